@@ -14,6 +14,8 @@ export interface Call {
   readonly hungUp: boolean;
   /** Set by the handler, so that the binding can answer in a form that the SDK has no error for. */
   failure?: Failure;
+  /** Set by the handler before the update that ends a 0.3 stream. The SDK marks it `final` only if the task ended. */
+  final?: boolean;
   /** For a binding that ends a failed stream itself. False when no stream is open yet, so the handler must throw. */
   endOpenStream?: ((failure: Failure) => boolean) | undefined;
   traceHeaders(): TraceHeaders;

@@ -47,6 +47,9 @@ const messageSchema = z.object({
   referenceTaskIds: z.array(idSchema).max(MAX_REFERENCES).optional(),
 });
 
+/** What a request's own metadata can say for its message. The rest, such as trace ids, would make a retry look new. */
+const requestMetadataSchema = z.object({ skill: z.string().nullish(), reportInStatus: z.boolean().nullish() });
+
 const pushTargetSchema = z.object({
   id: blankOr(idSchema),
   url: z
@@ -86,8 +89,16 @@ export function parsePushTarget(config: TaskPushNotificationConfig, version: str
   return { ...parseOrThrow(pushTargetSchema, config, "The push config"), version };
 }
 
+function withDefaults(message: SendRequest["message"], requestMetadata: unknown): SendRequest["message"] {
+  if (requestMetadata === undefined) return message;
+  const given = parseOrThrow(requestMetadataSchema, requestMetadata, "The request's metadata");
+  const defaults = Object.entries(given).filter(([key, value]) => value != null && message.metadata?.[key] == null);
+  if (defaults.length === 0) return message;
+  return { ...message, metadata: { ...message.metadata, ...Object.fromEntries(defaults) } };
+}
+
 export function parseSend(
-  { message, configuration }: SendMessageRequest,
+  { message, configuration, metadata: requestMetadata }: SendMessageRequest,
   version: string,
   limits: Config["limits"],
 ): SendRequest {
@@ -102,7 +113,7 @@ export function parseSend(
   for (const value of values) checkNesting(value, limits.nesting, "The message's data");
   const push = configuration?.taskPushNotificationConfig;
   return {
-    message: parseOrThrow(messageSchema, MessageCodec.toJSON(message), "message"),
+    message: withDefaults(parseOrThrow(messageSchema, MessageCodec.toJSON(message), "message"), requestMetadata),
     acceptedOutputModes: parseOrThrow(modesSchema, configuration?.acceptedOutputModes, "acceptedOutputModes"),
     push: push && parsePushTarget(push, version),
   };

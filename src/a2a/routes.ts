@@ -17,11 +17,15 @@ export function a2aRoutes(edge: Edge, cards: Cards): Router {
     .use(cardRoutes(cards));
 }
 
-/** Hands JSON-RPC straight to its binding, since express would add a fifth to the cost of a short task. */
+/**
+ * Hands JSON-RPC straight to its binding, since express would add a fifth to the cost of a short task. It also serves
+ * it at the root, where gateways post. A mounted server does not come this way, so its host keeps its own `POST /`.
+ */
 export function withRpcShortcut(edge: Edge, app: RequestListener): RequestListener {
   const rpc = jsonRpcBinding(edge);
   return (request, response) => {
-    if (request.url === RPC_PATH && request.method === "POST") void rpc(request, response);
+    const path = request.url?.split("?", 1)[0];
+    if ((path === RPC_PATH || path === "/") && request.method === "POST") void rpc(request, response);
     else app(request, response);
   };
 }

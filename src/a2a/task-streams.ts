@@ -7,14 +7,16 @@ import type { Snapshot, TaskView } from "../tasks/log/snapshot.ts";
 import { ownerKey } from "../tasks/log/task-row.ts";
 import { ACTIVE_STATES, ENDED_STATES, State } from "../tasks/states.ts";
 import type { TaskService } from "../tasks/task-service.ts";
+import type { Status } from "../tasks/wire.ts";
 import type { Call } from "./call.ts";
 import { toStreamJson } from "./stream-events.ts";
+import { LEGACY_VERSION } from "./versions.ts";
 
 interface Start {
   id: string;
   contextId: string;
   position: number;
-  state: string;
+  status: Status;
   role: "sender" | "subscriber";
 }
 
@@ -78,7 +80,7 @@ export class TaskStreams {
   stream(call: Call, snapshot: Snapshot, role: Start["role"], view?: TaskView): AsyncGenerator<StreamResponse> {
     // Only these few fields outlive the first event, however large the task is.
     const { id, contextId, position, status } = snapshot;
-    const start = { id, contextId, position, state: status.state, role };
+    const start = { id, contextId, position, status, role };
     return this.#events(call, start, [StreamResponse.fromJSON({ task: snapshot.toTask(view) })]);
   }
 
@@ -87,7 +89,15 @@ export class TaskStreams {
     try {
       await call.beforeEvent(start.position);
       yield* opening.splice(0);
-      let over = start.role === "sender" ? await isOver(start.state, follower) : ENDED_STATES.includes(start.state);
+      const { id: taskId, contextId, status } = start;
+      const legacy = call.version === LEGACY_VERSION;
+      let over = start.role === "sender" ? await isOver(status.state, follower) : ENDED_STATES.includes(status.state);
+      // A 0.3 Task cannot say that it is the last event, so its status follows in an update that can.
+      if (over && legacy) {
+        await call.beforeEvent(start.position);
+        call.final = true;
+        yield StreamResponse.fromJSON({ statusUpdate: { taskId, contextId, status } });
+      }
       while (!over && !call.hungUp) {
         const events = await follower.next();
         if (events.length === 0 && !call.hungUp) throw serverStopping(start.id);
@@ -96,10 +106,12 @@ export class TaskStreams {
           if (!json) continue;
           await call.beforeEvent(event.seq);
           if (call.hungUp) return;
+          over =
+            event === events.at(-1) && event.kind === "status" && (await isOver(event.body.status.state, follower));
+          call.final = over && legacy;
           yield StreamResponse.fromJSON(json);
         }
-        const last = events.splice(0).at(-1);
-        over = last?.kind === "status" && (await isOver(last.body.status.state, follower));
+        events.length = 0;
       }
     } finally {
       stop();

@@ -40,6 +40,35 @@ describe.each(Object.entries(TRANSPORTS))("the 0.3 SDK over %s", (_name, Transpo
     await expect(client.getTask({ id: "none" }, auth)).rejects.toThrow(TaskNotFoundError);
   });
 
+  it("marks a question final, also for a subscriber and when a retry finds it already asked", async () => {
+    const { client, auth } = await setUp();
+    const finals = (events: any[]) => events.filter(({ final }) => final).map(({ status }) => status.state);
+    const first = script({ progress: "Looking" }, { ask: "Which?" }, { ask: "Sure?" });
+    const events: any[] = await Array.fromAsync(client.sendMessageStream({ message: first }, auth));
+    expect(finals(events)).toEqual(["input-required"]);
+    expect(events.at(-1).final).toBe(true);
+    expect(await Array.fromAsync(client.sendMessageStream({ message: first }, auth))).toMatchObject([
+      { kind: "task" },
+      { final: true, status: { state: "input-required", message: { parts: [{ text: "Which?" }] } } },
+    ]);
+    const { id } = events[0];
+    const stream = client.resubscribeTask({ id }, auth);
+    await stream.next();
+    await client.sendMessage({ message: message({ kind: "text", text: "this" }, { taskId: id }) }, auth);
+    const later: any[] = await Array.fromAsync(stream);
+    expect(finals(later)).toEqual(["input-required"]);
+    expect(later.at(-1)).toMatchObject({ final: true, status: { message: { parts: [{ text: "Sure?" }] } } });
+  });
+
+  it("returns at once when blocking is false, and takes the skill from the request's metadata", async () => {
+    const { client, auth } = await setUp();
+    const configuration = { blocking: false };
+    const sent: any = await client.sendMessage({ message: script({ sleep: 100 }), configuration }, auth);
+    expect(sent.status.state).toBe("submitted");
+    const named = client.sendMessage({ message: script(), metadata: { skill: "no-such-skill" } }, auth);
+    await expect(named).rejects.toThrow(/no-such-skill/);
+  });
+
   it("subscribes, cancels, and is pushed whole tasks in its own format", async () => {
     const { client, auth } = await setUp();
     const receiver = await startStandIn(new StandIn().on("POST /hook", () => ({})));

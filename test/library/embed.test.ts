@@ -65,7 +65,7 @@ test.each(["", "/teams/agent"])(
     expect((await apiAs(url, undefined).raw("GET /keys")).status).toBe(401);
 
     const post = { method: "POST", headers: { "content-type": "application/json" }, body: '{"a":1}' };
-    for (const path of ["/orders", "/api/v1/orders?page=2", "/api/v1/tasks", "/mcp/other"]) {
+    for (const path of ["/", "/orders", "/api/v1/orders?page=2", "/api/v1/tasks", "/mcp/other"]) {
       expect(await (await fetch(url + path, post)).json()).toEqual(["host", prefix + path, { a: 1 }]);
     }
   },

@@ -2,11 +2,14 @@ import { hash } from "node:crypto";
 import { type Response, Router } from "express";
 import { requestedVersion } from "../http/http-call.ts";
 import { CURRENT_VERSION, LEGACY_VERSION } from "../versions.ts";
-import { KEYS_PATH } from "./build-card.ts";
+import { KEYS_PATH, RPC_PATH } from "./build-card.ts";
 import type { Cards } from "./cards.ts";
 
-/** 0.3 clients from before the rename ask for the second. */
-const CARD_PATHS = ["/.well-known/agent-card.json", "/.well-known/agent.json"];
+/** 0.3 clients from before the rename ask for agent.json, and gateways append either name to the endpoint. */
+const CARD_PATHS = ["/.well-known/agent-card.json", "/.well-known/agent.json"].flatMap((path) => [
+  path,
+  RPC_PATH + path,
+]);
 
 export function cardRoutes(cards: Cards): Router {
   const startedAt = new Date().toUTCString();

@@ -20,6 +20,7 @@ export class GrpcCall implements Call {
   /** gRPC messages have no ids to resume from. */
   readonly lastEventId = undefined;
   failure?: Failure;
+  final?: boolean;
   readonly #call: ServerCall;
   readonly #stallSeconds: number;
 

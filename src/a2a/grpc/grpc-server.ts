@@ -16,6 +16,7 @@ import { contextFor } from "../call.ts";
 import type { Edge } from "../edge.ts";
 import { type Failure, toFailure, undecodable } from "../failures.ts";
 import { CURRENT_VERSION, LEGACY_VERSION, negotiateVersion } from "../versions.ts";
+import { markingFinal } from "./final-marking.ts";
 import { GrpcCall, metadataValue, type ServerCall } from "./grpc-call.ts";
 
 const LAST_RESPONSES_MS = 1000;
@@ -77,7 +78,10 @@ function guardedService(
       const corrected = (): StatusObject => toStatus(call.failure ?? toFailure(undecodable(), edge.log));
       if (reply) return method(serverCall, (error, value) => reply(error && corrected(), value));
       serverCall.prependListener("error", (error: object) => Object.assign(error, corrected()));
-      return method(serverCall);
+      if (version !== LEGACY_VERSION) return method(serverCall);
+      const marking = markingFinal(serverCall as Parameters<typeof markingFinal>[0], call) as ServerCall;
+      calls.set(marking, call);
+      return method(marking);
     };
   return Object.fromEntries(Object.entries(service).map(([name, method]) => [name, guard(method)]));
 }

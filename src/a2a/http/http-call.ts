@@ -18,6 +18,7 @@ export class HttpCall implements Call {
   readonly version: string;
   readonly lastEventId: string | undefined;
   failure?: Failure;
+  final?: boolean;
   endOpenStream?: Call["endOpenStream"];
   readonly #response: ServerResponse;
   readonly #streams: Config["streams"];

@@ -5,6 +5,7 @@ import { LegacyJsonRpcTransportHandler } from "@a2a-js/sdk/compat/v0_3/server";
 import { A2A_ERROR_CODE } from "@a2a-js/sdk/errors";
 import { JsonRpcTransportHandler } from "@a2a-js/sdk/server";
 import { z } from "zod";
+import { isObject } from "../../connectors/values.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { readJsonBody } from "../../support/json-body.ts";
 import { contextFor } from "../call.ts";
@@ -14,6 +15,7 @@ import { LEGACY_VERSION } from "../versions.ts";
 import { HttpCall } from "./http-call.ts";
 import { sendJson } from "../../support/respond.ts";
 import { checkSendShape } from "./send-shape.ts";
+import { withoutNulls } from "./without-nulls.ts";
 
 const SEND_METHODS = ["SendMessage", "SendStreamingMessage"];
 /** Refusals that proxies and HTTP clients act on. Every other error travels in a 200, as JSON-RPC has it. */
@@ -39,6 +41,12 @@ function requireMethod({ method }: Envelope, version: string): void {
   throw new AttacheError("not_found", `A2A ${version} has no method ${method.slice(0, 100)}.${hint}`);
 }
 
+/** In 0.3 a send waits unless `blocking` is false. The SDK would not wait when a configuration leaves it out. */
+function blockingByDefault(params: unknown): unknown {
+  if (!isObject(params) || !isObject(params.configuration)) return params;
+  return { ...params, configuration: { blocking: true, ...params.configuration } };
+}
+
 function sendFailure(
   response: ServerResponse,
   id: Envelope["id"],
@@ -51,11 +59,16 @@ function sendFailure(
   else sendJson(response, HTTP_REFUSALS.includes(failure.httpStatus) ? failure.httpStatus : 200, body);
 }
 
-async function sendStream(response: ServerResponse, call: HttpCall, events: AsyncIterable<unknown>): Promise<void> {
+async function sendStream(
+  response: ServerResponse,
+  call: HttpCall,
+  events: AsyncIterable<{ result?: unknown }>,
+): Promise<void> {
   for await (const event of events) {
     // Held back until the first event, so that a refusal can still be a plain response.
     if (!response.headersSent) response.writeHead(200, SSE_HEADERS);
-    response.write(call.withEventId(formatSSEEvent(event)));
+    const marked = call.final ? { ...event, result: { ...(event.result as object), final: true } } : event;
+    response.write(call.withEventId(formatSSEEvent(marked)));
   }
   response.end();
 }
@@ -72,9 +85,11 @@ export function jsonRpcBinding({
 
   async function dispatch(envelope: Envelope, call: HttpCall, response: ServerResponse): Promise<void> {
     requireMethod(envelope, call.version);
-    if (SEND_METHODS.includes(envelope.method)) checkSendShape(envelope.params, config.limits.parts);
+    const given = withoutNulls(envelope.params);
+    if (SEND_METHODS.includes(envelope.method)) checkSendShape(given, config.limits.parts);
+    const params = (envelope.method === "message/send" ? blockingByDefault(given) : given) ?? {};
     const transport = call.version === LEGACY_VERSION ? legacy : current;
-    const result = await transport.handle({ ...envelope, params: envelope.params ?? {} }, contextFor(call));
+    const result = await transport.handle({ ...envelope, params }, contextFor(call));
     if (Symbol.asyncIterator in result) return sendStream(response, call, result);
     if (!("error" in result)) return sendJson(response, 200, result);
     const { code, message } = result.error as { code: number; message: string };

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { A2A_CONTENT_TYPE, formatSSEErrorEvent } from "@a2a-js/sdk";
+import { A2A_CONTENT_TYPE, formatSSEErrorEvent, formatSSEEvent } from "@a2a-js/sdk";
 import { restHandler, UserBuilder } from "@a2a-js/sdk/server/express";
 import { type NextFunction, type Request, type Response, Router } from "express";
 import { AttacheError } from "../../support/errors.ts";
@@ -11,6 +11,7 @@ import { CURRENT_VERSION, LEGACY_VERSION } from "../versions.ts";
 import { HttpCall } from "./http-call.ts";
 import { sendJson } from "../../support/respond.ts";
 import { checkSendShape } from "./send-shape.ts";
+import { withoutNulls } from "./without-nulls.ts";
 
 const SEND_PATH = /\/message:(send|stream)$/;
 const LEGACY_PATH = /^\/v1\//;
@@ -26,12 +27,18 @@ function sendFailure(response: Response, failure: Failure, legacy: boolean): voi
   sendJson(response, failure.httpStatus, errorBody(failure, legacy), legacy ? "application/json" : A2A_CONTENT_TYPE);
 }
 
+function markedFinal(frame: string): string {
+  const { statusUpdate } = JSON.parse(frame.slice("data:".length)) as { statusUpdate: object };
+  return formatSSEEvent({ statusUpdate: { ...statusUpdate, final: true } });
+}
+
 /** The SDK writes REST responses itself and exports no way to change them, so they are corrected on their way out. */
 function correctResponses(response: Response, call: HttpCall, edge: Edge): void {
   const legacy = call.version === LEGACY_VERSION;
   const write = response.write.bind(response);
   const json = response.json.bind(response);
-  response.write = (frame: string): boolean => write(frame.startsWith("data:") ? call.withEventId(frame) : frame);
+  response.write = (frame: string): boolean =>
+    write(frame.startsWith("data:") ? call.withEventId(call.final ? markedFinal(frame) : frame) : frame);
   // The SDK prints whatever an open stream throws, which would break the JSON log.
   call.endOpenStream = (failure) => {
     if (!response.headersSent) return false;
@@ -54,7 +61,7 @@ export function restBinding(edge: Edge): Router {
 
   async function prepare(request: Request, response: Response, next: NextFunction): Promise<void> {
     const session = await gate.admit(request.headers);
-    request.body = await readJsonBody(request, config.limits.bodyBytes);
+    request.body = withoutNulls(await readJsonBody(request, config.limits.bodyBytes));
     const call = new HttpCall(request, response, session, config.streams);
     if (call.version === LEGACY_VERSION && !LEGACY_PATH.test(request.path)) {
       throw new AttacheError(

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { parseOrThrow } from "../../support/errors.ts";
 import { jsonObjectSchema } from "../../tasks/part-schema.ts";
 
-const text = z.string().nullish();
+const text = z.string().optional();
 
 const partShape = z
   .object({
@@ -11,12 +11,12 @@ const partShape = z
     raw: z
       .string()
       .regex(/^[\w+/=-]*$/, "must be base64")
-      .nullish(),
+      .optional(),
     data: z.unknown().optional(),
-    metadata: jsonObjectSchema.nullish(),
+    metadata: jsonObjectSchema.optional(),
   })
   .refine(
-    (part) => [part.text, part.url, part.raw, part.data].filter((content) => content != null).length <= 1,
+    (part) => [part.text, part.url, part.raw, part.data].filter((content) => content !== undefined).length <= 1,
     "a part must have exactly one of text, data, url and raw",
   );
 
@@ -26,15 +26,15 @@ const sendShape = z.object({
       messageId: text,
       taskId: text,
       contextId: text,
-      parts: z.array(z.unknown()).nullish(),
-      metadata: jsonObjectSchema.nullish(),
-      referenceTaskIds: z.array(z.string()).nullish(),
+      parts: z.array(z.unknown()).optional(),
+      metadata: jsonObjectSchema.optional(),
+      referenceTaskIds: z.array(z.string()).optional(),
     },
     "must be an object with messageId, role and parts",
   ),
   configuration: z
-    .object({ returnImmediately: z.boolean().nullish(), acceptedOutputModes: z.array(z.string()).nullish() })
-    .nullish(),
+    .object({ returnImmediately: z.boolean().optional(), acceptedOutputModes: z.array(z.string()).optional() })
+    .optional(),
 });
 
 /** The SDK's codecs coerce where they should refuse: an object given as `text` would become "[object Object]". */
