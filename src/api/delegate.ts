@@ -46,10 +46,20 @@ export async function waitUntilSettled(
   }
 }
 
+/** For an edge that gives its caller the artifacts, which a report in the closing status would repeat. */
+export function withoutRepeatedReport(message: Message): Message {
+  return { ...message, metadata: { ...message.metadata, reportInStatus: false } };
+}
+
 /** Sends a message that makes or answers a task, and follows the task until it ends or waits. */
 export async function sendAndWait(message: Message, call: ApiCall): Promise<Snapshot> {
   requireScope(call.principal, "tasks");
-  const snapshot = await tracedSend(call.tasks, call.principal, { message }, call.arrival);
+  const snapshot = await tracedSend(
+    call.tasks,
+    call.principal,
+    { message: withoutRepeatedReport(message) },
+    call.arrival,
+  );
   if (!(snapshot instanceof Snapshot)) throw new AttacheError("conflict", "The skill replied without making a task.");
   return waitUntilSettled(snapshot, call);
 }

@@ -47,7 +47,9 @@ function wholeText({ status, artifacts }: Task): string {
   if (!ENDED_STATES.includes(status.state)) return said;
   // An artifact's text parts are the chunks of one text.
   const made = artifacts.map(({ parts }) => readable(parts, ""));
-  return [...new Set([said, ...made])].filter(Boolean).join("\n\n");
+  // A task that was started over A2A has its report in its closing status too.
+  const unsaid = made.filter((text) => !said.includes(`\n\n${text.trim()}`));
+  return [...new Set([said, ...unsaid])].filter(Boolean).join("\n\n");
 }
 
 export function taskResult(snapshot: Snapshot, format: "text" | "json" = "text", offset = 0): TaskResult {

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import { waitUntilSettled } from "../api/delegate.ts";
+import { waitUntilSettled, withoutRepeatedReport } from "../api/delegate.ts";
 import { idSchema } from "../api/operation.ts";
 import { AttacheError } from "../support/errors.ts";
 import { Snapshot } from "../tasks/log/snapshot.ts";
@@ -23,6 +23,11 @@ const waitSeconds = z
   .max(MAX_WAIT_SECONDS)
   .default(USUAL_WAIT_SECONDS)
   .describe("How long to wait. Work that takes longer goes on, and you get its taskId.");
+/** Command lines and models send the answer `1` as a number, and `true` as a boolean. */
+const words = z.preprocess(
+  (value) => (typeof value === "number" || typeof value === "boolean" ? String(value) : value),
+  z.string(),
+);
 const givesTask = { output: taskResultSchema, toText: taskResultText };
 
 function partsOf(text: string | undefined, data: JsonObject | undefined, fields: string): Part[] {
@@ -47,7 +52,7 @@ async function send(message: Omit<Message, "role">, seconds: number, call: ToolC
   const accepted = await tracedSend(
     call.tasks,
     call.principal,
-    { message: { ...message, role: "ROLE_USER" } },
+    { message: withoutRepeatedReport({ ...message, role: "ROLE_USER" }) },
     call.arrival,
   );
   if (accepted instanceof Snapshot) return taskResult(await follow(accepted, seconds, call));
@@ -65,7 +70,7 @@ const delegate = tool({
   annotations: MAY_WRITE,
   scopes: ["tasks"],
   input: z.strictObject({
-    request: z.string().optional().describe('Such as "Brief me on Acme before the renewal call".'),
+    request: words.optional().describe('Such as "Brief me on Acme before the renewal call".'),
     data: jsonObjectSchema.optional().describe('A skill\'s input as data, such as { "account": "Acme" }.'),
     skill: z.string().min(1).max(200).optional().describe("By default it is chosen from the request."),
     followsTask: idSchema.optional().describe("The taskId of earlier work that this request follows up."),
@@ -96,7 +101,7 @@ const answer = tool({
   scopes: ["tasks"],
   input: z.strictObject({
     taskId: idSchema,
-    text: z.string().optional(),
+    text: words.optional(),
     data: jsonObjectSchema.optional(),
     waitSeconds,
   }),

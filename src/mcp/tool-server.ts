@@ -1,8 +1,10 @@
 import { type CallToolResult, McpServer, type ServerContext } from "@modelcontextprotocol/server";
+import { z } from "zod";
 import type { Session } from "../access/principal.ts";
 import { toApiError } from "../api/api-errors.ts";
 import { callOperation } from "../api/call-operation.ts";
 import type { ApiCall, RequestServices, Services } from "../api/operation.ts";
+import { isObject } from "../connectors/values.ts";
 import type { Identity } from "../support/identity.ts";
 import { CONNECTION_TOOLS } from "./connection-tools.ts";
 import { pageOfText } from "../connectors/result-size.ts";
@@ -25,6 +27,12 @@ function progressFor({ mcpReq }: ServerContext): ToolCall["progress"] {
     const message = text.slice(0, MAX_PROGRESS_CHARACTERS).toWellFormed();
     await mcpReq.notify({ method: "notifications/progress", params: { progressToken, progress: ++progress, message } });
   };
+}
+
+/** Hosts and models fill the inputs that they do not use with null or "". */
+function withoutBlanks(input: unknown): unknown {
+  if (!isObject(input)) return input;
+  return Object.fromEntries(Object.entries(input).filter(([, value]) => value !== null && value !== ""));
 }
 
 async function callTool(
@@ -59,7 +67,8 @@ export function toolServer(session: Session, services: McpServices & RequestServ
     { instructions: INSTRUCTIONS, capabilities: { tools: { listChanged: false } } },
   );
   for (const tool of [...TASK_TOOLS, ...CONNECTION_TOOLS]) {
-    const { name, description, annotations, input: inputSchema, output: outputSchema } = tool;
+    const { name, description, annotations, output: outputSchema } = tool;
+    const inputSchema = z.preprocess(withoutBlanks, tool.input);
     server.registerTool(
       name,
       { title: tool.title, description, annotations, inputSchema, outputSchema },

@@ -173,3 +173,19 @@ test("long results are cut, and say how to get the rest", async () => {
   ]);
   expect(pages.map(({ text }) => text).join("")).toContain(long);
 });
+
+test.each(ERAS)("a host in %s mode may fill unused inputs with blanks, and answer with a number", async (mode) => {
+  const server = await probeServer();
+  const call = await mcpClient(overHttp(server.url, server.key), mode);
+  expect(call.tools[1]?.inputSchema).toMatchObject({ properties: { text: { type: "string" } }, required: ["taskId"] });
+  const blanks = { request: null, followsTask: "", idempotencyKey: null, waitSeconds: "" };
+  const { taskId } = await call("delegate", { ...probe({ ask: "?" }, { ask: "?" }, { report: null }), ...blanks });
+  await call("answer", { taskId, text: 0, data: null });
+  await call("answer", { taskId, text: false, data: "" });
+  expect(call.progress).toEqual(expect.arrayContaining(["heard 0", "heard false"]));
+  const { message } = JSON.parse((await call("get_task", { taskId, format: "json", offset: null })).text).artifacts[0]
+    .parts[0].data;
+  expect(message.metadata).toEqual({ skill: "probe", reportInStatus: false });
+  expect(message.data.actions.at(-1)).toEqual({ report: null });
+  await expect(call("answer", { taskId: null, text: "1" })).rejects.toThrow(/taskId/);
+});
