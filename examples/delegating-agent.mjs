@@ -18,7 +18,11 @@ const textOf = (parts = []) =>
 /** Sends one message, prints what comes back, and gives the last status update. */
 async function send(client, message) {
   console.log(`\n> ${message.parts[0].text}\n`);
-  const request = SendMessageRequest.fromJSON({ message: { messageId: randomUUID(), role: "ROLE_USER", ...message } });
+  // This agent reads artifacts, so the closing status need not repeat the report.
+  const metadata = { reportInStatus: false };
+  const request = SendMessageRequest.fromJSON({
+    message: { messageId: randomUUID(), role: "ROLE_USER", metadata, ...message },
+  });
   const artifacts = {};
   let update;
   for await (const { payload } of client.sendMessageStream(request, auth)) {

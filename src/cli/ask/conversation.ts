@@ -20,6 +20,8 @@ const POLL_MS = 500;
 /** Long enough for a server to restart. */
 const RECONNECT_MS = 30_000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** The report is printed from its artifact, so the closing status need not repeat it. */
+const READS_ARTIFACTS = { reportInStatus: false };
 
 type Outcome = Task | Message;
 type OpenStream = (signal: AbortSignal) => AsyncIterable<StreamResponse>;
@@ -77,7 +79,7 @@ export class Conversation {
   #request(text: string, metadata?: object, configuration?: object): SendMessageRequest {
     const ids = { messageId: randomUUID(), taskId: this.taskId, contextId: this.#contextId };
     return SendMessageRequest.fromJSON({
-      message: { ...ids, role: "ROLE_USER", parts: [{ text }], metadata },
+      message: { ...ids, role: "ROLE_USER", parts: [{ text }], metadata: { ...metadata, ...READS_ARTIFACTS } },
       configuration,
     });
   }

@@ -1,4 +1,5 @@
 import type { Message, Part, Task } from "@a2a-js/sdk";
+import { isObject } from "../../connectors/values.ts";
 import { cell, forTerminal, jsonText } from "../output.ts";
 
 export function textOf(parts: Part[] = [], separator = "\n"): string {
@@ -12,7 +13,10 @@ export function markdownOf(parts: Part[] = [], separator = "\n"): string {
     const name = cell(filename || mediaType || "A file");
     if (content?.$case === "url") return `${name}: ${cell(content.value)}`;
     if (content?.$case === "raw") return `${name}: ${content.value.length} bytes, which --json gives in base64`;
-    return content?.$case === "data" && !text ? `\`\`\`json\n${jsonText(content.value, 2)}\n\`\`\`` : [];
+    if (content?.$case !== "data" || text) return [];
+    // A question's schema is for programs that build a form.
+    if (isObject(content.value) && "answerSchema" in content.value) return [];
+    return `\`\`\`json\n${jsonText(content.value, 2)}\n\`\`\``;
   });
   return [text, ...others].filter(Boolean).join("\n\n");
 }
