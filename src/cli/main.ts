@@ -57,7 +57,7 @@ program
   .command("mcp")
   .description("serve MCP on standard input and output, for an agent host")
   .option("--url <url>", "the server (default: ATTACHE_URL, the configured one, or one in this process)")
-  .addOption(new Option("--key <key>", "an API key").env("ATTACHE_KEY"))
+  .option("--key <key>", "an API key (default: ATTACHE_KEY, for your own server only)")
   .action(lazily(async () => (await import("./commands/mcp.ts")).mcp));
 
 program

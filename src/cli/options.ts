@@ -52,7 +52,7 @@ function paths(text: string, earlier: string[] = []): string[] {
 export function serverOptions(): Option[] {
   return [
     new Option("--url <url>", "the server (default: ATTACHE_URL, or the configured one)"),
-    new Option("--key <key>", "an API key (default: ATTACHE_KEY, which other users cannot see)"),
+    new Option("--key <key>", "an API key (default: ATTACHE_KEY, for your own server only)"),
     new Option("--timeout <seconds>", "stop waiting after this long").argParser(seconds),
   ];
 }

@@ -1,18 +1,20 @@
 import { CommandError } from "./failure.ts";
 import type { ServerOptions } from "./options.ts";
 
-async function configuredUrl(file: string | undefined): Promise<string> {
+/** Where the server listens, and then its publicUrl if it has one. */
+async function configuredUrls(file: string | undefined): Promise<[string, ...string[]]> {
   const [{ loadAddress }, { localAddress }] = await Promise.all([
     import("../support/load-config.ts"),
     import("../support/listen.ts"),
   ]);
-  const { host, port } = loadAddress(file);
-  return `http://${localAddress(host, port)}`;
+  const { host, port, publicUrl } = loadAddress(file);
+  const published = publicUrl && URL.parse(publicUrl)?.host ? [publicUrl] : [];
+  return [`http://${localAddress(host, port)}`, ...published];
 }
 
 /** Without a closing slash. The errors do not repeat the address, which may hold a password. */
 export async function serverUrl({ url: given, config }: ServerOptions): Promise<string> {
-  const url = URL.parse(given ?? (process.env.ATTACHE_URL || (await configuredUrl(config))));
+  const url = URL.parse(given ?? (process.env.ATTACHE_URL || (await configuredUrls(config))[0]));
   const subject = given === undefined ? "ATTACHE_URL" : "--url";
   if (!url || !/^https?:$/.test(url.protocol)) {
     throw new CommandError("usage", `${subject} must begin with http:// or https://, as in http://127.0.0.1:4100.`);
@@ -21,12 +23,9 @@ export async function serverUrl({ url: given, config }: ServerOptions): Promise<
   return url.origin + url.pathname.replace(/\/+$/, "");
 }
 
-export function authorization(given: string | undefined): Record<string, string> {
-  const key = given?.trim();
-  if (!key) return {};
-  // fetch would refuse it too, with the key in its message.
-  if (!/^[!-~]+$/.test(key)) throw new CommandError("usage", "The key has a space or a character that no key has.");
-  return { Authorization: `Bearer ${key}` };
+/** The addresses of the user's own server, whatever --url says. */
+export async function ownUrls({ config, data }: ServerOptions): Promise<string[]> {
+  return process.env.ATTACHE_URL ? [await serverUrl({ data })] : configuredUrls(config);
 }
 
 export function deadline({ timeout }: ServerOptions): AbortSignal {

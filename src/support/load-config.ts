@@ -90,12 +90,13 @@ function chosenFile(file: string | undefined): string | undefined {
   return file ?? (existsSync(DEFAULT_FILE) ? DEFAULT_FILE : undefined);
 }
 
-/** Only where the server listens, for a client whose environment need not hold the server's secrets. */
-export function loadAddress(file: string | undefined): Pick<Config, "host" | "port"> {
+/** Only where the server is reached, for a client whose environment need not hold the server's secrets. */
+export function loadAddress(file: string | undefined): Pick<Config, "host" | "port" | "publicUrl"> {
   const chosen = chosenFile(file);
   const env = new Proxy(process.env, { get: (variables, name: string) => variables[name] ?? "" });
-  const { host, port } = (chosen === undefined ? {} : readYaml(chosen, env)) as ConfigInput;
-  return parseConfig({ host, port }, ".", chosen);
+  const { host, port, publicUrl } = (chosen === undefined ? {} : readYaml(chosen, env)) as ConfigInput;
+  // publicUrl is left unchecked, since it may be made of a variable that only the server has.
+  return { ...parseConfig({ host, port }, ".", chosen), publicUrl };
 }
 
 /** Reads `file`, or attache.yaml if there is one. `overrides` come from flags and win over the file. */

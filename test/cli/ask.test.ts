@@ -9,6 +9,7 @@ import { attache } from "../support/process.ts";
 import { probeServer } from "../support/server.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 import { eventually } from "../support/wait.ts";
+import { cardedAgent } from "./carded-agent.ts";
 import { legacyAgent, plainAgent } from "./plain-agents.ts";
 import { errorOf, LAUNCHER } from "./support.ts";
 
@@ -47,6 +48,20 @@ it("stops at a question, and answers it later", async () => {
   expect(await ask("--task", id, "Oslo")).toMatchObject({ code: 0, stdout: SUNNY });
 });
 
+it("asks for the report only once, and does not print a question's schema", async () => {
+  const agent = await cardedAgent();
+  const question = {
+    messageId: "q",
+    role: "ROLE_AGENT",
+    parts: [{ data: { size: "?" } }, { data: { answerSchema: {} } }],
+  };
+  const task = { id: "t", contextId: "c", status: { state: "TASK_STATE_INPUT_REQUIRED", message: question } };
+  agent.on("POST /agent", ({ body }) => ({ jsonrpc: "2.0", id: body.id, result: { task } }));
+  const { stdout } = await attache(["ask", "order", "--skill", "shop", "--no-input", "--url", agent.url]);
+  expect(stdout).toBe('```json\n{\n  "size": "?"\n}\n```\n');
+  expect(agent.seen("POST /agent")[0]?.body.params.message.metadata).toEqual({ skill: "shop", reportInStatus: false });
+});
+
 it("re-attaches to a running task, and follows it across a restart of the server", async () => {
   const config = { port: await freePort() };
   const server = await probeServer(config);
@@ -58,14 +73,8 @@ it("re-attaches to a running task, and follows it across a restart of the server
   );
   const { id } = await (await server.connect()).send(steps, { returnImmediately: true });
   const words = ["ask", "--task", id, "--url", server.url];
-  const env = { ATTACHE_KEY: server.key };
-  const own = await plainAgent("JSONRPC", true);
-  const [late, elsewhere] = await Promise.all([
-    attache([...words, "--timeout", "1.5"], { env }),
-    attache(words, { env: { ...env, ATTACHE_URL: own.url } }),
-  ]);
-  expect(late.code).toBe(5);
-  expect([elsewhere.code, errorOf(elsewhere).message]).toEqual([3, expect.stringContaining("No key was sent")]);
+  const env = { ATTACHE_KEY: server.key, ATTACHE_URL: server.url };
+  expect((await attache([...words, "--timeout", "1.5"], { env })).code).toBe(5);
 
   const child = spawn(process.execPath, [LAUNCHER, ...words], { env: { ...process.env, ...env } });
   onTestFinished(() => void child.kill());

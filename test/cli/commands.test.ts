@@ -46,7 +46,7 @@ it("asks, takes the answer from its input, and prints Markdown or JSON", async (
     stderr: expect.stringContaining("Orbit Labs"),
   });
   const { stdout } = await attache(["ask", "research Orbit Foods", "--json", "--url", url], {
-    env: { ATTACHE_KEY: key },
+    env: { ATTACHE_KEY: key, ATTACHE_URL: url },
   });
   expect(JSON.parse(stdout).artifacts[0].parts[1].data.metrics.wonDeals).toBe(1);
   const refused = await attache(["ask", "hello", "--url", url, "--key", "wrong"]);

@@ -1,14 +1,14 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
-import { expect, it, onTestFinished } from "vitest";
+import { expect, it } from "vitest";
 import { OPERATIONS } from "../../src/api/operations/all.ts";
 import { mapConcurrently } from "../../src/connectors/values.ts";
 import { script } from "../support/client.ts";
 import { attache } from "../support/process.ts";
 import { TEST_SKILLS } from "../support/server.ts";
-import { Reply, StandIn } from "../support/stand-in.ts";
+import { Reply } from "../support/stand-in.ts";
 import { tempFolder } from "../support/temp-folder.ts";
-import { cliServer, errorOf, hasTerminal } from "./support.ts";
+import { cliServer, errorOf, hasTerminal, standIn } from "./support.ts";
 
 const TOKEN = "0123456789-secret";
 const SHOP = (baseUrl: string) => `
@@ -26,12 +26,6 @@ entities:
       download: { path: "/orders/{id}/pdf" }
       delete: { method: DELETE, path: "/orders/{id}" }
 `;
-
-async function standIn() {
-  const vendor = await new StandIn().start();
-  onTestFinished(() => vendor.close());
-  return vendor;
-}
 
 it("has a command for every operation of the API, which describes it with no server", async () => {
   const cwd = tempFolder();

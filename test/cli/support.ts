@@ -1,9 +1,11 @@
 import { execFile, spawnSync } from "node:child_process";
 import path from "node:path";
+import { onTestFinished } from "vitest";
 import type { ConfigInput } from "../../src/support/config-schema.ts";
 import { shellWord } from "../../src/cli/options.ts";
 import { attache } from "../support/process.ts";
 import { testServer } from "../support/server.ts";
+import { StandIn } from "../support/stand-in.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 
 export const LAUNCHER = path.join(import.meta.dirname, "../../bin/attache.js");
@@ -12,6 +14,12 @@ export const hasTerminal = spawnSync("script", ["--version"]).status === 0;
 
 export function errorOf({ stderr }: { stderr: string }) {
   return JSON.parse(stderr.trimEnd().split("\n").at(-1) ?? "").error;
+}
+
+export async function standIn() {
+  const server = await new StandIn().start();
+  onTestFinished(() => server.close());
+  return server;
 }
 
 /** A real server, and the built command with an operator's key, in a folder whose config names that server. */

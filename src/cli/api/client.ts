@@ -1,8 +1,9 @@
 import { isObject, listOf, type Row } from "../../connectors/values.ts";
 import { API_PATH } from "../../support/paths.ts";
+import { Credential } from "../credential.ts";
 import { CommandError } from "../failure.ts";
 import type { ServerOptions } from "../options.ts";
-import { authorization, deadline, networkCause, serverUrl } from "../server-address.ts";
+import { deadline, networkCause, serverUrl } from "../server-address.ts";
 import type { OperationSpec } from "./manifest.ts";
 
 const LOOK_FIRST = "It may have acted, so look before repeating this.";
@@ -28,16 +29,17 @@ function segment(name: string, value: unknown): string {
 export class ApiClient {
   readonly url: string;
   readonly signal: AbortSignal;
-  readonly #headers: Record<string, string>;
+  readonly #credential: Credential;
 
   static async open(options: ServerOptions): Promise<ApiClient> {
-    return new ApiClient((await serverUrl(options)).replace(new RegExp(`${API_PATH}$`), ""), options);
+    const url = (await serverUrl(options)).replace(new RegExp(`${API_PATH}$`), "");
+    return new ApiClient(url, await Credential.of(options), options);
   }
 
-  private constructor(url: string, options: ServerOptions) {
+  private constructor(url: string, credential: Credential, options: ServerOptions) {
     this.url = url;
     this.signal = deadline(options);
-    this.#headers = authorization(options.key ?? process.env.ATTACHE_KEY);
+    this.#credential = credential;
   }
 
   /** The parsed answer or, from an operation that streams, its bytes. */
@@ -61,13 +63,14 @@ export class ApiClient {
       this.url + API_PATH + path.replace(/\{(\w+)\}/g, (_, name: string) => segment(name, input[name])),
     );
     const rest = Object.entries(input).filter(([name]) => !fields.some((field) => field.name === name && !field.flag));
-    const request = { method, headers: this.#headers, signal: this.signal, redirect: "manual" } as const;
+    const credentials = this.#credential.headersFor(url);
+    const request = { method, headers: credentials, signal: this.signal, redirect: "manual" } as const;
     if (method === "GET" || method === "DELETE") {
       for (const [name, value] of rest)
         for (const item of listOf(value)) url.searchParams.append(name, queryText(item));
       return [url, request];
     }
-    const headers = { ...this.#headers, "Content-Type": "application/json" };
+    const headers = { ...credentials, "Content-Type": "application/json" };
     return [url, { ...request, headers, body: JSON.stringify(Object.fromEntries(rest)) }];
   }
 
@@ -105,8 +108,10 @@ export class ApiClient {
       if (changes && status >= 500) throw new CommandError("outcome_unknown", `${foreign} ${LOOK_FIRST}`);
       throw new CommandError("unavailable", foreign);
     }
-    if (code === "unauthenticated" && !this.#headers.Authorization) {
-      const remedy = "Set ATTACHE_KEY, or give --key. To make one: attache keys create NAME --role operator";
+    if (code === "unauthenticated" && !this.#credential.headersFor(this.url).Authorization) {
+      const remedy =
+        this.#credential.whyWithheld(this.url) ??
+        "Set ATTACHE_KEY, or give --key. To make one: attache keys create NAME --role operator";
       throw new CommandError(code, `${this.url} needs a key. ${remedy}`);
     }
     const taskId = code === "approval_required" && isObject(details) ? details.taskId : undefined;

@@ -7,9 +7,11 @@ import {
   RestTransportFactory,
 } from "@a2a-js/sdk/client";
 import { messageOf } from "../../support/errors.ts";
+import { Credential } from "../credential.ts";
 import { CommandError } from "../failure.ts";
 import type { ServerOptions } from "../options.ts";
-import { authorization, deadline, networkCause, serverUrl } from "../server-address.ts";
+import { deadline, networkCause, serverUrl } from "../server-address.ts";
+import { withEndpointsAt } from "./endpoints.ts";
 
 const CARD_MS = 15_000;
 const LONGEST_MESSAGE = 1000;
@@ -41,7 +43,7 @@ function cardUrls(url: string): string[] {
   return [...bases].flatMap((base) => ["agent-card", "agent"].map((name) => `${base}/.well-known/${name}.json`));
 }
 
-async function findCard(url: string, outer: AbortSignal): Promise<AgentCard> {
+async function findCard(url: string, outer: AbortSignal): Promise<{ card: AgentCard; url: string }> {
   const signal = AbortSignal.any([outer, AbortSignal.timeout(CARD_MS)]);
   const fetchImpl: typeof fetch = (target, request) => fetch(target, { ...request, signal });
   const resolver = new DefaultAgentCardResolver({ legacyCompat, fetchImpl });
@@ -49,7 +51,7 @@ async function findCard(url: string, outer: AbortSignal): Promise<AgentCard> {
   for (const candidate of cardUrls(url)) {
     try {
       const card = await resolver.resolve(candidate, "");
-      if (Array.isArray(card?.supportedInterfaces)) return card;
+      if (Array.isArray(card?.supportedInterfaces)) return { card, url: candidate };
     } catch (error) {
       if (!(error instanceof SyntaxError)) cause ??= networkCause(error);
     }
@@ -58,26 +60,23 @@ async function findCard(url: string, outer: AbortSignal): Promise<AgentCard> {
   throw new CommandError("unavailable", `No agent answered at ${url} (${cause ?? "it has no agent card"}). ${remedy}`);
 }
 
-/** ATTACHE_KEY is for one's own server, so another agent does not get it just for being asked something. */
-function keyFor(url: string, card: AgentCard, { key }: ServerOptions): string | undefined {
-  const own = URL.parse(process.env.ATTACHE_URL ?? "")?.origin;
-  const isAnother = own !== undefined && own !== new URL(url).origin;
-  const wantsKey = Object.keys(card.securitySchemes ?? {}).length > 0;
-  return key ?? (wantsKey && !isAnother ? process.env.ATTACHE_KEY : undefined);
-}
-
 export async function openAgent(options: ServerOptions): Promise<Agent> {
   const url = await serverUrl(options);
   const signal = deadline(options);
-  const card = await findCard(url, signal);
-  const credentials = authorization(keyFor(url, card, options));
+  const found = await findCard(url, signal);
+  const wantsKey = Object.keys(found.card.securitySchemes ?? {}).length > 0;
+  const credential = await Credential.of(wantsKey ? options : { ...options, key: options.key ?? "" });
+  const card = credential.isHome(url) ? withEndpointsAt(found.url, found.card) : found.card;
   // The client's errors do not always keep the HTTP status.
   let status = 0;
+  let endpoint: string | URL = url;
   const fetchImpl: typeof fetch = async (target, request) => {
     status = 0;
+    endpoint = target instanceof Request ? target.url : target;
     const headers = new Headers(request?.headers);
-    for (const [name, value] of Object.entries(credentials)) headers.set(name, value);
+    for (const [name, value] of Object.entries(credential.headersFor(url, endpoint))) headers.set(name, value);
     const signals = request?.signal ? [signal, request.signal] : [signal];
+    // fetch drops Authorization when a redirect leaves the origin.
     const response = await fetch(target, { ...request, headers, signal: AbortSignal.any(signals) });
     status = response.status;
     return response;
@@ -97,7 +96,10 @@ export async function openAgent(options: ServerOptions): Promise<Agent> {
     const inner =
       error instanceof Error && error.cause instanceof Error && "reason" in error.cause ? error.cause : error;
     const code = CODE_OF_STATUS[status] ?? CODE_OF_REASON[(inner as { reason?: string }).reason ?? ""] ?? "agent_error";
-    const remedy = status === 401 && !credentials.Authorization ? " No key was sent. Give one with --key." : "";
+    const lackedKey = status === 401 && !credential.headersFor(url, endpoint).Authorization;
+    const remedy = lackedKey
+      ? ` No key was sent. ${credential.whyWithheld(url, endpoint) ?? "Give one with --key."}`
+      : "";
     return new CommandError(code, messageOf(inner).slice(0, LONGEST_MESSAGE) + remedy);
   };
   return { client, streams: card.capabilities?.streaming === true, signal, explain };

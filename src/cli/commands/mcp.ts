@@ -1,11 +1,14 @@
 import { Writable } from "node:stream";
 import { StdioServerTransport, serveStdio } from "@modelcontextprotocol/server/stdio";
 import { openRelay, type Upstream } from "../../mcp/relay.ts";
+import { AttacheError } from "../../support/errors.ts";
 import { loadConfig } from "../../support/load-config.ts";
 import { Teardown } from "../../support/teardown.ts";
+import { bearer, Credential } from "../credential.ts";
+import { CommandError } from "../failure.ts";
 import { isUp, serverOn } from "../mcp/local-server.ts";
 import type { ServerOptions } from "../options.ts";
-import { authorization, serverUrl } from "../server-address.ts";
+import { serverUrl } from "../server-address.ts";
 
 /** Gives the only way left to standard output. What a skill or a library prints goes to standard error. */
 function reserveStdout(): Writable {
@@ -14,17 +17,29 @@ function reserveStdout(): Writable {
   return new Writable({ write: (chunk: Buffer, _encoding, done) => void write(chunk, done) });
 }
 
-async function findUpstream(options: ServerOptions, teardown: Teardown): Promise<Upstream> {
-  const headers = authorization(options.key);
+async function findUpstream(options: ServerOptions, credential: Credential, teardown: Teardown): Promise<Upstream> {
+  const { headers } = credential;
   const hasKey = "Authorization" in headers;
   const usual = await serverUrl(options);
   const named = options.url !== undefined || process.env.ATTACHE_URL;
-  if (named || (hasKey && (await isUp(usual)))) return { url: usual, headers };
+  if (named || (hasKey && (await isUp(usual)))) return { url: usual, headers: credential.headersFor(usual) };
   const config = loadConfig(options.config);
   const url = await serverOn(options.data, config, usual, teardown);
+  // The server of this data folder is the key's own, on whichever port it was given.
   if (hasKey || config.auth === "none") return { url, headers };
   const { localKey } = await import("../mcp/local-key.ts");
-  return { url, headers: authorization(await localKey(options)) };
+  return { url, headers: bearer(await localKey(options)) };
+}
+
+async function relayFor(options: ServerOptions, teardown: Teardown): ReturnType<typeof openRelay> {
+  const credential = await Credential.of(options);
+  try {
+    return await openRelay(() => findUpstream(options, credential, teardown));
+  } catch (error) {
+    const url = await serverUrl(options);
+    const why = error instanceof AttacheError && error.code === "unauthenticated" && credential.whyWithheld(url);
+    throw why ? new CommandError("unauthenticated", `${url} needs a key. ${why}`) : error;
+  }
 }
 
 export async function mcp(options: ServerOptions): Promise<void> {
@@ -34,7 +49,7 @@ export async function mcp(options: ServerOptions): Promise<void> {
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => stopped.resolve());
   process.stdin.once("end", stopped.resolve).once("close", stopped.resolve);
   try {
-    const relay = await openRelay(() => findUpstream(options, teardown));
+    const relay = await relayFor(options, teardown);
     teardown.add(serveStdio(relay, { transport: new StdioServerTransport(process.stdin, output) }));
     await stopped.promise;
   } finally {
