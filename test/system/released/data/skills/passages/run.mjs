@@ -1,0 +1,4 @@
+export default async function run(task) {
+  const { hits } = await task.records.searchText({ text: task.message.text });
+  return hits.map(({ text }) => text).join("\n");
+}
