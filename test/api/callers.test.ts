@@ -73,6 +73,8 @@ const OTHER_ROUTES: Record<string, [request: string, status: number]> = {
   "/readyz": ["GET /readyz", 200],
   "/.well-known/agent-card.json": ["GET /.well-known/agent-card.json", 200],
   "/.well-known/agent.json": ["GET /.well-known/agent.json", 200],
+  "/a2a/.well-known/agent-card.json": ["GET /a2a/.well-known/agent-card.json", 200],
+  "/a2a/.well-known/agent.json": ["GET /a2a/.well-known/agent.json", 200],
   "/.well-known/jwks.json": ["GET /.well-known/jwks.json", 200],
   "/.well-known/oauth-authorization-server": ["GET /.well-known/oauth-authorization-server", 200],
   "/openapi.json": ["GET /api/v1/openapi.json", 200],
