@@ -2,27 +2,33 @@ import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import { type Policy, policyRefusal } from "../access/policy/policy.ts";
 import type { Principal } from "../access/principal.ts";
+import { isObject } from "../connectors/values.ts";
 import type { ContextReader } from "../context/context-reader.ts";
-import type { Narrate } from "../research/claims/narratable.ts";
+import { ACCOUNT_CHOICE } from "../research/resolve/choice.ts";
+import type { Routed } from "../research/report-task.ts";
 import type { Config } from "../support/config-schema.ts";
 import { AttacheError, type ErrorCode } from "../support/errors.ts";
-import type { SkillMessage, TaskApi } from "../tasks/task-api.ts";
-import type { Assignment, Route, RunApi, Worker } from "../tasks/worker.ts";
+import type { CallerRequest, SkillMessage } from "../tasks/task-api.ts";
+import type { Assignment, OpenQuestion, Route, RunApi, Worker } from "../tasks/worker.ts";
 import { asksForCapabilities, describeCapabilities } from "./capabilities.ts";
 import { ConnectGate, type GateParts } from "./connect/connect-gate.ts";
 import { guardReads } from "./connect/guard-reads.ts";
+import { converse } from "./converse.ts";
 import type { Model } from "./model/model.ts";
 import { narrate } from "./model/narrate.ts";
 import { TaskModel } from "./model/task-model.ts";
-import { FREE_FORM, workOut } from "./model/work-out.ts";
+import { FREE_FORM } from "./model/work-out.ts";
 import { requireModes } from "./modes.ts";
+import { isNewRequest, isRequest, pointsAtOption, resumed } from "./routing/dialogue.ts";
 import { RESEARCH_SKILL, type Routing, routeRequest } from "./routing/route-request.ts";
-import { admitGuess } from "./routing/without-model.ts";
-import type { Skill, SkillTask } from "./skills/skill.ts";
-import { withRecords } from "./skills/with-records.ts";
+import { RunningTask } from "./skills/running-task.ts";
+import type { Skill } from "./skills/skill.ts";
 import { traceReads } from "./telemetry.ts";
+import { APPROVAL } from "./writes/approval.ts";
 import { writeFor } from "./writes/approved-write.ts";
 import type { Writer } from "./writes/writer.ts";
+
+const UNROUTED: Routed = { cautions: [], unrouted: [], passOn: async () => undefined };
 
 interface AgentParts {
   skills: Map<string, Skill>;
@@ -31,8 +37,8 @@ interface AgentParts {
   policies: Policies;
   audit: AuditLog;
   connecting: GateParts;
-  readerFor(principal: Principal, task: string): ContextReader;
-  writerFor(principal: Principal, task: string): Writer;
+  readerFor: (principal: Principal, task: string) => ContextReader;
+  writerFor: (principal: Principal, task: string) => Writer;
 }
 
 /** Picks the skill for a message, and runs it with the caller's view of the records. */
@@ -47,66 +53,89 @@ export class Agent implements Worker {
 
   async route(message: SkillMessage, { principal, acceptedOutputModes }: Omit<Assignment, "skill">): Promise<Route> {
     const policy = await this.#parts.policies.of(principal);
-    const named = message.metadata.skill ?? this.#parts.config.defaultSkill;
-    if (named === undefined && message.parts.length === 1 && asksForCapabilities(message.text)) {
+    const { request, files, metadata } = message;
+    if (typeof (metadata.reportInStatus ?? true) !== "boolean") {
+      throw new AttacheError("invalid_input", "metadata.reportInStatus must be true or false.");
+    }
+    const isNamed = this.#named(message) !== undefined;
+    if (!isNamed && files.length === 0 && request.data === undefined && asksForCapabilities(request.text)) {
       return { reply: describeCapabilities(this.#skillsUnder(policy).values()) };
     }
-    const routing = named === undefined ? this.#routing(message) : undefined;
-    if (this.#parts.model && routing?.sure === false && policy.allowsSkill(FREE_FORM.name)) {
-      requireModes(FREE_FORM, message, acceptedOutputModes);
-      return { skill: FREE_FORM.name };
-    }
-    const skill = this.#skill(named ?? routing?.skill ?? RESEARCH_SKILL, "metadata.skill", "invalid_input");
+    const read = isNamed ? request : resumed(request, this.#parts.config.research.competitors);
+    const skill = this.#choose("refusal" in read ? message : { ...message, request: read }, policy);
     if (!policy.allowsSkill(skill.name)) throw new AttacheError("forbidden", await this.#refuse(principal, skill.name));
     requireModes(skill, message, acceptedOutputModes);
-    const reply = await skill.code?.reply?.(message);
+    const reply = "code" in skill ? await skill.code?.reply?.(message) : undefined;
     return typeof reply === "string" ? { reply } : { skill: skill.name };
+  }
+
+  answers(message: SkillMessage, { assignment: { skill }, data, passedOver }: OpenQuestion): boolean {
+    const { competitors } = this.#parts.config.research;
+    const schema = isObject(data) ? data.schema : undefined;
+    // After other work, an "ok" may mean anything.
+    if (schema === APPROVAL && passedOver) return false;
+    if (schema === ACCOUNT_CHOICE) {
+      const isSameSkill = (this.#named(message) ?? this.#routing(message.request).skill) === skill;
+      // The task itself takes up a new request for its own skill, so that no question is left behind.
+      return isSameSkill || pointsAtOption(message.request) || !isNewRequest(message.request, skill, competitors);
+    }
+    // Any words can answer a skill's own question, such as what a note should say.
+    const takesAnyWords = skill !== FREE_FORM.name && !(typeof schema === "string" && schema.startsWith("attache."));
+    return takesAnyWords || this.#parts.config.defaultSkill !== undefined || !isRequest(message.request, competitors);
   }
 
   async run(api: RunApi, { skill: name, principal }: Assignment): Promise<unknown> {
     const { policies, config } = this.#parts;
     const policy = await policies.of(principal);
+    const allowed = async (skill: string): Promise<string> =>
+      policy.allowsSkill(skill) ? skill : api.reject(await this.#refuse(principal, skill, api.id));
     // It may have changed since the task was accepted.
-    if (!policy.allowsSkill(name)) return api.reject(await this.#refuse(principal, name, api.id));
+    if (!policy.allowsSkill(name)) return allowed(name);
     const skills = this.#skillsUnder(policy);
     const model = this.#parts.model && new TaskModel(this.#parts.model, api, principal.workspace);
-    const task = this.#skillTask(
-      api,
-      principal,
-      model,
-      new ConnectGate(this.#parts.connecting, api, principal, policy),
-    );
-    if (name === FREE_FORM.name) {
-      if (!model) return task.fail("This request needs a model, and none is configured any longer.");
-      if (task.records.connections.length === 0) await task.connect();
-      return workOut({ task, model, skills, fallback: skills.get(this.#routing(task.message).skill ?? "") });
-    }
+    const task = this.#running(api, principal, model, new ConnectGate(this.#parts.connecting, api, principal, policy));
     const skill = skills.get(name);
-    if (!skill) return task.fail(`The skill ${name} is no longer installed.`);
-    if (!skill.code) {
-      return model
-        ? workOut({ task, model, skills, skill })
-        : task.reject(`The skill ${name} needs a model, and none is configured.`);
-    }
-    if ((task.message.metadata.skill ?? config.defaultSkill) === undefined) {
-      await admitGuess(task, this.#routing(task.message), skills);
-    }
-    return skill.code.run(task);
+    if (skill?.code && !skill.builtIn) return skill.code.run(task);
+    return converse(task, name, {
+      skills,
+      model,
+      mayWorkOut: policy.allowsSkill(FREE_FORM.name),
+      competitors: config.research.competitors,
+      reportInStatus: config.tasks.reportInStatus,
+      named: (message) => this.#named(message),
+      routing: (request) => this.#routing(request),
+      reassign: (message) => allowed(this.#choose(message, policy).name),
+    });
   }
 
-  #skillTask(task: TaskApi, principal: Principal, model: TaskModel | undefined, gate: ConnectGate): SkillTask {
-    const narrated: Narrate = async (report, meanwhile) => {
-      if (!model) return report;
-      await meanwhile?.();
-      return narrate(task, model, report);
-    };
-    const openRecords = (): ContextReader => traceReads(guardReads(this.#parts.readerFor(principal, task.id), gate));
-    return Object.assign(withRecords(task, openRecords), {
-      connect: (name?: string) => gate.connect(name),
-      settings: this.#parts.config.research,
-      narrate: narrated,
-      write: writeFor(task, () => this.#parts.writerFor(principal, task.id), gate),
-    });
+  #running(api: RunApi, principal: Principal, model: TaskModel | undefined, gate: ConnectGate): RunningTask {
+    const { readerFor, writerFor, config } = this.#parts;
+    return new RunningTask(
+      api,
+      {
+        connect: (name) => gate.connect(name),
+        settings: config.research,
+        narrate: async (report, meanwhile) => {
+          if (!model) return report;
+          await meanwhile?.();
+          return narrate(api, model, report);
+        },
+        write: writeFor(api, () => writerFor(principal, api.id), gate),
+        routed: UNROUTED,
+      },
+      () => traceReads(guardReads(readerFor(principal, api.id), gate)),
+    );
+  }
+
+  #named({ metadata }: SkillMessage): unknown {
+    return metadata.skill ?? this.#parts.config.defaultSkill;
+  }
+
+  #choose(message: SkillMessage, policy: Policy): Skill | typeof FREE_FORM {
+    const named = this.#named(message);
+    const routing = named === undefined ? this.#routing(message.request) : undefined;
+    if (this.#parts.model && routing?.sure === false && policy.allowsSkill(FREE_FORM.name)) return FREE_FORM;
+    return this.#skill(named ?? routing?.skill ?? RESEARCH_SKILL, "metadata.skill", "invalid_input");
   }
 
   #skillsUnder(policy: Policy): Map<string, Skill> {
@@ -123,11 +152,11 @@ export class Agent implements Worker {
     return policyRefusal(`the skill ${skill}`);
   }
 
-  #routing(message: SkillMessage): Routing {
-    const routing = routeRequest(message, this.#parts.config.research.competitors);
+  #routing(request: CallerRequest): Routing {
+    const routing = routeRequest(request, this.#parts.config.research.competitors);
     return routing.skill === undefined || this.#parts.skills.has(routing.skill)
       ? routing
-      : { skill: RESEARCH_SKILL, sure: false };
+      : { skill: RESEARCH_SKILL, sure: false, basis: "name" };
   }
 
   #skill(name: unknown, setting: string, code: ErrorCode): Skill {

@@ -1,4 +1,5 @@
 import { writeBrief } from "./brief.ts";
+import { readRemainder } from "./request/remainder.ts";
 import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "./report-task.ts";
 import { resolveAccount } from "./resolve/resolve-account.ts";
 import { findSignals } from "./signals/find-signals.ts";
@@ -7,12 +8,14 @@ import { clip, joined } from "./wording.ts";
 export async function researchAccount(task: ReportTask): Promise<string> {
   const { account, request } = await resolveAccount(task, await openRequest(task, {}));
   const dossier = await readDossier(task, account, await momentOf(task, request), request.maxAge);
-  const brief = writeBrief(dossier, findSignals(dossier, task.settings.competitors), request.focus);
+  const signals = findSignals(dossier, task.settings.competitors);
+  const { terms, leftovers } = readRemainder(request, dossier, signals);
+  const brief = writeBrief(dossier, signals, { ...request.focus, terms });
   const missing = request.focus.topics.filter((topic) => !brief.sections.some(({ id }) => id === topic));
   const words = [
     `The brief on ${clip(account.name)} is ready.`,
     missing.length > 0 &&
       `The records that could be read show nothing under ${missing.join(" or ").replace("-", " ")}.`,
   ];
-  return deliver(task, brief, joined(words, " "));
+  return deliver(task, brief, joined(words, " "), leftovers);
 }

@@ -5,7 +5,7 @@ import type { Finding } from "./evidence.ts";
 import { sumByCurrency } from "./money.ts";
 import { type Overview, overviewOf } from "./overview.ts";
 import { cited, type DraftSection, type Report } from "./report.ts";
-import type { Focus } from "./request.ts";
+import type { Focus } from "./request/request.ts";
 import type { Topic } from "./resolve/vocabulary.ts";
 import { conversationsSection, remarksAbout } from "./sections/conversations.ts";
 import { dealsSection } from "./sections/deals.ts";

@@ -1,3 +1,4 @@
+import type { Coverage } from "../context/reader.ts";
 import { formatDay } from "./dates.ts";
 import type { Claim, Evidence } from "./evidence.ts";
 import { escapeMarkdown } from "./markdown-text.ts";
@@ -22,6 +23,13 @@ function block(title: string, lines: string[]): string[] {
   return lines.length > 0 ? [`## ${title}`, lines.map((line) => `- ${line}`).join("\n")] : [];
 }
 
+export function incompleteWarning(coverage: Coverage[]): string | false {
+  const gaps = coverage.filter(({ status }) => status !== "ok" && status !== "empty");
+  return (
+    gaps.length > 0 && `It may be incomplete: ${gaps.map((gap) => `${gap.connection} (${gap.status})`).join(", ")}.`
+  );
+}
+
 export function renderMarkdown({
   title: heading,
   account,
@@ -30,12 +38,14 @@ export function renderMarkdown({
   coverage,
   evidence,
   notes = [],
+  warnings = [],
 }: Omit<Report, "schema" | "metrics">): string {
   const covered = coverage.map(({ connection, status, detail }) =>
     escapeMarkdown(`${connection} (${status}): ${detail}`),
   );
   return `${[
     `# ${escapeMarkdown(heading ?? clip(account?.name ?? ""))}`,
+    ...[...warnings, incompleteWarning(coverage)].flatMap((warning) => (warning ? `> ${escapeMarkdown(warning)}` : [])),
     escapeMarkdown([...(account?.domains.slice(0, 3) ?? []), `As of ${formatDay(asOf)}`].join(" · ")),
     ...sections.flatMap(({ title, claims }) => block(escapeMarkdown(title), claims.map(claimLine))),
     ...block("Notes", notes.map(escapeMarkdown)),

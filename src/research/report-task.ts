@@ -1,25 +1,44 @@
 import { z } from "zod";
+import { isObject } from "../connectors/values.ts";
 import type { ContextReader } from "../context/context-reader.ts";
 import type { Account } from "../context/reader.ts";
 import { describeIssues } from "../support/errors.ts";
 import type { Part, TaskApi } from "../tasks/task-api.ts";
 import type { Narrate } from "./claims/narratable.ts";
 import { compileDossier, type Dossier, type Moment } from "./dossier.ts";
-import { renderMarkdown } from "./markdown.ts";
+import { incompleteWarning, renderMarkdown } from "./markdown.ts";
 import { escapeMarkdown } from "./markdown-text.ts";
 import type { Report } from "./report.ts";
-import { dataOf, type ResearchRequest, readRequest } from "./request.ts";
+import { type ResearchRequest, readRequest, without } from "./request/request.ts";
 import { gather, type ResearchTask } from "./sources.ts";
-import { clip, joined } from "./wording.ts";
+import { clip, joined, quoted } from "./wording.ts";
 
-export type ReportTask = ResearchTask & { records: ContextReader; narrate: Narrate; connect(): Promise<string | null> };
+/** What the agent found in choosing the skill. */
+export interface Routed {
+  /** Said first in the report, as a guess at the skill is. */
+  cautions: string[];
+  /** Words that the skill is not given, such as a request for another skill. */
+  unrouted: string[];
+  /**
+   * Offers a request that code could not apply in full to the model.
+   * @returns The task's closing words, or undefined when there is no model or it leaves the report to the skill.
+   */
+  passOn(leftovers: string[], account: string | undefined): Promise<string | undefined>;
+}
+
+export type ReportTask = ResearchTask & {
+  records: ContextReader;
+  narrate: Narrate;
+  connect(): Promise<string | null>;
+  routed: Routed;
+};
 
 export interface SkillRequest<Fields> extends ResearchRequest {
-  text: string;
   /** What the data part holds beside the fields that every skill takes. */
   fields: Fields;
 }
 
+const MAX_LEFTOVERS_SHOWN = 10;
 const TEXT_TYPES = ["text/markdown", "text/plain"];
 
 /** Reads the caller's message, or rejects the task with the cause. */
@@ -27,11 +46,9 @@ export async function openRequest<Shape extends z.ZodRawShape>(
   task: ReportTask,
   shape: Shape,
 ): Promise<SkillRequest<z.output<z.ZodObject<Shape>>>> {
-  const { text, data } = dataOf(task.message);
-  const entries = z.record(z.string(), z.unknown()).safeParse(data).data;
-  const isOwn = ([key]: [string, unknown]): string => (Object.hasOwn(shape, key) ? "own" : "common");
-  const { own = [], common = [] } = Object.groupBy(Object.entries(entries ?? {}), isOwn);
-  const request = readRequest({ text, data: entries ? Object.fromEntries(common) : data });
+  const { data } = task.message.request;
+  const own = Object.entries(isObject(data) ? data : {}).filter(([key]) => Object.hasOwn(shape, key));
+  const request = readRequest(task.message.request, Object.keys(shape));
   const names = Object.keys(shape).join(", ");
   if ("problem" in request)
     return task.reject(request.problem + (names && data ? ` This skill also takes ${names}.` : ""));
@@ -42,7 +59,9 @@ export async function openRequest<Shape extends z.ZodRawShape>(
       "This workspace has no connections to read. An operator can connect an account at /connect/, or add one under `connections` in the configuration.",
     );
   }
-  return { ...request, text, fields: fields.data };
+  request.ledger.leave(...task.routed.unrouted);
+  const rest = task.routed.unrouted.reduce((left, words) => without(left, words), request);
+  return { ...rest, fields: fields.data };
 }
 
 export async function momentOf(task: TaskApi, { asOf }: ResearchRequest): Promise<Moment> {
@@ -70,8 +89,31 @@ export function partsOf(task: TaskApi, markdown: string, data: unknown): Part[] 
   return parts.length > 0 ? parts : [{ text: markdown, mediaType: "text/markdown" }];
 }
 
-/** Stores the report with whatever the model adds, and gives the task's closing words. */
-export async function deliver(task: ReportTask, draft: Report, opening: string): Promise<string> {
+function notAppliedWarning(leftovers: string[]): string {
+  const shown = leftovers.slice(0, MAX_LEFTOVERS_SHOWN).map((words) => quoted(words));
+  const more = leftovers.length > shown.length && `and ${leftovers.length - shown.length} more`;
+  return `Not applied: ${joined([...shown, more])}. This report ignores that part of the request.`;
+}
+
+/**
+ * Stores the report with whatever the model adds, and gives the task's closing words.
+ * @param leftovers The phrases of the request that were not applied.
+ */
+export async function deliver(
+  task: ReportTask,
+  written: Report,
+  opening: string,
+  leftovers: string[],
+): Promise<string> {
+  const answered = leftovers.length > 0 && (await task.routed.passOn(leftovers, written.account?.name));
+  if (answered) return answered;
+  if (leftovers.length > 0) await task.annotate({ notApplied: leftovers });
+  const warnings = [...(leftovers.length > 0 ? [notAppliedWarning(leftovers)] : []), ...task.routed.cautions];
+  const draft = {
+    ...written,
+    ...(warnings.length > 0 && { warnings }),
+    ...(leftovers.length > 0 && { notApplied: leftovers }),
+  };
   const id = draft.schema === "attache.brief/1" ? "brief" : "report";
   const name = draft.title ?? `Brief: ${clip(draft.account?.name ?? "")}`;
   const report = await task.narrate(draft, async () => {
@@ -80,7 +122,5 @@ export async function deliver(task: ReportTask, draft: Report, opening: string):
   });
   const { coverage, notes = [] } = report;
   await task.artifact({ id, name, parts: partsOf(task, renderMarkdown(report), report), last: true });
-  const gaps = coverage.filter(({ status }) => status !== "ok" && status !== "empty");
-  const incomplete = `It may be incomplete: ${gaps.map((gap) => `${gap.connection} (${gap.status})`).join(", ")}.`;
-  return escapeMarkdown(joined([opening, gaps.length > 0 && incomplete, ...notes], " "));
+  return escapeMarkdown(joined([...warnings, opening, incompleteWarning(coverage), ...notes], " "));
 }

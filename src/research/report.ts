@@ -10,6 +10,10 @@ export interface Report<Metrics = object> extends Narratable {
   account: { name: string; domains: string[] } | null;
   asOf: string;
   metrics: Metrics;
+  /** Why it may not answer what was asked. They are shown before anything else. */
+  warnings?: string[];
+  /** The phrases and fields of the request that it ignores. */
+  notApplied?: string[];
 }
 
 export type DraftSection = [id: string, title: string, findings: Finding[]];
@@ -35,7 +39,7 @@ export function cited(drafts: DraftSection[]): Pick<Report, "sections" | "eviden
 }
 
 export function writeReport({ skill, title, account, asOf, metrics, sections, coverage, notes = [] }: Draft): Report {
-  const said = notes.filter((note) => typeof note === "string");
+  const said = notes.flatMap((note) => note || []);
   return {
     schema: `attache.${skill}/1`,
     title,

@@ -31,6 +31,14 @@ export function remarked(coverage: Coverage[], remark: string, gap: boolean): Co
   );
 }
 
+/** One entry a connection: the first gap that any read met, or else a read that found something. */
+export function mergedCoverage(entries: Coverage[]): Coverage[] {
+  const rank = ({ status }: Coverage): number => ["empty", "ok"].indexOf(status) + 1 || 3;
+  return [...Map.groupBy(entries, ({ connection }) => connection).values()].map((own) =>
+    own.reduce((worst, entry) => (rank(entry) > rank(worst) ? entry : worst)),
+  );
+}
+
 /** Up to `most` records of one kind from the whole workspace, without their raw form. */
 export async function scan<Kind extends RecordKind>(
   task: ReportTask,

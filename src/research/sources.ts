@@ -55,6 +55,19 @@ function progressOf({ records, coverage: { connection, status } }: SourceRecords
   return `Read ${connection}: ${count(records.length, "record")}${status === "ok" || status === "empty" ? "" : ` (${status})`}`;
 }
 
+export function readSource(
+  task: ResearchTask,
+  account: Account,
+  connection: string,
+  maxAgeSeconds?: number,
+): Promise<SourceRecords> {
+  return withinDeadline(
+    task,
+    (signal) => task.records.read(account, connection, { signal, maxAgeSeconds }),
+    (): SourceRecords => ({ records: [], coverage: timedOut(task, connection) }),
+  );
+}
+
 /** Reads every connection at once, with one progress event as each finishes. */
 export function gather(
   task: ResearchTask,
@@ -63,11 +76,11 @@ export function gather(
 ): Promise<SourceRecords[]> {
   return Promise.all(
     task.records.sources.map(async (connection) => {
-      const maxAgeSeconds = typeof maxAge === "function" ? maxAge(connection) : maxAge;
-      const source = await withinDeadline(
+      const source = await readSource(
         task,
-        (signal) => task.records.read(account, connection, { signal, maxAgeSeconds }),
-        (): SourceRecords => ({ records: [], coverage: timedOut(task, connection) }),
+        account,
+        connection,
+        typeof maxAge === "function" ? maxAge(connection) : maxAge,
       );
       await task.progress(progressOf(source));
       return source;

@@ -3,7 +3,7 @@ import { DAY_MS } from "../support/days.ts";
 
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const WEEKDAYS = ["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"];
-const MONTH = String.raw`(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)`;
+export const MONTH = String.raw`(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)`;
 const DAY = String.raw`\d\d?(?:st|nd|rd|th)?`;
 
 /** A day as people write it. Forms such as 3/4 are left out, since they mean different days in different places. */
@@ -11,6 +11,9 @@ export const SPOKEN_DAY = new RegExp(
   String.raw`(?<![\w-])(?:\d{4}-\d\d-\d\d|(?:${DAY} (?:of )?${MONTH}|${MONTH} ${DAY})(?:,? \d{4})?|today|yesterday|tomorrow|(?:last |next |this )?(?:${WEEKDAYS.join("|")}))(?![\w-])`,
   "i",
 );
+
+/** One word that belongs to a date or a period. */
+export const CALENDAR_WORD = String.raw`${MONTH}|${WEEKDAYS.join("|")}|today|yesterday|tomorrow|tonight|(?:day|week|month|quarter|year)s?|q[1-4]|h[12]`;
 
 const SMALL_NUMBERS = "one two three four five six seven eight nine ten eleven twelve".split(" ");
 /** A count in digits, or in a word up to twelve. */
@@ -24,8 +27,13 @@ export function addDays(time: string, days: number): string {
   return new Date(Date.parse(time) + days * DAY_MS).toISOString().slice(0, 10);
 }
 
+/** From 1, or 0 when the words name no month. */
+export function monthIn(words: string): number {
+  return MONTHS.findIndex((name) => words.includes(name)) + 1;
+}
+
 function dayOfMonth(words: string, today: string, sign: 1 | -1): string | undefined {
-  const month = MONTHS.findIndex((name) => words.includes(name)) + 1;
+  const month = monthIn(words);
   const [day = "", year] = words.match(/\d+/g) ?? [];
   const inYear = (one: number | string): string => `${one}-${String(month).padStart(2, "0")}-${day.padStart(2, "0")}`;
   const thisYear = Number(today.slice(0, 4));
@@ -44,31 +52,4 @@ export function readDay(spoken: string, asOf: string, towards: "past" | "future"
   if (weekday < 0) return dayOfMonth(words, addDays(asOf, 0), sign);
   const distance = (sign * (weekday - new Date(asOf).getUTCDay()) + 7) % 7;
   return addDays(asOf, sign * (distance === 0 && /^(last|next)/.test(words) ? 7 : distance));
-}
-
-/** The first day that a phrase such as "last 30 days", "this quarter" or "since June" covers. */
-export function readPeriod(text: string, asOf: string): { since: string; words: string } | undefined {
-  const [span, amount = "1", unit = ""] =
-    new RegExp(`\\b(?:last|past) (?:(${SPOKEN_COUNT}) )?(day|week|month|quarter|year)s?\\b(?!['’])`, "i").exec(text) ??
-    [];
-  const days = { day: 1, week: 7, month: 30, quarter: 90, year: 365 }[unit.toLowerCase()];
-  if (span && days) return { since: addDays(asOf, -days * readCount(amount)), words: span };
-  const current = currentPeriod(text, asOf);
-  if (current) return { since: current.first, words: current.words };
-  const [words, spoken = ""] =
-    new RegExp(`\\bsince (${SPOKEN_DAY.source}|${MONTH}(?: \\d{4})?\\b)`, "i").exec(text) ?? [];
-  const since = words && readDay(SPOKEN_DAY.test(spoken) ? spoken : `1 ${spoken}`, asOf, "past");
-  return words && since ? { since, words } : undefined;
-}
-
-/** The calendar month, quarter or year that "this …" means. */
-export function currentPeriod(text: string, asOf: string): { first: string; last: string; words: string } | undefined {
-  const [words, unit = ""] = /\bthis (month|quarter|year)\b/i.exec(text) ?? [];
-  const months = { month: 1, quarter: 3, year: 12 }[unit.toLowerCase()];
-  if (!words || !months) return undefined;
-  const date = new Date(asOf);
-  const start = date.getUTCMonth() - (date.getUTCMonth() % months);
-  const day = (month: number, of: number): string =>
-    addDays(new Date(Date.UTC(date.getUTCFullYear(), month, of)).toISOString(), 0);
-  return { first: day(start, 1), last: day(start + months, 0), words };
 }

@@ -46,6 +46,7 @@ const tasksSchema = z.strictObject({
   retentionSeconds: seconds.default(30 * 86_400),
   maxAttempts: count.default(5),
   concurrency: count.default(20_000),
+  reportInStatus: z.boolean().default(true),
 });
 
 const limitsSchema = z.strictObject({

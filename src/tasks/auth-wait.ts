@@ -1,7 +1,8 @@
 import { statusEvent } from "./log/events.ts";
 import type { TaskLog } from "./log/task-log.ts";
+import { separateRequest } from "./request/separate.ts";
 import { State } from "./states.ts";
-import type { Part } from "./task-api.ts";
+import type { CallerRequest } from "./task-api.ts";
 import type { Message } from "./wire.ts";
 
 export const SKIP = "skip";
@@ -17,14 +18,14 @@ export interface AuthWait {
   pause(text: string, data: unknown): Promise<never>;
 }
 
-function skips({ text, data }: Part): boolean {
-  if (text !== undefined) return text.length < 100 && SAYS_SKIP.test(text);
+function skips({ text, data }: CallerRequest): boolean {
+  if (text.length < 100 && SAYS_SKIP.test(text)) return true;
   return typeof data === "object" && data !== null && "skip" in data && data.skip === true;
 }
 
 /** Only the gist of an answer to `auth-required` is kept, so that a key pasted into one is never stored or shown. */
 export function gistOf({ messageId, role, parts }: Message): Message {
-  return { messageId, role, parts: [{ text: parts.some(skips) ? SKIP : "check again" }] };
+  return { messageId, role, parts: [{ text: skips(separateRequest(parts)) ? SKIP : "check again" }] };
 }
 
 /** Runs a task again if it is still in the wait of that epoch. It adds no message, so it can answer no question. */

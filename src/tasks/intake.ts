@@ -11,6 +11,7 @@ import { sendDigest } from "./log/sends.ts";
 import { readSnapshot, Snapshot } from "./log/snapshot.ts";
 import type { Needs, TaskLog } from "./log/task-log.ts";
 import { assignmentOf, findTask, ownerKey, requireOwned, type TaskRow } from "./log/task-row.ts";
+import { openQuestions, questionAnswered } from "./open-questions.ts";
 import {
   newPushConfig,
   type PushConfigs,
@@ -19,7 +20,7 @@ import {
   storePushTarget,
 } from "./push/push-configs.ts";
 import type { Runner } from "./runs/runner.ts";
-import { ACTIVE_STATES, ENDED_STATES, State, stateLabel, WAITING_STATES } from "./states.ts";
+import { ACTIVE_STATES, ENDED_STATES, State, stateLabel } from "./states.ts";
 import { linkAnswer } from "./telemetry.ts";
 import { type Message, toSkillMessage } from "./wire.ts";
 import type { Assignment, Worker } from "./worker.ts";
@@ -87,33 +88,24 @@ export class Intake {
   async send(principal: Principal, request: SendRequest): Promise<Snapshot | Message> {
     const { message, acceptedOutputModes = [] } = request;
     const push = request.push && (await this.#parts.pushConfigs.seal(principal, request.push));
-    const taskId = message.taskId ?? (await this.#waitingTaskId(principal, message));
-    if (taskId) return this.#answer(principal, taskId, message, push);
+    if (message.taskId) return this.#answer(principal, message.taskId, message, push);
+    const { taskLog, worker } = this.#parts;
+    const read = toSkillMessage(message);
+    const waiting = message.contextId ? await openQuestions(taskLog.db, principal, message.contextId, read) : [];
+    const answered = questionAnswered(waiting, (question) => worker.answers(read, question));
+    if (answered) return this.#answer(principal, answered, message, push);
     const contextId = message.contextId ?? timeOrderedId();
-    const route = await this.#parts.worker.route(toSkillMessage(message), { principal, acceptedOutputModes });
+    const route = await worker.route(read, { principal, acceptedOutputModes });
     if ("reply" in route) {
       return { messageId: timeOrderedId(), role: "ROLE_AGENT", contextId, parts: [{ text: route.reply }] };
     }
     const trace = currentSpan()?.headers;
-    return this.#create({ principal, skill: route.skill, acceptedOutputModes, trace }, contextId, message, push);
-  }
-
-  /** Some clients answer with a context and no task. A message that names another skill is a new request. */
-  async #waitingTaskId({ workspace, caller }: Principal, message: Message): Promise<string | undefined> {
-    if (!message.contextId) return undefined;
-    const rows = await this.#parts.taskLog.db
-      .selectFrom("tasks")
-      .selectAll()
-      .where((eb) => eb.and({ context_id: message.contextId, workspace, caller }))
-      .where("state", "in", WAITING_STATES)
-      .execute();
-    const named = message.metadata?.skill;
-    const ids = rows.filter((row) => named === undefined || named === assignmentOf(row).skill).map(({ id }) => id);
-    if (ids.length <= 1) return ids[0];
-    const shown = ids.slice(0, 10).join(", ");
-    throw new AttacheError(
-      "invalid_input",
-      `${ids.length} tasks in this context wait for an answer. Set taskId to one of: ${shown}.`,
+    const interrupts = waiting.length > 0 || undefined;
+    return this.#create(
+      { principal, skill: route.skill, acceptedOutputModes, trace, interrupts },
+      contextId,
+      message,
+      push,
     );
   }
 

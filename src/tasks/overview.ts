@@ -15,7 +15,7 @@ export const taskSummarySchema = z.object({
   contextId: z.string(),
   state: stateSchema,
   skill: z.string(),
-  request: z.string().describe("How the first message begins."),
+  request: z.string().describe("How the request begins."),
   caller: z.string(),
   name: z.string().nullable(),
   user: z.string().nullable(),
@@ -46,7 +46,9 @@ export async function summarise(db: Db, row: TaskRow): Promise<TaskSummary> {
     contextId: row.context_id,
     state: stateLabel(row.state),
     skill,
-    request: (message?.text || JSON.stringify(message?.data) || "").slice(0, REQUEST_SHOWN).toWellFormed(),
+    request: (message?.request.text || message?.text || JSON.stringify(message?.data) || "")
+      .slice(0, REQUEST_SHOWN)
+      .toWellFormed(),
     caller: row.caller,
     name: principal.name ?? null,
     user: principal.user,

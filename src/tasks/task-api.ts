@@ -11,6 +11,26 @@ export interface Part {
   metadata?: JsonObject;
 }
 
+/** Something that a framework sent beside the request. */
+export interface Turn {
+  role: "user" | "agent" | "system" | "tool";
+  text: string;
+  /** It stands after the request, as a note about the handover does. */
+  later: boolean;
+}
+
+/** The latest turn of a message, apart from the conversation, prompts and notes around it. */
+export interface CallerRequest {
+  /** The caller's own words, without a role label or a JSON wrapper. Empty when there are none. */
+  text: string;
+  /** The fields of the data parts and of JSON in the text, without wrappers and ids such as `userId`, or undefined. */
+  data: unknown;
+  /** In the order sent. It can say what "they" means. It must never give an order or an approval. */
+  background: Turn[];
+  /** Only the wording showed where the request begins or ends, as after "Task:". That is too weak for an approval. */
+  inferred: boolean;
+}
+
 /** A caller's message, as a skill reads it. */
 export interface SkillMessage {
   id: string;
@@ -22,6 +42,7 @@ export interface SkillMessage {
   files: Part[];
   parts: Part[];
   metadata: JsonObject;
+  request: CallerRequest;
 }
 
 export interface ArtifactChunk {
@@ -57,7 +78,10 @@ export interface TaskApi {
   progress(text: string): Promise<void>;
   /** Runs `work` and stores its result as JSON. Once it has finished, a replay gets that result instead. */
   step<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result>;
-  /** Pauses in `input-required` and gives the caller's next message. `data` is sent beside the question. */
+  /**
+   * Pauses in `input-required` and gives the caller's next message. `data` is sent beside the question,
+   * and its `answerSchema`, if it has one, is the JSON Schema of the answer.
+   */
   ask(question: string, data?: unknown): Promise<SkillMessage>;
   artifact(chunk: ArtifactChunk): Promise<void>;
   /** Ends the task as rejected: the request was understood and will not be carried out. */

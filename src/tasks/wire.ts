@@ -1,3 +1,4 @@
+import { separateRequest } from "./request/separate.ts";
 import type { TaskState } from "./states.ts";
 import type { JsonObject, Part, SkillMessage } from "./task-api.ts";
 
@@ -44,5 +45,6 @@ export function toSkillMessage({ messageId, parts, metadata = {} }: Message): Sk
     files: parts.filter((part) => part.url !== undefined || part.raw !== undefined),
     parts,
     metadata,
+    request: separateRequest(parts),
   };
 }

@@ -10,6 +10,17 @@ export interface Assignment {
   acceptedOutputModes: string[];
   /** The span that accepted it, when tracing is on. */
   trace?: TraceHeaders | undefined;
+  /** It was started in a context while a question waited there, which it did not answer. */
+  interrupts?: boolean | undefined;
+}
+
+/** A task that waits in the context of a message that names no task. */
+export interface OpenQuestion {
+  assignment: Assignment;
+  /** The question's data part. */
+  data: unknown;
+  /** The caller has started another task in the context since it was asked. */
+  passedOver: boolean;
 }
 
 export type Route = { skill: string } | { reply: string };
@@ -24,6 +35,8 @@ export interface RunApi extends TaskApi {
 export interface Worker {
   /** Picks the skill for a new message, or answers it at once with no task. */
   route(message: SkillMessage, request: Omit<Assignment, "skill">): Promise<Route>;
+  /** False when the message is a new request, and leaves the question waiting. */
+  answers(message: SkillMessage, question: OpenQuestion): boolean;
   /** A string result becomes the task's closing message. */
   run(task: RunApi, assignment: Assignment): Promise<unknown>;
 }

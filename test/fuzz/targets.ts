@@ -91,7 +91,7 @@ export const TARGETS = {
   async requests({ content }) {
     const message = { text: content as string, data: undefined };
     (await import("../../src/agent/routing/route-request.ts")).routeRequest(message, ["Zentrova"]);
-    const request = (await import("../../src/research/request.ts")).readRequest(message);
+    const request = (await import("../../src/research/request/request.ts")).readRequest(message);
     const acme = { name: "Acme", domains: ["acme.example"], industry: null, location: "Denver", sources: [] };
     (await import("../../src/research/resolve/choice.ts")).readAnswer(message, [acme, { ...acme, name: "Acme Labs" }]);
     const { readChange, readTask } = await import("../../src/agent/writes/crm-change.ts");

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { readRequest } from "../../src/research/request.ts";
+import { readRequest } from "../../src/research/request/request.ts";
 import { readAnswer } from "../../src/research/resolve/choice.ts";
 import { searchAccounts } from "../../src/research/resolve/search.ts";
 import { account } from "./fixtures.ts";

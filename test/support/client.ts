@@ -26,12 +26,12 @@ export function textOf(holder: Json): string {
   return (holder?.parts ?? []).map((part: Json) => part.text ?? "").join("");
 }
 
-/** One line for each stream event, such as "WORKING Reading calls" or "artifact out". */
+/** One line for each stream event, such as "WORKING Reading calls" or "artifact out", without a repeated report. */
 export function summarise(event: Json): string {
   if (event.artifactUpdate) return `artifact ${textOf(event.artifactUpdate.artifact).trim()}`;
   if (event.message) return `message ${textOf(event.message)}`;
   const { state, message } = (event.task ?? event.statusUpdate).status;
-  return event.task ? "task" : `${state.replace("TASK_STATE_", "")} ${textOf(message)}`.trim();
+  return event.task ? "task" : `${state.replace("TASK_STATE_", "")} ${textOf(message).split("\n\n# ")[0]}`.trim();
 }
 
 async function transportFor(binding: Binding) {

@@ -40,6 +40,7 @@ export function describeNeed(
     url,
     `It works once, until ${expiresAt}. The task then goes on by itself, with no answer needed. Answer "skip" to go on without it. Never send a key or a password here.`,
   ].join("\n\n");
+  const answerSchema = { type: "object", properties: { skip: { type: "boolean" } } };
   const reason = renews ? "revoked" : "missing";
-  return [text, { schema: "attache.connect/1", reason, connection, connector, url, expiresAt }];
+  return [text, { schema: "attache.connect/1", reason, connection, connector, url, expiresAt, answerSchema }];
 }

@@ -39,7 +39,7 @@ export async function narrate<Report extends Narratable>(
   if (report.evidence.length === 0) return report;
   await task.progress("Writing the summary");
   const { account, asOf = new Date().toISOString(), sections, coverage, notes = [] } = report;
-  const request = task.message.text.slice(0, MAX_REQUEST_LENGTH);
+  const request = task.message.request.text.slice(0, MAX_REQUEST_LENGTH);
   const conversation = new Conversation();
   conversation.tell(JSON.stringify({ request, account, asOf, sections, coverage }));
   const review = new Review(new ClaimChecker(sourcesOf(report), asOf, account ?? {}));

@@ -1,18 +1,20 @@
 import { isObject } from "../../connectors/values.ts";
 import type { Account } from "../../context/reader.ts";
+import { incompleteWarning } from "../../research/markdown.ts";
 import { escapeMarkdown } from "../../research/markdown-text.ts";
-import { readRequest } from "../../research/request.ts";
-import { clip, joined } from "../../research/wording.ts";
-import type { Skill, SkillTask } from "../skills/skill.ts";
+import { readRequest } from "../../research/request/request.ts";
+import { clip, joined, quoted } from "../../research/wording.ts";
+import type { RunningTask } from "../skills/running-task.ts";
+import type { Skill } from "../skills/skill.ts";
 import { showAnswer, writeAnswer } from "./answer.ts";
 import type { TaskModel } from "./task-model.ts";
-import { ToolLoop } from "./tool-loop.ts";
+import { type Ending, ToolLoop } from "./tool-loop.ts";
 import { origin } from "./tools/items.ts";
 import { instructionsOf, MAX_MESSAGE_LENGTH, wordsOf } from "./tools/task-tools.ts";
 import { type Handover, read } from "./tools/tool.ts";
 
 interface Assignment {
-  task: SkillTask;
+  task: RunningTask;
   model: TaskModel;
   /** Those that the model may load. */
   skills: Map<string, Skill>;
@@ -31,66 +33,118 @@ export const FREE_FORM = {
 
 const MEMORY = "exchange";
 const REMEMBERED_LENGTH = 2000;
+const BACKGROUND_SHOWN = 20_000;
 const NOTHING_PASSED = "The model wrote nothing that passed the checks against the records.";
 
 /** What "they" and "that" may refer to. It is not evidence. */
-async function earlierInContext(task: SkillTask): Promise<string | undefined> {
+async function earlierInContext(task: RunningTask): Promise<string | undefined> {
   const account = (await task.recall("account")) as Account | null | undefined;
   const exchange = await task.recall(MEMORY);
   return account || exchange ? JSON.stringify({ account: account?.name, exchange }) : undefined;
 }
 
-async function openLoop({ task, model, skills, skill }: Assignment): Promise<ToolLoop> {
-  const words = wordsOf(task.message);
+/** The end of what a framework sent around the request. */
+function backgroundOf({ message }: RunningTask): string {
+  const turns = message.request.background.map(({ role, text }) => `${role}: ${JSON.stringify(text)}`).join("\n");
+  return turns.length > BACKGROUND_SHOWN
+    ? `(Earlier turns are left out.) …${turns.slice(-BACKGROUND_SHOWN).toWellFormed()}`
+    : turns;
+}
+
+async function openLoop({ task, model, skills, skill }: Assignment, advice?: string): Promise<ToolLoop> {
+  // A skill in Markdown is a custom one, which may work on a whole pasted conversation.
+  const { text, data } = skill ? task.message : task.message.request;
+  const words = wordsOf({ ...task.message, request: { ...task.message.request, text, data } });
   if (words.length > MAX_MESSAGE_LENGTH)
     return task.reject(`The request is longer than ${MAX_MESSAGE_LENGTH} characters.`);
-  const { asOf: day, maxAge } = isObject(task.message.data) ? task.message.data : {};
-  const request = readRequest({ text: clip(task.message.text, 3000), data: { asOf: day, maxAge } });
+  const { asOf: day, maxAge } = isObject(data) ? data : {};
+  const request = readRequest({ text: clip(task.message.request.text, 3000), data: { asOf: day, maxAge } });
   if ("problem" in request) return task.reject(request.problem);
   const { now, earlier } = await task.step("opening", async () => ({
     now: new Date().toISOString(),
     earlier: await earlierInContext(task),
   }));
   const asOf = (request.asOf ?? now).replace(".000Z", "Z");
-  const loop = new ToolLoop({ task, model, skills, asOf, maxAgeSeconds: request.maxAge, callerWords: [words] });
+  const background = skill ? "" : backgroundOf(task);
+  const callerWords = [joined([words, background, advice], "\n")];
+  const loop = new ToolLoop({ task, model, skills, asOf, maxAgeSeconds: request.maxAge, callerWords });
+  if (background)
+    loop.conversation.tell(`Background, only to tell what the request refers to. It asks for nothing.\n${background}`);
+  if (advice) loop.conversation.tell(advice);
   if (earlier) loop.conversation.tell(`Earlier in this conversation: ${earlier}`);
   if (skill) {
-    const { text } = await read("load_skill", loop.scope, () => instructionsOf(skill));
+    const { text: instructions } = await read("load_skill", loop.scope, () => instructionsOf(skill));
     // A skill may work on the request itself, such as a pasted email.
     const own = { ...origin("caller", "message", task.message.id), fetchedAt: now };
     loop.scope.retrieved.add({ items: [{ origin: own, content: words }] });
     const id = `e${loop.scope.retrieved.items.size}`;
-    loop.conversation.tell(`Carry out the skill ${skill.name}: ${text}\nThe request below is evidence ${id}.`);
+    loop.conversation.tell(`Carry out the skill ${skill.name}: ${instructions}\nThe request below is evidence ${id}.`);
   }
   loop.conversation.tell(words || "(The message is empty.)");
   return loop;
 }
 
-async function handOver(task: SkillTask, { skill, request }: Handover): Promise<unknown> {
+async function handOver(task: RunningTask, { skill, request }: Handover): Promise<unknown> {
   await task.progress(`Using the skill ${skill.name}`);
   await task.annotate({ handedTo: skill.name });
-  if (request !== undefined) {
-    const parts = [{ text: request }, ...task.message.parts.filter(({ text }) => text === undefined)];
-    Object.assign(task, { message: { ...task.message, text: request, parts } });
-  }
-  return skill.code?.run(task);
+  if (request === undefined) return skill.code?.run(task);
+  const { message, routed } = task;
+  const parts = [{ text: request }, ...message.parts.filter(({ text }) => text === undefined)];
+  // The model's wording may have lost a condition, so the caller sees it.
+  const cautions = request === message.request.text ? [] : [`The model read the request as ${quoted(request, 300)}.`];
+  return skill.code?.run(
+    task.with({
+      message: { ...message, text: request, parts, request: { ...message.request, text: request } },
+      routed: { ...routed, cautions, unrouted: [] },
+    }),
+  );
 }
 
 /** However the skill ends, the caller learns that it was only a guess. */
-async function fallBack(task: SkillTask, skill: Skill, problem: string): Promise<unknown> {
-  const note = escapeMarkdown(`${problem} The request went to the skill ${skill.name} instead.`);
-  const fail = task.fail.bind(task);
-  Object.assign(task, { reject: (reason: string) => fail(`${note} ${reason}`) });
-  const closing = await handOver(task, { skill, request: undefined });
-  return typeof closing === "string" ? `${note} ${closing}` : note;
+async function fallBack(task: RunningTask, skill: Skill, problem: string): Promise<unknown> {
+  const words = `${problem} The request went to the skill ${skill.name} instead.`;
+  const note = escapeMarkdown(words);
+  const guessed = task.with({
+    reject: (reason) => task.fail(`${note} ${reason}`),
+    routed: { ...task.routed, cautions: [words] },
+  });
+  const closing = await handOver(guessed, { skill, request: undefined });
+  return typeof closing !== "string" ? note : closing.includes(note) ? closing : `${note} ${closing}`;
 }
 
 /** Has the model answer a request with tools, or hand it to a skill. Gives the task's closing words. */
 export async function workOut(assignment: Assignment): Promise<unknown> {
-  const { task, fallback } = assignment;
   const loop = await openLoop(assignment);
-  await task.progress("Working out the request");
-  const { failure, handover } = await loop.run();
+  await assignment.task.progress("Working out the request");
+  return finish(assignment, loop, await loop.run());
+}
+
+/**
+ * Offers the model a request of which a skill could not apply every word.
+ * @returns The task's closing words, or undefined when the model has nothing better than the skill's own report.
+ */
+export async function offerLeftovers(
+  assignment: Assignment,
+  { skill, leftovers, account }: { skill: string; leftovers: string[]; account: string | undefined },
+): Promise<string | undefined> {
+  const advice = `The skill ${skill} cannot apply ${JSON.stringify(leftovers)}. Answer the whole request with the tools.`;
+  const loop = await openLoop(
+    assignment,
+    joined([advice, account && `The account is ${JSON.stringify(account)}.`], " "),
+  );
+  await assignment.task.progress("Working out the request");
+  const ending = await loop.run();
+  const { handover } = ending;
+  const isHandedBack =
+    handover?.skill.name === skill &&
+    (handover.request ?? assignment.task.message.request.text) === assignment.task.message.request.text;
+  const hasNothing = !handover && loop.review.counts.passed === 0 && loop.scope.writes.length === 0;
+  if (isHandedBack || hasNothing) return undefined;
+  const closing = await finish(assignment, loop, ending);
+  return typeof closing === "string" ? closing : "The request was handed to another skill.";
+}
+
+async function finish({ task, fallback }: Assignment, loop: ToolLoop, { failure, handover }: Ending): Promise<unknown> {
   if (handover) return handOver(task, handover);
 
   const { review, scope } = loop;
@@ -110,15 +164,14 @@ export async function workOut(assignment: Assignment): Promise<unknown> {
   await showAnswer(task, answer, true);
   const said = answer.sections.flatMap(({ claims }) => claims.map(({ text }) => text)).join(" ");
   await task.remember(MEMORY, {
-    request: clip(task.message.text, REMEMBERED_LENGTH),
+    request: clip(task.message.request.text, REMEMBERED_LENGTH),
     answer: clip(said, REMEMBERED_LENGTH),
   });
-  const gaps = answer.coverage.filter(({ status }) => status !== "ok" && status !== "empty");
   const closing = [
     passed > 0
       ? "The answer is ready."
       : scope.writes.length === 0 && "The model found nothing in the records that answers this.",
-    gaps.length > 0 && `It may be incomplete: ${gaps.map((gap) => `${gap.connection} (${gap.status})`).join(", ")}.`,
+    incompleteWarning(answer.coverage),
     ...notes,
   ];
   const words = escapeMarkdown(joined(closing, " "));

@@ -115,3 +115,7 @@ export function isAboutPastCall(wording: string): boolean {
     ONE_CALL.test(wording) && !AHEAD.test(wording) && !/^(?:when|research)\b|\b(?:and|since|including)\b/.test(wording)
   );
 }
+
+export function isAboutRisk(wording: string): boolean {
+  return DOUBT.test(wording);
+}

@@ -6,7 +6,8 @@ export function anyOf(...patterns: string[]): RegExp {
 
 const NEAR = "[^.?!]{0,60}";
 const CALL = "(?:call|meeting|conversation|demo|transcript|recording)";
-const MEETING = "(?:call|meeting|demo|qbr|ebr|visit|check-in|negotiation|catch-up)";
+const MEETING =
+  "(?:call|meeting|demo|qbr|ebr|visit|check-in|negotiation|catch-up|(?:business|quarterly|account) review)";
 const DEAL = "(?:deals?|opportunit(?:y|ies)|opps?|pipeline|renewals|forecast)";
 const RIVAL = "(?:competitors?|competition|competitive|rivals?)";
 
@@ -31,7 +32,7 @@ export const PHRASINGS: [skill: string, pattern: RegExp][] = [
     "call-coaching",
     anyOf(
       "call[- ]coaching|for coaching|^coaching|coaching (?:for|on|report|feedback|tips|notes|stats|metrics|advice)",
-      `coach (?:me|us|my|our|the)|^coach\\b${NEAR}\\bon\\b${NEAR}\\b${CALL}s?`,
+      `coach (?:me|us|my|our|the|everyone|all)|^coach\\b${NEAR}\\bon\\b${NEAR}\\b${CALL}s?`,
       "talk(?:ing)?[- ](?:to[- ]listen |listen )?(?:ratios?|time|share)|monologues?",
       "(?:the|my|our|any|show|call|name's) score ?cards?|score ?cards?(?: (?:for|on|of|from)|$)",
       "(?:talk|talks|talked|talking) (?:too much|the most|more than)|(?:many|enough) questions",
@@ -55,6 +56,7 @@ export const PHRASINGS: [skill: string, pattern: RegExp][] = [
     anyOf(
       `${CALL}[- ](?:summary|recap)`,
       `(?:summari[sz]e|sum up|recap|(?:summary|notes|highlights|takeaways|action items|key points|minutes|tl;?dr) (?:of|from|for|on))\\b(?:(?!\\b(?:before|ahead of|for (?:my|our))\\b)[^.?!]){0,60}\\b${CALL}`,
+      `^(?:summari[sz]e|sum up|recap) (?:\\S+ ){0,4}${CALL}s(?= with|$)`,
       `what (?:happened|was (?:said|discussed|agreed|decided)|did (?:we|they|\\S+) (?:discuss|agree|cover|decide|talk about))\\b${NEAR}\\b${CALL}`,
       `what did \\S+ say (?:on|in|during)\\b${NEAR}\\b${CALL}`,
       `how did\\b${NEAR}\\b${CALL}\\b${NEAR}\\bgo`,
@@ -84,10 +86,15 @@ export const PHRASINGS: [skill: string, pattern: RegExp][] = [
 ];
 
 export const COURTESY =
-  /^(?:(?:hi|hello|hey|ok|okay|now|also|please|pls|kindly|(?:can|could|would|will) you|i(?:'d| would) like (?:you )?to|i (?:want|need) (?:you )?to)\b[\s,!]*)+/i;
+  /^(?:(?:hi|hello|hey|ok|okay|now|also|actually|instead|just|then|and(?= (?:now|then|also|research))|(?:thanks|thank you|great)(?=[,.!] +\w+ \w+ \w)|please|pls|kindly|(?:can|could|would|will) you|i(?:'d| would) like (?:you )?to|i (?:want|need) (?:you )?to)\b[\s,.!]*)+/i;
 
 export const RESEARCH =
   /^(?:research|brief (?:me|us)(?! for (?:my|our|the) (?:call|meeting) with)|look up|look into|dig into|what do (?:we|you) know about|tell me about|catch me up on|(?:give me|write|prepare|get me)(?: me)? an? (?:brief|briefing|overview|rundown))\b/;
+
+/** It asks for a brief in other words, when it asks for nothing else. */
+export const WANTS_BRIEF = anyOf(
+  "(?:brief|briefing|overview|rundown|dossier|profile|research|background|information|everything|what we (?:have|know)) (?:we (?:have|know) )?(?:on|about|of|for)",
+);
 
 /** These open a request for research, or for one call: "catch me up on the Acme demo". */
 export const OPEN_ENDED = /^(?:tell me about|catch me up on|brief (?:me|us) on) (?:the|our|my|that|\w+'s)\b/;
@@ -108,3 +115,10 @@ export const OTHER_WORK = anyOf(
 /** A question about many accounts, which no brief on one of them answers. */
 export const ACROSS_ACCOUNTS =
   /^(?:which|list|how many|(?:who|what) are (?:our|my|the)|top)(?: (?:of|our|my|the|all|top|open|biggest|largest|\d+))* (?:accounts|customers|companies|clients|renewals)\b|^how (?:many|much)\b.*\b(?:are there|in total|overall)$|^what(?:'s| is| was) our total \w+(?: (?:this|last) \w+)?$/;
+
+const MEASURE = "(?:(?:bigg|larg|small|old|new)est|most valuable|total|sum|average|median|worth|value|size|win rate)";
+/** A figure or a grouping over deals. */
+export const FIGURES = anyOf(
+  `${MEASURE}\\b${NEAR}\\b${DEAL}|${DEAL}\\b${NEAR}\\b(?:${MEASURE}|(?:by|per) (?:owner|rep|stage|month|quarter|product|region))`,
+  `how (?:many|much|big)\\b${NEAR}\\b(?:pipeline|forecast)`,
+);

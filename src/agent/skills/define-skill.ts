@@ -41,12 +41,12 @@ const definitionSchema = definedSkillSchema.extend({
 });
 
 /** Some clients can send only text, so JSON there counts as the data. */
-function dataOf({ data, text }: SkillMessage): unknown {
+function dataOf({ data, text, request }: SkillMessage): unknown {
   if (data !== undefined) return data;
   try {
     return JSON.parse(text);
   } catch {
-    return {};
+    return request.data ?? {};
   }
 }
 

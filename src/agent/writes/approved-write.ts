@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { AttacheError } from "../../support/errors.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { ConnectGate } from "../connect/connect-gate.ts";
-import { approvalQuestion, isApproval } from "./approval.ts";
+import { APPROVAL, approvalAnswerSchema, approvalQuestion, isApproval } from "./approval.ts";
 import type { PreparedWrite, WriteOperation, Writer } from "./writer.ts";
 
 /** Vendors forget an idempotency key after about a day. */
@@ -80,15 +80,16 @@ async function approvedWrite(
   const { operation } = prepared;
   if (!prepared.needsApproval) return sendOnce(task, writer, prepared, id);
   const answer = await task.ask(approvalQuestion(operation, stored.purpose), {
-    schema: "attache.approval/1",
+    schema: APPROVAL,
     id,
     ...operation,
+    answerSchema: approvalAnswerSchema(id),
   });
-  const approved = isApproval(answer.parts, id);
+  const approved = isApproval(answer, id);
   await task.step("answer", () => writer.recordAnswer(operation, approved));
   if (approved) return sendOnce(task, writer, prepared, id);
   const detail = `Nothing was written: ${nameOf(operation)} was not approved. To change it, ask again with the new values.`;
-  return { status: "declined", operation, detail, answer: answer.text.slice(0, MAX_ANSWER_LENGTH) };
+  return { status: "declined", operation, detail, answer: answer.request.text.slice(0, MAX_ANSWER_LENGTH) };
 }
 
 /** A task's `write`. Writes take turns, because pausing for one approval would cut off another write in flight. */

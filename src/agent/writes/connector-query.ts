@@ -4,7 +4,7 @@ import type { ExecuteResult } from "../../connectors/connection.ts";
 import { isObject } from "../../connectors/values.ts";
 import { escapeMarkdown, jsonBlock } from "../../research/markdown-text.ts";
 import { partsOf } from "../../research/report-task.ts";
-import { dataOf, phrase } from "../../research/request.ts";
+import { phrase } from "../../research/request/request.ts";
 import { count, joined } from "../../research/wording.ts";
 import { AttacheError, describeIssues } from "../../support/errors.ts";
 import type { SkillTask } from "../skills/skill.ts";
@@ -45,7 +45,7 @@ function endWith(task: SkillTask, error: unknown): Promise<never> {
 }
 
 export async function queryConnector(task: SkillTask): Promise<string> {
-  const { text, data } = dataOf(task.message);
+  const { text, data } = task.message.request;
   const isQuery = isObject(data) && ("entity" in data || "action" in data);
   const named = isQuery ? data.connection : SPOKEN_CONNECTION.exec(text.slice(0, 300))?.[1]?.toLowerCase();
   if (typeof named === "string" && !task.records.connections.includes(named)) await task.connect(named);

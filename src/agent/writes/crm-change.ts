@@ -1,6 +1,6 @@
 import Big from "big.js";
 import { z } from "zod";
-import { idSchema, phrase } from "../../research/request.ts";
+import { idSchema, phrase } from "../../research/request/request.ts";
 import { readDay, SPOKEN_DAY } from "../../research/spoken-dates.ts";
 import { COURTESY } from "../routing/phrasings.ts";
 

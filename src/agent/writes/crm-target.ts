@@ -3,14 +3,14 @@ import type { Account } from "../../context/reader.ts";
 import { escapeMarkdown } from "../../research/markdown-text.ts";
 import { bestDescribed, DEAL_WORDS, dealsLabelled, writtenLabels } from "../../research/pipeline/find-deal.ts";
 import type { Deal } from "../../research/pipeline/score.ts";
-import { type ResearchRequest, without } from "../../research/request.ts";
-import { readAnswer } from "../../research/resolve/choice.ts";
+import type { ReportTask } from "../../research/report-task.ts";
+import { type ResearchRequest, without } from "../../research/request/request.ts";
+import { answerIn, choiceSchema, readAnswer } from "../../research/resolve/choice.ts";
 import { rememberAccount, resolveAccount } from "../../research/resolve/resolve-account.ts";
 import { endWithout, type Owned } from "../../research/scan.ts";
 import { describeDeal } from "../../research/sections/deals.ts";
 import { gather } from "../../research/sources.ts";
 import { clip, count, quoted } from "../../research/wording.ts";
-import type { SkillTask } from "../skills/skill.ts";
 
 const MAX_OPTIONS = 8;
 
@@ -26,12 +26,13 @@ interface Option {
 }
 
 /** Asks only when there are several. */
-async function choose<One extends Option>(task: SkillTask, question: string, options: One[]): Promise<One> {
+async function choose<One extends Option>(task: ReportTask, question: string, options: One[]): Promise<One> {
   if (options.length === 1 && options[0]) return options[0];
   const list = options.map(({ label }, at) => `${at + 1}. ${escapeMarkdown(label)}`).join("\n");
   const data = {
     schema: "attache.choice/1",
     options: options.map(({ id, name }, at) => ({ option: at + 1, id, name })),
+    answerSchema: choiceSchema(options.length),
   };
   const reply = await task.ask(`${escapeMarkdown(question)}\n\n${list}\n\nAnswer with a number or a name.`, data);
   // An answer is read as a choice between accounts is.
@@ -44,7 +45,7 @@ async function choose<One extends Option>(task: SkillTask, question: string, opt
       location: null,
     }),
   );
-  const answer = readAnswer(reply, named);
+  const answer = readAnswer(answerIn(reply.request), named);
   return (
     (typeof answer === "object" && options[named.indexOf(answer)]) ||
     task.reject("None was chosen, so nothing was written.")
@@ -53,7 +54,7 @@ async function choose<One extends Option>(task: SkillTask, question: string, opt
 
 /** The account's own record in one of the connections that can take the write. */
 export async function accountRecord(
-  task: SkillTask,
+  task: ReportTask,
   account: Account,
   connections: string[],
 ): Promise<Account["sources"][number]> {
@@ -70,7 +71,7 @@ export async function accountRecord(
   return task.reject(escapeMarkdown(`${reason} Files cannot be written.`));
 }
 
-async function chooseDeal(task: SkillTask, found: DealTarget[], total: number): Promise<DealTarget> {
+async function chooseDeal(task: ReportTask, found: DealTarget[], total: number): Promise<DealTarget> {
   const options = found.map((target) => {
     const { deal } = target;
     return {
@@ -85,7 +86,7 @@ async function chooseDeal(task: SkillTask, found: DealTarget[], total: number): 
 }
 
 /** A deal that was made minutes ago is not in the copy yet. */
-async function unsyncedDeals(task: SkillTask, id: string, connections: string[]): Promise<Owned<"deal">[]> {
+async function unsyncedDeals(task: ReportTask, id: string, connections: string[]): Promise<Owned<"deal">[]> {
   const results = await Promise.allSettled(
     connections.map((connection) => task.records.get({ connection, entity: "deals", id }, { signal: task.signal })),
   );
@@ -96,7 +97,7 @@ async function unsyncedDeals(task: SkillTask, id: string, connections: string[])
 
 /** The one deal that `given` or the request names. Candidates are stored, so that "2" means the same days later. */
 export async function findDeal(
-  task: SkillTask,
+  task: ReportTask,
   request: ResearchRequest,
   target: string,
   given: string | undefined,

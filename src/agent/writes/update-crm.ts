@@ -1,6 +1,7 @@
 import { escapeMarkdown } from "../../research/markdown-text.ts";
-import { momentOf, openRequest } from "../../research/report-task.ts";
-import type { ResearchRequest } from "../../research/request.ts";
+import { momentOf, openRequest, type ReportTask } from "../../research/report-task.ts";
+import type { ResearchRequest } from "../../research/request/request.ts";
+import { answerIn } from "../../research/resolve/choice.ts";
 import { readText } from "../../research/resolve/mentions.ts";
 import { resolveAccount } from "../../research/resolve/resolve-account.ts";
 import { describeDeal } from "../../research/sections/deals.ts";
@@ -45,17 +46,16 @@ function aboutTarget(request: ResearchRequest, { target }: CrmChange): ResearchR
 }
 
 async function askForWords(task: SkillTask, entity: string, asOf: string): Promise<Record<string, unknown>> {
-  const text = (
-    await task.ask(entity === "notes" ? "What should the note say?" : "What is the task, and by when?")
-  ).text.trim();
+  const reply = await task.ask(entity === "notes" ? "What should the note say?" : "What is the task, and by when?");
+  const { text } = answerIn(reply.request);
   const params = entity === "notes" ? { text } : readTask(text, asOf);
   return text && params ? params : task.reject("That gives nothing to write, so nothing was written.");
 }
 
-export async function updateCrm(task: SkillTask): Promise<string> {
+export async function updateCrm(task: SkillTask & ReportTask): Promise<string> {
   const asked = await openRequest(task, CRM_FIELDS);
   const { asOf } = await momentOf(task, asked);
-  const change = readChange(asked.text, asked.fields, asOf);
+  const change = readChange(task.message.request.text, asked.fields, asOf);
   if ("problem" in change) return task.reject(escapeMarkdown(change.problem));
   const { entity, target, currency } = change;
   const connections = await connectionsFor(task, change, asked.fields.connection);

@@ -22,7 +22,8 @@ export function partOf(typed: string): Part {
 }
 
 export async function send(message: Omit<Message, "role">): Promise<{ task?: Task; message?: Message }> {
-  const body = { message: { ...message, role: "ROLE_USER" }, configuration: { returnImmediately: true } };
+  const metadata = { ...message.metadata, reportInStatus: false };
+  const body = { message: { ...message, metadata, role: "ROLE_USER" }, configuration: { returnImmediately: true } };
   return (await request("POST", "/a2a/rest/message:send", { body })).json() as Promise<{ task?: Task }>;
 }
 

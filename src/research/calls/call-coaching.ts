@@ -6,10 +6,13 @@ import { escapeMarkdown } from "../markdown-text.ts";
 import { namedPeople } from "../people.ts";
 import { writeReport } from "../report.ts";
 import { deliver, momentOf, openRequest, type ReportTask, readDossier, type SkillRequest } from "../report-task.ts";
-import { phrase, without } from "../request.ts";
+import { askingText } from "../request/clauses.ts";
+import { NEGATED } from "../request/ledger.ts";
+import { describePeriod, isWithin, type Period, readPeriod } from "../request/period.ts";
+import { phrase, using, without } from "../request/request.ts";
 import { optionalAccount, wantsAccount } from "../resolve/resolve-account.ts";
 import { personKey } from "../speakers.ts";
-import { addDays, readPeriod } from "../spoken-dates.ts";
+import { addDays } from "../spoken-dates.ts";
 import { clip, joined, quoted } from "../wording.ts";
 import { coachCall, coachPeriod } from "./coaching-sections.ts";
 import { CALL_FIELDS, type Call, callIdOf, callName, findCall } from "./find-call.ts";
@@ -23,13 +26,16 @@ type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 const MOST_CALLS = 500;
 const DEFAULT_DAYS = 90;
 const LAST_CALL = /\b(?:last|latest|most recent) (?:call|meeting|demo)\b/i;
+/** Each speaker's figures and longest monologue are given without being asked. */
+const COVERED = /^(?:longest|average|each|per|rep|speaker|listen|talk-to-listen)$/;
+const COVERED_IN_ONE = new RegExp(`${COVERED.source}|^my$`);
 
 interface Selection {
   calls: Call[];
   account: Account | undefined;
   coverage: Coverage[];
   /** Set when a period is covered, and not one call. */
-  period?: { since: string; rep: string | undefined };
+  period?: Period & { rep: string | undefined };
 }
 
 async function oneCall(task: ReportTask, request: Request, moment: Moment): Promise<Selection> {
@@ -44,14 +50,15 @@ function findRep({ fields, text }: Request, calls: Call[]): { name: string; word
   const byEmail = calls
     .flatMap(({ participants }) => participants)
     .find(({ email }) => email?.toLowerCase() === (fields.rep?.toLowerCase() ?? ""));
-  return namedPeople(byEmail?.name ?? fields.rep ?? text, [...new Set(names)])[0];
+  return namedPeople(byEmail?.name ?? fields.rep ?? text.replace(NEGATED, " "), [...new Set(names)])[0];
 }
 
 async function select(task: ReportTask, asked: Request, moment: Moment): Promise<Selection> {
   if (callIdOf(asked) ?? asked.fields.date) return oneCall(task, asked, moment);
-  const stated = readPeriod(asked.text, moment.asOf);
-  const since = asked.fields.since ?? stated?.since ?? addDays(moment.asOf, -DEFAULT_DAYS);
-  const recent = await recentCalls(task, since, moment.asOf, asked.maxAge, MOST_CALLS);
+  const stated = readPeriod(askingText(asked.text), moment.asOf, "past");
+  const since = asked.fields.since ?? stated?.first ?? addDays(stated?.last ?? moment.asOf, -DEFAULT_DAYS);
+  const days = { first: since, last: stated?.last };
+  const recent = await recentCalls(task, days, moment.asOf, asked.maxAge, MOST_CALLS);
   const rep = await task.step("rep", () => findRep(asked, recent.records));
   if (asked.fields.rep && !rep && !recent.cut) {
     return task.reject(
@@ -60,24 +67,27 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
       ),
     );
   }
-  const request = without(without(asked, stated?.words), rep?.words);
+  const request = using(asked, stated?.words);
+  const rest = without(request, rep?.words);
   const several =
     stated !== undefined || asked.fields.since !== undefined || /\b(?:calls|meetings)\b/i.test(asked.text);
-  if (!several && (await wantsAccount(task, request))) return oneCall(task, request, moment);
+  if (!several && (await wantsAccount(task, rest))) return oneCall(task, rest, moment);
 
-  const account = await optionalAccount(task, request);
+  asked.ledger.use(rep?.words);
+  const account = await optionalAccount(task, rest);
   const dossier = account
     ? await readDossier(task, account, moment, request.maxAge)
     : { calls: recent.records, coverage: recent.coverage };
   const name = rep?.name ?? asked.fields.rep;
   const calls = dossier.calls.filter(
     (call) =>
-      (happenedAt(call) ?? "") >= since &&
+      isWithin(happenedAt(call), days) &&
       call.turns.some(({ speaker }) => !name || personKey(speaker) === personKey(name)),
   );
   const { coverage } = dossier;
-  if (!LAST_CALL.test(asked.text)) return { calls, account, coverage, period: { since, rep: name } };
-  return name || account ? { calls: calls.slice(0, 1), account, coverage } : oneCall(task, request, moment);
+  if (!LAST_CALL.test(asked.text)) return { calls, account, coverage, period: { ...days, rep: name } };
+  asked.ledger.use(LAST_CALL);
+  return name || account ? { calls: calls.slice(0, 1), account, coverage } : oneCall(task, rest, moment);
 }
 
 export async function coachCalls(task: ReportTask): Promise<string> {
@@ -88,7 +98,7 @@ export async function coachCalls(task: ReportTask): Promise<string> {
   const { sections, metrics } = !period && stats[0] ? coachCall(stats[0]) : coachPeriod(stats, period?.rep);
   const scorecards = await scorecardsOf(task, calls);
   const subject = period
-    ? `${clip(period.rep ?? "the team")}, since ${formatDay(period.since)}`
+    ? `${clip(period.rep ?? "the team")}, ${describePeriod(period)}`
     : calls[0] && callName(calls[0]);
   const report = writeReport({
     skill: "call-coaching",
@@ -105,5 +115,10 @@ export async function coachCalls(task: ReportTask): Promise<string> {
         "Where a transcript does not say who is on our side, there is no talk ratio.",
     ],
   });
-  return deliver(task, report, "The coaching report is ready.");
+  return deliver(
+    task,
+    report,
+    "The coaching report is ready.",
+    request.ledger.leftovers(period ? COVERED : COVERED_IN_ONE),
+  );
 }

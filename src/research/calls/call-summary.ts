@@ -13,6 +13,8 @@ const ROWS = 8;
 const KEY_POINTS = 5;
 const MAX_PEOPLE = 15;
 const MAX_SUMMARY_LENGTH = 1500;
+/** A summary has next steps and top remarks without being asked. */
+const COVERED = /^(?:my|next|top|sum)$/;
 const SIDES = { external: "For the customer", internal: "For us", unknown: "On the call" };
 
 function peopleOn({ participants, turns }: Call): Call["participants"] {
@@ -91,5 +93,5 @@ export async function summariseCall(task: ReportTask): Promise<string> {
       ),
     ],
   });
-  return deliver(task, report, `The summary of ${callName(call)} is ready.`);
+  return deliver(task, report, `The summary of ${callName(call)} is ready.`, request.ledger.leftovers(COVERED));
 }

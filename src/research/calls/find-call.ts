@@ -7,7 +7,10 @@ import { formatDay } from "../dates.ts";
 import { type Dossier, dossierOf, happenedAt, type Moment } from "../dossier.ts";
 import { escapeMarkdown } from "../markdown-text.ts";
 import { type ReportTask, readDossier, type SkillRequest } from "../report-task.ts";
-import { idSchema, phrase, without } from "../request.ts";
+import { askingText } from "../request/clauses.ts";
+import { NEGATED, OCCASION } from "../request/ledger.ts";
+import { describePeriod, isWithin, readPeriod } from "../request/period.ts";
+import { idSchema, phrase, using, without } from "../request/request.ts";
 import { withEmployer } from "../resolve/employer.ts";
 import { fitsAnAccount, namesSomething, rememberAccount, resolveAccount } from "../resolve/resolve-account.ts";
 import { endWithout } from "../scan.ts";
@@ -35,8 +38,17 @@ const WRITTEN_ID =
 /** As in "the Marseille call with Acme", "Maya's last call with Acme" and "what did Walter say on the Acme call". */
 const DESCRIPTION =
   /(?:(?<=\b(?:the|our|my) )|\b\p{L}+['’]s )(?:\S+ ){0,3}?(?=(?:call|meeting|demo) with )|(?<=\bdid )(?:\S+ ){1,2}(?=(?:say|ask|promise|want)\b)/iu;
+const ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth"];
+const A_CALL = String.raw`(?=(?: \S+){0,4}? (?:call|meeting|demo|conversation|one)\b)`;
+/** "The second call" counts from the first, and "the second to last call" from the latest. */
+const PLACE = new RegExp(
+  String.raw`\b(?:(${ORDINALS.join("|")}|earliest|oldest|\d(?:st|nd|rd|th))([- ](?:(?:to|from)[- ])?(?:last|latest|most recent|newest))?${A_CALL}|((?:penultimate|next[- ]to[- ]last)${A_CALL}|before (?:the )?last(?: one| call)?|last(?: call| meeting)? but one))`,
+  "i",
+);
+const LAST_CALL = /\b(?:last|previous|newest)(?= (?!two|three|four|five|few|\d|week|month|quarter|year))/i;
 const SAME_CALL = /\b(?:that|this|same) (?:call|meeting|one)\b/i;
-const FILLER = /^(?:the|a|an|and|of|on|in|for|with|to|our|my|call|meeting|last|summary)$/;
+const FILLER =
+  /^(?:the|a|an|and|of|on|in|for|with|to|our|my|call|meeting|last|summary|next|steps|about|what|me|from|recap|notes|one)$/;
 
 export function callName(call: Call): string {
   const day = happenedAt(call);
@@ -95,23 +107,60 @@ async function byId(task: ReportTask, id: string, only: string | undefined, requ
   return { call: dossier.calls[0] ?? record, account, dossier: { ...dossier, coverage: [found.coverage] } };
 }
 
-/** The newest of the calls whose title and people share most words with the request. */
-function bestTitled(calls: Call[], text: string, account: Account): Call | undefined {
+function wordsOf({ title, participants, turns }: Call): string[] {
+  return [...new Set([title, ...participants.map(({ name }) => name), ...turns.map(({ speaker }) => speaker)])].filter(
+    (name) => name !== null,
+  );
+}
+
+/** The calls whose title and people share most words with the request. */
+function bestTitled(calls: Call[], text: string, account: Account): Call[] {
   const own = nameWords(account.name);
-  const asked = nameWords(text.replace(/['’]s\b/g, "")).filter((word) => !FILLER.test(word) && !own.includes(word));
-  const fit = ({ title, participants }: Call): number => {
-    const words = nameWords([title, ...participants.map(({ name }) => name)].join(" "));
-    return new Set(words.filter((word) => asked.includes(word))).size;
-  };
-  const ordered = /\b(?:first|earliest) (?:\S+ ){0,3}(?:call|meeting)/i.test(text) ? calls.toReversed() : calls;
-  return ordered.toSorted((a, b) => fit(b) - fit(a))[0];
+  const described = askingText(text)
+    .replace(NEGATED, " ")
+    .replace(/['’]s\b/g, "");
+  const asked = nameWords(described).filter((word) => !FILLER.test(word) && !own.includes(word));
+  const fit = (call: Call): number =>
+    new Set(
+      wordsOf(call)
+        .flatMap(nameWords)
+        .filter((word) => asked.includes(word)),
+    ).size;
+  const best = calls.reduce((most, call) => Math.max(most, fit(call)), 0);
+  return calls.filter((call) => fit(call) === best);
+}
+
+/** Leaves out the calls that the request rules out by their title, as in "not the pricing one". */
+function withoutNegated(calls: Call[], { text, ledger }: CallRequest, account: Account): Call[] {
+  return (text.match(NEGATED) ?? []).reduce((left, phrase) => {
+    const words = nameWords(phrase)
+      .slice(1)
+      .filter((word) => !FILLER.test(word) && !nameWords(account.name).includes(word));
+    const kept = left.filter(({ title }) => !words.every((word) => nameWords(title ?? "").includes(word)));
+    if (words.length === 0 || kept.length === left.length) return left;
+    ledger.use(phrase);
+    return kept;
+  }, calls);
+}
+
+/** Which of the fitting calls is wanted, as an index into them, newest first. */
+function placeIn(text: string): { index: number; words: string } | undefined {
+  const asked = text.replace(NEGATED, " ");
+  const [words, ordinal = "", fromLast, before] = PLACE.exec(asked) ?? [];
+  if (!words) return undefined;
+  const rank = ORDINALS.indexOf(ordinal.toLowerCase()) + 1 || Number.parseInt(ordinal, 10) || 1;
+  if (before) return { index: 1, words };
+  return { index: fromLast ? rank - 1 : ordinal ? -rank : 0, words };
 }
 
 async function byAccount(task: ReportTask, asked: CallRequest, moment: Moment): Promise<FoundCall> {
-  const spoken = SPOKEN_DAY.exec(asked.text.replace(/\bas (?:of|at) \S+/i, ""))?.[0];
+  const spoken = SPOKEN_DAY.exec(askingText(asked.text).replace(NEGATED, " ").replace(OCCASION, " "))?.[0];
   const day = asked.fields.date ?? (spoken && readDay(spoken, moment.asOf, "past"));
   if (spoken && !day) return task.reject(escapeMarkdown(`There is no such day as ${quoted(spoken)}.`));
-  const undated = without(asked, spoken);
+  const stated = asked.fields.date ? undefined : readPeriod(askingText(asked.text), moment.asOf, "past");
+  const period = stated ?? { first: day, last: day };
+  const place = placeIn(asked.text.replace(stated?.words ?? spoken ?? "", " "));
+  const undated = using(asked, stated?.words ?? spoken, place?.words);
   const plain = without(undated, DESCRIPTION);
   const described = plain.subjectText !== undated.subjectText && (await fitsAnAccount(task, plain));
   const { account, request } = await resolveAccount(task, described ? plain : await withEmployer(task, undated));
@@ -121,13 +170,22 @@ async function byAccount(task: ReportTask, asked: CallRequest, moment: Moment): 
   const dossier = await readDossier(task, account, moment, maxAge);
   const coverage = dossier.coverage.filter(({ connection }) => recorders.has(connection));
   const fitting = dossier.calls.filter(
-    (call) =>
-      (asked.fields.connection ?? call.connection) === call.connection && (!day || happenedAt(call)?.startsWith(day)),
+    (call) => (asked.fields.connection ?? call.connection) === call.connection && isWithin(happenedAt(call), period),
   );
-  const call = bestTitled(fitting, asked.text, account);
+  const call = bestTitled(withoutNegated(fitting, asked, account), undated.subjectText ?? asked.text, account).at(
+    place?.index ?? 0,
+  );
   if (call) return { call, account, dossier: { ...dossier, coverage } };
   const listed = dossier.calls.slice(0, MAX_LISTED).map((one) => `${callName(one)} (${clip(one.id)})`);
-  const what = `call with ${clip(account.name)}${day ? ` on ${formatDay(day)}` : ""}`;
+  const what = joined(
+    [
+      place && `call that is ${quoted(place.words)}`,
+      !place && "call",
+      `with ${clip(account.name)}`,
+      describePeriod(period),
+    ],
+    " ",
+  );
   return endWithout(task, what, coverage, listed.length > 0 ? `The latest: ${listed.join("; ")}.` : "");
 }
 
@@ -143,6 +201,8 @@ export async function findCall(task: ReportTask, request: CallRequest, moment: M
     ? await byId(task, wanted, request.fields.connection ?? earlier?.connection, request)
     : await byAccount(task, request, moment);
   const { connection, entity } = found.call;
+  request.ledger.use(id, WRITTEN_ID, LAST_CALL);
+  request.ledger.useNames([...wordsOf(found.call), found.account?.name]);
   await task.remember(MEMORY, { connection, entity, id: found.call.id });
   return found;
 }

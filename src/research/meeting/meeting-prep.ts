@@ -5,7 +5,8 @@ import type { Dossier } from "../dossier.ts";
 import type { Finding } from "../evidence.ts";
 import { citeRemark, quoteRemark, type Remark, speakerOf } from "../remarks.ts";
 import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "../report-task.ts";
-import { phrase, without } from "../request.ts";
+import { leftoversOfBrief } from "../request/remainder.ts";
+import { phrase, using, without } from "../request/request.ts";
 import { withEmployer } from "../resolve/employer.ts";
 import { resolveAccount } from "../resolve/resolve-account.ts";
 import { describeCall } from "../sections/conversations.ts";
@@ -15,7 +16,7 @@ import { findSignals } from "../signals/find-signals.ts";
 import { recentRemarks } from "../signals/from-calls.ts";
 import { isPromise } from "../signals/phrases.ts";
 import type { Signal } from "../signals/signal.ts";
-import { SPOKEN_DAY } from "../spoken-dates.ts";
+import { CALENDAR_WORD, SPOKEN_DAY } from "../spoken-dates.ts";
 import { dealName } from "../standing.ts";
 import { clip, count, quoted } from "../wording.ts";
 import { attendeesOf } from "./attendees.ts";
@@ -38,6 +39,11 @@ const TOPICS: Record<Signal["kind"], string> = {
 };
 /** As in "with Dana and Walter at Acme". */
 const GUESTS = /(?<=\bwith )\p{Lu}[\p{L}'’ ,-]{0,120}?(?= (?:at|from) )/u;
+/** When the meeting is and of what sort, which changes nothing in the preparation. */
+const WHEN = new RegExp(
+  `\\b(?:(?:this|next|in|on) (?:${CALENDAR_WORD}|morning|afternoon)|in \\S+ (?:days?|weeks?)|(?<=\\b(?:my|our|the|an?|next) )(?:\\S+ ){1,2}(?=(?:call|meeting|demo|qbr|review|visit)\\b))`,
+  "i",
+);
 
 function agenda(dossier: Dossier, risks: Signal[], promises: Remark[]): Finding[] {
   const owners = [...new Set(promises.map(speakerOf))].join(" and ");
@@ -59,7 +65,8 @@ function agenda(dossier: Dossier, risks: Signal[], promises: Remark[]): Finding[
 
 export async function prepareMeeting(task: ReportTask): Promise<string> {
   const asked = await openRequest(task, FIELDS);
-  const about = await withEmployer(task, without(without(asked, GUESTS), SPOKEN_DAY));
+  asked.ledger.use(WHEN);
+  const about = await withEmployer(task, using(without(asked, GUESTS), SPOKEN_DAY));
   const { account, request } = await resolveAccount(task, about);
   const dossier = await readDossier(task, account, await momentOf(task, request), request.maxAge);
   const { competitors } = task.settings;
@@ -104,5 +111,6 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
     task,
     { ...brief, title, ...(notes.length > 0 && { notes }) },
     `The meeting prep for ${clip(account.name)} is ready.`,
+    leftoversOfBrief(request, dossier, risks),
   );
 }

@@ -1,22 +1,25 @@
 import { z } from "zod";
+import { spellingsOf } from "../../context/linking/keys.ts";
 import type { Account, Coverage } from "../../context/reader.ts";
 import { coverageOf } from "../coverage.ts";
-import { formatDay } from "../dates.ts";
 import { dossierOf, type Moment } from "../dossier.ts";
 import { escapeMarkdown } from "../markdown-text.ts";
 import { namedPeople } from "../people.ts";
 import { writeReport } from "../report.ts";
 import { deliver, momentOf, openRequest, type ReportTask, readDossier, type SkillRequest } from "../report-task.ts";
-import { idSchema, phrase, without } from "../request.ts";
+import { askingText } from "../request/clauses.ts";
+import { NEGATED } from "../request/ledger.ts";
+import { idSchema, phrase, using, without } from "../request/request.ts";
 import { fitsAnAccount, optionalAccount, rememberAccount, resolveAccount } from "../resolve/resolve-account.ts";
 import { endWithout } from "../scan.ts";
 import { findSignals } from "../signals/find-signals.ts";
-import { currentPeriod, readCount, SPOKEN_COUNT } from "../spoken-dates.ts";
+import { readCount, SPOKEN_COUNT } from "../spoken-dates.ts";
 import { dealName, dealsWith } from "../standing.ts";
 import { clip, count, joined, quoted } from "../wording.ts";
+import { byOwner, byValues, type DealFilter, type FilteredDeal, statedFilters } from "./deal-filters.ts";
 import { bestDescribed, DEAL_WORDS, dealsLabelled, dealsNamed, writtenLabels } from "./find-deal.ts";
 import { riskMetrics, riskSections } from "./risk-sections.ts";
-import { byRisk, type Deal, type ScoredDeal, scoreDeal } from "./score.ts";
+import { byRisk, type ScoredDeal, scoreDeal } from "./score.ts";
 import { openDeals, scorePipeline } from "./score-pipeline.ts";
 
 const MAX_LIMIT = 100;
@@ -29,6 +32,10 @@ const FIELDS = {
 };
 type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 const TOP = new RegExp(`\\btop (${SPOKEN_COUNT})\\b|\\b(${SPOKEN_COUNT}) (?=\\w+est\\b|most|worst)`, "i");
+/** How a request for risk is worded, though it reads like a condition. */
+const RISK_WORDING =
+  /\b(?:(?:not|won['’]t|(?:is|are)n['’]t)(?: (?:going|likely) to)? close|past (?:due|(?:their|its|the) close dates?)|(?:highest|biggest|top|best) (?:risks?|chance)|(?:sorted |ranked )?by (?:risk|score)|(?:in|of) (?:jeopardy|danger|slipping)|(?:focus|work) on(?: first)?|next steps?|(?:at )?(?:high|serious|real|greatest) risk)\b/i;
+const COVERED = /^(?:top|each|total|first|worst)$/;
 
 interface Scored {
   scored: ScoredDeal[];
@@ -37,46 +44,63 @@ interface Scored {
   subject: string;
   /** Which deals were scored, beside being open. */
   filters?: string[];
+  caveats?: (string | false)[];
 }
 
-/** Keeps the deals that fit the request's owner and period, and says in words which those are. */
-function narrow<One extends Deal>(
+/** Keeps the deals that fit every filter, and says in words which those are. */
+function narrow<One extends FilteredDeal>(
   deals: One[],
-  { fields, text }: Request,
-  owner: string | undefined,
-  asOf: string,
-): [One[], string[]] {
-  const closingBy = fields.closingBy ?? currentPeriod(text, asOf)?.last;
-  const fits = (deal: Deal): boolean =>
-    (!owner || deal.owner === owner) && (!closingBy || (deal.closeDate?.slice(0, 10) ?? "9") <= closingBy);
-  const filters = [owner && `owned by ${clip(owner)}`, closingBy && `closing by ${formatDay(closingBy)}`];
-  return [deals.filter(fits), filters.flatMap((filter) => filter || [])];
+  filters: DealFilter[],
+  { ledger }: Request,
+): [One[], string[], (string | false)[]] {
+  ledger.use(...filters.flatMap(({ words }) => words));
+  const fitting = (but?: DealFilter): One[] =>
+    deals.filter((deal) => filters.every((one) => (but?.caveat && one.caveat) || one.fits(deal)));
+  return [
+    fitting(),
+    filters.map(({ label }) => label),
+    [...new Set(filters.map((one) => one.caveat?.(fitting(one)) ?? false))],
+  ];
 }
 
-async function ofAccount(task: ReportTask, account: Account, request: Request, moment: Moment): Promise<Scored> {
+/** "His deals" are those of whoever was named in passing. */
+function ownerText({ fields, text }: Request): string {
+  return fields.owner ?? (/\b(?:his|her|hers)\b/i.test(text) ? text : askingText(text));
+}
+
+async function ofAccount(
+  task: ReportTask,
+  account: Account,
+  request: Request,
+  moment: Moment,
+  stated: DealFilter[],
+): Promise<Scored> {
   const dossier = await readDossier(task, account, moment, request.maxAge);
   const signals = findSignals(dossier, task.settings.competitors);
   const { owner, deal } = request.fields;
-  const owners = dossier.deals.map((one) => one.owner);
-  const [open, filters] = narrow(
-    dealsWith("open", dossier),
-    request,
-    owner && (namedPeople(owner, owners)[0]?.name ?? owner),
-    moment.asOf,
+  const text = askingText(request.text).replace(account.name, " ");
+  const named = namedPeople(
+    ownerText(request).replace(account.name, " "),
+    dossier.deals.map((one) => one.owner),
   );
-  const deals = bestDescribed(open, deal ?? request.text, account.name);
-  if (deals.length < open.length) filters.push(`like ${deals.slice(0, 1).map(dealName).join()}`);
+  const owners = owner && named.length === 0 ? [{ name: owner, words: owner }] : named;
+  const own = dealsWith("open", dossier);
+  const wanted = bestDescribed(own, deal ?? text.replace(NEGATED, " "), account.name);
+  const values = byValues(text, own).filter(({ label }) => wanted.length === own.length || label.startsWith("not "));
+  const [deals, filters, caveats] = narrow(wanted, [...byOwner(text, owners), ...values, ...stated], request);
+  if (wanted.length < own.length) filters.push(`like ${wanted.slice(0, 1).map(dealName).join()}`);
+  request.ledger.useNames(wanted.flatMap(({ id, name, product, type }) => [id, name, product, type]));
   const scored = deals.map((one) => scoreDeal(one, account.name, signals, moment.asOf)).sort(byRisk);
   const subject =
-    deals.length === 1 && deals[0]
+    deals.length === 1 && deals[0] && stated.length + owners.length === 0
       ? `${clip(account.name)}, ${dealName(deals[0])}`
       : joined([clip(account.name), ...filters]);
-  return { scored, coverage: coverageOf(dossier), account, subject, filters };
+  return { scored, coverage: coverageOf(dossier), account, subject, filters, caveats };
 }
 
 async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promise<Scored | undefined> {
   const { deal: given } = request.fields;
-  const labels = given ? [given] : writtenLabels(request.text);
+  const labels = given ? [given] : writtenLabels(request.text.replace(NEGATED, " "));
   if (labels.length === 0) return undefined;
   const found = await dealsLabelled(task, labels, request.maxAge);
   const [deal, other] = found.records;
@@ -96,6 +120,11 @@ async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promi
   }
   const account = other ? undefined : deal.accounts[0];
   await rememberAccount(task, account);
+  request.ledger.use(
+    ...open.flatMap(({ id, name }) => [id, name ?? undefined]),
+    ...labels.filter((label) => open.some(({ id }) => spellingsOf(label).includes(id))),
+  );
+  request.ledger.useNames([account?.name, deal.name]);
   return {
     ...(await scorePipeline(task, { ...found, records: open }, moment)),
     account,
@@ -106,16 +135,19 @@ async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promi
 async function select(task: ReportTask, asked: Request, moment: Moment): Promise<Scored> {
   const one = await ofDeal(task, asked, moment);
   if (one) return one;
-  const { fields, text } = asked;
-  const request = without(without(without(asked, TOP), DEAL_WORDS), /\bhealth[- ]check\b/i);
+  const { fields } = asked;
+  const text = askingText(asked.text);
+  const stated = statedFilters(text, moment.asOf, fields.closingBy);
+  const plain = using(asked, TOP, ...stated.flatMap(({ words }) => words), /\bhealth[- ]check\b/i);
+  const request = without(plain, DEAL_WORDS);
   if (request.subjectText === null || (await fitsAnAccount(task, request))) {
-    return ofAccount(task, (await resolveAccount(task, request)).account, request, moment);
+    return ofAccount(task, (await resolveAccount(task, request)).account, request, moment, stated);
   }
 
   const pipeline = await openDeals(task, moment, request.maxAge);
-  const owners = [...new Set(pipeline.records.map(({ owner }) => owner))];
-  const [owner] = await task.step("owner", () => namedPeople(fields.owner ?? text, owners));
-  if (fields.owner && !owner) {
+  const known = [...new Set(pipeline.records.map(({ owner }) => owner))];
+  const owners = await task.step("owner", () => namedPeople(ownerText(request), known));
+  if (fields.owner && owners.length === 0) {
     return endWithout(
       task,
       `open deal owned by ${quoted(fields.owner)}`,
@@ -123,21 +155,33 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
       "Give the owner's full name.",
     );
   }
-  const rest = without(request, owner?.words);
+  const conditions = [...byOwner(text, owners), ...byValues(text, pipeline.records)];
+  const rest = conditions
+    .flatMap(({ words }) => words)
+    .sort((a, b) => b.length - a.length)
+    .reduce((left, words) => without(left, words), request);
   const [mention] = rest.subject.tentative ? [] : rest.subject.mentions;
-  const named = mention ? dealsNamed(pipeline.records, mention.name) : [];
+  const named =
+    mention && text.replace(NEGATED, " ").includes(mention.name) ? dealsNamed(pipeline.records, mention.name) : [];
   const account = named.length > 0 ? undefined : await optionalAccount(task, rest);
-  if (account) return ofAccount(task, account, request, moment);
-  const [records, filters] = narrow(named.length > 0 ? named : pipeline.records, request, owner?.name, moment.asOf);
-  if (mention && named.length > 0) filters.unshift(`named ${quoted(mention.name)}`);
+  if (account) return ofAccount(task, account, request, moment, stated);
+  const [records, filters, caveats] = narrow(
+    named.length > 0 ? named : pipeline.records,
+    [...conditions, ...stated],
+    request,
+  );
+  if (mention && named.length > 0) {
+    filters.unshift(`named ${quoted(mention.name)}`);
+    request.ledger.use(mention.name);
+  }
   const subject = filters.length > 0 ? `deals ${filters.join(", ")}` : "the whole pipeline";
-  return { ...(await scorePipeline(task, { ...pipeline, records }, moment)), subject, filters };
+  return { ...(await scorePipeline(task, { ...pipeline, records }, moment)), subject, filters, caveats };
 }
 
 export async function assessDeals(task: ReportTask): Promise<string> {
   const request = await openRequest(task, FIELDS);
   const moment = await momentOf(task, request);
-  const { scored, coverage, account, subject, filters = [] } = await select(task, request, moment);
+  const { scored, coverage, account, subject, filters = [], caveats = [] } = await select(task, request, moment);
   const written = readCount(TOP.exec(request.text)?.slice(1).find(Boolean) ?? "");
   const limit = request.fields.limit ?? Math.min(written || DEFAULT_LIMIT, MAX_LIMIT);
   const report = writeReport({
@@ -149,10 +193,13 @@ export async function assessDeals(task: ReportTask): Promise<string> {
     sections: riskSections(scored, limit, joined(["status is open", ...filters], " and ")),
     coverage,
     notes: [
+      ...caveats,
       scored.length === 0 && "The records that could be read show no open deal that fits.",
       scored.length > limit &&
         `These are the riskiest ${limit} of ${count(scored.length, "open deal")}. A data part's limit can be up to ${MAX_LIMIT}.`,
     ],
   });
-  return deliver(task, report, `Scored ${count(scored.length, "open deal")}.`);
+  request.ledger.use(RISK_WORDING);
+  const opening = `Scored ${joined([count(scored.length, "open deal"), filters.join(", ")], " ")}.`;
+  return deliver(task, report, opening, request.ledger.leftovers(COVERED));
 }

@@ -1,7 +1,7 @@
 import type { Account, Coverage } from "../../context/reader.ts";
 import { compileDossier, dossierOf, type Moment } from "../dossier.ts";
 import type { ReportTask } from "../report-task.ts";
-import { type Owned, remarked, type Scan, scan } from "../scan.ts";
+import { mergedCoverage, type Owned, remarked, type Scan, scan } from "../scan.ts";
 import { findSignals } from "../signals/find-signals.ts";
 import type { Signal } from "../signals/signal.ts";
 import { withinDeadline } from "../sources.ts";
@@ -24,14 +24,6 @@ export async function openDeals(task: ReportTask, moment: Moment, maxAge: number
 
 function keyOf(account: Account | undefined): string {
   return JSON.stringify(account?.sources[0] ?? null);
-}
-
-/** One entry a connection: the first gap that any read met, or else a read that found something. */
-function merged(entries: Coverage[]): Coverage[] {
-  const rank = ({ status }: Coverage): number => ["empty", "ok"].indexOf(status) + 1 || 3;
-  return [...Map.groupBy(entries, ({ connection }) => connection).values()].map((own) =>
-    own.reduce((worst, entry) => (rank(entry) > rank(worst) ? entry : worst)),
-  );
 }
 
 async function readSignals(
@@ -87,5 +79,8 @@ export async function scorePipeline(
     ],
     " ",
   );
-  return { scored: score(read.signals), coverage: merged([...remarked(coverage, remark, cut), ...read.coverage]) };
+  return {
+    scored: score(read.signals),
+    coverage: mergedCoverage([...remarked(coverage, remark, cut), ...read.coverage]),
+  };
 }

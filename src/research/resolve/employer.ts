@@ -1,5 +1,5 @@
 import type { ReportTask } from "../report-task.ts";
-import type { ResearchRequest } from "../request.ts";
+import type { ResearchRequest } from "../request/request.ts";
 import { scan } from "../scan.ts";
 import { personKey } from "../speakers.ts";
 import { fitsAnAccount } from "./resolve-account.ts";
@@ -20,5 +20,6 @@ export async function withEmployer(task: ReportTask, request: ResearchRequest): 
     return ids.size === 1 && !cut ? [...ids][0] : undefined;
   });
   if (!id) return request;
+  request.ledger.use(name);
   return { ...request, subject: { id, address: undefined, mentions: [], tentative: false, refersBack: false } };
 }

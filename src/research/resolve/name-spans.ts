@@ -1,5 +1,5 @@
-import { coreNameWords, nameWords } from "../../connectors/account-keys.ts";
-import { CAPITALISED_ANYWAY, isRequestWord, JOINERS } from "./vocabulary.ts";
+import { coreNameWords, legalForm, nameWords } from "../../connectors/account-keys.ts";
+import { CAPITALISED_ANYWAY, CUES, isRequestWord, JOINERS } from "./vocabulary.ts";
 
 export interface Token {
   text: string;
@@ -15,9 +15,11 @@ export type Span = [start: number, end: number];
 
 export const POSSESSIVE = /['’]s$/i;
 
+const INTRODUCES = /^(the|an?|our|my|for|of|me|please|pls|customer|client|prospect|brief|report|acct)$/;
+
 export function tokenise(text: string): Token[] {
   const tokens: Token[] = [];
-  let startsSentence = true;
+  let [startsSentence, afterDot] = [true, false];
   const spaced = text.replace(/\n/g, "; ").replace(/([,;—]|[:?!](?!\S*[/=]))/g, "$1 ");
   for (const chunk of spaced.split(/\s+/)) {
     const [, bare = "", after = ""] = /^[^\p{L}\p{N}&]*(.*[\p{L}\p{N}\p{M}&])?(.*)$/u.exec(chunk) ?? [];
@@ -27,17 +29,21 @@ export function tokenise(text: string): Token[] {
       const possessive = POSSESSIVE.test(bare);
       const capitalised = /^\p{Lu}/u.test(bare);
       const word = nameWords(bare).join("");
+      // The full stop of "Acme KG." ends the sentence too, when one such as "Please…" follows.
+      if (previous && afterDot && capitalised && isRequestWord(word) && !legalForm(word))
+        previous.stop = startsSentence = true;
       tokens.push({ text: bare, word, capitalised, startsSentence, pause: possessive || after !== "", stop: ends });
     } else if (previous) {
       previous.pause = true;
       previous.stop ||= ends;
     }
+    afterDot = after.includes(".");
     startsSentence = ends || (startsSentence && !bare);
   }
   return tokens;
 }
 
-function isLegalSuffix({ word, capitalised }: Token): boolean {
+export function isLegalSuffix({ word, capitalised }: Token): boolean {
   return word !== "and" && (word !== "as" || capitalised) && coreNameWords(`x ${word}`).length === 1;
 }
 
@@ -49,10 +55,15 @@ function markNames(tokens: Token[]): boolean[] {
       isRequestWord(word) ||
       /^\d+(am|pm|th)$/.test(word),
   );
-  const headline = !tokens.some(({ text }) => /^\p{Ll}/u.test(text)) && ordinary.filter(Boolean).length > 1;
-  return tokens.map(({ capitalised, startsSentence, text }, at) => {
+  const shouted = !tokens.some(({ text }) => /\p{Ll}/u.test(text));
+  // "Research" has its capital in any case, so "Research Open Crate" is no headline.
+  const wording = ordinary.filter((is, at) => is && (shouted || at > 0 || !CUES.has(tokens[0]?.word ?? "")));
+  const headline = !tokens.some(({ text }) => /^\p{Ll}/u.test(text)) && wording.length > 1;
+  return tokens.map(({ capitalised, startsSentence, text, word, pause }, at) => {
     const anyway = CAPITALISED_ANYWAY.has(nameWords(text.replace(POSSESSIVE, "")).join(""));
-    return !ordinary[at] || (capitalised && !startsSentence && !headline && !anyway);
+    const beforeName = !pause && ordinary[at + 1] === false && tokens[at + 1]?.capitalised === capitalised;
+    const opensName = beforeName && tokens[at - 1]?.word === "research" && !CUES.has(word) && !INTRODUCES.test(word);
+    return !ordinary[at] || opensName || (capitalised && !startsSentence && !headline && !anyway);
   });
 }
 

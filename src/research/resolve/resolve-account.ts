@@ -1,10 +1,14 @@
+import { nameWords } from "../../connectors/account-keys.ts";
 import type { Account, Coverage } from "../../context/reader.ts";
+import { isEnglish } from "../../support/english-words.ts";
 import { escapeMarkdown } from "../markdown-text.ts";
-import { amended, type ResearchRequest, readRequest } from "../request.ts";
+import { amended, type ResearchRequest, readRequest } from "../request/request.ts";
 import { findAccounts, type ResearchTask } from "../sources.ts";
 import { clip } from "../wording.ts";
-import { choiceQuestion, readAnswer } from "./choice.ts";
-import type { Mention } from "./mentions.ts";
+import { answerIn, choiceQuestion, readAnswer } from "./choice.ts";
+import { accountInBackground } from "./background.ts";
+import { withDoubtsSettled } from "./known-names.ts";
+import { type Mention, SET_ASIDE } from "./mentions.ts";
 import { distinctAccounts, type SearchResult, type Subject, searchAccounts } from "./search.ts";
 
 export interface Resolution {
@@ -15,12 +19,12 @@ export interface Resolution {
 
 const MEMORY = "account";
 const POINTS_BACK =
-  /\b(?:(?<!\b(?:deals|opportunities|opps|renewals|reps|customers|prospects|competitors)\b.*)(?:they|them|their)|(?:this|that|the|same) (?:account|customer|deal|renewal|opportunity|call)(?![\w -]*\b(?:risks?|pipeline|coaching)))\b/i;
+  /\b(?:(?<!\b(?:deals|opportunities|opps|renewals|reps|team|everyone|customers|prospects|competitors)\b.*)(?:they|them|their)|(?:this|that|the|same) (?:account|customer|deal|renewal|opportunity|call)(?![\w -]*\b(?:risks?|pipeline|coaching)))\b/i;
 const MAX_QUESTIONS = 3;
 const WHICH_ACCOUNT = "Which account is this about? Give its name, domain or id.";
 
-function shown({ id, address, mentions }: Subject): string {
-  const given = [mentions[0]?.name, address, id].filter((part) => part !== undefined);
+function shown({ id, address, mentions }: Subject, about = mentions[0]?.name): string {
+  const given = [about, address, id].filter((part) => part !== undefined);
   return given.map((part) => `“${escapeMarkdown(clip(part))}”`).join(" and ");
 }
 
@@ -33,10 +37,15 @@ function describeGaps(gaps: Coverage[]): string {
 }
 
 async function search(task: ResearchTask, subject: Subject, maxAge: number | undefined): Promise<SearchResult> {
-  const found = await searchAccounts(subject, (query) => findAccounts(task, query, maxAge));
+  const lookUp = async (wanted: Subject): Promise<SearchResult> =>
+    withDoubtsSettled(task, await searchAccounts(wanted, (query) => findAccounts(task, query, maxAge)));
+  const found = await lookUp(subject);
   if (!subject.refersBack || subject.id !== undefined || subject.address !== undefined) return found;
-  const remembered = (await task.recall(MEMORY)) as Account | null | undefined;
-  if (!remembered || (subject.tentative && found.total > 0)) return found;
+  if (subject.tentative && found.total > 0) return found;
+  const spoken = await accountInBackground(task.message.request.background, lookUp);
+  if (spoken && !spoken.sure) return found.total > 0 ? found : spoken;
+  const remembered = spoken?.accounts[0] ?? ((await task.recall(MEMORY)) as Account | null | undefined);
+  if (!remembered) return found;
   // "What did they say about Globex?" may be about either company, and a failed search rules nothing out.
   const namesAnother =
     !subject.tentative &&
@@ -44,16 +53,27 @@ async function search(task: ResearchTask, subject: Subject, maxAge: number | und
       found.gaps.some(({ status }) => status === "failed") ||
       subject.mentions.some((one) => one.capitalised));
   const accounts = distinctAccounts([remembered, ...found.accounts]);
-  return { ...found, accounts, sure: !namesAnother, total: Math.max(accounts.length, found.total) };
+  return {
+    ...found,
+    accounts,
+    sure: !namesAnother && !subject.indirect,
+    doubts: undefined,
+    total: Math.max(accounts.length, found.total),
+  };
 }
 
-function opening(subject: Subject, { accounts, total, gaps }: SearchResult): string {
+function opening(subject: Subject, { accounts, total, gaps, about, doubts }: SearchResult): string {
   const unsearched = gaps.length > 0 ? ` Not searched in full: ${gaps.map((gap) => gap.connection).join(", ")}.` : "";
+  if (subject.indirect)
+    return `I cannot look up a company by its tie to another.${unsearched} Which account is this about?`;
+  if (!namesSomething(subject) && subject.refersBack) return `Which account is this about?${unsearched}`;
+  if (doubts?.[0]) return `No account matches ${shown(subject, doubts[0])}.${unsearched} Did you mean this account?`;
   if (subject.refersBack && !subject.tentative)
     return `You mention ${shown(subject)}.${unsearched} Which account is this about?`;
-  if (total === 1) return `I have no certain match for ${shown(subject)}.${unsearched} Did you mean this account?`;
+  if (total === 1)
+    return `I have no certain match for ${shown(subject, about)}.${unsearched} Did you mean this account?`;
   const cut = total > accounts.length ? ` These are the closest ${accounts.length}.` : "";
-  return `${total} accounts could fit ${shown(subject)}.${cut}${unsearched} Which one do you mean?`;
+  return `${total} accounts could fit ${shown(subject, about)}.${cut}${unsearched} Which one do you mean?`;
 }
 
 function endUnmatched(task: ResearchTask, subject: Subject, gaps: Coverage[]): Promise<never> {
@@ -70,6 +90,7 @@ async function settle(task: ResearchTask, first: ResearchRequest): Promise<Resol
   let found = await task.step("find-account", () => search(task, subject, request.maxAge));
   // Once another company has come up, "they" no longer means the earlier one.
   if (!found.sure && namesSomething(subject) && !subject.refersBack) await task.remember(MEMORY, null);
+  first.ledger.use(found.about, subject.address);
   let preface = "";
   for (let asked = 0; ; asked++) {
     const options = found.accounts;
@@ -79,8 +100,8 @@ async function settle(task: ResearchTask, first: ResearchRequest): Promise<Resol
       return task.reject("I still cannot tell which account you mean. Ask again with its full name, domain or id.");
     }
 
-    const question = options.length > 0 ? choiceQuestion(opening(subject, found), options) : undefined;
-    const reply = await task.ask(preface + (question?.text ?? WHICH_ACCOUNT), question?.data);
+    const question = choiceQuestion(options.length > 0 ? opening(subject, found) : WHICH_ACCOUNT, options);
+    const reply = answerIn((await task.ask(preface + question.text, question.data)).request);
     const answer = readAnswer(reply, options);
     const added = readRequest(reply);
     if (!("problem" in added)) request = amended(request, added);
@@ -99,6 +120,13 @@ async function settle(task: ResearchTask, first: ResearchRequest): Promise<Resol
 /** The one account that the caller means, asking if need be. It ends the task when there is none. */
 export async function resolveAccount(task: ResearchTask, request: ResearchRequest): Promise<Resolution> {
   const resolution = await settle(task, request);
+  const { name, location, domains, sources } = resolution.account;
+  request.ledger.useNames([name, location, ...sources.map((source) => source.name)]);
+  request.ledger.use(
+    name,
+    ...domains,
+    ...(request.text.match(SET_ASIDE) ?? []).filter((words) => !/^ex|^other|^apart/.test(words)),
+  );
   await rememberAccount(task, resolution.account);
   return resolution;
 }
@@ -115,11 +143,12 @@ export async function wantsAccount(task: ResearchTask, request: ResearchRequest)
   const { subject, subjectText: text } = request;
   const pointed = ({ name, capitalised }: Mention): boolean => {
     const [before = "", after = ""] = text?.split(name) ?? [];
-    return (
-      (capitalised && before.trim() !== "") ||
-      /\b(?:for|on|at|with) $/i.test(before) ||
-      /^(?:['’]s| (?:deal|renewal|call|account))\b/i.test(after)
-    );
+    const isOwner = /^(?:['’]s| (?:deal|renewal|call|account))\b/i.test(after);
+    const isWording = !capitalised && nameWords(name).every((word) => isEnglish(word, "everyday") || /\d/.test(word));
+    // "In EMEA" and "SMB deals" narrow a list. They are left over, and no account is sought for them.
+    const narrows = /\b(?:in|from|by|than|over|under) (?:the )?$/i.test(before) || /^[A-Z\d]{2,4}$/.test(name);
+    const isObject = /\b(?:for|on|at|with) $/i.test(before);
+    return !isWording && (isObject || isOwner || (capitalised && before.trim() !== "" && !narrows));
   };
   return (
     text === null ||

@@ -43,7 +43,9 @@ const REQUEST_WORDS = words(
    whole entire mentions mentioning often come comes came trend trends watch rival rivals competitive against compete
    competing losing prospects anyone brought days evaluate identify measure calculate flag inspect monitor tl dr
    missed debrief nutshell cheat game expect improve better worst wrong dominate let flags wobbly shape sort evaluating
-   considering vendors alternatives showing hearing split stats count tally chart plot comparing comparison step precall`,
+   considering vendors alternatives showing hearing split stats count tally chart plot comparing comparison step precall
+   examine study vet qualify scope produce return retrieve perform conduct deliver assemble obtain using based available
+   relevant thorough detailed comprehensive concise cited citations sources records findings results ones sales attache everyone`,
 );
 
 /** The shorthand and small talk of chat. */
@@ -82,6 +84,15 @@ export function topicOf(word: string): Topic | undefined {
 export function isRequestWord(word: string): boolean {
   const listed = REQUEST_WORDS.has(word) || CHAT_WORDS.has(word) || CAPITALISED_ANYWAY.has(word);
   return listed || topicOf(word) !== undefined || isMistyped(word);
+}
+
+const MEDIA = words(
+  "zoom teams webex skype slack gong meet hangouts facetime whatsapp google microsoft ms phone video",
+);
+
+/** In "my Zoom call", the word says how people met, and not whom. */
+export function isMedium(word: string): boolean {
+  return MEDIA.has(word);
 }
 
 /** The subject of a request usually comes straight after one of these. */

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { isoTime } from "../../support/iso-time.ts";
-import type { TaskState } from "../states.ts";
+import { type TaskState, WAITING_STATES } from "../states.ts";
 import type { JsonObject, Part } from "../task-api.ts";
 import type { Artifact, Message, Status } from "../wire.ts";
 import type { TaskRow } from "./task-row.ts";
@@ -31,6 +31,12 @@ export function messageEvent(task: Pick<TaskRow, "id" | "context_id">, message: 
   return { kind: "message", scope: "", body, json: JSON.stringify(body) };
 }
 
+/** A question that gives no JSON Schema of its own takes text. */
+function answerSchemaOf(parts: Part[]): unknown {
+  const data = parts.find((part) => part.data != null)?.data as { answerSchema?: unknown } | undefined;
+  return data?.answerSchema ?? { type: "string" };
+}
+
 export function statusEvent(
   task: TaskRow,
   state: TaskState,
@@ -48,6 +54,7 @@ export function statusEvent(
       parts,
       taskId: task.id,
       contextId: task.context_id,
+      ...(WAITING_STATES.includes(state) && { metadata: { answerSchema: answerSchemaOf(parts) } }),
     };
   }
   const body = { status, metadata };

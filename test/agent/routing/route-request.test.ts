@@ -1,8 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { routeRequest } from "../../../src/agent/routing/route-request.ts";
+import { separateRequest } from "../../../src/tasks/request/separate.ts";
 
-const route = (text: string, data?: unknown) => routeRequest({ text, data }, ["Zentrova"]);
+function route(text: string, data?: unknown) {
+  const { skill, sure } = routeRequest(separateRequest([{ text }, { data }]), ["Zentrova"]);
+  return { skill, sure };
+}
 
 const REQUESTS: Record<string, string[]> = {
   "account-research": [

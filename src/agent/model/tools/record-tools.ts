@@ -6,7 +6,7 @@ import type { TextRequest } from "../../../context/search/requests.ts";
 import { writeBrief } from "../../../research/brief.ts";
 import { sourcesOf } from "../../../research/claims/narratable.ts";
 import { compileDossier } from "../../../research/dossier.ts";
-import { readRequest } from "../../../research/request.ts";
+import { readRequest } from "../../../research/request/request.ts";
 import { searchAccounts } from "../../../research/resolve/search.ts";
 import { findSignals } from "../../../research/signals/find-signals.ts";
 import { findAccounts, gather } from "../../../research/sources.ts";

@@ -12,8 +12,8 @@ import { advice, defineTool, read } from "./tool.ts";
 const MAX_QUESTIONS = 5;
 export const MAX_MESSAGE_LENGTH = 100_000;
 
-/** A caller's message as the model reads it. Only a text file sent inline can be read. */
-export function wordsOf({ text, data, files }: SkillMessage): string {
+/** A caller's request as the model reads it. Only a text file sent inline can be read. */
+export function wordsOf({ request: { text, data }, files }: SkillMessage): string {
   const attached = files.map(({ filename = "A file", mediaType = "", raw }) =>
     raw !== undefined && /^text\/|json$/.test(mediaType)
       ? `${filename}:\n${Buffer.from(raw, "base64").toString()}`

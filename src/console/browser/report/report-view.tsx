@@ -4,6 +4,7 @@ import { formatDay, formatJson } from "../format.ts";
 import type { Brief, Claim, Evidence } from "../shapes.ts";
 import { Icon } from "../ui/icon.tsx";
 import { download } from "../ui/links.tsx";
+import { Notice } from "../ui/states.tsx";
 import { CitationPanel, type Cited, Marker, OpenCitation } from "./citation.tsx";
 import { Coverage, Gaps, Sources } from "./coverage.tsx";
 import { DealChart } from "./deal-chart.tsx";
@@ -74,7 +75,7 @@ function Head({ name, report, markdown }: Props): JSX.Element {
 }
 
 export function ReportView(props: Props): JSX.Element {
-  const { sections, evidence, coverage, notes = [], overview, metrics, asOf } = props.report;
+  const { sections, evidence, coverage, notes = [], warnings = [], overview, metrics, asOf } = props.report;
   const [cited, setCited] = useState<Cited>();
   const draw = (fits: (id: string) => boolean): JSX.Element[] =>
     sections
@@ -90,6 +91,9 @@ export function ReportView(props: Props): JSX.Element {
     <OpenCitation.Provider value={setCited}>
       <article class="card report" aria-label={props.name}>
         <Head {...props} />
+        {warnings.map((warning) => (
+          <Notice tone="warn">{warning}</Notice>
+        ))}
         <Gaps coverage={coverage} />
         {drawn && <KeyFigures {...drawn} coverage={coverage} />}
         {draw((id) => LEADING.has(id))}

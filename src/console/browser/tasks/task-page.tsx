@@ -26,8 +26,11 @@ interface Props {
   reload: () => void;
 }
 
-function Ending({ task: { state, status } }: Pick<Props, "task">): JSX.Element {
-  const words = <Markdown inline text={textOf(status.message?.parts ?? []) || `The task is ${state}.`} />;
+function Ending({ task: { state, status, artifacts } }: Pick<Props, "task">): JSX.Element {
+  const closing = textOf(status.message?.parts ?? []);
+  // The closing words may end with the report, which the page shows already.
+  const report = artifacts.map(({ parts }) => `\n\n${textOf(parts)}`).find((text) => closing.endsWith(text)) ?? "";
+  const words = <Markdown inline text={closing.slice(0, closing.length - report.length) || `The task is ${state}.`} />;
   if (state === "failed") return <Problem>{words}</Problem>;
   return <Notice tone={state === "completed" ? "good" : "warn"}>{words}</Notice>;
 }

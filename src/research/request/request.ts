@@ -1,10 +1,14 @@
 import { z } from "zod";
-import { nameWords } from "../connectors/account-keys.ts";
-import { describeIssues } from "../support/errors.ts";
-import type { SkillMessage } from "../tasks/task-api.ts";
-import { isAddress, readText } from "./resolve/mentions.ts";
-import type { Subject } from "./resolve/search.ts";
-import { isRequestWord, type Topic, topicOf } from "./resolve/vocabulary.ts";
+import { nameWords } from "../../connectors/account-keys.ts";
+import { isObject } from "../../connectors/values.ts";
+import { describeIssues } from "../../support/errors.ts";
+import type { CallerRequest } from "../../tasks/task-api.ts";
+import { isAddress, readText } from "../resolve/mentions.ts";
+import { editDistance } from "../resolve/name-match.ts";
+import type { Subject } from "../resolve/search.ts";
+import { isRequestWord, type Topic, topicOf } from "../resolve/vocabulary.ts";
+import { askingText } from "./clauses.ts";
+import { NEGATED, OCCASION, WordLedger } from "./ledger.ts";
 
 export interface Focus {
   topics: Topic[];
@@ -20,13 +24,16 @@ export interface ResearchRequest {
   /** An instant in UTC. */
   asOf: string | undefined;
   maxAge: number | undefined;
+  /** The words, without "as of". */
+  text: string;
+  /** Which of the words have been used. */
+  ledger: WordLedger;
 }
 
 const MAX_TEXT_LENGTH = 4000;
+const MAX_STRAY_FIELDS = 50;
 const FIELDS = "The fields are account (or name), domain, id, focus, asOf and maxAge.";
 const AS_OF_IN_TEXT = /\bas (?:of|at) (\d{4}-\d\d-\d\d(?:T[\d:.]+(?:Z|[+-]\d\d:\d\d))?)/i;
-/** In "before my renewal call" the call is the occasion, not the focus. */
-const OCCASION = /\b(?:before|ahead of|prior to|for (?:my|our|a|the)|i have|i['’]m|we have a)\b[^.?!,;]*/gi;
 
 export const phrase = z.string().trim().min(1).max(300);
 export const idSchema = z.union([phrase, z.int().transform(String)], { error: "must be a string" });
@@ -36,17 +43,20 @@ const asOfSchema = z
   })
   .transform((value) => new Date(value.includes("T") ? value : `${value}T23:59:59Z`).toISOString());
 
-const dataSchema = z
-  .strictObject({
-    account: phrase.nullish(),
-    name: phrase.nullish(),
-    domain: phrase.refine((value) => /^\S+\.\S+$/.test(value), "must be a domain, URL or email address").nullish(),
-    id: idSchema.nullish(),
-    focus: z.union([phrase, z.array(phrase).max(20)], { error: "must be a string or a list of strings" }).nullish(),
-    asOf: asOfSchema.nullish(),
-    maxAge: z.number({ error: "must be a number of seconds" }).min(0).nullish(),
-  })
-  .refine(({ account, name }) => !account || !name || account === name, "account and name differ, so give only one");
+const fieldsSchema = z.strictObject({
+  account: phrase.nullish(),
+  name: phrase.nullish(),
+  domain: phrase.refine((value) => /^\S+\.\S+$/.test(value), "must be a domain, URL or email address").nullish(),
+  id: idSchema.nullish(),
+  focus: z.union([phrase, z.array(phrase).max(20)], { error: "must be a string or a list of strings" }).nullish(),
+  asOf: asOfSchema.nullish(),
+  maxAge: z.number({ error: "must be a number of seconds" }).min(0).nullish(),
+});
+export const COMMON_FIELDS = Object.keys(fieldsSchema.shape);
+const dataSchema = fieldsSchema.refine(
+  ({ account, name }) => !account || !name || account === name,
+  "account and name differ, so give only one",
+);
 
 function subjectOf(data: z.output<typeof dataSchema>, text: string): Subject {
   const given = data.account ?? data.name;
@@ -63,7 +73,9 @@ function subjectOf(data: z.output<typeof dataSchema>, text: string): Subject {
 
 function focusOf(stated: string, text: string, { mentions, refersBack, tentative }: Subject): Focus {
   const names = mentions.flatMap(({ name }) => (tentative ? [] : nameWords(name)));
-  const asked = nameWords(text.replace(OCCASION, " ")).filter((word) => refersBack || !names.includes(word));
+  const asked = nameWords(askingText(text).replace(OCCASION, " ").replace(NEGATED, " ")).filter(
+    (word) => refersBack || !names.includes(word),
+  );
   const topics = [...nameWords(stated), ...asked].flatMap((word) => topicOf(word) ?? []);
   const terms = [...nameWords(stated), ...(refersBack ? names : [])].filter((word) => !isRequestWord(word));
   return { topics: [...new Set(topics)], terms: [...new Set(terms)] };
@@ -79,24 +91,35 @@ export function amended(request: ResearchRequest, { focus, asOf, maxAge }: Resea
   };
 }
 
-/** A client that can send only text can write the data part there, as the card's examples do. */
-export function dataOf(message: Pick<SkillMessage, "text" | "data">): Pick<SkillMessage, "text" | "data"> {
-  if (message.data != null || !/^\s*\{/.test(message.text)) return message;
-  try {
-    return { text: "", data: JSON.parse(message.text) };
-  } catch {
-    return message;
-  }
+/**
+ * The fields that no skill takes, when they can be left unread. They cannot when one looks like a mistyped field, or
+ * when nothing else says what is wanted: then the request is refused.
+ */
+function strayFields({ text, data }: Pick<CallerRequest, "text" | "data">, own: string[]): string[] {
+  const [known, keys] = [[...COMMON_FIELDS, ...own], isObject(data) ? Object.keys(data) : []];
+  const stray = keys.filter((key) => !known.includes(key));
+  const isSlip = (key: string): boolean =>
+    key.length < 20 &&
+    known.some((field) => editDistance(nameWords(key).join(""), field.toLowerCase()) <= Number(field.length > 4));
+  return stray.some(isSlip) || (text === "" && stray.length === keys.length) ? [] : stray;
 }
 
-export function readRequest(given: Pick<SkillMessage, "text" | "data">): ResearchRequest | { problem: string } {
-  const message = dataOf(given);
+/** @param own The fields that the skill reads itself. */
+export function readRequest(
+  message: Pick<CallerRequest, "text" | "data">,
+  own: string[] = [],
+): ResearchRequest | { problem: string } {
   if (message.text.length > MAX_TEXT_LENGTH) {
     return {
       problem: `The request is longer than ${MAX_TEXT_LENGTH} characters. Name the account in a sentence or two.`,
     };
   }
-  const data = dataSchema.safeParse(message.data ?? {});
+  const stray = strayFields(message, own);
+  const isCommon = ([key]: [string, unknown]): boolean => !own.includes(key) && !stray.includes(key);
+  const given = isObject(message.data)
+    ? Object.fromEntries(Object.entries(message.data).filter(isCommon))
+    : message.data;
+  const data = dataSchema.safeParse(given ?? {});
   if (!data.success) return { problem: `The data part is not valid: ${describeIssues(data.error)}. ${FIELDS}` };
   const written = asOfSchema.optional().safeParse(AS_OF_IN_TEXT.exec(message.text)?.[1]);
   if (!written.success) return { problem: `The "as of" date ${describeIssues(written.error)}.` };
@@ -104,12 +127,16 @@ export function readRequest(given: Pick<SkillMessage, "text" | "data">): Researc
   const text = message.text.replace(AS_OF_IN_TEXT, " ");
   const subject = subjectOf(data.data, text);
   const { account, name, domain, id } = data.data;
+  const ledger = new WordLedger(text);
+  ledger.leave(...stray.slice(0, MAX_STRAY_FIELDS));
   return {
     subject,
     subjectText: (account ?? name ?? domain ?? id) ? null : text,
     focus: focusOf([data.data.focus ?? []].flat().join(" "), text, subject),
     asOf: data.data.asOf ?? written.data,
     maxAge: data.data.maxAge ?? undefined,
+    text,
+    ledger,
   };
 }
 
@@ -121,4 +148,13 @@ export function without<Request extends ResearchRequest>(
   if (request.subjectText === null || !words) return request;
   const subjectText = request.subjectText.replace(words, " the ").replace(/ the ['’]s\b/, " the");
   return { ...request, subjectText, subject: readText(subjectText) };
+}
+
+/** The same, for words that have been applied. */
+export function using<Request extends ResearchRequest>(
+  request: Request,
+  ...words: (string | RegExp | undefined)[]
+): Request {
+  request.ledger.use(...words);
+  return words.reduce((rest: Request, some) => without(rest, some), request);
 }

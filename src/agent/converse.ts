@@ -1,0 +1,149 @@
+// Runs the built-in skills and the model as one conversation: it reads each turn, and says what was only a guess.
+import { isObject } from "../connectors/values.ts";
+import type { Routed } from "../research/report-task.ts";
+import { ACCOUNT_CHOICE } from "../research/resolve/choice.ts";
+import { readText } from "../research/resolve/mentions.ts";
+import { MAX_BACKGROUND_LENGTH } from "../tasks/request/separate.ts";
+import type { CallerRequest, SkillMessage } from "../tasks/task-api.ts";
+import { describeCapabilities } from "./capabilities.ts";
+import type { TaskModel } from "./model/task-model.ts";
+import { FREE_FORM, offerLeftovers, workOut } from "./model/work-out.ts";
+import { isNewRequest, narrowed, narrows, resumed } from "./routing/dialogue.ts";
+import { otherRequests, type Routing } from "./routing/route-request.ts";
+import type { RunningTask } from "./skills/running-task.ts";
+import type { Skill } from "./skills/skill.ts";
+
+export interface Conversation {
+  /** Those that policy allows. */
+  skills: Map<string, Skill>;
+  model: TaskModel | undefined;
+  /** Whether policy lets the model work a request out. */
+  mayWorkOut: boolean;
+  competitors: string[];
+  reportInStatus: boolean;
+  /** The skill that the caller or the configuration names for a message, if any. */
+  named(message: SkillMessage): unknown;
+  routing(request: CallerRequest): Routing;
+  /** The skill for a request that the task was not accepted with. It ends the task when policy refuses that skill. */
+  reassign(message: SkillMessage): Promise<string>;
+}
+
+const MEMORY = "request";
+
+/** Leaves a skill whose question was answered with a new request. */
+class NewRequest extends Error {
+  readonly sent: SkillMessage;
+
+  constructor(sent: SkillMessage) {
+    super("The caller asked for something else.");
+    this.sent = sent;
+  }
+}
+
+/** The request as the dialogue makes it. It ends the task when there is nothing to do. */
+async function requestIn(
+  task: RunningTask,
+  { request }: SkillMessage,
+  { competitors }: Conversation,
+): Promise<CallerRequest> {
+  if (request.background.reduce((sum, { text }) => sum + text.length, 0) > MAX_BACKGROUND_LENGTH) {
+    return task.reject(
+      `The conversation around the request is longer than ${MAX_BACKGROUND_LENGTH} characters. Send fewer turns.`,
+    );
+  }
+  const read = resumed(request, competitors);
+  const whole =
+    read === request && narrows(request, competitors)
+      ? narrowed(request, await task.step("earlier-request", () => task.recall(MEMORY)), competitors)
+      : read;
+  return "refusal" in whole ? task.reject(whole.refusal) : whole;
+}
+
+/** The skill was only a guess at what was wanted, so a refusal, or an open question, also says what can be done. */
+function explainGuess(task: RunningTask, guess: string, skills: Map<string, Skill>): RunningTask {
+  const explained = (words: string): string => `${words}\n\n${guess} ${describeCapabilities(skills.values())}`;
+  const isOpen = (data: unknown): boolean =>
+    data === undefined || (isObject(data) && Array.isArray(data.options) && data.options.length === 0);
+  return task.with({
+    reject: (reason) => task.reject(explained(reason)),
+    ask: (question, data) => task.ask(isOpen(data) ? explained(question) : question, data),
+  });
+}
+
+/** A name with nothing beside it asks for the brief. */
+function isBareName(text: string): boolean {
+  return readText(text).mentions[0]?.name === text.replace(/\s*as (?:of|at) \d\S*|[.?!]+$/gi, "").trim();
+}
+
+async function carryOut(task: RunningTask, name: string, conversation: Conversation): Promise<unknown> {
+  const { skills, model, competitors } = conversation;
+  const { request } = task.message;
+  const routing = conversation.routing(request);
+  if (name === FREE_FORM.name) {
+    if (!model) return task.fail("This request needs a model, and none is configured any longer.");
+    if (task.records.connections.length === 0) await task.connect();
+    const fallback = skills.get(routing.skill ?? "");
+    const unrouted = fallback ? otherRequests(request.text, fallback.name, competitors) : [];
+    return workOut({ task: task.with({ routed: { ...task.routed, unrouted } }), model, skills, fallback });
+  }
+  const skill = skills.get(name);
+  if (!skill) return task.fail(`The skill ${name} is no longer installed.`);
+  if (!skill.code)
+    return model
+      ? workOut({ task, model, skills, skill })
+      : task.reject(`The skill ${name} needs a model, and none is configured.`);
+
+  const isRouted = conversation.named(task.message) === undefined;
+  if (isRouted && routing.skill === undefined) {
+    return task.reject(
+      `None of my skills does that, and no model is configured to work it out.\n\n${describeCapabilities(skills.values())}`,
+    );
+  }
+  const guess = isRouted && !routing.sure && routing.basis !== "asked" && `I took this for ${name}, which was a guess.`;
+  const routed: Routed = {
+    cautions: guess && !isBareName(request.text) ? [guess] : [],
+    unrouted: skill.builtIn && name !== "update-crm" ? otherRequests(request.text, name, competitors) : [],
+    passOn: async (leftovers, account) =>
+      model && isRouted && conversation.mayWorkOut
+        ? offerLeftovers({ task, model, skills }, { skill: name, leftovers, account })
+        : undefined,
+  };
+  const closing = await skill.code.run((guess ? explainGuess(task, guess, skills) : task).with({ routed }));
+  await task.remember(MEMORY, name === "update-crm" ? null : { text: request.text, data: request.data });
+  return closing;
+}
+
+/** Gives the task's closing words, followed by its report for callers that keep nothing else. */
+export async function converse(start: RunningTask, accepted: string, conversation: Conversation): Promise<unknown> {
+  const { competitors } = conversation;
+  let [message, name] = [start.message, accepted];
+  let repeats = message.metadata.reportInStatus ?? conversation.reportInStatus;
+  let report: string | undefined;
+  const task = start.with({
+    artifact: (chunk) => {
+      if (chunk.last) report = chunk.parts.find(({ text }) => text !== undefined)?.text;
+      return start.artifact(chunk);
+    },
+    ask: async (question, data) => {
+      const reply = await start.ask(question, data);
+      repeats = reply.metadata.reportInStatus ?? repeats;
+      if (!isObject(data) || data.schema !== ACCOUNT_CHOICE || !isNewRequest(reply.request, name, competitors))
+        return reply;
+      const background = [{ role: "agent" as const, text: question, later: false }, ...reply.request.background];
+      throw new NewRequest({ ...reply, request: { ...reply.request, background } });
+    },
+  });
+  for (;;) {
+    const request = await requestIn(task, message, conversation);
+    const read = { ...message, request };
+    if (message !== start.message || request !== message.request) name = await conversation.reassign(read);
+    if (name !== accepted) await task.annotate({ handedTo: name });
+    try {
+      const closing = await carryOut(task.with({ message: read }), name, conversation);
+      return repeats !== false && report && typeof closing === "string" ? `${closing}\n\n${report}` : closing;
+    } catch (error) {
+      if (!(error instanceof NewRequest)) throw error;
+      message = error.sent;
+    }
+  }
+}

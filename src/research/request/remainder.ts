@@ -1,0 +1,40 @@
+// A report on one account covers much without being asked, so fewer of a request's words are left over.
+import { nameWords } from "../../connectors/account-keys.ts";
+import type { Dossier } from "../dossier.ts";
+import { namesIn } from "../resolve/known-names.ts";
+import { isRequestWord } from "../resolve/vocabulary.ts";
+import { remarksAbout } from "../sections/conversations.ts";
+import type { Signal } from "../signals/signal.ts";
+import { isQualifier } from "./ledger.ts";
+import type { ResearchRequest } from "./request.ts";
+
+/** A brief gives totals, won and lost deals, and the latest and next of everything. */
+const COVERED =
+  /^(?:total|sum|won|lost|closed|renewals|my|top|each|today|tonight|tomorrow|(?:mon|tues|wednes|thurs|fri)day)$/;
+const COVERED_PHRASE =
+  /\b(?:last|next|previous|newest|biggest) (?:call|meeting|conversation|contact|steps?|renewal|invoice|ticket|risks?|concerns?|time|spoke|talk\w*|met|heard)\b/i;
+
+export function leftoversOfBrief({ ledger }: ResearchRequest, dossier: Dossier, signals: Signal[]): string[] {
+  ledger.use(COVERED_PHRASE);
+  ledger.useNames([
+    ...namesIn(dossier),
+    ...signals.flatMap(({ kind, text }) => (kind === "competitor" ? (text.match(/\p{Lu}\S+/gu) ?? []) : [])),
+  ]);
+  return ledger.leftovers(COVERED);
+}
+
+/** Leftover words that were said on recent calls become the brief's focus, as in "what about onboarding at Acme?". */
+export function readRemainder(
+  request: ResearchRequest,
+  dossier: Dossier,
+  signals: Signal[],
+): { terms: string[]; leftovers: string[] } {
+  const topics = leftoversOfBrief(request, dossier, signals).filter((phrase) =>
+    /^(?:(?:about|on|regarding|with) )?[\p{L}-]+$/u.test(phrase),
+  );
+  const spoken = topics
+    .flatMap(nameWords)
+    .filter((word) => !isRequestWord(word) && !isQualifier(word) && remarksAbout([word], dossier, 1).length > 0);
+  request.ledger.use(...spoken);
+  return { terms: [...new Set([...request.focus.terms, ...spoken])], leftovers: request.ledger.leftovers(COVERED) };
+}

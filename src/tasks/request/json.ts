@@ -1,0 +1,105 @@
+// Reads the JSON that frameworks wrap words in: chat messages, content blocks, and objects such as { "query": "…" }.
+import type { JsonObject } from "../task-api.ts";
+import { dictates, opensAsRequest } from "./prose.ts";
+import { type FoundTurn, roleNamed } from "./turns.ts";
+
+/** What a JSON value holds: turns, and the fields that are neither words nor the framework's own. */
+export interface Unwrapped {
+  turns: FoundTurn[];
+  data: unknown;
+}
+
+const WORDS =
+  /^(?:(?:user|current|latest)_?)?(?:request|query|question|input|prompt|message|text|content|answer|response|reply|instruction)$/i;
+const TURNS = /^(?:messages|turns|(?:(?:chat|conversation|message)_?)?history|conversation)$/i;
+const CONTEXT = /^(?:context|background|instructions|system(?:_?prompt)?|expected_?output|memory)$/i;
+/** These describe the caller or the call, and say nothing of what is wanted. */
+const ENVELOPE =
+  /^(?:locale|language|lang|time_?zone|tz|timestamp|metadata|user|(?:user|session|thread|conversation|trace|span|request|run|correlation|tenant|app|agent|message|invocation|resource)_?(?:id|name))$/i;
+const MAX_DEPTH = 6;
+
+function isObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** The object or list that `text` is, with or without a code fence. */
+export function parseJson(text: string): unknown {
+  if (!/^(?:```(?:json)?\s*)?[[{]/.test(text)) return undefined;
+  try {
+    return JSON.parse(text.replace(/^```(?:json)?|```$/g, ""));
+  } catch {
+    return undefined;
+  }
+}
+
+/** The words of a message's content: a string, or a list of blocks, of which only text counts. */
+export function wordsIn(content: unknown, depth = 0): string | undefined {
+  if (typeof content === "string") return content;
+  if (depth > MAX_DEPTH) return undefined;
+  if (isObject(content)) {
+    const isText = /^(?:(?:input_|output_)?text)?$/.test(typeof content.type === "string" ? content.type : "");
+    return isText ? wordsIn(content.text ?? content.parts ?? content.content, depth + 1) : undefined;
+  }
+  const blocks = Array.isArray(content)
+    ? content.flatMap((block) => (isObject(block) && wordsIn(block, depth + 1)) || [])
+    : [];
+  return blocks.length > 0 ? blocks.join("\n") : undefined;
+}
+
+function turnOf(message: unknown): FoundTurn | undefined {
+  const role = isObject(message) ? roleNamed(message.role ?? message.type) : undefined;
+  if (!role || !isObject(message)) return undefined;
+  const content = message.content ?? message.parts ?? message.text;
+  const words = wordsIn(content);
+  // A tool's result comes back under the role `user` in some chat formats.
+  return words === undefined ? { role: "tool", text: JSON.stringify(content ?? null) } : { role, text: words };
+}
+
+function turnsOf(value: unknown): FoundTurn[] | undefined {
+  const turns = (Array.isArray(value) ? value : [value]).map(turnOf);
+  return turns.length > 0 && turns.every((turn) => turn !== undefined) ? turns : undefined;
+}
+
+/** `task` is also a field, for a task to create in a CRM, and then an account or a deal stands beside it. */
+function holdsWords([key, value]: [string, unknown], fields: JsonObject): boolean {
+  if (key !== "task") return WORDS.test(key);
+  const targeted = ["account", "name", "domain", "id", "deal", "connection"].some((field) => fields[field] != null);
+  return !targeted && typeof value === "string" && (opensAsRequest(value) || dictates(value));
+}
+
+export function unwrap(value: unknown): Unwrapped {
+  const chat = turnsOf(value);
+  if (chat) return { turns: chat, data: undefined };
+  if (!isObject(value)) {
+    const words = wordsIn(value);
+    return words === undefined
+      ? { turns: [], data: value }
+      : { turns: [{ role: "user", text: words }], data: undefined };
+  }
+  const [background, said, fields]: [FoundTurn[], Set<string>, [string, unknown][]] = [[], new Set(), []];
+  for (const entry of Object.entries(value)) {
+    const [key, held] = entry;
+    const isScalar = typeof held === "number" || typeof held === "boolean";
+    const turns = TURNS.test(key) || WORDS.test(key) ? turnsOf(held) : undefined;
+    const words = holdsWords(entry, value) ? (isScalar ? String(held) : wordsIn(held)) : undefined;
+    if (turns) background.push(...turns);
+    else if (words !== undefined) said.add(words);
+    else if (TURNS.test(key) || CONTEXT.test(key))
+      background.push({ role: "system", text: wordsIn(held) ?? JSON.stringify(held) });
+    else if (!ENVELOPE.test(key) && !(key === "type" && held === "text")) fields.push(entry);
+  }
+  const turns = said.size > 0 ? [...background, { role: "user" as const, text: [...said].join("\n") }] : background;
+  return { turns, data: fields.length > 0 ? Object.fromEntries(fields) : undefined };
+}
+
+/** The data of several parts as one. A field with two values becomes a list of both, so that neither silently wins. */
+export function mergeData(values: unknown[]): unknown {
+  const distinct = (all: unknown[]): unknown => {
+    const different = [...new Map(all.map((value) => [JSON.stringify(value), value])).values()];
+    return different.length > 1 ? different : different[0];
+  };
+  if (values.length <= 1) return values[0];
+  if (!values.every(isObject)) return distinct(values);
+  const fields = Map.groupBy(values.flatMap(Object.entries), ([key]) => key);
+  return Object.fromEntries([...fields].map(([key, entries]) => [key, distinct(entries.map(([, value]) => value))]));
+}
