@@ -6,20 +6,41 @@ import { Cards } from "./a2a/card/cards.ts";
 import type { Edge } from "./a2a/edge.ts";
 import type { GrpcListener } from "./a2a/grpc/grpc-server.ts";
 import { RequestHandler } from "./a2a/request-handler.ts";
-import { a2aRoutes, withRpcShortcut } from "./a2a/routes.ts";
+import { A2A_PATHS, a2aRoutes, withRpcShortcut } from "./a2a/routes.ts";
 import { sendError } from "./api/api-errors.ts";
 import { clientCredentialsRoutes } from "./api/client-credentials.ts";
+import { frontOfRoutes } from "./api/front.ts";
 import { healthRoutes } from "./api/health.ts";
 import { metricsRoutes } from "./api/metrics.ts";
+import { protectedResourceRoutes, RESOURCE_METADATA_PATHS } from "./api/protected-resource.ts";
 import { type Core, type CoreOptions, openCore } from "./core.ts";
 import { lazyRoutes } from "./support/lazy-routes.ts";
 import { cannotListen, hostAndPort, listen, localAddress } from "./support/listen.ts";
-import { API_PATH, CONNECT_PATH, CONSOLE_PATH, MCP_PATH } from "./support/paths.ts";
+import {
+  API_PATH,
+  CONNECT_PATH,
+  CONSOLE_PATH,
+  everythingUnder,
+  MCP_PATH,
+  OAUTH_METADATA_PATH,
+  TOKEN_PATH,
+} from "./support/paths.ts";
+import { PublicAddress } from "./support/public-address.ts";
+import type { Step } from "./support/respond.ts";
 import { Teardown } from "./support/teardown.ts";
 
 /** Longer than the 60 s after which balancers drop an idle connection, so that they always close first. */
 const KEEP_ALIVE_MS = 65_000;
 const LAST_RESPONSES_MS = 1000;
+/** What clients call. The pages are not among them, nor is any route of an app that mounts this one. */
+const CLIENT_PATHS = [
+  ...A2A_PATHS,
+  MCP_PATH,
+  everythingUnder(API_PATH),
+  TOKEN_PATH,
+  OAUTH_METADATA_PATH,
+  ...RESOURCE_METADATA_PATHS,
+];
 
 export interface RunningServer {
   /** Where it listens, as seen from this machine. */
@@ -38,12 +59,12 @@ async function listenForGrpc({ config }: Core): Promise<GrpcListener | undefined
   });
 }
 
-function cardsFor(core: Core, signer: CardSigner, baseUrl: string, grpcPort: number | undefined): Cards {
+function cardsFor(core: Core, signer: CardSigner, address: PublicAddress, grpcPort: number | undefined): Cards {
   const { config, identity, skills, connections, policies } = core;
-  const grpcAddress =
-    grpcPort === undefined ? undefined : (config.grpc?.publicAddress ?? `${new URL(baseUrl).hostname}:${grpcPort}`);
+  const grpc = grpcPort === undefined ? undefined : { ...config.grpc, port: grpcPort };
   return new Cards(
-    { identity, skills: [...skills.values()], auth: config.auth, oidc: config.oidc, baseUrl, grpcAddress },
+    { identity, skills: [...skills.values()], auth: config.auth, oidc: config.oidc, grpc },
+    address,
     signer,
     async (principal) => {
       const policy = await policies.of(principal);
@@ -55,7 +76,8 @@ function cardsFor(core: Core, signer: CardSigner, baseUrl: string, grpcPort: num
   );
 }
 
-function createApp(core: Core, edge: Edge, cards: Cards, baseUrl: string, teardown: Teardown): Express {
+function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: Teardown): Express {
+  const { address } = cards;
   return express()
     .disable("x-powered-by")
     .disable("etag")
@@ -64,6 +86,7 @@ function createApp(core: Core, edge: Edge, cards: Cards, baseUrl: string, teardo
       core.gate.checkOrigin(request.headers);
       next();
     })
+    .all(CLIENT_PATHS, front)
     .use(metricsRoutes(core))
     .use((_request, response, next) => {
       if (core.config.role !== "worker") return next();
@@ -73,7 +96,7 @@ function createApp(core: Core, edge: Edge, cards: Cards, baseUrl: string, teardo
     .use(a2aRoutes(edge, cards))
     .use(
       API_PATH,
-      lazyRoutes(async () => (await import("./api/routes.ts")).apiRoutes(core, baseUrl)),
+      lazyRoutes(async () => (await import("./api/routes.ts")).apiRoutes(core, address)),
     )
     .use(
       CONNECT_PATH,
@@ -87,7 +110,8 @@ function createApp(core: Core, edge: Edge, cards: Cards, baseUrl: string, teardo
       CONSOLE_PATH,
       lazyRoutes(async () => (await import("./console/routes.ts")).consoleRoutes()),
     )
-    .use(clientCredentialsRoutes(core, baseUrl))
+    .use(clientCredentialsRoutes(core, address))
+    .use(protectedResourceRoutes(core.config, address, core.identity.name))
     .use((error: unknown, _request: Request, response: Response, _next: NextFunction) =>
       sendError(response, error, core.log),
     );
@@ -123,18 +147,19 @@ export async function startApp(options: CoreOptions, at: Server | string): Promi
       typeof at === "string"
         ? at.replace(/\/+$/, "")
         : `http://${localAddress(config.host, await listen(at, config.host, config.port))}`;
-    const baseUrl = (config.publicUrl ?? url).replace(/\/+$/, "");
-    core.links.baseUrl = baseUrl;
-    const cards = cardsFor(core, signer, baseUrl, grpc?.port);
+    const address = new PublicAddress(config, url);
+    core.links.baseUrl = address.fixed;
+    const cards = cardsFor(core, signer, address, grpc?.port);
     const edge = {
       handler: new RequestHandler({ ...core, cards, limits: config.limits, cluster: core.storage.cluster }),
       gate: core.gate,
       config,
       log,
     };
-    const app = createApp(core, edge, cards, baseUrl, teardown);
+    const front = frontOfRoutes(core, address);
+    const app = createApp(core, edge, cards, front, teardown);
     if (http) app.use(noRoute);
-    http?.on("request", config.role === "worker" ? app : withRpcShortcut(edge, app));
+    http?.on("request", config.role === "worker" ? app : withRpcShortcut(edge, front, app));
     grpc?.serve(edge);
     core.tasks.start();
     core.resumer.start();

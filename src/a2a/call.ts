@@ -1,3 +1,4 @@
+import type { IncomingMessage } from "node:http";
 import { ServerCallContext } from "@a2a-js/sdk/server";
 import type { Principal, Session } from "../access/principal.ts";
 import type { TraceHeaders } from "../support/telemetry/tracer.ts";
@@ -12,6 +13,8 @@ export interface Call {
   readonly version: string;
   readonly lastEventId: string | undefined;
   readonly hungUp: boolean;
+  /** Left out over gRPC. */
+  readonly httpRequest?: IncomingMessage;
   /** Set by the handler, so that the binding can answer in a form that the SDK has no error for. */
   failure?: Failure;
   /** Set by the handler before the update that ends a 0.3 stream. The SDK marks it `final` only if the task ended. */

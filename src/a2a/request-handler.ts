@@ -72,7 +72,9 @@ export class RequestHandler implements A2ARequestHandler {
   }
 
   getAuthenticatedExtendedAgentCard(params: A2A.GetExtendedAgentCardRequest, context: Context): Promise<A2A.AgentCard> {
-    return this.#unary(params, context, (call) => this.#parts.cards.extended(call.principal, call.version));
+    return this.#unary(params, context, (call) =>
+      this.#parts.cards.extended(call.principal, call.version, call.httpRequest),
+    );
   }
 
   sendMessage(params: A2A.SendMessageRequest, context: Context): Promise<Message | Task> {

@@ -1,11 +1,16 @@
 import type { RequestListener } from "node:http";
 import { Router } from "express";
+import { preflightMethod } from "../access/cors.ts";
 import { lazyRoutes } from "../support/lazy-routes.ts";
-import { REST_PATH, RPC_PATH } from "./card/build-card.ts";
-import { cardRoutes } from "./card/card-routes.ts";
+import { everythingUnder } from "../support/paths.ts";
+import type { Step } from "../support/respond.ts";
+import { KEYS_PATH, REST_PATH, RPC_PATH } from "./card/build-card.ts";
+import { CARD_PATHS, cardRoutes } from "./card/card-routes.ts";
 import type { Cards } from "./card/cards.ts";
 import type { Edge } from "./edge.ts";
 import { jsonRpcBinding } from "./http/json-rpc.ts";
+
+export const A2A_PATHS = [RPC_PATH, everythingUnder(REST_PATH), ...CARD_PATHS, KEYS_PATH];
 
 export function a2aRoutes(edge: Edge, cards: Cards): Router {
   return Router()
@@ -21,11 +26,12 @@ export function a2aRoutes(edge: Edge, cards: Cards): Router {
  * Hands JSON-RPC straight to its binding, since express would add a fifth to the cost of a short task. It also serves
  * it at the root, where gateways post. A mounted server does not come this way, so its host keeps its own `POST /`.
  */
-export function withRpcShortcut(edge: Edge, app: RequestListener): RequestListener {
+export function withRpcShortcut(edge: Edge, front: Step, app: RequestListener): RequestListener {
   const rpc = jsonRpcBinding(edge);
   return (request, response) => {
     const path = request.url?.split("?", 1)[0];
-    if ((path === RPC_PATH || path === "/") && request.method === "POST") void rpc(request, response);
+    const isRpc = (path === RPC_PATH || path === "/") && (preflightMethod(request) ?? request.method) === "POST";
+    if (isRpc) front(request, response, () => void (request.method === "POST" ? rpc : app)(request, response));
     else app(request, response);
   };
 }

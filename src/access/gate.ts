@@ -5,6 +5,7 @@ import type { Config } from "../support/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { AuditLog } from "./audit/audit-log.ts";
 import { requireLocalCaller } from "./local-callers.ts";
+import { presentedSecret } from "./presented-secret.ts";
 import { actingFor, credentialOf, DEFAULT_WORKSPACE, hasScope, lackOf, type Session } from "./principal.ts";
 import { TOKEN_PREFIX } from "./secret-text.ts";
 import type { Sessions } from "./sessions.ts";
@@ -22,7 +23,7 @@ const ANONYMOUS: Session = {
   origin: null,
 };
 
-type GateConfig = Pick<Config, "auth" | "limits" | "publicUrl">;
+type GateConfig = Pick<Config, "auth" | "limits" | "publicUrl" | "cors">;
 
 /** The one way in for every edge: who is calling, for whom, and whether they are within their rate. */
 export class Gate {
@@ -40,7 +41,7 @@ export class Gate {
 
   async admit(headers: IncomingHttpHeaders): Promise<Session> {
     this.checkOrigin(headers);
-    const session = await this.#authenticate(headers.authorization);
+    const session = await this.#authenticate(presentedSecret(headers));
     const { principal } = session;
     try {
       await this.#rates.consume(credentialOf(principal));
@@ -62,7 +63,7 @@ export class Gate {
 
   /** For routes that take no credential. `admit` does it too. */
   checkOrigin(headers: IncomingHttpHeaders): void {
-    if (this.#config.auth === "none") requireLocalCaller(headers, this.#config.publicUrl);
+    if (this.#config.auth === "none") requireLocalCaller(headers, this.#config);
   }
 
   /**
@@ -78,10 +79,11 @@ export class Gate {
     return own && session.origin === embedder;
   }
 
-  async #authenticate(authorization: string | undefined): Promise<Session> {
-    const secret = /^Bearer +(\S+)$/i.exec(authorization ?? "")?.[1];
+  async #authenticate(secret: string | undefined): Promise<Session> {
     if (this.#config.auth === "none" && !secret?.startsWith(TOKEN_PREFIX)) return ANONYMOUS;
-    if (!secret) throw new AttacheError("unauthenticated", 'Send an API key as "Authorization: Bearer KEY".');
+    if (!secret) {
+      throw new AttacheError("unauthenticated", 'Send an API key as "Authorization: Bearer KEY" or "X-API-Key: KEY".');
+    }
     return this.#sessions.open(secret);
   }
 }

@@ -1,13 +1,18 @@
 import { createRemoteJWKSet, customFetch, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from "jose";
 import { z } from "zod";
-import { discoveryUrl, type OidcSettings, personSchema, type Scope } from "../support/access-schema.ts";
+import {
+  discoveryUrl,
+  OIDC_SCOPE_PREFIX,
+  type OidcSettings,
+  personSchema,
+  type Scope,
+} from "../support/access-schema.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Outbound } from "../support/outbound.ts";
 import { DEFAULT_WORKSPACE, type Session } from "./principal.ts";
 
 const TIMEOUT_MS = 5000;
 const CLOCK_SKEW_SECONDS = 30;
-const SCOPE_PREFIX = "attache:";
 
 const subjectSchema = z.string().regex(/^[^\p{Cc}\p{Cs}]{1,255}$/u);
 const discoverySchema = z.object({ jwks_uri: z.url() });
@@ -65,7 +70,7 @@ export class OidcVerifier {
     const held = [claimAt(payload, claims.scopes)]
       .flat()
       .flatMap((one) => (typeof one === "string" ? one.split(" ") : []));
-    return scopes.filter((scope) => held.includes(SCOPE_PREFIX + scope));
+    return scopes.filter((scope) => held.includes(OIDC_SCOPE_PREFIX + scope));
   }
 
   async #payloadOf(jwt: string): Promise<JWTPayload> {

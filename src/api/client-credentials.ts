@@ -6,6 +6,7 @@ import { issueToken } from "../access/tokens.ts";
 import { DELEGATING_SCOPES, type Scope } from "../support/access-schema.ts";
 import { AttacheError } from "../support/errors.ts";
 import { OAUTH_METADATA_PATH, TOKEN_PATH } from "../support/paths.ts";
+import type { PublicAddress } from "../support/public-address.ts";
 import { sendJson } from "../support/respond.ts";
 import { HTTP_STATUSES, toApiError } from "./api-errors.ts";
 import type { Services } from "./operation.ts";
@@ -68,12 +69,12 @@ async function grant(request: Request, response: Response, services: Services): 
 }
 
 /** OAuth's client credentials grant. A key's id is the client id, and the key is the client secret. */
-export function clientCredentialsRoutes(services: Services, baseUrl: string): Router {
+export function clientCredentialsRoutes(services: Services, address: PublicAddress): Router {
   return Router()
-    .get(OAUTH_METADATA_PATH, (_request, response) =>
-      sendJson(response, 200, {
-        issuer: baseUrl,
-        token_endpoint: baseUrl + TOKEN_PATH,
+    .get(OAUTH_METADATA_PATH, (request, response) =>
+      sendJson(address.vary(response), 200, {
+        issuer: address.of(request),
+        token_endpoint: address.of(request) + TOKEN_PATH,
         grant_types_supported: ["client_credentials"],
         response_types_supported: [],
         token_endpoint_auth_methods_supported: ["client_secret_basic", "client_secret_post"],

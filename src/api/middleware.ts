@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Express, Request, Response } from "express";
+import { preflightMethod } from "../access/cors.ts";
 import { API_PATH } from "../support/paths.ts";
 import { OPERATIONS } from "./operations/all.ts";
 
@@ -8,8 +9,9 @@ const OWN_API_ROUTES = [...OPERATIONS, { method: "GET", path: "/openapi.json" }]
 );
 
 /** Many apps have an /api/v1 of their own, and ours asks for a credential before it looks at the path. */
-function isHostApi({ method, url = "" }: IncomingMessage): boolean {
-  const [path = ""] = url.split("?");
+function isHostApi(request: IncomingMessage): boolean {
+  const method = preflightMethod(request) ?? request.method;
+  const [path = ""] = (request.url ?? "").split("?");
   const inApi = `${path}/`.toLowerCase().startsWith(`${API_PATH}/`);
   return inApi && !OWN_API_ROUTES.some((route) => route.test(`${method} ${path}`));
 }

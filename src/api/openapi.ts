@@ -47,7 +47,11 @@ function describeOperation(operation: Operation): object {
     operationId: id,
     tags: id.split(".", 1),
     summary,
-    security: [{ bearer: [] }, ...(scopes.length > 0 ? scopes.map((scope) => ({ oauth: [scope] })) : [{ oauth: [] }])],
+    security: [
+      { bearer: [] },
+      { apiKey: [] },
+      ...(scopes.length > 0 ? scopes.map((scope) => ({ oauth: [scope] })) : [{ oauth: [] }]),
+    ],
     ...(destructive && { "x-destructive": true }),
     parameters: [...inPath, ...query].map(([name, schema]) => ({
       name,
@@ -91,6 +95,7 @@ export function openApiDocument(operations: Operation[], baseUrl: string): objec
       schemas: { Error: jsonSchemaOf(errorSchema, "output") },
       securitySchemes: {
         bearer: { type: "http", scheme: "bearer" },
+        apiKey: { type: "apiKey", in: "header", name: "X-API-Key" },
         oauth: { type: "oauth2", flows: { clientCredentials: { tokenUrl: baseUrl + TOKEN_PATH, scopes: SCOPES } } },
       },
     },

@@ -4,6 +4,7 @@ import type { Session } from "../access/principal.ts";
 import { isObject } from "../connectors/values.ts";
 import { AttacheError } from "../support/errors.ts";
 import { checkNesting, readJsonBody } from "../support/json-body.ts";
+import type { PublicAddress } from "../support/public-address.ts";
 import { sendJson } from "../support/respond.ts";
 import { traceHeadersOf } from "../support/telemetry/tracing.ts";
 import type { Arrival } from "../tasks/traced-send.ts";
@@ -44,12 +45,14 @@ async function answer(operation: Operation, request: Request, response: Response
 }
 
 /** Everything under /api/v1. */
-export function apiRoutes(services: Services, baseUrl: string): Router {
-  let document: object | undefined;
+export function apiRoutes(services: Services, address: PublicAddress): Router {
+  let latest: { baseUrl: string; document: object } | undefined;
   const router = Router()
-    .get("/openapi.json", (_request, response) =>
-      sendJson(response, 200, (document ??= openApiDocument(OPERATIONS, baseUrl))),
-    )
+    .get("/openapi.json", (request, response) => {
+      const baseUrl = address.of(request);
+      if (latest?.baseUrl !== baseUrl) latest = { baseUrl, document: openApiDocument(OPERATIONS, baseUrl) };
+      sendJson(address.vary(response), 200, latest.document);
+    })
     .use(async (request, response, next) => {
       response.set({ "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff" });
       response.locals.session = await services.gate.admit(request.headers);

@@ -66,11 +66,19 @@ const ruleSchema = z.strictObject({
 export const policySchema = z.array(ruleSchema).max(MOST_RULES);
 export type PolicyRule = z.output<typeof ruleSchema>;
 
+/** How a scope is written in a provider's tokens: attache:tasks. */
+export const OIDC_SCOPE_PREFIX = "attache:";
+const MAX_OIDC_ENTRIES = 20;
+
 const claim = z.string().min(1);
+const audience = z.string().min(1);
+const oauthScope = z.string().regex(/^[!#-[\]-~]{1,200}$/, "must be one OAuth scope, with no space or quote");
 
 export const oidcSchema = z.strictObject({
   issuer: z.url({ protocol: /^https?$/ }),
-  audience: z.string().min(1),
+  audience: z.union([audience, z.array(audience).min(1).max(MAX_OIDC_ENTRIES)], {
+    error: `must be a name, or a list of up to ${MAX_OIDC_ENTRIES}`,
+  }),
   jwksUrl: z.url({ protocol: /^https?$/ }).optional(),
   claims: z
     .strictObject({
@@ -81,6 +89,7 @@ export const oidcSchema = z.strictObject({
     .prefault({}),
   workspace: z.string().default("default"),
   scopes: z.array(scopeSchema).default(AGENT_SCOPES),
+  signInScopes: z.array(oauthScope).max(MAX_OIDC_ENTRIES).optional(),
 });
 
 export type OidcSettings = z.output<typeof oidcSchema>;

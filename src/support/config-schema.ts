@@ -1,7 +1,9 @@
 import { z } from "zod";
-import { oidcSchema, policySchema } from "./access-schema.ts";
+import { oidcSchema, originSchema, policySchema } from "./access-schema.ts";
 import { connectSchema } from "./connect-schema.ts";
 import { catalogSchema } from "./catalog-schema.ts";
+
+const MAX_LISTED = 100;
 
 const seconds = z.number().positive();
 const count = z.int().positive();
@@ -11,6 +13,10 @@ const httpUrl = z.url({ protocol: /^https?$/, error: "must be an http or https U
 export const nameSchema = z
   .string()
   .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, "must be up to 64 letters, digits, dots, dashes or underscores");
+
+const proxySchema = z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], {
+  error: "must be an IP address or a range such as 10.0.0.0/8",
+});
 
 const people = z.array(z.email().toLowerCase());
 
@@ -103,6 +109,8 @@ export const configSchema = z.strictObject({
   connect: connectSchema.prefault({}),
   workspaceFiles: z.string().min(1).optional(),
   publicUrl: httpUrl.optional(),
+  trustedProxies: z.array(proxySchema).max(MAX_LISTED).default([]),
+  cors: z.strictObject({ origins: z.array(originSchema).max(MAX_LISTED).default([]) }).prefault({}),
   database: z
     .string()
     .regex(/^postgres(ql)?:\/\//, "must be a postgres:// URL; leave it out to use SQLite")

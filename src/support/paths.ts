@@ -4,3 +4,8 @@ export const OAUTH_METADATA_PATH = "/.well-known/oauth-authorization-server";
 export const CONNECT_PATH = "/connect";
 export const MCP_PATH = "/mcp";
 export const CONSOLE_PATH = "/console";
+
+/** A route for a path and all below it. Express's wildcard would decode the rest, and fail before the route's owner. */
+export function everythingUnder(path: string): RegExp {
+  return new RegExp(`^${path}(?:/|$)`, "i");
+}

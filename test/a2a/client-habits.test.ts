@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { reportOf, script, userMessage } from "../support/client.ts";
 import { rawRequest, rawRpc } from "../support/raw-http.ts";
 import { probeServer } from "../support/server.ts";
+import { eventually } from "../support/wait.ts";
 
 const LEGACY = { "a2a-version": "" };
 const json = async (response: Promise<Response>): Promise<any> => (await response).json();
@@ -31,6 +32,22 @@ test("a 0.3 stream that catches up does not mark an answered question final", as
   const events = await eventsOf(rawRpc(server, "tasks/resubscribe", { id }, { ...LEGACY, "last-event-id": "1" }));
   expect(events.find(({ status }) => status.state === "input-required").final).toBe(false);
   expect(events.filter(({ final }) => final)).toEqual([events.at(-1)]);
+});
+
+test("a 0.3 stream stays open in auth-required, which is not final", async () => {
+  const server = await probeServer();
+  const key = await server.newKey({ role: "operator" });
+  const client = await server.connect("JSONRPC", key);
+  const params = { message: legacyMessage({ connect: "hubspot" }) };
+  const stream = await rawRpc({ ...server, key }, "message/stream", params, LEGACY);
+  await eventually(async () =>
+    expect((await client.list({ status: "TASK_STATE_AUTH_REQUIRED" })).tasks).toHaveLength(1),
+  );
+  await client.cancel((await client.list()).tasks[0].id);
+  expect((await eventsOf(Promise.resolve(stream))).slice(-2)).toMatchObject([
+    { final: false, status: { state: "auth-required" } },
+    { final: true, status: { state: "canceled" } },
+  ]);
 });
 
 test("a 1.0 stream has no final field, and no update after a Task that ends it", async () => {

@@ -1,4 +1,5 @@
 import type { Skill } from "../../agent/skills/skill.ts";
+import type { Config } from "../../support/config-schema.ts";
 import type { Identity } from "../../support/identity.ts";
 import type { JsonObject } from "../../tasks/task-api.ts";
 import { CURRENT_VERSION, LEGACY_VERSION } from "../versions.ts";
@@ -11,10 +12,11 @@ export const KEYS_PATH = "/.well-known/jwks.json";
 export interface CardFacts extends SecurityFacts {
   identity: Identity;
   skills: Skill[];
-  grpcAddress: string | undefined;
+  grpc: Config["grpc"];
 }
 
-export function interfacesOf({ baseUrl, grpcAddress }: CardFacts, protocolVersion: string): JsonObject[] {
+export function interfacesOf({ baseUrl, grpc }: CardFacts, protocolVersion: string): JsonObject[] {
+  const grpcAddress = grpc && (grpc.publicAddress ?? `${new URL(baseUrl).hostname}:${grpc.port}`);
   const urls = { JSONRPC: baseUrl + RPC_PATH, "HTTP+JSON": baseUrl + REST_PATH, GRPC: grpcAddress };
   return Object.entries(urls).flatMap(([protocolBinding, url]) =>
     url ? [{ url, protocolBinding, protocolVersion }] : [],

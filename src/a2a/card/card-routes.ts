@@ -6,7 +6,7 @@ import { KEYS_PATH, RPC_PATH } from "./build-card.ts";
 import type { Cards } from "./cards.ts";
 
 /** 0.3 clients from before the rename ask for agent.json, and gateways append either name to the endpoint. */
-const CARD_PATHS = ["/.well-known/agent-card.json", "/.well-known/agent.json"].flatMap((path) => [
+export const CARD_PATHS = ["/.well-known/agent-card.json", "/.well-known/agent.json"].flatMap((path) => [
   path,
   RPC_PATH + path,
 ]);
@@ -27,7 +27,9 @@ export function cardRoutes(cards: Cards): Router {
     .get(CARD_PATHS, async (request, response) => {
       // A version that is not served still gets a card, which is how its client learns what is.
       const legacy = (requestedVersion(request) || LEGACY_VERSION).startsWith("0.");
-      sendCacheable(response.vary("A2A-Version"), await cards.public(legacy ? LEGACY_VERSION : CURRENT_VERSION));
+      cards.address.vary(response);
+      const card = await cards.public(legacy ? LEGACY_VERSION : CURRENT_VERSION, request);
+      sendCacheable(response.vary("A2A-Version"), card);
     })
     .get(KEYS_PATH, (_request, response) => sendCacheable(response, cards.publicKeys));
 }

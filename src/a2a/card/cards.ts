@@ -1,12 +1,16 @@
+import type { IncomingMessage } from "node:http";
 import { AgentCard } from "@a2a-js/sdk";
 import type { JWK } from "jose";
 import type { Principal } from "../../access/principal.ts";
+import type { PublicAddress } from "../../support/public-address.ts";
 import type { JsonObject } from "../../tasks/task-api.ts";
 import { CURRENT_VERSION, LEGACY_VERSION } from "../versions.ts";
 import { buildCard, type CardFacts, interfacesOf, KEYS_PATH, withLegacyFields } from "./build-card.ts";
 import type { CardSigner } from "./card-signer.ts";
 
 const CONNECTIONS_EXTENSION = "urn:attache:connections:1";
+/** A proxy may pass on any name that its clients give, so only the cards of the latest addresses are kept. */
+const MAX_KEPT_CARDS = 64;
 
 type ConnectionsOf = (principal: Principal) => Promise<{ name: string; connector: string }[]>;
 
@@ -15,39 +19,63 @@ export class Cards {
   readonly publicKeys: { keys: JWK[] };
   /** The SDK's transports check versions against this one, so it lists every interface. It is never served. */
   readonly forTransports: AgentCard;
-  readonly #facts: CardFacts;
+  readonly address: PublicAddress;
+  readonly #facts: Omit<CardFacts, "baseUrl">;
   readonly #signer: CardSigner;
   readonly #connectionsOf: ConnectionsOf;
-  #signed: Promise<JsonObject> | undefined;
+  readonly #signed = new Map<string, Promise<JsonObject>>();
 
-  constructor(facts: CardFacts, signer: CardSigner, connectionsOf: ConnectionsOf) {
+  constructor(
+    facts: Omit<CardFacts, "baseUrl">,
+    address: PublicAddress,
+    signer: CardSigner,
+    connectionsOf: ConnectionsOf,
+  ) {
+    this.address = address;
     this.#facts = facts;
     this.#signer = signer;
     this.#connectionsOf = connectionsOf;
     this.publicKeys = { keys: [signer.publicKey] };
-    const supportedInterfaces = [CURRENT_VERSION, LEGACY_VERSION].flatMap((version) => interfacesOf(facts, version));
-    this.forTransports = AgentCard.fromJSON({ ...buildCard(facts), supportedInterfaces });
+    const fixed = this.#factsFor(undefined);
+    const supportedInterfaces = [CURRENT_VERSION, LEGACY_VERSION].flatMap((version) => interfacesOf(fixed, version));
+    this.forTransports = AgentCard.fromJSON({ ...buildCard(fixed), supportedInterfaces });
   }
 
-  async public(version: string): Promise<JsonObject> {
-    const card = await (this.#signed ??= this.#sign(buildCard(this.#facts)));
-    return version === LEGACY_VERSION ? withLegacyFields(card, this.#facts) : card;
+  async public(version: string, request: IncomingMessage): Promise<JsonObject> {
+    const facts = this.#factsFor(request);
+    const card = await this.#signedCard(facts);
+    return version === LEGACY_VERSION ? withLegacyFields(card, facts) : card;
   }
 
-  async extended(principal: Principal, version: string): Promise<AgentCard> {
+  async extended(principal: Principal, version: string, request: IncomingMessage | undefined): Promise<AgentCard> {
+    const facts = this.#factsFor(request);
     const params = { workspace: principal.workspace, connections: await this.#connectionsOf(principal) };
     const extension = {
       uri: CONNECTIONS_EXTENSION,
       description: "The systems that this caller's tasks can read.",
       params,
     };
-    const card = buildCard(this.#facts, [extension]);
-    if (version !== LEGACY_VERSION) return AgentCard.fromJSON(await this.#sign(card));
+    const card = buildCard(facts, [extension]);
+    if (version !== LEGACY_VERSION) return AgentCard.fromJSON(await this.#sign(card, facts));
     // The SDK translates this one to 0.3, which no signature would survive.
-    return AgentCard.fromJSON({ ...card, supportedInterfaces: interfacesOf(this.#facts, LEGACY_VERSION) });
+    return AgentCard.fromJSON({ ...card, supportedInterfaces: interfacesOf(facts, LEGACY_VERSION) });
   }
 
-  #sign(card: JsonObject): Promise<JsonObject> {
-    return this.#signer.sign(card, this.#facts.baseUrl + KEYS_PATH);
+  #factsFor(request: IncomingMessage | undefined): CardFacts {
+    return { ...this.#facts, baseUrl: this.address.of(request) };
+  }
+
+  /** Signatures differ each time, so a card is kept to keep its ETag. */
+  #signedCard(facts: CardFacts): Promise<JsonObject> {
+    const card = this.#signed.get(facts.baseUrl) ?? this.#sign(buildCard(facts), facts);
+    this.#signed.delete(facts.baseUrl);
+    this.#signed.set(facts.baseUrl, card);
+    const [oldest = ""] = this.#signed.keys();
+    if (this.#signed.size > MAX_KEPT_CARDS) this.#signed.delete(oldest);
+    return card;
+  }
+
+  #sign(card: JsonObject, { baseUrl }: CardFacts): Promise<JsonObject> {
+    return this.#signer.sign(card, baseUrl + KEYS_PATH);
   }
 }

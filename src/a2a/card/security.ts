@@ -14,8 +14,19 @@ interface Scheme {
   field: string;
   type: string;
   details: JsonObject;
+  /** What 0.3 calls by another name. */
+  legacyDetails?: JsonObject;
   scopes: string[];
 }
+
+const API_KEY: Scheme = {
+  name: "apiKey",
+  field: "apiKeySecurityScheme",
+  type: "apiKey",
+  details: { description: "What the bearer scheme takes, in another header.", location: "header", name: "X-API-Key" },
+  legacyDetails: { in: "header" },
+  scopes: [],
+};
 
 /** Any one of them is enough. */
 function schemesOf({ oidc, baseUrl }: SecurityFacts): Scheme[] {
@@ -30,12 +41,14 @@ function schemesOf({ oidc, baseUrl }: SecurityFacts): Scheme[] {
     { name: "bearer", field: "httpAuthSecurityScheme", type: "http", details: bearer, scopes: [] },
     { name: "oauth", field: "oauth2SecurityScheme", type: "oauth2", details: oauth, scopes: ["tasks"] },
   ];
-  if (!oidc) return schemes;
-  const details = { description: `A JWT whose audience is ${oidc.audience}.`, openIdConnectUrl: discoveryUrl(oidc) };
+  if (!oidc) return [...schemes, API_KEY];
+  const audience = [oidc.audience].flat().join(" or ");
+  const details = { description: `A JWT whose audience is ${audience}.`, openIdConnectUrl: discoveryUrl(oidc) };
   const needed = oidc.claims.scopes ? ["attache:tasks"] : [];
   return [
     ...schemes,
     { name: "oidc", field: "openIdConnectSecurityScheme", type: "openIdConnect", details, scopes: needed },
+    API_KEY,
   ];
 }
 
@@ -56,7 +69,10 @@ export function legacySecurityOf(facts: SecurityFacts): JsonObject {
   const schemes = schemesOf(facts);
   return {
     securitySchemes: Object.fromEntries(
-      schemes.map(({ name, field, type, details }) => [name, { type, ...details, [field]: details }]),
+      schemes.map(({ name, field, type, details, legacyDetails }) => [
+        name,
+        { type, ...details, ...legacyDetails, [field]: details },
+      ]),
     ),
     security: schemes.map(({ name, scopes }) => ({ [name]: scopes })),
   };

@@ -11,6 +11,7 @@ import {
   type UntypedServiceImplementation,
 } from "@grpc/grpc-js";
 import { USER_HEADER } from "../../access/gate.ts";
+import { KEY_HEADER } from "../../access/presented-secret.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { contextFor } from "../call.ts";
 import type { Edge } from "../edge.ts";
@@ -55,6 +56,7 @@ function guardedService(
   async function admit(serverCall: ServerCall): Promise<GrpcCall> {
     const session = await edge.gate.admit({
       authorization: metadataValue(serverCall, "authorization"),
+      [KEY_HEADER]: metadataValue(serverCall, KEY_HEADER),
       [USER_HEADER]: metadataValue(serverCall, USER_HEADER),
     });
     // Each version has a service of its own, so a call that names none has still said which it speaks.

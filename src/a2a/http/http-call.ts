@@ -38,8 +38,12 @@ export class HttpCall implements Call {
     return this.#response.destroyed;
   }
 
+  get httpRequest(): IncomingMessage {
+    return this.#response.req;
+  }
+
   traceHeaders(): TraceHeaders {
-    return traceHeadersOf(this.#response.req);
+    return traceHeadersOf(this.httpRequest);
   }
 
   onHangUp(listener: () => void): void {
