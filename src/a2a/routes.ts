@@ -31,7 +31,10 @@ export function withRpcShortcut(edge: Edge, front: Step, app: RequestListener): 
   return (request, response) => {
     const path = request.url?.split("?", 1)[0];
     const isRpc = (path === RPC_PATH || path === "/") && (preflightMethod(request) ?? request.method) === "POST";
-    if (isRpc) front(request, response, () => void (request.method === "POST" ? rpc : app)(request, response));
-    else app(request, response);
+    if (!isRpc) return app(request, response);
+    front(request, response, () => {
+      if (request.method === "POST") void rpc(request, response);
+      else app(request, response);
+    });
   };
 }

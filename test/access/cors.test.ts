@@ -29,7 +29,7 @@ const allowed = ({ headers }: Response) => headers.get("access-control-allow-ori
 
 async function serve(app: express.Express): Promise<number> {
   const http = createServer(app);
-  onTestFinished(() => void http.close().closeAllConnections());
+  onTestFinished(() => http.close().closeAllConnections());
   return listen(http, "127.0.0.1", 0);
 }
 

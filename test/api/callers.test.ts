@@ -1,6 +1,7 @@
 import { Router } from "express";
 import { describe, expect, test, vi } from "vitest";
 import { ALL_SCOPES } from "../../src/support/access-schema.ts";
+import { everythingUnder } from "../../src/support/paths.ts";
 import { apiAs, LOOPBACK_ONLY, operatorOf } from "../support/api.ts";
 import { BINDINGS, connect, script, type TestClient } from "../support/client.ts";
 import { probeServer } from "../support/server.ts";
@@ -75,6 +76,8 @@ const OTHER_ROUTES: Record<string, [request: string, status: number]> = {
   "/.well-known/agent.json": ["GET /.well-known/agent.json", 200],
   "/a2a/.well-known/agent-card.json": ["GET /a2a/.well-known/agent-card.json", 200],
   "/a2a/.well-known/agent.json": ["GET /a2a/.well-known/agent.json", 200],
+  "/.well-known/oauth-protected-resource": ["GET /.well-known/oauth-protected-resource", 404],
+  "/.well-known/oauth-protected-resource/mcp": ["GET /.well-known/oauth-protected-resource/mcp", 404],
   "/.well-known/jwks.json": ["GET /.well-known/jwks.json", 200],
   "/.well-known/oauth-authorization-server": ["GET /.well-known/oauth-authorization-server", 200],
   "/openapi.json": ["GET /api/v1/openapi.json", 200],
@@ -86,6 +89,8 @@ const OTHER_ROUTES: Record<string, [request: string, status: number]> = {
   "/a2a": ["POST /a2a", 401],
   "/a2a/rest": ["GET /a2a/rest/tasks", 401],
   "/api/v1": ["GET /api/v1/anything", 401],
+  [String(everythingUnder("/a2a/rest"))]: ["OPTIONS /a2a/rest/tasks", 401],
+  [String(everythingUnder("/api/v1"))]: ["OPTIONS /api/v1/tasks", 401],
 };
 
 const drain = async (events: AsyncIterable<unknown>) => {
