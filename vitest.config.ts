@@ -1,7 +1,8 @@
 import { globSync, readFileSync } from "node:fs";
 import { defineConfig } from "vitest/config";
 
-const files = globSync("test/**/*.test.ts", { cwd: import.meta.dirname });
+// test/frameworks is a package of its own, with its own dependencies and settings.
+const files = globSync("test/**/*.test.ts", { cwd: import.meta.dirname, exclude: ["test/frameworks"] });
 /** These replace a clock, a variable or a method for their whole process, or keep a browser until it ends. */
 const changesGlobals = (file: string): boolean =>
   /\bvi\.(useFakeTimers|stub|spyOn|mock)|support\/browser/.test(readFileSync(`${import.meta.dirname}/${file}`, "utf8"));
