@@ -19,7 +19,7 @@ import { narrate } from "./model/narrate.ts";
 import { TaskModel } from "./model/task-model.ts";
 import { FREE_FORM } from "./model/work-out.ts";
 import { requireModes } from "./modes.ts";
-import { isNewRequest, isRequest, pointsAtOption, resumed } from "./routing/dialogue.ts";
+import { inDialogue, isNewRequest, isRequest, pointsAtOption } from "./routing/dialogue.ts";
 import { RESEARCH_SKILL, type Routing, routeRequest } from "./routing/route-request.ts";
 import { RunningTask } from "./skills/running-task.ts";
 import type { Skill } from "./skills/skill.ts";
@@ -61,7 +61,7 @@ export class Agent implements Worker {
     if (!isNamed && files.length === 0 && request.data === undefined && asksForCapabilities(request.text)) {
       return { reply: describeCapabilities(this.#skillsUnder(policy).values()) };
     }
-    const read = isNamed ? request : resumed(request, this.#parts.config.research.competitors);
+    const read = isNamed ? request : inDialogue(request, undefined, this.#parts.config.research.competitors);
     const skill = this.#choose("refusal" in read ? message : { ...message, request: read }, policy);
     if (!policy.allowsSkill(skill.name)) throw new AttacheError("forbidden", await this.#refuse(principal, skill.name));
     requireModes(skill, message, acceptedOutputModes);

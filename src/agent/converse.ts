@@ -8,7 +8,8 @@ import type { CallerRequest, SkillMessage } from "../tasks/task-api.ts";
 import { describeCapabilities } from "./capabilities.ts";
 import type { TaskModel } from "./model/task-model.ts";
 import { FREE_FORM, offerLeftovers, workOut } from "./model/work-out.ts";
-import { isNewRequest, narrowed, narrows, resumed } from "./routing/dialogue.ts";
+import { inDialogue, isNewRequest } from "./routing/dialogue.ts";
+import { isFollowUp } from "./routing/follow-ups.ts";
 import { otherRequests, type Routing } from "./routing/route-request.ts";
 import type { RunningTask } from "./skills/running-task.ts";
 import type { Skill } from "./skills/skill.ts";
@@ -28,6 +29,7 @@ export interface Conversation {
   reassign(message: SkillMessage): Promise<string>;
 }
 
+const MAX_NAME_LENGTH = 300;
 const MEMORY = "request";
 
 /** Leaves a skill whose question was answered with a new request. */
@@ -51,11 +53,8 @@ async function requestIn(
       `The conversation around the request is longer than ${MAX_BACKGROUND_LENGTH} characters. Send fewer turns.`,
     );
   }
-  const read = resumed(request, competitors);
-  const whole =
-    read === request && narrows(request, competitors)
-      ? narrowed(request, await task.step("earlier-request", () => task.recall(MEMORY)), competitors)
-      : read;
+  const remembered = isFollowUp(request) ? await task.step("earlier-request", () => task.recall(MEMORY)) : undefined;
+  const whole = inDialogue(request, remembered, competitors);
   return "refusal" in whole ? task.reject(whole.refusal) : whole;
 }
 
@@ -72,7 +71,10 @@ function explainGuess(task: RunningTask, guess: string, skills: Map<string, Skil
 
 /** A name with nothing beside it asks for the brief. */
 function isBareName(text: string): boolean {
-  return readText(text).mentions[0]?.name === text.replace(/\s*as (?:of|at) \d\S*|[.?!]+$/gi, "").trim();
+  return (
+    text.length <= MAX_NAME_LENGTH &&
+    readText(text).mentions[0]?.name === text.replace(/\s*as (?:of|at) \d\S*|[.?!]+$/gi, "").trim()
+  );
 }
 
 async function carryOut(task: RunningTask, name: string, conversation: Conversation): Promise<unknown> {

@@ -55,7 +55,8 @@ export function namedPeople(text: string, names: (string | null)[]): { name: str
       // "Maya Foods" and "Morgan Stanley" are companies.
       const alone =
         length === 1 &&
-        !isRequestWord(key) &&
+        (!isRequestWord(key) ||
+          (at > 0 && /^\p{Lu}\p{Ll}/u.test(words) && /\p{Ll}/u.test(tokens[at - 1]?.[0][0] ?? ""))) &&
         !/^ [\p{Lu}&]/u.test(text.slice(end)) &&
         !/\S \p{Lu}\S* $/u.test(text.slice(0, first.index));
       const fits = people.filter(([own]) => (own === key && length > 1) || (alone && own.split(" ").includes(key)));

@@ -68,6 +68,37 @@ describe("a conversation in one text", () => {
     expect(textOf(await client.send("user: What can you do?"))).toContain("account-research");
   });
 
+  test("words that lean on the last request make a whole one", async () => {
+    const client = await sample();
+    const question = said(await client.send("Research Acme"));
+    const cases = [
+      ["Summarise the last call with Acme Corporation", "and the first one?", "Quarterly review"],
+      ["Summarise the last call with Acme Corporation", "Same for Café Lumière", "Call summary: Café Lumière"],
+      ["Research Kitsune Couriers", "try again", "Brief: Kitsune"],
+      ["Research Kitsune Couriers", "Great, now prep me for a call with them", "Meeting prep: Kitsune"],
+      ["Which of Maya's deals are at risk?", "what about Priya?", "owned by Priya Raman"],
+    ] as const;
+    for (const [first, next, name] of cases) {
+      const { contextId } = await client.send(first);
+      expect.soft(outcome(await client.send({ contextId, parts: parts(next) })), next).toContain(name);
+      expect.soft(outcome(await client.send(`user: ${first}\nassistant: Done.\nuser: ${next}`)), next).toContain(name);
+    }
+    await expectOutcomes(client, [
+      ["Research Kitsune Couriers - no wait, I meant Café Lumière", "Brief: Café Lumière"],
+      ["Research Kitsune Couriers. Oh, and Café Lumière", /^INPUT_REQUIRED The request names more than one/],
+      [
+        `Context:\nuser: Research Acme\nassistant: ${question}\nuser: 2\n\nuser: the second one`,
+        "Brief: Acme Robotics",
+      ],
+      [
+        `user: Research Acme\nassistant: ${question}\nuser: not the Chicago one, the Hamburg one`,
+        "Brief: Acme Logistics",
+      ],
+      ['{"task": "research", "company": "Kitsune Couriers"}', "Brief: Kitsune"],
+      ["Is the Café Lumière deal at risk?", "Deal risk: Café Lumière"],
+    ]);
+  });
+
   test("the request and its background each have a limit", async () => {
     const behind = (length: number) => `assistant: ${"word ".repeat(length / 5)}\nuser: Research Kitsune Couriers`;
     await expectOutcomes(await sample(), [
@@ -201,6 +232,8 @@ describe("a request's words", () => {
       ["Summarise the last two calls with Acme Corporation", ["last two calls"]],
       ["Summarise the security call with Acme Corporation", ["security"]],
       ["Research Kitsune Couriers and draft an email to Haruka", ["draft an email to Haruka"]],
+      ["Research Kitsune Couriers and write Haruka a follow-up email", ["write Haruka a follow-up email"]],
+      ["I'm after the deals at risk in EMEA", ["in EMEA"]],
       ["Research Acme Corporation, then summarise their last call", ["summarise their last call"]],
     ];
     for (const [text, notApplied] of cases) {
@@ -242,9 +275,9 @@ describe("a request's words", () => {
     };
     await fc.assert(
       fc.asyncProperty(request, condition, async (text, added) => {
-        const period = text.startsWith("Summarise") && /October/.test(added);
-        // The last call is since October, so that one condition is met with no change.
-        if (!period) expect(await read(`${text} ${added}`)).not.toEqual(await read(text));
+        // These two are met as they stand: the last call is since October, and Q3 is when the meeting is.
+        fc.pre(!/^Summarise.*October|^Prep.*Q3/.test(`${text} ${added}`));
+        expect(await read(`${text} ${added}`)).not.toEqual(await read(text));
       }),
       { seed: 1, numRuns: 60 },
     );
@@ -258,6 +291,9 @@ describe("a request's words", () => {
       "The user is preparing for a QBR with Müller & Söhne KG. Please compile everything we know about the account.",
       "Research Kitsune Couriers, not Acme Corporation",
       "kitsune couriers",
+      "Good morning! Could I get a one-pager on Kitsune Couriers? Many thanks, Raj",
+      "[#sales] Tom Lindqvist: @attache what do we know about <http://kitsune.example|kitsune.example>",
+      "Hi team,\n\nPlease brief me on Kitsune Couriers.\n\nBest regards,\nInes Duarte\nLarkspur Ltd\n\nFrom: Acme Corporation",
       "Prep me for my Zoom call with Harbor Foods Inc. next week",
       "Prep me for my meeting with Walter Brandt, CFO of Acme Corporation",
       "Which deals need my attention before the forecast call on Monday?",

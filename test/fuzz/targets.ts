@@ -89,7 +89,10 @@ export const TARGETS = {
     return (await server(folder)).resume(name, content as string);
   },
   async requests({ content }) {
-    const message = { text: content as string, data: undefined };
+    const message = (await import("../../src/tasks/request/separate.ts")).separateRequest([
+      { text: content as string },
+    ]);
+    (await import("../../src/agent/routing/dialogue.ts")).inDialogue(message, undefined, ["Zentrova"]);
     (await import("../../src/agent/routing/route-request.ts")).routeRequest(message, ["Zentrova"]);
     const request = (await import("../../src/research/request/request.ts")).readRequest(message);
     const acme = { name: "Acme", domains: ["acme.example"], industry: null, location: "Denver", sources: [] };
@@ -98,7 +101,8 @@ export const TARGETS = {
     readTask(message.text, AS_OF);
     if ("problem" in request) return request.problem;
     readChange(message.text, {}, AS_OF);
-    (await import("../../src/research/spoken-dates.ts")).readPeriod(message.text, AS_OF);
+    request.ledger.leftovers(/^$/);
+    (await import("../../src/research/request/period.ts")).readPeriod(message.text, AS_OF, "past");
   },
   /** The text is tried as a model's claim, as the record that a claim cites, and as something said on a call. */
   async claims({ content }) {

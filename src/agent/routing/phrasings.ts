@@ -93,7 +93,7 @@ export const RESEARCH =
 
 /** It asks for a brief in other words, when it asks for nothing else. */
 export const WANTS_BRIEF = anyOf(
-  "(?:brief|briefing|overview|rundown|dossier|profile|research|background|information|everything|what we (?:have|know)) (?:we (?:have|know) )?(?:on|about|of|for)",
+  "(?:brief|briefing|overview|rundown|dossier|profile|research|background|information|everything|one[- ]pager|deep dive|up to speed|what we (?:have|know)) (?:we (?:have|know) )?(?:on|about|of|for)",
 );
 
 /** These open a request for research, or for one call: "catch me up on the Acme demo". */

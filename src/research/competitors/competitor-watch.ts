@@ -34,7 +34,9 @@ const COVERED = /^(?:top|biggest|month|each|per|total|time)$/;
 
 /** The competitors that the request names, and the request without them, so that none is taken for the account. */
 async function askedCompetitors(task: ReportTask, request: Request): Promise<{ names: string[]; rest: Request }> {
-  const text = (request.subjectText ?? request.text).replace(NEGATED, " ");
+  const text = (request.subjectText ?? request.text).replace(NEGATED, (phrase) =>
+    /\bmention/i.test(phrase) ? phrase : " ",
+  );
   const lower = text.toLowerCase();
   const listed = mentionFinder(task.settings.competitors)(lower);
   const written = listed.map((name) => text.slice(lower.indexOf(name.toLowerCase())).slice(0, name.length));

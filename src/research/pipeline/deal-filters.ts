@@ -155,7 +155,9 @@ export function byValues(text: string, deals: FilteredDeal[]): DealFilter[] {
   for (const [at, { index }] of tokens.entries()) {
     for (const last of tokens.slice(at, at + 4)) {
       const words = text.slice(index, last.index + last[0].length);
-      spoken.set(singular(words), words);
+      // "Aerospace" in "Halloran Aerospace" is part of a name.
+      if (!/^\p{Lu}/u.test(words) || !/\S \p{Lu}\p{Ll}+ $/u.test(text.slice(0, index)))
+        spoken.set(singular(words), words);
     }
   }
   const facets = Object.entries(FACETS).flatMap(([facet, valuesOf]) => {

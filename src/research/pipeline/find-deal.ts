@@ -9,7 +9,7 @@ const MOST_NAMESAKES = 20;
 const FILLER = /^(?:the|a|an|and|of|on|in|for|with|to|at|deal|opportunity|risk)$/;
 /** "The Ohio deal at Acme", or a name in quotation marks. */
 export const DEAL_WORDS =
-  /(?<=\bthe )(?:(?!the )\S+ ){1,6}?(?:deal|opportunity)(?= (?:at|for|with) )|["“][^"”]{1,200}["”]/i;
+  /(?<=\bthe )(?:(?!the )\S+ ){1,6}?(?:deal|opportunity)(?= (?:at(?! (?:\w+ )?risk)|for|with) )|["“][^"”]{1,200}["”]/i;
 
 /** A number after "deal", a word of letters and digits, a long one in capitals, or a name in quotation marks. */
 const LABEL =

@@ -11,7 +11,7 @@ export interface Clause {
 
 /** Acts that no report performs. */
 export const ACTS =
-  "draft|compose|e-?mail|send(?! (?:me|it|back|over))|forward|share (?:it|this|that) with|post|book|(?:re)?schedule|invite|translate|export|delete|cancel|log|add an?|create an? (?:task|note|ticket|reminder)|remind|notify|write (?:an? |the )?(?:\\w+ )?(?:e-?mail|message|proposal|letter)";
+  "draft|compose|e-?mail|send(?! (?:me|it|back|over))|forward|share (?:it|this|that) with|post|book|(?:re)?schedule|invite|translate|export|delete|cancel|log|add an?|create an? (?:task|note|ticket|reminder)|remind|notify|(?:write|make|build|prepare|create|set up|put together|turn (?:it|this|that) into)(?: \\S+){0,4}? (?:e-?mail|message|proposal|letter|deck|slides?|presentation|spreadsheet|chart|quote|invite|pdf|post)s?|(?:call|text|ping|message|tell|ask|let) (?:him|her|them)|update (?:the |our )?crm|save|upload|print|assign";
 const ACT = new RegExp(`^(?:(?:and|then|also|please) )*(?:${ACTS})\\b`, "i");
 const SUBJECT = String.raw`(?:i|we|they|he|she|it|there)(?:['’]\w+)?\b`;
 const BOUNDARY =
@@ -21,9 +21,9 @@ const GOES_ON = new RegExp(
   "i",
 );
 const FINITE_VERB =
-  "is|are|was|were|has|have|had|will|found|said|says|told|asked|came|went|got|starts|ends|renews|wants|needs|here|shows|returned";
+  "is|are|was|were|has|have|had|found|said|says|told|asked|came|went|got|starts|ends|renews|wants|needs|here|shows|returned";
 const REMARK = new RegExp(
-  String.raw`^(?:(?:and|but|so(?: that)?|because|since|as|also|btw|fyi),? )*(?:${SUBJECT}|(?:sorry|thanks|thank you|thx|hope|good (?:morning|afternoon|evening)|no (?:rush|worries|hurry)|not (?:sure|urgent)|got an?|quick (?:one|question)|heading|(?:call|meeting) (?:is|in|at))\b|(?!(?:which|what|who|how|any|only|just)\b)(?:(?!(?:that|which|who|where)\b)\S+ ){1,5}(?:${FINITE_VERB})\b)`,
+  String.raw`^(?:(?:and|but|so(?: that)?|because|since|as|also|btw|fyi),? )*(?:${SUBJECT}|(?:sorry|(?:many )?thanks|cheers|thank you|thx|hope|good (?:morning|afternoon|evening)|no (?:rush|worries|hurry)|not (?:sure|urgent)|got an?|quick (?:one|question)|heading|(?:call|meeting) (?:is|in|at))\b|(?!(?:which|what|who|how|any|only|just|not|exclud\w+|except|without|deals|those)\b)(?:(?!(?:that|which|who|where)\b)\S+ ){1,5}(?:${FINITE_VERB})\b)`,
   "i",
 );
 const WISH =
@@ -56,16 +56,19 @@ export function clausesOf(text: string): Clause[] {
       starts.push(index + gap.length);
     }
   }
-  return starts
+  const clauses = starts
     .map((at, place) => ({ at, text: text.slice(at, starts[place + 1]).replace(/[\s,;–—-]+$/, "") }))
     .filter((clause) => clause.text !== "")
     .map((clause) => ({ ...clause, kind: kindOf(clause.text) }));
+  // With nothing else to go by, "I'm after Maya's deals" is the request.
+  if (clauses.some(({ kind }) => kind === "ask")) return clauses;
+  return clauses.map((clause) => (clause.kind === "remark" ? { ...clause, kind: "ask" } : clause));
 }
 
-/** The clauses that ask for something. A request made only of remarks asks for what they are about. */
+/** The clauses that ask for something. */
 export function askingText(text: string): string {
   const clauses = clausesOf(text);
   const asks = clauses.filter(({ kind }) => kind === "ask");
   if (asks.length === clauses.length) return text;
-  return (asks.length > 0 ? asks : clauses.filter(({ kind }) => kind === "remark")).map((one) => one.text).join(" ");
+  return asks.map((one) => one.text).join(" ");
 }

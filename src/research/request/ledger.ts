@@ -31,7 +31,7 @@ export const OCCASION =
   /\b(?:before|ahead of|prior to|in time for|for) (?:my|our|an?|the|their|this|next|\w+['’]s) (?:[^\s,;]+ ){0,4}?(?:call|meeting|demo|qbr|ebr|review|renewal|visit|lunch|dinner|negotiation|1:1|one-on-one|stand-?up|sync|kick-?off|check-?in|presentation|conversation|chat|session|onsite|pitch)\b(?:(?! (?:since|without|except|excluding|not|only|but|over|under|sorted|in (?:the (?:last|past)|Q\d)))[^.?!,;\n])*|\b(?:before|ahead of) (?:i|we)\b[^.?!,;\n]*/gi;
 /** When the caller needs the answer, or in what manner. Neither changes it. */
 const HASTE =
-  /\b(?:(?:at|by|before|around) )?(?:\d\d?(?::\d\d)? ?[ap]\.?m\b\.?|\d\d?:\d\d)(?: [A-Z]{2,4}\b)?|\b(?:at|in) \d\d?(?=[\s.,!?]*$)|\b(?:\d+|an?|five|ten)[ -](?:min(?:ute)?s?|h(?:ou)?rs?|seconds?)\b|\b(?:right now|as of (?:now|today)|at the moment|(?:our|the) internal|in (?:detail|depth|full|short|brief|general|english|markdown|json|(?:the|our) (?:crm|system|records))|on (?:file|record)|one[- ]pag(?:e|er)|360|one more|next(?: up|(?=:))|first of all|first(?=[\s.,!]*$)|^first\b|if (?:possible|you can)|other(?! than))/gi;
+  /\b(?:(?:at|by|before|around) )?(?:\d\d?(?::\d\d)? ?[ap]\.?m\b\.?|\d\d?:\d\d)(?: [A-Z]{2,4}\b)?|\b(?:at|in) \d\d?(?=[\s.,!?]*$)|\b(?:\d+|an?|five|ten)[ -](?:min(?:ute)?s?|h(?:ou)?rs?|seconds?)\b|\b(?:right now|as of (?:now|today)|at the moment|(?:our|the) internal|in (?:detail|depth|full|short|brief|general|english|markdown|json|(?:the|our) (?:crm|system|records))|on (?:file|record)|one[- ]pag(?:e|er)|360|one more|<http[^>|]*\||next(?: up|(?=:))|first of all|first(?=[\s.,!]*$)|^first\b|if (?:possible|you can)|other(?! than))/gi;
 
 const ORDER =
   "first|second|third|fourth|fifth|sixth|penultimate|previous|prior|last|past|next|earliest|(?:bigg|larg|small|high|low|old|new|long|short|cheap|saf|healthi|soon|fast|slow)est|bottom|top|least";
@@ -82,13 +82,15 @@ export class WordLedger {
   constructor(text: string) {
     this.#text = text;
     this.#words = clausesOf(text).flatMap((clause) =>
-      [...clause.text.matchAll(/[\p{L}\p{N}$€£¥<>](?:[^\s—()]*[\p{L}\p{N}\p{M}%+])?/gu)].map(({ 0: word, index }) => ({
-        text: word,
-        plain: word.toLowerCase().replace(/['’]s$/, ""),
-        start: clause.at + index,
-        end: clause.at + index + word.length,
-        clause,
-      })),
+      [...clause.text.matchAll(/(?:[\p{L}\p{N}$€£¥]|[<>](?=[=\s$€£¥]{0,3}\d))(?:[^\s—()]*[\p{L}\p{N}\p{M}%+])?/gu)].map(
+        ({ 0: word, index }) => ({
+          text: word,
+          plain: word.toLowerCase().replace(/['’]s$/, ""),
+          start: clause.at + index,
+          end: clause.at + index + word.length,
+          clause,
+        }),
+      ),
     );
     this.use(HASTE, OCCASION);
   }

@@ -12,7 +12,7 @@ import type { ResearchRequest } from "./request.ts";
 const COVERED =
   /^(?:total|sum|won|lost|closed|renewals|my|top|each|today|tonight|tomorrow|(?:mon|tues|wednes|thurs|fri)day)$/;
 const COVERED_PHRASE =
-  /\b(?:last|next|previous|newest|biggest) (?:call|meeting|conversation|contact|steps?|renewal|invoice|ticket|risks?|concerns?|time|spoke|talk\w*|met|heard)\b/i;
+  /(?<=\b(?:call|meeting|meet|seeing|visiting)\b[^.?!]*)(?:next|this|on) (?:week|month|\w+day)\b|\b(?:last|next|previous|newest|biggest) (?:call|meeting|conversation|contact|steps?|renewal|invoice|ticket|risks?|concerns?|time|spoke|talk\w*|met|heard)\b/i;
 
 export function leftoversOfBrief({ ledger }: ResearchRequest, dossier: Dossier, signals: Signal[]): string[] {
   ledger.use(COVERED_PHRASE);

@@ -30,7 +30,8 @@ export interface ResearchRequest {
   ledger: WordLedger;
 }
 
-const MAX_TEXT_LENGTH = 4000;
+export const MAX_TEXT_LENGTH = 4000;
+const ACCOUNT_ALIAS = /^(?:(?:company|customer)(?:_?name)?|account_?name)$/i;
 const MAX_STRAY_FIELDS = 50;
 const FIELDS = "The fields are account (or name), domain, id, focus, asOf and maxAge.";
 const AS_OF_IN_TEXT = /\bas (?:of|at) (\d{4}-\d\d-\d\d(?:T[\d:.]+(?:Z|[+-]\d\d:\d\d))?)/i;
@@ -104,16 +105,30 @@ function strayFields({ text, data }: Pick<CallerRequest, "text" | "data">, own: 
   return stray.some(isSlip) || (text === "" && stray.length === keys.length) ? [] : stray;
 }
 
+/** Callers' own names for `account`. */
+function withAliases(data: unknown): unknown {
+  if (!isObject(data) || data.account != null) return data;
+  const alias = Object.keys(data).find((key) => ACCOUNT_ALIAS.test(key) && typeof data[key] === "string");
+  return alias
+    ? Object.fromEntries(
+        Object.entries(data)
+          .filter(([key]) => key !== "account")
+          .map(([key, value]) => [key === alias ? "account" : key, value]),
+      )
+    : data;
+}
+
 /** @param own The fields that the skill reads itself. */
 export function readRequest(
-  message: Pick<CallerRequest, "text" | "data">,
+  sent: Pick<CallerRequest, "text" | "data">,
   own: string[] = [],
 ): ResearchRequest | { problem: string } {
-  if (message.text.length > MAX_TEXT_LENGTH) {
+  if (sent.text.length > MAX_TEXT_LENGTH) {
     return {
       problem: `The request is longer than ${MAX_TEXT_LENGTH} characters. Name the account in a sentence or two.`,
     };
   }
+  const message = { text: sent.text, data: withAliases(sent.data) };
   const stray = strayFields(message, own);
   const isCommon = ([key]: [string, unknown]): boolean => !own.includes(key) && !stray.includes(key);
   const given = isObject(message.data)

@@ -4,6 +4,7 @@ import { isObject } from "../../connectors/values.ts";
 import type { Account } from "../../context/reader.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
 import { escapeMarkdown } from "../markdown-text.ts";
+import { NEGATED } from "../request/ledger.ts";
 import { COMMON_FIELDS } from "../request/request.ts";
 import { clip } from "../wording.ts";
 import { isAddress, readText, SET_ASIDE } from "./mentions.ts";
@@ -136,6 +137,15 @@ function readWords(words: string[], options: Account[]): Answer {
     : "other";
 }
 
+/** The option whose place or industry the answer gives, as in "not the Canadian one, the Auckland one". */
+function byDetail(answer: string, options: Account[]): Account | undefined {
+  const wanted = answer.replace(NEGATED, " ");
+  const names = wanted.match(/(?<=[^.?!\s] +)\p{Lu}[\p{L}-]+/gu) ?? [];
+  const [only, other] = names.length > 0 ? describedBy(names.flatMap(nameWords), options) : [];
+  const isDetail = only && names.flatMap(nameWords).some((word) => !nameWords(only.name).includes(word));
+  return isDetail && !other && !/\b(?:or|but)\b/.test(wanted) ? only : undefined;
+}
+
 export function readAnswer({ text, data }: Pick<CallerRequest, "text" | "data">, options: Account[]): Answer {
   const pick = pickSchema.safeParse(data);
   if (pick.success) return options[pick.data - 1] ?? "unclear";
@@ -148,6 +158,8 @@ export function readAnswer({ text, data }: Pick<CallerRequest, "text" | "data">,
   if (DOUBT.test(answer)) return "unclear";
   const read = readWords(nameWords(answer), options);
   if (typeof read === "object" || read === "none") return read;
+  const placed = byDetail(answer, options);
+  if (placed) return placed;
   // An option's whole label, or its name in a sentence such as "The user means Acme Robotics, not Acme Corporation".
   const { mentions, tentative } = readText(
     answer.replace(/\s*\([^()]*\)|\b\p{Ll}+\b/gu, (words) => (/^\W/.test(words) || CHOOSING.test(words) ? " " : words)),

@@ -179,7 +179,7 @@ function roleOf(tokens: Token[], span: Span, alone: boolean): Role | undefined {
       further
         .slice(0, 2)
         .some((word) =>
-          /^(brief|briefing|research|overview|rundown|dossier|profile|report|background|info|information|intel|details|everything|have|know|tell|catch)$/.test(
+          /^(brief|briefing|research|overview|rundown|dossier|profile|report|background|info|information|intel|details|onepager|dive|speed|everything|have|know|tell|catch)$/.test(
             word,
           ),
         ));
@@ -209,7 +209,11 @@ function likelihood(tokens: Token[], [start, end]: Span, role: Role | undefined)
   const first = tokens[start];
   const cued = start === 0 ? tokens[end - 1]?.pause : CUES.has(tokens[start - 1]?.word ?? "");
   const placed = (cued ? 2 : 0) + (first?.capitalised && (cued || !first.startsSentence) ? 3 : 0);
-  return placed + { asked: first?.capitalised ? 6 : 2, met: 3, rival: 0, medium: -6, none: 0 }[role ?? "none"];
+  const isSignature = start > 0 && /^(thanks|cheers|regards)$/.test(tokens[start - 1]?.word ?? "");
+  return (
+    (isSignature ? 0 : placed) +
+    { asked: first?.capitalised ? 6 : 2, met: 3, rival: 0, medium: -6, none: 0 }[role ?? "none"]
+  );
 }
 
 /** As "Globex" is in "research Acme and Globex". */

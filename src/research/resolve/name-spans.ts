@@ -15,12 +15,17 @@ export type Span = [start: number, end: number];
 
 export const POSSESSIVE = /['’]s$/i;
 
+/** A link in Slack's markup or in Markdown stands for its label. */
+const CHAT_LINK = /<[^\s<>|]{1,500}\|([^<>]{1,300})>|\[([^\][]{1,300})\]\([^\s)]{1,500}\)/g;
 const INTRODUCES = /^(the|an?|our|my|for|of|me|please|pls|customer|client|prospect|brief|report|acct)$/;
 
 export function tokenise(text: string): Token[] {
   const tokens: Token[] = [];
   let [startsSentence, afterDot] = [true, false];
-  const spaced = text.replace(/\n/g, "; ").replace(/([,;—]|[:?!](?!\S*[/=]))/g, "$1 ");
+  const spaced = text
+    .replace(CHAT_LINK, "$1$2")
+    .replace(/\n/g, "; ")
+    .replace(/([,;—]|[:?!](?!\S*[/=]))/g, "$1 ");
   for (const chunk of spaced.split(/\s+/)) {
     const [, bare = "", after = ""] = /^[^\p{L}\p{N}&]*(.*[\p{L}\p{N}\p{M}&])?(.*)$/u.exec(chunk) ?? [];
     const ends = /[?!;:]/.test(chunk.at(-1) ?? "") || (after.includes(".") && bare.replace(/.*\./, "").length > 2);
@@ -76,7 +81,7 @@ function continuesName(tokens: Token[], [start, end]: Span, at: number, named: b
   if (isLegalSuffix(token) && between.every(({ word }) => word === "and")) return true;
   // In "compare Acme" and "the gist on Acme", the capital shows where the name starts.
   const startsName =
-    token.capitalised && /^\p{Ll}+$/u.test(previous.text) && (between.length > 0 || previous.startsSentence);
+    token.capitalised && /^[\p{Ll}\d-]+$/u.test(previous.text) && (between.length > 0 || previous.startsSentence);
   if (previous.startsSentence && end === start + 1 && between[0]?.text === "the" && token.capitalised) return false;
   const figure = between.length > 0 && /^[\d\W]+$/.test(token.text);
   return named && !startsName && !figure && !isPerson(tokens, [start, end]);
@@ -85,6 +90,7 @@ function continuesName(tokens: Token[], [start, end]: Span, at: number, named: b
 /** As in "my call with Dana at Acme". */
 export function isPerson(tokens: Token[], [start, end]: Span): boolean {
   const before = tokens[start - 1]?.word ?? "";
+  if (/^(thanks|cheers|regards)$/.test(before) && tokens[start - 1]?.pause && start > 2) return end === tokens.length;
   return /^(hi|hey|hello)$/.test(before)
     ? (tokens[end - 1]?.pause ?? false) && end < tokens.length
     : /^(with|meet|meeting|seeing|calling|to)$/.test(before) && /^(at|from)$/.test(tokens[end]?.word ?? "");

@@ -62,11 +62,13 @@ async function search(task: ResearchTask, subject: Subject, maxAge: number | und
   };
 }
 
-function opening(subject: Subject, { accounts, total, gaps, about, doubts }: SearchResult): string {
+function opening(subject: Subject, { accounts, total, gaps, about, doubts, several }: SearchResult): string {
   const unsearched = gaps.length > 0 ? ` Not searched in full: ${gaps.map((gap) => gap.connection).join(", ")}.` : "";
   if (subject.indirect)
     return `I cannot look up a company by its tie to another.${unsearched} Which account is this about?`;
   if (!namesSomething(subject) && subject.refersBack) return `Which account is this about?${unsearched}`;
+  if (several)
+    return `The request names more than one account, and I take one at a time.${unsearched} Which one do you mean?`;
   if (doubts?.[0]) return `No account matches ${shown(subject, doubts[0])}.${unsearched} Did you mean this account?`;
   if (subject.refersBack && !subject.tentative)
     return `You mention ${shown(subject)}.${unsearched} Which account is this about?`;

@@ -15,6 +15,8 @@ interface Found extends Match {
   about?: string | undefined;
   /** Other names in the request, but for which the first account would be sure. Its records may explain them. */
   doubts?: string[] | undefined;
+  /** The accounts were found by different names. */
+  several?: boolean | undefined;
 }
 
 export interface SearchResult extends Found {
@@ -107,7 +109,7 @@ async function byMentions({ mentions, tentative }: Subject, find: Find): Promise
   // Once the object of "research" is found, a name elsewhere in the request is not what it is about.
   const couldBeMeant = ({ role, capitalised, inPassing }: Mention): boolean =>
     first.role === "asked"
-      ? role === "asked"
+      ? role === "asked" || (capitalised && !inPassing && role !== "medium" && role !== "met")
       : role !== "medium" &&
         (capitalised || role !== undefined) &&
         (!inPassing || role === "met" || !first.role || first.inPassing === true);
@@ -120,7 +122,10 @@ async function byMentions({ mentions, tentative }: Subject, find: Find): Promise
   if (!match) return NO_MATCH;
   const rivals = all.filter(({ accounts }) => accounts.some((account) => !isAmong(account, match.accounts)));
   const unknown = [first, ...others].filter(
-    ({ role }, at) => all[at]?.accounts.length === 0 && role !== "medium" && (role || (at === 0 && first.capitalised)),
+    ({ role }, at) =>
+      all[at]?.accounts.length === 0 &&
+      role !== "medium" &&
+      (fits && first.role === "asked" ? role === "asked" : role || (at === 0 && first.capitalised)),
   );
   const isPossible = match.sure || match.doubts !== undefined;
   if (rivals.length > 0 || !isPossible || unknown.some(({ role }) => role === "asked")) {
@@ -129,6 +134,7 @@ async function byMentions({ mentions, tentative }: Subject, find: Find): Promise
         [match, ...rivals].map(({ accounts, sure }) => ({ accounts: sure ? accounts.slice(0, 1) : accounts, sure })),
       ),
       about: fits || !isPossible ? match.about : first.name,
+      several: rivals.length > 0,
     };
   }
   const doubts = [...(match.doubts ?? []), ...unknown.map(({ name }) => name)];
@@ -184,6 +190,7 @@ export async function searchAccounts(
     accounts: accounts.slice(0, match.sure ? 1 : MAX_OPTIONS),
     sure,
     about: ofName?.about,
+    several: ofName?.several,
     doubts: subject.indirect ? undefined : doubts,
     total: match.sure ? 1 : accounts.length,
     gaps: [...gaps.values()],

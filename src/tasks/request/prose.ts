@@ -15,8 +15,13 @@ const SYSTEM_PROMPT =
   /^(?:you(?: are|['’]re| will| have| work)|your (?:role|job|goal|task) is|act as|as an? (?:\w+ ){0,3}(?:assistant|agent))\b/i;
 const DIRECTION =
   /^(?:you(?:r|['’]re)?\b|act as|as an? |always|never|do not|don['’]t|be |use |keep |answer |respond |reply |cite |follow |if |when |today is|the (?:current )?(?:user|date|time)\b)/i;
-/** Who speaks, or to whom: "[planner]", "@attache". */
+/** Who speaks, or to whom: "[planner]", "<@U123>". */
 const ADDRESS = /^(?:\[[^\]\n]{1,80}\]|<?@[\w.-]{1,60}>?|attach[eé](?=[,:]))[,:]?\s+/i;
+/** In a chat, what stands before the agent's name is the channel and the sender. */
+const MENTION = /^[^\n]{0,200}?(?<!\w)@attach[eé]\b[,:]?\s+/i;
+/** What follows the words of an email: its sign-off, its signature, and what it forwards or quotes. */
+const SIGN_OFF =
+  /\n[ \t]{0,8}(?:(?:(?:many )?thanks|thank you|cheers|(?:best|kind|warm) (?:regards|wishes)|best|regards|sincerely)[,.!]?[ \t]{0,8}\n|-- ?\n|sent from my |-{2,20} ?(?:forwarded|original) message|begin forwarded message|on [^\n]{5,120} wrote:|from: )/i;
 const SENTENCE_BREAK = /(?<=[.!?])(?<!\b(?:Inc|Corp|Co|Ltd|St|Mrs?|Ms|Dr|[A-Z])\.)\s+|\n+/;
 
 function labelled(names: string): RegExp {
@@ -27,7 +32,7 @@ function labelled(names: string): RegExp {
 }
 
 const REQUEST_LABEL = labelled(
-  "(?:(?:the|your|my|here is (?:the|your)|current|latest|new|next|original|delegated|user(?:['’]s)?|sub)[ _-]?){0,3}(?:task|request|query|question|input|prompt|instruction|message|objective|goal)|(?:next|current|your) step|(?:the )?user(?: (?:asks|asked|says|said|wrote|wants))?|human",
+  "(?:(?:the|your|my|here is (?:the|your)|current|latest|new|next|original|delegated|action|user(?:['’]s)?|sub)[ _-]?){0,3}(?:task|request|query|question|input|prompt|instruction|message|objective|goal)|(?:next|current|your) step|(?:the )?user(?: (?:asks|asked|says|said|wrote|wants))?|human",
 );
 const AFTERWORD_LABEL = labelled(
   "(?:(?:additional|extra|relevant|this is the) )?context(?: you['’]re working with)?|background|expected output|this is the expected criteria[^:\\n]{0,60}|(?:output|response) format|constraints|(?:previous|earlier) (?:steps?|results?|outputs?|turns?|messages?)|metadata",
@@ -50,6 +55,8 @@ export function isSystemPrompt(text: string): boolean {
 /** Where the request starts, after a label such as "Task:", or else after the directions of a system prompt. */
 function boundsOf(text: string): [endOfPreamble: number, start: number] {
   if (opensAsRequest(text) || dictates(text)) return [0, 0];
+  const mention = MENTION.exec(text)?.[0].length;
+  if (mention && mention < text.length) return [mention, mention];
   const labels = [...text.matchAll(REQUEST_LABEL)].map(({ index, 0: label }) => [index, index + label.length] as const);
   const afterword = text.slice(labels[0]?.[1]).search(AFTERWORD_LABEL);
   const own = labels.filter(([at]) => afterword < 0 || at < (labels[0]?.[1] ?? 0) + afterword);
@@ -76,7 +83,8 @@ function afterDirections(text: string): number {
 export function splitProse(text: string): FoundTurn[] {
   const [endOfPreamble, start] = boundsOf(text);
   const rest = text.slice(start);
-  const end = dictates(rest) ? -1 : rest.search(AFTERWORD_LABEL);
+  const ends = dictates(rest) ? [] : [rest.search(AFTERWORD_LABEL), rest.search(SIGN_OFF)].filter((at) => at > 0);
+  const end = ends.length > 0 ? Math.min(...ends) : -1;
   const turns: FoundTurn[] = [
     { role: "system", text: text.slice(0, endOfPreamble).trim() },
     { role: "user", text: (end > 0 ? rest.slice(0, end) : rest).trim() },
