@@ -5,13 +5,13 @@ import { defineConfig } from "vitest/config";
 const files = globSync("test/**/*.test.ts", { cwd: import.meta.dirname, exclude: ["test/frameworks"] });
 /** These replace a clock, a variable or a method for their whole process, or keep a browser until it ends. */
 const changesGlobals = (file: string): boolean =>
-  /\bvi\.(useFakeTimers|stub|spyOn|mock)|support\/browser/.test(readFileSync(`${import.meta.dirname}/${file}`, "utf8"));
+  /\bvi\.(useFakeTimers|stub|spyOn|mock)|fixtures\/browser/.test(
+    readFileSync(`${import.meta.dirname}/${file}`, "utf8"),
+  );
 
 export default defineConfig({
-  // Built-in skills import "#attache/…"; under test that must be the source the tests themselves import.
-  ssr: { resolve: { conditions: ["attache-source"] } },
   test: {
-    globalSetup: ["test/support/postgres-server.ts"],
+    globalSetup: ["test/fixtures/postgres-server.ts"],
     testTimeout: 90_000,
     hookTimeout: 90_000,
     // Many tests wait on a lease or a vendor's rate, so even two cores keep four workers busy.

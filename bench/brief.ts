@@ -2,12 +2,12 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { createKey } from "../src/access/api-keys.ts";
+import { createKey } from "../src/access/credentials/api-keys.ts";
 import { startServer } from "../src/server.ts";
-import { parseConfig } from "../src/support/load-config.ts";
+import { parseConfig } from "../src/support/config/load-config.ts";
 import { createLogger } from "../src/support/log.ts";
-import { connect } from "../test/support/client.ts";
-import { hasTestData, testDataPath } from "../test/support/test-data.ts";
+import { connect } from "../test/fixtures/client.ts";
+import { hasTestData, testDataPath } from "../test/fixtures/test-data.ts";
 
 const TARGET_MS = 100;
 const ROUNDS = 3;

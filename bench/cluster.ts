@@ -4,7 +4,7 @@ import { randomBytes } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
-import { startPostgres } from "../test/support/postgres-server.ts";
+import { startPostgres } from "../test/fixtures/postgres-server.ts";
 import { completeTask, completeTasks, median, post, report, sendParams } from "./support/load.ts";
 import { type BenchServer, startAttache, startSdk } from "./support/servers.ts";
 

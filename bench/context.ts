@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { startPostgres } from "../test/support/postgres-server.ts";
+import { startPostgres } from "../test/fixtures/postgres-server.ts";
 import { accountName, RECORDS_AN_ACCOUNT } from "./support/generated-source.ts";
 import { report, rpc, sendParams } from "./support/load.ts";
 

@@ -6,7 +6,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command, Option } from "commander";
 import { startServer } from "../src/server.ts";
-import { loadConfig } from "../src/support/load-config.ts";
+import { loadConfig } from "../src/support/config/load-config.ts";
 import { createLogger } from "../src/support/log.ts";
 import { AS_OF, QUESTIONS, SAMPLE } from "./eval/questions.ts";
 import { faultsOf } from "./eval/score.ts";

@@ -2,12 +2,12 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { createKey } from "../src/access/api-keys.ts";
+import { createKey } from "../src/access/credentials/api-keys.ts";
 import { startServer } from "../src/server.ts";
-import { parseConfig } from "../src/support/load-config.ts";
+import { parseConfig } from "../src/support/config/load-config.ts";
 import { createLogger } from "../src/support/log.ts";
-import { connect } from "../test/support/client.ts";
-import { GONG_AUTH, Gong, outsider, TOO_MANY } from "../test/support/vendors/gong.ts";
+import { connect } from "../test/fixtures/client.ts";
+import { GONG_AUTH, Gong, outsider, TOO_MANY } from "../test/fixtures/vendors/gong.ts";
 
 const NAMES = "Alder Birch Cedar Dogwood Elm Fir Ginkgo Hazel Juniper Larch".split(" ");
 const CALLS = 500;

@@ -2,10 +2,11 @@
 import { readdirSync } from "node:fs";
 import { countTokens } from "gpt-tokenizer/encoding/o200k_base";
 import { fixedPrompt } from "../src/agent/model/prompt.ts";
-import { loadSkills } from "../src/agent/skills/load-skills.ts";
-import { describeDefinition } from "../src/connectors/definition/describe.ts";
-import { loadDefinition } from "../src/connectors/definition/load.ts";
-import { readIdentity } from "../src/support/identity.ts";
+import { loadSkills } from "../src/agent/skill-loading/load-skills.ts";
+import { describeDefinition } from "../src/connectors/http/definition/describe.ts";
+import { loadDefinition } from "../src/connectors/http/definition/load.ts";
+import { BUILT_IN } from "../src/skills/built-in.ts";
+import { readIdentity } from "../src/support/config/identity.ts";
 import { packagePath } from "../src/support/package-root.ts";
 
 const CONNECTIONS = 12;
@@ -17,7 +18,7 @@ const connections = Array.from({ length: CONNECTIONS }, (_, at) => {
     ...describeDefinition(loadDefinition(packagePath(`connectors/${connector}.yaml`))),
   };
 });
-const skills = await loadSkills({ skills: [], baseDir: "." }, readIdentity(), console.warn);
+const skills = await loadSkills({ skills: [], baseDir: "." }, BUILT_IN, readIdentity(), console.warn);
 const { instructions, tools } = fixedPrompt(
   connections.map(({ name }) => name),
   skills.values(),

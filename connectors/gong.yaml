@@ -172,7 +172,7 @@ entities:
             }
           )
         )
-      # src/connectors/hooks/gong-grants.ts says who holds these.
+      # src/connectors/http/vendors/gong.ts says who holds these.
       readers: |-
         =(
           $in := metaData.workspaceId ? metaData.workspaceId & "/" : "/";

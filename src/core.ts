@@ -1,33 +1,35 @@
 import { pushFormat } from "./a2a/stream-events.ts";
 import { AuditLog } from "./access/audit/audit-log.ts";
-import { ConnectLinks } from "./access/connect-links.ts";
+import { ConnectLinks } from "./access/credentials/connect-links.ts";
+import { Sessions } from "./access/credentials/sessions.ts";
 import { Gate } from "./access/gate.ts";
-import { loadMasterKey } from "./access/master-key.ts";
 import { Policies } from "./access/policy/policies.ts";
 import { DEFAULT_WORKSPACE, type Principal } from "./access/principal.ts";
-import { Sessions } from "./access/sessions.ts";
-import { Vault } from "./access/vault.ts";
+import { loadMasterKey } from "./access/vault/master-key.ts";
+import { Vault } from "./access/vault/vault.ts";
 import { Agent } from "./agent/agent.ts";
+import { Writer } from "./agent/approval/writer.ts";
 import { Resumer } from "./agent/connect/resumer.ts";
 import { Model } from "./agent/model/model.ts";
 import type { ModelObject } from "./agent/model/request-model.ts";
-import type { DefinedSkill } from "./agent/skills/define-skill.ts";
-import { loadSkills } from "./agent/skills/load-skills.ts";
-import type { Skill } from "./agent/skills/skill.ts";
-import { Writer } from "./agent/writes/writer.ts";
+import { Router } from "./agent/routing/router.ts";
+import type { DefinedSkill } from "./agent/skill-loading/define-skill.ts";
+import { loadSkills } from "./agent/skill-loading/load-skills.ts";
+import type { Skill } from "./agent/skill-loading/skill.ts";
 import type { Services } from "./api/operation.ts";
 import { WorkspaceRemoval } from "./api/workspace-removal.ts";
-import { OAuthApps } from "./connectors/connect/oauth-apps.ts";
-import { Connections } from "./connectors/connections.ts";
-import { Catalog } from "./connectors/listings/catalog.ts";
-import { openConnection } from "./connectors/open-connection.ts";
-import { StoredConnections } from "./connectors/stored/stored-connections.ts";
+import { Catalog } from "./connections/catalog/catalog.ts";
+import { OAuthApps } from "./connections/connect/oauth-apps.ts";
+import { Connections } from "./connections/connections.ts";
+import { openConnection } from "./connections/open-connection.ts";
+import { StoredConnections } from "./connections/stored/stored-connections.ts";
 import { ContextStore } from "./context/context-store.ts";
+import { BUILT_IN } from "./skills/built-in.ts";
 import { openStorage } from "./storage/open.ts";
-import type { Config } from "./support/config-schema.ts";
-import { type Identity, readIdentity } from "./support/identity.ts";
+import type { Config } from "./support/config/config-schema.ts";
+import { type Identity, readIdentity } from "./support/config/identity.ts";
+import { Outbound } from "./support/http/outbound.ts";
 import type { Logger } from "./support/log.ts";
-import { Outbound } from "./support/outbound.ts";
 import type { Teardown } from "./support/teardown.ts";
 import { startTracing } from "./support/telemetry/tracing.ts";
 import { TaskService } from "./tasks/task-service.ts";
@@ -53,7 +55,7 @@ export interface Core extends Services {
 export async function openCore(options: CoreOptions, teardown: Teardown): Promise<Core> {
   const { config, dataDir, log, model } = options;
   const identity = readIdentity();
-  const skills = await loadSkills(config, identity, (message) => log.warn(message), options.skills);
+  const skills = await loadSkills(config, BUILT_IN, identity, (message) => log.warn(message), options.skills);
   const outbound = teardown.add(new Outbound(config.outbound, "operator"));
   const callerOutbound = teardown.add(new Outbound(config.outbound, "caller"));
   teardown.add(await startTracing(config, outbound, log));
@@ -90,6 +92,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown): Promis
 
   const worker = new Agent({
     skills,
+    router: new Router(BUILT_IN.default, BUILT_IN.others, config.research),
     config,
     model: Model.open({ config, object: model, outbound, db, log }),
     policies,

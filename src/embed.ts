@@ -1,14 +1,14 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { z } from "zod";
-import { createKey } from "./access/api-keys.ts";
+import { createKey } from "./access/credentials/api-keys.ts";
 import type { ModelObject } from "./agent/model/request-model.ts";
-import { type DefinedSkill, definedSkillSchema } from "./agent/skills/define-skill.ts";
+import { type DefinedSkill, definedSkillSchema } from "./agent/skill-loading/define-skill.ts";
 import type { CoreOptions } from "./core.ts";
 import type { RunningServer } from "./server.ts";
-import type { Scope } from "./support/access-schema.ts";
-import type { ConfigInput } from "./support/config-schema.ts";
+import type { Scope } from "./support/config/access-schema.ts";
+import type { ConfigInput } from "./support/config/config-schema.ts";
+import { loadConfig, parseConfig } from "./support/config/load-config.ts";
 import { AttacheError, parseOrThrow } from "./support/errors.ts";
-import { loadConfig, parseConfig } from "./support/load-config.ts";
 import { createLogger } from "./support/log.ts";
 
 export interface AttacheOptions {

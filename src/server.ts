@@ -10,12 +10,12 @@ import { A2A_PATHS, a2aRoutes, withRpcShortcut } from "./a2a/routes.ts";
 import { sendError } from "./api/api-errors.ts";
 import { clientCredentialsRoutes } from "./api/client-credentials.ts";
 import { frontOfRoutes } from "./api/front.ts";
-import { healthRoutes } from "./api/health.ts";
-import { metricsRoutes } from "./api/metrics.ts";
+import { healthRoutes } from "./api/monitoring/health.ts";
+import { metricsRoutes } from "./api/monitoring/metrics.ts";
 import { protectedResourceRoutes, RESOURCE_METADATA_PATHS } from "./api/protected-resource.ts";
 import { type Core, type CoreOptions, openCore } from "./core.ts";
-import { lazyRoutes } from "./support/lazy-routes.ts";
-import { cannotListen, hostAndPort, listen, localAddress } from "./support/listen.ts";
+import { lazyRoutes } from "./support/http/lazy-routes.ts";
+import { cannotListen, hostAndPort, listen, localAddress } from "./support/http/listen.ts";
 import {
   API_PATH,
   CONNECT_PATH,
@@ -24,9 +24,9 @@ import {
   MCP_PATH,
   OAUTH_METADATA_PATH,
   TOKEN_PATH,
-} from "./support/paths.ts";
-import { PublicAddress } from "./support/public-address.ts";
-import type { Step } from "./support/respond.ts";
+} from "./support/http/paths.ts";
+import { PublicAddress } from "./support/http/public-address.ts";
+import type { Step } from "./support/http/respond.ts";
 import { Teardown } from "./support/teardown.ts";
 
 /** Longer than the 60 s after which balancers drop an idle connection, so that they always close first. */
@@ -100,7 +100,7 @@ function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: 
     )
     .use(
       CONNECT_PATH,
-      lazyRoutes(async () => (await import("./api/connect/page-routes.ts")).connectPageRoutes()),
+      lazyRoutes(async () => (await import("./web/connect/routes.ts")).connectPageRoutes()),
     )
     .use(
       MCP_PATH,
@@ -108,7 +108,7 @@ function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: 
     )
     .use(
       CONSOLE_PATH,
-      lazyRoutes(async () => (await import("./console/routes.ts")).consoleRoutes()),
+      lazyRoutes(async () => (await import("./web/console/routes.ts")).consoleRoutes()),
     )
     .use(clientCredentialsRoutes(core, address))
     .use(protectedResourceRoutes(core.config, address, core.identity.name))

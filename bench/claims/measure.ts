@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { parse } from "yaml";
-import { ClaimChecker } from "../../src/research/claims/claim-checker.ts";
+import { ClaimChecker } from "../../src/claims/claim-checker.ts";
 
 const CHOICE = /\{([^}]+)\}/g;
 const read = (name: string): string => readFileSync(new URL(name, import.meta.url), "utf8");

@@ -1,7 +1,7 @@
-import { nameWords } from "../../src/connectors/account-keys.ts";
-import { takeDays, timeOf } from "../../src/research/claims/days.ts";
-import { takeCodes } from "../../src/research/claims/facts.ts";
-import { exactly, figuresIn, supportsFigure } from "../../src/research/claims/figures.ts";
+import { takeDays, timeOf } from "../../src/claims/days.ts";
+import { takeCodes } from "../../src/claims/facts.ts";
+import { exactly, figuresIn, supportsFigure } from "../../src/claims/figures.ts";
+import { nameWords } from "../../src/records/company-name.ts";
 import type { Question } from "./questions.ts";
 
 /** Why an A2A task is not a right answer to the question. Empty when it is. */

@@ -2,9 +2,9 @@
 import { randomBytes } from "node:crypto";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createKey } from "../../src/access/api-keys.ts";
+import { createKey } from "../../src/access/credentials/api-keys.ts";
 import { startServer } from "../../src/server.ts";
-import { parseConfig } from "../../src/support/load-config.ts";
+import { parseConfig } from "../../src/support/config/load-config.ts";
 import { createLogger } from "../../src/support/log.ts";
 import { GeneratedSource, word } from "./generated-source.ts";
 

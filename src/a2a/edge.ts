@@ -1,6 +1,6 @@
 import type { A2ARequestHandler } from "@a2a-js/sdk/server";
 import type { Gate } from "../access/gate.ts";
-import type { Config } from "../support/config-schema.ts";
+import type { Config } from "../support/config/config-schema.ts";
 import type { Logger } from "../support/log.ts";
 
 /** What each binding is built from. */

@@ -6,13 +6,13 @@ import {
   taskStateToJSON,
 } from "@a2a-js/sdk";
 import { z } from "zod";
-import type { Config } from "../support/config-schema.ts";
+import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
-import { checkNesting } from "../support/json-body.ts";
-import type { SendRequest } from "../tasks/intake.ts";
-import type { TaskQuery } from "../tasks/list-tasks.ts";
+import { checkNesting } from "../support/http/json-body.ts";
+import type { SendRequest } from "../tasks/intake/intake.ts";
 import { jsonObjectSchema, partSchema } from "../tasks/part-schema.ts";
 import type { PushTarget } from "../tasks/push/push-configs.ts";
+import type { TaskQuery } from "../tasks/queries/list-tasks.ts";
 import { State } from "../tasks/states.ts";
 
 const MAX_REFERENCES = 100;

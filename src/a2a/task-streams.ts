@@ -1,5 +1,5 @@
 import { StreamResponse } from "@a2a-js/sdk";
-import { credentialEnded, type Sessions } from "../access/sessions.ts";
+import { credentialEnded, type Sessions } from "../access/credentials/sessions.ts";
 import type { OpenStreams } from "../access/shared-limits.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Follower } from "../tasks/log/feed.ts";

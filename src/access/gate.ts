@@ -1,14 +1,14 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { Cluster } from "../storage/cluster/cluster.ts";
-import { personSchema } from "../support/access-schema.ts";
-import type { Config } from "../support/config-schema.ts";
+import { personSchema } from "../support/config/access-schema.ts";
+import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { AuditLog } from "./audit/audit-log.ts";
-import { requireLocalCaller } from "./local-callers.ts";
-import { presentedSecret } from "./presented-secret.ts";
+import { requireLocalCaller } from "./credentials/local-callers.ts";
+import { presentedSecret } from "./credentials/presented-secret.ts";
+import { TOKEN_PREFIX } from "./credentials/secret-text.ts";
+import type { Sessions } from "./credentials/sessions.ts";
 import { actingFor, credentialOf, DEFAULT_WORKSPACE, hasScope, lackOf, type Session } from "./principal.ts";
-import { TOKEN_PREFIX } from "./secret-text.ts";
-import type { Sessions } from "./sessions.ts";
 import { RequestRates } from "./shared-limits.ts";
 
 export const USER_HEADER = "attache-user";

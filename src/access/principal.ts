@@ -1,4 +1,4 @@
-import { AGENT_SCOPES, ALL_SCOPES, type Scope } from "../support/access-schema.ts";
+import { AGENT_SCOPES, ALL_SCOPES, type Scope } from "../support/config/access-schema.ts";
 import { AttacheError } from "../support/errors.ts";
 
 export const DEFAULT_WORKSPACE = "default";

@@ -1,5 +1,5 @@
 import type { Db } from "../storage/storage.ts";
-import { nameSchema } from "../support/config-schema.ts";
+import { nameSchema } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 
 export interface Workspace {

@@ -2,14 +2,17 @@ import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import { type Policy, policyRefusal } from "../access/policy/policy.ts";
 import type { Principal } from "../access/principal.ts";
-import { isObject } from "../connectors/values.ts";
 import type { ContextReader } from "../context/context-reader.ts";
-import { ACCOUNT_CHOICE } from "../research/resolve/choice.ts";
-import type { Routed } from "../research/report-task.ts";
-import type { Config } from "../support/config-schema.ts";
+import { ACCOUNT_CHOICE } from "../research/accounts/choice.ts";
+import type { Routed } from "../research/report/report-task.ts";
+import { isObject } from "../support/collections.ts";
+import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError, type ErrorCode } from "../support/errors.ts";
-import type { CallerRequest, SkillMessage } from "../tasks/task-api.ts";
+import type { SkillMessage } from "../tasks/task-api.ts";
 import type { Assignment, OpenQuestion, Route, RunApi, Worker } from "../tasks/worker.ts";
+import { APPROVAL } from "./approval/approval.ts";
+import { writeFor } from "./approval/approved-write.ts";
+import type { Writer } from "./approval/writer.ts";
 import { asksForCapabilities, describeCapabilities } from "./capabilities.ts";
 import { ConnectGate, type GateParts } from "./connect/connect-gate.ts";
 import { guardReads } from "./connect/guard-reads.ts";
@@ -20,18 +23,16 @@ import { TaskModel } from "./model/task-model.ts";
 import { FREE_FORM } from "./model/work-out.ts";
 import { requireModes } from "./modes.ts";
 import { inDialogue, isNewRequest, isRequest, pointsAtOption } from "./routing/dialogue.ts";
-import { RESEARCH_SKILL, type Routing, routeRequest } from "./routing/route-request.ts";
-import { RunningTask } from "./skills/running-task.ts";
-import type { Skill } from "./skills/skill.ts";
+import type { Router } from "./routing/router.ts";
+import { RunningTask } from "./skill-loading/running-task.ts";
+import type { Skill } from "./skill-loading/skill.ts";
 import { traceReads } from "./telemetry.ts";
-import { APPROVAL } from "./writes/approval.ts";
-import { writeFor } from "./writes/approved-write.ts";
-import type { Writer } from "./writes/writer.ts";
 
 const UNROUTED: Routed = { cautions: [], unrouted: [], passOn: async () => undefined };
 
 interface AgentParts {
   skills: Map<string, Skill>;
+  router: Router;
   config: Config;
   model: Model | undefined;
   policies: Policies;
@@ -61,7 +62,7 @@ export class Agent implements Worker {
     if (!isNamed && files.length === 0 && request.data === undefined && asksForCapabilities(request.text)) {
       return { reply: describeCapabilities(this.#skillsUnder(policy).values()) };
     }
-    const read = isNamed ? request : inDialogue(request, undefined, this.#parts.config.research.competitors);
+    const read = isNamed ? request : inDialogue(request, undefined, this.#parts.router);
     const skill = this.#choose("refusal" in read ? message : { ...message, request: read }, policy);
     if (!policy.allowsSkill(skill.name)) throw new AttacheError("forbidden", await this.#refuse(principal, skill.name));
     requireModes(skill, message, acceptedOutputModes);
@@ -70,18 +71,18 @@ export class Agent implements Worker {
   }
 
   answers(message: SkillMessage, { assignment: { skill }, data, passedOver }: OpenQuestion): boolean {
-    const { competitors } = this.#parts.config.research;
+    const { router } = this.#parts;
     const schema = isObject(data) ? data.schema : undefined;
     // After other work, an "ok" may mean anything.
     if (schema === APPROVAL && passedOver) return false;
     if (schema === ACCOUNT_CHOICE) {
-      const isSameSkill = (this.#named(message) ?? this.#routing(message.request).skill) === skill;
+      const isSameSkill = (this.#named(message) ?? this.#parts.router.route(message.request).skill) === skill;
       // The task itself takes up a new request for its own skill, so that no question is left behind.
-      return isSameSkill || pointsAtOption(message.request) || !isNewRequest(message.request, skill, competitors);
+      return isSameSkill || pointsAtOption(message.request) || !isNewRequest(message.request, skill, router);
     }
     // Any words can answer a skill's own question, such as what a note should say.
     const takesAnyWords = skill !== FREE_FORM.name && !(typeof schema === "string" && schema.startsWith("attache."));
-    return takesAnyWords || this.#parts.config.defaultSkill !== undefined || !isRequest(message.request, competitors);
+    return takesAnyWords || this.#parts.config.defaultSkill !== undefined || !isRequest(message.request, router);
   }
 
   async run(api: RunApi, { skill: name, principal }: Assignment): Promise<unknown> {
@@ -100,10 +101,9 @@ export class Agent implements Worker {
       skills,
       model,
       mayWorkOut: policy.allowsSkill(FREE_FORM.name),
-      competitors: config.research.competitors,
+      router: this.#parts.router,
       reportInStatus: config.tasks.reportInStatus,
       named: (message) => this.#named(message),
-      routing: (request) => this.#routing(request),
       reassign: (message) => allowed(this.#choose(message, policy).name),
     });
   }
@@ -133,9 +133,9 @@ export class Agent implements Worker {
 
   #choose(message: SkillMessage, policy: Policy): Skill | typeof FREE_FORM {
     const named = this.#named(message);
-    const routing = named === undefined ? this.#routing(message.request) : undefined;
+    const routing = named === undefined ? this.#parts.router.route(message.request) : undefined;
     if (this.#parts.model && routing?.sure === false && policy.allowsSkill(FREE_FORM.name)) return FREE_FORM;
-    return this.#skill(named ?? routing?.skill ?? RESEARCH_SKILL, "metadata.skill", "invalid_input");
+    return this.#skill(named ?? routing?.skill ?? this.#parts.router.defaultSkill, "metadata.skill", "invalid_input");
   }
 
   #skillsUnder(policy: Policy): Map<string, Skill> {
@@ -150,13 +150,6 @@ export class Agent implements Worker {
       { operation: "skills.run", decision: "denied", outcome: "refused", detail: skill },
     );
     return policyRefusal(`the skill ${skill}`);
-  }
-
-  #routing(request: CallerRequest): Routing {
-    const routing = routeRequest(request, this.#parts.config.research.competitors);
-    return routing.skill === undefined || this.#parts.skills.has(routing.skill)
-      ? routing
-      : { skill: RESEARCH_SKILL, sure: false, basis: "name" };
   }
 
   #skill(name: unknown, setting: string, code: ErrorCode): Skill {

@@ -1,4 +1,4 @@
-import type { Skill } from "./skills/skill.ts";
+import type { Skill } from "./skill-loading/skill.ts";
 
 const GREETING = /^(hi|hello|hey)( there)?\b[\s,.!]*/;
 const CAPABILITY_QUESTION =

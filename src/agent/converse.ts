@@ -1,8 +1,9 @@
 // Runs the built-in skills and the model as one conversation: it reads each turn, and says what was only a guess.
-import { isObject } from "../connectors/values.ts";
-import type { Routed } from "../research/report-task.ts";
-import { ACCOUNT_CHOICE } from "../research/resolve/choice.ts";
-import { readText } from "../research/resolve/mentions.ts";
+
+import { ACCOUNT_CHOICE } from "../research/accounts/choice.ts";
+import { readText } from "../research/accounts/mentions.ts";
+import type { Routed } from "../research/report/report-task.ts";
+import { isObject } from "../support/collections.ts";
 import { MAX_BACKGROUND_LENGTH } from "../tasks/request/separate.ts";
 import type { CallerRequest, SkillMessage } from "../tasks/task-api.ts";
 import { describeCapabilities } from "./capabilities.ts";
@@ -10,9 +11,9 @@ import type { TaskModel } from "./model/task-model.ts";
 import { FREE_FORM, offerLeftovers, workOut } from "./model/work-out.ts";
 import { inDialogue, isNewRequest } from "./routing/dialogue.ts";
 import { isFollowUp } from "./routing/follow-ups.ts";
-import { otherRequests, type Routing } from "./routing/route-request.ts";
-import type { RunningTask } from "./skills/running-task.ts";
-import type { Skill } from "./skills/skill.ts";
+import type { Router } from "./routing/router.ts";
+import type { RunningTask } from "./skill-loading/running-task.ts";
+import type { Skill } from "./skill-loading/skill.ts";
 
 export interface Conversation {
   /** Those that policy allows. */
@@ -20,11 +21,10 @@ export interface Conversation {
   model: TaskModel | undefined;
   /** Whether policy lets the model work a request out. */
   mayWorkOut: boolean;
-  competitors: string[];
+  router: Router;
   reportInStatus: boolean;
   /** The skill that the caller or the configuration names for a message, if any. */
   named(message: SkillMessage): unknown;
-  routing(request: CallerRequest): Routing;
   /** The skill for a request that the task was not accepted with. It ends the task when policy refuses that skill. */
   reassign(message: SkillMessage): Promise<string>;
 }
@@ -46,15 +46,17 @@ class NewRequest extends Error {
 async function requestIn(
   task: RunningTask,
   { request }: SkillMessage,
-  { competitors }: Conversation,
+  { router }: Conversation,
 ): Promise<CallerRequest> {
   if (request.background.reduce((sum, { text }) => sum + text.length, 0) > MAX_BACKGROUND_LENGTH) {
     return task.reject(
       `The conversation around the request is longer than ${MAX_BACKGROUND_LENGTH} characters. Send fewer turns.`,
     );
   }
-  const remembered = isFollowUp(request) ? await task.step("earlier-request", () => task.recall(MEMORY)) : undefined;
-  const whole = inDialogue(request, remembered, competitors);
+  const remembered = isFollowUp(request, router)
+    ? await task.step("earlier-request", () => task.recall(MEMORY))
+    : undefined;
+  const whole = inDialogue(request, remembered, router);
   return "refusal" in whole ? task.reject(whole.refusal) : whole;
 }
 
@@ -78,14 +80,14 @@ function isBareName(text: string): boolean {
 }
 
 async function carryOut(task: RunningTask, name: string, conversation: Conversation): Promise<unknown> {
-  const { skills, model, competitors } = conversation;
+  const { skills, model, router } = conversation;
   const { request } = task.message;
-  const routing = conversation.routing(request);
+  const routing = router.route(request);
   if (name === FREE_FORM.name) {
     if (!model) return task.fail("This request needs a model, and none is configured any longer.");
     if (task.records.connections.length === 0) await task.connect();
     const fallback = skills.get(routing.skill ?? "");
-    const unrouted = fallback ? otherRequests(request.text, fallback.name, competitors) : [];
+    const unrouted = fallback ? router.otherRequests(request.text, fallback.name) : [];
     return workOut({ task: task.with({ routed: { ...task.routed, unrouted } }), model, skills, fallback });
   }
   const skill = skills.get(name);
@@ -104,20 +106,23 @@ async function carryOut(task: RunningTask, name: string, conversation: Conversat
   const guess = isRouted && !routing.sure && routing.basis !== "asked" && `I took this for ${name}, which was a guess.`;
   const routed: Routed = {
     cautions: guess && !isBareName(request.text) ? [guess] : [],
-    unrouted: skill.builtIn && name !== "update-crm" ? otherRequests(request.text, name, competitors) : [],
+    unrouted: skill.builtIn ? router.otherRequests(request.text, name) : [],
     passOn: async (leftovers, account) =>
       model && isRouted && conversation.mayWorkOut
         ? offerLeftovers({ task, model, skills }, { skill: name, leftovers, account })
         : undefined,
   };
   const closing = await skill.code.run((guess ? explainGuess(task, guess, skills) : task).with({ routed }));
-  await task.remember(MEMORY, name === "update-crm" ? null : { text: request.text, data: request.data });
+  await task.remember(
+    MEMORY,
+    router.phrasesOf(name)?.gives === "write" ? null : { text: request.text, data: request.data },
+  );
   return closing;
 }
 
 /** Gives the task's closing words, followed by its report for callers that keep nothing else. */
 export async function converse(start: RunningTask, accepted: string, conversation: Conversation): Promise<unknown> {
-  const { competitors } = conversation;
+  const { router } = conversation;
   let [message, name] = [start.message, accepted];
   let repeats = message.metadata.reportInStatus ?? conversation.reportInStatus;
   let report: string | undefined;
@@ -129,8 +134,7 @@ export async function converse(start: RunningTask, accepted: string, conversatio
     ask: async (question, data) => {
       const reply = await start.ask(question, data);
       repeats = reply.metadata.reportInStatus ?? repeats;
-      if (!isObject(data) || data.schema !== ACCOUNT_CHOICE || !isNewRequest(reply.request, name, competitors))
-        return reply;
+      if (!isObject(data) || data.schema !== ACCOUNT_CHOICE || !isNewRequest(reply.request, name, router)) return reply;
       const background = [{ role: "agent" as const, text: question, later: false }, ...reply.request.background];
       throw new NewRequest({ ...reply, request: { ...reply.request, background } });
     },

@@ -1,7 +1,7 @@
 import { AttacheError } from "../support/errors.ts";
 import { acceptsMediaType } from "../tasks/media-types.ts";
 import type { SkillMessage } from "../tasks/task-api.ts";
-import type { Skill } from "./skills/skill.ts";
+import type { Skill } from "./skill-loading/skill.ts";
 
 /** Refuses a file that the skill would ignore, and a caller that accepts nothing the skill writes. */
 export function requireModes(

@@ -1,8 +1,8 @@
 import type { ServerResponse } from "node:http";
 import { z } from "zod";
 import { AttacheError, type ErrorCode } from "../support/errors.ts";
+import { sendJson } from "../support/http/respond.ts";
 import type { Logger } from "../support/log.ts";
-import { sendJson } from "../support/respond.ts";
 
 export const HTTP_STATUSES: Record<ErrorCode | "internal", number> = {
   invalid_config: 400,

@@ -1,8 +1,8 @@
 import { failureOf } from "../access/audit/audit-log.ts";
+import { credentialEnded } from "../access/credentials/sessions.ts";
 import { hasScope, type Principal, requireScope, type Session, scopesOf } from "../access/principal.ts";
-import { credentialEnded } from "../access/sessions.ts";
 import { requireWorkspace } from "../access/workspaces.ts";
-import { nameSchema } from "../support/config-schema.ts";
+import { nameSchema } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import { type Operation, type RequestServices, type Services, Stream } from "./operation.ts";
 

@@ -1,13 +1,13 @@
 import { unescape } from "node:querystring";
 import { type NextFunction, type Request, type Response, Router, urlencoded } from "express";
 import { z } from "zod";
+import { issueToken } from "../access/credentials/tokens.ts";
 import { hasScope, type Session, scopesOf } from "../access/principal.ts";
-import { issueToken } from "../access/tokens.ts";
-import { DELEGATING_SCOPES, type Scope } from "../support/access-schema.ts";
+import { DELEGATING_SCOPES, type Scope } from "../support/config/access-schema.ts";
 import { AttacheError } from "../support/errors.ts";
-import { OAUTH_METADATA_PATH, TOKEN_PATH } from "../support/paths.ts";
-import type { PublicAddress } from "../support/public-address.ts";
-import { sendJson } from "../support/respond.ts";
+import { OAUTH_METADATA_PATH, TOKEN_PATH } from "../support/http/paths.ts";
+import type { PublicAddress } from "../support/http/public-address.ts";
+import { sendJson } from "../support/http/respond.ts";
 import { HTTP_STATUSES, toApiError } from "./api-errors.ts";
 import type { Services } from "./operation.ts";
 

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import { policyRefusal } from "../access/policy/policy.ts";
 import { hasScope, type Principal, requireScope } from "../access/principal.ts";
-import { hostFields } from "../connectors/connect/oauth-endpoints.ts";
+import { parseReference, requireConnectable } from "../connections/catalog/entry.ts";
+import { hostFields } from "../connections/connect/oauth-endpoints.ts";
+import type { WorkspaceConnection } from "../connections/connections.ts";
 import type { CheckResult } from "../connectors/connection.ts";
-import type { WorkspaceConnection } from "../connectors/connections.ts";
-import type { Definition } from "../connectors/definition/schema.ts";
-import { parseReference, requireConnectable } from "../connectors/listings/listing.ts";
+import type { Definition } from "../connectors/http/definition/schema.ts";
 import { checkRestrictions } from "../context/permissions/restrictions.ts";
-import { type ConnectionConfig, connectionSchema } from "../support/config-schema.ts";
+import { type ConnectionConfig, connectionSchema } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { ApiCall } from "./operation.ts";
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { hasScope } from "../access/principal.ts";
-import type { WorkspaceConnection } from "../connectors/connections.ts";
+import type { WorkspaceConnection } from "../connections/connections.ts";
+import { quotaOf } from "../connections/quota/quota-left.ts";
 import { healthSchema } from "../connectors/health.ts";
-import { quotaOf } from "../connectors/quota/quota-left.ts";
 import { hasPersonalPermissions } from "../context/permissions/access.ts";
 import { catalogStateSchema } from "../support/catalog-schema.ts";
 import type { ApiCall } from "./operation.ts";

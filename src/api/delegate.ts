@@ -1,8 +1,8 @@
 import { requireScope } from "../access/principal.ts";
 import { AttacheError } from "../support/errors.ts";
+import { tracedSend } from "../tasks/intake/traced-send.ts";
 import { Snapshot } from "../tasks/log/snapshot.ts";
 import { ACTIVE_STATES } from "../tasks/states.ts";
-import { tracedSend } from "../tasks/traced-send.ts";
 import type { Message, Status } from "../tasks/wire.ts";
 import type { ApiCall } from "./operation.ts";
 

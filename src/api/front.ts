@@ -1,6 +1,6 @@
 import { applyCors } from "../access/cors.ts";
-import type { PublicAddress } from "../support/public-address.ts";
-import { challengeWith, type Step } from "../support/respond.ts";
+import type { PublicAddress } from "../support/http/public-address.ts";
+import { challengeWith, type Step } from "../support/http/respond.ts";
 import { sendError } from "./api-errors.ts";
 import type { Services } from "./operation.ts";
 import { signInChallenge } from "./protected-resource.ts";

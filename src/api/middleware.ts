@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Express, Request, Response } from "express";
 import { preflightMethod } from "../access/cors.ts";
-import { API_PATH } from "../support/paths.ts";
+import { API_PATH } from "../support/http/paths.ts";
 import { OPERATIONS } from "./operations/all.ts";
 
 const OWN_API_ROUTES = [...OPERATIONS, { method: "GET", path: "/openapi.json" }].map(

@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { SCOPES } from "../support/access-schema.ts";
-import { nameSchema } from "../support/config-schema.ts";
-import { readIdentity } from "../support/identity.ts";
+import { SCOPES } from "../support/config/access-schema.ts";
+import { nameSchema } from "../support/config/config-schema.ts";
+import { readIdentity } from "../support/config/identity.ts";
+import { API_PATH, TOKEN_PATH } from "../support/http/paths.ts";
 import { errorSchema } from "./api-errors.ts";
 import type { Operation } from "./operation.ts";
-import { API_PATH, TOKEN_PATH } from "../support/paths.ts";
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 

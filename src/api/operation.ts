@@ -1,23 +1,23 @@
 import { z } from "zod";
 import type { AuditLog, Deed } from "../access/audit/audit-log.ts";
-import type { ConnectLinks } from "../access/connect-links.ts";
+import type { ConnectLinks } from "../access/credentials/connect-links.ts";
+import type { Sessions } from "../access/credentials/sessions.ts";
 import type { Gate } from "../access/gate.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import type { Principal, Session } from "../access/principal.ts";
-import type { Sessions } from "../access/sessions.ts";
-import type { Vault } from "../access/vault.ts";
-import type { Writer } from "../agent/writes/writer.ts";
-import type { OAuthApps } from "../connectors/connect/oauth-apps.ts";
-import type { Connections } from "../connectors/connections.ts";
-import type { Catalog } from "../connectors/listings/catalog.ts";
-import type { StoredConnections } from "../connectors/stored/stored-connections.ts";
+import type { Vault } from "../access/vault/vault.ts";
+import type { Writer } from "../agent/approval/writer.ts";
+import type { Catalog } from "../connections/catalog/catalog.ts";
+import type { OAuthApps } from "../connections/connect/oauth-apps.ts";
+import type { Connections } from "../connections/connections.ts";
+import type { StoredConnections } from "../connections/stored/stored-connections.ts";
 import type { ContextStore } from "../context/context-store.ts";
 import type { Storage } from "../storage/storage.ts";
-import type { Scope } from "../support/access-schema.ts";
-import type { Config } from "../support/config-schema.ts";
+import type { Scope } from "../support/config/access-schema.ts";
+import type { Config } from "../support/config/config-schema.ts";
 import type { Logger } from "../support/log.ts";
+import type { Arrival } from "../tasks/intake/traced-send.ts";
 import type { TaskService } from "../tasks/task-service.ts";
-import type { Arrival } from "../tasks/traced-send.ts";
 import type { WorkspaceRemoval } from "./workspace-removal.ts";
 
 /** What the operations work with. */

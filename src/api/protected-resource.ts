@@ -1,10 +1,10 @@
 import type { IncomingMessage } from "node:http";
 import { Router } from "express";
-import { AGENT_SCOPES, OIDC_SCOPE_PREFIX, type OidcSettings } from "../support/access-schema.ts";
-import type { Config } from "../support/config-schema.ts";
-import { MCP_PATH } from "../support/paths.ts";
-import type { PublicAddress } from "../support/public-address.ts";
-import { sendJson } from "../support/respond.ts";
+import { AGENT_SCOPES, OIDC_SCOPE_PREFIX, type OidcSettings } from "../support/config/access-schema.ts";
+import type { Config } from "../support/config/config-schema.ts";
+import { MCP_PATH } from "../support/http/paths.ts";
+import type { PublicAddress } from "../support/http/public-address.ts";
+import { sendJson } from "../support/http/respond.ts";
 
 const METADATA_PATH = "/.well-known/oauth-protected-resource";
 /** The server as a whole, and its MCP endpoint, which hosts name by its own URL. */

@@ -1,13 +1,13 @@
 import { pipeline } from "node:stream/promises";
 import { type NextFunction, type Request, type Response, Router } from "express";
 import type { Session } from "../access/principal.ts";
-import { isObject } from "../connectors/values.ts";
+import { isObject } from "../support/collections.ts";
 import { AttacheError } from "../support/errors.ts";
-import { checkNesting, readJsonBody } from "../support/json-body.ts";
-import type { PublicAddress } from "../support/public-address.ts";
-import { sendJson } from "../support/respond.ts";
+import { checkNesting, readJsonBody } from "../support/http/json-body.ts";
+import type { PublicAddress } from "../support/http/public-address.ts";
+import { sendJson } from "../support/http/respond.ts";
 import { traceHeadersOf } from "../support/telemetry/tracing.ts";
-import type { Arrival } from "../tasks/traced-send.ts";
+import type { Arrival } from "../tasks/intake/traced-send.ts";
 import { sendError } from "./api-errors.ts";
 import { callOperation } from "./call-operation.ts";
 import { inputSchemaOf, openApiDocument } from "./openapi.ts";

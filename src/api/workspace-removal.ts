@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import type { Sessions } from "../access/credentials/sessions.ts";
 import { DEFAULT_WORKSPACE } from "../access/principal.ts";
-import type { Sessions } from "../access/sessions.ts";
-import type { StoredConnections } from "../connectors/stored/stored-connections.ts";
+import type { StoredConnections } from "../connections/stored/stored-connections.ts";
 import type { ContextStore } from "../context/context-store.ts";
 import { DIALECT_SQL } from "../storage/dialect-sql.ts";
 import type { Storage } from "../storage/storage.ts";

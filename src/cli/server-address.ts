@@ -4,8 +4,8 @@ import type { ServerOptions } from "./options.ts";
 /** Where the server listens, and then its publicUrl if it has one. */
 async function configuredUrls(file: string | undefined): Promise<[string, ...string[]]> {
   const [{ loadAddress }, { localAddress }] = await Promise.all([
-    import("../support/load-config.ts"),
-    import("../support/listen.ts"),
+    import("../support/config/load-config.ts"),
+    import("../support/http/listen.ts"),
   ]);
   const { host, port, publicUrl } = loadAddress(file);
   const published = publicUrl && URL.parse(publicUrl)?.host ? [publicUrl] : [];

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { KEY_FILE, loadMasterKey } from "../access/master-key.ts";
 import { DEFAULT_WORKSPACE } from "../access/principal.ts";
-import { Vault } from "../access/vault.ts";
+import { KEY_FILE, loadMasterKey } from "../access/vault/master-key.ts";
+import { Vault } from "../access/vault/vault.ts";
 import type { StorageLocation } from "../storage/open.ts";
 import type { Db } from "../storage/storage.ts";
 import { AttacheError } from "../support/errors.ts";

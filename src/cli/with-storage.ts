@@ -1,6 +1,6 @@
 import { openStorage, type StorageLocation } from "../storage/open.ts";
 import type { Storage } from "../storage/storage.ts";
-import { loadConfig } from "../support/load-config.ts";
+import { loadConfig } from "../support/config/load-config.ts";
 import { createLogger } from "../support/log.ts";
 import type { GlobalOptions } from "./options.ts";
 

@@ -1,6 +1,6 @@
+import { isObject, mapConcurrently } from "../support/collections.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Action, CallOptions, Connection, ExecuteResult, Params } from "./connection.ts";
-import { isObject, mapConcurrently } from "./values.ts";
 
 /** Dotted paths, which reach through lists: `owner.name`, `lines.amount`. */
 export interface FieldSelection {

@@ -1,4 +1,4 @@
-import type { CommonRecord, RecordKind, RecordOf } from "./records.ts";
+import type { CommonRecord, RecordKind, RecordOf } from "../records/schemas.ts";
 
 export type Action = "list" | "get" | "search" | "create" | "update" | "delete" | "download";
 export type Params = Record<string, unknown>;

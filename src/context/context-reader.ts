@@ -1,6 +1,6 @@
 import { type Deed, failureOf } from "../access/audit/audit-log.ts";
 import type { AccountQuery, Action, Description, ExecuteResult, Params } from "../connectors/connection.ts";
-import { textOf } from "../connectors/values.ts";
+import { textOf } from "../support/collections.ts";
 import type { RecordRef } from "./linking/company.ts";
 import { mayRead } from "./permissions/access.ts";
 import type { Account, AccountCandidates, Coverage, ReadOptions, RecordReader, SourceRecords } from "./reader.ts";

@@ -1,5 +1,5 @@
 import type { AccountQuery } from "../connectors/connection.ts";
-import type { CommonRecord } from "../connectors/records.ts";
+import type { CommonRecord } from "../records/schemas.ts";
 
 /** Why a record is taken to belong to an account. */
 export type LinkReason = "operator" | "source" | "crm-id" | "domain" | "name";

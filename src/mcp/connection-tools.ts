@@ -14,7 +14,7 @@ import {
   EXECUTE_FIELDS,
   executedSchema,
 } from "../connectors/for-models.ts";
-import { nameSchema } from "../support/config-schema.ts";
+import { nameSchema } from "../support/config/config-schema.ts";
 import { AttacheError } from "../support/errors.ts";
 import { taskResult, taskResultSchema } from "./task-result.ts";
 import { MAY_WRITE, READS_ONLY, type Tool, type ToolCall, tool } from "./tool.ts";

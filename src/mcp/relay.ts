@@ -1,8 +1,8 @@
 import { Client, ProtocolError, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 import { type Progress, Server } from "@modelcontextprotocol/server";
+import { readIdentity } from "../support/config/identity.ts";
 import { AttacheError, messageOf } from "../support/errors.ts";
-import { readIdentity } from "../support/identity.ts";
-import { MCP_PATH } from "../support/paths.ts";
+import { MCP_PATH } from "../support/http/paths.ts";
 
 export interface Upstream {
   url: string;

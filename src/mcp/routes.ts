@@ -1,11 +1,11 @@
 import { toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import { Router } from "express";
-import { isObject } from "../connectors/values.ts";
+import { isObject } from "../support/collections.ts";
 import { AttacheError } from "../support/errors.ts";
-import { checkNesting, readJsonBody } from "../support/json-body.ts";
+import { checkNesting, readJsonBody } from "../support/http/json-body.ts";
 import { traceHeadersOf } from "../support/telemetry/tracing.ts";
-import type { Arrival } from "../tasks/traced-send.ts";
+import type { Arrival } from "../tasks/intake/traced-send.ts";
 import { type McpServices, toolServer } from "./tool-server.ts";
 
 /** A tool's arguments lie this far inside a JSON-RPC message. */

@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { fits, pageOfText } from "../connectors/result-size.ts";
 import type { Snapshot } from "../tasks/log/snapshot.ts";
-import { stateSchema } from "../tasks/overview.ts";
+import { stateSchema } from "../tasks/queries/overview.ts";
 import { ENDED_STATES, State, stateLabel, type TaskState } from "../tasks/states.ts";
 import type { Part } from "../tasks/task-api.ts";
 import type { Task } from "../tasks/wire.ts";
-import { fits, pageOfText } from "../connectors/result-size.ts";
 
 const MAX_QUESTION_CHARACTERS = 10_000;
 

@@ -2,14 +2,14 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { waitUntilSettled, withoutRepeatedReport } from "../api/delegate.ts";
 import { idSchema } from "../api/operation.ts";
+import { pageOfText } from "../connectors/result-size.ts";
 import { AttacheError } from "../support/errors.ts";
+import { tracedSend } from "../tasks/intake/traced-send.ts";
 import { Snapshot } from "../tasks/log/snapshot.ts";
 import { jsonObjectSchema } from "../tasks/part-schema.ts";
 import { ACTIVE_STATES, State } from "../tasks/states.ts";
 import type { JsonObject, Part } from "../tasks/task-api.ts";
-import { tracedSend } from "../tasks/traced-send.ts";
 import type { Message } from "../tasks/wire.ts";
-import { pageOfText } from "../connectors/result-size.ts";
 import { type TaskResult, taskResult, taskResultSchema, taskResultText, textIn } from "./task-result.ts";
 import { MAY_WRITE, READS_ONLY, type Tool, type ToolCall, tool } from "./tool.ts";
 

@@ -4,10 +4,10 @@ import type { Session } from "../access/principal.ts";
 import { toApiError } from "../api/api-errors.ts";
 import { callOperation } from "../api/call-operation.ts";
 import type { ApiCall, RequestServices, Services } from "../api/operation.ts";
-import { isObject } from "../connectors/values.ts";
-import type { Identity } from "../support/identity.ts";
-import { CONNECTION_TOOLS } from "./connection-tools.ts";
 import { pageOfText } from "../connectors/result-size.ts";
+import { isObject } from "../support/collections.ts";
+import type { Identity } from "../support/config/identity.ts";
+import { CONNECTION_TOOLS } from "./connection-tools.ts";
 import { TASK_TOOLS } from "./task-tools.ts";
 import type { Tool, ToolCall } from "./tool.ts";
 

@@ -1,7 +1,7 @@
 import type { ToolAnnotations } from "@modelcontextprotocol/server";
 import type { z } from "zod";
 import type { ApiCall } from "../api/operation.ts";
-import type { Scope } from "../support/access-schema.ts";
+import type { Scope } from "../support/config/access-schema.ts";
 
 export interface ToolCall extends ApiCall {
   /** Tells the host how the work is going, if it asked to be told. */

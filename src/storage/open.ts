@@ -21,8 +21,8 @@ export async function openStorage(
   let storage: Storage | undefined;
   try {
     storage = database
-      ? (await import("./postgres.ts")).openPostgres(database, log)
-      : (await import("./sqlite.ts")).openSqlite(dataDir);
+      ? (await import("./postgres/postgres.ts")).openPostgres(database, log)
+      : (await import("./sqlite/sqlite.ts")).openSqlite(dataDir);
     await prepare(storage);
     return storage;
   } catch (cause) {

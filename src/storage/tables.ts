@@ -5,8 +5,8 @@ import type { ContextTables } from "./migrations/0004-context.ts";
 import type { ModelTables } from "./migrations/0005-model.ts";
 import type { WorkspaceColumns, WorkspaceTables } from "./migrations/0006-workspaces.ts";
 import type { ClusterTables } from "./migrations/0007-cluster.ts";
-import type { ConnectColumns, ConnectTables } from "./migrations/0012-connect.ts";
 import type { CatalogTables } from "./migrations/0008-catalog.ts";
+import type { ConnectColumns, ConnectTables } from "./migrations/0012-connect.ts";
 
 /** Times are epoch milliseconds and JSON is text, so both databases give back the same values. */
 export type Tables = AccessTables &

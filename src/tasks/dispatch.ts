@@ -1,4 +1,4 @@
-import type { Config } from "../support/config-schema.ts";
+import type { Config } from "../support/config/config-schema.ts";
 import { Repeater } from "../support/repeater.ts";
 import type { Batch } from "./log/batch.ts";
 import type { Feed } from "./log/feed.ts";

@@ -1,5 +1,5 @@
 import type { Db } from "../storage/storage.ts";
-import type { Config } from "../support/config-schema.ts";
+import type { Config } from "../support/config/config-schema.ts";
 import { statusEvent } from "./log/events.ts";
 import { countsIn, sumOf, type TaskCount } from "./log/task-counts.ts";
 import type { TaskLog } from "./log/task-log.ts";

@@ -1,9 +1,9 @@
 import { verifyAgentCardSignature } from "@a2a-js/sdk";
 import { expect, it, vi } from "vitest";
-import { BINDINGS } from "../support/client.ts";
-import { rawRequest } from "../support/raw-http.ts";
-import { testServer } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { BINDINGS } from "../fixtures/client.ts";
+import { rawRequest } from "../fixtures/raw-http.ts";
+import { testServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 const CARD = "/.well-known/agent-card.json";
 const json = async (response: Promise<Response>): Promise<any> => (await response).json();

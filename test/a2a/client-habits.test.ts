@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { expect, test } from "vitest";
-import { reportOf, script, userMessage } from "../support/client.ts";
-import { rawRequest, rawRpc } from "../support/raw-http.ts";
-import { probeServer } from "../support/server.ts";
-import { eventually } from "../support/wait.ts";
+import { reportOf, script, userMessage } from "../fixtures/client.ts";
+import { rawRequest, rawRpc } from "../fixtures/raw-http.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 const LEGACY = { "a2a-version": "" };
 const json = async (response: Promise<Response>): Promise<any> => (await response).json();

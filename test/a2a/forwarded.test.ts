@@ -1,7 +1,7 @@
 import { verifyAgentCardSignature } from "@a2a-js/sdk";
 import { expect, test } from "vitest";
-import { rawRequest, rawRpc } from "../support/raw-http.ts";
-import { testServer } from "../support/server.ts";
+import { rawRequest, rawRpc } from "../fixtures/raw-http.ts";
+import { testServer } from "../fixtures/server.ts";
 
 const CARD = "/.well-known/agent-card.json";
 const trustedProxies = ["::1", "127.0.0.0/8"];

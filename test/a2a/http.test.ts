@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { describe, expect, it } from "vitest";
-import { script, userMessage } from "../support/client.ts";
-import { rawRequest, rawRpc, readFrames } from "../support/raw-http.ts";
-import { probeServer } from "../support/server.ts";
-import { eventually, settled } from "../support/wait.ts";
+import { script, userMessage } from "../fixtures/client.ts";
+import { rawRequest, rawRpc, readFrames } from "../fixtures/raw-http.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { eventually, settled } from "../fixtures/wait.ts";
 
 const errorOf = async (response: Promise<Response>) => ((await (await response).json()) as any).error;
 

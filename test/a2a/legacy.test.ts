@@ -2,10 +2,10 @@ import { randomUUID } from "node:crypto";
 import { ClientFactory, JsonRpcTransportFactory, RestTransportFactory, TaskNotFoundError } from "a2a-sdk-v03/client";
 import { GrpcTransportFactory } from "a2a-sdk-v03/client/grpc";
 import { describe, expect, it } from "vitest";
-import { startStandIn } from "../support/connector.ts";
-import { probeServer } from "../support/server.ts";
-import { StandIn } from "../support/stand-in.ts";
-import { eventually } from "../support/wait.ts";
+import { startStandIn } from "../fixtures/connector.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { StandIn } from "../fixtures/stand-in.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 const TRANSPORTS = { "JSON-RPC": JsonRpcTransportFactory, REST: RestTransportFactory, gRPC: GrpcTransportFactory };
 

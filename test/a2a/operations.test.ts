@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, it } from "vitest";
-import { BINDINGS, script, summarise, textOf } from "../support/client.ts";
-import { probeServer } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { BINDINGS, script, summarise, textOf } from "../fixtures/client.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 const out = (text: string) => ({ artifact: { id: "out", parts: [{ text }] } });
 const refusal = (reason: string) => expect.objectContaining({ reason });

@@ -2,11 +2,11 @@ import { createServer, get } from "node:http";
 import express from "express";
 import { expect, onTestFinished, test } from "vitest";
 import { createMiddleware } from "../../src/embed.ts";
-import { listen } from "../../src/support/listen.ts";
-import { newPage, noBrowser } from "../support/browser.ts";
-import { userMessage } from "../support/client.ts";
-import { probeServer } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { listen } from "../../src/support/http/listen.ts";
+import { newPage, noBrowser } from "../fixtures/browser.ts";
+import { userMessage } from "../fixtures/client.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 const APP = "https://app.example.com";
 const cors = { origins: [APP] };

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { describe, expect, it } from "vitest";
-import { Vault } from "../../src/access/vault.ts";
-import { DIALECTS, testStorage } from "../support/storage.ts";
+import { Vault } from "../../src/access/vault/vault.ts";
+import { DIALECTS, testStorage } from "../fixtures/storage.ts";
 
 describe.each(DIALECTS)("the vault on %s", (dialect) => {
   it("stores a secret encrypted and reads it back after reopening", async () => {

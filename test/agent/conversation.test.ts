@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readPeriod } from "../../src/research/request/period.ts";
-import { reportOf, stateOf, type TestClient, textOf } from "../support/client.ts";
-import { answer, call, modelServer, type Seen } from "../support/model.ts";
-import { asOfSample, SAMPLE, sampleConfig } from "../support/sample.ts";
-import { testServer } from "../support/server.ts";
-import { DIALECTS } from "../support/storage.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { reportOf, stateOf, type TestClient, textOf } from "../fixtures/client.ts";
+import { answer, call, modelServer, type Seen } from "../fixtures/model.ts";
+import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
+import { testServer } from "../fixtures/server.ts";
+import { DIALECTS } from "../fixtures/storage.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 const sample = async (config = {}, dialect?: (typeof DIALECTS)[number]) =>
   (await testServer({ ...sampleConfig, ...config }, { baseDir: SAMPLE, dialect })).connect();

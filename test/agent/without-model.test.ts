@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { reportOf, stateOf, textOf } from "../support/client.ts";
-import { asOfSample, SAMPLE, sampleConfig } from "../support/sample.ts";
-import { testServer } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { reportOf, stateOf, textOf } from "../fixtures/client.ts";
+import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
+import { testServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 it("says what it can do in a direct message", async () => {
   const client = await (await testServer()).connect();

@@ -2,10 +2,10 @@ import { hash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { AuditLog } from "../../src/access/audit/audit-log.ts";
 import { verifyAudit } from "../../src/access/audit/read-audit.ts";
-import { apiAs, operatorOf } from "../support/api.ts";
-import { asOfSample, SAMPLE, sampleConfig } from "../support/sample.ts";
-import { testServer } from "../support/server.ts";
-import { DIALECTS, testStorage } from "../support/storage.ts";
+import { apiAs, operatorOf } from "../fixtures/api.ts";
+import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
+import { testServer } from "../fixtures/server.ts";
+import { DIALECTS, testStorage } from "../fixtures/storage.ts";
 
 const principal = { workspace: "default", caller: "key_1", role: "agent", user: null } as const;
 

@@ -1,10 +1,10 @@
 import { Router } from "express";
 import { describe, expect, test, vi } from "vitest";
-import { ALL_SCOPES } from "../../src/support/access-schema.ts";
-import { everythingUnder } from "../../src/support/paths.ts";
-import { apiAs, LOOPBACK_ONLY, operatorOf } from "../support/api.ts";
-import { BINDINGS, connect, script, type TestClient } from "../support/client.ts";
-import { probeServer } from "../support/server.ts";
+import { ALL_SCOPES } from "../../src/support/config/access-schema.ts";
+import { everythingUnder } from "../../src/support/http/paths.ts";
+import { apiAs, LOOPBACK_ONLY, operatorOf } from "../fixtures/api.ts";
+import { BINDINGS, connect, script, type TestClient } from "../fixtures/client.ts";
+import { probeServer } from "../fixtures/server.ts";
 
 interface Row {
   route: string;

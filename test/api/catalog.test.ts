@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { LOOPBACK_ONLY, operatorOf } from "../support/api.ts";
-import { connectorFile, startStandIn } from "../support/connector.ts";
-import { testServer } from "../support/server.ts";
-import { DIALECTS } from "../support/storage.ts";
+import { LOOPBACK_ONLY, operatorOf } from "../fixtures/api.ts";
+import { connectorFile, startStandIn } from "../fixtures/connector.ts";
+import { testServer } from "../fixtures/server.ts";
+import { DIALECTS } from "../fixtures/storage.ts";
 
 const LIST = { entity: "things", action: "list" };
 

@@ -1,12 +1,12 @@
 import { createServer, request } from "node:http";
 import { exportJWK, generateKeyPair, SignJWT } from "jose";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { listen } from "../../src/support/listen.ts";
-import { apiAs, operatorOf } from "../support/api.ts";
-import { BINDINGS, script } from "../support/client.ts";
-import { probeServer } from "../support/server.ts";
-import { DIALECTS } from "../support/storage.ts";
-import { eventually } from "../support/wait.ts";
+import { listen } from "../../src/support/http/listen.ts";
+import { apiAs, operatorOf } from "../fixtures/api.ts";
+import { BINDINGS, script } from "../fixtures/client.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { DIALECTS } from "../fixtures/storage.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 const ANN = "ann@seller.example";
 const minutesLeft = (expiresAt: string) => Math.round((Date.parse(expiresAt) - Date.now()) / 60_000);

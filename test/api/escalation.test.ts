@@ -3,11 +3,11 @@ import { request } from "node:http";
 import path from "node:path";
 import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
-import { startHubSpot } from "../connect/support.ts";
-import { apiAs, LOOPBACK_ONLY, operatorOf } from "../support/api.ts";
-import { rawRpc } from "../support/raw-http.ts";
-import { probeServer, testServer } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { apiAs, LOOPBACK_ONLY, operatorOf } from "../fixtures/api.ts";
+import { rawRpc } from "../fixtures/raw-http.ts";
+import { probeServer, testServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
+import { startHubSpot } from "../system/connect/support.ts";
 
 const message = { messageId: "m", role: "ROLE_USER", parts: [{ text: "hello" }] };
 

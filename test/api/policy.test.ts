@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { apiAs, operatorOf } from "../support/api.ts";
-import { reportOf, stateOf, textOf } from "../support/client.ts";
-import { customersServer } from "../support/customers.ts";
-import { answer, call, modelServer } from "../support/model.ts";
-import { asOfSample, SAMPLE, sampleConfig } from "../support/sample.ts";
-import { testServer } from "../support/server.ts";
+import { apiAs, operatorOf } from "../fixtures/api.ts";
+import { reportOf, stateOf, textOf } from "../fixtures/client.ts";
+import { customersServer } from "../fixtures/customers.ts";
+import { answer, call, modelServer } from "../fixtures/model.ts";
+import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
+import { testServer } from "../fixtures/server.ts";
 
 const ACME = asOfSample("Research Acme Corporation");
 const EMAIL = "dana.reyes@acme.example";

@@ -1,18 +1,18 @@
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { loadMasterKey } from "../../src/access/master-key.ts";
-import { rotateMasterKey } from "../../src/access/rotate-master-key.ts";
-import { Vault } from "../../src/access/vault.ts";
+import { loadMasterKey } from "../../src/access/vault/master-key.ts";
+import { rotateMasterKey } from "../../src/access/vault/rotate-master-key.ts";
+import { Vault } from "../../src/access/vault/vault.ts";
 import { createWorkspace } from "../../src/access/workspaces.ts";
-import { startStandIn } from "../support/connector.ts";
-import { customersServer, UNTHROTTLED } from "../support/customers.ts";
-import { answer, call, MODEL_KEY, scriptedModel } from "../support/model.ts";
-import { TEST_SECRET_KEY } from "../support/server.ts";
-import { Reply } from "../support/stand-in.ts";
-import { DIALECTS, testStorage } from "../support/storage.ts";
-import { tempFolder } from "../support/temp-folder.ts";
-import { eventually } from "../support/wait.ts";
+import { startStandIn } from "../fixtures/connector.ts";
+import { customersServer, UNTHROTTLED } from "../fixtures/customers.ts";
+import { answer, call, MODEL_KEY, scriptedModel } from "../fixtures/model.ts";
+import { TEST_SECRET_KEY } from "../fixtures/server.ts";
+import { Reply } from "../fixtures/stand-in.ts";
+import { DIALECTS, testStorage } from "../fixtures/storage.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 const marker = (name: string) => `MARKER-${name}-5f3a9c1e7b`;
 

@@ -2,15 +2,15 @@ import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import path from "node:path";
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
-import { apiAs, operatorOf } from "../support/api.ts";
-import { reportOf, stateOf } from "../support/client.ts";
-import { startStandIn } from "../support/connector.ts";
-import { customersServer } from "../support/customers.ts";
-import { rawRpc } from "../support/raw-http.ts";
-import { testServer } from "../support/server.ts";
-import { DIALECTS } from "../support/storage.ts";
-import { tempFolder } from "../support/temp-folder.ts";
-import { eventually } from "../support/wait.ts";
+import { apiAs, operatorOf } from "../fixtures/api.ts";
+import { reportOf, stateOf } from "../fixtures/client.ts";
+import { startStandIn } from "../fixtures/connector.ts";
+import { customersServer } from "../fixtures/customers.ts";
+import { rawRpc } from "../fixtures/raw-http.ts";
+import { testServer } from "../fixtures/server.ts";
+import { DIALECTS } from "../fixtures/storage.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 const RESEARCH = "Research Harbour Freight Lines";
 

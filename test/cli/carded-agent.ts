@@ -1,4 +1,4 @@
-import { Reply } from "../support/stand-in.ts";
+import { Reply } from "../fixtures/stand-in.ts";
 import { standIn } from "./support.ts";
 
 /** An agent whose card asks for a key and names `endpoint`, or else its own. It refuses every other request. */

@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
 import path from "node:path";
 import { expect, it } from "vitest";
-import { script } from "../support/client.ts";
-import { attache, installation, serveProcess } from "../support/process.ts";
-import { probeServer, testServer } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { script } from "../fixtures/client.ts";
+import { attache, installation, serveProcess } from "../fixtures/process.ts";
+import { probeServer, testServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 const EXPORTS = {
   "accounts.csv": "id,name\n1,Orbit Labs\n2,Orbit Foods\n",

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { fileOf, gives, ROWS, specFile } from "../connectors/openapi/support.ts";
-import { HELPDESK_FILE } from "../connectors/vendors/helpdesk.ts";
-import { attache } from "../support/process.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { HELPDESK_FILE } from "../connectors/http/vendors/helpdesk.ts";
+import { fileOf, gives, ROWS, specFile } from "../connectors/importers/openapi/support.ts";
+import { attache } from "../fixtures/process.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 it("imports to standard output or a new file, and validates a draft that PowerShell saved", async () => {
   const spec = specFile({ paths: { "/pets": { get: gives(ROWS) }, "/toys": { get: gives(ROWS) } } });

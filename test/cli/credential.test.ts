@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { Credential } from "../../src/cli/credential.ts";
-import { attache } from "../support/process.ts";
-import { testServer } from "../support/server.ts";
-import { Reply, type StandIn } from "../support/stand-in.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { attache } from "../fixtures/process.ts";
+import { testServer } from "../fixtures/server.ts";
+import { Reply, type StandIn } from "../fixtures/stand-in.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 import { cardedAgent } from "./carded-agent.ts";
 import { errorOf } from "./support.ts";
 

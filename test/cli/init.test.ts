@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { expect, it } from "vitest";
-import { loadConfig } from "../../src/support/load-config.ts";
-import { attache } from "../support/process.ts";
-import { testServer } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { loadConfig } from "../../src/support/config/load-config.ts";
+import { attache } from "../fixtures/process.ts";
+import { testServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 import { errorOf } from "./support.ts";
 
 it("writes a config whose examples are valid, and a key that works, once", async () => {

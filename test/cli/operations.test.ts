@@ -2,12 +2,12 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 import { expect, it } from "vitest";
 import { OPERATIONS } from "../../src/api/operations/all.ts";
-import { mapConcurrently } from "../../src/connectors/values.ts";
-import { script } from "../support/client.ts";
-import { attache } from "../support/process.ts";
-import { TEST_SKILLS } from "../support/server.ts";
-import { Reply } from "../support/stand-in.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { mapConcurrently } from "../../src/support/collections.ts";
+import { script } from "../fixtures/client.ts";
+import { attache } from "../fixtures/process.ts";
+import { TEST_SKILLS } from "../fixtures/server.ts";
+import { Reply } from "../fixtures/stand-in.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 import { cliServer, errorOf, hasTerminal, standIn } from "./support.ts";
 
 const TOKEN = "0123456789-secret";

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { jsonText } from "../../src/cli/output.ts";
 import { csv } from "../../src/cli/results/csv.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 import { cliServer, hasTerminal } from "./support.ts";
 
 const NAMES = ["=1+1", "Red\u001b[31m \u009b2J\u202eInk", 'Smith; "Sons", Ltd', "Müller", "Orbit"];

@@ -1,12 +1,12 @@
 import { execFile, spawnSync } from "node:child_process";
 import path from "node:path";
 import { onTestFinished } from "vitest";
-import type { ConfigInput } from "../../src/support/config-schema.ts";
 import { shellWord } from "../../src/cli/options.ts";
-import { attache } from "../support/process.ts";
-import { testServer } from "../support/server.ts";
-import { StandIn } from "../support/stand-in.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import type { ConfigInput } from "../../src/support/config/config-schema.ts";
+import { attache } from "../fixtures/process.ts";
+import { testServer } from "../fixtures/server.ts";
+import { StandIn } from "../fixtures/stand-in.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 export const LAUNCHER = path.join(import.meta.dirname, "../../bin/attache.js");
 /** util-linux's `script` lends a command a terminal. */

@@ -1,16 +1,16 @@
 import { expect, onTestFinished } from "vitest";
 import { AuditLog } from "../../src/access/audit/audit-log.ts";
 import { Policies } from "../../src/access/policy/policies.ts";
+import type { Connections, WorkspaceConnection } from "../../src/connections/connections.ts";
 import type { Connection } from "../../src/connectors/connection.ts";
-import type { Connections, WorkspaceConnection } from "../../src/connectors/connections.ts";
 import type { ContextReader } from "../../src/context/context-reader.ts";
 import { ContextStore } from "../../src/context/context-store.ts";
 import type { ReadOptions } from "../../src/context/reader.ts";
 import type { Storage } from "../../src/storage/storage.ts";
-import type { ConfigInput } from "../../src/support/config-schema.ts";
-import { parseConfig } from "../../src/support/load-config.ts";
-import { silentLog } from "../support/storage.ts";
-import { eventually } from "../support/wait.ts";
+import type { ConfigInput } from "../../src/support/config/config-schema.ts";
+import { parseConfig } from "../../src/support/config/load-config.ts";
+import { silentLog } from "../fixtures/storage.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 type Settings = Partial<NonNullable<ConfigInput["connections"]>[string]>;
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { DIALECTS, testStorage } from "../support/storage.ts";
+import { DIALECTS, testStorage } from "../fixtures/storage.ts";
 import { gather, idsOf, openStore } from "./harness.ts";
 import { type Fields, MemoryConnection } from "./memory-connection.ts";
 

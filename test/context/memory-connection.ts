@@ -1,5 +1,5 @@
 import type { AccountQuery, CallOptions, ChangePage, Connection } from "../../src/connectors/connection.ts";
-import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../src/connectors/records.ts";
+import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../src/records/schemas.ts";
 import { AttacheError } from "../../src/support/errors.ts";
 
 export type Fields = { kind: RecordKind; id: string; raw?: Record<string, unknown>; [field: string]: unknown };

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { mappedRecordSchema } from "../../src/connectors/records.ts";
 import { keysOf, overlaps } from "../../src/context/linking/keys.ts";
 import { Mentions } from "../../src/context/mentions/mentions.ts";
 import { indexTerms, mentionTerms } from "../../src/context/replica/index-terms.ts";
+import { mappedRecordSchema } from "../../src/records/schemas.ts";
 
 const record = (fields: object): any => ({
   ...mappedRecordSchema.parse({ id: "1", ...fields }),

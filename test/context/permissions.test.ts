@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import type { ContextReader } from "../../src/context/context-reader.ts";
-import { DIALECTS, testStorage } from "../support/storage.ts";
-import { eventually } from "../support/wait.ts";
+import { DIALECTS, testStorage } from "../fixtures/storage.ts";
+import { eventually } from "../fixtures/wait.ts";
 import { entryOf, gather, idsOf, openStore } from "./harness.ts";
 import { type Fields, MemoryConnection } from "./memory-connection.ts";
 

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { FilesConnection } from "../../src/connectors/files/files-connection.ts";
-import { DIALECTS, testStorage } from "../support/storage.ts";
-import { hasTestData, testDataPath } from "../support/test-data.ts";
+import { DIALECTS, testStorage } from "../fixtures/storage.ts";
+import { hasTestData, testDataPath } from "../fixtures/test-data.ts";
 import { idsOf, openStore } from "./harness.ts";
 import { type Fields, MemoryConnection } from "./memory-connection.ts";
 

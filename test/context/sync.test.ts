@@ -6,9 +6,9 @@ import { describe, expect, test } from "vitest";
 import { FilesConnection } from "../../src/connectors/files/files-connection.ts";
 import type { Storage } from "../../src/storage/storage.ts";
 import { AttacheError } from "../../src/support/errors.ts";
-import { DIALECTS, testStorage } from "../support/storage.ts";
-import { tempFolder } from "../support/temp-folder.ts";
-import { eventually } from "../support/wait.ts";
+import { DIALECTS, testStorage } from "../fixtures/storage.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
+import { eventually } from "../fixtures/wait.ts";
 import { entryOf, gather, idsOf, openStore } from "./harness.ts";
 import { type Fields, MemoryConnection } from "./memory-connection.ts";
 

@@ -1,10 +1,10 @@
 import { LLMock } from "@copilotkit/aimock";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { type CommonRecord, mappedRecordSchema } from "../../src/connectors/records.ts";
 import { passagesOf } from "../../src/context/search/passages.ts";
-import { DIALECTS, testStorage } from "../support/storage.ts";
-import { eventually } from "../support/wait.ts";
+import { type CommonRecord, mappedRecordSchema } from "../../src/records/schemas.ts";
+import { DIALECTS, testStorage } from "../fixtures/storage.ts";
+import { eventually } from "../fixtures/wait.ts";
 import { openStore } from "./harness.ts";
 import { type Fields, MemoryConnection } from "./memory-connection.ts";
 

@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { openAgainst, startStandIn } from "../support/connector.ts";
-import { Reply } from "../support/stand-in.ts";
-import { testStorage } from "../support/storage.ts";
-import { openGong } from "../support/vendors/gong-test.ts";
-import { HubSpot, seedHubSpot } from "../support/vendors/hubspot.ts";
-import { ZENDESK_AUTH, ZendeskStandIn } from "../support/vendors/zendesk.ts";
+import { openAgainst, startStandIn } from "../fixtures/connector.ts";
+import { Reply } from "../fixtures/stand-in.ts";
+import { testStorage } from "../fixtures/storage.ts";
+import { openGong } from "../fixtures/vendors/gong-test.ts";
+import { HubSpot, seedHubSpot } from "../fixtures/vendors/hubspot.ts";
+import { ZENDESK_AUTH, ZendeskStandIn } from "../fixtures/vendors/zendesk.ts";
 import { entryOf, gather, idsOf, openStore } from "./harness.ts";
 
 const fast = { perSecond: 5000, perMinute: 100_000 };

@@ -2,11 +2,11 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { MAX_RESULT_CHARACTERS } from "../../src/connectors/result-size.ts";
-import { operatorOf } from "../support/api.ts";
-import { connectorFile, startStandIn } from "../support/connector.ts";
-import { probeServer, TEST_SKILLS, testServer } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
-import { eventually } from "../support/wait.ts";
+import { operatorOf } from "../fixtures/api.ts";
+import { connectorFile, startStandIn } from "../fixtures/connector.ts";
+import { probeServer, TEST_SKILLS, testServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
+import { eventually } from "../fixtures/wait.ts";
 import { ERAS, mcpClient, overHttp, probe } from "./support.ts";
 
 const SAMPLE = path.join(import.meta.dirname, "../../examples/sample-workspace");

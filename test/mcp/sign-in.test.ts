@@ -6,8 +6,8 @@ import {
 } from "@modelcontextprotocol/client";
 import { OAuth2Server } from "oauth2-mock-server";
 import { expect, onTestFinished, test } from "vitest";
-import { freePort } from "../support/free-port.ts";
-import { probeServer } from "../support/server.ts";
+import { freePort } from "../fixtures/free-port.ts";
+import { probeServer } from "../fixtures/server.ts";
 import { mcpClient } from "./support.ts";
 
 const METADATA = "/.well-known/oauth-protected-resource";

@@ -2,10 +2,10 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import { expect, test } from "vitest";
-import { freePort } from "../support/free-port.ts";
-import { attache } from "../support/process.ts";
-import { probeServer, TEST_SKILLS } from "../support/server.ts";
-import { tempFolder } from "../support/temp-folder.ts";
+import { freePort } from "../fixtures/free-port.ts";
+import { attache } from "../fixtures/process.ts";
+import { probeServer, TEST_SKILLS } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 import { type ERAS, mcpClient, probe } from "./support.ts";
 
 const LAUNCHER = path.join(import.meta.dirname, "../../bin/attache.js");

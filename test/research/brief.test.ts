@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { renderMarkdown } from "../../src/research/markdown.ts";
-import { escapeMarkdown } from "../../src/research/markdown-text.ts";
+import { renderMarkdown } from "../../src/research/report/markdown.ts";
+import { escapeMarkdown } from "../../src/text/markdown-text.ts";
 import { call, record, research } from "./fixtures.ts";
 
 const won = (amount: string | null, currency: string | null = "USD", fields = {}) =>

@@ -1,7 +1,7 @@
-import { type CommonRecord, mappedRecordSchema } from "../../src/connectors/records.ts";
 import type { Account, Coverage } from "../../src/context/reader.ts";
-import { writeBrief } from "../../src/research/brief.ts";
-import { compileDossier } from "../../src/research/dossier.ts";
+import { type CommonRecord, mappedRecordSchema } from "../../src/records/schemas.ts";
+import { compileDossier } from "../../src/research/dossier/dossier.ts";
+import { writeBrief } from "../../src/research/report/brief.ts";
 import { findSignals } from "../../src/research/signals/find-signals.ts";
 
 export const AS_OF = "2026-12-18T10:00:00.000Z";

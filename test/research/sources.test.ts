@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import type { ReadOptions, RecordReader } from "../../src/context/reader.ts";
-import { findAccounts, gather, type ResearchTask } from "../../src/research/sources.ts";
+import { findAccounts, gather, type ResearchTask } from "../../src/research/dossier/sources.ts";
 import { account, record } from "./fixtures.ts";
 
 beforeEach(() => void vi.useFakeTimers());

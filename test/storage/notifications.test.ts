@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import { sql } from "kysely";
 import { expect, it, onTestFinished } from "vitest";
 import { openStorage } from "../../src/storage/open.ts";
-import { DIALECTS, silentLog, testLocation, testStorage } from "../support/storage.ts";
-import { eventually } from "../support/wait.ts";
+import { DIALECTS, silentLog, testLocation, testStorage } from "../fixtures/storage.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 it.each(DIALECTS)("tells this process's listeners at once on %s, until they leave", async (dialect) => {
   const { notifications } = await testStorage(dialect);

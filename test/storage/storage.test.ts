@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import { describe, expect, it } from "vitest";
 import { openStorage } from "../../src/storage/open.ts";
-import { DIALECTS, silentLog, testLocation, testStorage } from "../support/storage.ts";
+import { DIALECTS, silentLog, testLocation, testStorage } from "../fixtures/storage.ts";
 
 describe.each(DIALECTS)("storage on %s", (dialect) => {
   it("migrates once when opened several times at once", async () => {

@@ -3,10 +3,10 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { script, textOf } from "../support/client.ts";
-import { installation } from "../support/process.ts";
-import { DIALECTS, testLocation } from "../support/storage.ts";
-import { settled } from "../support/wait.ts";
+import { script, textOf } from "../fixtures/client.ts";
+import { installation } from "../fixtures/process.ts";
+import { DIALECTS, testLocation } from "../fixtures/storage.ts";
+import { settled } from "../fixtures/wait.ts";
 
 const NOW = { returnImmediately: true };
 const STEPS = Array.from({ length: 8 }, (_, index) => String(index));

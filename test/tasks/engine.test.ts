@@ -2,11 +2,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { sql } from "kysely";
 import { describe, expect, it } from "vitest";
-import { script, summarise, textOf } from "../support/client.ts";
-import { probeServer } from "../support/server.ts";
-import { DIALECTS } from "../support/storage.ts";
-import { tempFolder } from "../support/temp-folder.ts";
-import { eventually, settled } from "../support/wait.ts";
+import { script, summarise, textOf } from "../fixtures/client.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { DIALECTS } from "../fixtures/storage.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
+import { eventually, settled } from "../fixtures/wait.ts";
 
 const NOW = { returnImmediately: true };
 const forever = { sleep: 600_000 };

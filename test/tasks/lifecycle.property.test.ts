@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { script, textOf } from "../support/client.ts";
-import { probeServer } from "../support/server.ts";
-import { DIALECTS, testLocation } from "../support/storage.ts";
+import { script, textOf } from "../fixtures/client.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { DIALECTS, testLocation } from "../fixtures/storage.ts";
 
 type Action = "progress" | "step" | "ask" | "reject" | "throw";
 

@@ -2,12 +2,12 @@ import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, it } from "vitest";
 import { retryDelayMs } from "../../src/tasks/push/deliver.ts";
-import { script, summarise } from "../support/client.ts";
-import { startStandIn } from "../support/connector.ts";
-import { probeServer } from "../support/server.ts";
-import { Reply, StandIn } from "../support/stand-in.ts";
-import { DIALECTS } from "../support/storage.ts";
-import { eventually } from "../support/wait.ts";
+import { script, summarise } from "../fixtures/client.ts";
+import { startStandIn } from "../fixtures/connector.ts";
+import { probeServer } from "../fixtures/server.ts";
+import { Reply, StandIn } from "../fixtures/stand-in.ts";
+import { DIALECTS } from "../fixtures/storage.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 const outbound = { public: false, allow: ["127.0.0.1"] };
 const work = script({ progress: "one" }, { chunks: { count: 2 } });

@@ -1,6 +1,6 @@
-import type { Skill } from "../../agent/skills/skill.ts";
-import type { Config } from "../../support/config-schema.ts";
-import type { Identity } from "../../support/identity.ts";
+import type { Skill } from "../../agent/skill-loading/skill.ts";
+import type { Config } from "../../support/config/config-schema.ts";
+import type { Identity } from "../../support/config/identity.ts";
 import type { JsonObject } from "../../tasks/task-api.ts";
 import { CURRENT_VERSION, LEGACY_VERSION } from "../versions.ts";
 import { legacySecurityOf, type SecurityFacts, securityOf } from "./security.ts";

@@ -1,7 +1,7 @@
 import { type AgentCard, generateAgentCardSignature } from "@a2a-js/sdk";
 import { calculateJwkThumbprint, exportJWK, generateKeyPair, type JWK } from "jose";
 import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
-import type { Vault } from "../../access/vault.ts";
+import type { Vault } from "../../access/vault/vault.ts";
 import type { JsonObject } from "../../tasks/task-api.ts";
 
 const ALGORITHM = "ES256";

@@ -2,7 +2,7 @@ import type { IncomingMessage } from "node:http";
 import { AgentCard } from "@a2a-js/sdk";
 import type { JWK } from "jose";
 import type { Principal } from "../../access/principal.ts";
-import type { PublicAddress } from "../../support/public-address.ts";
+import type { PublicAddress } from "../../support/http/public-address.ts";
 import type { JsonObject } from "../../tasks/task-api.ts";
 import { CURRENT_VERSION, LEGACY_VERSION } from "../versions.ts";
 import { buildCard, type CardFacts, interfacesOf, KEYS_PATH, withLegacyFields } from "./build-card.ts";

@@ -1,6 +1,6 @@
-import { DELEGATING_SCOPES, discoveryUrl, SCOPES } from "../../support/access-schema.ts";
-import type { Config } from "../../support/config-schema.ts";
-import { OAUTH_METADATA_PATH, TOKEN_PATH } from "../../support/paths.ts";
+import { DELEGATING_SCOPES, discoveryUrl, SCOPES } from "../../support/config/access-schema.ts";
+import type { Config } from "../../support/config/config-schema.ts";
+import { OAUTH_METADATA_PATH, TOKEN_PATH } from "../../support/http/paths.ts";
 import type { JsonObject } from "../../tasks/task-api.ts";
 
 export interface SecurityFacts extends Pick<Config, "auth" | "oidc"> {

@@ -10,8 +10,8 @@ import {
   status,
   type UntypedServiceImplementation,
 } from "@grpc/grpc-js";
+import { KEY_HEADER } from "../../access/credentials/presented-secret.ts";
 import { USER_HEADER } from "../../access/gate.ts";
-import { KEY_HEADER } from "../../access/presented-secret.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { contextFor } from "../call.ts";
 import type { Edge } from "../edge.ts";

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Principal, Session } from "../../access/principal.ts";
-import type { Config } from "../../support/config-schema.ts";
+import type { Config } from "../../support/config/config-schema.ts";
 import type { TraceHeaders } from "../../support/telemetry/tracer.ts";
 import { traceHeadersOf } from "../../support/telemetry/tracing.ts";
 import type { Call } from "../call.ts";

@@ -5,15 +5,15 @@ import { LegacyJsonRpcTransportHandler } from "@a2a-js/sdk/compat/v0_3/server";
 import { A2A_ERROR_CODE } from "@a2a-js/sdk/errors";
 import { JsonRpcTransportHandler } from "@a2a-js/sdk/server";
 import { z } from "zod";
-import { isObject } from "../../connectors/values.ts";
+import { isObject } from "../../support/collections.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
-import { readJsonBody } from "../../support/json-body.ts";
+import { readJsonBody } from "../../support/http/json-body.ts";
+import { sendJson } from "../../support/http/respond.ts";
 import { contextFor } from "../call.ts";
 import type { Edge } from "../edge.ts";
 import { errorInfo, type Failure, toFailure, undecodable } from "../failures.ts";
 import { LEGACY_VERSION } from "../versions.ts";
 import { HttpCall } from "./http-call.ts";
-import { sendJson } from "../../support/respond.ts";
 import { checkSendShape } from "./send-shape.ts";
 import { withoutNulls } from "./without-nulls.ts";
 

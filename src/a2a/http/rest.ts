@@ -3,13 +3,13 @@ import { A2A_CONTENT_TYPE, formatSSEErrorEvent, formatSSEEvent } from "@a2a-js/s
 import { restHandler, UserBuilder } from "@a2a-js/sdk/server/express";
 import { type NextFunction, type Request, type Response, Router } from "express";
 import { AttacheError } from "../../support/errors.ts";
-import { readJsonBody } from "../../support/json-body.ts";
+import { readJsonBody } from "../../support/http/json-body.ts";
+import { sendJson } from "../../support/http/respond.ts";
 import { contextFor } from "../call.ts";
 import type { Edge } from "../edge.ts";
 import { errorInfo, type Failure, toFailure, undecodable } from "../failures.ts";
 import { CURRENT_VERSION, LEGACY_VERSION } from "../versions.ts";
 import { HttpCall } from "./http-call.ts";
-import { sendJson } from "../../support/respond.ts";
 import { checkSendShape } from "./send-shape.ts";
 import { withoutNulls } from "./without-nulls.ts";
 

@@ -1,4 +1,4 @@
-import { isObject } from "../../connectors/values.ts";
+import { isObject } from "../../support/collections.ts";
 
 /** What these hold is the caller's own, where a null is a value. */
 const CALLERS_OWN = new Set(["data", "metadata"]);

@@ -1,5 +1,5 @@
 import type { Storage } from "../../storage/storage.ts";
-import type { PolicyRule } from "../../support/access-schema.ts";
+import type { PolicyRule } from "../../support/config/access-schema.ts";
 import type { Principal } from "../principal.ts";
 import { RecentReads } from "../recent-reads.ts";
 import { Policy } from "./policy.ts";

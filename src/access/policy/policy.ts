@@ -1,4 +1,4 @@
-import type { PolicyRule } from "../../support/access-schema.ts";
+import type { PolicyRule } from "../../support/config/access-schema.ts";
 import { credentialOf, type Principal } from "../principal.ts";
 
 export const READ_ACTIONS = ["list", "get", "search", "download"] as const;

@@ -1,9 +1,9 @@
 import type { AuditLog } from "../../access/audit/audit-log.ts";
-import type { ConnectLinks, LinkTarget } from "../../access/connect-links.ts";
+import type { ConnectLinks, LinkTarget } from "../../access/credentials/connect-links.ts";
 import type { Policy } from "../../access/policy/policy.ts";
 import { credentialOf, hasScope, type Principal } from "../../access/principal.ts";
-import type { Connections, WorkspaceConnection } from "../../connectors/connections.ts";
-import type { StoredConnections } from "../../connectors/stored/stored-connections.ts";
+import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
+import type { StoredConnections } from "../../connections/stored/stored-connections.ts";
 import { hasPersonalPermissions } from "../../context/permissions/access.ts";
 import { holdsRecords } from "../../context/replica/sources.ts";
 import type { Db } from "../../storage/storage.ts";
@@ -71,7 +71,7 @@ export class ConnectGate {
       const closed = !this.#mayUse(entry) || (this.#principal.user === null && hasPersonalPermissions(entry));
       return closed ? undefined : this.#require(renewalOf(entry));
     }
-    const { accountConnectors } = await import("../../connectors/connect/offers.ts");
+    const { accountConnectors } = await import("../../connections/connect/offers.ts");
     if (!accountConnectors().includes(name) || !this.#policy.allowsConnection(name)) return;
     await this.#require({ connection: name, connector: name, renews: false });
   }
@@ -131,7 +131,7 @@ export class ConnectGate {
       wait: { taskId: task, epoch: wait.epoch },
     });
     await audit.record({ principal, task }, { operation: "connect.link", connection: target.connection ?? undefined });
-    const { offerOf } = await import("../../connectors/connect/offers.ts");
+    const { offerOf } = await import("../../connections/connect/offers.ts");
     await wait.pause(...describeNeed(target, target.connector ? offerOf(target.connector).title : undefined, link));
   }
 

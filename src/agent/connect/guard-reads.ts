@@ -1,5 +1,5 @@
-import { isObject } from "../../connectors/values.ts";
 import type { ContextReader } from "../../context/context-reader.ts";
+import { isObject } from "../../support/collections.ts";
 import type { ConnectGate } from "./connect-gate.ts";
 
 type Subject = { connection?: unknown; kind?: unknown };

@@ -1,7 +1,7 @@
-import type { LinkTarget } from "../../access/connect-links.ts";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
+import type { LinkTarget } from "../../access/credentials/connect-links.ts";
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { holdsRecords } from "../../context/replica/sources.ts";
-import { escapeMarkdown } from "../../research/markdown-text.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
 
 export const ANY_SOURCE: LinkTarget = { connection: null, connector: null, renews: false };
 

@@ -1,13 +1,13 @@
-import { targetOf } from "../../access/connect-links.ts";
-import type { Connections } from "../../connectors/connections.ts";
-import { CONNECTIONS_TOPIC, type StoredConnections } from "../../connectors/stored/stored-connections.ts";
-import { escapeMarkdown } from "../../research/markdown-text.ts";
+import { targetOf } from "../../access/credentials/connect-links.ts";
+import type { Connections } from "../../connections/connections.ts";
+import { CONNECTIONS_TOPIC, type StoredConnections } from "../../connections/stored/stored-connections.ts";
 import type { Storage } from "../../storage/storage.ts";
 import { inChunks } from "../../support/in-chunks.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import { State } from "../../tasks/states.ts";
 import type { TaskService } from "../../tasks/task-service.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { isLacking } from "./needs.ts";
 
 const IDLE_MS = 5000;

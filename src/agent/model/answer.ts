@@ -1,9 +1,9 @@
-import { plainText } from "../../research/claims/links.ts";
-import type { Narratable } from "../../research/claims/narratable.ts";
-import { findQuote } from "../../research/claims/quotes.ts";
-import { type Evidence, linkTo } from "../../research/evidence.ts";
-import { renderMarkdown } from "../../research/markdown.ts";
-import { partsOf } from "../../research/report-task.ts";
+import { plainText } from "../../claims/links.ts";
+import { findQuote } from "../../claims/quotes.ts";
+import { type Evidence, linkTo } from "../../research/report/evidence.ts";
+import { renderMarkdown } from "../../research/report/markdown.ts";
+import type { Narratable } from "../../research/report/report.ts";
+import { partsOf } from "../../research/report/report-task.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Item, Retrieved } from "./retrieved.ts";
 import type { CheckedClaim, Review } from "./review.ts";

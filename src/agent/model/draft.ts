@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { isObject } from "../../connectors/values.ts";
-import type { Claim } from "../../research/evidence.ts";
+import type { Claim } from "../../research/report/evidence.ts";
+import { isObject } from "../../support/collections.ts";
 import type { ToolSpec } from "./request-model.ts";
 
 export interface DraftSection {

@@ -1,6 +1,7 @@
-import { ClaimChecker } from "../../research/claims/claim-checker.ts";
-import { type Narratable, sourcesOf } from "../../research/claims/narratable.ts";
-import type { Claim } from "../../research/evidence.ts";
+import { ClaimChecker } from "../../claims/claim-checker.ts";
+import { sourcesOf } from "../../claims/report-evidence.ts";
+import type { Claim } from "../../research/report/evidence.ts";
+import type { Narratable } from "../../research/report/report.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import { Conversation } from "./conversation.ts";
 import { ANSWER_TOOL, CLAIM_RULES, readDraft, readProse } from "./draft.ts";

@@ -1,5 +1,5 @@
-import { clip } from "../../research/wording.ts";
-import type { Skill } from "../skills/skill.ts";
+import { clip } from "../../text/wording.ts";
+import type { Skill } from "../skill-loading/skill.ts";
 import { ANSWER_TOOL, CLAIM_RULES } from "./draft.ts";
 import type { Prompt } from "./request-model.ts";
 import { describeConnection, execute, listConnections } from "./tools/connection-tools.ts";

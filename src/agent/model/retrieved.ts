@@ -1,6 +1,6 @@
+import type { Source } from "../../claims/facts.ts";
 import type { Coverage } from "../../context/reader.ts";
-import type { Source } from "../../research/claims/facts.ts";
-import type { Evidence } from "../../research/evidence.ts";
+import type { Evidence } from "../../research/report/evidence.ts";
 
 /** Something that a claim can cite. */
 export interface Item extends Source {

@@ -1,7 +1,7 @@
-import type { ClaimChecker } from "../../research/claims/claim-checker.ts";
-import { plainText } from "../../research/claims/links.ts";
-import type { Claim } from "../../research/evidence.ts";
-import { clip, count } from "../../research/wording.ts";
+import type { ClaimChecker } from "../../claims/claim-checker.ts";
+import { plainText } from "../../claims/links.ts";
+import type { Claim } from "../../research/report/evidence.ts";
+import { clip, count } from "../../text/wording.ts";
 import type { DraftSection } from "./draft.ts";
 
 export interface CheckedClaim extends Claim {

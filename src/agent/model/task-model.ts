@@ -1,4 +1,4 @@
-import type { ModelSettings } from "../../support/config-schema.ts";
+import type { ModelSettings } from "../../support/config/config-schema.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Model } from "./model.ts";
 import { estimateTokens, type Failure, type Prompt, type Reply } from "./request-model.ts";

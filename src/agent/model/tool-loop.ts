@@ -1,4 +1,4 @@
-import { ClaimChecker } from "../../research/claims/claim-checker.ts";
+import { ClaimChecker } from "../../claims/claim-checker.ts";
 import { showAnswer, writeAnswer } from "./answer.ts";
 import { Conversation } from "./conversation.ts";
 import { ANSWER_TOOL, readDraft, readProse } from "./draft.ts";

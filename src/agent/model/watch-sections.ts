@@ -1,5 +1,5 @@
 import type { TextStreamPart, ToolSet } from "ai";
-import { isObject } from "../../connectors/values.ts";
+import { isObject } from "../../support/collections.ts";
 
 const SECTION_MARK = '"claims"';
 const MAX_PREVIEWS = 20;

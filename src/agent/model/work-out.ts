@@ -1,11 +1,11 @@
-import { isObject } from "../../connectors/values.ts";
 import type { Account } from "../../context/reader.ts";
-import { incompleteWarning } from "../../research/markdown.ts";
-import { escapeMarkdown } from "../../research/markdown-text.ts";
+import { incompleteWarning } from "../../research/report/markdown.ts";
 import { readRequest } from "../../research/request/request.ts";
-import { clip, joined, quoted } from "../../research/wording.ts";
-import type { RunningTask } from "../skills/running-task.ts";
-import type { Skill } from "../skills/skill.ts";
+import { isObject } from "../../support/collections.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
+import { clip, joined, quoted } from "../../text/wording.ts";
+import type { RunningTask } from "../skill-loading/running-task.ts";
+import type { Skill } from "../skill-loading/skill.ts";
 import { showAnswer, writeAnswer } from "./answer.ts";
 import type { TaskModel } from "./task-model.ts";
 import { type Ending, ToolLoop } from "./tool-loop.ts";

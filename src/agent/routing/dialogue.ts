@@ -1,14 +1,14 @@
 // Reads a request in the light of the dialogue: as an answer, as a follow-up, or as a new one.
 import { z } from "zod";
+import { answerIn, readAnswer, shownOptions } from "../../research/accounts/choice.ts";
+import { readText } from "../../research/accounts/mentions.ts";
 import { MAX_TEXT_LENGTH } from "../../research/request/request.ts";
-import { answerIn, readAnswer, shownOptions } from "../../research/resolve/choice.ts";
-import { readText } from "../../research/resolve/mentions.ts";
 import { opensAsRequest } from "../../tasks/request/prose.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
+import { isPlainYes } from "../approval/approval.ts";
 import { asksForCapabilities } from "../capabilities.ts";
-import { isPlainYes } from "../writes/approval.ts";
-import { fieldsOf, followUp, isFollowUp, renamed, selfCorrected, type Words } from "./follow-ups.ts";
-import { RESEARCH_SKILL, routeRequest } from "./route-request.ts";
+import { fieldsOf, followUp, isFollowUp, renamed, selfCorrected } from "./follow-ups.ts";
+import type { Router, Words } from "./router.ts";
 
 const MAX_TURNS = 12;
 const ASKS_ACCOUNT = /\bwhich (?:account|company|one|of these)\b|\bd(?:id|o) you mean\b|\bcould fit\b/i;
@@ -20,8 +20,8 @@ const NOTHING_WAITS =
 const wordsSchema = z.object({ text: z.string(), data: z.unknown().optional() });
 
 /** Whether it asks for something whole, where an answer would only name or pick something. */
-export function isRequest(request: Words, competitors: string[]): boolean {
-  const { skill, basis } = routeRequest(request, competitors);
+export function isRequest(request: Words, router: Router): boolean {
+  const { skill, basis } = router.route(request);
   if (basis === "asked" || asksForCapabilities(request.text)) return true;
   if (
     !opensAsRequest(request.text) ||
@@ -36,11 +36,9 @@ export function isRequest(request: Words, competitors: string[]): boolean {
 }
 
 /** Whether it is a request that a task of `skill` cannot take as the name of its account. */
-export function isNewRequest(request: Words, skill: string, competitors: string[]): boolean {
-  if (!isRequest(request, competitors)) return false;
-  return (
-    skill !== RESEARCH_SKILL || routeRequest(request, competitors).skill !== skill || asksForCapabilities(request.text)
-  );
+export function isNewRequest(request: Words, skill: string, router: Router): boolean {
+  if (!isRequest(request, router)) return false;
+  return skill !== router.defaultSkill || router.route(request).skill !== skill || asksForCapabilities(request.text);
 }
 
 /** As "summarise the last call with the second one" does. */
@@ -74,13 +72,13 @@ function readTurn(
   last: Words | undefined,
   question: string | undefined,
   words: Words,
-  competitors: string[],
+  router: Router,
 ): Words | { refusal: string } {
-  const isWhole = question !== undefined && isRequest(words, competitors);
+  const isWhole = question !== undefined && isRequest(words, router);
   const pointer = isWhole ? POINTS_AT_OPTION.exec(words.text)?.[0] : undefined;
   if (question !== undefined && (!isWhole || pointer)) return answered(last, question, words, pointer);
   if (isPlainYes(words.text)) return { refusal: NOTHING_WAITS };
-  return isFollowUp(words) ? followUp(last, words, competitors) : selfCorrected(words);
+  return isFollowUp(words, router) ? followUp(last, words, router) : selfCorrected(words);
 }
 
 /**
@@ -92,7 +90,7 @@ function readTurn(
 export function inDialogue(
   request: CallerRequest,
   remembered: unknown,
-  competitors: string[],
+  router: Router,
 ): CallerRequest | { refusal: string } {
   if (request.text.length > MAX_TEXT_LENGTH) return request;
   const turns = request.background
@@ -106,10 +104,10 @@ export function inDialogue(
     // Some supervisors list the person's latest turn, and then send it again as the request.
     const isRepeated = (turns[at + 1]?.role ?? "user") === "user" && (question !== undefined || text === request.text);
     if (role !== "user" || isRepeated) continue;
-    const read = readTurn(last, question, { text, data: undefined }, competitors);
+    const read = readTurn(last, question, { text, data: undefined }, router);
     [last, question] = ["refusal" in read ? undefined : read, undefined];
   }
-  const read = readTurn(last, question, request, competitors);
+  const read = readTurn(last, question, request, router);
   if ("refusal" in read) return read;
   return read === request ? request : { ...request, ...read };
 }

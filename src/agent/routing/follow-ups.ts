@@ -1,11 +1,9 @@
 // Makes a whole request of words that lean on the one before: "only the ones in EUR", "same for Globex", "try again".
-import { isObject } from "../../connectors/values.ts";
-import { readText } from "../../research/resolve/mentions.ts";
-import { dictates } from "../../tasks/request/prose.ts";
-import type { CallerRequest } from "../../tasks/task-api.ts";
-import { routeRequest } from "./route-request.ts";
 
-export type Words = Pick<CallerRequest, "text" | "data">;
+import { readText } from "../../research/accounts/mentions.ts";
+import { isObject } from "../../support/collections.ts";
+import { dictates } from "../../tasks/request/prose.ts";
+import type { Router, Words } from "./router.ts";
 
 const MAX_FOLLOW_UP_LENGTH = 300;
 const LEAD = "(?:(?:and|now|ok|okay|great|thanks|but|please|can you|could you)[,.! ]+)*";
@@ -28,11 +26,6 @@ const CORRECTS_ITSELF = new RegExp(
   `^(.+?)[\\s,.;—–-]+(?:${CORRECTION}) (.+?)(?:,? (?:please|instead))?[\\s.?!]*$`,
   "isu",
 );
-const OTHER_CALL = new RegExp(
-  `^${LEAD}(?:(?:what|how) about )?the (first|second|third|fourth|earliest|second to last) (?:one|call)[\\s.?!]*$`,
-  "i",
-);
-const LIST_SKILLS = ["deal-risk", "competitor-watch", "call-coaching"];
 const NOTHING_TO_NARROW =
   "That narrows an earlier list, and I have none here that I can narrow. Ask the whole question again, with the condition in it.";
 
@@ -67,32 +60,33 @@ export function selfCorrected(words: Words): Words {
   return name && !readText(first).tentative ? { ...words, text: renamed(first, name) } : words;
 }
 
-export function isFollowUp({ text }: Words): boolean {
+export function isFollowUp({ text }: Words, router: Router): boolean {
+  if (text.length > MAX_FOLLOW_UP_LENGTH) return false;
   return (
-    text.length <= MAX_FOLLOW_UP_LENGTH &&
-    [NARROWS, AGAIN, OTHER_NAME, OTHER_CALL].some((pattern) => pattern.test(text))
+    [NARROWS, AGAIN, OTHER_NAME].some((one) => one.test(text)) || router.phrases.some((one) => one.followUp?.(text))
   );
 }
 
 /** What `words` ask for after `last`. They come back unchanged when they stand alone. A write is never repeated. */
-export function followUp(last: Words | undefined, words: Words, competitors: string[]): Words | { refusal: string } {
+export function followUp(last: Words | undefined, words: Words, router: Router): Words | { refusal: string } {
   const { text } = words;
-  const skill = last && routeRequest(last, competitors).skill;
-  const narrows = NARROWS.test(text) && (OF_A_LIST.test(text) || routeRequest(words, competitors).basis !== "asked");
-  if (narrows && OF_A_LIST.test(text) && !LIST_SKILLS.includes(skill ?? "")) return { refusal: NOTHING_TO_NARROW };
-  if (!last || !skill || skill === "update-crm" || skill === "connector-query") return words;
+  const skill = last && router.route(last).skill;
+  const { gives = "report", followUp: own } = router.phrasesOf(skill) ?? {};
+  const narrows = NARROWS.test(text) && (OF_A_LIST.test(text) || router.route(words).basis !== "asked");
+  if (narrows && OF_A_LIST.test(text) && gives !== "list") return { refusal: NOTHING_TO_NARROW };
+  if (!last || !skill || gives === "write" || gives === "query") return words;
 
   const data = { ...fieldsOf(last.data), ...fieldsOf(words.data) };
   if (AGAIN.test(text)) return { text: last.text, data };
-  if (narrows && LIST_SKILLS.includes(skill)) {
+  if (narrows && gives === "list") {
     const condition = text.replace(
       /^(?:which|any|how many) of (?:those|these|them)(?: are)?|^(?:what|how) about/i,
       "only",
     );
     return { text: `${withoutEnd(last.text)}, ${condition}`, data };
   }
-  const place = skill === "call-summary" ? OTHER_CALL.exec(text)?.[1] : undefined;
-  if (place) return { text: `Summarise their ${place} call`, data: fieldsOf(data, ["call", "date"]) };
+  const whole = own?.(text);
+  if (whole) return { text: whole, data: fieldsOf(data, ["call", "date"]) };
   const name = last.text === "" ? undefined : bareName(OTHER_NAME.exec(text)?.[1]);
   return name
     ? {

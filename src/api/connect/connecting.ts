@@ -1,9 +1,9 @@
-import { type LinkRow, targetOf } from "../../access/connect-links.ts";
+import { type LinkRow, targetOf } from "../../access/credentials/connect-links.ts";
 import { isRefused } from "../../agent/connect/needs.ts";
-import { accountConnectors } from "../../connectors/connect/offers.ts";
+import { accountConnectors } from "../../connections/connect/offers.ts";
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { CheckResult } from "../../connectors/connection.ts";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
-import type { Row } from "../../connectors/values.ts";
+import type { Row } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { namesOpenTo, requireOpen, saveConnection } from "../connection-changes.ts";
 import type { ApiCall } from "../operation.ts";

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { digestOf, newSecret } from "../../access/secret-text.ts";
-import { findDefinition } from "../../connectors/catalog.ts";
-import { type Authorization, authorizeUrl, redeemCode } from "../../connectors/connect/authorization.ts";
-import { endpointOf } from "../../connectors/connect/oauth-endpoints.ts";
-import { Secrets } from "../../connectors/http/secrets.ts";
+import { digestOf, newSecret } from "../../access/credentials/secret-text.ts";
+import { findDefinition } from "../../connections/catalog/built-in.ts";
+import { type Authorization, authorizeUrl, redeemCode } from "../../connections/connect/authorization.ts";
+import { endpointOf } from "../../connections/connect/oauth-endpoints.ts";
+import { Secrets } from "../../connectors/http/auth/secrets.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { CONNECT_PATH } from "../../support/paths.ts";
+import { CONNECT_PATH } from "../../support/http/paths.ts";
 import { type ApiError, errorSchema, toApiError } from "../api-errors.ts";
 import { requireOwnSettings } from "../connection-changes.ts";
 import { checkSchema } from "../connection-view.ts";

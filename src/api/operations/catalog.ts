@@ -1,15 +1,10 @@
 import { z } from "zod";
 import { hasScope, requireScope } from "../../access/principal.ts";
-import { describeListing } from "../../connectors/listings/fixed-listings.ts";
-import { entryOf, type Listing } from "../../connectors/listings/listing.ts";
-import {
-  addListing,
-  changeListing,
-  type ListingKey,
-  removeListing,
-} from "../../connectors/listings/listing-changes.ts";
+import { entryOf, type Listing } from "../../connections/catalog/entry.ts";
+import { addListing, changeListing, type ListingKey, removeListing } from "../../connections/catalog/entry-changes.ts";
+import { describeListing } from "../../connections/catalog/fixed-entries.ts";
 import { catalogStateSchema } from "../../support/catalog-schema.ts";
-import { nameSchema } from "../../support/config-schema.ts";
+import { nameSchema } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { type ApiCall, idSchema, type Operation, operation } from "../operation.ts";
 import { pageOfAll, pageSchema, paging } from "../paging.ts";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { isRefused } from "../../agent/connect/needs.ts";
-import { offerOf, offerSchema } from "../../connectors/connect/offers.ts";
-import { connectionSchema, nameSchema } from "../../support/config-schema.ts";
+import { offerOf, offerSchema } from "../../connections/connect/offers.ts";
+import { connectionSchema, nameSchema } from "../../support/config/config-schema.ts";
 import { Connecting } from "../connect/connecting.ts";
 import { beginFlow, connectedSchema, finishFlow, outcomeOf, outcomeSchema } from "../connect/oauth-flows.ts";
 import { connectionFor } from "../connection-changes.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { connectionSchema, nameSchema } from "../../support/config-schema.ts";
+import { connectionSchema, nameSchema } from "../../support/config/config-schema.ts";
 import { checkConnection, connectionFor, namesOpenTo, requireOpen, saveConnection } from "../connection-changes.ts";
 import { checkSchema, connectionStatusSchema, connectionViewSchema, statusOf, viewOf } from "../connection-view.ts";
 import { type Operation, operation } from "../operation.ts";

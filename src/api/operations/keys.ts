@@ -9,7 +9,7 @@ import {
   listKeys,
   revokeKey,
   rotateKey,
-} from "../../access/api-keys.ts";
+} from "../../access/credentials/api-keys.ts";
 import { credentialOf, type Principal, requireScope, scopesOfRole } from "../../access/principal.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { abandonTasks } from "../../tasks/abandon.ts";

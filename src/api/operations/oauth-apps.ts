@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { oauthConnectors } from "../../connectors/connect/offers.ts";
-import { oauthAppSchema } from "../../support/connect-schema.ts";
+import { oauthConnectors } from "../../connections/connect/offers.ts";
+import { oauthAppSchema } from "../../support/config/connect-schema.ts";
 import { redirectUriOf } from "../connect/oauth-flows.ts";
 import { type ApiCall, idSchema, type Operation, operation } from "../operation.ts";
 import { pageOfAll, pageSchema, paging } from "../paging.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { policySchema } from "../../support/access-schema.ts";
+import { policySchema } from "../../support/config/access-schema.ts";
 import { type Operation, operation } from "../operation.ts";
 
 const rulesSchema = z.strictObject({ rules: policySchema });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { nameSchema } from "../../support/config-schema.ts";
+import { nameSchema } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { connectionFor } from "../connection-changes.ts";
 import { type Operation, operation } from "../operation.ts";

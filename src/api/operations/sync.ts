@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { z } from "zod";
 import { correctionSchema } from "../../context/linking/corrections.ts";
-import { nameSchema } from "../../support/config-schema.ts";
+import { nameSchema } from "../../support/config/config-schema.ts";
 import { connectionFor } from "../connection-changes.ts";
 import { idSchema, type Operation, operation } from "../operation.ts";
 import { pageBy, pageOfAll, pageSchema, paging } from "../paging.ts";

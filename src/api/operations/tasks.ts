@@ -4,8 +4,15 @@ import { credentialOf, hasScope } from "../../access/principal.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { readTask } from "../../tasks/log/snapshot.ts";
 import { findTask, requireOwned, type TaskRow } from "../../tasks/log/task-row.ts";
-import { listOverview, stateSchema, stepSchema, stepsOf, summarise, taskSummarySchema } from "../../tasks/overview.ts";
-import { statusChangeSchema, statusChangesOf } from "../../tasks/status-changes.ts";
+import {
+  listOverview,
+  stateSchema,
+  stepSchema,
+  stepsOf,
+  summarise,
+  taskSummarySchema,
+} from "../../tasks/queries/overview.ts";
+import { statusChangeSchema, statusChangesOf } from "../../tasks/queries/status-changes.ts";
 import { sendAndWait } from "../delegate.ts";
 import { type ApiCall, idSchema, type Operation, operation } from "../operation.ts";
 import { pageSchema, paging } from "../paging.ts";

@@ -1,5 +1,5 @@
-import { isObject, listOf, type Row } from "../../connectors/values.ts";
-import { API_PATH } from "../../support/paths.ts";
+import { isObject, listOf, type Row } from "../../support/collections.ts";
+import { API_PATH } from "../../support/http/paths.ts";
 import { Credential } from "../credential.ts";
 import { CommandError } from "../failure.ts";
 import type { ServerOptions } from "../options.ts";

@@ -1,4 +1,4 @@
-import type { Row } from "../../connectors/values.ts";
+import type { Row } from "../../support/collections.ts";
 import { CommandError } from "../failure.ts";
 import { InputLines } from "../input-lines.ts";
 import { cell } from "../output.ts";

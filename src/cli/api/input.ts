@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { isObject, type Row } from "../../connectors/values.ts";
+import { isObject, type Row } from "../../support/collections.ts";
 import { CommandError } from "../failure.ts";
 import { DEFAULT_DATA, type OperationOptions } from "../options.ts";
 import type { Field, OperationSpec } from "./manifest.ts";

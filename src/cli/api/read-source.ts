@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { decodeText } from "../../support/decode-text.ts";
+import { decodeText } from "../../support/config/decode-text.ts";
 import { messageOf } from "../../support/errors.ts";
 import { CommandError } from "../failure.ts";
 
@@ -37,7 +37,7 @@ export function parseJson(text: string, subject: string): unknown {
 }
 
 async function parseYaml(text: string, subject: string): Promise<unknown> {
-  const { InvalidYaml, readYamlDocument } = await import("../../support/yaml-document.ts");
+  const { InvalidYaml, readYamlDocument } = await import("../../support/config/yaml-document.ts");
   try {
     const { repeats, toData } = readYamlDocument(text);
     if (repeats.length > 0) throw new InvalidYaml(repeats);

@@ -1,4 +1,4 @@
-import { isObject, type Row } from "../../connectors/values.ts";
+import { isObject, type Row } from "../../support/collections.ts";
 import { CommandError } from "../failure.ts";
 import type { OperationOptions } from "../options.ts";
 import { note } from "../output.ts";

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Row } from "../../connectors/values.ts";
+import type { Row } from "../../support/collections.ts";
 import { CommandError } from "../failure.ts";
 import { cell, note } from "../output.ts";
 import type { ApiClient } from "./client.ts";

@@ -1,5 +1,5 @@
 import type { Message, Part, Task } from "@a2a-js/sdk";
-import { isObject } from "../../connectors/values.ts";
+import { isObject } from "../../support/collections.ts";
 import { cell, forTerminal, jsonText } from "../output.ts";
 
 export function textOf(parts: Part[] = [], separator = "\n"): string {

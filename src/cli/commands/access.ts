@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { createKey, keyFieldsSchema } from "../../access/api-keys.ts";
 import { AuditLog } from "../../access/audit/audit-log.ts";
+import { createKey, keyFieldsSchema } from "../../access/credentials/api-keys.ts";
 import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
-import { rotateMasterKey } from "../../access/rotate-master-key.ts";
+import { rotateMasterKey } from "../../access/vault/rotate-master-key.ts";
 import { createWorkspace } from "../../access/workspaces.ts";
-import type { Row } from "../../connectors/values.ts";
 import type { Db } from "../../storage/storage.ts";
+import type { Row } from "../../support/collections.ts";
 import { parseOrThrow } from "../../support/errors.ts";
 import type { GlobalOptions } from "../options.ts";
 import { print } from "../output.ts";

@@ -1,9 +1,9 @@
 import { closeSync, copyFileSync, existsSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync } from "node:fs";
 import path from "node:path";
-import { KEY_FILE } from "../../access/master-key.ts";
-import { copySqlite, SQLITE_FILE } from "../../storage/sqlite.ts";
+import { KEY_FILE } from "../../access/vault/master-key.ts";
+import { copySqlite, SQLITE_FILE } from "../../storage/sqlite/sqlite.ts";
+import { loadConfig } from "../../support/config/load-config.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
-import { loadConfig } from "../../support/load-config.ts";
 import type { GlobalOptions } from "../options.ts";
 import { print } from "../output.ts";
 import { withStorage } from "../with-storage.ts";

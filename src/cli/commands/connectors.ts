@@ -1,18 +1,18 @@
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { catalogNames, describeConnector, findDefinition } from "../../connectors/catalog.ts";
+import { catalogNames, describeConnector, findDefinition } from "../../connections/catalog/built-in.ts";
+import { Catalog } from "../../connections/catalog/catalog.ts";
+import { currentOf, entryOf, type Listing, parseReference } from "../../connections/catalog/entry.ts";
+import { describeListing } from "../../connections/catalog/fixed-entries.ts";
 import type { Description } from "../../connectors/connection.ts";
-import { describeDefinition } from "../../connectors/definition/describe.ts";
 import { FilesConnection } from "../../connectors/files/files-connection.ts";
-import { Catalog } from "../../connectors/listings/catalog.ts";
-import { describeListing } from "../../connectors/listings/fixed-listings.ts";
-import { currentOf, entryOf, type Listing, parseReference } from "../../connectors/listings/listing.ts";
-import type { Row } from "../../connectors/values.ts";
-import type { OutboundRules } from "../../support/address-policy.ts";
-import type { ConnectionConfig } from "../../support/config-schema.ts";
+import { describeDefinition } from "../../connectors/http/definition/describe.ts";
+import type { Row } from "../../support/collections.ts";
+import type { ConnectionConfig } from "../../support/config/config-schema.ts";
+import { loadConfig } from "../../support/config/load-config.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { loadConfig } from "../../support/load-config.ts";
-import { Outbound } from "../../support/outbound.ts";
+import type { OutboundRules } from "../../support/http/address-policy.ts";
+import { Outbound } from "../../support/http/outbound.ts";
 import type { GlobalOptions } from "../options.ts";
 import { note } from "../output.ts";
 

@@ -3,13 +3,13 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { createKey } from "../../access/api-keys.ts";
-import { issueToken } from "../../access/tokens.ts";
+import { createKey } from "../../access/credentials/api-keys.ts";
+import { issueToken } from "../../access/credentials/tokens.ts";
 import { type RunningServer, startServer } from "../../server.ts";
-import { loadConfig } from "../../support/load-config.ts";
+import { loadConfig } from "../../support/config/load-config.ts";
+import { CONSOLE_PATH } from "../../support/http/paths.ts";
 import { createLogger } from "../../support/log.ts";
 import { packagePath } from "../../support/package-root.ts";
-import { CONSOLE_PATH } from "../../support/paths.ts";
 
 const LINK_HOURS = 8;
 

@@ -1,10 +1,11 @@
-import { loadSkills } from "../../agent/skills/load-skills.ts";
-import { isLoopback } from "../../support/address-policy.ts";
-import type { Config } from "../../support/config-schema.ts";
-import { readIdentity } from "../../support/identity.ts";
-import { loadConfig } from "../../support/load-config.ts";
+import { loadSkills } from "../../agent/skill-loading/load-skills.ts";
+import { BUILT_IN } from "../../skills/built-in.ts";
+import type { Config } from "../../support/config/config-schema.ts";
+import { readIdentity } from "../../support/config/identity.ts";
+import { loadConfig } from "../../support/config/load-config.ts";
+import { isLoopback } from "../../support/http/address-policy.ts";
+import { Outbound } from "../../support/http/outbound.ts";
 import { createLogger } from "../../support/log.ts";
-import { Outbound } from "../../support/outbound.ts";
 import { Teardown } from "../../support/teardown.ts";
 import { checkConnections } from "../doctor/check-connections.ts";
 import { checkDatabase, checkSecretKey } from "../doctor/check-database.ts";
@@ -21,7 +22,7 @@ function judgeConfig({ publicUrl, host }: Config): Finding {
 async function checkSkills(config: Config): Promise<Finding[]> {
   const findings: Finding[] = [];
   try {
-    const skills = await loadSkills(config, readIdentity(), (message) => {
+    const skills = await loadSkills(config, BUILT_IN, readIdentity(), (message) => {
       findings.push(warning("skills", message, "Correct that file or folder. The server starts regardless."));
     });
     const { defaultSkill, model } = config;

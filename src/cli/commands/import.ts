@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
-import { definitionSchema } from "../../connectors/definition/schema.ts";
-import { type DraftOptions, draftConnector } from "../../connectors/openapi/draft.ts";
+import { definitionSchema } from "../../connectors/http/definition/schema.ts";
+import { type DraftOptions, draftConnector } from "../../connectors/importers/openapi/draft.ts";
 import { AttacheError, messageOf, parseOrThrow } from "../../support/errors.ts";
 import { print } from "../output.ts";
 

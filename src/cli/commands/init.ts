@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { hasKeys } from "../../access/api-keys.ts";
+import { hasKeys } from "../../access/credentials/api-keys.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import { type GlobalOptions, locationFlags } from "../options.ts";
 import { note, print } from "../output.ts";

@@ -1,8 +1,8 @@
 import { Writable } from "node:stream";
 import { StdioServerTransport, serveStdio } from "@modelcontextprotocol/server/stdio";
 import { openRelay, type Upstream } from "../../mcp/relay.ts";
+import { loadConfig } from "../../support/config/load-config.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { loadConfig } from "../../support/load-config.ts";
 import { Teardown } from "../../support/teardown.ts";
 import { bearer, Credential } from "../credential.ts";
 import { CommandError } from "../failure.ts";

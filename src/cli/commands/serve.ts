@@ -1,9 +1,9 @@
 import path from "node:path";
-import { hasKeys } from "../../access/api-keys.ts";
+import { hasKeys } from "../../access/credentials/api-keys.ts";
 import { type RunningServer, startServer } from "../../server.ts";
-import { isLoopback } from "../../support/address-policy.ts";
-import type { Config } from "../../support/config-schema.ts";
-import { loadConfig } from "../../support/load-config.ts";
+import type { Config } from "../../support/config/config-schema.ts";
+import { loadConfig } from "../../support/config/load-config.ts";
+import { isLoopback } from "../../support/http/address-policy.ts";
 import { createLogger } from "../../support/log.ts";
 import { packagePath } from "../../support/package-root.ts";
 import { type GlobalOptions, locationFlags, shellWord } from "../options.ts";

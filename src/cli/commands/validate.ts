@@ -1,6 +1,6 @@
-import { faultLine, InvalidFile } from "../../connectors/definition/document.ts";
-import { loadDefinition } from "../../connectors/definition/load.ts";
-import { operationsOf } from "../../connectors/definition/operations.ts";
+import { faultLine, InvalidFile } from "../../connectors/http/definition/document.ts";
+import { loadDefinition } from "../../connectors/http/definition/load.ts";
+import { operationsOf } from "../../connectors/http/definition/operations.ts";
 import { forTerminal, print, printJson } from "../output.ts";
 
 export async function validate(file: string): Promise<void> {

@@ -1,16 +1,16 @@
 import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
-import type { Vault } from "../../access/vault.ts";
-import { OAuthApps } from "../../connectors/connect/oauth-apps.ts";
+import type { Vault } from "../../access/vault/vault.ts";
+import { Catalog } from "../../connections/catalog/catalog.ts";
+import { OAuthApps } from "../../connections/connect/oauth-apps.ts";
+import { Connections, type WorkspaceConnection } from "../../connections/connections.ts";
+import { createConnection, openConnection } from "../../connections/open-connection.ts";
+import { StoredConnections } from "../../connections/stored/stored-connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
-import { Connections, type WorkspaceConnection } from "../../connectors/connections.ts";
-import { Catalog } from "../../connectors/listings/catalog.ts";
-import { createConnection, openConnection } from "../../connectors/open-connection.ts";
-import { StoredConnections } from "../../connectors/stored/stored-connections.ts";
 import { checkRestrictions } from "../../context/permissions/restrictions.ts";
 import type { Storage } from "../../storage/storage.ts";
-import type { Config, ConnectionConfig } from "../../support/config-schema.ts";
+import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
+import { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
-import { Outbound } from "../../support/outbound.ts";
 import { ANSWER_MS, type Finding, failed, ok, reachAdvice, skipped } from "./finding.ts";
 
 const CHECKS_AT_ONCE = 16;

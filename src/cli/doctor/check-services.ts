@@ -1,9 +1,9 @@
 import { connectModel } from "../../agent/model/model.ts";
 import { requestModel } from "../../agent/model/request-model.ts";
 import { Embeddings } from "../../context/search/embeddings.ts";
-import type { Config } from "../../support/config-schema.ts";
+import type { Config } from "../../support/config/config-schema.ts";
+import type { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
-import type { Outbound } from "../../support/outbound.ts";
 import { type ExportSettings, readExportSettings } from "../../support/telemetry/export-settings.ts";
 import { postSpans } from "../../support/telemetry/otlp-exporter.ts";
 import { ANSWER_MS, type Finding, failed, ok, reachAdvice, warning } from "./finding.ts";

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { createKey } from "../../access/api-keys.ts";
+import { createKey } from "../../access/credentials/api-keys.ts";
 import type { GlobalOptions } from "../options.ts";
 import { withStorage } from "../with-storage.ts";
 

@@ -1,4 +1,4 @@
-import { isObject, type Row } from "../../connectors/values.ts";
+import { isObject, type Row } from "../../support/collections.ts";
 
 /** The value at a dotted path. It reaches through lists, and a key may itself hold dots. */
 export function valueAt(value: unknown, path: string): unknown {

@@ -1,4 +1,4 @@
-import { isObject, listOf, type Row } from "../../connectors/values.ts";
+import { isObject, listOf, type Row } from "../../support/collections.ts";
 import { cell, forTerminal, table } from "../output.ts";
 import { type Grid, gridOf, valueAt } from "./columns.ts";
 

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { project } from "../../connectors/calls.ts";
-import { isObject, listOf, type Row } from "../../connectors/values.ts";
+import { isObject, listOf, type Row } from "../../support/collections.ts";
 import { CommandError } from "../failure.ts";
 import type { Format, OutputOptions } from "../options.ts";
 import { cell, jsonText, note } from "../output.ts";

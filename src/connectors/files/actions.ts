@@ -1,7 +1,7 @@
 import { z } from "zod";
+import type { CommonRecord } from "../../records/schemas.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type { ExecuteResult, Params } from "../connection.ts";
-import type { CommonRecord } from "../records.ts";
 import type { Dataset } from "./dataset/dataset.ts";
 import { problemsOf, shortList } from "./dataset/lookups.ts";
 import type { Entity } from "./entities.ts";

@@ -1,4 +1,4 @@
-import type { RecordKind } from "../records.ts";
+import type { RecordKind } from "../../records/schemas.ts";
 
 export const ENTITY_KINDS = {
   accounts: "account",

@@ -1,4 +1,5 @@
 import path from "node:path";
+import type { RecordOf } from "../../records/schemas.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type {
   AccountKeys,
@@ -13,7 +14,6 @@ import type {
   Params,
   RecordSet,
 } from "../connection.ts";
-import type { RecordOf } from "../records.ts";
 import { cursorOffset, encodeCursor, get, list } from "./actions.ts";
 import { filesConfigSchema } from "./config.ts";
 import type { Dataset } from "./dataset/dataset.ts";

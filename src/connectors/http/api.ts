@@ -1,18 +1,18 @@
 import type { Readable } from "node:stream";
+import { isObject, listOf, type Row, textOf, textsOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { CallOptions } from "../connection.ts";
-import { type Operation, operationsOf } from "../definition/operations.ts";
-import type { Definition } from "../definition/schema.ts";
-import { render, renderObject } from "../expressions/template.ts";
-import { prepare } from "../reading/prepare.ts";
-import { Tables } from "../reading/tables.ts";
-import { isObject, listOf, type Row, textOf, textsOf } from "../values.ts";
+import { type Operation, operationsOf } from "./definition/operations.ts";
+import type { Definition } from "./definition/schema.ts";
+import { render, renderObject } from "./expressions/template.ts";
 import { advance, type Position } from "./paging.ts";
-import { buildRequest } from "./request.ts";
+import { prepare } from "./prepare.ts";
 import type { Settings } from "./settings.ts";
 import type { SharedPages } from "./shared-pages.ts";
-import { type Answer, Transport, type TransportParts } from "./transport.ts";
-import { wordsIn } from "./verdict.ts";
+import { Tables } from "./tables.ts";
+import { buildRequest } from "./transport/request.ts";
+import { type Answer, Transport, type TransportParts } from "./transport/transport.ts";
+import { wordsIn } from "./transport/verdict.ts";
 
 export interface Page {
   rows: Row[];

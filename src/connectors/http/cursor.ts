@@ -1,6 +1,6 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
+import type { Row } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
-import type { Row } from "../values.ts";
 import type { Position } from "./paging.ts";
 
 interface Resumption {

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import type { Paging } from "../definition/action-schema.ts";
-import { type Bindings, holds, render } from "../expressions/template.ts";
-import { listOf, type Row, textOf } from "../values.ts";
-import type { Answer } from "./transport.ts";
+import { listOf, type Row, textOf } from "../../support/collections.ts";
+import type { Paging } from "./definition/action-schema.ts";
+import { type Bindings, holds, render } from "./expressions/template.ts";
+import type { Answer } from "./transport/transport.ts";
 
 /** Where the next page starts. It is plain JSON, so that a cursor can hold it. */
 export const positionSchema = z.object({

@@ -1,10 +1,10 @@
 import { z } from "zod";
-import type { ConnectionConfig } from "../../support/config-schema.ts";
+import { type Row, textOf } from "../../support/collections.ts";
+import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
-import { PLACEHOLDER } from "../definition/operations.ts";
-import { paramsParser } from "../definition/params.ts";
-import { type Definition, type Quota, quotaSchema } from "../definition/schema.ts";
-import { type Row, textOf } from "../values.ts";
+import { PLACEHOLDER } from "./definition/operations.ts";
+import { paramsParser } from "./definition/params.ts";
+import { type Definition, type Quota, quotaSchema } from "./definition/schema.ts";
 
 const httpSchema = z.strictObject({
   timeoutSeconds: z.number().positive().max(3600).default(30),

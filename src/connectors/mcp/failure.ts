@@ -1,8 +1,8 @@
 import { ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/client";
+import { textOf } from "../../support/collections.ts";
 import { AttacheError, type ErrorCode } from "../../support/errors.ts";
-import { NetworkFailure, parseJson } from "../http/exchange.ts";
-import { wordsIn } from "../http/verdict.ts";
-import { textOf } from "../values.ts";
+import { NetworkFailure, parseJson } from "../http/transport/exchange.ts";
+import { wordsIn } from "../http/transport/verdict.ts";
 import type { McpSettings } from "./settings.ts";
 
 const WRONG_ADDRESS = " Check that baseUrl is the server's Streamable HTTP endpoint.";

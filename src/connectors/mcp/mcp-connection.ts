@@ -1,5 +1,6 @@
 import type { Tool } from "@modelcontextprotocol/client";
-import type { ConnectionConfig } from "../../support/config-schema.ts";
+import { isObject } from "../../support/collections.ts";
+import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import type {
   Action,
@@ -13,11 +14,10 @@ import type {
   Params,
   RecordSet,
 } from "../connection.ts";
-import type { HttpDependencies } from "../http-connection.ts";
-import { QuotaGate } from "../quota/gate.ts";
-import { checkFailure } from "../reading/check.ts";
+import type { HttpDependencies } from "../http/http-connection.ts";
+import { checkFailure } from "../http/lookup/check.ts";
+import { QuotaGate } from "../http/quota/gate.ts";
 import { SharedCalls } from "../shared-calls.ts";
-import { isObject } from "../values.ts";
 import { errorOf } from "./failure.ts";
 import { Remote } from "./remote.ts";
 import { describeMcpConnector, type McpSettings, mcpSettings } from "./settings.ts";

@@ -1,9 +1,9 @@
 import { type CallToolResult, Client, StreamableHTTPClientTransport, type Tool } from "@modelcontextprotocol/client";
-import { readIdentity } from "../../support/identity.ts";
-import type { Outbound } from "../../support/outbound.ts";
+import { readIdentity } from "../../support/config/identity.ts";
+import type { Outbound } from "../../support/http/outbound.ts";
 import type { CallOptions, Params } from "../connection.ts";
 import type { Health } from "../health.ts";
-import type { QuotaGate } from "../quota/gate.ts";
+import type { QuotaGate } from "../http/quota/gate.ts";
 import { untilAborted } from "../shared-calls.ts";
 import { watchVendor } from "../telemetry.ts";
 import { errorOf, failureOf } from "./failure.ts";

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { ConnectionConfig } from "../../support/config-schema.ts";
+import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type { Description } from "../connection.ts";
-import { quotaSchema } from "../definition/schema.ts";
-import { Secrets } from "../http/secrets.ts";
+import { Secrets } from "../http/auth/secrets.ts";
+import { quotaSchema } from "../http/definition/schema.ts";
 
 /** The client sets these itself. */
 const OWN_HEADERS = /^(host|accept|content-.*|connection|transfer-encoding|last-event-id|mcp-.*)$/i;

@@ -1,8 +1,8 @@
 import type { CallToolResult, Tool } from "@modelcontextprotocol/client";
+import { isObject } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { EntityDescription, ExecuteResult, Params } from "../connection.ts";
-import { parseJson } from "../http/exchange.ts";
-import { isObject } from "../values.ts";
+import { parseJson } from "../http/transport/exchange.ts";
 import type { McpSettings } from "./settings.ts";
 
 const MAX_DEPTH = 100;

@@ -1,7 +1,7 @@
+import { textOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
-import type { Outbound } from "../../support/outbound.ts";
-import { NetworkFailure } from "../http/exchange.ts";
-import { textOf } from "../values.ts";
+import type { Outbound } from "../../support/http/outbound.ts";
+import { NetworkFailure } from "../http/transport/exchange.ts";
 import type { McpSettings } from "./settings.ts";
 
 /** The HTTP of one session, within one deadline and one size limit. It remembers what the client library would wrap. */

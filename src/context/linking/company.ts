@@ -1,5 +1,5 @@
-import { normaliseName } from "../../connectors/account-keys.ts";
-import type { RecordOf } from "../../connectors/records.ts";
+import { normaliseName } from "../../records/company-name.ts";
+import type { RecordOf } from "../../records/schemas.ts";
 import type { Account, LinkReason } from "../reader.ts";
 import { fullName, unique } from "./keys.ts";
 

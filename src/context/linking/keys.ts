@@ -1,5 +1,5 @@
-import { nameWords, normaliseName } from "../../connectors/account-keys.ts";
-import type { AccountLink, CommonRecord } from "../../connectors/records.ts";
+import { nameWords, normaliseName } from "../../records/company-name.ts";
+import type { AccountLink, CommonRecord } from "../../records/schemas.ts";
 
 const SALESFORCE_ID = /^0[0-9A-Za-z]{14}([A-Z0-5]{3})?$/;
 const CASE_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ012345";

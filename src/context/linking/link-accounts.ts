@@ -1,4 +1,4 @@
-import { normaliseName } from "../../connectors/account-keys.ts";
+import { normaliseName } from "../../records/company-name.ts";
 import type { LinkReason } from "../reader.ts";
 import {
   type AccountRecord,

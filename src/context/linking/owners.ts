@@ -1,5 +1,5 @@
-import { normaliseName } from "../../connectors/account-keys.ts";
-import type { AccountLink, CommonRecord } from "../../connectors/records.ts";
+import { normaliseName } from "../../records/company-name.ts";
+import type { AccountLink, CommonRecord } from "../../records/schemas.ts";
 import { Mentions } from "../mentions/mentions.ts";
 import { isWritten } from "../mentions/writing.ts";
 import type { LinkReason } from "../reader.ts";

@@ -1,5 +1,5 @@
 import Big from "big.js";
-import type { CommonRecord, RecordOf } from "../../connectors/records.ts";
+import type { CommonRecord, RecordOf } from "../../records/schemas.ts";
 import { addTo, canonicalId, fullName, isGlobalId } from "./keys.ts";
 
 type Deal = RecordOf<"deal">;

@@ -1,4 +1,4 @@
-import { nameWords } from "../../connectors/account-keys.ts";
+import { nameWords } from "../../records/company-name.ts";
 
 const CUSTOMER = /^(?:cust|customers?|acct|accounts?|clients?|deals?|prospect|opp|ext|external|shared)$/;
 const PURPOSE =

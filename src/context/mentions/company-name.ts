@@ -1,5 +1,5 @@
-import { coreNameWords, legalForm } from "../../connectors/account-keys.ts";
-import { isEnglish } from "../../support/english-words.ts";
+import { coreNameWords, legalForm } from "../../records/company-name.ts";
+import { isEnglish } from "../../text/english-words.ts";
 import {
   actsAsCompany,
   CALENDAR,

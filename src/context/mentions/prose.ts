@@ -1,4 +1,4 @@
-import { companyDomain, nameWords } from "../../connectors/account-keys.ts";
+import { companyDomain, nameWords } from "../../records/company-name.ts";
 import { unique } from "../linking/keys.ts";
 
 export interface Word {

@@ -1,5 +1,5 @@
-import { nameWords } from "../../connectors/account-keys.ts";
-import type { CommonRecord, RecordOf } from "../../connectors/records.ts";
+import { nameWords } from "../../records/company-name.ts";
+import type { CommonRecord, RecordOf } from "../../records/schemas.ts";
 import { canonicalId, isGlobalId, type Keys, unique } from "../linking/keys.ts";
 import { type ChannelName, channelName } from "./channel-name.ts";
 import { companyName, firstWordOf, isCommon, keyWord } from "./company-name.ts";

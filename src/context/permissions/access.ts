@@ -1,6 +1,6 @@
 import { policyRefusal } from "../../access/policy/policy.ts";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
-import type { CommonRecord } from "../../connectors/records.ts";
+import type { WorkspaceConnection } from "../../connections/connections.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import type { PolicyLimits } from "./policy-limits.ts";
 
 /** What one caller may read of one connection. It never depends on which records exist. */

@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../connectors/records.ts";
-import { isObject } from "../../connectors/values.ts";
+import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../records/schemas.ts";
+import { isObject } from "../../support/collections.ts";
 import type { Filter } from "../search/grammar.ts";
 
 /** Records are found, linked and guarded by these, so they cannot be kept from a caller who has the record. */

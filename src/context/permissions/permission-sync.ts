@@ -1,8 +1,8 @@
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { ANY_PERSON } from "../../connectors/connection.ts";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
 import { bulkInsert } from "../../storage/statement.ts";
 import type { Db } from "../../storage/storage.ts";
-import { DEFAULT_PERMISSIONS } from "../../support/config-schema.ts";
+import { DEFAULT_PERMISSIONS } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import type { SourceRow } from "../replica/sources.ts";

@@ -1,5 +1,5 @@
 import { type Policy, policyRefusal, READ_ACTIONS } from "../../access/policy/policy.ts";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { HiddenFields } from "./hidden-fields.ts";
 import { possibleEntities } from "./restrictions.ts";
 

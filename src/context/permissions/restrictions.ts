@@ -1,5 +1,5 @@
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Connection, EntityDescription } from "../../connectors/connection.ts";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
 import { describeFilesConnector } from "../../connectors/files/description.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { isLocal } from "../replica/sources.ts";

@@ -1,4 +1,4 @@
-import type { CommonRecord } from "../../connectors/records.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import { type Company, recordKey } from "../linking/company.ts";
 import type { Owners } from "../linking/owners.ts";
 import { twinDeals } from "../linking/twin-deals.ts";

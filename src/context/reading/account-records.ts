@@ -1,5 +1,5 @@
 import type { AccountKeys } from "../../connectors/connection.ts";
-import type { CommonRecord } from "../../connectors/records.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import { type Company, type Correction, holds, type RecordRef } from "../linking/company.ts";
 import { type Keys, keysOf, mergeKeys, unique } from "../linking/keys.ts";
 import type { Owners } from "../linking/owners.ts";

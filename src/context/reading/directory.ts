@@ -1,6 +1,6 @@
-import { shortName } from "../../connectors/account-keys.ts";
 import type { AccountQuery } from "../../connectors/connection.ts";
-import { type CommonRecord, mappedRecordSchema } from "../../connectors/records.ts";
+import { shortName } from "../../records/company-name.ts";
+import { type CommonRecord, mappedRecordSchema } from "../../records/schemas.ts";
 import { type AccountRecord, type Company, type Correction, holds, recordKey, refersTo } from "../linking/company.ts";
 import { type Keys, keysOf, mergeKeys, overlaps, terms, unique } from "../linking/keys.ts";
 import { linkAccounts } from "../linking/link-accounts.ts";

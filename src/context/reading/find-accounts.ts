@@ -1,5 +1,5 @@
-import { companyDomain, normaliseName } from "../../connectors/account-keys.ts";
 import type { AccountQuery } from "../../connectors/connection.ts";
+import { companyDomain, normaliseName } from "../../records/company-name.ts";
 import { type AccountRecord, holds, toAccount } from "../linking/company.ts";
 import { keysOf, overlaps, terms } from "../linking/keys.ts";
 import type { AccountCandidates, Coverage } from "../reader.ts";

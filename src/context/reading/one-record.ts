@@ -1,4 +1,4 @@
-import type { CommonRecord } from "../../connectors/records.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import { visibleOf } from "../permissions/access.ts";
 import { causeOf, within } from "../waiting.ts";
 import { LIVE_LIMIT_MS } from "./account-lookups.ts";

@@ -1,5 +1,5 @@
 import type { ExecuteResult } from "../../connectors/connection.ts";
-import { isObject, listOf, textOf } from "../../connectors/values.ts";
+import { isObject, listOf, textOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { unique } from "../linking/keys.ts";
 import { idRange } from "../replica/record-rows.ts";

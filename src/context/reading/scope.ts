@@ -1,8 +1,8 @@
 import type { Policies } from "../../access/policy/policies.ts";
 import type { Principal } from "../../access/principal.ts";
+import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
-import type { Connections, WorkspaceConnection } from "../../connectors/connections.ts";
-import type { RecordKind } from "../../connectors/records.ts";
+import type { RecordKind } from "../../records/schemas.ts";
 import type { Storage } from "../../storage/storage.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";

@@ -1,6 +1,6 @@
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
-import type { RecordKind } from "../../connectors/records.ts";
+import type { RecordKind } from "../../records/schemas.ts";
 import { unique } from "../linking/keys.ts";
 import { type Access, hasPersonalPermissions } from "../permissions/access.ts";
 import type { PolicyLimits } from "../permissions/policy-limits.ts";

@@ -1,5 +1,5 @@
-import { coreNameWords } from "../../connectors/account-keys.ts";
-import type { CommonRecord } from "../../connectors/records.ts";
+import { coreNameWords } from "../../records/company-name.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import { type Keys, keysOf, terms, unique } from "../linking/keys.ts";
 import { isWritten, mentionedBy, mentionKeys } from "../mentions/writing.ts";
 import { storableKey } from "./storable.ts";

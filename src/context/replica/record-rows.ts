@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { sql } from "kysely";
-import type { CommonRecord } from "../../connectors/records.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import { batchInsert } from "../../storage/batch-insert.ts";
 import type { DialectSql } from "../../storage/dialect-sql.ts";
 import type { Db } from "../../storage/storage.ts";

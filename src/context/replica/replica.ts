@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { CommonRecord, RecordKind } from "../../connectors/records.ts";
+import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import { DIALECT_SQL, type DialectSql, type Sql } from "../../storage/dialect-sql.ts";
 import type { Dialect, Storage } from "../../storage/storage.ts";
 import { unique } from "../linking/keys.ts";

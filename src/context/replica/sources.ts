@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
 import type { Selectable } from "kysely";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Db } from "../../storage/storage.ts";
 import type { Tables } from "../../storage/tables.ts";
-import { DEFAULT_SYNC } from "../../support/config-schema.ts";
+import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 
 /** The latest that a Date can be. */

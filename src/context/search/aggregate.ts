@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import Big from "big.js";
-import { type CommonRecord, type Money, moneySchema } from "../../connectors/records.ts";
+import { type CommonRecord, type Money, moneySchema } from "../../records/schemas.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
 import type { Coverage, ReadOptions } from "../reader.ts";

@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { RecordKind } from "../../connectors/records.ts";
+import type { RecordKind } from "../../records/schemas.ts";
 import type { DialectSql, PatternStep, Sql } from "../../storage/dialect-sql.ts";
 import { storable } from "../replica/storable.ts";
 import { locate } from "./field-paths.ts";

@@ -1,8 +1,8 @@
 import { bulkInsert } from "../../storage/statement.ts";
-import type { Config } from "../../support/config-schema.ts";
+import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
+import { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
-import { Outbound } from "../../support/outbound.ts";
 import { idRange } from "../replica/record-rows.ts";
 import { hasQueuedJob } from "../sync/jobs.ts";
 import type { Lease } from "../sync/lease.ts";

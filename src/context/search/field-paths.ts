@@ -1,4 +1,4 @@
-import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../connectors/records.ts";
+import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../records/schemas.ts";
 
 const PROVENANCE = ["connection", "entity"];
 

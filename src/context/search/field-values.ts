@@ -1,5 +1,5 @@
 import Big from "big.js";
-import { moneySchema } from "../../connectors/records.ts";
+import { moneySchema } from "../../records/schemas.ts";
 import { storable } from "../replica/storable.ts";
 
 /*

@@ -1,4 +1,4 @@
-import type { CommonRecord } from "../../connectors/records.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import { toAccount } from "../linking/company.ts";
 import { mergeKeys } from "../linking/keys.ts";
 import { Owners } from "../linking/owners.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { isObject } from "../../connectors/values.ts";
+import { isObject } from "../../support/collections.ts";
 import type { Scalar } from "./field-values.ts";
 
 const MOST_DEPTH = 24;

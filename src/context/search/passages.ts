@@ -1,4 +1,4 @@
-import type { CommonRecord, RecordOf } from "../../connectors/records.ts";
+import type { CommonRecord, RecordOf } from "../../records/schemas.ts";
 
 const PASSAGE_LENGTH = 800;
 const SENTENCE_BREAK = /(?<=[.!?…]["'”’)]?\s)(?=\S)(?<!\b(?:Mr|Mrs|Ms|Dr|St|vs|e\.g|i\.e)\.\s)|(?<=[。！？\n])(?=\S)/u;

@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { RecordKind } from "../../connectors/records.ts";
+import type { RecordKind } from "../../records/schemas.ts";
 import type { Sql } from "../../storage/dialect-sql.ts";
 import { INDEXED_FIELDS } from "../../storage/migrations/0004-context.ts";
 import type { Replica } from "../replica/replica.ts";

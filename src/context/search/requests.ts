@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { mappedRecordSchema, type RecordKind } from "../../connectors/records.ts";
+import { mappedRecordSchema, type RecordKind } from "../../records/schemas.ts";
 import { fieldSchema, filterSchema, sortSchema } from "./grammar.ts";
 
 const KINDS = mappedRecordSchema.options.map(({ shape }) => shape.kind.value);

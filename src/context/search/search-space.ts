@@ -1,4 +1,4 @@
-import type { RecordKind } from "../../connectors/records.ts";
+import type { RecordKind } from "../../records/schemas.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { unique } from "../linking/keys.ts";
 import { isWrittenKind } from "../mentions/writing.ts";

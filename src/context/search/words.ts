@@ -1,4 +1,4 @@
-import { normalised } from "../../support/normalised.ts";
+import { normalised } from "../../text/normalised.ts";
 
 /** PostgreSQL refuses to index a text past about a megabyte. Only a text with no sentence breaks comes near this. */
 const LONGEST_INDEXED = 50_000;

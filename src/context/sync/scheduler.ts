@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Connections, WorkspaceConnection } from "../../connectors/connections.ts";
+import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
 import type { Cluster, Job } from "../../storage/cluster/cluster.ts";
 import { announce, JobWorker } from "../../storage/cluster/job-worker.ts";
 import type { Storage } from "../../storage/storage.ts";

@@ -1,4 +1,4 @@
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Db } from "../../storage/storage.ts";
 import { isoOrNull } from "../../support/iso-time.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";

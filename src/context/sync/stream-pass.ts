@@ -1,7 +1,7 @@
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { ChangePage } from "../../connectors/connection.ts";
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
 import { pauseIfDue } from "../../connectors/pause.ts";
-import type { CommonRecord } from "../../connectors/records.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import type { Db } from "../../storage/storage.ts";
 import { unique } from "../linking/keys.ts";
 import { type PreparedRecord, prepare, storedRecords, storedRows, writeRecords } from "../replica/record-rows.ts";

@@ -1,4 +1,4 @@
-import type { WorkspaceConnection } from "../../connectors/connections.ts";
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";

@@ -1,9 +1,9 @@
 // Accounts for a request's words. A skill marks what it used, and whatever could have changed the answer is left over.
-import { nameWords } from "../../connectors/account-keys.ts";
-import { isEnglish } from "../../support/english-words.ts";
+import { nameWords } from "../../records/company-name.ts";
 import { opensAsRequest } from "../../tasks/request/prose.ts";
-import { ASIDES, isMedium, isRequestWord } from "../resolve/vocabulary.ts";
-import { CALENDAR_WORD } from "../spoken-dates.ts";
+import { isEnglish } from "../../text/english-words.ts";
+import { CALENDAR_WORD } from "../../text/spoken-dates.ts";
+import { ASIDES, isMedium, isRequestWord } from "../accounts/vocabulary.ts";
 import { type Clause, clausesOf, isAct, withoutJoints } from "./clauses.ts";
 
 interface Word {

@@ -1,7 +1,7 @@
 // Reads a period from a request's words, in UTC days. Quarters are the calendar's, and weeks start on Monday.
-import { formatDay } from "../dates.ts";
-import { addDays, MONTH, monthIn, readCount, readDay, SPOKEN_COUNT, SPOKEN_DAY } from "../spoken-dates.ts";
-import { joined } from "../wording.ts";
+import { formatDay } from "../../text/dates.ts";
+import { addDays, MONTH, monthIn, readCount, readDay, SPOKEN_COUNT, SPOKEN_DAY } from "../../text/spoken-dates.ts";
+import { joined } from "../../text/wording.ts";
 import { NEGATED, OCCASION } from "./ledger.ts";
 
 /** Both days are included. One that is missing leaves that end open. */

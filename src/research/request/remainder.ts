@@ -1,8 +1,8 @@
 // A report on one account covers much without being asked, so fewer of a request's words are left over.
-import { nameWords } from "../../connectors/account-keys.ts";
-import type { Dossier } from "../dossier.ts";
-import { namesIn } from "../resolve/known-names.ts";
-import { isRequestWord } from "../resolve/vocabulary.ts";
+import { nameWords } from "../../records/company-name.ts";
+import { namesIn } from "../accounts/known-names.ts";
+import { isRequestWord } from "../accounts/vocabulary.ts";
+import type { Dossier } from "../dossier/dossier.ts";
 import { remarksAbout } from "../sections/conversations.ts";
 import type { Signal } from "../signals/signal.ts";
 import { isQualifier } from "./ledger.ts";

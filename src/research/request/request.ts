@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { nameWords } from "../../connectors/account-keys.ts";
-import { isObject } from "../../connectors/values.ts";
+import { nameWords } from "../../records/company-name.ts";
+import { isObject } from "../../support/collections.ts";
 import { describeIssues } from "../../support/errors.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
-import { isAddress, readText } from "../resolve/mentions.ts";
-import { editDistance } from "../resolve/name-match.ts";
-import type { Subject } from "../resolve/search.ts";
-import { isRequestWord, type Topic, topicOf } from "../resolve/vocabulary.ts";
+import { isAddress, readText } from "../accounts/mentions.ts";
+import { editDistance } from "../accounts/name-match.ts";
+import type { Subject } from "../accounts/search.ts";
+import { isRequestWord, type Topic, topicOf } from "../accounts/vocabulary.ts";
 import { askingText } from "./clauses.ts";
 import { NEGATED, OCCASION, WordLedger } from "./ledger.ts";
 

@@ -1,11 +1,11 @@
-import { nameWords } from "../../connectors/account-keys.ts";
-import type { RecordOf } from "../../connectors/records.ts";
-import { formatDay, inTimeOrder } from "../dates.ts";
-import { type Dossier, happenedAt } from "../dossier.ts";
-import type { Finding } from "../evidence.ts";
-import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, remarksOf } from "../remarks.ts";
+import { nameWords } from "../../records/company-name.ts";
+import type { RecordOf } from "../../records/schemas.ts";
+import { formatDay, inTimeOrder } from "../../text/dates.ts";
+import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
+import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, remarksOf } from "../dossier/remarks.ts";
+import type { Finding } from "../report/evidence.ts";
 import { recentRemarks } from "../signals/from-calls.ts";
-import { clip, excerpt, joined, quoted, sentence } from "../wording.ts";
 
 /** Words that mark a need, a verdict or a decision, as against small talk. */
 const SUBSTANCE =

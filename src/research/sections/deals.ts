@@ -1,10 +1,10 @@
-import type { RecordOf } from "../../connectors/records.ts";
-import { formatDay, inTimeOrder, isAfter } from "../dates.ts";
-import type { Dossier } from "../dossier.ts";
-import type { Citation, Finding } from "../evidence.ts";
-import { formatMoney, formatTotal } from "../money.ts";
-import { dealName, dealsWith } from "../standing.ts";
-import { clip, count, groupDigits, joined, quoted } from "../wording.ts";
+import type { RecordOf } from "../../records/schemas.ts";
+import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
+import { clip, count, groupDigits, joined, quoted } from "../../text/wording.ts";
+import { dealName, dealsWith } from "../dossier/account-facts.ts";
+import type { Dossier } from "../dossier/dossier.ts";
+import type { Citation, Finding } from "../report/evidence.ts";
+import { formatMoney, formatTotal } from "../report/money.ts";
 
 type Deal = RecordOf<"deal">;
 

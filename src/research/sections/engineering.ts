@@ -1,9 +1,9 @@
-import type { RecordOf } from "../../connectors/records.ts";
-import { daysUntil, formatDay, inTimeOrder } from "../dates.ts";
-import type { Dossier } from "../dossier.ts";
-import type { Finding } from "../evidence.ts";
-import { mostUrgentFirst } from "../standing.ts";
-import { clip, count, groupDigits, joined, quoted } from "../wording.ts";
+import type { RecordOf } from "../../records/schemas.ts";
+import { daysUntil, formatDay, inTimeOrder } from "../../text/dates.ts";
+import { clip, count, groupDigits, joined, quoted } from "../../text/wording.ts";
+import { mostUrgentFirst } from "../dossier/account-facts.ts";
+import type { Dossier } from "../dossier/dossier.ts";
+import type { Finding } from "../report/evidence.ts";
 
 type Issue = RecordOf<"issue">;
 

@@ -1,9 +1,9 @@
-import { formatDay, relativeDay } from "../dates.ts";
-import { type Dossier, happenedAt } from "../dossier.ts";
-import type { Finding } from "../evidence.ts";
+import { formatDay, relativeDay } from "../../text/dates.ts";
+import { joined, quoted, sentence } from "../../text/wording.ts";
+import { dealName, nextRenewal } from "../dossier/account-facts.ts";
+import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import type { Finding } from "../report/evidence.ts";
 import type { Signal } from "../signals/signal.ts";
-import { dealName, nextRenewal } from "../standing.ts";
-import { joined, quoted, sentence } from "../wording.ts";
 import { dealTotals, lastClosed, rankedOpenDeals } from "./deals.ts";
 
 const MAX_HEADLINES = 3;

@@ -1,11 +1,11 @@
-import type { RecordOf } from "../../connectors/records.ts";
 import type { Account } from "../../context/reader.ts";
-import { formatDay } from "../dates.ts";
-import { type Dossier, happenedAt } from "../dossier.ts";
-import type { Finding } from "../evidence.ts";
-import { formatMoney } from "../money.ts";
-import { peopleOf } from "../people.ts";
-import { clip, count, joined, sentence } from "../wording.ts";
+import type { RecordOf } from "../../records/schemas.ts";
+import { formatDay } from "../../text/dates.ts";
+import { clip, count, joined, sentence } from "../../text/wording.ts";
+import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import { peopleOf } from "../dossier/people.ts";
+import type { Finding } from "../report/evidence.ts";
+import { formatMoney } from "../report/money.ts";
 
 type Profile = RecordOf<"account">;
 type Fact = (profile: Profile, account: Account) => string | false | null;

@@ -1,11 +1,11 @@
-import type { RecordOf } from "../../connectors/records.ts";
-import { daysUntil, formatDay, inTimeOrder, isAfter } from "../dates.ts";
-import type { Dossier } from "../dossier.ts";
-import type { Finding } from "../evidence.ts";
-import { formatMoney, formatTotal } from "../money.ts";
-import { MAX_QUOTE_LENGTH } from "../remarks.ts";
-import { openTickets, owed, ticketName, unpaidInvoices } from "../standing.ts";
-import { clip, count, excerpt, groupDigits, joined, quoted } from "../wording.ts";
+import type { RecordOf } from "../../records/schemas.ts";
+import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
+import { clip, count, excerpt, groupDigits, joined, quoted } from "../../text/wording.ts";
+import { openTickets, owed, ticketName, unpaidInvoices } from "../dossier/account-facts.ts";
+import type { Dossier } from "../dossier/dossier.ts";
+import { MAX_QUOTE_LENGTH } from "../dossier/remarks.ts";
+import type { Finding } from "../report/evidence.ts";
+import { formatMoney, formatTotal } from "../report/money.ts";
 
 function describeTicket(record: RecordOf<"ticket">, asOf: string): Finding {
   const { id, priority, status, createdAt, requester, comments, description } = record;

@@ -1,13 +1,13 @@
-import type { RecordOf } from "../../connectors/records.ts";
 import { overlaps } from "../../context/linking/keys.ts";
 import { companyName, hasFirstWord, placesOf, sightingsOf } from "../../context/mentions/company-name.ts";
 import { readProse } from "../../context/mentions/prose.ts";
 import { idsIn, titleOf } from "../../context/mentions/writing.ts";
 import type { Account } from "../../context/reader.ts";
-import { formatDay, inTimeOrder, isAfter } from "../dates.ts";
-import type { Dossier } from "../dossier.ts";
-import type { Finding } from "../evidence.ts";
-import { clip, excerpt, joined, quoted } from "../wording.ts";
+import type { RecordOf } from "../../records/schemas.ts";
+import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
+import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
+import type { Dossier } from "../dossier/dossier.ts";
+import type { Finding } from "../report/evidence.ts";
 
 const QUOTE_LENGTH = 200;
 /** Shorter than this is "thanks" or "on it". */

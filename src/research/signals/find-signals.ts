@@ -1,4 +1,4 @@
-import type { Dossier } from "../dossier.ts";
+import type { Dossier } from "../dossier/dossier.ts";
 import { goneQuiet, singleContact } from "./from-absence.ts";
 import { callSignals } from "./from-calls.ts";
 import { cancellation, overdueInvoices, slippedDeals, urgentTicket } from "./from-records.ts";

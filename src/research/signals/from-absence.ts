@@ -1,9 +1,9 @@
-import type { CommonRecord } from "../../connectors/records.ts";
-import { daysUntil, formatDay, inTimeOrder, isAfter } from "../dates.ts";
-import { type Dossier, happenedAt } from "../dossier.ts";
-import { peopleOf } from "../people.ts";
-import { personKey } from "../speakers.ts";
-import { clip, count } from "../wording.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
+import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
+import { clip, count } from "../../text/wording.ts";
+import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import { peopleOf } from "../dossier/people.ts";
+import { personKey } from "../dossier/speakers.ts";
 import type { Signal } from "./signal.ts";
 
 // These signals rest on what is missing. Each needs every source read in full, and a record that proves

@@ -1,7 +1,7 @@
-import { nameWords, normaliseName } from "../../connectors/account-keys.ts";
-import { daysUntil } from "../dates.ts";
-import { type Dossier, happenedAt } from "../dossier.ts";
-import { quoteRemark, type Remark, remarksOf, speakerOf } from "../remarks.ts";
+import { nameWords, normaliseName } from "../../records/company-name.ts";
+import { daysUntil } from "../../text/dates.ts";
+import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import { quoteRemark, type Remark, remarksOf, speakerOf } from "../dossier/remarks.ts";
 import { competitorFinder, isPromise, objectsToPrice } from "./phrases.ts";
 import type { Signal } from "./signal.ts";
 

@@ -1,8 +1,16 @@
-import { daysUntil, formatDay, inTimeOrder, relativeDay } from "../dates.ts";
-import type { Dossier } from "../dossier.ts";
-import { formatTotal } from "../money.ts";
-import { dealName, dealsWith, nextRenewal, openTickets, owed, ticketName, unpaidInvoices } from "../standing.ts";
-import { clip, count, joined, sentence } from "../wording.ts";
+import { daysUntil, formatDay, inTimeOrder, relativeDay } from "../../text/dates.ts";
+import { clip, count, joined, sentence } from "../../text/wording.ts";
+import {
+  dealName,
+  dealsWith,
+  nextRenewal,
+  openTickets,
+  owed,
+  ticketName,
+  unpaidInvoices,
+} from "../dossier/account-facts.ts";
+import type { Dossier } from "../dossier/dossier.ts";
+import { formatTotal } from "../report/money.ts";
 import type { Signal } from "./signal.ts";
 
 const RENEWAL_NEAR_DAYS = 90;

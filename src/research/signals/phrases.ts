@@ -1,5 +1,5 @@
-import { nameWords } from "../../connectors/account-keys.ts";
-import { CAPITALISED_ANYWAY } from "../resolve/vocabulary.ts";
+import { nameWords } from "../../records/company-name.ts";
+import { CAPITALISED_ANYWAY } from "../accounts/vocabulary.ts";
 
 const NEGATION = /\b(?:not|no|never|neither|nor|without|hardly|nobody|stopped|ruled out|decided against)\b|n't\b/i;
 const CLAUSE_BREAK = /[,;:—]|\b(?:but|however|although|though|because|so|and(?= (?:we|i|the|it)\b))\b/i;

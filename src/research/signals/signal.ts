@@ -1,4 +1,4 @@
-import type { Finding } from "../evidence.ts";
+import type { Finding } from "../report/evidence.ts";
 
 /** Weightiest first. */
 export const SIGNAL_KINDS = [

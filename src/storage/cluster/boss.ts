@@ -1,5 +1,5 @@
-import { type Db as BossDb, PgBoss } from "pg-boss";
 import type pg from "pg";
+import { type Db as BossDb, PgBoss } from "pg-boss";
 import type { Logger } from "../../support/log.ts";
 import { QUEUES } from "./cluster.ts";
 

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type pg from "pg";
 import type { Logger } from "../../support/log.ts";
-import type { PostgresNotifications } from "../postgres-notifications.ts";
+import type { PostgresNotifications } from "../postgres/postgres-notifications.ts";
 import { statement } from "../statement.ts";
 import type { Db } from "../storage.ts";
 import { startBoss } from "./boss.ts";

@@ -6,7 +6,7 @@ import pg from "pg";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import { openStorage } from "../open.ts";
-import { SQLITE_FILE } from "../sqlite.ts";
+import { SQLITE_FILE } from "../sqlite/sqlite.ts";
 import { type CopiedTable, copyTable, countRows } from "./copy-table.ts";
 import { quoted, type SourceTable, sourceTables } from "./source-tables.ts";
 

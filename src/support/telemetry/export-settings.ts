@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Config } from "../config-schema.ts";
+import type { Config } from "../config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../errors.ts";
 
 export interface ExportSettings {

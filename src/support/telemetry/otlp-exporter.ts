@@ -5,8 +5,8 @@ import { type ExportResult, ExportResultCode } from "@opentelemetry/core";
 import { JsonTraceSerializer, ProtobufTraceSerializer } from "@opentelemetry/otlp-transformer";
 import type { ReadableSpan, SpanExporter } from "@opentelemetry/sdk-trace";
 import { AttacheError } from "../errors.ts";
+import type { Outbound } from "../http/outbound.ts";
 import type { Logger } from "../log.ts";
-import type { Outbound } from "../outbound.ts";
 import type { ExportSettings } from "./export-settings.ts";
 
 const RETRY_STATUSES = [429, 502, 503, 504];

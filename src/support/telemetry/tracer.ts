@@ -14,9 +14,9 @@ import {
   TraceIdRatioBasedSampler,
   TracerProvider,
 } from "@opentelemetry/sdk-trace";
-import { readIdentity } from "../identity.ts";
+import { readIdentity } from "../config/identity.ts";
+import type { Outbound } from "../http/outbound.ts";
 import type { Logger } from "../log.ts";
-import type { Outbound } from "../outbound.ts";
 import type { ExportSettings } from "./export-settings.ts";
 import { OtlpExporter } from "./otlp-exporter.ts";
 

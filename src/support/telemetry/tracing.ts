@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { IncomingMessage } from "node:http";
-import type { Config } from "../config-schema.ts";
+import type { Config } from "../config/config-schema.ts";
 import { AttacheError } from "../errors.ts";
+import type { Outbound } from "../http/outbound.ts";
 import type { Logger } from "../log.ts";
-import type { Outbound } from "../outbound.ts";
 import { readExportSettings } from "./export-settings.ts";
 import type { Attributes, Span, SpanOptions, TraceHeaders, Tracer } from "./tracer.ts";
 

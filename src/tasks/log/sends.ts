@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { findLocalSend, findSharedSends, type StoredSend } from "../../storage/send-index.ts";
+import { findLocalSend, findSharedSends, type StoredSend } from "../../storage/sqlite/send-index.ts";
 import { bulkInsert, statement } from "../../storage/statement.ts";
 import type { Db } from "../../storage/storage.ts";
 import type { Tables } from "../../storage/tables.ts";

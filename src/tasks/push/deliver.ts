@@ -1,9 +1,9 @@
 import type { UpdateObject } from "kysely";
-import type { Vault } from "../../access/vault.ts";
+import type { Vault } from "../../access/vault/vault.ts";
 import type { Tables } from "../../storage/tables.ts";
 import { messageOf } from "../../support/errors.ts";
+import type { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
-import type { Outbound } from "../../support/outbound.ts";
 import type { Batch } from "../log/batch.ts";
 import type { LoggedEvent } from "../log/events.ts";
 import { readEvents } from "../log/read-events.ts";

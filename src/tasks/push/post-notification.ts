@@ -1,4 +1,4 @@
-import type { Outbound } from "../../support/outbound.ts";
+import type { Outbound } from "../../support/http/outbound.ts";
 import type { PushTarget } from "./push-configs.ts";
 
 const TIMEOUT_MS = 10_000;

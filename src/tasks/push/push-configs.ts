@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import type { Vault } from "../../access/vault.ts";
+import type { Vault } from "../../access/vault/vault.ts";
 import type { Tables } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
-import type { Outbound } from "../../support/outbound.ts";
+import type { Outbound } from "../../support/http/outbound.ts";
 import type { Batch } from "../log/batch.ts";
 import type { TaskLog } from "../log/task-log.ts";
 import { findTask, type Owner, requireOwned, type TaskRow } from "../log/task-row.ts";

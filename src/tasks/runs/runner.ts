@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isOutage } from "../../storage/outage.ts";
-import type { Config } from "../../support/config-schema.ts";
+import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import type { Feed } from "../log/feed.ts";

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { claimsOf, stateOf, textOf } from "../../support/client.ts";
-import { connectorFile, startStandIn } from "../../support/connector.ts";
-import { answer, call, type Seen, scriptedModel, type Turn } from "../../support/model.ts";
-import { installation } from "../../support/process.ts";
-import { eventually, settled } from "../../support/wait.ts";
+import { claimsOf, stateOf, textOf } from "../../fixtures/client.ts";
+import { connectorFile, startStandIn } from "../../fixtures/connector.ts";
+import { answer, call, type Seen, scriptedModel, type Turn } from "../../fixtures/model.ts";
+import { installation } from "../../fixtures/process.ts";
+import { eventually, settled } from "../../fixtures/wait.ts";
 
 const execute = (entity: string, action: string, params = {}) =>
   call("execute", { connection: "crm", entity, action, params });

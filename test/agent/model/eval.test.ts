@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { QUESTIONS } from "../../../bench/eval/questions.ts";
 import { routeRequest } from "../../../src/agent/routing/route-request.ts";
 import { packagePath } from "../../../src/support/package-root.ts";
-import { answer, call, type Seen, scriptedModel } from "../../support/model.ts";
+import { answer, call, type Seen, scriptedModel } from "../../fixtures/model.ts";
 
 test("there are at least 40 questions, each with an answer, and none is settled without the model", () => {
   expect(QUESTIONS.length).toBeGreaterThanOrEqual(40);
@@ -22,7 +22,7 @@ test("the eval tells a right answer from one that is true and beside the point",
         : answer(["They come to $441,540.", id("441540")]),
   ]);
   const args = ["--model", "scripted", "--api", "chat", "--base-url", settings.baseUrl, "--only", "add up to"];
-  const script = ["--conditions=attache-source", packagePath("bench/eval.ts"), ...args];
+  const script = [packagePath("bench/eval.ts"), ...args];
   const { stdout } = await promisify(execFile)(process.execPath, script, { env: {} });
   expect(stdout).toMatch(/right .* USD.*\nWRONG .* EUR.* lacks 81300\n\nscripted: 1 of 2 right/);
 });

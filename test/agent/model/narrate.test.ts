@@ -1,12 +1,12 @@
 import { MockLanguageModelV4 } from "ai/test";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { startServer } from "../../../src/server.ts";
-import { parseConfig } from "../../../src/support/load-config.ts";
+import { parseConfig } from "../../../src/support/config/load-config.ts";
 import { createLogger } from "../../../src/support/log.ts";
-import { connect, reportOf, stateOf, summarise, textOf } from "../../support/client.ts";
-import { APIS, call, modelServer, type Seen, section } from "../../support/model.ts";
-import { asOfSample, SAMPLE, sampleConfig } from "../../support/sample.ts";
-import { testLocation } from "../../support/storage.ts";
+import { connect, reportOf, stateOf, summarise, textOf } from "../../fixtures/client.ts";
+import { APIS, call, modelServer, type Seen, section } from "../../fixtures/model.ts";
+import { asOfSample, SAMPLE, sampleConfig } from "../../fixtures/sample.ts";
+import { testLocation } from "../../fixtures/storage.ts";
 
 const RESEARCH = asOfSample("Research Acme Corporation");
 const ids = (task: any) => reportOf(task).sections.map(({ id }: any) => id);

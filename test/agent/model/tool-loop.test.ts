@@ -1,8 +1,8 @@
 import { describe, expect, test, vi } from "vitest";
-import { claimsOf, reportOf, stateOf, summarise, textOf } from "../../support/client.ts";
-import { APIS, answer, call, MODEL_KEY, modelServer, type Seen, section } from "../../support/model.ts";
-import { asOfSample } from "../../support/sample.ts";
-import { DIALECTS } from "../../support/storage.ts";
+import { claimsOf, reportOf, stateOf, summarise, textOf } from "../../fixtures/client.ts";
+import { APIS, answer, call, MODEL_KEY, modelServer, type Seen, section } from "../../fixtures/model.ts";
+import { asOfSample } from "../../fixtures/sample.ts";
+import { DIALECTS } from "../../fixtures/storage.ts";
 
 const QUESTION = asOfSample(
   "Which renewals this quarter have an open urgent ticket, and what did they say about price?",

@@ -2,7 +2,7 @@ import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { FilesConnection } from "../../../src/connectors/files/files-connection.ts";
-import { accountKeys } from "../../support/connector.ts";
+import { accountKeys } from "../../fixtures/connector.ts";
 import { openFiles } from "./support.ts";
 
 const deals = (count) =>

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { accountKeys } from "../../support/connector.ts";
+import { accountKeys } from "../../fixtures/connector.ts";
 import { openFiles } from "./support.ts";
 
 const ACCOUNTS =

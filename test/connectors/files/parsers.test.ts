@@ -7,7 +7,7 @@ import { parseTranscript } from "../../../src/connectors/files/formats/transcrip
 import { parseDate } from "../../../src/connectors/files/values/dates.ts";
 import { readOutcome } from "../../../src/connectors/files/values/labels.ts";
 import { parseAmount } from "../../../src/connectors/files/values/numbers.ts";
-import { mappedRecordSchema } from "../../../src/connectors/records.ts";
+import { mappedRecordSchema } from "../../../src/records/schemas.ts";
 
 const runs = { seed: 20_260_101, numRuns: 300 };
 const from = (alphabet: string) => fc.string({ unit: fc.constantFrom(...alphabet.split("")), maxLength: 24 });

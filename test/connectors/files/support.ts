@@ -1,7 +1,7 @@
 import { zipSync } from "fflate";
 import { FilesConnection } from "../../../src/connectors/files/files-connection.ts";
-import { accountKeys } from "../../support/connector.ts";
-import { tempFolder } from "../../support/temp-folder.ts";
+import { accountKeys } from "../../fixtures/connector.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
 
 export function openFiles(files, config = {}) {
   const folder = tempFolder(files);

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { FilesConnection } from "../../../src/connectors/files/files-connection.ts";
-import { accountKeys } from "../../support/connector.ts";
-import { hasTestData, testDataPath } from "../../support/test-data.ts";
+import { accountKeys } from "../../fixtures/connector.ts";
+import { hasTestData, testDataPath } from "../../fixtures/test-data.ts";
 import { openFiles } from "./support.ts";
 
 test("Salesforce Data Loader files and a report", async () => {

@@ -1,15 +1,15 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { createConnection } from "../../../src/connectors/open-connection.ts";
-import { connectionSchema } from "../../../src/support/config-schema.ts";
-import { Outbound } from "../../../src/support/outbound.ts";
-import { LOOPBACK_ONLY, operatorOf } from "../../support/api.ts";
-import { claimsOf, reportOf, stateOf, textOf } from "../../support/client.ts";
-import { startStandIn } from "../../support/connector.ts";
-import { answer, call, modelServer } from "../../support/model.ts";
-import { asOfSample, SAMPLE, sampleConfig } from "../../support/sample.ts";
-import { testServer } from "../../support/server.ts";
-import { Reply } from "../../support/stand-in.ts";
-import { eventually } from "../../support/wait.ts";
+import { createConnection } from "../../../src/connections/open-connection.ts";
+import { connectionSchema } from "../../../src/support/config/config-schema.ts";
+import { Outbound } from "../../../src/support/http/outbound.ts";
+import { LOOPBACK_ONLY, operatorOf } from "../../fixtures/api.ts";
+import { claimsOf, reportOf, stateOf, textOf } from "../../fixtures/client.ts";
+import { startStandIn } from "../../fixtures/connector.ts";
+import { answer, call, modelServer } from "../../fixtures/model.ts";
+import { asOfSample, SAMPLE, sampleConfig } from "../../fixtures/sample.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { Reply } from "../../fixtures/stand-in.ts";
+import { eventually } from "../../fixtures/wait.ts";
 import { TOKEN, wikiServer } from "./server.ts";
 
 const reads = ["find_page", "echo", "broken", "huge", "hang"];

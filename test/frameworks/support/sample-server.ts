@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import type { TestProject } from "vitest/node";
-import { freePort } from "../../support/free-port.ts";
+import { freePort } from "../../fixtures/free-port.ts";
 
 declare module "vitest" {
   interface ProvidedContext {

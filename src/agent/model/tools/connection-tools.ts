@@ -1,8 +1,8 @@
 import { z } from "zod";
 import type { Action, EntityDescription } from "../../../connectors/connection.ts";
 import type { ReadOptions } from "../../../context/reader.ts";
-import { escapeMarkdown } from "../../../research/markdown-text.ts";
 import { AttacheError, type ErrorCode } from "../../../support/errors.ts";
+import { escapeMarkdown } from "../../../text/markdown-text.ts";
 import type { Findings } from "../retrieved.ts";
 import { rowItems } from "./items.ts";
 import { advice, defineTool, read, type ToolResult, type ToolScope } from "./tool.ts";

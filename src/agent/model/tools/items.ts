@@ -1,10 +1,10 @@
-import { isObject, listOf, textOf } from "../../../connectors/values.ts";
+import { withoutLinks } from "../../../claims/links.ts";
 import type { Coverage } from "../../../context/reader.ts";
 import type { FoundRecord } from "../../../context/search/found-records.ts";
 import type { TextHit } from "../../../context/search/search-text.ts";
-import { withoutLinks } from "../../../research/claims/links.ts";
-import { type Evidence, linkTo } from "../../../research/evidence.ts";
-import { clip } from "../../../research/wording.ts";
+import { type Evidence, linkTo } from "../../../research/report/evidence.ts";
+import { isObject, listOf, textOf } from "../../../support/collections.ts";
+import { clip } from "../../../text/wording.ts";
 import type { Item } from "../retrieved.ts";
 
 const PLUMBING = ["raw", "readers", "externalIds", "account", "url", "fetchedAt", "connection", "startMs", "endMs"];

@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { plainText } from "../../../research/claims/links.ts";
-import { escapeMarkdown } from "../../../research/markdown-text.ts";
-import { excerpt } from "../../../research/wording.ts";
+import { plainText } from "../../../claims/links.ts";
 import type { SkillMessage } from "../../../tasks/task-api.ts";
-import type { Skill } from "../../skills/skill.ts";
-import { listSkillFiles, readInsideSkill } from "../../skills/skill-folder.ts";
+import { escapeMarkdown } from "../../../text/markdown-text.ts";
+import { excerpt } from "../../../text/wording.ts";
+import type { Skill } from "../../skill-loading/skill.ts";
+import { listSkillFiles, readInsideSkill } from "../../skill-loading/skill-folder.ts";
 import type { Findings } from "../retrieved.ts";
 import { origin } from "./items.ts";
 import { advice, defineTool, read } from "./tool.ts";

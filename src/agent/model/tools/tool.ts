@@ -1,10 +1,10 @@
 import type { z } from "zod";
-import { isObject } from "../../../connectors/values.ts";
+import type { ClaimChecker } from "../../../claims/claim-checker.ts";
 import type { ReadOptions } from "../../../context/reader.ts";
-import type { ClaimChecker } from "../../../research/claims/claim-checker.ts";
+import { isObject } from "../../../support/collections.ts";
 import { describeIssues } from "../../../support/errors.ts";
-import type { Skill, SkillTask } from "../../skills/skill.ts";
-import type { WriteOutcome } from "../../writes/approved-write.ts";
+import type { WriteOutcome } from "../../approval/approved-write.ts";
+import type { Skill, SkillTask } from "../../skill-loading/skill.ts";
 import { toolSpec } from "../draft.ts";
 import type { ToolSpec } from "../request-model.ts";
 import { type Findings, Retrieved } from "../retrieved.ts";

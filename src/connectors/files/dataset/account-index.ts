@@ -1,5 +1,5 @@
-import { coreNameWords, nameWords, normaliseName } from "../../account-keys.ts";
-import type { RecordOf } from "../../records.ts";
+import { coreNameWords, nameWords, normaliseName } from "../../../records/company-name.ts";
+import type { RecordOf } from "../../../records/schemas.ts";
 import type { Clues } from "../mapping/draft.ts";
 import { domainsOf } from "../mapping/record-fields.ts";
 import { Multimap } from "./multimap.ts";

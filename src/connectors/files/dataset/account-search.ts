@@ -1,4 +1,4 @@
-import { coreNameWords, normaliseName } from "../../account-keys.ts";
+import { coreNameWords, normaliseName } from "../../../records/company-name.ts";
 import type { Account } from "./account-index.ts";
 import { Multimap } from "./multimap.ts";
 

@@ -1,5 +1,5 @@
-import { companyDomain } from "../../account-keys.ts";
-import type { CommonRecord, RecordOf } from "../../records.ts";
+import { companyDomain } from "../../../records/company-name.ts";
+import type { CommonRecord, RecordOf } from "../../../records/schemas.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { eachPaced } from "../pace.ts";

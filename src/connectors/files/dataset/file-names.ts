@@ -1,4 +1,4 @@
-import { nameWords } from "../../account-keys.ts";
+import { nameWords } from "../../../records/company-name.ts";
 import { type Account, type AccountIndex, legalForm, type Match } from "./account-index.ts";
 
 /** Words that may stand beside a company's name in a file name without making it another company's. */

@@ -1,5 +1,5 @@
-import { normaliseName } from "../../account-keys.ts";
-import { mappedRecordSchema } from "../../records.ts";
+import { normaliseName } from "../../../records/company-name.ts";
+import { mappedRecordSchema } from "../../../records/schemas.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { eachPaced } from "../pace.ts";
 import { type Account, type AccountIndex, legalForm } from "./account-index.ts";

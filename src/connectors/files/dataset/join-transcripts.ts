@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { RecordOf } from "../../records.ts";
+import type { RecordOf } from "../../../records/schemas.ts";
 import type { Clues, Draft } from "../mapping/draft.ts";
 import { Multimap } from "./multimap.ts";
 

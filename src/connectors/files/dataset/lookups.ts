@@ -1,6 +1,6 @@
-import { companyDomain, normaliseName } from "../../account-keys.ts";
+import { companyDomain, normaliseName } from "../../../records/company-name.ts";
+import type { CommonRecord } from "../../../records/schemas.ts";
 import type { AccountKeys, AccountQuery, RecordSet } from "../../connection.ts";
-import type { CommonRecord } from "../../records.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import { type Account, exactKey, idKey } from "./account-index.ts";
 import type { Dataset } from "./dataset.ts";

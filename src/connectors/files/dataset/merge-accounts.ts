@@ -1,4 +1,4 @@
-import { normaliseName } from "../../account-keys.ts";
+import { normaliseName } from "../../../records/company-name.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { eachPaced } from "../pace.ts";
 import { type Account, exactKey } from "./account-index.ts";

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { CommonRecord } from "../../records.ts";
+import type { CommonRecord } from "../../../records/schemas.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { eachPaced } from "../pace.ts";
 import { idKey } from "./account-index.ts";

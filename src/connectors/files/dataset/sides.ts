@@ -1,5 +1,5 @@
-import { companyDomain, coreNameWords, nameWords } from "../../account-keys.ts";
-import type { RecordOf } from "../../records.ts";
+import { companyDomain, coreNameWords, nameWords } from "../../../records/company-name.ts";
+import type { RecordOf } from "../../../records/schemas.ts";
 import { type Person, sideOf } from "../values/people.ts";
 import type { Account } from "./account-index.ts";
 import { Multimap } from "./multimap.ts";

@@ -1,4 +1,4 @@
-import { normalised } from "../../../support/normalised.ts";
+import { normalised } from "../../../text/normalised.ts";
 
 /** A number that the format itself types as one, so that its "." is certainly a decimal mark. */
 export interface NumberCell {

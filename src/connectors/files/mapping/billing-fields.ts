@@ -1,5 +1,5 @@
 import Big from "big.js";
-import type { Money } from "../../records.ts";
+import type { Money } from "../../../records/schemas.ts";
 import { parseDate } from "../values/dates.ts";
 import { readFlag, readInvoiceStatus, readSubscriptionStatus } from "../values/labels.ts";
 import type { RowReader } from "./row-reader.ts";

@@ -1,6 +1,6 @@
 import { cellText } from "../formats/table.ts";
 import { parseTranscript } from "../formats/transcript.ts";
-import { emailsIn, parsePeople, type Person, sideOf } from "../values/people.ts";
+import { emailsIn, type Person, parsePeople, sideOf } from "../values/people.ts";
 import { headerKey } from "./columns.ts";
 import type { RowReader } from "./row-reader.ts";
 

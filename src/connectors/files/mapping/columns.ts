@@ -1,4 +1,4 @@
-import { nameWords } from "../../account-keys.ts";
+import { nameWords } from "../../../records/company-name.ts";
 import type { Settings } from "../config.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import { cellText, type Row } from "../formats/table.ts";

@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { type CommonRecord, mappedRecordSchema } from "../../records.ts";
+import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
 import { ENTITY_KINDS, type Entity } from "../entities.ts";
 import { emailsIn } from "../values/people.ts";
 import { TRANSCRIPT_FILE } from "./call-fields.ts";

@@ -1,4 +1,4 @@
-import { companyDomain } from "../../account-keys.ts";
+import { companyDomain } from "../../../records/company-name.ts";
 import type { Entity } from "../entities.ts";
 import { parseDate } from "../values/dates.ts";
 import { readFlag, readNoteType, readPriority, readTicketOpen } from "../values/labels.ts";

@@ -1,4 +1,4 @@
-import type { Money } from "../../records.ts";
+import type { Money } from "../../../records/schemas.ts";
 import type { Settings } from "../config.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { type Cell, cellText, type Row } from "../formats/table.ts";

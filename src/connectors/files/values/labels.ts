@@ -1,4 +1,4 @@
-import { nameWords } from "../../account-keys.ts";
+import { nameWords } from "../../../records/company-name.ts";
 
 const LONGEST_LABEL = 200;
 

@@ -1,6 +1,6 @@
 // What Ann asks of a release before its data is saved. Between them, these reach every named step of the built-in skills.
 import { hash } from "node:crypto";
-import type { TestClient } from "../../../support/client.ts";
+import type { TestClient } from "../../../fixtures/client.ts";
 
 export interface Conversation {
   /** Left out, the model takes the request. */

@@ -2,9 +2,9 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { apiAs } from "../../../support/api.ts";
-import { connect, stateOf } from "../../../support/client.ts";
-import { GONG_AUTH } from "../../../support/vendors/gong.ts";
+import { apiAs } from "../../../fixtures/api.ts";
+import { connect, stateOf } from "../../../fixtures/client.ts";
+import { GONG_AUTH } from "../../../fixtures/vendors/gong.ts";
 import { type Defer, install } from "../checkout.ts";
 import { CONVERSATIONS, converse, digestOf } from "./conversations.ts";
 import { dumpPostgres, dumpSqlite, newDatabase } from "./dumps.ts";

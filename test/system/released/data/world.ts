@@ -1,9 +1,9 @@
 // The fictional vendors, model and clock around a recorded installation. A release's data describes these records,
 // so add to them and never change one.
 import path from "node:path";
-import { Reply, StandIn } from "../../../support/stand-in.ts";
-import { Gong, outsider } from "../../../support/vendors/gong.ts";
-import { HubSpot } from "../../../support/vendors/hubspot.ts";
+import { Reply, StandIn } from "../../../fixtures/stand-in.ts";
+import { Gong, outsider } from "../../../fixtures/vendors/gong.ts";
+import { HubSpot } from "../../../fixtures/vendors/hubspot.ts";
 import type { Defer, Installation } from "../checkout.ts";
 
 /** The server's clock when data is recorded. */

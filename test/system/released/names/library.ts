@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { API, SymbolFlags, type Symbol as TypeSymbol, type Type, TypeFlags } from "typescript/sync";
+import { API, SymbolFlags, type Type, TypeFlags, type Symbol as TypeSymbol } from "typescript/sync";
 import type { Installation } from "../checkout.ts";
 import { anyOf, distinct, member, type Names } from "./names.ts";
 

@@ -1,1 +1,0 @@
-export { researchAccount as default } from "#attache/research/account-research";

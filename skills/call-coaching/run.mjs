@@ -1,1 +1,0 @@
-export { coachCalls as default } from "#attache/research/calls/call-coaching";

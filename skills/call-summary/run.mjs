@@ -1,1 +1,0 @@
-export { summariseCall as default } from "#attache/research/calls/call-summary";

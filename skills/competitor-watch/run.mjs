@@ -1,1 +1,0 @@
-export { watchCompetitors as default } from "#attache/research/competitors/competitor-watch";

@@ -1,1 +1,0 @@
-export { queryConnector as default } from "#attache/agent/writes/connector-query";

@@ -1,1 +1,0 @@
-export { assessDeals as default } from "#attache/research/pipeline/deal-risk";

@@ -1,1 +1,0 @@
-export { prepareMeeting as default } from "#attache/research/meeting/meeting-prep";

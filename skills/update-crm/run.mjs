@@ -1,1 +1,0 @@
-export { updateCrm as default } from "#attache/agent/writes/update-crm";

@@ -1,0 +1,117 @@
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Config } from "../../support/config/config-schema.ts";
+import type { Identity } from "../../support/config/identity.ts";
+import { AttacheError, messageOf } from "../../support/errors.ts";
+import type { DefaultPhrases, Phrases } from "../routing/phrases.ts";
+import type { DefinedSkill } from "./define-skill.ts";
+import { codeFileIn, findSkillFiles } from "./find-skill-files.ts";
+import type { RunningTask } from "./running-task.ts";
+import type { Skill, SkillCode } from "./skill.ts";
+import { readSkillFile, type Warn } from "./skill-file.ts";
+
+type Code = { run: (task: RunningTask) => unknown };
+
+export interface BuiltInSkills {
+  /** It holds a folder of each skill's name. */
+  folder: string;
+  default: DefaultPhrases & Code;
+  others: (Phrases & Code)[];
+}
+
+type Modes = Pick<Identity, "defaultInputModes" | "defaultOutputModes">;
+
+/** Nothing is known of what a custom skill reads or writes until it says so. */
+const ANY_MODES: Modes = { defaultInputModes: ["*/*"], defaultOutputModes: ["*/*"] };
+
+async function loadCode(folder: string): Promise<SkillCode | undefined> {
+  const file = codeFileIn(folder);
+  if (!file) return undefined;
+  const module = await import(pathToFileURL(file).href).catch((cause: unknown) => {
+    throw new AttacheError("invalid_config", `${file} could not be loaded: ${messageOf(cause)}`, { cause });
+  });
+  if (typeof module.default !== "function") {
+    throw new AttacheError("invalid_config", `${file} must have a default export: async function run(task).`);
+  }
+  return { run: module.default, reply: typeof module.reply === "function" ? module.reply : undefined };
+}
+
+function readSkill(file: string, modes: Modes, warn: Warn): Omit<Skill, "code"> {
+  const folder = path.dirname(file);
+  const { name, description, metadata, instructions } = readSkillFile(file, warn);
+  return {
+    name,
+    description,
+    title: metadata.title ?? name,
+    tags: metadata.tags?.length ? metadata.tags : [name],
+    examples: metadata.examples ?? [],
+    inputModes: metadata["input-modes"] ?? modes.defaultInputModes,
+    outputModes: metadata["output-modes"] ?? modes.defaultOutputModes,
+    builtIn: modes !== ANY_MODES,
+    folder,
+    instructions,
+  };
+}
+
+function fromCode(definition: DefinedSkill): Skill {
+  const { name, description, title = name, tags, examples = [] } = definition;
+  return {
+    name,
+    description,
+    title,
+    tags: tags?.length ? tags : [name],
+    examples,
+    inputModes: ANY_MODES.defaultInputModes,
+    outputModes: ANY_MODES.defaultOutputModes,
+    builtIn: false,
+    folder: undefined,
+    instructions: "",
+    code: definition,
+  };
+}
+
+/** The built-in skills and the operator's, by name. An operator's skill replaces a built-in one of the same name. */
+export async function loadSkills(
+  config: Pick<Config, "skills" | "baseDir">,
+  builtIn: BuiltInSkills,
+  identity: Identity,
+  warn: Warn,
+  defined: DefinedSkill[] = [],
+): Promise<Map<string, Skill>> {
+  const skills = new Map<string, Skill>(
+    [builtIn.default, ...builtIn.others]
+      .sort((a, b) => a.skill.localeCompare(b.skill, "en"))
+      .map(({ skill, run }) => [
+        skill,
+        { ...readSkill(path.join(builtIn.folder, skill, "SKILL.md"), identity, warn), code: { run } },
+      ]),
+  );
+  const files = config.skills.flatMap((root) => {
+    const found = findSkillFiles(path.resolve(config.baseDir, root));
+    if (found.length === 0) warn(`skills: ${root} holds no SKILL.md.`);
+    return found;
+  });
+  for (const file of new Set(files)) {
+    const skill = { ...readSkill(file, ANY_MODES, warn), code: await loadCode(path.dirname(file)) };
+    const twin = skills.get(skill.name);
+    if (twin && !twin.builtIn) {
+      warn(`${file}: name "${skill.name}" is taken by ${twin.folder}, so this skill is left out. Rename one of them.`);
+      continue;
+    }
+    if (twin && !skill.code)
+      warn(
+        `${file}: name "${skill.name}" replaces a built-in skill with one that needs a model. Rename it to keep both.`,
+      );
+    skills.set(skill.name, skill);
+  }
+  for (const definition of defined) {
+    const { name } = definition;
+    const twin = skills.get(name);
+    if (twin && !twin.builtIn) {
+      const other = twin.folder ?? "another in code";
+      throw new AttacheError("invalid_config", `skills: the name "${name}" is taken by ${other}. Rename one of them.`);
+    }
+    skills.set(name, fromCode(definition));
+  }
+  return skills;
+}

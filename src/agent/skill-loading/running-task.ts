@@ -1,0 +1,82 @@
+import type { ContextReader } from "../../context/context-reader.ts";
+import type { Routed } from "../../research/report/report-task.ts";
+import type { TaskApi } from "../../tasks/task-api.ts";
+import type { SkillTask } from "./skill.ts";
+
+/** `routed` is for the built-in skills, and no part of `SkillTask`. */
+type Members = Omit<SkillTask, "records" | "signal"> & { routed: Routed };
+type Added = Omit<Members, keyof TaskApi> & Partial<Members>;
+
+/** A run as a skill holds it: the engine's members and the agent's. All are bound, so a skill can destructure it. */
+export class RunningTask implements SkillTask {
+  /** An own property, so that `{ ...task }` keeps it, with one getter for all tasks, so that they share a shape. */
+  static readonly #RECORDS = {
+    enumerable: true,
+    get(this: RunningTask): ContextReader {
+      return (this.#reader ??= this.#openRecords());
+    },
+  };
+
+  declare readonly records: ContextReader;
+  readonly id: string;
+  readonly contextId: string;
+  readonly message: Members["message"];
+  readonly accepts: Members["accepts"];
+  readonly progress: Members["progress"];
+  readonly step: Members["step"];
+  readonly ask: Members["ask"];
+  readonly artifact: Members["artifact"];
+  readonly reject: Members["reject"];
+  readonly fail: Members["fail"];
+  readonly annotate: Members["annotate"];
+  readonly remember: Members["remember"];
+  readonly recall: Members["recall"];
+  readonly references: Members["references"];
+  readonly connect: Members["connect"];
+  readonly settings: Members["settings"];
+  readonly write: Members["write"];
+  readonly narrate: Members["narrate"];
+  readonly routed: Routed;
+  readonly #api: TaskApi;
+  readonly #added: Added;
+  readonly #openRecords: () => ContextReader;
+  #reader: ContextReader | undefined;
+
+  /** @param openRecords Called at first use, so that a run which reads nothing holds no reader. */
+  constructor(api: TaskApi, added: Added, openRecords: () => ContextReader) {
+    ({
+      id: this.id,
+      contextId: this.contextId,
+      message: this.message,
+      accepts: this.accepts,
+      progress: this.progress,
+      step: this.step,
+      ask: this.ask,
+      artifact: this.artifact,
+      reject: this.reject,
+      fail: this.fail,
+      annotate: this.annotate,
+      remember: this.remember,
+      recall: this.recall,
+      references: this.references,
+      connect: this.connect,
+      settings: this.settings,
+      write: this.write,
+      narrate: this.narrate,
+      routed: this.routed,
+    } = { ...api, ...added });
+    this.#api = api;
+    this.#added = added;
+    this.#openRecords = openRecords;
+    Object.defineProperty(this, "records", RunningTask.#RECORDS);
+  }
+
+  get signal(): AbortSignal {
+    return this.#api.signal;
+  }
+
+  /** The same run with some members replaced. This one is left as it is. */
+  with(changes: Partial<Members>): RunningTask {
+    return new RunningTask(this.#api, { ...this.#added, ...changes }, () => this.records);
+  }
+}

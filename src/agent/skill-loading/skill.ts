@@ -1,0 +1,47 @@
+import type { ContextReader } from "../../context/context-reader.ts";
+import type { Narrate } from "../../research/report/report.ts";
+import type { Config } from "../../support/config/config-schema.ts";
+import type { SkillMessage, TaskApi } from "../../tasks/task-api.ts";
+import type { Write } from "../approval/approved-write.ts";
+
+/** What a skill's `run` is given. */
+export interface SkillTask extends TaskApi {
+  /** The records that this task's caller may read. */
+  readonly records: ContextReader;
+  /**
+   * Gives the name of a usable connection, by its own name or its connector's, or of any source. When there is none
+   * it pauses in `auth-required`, and gives null if the caller skips or may not connect accounts.
+   */
+  readonly connect: (name?: string) => Promise<string | null>;
+  readonly settings: Config["research"];
+  /** Pauses for the caller's approval, then sends the write at most once. What went wrong is in the outcome, not thrown. */
+  readonly write: Write;
+  /**
+   * Adds the model's checked summary and recommendations to a report in the brief's shape, or an entry in `notes`
+   * when the model fails. With no model the report comes back unchanged. Call it outside `step`.
+   */
+  readonly narrate: Narrate;
+}
+
+export interface SkillCode {
+  run(task: SkillTask): unknown;
+  /** A string is a direct Message, with no task. */
+  reply?: ((message: SkillMessage) => unknown) | undefined;
+}
+
+export interface Skill {
+  name: string;
+  title: string;
+  description: string;
+  tags: string[];
+  examples: string[];
+  inputModes: string[];
+  outputModes: string[];
+  builtIn: boolean;
+  /** Undefined for a skill that is defined in code. */
+  folder: string | undefined;
+  /** The body of its SKILL.md. */
+  instructions: string;
+  /** Undefined for a skill that only a model can carry out. */
+  code: SkillCode | undefined;
+}

@@ -1,0 +1,103 @@
+import { nameWords } from "../records/company-name.ts";
+import type { Claim } from "../research/report/evidence.ts";
+import { isObject } from "../support/collections.ts";
+import { clip } from "../text/wording.ts";
+import { disagreements } from "./agreement.ts";
+import { type Facts, factsOf, type Source } from "./facts.ts";
+import { hasLink, plainText, takeAddresses } from "./links.ts";
+import { dropsNegation, findQuote, isMisattributed, takeQuotes } from "./quotes.ts";
+import { wrongRoles } from "./roles.ts";
+import { wrongStates } from "./states.ts";
+import { swappedValues } from "./swaps.ts";
+
+export interface Verdict {
+  /** Advice for the model. Empty when the claim passed. */
+  problems: string[];
+  /** The evidence's own words for what the claim quotes, by evidence id. */
+  quotes: Map<string, string>;
+}
+
+const MAX_CLAIM_LENGTH = 1000;
+const MAX_CITATIONS = 25;
+const ABSENCE = /\b(?:no|none|not|nothing|nobody|never|neither|zero|0)\b|n['’]t/i;
+
+/** Holds a model's words against what was retrieved in one task. */
+export class ClaimChecker {
+  readonly #sources: ReadonlyMap<string, Source>;
+  readonly #asOf: string;
+  readonly #given: Facts;
+
+  /** `given` holds what any claim may use, such as the name of the brief's account. */
+  constructor(sources: ReadonlyMap<string, Source>, asOf: string, given: object = {}) {
+    this.#sources = sources;
+    this.#asOf = asOf;
+    this.#given = factsOf({ content: given });
+  }
+
+  check({ text, evidence }: Claim): Verdict {
+    const failed = (problem: string): Verdict => ({ problems: [problem], quotes: new Map() });
+    if (evidence.length === 0) return failed("It cites no evidence.");
+    if (evidence.length > MAX_CITATIONS) return failed(`It cites over ${MAX_CITATIONS} items. Cite a total instead.`);
+    const unknown = evidence.find((id) => !this.#sources.has(id));
+    if (unknown !== undefined) return failed(`${clip(unknown, 40)} is not evidence that was retrieved in this task.`);
+    return this.#verdict(text, new Map([...this.#sources].filter(([id]) => evidence.includes(id))), true);
+  }
+
+  /** For a question, which cites nothing: it may use whatever was retrieved, and the caller's own words. */
+  checkQuestion(text: string, callerWords: string[]): string[] {
+    const content = { callerWords, domains: takeAddresses(callerWords.join(" ")).addresses };
+    return this.#verdict(text, new Map([...this.#sources, ["caller", { content }]]), false).problems;
+  }
+
+  #verdict(original: string, sources: Map<string, Source>, asserts: boolean): Verdict {
+    const text = plainText(original);
+    const verdict: Verdict = { problems: [], quotes: new Map() };
+    if (text.length > MAX_CLAIM_LENGTH) return { ...verdict, problems: [`It is over ${MAX_CLAIM_LENGTH} characters.`] };
+    if (hasLink(text)) return { ...verdict, problems: ["It holds a link, an image or markup. Write plain text."] };
+
+    const cited = [...sources.values()].map(factsOf);
+    const addresses = [...cited, this.#given].flatMap((facts) => facts.addresses);
+    for (const address of takeAddresses(text).addresses) {
+      if (!addresses.includes(address)) verdict.problems.push(`The address ${address} is not a field of the evidence.`);
+    }
+    const { quotes, rest } = takeQuotes(text);
+    if (/["“”]/.test(rest)) verdict.problems.push("A quotation mark is not closed.");
+    for (const quote of quotes) checkQuote(quote, rest, sources, verdict);
+    const queries = [...sources.values()].flatMap(({ query }) =>
+      query && (query.found || ABSENCE.test(rest)) ? [factsOf(query)] : [],
+    );
+    const retrieved = [...this.#sources.values()].map(factsOf);
+    const elsewhere = {
+      capitalised: new Set(retrieved.flatMap(({ capitalised }) => capitalised)),
+      parties: new Set(retrieved.flatMap(({ parties }) => parties.flatMap((name) => name.slice(0, 1)))),
+    };
+    const grounds = { cited, background: [...queries, this.#given], elsewhere, asOf: this.#asOf };
+    const words = takeAddresses(rest).rest;
+    verdict.problems.push(...disagreements(words, grounds).map((what) => `The ${what} is not in the cited evidence.`));
+    if (!asserts || verdict.problems.length > 0) return verdict;
+    const records = [...sources.values()].flatMap((source) => {
+      const row = source.about ?? source.content;
+      return isObject(row) ? [{ row, facts: factsOf(source) }] : [];
+    });
+    const rows = records.map(({ row }) => row);
+    return {
+      ...verdict,
+      problems: [...wrongRoles(words, rows), ...wrongStates(words, rows), ...swappedValues(words, records, grounds)],
+    };
+  }
+}
+
+function checkQuote(quote: string, claim: string, sources: Map<string, Source>, verdict: Verdict): void {
+  const passages = [...sources].flatMap(([id, source]) => factsOf(source).passages.map((one) => ({ ...one, id })));
+  const saidIn = passages.flatMap((passage) => {
+    const words = findQuote(quote, passage.text);
+    return words === undefined ? [] : [{ ...passage, words }];
+  });
+  const [first] = saidIn;
+  const people = passages.flatMap(({ speaker }) => (speaker ? [nameWords(speaker)] : []));
+  if (!first) verdict.problems.push(`“${clip(quote)}” is not word for word in the cited evidence.`);
+  else if (saidIn.every(({ words, text }) => dropsNegation(claim, words, text)))
+    verdict.problems.push(`“${clip(quote)}” leaves out the negation before it.`);
+  else if (isMisattributed(claim, saidIn, people)) verdict.problems.push(`${first.speaker} said “${clip(quote)}”.`);
+  else if (!verdict.quotes.has(first.id)) verdict.quotes.set(first.id, first.words);
+}

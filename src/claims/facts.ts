@@ -1,0 +1,154 @@
+import { nameWords } from "../records/company-name.ts";
+import { moneySchema } from "../records/schemas.ts";
+import { isObject, type Row, textOf, textsOf } from "../support/collections.ts";
+import { currencyOf } from "../text/currencies.ts";
+import { type Day, takeDays } from "./days.ts";
+import { exactly, type Figure, figuresIn, nounOf } from "./figures.ts";
+import { plainText, takeAddresses } from "./links.ts";
+
+/** What stands behind one evidence id. */
+export interface Source {
+  /** Any JSON. The model was shown the same. */
+  content: unknown;
+  /** What may be quoted, where `content` is not a record's own words. */
+  quotable?: string[] | undefined;
+  /** Its `kind`, `id` and `name`, where `content` is not a record with fields. */
+  about?: Row | undefined;
+  /** The search that gave a total. The model wrote it, so it proves nothing when nothing was found. */
+  query?: { content: unknown; found: boolean } | undefined;
+}
+
+export interface Passage {
+  text: string;
+  speaker: string | undefined;
+}
+
+export interface Facts {
+  passages: Passage[];
+  days: Day[];
+  figures: Figure[];
+  /** The record's own amounts, which a claim may add up. */
+  amounts: Figure[];
+  codes: string[];
+  /** Only those in a field for addresses. One in a text could have been planted there. */
+  addresses: string[];
+  /** Each text as words without case or accents, between spaces. */
+  phrases: string[];
+  capitalised: string[];
+  /** The names of its people and companies, as words. */
+  parties: string[][];
+  isTotal: boolean;
+}
+
+/** The letters are bounded, since Chinese, Japanese and Thai run on without a space. */
+const CODE =
+  /(?<![\w-])(?!FY\d|(?:USD|EUR|GBP|JPY|CAD|AUD|CHF)\d)(?:[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|\d{16,}|\d+(?:\.\d{1,2}){2,}(?!\d)|\p{L}{1,32}_(?=\w*\d)\w+|\p{Lu}{1,32}-\d[\w-]*|\p{L}{1,32}_?\d[\w-]*|\d+[a-z]+\d\w*)/giu;
+const CLOCK = /(?<![\d:+-])(\d\d?)(?::(\d\d)(?::\d\d)?|(?= ?[ap]\.?m\b))(?: ?([ap])\.?m\b)?/gi;
+const ADDRESS_FIELD = /(?:e-?mail|domain|website)s?$/i;
+const PARTY_FIELD = /^(?:owner|speaker|author|requester|reporter|assignee)$/;
+const AMOUNT_FIELD = /amount|total|price|value|balance/i;
+/** Fields whose number counts the thing that they are named after. */
+const COUNT_FIELD = /^(?!.*(?:second|minute|hour|day|week|month|year|cent))[a-z]+s$/;
+const MOST_DEPTH = 12;
+
+/** Ids such as T-602 and times of day, which are neither figures nor names. */
+export function takeCodes(text: string): { codes: string[]; rest: string } {
+  const codes: string[] = [];
+  const untimed = text.replace(CLOCK, (_, hour: string, minute: string | undefined, half?: string) => {
+    codes.push(`${half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour)}:${minute ?? "00"}`);
+    return " ¦ ";
+  });
+  const rest = untimed.replace(CODE, (code) => {
+    if (/^(mid|top|sub|pre|post|early|late|end)-\d+$/.test(code)) return code;
+    codes.push(code.toLowerCase().replace(/[-_]/g, ""));
+    return " ¦ ";
+  });
+  return { codes, rest };
+}
+
+function addText(facts: Facts, original: string, speaker: string | undefined): void {
+  const text = plainText(original);
+  facts.passages.push({ text, speaker });
+  if (/^https?:\S+$/.test(text)) return;
+  const { days, rest: withoutDays } = takeDays(takeAddresses(text).rest);
+  const { codes, rest } = takeCodes(withoutDays);
+  for (const { readings } of days) facts.days.push(...readings);
+  const clocks = days.flatMap(
+    (day) => takeCodes(day.text.slice("0000-00-00T".length, "0000-00-00T00:00".length)).codes,
+  );
+  for (const code of [...codes, ...clocks]) facts.codes.push(code);
+  for (const figure of /^-?\d+\.\d+$/.test(text) ? [exactly(Number(text))] : figuresIn(rest))
+    facts.figures.push(figure);
+  facts.phrases.push(` ${nameWords(text.replace(/['’]s\b/g, "")).join(" ")} `);
+  for (const [word] of text.matchAll(/\p{Lu}[\p{L}\p{M}]+/gu)) facts.capitalised.push(...nameWords(word));
+}
+
+/** A number whose field says what it measures. */
+function figuresOfField(key: string, field: unknown, row: Row): Figure[] | undefined {
+  if (typeof field !== "number") return undefined;
+  if (key === "durationSeconds") {
+    const minutes = [Math.floor, Math.round].map((whole) => exactly(whole(field / 60), "minute"));
+    return [exactly(field, "second"), ...minutes, exactly(field / 3600, "hour")];
+  }
+  const currency = AMOUNT_FIELD.test(key) ? currencyOf(textOf(row.currency)?.toUpperCase()) : undefined;
+  if (currency) return [exactly(field, currency)];
+  return COUNT_FIELD.test(key) ? [exactly(field, null, nounOf(key))] : undefined;
+}
+
+function add(facts: Facts, value: unknown, speaker: string | undefined, depth: number): void {
+  if (typeof value === "string") return addText(facts, value, speaker);
+  if (typeof value === "number") return void facts.figures.push(exactly(value));
+  if (depth > MOST_DEPTH) return;
+  if (Array.isArray(value)) for (const item of value) add(facts, item, speaker, depth + 1);
+  if (!isObject(value)) return;
+  const money = Object.keys(value).length <= 2 ? moneySchema.safeParse(value).data : undefined;
+  if (money) {
+    const figure = exactly(Number(money.amount), money.currency);
+    facts.figures.push(figure);
+    facts.amounts.push(figure);
+    return addText(facts, money.currency ?? "", undefined);
+  }
+  if (typeof value.count === "number") facts.isTotal = true;
+  const namesParty = value.kind === undefined ? depth > 0 : value.kind === "account" || value.kind === "contact";
+  const author = value.speaker ?? value.author;
+  for (const [key, field] of Object.entries(value)) {
+    const figures = figuresOfField(key, field, value);
+    if (figures) {
+      facts.figures.push(...figures);
+      continue;
+    }
+    if (key === "participants" && Array.isArray(field)) facts.figures.push(exactly(field.length, null, "person"));
+    if (typeof field === "string" && (PARTY_FIELD.test(key) || (key === "name" && namesParty)))
+      facts.parties.push(nameWords(field));
+    if (ADDRESS_FIELD.test(key)) {
+      const { addresses } = takeAddresses(textsOf(field).join(" "));
+      for (const address of addresses) facts.addresses.push(address, address.replace(/^.*@|^www\./, ""));
+    }
+    add(facts, field, typeof author === "string" && key === "text" ? author : undefined, depth + 1);
+  }
+}
+
+const known = new WeakMap<Source, Facts>();
+
+export function factsOf(source: Source): Facts {
+  const facts = known.get(source) ?? {
+    passages: [],
+    days: [],
+    figures: [],
+    amounts: [],
+    codes: [],
+    addresses: [],
+    phrases: [],
+    capitalised: [],
+    parties: [],
+    isTotal: false,
+  };
+  if (known.has(source)) return facts;
+  add(facts, source.content, undefined, 0);
+  // The source's own copy of an amount has no currency, and must not stand for any.
+  const amounts = new Set(facts.amounts.map(({ value, unit }) => unit && value));
+  facts.figures = facts.figures.filter(({ value, unit }) => unit !== null || !amounts.has(value));
+  if (source.quotable) facts.passages = source.quotable.map((text) => ({ text: plainText(text), speaker: undefined }));
+  known.set(source, facts);
+  return facts;
+}

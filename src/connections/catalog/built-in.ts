@@ -1,0 +1,58 @@
+import { existsSync, readdirSync } from "node:fs";
+import path from "node:path";
+import type { Description } from "../../connectors/connection.ts";
+import { describeFilesConnector } from "../../connectors/files/description.ts";
+import { describeDefinition } from "../../connectors/http/definition/describe.ts";
+import { loadDefinition } from "../../connectors/http/definition/load.ts";
+import type { Definition } from "../../connectors/http/definition/schema.ts";
+import { describeMcpConnector } from "../../connectors/mcp/settings.ts";
+import { textOf } from "../../support/collections.ts";
+import { AttacheError } from "../../support/errors.ts";
+import { packagePath } from "../../support/package-root.ts";
+
+export interface CatalogEntry {
+  name: string;
+  /** Null for `files` and `mcp`, which are code and have the version of the package. */
+  version: string | null;
+  description: string;
+}
+
+const FOLDER = packagePath("connectors");
+const shipped = new Map<string, Definition>();
+
+function shippedNames(): string[] {
+  return readdirSync(FOLDER).flatMap((file) => (file.endsWith(".yaml") ? [path.basename(file, ".yaml")] : []));
+}
+
+export function catalogNames(): string[] {
+  return ["files", "mcp", ...shippedNames()].sort();
+}
+
+/** A catalog name, or the path of a connector file from `baseDir`. */
+export function findDefinition(nameOrFile: string, baseDir = process.cwd()): Definition {
+  if (shippedNames().includes(nameOrFile)) {
+    const definition = shipped.get(nameOrFile) ?? loadDefinition(path.join(FOLDER, `${nameOrFile}.yaml`));
+    shipped.set(nameOrFile, definition);
+    return definition;
+  }
+  const file = path.resolve(baseDir, nameOrFile);
+  if (existsSync(file)) return loadDefinition(file);
+  const catalog = catalogNames().join(", ");
+  throw new AttacheError(
+    "invalid_config",
+    `"${nameOrFile}" is not in the catalog (${catalog}), and ${file} does not exist.`,
+  );
+}
+
+export function listCatalog(): CatalogEntry[] {
+  return catalogNames().map((name) => {
+    const { version, description } = describeConnector(name);
+    return { name, version: textOf(version) ?? null, description: String(description) };
+  });
+}
+
+/** Needs no credentials and makes no request. */
+export function describeConnector(nameOrFile: string): Description {
+  if (nameOrFile === "mcp") return describeMcpConnector();
+  return nameOrFile === "files" ? describeFilesConnector() : describeDefinition(findDefinition(nameOrFile));
+}

@@ -1,0 +1,59 @@
+import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
+import type { Db } from "../../storage/storage.ts";
+import type { Config } from "../../support/config/config-schema.ts";
+import { AttacheError, messageOf } from "../../support/errors.ts";
+import { CatalogView } from "./catalog-view.ts";
+import { type Listing, parseReference, requireRunning } from "./entry.ts";
+import type { FixedListings } from "./fixed-entries.ts";
+import { storedListings } from "./stored-entries.ts";
+
+type CatalogConfig = Pick<Config, "catalog" | "baseDir">;
+
+/** A deployment's catalog: the built-in connectors, those of its configuration, and those in its database. */
+export class Catalog {
+  readonly #config: CatalogConfig;
+  readonly #db: Db | undefined;
+  #fixed: Promise<FixedListings> | undefined;
+
+  constructor(config: CatalogConfig, db?: Db) {
+    this.#config = config;
+    this.#db = db;
+  }
+
+  /** Reads the configuration's connector files now, so that a fault in one stops the start. */
+  async check(): Promise<void> {
+    if (this.#config.catalog.length > 0) await this.#loadFixed();
+  }
+
+  /** With `references`, only the stored entries that they name are read. */
+  async view(references?: string[]): Promise<CatalogView> {
+    const names = references?.map((reference) => parseReference(reference).name);
+    return new CatalogView(await this.#loadFixed(), this.#db ? await storedListings(this.#db, names) : []);
+  }
+
+  /**
+   * What a connection in the configuration runs, or nothing if it names a file. It never runs a stored entry: that can
+   * change while a server is up, and would reach private addresses through it.
+   */
+  async forConfigured(connection: string, reference: string): Promise<Listing | undefined> {
+    const { name, version } = parseReference(reference);
+    if (this.#config.catalog.length === 0 && version === undefined) return undefined;
+    const view = new CatalogView(await this.#loadFixed(), []);
+    const versions = view.versionsOf(name);
+    if (versions.length === 0) return undefined;
+    const invalid = (cause: string): AttacheError =>
+      new AttacheError("invalid_config", `connections.${connection}: ${cause}`);
+    if (versions.every(({ workspaces }) => workspaces?.includes(DEFAULT_WORKSPACE) === false)) {
+      throw invalid(`${name} is limited to other workspaces. Add ${DEFAULT_WORKSPACE} to them.`);
+    }
+    try {
+      return requireRunning(view.get(reference, DEFAULT_WORKSPACE));
+    } catch (error) {
+      throw invalid(messageOf(error));
+    }
+  }
+
+  #loadFixed(): Promise<FixedListings> {
+    return (this.#fixed ??= import("./fixed-entries.ts").then(({ FixedListings }) => new FixedListings(this.#config)));
+  }
+}

@@ -1,0 +1,55 @@
+import type { Definition } from "../../connectors/http/definition/schema.ts";
+import type { Db } from "../../storage/storage.ts";
+import { AttacheError } from "../../support/errors.ts";
+import type { Listing } from "./entry.ts";
+
+const DEFINITIONS_KEPT = 50;
+/** By the digest of their text, so that many connections to one entry parse it once. */
+const definitions = new Map<string, Definition>();
+
+async function definitionOf(db: Db, name: string, version: string, digest: string): Promise<Definition> {
+  const known = definitions.get(digest);
+  if (known) return known;
+  const { parseDefinition } = await import("../../connectors/http/definition/load.ts");
+  const row = await db
+    .selectFrom("catalog_entries")
+    .select("text")
+    .where((eb) => eb.and({ name, version, digest }))
+    .executeTakeFirst();
+  if (!row) throw new AttacheError("conflict", `The connector ${name} ${version} was changed meanwhile. Look again.`);
+  const definition = parseDefinition(`${name}@${version}`, row.text);
+  if (definitions.size >= DEFINITIONS_KEPT) definitions.clear();
+  definitions.set(digest, definition);
+  return definition;
+}
+
+/** The entries that were added through the API, or those of them that have one of `names`. */
+export async function storedListings(db: Db, names?: string[]): Promise<Listing[]> {
+  // Nothing else can be a name, and a caller's text may hold what PostgreSQL refuses.
+  const wanted = names && [...new Set(names)].filter((name) => /^[a-z\d-]+$/.test(name));
+  if (wanted?.length === 0) return [];
+  const all = db
+    .selectFrom("catalog_entries as e")
+    .leftJoin("catalog_workspaces as w", (join) =>
+      join.onRef("w.name", "=", "e.name").onRef("w.version", "=", "e.version"),
+    )
+    .select(["e.name", "e.version", "e.state", "e.limited", "e.summary", "e.digest", "w.workspace"])
+    .orderBy("w.workspace");
+  const rows = await (wanted ? all.where("e.name", "in", wanted) : all).execute();
+  const listings = new Map<string, Listing>();
+  for (const { name, version, state, limited, summary, digest, workspace } of rows) {
+    const listing = listings.get(digest) ?? {
+      name,
+      version,
+      state,
+      source: "api",
+      workspaces: limited === 1 ? [] : null,
+      summary: JSON.parse(summary) as Listing["summary"],
+      digest,
+      definition: () => definitionOf(db, name, version, digest),
+    };
+    if (workspace !== null) listing.workspaces?.push(workspace);
+    listings.set(digest, listing);
+  }
+  return [...listings.values()];
+}

@@ -1,0 +1,90 @@
+import { z } from "zod";
+import type { Definition } from "../../connectors/http/definition/schema.ts";
+import { describeConnector, findDefinition, listCatalog } from "../catalog/built-in.ts";
+import { browserScheme, hostFields } from "./oauth-endpoints.ts";
+
+const fieldSchema = z.object({
+  name: z.string(),
+  description: z.string().optional(),
+  secret: z.boolean(),
+  required: z.boolean(),
+});
+
+/** A connector as the connect page shows it. */
+export const offerSchema = z.object({
+  connector: z.string(),
+  title: z.string(),
+  description: z.string(),
+  access: z.object({ summary: z.string(), scopes: z.array(z.string()), writes: z.boolean() }),
+  oauth: z.boolean().describe("An OAuth app is set for it."),
+  keys: z
+    .array(
+      z.object({ scheme: z.string().optional(), description: z.string().optional(), fields: z.array(fieldSchema) }),
+    )
+    .describe("The kinds of key that can be typed in."),
+  config: z.array(fieldSchema).describe("The config values that say where the account is."),
+  baseUrl: z.enum(["required", "usual", "rare"]).describe("How often a key needs one."),
+});
+
+type Offer = z.output<typeof offerSchema>;
+
+const describedSchema = z.object({
+  title: z.string(),
+  description: z.string(),
+  access: z.object({ summary: z.string(), scopes: z.array(z.string()).default([]) }),
+  auth: z.array(
+    z.object({
+      name: z.string(),
+      description: z.string().optional(),
+      grant: z.string().optional(),
+      fields: z.array(fieldSchema),
+    }),
+  ),
+  config: z.object({ properties: z.record(z.string(), z.object({ description: z.string().optional() })).default({}) }),
+  entities: z.array(z.object({ actions: z.record(z.string(), z.unknown()) })),
+});
+
+/** Undefined for the connectors that are code. */
+export function shippedDefinition(connector: string): Definition | undefined {
+  return connector === "mcp" || connector === "files" ? undefined : findDefinition(connector);
+}
+
+/** A folder of files is no account, so it is not among them. */
+export function accountConnectors(): string[] {
+  return listCatalog().flatMap(({ name }) => (name === "files" ? [] : [name]));
+}
+
+export function oauthConnectors(): string[] {
+  return accountConnectors().filter((name) => {
+    const definition = shippedDefinition(name);
+    return definition && browserScheme(definition);
+  });
+}
+
+export function offerOf(connector: string, oauth = false): Offer {
+  const { title, description, access, auth, config, entities } = describedSchema.parse(describeConnector(connector));
+  const definition = shippedDefinition(connector);
+  const keys = auth
+    .filter(({ grant }) => grant !== "refresh_token")
+    .map(({ name, description, fields }) => ({
+      scheme: definition && name,
+      description,
+      fields: fields.filter(({ required }) => required),
+    }));
+  const asked = keys.map(({ fields }) => fields.map(({ name }) => name).join());
+  return {
+    connector,
+    title,
+    description,
+    access: { ...access, writes: !definition || entities.some(({ actions }) => actions.create ?? actions.update) },
+    oauth,
+    keys: keys.filter((_, at) => asked.indexOf(asked[at] as string) === at),
+    config: (definition ? hostFields(definition) : []).map((name) => ({
+      name,
+      description: config.properties[name]?.description,
+      secret: false,
+      required: true,
+    })),
+    baseUrl: !definition?.baseUrl ? "required" : browserScheme(definition)?.[1].baseUrl ? "usual" : "rare",
+  };
+}

@@ -1,0 +1,59 @@
+import type { Connection } from "../connectors/connection.ts";
+import type { Health } from "../connectors/health.ts";
+import type { ConnectionConfig } from "../support/config/config-schema.ts";
+import { AttacheError } from "../support/errors.ts";
+import type { Listing } from "./catalog/entry.ts";
+
+export interface WorkspaceConnection {
+  workspace: string;
+  connection: Connection;
+  config: ConnectionConfig;
+  health?: Health;
+  /** The catalog entry that it was opened from, if it was. */
+  listing?: Listing | undefined;
+  /** Only a connection that was made through the API has one. The others come from the configuration. */
+  revision?: string;
+}
+
+/** The open connections of every workspace. */
+export class Connections {
+  readonly #byWorkspace = new Map<string, Map<string, WorkspaceConnection>>();
+
+  constructor(all: WorkspaceConnection[]) {
+    for (const entry of all) this.put(entry);
+  }
+
+  all(): readonly WorkspaceConnection[] {
+    return [...this.#byWorkspace.keys()].flatMap((workspace) => this.list(workspace));
+  }
+
+  list(workspace: string): WorkspaceConnection[] {
+    return [...(this.#byWorkspace.get(workspace)?.values() ?? [])];
+  }
+
+  find(workspace: string, name: string): WorkspaceConnection | undefined {
+    return this.#byWorkspace.get(workspace)?.get(name);
+  }
+
+  get(workspace: string, name: string): WorkspaceConnection {
+    const found = this.find(workspace, name);
+    if (found) return found;
+    const known = [...(this.#byWorkspace.get(workspace)?.keys() ?? [])].join(", ") || "none";
+    throw new AttacheError("not_found", `There is no connection named "${name}". Connections: ${known}.`);
+  }
+
+  put(entry: WorkspaceConnection): void {
+    const own = this.#byWorkspace.get(entry.workspace) ?? new Map<string, WorkspaceConnection>();
+    this.#byWorkspace.set(entry.workspace, own.set(entry.connection.name, entry));
+  }
+
+  remove(workspace: string, name: string): void {
+    const own = this.#byWorkspace.get(workspace);
+    own?.delete(name);
+    if (own?.size === 0) this.#byWorkspace.delete(workspace);
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.all().map(async ({ connection }) => connection.close?.()));
+  }
+}

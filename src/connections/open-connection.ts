@@ -1,0 +1,82 @@
+import type { Vault } from "../access/vault/vault.ts";
+import type { Connection } from "../connectors/connection.ts";
+import { FilesConnection } from "../connectors/files/files-connection.ts";
+import { Health } from "../connectors/health.ts";
+import type { HttpDependencies } from "../connectors/http/http-connection.ts";
+import type { Cluster } from "../storage/cluster/cluster.ts";
+import type { Db } from "../storage/storage.ts";
+import type { ConnectionConfig } from "../support/config/config-schema.ts";
+import type { Outbound } from "../support/http/outbound.ts";
+import type { Listing } from "./catalog/entry.ts";
+import type { WorkspaceConnection } from "./connections.ts";
+import { databaseQuotaStore } from "./quota/database-store.ts";
+import { clusterQuotaStore } from "./quota/shared-quota.ts";
+
+export interface ConnectionContext {
+  /** Where relative paths start. */
+  baseDir: string;
+  /** The folder that its files must stay in, links included. */
+  within?: string | undefined;
+  /** Operator-owned for a connection from the configuration. */
+  outbound: Outbound;
+  tokenOutbound?: Outbound | undefined;
+  workspace: string;
+  db: Db;
+  cluster: Cluster | undefined;
+  vault: Vault;
+  /** The name in the vault of the tokens that it is issued. */
+  tokensName?: string;
+  /** Without it, `connector` is a built-in name or a path. */
+  listing?: Listing | undefined;
+}
+
+/** Checks the connection's config. It does not touch the source, so a source that is down cannot stop a start. */
+export async function createConnection(
+  name: string,
+  config: ConnectionConfig,
+  baseDir: string,
+  { listing, within, ...dependencies }: HttpDependencies & Pick<ConnectionContext, "listing" | "within">,
+): Promise<Connection> {
+  if (config.connector === "files") return new FilesConnection(name, config.config, baseDir, within);
+  if (config.connector === "mcp") {
+    return new (await import("../connectors/mcp/mcp-connection.ts")).McpConnection(name, config, dependencies);
+  }
+  const [{ findDefinition }, { HttpConnection }] = await Promise.all([
+    import("./catalog/built-in.ts"),
+    import("../connectors/http/http-connection.ts"),
+  ]);
+  const definition = (await listing?.definition()) ?? findDefinition(config.connector, baseDir);
+  return new HttpConnection(name, definition, config, dependencies);
+}
+
+/** A server's connection, whose rotated tokens and spent quota are kept in the database. */
+export async function openConnection(
+  name: string,
+  config: ConnectionConfig,
+  context: ConnectionContext,
+): Promise<WorkspaceConnection> {
+  const {
+    baseDir,
+    outbound,
+    workspace,
+    db,
+    cluster,
+    vault,
+    tokensName: secret = `connection-tokens:${name}`,
+  } = context;
+  const health = new Health();
+  const connection = await createConnection(name, config, baseDir, {
+    outbound,
+    tokenOutbound: context.tokenOutbound,
+    listing: context.listing,
+    within: context.within,
+    health,
+    tokens: {
+      read: () => vault.read(workspace, secret),
+      write: (text) => vault.write(workspace, secret, text),
+      ...(cluster && { alone: (renew) => cluster.inTurn(workspace, secret, renew) }),
+    },
+    quota: cluster ? clusterQuotaStore(cluster, db, workspace, name) : databaseQuotaStore(db, workspace, name),
+  });
+  return { workspace, config, connection, health, listing: context.listing };
+}

@@ -1,0 +1,83 @@
+import { hash, randomUUID } from "node:crypto";
+import type { Vault } from "../../access/vault/vault.ts";
+import type { Storage } from "../../storage/storage.ts";
+import type { Tables } from "../../storage/tables.ts";
+import { type ConnectionConfig, connectionSchema } from "../../support/config/config-schema.ts";
+import { AttacheError } from "../../support/errors.ts";
+import type { Logger } from "../../support/log.ts";
+import type { CatalogView } from "../catalog/catalog-view.ts";
+import { parseReference, requireRunning } from "../catalog/entry.ts";
+import type { OAuthApps } from "../connect/oauth-apps.ts";
+import type { WorkspaceConnection } from "../connections.ts";
+import { openConnection } from "../open-connection.ts";
+import { brokenConnection } from "./broken-connection.ts";
+import { type Bounds, confine, folderOf } from "./confine.ts";
+
+export type ConnectionRow = Tables["connections"];
+
+export interface OpenerParts {
+  storage: Storage;
+  vault: Vault;
+  oauthApps: OAuthApps;
+  bounds: Bounds;
+  log: Logger;
+}
+
+const purposeOf = (name: string): string => `connection:${name}`;
+
+/** Named by the credentials, so that a trial of new ones cannot overwrite the tokens that are in use. */
+export function tokensName(name: string, { auth }: ConnectionConfig): string {
+  return `connection-tokens:${name}:${hash("sha256", JSON.stringify(auth), "hex").slice(0, 12)}`;
+}
+
+/** Turns a workspace's settings into a sealed row, and a row into an open connection. */
+export class Opener {
+  readonly #parts: OpenerParts;
+
+  constructor(parts: OpenerParts) {
+    this.#parts = parts;
+  }
+
+  async seal(workspace: string, name: string, settings: ConnectionConfig): Promise<ConnectionRow> {
+    const sealed = await this.#parts.vault.seal(workspace, purposeOf(name), JSON.stringify(settings));
+    return { workspace, name, connector: settings.connector, sealed, revision: randomUUID(), refused: 0 };
+  }
+
+  /** Throws when the settings are not valid, or go beyond what a workspace may name. */
+  async open(
+    { workspace, name, revision }: ConnectionRow,
+    settings: ConnectionConfig,
+    view: CatalogView,
+  ): Promise<WorkspaceConnection> {
+    const { storage, vault, bounds, oauthApps } = this.#parts;
+    const listing = requireRunning(view.get(settings.connector, workspace));
+    const confined = confine(workspace, settings, bounds);
+    const { settings: whole, tokenOutbound } = await oauthApps.complete(workspace, confined);
+    const entry = await openConnection(name, whole, {
+      workspace,
+      listing,
+      vault,
+      db: storage.db,
+      cluster: storage.cluster,
+      baseDir: bounds.baseDir,
+      within: folderOf(workspace, bounds),
+      outbound: bounds.outbound,
+      tokenOutbound,
+      tokensName: tokensName(name, settings),
+    });
+    return { ...entry, config: settings, revision };
+  }
+
+  /** A row that can no longer be opened gives a connection that says why at every use. */
+  async load(row: ConnectionRow, view: CatalogView): Promise<WorkspaceConnection> {
+    const { vault, log } = this.#parts;
+    const { workspace, name, connector, revision } = row;
+    const settings = connectionSchema.parse(JSON.parse(await vault.unseal(workspace, purposeOf(name), row.sealed)));
+    return this.open(row, settings, view).catch((error: unknown) => {
+      if (!(error instanceof AttacheError)) throw error;
+      log.error({ err: error, workspace, connection: name }, "a stored connection cannot be opened");
+      const connection = brokenConnection(name, parseReference(connector).name, error.message);
+      return { workspace, revision, config: settings, connection, listing: view.find(connector, workspace) };
+    });
+  }
+}

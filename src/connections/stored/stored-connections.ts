@@ -1,0 +1,145 @@
+import { randomUUID } from "node:crypto";
+import type { ConnectionConfig } from "../../support/config/config-schema.ts";
+import { AttacheError } from "../../support/errors.ts";
+import { Repeater } from "../../support/repeater.ts";
+import type { Catalog } from "../catalog/catalog.ts";
+import type { Connections, WorkspaceConnection } from "../connections.ts";
+import { catchUp } from "./catch-up.ts";
+import { type ConnectionRow, Opener, type OpenerParts, tokensName } from "./opener.ts";
+import { Refusals } from "./refusals.ts";
+
+export const CONNECTIONS_TOPIC = "connections";
+const POLL_MS = 5000;
+const MOST_CONNECTIONS = 200;
+
+interface StoredParts extends OpenerParts {
+  connections: Connections;
+  catalog: Catalog;
+}
+
+/** The connections that workspaces make through the API. Every server keeps them open in its `Connections`. */
+export class StoredConnections {
+  readonly #parts: StoredParts;
+  readonly #poll: Repeater;
+  readonly #opener: Opener;
+  readonly #refusals: Refusals;
+  #refreshing: Promise<unknown> = Promise.resolve();
+
+  constructor(parts: StoredParts) {
+    this.#parts = parts;
+    const { storage, log } = parts;
+    this.#opener = new Opener(parts);
+    this.#refusals = new Refusals(storage, log, (workspace) => this.announce(workspace));
+    this.#poll = new Repeater("reading connections", log, () => this.refresh().then(() => POLL_MS));
+  }
+
+  async start(): Promise<void> {
+    await this.refresh();
+    this.#parts.storage.notifications.subscribe(CONNECTIONS_TOPIC, () => this.#poll.wake());
+    this.#poll.wake();
+  }
+
+  async close(): Promise<void> {
+    await this.#poll.stop();
+    await this.#refusals.settled();
+  }
+
+  /** Catches up with the database, where another server may have made a change. */
+  refresh(workspace?: string): Promise<void> {
+    const parts = { ...this.#parts, opener: this.#opener, refusals: this.#refusals };
+    const refreshed = this.#refreshing.then(() => catchUp(parts, workspace));
+    this.#refreshing = refreshed.catch(() => {});
+    return refreshed;
+  }
+
+  /** Hints to every server that what is stored has changed. */
+  announce(workspace: string): void {
+    this.#parts.storage.notifications.publish(CONNECTIONS_TOPIC, workspace);
+  }
+
+  /** Stores a new connection, or replaces `earlier`, once `trial` has accepted it. */
+  async save(
+    workspace: string,
+    name: string,
+    settings: ConnectionConfig,
+    { earlier, trial }: { earlier?: WorkspaceConnection; trial: (entry: WorkspaceConnection) => Promise<void> },
+  ): Promise<WorkspaceConnection> {
+    const { catalog, connections } = this.#parts;
+    if (earlier) requireStored(earlier);
+    else this.#requireRoom(workspace, name);
+    const row = await this.#opener.seal(workspace, name, settings);
+    const entry = await this.#opener.open(row, settings, await catalog.view([row.connector]));
+    try {
+      await trial(entry);
+      await this.#write(row, earlier?.revision);
+    } finally {
+      await entry.connection.close?.();
+      await this.refresh(workspace);
+      await this.#forgetTokens(entry, ...(earlier ? [earlier] : []));
+    }
+    this.announce(workspace);
+    return connections.get(workspace, name);
+  }
+
+  async remove(entry: WorkspaceConnection): Promise<void> {
+    requireStored(entry);
+    const { workspace, connection } = entry;
+    await this.#parts.storage.db
+      .deleteFrom("connections")
+      .where((eb) => eb.and({ workspace, name: connection.name }))
+      .execute();
+    await this.refresh(workspace);
+    await this.#forgetTokens(entry);
+    this.announce(workspace);
+  }
+
+  /** Has every server open a connector's connections again, after their OAuth app has changed. */
+  async reopen(workspace: string, connector: string): Promise<void> {
+    await this.#parts.storage.db
+      .updateTable("connections")
+      .set({ revision: randomUUID() })
+      .where((eb) => eb.and({ workspace, connector }))
+      .execute();
+    await this.refresh(workspace);
+    this.announce(workspace);
+  }
+
+  #requireRoom(workspace: string, name: string): void {
+    const { connections } = this.#parts;
+    if (connections.find(workspace, name))
+      throw new AttacheError("conflict", `The connection "${name}" already exists.`);
+    if (connections.list(workspace).length >= MOST_CONNECTIONS) {
+      throw new AttacheError("limit_exceeded", `A workspace may have ${MOST_CONNECTIONS} connections.`);
+    }
+  }
+
+  async #write(row: ConnectionRow, replaces = ""): Promise<void> {
+    const written = await this.#parts.storage.db
+      .insertInto("connections")
+      .values(row)
+      .onConflict((conflict) =>
+        conflict.columns(["workspace", "name"]).doUpdateSet(row).where("connections.revision", "=", replaces),
+      )
+      .returning("name")
+      .executeTakeFirst();
+    if (!written) throw new AttacheError("conflict", `The connection "${row.name}" was changed meanwhile. Look again.`);
+  }
+
+  /** Drops the tokens of those `entries` whose credentials are not the ones now stored. */
+  async #forgetTokens(...entries: WorkspaceConnection[]): Promise<void> {
+    const { vault, connections } = this.#parts;
+    for (const { workspace, connection, config } of entries) {
+      const current = connections.find(workspace, connection.name);
+      const name = tokensName(connection.name, config);
+      if (!current || tokensName(connection.name, current.config) !== name) await vault.forget(workspace, name);
+    }
+  }
+}
+
+function requireStored({ revision, connection }: WorkspaceConnection): void {
+  if (revision !== undefined) return;
+  throw new AttacheError(
+    "conflict",
+    `The connection "${connection.name}" is in the configuration file. Change it there.`,
+  );
+}

@@ -1,0 +1,165 @@
+import { z } from "zod";
+import { mappedRecordSchema } from "../../../records/schemas.ts";
+import { actionSchema, errorRuleSchema } from "./action-schema.ts";
+import { authSchemeSchema } from "./auth-schema.ts";
+import { count, expression, identifier, paramsSchema, source, template } from "./parts.ts";
+
+const rates = { perSecond: z.number().positive().optional(), perMinute: count.optional() };
+
+export const quotaSchema = z.strictObject({
+  ...rates,
+  perDay: count.optional(),
+  reserve: z.number().min(0).max(1).optional().describe("The share of perDay that background work leaves alone."),
+  concurrency: count.optional(),
+  buckets: z.record(identifier, z.strictObject(rates)).optional().describe("Further limits, for some actions."),
+});
+
+const tableSchema = z.strictObject({
+  ...source,
+  given: expression.optional().describe("Rows from $config. When there are any, the read is not made."),
+  rows: expression.optional().describe("The rows within each record."),
+  key: expression.default("=id"),
+  ttlSeconds: z.number().min(0).default(600),
+  maxPages: count.default(100),
+  optional: z.boolean().default(false).describe("When the vendor refuses it, it is empty and that is not a gap."),
+});
+
+const joinSchema = z.strictObject({
+  ...source,
+  when: expression.optional(),
+  key: expression.optional().describe("The key or keys of a record. By default, its id."),
+  match: expression.optional().describe("The key of a joined row. With it, one request takes many keys."),
+  batch: count.default(100),
+  maxPages: count.default(20),
+  required: z.boolean().default(false).describe("Without it a record is withheld."),
+  essential: z.boolean().default(false).describe("Any failure of it fails the sync pass or the lookup step."),
+});
+
+const deletionsSchema = z.strictObject({
+  ...source,
+  id: expression.default("=id"),
+  updatedAt: expression.optional().describe("With it, these rows too move the next pass's $since forward."),
+});
+
+const logSchema = z.strictObject({
+  ...source,
+  updatedAt: expression.describe("The time of an entry, which $since filters by."),
+  reread: expression.optional().describe("The id of an entry's record, which is then read through the entity's get."),
+});
+
+const changesSchema = z.strictObject({
+  from: source.from.optional(),
+  params: source.params,
+  each: identifier.optional().describe("A table. The read is made for each of its rows, as $item."),
+  updatedAt: expression.optional().describe("The time that $since filters by. Without it every pass is full."),
+  order: z.enum(["updatedAt", "id"]).optional().describe("What the results ascend by."),
+  overlapSeconds: z.number().min(0).default(300),
+  fullEverySeconds: count.default(86_400),
+  removed: z.union([deletionsSchema, z.array(deletionsSchema)]).optional(),
+  watch: z
+    .strictObject({
+      ...source,
+      when: expression.describe("True for a mapped record that is to be watched."),
+      each: identifier.optional().describe("A table. Watched records that no read for its rows lists are read by id."),
+    })
+    .optional()
+    .describe("Records that each incremental pass reads again, by the list $keys, however old they are."),
+  reuse: expression.optional().describe("True for a row whose stored record will do, if the row has not changed."),
+  recheck: z
+    .strictObject(source)
+    .optional()
+    .describe("Lists the records $keys. Each incremental pass removes the latest that have gone or become private."),
+  log: logSchema.optional().describe("What incremental passes read instead."),
+});
+
+const entitySchema = z.strictObject({
+  description: z.string().optional(),
+  kind: z.enum(mappedRecordSchema.options.map((option) => option.shape.kind.value)).optional(),
+  rows: expression.optional().describe("For lookups and sync: the rows within each row that is read."),
+  id: expression.default("=id"),
+  actions: z.partialRecord(z.enum(["list", "get", "search", "create", "update", "delete", "download"]), actionSchema),
+  check: z.strictObject(source).optional(),
+  private: expression.optional().describe("True for a record that nobody is given."),
+  visibleTo: z
+    .union([z.literal("everyone"), z.strictObject({ readersOf: identifier, field: z.string() })])
+    .optional()
+    .describe("For an entity with no kind, under per-person permissions: who gets a row. The default is nobody."),
+  removed: expression.optional().describe("True for a record that research and sync treat as gone."),
+  joins: z.record(identifier, joinSchema).default({}),
+  map: template.optional(),
+  changes: changesSchema.prefault({}),
+});
+
+const stepSchema = z
+  .strictObject({
+    ...source,
+    when: expression.optional(),
+    ifFailed: identifier.optional().describe("An earlier step. This one runs only when that one has failed."),
+    each: expression.optional().describe("The read is made for each value, as $item."),
+    batch: count.optional().describe("Makes $item a list of up to this many values."),
+    where: expression.optional().describe("Keeps a row. It runs before joins."),
+    as: z
+      .union([identifier, z.literal(false)])
+      .optional()
+      .describe("The entity that maps the rows, or false when only later steps use them."),
+    link: z.partialRecord(z.enum(["ids", "crmIds", "domains", "names"]), expression).optional(),
+    maxPages: count.default(10),
+    scan: z
+      .strictObject({ keepSeconds: z.number().min(0).max(60).default(0) })
+      .optional()
+      .describe("For a read that is the same for every account: lookups share its pages, and joins run once."),
+  })
+  .meta({ id: "step" });
+
+export const definitionSchema = z.strictObject({
+  name: z.string().regex(/^[a-z][a-z0-9-]*$/, "must be lower-case letters, digits or dashes"),
+  title: z.string().optional(),
+  version: z.string().regex(/^\d+\.\d+\.\d+$/, "must look like 1.0.0"),
+  description: z.string(),
+  job: z
+    .enum(["crm", "calls", "support", "billing", "chat", "engineering", "documents", "other"])
+    .default("other")
+    .describe("What the system is for. A catalog groups by it."),
+  supportLevel: z
+    .enum(["stable", "beta", "custom"])
+    .default("custom")
+    .describe("Stable has run against a live account. Beta is tested, but not against one."),
+  access: z.strictObject({
+    summary: z.string().describe("What it reads and writes, in plain words."),
+    scopes: z.array(z.string()).default([]).describe("The least that reading needs."),
+    writeScopes: z.array(z.string()).default([]),
+  }),
+  shared: z.unknown().optional().describe("A place for YAML anchors. It has no other effect."),
+  baseUrl: z
+    .string()
+    .regex(/^(https?:\/\/\S+|\{\w+\}(\/\S*)?)$/, "must be an http or https URL")
+    .optional(),
+  config: paramsSchema.default({}),
+  auth: z.record(identifier, authSchemeSchema).default({}),
+  headers: template.optional(),
+  idempotencyHeader: z.string().optional(),
+  quota: quotaSchema.default({}),
+  errors: z.array(errorRuleSchema).default([]),
+  errorMessage: expression.optional(),
+  check: z.strictObject(source).optional(),
+  grants: z.string().optional().describe("The name of a code hook that says who holds which grants."),
+  tables: z.record(identifier, tableSchema).default({}),
+  entities: z.record(identifier, entitySchema),
+  refused: z
+    .array(z.strictObject({ entity: z.string(), action: z.string(), request: z.string(), reason: z.string() }))
+    .optional()
+    .describe("The vendor's operations that this connector does not run, and why."),
+  findAccounts: z.record(identifier, stepSchema).default({}),
+  accountRecords: z.record(identifier, stepSchema).default({}),
+});
+
+export type Definition = z.output<typeof definitionSchema>;
+export type Entity = z.output<typeof entitySchema>;
+export type Join = z.output<typeof joinSchema>;
+export type Step = z.output<typeof stepSchema>;
+export type Table = z.output<typeof tableSchema>;
+export type Quota = z.output<typeof quotaSchema>;
+
+export function definitionJsonSchema(): object {
+  return z.toJSONSchema(definitionSchema, { io: "input", target: "draft-7" });
+}

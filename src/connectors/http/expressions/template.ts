@@ -1,0 +1,104 @@
+import jsonata from "jsonata";
+import { isObject } from "../../../support/collections.ts";
+import { AttacheError } from "../../../support/errors.ts";
+import { pauseIfDue } from "../../pause.ts";
+import { HELPERS } from "./helpers.ts";
+
+export type Bindings = Record<string, unknown>;
+type Compiled = (input: unknown, bindings: Bindings) => unknown;
+
+/** JSONata counts each group of a grouping as a level of its stack, and the time that other work takes as its own. */
+const LIMITS = { timeout: 60_000, stack: 100_000 };
+const PLAIN_PATH = /^(?!(?:true|false|null)$)[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*$/;
+/** JSONata awaits what is bound to this before each step. Its types know only text for names. */
+const BEFORE_STEP = Symbol.for("jsonata.__evaluate_entry") as unknown as string;
+/** Workspaces bring their own connector files, so what is kept of them is bounded. */
+const MOST_KEPT = { expressions: 5000, characters: 1_000_000 };
+const compiled = new Map<string, Compiled>();
+let keptCharacters = 0;
+
+export function isExpression(value: unknown): value is string {
+  return typeof value === "string" && value.startsWith("=");
+}
+
+/** Throws JSONata's own error for bad syntax. */
+export function compile(source: string): Compiled {
+  const known = compiled.get(source);
+  if (known) return known;
+  const text = source.slice(1).trim();
+  const expression = jsonata(text, LIMITS);
+  for (const [name, helper] of Object.entries(HELPERS)) expression.registerFunction(name, helper);
+  expression.assign(BEFORE_STEP, pauseIfDue);
+  const general: Compiled = (input, bindings) =>
+    expression.evaluate(input, bindings).then(plain, (error: { message?: string }) => {
+      if (error instanceof AttacheError) throw error;
+      throw new AttacheError("invalid_config", `The expression "${text.slice(0, 80)}" failed: ${error.message}`);
+    });
+  const result = PLAIN_PATH.test(text) ? plainPath(text.split("."), general) : general;
+  keep(source, result);
+  return result;
+}
+
+/** The oldest make room. One that is still in use is merely compiled again. */
+function keep(source: string, expression: Compiled): void {
+  keptCharacters += source.length;
+  for (const oldest of compiled.keys()) {
+    if (compiled.size < MOST_KEPT.expressions && keptCharacters <= MOST_KEPT.characters) break;
+    compiled.delete(oldest);
+    keptCharacters -= oldest.length;
+  }
+  compiled.set(source, expression);
+}
+
+/** JSONata marks the arrays that it builds with extra properties. */
+function plain(value: unknown): unknown {
+  return Array.isArray(value) ? [...value] : value;
+}
+
+/** Most of a mapping is `a.b`, which needs no interpreter unless it crosses an array. */
+function plainPath(keys: string[], general: Compiled): Compiled {
+  return (input, bindings) => {
+    let value = input;
+    for (const key of keys) {
+      if (Array.isArray(value)) return general(input, bindings);
+      if (!isObject(value) || !Object.hasOwn(value, key)) return undefined;
+      value = value[key];
+    }
+    return value;
+  };
+}
+
+/** Copies `template` with each expression replaced by its value. What has no value is left out. */
+export async function render(template: unknown, input: unknown, bindings: Bindings): Promise<unknown> {
+  if (isExpression(template)) return compile(template)(input, bindings);
+  if (Array.isArray(template)) {
+    const items = await Promise.all(template.map((item) => render(item, input, bindings)));
+    return items.filter((item) => item !== undefined);
+  }
+  return isObject(template) ? renderObject(template, input, bindings) : template;
+}
+
+export async function renderObject(
+  template: Record<string, unknown> | undefined,
+  input: unknown,
+  bindings: Bindings,
+): Promise<Record<string, unknown>> {
+  const result: Record<string, unknown> = {};
+  for (const [key, item] of Object.entries(template ?? {})) {
+    const value = await render(item, input, bindings);
+    if (value !== undefined) result[key] = value;
+  }
+  return result;
+}
+
+/** JSONata's truth, in which an empty list is false. */
+export async function holds(condition: string, input: unknown, bindings: Bindings): Promise<boolean> {
+  const value = await render(condition, input, bindings);
+  return Array.isArray(value) ? value.some(Boolean) : Boolean(value);
+}
+
+/** Those of `names` that appear as `$name` in a part of a definition. */
+export function mentioned(part: unknown, names: string[]): string[] {
+  const variables = new Set(JSON.stringify(part).match(/\$\w+/g));
+  return names.filter((name) => variables.has(`$${name}`));
+}

@@ -1,0 +1,181 @@
+import type { RecordOf } from "../../records/schemas.ts";
+import { isObject, type Row, textOf } from "../../support/collections.ts";
+import type { ConnectionConfig } from "../../support/config/config-schema.ts";
+import { AttacheError } from "../../support/errors.ts";
+import type { Outbound } from "../../support/http/outbound.ts";
+import type {
+  AccountKeys,
+  AccountOptions,
+  AccountQuery,
+  Action,
+  CallOptions,
+  ChangeOptions,
+  ChangePage,
+  CheckedWrite,
+  CheckResult,
+  Connection,
+  Description,
+  ExecuteResult,
+  Params,
+  RecordSet,
+} from "../connection.ts";
+import type { Health } from "../health.ts";
+import { Api, capGap } from "./api.ts";
+import { Credentials } from "./auth/credentials.ts";
+import type { TokenStore } from "./auth/oauth.ts";
+import { Cursors, looksSigned } from "./cursor.ts";
+import { describeDefinition } from "./definition/describe.ts";
+import type { Operation } from "./definition/operations.ts";
+import type { Definition, Entity } from "./definition/schema.ts";
+import { readById } from "./lookup/by-id.ts";
+import { runCheck } from "./lookup/check.ts";
+import { Lookup, stepsFor } from "./lookup/lookup.ts";
+import { Mapper } from "./lookup/mapper.ts";
+import { Reading } from "./lookup/reading.ts";
+import { QuotaGate } from "./quota/gate.ts";
+import type { QuotaStore } from "./quota/ledger.ts";
+import { settingsOf } from "./settings.ts";
+import { ChangePass } from "./sync/changes.ts";
+import { GRANTS_HOOKS } from "./vendors/grants.ts";
+
+export interface HttpDependencies {
+  outbound: Outbound;
+  /** For the token endpoint, when the operator chose it and not the workspace. */
+  tokenOutbound?: Outbound | undefined;
+  /** Without these two, rotated tokens and spent quota last only as long as the process. */
+  tokens?: TokenStore | undefined;
+  quota?: QuotaStore | undefined;
+  health?: Health | undefined;
+}
+
+/** A connection that a connector file describes. */
+export class HttpConnection implements Connection {
+  readonly name: string;
+  readonly connector: string;
+  readonly timesFullPasses = true;
+  readonly grants?: NonNullable<Connection["grants"]>;
+  readonly dailyQuota: number | undefined;
+  readonly close: () => Promise<void>;
+  readonly #api: Api;
+  readonly #mapper: Mapper;
+  readonly #cursors: Cursors;
+
+  constructor(
+    name: string,
+    definition: Definition,
+    config: ConnectionConfig,
+    { outbound, tokenOutbound = outbound, tokens, quota, health }: HttpDependencies,
+  ) {
+    const settings = settingsOf(name, definition, config);
+    const credentials = new Credentials(definition, settings, config.auth, tokenOutbound, tokens);
+    const gate = new QuotaGate(name, settings.quota, quota);
+    this.name = name;
+    this.connector = definition.name;
+    this.#api = new Api({ definition, settings, outbound, credentials, gate, health });
+    this.#mapper = new Mapper(this.#api);
+    this.#cursors = new Cursors(JSON.stringify([definition.name, config.auth]));
+    this.dailyQuota = settings.quota.perDay;
+    this.close = () => credentials.close().then(() => gate.close());
+    const hook = GRANTS_HOOKS[definition.grants ?? ""];
+    if (hook) {
+      this.grants = (options = {}) =>
+        hook({ config: settings.config, readAll: (from, params = {}) => this.#readAll(from, params, options) });
+    }
+  }
+
+  async describe(): Promise<Description> {
+    return { ...describeDefinition(this.#api.definition), quota: this.#api.settings.quota };
+  }
+
+  async check(entity?: string, options: CallOptions = {}): Promise<CheckResult> {
+    if (entity !== undefined) this.#entity(entity);
+    return runCheck(this.#api, entity, options);
+  }
+
+  async execute(entity: string, action: Action, given: Params = {}, options: CallOptions = {}): Promise<ExecuteResult> {
+    const operation = this.#operation(entity, action);
+    if (!isObject(given)) throw new AttacheError("invalid_input", `${operation.id}: params must be an object.`);
+    const vendors = "cursor" in operation.params && given.cursor != null && !looksSigned(given.cursor);
+    const { cursor: ours, ...others } = given;
+    const [cursor, values] = vendors ? [undefined, given] : [ours, others];
+    if (action === "download")
+      return { data: await this.#api.download(operation, values, options), meta: { cursor: null } };
+    const resumed = cursor == null ? undefined : this.#cursors.read(operation.id, cursor);
+    const params = { ...resumed?.params, ...values };
+    const page = await this.#api.page(operation, params, resumed?.at, options);
+    const reading = new Reading(options, () => false);
+    reading.note(page.capped ? [...page.gaps, capGap(operation)] : page.gaps);
+    const rows = operation.write ? page.rows : await this.#mapper.visible(this.#entity(entity), page.rows, reading);
+    if (action === "get" && rows.length === 0) {
+      throw new AttacheError("not_found", `${this.name}: ${operation.id} found no such record.`);
+    }
+    return {
+      data: operation.many ? rows : (rows[0] ?? null),
+      meta: {
+        ...page.meta,
+        ...(reading.gaps.size > 0 && { gaps: [...reading.gaps] }),
+        cursor: page.next ? this.#cursors.write(operation.id, { params, at: page.next }) : null,
+      },
+    };
+  }
+
+  checkWrite(entity: string, action: Action, params: Params): CheckedWrite {
+    const idempotent = this.#api.definition.idempotencyHeader !== undefined;
+    const operation = this.#operation(entity, action);
+    const parsed = operation.parseParams(params, this.#api.settings.config);
+    return { params: parsed, idempotent, ...(operation.grant && { grant: textOf(parsed[operation.grant]) ?? "" }) };
+  }
+
+  async findAccounts(query: AccountQuery, options: CallOptions = {}): Promise<RecordSet<RecordOf<"account">>> {
+    const lookup = new Lookup(this.#api, this.#mapper, query, options);
+    const { records, gaps } = await lookup.run(this.#api.definition.findAccounts);
+    return { records: records.filter((record) => record.kind === "account"), gaps };
+  }
+
+  accountRecords(account: AccountKeys, { entities, ...options }: AccountOptions = {}): Promise<RecordSet> {
+    const steps = this.#api.definition.accountRecords;
+    return new Lookup(this.#api, this.#mapper, account, options).run(entities ? stepsFor(steps, entities) : steps);
+  }
+
+  record(entity: string, id: string, options: CallOptions = {}): Promise<RecordSet | null> {
+    return readById(this.#api, this.#mapper, entity, id, options);
+  }
+
+  async *changes(name: string, cursor: string | null, options: ChangeOptions = {}): AsyncGenerator<ChangePage> {
+    const entity = this.#entity(name);
+    if (!entity.kind) {
+      throw new AttacheError("invalid_input", `${this.name}: ${name} maps to no common record, so it is not synced.`);
+    }
+    yield* new ChangePass({ api: this.#api, mapper: this.#mapper, name, entity, options }, cursor).pages();
+  }
+
+  async #readAll(from: string, params: Params, options: CallOptions): Promise<Row[]> {
+    const pages: Row[][] = [];
+    for await (const { rows, gaps } of this.#api.pages(from, params, Infinity, options)) {
+      if (gaps.length > 0) throw new AttacheError("unavailable", `${this.name}: ${gaps.join(" ")}`);
+      pages.push(rows);
+    }
+    return pages.flat();
+  }
+
+  #entity(name: string): Entity {
+    const { definition } = this.#api;
+    if (Object.hasOwn(definition.entities, name)) return definition.entities[name] as Entity;
+    const known = describeDefinition(definition).entities.map((entity) => entity.name);
+    throw new AttacheError("invalid_input", `${this.name} has no entity "${name}". Entities: ${known.join(", ")}.`);
+  }
+
+  #operation(entity: string, action: Action): Operation {
+    const operation = this.#api.operations.get(`${entity}.${action}`);
+    if (operation && !operation.internal) return operation;
+    const refused = this.#api.definition.refused?.find((item) => item.entity === entity && item.action === action);
+    if (refused) {
+      throw new AttacheError("invalid_input", `${this.name}: ${entity}.${action} is refused. ${refused.reason}`);
+    }
+    const known = Object.entries(this.#entity(entity).actions).flatMap(([name, { internal }]) =>
+      internal ? [] : [name],
+    );
+    const actions = known.join(", ") || "none";
+    throw new AttacheError("invalid_input", `${this.name}: ${entity} has no action "${action}". Actions: ${actions}.`);
+  }
+}

@@ -1,0 +1,34 @@
+import { AttacheError } from "../../../support/errors.ts";
+import type { CallOptions, RecordSet } from "../../connection.ts";
+import type { Api } from "../api.ts";
+import type { Mapper } from "./mapper.ts";
+import { Reading } from "./reading.ts";
+import { reread } from "./reread.ts";
+
+/** Whether an id alone gets the row that the entity's mapping expects. */
+function readsById({ definition, operations }: Api, name: string): boolean {
+  const entity = definition.entities[name];
+  const params = operations.get(`${name}.get`)?.params;
+  if (!entity?.kind || entity.rows || entity.changes.each || !params?.id) return false;
+  return Object.entries(params).every(([param, { required }]) => param === "id" || !required);
+}
+
+/** The record with that id, if there is one, or null when the entity cannot be read by id. */
+export async function readById(
+  api: Api,
+  mapper: Mapper,
+  name: string,
+  id: string,
+  options: CallOptions,
+): Promise<RecordSet | null> {
+  if (!readsById(api, name)) return null;
+  try {
+    api.operation(`${name}.get`).parseParams({ id });
+  } catch (error) {
+    if (error instanceof AttacheError) return { records: [], gaps: [] };
+    throw error;
+  }
+  const reading = new Reading(options, () => true);
+  const { records } = await mapper.map(name, (await reread(api, name, [id], options)).rows, {}, reading);
+  return { records: records.filter((record) => record.id === id), gaps: [...reading.gaps] };
+}

@@ -1,0 +1,50 @@
+import { chunks, mapConcurrently, type Row, textsOf } from "../../../support/collections.ts";
+import { AttacheError } from "../../../support/errors.ts";
+import type { Api } from "../api.ts";
+import type { Join } from "../definition/schema.ts";
+import { holds, render, renderObject } from "../expressions/template.ts";
+import type { Item, Reading } from "./reading.ts";
+
+const CONCURRENCY = 8;
+
+async function keysOf(join: Join, { row, id, bindings }: Item): Promise<string[]> {
+  if (join.when && !(await holds(join.when, row, bindings))) return [];
+  return textsOf(join.key ? await render(join.key, row, bindings) : id);
+}
+
+/** Binds `$name` on each item to the list of its joined rows. Gives the items that are left. */
+export async function applyJoin(api: Api, name: string, join: Join, items: Item[], reading: Reading): Promise<Item[]> {
+  const wanted = await Promise.all(items.map(async (item) => ({ item, keys: await keysOf(join, item) })));
+  const owners = new Map(wanted.flatMap(({ item, keys }) => keys.map((key) => [key, item] as const)));
+  const found = new Map([...owners.keys()].map((key): [string, Row[]] => [key, []]));
+  const failed = new Set<string>();
+  const idsWith = (keys: string[]): string[] =>
+    wanted.flatMap((one) => (one.keys.some((key) => keys.includes(key)) ? (one.item.id ?? "") : []));
+
+  await mapConcurrently(chunks([...owners.keys()], join.match ? join.batch : 1), CONCURRENCY, async (keys) => {
+    const [key = ""] = keys;
+    const { row, bindings } = owners.get(key) as Item;
+    try {
+      const params = await renderObject(join.params, row, { ...bindings, key, keys });
+      for await (const page of api.pages(join.from, params, join.maxPages, reading.options)) {
+        reading.note(page.gaps);
+        for (const joined of page.rows) {
+          const matches = join.match ? textsOf(await render(join.match, joined, bindings)) : keys;
+          for (const match of matches) if (keys.includes(match)) found.get(match)?.push(joined);
+        }
+      }
+    } catch (error) {
+      if (join.essential) throw error;
+      // What a record points to may have been deleted since, which leaves nothing to miss.
+      const gone = error instanceof AttacheError && error.code === "not_found" && !join.match;
+      const { entity } = api.operation(join.from);
+      if (!gone && (join.required || !reading.postpone(idsWith(keys), entity, error))) reading.miss(entity, error);
+      for (const lost of keys) failed.add(lost);
+    }
+  });
+
+  return wanted.flatMap(({ item, keys }) => {
+    if (join.required && keys.some((key) => failed.has(key))) return [];
+    return [{ ...item, bindings: { ...item.bindings, [name]: keys.flatMap((key) => found.get(key) ?? []) } }];
+  });
+}

@@ -1,0 +1,144 @@
+import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
+import { isObject, listOf, type Row, textOf } from "../../../support/collections.ts";
+import { AttacheError, describeIssues } from "../../../support/errors.ts";
+import { pauseIfDue } from "../../pause.ts";
+import type { Api } from "../api.ts";
+import type { Entity } from "../definition/schema.ts";
+import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";
+import { lookUpIn, type Tables } from "../tables.ts";
+import { conform } from "./conform.ts";
+import { applyJoin } from "./join.ts";
+import type { Item, Reading } from "./reading.ts";
+import { Scans } from "./scans.ts";
+
+const SCHEMAS = new Map<unknown, (typeof mappedRecordSchema.options)[number]>(
+  mappedRecordSchema.options.map((schema) => [schema.shape.kind.value, schema]),
+);
+const MAX_BAD_RECORDS_NAMED = 5;
+
+/** Turns rows into common records, with the same tables and joins for lookups and for sync. */
+export class Mapper {
+  readonly tables: Tables;
+  readonly scans: Scans;
+  readonly #api: Api;
+  readonly #inner = new WeakMap<Row[], Map<string, Promise<Row[]>>>();
+
+  constructor(api: Api) {
+    this.#api = api;
+    this.tables = api.tables;
+    this.scans = new Scans(api);
+  }
+
+  /** `$config`, `$baseUrl`, and a look-up function for each table that `part` of the definition mentions. */
+  async bindings(part: unknown, reading: Reading): Promise<Bindings> {
+    const { definition, settings } = this.#api;
+    const lookups = mentioned(part, Object.keys(definition.tables)).map(async (name) => {
+      const table = await this.tables
+        .get(name, reading.options, reading.tablesSince)
+        .catch((error: unknown) => reading.miss(name, error));
+      reading.note(table?.gaps ?? []);
+      return [name, lookUpIn(table)];
+    });
+    const tables = Object.fromEntries(await Promise.all(lookups));
+    const baseUrl = mentioned(part, ["baseUrl"]).length > 0 ? await this.#api.baseUrl() : undefined;
+    return { config: settings.config, perPerson: settings.perPerson, baseUrl, ...tables };
+  }
+
+  /** An entity's rows within a page. They are worked out once for a page that lookups share. */
+  async rowsOf(name: string, page: Row[]): Promise<Row[]> {
+    const entity = this.#api.definition.entities[name] as Entity;
+    if (!entity.rows) return page;
+    const known = this.#inner.get(page) ?? new Map<string, Promise<Row[]>>();
+    const rows = known.get(name) ?? this.#innerRows(entity, page);
+    this.#inner.set(page, known.set(name, rows));
+    return rows;
+  }
+
+  async #innerRows(entity: Entity, page: Row[]): Promise<Row[]> {
+    const { config, perPerson } = this.#api.settings;
+    const bindings = { config, perPerson };
+    const inner: unknown[] = [];
+    for (const row of page) {
+      await pauseIfDue();
+      inner.push(await render(entity.rows, row, bindings));
+    }
+    const items = await this.#items(entity, inner.flatMap(listOf).filter(isObject), bindings);
+    return [...new Map(items.map(({ id, row }) => [id ?? row, row])).values()];
+  }
+
+  /** The rows that are not private. */
+  async visible(entity: Entity, rows: Row[], reading: Reading): Promise<Row[]> {
+    if (!entity.private || rows.length === 0) return rows;
+    const deciding = [entity.private, Object.values(entity.joins).filter(({ required }) => required)];
+    const items = await this.#items(entity, rows, await this.bindings(deciding, reading));
+    const joined = await this.#join(entity, true, items, reading);
+    return (await without(joined, [entity.private])).map(({ row }) => row);
+  }
+
+  async map(
+    name: string,
+    rows: Row[],
+    extra: Bindings,
+    reading: Reading,
+  ): Promise<{ records: CommonRecord[]; removed: string[] }> {
+    const entity = this.#api.definition.entities[name] as Entity;
+    if (rows.length === 0) return { records: [], removed: [] };
+    const bindings = await this.bindings([entity.private, entity.removed, entity.joins, entity.map], reading);
+    const items = await this.#items(entity, rows, { ...bindings, ...extra });
+    const kept = await without(await this.#join(entity, true, items, reading), [entity.private, entity.removed]);
+    const keptIds = new Set(kept.map(({ id }) => id));
+    const removed = items.flatMap(({ id }) => (id === undefined || keptIds.has(id) ? [] : [id]));
+    const records: CommonRecord[] = [];
+    const faults: string[] = [];
+    const provenance = { connection: this.#api.settings.name, entity: name, fetchedAt: new Date().toISOString() };
+    for (const item of await this.#join(entity, false, kept, reading)) {
+      await pauseIfDue();
+      try {
+        records.push({ ...(await mapped(entity, item)), ...provenance, raw: item.row });
+      } catch (error) {
+        if (!(error instanceof AttacheError)) throw error;
+        faults.push(`Record ${item.id ?? "without an id"} of ${name} was left out: ${error.message}`);
+      }
+    }
+    const unnamed = faults.splice(MAX_BAD_RECORDS_NAMED).length;
+    reading.note(unnamed > 0 ? [...faults, `${unnamed} more ${name} were left out.`] : faults);
+    return { records, removed };
+  }
+
+  #items(entity: Entity, rows: Row[], bindings: Bindings): Promise<Item[]> {
+    return Promise.all(
+      rows.map(async (row) => ({ row, bindings, id: textOf(await render(entity.id, row, bindings)) })),
+    );
+  }
+
+  /** Required joins go first, as they can decide what is private. The others are spent only on what is kept. */
+  async #join(entity: Entity, required: boolean, items: Item[], reading: Reading): Promise<Item[]> {
+    let joined = items;
+    for (const [name, join] of Object.entries(entity.joins)) {
+      if (join.required === required) joined = await applyJoin(this.#api, name, join, joined, reading);
+    }
+    return joined;
+  }
+}
+
+async function without(items: Item[], conditions: (string | undefined)[]): Promise<Item[]> {
+  let kept = items;
+  for (const condition of conditions.filter((given) => given !== undefined)) {
+    const dropped = await Promise.all(kept.map(({ row, bindings }) => holds(condition, row, bindings)));
+    kept = kept.filter((_, at) => !dropped[at]);
+  }
+  return kept;
+}
+
+async function mapped(
+  entity: Entity,
+  { row, id, bindings }: Item,
+): Promise<ReturnType<typeof mappedRecordSchema.parse>> {
+  const fields = await renderObject(entity.map, row, bindings);
+  // A `readers` expression that finds nobody must close the record, not open it.
+  if (entity.map?.readers !== undefined && (fields.readers === undefined || fields.readers === "")) fields.readers = [];
+  const schema = SCHEMAS.get(entity.kind) ?? mappedRecordSchema;
+  const result = schema.safeParse(conform(schema, { id, ...fields, kind: entity.kind }));
+  if (result.success) return result.data;
+  throw new AttacheError("invalid_input", describeIssues(result.error));
+}

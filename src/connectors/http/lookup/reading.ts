@@ -1,0 +1,53 @@
+import type { Row } from "../../../support/collections.ts";
+import { AttacheError } from "../../../support/errors.ts";
+import type { CallOptions } from "../../connection.ts";
+import type { Bindings } from "../expressions/template.ts";
+
+/** A row on its way to becoming a record, with what has been joined to it. */
+export interface Item {
+  row: Row;
+  id: string | undefined;
+  bindings: Bindings;
+}
+
+/** One lookup, one page of a sync or one call: its options, and what it has had to leave out. */
+export class Reading {
+  readonly options: CallOptions;
+  readonly gaps = new Set<string>();
+  /** Tables loaded before this time are loaded again. */
+  tablesSince = 0;
+  /** The ids of records that lack a join for now, and how many there may be. */
+  readonly postponed = new Set<string>();
+  mayPostpone = 0;
+  readonly #tolerates: (error: AttacheError) => boolean;
+
+  constructor(options: CallOptions, tolerates: (error: AttacheError) => boolean) {
+    this.options = options;
+    this.#tolerates = tolerates;
+  }
+
+  note(gaps: string[]): void {
+    for (const gap of gaps) this.gaps.add(gap);
+  }
+
+  /** A vendor can fail for a few records, and for ever, as it does for all in an outage. True when they are few. */
+  postpone(ids: string[], what: string, error: unknown): boolean {
+    if (!(error instanceof AttacheError) || error.code !== "unavailable" || this.options.signal?.aborted) return false;
+    if (new Set([...this.postponed, ...ids]).size > this.mayPostpone) return false;
+    for (const id of ids) this.postponed.add(id);
+    this.#lacks(what, error);
+    return true;
+  }
+
+  /** Turns a failure that this reading can live with into a gap, and throws any other. */
+  miss(what: string, error: unknown): void {
+    const aborted = this.options.signal?.aborted === true;
+    const known = aborted ? new AttacheError("unavailable", "time ran out.") : error;
+    if (!(known instanceof AttacheError) || !this.#tolerates(known)) throw error;
+    this.#lacks(what, known);
+  }
+
+  #lacks(what: string, { message }: AttacheError): void {
+    this.gaps.add(`Not all ${what} could be read: ${message}`);
+  }
+}

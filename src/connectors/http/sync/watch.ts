@@ -1,0 +1,73 @@
+import { type Row, textOf } from "../../../support/collections.ts";
+import type { ChangePage } from "../../connection.ts";
+import type { Api } from "../api.ts";
+import type { Entity } from "../definition/schema.ts";
+import { holds, render, renderObject } from "../expressions/template.ts";
+import type { Mapper } from "../lookup/mapper.ts";
+import type { Reading } from "../lookup/reading.ts";
+import { reread } from "../lookup/reread.ts";
+
+type Watch = NonNullable<Entity["changes"]["watch"]>;
+type Content = Pick<ChangePage, "records" | "removed" | "gaps">;
+
+export const MAX_WATCHED = 1000;
+
+/** The ids to watch once a page is stored. When there are too many, those read longest ago make room. */
+export async function watchedAfter({ when }: Watch, watched: string[], content: Content): Promise<string[]> {
+  const ids = new Set(watched);
+  for (const id of content.removed) ids.delete(id);
+  for (const record of content.records) {
+    ids.delete(record.id);
+    if (await holds(when, record, {})) ids.add(record.id);
+  }
+  return [...ids].slice(-MAX_WATCHED);
+}
+
+/** Reads watched records again. Those that a complete answer leaves out are gone. */
+export async function readWatched(
+  api: Api,
+  mapper: Mapper,
+  name: string,
+  { from, params }: Watch,
+  keys: string[],
+  reading: Reading,
+): Promise<Content> {
+  const values = await renderObject(params, {}, { config: api.settings.config, keys });
+  const rows: Row[] = [];
+  for await (const page of api.pages(from, values, Infinity, reading.options)) {
+    reading.note(page.gaps);
+    rows.push(...page.rows);
+  }
+  const complete = reading.gaps.size === 0;
+  const { records, removed } = await mapper.map(name, rows, {}, reading);
+  const gone = complete ? keys.filter((key) => !records.some(({ id }) => id === key)) : removed;
+  return { records, removed: gone, gaps: [...reading.gaps] };
+}
+
+/** For a vendor that cannot read many by id. Only the watched records that its lists now leave out are read again. */
+export async function readUnlisted(
+  api: Api,
+  mapper: Mapper,
+  name: string,
+  { from, params, each = "" }: Watch,
+  keys: string[],
+  reading: Reading,
+): Promise<Content> {
+  const { id } = api.definition.entities[name] as Entity;
+  const { config } = api.settings;
+  const idOf = async (row: Row): Promise<string> => textOf(await render(id, row, { config })) ?? "";
+  const unlisted = new Set(keys);
+  for (const item of (await api.tables.get(each, reading.options)).rows.values()) {
+    const values = await renderObject(params, {}, { config, item });
+    for await (const page of api.pages(from, values, Infinity, reading.options)) {
+      for (const row of page.rows) unlisted.delete(await idOf(row));
+    }
+  }
+  const { rows } = await reread(api, name, [...unlisted], reading.options);
+  // One that has moved comes back under another id. The lists give it, if its new place is one that is read.
+  const ids = await Promise.all(rows.map(idOf));
+  const unmoved = rows.filter((_, at) => unlisted.has(ids[at] ?? ""));
+  const { records } = await mapper.map(name, unmoved, {}, reading);
+  for (const record of records) unlisted.delete(record.id);
+  return { records, removed: [...unlisted], gaps: [...reading.gaps] };
+}

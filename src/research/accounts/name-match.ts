@@ -1,0 +1,113 @@
+import type { Account } from "../../context/reader.ts";
+import { coreNameWords, nameWords, normaliseName } from "../../records/company-name.ts";
+
+/** The accounts that fit, best first. `sure` means that the first may be used without asking. */
+export interface Match {
+  accounts: Account[];
+  sure: boolean;
+}
+
+const FIT = {
+  exact: 7,
+  suffixLeftOut: 6,
+  otherSuffix: 5,
+  leadingWords: 4,
+  someWords: 3,
+  typo: 2,
+  extraWords: 1,
+  none: 0,
+};
+
+const SHORT_SUFFIXES: Record<string, string> = {
+  incorporated: "inc",
+  corporation: "corp",
+  company: "co",
+  limited: "ltd",
+};
+
+function legalSuffix(name: string): string {
+  const words = nameWords(name);
+  const article = words.length > 1 && words[0] === "the" ? 1 : 0;
+  return words
+    .slice(article + coreNameWords(name).length)
+    .filter((word) => word !== "and")
+    .map((word) => SHORT_SUFFIXES[word] ?? word)
+    .join("");
+}
+
+/** Edits between two strings, where swapping two neighbours is one edit. */
+export function editDistance(a: string, b: string): number {
+  let older: number[] = [];
+  let previous = Array.from({ length: b.length + 1 }, (_, at) => at);
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const replaced = (previous[j - 1] ?? 0) + (a[i - 1] === b[j - 1] ? 0 : 1);
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      row[j] = Math.min(
+        replaced,
+        (previous[j] ?? 0) + 1,
+        (row[j - 1] ?? 0) + 1,
+        swapped ? (older[j - 2] ?? 0) + 1 : i + j,
+      );
+    }
+    [older, previous] = [previous, row];
+  }
+  return previous[b.length] ?? 0;
+}
+
+function isTypo(a: string, b: string): boolean {
+  const length = Math.max(a.length, b.length);
+  const allowed = length < 4 ? 0 : length < 8 ? 1 : 2;
+  return Math.abs(a.length - b.length) <= allowed && editDistance(a, b) <= allowed;
+}
+
+function fitOf(asked: string, name: string): number {
+  if (nameWords(asked).join("") === nameWords(name).join("")) return FIT.exact;
+  const [askedWords, words] = [coreNameWords(asked), coreNameWords(name)];
+  const [askedKey, key] = [askedWords.join(""), words.join("")];
+  if (askedKey === "" || key === "") return FIT.none;
+  if (askedKey === key) {
+    const [askedSuffix, suffix] = [legalSuffix(asked), legalSuffix(name)];
+    if (askedSuffix === suffix) return FIT.exact;
+    return askedSuffix && suffix ? FIT.otherSuffix : FIT.suffixLeftOut;
+  }
+  if (askedWords.every((word, at) => words[at] === word)) return FIT.leadingWords;
+  if (askedWords.every((word) => words.includes(word))) return FIT.someWords;
+  if (askedKey.length >= 3 && key.startsWith(askedKey)) return FIT.someWords;
+  if (isTypo(askedKey, key) || isTypo(askedKey, words.slice(0, askedWords.length).join(""))) return FIT.typo;
+  return words.every((word) => askedWords.includes(word)) ? FIT.extraWords : FIT.none;
+}
+
+function namesOf(account: Account): string[] {
+  return [...new Set([account.name, ...account.sources.map(({ name }) => name)])];
+}
+
+export function matchName(asked: string, accounts: Account[]): Match {
+  const key = normaliseName(asked);
+  const ranked = accounts
+    .map((account) => ({
+      account,
+      fit: namesOf(account).reduce((best, name) => Math.max(best, fitOf(asked, name)), -Infinity),
+    }))
+    .filter(({ fit }) => fit > FIT.none)
+    .map((entry) => ({ ...entry, distance: editDistance(key, normaliseName(entry.account.name)) }))
+    .sort((a, b) => b.fit - a.fit || a.distance - b.distance || a.account.name.localeCompare(b.account.name, "en"));
+  const [best = FIT.none, rival = FIT.none] = ranked.map(({ fit }) => fit);
+  // "Acme" does not choose between Acme and Acme Inc, nor between Acme Inc and Acme Robotics.
+  const sure =
+    best === FIT.exact
+      ? rival < (legalSuffix(asked) ? FIT.exact : FIT.suffixLeftOut)
+      : best === FIT.suffixLeftOut && rival < FIT.leadingWords;
+  return { accounts: ranked.map(({ account }) => account), sure };
+}
+
+/** The first of `spellings` that is some account's whole name. */
+export function wholeName(spellings: string[], accounts: Account[]): string | undefined {
+  const keys = new Set(accounts.flatMap(namesOf).map(normaliseName));
+  return spellings.find((spelling) => keys.has(normaliseName(spelling)));
+}
+
+export function startsSomeName(asked: string, accounts: Account[]): boolean {
+  return accounts.flatMap(namesOf).some((name) => normaliseName(name).startsWith(normaliseName(asked)));
+}

@@ -1,0 +1,123 @@
+import { isEnglish } from "../../text/english-words.ts";
+import { editDistance } from "./name-match.ts";
+
+function words(list: string): Set<string> {
+  return new Set(list.split(/\s+/));
+}
+
+/** Capitalised by convention, so their capital does not mark a name. */
+export const CAPITALISED_ANYWAY = words(
+  `i im ive id ill monday tuesday wednesday thursday friday saturday sunday january february march april may june july
+   august september october november december qbr ebr crm arr mrr asap fyi eod q1 q2 q3 q4 ceo cfo cto vp ok tldr`,
+);
+
+/** The words that a request is made of. Words that often end a company's name ("systems", "health") stay out. */
+const REQUEST_WORDS = words(
+  `a an the this that these those my our your their its his her me us we you they them it he she there here weve were
+   theyre theyve youre lets whats whos hows wheres whens thats theres is are was be been being am do does did done doing
+   have has had having can could would will should might must dont doesnt didnt isnt arent what who whom whose which when
+   where why how about on for with without of at from to in into by as before after ahead prior during since until over
+   up out off re regarding concerning around vs versus and or but so if then than because also too just only not no yes
+   any anything all every everything some something more much many else other again now instead same still yet ever
+   please pls plz kindly thanks thank thx cheers hi hello hey okay actually sorry well really quickly briefly mean meant
+   research researching brief briefing tell give get got show find look looking lookup pull dig check run prep prepare
+   preparing summarise summarize summary overview rundown recap review report dossier profile background
+   gimme outline assess analyse analyze compare list skinny gist picture insight insights snapshot
+   investigate describe explain search fetch send share write make put together compile create generate provide gather
+   help need needs want wanted like love wondering curious know knows learn understand catch bring fill walk through
+   speed read see try use going go goes happening happened stand standing say said saying talk talking talked spoke speak
+   speaking meet seeing visit visiting calling discuss discussed focus focusing focused especially including refresh
+   update updates status state situation info information intel details detail data facts news history context story
+   lowdown scoop things stuff quick short full complete deep dive latest recent recently last next new current currently
+   upcoming today todays tomorrow tomorrows tonight yesterday morning afternoon week weeks month months quarter year soon
+   later minutes hour hours account accounts company customer customers client prospect called named relationship
+   open closed won lost win wins urgent overdue unpaid outstanding late past due pending active big biggest main key top
+   total value worth happy unhappy owe owes worry worried mention mentioned asked bought buy spent spend paid pay
+   signed performing renewed churning lately overall anymore highlight highlights lose owns owner revenue amount blockers
+   problems complaints largest oldest average rate
+   agenda attendees attending joining coming cover raise ask talking points plan ready preparation sheet sum takeaways
+   items agreed agree decided decide said was recording demo discovery kickoff intro negotiation coach coaching feedback
+   ratio ratios listen time times monologue monologues longest question questions scorecard scorecards score scores
+   grade critique perform handle rep reps team enough too most least rank ranked ranking risky riskiest likely safe
+   slip slipping slipped stalled stuck shaky trouble danger jeopardy attention track close closing forecast across
+   whole entire mentions mentioning often come comes came trend trends watch rival rivals competitive against compete
+   competing losing prospects anyone brought days evaluate identify measure calculate flag inspect monitor tl dr
+   missed debrief nutshell cheat game expect improve better worst wrong dominate let flags wobbly shape sort evaluating
+   considering vendors alternatives showing hearing split stats count tally chart plot comparing comparison step precall
+   examine study vet qualify scope produce return retrieve perform conduct deliver assemble obtain using based available
+   relevant thorough detailed comprehensive concise cited citations sources records findings results ones sales attache everyone`,
+);
+
+/** The shorthand and small talk of chat. */
+const CHAT_WORDS = words(
+  `u ur r w abt bout b4 wat wht wats whatever whatcha lemme wanna gonna gotta ya yo ty tks thnx plse pse btw rn atm
+   acct accts cust mtg mtgs convo deets tmrw tmr tmw tomoz tonite wk mins hrs tues weds thurs
+   great perfect cool awesome good alright oh oops wait excellent brilliant evening pager onepager`,
+);
+/** Long enough that a word one slip away is the same word, unless it is English itself. */
+const OFTEN_MISTYPED = [...words("research summarise summarize summary overview background briefing tomorrow please")];
+
+function isMistyped(word: string): boolean {
+  const isNear = (meant: string): boolean =>
+    Math.abs(meant.length - word.length) <= 1 && editDistance(meant, word) === 1;
+  return OFTEN_MISTYPED.some(isNear) && !isEnglish(word, "everyday") && !isEnglish(word, "rare");
+}
+
+/** What a request can focus on, by the id of the section that answers it. */
+const TOPICS = {
+  people: words("people contact contacts stakeholder stakeholders champion"),
+  deals: words("deal deals pipeline opportunity opportunities opps renewal renewals renew renewing"),
+  conversations: words("call calls conversation conversations meeting meetings transcript transcripts notes"),
+  support: words("support ticket tickets case cases issue issues escalation escalations"),
+  engineering: words("engineering bug bugs feature features roadmap"),
+  billing: words("billing invoice invoices payment payments subscription subscriptions"),
+  team: words("chat chatter internally"),
+  documents: words("document documents docs"),
+  risks: words("risk risks churn objection objections competitor competitors competition price pricing concerns"),
+  "next-steps": words("steps promise promises promised commitments actions"),
+};
+export type Topic = keyof typeof TOPICS;
+
+export function topicOf(word: string): Topic | undefined {
+  return (Object.keys(TOPICS) as Topic[]).find((topic) => TOPICS[topic].has(word));
+}
+
+export function isRequestWord(word: string): boolean {
+  const listed = REQUEST_WORDS.has(word) || CHAT_WORDS.has(word) || CAPITALISED_ANYWAY.has(word);
+  return listed || topicOf(word) !== undefined || isMistyped(word);
+}
+
+const MEDIA = words(
+  "zoom teams webex skype slack gong meet hangouts facetime whatsapp google microsoft ms phone video",
+);
+
+/** In "my Zoom call", the word says how people met, and not whom. */
+export function isMedium(word: string): boolean {
+  return MEDIA.has(word);
+}
+
+/** The subject of a request usually comes straight after one of these. */
+export const CUES = words(
+  "about abt on research researching up into from at re regarding account company called named",
+);
+/** These can stand inside a name, as in "Bank of Leeds". */
+export const JOINERS = words("and of for the in at on to or");
+export const BACK_REFERENCES = words("they them their theyre theyve its");
+/** Alone, these ask for more on the same account. */
+export const CONTINUATIONS = words("it that this same more again else refresh update latest account next owe");
+
+/** Things that are asked for about a company, and that hardly any company is named after. */
+export const ASIDES = words(
+  `onboarding adoption usage sentiment engagement satisfaction progress timeline forecast outlook prospects standing
+   contract contracts agreement proposal quote negotiations rollout implementation migration expansion upsell downgrade
+   cancellation retention activity touchpoints interactions emails correspondence documents paperwork numbers figures
+   stats statistics balance arrears debts purchases orders spending losses complaint bugs outage outages incidents
+   analysis assessment evaluation audit inspection debrief writeup readout summaries digest primer backgrounder checkup
+   checkin handover handoff followup onsite offsite lunch dinner workshop pitch presentation trial pilot poc nps csat
+   urgently immediately thoroughly properly first once`,
+);
+/** After "Acme loyalty", one of these shows that "loyalty" describes the paper and not the company. */
+export const PAPERS = words("check score review report summary overview update status history recap snapshot rundown");
+/** Words that end the names of companies. */
+export const TRADES =
+  /(?:ics|ology|ologies|ware|works|tech|ings?|tions|ures|ies|als?|ers|ce|s)$|^(?:group|bank|media|energy|capital|digital|labs?|food|steel|oil|gas|power|auto|air|freight|pharma|care|retail|security|cloud|data|europe|asia|america|usa|uk|north|south|east|west)$/;

@@ -1,0 +1,71 @@
+import type { CommonRecord, Money, RecordOf } from "../../records/schemas.ts";
+import { daysUntil, inTimeOrder } from "../../text/dates.ts";
+import { quoted } from "../../text/wording.ts";
+import type { Dossier } from "./dossier.ts";
+
+type Deal = RecordOf<"deal">;
+type Invoice = RecordOf<"invoice">;
+type Ticket = RecordOf<"ticket">;
+
+const PRIORITIES = ["urgent", "high", "normal", null, "low"];
+/** A plan that rolls over every month is always about to renew, which is no news. */
+const ROLLING = /^(1 )?(day|daily|week|weekly|month|monthly)$/i;
+
+export function dealsWith(status: Deal["status"], { deals }: Dossier): Deal[] {
+  return deals.filter((deal) => deal.status === status);
+}
+
+export function dealName({ name, product, id }: Deal): string {
+  return name ? quoted(name) : product ? `${quoted(product)} (${id})` : id;
+}
+
+/** Most urgent first, then oldest first. */
+export function mostUrgentFirst<Work extends Ticket | RecordOf<"issue">>(work: Work[]): Work[] {
+  return inTimeOrder(work, ({ createdAt }) => createdAt, "oldest").sort(
+    (a, b) => PRIORITIES.indexOf(a.priority) - PRIORITIES.indexOf(b.priority),
+  );
+}
+
+export function openTickets({ tickets }: Dossier): Ticket[] {
+  return mostUrgentFirst(tickets.filter((ticket) => ticket.open === true));
+}
+
+export function ticketName({ subject, id }: Ticket): string {
+  return subject ? quoted(subject) : id;
+}
+
+export function owed({ amountDue, amount }: Invoice): Money | null {
+  return amountDue ?? amount;
+}
+
+/** Soonest due first. An invoice with no status counts only when it states a balance. */
+export function unpaidInvoices({ invoices }: Dossier): Invoice[] {
+  const unpaid = invoices.filter((invoice) => {
+    const open =
+      invoice.status === "open" || (invoice.status === null && invoice.amountDue !== null && !invoice.paidAt);
+    return open && Number(owed(invoice)?.amount ?? 1) > 0;
+  });
+  return inTimeOrder(unpaid, ({ dueDate }) => dueDate, "oldest");
+}
+
+export function nextRenewal(dossier: Dossier): { date: string; record: CommonRecord } | undefined {
+  const dated = [
+    ...dossier.profiles.map((record) => ({ record, date: record.renewalDate })),
+    ...dossier.subscriptions
+      .filter(({ status, cancelsAt }) => (status === "active" || status === "past_due") && cancelsAt === null)
+      .filter(({ interval }) => !ROLLING.test(interval ?? ""))
+      .map((record) => ({ record, date: record.renewsAt })),
+  ];
+  const expected = dealsWith("open", dossier)
+    .filter(({ type, name }) => /\brenew/i.test(`${type} ${name}`))
+    .map((record) => ({ record, date: record.closeDate }));
+  // A renewal deal's close date is only a forecast, so a contract date wins over it.
+  for (const candidates of [dated, expected]) {
+    const ahead = candidates.flatMap(({ record, date }) =>
+      date && daysUntil(date, dossier.asOf) >= 0 ? [{ record, date }] : [],
+    );
+    if (ahead.length > 0)
+      return inTimeOrder<{ date: string; record: CommonRecord }>(ahead, ({ date }) => date, "oldest")[0];
+  }
+  return undefined;
+}

@@ -1,0 +1,45 @@
+import type { Coverage } from "../../context/reader.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
+import { formatDay } from "../../text/dates.ts";
+import { count, joined, sentence } from "../../text/wording.ts";
+import { dealsWith, unpaidInvoices } from "./account-facts.ts";
+import { type Dossier, happenedAt } from "./dossier.ts";
+
+type Unknown = [records: CommonRecord[], noun: string, remark: string];
+
+function unknowns(dossier: Dossier): Unknown[] {
+  const { calls, tickets, invoices, later, reopened } = dossier;
+  const day = formatDay(dossier.asOf);
+  const closedSince = new Set(reopened);
+  const open = dealsWith("open", dossier).filter((deal) => !closedSince.has(deal));
+  const won = dealsWith("won", dossier);
+  return [
+    [won.filter(({ amount }) => !amount), "won deal", "with no amount, left out of won value"],
+    [open.filter(({ amount }) => !amount), "open deal", "with no amount"],
+    [open.filter(({ closeDate }) => !closeDate), "open deal", "with no close date"],
+    [[...open, ...won].filter(({ amount }) => amount?.currency === null), "deal amount", "with no stated currency"],
+    [calls.filter(({ turns }) => turns.length === 0), "call", "with no transcript"],
+    [calls.filter((call) => !happenedAt(call)), "call", "with no date"],
+    [tickets.filter((ticket) => ticket.open === null), "ticket", "not known to be open or closed"],
+    [
+      invoices.filter(({ status, amountDue, paidAt }) => !status && !amountDue && !paidAt),
+      "invoice",
+      "not known to be paid or unpaid",
+    ],
+    [unpaidInvoices(dossier).filter(({ dueDate }) => !dueDate), "unpaid invoice", "with no due date"],
+    [later, "record", `dated after ${day}, left out`],
+    [reopened, "record", `closed or paid after ${day}, counted as open`],
+  ];
+}
+
+/** Each source's own report, followed by what its records leave unknown. */
+export function coverageOf(dossier: Dossier): Coverage[] {
+  const gaps = unknowns(dossier);
+  return dossier.coverage.map(({ connection, status, detail }) => {
+    const notes = gaps.map(([records, noun, remark]) => {
+      const own = records.filter((record) => record.connection === connection).length;
+      return own > 0 && `${count(own, noun)} ${remark}.`;
+    });
+    return { connection, status, detail: joined([detail && sentence(detail), ...notes], " ") };
+  });
+}

@@ -1,0 +1,51 @@
+import { spellingsOf } from "../../context/linking/keys.ts";
+import { nameWords } from "../../records/company-name.ts";
+import type { RecordOf } from "../../records/schemas.ts";
+import type { ReportTask } from "../report/report-task.ts";
+import { type Scan, scan } from "./scan.ts";
+
+export type Deal = RecordOf<"deal">;
+
+const MOST_LABELS = 5;
+const MOST_NAMESAKES = 20;
+const FILLER = /^(?:the|a|an|and|of|on|in|for|with|to|at|deal|opportunity|risk)$/;
+/** "The Ohio deal at Acme", or a name in quotation marks. */
+export const DEAL_WORDS =
+  /(?<=\bthe )(?:(?!the )\S+ ){1,6}?(?:deal|opportunity)(?= (?:at(?! (?:\w+ )?risk)|for|with) )|["“][^"”]{1,200}["”]/i;
+
+/** A number after "deal", a word of letters and digits, a long one in capitals, or a name in quotation marks. */
+const LABEL =
+  /(?<=\b(?:[Dd]eal|[Oo]pportunity)(?: id)? #?)\d+\b|\b(?=[\w-]*\d)(?=[\w-]*[A-Za-z])[\w-]{4,64}\b|\b[A-Z]{8,64}\b|(?<=["“])[^"”]{1,200}(?=["”])/g;
+
+/** Words that can be a deal's id or its whole name. */
+export function writtenLabels(text: string): string[] {
+  return text.match(LABEL)?.slice(0, MOST_LABELS) ?? [];
+}
+
+export function dealsNamed<One extends Deal>(deals: One[], words: string): One[] {
+  const asked = nameWords(words);
+  return deals.filter(({ name, product }) => asked.every((word) => nameWords(name ?? product ?? "").includes(word)));
+}
+
+/** The deals that have one of `labels` as their id, or else as their whole name. */
+export async function dealsLabelled(
+  task: ReportTask,
+  labels: string[],
+  maxAge: number | undefined,
+): Promise<Scan<"deal">> {
+  const ids = labels.flatMap(spellingsOf);
+  const filter = { or: [{ in: { id: ids } }, { in: { name: labels } }] };
+  const found = await scan(task, "deal", { filter }, { most: MOST_NAMESAKES, maxAge });
+  const byId = found.records.filter(({ id }) => ids.includes(id));
+  return byId.length > 0 ? { ...found, records: byId } : found;
+}
+
+/** Those of an account's deals that `text` describes best. It is all of them when it describes none. */
+export function bestDescribed<One extends Deal>(deals: One[], text: string, accountName: string): One[] {
+  const own = nameWords(accountName);
+  const asked = new Set(nameWords(text).filter((word) => !FILLER.test(word) && !own.includes(word)));
+  const fit = ({ name, product, type, id }: Deal): number =>
+    new Set(nameWords(`${name ?? product ?? ""} ${type ?? ""} ${id}`).filter((word) => asked.has(word))).size;
+  const best = deals.reduce((most, deal) => Math.max(most, fit(deal)), 0);
+  return deals.filter((deal) => fit(deal) === best);
+}

@@ -1,0 +1,45 @@
+import type { RecordOf } from "../../records/schemas.ts";
+import { formatDay, formatOffset } from "../../text/dates.ts";
+import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
+import type { Citation, Finding } from "../report/evidence.ts";
+import { happenedAt } from "./dossier.ts";
+
+type Call = RecordOf<"call">;
+
+/** One sentence said on a call. */
+export interface Remark {
+  call: Call;
+  turn: Call["turns"][number];
+  text: string;
+}
+
+export const MAX_QUOTE_LENGTH = 280;
+const SENTENCE_END = /(?<=[.?!])(?<!\b(?:Mrs?|Ms|Dr|St|Inc|Co|Corp|Ltd|vs|e\.g|i\.e|[A-Z])\.)\s+/;
+/** Machine transcripts can run on without a full stop, so a long sentence is taken in pieces that can be quoted whole. */
+const QUOTABLE = new RegExp(`\\S[^]{0,${MAX_QUOTE_LENGTH - 1}}(?=\\s|$)`, "g");
+
+export function remarksOf(call: Call): Remark[] {
+  return call.turns.flatMap((turn) =>
+    turn.text
+      .split(SENTENCE_END)
+      .flatMap((text) => (text.length > MAX_QUOTE_LENGTH ? (text.match(QUOTABLE) ?? []) : [text]))
+      .map((text) => ({ call, turn, text: text.trim() })),
+  );
+}
+
+export function speakerOf({ turn }: Remark): string {
+  return clip(turn.speaker ?? "Unnamed speaker");
+}
+
+export function citeRemark({ call, turn, text }: Remark): Citation {
+  return { record: call, quote: excerpt(text, MAX_QUOTE_LENGTH), atMs: turn.startMs, untilMs: turn.endMs };
+}
+
+/** Such as `Dana Reyes (9 Dec 2026, at 4:05): “…”`. */
+export function quoteRemark(remark: Remark, { dated = true } = {}): Finding {
+  const day = dated ? happenedAt(remark.call) : null;
+  const { startMs } = remark.turn;
+  const when = joined([day && formatDay(day), startMs !== null && `at ${formatOffset(startMs)}`]);
+  const text = `${speakerOf(remark)}${when ? ` (${when})` : ""}: ${quoted(remark.text, MAX_QUOTE_LENGTH)}`;
+  return { text, cites: [citeRemark(remark)] };
+}

@@ -1,0 +1,76 @@
+import type { Account, Coverage } from "../../context/reader.ts";
+import type { SearchRequest } from "../../context/search/requests.ts";
+import type { RecordKind, RecordOf } from "../../records/schemas.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
+import { count, joined } from "../../text/wording.ts";
+import type { ReportTask } from "../report/report-task.ts";
+import { timedOut, withinDeadline } from "./sources.ts";
+
+export type Owned<Kind extends RecordKind> = RecordOf<Kind> & { accounts: Account[] };
+
+export interface Scan<Kind extends RecordKind> {
+  records: Owned<Kind>[];
+  coverage: Coverage[];
+  /** The limit or the deadline ended it early. */
+  cut: boolean;
+}
+
+/** Calls come with their transcripts. */
+const PAGE_SIZES: Partial<Record<RecordKind, number>> = { call: 100 };
+
+/** Adds a remark to the entries that gave records. A gap also makes them partial. */
+export function remarked(coverage: Coverage[], remark: string, gap: boolean): Coverage[] {
+  return coverage.map((entry) =>
+    ["ok", "partial", "stale"].includes(entry.status)
+      ? {
+          ...entry,
+          status: gap && entry.status === "ok" ? "partial" : entry.status,
+          detail: joined([entry.detail, remark], " "),
+        }
+      : entry,
+  );
+}
+
+/** One entry a connection: the first gap that any read met, or else a read that found something. */
+export function mergedCoverage(entries: Coverage[]): Coverage[] {
+  const rank = ({ status }: Coverage): number => ["empty", "ok"].indexOf(status) + 1 || 3;
+  return [...Map.groupBy(entries, ({ connection }) => connection).values()].map((own) =>
+    own.reduce((worst, entry) => (rank(entry) > rank(worst) ? entry : worst)),
+  );
+}
+
+/** Up to `most` records of one kind from the whole workspace, without their raw form. */
+export async function scan<Kind extends RecordKind>(
+  task: ReportTask,
+  kind: Kind,
+  query: NonNullable<SearchRequest["query"]>,
+  { most, maxAge }: { most: number; maxAge: number | undefined },
+): Promise<Scan<Kind>> {
+  const records: Owned<Kind>[] = [];
+  let coverage = task.records.sources.map((connection) => timedOut(task, connection));
+  const readAll = async (signal: AbortSignal): Promise<boolean> => {
+    let cursor: string | null = null;
+    do {
+      const limit = Math.min(PAGE_SIZES[kind] ?? 1000, most - records.length);
+      const maxAgeSeconds = cursor === null ? maxAge : undefined;
+      const page = await task.records.search({ kind, query, limit, cursor }, { signal, maxAgeSeconds });
+      if (cursor === null) coverage = page.coverage;
+      records.push(...page.records.map((record) => ({ ...record, raw: {} }) as unknown as Owned<Kind>));
+      cursor = page.cursor as string | null;
+    } while (cursor !== null && records.length < most && !signal.aborted);
+    return cursor !== null;
+  };
+  const cut = await withinDeadline(task, readAll, () => true);
+  const gap = `More fit than were read, so every figure is over ${count(records.length, kind)} only.`;
+  return { records: [...records], cut, coverage: cut ? remarked(coverage, gap, true) : coverage };
+}
+
+/** Ends a task that found nothing. "There is none" is said only when every source could be read. */
+export function endWithout(task: ReportTask, what: string, coverage: Coverage[], advice: string): Promise<never> {
+  const gaps = coverage
+    .filter(({ status }) => status !== "ok" && status !== "empty")
+    .map(({ connection, status, detail }) => `${connection} (${status}): ${detail}`)
+    .join(" ");
+  if (!gaps) return task.reject(escapeMarkdown(`There is no ${what} that you may read. ${advice}`));
+  return task.fail(escapeMarkdown(`I found no ${what}, but not every source could be read in full. ${gaps} ${advice}`));
+}

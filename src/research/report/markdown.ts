@@ -1,0 +1,55 @@
+import type { Coverage } from "../../context/reader.ts";
+import { formatDay } from "../../text/dates.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
+import { clip, count } from "../../text/wording.ts";
+import type { Claim, Evidence } from "./evidence.ts";
+import type { Report } from "./report.ts";
+
+function marker(evidenceId: string): string {
+  return `[${evidenceId.slice(1)}]`;
+}
+
+function claimLine({ text, evidence }: Claim): string {
+  return `${escapeMarkdown(text)} ${evidence.map(marker).join(" ")}`;
+}
+
+function sourceLine({ id, connection, entity, recordId, url, filter, count: records }: Evidence): string {
+  const what = recordId === null ? `${count(records ?? 0, "record")} where ${filter}` : clip(recordId);
+  const target = url?.replace(/[()[\]<>\\`\s]/g, (char) => `%${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
+  return `${marker(id)} ${escapeMarkdown(`${connection} / ${entity}: ${what}`)}${target ? ` · [open](${target})` : ""}`;
+}
+
+function block(title: string, lines: string[]): string[] {
+  return lines.length > 0 ? [`## ${title}`, lines.map((line) => `- ${line}`).join("\n")] : [];
+}
+
+export function incompleteWarning(coverage: Coverage[]): string | false {
+  const gaps = coverage.filter(({ status }) => status !== "ok" && status !== "empty");
+  return (
+    gaps.length > 0 && `It may be incomplete: ${gaps.map((gap) => `${gap.connection} (${gap.status})`).join(", ")}.`
+  );
+}
+
+export function renderMarkdown({
+  title: heading,
+  account,
+  asOf,
+  sections,
+  coverage,
+  evidence,
+  notes = [],
+  warnings = [],
+}: Omit<Report, "schema" | "metrics">): string {
+  const covered = coverage.map(({ connection, status, detail }) =>
+    escapeMarkdown(`${connection} (${status}): ${detail}`),
+  );
+  return `${[
+    `# ${escapeMarkdown(heading ?? clip(account?.name ?? ""))}`,
+    ...[...warnings, incompleteWarning(coverage)].flatMap((warning) => (warning ? `> ${escapeMarkdown(warning)}` : [])),
+    escapeMarkdown([...(account?.domains.slice(0, 3) ?? []), `As of ${formatDay(asOf)}`].join(" · ")),
+    ...sections.flatMap(({ title, claims }) => block(escapeMarkdown(title), claims.map(claimLine))),
+    ...block("Notes", notes.map(escapeMarkdown)),
+    ...block("Coverage", covered),
+    ...block("Sources", evidence.map(sourceLine)),
+  ].join("\n\n")}\n`;
+}

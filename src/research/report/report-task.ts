@@ -1,0 +1,125 @@
+import { z } from "zod";
+import type { ContextReader } from "../../context/context-reader.ts";
+import type { Account } from "../../context/reader.ts";
+import { isObject } from "../../support/collections.ts";
+import { describeIssues } from "../../support/errors.ts";
+import type { Part, TaskApi } from "../../tasks/task-api.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
+import { clip, joined, quoted } from "../../text/wording.ts";
+import { compileDossier, type Dossier, type Moment } from "../dossier/dossier.ts";
+import { gather, type ResearchTask } from "../dossier/sources.ts";
+import { type ResearchRequest, readRequest, without } from "../request/request.ts";
+import { incompleteWarning, renderMarkdown } from "./markdown.ts";
+import type { Narrate, Report } from "./report.ts";
+
+/** What the agent found in choosing the skill. */
+export interface Routed {
+  /** Said first in the report, as a guess at the skill is. */
+  cautions: string[];
+  /** Words that the skill is not given, such as a request for another skill. */
+  unrouted: string[];
+  /**
+   * Offers a request that code could not apply in full to the model.
+   * @returns The task's closing words, or undefined when there is no model or it leaves the report to the skill.
+   */
+  passOn(leftovers: string[], account: string | undefined): Promise<string | undefined>;
+}
+
+export type ReportTask = ResearchTask & {
+  records: ContextReader;
+  narrate: Narrate;
+  connect(): Promise<string | null>;
+  routed: Routed;
+};
+
+export interface SkillRequest<Fields> extends ResearchRequest {
+  /** What the data part holds beside the fields that every skill takes. */
+  fields: Fields;
+}
+
+const MAX_LEFTOVERS_SHOWN = 10;
+const TEXT_TYPES = ["text/markdown", "text/plain"];
+
+/** Reads the caller's message, or rejects the task with the cause. */
+export async function openRequest<Shape extends z.ZodRawShape>(
+  task: ReportTask,
+  shape: Shape,
+): Promise<SkillRequest<z.output<z.ZodObject<Shape>>>> {
+  const { data } = task.message.request;
+  const own = Object.entries(isObject(data) ? data : {}).filter(([key]) => Object.hasOwn(shape, key));
+  const request = readRequest(task.message.request, Object.keys(shape));
+  const names = Object.keys(shape).join(", ");
+  if ("problem" in request)
+    return task.reject(request.problem + (names && data ? ` This skill also takes ${names}.` : ""));
+  const fields = z.object(shape).safeParse(Object.fromEntries(own.filter(([, value]) => value !== null)));
+  if (!fields.success) return task.reject(`The data part is not valid: ${describeIssues(fields.error)}.`);
+  if (task.records.sources.length === 0 && (await task.connect()) === null) {
+    return task.reject(
+      "This workspace has no connections to read. An operator can connect an account at /connect/, or add one under `connections` in the configuration.",
+    );
+  }
+  request.ledger.leave(...task.routed.unrouted);
+  const rest = task.routed.unrouted.reduce((left, words) => without(left, words), request);
+  return { ...rest, fields: fields.data };
+}
+
+export async function momentOf(task: TaskApi, { asOf }: ResearchRequest): Promise<Moment> {
+  return { asOf: asOf ?? (await task.step("clock", () => new Date().toISOString())), chosen: asOf !== undefined };
+}
+
+/** Reading is not a step: it is safe to repeat, and its records are too large to store with the task. */
+export async function readDossier(
+  task: ResearchTask,
+  account: Account,
+  moment: Moment,
+  maxAge: Parameters<typeof gather>[2],
+): Promise<Dossier> {
+  await task.progress(escapeMarkdown(`Researching ${clip(account.name)}`));
+  return compileDossier(account, await gather(task, account, maxAge), moment);
+}
+
+/** Those of the two forms that the caller accepts. */
+export function partsOf(task: TaskApi, markdown: string, data: unknown): Part[] {
+  const textType = TEXT_TYPES.find((type) => task.accepts(type));
+  const parts = [
+    ...(textType ? [{ text: markdown, mediaType: textType }] : []),
+    ...(task.accepts("application/json") ? [{ data, mediaType: "application/json" }] : []),
+  ];
+  return parts.length > 0 ? parts : [{ text: markdown, mediaType: "text/markdown" }];
+}
+
+function notAppliedWarning(leftovers: string[]): string {
+  const shown = leftovers.slice(0, MAX_LEFTOVERS_SHOWN).map((words) => quoted(words));
+  const more = leftovers.length > shown.length && `and ${leftovers.length - shown.length} more`;
+  return `Not applied: ${joined([...shown, more])}. This report ignores that part of the request.`;
+}
+
+/**
+ * Stores the report with whatever the model adds, and gives the task's closing words.
+ * @param leftovers The phrases of the request that were not applied.
+ */
+export async function deliver(
+  task: ReportTask,
+  written: Report,
+  opening: string,
+  leftovers: string[],
+): Promise<string> {
+  const answered = leftovers.length > 0 && (await task.routed.passOn(leftovers, written.account?.name));
+  if (answered) return answered;
+  if (leftovers.length > 0) await task.annotate({ notApplied: leftovers });
+  const warnings = [...(leftovers.length > 0 ? [notAppliedWarning(leftovers)] : []), ...task.routed.cautions];
+  const draft = {
+    ...written,
+    ...(warnings.length > 0 && { warnings }),
+    ...(leftovers.length > 0 && { notApplied: leftovers }),
+  };
+  const id = draft.schema === "attache.brief/1" ? "brief" : "report";
+  const name = draft.title ?? `Brief: ${clip(draft.account?.name ?? "")}`;
+  const report = await task.narrate(draft, async () => {
+    const parts = partsOf(task, renderMarkdown(draft), draft).filter(({ text }) => text !== undefined);
+    if (parts.length > 0) await task.artifact({ id, name, parts });
+  });
+  const { coverage, notes = [] } = report;
+  await task.artifact({ id, name, parts: partsOf(task, renderMarkdown(report), report), last: true });
+  return escapeMarkdown(joined([...warnings, opening, incompleteWarning(coverage), ...notes], " "));
+}

@@ -1,0 +1,66 @@
+import type { Account, Coverage } from "../../context/reader.ts";
+import { type Claim, type Evidence, EvidenceLedger, type Finding } from "./evidence.ts";
+
+/** Any code-written report in the brief's shape. */
+export interface Narratable {
+  account?: { name: string; domains: string[] } | null | undefined;
+  asOf?: string | undefined;
+  sections: { id: string; title: string; claims: Claim[] }[];
+  evidence: Evidence[];
+  coverage: Coverage[];
+  /** What the reader should know about how it was written. */
+  notes?: string[] | undefined;
+}
+
+/** `meanwhile` runs before the wait for a model, so that a skill can show what code has written. */
+export type Narrate = <Report extends Narratable>(report: Report, meanwhile?: () => Promise<void>) => Promise<Report>;
+
+/** What every reporting skill returns. */
+export interface Report<Metrics = object> extends Narratable {
+  schema: string;
+  /** The account's name serves when there is none. */
+  title?: string;
+  account: { name: string; domains: string[] } | null;
+  asOf: string;
+  metrics: Metrics;
+  /** Why it may not answer what was asked. They are shown before anything else. */
+  warnings?: string[];
+  /** The phrases and fields of the request that it ignores. */
+  notApplied?: string[];
+}
+
+export type DraftSection = [id: string, title: string, findings: Finding[]];
+
+interface Draft {
+  skill: string;
+  title: string;
+  account: Account | undefined;
+  asOf: string;
+  metrics: object;
+  sections: DraftSection[];
+  coverage: Coverage[];
+  notes?: (string | false | undefined)[];
+}
+
+/** Numbers the evidence, and leaves out empty sections. */
+export function cited(drafts: DraftSection[]): Pick<Report, "sections" | "evidence"> {
+  const ledger = new EvidenceLedger();
+  const sections = drafts
+    .filter(([, , findings]) => findings.length > 0)
+    .map(([id, title, findings]) => ({ id, title, claims: findings.map((finding) => ledger.claim(finding)) }));
+  return { sections, evidence: ledger.items };
+}
+
+export function writeReport({ skill, title, account, asOf, metrics, sections, coverage, notes = [] }: Draft): Report {
+  const said = notes.flatMap((note) => note || []);
+  return {
+    schema: `attache.${skill}/1`,
+    title,
+    account: account ? { name: account.name, domains: account.domains } : null,
+    asOf: asOf.replace(".000Z", "Z"),
+    metrics,
+    ...cited(sections),
+    coverage,
+    ...(said.length > 0 && { notes: said }),
+  };
+}

@@ -1,0 +1,33 @@
+// The built-in skills. Each has a folder with its SKILL.md, its code in run.ts, and the phrases that route to it.
+import type { BuiltInSkills } from "../agent/skill-loading/load-skills.ts";
+import { phrases as accountResearch } from "./account-research/phrases.ts";
+import { researchAccount } from "./account-research/run.ts";
+import { phrases as callCoaching } from "./call-coaching/phrases.ts";
+import { coachCalls } from "./call-coaching/run.ts";
+import { phrases as callSummary } from "./call-summary/phrases.ts";
+import { summariseCall } from "./call-summary/run.ts";
+import { phrases as competitorWatch } from "./competitor-watch/phrases.ts";
+import { watchCompetitors } from "./competitor-watch/run.ts";
+import { phrases as connectorQuery } from "./connector-query/phrases.ts";
+import { queryConnector } from "./connector-query/run.ts";
+import { phrases as dealRisk } from "./deal-risk/phrases.ts";
+import { assessDeals } from "./deal-risk/run.ts";
+import { phrases as meetingPrep } from "./meeting-prep/phrases.ts";
+import { prepareMeeting } from "./meeting-prep/run.ts";
+import { phrases as crmUpdate } from "./update-crm/phrases.ts";
+import { updateCrm } from "./update-crm/run.ts";
+
+export const BUILT_IN: BuiltInSkills = {
+  folder: import.meta.dirname,
+  default: { ...accountResearch, run: researchAccount },
+  // Where a request fits several, the first wins.
+  others: [
+    { ...crmUpdate, run: updateCrm },
+    { ...connectorQuery, run: queryConnector },
+    { ...callCoaching, run: coachCalls },
+    { ...meetingPrep, run: prepareMeeting },
+    { ...callSummary, run: summariseCall },
+    { ...competitorWatch, run: watchCompetitors },
+    { ...dealRisk, run: assessDeals },
+  ],
+};

@@ -1,0 +1,55 @@
+// A name that is no listed competitor may be any topic, and a topic comes up in writing as well as on calls.
+
+import type { Account, Coverage } from "../../context/reader.ts";
+import { nameWords } from "../../records/company-name.ts";
+import { happenedAt } from "../../research/dossier/dossier.ts";
+import { MAX_QUOTE_LENGTH } from "../../research/dossier/remarks.ts";
+import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";
+import type { Finding } from "../../research/report/evidence.ts";
+import type { ReportTask } from "../../research/report/report-task.ts";
+import { isWithin, type Period } from "../../research/request/period.ts";
+import { formatDay } from "../../text/dates.ts";
+import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
+
+const MAX_PASSAGES = 200;
+const MAX_SHOWN = 10;
+
+export interface Elsewhere {
+  findings: Finding[];
+  coverage: Coverage[];
+  /** More passages hold the words than are shown. */
+  more: boolean;
+}
+
+/** Passages of tickets, notes, chat, issues and documents that hold every word of `topic`. */
+export async function writtenAbout(
+  task: ReportTask,
+  topic: string,
+  account: Account | undefined,
+  period: Period,
+): Promise<Elsewhere> {
+  const { hits, more, coverage } = await withinDeadline(
+    task,
+    (signal) => task.records.searchText({ text: topic, match: "all", account, limit: MAX_PASSAGES }, { signal }),
+    () => ({ hits: [], more: false, coverage: task.records.sources.map((connection) => timedOut(task, connection)) }),
+  );
+  const written = hits.filter(
+    ({ record }) => record.kind !== "call" && isWithin(happenedAt(record) ?? period.last ?? null, period),
+  );
+  const [word = ""] = nameWords(topic);
+  const findings = written.slice(0, MAX_SHOWN).map(({ record, speaker, text }) => {
+    const day = happenedAt(record);
+    const line = text.split("\n").find((one) => nameWords(one).includes(word)) ?? text;
+    const where = joined([
+      record.accounts[0] && clip(record.accounts[0].name),
+      `${record.kind} ${clip(record.id)}`,
+      speaker && clip(speaker),
+      day && formatDay(day),
+    ]);
+    return {
+      text: `${where}: ${quoted(line, MAX_QUOTE_LENGTH)}`,
+      cites: [{ record, quote: excerpt(line, MAX_QUOTE_LENGTH) }],
+    };
+  });
+  return { findings, coverage, more: more || written.length > MAX_SHOWN };
+}

@@ -1,0 +1,51 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Account } from "../../context/reader.ts";
+import { normaliseName } from "../../records/company-name.ts";
+import { dossierOf } from "../../research/dossier/dossier.ts";
+import type { Call } from "../../research/dossier/find-call.ts";
+import { type Remark, remarksOf } from "../../research/dossier/remarks.ts";
+import { familiarWords } from "../../research/signals/from-calls.ts";
+import { competitorFinder, mentionFinder } from "../../research/signals/phrases.ts";
+
+export interface AccountCall {
+  call: Call;
+  account: Account | undefined;
+}
+
+/** One sentence that names one competitor. */
+export interface CompetitorMention extends Remark {
+  competitor: string;
+  account: Account | undefined;
+}
+
+const MOST_DISCOVERED = 100;
+
+/** Reading thousands of transcripts must not hold up other tasks. */
+async function fromEach<Item>(calls: AccountCall[], read: (call: AccountCall) => Item[]): Promise<Item[]> {
+  const items: Item[][] = [];
+  for (const call of calls) items.push(await nextTurn(read(call)));
+  return items.flat();
+}
+
+/** Names that customers spoke of as they would of a competitor, as in "we are also evaluating X". */
+export async function discoverCompetitors(calls: AccountCall[], listed: string[]): Promise<string[]> {
+  const listedIn = mentionFinder(listed);
+  const names = await fromEach(calls, ({ call, account }) => {
+    const competitorIn = competitorFinder([], familiarWords(dossierOf([call], account)));
+    return remarksOf(call).flatMap(({ text, turn }) => (turn.side !== "internal" && competitorIn(text)) || []);
+  });
+  const fresh = names.filter((name) => listedIn(name).length === 0);
+  return [...new Set(fresh)].slice(0, MOST_DISCOVERED);
+}
+
+/** In the order of `calls`. A competitor that is also a customer does not count on its own calls. */
+export function findMentions(calls: AccountCall[], names: string[]): Promise<CompetitorMention[]> {
+  const namedIn = mentionFinder(names);
+  return fromEach(calls, ({ call, account }) =>
+    remarksOf(call).flatMap((remark) =>
+      namedIn(remark.text)
+        .filter((name) => normaliseName(name) !== normaliseName(account?.name ?? ""))
+        .map((competitor) => ({ ...remark, competitor, account })),
+    ),
+  );
+}

@@ -1,0 +1,223 @@
+import { z } from "zod";
+import { spellingsOf } from "../../context/linking/keys.ts";
+import type { Account, Coverage } from "../../context/reader.ts";
+import {
+  fitsAnAccount,
+  optionalAccount,
+  rememberAccount,
+  resolveAccount,
+} from "../../research/accounts/resolve-account.ts";
+import { dealName, dealsWith } from "../../research/dossier/account-facts.ts";
+import { coverageOf } from "../../research/dossier/coverage.ts";
+import { dossierOf, type Moment } from "../../research/dossier/dossier.ts";
+import {
+  bestDescribed,
+  DEAL_WORDS,
+  dealsLabelled,
+  dealsNamed,
+  writtenLabels,
+} from "../../research/dossier/find-deal.ts";
+import { namedPeople } from "../../research/dossier/people.ts";
+import { endWithout } from "../../research/dossier/scan.ts";
+import { writeReport } from "../../research/report/report.ts";
+import {
+  deliver,
+  momentOf,
+  openRequest,
+  type ReportTask,
+  readDossier,
+  type SkillRequest,
+} from "../../research/report/report-task.ts";
+import { askingText } from "../../research/request/clauses.ts";
+import { NEGATED } from "../../research/request/ledger.ts";
+import { idSchema, phrase, using, without } from "../../research/request/request.ts";
+import { findSignals } from "../../research/signals/find-signals.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
+import { readCount, SPOKEN_COUNT } from "../../text/spoken-dates.ts";
+import { clip, count, joined, quoted } from "../../text/wording.ts";
+import { byOwner, byValues, type DealFilter, type FilteredDeal, statedFilters } from "./filters.ts";
+import { byRisk, type ScoredDeal, scoreDeal } from "./score.ts";
+import { openDeals, scorePipeline } from "./score-pipeline.ts";
+import { riskMetrics, riskSections } from "./sections.ts";
+
+const MAX_LIMIT = 100;
+const DEFAULT_LIMIT = 10;
+const FIELDS = {
+  deal: idSchema.optional(),
+  owner: phrase.optional(),
+  closingBy: z.iso.date().optional(),
+  limit: z.int().min(1).max(MAX_LIMIT).optional(),
+};
+type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
+const TOP = new RegExp(`\\btop (${SPOKEN_COUNT})\\b|\\b(${SPOKEN_COUNT}) (?=\\w+est\\b|most|worst)`, "i");
+/** How a request for risk is worded, though it reads like a condition. */
+const RISK_WORDING =
+  /\b(?:(?:not|won['’]t|(?:is|are)n['’]t)(?: (?:going|likely) to)? close|past (?:due|(?:their|its|the) close dates?)|(?:highest|biggest|top|best) (?:risks?|chance)|(?:sorted |ranked )?by (?:risk|score)|(?:in|of) (?:jeopardy|danger|slipping)|(?:focus|work) on(?: first)?|next steps?|(?:at )?(?:high|serious|real|greatest) risk)\b/i;
+const COVERED = /^(?:top|each|total|first|worst)$/;
+
+interface Scored {
+  scored: ScoredDeal[];
+  coverage: Coverage[];
+  account?: Account | undefined;
+  subject: string;
+  /** Which deals were scored, beside being open. */
+  filters?: string[];
+  caveats?: (string | false)[];
+}
+
+/** Keeps the deals that fit every filter, and says in words which those are. */
+function narrow<One extends FilteredDeal>(
+  deals: One[],
+  filters: DealFilter[],
+  { ledger }: Request,
+): [One[], string[], (string | false)[]] {
+  ledger.use(...filters.flatMap(({ words }) => words));
+  const fitting = (but?: DealFilter): One[] =>
+    deals.filter((deal) => filters.every((one) => (but?.caveat && one.caveat) || one.fits(deal)));
+  return [
+    fitting(),
+    filters.map(({ label }) => label),
+    [...new Set(filters.map((one) => one.caveat?.(fitting(one)) ?? false))],
+  ];
+}
+
+/** "His deals" are those of whoever was named in passing. */
+function ownerText({ fields, text }: Request): string {
+  return fields.owner ?? (/\b(?:his|her|hers)\b/i.test(text) ? text : askingText(text));
+}
+
+async function ofAccount(
+  task: ReportTask,
+  account: Account,
+  request: Request,
+  moment: Moment,
+  stated: DealFilter[],
+): Promise<Scored> {
+  const dossier = await readDossier(task, account, moment, request.maxAge);
+  const signals = findSignals(dossier, task.settings.competitors);
+  const { owner, deal } = request.fields;
+  const text = askingText(request.text).replace(account.name, " ");
+  const named = namedPeople(
+    ownerText(request).replace(account.name, " "),
+    dossier.deals.map((one) => one.owner),
+  );
+  const owners = owner && named.length === 0 ? [{ name: owner, words: owner }] : named;
+  const own = dealsWith("open", dossier);
+  const wanted = bestDescribed(own, deal ?? text.replace(NEGATED, " "), account.name);
+  const values = byValues(text, own).filter(({ label }) => wanted.length === own.length || label.startsWith("not "));
+  const [deals, filters, caveats] = narrow(wanted, [...byOwner(text, owners), ...values, ...stated], request);
+  if (wanted.length < own.length) filters.push(`like ${wanted.slice(0, 1).map(dealName).join()}`);
+  request.ledger.useNames(wanted.flatMap(({ id, name, product, type }) => [id, name, product, type]));
+  const scored = deals.map((one) => scoreDeal(one, account.name, signals, moment.asOf)).sort(byRisk);
+  const subject =
+    deals.length === 1 && deals[0] && stated.length + owners.length === 0
+      ? `${clip(account.name)}, ${dealName(deals[0])}`
+      : joined([clip(account.name), ...filters]);
+  return { scored, coverage: coverageOf(dossier), account, subject, filters, caveats };
+}
+
+async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promise<Scored | undefined> {
+  const { deal: given } = request.fields;
+  const labels = given ? [given] : writtenLabels(request.text.replace(NEGATED, " "));
+  if (labels.length === 0) return undefined;
+  const found = await dealsLabelled(task, labels, request.maxAge);
+  const [deal, other] = found.records;
+  // Beside an account, a name only has to describe one of its deals.
+  if (request.subjectText === null && (other || deal?.id !== given)) return undefined;
+  if (!deal)
+    return given
+      ? endWithout(task, `deal ${quoted(given)}`, found.coverage, "Give its id, or name the account.")
+      : undefined;
+  const open = dealsWith("open", dossierOf(found.records, undefined, moment)) as typeof found.records;
+  if (open.length === 0) {
+    return task.reject(
+      escapeMarkdown(
+        `${dealName(deal)} is ${deal.status === "open" ? "not yet open" : deal.status}, and only open deals are scored.`,
+      ),
+    );
+  }
+  const account = other ? undefined : deal.accounts[0];
+  await rememberAccount(task, account);
+  request.ledger.use(
+    ...open.flatMap(({ id, name }) => [id, name ?? undefined]),
+    ...labels.filter((label) => open.some(({ id }) => spellingsOf(label).includes(id))),
+  );
+  request.ledger.useNames([account?.name, deal.name]);
+  return {
+    ...(await scorePipeline(task, { ...found, records: open }, moment)),
+    account,
+    subject: other ? labels.join(", ") : dealName(deal),
+  };
+}
+
+async function select(task: ReportTask, asked: Request, moment: Moment): Promise<Scored> {
+  const one = await ofDeal(task, asked, moment);
+  if (one) return one;
+  const { fields } = asked;
+  const text = askingText(asked.text);
+  const stated = statedFilters(text, moment.asOf, fields.closingBy);
+  const plain = using(asked, TOP, ...stated.flatMap(({ words }) => words), /\bhealth[- ]check\b/i);
+  const request = without(plain, DEAL_WORDS);
+  if (request.subjectText === null || (await fitsAnAccount(task, request))) {
+    return ofAccount(task, (await resolveAccount(task, request)).account, request, moment, stated);
+  }
+
+  const pipeline = await openDeals(task, moment, request.maxAge);
+  const known = [...new Set(pipeline.records.map(({ owner }) => owner))];
+  const owners = await task.step("owner", () => namedPeople(ownerText(request), known));
+  if (fields.owner && owners.length === 0) {
+    return endWithout(
+      task,
+      `open deal owned by ${quoted(fields.owner)}`,
+      pipeline.coverage,
+      "Give the owner's full name.",
+    );
+  }
+  const conditions = [...byOwner(text, owners), ...byValues(text, pipeline.records)];
+  const rest = conditions
+    .flatMap(({ words }) => words)
+    .sort((a, b) => b.length - a.length)
+    .reduce((left, words) => without(left, words), request);
+  const [mention] = rest.subject.tentative ? [] : rest.subject.mentions;
+  const named =
+    mention && text.replace(NEGATED, " ").includes(mention.name) ? dealsNamed(pipeline.records, mention.name) : [];
+  const account = named.length > 0 ? undefined : await optionalAccount(task, rest);
+  if (account) return ofAccount(task, account, request, moment, stated);
+  const [records, filters, caveats] = narrow(
+    named.length > 0 ? named : pipeline.records,
+    [...conditions, ...stated],
+    request,
+  );
+  if (mention && named.length > 0) {
+    filters.unshift(`named ${quoted(mention.name)}`);
+    request.ledger.use(mention.name);
+  }
+  const subject = filters.length > 0 ? `deals ${filters.join(", ")}` : "the whole pipeline";
+  return { ...(await scorePipeline(task, { ...pipeline, records }, moment)), subject, filters, caveats };
+}
+
+export async function assessDeals(task: ReportTask): Promise<string> {
+  const request = await openRequest(task, FIELDS);
+  const moment = await momentOf(task, request);
+  const { scored, coverage, account, subject, filters = [], caveats = [] } = await select(task, request, moment);
+  const written = readCount(TOP.exec(request.text)?.slice(1).find(Boolean) ?? "");
+  const limit = request.fields.limit ?? Math.min(written || DEFAULT_LIMIT, MAX_LIMIT);
+  const report = writeReport({
+    skill: "deal-risk",
+    title: `Deal risk: ${subject}`,
+    account,
+    asOf: moment.asOf,
+    metrics: riskMetrics(scored, limit),
+    sections: riskSections(scored, limit, joined(["status is open", ...filters], " and ")),
+    coverage,
+    notes: [
+      ...caveats,
+      scored.length === 0 && "The records that could be read show no open deal that fits.",
+      scored.length > limit &&
+        `These are the riskiest ${limit} of ${count(scored.length, "open deal")}. A data part's limit can be up to ${MAX_LIMIT}.`,
+    ],
+  });
+  request.ledger.use(RISK_WORDING);
+  const opening = `Scored ${joined([count(scored.length, "open deal"), filters.join(", ")], " ")}.`;
+  return deliver(task, report, opening, request.ledger.leftovers(COVERED));
+}

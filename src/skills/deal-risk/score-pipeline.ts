@@ -1,0 +1,86 @@
+import type { Account, Coverage } from "../../context/reader.ts";
+import { dealsWith } from "../../research/dossier/account-facts.ts";
+import { compileDossier, dossierOf, type Moment } from "../../research/dossier/dossier.ts";
+import { mergedCoverage, type Owned, remarked, type Scan, scan } from "../../research/dossier/scan.ts";
+import { withinDeadline } from "../../research/dossier/sources.ts";
+import type { ReportTask } from "../../research/report/report-task.ts";
+import { findSignals } from "../../research/signals/find-signals.ts";
+import type { Signal } from "../../research/signals/signal.ts";
+import { count, groupDigits, joined } from "../../text/wording.ts";
+import { byRisk, type ScoredDeal, scoreDeal } from "./score.ts";
+
+const MOST_DEALS = 20_000;
+const MOST_ACCOUNTS = 200;
+const ACCOUNTS_AT_ONCE = 4;
+
+/** Deals that were open at the moment, those that close soonest first. */
+export async function openDeals(task: ReportTask, moment: Moment, maxAge: number | undefined): Promise<Scan<"deal">> {
+  await task.progress("Reading the pipeline");
+  const open = { eq: { status: "open" } };
+  const filter = moment.chosen ? { or: [open, { gt: { closeDate: moment.asOf } }] } : open;
+  const found = await scan(task, "deal", { filter, sort: [{ closeDate: "asc" }] }, { most: MOST_DEALS, maxAge });
+  return { ...found, records: dealsWith("open", dossierOf(found.records, undefined, moment)) as Owned<"deal">[] };
+}
+
+function keyOf(account: Account | undefined): string {
+  return JSON.stringify(account?.sources[0] ?? null);
+}
+
+async function readSignals(
+  task: ReportTask,
+  accounts: Account[],
+  moment: Moment,
+): Promise<{ signals: Map<string, Signal[]>; coverage: Coverage[] }> {
+  const signals = new Map<string, Signal[]>();
+  const coverage: Coverage[] = [];
+  const waiting = accounts.values();
+  const work = async (signal: AbortSignal): Promise<void> => {
+    for (const account of waiting) {
+      const sources = await Promise.all(
+        task.records.sources.map((name) => task.records.read(account, name, { signal })),
+      );
+      if (signal.aborted) return;
+      const dossier = compileDossier(account, sources, moment);
+      signals.set(keyOf(account), findSignals(dossier, task.settings.competitors));
+      coverage.push(...dossier.coverage);
+    }
+  };
+  await withinDeadline(
+    task,
+    (signal) => Promise.all(Array.from({ length: ACCOUNTS_AT_ONCE }, () => work(signal))),
+    () => [],
+  );
+  return { signals: new Map(signals), coverage: [...coverage] };
+}
+
+/** Every deal is scored on its own fields. The accounts of the riskiest are then read in full, while time lasts. */
+export async function scorePipeline(
+  task: ReportTask,
+  { records: deals, coverage }: Scan<"deal">,
+  moment: Moment,
+): Promise<{ scored: ScoredDeal[]; coverage: Coverage[] }> {
+  const score = (signals: Map<string, Signal[]>): ScoredDeal[] =>
+    deals
+      .map((deal) =>
+        scoreDeal(deal, deal.accounts[0]?.name ?? null, signals.get(keyOf(deal.accounts[0])) ?? [], moment.asOf),
+      )
+      .sort(byRisk);
+  const owners = score(new Map()).flatMap(({ deal }) => (deal as Owned<"deal">).accounts.slice(0, 1));
+  const accounts = [...new Map(owners.map((account) => [keyOf(account), account])).values()];
+  await task.progress(`Checking the accounts of ${count(deals.length, "open deal")}`);
+  const read = await readSignals(task, accounts.slice(0, MOST_ACCOUNTS), moment);
+  const cut = read.signals.size < accounts.length;
+  const orphans = deals.length - owners.length;
+  const remark = joined(
+    [
+      cut &&
+        `Only ${groupDigits(read.signals.size)} of ${count(accounts.length, "account")} were read, so the deals of the rest are scored on their own fields alone.`,
+      orphans > 0 && `${count(orphans, "deal")} with no account, scored on the deal's own fields alone.`,
+    ],
+    " ",
+  );
+  return {
+    scored: score(read.signals),
+    coverage: mergedCoverage([...remarked(coverage, remark, cut), ...read.coverage]),
+  };
+}

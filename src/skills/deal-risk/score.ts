@@ -1,0 +1,81 @@
+import type { Deal } from "../../research/dossier/find-deal.ts";
+import type { Finding } from "../../research/report/evidence.ts";
+import type { Signal } from "../../research/signals/signal.ts";
+import { daysUntil, formatDay, relativeDay } from "../../text/dates.ts";
+import { clip, count } from "../../text/wording.ts";
+
+interface Factor extends Finding {
+  kind: string;
+  points: number;
+  action?: string | undefined;
+}
+
+export interface ScoredDeal {
+  deal: Deal;
+  accountName: string | null;
+  /** The sum of the factors' points, and nothing else. */
+  score: number;
+  level: (typeof LEVELS)[number];
+  factors: Factor[];
+}
+
+export const LEVELS = ["high", "medium", "low"] as const;
+const [HIGH, MEDIUM] = [50, 25];
+const SOON_DAYS = 14;
+const EARLY_STAGE = /prospect|qualif|discover|lead|appointment/i;
+
+const SIGNAL_POINTS: Partial<Record<Signal["kind"], number>> = {
+  cancellation: 30,
+  "renewal-at-risk": 25,
+  "gone-quiet": 20,
+  "urgent-ticket": 15,
+  competitor: 15,
+  "price-objection": 15,
+  "overdue-invoice": 10,
+  "single-contact": 10,
+};
+
+function ownFactors(deal: Deal, asOf: string): Factor[] {
+  const { closeDate, createdAt, stage, amount, nextStep } = deal;
+  const factors: Factor[] = [];
+  const add = (kind: string, points: number, text: string, action: string): void => {
+    factors.push({ kind, points, text, action, cites: [{ record: deal }] });
+  };
+  if (!closeDate) add("no-close-date", 10, "No close date is set.", "Agree a close date.");
+  else if (daysUntil(closeDate, asOf) < 0) {
+    const text = `Past its close date of ${formatDay(closeDate)}, ${relativeDay(closeDate, asOf)}.`;
+    add("slipped", 25, text, "Agree a new close date, or close it out.");
+  } else if (daysUntil(closeDate, asOf) <= SOON_DAYS && stage && EARLY_STAGE.test(stage)) {
+    const text = `Due to close ${relativeDay(closeDate, asOf)}, and still at the stage ${clip(stage)}.`;
+    add("early-stage", 15, text, "Check that the close date is real.");
+  }
+  const age = createdAt ? -daysUntil(createdAt, asOf) : 0;
+  if (createdAt && age > 180) {
+    add(
+      "old",
+      age > 365 ? 20 : 10,
+      `Open for ${count(age, "day")}, since ${formatDay(createdAt)}.`,
+      "Qualify it again, or close it out.",
+    );
+  }
+  if (!nextStep) add("no-next-step", 5, "No next step is recorded on the deal.", "Agree a next step, and record it.");
+  if (!amount) add("no-amount", 5, "No amount is set.", "Set an amount.");
+  return factors;
+}
+
+/** `signals` are those of the deal's account. Each kind counts once. */
+export function scoreDeal(deal: Deal, accountName: string | null, signals: Signal[], asOf: string): ScoredDeal {
+  const shared = signals
+    .filter(({ kind }, at) => signals.findIndex((other) => other.kind === kind) === at)
+    .map(({ kind, text, cites, action }) => ({ kind, text, cites, action, points: SIGNAL_POINTS[kind] ?? 0 }))
+    .filter(({ points }) => points > 0);
+  const factors = [...ownFactors(deal, asOf), ...shared].sort((a, b) => b.points - a.points);
+  const score = factors.reduce((total, { points }) => total + points, 0);
+  return { deal, accountName, score, factors, level: score >= HIGH ? "high" : score >= MEDIUM ? "medium" : "low" };
+}
+
+/** Ties go to the deal that closes first, then to the oldest. Amounts in two currencies cannot be compared. */
+export function byRisk(a: ScoredDeal, b: ScoredDeal): number {
+  const key = ({ deal }: ScoredDeal): string => `${deal.closeDate ?? "9"} ${deal.createdAt ?? "9"} ${deal.id}`;
+  return b.score - a.score || (key(a) < key(b) ? -1 : 1);
+}

@@ -1,0 +1,57 @@
+import { dealName } from "../../research/dossier/account-facts.ts";
+import type { Finding } from "../../research/report/evidence.ts";
+import { formatTotal, sumByCurrency } from "../../research/report/money.ts";
+import type { DraftSection } from "../../research/report/report.ts";
+import { describeDeal } from "../../research/sections/deals.ts";
+import { clip, count, groupDigits, joined } from "../../text/wording.ts";
+import { LEVELS, type ScoredDeal } from "./score.ts";
+
+function tally(label: string, scored: ScoredDeal[], filter: string): Finding[] {
+  if (scored.length === 0) return [];
+  const records = scored.map(({ deal }) => deal);
+  const priced = records.filter(({ amount }) => amount !== null).length;
+  const total = formatTotal(records.map(({ amount }) => amount));
+  const worth =
+    priced === records.length ? ` worth ${total}` : ` (${groupDigits(priced)} with an amount, worth ${total})`;
+  return [{ text: `${label}: ${count(records.length, "deal")}${total && worth}.`, cites: [{ records, filter }] }];
+}
+
+function dealSection({ deal, accountName, score, level, factors }: ScoredDeal, at: number): DraftSection {
+  const facts = describeDeal(`${count(score, "point")}, ${level} risk`, deal);
+  const reasons = factors.map(({ points, text, cites }) => ({ text: `${points} points. ${text}`, cites }));
+  const [worst] = factors;
+  const action = worst?.action ? [{ text: `First move: ${worst.action}`, cites: worst.cites }] : [];
+  const title = joined([accountName && clip(accountName), dealName(deal)], ": ");
+  return [`deal-${at + 1}`, title, [facts, ...reasons, ...action]];
+}
+
+/** `scope` says which deals these are, as a filter. */
+export function riskSections(scored: ScoredDeal[], limit: number, scope: string): DraftSection[] {
+  const levels = LEVELS.flatMap((level) =>
+    tally(
+      `At ${level} risk`,
+      scored.filter((one) => one.level === level),
+      `${scope} and the risk is ${level}`,
+    ),
+  );
+  const summary = scored.length > 1 ? [...tally("Open", scored, scope), ...levels] : [];
+  return [["summary", "Overview", summary], ...scored.slice(0, limit).map(dealSection)];
+}
+
+export function riskMetrics(scored: ScoredDeal[], limit: number): object {
+  return {
+    openDeals: scored.length,
+    openValue: sumByCurrency(scored.map(({ deal }) => deal.amount)),
+    levels: Object.fromEntries(LEVELS.map((level) => [level, scored.filter((one) => one.level === level).length])),
+    deals: scored.slice(0, limit).map(({ deal, accountName, score, level, factors }) => ({
+      connection: deal.connection,
+      id: deal.id,
+      name: deal.name,
+      account: accountName,
+      amount: deal.amount,
+      score,
+      level,
+      factors: factors.map(({ kind, points }) => ({ kind, points })),
+    })),
+  };
+}

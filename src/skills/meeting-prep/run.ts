@@ -1,0 +1,116 @@
+import { z } from "zod";
+import { withEmployer } from "../../research/accounts/employer.ts";
+import { resolveAccount } from "../../research/accounts/resolve-account.ts";
+import { dealName } from "../../research/dossier/account-facts.ts";
+import type { Dossier } from "../../research/dossier/dossier.ts";
+import { citeRemark, quoteRemark, type Remark, speakerOf } from "../../research/dossier/remarks.ts";
+import { briefOf } from "../../research/report/brief.ts";
+import type { Finding } from "../../research/report/evidence.ts";
+import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "../../research/report/report-task.ts";
+import { leftoversOfBrief } from "../../research/request/remainder.ts";
+import { phrase, using, without } from "../../research/request/request.ts";
+import { labelled, objectionsIn } from "../../research/sections/call-points.ts";
+import { describeCall } from "../../research/sections/conversations.ts";
+import { describeDeal, rankedOpenDeals } from "../../research/sections/deals.ts";
+import { plannedWork, summarySection } from "../../research/sections/outlook.ts";
+import { findSignals } from "../../research/signals/find-signals.ts";
+import { recentRemarks } from "../../research/signals/from-calls.ts";
+import { isPromise } from "../../research/signals/phrases.ts";
+import type { Signal } from "../../research/signals/signal.ts";
+import { CALENDAR_WORD, SPOKEN_DAY } from "../../text/spoken-dates.ts";
+import { clip, count, quoted } from "../../text/wording.ts";
+import { attendeesOf } from "./attendees.ts";
+
+const FIELDS = { attendees: z.array(phrase).max(30).optional() };
+const ROWS = 6;
+const DEAL_ROWS = 3;
+const AGENDA_RISKS = 5;
+const TOPICS: Record<Signal["kind"], string> = {
+  "renewal-at-risk": "The open ticket, ahead of the renewal",
+  cancellation: "The cancellation",
+  "urgent-ticket": "The urgent ticket",
+  competitor: "The competition",
+  "overdue-invoice": "Billing",
+  "price-objection": "Price",
+  "gone-quiet": "Their priorities",
+  "slipped-deal": "Timing",
+  "single-contact": "Stakeholders",
+  promise: "Promises",
+};
+/** As in "with Dana and Walter at Acme". */
+const GUESTS = /(?<=\bwith )\p{Lu}[\p{L}'’ ,-]{0,120}?(?= (?:at|from) )/u;
+/** When the meeting is and of what sort, which changes nothing in the preparation. */
+const WHEN = new RegExp(
+  `\\b(?:(?:this|next|in|on) (?:${CALENDAR_WORD}|morning|afternoon)|in \\S+ (?:days?|weeks?)|(?<=\\b(?:my|our|the|an?|next) )(?:\\S+ ){1,2}(?=(?:call|meeting|demo|qbr|review|visit)\\b))`,
+  "i",
+);
+
+function agenda(dossier: Dossier, risks: Signal[], promises: Remark[]): Finding[] {
+  const owners = [...new Set(promises.map(speakerOf))].join(" and ");
+  const opening = {
+    text: `Open by reporting back on the ${count(promises.length, "promise")} made by ${owners}.`,
+    cites: promises.map(citeRemark),
+  };
+  const topics = risks
+    .slice(0, AGENDA_RISKS)
+    .flatMap(({ kind, action, cites }) => (action ? [{ text: `${TOPICS[kind]}. ${action}`, cites }] : []));
+  const deals = rankedOpenDeals(dossier);
+  const record = deals.find(({ closeDate }) => (closeDate ?? "") >= dossier.asOf.slice(0, 10)) ?? deals[0];
+  const closing = record && {
+    text: `Close by agreeing the next step on ${dealName(record)}, with an owner and a date.`,
+    cites: [{ record }],
+  };
+  return [...(promises.length > 0 ? [opening] : []), ...topics, ...(closing ? [closing] : [])];
+}
+
+export async function prepareMeeting(task: ReportTask): Promise<string> {
+  const asked = await openRequest(task, FIELDS);
+  asked.ledger.use(WHEN);
+  const about = await withEmployer(task, using(without(asked, GUESTS), SPOKEN_DAY));
+  const { account, request } = await resolveAccount(task, about);
+  const dossier = await readDossier(task, account, await momentOf(task, request), request.maxAge);
+  const { competitors } = task.settings;
+  const risks = findSignals(dossier, competitors).filter(({ kind }) => kind !== "promise");
+  const remarks = recentRemarks(dossier);
+  const objections = objectionsIn(remarks, dossier, competitors).slice(0, ROWS);
+  const promised = remarks.filter(({ text }) => isPromise(text));
+  const [ourPromises = [], theirPromises = []] = [false, true].map((theirs) =>
+    promised.filter(({ turn }) => (turn.side === "external") === theirs).slice(0, ROWS),
+  );
+  const told = new Set(
+    remarks.filter(({ turn }) => objections.some(({ remark }) => remark.turn === turn)).map(({ text }) => text),
+  );
+  const attendees = attendeesOf(dossier, asked.text, asked.fields.attendees ?? [], told);
+  const lastCall = dossier.calls.slice(0, 1).map((call) => describeCall(call, []));
+  const brief = briefOf(dossier, [
+    ["summary", "Where things stand", summarySection(dossier, risks)],
+    ["agenda", "Suggested agenda", agenda(dossier, risks, ourPromises)],
+    ["attendees", attendees.title, attendees.findings],
+    ["promises", "What we promised", ourPromises.map((remark) => quoteRemark(remark))],
+    ["their-promises", "What they promised", theirPromises.map((remark) => quoteRemark(remark))],
+    ["objections", "Objections to expect", objections.map((objection) => labelled(objection, true))],
+    [
+      "deals",
+      "Open deals",
+      rankedOpenDeals(dossier)
+        .slice(0, DEAL_ROWS)
+        .map((deal) => describeDeal("Open", deal)),
+    ],
+    ["next-steps", "Already planned", plannedWork(dossier).slice(0, ROWS)],
+    ["conversations", "Last call", lastCall],
+  ]);
+  const notes = [
+    ...(ourPromises.length > 0
+      ? ["Nothing checks whether a promise was kept, so confirm each before the meeting."]
+      : []),
+    ...(dossier.calls.length === 0 ? ["No call could be found, so there are no promises or objections to show."] : []),
+    ...attendees.strangers.map((name) => `No one person in the records that could be read fits ${quoted(name)}.`),
+  ];
+  const title = `Meeting prep: ${clip(account.name)}`;
+  return deliver(
+    task,
+    { ...brief, title, ...(notes.length > 0 && { notes }) },
+    `The meeting prep for ${clip(account.name)} is ready.`,
+    leftoversOfBrief(request, dossier, risks),
+  );
+}

@@ -1,0 +1,58 @@
+import { Kysely, PostgresDialect } from "kysely";
+import pg from "pg";
+import type { Logger } from "../../support/log.ts";
+import type { Membership } from "../cluster/join.ts";
+import { asLostContact } from "../outage.ts";
+import type { Storage } from "../storage.ts";
+import type { Tables } from "../tables.ts";
+import { TimedClient } from "./postgres-client.ts";
+import { PostgresNotifications } from "./postgres-notifications.ts";
+
+const CONNECT_TIMEOUT_MS = 5000;
+/** A node that freezes inside a transaction would otherwise hold its row locks against the whole cluster. */
+const IDLE_TRANSACTION_MS = 5000;
+const CONNECTIONS = { requests: 10, jobs: 3 };
+
+function openPool(options: pg.PoolConfig, log: Logger): pg.Pool {
+  const pool = new pg.Pool({ ...options, Client: TimedClient });
+  // Unheard, a dropped connection would end the process. The query that needed it reports the failure.
+  pool.on("error", () => {});
+  pool.on("connect", (client) => client.on("error", (err) => log.warn({ err }, "database connection lost")));
+  return pool;
+}
+
+export function openPostgres(connectionString: string, log: Logger): Storage {
+  // Every bigint column holds a time or a count, well inside 2^53.
+  const types = new pg.TypeOverrides();
+  types.setTypeParser(pg.types.builtins.INT8, Number);
+  const options = {
+    connectionString,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    idle_in_transaction_session_timeout: IDLE_TRANSACTION_MS,
+  };
+  const pool = openPool({ ...options, types, max: CONNECTIONS.requests }, log);
+  const jobPool = openPool({ ...options, max: CONNECTIONS.jobs }, log);
+  const connect = (): Promise<pg.PoolClient> =>
+    pool.connect().catch((error: unknown) => Promise.reject(asLostContact(error)));
+  const db = new Kysely<Tables>({
+    dialect: new PostgresDialect({ pool: { connect, end: () => pool.end(), options: pool.options } }),
+  });
+  const notifications = new PostgresNotifications(options, log);
+  let membership: Membership | undefined;
+  return {
+    dialect: "postgres",
+    db,
+    notifications,
+    get cluster() {
+      return membership;
+    },
+    async claimAsServer() {
+      const { joinCluster } = await import("../cluster/join.ts");
+      membership = await joinCluster({ db, jobPool, notifications, log });
+    },
+    async close() {
+      await membership?.leave();
+      await Promise.all([notifications.close(), db.destroy(), jobPool.ending || jobPool.end()]);
+    },
+  };
+}

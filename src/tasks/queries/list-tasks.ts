@@ -1,0 +1,94 @@
+import type { SelectQueryBuilder } from "kysely";
+import { z } from "zod";
+import type { Db } from "../../storage/storage.ts";
+import type { Tables } from "../../storage/tables.ts";
+import { AttacheError } from "../../support/errors.ts";
+import { readTask, type TaskView } from "../log/snapshot.ts";
+import { countsOf, sumOf } from "../log/task-counts.ts";
+import type { Owner, TaskRow } from "../log/task-row.ts";
+import { State } from "../states.ts";
+import type { Task } from "../wire.ts";
+
+export interface TaskQuery extends TaskView {
+  contextId?: string | undefined;
+  state?: string | undefined;
+  /** Inclusive, in epoch milliseconds. */
+  changedSince?: number | undefined;
+  pageSize: number;
+  pageToken?: string | undefined;
+}
+
+export interface TaskPage {
+  tasks: Task[];
+  /** Empty on the last page. */
+  nextPageToken: string;
+  totalSize: number;
+}
+
+type TaskSelect = SelectQueryBuilder<Tables, "tasks", object>;
+
+const positionSchema = z.tuple([z.coerce.number().int(), z.uuid()]);
+
+function parseToken(token: string): z.output<typeof positionSchema> {
+  const parsed = positionSchema.safeParse(Buffer.from(token, "base64url").toString().split(" "));
+  if (!parsed.success) throw new AttacheError("invalid_input", "pageToken is not one that this server gave out.");
+  return parsed.data;
+}
+
+function newestFirst(left: TaskRow, right: TaskRow): number {
+  return right.status_at - left.status_at || (left.id < right.id ? 1 : -1);
+}
+
+export function pageOf(
+  select: TaskSelect,
+  { pageSize, pageToken }: Pick<TaskQuery, "pageSize" | "pageToken">,
+): Promise<TaskRow[]> {
+  let page = select
+    .selectAll()
+    .orderBy("status_at", "desc")
+    .orderBy("id", "desc")
+    .limit(pageSize + 1);
+  if (pageToken) {
+    const [at, id] = parseToken(pageToken);
+    page = page.where((eb) => eb(eb.refTuple("status_at", "id"), "<", eb.tuple(at, id)));
+  }
+  return page.execute();
+}
+
+/** The newest of `rows`, and the token for what follows them, which is empty when nothing does. */
+export function newestPage(rows: Iterable<TaskRow>, pageSize: number): { page: TaskRow[]; next: string } {
+  // By id, since a task that changes state between two of the reads is found twice.
+  const found = [...new Map([...rows].map((row) => [row.id, row])).values()].sort(newestFirst);
+  const page = found.slice(0, pageSize);
+  const last = found.length > page.length ? page.at(-1) : undefined;
+  return { page, next: last ? Buffer.from(`${last.status_at} ${last.id}`).toString("base64url") : "" };
+}
+
+async function countOf(select: TaskSelect): Promise<number> {
+  return (await select.select((eb) => eb.fn.countAll<number>().as("total")).executeTakeFirstOrThrow()).total;
+}
+
+/** Newest status first. Each state is one short range of an index, so a page costs the same however many tasks exist. */
+export async function listTasks(db: Db, owner: Owner, query: TaskQuery): Promise<TaskPage> {
+  const counts = await countsOf(db, owner);
+  // In the order that tasks move, so that one which moves on during the reads is still found.
+  const states = Object.values(State).filter((state) => (query.state ?? state) === state);
+  let totalSize = 0;
+  const rows: TaskRow[] = [];
+  for (const state of states) {
+    let select = db
+      .selectFrom("tasks")
+      .where((eb) => eb.and({ workspace: owner.workspace, caller: owner.caller, state }));
+    if (query.contextId) select = select.where("context_id", "=", query.contextId);
+    if (query.changedSince !== undefined) select = select.where("status_at", ">=", query.changedSince);
+    if (query.contextId || query.changedSince !== undefined) totalSize += await countOf(select);
+    rows.push(...(await pageOf(select, query)));
+  }
+  if (!query.contextId && query.changedSince === undefined) {
+    totalSize = sumOf(counts.filter(({ state }) => (query.state ?? state) === state));
+  }
+  const { page, next } = newestPage(rows, query.pageSize);
+  const tasks: Task[] = [];
+  for (const row of page) tasks.push(await readTask(db, row, query));
+  return { tasks, totalSize, nextPageToken: next };
+}

@@ -1,0 +1,28 @@
+// Types only, read from the server's build, so a change to an answer's shape breaks this build and not a page.
+import type { z } from "zod";
+import type { connectionStatusSchema } from "#attache/api/connection-view";
+import type { taskSchema } from "#attache/api/operations/tasks";
+import type { Task } from "#attache/tasks/wire";
+
+export type { AuditEntry } from "#attache/access/audit/entry";
+export type { Key } from "#attache/access/credentials/api-keys";
+export type { Page } from "#attache/api/paging";
+export type { Money } from "#attache/records/schemas";
+export type { Brief } from "#attache/research/report/brief";
+export type { Claim, Evidence } from "#attache/research/report/evidence";
+export type { ChartedDeal, TimelineEvent } from "#attache/research/report/overview";
+export type { Scope } from "#attache/support/config/access-schema";
+export type { TaskSummary } from "#attache/tasks/queries/overview";
+export type { Part } from "#attache/tasks/task-api";
+export type { Artifact, Message, Status, Task } from "#attache/tasks/wire";
+
+export type Connection = z.output<typeof connectionStatusSchema>;
+
+type Conversation = Pick<Task, "status" | "history" | "artifacts">;
+export type TaskDetail = Omit<z.output<typeof taskSchema>, keyof Conversation> & Conversation;
+
+export interface Skill {
+  id: string;
+  name: string;
+  examples?: string[];
+}

@@ -1,0 +1,104 @@
+import { globSync, readFileSync } from "node:fs";
+import path from "node:path";
+import fc from "fast-check";
+import { workbook } from "../../connectors/files/support.ts";
+import { damagedBytes, damagedText, damagedTree, damagedZip } from "./mutations.ts";
+import type { Input, Target } from "./targets.ts";
+
+const ROOT = path.join(import.meta.dirname, "../../..");
+type Damage = (sample: string) => fc.Arbitrary<string>;
+
+function files(pattern: string, damage: Damage): fc.Arbitrary<Input> {
+  const each = globSync(pattern, { cwd: ROOT })
+    .sort()
+    .map((file) => {
+      const bytes = readFileSync(path.join(ROOT, file));
+      const content = fc.oneof({ weight: 12, arbitrary: damage(bytes.toString()) }, damagedBytes(bytes));
+      return fc.record({ name: fc.constant(path.basename(file)), content });
+    });
+  return fc.oneof(...each);
+}
+
+/** Each sample is keyed by what the target should do with it. */
+function named(samples: [string, string | object][]): fc.Arbitrary<Input> {
+  const each = samples.map(([name, sample]) => {
+    const content = typeof sample === "string" ? damagedText(sample) : damagedTree(JSON.stringify(sample));
+    return fc.record({ name: fc.constant(name), content });
+  });
+  return fc.oneof(...each);
+}
+
+const texts = (...samples: string[]) => named(samples.map((sample) => ["text", sample]));
+
+const DEALS = [
+  ["Deal ID", "Account", "Deal Name", "Stage", "Amount", "Close Date", "Margin"],
+  ["d1", "Acme", "Renewal", "Closed Won", 1200.5, { day: 46_000 }],
+  ["d2", "Globex", "Pilot", "Proposal", "$3,000", "1 Feb 2026", { error: "#REF!" }],
+];
+const FILTER = {
+  and: [{ gte: { amount: 100 } }, { not: { like: { name: "%a_\\%" } } }, { in: { status: ["won", null] } }],
+  or: [{ fuzzy: { name: "re al" } }, { contains: { "raw.Stage": "Won" } }, { any: { owners: { eq: { name: "A" } } } }],
+};
+const ACCOUNT = { name: "Acme", domains: ["acme.example"], sources: [{ connection: "crm", id: "1", name: "Acme" }] };
+const UUID = "0199c82c-c000-7000-8000-000000000000";
+
+export const INPUTS: Record<Target, () => fc.Arbitrary<Input>> = {
+  tables: () => files("examples/sample-workspace/*/*.{csv,tsv}", damagedText),
+  json: () => fc.oneof(files("examples/*/*/*.json", damagedTree), files("examples/*/*/*.jsonl", damagedText)),
+  transcripts: () => files("examples/sample-workspace/calls/*", damagedText),
+  workbooks: () => fc.record({ name: fc.constant("deals.xlsx"), content: damagedZip(workbook({ Deals: DEALS })) }),
+  values: () =>
+    texts(
+      "2026-01-31T10:00:00.5+01:00",
+      "Mon, 2nd of March 2026 at 4:05 pm PST",
+      "01/02/26",
+      "46000.5",
+      "20260131",
+      "($1,200.50)",
+      "1.234,5 EUR",
+      "1.2e3k",
+      'Ann Lee <ann@acme.example> (CFO); "Ek, Bo", bo@acme.example',
+    ),
+  connectors: () => files("connectors/{notion,google-drive,github,slack,stripe}.yaml", damagedTree),
+  airbyte: () => files("test/system/fuzz/samples/openapi.yaml", damagedTree),
+  openapi: () => files("test/system/fuzz/samples/openapi.yaml", damagedTree),
+  skills: () => files("{skills,examples/custom-skill/skills}/*/SKILL.md", damagedText),
+  config: () => files("test/system/fuzz/samples/attache.yaml", damagedTree),
+  policy: () =>
+    named([["rules", [{ for: { users: ["a@b.example"] }, allow: ["crm/*/read"], deny: ["*"], hide: ["*/*/a.b"] }]]]),
+  searches: () =>
+    named([
+      ["search", { kind: "deal", query: { filter: FILTER, sort: [{ amount: "desc" }] }, fields: ["name", ["a", "b"]] }],
+      ["search", { connection: "crm", entity: "deals", account: ACCOUNT, limit: 2 }],
+      ["aggregate", { kind: "deal", filter: FILTER, groupBy: ["account", "closeDate:quarter"], sum: "amount" }],
+      ["searchText", { text: 'price "too high" renewal', match: "any", kind: "call", filter: { neq: { id: "1" } } }],
+    ]),
+  cursors: () =>
+    named([
+      ["search", ["SEARCH", "n25003", "s1", "d1"]],
+      ["files", "FILES:2"],
+      ["/tasks?cursor=", `1790000000000 ${UUID}`],
+      ["/audit?cursor=", "after 12"],
+      ["/keys?cursor=", "after key_1"],
+      ["/jobs?cursor=", `after ${UUID}`],
+      ["signed", { params: { limit: 5 }, at: { cursor: "a" } }],
+      ["changes", { watermark: 1, recent: ["a"], pass: { startedAt: 2, query: { since: 1, lastId: "a" } } }],
+    ]),
+  requests: () =>
+    fc.oneof(
+      texts(
+        "Please brief me on Acme Corp. (acme.example) before my renewal call, as of 2026-12-18. Focus on pricing?",
+        "What did Dana Reyes' team say about Zentrova on last Tuesday's call with Müller & Söhne GmbH?",
+        "Add a task to Acme: send the quote to ann@acme.example by next Friday",
+        "Move the Acme renewal deal to Negotiation and set the amount to $12,000",
+        "No, the 2nd one in Denver",
+      ),
+      named([["text", { account: "Acme", domain: "acme.example", focus: ["pricing"], asOf: "2026-12-18", maxAge: 5 }]]),
+    ),
+  claims: () =>
+    texts(
+      "Dana Reyes, the CFO of Acme, said “the price is too high” on 9 Dec 2026, and won't sign until Friday.",
+      "The open renewal (INV-1042) is worth USD 1,200.50, twenty-five per cent more than in Q3 2026; see acme.example.",
+      "We'll send the quote tomorrow, but we are also looking at Zentrova and I'm worried about the outages.",
+    ),
+};
