@@ -1,7 +1,7 @@
 // Fictional accounts, made up as they are read. Each has 40 records and 60 transcript chunks.
 import type { ChangePage, Connection } from "../../src/connectors/connection.ts";
-import { pauseIfDue } from "../../src/connectors/pause.ts";
 import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../src/records/schemas.ts";
+import { pauseIfDue } from "../../src/support/async.ts";
 
 export const RECORDS_AN_ACCOUNT = 100;
 const PAGE = 200;

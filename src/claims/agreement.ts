@@ -1,3 +1,4 @@
+import { canonicalId } from "../records/crm-id.ts";
 import { CURRENCY_WORD, currencyOf, sameCurrency } from "../text/currencies.ts";
 import { daysUntil } from "../text/dates.ts";
 import { supportsDay, takeDays, timeOf, type WrittenDay } from "./days.ts";
@@ -97,14 +98,6 @@ function unknownFigures(text: string, grounds: Grounds): Figure[] {
   );
 }
 
-/** Salesforce writes one id in 15 characters or in 18. */
-function sameCode(known: string, claimed: string): boolean {
-  return (
-    known === claimed ||
-    (known.length === 18 && /^\d{3}/.test(known) && /[a-z]/.test(known) && known.slice(0, 15) === claimed)
-  );
-}
-
 /** A currency that stands apart from its figure, as in "billed in euros". */
 function unknownCurrencies(text: string, all: Facts[]): string[] {
   const known = all.flatMap(({ figures }) => figures.flatMap(({ unit }) => currencyOf(unit ?? undefined) ?? []));
@@ -131,7 +124,9 @@ export function disagreements(text: string, grounds: Grounds): string[] {
   return [
     ...days.filter((day) => !isKnown(day)).map((day) => `date ${day.text}`),
     ...codes
-      .filter((code) => !all.some((facts) => facts.codes.some((known) => sameCode(known, code))))
+      .filter(
+        (code) => !all.some((facts) => facts.codes.some((known) => known === code || canonicalId(known) === code)),
+      )
       .map((code) => `id or time ${code}`),
     ...unknownFigures(rest, grounds).map(({ text: figure, unit }) => `figure ${figure}${unit ? ` (${unit})` : ""}`),
     ...unknownCurrencies(rest, all).map((name) => `currency ${name}`),

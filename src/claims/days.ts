@@ -1,3 +1,5 @@
+import { capitalised, MONTHS, SHORT_MONTHS, WEEKDAYS } from "../text/calendar.ts";
+
 /** As much of a date as was written. */
 export interface Day {
   year?: number | undefined;
@@ -14,12 +16,13 @@ export interface WrittenDay {
   readings: Day[];
 }
 
-const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-const WEEKDAYS = ["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"];
 const ORDINALS = `first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth
   fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth`.split(/\s+/);
 
-const MONTH_NAMES = "January|February|March|April|June|July|August|September|October|November|December";
+/** Without May, which is also a verb and a name. */
+const MONTH_NAMES = MONTHS.filter((name) => name !== "may")
+  .map(capitalised)
+  .join("|");
 const MONTH = `(?<month>${MONTH_NAMES}|May|(?:Jan|Feb|Mar|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec)\\b\\.?)(?![a-z])`;
 const ORDINAL = `(?:(?:twenty|thirty)[- ])?(?:${ORDINALS.join("|")}|thirtieth)`;
 const DAY = `(?<day>[0-3]?\\d(?:st|nd|rd|th)?|${ORDINAL})(?![\\w%]|[.,:]\\d{2,3}\\b)`;
@@ -65,7 +68,7 @@ function readingsOf(parts: Record<string, string | undefined>): Day[] {
       { year, month: or, day: either },
     ];
   }
-  const month = parts.month && (MONTHS.indexOf(parts.month.slice(0, 3).toLowerCase()) + 1 || Number(parts.month));
+  const month = parts.month && (SHORT_MONTHS.indexOf(parts.month.slice(0, 3).toLowerCase()) + 1 || Number(parts.month));
   const weekday = parts.weekday === undefined ? undefined : WEEKDAYS.indexOf(parts.weekday.toLowerCase());
   return [
     {

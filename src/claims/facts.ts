@@ -49,7 +49,7 @@ const PARTY_FIELD = /^(?:owner|speaker|author|requester|reporter|assignee)$/;
 const AMOUNT_FIELD = /amount|total|price|value|balance/i;
 /** Fields whose number counts the thing that they are named after. */
 const COUNT_FIELD = /^(?!.*(?:second|minute|hour|day|week|month|year|cent))[a-z]+s$/;
-const MOST_DEPTH = 12;
+const MAX_DEPTH = 12;
 
 /** Ids such as T-602 and times of day, which are neither figures nor names. */
 export function takeCodes(text: string): { codes: string[]; rest: string } {
@@ -98,7 +98,7 @@ function figuresOfField(key: string, field: unknown, row: Row): Figure[] | undef
 function add(facts: Facts, value: unknown, speaker: string | undefined, depth: number): void {
   if (typeof value === "string") return addText(facts, value, speaker);
   if (typeof value === "number") return void facts.figures.push(exactly(value));
-  if (depth > MOST_DEPTH) return;
+  if (depth > MAX_DEPTH) return;
   if (Array.isArray(value)) for (const item of value) add(facts, item, speaker, depth + 1);
   if (!isObject(value)) return;
   const money = Object.keys(value).length <= 2 ? moneySchema.safeParse(value).data : undefined;

@@ -32,9 +32,9 @@ const SCALES: Record<string, number> = {
 };
 const SPANS = ["second", "minute", "hour", "day", "week", "month", "year"];
 /** A rounded figure is never further out than this. */
-const MOST_ERROR = 0.05;
+const MAX_ERROR = 0.05;
 /** The same for "over" and "under". */
-const MOST_BEYOND = 0.25;
+const MAX_BEYOND = 0.25;
 
 const WORD = `(?:${[...SMALL, ...TENS].join("|")})\\b`;
 const BIG = "(?:dozen|hundred|thousand|million|billion)\\b";
@@ -105,9 +105,7 @@ function readFigure(match: RegExpExecArray, text: string): Figure {
   const hedged = Boolean(before.hedge ?? before.tilde ?? bound);
   const lastPlace = 10 ** (/0*$/.exec(String(Math.round(value)))?.[0].length ?? 0);
   const step = hedged && Number.isInteger(value) ? lastPlace : scale > 1 ? scale / 10 ** read.decimals : 0;
-  const slack = bound
-    ? Math.min(Math.max(step, value / 8), value * MOST_BEYOND)
-    : Math.min(step / 2, value * MOST_ERROR);
+  const slack = bound ? Math.min(Math.max(step, value / 8), value * MAX_BEYOND) : Math.min(step / 2, value * MAX_ERROR);
   const counted = unit === null ? COUNTED.exec(end)?.slice(1).find(Boolean) : undefined;
   const noun = counted && nounOf(counted);
   return { text: match[0], value: before.minus ? -value : value, unit, noun, slack, bound };

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from "commander";
 
 export const DEFAULT_DATA = ".attache";
-const MOST_SECONDS = 7 * 86_400;
+const MAX_SECONDS = 7 * 86_400;
 const FORMATS = ["json", "table", "ndjson", "csv"] as const;
 
 export type Format = (typeof FORMATS)[number];
@@ -39,8 +39,8 @@ export function collect(value: string, earlier: string[] = []): string[] {
 }
 
 function seconds(text: string): number {
-  if (Number(text) > 0 && Number(text) <= MOST_SECONDS) return Number(text);
-  throw new InvalidArgumentError(`It must be a number above 0, and at most ${MOST_SECONDS}.`);
+  if (Number(text) > 0 && Number(text) <= MAX_SECONDS) return Number(text);
+  throw new InvalidArgumentError(`It must be a number above 0, and at most ${MAX_SECONDS}.`);
 }
 
 function paths(text: string, earlier: string[] = []): string[] {

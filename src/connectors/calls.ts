@@ -1,4 +1,5 @@
-import { isObject, mapConcurrently } from "../support/collections.ts";
+import { mapConcurrently } from "../support/async.ts";
+import { isObject } from "../support/collections.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Action, CallOptions, Connection, ExecuteResult, Params } from "./connection.ts";
 

@@ -1,19 +1,10 @@
+import { untilAborted } from "../support/async.ts";
+
 interface Flight<Result> {
   result: Promise<Result>;
   abort: AbortController;
   joined: number;
   waiting: number;
-}
-
-/** Stops waiting when `signal` aborts. The work itself goes on. */
-export function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal | undefined): Promise<Result> {
-  if (!signal) return work;
-  return new Promise((resolve, reject) => {
-    const leave = (): void => reject(signal.reason);
-    if (signal.aborted) leave();
-    signal.addEventListener("abort", leave, { once: true });
-    void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", leave));
-  });
 }
 
 /** Merges calls with one key while they are in flight. The work is aborted only when all its callers have left. */

@@ -1,9 +1,12 @@
 import { type Deed, failureOf } from "../access/audit/audit-log.ts";
 import type { AccountQuery, Action, Description, ExecuteResult, Params } from "../connectors/connection.ts";
+import type { Account } from "../records/account.ts";
+import type { Coverage } from "../records/coverage.ts";
 import { textOf } from "../support/collections.ts";
+import { causeOf } from "../support/log.ts";
 import type { RecordRef } from "./linking/company.ts";
 import { mayRead } from "./permissions/access.ts";
-import type { Account, AccountCandidates, Coverage, ReadOptions, RecordReader, SourceRecords } from "./reader.ts";
+import type { AccountCandidates, ReadOptions, RecordReader, SourceRecords } from "./reader.ts";
 import { AccountReading } from "./reading/account-reading.ts";
 import { describeFor } from "./reading/describe.ts";
 import { executeRead } from "./reading/execute.ts";
@@ -15,7 +18,6 @@ import { type AggregateResult, aggregate } from "./search/aggregate.ts";
 import type { AggregateRequest, SearchRequest, TextRequest } from "./search/requests.ts";
 import { type PickedFields, type SearchResult, searchRecords } from "./search/search-records.ts";
 import { searchText, type TextResult } from "./search/search-text.ts";
-import { causeOf } from "./waiting.ts";
 
 /** Reads of one account's connections that begin this close together share their work. */
 const SHARED_MS = 1000;

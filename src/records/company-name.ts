@@ -61,6 +61,16 @@ export function legalForm(word: string): string | undefined {
   return LEGAL_SUFFIXES.has(word) ? (SHORT_LEGAL_FORMS[word] ?? word) : undefined;
 }
 
+/** The legal forms that end a name, as one word: "inc" for "Acme, Incorporated", and "" for "Acme". */
+export function legalSuffix(name: string): string {
+  const words = nameWords(name);
+  const article = words.length > 1 && words[0] === "the" ? 1 : 0;
+  return words
+    .slice(article + coreNameWords(name).length)
+    .flatMap((word) => legalForm(word) ?? [])
+    .join("");
+}
+
 /** A name as it is written, up to its legal suffix, for a search that knows accents and punctuation. */
 export function shortName(name: string): string {
   const words = name.trim().split(/\s+/);

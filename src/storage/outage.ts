@@ -1,6 +1,6 @@
 /** PostgreSQL: connection faults, no resources, shutdown, and an idle transaction ended. SQLite: locked, or a bad disk. */
 const OUTAGE_CODE = /^(08|53|57P|25P03|SQLITE_(BUSY|FULL|IOERR))/;
-const MOST_CAUSES = 10;
+const MAX_CAUSES = 10;
 
 const lostContacts = new WeakSet<object>();
 
@@ -12,7 +12,7 @@ export function asLostContact<Failure>(error: Failure): Failure {
 
 /** True when work failed because the database was away, and may succeed once it is back. */
 export function isOutage(error: unknown, depth = 0): boolean {
-  if (!(error instanceof Error) || depth > MOST_CAUSES) return false;
+  if (!(error instanceof Error) || depth > MAX_CAUSES) return false;
   const fromDatabase = "severity" in error || error.name === "SqliteError";
   if (fromDatabase) return "code" in error && OUTAGE_CODE.test(String(error.code));
   return lostContacts.has(error) || isOutage(error.cause, depth + 1);

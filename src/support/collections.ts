@@ -16,30 +16,43 @@ export function textOf(value: unknown): string | undefined {
 }
 
 export function textsOf(value: unknown): string[] {
-  return [...new Set(listOf(value).flatMap((item) => textOf(item) ?? []))];
+  return unique(listOf(value).flatMap((item) => textOf(item) ?? []));
 }
 
-export function chunks<Item>(items: Item[], size: number): Item[][] {
+/** @param size The default is small enough for one SQL statement. */
+export function chunks<Item>(items: readonly Item[], size = 1000): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
 
-/** Keeps the order of `items`. After a failure nothing new is started. */
-export async function mapConcurrently<Item, Result>(
-  items: readonly Item[],
-  concurrency: number,
-  work: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  let next = 0;
-  const worker = async (): Promise<void> => {
-    while (next < items.length) {
-      const at = next++;
-      results[at] = await work(items[at] as Item).catch((error: unknown) => {
-        next = items.length;
-        throw error;
-      });
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(concurrency, items.length) }, worker));
-  return results;
+export function overlaps(left: readonly string[], right: readonly string[]): boolean {
+  return left.some((value) => right.includes(value));
+}
+
+export function unique<Value>(values: Iterable<Value>): Value[] {
+  return [...new Set(values)];
+}
+
+/** Appends to the list under `key`, unless `value` is already its last. */
+export function addTo<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
+  const list = lists.get(key);
+  if (!list) lists.set(key, [value]);
+  else if (list.at(-1) !== value) list.push(value);
+}
+
+export class Multimap<Value> extends Map<string, Value[]> {
+  add(key: string, value: Value): void {
+    addTo(this, key, value);
+  }
+
+  /** The distinct values under any of `keys`. */
+  under(keys: string[]): Value[] {
+    return keys.length === 0 ? [] : unique(keys.flatMap((key) => this.get(key) ?? []));
+  }
+}
+
+/** A replacer for `JSON.stringify` that gives equal text for objects whose keys differ only in order. */
+export function withSortedKeys(_key: string, value: unknown): unknown {
+  return isObject(value)
+    ? Object.fromEntries(Object.entries(value).sort(([left], [right]) => (left < right ? -1 : 1)))
+    : value;
 }

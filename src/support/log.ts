@@ -1,4 +1,5 @@
 import { type DestinationStream, destination, type Logger, pino } from "pino";
+import { AttacheError } from "./errors.ts";
 
 export type { Logger };
 
@@ -37,4 +38,11 @@ function standardError(): DestinationStream {
 /** Logs go to stderr, which leaves stdout to a command's result. */
 export function createLogger(level: string, stream: DestinationStream = standardError()): Logger {
   return pino({ level, base: undefined, serializers: { err: (error) => errorFields(error) } }, stream);
+}
+
+/** Why a read failed, in words for the caller. Only an AttacheError is known to hold no secret, so anything else goes to the log. */
+export function causeOf(error: unknown, log: Logger): string {
+  if (error instanceof AttacheError) return error.message;
+  log.error({ err: error }, "a source failed unexpectedly");
+  return "It failed unexpectedly. The server's log has the cause.";
 }

@@ -1,7 +1,6 @@
 import { DAY_MS } from "../support/days.ts";
+import { capitalised, SHORT_MONTHS } from "./calendar.ts";
 import { count } from "./wording.ts";
-
-const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 /** Calendar days in UTC from `asOf` to `time`: negative for the past. */
 export function daysUntil(time: string, asOf: string): number {
@@ -14,7 +13,7 @@ export function isAfter(time: string | null, asOf: string): boolean {
 
 export function formatDay(time: string): string {
   const date = new Date(time);
-  return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}`;
+  return `${date.getUTCDate()} ${capitalised(SHORT_MONTHS[date.getUTCMonth()] ?? "")} ${date.getUTCFullYear()}`;
 }
 
 export function relativeDay(time: string, asOf: string): string {

@@ -15,3 +15,8 @@ export function isEnglish(word: string, sort: keyof typeof RARITIES): boolean {
   );
   return loaded[sort].has(word);
 }
+
+/** The words of a list that is written with spaces and line breaks between them. */
+export function wordSet(list: string): Set<string> {
+  return new Set(list.split(/\s+/));
+}

@@ -1,9 +1,7 @@
 import { z } from "zod";
 import { DAY_MS } from "../support/days.ts";
+import { MONTH, SHORT_MONTHS, WEEKDAYS } from "./calendar.ts";
 
-const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-const WEEKDAYS = ["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"];
-export const MONTH = String.raw`(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)`;
 const DAY = String.raw`\d\d?(?:st|nd|rd|th)?`;
 
 /** A day as people write it. Forms such as 3/4 are left out, since they mean different days in different places. */
@@ -29,7 +27,7 @@ export function addDays(time: string, days: number): string {
 
 /** From 1, or 0 when the words name no month. */
 export function monthIn(words: string): number {
-  return MONTHS.findIndex((name) => words.includes(name)) + 1;
+  return SHORT_MONTHS.findIndex((name) => words.includes(name)) + 1;
 }
 
 function dayOfMonth(words: string, today: string, sign: 1 | -1): string | undefined {

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 import { expect, it } from "vitest";
 import { OPERATIONS } from "../../src/api/operations/all.ts";
-import { mapConcurrently } from "../../src/support/collections.ts";
+import { mapConcurrently } from "../../src/support/async.ts";
 import { script } from "../fixtures/client.ts";
 import { attache } from "../fixtures/process.ts";
 import { TEST_SKILLS } from "../fixtures/server.ts";

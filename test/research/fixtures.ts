@@ -1,4 +1,5 @@
-import type { Account, Coverage } from "../../src/context/reader.ts";
+import type { Account } from "../../src/records/account.ts";
+import type { Coverage } from "../../src/records/coverage.ts";
 import { type CommonRecord, mappedRecordSchema } from "../../src/records/schemas.ts";
 import { compileDossier } from "../../src/research/dossier/dossier.ts";
 import { writeBrief } from "../../src/research/report/brief.ts";

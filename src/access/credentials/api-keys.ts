@@ -10,7 +10,7 @@ import { requireWorkspace } from "../workspaces.ts";
 import { digestOf, KEY_PREFIX, newSecret } from "./secret-text.ts";
 
 const TEN_YEARS_SECONDS = 10 * 366 * 86_400;
-const MOST_LIVE_KEYS = 10_000;
+const MAX_LIVE_KEYS = 10_000;
 
 export const keyFieldsSchema = z.object({
   name: z
@@ -64,10 +64,10 @@ async function requireRoomForKey(db: Db, workspace: string): Promise<void> {
     .where("revoked_at", "is", null)
     .where((eb) => eb.or([eb("expires_at", "is", null), eb("expires_at", ">", Date.now())]))
     .limit(1)
-    .offset(MOST_LIVE_KEYS - 1)
+    .offset(MAX_LIVE_KEYS - 1)
     .executeTakeFirst();
   if (lastPlace) {
-    throw new AttacheError("limit_exceeded", `A workspace may have ${MOST_LIVE_KEYS} live keys. Revoke one first.`);
+    throw new AttacheError("limit_exceeded", `A workspace may have ${MAX_LIVE_KEYS} live keys. Revoke one first.`);
   }
 }
 

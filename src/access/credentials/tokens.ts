@@ -17,8 +17,8 @@ export const TIERS = ["operator", "workspace", "connect"] as const;
 type Tier = (typeof TIERS)[number];
 
 const LIFE_MINUTES: Record<Tier, number> = { operator: 15, workspace: 20, connect: 20 };
-const MOST_LIVE_TOKENS = 100_000;
-const MOST_SCOPES: Record<Tier, Scope[] | null> = {
+const MAX_LIVE_TOKENS = 100_000;
+const MAX_SCOPES: Record<Tier, Scope[] | null> = {
   operator: null,
   workspace: [...AGENT_SCOPES, "connect"],
   connect: ["connect"],
@@ -55,8 +55,8 @@ export async function issueToken(
   const now = Date.now();
   await db.deleteFrom("tokens").where("workspace", "=", workspace).where("expires_at", "<=", now).execute();
   const live = db.selectFrom("tokens").select("expires_at").where("workspace", "=", workspace);
-  if (await live.limit(1).offset(MOST_LIVE_TOKENS).executeTakeFirst()) {
-    throw new AttacheError("limit_exceeded", `A workspace may have ${MOST_LIVE_TOKENS} live tokens. Reuse them.`);
+  if (await live.limit(1).offset(MAX_LIVE_TOKENS).executeTakeFirst()) {
+    throw new AttacheError("limit_exceeded", `A workspace may have ${MAX_LIVE_TOKENS} live tokens. Reuse them.`);
   }
   const token = newSecret(TOKEN_PREFIX);
   // A key's end is looked up at each use, so its tokens can make ones that outlast them. A JWT's is known only now.
@@ -71,7 +71,7 @@ export async function issueToken(
 }
 
 function scopesFor(minter: Principal, { tier, scopes }: TokenRequest): Scope[] {
-  const most = MOST_SCOPES[tier] ?? scopesOfRole("operator", minter.workspace);
+  const most = MAX_SCOPES[tier] ?? scopesOfRole("operator", minter.workspace);
   const beyond = scopes?.find((scope) => !most.includes(scope));
   if (beyond)
     throw new AttacheError("invalid_input", `A token of the tier ${tier} cannot have the scope "${beyond}" here.`);

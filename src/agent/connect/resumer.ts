@@ -2,7 +2,7 @@ import { targetOf } from "../../access/credentials/connect-links.ts";
 import type { Connections } from "../../connections/connections.ts";
 import { CONNECTIONS_TOPIC, type StoredConnections } from "../../connections/stored/stored-connections.ts";
 import type { Storage } from "../../storage/storage.ts";
-import { inChunks } from "../../support/in-chunks.ts";
+import { chunks } from "../../support/collections.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import { State } from "../../tasks/states.ts";
@@ -58,7 +58,7 @@ export class Resumer {
       return task_epoch === epoch && state === State.authRequired ? "waiting" : "over";
     };
     const { pausing = [], waiting = [], over = [] } = Object.groupBy(links, stageOf);
-    for (const hashes of inChunks(over.map(({ hash }) => hash))) {
+    for (const hashes of chunks(over.map(({ hash }) => hash))) {
       await storage.db.deleteFrom("connect_links").where("hash", "in", hashes).execute();
     }
     if (waiting.length > 0) await stored.refresh();

@@ -1,5 +1,6 @@
 import type { Source } from "../../claims/facts.ts";
-import type { Coverage } from "../../context/reader.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { isGap } from "../../records/coverage.ts";
 import type { Evidence } from "../../research/report/evidence.ts";
 
 /** Something that a claim can cite. */
@@ -41,7 +42,7 @@ export class Retrieved {
       from: item.origin.connection,
       value: item.content,
     }));
-    const gaps = coverage.filter(({ status }) => status !== "ok" && status !== "empty");
+    const gaps = coverage.filter(isGap);
     return JSON.stringify({
       results: results.length > 0 ? results : undefined,
       gaps: gaps.length > 0 ? gaps : undefined,

@@ -1,3 +1,4 @@
+import { within } from "../../support/async.ts";
 import type { ModelSettings } from "../../support/config/config-schema.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Model } from "./model.ts";
@@ -82,29 +83,11 @@ export class TaskModel {
         : "The model did not answer in time (model.summarySeconds).";
     const { result, ms } = await this.#task.step(name, async () => {
       const started = Date.now();
-      const result = await inTime(Math.min(leftMs, limitMs), this.#task.signal, work);
-      return { result: result ?? { failure }, ms: Date.now() - started };
+      const deadline = { graceMs: 0, late: () => ({ failure }) };
+      const result = await within<Result | Failure>(Math.min(leftMs, limitMs), this.#task.signal, work, deadline);
+      return { result, ms: Date.now() - started };
     });
     this.#elapsedMs += ms;
     return result;
-  }
-}
-
-/** Throws on a cancel and gives undefined when time runs out, even if `work` ignores its signal. */
-async function inTime<Result>(
-  ms: number,
-  cancel: AbortSignal,
-  work: (signal: AbortSignal) => Promise<Result>,
-): Promise<Result | undefined> {
-  if (ms <= 0) return undefined;
-  const late = Promise.withResolvers<undefined>();
-  const deadline = new AbortController();
-  const timer = setTimeout(() => late.resolve(undefined), ms);
-  cancel.addEventListener("abort", () => late.reject(cancel.reason), { signal: deadline.signal });
-  try {
-    return await Promise.race([work(AbortSignal.any([cancel, deadline.signal])), late.promise]);
-  } finally {
-    clearTimeout(timer);
-    deadline.abort();
   }
 }

@@ -1,4 +1,4 @@
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { incompleteWarning } from "../../research/report/markdown.ts";
 import { readRequest } from "../../research/request/request.ts";
 import { isObject } from "../../support/collections.ts";

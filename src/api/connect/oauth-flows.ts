@@ -13,7 +13,7 @@ import type { ApiCall } from "../operation.ts";
 import { type Choice, type Connected, Connecting } from "./connecting.ts";
 
 const LIFE_MS = 15 * 60_000;
-const MOST_FLOWS = 1000;
+const MAX_FLOWS = 1000;
 
 export const connectedSchema = z.object({
   connection: z.string(),
@@ -83,12 +83,12 @@ export async function beginFlow(choice: Choice, call: ApiCall): Promise<Handle &
   if (
     await open
       .limit(1)
-      .offset(MOST_FLOWS - 1)
+      .offset(MAX_FLOWS - 1)
       .executeTakeFirst()
   ) {
     throw new AttacheError(
       "limit_exceeded",
-      `A workspace may begin ${MOST_FLOWS} sign-ins in ${LIFE_MS / 60_000} minutes.`,
+      `A workspace may begin ${MAX_FLOWS} sign-ins in ${LIFE_MS / 60_000} minutes.`,
     );
   }
   const row = { ...rowOf(handle, call), used: 0, outcome: null, expires_at: Date.now() + LIFE_MS };

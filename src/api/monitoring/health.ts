@@ -1,16 +1,15 @@
 import { Router } from "express";
 import type { Db } from "../../storage/storage.ts";
-import { inTimeOr } from "../../support/in-time.ts";
+import { within } from "../../support/async.ts";
 
 /** A database that hangs is not ready either, and a balancer must hear so before its own time runs out. */
 const PROBE_MS = 2000;
 
 function answers(db: Db): Promise<boolean> {
-  const query = db.selectFrom("workspaces").select("name").limit(1).execute();
-  return inTimeOr(
-    PROBE_MS,
-    query.then(() => true),
-    false,
+  const query = (): Promise<unknown> => db.selectFrom("workspaces").select("name").limit(1).execute();
+  return within(PROBE_MS, undefined, query, { graceMs: 0 }).then(
+    () => true,
+    () => false,
   );
 }
 

@@ -1,6 +1,6 @@
 import { Router } from "express";
 import { requireScope } from "../../access/principal.ts";
-import { inTimeOr } from "../../support/in-time.ts";
+import { within } from "../../support/async.ts";
 import { counts } from "../../support/telemetry/counts.ts";
 import { gauge, render } from "../../support/telemetry/series.ts";
 import { sendError } from "../api-errors.ts";
@@ -19,7 +19,7 @@ export function metricsRoutes({ gate, storage, connections, log }: Services): Ro
     }
     const reading = storedGauges(storage.db, connections);
     reading.catch((err: unknown) => log.warn({ err }, "metrics could not be read from the database"));
-    const stored = await inTimeOr(DATABASE_MS, reading, undefined);
+    const stored = await within(DATABASE_MS, undefined, () => reading, { graceMs: 0 }).catch(() => undefined);
     const up = gauge("attache_database_up", "1 when the database answered this scrape.", [[{}, stored ? 1 : 0]]);
     response
       .set({ "content-type": "text/plain; version=0.0.4; charset=utf-8", "cache-control": "no-store" })

@@ -16,7 +16,7 @@ import { abandonTasks } from "../../tasks/abandon.ts";
 import { idSchema, type Operation, operation } from "../operation.ts";
 import { pageBy, pageSchema, paging } from "../paging.ts";
 
-const MOST_GRACE_SECONDS = 7 * 86_400;
+const MAX_GRACE_SECONDS = 7 * 86_400;
 
 const secretSchema = z.object({ id: z.string(), key: z.string().describe("It is shown only this once.") });
 
@@ -78,7 +78,7 @@ export const keyOperations: Operation[] = [
     destructive: true,
     input: z.strictObject({
       id: idSchema,
-      graceSeconds: z.int().min(0).max(MOST_GRACE_SECONDS).default(0).describe("How long the old secret still works."),
+      graceSeconds: z.int().min(0).max(MAX_GRACE_SECONDS).default(0).describe("How long the old secret still works."),
     }),
     output: secretSchema,
     audit: ({ id }) => ({ detail: id }),

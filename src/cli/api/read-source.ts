@@ -3,7 +3,7 @@ import { decodeText } from "../../support/config/decode-text.ts";
 import { messageOf } from "../../support/errors.ts";
 import { CommandError } from "../failure.ts";
 
-const MOST_BYTES = 64 * 1024 * 1024;
+const MAX_BYTES = 64 * 1024 * 1024;
 
 let stdinTaken = false;
 
@@ -16,7 +16,7 @@ export async function readText(file: string, subject: string): Promise<string> {
   try {
     for await (const chunk of (file === "-" ? process.stdin : createReadStream(file)) as AsyncIterable<Buffer>) {
       bytes += chunk.length;
-      if (bytes > MOST_BYTES) throw new Error(`it is larger than ${MOST_BYTES} bytes`);
+      if (bytes > MAX_BYTES) throw new Error(`it is larger than ${MAX_BYTES} bytes`);
       chunks.push(chunk);
     }
   } catch (error) {

@@ -3,7 +3,7 @@ import { cell, forTerminal, table } from "../output.ts";
 import { type Grid, gridOf, valueAt } from "./columns.ts";
 
 const WIDEST_CELL = 48;
-const MOST_COLUMNS_NAMED = 5;
+const MAX_COLUMNS_NAMED = 5;
 const LEADING_COLUMNS = new Set(["id", "name", "title", "subject"]);
 
 /** For lists whose first columns are not the telling ones. */
@@ -41,7 +41,7 @@ function fitted({ columns, rows }: Grid, keepOrder = false): string {
     }
   }
   const named =
-    hidden.slice(0, MOST_COLUMNS_NAMED).map(cell).join(", ") + (hidden.length > MOST_COLUMNS_NAMED ? ", …" : "");
+    hidden.slice(0, MAX_COLUMNS_NAMED).map(cell).join(", ") + (hidden.length > MAX_COLUMNS_NAMED ? ", …" : "");
   const footer = hidden.length > 0 ? `\n(No room for ${named}. Choose with --fields.)` : "";
   return table((shown[0] ?? []).map((_, row) => shown.map((column) => column[row]))) + footer;
 }

@@ -10,7 +10,7 @@ import type { Destination } from "./destination.ts";
 import { listTable, objectTable } from "./tables.ts";
 
 /** Every format but ndjson needs all rows in memory. */
-const MOST_ROWS_HELD = 200_000;
+const MAX_ROWS_HELD = 200_000;
 const FORMAT_OF_EXTENSION: Record<string, Format> = {
   ".csv": "csv",
   ".json": "json",
@@ -51,8 +51,8 @@ export async function writeResult(
     if (items.length > 0) unmatched = (unmatched ?? fields)?.filter((field) => valueAt(items, field) === undefined);
     if (format === "ndjson") await to.write(items.map((item) => `${jsonText(selected(item))}\n`).join(""));
     else for (const item of items) held.push(item);
-    if (held.length > MOST_ROWS_HELD) {
-      throw new CommandError("too_large", `There are over ${MOST_ROWS_HELD} rows. Use --format ndjson, or a filter.`);
+    if (held.length > MAX_ROWS_HELD) {
+      throw new CommandError("too_large", `There are over ${MAX_ROWS_HELD} rows. Use --format ndjson, or a filter.`);
     }
   }
   const isList = isWrapped(last) && Array.isArray(last.data);

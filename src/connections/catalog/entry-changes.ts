@@ -9,8 +9,8 @@ import { AttacheError } from "../../support/errors.ts";
 import type { CatalogView } from "./catalog-view.ts";
 import { type Listing, newestFirst, summaryOf } from "./entry.ts";
 
-const MOST_ENTRIES = 1000;
-const MOST_FAULTS = 200;
+const MAX_ENTRIES = 1000;
+const MAX_FAULTS = 200;
 const MAX_NAME_LENGTH = 64;
 
 /** A type, not an interface, so that it can be a query's filter. */
@@ -28,7 +28,7 @@ function parse(text: string): Definition {
     return parseDefinition("text", text);
   } catch (error) {
     if (!(error instanceof InvalidFile)) throw error;
-    throw new AttacheError("invalid_input", error.message, { details: { faults: error.faults.slice(0, MOST_FAULTS) } });
+    throw new AttacheError("invalid_input", error.message, { details: { faults: error.faults.slice(0, MAX_FAULTS) } });
   }
 }
 
@@ -100,10 +100,10 @@ export async function addListing(
       .selectFrom("catalog_entries")
       .select(tx.fn.countAll<number>().as("entries"))
       .executeTakeFirstOrThrow();
-    if (!replaced && entries >= MOST_ENTRIES) {
+    if (!replaced && entries >= MAX_ENTRIES) {
       throw new AttacheError(
         "limit_exceeded",
-        `The catalog may have ${MOST_ENTRIES} stored versions. Remove some that are retired.`,
+        `The catalog may have ${MAX_ENTRIES} stored versions. Remove some that are retired.`,
       );
     }
     const written = await tx

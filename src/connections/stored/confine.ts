@@ -5,7 +5,7 @@ import type { Config, ConnectionConfig } from "../../support/config/config-schem
 import { AttacheError } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 
-const MOST_CONFIG_CHARACTERS = 200_000;
+const MAX_CONFIG_CHARACTERS = 200_000;
 
 export interface Bounds extends Pick<Config, "baseDir" | "workspaceFiles"> {
   /** For addresses that workspaces supply. */
@@ -42,8 +42,8 @@ function checkAddress(setting: string, address: unknown, outbound: Outbound): vo
 
 /** A workspace's settings as they may be opened: with no path or address that the operator has not allowed. */
 export function confine(workspace: string, settings: ConnectionConfig, bounds: Bounds): ConnectionConfig {
-  if (JSON.stringify(settings).length > MOST_CONFIG_CHARACTERS) {
-    throw new AttacheError("too_large", `A connection may be ${MOST_CONFIG_CHARACTERS} characters of JSON.`);
+  if (JSON.stringify(settings).length > MAX_CONFIG_CHARACTERS) {
+    throw new AttacheError("too_large", `A connection may be ${MAX_CONFIG_CHARACTERS} characters of JSON.`);
   }
   if ("http" in settings.config) throw refusal("config.http can be set only in the server's configuration.");
   checkAddress("baseUrl", settings.baseUrl, bounds.outbound);

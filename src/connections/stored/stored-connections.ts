@@ -10,7 +10,7 @@ import { Refusals } from "./refusals.ts";
 
 export const CONNECTIONS_TOPIC = "connections";
 const POLL_MS = 5000;
-const MOST_CONNECTIONS = 200;
+const MAX_CONNECTIONS = 200;
 
 interface StoredParts extends OpenerParts {
   connections: Connections;
@@ -108,8 +108,8 @@ export class StoredConnections {
     const { connections } = this.#parts;
     if (connections.find(workspace, name))
       throw new AttacheError("conflict", `The connection "${name}" already exists.`);
-    if (connections.list(workspace).length >= MOST_CONNECTIONS) {
-      throw new AttacheError("limit_exceeded", `A workspace may have ${MOST_CONNECTIONS} connections.`);
+    if (connections.list(workspace).length >= MAX_CONNECTIONS) {
+      throw new AttacheError("limit_exceeded", `A workspace may have ${MAX_CONNECTIONS} connections.`);
     }
   }
 

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { eachPaced } from "../../support/async.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type { ExecuteResult, Params } from "../connection.ts";
 import type { Dataset } from "./dataset/dataset.ts";
 import { problemsOf, shortList } from "./dataset/lookups.ts";
 import type { Entity } from "./entities.ts";
 import { LIMITS } from "./limits.ts";
-import { eachPaced } from "./pace.ts";
 
 const fields = z
   .array(z.string().min(1))

@@ -1,8 +1,8 @@
 import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import path from "node:path";
+import { eachPaced } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { LIMITS } from "./limits.ts";
-import { eachPaced } from "./pace.ts";
 
 export interface FoundFile {
   /** Relative to the folder, with forward slashes. */

@@ -1,10 +1,10 @@
 import { type CallToolResult, Client, StreamableHTTPClientTransport, type Tool } from "@modelcontextprotocol/client";
+import { untilAborted } from "../../support/async.ts";
 import { readIdentity } from "../../support/config/identity.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 import type { CallOptions, Params } from "../connection.ts";
 import type { Health } from "../health.ts";
 import type { QuotaGate } from "../http/quota/gate.ts";
-import { untilAborted } from "../shared-calls.ts";
 import { watchVendor } from "../telemetry.ts";
 import { errorOf, failureOf } from "./failure.ts";
 import type { McpSettings } from "./settings.ts";

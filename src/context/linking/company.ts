@@ -1,7 +1,8 @@
+import type { Account, LinkReason } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
 import type { RecordOf } from "../../records/schemas.ts";
-import type { Account, LinkReason } from "../reader.ts";
-import { fullName, unique } from "./keys.ts";
+import { unique } from "../../support/collections.ts";
+import { fullName } from "./keys.ts";
 
 export type AccountRecord = RecordOf<"account">;
 

@@ -5,7 +5,7 @@ import { storable } from "../replica/storable.ts";
 import type { Correction } from "./company.ts";
 
 /** Every read loads them all. */
-const MOST_CORRECTIONS = 2000;
+const MAX_CORRECTIONS = 2000;
 
 const text = z
   .string()
@@ -48,9 +48,9 @@ export async function saveCorrection(
       .where((eb) => eb.and(key))
       .execute();
     if (linked === null) return;
-    if ((await listCorrections(tx, workspace)).length >= MOST_CORRECTIONS) {
+    if ((await listCorrections(tx, workspace)).length >= MAX_CORRECTIONS) {
       const remedy = "Fix the records at their source, and take their corrections back.";
-      throw new AttacheError("limit_exceeded", `A workspace may have ${MOST_CORRECTIONS} link corrections. ${remedy}`);
+      throw new AttacheError("limit_exceeded", `A workspace may have ${MAX_CORRECTIONS} link corrections. ${remedy}`);
     }
     await tx
       .insertInto("context_corrections")

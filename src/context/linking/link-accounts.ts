@@ -1,5 +1,7 @@
+import type { LinkReason } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
-import type { LinkReason } from "../reader.ts";
+import { canonicalId, isGlobalId, isSmallNumber } from "../../records/crm-id.ts";
+import { addTo, overlaps, unique } from "../../support/collections.ts";
 import {
   type AccountRecord,
   type Company,
@@ -11,7 +13,7 @@ import {
   keptApart,
   refersTo,
 } from "./company.ts";
-import { addTo, canonicalId, differentDomains, fullName, isGlobalId, isSmallNumber, overlaps, unique } from "./keys.ts";
+import { differentDomains, fullName } from "./keys.ts";
 
 function bucketsOf(records: AccountRecord[], keysOf: (record: AccountRecord) => string[]): [string, AccountRecord[]][] {
   const buckets = new Map<string, AccountRecord[]>();

@@ -1,8 +1,10 @@
+import type { LinkReason } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
+import { isSmallNumber } from "../../records/crm-id.ts";
 import type { AccountLink, CommonRecord } from "../../records/schemas.ts";
+import { addTo, overlaps, unique } from "../../support/collections.ts";
 import { Mentions } from "../mentions/mentions.ts";
 import { isWritten } from "../mentions/writing.ts";
-import type { LinkReason } from "../reader.ts";
 import {
   type AccountRecord,
   type AccountRef,
@@ -15,17 +17,7 @@ import {
   keptApart,
   refersTo,
 } from "./company.ts";
-import {
-  addTo,
-  differentDomains,
-  fullName,
-  isSmallNumber,
-  keysOf,
-  mergeKeys,
-  overlaps,
-  terms,
-  unique,
-} from "./keys.ts";
+import { differentDomains, fullName, keysOf, mergeKeys, terms } from "./keys.ts";
 
 export interface Ownership {
   owners: Company[];

@@ -1,6 +1,8 @@
 import Big from "big.js";
+import { canonicalId, isGlobalId } from "../../records/crm-id.ts";
 import type { CommonRecord, RecordOf } from "../../records/schemas.ts";
-import { addTo, canonicalId, fullName, isGlobalId } from "./keys.ts";
+import { addTo } from "../../support/collections.ts";
+import { fullName } from "./keys.ts";
 
 type Deal = RecordOf<"deal">;
 

@@ -1,6 +1,7 @@
+import type { LinkReason } from "../../records/account.ts";
+import { canonicalId, isGlobalId, isSmallNumber } from "../../records/crm-id.ts";
+import { overlaps, unique } from "../../support/collections.ts";
 import { type Company, domainsOf, headOf } from "../linking/company.ts";
-import { canonicalId, isGlobalId, isSmallNumber, overlaps, unique } from "../linking/keys.ts";
-import type { LinkReason } from "../reader.ts";
 import type { ChannelName } from "./channel-name.ts";
 import {
   type CompanyName,

@@ -1,30 +1,25 @@
+import { MONTHS, WEEKDAYS } from "../../text/calendar.ts";
+import { wordSet } from "../../text/english-words.ts";
 import type { Word } from "./prose.ts";
 
 /* What the words on either side of a name say about it. */
 
-function set(list: string): Set<string> {
-  return new Set(list.split(/\s+/));
-}
-
-export const JOINERS = set("and of for the in at on to or with from about");
-export const CALENDAR = set(
-  `january february march april may june july august september october november december monday tuesday wednesday
-   thursday friday saturday sunday`,
-);
+export const JOINERS = wordSet("and of for the in at on to or with from about");
+export const CALENDAR = new Set([...MONTHS, ...WEEKDAYS]);
 /** Words that end companies' names. */
-export const TRADES = set(
+export const TRADES = wordSet(
   `holdings holding group partners ventures capital industries enterprises international global systems solutions
    technologies technology labs software networks robotics logistics traders trading bank insurance airlines motors
    energy foods health healthcare media mining manufacturing consulting pharma university foundation studios`,
 );
 /** What is being done with a company. */
-const BUSINESS = set(
+const BUSINESS = wordSet(
   `account renewal renewals contract deal qbr ebr pilot poc proposal onboarding pricing quote order invoice escalation
    rollout kickoff expansion upsell churn msa sow nda rfp dpa implementation migration`,
 );
-const ROLES = set("ceo cfo cto cio ciso coo vp champion buyer procurement folks contact sponsor");
+const ROLES = wordSet("ceo cfo cto cio ciso coo vp champion buyer procurement folks contact sponsor");
 /** Words of titles. Any other capitalised word beside a name may be more of the name. */
-const HEADINGS = set(
+const HEADINGS = wordSet(
   `plan notes meeting call review summary overview brief update status success security mutual quarterly annual business
    agreement deck demo discovery handoff draft final customer client prospect support team project strategy report i
    technical requirements architecture master statement executive weekly monthly sync agenda recap minutes action feedback
@@ -32,17 +27,17 @@ const HEADINGS = set(
    postmortem bug issue feature request ticket usage billing legal redlines trial evaluation workshop onsite follow
    prep slack jira salesforce`,
 );
-const TALKS = set("call calls meeting meetings met meet spoke talked chat sync demo heard feedback request email");
-const LABELS = set("customer client prospect account");
-const AUXILIARIES = set("has have had is are was were just also still now finally already really very will");
+const TALKS = wordSet("call calls meeting meetings met meet spoke talked chat sync demo heard feedback request email");
+const LABELS = wordSet("customer client prospect account");
+const AUXILIARIES = wordSet("has have had is are was were just also still now finally already really very will");
 /** What customers do, and things do not. */
-const DEEDS = set(
+const DEEDS = wordSet(
   `wants wanted asked asks asking requested signed renewed renewing renews churned churning escalated complained
    complaining cancelled canceled agreed confirmed said says told unhappy frustrated evaluating threatening paid`,
 );
 /** "Next renewal" and "Target account" have a capital only for coming first. */
-const MODIFIERS = set("next last first new open big main final key current total target standard sample");
-const TO_A_PERSON = set("hi hey hello dear thanks thx cc ping");
+const MODIFIERS = wordSet("next last first new open big main final key current total target standard sample");
+const TO_A_PERSON = wordSet("hi hey hello dear thanks thx cc ping");
 
 function before(words: Word[], at: number): Word | undefined {
   return words[at]?.joined ? words[at - 1] : undefined;

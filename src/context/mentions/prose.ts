@@ -1,5 +1,5 @@
 import { companyDomain, nameWords } from "../../records/company-name.ts";
-import { unique } from "../linking/keys.ts";
+import { unique } from "../../support/collections.ts";
 
 export interface Word {
   plain: string;

@@ -1,6 +1,8 @@
 import { nameWords } from "../../records/company-name.ts";
+import { canonicalId, isGlobalId } from "../../records/crm-id.ts";
 import type { CommonRecord, RecordOf } from "../../records/schemas.ts";
-import { canonicalId, isGlobalId, type Keys, unique } from "../linking/keys.ts";
+import { unique } from "../../support/collections.ts";
+import type { Keys } from "../linking/keys.ts";
 import { type ChannelName, channelName } from "./channel-name.ts";
 import { companyName, firstWordOf, isCommon, keyWord } from "./company-name.ts";
 import { type Prose, readProse } from "./prose.ts";

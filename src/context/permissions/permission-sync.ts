@@ -2,12 +2,13 @@ import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { ANY_PERSON } from "../../connectors/connection.ts";
 import { bulkInsert } from "../../storage/statement.ts";
 import type { Db } from "../../storage/storage.ts";
+import { within } from "../../support/async.ts";
 import { DEFAULT_PERMISSIONS } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
+import { causeOf } from "../../support/log.ts";
 import type { SourceRow } from "../replica/sources.ts";
 import { storable, storableKey } from "../replica/storable.ts";
-import { causeOf, within } from "../waiting.ts";
 import { type GrantLookup, hasPersonalPermissions } from "./access.ts";
 
 const RETRY_MS = 60_000;

@@ -1,8 +1,9 @@
 import type { AccountQuery, RecordSet } from "../../connectors/connection.ts";
+import { within } from "../../support/async.ts";
 import type { Logger } from "../../support/log.ts";
+import { causeOf } from "../../support/log.ts";
 import type { AccountRecord } from "../linking/company.ts";
 import { visibleOf } from "../permissions/access.ts";
-import { causeOf, within } from "../waiting.ts";
 import type { SourceView } from "./source-view.ts";
 
 export const LIVE_LIMIT_MS = 60_000;

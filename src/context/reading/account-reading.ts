@@ -1,13 +1,16 @@
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { within } from "../../support/async.ts";
+import { causeOf } from "../../support/log.ts";
 import { type Company, recordKey } from "../linking/company.ts";
 import type { Owners } from "../linking/owners.ts";
 import { twinDeals } from "../linking/twin-deals.ts";
 import { isWrittenKind } from "../mentions/writing.ts";
 import { visibleOf } from "../permissions/access.ts";
-import type { Account, Coverage, SourceRecords } from "../reader.ts";
-import { causeOf, within } from "../waiting.ts";
+import type { SourceRecords } from "../reader.ts";
 import { LIVE_LIMIT_MS } from "./account-lookups.ts";
-import { copiedCandidates, givenTo, keysOfAccount, liveKeys, MOST_RECORDS, sortOut } from "./account-records.ts";
+import { copiedCandidates, givenTo, keysOfAccount, liveKeys, MAX_RECORDS, sortOut } from "./account-records.ts";
 import { coverageOf, denialOf, justRead } from "./coverage.ts";
 import { Directory, inOrder } from "./directory.ts";
 import { readOne } from "./one-record.ts";
@@ -152,7 +155,7 @@ export class AccountReading {
     const replica = (await this.#scope.replica([view])).only(({ entity }) => !except.includes(entity));
     const stored = await copiedCandidates(replica, [company], this.#scope.corrections);
     const state = view.copyState(view.streams.filter(({ id }) => replica.streams.some((open) => open.id === id)));
-    if (stored.length >= MOST_RECORDS) state.gaps.push(`Only ${MOST_RECORDS} of this account's records were read.`);
+    if (stored.length >= MAX_RECORDS) state.gaps.push(`Only ${MAX_RECORDS} of this account's records were read.`);
     return { records: stored.map(({ record }) => record), state };
   }
 }

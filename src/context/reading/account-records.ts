@@ -1,17 +1,18 @@
 import type { AccountKeys } from "../../connectors/connection.ts";
+import type { Account } from "../../records/account.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { unique } from "../../support/collections.ts";
 import { type Company, type Correction, holds, type RecordRef } from "../linking/company.ts";
-import { type Keys, keysOf, mergeKeys, unique } from "../linking/keys.ts";
+import { type Keys, keysOf, mergeKeys } from "../linking/keys.ts";
 import type { Owners } from "../linking/owners.ts";
 import { isWrittenKind } from "../mentions/writing.ts";
-import type { Account } from "../reader.ts";
 import { accountTerms, linkTerms, mentionTerms } from "../replica/index-terms.ts";
 import type { Replica, StoredRecord } from "../replica/replica.ts";
 import { accountsAmong, type Directory } from "./directory.ts";
 import type { SourceView } from "./source-view.ts";
 
 /** For one account in one connection. */
-export const MOST_RECORDS = 20_000;
+export const MAX_RECORDS = 20_000;
 
 export function keysOfAccount({ name, domains, sources }: Account): Keys {
   return { ids: sources.map(({ id }) => id), domains, names: unique([name, ...sources.map((source) => source.name)]) };
@@ -54,7 +55,7 @@ export async function copiedCandidates(
   replica: Replica,
   companies: Company[],
   corrections: Correction[],
-  limit = MOST_RECORDS,
+  limit = MAX_RECORDS,
 ): Promise<StoredRecord[]> {
   const found: StoredRecord[][] = [];
   for (const connection of unique(replica.streams.map((stream) => stream.connection))) {

@@ -1,5 +1,5 @@
+import type { Coverage } from "../../records/coverage.ts";
 import { type Access, hasPersonalPermissions, hiddenAdvice } from "../permissions/access.ts";
-import type { Coverage } from "../reader.ts";
 import type { CopyState, MappedEntity, SourceView } from "./source-view.ts";
 
 const UNITS = [

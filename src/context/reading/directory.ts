@@ -1,21 +1,22 @@
 import type { AccountQuery } from "../../connectors/connection.ts";
+import type { Account } from "../../records/account.ts";
 import { shortName } from "../../records/company-name.ts";
 import { type CommonRecord, mappedRecordSchema } from "../../records/schemas.ts";
+import { overlaps, unique } from "../../support/collections.ts";
 import { type AccountRecord, type Company, type Correction, holds, recordKey, refersTo } from "../linking/company.ts";
-import { type Keys, keysOf, mergeKeys, overlaps, terms, unique } from "../linking/keys.ts";
+import { type Keys, keysOf, mergeKeys, terms } from "../linking/keys.ts";
 import { linkAccounts } from "../linking/link-accounts.ts";
 import { Owners } from "../linking/owners.ts";
 import { companyName, firstWordOf } from "../mentions/company-name.ts";
-import type { Account } from "../reader.ts";
 import { accountTerms, lookAlikeProbe } from "../replica/index-terms.ts";
 import { denialOf } from "./coverage.ts";
 import type { Scope } from "./scope.ts";
 import type { SourceView } from "./source-view.ts";
 
 /** How many links are followed from one record, and how much is read for each step. */
-const MOST_STEPS = 3;
-const MOST_LIVE_QUERIES = 8;
-const MOST_LOCAL_QUERIES = 40;
+const MAX_STEPS = 3;
+const MAX_LIVE_QUERIES = 8;
+const MAX_LOCAL_QUERIES = 40;
 const SPARE_RECORDS = 200;
 
 export function accountsAmong(records: CommonRecord[]): AccountRecord[] {
@@ -92,7 +93,7 @@ export class Directory {
   async explore(start: Keys, live = true): Promise<void> {
     const views = this.#scope.views.filter((view) => view.mayHold("account"));
     let keys = start;
-    for (let step = 0; step < MOST_STEPS; step++) {
+    for (let step = 0; step < MAX_STEPS; step++) {
       const wanted = keys;
       const found = await Promise.all(
         views.map((view) =>
@@ -115,11 +116,11 @@ export class Directory {
     const { parts, options, user } = this.#scope;
     const wanted = unique([...names.map(shortName), ...names.flatMap((name) => firstWordOf(companyName(name)) ?? [])])
       .filter(Boolean)
-      .slice(0, MOST_LOCAL_QUERIES);
+      .slice(0, MAX_LOCAL_QUERIES);
     const search = async (view: SourceView): Promise<CommonRecord[]> => {
       const entities = view.entities?.filter(({ kind }) => kind === "account") ?? null;
       if (denialOf(await view.access(), entities, user) !== null) return [];
-      const asked = this.#isLive(view) ? wanted.slice(0, view.local ? undefined : MOST_LIVE_QUERIES) : [];
+      const asked = this.#isLive(view) ? wanted.slice(0, view.local ? undefined : MAX_LIVE_QUERIES) : [];
       const answers = await Promise.all(asked.map((name) => parts.lookups.follow(view, { name }, options.signal)));
       if (asked.length > 0 && !answers.includes(null)) return answers.flatMap((answer) => answer?.records ?? []);
       const replica = await this.#scope.replica([view], "account");
@@ -174,7 +175,7 @@ export class Directory {
     const held = view.local ? [] : [...this.#records.values()].map(({ id }) => id);
     const queries = queriesFor({ ...keys, ids: keys.ids.filter((id) => !held.includes(id)) })
       .filter((query) => this.#isNew(`${view.name} ${JSON.stringify(query)}`))
-      .slice(0, view.local ? MOST_LOCAL_QUERIES : MOST_LIVE_QUERIES);
+      .slice(0, view.local ? MAX_LOCAL_QUERIES : MAX_LIVE_QUERIES);
     const answers = await Promise.all(queries.map((query) => parts.lookups.follow(view, query, options.signal)));
     const wanted = terms(keys);
     const found = answers

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { policyRefusal, READ_ACTIONS } from "../../access/policy/policy.ts";
 import type { Action, EntityDescription, ExecuteResult, Params } from "../../connectors/connection.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { type Access, hasPersonalPermissions, hiddenAdvice } from "../permissions/access.ts";
-import type { Coverage } from "../reader.ts";
 import { idRange } from "../replica/record-rows.ts";
 import { syncSettings } from "../replica/sources.ts";
 import type { FoundRecord } from "../search/found-records.ts";

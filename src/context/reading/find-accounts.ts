@@ -1,15 +1,17 @@
 import type { AccountQuery } from "../../connectors/connection.ts";
 import { companyDomain, normaliseName } from "../../records/company-name.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { overlaps } from "../../support/collections.ts";
 import { type AccountRecord, holds, toAccount } from "../linking/company.ts";
-import { keysOf, overlaps, terms } from "../linking/keys.ts";
-import type { AccountCandidates, Coverage } from "../reader.ts";
+import { keysOf, terms } from "../linking/keys.ts";
+import type { AccountCandidates } from "../reader.ts";
 import { accountTerms, suggestionProbes } from "../replica/index-terms.ts";
 import { coverageOf, denialOf, justRead } from "./coverage.ts";
 import { accountsAmong, Directory, keysOfQuery } from "./directory.ts";
 import type { Scope } from "./scope.ts";
 import type { CopyState, SourceView } from "./source-view.ts";
 
-const MOST_EXACT = 200;
+const MAX_EXACT = 200;
 const SUGGESTIONS_A_PROBE = 12;
 /** How many candidates have their links followed in connections that are read live. */
 const FOLLOWED_LIVE = 4;
@@ -94,7 +96,7 @@ class AccountSearch {
   async #fromCopy(view: SourceView): Promise<AccountRecord[]> {
     const replica = await this.#scope.replica([view], "account");
     const { name, domain } = this.#query;
-    const exact = await replica.probe([{ terms: accountTerms(keysOfQuery(this.#query)) }], MOST_EXACT);
+    const exact = await replica.probe([{ terms: accountTerms(keysOfQuery(this.#query)) }], MAX_EXACT);
     const probes = suggestionProbes(name ?? domain?.split(".")[0] ?? "", exact.length > 0);
     const alike = probes.length > 0 ? await replica.probe(probes, SUGGESTIONS_A_PROBE) : [];
     return accountsAmong([...exact, ...alike].map(({ record }) => record));

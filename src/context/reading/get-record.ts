@@ -1,6 +1,6 @@
+import type { Coverage } from "../../records/coverage.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { RecordRef } from "../linking/company.ts";
-import type { Coverage } from "../reader.ts";
 import { type FoundRecord, withAccounts } from "../search/found-records.ts";
 import { coverageOf, denialOf } from "./coverage.ts";
 import { Directory } from "./directory.ts";

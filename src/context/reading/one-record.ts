@@ -1,12 +1,13 @@
 import type { CommonRecord } from "../../records/schemas.ts";
+import { within } from "../../support/async.ts";
+import { causeOf } from "../../support/log.ts";
 import { visibleOf } from "../permissions/access.ts";
-import { causeOf, within } from "../waiting.ts";
 import { LIVE_LIMIT_MS } from "./account-lookups.ts";
 import { justRead } from "./coverage.ts";
 import type { Scope } from "./scope.ts";
 import type { CopyState, SourceView } from "./source-view.ts";
 
-const MOST_LIVE_PAGES = 2;
+const MAX_LIVE_PAGES = 2;
 
 type Sighting = CommonRecord | "gone" | "unchanged" | "unknown";
 
@@ -28,7 +29,7 @@ async function lookLive(
     if (seen) return { seen, gaps: page.gaps };
     gaps.push(...page.gaps);
     full ||= page.startsFullPass;
-    if (++pages >= MOST_LIVE_PAGES && !view.local) return { seen: "unknown", gaps };
+    if (++pages >= MAX_LIVE_PAGES && !view.local) return { seen: "unknown", gaps };
   }
   return { seen: view.local || (full && gaps.length === 0) ? "gone" : "unchanged", gaps };
 }
@@ -54,7 +55,7 @@ export async function readOne(
       return visible ? { record: visible, state } : { record: null, state: justRead([]) };
     }
     if (seen !== "unknown") return { record: seen === "gone" ? null : record, state };
-    const unsure = `Only the first ${MOST_LIVE_PAGES} pages of ${entity} that are not yet synced were searched.`;
+    const unsure = `Only the first ${MAX_LIVE_PAGES} pages of ${entity} that are not yet synced were searched.`;
     return { record, state: { ...state, gaps: [...state.gaps, unsure] } };
   } catch (error) {
     return { record, state: { ...view.copyState(streams), staleness: causeOf(error, parts.log) } };

@@ -1,7 +1,6 @@
 import type { ExecuteResult } from "../../connectors/connection.ts";
-import { isObject, listOf, textOf } from "../../support/collections.ts";
+import { isObject, listOf, textOf, unique } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { unique } from "../linking/keys.ts";
 import { idRange } from "../replica/record-rows.ts";
 import { readOne } from "./one-record.ts";
 import type { Scope } from "./scope.ts";

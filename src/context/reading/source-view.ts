@@ -1,7 +1,7 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
 import type { RecordKind } from "../../records/schemas.ts";
-import { unique } from "../linking/keys.ts";
+import { unique } from "../../support/collections.ts";
 import { type Access, hasPersonalPermissions } from "../permissions/access.ts";
 import type { PolicyLimits } from "../permissions/policy-limits.ts";
 import { isLocal, type SourceRow, type StreamRow, syncSettings } from "../replica/sources.ts";

@@ -1,6 +1,7 @@
 import { coreNameWords } from "../../records/company-name.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
-import { type Keys, keysOf, terms, unique } from "../linking/keys.ts";
+import { unique } from "../../support/collections.ts";
+import { type Keys, keysOf, terms } from "../linking/keys.ts";
 import { isWritten, mentionedBy, mentionKeys } from "../mentions/writing.ts";
 import { storableKey } from "./storable.ts";
 
@@ -12,8 +13,8 @@ import { storableKey } from "./storable.ts";
  * a letter.
  */
 
-const MOST_WORDS = 8;
-const MOST_QUERY_WORDS = 40;
+const MAX_WORDS = 8;
+const MAX_QUERY_WORDS = 40;
 const SHORTEST_TYPO = 4;
 const WORD_LENGTH = 8;
 const NAME_LENGTH = 12;
@@ -53,7 +54,7 @@ function tail(words: string[], from: number): string {
 }
 
 function nameTerms(name: string, domains: string[]): string[] {
-  const words = coreNameWords(name).slice(0, MOST_WORDS);
+  const words = coreNameWords(name).slice(0, MAX_WORDS);
   const initials = words.length > 1 ? [words.map((word) => Array.from(word)[0]).join("")] : [];
   const aliases = [...initials, ...domains.map((domain) => coreNameWords(domain.split(".")[0] ?? "").join(""))];
   return [
@@ -77,10 +78,10 @@ export type Probe = { terms: string[] } | { prefix: string };
 
 /** Ways to find the accounts that a name may mean. When one is known to bear it, it is not taken for a typo. */
 export function suggestionProbes(name: string, known: boolean): Probe[] {
-  const words = coreNameWords(name).slice(0, MOST_QUERY_WORDS);
+  const words = coreNameWords(name).slice(0, MAX_QUERY_WORDS);
   if (words.length === 0) return [];
   const runs = words.flatMap((_, from) =>
-    words.slice(from, from + MOST_WORDS).map((__, extra) => words.slice(from, from + extra + 1).join(" ")),
+    words.slice(from, from + MAX_WORDS).map((__, extra) => words.slice(from, from + extra + 1).join(" ")),
   );
   const longest = words.toSorted((left, right) => right.length - left.length).slice(0, 4);
   const asSpelt = [{ terms: accountTerms({ ids: [], domains: [], names: runs }) }, { prefix: tail(words, 0) }];

@@ -1,11 +1,11 @@
 import { hash } from "node:crypto";
 import { sql } from "kysely";
 import type { CommonRecord } from "../../records/schemas.ts";
-import { batchInsert } from "../../storage/batch-insert.ts";
 import type { DialectSql } from "../../storage/dialect-sql.ts";
+import { batchInsert } from "../../storage/statement.ts";
 import type { Db } from "../../storage/storage.ts";
 import type { Tables } from "../../storage/tables.ts";
-import { unique } from "../linking/keys.ts";
+import { unique } from "../../support/collections.ts";
 import { flatten, flattenCommon } from "../search/field-values.ts";
 import { passagesOf } from "../search/passages.ts";
 import { indexedWords } from "../search/words.ts";

@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import { DIALECT_SQL, type DialectSql, type Sql } from "../../storage/dialect-sql.ts";
 import type { Dialect, Storage } from "../../storage/storage.ts";
-import { unique } from "../linking/keys.ts";
+import { unique } from "../../support/collections.ts";
 import type { HiddenFields } from "../permissions/hidden-fields.ts";
 import { joined } from "../search/compile-filter.ts";
 import type { Probe } from "./index-terms.ts";

@@ -3,6 +3,7 @@ import type { Selectable } from "kysely";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Db } from "../../storage/storage.ts";
 import type { Tables } from "../../storage/tables.ts";
+import { withSortedKeys } from "../../support/collections.ts";
 import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 
@@ -34,11 +35,6 @@ export function isLocal({ connection }: WorkspaceConnection): boolean {
   return connection.connector === "files";
 }
 
-function sortedKeys(_key: string, value: unknown): unknown {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
-  return Object.fromEntries(Object.entries(value).sort(([left], [right]) => (left < right ? -1 : 1)));
-}
-
 /**
  * Credentials are part of it, since for many vendors nothing else says whose data it is or how much of it may be seen.
  * A client's secret only proves its id, and limits change no record.
@@ -55,7 +51,7 @@ function identityOf(entry: WorkspaceConnection, baseDir: string): string {
     // A connector skips reading who may see what when nobody will ask.
     hasPersonalPermissions(entry),
   ];
-  return hash("sha256", JSON.stringify(place, sortedKeys), "hex").slice(0, 12);
+  return hash("sha256", JSON.stringify(place, withSortedKeys), "hex").slice(0, 12);
 }
 
 const keyOf = (workspace: string, name: string): string => `${workspace}/${name}`;

@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import Big from "big.js";
+import type { Coverage } from "../../records/coverage.ts";
 import { type CommonRecord, type Money, moneySchema } from "../../records/schemas.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
-import type { Coverage, ReadOptions } from "../reader.ts";
+import type { ReadOptions } from "../reader.ts";
 import { type ReaderParts, usingFields } from "../reading/scope.ts";
 import { fieldOf } from "./field-paths.ts";
 import { isDecimal } from "./field-values.ts";
@@ -14,8 +15,8 @@ import { SearchSpace } from "./search-space.ts";
 import { TwinFilter } from "./twin-filter.ts";
 
 const RECORDS_A_READ = 500;
-const MOST_RECORDS = 500_000;
-const MOST_GROUPS = 20_000;
+const MAX_RECORDS = 500_000;
+const MAX_GROUPS = 20_000;
 
 const PERIODS: Record<string, (day: string) => string> = {
   day: (day) => day,
@@ -85,8 +86,8 @@ function groupKeys(record: CommonRecord, groupBy: string[]): Record<string, unkn
 async function* batches({ scope, replica }: SearchSpace, query: PageQuery): AsyncGenerator<CommonRecord[]> {
   for (let from: Position | null = null, read = 0; ; read += RECORDS_A_READ) {
     scope.options.signal?.throwIfAborted();
-    if (read > MOST_RECORDS)
-      throw new AttacheError("limit_exceeded", `More than ${MOST_RECORDS} records fit. Narrow the filter.`);
+    if (read > MAX_RECORDS)
+      throw new AttacheError("limit_exceeded", `More than ${MAX_RECORDS} records fit. Narrow the filter.`);
     const rows = await pageOfRows(replica, query, from, RECORDS_A_READ);
     const stored = await replica.load(rows.map(({ id }) => id));
     yield stored.map(({ record }) => record);
@@ -122,8 +123,8 @@ export async function aggregate(parts: ReaderParts, request: unknown, options: R
         group.tally.add(money);
       }
     }
-    if (groups.size > MOST_GROUPS)
-      throw new AttacheError("limit_exceeded", `There are more than ${MOST_GROUPS} groups. Group by less.`);
+    if (groups.size > MAX_GROUPS)
+      throw new AttacheError("limit_exceeded", `There are more than ${MAX_GROUPS} groups. Group by less.`);
   }
   return {
     total: total.totals(),

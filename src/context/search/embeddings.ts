@@ -1,4 +1,5 @@
 import { bulkInsert } from "../../storage/statement.ts";
+import { within } from "../../support/async.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { Outbound } from "../../support/http/outbound.ts";
@@ -6,7 +7,6 @@ import type { Logger } from "../../support/log.ts";
 import { idRange } from "../replica/record-rows.ts";
 import { hasQueuedJob } from "../sync/jobs.ts";
 import type { Lease } from "../sync/lease.ts";
-import { within } from "../waiting.ts";
 
 const BATCH = 96;
 const LONGEST_INPUT = 4000;

@@ -1,10 +1,10 @@
+import type { Account, LinkReason } from "../../records/account.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { toAccount } from "../linking/company.ts";
 import { mergeKeys } from "../linking/keys.ts";
 import { Owners } from "../linking/owners.ts";
 import { isCommon } from "../mentions/company-name.ts";
 import { isWritten, mentionKeys } from "../mentions/writing.ts";
-import type { Account, LinkReason } from "../reader.ts";
 import { accountsAmong, Directory } from "../reading/directory.ts";
 import type { Scope } from "../reading/scope.ts";
 

@@ -2,10 +2,10 @@ import { z } from "zod";
 import { isObject } from "../../support/collections.ts";
 import type { Scalar } from "./field-values.ts";
 
-const MOST_DEPTH = 24;
-const MOST_VALUES = 5000;
-const MOST_COMPARISONS = 100;
-const MOST_WORDS = 20;
+const MAX_DEPTH = 24;
+const MAX_VALUES = 5000;
+const MAX_COMPARISONS = 100;
+const MAX_WORDS = 20;
 
 export type Comparison = "gt" | "gte" | "lt" | "lte";
 
@@ -23,8 +23,8 @@ const scalar = z.union([text, z.number(), z.boolean(), z.null()]);
 const pattern = z.string().max(200);
 const words = pattern.refine((value) => {
   const count = value.match(/\S+/g)?.length ?? 0;
-  return count > 0 && count <= MOST_WORDS;
-}, `must have 1 to ${MOST_WORDS} words`);
+  return count > 0 && count <= MAX_WORDS;
+}, `must have 1 to ${MAX_WORDS} words`);
 
 /** `{ a: { b: 1 } }` means the same as `{ "a.b": 1 }`. */
 function dotted(value: unknown): unknown {
@@ -95,7 +95,7 @@ function isSmall(value: unknown): boolean {
   let level = [value];
   for (let depth = 0, seen = 0; level.length > 0; depth++) {
     seen += level.length;
-    if (depth > MOST_DEPTH || seen > MOST_VALUES) return false;
+    if (depth > MAX_DEPTH || seen > MAX_VALUES) return false;
     level = level.flatMap((one) => (typeof one === "object" && one !== null ? Object.values(one) : []));
   }
   return true;
@@ -112,10 +112,10 @@ function comparisons(filter: Filter): number {
 
 export const filterSchema = z
   .unknown()
-  .refine(isSmall, `may nest ${MOST_DEPTH} levels and hold ${MOST_VALUES} values at most`)
+  .refine(isSmall, `may nest ${MAX_DEPTH} levels and hold ${MAX_VALUES} values at most`)
   .pipe(condition)
-  .refine((filter) => comparisons(filter) <= MOST_COMPARISONS, {
-    error: `may hold ${MOST_COMPARISONS} comparisons at most`,
+  .refine((filter) => comparisons(filter) <= MAX_COMPARISONS, {
+    error: `may hold ${MAX_COMPARISONS} comparisons at most`,
     when: ({ issues }) => issues.length === 0,
   });
 

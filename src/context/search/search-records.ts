@@ -1,8 +1,9 @@
 import { hash } from "node:crypto";
 import { z } from "zod";
+import type { Coverage } from "../../records/coverage.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
-import type { Coverage, ReadOptions } from "../reader.ts";
+import type { ReadOptions } from "../reader.ts";
 import { type ReaderParts, usingFields } from "../reading/scope.ts";
 import { fieldOf } from "./field-paths.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";

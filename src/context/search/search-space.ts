@@ -1,15 +1,17 @@
+import type { Coverage } from "../../records/coverage.ts";
 import type { RecordKind } from "../../records/schemas.ts";
+import { within } from "../../support/async.ts";
+import { unique } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { unique } from "../linking/keys.ts";
+import { causeOf } from "../../support/log.ts";
 import { isWrittenKind } from "../mentions/writing.ts";
-import type { Coverage, ReadOptions } from "../reader.ts";
+import type { ReadOptions } from "../reader.ts";
 import { copiedCandidates, keysOfAccount, sortOut } from "../reading/account-records.ts";
 import { coverageOf, denialOf } from "../reading/coverage.ts";
 import { type ReaderParts, Scope } from "../reading/scope.ts";
 import type { MappedEntity, SourceView } from "../reading/source-view.ts";
 import type { Replica } from "../replica/replica.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
-import { causeOf, within } from "../waiting.ts";
 import { directoryOfCopy } from "./found-records.ts";
 import type { Target } from "./requests.ts";
 

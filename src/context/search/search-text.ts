@@ -1,12 +1,14 @@
 import { sql } from "kysely";
+import type { Coverage } from "../../records/coverage.ts";
 import type { Sql } from "../../storage/dialect-sql.ts";
+import { within } from "../../support/async.ts";
+import { unique } from "../../support/collections.ts";
 import { parseOrThrow } from "../../support/errors.ts";
-import { unique } from "../linking/keys.ts";
+import { causeOf } from "../../support/log.ts";
 import { ALL_TEXT, fieldsIn } from "../permissions/hidden-fields.ts";
-import type { Coverage, ReadOptions } from "../reader.ts";
+import type { ReadOptions } from "../reader.ts";
 import { type ReaderParts, usingFields } from "../reading/scope.ts";
 import type { Replica } from "../replica/replica.ts";
-import { causeOf, within } from "../waiting.ts";
 import { compileFilter, joined, recordFields } from "./compile-filter.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
 import type { Filter } from "./grammar.ts";

@@ -1,6 +1,7 @@
+import { canonicalId } from "../../records/crm-id.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { unique } from "../../support/collections.ts";
 import { type Company, recordKey } from "../linking/company.ts";
-import { canonicalId, unique } from "../linking/keys.ts";
 import { twinDeals } from "../linking/twin-deals.ts";
 import { copiedCandidates } from "../reading/account-records.ts";
 import { inOrder } from "../reading/directory.ts";
@@ -8,7 +9,7 @@ import type { Scope } from "../reading/scope.ts";
 import type { Replica } from "../replica/replica.ts";
 import { directoryOfCopy, ownersOf } from "./found-records.ts";
 
-const MOST_DEALS_COMPARED = 100_000;
+const MAX_DEALS_COMPARED = 100_000;
 
 function companyKey({ members }: Company): string {
   return members.map(recordKey).join("\n");
@@ -47,7 +48,7 @@ export class TwinFilter {
       .flatMap(({ id, externalIds }) => [id, ...externalIds])
       .flatMap((id) => [id, canonicalId(id)]);
     const stored = [
-      ...(await copiedCandidates(this.#replica, companies, this.#scope.corrections, MOST_DEALS_COMPARED)),
+      ...(await copiedCandidates(this.#replica, companies, this.#scope.corrections, MAX_DEALS_COMPARED)),
       ...(await this.#replica.withIds(ids)),
     ];
     for (const company of companies) this.#settledCompanies.add(companyKey(company));

@@ -2,7 +2,7 @@ import { normalised } from "../../text/normalised.ts";
 
 /** PostgreSQL refuses to index a text past about a megabyte. Only a text with no sentence breaks comes near this. */
 const LONGEST_INDEXED = 50_000;
-const MOST_TERMS = 32;
+const MAX_TERMS = 32;
 const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Thai}]/gu;
 const STOP_WORDS = new Set(
   `a about an and any are as at be been but by can did do does for from had has have he her him his how i if in into is
@@ -27,5 +27,5 @@ export function indexedWords(text: string): string {
 export function queryTerms(query: string): string[] {
   const terms = (query.match(/"[^"]*"|[^\s"]+/g) ?? []).map(indexedWords);
   const telling = terms.filter((term) => term.split(" ").some((word) => word !== "" && !STOP_WORDS.has(word)));
-  return [...new Set(telling)].slice(0, MOST_TERMS);
+  return [...new Set(telling)].slice(0, MAX_TERMS);
 }

@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import { DIALECT_SQL, type DialectSql } from "../../storage/dialect-sql.ts";
 import { statement } from "../../storage/statement.ts";
 import type { Db, Storage } from "../../storage/storage.ts";
+import { giveWay } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { SourceRow } from "../replica/sources.ts";
-import { giveWay } from "./pace.ts";
 
 const LEASE_MS = 5000;
 const RENEW_MS = 1000;

@@ -1,9 +1,9 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { ChangePage } from "../../connectors/connection.ts";
-import { pauseIfDue } from "../../connectors/pause.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import type { Db } from "../../storage/storage.ts";
-import { unique } from "../linking/keys.ts";
+import { pauseIfDue } from "../../support/async.ts";
+import { unique } from "../../support/collections.ts";
 import { type PreparedRecord, prepare, storedRecords, storedRows, writeRecords } from "../replica/record-rows.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storableKey } from "../replica/storable.ts";
@@ -11,10 +11,10 @@ import type { Attempt } from "./jobs.ts";
 import type { Lease } from "./lease.ts";
 import { batchesOf, removeRows, sweep } from "./removal.ts";
 
-const MOST_GAPS = 20;
+const MAX_GAPS = 20;
 
 function withGaps(stored: string, gaps: string[]): string {
-  return JSON.stringify(unique([...(JSON.parse(stored) as string[]), ...gaps]).slice(0, MOST_GAPS));
+  return JSON.stringify(unique([...(JSON.parse(stored) as string[]), ...gaps]).slice(0, MAX_GAPS));
 }
 
 async function prepared(records: CommonRecord[]): Promise<PreparedRecord[]> {

@@ -1,10 +1,10 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
+import { causeOf } from "../../support/log.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";
 import { nextSyncAt, type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storable } from "../replica/storable.ts";
-import { causeOf } from "../waiting.ts";
 import { Attempt, hasQueuedJob } from "./jobs.ts";
 import type { Lease } from "./lease.ts";
 import { removeStream } from "./removal.ts";

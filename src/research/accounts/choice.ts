@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { companyDomain, nameWords } from "../../records/company-name.ts";
 import { isObject } from "../../support/collections.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";

@@ -6,14 +6,14 @@ import { fitsAnAccount } from "./resolve-account.ts";
 
 /** One word alone could as well be a company that is not on record. */
 const FULL_NAME = /^\p{L}\S{0,40}(?: \p{L}\S{0,40}){1,3}$/u;
-const MOST_NAMESAKES = 50;
+const MAX_NAMESAKES = 50;
 
 /** "My meeting with Dana Reyes" is about the company that she works for. */
 export async function withEmployer(task: ReportTask, request: ResearchRequest): Promise<ResearchRequest> {
   const { name = "" } = request.subject.mentions[0] ?? {};
   if (request.subjectText === null || !FULL_NAME.test(name) || (await fitsAnAccount(task, request))) return request;
   const id = await task.step("employer", async () => {
-    const limits = { most: MOST_NAMESAKES, maxAge: undefined };
+    const limits = { most: MAX_NAMESAKES, maxAge: undefined };
     const { records, cut } = await scan(task, "contact", { filter: { keyword: { name } } }, limits);
     const people = records.filter((contact) => personKey(contact.name) === personKey(name));
     const ids = new Set(people.flatMap(({ accounts }) => accounts.map(({ sources }) => sources[0]?.id)));

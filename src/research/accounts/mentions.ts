@@ -18,9 +18,9 @@ import {
   CONTINUATIONS,
   CUES,
   isMedium,
-  JOINERS,
+  NAME_JOINERS,
   PAPERS,
-  TRADES,
+  TRADE_ENDING,
   topicOf,
 } from "./vocabulary.ts";
 
@@ -101,21 +101,25 @@ function isAside(tokens: Token[], at: number, afterCapital: boolean): boolean {
     !capitalised &&
     (ASIDES.has(word) ||
       (afterCapital && PAST_TENSE.test(word)) ||
-      (afterCapital && PAPERS.has(next) && !TRADES.test(word)))
+      (afterCapital && PAPERS.has(next) && !TRADE_ENDING.test(word)))
   );
 }
 
 function needAfter(tokens: Token[], [start, end]: Span): Core["needs"] | undefined {
   const [last, next] = [tokens[end - 1], tokens[end]];
-  if (!last || !next || isLegalSuffix(next) || JOINERS.has(last.word)) return undefined;
+  if (!last || !next || isLegalSuffix(next) || NAME_JOINERS.has(last.word)) return undefined;
   const after = tokens[end + 1];
   const joinsWording =
-    next.word === "and" && after && !after.capitalised && isEnglish(after.word, "everyday") && !TRADES.test(after.word);
+    next.word === "and" &&
+    after &&
+    !after.capitalised &&
+    isEnglish(after.word, "everyday") &&
+    !TRADE_ENDING.test(after.word);
   if (/^(for|to|on)$/.test(next.word) || joinsWording) return "anything";
   const isClosed = end > start + 1 && isLegalSuffix(last);
-  if (next.capitalised || JOINERS.has(next.word))
+  if (next.capitalised || NAME_JOINERS.has(next.word))
     return isClosed || last.pause || /^(and|at)$/.test(next.word) ? "known" : "place";
-  const isWording = isEnglish(next.word, "everyday") && !TRADES.test(next.word.replace(/ing$/, ""));
+  const isWording = isEnglish(next.word, "everyday") && !TRADE_ENDING.test(next.word.replace(/ing$/, ""));
   return isClosed || (end > start + 1 && (isWording || last.pause)) ? "anything" : "place";
 }
 
@@ -126,7 +130,7 @@ function coresOf(tokens: Token[], [start, end]: Span, between: (from: number, to
   const cores: Core[] = isLead ? [{ name: between(from, end), rest: "", needs: "anything" }] : [];
   for (let to = end - 1; to > from; to--) {
     const needs = needAfter(tokens, [from, to]);
-    const rest = tokens.slice(to, end).filter(({ word }) => !JOINERS.has(word) && word !== "one");
+    const rest = tokens.slice(to, end).filter(({ word }) => !NAME_JOINERS.has(word) && word !== "one");
     if (needs) cores.push({ name: between(from, to), rest: rest.map(({ text }) => text).join(" "), needs });
   }
   return cores.slice(0, MAX_CORES).map((core) => ({ ...core, name: core.name.replace(POSSESSIVE, "") }));

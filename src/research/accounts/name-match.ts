@@ -1,5 +1,5 @@
-import type { Account } from "../../context/reader.ts";
-import { coreNameWords, nameWords, normaliseName } from "../../records/company-name.ts";
+import type { Account } from "../../records/account.ts";
+import { coreNameWords, legalSuffix, nameWords, normaliseName } from "../../records/company-name.ts";
 
 /** The accounts that fit, best first. `sure` means that the first may be used without asking. */
 export interface Match {
@@ -17,23 +17,6 @@ const FIT = {
   extraWords: 1,
   none: 0,
 };
-
-const SHORT_SUFFIXES: Record<string, string> = {
-  incorporated: "inc",
-  corporation: "corp",
-  company: "co",
-  limited: "ltd",
-};
-
-function legalSuffix(name: string): string {
-  const words = nameWords(name);
-  const article = words.length > 1 && words[0] === "the" ? 1 : 0;
-  return words
-    .slice(article + coreNameWords(name).length)
-    .filter((word) => word !== "and")
-    .map((word) => SHORT_SUFFIXES[word] ?? word)
-    .join("");
-}
 
 /** Edits between two strings, where swapping two neighbours is one edit. */
 export function editDistance(a: string, b: string): number {

@@ -1,5 +1,5 @@
 import { coreNameWords, legalForm, nameWords } from "../../records/company-name.ts";
-import { CAPITALISED_ANYWAY, CUES, isRequestWord, JOINERS } from "./vocabulary.ts";
+import { CAPITALISED_ANYWAY, CUES, isRequestWord, NAME_JOINERS } from "./vocabulary.ts";
 
 export interface Token {
   text: string;
@@ -76,7 +76,7 @@ function markNames(tokens: Token[]): boolean[] {
 function continuesName(tokens: Token[], [start, end]: Span, at: number, named: boolean): boolean {
   const [previous, token, between] = [tokens[end - 1], tokens[at], tokens.slice(end, at)];
   if (!previous || !token || previous.stop || between.length > 2) return false;
-  if (between.some(({ word, stop }) => stop || !JOINERS.has(word))) return false;
+  if (between.some(({ word, stop }) => stop || !NAME_JOINERS.has(word))) return false;
   if (POSSESSIVE.test(previous.text) && !token.capitalised) return false;
   if (isLegalSuffix(token) && between.every(({ word }) => word === "and")) return true;
   // In "compare Acme" and "the gist on Acme", the capital shows where the name starts.

@@ -1,5 +1,6 @@
-import type { Account, Coverage } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { isEnglish } from "../../text/english-words.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip } from "../../text/wording.ts";

@@ -1,7 +1,9 @@
 import type { AccountQuery } from "../../connectors/connection.ts";
-import { spellingsOf } from "../../context/linking/keys.ts";
-import type { Account, AccountCandidates, Coverage } from "../../context/reader.ts";
+import type { AccountCandidates } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { companyDomain, coreNameWords, nameWords } from "../../records/company-name.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { spellingsOf } from "../../records/crm-id.ts";
 import type { Core, Mention, TextReading } from "./mentions.ts";
 import { type Match, matchName, startsSomeName, wholeName } from "./name-match.ts";
 

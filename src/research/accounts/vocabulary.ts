@@ -1,18 +1,15 @@
-import { isEnglish } from "../../text/english-words.ts";
+import { MONTHS, WEEKDAYS } from "../../text/calendar.ts";
+import { isEnglish, wordSet } from "../../text/english-words.ts";
 import { editDistance } from "./name-match.ts";
 
-function words(list: string): Set<string> {
-  return new Set(list.split(/\s+/));
-}
-
 /** Capitalised by convention, so their capital does not mark a name. */
-export const CAPITALISED_ANYWAY = words(
-  `i im ive id ill monday tuesday wednesday thursday friday saturday sunday january february march april may june july
-   august september october november december qbr ebr crm arr mrr asap fyi eod q1 q2 q3 q4 ceo cfo cto vp ok tldr`,
+export const CAPITALISED_ANYWAY = wordSet(
+  `i im ive id ill ${[...WEEKDAYS, ...MONTHS].join(" ")}
+   qbr ebr crm arr mrr asap fyi eod q1 q2 q3 q4 ceo cfo cto vp ok tldr`,
 );
 
 /** The words that a request is made of. Words that often end a company's name ("systems", "health") stay out. */
-const REQUEST_WORDS = words(
+const REQUEST_WORDS = wordSet(
   `a an the this that these those my our your their its his her me us we you they them it he she there here weve were
    theyre theyve youre lets whats whos hows wheres whens thats theres is are was be been being am do does did done doing
    have has had having can could would will should might must dont doesnt didnt isnt arent what who whom whose which when
@@ -49,13 +46,15 @@ const REQUEST_WORDS = words(
 );
 
 /** The shorthand and small talk of chat. */
-const CHAT_WORDS = words(
+const CHAT_WORDS = wordSet(
   `u ur r w abt bout b4 wat wht wats whatever whatcha lemme wanna gonna gotta ya yo ty tks thnx plse pse btw rn atm
    acct accts cust mtg mtgs convo deets tmrw tmr tmw tomoz tonite wk mins hrs tues weds thurs
    great perfect cool awesome good alright oh oops wait excellent brilliant evening pager onepager`,
 );
 /** Long enough that a word one slip away is the same word, unless it is English itself. */
-const OFTEN_MISTYPED = [...words("research summarise summarize summary overview background briefing tomorrow please")];
+const OFTEN_MISTYPED = [
+  ...wordSet("research summarise summarize summary overview background briefing tomorrow please"),
+];
 
 function isMistyped(word: string): boolean {
   const isNear = (meant: string): boolean =>
@@ -65,16 +64,16 @@ function isMistyped(word: string): boolean {
 
 /** What a request can focus on, by the id of the section that answers it. */
 const TOPICS = {
-  people: words("people contact contacts stakeholder stakeholders champion"),
-  deals: words("deal deals pipeline opportunity opportunities opps renewal renewals renew renewing"),
-  conversations: words("call calls conversation conversations meeting meetings transcript transcripts notes"),
-  support: words("support ticket tickets case cases issue issues escalation escalations"),
-  engineering: words("engineering bug bugs feature features roadmap"),
-  billing: words("billing invoice invoices payment payments subscription subscriptions"),
-  team: words("chat chatter internally"),
-  documents: words("document documents docs"),
-  risks: words("risk risks churn objection objections competitor competitors competition price pricing concerns"),
-  "next-steps": words("steps promise promises promised commitments actions"),
+  people: wordSet("people contact contacts stakeholder stakeholders champion"),
+  deals: wordSet("deal deals pipeline opportunity opportunities opps renewal renewals renew renewing"),
+  conversations: wordSet("call calls conversation conversations meeting meetings transcript transcripts notes"),
+  support: wordSet("support ticket tickets case cases issue issues escalation escalations"),
+  engineering: wordSet("engineering bug bugs feature features roadmap"),
+  billing: wordSet("billing invoice invoices payment payments subscription subscriptions"),
+  team: wordSet("chat chatter internally"),
+  documents: wordSet("document documents docs"),
+  risks: wordSet("risk risks churn objection objections competitor competitors competition price pricing concerns"),
+  "next-steps": wordSet("steps promise promises promised commitments actions"),
 };
 export type Topic = keyof typeof TOPICS;
 
@@ -87,7 +86,7 @@ export function isRequestWord(word: string): boolean {
   return listed || topicOf(word) !== undefined || isMistyped(word);
 }
 
-const MEDIA = words(
+const MEDIA = wordSet(
   "zoom teams webex skype slack gong meet hangouts facetime whatsapp google microsoft ms phone video",
 );
 
@@ -97,17 +96,17 @@ export function isMedium(word: string): boolean {
 }
 
 /** The subject of a request usually comes straight after one of these. */
-export const CUES = words(
+export const CUES = wordSet(
   "about abt on research researching up into from at re regarding account company called named",
 );
 /** These can stand inside a name, as in "Bank of Leeds". */
-export const JOINERS = words("and of for the in at on to or");
-export const BACK_REFERENCES = words("they them their theyre theyve its");
+export const NAME_JOINERS = wordSet("and of for the in at on to or");
+export const BACK_REFERENCES = wordSet("they them their theyre theyve its");
 /** Alone, these ask for more on the same account. */
-export const CONTINUATIONS = words("it that this same more again else refresh update latest account next owe");
+export const CONTINUATIONS = wordSet("it that this same more again else refresh update latest account next owe");
 
 /** Things that are asked for about a company, and that hardly any company is named after. */
-export const ASIDES = words(
+export const ASIDES = wordSet(
   `onboarding adoption usage sentiment engagement satisfaction progress timeline forecast outlook prospects standing
    contract contracts agreement proposal quote negotiations rollout implementation migration expansion upsell downgrade
    cancellation retention activity touchpoints interactions emails correspondence documents paperwork numbers figures
@@ -117,7 +116,9 @@ export const ASIDES = words(
    urgently immediately thoroughly properly first once`,
 );
 /** After "Acme loyalty", one of these shows that "loyalty" describes the paper and not the company. */
-export const PAPERS = words("check score review report summary overview update status history recap snapshot rundown");
-/** Words that end the names of companies. */
-export const TRADES =
+export const PAPERS = wordSet(
+  "check score review report summary overview update status history recap snapshot rundown",
+);
+/** A word that could end some company's name. It is wide on purpose, since a match only brings a question. */
+export const TRADE_ENDING =
   /(?:ics|ology|ologies|ware|works|tech|ings?|tions|ures|ies|als?|ers|ce|s)$|^(?:group|bank|media|energy|capital|digital|labs?|food|steel|oil|gas|power|auto|air|freight|pharma|care|retail|security|cloud|data|europe|asia|america|usa|uk|north|south|east|west)$/;

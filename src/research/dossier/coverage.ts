@@ -1,4 +1,4 @@
-import type { Coverage } from "../../context/reader.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { count, joined, sentence } from "../../text/wording.ts";

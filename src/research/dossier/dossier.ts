@@ -1,4 +1,7 @@
-import type { Account, Coverage, SourceRecords } from "../../context/reader.ts";
+import type { SourceRecords } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { isGap } from "../../records/coverage.ts";
 import type { CommonRecord, RecordKind, RecordOf } from "../../records/schemas.ts";
 import { inTimeOrder, isAfter } from "../../text/dates.ts";
 import { withSides } from "./speakers.ts";
@@ -102,9 +105,7 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
     later,
     reopened,
     coverage: sources.map(({ coverage }) => coverage),
-    complete: sources.every(
-      ({ coverage, internal }) => internal || coverage.status === "ok" || coverage.status === "empty",
-    ),
+    complete: sources.every(({ coverage, internal }) => internal || !isGap(coverage)),
   };
 }
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { RecordRef } from "../../context/linking/company.ts";
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";

@@ -1,13 +1,13 @@
-import { spellingsOf } from "../../context/linking/keys.ts";
 import { nameWords } from "../../records/company-name.ts";
+import { spellingsOf } from "../../records/crm-id.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import type { ReportTask } from "../report/report-task.ts";
 import { type Scan, scan } from "./scan.ts";
 
 export type Deal = RecordOf<"deal">;
 
-const MOST_LABELS = 5;
-const MOST_NAMESAKES = 20;
+const MAX_LABELS = 5;
+const MAX_NAMESAKES = 20;
 const FILLER = /^(?:the|a|an|and|of|on|in|for|with|to|at|deal|opportunity|risk)$/;
 /** "The Ohio deal at Acme", or a name in quotation marks. */
 export const DEAL_WORDS =
@@ -19,7 +19,7 @@ const LABEL =
 
 /** Words that can be a deal's id or its whole name. */
 export function writtenLabels(text: string): string[] {
-  return text.match(LABEL)?.slice(0, MOST_LABELS) ?? [];
+  return text.match(LABEL)?.slice(0, MAX_LABELS) ?? [];
 }
 
 export function dealsNamed<One extends Deal>(deals: One[], words: string): One[] {
@@ -35,7 +35,7 @@ export async function dealsLabelled(
 ): Promise<Scan<"deal">> {
   const ids = labels.flatMap(spellingsOf);
   const filter = { or: [{ in: { id: ids } }, { in: { name: labels } }] };
-  const found = await scan(task, "deal", { filter }, { most: MOST_NAMESAKES, maxAge });
+  const found = await scan(task, "deal", { filter }, { most: MAX_NAMESAKES, maxAge });
   const byId = found.records.filter(({ id }) => ids.includes(id));
   return byId.length > 0 ? { ...found, records: byId } : found;
 }

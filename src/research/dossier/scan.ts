@@ -1,5 +1,7 @@
-import type { Account, Coverage } from "../../context/reader.ts";
 import type { SearchRequest } from "../../context/search/requests.ts";
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { isGap } from "../../records/coverage.ts";
 import type { RecordKind, RecordOf } from "../../records/schemas.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { count, joined } from "../../text/wording.ts";
@@ -68,7 +70,7 @@ export async function scan<Kind extends RecordKind>(
 /** Ends a task that found nothing. "There is none" is said only when every source could be read. */
 export function endWithout(task: ReportTask, what: string, coverage: Coverage[], advice: string): Promise<never> {
   const gaps = coverage
-    .filter(({ status }) => status !== "ok" && status !== "empty")
+    .filter(isGap)
     .map(({ connection, status, detail }) => `${connection} (${status}): ${detail}`)
     .join(" ");
   if (!gaps) return task.reject(escapeMarkdown(`There is no ${what} that you may read. ${advice}`));

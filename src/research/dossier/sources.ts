@@ -1,5 +1,9 @@
 import type { AccountQuery } from "../../connectors/connection.ts";
-import type { Account, AccountCandidates, Coverage, RecordReader, SourceRecords } from "../../context/reader.ts";
+import type { AccountCandidates, RecordReader, SourceRecords } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { isGap } from "../../records/coverage.ts";
+import { within } from "../../support/async.ts";
 import type { ResearchSettings } from "../../support/config/config-schema.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import { count } from "../../text/wording.ts";
@@ -14,23 +18,9 @@ export async function withinDeadline<Result>(
   work: (signal: AbortSignal) => Promise<Result>,
   late: () => Result,
 ): Promise<Result> {
-  const ms = task.settings.deadlineSeconds * 1000;
-  const deadline = new AbortController();
-  const overdue = Promise.withResolvers<Result>();
-  const timers = [
-    setTimeout(() => deadline.abort(new DOMException("The research deadline passed.", "TimeoutError")), ms),
-    setTimeout(() => overdue.resolve(late()), ms + GRACE_MS),
-  ];
-  try {
-    const result = await Promise.race([work(AbortSignal.any([task.signal, deadline.signal])), overdue.promise]);
-    task.signal.throwIfAborted();
-    return result;
-  } catch (error) {
-    if (deadline.signal.aborted && !task.signal.aborted) return late();
-    throw error;
-  } finally {
-    for (const timer of timers) clearTimeout(timer);
-  }
+  const result = await within(task.settings.deadlineSeconds * 1000, task.signal, work, { graceMs: GRACE_MS, late });
+  task.signal.throwIfAborted();
+  return result;
 }
 
 export function timedOut(task: ResearchTask, connection: string): Coverage {
@@ -50,9 +40,10 @@ export function findAccounts(
   );
 }
 
-function progressOf({ records, coverage: { connection, status } }: SourceRecords): string {
+function progressOf({ records, coverage }: SourceRecords): string {
+  const { connection, status } = coverage;
   if (status === "failed" || status === "denied") return `Could not read ${connection} (${status})`;
-  return `Read ${connection}: ${count(records.length, "record")}${status === "ok" || status === "empty" ? "" : ` (${status})`}`;
+  return `Read ${connection}: ${count(records.length, "record")}${isGap(coverage) ? ` (${status})` : ""}`;
 }
 
 export function readSource(

@@ -1,4 +1,5 @@
-import type { Coverage } from "../../context/reader.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { isGap } from "../../records/coverage.ts";
 import { formatDay } from "../../text/dates.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip, count } from "../../text/wording.ts";
@@ -24,7 +25,7 @@ function block(title: string, lines: string[]): string[] {
 }
 
 export function incompleteWarning(coverage: Coverage[]): string | false {
-  const gaps = coverage.filter(({ status }) => status !== "ok" && status !== "empty");
+  const gaps = coverage.filter(isGap);
   return (
     gaps.length > 0 && `It may be incomplete: ${gaps.map((gap) => `${gap.connection} (${gap.status})`).join(", ")}.`
   );

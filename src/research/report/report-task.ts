@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { ContextReader } from "../../context/context-reader.ts";
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { isObject } from "../../support/collections.ts";
 import { describeIssues } from "../../support/errors.ts";
 import type { Part, TaskApi } from "../../tasks/task-api.ts";

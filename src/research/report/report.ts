@@ -1,4 +1,5 @@
-import type { Account, Coverage } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { type Claim, type Evidence, EvidenceLedger, type Finding } from "./evidence.ts";
 
 /** Any code-written report in the brief's shape. */

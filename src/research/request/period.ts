@@ -1,6 +1,8 @@
 // Reads a period from a request's words, in UTC days. Quarters are the calendar's, and weeks start on Monday.
+
+import { MONTH } from "../../text/calendar.ts";
 import { formatDay } from "../../text/dates.ts";
-import { addDays, MONTH, monthIn, readCount, readDay, SPOKEN_COUNT, SPOKEN_DAY } from "../../text/spoken-dates.ts";
+import { addDays, monthIn, readCount, readDay, SPOKEN_COUNT, SPOKEN_DAY } from "../../text/spoken-dates.ts";
 import { joined } from "../../text/wording.ts";
 import { NEGATED, OCCASION } from "./ledger.ts";
 

@@ -1,4 +1,4 @@
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { clip, count, joined, sentence } from "../../text/wording.ts";

@@ -1,9 +1,9 @@
-import { overlaps } from "../../context/linking/keys.ts";
 import { companyName, hasFirstWord, placesOf, sightingsOf } from "../../context/mentions/company-name.ts";
 import { readProse } from "../../context/mentions/prose.ts";
 import { idsIn, titleOf } from "../../context/mentions/writing.ts";
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import type { RecordOf } from "../../records/schemas.ts";
+import { overlaps } from "../../support/collections.ts";
 import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import type { Account, Coverage } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { optionalAccount, wantsAccount } from "../../research/accounts/resolve-account.ts";
 import { happenedAt, type Moment } from "../../research/dossier/dossier.ts";
 import { CALL_FIELDS, type Call, callIdOf, callName, findCall } from "../../research/dossier/find-call.ts";
@@ -30,7 +31,7 @@ import { ours, talkStats } from "./talk-stats.ts";
 const FIELDS = { ...CALL_FIELDS, rep: phrase.optional(), since: z.iso.date().optional() };
 type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 
-const MOST_CALLS = 500;
+const MAX_CALLS = 500;
 const DEFAULT_DAYS = 90;
 const LAST_CALL = /\b(?:last|latest|most recent) (?:call|meeting|demo)\b/i;
 /** Each speaker's figures and longest monologue are given without being asked. */
@@ -65,7 +66,7 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
   const stated = readPeriod(askingText(asked.text), moment.asOf, "past");
   const since = asked.fields.since ?? stated?.first ?? addDays(stated?.last ?? moment.asOf, -DEFAULT_DAYS);
   const days = { first: since, last: stated?.last };
-  const recent = await recentCalls(task, days, moment.asOf, asked.maxAge, MOST_CALLS);
+  const recent = await recentCalls(task, days, moment.asOf, asked.maxAge, MAX_CALLS);
   const rep = await task.step("rep", () => findRep(asked, recent.records));
   if (asked.fields.rep && !rep && !recent.cut) {
     return task.reject(

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Coverage } from "../../context/reader.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { happenedAt } from "../../research/dossier/dossier.ts";
 import { type Call, callName } from "../../research/dossier/find-call.ts";
 import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";

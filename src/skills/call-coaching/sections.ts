@@ -8,7 +8,7 @@ import { formatOffset } from "../../text/dates.ts";
 import { clip, count, joined, quoted } from "../../text/wording.ts";
 import { type Monologue, ours, type SpeakerStats, shareOf, type TalkStats } from "./talk-stats.ts";
 
-const MOST_TALK_PERCENT = 65;
+const MAX_TALK_PERCENT = 65;
 const LONG_MONOLOGUE = { seconds: 90, words: 200 };
 const FEWEST_QUESTIONS = 3;
 const ROWS = 10;
@@ -53,7 +53,7 @@ function advice(stats: TalkStats, us: SpeakerStats[], prefix = ""): Finding[] {
   const { seconds, words } = longest.longest;
   const punctuated = stats.call.turns.some(({ text }) => /[.?!]/.test(text));
   const texts = [
-    share > MOST_TALK_PERCENT && `Leave the customer more room: ${share}% of the talk was ours.`,
+    share > MAX_TALK_PERCENT && `Leave the customer more room: ${share}% of the talk was ours.`,
     (seconds === null ? words > LONG_MONOLOGUE.words : seconds > LONG_MONOLOGUE.seconds) &&
       `Break up long stretches with a question: ${nameOf(longest)} spoke for ${lengthOf(longest.longest)} at once.`,
     punctuated && asked < FEWEST_QUESTIONS && `Ask more: ${count(asked, "question")} in the whole call.`,

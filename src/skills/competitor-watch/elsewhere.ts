@@ -1,7 +1,8 @@
 // A name that is no listed competitor may be any topic, and a topic comes up in writing as well as on calls.
 
-import type { Account, Coverage } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { happenedAt } from "../../research/dossier/dossier.ts";
 import { MAX_QUOTE_LENGTH } from "../../research/dossier/remarks.ts";
 import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";

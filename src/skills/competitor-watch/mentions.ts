@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
 import { dossierOf } from "../../research/dossier/dossier.ts";
 import type { Call } from "../../research/dossier/find-call.ts";
@@ -18,7 +18,7 @@ export interface CompetitorMention extends Remark {
   account: Account | undefined;
 }
 
-const MOST_DISCOVERED = 100;
+const MAX_DISCOVERED = 100;
 
 /** Reading thousands of transcripts must not hold up other tasks. */
 async function fromEach<Item>(calls: AccountCall[], read: (call: AccountCall) => Item[]): Promise<Item[]> {
@@ -35,7 +35,7 @@ export async function discoverCompetitors(calls: AccountCall[], listed: string[]
     return remarksOf(call).flatMap(({ text, turn }) => (turn.side !== "internal" && competitorIn(text)) || []);
   });
   const fresh = names.filter((name) => listedIn(name).length === 0);
-  return [...new Set(fresh)].slice(0, MOST_DISCOVERED);
+  return [...new Set(fresh)].slice(0, MAX_DISCOVERED);
 }
 
 /** In the order of `calls`. A competitor that is also a customer does not count on its own calls. */

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import type { Account, Coverage } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { fitsAnAccount, optionalAccount } from "../../research/accounts/resolve-account.ts";
 import { happenedAt, type Moment } from "../../research/dossier/dossier.ts";
 import { recentCalls } from "../../research/dossier/recent-calls.ts";
@@ -30,7 +31,7 @@ const FIELDS = {
 };
 type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 
-const MOST_CALLS = 2000;
+const MAX_CALLS = 2000;
 const DEFAULT_DAYS = 365;
 /** Where a name stands in "mentions of X", "who mentioned X" and "how often does X come up". */
 const NAMED =
@@ -79,7 +80,7 @@ async function readCalls(
     const inPeriod = calls.filter((call) => isWithin(happenedAt(call) ?? (period.last ? null : since), period));
     return { calls: inPeriod.map((call) => ({ call, account })), coverage, from: since };
   }
-  const { records, coverage, cut } = await recentCalls(task, period, moment.asOf, maxAge, MOST_CALLS);
+  const { records, coverage, cut } = await recentCalls(task, period, moment.asOf, maxAge, MAX_CALLS);
   const from = (cut && records.at(-1)?.startedAt?.slice(0, 10)) || since;
   return { calls: records.map((call) => ({ call, account: call.accounts[0] })), coverage, from };
 }

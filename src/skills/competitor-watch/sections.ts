@@ -7,9 +7,9 @@ import { daysUntil, formatDay } from "../../text/dates.ts";
 import { clip, count, joined } from "../../text/wording.ts";
 import type { CompetitorMention } from "./mentions.ts";
 
-const MOST_COMPETITORS = 10;
+const MAX_COMPETITORS = 10;
 const QUOTES = 5;
-const MOST_MONTHS = 24;
+const MAX_MONTHS = 24;
 const TREND_DAYS = 30;
 
 type Mentions = CompetitorMention[];
@@ -56,7 +56,7 @@ function overview(name: string, mentions: Mentions): Finding {
 
 function overTime(name: string, mentions: Mentions, asOf: string, since: string): Finding[] {
   const months = byMonth(mentions)
-    .slice(-MOST_MONTHS)
+    .slice(-MAX_MONTHS)
     .map(([month, own]) => `${own.length} in ${formatDay(`${month}-01`).slice(2)}`);
   const within = (period: number): number =>
     mentions.filter(({ call }) => Math.floor(-daysUntil(happenedAt(call) ?? since, asOf) / TREND_DAYS) === period)
@@ -90,7 +90,7 @@ function quotes(mentions: Mentions): Finding[] {
 }
 
 export function watchSections(mentions: Mentions, asOf: string, since: string): DraftSection[] {
-  const shown = ranked(mentions).slice(0, MOST_COMPETITORS);
+  const shown = ranked(mentions).slice(0, MAX_COMPETITORS);
   return [
     ["summary", "Who comes up", shown.map(([name, own]) => overview(name, own))],
     ...shown.map(

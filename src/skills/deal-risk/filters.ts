@@ -1,6 +1,6 @@
 // Reads the conditions that a request puts on deals. Each is applied, and named in the report's title.
 import Big from "big.js";
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
 import { SET_ASIDE } from "../../research/accounts/mentions.ts";
 import { matchName } from "../../research/accounts/name-match.ts";

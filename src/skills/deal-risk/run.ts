@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { spellingsOf } from "../../context/linking/keys.ts";
-import type { Account, Coverage } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { spellingsOf } from "../../records/crm-id.ts";
 import {
   fitsAnAccount,
   optionalAccount,

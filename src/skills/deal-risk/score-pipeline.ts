@@ -1,4 +1,5 @@
-import type { Account, Coverage } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { dealsWith } from "../../research/dossier/account-facts.ts";
 import { compileDossier, dossierOf, type Moment } from "../../research/dossier/dossier.ts";
 import { mergedCoverage, type Owned, remarked, type Scan, scan } from "../../research/dossier/scan.ts";
@@ -9,8 +10,8 @@ import type { Signal } from "../../research/signals/signal.ts";
 import { count, groupDigits, joined } from "../../text/wording.ts";
 import { byRisk, type ScoredDeal, scoreDeal } from "./score.ts";
 
-const MOST_DEALS = 20_000;
-const MOST_ACCOUNTS = 200;
+const MAX_DEALS = 20_000;
+const MAX_ACCOUNTS = 200;
 const ACCOUNTS_AT_ONCE = 4;
 
 /** Deals that were open at the moment, those that close soonest first. */
@@ -18,7 +19,7 @@ export async function openDeals(task: ReportTask, moment: Moment, maxAge: number
   await task.progress("Reading the pipeline");
   const open = { eq: { status: "open" } };
   const filter = moment.chosen ? { or: [open, { gt: { closeDate: moment.asOf } }] } : open;
-  const found = await scan(task, "deal", { filter, sort: [{ closeDate: "asc" }] }, { most: MOST_DEALS, maxAge });
+  const found = await scan(task, "deal", { filter, sort: [{ closeDate: "asc" }] }, { most: MAX_DEALS, maxAge });
   return { ...found, records: dealsWith("open", dossierOf(found.records, undefined, moment)) as Owned<"deal">[] };
 }
 
@@ -68,7 +69,7 @@ export async function scorePipeline(
   const owners = score(new Map()).flatMap(({ deal }) => (deal as Owned<"deal">).accounts.slice(0, 1));
   const accounts = [...new Map(owners.map((account) => [keyOf(account), account])).values()];
   await task.progress(`Checking the accounts of ${count(deals.length, "open deal")}`);
-  const read = await readSignals(task, accounts.slice(0, MOST_ACCOUNTS), moment);
+  const read = await readSignals(task, accounts.slice(0, MAX_ACCOUNTS), moment);
   const cut = read.signals.size < accounts.length;
   const orphans = deals.length - owners.length;
   const remark = joined(

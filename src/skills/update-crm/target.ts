@@ -1,5 +1,5 @@
-import { spellingsOf } from "../../context/linking/keys.ts";
-import type { Account } from "../../context/reader.ts";
+import type { Account } from "../../records/account.ts";
+import { spellingsOf } from "../../records/crm-id.ts";
 import { answerIn, choiceSchema, readAnswer } from "../../research/accounts/choice.ts";
 import { rememberAccount, resolveAccount } from "../../research/accounts/resolve-account.ts";
 import {

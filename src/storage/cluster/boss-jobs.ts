@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { fromKysely, type PgBoss } from "pg-boss";
-import { inChunks } from "../../support/in-chunks.ts";
+import { chunks } from "../../support/collections.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import { statement } from "../statement.ts";
@@ -38,7 +38,7 @@ export class BossJobs implements Jobs {
 
   async add(tx: Db, queue: Queue, jobs: NewJob[]): Promise<void> {
     const now = Date.now();
-    for (const chunk of inChunks(jobs)) {
+    for (const chunk of chunks(jobs)) {
       const rows = chunk.map(({ key, group, dueAt = 0 }) => ({
         id: idOf(key),
         data: { key },
@@ -78,12 +78,12 @@ export class BossJobs implements Jobs {
 
   async finish(tx: Db, queue: Queue, jobs: Job[]): Promise<void> {
     for (const job of jobs) this.#held.delete(job);
-    for (const chunk of inChunks(jobs)) await this.#boss.deleteJob(queue, chunk, { db: fromKysely(tx) });
+    for (const chunk of chunks(jobs)) await this.#boss.deleteJob(queue, chunk, { db: fromKysely(tx) });
   }
 
   async putBack(queue: Queue, jobs: Job[]): Promise<void> {
     for (const job of jobs) this.#held.delete(job);
-    for (const chunk of inChunks(jobs)) await this.#boss.fail(queue, chunk);
+    for (const chunk of chunks(jobs)) await this.#boss.fail(queue, chunk);
   }
 
   async close(): Promise<void> {
@@ -96,7 +96,7 @@ export class BossJobs implements Jobs {
     const now = performance.now();
     const due = [...this.#held].filter(([, aliveAt]) => now - aliveAt >= HEARTBEAT_MS).map(([job]) => job);
     for (const queue of QUEUES) {
-      for (const chunk of inChunks(due.filter((job) => job.queue === queue))) {
+      for (const chunk of chunks(due.filter((job) => job.queue === queue))) {
         await this.#boss.touch(queue, chunk);
         for (const job of chunk) if (this.#held.has(job)) this.#held.set(job, now);
       }

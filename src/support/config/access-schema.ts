@@ -31,12 +31,12 @@ export const originSchema = z
     "must be an origin such as https://app.example.com",
   );
 
-const MOST_RULES = 200;
-const MOST_ENTRIES = 1000;
+const MAX_RULES = 200;
+const MAX_ENTRIES = 1000;
 const ACTION = "(\\*|read|write|list|get|search|download|create|update|delete)";
 
 const listOf = <Item extends z.ZodType>(item: Item): z.ZodOptional<z.ZodArray<Item>> =>
-  z.array(item).max(MOST_ENTRIES).optional();
+  z.array(item).max(MAX_ENTRIES).optional();
 const name = z.string().min(1).max(200);
 const operation = name.regex(
   new RegExp(`^(\\*|[^/*\\s]+)(/(\\*|[^/*\\s]+)(/${ACTION})?)?$`),
@@ -63,7 +63,7 @@ const ruleSchema = z.strictObject({
   skipApproval: listOf(operation).describe("Writes that are sent without asking."),
 });
 
-export const policySchema = z.array(ruleSchema).max(MOST_RULES);
+export const policySchema = z.array(ruleSchema).max(MAX_RULES);
 export type PolicyRule = z.output<typeof ruleSchema>;
 
 /** How a scope is written in a provider's tokens: attache:tasks. */

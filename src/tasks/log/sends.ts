@@ -3,6 +3,7 @@ import { findLocalSend, findSharedSends, type StoredSend } from "../../storage/s
 import { bulkInsert, statement } from "../../storage/statement.ts";
 import type { Db } from "../../storage/storage.ts";
 import type { Tables } from "../../storage/tables.ts";
+import { withSortedKeys } from "../../support/collections.ts";
 import type { Message } from "../wire.ts";
 import { type Owner, ownerKey, type TaskRow } from "./task-row.ts";
 
@@ -10,11 +11,6 @@ type Send = Tables["task_sends"];
 
 const deleteSend = statement<[string, number]>("delete from task_sends where digest = $1 and sent_at = $2");
 const insertSends = bulkInsert("task_sends", ["digest", "workspace", "task_id", "sent_at"]);
-
-function withSortedKeys(_key: string, value: unknown): unknown {
-  if (value === null || typeof value !== "object" || Array.isArray(value)) return value;
-  return Object.fromEntries(Object.entries(value).sort(([left], [right]) => (left < right ? -1 : 1)));
-}
 
 /** Equal for a retry of the same message, even if the client orders its keys differently. */
 export function sendDigest(owner: Owner, message: Message): string {

@@ -2,8 +2,8 @@ import type { Principal } from "../../access/principal.ts";
 import { statement } from "../../storage/statement.ts";
 import type { Db } from "../../storage/storage.ts";
 import type { Tables } from "../../storage/tables.ts";
+import { chunks } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { inChunks } from "../../support/in-chunks.ts";
 import type { Assignment } from "../worker.ts";
 
 export type TaskRow = Tables["tasks"];
@@ -25,7 +25,7 @@ export async function findTasks(db: Db, ids: string[]): Promise<Map<string, Task
 export async function readProgress(db: Db, ids: string[]): Promise<Map<string, TaskProgress>> {
   const select = db.selectFrom("tasks").select(["id", "state", "seq", "epoch", "offered"]);
   const found = new Map<string, TaskProgress>();
-  for (const chunk of inChunks(ids)) {
+  for (const chunk of chunks(ids)) {
     for (const row of await select.where("id", "in", chunk).execute()) found.set(row.id, row);
   }
   return found;

@@ -6,7 +6,7 @@ import { stateLabel } from "../states.ts";
 import { toSkillMessage } from "../wire.ts";
 import { stateSchema } from "./overview.ts";
 
-const MOST_CHANGES = 200;
+const MAX_CHANGES = 200;
 const TEXT_SHOWN = 200;
 
 export const statusChangeSchema = z.object({
@@ -20,7 +20,7 @@ export async function statusChangesOf(db: Db, row: TaskRow): Promise<z.output<ty
   const events = await readConversation(db, row.id, row.seq);
   return events
     .flatMap((event) => (event.kind === "status" ? event.body.status : []))
-    .slice(-MOST_CHANGES)
+    .slice(-MAX_CHANGES)
     .map(({ timestamp, state, message }) => ({
       at: timestamp,
       state: stateLabel(state),

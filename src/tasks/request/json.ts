@@ -1,4 +1,5 @@
 // Reads the JSON that frameworks wrap words in: chat messages, content blocks, and objects such as { "query": "…" }.
+import { isObject } from "../../support/collections.ts";
 import type { JsonObject } from "../task-api.ts";
 import { dictates, opensAsRequest } from "./prose.ts";
 import { type FoundTurn, roleNamed } from "./turns.ts";
@@ -17,10 +18,6 @@ const CONTEXT = /^(?:context|background|instructions|system(?:_?prompt)?|expecte
 const ENVELOPE =
   /^(?:locale|language|lang|time_?zone|tz|timestamp|metadata|user|(?:user|session|thread|conversation|trace|span|request|run|correlation|tenant|app|agent|message|invocation|resource)_?(?:id|name))$/i;
 const MAX_DEPTH = 6;
-
-function isObject(value: unknown): value is JsonObject {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /** The object or list that `text` is, with or without a code fence. */
 export function parseJson(text: string): unknown {

@@ -1,7 +1,7 @@
 import { withoutLinks } from "../../../claims/links.ts";
-import type { Coverage } from "../../../context/reader.ts";
 import type { FoundRecord } from "../../../context/search/found-records.ts";
 import type { TextHit } from "../../../context/search/search-text.ts";
+import type { Coverage } from "../../../records/coverage.ts";
 import { type Evidence, linkTo } from "../../../research/report/evidence.ts";
 import { isObject, listOf, textOf } from "../../../support/collections.ts";
 import { clip } from "../../../text/wording.ts";

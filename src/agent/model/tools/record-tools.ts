@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { sourcesOf } from "../../../claims/report-evidence.ts";
-import type { Account, ReadOptions } from "../../../context/reader.ts";
+import type { ReadOptions } from "../../../context/reader.ts";
 import type { TextRequest } from "../../../context/search/requests.ts";
+import type { Account } from "../../../records/account.ts";
 import { mappedRecordSchema } from "../../../records/schemas.ts";
 import { searchAccounts } from "../../../research/accounts/search.ts";
 import { compileDossier } from "../../../research/dossier/dossier.ts";

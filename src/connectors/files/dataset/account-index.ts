@@ -1,8 +1,9 @@
-import { coreNameWords, nameWords, normaliseName } from "../../../records/company-name.ts";
+import { legalSuffix, normaliseName } from "../../../records/company-name.ts";
+import { canonicalId, isCrmAccountId } from "../../../records/crm-id.ts";
 import type { RecordOf } from "../../../records/schemas.ts";
+import { Multimap } from "../../../support/collections.ts";
 import type { Clues } from "../mapping/draft.ts";
 import { domainsOf } from "../mapping/record-fields.ts";
-import { Multimap } from "./multimap.ts";
 
 export type Account = RecordOf<"account">;
 
@@ -12,29 +13,16 @@ export interface Match {
   rivals: Account[];
 }
 
-const SAME_FORM: Record<string, string> = { incorporated: "inc", corporation: "corp", limited: "ltd", company: "co" };
-
-/** A Salesforce id has 15 characters in reports, and 3 more in Data Loader exports. */
-export function idKey(id: string): string {
-  return /^(00[136]|500)[A-Za-z\d]{12}[A-Z0-5]{3}$/.test(id) ? id.slice(0, 15) : id;
-}
-
-/** Ids of different systems cannot be compared, but two Salesforce account ids that differ are two accounts. */
 function hasOtherId({ id }: Account, ids: string[]): boolean {
-  const isSalesforce = (text: string): boolean => /^001[A-Za-z\d]{12}$/.test(idKey(text));
-  return ids.length > 0 && isSalesforce(id) && ids.every((other) => isSalesforce(other) && idKey(other) !== idKey(id));
+  return (
+    ids.length > 0 &&
+    isCrmAccountId(id) &&
+    ids.every((other) => isCrmAccountId(other) && canonicalId(other) !== canonicalId(id))
+  );
 }
 
 export function exactKey(name: string): string {
   return name.toLowerCase().replace(/\s+/g, " ").trim();
-}
-
-/** "inc" for "Acme, Incorporated", and "" for "Acme". */
-export function legalForm(name: string): string {
-  const words = nameWords(name);
-  const core = coreNameWords(name);
-  const suffixes = words.slice(core.length + (words[0] === core[0] ? 0 : 1));
-  return suffixes.map((word) => SAME_FORM[word] ?? word).join(" ");
 }
 
 export class AccountIndex {
@@ -56,9 +44,9 @@ export class AccountIndex {
   add(account: Account): void {
     this.all.push(account);
     // An id that two accounts share was made unique with "@", and must still find them both.
-    this.#byId.add(idKey(account.id), account);
+    this.#byId.add(canonicalId(account.id), account);
     for (const id of account.externalIds) {
-      (account.id.startsWith(`${idKey(id)}@`) ? this.#byId : this.#byExternalId).add(idKey(id), account);
+      (account.id.startsWith(`${canonicalId(id)}@`) ? this.#byId : this.#byExternalId).add(canonicalId(id), account);
     }
     for (const domain of account.domains) this.#byDomain.add(domain, account);
     this.#byName.add(exactKey(account.name), account);
@@ -75,7 +63,7 @@ export class AccountIndex {
   }
 
   withIds(ids: string[]): Account[] {
-    return [...new Set(ids.map(idKey).flatMap((id) => this.#byId.get(id) ?? this.#byExternalId.get(id) ?? []))];
+    return [...new Set(ids.map(canonicalId).flatMap((id) => this.#byId.get(id) ?? this.#byExternalId.get(id) ?? []))];
   }
 
   withDomains(domains: string[]): Account[] {
@@ -104,7 +92,7 @@ export class AccountIndex {
       // A column called "account" or "customer" often holds ids, and one called "parent" those of accounts.
       () =>
         this.withIds([...(named.length > 0 ? [] : clues.names), ...clues.dealIds.filter((id) => id.startsWith("001"))]),
-      () => this.byDealId.under(clues.dealIds.map(idKey)),
+      () => this.byDealId.under(clues.dealIds.map(canonicalId)),
       () => this.#notOtherForm(this.withDomains(this.foreignDomains(clues)), clues.names),
       () => this.#notOtherForm(this.byContactEmail.under(clues.emails), clues.names),
       () => clues.names.flatMap((name) => this.withSimilarName(name)),
@@ -125,10 +113,10 @@ export class AccountIndex {
   withSimilarName(name: string): Account[] {
     const similar = this.withNormalName(normaliseName(name));
     if (similar.length === 0) return similar;
-    const form = legalForm(name);
+    const form = legalSuffix(name);
     if (form === "") return similar;
-    const sameForm = similar.filter((account) => legalForm(account.name) === form);
-    return sameForm.length > 0 ? sameForm : similar.filter((account) => legalForm(account.name) === "");
+    const sameForm = similar.filter((account) => legalSuffix(account.name) === form);
+    return sameForm.length > 0 ? sameForm : similar.filter((account) => legalSuffix(account.name) === "");
   }
 
   /** Sister companies share a domain, so a row that names "Acme LLC" does not go to "Acme Inc" by its domain. */

@@ -1,8 +1,8 @@
 import { coreNameWords, normaliseName } from "../../../records/company-name.ts";
+import { Multimap } from "../../../support/collections.ts";
 import type { Account } from "./account-index.ts";
-import { Multimap } from "./multimap.ts";
 
-const MOST_RESULTS = 50;
+const MAX_RESULTS = 50;
 /** A fragment that this many names share says little, and costs the most to count. */
 const COMMON_FRAGMENT = 2000;
 
@@ -31,7 +31,7 @@ export class AccountSearch {
   }
 
   similarTo(name: string): Account[] {
-    if (this.#accounts.length <= MOST_RESULTS) return this.#accounts;
+    if (this.#accounts.length <= MAX_RESULTS) return this.#accounts;
     const lists = fragments(name.slice(0, 300))
       .map((fragment) => ({ weight: /^[=.]/.test(fragment) ? 3 : 1, found: this.#byFragment.get(fragment) ?? [] }))
       .filter(({ found }) => found.length > 0)
@@ -46,7 +46,7 @@ export class AccountSearch {
     return ranked
       .filter(({ score }) => score >= least)
       .sort((a, b) => b.score - a.score)
-      .slice(0, MOST_RESULTS)
+      .slice(0, MAX_RESULTS)
       .flatMap(({ at }) => this.#accounts[at] ?? []);
   }
 }

@@ -1,17 +1,18 @@
 import { companyDomain } from "../../../records/company-name.ts";
+import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord, RecordOf } from "../../../records/schemas.ts";
+import { eachPaced } from "../../../support/async.ts";
+import { Multimap } from "../../../support/collections.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import type { Draft } from "../mapping/draft.ts";
-import { eachPaced } from "../pace.ts";
 import type { Source } from "../source.ts";
-import { type Account, AccountIndex, exactKey, idKey } from "./account-index.ts";
+import { type Account, AccountIndex, exactKey } from "./account-index.ts";
 import { AccountSearch } from "./account-search.ts";
 import { addImpliedAccounts } from "./implied-accounts.ts";
 import { joinTranscripts } from "./join-transcripts.ts";
 import { isSameRecord, type Linked, link } from "./link.ts";
 import { mergeAccounts } from "./merge-accounts.ts";
 import { mergeRepeats, Repeats } from "./merge-repeats.ts";
-import { Multimap } from "./multimap.ts";
 import { personKey, withSides } from "./sides.ts";
 
 const EXAMPLES_KEPT = 5;
@@ -108,7 +109,7 @@ export class Dataset {
       this.recordsByAccount.add(owner.id, record);
       if (owner.domains.length === 0)
         for (const domain of this.accounts.foreignDomains(clues)) this.addressDomains.add(owner.id, domain);
-      if (record.kind === "deal") this.accounts.byDealId.add(idKey(record.id), owner);
+      if (record.kind === "deal") this.accounts.byDealId.add(canonicalId(record.id), owner);
       if (record.kind === "contact" && record.email && !this.#ownDomains.includes(companyDomain(record.email) ?? "")) {
         this.accounts.byContactEmail.add(record.email, owner);
       }
@@ -117,7 +118,7 @@ export class Dataset {
     const data = this.entities[entity];
     if (rivals.length > 0) data.ambiguousAccount++;
     else if (++data.withoutAccount <= EXAMPLES_KEPT) data.examplesWithoutAccount.push(place);
-    for (const id of record.account.crmIds) this.unclaimed.add(`id ${idKey(id)}`, record);
+    for (const id of record.account.crmIds) this.unclaimed.add(`id ${canonicalId(id)}`, record);
     for (const name of record.account.names) this.unclaimed.add(`name ${exactKey(name)}`, record);
     if (record.account.names.length === 0)
       for (const domain of record.account.domains) this.unclaimed.add(`domain ${domain}`, record);

@@ -1,13 +1,14 @@
-import { nameWords } from "../../../records/company-name.ts";
-import { type Account, type AccountIndex, legalForm, type Match } from "./account-index.ts";
+import { legalSuffix, nameWords } from "../../../records/company-name.ts";
+import { MONTHS, SHORT_MONTHS } from "../../../text/calendar.ts";
+import { wordSet } from "../../../text/english-words.ts";
+import { type Account, type AccountIndex, type Match } from "./account-index.ts";
 
 /** Words that may stand beside a company's name in a file name without making it another company's. */
-const CALL_WORDS = new Set(
+const CALL_WORDS = wordSet(
   `call calls meeting meetings transcript transcripts recording recordings notes with and x vs re for on the discovery demo
    intro kickoff kick off renewal renewals qbr ebr review sync check checkin in follow followup up pricing negotiation
    onboarding escalation support technical exec executive weekly monthly quarterly sales expansion contract proposal zoom
-   teams gong final copy part jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july
-   august september october november december`.split(/\s+/),
+   teams gong final copy part sept ${[...MONTHS, ...SHORT_MONTHS].join(" ")}`,
 );
 const LONGEST_NAME = 8;
 
@@ -34,7 +35,7 @@ function accountsIn(segment: string, index: AccountIndex): Account[] {
     for (let end = Math.min(words.length, start + LONGEST_NAME); end > start; end--) {
       const span = words.slice(start, end);
       // An unknown word beside the name may belong to it, unless a legal suffix has closed it.
-      const isClosed = isFiller(words[end]) || legalForm(span.join(" ")) !== "";
+      const isClosed = isFiller(words[end]) || legalSuffix(span.join(" ")) !== "";
       if (!isFiller(words[start - 1]) || !isClosed || span.every(isFiller)) continue;
       const named = index.withSimilarName(span.join(" "));
       found.push(...named);

@@ -1,8 +1,8 @@
-import { normaliseName } from "../../../records/company-name.ts";
+import { legalSuffix, normaliseName } from "../../../records/company-name.ts";
 import { mappedRecordSchema } from "../../../records/schemas.ts";
+import { eachPaced } from "../../../support/async.ts";
 import type { Draft } from "../mapping/draft.ts";
-import { eachPaced } from "../pace.ts";
-import { type Account, type AccountIndex, legalForm } from "./account-index.ts";
+import { type Account, type AccountIndex } from "./account-index.ts";
 
 interface Mention {
   id: string | undefined;
@@ -26,7 +26,7 @@ export async function addImpliedAccounts(drafts: Draft[], index: AccountIndex): 
     for (const [at, name] of names.entries()) {
       const id = ids.length === names.length ? ids[at] : undefined;
       const mention = { id, name, domains: names.length === 1 ? domainsFor(name, draft, index) : [], draft };
-      byExactness[id !== undefined ? 0 : legalForm(name) !== "" ? 1 : 2]?.push(mention);
+      byExactness[id !== undefined ? 0 : legalSuffix(name) !== "" ? 1 : 2]?.push(mention);
     }
   });
   await eachPaced(byExactness.flat(), (mention) => {

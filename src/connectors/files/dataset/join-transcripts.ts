@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { RecordOf } from "../../../records/schemas.ts";
+import { Multimap } from "../../../support/collections.ts";
 import type { Clues, Draft } from "../mapping/draft.ts";
-import { Multimap } from "./multimap.ts";
 
 type Call = RecordOf<"call">;
 

@@ -1,15 +1,16 @@
 import { companyDomain, normaliseName } from "../../../records/company-name.ts";
+import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";
 import type { AccountKeys, AccountQuery, RecordSet } from "../../connection.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
-import { type Account, exactKey, idKey } from "./account-index.ts";
+import { type Account, exactKey } from "./account-index.ts";
 import type { Dataset } from "./dataset.ts";
 
-const MOST_GAPS = 20;
+const MAX_GAPS = 20;
 /** Shorter ids, such as row numbers, collide across systems. */
 const LONG_ID = 9;
 
-export function shortList(lines: Iterable<string>, most = MOST_GAPS): string[] {
+export function shortList(lines: Iterable<string>, most = MAX_GAPS): string[] {
   const distinct = [...new Set(lines)];
   return distinct.length <= most
     ? distinct
@@ -43,7 +44,7 @@ export function accountRecords(dataset: Dataset, keys: AccountKeys): RecordSet {
     keys.ids.length > 0 ? { accounts: own, doubts: [] } : accountKnownElsewhere(dataset, keys);
   const ids = accounts.map(({ id }) => id);
   const unclaimed = dataset.unclaimed.under([
-    ...keys.crmIds.filter((id) => id.length >= LONG_ID || /\D/.test(id)).map((id) => `id ${idKey(id)}`),
+    ...keys.crmIds.filter((id) => id.length >= LONG_ID || /\D/.test(id)).map((id) => `id ${canonicalId(id)}`),
     ...keys.names.map((name) => `name ${exactKey(name)}`),
     ...keys.domains.map((domain) => `domain ${domain}`),
   ]);

@@ -1,9 +1,9 @@
 import { normaliseName } from "../../../records/company-name.ts";
+import { eachPaced } from "../../../support/async.ts";
+import { Multimap } from "../../../support/collections.ts";
 import type { Draft } from "../mapping/draft.ts";
-import { eachPaced } from "../pace.ts";
 import { type Account, exactKey } from "./account-index.ts";
 import { mergeRepeats, type Repeats } from "./merge-repeats.ts";
-import { Multimap } from "./multimap.ts";
 
 function shareDomain(a: Account, b: Account): boolean {
   return a.domains.some((domain) => b.domains.includes(domain));

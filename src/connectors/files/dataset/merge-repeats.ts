@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
+import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";
+import { eachPaced } from "../../../support/async.ts";
 import type { Draft } from "../mapping/draft.ts";
-import { eachPaced } from "../pace.ts";
-import { idKey } from "./account-index.ts";
 
 /** Counts the rows that repeat another, for `describe` and `check`. */
 export class Repeats {
@@ -31,7 +31,7 @@ export async function mergeRepeats<Item extends Draft>(
   const kept = new Map<string, Item>();
   const namesakes = new Map<string, number>();
   await eachPaced(drafts, (draft) => {
-    const key = idKey(draft.record.id);
+    const key = canonicalId(draft.record.id);
     const earlier = kept.get(key);
     if (!earlier) kept.set(key, draft);
     else if (isSame(earlier, draft)) kept.set(key, newer(earlier, draft, repeats));

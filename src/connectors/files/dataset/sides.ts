@@ -1,8 +1,8 @@
 import { companyDomain, coreNameWords, nameWords } from "../../../records/company-name.ts";
 import type { RecordOf } from "../../../records/schemas.ts";
+import { Multimap } from "../../../support/collections.ts";
 import { type Person, sideOf } from "../values/people.ts";
 import type { Account } from "./account-index.ts";
-import { Multimap } from "./multimap.ts";
 
 type Call = RecordOf<"call">;
 

@@ -1,5 +1,5 @@
+import { eachPaced } from "../../../support/async.ts";
 import { checkTableSize, LIMITS } from "../limits.ts";
-import { eachPaced } from "../pace.ts";
 import { type Row, type Table, tidy } from "./table.ts";
 
 const SEPARATORS = [",", ";", "\t", "|"];

@@ -2,8 +2,8 @@ import { once } from "node:events";
 import path from "node:path";
 import { deserialize } from "node:v8";
 import { Worker } from "node:worker_threads";
+import { eachPaced } from "../../../support/async.ts";
 import { FileProblem, LIMITS, megabytes } from "../limits.ts";
-import { eachPaced } from "../pace.ts";
 import type { Row, Table } from "./table.ts";
 
 export type ParseJob = { format: "xlsx"; bytes: Uint8Array } | { format: "json"; text: string };

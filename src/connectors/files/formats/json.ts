@@ -1,6 +1,6 @@
+import { eachPaced } from "../../../support/async.ts";
 import { entityNamed } from "../entity-names.ts";
 import { checkTableSize, FileProblem, LIMITS, repeatedTextCounter } from "../limits.ts";
-import { eachPaced } from "../pace.ts";
 import { type Cell, type Table, tidy } from "./table.ts";
 
 /** Keeps a number as written, since a double rounds long ids and exact decimals. */

@@ -1,5 +1,5 @@
+import { eachPaced } from "../../../support/async.ts";
 import { LIMITS, repeatedTextCounter } from "../limits.ts";
-import { eachPaced } from "../pace.ts";
 import { longRowReader } from "./long-rows.ts";
 import { cellText, type Row, type Table } from "./table.ts";
 

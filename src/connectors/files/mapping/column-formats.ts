@@ -1,6 +1,6 @@
+import { eachPaced } from "../../../support/async.ts";
 import type { Settings } from "../config.ts";
 import type { HeadedTable } from "../formats/layout.ts";
-import { eachPaced } from "../pace.ts";
 import { type DateOrder, parseDate } from "../values/dates.ts";
 import { type DecimalMark, parseAmount } from "../values/numbers.ts";
 

@@ -1,9 +1,9 @@
+import { eachPaced } from "../../../support/async.ts";
 import type { Settings } from "../config.ts";
 import type { Entity } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { type Cell, cellText } from "../formats/table.ts";
 import { LIMITS, megabytes } from "../limits.ts";
-import { eachPaced } from "../pace.ts";
 import { readFlag } from "../values/labels.ts";
 import { decideFormats } from "./column-formats.ts";
 import { type Columns, headerKey, matchColumns, tiesToAccount } from "./columns.ts";

@@ -1,7 +1,7 @@
+import { untilAborted } from "../../../support/async.ts";
 import { type Row, textOf } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import type { Outbound } from "../../../support/http/outbound.ts";
-import { untilAborted } from "../../shared-calls.ts";
 import { type AuthScheme, fieldsOf, type OAuthScheme } from "../definition/auth-schema.ts";
 import type { Definition } from "../definition/schema.ts";
 import { render, renderObject } from "../expressions/template.ts";

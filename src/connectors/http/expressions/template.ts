@@ -1,7 +1,7 @@
 import jsonata from "jsonata";
+import { pauseIfDue } from "../../../support/async.ts";
 import { isObject } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
-import { pauseIfDue } from "../../pause.ts";
 import { HELPERS } from "./helpers.ts";
 
 export type Bindings = Record<string, unknown>;
@@ -13,7 +13,7 @@ const PLAIN_PATH = /^(?!(?:true|false|null)$)[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*$/;
 /** JSONata awaits what is bound to this before each step. Its types know only text for names. */
 const BEFORE_STEP = Symbol.for("jsonata.__evaluate_entry") as unknown as string;
 /** Workspaces bring their own connector files, so what is kept of them is bounded. */
-const MOST_KEPT = { expressions: 5000, characters: 1_000_000 };
+const MAX_KEPT = { expressions: 5000, characters: 1_000_000 };
 const compiled = new Map<string, Compiled>();
 let keptCharacters = 0;
 
@@ -43,7 +43,7 @@ export function compile(source: string): Compiled {
 function keep(source: string, expression: Compiled): void {
   keptCharacters += source.length;
   for (const oldest of compiled.keys()) {
-    if (compiled.size < MOST_KEPT.expressions && keptCharacters <= MOST_KEPT.characters) break;
+    if (compiled.size < MAX_KEPT.expressions && keptCharacters <= MAX_KEPT.characters) break;
     compiled.delete(oldest);
     keptCharacters -= oldest.length;
   }

@@ -1,4 +1,5 @@
-import { chunks, mapConcurrently, type Row, textsOf } from "../../../support/collections.ts";
+import { mapConcurrently } from "../../../support/async.ts";
+import { chunks, type Row, textsOf } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import type { Api } from "../api.ts";
 import type { Join } from "../definition/schema.ts";

@@ -1,5 +1,6 @@
 import type { AccountLink, CommonRecord } from "../../../records/schemas.ts";
-import { chunks, listOf, mapConcurrently, type Row, textOf, textsOf } from "../../../support/collections.ts";
+import { mapConcurrently } from "../../../support/async.ts";
+import { chunks, listOf, type Row, textOf, textsOf } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import type { CallOptions, RecordSet } from "../../connection.ts";
 import type { Api, Page } from "../api.ts";

@@ -1,7 +1,7 @@
 import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
+import { pauseIfDue } from "../../../support/async.ts";
 import { isObject, listOf, type Row, textOf } from "../../../support/collections.ts";
 import { AttacheError, describeIssues } from "../../../support/errors.ts";
-import { pauseIfDue } from "../../pause.ts";
 import type { Api } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";

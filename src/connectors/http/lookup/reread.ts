@@ -1,4 +1,5 @@
-import { mapConcurrently, type Row } from "../../../support/collections.ts";
+import { mapConcurrently } from "../../../support/async.ts";
+import type { Row } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import type { CallOptions } from "../../connection.ts";
 import type { Api } from "../api.ts";

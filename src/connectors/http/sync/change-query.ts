@@ -15,7 +15,7 @@ import type { Stream } from "./stream.ts";
 
 const TABLE_AGE_MS = 60_000;
 const MAX_RESTARTS_FROM_THE_TOP = 1;
-const MOST_POSTPONED = { inPage: 10, inPass: 1000 };
+const MAX_POSTPONED = { inPage: 10, inPass: 1000 };
 
 export type Content = Pick<ChangePage, "records" | "removed" | "gaps" | "listsAll">;
 type Source = Pick<Entity["changes"], "from" | "params" | "updatedAt" | "order"> & { reread?: string | undefined };
@@ -86,7 +86,7 @@ export class ChangeQuery {
     // Only with `reuse` does the next pass list every record, and so get another try at one.
     if (!entity.changes.reuse) return mapper.map(name, rows, extra, reading);
     const { postponed = [] } = this.#pass;
-    reading.mayPostpone = Math.min(MOST_POSTPONED.inPage, MOST_POSTPONED.inPass - postponed.length);
+    reading.mayPostpone = Math.min(MAX_POSTPONED.inPage, MAX_POSTPONED.inPass - postponed.length);
     const { reused, rest } = await reusable(this.#stream, this.#pass, rows);
     const { records, removed } = await mapper.map(name, rest, extra, reading);
     this.#pass.postponed = [...postponed, ...reading.postponed];

@@ -7,14 +7,14 @@ import type { Mapper } from "../lookup/mapper.ts";
 import { Reading } from "../lookup/reading.ts";
 import { reread } from "../lookup/reread.ts";
 
-const MOST_RECENT = 500;
+const MAX_RECENT = 500;
 const BATCH = 100;
-const MOST_CONFIRMED = 20;
+const MAX_CONFIRMED = 20;
 
 export function recentAfter(recent: string[], { records, removed }: Pick<ChangePage, "records" | "removed">): string[] {
   const ids = records.map(({ id }) => id);
   const leaving = new Set([...ids, ...removed]);
-  return [...recent.filter((id) => !leaving.has(id)), ...ids].slice(-MOST_RECENT);
+  return [...recent.filter((id) => !leaving.has(id)), ...ids].slice(-MAX_RECENT);
 }
 
 /** Those of `ids` that are now deleted or private. Null when so many seem to be that a full pass should decide. */
@@ -39,7 +39,7 @@ export async function goneAmong(
     const params = await renderObject(recheck.params, {}, { config, keys });
     for await (const { rows } of api.pages(recheck.from, params, Infinity, options)) await clear(rows);
   }
-  if (doubtful.size > MOST_CONFIRMED) return null;
+  if (doubtful.size > MAX_CONFIRMED) return null;
   // A vendor may answer "none found" for a whole batch because of one id.
   await clear((await reread(api, name, [...doubtful], options)).rows);
   return [...doubtful];

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { mapConcurrently } from "../../../support/collections.ts";
+import { mapConcurrently } from "../../../support/async.ts";
 import { parseOrThrow } from "../../../support/errors.ts";
 import type { Params } from "../../connection.ts";
 import type { GrantsSource } from "./grants-source.ts";

@@ -1,4 +1,5 @@
-import { mapConcurrently, textOf, textsOf } from "../../../support/collections.ts";
+import { mapConcurrently } from "../../../support/async.ts";
+import { textOf, textsOf } from "../../../support/collections.ts";
 import { ANY_PERSON } from "../../connection.ts";
 import { type GrantsSource, unlessRefused } from "./grants-source.ts";
 

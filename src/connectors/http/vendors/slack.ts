@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { mapConcurrently, textsOf } from "../../../support/collections.ts";
+import { mapConcurrently } from "../../../support/async.ts";
+import { textsOf } from "../../../support/collections.ts";
 import { AttacheError, parseOrThrow } from "../../../support/errors.ts";
 import { type GrantsSource, unlessRefused } from "./grants-source.ts";
 

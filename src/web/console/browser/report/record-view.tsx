@@ -8,7 +8,7 @@ import { Facts } from "../ui/layout.tsx";
 const NOT_LISTED = new Set(["id", "url", "connection", "entity", "fetchedAt", "externalIds", "account"]);
 const THREADS = new Set(["turns", "comments", "replies"]);
 const TIME_FIELD = /(At|Date|^at)$/;
-const MOST_ENTRIES = 2000;
+const MAX_ENTRIES = 2000;
 
 /** One turn of a call, or one comment or reply. */
 interface Entry {
@@ -55,14 +55,14 @@ function Thread({ entries, quote }: { entries: Entry[]; quote: string | null }):
         </button>
       )}
       <ol class="thread">
-        {entries.slice(from, from + MOST_ENTRIES).map((entry) => (
+        {entries.slice(from, from + MAX_ENTRIES).map((entry) => (
           <li>
             <strong>{entry.speaker ?? entry.author ?? "Unnamed"}</strong> <small>{whenOf(entry)}</small>
             <p class="plain">{marked(entry.text, quote)}</p>
           </li>
         ))}
       </ol>
-      {entries.length > from + MOST_ENTRIES && <p class="soft small">The rest is only in the source.</p>}
+      {entries.length > from + MAX_ENTRIES && <p class="soft small">The rest is only in the source.</p>}
     </div>
   );
 }

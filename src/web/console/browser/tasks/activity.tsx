@@ -5,7 +5,7 @@ import { Icon } from "../ui/icon.tsx";
 import { Markdown } from "../ui/markdown.tsx";
 import { dataOf, textOf } from "./parts.tsx";
 
-const MOST_SHOWN = 100;
+const MAX_SHOWN = 100;
 
 function Said({ message: { role, parts } }: { message: Message }): JSX.Element {
   const [text, data] = [textOf(parts), dataOf(parts)];
@@ -32,12 +32,12 @@ function Said({ message: { role, parts } }: { message: Message }): JSX.Element {
 
 /** What was said on both sides, in order. */
 export function Activity({ messages, working }: { messages: Message[]; working: boolean }): JSX.Element {
-  const earlier = messages.length - MOST_SHOWN;
+  const earlier = messages.length - MAX_SHOWN;
   return (
     <div role="log" aria-label="Activity">
       {earlier > 0 && <p class="soft small">{count(earlier, "earlier message")} not shown.</p>}
       <ol class="activity">
-        {messages.slice(-MOST_SHOWN).map((message) => (
+        {messages.slice(-MAX_SHOWN).map((message) => (
           <Said key={message.messageId} message={message} />
         ))}
         {working && (

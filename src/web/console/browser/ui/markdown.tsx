@@ -5,7 +5,7 @@ import { OutLink } from "./links.tsx";
 import { Guarded } from "./states.tsx";
 
 /** Longer text is shown as it is, because some input takes the lexer more than linear time. */
-const MOST_CHARACTERS = 50_000;
+const MAX_CHARACTERS = 50_000;
 const ENTITIES: Record<string, string> = { "&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&#39;": "'" };
 
 function table({ header, rows }: Tokens.Table): JSX.Element {
@@ -86,7 +86,7 @@ function Drawn({ text, inline }: { text: string; inline?: boolean }): JSX.Elemen
 
 export function Markdown({ text, inline }: { text: string; inline?: boolean }): JSX.Element {
   const plain = <span class="plain">{text}</span>;
-  const drawn = text.length > MOST_CHARACTERS ? plain : <Drawn text={text} inline={inline} />;
+  const drawn = text.length > MAX_CHARACTERS ? plain : <Drawn text={text} inline={inline} />;
   const guarded = <Guarded instead={plain}>{drawn}</Guarded>;
   return inline ? guarded : <div class="prose">{guarded}</div>;
 }

@@ -1,0 +1,17 @@
+/** Why a record is taken to belong to an account. */
+export type LinkReason = "operator" | "source" | "crm-id" | "domain" | "name";
+
+/** One company, as linked across the workspace's connections. Plain JSON, so a task can store it. */
+export interface Account {
+  name: string;
+  domains: string[];
+  /** The account records that make it up. */
+  sources: { connection: string; id: string; name: string; reason?: LinkReason }[];
+  /** Other companies, whose records are not this one's. */
+  related?: { name: string; relation: "parent" | "subsidiary"; connection: string; id: string }[];
+  /** Other companies that bear one of its names, so that a read knows of them even when their source is down. */
+  namesakes?: { connection: string; id: string; name: string; domains: string[] }[];
+  /** For telling look-alikes apart in a question. */
+  industry: string | null;
+  location: string | null;
+}
