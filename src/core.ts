@@ -75,9 +75,10 @@ export async function openCore(options: CoreOptions, teardown: Teardown): Promis
   const catalog = new Catalog(config, db);
   await catalog.check();
   const opened = Object.entries(config.connections).map(async ([name, settings]) => {
-    const listing = await catalog.forConfigured(name, settings.connector);
-    if (listing?.state === "deprecated") log.warn({ connection: name }, `the connector ${listing.name} is deprecated`);
-    return openConnection(name, settings, { ...connectionContext, listing });
+    const catalogEntry = await catalog.forConfigured(name, settings.connector);
+    if (catalogEntry?.state === "deprecated")
+      log.warn({ connection: name }, `the connector ${catalogEntry.name} is deprecated`);
+    return openConnection(name, settings, { ...connectionContext, catalogEntry });
   });
   const connections = teardown.add(new Connections(await Promise.all(opened)));
   const bounds = { baseDir: config.baseDir, workspaceFiles: config.workspaceFiles, outbound: callerOutbound };

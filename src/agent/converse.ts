@@ -7,8 +7,8 @@ import { isObject } from "../support/collections.ts";
 import { MAX_BACKGROUND_LENGTH } from "../tasks/request/separate.ts";
 import type { CallerRequest, SkillMessage } from "../tasks/task-api.ts";
 import { describeCapabilities } from "./capabilities.ts";
+import { FREE_FORM, offerLeftovers, runModelLoop } from "./model/model-loop.ts";
 import type { TaskModel } from "./model/task-model.ts";
-import { FREE_FORM, offerLeftovers, workOut } from "./model/work-out.ts";
 import { inDialogue, isNewRequest } from "./routing/dialogue.ts";
 import { isFollowUp } from "./routing/follow-ups.ts";
 import type { Router } from "./routing/router.ts";
@@ -88,13 +88,13 @@ async function carryOut(task: RunningTask, name: string, conversation: Conversat
     if (task.records.connections.length === 0) await task.connect();
     const fallback = skills.get(routing.skill ?? "");
     const unrouted = fallback ? router.otherRequests(request.text, fallback.name) : [];
-    return workOut({ task: task.with({ routed: { ...task.routed, unrouted } }), model, skills, fallback });
+    return runModelLoop({ task: task.with({ routed: { ...task.routed, unrouted } }), model, skills, fallback });
   }
   const skill = skills.get(name);
   if (!skill) return task.fail(`The skill ${name} is no longer installed.`);
   if (!skill.code)
     return model
-      ? workOut({ task, model, skills, skill })
+      ? runModelLoop({ task, model, skills, skill })
       : task.reject(`The skill ${name} needs a model, and none is configured.`);
 
   const isRouted = conversation.named(task.message) === undefined;

@@ -37,14 +37,14 @@ export async function callOperation(
   hungUp: AbortSignal,
 ): Promise<unknown> {
   const { workspace: named, ...own } = given;
-  const deed = { operation: operation.id };
+  const event = { operation: operation.id };
   await services.sessions.confirm(session);
   let principal: Principal;
   try {
     authorise(operation, session);
     principal = operation.global ? session.principal : await principalIn(named, session, services);
   } catch (error) {
-    await services.audit.record(session, { ...deed, ...failureOf(error) });
+    await services.audit.record(session, { ...event, ...failureOf(error) });
     throw error;
   }
   const input = parseOrThrow(operation.input, operation.global ? given : own, operation.id);
@@ -57,11 +57,11 @@ export async function callOperation(
       const subject = operation.audit?.(input, undefined);
       const failure = failureOf(error);
       const detail = [subject?.detail, failure.detail].filter(Boolean).join(": ");
-      if (subject) await services.audit.record({ principal }, { ...deed, ...subject, ...failure, detail });
+      if (subject) await services.audit.record({ principal }, { ...event, ...subject, ...failure, detail });
       throw error;
     });
     const subject = operation.audit?.(input, output instanceof Stream ? undefined : output);
-    if (subject) await services.audit.record({ principal }, { ...deed, ...subject });
+    if (subject) await services.audit.record({ principal }, { ...event, ...subject });
     // Parsing drops whatever the schema does not name, so nothing leaves by accident.
     return output instanceof Stream ? output : operation.output.parse(output);
   } finally {

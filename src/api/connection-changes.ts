@@ -105,9 +105,9 @@ export async function saveConnection(
     throw new AttacheError("invalid_input", "A connection can move only to another version of its connector.");
   }
   const drafts = !moves || hasScope(principal, "deployment");
-  const listing = (await catalog.view([connector])).get(connector, workspace, { drafts });
-  if (moves) requireConnectable(listing);
-  requireOwnSettings(principal, await listing.definition(), settings.config, earlier?.config);
+  const catalogEntry = (await catalog.view([connector])).get(connector, workspace, { drafts });
+  if (moves) requireConnectable(catalogEntry);
+  requireOwnSettings(principal, await catalogEntry.definition(), settings.config, earlier?.config);
   const entry = await stored.save(workspace, name, settings, {
     trial,
     ...(earlier && { earlier }),

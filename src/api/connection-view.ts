@@ -52,7 +52,7 @@ export function viewOf(entry: WorkspaceConnection, { principal }: ApiCall): z.in
   return {
     name: connection.name,
     connector: connection.connector,
-    catalog: entry.listing && { version: entry.listing.version, state: entry.listing.state },
+    catalog: entry.catalogEntry && { version: entry.catalogEntry.version, state: entry.catalogEntry.state },
     source: revision === undefined ? "config" : "api",
     needsAuth: health?.needsAuth ?? false,
     perPersonPermissions: hasPersonalPermissions(entry),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { AuditLog, Deed } from "../access/audit/audit-log.ts";
+import type { AuditEvent, AuditLog } from "../access/audit/audit-log.ts";
 import type { ConnectLinks } from "../access/credentials/connect-links.ts";
 import type { Sessions } from "../access/credentials/sessions.ts";
 import type { Gate } from "../access/gate.ts";
@@ -87,7 +87,7 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   /** The media type of the `Stream` that it can give instead. */
   streams?: string;
   /** What the audit says of a call. Without it only refusals are recorded here. */
-  audit?(input: z.output<Input>, output: z.input<Output> | undefined): Pick<Deed, "connection" | "detail">;
+  audit?(input: z.output<Input>, output: z.input<Output> | undefined): Pick<AuditEvent, "connection" | "detail">;
   run(input: z.output<Input>, call: ApiCall): Promise<z.input<Output> | Stream>;
 }
 

@@ -2,7 +2,7 @@ import type { Connection } from "../connectors/connection.ts";
 import type { Health } from "../connectors/health.ts";
 import type { ConnectionConfig } from "../support/config/config-schema.ts";
 import { AttacheError } from "../support/errors.ts";
-import type { Listing } from "./catalog/entry.ts";
+import type { CatalogEntry } from "./catalog/entry.ts";
 
 export interface WorkspaceConnection {
   workspace: string;
@@ -10,7 +10,7 @@ export interface WorkspaceConnection {
   config: ConnectionConfig;
   health?: Health;
   /** The catalog entry that it was opened from, if it was. */
-  listing?: Listing | undefined;
+  catalogEntry?: CatalogEntry | undefined;
   /** Only a connection that was made through the API has one. The others come from the configuration. */
   revision?: string;
 }

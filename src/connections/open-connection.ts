@@ -7,7 +7,7 @@ import type { Cluster } from "../storage/cluster/cluster.ts";
 import type { Db } from "../storage/storage.ts";
 import type { ConnectionConfig } from "../support/config/config-schema.ts";
 import type { Outbound } from "../support/http/outbound.ts";
-import type { Listing } from "./catalog/entry.ts";
+import type { CatalogEntry } from "./catalog/entry.ts";
 import type { WorkspaceConnection } from "./connections.ts";
 import { databaseQuotaStore } from "./quota/database-store.ts";
 import { clusterQuotaStore } from "./quota/shared-quota.ts";
@@ -27,7 +27,7 @@ export interface ConnectionContext {
   /** The name in the vault of the tokens that it is issued. */
   tokensName?: string;
   /** Without it, `connector` is a built-in name or a path. */
-  listing?: Listing | undefined;
+  catalogEntry?: CatalogEntry | undefined;
 }
 
 /** Checks the connection's config. It does not touch the source, so a source that is down cannot stop a start. */
@@ -35,7 +35,7 @@ export async function createConnection(
   name: string,
   config: ConnectionConfig,
   baseDir: string,
-  { listing, within, ...dependencies }: HttpDependencies & Pick<ConnectionContext, "listing" | "within">,
+  { catalogEntry, within, ...dependencies }: HttpDependencies & Pick<ConnectionContext, "catalogEntry" | "within">,
 ): Promise<Connection> {
   if (config.connector === "files") return new FilesConnection(name, config.config, baseDir, within);
   if (config.connector === "mcp") {
@@ -45,7 +45,7 @@ export async function createConnection(
     import("./catalog/built-in.ts"),
     import("../connectors/http/http-connection.ts"),
   ]);
-  const definition = (await listing?.definition()) ?? findDefinition(config.connector, baseDir);
+  const definition = (await catalogEntry?.definition()) ?? findDefinition(config.connector, baseDir);
   return new HttpConnection(name, definition, config, dependencies);
 }
 
@@ -68,7 +68,7 @@ export async function openConnection(
   const connection = await createConnection(name, config, baseDir, {
     outbound,
     tokenOutbound: context.tokenOutbound,
-    listing: context.listing,
+    catalogEntry: context.catalogEntry,
     within: context.within,
     health,
     tokens: {
@@ -78,5 +78,5 @@ export async function openConnection(
     },
     quota: cluster ? clusterQuotaStore(cluster, db, workspace, name) : databaseQuotaStore(db, workspace, name),
   });
-  return { workspace, config, connection, health, listing: context.listing };
+  return { workspace, config, connection, health, catalogEntry: context.catalogEntry };
 }

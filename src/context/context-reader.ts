@@ -1,4 +1,4 @@
-import { type Deed, failureOf } from "../access/audit/audit-log.ts";
+import { type AuditEvent, failureOf } from "../access/audit/audit-log.ts";
 import type { AccountQuery, Action, Description, ExecuteResult, Params } from "../connectors/connection.ts";
 import type { Account } from "../records/account.ts";
 import type { Coverage } from "../records/coverage.ts";
@@ -29,7 +29,7 @@ interface SharedReading {
   reading: Promise<AccountReading>;
 }
 
-type Ending = Omit<Deed, "operation">;
+type Ending = Omit<AuditEvent, "operation">;
 
 function endingOf({ connection, status }: Coverage, detail: string): Ending {
   if (status === "denied") return { connection, decision: "denied", outcome: "refused" };
@@ -46,7 +46,7 @@ function endingsOf(coverage: Coverage[], records: { connection: string }[]): End
 function subjectOf(
   operation: string,
   request: { connection?: unknown; entity?: unknown; kind?: unknown } | null,
-): Deed {
+): AuditEvent {
   const text = (value: unknown): string | undefined => (typeof value === "string" ? value : undefined);
   return { operation, connection: text(request?.connection), entity: text(request?.entity ?? request?.kind) };
 }
@@ -57,10 +57,10 @@ function subjectOf(
  */
 export class ContextReader implements RecordReader {
   readonly #parts: ReaderParts;
-  readonly #record: (deed: Deed) => Promise<void>;
+  readonly #record: (event: AuditEvent) => Promise<void>;
   #shared: SharedReading | undefined;
 
-  constructor(parts: ReaderParts, record: (deed: Deed) => Promise<void>) {
+  constructor(parts: ReaderParts, record: (event: AuditEvent) => Promise<void>) {
     this.#parts = parts;
     this.#record = record;
   }
@@ -164,15 +164,15 @@ export class ContextReader implements RecordReader {
   }
 
   async #audited<Result>(
-    deed: Deed,
+    event: AuditEvent,
     read: () => Promise<Result>,
     endings: (result: Result) => Ending[],
   ): Promise<Result> {
     const result = await read().catch(async (error: unknown) => {
-      await this.#record({ ...deed, ...failureOf(error) });
+      await this.#record({ ...event, ...failureOf(error) });
       throw error;
     });
-    await Promise.all(endings(result).map((ending) => this.#record({ ...deed, ...ending })));
+    await Promise.all(endings(result).map((ending) => this.#record({ ...event, ...ending })));
     return result;
   }
 

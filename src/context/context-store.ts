@@ -76,7 +76,7 @@ export class ContextStore {
   /** Cheap. Make one for each task run or request. */
   readerFor(principal: Principal, task?: string): ContextReader {
     const own = { principal, lookups: new AccountLookups(this.#parts.log), need: { action: "search", fields: [] } };
-    return new ContextReader({ ...this.#parts, ...own }, (deed) => this.#audit.record({ principal, task }, deed));
+    return new ContextReader({ ...this.#parts, ...own }, (event) => this.#audit.record({ principal, task }, event));
   }
 
   /** Queues a sync of the connection's records and permissions. Poll `job` for its progress. */

@@ -13,7 +13,7 @@ export interface Actor {
   task?: string | undefined;
 }
 
-export interface Deed {
+export interface AuditEvent {
   operation: string;
   connection?: string | undefined;
   entity?: string | undefined;
@@ -45,8 +45,8 @@ function storable(text: string | undefined): string | null {
   return text?.slice(0, LONGEST_TEXT).toWellFormed().replaceAll("\0", "") ?? null;
 }
 
-/** How a deed ended that threw `error`. Only its code is kept, since its text can quote a vendor or a caller. */
-export function failureOf(error: unknown): Pick<Deed, "decision" | "outcome" | "detail"> {
+/** How an event ended that threw `error`. Only its code is kept, since its text can quote a vendor or a caller. */
+export function failureOf(error: unknown): Pick<AuditEvent, "decision" | "outcome" | "detail"> {
   const code = error instanceof AttacheError ? error.code : "internal";
   if (code === "forbidden") return { decision: "denied", outcome: "refused", detail: code };
   return { outcome: code === "outcome_unknown" ? "unknown" : "failed", detail: code };
@@ -83,8 +83,8 @@ export class AuditLog {
     this.#db = db;
   }
 
-  /** Resolves once the entry is durable. Whoever cannot record a deed must not hand over its result. */
-  record({ principal, task }: Actor, deed: Deed): Promise<void> {
+  /** Resolves once the entry is durable. Whoever cannot record an event must not hand over its result. */
+  record({ principal, task }: Actor, event: AuditEvent): Promise<void> {
     const batch = (this.#next ??= this.#openBatch());
     batch.entries.push({
       at: new Date().toISOString(),
@@ -93,20 +93,20 @@ export class AuditLog {
       name: principal.name ?? null,
       user: principal.user,
       task: storable(task),
-      operation: deed.operation,
-      connection: storable(deed.connection),
-      entity: storable(deed.entity),
-      action: storable(deed.action),
-      decision: deed.decision ?? "allowed",
-      outcome: deed.outcome ?? "ok",
-      detail: storable(deed.detail),
+      operation: event.operation,
+      connection: storable(event.connection),
+      entity: storable(event.entity),
+      action: storable(event.action),
+      decision: event.decision ?? "allowed",
+      outcome: event.outcome ?? "ok",
+      detail: storable(event.detail),
     });
     return batch.written;
   }
 
   /** Records a refusal, and then throws it. */
-  async refuse(actor: Actor, deed: Pick<Deed, "operation" | "detail">, refusal: AttacheError): Promise<never> {
-    await this.record(actor, { ...deed, decision: "denied", outcome: "refused" });
+  async refuse(actor: Actor, event: Pick<AuditEvent, "operation" | "detail">, refusal: AttacheError): Promise<never> {
+    await this.record(actor, { ...event, decision: "denied", outcome: "refused" });
     throw refusal;
   }
 

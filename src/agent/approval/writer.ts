@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type AuditLog, type Deed, failureOf } from "../../access/audit/audit-log.ts";
+import { type AuditEvent, type AuditLog, failureOf } from "../../access/audit/audit-log.ts";
 import type { Policies } from "../../access/policy/policies.ts";
 import { policyRefusal, WRITE_ACTIONS } from "../../access/policy/policy.ts";
 import { type Principal, requireScope } from "../../access/principal.ts";
@@ -94,7 +94,7 @@ export class Writer {
     const hidesFields = (await policies.of(principal)).hiddenFields(connection, entity).length > 0;
     await this.#record(operation, { outcome: "started", detail: idOf(params) });
     // From here on a failure to audit must not change what the caller is told of the write.
-    const ended = (ending: Partial<Deed>): Promise<void> => this.#record(operation, ending).catch(() => {});
+    const ended = (ending: Partial<AuditEvent>): Promise<void> => this.#record(operation, ending).catch(() => {});
     const { data } = await this.#entry(operation)
       .connection.execute(entity, action, params, options)
       .catch(async (error: unknown) => {
@@ -111,13 +111,13 @@ export class Writer {
     return hidesFields ? { id: idOf(data) ?? null } : data;
   }
 
-  #record({ connection, entity, action }: WriteOperation, deed: Partial<Deed>): Promise<void> {
+  #record({ connection, entity, action }: WriteOperation, event: Partial<AuditEvent>): Promise<void> {
     return this.#parts.audit.record(this.#parts, {
       operation: "connections.execute",
       connection,
       entity,
       action,
-      ...deed,
+      ...event,
     });
   }
 

@@ -1,8 +1,13 @@
 import { z } from "zod";
 import { hasScope, requireScope } from "../../access/principal.ts";
-import { entryOf, type Listing } from "../../connections/catalog/entry.ts";
-import { addListing, changeListing, type ListingKey, removeListing } from "../../connections/catalog/entry-changes.ts";
-import { describeListing } from "../../connections/catalog/fixed-entries.ts";
+import { type CatalogEntry, entryOf } from "../../connections/catalog/entry.ts";
+import {
+  addCatalogEntry,
+  type CatalogEntryKey,
+  changeCatalogEntry,
+  removeCatalogEntry,
+} from "../../connections/catalog/entry-changes.ts";
+import { describeCatalogEntry } from "../../connections/catalog/fixed-entries.ts";
 import { catalogStateSchema } from "../../support/catalog-schema.ts";
 import { nameSchema } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
@@ -38,8 +43,8 @@ const entrySchema = z.looseObject({
 type Entry = z.input<typeof entrySchema>;
 const forTheDeployment: Pick<Operation, "scopes" | "global"> = { scopes: ["deployment"], global: true };
 
-function wholeEntry(listing: Listing): Entry {
-  return { ...entryOf(listing), workspaces: listing.workspaces };
+function wholeEntry(catalogEntry: CatalogEntry): Entry {
+  return { ...entryOf(catalogEntry), workspaces: catalogEntry.workspaces };
 }
 
 /** Connections follow at once here, and on other servers as soon as they hear of it. */
@@ -48,11 +53,11 @@ async function applyChange({ stored, workspace }: ApiCall): Promise<void> {
   stored.announce(workspace);
 }
 
-async function entryAfterChange({ name, version }: ListingKey, call: ApiCall): Promise<Entry> {
+async function entryAfterChange({ name, version }: CatalogEntryKey, call: ApiCall): Promise<Entry> {
   await applyChange(call);
-  const listing = (await call.catalog.view([name])).versionsOf(name).find((one) => one.version === version);
-  if (!listing) throw new AttacheError("conflict", `${name} ${version} was removed meanwhile.`);
-  return wholeEntry(listing);
+  const catalogEntry = (await call.catalog.view([name])).versionsOf(name).find((one) => one.version === version);
+  if (!catalogEntry) throw new AttacheError("conflict", `${name} ${version} was removed meanwhile.`);
+  return wholeEntry(catalogEntry);
 }
 
 export const catalogOperations: Operation[] = [
@@ -86,7 +91,7 @@ export const catalogOperations: Operation[] = [
     output: descriptionSchema,
     async run({ name }, { catalog, principal, workspace }) {
       const drafts = hasScope(principal, "deployment");
-      return describeListing((await catalog.view()).get(name, workspace, { drafts }));
+      return describeCatalogEntry((await catalog.view()).get(name, workspace, { drafts }));
     },
   }),
   operation({
@@ -103,7 +108,7 @@ export const catalogOperations: Operation[] = [
     output: entrySchema,
     audit: ({ state }, added) => ({ detail: added && `${added.name} ${added.version}, ${state}` }),
     run: async ({ text, ...change }, call) =>
-      entryAfterChange(await addListing(call.storage.db, await call.catalog.view(), text, change), call),
+      entryAfterChange(await addCatalogEntry(call.storage.db, await call.catalog.view(), text, change), call),
   }),
   operation({
     ...forTheDeployment,
@@ -116,7 +121,7 @@ export const catalogOperations: Operation[] = [
     output: entrySchema,
     audit: ({ name, version, ...change }) => ({ detail: `${name} ${version}, ${JSON.stringify(change)}` }),
     async run({ name, version, ...change }, call) {
-      await changeListing(call.storage.db, await call.catalog.view([name]), { name, version }, change);
+      await changeCatalogEntry(call.storage.db, await call.catalog.view([name]), { name, version }, change);
       return entryAfterChange({ name, version }, call);
     },
   }),
@@ -131,7 +136,7 @@ export const catalogOperations: Operation[] = [
     output: keySchema,
     audit: ({ name, version }) => ({ detail: `${name} ${version}` }),
     async run(key, call) {
-      await removeListing(call.storage.db, await call.catalog.view([key.name]), key);
+      await removeCatalogEntry(call.storage.db, await call.catalog.view([key.name]), key);
       await applyChange(call);
       return key;
     },

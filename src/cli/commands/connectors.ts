@@ -2,8 +2,8 @@ import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { catalogNames, describeConnector, findDefinition } from "../../connections/catalog/built-in.ts";
 import { Catalog } from "../../connections/catalog/catalog.ts";
-import { currentOf, entryOf, type Listing, parseReference } from "../../connections/catalog/entry.ts";
-import { describeListing } from "../../connections/catalog/fixed-entries.ts";
+import { type CatalogEntry, currentOf, entryOf, parseReference } from "../../connections/catalog/entry.ts";
+import { describeCatalogEntry } from "../../connections/catalog/fixed-entries.ts";
 import type { Description } from "../../connectors/connection.ts";
 import { FilesConnection } from "../../connectors/files/files-connection.ts";
 import { describeDefinition } from "../../connectors/http/definition/describe.ts";
@@ -17,7 +17,7 @@ import type { GlobalOptions } from "../options.ts";
 import { note } from "../output.ts";
 
 /** The built-in connectors can be shown even when the configuration cannot be read, as when a secret is not set. */
-async function localCatalog(options: GlobalOptions): Promise<Listing[]> {
+async function localCatalog(options: GlobalOptions): Promise<CatalogEntry[]> {
   try {
     return (await new Catalog(loadConfig(options.config)).view()).all();
   } catch (error) {
@@ -28,8 +28,8 @@ async function localCatalog(options: GlobalOptions): Promise<Listing[]> {
 }
 
 export async function listConnectors(_input: Row, options: GlobalOptions): Promise<object> {
-  const listings = await localCatalog(options);
-  return { data: listings.map((listing) => ({ ...entryOf(listing), workspaces: listing.workspaces })) };
+  const entries = await localCatalog(options);
+  return { data: entries.map((catalogEntry) => ({ ...entryOf(catalogEntry), workspaces: catalogEntry.workspaces })) };
 }
 
 function isConnectorFile(file: string): boolean {
@@ -56,8 +56,8 @@ async function descriptionOf(target: string, options: GlobalOptions): Promise<De
   if (configured?.connector === "mcp") return describeServer(target, configured, rules);
   const { name, version } = parseReference(configured?.connector ?? target);
   const versions = (await new Catalog(config).view()).versionsOf(name);
-  const listing = version ? versions.find((one) => one.version === version) : (currentOf(versions) ?? versions[0]);
-  if (listing) return describeListing(listing);
+  const catalogEntry = version ? versions.find((one) => one.version === version) : (currentOf(versions) ?? versions[0]);
+  if (catalogEntry) return describeCatalogEntry(catalogEntry);
   if (configured) return describeDefinition(findDefinition(configured.connector, baseDir));
   if (existsSync(target)) return new FilesConnection(target, { path: target }, path.resolve()).describe();
   return describeConnector(target);

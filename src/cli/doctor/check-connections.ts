@@ -59,10 +59,10 @@ async function checkConfigured(name: string, settings: ConnectionConfig, parts: 
   };
   let connection: Connection | undefined;
   try {
-    const listing = await new Catalog(config).forConfigured(name, settings.connector);
+    const catalogEntry = await new Catalog(config).forConfigured(name, settings.connector);
     connection = context
-      ? (await openConnection(name, settings, { ...context, listing })).connection
-      : await createConnection(name, settings, config.baseDir, { outbound, listing });
+      ? (await openConnection(name, settings, { ...context, catalogEntry })).connection
+      : await createConnection(name, settings, config.baseDir, { outbound, catalogEntry });
     const entry = { workspace, connection, config: settings };
     await checkRestrictions(entry);
     if (!stores && settings.auth.refreshToken) {

@@ -10,7 +10,7 @@ import { textOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { packagePath } from "../../support/package-root.ts";
 
-export interface CatalogEntry {
+export interface BuiltInConnector {
   name: string;
   /** Null for `files` and `mcp`, which are code and have the version of the package. */
   version: string | null;
@@ -44,7 +44,7 @@ export function findDefinition(nameOrFile: string, baseDir = process.cwd()): Def
   );
 }
 
-export function listCatalog(): CatalogEntry[] {
+export function listCatalog(): BuiltInConnector[] {
   return catalogNames().map((name) => {
     const { version, description } = describeConnector(name);
     return { name, version: textOf(version) ?? null, description: String(description) };

@@ -1,44 +1,44 @@
 import { AttacheError } from "../../support/errors.ts";
-import { currentOf, isOpenTo, type Listing, parseReference } from "./entry.ts";
-import type { FixedListings } from "./fixed-entries.ts";
+import { type CatalogEntry, currentOf, isOpenTo, parseReference } from "./entry.ts";
+import type { FixedEntries } from "./fixed-entries.ts";
 
 /** The whole catalog at one moment. */
 export class CatalogView {
-  readonly #fixed: FixedListings;
-  readonly #custom: Map<string, Listing[]>;
+  readonly #fixed: FixedEntries;
+  readonly #custom: Map<string, CatalogEntry[]>;
 
-  constructor(fixed: FixedListings, stored: Listing[]) {
-    const byName = (listings: Listing[]): Map<string, Listing[]> => Map.groupBy(listings, ({ name }) => name);
+  constructor(fixed: FixedEntries, stored: CatalogEntry[]) {
+    const byName = (entries: CatalogEntry[]): Map<string, CatalogEntry[]> => Map.groupBy(entries, ({ name }) => name);
     this.#fixed = fixed;
     this.#custom = new Map([...byName(stored), ...byName(fixed.configured)]);
   }
 
   /** A custom name wins over a built-in one, so that an upgrade cannot send its credentials to another vendor. */
-  versionsOf(name: string): Listing[] {
+  versionsOf(name: string): CatalogEntry[] {
     return this.#custom.get(name) ?? [this.#fixed.builtIn(name) ?? []].flat();
   }
 
-  all(): Listing[] {
+  all(): CatalogEntry[] {
     return this.#names().flatMap((name) => this.versionsOf(name));
   }
 
   /** What a workspace is shown: the current version of each name, unless that is retired. */
-  offeredTo(workspace: string): Listing[] {
+  offeredTo(workspace: string): CatalogEntry[] {
     return this.#names()
       .flatMap((name) => this.find(name, workspace) ?? [])
       .filter(({ state }) => state !== "retired");
   }
 
-  find(reference: string, workspace: string, { drafts = true } = {}): Listing | undefined {
+  find(reference: string, workspace: string, { drafts = true } = {}): CatalogEntry | undefined {
     const { name, version } = parseReference(reference);
     const open = this.versionsOf(name).filter((one) => isOpenTo(one, workspace) && (drafts || one.state !== "draft"));
     return version === undefined ? currentOf(open) : open.find((one) => one.version === version);
   }
 
   /** An entry that is limited to other workspaces gives the same error as one that does not exist. */
-  get(reference: string, workspace: string, { drafts = true } = {}): Listing {
-    const listing = this.find(reference, workspace, { drafts });
-    if (listing) return listing;
+  get(reference: string, workspace: string, { drafts = true } = {}): CatalogEntry {
+    const catalogEntry = this.find(reference, workspace, { drafts });
+    if (catalogEntry) return catalogEntry;
     const draft = drafts && this.versionsOf(reference).find((one) => isOpenTo(one, workspace));
     if (draft)
       throw new AttacheError(

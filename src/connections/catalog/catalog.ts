@@ -3,9 +3,9 @@ import type { Db } from "../../storage/storage.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import { CatalogView } from "./catalog-view.ts";
-import { type Listing, parseReference, requireRunning } from "./entry.ts";
-import type { FixedListings } from "./fixed-entries.ts";
-import { storedListings } from "./stored-entries.ts";
+import { type CatalogEntry, parseReference, requireRunning } from "./entry.ts";
+import type { FixedEntries } from "./fixed-entries.ts";
+import { storedEntries } from "./stored-entries.ts";
 
 type CatalogConfig = Pick<Config, "catalog" | "baseDir">;
 
@@ -13,7 +13,7 @@ type CatalogConfig = Pick<Config, "catalog" | "baseDir">;
 export class Catalog {
   readonly #config: CatalogConfig;
   readonly #db: Db | undefined;
-  #fixed: Promise<FixedListings> | undefined;
+  #fixed: Promise<FixedEntries> | undefined;
 
   constructor(config: CatalogConfig, db?: Db) {
     this.#config = config;
@@ -28,14 +28,14 @@ export class Catalog {
   /** With `references`, only the stored entries that they name are read. */
   async view(references?: string[]): Promise<CatalogView> {
     const names = references?.map((reference) => parseReference(reference).name);
-    return new CatalogView(await this.#loadFixed(), this.#db ? await storedListings(this.#db, names) : []);
+    return new CatalogView(await this.#loadFixed(), this.#db ? await storedEntries(this.#db, names) : []);
   }
 
   /**
    * What a connection in the configuration runs, or nothing if it names a file. It never runs a stored entry: that can
    * change while a server is up, and would reach private addresses through it.
    */
-  async forConfigured(connection: string, reference: string): Promise<Listing | undefined> {
+  async forConfigured(connection: string, reference: string): Promise<CatalogEntry | undefined> {
     const { name, version } = parseReference(reference);
     if (this.#config.catalog.length === 0 && version === undefined) return undefined;
     const view = new CatalogView(await this.#loadFixed(), []);
@@ -53,7 +53,7 @@ export class Catalog {
     }
   }
 
-  #loadFixed(): Promise<FixedListings> {
-    return (this.#fixed ??= import("./fixed-entries.ts").then(({ FixedListings }) => new FixedListings(this.#config)));
+  #loadFixed(): Promise<FixedEntries> {
+    return (this.#fixed ??= import("./fixed-entries.ts").then(({ FixedEntries }) => new FixedEntries(this.#config)));
   }
 }

@@ -7,16 +7,16 @@ import type { Db } from "../../storage/storage.ts";
 import type { CatalogState } from "../../support/catalog-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { CatalogView } from "./catalog-view.ts";
-import { type Listing, newestFirst, summaryOf } from "./entry.ts";
+import { type CatalogEntry, newestFirst, summaryOf } from "./entry.ts";
 
 const MAX_ENTRIES = 1000;
 const MAX_FAULTS = 200;
 const MAX_NAME_LENGTH = 64;
 
 /** A type, not an interface, so that it can be a query's filter. */
-export type ListingKey = { name: string; version: string };
+export type CatalogEntryKey = { name: string; version: string };
 
-export interface ListingChange {
+export interface CatalogEntryChange {
   state?: CatalogState | undefined;
   /** Null opens it to every workspace. */
   workspaces?: string[] | null | undefined;
@@ -36,7 +36,7 @@ function conflict(message: string): AttacheError {
   return new AttacheError("conflict", message);
 }
 
-function storedVersions(view: CatalogView, name: string): Listing[] {
+function storedVersions(view: CatalogView, name: string): CatalogEntry[] {
   const versions = view.versionsOf(name);
   const fixed = versions.find(({ source }) => source !== "api");
   if (!fixed) return versions.toSorted(newestFirst);
@@ -44,13 +44,13 @@ function storedVersions(view: CatalogView, name: string): Listing[] {
   throw conflict(`The connector ${name} is ${place}. Only \`catalog\` in the configuration can change it.`);
 }
 
-function storedVersion(view: CatalogView, { name, version }: ListingKey): Listing {
-  const listing = storedVersions(view, name).find((one) => one.version === version);
-  if (listing) return listing;
+function storedVersion(view: CatalogView, { name, version }: CatalogEntryKey): CatalogEntry {
+  const catalogEntry = storedVersions(view, name).find((one) => one.version === version);
+  if (catalogEntry) return catalogEntry;
   throw new AttacheError("not_found", `The catalog has no ${name} ${version}.`);
 }
 
-async function limitTo(tx: Db, key: ListingKey, workspaces: string[] | null): Promise<void> {
+async function limitTo(tx: Db, key: CatalogEntryKey, workspaces: string[] | null): Promise<void> {
   await tx
     .deleteFrom("catalog_workspaces")
     .where((eb) => eb.and(key))
@@ -70,12 +70,12 @@ async function limitTo(tx: Db, key: ListingKey, workspaces: string[] | null): Pr
 }
 
 /** Adds a version, or replaces a draft. */
-export async function addListing(
+export async function addCatalogEntry(
   db: Db,
   view: CatalogView,
   text: string,
-  { state = "draft", workspaces }: ListingChange,
-): Promise<ListingKey> {
+  { state = "draft", workspaces }: CatalogEntryChange,
+): Promise<CatalogEntryKey> {
   const definition = parse(text);
   const { name, version } = definition;
   if (Math.max(name.length, version.length) > MAX_NAME_LENGTH) {
@@ -124,11 +124,11 @@ export async function addListing(
   return { name, version };
 }
 
-export async function changeListing(
+export async function changeCatalogEntry(
   db: Db,
   view: CatalogView,
-  key: ListingKey,
-  { state, workspaces }: ListingChange,
+  key: CatalogEntryKey,
+  { state, workspaces }: CatalogEntryChange,
 ): Promise<void> {
   const { state: earlier, digest } = storedVersion(view, key);
   if (state === "draft" && earlier !== "draft")
@@ -144,7 +144,7 @@ export async function changeListing(
   });
 }
 
-export async function removeListing(db: Db, view: CatalogView, key: ListingKey): Promise<void> {
+export async function removeCatalogEntry(db: Db, view: CatalogView, key: CatalogEntryKey): Promise<void> {
   storedVersion(view, key);
   const unused = db
     .deleteFrom("catalog_entries")

@@ -5,7 +5,7 @@ import type { Row } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 
 /** One version of a connector in a catalog. */
-export interface Listing {
+export interface CatalogEntry {
   name: string;
   /** Null for a connector that is code. */
   version: string | null;
@@ -21,7 +21,12 @@ export interface Listing {
   definition(): Promise<Definition | undefined>;
 }
 
-export function summaryOf({ title, description, job, supportLevel }: Description | Definition): Listing["summary"] {
+export function summaryOf({
+  title,
+  description,
+  job,
+  supportLevel,
+}: Description | Definition): CatalogEntry["summary"] {
   return { title, description: String(description), job, supportLevel };
 }
 
@@ -32,7 +37,7 @@ export function entryOf({
   state,
   source,
   summary,
-}: Listing): Pick<Listing, "name" | "version" | "state" | "source"> & Listing["summary"] {
+}: CatalogEntry): Pick<CatalogEntry, "name" | "version" | "state" | "source"> & CatalogEntry["summary"] {
   return { name, version, state, source, ...summary };
 }
 
@@ -42,38 +47,38 @@ export function parseReference(reference: string): { name: string; version: stri
   return { name, version };
 }
 
-export function newestFirst(left: Listing, right: Listing): number {
+export function newestFirst(left: CatalogEntry, right: CatalogEntry): number {
   return (right.version ?? "").localeCompare(left.version ?? "", "en", { numeric: true });
 }
 
-export function isSame(left: Listing | undefined, right: Listing | undefined): boolean {
+export function isSame(left: CatalogEntry | undefined, right: CatalogEntry | undefined): boolean {
   return (["version", "state", "source", "digest"] as const).every((key) => left?.[key] === right?.[key]);
 }
 
-export function isOpenTo({ workspaces }: Listing, workspace: string): boolean {
+export function isOpenTo({ workspaces }: CatalogEntry, workspace: string): boolean {
   return workspaces?.includes(workspace) ?? true;
 }
 
 /** The version that a name alone stands for. It is never a draft. */
-export function currentOf(versions: Listing[]): Listing | undefined {
+export function currentOf(versions: CatalogEntry[]): CatalogEntry | undefined {
   const sorted = versions.toSorted(newestFirst);
-  const newest = (wanted: CatalogState): Listing | undefined => sorted.find(({ state }) => state === wanted);
+  const newest = (wanted: CatalogState): CatalogEntry | undefined => sorted.find(({ state }) => state === wanted);
   return newest("published") ?? newest("deprecated") ?? newest("retired");
 }
 
-function refusal({ name, version, state }: Listing, consequence: string): AttacheError {
+function refusal({ name, version, state }: CatalogEntry, consequence: string): AttacheError {
   return new AttacheError(
     "conflict",
     `The connector ${name}${version ? ` ${version}` : ""} is ${state}, so ${consequence}.`,
   );
 }
 
-export function requireRunning(listing: Listing): Listing {
-  if (listing.state === "retired") throw refusal(listing, "its connections no longer work");
-  return listing;
+export function requireRunning(catalogEntry: CatalogEntry): CatalogEntry {
+  if (catalogEntry.state === "retired") throw refusal(catalogEntry, "its connections no longer work");
+  return catalogEntry;
 }
 
-export function requireConnectable(listing: Listing): void {
-  if (listing.state === "deprecated" || listing.state === "retired")
-    throw refusal(listing, "it takes no new connections");
+export function requireConnectable(catalogEntry: CatalogEntry): void {
+  if (catalogEntry.state === "deprecated" || catalogEntry.state === "retired")
+    throw refusal(catalogEntry, "it takes no new connections");
 }

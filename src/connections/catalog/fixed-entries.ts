@@ -6,19 +6,22 @@ import { textOf } from "../../support/collections.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { catalogNames, describeConnector, findDefinition } from "./built-in.ts";
-import { type Listing, summaryOf } from "./entry.ts";
+import { type CatalogEntry, summaryOf } from "./entry.ts";
 
-export async function describeListing(listing: Listing): Promise<Description> {
-  const definition = await listing.definition();
-  return { ...(definition ? describeDefinition(definition) : describeConnector(listing.name)), state: listing.state };
+export async function describeCatalogEntry(catalogEntry: CatalogEntry): Promise<Description> {
+  const definition = await catalogEntry.definition();
+  return {
+    ...(definition ? describeDefinition(definition) : describeConnector(catalogEntry.name)),
+    state: catalogEntry.state,
+  };
 }
 
 /** The built-in connectors, and what the configuration's `catalog` adds or says of them. */
-export class FixedListings {
+export class FixedEntries {
   readonly builtInNames = catalogNames();
-  readonly configured: Listing[] = [];
-  readonly #settings = new Map<string, Pick<Listing, "state" | "workspaces">>();
-  readonly #builtIn = new Map<string, Listing>();
+  readonly configured: CatalogEntry[] = [];
+  readonly #settings = new Map<string, Pick<CatalogEntry, "state" | "workspaces">>();
+  readonly #builtIn = new Map<string, CatalogEntry>();
 
   constructor({ catalog, baseDir }: Pick<Config, "catalog" | "baseDir">) {
     for (const [at, { file, name = "", state, workspaces = null }] of catalog.entries()) {
@@ -31,11 +34,11 @@ export class FixedListings {
   }
 
   /** Its file is read only now, since reading all of them would slow every start. */
-  builtIn(name: string): Listing | undefined {
+  builtIn(name: string): CatalogEntry | undefined {
     if (this.#builtIn.has(name) || !this.builtInNames.includes(name)) return this.#builtIn.get(name);
     const description = describeConnector(name);
     const version = textOf(description.version) ?? null;
-    const listing: Listing = {
+    const catalogEntry: CatalogEntry = {
       name,
       version,
       ...(this.#settings.get(name) ?? { state: "published", workspaces: null }),
@@ -44,11 +47,11 @@ export class FixedListings {
       digest: "",
       definition: async () => (version === null ? undefined : findDefinition(name)),
     };
-    this.#builtIn.set(name, listing);
-    return listing;
+    this.#builtIn.set(name, catalogEntry);
+    return catalogEntry;
   }
 
-  #set(name: string, settings: Pick<Listing, "state" | "workspaces">): string | undefined {
+  #set(name: string, settings: Pick<CatalogEntry, "state" | "workspaces">): string | undefined {
     if (!this.builtInNames.includes(name)) return `"${name}" is not built in (${this.builtInNames.join(", ")})`;
     if (this.#settings.has(name)) return `${name} is listed twice`;
     if (settings.state === "draft") return "a built-in connector cannot be a draft";
@@ -56,7 +59,7 @@ export class FixedListings {
     return undefined;
   }
 
-  #add(file: string, settings: Pick<Listing, "state" | "workspaces">): string | undefined {
+  #add(file: string, settings: Pick<CatalogEntry, "state" | "workspaces">): string | undefined {
     const definition = loadDefinition(file);
     const { name, version } = definition;
     if (this.builtInNames.includes(name)) return `${file} has the name of the built-in ${name}. Give it another`;

@@ -1,7 +1,7 @@
 import type { Definition } from "../../connectors/http/definition/schema.ts";
 import type { Db } from "../../storage/storage.ts";
 import { AttacheError } from "../../support/errors.ts";
-import type { Listing } from "./entry.ts";
+import type { CatalogEntry } from "./entry.ts";
 
 const DEFINITIONS_KEPT = 50;
 /** By the digest of their text, so that many connections to one entry parse it once. */
@@ -24,7 +24,7 @@ async function definitionOf(db: Db, name: string, version: string, digest: strin
 }
 
 /** The entries that were added through the API, or those of them that have one of `names`. */
-export async function storedListings(db: Db, names?: string[]): Promise<Listing[]> {
+export async function storedEntries(db: Db, names?: string[]): Promise<CatalogEntry[]> {
   // Nothing else can be a name, and a caller's text may hold what PostgreSQL refuses.
   const wanted = names && [...new Set(names)].filter((name) => /^[a-z\d-]+$/.test(name));
   if (wanted?.length === 0) return [];
@@ -36,20 +36,20 @@ export async function storedListings(db: Db, names?: string[]): Promise<Listing[
     .select(["e.name", "e.version", "e.state", "e.limited", "e.summary", "e.digest", "w.workspace"])
     .orderBy("w.workspace");
   const rows = await (wanted ? all.where("e.name", "in", wanted) : all).execute();
-  const listings = new Map<string, Listing>();
+  const entries = new Map<string, CatalogEntry>();
   for (const { name, version, state, limited, summary, digest, workspace } of rows) {
-    const listing = listings.get(digest) ?? {
+    const catalogEntry = entries.get(digest) ?? {
       name,
       version,
       state,
       source: "api",
       workspaces: limited === 1 ? [] : null,
-      summary: JSON.parse(summary) as Listing["summary"],
+      summary: JSON.parse(summary) as CatalogEntry["summary"],
       digest,
       definition: () => definitionOf(db, name, version, digest),
     };
-    if (workspace !== null) listing.workspaces?.push(workspace);
-    listings.set(digest, listing);
+    if (workspace !== null) catalogEntry.workspaces?.push(workspace);
+    entries.set(digest, catalogEntry);
   }
-  return [...listings.values()];
+  return [...entries.values()];
 }

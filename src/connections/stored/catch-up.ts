@@ -33,7 +33,7 @@ export async function catchUp(parts: CatchUpParts, workspace: string | undefined
     if (open?.revision === row.revision) adopt(open, row.refused);
     // The configuration wins over a stored connection of the same name.
     if (!view || (open && open.revision === undefined)) continue;
-    if (open?.revision === row.revision && isSame(open.listing, view.find(row.connector, row.workspace))) continue;
+    if (open?.revision === row.revision && isSame(open.catalogEntry, view.find(row.connector, row.workspace))) continue;
     await opener.load(row, view).then(
       (entry) => {
         if (entry.health) entry.health.needsAuth = row.refused === 1;

@@ -50,12 +50,12 @@ export class Opener {
     view: CatalogView,
   ): Promise<WorkspaceConnection> {
     const { storage, vault, bounds, oauthApps } = this.#parts;
-    const listing = requireRunning(view.get(settings.connector, workspace));
+    const catalogEntry = requireRunning(view.get(settings.connector, workspace));
     const confined = confine(workspace, settings, bounds);
     const { settings: whole, tokenOutbound } = await oauthApps.complete(workspace, confined);
     const entry = await openConnection(name, whole, {
       workspace,
-      listing,
+      catalogEntry,
       vault,
       db: storage.db,
       cluster: storage.cluster,
@@ -77,7 +77,7 @@ export class Opener {
       if (!(error instanceof AttacheError)) throw error;
       log.error({ err: error, workspace, connection: name }, "a stored connection cannot be opened");
       const connection = brokenConnection(name, parseReference(connector).name, error.message);
-      return { workspace, revision, config: settings, connection, listing: view.find(connector, workspace) };
+      return { workspace, revision, config: settings, connection, catalogEntry: view.find(connector, workspace) };
     });
   }
 }

@@ -57,7 +57,7 @@ export interface Core {
  */
 type Role = "asked" | "met" | "rival" | "medium";
 
-export interface TextReading {
+export interface ParsedRequest {
   /** The likeliest subject comes first. */
   mentions: Mention[];
   /** A URL, host or email address. */
@@ -238,7 +238,7 @@ function pronounGoverns(tokens: Token[], [start]: Span): boolean {
 }
 
 /** With no unusual word to go by, the name can still be an ordinary one: "brief me on cheers". */
-function readOrdinaryWords(tokens: Token[], address: string | undefined): TextReading {
+function readOrdinaryWords(tokens: Token[], address: string | undefined): ParsedRequest {
   const pronoun = tokens.some(({ word }) => BACK_REFERENCES.has(word));
   const cue = tokens.findIndex(({ word }, at) => CUES.has(word) && !CUES.has(tokens[at + 1]?.word ?? ""));
   const start = cue >= 0 || tokens.length <= 3 ? cue + 1 : tokens.length - 1;
@@ -248,7 +248,7 @@ function readOrdinaryWords(tokens: Token[], address: string | undefined): TextRe
 }
 
 /** Finds what a request in plain words is about, before anything is known of the accounts. */
-export function readText(text: string): TextReading {
+export function readText(text: string): ParsedRequest {
   const all = tokenise(text.replace(SET_ASIDE, ", "));
   const addressOf = (token: Token): string => token.text.replace(POSSESSIVE, "");
   const addresses = all.map(addressOf).filter(isAddress);

@@ -4,11 +4,11 @@ import type { Account } from "../../records/account.ts";
 import { companyDomain, coreNameWords, nameWords } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { spellingsOf } from "../../records/crm-id.ts";
-import type { Core, Mention, TextReading } from "./mentions.ts";
+import type { Core, Mention, ParsedRequest } from "./mentions.ts";
 import { type Match, matchName, startsSomeName, wholeName } from "./name-match.ts";
 
 /** Whom a request is about. */
-export interface Subject extends TextReading {
+export interface Subject extends ParsedRequest {
   id?: string | undefined;
 }
 

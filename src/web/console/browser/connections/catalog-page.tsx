@@ -8,23 +8,31 @@ import { Badge } from "../ui/layout.tsx";
 import { Await, Empty } from "../ui/states.tsx";
 import { More } from "../ui/table.tsx";
 import { CATALOG, ConnectionsHead, Monogram } from "./connections-head.tsx";
-import { ConnectorPanel, LevelBadge, type Listing } from "./connector-panel.tsx";
+import { type CatalogEntry, ConnectorPanel, LevelBadge } from "./connector-panel.tsx";
 
 const PAGE_SIZE = 1000;
 const REFRESH_SECONDS = 15;
 
-function jobOf({ job = "other" }: Listing): string {
+function jobOf({ job = "other" }: CatalogEntry): string {
   return job;
 }
 
-function fits(listing: Listing, search: string, job: string): boolean {
-  const known = [listing.name, listing.title, listing.description, listing.job].join(" ").toLowerCase();
+function fits(catalogEntry: CatalogEntry, search: string, job: string): boolean {
+  const known = [catalogEntry.name, catalogEntry.title, catalogEntry.description, catalogEntry.job]
+    .join(" ")
+    .toLowerCase();
   const words = search.toLowerCase().split(/\s+/);
-  return (job === "" || job === jobOf(listing)) && words.every((word) => known.includes(word));
+  return (job === "" || job === jobOf(catalogEntry)) && words.every((word) => known.includes(word));
 }
 
-function ListingCard({ listing, connected }: { listing: Listing; connected: boolean }): JSX.Element {
-  const { name, title = name, description } = listing;
+function CatalogEntryCard({
+  catalogEntry,
+  connected,
+}: {
+  catalogEntry: CatalogEntry;
+  connected: boolean;
+}): JSX.Element {
+  const { name, title = name, description } = catalogEntry;
   return (
     <li class="card">
       <div class="titled">
@@ -35,10 +43,10 @@ function ListingCard({ listing, connected }: { listing: Listing; connected: bool
               {title}
             </button>
           </h2>
-          <small>{labelOf(jobOf(listing))}</small>
+          <small>{labelOf(jobOf(catalogEntry))}</small>
         </div>
         {connected && <Badge tone="good">Connected</Badge>}
-        <LevelBadge listing={listing} />
+        <LevelBadge catalogEntry={catalogEntry} />
       </div>
       <p class="soft">{description}</p>
     </li>
@@ -50,12 +58,12 @@ export function CatalogPage({
 }: {
   query: Record<string, string>;
 }): JSX.Element {
-  const list = useList<Listing>("/catalog", {}, PAGE_SIZE);
+  const list = useList<CatalogEntry>("/catalog", {}, PAGE_SIZE);
   const connections = useList<Connection>("/connections", {}, PAGE_SIZE);
   useRefresh(connections.reload, REFRESH_SECONDS);
   const inUse = new Set(connections.data?.map((connection) => connection.connector));
   const all = list.data ?? [];
-  const shown = all.filter((listing) => fits(listing, search, job));
+  const shown = all.filter((catalogEntry) => fits(catalogEntry, search, job));
   const opened = all.find(({ name }) => name === connector);
   return (
     <>
@@ -88,15 +96,19 @@ export function CatalogPage({
               </Empty>
             )}
             <ul class="catalog">
-              {shown.map((listing) => (
-                <ListingCard key={listing.name} listing={listing} connected={inUse.has(listing.name)} />
+              {shown.map((catalogEntry) => (
+                <CatalogEntryCard
+                  key={catalogEntry.name}
+                  catalogEntry={catalogEntry}
+                  connected={inUse.has(catalogEntry.name)}
+                />
               ))}
             </ul>
           </>
         )}
       </Await>
       <More list={list} />
-      {opened && <ConnectorPanel listing={opened} onClose={() => setQuery({ connector: "" })} />}
+      {opened && <ConnectorPanel catalogEntry={opened} onClose={() => setQuery({ connector: "" })} />}
     </>
   );
 }

@@ -8,7 +8,7 @@ import { Badge, Codes, Facts, type Tone } from "../ui/layout.tsx";
 import { Await, Notice } from "../ui/states.tsx";
 import { ConnectButton } from "./connect-button.tsx";
 
-export interface Listing {
+export interface CatalogEntry {
   name: string;
   title?: string;
   version: string | null;
@@ -31,12 +31,20 @@ const LEVELS: Record<string, [tone: Tone, meaning: string]> = {
   custom: ["plain", "It was added by whoever runs this server."],
 };
 
-export function LevelBadge({ listing: { supportLevel = "custom", state } }: { listing: Listing }): JSX.Element {
+export function LevelBadge({
+  catalogEntry: { supportLevel = "custom", state },
+}: {
+  catalogEntry: CatalogEntry;
+}): JSX.Element {
   if (state !== "published") return <Badge tone="warn">{labelOf(state)}</Badge>;
   return <Badge tone={LEVELS[supportLevel]?.[0] ?? "plain"}>{labelOf(supportLevel)}</Badge>;
 }
 
-function HowToConnect({ listing: { name, title = name, source, state } }: { listing: Listing }): JSX.Element {
+function HowToConnect({
+  catalogEntry: { name, title = name, source, state },
+}: {
+  catalogEntry: CatalogEntry;
+}): JSX.Element {
   const { may } = useSession();
   if (state !== "published") return <Notice tone="warn">It is {state}, so it takes no new connections.</Notice>;
   if (!may("connect", "manage")) return <Notice tone="info">Connecting needs a key with the scope connect.</Notice>;
@@ -57,14 +65,20 @@ function HowToConnect({ listing: { name, title = name, source, state } }: { list
   );
 }
 
-export function ConnectorPanel({ listing, onClose }: { listing: Listing; onClose: () => void }): JSX.Element {
-  const { name, title = name, description, version, supportLevel = "custom" } = listing;
+export function ConnectorPanel({
+  catalogEntry,
+  onClose,
+}: {
+  catalogEntry: CatalogEntry;
+  onClose: () => void;
+}): JSX.Element {
+  const { name, title = name, description, version, supportLevel = "custom" } = catalogEntry;
   const loaded = useGet<Description>(route`/catalog/${name}`);
   const codes = (values: string[] = []): JSX.Element | false => values.length > 0 && <Codes values={values} />;
   return (
     <Dialog side title={title} onClose={onClose}>
       <p>{description}</p>
-      <HowToConnect listing={listing} />
+      <HowToConnect catalogEntry={catalogEntry} />
       <h3>What it accesses</h3>
       <Await loaded={loaded}>
         {({ access, perPersonPermissions, entities }) => (
@@ -75,7 +89,7 @@ export function ConnectorPanel({ listing, onClose }: { listing: Listing; onClose
               ["Scopes to write", codes(access?.writeScopes)],
               ["Who may read", perPersonPermissions ? "Each person, as the source allows" : "The whole workspace"],
               ["Entities", codes(entities.map((entity) => entity.name))],
-              ["Support", [<LevelBadge listing={listing} />, " ", LEVELS[supportLevel]?.[1]]],
+              ["Support", [<LevelBadge catalogEntry={catalogEntry} />, " ", LEVELS[supportLevel]?.[1]]],
               ["Version", version],
             ]}
           />

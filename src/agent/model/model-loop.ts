@@ -113,7 +113,7 @@ async function fallBack(task: RunningTask, skill: Skill, problem: string): Promi
 }
 
 /** Has the model answer a request with tools, or hand it to a skill. Gives the task's closing words. */
-export async function workOut(assignment: Assignment): Promise<unknown> {
+export async function runModelLoop(assignment: Assignment): Promise<unknown> {
   const loop = await openLoop(assignment);
   await assignment.task.progress("Working out the request");
   return finish(assignment, loop, await loop.run());
