@@ -7,12 +7,12 @@ import { causeOf } from "../support/log.ts";
 import type { RecordRef } from "./linking/company.ts";
 import { mayRead } from "./permissions/access.ts";
 import type { AccountCandidates, ReadOptions, RecordReader, SourceRecords } from "./reader.ts";
-import { AccountReading } from "./reading/account-reading.ts";
+import { AccountLoader } from "./reading/account-loader.ts";
 import { describeFor } from "./reading/describe.ts";
 import { executeRead } from "./reading/execute.ts";
 import { findAccounts } from "./reading/find-accounts.ts";
 import { getRecord, type RecordResult } from "./reading/get-record.ts";
-import { type ReaderParts, Scope } from "./reading/scope.ts";
+import { ReadContext, type ReaderParts } from "./reading/read-context.ts";
 import { holdsRecords } from "./replica/sources.ts";
 import { type AggregateResult, aggregate } from "./search/aggregate.ts";
 import type { AggregateRequest, SearchRequest, TextRequest } from "./search/requests.ts";
@@ -22,11 +22,11 @@ import { searchText, type TextResult } from "./search/search-text.ts";
 /** Reads of one account's connections that begin this close together share their work. */
 const SHARED_MS = 1000;
 
-interface SharedReading {
+interface SharedLoader {
   key: string;
   startedAt: number;
   connections: Set<string>;
-  reading: Promise<AccountReading>;
+  loader: Promise<AccountLoader>;
 }
 
 type Ending = Omit<AuditEvent, "operation">;
@@ -58,7 +58,7 @@ function subjectOf(
 export class ContextReader implements RecordReader {
   readonly #parts: ReaderParts;
   readonly #record: (event: AuditEvent) => Promise<void>;
-  #shared: SharedReading | undefined;
+  #shared: SharedLoader | undefined;
 
   constructor(parts: ReaderParts, record: (event: AuditEvent) => Promise<void>) {
     this.#parts = parts;
@@ -82,7 +82,7 @@ export class ContextReader implements RecordReader {
     this.#shared = undefined;
     return this.#audited(
       { operation: "accounts.find" },
-      async () => findAccounts(await Scope.open(this.#parts, options), query),
+      async () => findAccounts(await ReadContext.open(this.#parts, options), query),
       ({ accounts }) => [{ detail: `accounts: ${accounts.length}` }],
     );
   }
@@ -129,19 +129,19 @@ export class ContextReader implements RecordReader {
   get(record: RecordRef, options: ReadOptions = {}): Promise<RecordResult> {
     return this.#audited(
       subjectOf("records.get", record),
-      async () => getRecord(await this.#scopeFor("get", options), record),
+      async () => getRecord(await this.#contextFor("get", options), record),
       ({ coverage }) => [endingOf(coverage, record.id)],
     );
   }
 
   async describe(connection: string): Promise<Description> {
-    return describeFor(await this.#scopeFor(undefined, {}), connection);
+    return describeFor(await this.#contextFor(undefined, {}), connection);
   }
 
   /** Whether the caller may read a record of `entity` that only `grant` opens. */
   async holds(connection: string, entity: string, grant: string): Promise<boolean> {
-    const scope = await this.#scopeFor(undefined, {});
-    return mayRead(await scope.view(connection).access(), { entity, readers: [grant] });
+    const context = await this.#contextFor(undefined, {});
+    return mayRead(await context.view(connection).access(), { entity, readers: [grant] });
   }
 
   /** Any action that only reads. It throws `forbidden` where the other methods report `denied`. */
@@ -154,13 +154,13 @@ export class ContextReader implements RecordReader {
   ): Promise<ExecuteResult> {
     return this.#audited(
       { ...subjectOf("connections.execute", { connection, entity }), action: String(action as unknown) },
-      async () => executeRead(await this.#scopeFor(action, options), connection, entity, action, params),
+      async () => executeRead(await this.#contextFor(action, options), connection, entity, action, params),
       ({ data }) => [{ detail: Array.isArray(data) ? `records: ${data.length}` : textOf(params.id) }],
     );
   }
 
-  #scopeFor(action: string | undefined, options: ReadOptions): Promise<Scope> {
-    return Scope.open({ ...this.#parts, need: { action, fields: [] } }, options);
+  #contextFor(action: string | undefined, options: ReadOptions): Promise<ReadContext> {
+    return ReadContext.open({ ...this.#parts, need: { action, fields: [] } }, options);
   }
 
   async #audited<Result>(
@@ -178,20 +178,20 @@ export class ContextReader implements RecordReader {
 
   async #readAccount(account: Account, connection: string, options: ReadOptions): Promise<SourceRecords> {
     try {
-      return await (await this.#readingOf(account, connection, options)).read(connection);
+      return await (await this.#loaderOf(account, connection, options)).read(connection);
     } catch (error) {
       return { records: [], coverage: { connection, status: "failed", detail: causeOf(error, this.#parts.log) } };
     }
   }
 
-  #readingOf(account: Account, connection: string, options: ReadOptions): Promise<AccountReading> {
+  #loaderOf(account: Account, connection: string, options: ReadOptions): Promise<AccountLoader> {
     const key = JSON.stringify([account, options.maxAgeSeconds]);
     let shared = this.#shared;
     if (shared?.key !== key || shared.connections.has(connection) || Date.now() - shared.startedAt > SHARED_MS) {
-      const reading = Scope.open(this.#parts, options).then((scope) => new AccountReading(scope, account));
-      this.#shared = shared = { key, startedAt: Date.now(), connections: new Set(), reading };
+      const loader = ReadContext.open(this.#parts, options).then((context) => new AccountLoader(context, account));
+      this.#shared = shared = { key, startedAt: Date.now(), connections: new Set(), loader };
     }
     shared.connections.add(connection);
-    return shared.reading;
+    return shared.loader;
   }
 }

@@ -14,7 +14,7 @@ import { hasPersonalPermissions } from "./permissions/access.ts";
 import { PermissionSync } from "./permissions/permission-sync.ts";
 import { checkRestrictions } from "./permissions/restrictions.ts";
 import { AccountLookups } from "./reading/account-lookups.ts";
-import type { ReaderParts } from "./reading/scope.ts";
+import type { ReaderParts } from "./reading/read-context.ts";
 import { holdsRecords, Sources, syncSettings } from "./replica/sources.ts";
 import { Embeddings } from "./search/embeddings.ts";
 import { type JobFilter, listJobs, type SyncJob } from "./sync/jobs.ts";

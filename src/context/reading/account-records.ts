@@ -8,7 +8,7 @@ import type { Owners } from "../linking/owners.ts";
 import { isWrittenKind } from "../mentions/writing.ts";
 import { accountTerms, linkTerms, mentionTerms } from "../replica/index-terms.ts";
 import type { Replica, StoredRecord } from "../replica/replica.ts";
-import { accountsAmong, type Directory } from "./directory.ts";
+import { type AccountGraph, accountsAmong } from "./account-graph.ts";
 import type { SourceView } from "./source-view.ts";
 
 /** For one account in one connection. */
@@ -51,7 +51,7 @@ export function givenTo(company: Company, connection: string, corrections: Corre
 }
 
 /** Every copied record that may be one of the companies', and some that are not. */
-export async function copiedCandidates(
+export async function replicaCandidates(
   replica: Replica,
   companies: Company[],
   corrections: Correction[],
@@ -76,17 +76,17 @@ export async function copiedCandidates(
 }
 
 /** Sorts out which of `records` are the account's, once the other companies that they point at are known too. */
-export async function sortOut(
-  around: Directory,
+export async function partitionByOwner(
+  around: AccountGraph,
   account: Account,
   records: CommonRecord[],
 ): Promise<{ own: Set<CommonRecord>; undecided: number }> {
-  const directory = around.fork();
-  directory.add(accountsAmong(records));
-  await directory.explore(
-    directory.leadsFrom(records.filter((record) => record.kind === "account" || record.account.ids.length === 0)),
+  const graph = around.fork();
+  graph.add(accountsAmong(records));
+  await graph.explore(
+    graph.leadsFrom(records.filter((record) => record.kind === "account" || record.account.ids.length === 0)),
   );
-  const { company, owners } = directory.resolve(account);
+  const { company, owners } = graph.resolve(account);
   const verdicts = records.map((record) => ({ record, ...owners.of(record) }));
   return {
     own: new Set(verdicts.filter((verdict) => verdict.owners.includes(company)).map(({ record }) => record)),

@@ -1,6 +1,6 @@
 import type { Coverage } from "../../records/coverage.ts";
 import { type Access, hasPersonalPermissions, hiddenAdvice } from "../permissions/access.ts";
-import type { CopyState, MappedEntity, SourceView } from "./source-view.ts";
+import type { MappedEntity, ReadState, SourceView } from "./source-view.ts";
 
 const UNITS = [
   ["day", 86_400],
@@ -15,7 +15,7 @@ function age(readAt: number): string {
   return length === undefined ? "just now" : `${Math.floor(seconds / length)} ${unit}s ago`;
 }
 
-export function justRead(gaps: string[]): CopyState {
+export function justRead(gaps: string[]): ReadState {
   return { readAt: Date.now(), staleness: null, gaps };
 }
 
@@ -27,7 +27,7 @@ export function denialOf(access: Access, entities: MappedEntity[] | null, user: 
 }
 
 export interface Outcome {
-  state: CopyState;
+  state: ReadState;
   found: boolean;
   /** Entities that were left out because the caller may not read them. */
   hidden: string[];

@@ -1,7 +1,7 @@
 import type { Description, EntityDescription } from "../../connectors/connection.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { syncSettings } from "../replica/sources.ts";
-import type { Scope } from "./scope.ts";
+import type { ReadContext } from "./read-context.ts";
 
 const SEARCH_PARAMS = {
   type: "object",
@@ -25,8 +25,8 @@ const SEARCH_PARAMS = {
 };
 
 /** The connection's own description, with `search` on what is copied and without what the caller may not read or do. */
-export async function describeFor(scope: Scope, name: string): Promise<Description> {
-  const view = scope.view(name);
+export async function describeFor(context: ReadContext, name: string): Promise<Description> {
+  const view = context.view(name);
   const { denial, hiddenEntities } = await view.access();
   if (denial !== null) throw new AttacheError("forbidden", denial);
   const description = await view.connection.describe();
@@ -34,7 +34,7 @@ export async function describeFor(scope: Scope, name: string): Promise<Descripti
     entity.kind === null || !syncSettings(view.entry)
       ? entity
       : { ...entity, actions: { ...entity.actions, search: { params: withOwn(entity.actions.search?.params) } } };
-  const policy = await scope.parts.policies.of(scope.parts.principal);
+  const policy = await context.parts.policies.of(context.parts.principal);
   const allowed = (entity: EntityDescription): EntityDescription => {
     const deniedActions = Object.keys(entity.actions).filter(
       (action) => !policy.allows({ connection: name, entity: entity.name, action }),

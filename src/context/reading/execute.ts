@@ -11,15 +11,15 @@ import { searchParamsSchema } from "../search/requests.ts";
 import { CURSOR_PREFIX, searchRecords } from "../search/search-records.ts";
 import { denialOf } from "./coverage.ts";
 import { getRecord } from "./get-record.ts";
+import type { ReadContext } from "./read-context.ts";
 import { readableRows } from "./readable-rows.ts";
-import type { Scope } from "./scope.ts";
 import type { SourceView } from "./source-view.ts";
 
 const getParams = z.strictObject({ id: z.union([z.string().min(1), z.int()]) });
 const listParams = searchParamsSchema.pick({ limit: true, cursor: true });
 
 /** Some connectors also offer the vendor's own search, which is told apart by its parameters. */
-function searchesCopy({ kind, actions }: EntityDescription, params: Params): boolean {
+function searchesReplica({ kind, actions }: EntityDescription, params: Params): boolean {
   if (kind === null || !actions.search) return kind !== null;
   const { query, cursor } = params;
   if (typeof cursor === "string") return cursor.startsWith(CURSOR_PREFIX);
@@ -27,7 +27,7 @@ function searchesCopy({ kind, actions }: EntityDescription, params: Params): boo
 }
 
 /** Whether the caller may read only some of the connection's records. A vendor's raw answer does not say which. */
-async function isGuarded({ parts }: Scope, view: SourceView): Promise<boolean> {
+async function isGuarded({ parts }: ReadContext, view: SourceView): Promise<boolean> {
   if (view.entry.config.access === "workspace") return false;
   if (hasPersonalPermissions(view.entry)) return true;
   const [first, last] = idRange(view.row.id);
@@ -45,21 +45,21 @@ function unlessFailed(coverage: Coverage | undefined): Coverage | undefined {
   return coverage;
 }
 
-async function search(scope: Scope, view: SourceView, entity: string, params: Params): Promise<ExecuteResult> {
+async function search(context: ReadContext, view: SourceView, entity: string, params: Params): Promise<ExecuteResult> {
   if (!syncSettings(view.entry)) {
     throw new AttacheError("invalid_input", `This needs a copy of ${view.name}, which has \`sync: false\`.`);
   }
   const { records, cursor, coverage } = await searchRecords(
-    scope.parts,
+    context.parts,
     { ...params, connection: view.name, entity },
-    scope.options,
+    context.options,
   );
   return { data: records, meta: { cursor, coverage: unlessFailed(coverage[0]) } };
 }
 
 /** Gives records as the vendor would, but only those that passed the permission check. */
 async function guardedRead(
-  scope: Scope,
+  context: ReadContext,
   view: SourceView,
   entity: string,
   action: Action,
@@ -70,13 +70,13 @@ async function guardedRead(
   const shown = (record: FoundRecord): object => (hidden?.hidesRaw ? record : record.raw);
   if (action === "list") {
     const checked = parseOrThrow(listParams, params, `${subject} takes only limit and cursor. Use search to filter`);
-    const { data, meta } = await search(scope, view, entity, { limit: checked.limit, cursor: checked.cursor });
+    const { data, meta } = await search(context, view, entity, { limit: checked.limit, cursor: checked.cursor });
     return { data: (data as FoundRecord[]).map(shown), meta };
   }
   if (action !== "get")
     throw new AttacheError("forbidden", `${subject} is closed. Use list, get, or search with a filter.`);
   const id = String(parseOrThrow(getParams, params, `${subject} takes only an id`).id);
-  const { record, coverage } = await getRecord(scope, { connection: view.name, entity, id });
+  const { record, coverage } = await getRecord(context, { connection: view.name, entity, id });
   unlessFailed(coverage);
   if (!record) throw new AttacheError("not_found", `${view.name}: ${entity} has no such record. ${coverage.detail}`);
   return { data: shown(record), meta: { cursor: null, coverage } };
@@ -100,14 +100,14 @@ function checkUnmapped(
 }
 
 export async function executeRead(
-  scope: Scope,
+  context: ReadContext,
   connection: string,
   entity: string,
   action: Action,
   params: Params,
 ): Promise<ExecuteResult> {
-  const { user, options } = scope;
-  const view = scope.view(connection);
+  const { user, options } = context;
+  const view = context.view(connection);
   if (!READ_ACTIONS.some((read) => read === action))
     throw new AttacheError("invalid_input", `"${action}" is not a read. Reads: ${READ_ACTIONS.join(", ")}.`);
   const access = await view.access();
@@ -120,9 +120,9 @@ export async function executeRead(
     const known = entities.map(({ name }) => name).join(", ");
     throw new AttacheError("invalid_input", `${connection} has no entity "${entity}". Entities: ${known}.`);
   }
-  if (action === "search" && searchesCopy(described, params)) return search(scope, view, entity, params);
+  if (action === "search" && searchesReplica(described, params)) return search(context, view, entity, params);
 
-  const guarded = await isGuarded(scope, view);
+  const guarded = await isGuarded(context, view);
   // What maps to no common record has no readers, and can hold parts of records that are restricted.
   const visibleTo = described.kind === null && action !== "download" ? described.visibleTo : undefined;
   if (described.kind === null && guarded && !visibleTo) {
@@ -134,11 +134,12 @@ export async function executeRead(
   }
   if (described.kind === null) checkUnmapped(access, entities, entity, user);
   const hidden = view.limits.fields.get(entity);
-  if ((guarded || hidden) && described.kind !== null) return guardedRead(scope, view, entity, action, params);
+  if ((guarded || hidden) && described.kind !== null) return guardedRead(context, view, entity, action, params);
   if (hidden && (action === "download" || hidden.namedIn(JSON.stringify(params)))) {
     throw new AttacheError("forbidden", policyRefusal(`a request that could reveal ${hidden.names.join(", ")}`));
   }
   const answer = await view.connection.execute(entity, action, params, { signal: options.signal });
-  const result = guarded && typeof visibleTo === "object" ? await readableRows(scope, view, visibleTo, answer) : answer;
+  const result =
+    guarded && typeof visibleTo === "object" ? await readableRows(context, view, visibleTo, answer) : answer;
   return hidden ? { data: hidden.fromSource(result.data), meta: { cursor: result.meta.cursor } } : result;
 }

@@ -6,10 +6,10 @@ import { type AccountRecord, holds, toAccount } from "../linking/company.ts";
 import { keysOf, terms } from "../linking/keys.ts";
 import type { AccountCandidates } from "../reader.ts";
 import { accountTerms, suggestionProbes } from "../replica/index-terms.ts";
+import { AccountGraph, accountsAmong, keysOfQuery } from "./account-graph.ts";
 import { coverageOf, denialOf, justRead } from "./coverage.ts";
-import { accountsAmong, Directory, keysOfQuery } from "./directory.ts";
-import type { Scope } from "./scope.ts";
-import type { CopyState, SourceView } from "./source-view.ts";
+import type { ReadContext } from "./read-context.ts";
+import type { ReadState, SourceView } from "./source-view.ts";
 
 const MAX_EXACT = 200;
 const SUGGESTIONS_A_PROBE = 12;
@@ -22,20 +22,20 @@ interface Found {
 }
 
 class AccountSearch {
-  readonly #scope: Scope;
+  readonly #context: ReadContext;
   readonly #query: AccountQuery;
   readonly #terms: string[];
 
-  constructor(scope: Scope, query: AccountQuery) {
-    this.#scope = scope;
+  constructor(context: ReadContext, query: AccountQuery) {
+    this.#context = context;
     this.#query = { ...query, domain: query.domain && (companyDomain(query.domain) ?? query.domain.toLowerCase()) };
     this.#terms = terms(keysOfQuery(this.#query));
   }
 
   async run(): Promise<AccountCandidates> {
-    const { options } = this.#scope;
+    const { options } = this.#context;
     const isLive = (view: SourceView): boolean => view.readsLive(options.maxAgeSeconds);
-    const views = this.#scope.views.filter((view) => view.mayHold("account"));
+    const views = this.#context.views.filter((view) => view.mayHold("account"));
     let found = await Promise.all(views.map((view) => this.#search(view, isLive(view))));
     if (!found.some(({ records }) => records.some((record) => this.#fits(record)))) {
       // The account may be newer than the copy.
@@ -44,11 +44,11 @@ class AccountSearch {
       );
     }
     const candidates = found.flatMap(({ records }) => records);
-    const directory = new Directory(this.#scope, (view) => isLive(view) && view.failure === null);
-    directory.add(candidates);
-    await directory.explore(directory.leadsFrom(this.#closest(candidates)));
-    await directory.explore(directory.leadsFrom(candidates), false);
-    const companies = directory.companies();
+    const graph = new AccountGraph(this.#context, (view) => isLive(view) && view.failure === null);
+    graph.add(candidates);
+    await graph.explore(graph.leadsFrom(this.#closest(candidates)));
+    await graph.explore(graph.leadsFrom(candidates), false);
+    const companies = graph.companies();
     const accounts = companies.filter((company) => candidates.some((candidate) => holds(company, candidate)));
     return {
       accounts: accounts.map((company) => toAccount(company, companies)),
@@ -77,24 +77,24 @@ class AccountSearch {
   }
 
   async #search(view: SourceView, live: boolean): Promise<Found> {
-    const { parts, options, user } = this.#scope;
+    const { parts, options, user } = this.#context;
     const connection = view.name;
     const streams = view.streams.filter(({ kind }) => kind === "account");
     const denial = denialOf(await view.access(), view.entities?.filter(({ kind }) => kind === "account") ?? null, user);
     if (denial !== null) return { records: [], gap: { connection, status: "denied", detail: denial } };
-    const outcome = (records: AccountRecord[], state: CopyState): Found => {
+    const outcome = (records: AccountRecord[], state: ReadState): Found => {
       const coverage = coverageOf(view, { state, found: true, hidden: [], user });
       return { records, gap: coverage.status === "ok" ? null : coverage };
     };
     const answer = live ? await parts.lookups.search(view, this.#query, options.signal) : null;
     if (answer) return outcome(answer.records, justRead(answer.gaps));
-    if (view.failure !== null && !view.hasCopy)
+    if (view.failure !== null && !view.hasReplica)
       return { records: [], gap: { connection, status: "failed", detail: view.failure } };
-    return outcome(await this.#fromCopy(view), view.copyState(streams));
+    return outcome(await this.#fromReplica(view), view.replicaState(streams));
   }
 
-  async #fromCopy(view: SourceView): Promise<AccountRecord[]> {
-    const replica = await this.#scope.replica([view], "account");
+  async #fromReplica(view: SourceView): Promise<AccountRecord[]> {
+    const replica = await this.#context.replica([view], "account");
     const { name, domain } = this.#query;
     const exact = await replica.probe([{ terms: accountTerms(keysOfQuery(this.#query)) }], MAX_EXACT);
     const probes = suggestionProbes(name ?? domain?.split(".")[0] ?? "", exact.length > 0);
@@ -103,6 +103,6 @@ class AccountSearch {
   }
 }
 
-export function findAccounts(scope: Scope, query: AccountQuery): Promise<AccountCandidates> {
-  return new AccountSearch(scope, query).run();
+export function findAccounts(context: ReadContext, query: AccountQuery): Promise<AccountCandidates> {
+  return new AccountSearch(context, query).run();
 }

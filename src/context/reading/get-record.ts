@@ -2,10 +2,10 @@ import type { Coverage } from "../../records/coverage.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { RecordRef } from "../linking/company.ts";
 import { type FoundRecord, withAccounts } from "../search/found-records.ts";
+import { AccountGraph } from "./account-graph.ts";
 import { coverageOf, denialOf } from "./coverage.ts";
-import { Directory } from "./directory.ts";
 import { readOne } from "./one-record.ts";
-import type { Scope } from "./scope.ts";
+import type { ReadContext } from "./read-context.ts";
 
 export interface RecordResult {
   /** Null when it does not exist, is hidden from the caller or could not be read. `coverage` says if it was the last. */
@@ -13,9 +13,9 @@ export interface RecordResult {
   coverage: Coverage;
 }
 
-export async function getRecord(scope: Scope, { connection, entity, id }: RecordRef): Promise<RecordResult> {
-  const { user, options } = scope;
-  const view = scope.view(connection);
+export async function getRecord(context: ReadContext, { connection, entity, id }: RecordRef): Promise<RecordResult> {
+  const { user, options } = context;
+  const view = context.view(connection);
   const known = view.entities?.map((one) => one.entity);
   if (known && !known.includes(entity)) {
     throw new AttacheError(
@@ -25,10 +25,10 @@ export async function getRecord(scope: Scope, { connection, entity, id }: Record
   }
   const denial = denialOf(await view.access(), [{ entity, kind: "" }], user);
   if (denial !== null) return { record: null, coverage: { connection, status: "denied", detail: denial } };
-  const { record, state } = await readOne(scope, view, entity, id);
+  const { record, state } = await readOne(context, view, entity, id);
   if (!record && state.staleness !== null)
     return { record: null, coverage: { connection, status: "failed", detail: state.staleness } };
-  const directory = new Directory(scope, (other) => other.readsLive(options.maxAgeSeconds));
-  const [found = null] = await withAccounts(scope, record ? [record] : [], directory);
+  const graph = new AccountGraph(context, (other) => other.readsLive(options.maxAgeSeconds));
+  const [found = null] = await withAccounts(context, record ? [record] : [], graph);
   return { record: found, coverage: coverageOf(view, { state, found: found !== null, hidden: [], user }) };
 }

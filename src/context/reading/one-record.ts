@@ -4,8 +4,8 @@ import { causeOf } from "../../support/log.ts";
 import { visibleOf } from "../permissions/access.ts";
 import { LIVE_LIMIT_MS } from "./account-lookups.ts";
 import { justRead } from "./coverage.ts";
-import type { Scope } from "./scope.ts";
-import type { CopyState, SourceView } from "./source-view.ts";
+import type { ReadContext } from "./read-context.ts";
+import type { ReadState, SourceView } from "./source-view.ts";
 
 const MAX_LIVE_PAGES = 2;
 
@@ -36,16 +36,16 @@ async function lookLive(
 
 /** A record that the caller may not read is reported exactly as one that does not exist. */
 export async function readOne(
-  scope: Scope,
+  context: ReadContext,
   view: SourceView,
   entity: string,
   id: string,
-): Promise<{ record: CommonRecord | null; state: CopyState }> {
-  const { options, parts } = scope;
-  const [stored] = await (await scope.replica([view])).only((stream) => stream.entity === entity).withIds([id]);
+): Promise<{ record: CommonRecord | null; state: ReadState }> {
+  const { options, parts } = context;
+  const [stored] = await (await context.replica([view])).only((stream) => stream.entity === entity).withIds([id]);
   const record = stored?.record ?? null;
   const streams = view.streams.filter((stream) => stream.entity === entity);
-  if (record && !view.readsLive(options.maxAgeSeconds)) return { record, state: view.copyState(streams) };
+  if (record && !view.readsLive(options.maxAgeSeconds)) return { record, state: view.replicaState(streams) };
   try {
     const { seen, gaps } = await within(LIVE_LIMIT_MS, options.signal, (signal) => lookLive(view, entity, id, signal));
     const state = justRead(view.disclosable(gaps));
@@ -58,6 +58,6 @@ export async function readOne(
     const unsure = `Only the first ${MAX_LIVE_PAGES} pages of ${entity} that are not yet synced were searched.`;
     return { record, state: { ...state, gaps: [...state.gaps, unsure] } };
   } catch (error) {
-    return { record, state: { ...view.copyState(streams), staleness: causeOf(error, parts.log) } };
+    return { record, state: { ...view.replicaState(streams), staleness: causeOf(error, parts.log) } };
   }
 }

@@ -15,7 +15,7 @@ export interface MappedEntity {
 }
 
 /** How good the copy of some entities is. */
-export interface CopyState {
+export interface ReadState {
   /** When the oldest of them was read, or null when none has been. */
   readAt: number | null;
   /** Why it may be out of date. */
@@ -72,29 +72,29 @@ export class SourceView {
     return !this.limits.entities.includes(name) || (this.entities?.some(({ entity }) => entity === name) ?? true);
   }
 
-  get hasCopy(): boolean {
+  get hasReplica(): boolean {
     return this.streams.some(({ synced_at }) => synced_at !== null);
   }
 
   /** The entities that have never synced but can perhaps be read live. */
-  get uncopied(): StreamRow[] {
+  get unsynced(): StreamRow[] {
     return this.streams.filter(({ synced_at, refused }) => synced_at === null && refused === 0);
   }
 
   /** Whether the copy is recent enough, and lacks at most some entities whose sync fails. Its accounts it must have. */
-  copyServes(maxAgeSeconds: number | undefined): boolean {
+  replicaServes(maxAgeSeconds: number | undefined): boolean {
     const times = this.streams.flatMap(({ synced_at }) => synced_at ?? []);
-    if (times.length === 0 || this.uncopied.some(({ error, kind }) => error === null || kind === "account"))
+    if (times.length === 0 || this.unsynced.some(({ error, kind }) => error === null || kind === "account"))
       return false;
     return maxAgeSeconds === undefined || Date.now() - Math.min(...times) < maxAgeSeconds * 1000;
   }
 
   /** Files are indexed in memory and cost no quota, so an account is read from them as they are now. */
   readsLive(maxAgeSeconds: number | undefined): boolean {
-    return this.local || !this.copyServes(maxAgeSeconds);
+    return this.local || !this.replicaServes(maxAgeSeconds);
   }
 
-  copyState(streams: StreamRow[]): CopyState {
+  replicaState(streams: StreamRow[]): ReadState {
     const copied = streams.filter(({ synced_at }) => synced_at !== null);
     const readAt = copied.length > 0 ? Math.min(...copied.map(({ synced_at }) => synced_at ?? 0)) : null;
     const missing = streams

@@ -5,7 +5,7 @@ import { type CommonRecord, type Money, moneySchema } from "../../records/schema
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
-import { type ReaderParts, usingFields } from "../reading/scope.ts";
+import { type ReaderParts, usingFields } from "../reading/read-context.ts";
 import { fieldOf } from "./field-paths.ts";
 import { isDecimal } from "./field-values.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
@@ -83,9 +83,9 @@ function groupKeys(record: CommonRecord, groupBy: string[]): Record<string, unkn
   );
 }
 
-async function* batches({ scope, replica }: SearchSpace, query: PageQuery): AsyncGenerator<CommonRecord[]> {
+async function* batches({ context, replica }: SearchSpace, query: PageQuery): AsyncGenerator<CommonRecord[]> {
   for (let from: Position | null = null, read = 0; ; read += RECORDS_A_READ) {
-    scope.options.signal?.throwIfAborted();
+    context.options.signal?.throwIfAborted();
     if (read > MAX_RECORDS)
       throw new AttacheError("limit_exceeded", `More than ${MAX_RECORDS} records fit. Narrow the filter.`);
     const rows = await pageOfRows(replica, query, from, RECORDS_A_READ);
@@ -106,14 +106,14 @@ export async function aggregate(parts: ReaderParts, request: unknown, options: R
     options,
   );
   const kind = space.kind();
-  const twins = new TwinFilter(space.scope, space.replica);
+  const twins = new TwinFilter(space.context, space.replica);
   const total = new Tally();
   const groups = new Map<string, { key: Record<string, unknown>; tally: Tally }>();
   const found = new Set<string>();
   for await (const batch of kind ? batches(space, { kind, filter, sort: [], rows: await space.accountRows() }) : []) {
     for (const { connection } of batch) found.add(connection);
     const records = await twins.apply(batch);
-    for (const record of groupBy.includes("account") ? await withAccounts(space.scope, records) : records) {
+    for (const record of groupBy.includes("account") ? await withAccounts(space.context, records) : records) {
       const money = sum !== undefined || "amount" in record ? moneyOf(record, sum ?? "amount") : undefined;
       total.add(money);
       for (const key of groupKeys(record, groupBy)) {

@@ -5,35 +5,35 @@ import { mergeKeys } from "../linking/keys.ts";
 import { Owners } from "../linking/owners.ts";
 import { isCommon } from "../mentions/company-name.ts";
 import { isWritten, mentionKeys } from "../mentions/writing.ts";
-import { accountsAmong, Directory } from "../reading/directory.ts";
-import type { Scope } from "../reading/scope.ts";
+import { AccountGraph, accountsAmong } from "../reading/account-graph.ts";
+import type { ReadContext } from "../reading/read-context.ts";
 
 /** `accounts` is empty when no account, or several equally, could be the record's. */
 export type FoundRecord = CommonRecord & { accounts: (Account & { reason: LinkReason })[] };
 
 /** Search asks no vendor. Files that are not copied can still say whose a record is. */
-export function directoryOfCopy(scope: Scope): Directory {
-  return new Directory(scope, (view) => view.local && !view.hasCopy);
+export function graphOfReplica(context: ReadContext): AccountGraph {
+  return new AccountGraph(context, (view) => view.local && !view.hasReplica);
 }
 
-export async function ownersOf(scope: Scope, records: CommonRecord[], directory: Directory): Promise<Owners> {
-  directory.add(accountsAmong(records));
+export async function ownersOf(context: ReadContext, records: CommonRecord[], graph: AccountGraph): Promise<Owners> {
+  graph.add(accountsAmong(records));
   const mentioned = mergeKeys(records.filter(isWritten).map(mentionKeys));
-  await directory.explore(mergeKeys([directory.leadsFrom(records), { ...mentioned, names: [] }]));
-  await directory.addLookAlikes(
+  await graph.explore(mergeKeys([graph.leadsFrom(records), { ...mentioned, names: [] }]));
+  await graph.addLookAlikes(
     mentioned.names
       .filter((word) => word.length > 2)
       .sort((left, right) => Number(isCommon(left)) - Number(isCommon(right))),
   );
-  return new Owners(directory.companies(), scope.corrections);
+  return new Owners(graph.companies(), context.corrections);
 }
 
 export async function withAccounts(
-  scope: Scope,
+  context: ReadContext,
   records: CommonRecord[],
-  directory = directoryOfCopy(scope),
+  graph = graphOfReplica(context),
 ): Promise<FoundRecord[]> {
-  const owners = await ownersOf(scope, records, directory);
+  const owners = await ownersOf(context, records, graph);
   return records.map((record) => {
     const { owners: companies, reason } = owners.of(record);
     return { ...record, accounts: companies.map((company) => ({ ...toAccount(company), reason })) };

@@ -4,7 +4,7 @@ import type { Coverage } from "../../records/coverage.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
-import { type ReaderParts, usingFields } from "../reading/scope.ts";
+import { type ReaderParts, usingFields } from "../reading/read-context.ts";
 import { fieldOf } from "./field-paths.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
 import { type Position, pageOfRows } from "./record-pages.ts";
@@ -68,14 +68,14 @@ export async function searchRecords(
     target,
     options,
   );
-  const { scope, replica } = space;
+  const { context, replica } = space;
   const kind = space.kind();
   const rows = kind
     ? await pageOfRows(replica, { ...query, kind, rows: await space.accountRows() }, from, limit + 1)
     : [];
   const page = rows.slice(0, limit);
   const stored = (await replica.load(page.map(({ id }) => id))).map(({ record }) => record);
-  const records = await withAccounts(scope, await new TwinFilter(scope, replica).apply(stored));
+  const records = await withAccounts(context, await new TwinFilter(context, replica).apply(stored));
   const last = rows.length > limit ? page.at(-1) : undefined;
   const found = (name: string): boolean =>
     Boolean(from ?? last) || stored.some(({ connection }) => connection === name);

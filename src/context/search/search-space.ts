@@ -6,13 +6,13 @@ import { AttacheError } from "../../support/errors.ts";
 import { causeOf } from "../../support/log.ts";
 import { isWrittenKind } from "../mentions/writing.ts";
 import type { ReadOptions } from "../reader.ts";
-import { copiedCandidates, keysOfAccount, sortOut } from "../reading/account-records.ts";
+import { keysOfAccount, partitionByOwner, replicaCandidates } from "../reading/account-records.ts";
 import { coverageOf, denialOf } from "../reading/coverage.ts";
-import { type ReaderParts, Scope } from "../reading/scope.ts";
+import { ReadContext, type ReaderParts } from "../reading/read-context.ts";
 import type { MappedEntity, SourceView } from "../reading/source-view.ts";
 import type { Replica } from "../replica/replica.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
-import { directoryOfCopy } from "./found-records.ts";
+import { graphOfReplica } from "./found-records.ts";
 import type { Target } from "./requests.ts";
 
 const CATCH_UP_MS = 10_000;
@@ -33,11 +33,11 @@ function isLongFirstPass({ synced_at, pass_started_at }: StreamRow): boolean {
 }
 
 /** Waits a while for a copy that is behind. Gives false when it was not, and otherwise what is still wrong with it. */
-async function catchUp({ parts, options }: Scope, view: SourceView): Promise<false | { problem: string | null }> {
+async function catchUp({ parts, options }: ReadContext, view: SourceView): Promise<false | { problem: string | null }> {
   if (!syncSettings(view.entry) || (await view.access()).denial !== null) return false;
   try {
     return await within(CATCH_UP_MS, options.signal, async (signal) => {
-      const whole = view.copyServes(view.local ? undefined : options.maxAgeSeconds);
+      const whole = view.replicaServes(view.local ? undefined : options.maxAgeSeconds);
       if (whole && !(view.local && (await hasChanged(view, signal)))) return false;
       if (view.streams.some(isLongFirstPass)) return false;
       // Asking again and again would undo the back-off that spares a failing vendor.
@@ -52,7 +52,7 @@ async function catchUp({ parts, options }: Scope, view: SourceView): Promise<fal
 
 /** The copied entities that a search, a count or a text search runs over, and how far each can be trusted. */
 export class SearchSpace {
-  readonly scope: Scope;
+  readonly context: ReadContext;
   readonly replica: Replica;
   readonly #target: Target;
   readonly #kinds: readonly string[] | undefined;
@@ -64,27 +64,27 @@ export class SearchSpace {
     kinds?: readonly RecordKind[],
   ): Promise<SearchSpace> {
     const wantedKinds = target.kind ? [target.kind] : kinds;
-    let scope = await Scope.open(parts, options);
+    let context = await ReadContext.open(parts, options);
     // Files also say whose the records of other connections are.
-    const wanted = [...viewsOf(scope, target, wantedKinds), ...scope.views.filter(({ local }) => local)];
-    const first = scope;
+    const wanted = [...viewsOf(context, target, wantedKinds), ...context.views.filter(({ local }) => local)];
+    const first = context;
     const outcomes = await Promise.all(
       unique(wanted).map(async (view) => [view.name, await catchUp(first, view)] as const),
     );
-    if (outcomes.some(([, outcome]) => outcome)) scope = await Scope.open(parts, options);
-    for (const view of scope.views)
+    if (outcomes.some(([, outcome]) => outcome)) context = await ReadContext.open(parts, options);
+    for (const view of context.views)
       view.failure = (outcomes.find(([name]) => name === view.name)?.[1] || null)?.problem ?? null;
-    const replica = await scope.replica(viewsOf(scope, target, wantedKinds));
+    const replica = await context.replica(viewsOf(context, target, wantedKinds));
     return new SearchSpace(
-      scope,
+      context,
       replica.only((stream) => isWanted(stream, target, wantedKinds)),
       target,
       wantedKinds,
     );
   }
 
-  private constructor(scope: Scope, replica: Replica, target: Target, kinds: readonly string[] | undefined) {
-    this.scope = scope;
+  private constructor(context: ReadContext, replica: Replica, target: Target, kinds: readonly string[] | undefined) {
+    this.context = context;
     this.replica = replica;
     this.#target = target;
     this.#kinds = kinds;
@@ -94,7 +94,7 @@ export class SearchSpace {
   kind(): RecordKind | null {
     const { kind, entity } = this.#target;
     if (kind) return kind;
-    const kinds = unique(this.scope.views.flatMap((view) => this.#entitiesOf(view) ?? []).map((one) => one.kind));
+    const kinds = unique(this.context.views.flatMap((view) => this.#entitiesOf(view) ?? []).map((one) => one.kind));
     if (entity !== undefined && kinds.length <= 1) return (kinds[0] as RecordKind | undefined) ?? null;
     throw new AttacheError("invalid_input", "Give a `kind` of record, or a `connection` and an `entity`.");
   }
@@ -103,13 +103,13 @@ export class SearchSpace {
   async accountRows(): Promise<number[] | undefined> {
     const { account } = this.#target;
     if (!account) return undefined;
-    const directory = directoryOfCopy(this.scope);
-    await directory.explore(keysOfAccount(account));
+    const graph = graphOfReplica(this.context);
+    await graph.explore(keysOfAccount(account));
     if (this.replica.streams.some(({ kind }) => isWrittenKind(kind)))
-      await directory.addLookAlikes(keysOfAccount(account).names);
-    const stored = await copiedCandidates(this.replica, [directory.resolve(account).company], this.scope.corrections);
-    const { own } = await sortOut(
-      directory,
+      await graph.addLookAlikes(keysOfAccount(account).names);
+    const stored = await replicaCandidates(this.replica, [graph.resolve(account).company], this.context.corrections);
+    const { own } = await partitionByOwner(
+      graph,
       account,
       stored.map(({ record }) => record),
     );
@@ -118,7 +118,7 @@ export class SearchSpace {
 
   /** `empty` is never said of one page of several, so `found` covers the whole result. */
   coverage(found: (connection: string) => boolean, gaps: string[] = []): Promise<Coverage[]> {
-    const { user } = this.scope;
+    const { user } = this.context;
     const describe = async (view: SourceView): Promise<Coverage> => {
       const connection = view.name;
       const access = await view.access();
@@ -133,7 +133,7 @@ export class SearchSpace {
       }
       const streams = view.streams.filter((stream) => isWanted(stream, this.#target, this.#kinds));
       const hidden = streams.map(({ entity }) => entity).filter((entity) => access.hiddenEntities.includes(entity));
-      const state = view.copyState(streams.filter(({ entity }) => !hidden.includes(entity)));
+      const state = view.replicaState(streams.filter(({ entity }) => !hidden.includes(entity)));
       if (state.readAt === null && !found(connection)) {
         const cause = view.row.error ?? streams.find(({ error }) => error !== null)?.error;
         return {
@@ -150,7 +150,7 @@ export class SearchSpace {
         user,
       });
     };
-    return Promise.all(viewsOf(this.scope, this.#target, this.#kinds).map(describe));
+    return Promise.all(viewsOf(this.context, this.#target, this.#kinds).map(describe));
   }
 
   #entitiesOf(view: SourceView): MappedEntity[] | null {
@@ -163,8 +163,8 @@ function isWanted({ entity, kind }: MappedEntity, target: Target, kinds: readonl
   return (target.entity ?? entity) === entity && (kinds?.includes(kind) ?? true);
 }
 
-function viewsOf(scope: Scope, target: Target, kinds: readonly string[] | undefined): SourceView[] {
-  const named = target.connection === undefined ? scope.views : [scope.view(target.connection)];
+function viewsOf(context: ReadContext, target: Target, kinds: readonly string[] | undefined): SourceView[] {
+  const named = target.connection === undefined ? context.views : [context.view(target.connection)];
   const views = named.filter(({ entities }) => entities?.some((entity) => isWanted(entity, target, kinds)) ?? true);
   if (views.length > 0 || (target.entity ?? target.connection) === undefined) return views;
   const known = unique(

@@ -7,7 +7,7 @@ import { parseOrThrow } from "../../support/errors.ts";
 import { causeOf } from "../../support/log.ts";
 import { ALL_TEXT, fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
-import { type ReaderParts, usingFields } from "../reading/scope.ts";
+import { type ReaderParts, usingFields } from "../reading/read-context.ts";
 import type { Replica } from "../replica/replica.ts";
 import { compileFilter, joined, recordFields } from "./compile-filter.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
@@ -57,10 +57,10 @@ function filterByKind(replica: Replica, filter: Filter): Sql {
   );
 }
 
-async function toHits({ scope, replica }: SearchSpace, ranked: Ranked[]): Promise<TextHit[]> {
+async function toHits({ context, replica }: SearchSpace, ranked: Ranked[]): Promise<TextHit[]> {
   const stored = await replica.load(unique(ranked.map(({ record }) => record)));
   const records = await withAccounts(
-    scope,
+    context,
     stored.map(({ record }) => record),
   );
   const byRow = new Map(records.map((record, at) => [stored[at]?.row, { record, passages: passagesOf(record) }]));

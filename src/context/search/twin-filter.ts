@@ -3,11 +3,11 @@ import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
 import { type Company, recordKey } from "../linking/company.ts";
 import { twinDeals } from "../linking/twin-deals.ts";
-import { copiedCandidates } from "../reading/account-records.ts";
-import { inOrder } from "../reading/directory.ts";
-import type { Scope } from "../reading/scope.ts";
+import { inOrder } from "../reading/account-graph.ts";
+import { replicaCandidates } from "../reading/account-records.ts";
+import type { ReadContext } from "../reading/read-context.ts";
 import type { Replica } from "../replica/replica.ts";
-import { directoryOfCopy, ownersOf } from "./found-records.ts";
+import { graphOfReplica, ownersOf } from "./found-records.ts";
 
 const MAX_DEALS_COMPARED = 100_000;
 
@@ -17,14 +17,14 @@ function companyKey({ members }: Company): string {
 
 /** Leaves out the deals that a connection of higher precedence also holds, whether or not a search finds that one's. */
 export class TwinFilter {
-  readonly #scope: Scope;
+  readonly #context: ReadContext;
   readonly #replica: Replica;
   readonly #connections: string[];
   readonly #settledCompanies = new Set<string>();
   readonly #twins = new Set<string>();
 
-  constructor(scope: Scope, replica: Replica) {
-    this.#scope = scope;
+  constructor(context: ReadContext, replica: Replica) {
+    this.#context = context;
     this.#replica = replica;
     this.#connections = unique(replica.streams.map(({ connection }) => connection));
   }
@@ -38,8 +38,8 @@ export class TwinFilter {
 
   /** Compares all the deals of each company once. A deal with no account can be matched only by its ids. */
   async #settle(doubtful: CommonRecord[]): Promise<void> {
-    const directory = directoryOfCopy(this.#scope);
-    const known = await ownersOf(this.#scope, doubtful, directory);
+    const graph = graphOfReplica(this.#context);
+    const known = await ownersOf(this.#context, doubtful, graph);
     const companies = unique(doubtful.flatMap((deal) => known.of(deal).owners)).filter(
       (company) => !this.#settledCompanies.has(companyKey(company)),
     );
@@ -48,12 +48,12 @@ export class TwinFilter {
       .flatMap(({ id, externalIds }) => [id, ...externalIds])
       .flatMap((id) => [id, canonicalId(id)]);
     const stored = [
-      ...(await copiedCandidates(this.#replica, companies, this.#scope.corrections, MAX_DEALS_COMPARED)),
+      ...(await replicaCandidates(this.#replica, companies, this.#context.corrections, MAX_DEALS_COMPARED)),
       ...(await this.#replica.withIds(ids)),
     ];
     for (const company of companies) this.#settledCompanies.add(companyKey(company));
     const deals = [...new Map(stored.map(({ row, record }) => [row, record])).values()].sort(inOrder);
-    const owners = await ownersOf(this.#scope, deals, directory);
+    const owners = await ownersOf(this.#context, deals, graph);
     for (const group of Map.groupBy(deals, (deal) => owners.of(deal).owners[0]).values()) this.#compare(group);
   }
 

@@ -62,7 +62,7 @@ function precedence(view: SourceView): number {
 }
 
 /** The workspace as one caller finds it, for the length of one operation. */
-export class Scope {
+export class ReadContext {
   readonly parts: ReaderParts;
   readonly options: ReadOptions;
   readonly user: string | null;
@@ -70,7 +70,7 @@ export class Scope {
   readonly views: SourceView[];
   readonly corrections: Correction[];
 
-  static async open(parts: ReaderParts, options: ReadOptions): Promise<Scope> {
+  static async open(parts: ReaderParts, options: ReadOptions): Promise<ReadContext> {
     const { storage, connections, sources, permissions, principal } = parts;
     const rows = await sources.rowsOf(connections.list(principal.workspace));
     const ids = [...rows.values()].map(({ id }) => id);
@@ -90,7 +90,7 @@ export class Scope {
       );
     });
     const ordered = (await Promise.all(views)).sort((left, right) => precedence(left) - precedence(right));
-    return new Scope(parts, options, ordered, corrections);
+    return new ReadContext(parts, options, ordered, corrections);
   }
 
   private constructor(parts: ReaderParts, options: ReadOptions, views: SourceView[], corrections: Correction[]) {

@@ -9,17 +9,24 @@ import { twinDeals } from "../linking/twin-deals.ts";
 import { isWrittenKind } from "../mentions/writing.ts";
 import { visibleOf } from "../permissions/access.ts";
 import type { SourceRecords } from "../reader.ts";
+import { AccountGraph, inOrder } from "./account-graph.ts";
 import { LIVE_LIMIT_MS } from "./account-lookups.ts";
-import { copiedCandidates, givenTo, keysOfAccount, liveKeys, MAX_RECORDS, sortOut } from "./account-records.ts";
+import {
+  givenTo,
+  keysOfAccount,
+  liveKeys,
+  MAX_RECORDS,
+  partitionByOwner,
+  replicaCandidates,
+} from "./account-records.ts";
 import { coverageOf, denialOf, justRead } from "./coverage.ts";
-import { Directory, inOrder } from "./directory.ts";
 import { readOne } from "./one-record.ts";
-import type { Scope } from "./scope.ts";
-import type { CopyState, SourceView } from "./source-view.ts";
+import type { ReadContext } from "./read-context.ts";
+import type { ReadState, SourceView } from "./source-view.ts";
 
 interface Gathered {
   records: CommonRecord[];
-  state: CopyState;
+  state: ReadState;
 }
 
 function nothing(connection: string, status: Coverage["status"], detail: string): SourceRecords {
@@ -27,26 +34,26 @@ function nothing(connection: string, status: Coverage["status"], detail: string)
 }
 
 /** One account, read from each connection at most once however many of the others need to see its deals. */
-export class AccountReading {
-  readonly #scope: Scope;
+export class AccountLoader {
+  readonly #context: ReadContext;
   readonly #account: Account;
   readonly #gathered = new Map<SourceView, Promise<Gathered | null>>();
-  #around: Promise<Directory> | undefined;
+  #around: Promise<AccountGraph> | undefined;
 
-  constructor(scope: Scope, account: Account) {
-    this.#scope = scope;
+  constructor(context: ReadContext, account: Account) {
+    this.#context = context;
     this.#account = account;
   }
 
   async read(connection: string): Promise<SourceRecords> {
-    const { entities } = this.#scope.view(connection);
+    const { entities } = this.#context.view(connection);
     const internal = entities?.length && entities.every(({ kind }) => isWrittenKind(kind));
     return { ...(await this.#read(connection)), ...(internal && { internal }) };
   }
 
   async #read(connection: string): Promise<SourceRecords> {
-    const { user } = this.#scope;
-    const view = this.#scope.view(connection);
+    const { user } = this.#context;
+    const view = this.#context.view(connection);
     const access = await view.access();
     const denial = denialOf(access, view.entities, user);
     if (denial !== null) return nothing(connection, "denied", denial);
@@ -67,7 +74,7 @@ export class AccountReading {
   }
 
   async #withoutTwins(view: SourceView, own: CommonRecord[]): Promise<{ records: CommonRecord[]; notes: string[] }> {
-    const { views } = this.#scope;
+    const { views } = this.#context;
     const earlier = own.some(({ kind }) => kind === "deal") ? views.slice(0, views.indexOf(view)) : [];
     const notes: string[] = [];
     let records = own;
@@ -86,10 +93,10 @@ export class AccountReading {
     return gathering;
   }
 
-  async #explore(): Promise<Directory> {
-    const directory = new Directory(this.#scope, (view) => view.readsLive(this.#scope.options.maxAgeSeconds));
-    await directory.explore(keysOfAccount(this.#account));
-    return directory;
+  async #explore(): Promise<AccountGraph> {
+    const graph = new AccountGraph(this.#context, (view) => view.readsLive(this.#context.options.maxAgeSeconds));
+    await graph.explore(keysOfAccount(this.#account));
+    return graph;
   }
 
   async #gatherOnce(view: SourceView): Promise<Gathered | null> {
@@ -98,13 +105,13 @@ export class AccountReading {
     const rivals = view.entities?.some(({ kind }) => isWrittenKind(kind)) ? around.fork() : null;
     await rivals?.addLookAlikes(company.members.map(({ name }) => name));
     const missing = this.#account.sources.some((source) => source.connection === view.name && !around.has(source));
-    const live = missing || view.readsLive(this.#scope.options.maxAgeSeconds);
+    const live = missing || view.readsLive(this.#context.options.maxAgeSeconds);
     const ask = (entities?: string[]): Promise<Gathered | null> => this.#fromSource(view, company, owners, entities);
     const found = live
-      ? (await ask()) || (view.hasCopy && (await this.#fromCopy(view, company)))
-      : await this.#mostlyFromCopy(view, company, ask);
+      ? (await ask()) || (view.hasReplica && (await this.#fromReplica(view, company)))
+      : await this.#mostlyFromReplica(view, company, ask);
     if (!found) return null;
-    const { own, undecided } = await sortOut(rivals ?? around, this.#account, found.records);
+    const { own, undecided } = await partitionByOwner(rivals ?? around, this.#account, found.records);
     const doubts = undecided + owners.unsettledFor(company).filter(({ connection }) => connection === view.name).length;
     const doubt = `Records or accounts that fit another company equally well were left out: ${doubts}. An operator can link them.`;
     const gaps = doubts > 0 ? [...found.state.gaps, doubt] : found.state.gaps;
@@ -112,7 +119,7 @@ export class AccountReading {
   }
 
   async #fromSource(view: SourceView, company: Company, owners: Owners, entities?: string[]): Promise<Gathered | null> {
-    const { options, parts, corrections } = this.#scope;
+    const { options, parts, corrections } = this.#context;
     try {
       const { keys, doubts } = liveKeys(view, company, owners);
       const found = await within(LIVE_LIMIT_MS, options.signal, (signal) =>
@@ -124,7 +131,7 @@ export class AccountReading {
       const gaps = [...view.disclosable(found.gaps), ...doubts];
       for (const given of givenTo(company, view.name, corrections).filter(isWanted)) {
         if (records.some((record) => recordKey(record) === recordKey(given))) continue;
-        const { record, state } = await readOne(this.#scope, view, given.entity, given.id);
+        const { record, state } = await readOne(this.#context, view, given.entity, given.id);
         if (record) records.push(record);
         else if (state.staleness ?? state.gaps[0]) gaps.push("A record that an operator linked here may be missing.");
       }
@@ -138,23 +145,23 @@ export class AccountReading {
   }
 
   /** Only the entities that will not sync are read live. */
-  async #mostlyFromCopy(
+  async #mostlyFromReplica(
     view: SourceView,
     company: Company,
     ask: (entities: string[]) => Promise<Gathered | null>,
   ): Promise<Gathered> {
     const { hiddenEntities } = await view.access();
-    const lacking = view.uncopied.map(({ entity }) => entity).filter((entity) => !hiddenEntities.includes(entity));
+    const lacking = view.unsynced.map(({ entity }) => entity).filter((entity) => !hiddenEntities.includes(entity));
     const live = lacking.length > 0 ? await ask(lacking) : null;
-    if (!live) return this.#fromCopy(view, company);
-    const { records, state } = await this.#fromCopy(view, company, lacking);
+    if (!live) return this.#fromReplica(view, company);
+    const { records, state } = await this.#fromReplica(view, company, lacking);
     return { records: [...records, ...live.records], state: { ...state, gaps: [...state.gaps, ...live.state.gaps] } };
   }
 
-  async #fromCopy(view: SourceView, company: Company, except: string[] = []): Promise<Gathered> {
-    const replica = (await this.#scope.replica([view])).only(({ entity }) => !except.includes(entity));
-    const stored = await copiedCandidates(replica, [company], this.#scope.corrections);
-    const state = view.copyState(view.streams.filter(({ id }) => replica.streams.some((open) => open.id === id)));
+  async #fromReplica(view: SourceView, company: Company, except: string[] = []): Promise<Gathered> {
+    const replica = (await this.#context.replica([view])).only(({ entity }) => !except.includes(entity));
+    const stored = await replicaCandidates(replica, [company], this.#context.corrections);
+    const state = view.replicaState(view.streams.filter(({ id }) => replica.streams.some((open) => open.id === id)));
     if (stored.length >= MAX_RECORDS) state.gaps.push(`Only ${MAX_RECORDS} of this account's records were read.`);
     return { records: stored.map(({ record }) => record), state };
   }

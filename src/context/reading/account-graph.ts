@@ -10,7 +10,7 @@ import { Owners } from "../linking/owners.ts";
 import { companyName, firstWordOf } from "../mentions/company-name.ts";
 import { accountTerms, lookAlikeProbe } from "../replica/index-terms.ts";
 import { denialOf } from "./coverage.ts";
-import type { Scope } from "./scope.ts";
+import type { ReadContext } from "./read-context.ts";
 import type { SourceView } from "./source-view.ts";
 
 /** How many links are followed from one record, and how much is read for each step. */
@@ -49,19 +49,19 @@ function standIn(
  * The account records around some keys, and the companies that they make. Links are worked out on each read from what
  * the caller may see, so none can tell of a hidden record, and the same rules serve live reads and the copy.
  */
-export class Directory {
-  readonly #scope: Scope;
+export class AccountGraph {
+  readonly #context: ReadContext;
   readonly #isLive: (view: SourceView) => boolean;
   #records = new Map<string, AccountRecord>();
   #asked = new Set<string>();
 
-  constructor(scope: Scope, isLive: (view: SourceView) => boolean) {
-    this.#scope = scope;
+  constructor(context: ReadContext, isLive: (view: SourceView) => boolean) {
+    this.#context = context;
     this.#isLive = isLive;
   }
 
-  fork(): Directory {
-    const fork = new Directory(this.#scope, this.#isLive);
+  fork(): AccountGraph {
+    const fork = new AccountGraph(this.#context, this.#isLive);
     fork.#records = new Map(this.#records);
     fork.#asked = new Set(this.#asked);
     return fork;
@@ -79,7 +79,7 @@ export class Directory {
   leadsFrom(records: CommonRecord[]): Keys {
     const keys = new Set(records.map(recordKey));
     const accounts = accountsAmong(records);
-    const corrected = this.#scope.corrections.flatMap(({ record, account }) => [
+    const corrected = this.#context.corrections.flatMap(({ record, account }) => [
       ...(keys.has(recordKey(record)) ? [account.id] : []),
       ...(accounts.some((one) => refersTo(account, one)) ? [record.id] : []),
     ]);
@@ -91,14 +91,14 @@ export class Directory {
 
   /** Without `live`, only the copy is searched. */
   async explore(start: Keys, live = true): Promise<void> {
-    const views = this.#scope.views.filter((view) => view.mayHold("account"));
+    const views = this.#context.views.filter((view) => view.mayHold("account"));
     let keys = start;
     for (let step = 0; step < MAX_STEPS; step++) {
       const wanted = keys;
       const found = await Promise.all(
         views.map((view) =>
           !this.#isLive(view)
-            ? this.#fromCopy(view, wanted)
+            ? this.#fromReplica(view, wanted)
             : live
               ? this.#fromSource(view, wanted)
               : Promise.resolve([]),
@@ -113,7 +113,7 @@ export class Directory {
 
   /** Adds the accounts that have one of `names` within theirs, which a text that has that name may mean instead. */
   async addLookAlikes(names: string[]): Promise<void> {
-    const { parts, options, user } = this.#scope;
+    const { parts, options, user } = this.#context;
     const wanted = unique([...names.map(shortName), ...names.flatMap((name) => firstWordOf(companyName(name)) ?? [])])
       .filter(Boolean)
       .slice(0, MAX_LOCAL_QUERIES);
@@ -123,22 +123,22 @@ export class Directory {
       const asked = this.#isLive(view) ? wanted.slice(0, view.local ? undefined : MAX_LIVE_QUERIES) : [];
       const answers = await Promise.all(asked.map((name) => parts.lookups.follow(view, { name }, options.signal)));
       if (asked.length > 0 && !answers.includes(null)) return answers.flatMap((answer) => answer?.records ?? []);
-      const replica = await this.#scope.replica([view], "account");
+      const replica = await this.#context.replica([view], "account");
       return (await replica.probe(wanted.map(lookAlikeProbe), SPARE_RECORDS)).map(({ record }) => record);
     };
-    const views = this.#scope.views.filter((view) => wanted.length > 0 && view.mayHold("account"));
+    const views = this.#context.views.filter((view) => wanted.length > 0 && view.mayHold("account"));
     const found = accountsAmong((await Promise.all(views.map(search))).flat());
     this.add(found.filter((record) => !this.#records.has(recordKey(record))));
   }
 
   companies(extra: AccountRecord[] = [], joins: Correction[] = []): Company[] {
-    const names = this.#scope.views.map(({ name }) => name);
+    const names = this.#context.views.map(({ name }) => name);
     const rank = ({ connection }: AccountRecord): number =>
       names.includes(connection) ? names.indexOf(connection) : names.length;
     const records = [...this.#records.values(), ...extra].sort(
       (left, right) => rank(left) - rank(right) || inOrder(left, right),
     );
-    return linkAccounts(records, [...this.#scope.corrections, ...joins]);
+    return linkAccounts(records, [...this.#context.corrections, ...joins]);
   }
 
   /** The company that `account` is now, which a sync or a correction may have changed since it was found. */
@@ -152,23 +152,23 @@ export class Directory {
       absent.map((record) => ({ record, account: anchor, linked: true })),
     );
     const company = companies.find((one) => holds(one, anchor)) ?? { members: [], reasons: new Map() };
-    return { company, owners: new Owners(companies, this.#scope.corrections) };
+    return { company, owners: new Owners(companies, this.#context.corrections) };
   }
 
   #isNew(question: string): boolean {
     return !this.#asked.has(question) && Boolean(this.#asked.add(question));
   }
 
-  async #fromCopy(view: SourceView, keys: Keys): Promise<AccountRecord[]> {
+  async #fromReplica(view: SourceView, keys: Keys): Promise<AccountRecord[]> {
     const wanted = accountTerms(keys).filter((term) => this.#isNew(`${view.name} ${term}`));
     if (wanted.length === 0) return [];
-    const replica = await this.#scope.replica([view], "account");
+    const replica = await this.#context.replica([view], "account");
     const found = await replica.probe([{ terms: wanted }], 2 * wanted.length + SPARE_RECORDS);
     return accountsAmong(found.map(({ record }) => record));
   }
 
   async #fromSource(view: SourceView, keys: Keys): Promise<AccountRecord[]> {
-    const { parts, options, user } = this.#scope;
+    const { parts, options, user } = this.#context;
     const entities = view.entities?.filter(({ kind }) => kind === "account") ?? null;
     if (denialOf(await view.access(), entities, user) !== null) return [];
     // An id that an account already in hand has as its own is not worth a vendor's quota.
@@ -181,6 +181,6 @@ export class Directory {
     const found = answers
       .flatMap((answer) => answer?.records ?? [])
       .filter((record) => overlaps(terms(keysOf(record)), wanted));
-    return answers.includes(null) && view.hasCopy ? [...found, ...(await this.#fromCopy(view, keys))] : found;
+    return answers.includes(null) && view.hasReplica ? [...found, ...(await this.#fromReplica(view, keys))] : found;
   }
 }
