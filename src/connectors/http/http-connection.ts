@@ -29,9 +29,9 @@ import type { Operation } from "./definition/operations.ts";
 import type { Definition, Entity } from "./definition/schema.ts";
 import { readById } from "./lookup/by-id.ts";
 import { runCheck } from "./lookup/check.ts";
+import { GapLog } from "./lookup/gap-log.ts";
 import { Lookup, stepsFor } from "./lookup/lookup.ts";
 import { Mapper } from "./lookup/mapper.ts";
-import { Reading } from "./lookup/reading.ts";
 import { QuotaGate } from "./quota/gate.ts";
 import type { QuotaStore } from "./quota/ledger.ts";
 import { settingsOf } from "./settings.ts";
@@ -103,9 +103,9 @@ export class HttpConnection implements Connection {
     const resumed = cursor == null ? undefined : this.#cursors.read(operation.id, cursor);
     const params = { ...resumed?.params, ...values };
     const page = await this.#api.page(operation, params, resumed?.at, options);
-    const reading = new Reading(options, () => false);
-    reading.note(page.capped ? [...page.gaps, capGap(operation)] : page.gaps);
-    const rows = operation.write ? page.rows : await this.#mapper.visible(this.#entity(entity), page.rows, reading);
+    const gapLog = new GapLog(options, () => false);
+    gapLog.note(page.capped ? [...page.gaps, capGap(operation)] : page.gaps);
+    const rows = operation.write ? page.rows : await this.#mapper.visible(this.#entity(entity), page.rows, gapLog);
     if (action === "get" && rows.length === 0) {
       throw new AttacheError("not_found", `${this.name}: ${operation.id} found no such record.`);
     }
@@ -113,7 +113,7 @@ export class HttpConnection implements Connection {
       data: operation.many ? rows : (rows[0] ?? null),
       meta: {
         ...page.meta,
-        ...(reading.gaps.size > 0 && { gaps: [...reading.gaps] }),
+        ...(gapLog.gaps.size > 0 && { gaps: [...gapLog.gaps] }),
         cursor: page.next ? this.#cursors.write(operation.id, { params, at: page.next }) : null,
       },
     };

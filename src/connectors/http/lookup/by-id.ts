@@ -1,8 +1,8 @@
 import { AttacheError } from "../../../support/errors.ts";
 import type { CallOptions, RecordSet } from "../../connection.ts";
 import type { Api } from "../api.ts";
+import { GapLog } from "./gap-log.ts";
 import type { Mapper } from "./mapper.ts";
-import { Reading } from "./reading.ts";
 import { reread } from "./reread.ts";
 
 /** Whether an id alone gets the row that the entity's mapping expects. */
@@ -28,7 +28,7 @@ export async function readById(
     if (error instanceof AttacheError) return { records: [], gaps: [] };
     throw error;
   }
-  const reading = new Reading(options, () => true);
-  const { records } = await mapper.map(name, (await reread(api, name, [id], options)).rows, {}, reading);
-  return { records: records.filter((record) => record.id === id), gaps: [...reading.gaps] };
+  const gapLog = new GapLog(options, () => true);
+  const { records } = await mapper.map(name, (await reread(api, name, [id], options)).rows, {}, gapLog);
+  return { records: records.filter((record) => record.id === id), gaps: [...gapLog.gaps] };
 }

@@ -4,7 +4,7 @@ import { AttacheError } from "../../../support/errors.ts";
 import type { Api } from "../api.ts";
 import type { Join } from "../definition/schema.ts";
 import { holds, render, renderObject } from "../expressions/template.ts";
-import type { Item, Reading } from "./reading.ts";
+import type { GapLog, Item } from "./gap-log.ts";
 
 const CONCURRENCY = 8;
 
@@ -14,7 +14,7 @@ async function keysOf(join: Join, { row, id, bindings }: Item): Promise<string[]
 }
 
 /** Binds `$name` on each item to the list of its joined rows. Gives the items that are left. */
-export async function applyJoin(api: Api, name: string, join: Join, items: Item[], reading: Reading): Promise<Item[]> {
+export async function applyJoin(api: Api, name: string, join: Join, items: Item[], gapLog: GapLog): Promise<Item[]> {
   const wanted = await Promise.all(items.map(async (item) => ({ item, keys: await keysOf(join, item) })));
   const owners = new Map(wanted.flatMap(({ item, keys }) => keys.map((key) => [key, item] as const)));
   const found = new Map([...owners.keys()].map((key): [string, Row[]] => [key, []]));
@@ -27,8 +27,8 @@ export async function applyJoin(api: Api, name: string, join: Join, items: Item[
     const { row, bindings } = owners.get(key) as Item;
     try {
       const params = await renderObject(join.params, row, { ...bindings, key, keys });
-      for await (const page of api.pages(join.from, params, join.maxPages, reading.options)) {
-        reading.note(page.gaps);
+      for await (const page of api.pages(join.from, params, join.maxPages, gapLog.options)) {
+        gapLog.note(page.gaps);
         for (const joined of page.rows) {
           const matches = join.match ? textsOf(await render(join.match, joined, bindings)) : keys;
           for (const match of matches) if (keys.includes(match)) found.get(match)?.push(joined);
@@ -39,7 +39,7 @@ export async function applyJoin(api: Api, name: string, join: Join, items: Item[
       // What a record points to may have been deleted since, which leaves nothing to miss.
       const gone = error instanceof AttacheError && error.code === "not_found" && !join.match;
       const { entity } = api.operation(join.from);
-      if (!gone && (join.required || !reading.postpone(idsWith(keys), entity, error))) reading.miss(entity, error);
+      if (!gone && (join.required || !gapLog.postpone(idsWith(keys), entity, error))) gapLog.miss(entity, error);
       for (const lost of keys) failed.add(lost);
     }
   });

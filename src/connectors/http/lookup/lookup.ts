@@ -6,8 +6,8 @@ import type { CallOptions, RecordSet } from "../../connection.ts";
 import type { Api, Page } from "../api.ts";
 import type { Step } from "../definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";
+import { GapLog } from "./gap-log.ts";
 import type { Mapper } from "./mapper.ts";
-import { Reading } from "./reading.ts";
 import type { HeldScan } from "./scans.ts";
 
 const CONCURRENCY = 4;
@@ -35,7 +35,7 @@ export class Lookup {
   readonly #api: Api;
   readonly #mapper: Mapper;
   readonly #account: object;
-  readonly #reading: Reading;
+  readonly #gapLog: GapLog;
   readonly #errors: unknown[] = [];
   readonly #scans: HeldScan[] = [];
   #pagesRead = 0;
@@ -44,7 +44,7 @@ export class Lookup {
     this.#api = api;
     this.#mapper = mapper;
     this.#account = account;
-    this.#reading = new Reading(options, () => true);
+    this.#gapLog = new GapLog(options, () => true);
   }
 
   async run(steps: Record<string, Step>): Promise<RecordSet> {
@@ -66,7 +66,7 @@ export class Lookup {
       if (!known) records.set(key, record);
       else if ("account" in record) addLink(known, record.account);
     }
-    return { records: [...records.values()], gaps: [...this.#reading.gaps] };
+    return { records: [...records.values()], gaps: [...this.#gapLog.gaps] };
   }
 
   async #stepAfter(
@@ -84,17 +84,17 @@ export class Lookup {
     const miss = (error: unknown): void => {
       result.failed = true;
       this.#errors.push(error);
-      this.#reading.miss(entity, error);
+      this.#gapLog.miss(entity, error);
     };
     if (earlier.some(([, { failed, rows }]) => failed && rows.length === 0)) {
       result.failed = true;
-      this.#reading.gaps.add(`Some ${entity} may be missing, because an earlier read failed.`);
+      this.#gapLog.gaps.add(`Some ${entity} may be missing, because an earlier read failed.`);
       // Its filter would come out empty, and it would then list every account's records.
       if (!step.each) return result;
     }
     try {
       const bindings = {
-        ...(await this.#mapper.bindings(step, this.#reading)),
+        ...(await this.#mapper.bindings(step, this.#gapLog)),
         ...Object.fromEntries(earlier.map(([name, { rows }]) => [name, rows])),
         account: this.#account,
       };
@@ -113,13 +113,13 @@ export class Lookup {
     const values = [...new Set(listOf(await render(step.each, this.#account, bindings)))];
     const items = step.batch ? chunks(values, step.batch) : values;
     if (items.length > MAX_READS_A_STEP) {
-      this.#reading.gaps.add(`Only ${MAX_READS_A_STEP} of ${items.length} reads of ${entity} were made.`);
+      this.#gapLog.gaps.add(`Only ${MAX_READS_A_STEP} of ${items.length} reads of ${entity} were made.`);
     }
     return items.slice(0, MAX_READS_A_STEP);
   }
 
   #pages({ from, maxPages, scan }: Step, params: Row): AsyncIterable<Page> {
-    const { options } = this.#reading;
+    const { options } = this.#gapLog;
     if (!scan) return this.#api.pages(from, params, maxPages, options);
     const held = this.#mapper.scans.hold(from, params, maxPages, scan.keepSeconds, options);
     this.#scans.push(held);
@@ -130,7 +130,7 @@ export class Lookup {
     const name = step.as || this.#api.operation(step.from).entity;
     if (step.as === false || this.#api.definition.entities[name]?.kind === undefined) return;
     const extra = { item: bindings.item, account: this.#account };
-    for (const record of (await this.#mapper.map(name, rows, extra, this.#reading)).records) {
+    for (const record of (await this.#mapper.map(name, rows, extra, this.#gapLog)).records) {
       addLink(record, await renderObject(step.link, record.raw, bindings));
       result.records.push(record);
     }
@@ -143,7 +143,7 @@ export class Lookup {
     try {
       for await (const page of this.#pages(step, params)) {
         this.#pagesRead++;
-        this.#reading.note(page.gaps);
+        this.#gapLog.note(page.gaps);
         const read = await this.#mapper.rowsOf(step.as || operation.entity, page.rows);
         const keeps = await Promise.all(read.map(async (row) => !step.where || holds(step.where, row, bindings)));
         const rows = read.filter((_, at) => keeps[at]);

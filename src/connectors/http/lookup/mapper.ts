@@ -7,8 +7,8 @@ import type { Entity } from "../definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";
 import { lookUpIn, type Tables } from "../tables.ts";
 import { conform } from "./conform.ts";
+import type { GapLog, Item } from "./gap-log.ts";
 import { applyJoin } from "./join.ts";
-import type { Item, Reading } from "./reading.ts";
 import { Scans } from "./scans.ts";
 
 const SCHEMAS = new Map<unknown, (typeof mappedRecordSchema.options)[number]>(
@@ -30,13 +30,13 @@ export class Mapper {
   }
 
   /** `$config`, `$baseUrl`, and a look-up function for each table that `part` of the definition mentions. */
-  async bindings(part: unknown, reading: Reading): Promise<Bindings> {
+  async bindings(part: unknown, gapLog: GapLog): Promise<Bindings> {
     const { definition, settings } = this.#api;
     const lookups = mentioned(part, Object.keys(definition.tables)).map(async (name) => {
       const table = await this.tables
-        .get(name, reading.options, reading.tablesSince)
-        .catch((error: unknown) => reading.miss(name, error));
-      reading.note(table?.gaps ?? []);
+        .get(name, gapLog.options, gapLog.tablesSince)
+        .catch((error: unknown) => gapLog.miss(name, error));
+      gapLog.note(table?.gaps ?? []);
       return [name, lookUpIn(table)];
     });
     const tables = Object.fromEntries(await Promise.all(lookups));
@@ -67,11 +67,11 @@ export class Mapper {
   }
 
   /** The rows that are not private. */
-  async visible(entity: Entity, rows: Row[], reading: Reading): Promise<Row[]> {
+  async visible(entity: Entity, rows: Row[], gapLog: GapLog): Promise<Row[]> {
     if (!entity.private || rows.length === 0) return rows;
     const deciding = [entity.private, Object.values(entity.joins).filter(({ required }) => required)];
-    const items = await this.#items(entity, rows, await this.bindings(deciding, reading));
-    const joined = await this.#join(entity, true, items, reading);
+    const items = await this.#items(entity, rows, await this.bindings(deciding, gapLog));
+    const joined = await this.#join(entity, true, items, gapLog);
     return (await without(joined, [entity.private])).map(({ row }) => row);
   }
 
@@ -79,19 +79,19 @@ export class Mapper {
     name: string,
     rows: Row[],
     extra: Bindings,
-    reading: Reading,
+    gapLog: GapLog,
   ): Promise<{ records: CommonRecord[]; removed: string[] }> {
     const entity = this.#api.definition.entities[name] as Entity;
     if (rows.length === 0) return { records: [], removed: [] };
-    const bindings = await this.bindings([entity.private, entity.removed, entity.joins, entity.map], reading);
+    const bindings = await this.bindings([entity.private, entity.removed, entity.joins, entity.map], gapLog);
     const items = await this.#items(entity, rows, { ...bindings, ...extra });
-    const kept = await without(await this.#join(entity, true, items, reading), [entity.private, entity.removed]);
+    const kept = await without(await this.#join(entity, true, items, gapLog), [entity.private, entity.removed]);
     const keptIds = new Set(kept.map(({ id }) => id));
     const removed = items.flatMap(({ id }) => (id === undefined || keptIds.has(id) ? [] : [id]));
     const records: CommonRecord[] = [];
     const faults: string[] = [];
     const provenance = { connection: this.#api.settings.name, entity: name, fetchedAt: new Date().toISOString() };
-    for (const item of await this.#join(entity, false, kept, reading)) {
+    for (const item of await this.#join(entity, false, kept, gapLog)) {
       await pauseIfDue();
       try {
         records.push({ ...(await mapped(entity, item)), ...provenance, raw: item.row });
@@ -101,7 +101,7 @@ export class Mapper {
       }
     }
     const unnamed = faults.splice(MAX_BAD_RECORDS_NAMED).length;
-    reading.note(unnamed > 0 ? [...faults, `${unnamed} more ${name} were left out.`] : faults);
+    gapLog.note(unnamed > 0 ? [...faults, `${unnamed} more ${name} were left out.`] : faults);
     return { records, removed };
   }
 
@@ -112,10 +112,10 @@ export class Mapper {
   }
 
   /** Required joins go first, as they can decide what is private. The others are spent only on what is kept. */
-  async #join(entity: Entity, required: boolean, items: Item[], reading: Reading): Promise<Item[]> {
+  async #join(entity: Entity, required: boolean, items: Item[], gapLog: GapLog): Promise<Item[]> {
     let joined = items;
     for (const [name, join] of Object.entries(entity.joins)) {
-      if (join.required === required) joined = await applyJoin(this.#api, name, join, joined, reading);
+      if (join.required === required) joined = await applyJoin(this.#api, name, join, joined, gapLog);
     }
     return joined;
   }

@@ -6,10 +6,10 @@ import type { Operation } from "../definition/operations.ts";
 import type { Entity } from "../definition/schema.ts";
 import { type Bindings, render, renderObject } from "../expressions/template.ts";
 import { epochMs } from "../expressions/time.ts";
-import type { Reading } from "../lookup/reading.ts";
+import type { GapLog } from "../lookup/gap-log.ts";
 import { reread } from "../lookup/reread.ts";
 import { iso, narrowed, noteTime, type Pass, type Query } from "./change-cursor.ts";
-import { mayBeStaleToken, syncReading } from "./refusals.ts";
+import { mayBeStaleToken, syncGapLog } from "./refusals.ts";
 import { reusable } from "./reuse.ts";
 import type { Stream } from "./stream.ts";
 
@@ -44,9 +44,9 @@ export class ChangeQuery {
     let query: Query | undefined = this.#pass.query ?? { since: this.#pass.since };
     let restarts = 0;
     while (query) {
-      const reading = syncReading(options);
-      reading.tablesSince = this.#tablesSince;
-      const tables = await mapper.bindings(params ?? {}, reading);
+      const gapLog = syncGapLog(options);
+      gapLog.tablesSince = this.#tablesSince;
+      const tables = await mapper.bindings(params ?? {}, gapLog);
       const times = { since: iso(query.since), startedAt: iso(this.#pass.startedAt) };
       const bindings: Bindings = { ...tables, ...times, item, afterId: query.afterId };
       let page: Page;
@@ -59,37 +59,37 @@ export class ChangeQuery {
         query = further ?? { since: query.since, afterId: query.afterId };
         continue;
       }
-      reading.note(page.gaps);
+      gapLog.note(page.gaps);
       const after = await this.#after(query, page, bindings);
-      query = this.#following(after, page, reading);
+      query = this.#following(after, page, gapLog);
       // Mapping adds gaps about parts of records, which hide no deletion.
-      const listsAll = reading.gaps.size === 0;
-      const mapped = await this.#map(page.rows, bindings, reading);
+      const listsAll = gapLog.gaps.size === 0;
+      const mapped = await this.#map(page.rows, bindings, gapLog);
       this.#pass.query = query;
-      yield { ...mapped, gaps: [...reading.gaps], listsAll };
+      yield { ...mapped, gaps: [...gapLog.gaps], listsAll };
     }
   }
 
-  async #map(entries: Row[], bindings: Bindings, reading: Reading): Promise<Omit<Content, "gaps">> {
+  async #map(entries: Row[], bindings: Bindings, gapLog: GapLog): Promise<Omit<Content, "gaps">> {
     const { api, mapper, name, options } = this.#stream;
     const idOf = this.#source.reread;
     const extra = { item: bindings.item };
-    if (!idOf) return this.#mapChanged(await mapper.rowsOf(name, entries), extra, reading);
+    if (!idOf) return this.#mapChanged(await mapper.rowsOf(name, entries), extra, gapLog);
     const ids = textsOf(await Promise.all(entries.map((entry) => render(idOf, entry, bindings))));
     const { rows, gone } = await reread(api, name, ids, options);
-    const { records, removed } = await mapper.map(name, rows, extra, reading);
+    const { records, removed } = await mapper.map(name, rows, extra, gapLog);
     return { records, removed: [...gone, ...removed] };
   }
 
-  async #mapChanged(rows: Row[], extra: Bindings, reading: Reading): Promise<Omit<Content, "gaps">> {
+  async #mapChanged(rows: Row[], extra: Bindings, gapLog: GapLog): Promise<Omit<Content, "gaps">> {
     const { mapper, name, entity } = this.#stream;
     // Only with `reuse` does the next pass list every record, and so get another try at one.
-    if (!entity.changes.reuse) return mapper.map(name, rows, extra, reading);
+    if (!entity.changes.reuse) return mapper.map(name, rows, extra, gapLog);
     const { postponed = [] } = this.#pass;
-    reading.mayPostpone = Math.min(MAX_POSTPONED.inPage, MAX_POSTPONED.inPass - postponed.length);
+    gapLog.mayPostpone = Math.min(MAX_POSTPONED.inPage, MAX_POSTPONED.inPass - postponed.length);
     const { reused, rest } = await reusable(this.#stream, this.#pass, rows);
-    const { records, removed } = await mapper.map(name, rest, extra, reading);
-    this.#pass.postponed = [...postponed, ...reading.postponed];
+    const { records, removed } = await mapper.map(name, rest, extra, gapLog);
+    this.#pass.postponed = [...postponed, ...gapLog.postponed];
     return { records: [...reused, ...records], removed };
   }
 
@@ -104,7 +104,7 @@ export class ChangeQuery {
     return after;
   }
 
-  #following(query: Query, { next, capped }: Page, reading: Reading): Query | undefined {
+  #following(query: Query, { next, capped }: Page, gapLog: GapLog): Query | undefined {
     const { order } = this.#source;
     const type = this.#operation.paging?.type;
     if (!capped && !next) return undefined;
@@ -116,7 +116,7 @@ export class ChangeQuery {
       // Ending the pass here would make everything unread look deleted.
       throw new AttacheError("limit_exceeded", `${capGap(this.#operation)} Sync needs changes.order to go on.`);
     }
-    reading.note([`${capGap(this.#operation)} That many changed at ${iso(query.lastTime)}; the rest were skipped.`]);
+    gapLog.note([`${capGap(this.#operation)} That many changed at ${iso(query.lastTime)}; the rest were skipped.`]);
     const since = query.since ?? 0;
     return { since: since > query.lastTime ? since + 1000 : query.lastTime + 1 };
   }

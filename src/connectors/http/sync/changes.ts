@@ -5,7 +5,7 @@ import { type ChangeState, endPass, type Pass, readState, startPass } from "./ch
 import { ChangeQuery, type Content } from "./change-query.ts";
 import { readDeletions } from "./deletions.ts";
 import { recentAfter } from "./recheck.ts";
-import { isRefusal, syncReading } from "./refusals.ts";
+import { isRefusal, syncGapLog } from "./refusals.ts";
 import type { Stream } from "./stream.ts";
 import { MAX_WATCHED, readUnlisted, readWatched, watchedAfter } from "./watch.ts";
 
@@ -59,7 +59,7 @@ export class ChangePass {
     if (!watch) return;
     const read = watch.each ? readUnlisted : readWatched;
     for (const keys of chunks(this.#state.watched ?? [], watch.each ? MAX_WATCHED : WATCH_BATCH)) {
-      yield this.#page(await read(api, mapper, name, watch, keys, syncReading(options)), false);
+      yield this.#page(await read(api, mapper, name, watch, keys, syncGapLog(options)), false);
     }
   }
 

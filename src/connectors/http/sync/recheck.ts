@@ -3,8 +3,8 @@ import type { CallOptions, ChangePage } from "../../connection.ts";
 import type { Api } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { render, renderObject } from "../expressions/template.ts";
+import { GapLog } from "../lookup/gap-log.ts";
 import type { Mapper } from "../lookup/mapper.ts";
-import { Reading } from "../lookup/reading.ts";
 import { reread } from "../lookup/reread.ts";
 
 const MAX_RECENT = 500;
@@ -31,7 +31,7 @@ export async function goneAmong(
   const { config } = api.settings;
   const doubtful = new Set(ids);
   const clear = async (rows: Row[]): Promise<void> => {
-    for (const row of await mapper.visible(entity, rows, new Reading(options, () => false))) {
+    for (const row of await mapper.visible(entity, rows, new GapLog(options, () => false))) {
       doubtful.delete(textOf(await render(entity.id, row, { config })) ?? "");
     }
   };

@@ -1,6 +1,6 @@
 import { AttacheError, type ErrorCode } from "../../../support/errors.ts";
 import type { CallOptions } from "../../connection.ts";
-import { Reading } from "../lookup/reading.ts";
+import { GapLog } from "../lookup/gap-log.ts";
 
 /** Trying again would not cure these. */
 const LASTING: ErrorCode[] = ["forbidden", "not_found", "limit_exceeded", "invalid_input"];
@@ -16,6 +16,6 @@ export function isRefusal(error: unknown): boolean {
 }
 
 /** Sync goes on without a table or join whose failure will last. Any other failure stops the pass. */
-export function syncReading(options: CallOptions): Reading {
-  return new Reading(options, ({ code }) => LASTING.includes(code));
+export function syncGapLog(options: CallOptions): GapLog {
+  return new GapLog(options, ({ code }) => LASTING.includes(code));
 }

@@ -3,8 +3,8 @@ import type { ChangePage } from "../../connection.ts";
 import type { Api } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { holds, render, renderObject } from "../expressions/template.ts";
+import type { GapLog } from "../lookup/gap-log.ts";
 import type { Mapper } from "../lookup/mapper.ts";
-import type { Reading } from "../lookup/reading.ts";
 import { reread } from "../lookup/reread.ts";
 
 type Watch = NonNullable<Entity["changes"]["watch"]>;
@@ -30,18 +30,18 @@ export async function readWatched(
   name: string,
   { from, params }: Watch,
   keys: string[],
-  reading: Reading,
+  gapLog: GapLog,
 ): Promise<Content> {
   const values = await renderObject(params, {}, { config: api.settings.config, keys });
   const rows: Row[] = [];
-  for await (const page of api.pages(from, values, Infinity, reading.options)) {
-    reading.note(page.gaps);
+  for await (const page of api.pages(from, values, Infinity, gapLog.options)) {
+    gapLog.note(page.gaps);
     rows.push(...page.rows);
   }
-  const complete = reading.gaps.size === 0;
-  const { records, removed } = await mapper.map(name, rows, {}, reading);
+  const complete = gapLog.gaps.size === 0;
+  const { records, removed } = await mapper.map(name, rows, {}, gapLog);
   const gone = complete ? keys.filter((key) => !records.some(({ id }) => id === key)) : removed;
-  return { records, removed: gone, gaps: [...reading.gaps] };
+  return { records, removed: gone, gaps: [...gapLog.gaps] };
 }
 
 /** For a vendor that cannot read many by id. Only the watched records that its lists now leave out are read again. */
@@ -51,23 +51,23 @@ export async function readUnlisted(
   name: string,
   { from, params, each = "" }: Watch,
   keys: string[],
-  reading: Reading,
+  gapLog: GapLog,
 ): Promise<Content> {
   const { id } = api.definition.entities[name] as Entity;
   const { config } = api.settings;
   const idOf = async (row: Row): Promise<string> => textOf(await render(id, row, { config })) ?? "";
   const unlisted = new Set(keys);
-  for (const item of (await api.tables.get(each, reading.options)).rows.values()) {
+  for (const item of (await api.tables.get(each, gapLog.options)).rows.values()) {
     const values = await renderObject(params, {}, { config, item });
-    for await (const page of api.pages(from, values, Infinity, reading.options)) {
+    for await (const page of api.pages(from, values, Infinity, gapLog.options)) {
       for (const row of page.rows) unlisted.delete(await idOf(row));
     }
   }
-  const { rows } = await reread(api, name, [...unlisted], reading.options);
+  const { rows } = await reread(api, name, [...unlisted], gapLog.options);
   // One that has moved comes back under another id. The lists give it, if its new place is one that is read.
   const ids = await Promise.all(rows.map(idOf));
   const unmoved = rows.filter((_, at) => unlisted.has(ids[at] ?? ""));
-  const { records } = await mapper.map(name, unmoved, {}, reading);
+  const { records } = await mapper.map(name, unmoved, {}, gapLog);
   for (const record of records) unlisted.delete(record.id);
-  return { records, removed: [...unlisted], gaps: [...reading.gaps] };
+  return { records, removed: [...unlisted], gaps: [...gapLog.gaps] };
 }

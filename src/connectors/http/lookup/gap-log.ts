@@ -11,7 +11,7 @@ export interface Item {
 }
 
 /** One lookup, one page of a sync or one call: its options, and what it has had to leave out. */
-export class Reading {
+export class GapLog {
   readonly options: CallOptions;
   readonly gaps = new Set<string>();
   /** Tables loaded before this time are loaded again. */
@@ -39,7 +39,7 @@ export class Reading {
     return true;
   }
 
-  /** Turns a failure that this reading can live with into a gap, and throws any other. */
+  /** Turns a failure that this read tolerates into a gap, and throws any other. */
   miss(what: string, error: unknown): void {
     const aborted = this.options.signal?.aborted === true;
     const known = aborted ? new AttacheError("unavailable", "time ran out.") : error;
