@@ -14,13 +14,13 @@ import { healthRoutes } from "./api/monitoring/health.ts";
 import { metricsRoutes } from "./api/monitoring/metrics.ts";
 import { protectedResourceRoutes, RESOURCE_METADATA_PATHS } from "./api/protected-resource.ts";
 import { type Core, type CoreOptions, openCore } from "./core.ts";
-import { lazyRoutes } from "./support/http/lazy-routes.ts";
 import { cannotListen, hostAndPort, listen, localAddress } from "./support/http/listen.ts";
 import {
   API_PATH,
   CONNECT_PATH,
   CONSOLE_PATH,
   everythingUnder,
+  lazyRoutes,
   MCP_PATH,
   OAUTH_METADATA_PATH,
   TOKEN_PATH,

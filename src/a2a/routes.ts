@@ -1,8 +1,7 @@
 import type { RequestListener } from "node:http";
 import { Router } from "express";
 import { preflightMethod } from "../access/cors.ts";
-import { lazyRoutes } from "../support/http/lazy-routes.ts";
-import { everythingUnder } from "../support/http/paths.ts";
+import { everythingUnder, lazyRoutes } from "../support/http/paths.ts";
 import type { Step } from "../support/http/respond.ts";
 import { KEYS_PATH, REST_PATH, RPC_PATH } from "./card/build-card.ts";
 import { CARD_PATHS, cardRoutes } from "./card/card-routes.ts";

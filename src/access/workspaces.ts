@@ -1,4 +1,4 @@
-import type { Db } from "../storage/storage.ts";
+import type { Db } from "../storage/tables.ts";
 import { nameSchema } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 

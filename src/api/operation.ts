@@ -12,7 +12,7 @@ import type { OAuthApps } from "../connections/connect/oauth-apps.ts";
 import type { Connections } from "../connections/connections.ts";
 import type { StoredConnections } from "../connections/stored/stored-connections.ts";
 import type { ContextStore } from "../context/context-store.ts";
-import type { Storage } from "../storage/storage.ts";
+import type { Storage } from "../storage/database.ts";
 import type { Scope } from "../support/config/access-schema.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import type { Logger } from "../support/log.ts";

@@ -4,7 +4,7 @@ import { DEFAULT_WORKSPACE } from "../access/principal.ts";
 import { KEY_FILE, loadMasterKey } from "../access/vault/master-key.ts";
 import { Vault } from "../access/vault/vault.ts";
 import type { StorageLocation } from "../storage/open.ts";
-import type { Db } from "../storage/storage.ts";
+import type { Db } from "../storage/tables.ts";
 import { AttacheError } from "../support/errors.ts";
 
 /** Where the key is: in the environment, in a file, or nowhere. */

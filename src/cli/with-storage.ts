@@ -1,5 +1,5 @@
+import type { Storage } from "../storage/database.ts";
 import { openStorage, type StorageLocation } from "../storage/open.ts";
-import type { Storage } from "../storage/storage.ts";
 import { loadConfig } from "../support/config/load-config.ts";
 import { createLogger } from "../support/log.ts";
 import type { GlobalOptions } from "./options.ts";

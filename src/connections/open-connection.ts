@@ -4,7 +4,7 @@ import { FilesConnection } from "../connectors/files/files-connection.ts";
 import { Health } from "../connectors/health.ts";
 import type { HttpDependencies } from "../connectors/http/http-connection.ts";
 import type { Cluster } from "../storage/cluster/cluster.ts";
-import type { Db } from "../storage/storage.ts";
+import type { Db } from "../storage/tables.ts";
 import type { ConnectionConfig } from "../support/config/config-schema.ts";
 import type { Outbound } from "../support/http/outbound.ts";
 import type { CatalogEntry } from "./catalog/entry.ts";

@@ -3,7 +3,7 @@ import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import type { Principal } from "../access/principal.ts";
 import type { Connections } from "../connections/connections.ts";
-import type { Storage } from "../storage/storage.ts";
+import type { Storage } from "../storage/database.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { Logger } from "../support/log.ts";

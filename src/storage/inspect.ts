@@ -1,6 +1,7 @@
 import { sql } from "kysely";
+import type { Storage } from "./database.ts";
 import { MIGRATION_NAMES } from "./migrate.ts";
-import type { Db, Storage } from "./storage.ts";
+import type { Db } from "./tables.ts";
 
 export interface SchemaState {
   /** No migration has run. */

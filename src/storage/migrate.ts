@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { AttacheError } from "../support/errors.ts";
+import type { Storage } from "./database.ts";
 import { access } from "./migrations/0001-access.ts";
 import { tasks } from "./migrations/0002-tasks.ts";
 import { quota } from "./migrations/0003-quota.ts";
@@ -13,7 +14,7 @@ import { nameOrder } from "./migrations/0010-name-order.ts";
 import { recordParts } from "./migrations/0011-record-parts.ts";
 import { connect } from "./migrations/0012-connect.ts";
 import { recordStatistics } from "./migrations/0013-record-statistics.ts";
-import type { Dialect, Storage } from "./storage.ts";
+import type { Dialect } from "./storage.ts";
 
 /** In order, and never edited once released. Each gives its statements for a dialect. */
 const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {

@@ -1,8 +1,8 @@
 import { AttacheError, messageOf } from "../support/errors.ts";
 import type { Logger } from "../support/log.ts";
 import { isSupportedNode, NODE_TOO_OLD } from "../support/node-version.ts";
+import type { Storage } from "./database.ts";
 import { migrate } from "./migrate.ts";
-import type { Storage } from "./storage.ts";
 
 export interface StorageLocation {
   /** A PostgreSQL URL. Without one, SQLite is used in `dataDir`. */

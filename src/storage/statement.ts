@@ -1,7 +1,6 @@
 import { CompiledQuery } from "kysely";
 import { DIALECT_SQL, type DialectSql } from "./dialect-sql.ts";
-import type { Db } from "./storage.ts";
-import type { Tables } from "./tables.ts";
+import type { Db, Tables } from "./tables.ts";
 
 /** Only PostgreSQL takes a list. */
 type Value = string | number | null | string[];

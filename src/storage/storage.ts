@@ -1,22 +1,4 @@
-import type { Kysely } from "kysely";
-import type { Cluster } from "./cluster/cluster.ts";
-import type { Notifications } from "./notifications.ts";
-import type { Tables } from "./tables.ts";
+// storage/ puts SQLite and PostgreSQL behind one interface (database.ts), with their migrations and the cluster's jobs.
+// Released migrations import this file and tables.ts imports them, so an import here would make a cycle.
 
 export type Dialect = "sqlite" | "postgres";
-
-/** The database, or a transaction on it. */
-export type Db = Kysely<Tables>;
-
-export interface Storage {
-  readonly dialect: Dialect;
-  /** SQLite has one connection: inside a transaction use only that transaction, and wait for nothing else. */
-  readonly db: Db;
-  /** On SQLite they reach this process only. */
-  readonly notifications: Notifications;
-  /** Set by `claimAsServer`, on a database that servers can share. */
-  readonly cluster?: Cluster | undefined;
-  /** Joins the cluster or, on SQLite, refuses when another server has the folder. It lasts until `close`. */
-  claimAsServer(): Promise<void>;
-  close(): Promise<void>;
-}

@@ -1,3 +1,4 @@
+import type { Kysely } from "kysely";
 import type { AccessTables } from "./migrations/0001-access.ts";
 import type { TaskTables } from "./migrations/0002-tasks.ts";
 import type { QuotaTables } from "./migrations/0003-quota.ts";
@@ -20,3 +21,6 @@ export type Tables = AccessTables &
   ConnectTables &
   ConnectColumns &
   ClusterTables;
+
+/** The database, or a transaction on it. */
+export type Db = Kysely<Tables>;

@@ -1,4 +1,4 @@
-import type { Db } from "../storage/storage.ts";
+import type { Db } from "../storage/tables.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Owner } from "./log/task-row.ts";
 import { ENDED_STATES } from "./states.ts";

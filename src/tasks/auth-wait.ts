@@ -8,16 +8,6 @@ import type { Message } from "./wire.ts";
 export const SKIP = "skip";
 const SAYS_SKIP = /^\W*(?:please,? )?skip(?: (?:it|this|that))?(?:,? (?:please|thanks))?\W*$/i;
 
-/** One run's view of a task's waits for one authorization. */
-export interface AuthWait {
-  /** What the caller answered to the earlier ones, oldest first. */
-  answers: string[];
-  /** The epoch that the task will hold if this run pauses. No other wait can have it. */
-  epoch: number;
-  /** Pauses in `auth-required`. */
-  pause(text: string, data: unknown): Promise<never>;
-}
-
 function skips({ text, data }: CallerRequest): boolean {
   if (text.length < 100 && SAYS_SKIP.test(text)) return true;
   return typeof data === "object" && data !== null && "skip" in data && data.skip === true;

@@ -1,7 +1,7 @@
 import type { Principal } from "../access/principal.ts";
 import type { Vault } from "../access/vault/vault.ts";
 import type { Cluster } from "../storage/cluster/cluster.ts";
-import type { Db } from "../storage/storage.ts";
+import type { Db } from "../storage/tables.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Outbound } from "../support/http/outbound.ts";

@@ -1,4 +1,4 @@
-import type { Db } from "../storage/storage.ts";
+import type { Db } from "../storage/tables.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { statusEvent } from "./log/events.ts";
 import { countsIn, sumOf, type TaskCount } from "./log/task-counts.ts";

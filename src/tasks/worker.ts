@@ -1,6 +1,5 @@
 import type { Principal } from "../access/principal.ts";
 import type { TraceHeaders } from "../support/telemetry/tracer.ts";
-import type { AuthWait } from "./auth-wait.ts";
 import type { SkillMessage, TaskApi } from "./task-api.ts";
 
 /** What a task was accepted for. It is stored, so every run of the task gets the same. */
@@ -24,6 +23,16 @@ export interface OpenQuestion {
 }
 
 export type Route = { skill: string } | { reply: string };
+
+/** One run's view of a task's waits for one authorization. */
+export interface AuthWait {
+  /** The caller's answers to the earlier waits, oldest first. */
+  answers: string[];
+  /** The epoch that the task will hold if this run pauses. No other wait can have it. */
+  epoch: number;
+  /** Pauses in `auth-required`. */
+  pause(text: string, data: unknown): Promise<never>;
+}
 
 /** What the agent can do with a run, beyond what its skills can. */
 export interface RunApi extends TaskApi {

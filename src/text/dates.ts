@@ -1,4 +1,4 @@
-import { DAY_MS } from "../support/days.ts";
+import { DAY_MS } from "../support/time.ts";
 import { capitalised, SHORT_MONTHS } from "./calendar.ts";
 import { count } from "./wording.ts";
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { DAY_MS } from "../support/days.ts";
+import { DAY_MS } from "../support/time.ts";
 import { MONTH, SHORT_MONTHS, WEEKDAYS } from "./calendar.ts";
 
 const DAY = String.raw`\d\d?(?:st|nd|rd|th)?`;

@@ -6,7 +6,7 @@ import type { Connection } from "../../src/connectors/connection.ts";
 import type { ContextReader } from "../../src/context/context-reader.ts";
 import { ContextStore } from "../../src/context/context-store.ts";
 import type { ReadOptions } from "../../src/context/reader.ts";
-import type { Storage } from "../../src/storage/storage.ts";
+import type { Storage } from "../../src/storage/database.ts";
 import type { ConfigInput } from "../../src/support/config/config-schema.ts";
 import { parseConfig } from "../../src/support/config/load-config.ts";
 import { silentLog } from "../fixtures/storage.ts";

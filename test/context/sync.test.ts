@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
 import { FilesConnection } from "../../src/connectors/files/files-connection.ts";
-import type { Storage } from "../../src/storage/storage.ts";
+import type { Storage } from "../../src/storage/database.ts";
 import { AttacheError } from "../../src/support/errors.ts";
 import { DIALECTS, testStorage } from "../fixtures/storage.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { bulkInsert } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Principal } from "../principal.ts";
 import { type AuditEntry, type AuditRow, FIRST_HASH, rowOf } from "./entry.ts";

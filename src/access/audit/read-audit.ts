@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { type AuditEntry, type AuditRow, decisionSchema, FIRST_HASH, outcomeSchema, rowOf } from "./entry.ts";
 
 const ROWS_A_READ = 1000;

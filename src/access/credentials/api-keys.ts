@@ -1,10 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
-import type { Db } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { personSchema, roleSchema, scopeSchema } from "../../support/config/access-schema.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
-import { isoOrNull } from "../../support/iso-time.ts";
+import { isoOrNull } from "../../support/time.ts";
 import { DEFAULT_WORKSPACE, type Principal, type Session, scopesOf } from "../principal.ts";
 import { requireWorkspace } from "../workspaces.ts";
 import { digestOf, KEY_PREFIX, newSecret } from "./secret-text.ts";

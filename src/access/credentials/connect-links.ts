@@ -1,5 +1,4 @@
-import type { Db } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { CONNECT_PATH } from "../../support/http/paths.ts";
 import type { Principal } from "../principal.ts";

@@ -1,4 +1,4 @@
-import type { Storage } from "../../storage/storage.ts";
+import type { Storage } from "../../storage/database.ts";
 import type { OidcSettings } from "../../support/config/access-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";

@@ -1,4 +1,4 @@
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AGENT_SCOPES, type Scope } from "../../support/config/access-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import {

@@ -1,4 +1,4 @@
-import type { Storage } from "../../storage/storage.ts";
+import type { Storage } from "../../storage/database.ts";
 import type { PolicyRule } from "../../support/config/access-schema.ts";
 import type { Principal } from "../principal.ts";
 import { RecentReads } from "../recent-reads.ts";

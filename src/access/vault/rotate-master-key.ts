@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, renameSync } from "node:fs";
 import path from "node:path";
 import type { StorageLocation } from "../../storage/open.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { decrypt, encrypt, KEY_BYTES } from "./cipher.ts";
 import { decodeKey, KEY_FILE, loadMasterKey, writeKeyFile } from "./master-key.ts";

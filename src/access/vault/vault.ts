@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { DEFAULT_WORKSPACE } from "../principal.ts";
 import { decrypt, encrypt, KEY_BYTES } from "./cipher.ts";

@@ -6,9 +6,9 @@ import type { Connections, WorkspaceConnection } from "../../connections/connect
 import type { StoredConnections } from "../../connections/stored/stored-connections.ts";
 import { hasPersonalPermissions } from "../../context/permissions/access.ts";
 import { holdsRecords } from "../../context/replica/sources.ts";
-import type { Db } from "../../storage/storage.ts";
-import { type AuthWait, SKIP } from "../../tasks/auth-wait.ts";
-import type { RunApi } from "../../tasks/worker.ts";
+import type { Db } from "../../storage/tables.ts";
+import { SKIP } from "../../tasks/auth-wait.ts";
+import type { AuthWait, RunApi } from "../../tasks/worker.ts";
 import { ANY_SOURCE, describeNeed, isLacking, isRefused, renewalOf } from "./needs.ts";
 
 const CHECK_MS = 5000;

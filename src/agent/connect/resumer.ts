@@ -1,7 +1,7 @@
 import { targetOf } from "../../access/credentials/connect-links.ts";
 import type { Connections } from "../../connections/connections.ts";
 import { CONNECTIONS_TOPIC, type StoredConnections } from "../../connections/stored/stored-connections.ts";
-import type { Storage } from "../../storage/storage.ts";
+import type { Storage } from "../../storage/database.ts";
 import { chunks } from "../../support/collections.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";

@@ -1,10 +1,10 @@
 import { sql } from "kysely";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { type Config, DEFAULT_MODEL, type ModelSettings } from "../../support/config/config-schema.ts";
-import { today } from "../../support/days.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
 import { causeOf } from "../../support/log.ts";
+import { today } from "../../support/time.ts";
 import { watchModel } from "../telemetry.ts";
 import { type Failure, type ModelObject, type Prompt, type Reply, requestModel } from "./request-model.ts";
 

@@ -1,9 +1,9 @@
 import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
 import { quotaOf } from "../../connections/quota/quota-left.ts";
 import { syncSettings } from "../../context/replica/sources.ts";
-import type { Db } from "../../storage/storage.ts";
-import { today } from "../../support/days.ts";
+import type { Db } from "../../storage/tables.ts";
 import { gauge, type Metric, type Sample } from "../../support/telemetry/series.ts";
+import { today } from "../../support/time.ts";
 import { countsIn, sumOf } from "../../tasks/log/task-counts.ts";
 import { ACTIVE_STATES, State, stateLabel, WAITING_STATES } from "../../tasks/states.ts";
 

@@ -1,5 +1,5 @@
 import { Router } from "express";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { within } from "../../support/async.ts";
 
 /** A database that hangs is not ready either, and a balancer must hear so before its own time runs out. */

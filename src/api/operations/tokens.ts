@@ -2,7 +2,7 @@ import { z } from "zod";
 import { mintToken, TIERS } from "../../access/credentials/tokens.ts";
 import { scopesOf } from "../../access/principal.ts";
 import { originSchema, personSchema, roleSchema, scopeSchema } from "../../support/config/access-schema.ts";
-import { isoOrNull } from "../../support/iso-time.ts";
+import { isoOrNull } from "../../support/time.ts";
 import { type Operation, operation } from "../operation.ts";
 
 export const tokenOperations: Operation[] = [

@@ -2,9 +2,8 @@ import { existsSync } from "node:fs";
 import { isObject, type Row } from "../../support/collections.ts";
 import { CommandError } from "../failure.ts";
 import { DEFAULT_DATA, type OperationOptions } from "../options.ts";
-import type { Field, OperationSpec } from "./manifest.ts";
+import type { Field, Given, OperationSpec } from "./manifest.ts";
 import { parseJson, readDocument, readText } from "./read-source.ts";
-import type { Given } from "./register.ts";
 
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const PAIR = /^([^=]+?)(:?)=(.*)$/s;

@@ -40,3 +40,10 @@ export function specOf(id: string): OperationSpec {
   if (!spec) throw new Error(`The API has no operation ${id}.`);
   return spec;
 }
+
+/** What each field was given on the command line: a switch's state, or every value of its flag. */
+export type Given = Map<Field, boolean | string[]>;
+
+/** Commands that work on the data folder and the configuration, unless --url is given. */
+export const LOCAL_COMMANDS = ["keys create", "workspaces create", "connectors list", "connectors describe"] as const;
+export type LocalCommand = (typeof LOCAL_COMMANDS)[number];

@@ -1,13 +1,6 @@
 import { type Command, Option } from "commander";
 import { collect, inputOptions, type OperationOptions, outputOptions, serverOptions } from "../options.ts";
-import { type Field, type OperationSpec, operationSpecs, specOf } from "./manifest.ts";
-
-/** What each field was given on the command line: a switch's state, or every value of its flag. */
-export type Given = Map<Field, boolean | string[]>;
-
-/** These work on the data folder and the configuration, unless --url is given. */
-export const LOCAL_COMMANDS = ["keys create", "workspaces create", "connectors list", "connectors describe"] as const;
-export type LocalCommand = (typeof LOCAL_COMMANDS)[number];
+import { type Field, type Given, LOCAL_COMMANDS, type OperationSpec, operationSpecs, specOf } from "./manifest.ts";
 
 const STRUCTURED_HELP = `
 An <object> is JSON, @file, or key=text and key:=json, which can be repeated.

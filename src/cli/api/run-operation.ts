@@ -7,8 +7,7 @@ import { formatFor, writeResult } from "../results/write-result.ts";
 import { ApiClient } from "./client.ts";
 import { confirm } from "./confirm.ts";
 import { inputOf, withValue } from "./input.ts";
-import type { OperationSpec } from "./manifest.ts";
-import type { Given, LocalCommand } from "./register.ts";
+import type { Given, LocalCommand, OperationSpec } from "./manifest.ts";
 import { waitForSync } from "./wait-for-sync.ts";
 
 const JSON_LINES = "application/x-ndjson";

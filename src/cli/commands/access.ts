@@ -4,7 +4,7 @@ import { createKey, keyFieldsSchema } from "../../access/credentials/api-keys.ts
 import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
 import { rotateMasterKey } from "../../access/vault/rotate-master-key.ts";
 import { createWorkspace } from "../../access/workspaces.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import type { Row } from "../../support/collections.ts";
 import { parseOrThrow } from "../../support/errors.ts";
 import type { GlobalOptions } from "../options.ts";

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
+import type { Storage } from "../../storage/database.ts";
 import { migrate } from "../../storage/migrate.ts";
 import { moveToPostgres } from "../../storage/move/move.ts";
 import { openStorage } from "../../storage/open.ts";
 import { SQLITE_FILE } from "../../storage/sqlite/sqlite.ts";
-import type { Storage } from "../../storage/storage.ts";
 import { loadConfig } from "../../support/config/load-config.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { createLogger } from "../../support/log.ts";

@@ -7,7 +7,7 @@ import { createConnection, openConnection } from "../../connections/open-connect
 import { StoredConnections } from "../../connections/stored/stored-connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
 import { checkRestrictions } from "../../context/permissions/restrictions.ts";
-import type { Storage } from "../../storage/storage.ts";
+import type { Storage } from "../../storage/database.ts";
 import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
 import { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";

@@ -2,10 +2,10 @@ import { accessSync, constants, existsSync, statfsSync, statSync } from "node:fs
 import path from "node:path";
 import { loadMasterKey } from "../../access/vault/master-key.ts";
 import type { Vault } from "../../access/vault/vault.ts";
+import type { Storage } from "../../storage/database.ts";
 import { inspectDatabase, type SchemaState } from "../../storage/inspect.ts";
 import { openStorage, type StorageLocation } from "../../storage/open.ts";
 import { SQLITE_FILE } from "../../storage/sqlite/sqlite.ts";
-import type { Storage } from "../../storage/storage.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import type { Teardown } from "../../support/teardown.ts";

@@ -1,5 +1,5 @@
 import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import { CatalogView } from "./catalog-view.ts";

@@ -3,7 +3,7 @@ import { requireWorkspace } from "../../access/workspaces.ts";
 import { InvalidFile } from "../../connectors/http/definition/document.ts";
 import { parseDefinition } from "../../connectors/http/definition/load.ts";
 import type { Definition } from "../../connectors/http/definition/schema.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import type { CatalogState } from "../../support/catalog-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { CatalogView } from "./catalog-view.ts";

@@ -1,5 +1,5 @@
 import type { Definition } from "../../connectors/http/definition/schema.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { CatalogEntry } from "./entry.ts";
 

@@ -1,6 +1,6 @@
 import { type RawBuilder, sql } from "kysely";
 import type { QuotaStore } from "../../connectors/http/quota/ledger.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 
 export function databaseQuotaStore(db: Db, workspace: string, connection: string): QuotaStore {
   const larger = (column: string): RawBuilder<number> =>

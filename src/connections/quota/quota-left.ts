@@ -1,5 +1,5 @@
-import type { Db } from "../../storage/storage.ts";
-import { today } from "../../support/days.ts";
+import type { Db } from "../../storage/tables.ts";
+import { today } from "../../support/time.ts";
 import type { WorkspaceConnection } from "../connections.ts";
 
 /** Null for a connection that has no daily quota. */

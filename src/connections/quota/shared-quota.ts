@@ -10,7 +10,7 @@ import type {
 import { MAX_TRANSIT_MS, type Rate, ratesOf } from "../../connectors/http/quota/rate-window.ts";
 import type { Cluster } from "../../storage/cluster/cluster.ts";
 import { statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { databaseQuotaStore } from "./database-store.ts";
 
 /** How long the requests of a node that died count as in flight. */

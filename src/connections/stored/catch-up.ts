@@ -1,4 +1,4 @@
-import type { Storage } from "../../storage/storage.ts";
+import type { Storage } from "../../storage/database.ts";
 import type { Logger } from "../../support/log.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { isSame } from "../catalog/entry.ts";

@@ -1,6 +1,6 @@
 import { hash, randomUUID } from "node:crypto";
 import type { Vault } from "../../access/vault/vault.ts";
-import type { Storage } from "../../storage/storage.ts";
+import type { Storage } from "../../storage/database.ts";
 import type { Tables } from "../../storage/tables.ts";
 import { type ConnectionConfig, connectionSchema } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";

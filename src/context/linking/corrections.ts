@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { storable } from "../replica/storable.ts";
 import type { Correction } from "./company.ts";

@@ -1,7 +1,7 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { ANY_PERSON } from "../../connectors/connection.ts";
 import { bulkInsert } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { within } from "../../support/async.ts";
 import { DEFAULT_PERMISSIONS } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";

@@ -3,7 +3,7 @@ import type { Principal } from "../../access/principal.ts";
 import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
 import type { RecordKind } from "../../records/schemas.ts";
-import type { Storage } from "../../storage/storage.ts";
+import type { Storage } from "../../storage/database.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import type { Correction } from "../linking/company.ts";

@@ -1,7 +1,8 @@
 import { sql } from "kysely";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
+import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql, type Sql } from "../../storage/dialect-sql.ts";
-import type { Dialect, Storage } from "../../storage/storage.ts";
+import type { Dialect } from "../../storage/storage.ts";
 import { unique } from "../../support/collections.ts";
 import type { HiddenFields } from "../permissions/hidden-fields.ts";
 import { joined } from "../search/compile-filter.ts";

@@ -1,8 +1,7 @@
 import { hash } from "node:crypto";
 import type { Selectable } from "kysely";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
-import type { Db } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { withSortedKeys } from "../../support/collections.ts";
 import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";

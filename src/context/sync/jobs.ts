@@ -1,7 +1,7 @@
 import type { NewJob } from "../../storage/cluster/cluster.ts";
-import type { Db, Storage } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
-import { timeOrderedId } from "../../support/time-ordered-id.ts";
+import type { Storage } from "../../storage/database.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
+import { timeOrderedId } from "../../support/time.ts";
 import type { SourceRow } from "../replica/sources.ts";
 import { storable } from "../replica/storable.ts";
 

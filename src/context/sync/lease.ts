@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
+import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql } from "../../storage/dialect-sql.ts";
 import { statement } from "../../storage/statement.ts";
-import type { Db, Storage } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { giveWay } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { SourceRow } from "../replica/sources.ts";

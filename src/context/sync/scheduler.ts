@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
 import type { Cluster, Job } from "../../storage/cluster/cluster.ts";
 import { announce, JobWorker } from "../../storage/cluster/job-worker.ts";
-import type { Storage } from "../../storage/storage.ts";
+import type { Storage } from "../../storage/database.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";

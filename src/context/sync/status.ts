@@ -1,6 +1,6 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
-import type { Db } from "../../storage/storage.ts";
-import { isoOrNull } from "../../support/iso-time.ts";
+import type { Db } from "../../storage/tables.ts";
+import { isoOrNull } from "../../support/time.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import { type SourceRow, syncSettings } from "../replica/sources.ts";
 

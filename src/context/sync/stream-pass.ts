@@ -1,7 +1,7 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { ChangePage } from "../../connectors/connection.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
 import { type PreparedRecord, prepare, storedRecords, storedRows, writeRecords } from "../replica/record-rows.ts";

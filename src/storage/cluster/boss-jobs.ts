@@ -4,7 +4,7 @@ import { chunks } from "../../support/collections.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import { statement } from "../statement.ts";
-import type { Db } from "../storage.ts";
+import type { Db } from "../tables.ts";
 import { JOB_SETTINGS } from "./boss.ts";
 import { type Job, type Jobs, type NewJob, QUEUES, type Queue } from "./cluster.ts";
 

@@ -1,5 +1,5 @@
 import type { Listener } from "../notifications.ts";
-import type { Db } from "../storage.ts";
+import type { Db } from "../tables.ts";
 
 export const QUEUES = ["run", "push", "sync", "upkeep"] as const;
 export type Queue = (typeof QUEUES)[number];

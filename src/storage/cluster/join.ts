@@ -3,7 +3,7 @@ import type pg from "pg";
 import type { Logger } from "../../support/log.ts";
 import type { PostgresNotifications } from "../postgres/postgres-notifications.ts";
 import { statement } from "../statement.ts";
-import type { Db } from "../storage.ts";
+import type { Db } from "../tables.ts";
 import { startBoss } from "./boss.ts";
 import { BossJobs } from "./boss-jobs.ts";
 import type { Cluster } from "./cluster.ts";

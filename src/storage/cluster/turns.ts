@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { statement } from "../statement.ts";
-import type { Db } from "../storage.ts";
+import type { Db } from "../tables.ts";
 
 const LEASE_MS = 10_000;
 const RENEW_MS = 2000;

@@ -1,5 +1,5 @@
 import pg from "pg";
-import { asLostContact } from "../outage.ts";
+import { asLostContact } from "../failures.ts";
 
 const QUERY_TIMEOUT_MS = 10_000;
 

@@ -3,9 +3,9 @@ import path from "node:path";
 import Database from "better-sqlite3";
 import { Kysely, SqliteDialect, sql } from "kysely";
 import { AttacheError } from "../../support/errors.ts";
+import type { Storage } from "../database.ts";
 import { LocalNotifications } from "../notifications.ts";
-import type { Db, Storage } from "../storage.ts";
-import type { Tables } from "../tables.ts";
+import type { Db, Tables } from "../tables.ts";
 import { BUILD_SEND_INDEX } from "./send-index.ts";
 import { withStatementCache } from "./sqlite-connection.ts";
 

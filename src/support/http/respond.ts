@@ -25,3 +25,22 @@ export function sendJson(response: ServerResponse, status: number, body: unknown
   });
   response.end(text);
 }
+
+const PAGE_POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self'",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+];
+
+/** The security headers of every page. Each page adds its own directives, `frame-ancestors` among them. */
+export function pageHeaders(...directives: string[]): Record<string, string> {
+  return {
+    "Content-Security-Policy": [...PAGE_POLICY, ...directives].join("; "),
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+  };
+}

@@ -1,9 +1,8 @@
 import type { Cluster, Job } from "../../storage/cluster/cluster.ts";
 import { statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
-import type { RowChanges } from "../log/row-changes.ts";
+import type { Db } from "../../storage/tables.ts";
+import type { RowChanges, Turn } from "../log/row-changes.ts";
 import type { TaskRow } from "../log/task-row.ts";
-import type { Turn } from "../push/deliver.ts";
 import { type OwedPush, pushJob, runJob, taskIdOf } from "./task-jobs.ts";
 
 const CHANGING = ["epoch", "seq", "state", "status", "status_at", "attempts", "metadata", "pushed", "offered"];

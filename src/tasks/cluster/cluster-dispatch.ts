@@ -1,6 +1,6 @@
 import type { Cluster, Job } from "../../storage/cluster/cluster.ts";
 import { announce, JobWorker, onAnnounced } from "../../storage/cluster/job-worker.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { Repeater } from "../../support/repeater.ts";
 import type { Dispatch, DispatchParts } from "../dispatch.ts";
 import type { Batch } from "../log/batch.ts";

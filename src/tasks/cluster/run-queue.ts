@@ -1,6 +1,6 @@
 import type { Cluster, Job } from "../../storage/cluster/cluster.ts";
 import { announce, JOB_POLL_MS } from "../../storage/cluster/job-worker.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import { findTasks, readProgress, type TaskProgress } from "../log/task-row.ts";

@@ -1,9 +1,8 @@
 import { hasScope, type Principal, requireScope } from "../../access/principal.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { isoTime } from "../../support/iso-time.ts";
 import { currentSpan } from "../../support/telemetry/tracing.ts";
-import { timeOrderedId } from "../../support/time-ordered-id.ts";
+import { isoTime, timeOrderedId } from "../../support/time.ts";
 import { gistOf } from "../auth-wait.ts";
 import type { Batch } from "../log/batch.ts";
 import { messageEvent, statusEvent } from "../log/events.ts";

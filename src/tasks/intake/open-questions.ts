@@ -1,5 +1,5 @@
 // Some clients answer with a context and no task, so the task that a message answers has to be found.
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { assignmentOf, type Owner } from "../log/task-row.ts";
 import { WAITING_STATES } from "../states.ts";

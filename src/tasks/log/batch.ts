@@ -1,7 +1,6 @@
 import type { Cluster } from "../../storage/cluster/cluster.ts";
 import { bulkInsert, statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { ClusterChanges } from "../cluster/cluster-changes.ts";
 import { ACTIVE_STATES } from "../states.ts";
 import type { JsonObject } from "../task-api.ts";

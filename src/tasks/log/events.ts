@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { isoTime } from "../../support/iso-time.ts";
+import { isoTime } from "../../support/time.ts";
 import { type TaskState, WAITING_STATES } from "../states.ts";
 import type { JsonObject, Part } from "../task-api.ts";
 import type { Artifact, Message, Status } from "../wire.ts";

@@ -1,4 +1,4 @@
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import type { LoggedEvent } from "./events.ts";
 import { readEvents } from "./read-events.ts";
 

@@ -1,5 +1,5 @@
 import { statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import type { LoggedEvent } from "./events.ts";
 
 type EventRow = Pick<LoggedEvent, "seq" | "kind" | "scope" | "json">;

@@ -1,6 +1,13 @@
 import { statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import type { TaskRow } from "./task-row.ts";
+
+/** How far one push config got, from the position that is stored. With failures, `retryAt` is null once it is given up. */
+export interface Turn extends Pick<Tables["push_outbox"], "task_id" | "id" | "sealed" | "failures"> {
+  from: number;
+  to: number;
+  retryAt: number | null;
+}
 
 /** How one transaction reads and changes the rows of tasks that already exist. */
 export interface RowChanges {

@@ -1,8 +1,7 @@
 import { hash } from "node:crypto";
 import { findLocalSend, findSharedSends, type StoredSend } from "../../storage/sqlite/send-index.ts";
 import { bulkInsert, statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { withSortedKeys } from "../../support/collections.ts";
 import type { Message } from "../wire.ts";
 import { type Owner, ownerKey, type TaskRow } from "./task-row.ts";

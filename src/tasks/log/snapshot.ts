@@ -1,5 +1,5 @@
-import type { Db } from "../../storage/storage.ts";
-import { isoTime } from "../../support/iso-time.ts";
+import type { Db } from "../../storage/tables.ts";
+import { isoTime } from "../../support/time.ts";
 import { State } from "../states.ts";
 import type { JsonObject } from "../task-api.ts";
 import type { Artifact, Message, Status, Task } from "../wire.ts";

@@ -1,7 +1,6 @@
 import type { Cluster } from "../../storage/cluster/cluster.ts";
 import { statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { ACTIVE_STATES } from "../states.ts";
 import { type Owner, ownerKey } from "./task-row.ts";
 

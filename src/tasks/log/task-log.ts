@@ -1,6 +1,6 @@
 import type { Cluster } from "../../storage/cluster/cluster.ts";
-import { isConflict } from "../../storage/conflict.ts";
-import type { Db } from "../../storage/storage.ts";
+import { isConflict } from "../../storage/failures.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import { Batch } from "./batch.ts";

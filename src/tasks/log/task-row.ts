@@ -1,7 +1,6 @@
 import type { Principal } from "../../access/principal.ts";
 import { statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { chunks } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Assignment } from "../worker.ts";

@@ -7,6 +7,7 @@ import type { Logger } from "../../support/log.ts";
 import type { Batch } from "../log/batch.ts";
 import type { LoggedEvent } from "../log/events.ts";
 import { readEvents } from "../log/read-events.ts";
+import type { Turn } from "../log/row-changes.ts";
 import { readSnapshot } from "../log/snapshot.ts";
 import type { TaskLog } from "../log/task-log.ts";
 import { findTask } from "../log/task-row.ts";
@@ -38,13 +39,6 @@ export interface DeliveryParts {
 /** Doubles from half a second to an hour, less up to a fifth so that retries to one receiver spread out. */
 export function retryDelayMs(failures: number, random = Math.random()): number {
   return Math.round(Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LONGEST_RETRY_MS) * (1 - random / 5));
-}
-
-/** How far one config got, from the position that is stored. With failures, `retryAt` is null once it is given up. */
-export interface Turn extends Pick<OutboxRow, "task_id" | "id" | "sealed" | "failures"> {
-  from: number;
-  to: number;
-  retryAt: number | null;
 }
 
 /** Gives false when the config was deleted, replaced or moved on by another node meanwhile. */

@@ -1,7 +1,6 @@
 import type { SelectQueryBuilder } from "kysely";
 import { z } from "zod";
-import type { Db } from "../../storage/storage.ts";
-import type { Tables } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { readTask, type TaskView } from "../log/snapshot.ts";
 import { countsOf, sumOf } from "../log/task-counts.ts";

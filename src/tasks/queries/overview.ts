@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { readEvents } from "../log/read-events.ts";
 import { assignmentOf, type TaskRow } from "../log/task-row.ts";
 import { State, stateLabel } from "../states.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { readConversation } from "../log/read-events.ts";
 import type { TaskRow } from "../log/task-row.ts";
 import { stateLabel } from "../states.ts";

@@ -1,4 +1,4 @@
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { readTask } from "../log/snapshot.ts";
 import { findTask, isOwnedBy, type TaskRow } from "../log/task-row.ts";
 import type { ReferencedTask } from "../task-api.ts";

@@ -1,5 +1,5 @@
 import { statement } from "../../storage/statement.ts";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import type { LoggedEvent } from "../log/events.ts";
 import { readEvents } from "../log/read-events.ts";
 import type { TaskRow } from "../log/task-row.ts";

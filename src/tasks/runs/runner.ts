@@ -1,16 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { isOutage } from "../../storage/outage.ts";
+import { isOutage } from "../../storage/failures.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
+import type { Batch } from "../log/batch.ts";
+import { statusEvent } from "../log/events.ts";
 import type { Feed } from "../log/feed.ts";
 import type { TaskLog } from "../log/task-log.ts";
 import { assignmentOf, ownerKey, type TaskRow } from "../log/task-row.ts";
-import { State } from "../states.ts";
+import { ACTIVE_STATES, State } from "../states.ts";
 import { watchRun } from "../telemetry.ts";
 import type { Message } from "../wire.ts";
 import type { Worker } from "../worker.ts";
-import { claimTask } from "./claim.ts";
 import { type RunInput, readRunInput } from "./replay.ts";
 import { Run, type RunHooks } from "./run.ts";
 import { Slots } from "./slots.ts";
@@ -25,6 +26,21 @@ interface RunnerParts {
   worker: Worker;
   settings: Config["tasks"];
   log: Logger;
+}
+
+/**
+ * Takes a task for a new run, unless it has changed hands since `seen` was read. The attempt is counted before
+ * the run starts, since a run that crashes the process records nothing.
+ */
+async function claimTask(batch: Batch, seen: TaskRow, maxAttempts: number): Promise<TaskRow | undefined> {
+  const row = await batch.lock(seen.id);
+  if (row?.epoch !== seen.epoch || !ACTIVE_STATES.includes(row.state)) return undefined;
+  if (row.attempts < maxAttempts) {
+    return batch.appendLocked(row, { events: [], attempts: row.attempts + 1, handOver: true, claim: true });
+  }
+  const text = `The server or its database stopped ${row.attempts} times while running this task, so it will not be tried again.`;
+  await batch.appendLocked(row, { events: [statusEvent(row, State.failed, { parts: [{ text }] })], handOver: true });
+  return undefined;
 }
 
 /** Runs this process's tasks. The task rows are the queue: what is held here can be rebuilt from them. */

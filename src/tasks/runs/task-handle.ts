@@ -1,16 +1,15 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { hash } from "node:crypto";
 import { z } from "zod";
-import type { Db } from "../../storage/storage.ts";
+import type { Db } from "../../storage/tables.ts";
 import { parseOrThrow } from "../../support/errors.ts";
-import type { AuthWait } from "../auth-wait.ts";
 import { artifactEvent, statusEvent } from "../log/events.ts";
 import { acceptsMediaType } from "../media-types.ts";
 import { jsonObjectSchema, partSchema } from "../part-schema.ts";
 import { State, type TaskState } from "../states.ts";
 import type { ArtifactChunk, JsonObject, Part, ReferencedTask, SkillMessage } from "../task-api.ts";
 import { toSkillMessage } from "../wire.ts";
-import type { RunApi } from "../worker.ts";
+import type { AuthWait, RunApi } from "../worker.ts";
 import { recallNote, referencedTasks } from "./earlier-tasks.ts";
 import type { RunInput } from "./replay.ts";
 import type { Run } from "./run.ts";

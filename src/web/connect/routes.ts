@@ -3,7 +3,7 @@ import path from "node:path";
 import { type Request, type Response, Router } from "express";
 import { originSchema } from "../../support/config/access-schema.ts";
 import { parseOrThrow } from "../../support/errors.ts";
-import { pageHeaders } from "../../support/http/page-headers.ts";
+import { pageHeaders } from "../../support/http/respond.ts";
 
 const FOLDER = path.join(import.meta.dirname, "page");
 

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { type Request, Router } from "express";
-import { pageHeaders } from "../../support/http/page-headers.ts";
+import { pageHeaders } from "../../support/http/respond.ts";
 import { loadAssets } from "./assets.ts";
 
 const HEADERS = {

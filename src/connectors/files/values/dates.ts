@@ -1,5 +1,5 @@
 import { nameWords } from "../../../records/company-name.ts";
-import { DAY_MS } from "../../../support/days.ts";
+import { DAY_MS } from "../../../support/time.ts";
 
 export type DateOrder = "dmy" | "mdy" | "ymd";
 /** The day or instant under each order that the text allows. */

@@ -1,4 +1,4 @@
-import { DAY_MS, today } from "../../../support/days.ts";
+import { DAY_MS, today } from "../../../support/time.ts";
 import type { Quota } from "../definition/schema.ts";
 
 export interface Usage {
