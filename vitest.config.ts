@@ -5,9 +5,7 @@ import { defineConfig } from "vitest/config";
 const files = globSync("test/**/*.test.ts", { cwd: import.meta.dirname, exclude: ["test/frameworks"] });
 /** These replace a clock, a variable or a method for their whole process, or keep a browser until it ends. */
 const changesGlobals = (file: string): boolean =>
-  /\bvi\.(useFakeTimers|stub|spyOn|mock)|fixtures\/browser/.test(
-    readFileSync(`${import.meta.dirname}/${file}`, "utf8"),
-  );
+  /\bvi\.(useFakeTimers|stub|spyOn|mock)|clients\/browser/.test(readFileSync(`${import.meta.dirname}/${file}`, "utf8"));
 
 export default defineConfig({
   test: {

@@ -1,7 +1,7 @@
 // How long the built command takes to print help, from the start of its process to the end, beside an empty Node.
 import { spawnSync } from "node:child_process";
 import { cpus, loadavg } from "node:os";
-import { packagePath } from "../src/support/package-root.ts";
+import { LAUNCHER } from "../test/fixtures/launcher.ts";
 
 const RUNS = 30;
 const TARGET_MS = 150;
@@ -9,7 +9,7 @@ const COMMANDS = ["--help", "connections --help", "connections add --help", "con
 
 const cases = [
   { name: "node, doing nothing", args: ["-e", ""] },
-  ...COMMANDS.map((line) => ({ name: `attache ${line}`, args: [packagePath("bin/attache.js"), ...line.split(" ")] })),
+  ...COMMANDS.map((line) => ({ name: `attache ${line}`, args: [LAUNCHER, ...line.split(" ")] })),
 ].map((one) => ({ ...one, times: [] as number[] }));
 
 // In turns, so that a change in load falls on every case alike. The first turn fills the compile cache.

@@ -7,7 +7,7 @@ import { StandIn } from "../test/fixtures/stand-in.ts";
 const CALLS = 3000;
 const WARM_UP = 1000;
 const TASKS = 10;
-const CONNECTOR = fileURLToPath(new URL("../test/connectors/http/vendors/helpdesk.yaml", import.meta.url));
+const CONNECTOR = fileURLToPath(new URL("../test/fixtures/connectors/helpdesk.yaml", import.meta.url));
 const items = Array.from({ length: 25 }, (_, id) => ({ id, name: `Company ${id}`, website: `c${id}.example` }));
 
 function open(vendor: StandIn, perSecond: number) {

@@ -3,8 +3,7 @@ import { once } from "node:events";
 import { mkdtempSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-
-const LAUNCHER = path.join(import.meta.dirname, "../../bin/attache.js");
+import { LAUNCHER } from "../../test/fixtures/launcher.ts";
 
 export interface BenchServer {
   url: string;

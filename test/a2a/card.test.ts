@@ -1,7 +1,7 @@
 import { verifyAgentCardSignature } from "@a2a-js/sdk";
 import { expect, it, vi } from "vitest";
 import { BINDINGS } from "../fixtures/client.ts";
-import { rawRequest } from "../fixtures/raw-http.ts";
+import { rawRequest } from "../fixtures/clients/raw-http.ts";
 import { testServer } from "../fixtures/server.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 

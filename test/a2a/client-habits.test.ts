@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { expect, test } from "vitest";
 import { reportOf, script, userMessage } from "../fixtures/client.ts";
-import { rawRequest, rawRpc } from "../fixtures/raw-http.ts";
+import { rawRequest, rawRpc } from "../fixtures/clients/raw-http.ts";
 import { probeServer } from "../fixtures/server.ts";
 import { eventually } from "../fixtures/wait.ts";
 

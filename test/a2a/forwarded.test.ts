@@ -1,6 +1,6 @@
 import { verifyAgentCardSignature } from "@a2a-js/sdk";
 import { expect, test } from "vitest";
-import { rawRequest, rawRpc } from "../fixtures/raw-http.ts";
+import { rawRequest, rawRpc } from "../fixtures/clients/raw-http.ts";
 import { testServer } from "../fixtures/server.ts";
 
 const CARD = "/.well-known/agent-card.json";

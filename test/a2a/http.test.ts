@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { describe, expect, it } from "vitest";
 import { script, userMessage } from "../fixtures/client.ts";
-import { rawRequest, rawRpc, readFrames } from "../fixtures/raw-http.ts";
+import { rawRequest, rawRpc, readFrames } from "../fixtures/clients/raw-http.ts";
 import { probeServer } from "../fixtures/server.ts";
 import { eventually, settled } from "../fixtures/wait.ts";
 

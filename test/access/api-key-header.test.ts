@@ -2,9 +2,9 @@ import { SendMessageRequest } from "@a2a-js/sdk";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 import { expect, test } from "vitest";
 import { BINDINGS, userMessage } from "../fixtures/client.ts";
-import { rawRequest } from "../fixtures/raw-http.ts";
+import { mcpClient } from "../fixtures/clients/mcp.ts";
+import { rawRequest } from "../fixtures/clients/raw-http.ts";
 import { probeServer } from "../fixtures/server.ts";
-import { mcpClient } from "../mcp/support.ts";
 
 test.each(BINDINGS)("X-API-Key is a credential over %s", async (binding) => {
   const server = await probeServer({ grpc: { port: 0 } });

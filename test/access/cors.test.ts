@@ -3,8 +3,8 @@ import express from "express";
 import { expect, onTestFinished, test } from "vitest";
 import { createMiddleware } from "../../src/embed.ts";
 import { listen } from "../../src/support/http/listen.ts";
-import { newPage, noBrowser } from "../fixtures/browser.ts";
 import { userMessage } from "../fixtures/client.ts";
+import { newPage, noBrowser } from "../fixtures/clients/browser.ts";
 import { probeServer } from "../fixtures/server.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { AuditLog } from "../../src/access/audit/audit-log.ts";
 import { verifyAudit } from "../../src/access/audit/read-audit.ts";
-import { apiAs, operatorOf } from "../fixtures/api.ts";
+import { apiAs, operatorOf } from "../fixtures/clients/api.ts";
 import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
 import { testServer } from "../fixtures/server.ts";
 import { DIALECTS, testStorage } from "../fixtures/storage.ts";

@@ -2,8 +2,8 @@ import { Router } from "express";
 import { describe, expect, test, vi } from "vitest";
 import { ALL_SCOPES } from "../../src/support/config/access-schema.ts";
 import { everythingUnder } from "../../src/support/http/paths.ts";
-import { apiAs, LOOPBACK_ONLY, operatorOf } from "../fixtures/api.ts";
 import { BINDINGS, connect, script, type TestClient } from "../fixtures/client.ts";
+import { apiAs, LOOPBACK_ONLY, operatorOf } from "../fixtures/clients/api.ts";
 import { probeServer } from "../fixtures/server.ts";
 
 interface Row {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { LOOPBACK_ONLY, operatorOf } from "../fixtures/api.ts";
+import { LOOPBACK_ONLY, operatorOf } from "../fixtures/clients/api.ts";
 import { connectorFile, startStandIn } from "../fixtures/connector.ts";
 import { testServer } from "../fixtures/server.ts";
 import { DIALECTS } from "../fixtures/storage.ts";

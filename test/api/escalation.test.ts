@@ -3,11 +3,11 @@ import { request } from "node:http";
 import path from "node:path";
 import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
-import { apiAs, LOOPBACK_ONLY, operatorOf } from "../fixtures/api.ts";
-import { rawRpc } from "../fixtures/raw-http.ts";
+import { apiAs, LOOPBACK_ONLY, operatorOf } from "../fixtures/clients/api.ts";
+import { rawRpc } from "../fixtures/clients/raw-http.ts";
+import { startHubSpot } from "../fixtures/connectors/oauth.ts";
 import { probeServer, testServer } from "../fixtures/server.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
-import { startHubSpot } from "../system/connect/support.ts";
 
 const message = { messageId: "m", role: "ROLE_USER", parts: [{ text: "hello" }] };
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { apiAs, operatorOf } from "../fixtures/api.ts";
 import { reportOf, stateOf, textOf } from "../fixtures/client.ts";
-import { customersServer } from "../fixtures/customers.ts";
+import { apiAs, operatorOf } from "../fixtures/clients/api.ts";
+import { customersServer } from "../fixtures/connectors/customers.ts";
 import { answer, call, modelServer } from "../fixtures/model.ts";
 import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
 import { testServer } from "../fixtures/server.ts";

@@ -6,7 +6,7 @@ import { rotateMasterKey } from "../../src/access/vault/rotate-master-key.ts";
 import { Vault } from "../../src/access/vault/vault.ts";
 import { createWorkspace } from "../../src/access/workspaces.ts";
 import { startStandIn } from "../fixtures/connector.ts";
-import { customersServer, UNTHROTTLED } from "../fixtures/customers.ts";
+import { customersServer, UNTHROTTLED } from "../fixtures/connectors/customers.ts";
 import { answer, call, MODEL_KEY, scriptedModel } from "../fixtures/model.ts";
 import { TEST_SECRET_KEY } from "../fixtures/server.ts";
 import { Reply } from "../fixtures/stand-in.ts";

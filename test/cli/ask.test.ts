@@ -5,13 +5,14 @@ import path from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { script } from "../fixtures/client.ts";
 import { freePort } from "../fixtures/free-port.ts";
+import { LAUNCHER } from "../fixtures/launcher.ts";
 import { attache } from "../fixtures/process.ts";
 import { probeServer } from "../fixtures/server.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 import { eventually } from "../fixtures/wait.ts";
 import { cardedAgent } from "./carded-agent.ts";
 import { legacyAgent, plainAgent } from "./plain-agents.ts";
-import { errorOf, LAUNCHER } from "./support.ts";
+import { errorOf } from "./support.ts";
 
 const SUNNY = '```json\n{\n  "sunny": "Oslo"\n}\n```\n';
 

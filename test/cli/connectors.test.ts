@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { HELPDESK_FILE } from "../connectors/http/vendors/helpdesk.ts";
-import { fileOf, gives, ROWS, specFile } from "../connectors/importers/openapi/support.ts";
+import { HELPDESK_FILE } from "../fixtures/connectors/helpdesk.ts";
+import { fileOf, gives, ROWS, specFile } from "../fixtures/connectors/openapi-import.ts";
 import { attache } from "../fixtures/process.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 

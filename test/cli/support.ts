@@ -1,14 +1,13 @@
 import { execFile, spawnSync } from "node:child_process";
-import path from "node:path";
 import { onTestFinished } from "vitest";
 import { shellWord } from "../../src/cli/options.ts";
 import type { ConfigInput } from "../../src/support/config/config-schema.ts";
+import { LAUNCHER } from "../fixtures/launcher.ts";
 import { attache } from "../fixtures/process.ts";
 import { testServer } from "../fixtures/server.ts";
 import { StandIn } from "../fixtures/stand-in.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 
-export const LAUNCHER = path.join(import.meta.dirname, "../../bin/attache.js");
 /** util-linux's `script` lends a command a terminal. */
 export const hasTerminal = spawnSync("script", ["--version"]).status === 0;
 

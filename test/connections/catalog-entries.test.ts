@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { describeConnector, listCatalog } from "../../src/connections/catalog/built-in.ts";
 import { packagePath } from "../../src/support/package-root.ts";
-import { HELPDESK_FILE } from "../connectors/http/vendors/helpdesk.ts";
 import { openAgainst, startStandIn } from "../fixtures/connector.ts";
+import { HELPDESK_FILE } from "../fixtures/connectors/helpdesk.ts";
 import { Reply, StandIn } from "../fixtures/stand-in.ts";
 
 const vendors = listCatalog().flatMap(({ name }) => (name === "files" || name === "mcp" ? [] : name));

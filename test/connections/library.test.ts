@@ -5,9 +5,9 @@ import { openConnection } from "../../src/connections/open-connection.ts";
 import { openConnector } from "../../src/index.ts";
 import { connectionSchema } from "../../src/support/config/config-schema.ts";
 import { Outbound } from "../../src/support/http/outbound.ts";
-import { HELPDESK_FILE, Helpdesk, ticket } from "../connectors/http/vendors/helpdesk.ts";
-import { LIST } from "../connectors/http/vendors/things.ts";
 import { connectorFile, startStandIn } from "../fixtures/connector.ts";
+import { HELPDESK_FILE, Helpdesk, ticket } from "../fixtures/connectors/helpdesk.ts";
+import { LIST } from "../fixtures/connectors/things.ts";
 import { testStorage } from "../fixtures/storage.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 

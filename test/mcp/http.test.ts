@@ -2,12 +2,12 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { MAX_RESULT_CHARACTERS } from "../../src/connectors/result-size.ts";
-import { operatorOf } from "../fixtures/api.ts";
+import { operatorOf } from "../fixtures/clients/api.ts";
+import { ERAS, mcpClient, overHttp, probe } from "../fixtures/clients/mcp.ts";
 import { connectorFile, startStandIn } from "../fixtures/connector.ts";
 import { probeServer, TEST_SKILLS, testServer } from "../fixtures/server.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 import { eventually } from "../fixtures/wait.ts";
-import { ERAS, mcpClient, overHttp, probe } from "./support.ts";
 
 const SAMPLE = path.join(import.meta.dirname, "../../examples/sample-workspace");
 const NOTE = { connection: "crm", entity: "notes", action: "create", params: { text: "Hello" } };

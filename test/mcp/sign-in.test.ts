@@ -6,9 +6,9 @@ import {
 } from "@modelcontextprotocol/client";
 import { OAuth2Server } from "oauth2-mock-server";
 import { expect, onTestFinished, test } from "vitest";
+import { mcpClient } from "../fixtures/clients/mcp.ts";
 import { freePort } from "../fixtures/free-port.ts";
 import { probeServer } from "../fixtures/server.ts";
-import { mcpClient } from "./support.ts";
 
 const METADATA = "/.well-known/oauth-protected-resource";
 const REDIRECT = "http://127.0.0.1/callback";

@@ -2,13 +2,12 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import { expect, test } from "vitest";
+import { type ERAS, mcpClient, probe } from "../fixtures/clients/mcp.ts";
 import { freePort } from "../fixtures/free-port.ts";
+import { LAUNCHER } from "../fixtures/launcher.ts";
 import { attache } from "../fixtures/process.ts";
 import { probeServer, TEST_SKILLS } from "../fixtures/server.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
-import { type ERAS, mcpClient, probe } from "./support.ts";
-
-const LAUNCHER = path.join(import.meta.dirname, "../../bin/attache.js");
 
 async function host(cwd: string, flags: string[] = [], env = {}, mode?: (typeof ERAS)[number]) {
   const args = [LAUNCHER, "mcp", ...flags];

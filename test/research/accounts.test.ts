@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { readAnswer } from "../../src/research/accounts/choice.ts";
 import { searchAccounts } from "../../src/research/accounts/search.ts";
 import { readRequest } from "../../src/research/request/request.ts";
-import { account } from "./fixtures.ts";
+import { account } from "../fixtures/agent/research.ts";
 
 const NAMES =
   `Gekko & Co|Café Lumière SAS|Cheers|The New York Inquirer|Center for Urban Cycling|Johnson and Daughters|Next

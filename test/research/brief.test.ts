@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { renderMarkdown } from "../../src/research/report/markdown.ts";
 import { escapeMarkdown } from "../../src/text/markdown-text.ts";
-import { call, record, research } from "./fixtures.ts";
+import { call, record, research } from "../fixtures/agent/research.ts";
 
 const won = (amount: string | null, currency: string | null = "USD", fields = {}) =>
   record("deal", { status: "won", amount: amount && { amount, currency }, ...fields });

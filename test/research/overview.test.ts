@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { record, research } from "./fixtures.ts";
+import { record, research } from "../fixtures/agent/research.ts";
 
 const usd = (amount: string) => ({ amount, currency: "USD" });
 

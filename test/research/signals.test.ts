@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { call, record, research } from "./fixtures.ts";
+import { call, record, research } from "../fixtures/agent/research.ts";
 
 const usd = (amount: string) => ({ amount, currency: "USD" });
 const said = (side: string, text: string, competitors: string[] = []) =>

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import type { ReadOptions, RecordReader } from "../../src/context/reader.ts";
 import { findAccounts, gather, type ResearchTask } from "../../src/research/dossier/sources.ts";
-import { account, record } from "./fixtures.ts";
+import { account, record } from "../fixtures/agent/research.ts";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());

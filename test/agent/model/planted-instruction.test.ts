@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { HELPDESK_FILE, Helpdesk, ticket } from "../../connectors/http/vendors/helpdesk.ts";
 import { claimsOf, stateOf, textOf } from "../../fixtures/client.ts";
 import { startStandIn } from "../../fixtures/connector.ts";
+import { HELPDESK_FILE, Helpdesk, ticket } from "../../fixtures/connectors/helpdesk.ts";
 import { answer, call, modelServer, type Seen, section, type Turn } from "../../fixtures/model.ts";
 import { sampleConfig } from "../../fixtures/sample.ts";
 

@@ -3,7 +3,7 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { FilesConnection } from "../../../src/connectors/files/files-connection.ts";
 import { accountKeys } from "../../fixtures/connector.ts";
-import { openFiles } from "./support.ts";
+import { openFiles } from "../../fixtures/connectors/files.ts";
 
 const deals = (count) =>
   [

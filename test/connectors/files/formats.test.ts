@@ -1,7 +1,7 @@
 import { zipSync } from "fflate";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { openFiles, workbook } from "./support.ts";
+import { openFiles, workbook } from "../../fixtures/connectors/files.ts";
 
 const CLEAN =
   "id,account,stage,amount,close date\nD1,Müller Söhne,Won,12500.5,2026-03-14\nD2,Café Zoë,Proposal,1234,2026-04-05\n";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { accountKeys } from "../../fixtures/connector.ts";
-import { openFiles } from "./support.ts";
+import { openFiles } from "../../fixtures/connectors/files.ts";
 
 const ACCOUNTS =
   "id,name,domain,owner\nA,Acme Inc,acme.com,Ann Lee\nB,Acme LLC,acme.io,\nC,Twin,twin.de,\nD,Twin,twin.fr,\nE,Bolt GmbH,bolt.de,\nF,Bolt Labs,,";

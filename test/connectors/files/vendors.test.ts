@@ -3,8 +3,8 @@ import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { FilesConnection } from "../../../src/connectors/files/files-connection.ts";
 import { accountKeys } from "../../fixtures/connector.ts";
+import { openFiles } from "../../fixtures/connectors/files.ts";
 import { hasTestData, testDataPath } from "../../fixtures/test-data.ts";
-import { openFiles } from "./support.ts";
 
 test("Salesforce Data Loader files and a report", async () => {
   const { list, problems } = openFiles({

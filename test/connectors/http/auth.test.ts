@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { connectorFile, openAgainst, startStandIn } from "../../fixtures/connector.ts";
+import { BEARER, LIST, openThings } from "../../fixtures/connectors/things.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
-import { BEARER, LIST, openThings } from "./vendors/things.ts";
 
 describe("schemes", () => {
   const auth = {

@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { parse } from "yaml";
 import { connectorFile, openAgainst, startStandIn, syncPass } from "../../fixtures/connector.ts";
+import { HELPDESK_FILE, minute, openHelpdesk, ticket } from "../../fixtures/connectors/helpdesk.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
-import { HELPDESK_FILE, minute, openHelpdesk, ticket } from "./vendors/helpdesk.ts";
 
 const ids = ({ records }: { records: { id: string }[] }) => [...new Set(records.map(({ id }) => Number(id)))];
 const range = (count: number) => Array.from({ length: count }, (_, at) => at + 1);

@@ -4,8 +4,8 @@ import { expect, it } from "vitest";
 import { describeConnector, listCatalog } from "../../../src/connections/catalog/built-in.ts";
 import { definitionJsonSchema } from "../../../src/connectors/http/definition/schema.ts";
 import { packagePath } from "../../../src/support/package-root.ts";
+import { HELPDESK_FILE } from "../../fixtures/connectors/helpdesk.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
-import { HELPDESK_FILE } from "./vendors/helpdesk.ts";
 
 const describeText = (text: string) => describeConnector(path.join(tempFolder({ "mine.yaml": text }), "mine.yaml"));
 

@@ -5,8 +5,8 @@ import { allPages, executeBatch, executeCall } from "../../../src/connectors/cal
 import type { Connection } from "../../../src/connectors/connection.ts";
 import type { Download } from "../../../src/connectors/http/api.ts";
 import { startStandIn } from "../../fixtures/connector.ts";
+import { BEARER, LIST, openThings } from "../../fixtures/connectors/things.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
-import { BEARER, LIST, openThings } from "./vendors/things.ts";
 
 const TOKEN = { auth: { accessToken: "marker-token" } };
 

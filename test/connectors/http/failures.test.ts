@@ -4,8 +4,8 @@ import undiciTimers from "undici/lib/util/timers.js";
 import { describe, expect, it, vi } from "vitest";
 import { findDefinition } from "../../../src/connections/catalog/built-in.ts";
 import { openAgainst, startStandIn } from "../../fixtures/connector.ts";
+import { BEARER, LIST, openThings } from "../../fixtures/connectors/things.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
-import { BEARER, LIST, openThings } from "./vendors/things.ts";
 
 const CREATE = { create: { path: "/things" } };
 

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from "vitest";
 import { connectorFile, openAgainst, startStandIn, syncPass } from "../../fixtures/connector.ts";
+import { openHelpdesk, ticket } from "../../fixtures/connectors/helpdesk.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
-import { openHelpdesk, ticket } from "./vendors/helpdesk.ts";
 
 const ACME = { ids: [], crmIds: [], domains: ["acme.com"], names: [] };
 const names = ({ records }: { records: { entity: string; id: string }[] }) => records.map((r) => `${r.entity} ${r.id}`);

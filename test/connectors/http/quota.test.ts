@@ -2,9 +2,9 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { databaseQuotaStore } from "../../../src/connections/quota/database-store.ts";
 import { type Demand, type Leave, QuotaGate } from "../../../src/connectors/http/quota/gate.ts";
 import { openAgainst } from "../../fixtures/connector.ts";
+import { LIST, openThings } from "../../fixtures/connectors/things.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
 import { DIALECTS, testStorage } from "../../fixtures/storage.ts";
-import { LIST, openThings } from "./vendors/things.ts";
 
 function gateOnFakeTime(quota: ConstructorParameters<typeof QuotaGate>[1]) {
   vi.useFakeTimers();

@@ -2,15 +2,15 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { createConnection } from "../../../src/connections/open-connection.ts";
 import { connectionSchema } from "../../../src/support/config/config-schema.ts";
 import { Outbound } from "../../../src/support/http/outbound.ts";
-import { LOOPBACK_ONLY, operatorOf } from "../../fixtures/api.ts";
 import { claimsOf, reportOf, stateOf, textOf } from "../../fixtures/client.ts";
+import { LOOPBACK_ONLY, operatorOf } from "../../fixtures/clients/api.ts";
 import { startStandIn } from "../../fixtures/connector.ts";
+import { TOKEN, wikiServer } from "../../fixtures/connectors/mcp-server.ts";
 import { answer, call, modelServer } from "../../fixtures/model.ts";
 import { asOfSample, SAMPLE, sampleConfig } from "../../fixtures/sample.ts";
 import { testServer } from "../../fixtures/server.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
 import { eventually } from "../../fixtures/wait.ts";
-import { TOKEN, wikiServer } from "./server.ts";
 
 const reads = ["find_page", "echo", "broken", "huge", "hang"];
 const query = (data: object) => ({ parts: [{ data }], metadata: { skill: "connector-query" } });

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { wikiServer } from "../../connectors/mcp/server.ts";
 import { script, summarise, textOf } from "../../fixtures/client.ts";
+import { wikiServer } from "../../fixtures/connectors/mcp-server.ts";
+import { connectServer, coverageOf, linkOf, RESEARCH, reaches, startHubSpot } from "../../fixtures/connectors/oauth.ts";
 import { call, answer as modelAnswer, scriptedModel } from "../../fixtures/model.ts";
 import { attache } from "../../fixtures/process.ts";
 import { DIALECTS } from "../../fixtures/storage.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
 import { eventually } from "../../fixtures/wait.ts";
-import { connectServer, coverageOf, linkOf, RESEARCH, reaches, startHubSpot } from "./support.ts";
 
 const probe = (...actions: object[]) => ({ ...script(...actions), metadata: { skill: "probe" } });
 const answer = ({ id }: { id: string }, text: string) => ({ taskId: id, parts: [{ text }] });

@@ -4,11 +4,11 @@ import { redeemCode } from "../../../src/connections/connect/authorization.ts";
 import { endpointOf } from "../../../src/connections/connect/oauth-endpoints.ts";
 import { oauthConnectors } from "../../../src/connections/connect/offers.ts";
 import { Outbound } from "../../../src/support/http/outbound.ts";
-import { apiAs, LOOPBACK_ONLY, operatorOf } from "../../fixtures/api.ts";
+import { apiAs, LOOPBACK_ONLY, operatorOf } from "../../fixtures/clients/api.ts";
 import { startStandIn } from "../../fixtures/connector.ts";
+import { approve, CLIENT, connectServer, startGongWithOAuth, startHubSpot } from "../../fixtures/connectors/oauth.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
 import { DIALECTS } from "../../fixtures/storage.ts";
-import { approve, CLIENT, connectServer, startGongWithOAuth, startHubSpot } from "./support.ts";
 
 const basic = (secret: string) => `Basic ${btoa(`app:${secret}`)}`;
 const SITE = "https://app.customer.example";

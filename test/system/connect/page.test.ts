@@ -1,12 +1,19 @@
 import type { Page } from "playwright-core";
 import { describe, expect, test } from "vitest";
-import { accessibilityFaults, newPage, noBrowser } from "../../fixtures/browser.ts";
 import { script } from "../../fixtures/client.ts";
+import { accessibilityFaults, newPage, noBrowser } from "../../fixtures/clients/browser.ts";
 import { startStandIn } from "../../fixtures/connector.ts";
+import {
+  connectServer,
+  linkOf,
+  RESEARCH,
+  reaches,
+  startGongWithOAuth,
+  startHubSpot,
+} from "../../fixtures/connectors/oauth.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
 import { hubspotError } from "../../fixtures/vendors/hubspot.ts";
 import { eventually } from "../../fixtures/wait.ts";
-import { connectServer, linkOf, RESEARCH, reaches, startGongWithOAuth, startHubSpot } from "./support.ts";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
 const heading = (page: Pick<Page, "getByRole">, name: string) => page.getByRole("heading", { name }).waitFor();

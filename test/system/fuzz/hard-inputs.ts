@@ -1,6 +1,6 @@
 // Inputs made to crash or hang a reader, with what each must end in.
 import { unzipSync, zipSync } from "fflate";
-import { workbook } from "../../connectors/files/support.ts";
+import { workbook } from "../../fixtures/connectors/files.ts";
 import type { Input, Target } from "./targets.ts";
 
 type Case = [what: string, target: Target, name: string, content: () => Input["content"], says: RegExp | "read"];

@@ -1,7 +1,7 @@
 import { globSync, readFileSync } from "node:fs";
 import path from "node:path";
 import fc from "fast-check";
-import { workbook } from "../../connectors/files/support.ts";
+import { workbook } from "../../fixtures/connectors/files.ts";
 import { damagedBytes, damagedText, damagedTree, damagedZip } from "./mutations.ts";
 import type { Input, Target } from "./targets.ts";
 

@@ -3,10 +3,10 @@ import express from "express";
 import { expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
 import { type AttacheOptions, createMiddleware, createServer, defineSkill } from "../../../src/index.ts";
-import { apiAs } from "../../fixtures/api.ts";
 import { connect, stateOf, textOf } from "../../fixtures/client.ts";
+import { apiAs } from "../../fixtures/clients/api.ts";
+import { mcpClient, overHttp } from "../../fixtures/clients/mcp.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
-import { mcpClient, overHttp } from "../../mcp/support.ts";
 
 const double = defineSkill({
   name: "double",

@@ -7,7 +7,6 @@ import { connectionSchema } from "../../../src/support/config/config-schema.ts";
 import { startStandIn } from "../../fixtures/connector.ts";
 import { freePort } from "../../fixtures/free-port.ts";
 import { MODEL_KEY, scriptedModel } from "../../fixtures/model.ts";
-import { otlpReceiver } from "../../fixtures/otlp-receiver.ts";
 import { attache } from "../../fixtures/process.ts";
 import { SAMPLE } from "../../fixtures/sample.ts";
 import { testServer } from "../../fixtures/server.ts";
@@ -15,6 +14,7 @@ import { Reply } from "../../fixtures/stand-in.ts";
 import { DIALECTS } from "../../fixtures/storage.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
 import { PIPEDRIVE_AUTH, PipedriveStandIn } from "../../fixtures/vendors/pipedrive.ts";
+import { otlpReceiver } from "./otlp-receiver.ts";
 
 const outbound = { public: false, allow: ["127.0.0.1"] };
 const exportsOf = (folder: string) => ({ connector: "files", config: { path: path.join(SAMPLE, folder) } });

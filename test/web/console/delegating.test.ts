@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { apiAs } from "../../fixtures/api.ts";
-import { noBrowser } from "../../fixtures/browser.ts";
-import { customersServer } from "../../fixtures/customers.ts";
+import { apiAs } from "../../fixtures/clients/api.ts";
+import { noBrowser } from "../../fixtures/clients/browser.ts";
+import { customersServer } from "../../fixtures/connectors/customers.ts";
 import { freePort } from "../../fixtures/free-port.ts";
 import { answer, modelServer } from "../../fixtures/model.ts";
 import { SAMPLE, sampleConfig } from "../../fixtures/sample.ts";

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { apiAs, operatorOf } from "../../fixtures/api.ts";
-import { noBrowser } from "../../fixtures/browser.ts";
-import { customersServer } from "../../fixtures/customers.ts";
+import { apiAs, operatorOf } from "../../fixtures/clients/api.ts";
+import { noBrowser } from "../../fixtures/clients/browser.ts";
+import { customersServer } from "../../fixtures/connectors/customers.ts";
 import { testServer } from "../../fixtures/server.ts";
 import { hubspotError } from "../../fixtures/vendors/hubspot.ts";
 import { DARK_PHONE, figure, MARKUP, openConsole, poll, rowsOf } from "./support.ts";

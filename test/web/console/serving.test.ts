@@ -2,8 +2,8 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { packagePath } from "../../../src/support/package-root.ts";
-import { apiAs, operatorOf } from "../../fixtures/api.ts";
+import { apiAs, operatorOf } from "../../fixtures/clients/api.ts";
+import { LAUNCHER } from "../../fixtures/launcher.ts";
 import { SAMPLE, sampleConfig } from "../../fixtures/sample.ts";
 import { testServer } from "../../fixtures/server.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
@@ -60,7 +60,7 @@ test("a cited record, and a brief's overview, hold only what the caller may read
 
 test("demo --open prints a link that is signed in, and cleans up when it is stopped", async () => {
   const TMPDIR = tempFolder();
-  const demo = spawn(process.execPath, [packagePath("bin/attache.js"), "demo", "--open"], {
+  const demo = spawn(process.execPath, [LAUNCHER, "demo", "--open"], {
     env: { ...process.env, TMPDIR },
   });
   onTestFinished(() => void demo.kill());

@@ -1,6 +1,6 @@
 import type { BrowserContextOptions, Page } from "playwright-core";
 import { expect } from "vitest";
-import { accessibilityFaults, newPage } from "../../fixtures/browser.ts";
+import { accessibilityFaults, newPage } from "../../fixtures/clients/browser.ts";
 
 export const MARKUP = "<img src=x onerror=alert(1)>";
 export const DARK_PHONE = { colorScheme: "dark", viewport: { width: 340, height: 700 } } as const;

@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { describe, expect, test } from "vitest";
 import { openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { OpenApi } from "../../../fixtures/openapi.ts";
 import { Reply } from "../../../fixtures/stand-in.ts";
 import { GITHUB_AUTH, GitHubStandIn } from "../../../fixtures/vendors/github.ts";
-import { ACME, candidates, FAST, HOUR, titles } from "./trackers.ts";
+import { OpenApi } from "../../../fixtures/vendors/openapi.ts";
+import { ACME, candidates, FAST, HOUR, titles } from "../../../fixtures/vendors/trackers.ts";
 
 const APP = { owner: "fictional", repo: "app" };
 const vendors: GitHubStandIn[] = [];

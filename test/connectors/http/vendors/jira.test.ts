@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { OpenApi } from "../../../fixtures/openapi.ts";
 import { Reply } from "../../../fixtures/stand-in.ts";
 import { hasTestData } from "../../../fixtures/test-data.ts";
 import { adf, JIRA_AUTH, JiraStandIn, jiraStatus } from "../../../fixtures/vendors/jira.ts";
-import { ACME, candidates, FAST, HOUR, titles } from "./trackers.ts";
+import { OpenApi } from "../../../fixtures/vendors/openapi.ts";
+import { ACME, candidates, FAST, HOUR, titles } from "../../../fixtures/vendors/trackers.ts";
 
 const SEARCH = "GET /rest/api/3/search/jql";
 const ADMINS = { visibility: { type: "role", value: "Administrators" } };

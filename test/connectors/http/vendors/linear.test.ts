@@ -7,7 +7,7 @@ import { openAgainst, startStandIn, syncPass } from "../../../fixtures/connector
 import { Reply } from "../../../fixtures/stand-in.ts";
 import { hasTestData, testDataPath } from "../../../fixtures/test-data.ts";
 import { LINEAR_AUTH, LinearStandIn, linearError } from "../../../fixtures/vendors/linear.ts";
-import { ACME, candidates, FAST, HOUR, titles } from "./trackers.ts";
+import { ACME, candidates, FAST, HOUR, titles } from "../../../fixtures/vendors/trackers.ts";
 
 const DONE = { state: { name: "Done", type: "completed" } };
 const vendors: LinearStandIn[] = [];

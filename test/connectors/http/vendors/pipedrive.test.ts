@@ -2,8 +2,8 @@ import { describe, expect, test } from "vitest";
 import { findDefinition } from "../../../../src/connections/catalog/built-in.ts";
 import { operationsOf } from "../../../../src/connectors/http/definition/operations.ts";
 import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { OpenApi } from "../../../fixtures/openapi.ts";
 import { hasTestData } from "../../../fixtures/test-data.ts";
+import { OpenApi } from "../../../fixtures/vendors/openapi.ts";
 import { PIPEDRIVE_AUTH, PipedriveStandIn, pipedriveError } from "../../../fixtures/vendors/pipedrive.ts";
 
 const CUSTOM = "a1".repeat(20);

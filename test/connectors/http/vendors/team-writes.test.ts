@@ -6,7 +6,7 @@ import { GITHUB_AUTH, GitHubStandIn } from "../../../fixtures/vendors/github.ts"
 import { JIRA_AUTH, JiraStandIn } from "../../../fixtures/vendors/jira.ts";
 import { LINEAR_AUTH, LinearStandIn } from "../../../fixtures/vendors/linear.ts";
 import { SLACK_AUTH, Slack } from "../../../fixtures/vendors/slack.ts";
-import { FAST } from "./trackers.ts";
+import { FAST } from "../../../fixtures/vendors/trackers.ts";
 
 const TEXT = "Exports time out";
 

@@ -2,7 +2,7 @@ import { createEmulator } from "emulate";
 import { expect, onTestFinished, test } from "vitest";
 import { openAgainst, syncPass } from "../../../fixtures/connector.ts";
 import { freePort } from "../../../fixtures/free-port.ts";
-import { ACME, candidates, FAST, titles } from "./trackers.ts";
+import { ACME, candidates, FAST, titles } from "../../../fixtures/vendors/trackers.ts";
 
 async function emulate(service: "github" | "linear", seed: object) {
   const port = await freePort();

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { OpenApi } from "../../../fixtures/openapi.ts";
 import { Reply } from "../../../fixtures/stand-in.ts";
 import { hasTestData } from "../../../fixtures/test-data.ts";
+import { OpenApi } from "../../../fixtures/vendors/openapi.ts";
 import { ZENDESK_AUTH, ZendeskStandIn } from "../../../fixtures/vendors/zendesk.ts";
 
 const fast = { perMinute: 100_000 };

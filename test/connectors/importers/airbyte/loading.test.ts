@@ -6,8 +6,8 @@ import { openConnector } from "../../../../src/connections/library.ts";
 import { describeDefinition } from "../../../../src/connectors/http/definition/describe.ts";
 import { parseDefinition } from "../../../../src/connectors/http/definition/load.ts";
 import { AttacheError } from "../../../../src/support/errors.ts";
-import { packagePath } from "../../../../src/support/package-root.ts";
 import { startStandIn } from "../../../fixtures/connector.ts";
+import { LAUNCHER } from "../../../fixtures/launcher.ts";
 import { airbyteFile, content, document, open, operation, param } from "./file.ts";
 
 const load = (fields: object) => parseDefinition("f.yaml", JSON.stringify(document(fields), null, 1));
@@ -16,12 +16,7 @@ test("the command describes a file, and the library runs it", async () => {
   const file = airbyteFile({
     paths: { "/dogs": { get: operation("dogs.list"), post: operation("logins.authorize") } },
   });
-  const { stdout } = await promisify(execFile)(process.execPath, [
-    packagePath("bin/attache.js"),
-    "connectors",
-    "describe",
-    file,
-  ]);
+  const { stdout } = await promisify(execFile)(process.execPath, [LAUNCHER, "connectors", "describe", file]);
   expect(JSON.parse(stdout)).toMatchObject({
     connector: "kennel",
     version: "1.2.3",

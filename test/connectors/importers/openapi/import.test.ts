@@ -5,8 +5,18 @@ import { parse } from "yaml";
 import { allPages } from "../../../../src/connectors/calls.ts";
 import { draftConnector } from "../../../../src/connectors/importers/openapi/draft.ts";
 import { startStandIn } from "../../../fixtures/connector.ts";
+import {
+  fileOf,
+  gives,
+  imported,
+  json,
+  object,
+  query,
+  ROWS,
+  STRING,
+  specFile,
+} from "../../../fixtures/connectors/openapi-import.ts";
 import { Reply } from "../../../fixtures/stand-in.ts";
-import { fileOf, gives, imported, json, object, query, ROWS, STRING, specFile } from "./support.ts";
 
 const INTEGER = { type: "integer" };
 const PETS = { "/pets": { get: gives(ROWS) } };

@@ -5,8 +5,8 @@ import { operationsOf } from "../../../../src/connectors/http/definition/operati
 import { draftConnector } from "../../../../src/connectors/importers/openapi/draft.ts";
 import { Spec } from "../../../../src/connectors/importers/openapi/spec.ts";
 import { openAgainst, startStandIn } from "../../../fixtures/connector.ts";
+import { fileOf } from "../../../fixtures/connectors/openapi-import.ts";
 import { hasTestData, testDataPath } from "../../../fixtures/test-data.ts";
-import { fileOf } from "./support.ts";
 
 const SAMPLES: Record<string, unknown> = { string: "x", integer: 1, number: 1, boolean: true, object: {} };
 const METHODS = ["get", "put", "post", "patch", "delete"];

@@ -6,12 +6,12 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { promisify } from "node:util";
 import type { Teardown } from "../../../../src/support/teardown.ts";
+import { LAUNCHER } from "../../../fixtures/launcher.ts";
 import { startPostgres } from "../../../fixtures/postgres-server.ts";
 import { Reply, StandIn } from "../../../fixtures/stand-in.ts";
 import { startProxy } from "./proxy.ts";
 import { randomFrom } from "./random.ts";
 
-const LAUNCHER = path.join(import.meta.dirname, "../../../../bin/attache.js");
 const ROLES = ["api", "both", "both", "worker"];
 
 /** It takes no idempotency key, so a write that is sent twice is applied twice. */

@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { apiAs } from "../../../fixtures/api.ts";
 import { connect, stateOf } from "../../../fixtures/client.ts";
+import { apiAs } from "../../../fixtures/clients/api.ts";
 import { GONG_AUTH } from "../../../fixtures/vendors/gong.ts";
 import { type Defer, install } from "../checkout.ts";
 import { CONVERSATIONS, converse, digestOf } from "./conversations.ts";

@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
-import { apiAs } from "../../../fixtures/api.ts";
 import { connect, textOf } from "../../../fixtures/client.ts";
+import { apiAs } from "../../../fixtures/clients/api.ts";
 import type { Installation } from "../checkout.ts";
 import { distinct, type Names, schemaNames } from "./names.ts";
 

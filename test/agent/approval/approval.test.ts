@@ -1,10 +1,7 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { isApproval as approves } from "../../../src/agent/approval/approval.ts";
-import { readChange } from "../../../src/skills/update-crm/change.ts";
 import type { Part } from "../../../src/tasks/task-api.ts";
 import { toSkillMessage } from "../../../src/tasks/wire.ts";
-import { jsonBlock } from "../../../src/text/markdown-text.ts";
 
 const isApproval = (parts: Part[], id: string) =>
   approves(toSkillMessage({ messageId: "m", role: "ROLE_USER", parts }), id);
@@ -75,58 +72,5 @@ describe("an approval", () => {
       [{ text: "yes" }, { raw: "AA==" }],
     ];
     expect(others.filter((parts) => isApproval(parts, "a"))).toEqual([]);
-  });
-
-  test("shows any parameters exactly, inside one fence", () => {
-    const text = fc.oneof(fc.string({ unit: "binary" }), fc.constantFrom("```\n# x", "a\u202eb", "\u{e0041}"));
-    fc.assert(
-      fc.property(text, (value) => {
-        const inside = jsonBlock({ value }).slice("```json\n".length, -"\n```".length);
-        return JSON.parse(inside).value === value && !/[`\p{Cf}]/u.test(inside);
-      }),
-      { seed: 1, numRuns: 200 },
-    );
-  });
-});
-
-describe("a change in plain words", () => {
-  const read = (text: string) => readChange(text, {}, "2026-12-18T10:00:00.000Z");
-
-  test.each([
-    ["Log a note on Acme: met at 10:30, they like Globex", "notes", { text: "met at 10:30, they like Globex" }],
-    ["please add a note to Acme saying that they signed", "notes", { text: "they signed" }],
-    ['add a note to Acme "Budget: approved"', "notes", { text: "Budget: approved" }],
-    ["log that Acme signed today", "notes", { text: "Acme signed today" }],
-    ["Log a note on Acme: the task is done", "notes", { text: "the task is done" }],
-    ["add a note to Acme", "notes", {}],
-    [
-      "Create a task for Acme: send the quote by 8 January",
-      "tasks",
-      { subject: "send the quote", dueDate: "2027-01-08" },
-    ],
-    ["make a task for Acme to call Dana tomorrow", "tasks", { subject: "call Dana", dueDate: "2026-12-19" }],
-    ["add a task for Acme due Monday: send the deck", "tasks", { subject: "send the deck", dueDate: "2026-12-21" }],
-    ["Move the Acme renewal to Contract sent", "deals", { stage: "Contract sent" }],
-    ["move the Acme deal to the negotiation stage", "deals", { stage: "negotiation" }],
-    ["mark the Acme deal as won", "deals", { stage: "won" }],
-    ["Set the amount of deal 42 to 50,000.50", "deals", { amount: "50000.5" }],
-    ["update the Acme deal amount to $1.2m", "deals", { amount: "1200000" }],
-    ["push the Acme deal to 2027-02-01", "deals", { closeDate: "2027-02-01" }],
-    ["change the stage of deal 42 to Won and the amount to 9k", "deals", { stage: "Won", amount: "9000" }],
-    ["set the next step on deal 42 to talk to legal", "deals", { nextStep: "talk to legal" }],
-  ])("%s", (text, entity, params) => {
-    const change = read(text);
-    expect(change).toMatchObject({ entity, target: expect.stringMatching(/Acme|42/) });
-    expect("params" in change && change.params).toEqual(params);
-  });
-
-  test.each([
-    "set the amount of deal 42 to 1.200,50",
-    "set the close date of deal 42 to 3/4",
-    "push the Acme deal to next quarter",
-    "create a task for Acme: call by 30 February",
-    "change the Acme deal",
-  ])("is not guessed from: %s", (text) => {
-    expect(read(text)).toHaveProperty("problem");
   });
 });

@@ -1,10 +1,10 @@
 import { expect, test, vi } from "vitest";
-import { startStandIn } from "../../../fixtures/connector.ts";
-import { testServer } from "../../../fixtures/server.ts";
-import { Reply, type StandIn } from "../../../fixtures/stand-in.ts";
-import { tempFolder } from "../../../fixtures/temp-folder.ts";
-import { HubSpot, seedHubSpot } from "../../../fixtures/vendors/hubspot.ts";
-import { Salesforce, seedSalesforce } from "../../../fixtures/vendors/salesforce.ts";
+import { startStandIn } from "../../fixtures/connector.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { Reply, type StandIn } from "../../fixtures/stand-in.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
+import { HubSpot, seedHubSpot } from "../../fixtures/vendors/hubspot.ts";
+import { Salesforce, seedSalesforce } from "../../fixtures/vendors/salesforce.ts";
 
 const VENDORS = {
   async hubspot() {

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { textOf } from "../../../fixtures/client.ts";
-import { startStandIn } from "../../../fixtures/connector.ts";
-import { testServer } from "../../../fixtures/server.ts";
-import { Reply } from "../../../fixtures/stand-in.ts";
-import { PIPEDRIVE_AUTH, PipedriveStandIn } from "../../../fixtures/vendors/pipedrive.ts";
-import { STRIPE_KEY, StripeStandIn, stripeItems } from "../../../fixtures/vendors/stripe.ts";
-import { ZENDESK_AUTH, ZendeskStandIn } from "../../../fixtures/vendors/zendesk.ts";
-import { eventually } from "../../../fixtures/wait.ts";
+import { textOf } from "../../fixtures/client.ts";
+import { startStandIn } from "../../fixtures/connector.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { Reply } from "../../fixtures/stand-in.ts";
+import { PIPEDRIVE_AUTH, PipedriveStandIn } from "../../fixtures/vendors/pipedrive.ts";
+import { STRIPE_KEY, StripeStandIn, stripeItems } from "../../fixtures/vendors/stripe.ts";
+import { ZENDESK_AUTH, ZendeskStandIn } from "../../fixtures/vendors/zendesk.ts";
+import { eventually } from "../../fixtures/wait.ts";
 
 const fast = { perSecond: 5000, perMinute: 100_000 };
 const config = {

@@ -1,14 +1,14 @@
 import { appendFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { startStandIn } from "../../../fixtures/connector.ts";
-import { testServer } from "../../../fixtures/server.ts";
-import { Reply } from "../../../fixtures/stand-in.ts";
-import { DIALECTS } from "../../../fixtures/storage.ts";
-import { tempFolder } from "../../../fixtures/temp-folder.ts";
-import { DRIVE_AUTH, person, startDrive } from "../../../fixtures/vendors/google-drive.ts";
-import { NOTION_AUTH, startNotion } from "../../../fixtures/vendors/notion.ts";
-import { SLACK_AUTH, Slack } from "../../../fixtures/vendors/slack.ts";
-import { eventually } from "../../../fixtures/wait.ts";
+import { startStandIn } from "../../fixtures/connector.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { Reply } from "../../fixtures/stand-in.ts";
+import { DIALECTS } from "../../fixtures/storage.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
+import { DRIVE_AUTH, person, startDrive } from "../../fixtures/vendors/google-drive.ts";
+import { NOTION_AUTH, startNotion } from "../../fixtures/vendors/notion.ts";
+import { SLACK_AUTH, Slack } from "../../fixtures/vendors/slack.ts";
+import { eventually } from "../../fixtures/wait.ts";
 
 const config = { quota: { perSecond: 1000 }, http: { retries: 0 } };
 const FILES = {

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { textOf } from "../../../fixtures/client.ts";
-import { testServer } from "../../../fixtures/server.ts";
-import { Reply } from "../../../fixtures/stand-in.ts";
-import { DIALECTS } from "../../../fixtures/storage.ts";
-import { tempFolder } from "../../../fixtures/temp-folder.ts";
-import { GONG_AUTH, outsider } from "../../../fixtures/vendors/gong.ts";
-import { startGong, UNTHROTTLED } from "../../../fixtures/vendors/gong-test.ts";
-import { eventually } from "../../../fixtures/wait.ts";
+import { textOf } from "../../fixtures/client.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { Reply } from "../../fixtures/stand-in.ts";
+import { DIALECTS } from "../../fixtures/storage.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
+import { GONG_AUTH, outsider } from "../../fixtures/vendors/gong.ts";
+import { startGong, UNTHROTTLED } from "../../fixtures/vendors/gong-test.ts";
+import { eventually } from "../../fixtures/wait.ts";
 
 const ACME = { id: "001Dn00000AcmeAIAR", name: "Acme" };
 const parties = [outsider("pat@acme.example", { name: "Pat Doe", speakerId: "7" })];

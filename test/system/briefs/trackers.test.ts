@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
-import { textOf } from "../../../fixtures/client.ts";
-import { startStandIn } from "../../../fixtures/connector.ts";
-import { testServer } from "../../../fixtures/server.ts";
-import { Reply } from "../../../fixtures/stand-in.ts";
-import { tempFolder } from "../../../fixtures/temp-folder.ts";
-import { GITHUB_AUTH, GitHubStandIn } from "../../../fixtures/vendors/github.ts";
-import { adf, JIRA_AUTH, JiraStandIn, jiraStatus } from "../../../fixtures/vendors/jira.ts";
-import { LINEAR_AUTH, LinearStandIn } from "../../../fixtures/vendors/linear.ts";
-import { eventually } from "../../../fixtures/wait.ts";
-import { FAST, HOUR } from "./trackers.ts";
+import { textOf } from "../../fixtures/client.ts";
+import { startStandIn } from "../../fixtures/connector.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { Reply } from "../../fixtures/stand-in.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
+import { GITHUB_AUTH, GitHubStandIn } from "../../fixtures/vendors/github.ts";
+import { adf, JIRA_AUTH, JiraStandIn, jiraStatus } from "../../fixtures/vendors/jira.ts";
+import { LINEAR_AUTH, LinearStandIn } from "../../fixtures/vendors/linear.ts";
+import { FAST, HOUR } from "../../fixtures/vendors/trackers.ts";
+import { eventually } from "../../fixtures/wait.ts";
 
 const ACCOUNTS = "id,name,website\n1,Acme Corporation,acme.com\n2,Acme Robotics,acmerobotics.io\n3,Globex,globex.com\n";
 const config = { ...FAST, http: { retries: 0 } };

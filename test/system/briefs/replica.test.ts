@@ -1,16 +1,16 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { startStandIn } from "../fixtures/connector.ts";
-import { testServer } from "../fixtures/server.ts";
-import { DIALECTS, testLocation } from "../fixtures/storage.ts";
-import { tempFolder } from "../fixtures/temp-folder.ts";
-import { GONG_AUTH, Gong, outsider } from "../fixtures/vendors/gong.ts";
-import { PIPEDRIVE_AUTH, PipedriveStandIn } from "../fixtures/vendors/pipedrive.ts";
-import { STRIPE_KEY, StripeStandIn } from "../fixtures/vendors/stripe.ts";
-import { ZENDESK_AUTH, ZendeskStandIn } from "../fixtures/vendors/zendesk.ts";
-import { eventually } from "../fixtures/wait.ts";
+import { startStandIn } from "../../fixtures/connector.ts";
+import { LAUNCHER } from "../../fixtures/launcher.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { DIALECTS, testLocation } from "../../fixtures/storage.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
+import { GONG_AUTH, Gong, outsider } from "../../fixtures/vendors/gong.ts";
+import { PIPEDRIVE_AUTH, PipedriveStandIn } from "../../fixtures/vendors/pipedrive.ts";
+import { STRIPE_KEY, StripeStandIn } from "../../fixtures/vendors/stripe.ts";
+import { ZENDESK_AUTH, ZendeskStandIn } from "../../fixtures/vendors/zendesk.ts";
+import { eventually } from "../../fixtures/wait.ts";
 
 const REP = "rep@seller.example";
 const fast = { perSecond: 5000 };
@@ -93,8 +93,7 @@ test("a sync that is killed resumes after its last page, with no gap or duplicat
   gong.fail("POST /v2/calls/transcript", "hang", { after: 1, times: 1 });
   const location = await testLocation("sqlite");
   const folder = tempFolder({ "attache.yaml": JSON.stringify({ port: 0, connections: { calls } }) });
-  const launcher = path.join(import.meta.dirname, "../../bin/attache.js");
-  const child = spawn(process.execPath, [launcher, "serve", "--data", location.dataDir], {
+  const child = spawn(process.execPath, [LAUNCHER, "serve", "--data", location.dataDir], {
     cwd: folder,
     stdio: "ignore",
   });
