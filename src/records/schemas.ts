@@ -216,6 +216,7 @@ export interface Provenance {
 }
 
 export type Money = z.output<typeof moneySchema>;
+export type Turn = z.output<typeof turnSchema>;
 export type AccountLink = z.output<typeof accountLinkSchema>;
 export type CommonRecord = z.output<typeof mappedRecordSchema> & Provenance;
 export type RecordKind = CommonRecord["kind"];

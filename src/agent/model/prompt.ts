@@ -1,3 +1,5 @@
+import { z } from "zod";
+import { RECORD_SCHEMAS, specOf } from "../../records/kinds.ts";
 import { clip } from "../../text/wording.ts";
 import type { Skill } from "../skill-loading/skill.ts";
 import { ANSWER_TOOL, CLAIM_RULES } from "./draft.ts";
@@ -21,23 +23,26 @@ export const TOOLS: Tool[] = [
 const MAX_CONNECTIONS_NAMED = 30;
 const BUILT_IN_DESCRIPTION = 130;
 
+/** The values that a field can take, where its name does not tell, as in "(open|won|lost)". */
+function valuesOf(schema: unknown): string {
+  if (schema instanceof z.ZodDefault || schema instanceof z.ZodNullable) return valuesOf(schema.unwrap());
+  if (schema instanceof z.ZodEnum) return `(${schema.options.join("|")})`;
+  return schema instanceof z.ZodBoolean ? "(boolean)" : "";
+}
+
+const FIELDS = [...RECORD_SCHEMAS].map(([kind, schema]) => {
+  const shape: Record<string, unknown> = schema.shape;
+  const fields = specOf(kind).promptFields.map((field) => field + valuesOf(shape[field]));
+  return `${kind}: ${fields.join(" ")}`;
+});
+
 const GUIDE = `You answer requests from a company's CRM, calls, tickets and billing. If a skill fits the whole \
 request, load it. Otherwise use the tools, then call answer. Each tool result has an evidence id, such as e1. A source \
 listed under gaps is unknown, not empty. ${CLAIM_RULES}
 
 account is a name or domain. A filter: {"and":[{"eq":{"status":"open"}},{"gte":{"closeDate":"2030-01-01"}}]}. \
-Operators: eq neq gt gte lt lte in like contains not and or. Fields:
-account: name domains industry employees owner renewalDate
-contact: name email title
-deal: name stage status(open|won|lost) amount closeDate owner product type
-call: title startedAt durationSeconds
-ticket: subject open(boolean) priority(urgent|high|normal|low) requester createdAt
-invoice: number status(open|paid|void) amount amountDue dueDate
-subscription: plan status amount renewsAt cancelsAt
-message: type(note|email|meeting|task) subject author at done
-issue: key title state(open|done|dropped) priority assignee
-chat: channel author
-document: title type author`;
+Operators: eq neq gt gte lt lte in like contains not and or. Fields, besides id and createdAt:
+${FIELDS.join("\n")}`;
 
 /** What every request of the tool loop starts with. Only the names of connections are in it, never their catalogs. */
 export function fixedPrompt(connections: string[], skills: Iterable<Skill>, asOf: string): Omit<Prompt, "messages"> {

@@ -1,10 +1,10 @@
 import type { LinkReason } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
 import { isSmallNumber } from "../../records/crm-id.ts";
+import { isWritten } from "../../records/kinds.ts";
 import type { AccountLink, CommonRecord } from "../../records/schemas.ts";
 import { addTo, overlaps, unique } from "../../support/collections.ts";
 import { Mentions } from "../mentions/mentions.ts";
-import { isWritten } from "../mentions/writing.ts";
 import {
   type AccountRecord,
   type AccountRef,

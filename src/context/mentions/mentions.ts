@@ -1,5 +1,6 @@
 import type { LinkReason } from "../../records/account.ts";
 import { canonicalId, isGlobalId, isSmallNumber } from "../../records/crm-id.ts";
+import type { Written } from "../../records/kinds.ts";
 import { overlaps, unique } from "../../support/collections.ts";
 import { type Company, domainsOf, headOf } from "../linking/company.ts";
 import type { ChannelName } from "./channel-name.ts";
@@ -13,7 +14,7 @@ import {
   standsAt,
 } from "./company-name.ts";
 import type { Prose, Word } from "./prose.ts";
-import { channelSpellings, idsIn, type Written, writingOf } from "./writing.ts";
+import { channelSpellings, idsIn, writingOf } from "./writing.ts";
 
 interface Known {
   company: Company;

@@ -1,14 +1,11 @@
 import { nameWords } from "../../records/company-name.ts";
 import { canonicalId, isGlobalId } from "../../records/crm-id.ts";
-import type { CommonRecord, RecordOf } from "../../records/schemas.ts";
+import { specOf, type Written } from "../../records/kinds.ts";
 import { unique } from "../../support/collections.ts";
 import type { Keys } from "../linking/keys.ts";
 import { type ChannelName, channelName } from "./channel-name.ts";
 import { companyName, firstWordOf, isCommon, keyWord } from "./company-name.ts";
 import { type Prose, readProse } from "./prose.ts";
-
-/** A record that its source ties to no account, so that only what it says can. */
-export type Written = RecordOf<"chat" | "document" | "issue">;
 
 export interface Writing {
   body: Prose;
@@ -20,36 +17,15 @@ export interface Writing {
 const ACCOUNT_PATH = /\/(?:company|companies|0-2|organi[sz]ations?|accounts?)\/([\w-]+)/gi;
 const read = new WeakMap<Written, Writing>();
 
-export function isWrittenKind(kind: string): boolean {
-  return kind === "chat" || kind === "document" || kind === "issue";
-}
-
-/** An issue that is filed under one customer is not another's for naming it. */
-export function isWritten(record: CommonRecord): record is Written {
-  if (record.kind === "issue") return Object.values(record.account).every((keys) => keys.length === 0);
-  return isWrittenKind(record.kind);
-}
-
-function textsIn(record: Written): (string | null)[] {
-  if (record.kind === "document") return [titleOf(record), record.text];
-  if (record.kind === "chat") return [record, ...record.replies].map(({ text }) => text);
-  return [record.title, record.description, ...record.comments.map(({ text }) => text)];
-}
-
 export function writingOf(record: Written): Writing {
-  const chat = record.kind === "chat" ? record : undefined;
+  const { mentions } = specOf(record.kind);
   const writing = read.get(record) ?? {
-    body: readProse(textsIn(record).join("\n")),
-    topic: readProse(chat?.channelTopic ?? ""),
-    places: (record.kind === "issue" ? record.labels : [chat?.channel ?? null]).map(channelName),
+    body: readProse(mentions?.texts(record).join("\n") ?? ""),
+    topic: readProse(mentions?.topic?.(record) ?? ""),
+    places: (mentions?.places?.(record) ?? []).map(channelName),
   };
   read.set(record, writing);
   return writing;
-}
-
-/** Without its extension, by which "Acme.pdf" would pass for an address. */
-export function titleOf({ title }: RecordOf<"document">): string {
-  return (title ?? "").replace(/\.(?:pdf|docx?|xlsx?|pptx?|txt|md|csv|html?)$/i, "");
 }
 
 /** The ids of the accounts that a link to a CRM may open. */

@@ -1,18 +1,17 @@
 import type { z } from "zod";
-import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../records/schemas.ts";
+import { RECORD_SCHEMAS, TEXT_FIELDS } from "../../records/kinds.ts";
+import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import { isObject } from "../../support/collections.ts";
 import type { Filter } from "../search/grammar.ts";
 
 /** Records are found, linked and guarded by these, so they cannot be kept from a caller who has the record. */
 const STRUCTURE = ["id", "kind", "account", "domains", "readers", "externalIds"];
-/** What a text search reads, of whichever kinds have them. */
-const TEXT_FIELDS = ["title", "subject", "summary", "description", "text", "turns", "comments", "replies"];
-/** Stands for all of those among the fields that an operation uses. No field can have this name. */
+/** Stands for all of `TEXT_FIELDS` among the fields that an operation uses. No field can have this name. */
 export const ALL_TEXT = "";
 
-const SHAPES = new Map<string, Record<string, z.ZodType>>(
-  mappedRecordSchema.options.map(({ shape }) => [shape.kind.value, shape]),
-);
+function shapeOf(kind: RecordKind | null): Record<string, z.ZodType> {
+  return (kind && RECORD_SCHEMAS.get(kind)?.shape) ?? {};
+}
 
 /** "First Name", "first_name" and "firstName" are one name. */
 function plain(name: string): string {
@@ -35,7 +34,7 @@ export class HiddenFields {
 
   constructor(kind: RecordKind | null, names: string[]) {
     this.names = names;
-    const shape = SHAPES.get(kind ?? "") ?? {};
+    const shape = shapeOf(kind);
     let possible = true;
     for (const name of names) {
       const steps = stepsOf(name);
@@ -57,11 +56,11 @@ export class HiddenFields {
 
   /** Whether filtering or sorting by `path` would tell something of a hidden field. */
   revealedBy(path: string, kind: RecordKind): boolean {
-    if (path === ALL_TEXT) return TEXT_FIELDS.some((field) => this.#blanks.has(field));
+    if (path === ALL_TEXT) return [...this.#blanks.keys()].some((field) => TEXT_FIELDS.has(field));
     const [first = ""] = path.split(".");
     if (this.#blanks.has(first)) return true;
     // One of the source's own fields can have a hidden one inside it.
-    return !Object.hasOwn(SHAPES.get(kind) ?? {}, first) && first !== "connection" && first !== "entity";
+    return !Object.hasOwn(shapeOf(kind), first) && first !== "connection" && first !== "entity";
   }
 
   namedIn(text: string): boolean {

@@ -1,12 +1,12 @@
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
+import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { within } from "../../support/async.ts";
 import { causeOf } from "../../support/log.ts";
 import { type Company, recordKey } from "../linking/company.ts";
 import type { Owners } from "../linking/owners.ts";
 import { twinDeals } from "../linking/twin-deals.ts";
-import { isWrittenKind } from "../mentions/writing.ts";
 import { visibleOf } from "../permissions/access.ts";
 import type { SourceRecords } from "../reader.ts";
 import { AccountGraph, inOrder } from "./account-graph.ts";

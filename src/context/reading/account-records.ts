@@ -1,11 +1,11 @@
 import type { AccountKeys } from "../../connectors/connection.ts";
 import type { Account } from "../../records/account.ts";
+import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
 import { type Company, type Correction, holds, type RecordRef } from "../linking/company.ts";
 import { type Keys, keysOf, mergeKeys } from "../linking/keys.ts";
 import type { Owners } from "../linking/owners.ts";
-import { isWrittenKind } from "../mentions/writing.ts";
 import { accountTerms, linkTerms, mentionTerms } from "../replica/index-terms.ts";
 import type { Replica, StoredRecord } from "../replica/replica.ts";
 import { type AccountGraph, accountsAmong } from "./account-graph.ts";

@@ -1,8 +1,9 @@
 import { coreNameWords } from "../../records/company-name.ts";
+import { isWritten } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
 import { type Keys, keysOf, terms } from "../linking/keys.ts";
-import { isWritten, mentionedBy, mentionKeys } from "../mentions/writing.ts";
+import { mentionedBy, mentionKeys } from "../mentions/writing.ts";
 import { storableKey } from "./storable.ts";
 
 /*

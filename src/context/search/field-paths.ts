@@ -1,9 +1,10 @@
-import { type CommonRecord, mappedRecordSchema, type RecordKind } from "../../records/schemas.ts";
+import { RECORD_SCHEMAS } from "../../records/kinds.ts";
+import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 
 const PROVENANCE = ["connection", "entity"];
 
 const COMMON_FIELDS = new Map<string, Set<string>>(
-  mappedRecordSchema.options.map(({ shape }) => [shape.kind.value, new Set([...Object.keys(shape), ...PROVENANCE])]),
+  [...RECORD_SCHEMAS].map(([kind, { shape }]) => [kind, new Set([...Object.keys(shape), ...PROVENANCE])]),
 );
 
 /** A name means a common field when the kind has one, and otherwise a field of the source's own. `raw.` insists. */

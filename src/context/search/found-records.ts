@@ -1,10 +1,11 @@
 import type { Account, LinkReason } from "../../records/account.ts";
+import { isWritten } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { toAccount } from "../linking/company.ts";
 import { mergeKeys } from "../linking/keys.ts";
 import { Owners } from "../linking/owners.ts";
 import { isCommon } from "../mentions/company-name.ts";
-import { isWritten, mentionKeys } from "../mentions/writing.ts";
+import { mentionKeys } from "../mentions/writing.ts";
 import { AccountGraph, accountsAmong } from "../reading/account-graph.ts";
 import type { ReadContext } from "../reading/read-context.ts";
 

@@ -1,14 +1,14 @@
-import type { CommonRecord, RecordOf } from "../../records/schemas.ts";
+import { type Post, specOf } from "../../records/kinds.ts";
+import type { CommonRecord, Turn } from "../../records/schemas.ts";
 
 const PASSAGE_LENGTH = 800;
 const SENTENCE_BREAK = /(?<=[.!?…]["'”’)]?\s)(?=\S)(?<!\b(?:Mr|Mrs|Ms|Dr|St|vs|e\.g|i\.e)\.\s)|(?<=[。！？\n])(?=\S)/u;
 
-type Turn = RecordOf<"call">["turns"][number];
-
-/** A searchable piece of a call, ticket or note. `speaker` is the author of written text. */
+/** A searchable piece of a record's text. `speaker` is the author of written text. */
 export type Passage = Omit<Turn, "side"> & { side: Turn["side"] | null };
 
-function written(text: string | null, speaker: string | null = null, side: Passage["side"] = null): Passage[] {
+function written({ text, author: speaker = null, internal }: Post): Passage[] {
+  const side = internal ? "internal" : null;
   return text?.trim() ? [{ text, speaker, side, startMs: null, endMs: null, topic: null }] : [];
 }
 
@@ -65,32 +65,8 @@ function speeches(turns: Turn[]): Passage[][] {
   return all;
 }
 
-function headed(subject: string | null, text: string | null): string {
-  return [subject, text].filter(Boolean).join("\n");
-}
-
 /** Only a passage's place is stored, so this must give the same list whenever it is given the same record. */
 export function passagesOf(record: CommonRecord): Passage[] {
-  switch (record.kind) {
-    case "call":
-      return [...speeches(record.turns), written(record.summary)].flatMap(cut);
-    case "ticket":
-      return [
-        written(headed(record.subject, record.description), record.requester),
-        ...record.comments.map(({ text, author, internal }) => written(text, author, internal ? "internal" : null)),
-      ].flatMap(cut);
-    case "issue":
-      return [
-        written(headed(record.title, record.description)),
-        ...record.comments.map(({ text, author }) => written(text, author)),
-      ].flatMap(cut);
-    case "message":
-      return cut(written(headed(record.subject, record.text), record.author));
-    case "chat":
-      return [record, ...record.replies].flatMap(({ text, author }) => cut(written(text, author)));
-    case "document":
-      return cut(written(headed(record.title, record.text)));
-    default:
-      return [];
-  }
+  const { text } = specOf(record.kind);
+  return text ? [...speeches(text.turns?.(record) ?? []), ...text.posts(record).map(written)].flatMap(cut) : [];
 }

@@ -1,9 +1,6 @@
 import { z } from "zod";
-import { mappedRecordSchema, type RecordKind } from "../../records/schemas.ts";
+import { RECORD_KINDS, TEXT_KINDS } from "../../records/kinds.ts";
 import { fieldSchema, filterSchema, sortSchema } from "./grammar.ts";
-
-const KINDS = mappedRecordSchema.options.map(({ shape }) => shape.kind.value);
-export const TEXT_KINDS = ["call", "ticket", "issue", "message", "chat", "document"] as const satisfies RecordKind[];
 
 const name = z.string().max(1000);
 
@@ -19,7 +16,7 @@ const accountSchema = z.object({
 });
 
 const target = {
-  kind: z.enum(KINDS).optional(),
+  kind: z.enum(RECORD_KINDS).optional(),
   connection: name.optional(),
   entity: name.optional(),
   /** As `findAccounts` or an earlier result gave it. */

@@ -1,10 +1,10 @@
 import type { Coverage } from "../../records/coverage.ts";
+import { isWrittenKind } from "../../records/kinds.ts";
 import type { RecordKind } from "../../records/schemas.ts";
 import { within } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { causeOf } from "../../support/log.ts";
-import { isWrittenKind } from "../mentions/writing.ts";
 import type { ReadOptions } from "../reader.ts";
 import { keysOfAccount, partitionByOwner, replicaCandidates } from "../reading/account-records.ts";
 import { coverageOf, denialOf } from "../reading/coverage.ts";

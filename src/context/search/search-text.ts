@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import type { Coverage } from "../../records/coverage.ts";
+import { TEXT_KINDS } from "../../records/kinds.ts";
 import type { Sql } from "../../storage/dialect-sql.ts";
 import { within } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
@@ -14,7 +15,7 @@ import { type FoundRecord, withAccounts } from "./found-records.ts";
 import type { Filter } from "./grammar.ts";
 import { type Passage, passagesOf } from "./passages.ts";
 import { fuse, type Narrowing, type Ranked, rankByText, rankByVector } from "./rank-passages.ts";
-import { TEXT_KINDS, textRequestSchema } from "./requests.ts";
+import { textRequestSchema } from "./requests.ts";
 import { SearchSpace } from "./search-space.ts";
 import { indexedWords, queryTerms } from "./words.ts";
 

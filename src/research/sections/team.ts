@@ -1,7 +1,8 @@
 import { companyName, hasFirstWord, placesOf, sightingsOf } from "../../context/mentions/company-name.ts";
 import { readProse } from "../../context/mentions/prose.ts";
-import { idsIn, titleOf } from "../../context/mentions/writing.ts";
+import { idsIn } from "../../context/mentions/writing.ts";
 import type { Account } from "../../records/account.ts";
+import { titleOf } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { overlaps } from "../../support/collections.ts";
 import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";

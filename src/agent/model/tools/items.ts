@@ -2,13 +2,13 @@ import { withoutLinks } from "../../../claims/links.ts";
 import type { FoundRecord } from "../../../context/search/found-records.ts";
 import type { TextHit } from "../../../context/search/search-text.ts";
 import type { Coverage } from "../../../records/coverage.ts";
+import { specOf } from "../../../records/kinds.ts";
 import { type Evidence, linkTo } from "../../../research/report/evidence.ts";
 import { isObject, listOf, textOf } from "../../../support/collections.ts";
 import { clip } from "../../../text/wording.ts";
 import type { Item } from "../retrieved.ts";
 
 const PLUMBING = ["raw", "readers", "externalIds", "account", "url", "fetchedAt", "connection", "startMs", "endMs"];
-const BODY = ["turns", "comments", "replies", "description", "text"];
 const MAX_FILTER_LENGTH = 300;
 
 /** Without empty fields, and without those that only code has a use for. */
@@ -33,22 +33,19 @@ function originOf({ connection, entity, id, url, fetchedAt }: FoundRecord): Omit
 export function recordItem(record: FoundRecord, whole: boolean): Item {
   const linked = record.accounts.map(({ name, domains }) => ({ name, domain: domains[0] }));
   const accounts = linked.length === 0 && "account" in record ? record.account.names : linked;
-  const fields = lean({
-    ...record,
-    accounts,
-    ...(!whole && { turns: null }),
-    ...(!whole && record.kind === "document" && { text: null }),
-  }) as object;
+  const bulk = specOf(record.kind).text?.bulkField;
+  const fields = lean({ ...record, accounts, ...(!whole && bulk && { [bulk]: null }) }) as object;
   return {
     origin: originOf(record),
-    content: whole && record.kind !== "call" && record.kind !== "document" ? { ...fields, raw: record.raw } : fields,
+    content: whole && !bulk ? { ...fields, raw: record.raw } : fields,
     turnTimes: whole && record.kind === "call" ? record.turns.map(({ startMs, endMs }) => [startMs, endMs]) : undefined,
   };
 }
 
 export function passageItem({ record, url, text, speaker, side }: TextHit): Item {
   const fields = Object.entries(recordItem(record, false).content as object);
-  const about = Object.fromEntries(fields.filter(([key]) => !BODY.includes(key)));
+  const body: string[] = specOf(record.kind).text?.bodyFields ?? [];
+  const about = Object.fromEntries(fields.filter(([key]) => !body.includes(key)));
   return {
     origin: { ...originOf(record), url: linkTo(url, null) },
     content: { ...about, passage: lean({ speaker, side, text }) },

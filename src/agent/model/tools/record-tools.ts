@@ -3,7 +3,7 @@ import { sourcesOf } from "../../../claims/report-evidence.ts";
 import type { ReadOptions } from "../../../context/reader.ts";
 import type { TextRequest } from "../../../context/search/requests.ts";
 import type { Account } from "../../../records/account.ts";
-import { mappedRecordSchema } from "../../../records/schemas.ts";
+import { RECORD_KINDS } from "../../../records/kinds.ts";
 import { searchAccounts } from "../../../research/accounts/search.ts";
 import { compileDossier } from "../../../research/dossier/dossier.ts";
 import { findAccounts, gather } from "../../../research/dossier/sources.ts";
@@ -17,7 +17,7 @@ import { origin, passageItem, recordItem, totalItems } from "./items.ts";
 import { defineTool, read, type ToolScope } from "./tool.ts";
 
 const target = {
-  kind: z.enum(mappedRecordSchema.options.map(({ shape }) => shape.kind.value)),
+  kind: z.enum(RECORD_KINDS),
   account: z.string().optional(),
   filter: z.record(z.string(), z.unknown()).optional(),
 };
