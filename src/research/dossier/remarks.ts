@@ -1,8 +1,9 @@
+import { nameWords } from "../../records/company-name.ts";
 import type { RecordOf } from "../../records/schemas.ts";
-import { formatDay, formatOffset } from "../../text/dates.ts";
+import { daysUntil, formatDay, formatOffset } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
 import type { Citation, Finding } from "../report/evidence.ts";
-import { happenedAt } from "./dossier.ts";
+import { type Dossier, happenedAt } from "./dossier.ts";
 
 type Call = RecordOf<"call">;
 
@@ -13,6 +14,8 @@ export interface Remark {
   text: string;
 }
 
+const RECENT_DAYS = 120;
+const MAX_RECENT_CALLS = 20;
 export const MAX_QUOTE_LENGTH = 280;
 const SENTENCE_END = /(?<=[.?!])(?<!\b(?:Mrs?|Ms|Dr|St|Inc|Co|Corp|Ltd|vs|e\.g|i\.e|[A-Z])\.)\s+/;
 /** Machine transcripts can run on without a full stop, so a long sentence is taken in pieces that can be quoted whole. */
@@ -25,6 +28,30 @@ export function remarksOf(call: Call): Remark[] {
       .flatMap((text) => (text.length > MAX_QUOTE_LENGTH ? (text.match(QUOTABLE) ?? []) : [text]))
       .map((text) => ({ call, turn, text: text.trim() })),
   );
+}
+
+/** What was said on recent calls, newest call first. */
+export function recentRemarks({ calls, asOf }: Dossier): Remark[] {
+  return calls
+    .filter((call) => daysUntil(happenedAt(call) ?? asOf, asOf) >= -RECENT_DAYS)
+    .slice(0, MAX_RECENT_CALLS)
+    .flatMap(remarksOf);
+}
+
+/** The words in the names of the account, its people and our products, none of which is a competitor. */
+export function familiarWords({ account, contacts, deals, subscriptions, calls }: Dossier): Set<string> {
+  const names = new Set([
+    account.name,
+    account.location,
+    ...contacts.map(({ name }) => name),
+    ...deals.flatMap(({ product, owner }) => [product, owner]),
+    ...subscriptions.map(({ plan }) => plan),
+    ...calls.flatMap(({ participants, turns }) => [
+      ...participants.map(({ name }) => name),
+      ...turns.map((turn) => turn.speaker),
+    ]),
+  ]);
+  return new Set([...names].flatMap((name) => nameWords(name ?? "")));
 }
 
 export function speakerOf({ turn }: Remark): string {

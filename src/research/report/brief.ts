@@ -11,7 +11,7 @@ import { nextStepsSection, summarySection } from "../sections/outlook.ts";
 import { peopleSection, profileSection } from "../sections/profile.ts";
 import { billingSection, supportSection } from "../sections/service.ts";
 import { documentsSection, teamSection } from "../sections/team.ts";
-import type { Signal } from "../signals/signal.ts";
+import { isRisk, type Signal } from "../signals/signals.ts";
 import type { Finding } from "./evidence.ts";
 import { sumByCurrency } from "./money.ts";
 import { type Overview, overviewOf } from "./overview.ts";
@@ -52,7 +52,7 @@ const MAX_FOCUS_LEADS = 3;
 
 function draftSections(dossier: Dossier, signals: Signal[], focus: Focus): Record<SectionId, Finding[]> {
   const rows = (topic: Topic): number => (focus.topics.includes(topic) ? ROWS_IN_FOCUS : ROWS);
-  const risks = signals.filter(({ kind }) => kind !== "promise");
+  const risks = signals.filter(isRisk);
   const quotes = signals.flatMap(({ cites }) => cites.flatMap((cite) => ("quote" in cite && cite.quote) || []));
   const body = {
     profile: profileSection(dossier),

@@ -4,7 +4,7 @@ import { namesIn } from "../accounts/known-names.ts";
 import { isRequestWord } from "../accounts/vocabulary.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { remarksAbout } from "../sections/conversations.ts";
-import type { Signal } from "../signals/signal.ts";
+import type { Signal } from "../signals/signals.ts";
 import { isQualifier } from "./ledger.ts";
 import type { ResearchRequest } from "./request.ts";
 

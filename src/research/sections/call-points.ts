@@ -1,7 +1,6 @@
 import type { Dossier } from "../dossier/dossier.ts";
-import { MAX_QUOTE_LENGTH, quoteRemark, type Remark } from "../dossier/remarks.ts";
+import { familiarWords, MAX_QUOTE_LENGTH, quoteRemark, type Remark } from "../dossier/remarks.ts";
 import type { Finding } from "../report/evidence.ts";
-import { familiarWords } from "../signals/from-calls.ts";
 import { competitorFinder, objectsToPrice, raisesConcern } from "../signals/phrases.ts";
 
 export interface Objection {

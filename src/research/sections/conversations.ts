@@ -3,9 +3,8 @@ import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay, inTimeOrder } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
 import { type Dossier, happenedAt } from "../dossier/dossier.ts";
-import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, remarksOf } from "../dossier/remarks.ts";
+import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, recentRemarks, remarksOf } from "../dossier/remarks.ts";
 import type { Finding } from "../report/evidence.ts";
-import { recentRemarks } from "../signals/from-calls.ts";
 
 /** Words that mark a need, a verdict or a decision, as against small talk. */
 const SUBSTANCE =

@@ -3,7 +3,7 @@ import { joined, quoted, sentence } from "../../text/wording.ts";
 import { dealName, nextRenewal } from "../dossier/account-facts.ts";
 import { type Dossier, happenedAt } from "../dossier/dossier.ts";
 import type { Finding } from "../report/evidence.ts";
-import type { Signal } from "../signals/signal.ts";
+import { isRisk, type Signal } from "../signals/signals.ts";
 import { dealTotals, lastClosed, rankedOpenDeals } from "./deals.ts";
 
 const MAX_HEADLINES = 3;
@@ -57,7 +57,7 @@ export function nextStepsSection(dossier: Dossier, signals: Signal[], limit: num
   const actions = signals.flatMap(({ action, cites }) => (action ? [{ text: action, cites }] : []));
   return [
     ...actions.slice(0, limit + 1),
-    ...signals.filter(({ kind }) => kind === "promise"),
+    ...signals.filter((signal) => !isRisk(signal)),
     ...plannedWork(dossier).slice(0, limit - 1),
   ];
 }

@@ -4,9 +4,9 @@ import { clip, count } from "../../text/wording.ts";
 import { type Dossier, happenedAt } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";
 import { personKey } from "../dossier/speakers.ts";
-import type { Signal } from "./signal.ts";
+import type { Found } from "./finder.ts";
 
-// These signals rest on what is missing. Each needs every source read in full, and a record that proves
+// These signals rest on what is missing. Each needs every connection read in full, and a record that proves
 // that such things are recorded at all.
 
 const QUIET_DAYS = 45;
@@ -20,7 +20,7 @@ function isBooked(record: CommonRecord): boolean {
   return (record.kind === "call" || record.kind === "message") && isAfter(happenedAt(record), record.fetchedAt);
 }
 
-export function goneQuiet(dossier: Dossier): Signal[] {
+export function goneQuiet(dossier: Dossier): Found<"gone-quiet">[] {
   const { calls, messages, tickets, asOf } = dossier;
   const conversations = [...calls, ...messages];
   const recorded = calls.length > 0 || messages.some(({ type }) => type !== "note");
@@ -40,7 +40,7 @@ export function goneQuiet(dossier: Dossier): Signal[] {
   ];
 }
 
-export function singleContact(dossier: Dossier): Signal[] {
+export function singleContact(dossier: Dossier): Found<"single-contact">[] {
   const { contacts, calls, tickets } = dossier;
   if (!dossier.complete || contacts.length === 0 || onlyLostDeals(dossier)) return [];
   const [person, ...others] = peopleOf(dossier);

@@ -1,53 +1,29 @@
-import { nameWords, normaliseName } from "../../records/company-name.ts";
-import { daysUntil } from "../../text/dates.ts";
-import { type Dossier, happenedAt } from "../dossier/dossier.ts";
-import { quoteRemark, type Remark, remarksOf, speakerOf } from "../dossier/remarks.ts";
+import { normaliseName } from "../../records/company-name.ts";
+import type { Dossier } from "../dossier/dossier.ts";
+import { familiarWords, quoteRemark, type Remark, speakerOf } from "../dossier/remarks.ts";
+import type { Finding } from "../report/evidence.ts";
+import type { Found, Hearing } from "./finder.ts";
 import { competitorFinder, isPromise, objectsToPrice } from "./phrases.ts";
-import type { Signal } from "./signal.ts";
 
-const RECENT_DAYS = 120;
-const MAX_CALLS = 20;
 const MAX_COMPETITORS = 3;
 const MAX_PROMISES = 3;
 
-/** What was said on recent calls, newest call first. */
-export function recentRemarks({ calls, asOf }: Dossier): Remark[] {
-  return calls
-    .filter((call) => daysUntil(happenedAt(call) ?? asOf, asOf) >= -RECENT_DAYS)
-    .slice(0, MAX_CALLS)
-    .flatMap(remarksOf);
-}
-
-/** The words of names that are no competitor's. */
-export function familiarWords({ account, contacts, deals, subscriptions, calls }: Dossier): Set<string> {
-  const names = new Set([
-    account.name,
-    account.location,
-    ...contacts.map(({ name }) => name),
-    ...deals.flatMap(({ product, owner }) => [product, owner]),
-    ...subscriptions.map(({ plan }) => plan),
-    ...calls.flatMap(({ participants, turns }) => [
-      ...participants.map(({ name }) => name),
-      ...turns.map((turn) => turn.speaker),
-    ]),
-  ]);
-  return new Set([...names].flatMap((name) => nameWords(name ?? "")));
-}
-
-function spoken(kind: Signal["kind"], label: string, remark: Remark): Pick<Signal, "kind" | "text" | "cites"> {
+function spoken(label: string, remark: Remark): Finding {
   const { text, cites } = quoteRemark(remark);
-  return { kind, text: `${label} ${text}`, cites };
+  return { text: `${label} ${text}`, cites };
 }
 
-function competitors(remarks: Remark[], dossier: Dossier, listed: string[]): Signal[] {
+export function competitors(dossier: Dossier, { remarks, competitors: listed }: Hearing): Found<"competitor">[] {
+  if (remarks.length === 0) return [];
   const others = listed.filter((name) => normaliseName(name) !== normaliseName(dossier.account.name));
   const competitorIn = competitorFinder(others, familiarWords(dossier));
-  const latest = new Map<string, Signal>();
+  const latest = new Map<string, Found<"competitor">>();
   for (const remark of remarks) {
-    const name = competitorIn(remark.text);
+    const name = remark.turn.side !== "internal" && competitorIn(remark.text);
     if (!name || latest.has(normaliseName(name))) continue;
     latest.set(normaliseName(name), {
-      ...spoken("competitor", `Competitor ${name}, named by`, remark),
+      kind: "competitor",
+      ...spoken(`Competitor ${name}, named by`, remark),
       headline: `${speakerOf(remark)} brought up a competitor, ${name}.`,
       action: `Ask where ${name} stands, and what they will decide on.`,
     });
@@ -55,27 +31,21 @@ function competitors(remarks: Remark[], dossier: Dossier, listed: string[]): Sig
   return [...latest.values()].slice(0, MAX_COMPETITORS);
 }
 
-function priceObjection(remarks: Remark[]): Signal[] {
-  const remark = remarks.find(({ text }) => objectsToPrice(text));
+export function priceObjection(_: Dossier, { remarks }: Hearing): Found<"price-objection">[] {
+  const remark = remarks.find(({ turn, text }) => turn.side !== "internal" && objectsToPrice(text));
   if (!remark) return [];
   const headline = `${speakerOf(remark)} objected to the price.`;
   const action = `Have an answer on price ready for ${speakerOf(remark)}.`;
-  return [{ ...spoken("price-objection", "Price objection from", remark), headline, action }];
+  return [{ kind: "price-objection", ...spoken("Price objection from", remark), headline, action }];
 }
 
-function promises(remarks: Remark[]): Signal[] {
+export function promises(_: Dossier, { remarks }: Hearing): Found<"promise">[] {
   return remarks
     .filter(({ turn, text }) => turn.side !== "external" && isPromise(text))
     .slice(0, MAX_PROMISES)
     .map((remark) => ({
-      ...spoken("promise", "Check the promise made by", remark),
+      kind: "promise",
+      ...spoken("Check the promise made by", remark),
       headline: `${speakerOf(remark)} made a promise on a call.`,
     }));
-}
-
-export function callSignals(dossier: Dossier, listedCompetitors: string[]): Signal[] {
-  const remarks = recentRemarks(dossier);
-  if (remarks.length === 0) return [];
-  const theirs = remarks.filter(({ turn }) => turn.side !== "internal");
-  return [...competitors(theirs, dossier, listedCompetitors), ...priceObjection(theirs), ...promises(remarks)];
 }

@@ -1,3 +1,4 @@
+import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, relativeDay } from "../../text/dates.ts";
 import { clip, count, joined, sentence } from "../../text/wording.ts";
 import {
@@ -11,32 +12,41 @@ import {
 } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { formatTotal } from "../report/money.ts";
-import type { Signal } from "./signal.ts";
+import type { Found } from "./finder.ts";
 
 const RENEWAL_NEAR_DAYS = 90;
 
-export function urgentTicket(dossier: Dossier): Signal[] {
+function ticketDetails(ticket: RecordOf<"ticket">, asOf: string): { which: string; action: string } {
+  return {
+    which: ticketName(ticket) + (ticket.createdAt ? `, raised ${relativeDay(ticket.createdAt, asOf)}` : ""),
+    action: `Get a fix date from support for ticket ${clip(ticket.id)}.`,
+  };
+}
+
+export function renewalAtRisk(dossier: Dossier): Found<"renewal-at-risk">[] {
+  const { asOf } = dossier;
   const [ticket] = openTickets(dossier);
   if (ticket?.priority !== "urgent" && ticket?.priority !== "high") return [];
-  const { asOf } = dossier;
-  const kind = ticket.priority === "urgent" ? "an urgent ticket" : "a high-priority ticket";
-  const which = ticketName(ticket) + (ticket.createdAt ? `, raised ${relativeDay(ticket.createdAt, asOf)}` : "");
-  const action = `Get a fix date from support for ticket ${clip(ticket.id)}.`;
   const renewal = nextRenewal(dossier);
-  if (renewal && daysUntil(renewal.date, asOf) <= RENEWAL_NEAR_DAYS) {
-    const headline = `Renewal is ${relativeDay(renewal.date, asOf)} while ${kind} is open: ${sentence(ticketName(ticket))}`;
-    const text = `Renewal on ${formatDay(renewal.date)} with ${kind} open: ${which}.`;
-    return [
-      { kind: "renewal-at-risk", headline, text, action, cites: [{ record: renewal.record }, { record: ticket }] },
-    ];
-  }
-  if (ticket.priority !== "urgent") return [];
+  if (!renewal || daysUntil(renewal.date, asOf) > RENEWAL_NEAR_DAYS) return [];
+  const what = ticket.priority === "urgent" ? "an urgent ticket" : "a high-priority ticket";
+  const { which, action } = ticketDetails(ticket, asOf);
+  const headline = `Renewal is ${relativeDay(renewal.date, asOf)} while ${what} is open: ${sentence(ticketName(ticket))}`;
+  const text = `Renewal on ${formatDay(renewal.date)} with ${what} open: ${which}.`;
+  return [{ kind: "renewal-at-risk", headline, text, action, cites: [{ record: renewal.record }, { record: ticket }] }];
+}
+
+/** Near a renewal, `renewalAtRisk` reports the ticket instead. */
+export function urgentTicket(dossier: Dossier): Found<"urgent-ticket">[] {
+  const [ticket] = openTickets(dossier);
+  if (ticket?.priority !== "urgent" || renewalAtRisk(dossier).length > 0) return [];
+  const { which, action } = ticketDetails(ticket, dossier.asOf);
   const text = `Urgent ticket open: ${which}.`;
   const headline = `An urgent ticket is open: ${sentence(ticketName(ticket))}`;
   return [{ kind: "urgent-ticket", headline, text, action, cites: [{ record: ticket }] }];
 }
 
-export function cancellation({ subscriptions, asOf }: Dossier): Signal[] {
+export function cancellation({ subscriptions, asOf }: Dossier): Found<"cancellation">[] {
   const record = subscriptions.find(
     ({ status, cancelsAt }) => status !== "ended" && cancelsAt && daysUntil(cancelsAt, asOf) >= 0,
   );
@@ -52,7 +62,7 @@ export function cancellation({ subscriptions, asOf }: Dossier): Signal[] {
   ];
 }
 
-export function overdueInvoices(dossier: Dossier): Signal[] {
+export function overdueInvoices(dossier: Dossier): Found<"overdue-invoice">[] {
   const { asOf } = dossier;
   const records = unpaidInvoices(dossier).filter(({ dueDate }) => dueDate !== null && daysUntil(dueDate, asOf) < 0);
   const [oldest] = records;
@@ -76,7 +86,7 @@ export function overdueInvoices(dossier: Dossier): Signal[] {
   ];
 }
 
-export function slippedDeals(dossier: Dossier): Signal[] {
+export function slippedDeals(dossier: Dossier): Found<"slipped-deal">[] {
   const { asOf } = dossier;
   const records = dealsWith("open", dossier).filter(
     ({ closeDate }) => closeDate !== null && daysUntil(closeDate, asOf) < 0,

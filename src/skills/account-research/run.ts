@@ -2,7 +2,7 @@ import { resolveAccount } from "../../research/accounts/resolve-account.ts";
 import { writeBrief } from "../../research/report/brief.ts";
 import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "../../research/report/report-task.ts";
 import { readRemainder } from "../../research/request/remainder.ts";
-import { findSignals } from "../../research/signals/find-signals.ts";
+import { findSignals } from "../../research/signals/signals.ts";
 import { clip, joined } from "../../text/wording.ts";
 
 export async function researchAccount(task: ReportTask): Promise<string> {

@@ -3,8 +3,7 @@ import type { Account } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
 import { dossierOf } from "../../research/dossier/dossier.ts";
 import type { Call } from "../../research/dossier/find-call.ts";
-import { type Remark, remarksOf } from "../../research/dossier/remarks.ts";
-import { familiarWords } from "../../research/signals/from-calls.ts";
+import { familiarWords, type Remark, remarksOf } from "../../research/dossier/remarks.ts";
 import { competitorFinder, mentionFinder } from "../../research/signals/phrases.ts";
 
 export interface AccountCall {

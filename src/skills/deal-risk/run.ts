@@ -32,7 +32,7 @@ import {
 import { askingText } from "../../research/request/clauses.ts";
 import { NEGATED } from "../../research/request/ledger.ts";
 import { idSchema, phrase, using, without } from "../../research/request/request.ts";
-import { findSignals } from "../../research/signals/find-signals.ts";
+import { findSignals } from "../../research/signals/signals.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { readCount, SPOKEN_COUNT } from "../../text/spoken-dates.ts";
 import { clip, count, joined, quoted } from "../../text/wording.ts";

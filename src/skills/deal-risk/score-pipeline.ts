@@ -5,8 +5,8 @@ import { compileDossier, dossierOf, type Moment } from "../../research/dossier/d
 import { mergedCoverage, type Owned, remarked, type Scan, scan } from "../../research/dossier/scan.ts";
 import { withinDeadline } from "../../research/dossier/sources.ts";
 import type { ReportTask } from "../../research/report/report-task.ts";
-import { findSignals } from "../../research/signals/find-signals.ts";
-import type { Signal } from "../../research/signals/signal.ts";
+import type { Signal } from "../../research/signals/signals.ts";
+import { findSignals } from "../../research/signals/signals.ts";
 import { count, groupDigits, joined } from "../../text/wording.ts";
 import { byRisk, type ScoredDeal, scoreDeal } from "./score.ts";
 

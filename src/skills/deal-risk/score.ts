@@ -1,6 +1,6 @@
 import type { Deal } from "../../research/dossier/find-deal.ts";
 import type { Finding } from "../../research/report/evidence.ts";
-import type { Signal } from "../../research/signals/signal.ts";
+import { SIGNALS, type Signal } from "../../research/signals/signals.ts";
 import { daysUntil, formatDay, relativeDay } from "../../text/dates.ts";
 import { clip, count } from "../../text/wording.ts";
 
@@ -23,17 +23,6 @@ export const LEVELS = ["high", "medium", "low"] as const;
 const [HIGH, MEDIUM] = [50, 25];
 const SOON_DAYS = 14;
 const EARLY_STAGE = /prospect|qualif|discover|lead|appointment/i;
-
-const SIGNAL_POINTS: Partial<Record<Signal["kind"], number>> = {
-  cancellation: 30,
-  "renewal-at-risk": 25,
-  "gone-quiet": 20,
-  "urgent-ticket": 15,
-  competitor: 15,
-  "price-objection": 15,
-  "overdue-invoice": 10,
-  "single-contact": 10,
-};
 
 function ownFactors(deal: Deal, asOf: string): Factor[] {
   const { closeDate, createdAt, stage, amount, nextStep } = deal;
@@ -67,7 +56,7 @@ function ownFactors(deal: Deal, asOf: string): Factor[] {
 export function scoreDeal(deal: Deal, accountName: string | null, signals: Signal[], asOf: string): ScoredDeal {
   const shared = signals
     .filter(({ kind }, at) => signals.findIndex((other) => other.kind === kind) === at)
-    .map(({ kind, text, cites, action }) => ({ kind, text, cites, action, points: SIGNAL_POINTS[kind] ?? 0 }))
+    .map(({ kind, text, cites, action }) => ({ kind, text, cites, action, points: SIGNALS[kind].points }))
     .filter(({ points }) => points > 0);
   const factors = [...ownFactors(deal, asOf), ...shared].sort((a, b) => b.points - a.points);
   const score = factors.reduce((total, { points }) => total + points, 0);

@@ -3,7 +3,7 @@ import { withEmployer } from "../../research/accounts/employer.ts";
 import { resolveAccount } from "../../research/accounts/resolve-account.ts";
 import { dealName } from "../../research/dossier/account-facts.ts";
 import type { Dossier } from "../../research/dossier/dossier.ts";
-import { citeRemark, quoteRemark, type Remark, speakerOf } from "../../research/dossier/remarks.ts";
+import { citeRemark, quoteRemark, type Remark, recentRemarks, speakerOf } from "../../research/dossier/remarks.ts";
 import { briefOf } from "../../research/report/brief.ts";
 import type { Finding } from "../../research/report/evidence.ts";
 import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "../../research/report/report-task.ts";
@@ -13,10 +13,9 @@ import { labelled, objectionsIn } from "../../research/sections/call-points.ts";
 import { describeCall } from "../../research/sections/conversations.ts";
 import { describeDeal, rankedOpenDeals } from "../../research/sections/deals.ts";
 import { plannedWork, summarySection } from "../../research/sections/outlook.ts";
-import { findSignals } from "../../research/signals/find-signals.ts";
-import { recentRemarks } from "../../research/signals/from-calls.ts";
 import { isPromise } from "../../research/signals/phrases.ts";
-import type { Signal } from "../../research/signals/signal.ts";
+import type { Signal } from "../../research/signals/signals.ts";
+import { findSignals, isRisk, SIGNALS } from "../../research/signals/signals.ts";
 import { CALENDAR_WORD, SPOKEN_DAY } from "../../text/spoken-dates.ts";
 import { clip, count, quoted } from "../../text/wording.ts";
 import { attendeesOf } from "./attendees.ts";
@@ -25,18 +24,6 @@ const FIELDS = { attendees: z.array(phrase).max(30).optional() };
 const ROWS = 6;
 const DEAL_ROWS = 3;
 const AGENDA_RISKS = 5;
-const TOPICS: Record<Signal["kind"], string> = {
-  "renewal-at-risk": "The open ticket, ahead of the renewal",
-  cancellation: "The cancellation",
-  "urgent-ticket": "The urgent ticket",
-  competitor: "The competition",
-  "overdue-invoice": "Billing",
-  "price-objection": "Price",
-  "gone-quiet": "Their priorities",
-  "slipped-deal": "Timing",
-  "single-contact": "Stakeholders",
-  promise: "Promises",
-};
 /** As in "with Dana and Walter at Acme". */
 const GUESTS = /(?<=\bwith )\p{Lu}[\p{L}'’ ,-]{0,120}?(?= (?:at|from) )/u;
 /** When the meeting is and of what sort, which changes nothing in the preparation. */
@@ -53,7 +40,7 @@ function agenda(dossier: Dossier, risks: Signal[], promises: Remark[]): Finding[
   };
   const topics = risks
     .slice(0, AGENDA_RISKS)
-    .flatMap(({ kind, action, cites }) => (action ? [{ text: `${TOPICS[kind]}. ${action}`, cites }] : []));
+    .flatMap(({ kind, action, cites }) => (action ? [{ text: `${SIGNALS[kind].agendaTopic}. ${action}`, cites }] : []));
   const deals = rankedOpenDeals(dossier);
   const record = deals.find(({ closeDate }) => (closeDate ?? "") >= dossier.asOf.slice(0, 10)) ?? deals[0];
   const closing = record && {
@@ -70,7 +57,7 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
   const { account, request } = await resolveAccount(task, about);
   const dossier = await readDossier(task, account, await momentOf(task, request), request.maxAge);
   const { competitors } = task.settings;
-  const risks = findSignals(dossier, competitors).filter(({ kind }) => kind !== "promise");
+  const risks = findSignals(dossier, competitors).filter(isRisk);
   const remarks = recentRemarks(dossier);
   const objections = objectionsIn(remarks, dossier, competitors).slice(0, ROWS);
   const promised = remarks.filter(({ text }) => isPromise(text));

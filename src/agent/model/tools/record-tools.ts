@@ -9,7 +9,7 @@ import { compileDossier } from "../../../research/dossier/dossier.ts";
 import { findAccounts, gather } from "../../../research/dossier/sources.ts";
 import { writeBrief } from "../../../research/report/brief.ts";
 import { readRequest } from "../../../research/request/request.ts";
-import { findSignals } from "../../../research/signals/find-signals.ts";
+import { findSignals } from "../../../research/signals/signals.ts";
 import { isObject } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import type { Findings } from "../retrieved.ts";
