@@ -5,7 +5,7 @@ import { readText } from "../../research/accounts/mentions.ts";
 import { MAX_TEXT_LENGTH } from "../../research/request/request.ts";
 import { opensAsRequest } from "../../tasks/request/prose.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
-import { isPlainYes } from "../approval/approval.ts";
+import { isPlainYes } from "../approval/approved-write.ts";
 import { asksForCapabilities } from "../capabilities.ts";
 import { fieldsOf, followUp, isFollowUp, renamed, selfCorrected } from "./follow-ups.ts";
 import type { Router, Words } from "./router.ts";

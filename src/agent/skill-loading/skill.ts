@@ -1,6 +1,8 @@
 import type { ContextReader } from "../../context/context-reader.ts";
 import type { Narrate } from "../../research/report/report.ts";
 import type { Config } from "../../support/config/config-schema.ts";
+import { AttacheError } from "../../support/errors.ts";
+import { acceptsMediaType } from "../../tasks/media-types.ts";
 import type { SkillMessage, TaskApi } from "../../tasks/task-api.ts";
 import type { Write } from "../approval/approved-write.ts";
 
@@ -44,4 +46,28 @@ export interface Skill {
   instructions: string;
   /** Undefined for a skill that only a model can carry out. */
   code: SkillCode | undefined;
+}
+
+/** Refuses a file that the skill would ignore, and a caller that accepts nothing the skill writes. */
+export function requireModes(
+  skill: Pick<Skill, "name" | "inputModes" | "outputModes">,
+  message: SkillMessage,
+  acceptedOutputModes: string[],
+): void {
+  for (const { mediaType = "application/octet-stream" } of message.files) {
+    if (acceptsMediaType(skill.inputModes, mediaType)) continue;
+    throw new AttacheError(
+      "content_type_unsupported",
+      `${skill.name} reads ${skill.inputModes.join(", ")}, not ${mediaType}.`,
+    );
+  }
+  const fits = (mode: string): boolean =>
+    acceptsMediaType(acceptedOutputModes, mode) ||
+    acceptedOutputModes.some((wanted) => acceptsMediaType([mode], wanted));
+  if (skill.outputModes.some(fits)) return;
+  const written = skill.outputModes.join(", ");
+  throw new AttacheError(
+    "content_type_unsupported",
+    `${skill.name} writes ${written}. Add one to acceptedOutputModes.`,
+  );
 }

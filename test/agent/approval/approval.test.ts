@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { isApproval as approves } from "../../../src/agent/approval/approval.ts";
+import { isApproval as approves } from "../../../src/agent/approval/approved-write.ts";
 import type { Part } from "../../../src/tasks/task-api.ts";
 import { toSkillMessage } from "../../../src/tasks/wire.ts";
 
