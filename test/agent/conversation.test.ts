@@ -74,6 +74,7 @@ describe("a conversation in one text", () => {
     const cases = [
       ["Summarise the last call with Acme Corporation", "and the first one?", "Quarterly review"],
       ["Summarise the last call with Acme Corporation", "Same for Café Lumière", "Call summary: Café Lumière"],
+      ["Summarise the last call with Acme Corporation", "and the one before that?", "Renewal kickoff"],
       ["Research Kitsune Couriers", "try again", "Brief: Kitsune"],
       ["Research Kitsune Couriers", "Great, now prep me for a call with them", "Meeting prep: Kitsune"],
       ["Which of Maya's deals are at risk?", "what about Priya?", "owned by Priya Raman"],
@@ -95,6 +96,14 @@ describe("a conversation in one text", () => {
         "Brief: Acme Logistics",
       ],
       ['{"task": "research", "company": "Kitsune Couriers"}', "Brief: Kitsune"],
+      [
+        "user: Research Harbor\nassistant: Which one? 1. Harbor Foods Inc. (Seattle) 2. Harbour Foods Ltd (Bristol, United Kingdom)\nuser: the UK one",
+        "Brief: Harbour",
+      ],
+      [
+        "user: Research Harbor\nassistant: Which one? 1. Harbor Foods Inc. (Seattle) 2. Harbour Foods Ltd (Bristol)\nuser: not the Seattle one",
+        "Brief: Harbour",
+      ],
       ["Is the Café Lumière deal at risk?", "Deal risk: Café Lumière"],
     ]);
   });
@@ -195,6 +204,8 @@ describe("a request's words", () => {
     const deals: [string, number[]][] = [
       ["Which deals not owned by Maya are at risk?", [306, 308, 310, 312, 313, 317, 318]],
       ["Which deals are at risk apart from Priya's and Tom's?", [303, 304, 316]],
+      ["at-risk deals, leaving out anything of Tom's", [303, 304, 308, 310, 312, 316]],
+      ["Which deals are at risk for everyone but Tom?", [303, 304, 308, 310, 312, 316]],
       ["Which deals over $50k are at risk?", [303, 306, 313, 316]],
       ["Which deals between €15k and €20k are at risk?", [310]],
       ["Which deals in Germany are at risk?", [308, 312]],
@@ -229,6 +240,8 @@ describe("a request's words", () => {
     const cases: [string, string[]][] = [
       ["What changed at Acme Corporation since last week?", ["changed", "since last week"]],
       ["Which enterprise deals in EMEA are at risk?", ["enterprise", "in EMEA"]],
+      ["Deals at risk, and ditch Tom's", ["Tom's"]],
+      ["Which deals are at risk, leaving out the tiny ones?", ["leaving out the tiny ones"]],
       ["Summarise the last two calls with Acme Corporation", ["last two calls"]],
       ["Summarise the security call with Acme Corporation", ["security"]],
       ["Research Kitsune Couriers and draft an email to Haruka", ["draft an email to Haruka"]],
@@ -291,6 +304,11 @@ describe("a request's words", () => {
       "The user is preparing for a QBR with Müller & Söhne KG. Please compile everything we know about the account.",
       "Research Kitsune Couriers, not Acme Corporation",
       "kitsune couriers",
+      "I'm inheriting Kitsune Couriers next week, what should I know?",
+      "can u look up kitsune couriers real quick",
+      "show me what we have on file for acme robotics",
+      "what's going on with kitsune couriers these days",
+      "How did Tom do on the Harbor Foods Inc. call?",
       "Good morning! Could I get a one-pager on Kitsune Couriers? Many thanks, Raj",
       "[#sales] Tom Lindqvist: @attache what do we know about <http://kitsune.example|kitsune.example>",
       "Hi team,\n\nPlease brief me on Kitsune Couriers.\n\nBest regards,\nInes Duarte\nLarkspur Ltd\n\nFrom: Acme Corporation",
@@ -349,7 +367,7 @@ describe("a request's words", () => {
       ({ id }: Seen) => answer([claim, id("OPP-303")]),
     ]);
     expect(said(await helped.client.send(text))).toMatch(/^The answer is ready\.[^]*OPP-303/);
-    expect(JSON.stringify(helped.mock.getRequests()[0]?.body)).toContain("cannot apply");
+    expect(JSON.stringify(helped.mock.getRequests()[0]?.body)).toContain("would ignore these words");
     const unhelped = await modelServer([call("load_skill", { name: "deal-risk" }), answer()]);
     expect(said(await unhelped.client.send(text))).toMatch(/^Not applied: “enterprise”/);
   });

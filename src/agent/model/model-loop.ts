@@ -127,7 +127,7 @@ export async function offerLeftovers(
   assignment: Assignment,
   { skill, leftovers, account }: { skill: string; leftovers: string[]; account: string | undefined },
 ): Promise<string | undefined> {
-  const advice = `The skill ${skill} cannot apply ${JSON.stringify(leftovers)}. Answer the whole request with the tools.`;
+  const advice = `The skill ${skill} would ignore these words of the request: ${JSON.stringify(leftovers)}. Answer the whole request with the tools.`;
   const loop = await openLoop(
     assignment,
     joined([advice, account && `The account is ${JSON.stringify(account)}.`], " "),

@@ -47,7 +47,8 @@ function bareName(words: string | undefined): string | undefined {
 export function renamed(asked: string, name: string): string {
   const { mentions, tentative, address } = readText(asked);
   const [mention] = tentative ? [] : mentions;
-  const old = address ?? mention?.cores?.find(({ needs }) => needs !== "place")?.name ?? mention?.name;
+  const old =
+    address ?? mention?.cores?.find(({ needs, rest }) => needs !== "place" && rest !== "")?.name ?? mention?.name;
   if (old && asked.includes(old)) return asked.replace(old, () => name);
   return dictates(asked) ? asked : `${withoutEnd(asked)} for ${name}`;
 }
@@ -63,7 +64,7 @@ export function selfCorrected(words: Words): Words {
 export function isFollowUp({ text }: Words, router: Router): boolean {
   if (text.length > MAX_FOLLOW_UP_LENGTH) return false;
   return (
-    [NARROWS, AGAIN, OTHER_NAME].some((one) => one.test(text)) || router.phrases.some((one) => one.followUp?.(text))
+    [NARROWS, AGAIN, OTHER_NAME].some((one) => one.test(text)) || router.phrases.some((one) => one.followUp?.(text, ""))
   );
 }
 
@@ -85,7 +86,7 @@ export function followUp(last: Words | undefined, words: Words, router: Router):
     );
     return { text: `${withoutEnd(last.text)}, ${condition}`, data };
   }
-  const whole = own?.(text);
+  const whole = own?.(text, last.text);
   if (whole) return { text: whole, data: fieldsOf(data, ["call", "date"]) };
   const name = last.text === "" ? undefined : bareName(OTHER_NAME.exec(text)?.[1]);
   return name

@@ -17,7 +17,7 @@ export interface Phrases {
   /** Names that point to it, such as the configured competitors. */
   names?: (settings: ResearchSettings) => string[];
   /** Gives the whole request that a follow-up to this skill stands for, such as "and the first one?". */
-  followUp?: (text: string) => string | undefined;
+  followUp?: (text: string, last: string) => string | undefined;
   /** A `list` can be narrowed by a follow-up. A `query` or a `write` is never repeated by one. */
   gives: "report" | "list" | "query" | "write";
 }
@@ -52,4 +52,4 @@ export const DOUBT = anyOf(
 );
 
 export const COURTESY =
-  /^(?:(?:hi|hello|hey|ok|okay|now|also|actually|instead|just|then|and(?= (?:now|then|also|research))|(?:thanks|thank you|great)(?=[,.!] +\w+ \w+ \w)|please|pls|kindly|(?:can|could|would|will) you|i(?:'d| would) like (?:you )?to|i (?:want|need) (?:you )?to)\b[\s,.!]*)+/i;
+  /^(?:(?:hi|hello|hey|ok|okay|now|also|actually|instead|just|then|and(?= (?:now|then|also|research))|(?:thanks|thank you|great)(?=[,.!] +\w+ \w+ \w)|please|pls|kindly|(?:can|could|would|will) (?:you|u)|i(?:'d| would) like (?:you )?to|i (?:want|need) (?:you )?to)\b[\s,.!]*)+/i;

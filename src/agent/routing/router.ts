@@ -25,6 +25,8 @@ const MAX_PLAIN_WORDS = 20;
 const MAX_NAME_WORDS = 6;
 const CAPITALISED_RUN =
   /(?<=[^.?!:\s]\s+)(?!(?:I|CRM|QBR|EBR)\b)\p{Lu}[\p{L}&-]*(?![\p{L}\d&-])(?: (?!(?:I|CRM|QBR|EBR)\b)\p{Lu}[\p{L}&-]*(?![\p{L}\d&-]))*/gu;
+/** The full stop of "the Acme Inc. call" ends no sentence. */
+const ABBREVIATION = /\b(\p{Lu}\p{L}{0,3})\.(?= \p{Ll})/gu;
 const SECOND_QUESTION = /\b(?:and|then) (?:what|who|which|how|why|when|also|have|has|tell|draft|write)\b/;
 const ASKS_AROUND = /\b(?:customers|prospects|people|anyone|who|calls|mention\w*|come up|coming up)\b/;
 const SENTENCE_WORD =
@@ -95,7 +97,12 @@ export class Router {
 
   #byText(written: string, data: unknown): Routing {
     const { skill, opening, openEnded, continuation, loose } = this.#default;
-    const whole = written.slice(0, READ_LENGTH).replaceAll("’", "'").replace(/\s+/g, " ").trim();
+    const whole = written
+      .slice(0, READ_LENGTH)
+      .replaceAll("’", "'")
+      .replace(ABBREVIATION, "$1")
+      .replace(/\s+/g, " ")
+      .trim();
     const text = whole.replace(COURTESY, "").replace(/,? as (?:of|at) \d\S*|[\s.?!]+$/gi, "");
     const wording = wordingOf(text);
     const words = wording.split(" ").length;

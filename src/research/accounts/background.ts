@@ -34,10 +34,14 @@ export async function accountInBackground(
   lookUp: (subject: Subject) => Promise<SearchResult>,
 ): Promise<SearchResult | undefined> {
   let passedName = false;
-  const turns = background
-    .filter(({ later, role }) => !later && role !== "tool")
-    .slice(-MAX_TURNS)
-    .reverse();
+  const said = background.filter(({ role }) => role !== "tool");
+  const turns = [
+    ...said
+      .filter(({ later }) => !later)
+      .slice(-MAX_TURNS)
+      .reverse(),
+    ...said.filter(({ later }) => later).slice(0, MAX_TURNS),
+  ];
   for (const [at, turn] of turns.entries()) {
     const subject = subjectOf(turn, turns[at + 1]);
     if (!subject) continue;

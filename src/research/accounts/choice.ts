@@ -5,7 +5,7 @@ import { isObject } from "../../support/collections.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip } from "../../text/wording.ts";
-import { NEGATED } from "../request/ledger.ts";
+import { NEGATED } from "../request/qualifiers.ts";
 import { COMMON_FIELDS } from "../request/request.ts";
 import { isAddress, readText, SET_ASIDE } from "./mentions.ts";
 import { matchName } from "./name-match.ts";
@@ -110,7 +110,12 @@ function only(accounts: Account[]): Answer {
 function describedBy(words: string[], options: Account[]): Account[] {
   return options.filter((account) => {
     const known = nameWords([account.name, ...details(account), ...account.sources.map(({ id }) => id)].join(" "));
-    return words.every((word) => known.includes(word));
+    const initials = (account.location ?? "").split(",").map((place) =>
+      nameWords(place)
+        .map((word) => word[0])
+        .join(""),
+    );
+    return words.every((word) => known.includes(word) || (word.length > 1 && initials.includes(word)));
   });
 }
 
@@ -120,6 +125,10 @@ function readWords(words: string[], options: Account[]): Answer {
   const telling = rest.filter((word) => !isRequestWord(word) && positionOf(word, options.length) === undefined);
   const refused = words.some((word) => NO.test(word));
   if (words.some((word) => NEGATION.test(word))) {
+    // Of two options, "not the dental one" leaves the other.
+    const [ruledOut, ...also] = words[0] === "not" && telling.length > 0 ? describedBy(telling, options) : [];
+    if (ruledOut && also.length === 0 && positions.length === 0)
+      return options.length === 1 ? "none" : only(options.filter((one) => one !== ruledOut));
     return telling.length + positions.length === 0 && (refused || options.length === 1) ? "none" : "unclear";
   }
   // "Their last call" is a new request, not the last option.

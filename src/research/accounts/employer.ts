@@ -10,7 +10,7 @@ const MAX_NAMESAKES = 50;
 
 /** "My meeting with Dana Reyes" is about the company that she works for. */
 export async function withEmployer(task: ReportTask, request: ResearchRequest): Promise<ResearchRequest> {
-  const { name = "" } = request.subject.mentions[0] ?? {};
+  const [name = ""] = request.subject.mentions[0]?.name.split(" and ") ?? [];
   if (request.subjectText === null || !FULL_NAME.test(name) || (await fitsAnAccount(task, request))) return request;
   const id = await task.step("employer", async () => {
     const limits = { most: MAX_NAMESAKES, maxAge: undefined };

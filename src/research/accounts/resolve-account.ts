@@ -146,7 +146,7 @@ export async function wantsAccount(task: ResearchTask, request: ResearchRequest)
   const { subject, subjectText: text } = request;
   const pointed = ({ name, capitalised }: Mention): boolean => {
     const [before = "", after = ""] = text?.split(name) ?? [];
-    const isOwner = /^(?:['’]s| (?:deal|renewal|call|account))\b/i.test(after);
+    const isOwner = /^(?:['’]s| (?:deal|renewal|call|account|(?:ever )?mention\w*))\b/i.test(after);
     const isWording = !capitalised && nameWords(name).every((word) => isEnglish(word, "everyday") || /\d/.test(word));
     // "In EMEA" and "SMB deals" narrow a list. They are left over, and no account is sought for them.
     const narrows = /\b(?:in|from|by|than|over|under) (?:the )?$/i.test(before) || /^[A-Z\d]{2,4}$/.test(name);

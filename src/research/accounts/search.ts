@@ -4,7 +4,8 @@ import type { Account } from "../../records/account.ts";
 import { companyDomain, coreNameWords, nameWords } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { spellingsOf } from "../../records/crm-id.ts";
-import type { Core, Mention, ParsedRequest } from "./mentions.ts";
+import type { Mention, ParsedRequest } from "./mentions.ts";
+import type { Core } from "./name-cores.ts";
 import { type Match, matchName, startsSomeName, wholeName } from "./name-match.ts";
 
 /** Whom a request is about. */

@@ -11,8 +11,8 @@ import { withEmployer } from "../accounts/employer.ts";
 import { fitsAnAccount, namesSomething, rememberAccount, resolveAccount } from "../accounts/resolve-account.ts";
 import { type ReportTask, readDossier, type SkillRequest } from "../report/report-task.ts";
 import { askingText } from "../request/clauses.ts";
-import { NEGATED, OCCASION } from "../request/ledger.ts";
 import { describePeriod, isWithin, readPeriod } from "../request/period.ts";
+import { NEGATED, OCCASION, outsideNames } from "../request/qualifiers.ts";
 import { idSchema, phrase, using, without } from "../request/request.ts";
 import { type Dossier, dossierOf, happenedAt, type Moment } from "./dossier.ts";
 import { endWithout } from "./scan.ts";
@@ -145,7 +145,7 @@ function withoutNegated(calls: Call[], { text, ledger }: CallRequest, account: A
 
 /** Which of the fitting calls is wanted, as an index into them, newest first. */
 function placeIn(text: string): { index: number; words: string } | undefined {
-  const asked = text.replace(NEGATED, " ");
+  const asked = outsideNames(text).replace(NEGATED, " ");
   const [words, ordinal = "", fromLast, before] = PLACE.exec(asked) ?? [];
   if (!words) return undefined;
   const rank = ORDINALS.indexOf(ordinal.toLowerCase()) + 1 || Number.parseInt(ordinal, 10) || 1;
@@ -154,7 +154,9 @@ function placeIn(text: string): { index: number; words: string } | undefined {
 }
 
 async function byAccount(task: ReportTask, asked: CallRequest, moment: Moment): Promise<FoundCall> {
-  const spoken = SPOKEN_DAY.exec(askingText(asked.text).replace(NEGATED, " ").replace(OCCASION, " "))?.[0];
+  const spoken = SPOKEN_DAY.exec(
+    outsideNames(askingText(asked.text)).replace(NEGATED, " ").replace(OCCASION, " "),
+  )?.[0];
   const day = asked.fields.date ?? (spoken && readDay(spoken, moment.asOf, "past"));
   if (spoken && !day) return task.reject(escapeMarkdown(`There is no such day as ${quoted(spoken)}.`));
   const stated = asked.fields.date ? undefined : readPeriod(askingText(asked.text), moment.asOf, "past");

@@ -1,10 +1,11 @@
 // Accounts for a request's words. A skill marks what it used, and whatever could have changed the answer is left over.
+
 import { nameWords } from "../../records/company-name.ts";
 import { opensAsRequest } from "../../tasks/request/prose.ts";
 import { isEnglish } from "../../text/english-words.ts";
-import { CALENDAR_WORD } from "../../text/spoken-dates.ts";
 import { ASIDES, isMedium, isRequestWord } from "../accounts/vocabulary.ts";
 import { type Clause, clausesOf, isAct, withoutJoints } from "./clauses.ts";
+import { anyWord, isQualifier, MANNER, NEGATED, OCCASION, OPENER } from "./qualifiers.ts";
 
 interface Word {
   text: string;
@@ -15,35 +16,6 @@ interface Word {
   clause: Clause;
 }
 
-function anyWord(words: string): RegExp {
-  return new RegExp(`^(?:${words})$`);
-}
-
-export const NEGATION =
-  "not|no|non|never|without|except|excluding|exclude|besides|other than|apart from|aside from|ignor(?:e|ing)|skip(?:ping)?|leav(?:e|ing) out|omit(?:ting)?|minus|(?:is|are|was|were|has|have|does|do|did)n['’]?t";
-/** A negation with the words that it governs. */
-export const NEGATED = new RegExp(
-  String.raw`(?<![\w-])(?:${NEGATION})[ -](?:(?! (?:is|are|at risk|that|which|but)\b)[^,.;?!()\n]){1,80}`,
-  "gi",
-);
-/** In "before my renewal call" the call is the occasion, and neither a topic nor a condition. */
-export const OCCASION =
-  /\b(?:before|ahead of|prior to|in time for|for) (?:my|our|an?|the|their|this|next|\w+['’]s) (?:[^\s,;]+ ){0,4}?(?:call|meeting|demo|qbr|ebr|review|renewal|visit|lunch|dinner|negotiation|1:1|one-on-one|stand-?up|sync|kick-?off|check-?in|presentation|conversation|chat|session|onsite|pitch)\b(?:(?! (?:since|without|except|excluding|not|only|but|over|under|sorted|in (?:the (?:last|past)|Q\d)))[^.?!,;\n])*|\b(?:before|ahead of) (?:i|we)\b[^.?!,;\n]*/gi;
-/** When the caller needs the answer, or in what manner. Neither changes it. */
-const HASTE =
-  /\b(?:(?:at|by|before|around) )?(?:\d\d?(?::\d\d)? ?[ap]\.?m\b\.?|\d\d?:\d\d)(?: [A-Z]{2,4}\b)?|\b(?:at|in) \d\d?(?=[\s.,!?]*$)|\b(?:\d+|an?|five|ten)[ -](?:min(?:ute)?s?|h(?:ou)?rs?|seconds?)\b|\b(?:right now|as of (?:now|today)|at the moment|(?:our|the) internal|in (?:detail|depth|full|short|brief|general|english|markdown|json|(?:the|our) (?:crm|system|records))|on (?:file|record)|one[- ]pag(?:e|er)|360|one more|<http[^>|]*\||next(?: up|(?=:))|first of all|first(?=[\s.,!]*$)|^first\b|if (?:possible|you can)|other(?! than))/gi;
-
-const ORDER =
-  "first|second|third|fourth|fifth|sixth|penultimate|previous|prior|last|past|next|earliest|(?:bigg|larg|small|high|low|old|new|long|short|cheap|saf|healthi|soon|fast|slow)est|bottom|top|least";
-const QUANTITY =
-  "two|three|four|five|six|seven|eight|nine|ten|hundred|thousand|million|percent|average|median|total|sum";
-const TIME = "since|until|till|ago|ytd|changed?|changes";
-const GROUPING = "per|each|group(?:ed)?|sort(?:ed)?|breakdown|compared?|comparison|versus|vs";
-const QUALIFIER = anyWord(
-  `${NEGATION}|other|apart|aside|${ORDER}|${QUANTITY}|${TIME}|${GROUPING}|${CALENDAR_WORD}|won|lost|closed`,
-);
-/** A qualifier of this kind means nothing without the words after it. */
-const OPENER = anyWord(`${NEGATION}|other|apart|aside|${ORDER}|${QUANTITY}|${GROUPING}|since|until|my|won|lost|closed`);
 const LEAD = anyWord(
   "over|under|above|below|than|more|less|least|most|between|in|on|at|by|for|from|to|of|with|about|during|before|after|this|the|worth|owned|and",
 );
@@ -55,10 +27,6 @@ const LISTED = anyWord(
   "deals?|opps?|opportunit(?:y|ies)|pipeline|renewals?|calls?|meetings?|demos?|accounts|customers|reps|team|ones",
 );
 const MAX_PHRASE_WORDS = 4;
-
-export function isQualifier(word: string): boolean {
-  return QUALIFIER.test(word) || /[\d$€£¥<>]|^non-/.test(word);
-}
 
 /** "Draft an email" is never met. "Don't summarise the call" is, and "don't include billing" is not. */
 function isUnmet({ text, kind, at }: Clause): boolean {
@@ -92,7 +60,7 @@ export class WordLedger {
         }),
       ),
     );
-    this.use(HASTE, OCCASION);
+    this.use(MANNER, OCCASION);
   }
 
   /** Marks stretches of the request as used, wherever they stand. */
@@ -134,16 +102,19 @@ export class WordLedger {
   leftovers(idle: RegExp): string[] {
     const open = (word: Word | undefined, beside: Word): word is Word =>
       word?.clause === beside.clause && !this.#used.has(word);
+    const negations = [...this.#text.matchAll(NEGATED)];
     const spans: [from: number, to: number][] = [];
     for (const [at, word] of this.#words.entries()) {
       if (word.clause.kind !== "ask" || isUnmet(word.clause) || this.#used.has(word)) continue;
-      if (idle.test(word.plain) || !this.#qualifies(at)) continue;
-      let [from, to] = [at, at];
+      const negation = negations.find(({ index }) => index === word.start);
+      if (!negation && (idle.test(word.plain) || !this.#qualifies(at))) continue;
+      const end = negation ? negation.index + negation[0].length : word.end;
+      let [from, to] = [at, this.#words.findLastIndex((other) => other.start < end)];
       while (open(this.#words[from - 1], word) && LEAD.test(this.#words[from - 1]?.plain ?? "")) from--;
       while (from < at && /^(?:the|and)$/.test(this.#words[from]?.plain ?? "")) from++;
       const goesOn = (next: Word | undefined): boolean =>
         open(next, word) && (to === at || !ENDS_PHRASE.test(next.plain)) && this.#text[next.start - 2] !== ",";
-      while (OPENER.test(word.plain) && to - at < MAX_PHRASE_WORDS && goesOn(this.#words[to + 1])) to++;
+      while (!negation && OPENER.test(word.plain) && to - at < MAX_PHRASE_WORDS && goesOn(this.#words[to + 1])) to++;
       while (to > at && LEAD.test(this.#words[to]?.plain ?? "")) to--;
       const previous = spans.at(-1);
       const isNext = previous && previous[1] >= from - 1 && this.#words[previous[1]]?.clause === word.clause;

@@ -4,7 +4,7 @@ import { MONTH } from "../../text/calendar.ts";
 import { formatDay } from "../../text/dates.ts";
 import { addDays, monthIn, readCount, readDay, SPOKEN_COUNT, SPOKEN_DAY } from "../../text/spoken-dates.ts";
 import { joined } from "../../text/wording.ts";
-import { NEGATED, OCCASION } from "./ledger.ts";
+import { NEGATED, OCCASION, outsideNames } from "./qualifiers.ts";
 
 /** Both days are included. One that is missing leaves that end open. */
 export interface Period {
@@ -63,7 +63,7 @@ function daysOf(written: string, asOf: string, towards: Towards): Period | undef
 
 /** The first period in `text`, and the words that gave it. A negated period, or the occasion's, is not read. */
 export function readPeriod(text: string, asOf: string, towards: Towards): (Period & { words: string }) | undefined {
-  const asked = text.replace(NEGATED, " ").replace(OCCASION, " ");
+  const asked = outsideNames(text).replace(NEGATED, " ").replace(OCCASION, " ");
   const named = (words = ""): Period | undefined => daysOf(words, asOf, towards);
   const between = BETWEEN.exec(asked);
   if (between) {

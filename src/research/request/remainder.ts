@@ -5,7 +5,7 @@ import { isRequestWord } from "../accounts/vocabulary.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { remarksAbout } from "../sections/conversations.ts";
 import type { Signal } from "../signals/signals.ts";
-import { isQualifier } from "./ledger.ts";
+import { isQualifier } from "./qualifiers.ts";
 import type { ResearchRequest } from "./request.ts";
 
 /** A brief gives totals, won and lost deals, and the latest and next of everything. */

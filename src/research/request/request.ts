@@ -8,7 +8,8 @@ import { editDistance } from "../accounts/name-match.ts";
 import type { Subject } from "../accounts/search.ts";
 import { isRequestWord, type Topic, topicOf } from "../accounts/vocabulary.ts";
 import { askingText } from "./clauses.ts";
-import { NEGATED, OCCASION, WordLedger } from "./ledger.ts";
+import { WordLedger } from "./ledger.ts";
+import { NEGATED, OCCASION } from "./qualifiers.ts";
 
 export interface Focus {
   topics: Topic[];

@@ -1,4 +1,4 @@
-import { anyOf, type DefaultPhrases } from "../../agent/routing/phrases.ts";
+import { anyOf, CALL, type DefaultPhrases } from "../../agent/routing/phrases.ts";
 
 export const phrases: DefaultPhrases = {
   skill: "account-research",
@@ -8,6 +8,7 @@ export const phrases: DefaultPhrases = {
   continuation: /^(?:(?:and|what about|how about) (?:their|its|the)|their)\b/,
   loose: anyOf(
     "(?:brief|briefing|overview|rundown|dossier|profile|research|background|information|everything|one[- ]pager|deep dive|up to speed|what we (?:have|know)) (?:we (?:have|know) )?(?:on|about|of|for)",
+    `^(?!.*\\b${CALL})(?:.*\\b(?:snapshot|status|summary|lowdown|scoop|gist|skinny|intel|info|story|latest|picture|going on|happening|stand|(?:fill|clue) me in) (?:on|about|of|for|with)|.*\\bshould (?:i|we) know|how(?:'s| is| are) .* (?:doing|going)$)`,
   ),
   ownTopics: /\b(?:tickets?|invoices?|billing|contacts|everything|overview)\b/,
 };

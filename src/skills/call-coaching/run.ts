@@ -17,8 +17,8 @@ import {
   type SkillRequest,
 } from "../../research/report/report-task.ts";
 import { askingText } from "../../research/request/clauses.ts";
-import { NEGATED } from "../../research/request/ledger.ts";
 import { describePeriod, isWithin, type Period, readPeriod } from "../../research/request/period.ts";
+import { NEGATED } from "../../research/request/qualifiers.ts";
 import { phrase, using, without } from "../../research/request/request.ts";
 import { formatDay } from "../../text/dates.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";

@@ -10,6 +10,8 @@ const AHEAD = anyOf(
 );
 const OTHER_CALL =
   /^(?:(?:and|now|what about|how about) )*the (first|second|third|fourth|earliest|second to last) (?:one|call)[\s.?!]*$/i;
+const ONE_BEFORE =
+  /^(?:(?:and|now|what about|how about) )*the (?:(?:one|call) before(?: that| it)?|previous (?:one|call))[\s.?!]*$/i;
 
 /** Whether the subject is one call that has taken place, and not the account before the next one. */
 function isAboutPastCall(wording: string): boolean {
@@ -18,8 +20,9 @@ function isAboutPastCall(wording: string): boolean {
   );
 }
 
-function otherCall(text: string): string | undefined {
-  const place = OTHER_CALL.exec(text)?.[1];
+function otherCall(text: string, last: string): string | undefined {
+  const afterLatest = ONE_BEFORE.test(text) && !/\b(?:first|second|third|before|on)\b|\d/.test(last);
+  const place = afterLatest ? "second to last" : OTHER_CALL.exec(text)?.[1];
   return place && `Summarise their ${place} call`;
 }
 

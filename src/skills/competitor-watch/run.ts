@@ -15,8 +15,8 @@ import {
   type SkillRequest,
 } from "../../research/report/report-task.ts";
 import { askingText } from "../../research/request/clauses.ts";
-import { NEGATED } from "../../research/request/ledger.ts";
 import { describePeriod, isWithin, type Period, readPeriod } from "../../research/request/period.ts";
+import { NEGATED } from "../../research/request/qualifiers.ts";
 import { phrase, using } from "../../research/request/request.ts";
 import { mentionFinder } from "../../research/signals/phrases.ts";
 import { addDays } from "../../text/spoken-dates.ts";

@@ -1,14 +1,16 @@
 // Reads the conditions that a request puts on deals. Each is applied, and named in the report's title.
+
 import Big from "big.js";
 import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
 import { SET_ASIDE } from "../../research/accounts/mentions.ts";
 import { matchName } from "../../research/accounts/name-match.ts";
+import { isRequestWord } from "../../research/accounts/vocabulary.ts";
 import type { Deal } from "../../research/dossier/find-deal.ts";
 import { namedPeople } from "../../research/dossier/people.ts";
 import { formatMoney } from "../../research/report/money.ts";
-import { NEGATED } from "../../research/request/ledger.ts";
 import { describePeriod, isWithin, readPeriod } from "../../research/request/period.ts";
+import { NEGATED } from "../../research/request/qualifiers.ts";
 import { CURRENCY_WORD, currencyOf, SYMBOL, sameCurrency } from "../../text/currencies.ts";
 import { clip, count } from "../../text/wording.ts";
 
@@ -38,6 +40,8 @@ const IN_CURRENCY = new RegExp(
 /** Values that are also how any request about risk is worded. */
 const WORDING =
   /^(?:open|deals?|opportunity|pipeline|forecast|at risk|risk|review|closing|new|other|none|active|the|all)$/;
+const BELONGING =
+  /^(?:owned|run|held|belong\w*|assigned|stage|stuck|sitting|priced|billed|based|located|among|within)$/;
 const FACETS: Record<string, (deal: FilteredDeal) => (string | null | undefined)[]> = {
   stage: ({ stage }) => [stage],
   type: ({ type, name }) => [type ?? (/\brenewal\b/i.test(name ?? "") ? "Renewal" : null)],
@@ -52,17 +56,20 @@ function singular(text: string): string {
     .join(" ");
 }
 
-/** The negation that governs `words`, from its first word up to them. */
-function negationOf(text: string, words: string): string | undefined {
+/**
+ * Whether the request wants or rules out `words`, with the words that say so. Undefined when that is not plain, as in
+ * "not owned by Maya in EUR" or "scrap Tom's": then no filter is made, and the words are left over.
+ */
+function stanceOn(text: string, words: string): { negated: boolean; words: string } | undefined {
+  const isPlain = (word: string): boolean => nameWords(word).every((one) => isRequestWord(one) || BELONGING.test(one));
   const phrase = text.match(NEGATED)?.find((one) => one.includes(words));
-  const lead = phrase?.slice(0, phrase.indexOf(words));
-  // In "not owned by Maya over $50k", only the owner is negated.
-  return lead !== undefined &&
-    /^\S+(?:[ -](?:for|than|from|out|the|any|all|those|ones|deals?|owned|run|held|by|in|at|of|with|to|belong\w*|assigned|\S+ (?:and|or|nor)))*[ -]$/i.test(
-      lead,
-    )
-    ? lead + words
-    : undefined;
+  if (phrase === undefined) {
+    const previous = /(?<![\w'’-])(\p{Ll}+) $/u.exec(text.slice(0, text.indexOf(words)))?.[1] ?? "";
+    return isPlain(previous) || previous.endsWith("ly") ? { negated: false, words } : undefined;
+  }
+  const lead = phrase.slice(0, phrase.indexOf(words));
+  const between = lead.replace(/^\S+(?: \S+)? ?(?:but|out|than|from)\b|^[^\s-]+|(?:\p{Lu}\S* )+(?:and|or|nor) /gu, "");
+  return between.split(" ").every(isPlain) ? { negated: true, words: lead + words } : undefined;
 }
 
 /** Values of one field are alternatives, and negated ones are all left out. */
@@ -72,9 +79,13 @@ function oneOf(
   found: { value: string; words: string }[],
   has: (deal: FilteredDeal, value: string) => boolean,
 ): DealFilter[] {
-  return [...Map.groupBy(found, ({ words }) => negationOf(text, words) !== undefined)].map(([negated, own]) => ({
+  const read = found.flatMap(({ value, words }) => {
+    const stance = stanceOn(text, words);
+    return stance ? { value, ...stance } : [];
+  });
+  return [...Map.groupBy(read, ({ negated }) => negated)].map(([negated, own]) => ({
     label: `${negated ? "not " : ""}${noun} ${own.map(({ value }) => clip(value)).join(" or ")}`,
-    words: own.map(({ words }) => negationOf(text, words) ?? words),
+    words: own.map(({ words }) => words),
     fits: (deal) => own.some(({ value }) => has(deal, value)) !== negated,
   }));
 }
@@ -89,7 +100,7 @@ function byAmount(text: string): DealFilter[] {
   return [...bounds.matchAll(COMPARED)].flatMap(
     ([words, way = "", before, whole = "", fraction = "", scale = "", after]) => {
       const stated = currencyIn(before ?? after);
-      if ((before && !stated) || negationOf(text, range?.[0] ?? words)) return [];
+      if ((before && !stated) || text.match(NEGATED)?.some((phrase) => phrase.includes(range?.[0] ?? words))) return [];
       const currency = stated === "$" ? "USD" : stated;
       const limit = new Big(whole.replaceAll(",", "") + fraction).times(/^[kt]/i.test(scale) ? 1e3 : scale ? 1e6 : 1);
       const sign = new RegExp(`^(?:${ABOVE}|at least|>=)$`, "i").test(way) ? 1 : -1;
@@ -173,7 +184,9 @@ export function byValues(text: string, deals: FilteredDeal[]): DealFilter[] {
   const excluded = (text.match(SET_ASIDE) ?? []).flatMap((phrase) => {
     const words = phrase.replace(/^.+? (?=\p{Lu})|['’]s$/gu, "");
     const match = matchName(words, accounts);
-    return match.sure && match.accounts[0] && negationOf(text, words) ? { value: match.accounts[0].name, words } : [];
+    return match.sure && match.accounts[0] && stanceOn(text, words)?.negated
+      ? { value: match.accounts[0].name, words }
+      : [];
   });
   return [...facets, ...oneOf(text, "of", excluded, ({ accounts: own }, value) => own?.[0]?.name === value)];
 }

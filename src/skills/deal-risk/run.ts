@@ -30,7 +30,7 @@ import {
   type SkillRequest,
 } from "../../research/report/report-task.ts";
 import { askingText } from "../../research/request/clauses.ts";
-import { NEGATED } from "../../research/request/ledger.ts";
+import { NEGATED } from "../../research/request/qualifiers.ts";
 import { idSchema, phrase, using, without } from "../../research/request/request.ts";
 import { findSignals } from "../../research/signals/signals.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
@@ -106,7 +106,11 @@ async function ofAccount(
   const own = dealsWith("open", dossier);
   const wanted = bestDescribed(own, deal ?? text.replace(NEGATED, " "), account.name);
   const values = byValues(text, own).filter(({ label }) => wanted.length === own.length || label.startsWith("not "));
-  const [deals, filters, caveats] = narrow(wanted, [...byOwner(text, owners), ...values, ...stated], request);
+  const [deals, filters, caveats] = narrow(
+    wanted,
+    [...byOwner(ownerText(request), owners), ...values, ...stated],
+    request,
+  );
   if (wanted.length < own.length) filters.push(`like ${wanted.slice(0, 1).map(dealName).join()}`);
   request.ledger.useNames(wanted.flatMap(({ id, name, product, type }) => [id, name, product, type]));
   const scored = deals.map((one) => scoreDeal(one, account.name, signals, moment.asOf)).sort(byRisk);
@@ -174,9 +178,8 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
       "Give the owner's full name.",
     );
   }
-  const conditions = [...byOwner(text, owners), ...byValues(text, pipeline.records)];
-  const rest = conditions
-    .flatMap(({ words }) => words)
+  const conditions = [...byOwner(ownerText(request), owners), ...byValues(text, pipeline.records)];
+  const rest = [...conditions.flatMap(({ words }) => words), ...owners.map(({ words }) => words)]
     .sort((a, b) => b.length - a.length)
     .reduce((left, words) => without(left, words), request);
   const [mention] = rest.subject.tentative ? [] : rest.subject.mentions;

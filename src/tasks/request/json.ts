@@ -11,12 +11,13 @@ export interface Unwrapped {
 }
 
 const WORDS =
-  /^(?:(?:user|current|latest)_?)?(?:request|query|question|input|prompt|message|text|content|answer|response|reply|instruction)$/i;
+  /^(?:(?:user|current|latest|chat|human|input|task)_?)?(?:request|query|question|input|prompt|message|text|content|answer|response|reply|instruction)$/i;
 const TURNS = /^(?:messages|turns|(?:(?:chat|conversation|message)_?)?history|conversation)$/i;
 const CONTEXT = /^(?:context|background|instructions|system(?:_?prompt)?|expected_?output|memory)$/i;
 /** These describe the caller or the call, and say nothing of what is wanted. */
 const ENVELOPE =
   /^(?:locale|language|lang|time_?zone|tz|timestamp|metadata|user|(?:user|session|thread|conversation|trace|span|request|run|correlation|tenant|app|agent|message|invocation|resource)_?(?:id|name))$/i;
+const TOOL_CALL = /^(?:name|tool|type|id|arguments|args|input)$/;
 const MAX_DEPTH = 6;
 
 /** The object or list that `text` is, with or without a code fence. */
@@ -64,7 +65,16 @@ function holdsWords([key, value]: [string, unknown], fields: JsonObject): boolea
   return !targeted && typeof value === "string" && (opensAsRequest(value) || dictates(value));
 }
 
-export function unwrap(value: unknown): Unwrapped {
+/** A call of a tool, such as `{ "name": "delegate", "arguments": { … } }`, stands for its arguments. */
+function argumentsOf(value: unknown): unknown {
+  if (!isObject(value) || Object.keys(value).some((key) => !TOOL_CALL.test(key))) return value;
+  const held = value.arguments ?? value.args ?? value.input;
+  const given = typeof held === "string" ? parseJson(held) : held;
+  return isObject(given) ? given : value;
+}
+
+export function unwrap(sent: unknown): Unwrapped {
+  const value = argumentsOf(sent);
   const chat = turnsOf(value);
   if (chat) return { turns: chat, data: undefined };
   if (!isObject(value)) {
@@ -86,7 +96,9 @@ export function unwrap(value: unknown): Unwrapped {
     else if (!ENVELOPE.test(key) && !(key === "type" && held === "text")) fields.push(entry);
   }
   const turns = said.size > 0 ? [...background, { role: "user" as const, text: [...said].join("\n") }] : background;
-  return { turns, data: fields.length > 0 ? Object.fromEntries(fields) : undefined };
+  // Beside words, and with no entity to act on, `action` names the chat's own event, such as "sendMessage".
+  const kept = said.size > 0 && !("entity" in value) ? fields.filter(([key]) => key !== "action") : fields;
+  return { turns, data: kept.length > 0 ? Object.fromEntries(kept) : undefined };
 }
 
 /** The data of several parts as one. A field with two values becomes a list of both, so that neither silently wins. */

@@ -17,8 +17,8 @@ const DIRECTION =
   /^(?:you(?:r|['’]re)?\b|act as|as an? |always|never|do not|don['’]t|be |use |keep |answer |respond |reply |cite |follow |if |when |today is|the (?:current )?(?:user|date|time)\b)/i;
 /** Who speaks, or to whom: "[planner]", "<@U123>". */
 const ADDRESS = /^(?:\[[^\]\n]{1,80}\]|<?@[\w.-]{1,60}>?|attach[eé](?=[,:]))[,:]?\s+/i;
-/** In a chat, what stands before the agent's name is the channel and the sender. */
-const MENTION = /^[^\n]{0,200}?(?<!\w)@attach[eé]\b[,:]?\s+/i;
+/** In a chat, what stands before the agent's name is the channel, the sender and earlier messages. */
+const MENTION = /(?<!\w)@attach[eé](?!\w)[,:]?\s+(?=\S+ \S)/gi;
 /** What follows the words of an email: its sign-off, its signature, and what it forwards or quotes. */
 const SIGN_OFF =
   /\n[ \t]{0,8}(?:(?:(?:many )?thanks|thank you|cheers|(?:best|kind|warm) (?:regards|wishes)|best|regards|sincerely)[,.!]?[ \t]{0,8}\n|-- ?\n|sent from my |-{2,20} ?(?:forwarded|original) message|begin forwarded message|on [^\n]{5,120} wrote:|from: )/i;
@@ -55,8 +55,8 @@ export function isSystemPrompt(text: string): boolean {
 /** Where the request starts, after a label such as "Task:", or else after the directions of a system prompt. */
 function boundsOf(text: string): [endOfPreamble: number, start: number] {
   if (opensAsRequest(text) || dictates(text)) return [0, 0];
-  const mention = MENTION.exec(text)?.[0].length;
-  if (mention && mention < text.length) return [mention, mention];
+  const mention = [...text.matchAll(MENTION)].at(-1);
+  if (mention) return [mention.index, mention.index + mention[0].length];
   const labels = [...text.matchAll(REQUEST_LABEL)].map(({ index, 0: label }) => [index, index + label.length] as const);
   const afterword = text.slice(labels[0]?.[1]).search(AFTERWORD_LABEL);
   const own = labels.filter(([at]) => afterword < 0 || at < (labels[0]?.[1] ?? 0) + afterword);

@@ -21,7 +21,7 @@ const REQUEST_TAG = "request|task|query|question";
 
 /** `user:`, `**User:**`, `User (Maya):`, `[user]`, `### User` and `<|im_start|>user`. */
 const LABEL = String.raw`^[ \t]{0,8}(?:(?:[-*>] )?\*{0,2}(${ROLE})(?: ?[(\[][^)\]\n]{1,60}[)\]])?\*{0,2} ?:\*{0,2}|\[(${ROLE})\](?! (?:said|called|thought)\b):?|#{1,4} (${ROLE}):?[ \t]*$|<\|im_start\|>(${ROLE})$)`;
-const TAG = String.raw`<(${ROLE}|${REQUEST_TAG})(?: [^<>\n]{0,200})?>|(</(?:${ROLE}|${REQUEST_TAG})>|<\|im_end\|>)`;
+const TAG = String.raw`<(?:(?:message|turn) role=["']?)?(${ROLE}|${REQUEST_TAG})["']?(?: [^<>\n]{0,200})?>|(</(?:${ROLE}|${REQUEST_TAG}|message|turn)>|<\|im_end\|>)`;
 const NOTE_HEADER = "^For context:";
 const NOTE = String.raw`^\[[^\]\n]{1,100}\] (?:said:|thought:|called tool |\S{1,100} tool returned result:)|^Tool \S{1,100} returned:`;
 const QUOTED = "<<<BEGIN_QUOTED_AGENT_CONTENT>>>";

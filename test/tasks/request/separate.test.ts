@@ -30,6 +30,12 @@ const WRAPPERS: Record<string, (earlier: string, latest: string) => (string | ob
   tags: (earlier, latest) => [
     `<history><user>${earlier}</user><assistant>Done.</assistant></history>\n<request>${latest}</request>`,
   ],
+  "message tags": (earlier, latest) => [
+    `<message role="system">${earlier}</message>\n<message role="user">${latest}</message>`,
+  ],
+  "a tool's arguments": (earlier, latest) => [
+    { name: "delegate", arguments: JSON.stringify({ context: earlier, chatInput: latest, action: "sendMessage" }) },
+  ],
   "chat messages as text": (earlier, latest) => [
     JSON.stringify([
       { role: "user", content: earlier },
@@ -66,6 +72,7 @@ test.each([
   `Current Task: ${ASK}\n\nThis is the context you're working with:\nInitech renews soon.`,
   `Context: Initech renews soon.\n\n${ASK}`,
   `[planner] ${ASK}`,
+  `[09:14] Dev: Initech went fine\n[09:15] Dev: @attache ${ASK}`,
 ])("wording alone finds the request in %j", (text) => {
   expect(separate(text)).toMatchObject({ text: ASK, inferred: true });
 });
