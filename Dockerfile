@@ -6,7 +6,7 @@ COPY . .
 # The optional dependency is a second Node, for machines that have an old one.
 RUN npm run build \
   && npm ci --ignore-scripts --omit=dev --omit=optional \
-  && rm -r src
+  && rm -r src .ci
 
 FROM node:24-slim
 ENV NODE_ENV=production
