@@ -32,7 +32,7 @@ try {
   if (!spec) await step("npm pack", async () => (spec = await pack(project)));
   await step(`npm install on Node ${installer.version}`, () => install(installer, project, spec));
   await step("its files and imports", () => checkContents(path.join(project, "node_modules/attache-agent")));
-  await step("its types", () => checkTypes(project));
+  await step("its types, and each export's example", () => checkTypes(project));
   await step("the library", () => checkLibrary(project));
   for (const node of older ? [THIS_NODE, older] : [THIS_NODE]) {
     await step(`attache demo on Node ${node.version}`, () => checkDemo(node, project));

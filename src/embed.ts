@@ -11,6 +11,14 @@ import { loadConfig, parseConfig } from "./support/config/load-config.ts";
 import { AttacheError, parseOrThrow } from "./support/errors.ts";
 import { createLogger } from "./support/log.ts";
 
+/**
+ * The options of `createServer` and `createMiddleware`.
+ * @example
+ * ```ts
+ * import type { AttacheOptions } from "attache-agent";
+ * const options: AttacheOptions = { config: { port: 4100 }, dataDir: "/var/lib/attache" };
+ * ```
+ */
 export interface AttacheOptions {
   /** The settings of attache.yaml as an object, or the path of such a file. */
   config?: ConfigInput | string;
@@ -33,6 +41,14 @@ interface NewKey {
   expiresIn?: number;
 }
 
+/**
+ * A running server, as `createServer` and `createMiddleware` give it.
+ * @example
+ * ```ts
+ * import type { Attache } from "attache-agent";
+ * const keyFor = async (attache: Attache, name: string) => (await attache.createKey({ name })).key;
+ * ```
+ */
 export interface Attache {
   /** Where it listens or, when it is mounted, its `publicUrl`. */
   readonly url: string;
@@ -70,13 +86,31 @@ function faceOf(server: RunningServer): Attache {
   };
 }
 
-/** Starts a server on its own port, as `attache serve` does. */
+/**
+ * Starts a server on its own port, as `attache serve` does.
+ * @example
+ * ```ts
+ * import { createServer } from "attache-agent";
+ * const attache = await createServer({ config: "attache.yaml" });
+ * console.log(attache.url);
+ * await attache.close();
+ * ```
+ */
 export async function createServer(options: AttacheOptions = {}): Promise<Attache> {
   const { startServer } = await import("./server.ts");
   return faceOf(await startServer(coreOptions(options, "createServer")));
 }
 
-/** Starts a server with no HTTP port, for `app.use`. Requests that are not its own go on to the app's other routes. */
+/**
+ * Starts a server with no HTTP port, for `app.use`. Requests that are not its own go on to the app's other routes.
+ * @example
+ * ```ts
+ * import { createMiddleware } from "attache-agent";
+ * import { createServer } from "node:http";
+ * const attache = await createMiddleware({ config: { publicUrl: "http://localhost:3000" } });
+ * createServer((request, response) => attache(request, response, () => response.writeHead(404).end())).listen(3000);
+ * ```
+ */
 export async function createMiddleware(options: AttacheOptions): Promise<Attache & Middleware> {
   const parts = coreOptions(options, "createMiddleware");
   const { publicUrl, auth, role } = parts.config;

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync } from "node:fs";
+import { copyFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { examplesIn } from "./examples.ts";
 import { CHECKOUT, type NodeRuntime, run, THIS_NODE } from "./runtimes.ts";
 
 const ATTACHE = "node_modules/.bin/attache";
@@ -14,8 +15,14 @@ const IN_SCRIPT = /(?:\bfrom ?|^import ?|\bimport\()"([\w./@-]+)"/gm;
 /** With skipLibCheck off, so that a type from a missing package is an error and not a silent `any`. */
 export async function checkTypes(project: string): Promise<void> {
   copyFileSync(path.join(import.meta.dirname, "consumer.ts"), path.join(project, "consumer.ts"));
+  const examples = [...examplesIn(path.join(project, "node_modules/attache-agent/dist"))].map(([name, code], at) => {
+    // Numbered, since two names may differ only in case.
+    const file = `example-${at}-${name}.ts`;
+    writeFileSync(path.join(project, file), code);
+    return file;
+  });
   const flags = "--noEmit --strict --module nodenext --target es2024 --types node --skipLibCheck false".split(" ");
-  await run(THIS_NODE, project, path.join(CHECKOUT, "node_modules/.bin/tsc"), ...flags, "consumer.ts");
+  await run(THIS_NODE, project, path.join(CHECKOUT, "node_modules/.bin/tsc"), ...flags, "consumer.ts", ...examples);
 }
 
 export async function checkLibrary(project: string): Promise<void> {

@@ -7,6 +7,14 @@ import { connectionSchema } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { Connector } from "./library.ts";
 
+/**
+ * The names of the tools that `connectorTools` makes, and the writes that they allow.
+ * @example
+ * ```ts
+ * import type { ConnectorToolOptions } from "attache-agent";
+ * const options: ConnectorToolOptions = { name: "crm", writes: ["notes.create"] };
+ * ```
+ */
 export interface ConnectorToolOptions {
   /** The start of each tool's name. By default, the connector's name. */
   name?: string;
@@ -46,7 +54,15 @@ function toolOf<Input extends z.ZodObject>(
   };
 }
 
-/** Two AI SDK tools over a connector, NAME_describe and NAME_execute. They only read, unless `writes` says more. */
+/**
+ * Two AI SDK tools over a connector, NAME_describe and NAME_execute. They only read, unless `writes` says more.
+ * @example
+ * ```ts
+ * import { connectorTools, openConnector } from "attache-agent";
+ * const crm = await openConnector("hubspot", { auth: { accessToken: process.env.HUBSPOT_TOKEN } });
+ * const tools = await connectorTools(crm, { name: "crm" }); // crm_describe and crm_execute
+ * ```
+ */
 export async function connectorTools(connector: Connector, options: ConnectorToolOptions = {}): Promise<ToolSet> {
   const { name, writes = false } = parseOrThrow(optionsSchema, options, "connectorTools", "invalid_config");
   const source = name ?? (await connector.describe()).connector.replace(/[^\w-]/g, "_").slice(0, MAX_NAME_LENGTH);

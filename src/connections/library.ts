@@ -14,6 +14,14 @@ import { parseOrThrow } from "../support/errors.ts";
 import { Outbound } from "../support/http/outbound.ts";
 import { createConnection } from "./open-connection.ts";
 
+/**
+ * The credentials and settings that `openConnector` takes.
+ * @example
+ * ```ts
+ * import type { ConnectorOptions } from "attache-agent";
+ * const options: ConnectorOptions = { auth: { accessToken: process.env.HUBSPOT_TOKEN } };
+ * ```
+ */
 export interface ConnectorOptions {
   auth?: Record<string, unknown>;
   config?: Record<string, unknown>;
@@ -24,6 +32,16 @@ export interface ConnectorOptions {
 
 type Options = CallOptions & FieldSelection;
 
+/**
+ * An open connection to one vendor's account. Close it when done.
+ * @example
+ * ```ts
+ * import type { Connector } from "attache-agent";
+ * async function printDeals(crm: Connector): Promise<void> {
+ *   for await (const page of crm.pages("deals", "list")) console.log(page.data);
+ * }
+ * ```
+ */
 export interface Connector extends Pick<Connection, "describe" | "check"> {
   execute(entity: string, action: Action, params?: Params, options?: Options): Promise<ExecuteResult>;
   pages(entity: string, action: Action, params?: Params, options?: Options): AsyncIterable<ExecuteResult>;
@@ -31,7 +49,16 @@ export interface Connector extends Pick<Connection, "describe" | "check"> {
   close(): Promise<void>;
 }
 
-/** Opens a connector by its catalog name or the path of its file. It needs no server and no database. */
+/**
+ * Opens a connector by its catalog name or the path of its file. It needs no server and no database.
+ * @example
+ * ```ts
+ * import { openConnector } from "attache-agent";
+ * const crm = await openConnector("hubspot", { auth: { accessToken: process.env.HUBSPOT_TOKEN } });
+ * console.log(await crm.execute("deals", "list"));
+ * await crm.close();
+ * ```
+ */
 export async function openConnector(
   connector: string,
   { tokens, ...given }: ConnectorOptions = {},

@@ -9,12 +9,28 @@ export interface FieldSelection {
   exclude?: string[] | undefined;
 }
 
+/**
+ * One action on one entity, as `Connector.batch` takes it.
+ * @example
+ * ```ts
+ * import type { Call } from "attache-agent";
+ * const call: Call = { entity: "deals", action: "get", params: { id: "42" }, select: ["id"] };
+ * ```
+ */
 export interface Call extends FieldSelection {
   entity: string;
   action: Action;
   params?: Params | undefined;
 }
 
+/**
+ * The outcome of one call in a batch. A call that fails does not fail the others.
+ * @example
+ * ```ts
+ * import type { BatchResult } from "attache-agent";
+ * const show = (result: BatchResult) => console.log(result.ok ? result.data : result.error.code);
+ * ```
+ */
 export type BatchResult = ({ ok: true } & ExecuteResult) | { ok: false; error: AttacheError };
 
 const BATCH_CONCURRENCY = 16;

@@ -26,6 +26,14 @@ export interface AccountOptions extends CallOptions {
 /** Among a source's grants, what every person holds. There, `{email}` and `{domain}` stand for that person's own. */
 export const ANY_PERSON = "*";
 
+/**
+ * The answer to one action: its records, and the cursor of the next page.
+ * @example
+ * ```ts
+ * import type { ExecuteResult } from "attache-agent";
+ * const isLastPage = ({ meta }: ExecuteResult) => meta.cursor === null;
+ * ```
+ */
 export interface ExecuteResult {
   /** An array for `list` and `search`, otherwise one record. */
   data: unknown;

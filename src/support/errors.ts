@@ -25,7 +25,14 @@ export type ErrorCode =
   | "content_type_unsupported"
   | "task_not_cancelable";
 
-/** An error whose message is safe to show to whoever asked: it names the cause and holds no secret. */
+/**
+ * An error whose message is safe to show to whoever asked: it names the cause and holds no secret.
+ * @example
+ * ```ts
+ * import { AttacheError } from "attache-agent";
+ * const isRateLimit = (error: unknown) => error instanceof AttacheError && error.code === "rate_limited";
+ * ```
+ */
 export class AttacheError extends Error {
   override readonly name: string = "AttacheError";
   readonly code: ErrorCode;

@@ -23,6 +23,15 @@ interface SkillDefinition<Input> extends SkillCard {
   run(task: SkillTask, input: Input): Ending;
 }
 
+/**
+ * A skill that `defineSkill` made, ready for the `skills` option.
+ * @example
+ * ```ts
+ * import { createServer, type DefinedSkill, defineSkill } from "attache-agent";
+ * const ping: DefinedSkill = defineSkill({ name: "ping", description: "Answers.", run: () => "pong" });
+ * await createServer({ skills: [ping] });
+ * ```
+ */
 export interface DefinedSkill extends SkillCard {
   run(task: SkillTask): Ending;
 }
@@ -56,7 +65,16 @@ function rejection(name: string, input: z.ZodType, error: z.ZodError): string {
   return `${fault} Send a data part that fits this JSON Schema:\n\n    ${schema}`;
 }
 
-/** A skill written in code, for the `skills` option. */
+/**
+ * Defines a skill for the `skills` option. Its input is checked before `run` is called.
+ * @example
+ * ```ts
+ * import { defineSkill } from "attache-agent";
+ * import { z } from "zod";
+ * const input = z.object({ name: z.string() });
+ * defineSkill({ name: "greet", description: "Greets { name }.", input, run: (_task, { name }) => `Hello, ${name}.` });
+ * ```
+ */
 export function defineSkill<Input = undefined>(definition: SkillDefinition<Input>): DefinedSkill {
   const { input: _checked, ...card } = parseOrThrow(definitionSchema, definition, "defineSkill", "invalid_config");
   const { name, input } = definition;

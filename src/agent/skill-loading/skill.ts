@@ -6,7 +6,17 @@ import { acceptsMediaType } from "../../tasks/media-types.ts";
 import type { SkillMessage, TaskApi } from "../../tasks/task-api.ts";
 import type { Write } from "../approval/approved-write.ts";
 
-/** What a skill's `run` is given. */
+/**
+ * The task that a skill's `run` is given: its message, its records, and the ways to ask, write and report.
+ * @example
+ * ```ts
+ * import type { SkillTask } from "attache-agent";
+ * export async function run(task: SkillTask): Promise<string> {
+ *   const answer = await task.ask("Which account?");
+ *   return `You chose ${answer.text}.`;
+ * }
+ * ```
+ */
 export interface SkillTask extends TaskApi {
   /** The records that this task's caller may read. */
   readonly records: ContextReader;

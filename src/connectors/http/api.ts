@@ -23,6 +23,15 @@ export interface Page {
   capped: boolean;
 }
 
+/**
+ * The `data` of a `download` action's result.
+ * @example
+ * ```ts
+ * import type { Download } from "attache-agent";
+ * import { writeFile } from "node:fs/promises";
+ * const save = ({ stream }: Download) => writeFile("contract.pdf", stream);
+ * ```
+ */
 export interface Download {
   stream: Readable;
   contentType: string | null;
