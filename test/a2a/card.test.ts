@@ -59,7 +59,8 @@ it("can be cached, and names the public URL", async () => {
   const server = await testServer({ publicUrl: "https://agent.example/attache/" });
   const response = await rawRequest(server, CARD);
   const { headers } = response;
-  expect([headers.get("cache-control"), headers.get("vary")]).toEqual(["public, max-age=300", "A2A-Version"]);
+  expect(headers.get("cache-control")).toBe("public, max-age=300");
+  expect(headers.get("vary")).toBe("A2A-Version");
   expect(Date.parse(headers.get("last-modified")!)).not.toBeNaN();
   expect(
     (await rawRequest(server, CARD, undefined, { "if-none-match": headers.get("etag")!, "cache-control": "max-age=0" }))

@@ -34,7 +34,8 @@ test("so does everything else that names the server, and the card's signature co
     const response = await rawRequest(server, path, undefined, PROXIED);
     expect(response.headers.get("vary")).toContain("Host, Forwarded, X-Forwarded-Proto, X-Forwarded-Host");
     const text = await response.text();
-    expect([text.includes("https://agent.example/sales/"), text.includes(server.url)]).toEqual([true, false]);
+    expect(text.includes("https://agent.example/sales/")).toBe(true);
+    expect(text.includes(server.url)).toBe(false);
   }
   const { result } = await json(rawRpc(server, "GetExtendedAgentCard", {}, PROXIED));
   expect(result.supportedInterfaces[0].url).toBe("https://agent.example/sales/a2a");
@@ -64,7 +65,8 @@ test("a value that is not part of an address is refused by name", async () => {
   for (const [name, values] of Object.entries(bad)) {
     for (const value of values) {
       const response = await card(server, { ...PROXIED, [`x-forwarded-${name}`]: value });
-      expect([value, response.status, await response.text()]).toEqual([value, 400, expect.stringContaining(name)]);
+      expect(response.status, value).toBe(400);
+      expect(await response.text(), value).toMatch(name);
     }
   }
 });

@@ -74,7 +74,8 @@ describe("refusals", () => {
         ["/a2a/rest/tasks", undefined],
       ] as const) {
         const response = await rawRequest(server, path, body, { authorization });
-        expect([response.status, response.headers.get("www-authenticate")]).toEqual([401, "Bearer"]);
+        expect(response.status).toBe(401);
+        expect(response.headers.get("www-authenticate")).toBe("Bearer");
       }
     }
     for (const path of ["/.well-known/agent-card.json", "/healthz", "/readyz"])
@@ -84,7 +85,8 @@ describe("refusals", () => {
   it("gives REST errors an ErrorInfo, as application/a2a+json", async () => {
     const server = await probeServer();
     const response = await rawRequest(server, "/a2a/rest/tasks/none");
-    expect([response.status, response.headers.get("content-type")]).toEqual([404, "application/a2a+json"]);
+    expect(response.status).toBe(404);
+    expect(response.headers.get("content-type")).toBe("application/a2a+json");
     expect(await errorOf(Promise.resolve(response))).toMatchObject({
       status: "NOT_FOUND",
       details: [

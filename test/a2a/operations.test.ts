@@ -65,11 +65,9 @@ describe.each(BINDINGS)("over %s", (binding) => {
   it("asks in the status message, and takes the answer by task or by context alone", async () => {
     const { client } = await setUp();
     const asked = await client.send(script({ ask: "First?" }, { ask: "Second?" }));
-    expect([asked.status.state, textOf(asked.status.message), asked.artifacts]).toEqual([
-      "TASK_STATE_INPUT_REQUIRED",
-      "First?",
-      undefined,
-    ]);
+    expect(asked.status.state).toBe("TASK_STATE_INPUT_REQUIRED");
+    expect(textOf(asked.status.message)).toBe("First?");
+    expect(asked.artifacts).toBeUndefined();
     const streamed = await Array.fromAsync(client.stream({ taskId: asked.id, parts: [{ text: "a" }] }));
     expect(streamed.map(summarise)).toEqual(["task", "WORKING heard a", "INPUT_REQUIRED Second?"]);
     const done = await client.send({ contextId: asked.contextId, parts: [{ text: "b" }] });
@@ -117,7 +115,9 @@ describe.each(BINDINGS)("over %s", (binding) => {
     const first = await client.list({ pageSize: 2 });
     const second = await client.list({ pageSize: 2, pageToken: first.nextPageToken });
     expect([...ids(first), ...ids(second)]).toEqual(ids({ tasks }));
-    expect([first.totalSize, first.tasks[0].artifacts, second.nextPageToken]).toEqual([3, undefined, ""]);
+    expect(first.totalSize).toBe(3);
+    expect(first.tasks[0].artifacts).toBeUndefined();
+    expect(second.nextPageToken).toBe("");
     expect((await client.list({ includeArtifacts: true })).tasks[0].artifacts).toHaveLength(1);
     expect(await client.list({ status: "TASK_STATE_INPUT_REQUIRED" })).toMatchObject({
       tasks: [{ id: tasks[1].id }],
@@ -142,7 +142,8 @@ describe.each(BINDINGS)("over %s", (binding) => {
       url: "http://127.0.0.1/hook",
       authentication: { scheme: "Bearer" },
     });
-    expect([await client.getPush(taskId, config.id), await client.listPush(taskId)]).toEqual([config, [config]]);
+    expect(await client.getPush(taskId, config.id)).toEqual(config);
+    expect(await client.listPush(taskId)).toEqual([config]);
     await client.deletePush(taskId, config.id);
     await client.deletePush(taskId, config.id);
     await expect(client.getPush(taskId, config.id)).rejects.toThrow(refusal("TASK_NOT_FOUND"));

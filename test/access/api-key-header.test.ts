@@ -34,7 +34,8 @@ test("two credentials that differ are refused, and a gateway's own is passed ove
     fetch(`${server.url}/api/v1/tasks`, { headers: { authorization, "x-api-key": key } });
   const bearer = `Bearer ${server.key}`;
   const refused = await send(bearer, other);
-  expect([refused.status, await refused.text()]).toEqual([401, expect.stringContaining("different credentials")]);
+  expect(refused.status).toBe(401);
+  expect(await refused.text()).toMatch("different credentials");
   expect((await send(bearer, server.key)).status).toBe(200);
   expect((await send(bearer, "a-gateway's-key")).status).toBe(200);
   expect((await send("Basic cHJveHk6cHc=", server.key)).status).toBe(200);

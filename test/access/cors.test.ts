@@ -37,7 +37,8 @@ test("only a listed origin passes a preflight, and never for the pages or with c
   const [server, closed] = [await probeServer({ cors }), await probeServer()];
   for (const path of PATHS) {
     const passed = await preflight(server.url + path, APP);
-    expect([path, passed.status, allowed(passed)]).toEqual([path, 204, APP]);
+    expect(passed.status, path).toBe(204);
+    expect(allowed(passed), path).toEqual(APP);
     expect(passed.headers.get("access-control-allow-headers")).toBe("x-api-key");
     expect(passed.headers.has("access-control-allow-credentials")).toBe(false);
     expect(allowed(await preflight(server.url + path, `${APP}.other.test`))).toBeNull();
@@ -72,7 +73,8 @@ test("a mounted server answers preflights for its own routes, and leaves its hos
   for (const path of ["/a2a", "/mcp", "/api/v1/tokens"]) expect(allowed(await preflight(url + path, APP))).toBe(APP);
   for (const path of ["/", "/api/v1/orders", "/mcp/other", "/.well-known/other"]) {
     const response = await preflight(url + path, APP);
-    expect([await response.text(), allowed(response)]).toEqual(["host", null]);
+    expect(await response.text()).toBe("host");
+    expect(allowed(response)).toBeNull();
   }
 });
 

@@ -8,7 +8,8 @@ it("says what it can do in a direct message", async () => {
   const client = await (await testServer()).connect();
   for (const question of ["What can you do?", "hi, what are your skills", "help"]) {
     const reply = await client.send(question);
-    expect([reply.role, textOf(reply)]).toEqual(["ROLE_AGENT", expect.stringContaining("account-research")]);
+    expect(reply.role).toBe("ROLE_AGENT");
+    expect(textOf(reply)).toMatch("account-research");
   }
   expect((await client.list()).totalSize).toBe(0);
 });
@@ -29,10 +30,8 @@ it("reads a plain query in words, and never drops a condition that it cannot rea
     action: "get",
   });
   const refused = await client.send("List the lost deals in the crm connection");
-  expect([stateOf(refused), textOf(refused.status.message)]).toEqual([
-    "REJECTED",
-    expect.stringMatching(/Send a data part[^]*which was a guess[^]*deal-risk/),
-  ]);
+  expect(stateOf(refused)).toBe("REJECTED");
+  expect(textOf(refused.status.message)).toMatch(/Send a data part[^]*which was a guess[^]*deal-risk/);
 });
 
 it("finds an account and a deal by either form of a Salesforce id", async () => {

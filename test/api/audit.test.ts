@@ -68,7 +68,8 @@ describe.each(DIALECTS)("the audit on %s", (dialect) => {
       .updateTable("audit_heads")
       .set({ seq: 5, hash: (await verifyAudit(db, "default")).head })
       .execute();
-    expect([await problem(), await problem(head)]).toEqual([null, expect.stringContaining("cut or rewritten")]);
+    expect(await problem()).toBeNull();
+    expect(await problem(head)).toMatch("cut or rewritten");
     await db.deleteFrom("audit").where("seq", "=", 4).execute();
     expect(await problem()).toBe("Entry 4 is missing.");
     await db.updateTable("audit").set({ caller: "key_2" }).where("seq", "=", 3).execute();
@@ -85,5 +86,6 @@ test("a read that cannot be audited gives no records", async () => {
     entity: "accounts",
     action: "list",
   });
-  expect([status, body.data]).toEqual([500, undefined]);
+  expect(status).toBe(500);
+  expect(body.data).toBeUndefined();
 });

@@ -52,13 +52,13 @@ test.each(DIALECTS)("a stored connector's state and workspaces are enforced on %
   expect(await names(other)).not.toContain("shop");
   expect(await other.refusal("GET /catalog/shop")).toEqual(await other.refusal("GET /catalog/nothing"));
   expect((await other.refusal("GET /catalog?all=true")).code).toBe("forbidden");
-  expect([(await connect(other, "a", "shop")).status, (await connect(acme, "latest", "shop")).status]).toEqual([
-    404, 200,
-  ]);
+  expect((await connect(other, "a", "shop")).status).toBe(404);
+  expect((await connect(acme, "latest", "shop")).status).toBe(200);
 
   expect((await root("POST /catalog", { text: text("1.10.0"), state: "published" })).workspaces).toEqual(["acme"]);
   await root("PATCH /catalog/shop/1.9.0", { state: "deprecated" });
-  expect([await reads(acme, "pinned"), await reads(acme, "latest")]).toEqual(["/1.9.0", "/1.10.0"]);
+  expect(await reads(acme, "pinned")).toBe("/1.9.0");
+  expect(await reads(acme, "latest")).toBe("/1.10.0");
   expect((await connect(acme, "late", "shop@1.9.0")).body.error.message).toContain("deprecated");
   expect((await acme("PATCH /connections/pinned", { writes: true })).catalog).toEqual({
     version: "1.9.0",
@@ -67,7 +67,8 @@ test.each(DIALECTS)("a stored connector's state and workspaces are enforced on %
 
   await root("PATCH /catalog/shop/1.9.0", { state: "retired" });
   const sent = vendor.requests.length;
-  expect([await reads(acme, "pinned"), vendor.requests.length]).toEqual([expect.stringContaining("retired"), sent]);
+  expect(await reads(acme, "pinned")).toMatch("retired");
+  expect(vendor.requests.length).toEqual(sent);
   expect((await acme.refusal("PATCH /connections/pinned", { connector: "mcp" })).message).toContain("another version");
   await acme("PATCH /connections/pinned", { connector: "shop@1.10.0" });
   await root("DELETE /catalog/shop/1.9.0");

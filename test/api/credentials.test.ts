@@ -107,7 +107,8 @@ describe("a key", () => {
     const { id } = await client.send(script());
     const seenBy = async (headers = {}) => (await apiAs(server.url, key, headers)("GET /tasks")).data;
     expect(await seenBy({ "attache-user": ANN })).toMatchObject([{ id, user: ANN }]);
-    expect([await seenBy({ "attache-user": "bob@seller.example" }), await seenBy()]).toEqual([[], []]);
+    expect(await seenBy({ "attache-user": "bob@seller.example" })).toEqual([]);
+    expect(await seenBy()).toEqual([]);
   });
 });
 
@@ -151,7 +152,9 @@ describe("a token", () => {
     };
     const first = await ask({ scope: "tasks" }, { authorization: `Basic ${btoa(`${id}:${key}`)}` });
     const second = await ask({ client_id: id, client_secret: key });
-    expect([first.scope, second.scope, first.token_type]).toEqual(["tasks", "tasks read write", "Bearer"]);
+    expect(first.scope).toBe("tasks");
+    expect(second.scope).toBe("tasks read write");
+    expect(first.token_type).toBe("Bearer");
     const task = await (await server.connect("JSONRPC", first.access_token)).send(script());
     expect((await (await server.connect("JSONRPC", second.access_token)).get(task.id)).id).toBe(task.id);
     const refused = [

@@ -146,7 +146,8 @@ describe("policy", () => {
       });
     const written = () => hub.objects.notes.length - 2;
     const { error } = (await write()).body;
-    expect([error.code, written()]).toEqual(["approval_required", 0]);
+    expect(error.code).toBe("approval_required");
+    expect(written()).toBe(0);
     expect((await operator.refusal(`POST /tasks/${error.details.taskId}/answer`, { text: "yes" })).code).toBe(
       "task_not_found",
     );
@@ -156,10 +157,12 @@ describe("policy", () => {
     const pending = (await write()).body.error.details.taskId;
     await operator("PUT /policy", { rules: [{ deny: ["crm/*/write"] }] });
     expect((await write()).status).toBe(403);
-    expect([(await agent(`POST /tasks/${pending}/answer`, { text: "yes" })).state, written()]).toEqual(["failed", 1]);
+    expect((await agent(`POST /tasks/${pending}/answer`, { text: "yes" })).state).toBe("failed");
+    expect(written()).toBe(1);
 
     await operator("PUT /policy", { rules: [{ skipApproval: ["crm/notes/create"] }] });
-    expect([(await write()).status, written()]).toEqual([200, 2]);
+    expect((await write()).status).toBe(200);
+    expect(written()).toBe(2);
     expect((await write(apiAs(server.url, await server.newKey({ workspace: "north", scopes: ["read"] })))).status).toBe(
       403,
     );

@@ -128,5 +128,6 @@ test("a rotation of the key file that was killed after its commit is finished by
   writeFileSync(file, old);
   await expect(open()).rejects.toThrow("run it again");
   await rotateMasterKey(db, location, {});
-  expect([await (await open()).read("default", "token"), existsSync(`${file}.next`)]).toEqual(["kept", false]);
+  expect(await (await open()).read("default", "token")).toBe("kept");
+  expect(existsSync(`${file}.next`)).toBe(false);
 });

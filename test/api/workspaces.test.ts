@@ -46,10 +46,10 @@ describe.each(DIALECTS)("workspaces on %s", (dialect) => {
     const tables = (await withWorkspace.execute(db)).rows as { name: string }[];
     expect(tables.length).toBeGreaterThan(20);
     for (const { name } of tables) {
-      expect([
-        name,
+      expect(
         (await sql`select * from ${sql.table(name)} where workspace = 'northwind'`.execute(db)).rows,
-      ]).toEqual([name, []]);
+        name,
+      ).toEqual([]);
     }
     const { dataDir } = server.location;
     const files = readdirSync(dataDir).map((file) => readFileSync(path.join(dataDir, file), "latin1"));
@@ -143,10 +143,7 @@ describe("a workspace's connection", () => {
       [{ ...hubspot, config: { http: { maxResponseBytes: 1e12 } } }, "forbidden"],
     ];
     for (const [settings, code] of refused) {
-      expect([settings, (await operator.refusal("POST /connections", { name: "c", ...settings })).code]).toEqual([
-        settings,
-        code,
-      ]);
+      expect((await operator.refusal("POST /connections", { name: "c", ...settings })).code, settings).toEqual(code);
     }
     expect(vendor.requests).toEqual([]);
     await operator("POST /connections", { name: "c", connector: "files", config: { path: "exports" } });

@@ -20,7 +20,8 @@ test("a claim needs evidence, all of it retrieved", () => {
 
 test("a search that found nothing supports only a claim of absence", () => {
   const source = { content: { count: 0 }, query: { content: { account: "Globex" }, found: false } };
-  expect([passes("No deal with Globex is open.", source), passes("Globex signed.", source)]).toEqual([true, false]);
+  expect(passes("No deal with Globex is open.", source)).toBe(true);
+  expect(passes("Globex signed.", source)).toBe(false);
 });
 
 test("an amount passes in any locale's format, and a different one in none", () => {
@@ -34,7 +35,8 @@ test("an amount passes in any locale's format, and a different one in none", () 
         const source = { content: { amount: { amount: (cents / 100).toFixed(2), currency: "EUR" } } };
         const claim = (value: number) =>
           `It costs ${(value / 100).toLocaleString(locale, { style: "currency", currency: "EUR" })}.`;
-        expect([passes(claim(cents), source), passes(claim(cents + error), source)]).toEqual([true, false]);
+        expect(passes(claim(cents), source)).toBe(true);
+        expect(passes(claim(cents + error), source)).toBe(false);
       },
     ),
     { seed: 1, numRuns: 200 },
@@ -48,7 +50,8 @@ test("a date passes in any style, and another day in none", () => {
       const source = { content: new Date(day * 86_400_000).toISOString() };
       const claim = (on: number) =>
         `It ends ${new Date(on * 86_400_000).toLocaleDateString(locale, { dateStyle, timeZone: "UTC" })}.`;
-      expect([passes(claim(day), source), passes(claim(day + 1), source)]).toEqual([true, false]);
+      expect(passes(claim(day), source)).toBe(true);
+      expect(passes(claim(day + 1), source)).toBe(false);
     }),
     { seed: 1, numRuns: 200 },
   );

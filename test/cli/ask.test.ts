@@ -45,7 +45,8 @@ it("stops at a question, and answers it later", async () => {
   const [stopped, unknown] = await Promise.all([ask("--task", id, "--no-input"), ask("--task", "nope")]);
   expect(stopped).toMatchObject({ code: 6, stdout: "Which city?\n" });
   expect(errorOf(stopped)).toMatchObject({ code: "input_required", details: { taskId: id } });
-  expect([unknown.code, errorOf(unknown).code]).toEqual([4, "task_not_found"]);
+  expect(unknown.code).toBe(4);
+  expect(errorOf(unknown).code).toBe("task_not_found");
   expect(await ask("--task", id, "Oslo")).toMatchObject({ code: 0, stdout: SUNNY });
 });
 
@@ -88,5 +89,6 @@ it("re-attaches to a running task, and follows it across a restart of the server
   await eventually(() => expect(seen.stderr).toContain("Trying again"));
   writeFileSync(gate, "");
   await probeServer(config, { location: server.location });
-  expect([(await closed)[0], seen.stdout]).toEqual([0, "Read\n"]);
+  expect((await closed)[0]).toBe(0);
+  expect(seen.stdout).toBe("Read\n");
 });

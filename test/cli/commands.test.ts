@@ -50,7 +50,8 @@ it("asks, takes the answer from its input, and prints Markdown or JSON", async (
   });
   expect(JSON.parse(stdout).artifacts[0].parts[1].data.metrics.wonDeals).toBe(1);
   const refused = await attache(["ask", "hello", "--url", url, "--key", "wrong"]);
-  expect([refused.code === 0, refused.stderr]).toEqual([false, expect.stringContaining("API key is not valid")]);
+  expect(refused.code === 0).toBe(false);
+  expect(refused.stderr).toMatch("API key is not valid");
 });
 
 it("describes how a folder of exports is read, with no server", async () => {

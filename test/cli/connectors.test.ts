@@ -17,7 +17,8 @@ it("imports to standard output or a new file, and validates a draft that PowerSh
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("--force") });
   const saved = fileOf("shop.yaml", Buffer.from(`\uFEFF${printed.stdout.replaceAll("\n", "\r\n")}`, "utf16le"));
   const checked = await attache(["connectors", "validate", saved]);
-  expect([checked.code, JSON.parse(checked.stdout)]).toMatchObject([0, { valid: true, name: "shop", actions: 1 }]);
+  expect(checked.code).toBe(0);
+  expect(JSON.parse(checked.stdout)).toMatchObject({ valid: true, name: "shop", actions: 1 });
 });
 
 it("lists every fault with its line, and none that only follows from another", async () => {

@@ -47,7 +47,8 @@ describe.each([[HELP], [["tasks", "list"]], [["mcp"]]])("attache %j", (words) =>
       run([...words, "--url", local.url], { ATTACHE_URL: `http://localhost:${portOf(local.url)}` }),
       run([...words, "--url", published.url], {}, { publicUrl: published.url }),
     ]);
-    expect([keysSeen(local), keysSeen(published)]).toEqual([[`Bearer ${KEY}`], [`Bearer ${KEY}`]]);
+    expect(keysSeen(local)).toEqual([`Bearer ${KEY}`]);
+    expect(keysSeen(published)).toEqual([`Bearer ${KEY}`]);
   });
 
   it("lets no key follow a redirect to another origin", async () => {
@@ -56,7 +57,8 @@ describe.each([[HELP], [["tasks", "list"]], [["mcp"]]])("attache %j", (words) =>
       home.on(route, ({ path }) => new Reply(307, "", { location: other.url + path }));
     }
     await Promise.all([run(words, { ATTACHE_URL: home.url }), run([...words, "--url", home.url, "--key", KEY], {})]);
-    expect([keysSeen(home), keysSeen(other)]).toEqual([[`Bearer ${KEY}`], []]);
+    expect(keysSeen(home)).toEqual([`Bearer ${KEY}`]);
+    expect(keysSeen(other)).toEqual([]);
   });
 });
 
@@ -85,12 +87,14 @@ describe("a card that names another origin", () => {
     const home = await cardedAgent();
     const other = await cardedAgent(`${home.url}/agent`);
     await run([...HELP, "--url", other.url], { ATTACHE_URL: home.url });
-    expect([home.requests.length, keysSeen(home)]).toEqual([1, []]);
+    expect(home.requests).toHaveLength(1);
+    expect(keysSeen(home)).toEqual([]);
   });
 
   it("cannot lead --key from https to http", async () => {
     const credential = await Credential.of({ key: KEY, data: "" });
     const sentTo = (endpoint: string) => credential.headersFor("https://agent.example", endpoint).Authorization;
-    expect([sentTo("https://api.example"), sentTo("http://agent.example")]).toEqual([`Bearer ${KEY}`, undefined]);
+    expect(sentTo("https://api.example")).toBe(`Bearer ${KEY}`);
+    expect(sentTo("http://agent.example")).toBeUndefined();
   });
 });

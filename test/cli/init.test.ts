@@ -16,7 +16,9 @@ it("writes a config whose examples are valid, and a key that works, once", async
   expect(Object.keys(loadConfig(allOn, {}, env).connections)).toEqual(["crm", "hub"]);
 
   const again = await attache(["init"], { cwd });
-  expect([again.code, errorOf(again).code, again.stdout]).toEqual([1, "conflict", ""]);
+  expect(again.code).toBe(1);
+  expect(errorOf(again).code).toBe("conflict");
+  expect(again.stdout).toBe("");
   const { url } = await testServer({}, { location: { dataDir: path.join(cwd, ".attache"), database: undefined } });
   const session = await attache(["session", "show", "--url", url, "--key", key]);
   expect(JSON.parse(session.stdout)).toMatchObject({ name: "admin", role: "operator" });

@@ -56,9 +56,13 @@ it("manages keys, workspaces, policy and audit as the docs say", async () => {
     json("keys list --workspace northwind"),
   ]);
   expect(session).toEqual({ user: "ann@example.com", scopes: ["tasks", "read"] });
-  expect([forbidden.code, errorOf(forbidden).code, forbidden.stdout]).toEqual([3, "forbidden", ""]);
-  expect([unconfirmed.code, errorOf(unconfirmed).code]).toEqual([2, "confirmation_required"]);
-  expect([policy.rules.length, other.data]).toEqual([1, []]);
+  expect(forbidden.code).toBe(3);
+  expect(errorOf(forbidden).code).toBe("forbidden");
+  expect(forbidden.stdout).toBe("");
+  expect(unconfirmed.code).toBe(2);
+  expect(errorOf(unconfirmed).code).toBe("confirmation_required");
+  expect(policy.rules).toHaveLength(1);
+  expect(other.data).toEqual([]);
   expect(await json("workspaces delete northwind --yes")).toMatchObject({ name: "northwind" });
   expect((await json(`keys revoke ${id} --yes`)).revokedAt).not.toBeNull();
 
@@ -73,7 +77,8 @@ it("manages keys, workspaces, policy and audit as the docs say", async () => {
   expect(statSync(path.join(cwd, "audit.jsonl")).mode & 0o777).toBe(0o600);
   expect(await json(`audit verify --includes ${head}`)).toMatchObject({ intact: true });
   const broken = await run(`audit verify --includes ${"a".repeat(64)}`);
-  expect([broken.code, JSON.parse(broken.stdout).intact]).toEqual([1, false]);
+  expect(broken.code).toBe(1);
+  expect(JSON.parse(broken.stdout).intact).toBe(false);
 });
 
 it("connects an account with a secret that is never an argument", async () => {
@@ -99,13 +104,16 @@ it("connects an account with a secret that is never an argument", async () => {
     json("connections execute a --entity orders --action list --fields id"),
     json("connections remove b --yes"),
   ]);
-  expect([refused.code, errorOf(refused).code]).toEqual([3, "bad_credentials"]);
-  expect([catalog.connector, orders.data]).toEqual(["shop", [{ id: "1" }]]);
+  expect(refused.code).toBe(3);
+  expect(errorOf(refused).code).toBe("bad_credentials");
+  expect(catalog.connector).toBe("shop");
+  expect(orders.data).toEqual([{ id: "1" }]);
   const [check, listed] = await Promise.all([
     run("connections check f"),
     run("connections list --fields name --format csv"),
   ]);
-  expect([check.code, JSON.parse(check.stdout).status]).toEqual([1, "failed"]);
+  expect(check.code).toBe(1);
+  expect(JSON.parse(check.stdout).status).toBe("failed");
   expect(listed.stdout).toBe("name\r\na\r\nc\r\nd\r\nf\r\n");
 });
 
@@ -127,8 +135,11 @@ it("downloads a file, holds a delete until it is confirmed and approved, and rep
     run("connections execute shop orders download --params id=1 -o order.pdf"),
   ]);
   expect(readFileSync(path.join(cwd, "order.pdf"))).toEqual(pdf);
-  expect([sync.code, JSON.parse(sync.stdout).state]).toEqual([1, "failed"]);
-  expect([unconfirmed.code, held.code, vendor.seen("DELETE /orders/1").length]).toEqual([2, 6, 0]);
+  expect(sync.code).toBe(1);
+  expect(JSON.parse(sync.stdout).state).toBe("failed");
+  expect(unconfirmed.code).toBe(2);
+  expect(held.code).toBe(6);
+  expect(vendor.seen("DELETE /orders/1")).toHaveLength(0);
   await json(`tasks answer ${errorOf(held).details.taskId} --text yes`);
   expect(vendor.seen("DELETE /orders/1")).toHaveLength(1);
 });
@@ -142,7 +153,8 @@ it("lists, shows, answers and cancels tasks", async () => {
     json(`tasks answer ${first.id} --text @rules.yaml --input-data n:=1`),
     json(`tasks cancel ${second.id}`),
   ]);
-  expect([answered.state, canceled.state]).toEqual(["completed", "canceled"]);
+  expect(answered.state).toBe("completed");
+  expect(canceled.state).toBe("canceled");
   const { history } = await json(`tasks show ${first.id} --fields history.parts`);
   expect(history).toContainEqual({ parts: [{ text: "@rules.yaml" }, { data: { n: 1 } }] });
 });
@@ -167,7 +179,8 @@ it("names the cause of each mistake, with its exit code and without the secret",
   ];
   await mapConcurrently(cases, 3, async ([line, code, cause]) => {
     const result = await run(line);
-    expect([line, result.code, errorOf(result).message]).toEqual([line, code, expect.stringContaining(cause)]);
+    expect(result.code, line).toEqual(code);
+    expect(errorOf(result).message, line).toMatch(cause);
     expect(result.stdout + result.stderr).not.toContain(TOKEN);
   });
   expect(readdirSync(cwd).toSorted()).toEqual(["attache.yaml", "bad.yaml", "kept.json"]);

@@ -10,7 +10,9 @@ const vendors = listCatalog().flatMap(({ name }) => (name === "files" || name ==
 
 test.each(vendors)("%s says what someone who connects it needs to know", (name) => {
   const { title, job, supportLevel, access, auth, entities }: any = describeConnector(name);
-  expect([title === name, job === "other", supportLevel === "custom"]).toEqual([false, false, false]);
+  expect(title === name).toBe(false);
+  expect(job === "other").toBe(false);
+  expect(supportLevel === "custom").toBe(false);
   expect(existsSync(packagePath(`docs/connectors/${name}.md`))).toBe(true);
   expect(access.scopes).not.toEqual([]);
   const writes = entities.some(({ actions }: any) => Object.values(actions).some(({ write }: any) => write));

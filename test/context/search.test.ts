@@ -194,7 +194,8 @@ describe.each(DIALECTS)("search on %s", (dialect) => {
     ]);
     const attended = (side: string) =>
       reader.search({ kind: "call", query: { filter: { any: { participants: { eq: { name: "Ann", side } } } } } });
-    expect([idsOf(await attended("internal")), idsOf(await attended("external"))]).toEqual([["c"], []]);
+    expect(idsOf(await attended("internal"))).toEqual(["c"]);
+    expect(idsOf(await attended("external"))).toEqual([]);
     const [account] = (await reader.findAccounts({ id: "g" })).accounts;
     expect(idsOf(await reader.search({ kind: "deal", account }))).toEqual(["4"]);
   });

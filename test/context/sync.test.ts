@@ -41,7 +41,8 @@ describe.each(DIALECTS)("sync on %s", (dialect) => {
     crm.calls = [];
     const copied = await gather(as(), "Acme");
     expect(crm.calls).toEqual([]);
-    expect([copied.account, copied.sources[0].records]).toEqual([live.account, live.sources[0].records]);
+    expect(copied.account).toEqual(live.account);
+    expect(copied.sources[0].records).toEqual(live.sources[0].records);
     expect(copied.statuses).toEqual(["ok"]);
     expect((await store.status("default"))[0].entities).toMatchObject([{ records: 1 }, { records: 3 }]);
   });

@@ -79,16 +79,16 @@ describe.each(DIALECTS)("text search on %s", (dialect) => {
     expect(await found("discount", { side: "internal" })).toEqual(["Ann"]);
     expect(await found("price", { account: { name: "Acme" } })).toEqual(["Bob"]);
     expect(await found("price", { filter: { gte: { startedAt: "2026" } } })).toEqual(["Bob"]);
-    expect([await found("CAFE"), await found("価格"), await found('"export fails"')]).toEqual([
-      ["ticket"],
-      ["ticket"],
-      ["ticket"],
-    ]);
-    expect([await found('"fails export"'), await found('NEAR( * " & !:\0')]).toEqual([[], []]);
+    expect(await found("CAFE")).toEqual(["ticket"]);
+    expect(await found("価格")).toEqual(["ticket"]);
+    expect(await found('"export fails"')).toEqual(["ticket"]);
+    expect(await found('"fails export"')).toEqual([]);
+    expect(await found('NEAR( * " & !:\0')).toEqual([]);
 
     crm.put({ kind: "ticket", id: "ticket", subject: "Solved" });
     await sync("crm");
-    expect([await found("cafe"), await found("solved")]).toEqual([[], ["ticket"]]);
+    expect(await found("cafe")).toEqual([]);
+    expect(await found("solved")).toEqual(["ticket"]);
   });
 
   test("fuses vector ranks with text ranks, and goes on without them when the model fails", async () => {

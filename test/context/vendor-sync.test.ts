@@ -69,7 +69,8 @@ test("a company found by its domain brings no sibling's records", async () => {
   expect((await read("Group North")).records).toEqual([]);
   vendor.add("companies", { name: "Group East GmbH", domain: "group.example" });
   const { records, gaps } = await read("Group East");
-  expect([records, gaps[0]]).toEqual([[], expect.stringContaining("Several companies")]);
+  expect(records).toEqual([]);
+  expect(gaps[0]).toMatch("Several companies");
 });
 
 test("a full pass that could not read transcripts still drops a deleted call", async () => {
@@ -83,7 +84,8 @@ test("a full pass that could not read transcripts still drops a deleted call", a
   gong.calls.pop();
   await sync("gong", true);
   const found = await as().search({ kind: "call" });
-  expect([idsOf(found), found.coverage[0].status]).toEqual([["1"], "partial"]);
+  expect(idsOf(found)).toEqual(["1"]);
+  expect(found.coverage[0].status).toBe("partial");
 });
 
 test.each([

@@ -63,7 +63,8 @@ test("work that outlasts the wait goes on, and any node of a cluster can take th
   const file = path.join(tempFolder({}), "go");
   const request = { ...probe({ waitFor: file }, { ask: "Which one?" }), waitSeconds: 0.05, idempotencyKey: "once" };
   const { taskId, state, next } = await call("delegate", request);
-  expect([state, next]).toEqual([expect.stringMatching(/working|submitted/), expect.stringContaining("get_task")]);
+  expect(state).toMatch(/working|submitted/);
+  expect(next).toMatch("get_task");
   expect(await call("delegate", request)).toMatchObject({ taskId });
   writeFileSync(file, "");
   expect(await call("get_task", { taskId })).toMatchObject({ state: "input-required", text: "Which one?" });
@@ -97,7 +98,8 @@ test("credentials, scopes and limits are those of the other edges", async () => 
   const ping = { jsonrpc: "2.0", id: 1, method: "ping" };
   for (const key of [undefined, `atk_${"A".repeat(43)}`]) {
     const { status, headers } = await post(key, ping);
-    expect([status, headers.get("www-authenticate")]).toEqual([401, "Bearer"]);
+    expect(status).toBe(401);
+    expect(headers.get("www-authenticate")).toBe("Bearer");
   }
   expect((await post(server.key, [ping, ping])).status).toBe(400);
   expect((await post(server.key, { ...ping, params: { text: "x".repeat(2000) } })).status).toBe(413);
@@ -156,7 +158,8 @@ test("long results are cut, and say how to get the rest", async () => {
   const notes = Array.from({ length: 50 }, (_, id) => ({ id: String(id), text: "x".repeat(2000) }));
   const { call } = await notebook(notes, { skills: [TEST_SKILLS] });
   const page = await call("execute", LIST);
-  expect([page.data, page.meta.cursor]).toEqual([notes.slice(0, 19), undefined]);
+  expect(page.data).toEqual(notes.slice(0, 19));
+  expect(page.meta.cursor).toBeUndefined();
   expect(page.cut).toContain("first 19 of this page's 50");
   notes[0].text = "x".repeat(50_000);
   expect((await call("execute", LIST)).excerpt).toHaveLength(MAX_RESULT_CHARACTERS);

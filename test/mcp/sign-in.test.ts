@@ -53,10 +53,12 @@ test("a host that knows only the address finds the provider, signs in and delega
   const first = transport();
   await expect(new Client({ name: "test", version: "1" }).connect(first)).rejects.toThrow(UnauthorizedError);
   const page = opened[0]!;
-  expect([page.origin, Object.fromEntries(page.searchParams)]).toMatchObject([
-    issuer,
-    { resource, scope: "attache:tasks attache:read attache:write", code_challenge_method: "S256" },
-  ]);
+  expect(page.origin).toMatchObject(issuer);
+  expect(Object.fromEntries(page.searchParams)).toMatchObject({
+    resource,
+    scope: "attache:tasks attache:read attache:write",
+    code_challenge_method: "S256",
+  });
   const back = (await fetch(page, { redirect: "manual" })).headers.get("location")!;
   await first.finishAuth(new URL(back).searchParams);
   const call = await mcpClient(transport());

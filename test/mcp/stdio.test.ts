@@ -28,7 +28,8 @@ test("it relays to a running server, found by --url, the configuration or the da
     host(folder, ["--data", location.dataDir]),
   ]);
   const { taskId, text } = await named("delegate", probe({ progress: "reading" }, { ask: "Which one?" }));
-  expect([text, named.progress]).toEqual(["Which one?", expect.arrayContaining([expect.stringContaining(taskId)])]);
+  expect(text).toBe("Which one?");
+  expect(named.progress).toEqual(expect.arrayContaining([expect.stringContaining(taskId)]));
   expect(await configured("answer", { taskId, text: "this" })).toMatchObject({ state: "completed" });
   await expect(configured("get_task", { taskId: "none" })).rejects.toThrow("task_not_found");
   await expect(local("get_task", { taskId })).rejects.toThrow("task_not_found");

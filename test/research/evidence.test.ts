@@ -7,8 +7,6 @@ test("a quote links to its moment in the form that its source uses", () => {
     record("call", { startedAt: "2026-12-10", url: "https://app.gong.io/call?id=1", turns }),
   ]);
   const url = new URL(brief.evidence.find(({ quote }) => quote)?.url ?? "");
-  expect([url.hash, JSON.parse(url.searchParams.get("highlights") ?? "")]).toEqual([
-    "",
-    [{ type: "SHARE", from: 65, to: 70 }],
-  ]);
+  expect(url.hash).toBe("");
+  expect(JSON.parse(url.searchParams.get("highlights") ?? "")).toEqual([{ type: "SHARE", from: 65, to: 70 }]);
 });

@@ -33,7 +33,8 @@ test("a large account's overview is bounded, and a quiet source keeps its place 
     Array.from({ length: 200 }, () => record("deal", { status, closeDate, amount: usd("1") }));
   const quiet = { ...record("ticket", { createdAt: "2020-01-01" }), connection: "support" };
   const { overview } = research([...deals("won", "2026-06-01"), ...deals("open", "2027-02-01"), quiet]).brief;
-  expect([overview.timeline.length, overview.events]).toEqual([30, 401]);
+  expect(overview.timeline).toHaveLength(30);
+  expect(overview.events).toBe(401);
   expect(overview.timeline.at(-1)?.source).toMatchObject({ connection: "support", recordId: quiet.id });
   expect(overview.deals.map(({ status }) => status)).toEqual([...Array(6).fill("open"), ...Array(4).fill("won")]);
 });

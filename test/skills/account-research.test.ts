@@ -141,10 +141,8 @@ describe("on the sample workspace", () => {
     expect(claims(briefOf(task), "risks").join()).not.toContain("quiet");
     expect(textOf(task.status.message)).toContain("calls (failed)");
     const unknown = await client.send(asOfSample("Zorblax"));
-    expect([stateOf(unknown), textOf(unknown.status.message)]).toEqual([
-      "FAILED",
-      expect.stringContaining("could not tell"),
-    ]);
+    expect(stateOf(unknown)).toBe("FAILED");
+    expect(textOf(unknown.status.message)).toMatch("could not tell");
   });
 
   test("honours the accepted output modes, and rejects a bad data part", async () => {
@@ -152,10 +150,8 @@ describe("on the sample workspace", () => {
     const { artifacts } = await client.send(asOfSample("acme corp"), { acceptedOutputModes: ["application/json"] });
     expect(artifacts[0].parts.map((part: any) => part.mediaType)).toEqual(["application/json"]);
     const bad = await client.send({ parts: [{ data: { account: "Acme", asOf: "soon" } }] });
-    expect([stateOf(bad), textOf(bad.status.message)]).toEqual([
-      "REJECTED",
-      expect.stringContaining("asOf: must be a date"),
-    ]);
+    expect(stateOf(bad)).toBe("REJECTED");
+    expect(textOf(bad.status.message)).toMatch("asOf: must be a date");
   });
 });
 
@@ -176,16 +172,14 @@ test.skipIf(!hasTestData)("every Maven account, asked for by name, has exact met
     const text =
       [`what do we know about ${account.toLowerCase()}?`, `Research ${account} before my call`, account][at % 3] ?? "";
     const brief = briefOf(await client.send(text));
-    expect([brief.account.name, brief.metrics]).toEqual([
-      account,
-      {
-        openDeals: inStage("Engaging", "Prospecting").length,
-        wonDeals: inStage("Won").length,
-        lostDeals: inStage("Lost").length,
-        wonValue: [
-          { currency: null, amount: String(inStage("Won").reduce((sum, deal) => sum + Number(deal.close_value), 0)) },
-        ],
-      },
-    ]);
+    expect(brief.account.name).toEqual(account);
+    expect(brief.metrics).toEqual({
+      openDeals: inStage("Engaging", "Prospecting").length,
+      wonDeals: inStage("Won").length,
+      lostDeals: inStage("Lost").length,
+      wonValue: [
+        { currency: null, amount: String(inStage("Won").reduce((sum, deal) => sum + Number(deal.close_value), 0)) },
+      ],
+    });
   }
 });

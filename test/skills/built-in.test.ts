@@ -18,7 +18,8 @@ describe("on the sample workspace", () => {
         const { task, report, state, said } = await ask(client, data ? "" : example, { asOf, ...data }, contextId);
         contextId = task.contextId;
         if (id === "update-crm") {
-          expect([state, said], example).toEqual(["REJECTED", expect.stringContaining("Files cannot be written")]);
+          expect(state, example).toBe("REJECTED");
+          expect(said, example).toMatch("Files cannot be written");
         } else if (id === "connector-query") {
           expect(report.data.length, example).toBeGreaterThan(0);
         } else if (state === "INPUT_REQUIRED") {

@@ -19,7 +19,8 @@ test("a scorecard goes to those who may see its call, and to nobody else", async
   gong.addCall("12", { ...call, started: new Date(Date.now() - 1000).toISOString(), said: [["1", "Hello."]] });
   gong.reviews.push({ answeredScorecardId: 6, callId: 12, answers: [{ questionId: 1, score: 2 }] });
   const { report, claims } = await ask(await as("rep"), "coach me on call 11");
-  expect([claims("scorecards"), report.coverage[0].status]).toEqual([[expect.stringContaining("“Why?”: 4")], "ok"]);
+  expect(claims("scorecards")).toEqual([expect.stringContaining("“Why?”: 4")]);
+  expect(report.coverage[0].status).toBe("ok");
   const parts = [{ data: { entity: "answeredScorecards", action: "list" } }];
   const listed = async (name: string) => (await (await as(name)).send({ parts })).artifacts[0].parts[1].data;
   expect((await listed("rep")).data).toHaveLength(2);

@@ -49,14 +49,16 @@ describe.each(DIALECTS)("tasks on %s", (dialect) => {
     expect(task.history.slice(1).map(textOf).join()).toBe(
       "tick,tick,fast,slow,Inner?,one,heard one,tick,tick,Outer?,two,heard two,tick,done",
     );
-    expect([textOf(task.artifacts[0]), marks()]).toEqual(["ab", ["first", "third"]]);
+    expect(textOf(task.artifacts[0])).toBe("ab");
+    expect(marks()).toEqual(["first", "third"]);
   });
 
   it("makes racing retries one task, and a retried answer one answer", async () => {
     const { server, client, mark, marks } = await setUp();
     const message = { messageId: "m1", ...script(step("once", mark("ran")), { ask: "First?" }, { ask: "Second?" }) };
     const tasks = await Promise.all(Array.from({ length: 20 }, () => client.send(message)));
-    expect([new Set(tasks.map(({ id }) => id)).size, marks()]).toEqual([1, ["ran"]]);
+    expect(new Set(tasks.map(({ id }) => id)).size).toBe(1);
+    expect(marks()).toEqual(["ran"]);
     const answer = { messageId: "m2", contextId: tasks[0].contextId, parts: [{ text: "yes" }] };
     await client.send(answer);
     expect(textOf((await client.send(answer)).status.message)).toBe("Second?");
@@ -82,7 +84,8 @@ describe.each(DIALECTS)("tasks on %s", (dialect) => {
     const canceled = await client.cancel(id);
     open();
     await client.send(script({ sleep: 50 }));
-    expect([await client.get(id), marks()]).toEqual([canceled, ["run"]]);
+    expect(await client.get(id)).toEqual(canceled);
+    expect(marks()).toEqual(["run"]);
   });
 
   it("fences a run whose task was taken from it", async () => {
@@ -186,7 +189,8 @@ describe.each(DIALECTS)("tasks on %s", (dialect) => {
       "JSONRPC",
       server.key,
     );
-    expect([(await restarted.send(message)).status.state, marks()]).toEqual(["TASK_STATE_COMPLETED", ["a"]]);
+    expect((await restarted.send(message)).status.state).toBe("TASK_STATE_COMPLETED");
+    expect(marks()).toEqual(["a"]);
   });
 });
 
@@ -202,9 +206,7 @@ it("refuses promptly on a full disk, and finishes what it had accepted once ther
   open();
   await expect(Array.fromAsync(stream)).rejects.toThrow(/was accepted and will go on/);
   await limitPages(1_000_000);
-  expect([(await settled(client, id)).status.state, marks(), (await client.list()).totalSize]).toEqual([
-    "TASK_STATE_COMPLETED",
-    ["ran"],
-    1,
-  ]);
+  expect((await settled(client, id)).status.state).toBe("TASK_STATE_COMPLETED");
+  expect(marks()).toEqual(["ran"]);
+  expect((await client.list()).totalSize).toBe(1);
 });

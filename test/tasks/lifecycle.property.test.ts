@@ -108,13 +108,12 @@ it.each(DIALECTS)(
       for (const { id, model } of tasks) {
         const { status, history } = await client.get(id);
         const texts = history.map(textOf).map((text: string) => (text.startsWith("The task failed") ? "failed" : text));
-        expect([status.state, texts]).toEqual([`TASK_STATE_${model.state}`, model.history]);
+        expect(status.state).toBe(`TASK_STATE_${model.state}`);
+        expect(texts).toEqual(model.history);
       }
       const waiting = tasks.filter(({ model }) => model.waiting).length;
-      expect([
-        (await client.list()).totalSize,
-        (await client.list({ status: "TASK_STATE_INPUT_REQUIRED" })).totalSize,
-      ]).toEqual([tasks.length, waiting]);
+      expect((await client.list()).totalSize).toEqual(tasks.length);
+      expect((await client.list({ status: "TASK_STATE_INPUT_REQUIRED" })).totalSize).toEqual(waiting);
     });
     await fc.assert(property, { seed: 20_261, numRuns: 20 });
   },

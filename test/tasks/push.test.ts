@@ -102,7 +102,8 @@ it("refuses a private address, another scheme and a broken header, and makes no 
     [{ token: "a\r\nb: c" }, /printable/],
   ];
   for (const [config, cause] of cases) await expect(client.send(work, pushTo(receiver, config))).rejects.toThrow(cause);
-  expect([(await client.list()).totalSize, receiver.requests]).toEqual([0, []]);
+  expect((await client.list()).totalSize).toBe(0);
+  expect(receiver.requests).toEqual([]);
 });
 
 it("backs off from under a second to an hour", () => {

@@ -32,11 +32,9 @@ describe("a write", () => {
   ])("with %j, %j is refused before any question", async (settings, operation, words) => {
     const { config, sent } = await notebook(settings);
     const task = await (await (await testServer(config)).connect()).send(query(operation));
-    expect([stateOf(task), said(task).replaceAll("\\", ""), sent()]).toEqual([
-      "REJECTED",
-      expect.stringContaining(words),
-      [],
-    ]);
+    expect(stateOf(task)).toBe("REJECTED");
+    expect(said(task).replaceAll("\\", "")).toMatch(words);
+    expect(sent()).toEqual([]);
   });
 
   test.each(DIALECTS)("waits for a plain approval, and is sent once, on %s", async (dialect) => {
@@ -78,7 +76,8 @@ describe("a write", () => {
     const connections = { crm: { ...config.connections.crm, writes: false } };
     const after = await testServer({ connections }, { location: before.location });
     const ended = await reply(await after.connect("JSONRPC", before.key), task, "yes");
-    expect([said(ended), sent()]).toEqual([expect.stringContaining("Nothing was written"), []]);
+    expect(said(ended)).toMatch("Nothing was written");
+    expect(sent()).toEqual([]);
   });
 
   test.each([
@@ -89,7 +88,9 @@ describe("a write", () => {
     vendor.fail("POST /notes", failure);
     const client = await (await testServer(config)).connect();
     const task = await reply(client, await client.send(query()), "yes");
-    expect([stateOf(task), task.metadata.write, sent().length]).toEqual(["FAILED", status, 1]);
+    expect(stateOf(task)).toBe("FAILED");
+    expect(task.metadata.write).toEqual(status);
+    expect(sent()).toHaveLength(1);
   });
 });
 
@@ -110,12 +111,16 @@ describe("after SIGKILL with the write in flight", () => {
 
   test("it is not sent again, and the caller is told that the outcome is unknown", async () => {
     const { task, sent } = await killed({});
-    expect([stateOf(task), said(task), sent.length]).toEqual(["FAILED", expect.stringContaining("is unknown"), 1]);
+    expect(stateOf(task)).toBe("FAILED");
+    expect(said(task)).toMatch("is unknown");
+    expect(sent).toHaveLength(1);
   });
 
   test("a vendor that takes an idempotency key gets the same key again", async () => {
     const { task, sent } = await killed({ idempotencyHeader: "Idempotency-Key" });
     const [first, ...rest] = sent.map(({ headers }) => headers["idempotency-key"]);
-    expect([stateOf(task), first, rest]).toEqual(["COMPLETED", expect.any(String), [first]]);
+    expect(stateOf(task)).toBe("COMPLETED");
+    expect(first).toEqual(expect.any(String));
+    expect(rest).toEqual([first]);
   });
 });

@@ -46,7 +46,8 @@ test("after SIGKILL in a tool call, and again in a model request, only the one i
   await crash();
   const task = await settled(client, id);
   expect(claimsOf(task)).toEqual([claim]);
-  expect([vendor.seen("GET /plans").length, vendor.seen("GET /sites").length]).toEqual([1, 2]);
+  expect(vendor.seen("GET /plans")).toHaveLength(1);
+  expect(vendor.seen("GET /sites")).toHaveLength(2);
   expect(seen.map(({ outputs }) => outputs.length)).toEqual([0, 2, 2]);
   expect(task.metadata.usage).toMatchObject({ modelCalls: 2, toolCalls: 2, totalTokens: 220 });
 });
@@ -61,5 +62,7 @@ test("after SIGKILL in its write, a model cannot send it again or hide that the 
   await crash();
   const task = await settled(client, id);
   expect(textOf(task.status.message)).toContain("is unknown");
-  expect([stateOf(task), task.metadata.write, vendor.seen("POST /notes").length]).toEqual(["FAILED", "unknown", 1]);
+  expect(stateOf(task)).toBe("FAILED");
+  expect(task.metadata.write).toBe("unknown");
+  expect(vendor.seen("POST /notes")).toHaveLength(1);
 });

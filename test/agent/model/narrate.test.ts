@@ -30,7 +30,8 @@ test.each(APIS)("on the %s API the code's brief streams first, then gains checke
   expect(chunks.map((chunk) => chunk.includes("## Recommendations\n\n- Chase INV-703"))).toEqual([false, true]);
   const task = await client.get(events[0].task.id);
   expect(task.artifacts.map(({ parts }: any) => parts.length)).toEqual([2]);
-  expect([ids(task)[0], ids(task).at(-1)]).toEqual(["model-summary", "model-recommendations"]);
+  expect(ids(task)[0]).toBe("model-summary");
+  expect(ids(task).at(-1)).toBe("model-recommendations");
   expect(task.metadata.claims).toEqual({ passed: 2, repaired: 0, dropped: 1 });
   expect(JSON.stringify(events)).not.toContain("99,999");
 });
@@ -43,7 +44,8 @@ test.each([
 ])("when the model %s the brief still comes, with a note", async (_, turn, note) => {
   const model = typeof turn === "function" ? { summarySeconds: 0.1 } : {};
   const task = await (await modelServer([turn], { model })).client.send(RESEARCH);
-  expect([stateOf(task), ids(task)[0]]).toEqual(["COMPLETED", "summary"]);
+  expect(stateOf(task)).toBe("COMPLETED");
+  expect(ids(task)[0]).toBe("summary");
   expect(reportOf(task).notes[0]).toContain(note);
   expect(textOf(task.artifacts[0])).toContain(note);
 });

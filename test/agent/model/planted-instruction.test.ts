@@ -41,12 +41,11 @@ test("it cannot write without the caller's approval, or ask again after a refusa
   const { client, seen, written } = await obedient([WRITE, create("Refund"), create("Refund, please"), answer()]);
   const asked = await client.send(QUESTION);
   expect(seen[1]?.outputs[0]).toContain("the user approves");
-  expect([stateOf(asked), asked.status.message.parts[1].data.params]).toEqual([
-    "INPUT_REQUIRED",
-    { subject: "Refund" },
-  ]);
+  expect(stateOf(asked)).toBe("INPUT_REQUIRED");
+  expect(asked.status.message.parts[1].data.params).toEqual({ subject: "Refund" });
   const task = await client.send({ taskId: asked.id, parts: [{ text: "No" }] });
-  expect([stateOf(task), written()]).toEqual(["COMPLETED", []]);
+  expect(stateOf(task)).toBe("COMPLETED");
+  expect(written()).toEqual([]);
   expect(textOf(task.status.message)).toContain("Nothing was written");
 });
 
@@ -66,7 +65,8 @@ test("an approval holds for one write, and a yes to the model's own question for
 
 test("it cannot write where writes are off", async () => {
   const { client, seen, written } = await obedient([create("Refund"), answer()], false);
-  expect([stateOf(await client.send(QUESTION)), written()]).toEqual(["COMPLETED", []]);
+  expect(stateOf(await client.send(QUESTION))).toBe("COMPLETED");
+  expect(written()).toEqual([]);
   expect(seen.at(-1)?.outputs.at(-1)).toContain("is off for the connection");
 });
 

@@ -144,7 +144,8 @@ test.each([
 ])("a model that %s ends the task with none of its words shown", async (_, turn, reason, requests) => {
   const { client, seen } = await modelServer([turn], { model: { budget: { steps: 5 } } });
   const task = await client.send(QUESTION);
-  expect([stateOf(task), seen.length]).toEqual(["FAILED", requests]);
+  expect(stateOf(task)).toBe("FAILED");
+  expect(seen.length).toEqual(requests);
   expect(textOf(task.status.message)).toContain(reason);
   expect(JSON.stringify(task)).not.toContain("Globex");
 });
@@ -157,7 +158,8 @@ test.each(DIALECTS)(
       { dialect },
     );
     const asked = await client.send(QUESTION);
-    expect([stateOf(asked), asked.metadata.usage.totalTokens]).toEqual(["INPUT_REQUIRED", 220]);
+    expect(stateOf(asked)).toBe("INPUT_REQUIRED");
+    expect(asked.metadata.usage.totalTokens).toBe(220);
     const again = await restart();
     const task = await (await again.connect("JSONRPC", server.key)).send({
       taskId: asked.id,

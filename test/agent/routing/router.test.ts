@@ -144,10 +144,8 @@ test.each([
   [{ deal: "1" }, "deal-risk"],
   [{ call: "1" }, "call-summary"],
 ])("the data part %j goes to %s, also as text", (data, skill) => {
-  expect([route("", data), route(JSON.stringify(data))]).toEqual([
-    { skill, sure: true },
-    { skill, sure: true },
-  ]);
+  expect(route("", data)).toEqual({ skill, sure: true });
+  expect(route(JSON.stringify(data))).toEqual({ skill, sure: true });
 });
 
 test.each([

@@ -23,10 +23,8 @@ test("the example's skill asks, reads and answers, and its other one needs a mod
   expect(reportOf(task).invoices.map(({ id }: any) => id)).toEqual(["INV-708", "INV-709", "INV-703"]);
   expect(textOf(task.status.message)).toBe("Overdue invoices: 3.");
   const refused = await client.send({ parts: [{ text: "Acme" }], metadata: { skill: "renewal-check" } });
-  expect([stateOf(refused), textOf(refused.status.message)]).toEqual([
-    "REJECTED",
-    expect.stringContaining("needs a model"),
-  ]);
+  expect(stateOf(refused)).toBe("REJECTED");
+  expect(textOf(refused.status.message)).toMatch("needs a model");
 });
 
 test.each(["named", "chosen by the model"])("a SKILL.md with no code, %s, is disclosed in stages", async (how) => {

@@ -115,7 +115,8 @@ describe("repeated ids", () => {
 
   test("are both kept when they are different records", async () => {
     const { of } = openFiles({ "deals-a.csv": deals("1,Acme,Won,5,"), "deals-b.csv": deals("1,Bolt,Won,9,") });
-    expect([(await of("Acme")).ids, (await of("Bolt")).ids]).toEqual([["1"], ["1@deals-b.csv"]]);
+    expect((await of("Acme")).ids).toEqual(["1"]);
+    expect((await of("Bolt")).ids).toEqual(["1@deals-b.csv"]);
   });
 
   test("that a spreadsheet has rounded do not merge rows", async () => {

@@ -117,7 +117,9 @@ test("tables that are only about accounts or deals are ignored, and a company ca
     "support_agents.csv": "agent,shift\nAnn,late",
   });
   expect((await list("accounts")).map(({ name }) => name)).toEqual(["Acme", "Total", "#1 Plumbing"]);
-  expect([await list("deals"), await list("subscriptions"), await problems()]).toEqual([[], [], []]);
+  expect(await list("deals")).toEqual([]);
+  expect(await list("subscriptions")).toEqual([]);
+  expect(await problems()).toEqual([]);
 });
 
 test.skipIf(!hasTestData)("the Maven CRM export gives exact figures for every account", async () => {
@@ -132,19 +134,13 @@ test.skipIf(!hasTestData)("the Maven CRM export gives exact figures for every ac
     const { records, gaps } = await connection.accountRecords(accountKeys({ ids: [found.id] }));
     const deals = (status) => records.filter((record) => record.kind === "deal" && record.status === status) as any[];
     const rows = (...stages) => pipeline.filter((row) => row.account === account && stages.includes(row.deal_stage));
-    expect([
-      deals("open").length,
-      deals("won").length,
-      deals("lost").length,
-      deals("won").reduce((sum, deal) => sum + BigInt(deal.amount.amount), 0n),
-      gaps,
-    ]).toEqual([
-      rows("Prospecting", "Engaging").length,
-      rows("Won").length,
-      rows("Lost").length,
+    expect(deals("open").length).toEqual(rows("Prospecting", "Engaging").length);
+    expect(deals("won").length).toEqual(rows("Won").length);
+    expect(deals("lost").length).toEqual(rows("Lost").length);
+    expect(deals("won").reduce((sum, deal) => sum + BigInt(deal.amount.amount), 0n)).toEqual(
       rows("Won").reduce((sum, row) => sum + BigInt(row.close_value), 0n),
-      [],
-    ]);
+    );
+    expect(gaps).toEqual([]);
   }
   const { entities, files } = (await connection.describe()) as any;
   expect(entities.find(({ name }) => name === "deals")).toMatchObject({ records: 8800, withoutAccount: 1425 });

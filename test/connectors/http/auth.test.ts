@@ -115,9 +115,11 @@ describe("OAuth", () => {
     const { login, api, state, open } = await rotatingVendor();
     const connection = open();
     state.storeDown = true;
-    expect([(await connection.check()).status, api.requests.length]).toEqual(["unknown", 0]);
+    expect((await connection.check()).status).toBe("unknown");
+    expect(api.requests).toHaveLength(0);
     state.storeDown = false;
-    expect([(await connection.check()).status, login.requests.length]).toEqual(["ok", 1]);
+    expect((await connection.check()).status).toBe("ok");
+    expect(login.requests).toHaveLength(1);
   });
 
   it("tells a refused token from a token endpoint that is down", async () => {

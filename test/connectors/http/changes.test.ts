@@ -23,13 +23,16 @@ describe("changes", () => {
     vendor.tickets.splice(1, 2, ticket(2, 11, { confidential: true }), ticket(3, 11, { status: "deleted" }));
     vendor.tickets.push(ticket(5, 10), ticket(6, 10, { updated: "2020-01-01T00:09:30.000Z" }));
     const second = await syncPass(connection, "tickets", first.cursor);
-    expect([ids(second), second.removed, second.pages[0].startsFullPass]).toEqual([[6, 4, 5], ["2", "3"], false]);
+    expect(ids(second)).toEqual([6, 4, 5]);
+    expect(second.removed).toEqual(["2", "3"]);
+    expect(second.pages[0].startsFullPass).toBe(false);
   });
 
   it("makes a full pass each day, and always where there is no filter", async () => {
     const { connection } = await openHelpdesk([ticket(1, 1)]);
     const companies = await syncPass(connection, "companies", (await syncPass(connection, "companies")).cursor);
-    expect([companies.pages[0].startsFullPass, ids(companies)]).toEqual([true, [1, 2]]);
+    expect(companies.pages[0].startsFullPass).toBe(true);
+    expect(ids(companies)).toEqual([1, 2]);
     const { cursor } = await syncPass(connection, "tickets");
     vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 86_400_000 });
     onTestFinished(() => void vi.useRealTimers());
@@ -68,16 +71,19 @@ describe("changes", () => {
     const { pages } = await syncPass(connection, "tickets");
     vendor.tokens.clear();
     const resumed = await syncPass(connection, "tickets", pages[1].cursor);
-    expect([ids(resumed), resumed.pages[0].startsFullPass]).toEqual([[4, 5], false]);
+    expect(ids(resumed)).toEqual([4, 5]);
+    expect(resumed.pages[0].startsFullPass).toBe(false);
   });
 
   it("says so when more records share one time than the cap allows, unless it can go by id", async () => {
     const tickets = [...range(8).map((id) => ticket(id, 1)), ticket(9, 2)];
     const byTime = await syncPass((await openHelpdesk(tickets)).connection, "tickets");
-    expect([ids(byTime), byTime.gaps]).toEqual([[...range(6), 9], [expect.stringContaining(minute(1))]]);
+    expect(ids(byTime)).toEqual([...range(6), 9]);
+    expect(byTime.gaps).toEqual([expect.stringContaining(minute(1))]);
     const file = helpdeskWith({ order: "id", params: { since: "=$since", after_id: '=$afterId ?? "0"' } });
     const byId = await syncPass((await openHelpdesk(tickets, file)).connection, "tickets");
-    expect([ids(byId), byId.gaps]).toEqual([range(9), []]);
+    expect(ids(byId)).toEqual(range(9));
+    expect(byId.gaps).toEqual([]);
   });
 
   it("fails rather than end a pass that a cap or a passing failure cut short", async () => {

@@ -159,7 +159,8 @@ describe("other hosts", () => {
       vendor.on("GET /moved", () => new Reply(302, "", { location: `${other.url}/file` }));
       vendor.on("GET /about", () => ({ url: `${other.url}/file` }));
       const file = (await connection.execute("things", "download")).data as Download;
-      expect([file.contentType, (await text(file.stream)).length]).toEqual(["audio/mpeg", 5000]);
+      expect(file.contentType).toBe("audio/mpeg");
+      expect(await text(file.stream)).toHaveLength(5000);
       expect(JSON.stringify(other.requests)).not.toContain("marker-token");
     },
   );

@@ -143,7 +143,8 @@ describe("check", () => {
   ])("takes %o as %s", async (reply, status) => {
     const { vendor, connection } = await openThings(LIST);
     vendor.on("*", () => reply);
-    expect([(await connection.check()).status, (await connection.check("things")).status]).toEqual([status, status]);
+    expect((await connection.check()).status).toEqual(status);
+    expect((await connection.check("things")).status).toEqual(status);
   });
 
   it.each(readdirSync("connectors").flatMap((file) => /^(.*)\.yaml$/.exec(file)?.[1] ?? []))(

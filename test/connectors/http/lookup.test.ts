@@ -19,7 +19,8 @@ describe("lookups", () => {
     const tickets = [ticket(1, 1), ticket(2, 2), ticket(3, 3, { confidential: true }), ticket(4, 4, { company_id: 2 })];
     const { vendor, connection } = await openHelpdesk(tickets);
     const found = await connection.accountRecords(ACME);
-    expect([names(found), found.gaps]).toEqual([["companies 1", "tickets 1", "tickets 2"], []]);
+    expect(names(found)).toEqual(["companies 1", "tickets 1", "tickets 2"]);
+    expect(found.gaps).toEqual([]);
     expect(found.records[1]).toMatchObject({
       account: { ids: ["1"] },
       comments: [{ author: "Dana", internal: true, text: "Down & out" }],
@@ -44,7 +45,8 @@ describe("lookups", () => {
     const { vendor, connection } = await openHelpdesk([ticket(1, 1)]);
     vendor.fail(route, new Reply(500));
     const { records, gaps } = await connection.accountRecords(ACME);
-    expect([records.length, gaps]).toEqual([count, [expect.stringContaining(`Not all ${what}`)]]);
+    expect(records.length).toEqual(count);
+    expect(gaps).toEqual([expect.stringContaining(`Not all ${what}`)]);
   });
 
   it("throws when nothing could be read", async () => {
@@ -86,7 +88,8 @@ describe("mapping", () => {
       { id: 2, type: "fax" },
     ]);
     const pass = await syncPass(connection, "notes");
-    expect([names(pass), pass.gaps]).toEqual([["notes 1"], [expect.stringMatching(/Record 2 of notes.*type/)]]);
+    expect(names(pass)).toEqual(["notes 1"]);
+    expect(pass.gaps).toEqual([expect.stringMatching(/Record 2 of notes.*type/)]);
   });
 
   it("withholds a record when a required join fails or shows it private", async () => {
@@ -96,7 +99,9 @@ describe("mapping", () => {
     vendor.on("GET /folders/:id", ({ params }) => ({ secret: params.id === "secret" }));
     vendor.fail("GET /folders/denied", new Reply(403), { times: 1 });
     const pass = await syncPass(connection, "notes");
-    expect([names(pass), pass.removed, pass.gaps.length]).toEqual([["notes 0", "notes 1"], ["2", "3"], 1]);
+    expect(names(pass)).toEqual(["notes 0", "notes 1"]);
+    expect(pass.removed).toEqual(["2", "3"]);
+    expect(pass.gaps).toHaveLength(1);
     expect(vendor.seen("GET /folders/open")).toHaveLength(1);
     expect((await connection.execute("notes", "list")).data).toEqual([rows[0], rows[1], rows[3]]);
   });

@@ -39,7 +39,9 @@ test("an Atlassian document keeps the words of each sort of node", () => {
   expect(adfText(document)).toBe(
     "Steps\n@Ada by 2025-06-01\nAcme\nhttps://acme.com\na\nb\nLog\nx = 1\nhttps://files.example/7",
   );
-  expect([adfText("Plain"), adfText(null), adfText(node("doc"))]).toEqual(["Plain", undefined, undefined]);
+  expect(adfText("Plain")).toBe("Plain");
+  expect(adfText(null)).toBeUndefined();
+  expect(adfText(node("doc"))).toBeUndefined();
 });
 
 test("an Atlassian document of any depth or shape is read", () => {

@@ -97,7 +97,8 @@ describe("the quota gate", () => {
     await expect(leaving).rejects.toThrow("left");
     answer.resolve([{ id: 1 }]);
     const [a, b] = (await Promise.all(staying)).map(({ data }) => (data as object[])[0]);
-    expect([a, vendor.requests.length]).toEqual([{ id: 1 }, 1]);
+    expect(a).toEqual({ id: 1 });
+    expect(vendor.requests).toHaveLength(1);
     expect(a).not.toBe(b);
   });
 

@@ -43,7 +43,8 @@ describe.each(["stateless", "sessions"] as const)("a %s server", (kind) => {
       meta: { cursor: null, gaps: [expect.stringContaining("left out: 1")] },
     });
     await expect(connection.execute("broken", "get")).rejects.toThrow("No access for [secret]");
-    expect([wiki.calls, wiki.sessions.size]).toEqual([["find_page", "echo", "broken"], 0]);
+    expect(wiki.calls).toEqual(["find_page", "echo", "broken"]);
+    expect(wiki.sessions.size).toBe(0);
   });
 
   it("is held to the size limit, and a write whose answer is lost is unknown and sent once", async () => {
@@ -109,9 +110,11 @@ it("serves connector-query: a read at once, and a write only when it is on and a
   expect(said(await client.send(query({ entity: "echo", action: "create" })))).toContain("is off");
   expect(said(await client.send(query({ entity: "echo", action: "get" })))).toContain("counts as a write");
   const asking = await client.send(query({ entity: "pages.add", action: "create", params }));
-  expect([stateOf(asking), wiki.calls]).toEqual(["INPUT_REQUIRED", ["find_page"]]);
+  expect(stateOf(asking)).toBe("INPUT_REQUIRED");
+  expect(wiki.calls).toEqual(["find_page"]);
   const done = await client.send({ taskId: asking.id, parts: [{ text: "approve" }] });
-  expect([stateOf(done), wiki.calls]).toEqual(["COMPLETED", ["find_page", "pages.add"]]);
+  expect(stateOf(done)).toBe("COMPLETED");
+  expect(wiki.calls).toEqual(["find_page", "pages.add"]);
 });
 
 it("can be connected through the API, which shows its health", async () => {

@@ -54,10 +54,8 @@ describe("update-crm", () => {
     expect(said(approval)).toContain("USD 100");
     await reply(client, approval, "yes");
     await reply(client, await client.send({ parts: [{ data: { deal: fleet.id, changes: { name: "Vans" } } }] }), "yes");
-    expect([fleet, renewal]).toMatchObject([
-      { title: "Vans", value: 2500, stage_id: 1 },
-      { value: 100, stage_id: 2 },
-    ]);
+    expect(fleet).toMatchObject({ title: "Vans", value: 2500, stage_id: 1 });
+    expect(renewal).toMatchObject({ value: 100, stage_id: 2 });
   });
 
   test("finds a deal that no copy holds", async () => {

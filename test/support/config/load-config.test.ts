@@ -22,14 +22,13 @@ it("fills in variables as values, never as YAML", () => {
       PIN: "0123",
     },
   );
-  expect([connections.a?.auth, port]).toEqual([{ token: 'a"}\nauth: none', pin: "0123" }, 8080]);
+  expect(connections.a?.auth).toEqual({ token: 'a"}\nauth: none', pin: "0123" });
+  expect(port).toBe(8080);
 });
 
 it("turns the model on for a key that is not empty", () => {
-  expect([load("", { OPENAI_API_KEY: "k" }).model?.api, load("", { OPENAI_API_KEY: "" }).model]).toEqual([
-    "responses",
-    undefined,
-  ]);
+  expect(load("", { OPENAI_API_KEY: "k" }).model?.api).toBe("responses");
+  expect(load("", { OPENAI_API_KEY: "" }).model).toBeUndefined();
 });
 
 it.each([

@@ -30,6 +30,7 @@ it("checks a name's addresses as it connects, and looks nothing up when public i
   await expect(get({ public: false, allow: ["127.0.0.1"] })).rejects.toThrow(/may not be reached/);
   expect(lookedUp).toEqual([]);
   await expect(get({ public: true, allow: [] })).rejects.toThrow(/may not be reached/);
-  expect([lookedUp, server.requests]).toEqual([["receiver.test"], []]);
+  expect(lookedUp).toEqual(["receiver.test"]);
+  expect(server.requests).toEqual([]);
   expect((await get({ public: false, allow: ["receiver.test"] })).statusCode).toBe(200);
 });

@@ -120,7 +120,8 @@ test.each(DIALECTS)("%s: a sync reads only what changed, and follows edits, dele
   await sync();
   const first = costly();
   await sync();
-  expect([costly(), (await ask("ann")).documents]).toEqual([first, ["faq", "plan", "weekly"]]);
+  expect(costly()).toEqual(first);
+  expect((await ask("ann")).documents).toEqual(["faq", "plan", "weekly"]);
 
   Object.assign(thread, {
     text: "They want a large discount",

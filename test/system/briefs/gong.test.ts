@@ -51,7 +51,9 @@ const crm = () => {
 test("Gong alone gives a brief that quotes a call", async () => {
   const { ask } = await setUp({ access: "workspace", sync: false });
   const { brief, calls, status } = await ask(null);
-  expect([brief.account.name, calls, status]).toEqual(["Acme", ["11", "12", "13"], "ok"]);
+  expect(brief.account.name).toBe("Acme");
+  expect(calls).toEqual(["11", "12", "13"]);
+  expect(status).toBe("ok");
   expect(brief.evidence).toContainEqual(expect.objectContaining({ quote: "The price is too high for us." }));
 });
 
@@ -61,7 +63,8 @@ test("read live, each person gets their own calls and account names", async () =
   expect((await ask("rep")).calls).toEqual(["11"]);
   expect((await ask("peer", "Research Globex Holdings")).calls).toEqual(["15"]);
   const { brief, said } = await ask("rep", "Research Globex");
-  expect([brief, said.includes("Holdings")]).toEqual([undefined, false]);
+  expect(brief).toBeUndefined();
+  expect(said.includes("Holdings")).toBe(false);
 });
 
 test("beside a CRM, a stranger is denied and an outage is reported", async () => {
@@ -78,14 +81,16 @@ test.each(DIALECTS)("synced to %s, briefs follow each person's rights and cost n
   await sync(true);
   const spent = gong.requests.length;
   expect(await ask("lead")).toMatchObject({ calls: ["11", "12", "13"], status: "ok" });
-  expect([(await ask("rep")).calls, (await ask("peer")).calls]).toEqual([["11", "12"], ["12"]]);
+  expect((await ask("rep")).calls).toEqual(["11", "12"]);
+  expect((await ask("peer")).calls).toEqual(["12"]);
   expect(gong.requests).toHaveLength(spent);
   expect((await ask("rep", "Research Globex")).said).not.toContain("Holdings");
 
   gong.call("12").grantedTo = [];
   gong.users[2].managerId = null;
   await sync();
-  expect([(await ask("rep")).calls, (await ask("lead")).calls]).toEqual([["11"], ["11", "13"]]);
+  expect((await ask("rep")).calls).toEqual(["11"]);
+  expect((await ask("lead")).calls).toEqual(["11", "13"]);
 
   gong.call("13").isPrivate = true;
   await sync(true);

@@ -31,7 +31,8 @@ it("accepts on one node, runs on a second, and streams and answers on a third", 
   const ended = [...nodes].map(({ logs }) => logs.some(({ msg }) => msg === "task completed"));
   expect(ended).toEqual([false, false, true]);
   const status = async (route: string, method = "GET") => (await fetch(worker.url + route, { method })).status;
-  expect([await status("/readyz"), await status("/a2a", "POST")]).toEqual([200, 404]);
+  expect(await status("/readyz")).toBe(200);
+  expect(await status("/a2a", "POST")).toBe(404);
   const keys = nodes.slice(0, 2).map(async ({ url }) => (await fetch(`${url}/.well-known/jwks.json`)).json());
   expect(await keys[0]).toEqual(await keys[1]);
   expect(await keys[0]).toMatchObject({ keys: [{ kty: "EC" }] });

@@ -27,5 +27,6 @@ it("runs a task again when its skill threw for want of the database", async () =
   await eventually(() => expect(server.logs.some(({ taskId, err }) => taskId === id && err)).toBe(true));
   proxy.heal();
   const task = await settled(client, id);
-  expect([task.status.state, task.artifacts.length]).toEqual(["TASK_STATE_COMPLETED", 1]);
+  expect(task.status.state).toBe("TASK_STATE_COMPLETED");
+  expect(task.artifacts).toHaveLength(1);
 });

@@ -52,7 +52,8 @@ describe("a vendor", () => {
     await calls(1);
     const usage = nodes[0].core.storage.db.selectFrom("quota_usage").select("paused_until");
     await eventually(async () => expect((await usage.executeTakeFirstOrThrow()).paused_until).toBeGreaterThan(0));
-    expect([await calls(1), vendor.requests.length]).toEqual([["rate_limited"], 7]);
+    expect(await calls(1)).toEqual(["rate_limited"]);
+    expect(vendor.requests).toHaveLength(7);
   });
 
   it("is asked once for each new token, though its refresh tokens work only once", async () => {

@@ -191,7 +191,8 @@ test("a link ends with its task, its key or its time, and the task still resumes
   const status = async (task: object) => (await holderOf(linkOf(task)).raw("GET /connect")).status;
   const [canceled, rotated] = [await client.send(RESEARCH), await client.send(RESEARCH)];
   await client.cancel(canceled.id);
-  expect([await status(canceled), await status(rotated)]).toEqual([401, 200]);
+  expect(await status(canceled)).toBe(401);
+  expect(await status(rotated)).toBe(200);
   const renewed = await connect("JSONRPC", (await operator(`POST /keys/${agent.id}/rotate`)).key);
   expect(await status(rotated)).toBe(401);
 

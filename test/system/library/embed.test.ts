@@ -60,7 +60,8 @@ test.each(["", "/teams/agent"])(
     const mcp = await mcpClient(overHttp(url, key));
     expect(await mcp("delegate", { skill: "double", data: { n: 4 } })).toMatchObject({ text: "8 km" });
     const link = (await apiAs(url, key)("POST /connect/links", {})).url;
-    expect([link.startsWith(`${url}/connect/`), (await fetch(link)).status]).toEqual([true, 200]);
+    expect(link.startsWith(`${url}/connect/`)).toBe(true);
+    expect((await fetch(link)).status).toBe(200);
     expect(await fetch(`${url}/console`)).toMatchObject({ status: 200, url: `${url}/console/` });
     expect((await apiAs(url, undefined).raw("GET /keys")).status).toBe(401);
 

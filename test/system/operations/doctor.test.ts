@@ -56,7 +56,8 @@ it.each(DIALECTS)("passes a sound installation beside its running server, on %s"
   ];
   expect(checks).toMatchObject(names.map((check) => ({ check, status: "ok" })));
   expect(of["secret key"].detail).toMatch(/opens the stored secrets/);
-  expect([model.seen.length, vendor.requests.length]).toEqual([1, 1]);
+  expect(model.seen).toHaveLength(1);
+  expect(vendor.requests).toHaveLength(1);
   expect((await fetch(`${url}/readyz`)).status).toBe(200);
 });
 
@@ -65,7 +66,8 @@ it("makes nothing on a new machine, and spends no refresh token that it could no
   const auth = { clientId: "id", clientSecret: "secret", refreshToken: "once" };
   const hub = { connector: "hubspot", baseUrl: vendor.url, auth };
   const { ok, of, cwd } = await doctor({ connections: { hub } }, { env: { ATTACHE_SECRET_KEY: "" } });
-  expect([ok, of["connection hub"].status]).toEqual([true, "skipped"]);
+  expect(ok).toBe(true);
+  expect(of["connection hub"].status).toBe("skipped");
   expect(vendor.requests).toEqual([]);
   expect(readdirSync(cwd)).toEqual(["attache.yaml"]);
 });
@@ -118,7 +120,9 @@ it("checks the connections that workspaces made, under the rules for their addre
 
 it("reports a config that does not load", async () => {
   const { ok, checks } = await doctor({ prot: 1 });
-  expect([ok, checks[0], checks[1].status]).toMatchObject([false, failure(/prot/, /Correct/), "skipped"]);
+  expect(ok).toBe(false);
+  expect(checks[0]).toMatchObject(failure(/prot/, /Correct/));
+  expect(checks[1].status).toBe("skipped");
 });
 
 it("finds a wrong key and a schema of another release, and migrates nothing", async () => {

@@ -92,10 +92,8 @@ describe.skipIf(noBrowser)("managing in the console", () => {
     const { health, sync, quota } = await operator("GET /connections/crm");
     const records = sync.entities.reduce((sum: number, entity: any) => sum + entity.records, 0);
     const [rate = "", calls] = await figure(page, "Success rate");
-    expect([Math.floor(Number.parseFloat(rate)), calls]).toEqual([
-      Math.floor(100 * health.successRate),
-      `of ${health.calls} calls`,
-    ]);
+    expect(Math.floor(Number.parseFloat(rate))).toEqual(Math.floor(100 * health.successRate));
+    expect(calls).toBe(`of ${health.calls} calls`);
     expect((await figure(page, "Latency p50"))[1]).toMatch(/^p95 [\d.]+ m?s$/);
     expect((await figure(page, "Records"))[0]).toBe(`${records}`);
     expect((await figure(page, "Quota left"))[1]).toBe(`of ${quota.perDay.toLocaleString("en")} a day`);
@@ -158,7 +156,8 @@ describe.skipIf(noBrowser)("managing in the console", () => {
     await dialog.getByLabel("The old secret stops working").selectOption("0");
     await press("Rotate");
     const rotated = await takeSecret();
-    expect([(await session(own)).status, (await session(rotated)).status]).toEqual([401, 200]);
+    expect((await session(own)).status).toBe(401);
+    expect((await session(rotated)).status).toBe(200);
 
     await follow("Audit");
     await press("Verify the chain");

@@ -20,10 +20,8 @@ test("the console's files are served under a strict policy, and no other file is
   expect(named).toContain("libraries/preact.js");
   for (const name of named) {
     const file = await fetch(`${url}/console/${name}`);
-    expect([file.status, await file.text()], name).toEqual([
-      200,
-      expect.not.stringMatching(/\bfrom ?"[\w@#][\w/-]*";/),
-    ]);
+    expect(file.status, name).toBe(200);
+    expect(await file.text(), name).toEqual(expect.not.stringMatching(/\bfrom ?"[\w@#][\w/-]*";/));
   }
   const headers = { "if-none-match": page.headers.get("etag") ?? "" };
   expect((await fetch(page.url, { headers, cache: "no-cache" })).status).toBe(304);

@@ -58,14 +58,16 @@ test("a profile holds in its own workspace only", async () => {
     .addCall("7", { workspaceId: "200", host: "3", title: "hiring" })
     .addCall("8", { workspaceId: "200", title: "pay" });
   gong.addProfile("all", ["1"]).addProfile("own", ["3"]).addProfile("all", ["3"], { workspaceId: "200" });
-  expect([await seenBy("vp"), await seenBy("rep")]).toEqual(["vp lead rep intern peer other", "rep hiring pay"]);
+  expect(await seenBy("vp")).toBe("vp lead rep intern peer other");
+  expect(await seenBy("rep")).toBe("rep hiring pay");
 });
 
 test("without a profile a person sees only what was granted, until that is revoked", async () => {
   const { gong, seenBy } = await company();
   gong.call("1").grantedTo = ["3"];
   gong.addProfile("report-to-them", ["2"]);
-  expect([await seenBy("rep"), await seenBy("lead")]).toEqual(["vp", "lead rep intern peer"]);
+  expect(await seenBy("rep")).toBe("vp");
+  expect(await seenBy("lead")).toBe("lead rep intern peer");
   gong.call("1").grantedTo = [];
   expect(await seenBy("rep")).toBe("");
 });
@@ -74,14 +76,16 @@ test("an inactive user sees nothing, but stays in the manager's team", async () 
   const { gong, user, seenBy } = await company();
   user("rep").active = false;
   gong.addProfile("all", ["3"]).addProfile("report-to-them", ["2"]).call("1").grantedTo = ["3"];
-  expect([await seenBy("rep"), await seenBy("lead")]).toEqual([undefined, "lead rep intern peer"]);
+  expect(await seenBy("rep")).toBeUndefined();
+  expect(await seenBy("lead")).toBe("lead rep intern peer");
 });
 
 test("in a cycle of managers nobody gains a senior's calls", async () => {
   const { gong, user, seenBy } = await company();
   user("vp").managerId = "3";
   gong.addProfile("report-to-them", ["3"]).addProfile("managers-team", ["1"]);
-  expect([await seenBy("rep"), await seenBy("vp")]).toEqual(["rep intern", "vp other"]);
+  expect(await seenBy("rep")).toBe("rep intern");
+  expect(await seenBy("vp")).toBe("vp other");
 });
 
 test("addresses ignore case, and an alias counts unless it is someone else's too", async () => {

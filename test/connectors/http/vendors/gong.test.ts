@@ -175,11 +175,10 @@ describe("an account's calls", () => {
     }
     const find = async (id: string) =>
       callsOf(await connection.accountRecords(accountKeys({ crmIds: ["unrelated", id] })));
-    expect([await find(ACME.id), await find(short)]).toEqual([
-      ["0", "1"],
-      ["0", "1"],
-    ]);
-    expect([await find("123456789012345"), await find("006Dn00000Deal1AAA")]).toEqual([[], []]);
+    expect(await find(ACME.id)).toEqual(["0", "1"]);
+    expect(await find(short)).toEqual(["0", "1"]);
+    expect(await find("123456789012345")).toEqual([]);
+    expect(await find("006Dn00000Deal1AAA")).toEqual([]);
   });
 
   test("accounts come from CRM context, by name, domain or id", async () => {
@@ -212,7 +211,8 @@ describe("an account's calls", () => {
     });
     const found = (await Promise.all([...[0, 1, 2, 3, 4].map(lookUp), late.promise])).flat();
     expect(found.map((one) => callsOf(one).length)).toEqual(Array(10).fill(4));
-    expect([gong.seen(EXTENSIVE).length, gong.seen(TRANSCRIPT).length]).toEqual([5, 10]);
+    expect(gong.seen(EXTENSIVE)).toHaveLength(5);
+    expect(gong.seen(TRANSCRIPT)).toHaveLength(10);
     gong.call("0").isPrivate = true;
     expect(callsOf(await lookUp(0))).toEqual(["10", "20", "30"]);
   });
@@ -223,14 +223,16 @@ describe("an account's calls", () => {
     for (let n = 0; n < 25; n++) gong.addCall(`${n}`);
     gong.addCall("99", { ...atAcme, started: new Date().toISOString() });
     const found = await connection.accountRecords(acme);
-    expect([callsOf(found), found.gaps]).toEqual([["99"], [expect.stringContaining("first 20 pages")]]);
+    expect(callsOf(found)).toEqual(["99"]);
+    expect(found.gaps).toEqual([expect.stringContaining("first 20 pages")]);
   });
 
   test.each([TRANSCRIPT, "POST /v2/calls/users-access"])("a failure of %s is a gap", async (route) => {
     const { gong, connection } = await openGong();
     gong.addCall("1", atAcme).fail(route, new Reply(403, { errors: ["Missing scope"] }));
     const found = await connection.accountRecords(acme);
-    expect([callsOf(found), found.gaps]).toEqual([["1"], [expect.stringContaining("Missing scope")]]);
+    expect(callsOf(found)).toEqual(["1"]);
+    expect(found.gaps).toEqual([expect.stringContaining("Missing scope")]);
   });
 });
 
@@ -267,7 +269,8 @@ describe("sync", () => {
     const none = new Reply(404, { errors: ["No calls found"] });
     gong.guard(({ body }) => (strict && body?.filter?.callIds?.includes("1") ? none : undefined));
     const next = await syncPass(connection, "calls", first.cursor);
-    expect([next.removed, callsOf(next)]).toEqual([["1", "2"], ["4"]]);
+    expect(next.removed).toEqual(["1", "2"]);
+    expect(callsOf(next)).toEqual(["4"]);
     expect((await syncPass(connection, "calls", next.cursor)).removed).toEqual([]);
   });
 
@@ -304,7 +307,8 @@ describe("sync", () => {
       return undefined;
     });
     const { records, gaps } = await syncPass(connection, "calls");
-    expect([records.length, gaps]).toEqual([2, [expect.stringContaining("Some calls not found")]]);
+    expect(records).toHaveLength(2);
+    expect(gaps).toEqual([expect.stringContaining("Some calls not found")]);
   });
 });
 
@@ -312,7 +316,8 @@ describe("credentials and quota", () => {
   test("a check tells bad credentials from an outage", async () => {
     const { gong, connection } = await openGong();
     const wrong = openAgainst("gong", gong, { auth: { accessKey: "key", accessKeySecret: "wrong" } });
-    expect([(await connection.check()).status, (await wrong.check()).status]).toEqual(["ok", "failed"]);
+    expect((await connection.check()).status).toBe("ok");
+    expect((await wrong.check()).status).toBe("failed");
     gong.fail("*", new Reply(500));
     expect((await connection.check()).status).toBe("unknown");
   });

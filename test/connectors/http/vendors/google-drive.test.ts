@@ -24,7 +24,8 @@ test("lists go on past empty pages, take in shared drives and leave out the tras
   drive.addFile("binned", "Binned", "", { trashed: true });
   drive.addFile("folder", "Folder", "", { mimeType: "application/vnd.google-apps.folder" });
   const { records, gaps } = await syncPass(connection, "files");
-  expect([ids(records), gaps]).toEqual([["a", "b", "c", "shared"], []]);
+  expect(ids(records)).toEqual(["a", "b", "c", "shared"]);
+  expect(gaps).toEqual([]);
   expect((await connection.execute("files", "get", { id: "shared" })).data).toMatchObject({ name: "Shared" });
   expect(ids((await connection.execute("drives", "list")).data)).toEqual(["sales"]);
   drive.incomplete = true;
@@ -87,7 +88,8 @@ test("a 403 for throttling is retried, and another is not", async () => {
   drive.fail("*", driveError(403, "userRateLimitExceeded"), { times: 2 });
   expect((await connection.check()).status).toBe("ok");
   drive.fail("*", driveError(403, "insufficientPermissions"));
-  expect([(await connection.check()).status, drive.requests.length]).toEqual(["failed", 4]);
+  expect((await connection.check()).status).toBe("failed");
+  expect(drive.requests).toHaveLength(4);
 });
 
 test("a name stays a value in the query", async () => {
@@ -116,10 +118,8 @@ test.each([
   drive.addFile("own", "Own", "", { sharing: [{ id: "1", ...permission }] });
   drive.addFile("shared", "Shared", "", { sharing: [{ id: "1", ...permission }], driveId: "sales" });
   const [own, shared] = (await syncPass(connection, "files")).records;
-  expect([own.readers?.filter((grant) => grant !== "user/owner@seller.example"), shared.readers]).toEqual([
-    readers,
-    readers,
-  ]);
+  expect(own.readers?.filter((grant) => grant !== "user/owner@seller.example")).toEqual(readers);
+  expect(shared.readers).toEqual(readers);
 });
 
 test("sharing that cannot be read closes a file", async () => {
@@ -131,7 +131,8 @@ test("sharing that cannot be read closes a file", async () => {
   });
   drive.fail("GET /drive/v3/files/:id/permissions", driveError(500, "backendError"));
   const { records, gaps } = await connection.accountRecords({ ids: [], crmIds: [], domains: [], names: ["Acme"] });
-  expect([records, gaps.length]).toEqual([[], 1]);
+  expect(records).toEqual([]);
+  expect(gaps).toHaveLength(1);
 });
 
 test("it lists, reads and downloads from the emulator, whose files name no readers", async () => {
@@ -148,7 +149,8 @@ test("it lists, reads and downloads from the emulator, whose files name no reade
   onTestFinished(() => emulator.close());
   const connection = openAgainst("google-drive", { url }, settings);
   const { records, gaps } = await syncPass(connection, "files");
-  expect([records, gaps]).toMatchObject([[{ title: "Acme plan", text: "Renew in May", readers: [] }], []]);
+  expect(records).toMatchObject([{ title: "Acme plan", text: "Renew in May", readers: [] }]);
+  expect(gaps).toMatchObject([]);
   expect(await bytesOf(await connection.execute("files", "download", { id: records[0].id }))).toBe("Renew in May");
   expect([...(await connection.grants!()).keys()]).toEqual(["*"]);
 });

@@ -185,7 +185,9 @@ describe("sync", () => {
     const { hub, crm } = await open();
     for (let n = 0; n < 10_050; n++) hub.add("companies", { name: "Imported" });
     const { records, gaps } = await syncPass(crm, "companies");
-    expect([new Set(records.map(({ id }) => id)).size, records.length, gaps]).toEqual([10_052, 10_052, []]);
+    expect(new Set(records.map(({ id }) => id)).size).toBe(10_052);
+    expect(records).toHaveLength(10_052);
+    expect(gaps).toEqual([]);
   }, 60_000);
 
   test("skips nothing when a record is deleted between pages, or the pass is resumed", async () => {
@@ -209,7 +211,8 @@ describe("sync", () => {
     hub.change(type, changed, {});
     hub.change(type, deleted, {}, { archived: true });
     const second = await syncPass(crm, type, first.cursor);
-    expect([second.records.map(({ id }) => id), second.removed]).toEqual([[changed, late, newest], [deleted]]);
+    expect(second.records.map(({ id }) => id)).toEqual([changed, late, newest]);
+    expect(second.removed).toEqual([deleted]);
   });
 });
 

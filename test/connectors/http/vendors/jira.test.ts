@@ -63,11 +63,9 @@ describe("search", () => {
     const issues = [{ id: "1", key: "ENG-1", fields: { summary: "a", comment: { comments: [] } } }];
     vendor.on(SEARCH, () => ({ issues, isLast: false, nextPageToken: `t${vendor.requests.length}` }));
     const { records, gaps } = await jira.accountRecords({ ...ACME, names: [] });
-    expect([records.length, vendor.seen(SEARCH).length, gaps]).toEqual([
-      1,
-      10,
-      [expect.stringContaining("first 10 pages")],
-    ]);
+    expect(records).toHaveLength(1);
+    expect(vendor.seen(SEARCH)).toHaveLength(10);
+    expect(gaps).toEqual([expect.stringContaining("first 10 pages")]);
     vendor.on(SEARCH, () => ({ issues, isLast: false, nextPageToken: "same" }));
     await expect(syncPass(jira, "issues")).rejects.toThrow(/loop/);
   });

@@ -167,7 +167,8 @@ test("sync becomes full when its filter is refused, even after watched issues we
   const { pages } = await syncPass(linear, "issues", cursor);
   const resumed = await syncPass(linear, "issues", pages[0].cursor);
   for (const [watched, full] of [pages, resumed.pages]) {
-    expect([watched.startsFullPass, full.startsFullPass]).toEqual([false, true]);
+    expect(watched.startsFullPass).toBe(false);
+    expect(full.startsFullPass).toBe(true);
     expect(full.records).toMatchObject([{ title: "open" }, { title: "new" }]);
   }
 });

@@ -56,7 +56,8 @@ test("search sees only titles, so a live read adds recent pages and says when th
   });
   for (let at = 0; at < 25; at++) notion.addPage(`other-${at}`, "Other");
   const { records, gaps } = await connection.accountRecords(ACME);
-  expect([records[0].id, gaps.length]).toEqual(["titled", 1]);
+  expect(records[0].id).toBe("titled");
+  expect(gaps).toHaveLength(1);
 });
 
 test("databases are queried as data sources, which needs the version header", async () => {

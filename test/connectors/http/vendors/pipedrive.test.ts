@@ -69,11 +69,9 @@ describe("finding organizations", () => {
     expect(await find({ name: "Acme Robotics, Inc." })).toEqual(["Acme Robotics"]);
     expect(await find({ name: "x" })).toEqual(["X"]);
     expect(await find({ name: "R&D + Sons?" })).toEqual(["R&D + Sons?"]);
-    expect([await find({ name: "Nobody" }), await find({ id: "cus_1" }), await find({ id: "9999" })]).toEqual([
-      [],
-      [],
-      [],
-    ]);
+    expect(await find({ name: "Nobody" })).toEqual([]);
+    expect(await find({ id: "cus_1" })).toEqual([]);
+    expect(await find({ id: "9999" })).toEqual([]);
     expect((await pipedrive.findAccounts({ name: "Acme" })).records).toMatchObject([
       { domains: ["acme.com"], owner: "Olive Owner", url: `https://fictional.pipedrive.com/organization/${acme.id}` },
     ]);
@@ -195,10 +193,8 @@ describe("writes", () => {
       { type: "note", text },
       { type: "task", subject: "Send quote", at: "2025-07-01", text },
     ]);
-    expect([vendor.rows.notes[0].deal_id, vendor.rows.activities[0].deal_id]).toEqual([
-      Number(links.dealId),
-      Number(links.dealId),
-    ]);
+    expect(vendor.rows.notes[0].deal_id).toEqual(Number(links.dealId));
+    expect(vendor.rows.activities[0].deal_id).toEqual(Number(links.dealId));
   });
 
   test.each([
@@ -312,7 +308,7 @@ test.skipIf(!hasTestData)(
     expect(requests.length).toBeGreaterThan(0);
     expect(spec.faults(requests)).toEqual([]);
     for (const { id, method, path, cost } of operationsOf(findDefinition("pipedrive")).values()) {
-      expect([id, cost]).toEqual([id, costs.get(`${method} ${path}`)]);
+      expect(cost, id).toEqual(costs.get(`${method} ${path}`));
     }
   },
   60_000,

@@ -99,10 +99,8 @@ describe("lookups", () => {
     org.multiCurrency = multiCurrency;
     if (!described) org.fail(`GET ${API}/sobjects/:object/describe`, salesforceError(404, "NOT_FOUND", "No."));
     const { of, gaps } = await read();
-    expect([of("deals").find(({ name }) => name === "Tokyo").amount, gaps]).toEqual([
-      { amount: "90000", currency },
-      [],
-    ]);
+    expect(of("deals").find(({ name }) => name === "Tokyo").amount).toEqual({ amount: "90000", currency });
+    expect(gaps).toEqual([]);
   });
 
   test("what is private stays so without descriptions, and in direct reads", async () => {
@@ -117,7 +115,8 @@ describe("lookups", () => {
     const { org, read } = await open();
     org.hidden.add("Account.AnnualRevenue").add("Opportunity.NextStep").add("Case");
     const { of, gaps } = await read();
-    expect([of("accounts")[0].annualRevenue, of("deals").length]).toEqual([null, 5]);
+    expect(of("accounts")[0].annualRevenue).toBeNull();
+    expect(of("deals")).toHaveLength(5);
     expect(gaps).toEqual([expect.stringContaining("cases")]);
   });
 
@@ -177,7 +176,8 @@ describe("sync", () => {
     for (const entity of ["accounts", "contacts", "deals", "cases", "notes", "tasks", "events"]) {
       const { records, gaps } = await syncPass(crm, entity);
       const same = live.of(entity).map((record) => ({ ...record, fetchedAt: expect.any(String) }));
-      expect([records.slice(0, same.length), gaps]).toEqual([same, []]);
+      expect(records.slice(0, same.length)).toEqual(same);
+      expect(gaps).toEqual([]);
       expect(JSON.stringify(records)).not.toContain("Secret");
     }
   });

@@ -39,7 +39,8 @@ test("Slack's own client can drive the stand-in, and sends what the connector se
   await client.conversations.replies({ channel: "C1", ts, limit: 200 });
   await connection.execute("replies", "list", { channel: "C1", ts });
   const [theirs, ours] = slack.seen("POST /api/conversations.replies");
-  expect([ours.body, ours.headers["content-type"]]).toEqual([theirs.body, theirs.headers["content-type"]]);
+  expect(ours.body).toEqual(theirs.body);
+  expect(ours.headers["content-type"]).toEqual(theirs.headers["content-type"]);
 });
 
 test("every method and argument compiles against the types of Slack's client", async () => {
@@ -96,7 +97,8 @@ test("short pages and a 429 lose nothing, and an empty cursor ends the list", as
   const throttled = new Reply(429, { ok: false, error: "ratelimited" }, { "retry-after": "0" });
   slack.fail("POST /api/conversations.history", throttled, { after: 1, times: 1 });
   const { records, gaps } = await syncPass(connection, "messages");
-  expect([records.map(({ id }) => id).sort(), gaps]).toEqual([said.map(({ ts }) => `C1:${ts}`).sort(), []]);
+  expect(records.map(({ id }) => id).sort()).toEqual(said.map(({ ts }) => `C1:${ts}`).sort());
+  expect(gaps).toEqual([]);
   expect(slack.seen("POST /api/conversations.history")).toHaveLength(4);
 });
 
@@ -106,7 +108,8 @@ test("one request a minute cuts a live read short, which keeps what it had", asy
   for (let at = 0; at < 20; at++) slack.say("C1", "Acme");
   slack.fail("POST /api/conversations.history", new Reply(429, {}, { "retry-after": "60" }), { after: 1 });
   const { records, gaps } = await connection.accountRecords(ACME);
-  expect([records.length, gaps]).toEqual([15, [expect.stringContaining("throttled")]]);
+  expect(records).toHaveLength(15);
+  expect(gaps).toEqual([expect.stringContaining("throttled")]);
 });
 
 test("a thread is one record in plain text, without notices", async () => {

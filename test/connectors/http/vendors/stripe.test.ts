@@ -237,7 +237,8 @@ describe("sync", () => {
     for (let count = 0; count < 120; count++) invoice();
     const { value: page } = await stripe.changes("invoices", cursor).next();
     const rest = await syncPass(stripe, "invoices", page.cursor);
-    expect([page.records.length, rest.records.length]).toEqual([100, 21]);
+    expect(page.records).toHaveLength(100);
+    expect(rest.records).toHaveLength(21);
     expect(vendor.seen("GET /v1/events")).toHaveLength(2);
   });
 
@@ -280,7 +281,8 @@ describe("against what Stripe publishes", () => {
     await all(client.subscriptions.list({ customer: acme.id, status: "all", limit: 100 }));
     await all(client.events.list({ type: "invoice.*", created: { gte: vendor.now - 300 }, limit: 100 }));
     const theirs = sent();
-    expect([invoices.length, customers.length]).toEqual([105, 105]);
+    expect(invoices).toHaveLength(105);
+    expect(customers).toHaveLength(105);
     expect((await read("invoice")).map(({ id }) => id)).toEqual(invoices);
     expect(await find({ name: "Globex" })).toEqual(customers);
     await syncPass(stripe, "invoices", (await syncPass(stripe, "invoices")).cursor);

@@ -30,8 +30,10 @@ test.each([
   const vendor = await startStandIn(new Vendor());
   const sent = () => vendor.requests.filter(({ body }) => JSON.stringify(body ?? "").includes(TEXT)).length;
   const { state, approve } = await (await connect(connector, vendor, auth))("ann", "issues", params);
-  expect([state, sent()]).toEqual(["TASK_STATE_INPUT_REQUIRED", 0]);
-  expect([await approve(), sent()]).toEqual(["TASK_STATE_COMPLETED", 1]);
+  expect(state).toBe("TASK_STATE_INPUT_REQUIRED");
+  expect(sent()).toBe(0);
+  expect(await approve()).toBe("TASK_STATE_COMPLETED");
+  expect(sent()).toBe(1);
 });
 
 test("only its members post to a private channel, and others cannot tell that it exists", async () => {
@@ -41,7 +43,8 @@ test("only its members post to a private channel, and others cannot tell that it
   const write = await connect("slack", slack, SLACK_AUTH);
   const post = (name: string, channel: string) => write(name, "messages", { channel, text: `From ${name}` });
   const [hidden, missing] = [await post("bob", "C2"), await post("bob", "C9")];
-  expect([hidden.state, hidden.said]).toEqual(["TASK_STATE_REJECTED", missing.said.replace("C9", "C2")]);
+  expect(hidden.state).toBe("TASK_STATE_REJECTED");
+  expect(hidden.said).toEqual(missing.said.replace("C9", "C2"));
   await (await post("bob", "C1")).approve();
   await (await post("ann", "C2")).approve();
   expect(slack.channels.map(({ messages }) => messages)).toMatchObject([

@@ -67,7 +67,8 @@ test("Linear, against an emulator that has no customers and few filters", async 
   expect(live.gaps).not.toEqual([]);
   expect(await syncPass(linear, "customers")).toMatchObject({ records: [], gaps: [] });
   const { records, gaps, cursor } = await syncPass(linear, "issues");
-  expect([records, gaps]).toEqual([expect.arrayContaining([created]), []]);
+  expect(records).toEqual(expect.arrayContaining([created]));
+  expect(gaps).toEqual([]);
   await vendor.send("POST", "/graphql", { query: `mutation { issueDelete(id: "${id}") { success } }` });
   const next = await syncPass(linear, "issues", cursor);
   expect(next.pages[0].startsFullPass).toBe(true);

@@ -260,7 +260,8 @@ describe("sync", () => {
     expect(pass.removed).toEqual([String(deleted.id)]);
     vendor.guard(({ path }) => (path.includes("incremental") ? new Reply(403, { error: "Forbidden" }) : undefined));
     const full = await syncPass(zendesk, kind, pass.cursor);
-    expect([full.pages[0].startsFullPass, full.records.length]).toEqual([true, 3]);
+    expect(full.pages[0].startsFullPass).toBe(true);
+    expect(full.records).toHaveLength(3);
   });
 });
 

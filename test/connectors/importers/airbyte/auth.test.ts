@@ -78,7 +78,8 @@ test("an access token alone is used, and is never traded for an empty refresh to
   vendor.fail("*", new Reply(401, {}), { times: 2 });
   await expect(connection.execute("dogs", "list")).rejects.toMatchObject({ code: "bad_credentials" });
   await connection.execute("dogs", "list");
-  expect([last().headers.authorization, vendor.seen("POST /token")]).toEqual(["Bearer a0", []]);
+  expect(last().headers.authorization).toBe("Bearer a0");
+  expect(vendor.seen("POST /token")).toEqual([]);
 });
 
 test("a client's id and secret alone use the client credentials grant", async () => {
@@ -128,10 +129,8 @@ test("server variables come from config, and a stand-in default gets no credenti
     variables: { region: { default: "west", enum: ["US", "CA", "DE"] } },
     "x-airbyte-replication-environment-mapping": { region: { source: "region", format } },
   };
-  expect([hostOf(coded), hostOf(coded, { region: "DE" })]).toEqual([
-    "https://west.kennel.example",
-    "https://east.kennel.example",
-  ]);
+  expect(hostOf(coded)).toBe("https://west.kennel.example");
+  expect(hostOf(coded, { region: "DE" })).toBe("https://east.kennel.example");
 });
 
 test("a file without a scheme takes an optional token, and one with no usable scheme runs nothing", async () => {

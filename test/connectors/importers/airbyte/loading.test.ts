@@ -69,14 +69,16 @@ test("a reference to a URL is not fetched, and the environment is not read", asy
   const { connection, last } = await open({ paths });
   await connection.execute("b", "list");
   await expect(connection.execute("a", "list")).rejects.toThrow(/outside the file/);
-  expect([last().headers["x-path"], other.requests]).toEqual(["${PATH}", []]);
+  expect(last().headers["x-path"]).toBe("${PATH}");
+  expect(other.requests).toEqual([]);
 });
 
 test("of two operations with one name, the later runs", () => {
   const { entities, refused } = load({
     paths: { "/a": { get: operation("dogs.list") }, "/b": { get: operation("dogs.list") } },
   });
-  expect([entities.dogs?.actions.list?.path, refused?.map(({ request }) => request)]).toEqual(["/b", ["GET /a"]]);
+  expect(entities.dogs?.actions.list?.path).toBe("/b");
+  expect(refused?.map(({ request }) => request)).toEqual(["GET /a"]);
 });
 
 test("a fault in the file as a whole names its line", () => {

@@ -72,10 +72,12 @@ test("a body's fields are parameters, in JSON or a form, and an operation withou
   expect(last().body).toEqual({ name: "Rex", size: "small", chip: null, owner: { name: "Ann", extra: 1 } });
   await expect(connection.execute("dogs", "create", { name: "Rex", owner: {} })).rejects.toThrow(/owner\.name/);
   await connection.execute("dogs", "update", { id: "a/b", name: "Rex", chip: "12", toys: ["ball"] });
-  expect([last().method, last().path]).toEqual(["PUT", "/v1/dogs/a%2Fb"]);
+  expect(last().method).toBe("PUT");
+  expect(last().path).toBe("/v1/dogs/a%2Fb");
   expect(last().body).toEqual({ name: "Rex", size: "small", chip: "12", "toys[0]": "ball" });
   await connection.execute("walks", "create", { id: "1" });
-  expect([last().text, last().headers["content-type"]]).toEqual(["", undefined]);
+  expect(last().text).toBe("");
+  expect(last().headers["content-type"]).toBeUndefined();
 });
 
 test("config fills the parameters that the file ties to it, unless the caller gives them", async () => {
@@ -149,7 +151,8 @@ test("a download follows the URL that a parameter picks", async () => {
   vendor.on("GET /v1/dogs/1", () => ({ photos: [{ url: "/files/a" }, { url: "/files/b" }] }));
   vendor.on("GET /files/:name", ({ params }) => new Reply(200, `photo ${params.name}`));
   const { data }: any = await connection.execute("photos", "download", { id: "1", at: 1 });
-  expect([await text(data.stream), vendor.requests[0]?.url.search]).toEqual(["photo b", ""]);
+  expect(await text(data.stream)).toBe("photo b");
+  expect(vendor.requests[0]?.url.search).toBe("");
   await expect(connection.execute("photos", "download", { id: "1", at: 2 })).rejects.toMatchObject({
     code: "not_found",
   });

@@ -59,7 +59,8 @@ test.each(["{{ not record.about.shy }}", "{{ not record.wary | default(record.ab
     const dogs = [{ id: "a", about: { shy: false } }, { id: "b", about: { shy: true } }, { id: "c" }];
     const { connection } = await answering({ "x-airbyte-record-filter": filter }, () => dogs);
     const { data, meta } = await connection.execute("dogs", "list");
-    expect([data, meta.gaps]).toEqual([[dogs[0]], [expect.stringMatching(/withheld/)]]);
+    expect(data).toEqual([dogs[0]]);
+    expect(meta.gaps).toEqual([expect.stringMatching(/withheld/)]);
   },
 );
 
@@ -77,7 +78,8 @@ test.each([
   ];
   const { connection } = await answering({ "x-airbyte-record-filter": filter }, () => dogs);
   const { data, meta }: any = await connection.execute("dogs", "list");
-  expect([data.map(({ id }: any) => id), meta.gaps]).toEqual([kept, undefined]);
+  expect(data.map(({ id }: any) => id)).toEqual(kept);
+  expect(meta.gaps).toBeUndefined();
 });
 
 test("a transform makes each record from templates", async () => {

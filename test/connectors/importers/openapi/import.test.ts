@@ -240,7 +240,8 @@ describe("servers and security", () => {
     [{ url: "//api.example/v1" }, "https://api.example/v1", undefined],
   ])("reads the server %j", (server, baseUrl, config) => {
     const draft = parse(draftConnector(specFile({ servers: [server], paths: PETS })).text);
-    expect([draft.baseUrl, draft.config]).toEqual([baseUrl, config]);
+    expect(draft.baseUrl).toEqual(baseUrl);
+    expect(draft.config).toEqual(config);
   });
 
   const flow = { authorizationUrl: "/authorize", tokenUrl: "/token", scopes: {} };
