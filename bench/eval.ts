@@ -39,7 +39,7 @@ const dataDir = mkdtempSync(path.join(tmpdir(), "attache-eval-"));
 const server = await startServer({ config, dataDir, log: createLogger("error") });
 const totals = { right: 0, tokens: 0, passed: 0, dropped: 0 };
 try {
-  // Totals come from the copy, so a question asked during the first sync would be marked wrong.
+  // Totals come from the replica, so a question asked during the first sync would be marked wrong.
   const { context } = server.core;
   while (
     (await context.status("default")).some(

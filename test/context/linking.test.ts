@@ -20,7 +20,7 @@ const won = (id: string, owner: string, more: object): Fields => ({
   ...more,
 });
 
-const MODES = [["live", "sqlite"], ...DIALECTS.map((dialect) => ["the copy", dialect] as const)] as const;
+const MODES = [["live", "sqlite"], ...DIALECTS.map((dialect) => ["the replica", dialect] as const)] as const;
 
 describe.each(MODES)("linking from %s on %s", (mode, dialect) => {
   async function workspace(connections: Record<string, Fields[]>) {
@@ -148,7 +148,7 @@ describe.each(MODES)("linking from %s on %s", (mode, dialect) => {
   });
 });
 
-test.each(DIALECTS)("the copy suggests names for typos, parts and phrases on %s", async (dialect) => {
+test.each(DIALECTS)("the replica suggests names for typos, parts and phrases on %s", async (dialect) => {
   const filler = Array.from({ length: 60 }, (_, at) => account(`f${at}`, `Blue ${at} Logistics`));
   const crm = new MemoryConnection("crm", [
     ...filler,

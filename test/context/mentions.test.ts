@@ -32,7 +32,7 @@ const ACCOUNTS = [
 function about(fields: object, accounts = ACCOUNTS) {
   const written = record({ kind: "chat", ...fields });
   const { owners } = new Mentions(accounts.map((one) => ({ members: [one], reasons: new Map() }))).of(written);
-  // What is tied on a live read must be found in the copy.
+  // What is tied on a live read must be found in the replica.
   for (const { members } of owners) expect(overlaps(indexTerms(written), mentionTerms(keysOf(members[0])))).toBe(true);
   return owners.map(({ members }) => members[0].name).join(", ");
 }
@@ -142,7 +142,7 @@ test("a long text that repeats a contested name is read to its end", () => {
   expect(about({ text: `${"Acme, ".repeat(16_000)}and Globex` })).toBe("Globex");
 });
 
-test("any text can be read, and ties nothing that the copy's index would miss", () => {
+test("any text can be read, and ties nothing that the replica's index would miss", () => {
   const words = ACCOUNTS.flatMap(({ name, domains }) => [name, name.toLowerCase(), ...name.split(" "), ...domains]);
   const piece = fc.oneof(
     fc.constantFrom(...words),

@@ -154,7 +154,7 @@ describe.each(DIALECTS)("sync on %s", (dialect) => {
     expect(idsOf(await as().search({ kind: "deal" }, { maxAgeSeconds: 0 }))).toEqual(["d0", "d1", "g1"]);
   });
 
-  test("a vendor that is down is stale with a copy and failed without, never empty", async () => {
+  test("a vendor that is down is stale with a replica and failed without, never empty", async () => {
     const [crm, desk] = [new MemoryConnection("crm", [acme, deal("d0")]), new MemoryConnection("desk", [], ["ticket"])];
     desk.down = true;
     const { as, sync } = await openStore(await testStorage(dialect), [crm, desk]).start();
@@ -182,7 +182,7 @@ describe.each(DIALECTS)("sync on %s", (dialect) => {
     expect((await hanging).coverage).toMatchObject({ status: "failed", detail: "It did not answer in time." });
   });
 
-  test("deletes the copy when sync is turned off, the name points elsewhere or the connection goes", async () => {
+  test("deletes the replica when sync is turned off, the name points elsewhere or the connection goes", async () => {
     const storage = await testStorage(dialect);
     const crm = new MemoryConnection("crm", [acme, deal("d0"), note]);
     const { entries, as, sync, store } = await openStore(storage, [crm]).start();
@@ -204,7 +204,7 @@ describe.each(DIALECTS)("sync on %s", (dialect) => {
     await eventually(async () => expect(await rowsLeft(storage)).toBe(0));
   });
 
-  test("keeps the copy for new limits or a new client secret, but not for another token", async () => {
+  test("keeps the replica for new limits or a new client secret, but not for another token", async () => {
     const auth = { clientId: "app", clientSecret: "one", refreshToken: "ann's" };
     const first = entryOf(new MemoryConnection("crm", deals(1)), { auth });
     const { entries, store } = await openStore(await testStorage(dialect), [first]).start();

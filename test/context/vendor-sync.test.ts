@@ -35,7 +35,7 @@ test("an entity that the vendor refuses is reported, and costs a brief no reques
   expect(sources[0].coverage).toMatchObject({ status: "partial", detail: expect.stringContaining("No tickets") });
 });
 
-test("an entity that only fails to sync is read live, and the rest from the copy", async () => {
+test("an entity that only fails to sync is read live, and the rest from the replica", async () => {
   const { vendor, connection, renewal } = await openHubSpot();
   vendor.fail("POST /crm/v4/associations/deals/companies/batch/read", new Reply(404));
   const reader = await copyOf(connection);
@@ -46,7 +46,7 @@ test("an entity that only fails to sync is read live, and the rest from the copy
   expect(vendor.requests.map(({ path }) => path.includes("deals"))).toEqual([true, true]);
 });
 
-test("a record that the copy lacks is read by its id", async () => {
+test("a record that the replica lacks is read by its id", async () => {
   const { vendor, connection, account } = await openHubSpot();
   const reader = await copyOf(connection);
   const get = (id: string) => reader.get({ connection: "hubspot", entity: "deals", id });

@@ -53,7 +53,7 @@ test("a host that knows only the address finds the provider, signs in and delega
   const first = transport();
   await expect(new Client({ name: "test", version: "1" }).connect(first)).rejects.toThrow(UnauthorizedError);
   const page = opened[0]!;
-  expect(page.origin).toMatchObject(issuer);
+  expect(page.origin).toBe(issuer);
   expect(Object.fromEntries(page.searchParams)).toMatchObject({
     resource,
     scope: "attache:tasks attache:read attache:write",

@@ -2,15 +2,18 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { QUESTIONS } from "../../../bench/eval/questions.ts";
-import { routeRequest } from "../../../src/agent/routing/route-request.ts";
+import { Router } from "../../../src/agent/routing/router.ts";
+import { BUILT_IN } from "../../../src/skills/built-in.ts";
 import { packagePath } from "../../../src/support/package-root.ts";
+import { separateRequest } from "../../../src/tasks/request/separate.ts";
 import { answer, call, type Seen, scriptedModel } from "../../fixtures/model.ts";
 
 test("there are at least 40 questions, each with an answer, and none is settled without the model", () => {
+  const router = new Router(BUILT_IN.default, BUILT_IN.others, { deadlineSeconds: 1, competitors: [] });
   expect(QUESTIONS.length).toBeGreaterThanOrEqual(40);
   for (const { text, names = [], figures = [], dates = [] } of QUESTIONS) {
     expect([...names, ...figures, ...dates].filter(Boolean), text).not.toEqual([]);
-    expect(routeRequest({ text, data: undefined }, []).sure, text).toBe(false);
+    expect(router.route(separateRequest([{ text }])).sure, text).toBe(false);
   }
 });
 

@@ -58,7 +58,7 @@ describe("update-crm", () => {
     expect(renewal).toMatchObject({ value: 100, stage_id: 2 });
   });
 
-  test("finds a deal that no copy holds", async () => {
+  test("finds a deal that no replica holds", async () => {
     const { fleet, client } = await crm(false);
     await reply(client, await client.send(`mark deal ${fleet.id} as won`), "yes");
     expect(fleet.status).toBe("won");

@@ -73,7 +73,7 @@ test.each(NAMES)("a brief is read live from %s", async (connector) => {
   expectBrief(await crm.research("Research harbour.example"), crm);
 });
 
-test.each(NAMES)("a brief from the copy of %s costs no request, and loses a deleted deal", async (connector) => {
+test.each(NAMES)("a brief from the replica of %s costs no request, and loses a deleted deal", async (connector) => {
   const { vendor, ...crm } = await serve(connector, { sync: true });
   await crm.synced();
   expectBrief(await crm.research(), crm);

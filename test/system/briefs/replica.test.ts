@@ -54,7 +54,7 @@ async function startVendors() {
   return { connections, requests: () => [gong, pipedrive, zendesk, stripe].flatMap(({ requests }) => requests).length };
 }
 
-test.each(DIALECTS)("four vendors give the same brief live and from the copy, on %s", async (dialect) => {
+test.each(DIALECTS)("four vendors give the same brief live and from the replica, on %s", async (dialect) => {
   const { connections, requests } = await startVendors();
   const server = await testServer({ connections }, { dialect });
   const client = await server.connect("JSONRPC", await server.newKey({ user: REP }));

@@ -96,7 +96,7 @@ test("a connection from the configuration, or one closed to the caller, pauses n
   expect(coverageOf(await client.send(RESEARCH))).toEqual({ fixed: "failed", crm: "denied", exports: "ok" });
 });
 
-test("a sync that one server was refused pauses a task on another, although the copy could serve it", async () => {
+test("a sync that one server was refused pauses a task on another, although the replica could serve it", async () => {
   const { crm, hub } = await startHubSpot();
   const first = await connectServer({}, { dialect: "postgres" });
   const synced = async (state: RegExp) => {

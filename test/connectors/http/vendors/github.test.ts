@@ -1,13 +1,14 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test } from "vitest";
 import { openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { Reply } from "../../../fixtures/stand-in.ts";
+import { Reply, type SeenRequest } from "../../../fixtures/stand-in.ts";
 import { GITHUB_AUTH, GitHubStandIn } from "../../../fixtures/vendors/github.ts";
 import { OpenApi } from "../../../fixtures/vendors/openapi.ts";
 import { ACME, candidates, FAST, HOUR, titles } from "../../../fixtures/vendors/trackers.ts";
 
 const APP = { owner: "fictional", repo: "app" };
+/** The stand-ins of the current test, whose traffic is checked when it ends. */
 const vendors: GitHubStandIn[] = [];
 
 async function setUp(config: object = {}, auth = GITHUB_AUTH) {
@@ -149,34 +150,29 @@ test("sync reads changes, and drops what was deleted or transferred", async () =
   expect(removed).toEqual(["fictional/app#3", "fictional/app#4", "fictional/app#5"]);
 });
 
-const allRequests = () => vendors.flatMap((vendor) => vendor.requests);
+const types = readFileSync(createRequire(import.meta.url).resolve("@octokit/openapi-types/types.d.ts"), "utf8");
+const routes = [...types.matchAll(/^ {2}"(\/.*)": \{$([^]*?)^ {2}\};/gm)].map(([, template, methods]) => ({
+  pattern: new RegExp(`^${template.replace(/\{[^}]+\}/g, "[^/]+")}$`),
+  methods,
+}));
 
-test("every request above is in the types that GitHub generates from its OpenAPI document", () => {
-  const file = createRequire(import.meta.url).resolve("@octokit/openapi-types/types.d.ts");
-  const types = readFileSync(file, "utf8");
-  const routes = [...types.matchAll(/^ {2}"(\/.*)": \{$([^]*?)^ {2}\};/gm)].map(([, template, methods]) => ({
-    pattern: new RegExp(`^${template.replace(/\{[^}]+\}/g, "[^/]+")}$`),
-    methods,
-  }));
-  const faults = allRequests().flatMap(({ method, path, query, body }) => {
-    const methods = routes.find(({ pattern }) => pattern.test(path))?.methods ?? "";
-    const id = new RegExp(`${method.toLowerCase()}: operations\\[(".*")\\]`).exec(methods)?.[1];
-    if (!id) return [`${method} ${path}`];
-    const start = types.indexOf(`\n  ${id}: {`);
-    const inputs = types.slice(start, types.indexOf("responses:", start));
-    return Object.keys({ ...query, ...body }).filter((name) => !new RegExp(`^ +${name}\\??:`, "m").test(inputs));
-  });
-  expect(allRequests().length).toBeGreaterThan(50);
-  expect(faults).toEqual([]);
-});
+/** The route or inputs of a request that are not in the types that GitHub generates from its OpenAPI document. */
+function unknownToTypes({ method, path, query, body }: SeenRequest) {
+  const methods = routes.find(({ pattern }) => pattern.test(path))?.methods ?? "";
+  const id = new RegExp(`${method.toLowerCase()}: operations\\[(".*")\\]`).exec(methods)?.[1];
+  if (!id) return [`${method} ${path}`];
+  const start = types.indexOf(`\n  ${id}: {`);
+  const inputs = types.slice(start, types.indexOf("responses:", start));
+  return Object.keys({ ...query, ...body }).filter((name) => !new RegExp(`^ +${name}\\??:`, "m").test(inputs));
+}
 
-// The document is in a package of 400 MB, so it is not installed.
-const document = process.env.ATTACHE_GITHUB_OPENAPI ?? "";
-test.skipIf(!document)("every request and reply above fits that document itself", () => {
-  expect(allRequests().length).toBeGreaterThan(50);
-  const faults = new OpenApi(document).faults(allRequests());
-  // The stand-in leaves out the fields that nothing reads.
-  expect(
-    faults.filter((fault) => !/reply.* must have required property|^GET \/user: reply must match/.test(fault)),
-  ).toEqual([]);
+// The document itself is in a package of 400 MB, so it is not installed.
+const spec = process.env.ATTACHE_GITHUB_OPENAPI ? new OpenApi(process.env.ATTACHE_GITHUB_OPENAPI) : undefined;
+/** The stand-in leaves out the fields that nothing reads. */
+const OMITTED_FIELD = /reply.* must have required property|^GET \/user: reply must match/;
+
+afterEach(() => {
+  const requests = vendors.splice(0).flatMap((vendor) => vendor.requests);
+  expect(requests.flatMap(unknownToTypes), "departures from GitHub's types").toEqual([]);
+  if (spec) expect(spec.faults(requests).filter((fault) => !OMITTED_FIELD.test(fault))).toEqual([]);
 });

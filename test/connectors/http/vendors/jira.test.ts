@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test } from "vitest";
 import { openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
 import { Reply } from "../../../fixtures/stand-in.ts";
 import { hasTestData } from "../../../fixtures/test-data.ts";
@@ -8,6 +8,7 @@ import { ACME, candidates, FAST, HOUR, titles } from "../../../fixtures/vendors/
 
 const SEARCH = "GET /rest/api/3/search/jql";
 const ADMINS = { visibility: { type: "role", value: "Administrators" } };
+/** The stand-ins of the current test, whose traffic is checked when it ends. */
 const vendors: JiraStandIn[] = [];
 
 async function setUp(config: object = {}, auth: (url: string) => Record<string, string> = () => JIRA_AUTH) {
@@ -201,8 +202,12 @@ describe("sync", () => {
   });
 });
 
-test.skipIf(!hasTestData)("every request and reply above fits Atlassian's OpenAPI document", () => {
-  const requests = vendors.flatMap((vendor) => vendor.requests).filter(({ path }) => path.startsWith("/rest/"));
-  expect(requests.length).toBeGreaterThan(50);
-  expect(new OpenApi("specs/jira/swagger-v3.v3.json").faults(requests)).toEqual([]);
+const spec = hasTestData ? new OpenApi("specs/jira/swagger-v3.v3.json") : undefined;
+
+afterEach(() => {
+  const requests = vendors
+    .splice(0)
+    .flatMap((vendor) => vendor.requests)
+    .filter(({ path }) => path.startsWith("/rest/"));
+  if (spec) expect(spec.faults(requests), "departures from Atlassian's OpenAPI document").toEqual([]);
 });

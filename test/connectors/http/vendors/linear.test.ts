@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { buildSchema, getOperationAST, getVariableValues, parse, validate } from "graphql";
-import { describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test } from "vitest";
 import { findDefinition } from "../../../../src/connections/catalog/built-in.ts";
 import { operationsOf } from "../../../../src/connectors/http/definition/operations.ts";
 import { openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
@@ -10,6 +10,7 @@ import { LINEAR_AUTH, LinearStandIn, linearError } from "../../../fixtures/vendo
 import { ACME, candidates, FAST, HOUR, titles } from "../../../fixtures/vendors/trackers.ts";
 
 const DONE = { state: { name: "Done", type: "completed" } };
+/** The stand-ins of the current test, whose traffic is checked when it ends. */
 const vendors: LinearStandIn[] = [];
 
 async function setUp(config: object = {}, auth: Record<string, string> = LINEAR_AUTH) {
@@ -195,15 +196,41 @@ test("sync follows edits, deletions, and needs that leave the issue's time alone
   expect(removed).toEqual([deleted.id]);
 });
 
-test.skipIf(!hasTestData)("every query was sent above, and fits Linear's schema with its variables", () => {
-  const schema = buildSchema(readFileSync(testDataPath("specs/linear/schema.graphql"), "utf8"), { assumeValid: true });
-  const sent = vendors.flatMap((vendor) => vendor.seen("POST /graphql")).map(({ body }) => body);
-  const defined = [...operationsOf(findDefinition("linear")).values()].map(({ graphql }) => graphql);
-  expect(new Set(sent.map(({ query }) => query))).toEqual(new Set(defined));
-  const faults = sent.flatMap(({ query, variables }) => {
+const operations = [...operationsOf(findDefinition("linear")).values()];
+const queries = operations.map(({ graphql }) => graphql);
+const schema = hasTestData
+  ? buildSchema(readFileSync(testDataPath("specs/linear/schema.graphql"), "utf8"), { assumeValid: true })
+  : undefined;
+
+test("every query in the connector can be sent", async () => {
+  const { vendor, acme, linear } = await setUp();
+  const issue = vendor.add({ title: "Sync fails" });
+  const params: Record<string, Record<string, string>> = {
+    "customers.get": { id: acme.id },
+    "issues.get": { id: issue.id },
+    "issues.search": { text: "sync" },
+    "issues.create": { teamId: "team-1", title: "Export fails" },
+    "comments.list": { issue: issue.id },
+  };
+  for (const { id, entity, action } of operations) {
+    if (entity !== "archivedIssues") await linear.execute(entity, action, params[id]);
+  }
+  // Only a sync that follows another asks for archived issues.
+  await syncPass(linear, "issues", (await syncPass(linear, "issues")).cursor);
+  expect(new Set(vendor.seen("POST /graphql").map(({ body }) => body.query))).toEqual(new Set(queries));
+});
+
+afterEach(() => {
+  const sent = vendors.splice(0).flatMap((vendor) => vendor.seen("POST /graphql"));
+  if (!schema) return;
+  const faults = sent.flatMap(({ body: { query, variables } }) => {
+    expect(queries).toContain(query);
     const document = parse(query);
     const declared = getOperationAST(document)?.variableDefinitions ?? [];
     return [...validate(schema, document), ...(getVariableValues(schema, declared, variables).errors ?? [])];
   });
-  expect(faults.map(({ message }) => message)).toEqual([]);
+  expect(
+    faults.map(({ message }) => message),
+    "departures from Linear's schema",
+  ).toEqual([]);
 });

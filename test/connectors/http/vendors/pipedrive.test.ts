@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test } from "vitest";
 import { findDefinition } from "../../../../src/connections/catalog/built-in.ts";
 import { operationsOf } from "../../../../src/connectors/http/definition/operations.ts";
 import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
@@ -8,6 +8,7 @@ import { PIPEDRIVE_AUTH, PipedriveStandIn, pipedriveError } from "../../../fixtu
 
 const CUSTOM = "a1".repeat(20);
 const quota = { perSecond: 5000, buckets: { search: { perSecond: 5000 } } };
+/** The stand-ins of the current test, whose traffic is checked when it ends. */
 const vendors: PipedriveStandIn[] = [];
 
 async function setUp({ auth = PIPEDRIVE_AUTH as Record<string, string>, config = {} } = {}) {
@@ -293,23 +294,27 @@ describe("sync", () => {
   });
 });
 
-test.skipIf(!hasTestData)(
-  "every request and reply above, and every token cost, fits Pipedrive's descriptions",
-  () => {
-    const costs = new Map<string, number>();
-    const spec = new OpenApi(["specs/pipedrive/v1.yaml", "specs/pipedrive/v2.yaml"], ({ servers, paths }) => {
-      for (const [path, item] of Object.entries<any>(paths)) {
-        for (const method of Object.keys(item)) {
-          costs.set(`${method.toUpperCase()} ${new URL(servers[0].url).pathname}${path}`, item[method]["x-token-cost"]);
-        }
-      }
-    });
-    const requests = vendors.flatMap((vendor) => vendor.requests).filter(({ path }) => path !== "/oauth/token");
-    expect(requests.length).toBeGreaterThan(0);
-    expect(spec.faults(requests)).toEqual([]);
-    for (const { id, method, path, cost } of operationsOf(findDefinition("pipedrive")).values()) {
-      expect(cost, id).toEqual(costs.get(`${method} ${path}`));
+const costs = new Map<string, number>();
+const spec = hasTestData ? new OpenApi(["specs/pipedrive/v1.yaml", "specs/pipedrive/v2.yaml"], noteCosts) : undefined;
+
+function noteCosts({ servers, paths }: any) {
+  for (const [path, item] of Object.entries<any>(paths)) {
+    for (const method of Object.keys(item)) {
+      costs.set(`${method.toUpperCase()} ${new URL(servers[0].url).pathname}${path}`, item[method]["x-token-cost"]);
     }
-  },
-  60_000,
-);
+  }
+}
+
+test.skipIf(!hasTestData)("every token cost is the one in Pipedrive's descriptions", () => {
+  for (const { id, method, path, cost } of operationsOf(findDefinition("pipedrive")).values()) {
+    expect(cost, id).toBe(costs.get(`${method} ${path}`));
+  }
+});
+
+afterEach(() => {
+  const requests = vendors
+    .splice(0)
+    .flatMap((vendor) => vendor.requests)
+    .filter(({ path }) => path !== "/oauth/token");
+  if (spec) expect(spec.faults(requests), "departures from Pipedrive's descriptions").toEqual([]);
+});

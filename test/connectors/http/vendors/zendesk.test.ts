@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test } from "vitest";
 import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
 import { Reply } from "../../../fixtures/stand-in.ts";
 import { hasTestData } from "../../../fixtures/test-data.ts";
@@ -7,6 +7,7 @@ import { ZENDESK_AUTH, ZendeskStandIn } from "../../../fixtures/vendors/zendesk.
 
 const fast = { perMinute: 100_000 };
 const quota = { ...fast, buckets: { exports: fast, searchExports: fast } };
+/** The stand-ins of the current test, whose traffic is checked when it ends. */
 const vendors: ZendeskStandIn[] = [];
 
 async function setUp(auth: Record<string, string> = ZENDESK_AUTH) {
@@ -265,11 +266,14 @@ describe("sync", () => {
   });
 });
 
-test.skipIf(!hasTestData)("every request and reply above fits Zendesk's description", () => {
-  const spec = new OpenApi("specs/zendesk/support-openapi.json", addWhatOnlyItsProseSays);
-  const requests = vendors.flatMap((vendor) => vendor.requests).filter(({ path }) => path.startsWith("/api/"));
-  expect(requests.length).toBeGreaterThan(0);
-  expect(spec.faults(requests)).toEqual([]);
+const spec = hasTestData ? new OpenApi("specs/zendesk/support-openapi.json", addWhatOnlyItsProseSays) : undefined;
+
+afterEach(() => {
+  const requests = vendors
+    .splice(0)
+    .flatMap((vendor) => vendor.requests)
+    .filter(({ path }) => path.startsWith("/api/"));
+  if (spec) expect(spec.faults(requests), "departures from Zendesk's description").toEqual([]);
 });
 
 function addWhatOnlyItsProseSays({ paths, components: { schemas } }: any) {
