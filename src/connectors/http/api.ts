@@ -1,18 +1,20 @@
 import type { Readable } from "node:stream";
+import { mapConcurrently } from "../../support/async.ts";
 import { isObject, listOf, type Row, textOf, textsOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { CallOptions } from "../connection.ts";
 import { type Operation, operationsOf } from "./definition/operations.ts";
 import type { Definition } from "./definition/schema.ts";
-import { render, renderObject } from "./expressions/template.ts";
+import { type Bindings, holds, mentioned, render, renderObject } from "./expressions/template.ts";
 import { advance, type Position } from "./paging.ts";
-import { prepare } from "./prepare.ts";
 import type { Settings } from "./settings.ts";
 import type { SharedPages } from "./shared-pages.ts";
-import { Tables } from "./tables.ts";
+import { lookUpIn, Tables } from "./tables.ts";
 import { buildRequest } from "./transport/request.ts";
 import { type Answer, Transport, type TransportParts } from "./transport/transport.ts";
 import { wordsIn } from "./transport/verdict.ts";
+
+const MAX_CONCURRENT_REREADS = 8;
 
 export interface Page {
   rows: Row[];
@@ -53,7 +55,7 @@ export class Api {
   readonly definition: Definition;
   readonly settings: Settings;
   readonly operations: Map<string, Operation>;
-  readonly tables: Tables = new Tables(this);
+  readonly tables: Tables;
   readonly #parts: TransportParts;
   readonly #transport: Transport;
 
@@ -61,6 +63,7 @@ export class Api {
     this.definition = parts.definition;
     this.settings = parts.settings;
     this.operations = operationsOf(parts.definition);
+    this.tables = new Tables(parts.definition.tables, parts.settings.config, (...query) => this.pages(...query));
     this.#parts = parts;
     this.#transport = new Transport(parts);
   }
@@ -81,7 +84,7 @@ export class Api {
     if (at?.looped) throw new AttacheError("unavailable", `${name}: the pages of ${operation.id} repeat in a loop.`);
     const params = operation.parseParams(values, config);
     const first = paging && "first" in paging && !(paging.param in operation.params) ? paging.first : undefined;
-    const prepared = await prepare(this, operation, params, options);
+    const prepared = await this.#prepare(operation, params, options);
     const request = await buildRequest(this.definition, operation, params, config, at?.page ?? first, prepared);
     const answer = await this.#transport.send(operation, request, options);
     if (answer.empty) return { rows: [], meta: {}, gaps: [], next: undefined, capped: false };
@@ -121,10 +124,24 @@ export class Api {
     }
   }
 
+  /** Reads records by id. Gives the present row of each, and the ids of those that no longer exist. */
+  async reread(entity: string, ids: string[], options: CallOptions): Promise<{ rows: Row[]; gone: string[] }> {
+    const get = this.operation(`${entity}.get`);
+    const found = await mapConcurrently(ids, MAX_CONCURRENT_REREADS, async (id) => {
+      try {
+        return (await this.page(get, { id }, undefined, options)).rows[0];
+      } catch (error) {
+        if (error instanceof AttacheError && error.code === "not_found") return undefined;
+        throw error;
+      }
+    });
+    return { rows: found.filter((row) => row !== undefined), gone: ids.filter((_, at) => !found[at]) };
+  }
+
   async download(operation: Operation, values: Row, options: CallOptions): Promise<Download> {
     const { name, config } = this.settings;
     const params = operation.parseParams(values, config);
-    const prepared = await prepare(this, operation, params, options);
+    const prepared = await this.#prepare(operation, params, options);
     let request = await buildRequest(this.definition, operation, params, config, undefined, prepared);
     const missing = (): AttacheError => new AttacheError("not_found", `${name}: ${operation.id} found no file.`);
     if (operation.follow) {
@@ -137,6 +154,23 @@ export class Api {
     if (!stream) throw missing();
     const size = textOf(headers["content-length"]);
     return { stream, contentType: textOf(headers["content-type"]) ?? null, size: size ? Number(size) : null };
+  }
+
+  /** Evaluates an action's `with`, in order. A table is loaded when the first entry that mentions it is reached. */
+  async #prepare(operation: Operation, params: Row, options: CallOptions): Promise<Bindings> {
+    const bindings: Bindings = { config: this.settings.config };
+    for (const [name, need] of Object.entries(operation.with ?? {})) {
+      for (const table of mentioned(need, Object.keys(this.definition.tables))) {
+        bindings[table] ??= lookUpIn(await this.tables.get(table, options));
+      }
+      if (typeof need === "string") bindings[name] = await render(need, params, bindings);
+      else if (need.when && !(await holds(need.when, params, bindings))) bindings[name] = [];
+      else {
+        const values = await renderObject(need.params, params, bindings);
+        bindings[name] = (await this.page(this.operation(need.from), values, undefined, options)).rows;
+      }
+    }
+    return bindings;
   }
 
   async #gaps(operation: Operation, { body }: Answer, bindings: Row): Promise<string[]> {

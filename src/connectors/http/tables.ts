@@ -1,12 +1,18 @@
-import { listOf, textOf } from "../../support/collections.ts";
+import { listOf, type Row, textOf } from "../../support/collections.ts";
 import { AttacheError, type ErrorCode } from "../../support/errors.ts";
 import type { CallOptions } from "../connection.ts";
 import { SharedCalls } from "../shared-calls.ts";
-import type { Api } from "./api.ts";
 import type { Table } from "./definition/schema.ts";
 import { render, renderObject } from "./expressions/template.ts";
 
-export interface LoadedTable {
+type ReadPages = (
+  from: string,
+  params: Row,
+  maxPages: number,
+  options: CallOptions,
+) => AsyncIterable<{ rows: Row[]; gaps: string[] }>;
+
+interface LoadedTable {
   rows: Map<string, unknown>;
   gaps: string[];
   loadedAt: number;
@@ -21,16 +27,20 @@ export function lookUpIn(table: LoadedTable | undefined | void): (...keys: unkno
 
 /** Small reference lists, such as owners and stages, kept in memory for a while. */
 export class Tables {
-  readonly #api: Api;
+  readonly #definitions: Record<string, Table>;
+  readonly #config: Row;
+  readonly #readPages: ReadPages;
   readonly #loaded = new Map<string, LoadedTable>();
   readonly #loading = new SharedCalls<LoadedTable>();
 
-  constructor(api: Api) {
-    this.#api = api;
+  constructor(definitions: Record<string, Table>, config: Row, readPages: ReadPages) {
+    this.#definitions = definitions;
+    this.#config = config;
+    this.#readPages = readPages;
   }
 
   async get(name: string, options: CallOptions, notBefore = 0): Promise<LoadedTable> {
-    const table = this.#api.definition.tables[name] as Table;
+    const table = this.#definitions[name] as Table;
     const known = this.#loaded.get(name);
     if (known && known.loadedAt >= notBefore && Date.now() - known.loadedAt < table.ttlSeconds * 1000) return known;
     const key = `${name} ${options.priority === "background"}`;
@@ -45,12 +55,12 @@ export class Tables {
   }
 
   async #load(table: Table, options: CallOptions): Promise<LoadedTable> {
-    const bindings = { config: this.#api.settings.config };
+    const bindings = { config: this.#config };
     const loaded: LoadedTable = { rows: new Map(), gaps: [], loadedAt: Date.now() };
     const params = await renderObject(table.params, {}, bindings);
     const given = listOf(await render(table.given, {}, bindings));
     const pages =
-      given.length > 0 ? [{ rows: given, gaps: [] }] : this.#api.pages(table.from, params, table.maxPages, options);
+      given.length > 0 ? [{ rows: given, gaps: [] }] : this.#readPages(table.from, params, table.maxPages, options);
     for await (const page of pages) {
       loaded.gaps.push(...page.gaps);
       for (const record of page.rows) {

@@ -3,7 +3,6 @@ import type { CallOptions, RecordSet } from "../../connection.ts";
 import type { Api } from "../api.ts";
 import { GapLog } from "./gap-log.ts";
 import type { Mapper } from "./mapper.ts";
-import { reread } from "./reread.ts";
 
 /** Whether an id alone gets the row that the entity's mapping expects. */
 function readsById({ definition, operations }: Api, name: string): boolean {
@@ -29,6 +28,6 @@ export async function readById(
     throw error;
   }
   const gapLog = new GapLog(options, () => true);
-  const { records } = await mapper.map(name, (await reread(api, name, [id], options)).rows, {}, gapLog);
+  const { records } = await mapper.map(name, (await api.reread(name, [id], options)).rows, {}, gapLog);
   return { records: records.filter((record) => record.id === id), gaps: [...gapLog.gaps] };
 }

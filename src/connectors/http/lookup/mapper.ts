@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
 import { pauseIfDue } from "../../../support/async.ts";
 import { isObject, listOf, type Row, textOf } from "../../../support/collections.ts";
@@ -5,8 +6,7 @@ import { AttacheError, describeIssues } from "../../../support/errors.ts";
 import type { Api } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";
-import { lookUpIn, type Tables } from "../tables.ts";
-import { conform } from "./conform.ts";
+import { lookUpIn } from "../tables.ts";
 import type { GapLog, Item } from "./gap-log.ts";
 import { applyJoin } from "./join.ts";
 import { Scans } from "./scans.ts";
@@ -18,14 +18,12 @@ const MAX_BAD_RECORDS_NAMED = 5;
 
 /** Turns rows into common records, with the same tables and joins for lookups and for sync. */
 export class Mapper {
-  readonly tables: Tables;
   readonly scans: Scans;
   readonly #api: Api;
   readonly #inner = new WeakMap<Row[], Map<string, Promise<Row[]>>>();
 
   constructor(api: Api) {
     this.#api = api;
-    this.tables = api.tables;
     this.scans = new Scans(api);
   }
 
@@ -33,7 +31,7 @@ export class Mapper {
   async bindings(part: unknown, gapLog: GapLog): Promise<Bindings> {
     const { definition, settings } = this.#api;
     const lookups = mentioned(part, Object.keys(definition.tables)).map(async (name) => {
-      const table = await this.tables
+      const table = await this.#api.tables
         .get(name, gapLog.options, gapLog.tablesSince)
         .catch((error: unknown) => gapLog.miss(name, error));
       gapLog.note(table?.gaps ?? []);
@@ -141,4 +139,24 @@ async function mapped(
   const result = schema.safeParse(conform(schema, { id, ...fields, kind: entity.kind }));
   if (result.success) return result.data;
   throw new AttacheError("invalid_input", describeIssues(result.error));
+}
+
+/**
+ * Bends what a mapping gave towards `schema`, so that mappings need no casts: JSONata gives a lone value for a list
+ * of one, and vendors give numbers for ids, text for numbers, and null or "" for nothing.
+ */
+function conform(schema: z.core.$ZodType, value: unknown): unknown {
+  if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault || schema instanceof z.ZodNullable) {
+    return value == null || value === "" ? undefined : conform(schema.unwrap(), value);
+  }
+  if (schema instanceof z.ZodArray) {
+    return listOf(value).flatMap((item) => (item === "" ? [] : [conform(schema.element, item)]));
+  }
+  if (schema instanceof z.ZodObject && isObject(value)) {
+    return Object.fromEntries(Object.entries(schema.shape).map(([key, field]) => [key, conform(field, value[key])]));
+  }
+  if (schema instanceof z.ZodString && typeof value === "number") return String(value);
+  if (schema instanceof z.ZodNumber && typeof value === "string" && Number.isFinite(Number(value)))
+    return Number(value);
+  return value;
 }

@@ -1,31 +1,43 @@
+import { isDeepStrictEqual } from "node:util";
+import type { CommonRecord } from "../../../records/schemas.ts";
 import { type Row, textOf, textsOf } from "../../../support/collections.ts";
-import { AttacheError } from "../../../support/errors.ts";
-import type { ChangePage } from "../../connection.ts";
-import { capGap, type Page } from "../api.ts";
+import { AttacheError, type ErrorCode } from "../../../support/errors.ts";
+import type { CallOptions, ChangeOptions, ChangePage } from "../../connection.ts";
+import { type Api, capGap, type Page } from "../api.ts";
 import type { Operation } from "../definition/operations.ts";
 import type { Entity } from "../definition/schema.ts";
-import { type Bindings, render, renderObject } from "../expressions/template.ts";
+import { type Bindings, holds, render, renderObject } from "../expressions/template.ts";
 import { epochMs } from "../expressions/time.ts";
-import type { GapLog } from "../lookup/gap-log.ts";
-import { reread } from "../lookup/reread.ts";
+import { GapLog } from "../lookup/gap-log.ts";
+import type { Mapper } from "../lookup/mapper.ts";
 import { iso, narrowed, noteTime, type Pass, type Query } from "./change-cursor.ts";
-import { mayBeStaleToken, syncGapLog } from "./refusals.ts";
-import { reusable } from "./reuse.ts";
-import type { Stream } from "./stream.ts";
 
 const TABLE_AGE_MS = 60_000;
 const MAX_RESTARTS_FROM_THE_TOP = 1;
 const MAX_POSTPONED = { inPage: 10, inPass: 1000 };
+/** Failures that a retry would not cure. */
+const LASTING: ErrorCode[] = ["forbidden", "not_found", "limit_exceeded", "invalid_input"];
+/** How vendors refuse a page token that has expired. */
+const STALE_TOKEN: ErrorCode[] = ["invalid_input", "not_found", "conflict", "address_refused"];
+
+/** One entity of one connection, as a sync pass reads it. */
+export interface Stream {
+  api: Api;
+  mapper: Mapper;
+  name: string;
+  entity: Entity;
+  options: ChangeOptions;
+}
 
 export type Content = Pick<ChangePage, "records" | "removed" | "gaps" | "listsAll">;
-type Source = Pick<Entity["changes"], "from" | "params" | "updatedAt" | "order"> & { reread?: string | undefined };
+type Feed = Pick<Entity["changes"], "from" | "params" | "updatedAt" | "order"> & { reread?: string | undefined };
 
 /** Reads the rows of a pass to their end, past the vendor's caps and expired page tokens. */
 export class ChangeQuery {
   readonly #stream: Stream;
   readonly #pass: Pass;
-  /** The log in an incremental pass, if there is one, and otherwise the list. */
-  readonly #source: Source;
+  /** The read that gives the rows: the entity's change log in an incremental pass, if it has one, or else its list. */
+  readonly #feed: Feed;
   readonly #operation: Operation;
   readonly #tablesSince = Date.now() - TABLE_AGE_MS;
 
@@ -33,14 +45,14 @@ export class ChangeQuery {
     const { changes } = stream.entity;
     this.#stream = stream;
     this.#pass = pass;
-    this.#source = (pass.since !== undefined && changes.log) || changes;
-    this.#operation = stream.api.operation(this.#source.from ?? `${stream.name}.list`);
+    this.#feed = (pass.since !== undefined && changes.log) || changes;
+    this.#operation = stream.api.operation(this.#feed.from ?? `${stream.name}.list`);
   }
 
   /** Keeps `pass.query` at what follows the page being given, and clears it with the last. */
   async *read(item: unknown): AsyncGenerator<Content> {
     const { api, mapper, options } = this.#stream;
-    const { order, params } = this.#source;
+    const { order, params } = this.#feed;
     let query: Query | undefined = this.#pass.query ?? { since: this.#pass.since };
     let restarts = 0;
     while (query) {
@@ -72,11 +84,11 @@ export class ChangeQuery {
 
   async #map(entries: Row[], bindings: Bindings, gapLog: GapLog): Promise<Omit<Content, "gaps">> {
     const { api, mapper, name, options } = this.#stream;
-    const idOf = this.#source.reread;
+    const idOf = this.#feed.reread;
     const extra = { item: bindings.item };
     if (!idOf) return this.#mapChanged(await mapper.rowsOf(name, entries), extra, gapLog);
     const ids = textsOf(await Promise.all(entries.map((entry) => render(idOf, entry, bindings))));
-    const { rows, gone } = await reread(api, name, ids, options);
+    const { rows, gone } = await api.reread(name, ids, options);
     const { records, removed } = await mapper.map(name, rows, extra, gapLog);
     return { records, removed: [...gone, ...removed] };
   }
@@ -96,7 +108,7 @@ export class ChangeQuery {
   async #after(query: Query, { rows, next }: Page, bindings: Bindings): Promise<Query> {
     const after = { ...query, at: next };
     for (const row of rows) {
-      const time = epochMs(await render(this.#source.updatedAt, row, bindings));
+      const time = epochMs(await render(this.#feed.updatedAt, row, bindings));
       after.lastTime = time ?? after.lastTime;
       noteTime(this.#pass, time);
     }
@@ -105,7 +117,7 @@ export class ChangeQuery {
   }
 
   #following(query: Query, { next, capped }: Page, gapLog: GapLog): Query | undefined {
-    const { order } = this.#source;
+    const { order } = this.#feed;
     const type = this.#operation.paging?.type;
     if (!capped && !next) return undefined;
     // Counted pages shift when an earlier record changes, which would skip one, so they are a last resort.
@@ -120,4 +132,42 @@ export class ChangeQuery {
     const since = query.since ?? 0;
     return { since: since > query.lastTime ? since + 1000 : query.lastTime + 1 };
   }
+}
+
+/** Sets apart the rows that are just as they were stored, whose records need no join or mapping. */
+async function reusable(
+  { api, entity: { id, changes }, options: { stored } }: Stream,
+  { lastPassAt, retried = [] }: Pass,
+  rows: Row[],
+): Promise<{ reused: CommonRecord[]; rest: Row[] }> {
+  if (!stored || lastPassAt === undefined) return { reused: [], rest: rows };
+  const bindings = { config: api.settings.config, lastPassAt: iso(lastPassAt) };
+  const idIfSettled = async (row: Row): Promise<string | undefined> =>
+    changes.reuse && (await holds(changes.reuse, row, bindings)) ? textOf(await render(id, row, bindings)) : undefined;
+  const ids = await Promise.all(rows.map(idIfSettled));
+  const whole = textsOf(ids).filter((one) => !retried.includes(one));
+  const known = new Map((await stored(whole)).map((record) => [record.id, record]));
+  const fetchedAt = new Date().toISOString();
+  const [reused, rest]: [CommonRecord[], Row[]] = [[], []];
+  for (const [at, row] of rows.entries()) {
+    const record = known.get(ids[at] ?? "");
+    // A stored row has been through JSON.
+    if (record && isDeepStrictEqual(record.raw, JSON.parse(JSON.stringify(row)))) reused.push({ ...record, fetchedAt });
+    else rest.push(row);
+  }
+  return { reused, rest };
+}
+
+function mayBeStaleToken(error: unknown): boolean {
+  return error instanceof AttacheError && STALE_TOKEN.includes(error.code);
+}
+
+/** Whether the vendor will not answer a query at all, as opposed to failing for now. */
+export function isRefusal(error: unknown): boolean {
+  return mayBeStaleToken(error) || (error instanceof AttacheError && LASTING.includes(error.code));
+}
+
+/** Sync goes on without a table or join whose failure will last. Any other failure stops the pass. */
+export function syncGapLog(options: CallOptions): GapLog {
+  return new GapLog(options, ({ code }) => LASTING.includes(code));
 }

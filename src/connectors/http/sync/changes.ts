@@ -2,11 +2,8 @@ import { chunks, textsOf } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import type { ChangePage } from "../../connection.ts";
 import { type ChangeState, endPass, type Pass, readState, startPass } from "./change-cursor.ts";
-import { ChangeQuery, type Content } from "./change-query.ts";
-import { readDeletions } from "./deletions.ts";
-import { recentAfter } from "./recheck.ts";
-import { isRefusal, syncGapLog } from "./refusals.ts";
-import type { Stream } from "./stream.ts";
+import { ChangeQuery, type Content, isRefusal, type Stream } from "./change-query.ts";
+import { readDeletions, recentAfter } from "./deletions.ts";
 import { MAX_WATCHED, readUnlisted, readWatched, watchedAfter } from "./watch.ts";
 
 const WATCH_BATCH = 100;
@@ -32,7 +29,7 @@ export class ChangePass {
   async *pages(): AsyncGenerator<ChangePage> {
     if (this.#pass.since !== undefined) {
       if (yield* this.#incremental()) return;
-      // This can come after some pages. Failing instead would resume, and fail, at the same place for ever.
+      // A refusal can come after some pages. Without a full pass, sync would resume, and fail, at the same place for ever.
       this.#pass = { startedAt: Date.now() };
       this.#startsFullPass = true;
     }
@@ -54,12 +51,11 @@ export class ChangePass {
   }
 
   async *#watched(): AsyncGenerator<ChangePage> {
-    const { api, mapper, name, entity, options } = this.#stream;
-    const { watch } = entity.changes;
+    const { watch } = this.#stream.entity.changes;
     if (!watch) return;
     const read = watch.each ? readUnlisted : readWatched;
     for (const keys of chunks(this.#state.watched ?? [], watch.each ? MAX_WATCHED : WATCH_BATCH)) {
-      yield this.#page(await read(api, mapper, name, watch, keys, syncGapLog(options)), false);
+      yield this.#page(await read(this.#stream, watch, keys), false);
     }
   }
 
@@ -80,9 +76,9 @@ export class ChangePass {
   }
 
   async #items(): Promise<[string, unknown][]> {
-    const { mapper, name, entity, options } = this.#stream;
+    const { api, name, entity, options } = this.#stream;
     if (!entity.changes.each) return [["", undefined]];
-    const { rows, gaps } = await mapper.tables.get(entity.changes.each, options, Date.now());
+    const { rows, gaps } = await api.tables.get(entity.changes.each, options, Date.now());
     if (gaps.length > 0) throw new AttacheError("limit_exceeded", `${name} cannot be synced. ${gaps.join(" ")}`);
     return [...rows].filter(([key]) => key >= (this.#pass.item ?? "")).sort(([a], [b]) => (a < b ? -1 : 1));
   }

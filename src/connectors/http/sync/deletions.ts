@@ -1,17 +1,21 @@
-import { textsOf } from "../../../support/collections.ts";
+import { chunks, type Row, textOf, textsOf } from "../../../support/collections.ts";
 import { render, renderObject } from "../expressions/template.ts";
 import { epochMs } from "../expressions/time.ts";
+import { GapLog } from "../lookup/gap-log.ts";
 import { iso, noteTime, type Pass } from "./change-cursor.ts";
-import { goneAmong } from "./recheck.ts";
-import { isRefusal } from "./refusals.ts";
-import type { Stream } from "./stream.ts";
+import { type Content, isRefusal, type Stream } from "./change-query.ts";
 
-/** What an incremental pass removes. It is not `complete` when the vendor cannot say all that was deleted. */
+const MAX_RECENT = 500;
+const RECHECK_BATCH = 100;
+const MAX_CONFIRMED = 20;
+
+/** The ids that an incremental pass removes. The list is not `complete` when the vendor cannot say all that was deleted. */
 export async function readDeletions(
-  { api, mapper, name, entity, options }: Stream,
+  stream: Stream,
   pass: Pass,
   recent: string[],
 ): Promise<{ ids: string[]; complete: boolean }> {
+  const { api, entity, options } = stream;
   const bindings = { config: api.settings.config, since: iso(pass.since), startedAt: iso(pass.startedAt) };
   const ids: unknown[] = [];
   let complete = true;
@@ -26,7 +30,7 @@ export async function readDeletions(
         if (gaps.length > 0) complete = false;
       }
     }
-    const gone = await goneAmong(api, mapper, name, recent, options);
+    const gone = await goneAmong(stream, recent);
     if (gone) ids.push(...gone);
     else complete = false;
   } catch (error) {
@@ -34,4 +38,32 @@ export async function readDeletions(
     complete = false;
   }
   return { ids: textsOf(ids), complete };
+}
+
+/** The ids that `changes.recheck` looks at in the next pass: those read last. */
+export function recentAfter(recent: string[], { records, removed }: Content): string[] {
+  const ids = records.map(({ id }) => id);
+  const leaving = new Set([...ids, ...removed]);
+  return [...recent.filter((id) => !leaving.has(id)), ...ids].slice(-MAX_RECENT);
+}
+
+/** Those of `ids` that are now deleted or private. Null when so many seem to be that a full pass should decide. */
+async function goneAmong({ api, mapper, name, entity, options }: Stream, ids: string[]): Promise<string[] | null> {
+  const { recheck } = entity.changes;
+  if (!recheck) return [];
+  const { config } = api.settings;
+  const doubtful = new Set(ids);
+  const clear = async (rows: Row[]): Promise<void> => {
+    for (const row of await mapper.visible(entity, rows, new GapLog(options, () => false))) {
+      doubtful.delete(textOf(await render(entity.id, row, { config })) ?? "");
+    }
+  };
+  for (const keys of chunks(ids, RECHECK_BATCH)) {
+    const params = await renderObject(recheck.params, {}, { config, keys });
+    for await (const { rows } of api.pages(recheck.from, params, Infinity, options)) await clear(rows);
+  }
+  if (doubtful.size > MAX_CONFIRMED) return null;
+  // A vendor may answer "none found" for a whole batch because of one id.
+  await clear((await api.reread(name, [...doubtful], options)).rows);
+  return [...doubtful];
 }

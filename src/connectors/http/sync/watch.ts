@@ -1,14 +1,9 @@
 import { type Row, textOf } from "../../../support/collections.ts";
-import type { ChangePage } from "../../connection.ts";
-import type { Api } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { holds, render, renderObject } from "../expressions/template.ts";
-import type { GapLog } from "../lookup/gap-log.ts";
-import type { Mapper } from "../lookup/mapper.ts";
-import { reread } from "../lookup/reread.ts";
+import { type Content, type Stream, syncGapLog } from "./change-query.ts";
 
 type Watch = NonNullable<Entity["changes"]["watch"]>;
-type Content = Pick<ChangePage, "records" | "removed" | "gaps">;
 
 export const MAX_WATCHED = 1000;
 
@@ -25,16 +20,14 @@ export async function watchedAfter({ when }: Watch, watched: string[], content: 
 
 /** Reads watched records again. Those that a complete answer leaves out are gone. */
 export async function readWatched(
-  api: Api,
-  mapper: Mapper,
-  name: string,
+  { api, mapper, name, options }: Stream,
   { from, params }: Watch,
   keys: string[],
-  gapLog: GapLog,
 ): Promise<Content> {
+  const gapLog = syncGapLog(options);
   const values = await renderObject(params, {}, { config: api.settings.config, keys });
   const rows: Row[] = [];
-  for await (const page of api.pages(from, values, Infinity, gapLog.options)) {
+  for await (const page of api.pages(from, values, Infinity, options)) {
     gapLog.note(page.gaps);
     rows.push(...page.rows);
   }
@@ -44,27 +37,24 @@ export async function readWatched(
   return { records, removed: gone, gaps: [...gapLog.gaps] };
 }
 
-/** For a vendor that cannot read many by id. Only the watched records that its lists now leave out are read again. */
+/** `readWatched` for a vendor that cannot read many by id: rereads only the records that its lists now leave out. */
 export async function readUnlisted(
-  api: Api,
-  mapper: Mapper,
-  name: string,
+  { api, mapper, name, entity, options }: Stream,
   { from, params, each = "" }: Watch,
   keys: string[],
-  gapLog: GapLog,
 ): Promise<Content> {
-  const { id } = api.definition.entities[name] as Entity;
+  const gapLog = syncGapLog(options);
   const { config } = api.settings;
-  const idOf = async (row: Row): Promise<string> => textOf(await render(id, row, { config })) ?? "";
+  const idOf = async (row: Row): Promise<string> => textOf(await render(entity.id, row, { config })) ?? "";
   const unlisted = new Set(keys);
-  for (const item of (await api.tables.get(each, gapLog.options)).rows.values()) {
+  for (const item of (await api.tables.get(each, options)).rows.values()) {
     const values = await renderObject(params, {}, { config, item });
-    for await (const page of api.pages(from, values, Infinity, gapLog.options)) {
+    for await (const page of api.pages(from, values, Infinity, options)) {
       for (const row of page.rows) unlisted.delete(await idOf(row));
     }
   }
-  const { rows } = await reread(api, name, [...unlisted], gapLog.options);
-  // One that has moved comes back under another id. The lists give it, if its new place is one that is read.
+  const { rows } = await api.reread(name, [...unlisted], options);
+  // A record that has moved comes back under another id. The lists give it, if its new place is synced.
   const ids = await Promise.all(rows.map(idOf));
   const unmoved = rows.filter((_, at) => unlisted.has(ids[at] ?? ""));
   const { records } = await mapper.map(name, unmoved, {}, gapLog);
