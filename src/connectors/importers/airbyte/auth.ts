@@ -1,7 +1,7 @@
 import type { Row } from "../../../support/collections.ts";
 import { type Security, type Server, securitySchema } from "./document.ts";
+import { field, interpolated, orElse } from "./jsonata.ts";
 import { parseOrRefuse, Refusal } from "./refusal.ts";
-import { field, interpolated, orElse } from "./source-text.ts";
 
 const MAPPED = /\$\{([^{}]+)\}/g;
 const ROLES = {

@@ -1,7 +1,7 @@
 import type { Row } from "../../../support/collections.ts";
-import type { Translated } from "./action.ts";
-import { isTemplate } from "./parameters.ts";
-import { literal } from "./source-text.ts";
+import { literal } from "./jsonata.ts";
+import type { Translated } from "./operation/action.ts";
+import { isTemplate } from "./operation/parameters.ts";
 
 const DAYS_AGO = /^\{\{ ?\(?now_utc\(\)(?: - duration\('P(\d+)D'\))?\)?\.strftime\('((?:%[YmdHMS]|[TZ:-])+)'\) ?\}\}$/;
 const PICTURES: Record<string, string> = { Y: "[Y0001]", m: "[M01]", d: "[D01]", H: "[H01]", M: "[m01]", S: "[s01]" };

@@ -1,9 +1,9 @@
 import { isObject, type Row, textOf } from "../../../support/collections.ts";
 import type { Definition } from "../../http/definition/schema.ts";
-import { type Endpoint, translateAction } from "./action.ts";
 import { checkOf } from "./check.ts";
 import type { AirbyteDocument } from "./document.ts";
-import type { FileContext } from "./parameters.ts";
+import { type Endpoint, translateAction } from "./operation/action.ts";
+import type { FileContext } from "./operation/parameters.ts";
 import { orRefusal, Refusal } from "./refusal.ts";
 
 const METHODS = ["get", "post", "put", "delete", "patch"];

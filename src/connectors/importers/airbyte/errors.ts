@@ -1,6 +1,6 @@
 import type { Row } from "../../../support/collections.ts";
 import type { Info } from "./document.ts";
-import { field, literal } from "./source-text.ts";
+import { field, literal } from "./jsonata.ts";
 
 const ABOUT_CREDENTIALS = "/(invalid|expired|revoked|not).?(auth|token)|(auth|token).?(invalid|expired|revoked)/i";
 const ABOUT_RATE = "/rate.?limit/i";

@@ -1,5 +1,6 @@
 import { isObject, listOf, type Row } from "../../../support/collections.ts";
 import type { PathStep } from "../../http/expressions/json-path.ts";
+import { ANY_TYPE, pointedAt } from "../json-schema.ts";
 import { Refusal } from "./refusal.ts";
 
 const MAX_REFERENCE_HOPS = 16;
@@ -7,7 +8,6 @@ const MAX_SCHEMA_DEPTH = 12;
 /** For a whole file. References and aliases can make a short file stand for a huge one. */
 const MAX_STEPS = 200_000;
 const CHARACTERS_A_STEP = 100;
-export const ANY_TYPE = ["string", "number", "boolean", "object", "array", "null"];
 const BOUNDS = ["minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems"];
 
 export class TooLarge extends Error {}
@@ -114,11 +114,7 @@ export class Schemas {
 
   #target(reference: string): Row {
     if (!reference.startsWith("#/")) throw new Refusal(`The reference ${reference} leads outside the file.`);
-    let node: unknown = this.#root;
-    for (const part of reference.split("/").slice(1)) {
-      const key = part.replaceAll("~1", "/").replaceAll("~0", "~");
-      node = typeof node === "object" && node !== null && Object.hasOwn(node, key) ? (node as Row)[key] : undefined;
-    }
+    const node = pointedAt(this.#root, reference);
     if (!isObject(node)) throw new Refusal(`The reference ${reference} leads nowhere.`);
     return node;
   }

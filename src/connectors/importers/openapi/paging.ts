@@ -1,19 +1,24 @@
 import { listOf, type Row, textOf } from "../../../support/collections.ts";
+import { pagingName } from "../paging-names.ts";
 import type { Input } from "./inputs.ts";
 import type { Field, ResponseBody } from "./response.ts";
 import { fieldPath, squashed } from "./words.ts";
 
-const CURSOR_PARAM =
-  /^((start|next|page|after|pagination)?cursor|(page)?after|(next|page|nextpage|continuation|pagination)token|marker)$/;
-const OFFSET_PARAM = /^((page)?offset|startat|skip|startindex|start)$/;
-const PAGE_PARAM = /^(page|pagenumber|pagenum|pageno|pageindex)$/;
+const CURSOR_PARAM = pagingName(
+  "cursorParam",
+  "(next|after|pagination)cursor|pageafter|(continuation|pagination)token|marker",
+);
+const OFFSET_PARAM = pagingName("offsetParam", "pageoffset|startindex");
+const PAGE_PARAM = pagingName("pageParam", "pagenum|pageno|pageindex");
 /** Best first: a plain `cursor` can be that of the page at hand. */
 const CURSOR_FIELDS = [
-  /^(next(page)?(cursor|token|marker)|(after|end)cursor|(continuation|pagination)token)$/,
+  pagingName("cursorField", "next(page)?marker|aftercursor|(continuation|pagination)token"),
   /^(after|next|nextpage)$/,
   /^(cursor|pagetoken|marker)$/,
 ];
 const URL_FIELD = /^(odata)?next(page|records)?(url|uri|link|href)$/;
+const MORE_FIELD = pagingName("moreField", "hasnext|moreitemsincollection");
+const PAGE_COUNT_FIELD = pagingName("pageCountField", "lastpage");
 
 export interface PagingGuess {
   paging?: Row;
@@ -50,13 +55,13 @@ function moreCondition(fields: Field[]): string | undefined {
     const field = fields.find(({ name }) => pattern.test(name));
     return field && fieldPath(field.path);
   };
-  const more = find(/^(hasmore|hasnext(page)?|moreitemsincollection)$/);
+  const more = find(MORE_FIELD);
   if (more) return `=$not(${more} = false)`;
   const last = find(/^(islast(page)?|last)$/);
   if (last && fields.some(({ path, shape }) => fieldPath(path) === last && shape.types.includes("boolean"))) {
     return `=$not(${last} = true)`;
   }
-  const [page, pages] = [find(/^(current)?page$/), find(/^(totalpages|pagecount|lastpage)$/)];
+  const [page, pages] = [find(/^(current)?page$/), find(PAGE_COUNT_FIELD)];
   return page && pages ? `=$not(($number(${page}) >= $number(${pages})) = true)` : undefined;
 }
 

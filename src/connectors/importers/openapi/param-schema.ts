@@ -1,12 +1,12 @@
 import type { Row } from "../../../support/collections.ts";
 import { isExpression } from "../../http/expressions/template.ts";
+import { ANY_TYPE } from "../json-schema.ts";
 import type { Input } from "./inputs.ts";
 import type { Shape, Shapes } from "./shapes.ts";
 import { brief } from "./words.ts";
 
 const MAX_CHOICES = 50;
 const MAX_PROPERTIES = 100;
-const ANY_TYPE = ["string", "number", "boolean", "object", "array", "null"];
 
 function isConstant(value: unknown): boolean {
   return (value === null || typeof value !== "object") && !isExpression(value);

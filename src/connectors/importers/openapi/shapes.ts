@@ -1,9 +1,10 @@
 import { isObject, listOf, type Row, textOf, textsOf } from "../../../support/collections.ts";
+import { ANY_TYPE } from "../json-schema.ts";
 import { rowOf, type Spec } from "./spec.ts";
 import { keyword } from "./words.ts";
 
 const MAX_NESTING = 32;
-const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
+const TYPES = [...ANY_TYPE, "integer"];
 
 /** One level of a schema, with its references, `allOf`, `oneOf` and `anyOf` folded in. */
 export interface Shape {

@@ -1,5 +1,6 @@
 import { isObject, type Row, textOf } from "../../../support/collections.ts";
 import { checkBounds, InvalidFile, parseYaml, readText } from "../../http/definition/document.ts";
+import { pointedAt } from "../json-schema.ts";
 
 const MAX_SPEC_BYTES = 32 * 1024 * 1024;
 const MAX_YAML_TOKENS = 6_000_000;
@@ -54,27 +55,17 @@ export class Spec {
   resolve(value: unknown): Row {
     let row = rowOf(value);
     for (let hops = 0; typeof row.$ref === "string"; hops++) {
-      const target = hops < MAX_REF_HOPS ? this.#pointedAt(row.$ref) : undefined;
+      const target = hops < MAX_REF_HOPS ? pointedAt(this.root, unescaped(row.$ref)) : undefined;
       if (target === undefined) this.unresolved.add(row.$ref);
       row = rowOf(target);
     }
     return row;
   }
-
-  #pointedAt(ref: string): unknown {
-    if (!ref.startsWith("#/")) return undefined;
-    let value: unknown = this.root;
-    for (const part of unescaped(ref).split("/").slice(1)) {
-      const key = part.replaceAll("~1", "/").replaceAll("~0", "~");
-      value = typeof value === "object" && value && Object.hasOwn(value, key) ? (value as Row)[key] : undefined;
-    }
-    return value;
-  }
 }
 
 function unescaped(ref: string): string {
   try {
-    return decodeURIComponent(ref);
+    return ref.startsWith("#/") ? decodeURIComponent(ref) : ref;
   } catch {
     return ref;
   }

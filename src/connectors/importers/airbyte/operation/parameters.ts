@@ -1,8 +1,8 @@
-import { isObject, type Row, textsOf } from "../../../support/collections.ts";
-import { type Info, type Parameter, parameterSchema } from "./document.ts";
-import { parseOrRefuse, Refusal } from "./refusal.ts";
-import { hasType, type Schemas } from "./schemas.ts";
-import { field, literal } from "./source-text.ts";
+import { isObject, type Row, textsOf } from "../../../../support/collections.ts";
+import { type Info, type Parameter, parameterSchema } from "../document.ts";
+import { field, literal } from "../jsonata.ts";
+import { parseOrRefuse, Refusal } from "../refusal.ts";
+import { hasType, type Schemas } from "../schemas.ts";
 
 export interface FileContext {
   schemas: Schemas;
@@ -17,6 +17,15 @@ export interface Inputs {
   query: Record<string, string>;
   /** The defaults that the file states, whether or not they are sent. */
   defaults: Row;
+}
+
+export interface Body {
+  /** The keys of the action that build the body. */
+  action: Row;
+  /** Every parameter of the operation, the body's included. */
+  params: Record<string, Row>;
+  /** The GraphQL variable that each parameter fills. */
+  variables?: Record<string, string>;
 }
 
 const SEPARATORS: Record<string, string> = { form: ",", spaceDelimited: " ", pipeDelimited: "|" };

@@ -1,14 +1,14 @@
-import { isObject, listOf, type Row } from "../../../support/collections.ts";
-import { jsonPathSteps } from "../../http/expressions/json-path.ts";
+import { isObject, listOf, type Row } from "../../../../support/collections.ts";
+import { jsonPathSteps } from "../../../http/expressions/json-path.ts";
+import { operationSchema, type SourceOperation } from "../document.ts";
+import { literal } from "../jsonata.ts";
+import { orRefusal, parseOrRefuse, Refusal } from "../refusal.ts";
+import { hasType, type Schemas } from "../schemas.ts";
 import { readBody } from "./body.ts";
-import { operationSchema, type SourceOperation } from "./document.ts";
 import { cluesOf } from "./page-clues.ts";
 import { inferPaging } from "./paging.ts";
 import { configSource, type FileContext, readParameters } from "./parameters.ts";
-import { orRefusal, parseOrRefuse, Refusal } from "./refusal.ts";
 import { readFileUrl, readMeta, readRecords } from "./response.ts";
-import { hasType, type Schemas } from "./schemas.ts";
-import { literal } from "./source-text.ts";
 
 export interface Endpoint {
   action: string;

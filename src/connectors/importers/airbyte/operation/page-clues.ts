@@ -1,18 +1,19 @@
 // A file names the values that its callers page by, but not what each is for. The names are conventional enough.
 
-import type { Row } from "../../../support/collections.ts";
-import { jsonPathSteps } from "../../http/expressions/json-path.ts";
-import type { SourceOperation } from "./document.ts";
+import type { Row } from "../../../../support/collections.ts";
+import { jsonPathSteps } from "../../../http/expressions/json-path.ts";
+import { pagingName } from "../../paging-names.ts";
+import type { SourceOperation } from "../document.ts";
+import { atPath } from "../jsonata.ts";
+import { hasType, propertiesOf, type Schemas } from "../schemas.ts";
 import { metaValue } from "./response.ts";
-import { hasType, propertiesOf, type Schemas } from "./schemas.ts";
-import { atPath } from "./source-text.ts";
 
-const TOKEN = /^((next|end)?(page)?cursor|next(page)?token|(starting)?after|(next)?offset|bookmark|nextid)$/;
+const TOKEN = pagingName("cursorField", "cursor|(end)?pagecursor|(starting)?after|(next)?offset|bookmark|nextid");
 const LINK = /^(next(page)?(link|url|uri)?|nextrecordsurl|links)$/;
-const MORE = /^(hasmore|hasnextpage|moredataavailable|morerecords)$/;
+const MORE = pagingName("moreField", "moredataavailable|morerecords");
 const LAST = /^(islast|lastpage|done)$/;
 const TOTAL = /^(total(items|count|records|number)?|rowcount)$/;
-const PAGE_COUNT = /^(totalpages?|pagecount)$/;
+const PAGE_COUNT = pagingName("pageCountField", "totalpage");
 
 interface Value {
   names: string[];

@@ -1,15 +1,17 @@
-import type { Row } from "../../../support/collections.ts";
-import type { Body } from "./body.ts";
-import type { SourceOperation } from "./document.ts";
+import type { Row } from "../../../../support/collections.ts";
+import { pagingName } from "../../paging-names.ts";
+import type { SourceOperation } from "../document.ts";
+import { hasType } from "../schemas.ts";
 import { type Clues, plain } from "./page-clues.ts";
+import type { Body } from "./parameters.ts";
 import { LINK_HEADER } from "./response.ts";
-import { hasType } from "./schemas.ts";
 
-const TOKEN_PARAM = /^((start|page)?cursor|(next|page|nextpage)token|(starting)?after|offset|bookmark|startid)$/;
-const OFFSET_PARAM = /^(offset|start|startat|startrow|skip)$/;
+const TOKEN_PARAM = pagingName("cursorParam", "startingafter|offset|bookmark|startid");
+const OFFSET_PARAM = pagingName("offsetParam", "startrow");
+const PAGE_PARAM = pagingName("pageParam");
 const CUT_SHORT = '"the vendor has more, and the file gives no way to ask for the next page"';
 
-export interface PagingInput {
+interface PagingInput {
   operation: SourceOperation;
   method: string;
   body: Body;
@@ -92,12 +94,7 @@ function byOffset(input: PagingInput): Inferred | undefined {
 
 function byPage(input: PagingInput): Inferred | undefined {
   const { body, clues } = input;
-  return counted(
-    input,
-    "page",
-    placeOf(body, /^page(number)?$/, "integer"),
-    clues.pageCount && `$page >= ${clues.pageCount}`,
-  );
+  return counted(input, "page", placeOf(body, PAGE_PARAM, "integer"), clues.pageCount && `$page >= ${clues.pageCount}`);
 }
 
 function byUrl({ method, clues: { link, saysLast } }: PagingInput): Inferred | undefined {

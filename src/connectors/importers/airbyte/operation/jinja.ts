@@ -1,5 +1,5 @@
-import { Refusal } from "./refusal.ts";
-import { field, interpolated, literal, orElse } from "./source-text.ts";
+import { field, interpolated, literal, orElse } from "../jsonata.ts";
+import { Refusal } from "../refusal.ts";
 
 const MAX_TEMPLATE_LENGTH = 500;
 const TOKEN = /\s*('[^'\\]*'|"[^"\\]*"|-?\d+(?:\.\d+)?|\w+|[=!<>]=|\S)/g;

@@ -1,10 +1,10 @@
-import { isObject, listOf } from "../../../support/collections.ts";
-import type { Body } from "./body.ts";
-import type { GraphqlBody } from "./document.ts";
-import type { Inputs } from "./parameters.ts";
-import { Refusal } from "./refusal.ts";
-import { ANY_TYPE, type Schemas } from "./schemas.ts";
-import { field, interpolated, literal, orElse } from "./source-text.ts";
+import { isObject, listOf } from "../../../../support/collections.ts";
+import { ANY_TYPE } from "../../json-schema.ts";
+import type { GraphqlBody } from "../document.ts";
+import { field, interpolated, literal, orElse } from "../jsonata.ts";
+import { Refusal } from "../refusal.ts";
+import { type Schemas } from "../schemas.ts";
+import type { Body, Inputs } from "./parameters.ts";
 
 const PLACEHOLDER = /\{\{\s*(\w+)\s*\}\}/g;
 const LONE_PLACEHOLDER = /^\{\{\s*(\w+)\s*\}\}$/;

@@ -1,8 +1,8 @@
-import { jsonPathSteps } from "../../http/expressions/json-path.ts";
-import type { SourceOperation } from "./document.ts";
+import { jsonPathSteps } from "../../../http/expressions/json-path.ts";
+import type { SourceOperation } from "../document.ts";
+import { atPath, field, interpolated, literal, orElse } from "../jsonata.ts";
+import { Refusal } from "../refusal.ts";
 import { readJinja } from "./jinja.ts";
-import { Refusal } from "./refusal.ts";
-import { atPath, field, interpolated, literal, orElse } from "./source-text.ts";
 
 /** What a filter prints for a record that it drops. */
 const DROPPED = ["False", "false", "0", "None", "none", "null", ""];

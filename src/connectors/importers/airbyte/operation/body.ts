@@ -1,21 +1,13 @@
-import { listOf, type Row } from "../../../support/collections.ts";
-import { requestBodySchema } from "./document.ts";
+import { listOf, type Row } from "../../../../support/collections.ts";
+import { ANY_TYPE } from "../../json-schema.ts";
+import { requestBodySchema } from "../document.ts";
+import { parseOrRefuse, Refusal } from "../refusal.ts";
+import { hasType, propertiesOf } from "../schemas.ts";
 import { graphqlRequest } from "./graphql.ts";
-import { configSource, type FileContext, type Inputs } from "./parameters.ts";
-import { parseOrRefuse, Refusal } from "./refusal.ts";
-import { ANY_TYPE, hasType, propertiesOf } from "./schemas.ts";
+import { type Body, configSource, type FileContext, type Inputs } from "./parameters.ts";
 
 const FORM = "application/x-www-form-urlencoded";
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\b/;
-
-export interface Body {
-  /** The keys of the action that build the body. */
-  action: Row;
-  /** Every parameter of the operation, the body's included. */
-  params: Record<string, Row>;
-  /** The GraphQL variable that each parameter fills. */
-  variables?: Record<string, string>;
-}
 
 function fieldsOf(schema: Row, { schemas, info }: FileContext): Record<string, Row> {
   const needed = new Set(listOf(schema.required));
