@@ -1,8 +1,7 @@
 import path from "node:path";
 import iconv from "iconv-lite";
 import { z } from "zod";
-import { ENTITIES } from "./entities.ts";
-import { ALL_FIELDS } from "./mapping/headers.ts";
+import { ALL_FIELDS, ENTITIES } from "./entities.ts";
 
 const formatSettings = {
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional().describe("The order of day, month and year in 01/02/2026."),

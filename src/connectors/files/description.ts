@@ -4,9 +4,8 @@ import { getParams, listParams } from "./actions.ts";
 import { filesConfigSchema } from "./config.ts";
 import type { Dataset } from "./dataset/dataset.ts";
 import { problemsOf, shortList } from "./dataset/lookups.ts";
-import { ENTITIES, ENTITY_KINDS, type Entity } from "./entities.ts";
+import { ENTITIES, ENTITY_SPECS, type Entity } from "./entities.ts";
 import { LIMITS } from "./limits.ts";
-import { HEADERS } from "./mapping/headers.ts";
 
 const PROBLEMS_DESCRIBED = 200;
 const PROBLEMS_CHECKED = 5;
@@ -16,9 +15,9 @@ const jsonSchema = (schema: z.ZodType): object => z.toJSONSchema(schema, { io: "
 function describeEntity(name: Entity): EntityDescription {
   return {
     name,
-    kind: ENTITY_KINDS[name],
+    kind: ENTITY_SPECS[name].kind,
     actions: { list: { params: jsonSchema(listParams) }, get: { params: jsonSchema(getParams) } },
-    mappableFields: Object.keys(HEADERS[name].fields),
+    mappableFields: Object.keys(ENTITY_SPECS[name].fields),
   };
 }
 
@@ -53,7 +52,7 @@ export function describeDataset(dataset: Dataset): Description {
       ...(name !== "accounts" && { withoutAccount, ambiguousAccount, examplesWithoutAccount }),
     };
   });
-  const files = dataset.sources.map(({ file, sheet, status, entity, drafts, details }) => ({
+  const files = dataset.inputFiles.map(({ file, sheet, status, entity, drafts, details }) => ({
     file,
     ...(sheet !== null && { sheet }),
     status,
@@ -71,14 +70,14 @@ export function checkDataset(dataset: Dataset, only: Entity | undefined): CheckR
     const { length } = dataset.entities[entity].records;
     return length > 0 ? `${entity}: ${length}` : [];
   });
-  const broken = dataset.sources.some(
+  const broken = dataset.inputFiles.some(
     ({ status, entity }) => status === "failed" && entities.includes(entity ?? only ?? "accounts"),
   );
   const summary =
     counts.length > 0
       ? `Read ${counts.join(", ")}.`
       : `No file holds any ${only ?? "records"}. Describe the connection to see how each was read.`;
-  const passedOver = dataset.sources
+  const passedOver = dataset.inputFiles
     .filter(({ status }) => status === "ignored")
     .map(({ file, sheet }) => sheet ?? file);
   const shown =

@@ -1,15 +1,233 @@
 import type { RecordKind } from "../../records/schemas.ts";
 
-export const ENTITY_KINDS = {
-  accounts: "account",
-  contacts: "contact",
-  deals: "deal",
-  calls: "call",
-  tickets: "ticket",
-  invoices: "invoice",
-  subscriptions: "subscription",
-  notes: "message",
-} as const satisfies Record<string, RecordKind>;
+/** One sort of record that input files can hold. Word lists are in lower case, without spaces or punctuation in a word. */
+interface EntitySpec {
+  kind: RecordKind;
+  /** Words that may precede any header, as in "Deal - Title", "Opportunity Name" and "ticket_status". */
+  prefixes: string;
+  /** Words that name the entity in a file or sheet name. */
+  names: string;
+  /** Headers that suggest this entity rather than another. A leading "!" marks one that settles it. */
+  signs: string;
+  /** A table must fill one of these fields to be of any use. */
+  needs: string[];
+  /** The headers that feed each field, best first. */
+  fields: Record<string, string>;
+}
 
-export type Entity = keyof typeof ENTITY_KINDS;
-export const ENTITIES = Object.keys(ENTITY_KINDS) as Entity[];
+const COMMON = {
+  id: "id recordid id18 hsobjectid pipedrivesystemid uuid",
+  url: "recordurl permalink link",
+  createdAt: "createdat createddate createdate created createdon createdtime datecreated creationdate addtime",
+  updatedAt: "updatedat lastmodifieddate hslastmodifieddate updatetime updated lastmodified modifiedtime lastupdated",
+  deleted: "isdeleted deleted",
+};
+
+const LINKED = {
+  ...COMMON,
+  accountId: `accountid accountid18 associatedcompanyidsprimary primaryassociatedcompanyid associatedcompanyids
+    associatedcompanyid associationscompaniesresults companyid organizationid orgidvalue orgid customerid clientid accountnumber`,
+  accountName: `accountname account associatedcompanyprimary associatedcompany companyname company organizationname
+    organization orgname orgidname org customername customer clientname client firma unternehmen kunde entreprise societe empresa cliente`,
+  domain: `accountdomain companydomain companydomainname organizationdomain customerdomain domain accountwebsite
+    companywebsite organizationwebsite website requesterdomain`,
+};
+
+const CURRENCY =
+  "currency currencycode currencyisocode currencyofvalue amountcurrency valuecurrency wahrung devise moneda";
+const OWNER =
+  "ownername owner ownerfullname salesagent salesrep salesperson accountexecutive accountmanager rep assignedto";
+const EMAIL = "contactemail customeremail email emailaddress";
+const DEAL_ID = "dealid opportunityid associateddealids whatid parentid";
+
+/** A record kind that input files cannot hold needs no entry. Entities are linked to accounts in this order. */
+const SPECS = {
+  accounts: {
+    kind: "account",
+    prefixes: "account company organization org customer client",
+    names:
+      "account accounts company companies organization organizations organisation organisations orgs customer customers client clients firmen kunden",
+    signs: `industry sector website domain companydomainname employees numberofemployees annualrevenue billingcity
+      billingcountry accountowner companyowner yearfounded yearestablished subsidiaryof parentaccount organizationaddress organizationowner`,
+    needs: ["name"],
+    fields: {
+      ...COMMON,
+      id: `${COMMON.id} number code key`,
+      name: "name account company organization customer client firma firmenname unternehmen kunde entreprise societe empresa nom nombre",
+      domain: "domain domainname domains domainnames additionaldomains website websiteurl web homepage url",
+      email: "email billingemail",
+      externalIds: "externalid salesforceid salesforceaccountid hubspotid crmid stripeid stripecustomerid zendeskid",
+      industry: "industry sector vertical branche",
+      employees: "employees numberofemployees employeecount numemployees headcount mitarbeiter",
+      annualRevenue: "annualrevenue revenue umsatz",
+      currency: CURRENCY,
+      founded: "founded yearfounded foundedyear yearestablished yearstarted established",
+      location: "location officelocation headquarters hq address billingaddress",
+      city: "city billingcity addresscity stadt",
+      region: "state stateregion billingstate billingstateprovince addressstate",
+      country: "country countryregion billingcountry addresscountry land",
+      owner: OWNER,
+      description: "description about notes",
+      parentId: "parentid parentaccountid parentcompanyid",
+      parentName: "parentname parent parentaccount parentaccountname parentcompany subsidiaryof",
+      renewalDate: "renewaldate nextrenewaldate nextrenewal renewal renewsat renewson contractenddate contractend",
+    },
+  },
+  contacts: {
+    kind: "contact",
+    prefixes: "contact person",
+    names: "contact contacts people person persons stakeholders kontakte",
+    signs:
+      "firstname lastname jobtitle contactowner personname personemail personemailwork personorganization email fullname",
+    needs: ["name", "lastName", "firstName", "email"],
+    fields: {
+      ...LINKED,
+      name: "fullname name contact person",
+      firstName: "firstname givenname vorname prenom",
+      lastName: "lastname surname familyname nachname",
+      email: "email emailaddress emailwork workemail primaryemail emails emailother emailhome",
+      title: "jobtitle title position role",
+      phone:
+        "phone phonenumber phonework workphone businessphone telephone mobile mobilephone mobilephonenumber phonemobile phones telefon",
+    },
+  },
+  deals: {
+    kind: "deal",
+    prefixes: "deal opportunity opp",
+    names: "deal deals opportunity opportunities opps oppty pipeline verkaufschancen",
+    signs: `!dealstage !stagename !iswon !isclosedwon !dealstatus !opportunitystage !stage dealname dealtitle opportunityname
+      opportunityid dealid closedate expectedclosedate closevalue dealvalue probability wontime`,
+    needs: ["stage", "status", "amount", "name"],
+    fields: {
+      ...LINKED,
+      email: `${EMAIL} personemail personemailwork`,
+      name: "name title dealname deal opportunity",
+      stage: "stagename stage stagelabel salesstage pipelinestage phase etape etapa",
+      status: "status outcome state result",
+      isWon: "iswon isclosedwon hsisclosedwon won",
+      isLost: "isclosedlost hsisclosedlost islost lost",
+      isClosed: "isclosed isdealclosed hsisclosed closed",
+      amount: `amount value closevalue totalamount totalvalue contractvalue size acv arr tcv betrag wert montant importe valor
+        amountincompanycurrency amountinhomecurrency amountconverted revenue price`,
+      currency: CURRENCY,
+      closeDate: `closedate closedon closedat closeddate closetime wontime losttime closingdate dateclosed expectedclosedate
+        expectedclose abschlussdatum`,
+      createdAt: `${COMMON.createdAt} dealcreated engagedate`,
+      owner: OWNER,
+      product: "product productname products",
+      type: "type",
+      nextStep: "nextstep nextsteps hsnextstep",
+    },
+  },
+  calls: {
+    kind: "call",
+    prefixes: "call meeting",
+    names: "call calls meeting meetings conversations recordings transcripts",
+    signs:
+      "!callid !calltitle !transcript !turns participants attendees duration durationseconds callduration calldate recordingurl",
+    needs: ["title", "startedAt", "summary", "transcript"],
+    fields: {
+      ...LINKED,
+      url: `${COMMON.url} url recordingurl`,
+      email: EMAIL,
+      dealId: DEAL_ID,
+      title: "title subject name topic",
+      startedAt: "startedat started starttime startdate start date datetime activitydate timestamp scheduled time",
+      duration:
+        "durationseconds durationsec durationinseconds durations durationminutes durationmin durationmins durationms duration",
+      participants: "participants attendees parties speakers",
+      summary: "summary notes brief description body",
+      transcript: "transcript turns utterances segments text",
+      file: "transcriptfile transcriptpath file filename",
+    },
+  },
+  tickets: {
+    kind: "ticket",
+    prefixes: "ticket case",
+    names: "ticket tickets case cases support helpdesk issues",
+    signs:
+      "!ticketid !casenumber !ticketstatus !ticketname !ticketsubject priority severity requester requesteremail assignee subject solvedat",
+    needs: ["subject", "status", "description"],
+    fields: {
+      ...LINKED,
+      id: `${COMMON.id} number no key issuekey ticket`,
+      createdAt: `${COMMON.createdAt} datetimeopened openeddate dateopened openedat opened date`,
+      subject: "subject title summary name",
+      description: "description body content details",
+      status: "status state",
+      isClosed: "isclosed closed",
+      closedAt: "solvedat closedat resolvedat closeddate closedate datetimeclosed",
+      priority: "priority hsticketpriority severity urgency",
+      requester: "requestername requester contactname contact reporter",
+      email: `requesteremail suppliedemail webemail ${EMAIL}`,
+      comments: "comments",
+    },
+  },
+  invoices: {
+    kind: "invoice",
+    prefixes: "invoice",
+    names: "invoice invoices billing receivables rechnungen",
+    signs:
+      "!invoiceid !invoicenumber !invoiceno !invoicedate !amountdue !invoicestatus duedate amountpaid amountremaining paidat paiddate balancedue",
+    needs: ["amount", "amountDue", "status"],
+    fields: {
+      ...LINKED,
+      url: `${COMMON.url} hostedinvoiceurl url`,
+      createdAt: `issuedate issuedat issued issuedon dateissued date ${COMMON.createdAt}`,
+      email: EMAIL,
+      number: "number no num invoice",
+      status: "status paymentstatus state",
+      isPaid: "paid ispaid",
+      amount: "total totalamount amount amountbilled grandtotal value betrag",
+      amountDue: "amountremaining balancedue balance openbalance outstanding amountoutstanding amountdue",
+      amountPaid: "amountpaid paidamount",
+      currency: CURRENCY,
+      dueDate: "duedate dueat dueon due",
+      paidAt: "paidat paiddate paidon datepaid paymentdate statustransitionspaidat",
+    },
+  },
+  subscriptions: {
+    kind: "subscription",
+    prefixes: "subscription contract",
+    names: "subscription subscriptions contracts",
+    signs:
+      "!subscriptionstatus !currentperiodend !renewsat subscriptionid plan interval billinginterval cancelatperiodend",
+    needs: ["plan", "status", "renewsAt"],
+    fields: {
+      ...LINKED,
+      createdAt: `${COMMON.createdAt} startdate`,
+      email: EMAIL,
+      plan: "planname plannickname plan productname product name",
+      status: "status state",
+      amount: "amount planamount price value",
+      currency: `${CURRENCY} plancurrency`,
+      interval: "interval billinginterval planinterval billingperiod billingcycle billingfrequency",
+      renewsAt: "renewsat renewson renewaldate currentperiodend nextbillingdate enddate",
+      cancelsAt: "cancelsat cancelat canceldate cancellationdate",
+      cancelsAtPeriodEnd: "cancelatperiodend",
+    },
+  },
+  notes: {
+    kind: "message",
+    prefixes: "note activity task",
+    names: "note notes activity activities task tasks events emails",
+    signs: "!noteid !notebody !notecontent !activitysubject !activitytype !tasksubtype body note author",
+    needs: ["text", "subject"],
+    fields: {
+      ...LINKED,
+      email: EMAIL,
+      dealId: DEAL_ID,
+      type: "type tasksubtype kind",
+      subject: "subject title",
+      text: "body text content note notes description comments hsnotebody",
+      author: "author createdby createdbyname user owner assignedtouser assigned",
+      at: "at date activitydate duedate timestamp hstimestamp",
+      done: "done completed isclosed",
+    },
+  },
+} satisfies Record<string, EntitySpec>;
+
+export type Entity = keyof typeof SPECS;
+export const ENTITY_SPECS: Record<Entity, EntitySpec> = SPECS;
+export const ENTITIES = Object.keys(SPECS) as Entity[];
+export const ALL_FIELDS = [...new Set(Object.values(SPECS).flatMap(({ fields }) => Object.keys(fields)))];

@@ -1,5 +1,5 @@
-import { ENTITIES, type Entity } from "./entities.ts";
-import { HEADERS, wordsOf } from "./mapping/headers.ts";
+import { wordSet } from "../../text/english-words.ts";
+import { ENTITIES, ENTITY_SPECS, type Entity } from "./entities.ts";
 import { labelWords } from "./values/labels.ts";
 
 /** Tables about an entity, such as its history or line items, whose rows would be counted as records of it. */
@@ -22,7 +22,7 @@ function mention(name: string): { entity: Entity; isSubject: boolean } | undefin
     .replace(/^sales$/, "deals")
     .split(" ");
   const mentions = words.flatMap((word, at) =>
-    ENTITIES.filter((entity) => wordsOf(HEADERS[entity].names).includes(word)).map((entity) => ({
+    ENTITIES.filter((entity) => wordSet(ENTITY_SPECS[entity].names).has(word)).map((entity) => ({
       entity,
       // "accounts emea" holds accounts, but "account usage" is only about them.
       isSubject: at === words.length - 1 || word.endsWith("s"),

@@ -101,7 +101,7 @@ export class FilesConnection implements Connection {
   /** A folder in which nothing could be read has failed, and must not pass for one that knows nothing of an account. */
   async #usable(options: CallOptions | undefined): Promise<Dataset> {
     const dataset = await this.#dataset(options);
-    if (dataset.sources.some(({ status }) => status === "read")) return dataset;
+    if (dataset.inputFiles.some(({ status }) => status === "read")) return dataset;
     throw new AttacheError("unavailable", `Connection "${this.name}": ${checkDataset(dataset, undefined).detail}`);
   }
 }

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { type FilesConfig, matchesFile, settingsFor } from "./config.ts";
 import { Dataset } from "./dataset/dataset.ts";
+import { failed, type InputFile } from "./input-file.ts";
 import { LIMITS, megabytes } from "./limits.ts";
 import type { Origin } from "./mapping/draft.ts";
 import { isReadable, type ReadFile, readOneFile } from "./read-file.ts";
 import { type FoundFile, scan } from "./scan.ts";
-import { failed, type Source } from "./source.ts";
 
 type StampedFile = ReadFile & { stamp: string };
 
@@ -54,8 +54,12 @@ export class Folder {
       read.set(file.name, result);
       fingerprint.update(`${file.name}\0${result.digest}\0`);
     }
-    const sources = [...[...read.values()].flatMap((file) => file.sources), ...this.#missingFiles(files)];
-    const dataset = await Dataset.build(fingerprint.digest("base64url").slice(0, 22), sources, this.#config.ownDomains);
+    const inputFiles = [...[...read.values()].flatMap((file) => file.inputFiles), ...this.#missingFiles(files)];
+    const dataset = await Dataset.build(
+      fingerprint.digest("base64url").slice(0, 22),
+      inputFiles,
+      this.#config.ownDomains,
+    );
     this.#read = read;
     this.#loaded = [...read.values()].some(({ retry }) => retry) ? undefined : { stamps, dataset };
     return dataset;
@@ -68,7 +72,7 @@ export class Folder {
     const cached = this.#read.get(file.name);
     if (bytes <= room.bytes) {
       const result = cached?.stamp === file.stamp && !cached.retry ? cached : await readOneFile(file, settings, origin);
-      const records = result.sources.reduce((sum, { drafts }) => sum + drafts.length, 0);
+      const records = result.inputFiles.reduce((sum, { drafts }) => sum + drafts.length, 0);
       if (records <= room.records) {
         room.bytes -= bytes;
         room.records -= records;
@@ -80,7 +84,7 @@ export class Folder {
   }
 
   /** Settings for a file that is not there mean a typo, or an export that did not arrive. */
-  #missingFiles(files: FoundFile[]): Source[] {
+  #missingFiles(files: FoundFile[]): InputFile[] {
     return Object.entries(this.#config.files)
       .filter(([file, { entity }]) => entity !== "ignore" && !files.some(({ name }) => matchesFile(file, name)))
       .map(([file, settings]) =>

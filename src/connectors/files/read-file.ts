@@ -8,18 +8,18 @@ import { parseInWorker } from "./formats/in-worker.ts";
 import { readJson } from "./formats/json.ts";
 import { cellText, type Row } from "./formats/table.ts";
 import { parseTranscript } from "./formats/transcript.ts";
+import { failed, failedIfNamed, type InputFile, ignored, type Job } from "./input-file.ts";
 import { FileProblem, LIMITS, megabytes } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
 import type { Origin } from "./mapping/draft.ts";
 import { looksLikeCall, mapTranscript } from "./mapping/map-transcript.ts";
 import { readTables } from "./read-tables.ts";
 import { type FoundFile, systemCode } from "./scan.ts";
-import { failed, failedIfNamed, ignored, type Job, type Source } from "./source.ts";
 
 export interface ReadFile {
   /** Of the content, so that it is the same on every machine. */
   digest: string;
-  sources: Source[];
+  inputFiles: InputFile[];
   /** It failed for a reason that can pass without the file changing. */
   retry?: boolean;
 }
@@ -28,16 +28,19 @@ const READABLE = /\.(csv|tsv|tab|psv|xlsx|xlsm|json|jsonl|ndjson|vtt|srt|txt|md)
 const OTHER_DATA = /\.(xls|xlsb|ods|numbers|zip|gz|parquet|xml)$/i;
 const PASSING_ERRORS = new Set(["EMFILE", "ENFILE", "EIO", "EAGAIN", "EBUSY", "ESTALE", "ETIMEDOUT"]);
 const WORKBOOK_SIGNATURES = ["504b0304", "d0cf11e0"];
-const LONGEST_INLINE_JSON = 200_000;
+const MAX_INLINE_JSON_LENGTH = 200_000;
 
 export function isReadable(file: string, settings: Settings): boolean {
   return settings.entity === undefined ? READABLE.test(file) : settings.entity !== "ignore";
 }
 
-/** Never throws: a file that cannot be read becomes a source that says why. */
+/** Never throws: a file that cannot be read becomes an input file that says why. */
 export async function readOneFile(found: FoundFile, settings: Settings, origin: Origin): Promise<ReadFile> {
   const job = { file: found.name, sheet: null, settings, origin };
-  const only = (source: Source): ReadFile => ({ digest: String(source.details.reason), sources: [source] });
+  const only = (inputFile: InputFile): ReadFile => ({
+    digest: String(inputFile.details.reason),
+    inputFiles: [inputFile],
+  });
   if (settings.entity === "ignore") return only(ignored(job, 'its "entity" is set to ignore'));
   if (found.problem) return only(failed(job, found.problem));
   if (!isReadable(job.file, settings)) {
@@ -49,7 +52,7 @@ export async function readOneFile(found: FoundFile, settings: Settings, origin: 
       throw new FileProblem(`it is larger than ${megabytes(LIMITS.fileBytes)}. Split it`);
     const bytes = await readFile(found.location);
     const digest = Buffer.from(await subtle.digest("SHA-256", bytes)).toString("hex");
-    return { digest, sources: await readBytes(bytes, job) };
+    return { digest, inputFiles: await readBytes(bytes, job) };
   } catch (error) {
     if (error instanceof FileProblem) return only(failed(job, error.message));
     return {
@@ -59,22 +62,24 @@ export async function readOneFile(found: FoundFile, settings: Settings, origin: 
   }
 }
 
-async function readBytes(bytes: Buffer, job: Job): Promise<Source[]> {
+async function readBytes(bytes: Buffer, job: Job): Promise<InputFile[]> {
   if (WORKBOOK_SIGNATURES.includes(bytes.toString("hex", 0, 4)) || /\.xls[xm]$/i.test(job.file)) {
     return readTables(await parseInWorker({ format: "xlsx", bytes }), job, { format: "xlsx" });
   }
   const { text, encoding, sure } = await decode(bytes, job.settings.encoding);
-  const sources = await readText(text, job, encoding);
+  const inputFiles = await readText(text, job, encoding);
   const doubt = `${job.file} is not Unicode and was read as ${encoding}, so some letters may be wrong. Set "encoding".`;
-  for (const { status, problems } of sources) if (!sure && status !== "ignored") problems.push(doubt);
-  return sources;
+  for (const { status, problems } of inputFiles) if (!sure && status !== "ignored") problems.push(doubt);
+  return inputFiles;
 }
 
-async function readText(text: string, job: Job, encoding: string): Promise<Source[]> {
+async function readText(text: string, job: Job, encoding: string): Promise<InputFile[]> {
   if (text.trim() === "") return [failedIfNamed(job, "it is empty")];
   const extension = path.extname(job.file).toLowerCase();
   if (extension.includes("json")) {
-    const tables = await (text.length > LONGEST_INLINE_JSON ? parseInWorker({ format: "json", text }) : readJson(text));
+    const tables = await (text.length > MAX_INLINE_JSON_LENGTH
+      ? parseInWorker({ format: "json", text })
+      : readJson(text));
     return readTables(tables, job, { format: "json", encoding });
   }
   const knownHeaders = knownHeaderCounter(job.settings);
@@ -91,7 +96,7 @@ async function readText(text: string, job: Job, encoding: string): Promise<Sourc
   return [await readTranscript(text, job, encoding)];
 }
 
-async function readTranscript(text: string, job: Job, encoding: string): Promise<Source> {
+async function readTranscript(text: string, job: Job, encoding: string): Promise<InputFile> {
   if (text.length > LIMITS.transcriptBytes) {
     throw new FileProblem(`it is larger than ${megabytes(LIMITS.transcriptBytes)}, the limit for a transcript`);
   }

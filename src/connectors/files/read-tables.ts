@@ -2,14 +2,14 @@ import { overlay } from "./config.ts";
 import { entityNamed } from "./entity-names.ts";
 import { findLayout } from "./formats/layout.ts";
 import type { Table } from "./formats/table.ts";
+import { failed, failedIfNamed, type InputFile, ignored, inputName, type Job, namesOf } from "./input-file.ts";
 import { FileProblem } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
 import { mapTable } from "./mapping/map-table.ts";
 import { recognise } from "./mapping/recognise.ts";
-import { failed, failedIfNamed, ignored, type Job, namesOf, type Source, sourceName } from "./source.ts";
 
 /** `details` say how the file as a whole was read. */
-export async function readTables(tables: Table[], job: Job, details: object): Promise<Source[]> {
+export async function readTables(tables: Table[], job: Job, details: object): Promise<InputFile[]> {
   const { sheet: only, sheets = {} } = job.settings;
   const present = tables.map(({ sheet }) => sheet);
   const missing = [only, ...Object.keys(sheets)].find((name) => name !== undefined && !present.includes(name));
@@ -20,44 +20,46 @@ export async function readTables(tables: Table[], job: Job, details: object): Pr
   for (const table of tables) {
     const sheetJob = { ...job, sheet: table.sheet, settings: overlay(job.settings, sheets[table.sheet ?? ""]) };
     if (only !== undefined && table.sheet !== only)
-      results.push({ source: ignored(sheetJob, '"sheet" names another sheet') });
+      results.push({ inputFile: ignored(sheetJob, '"sheet" names another sheet') });
     else results.push(await readTable(table, sheetJob, details));
   }
-  const anyRead = results.some(({ source }) => source.status === "read");
-  return results.map(({ source, ifCover }) => (anyRead && ifCover && !sheets[source.sheet ?? ""] ? ifCover : source));
+  const anyRead = results.some(({ inputFile }) => inputFile.status === "read");
+  return results.map(({ inputFile, ifCover }) =>
+    anyRead && ifCover && !sheets[inputFile.sheet ?? ""] ? ifCover : inputFile,
+  );
 }
 
 interface TableResult {
-  source: Source;
+  inputFile: InputFile;
   /** What it is instead when another sheet turns out to hold what the file's name promises. */
-  ifCover?: Source;
+  ifCover?: InputFile;
 }
 
 async function readTable(found: Table, job: Job, details: object): Promise<TableResult> {
   const table = await findLayout(found, knownHeaderCounter(job.settings));
   if (table.headers.length === 0) {
     const [broken] = table.unreadable;
-    if (broken) return { source: failed(job, `${table.unit} ${broken.line} ${broken.reason}`) };
+    if (broken) return { inputFile: failed(job, `${table.unit} ${broken.line} ${broken.reason}`) };
     // An empty JSON list says that there are no records. A blank sheet says nothing.
-    if (found.headers) return { source: ignored(job, "it has no rows") };
-    return { source: failedIfNamed(job, "it has no rows"), ifCover: ignored(job, "it has no rows") };
+    if (found.headers) return { inputFile: ignored(job, "it has no rows") };
+    return { inputFile: failedIfNamed(job, "it has no rows"), ifCover: ignored(job, "it has no rows") };
   }
   const recognition = recognise(namesOf(job), table.headers, job.settings);
   if (recognition.entity === null) {
     const { verdict, reason } = recognition;
-    if (verdict === "other") return { source: ignored(job, reason) };
+    if (verdict === "other") return { inputFile: ignored(job, reason) };
     const mayBeCover = verdict === "lacking" && !entityNamed(job.sheet ?? "");
-    return { source: failed(job, reason), ...(mayBeCover && { ifCover: ignored(job, reason) }) };
+    return { inputFile: failed(job, reason), ...(mayBeCover && { ifCover: ignored(job, reason) }) };
   }
   const { entity } = recognition;
-  const mapped = await mapTable(entity, table, sourceName(job), job.settings, job.origin);
+  const mapped = await mapTable(entity, table, inputName(job), job.settings, job.origin);
   // Read as accounts, a table of monthly figures would turn each company into a crowd of namesakes.
   const namesakes = mapped.drafts.filter(({ hasId, record }) => !hasId && /~\d+$/.test(record.id)).length;
   if (entity === "accounts" && !job.settings.entity && namesakes > 1 && namesakes * 2 >= mapped.drafts.length) {
-    return { source: ignored(job, 'its rows repeat the same account names. Set "entity" to read it') };
+    return { inputFile: ignored(job, 'its rows repeat the same account names. Set "entity" to read it') };
   }
   return {
-    source: {
+    inputFile: {
       ...mapped,
       file: job.file,
       sheet: job.sheet,

@@ -4,8 +4,8 @@ import type { CommonRecord, RecordOf } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import { Multimap } from "../../../support/collections.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
+import type { InputFile } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
-import type { Source } from "../source.ts";
 import { type Account, AccountIndex, exactKey } from "./account-index.ts";
 import { AccountSearch } from "./account-search.ts";
 import { addImpliedAccounts } from "./implied-accounts.ts";
@@ -31,7 +31,7 @@ interface EntityData {
 /** Everything that the files hold, indexed. It never changes once built. */
 export class Dataset {
   readonly fingerprint: string;
-  readonly sources: Source[];
+  readonly inputFiles: InputFile[];
   readonly accounts: AccountIndex;
   readonly search = new AccountSearch();
   readonly entities: Record<Entity, EntityData>;
@@ -47,13 +47,15 @@ export class Dataset {
   readonly #staff = new Set<string>();
   #staffKeys: Set<string> | undefined;
 
-  private constructor(fingerprint: string, sources: Source[], ownDomains: string[]) {
+  private constructor(fingerprint: string, inputFiles: InputFile[], ownDomains: string[]) {
     this.fingerprint = fingerprint;
-    this.sources = sources;
+    this.inputFiles = inputFiles;
     this.#ownDomains = ownDomains.map((domain) => companyDomain(domain) ?? domain);
     this.accounts = new AccountIndex(this.#ownDomains);
     const entities = ENTITIES.map((entity) => {
-      const gaps = sources.filter((source) => (source.entity ?? entity) === entity).flatMap(({ problems }) => problems);
+      const gaps = inputFiles
+        .filter((inputFile) => (inputFile.entity ?? entity) === entity)
+        .flatMap(({ problems }) => problems);
       return [
         entity,
         { records: [], byId: new Map(), gaps, withoutAccount: 0, ambiguousAccount: 0, examplesWithoutAccount: [] },
@@ -62,8 +64,8 @@ export class Dataset {
     this.entities = Object.fromEntries(entities) as Record<Entity, EntityData>;
   }
 
-  static async build(fingerprint: string, sources: Source[], ownDomains: string[]): Promise<Dataset> {
-    const dataset = new Dataset(fingerprint, sources, ownDomains);
+  static async build(fingerprint: string, inputFiles: InputFile[], ownDomains: string[]): Promise<Dataset> {
+    const dataset = new Dataset(fingerprint, inputFiles, ownDomains);
     await dataset.#addAccounts();
     // In this order, since later entities can find their account through a contact or a deal.
     for (const entity of ENTITIES) if (entity !== "accounts") await dataset.#addLinked(entity);
@@ -72,7 +74,7 @@ export class Dataset {
 
   #drafts(entity: Entity): Draft[] {
     return ([] as Draft[]).concat(
-      ...this.sources.filter((source) => source.entity === entity).map(({ drafts }) => drafts),
+      ...this.inputFiles.filter((inputFile) => inputFile.entity === entity).map(({ drafts }) => drafts),
     );
   }
 

@@ -10,7 +10,7 @@ const CALL_WORDS = wordSet(
    onboarding escalation support technical exec executive weekly monthly quarterly sales expansion contract proposal zoom
    teams gong final copy part sept ${[...MONTHS, ...SHORT_MONTHS].join(" ")}`,
 );
-const LONGEST_NAME = 8;
+const MAX_NAME_WORDS = 8;
 
 /** The one account that a file or folder name spells out in full: "acme-labs-call" never names Acme. */
 export function matchFileName(file: string, index: AccountIndex): Match {
@@ -32,7 +32,7 @@ function accountsIn(segment: string, index: AccountIndex): Account[] {
   const found: Account[] = [];
   for (let start = 0; start < words.length; start++) {
     // Longest first, so that "acme support" is Acme Support when there is such an account.
-    for (let end = Math.min(words.length, start + LONGEST_NAME); end > start; end--) {
+    for (let end = Math.min(words.length, start + MAX_NAME_WORDS); end > start; end--) {
       const span = words.slice(start, end);
       // An unknown word beside the name may belong to it, unless a legal suffix has closed it.
       const isClosed = isFiller(words[end]) || legalSuffix(span.join(" ")) !== "";

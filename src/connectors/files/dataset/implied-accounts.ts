@@ -63,5 +63,5 @@ function toAccount({ id, name, domains, draft }: Mention, index: AccountIndex): 
   const madeId = index.withIds([name]).length === 0 ? name : `${name} (${domains[0]})`;
   const { connection, fetchedAt } = draft.record;
   const mapped = mappedRecordSchema.parse({ kind: "account", id: id ?? madeId, name, domains });
-  return { ...mapped, connection, fetchedAt, entity: "accounts", raw: { name, namedIn: draft.source } } as Account;
+  return { ...mapped, connection, fetchedAt, entity: "accounts", raw: { name, namedIn: draft.inputName } } as Account;
 }

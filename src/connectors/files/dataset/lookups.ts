@@ -34,7 +34,7 @@ export function findAccounts(dataset: Dataset, { id, domain, name }: AccountQuer
     ...(words ? [...accounts.withNormalName(normaliseName(words)), ...search.similarTo(words)] : []),
   ];
   // With no list of accounts they come from the other files, so any of those could have hidden one.
-  const listed = dataset.sources.some(({ entity, status }) => entity === "accounts" && status === "read");
+  const listed = dataset.inputFiles.some(({ entity, status }) => entity === "accounts" && status === "read");
   return { records: [...new Set(found)], gaps: shortList(problemsOf(dataset, listed ? ["accounts"] : ENTITIES, [])) };
 }
 

@@ -20,7 +20,8 @@ export async function mergeAccounts(drafts: Draft<Account>[], repeats: Repeats):
   const replaced = new Map<Draft<Account>, Draft<Account> | null>();
   for (const namesakes of byName.values()) {
     // Two rows of one file are two accounts, and then nothing says which of them another file means.
-    if (namesakes.length === 1 || new Set(namesakes.map(({ source }) => source)).size < namesakes.length) continue;
+    if (namesakes.length === 1 || new Set(namesakes.map(({ inputName }) => inputName)).size < namesakes.length)
+      continue;
     const [first, ...others] = namesakes.toSorted((a, b) => Number(b.hasId) - Number(a.hasId));
     if (!first) continue;
     for (const other of others.filter((draft) => isSameCompany(first, draft))) {

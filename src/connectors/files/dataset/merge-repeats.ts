@@ -9,8 +9,8 @@ export class Repeats {
   readonly #counts = new Map<string, number>();
 
   note(dropped: Draft, kept: Draft): void {
-    const where = dropped.source === kept.source ? "another of its rows" : `a record in ${kept.source}`;
-    const key = `${dropped.source}: rows that repeat ${where} were counted once`;
+    const where = dropped.inputName === kept.inputName ? "another of its rows" : `a record in ${kept.inputName}`;
+    const key = `${dropped.inputName}: rows that repeat ${where} were counted once`;
     this.#counts.set(key, (this.#counts.get(key) ?? 0) + 1);
   }
 
@@ -36,9 +36,9 @@ export async function mergeRepeats<Item extends Draft>(
     if (!earlier) kept.set(key, draft);
     else if (isSame(earlier, draft)) kept.set(key, newer(earlier, draft, repeats));
     else {
-      const count = (namesakes.get(`${key}@${draft.source}`) ?? 0) + 1;
-      namesakes.set(`${key}@${draft.source}`, count);
-      const id = `${key}@${draft.source}${count > 1 ? `~${count}` : ""}`;
+      const count = (namesakes.get(`${key}@${draft.inputName}`) ?? 0) + 1;
+      namesakes.set(`${key}@${draft.inputName}`, count);
+      const id = `${key}@${draft.inputName}${count > 1 ? `~${count}` : ""}`;
       const externalIds = [...draft.record.externalIds, draft.record.id];
       const problems = draft.hasId
         ? [...draft.problems, `${draft.place} has the id of a different record (${earlier.place}), and both were kept.`]

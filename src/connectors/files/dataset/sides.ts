@@ -6,7 +6,7 @@ import type { Account } from "./account-index.ts";
 
 type Call = RecordOf<"call">;
 
-const LONGEST_NAME = 300;
+const MAX_NAME_LENGTH = 300;
 
 interface KnownPeople {
   ownDomains: string[];
@@ -18,7 +18,7 @@ interface KnownPeople {
 }
 
 export function personKey(name: string): string {
-  return nameWords(name.slice(0, LONGEST_NAME).replace(/\(.*\)/, ""))
+  return nameWords(name.slice(0, MAX_NAME_LENGTH).replace(/\(.*\)/, ""))
     .sort()
     .join(" ");
 }
@@ -34,7 +34,7 @@ export function withSides(call: Call, known: KnownPeople): Call {
   const speakers = new Map<string, Person["side"]>();
   for (const speaker of new Set(call.turns.flatMap((turn) => turn.speaker ?? []))) {
     const fitting = byName.get(personKey(speaker)) ?? [];
-    const title = /\((.*)\)/.exec(speaker.slice(0, LONGEST_NAME))?.[1] ?? null;
+    const title = /\((.*)\)/.exec(speaker.slice(0, MAX_NAME_LENGTH))?.[1] ?? null;
     const listed = fitting.length === 1 && fitting[0]?.side !== "unknown" ? fitting[0]?.side : undefined;
     speakers.set(
       speaker,

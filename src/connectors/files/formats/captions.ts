@@ -4,7 +4,7 @@ export const CUE_TIMING = new RegExp(String.raw`^(${CLOCK})\s*-->\s*(${CLOCK})`)
 const ESCAPES = new Map(
   Object.entries({ amp: "&", lt: "<", gt: ">", nbsp: " ", quot: '"', apos: "'", lrm: "", rlm: "" }),
 );
-const LONGEST_SENTENCE = 500;
+const MAX_SENTENCE_LENGTH = 500;
 
 interface Cue {
   startMs: number | null;
@@ -64,7 +64,7 @@ function joinSentences(cues: Turn[]): Turn[] {
     if (
       last?.speaker &&
       last.speaker === cue.speaker &&
-      last.text.length < LONGEST_SENTENCE &&
+      last.text.length < MAX_SENTENCE_LENGTH &&
       !/[.?!…。]["”']?$/.test(last.text)
     ) {
       last.text += ` ${cue.text}`;

@@ -7,11 +7,11 @@ const SEPARATOR_LINE = /^"?sep=(.)"?[^\S\r\n]*(?=[\r\n])/i;
 
 /** `knownHeaders` counts the cells of a row that are headers we know. */
 export async function readDelimited(
-  source: string,
+  content: string,
   configured: string | undefined,
   knownHeaders: (row: Row) => number,
 ): Promise<{ table: Table; separator: string }> {
-  const { text, separator } = withSeparator(source, configured, knownHeaders);
+  const { text, separator } = withSeparator(content, configured, knownHeaders);
   const rows: Row[] = [];
   let width = 0;
   await eachPaced(splitRows(text, separator), (row) => {
@@ -22,18 +22,18 @@ export async function readDelimited(
 }
 
 /** The start of a text that may be a table. No limit applies, since it may as well be prose. */
-export function firstRows(source: string, configured: string | undefined, knownHeaders: (row: Row) => number): Row[] {
-  const { text, separator } = withSeparator(source, configured, knownHeaders);
+export function firstRows(content: string, configured: string | undefined, knownHeaders: (row: Row) => number): Row[] {
+  const { text, separator } = withSeparator(content, configured, knownHeaders);
   return sampleRows(text, separator);
 }
 
 function withSeparator(
-  source: string,
+  content: string,
   configured: string | undefined,
   knownHeaders: (row: Row) => number,
 ): { text: string; separator: string } {
-  const text = source.replace(SEPARATOR_LINE, "");
-  return { text, separator: configured ?? SEPARATOR_LINE.exec(source)?.[1] ?? detectSeparator(text, knownHeaders) };
+  const text = content.replace(SEPARATOR_LINE, "");
+  return { text, separator: configured ?? SEPARATOR_LINE.exec(content)?.[1] ?? detectSeparator(text, knownHeaders) };
 }
 
 function sampleRows(text: string, separator: string): Row[] {

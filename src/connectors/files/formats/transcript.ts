@@ -30,8 +30,8 @@ const LEADING_CLOCK = new RegExp(String.raw`^[[(]?(${CLOCK})(?: ?[AP]M)?[\])]?(?
 const NAME_AND_CLOCK = new RegExp(String.raw`^(${NAME})\s+[[(]?(${CLOCK})[\])]?$`, "u");
 const NAME_ALONE = new RegExp(`^${NAME}(?<![.])$`, "u");
 
-export function parseTranscript(source: string): Transcript {
-  const lines = source.split(/\r\n?|\n/).map(tidy);
+export function parseTranscript(content: string): Transcript {
+  const lines = content.split(/\r\n?|\n/).map(tidy);
   const firstCue = lines.findIndex((line) => CUE_TIMING.test(line));
   const header: Record<string, string> = {};
   if (firstCue === -1 && !lines[0]?.startsWith("WEBVTT")) {

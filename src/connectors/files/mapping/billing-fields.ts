@@ -38,7 +38,7 @@ export function subscription(row: RowReader): Record<string, unknown> {
   const status = row.label("status", readSubscriptionStatus);
   if (status === null)
     row.problems.push(
-      `${row.context.source}: subscriptions with no known status count as active. Set "columns.status".`,
+      `${row.context.inputName}: subscriptions with no known status count as active. Set "columns.status".`,
     );
   const periodEnd = row.date("renewsAt");
   const ending = readFlag(row.text("cancelsAtPeriodEnd") ?? "") === true;

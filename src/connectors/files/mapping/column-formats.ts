@@ -30,7 +30,7 @@ const NUMBERS: FormatKind<DecimalMark> = {
   read: (text) => parseAmount(text.replace(/ ?%$/, ""))?.readings ?? {},
 };
 
-const LONGEST_VALUE = 80;
+const MAX_VALUE_LENGTH = 80;
 /** Columns whose digits and dots are not quantities. */
 const NOT_A_QUANTITY = /ids?\b|version|phone|zip|code|number$|time|date/i;
 
@@ -51,7 +51,7 @@ async function decide<Format extends string>(
   const own = table.headers.map(() => kind.all);
   await eachPaced(table.rows, ({ cells }) => {
     cells.forEach((cell, column) => {
-      if (typeof cell !== "string" || cell.length > LONGEST_VALUE || !kind.telling.test(cell)) return;
+      if (typeof cell !== "string" || cell.length > MAX_VALUE_LENGTH || !kind.telling.test(cell)) return;
       const readings = kind.read(cell);
       if (Object.keys(readings).length > 0) own[column] = own[column]?.filter((format) => format in readings) ?? [];
     });

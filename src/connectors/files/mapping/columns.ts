@@ -1,9 +1,9 @@
 import { nameWords } from "../../../records/company-name.ts";
+import { wordSet } from "../../../text/english-words.ts";
 import type { Settings } from "../config.ts";
-import { ENTITIES, type Entity } from "../entities.ts";
+import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
 import { cellText, type Row } from "../formats/table.ts";
 import { isCurrencyMark } from "../values/currency.ts";
-import { HEADERS, wordsOf } from "./headers.ts";
 
 /** The columns that can feed each field, best first. */
 export type Columns = Map<string, number[]>;
@@ -32,10 +32,10 @@ export function headerKey(header: string): string {
 /** For each entity and field, the header keys that feed it, best first. */
 const KEYS = Object.fromEntries(
   ENTITIES.map((entity) => {
-    const prefixes = [...wordsOf(HEADERS[entity].prefixes), ""];
-    const fields = Object.entries(HEADERS[entity].fields).map(([field, aliases]): [string, string[]] => [
+    const prefixes = [...wordSet(ENTITY_SPECS[entity].prefixes), ""];
+    const fields = Object.entries(ENTITY_SPECS[entity].fields).map(([field, aliases]): [string, string[]] => [
       field,
-      [...new Set(wordsOf(aliases).flatMap((alias) => prefixes.map((prefix) => prefix + alias)))],
+      [...new Set([...wordSet(aliases)].flatMap((alias) => prefixes.map((prefix) => prefix + alias)))],
     ]);
     return [entity, fields];
   }),

@@ -30,7 +30,7 @@ export function dealStatus(row: RowReader): Status {
     row.problems.push(
       mapped
         ? `${row.place} has no stage, so the deal counts as open.`
-        : `${row.context.source} has no stage or status column, so its deals count as open. Set "columns.stage".`,
+        : `${row.context.inputName} has no stage or status column, so its deals count as open. Set "columns.stage".`,
     );
   }
   return "open";

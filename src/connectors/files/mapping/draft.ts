@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
-import { ENTITY_KINDS, type Entity } from "../entities.ts";
+import { ENTITY_SPECS, type Entity } from "../entities.ts";
 import { emailsIn } from "../values/people.ts";
 import { TRANSCRIPT_FILE } from "./call-fields.ts";
 import { domainsOf, listOf, RECORD_FIELDS } from "./record-fields.ts";
@@ -20,7 +20,7 @@ export interface Draft<Item extends CommonRecord = CommonRecord> {
   record: Item;
   /** False when the id was made up here. */
   hasId: boolean;
-  source: string;
+  inputName: string;
   place: string;
   clues: Clues;
   problems: string[];
@@ -38,7 +38,7 @@ const NO_ACCOUNT = /^(none|unknown|tbd|na|no (account|company|organi[sz]ation)|u
 export function toDraft(entity: Entity, row: RowReader, origin: Origin): Draft {
   const url = row.text("url");
   const fields: Record<string, unknown> = {
-    kind: ENTITY_KINDS[entity],
+    kind: ENTITY_SPECS[entity].kind,
     url: url !== null && /^https?:\/\/\S+$/i.test(url) ? url : null,
     createdAt: row.date("createdAt"),
     updatedAt: row.date("updatedAt"),
@@ -56,7 +56,7 @@ export function toDraft(entity: Entity, row: RowReader, origin: Origin): Draft {
   const draft: Draft = {
     record,
     hasId: ownId !== null,
-    source: row.context.source,
+    inputName: row.context.inputName,
     place: row.place,
     clues,
     problems: row.problems,

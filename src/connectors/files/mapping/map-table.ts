@@ -1,6 +1,8 @@
 import { eachPaced } from "../../../support/async.ts";
+import { wordSet } from "../../../text/english-words.ts";
 import type { Settings } from "../config.ts";
 import type { Entity } from "../entities.ts";
+import { ENTITY_SPECS } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { type Cell, cellText } from "../formats/table.ts";
 import { LIMITS, megabytes } from "../limits.ts";
@@ -8,7 +10,6 @@ import { readFlag } from "../values/labels.ts";
 import { decideFormats } from "./column-formats.ts";
 import { type Columns, headerKey, matchColumns, tiesToAccount } from "./columns.ts";
 import { type Draft, type Origin, toDraft } from "./draft.ts";
-import { HEADERS } from "./headers.ts";
 import { RowReader, type TableContext } from "./row-reader.ts";
 
 export interface MappedTable {
@@ -20,28 +21,28 @@ export interface MappedTable {
 }
 
 /** These take each row's first value from several columns. Any other field reads one column only. */
-const SEVERAL_COLUMNS = new Set("accountId accountName domain email phone externalIds dealId closeDate".split(" "));
+const SEVERAL_COLUMNS = wordSet("accountId accountName domain email phone externalIds dealId closeDate");
 /** Even among those, two columns of one name must agree. */
-const ONE_ANSWER = new Set(["accountId", "accountName", "closeDate"]);
+const ONE_ANSWER = wordSet("accountId accountName closeDate");
 /** Without one of these a row could be counted twice, wrongly or for another account. */
-const DECIDING = "id deleted accountId accountName domain stage status isWon isLost isClosed".split(" ");
+const DECIDING = wordSet("id deleted accountId accountName domain stage status isWon isLost isClosed");
 const SKIPPED_SHOWN = 10;
 
 export async function mapTable(
   entity: Entity,
   table: HeadedTable,
-  source: string,
+  inputName: string,
   settings: Settings,
   origin: Origin,
 ): Promise<MappedTable> {
   const problems = table.unreadable.map(
-    ({ line, reason }) => `${source}, ${table.unit} ${line} was not read: it ${reason}.`,
+    ({ line, reason }) => `${inputName}, ${table.unit} ${line} was not read: it ${reason}.`,
   );
   const matched = matchColumns(entity, table.headers, settings);
-  const columns = chooseColumns(matched, table, (problem) => problems.push(`${source}: ${problem}`));
-  problems.push(...settingProblems(entity, matched, settings).map((problem) => `${source}: ${problem}`));
+  const columns = chooseColumns(matched, table, (problem) => problems.push(`${inputName}: ${problem}`));
+  problems.push(...settingProblems(entity, matched, settings).map((problem) => `${inputName}: ${problem}`));
   const context: TableContext = {
-    source,
+    inputName,
     table,
     columns,
     settings: withStripeUnits(table, settings),
@@ -113,7 +114,7 @@ function chooseColumns(matched: Columns, { headers, rows }: HeadedTable, report:
 function settingProblems(entity: Entity, columns: Columns, settings: Settings): string[] {
   const problems = Object.entries(settings.columns ?? {}).flatMap(([field, header]) => {
     if (!header || columns.has(field)) return [];
-    return field in HEADERS[entity].fields
+    return field in ENTITY_SPECS[entity].fields
       ? `there is no column "${header}", which "columns.${field}" names.`
       : `"columns.${field}" is not a field of ${entity}.`;
   });

@@ -1,8 +1,8 @@
+import { wordSet } from "../../../text/english-words.ts";
 import type { Settings } from "../config.ts";
-import { ENTITIES, type Entity } from "../entities.ts";
+import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
 import { entityHinted, entityNamed, namesSideTable } from "../entity-names.ts";
 import { headerKey, matchColumns, tiesToAccount } from "./columns.ts";
-import { HEADERS, wordsOf } from "./headers.ts";
 
 /** Why a table is not read. With `unclear` or `lacking` it may well hold records that are now missing. */
 interface Unrecognised {
@@ -13,7 +13,7 @@ interface Unrecognised {
 
 /** A name outweighs three telling headers, and the half breaks a tie in its favour. */
 const NAME_WEIGHT = 3.5;
-const LEAST_SCORE = 2;
+const MIN_SCORE = 2;
 
 /** `names` are those of the sheet, the file and its folders, nearest first. */
 export function recognise(names: string[], headers: string[], settings: Settings): { entity: Entity } | Unrecognised {
@@ -22,7 +22,7 @@ export function recognise(names: string[], headers: string[], settings: Settings
     const columns = matchColumns(entity, headers, settings);
     // A sheet called "Notes" is more often about the workbook than about accounts.
     if (entity === "notes" && !settings.entity && !tiesToAccount(columns, settings)) return false;
-    return HEADERS[entity].needs.some((field) => columns.has(field));
+    return ENTITY_SPECS[entity].needs.some((field) => columns.has(field));
   };
   if (settings.entity) return usable(settings.entity) ? { entity: settings.entity } : lacksColumns(settings.entity);
   const telling = names.find((name) => entityNamed(name) ?? namesSideTable(name)) ?? "";
@@ -37,7 +37,7 @@ export function recognise(names: string[], headers: string[], settings: Settings
     .map((entity) => ({ entity, score: signScore(entity, keys, aboutAccounts) + nameScore(entity) }))
     .sort((a, b) => b.score - a.score);
   if (named && named !== "notes" && !usable(named) && (best?.score ?? 0) < NAME_WEIGHT) return lacksColumns(named);
-  if (!best || best.score < LEAST_SCORE) return other("neither its name nor its headers match an entity");
+  if (!best || best.score < MIN_SCORE) return other("neither its name nor its headers match an entity");
   if (best.score > (second?.score ?? 0)) return { entity: best.entity };
   return {
     entity: null,
@@ -47,13 +47,13 @@ export function recognise(names: string[], headers: string[], settings: Settings
 }
 
 function signScore(entity: Entity, keys: Set<string>, aboutAccounts: boolean): number {
-  const signs = wordsOf(HEADERS[entity].signs).filter((sign) => keys.has(sign.replace("!", "")));
+  const signs = [...wordSet(ENTITY_SPECS[entity].signs)].filter((sign) => keys.has(sign.replace("!", "")));
   const score = signs.reduce((sum, sign) => sum + (sign.startsWith("!") ? 2 : 1), 0);
   if (score === 0) return 0;
   // Reports on other entities often carry the account's columns too, so those never prove much.
-  if (entity === "accounts") return aboutAccounts ? LEAST_SCORE : Math.min(score, LEAST_SCORE);
+  if (entity === "accounts") return aboutAccounts ? MIN_SCORE : Math.min(score, MIN_SCORE);
   // Nearly any table can have an email column, but few have a name and a company beside it.
-  if (entity === "contacts" && score === 1 && aboutAccounts && keys.has("name")) return LEAST_SCORE + 0.1;
+  if (entity === "contacts" && score === 1 && aboutAccounts && keys.has("name")) return MIN_SCORE + 0.1;
   return aboutAccounts && score > 1 ? score + 0.1 : score;
 }
 
@@ -62,6 +62,6 @@ function other(why: string): Unrecognised {
 }
 
 function lacksColumns(entity: Entity): Unrecognised {
-  const reason = `it should hold ${entity}, but no header gives their ${HEADERS[entity].needs.join(" or ")}. Set "columns", or set "entity" to ignore`;
+  const reason = `it should hold ${entity}, but no header gives their ${ENTITY_SPECS[entity].needs.join(" or ")}. Set "columns", or set "entity" to ignore`;
   return { entity: null, verdict: "lacking", reason };
 }

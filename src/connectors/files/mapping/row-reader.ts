@@ -10,7 +10,7 @@ import { type Columns, headerUnit } from "./columns.ts";
 
 export interface TableContext extends ColumnFormats {
   /** The file, and the sheet when there is one. */
-  source: string;
+  inputName: string;
   table: HeadedTable;
   columns: Columns;
   settings: Settings;
@@ -34,8 +34,8 @@ export class RowReader {
   }
 
   get place(): string {
-    const { source, table } = this.context;
-    return this.#row.line === 0 ? source : `${source}, ${table.unit} ${this.#row.line}`;
+    const { inputName, table } = this.context;
+    return this.#row.line === 0 ? inputName : `${inputName}, ${table.unit} ${this.#row.line}`;
   }
 
   get filledCells(): number {
@@ -78,7 +78,7 @@ export class RowReader {
 
   /** The same words for every row, so that they are reported once. */
   complainOfColumn(field: string, complaint: string): null {
-    this.problems.push(`${this.context.source}, column "${this.header(field)}": ${complaint}.`);
+    this.problems.push(`${this.context.inputName}, column "${this.header(field)}": ${complaint}.`);
     return null;
   }
 

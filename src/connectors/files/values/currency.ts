@@ -1,3 +1,5 @@
+import { exportDecimals } from "../../currency-decimals.ts";
+
 /** A sign stands for the first of its currencies, unless the row or the settings name another of them. */
 const SIGNS: Record<string, string> = {
   $: "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD BRL",
@@ -41,9 +43,6 @@ const displayNames = new Intl.DisplayNames("en", { type: "currency" });
 const nameKey = (name: string): string => name.toUpperCase().replace(/[^A-Z]|S$/g, "");
 const BY_NAME = new Map([...CODES].map((code) => [nameKey(displayNames.of(code) ?? code), code]));
 
-const WITHOUT_CENTS = new Set("BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF VND VUV XAF XOF XPF".split(" "));
-const WITH_THOUSANDTHS = new Set("BHD IQD JOD KWD LYD OMR TND".split(" "));
-
 /** The currencies that a sign, code or English name can stand for. Empty when it is none of those. */
 function candidates(mark: string): string[] {
   const upper = mark.toUpperCase().replace(/\.$/, "");
@@ -68,6 +67,5 @@ export function currencyOf(marks: string[], fallback: string | null): string | n
 
 /** The value of one minor unit. */
 export function minorUnit(currency: string | null): string {
-  if (WITHOUT_CENTS.has(currency ?? "")) return "1";
-  return WITH_THOUSANDTHS.has(currency ?? "") ? "0.001" : "0.01";
+  return String(1 / 10 ** exportDecimals(currency ?? ""));
 }

@@ -1,5 +1,6 @@
 import { nameWords } from "../../../records/company-name.ts";
 import { DAY_MS } from "../../../support/time.ts";
+import { wordSet } from "../../../text/english-words.ts";
 
 export type DateOrder = "dmy" | "mdy" | "ymd";
 /** The day or instant under each order that the text allows. */
@@ -36,7 +37,7 @@ function loadCalendarWords(): NonNullable<typeof calendarWords> {
     ["sept", 9],
     ["mrz", 3],
   ]);
-  const weekdays = new Set(["de", "of", "the", "st", "nd", "rd", "th", "er"]);
+  const weekdays = wordSet("de of the st nd rd th er");
   for (const locale of ["en", "de", "fr", "es", "it", "pt", "nl", "sv"]) {
     for (const style of ["long", "short"] as const) {
       const month = new Intl.DateTimeFormat(locale, { month: style, timeZone: "UTC" });

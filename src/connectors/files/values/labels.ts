@@ -1,6 +1,6 @@
 import { nameWords } from "../../../records/company-name.ts";
 
-const LONGEST_LABEL = 200;
+const MAX_LABEL_LENGTH = 200;
 
 /** A label as lower-case words, without the numbering or percentage that pipelines put around a stage. */
 export function labelWords(label: string): string {
@@ -14,7 +14,7 @@ function reader<const Value>(patterns: [Value, RegExp][]): (label: string) => Va
   return (label) => {
     if (!seen.has(label)) {
       if (seen.size > 1000) seen.clear();
-      const words = labelWords(label.slice(0, LONGEST_LABEL)) || label.slice(0, LONGEST_LABEL);
+      const words = labelWords(label.slice(0, MAX_LABEL_LENGTH)) || label.slice(0, MAX_LABEL_LENGTH);
       seen.set(label, patterns.find(([, pattern]) => pattern.test(words))?.[0]);
     }
     return seen.get(label);

@@ -2,10 +2,7 @@ import Big from "big.js";
 import type { Money } from "../../../records/schemas.ts";
 import { textOf } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
-
-// ISO 4217. Intl has other figures, because it knows how prices are shown and not how they are stored.
-const NO_DECIMALS = new Set("BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF".split(" "));
-const THREE_DECIMALS = new Set("BHD IQD JOD KWD LYD OMR TND".split(" "));
+import { isoDecimals } from "../../currency-decimals.ts";
 
 function decimal(amount: unknown): Big | undefined {
   const text = textOf(amount)?.trim();
@@ -24,7 +21,6 @@ export function moneyFromMinorUnits(amount: unknown, currency: unknown, decimals
   const code = textOf(currency)?.toUpperCase();
   if (!value) return undefined;
   if (!code) throw new AttacheError("invalid_input", "an amount in minor units has no currency");
-  const standard = NO_DECIMALS.has(code) ? 0 : THREE_DECIMALS.has(code) ? 3 : 2;
-  const places = typeof decimals === "number" ? decimals : standard;
+  const places = typeof decimals === "number" ? decimals : isoDecimals(code);
   return { amount: value.times(`1e-${places}`).toFixed(places), currency: code };
 }

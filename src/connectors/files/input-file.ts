@@ -5,15 +5,15 @@ import type { Origin } from "./mapping/draft.ts";
 import type { MappedTable } from "./mapping/map-table.ts";
 
 /** One table or transcript, or a file that gave none. */
-export interface Source extends MappedTable {
+export interface InputFile extends MappedTable {
   file: string;
   sheet: string | null;
   status: "read" | "ignored" | "failed";
-  /** For a source that failed, the entity that it probably holds. Null stands for any. */
+  /** For an input file that failed, the entity that it probably holds. Null stands for any. */
   entity: Entity | null;
 }
 
-/** Where a source is, and how to read it. */
+/** Where an input file is, and how to read it. */
 export interface Job {
   file: string;
   sheet: string | null;
@@ -23,7 +23,7 @@ export interface Job {
 
 type Place = Omit<Job, "origin">;
 
-export function sourceName({ file, sheet }: Place): string {
+export function inputName({ file, sheet }: Place): string {
   return sheet === null ? file : `${file} [${sheet}]`;
 }
 
@@ -37,16 +37,16 @@ function likelyEntity(place: Place): Entity | null {
   return entity && entity !== "ignore" ? entity : (namesOf(place).map(entityHinted).find(Boolean) ?? null);
 }
 
-export function ignored({ file, sheet }: Place, reason: string): Source {
+export function ignored({ file, sheet }: Place, reason: string): InputFile {
   return { file, sheet, status: "ignored", entity: null, drafts: [], problems: [], details: { reason } };
 }
 
-export function failed(place: Place, reason: string): Source {
-  const problems = [`${sourceName(place)} was not read: ${reason}.`];
+export function failed(place: Place, reason: string): InputFile {
+  const problems = [`${inputName(place)} was not read: ${reason}.`];
   return { ...ignored(place, reason), status: "failed", entity: likelyEntity(place), problems };
 }
 
 /** For a file that holds nothing, which matters only when its name promises records. */
-export function failedIfNamed(place: Place, reason: string): Source {
+export function failedIfNamed(place: Place, reason: string): InputFile {
   return likelyEntity(place) === null ? ignored(place, reason) : failed(place, reason);
 }
