@@ -213,9 +213,10 @@ test("every query in the connector can be sent", async () => {
     "comments.list": { issue: issue.id },
   };
   for (const { id, entity, action } of operations) {
-    if (entity !== "archivedIssues") await linear.execute(entity, action, params[id]);
+    if (!["viewer", "archivedIssues"].includes(entity)) await linear.execute(entity, action, params[id]);
   }
-  // Only a sync that follows another asks for archived issues.
+  // The two internal entities are read by the check, and by a sync that follows another.
+  await linear.check();
   await syncPass(linear, "issues", (await syncPass(linear, "issues")).cursor);
   expect(new Set(vendor.seen("POST /graphql").map(({ body }) => body.query))).toEqual(new Set(queries));
 });
