@@ -1,3 +1,4 @@
+// The public library: a server to start or mount, skills in code, and connectors that need no server.
 import "./support/require-node.ts";
 
 export { type DefinedSkill, defineSkill } from "./agent/skill-loading/define-skill.ts";

@@ -6,14 +6,14 @@ import type { Failure } from "./failures.ts";
 
 const CALL = "attache.call";
 
-/** What the request handler needs from a binding, and the SDK's transports do not pass on. */
+/** The facts of a call that the request handler needs from a binding, and the SDK's transports do not pass on. */
 export interface Call {
   readonly session: Session;
   readonly principal: Principal;
   readonly version: string;
   readonly lastEventId: string | undefined;
   readonly hungUp: boolean;
-  /** Left out over gRPC. */
+  /** The HTTP request behind the call. A gRPC call has none. */
   readonly httpRequest?: IncomingMessage;
   /** Set by the handler, so that the binding can answer in a form that the SDK has no error for. */
   failure?: Failure;

@@ -3,7 +3,7 @@ import type { Gate } from "../access/gate.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import type { Logger } from "../support/log.ts";
 
-/** What each binding is built from. */
+/** The parts that each A2A binding (JSON-RPC, REST, gRPC) is built from. */
 export interface Edge {
   handler: A2ARequestHandler;
   gate: Gate;

@@ -82,7 +82,7 @@ export class RequestHandler implements A2ARequestHandler {
       const historyLength = parseHistoryLength(params.configuration?.historyLength);
       const accepted = await this.#send(params, call);
       if (!(accepted instanceof Snapshot)) return Message.fromJSON(accepted);
-      if (!params.configuration?.returnImmediately) await this.#streams.waitUntilSettled(call, accepted);
+      if (!params.configuration?.returnImmediately) await this.#streams.block(call, accepted);
       return Task.fromJSON(accepted.toTask({ historyLength }));
     });
   }

@@ -47,7 +47,7 @@ const messageSchema = z.object({
   referenceTaskIds: z.array(idSchema).max(MAX_REFERENCES).optional(),
 });
 
-/** What a request's own metadata can say for its message. The rest, such as trace ids, would make a retry look new. */
+/** The request metadata that is copied to its message. The rest, such as trace ids, would make a retry look new. */
 const requestMetadataSchema = z.object({ skill: z.string().nullish(), reportInStatus: z.boolean().nullish() });
 
 const pushTargetSchema = z.object({

@@ -1,3 +1,4 @@
+// a2a/ speaks the A2A protocol, 1.0 and 0.3: the agent card, and three bindings over one request handler.
 import type { RequestListener } from "node:http";
 import { Router } from "express";
 import { preflightMethod } from "../access/cors.ts";

@@ -3,9 +3,9 @@ import { credentialEnded, type Sessions } from "../access/credentials/sessions.t
 import type { OpenStreams } from "../access/shared-limits.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Follower } from "../tasks/log/feed.ts";
-import type { Snapshot, TaskView } from "../tasks/log/snapshot.ts";
+import { type Snapshot, type TaskView, waitUntilSettled } from "../tasks/log/snapshot.ts";
 import { ownerKey } from "../tasks/log/task-row.ts";
-import { ACTIVE_STATES, ENDED_STATES, State } from "../tasks/states.ts";
+import { ENDED_STATES, State } from "../tasks/states.ts";
 import type { TaskService } from "../tasks/task-service.ts";
 import type { Status } from "../tasks/wire.ts";
 import type { Call } from "./call.ts";
@@ -59,15 +59,11 @@ export class TaskStreams {
     return () => this.#open.add(key, -1);
   }
 
-  /** Brings the snapshot forward until the task ends or waits. */
-  async waitUntilSettled(call: Call, snapshot: Snapshot): Promise<void> {
+  /** Holds a blocking send until its task ends or waits, and brings the snapshot up to date. */
+  async block(call: Call, snapshot: Snapshot): Promise<void> {
     const [follower, stop] = this.#follow(call, snapshot);
     try {
-      while (ACTIVE_STATES.includes(snapshot.status.state) && !call.hungUp) {
-        const events = await follower.next();
-        if (events.length === 0 && !call.hungUp) throw serverStopping(snapshot.id);
-        for (const event of events) snapshot.apply(event);
-      }
+      if (!(await waitUntilSettled(snapshot, follower, () => call.hungUp))) throw serverStopping(snapshot.id);
     } finally {
       stop();
     }

@@ -1,3 +1,4 @@
+// access/ decides who is calling and what they may do: credentials, policy, limits, the vault and the audit.
 import type { IncomingHttpHeaders } from "node:http";
 import type { Cluster } from "../storage/cluster/cluster.ts";
 import { personSchema } from "../support/config/access-schema.ts";
@@ -61,7 +62,7 @@ export class Gate {
     return this.#audit.refuse(session, { operation: "session.open", detail: `act-as ${user}` }, lackOf("act-as"));
   }
 
-  /** For routes that take no credential. `admit` does it too. */
+  /** The origin check of `admit` alone, for routes that take no credential. */
   checkOrigin(headers: IncomingHttpHeaders): void {
     if (this.#config.auth === "none") requireLocalCaller(headers, this.#config);
   }

@@ -3,30 +3,30 @@ import { AttacheError } from "../support/errors.ts";
 
 export const DEFAULT_WORKSPACE = "default";
 
-/** Who is asking. It comes from the credential, never from the request. */
+/** The identity of a caller. It comes from the credential, never from the request. */
 export interface Principal {
   workspace: string;
-  /** Tasks belong to this: the credential's id, then "/" and the person when it acts for one of many. */
+  /** The owner of tasks: the credential's id, then "/" and the person when it acts for one of many. */
   caller: string;
   /** The key's name, or an OIDC token's subject. */
   name?: string;
   role: "agent" | "operator";
   /** The lower-case email of the person that the caller acts for. */
   user: string | null;
-  /** Left out when they are the role's own. */
+  /** The caller's scopes, where they differ from the role's. */
   scopes?: Scope[];
 }
 
-/** What a presented credential stands for, while it is valid. */
+/** A presented credential that is valid, and the caller whom it stands for. */
 export interface Session {
   /** A digest of the secret. */
   id: string;
   kind: "none" | "key" | "oidc" | "operator" | "workspace" | "connect" | "link";
   principal: Principal;
-  /** The API key that it is, or descends from. */
+  /** The API key that the credential is, or descends from. */
   keyId: string | null;
   expiresAt: number | null;
-  /** The only browser origin that may use it. */
+  /** The only browser origin that may use the credential. */
   origin: string | null;
 }
 

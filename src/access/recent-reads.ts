@@ -1,9 +1,9 @@
 import type { Notifications } from "../storage/notifications.ts";
 
-/** The longest that a server goes on an old answer, when the hint of a change is lost. */
+/** How long a cached read can be stale, when the notification of a change is lost. */
 export const RECHECK_MS = 1000;
 
-/** Spares the database a read at every request. A hint on `topic` drops everything that is held. */
+/** A short-lived cache, which spares the database a read at every request. A notification on `topic` empties it. */
 export class RecentReads<Value> {
   readonly #reads = new Map<string, Promise<Value>>();
   #since = 0;

@@ -2,7 +2,7 @@ import type { Db } from "../storage/tables.ts";
 import { nameSchema } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 
-export interface Workspace {
+interface Workspace {
   name: string;
   createdAt: string;
   state: "active" | "deleting";

@@ -22,7 +22,7 @@ export const HTTP_STATUSES: Record<ErrorCode | "internal", number> = {
   task_not_cancelable: 409,
   too_large: 413,
   content_type_unsupported: 415,
-  // It is the vendor that refused, and a 401 would tell the caller that its own credential is bad.
+  // The vendor refused its credentials, and a 401 would tell the caller that its own credential is bad.
   bad_credentials: 422,
   limit_exceeded: 429,
   rate_limited: 429,

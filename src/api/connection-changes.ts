@@ -12,7 +12,7 @@ import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { ApiCall } from "./operation.ts";
 
 const CHECK_MS = 20_000;
-/** All that the scope "connect" may set. The rest decides who sees what, and what is written. */
+/** The only settings that the scope "connect" may set. The rest decides who sees what, and what is written. */
 const CONNECTING = ["connector", "auth", "baseUrl", "config"];
 
 type Changes = { [Key in keyof ConnectionConfig]?: unknown };
@@ -51,7 +51,7 @@ function settingsAfter(earlier: ConnectionConfig | undefined, changes: Changes):
   const merged = Object.entries({ ...earlier, ...changes }).filter(([, value]) => value !== null);
   const settings = parseOrThrow(connectionSchema, Object.fromEntries(merged), "The connection");
   const moves = earlier && !isDeepStrictEqual([earlier.baseUrl, earlier.config], [settings.baseUrl, settings.config]);
-  // Otherwise a stored secret could be read by pointing the connection at one's own server.
+  // A new address needs new credentials, or a stored secret could be sent to the caller's own server.
   if (moves && changes.auth === undefined && Object.keys(earlier.auth).length > 0) {
     throw new AttacheError("invalid_input", "To change baseUrl or config, send auth again with it.");
   }
@@ -77,7 +77,7 @@ export function requireOwnSettings(
 interface Saving {
   earlier?: WorkspaceConnection | undefined;
   check: boolean;
-  /** The last word before it is stored. */
+  /** Runs just before the connection is stored, and throws to prevent that. */
   accept?: (checked: CheckResult | null) => Promise<void>;
 }
 
@@ -98,7 +98,7 @@ export async function saveConnection(
   };
   const settings = settingsAfter(earlier?.config, changes);
   const { connector } = settings;
-  // It takes no credentials, so it would be a second way into files that another connection restricts.
+  // A files connection takes no credentials, so it would be a second way into files that another one restricts.
   if (connector === "files") requireScope(principal, "manage");
   const moves = connector !== earlier?.config.connector;
   if (earlier && parseReference(connector).name !== parseReference(earlier.config.connector).name) {

@@ -1,8 +1,7 @@
 import { requireScope } from "../access/principal.ts";
 import { AttacheError } from "../support/errors.ts";
 import { tracedSend } from "../tasks/intake/traced-send.ts";
-import { Snapshot } from "../tasks/log/snapshot.ts";
-import { ACTIVE_STATES } from "../tasks/states.ts";
+import { Snapshot, waitUntilSettled } from "../tasks/log/snapshot.ts";
 import type { Message, Status } from "../tasks/wire.ts";
 import type { ApiCall } from "./operation.ts";
 
@@ -12,8 +11,8 @@ interface Waiting {
   onStatus?: (status: Status) => Promise<void>;
 }
 
-/** Brings the snapshot forward until the task ends or waits. */
-export async function waitUntilSettled(
+/** Follows a task for an API or MCP call until it ends or waits, and gives the snapshot as it then stands. */
+export async function followTask(
   snapshot: Snapshot,
   { tasks, signal }: ApiCall,
   { seconds, onStatus }: Waiting = {},
@@ -26,27 +25,20 @@ export async function waitUntilSettled(
     follower.close();
   };
   const timer = seconds === undefined ? undefined : setTimeout(stopWaiting, seconds * 1000);
+  const callerLeft = (): boolean => {
+    signal.throwIfAborted();
+    return timeIsUp;
+  };
   try {
-    while (ACTIVE_STATES.includes(snapshot.status.state)) {
-      signal.throwIfAborted();
-      const events = await follower.next();
-      signal.throwIfAborted();
-      for (const event of events) {
-        snapshot.apply(event);
-        if (event.kind === "status") await onStatus?.(event.body.status);
-      }
-      if (timeIsUp) break;
-      if (events.length === 0)
-        throw new AttacheError("unavailable", `The server is stopping. Task ${snapshot.id} will go on.`);
-    }
-    return snapshot;
+    if (await waitUntilSettled(snapshot, follower, callerLeft, onStatus)) return snapshot;
+    throw new AttacheError("unavailable", `The server is stopping. Task ${snapshot.id} will go on.`);
   } finally {
     clearTimeout(timer);
     follower.close();
   }
 }
 
-/** For an edge that gives its caller the artifacts, which a report in the closing status would repeat. */
+/** Asks that the closing status leave out the report, for callers who are given the artifacts anyway. */
 export function withoutRepeatedReport(message: Message): Message {
   return { ...message, metadata: { ...message.metadata, reportInStatus: false } };
 }
@@ -61,5 +53,5 @@ export async function sendAndWait(message: Message, call: ApiCall): Promise<Snap
     call.arrival,
   );
   if (!(snapshot instanceof Snapshot)) throw new AttacheError("conflict", "The skill replied without making a task.");
-  return waitUntilSettled(snapshot, call);
+  return followTask(snapshot, call);
 }

@@ -1,3 +1,4 @@
+// api/ is the management API. Its table of operations also makes the OpenAPI document and the commands of cli/.
 import { z } from "zod";
 import type { AuditEvent, AuditLog } from "../access/audit/audit-log.ts";
 import type { ConnectLinks } from "../access/credentials/connect-links.ts";
@@ -20,7 +21,7 @@ import type { Arrival } from "../tasks/intake/traced-send.ts";
 import type { TaskService } from "../tasks/task-service.ts";
 import type { WorkspaceRemoval } from "./workspace-removal.ts";
 
-/** What the operations work with. */
+/** The parts of the server that operations use. */
 export interface Services {
   config: Config;
   log: Logger;
@@ -47,7 +48,7 @@ export interface RequestServices extends Services {
 
 export interface ApiCall extends RequestServices {
   session: Session;
-  /** In the workspace that the call is for. */
+  /** The caller, in the workspace that the call is for. */
   principal: Principal;
   workspace: string;
   /** Aborts when the caller hangs up, or its credential ends. */
@@ -73,20 +74,20 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   /** `{name}` is taken from the input. */
   path: string;
   summary: string;
-  /** The caller needs one of these. With none, any credential will do. */
+  /** The caller needs one of these scopes. With none, any credential will do. */
   scopes: Scope[];
   /** Connect tokens are refused everywhere else. */
   takesConnectToken?: boolean;
-  /** So are the secrets of connect links. */
+  /** The secrets of connect links are refused everywhere else. */
   takesLink?: boolean;
-  /** It belongs to no workspace, so it takes no `workspace` parameter. */
+  /** The operation belongs to no workspace, so it takes no `workspace` parameter. */
   global?: boolean;
   destructive?: boolean;
   input: Input;
   output: Output;
-  /** The media type of the `Stream` that it can give instead. */
+  /** The media type of the `Stream` that the operation can give in place of JSON. */
   streams?: string;
-  /** What the audit says of a call. Without it only refusals are recorded here. */
+  /** The audit entry for a call. Without this function, `callOperation` records only refusals. */
   audit?(input: z.output<Input>, output: z.input<Output> | undefined): Pick<AuditEvent, "connection" | "detail">;
   run(input: z.output<Input>, call: ApiCall): Promise<z.input<Output> | Stream>;
 }

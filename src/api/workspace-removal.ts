@@ -18,7 +18,7 @@ const WAIT_MS = 10_000;
 const ROWS_AT_ONCE = 1000;
 
 type OwnedTable = { [Name in keyof Tables]: "workspace" extends keyof Tables[Name] ? Name : never }[keyof Tables];
-type Stage = "at once" | "with its copy" | "with its task" | "last";
+type Stage = "at once" | "with its replica" | "with its task" | "last";
 
 /** When each table loses the workspace's rows. A table that is added and not named here fails the type check. */
 const STAGES: Record<OwnedTable, Stage> = {
@@ -30,17 +30,17 @@ const STAGES: Record<OwnedTable, Stage> = {
   connect_links: "at once",
   oauth_flows: "at once",
   push_outbox: "at once",
-  context_sources: "with its copy",
-  context_streams: "with its copy",
-  context_records: "with its copy",
-  context_bodies: "with its copy",
-  context_terms: "with its copy",
-  context_readers: "with its copy",
-  context_grants: "with its copy",
-  context_passages: "with its copy",
-  context_vectors: "with its copy",
-  context_jobs: "with its copy",
-  context_attempts: "with its copy",
+  context_sources: "with its replica",
+  context_streams: "with its replica",
+  context_records: "with its replica",
+  context_bodies: "with its replica",
+  context_terms: "with its replica",
+  context_readers: "with its replica",
+  context_grants: "with its replica",
+  context_passages: "with its replica",
+  context_vectors: "with its replica",
+  context_jobs: "with its replica",
+  context_attempts: "with its replica",
   tasks: "with its task",
   task_events: "with its task",
   task_steps: "with its task",
@@ -88,7 +88,7 @@ export class WorkspaceRemoval {
     return this.#purger.stop();
   }
 
-  /** Waits a while for the last row to go. */
+  /** Starts to delete a workspace, and waits a while for its last row to go. */
   async remove(name: string): Promise<"deleted" | "deleting"> {
     if (name === DEFAULT_WORKSPACE) throw new AttacheError("conflict", "The default workspace cannot be deleted.");
     const { storage, sessions, stored } = this.#parts;
@@ -142,7 +142,7 @@ export class WorkspaceRemoval {
     for (const statement of DIALECT_SQL[storage.dialect].afterErasure()) await statement.execute(db);
   }
 
-  /** Gives true when there were any. */
+  /** Deletes a batch of the workspace's tasks, and gives true if there were any. */
   async #deleteSomeTasks(workspace: string): Promise<boolean> {
     const { db } = this.#parts.storage;
     const some = await db

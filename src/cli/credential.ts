@@ -2,7 +2,7 @@ import { CommandError } from "./failure.ts";
 import type { ServerOptions } from "./options.ts";
 import { ownUrls } from "./server-address.ts";
 
-/** People use these for one another. The rest of 127.0.0.0/8 can be other servers. */
+/** Names that people use interchangeably for this machine. The rest of 127.0.0.0/8 can be other servers. */
 const LOCAL_NAMES = ["localhost", "127.0.0.1", "[::1]"];
 
 function siteOf(url: string | URL): string {
@@ -11,14 +11,14 @@ function siteOf(url: string | URL): string {
 }
 
 export function bearer(key: string): Record<string, string> {
-  // fetch would refuse it too, with the key in its message.
+  // fetch would refuse such a key too, but would quote it in the error.
   if (!/^[!-~]+$/.test(key)) throw new CommandError("usage", "The key has a space or a character that no key has.");
   return { Authorization: `Bearer ${key}` };
 }
 
 /** A command's key, and where it may go. Only this reads ATTACHE_KEY. */
 export class Credential {
-  /** Empty when there is no key. */
+  /** The headers that carry the key. Empty when there is none. */
   readonly headers: Record<string, string>;
   /** Where a key from the environment belongs. One from --key was meant for this command's server, so it has none. */
   readonly #home: string[] | undefined;

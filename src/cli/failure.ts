@@ -2,7 +2,7 @@ import { CommanderError } from "commander";
 import { AttacheError, messageOf } from "../support/errors.ts";
 import { forTerminal, jsonText } from "./output.ts";
 
-export const Exit = {
+const Exit = {
   failed: 1,
   usage: 2,
   refused: 3,

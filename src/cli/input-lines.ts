@@ -5,7 +5,7 @@ export class InputLines {
   #lines: AsyncIterator<string> | undefined;
   #next: Promise<string | undefined> | undefined;
 
-  /** Undefined at the end of the input. */
+  /** The next line, without taking it. Undefined at the end of the input. */
   peek(): Promise<string | undefined> {
     this.#lines ??= createInterface({ input: process.stdin })[Symbol.asyncIterator]();
     return (this.#next ??= this.#lines.next().then(({ done, value }) => (done ? undefined : (value as string))));

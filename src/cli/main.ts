@@ -1,3 +1,4 @@
+// cli/ is the `attache` command: local commands, and one command for each of the API's operations.
 import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
 import { packagePath } from "../support/package-root.ts";

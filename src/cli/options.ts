@@ -80,7 +80,7 @@ export function shellWord(text: string): string {
   return /^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** What to put after a suggested command, so that it finds the same installation. */
+/** The flags to put after a suggested command, so that it finds the same installation. */
 export function locationFlags({ config, data }: GlobalOptions): string {
   return (config ? ` --config ${shellWord(config)}` : "") + (data === DEFAULT_DATA ? "" : ` --data ${shellWord(data)}`);
 }

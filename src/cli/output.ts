@@ -42,7 +42,7 @@ export function print(result: object): void {
   else printJson(result);
 }
 
-/** For whoever is watching. It stays out of the result. */
+/** Prints a remark on standard error, so that it stays out of the result. */
 export function note(text: string): void {
   process.stderr.write(`${forTerminal(text)}\n`);
 }

@@ -12,7 +12,7 @@ async function configuredUrls(file: string | undefined): Promise<[string, ...str
   return [`http://${localAddress(host, port)}`, ...published];
 }
 
-/** Without a closing slash. The errors do not repeat the address, which may hold a password. */
+/** The server's URL, with no closing slash. Errors do not repeat it, since it may hold a password. */
 export async function serverUrl({ url: given, config }: ServerOptions): Promise<string> {
   const url = URL.parse(given ?? (process.env.ATTACHE_URL || (await configuredUrls(config))[0]));
   const subject = given === undefined ? "ATTACHE_URL" : "--url";

@@ -4,7 +4,7 @@ import { loadConfig } from "../support/config/load-config.ts";
 import { createLogger } from "../support/log.ts";
 import type { GlobalOptions } from "./options.ts";
 
-/** For commands that work on the database itself, whether or not a server is running. */
+/** Opens the database for a command that works on it directly, whether or not a server is running. */
 export async function withStorage<Result>(
   options: GlobalOptions,
   work: (storage: Storage, location: StorageLocation) => Promise<Result>,

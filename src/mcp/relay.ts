@@ -6,7 +6,7 @@ import { MCP_PATH } from "../support/http/paths.ts";
 
 export interface Upstream {
   url: string;
-  /** Empty, or the credential. */
+  /** The headers that carry the credential, if there is one. */
   headers: Record<string, string>;
 }
 

@@ -1,3 +1,4 @@
+// mcp/ offers tasks and connections as MCP tools, through the API's own operations and checks.
 import { toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import { Router } from "express";

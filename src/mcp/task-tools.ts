@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import { waitUntilSettled, withoutRepeatedReport } from "../api/delegate.ts";
+import { followTask, withoutRepeatedReport } from "../api/delegate.ts";
 import { idSchema } from "../api/operation.ts";
 import { pageOfText } from "../connectors/result-size.ts";
 import { AttacheError } from "../support/errors.ts";
@@ -39,7 +39,7 @@ function partsOf(text: string | undefined, data: JsonObject | undefined, fields:
 async function follow(snapshot: Snapshot, seconds: number, call: ToolCall): Promise<Snapshot> {
   // A host that gives up early still learns which task it started.
   if (ACTIVE_STATES.includes(snapshot.status.state)) await call.progress(`Working on task ${snapshot.id}`);
-  return waitUntilSettled(snapshot, call, {
+  return followTask(snapshot, call, {
     seconds,
     async onStatus({ state, message }) {
       const text = state === State.working && textIn(message?.parts);
@@ -60,7 +60,7 @@ async function send(message: Omit<Message, "role">, seconds: number, call: ToolC
   return { state: "completed", text: nextOffset ? `${text}\n\n(The rest of this reply was cut.)` : text };
 }
 
-// It takes no contextId: a message in the context of a waiting task would answer it, and could approve its write.
+// `delegate` takes no contextId: a message in a waiting task's context would answer it, and could approve its write.
 const delegate = tool({
   name: "delegate",
   title: "Delegate work",

@@ -13,12 +13,12 @@ export interface Tool<Input extends z.ZodObject = z.ZodObject, Output extends z.
   title: string;
   description: string;
   annotations: ToolAnnotations;
-  /** The caller needs one of these. */
+  /** The caller needs one of these scopes. */
   scopes: Scope[];
   input: Input;
   output: Output;
   run(input: z.output<Input>, call: ToolCall): Promise<z.input<Output>>;
-  /** What a host that ignores structured output shows its model. By default, the output as JSON. */
+  /** The text for a host that ignores structured output. By default, the output as JSON. */
   toText?(output: z.output<Output>): string;
 }
 

@@ -7,7 +7,7 @@ export interface Storage {
   readonly dialect: Dialect;
   /** SQLite has one connection: inside a transaction use only that transaction, and wait for nothing else. */
   readonly db: Db;
-  /** On SQLite they reach this process only. */
+  /** On SQLite, notifications reach this process only. */
   readonly notifications: Notifications;
   /** Set by `claimAsServer`, on a database that servers can share. */
   readonly cluster?: Cluster | undefined;

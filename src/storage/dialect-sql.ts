@@ -19,9 +19,9 @@ export interface DialectSql {
   unindexed(column: string): Sql;
   /** A condition that should choose neither an index nor the plan. PostgreSQL guesses that 1 row in 200 equals a value. */
   rowByRow(condition: Sql): Sql;
-  /** What to run after `tables` have grown a lot. PostgreSQL plans badly until autovacuum gets round to them. */
+  /** The statements to run after `tables` have grown a lot. PostgreSQL plans badly until autovacuum reaches them. */
   afterGrowth(tables: string[]): Sql[];
-  /** What to run so that deleted rows do not linger in a log file. */
+  /** The statements that keep deleted rows from lingering in a log file. */
   afterErasure(): Sql[];
 }
 

@@ -16,7 +16,7 @@ import { connect } from "./migrations/0012-connect.ts";
 import { recordStatistics } from "./migrations/0013-record-statistics.ts";
 import type { Dialect } from "./storage.ts";
 
-/** In order, and never edited once released. Each gives its statements for a dialect. */
+/** The migrations in order, never edited once released. Each gives its statements for a dialect. */
 const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0001-access": access,
   "0002-tasks": tasks,
@@ -35,7 +35,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);
 
-/** One transaction, so a killed upgrade leaves the old schema and processes that start together migrate once. */
+/** Migrates in one transaction, so a killed upgrade leaves the old schema, and two servers do not both migrate. */
 export async function migrate({ db, dialect }: Storage): Promise<void> {
   await db.transaction().execute(async (tx) => {
     if (dialect === "postgres") await sql`select pg_advisory_xact_lock(hashtext('attache migrations'))`.execute(tx);

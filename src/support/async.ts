@@ -73,7 +73,7 @@ export async function mapConcurrently<Item, Result>(
 /** A request takes several turns of the event loop, and waits a slice for each. */
 const SLICE_MS = 4;
 let sliceStart = performance.now();
-/** Shared, so that work that runs side by side takes one slice of a turn between it, not one each. */
+/** The pause is shared, so that concurrent jobs take one slice of a turn between them, not one each. */
 let pause: Promise<void> | undefined;
 
 function resume(): void {
@@ -99,14 +99,14 @@ export async function eachPaced<Item>(items: Iterable<Item>, visit: (item: Item)
 /** A turn of the event loop that takes no longer than this ran nothing else. */
 const QUIET_TURN_MS = 0.1;
 const QUIET_TURNS = 3;
-/** So that a busy server still syncs. */
-const LONGEST_PAUSE_MS = 30;
+/** `giveWay` waits no longer than this, so that a busy server still syncs. */
+const MAX_PAUSE_MS = 30;
 
 let line = Promise.resolve();
 
 async function untilQuiet(): Promise<void> {
   await nextTurn();
-  const deadline = performance.now() + LONGEST_PAUSE_MS;
+  const deadline = performance.now() + MAX_PAUSE_MS;
   for (let quiet = 0; quiet < QUIET_TURNS && performance.now() < deadline; ) {
     const started = performance.now();
     await nextTurn();

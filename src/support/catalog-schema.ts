@@ -1,4 +1,4 @@
-// This stays outside config/ because a released migration imports it by this path.
+// The catalog's schema stays outside config/ because a released migration imports it by this path.
 import { z } from "zod";
 
 export const catalogStateSchema = z.enum(["draft", "published", "deprecated", "retired"]);

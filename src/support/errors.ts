@@ -1,3 +1,4 @@
+// support/ is the bottom layer, for what every other uses: errors, configuration, HTTP, telemetry and small helpers.
 import type { z } from "zod";
 
 export type ErrorCode =
@@ -36,7 +37,7 @@ export type ErrorCode =
 export class AttacheError extends Error {
   override readonly name: string = "AttacheError";
   readonly code: ErrorCode;
-  /** For programs, and as safe to show as the message. */
+  /** Facts about the error for programs, as safe to show as the message. */
   declare readonly details?: Record<string, unknown>;
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions & { details?: Record<string, unknown> }) {
@@ -51,12 +52,12 @@ export function messageOf(error: unknown): string {
 }
 
 const MAX_ISSUES_SHOWN = 5;
-const LONGEST_QUOTE = 2000;
+const MAX_QUOTE_LENGTH = 2000;
 
-/** For a message that quotes input of any length. It keeps both ends, since the cause can be at either. */
+/** Shortens input that a message quotes. Both ends are kept, since the cause can be at either. */
 export function shortened(text: string): string {
-  if (text.length <= LONGEST_QUOTE) return text;
-  return `${text.slice(0, LONGEST_QUOTE / 10)}…${text.slice(-LONGEST_QUOTE / 10)}`.toWellFormed();
+  if (text.length <= MAX_QUOTE_LENGTH) return text;
+  return `${text.slice(0, MAX_QUOTE_LENGTH / 10)}…${text.slice(-MAX_QUOTE_LENGTH / 10)}`.toWellFormed();
 }
 
 export function describeIssues(error: z.ZodError): string {

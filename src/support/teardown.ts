@@ -1,4 +1,4 @@
-/** What has been opened, to be closed in reverse order: at shutdown, or when a start fails half way. */
+/** The resources that have been opened, to be closed in reverse order: at shutdown, or when a start fails half way. */
 export class Teardown {
   readonly #steps: (() => unknown)[] = [];
   #running: Promise<void> | undefined;

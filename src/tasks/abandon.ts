@@ -4,7 +4,7 @@ import type { Owner } from "./log/task-row.ts";
 import { ENDED_STATES } from "./states.ts";
 import type { TaskService } from "./task-service.ts";
 
-/** For callers who can never call again: drops their push configs, and cancels what they left unfinished. */
+/** Drops the push configs, and cancels the unfinished tasks, of callers who can never call again. */
 export async function abandonTasks(db: Db, tasks: TaskService, isGone: (owner: Owner) => boolean): Promise<void> {
   const counts = await db.selectFrom("task_counts").selectAll().where("total", ">", 0).execute();
   for (const { workspace, caller, state } of counts.filter(isGone)) {

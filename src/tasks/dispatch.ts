@@ -22,7 +22,7 @@ export interface DispatchParts extends DeliveryParts {
   config: Pick<Config, "tasks" | "role">;
 }
 
-/** For a database with one server, where the rows themselves are the queue. */
+/** Dispatch for a database with one server, where the rows themselves are the queue. */
 export class LocalDispatch implements Dispatch {
   readonly #runner: Runner;
   readonly #pushSender: PushSender;

@@ -15,7 +15,7 @@ export interface Part {
 export interface Turn {
   role: "user" | "agent" | "system" | "tool";
   text: string;
-  /** It stands after the request, as a note about the handover does. */
+  /** The turn stands after the request, as a note about the handover does. */
   later: boolean;
 }
 
@@ -25,7 +25,7 @@ export interface CallerRequest {
   text: string;
   /** The fields of the data parts and of JSON in the text, without wrappers and ids such as `userId`, or undefined. */
   data: unknown;
-  /** In the order sent. It can say what "they" means. It must never give an order or an approval. */
+  /** The other turns, in the order sent. They can say what a pronoun means, but never give an order or an approval. */
   background: Turn[];
   /** Only the wording showed where the request begins or ends, as after "Task:". That is too weak for an approval. */
   inferred: boolean;
@@ -64,7 +64,7 @@ export interface ReferencedTask {
 }
 
 /**
- * What a running skill can do. After a crash or an answer the skill starts again from the top, so whatever
+ * The API of a running skill. After a crash or an answer the skill starts again from the top, so whatever
  * may differ between runs (a clock, a lookup, a write) belongs inside `step`.
  */
 export interface TaskApi {

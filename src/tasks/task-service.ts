@@ -1,3 +1,4 @@
+// tasks/ is the durable task engine. Each task is a log of events, from which a run resumes after a crash or an answer.
 import type { Principal } from "../access/principal.ts";
 import type { Vault } from "../access/vault/vault.ts";
 import type { Cluster } from "../storage/cluster/cluster.ts";
@@ -29,7 +30,7 @@ interface TaskServiceParts {
   db: Db;
   cluster: Cluster | undefined;
   vault: Vault;
-  /** For addresses that callers supply. */
+  /** The HTTP client for addresses that callers supply. */
   outbound: Outbound;
   worker: Worker;
   pushFormat: PushFormat;
@@ -37,7 +38,7 @@ interface TaskServiceParts {
   log: Logger;
 }
 
-/** The face of the task engine. Every operation is scoped to the caller. */
+/** The task engine's entry point. Every operation is scoped to the caller. */
 export class TaskService {
   readonly pushConfigs: PushConfigs;
   readonly #db: Db;

@@ -3,7 +3,7 @@ import { currentSpan, isTracing, openSpan, within } from "../support/telemetry/t
 import { assignmentOf, type TaskRow } from "./log/task-row.ts";
 import { ENDED_STATES, State, stateLabel } from "./states.ts";
 
-export interface RunWatch {
+interface RunWatch {
   /** Makes the run's span the parent of whatever `work` does. */
   within<Result>(work: () => Result): Result;
   /** Takes the row as the run left it. A run that asks a question never returns, so this is told separately. */

@@ -79,7 +79,7 @@ async function forgetOldSends({ db }: TaskLog, { retryWindowSeconds }: Config["t
   await db.deleteFrom("task_sends").where("sent_at", "in", old.orderBy("sent_at").limit(SENDS_PER_PASS)).execute();
 }
 
-/** Gives the milliseconds until it is needed again. */
+/** Expires waits and deletes old tasks. Gives the milliseconds until the next round. */
 export async function tidyUp(taskLog: TaskLog, settings: Config["tasks"]): Promise<number> {
   await expireWaiting(taskLog, settings);
   await forgetOldSends(taskLog, settings);

@@ -2,14 +2,14 @@ import type { Principal } from "../access/principal.ts";
 import type { TraceHeaders } from "../support/telemetry/tracer.ts";
 import type { SkillMessage, TaskApi } from "./task-api.ts";
 
-/** What a task was accepted for. It is stored, so every run of the task gets the same. */
+/** The caller and skill that a task was accepted for. They are stored, so every run of the task gets the same. */
 export interface Assignment {
   principal: Principal;
   skill: string;
   acceptedOutputModes: string[];
-  /** The span that accepted it, when tracing is on. */
+  /** The span that accepted the task, when tracing is on. */
   trace?: TraceHeaders | undefined;
-  /** It was started in a context while a question waited there, which it did not answer. */
+  /** The task was started in a context while a question waited there, which it did not answer. */
   interrupts?: boolean | undefined;
 }
 
@@ -34,7 +34,7 @@ export interface AuthWait {
   pause(text: string, data: unknown): Promise<never>;
 }
 
-/** What the agent can do with a run, beyond what its skills can. */
+/** The API of a run as the agent has it: a skill's, and waits for authorization. */
 export interface RunApi extends TaskApi {
   /** Ask once in a run for each `name`. It belongs to no step, since any step may be the first to need it. */
   authWait(name: string): AuthWait;

@@ -17,7 +17,7 @@ type ConnectionsOf = (principal: Principal) => Promise<{ name: string; connector
 /** The agent card in each form that is served. */
 export class Cards {
   readonly publicKeys: { keys: JWK[] };
-  /** The SDK's transports check versions against this one, so it lists every interface. It is never served. */
+  /** The card that the SDK's transports check versions against, so it lists every interface. It is never served. */
   readonly forTransports: AgentCard;
   readonly address: PublicAddress;
   readonly #facts: Omit<CardFacts, "baseUrl">;
@@ -57,7 +57,7 @@ export class Cards {
     };
     const card = buildCard(facts, [extension]);
     if (version !== LEGACY_VERSION) return AgentCard.fromJSON(await this.#sign(card, facts));
-    // The SDK translates this one to 0.3, which no signature would survive.
+    // The SDK translates this card to 0.3, which no signature would survive.
     return AgentCard.fromJSON({ ...card, supportedInterfaces: interfacesOf(facts, LEGACY_VERSION) });
   }
 

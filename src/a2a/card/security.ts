@@ -4,17 +4,17 @@ import { OAUTH_METADATA_PATH, TOKEN_PATH } from "../../support/http/paths.ts";
 import type { JsonObject } from "../../tasks/task-api.ts";
 
 export interface SecurityFacts extends Pick<Config, "auth" | "oidc"> {
-  /** With no trailing slash. */
+  /** The server's public address, with no trailing slash. */
   baseUrl: string;
 }
 
 interface Scheme {
   name: string;
-  /** Its field in A2A 1.0, and its `type` in 0.3. */
+  /** The scheme's field in A2A 1.0, and its `type` in 0.3. */
   field: string;
   type: string;
   details: JsonObject;
-  /** What 0.3 calls by another name. */
+  /** The details that 0.3 names differently. */
   legacyDetails?: JsonObject;
   scopes: string[];
 }
@@ -28,7 +28,7 @@ const API_KEY: Scheme = {
   scopes: [],
 };
 
-/** Any one of them is enough. */
+/** The ways to authenticate. A caller needs only one. */
 function schemesOf({ oidc, baseUrl }: SecurityFacts): Scheme[] {
   const scopes = Object.fromEntries(DELEGATING_SCOPES.map((scope) => [scope, SCOPES[scope]]));
   const bearer = { scheme: "bearer", description: "An API key from `attache keys create`, or a token made with one." };

@@ -7,7 +7,7 @@ interface LegacyEvent {
 
 type Stream = ServerWritableStream<unknown, LegacyEvent>;
 
-/** What the SDK's 0.3 service uses of a stream, with `final` set on the update that ends it. */
+/** Wraps a stream for the SDK's 0.3 service, and sets `final` on the update that ends it. */
 export function markingFinal(stream: Stream, call: Call): object {
   return {
     request: stream.request,

@@ -27,7 +27,7 @@ type Method = (call: ServerCall, reply?: Reply) => unknown;
 
 export interface GrpcListener {
   port: number;
-  /** Apart from listening, because the card that the handler needs names the port. */
+  /** Starts to answer calls. Listening comes first, because the card that the handler needs names the port. */
   serve(edge: Edge): void;
   close(): Promise<void>;
 }

@@ -65,7 +65,7 @@ async function sendStream(
   events: AsyncIterable<{ result?: unknown }>,
 ): Promise<void> {
   for await (const event of events) {
-    // Held back until the first event, so that a refusal can still be a plain response.
+    // The headers are held back until the first event, so that a refusal can still be a plain response.
     if (!response.headersSent) response.writeHead(200, SSE_HEADERS);
     const marked = call.final ? { ...event, result: { ...(event.result as object), final: true } } : event;
     response.write(call.withEventId(formatSSEEvent(marked)));

@@ -40,7 +40,7 @@ const sendShape = z.object({
 /** The SDK's codecs coerce where they should refuse: an object given as `text` would become "[object Object]". */
 export function checkSendShape(params: unknown, maxParts: number): void {
   const { parts } = parseOrThrow(sendShape, params, "The request").message;
-  // The handler refuses a message with more, so there is no need to look at them all.
+  // The handler refuses a message with over `maxParts` parts, so the rest need no check.
   for (const [index, part] of (parts ?? []).slice(0, maxParts).entries())
     parseOrThrow(partShape, part, `message.parts.${index}`);
 }

@@ -1,6 +1,6 @@
 import { isObject } from "../../support/collections.ts";
 
-/** What these hold is the caller's own, where a null is a value. */
+/** Fields that hold the caller's own JSON, in which a null is a value. */
 const CALLERS_OWN = new Set(["data", "metadata"]);
 /** No field of a request lies deeper than message.parts[].file.uri, so deeper input need not be walked. */
 const MAX_LEVELS = 5;

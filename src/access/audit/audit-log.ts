@@ -5,10 +5,10 @@ import { AttacheError } from "../../support/errors.ts";
 import type { Principal } from "../principal.ts";
 import { type AuditEntry, type AuditRow, FIRST_HASH, rowOf } from "./entry.ts";
 
-const LONGEST_TEXT = 500;
+const MAX_TEXT_LENGTH = 500;
 
 /** Who acts, and in which task. */
-export interface Actor {
+interface Actor {
   principal: Principal;
   task?: string | undefined;
 }
@@ -42,10 +42,10 @@ const insertRows = bulkInsert("audit", [
 ]);
 
 function storable(text: string | undefined): string | null {
-  return text?.slice(0, LONGEST_TEXT).toWellFormed().replaceAll("\0", "") ?? null;
+  return text?.slice(0, MAX_TEXT_LENGTH).toWellFormed().replaceAll("\0", "") ?? null;
 }
 
-/** How an event ended that threw `error`. Only its code is kept, since its text can quote a vendor or a caller. */
+/** The audit fields of an action that threw. Only the code is kept, since a message can quote a vendor or a caller. */
 export function failureOf(error: unknown): Pick<AuditEvent, "decision" | "outcome" | "detail"> {
   const code = error instanceof AttacheError ? error.code : "internal";
   if (code === "forbidden") return { decision: "denied", outcome: "refused", detail: code };
@@ -121,7 +121,7 @@ export class AuditLog {
       this.#next = undefined;
       const chains = Map.groupBy(entries, ({ workspace }) => workspace);
       await this.#db.transaction().execute(async (tx) => {
-        // One order for every server, so that two cannot deadlock.
+        // Every server locks the chains in this order, so that two cannot deadlock.
         for (const workspace of [...chains.keys()].sort()) await append(tx, workspace, chains.get(workspace) ?? []);
       });
     });

@@ -73,7 +73,7 @@ function entryOf({ entry, hash }: AuditRow): AuditEntry {
   return { ...JSON.parse(entry), hash };
 }
 
-/** Newest first. */
+/** One page of audit entries, newest first. */
 export async function listAudit(
   db: Db,
   workspace: string,
@@ -83,7 +83,7 @@ export async function listAudit(
   return (await readRows(db, workspace, filter, { ...page, order: "desc" })).map(entryOf);
 }
 
-/** Oldest first. */
+/** Every matching audit entry, oldest first. */
 export async function* exportAudit(db: Db, workspace: string, filter: AuditFilter): AsyncGenerator<AuditEntry> {
   for await (const row of allRows(db, workspace, filter)) yield entryOf(row);
 }

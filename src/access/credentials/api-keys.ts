@@ -117,7 +117,7 @@ export async function findKey(db: Db, workspace: string, id: string): Promise<Ke
   return keyOf(row);
 }
 
-/** When the key behind a session expires, if there is one and it does. */
+/** The expiry time of the API key behind a session, if it has such a key. */
 export async function endOfKey(db: Db, { keyId }: Session): Promise<number | null> {
   if (keyId === null) return null;
   const row = await db.selectFrom("api_keys").select("expires_at").where("id", "=", keyId).executeTakeFirst();

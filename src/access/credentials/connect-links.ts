@@ -7,7 +7,7 @@ import { issueToken } from "./tokens.ts";
 
 export type LinkRow = Tables["connect_links"];
 
-/** What is to be connected. With no connection named, any new one will do. */
+/** The account that a link connects. With no connection named, any new one will do. */
 export interface LinkTarget {
   connection: string | null;
   connector: string | null;
@@ -15,9 +15,9 @@ export interface LinkTarget {
   renews: boolean;
 }
 
-export interface LinkRequest {
+interface LinkRequest {
   principal: Principal;
-  /** The API key that the link ends with. */
+  /** The link stops working when this API key does. */
   keyId: string | null;
   target: LinkTarget;
   /** The link works only while this task waits at this epoch. */
@@ -87,13 +87,13 @@ export class ConnectLinks {
     throw new AttacheError("unauthenticated", "This link has been used or replaced, or is no longer needed.");
   }
 
-  /** Of two that race to use a link, one is refused. */
+  /** Marks a link as used. Of two requests that race for it, one is refused. */
   async spend(hash: string): Promise<void> {
     await this.open(hash);
     if (!(await this.#setUsed(hash, 1))) throw linkUsed();
   }
 
-  /** For when the connection could not be stored after all. */
+  /** Makes a spent link usable again, when its connection could not be stored after all. */
   async refund(hash: string): Promise<void> {
     await this.#setUsed(hash, 0);
   }

@@ -86,7 +86,7 @@ export class OidcVerifier {
     }
   }
 
-  /** Once found, the set is kept: a failed look for one unknown key must not lose those that it holds. */
+  /** The provider's key set is kept once found: a failed look for one unknown key must not lose those that it holds. */
   #keySet(): Promise<JWTVerifyGetKey> {
     return (this.#keys ??= this.#discover().catch((error: unknown) => {
       this.#keys = undefined;

@@ -15,7 +15,7 @@ import { sessionOfToken } from "./tokens.ts";
 const TOPIC = "credentials";
 const JWT = /^[\w-]+\.[\w-]+\.[\w-]*$/;
 
-export interface SessionParts {
+interface SessionParts {
   storage: Storage;
   oidc: OidcSettings | undefined;
   outbound: Outbound;
@@ -53,7 +53,7 @@ export class Sessions {
     throw new AttacheError("unauthenticated", `The ${session.kind === "key" ? "API key" : "token"} has expired.`);
   }
 
-  /** A request is admitted on its headers, and its sender decides how much later the body comes. */
+  /** Checks a session again, since a sender can delay the body long after its headers were admitted. */
   async confirm(session: Session): Promise<void> {
     const current = await (this.#recent.held(session.id) ?? this.#checked(this.#current(session)));
     if (!current || hasExpired(current)) throw credentialEnded();
@@ -68,7 +68,7 @@ export class Sessions {
     return () => listeners.delete(onEnd);
   }
 
-  /** Call it once a change that ends credentials is committed. Streams on this server have ended when it resolves. */
+  /** Call after committing a change that ends credentials. Resolves once their streams on this server have ended. */
   async changed(): Promise<void> {
     this.#parts.storage.notifications.publish(TOPIC, "");
     await this.#endWatched();

@@ -12,7 +12,7 @@ import {
 } from "../principal.ts";
 import { digestOf, newSecret, TOKEN_PREFIX } from "./secret-text.ts";
 
-/** From the most powerful down. */
+/** The tiers of token, from the most powerful down. */
 export const TIERS = ["operator", "workspace", "connect"] as const;
 type Tier = (typeof TIERS)[number];
 
@@ -24,7 +24,7 @@ const MAX_SCOPES: Record<Tier, Scope[] | null> = {
   connect: ["connect"],
 };
 
-export interface TokenRequest {
+interface TokenRequest {
   tier: Tier;
   user?: string | undefined;
   scopes?: Scope[] | undefined;

@@ -30,7 +30,7 @@ function names({ keys, users, roles, workspaces }: NonNullable<PolicyRule["for"]
   );
 }
 
-/** What one caller may do. Every rule that binds the caller applies, so their order does not matter. */
+/** The permissions of one caller. Every rule that binds the caller applies, so their order does not matter. */
 export class Policy {
   readonly #rules: PolicyRule[];
 

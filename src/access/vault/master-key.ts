@@ -14,7 +14,7 @@ export function decodeKey(text: string, source: string): Buffer {
   throw new AttacheError("invalid_config", `${source} must be ${KEY_BYTES} bytes in base64. ${HOW_TO_MAKE_ONE}`);
 }
 
-/** Renamed into place, so that a crash cannot leave half a key. */
+/** The key file is renamed into place, so that a crash cannot leave half a key. */
 export function writeKeyFile(file: string, key: Buffer): void {
   writeFileSync(`${file}.new`, `${key.toString("base64")}\n`, { mode: 0o600, flush: true });
   renameSync(`${file}.new`, file);

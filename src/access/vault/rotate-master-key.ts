@@ -8,7 +8,7 @@ import { decrypt, encrypt, KEY_BYTES } from "./cipher.ts";
 import { decodeKey, KEY_FILE, loadMasterKey, writeKeyFile } from "./master-key.ts";
 import { Vault } from "./vault.ts";
 
-/** One transaction, so every data key is under the old key or every one under the new. */
+/** Re-encrypts the data keys in one transaction, so that all are under the old master key or all under the new. */
 async function rewrap(db: Db, current: Buffer, next: Buffer): Promise<number> {
   const finished = await Vault.open(db, current).then(
     () => false,
@@ -44,7 +44,7 @@ export async function rotateMasterKey(
     throw new AttacheError("invalid_config", "Set ATTACHE_NEW_SECRET_KEY to the new key: openssl rand -base64 32");
   }
   const file = path.join(location.dataDir, KEY_FILE);
-  // On disk before the database needs it.
+  // The new key reaches the disk before the database depends on it.
   const nextFile = `${file}.next`;
   if (!existsSync(nextFile)) writeKeyFile(nextFile, randomBytes(KEY_BYTES));
   const workspaces = await rewrap(db, current, decodeKey(readFileSync(nextFile, "utf8"), nextFile));

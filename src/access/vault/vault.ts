@@ -64,7 +64,7 @@ export class Vault {
     await this.#db.deleteFrom("secrets").where("workspace", "=", workspace).where("name", "=", name).execute();
   }
 
-  /** Read each time, since a workspace can be deleted and made again. The default one cannot. */
+  /** A data key is read each time, since a workspace can be deleted and made again. The default one cannot. */
   async #dataKey(workspace: string): Promise<Buffer> {
     if (workspace === DEFAULT_WORKSPACE && this.#defaultKey) return this.#defaultKey;
     return this.#unwrap(workspace, (await this.#wrappedKey(workspace)) ?? (await this.#makeKey(workspace)));
@@ -86,7 +86,7 @@ export class Vault {
     const proof = await this.#wrappedKey(DEFAULT_WORKSPACE);
     if (proof !== null) this.#unwrap(DEFAULT_WORKSPACE, proof);
     const fresh = encrypt(this.#masterKey, randomBytes(KEY_BYTES), workspace);
-    // Of two that race to make the key, both end up with the first one's.
+    // Of two servers that race to make the key, both end up with the first one's.
     const row = await this.#db
       .updateTable("workspaces")
       .set((eb) => ({ data_key: eb.fn.coalesce("data_key", eb.val(fresh)) }))

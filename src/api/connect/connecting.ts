@@ -10,7 +10,7 @@ import type { ApiCall } from "../operation.ts";
 
 export interface Choice {
   connector: string;
-  /** By default the connector's, with a number if that is taken. */
+  /** The connection's name. By default the connector's, with a number if that is taken. */
   name?: string | undefined;
   config?: Row | undefined;
   baseUrl?: string | undefined;
@@ -22,7 +22,7 @@ export interface Connected {
   check: CheckResult | null;
 }
 
-/** What one credential may connect, at this moment. */
+/** The connectors and connections that one credential may connect at this moment. */
 export class Connecting {
   readonly link: LinkRow | undefined;
   readonly #call: ApiCall;
@@ -41,7 +41,7 @@ export class Connecting {
     const link = session.kind === "link" ? await links.open(session.id) : undefined;
     const [allows] = await Promise.all([namesOpenTo(call), stored.refresh(workspace)]);
     const inUse = new Set(call.connections.list(workspace).map(({ connection }) => connection.connector));
-    // One that is deprecated stays on offer only so that its connections can be repaired.
+    // A deprecated connector stays on offer only so that its connections can be repaired.
     const offered = (await call.catalog.view())
       .offeredTo(workspace)
       .filter(({ name, source, state }) => source === "built-in" && (state === "published" || inUse.has(name)))
@@ -51,13 +51,13 @@ export class Connecting {
 
   get connectors(): string[] {
     const { connector, task_id } = this.link ?? {};
-    // A task that waits for any source is not helped by an MCP server, which holds no records.
+    // A task that waits for any connection is not helped by an MCP server, which holds no records.
     return accountConnectors()
       .filter((name) => this.#offered.includes(name))
       .filter((name) => (connector ? name === connector : !(task_id && name === "mcp")));
   }
 
-  /** The connections that it may be told of. */
+  /** The connections that the credential's holder may see. */
   get visible(): WorkspaceConnection[] {
     const only = this.link?.connection;
     const all = this.#call.connections.list(this.#call.workspace);

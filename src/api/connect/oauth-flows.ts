@@ -34,7 +34,7 @@ interface Handle {
 interface Flow {
   choice: Choice;
   verifier: string;
-  /** The app that it began with. */
+  /** The OAuth app that the flow began with. */
   client: string;
 }
 
@@ -139,7 +139,7 @@ export async function finishFlow(callback: Callback, call: ApiCall): Promise<Con
   return connected;
 }
 
-/** Empty until the flow has ended. An embedded page asks, since a vendor's pages can cut its tie to the popup. */
+/** A flow's outcome, empty until it ends. An embedded page polls, since the vendor can cut its tie to the popup. */
 export async function outcomeOf(handle: Handle, call: ApiCall): Promise<z.output<typeof outcomeSchema>> {
   const flow = await call.storage.db
     .selectFrom("oauth_flows")

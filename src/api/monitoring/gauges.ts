@@ -69,7 +69,7 @@ async function tokens(db: Db): Promise<Metric> {
   return gauge("attache_model_tokens_today", "Tokens used since midnight UTC.", samples.sort(highestFirst));
 }
 
-/** These come from the database, so every node reports the same. None counts task or record rows. */
+/** Gauges read from the database, so every node reports the same. None counts task or record rows. */
 export async function storedGauges(db: Db, connections: Connections): Promise<Metric[]> {
   const entries = connections.all();
   return (await Promise.all([queues(db), quotas(db, entries), syncs(db, entries), tokens(db)])).flat();

@@ -18,7 +18,7 @@ export function healthRoutes(db: Db, isStopping: () => boolean): Router {
   let probe: Promise<boolean> | undefined;
   async function obstacle(): Promise<string | undefined> {
     if (isStopping()) return "stopping";
-    // Shared, so that a flood of these costs the database one query at a time.
+    // The probe is shared, so that a flood of requests costs the database one query at a time.
     probe ??= answers(db).finally(() => {
       probe = undefined;
     });

@@ -10,7 +10,7 @@ const named = z.strictObject({ name: nameSchema });
 const savedSchema = connectionViewSchema.extend({ check: checkSchema.nullable() });
 
 const { shape } = connectionSchema;
-/** Without their defaults, so that what was left out can be told from what was set. */
+/** A connection's settings without their defaults, so that what was left out can be told from what was set. */
 const settings = {
   auth: shape.auth.unwrap().optional().describe("The credentials. They can never be read back."),
   baseUrl: shape.baseUrl.nullable(),

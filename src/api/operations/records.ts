@@ -26,7 +26,7 @@ export const recordOperation: Operation = operation({
     if (coverage.status === "denied") throw new AttacheError("forbidden", coverage.detail);
     if (!record && coverage.status === "failed") throw new AttacheError("unavailable", coverage.detail);
     if (!record) throw new AttacheError("not_found", `${name} has no such record in ${entity} that you may read.`);
-    // These say how it is linked and who may read it, which is no part of the record.
+    // The fields for linking and permissions are internal, so they are left out.
     const { raw: _raw, readers: _readers, accounts: _accounts, ...fields } = record;
     return fields;
   },

@@ -7,7 +7,7 @@ import { deadline, networkCause, serverUrl } from "../server-address.ts";
 import type { OperationSpec } from "./manifest.ts";
 
 const LOOK_FIRST = "It may have acted, so look before repeating this.";
-/** After these the request is known not to have left. */
+/** Network errors after which the request is known not to have been sent. */
 const NOT_SENT =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT|bad port)$|CERT|WRONG_VERSION/;
 
@@ -20,7 +20,7 @@ function queryText(value: unknown): string {
 }
 
 function segment(name: string, value: unknown): string {
-  // A URL would fold these away, and name another operation.
+  // A URL would drop an empty, "." or ".." segment, and name another operation.
   if (/^\.{0,2}$/.test(queryText(value)))
     throw new CommandError("invalid_input", `${name} cannot be "${queryText(value)}".`);
   return encodeURIComponent(queryText(value).toWellFormed());

@@ -61,7 +61,7 @@ async function withSecrets(input: Row, { fromEnv = [], fromFile = [] }: Operatio
   return result;
 }
 
-/** Otherwise a value meant for the field `config` or `data` would be dropped without a word. */
+/** Refuses a --config or --data that was meant for the field of that name, and would be silently dropped. */
 function refuseMistakenFlags({ fields }: OperationSpec, { config, data }: OperationOptions): void {
   for (const [name, value] of Object.entries({ config, data })) {
     const field = fields.find((one) => one.name === name);

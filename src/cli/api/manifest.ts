@@ -6,10 +6,10 @@ export type JsonSchema = z.core.JSONSchema.JSONSchema;
 
 export interface Field {
   name: string;
-  /** Without its dashes. A path parameter has none. */
+  /** The field's flag, without its dashes. A path parameter has none. */
   flag?: string;
   required: boolean;
-  /** The JSON types that it takes. Empty means any. */
+  /** The JSON types that the field takes. Empty means any. */
   types: string[];
   help: string;
 }
@@ -41,7 +41,7 @@ export function specOf(id: string): OperationSpec {
   return spec;
 }
 
-/** What each field was given on the command line: a switch's state, or every value of its flag. */
+/** Each field's value on the command line: a switch's state, or every value of its flag. */
 export type Given = Map<Field, boolean | string[]>;
 
 /** Commands that work on the data folder and the configuration, unless --url is given. */

@@ -25,7 +25,7 @@ const LOCAL: Record<LocalCommand, () => Promise<(input: Row, options: OperationO
   "connectors describe": async () => (await import("../commands/connectors.ts")).describe,
 };
 
-/** The API answers these with 200 and bad news. A script must be able to tell from the exit code. */
+/** The failure in an answer whose status was 200. A script must be able to tell from the exit code. */
 function badNewsIn({ id }: OperationSpec, result: Row): unknown {
   if (id === "audit.verify" && !result.intact) return result.problem;
   if (id === "connections.check" && result.status === "failed") return result.detail;
@@ -92,7 +92,7 @@ async function runLocally(command: LocalCommand, input: Row, options: OperationO
 
 export async function runOperation(spec: OperationSpec, call: Invocation, options: OperationOptions): Promise<void> {
   const input = options.describe ? {} : await inputOf(spec, call.words, call.given, options);
-  // Opened first: a key is shown only once, so a file that cannot be written must stop it from being made.
+  // The output is opened first: a key is shown only once, so an unwritable file must stop it from being made.
   const badNews = await Destination.use(options.output, async (to) => {
     if (options.describe) {
       const description = { ...spec, command: `attache ${spec.command.join(" ")}` };

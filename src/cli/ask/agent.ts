@@ -14,7 +14,7 @@ import { deadline, networkCause, serverUrl } from "../server-address.ts";
 import { withEndpointsAt } from "./endpoints.ts";
 
 const CARD_MS = 15_000;
-const LONGEST_MESSAGE = 1000;
+const MAX_MESSAGE_LENGTH = 1000;
 const legacyCompat = { enabled: true };
 const CODE_OF_STATUS: Record<number, string> = {
   401: "unauthenticated",
@@ -32,7 +32,7 @@ export interface Agent {
   streams: boolean;
   /** Aborts when --timeout has passed. */
   signal: AbortSignal;
-  /** What the client threw, as an error with a code. */
+  /** Turns an error of the A2A client into one with a code. */
   explain(error: unknown): CommandError;
 }
 
@@ -100,7 +100,7 @@ export async function openAgent(options: ServerOptions): Promise<Agent> {
     const remedy = lackedKey
       ? ` No key was sent. ${credential.whyWithheld(url, endpoint) ?? "Give one with --key."}`
       : "";
-    return new CommandError(code, messageOf(inner).slice(0, LONGEST_MESSAGE) + remedy);
+    return new CommandError(code, messageOf(inner).slice(0, MAX_MESSAGE_LENGTH) + remedy);
   };
   return { client, streams: card.capabilities?.streaming === true, signal, explain };
 }

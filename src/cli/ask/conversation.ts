@@ -19,7 +19,7 @@ import { markdownOf, textOf } from "./markdown.ts";
 const POLL_MS = 500;
 /** Long enough for a server to restart. */
 const RECONNECT_MS = 30_000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 /** The report is printed from its artifact, so the closing status need not repeat it. */
 const READS_ARTIFACTS = { reportInStatus: false };
 
@@ -167,7 +167,7 @@ export class Conversation {
     note(`\n${markdownOf(message?.parts)}\n\nWaiting. Type "skip", or press Enter to check again and get a new link.`);
     const data = message?.parts.find(({ content }) => content?.$case === "data")?.content?.value;
     const left = Date.parse((data as { expiresAt?: string } | undefined)?.expiresAt ?? "") - Date.now();
-    const expiry = left < LONGEST_TIMER_MS ? setTimeout(giveUp, Math.max(left, 0)) : undefined;
+    const expiry = left < MAX_TIMER_MS ? setTimeout(giveUp, Math.max(left, 0)) : undefined;
     let waiting = true;
     const answer = async (line: string | undefined): Promise<void> => {
       if (!waiting || line === undefined) return;

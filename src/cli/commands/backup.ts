@@ -32,7 +32,7 @@ export async function backup(folder: string, options: GlobalOptions): Promise<vo
     await withStorage(options, ({ db }) => copySqlite(db, partial));
     if (existsSync(keyFile)) copyFileSync(keyFile, path.join(folder, KEY_FILE));
     flush(partial);
-    // Named last, so that a backup which was cut short never looks whole.
+    // The file gets its name last, so that a backup which was cut short never looks whole.
     renameSync(partial, target);
   } catch (cause) {
     throw new AttacheError("unavailable", `Could not write the backup to ${folder}: ${messageOf(cause)}`, { cause });

@@ -46,7 +46,7 @@ auth: keys
 #   allow: [127.0.0.1]
 `;
 
-/** False when the file is already there. */
+/** Writes a first configuration. Gives false when the file is already there. */
 function writeConfig(file: string): boolean {
   try {
     mkdirSync(path.dirname(file), { recursive: true });
@@ -59,7 +59,7 @@ function writeConfig(file: string): boolean {
   }
 }
 
-/** Makes whichever of the two is missing. */
+/** Makes the configuration file and the first key, each only if it is missing. */
 export async function init(options: GlobalOptions): Promise<void> {
   const config = options.config ?? "attache.yaml";
   const configWritten = writeConfig(config);

@@ -39,7 +39,7 @@ export async function move(url: string | undefined, options: GlobalOptions): Pro
   const log = createLogger("warn");
   const storage = await openStorage(location, log, claimAndMigrate);
   try {
-    // Found now, a wrong key costs nothing. Found later, it stops every node.
+    // A wrong master key costs nothing if it is found now. After the move it would stop every node.
     await openStoredVault(storage.db, location);
     const tables = await moveToPostgres(options.data, database, log);
     const changed = tables.filter(({ valuesChanged }) => valuesChanged > 0).map((copied) => copied.table);

@@ -14,7 +14,7 @@ interface ServeOptions extends GlobalOptions {
   role?: Config["role"];
 }
 
-/** What a new operator needs next, as commands that can be pasted. */
+/** A new operator's next steps, as commands that can be pasted. */
 async function nextSteps({ url, core }: RunningServer, options: ServeOptions): Promise<string[]> {
   if (core.config.role === "worker") return ["This node is a worker. It serves only /healthz, /readyz and /metrics."];
   const lines = [`The console is at ${core.links.baseUrl}/console/`];

@@ -19,7 +19,7 @@ interface Parts {
   config: Config;
   outbound: Outbound;
   log: Logger;
-  /** With these, a check shares a running server's tokens and quota. */
+  /** The database and vault, through which a check shares a running server's tokens and quota. */
   stores: { storage: Storage; vault: Vault } | undefined;
 }
 

@@ -21,11 +21,11 @@ const POSTGRES_FIXES: Record<string, string> = {
   "53300": "Raise PostgreSQL's max_connections, or run fewer nodes.",
 };
 
-export interface DatabaseCheck {
+interface DatabaseCheck {
   finding: Finding;
-  /** Only when it has tables. */
+  /** The open database, only when it has tables. */
   storage?: Storage | undefined;
-  /** Whether its schema is this release's. */
+  /** Whether the database's schema is this release's. */
   current?: boolean;
 }
 
@@ -59,7 +59,7 @@ function judge(place: string, { pending, unknown, empty, readOnly }: SchemaState
   return warning("database", `${place} lacks ${pending.join(", ")}.`, "Back it up. The next start upgrades it.");
 }
 
-/** It makes and migrates nothing, since a server of an older release may be running on this database. */
+/** Checks the database without making or migrating it, since a server of an older release may be running on it. */
 export async function checkDatabase(
   location: StorageLocation,
   log: Logger,

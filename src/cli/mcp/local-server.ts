@@ -28,7 +28,7 @@ function sharedUrl(dataDir: string): string | undefined {
   }
 }
 
-/** On a free loopback port, so that it neither takes the configured one nor opens anything to the network. */
+/** Starts a server on a free loopback port, so it neither takes the configured port nor faces the network. */
 async function startOwn(settings: Config, dataDir: string, teardown: Teardown): Promise<string> {
   const { startServer } = await import("../../server.ts");
   const config: Config = {

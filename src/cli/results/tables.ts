@@ -6,7 +6,7 @@ const WIDEST_CELL = 48;
 const MAX_COLUMNS_NAMED = 5;
 const LEADING_COLUMNS = new Set(["id", "name", "title", "subject"]);
 
-/** For lists whose first columns are not the telling ones. */
+/** The columns to show for lists whose first ones are not the most useful. */
 const COLUMNS: Record<string, string[]> = {
   "audit.list": ["at", "name", "operation", "connection", "outcome", "user", "entity", "action", "detail"],
   "catalog.list": ["name", "version", "state", "description"],

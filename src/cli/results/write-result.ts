@@ -28,7 +28,7 @@ function isWrapped(result: Row): boolean {
   return "data" in result && Object.keys(result).every((key) => key === "data" || key === "meta");
 }
 
-/** Only JSON has room for these, and rows without them would pass for the whole. */
+/** Reports a further page and any gaps. Only JSON has room for those, and bare rows would pass for the whole. */
 function noteWhatIsMissing({ cursor }: Row, gaps: Set<unknown>): void {
   for (const gap of gaps) note(`Left out: ${cell(gap)}`);
   if (typeof cursor === "string") note("There are more rows. Add --all-pages to get them all.");

@@ -27,7 +27,7 @@ function idOf(key: string): string {
 export class BossJobs implements Jobs {
   readonly #boss: PgBoss;
   readonly #heartbeat: Repeater;
-  /** When each was last known to be alive. */
+  /** The jobs that this node holds, and when each was last known to be alive. */
   readonly #held = new Map<Job, number>();
 
   constructor(boss: PgBoss, log: Logger) {

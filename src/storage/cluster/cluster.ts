@@ -33,12 +33,12 @@ export interface Jobs {
   /** Makes a waiting job due now. */
   hasten(tx: Db, queue: Queue, key: string): Promise<void>;
   take(queue: Queue, count: number, exceptGroups?: string[]): Promise<Job[]>;
-  /** These two ignore a job that has since gone to another node. */
+  /** `finish` and `putBack` ignore a job that has since gone to another node. */
   finish(tx: Db, queue: Queue, jobs: Job[]): Promise<void>;
   putBack(queue: Queue, jobs: Job[]): Promise<void>;
 }
 
-/** What the servers on one PostgreSQL database share. */
+/** The jobs, locks and notifications that the servers on one PostgreSQL database share. */
 export interface Cluster {
   readonly jobs: Jobs;
   /** Tells this process from the others. */

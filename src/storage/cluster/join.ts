@@ -19,7 +19,7 @@ const lockName = statement<[string], { now: number }>(
 
 interface ClusterParts {
   db: Db;
-  /** Apart from the pool that serves requests, so that heartbeats never wait behind them. */
+  /** A pool apart from the one that serves requests, so that heartbeats never wait behind them. */
   jobPool: pg.Pool;
   notifications: PostgresNotifications;
   log: Logger;

@@ -42,7 +42,7 @@ export async function countRows(target: pg.Client, table: string): Promise<numbe
   return Number((await target.query(`select count(*) as total from ${quoted(table)}`)).rows[0].total);
 }
 
-/** Holds one insert's rows in memory at a time. */
+/** Copies a table, with only one insert's rows in memory at a time. */
 export async function copyTable(source: Database, target: pg.Client, table: SourceTable): Promise<CopiedTable> {
   const columns = await targetColumns(target, table);
   const name = quoted(table.name);

@@ -87,7 +87,7 @@ export async function moveToPostgres(dataDir: string, database: string, log: Log
     await target.connect().catch((cause: unknown) => {
       throw new AttacheError("unavailable", `Could not open the PostgreSQL database: ${messageOf(cause)}.`);
     });
-    // Before migrating too, so that a database named by mistake is not touched.
+    // The target is checked before migrating too, so that a database named by mistake is not touched.
     await requireUnused(target, tables, fresh);
     await (await openStorage({ database, dataDir }, log)).close();
     await target.query("begin");

@@ -15,7 +15,7 @@ const CONNECTIONS = { requests: 10, jobs: 3 };
 
 function openPool(options: pg.PoolConfig, log: Logger): pg.Pool {
   const pool = new pg.Pool({ ...options, Client: TimedClient });
-  // Unheard, a dropped connection would end the process. The query that needed it reports the failure.
+  // With no listener, a dropped connection would end the process. The query that needed it reports the failure.
   pool.on("error", () => {});
   pool.on("connect", (client) => client.on("error", (err) => log.warn({ err }, "database connection lost")));
   return pool;

@@ -35,7 +35,7 @@ export function openSqlite(dataDir: string): Storage {
   database.pragma("synchronous = full");
   database.pragma("foreign_keys = on");
   database.pragma("secure_delete = on");
-  // Otherwise every insert of several rows writes its undo log to a file.
+  // Without this pragma, every insert of several rows writes its undo log to a file.
   database.pragma("temp_store = memory");
   const db = new Kysely<Tables>({ dialect: new SqliteDialect({ database: withStatementCache(database) }) });
   let lock: Database.Database | undefined;
@@ -55,7 +55,7 @@ export function openSqlite(dataDir: string): Storage {
   };
 }
 
-/** One read transaction, so it is consistent. The page-by-page backup API starts over whenever the server writes. */
+/** Copies the database in one read transaction. The page-by-page backup API starts over whenever the server writes. */
 export async function copySqlite(db: Db, file: string): Promise<void> {
   await sql`vacuum into ${file}`.execute(db);
 }

@@ -13,14 +13,14 @@ export const SCOPES = {
 export type Scope = keyof typeof SCOPES;
 export const ALL_SCOPES = Object.keys(SCOPES) as Scope[];
 export const AGENT_SCOPES: Scope[] = ["tasks", "read", "write"];
-/** The most that a token for delegating can have. */
+/** The widest scopes that a token for delegating can have. */
 export const DELEGATING_SCOPES: Scope[] = [...AGENT_SCOPES, "connect", "act-as"];
 export const scopeSchema = z.enum(ALL_SCOPES);
 export const roleSchema = z.enum(["agent", "operator"]);
 export const personSchema = z
   .email({ pattern: z.regexes.unicodeEmail })
   .max(320)
-  // Its lower case is a plain k, which would make two addresses one person.
+  // The Kelvin sign's lower case is a plain k, which would make two addresses one person.
   .refine((email) => !email.includes("\u212A"), "may not hold the Kelvin sign")
   .toLowerCase();
 export const originSchema = z

@@ -19,12 +19,12 @@ import { messageOf } from "../errors.ts";
 export const MAX_DEPTH = 200;
 export const MAX_VALUES = 2_000_000;
 const MAX_CHARACTERS = 40_000_000;
-/** Each takes about 300 bytes while it is parsed. Ordinary YAML has one for every four characters. */
+/** A token takes about 300 bytes while it is parsed. Ordinary YAML has one for every four characters. */
 const MAX_TOKENS = 700_000;
 export const TOO_DEEP = `it nests more than ${MAX_DEPTH} levels deep`;
 export const TOO_MANY = `it holds more than ${MAX_VALUES} values`;
 
-/** Its message does not quote the line, which may hold a secret. */
+/** A fault in a YAML file. The message does not quote the line, which may hold a secret. */
 export interface YamlFault {
   line: number | null;
   message: string;
@@ -40,7 +40,7 @@ export class InvalidYaml extends Error {
   }
 }
 
-export interface YamlDocument {
+interface YamlDocument {
   /** Each alias has been replaced by the node that it names. */
   document: Document;
   /** Keys that are written twice. The last one counts. */

@@ -5,7 +5,7 @@ import type { Agent, Dispatcher } from "undici";
 import { AttacheError } from "../errors.ts";
 import { type AddressOwner, AddressPolicy, bareHost, type OutboundRules } from "./address-policy.ts";
 
-export type Resolver = (host: string) => Promise<LookupAddress[]>;
+type Resolver = (host: string) => Promise<LookupAddress[]>;
 export type OutboundRequest = Pick<
   Dispatcher.RequestOptions,
   "method" | "headers" | "body" | "signal" | "headersTimeout" | "bodyTimeout"

@@ -1,6 +1,6 @@
 import { Counter, Durations } from "./series.ts";
 
-/** What this process has done since it started. No label takes a value that a caller chose. */
+/** The metrics of this process since it started. No label takes a value that a caller chose. */
 export const counts = {
   tasks: new Counter("attache_tasks_ended_total", "Tasks that ended.", ["skill", "outcome"]),
   taskTime: new Durations("attache_task_duration_seconds", "From a task's acceptance to its end.", ["skill"]),

@@ -13,7 +13,7 @@ const RETRY_STATUSES = [429, 502, 503, 504];
 const RETRY_DELAYS_MS = [250, 1000];
 const LAST_EXPORT_MS = 5000;
 
-/** One request. Gives the HTTP status. */
+/** Posts spans in one request, and gives the HTTP status. */
 export async function postSpans(
   settings: ExportSettings,
   outbound: Outbound,

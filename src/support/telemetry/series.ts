@@ -1,6 +1,6 @@
 // Prometheus's text format. Counting is on the path of every task, so it is kept to a map lookup and an addition.
 
-/** For each metric. Past it, new label values are counted together as "other". */
+/** The most series of one metric. Past it, new label values are counted together as "other". */
 export const MAX_SERIES = 1000;
 
 export type Sample = [labels: Record<string, string>, value: number, suffix?: string];

@@ -7,7 +7,7 @@ import { type OwedPush, pushJob, runJob, taskIdOf } from "./task-jobs.ts";
 
 const CHANGING = ["epoch", "seq", "state", "status", "status_at", "attempts", "metadata", "pushed", "offered"];
 
-// In one order on every node, so that two cannot deadlock.
+// Every node locks tasks in the same order, so that two cannot deadlock.
 const lockTasks = statement<[ids: string[]], TaskRow>("select * from tasks where id = any($1) order by id for update");
 const updateTasks = statement<[ids: string[], rows: string]>(
   `update tasks set ${CHANGING.map((column) => `${column} = next.${column}`).join(", ")}
@@ -77,7 +77,7 @@ export class ClusterChanges implements RowChanges {
     return this.#cluster.jobs.hasten(this.#tx, "push", pushJob(config).key);
   }
 
-  /** Its config gets another job if it is still owed anything. */
+  /** Ends a push job. Its config gets another job if notifications are still owed. */
   finishPush(job: Job, turn: Turn | undefined): void {
     this.#delivered.set(job, turn);
   }

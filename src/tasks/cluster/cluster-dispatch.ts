@@ -30,7 +30,7 @@ async function restoreJobs({ jobs }: Cluster, db: Db): Promise<void> {
   await jobs.add(db, "push", (await owed.where("due_at", "is not", null).execute()).map(pushJob));
 }
 
-/** For a database that servers share. A node whose role is `api` only adds jobs, and takes none. */
+/** Dispatch for a database that servers share. A node whose role is `api` only adds jobs, and takes none. */
 export class ClusterDispatch implements Dispatch {
   readonly #cluster: Cluster;
   readonly #parts: DispatchParts;

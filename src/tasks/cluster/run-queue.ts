@@ -49,7 +49,7 @@ export class RunQueue {
     this.#taking.wake();
   }
 
-  /** For tasks that were stored already claimed. */
+  /** Takes over the jobs of tasks that were stored already claimed. */
   hold(jobs: Job[]): void {
     this.#cluster.jobs.hold(jobs);
     for (const job of jobs) this.#held.add(job);
@@ -59,7 +59,7 @@ export class RunQueue {
     return this.#taking.stop();
   }
 
-  /** After the runner has stopped. Jobs that cannot be given up now lapse by themselves. */
+  /** Call after the runner has stopped. Jobs that cannot be given up now lapse by themselves. */
   async close(): Promise<void> {
     await this.#reviewing.stop();
     await this.#settle([...this.#held], () => false).catch(() => {});

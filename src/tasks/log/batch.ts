@@ -122,7 +122,7 @@ export class Batch {
     return next;
   }
 
-  /** For a task that this batch creates. */
+  /** Adds a push config to a task that this batch creates. */
   addPushConfig(config: Tables["push_outbox"]): void {
     this.#pushConfigs.push(config);
   }
@@ -134,7 +134,7 @@ export class Batch {
     await this.sends.write();
     await insertPushConfigs(this.tx, this.#pushConfigs);
     await this.cluster?.write(this.#tasks, this.offered);
-    // Last, since every node needs these rows and holds them until it has committed.
+    // The counts go last, since every node needs their rows and holds them until it has committed.
     await this.counts.write();
   }
 

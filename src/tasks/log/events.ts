@@ -6,7 +6,7 @@ import type { Artifact, Message, Status } from "../wire.ts";
 import type { TaskRow } from "./task-row.ts";
 
 interface EventBodies {
-  /** From the caller. */
+  /** A message from the caller. */
   message: Message;
   status: { status: Status; metadata?: JsonObject };
   artifact: { artifact: Artifact; append?: boolean; lastChunk?: boolean };
@@ -15,7 +15,7 @@ interface EventBodies {
 export type TaskEvent = {
   [Kind in keyof EventBodies]: {
     kind: Kind;
-    /** The step that emitted it, which lets a replay recognise it. Empty outside any step. */
+    /** The step that emitted the event, which lets a replay recognise it. Empty outside any step. */
     scope: string;
     body: EventBodies[Kind];
     /** `body` as it is stored. */
@@ -23,7 +23,7 @@ export type TaskEvent = {
   };
 }[keyof EventBodies];
 
-export type StatusEvent = Extract<TaskEvent, { kind: "status" }>;
+type StatusEvent = Extract<TaskEvent, { kind: "status" }>;
 export type LoggedEvent = TaskEvent & { seq: number };
 
 export function messageEvent(task: Pick<TaskRow, "id" | "context_id">, message: Message): TaskEvent {

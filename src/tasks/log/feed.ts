@@ -5,7 +5,7 @@ import { readEvents } from "./read-events.ts";
 const EVENTS_PER_READ = 128;
 const MAX_HELD_CHARACTERS = 1024 * 1024;
 
-/** One reader's place in a task's log. What the feed hands it is only a shortcut: the log fills any gap. */
+/** One reader's place in a task's log. Events from the feed are only a shortcut: the log fills any gap. */
 export class Follower {
   readonly #db: Db;
   readonly #taskId: string;
@@ -123,7 +123,7 @@ export class Feed {
     for (const follower of this.#followers.get(taskId) ?? []) follower.reached(seq);
   }
 
-  /** For when a task cannot go on for now, so that nobody waits on it in vain. */
+  /** Ends the followers of a task that cannot go on for now, so that nobody waits on it in vain. */
   interrupt(taskId: string, error: Error): void {
     for (const follower of this.#followers.get(taskId) ?? []) follower.close(error);
   }

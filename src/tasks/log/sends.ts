@@ -11,7 +11,7 @@ type Send = Tables["task_sends"];
 const deleteSend = statement<[string, number]>("delete from task_sends where digest = $1 and sent_at = $2");
 const insertSends = bulkInsert("task_sends", ["digest", "workspace", "task_id", "sent_at"]);
 
-/** Equal for a retry of the same message, even if the client orders its keys differently. */
+/** A digest that is equal for a retry of the same message, even if the client orders its keys differently. */
 export function sendDigest(owner: Owner, message: Message): string {
   return hash("sha256", JSON.stringify([ownerKey(owner), message], withSortedKeys), "base64url").slice(0, 24);
 }

@@ -1,9 +1,10 @@
 import type { Db } from "../../storage/tables.ts";
 import { isoTime } from "../../support/time.ts";
-import { State } from "../states.ts";
+import { ACTIVE_STATES, State } from "../states.ts";
 import type { JsonObject } from "../task-api.ts";
 import type { Artifact, Message, Status, Task } from "../wire.ts";
 import type { LoggedEvent } from "./events.ts";
+import type { Follower } from "./feed.ts";
 import { readConversation, readEvents } from "./read-events.ts";
 import type { TaskRow } from "./task-row.ts";
 
@@ -80,4 +81,25 @@ export async function readTask(db: Db, row: TaskRow, view: TaskView = {}): Promi
     status: JSON.parse(row.status),
     metadata: JSON.parse(row.metadata),
   };
+}
+
+/**
+ * Brings a snapshot forward until its task ends or waits, or until the caller has left.
+ * Gives false when the follower was closed before any of those, which means that the server is stopping.
+ */
+export async function waitUntilSettled(
+  snapshot: Snapshot,
+  follower: Follower,
+  callerLeft: () => boolean,
+  onStatus?: (status: Status) => Promise<void>,
+): Promise<boolean> {
+  while (ACTIVE_STATES.includes(snapshot.status.state) && !callerLeft()) {
+    const events = await follower.next();
+    if (!callerLeft() && events.length === 0) return false;
+    for (const event of events) {
+      snapshot.apply(event);
+      if (onStatus && event.kind === "status") await onStatus(event.body.status);
+    }
+  }
+  return true;
 }

@@ -4,7 +4,7 @@ import type { Db, Tables } from "../../storage/tables.ts";
 import { ACTIVE_STATES } from "../states.ts";
 import { type Owner, ownerKey } from "./task-row.ts";
 
-/** Also the most tasks that one transaction can add. */
+/** This also bounds the tasks that one transaction can add. */
 export const MAX_OPERATIONS_PER_COMMIT = 512;
 
 export type TaskCount = Tables["task_counts"];
@@ -69,7 +69,7 @@ export class CountChanges {
   }
 
   async write(): Promise<void> {
-    // One order for every transaction, so that two cannot deadlock on these rows.
+    // Every transaction writes the counts in this order, so that two cannot deadlock.
     const sorted = [...this.#changes].sort(([left], [right]) => (left < right ? -1 : 1));
     const changes = sorted.map(([, change]) => change).filter(({ total }) => total !== 0);
     if (this.#cluster && changes.length > 0) await addToCounts(this.#tx, JSON.stringify(changes));

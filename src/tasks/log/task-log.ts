@@ -9,11 +9,11 @@ import { MAX_OPERATIONS_PER_COMMIT } from "./task-counts.ts";
 const MAX_CONFLICT_RETRIES = 5;
 const MAX_TURNS_TO_GATHER = 8;
 
-/** What an operation will read. In a cluster that is locked or fetched for the whole batch at once. */
+/** The rows that an operation will read. In a cluster they are locked or fetched for the whole batch at once. */
 export interface Needs {
   task?: string | undefined;
   digest?: string | undefined;
-  /** The `ownerKey` of a caller whose task it may add. */
+  /** The `ownerKey` of a caller whose task the operation may add. */
   admits?: string | undefined;
 }
 

@@ -20,7 +20,7 @@ export async function findTasks(db: Db, ids: string[]): Promise<Map<string, Task
   return new Map(rows.map((row) => [row.id, row]));
 }
 
-/** Where any number of tasks stand. */
+/** The state, position and epoch of any number of tasks. */
 export async function readProgress(db: Db, ids: string[]): Promise<Map<string, TaskProgress>> {
   const select = db.selectFrom("tasks").select(["id", "state", "seq", "epoch", "offered"]);
   const found = new Map<string, TaskProgress>();

@@ -16,7 +16,7 @@ import { type Notification, postNotification } from "./post-notification.ts";
 import { type OutboxRow, unsealTarget } from "./push-configs.ts";
 
 const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 3_600_000;
+const MAX_RETRY_MS = 3_600_000;
 /** About three days of retries. */
 const MAX_FAILURES = 85;
 const EVENTS_PER_TURN = 64;
@@ -38,7 +38,7 @@ export interface DeliveryParts {
 
 /** Doubles from half a second to an hour, less up to a fifth so that retries to one receiver spread out. */
 export function retryDelayMs(failures: number, random = Math.random()): number {
-  return Math.round(Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LONGEST_RETRY_MS) * (1 - random / 5));
+  return Math.round(Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), MAX_RETRY_MS) * (1 - random / 5));
 }
 
 /** Gives false when the config was deleted, replaced or moved on by another node meanwhile. */

@@ -17,7 +17,7 @@ export class PushSender {
   readonly #stop = new AbortController();
   readonly #inFlight = new Map<string, Promise<void>>();
   readonly #perOrigin = new Map<string, number>();
-  /** Finished since the last read of the outbox, whose rows for them may be out of date. */
+  /** Deliveries that ended since the outbox was last read, so their rows may be out of date. */
   #finished: string[] = [];
 
   constructor(parts: DeliveryParts) {

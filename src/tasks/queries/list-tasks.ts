@@ -11,7 +11,7 @@ import type { Task } from "../wire.ts";
 export interface TaskQuery extends TaskView {
   contextId?: string | undefined;
   state?: string | undefined;
-  /** Inclusive, in epoch milliseconds. */
+  /** The earliest status time to list, in epoch milliseconds. */
   changedSince?: number | undefined;
   pageSize: number;
   pageToken?: string | undefined;
@@ -56,7 +56,7 @@ export function pageOf(
 
 /** The newest of `rows`, and the token for what follows them, which is empty when nothing does. */
 export function newestPage(rows: Iterable<TaskRow>, pageSize: number): { page: TaskRow[]; next: string } {
-  // By id, since a task that changes state between two of the reads is found twice.
+  // Rows are merged by id, since a task that changes state between two of the reads is found twice.
   const found = [...new Map([...rows].map((row) => [row.id, row])).values()].sort(newestFirst);
   const page = found.slice(0, pageSize);
   const last = found.length > page.length ? page.at(-1) : undefined;
@@ -70,7 +70,7 @@ async function countOf(select: TaskSelect): Promise<number> {
 /** Newest status first. Each state is one short range of an index, so a page costs the same however many tasks exist. */
 export async function listTasks(db: Db, owner: Owner, query: TaskQuery): Promise<TaskPage> {
   const counts = await countsOf(db, owner);
-  // In the order that tasks move, so that one which moves on during the reads is still found.
+  // States are read in the order that tasks pass through them, so one that moves on meanwhile is still found.
   const states = Object.values(State).filter((state) => (query.state ?? state) === state);
   let totalSize = 0;
   const rows: TaskRow[] = [];

@@ -12,7 +12,7 @@ export async function referencedTasks(db: Db, current: TaskRow, ids: string[]): 
   return tasks;
 }
 
-/** What the caller's other tasks remembered: a referenced one first, then the latest in the context. */
+/** A value that another task of the caller remembered: a referenced one first, then the latest in the context. */
 export async function recallNote(db: Db, current: TaskRow, referenced: string[], name: string): Promise<unknown> {
   const notes = db
     .selectFrom("tasks")

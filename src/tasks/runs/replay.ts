@@ -11,7 +11,7 @@ const selectSteps = statement<[string], { name: string; result: string }>(
 );
 
 /**
- * What earlier runs of a task stored, so that the next one repeats none of it. Everything is matched within the
+ * The output of a task's earlier runs, so that the next one repeats none of it. Everything is matched within the
  * step that emitted it, because a finished step does not run again and steps may run in any order.
  */
 class Replay {
@@ -43,13 +43,13 @@ class Replay {
     return this.#answers.get(scope)?.shift();
   }
 
-  /** By text, since concurrent work reports in a different order each time. */
+  /** Progress is matched by text, since concurrent work reports in a different order each time. */
   takeProgress(scope: string, text: string): boolean {
     // Whatever comes before an answered question was stored before it was asked, even if its wording has changed.
     return this.#take(`${scope}\nprogress ${text}`) || (this.#answers.get(scope)?.length ?? 0) > 0;
   }
 
-  /** By position within the artifact, whatever the chunk holds. */
+  /** A chunk is matched by its position within the artifact, whatever it holds. */
   takeChunk(scope: string, artifactId: string): boolean {
     return this.#take(`${scope}\nartifact ${artifactId}`);
   }
@@ -65,7 +65,7 @@ class Replay {
   }
 }
 
-/** What a run starts from. A task's first run has nothing to replay. */
+/** The request and the replay that a run starts from. A task's first run has nothing to replay. */
 export interface RunInput {
   request: Message;
   replay?: Replay;

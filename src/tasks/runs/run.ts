@@ -51,7 +51,7 @@ export class Run {
     return this.#closedBecause !== undefined;
   }
 
-  /** Made on demand, because most short runs never ask for it. */
+  /** The signal is made on demand, because most short runs never ask for it. */
   get signal(): AbortSignal {
     this.#controller ??= new AbortController();
     if (this.#closedBecause !== undefined) this.#controller.abort(new DOMException(this.#closedBecause, "AbortError"));
@@ -87,7 +87,7 @@ export class Run {
   annotate(entries: JsonObject): void {
     const json = JSON.stringify({ ...(this.#metadata ?? JSON.parse(this.row.metadata)), ...entries });
     this.#metadata = JSON.parse(withinLimit(json, "The task's metadata"));
-    void this.#add(false, (change) => Object.assign(change, { metadata: this.#metadata }));
+    void this.#add(false, (change) => (change.metadata = this.#metadata));
   }
 
   /** Ends the task or makes it wait. The first call wins. */
@@ -103,7 +103,7 @@ export class Run {
     if (!this.closed) this.#finish("The server is stopping.", { events: [], attempts: 0 });
   }
 
-  /** The same, for a run that the database let down. It counts, so that a task cannot go round for ever. */
+  /** Like `handBack`, after a database outage. The attempt counts, so that a task cannot be retried for ever. */
   tryAgain(): void {
     if (!this.closed) this.#finish("The database was away.", { events: [] });
   }
@@ -127,7 +127,9 @@ export class Run {
 
   #finish(reason: string, { events, attempts }: Change): void {
     const stored = this.#writer.add((change) => {
-      Object.assign(change, { attempts: attempts ?? change.attempts, handOver: true }).events.push(...events);
+      change.attempts = attempts ?? change.attempts;
+      change.handOver = true;
+      change.events.push(...events);
     });
     this.#close(reason);
     void stored.then(() => this.#release());

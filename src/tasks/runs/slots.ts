@@ -21,12 +21,12 @@ export class Slots {
     return this.#waiting.size > 0 ? 0 : this.#capacity - this.#used;
   }
 
-  /** Those that hold a slot. */
+  /** The callers that hold a slot. */
   get callers(): string[] {
     return [...this.#held.keys()];
   }
 
-  /** For a task that has not queued. */
+  /** Tries to take a slot for a task that has not queued. */
   tryTakeAhead(caller: string): boolean {
     return !(this.backlog && this.#held.has(caller)) && this.tryTake(caller);
   }

@@ -89,7 +89,7 @@ export class TaskHandle implements RunApi {
       result = JSON.stringify({ value: await currentStep.run({ run: this.#run, scope: name }, work) });
       await this.#run.storeStep({ name, result, started_at, ended_at: Date.now() });
     }
-    // Through JSON on the first run too, so that a replay cannot behave differently.
+    // The result goes through JSON on the first run too, so that a replay cannot behave differently.
     return JSON.parse(result).value;
   };
 

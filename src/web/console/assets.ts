@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { packagePath } from "../../support/package-root.ts";
 
-export interface Asset {
+interface Asset {
   body: string;
   etag: string;
 }

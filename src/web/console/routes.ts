@@ -1,3 +1,4 @@
+// web/ holds the two sites that the server serves: this console, and the page that connects an account.
 import path from "node:path";
 import { type Request, Router } from "express";
 import { pageHeaders } from "../../support/http/respond.ts";

@@ -26,7 +26,7 @@ function accessPanel({ access: { summary, scopes, writes } }, earlier) {
   );
 }
 
-/** What one connector accesses, and the ways to connect it. `earlier` is the connection that is being renewed. */
+/** Shows what one connector accesses, and the ways to connect it. `earlier` is the connection that is being renewed. */
 export function showConnector(page, offer, { name, earlier, back }) {
   const { connector, title } = offer;
   const ending = { title, forTask: page.link?.forTask, again: page.link ? undefined : page.restart };

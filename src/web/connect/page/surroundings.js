@@ -13,7 +13,7 @@ export function reportFailure({ code = "internal", message }, connector = null) 
   report("failed", { connector, error: { code, message } });
 }
 
-/** What this tab alone keeps, across a reload or a visit to the vendor. A browser may refuse to store anything. */
+/** Storage of this tab alone, kept across a reload or a visit to the vendor. A browser may refuse to store anything. */
 export const tab = {
   read(name) {
     try {

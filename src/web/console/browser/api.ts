@@ -5,7 +5,7 @@ export const CREDENTIAL_ENDED = "attache-credential-ended";
 const ANSWER_SECONDS = 60;
 
 export class ApiError extends Error {
-  /** Zero when no answer came. */
+  /** The HTTP status, or zero when no answer came. */
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -17,7 +17,7 @@ export class ApiError extends Error {
 interface Options {
   body?: unknown;
   signal?: AbortSignal;
-  /** To try a credential that is not yet the tab's. */
+  /** A credential to try in place of the tab's own. */
   secret?: string | null;
 }
 

@@ -8,7 +8,7 @@ const SPANS = [
 ] as const;
 const INITIALISMS = /\b(crm|url|id|api)\b/g;
 
-/** In UTC, as the claims beside it are. */
+/** Formats a day in UTC, as claims do. */
 export function formatDay(time: string | number): string {
   const date = new Date(time);
   return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}`;
@@ -32,7 +32,7 @@ export function formatDuration(ms: number): string {
   return ms < 172_800_000 ? `${Math.round(ms / 3_600_000)} h` : `${Math.round(ms / 86_400_000)} days`;
 }
 
-/** On the digits as text, so that an exact amount stays exact. */
+/** Groups the digits as text, so that an exact amount stays exact. */
 export function groupDigits(digits: string | number): string {
   return String(digits).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 }
@@ -56,7 +56,7 @@ export function labelOf(name: string): string {
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
-/** What is invisible is written as an escape, so that nothing in a value can hide or reorder the rest. */
+/** Invisible characters are written as escapes, so that nothing in a value can hide or reorder the rest. */
 export function formatJson(value: unknown): string {
   const asEscapes = (text: string): string =>
     text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);

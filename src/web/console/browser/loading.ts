@@ -5,7 +5,7 @@ import type { Page } from "./shapes.ts";
 export interface Loaded<Data> {
   data: Data | undefined;
   error: string | undefined;
-  /** What was loaded stays in view meanwhile. */
+  /** Loads again, and keeps the old data in view meanwhile. */
   reload: () => void;
 }
 
@@ -31,7 +31,7 @@ export function useGet<Data>(path: string): Loaded<Data> {
 }
 
 export interface Listed<Item> extends Loaded<Item[]> {
-  /** Undefined at the end of the list. */
+  /** Loads the next page. Undefined at the end of the list. */
   more: (() => void) | undefined;
 }
 

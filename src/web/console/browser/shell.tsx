@@ -20,7 +20,7 @@ interface Section {
   page: string;
   title: string;
   icon: IconName;
-  /** Any one of these opens it. The server checks again; this only hides what would be refused. */
+  /** Any one of these scopes opens the page. The server checks again; this only hides what would be refused. */
   scopes: Scope[];
   show: (place: Place) => JSX.Element;
 }

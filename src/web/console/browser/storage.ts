@@ -1,6 +1,6 @@
 type Area = "sessionStorage" | "localStorage";
 
-/** Serves when the browser refuses storage. Then a reload does lose it. */
+/** Holds the values until a reload, when the browser refuses storage. */
 const fallback = new Map<string, string | null>();
 
 export function recall(name: string, area: Area = "sessionStorage"): string | null {

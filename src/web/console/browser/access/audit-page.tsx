@@ -87,7 +87,7 @@ export function AuditPage({ query }: { query: Filter }): JSX.Element {
   const [verdict, setVerdict] = useState<Verdict>();
   const verify = async (): Promise<void> => setVerdict(await api<Verdict>("GET", "/audit/verify"));
   async function exportAll(): Promise<void> {
-    // It has a signal of its own, since a long export may outlast the usual time limit.
+    // The export has a signal of its own, since it may outlast the usual time limit.
     const response = await request("GET", withQuery("/api/v1/audit/export", filter), new AbortController());
     download("audit.jsonl", await response.blob());
   }

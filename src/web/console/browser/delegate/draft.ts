@@ -4,7 +4,7 @@ import { recall, remember } from "../storage.ts";
 
 export interface Draft {
   text: string;
-  /** It changes with the text. If an answer is lost, sending again finds the same task and makes no second one. */
+  /** The id changes only with the text, so sending again after a lost answer finds the same task. */
   messageId: string;
   set: (text: string) => void;
 }

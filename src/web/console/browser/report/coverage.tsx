@@ -21,7 +21,7 @@ export function gapsIn(coverage: Covered[]): Covered[] {
   return coverage.filter(({ status }) => status !== "ok" && status !== "empty");
 }
 
-/** At the top, so that nobody takes a source that failed for one with nothing in it. */
+/** Gaps go at the top, so that nobody takes a connection that failed for one with nothing in it. */
 export function Gaps({ coverage }: Pick<Brief, "coverage">): JSX.Element | null {
   const gaps = gapsIn(coverage).map(({ connection, status }) => `${connection} (${STATUSES[status][0].toLowerCase()})`);
   return gaps.length > 0 ? <Notice tone="warn">This may be incomplete: {gaps.join(", ")}.</Notice> : null;

@@ -3,7 +3,7 @@ import { formatDay, formatMoney, groupDigits, labelOf } from "../format.ts";
 import type { Brief, ChartedDeal } from "../shapes.ts";
 import { SourceButton } from "./citation.tsx";
 
-/** Of the largest in its own currency, since amounts in two currencies do not compare. */
+/** A deal's share of the largest in its own currency, since amounts in two currencies do not compare. */
 function shareOf({ amount }: ChartedDeal, deals: ChartedDeal[]): number {
   if (!amount) return 0;
   const peers = deals.flatMap((deal) => (deal.amount?.currency === amount.currency ? Number(deal.amount.amount) : []));

@@ -25,7 +25,7 @@ export function KeyFigures(brief: Pick<Brief, "overview" | "metrics" | "asOf" | 
   const { openDeals, wonDeals, lostDeals, wonValue } = brief.metrics;
   const figures: Figure[] = [];
   if (openDeals + wonDeals + lostDeals === 0) {
-    // With a source missing, a zero would be a claim that nobody has checked.
+    // With a connection missing, a zero would be a claim that nobody has checked.
     const unknown = gapsIn(brief.coverage).length > 0;
     figures.push(["Deals", unknown ? "Unknown" : "None", unknown ? "None in what could be read" : "None on record"]);
   } else {

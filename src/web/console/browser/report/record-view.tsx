@@ -44,7 +44,7 @@ function whenOf({ startMs, createdAt }: Entry): string {
   return `${Math.floor(startMs / 60_000)}:${String(Math.floor(startMs / 1000) % 60).padStart(2, "0")}`;
 }
 
-/** It opens one entry before the cited words, which in a long call would otherwise be far out of view. */
+/** A thread opens one entry before the cited words, which in a long call would otherwise be far out of view. */
 function Thread({ entries, quote }: { entries: Entry[]; quote: string | null }): JSX.Element {
   const [from, setFrom] = useState(Math.max(0, entries.findIndex(({ text }) => quote && text.includes(quote)) - 1));
   return (

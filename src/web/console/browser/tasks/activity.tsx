@@ -30,7 +30,7 @@ function Said({ message: { role, parts } }: { message: Message }): JSX.Element {
   );
 }
 
-/** What was said on both sides, in order. */
+/** The messages of both sides, in order. */
 export function Activity({ messages, working }: { messages: Message[]; working: boolean }): JSX.Element {
   const earlier = messages.length - MAX_SHOWN;
   return (

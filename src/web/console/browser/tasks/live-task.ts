@@ -6,13 +6,13 @@ import type { Status, TaskDetail } from "../shapes.ts";
 import { hasEnded } from "./task-labels.tsx";
 
 const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 5000;
+const MAX_RETRY_MS = 5000;
 
 interface Watcher {
   caller: string | undefined;
   signal: AbortSignal;
   show: (task: TaskDetail) => void;
-  /** With nothing, the trouble is over. */
+  /** Shows a problem with the connection or, with no message, clears it. */
   trouble: (message?: string) => void;
 }
 
@@ -38,7 +38,7 @@ function applied(task: TaskDetail, { task: whole, statusUpdate, artifactUpdate }
 
 /** Every round starts from the stored task, so a broken stream or a restart of the server loses nothing. */
 async function watch(id: string, { caller, signal, show, trouble }: Watcher): Promise<void> {
-  for (let wait = FIRST_RETRY_MS; !signal.aborted; wait = Math.min(wait * 2, LONGEST_RETRY_MS)) {
+  for (let wait = FIRST_RETRY_MS; !signal.aborted; wait = Math.min(wait * 2, MAX_RETRY_MS)) {
     let task: TaskDetail | undefined;
     try {
       task = await api<TaskDetail>("GET", route`/tasks/${id}`);

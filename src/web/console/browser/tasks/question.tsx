@@ -20,7 +20,7 @@ interface FormProps {
   answer: (part: Part) => void;
 }
 
-/** The rest tells an agent how to answer, which the buttons do here. */
+/** The start of a question. The rest tells an agent how to answer, which the buttons do here. */
 function opening(text: string): string {
   return text.split("\n\n")[0] ?? "";
 }
@@ -118,7 +118,7 @@ export function Question({ taskId, question, onAnswered }: QuestionProps): JSX.E
   const [title, Form, takesText] = FORMS.get(data.schema) ?? ["Attaché has a question", undefined, true];
   const draft = useDraft(`answer.${question?.messageId ?? taskId}`);
   const action = useAction();
-  // It stays in view for a moment after the answer, when another click would answer the next question.
+  // The form stays in view for a moment after the answer, when another click would answer the next question.
   const [answered, setAnswered] = useState(false);
   const section = useRef<HTMLElement>(null);
   useEffect(() => section.current?.focus(), []);

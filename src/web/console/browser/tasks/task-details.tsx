@@ -11,7 +11,7 @@ import { callerOf, isWaiting, STATES, usageOf } from "./task-labels.tsx";
 
 interface Span {
   name: ComponentChildren;
-  /** Since the task was made. */
+  /** Milliseconds since the task was made. */
   startMs: number;
   /** Undefined for a change of status, which is a moment. */
   ms?: number;

@@ -19,7 +19,7 @@ export function Dialog({ title, onClose, side, children }: DialogProps): JSX.Ele
   useLayoutEffect(() => {
     const opener = document.activeElement;
     dialog.current?.showModal();
-    // Later, because the page is inert until the dialog has left it.
+    // Focus returns later, because the page is inert until the dialog has left it.
     return () => queueMicrotask(() => opener instanceof HTMLElement && opener.focus());
   }, []);
   return (
