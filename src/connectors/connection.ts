@@ -58,6 +58,8 @@ export interface EntityDescription {
 export interface Description {
   connector: string;
   entities: EntityDescription[];
+  /** Why no setting can make the connection take writes, in words fit for the caller. */
+  whyReadOnly?: string | undefined;
   [detail: string]: unknown;
 }
 
@@ -112,11 +114,20 @@ export interface CheckedWrite {
 export interface Connection {
   readonly name: string;
   readonly connector: string;
+  /** Reads cost no quota and show changes at once, so accounts are read live, past the replica. Default: false. */
+  readonly readsAreFree?: boolean;
+  /**
+   * Whether any entity can map to common records. Declared rather than described, so that a connection with only
+   * tools leaves no gap in a brief while it is down. Default: true.
+   */
+  readonly holdsRecords?: boolean;
   /** Whether `changes` makes a full pass by itself when one is due. */
   readonly timesFullPasses?: boolean;
   /** How many requests its vendor takes in a day, if there is a limit. */
   readonly dailyQuota?: number | undefined;
   describe(): Promise<Description>;
+  /** Every entity that the connection may come to have, where `describe` gives only those that it has now. */
+  possibleEntities?(): EntityDescription[];
   check(entity?: string, options?: CallOptions): Promise<CheckResult>;
   execute(entity: string, action: Action, params?: Params, options?: CallOptions): Promise<ExecuteResult>;
   /** Checks a write as `execute` would, and sends nothing. A source that cannot be written lacks it. */

@@ -13,7 +13,7 @@ import { correctionSchema, listCorrections, saveCorrection } from "./linking/cor
 import { hasPersonalPermissions } from "./permissions/access.ts";
 import { PermissionSync } from "./permissions/permission-sync.ts";
 import { checkRestrictions } from "./permissions/restrictions.ts";
-import { AccountLookups } from "./reading/account-lookups.ts";
+import { AccountLookups } from "./reading/live-reads.ts";
 import type { ReaderParts } from "./reading/read-context.ts";
 import { holdsRecords, Sources, syncSettings } from "./replica/sources.ts";
 import { Embeddings } from "./search/embeddings.ts";
@@ -75,7 +75,7 @@ export class ContextStore {
 
   /** Cheap. Make one for each task run or request. */
   readerFor(principal: Principal, task?: string): ContextReader {
-    const own = { principal, lookups: new AccountLookups(this.#parts.log), need: { action: "search", fields: [] } };
+    const own = { principal, lookups: new AccountLookups(), need: { action: "search", fields: [] } };
     return new ContextReader({ ...this.#parts, ...own }, (event) => this.#audit.record({ principal, task }, event));
   }
 

@@ -10,6 +10,7 @@ import type {
   CheckResult,
   Connection,
   Description,
+  EntityDescription,
   ExecuteResult,
   Params,
   RecordSet,
@@ -18,7 +19,7 @@ import { cursorOffset, encodeCursor, get, list } from "./actions.ts";
 import { filesConfigSchema } from "./config.ts";
 import type { Dataset } from "./dataset/dataset.ts";
 import { accountRecords, findAccounts, problemsOf, shortList } from "./dataset/lookups.ts";
-import { checkDataset, describeDataset } from "./description.ts";
+import { checkDataset, describeDataset, describeFilesConnector } from "./description.ts";
 import { ENTITIES, type Entity } from "./entities.ts";
 import { Folder } from "./folder.ts";
 
@@ -28,6 +29,7 @@ const CHANGE_PAGE_SIZE = 500;
 export class FilesConnection implements Connection {
   readonly name: string;
   readonly connector = "files";
+  readonly readsAreFree = true;
   readonly #folder: Folder;
 
   constructor(name: string, settings: unknown, baseDir: string, within?: string) {
@@ -37,7 +39,11 @@ export class FilesConnection implements Connection {
   }
 
   async describe(): Promise<Description> {
-    return describeDataset(await this.#folder.current());
+    return { ...describeDataset(await this.#folder.current()), whyReadOnly: "Files cannot be written." };
+  }
+
+  possibleEntities(): EntityDescription[] {
+    return describeFilesConnector().entities;
   }
 
   async check(entity?: string, options?: CallOptions): Promise<CheckResult> {

@@ -30,6 +30,7 @@ const MAX_TOOLS = 2000;
 export class McpConnection implements Connection {
   readonly name: string;
   readonly connector = "mcp";
+  readonly holdsRecords = false;
   readonly dailyQuota: number | undefined;
   readonly close: () => Promise<void>;
   readonly #settings: McpSettings;

@@ -1,8 +1,6 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Connection, EntityDescription } from "../../connectors/connection.ts";
-import { describeFilesConnector } from "../../connectors/files/description.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { isLocal } from "../replica/sources.ts";
 
 const described = new WeakMap<Connection, EntityDescription[]>();
 
@@ -10,7 +8,7 @@ const described = new WeakMap<Connection, EntityDescription[]>();
 export async function possibleEntities(entry: WorkspaceConnection): Promise<EntityDescription[]> {
   const { connection } = entry;
   const entities =
-    described.get(connection) ?? (isLocal(entry) ? describeFilesConnector() : await connection.describe()).entities;
+    described.get(connection) ?? connection.possibleEntities?.() ?? (await connection.describe()).entities;
   // Without common records its entities come from a remote server, which can add one at any time.
   if (entities.some(({ kind }) => kind !== null)) described.set(connection, entities);
   return entities;

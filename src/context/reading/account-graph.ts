@@ -1,39 +1,26 @@
-import type { AccountQuery } from "../../connectors/connection.ts";
 import type { Account } from "../../records/account.ts";
 import { shortName } from "../../records/company-name.ts";
 import { type CommonRecord, mappedRecordSchema } from "../../records/schemas.ts";
-import { overlaps, unique } from "../../support/collections.ts";
+import { unique } from "../../support/collections.ts";
 import { type AccountRecord, type Company, type Correction, holds, recordKey, refersTo } from "../linking/company.ts";
-import { type Keys, keysOf, mergeKeys, terms } from "../linking/keys.ts";
+import { type Keys, keysOf, mergeKeys } from "../linking/keys.ts";
 import { linkAccounts } from "../linking/link-accounts.ts";
 import { Owners } from "../linking/owners.ts";
 import { companyName, firstWordOf } from "../mentions/company-name.ts";
-import { accountTerms, lookAlikeProbe } from "../replica/index-terms.ts";
-import { denialOf } from "./coverage.ts";
 import type { ReadContext } from "./read-context.ts";
-import type { SourceView } from "./source-view.ts";
+import { accountsAmong, keysOfQuery } from "./replica-reads.ts";
+import { MAX_FREE_QUERIES } from "./source-view.ts";
 
-/** How many links are followed from one record, and how much is read for each step. */
+/** How many links are followed from one record. */
 const MAX_STEPS = 3;
-const MAX_LIVE_QUERIES = 8;
-const MAX_LOCAL_QUERIES = 40;
-const SPARE_RECORDS = 200;
-
-export function accountsAmong(records: CommonRecord[]): AccountRecord[] {
-  return records.filter((record) => record.kind === "account");
-}
 
 export function inOrder(left: CommonRecord, right: CommonRecord): number {
   const [one, other] = left.entity === right.entity ? [left.id, right.id] : [left.entity, right.entity];
   return one < other ? -1 : Number(one > other);
 }
 
-function queriesFor({ ids, domains, names }: Keys): AccountQuery[] {
-  return [...domains.map((domain) => ({ domain })), ...ids.map((id) => ({ id })), ...names.map((name) => ({ name }))];
-}
-
-export function keysOfQuery({ id, domain, name }: AccountQuery): Keys {
-  return { ids: id ? [id] : [], domains: domain ? [domain] : [], names: name ? [name] : [] };
+export function keysOfAccount({ name, domains, sources }: Account): Keys {
+  return { ids: sources.map(({ id }) => id), domains, names: unique([name, ...sources.map((source) => source.name)]) };
 }
 
 /** For an account record that cannot be read just now. */
@@ -51,17 +38,15 @@ function standIn(
  */
 export class AccountGraph {
   readonly #context: ReadContext;
-  readonly #isLive: (view: SourceView) => boolean;
   #records = new Map<string, AccountRecord>();
   #asked = new Set<string>();
 
-  constructor(context: ReadContext, isLive: (view: SourceView) => boolean) {
+  constructor(context: ReadContext) {
     this.#context = context;
-    this.#isLive = isLive;
   }
 
   fork(): AccountGraph {
-    const fork = new AccountGraph(this.#context, this.#isLive);
+    const fork = new AccountGraph(this.#context);
     fork.#records = new Map(this.#records);
     fork.#asked = new Set(this.#asked);
     return fork;
@@ -89,46 +74,33 @@ export class AccountGraph {
     return mergeKeys([{ ids: corrected, domains: [], names: [] }, ...records.map(keysOf), ...parents]);
   }
 
-  /** Without `live`, only the copy is searched. */
-  async explore(start: Keys, live = true): Promise<void> {
+  /** Adds the accounts that `start` leads to. With `replicaOnly`, connections that are read live are left out. */
+  async explore(start: Keys, { replicaOnly = false } = {}): Promise<void> {
     const views = this.#context.views.filter((view) => view.mayHold("account"));
     let keys = start;
     for (let step = 0; step < MAX_STEPS; step++) {
-      const wanted = keys;
-      const found = await Promise.all(
-        views.map((view) =>
-          !this.#isLive(view)
-            ? this.#fromReplica(view, wanted)
-            : live
-              ? this.#fromSource(view, wanted)
-              : Promise.resolve([]),
-        ),
+      const heldIds = [...this.#records.values()].map(({ id }) => id);
+      const found = views.map((view) =>
+        view.linkedAccounts(keys, {
+          isNew: (question) => this.#isNew(`${view.name} ${question}`),
+          heldIds,
+          replicaOnly,
+        }),
       );
-      const records = found.flat();
+      const records = (await Promise.all(found)).flat();
       if (records.length === 0) return;
-      this.add(records.filter((record) => !this.#records.has(recordKey(record))));
+      this.#addNew(records);
       keys = this.leadsFrom(records);
     }
   }
 
-  /** Adds the accounts that have one of `names` within theirs, which a text that has that name may mean instead. */
+  /** Adds the accounts whose names contain one of `names`, since a text that has that name may mean them instead. */
   async addLookAlikes(names: string[]): Promise<void> {
-    const { parts, options, user } = this.#context;
     const wanted = unique([...names.map(shortName), ...names.flatMap((name) => firstWordOf(companyName(name)) ?? [])])
       .filter(Boolean)
-      .slice(0, MAX_LOCAL_QUERIES);
-    const search = async (view: SourceView): Promise<CommonRecord[]> => {
-      const entities = view.entities?.filter(({ kind }) => kind === "account") ?? null;
-      if (denialOf(await view.access(), entities, user) !== null) return [];
-      const asked = this.#isLive(view) ? wanted.slice(0, view.local ? undefined : MAX_LIVE_QUERIES) : [];
-      const answers = await Promise.all(asked.map((name) => parts.lookups.follow(view, { name }, options.signal)));
-      if (asked.length > 0 && !answers.includes(null)) return answers.flatMap((answer) => answer?.records ?? []);
-      const replica = await this.#context.replica([view], "account");
-      return (await replica.probe(wanted.map(lookAlikeProbe), SPARE_RECORDS)).map(({ record }) => record);
-    };
+      .slice(0, MAX_FREE_QUERIES);
     const views = this.#context.views.filter((view) => wanted.length > 0 && view.mayHold("account"));
-    const found = accountsAmong((await Promise.all(views.map(search))).flat());
-    this.add(found.filter((record) => !this.#records.has(recordKey(record))));
+    this.#addNew((await Promise.all(views.map((view) => view.lookAlikes(wanted)))).flat());
   }
 
   companies(extra: AccountRecord[] = [], joins: Correction[] = []): Company[] {
@@ -159,28 +131,26 @@ export class AccountGraph {
     return !this.#asked.has(question) && Boolean(this.#asked.add(question));
   }
 
-  async #fromReplica(view: SourceView, keys: Keys): Promise<AccountRecord[]> {
-    const wanted = accountTerms(keys).filter((term) => this.#isNew(`${view.name} ${term}`));
-    if (wanted.length === 0) return [];
-    const replica = await this.#context.replica([view], "account");
-    const found = await replica.probe([{ terms: wanted }], 2 * wanted.length + SPARE_RECORDS);
-    return accountsAmong(found.map(({ record }) => record));
+  #addNew(records: AccountRecord[]): void {
+    this.add(records.filter((record) => !this.#records.has(recordKey(record))));
   }
+}
 
-  async #fromSource(view: SourceView, keys: Keys): Promise<AccountRecord[]> {
-    const { parts, options, user } = this.#context;
-    const entities = view.entities?.filter(({ kind }) => kind === "account") ?? null;
-    if (denialOf(await view.access(), entities, user) !== null) return [];
-    // An id that an account already in hand has as its own is not worth a vendor's quota.
-    const held = view.local ? [] : [...this.#records.values()].map(({ id }) => id);
-    const queries = queriesFor({ ...keys, ids: keys.ids.filter((id) => !held.includes(id)) })
-      .filter((query) => this.#isNew(`${view.name} ${JSON.stringify(query)}`))
-      .slice(0, view.local ? MAX_LOCAL_QUERIES : MAX_LIVE_QUERIES);
-    const answers = await Promise.all(queries.map((query) => parts.lookups.follow(view, query, options.signal)));
-    const wanted = terms(keys);
-    const found = answers
-      .flatMap((answer) => answer?.records ?? [])
-      .filter((record) => overlaps(terms(keysOf(record)), wanted));
-    return answers.includes(null) && view.hasReplica ? [...found, ...(await this.#fromReplica(view, keys))] : found;
-  }
+/** Tells which of `records` are the account's, once the other companies that they point at are known too. */
+export async function partitionByOwner(
+  around: AccountGraph,
+  account: Account,
+  records: CommonRecord[],
+): Promise<{ own: Set<CommonRecord>; undecided: number }> {
+  const graph = around.fork();
+  graph.add(accountsAmong(records));
+  await graph.explore(
+    graph.leadsFrom(records.filter((record) => record.kind === "account" || record.account.ids.length === 0)),
+  );
+  const { company, owners } = graph.resolve(account);
+  const verdicts = records.map((record) => ({ record, ...owners.of(record) }));
+  return {
+    own: new Set(verdicts.filter((verdict) => verdict.owners.includes(company)).map(({ record }) => record)),
+    undecided: verdicts.filter((verdict) => verdict.undecided.includes(company)).length,
+  };
 }

@@ -1,6 +1,21 @@
+import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { type Access, hasPersonalPermissions, hiddenAdvice } from "../permissions/access.ts";
-import type { MappedEntity, ReadState, SourceView } from "./source-view.ts";
+import type { PolicyLimits } from "../permissions/policy-limits.ts";
+
+export interface MappedEntity {
+  entity: string;
+  kind: string;
+}
+
+/** How fresh and how complete some records are. */
+export interface ReadState {
+  /** When the oldest entity was read, or null when none has been. */
+  readAt: number | null;
+  /** Why the records may be out of date. */
+  staleness: string | null;
+  gaps: string[];
+}
 
 const UNITS = [
   ["day", 86_400],
@@ -26,7 +41,7 @@ export function denialOf(access: Access, entities: MappedEntity[] | null, user: 
   return access.denial ?? (allHidden ? hiddenAdvice(access.limits, names, user) : null);
 }
 
-export interface Outcome {
+interface Outcome {
   state: ReadState;
   found: boolean;
   /** Entities that were left out because the caller may not read them. */
@@ -37,7 +52,7 @@ export interface Outcome {
 }
 
 export function coverageOf(
-  { name, entry, limits }: SourceView,
+  { name, entry, limits }: { name: string; entry: WorkspaceConnection; limits: PolicyLimits },
   { state, found, hidden, user, notes = [] }: Outcome,
 ): Coverage {
   const { readAt, staleness } = state;

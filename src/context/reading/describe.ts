@@ -48,7 +48,7 @@ export async function describeFor(context: ReadContext, name: string): Promise<D
     .map((entity) => allowed(searchable(entity)));
   // The rest of a description can count or quote the records of any entity.
   return hiddenEntities.length + view.limits.fields.size > 0
-    ? { connector: description.connector, entities }
+    ? { connector: description.connector, entities, whyReadOnly: description.whyReadOnly }
     : { ...description, entities };
 }
 

@@ -2,9 +2,7 @@ import type { Coverage } from "../../records/coverage.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { RecordRef } from "../linking/company.ts";
 import { type FoundRecord, withAccounts } from "../search/found-records.ts";
-import { AccountGraph } from "./account-graph.ts";
 import { coverageOf, denialOf } from "./coverage.ts";
-import { readOne } from "./one-record.ts";
 import type { ReadContext } from "./read-context.ts";
 
 export interface RecordResult {
@@ -14,7 +12,7 @@ export interface RecordResult {
 }
 
 export async function getRecord(context: ReadContext, { connection, entity, id }: RecordRef): Promise<RecordResult> {
-  const { user, options } = context;
+  const { user } = context;
   const view = context.view(connection);
   const known = view.entities?.map((one) => one.entity);
   if (known && !known.includes(entity)) {
@@ -25,10 +23,9 @@ export async function getRecord(context: ReadContext, { connection, entity, id }
   }
   const denial = denialOf(await view.access(), [{ entity, kind: "" }], user);
   if (denial !== null) return { record: null, coverage: { connection, status: "denied", detail: denial } };
-  const { record, state } = await readOne(context, view, entity, id);
+  const { record, state } = await view.record(entity, id);
   if (!record && state.staleness !== null)
     return { record: null, coverage: { connection, status: "failed", detail: state.staleness } };
-  const graph = new AccountGraph(context, (other) => other.readsLive(options.maxAgeSeconds));
-  const [found = null] = await withAccounts(context, record ? [record] : [], graph);
+  const [found = null] = await withAccounts(context, record ? [record] : []);
   return { record: found, coverage: coverageOf(view, { state, found: found !== null, hidden: [], user }) };
 }

@@ -2,22 +2,22 @@ import type { Policies } from "../../access/policy/policies.ts";
 import type { Principal } from "../../access/principal.ts";
 import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
-import type { RecordKind } from "../../records/schemas.ts";
 import type { Storage } from "../../storage/database.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import type { Correction } from "../linking/company.ts";
 import { listCorrections } from "../linking/corrections.ts";
-import { accessTo } from "../permissions/access.ts";
+import { type Access, accessTo } from "../permissions/access.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";
 import { limitsOf, type Need } from "../permissions/policy-limits.ts";
 import type { ReadOptions } from "../reader.ts";
-import { type OpenStream, Replica } from "../replica/replica.ts";
-import { holdsRecords, isLocal, type Sources } from "../replica/sources.ts";
+import { Replica } from "../replica/replica.ts";
+import { holdsRecords, type Sources } from "../replica/sources.ts";
 import type { Embeddings } from "../search/embeddings.ts";
 import type { Scheduler } from "../sync/scheduler.ts";
-import type { AccountLookups } from "./account-lookups.ts";
-import { type MappedEntity, SourceView } from "./source-view.ts";
+import type { MappedEntity } from "./coverage.ts";
+import type { AccountLookups } from "./live-reads.ts";
+import { SourceView } from "./source-view.ts";
 
 /** What a reader works with. Only `principal`, `lookups` and `need` are its own. */
 export interface ReaderParts {
@@ -40,7 +40,7 @@ const described = new WeakMap<Connection, MappedEntity[]>();
 async function entitiesOf(entry: WorkspaceConnection): Promise<MappedEntity[] | null> {
   const { connection } = entry;
   if (!holdsRecords(entry)) return [];
-  if (!described.has(connection) && !isLocal(entry)) {
+  if (!described.has(connection) && !connection.readsAreFree) {
     const { entities } = await connection.describe().catch(() => ({ entities: null }));
     if (entities)
       described.set(
@@ -58,7 +58,7 @@ export function usingFields(parts: ReaderParts, fields: string[]): ReaderParts {
 
 /** A CRM's word counts before an export's, and that before any other system's. */
 function precedence(view: SourceView): number {
-  return view.local ? 1 : view.mayHold("deal") ? 0 : 2;
+  return view.readsAreFree ? 1 : view.mayHold("deal") ? 0 : 2;
 }
 
 /** The workspace as one caller finds it, for the length of one operation. */
@@ -70,7 +70,7 @@ export class ReadContext {
   readonly views: SourceView[];
   readonly corrections: Correction[];
 
-  static async open(parts: ReaderParts, options: ReadOptions): Promise<ReadContext> {
+  static async open(parts: ReaderParts, options: ReadOptions, { isSearch = false } = {}): Promise<ReadContext> {
     const { storage, connections, sources, permissions, principal } = parts;
     const rows = await sources.rowsOf(connections.list(principal.workspace));
     const ids = [...rows.values()].map(({ id }) => id);
@@ -81,13 +81,14 @@ export class ReadContext {
       listCorrections(storage.db, principal.workspace),
       parts.policies.of(principal),
     ]);
+    const operation = { parts, options, corrections, isSearch };
     const views = [...rows].map(async ([entry, row]) => {
       const own = streams.filter(({ source }) => source === row.id);
       const lookUp = permissions.lookUpIn(entry, row, options.signal);
       const limits = await limitsOf(policy, entry, parts.need);
-      return new SourceView(entry, row, own, own.length > 0 ? own : await entitiesOf(entry), limits, () =>
-        accessTo(entry, principal.user, lookUp, limits),
-      );
+      const entities = own.length > 0 ? own : await entitiesOf(entry);
+      const decideAccess = (): Promise<Access> => accessTo(entry, principal.user, lookUp, limits);
+      return new SourceView(operation, { entry, row, streams: own, entities, limits, decideAccess });
     });
     const ordered = (await Promise.all(views)).sort((left, right) => precedence(left) - precedence(right));
     return new ReadContext(parts, options, ordered, corrections);
@@ -108,23 +109,9 @@ export class ReadContext {
     throw new AttacheError("not_found", `There is no connection named "${name}". Connections: ${known}.`);
   }
 
-  async replica(views: SourceView[], kind?: RecordKind): Promise<Replica> {
-    const open = async (view: SourceView): Promise<OpenStream[]> => {
-      const streams = view.streams.filter((stream) => kind === undefined || stream.kind === kind);
-      if (streams.length === 0) return [];
-      const { denial, hiddenEntities, grants } = await view.access();
-      return streams
-        .filter(({ entity }) => denial === null && !hiddenEntities.includes(entity))
-        .map(({ id, source, entity, kind }) => ({
-          id,
-          source,
-          entity,
-          kind: kind as RecordKind,
-          connection: view.name,
-          grants,
-          hiddenFields: view.limits.fields.get(entity),
-        }));
-    };
-    return new Replica(this.parts.storage, this.parts.principal.workspace, (await Promise.all(views.map(open))).flat());
+  /** The part of the replica of `views` that the caller may read. */
+  async replica(views: SourceView[]): Promise<Replica> {
+    const streams = await Promise.all(views.map((view) => view.openStreams()));
+    return new Replica(this.parts.storage, this.parts.principal.workspace, streams.flat());
   }
 }

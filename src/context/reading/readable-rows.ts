@@ -2,15 +2,14 @@ import type { ExecuteResult } from "../../connectors/connection.ts";
 import { isObject, listOf, textOf, unique } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { idRange } from "../replica/record-rows.ts";
-import { readOne } from "./one-record.ts";
 import type { ReadContext } from "./read-context.ts";
 import type { SourceView } from "./source-view.ts";
 
 /** The copy decides for the records that it holds, so only newer ones cost a request. */
 async function readableIds(context: ReadContext, view: SourceView, entity: string, ids: string[]): Promise<string[]> {
   if (ids.length === 0) return [];
-  const copied = await (await context.replica([view])).only((stream) => stream.entity === entity).withIds(ids);
-  const readable = copied.map(({ record }) => record.id);
+  const stored = await (await context.replica([view])).only((stream) => stream.entity === entity).withIds(ids);
+  const readable = stored.map(({ record }) => record.id);
   const [first, last] = idRange(view.row.id);
   const held = await context.parts.storage.db
     .selectFrom("context_records")
@@ -20,7 +19,7 @@ async function readableIds(context: ReadContext, view: SourceView, entity: strin
     .where("record_id", "in", ids)
     .execute();
   for (const id of ids.filter((one) => !held.some((row) => row.record_id === one))) {
-    const { record, state } = await readOne(context, view, entity, id);
+    const { record, state } = await view.record(entity, id);
     if (record) readable.push(id);
     else if (state.staleness !== null) throw new AttacheError("unavailable", `${view.name}: ${state.staleness}`);
   }

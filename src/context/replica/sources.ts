@@ -24,14 +24,8 @@ export function nextSyncAt(entry: WorkspaceConnection, soonerMs = Infinity): num
   return Math.min(Math.ceil(Date.now() + Math.min(everyMs, soonerMs)), LAST_TIME);
 }
 
-/** An MCP server has only tools. That is known without asking it, so one that is down leaves no gap in a brief. */
 export function holdsRecords({ connection }: WorkspaceConnection): boolean {
-  return connection.connector !== "mcp";
-}
-
-/** Files cost no quota to read, and can say at once whether they have changed. */
-export function isLocal({ connection }: WorkspaceConnection): boolean {
-  return connection.connector === "files";
+  return connection.holdsRecords ?? true;
 }
 
 /**
@@ -45,7 +39,8 @@ function identityOf(entry: WorkspaceConnection, baseDir: string): string {
     baseUrl,
     { ...auth, clientSecret: undefined },
     { ...config, quota: undefined, http: undefined },
-    isLocal(entry) && baseDir,
+    // A folder's path is relative to `baseDir`. The hash is stored, and has `false` here for other connections.
+    entry.connection.readsAreFree === true && baseDir,
     syncSettings(entry) !== null,
     // A connector skips reading who may see what when nobody will ask.
     hasPersonalPermissions(entry),

@@ -6,16 +6,12 @@ import { mergeKeys } from "../linking/keys.ts";
 import { Owners } from "../linking/owners.ts";
 import { isCommon } from "../mentions/company-name.ts";
 import { mentionKeys } from "../mentions/writing.ts";
-import { AccountGraph, accountsAmong } from "../reading/account-graph.ts";
+import { AccountGraph } from "../reading/account-graph.ts";
 import type { ReadContext } from "../reading/read-context.ts";
+import { accountsAmong } from "../reading/replica-reads.ts";
 
 /** `accounts` is empty when no account, or several equally, could be the record's. */
 export type FoundRecord = CommonRecord & { accounts: (Account & { reason: LinkReason })[] };
-
-/** Search asks no vendor. Files that are not copied can still say whose a record is. */
-export function graphOfReplica(context: ReadContext): AccountGraph {
-  return new AccountGraph(context, (view) => view.local && !view.hasReplica);
-}
 
 export async function ownersOf(context: ReadContext, records: CommonRecord[], graph: AccountGraph): Promise<Owners> {
   graph.add(accountsAmong(records));
@@ -29,12 +25,8 @@ export async function ownersOf(context: ReadContext, records: CommonRecord[], gr
   return new Owners(graph.companies(), context.corrections);
 }
 
-export async function withAccounts(
-  context: ReadContext,
-  records: CommonRecord[],
-  graph = graphOfReplica(context),
-): Promise<FoundRecord[]> {
-  const owners = await ownersOf(context, records, graph);
+export async function withAccounts(context: ReadContext, records: CommonRecord[]): Promise<FoundRecord[]> {
+  const owners = await ownersOf(context, records, new AccountGraph(context));
   return records.map((record) => {
     const { owners: companies, reason } = owners.of(record);
     return { ...record, accounts: companies.map((company) => ({ ...toAccount(company), reason })) };

@@ -6,13 +6,13 @@ import { unique } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { causeOf } from "../../support/log.ts";
 import type { ReadOptions } from "../reader.ts";
-import { keysOfAccount, partitionByOwner, replicaCandidates } from "../reading/account-records.ts";
-import { coverageOf, denialOf } from "../reading/coverage.ts";
+import { AccountGraph, keysOfAccount, partitionByOwner } from "../reading/account-graph.ts";
+import { coverageOf, denialOf, type MappedEntity } from "../reading/coverage.ts";
 import { ReadContext, type ReaderParts } from "../reading/read-context.ts";
-import type { MappedEntity, SourceView } from "../reading/source-view.ts";
+import { replicaCandidates } from "../reading/replica-reads.ts";
+import type { SourceView } from "../reading/source-view.ts";
 import type { Replica } from "../replica/replica.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
-import { graphOfReplica } from "./found-records.ts";
 import type { Target } from "./requests.ts";
 
 const CATCH_UP_MS = 10_000;
@@ -37,11 +37,11 @@ async function catchUp({ parts, options }: ReadContext, view: SourceView): Promi
   if (!syncSettings(view.entry) || (await view.access()).denial !== null) return false;
   try {
     return await within(CATCH_UP_MS, options.signal, async (signal) => {
-      const whole = view.replicaServes(view.local ? undefined : options.maxAgeSeconds);
-      if (whole && !(view.local && (await hasChanged(view, signal)))) return false;
+      const whole = view.replicaServes(view.readsAreFree ? undefined : options.maxAgeSeconds);
+      if (whole && !(view.readsAreFree && (await hasChanged(view, signal)))) return false;
       if (view.streams.some(isLongFirstPass)) return false;
       // Asking again and again would undo the back-off that spares a failing vendor.
-      if (!view.local && view.row.failures > 0 && options.maxAgeSeconds === undefined) return false;
+      if (!view.readsAreFree && view.row.failures > 0 && options.maxAgeSeconds === undefined) return false;
       await parts.scheduler.catchUp(view.row, signal);
       return { problem: signal.aborted ? BEHIND : null };
     });
@@ -64,14 +64,14 @@ export class SearchSpace {
     kinds?: readonly RecordKind[],
   ): Promise<SearchSpace> {
     const wantedKinds = target.kind ? [target.kind] : kinds;
-    let context = await ReadContext.open(parts, options);
+    let context = await ReadContext.open(parts, options, { isSearch: true });
     // Files also say whose the records of other connections are.
-    const wanted = [...viewsOf(context, target, wantedKinds), ...context.views.filter(({ local }) => local)];
+    const wanted = [...viewsOf(context, target, wantedKinds), ...context.views.filter((view) => view.readsAreFree)];
     const first = context;
     const outcomes = await Promise.all(
       unique(wanted).map(async (view) => [view.name, await catchUp(first, view)] as const),
     );
-    if (outcomes.some(([, outcome]) => outcome)) context = await ReadContext.open(parts, options);
+    if (outcomes.some(([, outcome]) => outcome)) context = await ReadContext.open(parts, options, { isSearch: true });
     for (const view of context.views)
       view.failure = (outcomes.find(([name]) => name === view.name)?.[1] || null)?.problem ?? null;
     const replica = await context.replica(viewsOf(context, target, wantedKinds));
@@ -103,7 +103,7 @@ export class SearchSpace {
   async accountRows(): Promise<number[] | undefined> {
     const { account } = this.#target;
     if (!account) return undefined;
-    const graph = graphOfReplica(this.context);
+    const graph = new AccountGraph(this.context);
     await graph.explore(keysOfAccount(account));
     if (this.replica.streams.some(({ kind }) => isWrittenKind(kind)))
       await graph.addLookAlikes(keysOfAccount(account).names);

@@ -3,11 +3,11 @@ import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
 import { type Company, recordKey } from "../linking/company.ts";
 import { twinDeals } from "../linking/twin-deals.ts";
-import { inOrder } from "../reading/account-graph.ts";
-import { replicaCandidates } from "../reading/account-records.ts";
+import { AccountGraph, inOrder } from "../reading/account-graph.ts";
 import type { ReadContext } from "../reading/read-context.ts";
+import { replicaCandidates } from "../reading/replica-reads.ts";
 import type { Replica } from "../replica/replica.ts";
-import { graphOfReplica, ownersOf } from "./found-records.ts";
+import { ownersOf } from "./found-records.ts";
 
 const MAX_DEALS_COMPARED = 100_000;
 
@@ -38,7 +38,7 @@ export class TwinFilter {
 
   /** Compares all the deals of each company once. A deal with no account can be matched only by its ids. */
   async #settle(doubtful: CommonRecord[]): Promise<void> {
-    const graph = graphOfReplica(this.#context);
+    const graph = new AccountGraph(this.#context);
     const known = await ownersOf(this.#context, doubtful, graph);
     const companies = unique(doubtful.flatMap((deal) => known.of(deal).owners)).filter(
       (company) => !this.#settledCompanies.has(companyKey(company)),

@@ -18,7 +18,7 @@ const REMEDY = "Nothing was written. An operator can connect a CRM and set `writ
 /** The connections that have the action, whether or not writes are on for them. */
 async function connectionsFor(task: SkillTask, { entity }: CrmChange, only: string | undefined): Promise<string[]> {
   const action = entity === "deals" ? "update" : "create";
-  const { able, files } = await task.step("connections", async () => {
+  const { able, whyReadOnly } = await task.step("connections", async () => {
     const names = task.records.sources.filter((name) => (only ?? name) === name);
     const described = await Promise.all(names.map((name) => task.records.describe(name).catch(() => undefined)));
     const targets = described.map((one) => one?.entities.find(({ name }) => name === entity));
@@ -26,12 +26,12 @@ async function connectionsFor(task: SkillTask, { entity }: CrmChange, only: stri
     return {
       // When policy denies them all, the write goes on to be refused and audited with that reason.
       able: allowed.length > 0 ? allowed : names.filter((_, at) => targets[at]?.deniedActions?.includes(action)),
-      files: described.some((one) => one?.connector === "files"),
+      whyReadOnly: described.find((one) => one?.whyReadOnly)?.whyReadOnly,
     };
   });
   if (able.length > 0) return able;
   const lack = `No connection ${only ? `named ${clip(only)} ` : ""}that you may use has ${entity}.${action}.`;
-  return task.reject(`${files ? "Files cannot be written. " : ""}${escapeMarkdown(lack)} ${REMEDY}`);
+  return task.reject(`${whyReadOnly ? `${whyReadOnly} ` : ""}${escapeMarkdown(lack)} ${REMEDY}`);
 }
 
 /** Only the words that name the target are searched, since a note can mention any company. */
