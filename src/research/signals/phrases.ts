@@ -1,4 +1,6 @@
 import { nameWords } from "../../records/company-name.ts";
+import { wordSet } from "../../text/english-words.ts";
+import { CALENDAR_WORD } from "../../text/spoken-dates.ts";
 import { CAPITALISED_ANYWAY } from "../accounts/vocabulary.ts";
 
 const NEGATION = /\b(?:not|no|never|neither|nor|without|hardly|nobody|stopped|ruled out|decided against)\b|n't\b/i;
@@ -34,12 +36,12 @@ const COMPLAINT = new RegExp(
   ].join("|"),
   "i",
 );
-/** These object by way of a negation. */
+/** Price objections that are worded as a negation, which `affirms` would throw out. */
 const REFUSAL = new RegExp(
   String.raw`\b(?:can't|cannot|can not|couldn't|won't) (?:\w+ )?(?:afford(?! (?:to|another|any|an?)\b)|(?:justify|approve|accept)\b.{0,40}\b${PRICE})|\b(?:don't|do not) have (?:the |any )?budget|\bno budget\b(?! (?:concern|issue|problem|constraint))|\bnot in (?:our|the|my) budget|\bnot sure (?:if |that )?we can afford(?! to)|${PRICE} (?:is ?n[o']t going to|won't|does ?n[o']t) work|\bnot (?:happy|comfortable) with (?:\w+ ){0,2}${PRICE}`,
   "i",
 );
-/** The cost of something else, or one that is settled. */
+/** Marks a complaint as being about the cost of something else, or as settled. */
 const NOT_OUR_PRICE =
   /\b(?:downtime|outages?|mistakes?|errors?|old|previous|used to|resolved|anymore|any more|worth (?:it|every)|less of a|cost of doing|(?:our|my) (?:\w+ )?costs?)\b/i;
 
@@ -53,7 +55,7 @@ export function objectsToPrice(sentence: string): boolean {
 }
 
 const NAME = String.raw`(\p{Lu}[\p{L}\p{N}&-]*(?:\.\p{Ll}+)?(?: \p{Lu}[\p{L}\p{N}&-]*){0,2})(?![\p{L}\p{N}])`;
-/** A plain "moving to" is left out, since what follows is more often a place. */
+/** Talk of trying another vendor. A plain "moving to" is left out, since a place more often follows it. */
 const SHOPPING = new RegExp(
   String.raw`\b(?:[Ee]valuating|[Cc]onsidering|trial+ing|piloting|shortlisted|(?:also|been|are|'re|currently|started) looking at|also (?:talking|speaking) (?:to|with)|replac(?:e|ing) (?:you|it|this) with|leav(?:e|ing) you for|(?:vendors?|alternatives?|providers?) (?:like|such as|including)|(?:switch(?:ing)?|migrat(?:e|ing)) (?:over )?to|(?:about|of|considering) moving to|mov(?:e|ing) over to|(?<!I'm |I am )go(?:ing)? with|compar(?:e|ing) (?:you|this|it) (?:to|with|against)|(?:quote|proposal|demo|offer|bid|pitch) from|(?:pilot|trial|evaluation|bake-off) (?:with|of)|competitors?(?: like| called)?) ${NAME}`,
   "u",
@@ -62,8 +64,8 @@ const UNDERCUTTING = new RegExp(
   String.raw`${NAME} (?:(?:has |have )?(?:quoted|offered|pitched) us|(?:is|are) (?:offering|quoting) us|(?:is|are|came in) (?:\S+ ){0,3}cheaper)`,
   "u",
 );
-const NOT_A_COMPANY =
-  /^(?:the|this|that|it|they|we|you|he|she|your|our|their|option|plan|phase|module|tier|version|enterprise|premium|pro|standard|annual|legal|finance|procurement|security|sso|api|europe|emea|apac|us|uk|eu)$/;
+const NOT_A_COMPANY = wordSet(`the this that it they we you he she your our their option plan phase module tier version
+  enterprise premium pro standard annual legal finance procurement security sso api europe emea apac us uk eu`);
 
 type Finder = (clause: string) => string | undefined;
 
@@ -89,7 +91,7 @@ function spokenName(clause: string, familiar: Set<string>): string | undefined {
   const name = pattern?.exec(clause)?.[1]?.replace(/ I$/, "");
   if (!name) return undefined;
   const [first = "", ...rest] = nameWords(name);
-  const ordinary = CAPITALISED_ANYWAY.has(first) || NOT_A_COMPANY.test(first);
+  const ordinary = CAPITALISED_ANYWAY.has(first) || NOT_A_COMPANY.has(first);
   return ordinary || [first, ...rest].every((word) => familiar.has(word)) ? undefined : name;
 }
 
@@ -130,10 +132,27 @@ export function isPromise(sentence: string): boolean {
   return !hedged && clauses(sentence).some((clause) => affirms(clause, COMMITMENT));
 }
 
-const TROUBLE =
-  /\b(?:concern(?:ed|s)?|worr(?:y|ies|ied)|frustrat\w+|disappoint\w+|unhappy|nervous|fail(?:ed|s|ing)|broken?|outages?|(?:is|was|too|been) slow|blocker|deal-?breaker|cancel+ing|parked|on hold)\b/i;
-const CONDITION =
-  /\bbefore (?:I|we) (?:can|could|will|sign)\b|\b(?:can't|cannot|won't)\b.{0,50}\b(?:until|unless)\b|\b(?:stays|waits?|hold(?:ing)?)\b.{0,30}\buntil\b/i;
+const UNDERTAKING = "(?:project|roll-?out|purchase|deal|pilot|migration|expansion|renewal|evaluation|initiative)s?";
+const HALTED = "(?:shelved|paused|postponed|suspended|scrapped|froze|frozen)";
+const TROUBLE = new RegExp(
+  [
+    String.raw`\b(?:(?<!far as (?:\S+ ){1,3})concern(?:ed|s)?|worr(?:y|ies|ied)|frustrat\w+|disappoint\w+|unhappy|nervous)\b`,
+    String.raw`\b(?:fail(?:ed|s|ing)|broken?(?! even| (?:\w+ ){1,2}record\b)|outages?|(?<!(?:traffic|business|trade) )(?:is|was|too|been) slow)\b`,
+    String.raw`\b(?:blocker|deal-?breaker|(?<!noise.)cancel+ing|on hold(?! with))\b`,
+    String.raw`\b(?:${HALTED} (?:\w+ ){0,2}${UNDERTAKING}|${UNDERTAKING} (?:\w+ ){1,2}${HALTED})\b`,
+  ].join("|"),
+  "i",
+);
+/** Steps towards buying or using the product. "We can't meet until Tuesday" holds up none of them. */
+const GO_AHEAD =
+  "(?:sign|commit|approv|recommend|renew|buy|purchas|pay(?!roll)|decid|us(?:e|ing)\\b|proceed|expand|launch|deploy|roll|go (?:live|ahead)|mov(?:e|ing) (?:forward|ahead))";
+const CONDITION = new RegExp(
+  [
+    String.raw`\bbefore (?:I|we) (?:(?:can|could|will) (?:\w+ )?${GO_AHEAD}|sign\b)`,
+    String.raw`\b(?:can't|cannot|won't|hold(?:ing)?|withhold(?:ing)?)\b(?=.{0,50}\b(?:until|unless)\b).{0,70}\b${GO_AHEAD}`,
+  ].join("|"),
+  "i",
+);
 
 /** A complaint, or a condition that stands in the way. */
 export function raisesConcern(sentence: string): boolean {
@@ -144,8 +163,16 @@ export function raisesConcern(sentence: string): boolean {
   );
 }
 
-const NEXT_STEP =
-  /\b(?:(?:meet|talk|speak|catch up) (?:again|next|on)|next (?:call|meeting|steps?)|reconvene|(?:we|I)(?:'ll| will| can| should)? (?:decide|sign|review)|on a call)\b/i;
+const NEXT_STEP = new RegExp(
+  [
+    String.raw`\b(?:(?:meet|talk|speak|catch up) (?:again|next|on(?! behalf))|next (?:call|meeting|steps?)|reconvene)\b`,
+    String.raw`\b(?:(?:arrange|schedule|book|set up) (?:an?|another)|(?:get|hop|jump) (?:\w+ ){0,2}on a) (?:call|meeting)\b`,
+    String.raw`\b(?:we|I)(?:'ll| will| can| should) (?:decide|sign|review)\b`,
+    // The present tense tells of a habit, unless a time follows.
+    String.raw`\b(?:we|I) (?:decide|sign|review) (?:(?!every |each )\w+ ){0,5}(?:${CALENDAR_WORD})\b`,
+  ].join("|"),
+  "i",
+);
 
 export function setsNextStep(sentence: string): boolean {
   return clauses(sentence).some((clause) => affirms(clause, NEXT_STEP));
