@@ -1,9 +1,10 @@
 import type { Coverage } from "../../records/coverage.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { count, joined, sentence } from "../../text/wording.ts";
 import { dealsWith, unpaidInvoices } from "./account-facts.ts";
-import { type Dossier, happenedAt } from "./dossier.ts";
+import type { Dossier } from "./dossier.ts";
 
 type Unknown = [records: CommonRecord[], noun: string, remark: string];
 

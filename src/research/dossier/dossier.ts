@@ -2,35 +2,26 @@ import type { SourceRecords } from "../../context/reader.ts";
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isGap } from "../../records/coverage.ts";
+import { happenedAt, RECORD_KINDS } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind, RecordOf } from "../../records/schemas.ts";
 import { inTimeOrder, isAfter } from "../../text/dates.ts";
 import { withSides } from "./speakers.ts";
 
-/** One account's records, as they stood at `asOf`. */
-export interface Dossier {
+/** A list for every kind of record, such as `deals` and `tickets`. The account's own records are its `profiles`. */
+type Lists = { [Kind in RecordKind as Kind extends "account" ? "profiles" : `${Kind}s`]: RecordOf<Kind>[] };
+
+/** One account's records, as they stood at `asOf`. `calls` and `messages` are newest first. */
+export interface Dossier extends Lists {
   account: Account;
   asOf: string;
-  profiles: RecordOf<"account">[];
-  contacts: RecordOf<"contact">[];
-  deals: RecordOf<"deal">[];
-  /** Newest first, like `messages`. */
-  calls: RecordOf<"call">[];
-  messages: RecordOf<"message">[];
-  /** Tasks not yet done, soonest due first. */
+  /** Tasks not yet done, soonest due first. `messages` holds no tasks. */
   todos: RecordOf<"message">[];
-  tickets: RecordOf<"ticket">[];
-  issues: RecordOf<"issue">[];
-  invoices: RecordOf<"invoice">[];
-  subscriptions: RecordOf<"subscription">[];
-  /** The team's own talk, which is not contact with the customer. */
-  chats: RecordOf<"chat">[];
-  documents: RecordOf<"document">[];
-  /** Left out, because they are dated after `asOf`. */
+  /** Records that are left out for being dated after `asOf`. */
   later: CommonRecord[];
-  /** Closed since `asOf`, and so held here as open. */
+  /** Records that closed after `asOf`, and so are held here as open. */
   reopened: CommonRecord[];
   coverage: Coverage[];
-  /** Every source was read in full, so a record that is missing does not exist. */
+  /** Every connection was read in full, so a record that is missing does not exist. */
   complete: boolean;
 }
 
@@ -38,12 +29,6 @@ export interface Moment {
   asOf: string;
   /** The caller chose `asOf`. Otherwise it is now, and a status is true whatever date stands beside it. */
   chosen: boolean;
-}
-
-export function happenedAt(record: CommonRecord): string | null {
-  if (record.kind === "call") return record.startedAt ?? record.createdAt;
-  if (record.kind === "message" && record.type !== "task") return record.at ?? record.createdAt;
-  return record.createdAt;
 }
 
 function isLater(record: CommonRecord, { asOf, chosen }: Moment): boolean {
@@ -69,6 +54,12 @@ function withoutPlaceholder(deal: RecordOf<"deal">): RecordOf<"deal"> {
   return deal.status === "open" && Number(deal.amount?.amount) === 0 ? { ...deal, amount: null } : deal;
 }
 
+function listsOf(records: CommonRecord[]): Lists {
+  const byKind = Map.groupBy(records, ({ kind }) => kind);
+  const entries = RECORD_KINDS.map((kind) => [kind === "account" ? "profiles" : `${kind}s`, byKind.get(kind) ?? []]);
+  return Object.fromEntries(entries);
+}
+
 export function compileDossier(account: Account, sources: SourceRecords[], moment: Moment): Dossier {
   const { asOf } = moment;
   const [known, later, reopened]: [CommonRecord[], CommonRecord[], CommonRecord[]] = [[], [], []];
@@ -81,27 +72,19 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
     if (earlier) reopened.push(earlier);
     known.push(earlier ?? record);
   }
-  const byKind = Map.groupBy(known, ({ kind }) => kind);
-  const all = <Kind extends RecordKind>(kind: Kind): RecordOf<Kind>[] => (byKind.get(kind) ?? []) as RecordOf<Kind>[];
-  const [profiles, contacts, deals] = [all("account"), all("contact"), all("deal").map(withoutPlaceholder)];
-  const calls = withSides(all("call"), { domains: account.domains, contacts, owned: [...profiles, ...deals] });
-  const logged = all("message").filter(({ type }) => type !== "task");
-  const todos = all("message").filter(({ type, done }) => type === "task" && done === false);
+  const lists = listsOf(known);
+  const { profiles, contacts, deals, messages } = lists;
+  const calls = withSides(lists.calls, { domains: account.domains, contacts, owned: [...profiles, ...deals] });
+  const logged = messages.filter(({ type }) => type !== "task");
+  const todos = messages.filter(({ type, done }) => type === "task" && done === false);
   return {
     account,
     asOf,
-    profiles,
-    contacts,
-    deals,
+    ...lists,
+    deals: deals.map(withoutPlaceholder),
     calls: inTimeOrder(calls, happenedAt, "newest"),
     messages: inTimeOrder(logged, happenedAt, "newest"),
     todos: inTimeOrder(todos, ({ at }) => at, "oldest"),
-    tickets: all("ticket"),
-    issues: all("issue"),
-    invoices: all("invoice"),
-    subscriptions: all("subscription"),
-    chats: all("chat"),
-    documents: all("document"),
     later,
     reopened,
     coverage: sources.map(({ coverage }) => coverage),
@@ -112,7 +95,7 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
 const NO_ACCOUNT: Account = { name: "", domains: [], sources: [], industry: null, location: null };
 const END_OF_TIME: Moment = { asOf: "9999-12-31", chosen: false };
 
-/** For records that were read apart from the rest of their account, so that nothing follows from what is missing. */
+/** A dossier of records read apart from the rest of their account. It is never `complete`. */
 export function dossierOf(records: CommonRecord[], account = NO_ACCOUNT, moment = END_OF_TIME): Dossier {
   return compileDossier(account, [{ records, coverage: { connection: "", status: "partial", detail: "" } }], moment);
 }

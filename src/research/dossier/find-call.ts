@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { RecordRef } from "../../context/linking/company.ts";
 import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
@@ -14,7 +15,7 @@ import { askingText } from "../request/clauses.ts";
 import { describePeriod, isWithin, readPeriod } from "../request/period.ts";
 import { NEGATED, OCCASION, outsideNames } from "../request/qualifiers.ts";
 import { idSchema, phrase, using, without } from "../request/request.ts";
-import { type Dossier, dossierOf, happenedAt, type Moment } from "./dossier.ts";
+import { type Dossier, dossierOf, type Moment } from "./dossier.ts";
 import { endWithout } from "./scan.ts";
 import { gather, timedOut, withinDeadline } from "./sources.ts";
 

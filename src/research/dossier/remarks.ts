@@ -1,9 +1,10 @@
 import { nameWords } from "../../records/company-name.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, formatOffset } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
 import type { Citation, Finding } from "../report/evidence.ts";
-import { type Dossier, happenedAt } from "./dossier.ts";
+import type { Dossier } from "./dossier.ts";
 
 type Call = RecordOf<"call">;
 

@@ -1,5 +1,4 @@
-import type { Money } from "../../records/schemas.ts";
-import type { Topic } from "../accounts/vocabulary.ts";
+import type { Money, RecordKind } from "../../records/schemas.ts";
 import { dealsWith } from "../dossier/account-facts.ts";
 import { coverageOf } from "../dossier/coverage.ts";
 import type { Dossier } from "../dossier/dossier.ts";
@@ -30,50 +29,33 @@ export interface Brief extends Report<DealMetrics> {
   overview: Overview;
 }
 
-const TITLES = {
-  summary: "What matters most",
-  profile: "Profile",
-  people: "People",
-  deals: "Deals",
-  conversations: "Recent conversations",
-  support: "Support",
-  engineering: "Engineering work",
-  billing: "Billing",
-  team: "What the team is saying",
-  documents: "Documents",
-  risks: "Risks",
-  "next-steps": "Next steps",
-};
-type SectionId = keyof typeof TITLES;
+interface SectionSpec {
+  id: string;
+  title: string;
+  write(dossier: Dossier, rows: number, alreadyQuoted: Set<string>): Finding[];
+}
+
+/** Where a brief shows each kind of record, in the order of its sections. A new kind needs a row to compile. */
+const PLACES = {
+  account: { id: "profile", title: "Profile", write: profileSection },
+  contact: { id: "people", title: "People", write: peopleSection },
+  deal: { id: "deals", title: "Deals", write: dealsSection },
+  call: { id: "conversations", title: "Recent conversations", write: conversationsSection },
+  message: { shownWith: "call" },
+  ticket: { id: "support", title: "Support", write: supportSection },
+  issue: { id: "engineering", title: "Engineering work", write: engineeringSection },
+  invoice: { id: "billing", title: "Billing", write: billingSection },
+  subscription: { shownWith: "invoice" },
+  chat: { id: "team", title: "What the team is saying", write: teamSection },
+  document: { id: "documents", title: "Documents", write: documentsSection },
+} as const satisfies Record<RecordKind, SectionSpec | { shownWith: RecordKind }>;
+
+const RECORD_SECTIONS = Object.values(PLACES).filter((place) => "write" in place);
+type SectionId = (typeof RECORD_SECTIONS)[number]["id"] | "risks" | "next-steps";
 
 const ROWS = 3;
 const ROWS_IN_FOCUS = 10;
 const MAX_FOCUS_LEADS = 3;
-
-function draftSections(dossier: Dossier, signals: Signal[], focus: Focus): Record<SectionId, Finding[]> {
-  const rows = (topic: Topic): number => (focus.topics.includes(topic) ? ROWS_IN_FOCUS : ROWS);
-  const risks = signals.filter(isRisk);
-  const quotes = signals.flatMap(({ cites }) => cites.flatMap((cite) => ("quote" in cite && cite.quote) || []));
-  const body = {
-    profile: profileSection(dossier),
-    people: peopleSection(dossier, rows("people")),
-    deals: dealsSection(dossier, rows("deals")),
-    conversations: conversationsSection(dossier, rows("conversations"), new Set(quotes)),
-    support: supportSection(dossier, rows("support")),
-    engineering: engineeringSection(dossier, rows("engineering")),
-    billing: billingSection(dossier, rows("billing")),
-    team: teamSection(dossier, rows("team")),
-    documents: documentsSection(dossier, rows("documents")),
-    risks,
-    "next-steps": nextStepsSection(dossier, signals, rows("next-steps")),
-  };
-  // What the caller asked about comes first. Deals and risks lead the summary in any case.
-  const leads = [
-    ...remarksAbout(focus.terms, dossier, MAX_FOCUS_LEADS),
-    ...focus.topics.flatMap((topic) => (topic === "deals" || topic === "risks" ? [] : body[topic].slice(0, 1))),
-  ];
-  return { summary: [...leads.slice(0, MAX_FOCUS_LEADS), ...summarySection(dossier, risks)], ...body };
-}
 
 /** A report on one account, with the figures that every brief carries. */
 export function briefOf(dossier: Dossier, sections: DraftSection[]): Brief {
@@ -95,9 +77,24 @@ export function briefOf(dossier: Dossier, sections: DraftSection[]): Brief {
 }
 
 export function writeBrief(dossier: Dossier, signals: Signal[], focus: Focus): Brief {
-  const drafts = draftSections(dossier, signals, focus);
-  return briefOf(
-    dossier,
-    (Object.keys(TITLES) as SectionId[]).map((id) => [id, TITLES[id], drafts[id]]),
+  const topics: SectionId[] = focus.topics;
+  const rows = (id: SectionId): number => (topics.includes(id) ? ROWS_IN_FOCUS : ROWS);
+  const risks = signals.filter(isRisk);
+  const quotes = new Set(
+    signals.flatMap(({ cites }) => cites.flatMap((cite) => ("quote" in cite && cite.quote) || [])),
   );
+  const body: DraftSection[] = [
+    ...RECORD_SECTIONS.map(({ id, title, write }): DraftSection => [id, title, write(dossier, rows(id), quotes)]),
+    ["risks", "Risks", risks],
+    ["next-steps", "Next steps", nextStepsSection(dossier, signals, rows("next-steps"))],
+  ];
+  // The caller's own topics open the summary, apart from deals and risks, which it covers in any case.
+  const leads = [
+    ...remarksAbout(focus.terms, dossier, MAX_FOCUS_LEADS),
+    ...topics
+      .filter((topic) => topic !== "deals" && topic !== "risks")
+      .flatMap((topic) => body.find(([id]) => id === topic)?.[2][0] ?? []),
+  ];
+  const summary = [...leads.slice(0, MAX_FOCUS_LEADS), ...summarySection(dossier, risks)];
+  return briefOf(dossier, [["summary", "What matters most", summary], ...body]);
 }

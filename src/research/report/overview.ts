@@ -1,8 +1,9 @@
+import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord, Money, RecordKind, RecordOf } from "../../records/schemas.ts";
 import { inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, joined } from "../../text/wording.ts";
 import { dealsWith, nextRenewal } from "../dossier/account-facts.ts";
-import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import type { Dossier } from "../dossier/dossier.ts";
 import { rankedOpenDeals } from "../sections/deals.ts";
 import { type Evidence, linkTo } from "./evidence.ts";
 import { formatMoney, sumByCurrency } from "./money.ts";

@@ -1,8 +1,9 @@
 import { nameWords } from "../../records/company-name.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay, inTimeOrder } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
-import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import type { Dossier } from "../dossier/dossier.ts";
 import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, recentRemarks, remarksOf } from "../dossier/remarks.ts";
 import type { Finding } from "../report/evidence.ts";
 

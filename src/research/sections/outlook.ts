@@ -1,7 +1,8 @@
+import { happenedAt } from "../../records/kinds.ts";
 import { formatDay, relativeDay } from "../../text/dates.ts";
 import { joined, quoted, sentence } from "../../text/wording.ts";
 import { dealName, nextRenewal } from "../dossier/account-facts.ts";
-import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import type { Dossier } from "../dossier/dossier.ts";
 import type { Finding } from "../report/evidence.ts";
 import { isRisk, type Signal } from "../signals/signals.ts";
 import { dealTotals, lastClosed, rankedOpenDeals } from "./deals.ts";

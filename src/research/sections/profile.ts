@@ -1,8 +1,9 @@
 import type { Account } from "../../records/account.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { clip, count, joined, sentence } from "../../text/wording.ts";
-import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import type { Dossier } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";
 import type { Finding } from "../report/evidence.ts";
 import { formatMoney } from "../report/money.ts";

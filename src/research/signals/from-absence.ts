@@ -1,7 +1,8 @@
+import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count } from "../../text/wording.ts";
-import { type Dossier, happenedAt } from "../dossier/dossier.ts";
+import type { Dossier } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";
 import { personKey } from "../dossier/speakers.ts";
 import type { Found } from "./finder.ts";

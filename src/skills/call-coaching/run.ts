@@ -1,8 +1,9 @@
 import { z } from "zod";
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import { optionalAccount, wantsAccount } from "../../research/accounts/resolve-account.ts";
-import { happenedAt, type Moment } from "../../research/dossier/dossier.ts";
+import type { Moment } from "../../research/dossier/dossier.ts";
 import { CALL_FIELDS, type Call, callIdOf, callName, findCall } from "../../research/dossier/find-call.ts";
 import { namedPeople } from "../../research/dossier/people.ts";
 import { recentCalls } from "../../research/dossier/recent-calls.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Coverage } from "../../records/coverage.ts";
-import { happenedAt } from "../../research/dossier/dossier.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import { type Call, callName } from "../../research/dossier/find-call.ts";
 import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";
 import type { Finding } from "../../research/report/evidence.ts";

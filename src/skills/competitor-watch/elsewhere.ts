@@ -3,7 +3,7 @@
 import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
-import { happenedAt } from "../../research/dossier/dossier.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import { MAX_QUOTE_LENGTH } from "../../research/dossier/remarks.ts";
 import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";
 import type { Finding } from "../../research/report/evidence.ts";

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import { fitsAnAccount, optionalAccount } from "../../research/accounts/resolve-account.ts";
-import { happenedAt, type Moment } from "../../research/dossier/dossier.ts";
+import type { Moment } from "../../research/dossier/dossier.ts";
 import { recentCalls } from "../../research/dossier/recent-calls.ts";
 import { mergedCoverage } from "../../research/dossier/scan.ts";
 import { writeReport } from "../../research/report/report.ts";

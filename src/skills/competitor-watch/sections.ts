@@ -1,4 +1,4 @@
-import { happenedAt } from "../../research/dossier/dossier.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import { quoteRemark } from "../../research/dossier/remarks.ts";
 import type { Citation, Finding } from "../../research/report/evidence.ts";
 import type { DraftSection } from "../../research/report/report.ts";

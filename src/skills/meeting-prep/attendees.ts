@@ -1,4 +1,5 @@
-import { type Dossier, happenedAt } from "../../research/dossier/dossier.ts";
+import { happenedAt } from "../../records/kinds.ts";
+import type { Dossier } from "../../research/dossier/dossier.ts";
 import { namedPeople, type Person, peopleOf } from "../../research/dossier/people.ts";
 import { quoteRemark } from "../../research/dossier/remarks.ts";
 import { personKey } from "../../research/dossier/speakers.ts";
