@@ -39,7 +39,7 @@ export function writeAnswer(review: Review, retrieved: Retrieved, asOf: string, 
     evidence.set(key, item);
     return [item.id];
   };
-  const sections = review.sections.map(({ title, claims }, at) => ({
+  const sections = review.titled.map(({ title, claims }, at) => ({
     id: `section-${at + 1}`,
     title,
     claims: claims.map((claim) => ({ text: claim.text, evidence: claim.evidence.flatMap((id) => cite(id, claim)) })),

@@ -152,7 +152,12 @@ async function finish({ task, fallback }: Assignment, loop: ToolLoop, { failure,
   await task.annotate({ claims: review.counts });
   const problem = failure ?? (passed === 0 && (dropped > 0 || !review.answered) ? NOTHING_PASSED : undefined);
   if (problem) await task.annotate({ modelFailure: problem });
-  const notes = [...scope.writes.map(({ detail }) => detail), ...(problem ? [problem] : []), ...review.notes];
+  const notes = [
+    ...scope.writes.map(({ detail }) => detail),
+    ...(problem ? [problem] : []),
+    ...review.notes,
+    ...review.titleNotes,
+  ];
   if (problem && passed === 0 && scope.writes.length === 0) {
     if (fallback?.code && !loop.usedTools) return fallBack(task, fallback, problem);
     return task.fail(

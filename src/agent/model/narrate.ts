@@ -48,7 +48,7 @@ export async function narrate<Report extends Narratable>(
   await task.annotate({ claims: review.counts });
 
   const section = (id: string, title: string, advises: boolean): { id: string; title: string; claims: Claim[] }[] => {
-    const own = review.sections.filter((one) => /recommend|next|action/i.test(one.title) === advises);
+    const own = review.sections.filter((one) => /recommend|next|action/i.test(one.heading) === advises);
     const claims = own.flatMap((one) => one.claims).map(({ text, evidence }) => ({ text, evidence }));
     return claims.length > 0 ? [{ id, title, claims }] : [];
   };

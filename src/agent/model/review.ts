@@ -8,8 +8,10 @@ export interface CheckedClaim extends Claim {
   quotes: Map<string, string>;
 }
 
-export interface CheckedSection {
-  title: string;
+interface CheckedSection {
+  /** The title as the model wrote it, which tells sections apart. It is shown only if it passes the checks. */
+  heading: string;
+  headingPassed: boolean;
   claims: CheckedClaim[];
 }
 
@@ -39,6 +41,24 @@ export class Review {
     return this.#dropped > 0 ? [`Left out: ${count(this.#dropped, "claim")} by the model that failed the checks.`] : [];
   }
 
+  /** The sections as the caller sees them. Those with no title that passed are "Answer", "Answer 2" and so on. */
+  get titled(): { title: string; claims: CheckedClaim[] }[] {
+    const taken = new Set(this.sections.flatMap(({ heading, headingPassed }) => (headingPassed ? [heading] : [])));
+    return this.sections.map(({ heading, headingPassed, claims }) => {
+      if (headingPassed) return { title: heading, claims };
+      let title = PLAIN_TITLE;
+      for (let number = 2; taken.has(title); number++) title = `${PLAIN_TITLE} ${number}`;
+      taken.add(title);
+      return { title, claims };
+    });
+  }
+
+  /** For an answer that shows `titled`. */
+  get titleNotes(): string[] {
+    const replaced = this.sections.filter(({ heading, headingPassed }) => heading && !headingPassed).length;
+    return replaced > 0 ? [`${count(replaced, "section title")} failed the checks, so a plain one stands in.`] : [];
+  }
+
   /** Gives the request for a repair, or undefined when the review is over. `draft` is undefined if it was unreadable. */
   submit(draft: DraftSection[] | undefined): string | undefined {
     const isRepair = this.#drafts++ > 0;
@@ -62,23 +82,27 @@ export class Review {
   }
 
   /** Keeps the claim, or says what is wrong with it. */
-  #take(heading: string, { text: written, evidence }: Claim): string | undefined {
+  #take(title: string, { text: written, evidence }: Claim): string | undefined {
     const text = plainText(written);
     if (text === "" || this.#kept().some((claim) => claim.text === text)) return undefined;
     const { problems, quotes } = this.#checker.check({ text, evidence });
     if (problems.length > 0) return `- ${clip(text, 200)} → ${problems.slice(0, 5).join(" ")}`;
-    const title = this.#title(plainText(heading), evidence);
-    const section = this.sections.find((one) => one.title === title);
-    if (section) section.claims.push({ text, evidence, quotes });
-    else this.sections.push({ title, claims: [{ text, evidence, quotes }] });
+    const heading = plainText(title);
+    const section = this.sections.find((one) => one.heading === heading) ?? {
+      heading,
+      headingPassed: false,
+      claims: [],
+    };
+    if (section.claims.length === 0) this.sections.push(section);
+    section.claims.push({ text, evidence, quotes });
+    section.headingPassed ||= this.#isFitTitle(heading, evidence);
     return undefined;
   }
 
   /** A title is the model's words too. Its capitals do not mark names, so it is checked with each word as a first. */
-  #title(title: string, evidence: string[]): string {
-    if (this.sections.some((section) => section.title === title)) return title;
-    if (title.length > MAX_TITLE_LENGTH || !/^[\p{L}\p{M}\d ,&'’-]+$/u.test(title)) return PLAIN_TITLE;
-    const { problems } = this.#checker.check({ text: title.replaceAll(" ", "; "), evidence });
-    return problems.length === 0 && !/^(sources|coverage|notes)$/i.test(title) ? title : PLAIN_TITLE;
+  #isFitTitle(title: string, evidence: string[]): boolean {
+    if (title.length > MAX_TITLE_LENGTH || !/^[\p{L}\p{M}\d ,&'’-]+$/u.test(title)) return false;
+    if (/^(sources|coverage|notes)$/i.test(title)) return false;
+    return this.#checker.check({ text: title.replaceAll(" ", "; "), evidence }).problems.length === 0;
   }
 }

@@ -126,12 +126,39 @@ test("a claim that fails gets one repair, and is then dropped and counted", asyn
   expect(JSON.stringify([events, task])).not.toMatch(/77 trucks|Globex|Initech/);
 });
 
+test("sections whose titles fail the checks stay apart, and the notes say so", async () => {
+  const { client } = await modelServer([
+    URGENT,
+    ({ id }: Seen) =>
+      call("answer", {
+        sections: [
+          section("Trouble at Globex", [TICKET, id("T-602")]),
+          section("Answer", ["T-602 is open.", id("T-602")]),
+          section("77 trucks", ["40 trucks left late.", id("T-602")], ["T-602 is urgent.", id("T-602")]),
+        ],
+      }),
+  ]);
+  const task = await client.send(QUESTION);
+  expect(reportOf(task)).toMatchObject({
+    sections: [
+      { title: "Answer 2", claims: [{ text: TICKET }] },
+      { title: "Answer", claims: [{ text: "T-602 is open." }] },
+      { title: "Answer 3", claims: [{ text: "40 trucks left late." }, { text: "T-602 is urgent." }] },
+    ],
+    notes: ["2 section titles failed the checks, so a plain one stands in."],
+  });
+  expect(JSON.stringify(task)).not.toMatch(/Globex|77 trucks/);
+});
+
 test("prose that cites is checked like any answer", async () => {
   const { client } = await modelServer([
     URGENT,
     ({ id }: Seen) => ({ content: `Sure!\n- **${TICKET}** [${id("T-602")}]` }),
   ]);
-  expect(claimsOf(await client.send(QUESTION))).toEqual([TICKET]);
+  const task = await client.send(QUESTION);
+  expect(claimsOf(task)).toEqual([TICKET]);
+  expect(reportOf(task).sections[0].title).toBe("Answer");
+  expect(reportOf(task).notes.join()).not.toContain("title");
 });
 
 test.each([
