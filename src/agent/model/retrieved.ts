@@ -2,6 +2,7 @@ import type { Source } from "../../claims/facts.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isGap } from "../../records/coverage.ts";
 import type { Evidence } from "../../research/report/evidence.ts";
+import { joined } from "../../text/wording.ts";
 
 /** Something that a claim can cite. */
 export interface Item extends Source {
@@ -14,7 +15,9 @@ export interface Item extends Source {
 export interface Findings {
   items?: Item[];
   coverage?: Coverage[];
-  /** For the model alone. It cannot be cited. */
+  /** What `coverage` is about, such as "deals". The caller sees this, so it holds none of the model's own words. */
+  searched?: string;
+  /** For the model alone, and never citable. */
   info?: unknown;
 }
 
@@ -25,15 +28,22 @@ export class Retrieved {
   readonly items = new Map<string, Item>();
   readonly #ids = new Map<string, string>();
   readonly #coverage = new Map<string, Coverage>();
+  readonly #searched = new Map<string, Set<string>>();
 
-  /** For each connection, the worst that any read of it reported. */
+  /** For each connection, the worst that any read of it reported. "Empty" holds only for what was searched. */
   get coverage(): Coverage[] {
-    return [...this.#coverage.values()];
+    return [...this.#coverage.values()].map((entry) => {
+      const searched = [...(this.#searched.get(entry.connection) ?? [])];
+      if (entry.status !== "empty" || searched.length === 0) return entry;
+      const scope = `Searched only for ${searched.join(" and ")}, and nothing matched.`;
+      return { ...entry, detail: joined([scope, entry.detail.replace("No records.", "").trim()], " ") };
+    });
   }
 
   /** Keeps the findings, and gives them as the model reads them. */
-  add({ items = [], coverage = [], info }: Findings): string {
+  add({ items = [], coverage = [], searched, info }: Findings): string {
     for (const entry of coverage) {
+      if (searched) this.#searched.set(entry.connection, new Set(this.#searched.get(entry.connection)).add(searched));
       const earlier = this.#coverage.get(entry.connection)?.status ?? "empty";
       if (WORST_LAST.indexOf(entry.status) >= WORST_LAST.indexOf(earlier)) this.#coverage.set(entry.connection, entry);
     }

@@ -252,6 +252,23 @@ test("a source that failed is in the coverage, and cannot be cited as empty", as
   expect(textOf(task.status.message)).toContain("It may be incomplete: support (failed)");
 });
 
+test("coverage says what was searched for, and does not call the rest of a connection empty", async () => {
+  const { client } = await modelServer([
+    call("search", { kind: "deal", filter: { eq: { type: "Renewal" } } }),
+    call("aggregate", { kind: "deal" }),
+    call("aggregate", { kind: "invoice" }),
+    call("search", { kind: "ticket", text: "Globex" }),
+    call("answer", { sections: [] }),
+  ]);
+  const task = await client.send(QUESTION);
+  const of = (name: string) => reportOf(task).coverage.find(({ connection }: any) => connection === name);
+  expect(of("support").detail).toMatch(
+    /^Searched only for deals and invoices and words in tickets, and nothing matched\./,
+  );
+  expect(of("crm")).toMatchObject({ status: "ok", detail: expect.not.stringContaining("nothing matched") });
+  expect(JSON.stringify(task)).not.toMatch(/No records|Globex/);
+});
+
 test("the model can research an account, read a source, and hand over to a skill", async () => {
   const { client } = await modelServer([
     call("research_account", { account: "Acme Corporation" }),

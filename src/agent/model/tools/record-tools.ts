@@ -74,14 +74,19 @@ async function find(
     const request = { kind: kind as TextRequest["kind"], account, filter, text, limit };
     const { hits, more, coverage } = await task.records.searchText(request, options);
     const none = hits.length === 0 ? totalItems(kind ?? "passage", query, { count: 0 }, coverage) : [];
-    return { items: [...hits.map(passageItem), ...none], coverage, info: { more } };
+    return {
+      items: [...hits.map(passageItem), ...none],
+      coverage,
+      searched: kind ? `words in ${kind}s` : "words said or written",
+      info: { more },
+    };
   }
   if (!kind) throw new AttacheError("invalid_input", "Give kind, or text to search for.");
   const page = await task.records.search({ kind, account, query: { filter, sort }, limit, cursor }, options);
   const { records, coverage } = page;
   const total = cursor || page.cursor ? [] : totalItems(kind, query, { count: records.length }, coverage);
   const items = [...records.map((record) => recordItem(record, records.length === 1)), ...total];
-  return { items, coverage, info: page.cursor ? { cursor: page.cursor } : undefined };
+  return { items, coverage, searched: `${kind}s`, info: page.cursor ? { cursor: page.cursor } : undefined };
 }
 
 export const search = defineTool(
@@ -112,7 +117,11 @@ export const aggregate = defineTool(
           const group = { ...key, ...(isObject(key.account) && { account: key.account.name }) };
           return totalItems(request.kind, { ...query, group }, { group, ...totals } as typeof totals, coverage);
         });
-        return { items: [...totalItems(request.kind, query, total, coverage), ...grouped], coverage };
+        return {
+          items: [...totalItems(request.kind, query, total, coverage), ...grouped],
+          coverage,
+          searched: `${request.kind}s`,
+        };
       }),
     );
   },
@@ -134,7 +143,7 @@ export const researchAccount = defineTool(
           const { content, quotable, about } = sources.get(id) ?? {};
           return { origin, quotable, about, content: [account.name, content] };
         });
-        return { items, coverage: brief.coverage };
+        return { items, coverage: brief.coverage, searched: "an account's records" };
       }),
     );
   },
