@@ -35,7 +35,7 @@ export class Retrieved {
     return [...this.#coverage.values()].map((entry) => {
       const searched = [...(this.#searched.get(entry.connection) ?? [])];
       if (entry.status !== "empty" || searched.length === 0) return entry;
-      const scope = `Searched only for ${searched.join(" and ")}, and nothing matched.`;
+      const scope = `Searched only for ${new Intl.ListFormat("en-GB").format(searched)}, and nothing matched.`;
       return { ...entry, detail: joined([scope, entry.detail.replace("No records.", "").trim()], " ") };
     });
   }

@@ -56,7 +56,7 @@ export class Review {
   /** For an answer that shows `titled`. */
   get titleNotes(): string[] {
     const replaced = this.sections.filter(({ heading, headingPassed }) => heading && !headingPassed).length;
-    return replaced > 0 ? [`${count(replaced, "section title")} failed the checks, so a plain one stands in.`] : [];
+    return replaced > 0 ? [`${count(replaced, "section title")} failed the checks and could not be shown.`] : [];
   }
 
   /** Gives the request for a repair, or undefined when the review is over. `draft` is undefined if it was unreadable. */

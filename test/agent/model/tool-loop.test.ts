@@ -145,7 +145,7 @@ test("sections whose titles fail the checks stay apart, and the notes say so", a
       { title: "Answer", claims: [{ text: "T-602 is open." }] },
       { title: "Answer 3", claims: [{ text: "40 trucks left late." }, { text: "T-602 is urgent." }] },
     ],
-    notes: ["2 section titles failed the checks, so a plain one stands in."],
+    notes: ["2 section titles failed the checks and could not be shown."],
   });
   expect(JSON.stringify(task)).not.toMatch(/Globex|77 trucks/);
 });
@@ -263,7 +263,7 @@ test("coverage says what was searched for, and does not call the rest of a conne
   const task = await client.send(QUESTION);
   const of = (name: string) => reportOf(task).coverage.find(({ connection }: any) => connection === name);
   expect(of("support").detail).toMatch(
-    /^Searched only for deals and invoices and words in tickets, and nothing matched\./,
+    /^Searched only for deals, invoices and words in tickets, and nothing matched\./,
   );
   expect(of("crm")).toMatchObject({ status: "ok", detail: expect.not.stringContaining("nothing matched") });
   expect(JSON.stringify(task)).not.toMatch(/No records|Globex/);
