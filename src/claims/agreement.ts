@@ -6,10 +6,10 @@ import { type Facts, takeCodes } from "./facts.ts";
 import { exactly, type Figure, figuresIn, supportsFigure } from "./figures.ts";
 import { type Elsewhere, unknownNames } from "./names.ts";
 
-/** What one claim is held against. */
+/** The facts that one claim is checked against. */
 export interface Grounds {
   cited: Facts[];
-  /** It supports a claim like the rest, but is neither counted nor added up. */
+  /** Facts that support a claim like the cited ones, but are neither counted nor added up. */
   background: Facts[];
   elsewhere: Elsewhere;
   asOf: string;

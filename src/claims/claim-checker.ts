@@ -1,9 +1,11 @@
+// claims/ checks a model's sentences against the evidence that they cite, by code alone: quotes, figures, dates, names
+// and states. `ClaimChecker` runs the checks, and the files beside it hold one sort each.
 import { nameWords } from "../records/company-name.ts";
 import type { Claim } from "../research/report/evidence.ts";
 import { isObject } from "../support/collections.ts";
 import { clip } from "../text/wording.ts";
 import { disagreements } from "./agreement.ts";
-import { type Facts, factsOf, type Source } from "./facts.ts";
+import { type Citable, type Facts, factsOf } from "./facts.ts";
 import { hasLink, plainText, takeAddresses } from "./links.ts";
 import { dropsNegation, findQuote, isMisattributed, takeQuotes } from "./quotes.ts";
 import { wrongRoles } from "./roles.ts";
@@ -23,13 +25,13 @@ const ABSENCE = /\b(?:no|none|not|nothing|nobody|never|neither|zero|0)\b|n['’]
 
 /** Holds a model's words against what was retrieved in one task. */
 export class ClaimChecker {
-  readonly #sources: ReadonlyMap<string, Source>;
+  readonly #items: ReadonlyMap<string, Citable>;
   readonly #asOf: string;
   readonly #given: Facts;
 
   /** `given` holds what any claim may use, such as the name of the brief's account. */
-  constructor(sources: ReadonlyMap<string, Source>, asOf: string, given: object = {}) {
-    this.#sources = sources;
+  constructor(items: ReadonlyMap<string, Citable>, asOf: string, given: object = {}) {
+    this.#items = items;
     this.#asOf = asOf;
     this.#given = factsOf({ content: given });
   }
@@ -38,35 +40,35 @@ export class ClaimChecker {
     const failed = (problem: string): Verdict => ({ problems: [problem], quotes: new Map() });
     if (evidence.length === 0) return failed("It cites no evidence.");
     if (evidence.length > MAX_CITATIONS) return failed(`It cites over ${MAX_CITATIONS} items. Cite a total instead.`);
-    const unknown = evidence.find((id) => !this.#sources.has(id));
+    const unknown = evidence.find((id) => !this.#items.has(id));
     if (unknown !== undefined) return failed(`${clip(unknown, 40)} is not evidence that was retrieved in this task.`);
-    return this.#verdict(text, new Map([...this.#sources].filter(([id]) => evidence.includes(id))), true);
+    return this.#verdict(text, new Map([...this.#items].filter(([id]) => evidence.includes(id))), true);
   }
 
-  /** For a question, which cites nothing: it may use whatever was retrieved, and the caller's own words. */
+  /** Checks a question, which cites nothing: it may use whatever was retrieved, and the caller's own words. */
   checkQuestion(text: string, callerWords: string[]): string[] {
     const content = { callerWords, domains: takeAddresses(callerWords.join(" ")).addresses };
-    return this.#verdict(text, new Map([...this.#sources, ["caller", { content }]]), false).problems;
+    return this.#verdict(text, new Map([...this.#items, ["caller", { content }]]), false).problems;
   }
 
-  #verdict(original: string, sources: Map<string, Source>, asserts: boolean): Verdict {
+  #verdict(original: string, items: Map<string, Citable>, asserts: boolean): Verdict {
     const text = plainText(original);
     const verdict: Verdict = { problems: [], quotes: new Map() };
     if (text.length > MAX_CLAIM_LENGTH) return { ...verdict, problems: [`It is over ${MAX_CLAIM_LENGTH} characters.`] };
     if (hasLink(text)) return { ...verdict, problems: ["It holds a link, an image or markup. Write plain text."] };
 
-    const cited = [...sources.values()].map(factsOf);
+    const cited = [...items.values()].map(factsOf);
     const addresses = [...cited, this.#given].flatMap((facts) => facts.addresses);
     for (const address of takeAddresses(text).addresses) {
       if (!addresses.includes(address)) verdict.problems.push(`The address ${address} is not a field of the evidence.`);
     }
     const { quotes, rest } = takeQuotes(text);
     if (/["“”]/.test(rest)) verdict.problems.push("A quotation mark is not closed.");
-    for (const quote of quotes) checkQuote(quote, rest, sources, verdict);
-    const queries = [...sources.values()].flatMap(({ query }) =>
+    for (const quote of quotes) checkQuote(quote, rest, items, verdict);
+    const queries = [...items.values()].flatMap(({ query }) =>
       query && (query.found || ABSENCE.test(rest)) ? [factsOf(query)] : [],
     );
-    const retrieved = [...this.#sources.values()].map(factsOf);
+    const retrieved = [...this.#items.values()].map(factsOf);
     const elsewhere = {
       capitalised: new Set(retrieved.flatMap(({ capitalised }) => capitalised)),
       parties: new Set(retrieved.flatMap(({ parties }) => parties.flatMap((name) => name.slice(0, 1)))),
@@ -75,9 +77,9 @@ export class ClaimChecker {
     const words = takeAddresses(rest).rest;
     verdict.problems.push(...disagreements(words, grounds).map((what) => `The ${what} is not in the cited evidence.`));
     if (!asserts || verdict.problems.length > 0) return verdict;
-    const records = [...sources.values()].flatMap((source) => {
-      const row = source.about ?? source.content;
-      return isObject(row) ? [{ row, facts: factsOf(source) }] : [];
+    const records = [...items.values()].flatMap((item) => {
+      const row = item.about ?? item.content;
+      return isObject(row) ? [{ row, facts: factsOf(item) }] : [];
     });
     const rows = records.map(({ row }) => row);
     return {
@@ -87,8 +89,8 @@ export class ClaimChecker {
   }
 }
 
-function checkQuote(quote: string, claim: string, sources: Map<string, Source>, verdict: Verdict): void {
-  const passages = [...sources].flatMap(([id, source]) => factsOf(source).passages.map((one) => ({ ...one, id })));
+function checkQuote(quote: string, claim: string, items: Map<string, Citable>, verdict: Verdict): void {
+  const passages = [...items].flatMap(([id, item]) => factsOf(item).passages.map((one) => ({ ...one, id })));
   const saidIn = passages.flatMap((passage) => {
     const words = findQuote(quote, passage.text);
     return words === undefined ? [] : [{ ...passage, words }];

@@ -12,24 +12,28 @@ export interface Day {
 
 export interface WrittenDay {
   text: string;
-  /** 03/04/2026 has two. */
+  /** The days that the text can mean. 03/04/2026 has two. */
   readings: Day[];
 }
 
 const ORDINALS = `first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth
   fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth`.split(/\s+/);
 
-/** Without May, which is also a verb and a name. */
+/** The months without May, which is also a verb and a name. */
 const MONTH_NAMES = MONTHS.filter((name) => name !== "may")
   .map(capitalised)
   .join("|");
-const MONTH = `(?<month>${MONTH_NAMES}|May|(?:Jan|Feb|Mar|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec)\\b\\.?)(?![a-z])`;
+const ABBREVIATIONS = ["sept", ...SHORT_MONTHS]
+  .filter((name) => name !== "may")
+  .map(capitalised)
+  .join("|");
+const MONTH = `(?<month>${MONTH_NAMES}|May|(?:${ABBREVIATIONS})\\b\\.?)(?![a-z])`;
 const ORDINAL = `(?:(?:twenty|thirty)[- ])?(?:${ORDINALS.join("|")}|thirtieth)`;
 const DAY = `(?<day>[0-3]?\\d(?:st|nd|rd|th)?|${ORDINAL})(?![\\w%]|[.,:]\\d{2,3}\\b)`;
 const YEAR = "(?<year>(?:19|20)\\d\\d|['’]\\d\\d)(?!\\w|[.,]\\d)";
 const TIME = "(?:[T ]\\d\\d:\\d\\d(?::[\\d.]+)?(?:Z|[+-]\\d\\d:?\\d\\d))?";
 
-/** Most specific first, since each takes its matches out of the text. */
+/** The ways to write a date, most specific first, since each takes its matches out of the text. */
 const FORMS = [
   ...[
     `\\b${YEAR.replace("(?!\\w|[.,]\\d)", "")}[-/.](?<month>\\d\\d?)[-/.](?<day>\\d\\d?)(?!\\d)${TIME}`,
@@ -48,7 +52,7 @@ const FORMS = [
     `\\b(?<weekday>${WEEKDAYS.join("|")})s?\\b`,
     "(?<=\\bthe )(?<day>[0-3]?\\d(?:st|nd|rd|th))\\b",
   ].map((form) => new RegExp(form, "gi")),
-  /(?<=[\w,][ -])(?<month>May|March|Jan|Feb|Mar|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec)\b(?! \p{Lu})/gu,
+  new RegExp(String.raw`(?<=[\w,][ -])(?<month>May|March|${ABBREVIATIONS})\b(?! \p{Lu})`, "gu"),
 ];
 
 function ordinal(text: string | undefined): number | undefined {

@@ -7,12 +7,12 @@ import { exactly, type Figure, figuresIn, nounOf } from "./figures.ts";
 import { plainText, takeAddresses } from "./links.ts";
 
 /** What stands behind one evidence id. */
-export interface Source {
-  /** Any JSON. The model was shown the same. */
+export interface Citable {
+  /** The JSON that the model was shown. */
   content: unknown;
-  /** What may be quoted, where `content` is not a record's own words. */
+  /** The texts that may be quoted, where `content` is not a record's own words. */
   quotable?: string[] | undefined;
-  /** Its `kind`, `id` and `name`, where `content` is not a record with fields. */
+  /** The record's `kind`, `id` and `name`, where `content` is not a record with fields. */
   about?: Row | undefined;
   /** The search that gave a total. The model wrote it, so it proves nothing when nothing was found. */
   query?: { content: unknown; found: boolean } | undefined;
@@ -30,12 +30,12 @@ export interface Facts {
   /** The record's own amounts, which a claim may add up. */
   amounts: Figure[];
   codes: string[];
-  /** Only those in a field for addresses. One in a text could have been planted there. */
+  /** Emails and domains, from address fields only. One in a text could have been planted there. */
   addresses: string[];
   /** Each text as words without case or accents, between spaces. */
   phrases: string[];
   capitalised: string[];
-  /** The names of its people and companies, as words. */
+  /** The names of the record's people and companies, as words. */
   parties: string[][];
   isTotal: boolean;
 }
@@ -128,10 +128,10 @@ function add(facts: Facts, value: unknown, speaker: string | undefined, depth: n
   }
 }
 
-const known = new WeakMap<Source, Facts>();
+const known = new WeakMap<Citable, Facts>();
 
-export function factsOf(source: Source): Facts {
-  const facts = known.get(source) ?? {
+export function factsOf(item: Citable): Facts {
+  const facts = known.get(item) ?? {
     passages: [],
     days: [],
     figures: [],
@@ -143,12 +143,12 @@ export function factsOf(source: Source): Facts {
     parties: [],
     isTotal: false,
   };
-  if (known.has(source)) return facts;
-  add(facts, source.content, undefined, 0);
-  // The source's own copy of an amount has no currency, and must not stand for any.
+  if (known.has(item)) return facts;
+  add(facts, item.content, undefined, 0);
+  // The vendor's raw form of an amount has no currency, and must not stand for any.
   const amounts = new Set(facts.amounts.map(({ value, unit }) => unit && value));
   facts.figures = facts.figures.filter(({ value, unit }) => unit !== null || !amounts.has(value));
-  if (source.quotable) facts.passages = source.quotable.map((text) => ({ text: plainText(text), speaker: undefined }));
-  known.set(source, facts);
+  if (item.quotable) facts.passages = item.quotable.map((text) => ({ text: plainText(text), speaker: undefined }));
+  known.set(item, facts);
   return facts;
 }

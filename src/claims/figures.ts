@@ -5,9 +5,9 @@ export interface Figure {
   value: number;
   /** "%", a currency code, a symbol that several currencies share, a span such as "day", or null. */
   unit: string | null;
-  /** What it counts, in the singular: the plural after it, or the name of its field. */
+  /** The thing counted, in the singular: the plural after it, or the name of its field. */
   noun?: string | undefined;
-  /** How far from the truth it may be: "181k" is rounded, and "181,000" is not. */
+  /** How far from the truth the figure may be: "181k" is rounded, and "181,000" is not. */
   slack: number;
   /** Set by "over" and "under". */
   bound?: "above" | "below" | undefined;
@@ -33,7 +33,7 @@ const SCALES: Record<string, number> = {
 const SPANS = ["second", "minute", "hour", "day", "week", "month", "year"];
 /** A rounded figure is never further out than this. */
 const MAX_ERROR = 0.05;
-/** The same for "over" and "under". */
+/** How far the truth may lie beyond a figure given with "over" or "under". */
 const MAX_BEYOND = 0.25;
 
 const WORD = `(?:${[...SMALL, ...TENS].join("|")})\\b`;
@@ -55,7 +55,7 @@ const AFTER = new RegExp(
     `${CURRENCY_WORD}|[a-z]{3}\\b))`,
   "i",
 );
-/** "40 trucks", "40 late trucks" and "a 40-truck fleet". */
+/** The noun that a figure counts, as in "40 trucks", "40 late trucks" and "a 40-truck fleet". */
 const COUNTED =
   /^(?: (?!(?:and|or|but|of|in|on|at|to|for|by|as|is|was|has|with|from|per|the|their|its|across|this|plus)\b)[a-z]+){0,1}? (?!(?:was|has|its|this|plus|across|less|thus|remains|closes|renews|covers)\b)([a-z]{2,}s|people|staff)\b|^-([a-z]{3,})/;
 

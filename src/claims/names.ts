@@ -7,20 +7,20 @@ const SPEAKS =
   /^ (?:said|says|told|asked|wrote|wants|promised|agreed|confirmed|mentioned|thinks|owns|owes|signed|chose|bought|quoted|offered|undercut|outbid|(?:is|was) (?:offering|quoting|bidding|pitching|evaluating|asking))\b/;
 const SPEAKS_UNNAMED =
   /^(?:he|she|they|we|you|it|who|nobody|\w+one|both|neither|finance|support|legal|\w+s|\w+(?:ing|ment|ship|er))$/;
-/** What follows "Mark" or "Chase" when it is an order, and not a person. */
+/** Words after "Mark" or "Chase" that make it an order, and not a person. */
 const OBJECT =
   /^ +(?:(?:the|an?|this|that|these|their|them|it|its|our|his|her|him|up|down|for|payment|overdue|unpaid|invoices?)\b|[\p{Lu}¦\d])/u;
-/** What follows the subject of a sentence. */
+/** Words that mark the word before them as a sentence's subject. */
 const PREDICATE =
   /^(?:['’]s\b| (?:is|was|has|had|will|won|beat|came|took|got|lost|left|sent|chose|bought|paid|undercut|[a-z]+ed|(?:offer|quote|charge|run|use|need|pay|lead|hold|make|sell|expect|plan|renew)s)\b)/;
-/** Around a department that is part of a job title. */
+/** The words around a department that is part of a job title. */
 const TITLE_BEFORE = /\b(?:Head|Director|[ES]?VP|President|Chief|Manager),? (?:of )?(?:\p{Lu}\w* )?$/u;
 const TITLE_AFTER = /^ (?:Director|Manager|Officer|Lead|Engineer)\b/;
 const FUNCTION_WORD = /^(?:the|an?|their|its|our|this|in|on|at|for|with|as|both)$/;
 const SEASON = /^(?:spring|summer|autumn|winter)$/;
 const SHORT_NAME = /^ \D\S+( \S+){1,2} $/;
 
-/** From everything that was retrieved, cited or not. */
+/** The names in everything that was retrieved, cited or not. */
 export interface Elsewhere {
   capitalised: ReadonlySet<string>;
   /** The first word of each person's or company's name. */
@@ -32,7 +32,7 @@ interface Word {
   plain: string;
   capital: boolean;
   isName: boolean;
-  /** It follows the word before with only a space between. */
+  /** Only a space separates this word from the one before. */
   joined: boolean;
 }
 
@@ -66,7 +66,7 @@ function wordsOf(text: string, elsewhere: Elsewhere): Word[] {
   });
 }
 
-/** CFO for Chief Financial Officer, and the other way round. */
+/** Matches CFO to Chief Financial Officer, and the other way round. */
 function matchesInitials(words: Word[], at: number, known: string): boolean {
   const { written = "", plain = "" } = words[at] ?? {};
   if (/^[A-Z]{2,5}$/.test(written)) return new RegExp(` ${Array.from(plain).join("\\S+ ")}\\S+ `).test(known);
@@ -80,7 +80,7 @@ function matchesInitials(words: Word[], at: number, known: string): boolean {
   );
 }
 
-/** "Harbor Foods" opens a sentence, and the evidence has "Foods" only after "Harbour". */
+/** Catches "Harbor Foods" opening a sentence when the evidence has "Foods" only after "Harbour". */
 function standsForFirstWord(word: Word, next: Word | undefined, names: string[]): boolean {
   if (!word.capital || FUNCTION_WORD.test(word.plain) || !next?.isName || !next.joined) return false;
   const places = names.map((name) => name.indexOf(` ${next.plain} `));
@@ -89,7 +89,7 @@ function standsForFirstWord(word: Word, next: Word | undefined, names: string[])
   );
 }
 
-/** One person's given name with another's surname. */
+/** Whether two words join one person's given name with another's surname. */
 function isMixed(first: Word, second: Word, names: string[]): boolean {
   return (
     !isOrdinary(first.plain) &&

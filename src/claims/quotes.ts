@@ -21,7 +21,7 @@ export function takeQuotes(text: string): { quotes: string[]; rest: string } {
   return { quotes, rest };
 }
 
-/** Keeps every position, so that a match can be cut from the original. */
+/** Folds text for comparison. Every position is kept, so that a match can be cut from the original. */
 function folded(text: string): string {
   return text
     .replace(/[‘’“”"]/g, "'")

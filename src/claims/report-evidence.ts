@@ -1,8 +1,8 @@
 import type { Narratable } from "../research/report/report.ts";
-import type { Source } from "./facts.ts";
+import type { Citable } from "./facts.ts";
 
 /** Each evidence item stands for what code has said of it. Only the record's own words in that may be quoted. */
-export function sourcesOf({ sections, evidence }: Narratable): Map<string, Source> {
+export function citablesOf({ sections, evidence }: Narratable): Map<string, Citable> {
   const claims = sections.flatMap((section) => section.claims);
   return new Map(
     evidence.map(({ id, entity, recordId, quote, count }) => {

@@ -9,7 +9,7 @@ type Holds = (value: unknown) => boolean;
 
 interface Role {
   fields: string[];
-  /** Its first group that matched is where the claim gives the value. */
+  /** Finds the role in a claim. The first group that matched holds the value. */
   cue: RegExp;
 }
 
@@ -104,7 +104,7 @@ function misplaced(
   });
 }
 
-/** "Maya, the CFO" where the cited CFO is Walter. */
+/** Catches "Maya, the CFO" where the cited CFO is Walter. */
 function wrongTitles(text: string, records: Row[]): string[] {
   const contacts = records.filter(({ kind, title }) => kind === "contact" && typeof title === "string");
   const people = records.flatMap(({ kind, name, owner, requester, assignee, author }) =>

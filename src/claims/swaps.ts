@@ -10,7 +10,7 @@ export interface CitedRecord {
 
 const CLAUSE_BREAK =
   /[;–—]|(?<=\)) |[,.] (?!(?:at|worth|for|with|due|closing|owned|which|valued|from)\b|\d{4}\b|\d\d?\b(?![,.]\d))| (?:and|but|while|though|although|because|so|whereas|than|versus|vs|against|after|before|behind|ahead of|plus|unlike|alongside|like|beside|following) /;
-/** The claim speaks of several records at once, or of one that it named earlier. */
+/** Marks a claim that speaks of several records at once, or of one that it named earlier. */
 const SPANS_RECORDS = /\b(?:respectively|both|together|combined|total\w*|between|other|another|each)\b/i;
 const SMALL_WORD = /^(?:the|a|an|and|of|on|in|for|with|to|at|is|not|no)$/;
 
@@ -26,7 +26,7 @@ function idsOf({ id, key, number }: Row): string[] {
     .filter((one) => one.length > 3);
 }
 
-/** What a sentence would call the record by. */
+/** The names by which a sentence could refer to a record. */
 function labelsOf({ name, subject, title, accounts }: Row): string[] {
   const owners = Array.isArray(accounts) ? accounts.map((account) => account?.name) : [];
   return wordsOf(textsOf([name, subject, title, ...owners]).join(" "));

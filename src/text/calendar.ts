@@ -4,7 +4,7 @@ export const MONTHS = "january february march april may june july august septemb
   " ",
 );
 export const SHORT_MONTHS = MONTHS.map((name) => name.slice(0, 3));
-/** From Sunday, as `getUTCDay` counts. */
+/** The weekdays from Sunday, as `getUTCDay` counts. */
 export const WEEKDAYS = "sunday monday tuesday wednesday thursday friday saturday".split(" ");
 /** A pattern for a month's name, whole or short. */
 export const MONTH = `(?:${[...MONTHS, "sept", ...SHORT_MONTHS].join("|")})`;

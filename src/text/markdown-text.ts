@@ -1,4 +1,4 @@
-/** What a Markdown renderer would turn into a link by itself. */
+/** Addresses that a Markdown renderer would turn into links by itself. */
 const AUTOLINK = /((?:\b(?:https?|ftp):\/\/|\bwww\.)[^\s`<>[\]()“”]*[\w/]|[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)+)/gi;
 
 function escapeSyntax(text: string): string {

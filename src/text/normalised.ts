@@ -1,4 +1,4 @@
-/** No script needs more than 30 in a row, and the time to put a run in order grows with its square. */
+/** Runs of combining marks. No script needs more than 30, and the time to put a run in order grows with its square. */
 const PILED_MARKS = /([\p{M}\uff9e\uff9f]{30})[\p{M}\uff9e\uff9f]+/gu;
 const ALWAYS_QUICK = 1000;
 

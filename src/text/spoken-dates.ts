@@ -25,7 +25,7 @@ export function addDays(time: string, days: number): string {
   return new Date(Date.parse(time) + days * DAY_MS).toISOString().slice(0, 10);
 }
 
-/** From 1, or 0 when the words name no month. */
+/** The number of the month that the words name, from 1, or 0 when they name none. */
 export function monthIn(words: string): number {
   return SHORT_MONTHS.findIndex((name) => words.includes(name)) + 1;
 }

@@ -1,3 +1,6 @@
+// text/ reads and writes English, and knows nothing of records: dates, currencies, word lists and safe Markdown.
+// This file holds the helpers that reports build their sentences with.
+
 const MAX_FIELD_LENGTH = 120;
 
 export function groupDigits(digits: string | number): string {

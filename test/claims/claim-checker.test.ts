@@ -2,9 +2,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { measure } from "../../bench/claims/measure.ts";
 import { ClaimChecker } from "../../src/claims/claim-checker.ts";
-import type { Source } from "../../src/claims/facts.ts";
+import type { Citable } from "../../src/claims/facts.ts";
 
-const passes = (text: string, source: Source, evidence = ["e1"]) =>
+const passes = (text: string, source: Citable, evidence = ["e1"]) =>
   new ClaimChecker(new Map([["e1", source]]), "2026-12-18T10:00:00Z").check({ text, evidence }).problems.length === 0;
 
 test("the tuning set meets the targets", () => {

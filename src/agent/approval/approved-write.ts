@@ -72,7 +72,7 @@ function interrupted(operation: WriteOperation): WriteOutcome {
 async function sendOnce(task: TaskApi, writer: Writer, prepared: PreparedWrite, id: string): Promise<WriteOutcome> {
   const { operation, idempotent, needsApproval } = prepared;
   let first = false;
-  // Durable before the request leaves, so a run that finds it stored knows that another may have sent the write.
+  // The intent is stored before the request leaves, so a run that finds it knows that another may have sent the write.
   const intendedAt = await task.step("intent", () => {
     first = true;
     return Date.now();

@@ -28,9 +28,9 @@ const operationSchema = z.strictObject({
 export type WriteOperation = z.output<typeof operationSchema>;
 
 export interface PreparedWrite {
-  /** With its parameters as they will be used. */
+  /** The write, with its parameters as they will be sent. */
   operation: WriteOperation;
-  /** The vendor applies it once, however often it is sent with one key. */
+  /** The vendor applies the write once, however often it is sent with one key. */
   idempotent: boolean;
   needsApproval: boolean;
 }
@@ -70,7 +70,7 @@ export class Writer {
     this.#parts = parts;
   }
 
-  /** Checks a request from outside, and sends nothing. It throws an error that says why the write cannot be made. */
+  /** Checks a request from outside, and sends nothing. Throws an error that says why the write cannot be made. */
   async prepare(request: unknown): Promise<PreparedWrite> {
     const operation = parseOrThrow(operationSchema, request, "The write");
     try {
@@ -85,7 +85,7 @@ export class Writer {
     return this.#record(operation, { operation: "writes.approve", decision: approved ? "approved" : "declined" });
   }
 
-  /** Checks again, since an approval can come days later. Gives the vendor's answer. */
+  /** Sends a write and gives the vendor's answer. Checks it again first, since an approval can come days later. */
   async send(request: unknown, { approved, ...options }: SendOptions): Promise<unknown> {
     const { context, policies, principal } = this.#parts;
     const { operation, needsApproval } = await this.prepare(request);
@@ -106,7 +106,7 @@ export class Writer {
         throw error;
       });
     await ended({ detail: idOf(data) ?? idOf(params) });
-    // So that later reads see the change. The write stands even when there is no copy to refresh.
+    // A sync lets later reads see the change. The write stands even when there is no replica to refresh.
     await context.sync(principal.workspace, connection).catch(() => {});
     return hidesFields ? { id: idOf(data) ?? null } : data;
   }

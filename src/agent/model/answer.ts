@@ -26,14 +26,14 @@ function linkOf({ origin, content, turnTimes }: Item, quote: string | null): str
 export function writeAnswer(review: Review, retrieved: Retrieved, asOf: string, notes: string[] = []): Answer {
   const evidence = new Map<string, Evidence>();
   const cite = (id: string, { quotes }: CheckedClaim): string[] => {
-    const source = retrieved.items.get(id);
-    if (!source) return [];
-    const quote = quotes.get(id) ?? source.origin.quote;
+    const found = retrieved.items.get(id);
+    if (!found) return [];
+    const quote = quotes.get(id) ?? found.origin.quote;
     const key = JSON.stringify([id, quote]);
     const item = evidence.get(key) ?? {
       id: `e${evidence.size + 1}`,
-      ...source.origin,
-      url: linkOf(source, quote),
+      ...found.origin,
+      url: linkOf(found, quote),
       quote,
     };
     evidence.set(key, item);
@@ -54,7 +54,7 @@ export function writeAnswer(review: Review, retrieved: Retrieved, asOf: string, 
   };
 }
 
-/** Each chunk replaces the one before. Only the last has the data part. */
+/** Sends the answer as an artifact chunk that replaces the one before. Only the last has the data part. */
 export async function showAnswer(task: TaskApi, answer: Answer, last: boolean): Promise<void> {
   const markdown = renderMarkdown({ ...answer, title: "Answer", account: null });
   const parts = partsOf(task, markdown, answer).filter(({ text }) => last || text !== undefined);

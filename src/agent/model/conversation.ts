@@ -16,7 +16,7 @@ export class Conversation {
     this.#messages.push(...messages);
   }
 
-  /** What is `lasting`, such as a skill's instructions or the caller's answer, is never trimmed. */
+  /** A `lasting` result, such as a skill's instructions or the caller's answer, is never trimmed. */
   addResult({ id, name }: ToolCall, value: string, lasting = false): void {
     const part: ToolResultPart = {
       type: "tool-result",
@@ -28,7 +28,7 @@ export class Conversation {
     if (!lasting && value.length > TRIMMED.length) this.#trimmable.push(part);
   }
 
-  /** The oldest tool results go first. The calls stay, so the model knows what it has already tried. */
+  /** The messages, trimmed to fit by dropping the oldest tool results. The calls stay, so the model knows what it has already tried. */
   within(tokens: number): ModelMessage[] {
     let excess = estimateTokens(this.#messages) - tokens;
     while (excess > 0 && this.#trimmable.length > 1) {

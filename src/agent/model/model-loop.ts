@@ -16,7 +16,7 @@ import { type Handover, read } from "./tools/tool.ts";
 interface Assignment {
   task: RunningTask;
   model: TaskModel;
-  /** Those that the model may load. */
+  /** The skills that the model may load. */
   skills: Map<string, Skill>;
   /** A skill without code, for the model to carry out. */
   skill?: Skill | undefined;
@@ -36,14 +36,14 @@ const REMEMBERED_LENGTH = 2000;
 const BACKGROUND_SHOWN = 20_000;
 const NOTHING_PASSED = "The model wrote nothing that passed the checks against the records.";
 
-/** What "they" and "that" may refer to. It is not evidence. */
+/** The last account and exchange, to which "they" and "that" may refer. Neither is evidence. */
 async function earlierInContext(task: RunningTask): Promise<string | undefined> {
   const account = (await task.recall("account")) as Account | null | undefined;
   const exchange = await task.recall(MEMORY);
   return account || exchange ? JSON.stringify({ account: account?.name, exchange }) : undefined;
 }
 
-/** The end of what a framework sent around the request. */
+/** The latest of the turns that a framework sent around the request. */
 function backgroundOf({ message }: RunningTask): string {
   const turns = message.request.background.map(({ role, text }) => `${role}: ${JSON.stringify(text)}`).join("\n");
   return turns.length > BACKGROUND_SHOWN

@@ -10,7 +10,7 @@ import { type Failure, type ModelObject, type Prompt, type Reply, requestModel }
 
 interface ModelParts {
   config: Config;
-  /** Takes the place of the endpoint in `config.model`, whose budgets still apply. */
+  /** A model that replaces the endpoint in `config.model`, whose budgets still apply. */
   object: ModelObject | undefined;
   outbound: Outbound;
   db: Db;

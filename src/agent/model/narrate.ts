@@ -1,5 +1,5 @@
 import { ClaimChecker } from "../../claims/claim-checker.ts";
-import { sourcesOf } from "../../claims/report-evidence.ts";
+import { citablesOf } from "../../claims/report-evidence.ts";
 import type { Claim } from "../../research/report/evidence.ts";
 import type { Narratable } from "../../research/report/report.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
@@ -14,7 +14,7 @@ specific actions, each citing the evidence that calls for it. A source that cove
 empty. ${CLAIM_RULES}`;
 const MAX_REQUEST_LENGTH = 4000;
 
-/** Gives why the model stopped early, if it did. */
+/** Has the model write into `review`. Returns why it stopped early, if it did. */
 async function write(model: TaskModel, conversation: Conversation, review: Review): Promise<string | undefined> {
   const { summarySeconds, contextTokens } = model.settings;
   const deadline = model.elapsedMs + summarySeconds * 1000;
@@ -43,7 +43,7 @@ export async function narrate<Report extends Narratable>(
   const request = task.message.request.text.slice(0, MAX_REQUEST_LENGTH);
   const conversation = new Conversation();
   conversation.tell(JSON.stringify({ request, account, asOf, sections, coverage }));
-  const review = new Review(new ClaimChecker(sourcesOf(report), asOf, account ?? {}));
+  const review = new Review(new ClaimChecker(citablesOf(report), asOf, account ?? {}));
   const failure = await write(model, conversation, review);
   await task.annotate({ claims: review.counts });
 

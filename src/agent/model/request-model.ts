@@ -28,20 +28,20 @@ export interface ToolCall {
 export interface Reply {
   text: string;
   calls: ToolCall[];
-  /** As the provider wants them back in the next request. */
+  /** The reply in the form that the provider wants back in the next request. */
   messages: ModelMessage[];
   inputTokens: number;
   outputTokens: number;
 }
 
-/** In this server's words. A provider's own can quote the key or the prompt, so they are never kept. */
+/** Why a request failed, in this server's words. A provider's own can quote the key or the prompt. */
 export interface Failure {
   failure: string;
 }
 
 const ATTEMPTS = 3;
 const FIRST_WAIT_MS = 250;
-const LONGEST_WAIT_MS = 30_000;
+const MAX_WAIT_MS = 30_000;
 const CHARACTERS_A_TOKEN = 4;
 
 export function estimateTokens(value: unknown): number {
@@ -102,10 +102,10 @@ function diagnose(error: unknown): Failure & { retry: boolean; waitMs?: number; 
   }
   const waitMs = Number(responseHeaders?.["retry-after-ms"]) || Number(responseHeaders?.["retry-after"]) * 1000 || 0;
   const failure = `The model ${status === 429 ? "is rate limited" : "failed"} (HTTP ${status}).`;
-  return { failure, retry: (status === 408 || status === 429 || status >= 500) && waitMs <= LONGEST_WAIT_MS, waitMs };
+  return { failure, retry: (status === 408 || status === 429 || status >= 500) && waitMs <= MAX_WAIT_MS, waitMs };
 }
 
-/** One reply, with retries. It throws only when `signal` aborts. */
+/** One reply, with retries. Throws only when `signal` aborts. */
 export async function requestModel(model: ModelObject, prompt: Prompt, signal: AbortSignal): Promise<Reply | Failure> {
   let streamed = true;
   for (let attempt = 1; ; attempt++) {

@@ -1,11 +1,11 @@
-import type { Source } from "../../claims/facts.ts";
+import type { Citable } from "../../claims/facts.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isGap } from "../../records/coverage.ts";
 import type { Evidence } from "../../research/report/evidence.ts";
 import { joined } from "../../text/wording.ts";
 
 /** Something that a claim can cite. */
-export interface Item extends Source {
+export interface Item extends Citable {
   origin: Omit<Evidence, "id">;
   /** When each of a transcript's `content.turns` starts and ends. The model is not shown these. */
   turnTimes?: [startMs: number | null, endMs: number | null][] | undefined;

@@ -8,11 +8,11 @@ import { Retrieved } from "./retrieved.ts";
 import { Review } from "./review.ts";
 import { advice, type Handover, type ToolResult, type ToolScope } from "./tools/tool.ts";
 
-/** How the loop ended. It is empty when the model answered. */
+/** How the loop ended: an empty object when the model answered. */
 export type Ending = Partial<Failure> & { handover?: Handover };
 
 const MAX_CALLS_A_STEP = 16;
-/** One for the answer and one for its repair. */
+/** Steps held back: one for the answer and one for its repair. */
 const STEPS_TO_ANSWER = 2;
 
 /** Calls the model and its tools in turn. All of its state comes from steps and answers, so a replay rebuilds it. */

@@ -7,7 +7,7 @@ import { MAX_DESCRIPTION_LENGTH, MAX_NAME_LENGTH, STANDARD_NAME } from "./skill-
 
 interface SkillCard {
   name: string;
-  /** What it does, and when to use it. */
+  /** What the skill does, and when to use it. */
   description: string;
   title?: string | undefined;
   tags?: string[] | undefined;

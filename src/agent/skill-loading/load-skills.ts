@@ -13,7 +13,7 @@ import { readSkillFile, type Warn } from "./skill-file.ts";
 type Code = { run: (task: RunningTask) => unknown };
 
 export interface BuiltInSkills {
-  /** It holds a folder of each skill's name. */
+  /** The parent of the skills' folders, each of which has its skill's name. */
   folder: string;
   default: DefaultPhrases & Code;
   others: (Phrases & Code)[];

@@ -44,7 +44,7 @@ export async function readInsideSkill(
   maxBytes: number,
 ): Promise<{ path: string; text: string }> {
   const found = await locate(folder, file);
-  // One answer for a missing file and a forbidden one, so that it says nothing of what lies outside.
+  // A missing file and a forbidden one get the same error, which says nothing of what lies outside.
   if (!found)
     throw new AttacheError("not_found", "The skill's folder has no such file. Use a path from its list of files.");
   if (found.size > maxBytes)

@@ -21,7 +21,7 @@ export interface SkillTask extends TaskApi {
   /** The records that this task's caller may read. */
   readonly records: ContextReader;
   /**
-   * Gives the name of a usable connection, by its own name or its connector's, or of any source. When there is none
+   * Gives the name of a usable connection, by its own name or its connector's, or of any at all. When there is none
    * it pauses in `auth-required`, and gives null if the caller skips or may not connect accounts.
    */
   readonly connect: (name?: string) => Promise<string | null>;

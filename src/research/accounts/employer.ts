@@ -13,7 +13,7 @@ export async function withEmployer(task: ReportTask, request: ResearchRequest): 
   const [name = ""] = request.subject.mentions[0]?.name.split(" and ") ?? [];
   if (request.subjectText === null || !FULL_NAME.test(name) || (await fitsAnAccount(task, request))) return request;
   const id = await task.step("employer", async () => {
-    const limits = { most: MAX_NAMESAKES, maxAge: undefined };
+    const limits = { max: MAX_NAMESAKES, maxAge: undefined };
     const { records, cut } = await scan(task, "contact", { filter: { keyword: { name } } }, limits);
     const people = records.filter((contact) => personKey(contact.name) === personKey(name));
     const ids = new Set(people.flatMap(({ accounts }) => accounts.map(({ sources }) => sources[0]?.id)));

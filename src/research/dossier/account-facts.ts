@@ -38,7 +38,7 @@ export function owed({ amountDue, amount }: Invoice): Money | null {
   return amountDue ?? amount;
 }
 
-/** Soonest due first. An invoice with no status counts only when it states a balance. */
+/** The unpaid invoices, soonest due first. An invoice with no status counts only when it states a balance. */
 export function unpaidInvoices({ invoices }: Dossier): Invoice[] {
   const unpaid = invoices.filter((invoice) => {
     const open =

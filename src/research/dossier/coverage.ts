@@ -33,7 +33,7 @@ function unknowns(dossier: Dossier): Unknown[] {
   ];
 }
 
-/** Each source's own report, followed by what its records leave unknown. */
+/** Each connection's own report, followed by what its records leave unknown. */
 export function coverageOf(dossier: Dossier): Coverage[] {
   const gaps = unknowns(dossier);
   return dossier.coverage.map(({ connection, status, detail }) => {

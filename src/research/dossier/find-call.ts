@@ -4,6 +4,7 @@ import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
+import { SHORT_MONTHS } from "../../text/calendar.ts";
 import { formatDay } from "../../text/dates.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { readDay, SPOKEN_DAY } from "../../text/spoken-dates.ts";
@@ -31,12 +32,14 @@ export interface FoundCall {
 }
 
 const MEMORY = "call";
-/** The call that is wanted has often only just ended. */
+/** How fresh a read of calls must be, since the call that is wanted has often only just ended. */
 const FRESH_SECONDS = 60;
 const MAX_LISTED = 5;
-const WRITTEN_ID =
-  /[?&]id=([\w-]+)|\b(call[-_]\d[\w-]*)|\b(?:call|recording|meeting)(?: id)?:? #?(?!\d{4}-\d\d-\d\d)((?=[\w-]*\d)[\w-]{2,})(?![\w:-]| (?:of )?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|min|day|week))/i;
-/** As in "the Marseille call with Acme", "Maya's last call with Acme" and "what did Walter say on the Acme call". */
+const WRITTEN_ID = new RegExp(
+  String.raw`[?&]id=([\w-]+)|\b(call[-_]\d[\w-]*)|\b(?:call|recording|meeting)(?: id)?:? #?(?!\d{4}-\d\d-\d\d)((?=[\w-]*\d)[\w-]{2,})(?![\w:-]| (?:of )?(?:${SHORT_MONTHS.join("|")}|min|day|week))`,
+  "i",
+);
+/** Words that describe a call, as in "the Marseille call with Acme" and "what did Walter say on the Acme call". */
 const DESCRIPTION =
   /(?:(?<=\b(?:the|our|my) )|\b\p{L}+['’]s )(?:\S+ ){0,3}?(?=(?:call|meeting|demo) with )|(?<=\bdid )(?:\S+ ){1,2}(?=(?:say|ask|promise|want)\b)/iu;
 const ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth"];
@@ -60,7 +63,7 @@ export function callIdOf({ fields, text }: CallRequest): string | undefined {
   return fields.call ?? WRITTEN_ID.exec(text)?.slice(1).find(Boolean);
 }
 
-/** Where calls may be. A connection that cannot be described is kept, so that reading it says why. */
+/** The entities that may hold calls. A connection that cannot be described is kept, so that reading it says why. */
 async function callEntities(task: ReportTask): Promise<{ connection: string; entity: string }[]> {
   const described = task.records.sources.map(async (connection) => {
     const { entities } = await task.records
@@ -192,7 +195,7 @@ async function byAccount(task: ReportTask, asked: CallRequest, moment: Moment): 
   return endWithout(task, what, coverage, listed.length > 0 ? `The latest: ${listed.join("; ")}.` : "");
 }
 
-/** The one call that the caller means. It ends the task when there is none. */
+/** The one call that the caller means. Ends the task when there is none. */
 export async function findCall(task: ReportTask, request: CallRequest, moment: Moment): Promise<FoundCall> {
   const id = callIdOf(request);
   const again = id === undefined && SAME_CALL.test(request.text) && !namesSomething(request.subject);

@@ -1,6 +1,7 @@
 import { nameWords } from "../../records/company-name.ts";
 import { spellingsOf } from "../../records/crm-id.ts";
 import type { RecordOf } from "../../records/schemas.ts";
+import { wordSet } from "../../text/english-words.ts";
 import type { ReportTask } from "../report/report-task.ts";
 import { type Scan, scan } from "./scan.ts";
 
@@ -8,7 +9,7 @@ export type Deal = RecordOf<"deal">;
 
 const MAX_LABELS = 5;
 const MAX_NAMESAKES = 20;
-const FILLER = /^(?:the|a|an|and|of|on|in|for|with|to|at|deal|opportunity|risk)$/;
+const FILLER = wordSet("the a an and of on in for with to at deal opportunity risk");
 /** "The Ohio deal at Acme", or a name in quotation marks. */
 export const DEAL_WORDS =
   /(?<=\bthe )(?:(?!the )\S+ ){1,6}?(?:deal|opportunity)(?= (?:at(?! (?:\w+ )?risk)|for|with) )|["“][^"”]{1,200}["”]/i;
@@ -35,15 +36,15 @@ export async function dealsLabelled(
 ): Promise<Scan<"deal">> {
   const ids = labels.flatMap(spellingsOf);
   const filter = { or: [{ in: { id: ids } }, { in: { name: labels } }] };
-  const found = await scan(task, "deal", { filter }, { most: MAX_NAMESAKES, maxAge });
+  const found = await scan(task, "deal", { filter }, { max: MAX_NAMESAKES, maxAge });
   const byId = found.records.filter(({ id }) => ids.includes(id));
   return byId.length > 0 ? { ...found, records: byId } : found;
 }
 
-/** Those of an account's deals that `text` describes best. It is all of them when it describes none. */
+/** The deals of an account that `text` describes best, or all of them when it describes none. */
 export function bestDescribed<One extends Deal>(deals: One[], text: string, accountName: string): One[] {
   const own = nameWords(accountName);
-  const asked = new Set(nameWords(text).filter((word) => !FILLER.test(word) && !own.includes(word)));
+  const asked = new Set(nameWords(text).filter((word) => !FILLER.has(word) && !own.includes(word)));
   const fit = ({ name, product, type, id }: Deal): number =>
     new Set(nameWords(`${name ?? product ?? ""} ${type ?? ""} ${id}`).filter((word) => asked.has(word))).size;
   const best = deals.reduce((most, deal) => Math.max(most, fit(deal)), 0);

@@ -7,9 +7,9 @@ export interface Person {
   name: string;
   title: string | null;
   email: string | null;
-  /** The record that first names them. */
+  /** The first record that names the person. */
   record: CommonRecord;
-  /** Newest first. */
+  /** The calls that the person was on, newest first. */
   calls: CommonRecord[];
 }
 
@@ -40,7 +40,7 @@ export function peopleOf({ contacts, calls }: Dossier): Person[] {
   return [...new Set(byKey.values())].sort((a, b) => b.calls.length - a.calls.length || senior(b) - senior(a));
 }
 
-/** Those of `names` that a request names, in full or by a first or last name that only one of them has. */
+/** The people that a request names, in full or by a first or last name that only one of them has. */
 export function namedPeople(text: string, names: (string | null)[]): { name: string; words: string }[] {
   const people = [...new Map(names.flatMap((name) => (name ? [[personKey(name), name] as const] : [])))];
   const tokens = [...text.matchAll(/[\p{L}\p{M}-]+(?:['’](?!s\b)\p{L}+)?/gu)];

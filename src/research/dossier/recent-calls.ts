@@ -8,12 +8,12 @@ export async function recentCalls(
   { first, last }: Period & { first: string },
   asOf: string,
   maxAge: number | undefined,
-  most: number,
+  max: number,
 ): Promise<Scan<"call">> {
   await task.progress("Reading calls");
   const filter = {
     gte: { startedAt: first },
     lte: { startedAt: last && last < asOf.slice(0, 10) ? `${last}T23:59:59.999Z` : asOf },
   };
-  return scan(task, "call", { filter, sort: [{ startedAt: "desc" }] }, { most, maxAge });
+  return scan(task, "call", { filter, sort: [{ startedAt: "desc" }] }, { max, maxAge });
 }

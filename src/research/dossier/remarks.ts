@@ -63,7 +63,7 @@ export function citeRemark({ call, turn, text }: Remark): Citation {
   return { record: call, quote: excerpt(text, MAX_QUOTE_LENGTH), atMs: turn.startMs, untilMs: turn.endMs };
 }
 
-/** Such as `Dana Reyes (9 Dec 2026, at 4:05): “…”`. */
+/** A remark with its speaker and time, such as `Dana Reyes (9 Dec 2026, at 4:05): “…”`. */
 export function quoteRemark(remark: Remark, { dated = true } = {}): Finding {
   const day = dated ? happenedAt(remark.call) : null;
   const { startMs } = remark.turn;

@@ -13,11 +13,11 @@ export type Owned<Kind extends RecordKind> = RecordOf<Kind> & { accounts: Accoun
 export interface Scan<Kind extends RecordKind> {
   records: Owned<Kind>[];
   coverage: Coverage[];
-  /** The limit or the deadline ended it early. */
+  /** The limit or the deadline ended the scan early. */
   cut: boolean;
 }
 
-/** Calls come with their transcripts. */
+/** Calls come in smaller pages, since they carry their transcripts. */
 const PAGE_SIZES: Partial<Record<RecordKind, number>> = { call: 100 };
 
 /** Adds a remark to the entries that gave records. A gap also makes them partial. */
@@ -41,25 +41,25 @@ export function mergedCoverage(entries: Coverage[]): Coverage[] {
   );
 }
 
-/** Up to `most` records of one kind from the whole workspace, without their raw form. */
+/** Up to `max` records of one kind from the whole workspace, without their raw form. */
 export async function scan<Kind extends RecordKind>(
   task: ReportTask,
   kind: Kind,
   query: NonNullable<SearchRequest["query"]>,
-  { most, maxAge }: { most: number; maxAge: number | undefined },
+  { max, maxAge }: { max: number; maxAge: number | undefined },
 ): Promise<Scan<Kind>> {
   const records: Owned<Kind>[] = [];
   let coverage = task.records.sources.map((connection) => timedOut(task, connection));
   const readAll = async (signal: AbortSignal): Promise<boolean> => {
     let cursor: string | null = null;
     do {
-      const limit = Math.min(PAGE_SIZES[kind] ?? 1000, most - records.length);
+      const limit = Math.min(PAGE_SIZES[kind] ?? 1000, max - records.length);
       const maxAgeSeconds = cursor === null ? maxAge : undefined;
       const page = await task.records.search({ kind, query, limit, cursor }, { signal, maxAgeSeconds });
       if (cursor === null) coverage = page.coverage;
       records.push(...page.records.map((record) => ({ ...record, raw: {} }) as unknown as Owned<Kind>));
       cursor = page.cursor as string | null;
-    } while (cursor !== null && records.length < most && !signal.aborted);
+    } while (cursor !== null && records.length < max && !signal.aborted);
     return cursor !== null;
   };
   const cut = await withinDeadline(task, readAll, () => true);
@@ -67,7 +67,7 @@ export async function scan<Kind extends RecordKind>(
   return { records: [...records], cut, coverage: cut ? remarked(coverage, gap, true) : coverage };
 }
 
-/** Ends a task that found nothing. "There is none" is said only when every source could be read. */
+/** Ends a task that found nothing. "There is none" is said only when every connection could be read. */
 export function endWithout(task: ReportTask, what: string, coverage: Coverage[], advice: string): Promise<never> {
   const gaps = coverage
     .filter(isGap)

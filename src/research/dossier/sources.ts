@@ -10,7 +10,7 @@ import { count } from "../../text/wording.ts";
 
 export type ResearchTask = TaskApi & { records: RecordReader; settings: ResearchSettings };
 
-/** After the deadline's signal, a source has this long to hand over what it already holds. */
+/** After the deadline's signal, a connection has this long to hand over what it already holds. */
 const GRACE_MS = 250;
 
 export async function withinDeadline<Result>(

@@ -1,7 +1,7 @@
 import { companyDomain, nameWords } from "../../records/company-name.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 
-const LONGEST_NAME = 300;
+const MAX_NAME_LENGTH = 300;
 
 type Call = RecordOf<"call">;
 type Side = Call["turns"][number]["side"];
@@ -12,9 +12,9 @@ interface Clues {
   owned: { owner: string | null }[];
 }
 
-/** Equal for "Dana Reyes" and "dana reyes (Acme)". */
+/** A key that is equal for "Dana Reyes" and "dana reyes (Acme)". */
 export function personKey(name: string | null): string {
-  return nameWords(name?.slice(0, LONGEST_NAME).replace(/\(.*\)\s*$/, "") ?? "").join(" ");
+  return nameWords(name?.slice(0, MAX_NAME_LENGTH).replace(/\(.*\)\s*$/, "") ?? "").join(" ");
 }
 
 function placeSpeakers(call: Call, known: Map<string, Side>, domains: string[]): Call {

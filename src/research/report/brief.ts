@@ -1,3 +1,5 @@
+// research/ holds what the reporting skills share. It reads a request, finds the account, gathers its records in a
+// dossier, finds signals there, and writes sections in which every claim cites a record. This file assembles the brief.
 import type { Money, RecordKind } from "../../records/schemas.ts";
 import { dealsWith } from "../dossier/account-facts.ts";
 import { coverageOf } from "../dossier/coverage.ts";

@@ -14,7 +14,7 @@ function claimLine({ text, evidence }: Claim): string {
   return `${escapeMarkdown(text)} ${evidence.map(marker).join(" ")}`;
 }
 
-function sourceLine({ id, connection, entity, recordId, url, filter, count: records }: Evidence): string {
+function evidenceLine({ id, connection, entity, recordId, url, filter, count: records }: Evidence): string {
   const what = recordId === null ? `${count(records ?? 0, "record")} where ${filter}` : clip(recordId);
   const target = url?.replace(/[()[\]<>\\`\s]/g, (char) => `%${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
   return `${marker(id)} ${escapeMarkdown(`${connection} / ${entity}: ${what}`)}${target ? ` · [open](${target})` : ""}`;
@@ -51,6 +51,6 @@ export function renderMarkdown({
     ...sections.flatMap(({ title, claims }) => block(escapeMarkdown(title), claims.map(claimLine))),
     ...block("Notes", notes.map(escapeMarkdown)),
     ...block("Coverage", covered),
-    ...block("Sources", evidence.map(sourceLine)),
+    ...block("Sources", evidence.map(evidenceLine)),
   ].join("\n\n")}\n`;
 }

@@ -18,7 +18,7 @@ export function formatMoney({ amount, currency }: Money): string {
   return currency ? `${currency} ${figure}` : figure;
 }
 
-/** Such as "EUR 900 and USD 1,200". Empty when no amount is known. */
+/** The totals in words, such as "EUR 900 and USD 1,200". Empty when no amount is known. */
 export function formatTotal(amounts: (Money | null)[]): string {
   const totals = sumByCurrency(amounts);
   return totals

@@ -16,26 +16,26 @@ const OPEN_DEALS_FIRST = 6;
 type Deal = RecordOf<"deal">;
 
 /** An evidence item that stands beside its fact, since `evidence` holds only what claims cite. */
-type Source = Pick<Evidence, "connection" | "entity" | "recordId" | "url" | "fetchedAt">;
+type Origin = Pick<Evidence, "connection" | "entity" | "recordId" | "url" | "fetchedAt">;
 
 export interface TimelineEvent {
   at: string;
   kind: RecordKind;
   /** What happened, in Attaché's words. */
   label: string;
-  /** What it happened to, in the record's words. */
+  /** The subject of the event, in the record's words. */
   text: string;
-  source: Source;
+  source: Origin;
 }
 
-export type ChartedDeal = Pick<Deal, "status" | "stage" | "amount" | "closeDate"> & { name: string; source: Source };
+export type ChartedDeal = Pick<Deal, "status" | "stage" | "amount" | "closeDate"> & { name: string; source: Origin };
 
 /** What a page needs to draw an account. Like the claims, it comes from the caller's own dossier. */
 export interface Overview {
   openValue: Money[];
   /** Deals that the open and the won value leave out, because they have no amount. */
   unpriced: { open: number; won: number };
-  renewal: { date: string; source: Source } | null;
+  renewal: { date: string; source: Origin } | null;
   deals: ChartedDeal[];
   /** Latest first. */
   timeline: TimelineEvent[];
@@ -53,7 +53,7 @@ interface Happening {
 const MESSAGE_LABELS = { note: "Note", email: "Email", meeting: "Meeting", call: "Logged call", task: "Task due" };
 const DEAL_LABELS = { open: "Deal to close", won: "Deal won", lost: "Deal lost" };
 
-function sourceOf({ connection, entity, id, url, fetchedAt }: CommonRecord): Source {
+function originOf({ connection, entity, id, url, fetchedAt }: CommonRecord): Origin {
   return { connection, entity, recordId: id, url: linkTo(url), fetchedAt };
 }
 
@@ -86,10 +86,10 @@ function happenings({ calls, messages, todos, deals, tickets, issues, invoices }
   ];
 }
 
-/** Each source gets a turn, so that a busy one does not crowd out the rest. */
+/** The latest events, taken from each connection in turn, so that a busy one does not crowd out the rest. */
 function latestOfEach(past: Happening[]): Happening[] {
-  const bySource = [...Map.groupBy(past, ({ record }) => record.connection).values()];
-  const turns = Array.from({ length: PAST_EVENTS }, (_, turn) => bySource.flatMap((events) => events[turn] ?? []));
+  const byConnection = [...Map.groupBy(past, ({ record }) => record.connection).values()];
+  const turns = Array.from({ length: PAST_EVENTS }, (_, turn) => byConnection.flatMap((events) => events[turn] ?? []));
   return turns.flat().slice(0, PAST_EVENTS);
 }
 
@@ -103,7 +103,7 @@ function chartedDeals(dossier: Dossier): ChartedDeal[] {
     stage: deal.stage && clip(deal.stage),
     amount: deal.amount,
     closeDate: deal.closeDate,
-    source: sourceOf(deal),
+    source: originOf(deal),
   }));
 }
 
@@ -118,7 +118,7 @@ export function overviewOf(dossier: Dossier): Overview {
   return {
     openValue: sumByCurrency(dealsWith("open", dossier).map(({ amount }) => amount)),
     unpriced: { open: unpriced("open"), won: unpriced("won") },
-    renewal: renewal ? { date: renewal.date, source: sourceOf(renewal.record) } : null,
+    renewal: renewal ? { date: renewal.date, source: originOf(renewal.record) } : null,
     deals: chartedDeals(dossier),
     timeline: all
       .filter((event) => shown.has(event))
@@ -127,7 +127,7 @@ export function overviewOf(dossier: Dossier): Overview {
         kind: record.kind,
         label,
         text: clip(text ?? record.id),
-        source: sourceOf(record),
+        source: originOf(record),
       })),
     events: all.length,
   };

@@ -33,7 +33,7 @@ export type ReportTask = ResearchTask & {
 };
 
 export interface SkillRequest<Fields> extends ResearchRequest {
-  /** What the data part holds beside the fields that every skill takes. */
+  /** The skill's own fields of the data part, beside those that every skill takes. */
   fields: Fields;
 }
 
@@ -78,7 +78,7 @@ export async function readDossier(
   return compileDossier(account, await gather(task, account, maxAge), moment);
 }
 
-/** Those of the two forms that the caller accepts. */
+/** The Markdown part, the data part or both, as the caller accepts. */
 export function partsOf(task: TaskApi, markdown: string, data: unknown): Part[] {
   const textType = TEXT_TYPES.find((type) => task.accepts(type));
   const parts = [

@@ -9,7 +9,7 @@ export interface Narratable {
   sections: { id: string; title: string; claims: Claim[] }[];
   evidence: Evidence[];
   coverage: Coverage[];
-  /** What the reader should know about how it was written. */
+  /** Remarks for the reader on how the report was written. */
   notes?: string[] | undefined;
 }
 
@@ -24,9 +24,9 @@ export interface Report<Metrics = object> extends Narratable {
   account: { name: string; domains: string[] } | null;
   asOf: string;
   metrics: Metrics;
-  /** Why it may not answer what was asked. They are shown before anything else. */
+  /** Reasons why the report may not answer what was asked, shown before anything else. */
   warnings?: string[];
-  /** The phrases and fields of the request that it ignores. */
+  /** The phrases and fields of the request that the report ignores. */
   notApplied?: string[];
 }
 

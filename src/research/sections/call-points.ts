@@ -19,7 +19,7 @@ export function labelled({ label, remark }: Objection, dated: boolean): Finding 
   return { text: `${label}. ${text}`, cites };
 }
 
-/** What the customer held against us, once for each turn, in the order of `remarks`. */
+/** The customer's objections, one for each turn, in the order of `remarks`. */
 export function objectionsIn(remarks: Remark[], dossier: Dossier, competitors: string[]): Objection[] {
   const others = competitors.filter((name) => !dossier.account.name.toLowerCase().startsWith(name.toLowerCase()));
   const competitorIn = competitorFinder(others, familiarWords(dossier));

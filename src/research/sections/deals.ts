@@ -43,7 +43,7 @@ export function describeDeal(label: string, deal: Deal): Finding {
   return { text: `${label}: ${joined([dealName(deal), facts])}.`, cites: [{ record: deal }] };
 }
 
-/** Soonest to close first, then the most recently opened. */
+/** The open deals: soonest to close first, then the most recently opened. */
 export function rankedOpenDeals(dossier: Dossier): Deal[] {
   const newest = inTimeOrder(dealsWith("open", dossier), ({ createdAt }) => createdAt, "newest");
   return inTimeOrder(newest, ({ closeDate }) => closeDate, "oldest");

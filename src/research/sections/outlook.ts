@@ -37,7 +37,7 @@ export function summarySection(dossier: Dossier, risks: Signal[]): Finding[] {
   ];
 }
 
-/** What the CRM says is to be done. */
+/** The next steps of open deals, and the open tasks. */
 export function plannedWork(dossier: Dossier): Finding[] {
   const planned = rankedOpenDeals(dossier).flatMap((record) =>
     record.nextStep

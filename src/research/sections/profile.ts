@@ -29,7 +29,7 @@ const LINES: Fact[][] = [
   [parentOf, ({ owner }) => owner && `Account owner: ${clip(owner)}`],
 ];
 
-/** Each fact comes from the first source that has it. */
+/** Each fact comes from the first account record that has it. */
 export function profileSection({ profiles, account }: Dossier): Finding[] {
   return LINES.flatMap((facts) => {
     const found = facts.flatMap((fact) => {

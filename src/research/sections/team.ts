@@ -11,7 +11,7 @@ import type { Dossier } from "../dossier/dossier.ts";
 import type { Finding } from "../report/evidence.ts";
 
 const QUOTE_LENGTH = 200;
-/** Shorter than this is "thanks" or "on it". */
+/** A post with fewer words is a mere "thanks" or "on it". */
 const MIN_WORDS = 4;
 const SENTENCE_BREAK = /\n+|(?<=[.!?])(?<!\b(?:Inc|Corp|Co|Ltd|St)\.)\s+(?=\p{Lu})/u;
 
@@ -22,7 +22,7 @@ function bearing(text: string, { name, domains, sources }: Account): number {
   const prose = readProse(text);
   const ids = sources.map(({ id }) => id.slice(0, 15));
   if (overlaps(prose.domains, domains) || overlaps(prose.links.flatMap(idsIn), ids)) return 2;
-  const names = [name, ...sources.map((source) => source.name)].map(companyName);
+  const names = [name, ...sources.map((member) => member.name)].map(companyName);
   const sightings = names.flatMap((one) => sightingsOf(prose.words, one));
   if (sightings.length > 0) return sightings.some(({ start, end, legal }) => legal || end - start > 1) ? 2 : 1;
   if (names.some((one) => hasFirstWord(prose.words, one))) return 1;
@@ -84,7 +84,7 @@ export function teamSection(dossier: Dossier, limit: number): Finding[] {
 function describeDocument(record: RecordOf<"document">, { account, asOf }: Dossier): Finding {
   const { title, type, text, author, updatedAt } = record;
   const name = joined([title ? quoted(title) : "Untitled", type && `(${clip(type)})`], " ");
-  // Its text is today's, which a brief of an earlier day must not pass off as that day's.
+  // A document's text is today's, which a brief of an earlier day must not pass off as that day's.
   if (isAfter(updatedAt, asOf)) return { text: `${name}, changed since.`, cites: [{ record }] };
   const heading = joined([
     name,
@@ -99,7 +99,7 @@ function describeDocument(record: RecordOf<"document">, { account, asOf }: Dossi
   };
 }
 
-/** Those named for the account come before those that only mention it. */
+/** Documents named for the account come before those that only mention it. */
 export function documentsSection(dossier: Dossier, limit: number): Finding[] {
   const isNamed = (record: RecordOf<"document">): number => Number(bearing(titleOf(record), dossier.account) > 0);
   return inTimeOrder(dossier.documents, ({ updatedAt, createdAt }) => updatedAt ?? createdAt, "newest")

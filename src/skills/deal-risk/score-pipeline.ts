@@ -19,7 +19,7 @@ export async function openDeals(task: ReportTask, moment: Moment, maxAge: number
   await task.progress("Reading the pipeline");
   const open = { eq: { status: "open" } };
   const filter = moment.chosen ? { or: [open, { gt: { closeDate: moment.asOf } }] } : open;
-  const found = await scan(task, "deal", { filter, sort: [{ closeDate: "asc" }] }, { most: MAX_DEALS, maxAge });
+  const found = await scan(task, "deal", { filter, sort: [{ closeDate: "asc" }] }, { max: MAX_DEALS, maxAge });
   return { ...found, records: dealsWith("open", dossierOf(found.records, undefined, moment)) as Owned<"deal">[] };
 }
 

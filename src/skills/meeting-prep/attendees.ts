@@ -14,7 +14,7 @@ const CALLS_QUOTED = 3;
 export interface Attendees {
   title: string;
   findings: Finding[];
-  /** Given by the caller, and in no record. */
+  /** Names that the caller gave and no record holds. */
   strangers: string[];
 }
 
@@ -38,7 +38,7 @@ function describe(person: Person, alreadyQuoted: Set<string>): Finding {
   };
 }
 
-/** Those whom the caller names. Failing that, whoever was on the last call, or else the best-known contacts. */
+/** The people whom the caller names. Failing that, whoever was on the last call, or else the best-known contacts. */
 export function attendeesOf(dossier: Dossier, text: string, given: string[], alreadyQuoted: Set<string>): Attendees {
   const people = peopleOf(dossier);
   const named = (words: string): Person[] => {

@@ -24,7 +24,7 @@ const FIELDS = { attendees: z.array(phrase).max(30).optional() };
 const ROWS = 6;
 const DEAL_ROWS = 3;
 const AGENDA_RISKS = 5;
-/** As in "with Dana and Walter at Acme". */
+/** The guests' names, as in "with Dana and Walter at Acme". */
 const GUESTS = /(?<=\bwith )\p{Lu}[\p{L}'’ ,-]{0,120}?(?= (?:at|from) )/u;
 /** When the meeting is and of what sort, which changes nothing in the preparation. */
 const WHEN = new RegExp(

@@ -8,7 +8,7 @@ import { rowItems } from "./items.ts";
 import { advice, defineTool, read, type ToolResult, type ToolScope } from "./tool.ts";
 
 const READS: string[] = ["list", "get", "search"] satisfies Action[];
-/** Errors that the model can put right. Any other means that the source could not be read. */
+/** Errors that the model can put right. Any other means that the connection could not be read. */
 const MISTAKES: ErrorCode[] = ["invalid_input", "not_found"];
 
 function outline({ name, kind, description, actions }: EntityDescription): object {

@@ -11,7 +11,7 @@ import type { Item } from "../retrieved.ts";
 const PLUMBING = ["raw", "readers", "externalIds", "account", "url", "fetchedAt", "connection", "startMs", "endMs"];
 const MAX_FILTER_LENGTH = 300;
 
-/** Without empty fields, and without those that only code has a use for. */
+/** A value without its empty fields, or the fields that only code has a use for. */
 function lean(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(lean);
   if (!isObject(value)) return value;
@@ -66,7 +66,7 @@ export function rowItems(connection: string, entity: string, data: unknown): Ite
   });
 }
 
-/** A count or a sum. A zero is withheld when a source could not be read, so that a failure is never cited as "none". */
+/** A count or a sum. A zero is withheld when a connection could not be read, so that a failure is never cited as "none". */
 export function totalItems(kind: string, query: object, totals: { count: number }, coverage: Coverage[]): Item[] {
   const read = coverage.filter(({ status }) => status !== "failed" && status !== "denied");
   if (totals.count === 0 && (read.length === 0 || read.length < coverage.length)) return [];

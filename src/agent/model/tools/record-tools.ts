@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { sourcesOf } from "../../../claims/report-evidence.ts";
+import { citablesOf } from "../../../claims/report-evidence.ts";
 import type { ReadOptions } from "../../../context/reader.ts";
 import type { TextRequest } from "../../../context/search/requests.ts";
 import type { Account } from "../../../records/account.ts";
@@ -22,7 +22,7 @@ const target = {
   filter: z.record(z.string(), z.unknown()).optional(),
 };
 
-/** The account, or else the candidates for the model to choose from or ask about. */
+/** Runs `work` on the named account. If no one account fits, gives the model the candidates instead. */
 async function withAccount(
   name: string,
   { task, maxAgeSeconds }: ToolScope,
@@ -138,9 +138,9 @@ export const researchAccount = defineTool(
       withAccount(name, scope, async (account) => {
         const dossier = compileDossier(account, await gather(task, account, maxAgeSeconds), { asOf, chosen: false });
         const brief = writeBrief(dossier, findSignals(dossier, task.settings.competitors), { topics: [], terms: [] });
-        const sources = sourcesOf(brief);
+        const citable = citablesOf(brief);
         const items = brief.evidence.map(({ id, ...origin }) => {
-          const { content, quotable, about } = sources.get(id) ?? {};
+          const { content, quotable, about } = citable.get(id) ?? {};
           return { origin, quotable, about, content: [account.name, content] };
         });
         return { items, coverage: brief.coverage, searched: "an account's records" };
