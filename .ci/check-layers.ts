@@ -1,4 +1,4 @@
-// Checks the import rules in docs/architecture.md. Cycles between files are the linter's job.
+// Checks the import rules in docs/architecture.md. Type-only and dynamic imports count like any other.
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 
@@ -28,32 +28,73 @@ const PACKAGE_OWNERS: Record<string, string> = {
   undici: "support",
   "node:https": "support",
 };
-const IMPORT = /(?:\bfrom|\bimport)\s*\(?\s*"([^"]+)"/g;
+const IMPORT = /(?:\bfrom|\bimport)\s*\(?\s*["'`]([^"'`\n]+)["'`]/g;
+const COMMENT_LINE = /^\s*(?:\/\/|\/?\*).*$/gm;
+
+interface Import {
+  specifier: string;
+  /** The imported file, from the root. A package has none. */
+  target: string | undefined;
+}
+
+function importsIn(root: string, file: string): Import[] {
+  const code = readFileSync(path.join(root, file), "utf8").replace(COMMENT_LINE, "");
+  return [...code.matchAll(IMPORT)].map(([, specifier = ""]) => ({
+    specifier,
+    target: specifier.startsWith(".") ? path.posix.join(path.posix.dirname(file), specifier) : undefined,
+  }));
+}
 
 function folderOf(file: string): string {
-  const [first = ".", ...rest] = file.split(path.sep);
-  return rest.length === 0 ? "." : first;
+  return /^([^/]+)\//.exec(file)?.[1] ?? ".";
+}
+
+function skillOf(file: string): string | undefined {
+  return /^skills\/([^/]+)\//.exec(file)?.[1];
 }
 
 function depthOf(folder: string): number {
   return LAYERS.findIndex((row) => row.includes(folder));
 }
 
-function faultsIn(root: string, file: string): string[] {
+function faultsIn(file: string, imports: Import[]): string[] {
   const folder = folderOf(file);
   if (depthOf(folder) < 0) return [`${file}: ${folder}/ is not a known layer`];
-  return [...readFileSync(path.join(root, file), "utf8").matchAll(IMPORT)].flatMap(([, specifier = ""]) => {
-    if (!specifier.startsWith(".")) {
+  return imports.flatMap(({ specifier, target }) => {
+    if (!target) {
       const owner = PACKAGE_OWNERS[specifier];
       return owner && owner !== folder ? [`${file}: only ${owner}/ may import ${specifier}`] : [];
     }
-    const target = folderOf(path.join(path.dirname(file), specifier));
-    return target === folder || depthOf(target) > depthOf(folder) ? [] : [`${file}: may not import ${specifier}`];
+    if (skillOf(file) && skillOf(target) && skillOf(file) !== skillOf(target))
+      return [`${file}: may not import ${target}, which is another skill's. Move what they share to research/`];
+    const isAllowed = folderOf(target) === folder || depthOf(folderOf(target)) > depthOf(folder);
+    return isAllowed ? [] : [`${file}: may not import ${specifier}`];
   });
 }
 
+/** A depth-first walk. An import of a file that is still on the walk's path closes a cycle. */
+function cyclesIn(graph: Map<string, Import[]>): string[] {
+  const cycles = new Set<string>();
+  const finished = new Set<string>();
+  const visit = (file: string, trail: string[]): void => {
+    if (finished.has(file)) return;
+    if (trail.includes(file)) {
+      cycles.add(`import cycle: ${[...trail.slice(trail.indexOf(file)), file].join(" -> ")}`);
+      return;
+    }
+    for (const { target } of graph.get(file) ?? []) if (target) visit(target, [...trail, file]);
+    finished.add(file);
+  };
+  for (const file of graph.keys()) visit(file, []);
+  return [...cycles];
+}
+
 const root = process.argv[2] ?? "src";
-const files = readdirSync(root, { recursive: true, encoding: "utf8" }).filter((file) => /\.tsx?$/.test(file));
-const faults = files.flatMap((file) => faultsIn(root, file));
-console.log(faults.length > 0 ? faults.join("\n") : `Layers hold in ${files.length} files.`);
+const files = readdirSync(root, { recursive: true, encoding: "utf8" })
+  .filter((file) => /\.(tsx?|m?js)$/.test(file))
+  .map((file) => file.replaceAll(path.sep, "/"))
+  .sort();
+const graph = new Map(files.map((file) => [file, importsIn(root, file)]));
+const faults = [...[...graph].flatMap(([file, imports]) => faultsIn(file, imports)), ...cyclesIn(graph)];
+console.log(faults.length > 0 ? faults.join("\n") : `Layers hold in ${files.length} files, with no import cycle.`);
 process.exitCode = faults.length > 0 ? 1 : 0;
