@@ -1,3 +1,5 @@
+// A connection is a connector opened with one workspace's settings and credentials. This folder opens and keeps them,
+// with all that needs the database: stored settings, the catalog, OAuth apps and spent quota.
 import type { Connection } from "../connectors/connection.ts";
 import type { Health } from "../connectors/health.ts";
 import type { ConnectionConfig } from "../support/config/config-schema.ts";
@@ -9,9 +11,9 @@ export interface WorkspaceConnection {
   connection: Connection;
   config: ConnectionConfig;
   health?: Health;
-  /** The catalog entry that it was opened from, if it was. */
+  /** The catalog entry that the connection was opened from, if any. */
   catalogEntry?: CatalogEntry | undefined;
-  /** Only a connection that was made through the API has one. The others come from the configuration. */
+  /** Changes with each save of a connection made through the API. One from the configuration has none. */
   revision?: string;
 }
 

@@ -12,10 +12,10 @@ import type { WorkspaceConnection } from "./connections.ts";
 import { databaseQuotaStore } from "./quota/database-store.ts";
 import { clusterQuotaStore } from "./quota/shared-quota.ts";
 
-export interface ConnectionContext {
+interface ConnectionContext {
   /** Where relative paths start. */
   baseDir: string;
-  /** The folder that its files must stay in, links included. */
+  /** The folder that the connection's files must stay in, links included. */
   within?: string | undefined;
   /** Operator-owned for a connection from the configuration. */
   outbound: Outbound;
@@ -24,13 +24,13 @@ export interface ConnectionContext {
   db: Db;
   cluster: Cluster | undefined;
   vault: Vault;
-  /** The name in the vault of the tokens that it is issued. */
+  /** The vault's name for the tokens that the connection is issued. */
   tokensName?: string;
-  /** Without it, `connector` is a built-in name or a path. */
+  /** The entry to run. Without one, `connector` is a built-in name or a path. */
   catalogEntry?: CatalogEntry | undefined;
 }
 
-/** Checks the connection's config. It does not touch the source, so a source that is down cannot stop a start. */
+/** Builds a connection and checks its config. It makes no request, so a vendor that is down cannot stop a start. */
 export async function createConnection(
   name: string,
   config: ConnectionConfig,

@@ -3,7 +3,7 @@ import { AttacheError } from "../support/errors.ts";
 import type { Description, ExecuteResult } from "./connection.ts";
 import { fits, leadingItems, MAX_RESULT_CHARACTERS, pageOfText } from "./result-size.ts";
 
-// What the MCP tools and the AI SDK tools share: their fields, and results of a size that a model can take.
+// Shared by the MCP tools and the AI SDK tools: their fields, and results of a size that a model can take.
 
 const TOO_LONG = `over ${MAX_RESULT_CHARACTERS} characters`;
 const MAX_OUTLINE_CHARACTERS = 500;

@@ -1,13 +1,13 @@
 import { z } from "zod";
 import { AttacheError } from "../support/errors.ts";
 
-const CALLS_KEPT = 200;
-const ERRORS_KEPT = 5;
-/** The vendor answered as it should, to a request that was wrong. */
+const MAX_CALLS_KEPT = 200;
+const MAX_ERRORS_KEPT = 5;
+/** Errors that do not count against health: the vendor answered as it should, to a request that was wrong. */
 const CALLERS_FAULTS = ["not_found", "invalid_input", "conflict"];
 
 export const healthSchema = z.object({
-  calls: z.int().describe(`Of the last ${CALLS_KEPT} that this server made since it started.`),
+  calls: z.int().describe(`Of the last ${MAX_CALLS_KEPT} that this server made since it started.`),
   successRate: z.number().nullable(),
   p50Ms: z.number().nullable(),
   p95Ms: z.number().nullable(),
@@ -31,7 +31,7 @@ export class Health {
       this.#add(start, undefined);
       return result;
     } catch (error) {
-      // Anything else is the caller giving up.
+      // An error of any other class is the caller giving up.
       if (error instanceof AttacheError) this.#add(start, CALLERS_FAULTS.includes(error.code) ? undefined : error);
       throw error;
     }
@@ -50,13 +50,13 @@ export class Health {
   }
 
   #add(start: number, error: AttacheError | undefined): void {
-    if (this.#calls.push({ ms: performance.now() - start, ok: !error }) > CALLS_KEPT) this.#calls.shift();
+    if (this.#calls.push({ ms: performance.now() - start, ok: !error }) > MAX_CALLS_KEPT) this.#calls.shift();
     if (this.needsAuth ? !error : error?.code === "bad_credentials") {
       this.needsAuth = !this.needsAuth;
       this.onAuthChange?.(this.needsAuth);
     }
     if (!error) return;
     const { code, message } = error;
-    if (this.#errors.push({ at: new Date().toISOString(), code, message }) > ERRORS_KEPT) this.#errors.shift();
+    if (this.#errors.push({ at: new Date().toISOString(), code, message }) > MAX_ERRORS_KEPT) this.#errors.shift();
   }
 }

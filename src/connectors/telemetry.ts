@@ -5,7 +5,7 @@ import type { CallOptions } from "./connection.ts";
 interface VendorCall extends Pick<CallOptions, "priority" | "signal"> {
   connection: string;
   connector: string;
-  /** From the connector's definition, such as `deals.list`. A URL would hold ids, search words or a key. */
+  /** The operation's id, such as `deals.list`. A URL would hold ids, search words or a key. */
   operation: string;
 }
 

@@ -10,7 +10,7 @@ import { textOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { packagePath } from "../../support/package-root.ts";
 
-export interface BuiltInConnector {
+interface BuiltInConnector {
   name: string;
   /** Null for `files` and `mcp`, which are code and have the version of the package. */
   version: string | null;

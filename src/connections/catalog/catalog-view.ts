@@ -22,7 +22,7 @@ export class CatalogView {
     return this.#names().flatMap((name) => this.versionsOf(name));
   }
 
-  /** What a workspace is shown: the current version of each name, unless that is retired. */
+  /** The entries that a workspace is shown: the current version of each name, unless that is retired. */
   offeredTo(workspace: string): CatalogEntry[] {
     return this.#names()
       .flatMap((name) => this.find(name, workspace) ?? [])

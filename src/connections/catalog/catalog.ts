@@ -32,7 +32,7 @@ export class Catalog {
   }
 
   /**
-   * What a connection in the configuration runs, or nothing if it names a file. It never runs a stored entry: that can
+   * The entry for a connection in the configuration, or nothing if it names a file. Never a stored entry: that can
    * change while a server is up, and would reach private addresses through it.
    */
   async forConfigured(connection: string, reference: string): Promise<CatalogEntry | undefined> {

@@ -16,9 +16,9 @@ const MAX_NAME_LENGTH = 64;
 /** A type, not an interface, so that it can be a query's filter. */
 export type CatalogEntryKey = { name: string; version: string };
 
-export interface CatalogEntryChange {
+interface CatalogEntryChange {
   state?: CatalogState | undefined;
-  /** Null opens it to every workspace. */
+  /** The workspaces that may use the entry. Null means all. */
   workspaces?: string[] | null | undefined;
 }
 

@@ -11,9 +11,9 @@ export interface CatalogEntry {
   version: string | null;
   state: CatalogState;
   source: "built-in" | "config" | "api";
-  /** Null opens it to every workspace. */
+  /** The workspaces that may use the entry. Null means all. */
   workspaces: string[] | null;
-  /** What a list shows of it. */
+  /** The fields that a list of the catalog shows. */
   summary: Row & { description: string };
   /** Changes with the text of its file. */
   digest: string;
@@ -30,7 +30,7 @@ export function summaryOf({
   return { title, description: String(description), job, supportLevel };
 }
 
-/** As a list shows it. It does not say which workspaces may use it. */
+/** An entry as a list shows it, without the workspaces that may use it. */
 export function entryOf({
   name,
   version,

@@ -33,7 +33,7 @@ export class FixedEntries {
     }
   }
 
-  /** Its file is read only now, since reading all of them would slow every start. */
+  /** A built-in entry. Its file is read on first use, since reading all of them would slow every start. */
   builtIn(name: string): CatalogEntry | undefined {
     if (this.#builtIn.has(name) || !this.builtInNames.includes(name)) return this.#builtIn.get(name);
     const description = describeConnector(name);

@@ -3,8 +3,8 @@ import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { CatalogEntry } from "./entry.ts";
 
-const DEFINITIONS_KEPT = 50;
-/** By the digest of their text, so that many connections to one entry parse it once. */
+const MAX_DEFINITIONS_KEPT = 50;
+/** Parsed definitions by the digest of their text, so that many connections to one entry parse it once. */
 const definitions = new Map<string, Definition>();
 
 async function definitionOf(db: Db, name: string, version: string, digest: string): Promise<Definition> {
@@ -18,7 +18,7 @@ async function definitionOf(db: Db, name: string, version: string, digest: strin
     .executeTakeFirst();
   if (!row) throw new AttacheError("conflict", `The connector ${name} ${version} was changed meanwhile. Look again.`);
   const definition = parseDefinition(`${name}@${version}`, row.text);
-  if (definitions.size >= DEFINITIONS_KEPT) definitions.clear();
+  if (definitions.size >= MAX_DEFINITIONS_KEPT) definitions.clear();
   definitions.set(digest, definition);
   return definition;
 }

@@ -6,7 +6,7 @@ import type { Outbound } from "../../support/http/outbound.ts";
 
 export interface OwnedApp extends OAuthApp {
   owner: "deployment" | "workspace";
-  /** For its token endpoint. Only an address that the operator wrote may be private. */
+  /** The client for the app's token endpoint. Only an address that the operator wrote may be private. */
   outbound: Outbound;
 }
 

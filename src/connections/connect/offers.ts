@@ -44,12 +44,12 @@ const describedSchema = z.object({
   entities: z.array(z.object({ actions: z.record(z.string(), z.unknown()) })),
 });
 
-/** Undefined for the connectors that are code. */
+/** A built-in connector's definition, or undefined for `files` and `mcp`, which are code. */
 export function shippedDefinition(connector: string): Definition | undefined {
   return connector === "mcp" || connector === "files" ? undefined : findDefinition(connector);
 }
 
-/** A folder of files is no account, so it is not among them. */
+/** The connectors by which a person can connect an account: all but `files`. */
 export function accountConnectors(): string[] {
   return listCatalog().flatMap(({ name }) => (name === "files" ? [] : [name]));
 }

@@ -2,7 +2,7 @@ import type { Db } from "../../storage/tables.ts";
 import { today } from "../../support/time.ts";
 import type { WorkspaceConnection } from "../connections.ts";
 
-/** Null for a connection that has no daily quota. */
+/** A connection's daily quota and what is left of it today, or null if it has none. */
 export async function quotaOf(
   db: Db,
   { workspace, connection }: WorkspaceConnection,

@@ -25,7 +25,10 @@ export interface OpenerParts {
 
 const purposeOf = (name: string): string => `connection:${name}`;
 
-/** Named by the credentials, so that a trial of new ones cannot overwrite the tokens that are in use. */
+/**
+ * The vault's name for a connection's tokens. It depends on the credentials, so a trial of new ones overwrites none
+ * in use.
+ */
 export function tokensName(name: string, { auth }: ConnectionConfig): string {
   return `connection-tokens:${name}:${hash("sha256", JSON.stringify(auth), "hex").slice(0, 12)}`;
 }

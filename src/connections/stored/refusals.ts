@@ -33,7 +33,11 @@ export class Refusals {
     };
   }
 
-  /** Await it before reading rows. What it gives applies a row's flag, unless this server has since learnt better. */
+  /**
+   * Waits for pending writes of `connections.refused`, so call it before reading rows.
+   * @returns A function that copies a row's flag to `health.needsAuth`. It does nothing
+   * if this node has seen credentials change state since, because the row may be stale.
+   */
   async adopter(): Promise<(entry: WorkspaceConnection, refused: number) => void> {
     const seen = this.#changes;
     await this.#writing;

@@ -30,7 +30,7 @@ export function encodeCursor(fingerprint: string, offset: number | "end"): strin
   return Buffer.from(`${fingerprint}:${offset}`).toString("base64url");
 }
 
-/** Null when the cursor is not one of these files as they are now. */
+/** A cursor's offset, or null when the files have changed since it was given. */
 export function cursorOffset(cursor: string, fingerprint: string): number | "end" | null {
   const [, from, offset] = /^(.*):(\d+|end)$/.exec(Buffer.from(cursor, "base64url").toString()) ?? [];
   if (from !== fingerprint) return null;
@@ -73,7 +73,7 @@ export function get(dataset: Dataset, entity: Entity, params: Params): ExecuteRe
   return { data: select(record, fields), meta: { cursor: null, gaps: shortList(problemsOf(dataset, [], [record])) } };
 }
 
-/** A mistyped field would otherwise look like a list with no matches. */
+/** Refuses a field that no record has. A mistyped one would otherwise look like a list with no matches. */
 function checkFields(records: CommonRecord[], names: string[], entity: Entity): void {
   const [first] = records;
   const unknown = names.find((name) => !records.some((record) => valueOf(record, name) !== undefined));

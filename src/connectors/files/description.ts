@@ -7,8 +7,8 @@ import { problemsOf, shortList } from "./dataset/lookups.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "./entities.ts";
 import { LIMITS } from "./limits.ts";
 
-const PROBLEMS_DESCRIBED = 200;
-const PROBLEMS_CHECKED = 5;
+const MAX_PROBLEMS_DESCRIBED = 200;
+const MAX_PROBLEMS_CHECKED = 5;
 
 const jsonSchema = (schema: z.ZodType): object => z.toJSONSchema(schema, { io: "input" });
 
@@ -21,7 +21,7 @@ function describeEntity(name: Entity): EntityDescription {
   };
 }
 
-/** What the connector can do, whatever folder it is given. */
+/** Describes the connector itself, whatever folder it is given. */
 export function describeFilesConnector(): Description {
   return {
     connector: "files",
@@ -59,7 +59,7 @@ export function describeDataset(dataset: Dataset): Description {
     ...(status === "read" && { entity, rows: drafts.length }),
     ...details,
   }));
-  const problems = shortList(allProblems(dataset, ENTITIES), PROBLEMS_DESCRIBED);
+  const problems = shortList(allProblems(dataset, ENTITIES), MAX_PROBLEMS_DESCRIBED);
   return { connector: "files", entities, files, repeats: dataset.repeats.lines(), problems };
 }
 
@@ -81,11 +81,12 @@ export function checkDataset(dataset: Dataset, only: Entity | undefined): CheckR
     .filter(({ status }) => status === "ignored")
     .map(({ file, sheet }) => sheet ?? file);
   const shown =
-    passedOver.slice(0, PROBLEMS_CHECKED).join(", ") + (passedOver.length > PROBLEMS_CHECKED ? " and more" : "");
+    passedOver.slice(0, MAX_PROBLEMS_CHECKED).join(", ") +
+    (passedOver.length > MAX_PROBLEMS_CHECKED ? " and more" : "");
   const detail = [
     summary,
     ...(shown ? [`Ignored ${shown}.`] : []),
-    ...shortList([...allProblems(dataset, entities), ...dataset.repeats.lines()], PROBLEMS_CHECKED),
+    ...shortList([...allProblems(dataset, entities), ...dataset.repeats.lines()], MAX_PROBLEMS_CHECKED),
   ].join(" ");
   return { status: broken || counts.length === 0 ? "failed" : "ok", detail };
 }

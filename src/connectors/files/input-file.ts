@@ -4,7 +4,7 @@ import { entityHinted } from "./entity-names.ts";
 import type { Origin } from "./mapping/draft.ts";
 import type { MappedTable } from "./mapping/map-table.ts";
 
-/** One table or transcript, or a file that gave none. */
+/** One table or transcript as it was read, or a file that gave none. A workbook gives one for each sheet. */
 export interface InputFile extends MappedTable {
   file: string;
   sheet: string | null;
@@ -46,7 +46,7 @@ export function failed(place: Place, reason: string): InputFile {
   return { ...ignored(place, reason), status: "failed", entity: likelyEntity(place), problems };
 }
 
-/** For a file that holds nothing, which matters only when its name promises records. */
+/** The outcome for an empty file: a failure only when its name promises records. */
 export function failedIfNamed(place: Place, reason: string): InputFile {
   return likelyEntity(place) === null ? ignored(place, reason) : failed(place, reason);
 }

@@ -17,10 +17,10 @@ import { readTables } from "./read-tables.ts";
 import { type FoundFile, systemCode } from "./scan.ts";
 
 export interface ReadFile {
-  /** Of the content, so that it is the same on every machine. */
+  /** A hash of the file's content, so that it is the same on every machine. */
   digest: string;
   inputFiles: InputFile[];
-  /** It failed for a reason that can pass without the file changing. */
+  /** True when the read failed for a reason that can pass without the file changing. */
   retry?: boolean;
 }
 
@@ -34,7 +34,7 @@ export function isReadable(file: string, settings: Settings): boolean {
   return settings.entity === undefined ? READABLE.test(file) : settings.entity !== "ignore";
 }
 
-/** Never throws: a file that cannot be read becomes an input file that says why. */
+/** Never throws: a file that cannot be read gives a failed `InputFile` that says why. */
 export async function readOneFile(found: FoundFile, settings: Settings, origin: Origin): Promise<ReadFile> {
   const job = { file: found.name, sheet: null, settings, origin };
   const only = (inputFile: InputFile): ReadFile => ({

@@ -31,7 +31,7 @@ export async function readTables(tables: Table[], job: Job, details: object): Pr
 
 interface TableResult {
   inputFile: InputFile;
-  /** What it is instead when another sheet turns out to hold what the file's name promises. */
+  /** Replaces `inputFile` when this sheet is only a cover: another holds what the file's name promises. */
   ifCover?: InputFile;
 }
 

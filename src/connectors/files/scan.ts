@@ -11,7 +11,7 @@ export interface FoundFile {
   bytes: number;
   /** Changes whenever the file does. */
   stamp: string;
-  /** Why it cannot be read, when the scan can already tell. */
+  /** Why the file cannot be read, when the scan can already tell. */
   problem?: string;
 }
 
@@ -28,7 +28,7 @@ export function isInside(folder: string, file: string): boolean {
 }
 
 /**
- * This runs on every call, and a synchronous stat costs a fraction of one through the thread pool.
+ * Lists a folder's files on every call, synchronously: that costs a fraction of a stat through the thread pool.
  * With `within`, no link is followed out of that folder.
  */
 export async function scan(root: string, connection: string, within?: string): Promise<FoundFile[]> {

@@ -53,7 +53,8 @@ export function settingsOf(name: string, definition: Definition, connection: Con
 }
 
 /**
- * A value may only be part of a host name or one path segment, so it cannot lead to another host.
+ * Fills a URL's placeholders. A value may only be part of a host name or one path segment, so it cannot lead to
+ * another host.
  * One that starts the URL is its whole origin.
  */
 export function fillUrl(url: string, { name, inUrl }: Settings): string {

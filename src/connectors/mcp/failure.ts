@@ -21,7 +21,7 @@ const REFUSALS: number[] = [
 
 export interface Failure {
   code: ErrorCode;
-  /** Not yet cleared of secrets. */
+  /** The server's words, not yet cleared of secrets. */
   cause: string;
   remedy?: string;
   /** False only when it is certain that the last request had no effect. */
@@ -38,7 +38,7 @@ function httpFailure(status: number, error: unknown): Failure {
   return { code, remedy, cause: `HTTP ${status}${words && `: ${words}`}`, maybeApplied: broke };
 }
 
-/** `status` is that of the last request, when it was not a success. */
+/** Classifies an error of the MCP client. `status` is that of the last request, when it was not a success. */
 export function failureOf(error: unknown, status: number | undefined): Failure {
   if (error instanceof AttacheError)
     return { code: error.code, cause: error.message, maybeApplied: error.code !== "address_refused" };
@@ -51,7 +51,7 @@ export function failureOf(error: unknown, status: number | undefined): Failure {
   return { code: refused ? "invalid_input" : "unavailable", cause: error.message, maybeApplied: !refused };
 }
 
-/** `written` says that a write was sent. */
+/** The error that a caller sees for a failure. `written` says that a write was sent. */
 export function errorOf(
   { name, secrets }: McpSettings,
   what: string,

@@ -15,7 +15,7 @@ const GOODBYE_MS = 1000;
 
 interface Exchange<Result> {
   method: string;
-  /** How an error names it. */
+  /** The exchange's name in error messages. */
   what: string;
   write: boolean;
   send: (client: Client, limits: { signal: AbortSignal; timeout: number }) => Promise<Result>;
@@ -46,7 +46,7 @@ export class Remote {
 
   callTool(tool: Tool, params: Params, write: boolean, options: CallOptions): Promise<CallToolResult> {
     const { name, inputSchema } = tool;
-    // Without its outputSchema, so that no pattern of the server's is run here.
+    // The tool's outputSchema is left out, so that no pattern of the server's is run here.
     const toolDefinition = { name, inputSchema };
     const send: Exchange<CallToolResult>["send"] = (client, limits) =>
       client.callTool({ name, arguments: params }, { ...limits, toolDefinition });

@@ -5,7 +5,7 @@ import type { Description } from "../connection.ts";
 import { Secrets } from "../http/auth/secrets.ts";
 import { quotaSchema } from "../http/definition/schema.ts";
 
-/** The client sets these itself. */
+/** Headers that the MCP client sets itself. */
 const OWN_HEADERS = /^(host|accept|content-.*|connection|transfer-encoding|last-event-id|mcp-.*)$/i;
 
 const secret = z.union([z.string(), z.number().transform(String)]).pipe(
@@ -82,7 +82,7 @@ export function mcpSettings(name: string, connection: ConnectionConfig): McpSett
   };
 }
 
-/** What the connector is, whatever server it is given. */
+/** Describes the connector itself, whatever server it is given. */
 export function describeMcpConnector(): Description {
   const field = (name: string, secret: boolean): object => ({ name, secret, required: true });
   return {

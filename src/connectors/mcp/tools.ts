@@ -8,7 +8,7 @@ import type { McpSettings } from "./settings.ts";
 const MAX_DEPTH = 100;
 const MAX_DESCRIPTION_LENGTH = 2000;
 
-/** Unlike a vendor's API, a tool may well repeat the request that it was sent. */
+/** Removes secrets from a result: unlike a vendor's API, a tool may well repeat the request that it was sent. */
 function scrubbed<Value>(value: Value, settings: McpSettings, depth = 0): Value {
   if (depth > MAX_DEPTH) {
     throw new AttacheError(
@@ -23,7 +23,7 @@ function scrubbed<Value>(value: Value, settings: McpSettings, depth = 0): Value 
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [inner(key), inner(item)])) as Value;
 }
 
-/** Only the operator decides. A server's annotations are its own claim. */
+/** Whether a tool reads or writes. Only the operator decides, since a server's annotations are its own claim. */
 export function actionOf(tool: string, { reads }: McpSettings): "get" | "create" {
   return reads.includes(tool) ? "get" : "create";
 }
@@ -41,7 +41,7 @@ export function describeTool(
   };
 }
 
-/** Names only, so that nobody is asked to approve a misspelt call. The server checks the values. */
+/** Checks parameter names, so that nobody is asked to approve a misspelt call. The server checks the values. */
 export function checkParams({ name, inputSchema }: Tool, params: Params, settings: McpSettings): void {
   const { properties = {}, required = [], additionalProperties, patternProperties } = inputSchema;
   const closed = additionalProperties === false && patternProperties === undefined;

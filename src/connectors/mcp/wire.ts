@@ -4,9 +4,12 @@ import type { Outbound } from "../../support/http/outbound.ts";
 import { NetworkFailure } from "../http/transport/exchange.ts";
 import type { McpSettings } from "./settings.ts";
 
-/** The HTTP of one session, within one deadline and one size limit. It remembers what the client library would wrap. */
+/**
+ * The HTTP of one session, within one deadline and one size limit. Keeps the errors that the client library would
+ * wrap.
+ */
 export class Wire {
-  /** Of the latest request, if that was not a success. */
+  /** The HTTP status of the latest request, if that was not a success. */
   status: number | undefined;
   readonly #settings: McpSettings;
   readonly #outbound: Outbound;

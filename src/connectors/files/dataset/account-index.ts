@@ -7,7 +7,7 @@ import { domainsOf } from "../mapping/record-fields.ts";
 
 export type Account = RecordOf<"account">;
 
-/** `owners` is empty when nothing fits, or when `rivals` fit equally well. Beside an owner, rivals are a conflict. */
+/** The accounts that a row fits. With no `owners`, `rivals` fit equally well; beside an owner they are a conflict. */
 export interface Match {
   owners: Account[];
   rivals: Account[];
@@ -32,7 +32,7 @@ export class AccountIndex {
   readonly #byName = new Multimap<Account>();
   readonly #byNormalName = new Multimap<Account>();
   readonly #byDomain = new Multimap<Account>();
-  /** Filled once contacts and deals have found their accounts. */
+  /** The two indexes that are filled later, once contacts and deals have found their accounts. */
   readonly byContactEmail = new Multimap<Account>();
   readonly byDealId = new Multimap<Account>();
   readonly #ownDomains: string[];
@@ -54,7 +54,7 @@ export class AccountIndex {
     if (normal !== "") this.#byNormalName.add(normal, account);
   }
 
-  /** Only for an implied account, which this index owns. */
+  /** Adds domains to an implied account. A listed account belongs to its input file, and must not be changed. */
   addDomains(account: Account, domains: string[]): void {
     for (const domain of domains.filter((one) => !account.domains.includes(one))) {
       account.domains.push(domain);
@@ -79,7 +79,10 @@ export class AccountIndex {
     return [...new Set([...domains, ...domainsOf(emails)])].filter((domain) => !this.#ownDomains.includes(domain));
   }
 
-  /** By id, then exact name, then deal, domain or contact, then normalised name. A weaker clue may break a tie. */
+  /**
+   * Finds a row's account by id, exact name, deal, domain or contact, then normalised name. A weaker clue breaks a
+   * tie.
+   */
   match(clues: Clues): Match {
     const named = this.#byName.under(clues.names.map(exactKey));
     const byId = this.withIds(clues.ids);

@@ -15,7 +15,7 @@ import { mergeAccounts } from "./merge-accounts.ts";
 import { mergeRepeats, Repeats } from "./merge-repeats.ts";
 import { personKey, withSides } from "./sides.ts";
 
-const EXAMPLES_KEPT = 5;
+const MAX_EXAMPLES = 5;
 
 interface EntityData {
   records: CommonRecord[];
@@ -40,7 +40,7 @@ export class Dataset {
   /** Records that fit no account here, under "id X", "name X" and "domain X". */
   readonly unclaimed = new Multimap<CommonRecord>();
   readonly problemsByRecord = new Map<CommonRecord, string[]>();
-  /** For accounts that have no domain of their own, those of the addresses on their rows. */
+  /** The email domains on the rows of each account that has no domain of its own. */
   readonly addressDomains = new Multimap<string>();
   readonly doubtsByAccount = new Multimap<string>();
   readonly #ownDomains: string[];
@@ -67,7 +67,7 @@ export class Dataset {
   static async build(fingerprint: string, inputFiles: InputFile[], ownDomains: string[]): Promise<Dataset> {
     const dataset = new Dataset(fingerprint, inputFiles, ownDomains);
     await dataset.#addAccounts();
-    // In this order, since later entities can find their account through a contact or a deal.
+    // The order of ENTITIES matters: later entities can find their account through a contact or a deal.
     for (const entity of ENTITIES) if (entity !== "accounts") await dataset.#addLinked(entity);
     return dataset;
   }
@@ -119,7 +119,7 @@ export class Dataset {
     if (owners.length > 0 || record.kind === "account") return;
     const data = this.entities[entity];
     if (rivals.length > 0) data.ambiguousAccount++;
-    else if (++data.withoutAccount <= EXAMPLES_KEPT) data.examplesWithoutAccount.push(place);
+    else if (++data.withoutAccount <= MAX_EXAMPLES) data.examplesWithoutAccount.push(place);
     for (const id of record.account.crmIds) this.unclaimed.add(`id ${canonicalId(id)}`, record);
     for (const name of record.account.names) this.unclaimed.add(`name ${exactKey(name)}`, record);
     if (record.account.names.length === 0)

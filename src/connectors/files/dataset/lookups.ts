@@ -7,8 +7,8 @@ import { type Account, exactKey } from "./account-index.ts";
 import type { Dataset } from "./dataset.ts";
 
 const MAX_GAPS = 20;
-/** Shorter ids, such as row numbers, collide across systems. */
-const LONG_ID = 9;
+/** The length from which an id is trusted across connections. Shorter ones, such as row numbers, collide. */
+const MIN_SHARED_ID_LENGTH = 9;
 
 export function shortList(lines: Iterable<string>, most = MAX_GAPS): string[] {
   const distinct = [...new Set(lines)];
@@ -44,7 +44,9 @@ export function accountRecords(dataset: Dataset, keys: AccountKeys): RecordSet {
     keys.ids.length > 0 ? { accounts: own, doubts: [] } : accountKnownElsewhere(dataset, keys);
   const ids = accounts.map(({ id }) => id);
   const unclaimed = dataset.unclaimed.under([
-    ...keys.crmIds.filter((id) => id.length >= LONG_ID || /\D/.test(id)).map((id) => `id ${canonicalId(id)}`),
+    ...keys.crmIds
+      .filter((id) => id.length >= MIN_SHARED_ID_LENGTH || /\D/.test(id))
+      .map((id) => `id ${canonicalId(id)}`),
     ...keys.names.map((name) => `name ${exactKey(name)}`),
     ...keys.domains.map((domain) => `domain ${domain}`),
   ]);
@@ -55,12 +57,14 @@ export function accountRecords(dataset: Dataset, keys: AccountKeys): RecordSet {
   };
 }
 
-/** For an account that was found in another connection.  */
+/** Finds, among these files, an account that was found in another connection. */
 function accountKnownElsewhere(
   dataset: Dataset,
   { crmIds, names, domains }: AccountKeys,
 ): { accounts: Account[]; doubts: string[] } {
-  const byId = dataset.accounts.withIds(crmIds.filter((id) => id.length >= LONG_ID && !names.includes(id)));
+  const byId = dataset.accounts.withIds(
+    crmIds.filter((id) => id.length >= MIN_SHARED_ID_LENGTH && !names.includes(id)),
+  );
   if (byId.length > 0) return { accounts: byId, doubts: [] };
   const {
     owners: [owner],

@@ -55,7 +55,7 @@ function isMostlyUtf8(bytes: Buffer): boolean {
   return letters.filter(({ length }) => length > 1).length * 2 >= letters.length && letters.length > 0;
 }
 
-/** For a UTF-8 file that was edited or added to in a Windows program. */
+/** Decodes a UTF-8 file that was edited or added to in a Windows program. */
 function decodeMixed(bytes: Buffer): string {
   return bytes
     .toString("latin1")
@@ -64,7 +64,7 @@ function decodeMixed(bytes: Buffer): string {
     );
 }
 
-/** Keeps the line breaks, so that line numbers stay true. */
+/** Removes a Markdown code fence but keeps its line breaks, so that line numbers stay true. */
 function withoutCodeFence(text: string): string {
   if (!text.startsWith("```")) return text;
   return text

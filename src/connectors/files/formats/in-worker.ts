@@ -9,7 +9,7 @@ import type { Row, Table } from "./table.ts";
 export type ParseJob = { format: "xlsx"; bytes: Uint8Array } | { format: "json"; text: string };
 export type ParseReply = { table: Omit<Table, "rows">; batches: Uint8Array<ArrayBuffer>[] }[] | { problem: string };
 
-/** For parsers that cannot pause. A file that exhausts the thread's memory ends the thread, and not the server. */
+/** Runs a parser that cannot pause in a thread. A file that exhausts memory ends the thread, and not the server. */
 export async function parseInWorker(job: ParseJob): Promise<Table[]> {
   const worker = new Worker(new URL(`./parse-worker${path.extname(import.meta.url)}`, import.meta.url), {
     workerData: job,

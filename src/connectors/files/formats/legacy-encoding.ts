@@ -6,7 +6,7 @@ interface Inferred {
 }
 
 const LATIN_ENCODINGS = ["windows-1252", "windows-1250", "macintosh", "cp850"];
-/** What the wrong code page does to a word: a symbol, or a capital, in the middle of it. */
+/** The sign of a wrong code page: a symbol, or a capital, in the middle of a word. */
 const MISFIT =
   /\p{L}[^\p{L} ’´–—”®™…°²](?![^\p{L}])|\p{L}[^\p{L} ’´–—]\p{L}|[¯¥£³¹]\p{Ll}{2}|\p{Ll}(?=[^A-Z])\p{Lu}|\ufffd/gu;
 const CYRILLIC_WORD = /^[«“]?(\p{Lu}*|(\p{Lu}?\p{Ll}+)+)[»”]?$/u;

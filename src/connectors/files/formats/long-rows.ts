@@ -2,7 +2,7 @@ import { cellText, type Row } from "./table.ts";
 
 const SAMPLE_ROWS = 2000;
 const MAX_EXTRA_CELLS = 50;
-const WIDEST = 200;
+const MAX_COLUMNS = 200;
 const GROUPED_NUMBER = /^\D{0,4}[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d+)?\D{0,4}$/;
 
 interface Column {
@@ -63,7 +63,7 @@ function fit({ cells, natural }: Reading, columns: Column[]): number {
 export function longRowReader(rows: Row[], width: number, separator: string): (row: Row) => Row | null {
   let columns: Column[] | undefined;
   return (row) => {
-    if (width > WIDEST || row.cells.length > width + MAX_EXTRA_CELLS) return null;
+    if (width > MAX_COLUMNS || row.cells.length > width + MAX_EXTRA_CELLS) return null;
     const known = (columns ??= profile(rows.filter(({ cells }) => cells.length <= width).slice(0, SAMPLE_ROWS), width));
     const readings = readingsOf(row, width, separator);
     const scores = readings.map((reading) => fit(reading, known));

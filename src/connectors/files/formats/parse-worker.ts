@@ -11,7 +11,7 @@ async function parse(job: ParseJob): Promise<Table[]> {
   return (await import("./json.ts")).readJson(job.text);
 }
 
-/** In small batches, so that the main thread can unpack them a little at a time. */
+/** Serialises a table in small batches, so that the main thread can unpack them a little at a time. */
 function pack({ rows, ...table }: Table): Extract<ParseReply, unknown[]>[number] {
   const batches = Array.from({ length: Math.ceil(rows.length / BATCH_ROWS) }, (_, index) =>
     Uint8Array.from(serialize(rows.slice(index * BATCH_ROWS, (index + 1) * BATCH_ROWS))),

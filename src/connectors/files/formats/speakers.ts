@@ -9,7 +9,7 @@ export const CLOCK = String.raw`(?:\d{1,2}:)?\d{1,3}:\d\d(?:[.,]\d{1,3})?`;
 const WORD = String.raw`[\p{L}\p{M}\d.'’-]{0,30}`;
 const ASIDE = String.raw`(?: ?[([][^()[\]]{1,60}[)\]])??`;
 export const NAME = String.raw`[\p{Lu}\p{Lo}]${WORD}(?:,? (?:[\p{Lu}\p{Lo}\d]${WORD}|van|von|de[rnl]?|d[aio]|l[ae]|bin|al|[-–|])){0,5}${ASIDE}`;
-/** What somebody typed as their name in a meeting: "ann lee", "Ann's iPhone", an address or a phone number. */
+/** A name as typed into a meeting app: "ann lee", "Ann's iPhone", an address or a phone number. */
 const ANY_LABEL = String.raw`[\p{L}+][^\s:：]{0,60}(?: [^\s:：()[\]\d]{1,30}){0,3}${ASIDE}`;
 
 const labelled = (label: string): RegExp =>

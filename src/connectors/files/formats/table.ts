@@ -12,7 +12,7 @@ export interface Row {
   /** The line of a text file, the row of a sheet or the position in a JSON array, from 1. */
   line: number;
   cells: Cell[];
-  /** Something odd about a row that could still be read. */
+  /** An oddity of a row that could still be read. */
   doubt?: string;
   /** The unquoted cells that began with a space, as text does after a comma of its own. */
   spaced?: number[];

@@ -3,7 +3,7 @@ import { CLOCK, milliseconds, NAME, speakerReader, startsWithName, type Turn } f
 import { tidy } from "./table.ts";
 
 export interface Transcript {
-  /** By the field that each header line fills. */
+  /** The values of the header lines, by the field that each fills. */
   header: Record<string, string>;
   turns: Turn[];
 }

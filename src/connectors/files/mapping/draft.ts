@@ -6,7 +6,7 @@ import { TRANSCRIPT_FILE } from "./call-fields.ts";
 import { domainsOf, listOf, RECORD_FIELDS } from "./record-fields.ts";
 import type { RowReader } from "./row-reader.ts";
 
-/** What a row says about its account. */
+/** The values in a row that can identify its account. */
 export interface Clues {
   ids: string[];
   names: string[];
@@ -46,7 +46,7 @@ export function toDraft(entity: Entity, row: RowReader, origin: Origin): Draft {
   };
   const clues = cluesOf(entity, row);
   const ownId = row.id("id") ?? (entity === "invoices" ? row.id("number") : null);
-  // Made from what the row means, so that it survives sorting the file or saving it another way.
+  // A missing id is made from the row's mapped values, so that it survives sorting or resaving the file.
   const madeId = (): unknown =>
     entity === "accounts" ? fields.name : `row-${hash("sha256", JSON.stringify([fields, clues])).slice(0, 12)}`;
   const mapped = mappedRecordSchema.parse({ ...fields, id: ownId ?? madeId() });

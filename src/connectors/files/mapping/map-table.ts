@@ -14,19 +14,19 @@ import { RowReader, type TableContext } from "./row-reader.ts";
 
 export interface MappedTable {
   drafts: Draft[];
-  /** Problems that cannot be laid at one record's door. */
+  /** Problems that belong to no single record. */
   problems: string[];
   /** How the table was read, for `describe`. */
   details: Record<string, unknown>;
 }
 
-/** These take each row's first value from several columns. Any other field reads one column only. */
+/** Fields that take each row's first value from several columns. Any other field reads one column only. */
 const SEVERAL_COLUMNS = wordSet("accountId accountName domain email phone externalIds dealId closeDate");
-/** Even among those, two columns of one name must agree. */
+/** Those of SEVERAL_COLUMNS for which two columns of one name must agree. */
 const ONE_ANSWER = wordSet("accountId accountName closeDate");
-/** Without one of these a row could be counted twice, wrongly or for another account. */
+/** Fields without which a row could be counted twice, wrongly or for another account. */
 const DECIDING = wordSet("id deleted accountId accountName domain stage status isWon isLost isClosed");
-const SKIPPED_SHOWN = 10;
+const MAX_SKIPPED_SHOWN = 10;
 
 export async function mapTable(
   entity: Entity,
@@ -71,7 +71,7 @@ export async function mapTable(
   return { drafts, problems, details: { ...describeColumns(context), ...(deletedRows > 0 && { deletedRows }) } };
 }
 
-/** Patterns run out of stack on such text. */
+/** Whether a cell is so long that regular expressions would run out of stack on it. */
 function isHuge(cell: Cell | undefined): boolean {
   return (Array.isArray(cell) ? JSON.stringify(cell) : cellText(cell)).length > LIMITS.cellBytes;
 }
@@ -82,7 +82,7 @@ function isStray(entity: Entity, row: RowReader, columns: Columns): boolean {
   return row.filledCells === 1;
 }
 
-/** Equal rows without an id in one table are separate records. */
+/** Numbers equal rows that have no id, since within one table they are separate records. */
 function numbered(draft: Draft, repeats: Map<string, number>): Draft {
   if (draft.hasId) return draft;
   const count = (repeats.get(draft.record.id) ?? 0) + 1;
@@ -146,6 +146,6 @@ function describeColumns({ table, columns, dateOrders, decimalMarks }: TableCont
     dateOrder: decided(dateOrders).join(" and ") || null,
     decimalMark: decided(decimalMarks).join(" and ") || null,
     skippedRows: table.skipped.length,
-    skipped: table.skipped.slice(0, SKIPPED_SHOWN),
+    skipped: table.skipped.slice(0, MAX_SKIPPED_SHOWN),
   };
 }

@@ -11,7 +11,7 @@ interface Unrecognised {
   reason: string;
 }
 
-/** A name outweighs three telling headers, and the half breaks a tie in its favour. */
+/** The score of a file's name: it outweighs three telling headers, and the half breaks a tie in its favour. */
 const NAME_WEIGHT = 3.5;
 const MIN_SCORE = 2;
 

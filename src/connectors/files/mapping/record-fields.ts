@@ -15,7 +15,7 @@ export function listOf(texts: string[]): string[] {
   return texts.flatMap((text) => text.split(/[;,|\s]+/)).filter(Boolean);
 }
 
-/** A page on one of these says nothing about whose it is. */
+/** Sites that host companies' profiles, so that their domain identifies no company. */
 const PROFILE_SITES = /^(linkedin|facebook|instagram|twitter|x|youtube|crunchbase|github)\.com$/;
 
 export function domainsOf(addresses: string[]): string[] {

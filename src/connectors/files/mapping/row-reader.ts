@@ -16,9 +16,9 @@ export interface TableContext extends ColumnFormats {
   settings: Settings;
 }
 
-/** What people and tools write in a cell that has no value. */
+/** Placeholders that people and tools write in a cell that has no value. */
 const NO_VALUE = /^(|[-–—]+|n\/a|#n\/a|null|nan|nat|\\N|\(no value\)|\(blank\)|\(none\)|0000-00-00.*)$/i;
-/** These could be somebody's name, so they count as empty only where a date, number or label belongs. */
+/** Placeholders that could be a name, and so count as empty only where a date, number or label belongs. */
 const NO_TYPED_VALUE = /^(na|n\.a\.|none|nil|tbd|tbc|unknown|\?)$/i;
 
 /** Reads the fields of one row. What it cannot read is null, and is explained in `problems`. */
@@ -76,7 +76,7 @@ export class RowReader {
     return null;
   }
 
-  /** The same words for every row, so that they are reported once. */
+  /** Notes a problem of a whole column, in the same words for every row, so that it is reported once. */
   complainOfColumn(field: string, complaint: string): null {
     this.problems.push(`${this.context.inputName}, column "${this.header(field)}": ${complaint}.`);
     return null;

@@ -35,7 +35,7 @@ const SIGNS: Record<string, string> = {
   RS: "INR PKR LKR NPR",
   R: "ZAR",
 };
-/** No one currency has the better claim to this sign. */
+/** The currencies written "kr". None has the better claim to that sign. */
 const CROWNS = ["SEK", "NOK", "DKK", "ISK"];
 
 const CODES = new Set(Intl.supportedValuesOf("currency"));

@@ -9,7 +9,7 @@ type DateReadings = Partial<Record<DateOrder, string>>;
 const EXCEL_DAY_ZERO = Date.UTC(1899, 11, 30);
 const TIME =
   /(?:T|,? +(?:at |um |- )?)(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?= ?[ap]\.?m)) ?(?:([ap])\.?m\.?)? ?(Z|[A-Z]{3,4})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: \([^()]*\))?$/i;
-/** In hours. Abbreviations with several meanings, such as IST and BST, are left out. */
+/** Time zone offsets in hours. Abbreviations with several meanings, such as IST and BST, are left out. */
 const ZONES: Record<string, number> = {
   Z: 0,
   UTC: 0,
@@ -51,7 +51,7 @@ function loadCalendarWords(): NonNullable<typeof calendarWords> {
   return { months, weekdays };
 }
 
-/** Empty when the text is not a date. A time with no zone is taken as UTC. */
+/** Each way to read a text as a date, or none. A time with no zone is taken as UTC. */
 export function parseDate(written: string): DateReadings {
   if (written.length > 80) return {};
   const text = written.normalize("NFKC").replace(/^'/, "");

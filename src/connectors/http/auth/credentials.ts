@@ -11,7 +11,7 @@ import { type AuthChoice, authUsage, chooseAuth } from "./auth-choice.ts";
 import { OAuthTokens, type TokenStore } from "./oauth.ts";
 import { Secrets } from "./secrets.ts";
 
-/** What authenticates a request, and the only place that it may be sent. */
+/** The credentials of one request, and the only place that they may be sent. */
 export interface Pass {
   baseUrl: string;
   headers?: Record<string, string>;

@@ -44,7 +44,7 @@ export class OAuthTokens {
   readonly #options: OAuthOptions;
   #tokens: Tokens;
   #loaded = false;
-  /** Issued but not yet stored. The old refresh token may be spent, so these must not be dropped. */
+  /** Tokens that are issued but not yet stored. The old refresh token may be spent, so they must not be dropped. */
   #unsaved: Tokens | undefined;
   #rejected: string | undefined;
   #renewal: Promise<Tokens> | undefined;
@@ -102,7 +102,7 @@ export class OAuthTokens {
     this.#unsaved = this.#rejected = undefined;
   }
 
-  /** An earlier run, or another process, may have rotated the configured token. */
+  /** Takes up the stored tokens, since an earlier run or another process may have rotated the configured one. */
   async #adoptStored(): Promise<void> {
     const stored = tokensSchema.safeParse(parseJson((await this.#options.store?.read()) ?? "")).data;
     if (stored?.origin === this.#tokens.origin) this.#tokens = this.#hidden(stored);

@@ -48,7 +48,7 @@ export const authSchemeSchema = z.discriminatedUnion("type", [
 export type AuthScheme = z.output<typeof authSchemeSchema>;
 export type OAuthScheme = z.output<typeof oauthSchema>;
 
-/** What a connection's `auth` holds for a scheme. OAuth has the usual fields unless it names its own. */
+/** The fields of a connection's `auth` for a scheme. OAuth has the usual ones unless it names its own. */
 export function fieldsOf(scheme: AuthScheme): Record<string, z.output<typeof field>> {
   if (scheme.type !== "oauth2") return scheme.fields;
   const refreshes = scheme.grant === "refresh_token";

@@ -17,7 +17,7 @@ const UNREADABLE: Record<string, string> = {
   EACCES: "permission to read it is denied",
 };
 
-/** What copying and pasting leaves behind, and the parser's own words do not name. */
+/** Slips of copying and pasting that the YAML parser's own messages do not name. */
 const SLIPS: [RegExp, string][] = [
   [/^```/, "this is a Markdown code fence. Remove it, and the one that closes it"],
   [/^ *\t\s*[\w-]/, "this line is indented with a tab, and YAML takes only spaces"],
@@ -35,7 +35,7 @@ export function faultLine(file: string, { line, field, message }: FileFault): st
   return `${file}${line === null ? "" : `:${line}`}: ${field === null ? "" : `${shortened(field)}: `}${shortened(message)}`;
 }
 
-/** Its message has the first faults, one a line, as `file:line: field: what is wrong`. */
+/** A connector file with faults. The message has the first ones, one a line, as `file:line: field: what is wrong`. */
 export class InvalidFile extends AttacheError {
   readonly faults: FileFault[];
 
@@ -93,7 +93,7 @@ export function checkBounds(file: string, data: unknown): void {
 
 const pairsByKey = new WeakMap<YAMLMap, Map<string | undefined, Pair[]>>();
 
-/** Indexed, since a map can have a fault at every key. */
+/** Finds a key's pair through an index, since a map can have a fault at every key. */
 function pairAt(map: YAMLMap, key: string): Pair | undefined {
   if (!pairsByKey.has(map))
     pairsByKey.set(

@@ -30,7 +30,7 @@ const BOUND_NAMES = [
   ...Object.keys(HELPERS),
 ];
 
-/** What the schema cannot see: expressions that do not parse, and names that refer to nothing. */
+/** The faults that the schema cannot see: expressions that do not parse, and names that refer to nothing. */
 export function faultsOf(definition: Definition): Fault[] {
   return [...new Checker(definition).all()];
 }

@@ -4,7 +4,7 @@ import { expressionFaults, type Fault, faultsOf } from "./faults.ts";
 import { type Definition, definitionSchema } from "./schema.ts";
 
 const MAX_ROUNDS = 10;
-/** In place of what the top level must have, since the file itself cannot be set aside. */
+/** Stand-ins for required top-level fields that are broken, since the file itself cannot be set aside. */
 const STAND_INS = { name: "x", version: "0.0.0", description: "", access: { summary: "" }, entities: {} };
 
 function valueAt(data: unknown, path: PropertyKey[]): unknown {
@@ -29,7 +29,7 @@ function removable(data: Row, path: PropertyKey[]): PropertyKey[] {
   return own || path.length === 0 ? path : removable(data, path.slice(0, -1));
 }
 
-/** What is left of a file once each part that breaks the schema is set aside. */
+/** The rest of a file, once each part that breaks the schema is set aside. */
 function salvage(data: Row): { definition: Definition; removed: PropertyKey[][] } | undefined {
   const rest = JSON.parse(JSON.stringify(data)) as Row;
   const removed: PropertyKey[][] = [];

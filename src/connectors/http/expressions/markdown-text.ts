@@ -1,4 +1,4 @@
-/** Every repeat is bounded, so that no text takes more than linear time. */
+/** Markdown marks and their replacements. Every repeat is bounded, so that no text takes more than linear time. */
 const MARKUP: [RegExp, string][] = [
   [/<!--(?:(?!<!--)[^]){0,5000}?-->/g, ""],
   [/^ {0,3}(?:```|~~~).{0,80}$/gm, ""],

@@ -7,12 +7,12 @@ import { HELPERS } from "./helpers.ts";
 export type Bindings = Record<string, unknown>;
 type Compiled = (input: unknown, bindings: Bindings) => unknown;
 
-/** JSONata counts each group of a grouping as a level of its stack, and the time that other work takes as its own. */
+/** Generous limits: JSONata counts each group of a grouping as a stack level, and other work's time as its own. */
 const LIMITS = { timeout: 60_000, stack: 100_000 };
 const PLAIN_PATH = /^(?!(?:true|false|null)$)[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*$/;
-/** JSONata awaits what is bound to this before each step. Its types know only text for names. */
+/** The name of the hook that JSONata awaits before each step. Its types allow only text for names. */
 const BEFORE_STEP = Symbol.for("jsonata.__evaluate_entry") as unknown as string;
-/** Workspaces bring their own connector files, so what is kept of them is bounded. */
+/** The bounds of the cache of compiled expressions, since workspaces bring their own connector files. */
 const MAX_KEPT = { expressions: 5000, characters: 1_000_000 };
 const compiled = new Map<string, Compiled>();
 let keptCharacters = 0;
@@ -39,7 +39,7 @@ export function compile(source: string): Compiled {
   return result;
 }
 
-/** The oldest make room. One that is still in use is merely compiled again. */
+/** Caches a compiled expression and evicts the oldest. One that is still in use is merely compiled again. */
 function keep(source: string, expression: Compiled): void {
   keptCharacters += source.length;
   for (const oldest of compiled.keys()) {
@@ -50,7 +50,7 @@ function keep(source: string, expression: Compiled): void {
   compiled.set(source, expression);
 }
 
-/** JSONata marks the arrays that it builds with extra properties. */
+/** Copies an array without the extra properties that JSONata puts on those it builds. */
 function plain(value: unknown): unknown {
   return Array.isArray(value) ? [...value] : value;
 }

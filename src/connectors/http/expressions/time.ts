@@ -1,7 +1,7 @@
 import { textOf } from "../../../support/collections.ts";
 
-/** As seconds this is the year 5138, and as milliseconds 1973. */
-const SMALLEST_EPOCH_MS = 1e11;
+/** Smaller epoch times are seconds. As seconds this is the year 5138, and as milliseconds 1973. */
+const MIN_EPOCH_MS = 1e11;
 const DAY = /^\d{4}-\d\d-\d\d$/;
 const ZONELESS = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?$/;
 
@@ -12,7 +12,7 @@ export function epochMs(value: unknown): number | undefined {
   const number = Number(text);
   const ms = Number.isNaN(number)
     ? Date.parse(ZONELESS.test(text) ? `${text.replace(" ", "T")}Z` : text)
-    : Math.floor(Math.abs(number) < SMALLEST_EPOCH_MS ? number * 1000 : number);
+    : Math.floor(Math.abs(number) < MIN_EPOCH_MS ? number * 1000 : number);
   return Number.isNaN(new Date(ms).getTime()) ? undefined : ms;
 }
 

@@ -5,10 +5,10 @@ import type { Entity } from "../definition/schema.ts";
 import { type Bindings, mentioned, renderObject } from "../expressions/template.ts";
 import { lookUpIn } from "../tables.ts";
 
-/** With `each`, it is made for the first row of that table. */
+/** The read that checks a connection. With `each`, it is made for the first row of that table. */
 type Probe = NonNullable<Entity["check"]> & { each?: string | undefined };
 
-/** These say that the connection is set up wrongly. Any other failure says nothing about it. */
+/** Failures which show that the connection is set up wrongly. Any other says nothing about it. */
 const CONCLUSIVE: ErrorCode[] = ["bad_credentials", "forbidden", "invalid_config", "address_refused"];
 
 function probeOf(api: Api, name: string): Probe | undefined {

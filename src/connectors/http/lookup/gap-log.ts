@@ -10,7 +10,7 @@ export interface Item {
   bindings: Bindings;
 }
 
-/** One lookup, one page of a sync or one call: its options, and what it has had to leave out. */
+/** Collects the gaps (what had to be left out) of one lookup, sync page or call, and carries its options. */
 export class GapLog {
   readonly options: CallOptions;
   readonly gaps = new Set<string>();
@@ -30,7 +30,10 @@ export class GapLog {
     for (const gap of gaps) this.gaps.add(gap);
   }
 
-  /** A vendor can fail for a few records, and for ever, as it does for all in an outage. True when they are few. */
+  /**
+   * Leaves records for the next pass, if they are few: a vendor can fail for ever on some, as it does on all in an
+   * outage.
+   */
   postpone(ids: string[], what: string, error: unknown): boolean {
     if (!(error instanceof AttacheError) || error.code !== "unavailable" || this.options.signal?.aborted) return false;
     if (new Set([...this.postponed, ...ids]).size > this.mayPostpone) return false;

@@ -42,7 +42,7 @@ export class Mapper {
     return { config: settings.config, perPerson: settings.perPerson, baseUrl, ...tables };
   }
 
-  /** An entity's rows within a page. They are worked out once for a page that lookups share. */
+  /** An entity's rows within a page, computed once for a page that lookups share. */
   async rowsOf(name: string, page: Row[]): Promise<Row[]> {
     const entity = this.#api.definition.entities[name] as Entity;
     if (!entity.rows) return page;

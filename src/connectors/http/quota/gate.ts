@@ -11,7 +11,7 @@ export interface Demand {
   signal: AbortSignal | undefined;
 }
 
-/** Call it once, when the request has ended. `failed` is a call that has used up its retries. */
+/** Gives up a request's place. Call it once, when the request has ended. `failed` means its retries are used up. */
 export type Leave = (outcome: "answered" | "failed" | "unsettled" | "abandoned" | { pauseMs: number }) => void;
 
 interface Waiter extends Demand {
@@ -23,7 +23,7 @@ const DEFAULT_RESERVE = 0.2;
 const DEFAULT_CONCURRENCY = 16;
 const MAX_WAITING = 10_000;
 const MAX_PAUSE_MS = { interactive: 30_000, background: 120_000 };
-/** An answer to another node can shorten a wait. */
+/** The longest sleep before asking the cluster again, since an answer to another node can shorten a wait. */
 const MAX_SHARED_WAIT_MS = 500;
 const BREAKER = { failures: 5, openMs: 10_000 };
 
@@ -42,7 +42,7 @@ export class QuotaGate {
   readonly #interactive = new Set<Waiter>();
   readonly #background = new Set<Waiter>();
   readonly #maxConcurrency: number;
-  /** Falls to one after throttling or an outage, then grows by one with each answer. */
+  /** The requests allowed at once: one after throttling or an outage, then one more with each answer. */
   #concurrency: number;
   #inFlight = 0;
   #setbacks = 0;
@@ -70,7 +70,7 @@ export class QuotaGate {
     return this.#ledger.close();
   }
 
-  /** Only the requests that this node would send by itself compete with other nodes'. */
+  /** Passes this node's gate first, so that only requests it would send by itself compete with other nodes'. */
   async #enterCluster(demand: Demand, shared: SharedQuota): Promise<Leave> {
     const { signal } = demand;
     const leave = await this.#enterHere(demand);

@@ -49,7 +49,7 @@ export class ChangeQuery {
     this.#operation = stream.api.operation(this.#feed.from ?? `${stream.name}.list`);
   }
 
-  /** Keeps `pass.query` at what follows the page being given, and clears it with the last. */
+  /** Yields each page. Meanwhile `pass.query` points at the page after it, and is cleared with the last. */
   async *read(item: unknown): AsyncGenerator<Content> {
     const { api, mapper, options } = this.#stream;
     const { order, params } = this.#feed;

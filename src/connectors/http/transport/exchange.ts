@@ -27,7 +27,7 @@ export class NetworkFailure extends Error {
 
 const NEVER_SENT = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT/;
 const UTF_8 = new TextDecoder();
-/** By byte order mark. A stored text file can be in either. */
+/** UTF-16 decoders by byte order mark. A text file that a vendor stores can be in either order. */
 const UTF_16: Record<string, typeof UTF_8> = { fffe: new TextDecoder("utf-16le"), feff: new TextDecoder("utf-16be") };
 
 async function readText({ body }: OutboundResponse, maxBytes: number): Promise<string> {
@@ -96,7 +96,7 @@ function keepLongIntegers(_key: string, value: unknown, context?: { source?: str
   return unsafe && /^-?\d+$/.test(context?.source ?? "") ? context?.source : value;
 }
 
-/** Undefined when it is not JSON. An integer beyond 2^53 becomes a string of its exact digits. */
+/** Parses JSON, or gives undefined. An integer beyond 2^53 becomes a string of its exact digits. */
 export function parseJson(text: string): unknown {
   try {
     return LONG_NUMBER.test(text) ? JSON.parse(text, keepLongIntegers) : JSON.parse(text);

@@ -5,7 +5,7 @@ import { field, literal } from "./jsonata.ts";
 const ABOUT_CREDENTIALS = "/(invalid|expired|revoked|not).?(auth|token)|(auth|token).?(invalid|expired|revoked)/i";
 const ABOUT_RATE = "/rate.?limit/i";
 
-/** For a vendor that reports failures with a successful status. */
+/** Error rules for a vendor that reports failures with a successful status. */
 function bodyRules(check: NonNullable<Info["x-airbyte-response-error-check"]>): Row[] {
   const failed = `=$status < 300 and $type($) = "object" and ${field(check.field)} = ${literal(check.on_value)}`;
   if (!check.message_field) return [{ when: failed, is: "invalid_input" }];

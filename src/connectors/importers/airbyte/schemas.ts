@@ -5,7 +5,7 @@ import { Refusal } from "./refusal.ts";
 
 const MAX_REFERENCE_HOPS = 16;
 const MAX_SCHEMA_DEPTH = 12;
-/** For a whole file. References and aliases can make a short file stand for a huge one. */
+/** The work allowed for a whole file. References and aliases can make a short file stand for a huge one. */
 const MAX_STEPS = 200_000;
 const CHARACTERS_A_STEP = 100;
 const BOUNDS = ["minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems"];
@@ -83,7 +83,7 @@ export class Schemas {
   }
 
   /**
-   * What a value is checked against. Formats and patterns only inform, and alternatives take any value,
+   * The schema that checks a value. Formats and patterns only inform, and alternatives take any value,
    * since a vendor often takes more than they say. Defaults are left to the caller, because few of them are sent.
    */
   #checked(node: unknown, within: unknown[]): Row {

@@ -70,7 +70,10 @@ function draftOf(document: AirbyteDocument, schemas: Schemas): Row {
   };
 }
 
-/** It reads nothing but the parsed file. As in Airbyte's own reader, the last of two equal keys counts. */
+/**
+ * Turns a parsed Airbyte file into a definition, with no I/O. As in Airbyte's reader, the last of two equal keys
+ * counts.
+ */
 export function translateAirbyte(file: string, yaml: YamlFile): Definition {
   const document = documentSchema.safeParse(yaml.data);
   if (!document.success) {

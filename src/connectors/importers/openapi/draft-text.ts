@@ -5,7 +5,7 @@ import { oneLine } from "./words.ts";
 const MAX_NOTE_LENGTH = 300;
 
 export interface Notes {
-  /** The key that they stand above. If the draft lacks it, they go to the top. */
+  /** The key that the comment stands above. If the draft lacks it, the comment goes to the top. */
   path: string[];
   lines: string[];
 }

@@ -35,7 +35,9 @@ export interface Draft {
 
 type Drafted = ActionDraft & { endpoint: Endpoint };
 
-/** A second endpoint of one sort gets an entity of its own. The current and the shortest choose first. */
+/**
+ * Groups actions into entities. A second of one sort gets its own entity; current and shorter endpoints choose first.
+ */
 function intoEntities(drafted: Drafted[]): Map<string, Map<string, Drafted>> {
   const entities = new Map<string, Map<string, Drafted>>();
   const weight = ({ endpoint }: Drafted): number =>

@@ -2,14 +2,14 @@ import { listOf, type Row, textOf } from "../../../support/collections.ts";
 import { rowOf, type Spec } from "./spec.ts";
 import { keyword } from "./words.ts";
 
-/** In the order in which they get an entity's actions. */
+/** HTTP methods, in the order in which they get an entity's actions. */
 const METHODS = ["get", "patch", "put", "post", "delete", "head", "options", "trace", "query"];
 
 export interface Endpoint {
   method: string;
   path: string;
   operation: Row;
-  /** Those of its path too, with references followed. */
+  /** The endpoint's parameters and its path's, with references followed. */
   parameters: Row[];
   servers: unknown[];
 }

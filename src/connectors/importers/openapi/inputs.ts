@@ -4,7 +4,7 @@ import { type Shape, type Shapes, schemaOfExample } from "./shapes.ts";
 import type { Spec } from "./spec.ts";
 
 const FORM = "application/x-www-form-urlencoded";
-/** OpenAPI says to ignore parameters for these. */
+/** Headers whose parameters OpenAPI says to ignore. */
 const OWN_HEADERS = /^(accept|content-type|content-length|authorization|host)$/i;
 const UNDESCRIBED = { type: "object", description: "The JSON body, if it takes one." };
 const DELIMITERS: Record<string, string> = { form: ",", spaceDelimited: " ", pipeDelimited: "|" };
@@ -18,14 +18,14 @@ export interface Input {
   shape: Shape;
   required: boolean;
   description: unknown;
-  /** For a list that is sent as one value. */
+  /** The separator of a list that is sent as one value. */
   delimiter?: string | undefined;
   asJson?: boolean;
 }
 
-export interface RequestInputs {
+interface RequestInputs {
   inputs: Input[];
-  /** Of the body, if there is one. */
+  /** The media type of the body, if there is one. */
   mediaType: string | undefined;
   form: boolean;
   notes: string[];
@@ -40,7 +40,7 @@ function propertyInputs(shapes: Shapes, shape: Shape, place: Input["place"], req
   });
 }
 
-/** Some generators mark every field so, even in a request. */
+/** Whether every field is `readOnly`, as some generators mark them even in a request. */
 function isAllReadOnly(shapes: Shapes, { properties }: Shape): boolean {
   return [...properties.values()].every((schema) => shapes.of(schema).keywords.readOnly === true);
 }

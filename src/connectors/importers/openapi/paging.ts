@@ -20,7 +20,7 @@ const URL_FIELD = /^(odata)?next(page|records)?(url|uri|link|href)$/;
 const MORE_FIELD = pagingName("moreField", "hasnext|moreitemsincollection");
 const PAGE_COUNT_FIELD = pagingName("pageCountField", "lastpage");
 
-export interface PagingGuess {
+interface PagingGuess {
   paging?: Row;
   /** The parameter that paging now fills. */
   taken?: Input | undefined;

@@ -7,7 +7,7 @@ import { fieldPath, unused } from "./words.ts";
 
 const PLACES: Input["place"][] = ["path", "query", "body", "whole", "header"];
 
-export interface RequestDraft {
+interface RequestDraft {
   path: string;
   params: Row | undefined;
   query: Row | undefined;

@@ -14,7 +14,7 @@ const BASIC = {
   password: "=password",
 };
 
-export interface AuthDraft {
+interface AuthDraft {
   auth: Row;
   /** Values that token URLs need. */
   config: Row;

@@ -3,17 +3,17 @@ import { rowOf } from "./spec.ts";
 import { brief } from "./words.ts";
 
 const VARIABLE = /\{([^{}]+)\}/g;
-/** What the executor accepts as a config value in a URL. */
+/** The config values that the executor accepts in a URL. */
 const URL_PART = /^\w[\w.-]*$/;
 const PLACEHOLDER_VALUE = /example|^(your|my)|^(demo|tenant|subdomain|company|customer|account|instance|acme)$/i;
 
-export interface ServerDraft {
+interface ServerDraft {
   baseUrl: string | undefined;
   config: Row;
   notes: string[];
 }
 
-/** With a name that a connector file can use in a URL. */
+/** A server variable's name, changed so that a connector file can use it in a URL. */
 export function configName(variable: string): string {
   const name = variable.replace(/\W/g, "_");
   return name === "quota" || name === "http" || name in Object.prototype ? `${name}_value` : name;

@@ -15,9 +15,9 @@ function printed(value: string): string {
 }
 
 export interface Rendering {
-  /** Gives the template's text for `$record`. */
+  /** JSONata that gives the template's text for `$record`. */
   source: string;
-  /** The values that it reads without a default. */
+  /** The values that the template reads without a default. */
   needs: string[];
   configKeys: string[];
 }

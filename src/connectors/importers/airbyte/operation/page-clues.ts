@@ -21,7 +21,7 @@ interface Value {
   schema: Row;
 }
 
-/** What a response says of the next page. Each is an expression, where the file shows that there is such a value. */
+/** A response's clues to its next page. Each is an expression, present where the file shows such a value. */
 export interface Clues {
   token?: { source: string; names: string[] } | undefined;
   /** A value named as the next page, which may be a token. */

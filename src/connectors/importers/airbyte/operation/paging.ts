@@ -48,7 +48,7 @@ function placeOf(
   return { name, at: variables ? { param: variables[name], in: "body" } : { param: name, in: spec?.in } };
 }
 
-/** A condition that has no value ends nothing. */
+/** The `more` condition: true unless one of `ends` holds. One that has no value ends nothing. */
 function unless(...ends: (string | undefined)[]): Row {
   const known = ends.filter(Boolean);
   return known.length > 0 ? { more: `=(${known.join(" or ")}) ? false : true` } : {};

@@ -4,7 +4,7 @@ import { atPath, field, interpolated, literal, orElse } from "../jsonata.ts";
 import { Refusal } from "../refusal.ts";
 import { readJinja } from "./jinja.ts";
 
-/** What a filter prints for a record that it drops. */
+/** The texts that a filter prints for a record that it drops. */
 const DROPPED = ["False", "false", "0", "None", "none", "null", ""];
 
 export interface Records {
