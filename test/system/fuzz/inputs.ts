@@ -62,7 +62,7 @@ export const INPUTS: Record<Target, () => fc.Arbitrary<Input>> = {
   connectors: () => files("connectors/{notion,google-drive,github,slack,stripe}.yaml", damagedTree),
   airbyte: () => files("test/system/fuzz/samples/openapi.yaml", damagedTree),
   openapi: () => files("test/system/fuzz/samples/openapi.yaml", damagedTree),
-  skills: () => files("{skills,examples/custom-skill/skills}/*/SKILL.md", damagedText),
+  skills: () => files("{src/skills,examples/custom-skill/skills}/*/SKILL.md", damagedText),
   config: () => files("test/system/fuzz/samples/attache.yaml", damagedTree),
   policy: () =>
     named([["rules", [{ for: { users: ["a@b.example"] }, allow: ["crm/*/read"], deny: ["*"], hide: ["*/*/a.b"] }]]]),
