@@ -14,7 +14,7 @@ type SignalKind = ReturnType<Finders[keyof Finders]>[number]["kind"];
 export type Signal = Found<SignalKind>;
 
 interface SignalSpec<Kind extends SignalKind> {
-  find(dossier: Dossier, hearing: Hearing): Found<Kind>[];
+  find: (dossier: Dossier, hearing: Hearing) => Found<Kind>[];
   /** Added to the risk score of each open deal of the account. */
   points: number;
   /** The heading of the signal's action in a meeting's agenda. */
