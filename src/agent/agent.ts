@@ -1,3 +1,4 @@
+// agent/ turns a message into work: it picks the skill, runs the model's loop, and holds writes for approval.
 import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import { type Policy, policyRefusal } from "../access/policy/policy.ts";
@@ -72,7 +73,7 @@ export class Agent implements Worker {
   answers(message: SkillMessage, { assignment: { skill }, data, passedOver }: OpenQuestion): boolean {
     const { router } = this.#parts;
     const schema = isObject(data) ? data.schema : undefined;
-    // After other work, an "ok" may mean anything.
+    // Once other work has come between, an "ok" may not mean this write.
     if (schema === APPROVAL && passedOver) return false;
     if (schema === ACCOUNT_CHOICE) {
       const isSameSkill = (this.#named(message) ?? this.#parts.router.route(message.request).skill) === skill;
@@ -89,7 +90,7 @@ export class Agent implements Worker {
     const policy = await policies.of(principal);
     const allowed = async (skill: string): Promise<string> =>
       policy.allowsSkill(skill) ? skill : api.reject(await this.#refuse(principal, skill, api.id));
-    // It may have changed since the task was accepted.
+    // Policy may have changed since the task was accepted.
     if (!policy.allowsSkill(name)) return allowed(name);
     const skills = this.#skillsUnder(policy);
     const model = this.#parts.model && new TaskModel(this.#parts.model, api, principal.workspace);
@@ -142,7 +143,7 @@ export class Agent implements Worker {
     return policy.limitsSkills ? new Map([...skills].filter(([name]) => policy.allowsSkill(name))) : skills;
   }
 
-  /** Gives the words for the caller. */
+  /** Audits the refusal of a skill, and gives its words for the caller. */
   async #refuse(principal: Principal, skill: string, task?: string): Promise<string> {
     await this.#parts.audit.record(
       { principal, task },

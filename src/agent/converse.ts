@@ -16,7 +16,7 @@ import type { RunningTask } from "./skill-loading/running-task.ts";
 import type { Skill } from "./skill-loading/skill.ts";
 
 export interface Conversation {
-  /** Those that policy allows. */
+  /** The skills that policy allows. */
   skills: Map<string, Skill>;
   model: TaskModel | undefined;
   /** Whether policy lets the model work a request out. */
@@ -42,7 +42,7 @@ class NewRequest extends Error {
   }
 }
 
-/** The request as the dialogue makes it. It ends the task when there is nothing to do. */
+/** The whole request that a message stands for in its dialogue. Rejects the task when it asks for nothing. */
 async function requestIn(
   task: RunningTask,
   { request }: SkillMessage,
@@ -71,7 +71,7 @@ function explainGuess(task: RunningTask, guess: string, skills: Map<string, Skil
   });
 }
 
-/** A name with nothing beside it asks for the brief. */
+/** Whether the text is one name and nothing else, which plainly asks for the brief. */
 function isBareName(text: string): boolean {
   return (
     text.length <= MAX_NAME_LENGTH &&

@@ -143,14 +143,16 @@ describe.each(DIALECTS)("a waiting question on %s", (dialect) => {
     const pretty = (data: object) => [{ text: JSON.stringify(data, null, 2) }, { data }];
     for (const reply of [
       parts("2", ...NOTES),
+      parts("Option two, please."),
+      parts("no, the Boston one, not the first"),
       pretty({ answer: "Acme Robotics" }),
       pretty({ pick: 2 }),
       parts("The user means Acme Robotics Inc., not Acme Corporation."),
     ]) {
       const { contextId, status } = await client.send("Research Acme");
       expect(status.message.parts[1].data.answerSchema.properties.option.maximum).toBe(3);
-      expect(outcome(await client.send({ contextId, parts: reply })), JSON.stringify(reply)).toBe(
-        "Brief: Acme Robotics Inc.",
+      expect(said(await client.send({ contextId, parts: reply })), JSON.stringify(reply)).toMatch(
+        /^The brief on Acme Robotics Inc/,
       );
     }
   });
@@ -255,6 +257,9 @@ describe("a request's words", () => {
       expect.soft(said(task), text).toMatch(/^Not applied: /);
       expect.soft(textOf(task.artifacts[0]), text).toMatch(/^# .*\n\n> Not applied: /);
     }
+    const { id: taskId } = await client.send("Research Acme");
+    const answered = await client.send({ taskId, parts: parts("Acme Robotics, but only since June") });
+    expect(answered.metadata.notApplied).toEqual(["since June"]);
     const fields = await client.send({
       parts: [{ text: "Research Kitsune Couriers" }, { data: { locale: "en-US", userId: "u1", minAmount: 5 } }],
     });

@@ -1,6 +1,6 @@
 // Reads a request in the light of the dialogue: as an answer, as a follow-up, or as a new one.
 import { z } from "zod";
-import { answerIn, readAnswer, shownOptions } from "../../research/accounts/choice.ts";
+import { answerIn, conditionsIn, readAnswer, shownOptions } from "../../research/accounts/choice.ts";
 import { readText } from "../../research/accounts/mentions.ts";
 import { MAX_TEXT_LENGTH } from "../../research/request/request.ts";
 import { opensAsRequest } from "../../tasks/request/prose.ts";
@@ -54,10 +54,13 @@ function answered(
   pointer: string | undefined,
 ): Words | { refusal: string } {
   const reply = pointer ? { text: pointer, data: undefined } : answerIn(words);
-  const answer = readAnswer(reply, shownOptions(question));
+  const options = shownOptions(question);
+  const answer = readAnswer(reply, options);
   if (answer === "none") return { refusal: "No account was chosen. Ask again with another name, a domain or an id." };
   const data = fieldsOf(pointer ? words.data : reply.data, ["option", "choice"]);
-  const earlier = asked?.text ?? "Research";
+  const earlier = [asked?.text ?? "Research", ...(answer === "unclear" ? [] : conditionsIn(reply.text, options))].join(
+    ", ",
+  );
   if (typeof answer === "object") {
     const text = pointer ? words.text.replace(pointer, () => answer.name) : renamed(earlier, answer.name);
     return { text, data: { ...data, account: answer.name, domain: answer.domains[0], id: answer.sources[0]?.id } };

@@ -5,7 +5,8 @@ import { isObject } from "../../support/collections.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip } from "../../text/wording.ts";
-import { NEGATED } from "../request/qualifiers.ts";
+import { WordLedger } from "../request/ledger.ts";
+import { isQualifier, NEGATED } from "../request/qualifiers.ts";
 import { COMMON_FIELDS } from "../request/request.ts";
 import { isAddress, readText, SET_ASIDE } from "./mentions.ts";
 import { matchName } from "./name-match.ts";
@@ -16,6 +17,7 @@ export type Answer = Account | "none" | "unclear" | "other";
 
 export const ACCOUNT_CHOICE = "attache.account-choice/1";
 
+const MAX_ANSWER_LENGTH = 500;
 const ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"];
 const CARDINALS = ["one", "two", "three", "four", "five", "six", "seven", "eight"];
 const YES = /^(y|yes|yeah|yep|yup|sure|ok|okay|correct|right|exactly|confirm|confirmed|thats|ahead)$/;
@@ -23,6 +25,10 @@ const NO = /^(n|no|nope|none|neither|cancel|stop|nevermind|never|wrong)$/;
 const NEGATION = /^(not|isnt|dont|except)$/;
 const DOUBT = /\b(not sure|unsure|no idea|no clue|don.?t know|dunno|maybe|wait)\b|^(what|which|who|why|is)\b.*\?$/i;
 const CHOOSING = /^(one|option|number|choice|pick|take|choose|select|selected|chose|picked|means|user|based|mind)$/;
+const CHOICE_WORDS = new RegExp(
+  `\\b(?:not the [^,.]+|as (?:of|at) \\S+|(?:${[...ORDINALS, ...CARDINALS].join("|")}|last|top|\\d(?:st|nd|rd|th)?)\\b(?! (?:\\d|day|week|month|quarter|year|call)))`,
+  "gi",
+);
 
 const optionNumber = z.union([z.int(), z.string().regex(/^\d+$/).transform(Number)]);
 const pickSchema = z.union([
@@ -87,7 +93,7 @@ export function shownOptions(question: string): Account[] {
     });
 }
 
-/** A framework that resumes with an object picks its own key, so the value of one that is not a field is the answer. */
+/** The answer in a reply. A framework that resumes with an object picks its own key, so a lone unknown field is read as text. */
 export function answerIn({ text, data }: Pick<CallerRequest, "text" | "data">): Pick<CallerRequest, "text" | "data"> {
   const [entry, other] = isObject(data) ? Object.entries(data) : [];
   const [key = "", value] = entry ?? [];
@@ -159,7 +165,7 @@ export function readAnswer({ text, data }: Pick<CallerRequest, "text" | "data">,
   const pick = pickSchema.safeParse(data);
   if (pick.success) return options[pick.data - 1] ?? "unclear";
   const answer = text.trim();
-  if (answer === "" || answer.length > 500) return "other";
+  if (answer === "" || answer.length > MAX_ANSWER_LENGTH) return "other";
   const domain = isAddress(answer) ? companyDomain(answer) : null;
   if (domain) return only(options.filter(({ domains }) => domains.includes(domain)));
   const named = matchName(answer, options);
@@ -179,4 +185,13 @@ export function readAnswer({ text, data }: Pick<CallerRequest, "text" | "data">,
       ? []
       : mentions.filter(({ capitalised }) => capitalised).map(({ name }) => matchName(name, options));
   return (picks.length === 1 && picks[0]?.sure && picks[0].accounts[0]) || read;
+}
+
+/** The conditions that an answer adds beside its choice, as "since June" in "the second one, but only since June". */
+export function conditionsIn(answer: string, options: Account[]): string[] {
+  const ledger = new WordLedger(answer.slice(0, MAX_ANSWER_LENGTH));
+  ledger.use(CHOICE_WORDS, SET_ASIDE, ...options.flatMap((account) => [account.name, ...details(account)]));
+  return ledger
+    .leftovers(NO)
+    .filter((phrase) => nameWords(phrase).some((word) => isQualifier(word) || NEGATION.test(word)));
 }

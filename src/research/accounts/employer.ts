@@ -4,11 +4,11 @@ import type { ReportTask } from "../report/report-task.ts";
 import type { ResearchRequest } from "../request/request.ts";
 import { fitsAnAccount } from "./resolve-account.ts";
 
-/** One word alone could as well be a company that is not on record. */
+/** A person's name of two to four words. One word could as well be a company that is not on record. */
 const FULL_NAME = /^\p{L}\S{0,40}(?: \p{L}\S{0,40}){1,3}$/u;
 const MAX_NAMESAKES = 50;
 
-/** "My meeting with Dana Reyes" is about the company that she works for. */
+/** Turns a request that names a contact, as "my meeting with Dana Reyes" does, into one about the contact's account. */
 export async function withEmployer(task: ReportTask, request: ResearchRequest): Promise<ResearchRequest> {
   const [name = ""] = request.subject.mentions[0]?.name.split(" and ") ?? [];
   if (request.subjectText === null || !FULL_NAME.test(name) || (await fitsAnAccount(task, request))) return request;

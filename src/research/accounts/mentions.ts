@@ -18,7 +18,7 @@ export interface Mention {
   cores?: Core[];
   /** How the request uses it. With no role it is an aside, which brings a question only if it is an account's name. */
   role?: Role | undefined;
-  /** It stands only in a remark, as "Sarah" does in "Sarah needs it today". */
+  /** The name stands only in a remark, as "Sarah" does in "Sarah needs it today". */
   inPassing?: boolean;
 }
 
@@ -29,7 +29,7 @@ export interface ParsedRequest {
   address: string | undefined;
   /** The mentions are ordinary words, so they count only if an account has exactly that name. */
   tentative: boolean;
-  /** It asks for a company by its tie to the one named, as in "Acme's supplier". */
+  /** The text asks for a company by its tie to the one named, as in "Acme's supplier". */
   indirect?: boolean;
   /** The text reads as being about an account named earlier. */
   refersBack: boolean;
@@ -91,7 +91,7 @@ function toMention(tokens: Token[], [start, end]: Span): Mention {
   return { name, wider, capitalised, shorter, cores: coresOf(tokens, [start, end]) };
 }
 
-/** True for "what did they say about onboarding", and false for "forget them, research globex". */
+/** Whether a pronoun is the subject, as in "what did they say about onboarding", and unlike "forget them, research globex". */
 function pronounGoverns(tokens: Token[], [start]: Span): boolean {
   const pronoun = tokens.slice(0, start).findLastIndex(({ word }) => BACK_REFERENCES.has(word));
   const turnsAway = ({ pause, word }: Token): boolean =>
@@ -99,7 +99,7 @@ function pronounGoverns(tokens: Token[], [start]: Span): boolean {
   return pronoun >= 0 && !tokens.slice(pronoun, start).some(turnsAway);
 }
 
-/** With no unusual word to go by, the name can still be an ordinary one: "brief me on cheers". */
+/** Reads a text with no unusual word, in which the name can still be an ordinary one: "brief me on cheers". */
 function readOrdinaryWords(tokens: Token[], address: string | undefined): ParsedRequest {
   const pronoun = tokens.some(({ word }) => BACK_REFERENCES.has(word));
   const cue = tokens.findIndex(({ word }, at) => CUES.has(word) && !CUES.has(tokens[at + 1]?.word ?? ""));

@@ -3,7 +3,7 @@ import { isEnglish } from "../../text/english-words.ts";
 import { isLegalSuffix, POSSESSIVE, type Span, type Token } from "./name-spans.ts";
 import { NAME_JOINERS, TRADE_ENDING } from "./vocabulary.ts";
 
-/** "Acme Inc" in "Acme Inc for Maya". */
+/** A part of a run of words that may be a whole name, as "Acme Inc" is of "Acme Inc for Maya". */
 export interface Core {
   name: string;
   rest: string;

@@ -61,6 +61,7 @@ export function roleOf(tokens: Token[], span: Span, alone: boolean): Role | unde
   return !isAcronym && !isOpeningWord && (isPlaced || own[0]?.capitalised) ? "rival" : undefined;
 }
 
+/** How likely a span is to be the request's subject. Only the order of the scores matters. */
 export function likelihood(tokens: Token[], [start, end]: Span, role: Role | undefined): number {
   const first = tokens[start];
   const cued = start === 0 ? tokens[end - 1]?.pause : CUES.has(tokens[start - 1]?.word ?? "");
@@ -72,7 +73,7 @@ export function likelihood(tokens: Token[], [start, end]: Span, role: Role | und
   );
 }
 
-/** As "Globex" is in "research Acme and Globex". */
+/** Whether the second span is listed with the first, as "Globex" is in "research Acme and Globex". */
 export function isJoinedTo(tokens: Token[], [, end]: Span, [start]: Span): boolean {
   return (
     start >= end &&

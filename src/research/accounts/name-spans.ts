@@ -87,7 +87,7 @@ function continuesName(tokens: Token[], [start, end]: Span, at: number, named: b
   return named && !startsName && !figure && !isPerson(tokens, [start, end]);
 }
 
-/** As in "my call with Dana at Acme". */
+/** Whether a span names a person, as "Dana" does in "my call with Dana at Acme" and after a greeting. */
 export function isPerson(tokens: Token[], [start, end]: Span): boolean {
   const before = tokens[start - 1]?.word ?? "";
   if (/^(thanks|cheers|regards)$/.test(before) && tokens[start - 1]?.pause && start > 2) return end === tokens.length;
@@ -96,7 +96,7 @@ export function isPerson(tokens: Token[], [start, end]: Span): boolean {
     : /^(with|meet|meeting|seeing|calling|to)$/.test(before) && /^(at|from)$/.test(tokens[end]?.word ?? "");
 }
 
-/** As in "Outline what we know". */
+/** Whether a span is the sentence's verb, as "Outline" is in "Outline what we know". */
 export function isVerb(tokens: Token[], [start, end]: Span): boolean {
   const { startsSentence = false, pause = false, capitalised = false } = tokens[start] ?? {};
   const next = tokens[end];

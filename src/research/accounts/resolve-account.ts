@@ -7,7 +7,7 @@ import { clip } from "../../text/wording.ts";
 import { findAccounts, type ResearchTask } from "../dossier/sources.ts";
 import { amended, type ResearchRequest, readRequest } from "../request/request.ts";
 import { accountInBackground } from "./background.ts";
-import { answerIn, choiceQuestion, readAnswer } from "./choice.ts";
+import { answerIn, choiceQuestion, conditionsIn, readAnswer } from "./choice.ts";
 import { withDoubtsSettled } from "./known-names.ts";
 import { type Mention, SET_ASIDE } from "./mentions.ts";
 import { distinctAccounts, type SearchResult, type Subject, searchAccounts } from "./search.ts";
@@ -108,6 +108,7 @@ async function settle(task: ResearchTask, first: ResearchRequest): Promise<Resol
     const answer = readAnswer(reply, options);
     const added = readRequest(reply);
     if (!("problem" in added)) request = amended(request, added);
+    if (answer !== "unclear") request.ledger.leave(...conditionsIn(reply.text, options));
     if (typeof answer === "object") return { account: answer, request };
     if (answer === "none") return task.reject("No account was chosen. Ask again with another name, a domain or an id.");
 

@@ -33,7 +33,7 @@ type Find = (query: AccountQuery) => Promise<Account[]>;
 const MAX_OPTIONS = 8;
 const NO_MATCH: Found = { accounts: [], sure: false };
 
-/** Two searches can link one company's records differently, so one shared record is enough. */
+/** Whether `account` is one of `others`. Two searches can link one company's records differently, so one shared record is enough. */
 function isAmong(account: Account, others: Account[]): boolean {
   return others.some(({ sources }) =>
     sources.some(({ connection, id }) => account.sources.some((own) => own.connection === connection && own.id === id)),
@@ -57,7 +57,7 @@ async function byId(id: string, find: Find): Promise<Match> {
   return exactly((await find({ id })).filter(({ sources }) => sources.some((source) => ids.includes(source.id))));
 }
 
-/** Beside a whole name, a place tells namesakes apart, as in "Meridian Health in Denver". */
+/** Matches a core. Beside a whole name, a place tells namesakes apart, as in "Meridian Health in Denver". */
 function byCore({ name, rest, needs }: Core, found: Account[]): Found | undefined {
   const match = { ...matchName(name, found), about: name };
   const isThere = (account: Account): boolean =>
@@ -89,7 +89,7 @@ async function byMention(
   const match = matchName(name, found);
   if (match.accounts.length > 0) return { ...match, about: name };
   if (/^\S*\d\S*$/.test(name)) return { ...(await byId(name, find)), about: name };
-  // A source's own search may want every word, and so miss a name that has extra ones around it.
+  // A vendor's own search may want every word, and so miss a name that has extra ones around it.
   const words = coreNameWords(name);
   const ends = words.length > 1 ? [words[0], words.at(-1)] : [];
   const more = await Promise.all(ends.map((word) => find({ name: word })));
@@ -156,7 +156,7 @@ async function byAddress(address: string, alone: boolean, find: Find): Promise<M
   return suggestions([matchName(label, alone ? found : found.filter(({ domains }) => domains.length === 0))]);
 }
 
-/** An id, a domain and a name given together must agree, or else the caller is asked. */
+/** Combines the matches of an id, a domain and a name. Unless they agree, the caller is asked. */
 function agree(matches: Found[]): Found {
   const [first = NO_MATCH, ...others] = matches;
   if (others.length === 0) return first;

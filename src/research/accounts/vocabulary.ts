@@ -2,7 +2,7 @@ import { MONTHS, WEEKDAYS } from "../../text/calendar.ts";
 import { isEnglish, wordSet } from "../../text/english-words.ts";
 import { editDistance } from "./name-match.ts";
 
-/** Capitalised by convention, so their capital does not mark a name. */
+/** Words that are capitalised by convention, so their capital does not mark a name. */
 export const CAPITALISED_ANYWAY = wordSet(
   `i im ive id ill ${[...WEEKDAYS, ...MONTHS].join(" ")}
    qbr ebr crm arr mrr asap fyi eod q1 q2 q3 q4 ceo cfo cto vp ok tldr`,
@@ -51,7 +51,7 @@ const CHAT_WORDS = wordSet(
    acct accts cust mtg mtgs convo deets tmrw tmr tmw tomoz tonite wk mins hrs tues weds thurs
    great perfect cool awesome good alright oh oops wait excellent brilliant evening real sec pager onepager`,
 );
-/** Long enough that a word one slip away is the same word, unless it is English itself. */
+/** Request words so long that anything one slip away is a typo of them, unless it is English itself. */
 const OFTEN_MISTYPED = [
   ...wordSet("research summarise summarize summary overview background briefing tomorrow please"),
 ];
@@ -90,19 +90,19 @@ const MEDIA = wordSet(
   "zoom teams webex skype slack gong meet hangouts facetime whatsapp google microsoft ms phone video",
 );
 
-/** In "my Zoom call", the word says how people met, and not whom. */
+/** Whether a word can say how people meet, as "Zoom" does in "my Zoom call". */
 export function isMedium(word: string): boolean {
   return MEDIA.has(word);
 }
 
-/** The subject of a request usually comes straight after one of these. */
+/** Words that the subject of a request usually follows. */
 export const CUES = wordSet(
   "about abt on research researching up into from at re regarding account company called named",
 );
-/** These can stand inside a name, as in "Bank of Leeds". */
+/** Words that can stand inside a name, as in "Bank of Leeds". */
 export const NAME_JOINERS = wordSet("and of for the in at on to or");
 export const BACK_REFERENCES = wordSet("they them their theyre theyve its");
-/** Alone, these ask for more on the same account. */
+/** Words that, with no name beside them, ask for more on the same account. */
 export const CONTINUATIONS = wordSet("it that this same more again else refresh update latest account next owe");
 
 /** Things that are asked for about a company, and that hardly any company is named after. */
@@ -115,7 +115,7 @@ export const ASIDES = wordSet(
    checkin handover handoff followup onsite offsite lunch dinner workshop pitch presentation trial pilot poc nps csat
    urgently immediately thoroughly properly first once`,
 );
-/** After "Acme loyalty", one of these shows that "loyalty" describes the paper and not the company. */
+/** Kinds of report. In "Acme loyalty report", "loyalty" describes the report and is no part of the name. */
 export const PAPERS = wordSet(
   "check score review report summary overview update status history recap snapshot rundown",
 );

@@ -28,7 +28,7 @@ const LISTED = anyWord(
 );
 const MAX_PHRASE_WORDS = 4;
 
-/** "Draft an email" is never met. "Don't summarise the call" is, and "don't include billing" is not. */
+/** Whether a whole clause goes unmet. "Draft an email" always does. So does "don't include billing", unlike "don't summarise the call". */
 function isUnmet({ text, kind, at }: Clause): boolean {
   if (kind !== "refusal") return at > 0 && kind === "ask" && isAct(text);
   return !/forget|mind|scratch/i.test(text) && !opensAsRequest(text.replace(/^.*?(?:not|n['’]?t|to) /i, ""));

@@ -8,7 +8,7 @@ import type { Signal } from "../signals/signals.ts";
 import { isQualifier } from "./qualifiers.ts";
 import type { ResearchRequest } from "./request.ts";
 
-/** A brief gives totals, won and lost deals, and the latest and next of everything. */
+/** Words that need no applying, since a brief gives totals, won and lost deals, and the latest and next of everything. */
 const COVERED =
   /^(?:total|sum|won|lost|closed|renewals|my|top|each|today|tonight|tomorrow|(?:mon|tues|wednes|thurs|fri)day)$/;
 const COVERED_PHRASE =

@@ -1,3 +1,4 @@
+// Reads a request's fields and words into the account, focus and time that every report skill starts from.
 import { z } from "zod";
 import { nameWords } from "../../records/company-name.ts";
 import { isObject } from "../../support/collections.ts";
@@ -83,7 +84,7 @@ function focusOf(stated: string, text: string, { mentions, refersBack, tentative
   return { topics: [...new Set(topics)], terms: [...new Set(terms)] };
 }
 
-/** An answer to a question can bring settings of its own. */
+/** The request with the focus, `asOf` and `maxAge` that an answer to a question gives. */
 export function amended(request: ResearchRequest, { focus, asOf, maxAge }: ResearchRequest): ResearchRequest {
   return {
     ...request,
@@ -106,7 +107,7 @@ function strayFields({ text, data }: Pick<CallerRequest, "text" | "data">, own: 
   return stray.some(isSlip) || (text === "" && stray.length === keys.length) ? [] : stray;
 }
 
-/** Callers' own names for `account`. */
+/** The data with a field such as `company` renamed to `account`. */
 function withAliases(data: unknown): unknown {
   if (!isObject(data) || data.account != null) return data;
   const alias = Object.keys(data).find((key) => ACCOUNT_ALIAS.test(key) && typeof data[key] === "string");
@@ -166,7 +167,7 @@ export function without<Request extends ResearchRequest>(
   return { ...request, subjectText, subject: readText(subjectText) };
 }
 
-/** The same, for words that have been applied. */
+/** `without`, for words that were applied: they are also marked as used. */
 export function using<Request extends ResearchRequest>(
   request: Request,
   ...words: (string | RegExp | undefined)[]

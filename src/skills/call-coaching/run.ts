@@ -35,7 +35,7 @@ type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 const MAX_CALLS = 500;
 const DEFAULT_DAYS = 90;
 const LAST_CALL = /\b(?:last|latest|most recent) (?:call|meeting|demo)\b/i;
-/** Each speaker's figures and longest monologue are given without being asked. */
+/** Words that need no applying, since the report gives each speaker's figures in any case. */
 const COVERED = /^(?:longest|average|each|per|rep|speaker|listen|talk-to-listen)$/;
 const COVERED_IN_ONE = new RegExp(`${COVERED.source}|^my$`);
 

@@ -115,7 +115,7 @@ export function coachCall(stats: TalkStats): Coaching {
   };
 }
 
-/** Several calls, newest first: those of one rep, or of the whole team. */
+/** The sections for several calls, newest first: those of one rep, or of the whole team. */
 export function coachPeriod(calls: TalkStats[], rep: string | undefined): Coaching {
   const coached = (stats: TalkStats): SpeakerStats[] =>
     rep ? stats.speakers.filter(({ name }) => personKey(name) === personKey(rep)) : ours(stats);

@@ -49,7 +49,7 @@ function monologues(turns: Turn[], timed: boolean): Monologue[] {
   return all;
 }
 
-/** By time where every turn has a start and an end, and otherwise by words, since a gap may be silence. */
+/** Measures a call by time where every turn has a start and an end, and otherwise by words, since a gap may be silence. */
 export function talkStats(call: Call): TalkStats {
   const { turns } = call;
   const length = ({ startMs, endMs }: Turn): number => (startMs === null || endMs === null ? -1 : endMs - startMs);

@@ -13,7 +13,7 @@ const ROWS = 8;
 const KEY_POINTS = 5;
 const MAX_PEOPLE = 15;
 const MAX_SUMMARY_LENGTH = 1500;
-/** A summary has next steps and top remarks without being asked. */
+/** Words that need no applying, since a summary has next steps and top remarks in any case. */
 const COVERED = /^(?:my|next|top|sum)$/;
 const SIDES = { external: "For the customer", internal: "For us", unknown: "On the call" };
 

@@ -19,7 +19,7 @@ export interface CompetitorMention extends Remark {
 
 const MAX_DISCOVERED = 100;
 
-/** Reading thousands of transcripts must not hold up other tasks. */
+/** Reads one call in each turn of the event loop, so that thousands of transcripts hold up no other task. */
 async function fromEach<Item>(calls: AccountCall[], read: (call: AccountCall) => Item[]): Promise<Item[]> {
   const items: Item[][] = [];
   for (const call of calls) items.push(await nextTurn(read(call)));
@@ -37,7 +37,7 @@ export async function discoverCompetitors(calls: AccountCall[], listed: string[]
   return [...new Set(fresh)].slice(0, MAX_DISCOVERED);
 }
 
-/** In the order of `calls`. A competitor that is also a customer does not count on its own calls. */
+/** The mentions of `names`, in the order of `calls`. A competitor that is also a customer does not count on its own calls. */
 export function findMentions(calls: AccountCall[], names: string[]): Promise<CompetitorMention[]> {
   const namedIn = mentionFinder(names);
   return fromEach(calls, ({ call, account }) =>

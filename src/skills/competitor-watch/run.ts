@@ -38,7 +38,7 @@ const DEFAULT_DAYS = 365;
 const NAMED =
   /\b(?:mentions? of|mention(?:ed|s|ing)?|brought up|about|often (?:does|do|is|has|did|was)|times (?:does|has|did|was)) (?!by |in |on |at )([^,.?!]+)|([^,.?!]+) mentions\b/i;
 const ANY_COMPETITOR = /\b(?:compet\w+|rivals?|vendors?|alternatives?|them|anyone)\b|^(?:the|what|who|most)$/i;
-/** The report ranks competitors and counts them by month without being asked. */
+/** Words that need no applying, since the report ranks competitors and counts them by month in any case. */
 const COVERED = /^(?:top|biggest|month|each|per|total|time)$/;
 
 /** The competitors that the request names, and the request without them, so that none is taken for the account. */
@@ -86,7 +86,7 @@ async function readCalls(
   return { calls: records.map((call) => ({ call, account: call.accounts[0] })), coverage, from };
 }
 
-/** A helpdesk with no calls is not empty. */
+/** Rewords the coverage of a connection with no calls, which may well hold other records. */
 function ofCallsOnly(entry: Coverage): Coverage {
   return entry.status === "empty"
     ? { ...entry, detail: entry.detail.replace("No records.", "No calls. Nothing else in it was searched.") }

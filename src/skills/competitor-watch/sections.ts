@@ -69,7 +69,7 @@ function overTime(name: string, mentions: Mentions, asOf: string, since: string)
     : [];
 }
 
-/** The customers' own words come first, and each call gets a turn before any gets a second. */
+/** Picks the quotes to show. The customers' own words come first, and each call gets a turn before any gets a second. */
 function quotes(mentions: Mentions): Finding[] {
   const turns = mentions.filter(({ turn }, at) => mentions[at - 1]?.turn !== turn);
   const theirsFirst = turns.toSorted((a, b) => Number(a.turn.side === "internal") - Number(b.turn.side === "internal"));

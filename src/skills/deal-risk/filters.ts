@@ -72,7 +72,7 @@ function stanceOn(text: string, words: string): { negated: boolean; words: strin
   return between.split(" ").every(isPlain) ? { negated: true, words: lead + words } : undefined;
 }
 
-/** Values of one field are alternatives, and negated ones are all left out. */
+/** The filters for values of one field: any of those wanted, and none of those ruled out. */
 function oneOf(
   text: string,
   noun: string,

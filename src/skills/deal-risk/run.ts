@@ -82,7 +82,7 @@ function narrow<One extends FilteredDeal>(
   ];
 }
 
-/** "His deals" are those of whoever was named in passing. */
+/** The words in which an owner is looked for. "His deals" are those of whoever was named in passing. */
 function ownerText({ fields, text }: Request): string {
   return fields.owner ?? (/\b(?:his|her|hers)\b/i.test(text) ? text : askingText(text));
 }

@@ -39,7 +39,7 @@ export interface CrmChange {
   params: Record<string, unknown>;
   /** The words that name the account or the deal. */
   target: string;
-  /** As the request wrote it beside an amount, which must be the deal's own. */
+  /** The currency that the request wrote beside an amount. It must be the deal's own. */
   currency?: string | undefined;
 }
 

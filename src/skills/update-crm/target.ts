@@ -30,7 +30,7 @@ interface Option {
   label: string;
 }
 
-/** Asks only when there are several. */
+/** The one option that the caller means. It asks only when there are several. */
 async function choose<One extends Option>(task: ReportTask, question: string, options: One[]): Promise<One> {
   if (options.length === 1 && options[0]) return options[0];
   const list = options.map(({ label }, at) => `${at + 1}. ${escapeMarkdown(label)}`).join("\n");
@@ -90,7 +90,7 @@ async function chooseDeal(task: ReportTask, found: DealTarget[], total: number):
   return (await choose(task, `${count(total, "deal")} could fit.${cut} Which one do you mean?`, options)).target;
 }
 
-/** A deal that was made minutes ago is not in the copy yet. */
+/** Reads a deal live by its id, since one made minutes ago is not in the replica yet. */
 async function unsyncedDeals(task: ReportTask, id: string, connections: string[]): Promise<Owned<"deal">[]> {
   const results = await Promise.allSettled(
     connections.map((connection) => task.records.get({ connection, entity: "deals", id }, { signal: task.signal })),
