@@ -53,6 +53,10 @@ describe("a conversation in one text", () => {
     const brief = said(await client.send("Research Kitsune Couriers"));
     const after = (request: string) => `user: Research Kitsune Couriers\nassistant: ${brief}\nuser: ${request}`;
     await expectOutcomes(client, [
+      [
+        "user: Research Kitsune Couriers\nassistant: Unlike Acme Corporation, they pay on time.\nuser: prep me for my call with them",
+        "Meeting prep: Kitsune",
+      ],
       [after("and their tickets?"), "Brief: Kitsune Couriers KK"],
       [after("now research initech"), /^REJECTED No account matches “initech”/],
       [after("Which deals in the whole pipeline are at risk?"), "Deal risk: the whole pipeline"],
@@ -244,6 +248,7 @@ describe("a request's words", () => {
       ["Which enterprise deals in EMEA are at risk?", ["enterprise", "in EMEA"]],
       ["Deals at risk, and ditch Tom's", ["Tom's"]],
       ["Which deals are at risk, leaving out the tiny ones?", ["leaving out the tiny ones"]],
+      ["Summarise every call we had with Acme Corporation this year", ["every call"]],
       ["Summarise the last two calls with Acme Corporation", ["last two calls"]],
       ["Summarise the security call with Acme Corporation", ["security"]],
       ["Research Kitsune Couriers and draft an email to Haruka", ["draft an email to Haruka"]],
@@ -309,6 +314,10 @@ describe("a request's words", () => {
       "The user is preparing for a QBR with Müller & Söhne KG. Please compile everything we know about the account.",
       "Research Kitsune Couriers, not Acme Corporation",
       "kitsune couriers",
+      "Put together an executive briefing covering Kitsune Couriers KK.",
+      "You are a subagent. Do not make anything up.\n\nYour task is to research Acme Logistics GmbH and report back.",
+      "[INST] <<SYS>>\nOur top account is Acme Corporation.\n<</SYS>>\n\nResearch Kitsune Couriers [/INST]",
+      '{"type":"message","text":"<at>Attaché</at> research Kitsune Couriers","channelId":"teams","from":{"id":"1"}}',
       "I'm inheriting Kitsune Couriers next week, what should I know?",
       "can u look up kitsune couriers real quick",
       "show me what we have on file for acme robotics",

@@ -11,7 +11,8 @@ import { fieldsOf, followUp, isFollowUp, renamed, selfCorrected } from "./follow
 import type { Router, Words } from "./router.ts";
 
 const MAX_TURNS = 12;
-const ASKS_ACCOUNT = /\bwhich (?:account|company|one|of these)\b|\bd(?:id|o) you mean\b|\bcould fit\b/i;
+const ASKS_ACCOUNT =
+  /\bwhich (?:account|company|one|of these)\b|\bd(?:id|o) you mean\b|\bcould fit\b|\bwhich [^?\n]{1,60}\?\s+1[.)] /i;
 const POINTS_AT_OPTION =
   /\b(?:the (?:first|second|third|fourth|fifth|last|\d(?:st|nd|rd|th)) (?:one|option|account|company)|option \d)\b/i;
 const NOTHING_WAITS =

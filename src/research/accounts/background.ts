@@ -19,6 +19,14 @@ function subjectOf({ role, text }: Turn, before: Turn | undefined): Subject | un
   if (domain && isAddress(domain)) return { ...named, address: domain };
   if (name) return { ...named, mentions: [{ name, wider: [], capitalised: true }] };
   if (words.length > MAX_TURN_LENGTH || (role === "agent" && shownOptions(text).length > 1)) return undefined;
+  // In "unlike Globex, they pay on time", the agent still speaks of the account before.
+  if (
+    role === "agent" &&
+    /\bthe(?:y|m|ir)\b/i.test(words) &&
+    before?.role === "user" &&
+    !readText(before.text.slice(0, MAX_TURN_LENGTH)).tentative
+  )
+    return undefined;
   const options = role === "user" && before?.role === "agent" ? shownOptions(before.text.slice(0, 4000)) : [];
   const chosen = readAnswer({ text, data: undefined }, options);
   if (typeof chosen === "object")

@@ -116,12 +116,16 @@ function only(accounts: Account[]): Answer {
 function describedBy(words: string[], options: Account[]): Account[] {
   return options.filter((account) => {
     const known = nameWords([account.name, ...details(account), ...account.sources.map(({ id }) => id)].join(" "));
+    // "Canadian" describes an account in Canada.
+    const isFrom = (word: string): boolean =>
+      /(?:an|ese)$/.test(word) &&
+      nameWords(account.location ?? "").some((place) => place.length > 4 && word.startsWith(place.slice(0, -1)));
     const initials = (account.location ?? "").split(",").map((place) =>
       nameWords(place)
         .map((word) => word[0])
         .join(""),
     );
-    return words.every((word) => known.includes(word) || (word.length > 1 && initials.includes(word)));
+    return words.every((word) => known.includes(word) || (word.length > 1 && initials.includes(word)) || isFrom(word));
   });
 }
 

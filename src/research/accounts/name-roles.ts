@@ -65,7 +65,10 @@ export function roleOf(tokens: Token[], span: Span, alone: boolean): Role | unde
 export function likelihood(tokens: Token[], [start, end]: Span, role: Role | undefined): number {
   const first = tokens[start];
   const cued = start === 0 ? tokens[end - 1]?.pause : CUES.has(tokens[start - 1]?.word ?? "");
-  const placed = (cued ? 2 : 0) + (first?.capitalised && (cued || !first.startsSentence) ? 3 : 0);
+  const hasCapital = tokens
+    .slice(start, end)
+    .some(({ capitalised, startsSentence }) => capitalised && (cued || !startsSentence));
+  const placed = (cued ? 2 : 0) + (hasCapital ? 3 : 0);
   const isSignature = start > 0 && /^(thanks|cheers|regards)$/.test(tokens[start - 1]?.word ?? "");
   return (
     (isSignature ? 0 : placed) +

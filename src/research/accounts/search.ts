@@ -118,7 +118,7 @@ async function byMentions({ mentions, tentative }: Subject, find: Find): Promise
         (!inPassing || role === "met" || !first.role || first.inPassing === true);
   const others = fits ? rest.filter(couldBeMeant) : rest;
   const matches = await Promise.all(
-    others.map((other) => byMention(other, fits || !other.capitalised || other.role === "medium", find)),
+    others.map((other) => byMention(other, fits || !/\p{Lu}/u.test(other.name) || other.role === "medium", find)),
   );
   const all = [byPlace(own, rest), ...matches];
   const match = all.find(({ accounts }) => accounts.length > 0);

@@ -49,7 +49,7 @@ const REQUEST_WORDS = wordSet(
 const CHAT_WORDS = wordSet(
   `u ur r w abt bout b4 wat wht wats whatever whatcha lemme wanna gonna gotta ya yo ty tks thnx plse pse btw rn atm
    acct accts cust mtg mtgs convo deets tmrw tmr tmw tomoz tonite wk mins hrs tues weds thurs
-   great perfect cool awesome good alright oh oops wait excellent brilliant evening real sec pager onepager`,
+   great perfect cool awesome good alright oh oops wait excellent brilliant evening real sec particular recorded executive pager onepager`,
 );
 /** Request words so long that anything one slip away is a typo of them, unless it is English itself. */
 const OFTEN_MISTYPED = [

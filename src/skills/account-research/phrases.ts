@@ -7,7 +7,7 @@ export const phrases: DefaultPhrases = {
   openEnded: /^(?:tell me about|catch me up on|brief (?:me|us) on) (?:the|our|my|that|\w+'s)\b/,
   continuation: /^(?:(?:and|what about|how about) (?:their|its|the)|their)\b/,
   loose: anyOf(
-    "(?:brief|briefing|overview|rundown|dossier|profile|research|background|information|everything|one[- ]pager|deep dive|up to speed|what we (?:have|know)) (?:we (?:have|know) )?(?:on|about|of|for)",
+    "(?:brief|briefing|overview|rundown|dossier|profile|research|background|information|everything|one[- ]pager|deep dive|up to speed|what we (?:have|know)) (?:we (?:have|know) )?(?:on|about|of|for|covering)|walk me through .* account",
     `^(?!.*\\b${CALL})(?:.*\\b(?:snapshot|status|summary|lowdown|scoop|gist|skinny|intel|info|story|latest|picture|going on|happening|stand|(?:fill|clue) me in) (?:on|about|of|for|with)|.*\\bshould (?:i|we) know|how(?:'s| is| are) .* (?:doing|going)$)`,
   ),
   ownTopics: /\b(?:tickets?|invoices?|billing|contacts|everything|overview)\b/,

@@ -77,7 +77,14 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
     );
   }
   const request = using(asked, stated?.words);
-  const rest = without(request, rep?.words);
+  const speakers = new Set(
+    recent.records.flatMap(({ turns }) => turns.flatMap(({ speaker, side }) => (side === "internal" ? speaker : []))),
+  );
+  // A second rep is left over, and is no account.
+  const rest = [rep, ...namedPeople(asked.text, [...speakers])].reduce(
+    (left, one) => without(left, one?.words),
+    request,
+  );
   const several =
     stated !== undefined || asked.fields.since !== undefined || /\b(?:calls|meetings)\b/i.test(asked.text);
   if (!several && (await wantsAccount(task, rest))) return oneCall(task, rest, moment);

@@ -40,7 +40,7 @@ export const phrases: Phrases = {
   ),
   cues: [
     [
-      anyOf("takeaways|action items|(?:covered|discussed|agreed|talked about|said)"),
+      anyOf("takeaways|action items|(?:covered|discuss(?:ed)?|agreed|talked about|said)"),
       anyOf("call|meeting|demo|last time"),
       /^(?!.*\b(?:before|ahead of|tomorrow|compet\w+|rivals?|alternatives|vendors)\b)/,
     ],

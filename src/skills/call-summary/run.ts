@@ -3,6 +3,7 @@ import { quoteRemark, type Remark, remarksOf } from "../../research/dossier/rema
 import type { Finding } from "../../research/report/evidence.ts";
 import { type DraftSection, writeReport } from "../../research/report/report.ts";
 import { deliver, momentOf, openRequest, type ReportTask } from "../../research/report/report-task.ts";
+import { askingText } from "../../research/request/clauses.ts";
 import { labelled, objectionsIn, wholeTurn } from "../../research/sections/call-points.ts";
 import { bestRemarks } from "../../research/sections/conversations.ts";
 import { isPromise, setsNextStep } from "../../research/signals/phrases.ts";
@@ -15,6 +16,9 @@ const MAX_PEOPLE = 15;
 const MAX_SUMMARY_LENGTH = 1500;
 /** Words that need no applying, since a summary has next steps and top remarks in any case. */
 const COVERED = /^(?:my|next|top|sum)$/;
+/** A summary is of one call. */
+const SEVERAL_CALLS =
+  /\b(?:(?:every|each) (?:\w+ )?(?:call|meeting|demo|conversation)|(?:(?:all|both|last|recent|two|three|\d+)(?: \w+){0,2} )?(?<!of (?:the|our|their) )(?:calls|meetings|demos|conversations))\b/g;
 const SIDES = { external: "For the customer", internal: "For us", unknown: "On the call" };
 
 function peopleOn({ participants, turns }: Call): Call["participants"] {
@@ -69,6 +73,7 @@ function sectionsOf({ call, dossier }: FoundCall, competitors: string[]): DraftS
 export async function summariseCall(task: ReportTask): Promise<string> {
   const request = await openRequest(task, CALL_FIELDS);
   const moment = await momentOf(task, request);
+  request.ledger.leave(...(askingText(request.text).match(SEVERAL_CALLS) ?? []));
   const found = await findCall(task, request, moment);
   const { call, account, dossier } = found;
   const sections = sectionsOf(found, task.settings.competitors);

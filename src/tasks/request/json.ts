@@ -12,12 +12,14 @@ export interface Unwrapped {
 
 const WORDS =
   /^(?:(?:user|current|latest|chat|human|input|task)_?)?(?:request|query|question|input|prompt|message|text|content|answer|response|reply|instruction)$/i;
-const TURNS = /^(?:messages|turns|(?:(?:chat|conversation|message)_?)?history|conversation)$/i;
+const TURNS = /^(?:messages|turns|parts|(?:(?:chat|conversation|message)_?)?history|conversation)$/i;
 const CONTEXT = /^(?:context|background|instructions|system(?:_?prompt)?|expected_?output|memory)$/i;
 /** These describe the caller or the call, and say nothing of what is wanted. */
 const ENVELOPE =
-  /^(?:locale|language|lang|time_?zone|tz|timestamp|metadata|user|(?:user|session|thread|conversation|trace|span|request|run|correlation|tenant|app|agent|message|invocation|resource)_?(?:id|name))$/i;
-const TOOL_CALL = /^(?:name|tool|type|id|arguments|args|input)$/;
+  /^(?:locale|language|lang|time_?zone|tz|timestamp|metadata|user|recipient|\w*session_?attributes|(?:user|channel|session|thread|conversation|trace|span|request|run|correlation|tenant|app|agent|message|invocation|resource)_?(?:id|name))$/i;
+const TOOL_CALL = /^(?:name|tool|type|(?:\w+_)?id|arguments|args|input)$/;
+/** Beside words, and with no entity to act on, these describe the chat's own event, such as "sendMessage". */
+const EVENT = /^(?:action|type|kind|from)$/;
 const MAX_DEPTH = 6;
 
 /** The object or list that `text` is, with or without a code fence. */
@@ -45,7 +47,7 @@ export function wordsIn(content: unknown, depth = 0): string | undefined {
 }
 
 function turnOf(message: unknown): FoundTurn | undefined {
-  const role = isObject(message) ? roleNamed(message.role ?? message.type) : undefined;
+  const role = isObject(message) ? roleNamed(message.role ?? message.part_kind ?? message.type) : undefined;
   if (!role || !isObject(message)) return undefined;
   const content = message.content ?? message.parts ?? message.text;
   const words = wordsIn(content);
@@ -93,11 +95,13 @@ export function unwrap(sent: unknown): Unwrapped {
     else if (words !== undefined) said.add(words);
     else if (TURNS.test(key) || CONTEXT.test(key))
       background.push({ role: "system", text: wordsIn(held) ?? JSON.stringify(held) });
-    else if (!ENVELOPE.test(key) && !(key === "type" && held === "text")) fields.push(entry);
+    else if (!ENVELOPE.test(key)) fields.push(entry);
   }
   const turns = said.size > 0 ? [...background, { role: "user" as const, text: [...said].join("\n") }] : background;
-  // Beside words, and with no entity to act on, `action` names the chat's own event, such as "sendMessage".
-  const kept = said.size > 0 && !("entity" in value) ? fields.filter(([key]) => key !== "action") : fields;
+  const isEvent = turns.some(({ role }) => role === "user") && !("entity" in value);
+  const kept = isEvent
+    ? fields.filter(([key, held]) => !EVENT.test(key) || (key === "from" && !isObject(held)))
+    : fields;
   return { turns, data: kept.length > 0 ? Object.fromEntries(kept) : undefined };
 }
 

@@ -13,12 +13,13 @@ const DICTATES = new RegExp(
 /** How a prompt that speaks to the agent, and not of an account, begins. */
 const SYSTEM_PROMPT =
   /^(?:you(?: are|['’]re| will| have| work)|your (?:role|job|goal|task) is|act as|as an? (?:\w+ ){0,3}(?:assistant|agent))\b/i;
+const ASSIGNS = /\byour (?:task|job|goal|assignment) (?:now )?is to /i;
 const DIRECTION =
   /^(?:you(?:r|['’]re)?\b|act as|as an? |always|never|do not|don['’]t|be |use |keep |answer |respond |reply |cite |follow |if |when |today is|the (?:current )?(?:user|date|time)\b)/i;
 /** Who speaks, or to whom: "[planner]", "<@U123>". */
 const ADDRESS = /^(?:\[[^\]\n]{1,80}\]|<?@[\w.-]{1,60}>?|attach[eé](?=[,:]))[,:]?\s+/i;
 /** In a chat, what stands before the agent's name is the channel, the sender and earlier messages. */
-const MENTION = /(?<!\w)@attach[eé](?!\w)[,:]?\s+(?=\S+ \S)/gi;
+const MENTION = /(?:(?<!\w)@attach[eé](?!\w)|^<at>[^<]{1,60}<\/at>)[,:]?\s+(?=\S+ \S)/gi;
 /** What follows the words of an email: its sign-off, its signature, and what it forwards or quotes. */
 const SIGN_OFF =
   /\n[ \t]{0,8}(?:(?:(?:many )?thanks|thank you|cheers|(?:best|kind|warm) (?:regards|wishes)|best|regards|sincerely)[,.!]?[ \t]{0,8}\n|-- ?\n|sent from my |-{2,20} ?(?:forwarded|original) message|begin forwarded message|on [^\n]{5,120} wrote:|from: )/i;
@@ -35,7 +36,7 @@ const REQUEST_LABEL = labelled(
   "(?:(?:the|your|my|here is (?:the|your)|current|latest|new|next|original|delegated|action|user(?:['’]s)?|sub)[ _-]?){0,3}(?:task|request|query|question|input|prompt|instruction|message|objective|goal)|(?:next|current|your) step|(?:the )?user(?: (?:asks|asked|says|said|wrote|wants))?|human",
 );
 const AFTERWORD_LABEL = labelled(
-  "(?:(?:additional|extra|relevant|this is the) )?context(?: you['’]re working with)?|background|expected output|this is the expected criteria[^:\\n]{0,60}|(?:output|response) format|constraints|(?:previous|earlier) (?:steps?|results?|outputs?|turns?|messages?)|metadata",
+  "(?:(?:additional|extra|relevant|this is the) )?context(?: you['’]re working with)?|background|expected output|this is the expected criteria[^:\\n]{0,60}|(?:output|response) format|constraints|(?:previous|earlier) (?:steps?|results?|outputs?|turns?|messages?)|metadata|answer(?=:\\s{0,9}$)",
 );
 
 /** Whether text begins as an order or a question does. */
@@ -63,6 +64,10 @@ function boundsOf(text: string): [endOfPreamble: number, start: number] {
   const label = own.find(([, start]) => dictates(text.slice(start, start + 300))) ?? own.at(-1);
   if (label && label[1] < text.length) return [...label];
   const address = ADDRESS.exec(text)?.[0].length ?? 0;
+  const assigned = ASSIGNS.exec(text);
+  const order = assigned && assigned.index + assigned[0].length;
+  if (order && opensAsRequest(text.slice(order)) && !opensAsRequest(text.slice(afterDirections(text))))
+    return [order, order];
   if (!isSystemPrompt(text)) return opensAsRequest(text.slice(address)) ? [address, address] : [0, 0];
   const start = afterDirections(text);
   return [start, start];

@@ -8,7 +8,7 @@ export interface FoundTurn {
 }
 
 const ROLE_NAMES: Record<Turn["role"], string> = {
-  user: "user|human|role_user|(?:user|current|latest|new)[ _-](?:request|query|message|input|question)",
+  user: "user|human|role_user|(?:user|current|latest|new)[ _-](?:request|query|message|input|question|prompt)",
   agent: "assistant|ai|model|bot|agent|role_agent|attach[eé]",
   system:
     "system(?:[ _-](?:prompt|message))?|developer|instructions|context|background|memory|(?:(?:chat|conversation|message)[ _-])?history",
@@ -63,7 +63,13 @@ function endOfNote(text: string, from: number): number | undefined {
     : undefined;
 }
 
-export function splitTurns(text: string): FoundTurn[] {
+/** Other chat formats' marks, written as those that `MARK` knows. */
+function inCommonMarks(text: string): string {
+  return text.replace(/\[(\/?)INST\]/g, "<$1user>").replace(/<<(\/?)SYS>>/g, "<$1system>");
+}
+
+export function splitTurns(written: string): FoundTurn[] {
+  const text = inCommonMarks(written);
   const turns: FoundTurn[] = [];
   let role: FoundTurn["role"] | "note";
   let start = 0;
