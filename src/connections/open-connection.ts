@@ -55,21 +55,14 @@ export async function openConnection(
   config: ConnectionConfig,
   context: ConnectionContext,
 ): Promise<WorkspaceConnection> {
-  const {
-    baseDir,
-    outbound,
-    workspace,
-    db,
-    cluster,
-    vault,
-    tokensName: secret = `connection-tokens:${name}`,
-  } = context;
+  const { baseDir, outbound, tokenOutbound, catalogEntry, within, workspace, db, cluster, vault } = context;
+  const secret = context.tokensName ?? `connection-tokens:${name}`;
   const health = new Health();
   const connection = await createConnection(name, config, baseDir, {
     outbound,
-    tokenOutbound: context.tokenOutbound,
-    catalogEntry: context.catalogEntry,
-    within: context.within,
+    tokenOutbound,
+    catalogEntry,
+    within,
     health,
     tokens: {
       read: () => vault.read(workspace, secret),
@@ -78,5 +71,5 @@ export async function openConnection(
     },
     quota: cluster ? clusterQuotaStore(cluster, db, workspace, name) : databaseQuotaStore(db, workspace, name),
   });
-  return { workspace, config, connection, health, catalogEntry: context.catalogEntry };
+  return { workspace, config, connection, health, catalogEntry };
 }

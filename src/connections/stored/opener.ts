@@ -1,5 +1,6 @@
 import { hash, randomUUID } from "node:crypto";
 import type { Vault } from "../../access/vault/vault.ts";
+import type { Connection } from "../../connectors/connection.ts";
 import type { Storage } from "../../storage/database.ts";
 import type { Tables } from "../../storage/tables.ts";
 import { type ConnectionConfig, connectionSchema } from "../../support/config/config-schema.ts";
@@ -10,7 +11,6 @@ import { parseReference, requireRunning } from "../catalog/entry.ts";
 import type { OAuthApps } from "../connect/oauth-apps.ts";
 import type { WorkspaceConnection } from "../connections.ts";
 import { openConnection } from "../open-connection.ts";
-import { brokenConnection } from "./broken-connection.ts";
 import { type Bounds, confine, folderOf } from "./confine.ts";
 
 export type ConnectionRow = Tables["connections"];
@@ -25,10 +25,7 @@ export interface OpenerParts {
 
 const purposeOf = (name: string): string => `connection:${name}`;
 
-/**
- * The vault's name for a connection's tokens. It depends on the credentials, so a trial of new ones overwrites none
- * in use.
- */
+/** The vault's name for the tokens of these credentials, so that a trial of new ones cannot overwrite those in use. */
 export function tokensName(name: string, { auth }: ConnectionConfig): string {
   return `connection-tokens:${name}:${hash("sha256", JSON.stringify(auth), "hex").slice(0, 12)}`;
 }
@@ -83,4 +80,20 @@ export class Opener {
       return { workspace, revision, config: settings, connection, catalogEntry: view.find(connector, workspace) };
     });
   }
+}
+
+/** Stands for a stored connection that can no longer be opened, so that it is reported as failed and never as absent. */
+function brokenConnection(name: string, connector: string, cause: string): Connection {
+  const detail = `The connection ${name} cannot be opened. ${cause}`;
+  const fail = (): Promise<never> => Promise.reject(new AttacheError("unavailable", detail));
+  return {
+    name,
+    connector,
+    describe: fail,
+    execute: fail,
+    findAccounts: fail,
+    accountRecords: fail,
+    changes: () => ({ [Symbol.asyncIterator]: () => ({ next: fail }) }),
+    check: async () => ({ status: "failed", detail }),
+  };
 }

@@ -3,8 +3,8 @@ import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { Repeater } from "../../support/repeater.ts";
 import type { Catalog } from "../catalog/catalog.ts";
+import { isSame } from "../catalog/entry.ts";
 import type { Connections, WorkspaceConnection } from "../connections.ts";
-import { catchUp } from "./catch-up.ts";
 import { type ConnectionRow, Opener, type OpenerParts, tokensName } from "./opener.ts";
 import { Refusals } from "./refusals.ts";
 
@@ -46,8 +46,7 @@ export class StoredConnections {
 
   /** Catches up with the database, where another server may have made a change. */
   refresh(workspace?: string): Promise<void> {
-    const parts = { ...this.#parts, opener: this.#opener, refusals: this.#refusals };
-    const refreshed = this.#refreshing.then(() => catchUp(parts, workspace));
+    const refreshed = this.#refreshing.then(() => this.#catchUp(workspace));
     this.#refreshing = refreshed.catch(() => {});
     return refreshed;
   }
@@ -102,6 +101,43 @@ export class StoredConnections {
       .execute();
     await this.refresh(workspace);
     this.announce(workspace);
+  }
+
+  /** Makes this server's open connections match the stored rows, of one workspace or of all. Runs must not overlap. */
+  async #catchUp(workspace: string | undefined): Promise<void> {
+    const { storage, connections, catalog, log } = this.#parts;
+    const adopt = await this.#refusals.adopter();
+    const rows = await storage.db
+      .selectFrom("connections")
+      .selectAll()
+      .where((eb) => eb.and({ workspace }))
+      .orderBy("name")
+      .execute();
+    const before = workspace === undefined ? connections.all() : connections.list(workspace);
+    const stored = new Set(rows.map((row) => `${row.workspace}/${row.name}`));
+    const view = rows.length > 0 ? await catalog.view(rows.map(({ connector }) => connector)) : undefined;
+    for (const row of rows) {
+      const open = connections.find(row.workspace, row.name);
+      if (open?.revision === row.revision) adopt(open, row.refused);
+      // The configuration wins over a stored connection of the same name.
+      if (!view || (open && open.revision === undefined)) continue;
+      if (open?.revision === row.revision && isSame(open.catalogEntry, view.find(row.connector, row.workspace)))
+        continue;
+      await this.#opener.load(row, view).then(
+        (entry) => {
+          if (entry.health) entry.health.needsAuth = row.refused === 1;
+          this.#refusals.watch(entry);
+          connections.put(entry);
+        },
+        (err: unknown) =>
+          log.error({ err, workspace: row.workspace, connection: row.name }, "a connection was not read"),
+      );
+    }
+    for (const entry of before.filter(({ revision }) => revision !== undefined)) {
+      const { name } = entry.connection;
+      if (!stored.has(`${entry.workspace}/${name}`)) connections.remove(entry.workspace, name);
+      if (connections.find(entry.workspace, name) !== entry) await entry.connection.close?.().catch(() => {});
+    }
   }
 
   #requireRoom(workspace: string, name: string): void {

@@ -4,10 +4,7 @@ import type { Outbound } from "../../support/http/outbound.ts";
 import { NetworkFailure } from "../http/transport/exchange.ts";
 import type { McpSettings } from "./settings.ts";
 
-/**
- * The HTTP of one session, within one deadline and one size limit. Keeps the errors that the client library would
- * wrap.
- */
+/** One session's HTTP, within one deadline and size limit. It keeps the errors that the client library would wrap. */
 export class Wire {
   /** The HTTP status of the latest request, if that was not a success. */
   status: number | undefined;

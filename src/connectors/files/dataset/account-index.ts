@@ -79,10 +79,7 @@ export class AccountIndex {
     return [...new Set([...domains, ...domainsOf(emails)])].filter((domain) => !this.#ownDomains.includes(domain));
   }
 
-  /**
-   * Finds a row's account by id, exact name, deal, domain or contact, then normalised name. A weaker clue breaks a
-   * tie.
-   */
+  /** Matches by id, exact name, deal, domain or contact, then normalised name. A weaker clue may break a tie. */
   match(clues: Clues): Match {
     const named = this.#byName.under(clues.names.map(exactKey));
     const byId = this.withIds(clues.ids);

@@ -30,10 +30,7 @@ export class GapLog {
     for (const gap of gaps) this.gaps.add(gap);
   }
 
-  /**
-   * Leaves records for the next pass, if they are few: a vendor can fail for ever on some, as it does on all in an
-   * outage.
-   */
+  /** Leaves a few records for the next pass, since a vendor can fail on some for ever. Many suggest an outage. */
   postpone(ids: string[], what: string, error: unknown): boolean {
     if (!(error instanceof AttacheError) || error.code !== "unavailable" || this.options.signal?.aborted) return false;
     if (new Set([...this.postponed, ...ids]).size > this.mayPostpone) return false;

@@ -70,10 +70,7 @@ function draftOf(document: AirbyteDocument, schemas: Schemas): Row {
   };
 }
 
-/**
- * Turns a parsed Airbyte file into a definition, with no I/O. As in Airbyte's reader, the last of two equal keys
- * counts.
- */
+/** Translates a parsed Airbyte file, with no I/O. As in Airbyte's reader, the last of two equal keys counts. */
 export function translateAirbyte(file: string, yaml: YamlFile): Definition {
   const document = documentSchema.safeParse(yaml.data);
   if (!document.success) {

@@ -35,9 +35,7 @@ export interface Draft {
 
 type Drafted = ActionDraft & { endpoint: Endpoint };
 
-/**
- * Groups actions into entities. A second of one sort gets its own entity; current and shorter endpoints choose first.
- */
+/** Groups actions into entities. A second of one sort gets its own; current and shorter endpoints choose first. */
 function intoEntities(drafted: Drafted[]): Map<string, Map<string, Drafted>> {
   const entities = new Map<string, Map<string, Drafted>>();
   const weight = ({ endpoint }: Drafted): number =>
