@@ -11,6 +11,7 @@ const NARROWS = new RegExp(
   `^${LEAD}(?:(?:same|again)[, ]+(?:but )?)?(?:only|just|exclud\\w+|without|except|filter|narrow|limit|restrict|(?:show|keep|list)(?: me)? (?:only|just)|(?:which|any|how many) of (?:those|these|them)|(?:(?:what|how) about )?(?:the ones|those))\\b`,
   "i",
 );
+const PRONOUN = /\bthe(?:y|m|ir)\b/i;
 const OF_A_LIST = /\b(?:ones|those|these)\b/i;
 const AGAIN = new RegExp(
   `^${LEAD}(?:try(?: (?:it|that))? again|retry|(?:do|run) (?:it|that) again|once more)(?:,? please)?[\\s.?!]*$`,
@@ -45,7 +46,10 @@ function bareName(words: string | undefined): string | undefined {
 
 /** `asked`, about the account with this name in place of the one that it named. */
 export function renamed(asked: string, name: string): string {
-  const { mentions, tentative, address } = readText(asked);
+  const { mentions, tentative, address, refersBack } = readText(asked);
+  // In "what did they say about overtime?", the pronoun stands for the account.
+  if (refersBack && PRONOUN.test(asked) && !dictates(asked))
+    return asked.replace(PRONOUN, (word) => (/^their/i.test(word) ? `${name}'s` : name));
   const [mention] = tentative ? [] : mentions;
   const old =
     address ?? mention?.cores?.find(({ needs, rest }) => needs !== "place" && rest !== "")?.name ?? mention?.name;

@@ -10,7 +10,7 @@ type Covered = Brief["coverage"][number];
 
 const STATUSES: Record<Covered["status"], [title: string, tone: Tone]> = {
   ok: ["Read in full", "good"],
-  empty: ["No records", "plain"],
+  empty: ["Nothing found", "plain"],
   partial: ["Read in part", "warn"],
   stale: ["Out of date", "warn"],
   failed: ["Could not be read", "bad"],
