@@ -5,11 +5,11 @@ export type LinkReason = "operator" | "source" | "crm-id" | "domain" | "name";
 export interface Account {
   name: string;
   domains: string[];
-  /** The account records that make it up. */
+  /** The members: the account records that make up the company. */
   sources: { connection: string; id: string; name: string; reason?: LinkReason }[];
   /** Other companies, whose records are not this one's. */
   related?: { name: string; relation: "parent" | "subsidiary"; connection: string; id: string }[];
-  /** Other companies that bear one of its names, so that a read knows of them even when their source is down. */
+  /** Other companies that bear one of its names, kept so that a read knows of them while their connection is down. */
   namesakes?: { connection: string; id: string; name: string; domains: string[] }[];
   /** For telling look-alikes apart in a question. */
   industry: string | null;

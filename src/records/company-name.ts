@@ -1,9 +1,10 @@
 import { getDomain } from "tldts";
+import { wordSet } from "../text/english-words.ts";
 import { normalised } from "../text/normalised.ts";
 
-const LEGAL_SUFFIXES = new Set(
+const LEGAL_SUFFIXES = wordSet(
   `inc incorporated corp corporation co company llc llp lp ltd limited plc pte pty pvt gmbh mbh ag kg se ug sa sas sarl
-   sl srl spa sro bv nv ab as asa aps oy oyj kk ltda`.split(/\s+/),
+   sl srl spa sro bv nv ab as asa aps oy oyj kk ltda`,
 );
 
 const SHORT_LEGAL_FORMS: Record<string, string> = {
@@ -13,14 +14,14 @@ const SHORT_LEGAL_FORMS: Record<string, string> = {
   limited: "ltd",
 };
 
-const FREE_MAIL_DOMAINS = new Set(
+const FREE_MAIL_DOMAINS = wordSet(
   `gmail.com googlemail.com msn.com live.com live.co.uk live.fr live.de live.nl live.ca icloud.com me.com mac.com aol.com
    ymail.com rocketmail.com proton.me protonmail.com pm.me mail.com email.com mail.ru web.de t-online.de qq.com 163.com
    126.com naver.com zoho.com zohomail.com fastmail.com hey.com tutanota.com tuta.io orange.fr free.fr wanadoo.fr
    laposte.net libero.it comcast.net verizon.net att.net sbcglobal.net btinternet.com rediffmail.com uol.com.br
-   seznam.cz wp.pl`.split(/\s+/),
+   seznam.cz wp.pl`,
 );
-/** These have a domain in most countries. */
+/** Free-mail providers that have a domain in most countries. */
 const FREE_MAIL_BRANDS = /^(yahoo|hotmail|outlook|gmx|yandex)\./;
 
 /** Letters that Unicode does not decompose into a base and an accent. */
@@ -82,7 +83,7 @@ export function shortName(name: string): string {
     .replace(/^the (?=.)|,$/gi, "");
 }
 
-/** Equal for spellings of one name. Two companies can share it ("Acme Inc", "Acme GmbH"), so it proves little alone. */
+/** A key that all spellings of a name share. So can two companies ("Acme Inc", "Acme GmbH"): alone it proves little. */
 export function normaliseName(name: string): string {
   return coreNameWords(name).join("");
 }

@@ -18,7 +18,7 @@ export function canonicalId(id: string): string {
   return id.length === 18 && SALESFORCE_ID.test(id) && id.endsWith(caseChecksum(id)) ? id.slice(0, 15) : id;
 }
 
-/** Every way that a source may have written `id`. */
+/** Every way that a vendor may have written `id`. */
 export function spellingsOf(id: string): string[] {
   const short = canonicalId(id);
   return short.length === 15 && SALESFORCE_ID.test(short) ? [short, short + caseChecksum(short)] : [id];
@@ -29,12 +29,12 @@ export function isGlobalId(id: string): boolean {
   return SALESFORCE_ID.test(id);
 }
 
-/** Many systems count from 1, so two of them share such ids by chance. */
+/** True for a short number, which two systems that count from 1 can both issue by chance. */
 export function isSmallNumber(id: string): boolean {
   return /^\d{1,5}$/.test(id);
 }
 
-/** Ids of different systems cannot be compared, but two of these that differ are two accounts. */
+/** True for a Salesforce account id. Unlike ids of unknown systems, two that differ are two accounts. */
 export function isCrmAccountId(id: string): boolean {
   return id.startsWith("001") && isGlobalId(id);
 }

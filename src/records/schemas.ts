@@ -33,7 +33,7 @@ const base = {
   updatedAt: time,
   /** Ids that this same record has in other systems. */
   externalIds: texts,
-  /** Null when the whole workspace may read it. Otherwise a person must hold one of these grants. */
+  /** The grants that open the record, of which a person must hold one. Null when the whole workspace may read it. */
   readers: z.array(z.string()).nullable().default(null),
 };
 const linked = { ...base, account: accountLinkSchema.prefault({}) };
@@ -112,7 +112,7 @@ const ticketSchema = z.object({
 const issueSchema = z.object({
   ...linked,
   kind: z.literal("issue"),
-  /** What people call it, such as "ENG-12". */
+  /** The name that people use, such as "ENG-12". */
   key: text,
   title: text,
   description: text,
@@ -144,7 +144,7 @@ const subscriptionSchema = z.object({
   kind: z.literal("subscription"),
   plan: text,
   status: z.enum(["active", "trialing", "past_due", "paused", "ended"]),
-  /** For one billing interval. */
+  /** The price of one billing interval. */
   amount: money,
   /** In words, such as "month" or "3 months". */
   interval: text,
@@ -161,7 +161,7 @@ const messageSchema = z.object({
   /** Plain text, without markup. */
   text,
   author: text,
-  /** When it happened or, for a task, when it is due. */
+  /** The time of the activity or, for a task, its due date. */
   at: time,
   done: z.boolean().nullable().default(null),
 });
@@ -188,11 +188,11 @@ const documentSchema = z.object({
   type: text,
   /** Plain text. Null when it has none that can be read. */
   text,
-  /** Who changed it last. */
+  /** The last person to change the document. */
   author: text,
 });
 
-/** What a connector's mapping produces. */
+/** A record as a connector's mapping produces it, before its provenance is added. */
 export const mappedRecordSchema = z.discriminatedUnion("kind", [
   accountSchema,
   contactSchema,

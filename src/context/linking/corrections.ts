@@ -4,7 +4,7 @@ import { AttacheError } from "../../support/errors.ts";
 import { storable } from "../replica/storable.ts";
 import type { Correction } from "./company.ts";
 
-/** Every read loads them all. */
+/** Every read loads all of a workspace's corrections. */
 const MAX_CORRECTIONS = 2000;
 
 const text = z

@@ -3,17 +3,17 @@ import { canonicalId } from "../../records/crm-id.ts";
 import type { AccountLink, CommonRecord } from "../../records/schemas.ts";
 import { overlaps, unique } from "../../support/collections.ts";
 
-/** Both have domains, and none in common. */
+/** Whether both lists have domains, and none in common. */
 export function differentDomains(left: string[], right: string[]): boolean {
   return left.length > 0 && right.length > 0 && !overlaps(left, right);
 }
 
-/** Unlike `normaliseName`, tells "Acme Inc" from "Acme GmbH". */
+/** A name's key with its legal form, which tells "Acme Inc" from "Acme GmbH" as `normaliseName` does not. */
 export function fullName(name: string): string {
   return nameWords(name).join("");
 }
 
-/** What accounts are looked up by. Ids may come from any system. */
+/** The keys by which accounts are looked up. Ids may come from any system. */
 export interface Keys {
   ids: string[];
   domains: string[];

@@ -27,7 +27,7 @@ function pairsOf<Item>(items: Item[]): [Item, Item][] {
   return items.flatMap((left, place) => items.slice(place + 1).map((right): [Item, Item] => [left, right]));
 }
 
-/** A source that mirrors a CRM can hold one account several times, each under the CRM's id and any suffix. */
+/** A connection that mirrors a CRM can hold one account several times, each under the CRM's id and any suffix. */
 function isMirrorOf(id: string, record: AccountRecord): boolean {
   return record.externalIds.some((other) => canonicalId(other) === id && `${record.id}/`.startsWith(`${other}/`));
 }
@@ -83,7 +83,7 @@ class Linker {
     return unique(records.flatMap((record) => this.#companies.get(record) ?? []));
   }
 
-  /** A group of companies often shares one domain, so names sort its records out first. */
+  /** A group of companies often shares one domain, so records that also share a name are joined first. */
   #linkByDomain(bucket: AccountRecord[]): void {
     for (const [, same] of bucketsOf(bucket, ({ name }) => [fullName(name)])) this.#join(same, "domain");
     for (const [, alike] of bucketsOf(bucket, ({ name }) => [normaliseName(name)])) this.#join(alike, "domain");

@@ -26,7 +26,7 @@ export interface Ownership {
   undecided: Company[];
 }
 
-/** Decides whose a record is, among the companies that share any of its keys. */
+/** Decides which companies own a record, among those that share any of its keys. */
 export class Owners {
   readonly #byTerm = new Map<string, Company[]>();
   readonly #corrections: Correction[];

@@ -30,7 +30,7 @@ function currenciesAgree(left: Deal, right: Deal): boolean {
   return !one || !other || one === other;
 }
 
-/** The deals among `records` that `earlier`, from other connections, already holds. Each stands for one at most. */
+/** The deals among `records` that `earlier`, from other connections, already holds, matched one to one. */
 export function twinDeals(records: CommonRecord[], earlier: CommonRecord[]): Set<CommonRecord> {
   const offered = new Map<string, Deal[]>();
   for (const deal of earlier) {

@@ -5,9 +5,9 @@ const PURPOSE =
   /^(?:int|internal|private|priv|team|proj|project|sales|cs|success|support|renewal|onboarding|escalations?|pilot|poc|war|room|20\d\d)$/;
 
 export interface ChannelName {
-  /** What it may be named for, without spaces: #ext-acme-support gives "acme" and "acmesupport", among others. */
+  /** Names that the channel may stand for, such as "acme" and "acmesupport" for #ext-acme-support. */
   subjects: string[];
-  /** It says that it is a customer's. */
+  /** The name marks the channel as a customer's, as #ext-acme does. */
   marked: boolean;
 }
 

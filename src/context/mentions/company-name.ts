@@ -13,12 +13,12 @@ import {
 import { isToolName, type Word, wordsIn } from "./prose.ts";
 
 export interface CompanyName {
-  /** Without a leading "the" or its legal form. */
+  /** The name's words, without a leading "the" or a legal form. */
   core: string[];
   legal: string | undefined;
-  /** Each word could be there in its everyday sense. */
+  /** Every word of the name could also be meant in its everyday sense. */
   ordinary: boolean;
-  /** It is written all in capitals. */
+  /** The name is written all in capitals. */
   shouted: boolean;
 }
 
@@ -32,7 +32,7 @@ export interface Sighting {
 /** Where each word of a text is, since one text is searched for many names. */
 const indexes = new WeakMap<Word[], Map<string | undefined, number[]>>();
 
-/** Numbers, small words, days and the team's tools say nothing by themselves either. */
+/** Whether a word names no company by itself: everyday English, a number, a day or a tool such as Slack. */
 export function isCommon(word: string): boolean {
   return (
     /^(?:[a-z]{1,2}|\d+[kmb]?)$/.test(word) || CALENDAR.has(word) || isToolName(word) || isEnglish(word, "everyday")
@@ -47,7 +47,7 @@ export function companyName(name: string): CompanyName {
   return { core, legal, ordinary: core.every(isCommon), shouted: name === name.toUpperCase() };
 }
 
-/** What a team calls "Northwind Traders" for short. */
+/** A name's short form, when the rest only names a trade: "northwind" for "Northwind Traders". */
 export function firstWordOf({ core: [first, ...rest] }: CompanyName): string | undefined {
   return rest.length > 0 && rest.every((word) => TRADES.has(word)) ? first : undefined;
 }

@@ -22,7 +22,7 @@ interface Known {
   spellings: string[];
   domains: string[];
   ids: string[];
-  /** Where its own pages in the CRMs are. */
+  /** The hosts of the company's pages in the CRMs. */
   hosts: string[];
 }
 
@@ -65,7 +65,7 @@ function theOnly(fits: Known[]): Known[] {
   return fits.length === 1 ? fits : [];
 }
 
-/** Decides which companies a chat message, document or issue is about. What could be either of two is neither's. */
+/** Decides which companies a record's text is about. A mention that fits two companies counts for neither. */
 export class Mentions {
   readonly #known: Known[];
 

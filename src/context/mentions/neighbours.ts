@@ -2,7 +2,7 @@ import { MONTHS, WEEKDAYS } from "../../text/calendar.ts";
 import { wordSet } from "../../text/english-words.ts";
 import type { Word } from "./prose.ts";
 
-/* What the words on either side of a name say about it. */
+// Rules that tell from the words on either side of a name whether it means a company.
 
 export const JOINERS = wordSet("and of for the in at on to or with from about");
 export const CALENDAR = new Set([...MONTHS, ...WEEKDAYS]);
@@ -12,7 +12,7 @@ export const TRADES = wordSet(
    technologies technology labs software networks robotics logistics traders trading bank insurance airlines motors
    energy foods health healthcare media mining manufacturing consulting pharma university foundation studios`,
 );
-/** What is being done with a company. */
+/** Nouns for business done with a company. */
 const BUSINESS = wordSet(
   `account renewal renewals contract deal qbr ebr pilot poc proposal onboarding pricing quote order invoice escalation
    rollout kickoff expansion upsell churn msa sow nda rfp dpa implementation migration`,
@@ -30,8 +30,8 @@ const HEADINGS = wordSet(
 const TALKS = wordSet("call calls meeting meetings met meet spoke talked chat sync demo heard feedback request email");
 const LABELS = wordSet("customer client prospect account");
 const AUXILIARIES = wordSet("has have had is are was were just also still now finally already really very will");
-/** What customers do, and things do not. */
-const DEEDS = wordSet(
+/** Verbs whose subject is a customer, and not a thing. */
+const CUSTOMER_VERBS = wordSet(
   `wants wanted asked asks asking requested signed renewed renewing renews churned churning escalated complained
    complaining cancelled canceled agreed confirmed said says told unhappy frustrated evaluating threatening paid`,
 );
@@ -54,7 +54,7 @@ function isIn(word: Word | undefined, ...lists: Set<string>[]): boolean {
 function mayBeOfAName(word: Word | undefined): boolean {
   const acronym = word?.shouted && word.plain.length > 2 && !TRADES.has(word.plain);
   if (!word?.capital || acronym || /\d/.test(word.plain)) return false;
-  return !isIn(word, BUSINESS, ROLES, HEADINGS, CALENDAR, JOINERS, DEEDS);
+  return !isIn(word, BUSINESS, ROLES, HEADINGS, CALENDAR, JOINERS, CUSTOMER_VERBS);
 }
 
 /** "Acme Corp Holdings" and "First Bank of Ohio" go on past the word at `last`. */
@@ -90,7 +90,7 @@ export function isNamedAsAccount(words: Word[], at: number): boolean {
 export function actsAsCompany(words: Word[], at: number): boolean {
   let verb = at;
   while (isIn(after(words, verb), AUXILIARIES)) verb++;
-  if (isIn(after(words, verb), DEEDS) || isNamedAsAccount(words, at)) return true;
+  if (isIn(after(words, verb), CUSTOMER_VERBS) || isNamedAsAccount(words, at)) return true;
   const linked = /^(?:with|from|to|for|at)$/.test(before(words, at)?.plain ?? "") && !isIn(words[at], CALENDAR);
   return linked && isIn(before(words, at - 1), TALKS, BUSINESS, ROLES) && !/^\d/.test(after(words, at)?.plain ?? "");
 }

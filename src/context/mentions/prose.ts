@@ -1,14 +1,15 @@
 import { companyDomain, nameWords } from "../../records/company-name.ts";
 import { unique } from "../../support/collections.ts";
+import { wordSet } from "../../text/english-words.ts";
 
 export interface Word {
   plain: string;
   capital: boolean;
-  /** Only spaces or a hyphen stand between it and the word before. */
+  /** Only spaces or a hyphen separate this word from the one before. */
   joined: boolean;
-  /** What stands between them. */
+  /** The text between the word before and this one. */
   lead: string;
-  /** It is all in capitals. */
+  /** The word is all in capitals. */
   shouted: boolean;
   possessive: boolean;
 }
@@ -23,12 +24,12 @@ export interface Prose {
 const TOKEN = /[^\s<>()[\]{}"“”|,;]+/gu;
 const HOST = /^(?:[^@]*@)?(?:[\p{L}\p{N}-]+\.)+\p{L}{2,}(?:[/:?#].*)?$/u;
 const WORD = /[\p{L}\p{N}\p{M}]+(?:(?:['’]|(?<=\b\p{L})[./](?=\p{L}\b))[\p{L}\p{N}\p{M}]+)*|&/gu;
-const LONGEST_ADDRESS = 2000;
-/** A link into one of these is about the work, even when the tool's maker is an account. */
-const TOOLS = new Set(
+const MAX_ADDRESS_LENGTH = 2000;
+/** Domains of work tools. A link into one is about the work, even when the tool's maker is an account. */
+const TOOLS = wordSet(
   `google.com slack.com zoom.us notion.so github.com gitlab.com atlassian.net linear.app salesforce.com force.com
    hubspot.com pipedrive.com zendesk.com gong.io stripe.com linkedin.com youtube.com figma.com loom.com dropbox.com
-   box.com microsoft.com sharepoint.com calendly.com okta.com`.split(/\s+/),
+   box.com microsoft.com sharepoint.com calendly.com okta.com`,
 );
 
 const TOOL_NAMES = new Set([...TOOLS].map((domain) => domain.split(".")[0]));
@@ -39,7 +40,7 @@ export function isToolName(word: string): boolean {
 }
 
 function addressIn(token: string): { link: URL | null; domain: string | null } | undefined {
-  if (!token.includes(".") || token.length > LONGEST_ADDRESS) return undefined;
+  if (!token.includes(".") || token.length > MAX_ADDRESS_LENGTH) return undefined;
   const bare = token.replace(/^[*_`'‘]+|(?:['’]s)?[.!?:*_`'’]*$/g, "");
   const start = bare.search(/https?:\/\//i);
   if (start < 0 && !HOST.test(bare)) return undefined;

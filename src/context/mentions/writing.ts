@@ -7,7 +7,7 @@ import { type ChannelName, channelName } from "./channel-name.ts";
 import { companyName, firstWordOf, isCommon, keyWord } from "./company-name.ts";
 import { type Prose, readProse } from "./prose.ts";
 
-export interface Writing {
+interface Writing {
   body: Prose;
   topic: Prose;
   /** A thread's channel, or an issue's labels. */
@@ -51,7 +51,7 @@ export function channelSpellings(name: string): string[] {
   return unique([core, core.filter((word) => word !== "and"), nameWords(name)].map((words) => words.join("")));
 }
 
-/** Whatever mentions an account with these keys has one of those that this gives among its `mentionKeys`. */
+/** The keys to look mentions up by: any record that mentions the account has one of them among its `mentionKeys`. */
 export function mentionedBy({ ids, domains, names }: Keys): Keys {
   const words = names.map(companyName).flatMap((name) => [keyWord(name) ?? [], firstWordOf(name) ?? []].flat());
   return { ids: ids.map(canonicalId), domains, names: unique([...names.flatMap(channelSpellings), ...words]) };

@@ -1,20 +1,21 @@
 import { policyRefusal } from "../../access/policy/policy.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { unique } from "../../support/collections.ts";
 import type { PolicyLimits } from "./policy-limits.ts";
 
-/** What one caller may read of one connection. It never depends on which records exist. */
+/** One caller's rights in one connection. They never depend on which records exist. */
 export interface Access {
   /** Why the caller may read nothing here, and how to fix that. */
   denial: string | null;
   hiddenEntities: string[];
   /** The grants that open restricted records, or null when the connection is open to the whole workspace. */
   grants: string[] | null;
-  /** The part of all this that policy decided, and the fields that it hides. */
+  /** The limits that come from policy, with the fields that it hides. */
   limits: PolicyLimits;
 }
 
-/** A person's grants, null for someone the source does not know, or why they cannot be told. */
+/** A person's grants, null for someone the vendor does not know, or why they cannot be told. */
 export type GrantLookup = (user: string) => Promise<{ grants: string[] | null } | { problem: string }>;
 
 const NO_PERSON = "This key acts for nobody. Use one made with `attache keys create NAME --user EMAIL`";
@@ -48,7 +49,7 @@ export async function accessTo(
   const { restrict, access } = entry.config;
   const excludes = (people: string[] | undefined): boolean => people !== undefined && !people.includes(user ?? "");
   const restricted = Object.keys(restrict?.entities ?? {}).filter((entity) => excludes(restrict?.entities?.[entity]));
-  const hiddenEntities = [...new Set([...restricted, ...limits.entities])];
+  const hiddenEntities = unique([...restricted, ...limits.entities]);
   const without = (denial: string | null): Access => ({ hiddenEntities, grants: [], denial, limits });
   if (limits.denial !== null) return without(limits.denial);
   if (excludes(restrict?.to)) return without(restrictionAdvice(name, user));

@@ -4,7 +4,7 @@ import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import { isObject } from "../../support/collections.ts";
 import type { Filter } from "../search/grammar.ts";
 
-/** Records are found, linked and guarded by these, so they cannot be kept from a caller who has the record. */
+/** The fields by which records are found, linked and guarded. They cannot be kept from a caller who has the record. */
 const STRUCTURE = ["id", "kind", "account", "domains", "readers", "externalIds"];
 /** Stands for all of `TEXT_FIELDS` among the fields that an operation uses. No field can have this name. */
 export const ALL_TEXT = "";
@@ -27,9 +27,9 @@ export class HiddenFields {
   readonly names: string[];
   /** False when a hidden field is one that no record can go without. The entity is then hidden whole. */
   readonly possible: boolean;
-  /** Hidden common fields, with the value that each has when the source gives none. */
+  /** Hidden common fields, with the value that each has when the vendor gives none. */
   readonly #blanks = new Map<string, unknown>();
-  /** The source's own fields go by their last name, at any depth. */
+  /** Hidden fields of `raw`, which match by their last step, at any depth. */
   readonly #sourceNames: string[] = [];
 
   constructor(kind: RecordKind | null, names: string[]) {
@@ -49,7 +49,7 @@ export class HiddenFields {
     this.possible = possible;
   }
 
-  /** Which of the source's fields a common one was made from is not known, so they all go with it. */
+  /** Hiding a common field hides all of `raw`, since it is not known which raw fields it was made from. */
   get hidesRaw(): boolean {
     return this.#blanks.size > 0 || this.#sourceNames.includes("raw");
   }
@@ -59,7 +59,7 @@ export class HiddenFields {
     if (path === ALL_TEXT) return [...this.#blanks.keys()].some((field) => TEXT_FIELDS.has(field));
     const [first = ""] = path.split(".");
     if (this.#blanks.has(first)) return true;
-    // One of the source's own fields can have a hidden one inside it.
+    // A field of `raw` can have a hidden one inside it.
     return !Object.hasOwn(shapeOf(kind), first) && first !== "connection" && first !== "entity";
   }
 

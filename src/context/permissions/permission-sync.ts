@@ -5,14 +5,13 @@ import type { Db } from "../../storage/tables.ts";
 import { within } from "../../support/async.ts";
 import { DEFAULT_PERMISSIONS } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
-import type { Logger } from "../../support/log.ts";
-import { causeOf } from "../../support/log.ts";
+import { causeOf, type Logger } from "../../support/log.ts";
 import type { SourceRow } from "../replica/sources.ts";
 import { storable, storableKey } from "../replica/storable.ts";
 import { type GrantLookup, hasPersonalPermissions } from "./access.ts";
 
 const RETRY_MS = 60_000;
-const SYNC_LIMIT_MS = 600_000;
+const MAX_SYNC_MS = 600_000;
 const CALLER_WAIT_MS = 10_000;
 
 const insertGrants = bulkInsert("context_grants", ["source", "email", "workspace", "grants"]);
@@ -28,7 +27,7 @@ function grantsIn({ email, grants }: { email: string; grants: string }, user: st
   return email === ANY_PERSON ? held.map((grant) => grant.replace(/\{(?:email|domain)\}/g, own)) : held;
 }
 
-/** Keeps who holds which grants, for live reads as well as for the copy. */
+/** Syncs each person's grants, which guard live reads as well as the replica. */
 export class PermissionSync {
   readonly #db: Db;
   readonly #log: Logger;
@@ -65,14 +64,14 @@ export class PermissionSync {
     }
   }
 
-  /** Reads the grants as they are from now on, which a sync that is already running may have missed. */
+  /** Reads the grants anew. A sync that is already running may have missed a change, so it is waited out first. */
   async refresh(entry: WorkspaceConnection, source: number): Promise<void> {
     if (!hasPersonalPermissions(entry)) return;
     await Promise.allSettled([this.#running.get(source)]);
     await this.#join(entry, source);
   }
 
-  /** Fails closed: grants that are too old open nothing. */
+  /** Looks up grants, and fails closed: grants that are too old open nothing. */
   lookUpIn(entry: WorkspaceConnection, source: SourceRow, signal: AbortSignal | undefined): GrantLookup {
     return async (user) => {
       if (source.grants_at === null || Date.now() - source.grants_at > settingsOf(entry).maxAgeMs) {
@@ -115,9 +114,7 @@ export class PermissionSync {
     const startedAt = Date.now();
     const { everyMs } = settingsOf(entry);
     try {
-      const people = await within(SYNC_LIMIT_MS, this.#stopping, async (signal) =>
-        entry.connection.grants?.({ signal }),
-      );
+      const people = await within(MAX_SYNC_MS, this.#stopping, async (signal) => entry.connection.grants?.({ signal }));
       await this.#store(entry.workspace, source, people ?? new Map(), startedAt, startedAt + everyMs);
     } catch (error) {
       const grants_error = storable(causeOf(error, this.#log));
@@ -142,7 +139,7 @@ export class PermissionSync {
       grants: JSON.stringify(held),
     }));
     return this.#db.transaction().execute(async (tx) => {
-      // A slow node must not bring back grants that a later reading has revoked.
+      // A slow node must not bring back grants that a later sync has revoked.
       const newer = await tx
         .updateTable("context_sources")
         .set({ grants_at: readAt, grants_due_at: dueAt, grants_error: null })

@@ -3,15 +3,15 @@ import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { HiddenFields } from "./hidden-fields.ts";
 import { possibleEntities } from "./restrictions.ts";
 
-/** What an operation does, for policy to judge. */
+/** An operation's use of records, for policy to judge. */
 export interface Need {
-  /** Undefined for one that reads no record, which any allowed action permits. */
+  /** Undefined for an operation that reads no record, which any allowed action permits. */
   action: string | undefined;
-  /** The fields that it filters or sorts by. */
+  /** The fields that the operation filters or sorts by. */
   fields: string[];
 }
 
-/** What policy keeps from one caller in one connection, for one operation. */
+/** The entities and fields of one connection that policy keeps from one caller, for one operation. */
 export interface PolicyLimits {
   denial: string | null;
   entities: string[];

@@ -7,16 +7,18 @@ import { mentionedBy, mentionKeys } from "../mentions/writing.ts";
 import { storableKey } from "./storable.ts";
 
 /*
- * Terms lead from what is known of an account to records, with one index probe each. The first letter says to which:
- * "A" an account with that key, "O" a record that names an account of its own connection, "L" a record that names one
- * in some other way, "M" a text that may mention one,
- * "W" an account by its name from some word on, and "T" an account by a word or name, give or take
- * a letter.
+ * Terms lead from what is known of an account to records, with one index probe each. By first letter, they find:
+ *   A  an account with that key
+ *   O  a record that names an account of its own connection
+ *   L  a record that names an account in some other way
+ *   M  a text that may mention an account
+ *   W  an account, by its name from some word on
+ *   T  an account, by a word or name with up to one typo
  */
 
 const MAX_WORDS = 8;
 const MAX_QUERY_WORDS = 40;
-const SHORTEST_TYPO = 4;
+const MIN_TYPO_LENGTH = 4;
 const WORD_LENGTH = 8;
 const NAME_LENGTH = 12;
 
@@ -24,7 +26,7 @@ export function accountTerms(keys: Keys): string[] {
   return terms(keys).map((term) => storableKey(`A${term}`));
 }
 
-/** For the records of an account that has `ownIds` in the connection and `keys` across all of them. */
+/** Terms that find the records of an account that has `ownIds` in the connection and `keys` across all of them. */
 export function linkTerms(ownIds: string[], keys: Keys): string[] {
   return [...ownIds.map((id) => `O${id}`), ...terms(keys).map((term) => `L${term}`)].map(storableKey);
 }
@@ -33,20 +35,20 @@ function textTerms({ ids, domains, names }: Keys): string[] {
   return [...terms({ ids, domains, names: [] }), ...names].map((term) => storableKey(`M${term}`));
 }
 
-/** For the texts that may mention an account. They do not depend on which accounts there were when a text was stored. */
+/** Terms that find texts which may mention an account, even one that was added after the text was stored. */
 export function mentionTerms(keys: Keys): string[] {
   return textTerms(mentionedBy(keys));
 }
 
-/** Accounts that have `name` within theirs. */
+/** A probe for accounts that have `name` within theirs. */
 export function lookAlikeProbe(name: string): Probe {
   return { prefix: tail(coreNameWords(name), 0) };
 }
 
-/** Two spellings that differ by a changed, added or dropped letter, or a swapped pair, share one of these. */
+/** Typo terms. Two spellings that differ by a changed, added or dropped letter, or a swapped pair, share one. */
 function nearSpellings(text: string, length: number): string[] {
   const letters = Array.from(text).slice(0, length);
-  if (letters.length < SHORTEST_TYPO) return letters.length === 0 ? [] : [`T${letters.join("")}`];
+  if (letters.length < MIN_TYPO_LENGTH) return letters.length === 0 ? [] : [`T${letters.join("")}`];
   return unique([letters, ...letters.map((_, at) => letters.toSpliced(at, 1))].map((kept) => `T${kept.join("")}`));
 }
 
@@ -77,7 +79,7 @@ export function indexTerms(record: CommonRecord): string[] {
 /** Any of `terms`, or any term that begins with `prefix`. */
 export type Probe = { terms: string[] } | { prefix: string };
 
-/** Ways to find the accounts that a name may mean. When one is known to bear it, it is not taken for a typo. */
+/** Probes for the accounts that a name may mean. A `known` name, which some account bears, is not taken for a typo. */
 export function suggestionProbes(name: string, known: boolean): Probe[] {
   const words = coreNameWords(name).slice(0, MAX_QUERY_WORDS);
   if (words.length === 0) return [];
@@ -91,6 +93,6 @@ export function suggestionProbes(name: string, known: boolean): Probe[] {
     ...asSpelt,
     { terms: nearSpellings(words.join(""), NAME_LENGTH) },
     ...longest.map((word) => ({ terms: nearSpellings(word, WORD_LENGTH) })),
-    { prefix: tail(Array.from(words.join("")).slice(0, SHORTEST_TYPO), 0) },
+    { prefix: tail(Array.from(words.join("")).slice(0, MIN_TYPO_LENGTH), 0) },
   ];
 }

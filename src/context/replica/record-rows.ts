@@ -11,7 +11,7 @@ import { indexedWords } from "../search/words.ts";
 import { indexTerms } from "./index-terms.ts";
 import { storableKey } from "./storable.ts";
 
-/** Each source numbers its records and passages within a range of its own, in the order that it wrote them. */
+/** Each connection numbers its records and passages within a range of its own, in the order that it wrote them. */
 const IDS_PER_SOURCE = 2 ** 32;
 const BYTES_PER_WEIGHT = 4096;
 
@@ -52,7 +52,7 @@ export function prepare(record: CommonRecord): PreparedRecord {
   };
 }
 
-export interface StreamPlace {
+interface StreamPlace {
   id: number;
   workspace: string;
   source: number;
@@ -144,7 +144,7 @@ export async function storedRows(
   return (await query.execute(db)).rows;
 }
 
-/** Whoever may read them, and without `fetchedAt`. Only a sync may use it. */
+/** Loads records with no permission check and no `fetchedAt`. Only a sync may call it. */
 export async function storedRecords(
   db: Db,
   dialect: DialectSql,

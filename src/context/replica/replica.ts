@@ -11,7 +11,7 @@ import { storableKey } from "./storable.ts";
 
 const LAST_CHARACTER = "\u{10ffff}";
 
-/** A copied entity that the caller may read, and the grants that they hold in it. Null opens every record. */
+/** An entity of the replica that the caller may read, with the caller's grants. Null grants open every record. */
 export interface OpenStream {
   id: number;
   source: number;
@@ -27,7 +27,7 @@ export interface StoredRecord {
   record: CommonRecord;
 }
 
-/** The copied records that one caller may read. Every query that it makes carries that condition. */
+/** The part of the replica that one caller may read. Every query carries the permission check. */
 export class Replica {
   readonly sql: DialectSql;
   readonly dialect: Dialect;
@@ -83,21 +83,21 @@ export class Replica {
     return this.streams.length === 0 ? [] : ((await query.execute(this.#storage.db)).rows as Row[]);
   }
 
-  /** In the order of `rows`. */
+  /** The readable records among `rows`, in that order. */
   async load(rows: number[]): Promise<StoredRecord[]> {
     if (rows.length === 0) return [];
     const found = new Map((await this.#select(this.sql.oneOf(sql`r.id`, rows))).map((stored) => [stored.row, stored]));
     return rows.flatMap((row) => found.get(row) ?? []);
   }
 
-  /** For streams of one kind. */
+  /** Records by their own ids. All the streams must be of one kind. */
   async withIds(ids: string[]): Promise<StoredRecord[]> {
     const kind = this.streams[0]?.kind;
     if (kind === undefined) return [];
     return this.#select(sql`${this.ofKind(kind)} and ${this.sql.oneOf(sql`r.record_id`, ids.map(storableKey))}`);
   }
 
-  /** Up to `limit` records for each probe, from each source. */
+  /** Up to `limit` records for each probe, from each connection. */
   async probe(probes: Probe[], limit: number): Promise<StoredRecord[]> {
     const rows: number[] = [];
     for (const source of this.sources) {
@@ -125,7 +125,8 @@ export class Replica {
     );
     const hidden = new Map(this.streams.map(({ id, hiddenFields }) => [id, hiddenFields]));
     return rows.map(({ id, stream, fetched_at, body }) => {
-      const record = Object.assign(JSON.parse(body) as CommonRecord, { fetchedAt: fetched_at });
+      const record = JSON.parse(body) as CommonRecord;
+      record.fetchedAt = fetched_at;
       return { row: id, record: hidden.get(stream)?.fromRecord(record) ?? record };
     });
   }

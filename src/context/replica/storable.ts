@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 
-const LONGEST_KEY = 300;
+const MAX_KEY_LENGTH = 300;
 // oxlint-disable-next-line no-control-regex
 const UNSTORABLE = /[\0\ufffe\uffff]/g;
 
@@ -11,6 +11,6 @@ export function storable(text: string): string {
 
 /** Text that fits an index. Different texts stay different. */
 export function storableKey(text: string): string {
-  if (text.length <= LONGEST_KEY && storable(text) === text) return text;
+  if (text.length <= MAX_KEY_LENGTH && storable(text) === text) return text;
   return `${storable(text.slice(0, 100))}#${hash("sha256", JSON.stringify(text), "base64url")}`;
 }

@@ -14,7 +14,7 @@ import { aggregateRequestSchema } from "./requests.ts";
 import { SearchSpace } from "./search-space.ts";
 import { TwinFilter } from "./twin-filter.ts";
 
-const RECORDS_A_READ = 500;
+const RECORDS_PER_READ = 500;
 const MAX_RECORDS = 500_000;
 const MAX_GROUPS = 20_000;
 
@@ -35,7 +35,7 @@ interface Totals {
 
 export interface AggregateResult {
   total: Totals;
-  /** The largest first. A record of two accounts is in the group of each, and once in `total`. */
+  /** The largest group first. A record of two accounts is in the group of each, and once in `total`. */
   groups: (Totals & { key: Record<string, unknown> })[];
   coverage: Coverage[];
 }
@@ -84,20 +84,20 @@ function groupKeys(record: CommonRecord, groupBy: string[]): Record<string, unkn
 }
 
 async function* batches({ context, replica }: SearchSpace, query: PageQuery): AsyncGenerator<CommonRecord[]> {
-  for (let from: Position | null = null, read = 0; ; read += RECORDS_A_READ) {
+  for (let from: Position | null = null, read = 0; ; read += RECORDS_PER_READ) {
     context.options.signal?.throwIfAborted();
     if (read > MAX_RECORDS)
       throw new AttacheError("limit_exceeded", `More than ${MAX_RECORDS} records fit. Narrow the filter.`);
-    const rows = await pageOfRows(replica, query, from, RECORDS_A_READ);
+    const rows = await pageOfRows(replica, query, from, RECORDS_PER_READ);
     const stored = await replica.load(rows.map(({ id }) => id));
     yield stored.map(({ record }) => record);
-    if (rows.length < RECORDS_A_READ) return;
+    if (rows.length < RECORDS_PER_READ) return;
     from = rows.at(-1)?.position ?? null;
     await nextTurn();
   }
 }
 
-/** The database picks the records. They are added up here, since SQLite has no exact decimals. */
+/** Counts and sums records. The database picks them, but they are added up here, since SQLite has no exact decimals. */
 export async function aggregate(parts: ReaderParts, request: unknown, options: ReadOptions): Promise<AggregateResult> {
   const { filter, groupBy, sum, ...target } = parseOrThrow(aggregateRequestSchema, request, "The aggregate");
   const space = await SearchSpace.open(

@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import type { RecordKind } from "../../records/schemas.ts";
 import type { DialectSql, PatternStep, Sql } from "../../storage/dialect-sql.ts";
+import { unique } from "../../support/collections.ts";
 import { storable } from "../replica/storable.ts";
 import { locate } from "./field-paths.ts";
 import { encodeText, encodeValue, isDecimal, listKey, pathKey, type Scalar, spellingKey } from "./field-values.ts";
@@ -17,8 +18,8 @@ export function joined(parts: Sql[], operator: "and" | "or"): Sql {
 }
 
 /**
- * For a query over `context_records r`. Only the index that gives the order is offered: through any other, SQLite reads
- * a wide range several times more slowly than it scans, and sorts it again for every page.
+ * Locates fields in a query over `context_records r`. Only the index that gives the order is offered: through any other,
+ * SQLite reads a wide range several times more slowly than it scans, and sorts it again for every page.
  */
 export function recordFields(kind: RecordKind, orderedBy?: string): Locator {
   return (field) => {
@@ -31,7 +32,7 @@ export function recordFields(kind: RecordKind, orderedBy?: string): Locator {
 /** Each database folds case in its own way, so a pattern lists the forms of each letter instead. */
 function anyCase(letter: string): PatternStep {
   const forms = [letter, letter.toLowerCase(), letter.toUpperCase(), letter.toUpperCase().toLowerCase()];
-  return [...new Set(forms)].filter((form) => Array.from(form).length === 1);
+  return unique(forms).filter((form) => Array.from(form).length === 1);
 }
 
 function likeSteps(pattern: string): PatternStep[] {

@@ -9,18 +9,18 @@ import { hasQueuedJob } from "../sync/jobs.ts";
 import type { Lease } from "../sync/lease.ts";
 
 const BATCH = 96;
-const LONGEST_INPUT = 4000;
-const BATCH_LIMIT_MS = 120_000;
+const MAX_INPUT_LENGTH = 4000;
+const MAX_BATCH_MS = 120_000;
 
 const insertVectors = bulkInsert("context_vectors", ["passage", "workspace", "vector"]);
 
-/** One signed byte for each dimension. Only a vector's direction matters. */
+/** Packs a vector as one signed byte for each dimension. Only a vector's direction matters. */
 function pack(vector: number[]): string {
   const scale = 127 / (Math.max(...vector.map(Math.abs)) || 1);
   return Buffer.from(Int8Array.from(vector, (value) => Math.round(value * scale)).buffer).toString("base64");
 }
 
-/** The cosine of the angle between them, for a `query` of any fixed length. */
+/** Cosine similarity times the length of `query`, which is the same for every vector that one search ranks. */
 export function similarity(query: number[], packed: string): number {
   const bytes = Buffer.from(packed, "base64");
   const vector = new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -60,7 +60,7 @@ export class Embeddings {
     }
   }
 
-  /** Gives vectors to the passages that have none, until the next sync is wanted. That one carries on. */
+  /** Gives vectors to the passages that have none, until another sync is due, which then carries on. */
   async catchUp(lease: Lease, until: number): Promise<void> {
     const { id, workspace, embedding_model, embedded_to } = lease.source;
     const [first, last] = idRange(id);
@@ -78,8 +78,8 @@ export class Embeddings {
         const from = done;
         done = passages.at(-1)?.id ?? done;
         if (done === from) return;
-        const texts = passages.map(({ words }) => words.slice(0, LONGEST_INPUT).toWellFormed() || "-");
-        const vectors = await within(BATCH_LIMIT_MS, lease.signal, (signal) => this.embed(texts, signal, 2));
+        const texts = passages.map(({ words }) => words.slice(0, MAX_INPUT_LENGTH).toWellFormed() || "-");
+        const vectors = await within(MAX_BATCH_MS, lease.signal, (signal) => this.embed(texts, signal, 2));
         await lease.write(async (tx) => {
           await tx.deleteFrom("context_vectors").where("passage", ">", from).where("passage", "<=", done).execute();
           await insertVectors(

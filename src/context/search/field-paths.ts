@@ -7,7 +7,7 @@ const COMMON_FIELDS = new Map<string, Set<string>>(
   [...RECORD_SCHEMAS].map(([kind, { shape }]) => [kind, new Set([...Object.keys(shape), ...PROVENANCE])]),
 );
 
-/** A name means a common field when the kind has one, and otherwise a field of the source's own. `raw.` insists. */
+/** A name means a common field when the kind has one, and otherwise a field of `raw`. `raw.` forces the latter. */
 export function locate(kind: RecordKind, field: string): { raw: boolean; path: string } {
   if (field.startsWith("raw.")) return { raw: true, path: field.slice("raw.".length) };
   return { raw: !COMMON_FIELDS.get(kind)?.has(field.split(".")[0] ?? ""), path: field };

@@ -12,7 +12,7 @@ export type Scalar = string | number | boolean | null;
 type FlatFields = { [key: string]: string | FlatFields[] };
 
 const DECIMAL = /^-?(0|[1-9]\d{0,39})(\.\d{1,40})?$/;
-const DEEPEST_PATH = 8;
+const MAX_PATH_DEPTH = 8;
 const EXPONENT_BIAS = 5000;
 
 export function isDecimal(value: unknown): value is string | number {
@@ -30,7 +30,7 @@ export function encodeText(text: string): string {
   return `s${storable(text)}`;
 }
 
-/** Many sources give numbers as text, so text that is a plain decimal counts as that number. */
+/** Many vendors give numbers as text, so text that is a plain decimal counts as that number. */
 export function encodeValue(value: string | number | boolean): string {
   if (typeof value === "boolean") return value ? "b1" : "b0";
   return isDecimal(value) ? encodeNumber(value) : encodeText(String(value));
@@ -40,7 +40,7 @@ export function pathKey(path: string): string {
   return path.replace(/[^\w .-]/g, (unit) => `%${unit.charCodeAt(0).toString(16)};`);
 }
 
-/** Where a number is also kept as it was written, for patterns. */
+/** The key under which a number is also kept as it was written, for patterns. */
 export const spellingKey = (key: string): string => `${key}~`;
 export const listKey = (key: string): string => `${key}[]`;
 
@@ -54,7 +54,7 @@ function addValue(flat: FlatFields, key: string, value: unknown, depth: number, 
     if (!inList) flat[listKey(key)] = value.map((element) => flattenElement(element, depth));
   } else if (typeof value === "object" && value !== null) {
     flat[key] = "a";
-    if (depth < DEEPEST_PATH) addFields(flat, `${key}.`, value, depth + 1, inList);
+    if (depth < MAX_PATH_DEPTH) addFields(flat, `${key}.`, value, depth + 1, inList);
   }
 }
 

@@ -90,7 +90,7 @@ const condition: z.ZodType<Filter> = z.lazy(() =>
     .transform((given): Filter => ({ op: "and", all: Object.values(given).filter((part) => part !== undefined) })),
 );
 
-/** Checked level by level before the recursive schema runs, so that no input can exhaust the stack. */
+/** Checks a filter's size level by level before the recursive schema runs, so that no input can exhaust the stack. */
 function isSmall(value: unknown): boolean {
   let level = [value];
   for (let depth = 0, seen = 0; level.length > 0; depth++) {

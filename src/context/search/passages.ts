@@ -1,7 +1,7 @@
 import { type Post, specOf } from "../../records/kinds.ts";
 import type { CommonRecord, Turn } from "../../records/schemas.ts";
 
-const PASSAGE_LENGTH = 800;
+const MAX_PASSAGE_LENGTH = 800;
 const SENTENCE_BREAK = /(?<=[.!?…]["'”’)]?\s)(?=\S)(?<!\b(?:Mr|Mrs|Ms|Dr|St|vs|e\.g|i\.e)\.\s)|(?<=[。！？\n])(?=\S)/u;
 
 /** A searchable piece of a record's text. `speaker` is the author of written text. */
@@ -12,7 +12,7 @@ function written({ text, author: speaker = null, internal }: Post): Passage[] {
   return text?.trim() ? [{ text, speaker, side, startMs: null, endMs: null, topic: null }] : [];
 }
 
-/** Sources time whole turns, so a time inside one is estimated from its place in the text. */
+/** Vendors time whole turns, so a time inside one is estimated from its place in the text. */
 function sentencesOf(turn: Passage): Passage[] {
   const { text, startMs, endMs } = turn;
   const timeAt = (offset: number): number | null =>
@@ -40,11 +40,11 @@ function merged(parts: Passage[]): Passage[] {
 
 /** One speaker's words, cut between sentences. Each piece repeats the last sentence of the one before. */
 function cut(speech: Passage[]): Passage[] {
-  if (lengthOf(speech) <= PASSAGE_LENGTH) return merged(speech);
+  if (lengthOf(speech) <= MAX_PASSAGE_LENGTH) return merged(speech);
   const passages: Passage[] = [];
   let held: Passage[] = [];
   for (const sentence of speech.flatMap(sentencesOf)) {
-    if (held.length > 0 && lengthOf(held) + sentence.text.length > PASSAGE_LENGTH) {
+    if (held.length > 0 && lengthOf(held) + sentence.text.length > MAX_PASSAGE_LENGTH) {
       passages.push(...merged(held));
       held = held.length > 1 ? held.slice(-1) : [];
     }
@@ -53,7 +53,7 @@ function cut(speech: Passage[]): Passage[] {
   return [...passages, ...merged(held)];
 }
 
-/** Some sources give a turn for each sentence. */
+/** Joins a speaker's consecutive turns, since some vendors give a turn for each sentence. */
 function speeches(turns: Turn[]): Passage[][] {
   const all: Passage[][] = [];
   for (const [place, turn] of turns.entries()) {
@@ -65,7 +65,7 @@ function speeches(turns: Turn[]): Passage[][] {
   return all;
 }
 
-/** Only a passage's place is stored, so this must give the same list whenever it is given the same record. */
+/** A record's passages. Only a passage's place is stored, so the same record must always give the same list. */
 export function passagesOf(record: CommonRecord): Passage[] {
   const { text } = specOf(record.kind);
   return text ? [...speeches(text.turns?.(record) ?? []), ...text.posts(record).map(written)].flatMap(cut) : [];

@@ -6,9 +6,9 @@ import type { Replica } from "../replica/replica.ts";
 import { similarity } from "./embeddings.ts";
 
 /** For each connection, how many of the most recently written matches and vectors are ranked. */
-const RANKED_MATCHES = 2000;
-const RANKED_VECTORS = 20_000;
-const VECTORS_A_READ = 1000;
+const MAX_RANKED_MATCHES = 2000;
+const MAX_RANKED_VECTORS = 20_000;
+const VECTORS_PER_READ = 1000;
 /** The usual constant of reciprocal rank fusion. */
 const FUSION_OFFSET = 60;
 
@@ -34,7 +34,7 @@ function matching(replica: Replica, terms: string[], all: boolean, source: numbe
         cross join context_records r on r.id = p.record
       where context_text match ${query} and context_text.rowid between ${first} and ${last}
         and ${where(replica.sql.unindexed("context_text.rowid"))} and ${replica.readable(source)}
-      order by context_text.rowid desc limit ${RANKED_MATCHES}`;
+      order by context_text.rowid desc limit ${MAX_RANKED_MATCHES}`;
   }
   const phrases = terms.map((term) => sql`phraseto_tsquery('english', ${term})`);
   const query = sql`(${sql.join(phrases, all ? sql` && ` : sql` || `)})`;
@@ -44,7 +44,7 @@ function matching(replica: Replica, terms: string[], all: boolean, source: numbe
       select p.id, p.record, p.lexemes from context_passages p left join context_records r on r.id = p.record
       where p.lexemes @@ ${query} and p.id between ${first} and ${last}
         and ${where(sql`p.id`)} and ${readable}
-      order by p.id desc limit ${RANKED_MATCHES}
+      order by p.id desc limit ${MAX_RANKED_MATCHES}
     ) recent`;
 }
 
@@ -81,17 +81,17 @@ export async function rankByVector(
       sql`select embedded_to from context_sources where id = ${source} and embedding_model = ${model}`,
     );
     let upTo = embedded?.embedded_to;
-    for (let read = 0; upTo !== undefined && read < RANKED_VECTORS; read += VECTORS_A_READ) {
+    for (let read = 0; upTo !== undefined && read < MAX_RANKED_VECTORS; read += VECTORS_PER_READ) {
       const rows: { id: number; record: number; vector: string }[] = await replica.query(
         sql`select p.id, p.record, v.vector
           from context_vectors v cross join context_passages p cross join context_records r
           where p.id = v.passage and r.id = p.record and v.passage between ${idRange(source)[0]} and ${upTo}
             and ${where(sql`v.passage`)} and ${replica.readable(source)}
-          order by v.passage desc limit ${VECTORS_A_READ}`,
+          order by v.passage desc limit ${VECTORS_PER_READ}`,
       );
       const scored = rows.map(({ id, record, vector }) => ({ id, record, score: similarity(query, vector) }));
       ranked = best([...ranked, ...scored.filter(({ score }) => score > 0)], limit);
-      upTo = rows.length < VECTORS_A_READ ? undefined : (rows.at(-1)?.id ?? 0) - 1;
+      upTo = rows.length < VECTORS_PER_READ ? undefined : (rows.at(-1)?.id ?? 0) - 1;
       await nextTurn();
     }
   }

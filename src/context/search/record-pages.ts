@@ -7,13 +7,13 @@ import { compileFilter, joined, recordFields } from "./compile-filter.ts";
 import type { Filter, SortKey } from "./grammar.ts";
 
 /** Longer texts sort by this many characters, which keeps cursors short. The index of names holds as many. */
-const SORTED_LENGTH = 200;
+const MAX_SORTED_LENGTH = 200;
 
 export interface PageQuery {
   kind: RecordKind;
   filter?: Filter | undefined;
   sort: SortKey[];
-  /** Row ids to keep to. */
+  /** When given, only the rows with these ids are read. */
   rows?: number[] | undefined;
 }
 
@@ -42,7 +42,7 @@ function orderKeys(replica: Replica, { kind, sort }: PageQuery): OrderKey[] {
     const { json, key } = recordFields(kind)(field);
     const indexed = place === 0 && field === indexedOrder(sort);
     const whole = replica.sql.textAt(json, key, indexed);
-    const start = sql`substr(${whole}, 1, ${sql.lit(SORTED_LENGTH)})`;
+    const start = sql`substr(${whole}, 1, ${sql.lit(MAX_SORTED_LENGTH)})`;
     if (indexed) return { value: field === "name" ? start : whole, descending };
     const last = sql.lit(descending ? "" : "t");
     return { value: sql`coalesce(${start}, ${last})`, descending };

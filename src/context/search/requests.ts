@@ -19,7 +19,7 @@ const target = {
   kind: z.enum(RECORD_KINDS).optional(),
   connection: name.optional(),
   entity: name.optional(),
-  /** As `findAccounts` or an earlier result gave it. */
+  /** An account as `findAccounts` or an earlier result gave it. */
   account: accountSchema.optional(),
 };
 

@@ -1,18 +1,19 @@
+import { wordSet } from "../../text/english-words.ts";
 import { normalised } from "../../text/normalised.ts";
 
 /** PostgreSQL refuses to index a text past about a megabyte. Only a text with no sentence breaks comes near this. */
-const LONGEST_INDEXED = 50_000;
+const MAX_INDEXED_LENGTH = 50_000;
 const MAX_TERMS = 32;
 const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Thai}]/gu;
-const STOP_WORDS = new Set(
+const STOP_WORDS = wordSet(
   `a about an and any are as at be been but by can did do does for from had has have he her him his how i if in into is
    it its me my no not of on or our s she so t than that the their them then there these they this to was we were what
-   when where which who why will with you your`.split(/\s+/),
+   when where which who why will with you your`,
 );
 
 /** Words without case, accents or punctuation, so that both databases index the same ones. */
 export function indexedWords(text: string): string {
-  const lower = text.slice(0, LONGEST_INDEXED).toLowerCase();
+  const lower = text.slice(0, MAX_INDEXED_LENGTH).toLowerCase();
   if (/^[\s -~]*$/.test(lower)) return lower.replace(/[^a-z0-9]+/g, " ").trim();
   return normalised(lower, "NFKD")
     .replace(/[\u0300-\u036f]/g, "")
