@@ -1,4 +1,4 @@
-import { mappedRecordSchema } from "../../../records/schemas.ts";
+import { RECORD_SCHEMAS } from "../../../records/kinds.ts";
 import type { Row } from "../../../support/collections.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { HELPERS } from "../expressions/helpers.ts";
@@ -145,7 +145,7 @@ class Checker {
     if (visibleTo && entity.kind) yield { path, message: "with a `kind`, use `map.readers` and not `visibleTo`" };
     if (typeof visibleTo === "object" && !this.#definition.entities[visibleTo.readersOf]?.kind)
       yield { path: [...path, "visibleTo", "readersOf"], message: `${visibleTo.readersOf} is no entity with a kind` };
-    const record = mappedRecordSchema.options.find((option) => option.shape.kind.value === entity.kind);
+    const record = entity.kind && RECORD_SCHEMAS.get(entity.kind);
     if (!record) return;
     for (const field of Object.keys(entity.map ?? {})) yield* unknownName(field, record.shape, [...path, "map", field]);
     const { from = `${name}.list`, params, each, removed = [], log, order, updatedAt } = entity.changes;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { mappedRecordSchema } from "../../../records/schemas.ts";
+import { RECORD_KINDS } from "../../../records/kinds.ts";
 import { actionSchema, errorRuleSchema } from "./action-schema.ts";
 import { authSchemeSchema } from "./auth-schema.ts";
 import { count, expression, identifier, paramsSchema, source, template } from "./parts.ts";
@@ -74,7 +74,7 @@ const changesSchema = z.strictObject({
 
 const entitySchema = z.strictObject({
   description: z.string().optional(),
-  kind: z.enum(mappedRecordSchema.options.map((option) => option.shape.kind.value)).optional(),
+  kind: z.enum(RECORD_KINDS).optional(),
   rows: expression.optional().describe("For lookups and sync: the rows within each row that is read."),
   id: expression.default("=id"),
   actions: z.partialRecord(z.enum(["list", "get", "search", "create", "update", "delete", "download"]), actionSchema),

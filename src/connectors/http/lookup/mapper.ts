@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { RECORD_SCHEMAS } from "../../../records/kinds.ts";
 import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
 import { pauseIfDue } from "../../../support/async.ts";
 import { isObject, listOf, type Row, textOf } from "../../../support/collections.ts";
@@ -11,9 +12,6 @@ import type { GapLog, Item } from "./gap-log.ts";
 import { applyJoin } from "./join.ts";
 import { Scans } from "./scans.ts";
 
-const SCHEMAS = new Map<unknown, (typeof mappedRecordSchema.options)[number]>(
-  mappedRecordSchema.options.map((schema) => [schema.shape.kind.value, schema]),
-);
 const MAX_BAD_RECORDS_NAMED = 5;
 
 /** Turns rows into common records, with the same tables and joins for lookups and for sync. */
@@ -135,7 +133,7 @@ async function mapped(
   const fields = await renderObject(entity.map, row, bindings);
   // A `readers` expression that finds nobody must close the record, not open it.
   if (entity.map?.readers !== undefined && (fields.readers === undefined || fields.readers === "")) fields.readers = [];
-  const schema = SCHEMAS.get(entity.kind) ?? mappedRecordSchema;
+  const schema = (entity.kind && RECORD_SCHEMAS.get(entity.kind)) ?? mappedRecordSchema;
   const result = schema.safeParse(conform(schema, { id, ...fields, kind: entity.kind }));
   if (result.success) return result.data;
   throw new AttacheError("invalid_input", describeIssues(result.error));
