@@ -99,7 +99,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown): Promis
     policies,
     audit,
     connecting: { db, connections, stored, links, audit },
-    readerFor: (principal, task) => context.readerFor(principal, task),
+    readerFor: (principal, task, hook) => context.readerFor(principal, task, hook),
     writerFor,
   });
   const tasks = teardown.add(

@@ -3,7 +3,7 @@ import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import { type Policy, policyRefusal } from "../access/policy/policy.ts";
 import type { Principal } from "../access/principal.ts";
-import type { ContextReader } from "../context/context-reader.ts";
+import type { ContextReader, ReadHook } from "../context/context-reader.ts";
 import { ACCOUNT_CHOICE } from "../research/accounts/choice.ts";
 import type { Routed } from "../research/report/report-task.ts";
 import { isObject } from "../support/collections.ts";
@@ -15,7 +15,6 @@ import { APPROVAL, writeFor } from "./approval/approved-write.ts";
 import type { Writer } from "./approval/writer.ts";
 import { asksForCapabilities, describeCapabilities } from "./capabilities.ts";
 import { ConnectGate, type GateParts } from "./connect/connect-gate.ts";
-import { guardReads } from "./connect/guard-reads.ts";
 import { converse } from "./converse.ts";
 import type { Model } from "./model/model.ts";
 import { FREE_FORM } from "./model/model-loop.ts";
@@ -26,7 +25,7 @@ import type { Router } from "./routing/router.ts";
 import { RunningTask } from "./skill-loading/running-task.ts";
 import type { Skill } from "./skill-loading/skill.ts";
 import { requireModes } from "./skill-loading/skill.ts";
-import { traceReads } from "./telemetry.ts";
+import { watchRead } from "./telemetry.ts";
 
 const UNROUTED: Routed = { cautions: [], unrouted: [], passOn: async () => undefined };
 
@@ -38,7 +37,7 @@ interface AgentParts {
   policies: Policies;
   audit: AuditLog;
   connecting: GateParts;
-  readerFor: (principal: Principal, task: string) => ContextReader;
+  readerFor: (principal: Principal, task: string, hook: ReadHook) => ContextReader;
   writerFor: (principal: Principal, task: string) => Writer;
 }
 
@@ -123,7 +122,10 @@ export class Agent implements Worker {
         write: writeFor(api, () => writerFor(principal, api.id), gate),
         routed: UNROUTED,
       },
-      () => traceReads(guardReads(readerFor(principal, api.id), gate)),
+      () =>
+        readerFor(principal, api.id, (call, read) =>
+          watchRead(call, gate.has(call.connection), () => gate.around(call, read)),
+        ),
     );
   }
 

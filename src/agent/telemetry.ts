@@ -1,6 +1,6 @@
-import type { ContextReader } from "../context/context-reader.ts";
+import type { ReadCall } from "../context/context-reader.ts";
 import { counts } from "../support/telemetry/counts.ts";
-import { isTracing, traced, traceMethods } from "../support/telemetry/tracing.ts";
+import { traced } from "../support/telemetry/tracing.ts";
 import type { Failure, Reply } from "./model/request-model.ts";
 
 /** The attribute names are those of OpenTelemetry's conventions for generative AI. */
@@ -21,14 +21,12 @@ export function watchModel(name: string, request: () => Promise<Reply | Failure>
   });
 }
 
-/** Most reads are served from the copy and reach no vendor, so they get spans of their own. */
-export function traceReads(reader: ContextReader): ContextReader {
-  if (!isTracing()) return reader;
-  return traceMethods(
-    reader,
-    "records",
-    ["findAccounts", "read", "search", "searchText", "aggregate", "get", "execute"],
-    // A model can pass any text as a connection's name, so only a real one is recorded.
-    (args) => ({ "attache.connection": reader.connections.find((name) => args.slice(0, 2).includes(name)) }),
-  );
+/** Most reads are served from the replica and reach no vendor, so they get spans of their own. */
+export function watchRead<Result>(
+  { method, connection }: ReadCall,
+  exists: boolean,
+  read: () => Promise<Result>,
+): Promise<Result> {
+  // A model can pass any text as a connection's name, so only one that exists is recorded.
+  return traced(`records.${method}`, { attributes: { "attache.connection": exists ? connection : undefined } }, read);
 }

@@ -1,4 +1,6 @@
+// connectors/ speaks to vendors, folders of files and MCP servers. The layers above see each as a `Connection`.
 import type { CommonRecord, RecordKind, RecordOf } from "../records/schemas.ts";
+import type { Row } from "../support/collections.ts";
 
 export type Action = "list" | "get" | "search" | "create" | "update" | "delete" | "download";
 export type Params = Record<string, unknown>;
@@ -12,7 +14,7 @@ export interface CallOptions {
 }
 
 export interface ChangeOptions extends CallOptions {
-  /** The caller's copies of those of the entity's records that it has, which a pass may give back unchanged. */
+  /** Looks up records that the replica already holds, which a pass may give back unchanged. */
   stored?: (ids: string[]) => Promise<CommonRecord[]>;
   /** Takes the place of the connector's own time between full passes. */
   fullEverySeconds?: number | undefined;
@@ -23,7 +25,7 @@ export interface AccountOptions extends CallOptions {
   entities?: string[] | undefined;
 }
 
-/** Among a source's grants, what every person holds. There, `{email}` and `{domain}` stand for that person's own. */
+/** The key of the grants that every person holds. In those, `{email}` and `{domain}` stand for that person's own. */
 export const ANY_PERSON = "*";
 
 /**
@@ -34,6 +36,16 @@ export const ANY_PERSON = "*";
  * const isLastPage = ({ meta }: ExecuteResult) => meta.cursor === null;
  * ```
  */
+/** What a vendor's grants hook may read. */
+export interface GrantsSource {
+  /** The connection's `config`, with defaults filled in. */
+  config: Row;
+  /** Every row of `entity.action`, internal ones included. Throws rather than give only some. */
+  readAll(from: string, params?: Params): Promise<Row[]>;
+  /** Like `readAll`, but a list that the vendor refuses is empty, and so grants nothing. Other failures still throw. */
+  readUnlessRefused(from: string, params?: Params): Promise<Row[]>;
+}
+
 export interface ExecuteResult {
   /** An array for `list` and `search`, otherwise one record. */
   data: unknown;
@@ -44,13 +56,13 @@ export interface ExecuteResult {
 export interface EntityDescription {
   name: string;
   description?: string;
-  /** The common record that it maps to. */
+  /** The kind of common record that the entity maps to. */
   kind: RecordKind | null;
   /** For an entity with no kind: a row is for everyone, or for the readers of the record whose id is in `field`. */
   visibleTo?: "everyone" | { readersOf: string; field: string };
   /** The JSON Schema of each action's parameters. */
   actions: Partial<Record<Action, { params: object }>>;
-  /** Those that policy keeps from this caller, and that `actions` leaves out. */
+  /** Actions that policy keeps from this caller, and that `actions` leaves out. */
   deniedActions?: string[];
   [detail: string]: unknown;
 }
@@ -77,9 +89,9 @@ export interface AccountQuery {
 
 /** What is known of one account, for finding its records in a connection. */
 export interface AccountKeys {
-  /** Its own account records in the connection that is asked. */
+  /** The account's ids in the connection that is asked. */
   ids: string[];
-  /** Its ids in every connection. */
+  /** The account's ids in every connection. */
   crmIds: string[];
   domains: string[];
   names: string[];
@@ -98,7 +110,7 @@ export interface ChangePage extends RecordSet {
   cursor: string;
   /** Set on the first page of a pass that lists every record: what such a pass leaves out is gone. */
   startsFullPass: boolean;
-  /** Set when `gaps` do not mean that the source left records out of its list. */
+  /** Set when `gaps` do not mean that the vendor left records out of its list. */
   listsAll?: boolean;
 }
 
@@ -106,11 +118,11 @@ export interface CheckedWrite {
   params: Params;
   /** Whether the vendor takes an idempotency key. */
   idempotent: boolean;
-  /** What is written into, as the grant that opens it to a reader. */
+  /** The grant that opens the write's target, such as a channel, to a reader. */
   grant?: string;
 }
 
-/** One configured source. It knows nothing of callers: whoever holds it applies `readers`. */
+/** One configured vendor, folder or MCP server. A connection knows no callers: its holder applies `readers`. */
 export interface Connection {
   readonly name: string;
   readonly connector: string;
@@ -130,9 +142,9 @@ export interface Connection {
   possibleEntities?(): EntityDescription[];
   check(entity?: string, options?: CallOptions): Promise<CheckResult>;
   execute(entity: string, action: Action, params?: Params, options?: CallOptions): Promise<ExecuteResult>;
-  /** Checks a write as `execute` would, and sends nothing. A source that cannot be written lacks it. */
+  /** Checks a write as `execute` would, and sends nothing. A connection that cannot be written lacks this method. */
   checkWrite?(entity: string, action: Action, params: Params): CheckedWrite;
-  /** Accounts that may fit. It can give too many, since the caller ranks them. */
+  /** Accounts that may fit a query. Too many do no harm, since the caller ranks them. */
   findAccounts(query: AccountQuery, options?: CallOptions): Promise<RecordSet<RecordOf<"account">>>;
   /** Every record of one account, its own account records included. Throws when nothing could be read. */
   accountRecords(account: AccountKeys, options?: AccountOptions): Promise<RecordSet>;
@@ -140,7 +152,7 @@ export interface Connection {
   record?(entity: string, id: string, options?: CallOptions): Promise<RecordSet | null>;
   /** One pass over what changed in an entity that has a `kind`. A null cursor asks for a full pass. */
   changes(entity: string, cursor: string | null, options?: ChangeOptions): AsyncIterable<ChangePage>;
-  /** For a source with per-person permissions: the grants that each person holds, by lower-case email. */
+  /** For a vendor with per-person permissions: the grants that each person holds, by lower-case email. */
   grants?(options?: CallOptions): Promise<Map<string, string[]>>;
   /** Saves what is still only in memory. Call it before the database closes. */
   close?(): Promise<void>;

@@ -29,6 +29,24 @@ interface SharedLoader {
   loader: Promise<AccountLoader>;
 }
 
+/** A read as its hook sees it, before the request is checked. */
+export interface ReadCall {
+  method: "findAccounts" | "read" | "search" | "searchText" | "aggregate" | "get" | "execute";
+  /** The connection that was asked for, which may not exist. Without one, the read spans all that can hold `kind`. */
+  connection: string | undefined;
+  kind: string | undefined;
+}
+
+/** Runs around each read and its audit, as to trace it or to wait for a connection first. */
+export type ReadHook = <Result>(call: ReadCall, read: () => Promise<Result>) => Promise<Result>;
+
+interface Search {
+  (request: SearchRequest & { fields?: undefined }, options?: ReadOptions): Promise<SearchResult>;
+  (request: SearchRequest, options?: ReadOptions): Promise<SearchResult<PickedFields>>;
+}
+
+/** Requests come from outside, and are audited even when they are not valid. */
+type Subject = { connection?: unknown; entity?: unknown; kind?: unknown } | null;
 type Ending = Omit<AuditEvent, "operation">;
 
 function endingOf({ connection, status }: Coverage, detail: string): Ending {
@@ -42,27 +60,32 @@ function endingsOf(coverage: Coverage[], records: { connection: string }[]): End
   );
 }
 
-/** Requests come from outside, and are audited even when they are not valid. */
-function subjectOf(
-  operation: string,
-  request: { connection?: unknown; entity?: unknown; kind?: unknown } | null,
-): AuditEvent {
-  const text = (value: unknown): string | undefined => (typeof value === "string" ? value : undefined);
-  return { operation, connection: text(request?.connection), entity: text(request?.entity ?? request?.kind) };
+function nameIn(value: unknown): string | undefined {
+  return typeof value === "string" ? value : undefined;
+}
+
+function callOf(method: ReadCall["method"], request: Subject): ReadCall {
+  return { method, connection: nameIn(request?.connection), kind: nameIn(request?.kind) };
+}
+
+function eventOf(operation: string, request: Subject): AuditEvent {
+  return { operation, connection: nameIn(request?.connection), entity: nameIn(request?.entity ?? request?.kind) };
 }
 
 /**
  * Everything that one caller may read, and nothing else. Requests are checked here, so they can come from outside.
- * Each read is in the audit before its result is handed over.
+ * Each read is in the audit before its result is handed over. The methods are bound, so a skill can destructure them.
  */
 export class ContextReader implements RecordReader {
   readonly #parts: ReaderParts;
   readonly #record: (event: AuditEvent) => Promise<void>;
+  readonly #hook: ReadHook;
   #shared: SharedLoader | undefined;
 
-  constructor(parts: ReaderParts, record: (event: AuditEvent) => Promise<void>) {
+  constructor(parts: ReaderParts, record: (event: AuditEvent) => Promise<void>, hook: ReadHook = (_, read) => read()) {
     this.#parts = parts;
     this.#record = record;
+    this.#hook = hook;
   }
 
   get connections(): string[] {
@@ -78,36 +101,37 @@ export class ContextReader implements RecordReader {
       .map(({ connection }) => connection.name);
   }
 
-  findAccounts(query: AccountQuery, options: ReadOptions = {}): Promise<AccountCandidates> {
-    this.#shared = undefined;
-    return this.#audited(
+  readonly findAccounts = (query: AccountQuery, options: ReadOptions = {}): Promise<AccountCandidates> =>
+    this.#run(
+      callOf("findAccounts", { kind: "account" }),
       { operation: "accounts.find" },
-      async () => findAccounts(await ReadContext.open(this.#parts, options), query),
+      async () => {
+        this.#shared = undefined;
+        return findAccounts(await ReadContext.open(this.#parts, options), query);
+      },
       ({ accounts }) => [{ detail: `accounts: ${accounts.length}` }],
     );
-  }
 
-  read(account: Account, connection: string, options: ReadOptions = {}): Promise<SourceRecords> {
-    return this.#audited(
+  readonly read = (account: Account, connection: string, options: ReadOptions = {}): Promise<SourceRecords> =>
+    this.#run(
+      callOf("read", { connection }),
       { operation: "accounts.read" },
       () => this.#readAccount(account, connection, options),
       ({ records, coverage }) => [endingOf(coverage, `${account.name}, records: ${records.length}`)],
     );
-  }
 
-  search(request: SearchRequest & { fields?: undefined }, options?: ReadOptions): Promise<SearchResult>;
-  search(request: SearchRequest, options?: ReadOptions): Promise<SearchResult<PickedFields>>;
-  search(request: SearchRequest, options: ReadOptions = {}): Promise<SearchResult<object>> {
-    return this.#audited(
-      subjectOf("records.search", request),
+  readonly search = ((request: SearchRequest, options: ReadOptions = {}): Promise<SearchResult<object>> =>
+    this.#run(
+      callOf("search", request),
+      eventOf("records.search", request),
       () => searchRecords(this.#parts, request, options),
       ({ coverage, records }) => endingsOf(coverage, records),
-    );
-  }
+    )) as Search;
 
-  searchText(request: TextRequest, options: ReadOptions = {}): Promise<TextResult> {
-    return this.#audited(
-      subjectOf("records.searchText", request),
+  readonly searchText = (request: TextRequest, options: ReadOptions = {}): Promise<TextResult> =>
+    this.#run(
+      callOf("searchText", request),
+      eventOf("records.searchText", request),
       () => searchText(this.#parts, request, options),
       ({ coverage, hits }) =>
         endingsOf(
@@ -115,65 +139,66 @@ export class ContextReader implements RecordReader {
           hits.map(({ record }) => record),
         ),
     );
-  }
 
-  aggregate(request: AggregateRequest, options: ReadOptions = {}): Promise<AggregateResult> {
-    return this.#audited(
-      subjectOf("records.aggregate", request),
+  readonly aggregate = (request: AggregateRequest, options: ReadOptions = {}): Promise<AggregateResult> =>
+    this.#run(
+      callOf("aggregate", request),
+      eventOf("records.aggregate", request),
       () => aggregate(this.#parts, request, options),
       ({ coverage, total }) => coverage.map((one) => endingOf(one, `counted in all: ${total.count}`)),
     );
-  }
 
-  /** From the copy, or from the source when the copy lacks it or is too old. */
-  get(record: RecordRef, options: ReadOptions = {}): Promise<RecordResult> {
-    return this.#audited(
-      subjectOf("records.get", record),
+  /** One record from the replica, or read live when the replica lacks it or is too old. */
+  readonly get = (record: RecordRef, options: ReadOptions = {}): Promise<RecordResult> =>
+    this.#run(
+      callOf("get", record),
+      eventOf("records.get", record),
       async () => getRecord(await this.#contextFor("get", options), record),
       ({ coverage }) => [endingOf(coverage, record.id)],
     );
-  }
 
-  async describe(connection: string): Promise<Description> {
-    return describeFor(await this.#contextFor(undefined, {}), connection);
-  }
+  readonly describe = async (connection: string): Promise<Description> =>
+    describeFor(await this.#contextFor(undefined, {}), connection);
 
   /** Whether the caller may read a record of `entity` that only `grant` opens. */
-  async holds(connection: string, entity: string, grant: string): Promise<boolean> {
+  readonly holds = async (connection: string, entity: string, grant: string): Promise<boolean> => {
     const context = await this.#contextFor(undefined, {});
     return mayRead(await context.view(connection).access(), { entity, readers: [grant] });
-  }
+  };
 
-  /** Any action that only reads. It throws `forbidden` where the other methods report `denied`. */
-  execute(
+  /** Runs any action that only reads. Throws `forbidden` where the other methods report `denied`. */
+  readonly execute = (
     connection: string,
     entity: string,
     action: Action,
     params: Params = {},
     options: ReadOptions = {},
-  ): Promise<ExecuteResult> {
-    return this.#audited(
-      { ...subjectOf("connections.execute", { connection, entity }), action: String(action as unknown) },
+  ): Promise<ExecuteResult> =>
+    this.#run(
+      callOf("execute", { connection }),
+      { ...eventOf("connections.execute", { connection, entity }), action: String(action as unknown) },
       async () => executeRead(await this.#contextFor(action, options), connection, entity, action, params),
       ({ data }) => [{ detail: Array.isArray(data) ? `records: ${data.length}` : textOf(params.id) }],
     );
-  }
 
   #contextFor(action: string | undefined, options: ReadOptions): Promise<ReadContext> {
     return ReadContext.open({ ...this.#parts, need: { action, fields: [] } }, options);
   }
 
-  async #audited<Result>(
+  #run<Result>(
+    call: ReadCall,
     event: AuditEvent,
     read: () => Promise<Result>,
     endings: (result: Result) => Ending[],
   ): Promise<Result> {
-    const result = await read().catch(async (error: unknown) => {
-      await this.#record({ ...event, ...failureOf(error) });
-      throw error;
+    return this.#hook(call, async () => {
+      const result = await read().catch(async (error: unknown) => {
+        await this.#record({ ...event, ...failureOf(error) });
+        throw error;
+      });
+      await Promise.all(endings(result).map((ending) => this.#record({ ...event, ...ending })));
+      return result;
     });
-    await Promise.all(endings(result).map((ending) => this.#record({ ...event, ...ending })));
-    return result;
   }
 
   async #readAccount(account: Account, connection: string, options: ReadOptions): Promise<SourceRecords> {

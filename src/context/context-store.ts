@@ -1,3 +1,5 @@
+// context/ keeps a replica of each connection in sync, links records to accounts, and answers reads with only what
+// the caller may see.
 import { setMaxListeners } from "node:events";
 import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
@@ -7,7 +9,7 @@ import type { Storage } from "../storage/database.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { Logger } from "../support/log.ts";
-import { ContextReader } from "./context-reader.ts";
+import { ContextReader, type ReadHook } from "./context-reader.ts";
 import type { Correction } from "./linking/company.ts";
 import { correctionSchema, listCorrections, saveCorrection } from "./linking/corrections.ts";
 import { hasPersonalPermissions } from "./permissions/access.ts";
@@ -21,7 +23,7 @@ import { type JobFilter, listJobs, type SyncJob } from "./sync/jobs.ts";
 import { Scheduler } from "./sync/scheduler.ts";
 import { type SyncStatus, statusOf } from "./sync/status.ts";
 
-export interface ContextParts {
+interface ContextParts {
   storage: Storage;
   connections: Connections;
   policies: Policies;
@@ -31,7 +33,7 @@ export interface ContextParts {
 }
 
 /**
- * The server makes one, starts it once all its connections are open, and closes it before storage.
+ * The server makes one store, starts it once all its connections are open, and closes it before storage.
  * Callers go through `readerFor`. The other methods are for operators, and check no permissions.
  */
 export class ContextStore {
@@ -52,7 +54,7 @@ export class ContextStore {
     this.#parts = { ...shared, policies, scheduler: new Scheduler({ ...shared, stopping }) };
   }
 
-  /** Starts syncing, and deletes the copy of any connection that is no longer there. */
+  /** Starts syncing, and deletes the replica of any connection that is no longer there. */
   async start(): Promise<void> {
     const { connections, sources, scheduler } = this.#parts;
     await Promise.all(
@@ -73,10 +75,14 @@ export class ContextStore {
     await embeddings?.close();
   }
 
-  /** Cheap. Make one for each task run or request. */
-  readerFor(principal: Principal, task?: string): ContextReader {
+  /** A reader is cheap: make one for each task run or request. */
+  readerFor(principal: Principal, task?: string, hook?: ReadHook): ContextReader {
     const own = { principal, lookups: new AccountLookups(), need: { action: "search", fields: [] } };
-    return new ContextReader({ ...this.#parts, ...own }, (event) => this.#audit.record({ principal, task }, event));
+    return new ContextReader(
+      { ...this.#parts, ...own },
+      (event) => this.#audit.record({ principal, task }, event),
+      hook,
+    );
   }
 
   /** Queues a sync of the connection's records and permissions. Poll `job` for its progress. */
@@ -112,7 +118,7 @@ export class ContextStore {
     return Promise.all([...rows].map(([entry, row]) => statusOf(storage.db, entry, row)));
   }
 
-  /** Hides the copy of a connection that has been removed now, where the store would notice within a second. */
+  /** Hides a removed connection's replica at once, rather than at the scheduler's next tick. */
   async forget(workspace: string, connection: string): Promise<void> {
     await this.#parts.sources.retire(workspace, connection);
     this.#parts.scheduler.wake();

@@ -5,21 +5,21 @@ import type { CommonRecord } from "../records/schemas.ts";
 
 export interface ReadOptions {
   signal?: AbortSignal | undefined;
-  /** The oldest copy that the caller accepts. */
+  /** The oldest replica that the caller accepts. */
   maxAgeSeconds?: number | undefined;
 }
 
 export interface AccountCandidates {
   /** Accounts that may fit, loose matches and typos included, in no order. */
   accounts: Account[];
-  /** Connections that could not be searched in full, so that "none fits" is never said of a source that failed. */
+  /** Connections that could not be searched in full, so that "none fits" is never said of one that failed. */
   gaps: Coverage[];
 }
 
 export interface SourceRecords {
   records: CommonRecord[];
   coverage: Coverage;
-  /** The source holds only the team's own writing, so what it lacks says nothing about contact with the customer. */
+  /** The connection holds only the team's own writing, so what it lacks says nothing about contact with the customer. */
   internal?: boolean;
 }
 
@@ -29,6 +29,6 @@ export interface RecordReader {
   /** The connections that can hold records, which are those that research reads. */
   readonly sources: string[];
   findAccounts(query: AccountQuery, options?: ReadOptions): Promise<AccountCandidates>;
-  /** A source that fails or runs out of time is reported in `coverage`, never thrown. */
+  /** A connection that fails or runs out of time is reported in `coverage`, never thrown. */
   read(account: Account, connection: string, options?: ReadOptions): Promise<SourceRecords>;
 }

@@ -4,12 +4,13 @@ import type { Policy } from "../../access/policy/policy.ts";
 import { credentialOf, hasScope, type Principal } from "../../access/principal.ts";
 import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
 import type { StoredConnections } from "../../connections/stored/stored-connections.ts";
+import type { ReadCall } from "../../context/context-reader.ts";
 import { hasPersonalPermissions } from "../../context/permissions/access.ts";
 import { holdsRecords } from "../../context/replica/sources.ts";
 import type { Db } from "../../storage/tables.ts";
 import { SKIP } from "../../tasks/auth-wait.ts";
 import type { AuthWait, RunApi } from "../../tasks/worker.ts";
-import { ANY_SOURCE, describeNeed, isLacking, isRefused, renewalOf } from "./needs.ts";
+import { ANY_CONNECTION, describeNeed, isLacking, isRefused, renewalOf } from "./needs.ts";
 
 const CHECK_MS = 5000;
 
@@ -22,11 +23,11 @@ export interface GateParts {
 }
 
 /**
- * Pauses one run in `auth-required` when it needs a connection that is missing or refused. It stores nothing while
+ * Pauses one run in `auth-required` when it needs a connection that is missing or refused. Nothing is stored while
  * all is well: a later run finds the connection made, or finds the caller's "skip" in the log.
  */
 export class ConnectGate {
-  readonly mayPause: boolean;
+  readonly #mayPause: boolean;
   readonly #parts: GateParts;
   readonly #task: RunApi;
   readonly #principal: Principal;
@@ -37,18 +38,18 @@ export class ConnectGate {
   #turn: Promise<unknown> | undefined;
 
   constructor(parts: GateParts, task: RunApi, principal: Principal, policy: Policy) {
-    this.mayPause = hasScope(principal, "connect");
+    this.#mayPause = hasScope(principal, "connect");
     this.#parts = parts;
     this.#task = task;
     this.#principal = principal;
     this.#policy = policy;
   }
 
-  /** `task.connect`. */
+  /** Implements `task.connect`: gives the name of a usable connection, or null. */
   async connect(name?: string): Promise<string | null> {
     await this.#catchUp();
     if (name === undefined) {
-      await this.#require(ANY_SOURCE);
+      await this.#require(ANY_CONNECTION);
       return this.#entries.find(holdsRecords)?.connection.name ?? null;
     }
     const find = (): WorkspaceConnection | undefined =>
@@ -61,9 +62,9 @@ export class ConnectGate {
     return entry && !isRefused(entry) && this.#mayUse(entry) ? entry.connection.name : null;
   }
 
-  /** For a use of one connection. A catalog connector's name counts as missing, and any other as a mistake. */
+  /** Waits until one connection is usable. A catalog connector's name counts as missing, and any other as a mistake. */
   async needs(name: string): Promise<void> {
-    if (!this.mayPause) return;
+    if (!this.#mayPause) return;
     await this.#catchUp();
     const entry = this.#parts.connections.find(this.#principal.workspace, name);
     if (entry) {
@@ -76,10 +77,26 @@ export class ConnectGate {
     await this.#require({ connection: name, connector: name, renews: false });
   }
 
-  /** For a read across every connection that can hold `kind`. */
-  async needsAll(kind: string | undefined): Promise<void> {
+  has(name: string | undefined): boolean {
+    return name !== undefined && this.#parts.connections.find(this.#principal.workspace, name) !== undefined;
+  }
+
+  /** Checks a read's connections before it and again after it, since the read may be what finds credentials refused. */
+  async around<Result>({ connection, kind }: ReadCall, read: () => Promise<Result>): Promise<Result> {
+    if (!this.#mayPause) return read();
+    const check = (): Promise<void> => (connection === undefined ? this.#needsAll(kind) : this.needs(connection));
+    await check();
+    try {
+      return await read();
+    } finally {
+      await check();
+    }
+  }
+
+  /** Waits for every connection that can hold `kind`. */
+  async #needsAll(kind: string | undefined): Promise<void> {
     await this.#catchUp();
-    if (this.#entries.length === 0) return this.#require(ANY_SOURCE);
+    if (this.#entries.length === 0) return this.#require(ANY_CONNECTION);
     for (const entry of this.#entries.filter((one) => isRefused(one) && holdsRecords(one))) {
       const { entities } = await entry.connection.describe();
       if (kind === undefined || entities.some((entity) => entity.kind === kind))
@@ -103,7 +120,7 @@ export class ConnectGate {
 
   /** Needs take turns, and one that pauses keeps its turn, so a run makes at most one link. */
   async #require(target: LinkTarget): Promise<void> {
-    if (!this.mayPause || !isLacking(target, this.#entries)) return;
+    if (!this.#mayPause || !isLacking(target, this.#entries)) return;
     const done = Promise.resolve(this.#turn).then(() => this.#pauseFor(target));
     this.#turn = done.catch(() => {});
     await done;
@@ -135,7 +152,7 @@ export class ConnectGate {
     await wait.pause(...describeNeed(target, target.connector ? offerOf(target.connector).title : undefined, link));
   }
 
-  /** The refusal may have passed, or have been for one entity alone. Then new credentials would not help. */
+  /** A vendor's refusal may have passed, or have been for one entity alone. Then new credentials would not help. */
   async #worksAfterAll(name: string): Promise<boolean> {
     const entry = this.#parts.connections.find(this.#principal.workspace, name);
     if (!entry || this.#working?.has(entry)) return true;

@@ -3,9 +3,9 @@ import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { holdsRecords } from "../../context/replica/sources.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 
-export const ANY_SOURCE: LinkTarget = { connection: null, connector: null, renews: false };
+export const ANY_CONNECTION: LinkTarget = { connection: null, connector: null, renews: false };
 
-/** No link can change a connection from the configuration, so those never count. */
+/** Whether the vendor refuses a stored connection's credentials. No link can renew those in the configuration. */
 export function isRefused({ revision, health }: WorkspaceConnection): boolean {
   return revision !== undefined && health?.needsAuth === true;
 }
@@ -24,7 +24,7 @@ export function isLacking(
   return !entries.some(({ connection }) => connection.name === name || connection.connector === connector);
 }
 
-/** What the caller is told, in words and as data. */
+/** The message that asks the caller to open a connect link, in words and as data. */
 export function describeNeed(
   { connection, connector, renews }: LinkTarget,
   title: string | undefined,

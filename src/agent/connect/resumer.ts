@@ -22,7 +22,7 @@ interface ResumerParts {
 }
 
 /**
- * Resumes the tasks whose connection has been made. It compares what is stored, so it does not matter how or where
+ * Resumes the tasks whose connection has been made. Only stored rows are compared, so it does not matter how or where
  * the connection was made, or whether the server stopped in between.
  */
 export class Resumer {

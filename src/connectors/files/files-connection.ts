@@ -25,7 +25,7 @@ import { Folder } from "./folder.ts";
 
 const CHANGE_PAGE_SIZE = 500;
 
-/** A folder of exports. Nothing is read until it is first used. */
+/** A folder of exports. Nothing is read until the connection is first used. */
 export class FilesConnection implements Connection {
   readonly name: string;
   readonly connector = "files";

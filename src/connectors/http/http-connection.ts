@@ -16,6 +16,7 @@ import type {
   Connection,
   Description,
   ExecuteResult,
+  GrantsSource,
   Params,
   RecordSet,
 } from "../connection.ts";
@@ -38,11 +39,13 @@ import { settingsOf } from "./settings.ts";
 import { ChangePass } from "./sync/changes.ts";
 import { GRANTS_HOOKS } from "./vendors/grants.ts";
 
+const REFUSALS = ["forbidden", "not_found", "invalid_input"];
+
 export interface HttpDependencies {
   outbound: Outbound;
-  /** For the token endpoint, when the operator chose it and not the workspace. */
+  /** The client for the token endpoint, when the operator chose that endpoint and not the workspace. */
   tokenOutbound?: Outbound | undefined;
-  /** Without these two, rotated tokens and spent quota last only as long as the process. */
+  /** Without `tokens` and `quota`, rotated tokens and spent quota last only as long as the process. */
   tokens?: TokenStore | undefined;
   quota?: QuotaStore | undefined;
   health?: Health | undefined;
@@ -77,10 +80,7 @@ export class HttpConnection implements Connection {
     this.dailyQuota = settings.quota.perDay;
     this.close = () => credentials.close().then(() => gate.close());
     const hook = GRANTS_HOOKS[definition.grants ?? ""];
-    if (hook) {
-      this.grants = (options = {}) =>
-        hook({ config: settings.config, readAll: (from, params = {}) => this.#readAll(from, params, options) });
-    }
+    if (hook) this.grants = (options = {}) => hook(this.#grantsSource(options));
   }
 
   async describe(): Promise<Description> {
@@ -95,9 +95,9 @@ export class HttpConnection implements Connection {
   async execute(entity: string, action: Action, given: Params = {}, options: CallOptions = {}): Promise<ExecuteResult> {
     const operation = this.#operation(entity, action);
     if (!isObject(given)) throw new AttacheError("invalid_input", `${operation.id}: params must be an object.`);
-    const vendors = "cursor" in operation.params && given.cursor != null && !looksSigned(given.cursor);
+    const isVendorCursor = "cursor" in operation.params && given.cursor != null && !looksSigned(given.cursor);
     const { cursor: ours, ...others } = given;
-    const [cursor, values] = vendors ? [undefined, given] : [ours, others];
+    const [cursor, values] = isVendorCursor ? [undefined, given] : [ours, others];
     if (action === "download")
       return { data: await this.#api.download(operation, values, options), meta: { cursor: null } };
     const resumed = cursor == null ? undefined : this.#cursors.read(operation.id, cursor);
@@ -149,13 +149,21 @@ export class HttpConnection implements Connection {
     yield* new ChangePass({ api: this.#api, mapper: this.#mapper, name, entity, options }, cursor).pages();
   }
 
-  async #readAll(from: string, params: Params, options: CallOptions): Promise<Row[]> {
-    const pages: Row[][] = [];
-    for await (const { rows, gaps } of this.#api.pages(from, params, Infinity, options)) {
-      if (gaps.length > 0) throw new AttacheError("unavailable", `${this.name}: ${gaps.join(" ")}`);
-      pages.push(rows);
-    }
-    return pages.flat();
+  #grantsSource(options: CallOptions): GrantsSource {
+    const readAll = async (from: string, params: Params = {}): Promise<Row[]> => {
+      const pages: Row[][] = [];
+      for await (const { rows, gaps } of this.#api.pages(from, params, Infinity, options)) {
+        if (gaps.length > 0) throw new AttacheError("unavailable", `${this.name}: ${gaps.join(" ")}`);
+        pages.push(rows);
+      }
+      return pages.flat();
+    };
+    const readUnlessRefused = (from: string, params?: Params): Promise<Row[]> =>
+      readAll(from, params).catch((error: unknown) => {
+        if (error instanceof AttacheError && REFUSALS.includes(error.code)) return [];
+        throw error;
+      });
+    return { config: this.#api.settings.config, readAll, readUnlessRefused };
   }
 
   #entity(name: string): Entity {

@@ -23,7 +23,7 @@ import { Remote } from "./remote.ts";
 import { describeMcpConnector, type McpSettings, mcpSettings } from "./settings.ts";
 import { actionOf, checkParams, describeTool, resultOf, textIn } from "./tools.ts";
 
-const TOOLS_KEPT_MS = 60_000;
+const MAX_TOOL_LIST_AGE_MS = 60_000;
 const MAX_TOOLS = 2000;
 
 /** A remote MCP server. Each tool is an entity with one action: `get` if the operator calls it a read, else `create`. */
@@ -35,7 +35,7 @@ export class McpConnection implements Connection {
   readonly close: () => Promise<void>;
   readonly #settings: McpSettings;
   readonly #remote: Remote;
-  readonly #listings = new SharedCalls<Tool[]>();
+  readonly #toolLists = new SharedCalls<Tool[]>();
   #tools: Tool[] = [];
   #listedAt = -Infinity;
 
@@ -88,7 +88,7 @@ export class McpConnection implements Connection {
     }
   }
 
-  /** Against the tools as they were last listed, so `describe` comes first. */
+  /** Checks a write against the tools as they were last listed, so call `describe` first. */
   checkWrite(entity: string, action: Action, params: Params): CheckedWrite {
     this.#checked(entity, action, params);
     return { params, idempotent: false };
@@ -107,11 +107,11 @@ export class McpConnection implements Connection {
   }
 
   async #listUnlessRecent(options: CallOptions): Promise<void> {
-    if (performance.now() - this.#listedAt > TOOLS_KEPT_MS) await this.#list(options);
+    if (performance.now() - this.#listedAt > MAX_TOOL_LIST_AGE_MS) await this.#list(options);
   }
 
   async #list({ signal }: CallOptions): Promise<void> {
-    const tools = await this.#listings.run("tools", signal, (shared) => this.#remote.listTools({ signal: shared }));
+    const tools = await this.#toolLists.run("tools", signal, (shared) => this.#remote.listTools({ signal: shared }));
     if (tools.length > MAX_TOOLS) throw new AttacheError("limit_exceeded", `${this.name} has over ${MAX_TOOLS} tools.`);
     this.#tools = tools;
     this.#listedAt = performance.now();

@@ -20,10 +20,10 @@ export function inOrder(left: CommonRecord, right: CommonRecord): number {
 }
 
 export function keysOfAccount({ name, domains, sources }: Account): Keys {
-  return { ids: sources.map(({ id }) => id), domains, names: unique([name, ...sources.map((source) => source.name)]) };
+  return { ids: sources.map(({ id }) => id), domains, names: unique([name, ...sources.map((member) => member.name)]) };
 }
 
-/** For an account record that cannot be read just now. */
+/** A placeholder for a member of an account whose record cannot be read just now. */
 function standIn(
   { domains }: { domains: string[] },
   { connection, id, name }: Account["sources"][number],
@@ -34,7 +34,7 @@ function standIn(
 
 /**
  * The account records around some keys, and the companies that they make. Links are worked out on each read from what
- * the caller may see, so none can tell of a hidden record, and the same rules serve live reads and the copy.
+ * the caller may see, so none can tell of a hidden record, and the same rules serve live reads and the replica.
  */
 export class AccountGraph {
   readonly #context: ReadContext;
@@ -60,7 +60,7 @@ export class AccountGraph {
     for (const record of records) this.#records.set(recordKey(record), record);
   }
 
-  /** What leads from `records` to others that may be the same company or its parent, or that may own them. */
+  /** The keys that lead from `records` to accounts that may be the same company, its parent or their owner. */
   leadsFrom(records: CommonRecord[]): Keys {
     const keys = new Set(records.map(recordKey));
     const accounts = accountsAmong(records);
@@ -116,8 +116,8 @@ export class AccountGraph {
   /** The company that `account` is now, which a sync or a correction may have changed since it was found. */
   resolve(account: Account): { company: Company; owners: Owners } {
     const [lead = { connection: "", id: "-", name: account.name }, ...others] = account.sources;
-    const absent = [lead, ...others].filter((source) => !this.has(source)).map((source) => standIn(account, source));
-    const anchor = account.sources.find((source) => this.has(source)) ?? absent[0] ?? lead;
+    const absent = [lead, ...others].filter((member) => !this.has(member)).map((member) => standIn(account, member));
+    const anchor = account.sources.find((member) => this.has(member)) ?? absent[0] ?? lead;
     const rivals = (account.namesakes ?? []).filter((one) => !this.has(one)).map((one) => standIn(one, one));
     const companies = this.companies(
       [...absent, ...rivals],

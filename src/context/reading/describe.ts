@@ -24,7 +24,7 @@ const SEARCH_PARAMS = {
   },
 };
 
-/** The connection's own description, with `search` on what is copied and without what the caller may not read or do. */
+/** The connection's own description, with `search` on replicated entities and without what the caller may not read or do. */
 export async function describeFor(context: ReadContext, name: string): Promise<Description> {
   const view = context.view(name);
   const { denial, hiddenEntities } = await view.access();

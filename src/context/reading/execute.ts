@@ -18,7 +18,7 @@ import type { SourceView } from "./source-view.ts";
 const getParams = z.strictObject({ id: z.union([z.string().min(1), z.int()]) });
 const listParams = searchParamsSchema.pick({ limit: true, cursor: true });
 
-/** Some connectors also offer the vendor's own search, which is told apart by its parameters. */
+/** Whether a `search` is of the replica. The vendor's own search, where there is one, differs in its parameters. */
 function searchesReplica({ kind, actions }: EntityDescription, params: Params): boolean {
   if (kind === null || !actions.search) return kind !== null;
   const { query, cursor } = params;

@@ -6,7 +6,7 @@ import { coverageOf, denialOf } from "./coverage.ts";
 import type { ReadContext } from "./read-context.ts";
 
 export interface RecordResult {
-  /** Null when it does not exist, is hidden from the caller or could not be read. `coverage` says if it was the last. */
+  /** Null when the record does not exist, is hidden, or could not be read. Only the last shows in `coverage`. */
   record: FoundRecord | null;
   coverage: Coverage;
 }

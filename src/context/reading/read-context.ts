@@ -36,7 +36,7 @@ export interface ReaderParts {
 
 const described = new WeakMap<Connection, MappedEntity[]>();
 
-/** Describing files means reading them, which should not hold up the other connections. */
+/** The mapped entities of a connection with no replica yet. Describing input files means loading them, so is skipped. */
 async function entitiesOf(entry: WorkspaceConnection): Promise<MappedEntity[] | null> {
   const { connection } = entry;
   if (!holdsRecords(entry)) return [];
@@ -51,7 +51,7 @@ async function entitiesOf(entry: WorkspaceConnection): Promise<MappedEntity[] | 
   return described.get(connection) ?? null;
 }
 
-/** For an operation that filters or sorts by `fields`. */
+/** Declares the fields that an operation filters or sorts by, so that policy can refuse hidden ones. */
 export function usingFields(parts: ReaderParts, fields: string[]): ReaderParts {
   return { ...parts, need: { ...parts.need, fields } };
 }
@@ -66,7 +66,7 @@ export class ReadContext {
   readonly parts: ReaderParts;
   readonly options: ReadOptions;
   readonly user: string | null;
-  /** In order of precedence. */
+  /** One view for each connection, in order of precedence. */
   readonly views: SourceView[];
   readonly corrections: Correction[];
 

@@ -5,7 +5,7 @@ import { idRange } from "../replica/record-rows.ts";
 import type { ReadContext } from "./read-context.ts";
 import type { SourceView } from "./source-view.ts";
 
-/** The copy decides for the records that it holds, so only newer ones cost a request. */
+/** The ids that the caller may read. The replica decides for those it holds, so only newer ones cost a request. */
 async function readableIds(context: ReadContext, view: SourceView, entity: string, ids: string[]): Promise<string[]> {
   if (ids.length === 0) return [];
   const stored = await (await context.replica([view])).only((stream) => stream.entity === entity).withIds(ids);

@@ -6,13 +6,13 @@ import { withSortedKeys } from "../../support/collections.ts";
 import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 
-/** The latest that a Date can be. */
-const LAST_TIME = 8.64e15;
+/** The latest time that a Date can hold. */
+const MAX_TIME = 8.64e15;
 
 export type SourceRow = Selectable<Tables["context_sources"]>;
 export type StreamRow = Selectable<Tables["context_streams"]>;
 
-/** Null when the connection is not copied. */
+/** A connection's sync settings, or null when it has no replica. */
 export function syncSettings(entry: WorkspaceConnection): typeof DEFAULT_SYNC | null {
   const { sync } = entry.config;
   return sync === false || !holdsRecords(entry) ? null : typeof sync === "object" ? sync : DEFAULT_SYNC;
@@ -21,7 +21,7 @@ export function syncSettings(entry: WorkspaceConnection): typeof DEFAULT_SYNC | 
 /** When the next scheduled sync is due if one ends now, or after `soonerMs` if that comes first. */
 export function nextSyncAt(entry: WorkspaceConnection, soonerMs = Infinity): number {
   const everyMs = (syncSettings(entry)?.everySeconds ?? Infinity) * 1000;
-  return Math.min(Math.ceil(Date.now() + Math.min(everyMs, soonerMs)), LAST_TIME);
+  return Math.min(Math.ceil(Date.now() + Math.min(everyMs, soonerMs)), MAX_TIME);
 }
 
 export function holdsRecords({ connection }: WorkspaceConnection): boolean {
@@ -29,8 +29,8 @@ export function holdsRecords({ connection }: WorkspaceConnection): boolean {
 }
 
 /**
- * Credentials are part of it, since for many vendors nothing else says whose data it is or how much of it may be seen.
- * A client's secret only proves its id, and limits change no record.
+ * A hash of the settings that decide which records a replica holds. Credentials count, since for many vendors nothing
+ * else says whose data it is or how much may be seen. A client's secret only proves its id, and limits change no record.
  */
 function identityOf(entry: WorkspaceConnection, baseDir: string): string {
   const { baseUrl, auth, config } = entry.config;
@@ -56,7 +56,7 @@ interface Attachment {
   id: Promise<number>;
 }
 
-/** Ties this process's connections to their rows, and retires the copies that no longer belong to one. */
+/** Ties this process's connections to their rows, and retires the replicas that no longer belong to one. */
 export class Sources {
   readonly #db: Db;
   readonly #baseDir: string;
@@ -102,7 +102,7 @@ export class Sources {
     return new Map(attached);
   }
 
-  /** For connections that were removed while the server was down. */
+  /** Retires the connections that were removed while the server was down. */
   async retireAllBut(entries: readonly WorkspaceConnection[]): Promise<void> {
     const present = new Set(entries.map(({ workspace, connection }) => keyOf(workspace, connection.name)));
     const rows = await this.#db.selectFrom("context_sources").select(["workspace", "connection"]).execute();
@@ -111,7 +111,7 @@ export class Sources {
     }
   }
 
-  /** Hides the copy at once. Taking the lease away stops a sync that is writing to it. */
+  /** Hides a connection's replica at once. Taking the lease away stops a sync that is writing to it. */
   async retire(workspace: string, connection: string, except?: string): Promise<void> {
     await this.#db
       .updateTable("context_sources")
@@ -130,7 +130,7 @@ export class Sources {
     return attachment.id;
   }
 
-  /** Another node retired the row. Retiring that node's in turn would have them undo each other for ever. */
+  /** Restores a row that another node retired. That node's row stays, or the two would undo each other for ever. */
   async #recreate(entry: WorkspaceConnection): Promise<SourceRow> {
     const identity = identityOf(entry, this.#baseDir);
     const row = await this.#create(entry, identity);

@@ -32,7 +32,7 @@ function isLongFirstPass({ synced_at, pass_started_at }: StreamRow): boolean {
   return synced_at === null && pass_started_at !== null && Date.now() - pass_started_at > CATCH_UP_MS;
 }
 
-/** Waits a while for a copy that is behind. Gives false when it was not, and otherwise what is still wrong with it. */
+/** Waits a while for a replica that is behind. Gives false when there was no wait, and otherwise any problem left. */
 async function catchUp({ parts, options }: ReadContext, view: SourceView): Promise<false | { problem: string | null }> {
   if (!syncSettings(view.entry) || (await view.access()).denial !== null) return false;
   try {
@@ -50,7 +50,7 @@ async function catchUp({ parts, options }: ReadContext, view: SourceView): Promi
   }
 }
 
-/** The copied entities that a search, a count or a text search runs over, and how far each can be trusted. */
+/** The replicated entities that a search, a count or a text search runs over, and how far each can be trusted. */
 export class SearchSpace {
   readonly context: ReadContext;
   readonly replica: Replica;
@@ -116,7 +116,7 @@ export class SearchSpace {
     return stored.filter(({ record }) => own.has(record)).map(({ row }) => row);
   }
 
-  /** `empty` is never said of one page of several, so `found` covers the whole result. */
+  /** Each connection's coverage. `found` must cover the whole result, so that `empty` is never said of one page. */
   coverage(found: (connection: string) => boolean, gaps: string[] = []): Promise<Coverage[]> {
     const { user } = this.context;
     const describe = async (view: SourceView): Promise<Coverage> => {

@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { linkToMoment } from "../../connectors/http/vendors/calls.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { TEXT_KINDS } from "../../records/kinds.ts";
 import type { Sql } from "../../storage/dialect-sql.ts";
@@ -21,7 +22,7 @@ import { indexedWords, queryTerms } from "./words.ts";
 
 const EMBEDDING_WAIT_MS = 5000;
 /** Fusion needs to see further down each ranking than the caller does. */
-const LEAST_RANKED = 50;
+const MIN_RANKED = 50;
 
 export interface TextHit extends Passage {
   /** The record's link, which for a call opens it at this passage. */
@@ -34,20 +35,6 @@ export interface TextResult {
   /** Whether passages beyond `limit` also fit. */
   more: boolean;
   coverage: Coverage[];
-}
-
-/** A link that opens a recording at a moment. Gong has a form of its own, and most other players take `#t=`. */
-export function linkToMoment(address: string, startMs: number, endMs: number | null = null): string {
-  const url = URL.parse(address);
-  if (!url) return address;
-  const from = Math.floor(startMs / 1000);
-  if (url.hostname.endsWith(".gong.io")) {
-    url.searchParams.set(
-      "highlights",
-      JSON.stringify([{ type: "SHARE", from, to: Math.ceil((endMs ?? startMs + 30_000) / 1000) }]),
-    );
-  } else if (url.hash === "") url.hash = `t=${from}`;
-  return url.href;
 }
 
 function filterByKind(replica: Replica, filter: Filter): Sql {
@@ -91,7 +78,7 @@ export async function searchText(parts: ReaderParts, request: unknown, options: 
   const conditions = [...(side ? [sql`p.side = ${side}`] : []), ...(filter ? [filterByKind(replica, filter)] : [])];
   const where: Narrowing = (id) => joined([...(ofAccount ? [sql`${id} in (${ofAccount})`] : []), ...conditions], "and");
   const terms = queryTerms(text);
-  const depth = Math.max(limit + 1, LEAST_RANKED);
+  const depth = Math.max(limit + 1, MIN_RANKED);
   let ranked = await rankByText(replica, terms, match !== "any", where, depth);
   if (match === "best" && terms.length > 1 && ranked.length <= limit) {
     const some = await rankByText(replica, terms, false, where, depth);

@@ -5,7 +5,7 @@ import { timeOrderedId } from "../../support/time.ts";
 import type { SourceRow } from "../replica/sources.ts";
 import { storable } from "../replica/storable.ts";
 
-const JOBS_KEPT = 200;
+const MAX_JOBS_KEPT = 200;
 
 type JobRow = Tables["context_jobs"];
 
@@ -29,7 +29,7 @@ export interface SyncJob {
   full: boolean;
   state: JobRow["state"];
   createdAt: string;
-  /** These two are the last attempt's. */
+  /** `progress` and `error` are the last attempt's. */
   progress: SyncProgress;
   error: string | null;
   /** A job has another attempt when its server was stopped or killed part way. */
@@ -76,7 +76,7 @@ export function queueJob(
   full: boolean,
 ): Promise<string> {
   return db.transaction().execute(async (tx) => {
-    // This also locks the row, which puts the request wholly before or after the end of a running job.
+    // The update also locks the row, which puts the request wholly before or after the end of a running job.
     await tx.updateTable("context_sources").set({ due_at: 0 }).where("id", "=", source.id).execute();
     await cluster?.jobs.add(tx, "sync", [syncJob(source.id)]);
     const queued = await jobsIn(tx, source.id, "queued");
@@ -153,7 +153,7 @@ export class Attempt {
       .select("id")
       .where("source", "=", source)
       .orderBy("id", "desc")
-      .limit(JOBS_KEPT);
+      .limit(MAX_JOBS_KEPT);
     await tx.deleteFrom("context_jobs").where("source", "=", source).where("id", "not in", kept).execute();
   }
 }
@@ -166,7 +166,7 @@ export interface JobFilter {
   limit?: number | undefined;
 }
 
-/** Newest first. */
+/** A workspace's sync jobs, newest first. */
 export async function listJobs(
   db: Db,
   workspace: string,

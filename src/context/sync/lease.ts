@@ -14,7 +14,7 @@ const renew = statement<[id: number, owner: string, until: number], { id: number
   "update context_sources set lease_until = $3 where id = $1 and lease_owner = $2 returning id",
 );
 
-/** The right to write one source's copy. Every write checks it, so a holder that was frozen past it writes nothing. */
+/** The right to write one connection's replica. Every write checks it, so a holder that was frozen past it writes nothing. */
 export class Lease {
   readonly source: SourceRow;
   readonly db: Db;

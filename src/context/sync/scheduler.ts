@@ -15,10 +15,10 @@ import { removeSource } from "./removal.ts";
 import { syncSource } from "./sync-source.ts";
 
 const TICK_MS = 1000;
-const SYNCS_AT_ONCE = 8;
+const MAX_SYNCS_AT_ONCE = 8;
 const JOB_POLL_MS = 25;
 
-export interface SchedulerParts {
+interface SchedulerParts {
   storage: Storage;
   connections: Connections;
   sources: Sources;
@@ -28,7 +28,7 @@ export interface SchedulerParts {
   stopping: AbortSignal;
 }
 
-/** Starts whatever is due. In a cluster it goes through the queue, to whichever worker has room. */
+/** Starts the syncs that are due. In a cluster they go through the queue, to whichever worker has room. */
 export class Scheduler {
   readonly #parts: SchedulerParts;
   readonly #repeater: Repeater;
@@ -47,7 +47,7 @@ export class Scheduler {
     this.#worker =
       cluster &&
       new JobWorker(cluster, "sync", log, {
-        room: (running) => SYNCS_AT_ONCE - running,
+        room: (running) => MAX_SYNCS_AT_ONCE - running,
         run: (job) => this.#runJob(cluster, job),
       });
     this.#started = true;
@@ -84,7 +84,7 @@ export class Scheduler {
   async #tick(): Promise<number> {
     const { storage, connections, sources, permissions } = this.#parts;
     const entries = await sources.reconcile(connections.all());
-    // Apart from the lease, so that a long sync of records delays no revocation.
+    // Permissions sync without the lease, so that a long sync of records delays no revocation.
     await permissions.startDue(new Map([...entries].filter(([, entry]) => hasPersonalPermissions(entry))));
     const now = Date.now();
     const due = await storage.db
@@ -96,7 +96,7 @@ export class Scheduler {
       .execute();
     for (const { id, identity } of due) {
       const entry = entries.get(id);
-      if (this.#running.size >= SYNCS_AT_ONCE) break;
+      if (this.#running.size >= MAX_SYNCS_AT_ONCE) break;
       if (this.#running.has(id) || (identity !== null && !entry)) continue;
       if (identity !== null && entry && !syncSettings(entry) && !(await hasQueuedJob(storage.db, id))) continue;
       if (storage.cluster) await storage.cluster.jobs.add(storage.db, "sync", [syncJob(id)]);

@@ -4,7 +4,7 @@ import { isoOrNull } from "../../support/time.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import { type SourceRow, syncSettings } from "../replica/sources.ts";
 
-/** For operators: the counts and gaps cover records that not every caller may read. */
+/** A sync status is for operators: its counts and gaps cover records that not every caller may read. */
 export interface SyncStatus {
   connection: string;
   replicated: boolean;

@@ -26,7 +26,7 @@ async function prepared(records: CommonRecord[]): Promise<PreparedRecord[]> {
   return ready;
 }
 
-/** One pass over one entity. Writing a page twice changes nothing, so it can be cut off anywhere. */
+/** One pass over one entity. Writing a page twice changes nothing, so a pass can be cut off anywhere. */
 export class StreamPass {
   readonly #lease: Lease;
   readonly #entry: WorkspaceConnection;

@@ -1,7 +1,6 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { AttacheError } from "../../support/errors.ts";
-import type { Logger } from "../../support/log.ts";
-import { causeOf } from "../../support/log.ts";
+import { causeOf, type Logger } from "../../support/log.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";
 import { nextSyncAt, type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storable } from "../replica/storable.ts";
@@ -42,7 +41,7 @@ function needsFullPass(stream: StreamRow, { job }: Attempt, entry: WorkspaceConn
   return Date.now() - (stream.full_at ?? 0) >= (syncSettings(entry)?.fullEverySeconds ?? FULL_EVERY_SECONDS) * 1000;
 }
 
-/** A sync can also be refused something that only it needs, and then live reads still work. */
+/** Whether the vendor refuses the entity itself. If it refuses only what a sync needs, live reads still work. */
 async function isRefused(
   lease: Lease,
   entry: WorkspaceConnection,
@@ -86,7 +85,8 @@ export async function syncSource(
   const streams = settings ? await alignStreams(lease, entry).catch(failed) : [];
   const error = typeof streams === "string" ? streams : null;
   for (const stream of typeof streams === "string" ? [] : streams) {
-    Object.assign(attempt.progress, { entity: stream.entity, entitiesTotal: streams.length });
+    attempt.progress.entity = stream.entity;
+    attempt.progress.entitiesTotal = streams.length;
     await new StreamPass(lease, entry, stream, attempt)
       .run(needsFullPass(stream, attempt, entry))
       .catch(async (cause: unknown) => {

@@ -1,4 +1,4 @@
-import { linkToMoment } from "../../context/search/search-text.ts";
+import { linkToMoment } from "../../connectors/http/vendors/calls.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 
 export interface Evidence {
@@ -65,8 +65,8 @@ export class EvidenceLedger {
         }),
       ];
     }
-    const bySource = Map.groupBy(citation.records, ({ connection, entity }) => `${connection}/${entity}`);
-    return [...bySource.values()].flatMap((records) =>
+    const byEntity = Map.groupBy(citation.records, ({ connection, entity }) => `${connection}/${entity}`);
+    return [...byEntity.values()].flatMap((records) =>
       records.slice(0, 1).map(({ connection, entity, fetchedAt }) => {
         const total = { filter: citation.filter, count: records.length };
         return this.#add({ connection, entity, recordId: null, url: null, quote: null, fetchedAt, ...total });

@@ -1,96 +1,52 @@
-import { z } from "zod";
+import { readScorecards } from "../../connectors/http/vendors/calls.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { happenedAt } from "../../records/kinds.ts";
+import type { Scorecard } from "../../records/scorecard.ts";
 import { type Call, callName } from "../../research/dossier/find-call.ts";
 import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";
 import type { Finding } from "../../research/report/evidence.ts";
 import type { ReportTask } from "../../research/report/report-task.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { addDays } from "../../text/spoken-dates.ts";
 import { clip, joined, quoted, sentence } from "../../text/wording.ts";
 
-// Scorecards map to no common record. A connector offers them by having these two entities.
-const [REVIEWS, FORMS] = ["answeredScorecards", "scorecards"];
-const MAX_PAGES = 10;
-const MAX_REVIEWS = 10;
+const MAX_SCORECARDS = 10;
 const MAX_ANSWERS = 12;
-
-const id = z.union([z.string(), z.number()]).transform(String);
-const reviewSchema = z.object({
-  answeredScorecardId: id,
-  callId: id,
-  scorecardName: z.string().nullish(),
-  answers: z
-    .array(
-      z.object({
-        questionId: id.nullish(),
-        isOverall: z.boolean().nullish(),
-        score: z.number().nullish(),
-        answerText: z.string().nullish(),
-      }),
-    )
-    .nullish(),
-});
-const questionSchema = z.object({ questionId: id, questionText: z.string().nullish(), maxRange: z.number().nullish() });
-const formsSchema = z.array(z.object({ questions: z.array(questionSchema).nullish() }));
-
-type Review = z.output<typeof reviewSchema>;
-type Question = z.output<typeof questionSchema>;
 
 export interface Scorecards {
   findings: Finding[];
-  /** Why some may be missing. */
+  /** Why some scorecards may be missing. */
   gaps: Coverage[];
 }
 
-function describeReview(review: Review, call: Call, questions: Question[]): Finding {
-  const answered = (review.answers ?? []).filter(({ score, answerText }) => score != null || answerText);
-  const answers = answered.slice(0, MAX_ANSWERS).map(({ questionId, isOverall, score, answerText }) => {
-    const { questionText, maxRange } = questions.find((one) => one.questionId === questionId) ?? {};
-    const label = isOverall
-      ? "overall"
-      : questionText
-        ? quoted(questionText)
-        : `question ${questionId ?? "without a name"}`;
-    return `${label}: ${joined([score != null && `${score}${maxRange ? ` of ${maxRange}` : ""}`, answerText && quoted(answerText)])}`;
+function describeScorecard({ entity, id, name, answers }: Scorecard, call: Call): Finding {
+  const answered = answers.filter(({ score, text }) => score !== null || text);
+  const lines = answered.slice(0, MAX_ANSWERS).map(({ questionId, question, isOverall, score, maxScore, text }) => {
+    const label = isOverall ? "overall" : question ? quoted(question) : `question ${questionId ?? "without a name"}`;
+    return `${label}: ${joined([score !== null && `${score}${maxScore ? ` of ${maxScore}` : ""}`, text && quoted(text)])}`;
   });
-  const record = { ...call, entity: REVIEWS, id: review.answeredScorecardId, fetchedAt: new Date().toISOString() };
-  const text = joined([`${clip(review.scorecardName ?? "Scorecard")} for ${callName(call)}`, ...answers], "; ");
+  const record = { ...call, entity, id, fetchedAt: new Date().toISOString() };
+  const text = joined([`${clip(name ?? "Scorecard")} for ${callName(call)}`, ...lines], "; ");
   return { text: sentence(text), cites: [{ record }] };
 }
 
 async function read(task: ReportTask, connection: string, calls: Call[], signal: AbortSignal): Promise<Scorecards> {
-  const { entities } = await task.records.describe(connection);
-  const days = calls.flatMap((call) => happenedAt(call) ?? []).sort();
-  const [first, last] = [days[0], days.at(-1)];
-  if (!first || !last || !entities.some(({ name }) => name === REVIEWS)) return { findings: [], gaps: [] };
-  // The source counts days in the company's time zone, so the range is a day wider on each side.
-  const range = { callFromDate: addDays(first, -1), callToDate: addDays(last, 2) };
-  const reviews: Review[] = [];
-  let cursor: string | null = null;
-  for (let page = 0; page === 0 || (cursor !== null && page < MAX_PAGES); page++) {
-    const { data, meta } = await task.records.execute(connection, REVIEWS, "list", cursor ? { cursor } : range, {
-      signal,
-    });
-    reviews.push(...[data].flat().flatMap((row) => reviewSchema.safeParse(row).data ?? []));
-    cursor = meta.cursor as string | null;
-  }
-  const own = calls.flatMap((call) =>
-    reviews.filter(({ callId }) => callId === call.id).map((review) => ({ call, review })),
+  const { scorecards, more } = await readScorecards(
+    await task.records.describe(connection),
+    (entity, params) => task.records.execute(connection, entity, "list", params, { signal }),
+    calls.map((call) => ({ id: call.id, day: happenedAt(call) })),
   );
-  // Without the forms, the scores still stand.
-  const forms =
-    own.length > 0 ? await task.records.execute(connection, FORMS, "list", {}, { signal }).catch(() => null) : null;
-  const questions = formsSchema.safeParse(forms?.data).data?.flatMap((form) => form.questions ?? []) ?? [];
-  const cut = cursor !== null || own.length > MAX_REVIEWS;
+  const own = calls.flatMap((call) =>
+    scorecards.filter(({ callId }) => callId === call.id).map((one) => ({ call, one })),
+  );
+  const cut = more || own.length > MAX_SCORECARDS;
   return {
-    findings: own.slice(0, MAX_REVIEWS).map(({ call, review }) => describeReview(review, call, questions)),
+    findings: own.slice(0, MAX_SCORECARDS).map(({ call, one }) => describeScorecard(one, call)),
     gaps: cut ? [{ connection, status: "partial", detail: "There may be more than are shown." }] : [],
   };
 }
 
 export async function scorecardsOf(task: ReportTask, calls: Call[]): Promise<Scorecards> {
-  const bySource = [...Map.groupBy(calls, ({ connection }) => connection)].map(([connection, own]) =>
+  const byConnection = [...Map.groupBy(calls, ({ connection }) => connection)].map(([connection, own]) =>
     withinDeadline(
       task,
       (signal) => read(task, connection, own, signal),
@@ -103,11 +59,11 @@ export async function scorecardsOf(task: ReportTask, calls: Call[]): Promise<Sco
       };
     }),
   );
-  const all = await Promise.all(bySource);
+  const all = await Promise.all(byConnection);
   return { findings: all.flatMap(({ findings }) => findings), gaps: all.flatMap(({ gaps }) => gaps) };
 }
 
-/** A source whose calls were read, but not their scorecards, is partial. */
+/** A connection whose calls were read, but not their scorecards, is partial. */
 export function withScorecardGaps(coverage: Coverage[], { gaps }: Scorecards): Coverage[] {
   return coverage.map((entry) => {
     const gap = gaps.find(({ connection }) => connection === entry.connection);

@@ -5,9 +5,9 @@ import { AttacheError } from "../errors.ts";
 import type { Outbound } from "../http/outbound.ts";
 import type { Logger } from "../log.ts";
 import { readExportSettings } from "./export-settings.ts";
-import type { Attributes, Span, SpanOptions, TraceHeaders, Tracer } from "./tracer.ts";
+import type { Span, SpanOptions, TraceHeaders, Tracer } from "./tracer.ts";
 
-/** One for the process. While it is undefined, every function here only runs the work that it is given. */
+/** The process has one tracer. While it is undefined, every function here only runs the work that it is given. */
 let tracer: Tracer | undefined;
 const current = new AsyncLocalStorage<Span>();
 
@@ -78,22 +78,4 @@ export function traced<Result>(
 ): Promise<Result> {
   const span = currentSpan()?.child(name, options);
   return span ? during(span, () => work(span)) : work();
-}
-
-/** Gives each call of the object's asynchronous `methods` a span, named `prefix.method`. */
-export function traceMethods<Target extends object>(
-  target: Target,
-  prefix: string,
-  methods: (keyof Target & string)[],
-  attributesOf: (args: unknown[]) => Attributes,
-): Target {
-  if (!tracer) return target;
-  for (const method of methods) {
-    const call = (target[method] as (...args: unknown[]) => Promise<unknown>).bind(target);
-    Object.defineProperty(target, method, {
-      value: (...args: unknown[]) =>
-        traced(`${prefix}.${method}`, { attributes: attributesOf(args) }, () => call(...args)),
-    });
-  }
-  return target;
 }

@@ -1,8 +1,11 @@
+// What connectors/gong.yaml cannot say: who may hear a call, how scorecards are laid out, and links to a moment.
+
 import { z } from "zod";
+import type { Scorecard } from "../../../records/scorecard.ts";
 import { mapConcurrently } from "../../../support/async.ts";
 import { parseOrThrow } from "../../../support/errors.ts";
-import type { Params } from "../../connection.ts";
-import type { GrantsSource } from "./grants-source.ts";
+import { addDays } from "../../../text/spoken-dates.ts";
+import type { Description, ExecuteResult, GrantsSource, Params } from "../../connection.ts";
 
 const id = z.union([z.string().min(1), z.int()]).transform(String);
 const identified = z.object({ id });
@@ -114,4 +117,82 @@ export async function gongGrants(source: GrantsSource): Promise<Map<string, stri
     await mapConcurrently(opening, CONCURRENCY, grant);
   }
   return new Map([...usersByEmail(users)].map(([email, user]) => [email, [...(held.get(user.id) ?? [])]]));
+}
+
+const [REVIEWS, FORMS] = ["answeredScorecards", "scorecards"];
+const MAX_REVIEW_PAGES = 10;
+
+const anyId = z.union([z.string(), z.number()]).transform(String);
+const reviewSchema = z.object({
+  answeredScorecardId: anyId,
+  callId: anyId,
+  scorecardName: z.string().nullish(),
+  answers: z
+    .array(
+      z.object({
+        questionId: anyId.nullish(),
+        isOverall: z.boolean().nullish(),
+        score: z.number().nullish(),
+        answerText: z.string().nullish(),
+      }),
+    )
+    .nullish(),
+});
+const questionSchema = z.object({
+  questionId: anyId,
+  questionText: z.string().nullish(),
+  maxRange: z.number().nullish(),
+});
+const formsSchema = z.array(z.object({ questions: z.array(questionSchema).nullish() }));
+
+function toScorecard(review: z.output<typeof reviewSchema>, questions: z.output<typeof questionSchema>[]): Scorecard {
+  const answers = (review.answers ?? []).map(({ questionId = null, isOverall, score = null, answerText = null }) => {
+    const { questionText = null, maxRange = null } = questions.find((one) => one.questionId === questionId) ?? {};
+    return {
+      questionId,
+      question: questionText,
+      isOverall: isOverall ?? false,
+      score,
+      maxScore: maxRange,
+      text: answerText,
+    };
+  });
+  const { answeredScorecardId, callId, scorecardName = null } = review;
+  return { entity: REVIEWS, id: answeredScorecardId, callId, name: scorecardName, answers };
+}
+
+/** The scorecards of `calls`, from any connection that has Gong's two entities. `more` says that the list was cut. */
+export async function gongScorecards(
+  { entities }: Description,
+  list: (entity: string, params: Params) => Promise<ExecuteResult>,
+  calls: { id: string; day: string | null }[],
+): Promise<{ scorecards: Scorecard[]; more: boolean }> {
+  const days = calls.flatMap(({ day }) => day ?? []).sort();
+  const [first, last] = [days[0], days.at(-1)];
+  if (!first || !last || !entities.some(({ name }) => name === REVIEWS)) return { scorecards: [], more: false };
+  // Gong counts days in the company's time zone, so the range is a day wider on each side.
+  const range = { callFromDate: addDays(first, -1), callToDate: addDays(last, 2) };
+  const rows: unknown[] = [];
+  let cursor: string | null = null;
+  for (let page = 0; page === 0 || (cursor !== null && page < MAX_REVIEW_PAGES); page++) {
+    const { data, meta } = await list(REVIEWS, cursor ? { cursor } : range);
+    rows.push(...[data].flat());
+    cursor = meta.cursor as string | null;
+  }
+  const reviews = rows
+    .flatMap((row) => reviewSchema.safeParse(row).data ?? [])
+    .filter(({ callId }) => calls.some((call) => call.id === callId));
+  // Without the forms, the scores still stand.
+  const forms = reviews.length > 0 ? await list(FORMS, {}).catch(() => null) : null;
+  const questions = formsSchema.safeParse(forms?.data).data?.flatMap((form) => form.questions ?? []) ?? [];
+  return { scorecards: reviews.map((review) => toScorecard(review, questions)), more: cursor !== null };
+}
+
+/** The link that opens a Gong call between two moments, or null for a link to anywhere else. */
+export function gongMomentLink(call: URL, startMs: number, endMs: number | null): string | null {
+  if (!call.hostname.endsWith(".gong.io")) return null;
+  const [from, to] = [Math.floor(startMs / 1000), Math.ceil((endMs ?? startMs + 30_000) / 1000)];
+  const url = new URL(call);
+  url.searchParams.set("highlights", JSON.stringify([{ type: "SHARE", from, to }]));
+  return url.href;
 }

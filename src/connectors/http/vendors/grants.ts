@@ -1,12 +1,12 @@
+import type { GrantsSource } from "../../connection.ts";
 import { gongGrants } from "./gong.ts";
 import { googleDriveGrants } from "./google-drive.ts";
-import type { GrantsSource } from "./grants-source.ts";
 import { slackGrants } from "./slack.ts";
 
 /** Gives the grants that each person holds, by lower-case email. A record's `readers` names the same grants. */
-export type GrantsHook = (source: GrantsSource) => Promise<Map<string, string[]>>;
+type GrantsHook = (source: GrantsSource) => Promise<Map<string, string[]>>;
 
-/** By the name that a connector file gives in `grants`. Each hook is a file in this folder. */
+/** The hooks, by the name that a connector file gives in `grants`. Each hook is a file in this folder. */
 export const GRANTS_HOOKS: Record<string, GrantsHook> = {
   gong: gongGrants,
   "google-drive": googleDriveGrants,

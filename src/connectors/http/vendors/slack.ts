@@ -2,7 +2,7 @@ import { z } from "zod";
 import { mapConcurrently } from "../../../support/async.ts";
 import { textsOf } from "../../../support/collections.ts";
 import { AttacheError, parseOrThrow } from "../../../support/errors.ts";
-import { type GrantsSource, unlessRefused } from "./grants-source.ts";
+import type { GrantsSource } from "../../connection.ts";
 
 const flag = z.boolean().nullish();
 const userSchema = z.object({
@@ -36,7 +36,7 @@ export async function slackGrants(source: GrantsSource): Promise<Map<string, str
   await mapConcurrently(channels, CONCURRENCY, async ({ id, is_private, is_group, is_member }) => {
     const closed = is_private || is_group;
     if (!closed && is_member === false && !source.config.unjoinedChannels) return;
-    const rows = closed || hasGuests ? await unlessRefused(source.readAll("members.list", { channel: id })) : [];
+    const rows = closed || hasGuests ? await source.readUnlessRefused("members.list", { channel: id }) : [];
     const members = new Set(textsOf(rows.map((row) => row.id)));
     for (const user of people) if (members.has(user.id) || !(closed || isGuest(user))) held.get(user.id)?.push(id);
   });
