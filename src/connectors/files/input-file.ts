@@ -38,7 +38,7 @@ function likelyEntity(place: Place): Entity | null {
 }
 
 export function ignored({ file, sheet }: Place, reason: string): InputFile {
-  return { file, sheet, status: "ignored", entity: null, drafts: [], problems: [], details: { reason } };
+  return { file, sheet, status: "ignored", entity: null, drafts: [], problems: [], unclear: [], details: { reason } };
 }
 
 export function failed(place: Place, reason: string): InputFile {

@@ -108,5 +108,5 @@ async function readTranscript(text: string, job: Job, encoding: string): Promise
   }
   const drafts = [await mapTranscript(transcript, job.file, job.settings, job.origin)];
   const details = { format: "transcript", encoding, turns: transcript.turns.length };
-  return { file: job.file, sheet: null, status: "read", entity: "calls", drafts, problems: [], details };
+  return { file: job.file, sheet: null, status: "read", entity: "calls", drafts, problems: [], unclear: [], details };
 }

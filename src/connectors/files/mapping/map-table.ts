@@ -6,6 +6,7 @@ import { ENTITY_SPECS } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { type Cell, cellText } from "../formats/table.ts";
 import { LIMITS, megabytes } from "../limits.ts";
+import type { Unclear } from "../unclear.ts";
 import { readFlag } from "../values/labels.ts";
 import { decideFormats } from "./column-formats.ts";
 import { type Columns, headerKey, matchColumns, tiesToAccount } from "./columns.ts";
@@ -16,6 +17,7 @@ export interface MappedTable {
   drafts: Draft[];
   /** Problems that belong to no single record. */
   problems: string[];
+  unclear: Unclear[];
   /** How the table was read, for `describe`. */
   details: Record<string, unknown>;
 }
@@ -46,6 +48,7 @@ export async function mapTable(
     table,
     columns,
     settings: withStripeUnits(table, settings),
+    unclear: new Map(),
     ...(await decideFormats(table, settings)),
   };
   const drafts: Draft[] = [];
@@ -68,7 +71,12 @@ export async function mapTable(
     else if (isStray(entity, row, columns)) problems.push(`${row.place} was not read: it has only one cell.`);
     else drafts.push(numbered(toDraft(entity, row, origin), repeats));
   });
-  return { drafts, problems, details: { ...describeColumns(context), ...(deletedRows > 0 && { deletedRows }) } };
+  return {
+    drafts,
+    problems,
+    unclear: [...context.unclear.values()],
+    details: { ...describeColumns(context), ...(deletedRows > 0 && { deletedRows }) },
+  };
 }
 
 /** Whether a cell is so long that regular expressions would run out of stack on it. */

@@ -30,7 +30,7 @@ export async function mapTranscript(
   const table: HeadedTable = { sheet: null, unit: "line", headers, rows: [row], unreadable: [], skipped: [] };
   const columns = new Map(Object.keys(values).map((field, at) => [field, [at]]));
   const reader = new RowReader(
-    { inputName: file, table, columns, settings, ...(await decideFormats(table, settings)) },
+    { inputName: file, table, columns, settings, unclear: new Map(), ...(await decideFormats(table, settings)) },
     row,
   );
   const draft = toDraft("calls", reader, origin);

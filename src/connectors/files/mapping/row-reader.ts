@@ -2,6 +2,7 @@ import type { Money } from "../../../records/schemas.ts";
 import type { Settings } from "../config.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { type Cell, cellText, type Row } from "../formats/table.ts";
+import type { Unclear } from "../unclear.ts";
 import { currencyOf, minorUnit } from "../values/currency.ts";
 import { parseDate } from "../values/dates.ts";
 import { exact, parseAmount, type WrittenAmount } from "../values/numbers.ts";
@@ -14,6 +15,8 @@ export interface TableContext extends ColumnFormats {
   table: HeadedTable;
   columns: Columns;
   settings: Settings;
+  /** What a setting would settle, by the setting's path. Reading the rows fills it. */
+  unclear: Map<string, Unclear>;
 }
 
 /** Placeholders that people and tools write in a cell that has no value. */
@@ -77,7 +80,8 @@ export class RowReader {
   }
 
   /** Notes a problem of a whole column, in the same words for every row, so that it is reported once. */
-  complainOfColumn(field: string, complaint: string): null {
+  complainOfColumn(field: string, complaint: string, unclear?: Unclear): null {
+    if (unclear) this.context.unclear.set(JSON.stringify(unclear.setting), unclear);
     this.problems.push(`${this.context.inputName}, column "${this.header(field)}": ${complaint}.`);
     return null;
   }
@@ -111,6 +115,12 @@ export class RowReader {
       return this.complainOfColumn(
         field,
         'the order of day and month is unclear, so such dates were left empty. Set "dateOrder" to dmy, mdy or ymd',
+        {
+          setting: ["dateOrder"],
+          question: `In which order is ${JSON.stringify(text)} written?`,
+          options: ["dmy", "mdy", "ymd"],
+          supported: false,
+        },
       );
     return (
       value ?? this.complain(field, Object.keys(readings).length > 0 ? 'does not fit "dateOrder"' : "is not a date")
@@ -159,6 +169,12 @@ export class RowReader {
       return this.complainOfColumn(
         field,
         'the decimal mark is unclear, so amounts such as 1,234 or 1.234 were left empty. Set "decimalMark" to "." or ","',
+        {
+          setting: ["decimalMark"],
+          question: "Which mark stands before the fraction in amounts?",
+          options: [".", ","],
+          supported: false,
+        },
       );
     }
     if (amount === undefined) return this.complain(field, 'does not fit "decimalMark"');
