@@ -55,6 +55,9 @@ const SPECS = {
       id: `${COMMON.id} number code key`,
       name: "name account company organization customer client firma firmenname unternehmen kunde entreprise societe empresa nom nombre",
       domain: "domain domainname domains domainnames additionaldomains website websiteurl web homepage url",
+      formerNames: "formername formernames previousname previousnames formerlyknownas formerly fka oldname",
+      aliases: `alias aliases dba dbaname doingbusinessas alsoknownas aka tradingname tradingas tradename tradestyle
+        ticker tickersymbol shortname`,
       email: "email billingemail",
       externalIds: "externalid salesforceid salesforceaccountid hubspotid crmid stripeid stripecustomerid zendeskid",
       industry: "industry sector vertical branche",
@@ -107,6 +110,7 @@ const SPECS = {
       isWon: "iswon isclosedwon hsisclosedwon won",
       isLost: "isclosedlost hsisclosedlost islost lost",
       isClosed: "isclosed isdealclosed hsisclosed closed",
+      probability: "probability closeprobability winprobability stageprobability hsdealstageprobability",
       amount: `amount value closevalue totalamount totalvalue contractvalue size acv arr tcv betrag wert montant importe valor
         amountincompanycurrency amountinhomecurrency amountconverted revenue price`,
       currency: CURRENCY,
@@ -205,6 +209,8 @@ const SPECS = {
       renewsAt: "renewsat renewson renewaldate currentperiodend nextbillingdate enddate",
       cancelsAt: "cancelsat cancelat canceldate cancellationdate",
       cancelsAtPeriodEnd: "cancelatperiodend",
+      endsAt: "endedat endsat endedon endson enddate churndate churnedat terminationdate expirydate expirationdate",
+      churned: "churned ischurned churnflag churn iscanceled iscancelled",
     },
   },
   notes: {

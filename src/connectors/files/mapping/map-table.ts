@@ -23,7 +23,9 @@ export interface MappedTable {
 }
 
 /** Fields that take each row's first value from several columns. Any other field reads one column only. */
-const SEVERAL_COLUMNS = wordSet("accountId accountName domain email phone externalIds dealId closeDate");
+const SEVERAL_COLUMNS = wordSet(
+  "accountId accountName domain email phone externalIds dealId closeDate formerNames aliases",
+);
 /** Those of SEVERAL_COLUMNS for which two columns of one name must agree. */
 const ONE_ANSWER = wordSet("accountId accountName closeDate");
 /** Fields without which a row could be counted twice, wrongly or for another account. */
