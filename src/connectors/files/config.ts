@@ -2,6 +2,7 @@ import path from "node:path";
 import iconv from "iconv-lite";
 import { z } from "zod";
 import { ALL_FIELDS, ENTITIES } from "./entities.ts";
+import { DEAL_STATUSES, type Labels, labelsSchema, mergeLabels } from "./values/label-setting.ts";
 
 const formatSettings = {
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional().describe("The order of day, month and year in 01/02/2026."),
@@ -23,9 +24,10 @@ const formatSettings = {
     .describe("The currency of amounts that name none."),
   minorUnits: z.boolean().optional().describe("True when amounts are in cents."),
   stages: z
-    .record(z.string(), z.enum(["open", "won", "lost"]))
+    .record(z.string(), z.enum(DEAL_STATUSES))
     .optional()
     .describe("The status that each deal stage stands for."),
+  labels: labelsSchema.optional().describe("What each label means: a stage, a status, a priority, a type or a flag."),
 };
 
 const tableSettings = {
@@ -72,6 +74,16 @@ export function settingsFor(config: FilesConfig, file: string): Settings {
     .reduce<Settings>((settings, [, own]) => overlay(settings, own), shared);
 }
 
+/** The result holds `stages` as part of `labels`, so that the nearer of the two settings wins. */
 export function overlay(base: Settings, own: Settings = {}): Settings {
-  return { ...base, ...own, stages: { ...base.stages, ...own.stages }, columns: { ...base.columns, ...own.columns } };
+  const { stages: _stages, ...settings } = { ...base, ...own };
+  return {
+    ...settings,
+    labels: mergeLabels(labelsOf(base), labelsOf(own)),
+    columns: { ...base.columns, ...own.columns },
+  };
+}
+
+function labelsOf({ stages, labels }: Settings): Labels {
+  return mergeLabels(stages && { stage: stages, status: stages }, labels);
 }

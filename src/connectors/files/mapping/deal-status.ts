@@ -37,7 +37,7 @@ export function dealStatus(row: RowReader): Status {
 }
 
 function configuredStatus(row: RowReader, label: string): Status | undefined {
-  const stages = Object.entries(row.context.settings.stages ?? {});
+  const stages = Object.entries(row.context.settings.labels?.stage ?? {}) as [string, Status][];
   const exact = stages.find(([stage]) => stage.toLowerCase() === label.toLowerCase());
   return (exact ?? stages.find(([stage]) => !/\d/.test(stage) && labelWords(stage) === labelWords(label)))?.[1];
 }
