@@ -2,17 +2,16 @@ import { subtle } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 import type { Settings } from "./config.ts";
+import { readConversationJson, readConversationText } from "./conversations/read-conversation.ts";
 import { decode } from "./formats/decode.ts";
 import { firstRows, readDelimited } from "./formats/delimited.ts";
 import { parseInWorker } from "./formats/in-worker.ts";
 import { readJson } from "./formats/json.ts";
 import { cellText, type Row } from "./formats/table.ts";
-import { parseTranscript } from "./formats/transcript.ts";
 import { failed, failedIfNamed, type InputFile, ignored, type Job } from "./input-file.ts";
 import { FileProblem, LIMITS, megabytes } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
 import type { Origin } from "./mapping/draft.ts";
-import { looksLikeCall, mapTranscript } from "./mapping/map-transcript.ts";
 import { readTables } from "./read-tables.ts";
 import { type FoundFile, systemCode } from "./scan.ts";
 
@@ -24,7 +23,7 @@ export interface ReadFile {
   retry?: boolean;
 }
 
-const READABLE = /\.(csv|tsv|tab|psv|xlsx|xlsm|json|jsonl|ndjson|vtt|srt|txt|md)$/i;
+const READABLE = /\.(csv|tsv|tab|psv|xlsx|xlsm|json|jsonl|ndjson|vtt|srt|sbv|txt|md)$/i;
 const OTHER_DATA = /\.(xls|xlsb|ods|numbers|zip|gz|parquet|xml)$/i;
 const PASSING_ERRORS = new Set(["EMFILE", "ENFILE", "EIO", "EAGAIN", "EBUSY", "ESTALE", "ETIMEDOUT"]);
 const WORKBOOK_SIGNATURES = ["504b0304", "d0cf11e0"];
@@ -77,6 +76,8 @@ async function readText(text: string, job: Job, encoding: string): Promise<Input
   if (text.trim() === "") return [failedIfNamed(job, "it is empty")];
   const extension = path.extname(job.file).toLowerCase();
   if (extension.includes("json")) {
+    const conversation = await readConversationJson(text, job, encoding);
+    if (conversation) return [conversation];
     const tables = await (text.length > MAX_INLINE_JSON_LENGTH
       ? parseInWorker({ format: "json", text })
       : readJson(text));
@@ -88,25 +89,10 @@ async function readText(text: string, job: Job, encoding: string): Promise<Input
   const isTable =
     extension === ".txt"
       ? firstRows(text, job.settings.separator, knownHeaders).slice(0, 10).some(isHeader)
-      : ![".vtt", ".srt", ".md"].includes(extension);
+      : ![".vtt", ".srt", ".sbv", ".md"].includes(extension);
   if (isTable) {
     const { table, separator } = await readDelimited(text, job.settings.separator, knownHeaders);
     return readTables([table], job, { format: "delimited", encoding, separator });
   }
-  return [await readTranscript(text, job, encoding)];
-}
-
-async function readTranscript(text: string, job: Job, encoding: string): Promise<InputFile> {
-  if (text.length > LIMITS.transcriptBytes) {
-    throw new FileProblem(`it is larger than ${megabytes(LIMITS.transcriptBytes)}, the limit for a transcript`);
-  }
-  const transcript = parseTranscript(text);
-  if (/\.(vtt|srt)$/i.test(job.file)) {
-    if (transcript.turns.length === 0) return { ...failed(job, "it has no cues. Export it again"), entity: "calls" };
-  } else if (job.settings.entity !== "calls" && !looksLikeCall(transcript, job.file)) {
-    return ignored(job, 'it is neither a table nor a transcript. Set "entity" to calls to read it as one');
-  }
-  const drafts = [await mapTranscript(transcript, job.file, job.settings, job.origin)];
-  const details = { format: "transcript", encoding, turns: transcript.turns.length };
-  return { file: job.file, sheet: null, status: "read", entity: "calls", drafts, problems: [], unclear: [], details };
+  return [await readConversationText(text, job, encoding)];
 }
