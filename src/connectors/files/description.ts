@@ -5,6 +5,7 @@ import { filesConfigSchema } from "./config.ts";
 import type { Dataset } from "./dataset/dataset.ts";
 import { problemsOf, shortList } from "./dataset/lookups.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "./entities.ts";
+import { inputName } from "./input-file.ts";
 import { LIMITS } from "./limits.ts";
 
 const MAX_PROBLEMS_DESCRIBED = 200;
@@ -52,13 +53,20 @@ export function describeDataset(dataset: Dataset): Description {
       ...(name !== "accounts" && { withoutAccount, ambiguousAccount, examplesWithoutAccount }),
     };
   });
-  const files = dataset.inputFiles.map(({ file, sheet, status, entity, drafts, details }) => ({
-    file,
-    ...(sheet !== null && { sheet }),
-    status,
-    ...(status === "read" && { entity, rows: drafts.length }),
-    ...details,
-  }));
+  const files = dataset.inputFiles.map((inputFile) => {
+    const { file, sheet, status, entity, drafts, details } = inputFile;
+    const { ledger, problems, unclear } = dataset.ledger.entry(inputName(inputFile), inputFile);
+    return {
+      file,
+      ...(sheet !== null && { sheet }),
+      status,
+      ...(status === "read" && { entity, rows: drafts.length }),
+      ...details,
+      ledger,
+      problems: shortList(problems),
+      unclear,
+    };
+  });
   const problems = shortList(allProblems(dataset, ENTITIES), MAX_PROBLEMS_DESCRIBED);
   return { connector: "files", entities, files, repeats: dataset.repeats.lines(), problems };
 }

@@ -1,8 +1,9 @@
 import type { Settings } from "./config.ts";
 import type { Entity } from "./entities.ts";
 import { entityHinted } from "./entity-names.ts";
+import type { HeadedTable } from "./formats/layout.ts";
 import type { Origin } from "./mapping/draft.ts";
-import type { MappedTable } from "./mapping/map-table.ts";
+import { type MappedTable, tallyOf } from "./mapping/map-table.ts";
 
 /** One table or transcript as it was read, or a file that gave none. A workbook gives one for each sheet. */
 export interface InputFile extends MappedTable {
@@ -11,6 +12,10 @@ export interface InputFile extends MappedTable {
   status: "read" | "ignored" | "failed";
   /** For an input file that failed, the entity that it probably holds. Null stands for any. */
   entity: Entity | null;
+  /** What an input file that was not read holds, so that the accounts which it names can be told of it. */
+  content?: HeadedTable | string;
+  /** Set when it was ignored on purpose: by a setting, or as a table that is known to hold no records. */
+  understood?: true;
 }
 
 /** Where an input file is, and how to read it. */
@@ -19,16 +24,18 @@ export interface Job {
   sheet: string | null;
   settings: Settings;
   origin: Origin;
+  /** The table or text, once it is known. `ignored` and `failed` keep it. */
+  content?: HeadedTable | string;
 }
 
 type Place = Omit<Job, "origin">;
 
-export function inputName({ file, sheet }: Place): string {
+export function inputName({ file, sheet }: Pick<Place, "file" | "sheet">): string {
   return sheet === null ? file : `${file} [${sheet}]`;
 }
 
 /** The names of the sheet, the file and its folders, nearest first. */
-export function namesOf({ file, sheet }: Place): string[] {
+export function namesOf({ file, sheet }: Pick<Place, "file" | "sheet">): string[] {
   return [...(sheet === null ? [] : [sheet]), ...file.split("/").reverse()];
 }
 
@@ -37,8 +44,24 @@ function likelyEntity(place: Place): Entity | null {
   return entity && entity !== "ignore" ? entity : (namesOf(place).map(entityHinted).find(Boolean) ?? null);
 }
 
-export function ignored({ file, sheet }: Place, reason: string): InputFile {
-  return { file, sheet, status: "ignored", entity: null, drafts: [], problems: [], unclear: [], details: { reason } };
+/** An input file that was not understood. It is a gap for the accounts that it may bear on. */
+export function ignored({ file, sheet, settings, content }: Place, reason: string): InputFile {
+  const nothing = { entity: null, drafts: [], problems: [], unclear: [], details: { reason } };
+  const tally = typeof content === "object" && tallyOf(content, content.rows.length);
+  const understood = settings.entity === "ignore";
+  return {
+    file,
+    sheet,
+    status: "ignored",
+    ...nothing,
+    ...(tally && { tally }),
+    ...(understood ? { understood } : { content }),
+  };
+}
+
+/** An input file that was understood, and holds no records: leads, line items, users. It is never a gap. */
+export function setAside(place: Place, reason: string): InputFile {
+  return { ...ignored(place, reason), understood: true };
 }
 
 export function failed(place: Place, reason: string): InputFile {

@@ -66,7 +66,7 @@ async function readBytes(bytes: Buffer, job: Job): Promise<InputFile[]> {
     return readTables(await parseInWorker({ format: "xlsx", bytes }), job, { format: "xlsx" });
   }
   const { text, encoding, sure } = await decode(bytes, job.settings.encoding);
-  const inputFiles = await readText(text, job, encoding);
+  const inputFiles = await readText(text, { ...job, content: text }, encoding);
   const doubt = `${job.file} is not Unicode and was read as ${encoding}, so some letters may be wrong. Set "encoding".`;
   for (const { status, problems } of inputFiles) if (!sure && status !== "ignored") problems.push(doubt);
   return inputFiles;

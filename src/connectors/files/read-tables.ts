@@ -2,7 +2,16 @@ import { overlay } from "./config.ts";
 import { entityNamed } from "./entity-names.ts";
 import { findLayout } from "./formats/layout.ts";
 import type { Table } from "./formats/table.ts";
-import { failed, failedIfNamed, type InputFile, ignored, inputName, type Job, namesOf } from "./input-file.ts";
+import {
+  failed,
+  failedIfNamed,
+  type InputFile,
+  ignored,
+  inputName,
+  type Job,
+  namesOf,
+  setAside,
+} from "./input-file.ts";
 import { FileProblem } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
 import { mapTable } from "./mapping/map-table.ts";
@@ -20,7 +29,7 @@ export async function readTables(tables: Table[], job: Job, details: object): Pr
   for (const table of tables) {
     const sheetJob = { ...job, sheet: table.sheet, settings: overlay(job.settings, sheets[table.sheet ?? ""]) };
     if (only !== undefined && table.sheet !== only)
-      results.push({ inputFile: ignored(sheetJob, '"sheet" names another sheet') });
+      results.push({ inputFile: setAside(sheetJob, '"sheet" names another sheet') });
     else results.push(await readTable(table, sheetJob, details));
   }
   const anyRead = results.some(({ inputFile }) => inputFile.status === "read");
@@ -35,8 +44,9 @@ interface TableResult {
   ifCover?: InputFile;
 }
 
-async function readTable(found: Table, job: Job, details: object): Promise<TableResult> {
-  const table = await findLayout(found, knownHeaderCounter(job.settings));
+async function readTable(found: Table, place: Job, details: object): Promise<TableResult> {
+  const table = await findLayout(found, knownHeaderCounter(place.settings));
+  const job = { ...place, content: table };
   if (table.headers.length === 0) {
     const [broken] = table.unreadable;
     if (broken) return { inputFile: failed(job, `${table.unit} ${broken.line} ${broken.reason}`) };
@@ -47,6 +57,7 @@ async function readTable(found: Table, job: Job, details: object): Promise<Table
   const recognition = recognise(namesOf(job), table.headers, job.settings);
   if (recognition.entity === null) {
     const { verdict, reason } = recognition;
+    if (verdict === "aside") return { inputFile: setAside(job, reason) };
     if (verdict === "other") return { inputFile: ignored(job, reason) };
     const mayBeCover = verdict === "lacking" && !entityNamed(job.sheet ?? "");
     return { inputFile: failed(job, reason), ...(mayBeCover && { ifCover: ignored(job, reason) }) };
@@ -56,7 +67,7 @@ async function readTable(found: Table, job: Job, details: object): Promise<Table
   // Read as accounts, a table of monthly figures would turn each company into a crowd of namesakes.
   const namesakes = mapped.drafts.filter(({ hasId, record }) => !hasId && /~\d+$/.test(record.id)).length;
   if (entity === "accounts" && !job.settings.entity && namesakes > 1 && namesakes * 2 >= mapped.drafts.length) {
-    return { inputFile: ignored(job, 'its rows repeat the same account names. Set "entity" to read it') };
+    return { inputFile: setAside(job, 'its rows repeat the same account names. Set "entity" to read it') };
   }
   return {
     inputFile: {

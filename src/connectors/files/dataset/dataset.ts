@@ -10,6 +10,7 @@ import { type Account, AccountIndex, exactKey } from "./account-index.ts";
 import { AccountSearch } from "./account-search.ts";
 import { addImpliedAccounts } from "./implied-accounts.ts";
 import { joinTranscripts } from "./join-transcripts.ts";
+import { Ledger } from "./ledger.ts";
 import { isSameRecord, type Linked, link } from "./link.ts";
 import { mergeAccounts } from "./merge-accounts.ts";
 import { mergeRepeats, Repeats } from "./merge-repeats.ts";
@@ -35,6 +36,7 @@ export class Dataset {
   readonly accounts: AccountIndex;
   readonly search = new AccountSearch();
   readonly entities: Record<Entity, EntityData>;
+  readonly ledger = new Ledger();
   readonly repeats = new Repeats();
   readonly recordsByAccount = new Multimap<CommonRecord>();
   /** Records that fit no account here, under "id X", "name X" and "domain X". */
@@ -80,7 +82,8 @@ export class Dataset {
 
   async #addAccounts(): Promise<void> {
     const listed = await mergeAccounts(this.#drafts("accounts") as Draft<Account>[], this.repeats);
-    await eachPaced(listed, ({ record, problems }) => {
+    await eachPaced(listed, ({ record, problems, inputName }) => {
+      this.ledger.count(inputName, "linked", problems);
       this.accounts.add(record);
       if (problems.length > 0) this.problemsByRecord.set(record, problems);
     });
@@ -102,9 +105,10 @@ export class Dataset {
     await eachPaced(await mergeRepeats(linked, this.repeats, isSameRecord), (row) => this.#addRow(entity, row));
   }
 
-  #addRow(entity: Entity, { record: found, owners, rivals, problems, doubt, place, clues }: Linked): void {
+  #addRow(entity: Entity, { record: found, owners, rivals, problems, doubt, place, clues, inputName }: Linked): void {
     const record = found.kind === "call" ? this.#withSides(found, owners) : found;
     this.#keep(entity, record);
+    this.ledger.count(inputName, owners.length > 0 ? "linked" : "unlinked", doubt ? [...problems, doubt] : problems);
     if (problems.length > 0 || doubt) this.problemsByRecord.set(record, doubt ? [...problems, doubt] : problems);
     for (const rival of doubt ? rivals : []) this.doubtsByAccount.add(rival.id, doubt ?? "");
     for (const owner of owners) {

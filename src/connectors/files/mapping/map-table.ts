@@ -18,6 +18,8 @@ export interface MappedTable {
   /** Problems that belong to no single record. */
   problems: string[];
   unclear: Unclear[];
+  /** For the ledger. A row that gave no draft and is not counted as `notRead` was skipped on purpose. */
+  tally?: { rows: number; notRead: number };
   /** How the table was read, for `describe`. */
   details: Record<string, unknown>;
 }
@@ -31,6 +33,13 @@ const ONE_ANSWER = wordSet("accountId accountName closeDate");
 /** Fields without which a row could be counted twice, wrongly or for another account. */
 const DECIDING = wordSet("id deleted accountId accountName domain stage status isWon isLost isClosed");
 const MAX_SKIPPED_SHOWN = 10;
+
+export function tallyOf(
+  { rows, skipped, unreadable }: HeadedTable,
+  refused: number,
+): { rows: number; notRead: number } {
+  return { rows: rows.length + skipped.length + unreadable.length, notRead: unreadable.length + refused };
+}
 
 export async function mapTable(
   entity: Entity,
@@ -60,6 +69,7 @@ export async function mapTable(
     (field) => matched.get(field) ?? [],
   );
   const used = [...columns.values()].flat();
+  const problemsBeforeRows = problems.length;
   await eachPaced(table.rows, (cells) => {
     const row = new RowReader(context, cells);
     const huge = used.find((at) => isHuge(cells.cells[at]));
@@ -76,6 +86,7 @@ export async function mapTable(
   return {
     drafts,
     problems,
+    tally: tallyOf(table, problems.length - problemsBeforeRows),
     unclear: [...context.unclear.values()],
     details: { ...describeColumns(context), ...(deletedRows > 0 && { deletedRows }) },
   };

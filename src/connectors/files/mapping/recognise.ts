@@ -7,7 +7,8 @@ import { headerKey, matchColumns, tiesToAccount } from "./columns.ts";
 /** Why a table is not read. With `unclear` or `lacking` it may well hold records that are now missing. */
 interface Unrecognised {
   entity: null;
-  verdict: "other" | "unclear" | "lacking";
+  /** `aside` is a table that is known to hold no records. With `other`, nothing is known of it. */
+  verdict: "aside" | "other" | "unclear" | "lacking";
   reason: string;
 }
 
@@ -31,7 +32,8 @@ export function recognise(names: string[], headers: string[], settings: Settings
   const nameScore = (entity: Entity): number => (entity === named ? NAME_WEIGHT : entity === hinted ? 1 : 0);
   const aboutAccounts = matchColumns("deals", headers, settings).has("accountName");
   const side = namesSideTable(telling);
-  if (side === "certain" || (side && !aboutAccounts)) return other("its name is not that of an entity");
+  if (side === "certain" || (side && !aboutAccounts))
+    return { ...other("its name is not that of an entity"), verdict: "aside" };
   const keys = new Set(headers.map(headerKey));
   const [best, second] = ENTITIES.filter(usable)
     .map((entity) => ({ entity, score: signScore(entity, keys, aboutAccounts) + nameScore(entity) }))
