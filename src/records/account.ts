@@ -4,6 +4,7 @@ export type LinkReason = "operator" | "source" | "crm-id" | "domain" | "name";
 /** One company, as linked across the workspace's connections. Plain JSON, so a task can store it. */
 export interface Account {
   name: string;
+  aliases?: string[];
   domains: string[];
   /** The members: the account records that make up the company. */
   sources: { connection: string; id: string; name: string; reason?: LinkReason }[];

@@ -93,3 +93,43 @@ export function companyDomain(address: string): string | null {
   const domain = getDomain(address.trim().toLowerCase(), { allowPrivateDomains: true });
   return domain === null || FREE_MAIL_DOMAINS.has(domain) || FREE_MAIL_BRANDS.test(domain) ? null : domain;
 }
+
+/** Japanese and Korean legal forms, which can stand before a name as well as after it, with no space between. */
+export const CJK_LEADING_FORMS = [
+  "株式会社",
+  "有限会社",
+  "合同会社",
+  "合資会社",
+  "一般社団法人",
+  "(株)",
+  "(有)",
+  "주식회사",
+  "유한회사",
+  "(주)",
+];
+const CJK_FORMS = [...CJK_LEADING_FORMS, "股份有限公司", "有限责任公司", "有限責任公司", "有限公司", "公司"].map(
+  (form) => nameWords(form).join(""),
+);
+/** The short forms count only in their brackets, which make them words of their own. */
+const JOINED_FORMS = CJK_FORMS.filter((form) => form.normalize("NFC").length > 1).join("|");
+const CJK_FORM = new RegExp(`^(?:${JOINED_FORMS})(?=.)|(?<=.)(?:${JOINED_FORMS})$`);
+
+export function isCjk(name: string): boolean {
+  return /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/u.test(name);
+}
+
+/** `normaliseName` without a Chinese, Japanese or Korean legal form. It is apart because the replica stores the other. */
+export function bareCjkName(name: string): string {
+  const words = coreNameWords(name);
+  const kept = words.filter((word) => words.length === 1 || !CJK_FORMS.includes(word));
+  return kept.join("").replace(CJK_FORM, "");
+}
+
+/** The ways that a name of several words is cut to its first letters: "bol" and "bl" for "Bank of Leeds". */
+export function initialsOf(name: string): string[] {
+  const words = coreNameWords(name);
+  const forms = [words, words.filter((word) => !/^(?:of|and|the|for|de|la)$/.test(word)), nameWords(name)];
+  return [
+    ...new Set(forms.filter(({ length }) => length > 1).map((own) => own.map((word) => Array.from(word)[0]).join(""))),
+  ];
+}

@@ -42,6 +42,8 @@ const accountSchema = z.object({
   ...base,
   kind: z.literal("account"),
   name: z.string().min(1),
+  /** Former and trading names. A request that gives one is offered the account, and never taken for it unasked. */
+  aliases: z.array(z.string()).optional(),
   /** Registrable domains, never free-mail ones. */
   domains: texts,
   industry: text,

@@ -91,9 +91,11 @@ function namesakesOf(company: Company, others: Company[]): NonNullable<Account["
 
 export function toAccount(company: Company, others?: Company[]): Account {
   const { members, reasons } = company;
+  const aliases = unique(members.flatMap((member) => member.aliases ?? []));
   const namesakes = namesakesOf(company, others ?? []);
   return {
     name: members[0]?.name ?? "",
+    ...(aliases.length > 0 && { aliases }),
     domains: domainsOf(company),
     sources: members.map((member, place) => ({
       connection: member.connection,

@@ -1,4 +1,4 @@
-import { coreNameWords } from "../../records/company-name.ts";
+import { bareCjkName, CJK_LEADING_FORMS, coreNameWords, isCjk } from "../../records/company-name.ts";
 import { isWritten } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
@@ -70,7 +70,11 @@ function nameTerms(name: string, domains: string[]): string[] {
 
 export function indexTerms(record: CommonRecord): string[] {
   if (record.kind === "account")
-    return unique([...accountTerms(keysOf(record)), ...nameTerms(record.name, record.domains)]);
+    return unique([
+      ...accountTerms(keysOf(record)),
+      ...nameTerms(record.name, record.domains),
+      ...(record.aliases ?? []).map((alias) => tail(coreNameWords(alias), 0)),
+    ]);
   const { ids } = record.account;
   if (ids.length > 0) return unique(linkTerms(ids, { ids: [], domains: [], names: [] }));
   return unique([...linkTerms([], keysOf(record)), ...(isWritten(record) ? textTerms(mentionKeys(record)) : [])]);
@@ -89,8 +93,10 @@ export function suggestionProbes(name: string, known: boolean): Probe[] {
   const longest = words.toSorted((left, right) => right.length - left.length).slice(0, 4);
   const asSpelt = [{ terms: accountTerms({ ids: [], domains: [], names: runs }) }, { prefix: tail(words, 0) }];
   if (known) return asSpelt;
+  const withForms = isCjk(name) ? CJK_LEADING_FORMS.map((form) => tail(coreNameWords(form + name), 0)) : [];
   return [
     ...asSpelt,
+    ...(withForms.length > 0 ? [{ terms: withForms }, { prefix: tail([bareCjkName(name)], 0) }] : []),
     { terms: nearSpellings(words.join(""), NAME_LENGTH) },
     ...longest.map((word) => ({ terms: nearSpellings(word, WORD_LENGTH) })),
     { prefix: tail(Array.from(words.join("")).slice(0, MIN_TYPO_LENGTH), 0) },

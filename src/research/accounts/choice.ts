@@ -17,6 +17,7 @@ export type Answer = Account | "none" | "unclear" | "other";
 
 export const ACCOUNT_CHOICE = "attache.account-choice/1";
 
+const MAX_ALIASES_SHOWN = 3;
 const MAX_ANSWER_LENGTH = 500;
 const ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"];
 const CARDINALS = ["one", "two", "three", "four", "five", "six", "seven", "eight"];
@@ -47,7 +48,9 @@ function label(account: Account, options: Account[]): string {
     (other) => other !== account && other.name === account.name && other.domains[0] === account.domains[0],
   );
   const source = twin ? account.sources.slice(0, 1).map(({ connection, id }) => `${connection} id ${id}`) : [];
-  const shown = [...details(account), ...source].map((detail) => clip(detail));
+  const aliases =
+    account.aliases?.slice(0, MAX_ALIASES_SHOWN).map((alias) => `also ${alias.replace(/[()]/g, "")}`) ?? [];
+  const shown = [...details(account), ...aliases, ...source].map((detail) => clip(detail));
   return escapeMarkdown(clip(account.name) + (shown.length > 0 ? ` (${shown.join(", ")})` : ""));
 }
 

@@ -1,5 +1,13 @@
 import type { Account } from "../../records/account.ts";
-import { coreNameWords, legalSuffix, nameWords, normaliseName } from "../../records/company-name.ts";
+import {
+  bareCjkName,
+  coreNameWords,
+  initialsOf,
+  isCjk,
+  legalSuffix,
+  nameWords,
+  normaliseName,
+} from "../../records/company-name.ts";
 
 /** The accounts that fit, best first. `sure` means that the first may be used without asking. */
 export interface Match {
@@ -55,9 +63,15 @@ function fitOf(asked: string, name: string): number {
     if (askedSuffix === suffix) return FIT.exact;
     return askedSuffix && suffix ? FIT.otherSuffix : FIT.suffixLeftOut;
   }
+  if (isCjk(asked) && bareCjkName(asked) === bareCjkName(name))
+    return [asked, name].some((one) => bareCjkName(one) === normaliseName(one)) ? FIT.suffixLeftOut : FIT.otherSuffix;
   if (askedWords.every((word, at) => words[at] === word)) return FIT.leadingWords;
   if (askedWords.every((word) => words.includes(word))) return FIT.someWords;
   if (askedKey.length >= 3 && key.startsWith(askedKey)) return FIT.someWords;
+  // Two letters in lower case are more likely a word.
+  if ((askedKey.length > 2 || asked === asked.toUpperCase()) && initialsOf(name).includes(askedKey))
+    return FIT.someWords;
+  if (isCjk(asked) && askedKey.length >= 2 && key.includes(bareCjkName(asked))) return FIT.someWords;
   if (isTypo(askedKey, key) || isTypo(askedKey, words.slice(0, askedWords.length).join(""))) return FIT.typo;
   return words.every((word) => askedWords.includes(word)) ? FIT.extraWords : FIT.none;
 }
@@ -66,12 +80,20 @@ function namesOf(account: Account): string[] {
   return [...new Set([account.name, ...account.sources.map(({ name }) => name)])];
 }
 
+/** The former or trading name of `account` that `asked` is, if any. */
+function aliasOf(asked: string, account: Account): string | undefined {
+  return account.aliases?.find((alias) => fitOf(asked, alias) >= FIT.otherSuffix);
+}
+
 export function matchName(asked: string, accounts: Account[]): Match {
   const key = normaliseName(asked);
   const ranked = accounts
     .map((account) => ({
       account,
-      fit: namesOf(account).reduce((best, name) => Math.max(best, fitOf(asked, name)), -Infinity),
+      fit: Math.max(
+        ...namesOf(account).map((name) => fitOf(asked, name)),
+        aliasOf(asked, account) ? FIT.leadingWords : FIT.none,
+      ),
     }))
     .filter(({ fit }) => fit > FIT.none)
     .map((entry) => ({ ...entry, distance: editDistance(key, normaliseName(entry.account.name)) }))
@@ -85,9 +107,11 @@ export function matchName(asked: string, accounts: Account[]): Match {
   return { accounts: ranked.map(({ account }) => account), sure };
 }
 
-/** The first of `spellings` that is some account's whole name. */
+/** The first of `spellings` that is some account's whole name or alias. */
 export function wholeName(spellings: string[], accounts: Account[]): string | undefined {
-  const keys = new Set(accounts.flatMap(namesOf).map(normaliseName));
+  const keys = new Set(
+    accounts.flatMap((account) => [...namesOf(account), ...(account.aliases ?? [])]).map(normaliseName),
+  );
   return spellings.find((spelling) => keys.has(normaliseName(spelling)));
 }
 

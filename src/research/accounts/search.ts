@@ -74,19 +74,22 @@ async function byMention(
   tentative: boolean,
   find: Find,
 ): Promise<Found> {
-  const found = await find({ name });
+  const near = await find({ name });
+  // The cut may have left too little of a name made of ordinary words to find it by, so the words around it are tried too.
+  const [widest] = wholeName([...wider, name], near) ? [] : wider;
+  const found = widest ? distinctAccounts([...near, ...(await find({ name: widest }))]) : near;
   const whole = wholeName([...wider, name], found);
   if (whole) return { ...matchName(whole, found), about: whole };
   if (tentative) return NO_MATCH;
   if (!startsSomeName(name, found)) {
     if (shorter) return byMention({ name: shorter, wider: [], capitalised: false }, false, find);
     for (const core of cores) {
-      const near = await find({ name: core.name });
-      const match = wholeName([core.name], near) ? byCore(core, near) : undefined;
+      const alike = await find({ name: core.name });
+      const match = wholeName([core.name], alike) ? byCore(core, alike) : undefined;
       if (match) return match;
     }
   }
-  const match = matchName(name, found);
+  const match = matchName(name, near);
   if (match.accounts.length > 0) return { ...match, about: name };
   if (/^\S*\d\S*$/.test(name)) return { ...(await byId(name, find)), about: name };
   // A vendor's own search may want every word, and so miss a name that has extra ones around it.

@@ -8,6 +8,8 @@ import { peopleOf } from "../dossier/people.ts";
 import type { Finding } from "../report/evidence.ts";
 import { formatMoney } from "../report/money.ts";
 
+const MAX_SUBSIDIARIES = 10;
+
 type Profile = RecordOf<"account">;
 type Fact = (profile: Profile, account: Account) => string | false | null;
 
@@ -29,9 +31,22 @@ const LINES: Fact[][] = [
   [parentOf, ({ owner }) => owner && `Account owner: ${clip(owner)}`],
 ];
 
+function subsidiaries({ profiles, account }: Dossier): Finding[] {
+  const own = (account.related ?? []).flatMap(({ relation, name, connection, id }) => {
+    const beside = profiles.find((profile) => profile.connection === connection);
+    return relation === "subsidiary" && beside ? { name, record: { ...beside, id, url: null } } : [];
+  });
+  const shown = own.slice(0, MAX_SUBSIDIARIES);
+  if (shown.length === 0) return [];
+  const names = joined([...shown.map(({ name }) => clip(name)), own.length > shown.length && "and others"]);
+  const text = `${sentence(`Parent of ${names}`)} Their deals and other records are not counted here.`;
+  return [{ text, cites: shown.map(({ record }) => ({ record })) }];
+}
+
 /** Each fact comes from the first account record that has it. */
-export function profileSection({ profiles, account }: Dossier): Finding[] {
-  return LINES.flatMap((facts) => {
+export function profileSection(dossier: Dossier): Finding[] {
+  const { profiles, account } = dossier;
+  const lines = LINES.flatMap((facts) => {
     const found = facts.flatMap((fact) => {
       const record = profiles.find((profile) => fact(profile, account));
       return record ? [{ record, text: sentence(String(fact(record, account))) }] : [];
@@ -39,6 +54,7 @@ export function profileSection({ profiles, account }: Dossier): Finding[] {
     const text = found.map((fact) => fact.text).join(" ");
     return found.length > 0 ? [{ text, cites: found.map(({ record }) => ({ record })) }] : [];
   });
+  return [...lines, ...subsidiaries(dossier)];
 }
 
 export function peopleSection(dossier: Dossier, limit: number): Finding[] {

@@ -1,8 +1,10 @@
-import { coreNameWords, normaliseName } from "../../../records/company-name.ts";
+import { bareCjkName, coreNameWords, initialsOf, normaliseName } from "../../../records/company-name.ts";
+import { canonicalId } from "../../../records/crm-id.ts";
 import { Multimap } from "../../../support/collections.ts";
 import type { Account } from "./account-index.ts";
 
 const MAX_RESULTS = 50;
+const MAX_QUERY_WORDS = 16;
 /** A fragment that this many names share says little, and costs the most to count. */
 const COMMON_FRAGMENT = 2000;
 
@@ -12,8 +14,8 @@ function fragments(name: string): string[] {
   const padded = `^^${words.join("")}$`;
   const triples = Array.from({ length: padded.length - 2 }, (_, at) => padded.slice(at, at + 3));
   const anagrams = words.map((word) => `=${word.split("").sort().join("")}`);
-  const initials = words.length > 1 ? words.map((word) => word[0]).join("") : words.join("");
-  return [...new Set([...triples, ...anagrams, `.${initials}`])];
+  const initials = (words.length > 1 ? initialsOf(name) : words).map((letters) => `.${letters}`);
+  return [...new Set([...triples, ...anagrams, ...initials])];
 }
 
 /** Finds names that resemble a query. It is generous, since the caller ranks what it gets. */
@@ -21,17 +23,37 @@ export class AccountSearch {
   readonly #accounts: Account[] = [];
   readonly #sizes: number[] = [];
   readonly #byFragment = new Multimap<number>();
+  readonly #byWholeName = new Multimap<Account>();
+  readonly #byParent = new Multimap<Account>();
 
   add(account: Account): void {
     const own = fragments(account.name);
     const labels = account.domains.map((domain) => `.${normaliseName(domain.split(".")[0] ?? "")}`);
     for (const fragment of [...own, ...labels]) this.#byFragment.add(fragment, this.#accounts.length);
+    const { name, aliases = [], parentId, parentName } = account;
+    for (const one of [name, ...aliases]) this.#byWholeName.add(bareCjkName(one), account);
+    if (parentId) this.#byParent.add(`id ${canonicalId(parentId)}`, account);
+    if (parentName) this.#byParent.add(`name ${normaliseName(parentName)}`, account);
     this.#accounts.push(account);
     this.#sizes.push(own.length);
   }
 
+  /** The accounts that any run of the words names in whole, and then those that resemble them. */
   similarTo(name: string): Account[] {
     if (this.#accounts.length <= MAX_RESULTS) return this.#accounts;
+    const words = name.split(/\s+/, MAX_QUERY_WORDS);
+    const runs = words.flatMap((_, from) =>
+      words.slice(from).map((__, more) => words.slice(from, from + more + 1).join(" ")),
+    );
+    const whole = this.#byWholeName.under(runs.sort((a, b) => b.length - a.length).map(bareCjkName));
+    return [...whole.slice(0, MAX_RESULTS), ...this.#resembling(name)];
+  }
+
+  subsidiariesOf({ id, name }: Account): Account[] {
+    return this.#byParent.under([`id ${canonicalId(id)}`, `name ${normaliseName(name)}`]).slice(0, MAX_RESULTS);
+  }
+
+  #resembling(name: string): Account[] {
     const lists = fragments(name.slice(0, 300))
       .map((fragment) => ({ weight: /^[=.]/.test(fragment) ? 3 : 1, found: this.#byFragment.get(fragment) ?? [] }))
       .filter(({ found }) => found.length > 0)

@@ -28,10 +28,16 @@ export function findAccounts(dataset: Dataset, { id, domain, name }: AccountQuer
   const { accounts, search } = dataset;
   const site = domain ? (companyDomain(domain) ?? domain.toLowerCase()) : undefined;
   const words = name ?? site?.split(".")[0];
-  const found = [
+  const exact = [
     ...accounts.withIds([id, name].filter((key) => key !== undefined)),
     ...accounts.withDomains(site ? [site] : []),
-    ...(words ? [...accounts.withNormalName(normaliseName(words)), ...search.similarTo(words)] : []),
+    ...(words ? accounts.withNormalName(normaliseName(words)) : []),
+  ];
+  // A parent's brief names its subsidiaries, which the caller learns of only among the candidates.
+  const found = [
+    ...exact,
+    ...(words ? search.similarTo(words) : []),
+    ...exact.flatMap((one) => search.subsidiariesOf(one)),
   ];
   // With no list of accounts they come from the other files, so any of those could have hidden one.
   const listed = dataset.inputFiles.some(({ entity, status }) => entity === "accounts" && status === "read");

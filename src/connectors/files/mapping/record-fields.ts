@@ -36,12 +36,16 @@ function joined(row: RowReader, fields: string[], separator: string): string | n
 
 function account(row: RowReader): Fields {
   const sites = domainsOf(row.texts("domain"));
+  const aliases = [...row.texts("formerNames"), ...row.texts("aliases")]
+    .flatMap((text) => text.split(/\s*[;|\n]\s*/))
+    .filter(Boolean);
   // A size band such as "51-200" is a fair value, but not a count.
   const isBand = /\d ?(-|–|to) ?\d|\d\+$|^[<>]/.test(row.text("employees") ?? "");
   const foundedOn = /^(\d{4})-\d\d-\d\d/.exec(row.text("founded") ?? "")?.[1];
   return {
     ...texts(row, "industry", "owner", "description", "parentName"),
     name: row.text("name")?.replace(/\s+/g, " "),
+    ...(aliases.length > 0 && { aliases }),
     domains: sites.length > 0 ? sites : domainsOf(row.texts("email")),
     externalIds: listOf(row.texts("externalIds")),
     employees: isBand ? null : row.whole("employees"),
