@@ -84,6 +84,12 @@ connectors
   .option("--only <prefix...>", "import only the paths that start with these")
   .action(lazily(async () => (await import("./commands/import.ts")).importConnector));
 connectors
+  .command("map <name>")
+  .description("find the settings that a files connection or a folder needs, and print them")
+  .option("--no-model", "send nothing to the configured model")
+  .option("--no-input", "ask nothing, even in a terminal")
+  .action(lazily(async () => (await import("./commands/map.ts")).map));
+connectors
   .command("validate <file>")
   .description("check a connector file, and list every fault with its line")
   .action(lazily(async () => (await import("./commands/validate.ts")).validate));

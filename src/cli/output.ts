@@ -6,10 +6,14 @@ export function forTerminal(text: string): string {
   return text.replace(UNSAFE, "");
 }
 
+/** For JSON, and YAML in double quotes, which can spell those characters out. */
+export function escaped(text: string): string {
+  return text.replace(UNSAFE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 /** JSON.stringify alone lets through DEL, and the 8-bit controls that some terminals obey. */
 export function jsonText(value: unknown, indent?: number): string {
-  const json = JSON.stringify(value, null, indent) ?? "";
-  return json.replace(UNSAFE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return escaped(JSON.stringify(value, null, indent) ?? "");
 }
 
 /** Any value as one line of text. */

@@ -1,6 +1,8 @@
 import { isObject, listOf, type Row } from "../../support/collections.ts";
 import { cell, forTerminal, table } from "../output.ts";
 import { type Grid, gridOf, valueAt } from "./columns.ts";
+import { type FilesDescription, filesTable } from "./files-table.ts";
+import { screenWidth } from "./screen.ts";
 
 const WIDEST_CELL = 48;
 const MAX_COLUMNS_NAMED = 5;
@@ -62,6 +64,7 @@ function fieldsTable(value: unknown, fields?: string[]): string {
 }
 
 function descriptionTable({ entities, connector: _name, config: _schema, ...details }: Row): string {
+  if (Array.isArray(details.overview)) return filesTable(details as Row & FilesDescription, screenWidth());
   return table([
     ["entity", "actions"],
     ...(entities as Row[]).map(({ name, actions }) => [name, Object.keys(actions as Row)]),

@@ -7,6 +7,7 @@ import { problemsOf, shortList } from "./dataset/lookups.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "./entities.ts";
 import { inputName } from "./input-file.ts";
 import { LIMITS } from "./limits.ts";
+import { overviewOf } from "./overview.ts";
 
 const MAX_PROBLEMS_DESCRIBED = 200;
 const MAX_PROBLEMS_CHECKED = 5;
@@ -68,7 +69,8 @@ export function describeDataset(dataset: Dataset): Description {
     };
   });
   const problems = shortList(allProblems(dataset, ENTITIES), MAX_PROBLEMS_DESCRIBED);
-  return { connector: "files", entities, files, repeats: dataset.repeats.lines(), problems };
+  const overview = overviewOf(dataset);
+  return { connector: "files", problems, overview, files, repeats: dataset.repeats.lines(), entities };
 }
 
 /** Fails when a whole file is unreadable or there is nothing to read. Smaller problems are only listed. */

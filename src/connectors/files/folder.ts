@@ -26,6 +26,15 @@ export class Folder {
     this.#within = within;
   }
 
+  /** The same folder under other settings. It reads again only the files whose own settings differ. */
+  reconfigured(config: FilesConfig): Folder {
+    const folder = new Folder(this.#connection, this.#root, config, this.#within);
+    const isSame = (file: string): boolean =>
+      JSON.stringify(settingsFor(config, file)) === JSON.stringify(settingsFor(this.#config, file));
+    folder.#read = new Map([...this.#read].filter(([file]) => isSame(file)));
+    return folder;
+  }
+
   /** The files as they were at some moment after the call began. */
   async current(): Promise<Dataset> {
     const files = await scan(this.#root, this.#connection, this.#within);

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { type Document, isScalar, visit } from "yaml";
+import { type Document, isPair, isScalar, type Pair, visit } from "yaml";
 import { AttacheError, messageOf, parseOrThrow, shortened } from "../errors.ts";
 import { isLoopback } from "../http/address-policy.ts";
 import { type Config, type ConfigInput, configSchema, DEFAULT_MODEL } from "./config-schema.ts";
@@ -24,12 +24,20 @@ function convertQuotedValues(document: Document): void {
   }
 }
 
+/** A key with no value counts as absent. Among a file's `columns`, a written null says that there is no such column. */
+function isAbsent({ value }: Pair, ancestors: readonly unknown[]): boolean {
+  if (!isScalar(value)) return value === null;
+  const holder = ancestors.at(-2);
+  const isColumn = isPair(holder) && isScalar(holder.key) && holder.key.value === "columns";
+  return value.value === null && !(isColumn && value.source);
+}
+
 /** Variables are filled in after parsing, so a value cannot change the document's structure. */
 function settingsIn(source: string, env: Environment): unknown {
   const { document, repeats, lineAt, toData } = readYamlDocument(source.replace(VARIABLE, "\uE000$1\uE001"));
   if (repeats.length > 0) throw new InvalidYaml(repeats);
   visit(document, {
-    Pair: (_, { value }) => ((isScalar(value) ? value.value : value) === null ? visit.REMOVE : undefined),
+    Pair: (_, pair, ancestors) => (isAbsent(pair, ancestors) ? visit.REMOVE : undefined),
     Scalar(_, node) {
       if (typeof node.value !== "string") return;
       node.value = node.value.replace(PLACEHOLDER, (_match, name: string) => {
@@ -97,6 +105,18 @@ export function loadAddress(file: string | undefined): Pick<Config, "host" | "po
   const { host, port, publicUrl } = (chosen === undefined ? {} : readYaml(chosen, env)) as ConfigInput;
   // publicUrl is left unchecked, since it may be made of a variable that only the server has.
   return { ...parseConfig({ host, port }, ".", chosen), publicUrl };
+}
+
+/** The file's settings with a placeholder for each variable, so that they can be shown without a secret. */
+export function loadWritten(file: string | undefined): ConfigInput {
+  const chosen = chosenFile(file);
+  const placeholders = new Proxy({}, { get: (_, name: string) => `\uE000${name}\uE001` });
+  return chosen === undefined ? {} : (readYaml(chosen, placeholders) as ConfigInput);
+}
+
+/** Turns the placeholders of `loadWritten` back into `${NAME}`. */
+export function withVariables(text: string): string {
+  return text.replace(PLACEHOLDER, (_match, name: string) => `\${${name}}`);
 }
 
 /** Reads `file`, or attache.yaml if there is one. `overrides` come from flags and win over the file. */

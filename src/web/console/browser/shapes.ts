@@ -7,6 +7,7 @@ import type { Task } from "#attache/tasks/wire";
 export type { AuditEntry } from "#attache/access/audit/entry";
 export type { Key } from "#attache/access/credentials/api-keys";
 export type { Page } from "#attache/api/paging";
+export type { OverviewLine } from "#attache/connectors/files/overview";
 export type { Money } from "#attache/records/schemas";
 export type { Brief } from "#attache/research/report/brief";
 export type { Claim, Evidence } from "#attache/research/report/evidence";

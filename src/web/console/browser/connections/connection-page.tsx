@@ -11,6 +11,7 @@ import { Ago, Card, Codes, Facts, Figures, PageHead } from "../ui/layout.tsx";
 import { Await, Notice, Problem } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { ConnectButton } from "./connect-button.tsx";
+import { FilesCard } from "./files-card.tsx";
 import { HealthBadge, healthFigures, syncErrorsOf } from "./health.tsx";
 
 const REFRESH_SECONDS = 5;
@@ -71,6 +72,7 @@ function Status({ connection }: { connection: Connection }): JSX.Element {
         </Card>
         {health && <Errors connection={connection} />}
       </div>
+      {connector === "files" && may("read") && <FilesCard name={name} />}
       {sync && sync.entities.length > 0 && (
         <section class="card flush">
           <h2>Copied records</h2>

@@ -1,0 +1,28 @@
+import { Document, isScalar, Scalar, visit } from "yaml";
+import { withVariables } from "../../support/config/load-config.ts";
+import type { Row } from "../../support/collections.ts";
+import { escaped } from "../output.ts";
+import type { Kept } from "./trial.ts";
+
+/** The depth of a connection's `config` in a configuration file. */
+const INDENT = "    ";
+
+/** `config` as it goes under a connection, with each guess marked. Its variables are those of `loadWritten`. */
+export function configYaml(config: Row, kept: Kept[]): string {
+  const document = new Document({ config }, { aliasDuplicateObjects: false });
+  for (const { guess, settings, proposal } of kept) {
+    for (const { path } of guess === null ? [] : settings) {
+      const node = document.getIn(["config", ...path], true);
+      if (isScalar(node)) node.comment = proposal.by === "person" ? " your answer, not checked" : ` a guess by the ${proposal.by}`;
+    }
+  }
+  visit(document, {
+    Scalar(_, node) {
+      if (typeof node.value === "string" && (escaped(node.value) !== node.value || /\$\{|[\n\t]|^<<$/.test(node.value)))
+        node.type = Scalar.QUOTE_DOUBLE;
+    },
+  });
+  // A header or a label that looks like a variable is written so that the loader takes it as text.
+  const yaml = escaped(document.toString({ lineWidth: 0, doubleQuotedAsJSON: true })).replaceAll("${", "\\u0024{");
+  return withVariables(yaml).replace(/^(?=.)/gm, INDENT);
+}

@@ -1,0 +1,54 @@
+import path from "node:path";
+import { settingsFor, filesConfigSchema, overlay } from "../../connectors/files/config.ts";
+import { ENTITY_SPECS } from "../../connectors/files/entities.ts";
+import type { Unclear } from "../../connectors/files/unclear.ts";
+import { textsOf } from "../../support/collections.ts";
+import type { Input, Reading } from "./reading.ts";
+import { samplesOf } from "./samples.ts";
+
+export interface Question extends Unclear {
+  /** Files of one folder and layout, such as monthly exports, share a question. */
+  inputs: [Input, ...Input[]];
+}
+
+/** Names a question across readings. */
+export function keysOf({ inputs, setting }: Pick<Question, "inputs" | "setting">): string[] {
+  return inputs.map(({ name }) => JSON.stringify([name, setting]));
+}
+
+function layoutOf({ file, sheet, entity, content, details }: Input): unknown[] {
+  const headers = typeof content === "object" ? content.headers : [details.columns, textsOf(details.unusedColumns)];
+  return [path.posix.dirname(file), sheet, entity, headers];
+}
+
+/** A table that was given an entity is still not read until one column is known, and is asked for that. */
+function missingColumn(input: Input, { config }: Reading): Unclear[] {
+  if (input.status !== "failed" || typeof input.content !== "object") return [];
+  if (input.unclear.some(({ setting }) => setting[0] === "columns")) return [];
+  const ofFile = settingsFor(filesConfigSchema.parse(config), input.file);
+  const { entity } = overlay(ofFile, ofFile.sheets?.[input.sheet ?? ""]);
+  const field = entity && entity !== "ignore" ? ENTITY_SPECS[entity].needs[0] : undefined;
+  if (field === undefined) return [];
+  const question = `Which column gives the ${field} of these ${entity}?`;
+  return [{ setting: ["columns", field], question, options: [...samplesOf(input).keys()], supported: false }];
+}
+
+/** What a file is comes first, then its columns, since each can settle or raise the questions after it. */
+function rank({ setting: [name] }: Unclear): number {
+  return name === "entity" ? 0 : name === "columns" ? 1 : 2;
+}
+
+export function questionsOf(reading: Reading, inputs = reading.inputs): Question[] {
+  const questions = new Map<string, Question>();
+  for (const input of inputs) {
+    for (const unclear of [...input.unclear, ...missingColumn(input, reading)]) {
+      const { setting, options, supported } = unclear;
+      const scope = setting[0] === "account" || typeof input.content === "string" ? input.name : layoutOf(input);
+      const key = JSON.stringify([setting, options, supported, scope]);
+      const known = questions.get(key);
+      if (!known) questions.set(key, { ...unclear, inputs: [input] });
+      else if (known.inputs.at(-1) !== input) known.inputs.push(input);
+    }
+  }
+  return [...questions.values()].sort((a, b) => rank(a) - rank(b));
+}

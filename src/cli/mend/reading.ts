@@ -1,0 +1,75 @@
+import path from "node:path";
+import { filesConfigSchema } from "../../connectors/files/config.ts";
+import type { Dataset } from "../../connectors/files/dataset/dataset.ts";
+import type { LedgerEntry } from "../../connectors/files/dataset/ledger.ts";
+import { Folder } from "../../connectors/files/folder.ts";
+import { type InputFile, inputName } from "../../connectors/files/input-file.ts";
+import type { Row } from "../../support/collections.ts";
+import { parseOrThrow } from "../../support/errors.ts";
+
+/** An input file, with all that the ledger says of it. */
+export type Input = InputFile & LedgerEntry & { name: string };
+
+export interface Counts {
+  filesRead: number;
+  rowsLinked: number;
+  rowsUnlinked: number;
+  rowsNotRead: number;
+  problems: number;
+}
+
+export function sumOf(inputs: Input[], count: (input: Input) => number): number {
+  return inputs.reduce((total, input) => total + count(input), 0);
+}
+
+export function countsOf(inputs: Input[]): Counts {
+  return {
+    filesRead: new Set(inputs.filter(({ status }) => status === "read").map(({ file }) => file)).size,
+    rowsLinked: sumOf(inputs, ({ ledger }) => ledger.linked),
+    rowsUnlinked: sumOf(inputs, ({ ledger }) => ledger.unlinked),
+    rowsNotRead: sumOf(inputs, ({ ledger, understood }) => (understood ? 0 : ledger.notRead)),
+    problems: sumOf(inputs, ({ problems }) => problems.length),
+  };
+}
+
+/** A folder as one `config` reads it. */
+export class Reading {
+  readonly config: Row;
+  readonly inputs: Input[];
+  readonly hasAccountList: boolean;
+  /** The records of listed accounts. Any column would link deals, since a deal's company is an account. */
+  readonly tiedToListed: number;
+  readonly #folder: Folder;
+
+  private constructor(config: Row, folder: Folder, dataset: Dataset) {
+    this.config = config;
+    this.#folder = folder;
+    this.inputs = dataset.inputFiles.map((inputFile) => {
+      const name = inputName(inputFile);
+      return { ...inputFile, ...dataset.ledger.entry(name, inputFile), name };
+    });
+    const listed = dataset.accounts.all.filter(({ raw }) => raw.namedIn === undefined);
+    this.hasAccountList = listed.length > 0;
+    this.tiedToListed = dataset.recordsByAccount.under(listed.map(({ id }) => id)).length;
+  }
+
+  static async of(name: string, config: Row, baseDir: string): Promise<Reading> {
+    const parsed = parseOrThrow(filesConfigSchema, config, `The config of connection "${name}"`, "invalid_config");
+    const folder = new Folder(name, path.resolve(baseDir, parsed.path), parsed, undefined);
+    return new Reading(config, folder, await folder.current());
+  }
+
+  /** Reads the folder again. Undefined when `config` is not valid. */
+  async with(config: Row): Promise<Reading | undefined> {
+    const { data } = filesConfigSchema.safeParse(config);
+    const folder = data && this.#folder.reconfigured(data);
+    return folder && new Reading(config, folder, await folder.current());
+  }
+
+  /** What this reading made of `inputs`, which come from another. */
+  sameAs(inputs: Input[]): Input[] {
+    const names = new Set(inputs.map(({ name }) => name));
+    // A file that could not be opened had no sheets yet.
+    return this.inputs.filter(({ name, file }) => names.has(name) || names.has(file));
+  }
+}
