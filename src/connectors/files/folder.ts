@@ -6,6 +6,7 @@ import { LIMITS, megabytes } from "./limits.ts";
 import type { Origin } from "./mapping/draft.ts";
 import { isReadable, type ReadFile, readOneFile } from "./read-file.ts";
 import { type FoundFile, scan } from "./scan.ts";
+import { withTranscribedAside } from "./unsupported.ts";
 
 type StampedFile = ReadFile & { stamp: string };
 
@@ -66,7 +67,7 @@ export class Folder {
     const inputFiles = [...[...read.values()].flatMap((file) => file.inputFiles), ...this.#missingFiles(files)];
     const dataset = await Dataset.build(
       fingerprint.digest("base64url").slice(0, 22),
-      inputFiles,
+      withTranscribedAside(inputFiles),
       this.#config.ownDomains,
     );
     this.#read = read;

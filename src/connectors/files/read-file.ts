@@ -3,6 +3,8 @@ import { readFile } from "node:fs/promises";
 import path from "node:path";
 import type { Settings } from "./config.ts";
 import { readConversationJson, readConversationText } from "./conversations/read-conversation.ts";
+import { readDocument } from "./documents/read-document.ts";
+import { readEmail } from "./email/read-email.ts";
 import { decode } from "./formats/decode.ts";
 import { firstRows, readDelimited } from "./formats/delimited.ts";
 import { parseInWorker } from "./formats/in-worker.ts";
@@ -14,6 +16,7 @@ import { knownHeaderCounter } from "./mapping/columns.ts";
 import type { Origin } from "./mapping/draft.ts";
 import { readTables } from "./read-tables.ts";
 import { type FoundFile, systemCode } from "./scan.ts";
+import { unsupported } from "./unsupported.ts";
 
 export interface ReadFile {
   /** A hash of the file's content, so that it is the same on every machine. */
@@ -23,14 +26,15 @@ export interface ReadFile {
   retry?: boolean;
 }
 
-const READABLE = /\.(csv|tsv|tab|psv|xlsx|xlsm|json|jsonl|ndjson|vtt|srt|sbv|txt|md)$/i;
-const OTHER_DATA = /\.(xls|xlsb|ods|numbers|zip|gz|parquet|xml)$/i;
+const READABLE = /\.(csv|tsv|tab|psv|xlsx|xlsm|json|jsonl|ndjson|vtt|srt|sbv|txt|md|docx|pdf)$/i;
+/** Apple Mail exports a folder, "Inbox.mbox", with a file in it that is called just "mbox". */
+const MAIL = /(\.eml|\.mbx|(^|[./])mbox)$/i;
 const PASSING_ERRORS = new Set(["EMFILE", "ENFILE", "EIO", "EAGAIN", "EBUSY", "ESTALE", "ETIMEDOUT"]);
 const WORKBOOK_SIGNATURES = ["504b0304", "d0cf11e0"];
 const MAX_INLINE_JSON_LENGTH = 200_000;
 
 export function isReadable(file: string, settings: Settings): boolean {
-  return settings.entity === undefined ? READABLE.test(file) : settings.entity !== "ignore";
+  return settings.entity === undefined ? READABLE.test(file) || MAIL.test(file) : settings.entity !== "ignore";
 }
 
 /** Never throws: a file that cannot be read gives a failed `InputFile` that says why. */
@@ -42,10 +46,7 @@ export async function readOneFile(found: FoundFile, settings: Settings, origin: 
   });
   if (settings.entity === "ignore") return only(ignored(job, 'its "entity" is set to ignore'));
   if (found.problem) return only(failed(job, found.problem));
-  if (!isReadable(job.file, settings)) {
-    const reason = "its format is not supported. Save it as CSV, XLSX, JSON or text";
-    return only(OTHER_DATA.test(job.file) ? failedIfNamed(job, reason) : ignored(job, reason));
-  }
+  if (!isReadable(job.file, settings)) return only(unsupported(job));
   try {
     if (found.bytes > LIMITS.fileBytes)
       throw new FileProblem(`it is larger than ${megabytes(LIMITS.fileBytes)}. Split it`);
@@ -62,6 +63,10 @@ export async function readOneFile(found: FoundFile, settings: Settings, origin: 
 }
 
 async function readBytes(bytes: Buffer, job: Job): Promise<InputFile[]> {
+  if (bytes.length === 0) return [failedIfNamed(job, "it is empty")];
+  if (MAIL.test(job.file)) return [await readEmail(bytes, job)];
+  if (/\.pdf$/i.test(job.file)) return [await readDocument(bytes, "pdf", job)];
+  if (/\.docx$/i.test(job.file)) return [await readDocument(bytes, "docx", job)];
   if (WORKBOOK_SIGNATURES.includes(bytes.toString("hex", 0, 4)) || /\.xls[xm]$/i.test(job.file)) {
     return readTables(await parseInWorker({ format: "xlsx", bytes }), job, { format: "xlsx" });
   }

@@ -3,6 +3,7 @@ import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord, RecordOf } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import { Multimap } from "../../../support/collections.ts";
+import { joinCopies } from "../email/link-email.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import type { InputFile } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
@@ -97,7 +98,7 @@ export class Dataset {
   }
 
   async #addLinked(entity: Entity): Promise<void> {
-    const drafts = this.#drafts(entity);
+    const drafts = entity === "notes" ? await joinCopies(this.#drafts(entity), this.repeats) : this.#drafts(entity);
     const linked: Linked[] = [];
     await eachPaced(entity === "calls" ? joinTranscripts(drafts as Draft<RecordOf<"call">>[]) : drafts, (draft) =>
       linked.push(link(draft, this.accounts)),

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { CommonRecord } from "../../../records/schemas.ts";
+import { matchEmail } from "../email/link-email.ts";
 import type { Draft } from "../mapping/draft.ts";
 import type { Account, AccountIndex, Match } from "./account-index.ts";
 import { matchFileName } from "./file-names.ts";
@@ -12,7 +13,7 @@ export interface Linked extends Draft, Match {
 /** Finds a row's account, and writes it to `account.ids`. */
 export function link(draft: Draft, index: AccountIndex): Linked {
   const { clues, transcript } = draft;
-  let match = index.match(clues);
+  let match = draft.savedIn ? matchEmail(draft, index) : index.match(clues);
   // A header that names some other company outranks the file's name.
   if (
     transcript?.isOwn &&
@@ -31,7 +32,7 @@ export function link(draft: Draft, index: AccountIndex): Linked {
   return { ...draft, ...match, record: { ...draft.record, account } as CommonRecord, doubt: doubtOf(draft, match) };
 }
 
-function doubtOf({ place, transcript }: Draft, { owners, rivals }: Match): string | null {
+function doubtOf({ place, transcript, savedIn }: Draft, { owners, rivals }: Match): string | null {
   if (rivals.length === 0) return null;
   const list = (accounts: Account[]): string =>
     accounts
@@ -40,6 +41,8 @@ function doubtOf({ place, transcript }: Draft, { owners, rivals }: Match): strin
       .join(" or ");
   if (owners.length > 0)
     return `${place} has the id of ${list(owners)} and the name of ${list(rivals)}, and was tied by its id.`;
+  if (savedIn)
+    return `${place} could belong to ${list(rivals)}, and was given to none of them. Set "account", or list its people as contacts.`;
   const remedy = transcript?.isOwn
     ? 'Add an "Account:" line, or set "account" or "ownDomains"'
     : 'Give it an account id ("columns.accountId") or the exact name';

@@ -26,6 +26,8 @@ export interface Draft<Item extends CommonRecord = CommonRecord> {
   problems: string[];
   /** The transcript file that a row of a calls table points at, or that this call was read from. */
   transcript?: { file: string; isOwn: boolean };
+  /** The files that an email was read from. */
+  savedIn?: string[];
 }
 
 export interface Origin {
