@@ -14,6 +14,7 @@ const CONTRADICTIONS: [field: string, value: string, words: RegExp][] = [
   ["status", "lost", /\b(?:we|was|were|is|closed)[ -]won\b/i],
   ["status", "paid", /\b(?:is|are|remains?|still) (?:unpaid|overdue|outstanding)\b/i],
   ["status", "open", /\b(?:was|were|been) (?:won|lost|paid in full|fully paid)\b|\bclosed[ -](?:won|lost)\b/i],
+  ["status", "unknown", /\b(?:we|is|are|was|were|been|closed)[ -](?:won|lost|open|active)\b/i],
   ["priority", "urgent", priority("low|normal")],
   ["priority", "high", priority("low|normal|urgent")],
   ["priority", "normal", priority("low|high|urgent")],

@@ -73,7 +73,8 @@ const dealSchema = z.object({
   name: text,
   /** The source's readable label. */
   stage: text,
-  status: z.enum(["open", "won", "lost"]),
+  /** An `unknown` deal has a stage that was not understood, and counts as none of the other three. */
+  status: z.enum(["open", "won", "lost", "unknown"]),
   amount: money,
   closeDate: time,
   owner: text,
@@ -145,12 +146,13 @@ const subscriptionSchema = z.object({
   ...linked,
   kind: z.literal("subscription"),
   plan: text,
-  status: z.enum(["active", "trialing", "past_due", "paused", "ended"]),
+  status: z.enum(["active", "trialing", "past_due", "paused", "ended", "unknown"]),
   /** The price of one billing interval. */
   amount: money,
   /** In words, such as "month" or "3 months". */
   interval: text,
   renewsAt: time,
+  /** When it is set to end or, once `ended`, when it did. */
   cancelsAt: time,
 });
 

@@ -9,12 +9,13 @@ import type { Dossier } from "./dossier.ts";
 type Unknown = [records: CommonRecord[], noun: string, remark: string];
 
 function unknowns(dossier: Dossier): Unknown[] {
-  const { calls, tickets, invoices, later, reopened } = dossier;
+  const { calls, tickets, invoices, subscriptions, later, reopened } = dossier;
   const day = formatDay(dossier.asOf);
   const closedSince = new Set(reopened);
   const open = dealsWith("open", dossier).filter((deal) => !closedSince.has(deal));
   const won = dealsWith("won", dossier);
   return [
+    [dealsWith("unknown", dossier), "deal", "of unknown status, not counted as open, won or lost"],
     [won.filter(({ amount }) => !amount), "won deal", "with no amount, left out of won value"],
     [open.filter(({ amount }) => !amount), "open deal", "with no amount"],
     [open.filter(({ closeDate }) => !closeDate), "open deal", "with no close date"],
@@ -28,6 +29,7 @@ function unknowns(dossier: Dossier): Unknown[] {
       "not known to be paid or unpaid",
     ],
     [unpaidInvoices(dossier).filter(({ dueDate }) => !dueDate), "unpaid invoice", "with no due date"],
+    [subscriptions.filter(({ status }) => status === "unknown"), "subscription", "not known to be running or ended"],
     [later, "record", `dated after ${day}, left out`],
     [reopened, "record", `closed or paid after ${day}, counted as open`],
   ];

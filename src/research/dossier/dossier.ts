@@ -37,11 +37,18 @@ function isLater(record: CommonRecord, { asOf, chosen }: Moment): boolean {
 }
 
 function beforeItClosed(record: CommonRecord, asOf: string): CommonRecord | undefined {
-  if (record.kind === "deal" && record.status !== "open" && isAfter(record.closeDate, asOf)) {
+  if (
+    record.kind === "deal" &&
+    (record.status === "won" || record.status === "lost") &&
+    isAfter(record.closeDate, asOf)
+  ) {
     return { ...record, status: "open", stage: null, closeDate: null, amount: null, nextStep: null };
   }
   if (record.kind === "invoice" && record.status === "paid" && isAfter(record.paidAt, asOf)) {
     return { ...record, status: "open", paidAt: null, amountDue: null };
+  }
+  if (record.kind === "subscription" && record.status === "ended" && isAfter(record.cancelsAt, asOf)) {
+    return { ...record, status: "active" };
   }
   if (record.kind === "issue" && record.state !== "open" && isAfter(record.closedAt, asOf)) {
     return { ...record, state: "open", status: null, closedAt: null };

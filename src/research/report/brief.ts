@@ -22,6 +22,8 @@ interface DealMetrics {
   openDeals: number;
   wonDeals: number;
   lostDeals: number;
+  /** Deals whose stage was not understood. Left out when there are none. */
+  unknownDeals?: number;
   wonValue: Money[];
 }
 
@@ -62,6 +64,7 @@ const MAX_FOCUS_LEADS = 3;
 /** A report on one account, with the figures that every brief carries. */
 export function briefOf(dossier: Dossier, sections: DraftSection[]): Brief {
   const won = dealsWith("won", dossier);
+  const unknownDeals = dealsWith("unknown", dossier).length;
   return {
     schema: "attache.brief/1",
     account: { name: dossier.account.name, domains: dossier.account.domains },
@@ -70,6 +73,7 @@ export function briefOf(dossier: Dossier, sections: DraftSection[]): Brief {
       openDeals: dealsWith("open", dossier).length,
       wonDeals: won.length,
       lostDeals: dealsWith("lost", dossier).length,
+      ...(unknownDeals > 0 && { unknownDeals }),
       wonValue: sumByCurrency(won.map(({ amount }) => amount)),
     },
     ...cited(sections),

@@ -51,7 +51,7 @@ interface Happening {
 }
 
 const MESSAGE_LABELS = { note: "Note", email: "Email", meeting: "Meeting", call: "Logged call", task: "Task due" };
-const DEAL_LABELS = { open: "Deal to close", won: "Deal won", lost: "Deal lost" };
+const DEAL_LABELS = { open: "Deal to close", won: "Deal won", lost: "Deal lost", unknown: "Deal of unknown status" };
 
 function originOf({ connection, entity, id, url, fetchedAt }: CommonRecord): Origin {
   return { connection, entity, recordId: id, url: linkTo(url), fetchedAt };

@@ -14,13 +14,16 @@ function tally(status: Deal["status"], dossier: Dossier): { text: string; cite: 
   const records = dealsWith(status, dossier);
   if (records.length === 0) return undefined;
   const priced = records.filter(({ amount }) => amount !== null);
-  const total = status === "lost" ? "" : formatTotal(priced.map(({ amount }) => amount));
+  const total = status === "lost" || status === "unknown" ? "" : formatTotal(priced.map(({ amount }) => amount));
   const worth =
     priced.length === records.length
       ? ` worth ${total}`
       : ` (${groupDigits(priced.length)} with an amount, worth ${total})`;
   return {
-    text: count(records.length, `${status} deal`) + (total && worth),
+    text:
+      (status === "unknown"
+        ? `${count(records.length, "deal")} of unknown status`
+        : count(records.length, `${status} deal`)) + (total && worth),
     cite: { records, filter: `status is ${status}` },
   };
 }
@@ -32,7 +35,7 @@ export function dealTotals(dossier: Dossier, statuses: Deal["status"][]): Findin
 }
 
 export function describeDeal(label: string, deal: Deal): Finding {
-  const open = deal.status === "open";
+  const open = deal.status === "open" || deal.status === "unknown";
   const facts = joined([
     deal.amount && deal.status !== "lost" && formatMoney(deal.amount),
     open && deal.stage && `stage ${clip(deal.stage)}`,
@@ -66,11 +69,13 @@ function mostBought(dossier: Dossier): Finding[] {
 export function dealsSection(dossier: Dossier, limit: number): Finding[] {
   const open = rankedOpenDeals(dossier).slice(0, limit);
   const closed = (["won", "lost"] as const).flatMap((status) => lastClosed(status, dossier) ?? []);
-  const allListed = open.length + closed.length === dossier.deals.length;
+  const unknown = dealsWith("unknown", dossier).slice(0, limit);
+  const allListed = open.length + unknown.length + closed.length === dossier.deals.length;
   return [
-    ...(allListed ? [] : dealTotals(dossier, ["open", "won", "lost"])),
+    ...(allListed ? [] : dealTotals(dossier, ["open", "won", "lost", "unknown"])),
     ...open.map((deal) => describeDeal("Open", deal)),
     ...closed.map((deal) => describeDeal(`Last ${deal.status}`, deal)),
+    ...unknown.map((deal) => describeDeal("Status unknown", deal)),
     ...mostBought(dossier),
   ];
 }

@@ -28,7 +28,7 @@ function lastEvent(dossier: Dossier): Finding[] {
 export function summarySection(dossier: Dossier, risks: Signal[]): Finding[] {
   const headlines = risks.slice(0, MAX_HEADLINES);
   const told = (kind: Signal["kind"]): boolean => headlines.some((signal) => signal.kind === kind);
-  const position = dealTotals(dossier, ["open", "won"]);
+  const position = dealTotals(dossier, ["open", "won", "unknown"]);
   return [
     ...headlines.map(({ headline, cites }) => ({ text: headline, cites })),
     ...(told("renewal-at-risk") ? [] : renewal(dossier)),

@@ -47,11 +47,17 @@ export function supportSection(dossier: Dossier, limit: number): Finding[] {
 
 function describeSubscription(record: RecordOf<"subscription">, asOf: string): Finding {
   const { plan, id, status, amount, interval, renewsAt, cancelsAt } = record;
+  const endedOn = status === "ended" && cancelsAt && !isAfter(cancelsAt, asOf) && formatDay(cancelsAt);
   const facts = joined([
-    status.replace("_", " "),
+    status === "unknown" ? "status unknown" : joined([status.replace("_", " "), endedOn], " on "),
     amount && joined([formatMoney(amount), interval && `every ${clip(interval)}`], " "),
-    cancelsAt && `cancellation date ${formatDay(cancelsAt)}`,
-    !cancelsAt && status !== "ended" && renewsAt && daysUntil(renewsAt, asOf) >= 0 && `renews ${formatDay(renewsAt)}`,
+    cancelsAt && !endedOn && `cancellation date ${formatDay(cancelsAt)}`,
+    !cancelsAt &&
+      status !== "ended" &&
+      status !== "unknown" &&
+      renewsAt &&
+      daysUntil(renewsAt, asOf) >= 0 &&
+      `renews ${formatDay(renewsAt)}`,
   ]);
   return { text: `Subscription ${quoted(plan ?? id)}: ${facts}.`, cites: [{ record }] };
 }

@@ -56,6 +56,8 @@ const RISK_WORDING =
   /\b(?:(?:not|won['’]t|(?:is|are)n['’]t)(?: (?:going|likely) to)? close|past (?:due|(?:their|its|the) close dates?)|(?:highest|biggest|top|best) (?:risks?|chance)|(?:sorted |ranked )?by (?:risk|score)|(?:in|of) (?:jeopardy|danger|slipping)|(?:focus|work) on(?: first)?|next steps?|(?:at )?(?:high|serious|real|greatest) risk)\b/i;
 const COVERED = /^(?:top|each|total|first|worst)$/;
 
+const NOT_OPEN = { open: "not yet open", won: "won", lost: "lost", unknown: "of unknown status" };
+
 interface Scored {
   scored: ScoredDeal[];
   coverage: Coverage[];
@@ -136,9 +138,7 @@ async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promi
   const open = dealsWith("open", dossierOf(found.records, undefined, moment)) as typeof found.records;
   if (open.length === 0) {
     return task.reject(
-      escapeMarkdown(
-        `${dealName(deal)} is ${deal.status === "open" ? "not yet open" : deal.status}, and only open deals are scored.`,
-      ),
+      escapeMarkdown(`${dealName(deal)} is ${NOT_OPEN[deal.status]}, and only open deals are scored.`),
     );
   }
   const account = other ? undefined : deal.accounts[0];

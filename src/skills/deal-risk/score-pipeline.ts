@@ -18,9 +18,14 @@ const ACCOUNTS_AT_ONCE = 4;
 export async function openDeals(task: ReportTask, moment: Moment, maxAge: number | undefined): Promise<Scan<"deal">> {
   await task.progress("Reading the pipeline");
   const open = { eq: { status: "open" } };
-  const filter = moment.chosen ? { or: [open, { gt: { closeDate: moment.asOf } }] } : open;
+  const unknown = { eq: { status: "unknown" } };
+  const filter = moment.chosen ? { or: [open, unknown, { gt: { closeDate: moment.asOf } }] } : { or: [open, unknown] };
   const found = await scan(task, "deal", { filter, sort: [{ closeDate: "asc" }] }, { max: MAX_DEALS, maxAge });
-  return { ...found, records: dealsWith("open", dossierOf(found.records, undefined, moment)) as Owned<"deal">[] };
+  const dossier = dossierOf(found.records, undefined, moment);
+  const unscored = dealsWith("unknown", dossier).length;
+  const remark = unscored > 0 ? `${count(unscored, "deal")} of unknown status, not scored.` : "";
+  const coverage = remarked(found.coverage, remark, unscored > 0);
+  return { ...found, coverage, records: dealsWith("open", dossier) as Owned<"deal">[] };
 }
 
 function keyOf(account: Account | undefined): string {

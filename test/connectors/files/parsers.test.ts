@@ -189,7 +189,7 @@ test("a transcript keeps every word with its speaker, as text and as captions", 
 test.each([
   ["won", ["closedwon", "Closed Won", "CLOSED_WON", "6 - Closed/Won (100%)", "Won", "ClosedWon", "Gewonnen"]],
   ["lost", ["closedlost", "Closed - Lost", "Lost", "Lost to competitor", "Closed Not Won", "Not won"]],
-  ["unclear", ["Closed", "Won't buy", "Won/Lost", "102938475"]],
-  ["open", ["Win-back", "Almost won", "Open"]],
-  [undefined, ["Wonderful demo", "Negotiation", "Closing", "Contract sent"]],
+  ["final", ["Closed", "Won't buy", "Won/Lost"]],
+  ["open", ["Win-back", "Almost won", "Open", "Wonderful demo", "Negotiation", "Closing", "Contract sent"]],
+  [undefined, ["Wonderful", "102938475", "Noch nicht verloren", "Stage 2"]],
 ])("stages that mean %s", (outcome, labels) => expect(labels.map(readOutcome)).toEqual(labels.map(() => outcome)));

@@ -7,10 +7,10 @@ import type { HeadedTable } from "../formats/layout.ts";
 import { type Cell, cellText } from "../formats/table.ts";
 import { LIMITS, megabytes } from "../limits.ts";
 import type { Unclear } from "../unclear.ts";
-import { readFlag } from "../values/labels.ts";
 import { decideFormats } from "./column-formats.ts";
 import { type Columns, headerKey, matchColumns, tiesToAccount } from "./columns.ts";
 import { type Draft, type Origin, toDraft } from "./draft.ts";
+import { type ReadRow, settleRows } from "./meaning/settle-rows.ts";
 import { RowReader, type TableContext } from "./row-reader.ts";
 
 export interface MappedTable {
@@ -62,7 +62,7 @@ export async function mapTable(
     unclear: new Map(),
     ...(await decideFormats(table, settings)),
   };
-  const drafts: Draft[] = [];
+  const read: ReadRow[] = [];
   const repeats = new Map<string, number>();
   let deletedRows = 0;
   const deciding = [...DECIDING, ...(entity === "accounts" ? ["name"] : [])].flatMap(
@@ -77,12 +77,13 @@ export async function mapTable(
       problems.push(`${row.place} was not read: its "${table.headers[huge]}" is over ${megabytes(LIMITS.cellBytes)}.`);
     else if (cells.unsure?.some((at) => deciding.includes(at)))
       problems.push(`${row.place} was not read: it ${cells.doubt}.`);
-    else if (readFlag(row.text("deleted") ?? "")) deletedRows++;
+    else if (row.flag("deleted")) deletedRows++;
     else if (entity === "accounts" && row.text("name") === null)
       problems.push(`${row.place} was not read: the account has no name.`);
     else if (isStray(entity, row, columns)) problems.push(`${row.place} was not read: it has only one cell.`);
-    else drafts.push(numbered(toDraft(entity, row, origin), repeats));
+    else read.push({ row, draft: numbered(toDraft(entity, row, origin), repeats) });
   });
+  const drafts = await settleRows(read, origin);
   return {
     drafts,
     problems,

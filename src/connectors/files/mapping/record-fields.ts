@@ -1,12 +1,12 @@
 import { companyDomain } from "../../../records/company-name.ts";
 import type { Entity } from "../entities.ts";
 import { parseDate } from "../values/dates.ts";
-import { readFlag, readNoteType, readPriority, readTicketOpen } from "../values/labels.ts";
+import { ACTIVITY_TYPE, PRIORITY, TICKET_STATUS } from "../values/labels.ts";
 import { emailsIn } from "../values/people.ts";
 import { invoice, subscription } from "./billing-fields.ts";
 import { durationOf, participantsOf, pick, turnsOf } from "./call-fields.ts";
 import { possibleValues } from "./column-formats.ts";
-import { dealStatus } from "./deal-status.ts";
+import { dealStatus } from "./meaning/deal-status.ts";
 import type { RowReader } from "./row-reader.ts";
 
 type Fields = Record<string, unknown>;
@@ -85,19 +85,24 @@ function call(row: RowReader): Fields {
   };
 }
 
+function isTicketOpen(row: RowReader): boolean | null {
+  const configured = row.configured("status", TICKET_STATUS);
+  if (configured) return configured === "open";
+  const closed = row.flag("isClosed");
+  if (closed !== null) return !closed;
+  const status = row.known("status", TICKET_STATUS);
+  if (status) return status === "open";
+  if (row.typed("closedAt") !== null || row.holdsDate("isClosed")) return false;
+  if (row.text("status") === null && row.context.columns.has("closedAt")) return true;
+  return row.noteUnknown("status", TICKET_STATUS, row.context.columns.has("closedAt") ? "open" : undefined);
+}
+
 function ticket(row: RowReader): Fields {
-  const closed = readFlag(row.text("isClosed") ?? "");
-  const byClosingDate = row.text("status") === null && row.context.columns.has("closedAt");
   const comments = row.cell("comments");
   return {
     ...texts(row, "subject", "description", "status"),
-    open:
-      closed !== undefined
-        ? !closed
-        : byClosingDate
-          ? row.text("closedAt") === null
-          : row.label("status", readTicketOpen),
-    priority: row.label("priority", readPriority),
+    open: isTicketOpen(row),
+    priority: row.label("priority", PRIORITY),
     requester: row.text("requester") ?? row.text("email"),
     comments: (Array.isArray(comments) ? comments : [row.text("comments")]).flatMap(comment),
   };
@@ -115,10 +120,10 @@ function note(row: RowReader): Fields {
   const text = row.text("text")?.replace(/<\/?(p|div|br|li|ul|ol|span|b|i|u|a|strong|em|h\d)\b[^<>]*>|&nbsp;/gi, " ");
   return {
     ...texts(row, "subject", "author"),
-    type: readNoteType(row.text("type") ?? "") ?? "note",
+    type: row.label("type", ACTIVITY_TYPE) ?? "note",
     text: text?.replaceAll("&amp;", "&").replace(/ +/g, " ").trim(),
     at: row.date("at") ?? row.date("createdAt"),
-    done: readFlag(row.text("done") ?? ""),
+    done: row.flag("done"),
   };
 }
 

@@ -5,6 +5,8 @@ import { type Cell, cellText, type Row } from "../formats/table.ts";
 import type { Unclear } from "../unclear.ts";
 import { currencyOf, minorUnit } from "../values/currency.ts";
 import { parseDate } from "../values/dates.ts";
+import type { Meaning } from "../values/label-setting.ts";
+import { configuredMeaning, FLAG, type LabelKind } from "../values/labels.ts";
 import { exact, parseAmount, type WrittenAmount } from "../values/numbers.ts";
 import { type ColumnFormats, possibleValues } from "./column-formats.ts";
 import { type Columns, headerUnit } from "./columns.ts";
@@ -19,6 +21,14 @@ export interface TableContext extends ColumnFormats {
   unclear: Map<string, Unclear>;
 }
 
+export interface UnknownLabel {
+  field: string;
+  label: string;
+  options: readonly Meaning[];
+  /** The meaning that the data leans to. */
+  guess: Meaning | undefined;
+}
+
 /** Placeholders that people and tools write in a cell that has no value. */
 const NO_VALUE = /^(|[-–—]+|n\/a|#n\/a|null|nan|nat|\\N|\(no value\)|\(blank\)|\(none\)|0000-00-00.*)$/i;
 /** Placeholders that could be a name, and so count as empty only where a date, number or label belongs. */
@@ -27,6 +37,8 @@ const NO_TYPED_VALUE = /^(na|n\.a\.|none|nil|tbd|tbc|unknown|\?)$/i;
 /** Reads the fields of one row. What it cannot read is null, and is explained in `problems`. */
 export class RowReader {
   readonly problems: string[] = [];
+  /** These become `problems` once the whole table has been read and they can be counted. */
+  readonly unknownLabels: UnknownLabel[] = [];
   readonly context: TableContext;
   readonly #row: Row;
 
@@ -68,7 +80,8 @@ export class RowReader {
     return (this.context.columns.get(field) ?? []).map((at) => cellText(this.#row.cells[at])).filter(hasValue);
   }
 
-  #typed(field: string): string | null {
+  /** The text of a field that holds a date, a number or a label. */
+  typed(field: string): string | null {
     const text = this.text(field);
     return text === null || NO_TYPED_VALUE.test(text) ? null : text;
   }
@@ -94,13 +107,41 @@ export class RowReader {
     return text.replace(/^'?(\d+)(\.0)?$/, "$1");
   }
 
-  label<Value>(field: string, read: (label: string) => Value | undefined): Value | null {
-    const text = this.#typed(field);
-    return text === null ? null : (read(text) ?? this.complain(field, "is not a label known for this column"));
+  /** The meaning that the settings give to the field's label. */
+  configured<Option extends Meaning>(field: string, { options }: LabelKind<Meaning, Option>): Option | undefined {
+    const text = this.text(field);
+    return text === null ? undefined : configuredMeaning(this.context.settings.labels, field, text, options);
+  }
+
+  /** The meaning of the field's label, without a complaint when it has none. */
+  known<Value extends Meaning>(field: string, kind: LabelKind<Value>): Value | undefined {
+    const text = this.text(field);
+    return text === null ? undefined : (this.configured(field, kind) ?? kind.read(text));
+  }
+
+  label<Value extends Meaning>(field: string, kind: LabelKind<Value>): Value | null {
+    return this.known(field, kind) ?? this.noteUnknown(field, kind);
+  }
+
+  noteUnknown<Value extends Meaning>(field: string, { options }: LabelKind<Value>, guess?: Value): null {
+    const label = this.typed(field);
+    if (label !== null && !this.unknownLabels.some((unknown) => unknown.field === field))
+      this.unknownLabels.push({ field, label, options, guess });
+    return null;
+  }
+
+  /** A column such as "Closed" or "Paid" may hold a date instead of a flag, which is no unknown label. */
+  flag(field: string): boolean | null {
+    return this.known(field, FLAG) ?? (this.holdsDate(field) ? null : this.noteUnknown(field, FLAG));
+  }
+
+  holdsDate(field: string): boolean {
+    const text = this.typed(field);
+    return text !== null && Object.keys(parseDate(text)).length > 0;
   }
 
   date(field: string): string | null {
-    const text = this.#typed(field);
+    const text = this.typed(field);
     if (text === null) return null;
     const readings = parseDate(text);
     const orders = this.context.dateOrders.get(this.#column(field)) ?? [];
@@ -136,7 +177,7 @@ export class RowReader {
   }
 
   #written(field: string): WrittenAmount | null {
-    const text = this.#typed(field);
+    const text = this.typed(field);
     if (text === null || /^\p{Sc} *-$/u.test(text)) return null;
     const amount = parseAmount(text) ?? this.complain(field, "is not a number");
     if (amount === null || typeof this.cell(field) === "string") return amount;
@@ -154,7 +195,7 @@ export class RowReader {
     // A converted amount is not in the currency of its row.
     const converted = /company.?currency|home.?currency|converted/i.test(this.header(field));
     const inHeader = unit === "cents" ? null : unit;
-    const inRow = converted || (inHeader && inHeader.length === 3) ? null : this.#typed("currency");
+    const inRow = converted || (inHeader && inHeader.length === 3) ? null : this.typed("currency");
     const marks = [written.mark, inHeader, inRow].filter((mark) => mark !== null);
     const currency = currencyOf(marks, settings.currency ?? null);
     if (currency === undefined)

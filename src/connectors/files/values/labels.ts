@@ -1,6 +1,26 @@
 import { nameWords } from "../../../records/company-name.ts";
+import { wordSet } from "../../../text/english-words.ts";
+import {
+  ACTIVITY_TYPES,
+  DEAL_STATUSES,
+  FLAGS,
+  INVOICE_STATUSES,
+  type Labels,
+  type Meaning,
+  PRIORITIES,
+  SUBSCRIPTION_STATUSES,
+  TICKET_STATUSES,
+} from "./label-setting.ts";
+import { ACTIVITY_TYPE_WORDS, FLAG_WORDS } from "./words/activities.ts";
+import { INVOICE_STATUS_WORDS, SUBSCRIPTION_STATUS_WORDS } from "./words/billing.ts";
+import { STAGE_WORDS } from "./words/stages.ts";
+import { PRIORITY_WORDS, TICKET_STATUS_WORDS } from "./words/support.ts";
+import { NEGATIONS, type Vocabulary } from "./words/vocabulary.ts";
 
 const MAX_LABEL_LENGTH = 200;
+const MAX_REMEMBERED = 1000;
+const NEGATING = wordSet(NEGATIONS);
+const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 
 /** A label as lower-case words, without the numbering or percentage that pipelines put around a stage. */
 export function labelWords(label: string): string {
@@ -9,85 +29,110 @@ export function labelWords(label: string): string {
     .join(" ");
 }
 
-function reader<const Value>(patterns: [Value, RegExp][]): (label: string) => Value | undefined {
+/** A label without words, such as "1", stands for itself. */
+function labelKey(label: string): string {
+  const start = label.slice(0, MAX_LABEL_LENGTH);
+  return labelWords(start) || start;
+}
+
+interface Phrase<Value> {
+  value: Value;
+  words: string;
+  openStart: boolean;
+  openEnd: boolean;
+}
+
+function phrasesOf<Value extends string>(vocabulary: Vocabulary<Value>): Phrase<Value>[] {
+  return (Object.keys(vocabulary) as Value[]).flatMap((value) =>
+    Object.values(vocabulary[value])
+      .flatMap((list) => list.split(/,\s*/))
+      .map((text) => ({
+        value,
+        words: labelKey(text.replaceAll("*", "")),
+        openStart: text.startsWith("*"),
+        openEnd: text.endsWith("*"),
+      })),
+  );
+}
+
+function fits(label: string, { words, openStart, openEnd }: Phrase<string>): boolean {
+  const gap = UNSPACED.test(words) ? "" : " ";
+  const [text, part] = [gap + label + gap, gap + words + gap];
+  if (!text.includes(part) || (!openStart && !text.startsWith(part)) || (!openEnd && !text.endsWith(part)))
+    return false;
+  const before = text.slice(0, text.indexOf(part)).split(" ");
+  return !before.some((word) => NEGATING.has(word));
+}
+
+/** A phrase inside a longer one gives way to it. Of those left, `strongest` decide before the rest, and must agree. */
+function reader<Value extends string>(
+  vocabulary: Vocabulary<Value>,
+  strongest: NoInfer<Value>[] = [],
+): (label: string) => Value | undefined {
+  let phrases: Phrase<Value>[] | undefined;
   const seen = new Map<string, Value | undefined>();
+  const read = (label: string): Value | undefined => {
+    phrases ??= phrasesOf(vocabulary);
+    const fitting = phrases.filter((phrase) => fits(label, phrase));
+    const values = fitting
+      .filter(({ words }) => !fitting.some((other) => other.words !== words && other.words.includes(words)))
+      .map(({ value }) => value);
+    const strong = values.filter((value) => strongest.includes(value));
+    const [value, rival] = new Set(strong.length > 0 ? strong : values);
+    return rival === undefined ? value : undefined;
+  };
   return (label) => {
     if (!seen.has(label)) {
-      if (seen.size > 1000) seen.clear();
-      const words = labelWords(label.slice(0, MAX_LABEL_LENGTH)) || label.slice(0, MAX_LABEL_LENGTH);
-      seen.set(label, patterns.find(([, pattern]) => pattern.test(words))?.[0]);
+      if (seen.size > MAX_REMEMBERED) seen.clear();
+      seen.set(label, read(labelKey(label)));
     }
     return seen.get(label);
   };
 }
 
-export const readFlag = reader([
-  [true, /^(true|yes|y|t|x|1|1\.0|done|completed?|wahr|vrai|verdadero|ja|oui|si|sim)$/],
-  [false, /^(false|no|n|f|0|0\.0|to do|open|not started|in progress|falsch|faux|falso|nein|non|nao|nee)$/],
-]);
+const readYesOrNo = reader(FLAG_WORDS);
 
-/** "unclear" is a label that sounds final without saying which way. Any other label is a stage of an open deal. */
-export const readOutcome = reader([
-  ["unclear", /\bwon\b.*\blost\b|\blost\b.*\bwon\b/],
-  ["open", /\b(win|won) ?back\b|\b(almost|nearly|likely|not yet|to be|verbal(ly)?|at risk)\b|^open$/],
-  ["lost", /^(closed? ?|deal |opportunity |stage |renewal )?(lost|loss|not won)\b|\bclosed? ?lost\b|\blost$/],
-  [
-    "lost",
-    /^(verloren|perdue?|perdid[oa]|pers[oa])$|^(geschlossen|abgeschlossen|ferme|cerrad[oa]) .*(verloren|perdue?|perdid[oa])$/,
-  ],
-  ["won", /^(closed? ?|deal |opportunity |stage |renewal )?won\b|\bclosed? ?won\b|\bwon$|^(closed? )?win$/],
-  ["won", /^((geschlossen|abgeschlossen|ferme|cerrad[oa]) .*)?(gewonnen|gagnee?|ganad[oa]|ganh[oa]|vint[oa])$/],
-  [
-    "unclear",
-    /^closed\b|^(contract )?signed$|^(dead|cancell?ed|churned|abandoned|disqualified|deleted|rejected|declined|completed?|done|sold|booked|renewed|no decision|wont .*)$|^[\d.]+$/,
-  ],
-]);
+export function readFlag(label: string): boolean | undefined {
+  const answer = readYesOrNo(label);
+  return answer && answer === "yes";
+}
 
-export const readTicketOpen = reader([
-  [true, /\b(not|un) ?(re)?solved\b|^re ?opened$/],
-  [
-    false,
-    /^(closed|solved|resolved|done|completed?|cancell?ed|fixed|merged|deleted|spam|duplicate|archived|rejected|wont (fix|do))\b/,
-  ],
-  [
-    true,
-    /^(new|open|pending|(on )?hold|waiting|awaiting|in (progress|review)|working|escalated|assigned|active|investigating|triaged?|to ?do|backlog|blocked|snoozed)\b/,
-  ],
-]);
+export const readOutcome = reader(STAGE_WORDS, ["won", "lost"]);
 
-export const readPriority = reader([
-  ["urgent", /\b(urgent|critical|blocker|highest|emergency)\b/],
-  ["high", /\b(high|major)\b/],
-  ["normal", /\b(normal|medium|moderate|standard)\b/],
-  ["low", /\b(low|lowest|minor|trivial)\b/],
-  ["urgent", /^(p|sev|s)[01]$/],
-  ["high", /^(p|sev|s)2$/],
-  ["normal", /^(p|sev|s)3$/],
-  ["low", /^(p|sev|s)[45]$/],
-]);
+/** One sort of label: the meanings that `labels` may give it, and the reader of the usual ones. */
+export interface LabelKind<Value extends Meaning, Option extends Value = Value> {
+  options: readonly Option[];
+  read(label: string): Value | undefined;
+}
 
-export const readInvoiceStatus = reader([
-  ["draft", /^draft$/],
-  ["paid", /^(paid( in full| late)?|fully paid|settled)$/],
-  ["void", /^(void(ed)?|cancell?ed|deleted)$/],
-  ["uncollectible", /^(uncollect[ia]ble|written off|write off|bad debt)$/],
-  [
-    "open",
-    /^(open|sent|issued|unpaid|not paid|due|overdue|past ?due|late|outstanding|pending|partial|part(ial|ially|ly)? paid|awaiting payment|authori[sz]ed|payment due)\b/,
-  ],
-]);
+function kind<Value extends Meaning, Option extends Value>(
+  options: readonly Option[],
+  read: (label: string) => Value | undefined,
+): LabelKind<Value, Option> {
+  return { options, read };
+}
 
-export const readSubscriptionStatus = reader([
-  ["active", /^(active|live|current|non renewing|activated)$/],
-  ["trialing", /^(in )?trial(l?ing)?$/],
-  ["past_due", /^(past ?due|unpaid|overdue|incomplete)$/],
-  ["paused", /^(paused|suspended|on hold)$/],
-  ["ended", /^(ended|cancell?ed|expired|churned|terminated|inactive|incomplete expired)$/],
-]);
+export const FLAG = kind(FLAGS, readFlag);
+export const STAGE = kind(DEAL_STATUSES, readOutcome);
+export const TICKET_STATUS = kind(TICKET_STATUSES, reader(TICKET_STATUS_WORDS));
+export const PRIORITY = kind(PRIORITIES, reader(PRIORITY_WORDS));
+export const INVOICE_STATUS = kind(INVOICE_STATUSES, reader(INVOICE_STATUS_WORDS));
+export const SUBSCRIPTION_STATUS = kind(SUBSCRIPTION_STATUSES, reader(SUBSCRIPTION_STATUS_WORDS));
+export const ACTIVITY_TYPE = kind(ACTIVITY_TYPES, reader(ACTIVITY_TYPE_WORDS, ["email", "meeting", "call"]));
 
-export const readNoteType = reader([
-  ["email", /\be ?mail\b/],
-  ["meeting", /\b(meeting|event|lunch|demo)\b/],
-  ["call", /\bcall\b/],
-  ["task", /\b(task|to ?do|deadline)\b/],
-]);
+/** What the `labels` setting says of a label. A meaning that belongs to another sort of record is passed over. */
+export function configuredMeaning<Option extends Meaning>(
+  labels: Labels | undefined,
+  field: string,
+  label: string,
+  options: readonly Option[],
+): Option | undefined {
+  const given = Object.entries(labels?.[field] ?? {}).filter((entry): entry is [string, Option] =>
+    options.some((option) => option === entry[1]),
+  );
+  if (given.length === 0) return undefined;
+  const exact = given.findLast(([name]) => name.toLowerCase() === label.toLowerCase());
+  if (exact) return exact[1];
+  const words = labelKey(label);
+  return given.findLast(([name]) => !/\d/.test(name) && labelKey(name) === words)?.[1];
+}

@@ -12,13 +12,13 @@ function shareOf({ amount }: ChartedDeal, deals: ChartedDeal[]): number {
 
 function standingOf({ status, stage, closeDate }: ChartedDeal): string {
   const day = closeDate && formatDay(closeDate);
-  const parts = status === "open" ? [stage, day && `close date ${day}`] : [day];
+  const parts = status === "open" || status === "unknown" ? [stage, day && `close date ${day}`] : [day];
   return [labelOf(status), ...parts].filter(Boolean).join(" · ");
 }
 
 export function DealChart({ overview: { deals }, metrics }: Pick<Brief, "overview" | "metrics">): JSX.Element | null {
   if (deals.length === 0) return null;
-  const total = metrics.openDeals + metrics.wonDeals + metrics.lostDeals;
+  const total = metrics.openDeals + metrics.wonDeals + metrics.lostDeals + (metrics.unknownDeals ?? 0);
   const currencies = new Set(deals.flatMap(({ amount }) => (amount ? [amount.currency] : [])));
   return (
     <section>

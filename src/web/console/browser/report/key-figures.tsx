@@ -22,9 +22,9 @@ function worth(label: string, totals: Money[], deals: number, unpriced: number):
 
 export function KeyFigures(brief: Pick<Brief, "overview" | "metrics" | "asOf" | "coverage">): JSX.Element {
   const { openValue, unpriced, renewal } = brief.overview;
-  const { openDeals, wonDeals, lostDeals, wonValue } = brief.metrics;
+  const { openDeals, wonDeals, lostDeals, wonValue, unknownDeals } = brief.metrics;
   const figures: Figure[] = [];
-  if (openDeals + wonDeals + lostDeals === 0) {
+  if (openDeals + wonDeals + lostDeals === 0 && !unknownDeals) {
     // With a connection missing, a zero would be a claim that nobody has checked.
     const unknown = gapsIn(brief.coverage).length > 0;
     figures.push(["Deals", unknown ? "Unknown" : "None", unknown ? "None in what could be read" : "None on record"]);
@@ -34,6 +34,7 @@ export function KeyFigures(brief: Pick<Brief, "overview" | "metrics" | "asOf" | 
       worth("Won", wonValue, wonDeals, unpriced.won),
     );
   }
+  if (unknownDeals) figures.push(["Status unknown", count(unknownDeals, "deal"), "Not counted as open, won or lost"]);
   if (wonDeals + lostDeals > 0) {
     const rate = Math.round((100 * wonDeals) / (wonDeals + lostDeals));
     figures.push(["Win rate", `${rate}%`, `${groupDigits(wonDeals)} won, ${groupDigits(lostDeals)} lost`]);

@@ -1,0 +1,23 @@
+import { STAGE } from "../../values/labels.ts";
+import type { RowReader } from "../row-reader.ts";
+
+export type Status = "open" | "won" | "lost";
+
+/** The settings decide first, then won and closed flags, then a status column, then the stage's label. */
+export function dealStatus(row: RowReader): Status | "unknown" {
+  const configured = row.configured("stage", STAGE) ?? row.configured("status", STAGE);
+  const [status, stage] = [row.known("status", STAGE), row.known("stage", STAGE)];
+  // A stage that is set as open stays on a deal after its status column has closed it.
+  if (configured && !(configured === "open" && (status === "won" || status === "lost"))) return configured;
+  const [won, lost, closed] = ["isWon", "isLost", "isClosed"].map((field) => row.flag(field));
+  if (won) return "won";
+  if (lost || (closed && won === false)) return "lost";
+  if (closed === false) return "open";
+  if (closed && lost === false) return "won";
+  const stated = [status, stage].find((one) => one === "won" || one === "lost" || one === "open");
+  if (stated === "lost" || (stated === "won" && won !== false)) return stated;
+  if (closed) return "unknown";
+  // Beside an open stage, a status that is not understood may be what closed the deal.
+  if (stated === "open" && (status === "open" || row.typed("status") === null)) return "open";
+  return won === false && lost === false ? "open" : "unknown";
+}

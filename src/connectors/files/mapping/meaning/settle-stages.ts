@@ -1,0 +1,151 @@
+import type { RecordOf } from "../../../../records/schemas.ts";
+import { eachPaced } from "../../../../support/async.ts";
+import { STAGE } from "../../values/labels.ts";
+import type { RowReader } from "../row-reader.ts";
+import type { Status } from "./deal-status.ts";
+
+export interface DealRow {
+  row: RowReader;
+  deal: RecordOf<"deal">;
+}
+
+/** From this many dates on, the latest of them tells when the table was exported. */
+const MIN_DATES_FOR_EXPORT_DAY = 20;
+
+/** What the deals whose status is known say about the table. */
+interface Pipeline {
+  exportedOn: string;
+  hasWon: boolean;
+  hasLost: boolean;
+  /** Whether the stage column itself tells won from lost, so that a status column is about something else. */
+  stageCloses: boolean;
+  /** Whether finished deals keep the probability that they had while open. */
+  keepsOdds: boolean;
+  /** The probability of a certain deal: 100, or 1 in a column of fractions. */
+  certain: number;
+  /** The number in the first label that closes a deal, as in "6 - Closed Won". */
+  firstClosingStep: number;
+  statusesByLabel: Map<string, Set<string>>;
+}
+
+/** Settles the deals whose own row does not give a status, from all the rows with their label, or names the label. */
+export async function settleStages(rows: DealRow[], today: string): Promise<void> {
+  const unsettled = rows.filter(({ deal }) => deal.status === "unknown");
+  if (unsettled.length === 0) return;
+  const pipeline = await survey(rows, today);
+  // A deal without a label has only its own row to go by.
+  const groups = Map.groupBy(unsettled, ({ row }) => labelKey(row, pipeline) ?? row);
+  await eachPaced([...groups.values()], (group) => {
+    const { status, guess } = judge(group, pipeline);
+    for (const { row, deal } of group) {
+      if (status) deal.status = status;
+      else report(row, labelField(row, pipeline), guess);
+    }
+  });
+}
+
+function labelField(row: RowReader, { stageCloses }: Pick<Pipeline, "stageCloses">): string {
+  const statusDecides = !stageCloses || row.typed("stage") === null || row.known("status", STAGE) !== undefined;
+  return row.typed("status") !== null && statusDecides ? "status" : "stage";
+}
+
+function labelKey(row: RowReader, pipeline: Pipeline): string | null {
+  const field = labelField(row, pipeline);
+  const label = row.typed(field);
+  return label && `${field} ${label} ${row.flag("isClosed") === true}`;
+}
+
+function probabilityOf(row: RowReader): number | undefined {
+  const inLabel = /(\d{1,3}) ?%/.exec(row.text("stage") ?? "")?.[1];
+  const written = /^(\d{1,3}(?:[.,]\d+)?) ?%?$/.exec(row.text("probability") ?? inLabel ?? "")?.[1];
+  return written === undefined ? undefined : Number(written.replace(",", "."));
+}
+
+function stepOf(label: string | null): number | undefined {
+  const step = /^(?:\p{L}{1,8} ?)?(\d\d?)(?![\d%]| %)/u.exec(label ?? "")?.[1];
+  return step === undefined ? undefined : Number(step);
+}
+
+async function survey(rows: DealRow[], today: string): Promise<Pipeline> {
+  const statusesByLabel = new Map<string, Set<string>>();
+  const closedOdds = new Set<number>();
+  const ends = new Set<string>();
+  let [latest, dates, highest, firstClosingStep, stageCloses] = ["", 0, 0, Infinity, false];
+  await eachPaced(rows, ({ row, deal }) => {
+    const closed = deal.status === "won" || deal.status === "lost";
+    const days = [deal.createdAt, deal.updatedAt, closed ? deal.closeDate : null].filter((day) => day !== null);
+    for (const day of days) if (day > latest) latest = day;
+    if (days.length > 0) dates++;
+    const probability = probabilityOf(row);
+    highest = Math.max(highest, probability ?? 0);
+    if (deal.status !== "unknown" && deal.stage !== null)
+      statusesByLabel.set(deal.stage, (statusesByLabel.get(deal.stage) ?? new Set<string>()).add(deal.status));
+    if (!closed) return;
+    ends.add(deal.status);
+    if (probability !== undefined) closedOdds.add(probability);
+    if (row.known("stage", STAGE) === deal.status) stageCloses = true;
+    firstClosingStep = Math.min(firstClosingStep, stepOf(deal.stage) ?? Infinity);
+  });
+  const certain = highest > 1 ? 100 : 1;
+  return {
+    exportedOn: dates >= MIN_DATES_FOR_EXPORT_DAY && latest < today ? latest : today,
+    hasWon: ends.has("won"),
+    hasLost: ends.has("lost"),
+    stageCloses,
+    keepsOdds: [...closedOdds].some((odds) => odds > 0 && odds < certain),
+    certain,
+    firstClosingStep,
+    statusesByLabel,
+  };
+}
+
+/** `guess` is what the evidence leans to, where it is too weak to go by. */
+function judge(group: DealRow[], pipeline: Pipeline): { status?: Status; guess?: Status } {
+  const [{ row }] = group as [DealRow];
+  const field = labelField(row, pipeline);
+  const label = row.typed(field);
+  const sound = row.known(field, STAGE);
+  const closed = row.flag("isClosed") === true;
+  if (sound === "open" && !closed) return { status: "open" };
+  const odds = group.flatMap((one) => probabilityOf(one.row) ?? []);
+  const allOdds = (test: (value: number) => boolean): boolean => odds.length > 0 && odds.every(test);
+  const ahead = group.filter(({ deal }) => (deal.closeDate ?? "") > pipeline.exportedOn).length;
+  const mostlyAhead = ahead * 2 >= group.length;
+  const mayBeWon = row.flag("isWon") !== false;
+  const finished = closed || (sound !== undefined && sound !== "open");
+  if (mayBeWon && allOdds((value) => value === pipeline.certain))
+    return finished || !mostlyAhead ? { status: "won" } : { guess: "won" };
+  if (allOdds((value) => value === 0) && !mostlyAhead) {
+    // A pipeline's first stage can stand at 0% too.
+    const past = label !== null && !pipeline.hasLost && group.every(({ deal }) => deal.closeDate !== null);
+    return finished || past ? { status: "lost" } : { guess: "lost" };
+  }
+  const running = !pipeline.keepsOdds && allOdds((value) => value > 0 && value < pipeline.certain);
+  if (sound === "signed" && mayBeWon && !running) return pipeline.hasWon ? { guess: "won" } : { status: "won" };
+  if (finished) return {};
+  const [sibling, rival] = pipeline.statusesByLabel.get(label ?? "") ?? [];
+  if (sibling === "open" && rival === undefined) return { status: "open" };
+  return running || mostlyAhead || (label !== null && isMidFunnel(label, group, ahead, pipeline))
+    ? { status: "open" }
+    : {};
+}
+
+/** In a pipeline whose two ends are known, a further label is a step on the way unless its deals look finished. */
+function isMidFunnel(label: string, group: DealRow[], ahead: number, pipeline: Pipeline): boolean {
+  const step = stepOf(label);
+  if (step !== undefined && pipeline.firstClosingStep < Infinity) return step < pipeline.firstClosingStep;
+  if (!pipeline.hasWon || !pipeline.hasLost) return false;
+  const undated = group.filter(({ deal }) => deal.closeDate === null).length;
+  return step !== undefined || ahead > 0 || undated * 2 >= group.length;
+}
+
+function report(row: RowReader, field: string, guess: Status | undefined): void {
+  const { columns, inputName } = row.context;
+  if (row.typed(field) !== null) row.noteUnknown(field, STAGE, guess);
+  else if (columns.has("stage") || columns.has("status"))
+    row.problems.push(`${row.place} has no stage, so the deal is not counted as open, won or lost. Fill it in.`);
+  else
+    row.problems.push(
+      `${inputName} has no stage or status column, so some of its deals are not counted as open, won or lost. Set "columns.stage".`,
+    );
+}
