@@ -101,9 +101,9 @@ test("a mapping reads a file that nothing else would, and its mistakes are repor
   const { list, problems } = openFiles(files, {
     files: { "x.csv": { entity: "deals", separator: ":", columns, stages: { fertig: "won" } }, "y.csv": {} },
   });
-  expect(await list("deals")).toMatchObject([{ status: "won", amount: { amount: "5" } }, { status: "open" }]);
+  expect(await list("deals")).toMatchObject([{ status: "won", amount: { amount: "5" } }, { status: "unknown" }]);
   expect(await problems()).toEqual(
-    ["y.csv was not read", 'no column "Typo"', '"Closed" does not say'].map((text) => expect.stringContaining(text)),
+    ["y.csv was not read", 'no column "Typo"', '"Closed" is not a known label'].map((text) => expect.stringContaining(text)),
   );
 });
 
