@@ -27,6 +27,10 @@ const formatSettings = {
     .record(z.string(), z.enum(DEAL_STATUSES))
     .optional()
     .describe("The status that each deal stage stands for."),
+  repeatedRows: z
+    .enum(["once", "sum", "separate"])
+    .optional()
+    .describe("Whether rows that look like one record repeat its total, add up to it, or are separate records."),
   labels: labelsSchema.optional().describe("What each label means: a stage, a status, a priority, a type or a flag."),
 };
 

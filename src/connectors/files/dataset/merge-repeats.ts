@@ -3,6 +3,7 @@ import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import type { Draft } from "../mapping/draft.ts";
+import { compareFileDates, findEarlierDeals, isClosedDeal, Snapshots } from "./snapshots.ts";
 
 /** Counts the rows that repeat another, for `describe` and `check`. */
 export class Repeats {
@@ -20,8 +21,8 @@ export class Repeats {
 }
 
 /**
- * Keeps one record for each id: the one updated last, or else the one read last. Two files can also number different
- * things alike, and where `isSame` says so both are kept.
+ * Keeps one record for each id: the one updated last, or in the file with the latest date in its name, or else the one
+ * read last. Two files can also number different things alike, and where `isSame` says so both are kept.
  */
 export async function mergeRepeats<Item extends Draft>(
   drafts: Item[],
@@ -30,12 +31,16 @@ export async function mergeRepeats<Item extends Draft>(
 ): Promise<Item[]> {
   const kept = new Map<string, Item>();
   const namesakes = new Map<string, number>();
+  const snapshots = new Snapshots();
+  const earlierDeals = await findEarlierDeals(drafts);
   await eachPaced(drafts, (draft) => {
-    const key = canonicalId(draft.record.id);
+    const key = earlierDeals.get(draft) ?? canonicalId(draft.record.id);
     const earlier = kept.get(key);
     if (!earlier) kept.set(key, draft);
-    else if (isSame(earlier, draft)) kept.set(key, newer(earlier, draft, repeats));
-    else {
+    else if (earlierDeals.has(draft) || isSame(earlier, draft)) {
+      snapshots.noteRepeat(earlier, draft);
+      kept.set(key, withKnownId(newer(earlier, draft, repeats), earlier));
+    } else {
       const count = (namesakes.get(`${key}@${draft.inputName}`) ?? 0) + 1;
       namesakes.set(`${key}@${draft.inputName}`, count);
       const id = `${key}@${draft.inputName}${count > 1 ? `~${count}` : ""}`;
@@ -46,19 +51,35 @@ export async function mergeRepeats<Item extends Draft>(
       kept.set(id, { ...draft, problems, record: { ...draft.record, id, externalIds } });
     }
   });
-  return [...kept.values()];
+  return [...kept.values()].map((draft) => snapshots.withDoubt(draft));
+}
+
+/** Notes and calls refer to a deal by its id, which a later file may lack. */
+function withKnownId<Item extends Draft>(winner: Item, earlier: Item): Item {
+  if (winner.hasId || !earlier.hasId) return winner;
+  return { ...winner, hasId: true, record: { ...winner.record, id: earlier.record.id } };
+}
+
+/** The files of two periods may each number their rows from 1, so their dates count only for a record that stays itself. */
+function ageByFile(earlier: Draft, later: Draft): number {
+  const age = compareFileDates(later, earlier);
+  const identifying = ["name", "subject", "title", "createdAt"];
+  return age !== 0 && differences(earlier.record, later.record).some((field) => identifying.includes(field)) ? 0 : age;
 }
 
 function newer<Item extends Draft>(earlier: Item, later: Item, repeats: Repeats): Item {
-  const age = Date.parse(later.record.updatedAt ?? "") - Date.parse(earlier.record.updatedAt ?? "");
-  const [winner, loser] = age < 0 ? [earlier, later] : [later, earlier];
+  const age =
+    Date.parse(later.record.updatedAt ?? "") - Date.parse(earlier.record.updatedAt ?? "") || ageByFile(earlier, later);
+  // With no date to go by, a deal's closing comes after its being open.
+  const order = age || Number(isClosedDeal(later)) - Number(isClosedDeal(earlier));
+  const [winner, loser] = order < 0 ? [earlier, later] : [later, earlier];
   repeats.note(loser, winner);
   if (Math.abs(age) > 0) return winner;
   const differing = differences(winner.record, loser.record);
   const stated = Object.entries(winner.record).filter(([, value]) => !isBlank(value));
   const record = { ...loser.record, ...Object.fromEntries(stated) };
   if (differing.length === 0) return { ...winner, record };
-  const problem = `${winner.place} and ${loser.place} have the same id but differ in ${differing.join(", ")}. Only the former was counted. Remove one, or set its "entity" to ignore.`;
+  const problem = `${winner.place} and ${loser.place} ${winner.hasId && loser.hasId ? "have the same id" : "seem to be one deal"} but differ in ${differing.join(", ")}. Only the former was counted. Remove one, or set its "entity" to ignore.`;
   return { ...winner, problems: [...winner.problems, problem] };
 }
 

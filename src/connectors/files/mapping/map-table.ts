@@ -10,7 +10,8 @@ import type { Unclear } from "../unclear.ts";
 import { decideFormats } from "./column-formats.ts";
 import { type Columns, headerKey, matchColumns, tiesToAccount } from "./columns.ts";
 import { type Draft, type Origin, toDraft } from "./draft.ts";
-import { type ReadRow, settleRows } from "./meaning/settle-rows.ts";
+import type { ReadRow } from "./grain/read-row.ts";
+import { settleRows } from "./meaning/settle-rows.ts";
 import { RowReader, type TableContext } from "./row-reader.ts";
 
 export interface MappedTable {

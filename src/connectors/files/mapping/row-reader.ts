@@ -75,6 +75,10 @@ export class RowReader {
     return cellText(this.cell(field)) || null;
   }
 
+  textAt(column: number): string {
+    return cellText(this.#row.cells[column]);
+  }
+
   /** The values of all of the field's columns. */
   texts(field: string): string[] {
     return (this.context.columns.get(field) ?? []).map((at) => cellText(this.#row.cells[at])).filter(hasValue);

@@ -1,0 +1,45 @@
+import { parseDate } from "../../values/dates.ts";
+import { labelWords } from "../../values/labels.ts";
+import { possibleValues } from "../column-formats.ts";
+import type { RowReader, TableContext } from "../row-reader.ts";
+import type { ReadRow, Rows } from "./read-row.ts";
+
+const SNAPSHOT =
+  /snapshot|\bas ?(of|at)\b|\b(report|reporting|export|extract|run) (date|month|week)\b|stichtag|^stand$|基準日/;
+const CHANGE = /chang|edit|modif|updat|enter|valid from|effective|comment|repl[yi]|message|timestamp|geandert/;
+const PERIOD = /^\d{4}[-/ ]?(\d\d|Q\d|W\d\d)$/i;
+
+/** The columns that can put the rows of one record in order. */
+export interface Clocks {
+  /** The column that says when each copy of the whole list was taken. */
+  snapshot: number | undefined;
+  /** Columns that may say when a row was written, likeliest first. */
+  changes: number[];
+}
+
+export function findClocks({ table, columns }: TableContext, rows: ReadRow[]): Clocks {
+  const headed = (pattern: RegExp): number[] =>
+    table.headers.flatMap((header, at) => (pattern.test(labelWords(header.slice(0, 200))) ? [at] : []));
+  const snapshot = headed(SNAPSHOT).find((at) => rows.every(({ row }) => stampAt(row, at) !== undefined));
+  const changes = [...headed(CHANGE), ...(columns.get("updatedAt") ?? []), ...(columns.get("createdAt") ?? [])];
+  const mapped = new Set([...columns.values()].flat());
+  const plain = headed(/^(date|time|day|week|month)$/).filter((at) => !mapped.has(at));
+  return { snapshot, changes: [...new Set([...changes, ...plain])] };
+}
+
+export function stampAt(row: RowReader, at: number): string | undefined {
+  const text = row.textAt(at);
+  if (PERIOD.test(text)) return text;
+  const [stamp, other] = possibleValues(
+    parseDate(text),
+    row.context.dateOrders.get(at)?.filter((order, _, all) => order !== "ymd" || all.length === 1),
+  );
+  return other === undefined ? stamp : undefined;
+}
+
+/** The rows of each moment, oldest first. Undefined when the column does not date every row. */
+export function inOrderOf(rows: ReadRow[], at: number): Rows[] | undefined {
+  const moments = Map.groupBy(rows, ({ row }) => stampAt(row, at) ?? "");
+  if (moments.has("")) return undefined;
+  return [...moments].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, same]) => same as Rows);
+}
