@@ -97,10 +97,18 @@ export interface AccountKeys {
   names: string[];
 }
 
+/** A company whose name is near the account's, and whose records were left out. */
+export interface LookAlike {
+  name: string;
+  gap: string;
+}
+
 export interface RecordSet<Item = CommonRecord> {
   records: Item[];
   /** What could not be read, in words fit for the caller. Any entry makes the result partial. */
   gaps: string[];
+  /** The entries of `gaps` that fall away when another connection knows that company as an account of its own. */
+  lookAlikes?: LookAlike[];
 }
 
 export interface ChangePage extends RecordSet {

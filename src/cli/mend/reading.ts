@@ -46,7 +46,7 @@ export class Reading {
     this.#folder = folder;
     this.inputs = dataset.inputFiles.map((inputFile) => {
       const name = inputName(inputFile);
-      return { ...inputFile, ...dataset.ledger.entry(name, inputFile), name };
+      return { ...inputFile, ...dataset.ledger.entry(inputFile), name };
     });
     const listed = dataset.accounts.all.filter(({ raw }) => raw.namedIn === undefined);
     this.hasAccountList = listed.length > 0;

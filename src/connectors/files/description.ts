@@ -5,7 +5,6 @@ import { filesConfigSchema } from "./config.ts";
 import type { Dataset } from "./dataset/dataset.ts";
 import { problemsOf, shortList } from "./dataset/lookups.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "./entities.ts";
-import { inputName } from "./input-file.ts";
 import { LIMITS } from "./limits.ts";
 import { overviewOf } from "./overview.ts";
 
@@ -41,7 +40,7 @@ export function describeFilesConnector(): Description {
 
 function allProblems(dataset: Dataset, entities: Entity[]): string[] {
   const records = [...dataset.problemsByRecord.keys()].filter(({ entity }) => entities.includes(entity as Entity));
-  return problemsOf(dataset, entities, records);
+  return [...problemsOf(dataset, entities, records), ...dataset.unreadNamingAccounts];
 }
 
 /** How each file was read. */
@@ -56,16 +55,15 @@ export function describeDataset(dataset: Dataset): Description {
   });
   const files = dataset.inputFiles.map((inputFile) => {
     const { file, sheet, status, entity, drafts, details } = inputFile;
-    const { ledger, problems, unclear } = dataset.ledger.entry(inputName(inputFile), inputFile);
+    const { problems, ...entry } = dataset.ledger.entry(inputFile);
     return {
       file,
       ...(sheet !== null && { sheet }),
       status,
       ...(status === "read" && { entity, rows: drafts.length }),
       ...details,
-      ledger,
+      ...entry,
       problems: shortList(problems),
-      unclear,
     };
   });
   const problems = shortList(allProblems(dataset, ENTITIES), MAX_PROBLEMS_DESCRIBED);

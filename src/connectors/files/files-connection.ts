@@ -83,7 +83,10 @@ export class FilesConnection implements Connection {
       options?.signal?.throwIfAborted();
       const end = start + CHANGE_PAGE_SIZE;
       const records = all.slice(start, end);
-      const gaps = shortList(problemsOf(dataset, [known], records));
+      const gaps = shortList([
+        ...problemsOf(dataset, [known], records),
+        ...(known === "accounts" ? [] : dataset.unreadNamingAccounts),
+      ]);
       yield {
         records,
         gaps,

@@ -1,14 +1,29 @@
 import { createHash } from "node:crypto";
-import { type FilesConfig, matchesFile, settingsFor } from "./config.ts";
+import { type FilesConfig, matchesFile, type Settings, settingsFor } from "./config.ts";
 import { Dataset } from "./dataset/dataset.ts";
 import { failed, type InputFile } from "./input-file.ts";
 import { LIMITS, megabytes } from "./limits.ts";
 import type { Origin } from "./mapping/draft.ts";
 import { isReadable, type ReadFile, readOneFile } from "./read-file.ts";
-import { type FoundFile, scan } from "./scan.ts";
+import { type FoundFile, hasChanged, scan } from "./scan.ts";
+import { Settling } from "./settling.ts";
 import { withTranscribedAside } from "./unsupported.ts";
 
-type StampedFile = ReadFile & { stamp: string };
+type StampedFile = ReadFile & {
+  stamp: string;
+  /** Set when this is an earlier reading of a file that is being written. */
+  outdated?: boolean;
+};
+
+const BEING_WRITTEN = "it is still being written. Ask again when the export has finished";
+
+function inputFilesOf({ inputFiles, outdated }: StampedFile): InputFile[] {
+  if (!outdated) return inputFiles;
+  return inputFiles.map((inputFile) => {
+    const problem = `${inputFile.file} is being written, so its last whole reading was used.`;
+    return inputFile.status === "read" ? { ...inputFile, problems: [...inputFile.problems, problem] } : inputFile;
+  });
+}
 
 /** Keeps the dataset in step with the files, and reads again only those that changed. */
 export class Folder {
@@ -16,6 +31,7 @@ export class Folder {
   readonly #root: string;
   readonly #config: FilesConfig;
   readonly #within: string | undefined;
+  readonly #settling = new Settling();
   #read = new Map<string, StampedFile>();
   #loaded: { stamps: string; dataset: Dataset } | undefined;
   #loading: { stamps: string; dataset: Promise<Dataset> } | undefined;
@@ -38,7 +54,7 @@ export class Folder {
 
   /** The files as they were at some moment after the call began. */
   async current(): Promise<Dataset> {
-    const files = await scan(this.#root, this.#connection, this.#within);
+    const files = await this.#settling.files(() => scan(this.#root, this.#connection, this.#within));
     const stamps = files.map(({ name, stamp }) => `${name}\0${stamp}`).join("\0");
     if (this.#loaded?.stamps === stamps) return this.#loaded.dataset;
     if (this.#loading?.stamps === stamps) return this.#loading.dataset;
@@ -62,14 +78,10 @@ export class Folder {
     for (const file of files) {
       const result = await this.#readWithin(room, file, origin);
       read.set(file.name, result);
-      fingerprint.update(`${file.name}\0${result.digest}\0`);
+      fingerprint.update(`${file.name}\0${result.digest}\0${result.outdated ? "outdated" : ""}`);
     }
-    const inputFiles = [...[...read.values()].flatMap((file) => file.inputFiles), ...this.#missingFiles(files)];
-    const dataset = await Dataset.build(
-      fingerprint.digest("base64url").slice(0, 22),
-      withTranscribedAside(inputFiles),
-      this.#config.ownDomains,
-    );
+    const inputFiles = [...[...read.values()].flatMap(inputFilesOf), ...this.#missingFiles(files)];
+    const dataset = await Dataset.build(fingerprint.digest("base64url").slice(0, 22), withTranscribedAside(inputFiles), this.#config);
     this.#read = read;
     this.#loaded = [...read.values()].some(({ retry }) => retry) ? undefined : { stamps, dataset };
     return dataset;
@@ -79,18 +91,30 @@ export class Folder {
   async #readWithin(room: { bytes: number; records: number }, file: FoundFile, origin: Origin): Promise<StampedFile> {
     const settings = settingsFor(this.#config, file.name);
     const bytes = isReadable(file.name, settings) && file.bytes <= LIMITS.fileBytes ? file.bytes : 0;
-    const cached = this.#read.get(file.name);
     if (bytes <= room.bytes) {
-      const result = cached?.stamp === file.stamp && !cached.retry ? cached : await readOneFile(file, settings, origin);
+      const result = await this.#readWhole(file, settings, origin);
       const records = result.inputFiles.reduce((sum, { drafts }) => sum + drafts.length, 0);
       if (records <= room.records) {
         room.bytes -= bytes;
         room.records -= records;
-        return { ...result, stamp: file.stamp };
+        return result;
       }
     }
     const problem = `with it the folder exceeds ${megabytes(LIMITS.folderBytes)} or ${LIMITS.folderRecords} records. Remove old exports`;
     return { ...(await readOneFile({ ...file, problem }, settings, origin)), stamp: problem };
+  }
+
+  /** Reads a file that has changed, unless it is still changing. */
+  async #readWhole(file: FoundFile, settings: Settings, origin: Origin): Promise<StampedFile> {
+    const cached = this.#read.get(file.name);
+    if (cached?.stamp === file.stamp && !cached.retry) return cached;
+    if (!file.changing || !isReadable(file.name, settings)) {
+      const result = await readOneFile(file, settings, origin);
+      if (!isReadable(file.name, settings) || !hasChanged(file)) return { ...result, stamp: file.stamp };
+    }
+    if (cached?.inputFiles.some(({ status }) => status === "read"))
+      return { ...cached, stamp: "changing", outdated: true };
+    return { ...(await readOneFile({ ...file, problem: BEING_WRITTEN }, settings, origin)), stamp: "changing" };
   }
 
   /** Settings for a file that is not there mean a typo, or an export that did not arrive. */

@@ -62,7 +62,7 @@ function harm({ kind, rows, unlinked, notRead, problems }: OverviewLine): number
 export function overviewOf({ inputFiles, ledger }: Dataset): OverviewLine[] {
   const alike = new Multimap<Entry>();
   for (const inputFile of inputFiles) {
-    const entry = { ...inputFile, ...ledger.entry(inputName(inputFile), inputFile) };
+    const entry = { ...inputFile, ...ledger.entry(inputFile) };
     const standsAlone = entry.ledger.rows > 1 && entry.problems.length > 0;
     alike.add(standsAlone ? `\0${inputName(entry)}` : `${kindOf(entry)} ${path.posix.extname(entry.file)}`, entry);
   }

@@ -11,6 +11,10 @@ export interface FoundFile {
   bytes: number;
   /** Changes whenever the file does. */
   stamp: string;
+  /** Times are in milliseconds. `firstAt` is 0 where the file system does not keep it. */
+  written?: { inode: number; firstAt: number; lastAt: number };
+  /** Set while the file is being written. */
+  changing?: true;
   /** Why the file cannot be read, when the scan can already tell. */
   problem?: string;
 }
@@ -79,7 +83,20 @@ function* walk(
 
 function foundFile(name: string, location: string, stats: Stats): FoundFile {
   if (!stats.isFile()) return unreadable(name, location, "it is not a regular file");
-  return { name, location, bytes: stats.size, stamp: `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` };
+  const written = { inode: stats.ino, firstAt: stats.birthtimeMs, lastAt: stats.ctimeMs };
+  return { name, location, bytes: stats.size, stamp: stampOf(stats), written };
+}
+
+function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
+  return `${ino}:${size}:${mtimeMs}:${ctimeMs}`;
+}
+
+export function hasChanged({ location, stamp, written }: FoundFile): boolean {
+  try {
+    return written !== undefined && stampOf(statSync(location)) !== stamp;
+  } catch {
+    return true;
+  }
 }
 
 function unreadable(name: string, location: string, problem: string): FoundFile {

@@ -1,4 +1,5 @@
 import type { Account } from "../../records/account.ts";
+import { normaliseName } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
@@ -79,13 +80,21 @@ export class AccountLoader {
     return graph;
   }
 
+  /** An account that was only gleaned from rows, which `namedIn` marks, does not show that a company is a separate one. */
+  async #isListed(around: AccountGraph, name: string): Promise<boolean> {
+    const graph = around.fork();
+    await graph.explore({ ids: [], domains: [], names: [name] });
+    const members = graph.companies().flatMap((company) => company.members);
+    return members.some((member) => !member.raw.namedIn && normaliseName(member.name) === normaliseName(name));
+  }
+
   async #gatherOnce(view: SourceView): Promise<Gathered | null> {
     const around = await (this.#around ??= this.#explore());
     const { company, owners } = around.resolve(this.#account);
     const rivals = view.holdsWriting ? around.fork() : null;
     await rivals?.addLookAlikes(company.members.map(({ name }) => name));
     const lacksMember = this.#account.sources.some((member) => member.connection === view.name && !around.has(member));
-    const found = await view.accountRecords(company, owners, lacksMember);
+    const found = await view.accountRecords(company, owners, lacksMember, (name) => this.#isListed(around, name));
     if (!found) return null;
     const { own, undecided } = await partitionByOwner(rivals ?? around, this.#account, found.records);
     const doubts = undecided + owners.unsettledFor(company).filter(({ connection }) => connection === view.name).length;

@@ -63,6 +63,9 @@ export interface Gathered {
   state: ReadState;
 }
 
+/** Whether some list of accounts has a company of this name, apart from the one being read. */
+type IsOtherCompany = (name: string) => Promise<boolean>;
+
 /** How far a walk along the links between accounts has come. */
 interface Walk {
   /** False for a question that the walk has put before. */
@@ -171,14 +174,21 @@ export class SourceView {
    * Every record that may be the company's, and some that are not. Null when none could be read: see `failure`.
    * @param lacksMember An account record that was found here earlier is not in the replica, which is therefore behind.
    */
-  async accountRecords(company: Company, owners: Owners, lacksMember: boolean): Promise<Gathered | null> {
+  async accountRecords(
+    company: Company,
+    owners: Owners,
+    lacksMember: boolean,
+    isOther: IsOtherCompany,
+  ): Promise<Gathered | null> {
     if (lacksMember || this.#readsLive) {
-      return (await this.#liveRecords(company, owners)) ?? (this.#hasReplica ? this.#replicaRecords(company) : null);
+      return (
+        (await this.#liveRecords(company, owners, isOther)) ?? (this.#hasReplica ? this.#replicaRecords(company) : null)
+      );
     }
     // Entities that will not sync are still read live.
     const { hiddenEntities } = await this.access();
     const lacking = this.#unsynced.map(({ entity }) => entity).filter((entity) => !hiddenEntities.includes(entity));
-    const live = lacking.length > 0 ? await this.#liveRecords(company, owners, lacking) : null;
+    const live = lacking.length > 0 ? await this.#liveRecords(company, owners, isOther, lacking) : null;
     if (!live) return this.#replicaRecords(company);
     const { records, state } = await this.#replicaRecords(company, lacking);
     return { records: [...records, ...live.records], state: { ...state, gaps: [...state.gaps, ...live.state.gaps] } };
@@ -338,7 +348,12 @@ export class SourceView {
     return { keys: { ...keys, names }, doubts: unseen ? [doubt] : [] };
   }
 
-  async #liveRecords(company: Company, owners: Owners, entities?: string[]): Promise<Gathered | null> {
+  async #liveRecords(
+    company: Company,
+    owners: Owners,
+    isOther: IsOtherCompany,
+    entities?: string[],
+  ): Promise<Gathered | null> {
     const { options, parts, corrections } = this.#operation;
     try {
       const { keys, doubts } = this.#liveKeys(company, owners);
@@ -347,7 +362,9 @@ export class SourceView {
       );
       const isWanted = ({ entity }: { entity: string }): boolean => entities?.includes(entity) ?? true;
       const records = visibleOf(await this.access(), found.records.filter(isWanted));
-      const gaps = [...this.#disclosable(found.gaps), ...doubts];
+      const settled = new Set<string>();
+      for (const { name, gap } of found.lookAlikes ?? []) if (await isOther(name)) settled.add(gap);
+      const gaps = [...this.#disclosable(found.gaps.filter((gap) => !settled.has(gap))), ...doubts];
       for (const given of givenTo(company, this.name, corrections).filter(isWanted)) {
         if (records.some((record) => recordKey(record) === recordKey(given))) continue;
         const { record, state } = await this.record(given.entity, given.id);

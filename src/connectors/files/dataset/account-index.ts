@@ -27,6 +27,8 @@ export function exactKey(name: string): string {
 
 export class AccountIndex {
   readonly all: Account[] = [];
+  readonly #byOwnId = new Multimap<Account>();
+  readonly #byAlias = new Multimap<Account>();
   readonly #byId = new Multimap<Account>();
   readonly #byExternalId = new Multimap<Account>();
   readonly #byName = new Multimap<Account>();
@@ -43,6 +45,8 @@ export class AccountIndex {
 
   add(account: Account): void {
     this.all.push(account);
+    this.#byOwnId.add(account.id, account);
+    for (const alias of account.aliases ?? []) this.#byAlias.add(exactKey(alias), account);
     // An id that two accounts share was made unique with "@", and must still find them both.
     this.#byId.add(canonicalId(account.id), account);
     for (const id of account.externalIds) {
@@ -66,6 +70,16 @@ export class AccountIndex {
     return [...new Set(ids.map(canonicalId).flatMap((id) => this.#byId.get(id) ?? this.#byExternalId.get(id) ?? []))];
   }
 
+  /** The accounts that a row's ids give. */
+  byIdClues({ ids, listed }: Clues): Account[] {
+    return listed ? this.#byOwnId.under(listed) : this.withIds(ids);
+  }
+
+  withName(name: string): Account[] {
+    const named = this.#byName.get(exactKey(name)) ?? this.withSimilarName(name);
+    return named.length > 0 ? named : (this.#byAlias.get(exactKey(name)) ?? []);
+  }
+
   withDomains(domains: string[]): Account[] {
     return this.#byDomain.under(domains);
   }
@@ -79,11 +93,14 @@ export class AccountIndex {
     return [...new Set([...domains, ...domainsOf(emails)])].filter((domain) => !this.#ownDomains.includes(domain));
   }
 
-  /** Matches by id, exact name, deal, domain or contact, then normalised name. A weaker clue may break a tie. */
+  /** Matches by id, exact name, deal, domain or contact, normalised name, then a record referred to. A weaker clue may break a tie. */
   match(clues: Clues): Match {
     const named = this.#byName.under(clues.names.map(exactKey));
-    const byId = this.withIds(clues.ids);
-    if (byId.length > 0 && clues.ids.every((id) => this.withIds([id]).length <= 1)) {
+    const byId = this.byIdClues(clues);
+    if (
+      byId.length > 0 &&
+      (clues.listed ? byId.length <= clues.ids.length : clues.ids.every((id) => this.withIds([id]).length <= 1))
+    ) {
       return { owners: byId, rivals: named.some((account) => byId.includes(account)) ? [] : named };
     }
     const steps = [
@@ -95,8 +112,9 @@ export class AccountIndex {
       () => this.byDealId.under(clues.dealIds.map(canonicalId)),
       () => this.#notOtherForm(this.withDomains(this.foreignDomains(clues)), clues.names),
       () => this.#notOtherForm(this.byContactEmail.under(clues.emails), clues.names),
-      () => clues.names.flatMap((name) => this.withSimilarName(name)),
+      () => clues.names.flatMap((name) => this.withName(name)),
       () => this.withDomains(domainsOf(clues.names.filter((name) => /^\S[^\s.]*\.\S+$/.test(name)))),
+      ...(clues.through ?? []).map((ids) => () => this.#byOwnId.under(ids)),
     ];
     let tied = new Set<Account>();
     for (const step of steps) {

@@ -3,9 +3,18 @@ import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord, RecordOf } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import { Multimap } from "../../../support/collections.ts";
+import type { FilesConfig } from "../config.ts";
 import { joinCopies } from "../email/link-email.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
-import type { InputFile } from "../input-file.ts";
+import { AccountGaps } from "../gaps/account-gaps.ts";
+import { isClaimable, untiedTable } from "../gaps/loose-rows.ts";
+import { bearingOf, entityQuestion, passedOver, withAssociationSetAside } from "../gaps/unread-files.ts";
+import { type InputFile, inputName } from "../input-file.ts";
+import { AccountLists } from "../linking/account-lists.ts";
+import { checkIds } from "../linking/check-ids.ts";
+import { chooseColumns } from "../linking/choose-columns.ts";
+import { isTabular, type LinkTable, linkTable } from "../linking/link-table.ts";
+import { References } from "../linking/references.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { type Account, AccountIndex, exactKey } from "./account-index.ts";
 import { AccountSearch } from "./account-search.ts";
@@ -18,6 +27,14 @@ import { mergeRepeats, Repeats } from "./merge-repeats.ts";
 import { personKey, withSides } from "./sides.ts";
 
 const MAX_EXAMPLES = 5;
+/** A row can find its account through a record of an entity that comes before its own. */
+const LINK_ORDER = [...new Set<Entity>(["contacts", "deals", "calls", "tickets", "subscriptions", ...ENTITIES])].filter(
+  (entity) => entity !== "accounts",
+);
+
+function tablesOf(tables: LinkTable[], entity: Entity): LinkTable[] {
+  return tables.filter(({ inputFile }) => inputFile.entity === entity);
+}
 
 interface EntityData {
   records: CommonRecord[];
@@ -46,6 +63,10 @@ export class Dataset {
   /** The email domains on the rows of each account that has no domain of its own. */
   readonly addressDomains = new Multimap<string>();
   readonly doubtsByAccount = new Multimap<string>();
+  readonly accountGaps = new AccountGaps();
+  /** The unread files that name some account. A list across accounts cannot say which, and so reports them all. */
+  readonly unreadNamingAccounts: string[] = [];
+  #hasList = false;
   readonly #ownDomains: string[];
   readonly #staff = new Set<string>();
   #staffKeys: Set<string> | undefined;
@@ -67,49 +88,101 @@ export class Dataset {
     this.entities = Object.fromEntries(entities) as Record<Entity, EntityData>;
   }
 
-  static async build(fingerprint: string, inputFiles: InputFile[], ownDomains: string[]): Promise<Dataset> {
-    const dataset = new Dataset(fingerprint, inputFiles, ownDomains);
-    await dataset.#addAccounts();
-    // The order of ENTITIES matters: later entities can find their account through a contact or a deal.
-    for (const entity of ENTITIES) if (entity !== "accounts") await dataset.#addLinked(entity);
+  static async build(fingerprint: string, inputFiles: InputFile[], config: FilesConfig): Promise<Dataset> {
+    const dataset = new Dataset(fingerprint, inputFiles.map(withAssociationSetAside), config.ownDomains);
+    const tables = dataset.inputFiles
+      .filter(({ status, entity }) => status === "read" && entity !== "accounts")
+      .map((inputFile) => linkTable(inputFile, config));
+    const lists = await dataset.#addAccounts(tables);
+    const references = new References(dataset.accounts, lists.otherKeys, dataset.inputFiles);
+    for (const entity of LINK_ORDER) await dataset.#addLinked(entity, tablesOf(tables, entity), references);
+    for (const inputFile of passedOver(dataset.inputFiles)) await dataset.#addUnread(inputFile);
     return dataset;
   }
 
-  #drafts(entity: Entity): Draft[] {
-    return ([] as Draft[]).concat(
-      ...this.inputFiles.filter((inputFile) => inputFile.entity === entity).map(({ drafts }) => drafts),
-    );
-  }
-
-  async #addAccounts(): Promise<void> {
-    const listed = await mergeAccounts(this.#drafts("accounts") as Draft<Account>[], this.repeats);
-    await eachPaced(listed, ({ record, problems, inputName }) => {
-      this.ledger.count(inputName, "linked", problems);
+  async #addAccounts(tables: LinkTable[]): Promise<AccountLists> {
+    const listFiles = this.inputFiles.filter(({ status, entity }) => status === "read" && entity === "accounts");
+    await eachPaced(await mergeAccounts(listFiles, this.repeats), ({ record, problems, inputName }) => {
+      this.ledger.count(inputName, "accounts", "linked", problems);
       this.accounts.add(record);
       if (problems.length > 0) this.problemsByRecord.set(record, problems);
     });
-    // A deal's account is a real one even when the list lacks it. Other files hold company names as free text.
-    const naming: Entity[] = listed.length > 0 ? [] : ENTITIES.filter((entity) => entity !== "deals");
-    for (const entity of ["deals" as const, ...naming]) await addImpliedAccounts(this.#drafts(entity), this.accounts);
+    this.#hasList = this.accounts.all.length > 0;
+    const lists = new AccountLists();
+    await lists.add(listFiles, this.accounts.all);
+    for (const entity of new Set(["deals" as const, ...ENTITIES])) {
+      for (const table of tablesOf(tables, entity).filter(isTabular)) {
+        await chooseColumns(table, this.accounts);
+        await checkIds(table, this.accounts, lists);
+      }
+      // A deal's account is a real one even when the list lacks it. Other files hold company names as free text.
+      if (entity === "deals" || !this.#hasList)
+        await addImpliedAccounts(
+          tablesOf(tables, entity).flatMap(({ drafts }) => drafts),
+          this.accounts,
+        );
+    }
     await eachPaced(this.accounts.all, (account) => {
       this.#keep("accounts", account);
       this.search.add(account);
     });
+    return lists;
   }
 
-  async #addLinked(entity: Entity): Promise<void> {
-    const drafts = entity === "notes" ? await joinCopies(this.#drafts(entity), this.repeats) : this.#drafts(entity);
+  async #addLinked(entity: Entity, tables: LinkTable[], references: References): Promise<void> {
+    for (const table of tables.filter(isTabular)) await references.follow(table);
+    const read = tables.flatMap((table) => table.drafts);
+    const drafts = entity === "notes" ? await joinCopies(read, this.repeats) : read;
     const linked: Linked[] = [];
     await eachPaced(entity === "calls" ? joinTranscripts(drafts as Draft<RecordOf<"call">>[]) : drafts, (draft) =>
       linked.push(link(draft, this.accounts)),
     );
-    await eachPaced(await mergeRepeats(linked, this.repeats, isSameRecord), (row) => this.#addRow(entity, row));
+    await eachPaced(await mergeRepeats(linked, this.repeats, isSameRecord), (row) => {
+      this.#addRow(entity, row);
+      references.add(entity, row.record, row.owners);
+    });
+    const byInput = Map.groupBy(linked, (row) => row.inputName);
+    for (const table of tables) await this.#addLoose(entity, table, byInput.get(inputName(table.inputFile)) ?? []);
+  }
+
+  /** Notes what a table's rows that found no account mean for the accounts that there are. */
+  async #addLoose(entity: Entity, table: LinkTable, rows: Linked[]): Promise<void> {
+    const name = inputName(table.inputFile);
+    const untied = isTabular(table) ? untiedTable(table, rows, this.#hasList) : null;
+    this.ledger.decide(name, entity, table.decided);
+    for (const { problem, unclear } of untied ? [untied, ...table.doubts] : table.doubts) {
+      this.ledger.note(name, entity, problem, unclear);
+      this.entities[entity].gaps.push(problem);
+    }
+    await eachPaced(rows, ({ owners, rivals, clues, place }) => {
+      const implied = owners.find(({ raw }) => raw.namedIn);
+      if (implied) this.accountGaps.addStranger(implied.name, place, name, implied.id);
+      if (owners.length + rivals.length === 0)
+        for (const one of clues.names) this.accountGaps.addStranger(one, place, name);
+    });
+    const loose = rows.filter((row) => row.owners.length + row.rivals.length === 0 && !isClaimable(row));
+    if (!untied) await this.accountGaps.addRows(name, loose);
+  }
+
+  async #addUnread(inputFile: InputFile): Promise<void> {
+    const bearing = await bearingOf(inputFile, this.accounts);
+    const { gap, holds, accountIds, mentions } = bearing;
+    if (holds === null) this.accountGaps.addFile(bearing);
+    else for (const entity of holds === "any" ? LINK_ORDER : [holds]) this.entities[entity].gaps.push(gap);
+    if (holds === null && accountIds.size === 0 && !(await mentions.hasAnyOf(this.accounts))) return;
+    this.ledger.note(inputName(inputFile), null, gap, entityQuestion(inputFile, bearing));
+    if (holds === null) this.unreadNamingAccounts.push(gap);
   }
 
   #addRow(entity: Entity, { record: found, owners, rivals, problems, doubt, place, clues, inputName }: Linked): void {
     const record = found.kind === "call" ? this.#withSides(found, owners) : found;
     this.#keep(entity, record);
-    this.ledger.count(inputName, owners.length > 0 ? "linked" : "unlinked", doubt ? [...problems, doubt] : problems);
+    this.ledger.count(
+      inputName,
+      entity,
+      owners.length > 0 ? "linked" : "unlinked",
+      doubt ? [...problems, doubt] : problems,
+    );
     if (problems.length > 0 || doubt) this.problemsByRecord.set(record, doubt ? [...problems, doubt] : problems);
     for (const rival of doubt ? rivals : []) this.doubtsByAccount.add(rival.id, doubt ?? "");
     for (const owner of owners) {

@@ -1,6 +1,7 @@
 import { companyDomain, normaliseName } from "../../../records/company-name.ts";
 import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";
+import { unique } from "../../../support/collections.ts";
 import type { AccountKeys, AccountQuery, RecordSet } from "../../connection.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import { type Account, exactKey } from "./account-index.ts";
@@ -44,6 +45,10 @@ export function findAccounts(dataset: Dataset, { id, domain, name }: AccountQuer
   return { records: [...new Set(found)], gaps: shortList(problemsOf(dataset, listed ? ["accounts"] : ENTITIES, [])) };
 }
 
+function accountsAmong(records: CommonRecord[]): Account[] {
+  return records.filter((record) => record.kind === "account");
+}
+
 export function accountRecords(dataset: Dataset, keys: AccountKeys): RecordSet {
   const own = keys.ids.flatMap((id) => dataset.entities.accounts.byId.get(id) ?? []);
   const { accounts, doubts } =
@@ -57,9 +62,25 @@ export function accountRecords(dataset: Dataset, keys: AccountKeys): RecordSet {
     ...keys.domains.map((domain) => `domain ${domain}`),
   ]);
   const records = [...accounts, ...dataset.recordsByAccount.under(ids), ...unclaimed];
+  const known = accountsAmong(accounts);
+  const all: AccountKeys = {
+    ids,
+    crmIds: unique([...keys.crmIds, ...ids]),
+    names: unique([...keys.names, ...known.map(({ name }) => name)]),
+    domains: unique([...keys.domains, ...known.flatMap(({ domains }) => domains)]),
+  };
+  const isListed = known.length === 0 || known.some(({ raw }) => !raw.namedIn) || all.crmIds.length > ids.length;
+  const lookAlikes = dataset.accountGaps.lookAlikes(all, isListed).slice(0, MAX_GAPS);
+  const gaps = shortList([
+    ...doubts,
+    ...dataset.accountGaps.naming(all),
+    ...problemsOf(dataset, ENTITIES, records),
+    ...dataset.doubtsByAccount.under(ids),
+  ]);
   return {
     records,
-    gaps: shortList([...doubts, ...problemsOf(dataset, ENTITIES, records), ...dataset.doubtsByAccount.under(ids)]),
+    gaps: [...gaps, ...lookAlikes.map(({ gap }) => gap)],
+    ...(lookAlikes.length > 0 && { lookAlikes }),
   };
 }
 

@@ -13,6 +13,10 @@ export interface Clues {
   domains: string[];
   emails: string[];
   dealIds: string[];
+  /** The accounts that `ids` mean, once it is known which of several lists they come from. */
+  listed?: string[] | undefined;
+  /** For each record that the row refers to, such as its contact, that record's accounts. */
+  through?: string[][];
 }
 
 /** A record as one file gives it, before it meets the other files. */
@@ -70,13 +74,15 @@ export function toDraft(entity: Entity, row: RowReader, origin: Origin): Draft {
   return file ? { ...draft, transcript: { file, isOwn: false } } : draft;
 }
 
+export function statedClues(values: (string | null | undefined)[]): string[] {
+  return values.flatMap((value) => (value && !NO_ACCOUNT.test(value) ? [value.replace(/\s+/g, " ")] : []));
+}
+
 function cluesOf(entity: Entity, row: RowReader): Clues {
   if (entity === "accounts") return { ids: [], names: [], domains: [], emails: [], dealIds: [] };
-  const stated = (values: (string | null | undefined)[]): string[] =>
-    values.flatMap((value) => (value && !NO_ACCOUNT.test(value) ? [value.replace(/\s+/g, " ")] : []));
   return {
-    ids: stated(splitAt(/[;,]/, row.id("accountId") ?? "")),
-    names: stated(accountNames(row)),
+    ids: statedClues(splitAt(/[;,]/, row.id("accountId") ?? "")),
+    names: statedClues(accountNames(row)),
     domains: domainsOf(row.texts("domain")),
     emails: [...row.texts("email"), ...row.texts("requester")].flatMap(emailsIn),
     dealIds: listOf(row.texts("dealId")),

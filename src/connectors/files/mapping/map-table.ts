@@ -8,7 +8,7 @@ import { type Cell, cellText } from "../formats/table.ts";
 import { LIMITS, megabytes } from "../limits.ts";
 import type { Unclear } from "../unclear.ts";
 import { decideFormats } from "./column-formats.ts";
-import { type Columns, headerKey, matchColumns, tiesToAccount } from "./columns.ts";
+import { type Columns, headerKey, matchColumns } from "./columns.ts";
 import { type Draft, type Origin, toDraft } from "./draft.ts";
 import type { ReadRow } from "./grain/read-row.ts";
 import { settleRows } from "./meaning/settle-rows.ts";
@@ -21,6 +21,8 @@ export interface MappedTable {
   unclear: Unclear[];
   /** For the ledger. A row that gave no draft and is not counted as `notRead` was skipped on purpose. */
   tally?: { rows: number; notRead: number };
+  /** The headers that feed each field. */
+  fieldHeaders?: Record<string, string[]>;
   /** How the table was read, for `describe`. */
   details: Record<string, unknown>;
 }
@@ -88,6 +90,9 @@ export async function mapTable(
   return {
     drafts,
     problems,
+    fieldHeaders: Object.fromEntries(
+      [...columns].map(([field, found]) => [field, found.map((at) => table.headers[at] ?? "")]),
+    ),
     tally: tallyOf(table, problems.length - problemsBeforeRows),
     unclear: [...context.unclear.values()],
     details: { ...describeColumns(context), ...(deletedRows > 0 && { deletedRows }) },
@@ -141,9 +146,6 @@ function settingProblems(entity: Entity, columns: Columns, settings: Settings): 
       ? `there is no column "${header}", which "columns.${field}" names.`
       : `"columns.${field}" is not a field of ${entity}.`;
   });
-  if (entity !== "accounts" && entity !== "calls" && !tiesToAccount(columns, settings)) {
-    problems.push(`no column ties its ${entity} to an account. Set "columns.accountName" or "columns.accountId".`);
-  }
   if (entity === "deals" && !columns.has("amount") && settings.columns?.amount === undefined) {
     problems.push('no column gives the deals\' amounts. Set "columns.amount", to null if there is none.');
   }

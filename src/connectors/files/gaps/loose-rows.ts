@@ -1,0 +1,62 @@
+import { isSmallNumber } from "../../../records/crm-id.ts";
+import type { Linked } from "../dataset/link.ts";
+import { inputName } from "../input-file.ts";
+import { headersOf, keyIn, sampleOf } from "../linking/evidence.ts";
+import { namesKey, pointsAt } from "../linking/headers.ts";
+import { headersFor, type LinkTable, openHeaders } from "../linking/link-table.ts";
+import type { Unclear } from "../unclear.ts";
+
+/** With fewer of its rows tied than this, a file is more likely misread than about other companies. */
+const MIN_TIED_SHARE = 0.25;
+const MAX_OPTIONS = 8;
+
+/** Whether a row holds anything by which another connection's account could claim it. */
+export function isClaimable({ record }: Linked): boolean {
+  if (record.kind === "account") return true;
+  const { names, domains, crmIds } = record.account;
+  return names.length + domains.length > 0 || crmIds.some((id) => id.length >= 9 || !/^\d+$/.test(id));
+}
+
+/**
+ * The fault of a table in which few rows or none find an account.
+ * @param hasList Without a list of accounts here, rows are expected to be those of another connection's accounts.
+ */
+export function untiedTable(
+  table: LinkTable,
+  rows: Linked[],
+  hasList: boolean,
+): { problem: string; unclear: Unclear } | null {
+  const tied = rows.filter((row) => row.owners.length + row.rivals.length > 0 || (!hasList && isClaimable(row))).length;
+  if (tied >= rows.length * MIN_TIED_SHARE) return null;
+  const { entity } = table.inputFile;
+  const sample = sampleOf(table.drafts).map(({ record }) => record.raw);
+  const filled = headersOf(sample);
+  const tried = ["accountId", "accountName", "domain", "email"]
+    .flatMap((field) => headersFor(table, field))
+    .filter((header) => filled.includes(header));
+  const fieldOf = (header: string): string =>
+    namesKey(header) || sample.some((cells) => isSmallNumber(keyIn(cells, header))) ? "accountId" : "accountName";
+  const open = openHeaders(table, sampleOf(table.drafts)).filter((header) => !tried.includes(header));
+  const hinted = [
+    ...open.filter((header) => pointsAt(header, "accounts")),
+    ...open.filter((header) => pointsAt(header, "contacts")),
+  ];
+  const candidates = [...table.candidates, ...hinted.map((header) => ({ header, field: fieldOf(header) }))];
+  const [best] = candidates;
+  const cause =
+    tried.length === 0 && tied === 0
+      ? `no column ties its ${entity} to an account`
+      : `${tied === 0 ? "none" : `only ${tied}`} of its ${rows.length} ${entity} found an account${tried.length > 0 ? ` by "${tried.join('", "')}"` : ""}`;
+  const remedy = best
+    ? `The likeliest column is "${best.header}": set "columns.${best.field}" to it.`
+    : `Set "columns.accountName" or "columns.accountId"${tried.length > 0 ? ", or add their companies to the list of accounts" : ""}.`;
+  return {
+    problem: `${inputName(table.inputFile)}: ${cause}. ${remedy}`,
+    unclear: {
+      setting: ["columns", best?.field ?? "accountName"],
+      question: `Which column says whose ${entity} these are?`,
+      options: [...new Set([...candidates.map(({ header }) => header), ...open])].slice(0, MAX_OPTIONS),
+      supported: false,
+    },
+  };
+}

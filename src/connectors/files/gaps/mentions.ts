@@ -1,0 +1,70 @@
+import { coreNameWords, nameWords, normaliseName, shortName } from "../../../records/company-name.ts";
+import { canonicalId } from "../../../records/crm-id.ts";
+import { eachPaced } from "../../../support/async.ts";
+import type { AccountKeys } from "../../connection.ts";
+import type { Account, AccountIndex } from "../dataset/account-index.ts";
+
+const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Thai}]/u;
+const MAX_NAME_LENGTH = 100;
+const MAX_NAME_WORDS = 6;
+const MAX_WORDS_SOUGHT = 50_000;
+const MIN_ID_LENGTH = 6;
+
+const spaced = (text: string): string => ` ${nameWords(text.replaceAll(".", " ")).join(" ")} `;
+
+/** Text that nobody could read as records, kept so as to tell whether it names an account. */
+export class Mentions {
+  #written = "";
+  #words = "";
+  readonly #wholes = new Set<string>();
+
+  /** @param pieces Cells, lines or parts of a path. */
+  static async of(pieces: Iterable<string>): Promise<Mentions> {
+    const mentions = new Mentions();
+    const distinct = new Set<string>();
+    const words: string[] = [];
+    await eachPaced(pieces, (piece) => {
+      if (distinct.has(piece) || !/\p{L}|^\d{6,}$/u.test(piece)) return;
+      distinct.add(piece);
+      words.push(spaced(piece));
+      if (piece.length <= MAX_NAME_LENGTH) mentions.#wholes.add(normaliseName(piece)).add(canonicalId(piece));
+    });
+    mentions.#written = [...distinct].join("\n");
+    mentions.#words = words.join("|");
+    return mentions;
+  }
+
+  has({ names, domains, crmIds }: Omit<AccountKeys, "ids">): boolean {
+    return (
+      names.some((name) => this.#hasName(name)) ||
+      domains.some((domain) => this.#words.includes(spaced(domain))) ||
+      crmIds.some((id) => (id.length >= MIN_ID_LENGTH || /^\D.*\d/.test(id)) && this.#wholes.has(canonicalId(id)))
+    );
+  }
+
+  async hasAnyOf(index: AccountIndex): Promise<boolean> {
+    const words = this.#words.split(" ", MAX_WORDS_SOUGHT);
+    const candidates = new Set<Account>();
+    await eachPaced(words.keys(), (from) => {
+      for (let length = 1; length <= MAX_NAME_WORDS; length++) {
+        const run = words.slice(from, from + length);
+        for (const account of index.withNormalName(run.join(""))) candidates.add(account);
+        for (const account of index.withDomains([run.join(".")])) candidates.add(account);
+      }
+    });
+    return [...candidates].some(({ name, domains }) => this.has({ names: [name], domains, crmIds: [] }));
+  }
+
+  #hasName(name: string): boolean {
+    const [normal, short] = [normaliseName(name), shortName(name)];
+    if (normal === "") return false;
+    if (this.#wholes.has(normal)) return true;
+    if (UNSPACED.test(short)) return this.#written.includes(short);
+    if (coreNameWords(name).length > 1)
+      return this.#words.includes(spaced(short)) || this.#words.includes(` ${normal} `);
+    // A name of one word may be an ordinary word, so within a sentence it must be written as the account writes it.
+    return (
+      this.#words.includes(spaced(short)) && [short, short.toUpperCase()].some((one) => this.#written.includes(one))
+    );
+  }
+}

@@ -1,0 +1,122 @@
+import path from "node:path";
+import { eachPaced } from "../../../support/async.ts";
+import type { AccountIndex } from "../dataset/account-index.ts";
+import { ENTITIES, type Entity } from "../entities.ts";
+import { entityHinted } from "../entity-names.ts";
+import type { HeadedTable } from "../formats/layout.ts";
+import { cellText } from "../formats/table.ts";
+import { type InputFile, inputName, namesOf } from "../input-file.ts";
+import { sampleOf, weighAll } from "../linking/evidence.ts";
+import { isAssociation, namesKey, pointsAt } from "../linking/headers.ts";
+import { cellsOfRow } from "../linking/references.ts";
+import { directTargets } from "../linking/targets.ts";
+import type { Unclear } from "../unclear.ts";
+import { Mentions } from "./mentions.ts";
+
+const ABOUT_THE_FOLDER = /^(read.?me|licen[sc]e|changelog|contributing|notice)\b|dictionary|glossary|\bschema\b/i;
+const NO_DATA = /\.(svg|ico|ttf|otf|woff2?|css|js|ts|py|ipynb|r|sh|sql|ya?ml|toml|lock|pbix|twbx?|exe|dll)$/i;
+const PICTURE = /\.(png|jpe?g|gif|webp|bmp|tiff?|heic)$/i;
+const RECORDING = /\.(mp[34]|m4[av]|wav|ogg|webm|mov|mkv|m3u|conf)$/i;
+/** Formats that hold nothing but conversations. */
+const CONVERSATION = /\.(eml|mbox|msg|pst|ost|olm|vtt|srt|sbv)$/i;
+/** Formats in which records may hide, and that cannot be looked into. */
+const CLOSED_DATA = /\.(xls|xlsb|ods|numbers|parquet|avro|sqlite3?|db|mdb|accdb)$/i;
+const DATE = /^\d{4}-\d\d-\d\d|^\d\d?[./]\d\d?[./]\d{2,4}/;
+
+/** How a file that was not read can bear on accounts. */
+export interface Bearing {
+  gap: string;
+  /** The kind of record that it seems to hold, which makes it a gap for every account. */
+  holds: Entity | "any" | null;
+  mentions: Mentions;
+  /** The accounts whose ids or contacts are in one of its columns. */
+  accountIds: Set<string>;
+}
+
+/** A table of associations is used for linking, and is no fault whatever its name suggests. */
+export function withAssociationSetAside(inputFile: InputFile): InputFile {
+  const { content } = inputFile;
+  if (typeof content !== "object" || !isAssociation(content.headers)) return inputFile;
+  const details = { reason: "it only pairs the ids of other tables, and is used to tie their rows to accounts" };
+  return { ...inputFile, status: "ignored", entity: null, understood: true, problems: [], unclear: [], details };
+}
+
+/** The files that were passed over, and are not plainly something else. A failed file is a gap already. */
+export function passedOver(inputFiles: InputFile[]): InputFile[] {
+  const talks = inputFiles
+    .filter(({ status, drafts }) => status === "read" && drafts[0]?.transcript?.isOwn)
+    .map(({ file }) => path.posix.parse(file));
+  const byFolder = Map.groupBy(talks, ({ dir }) => dir);
+  const hasTranscript = (file: string): boolean => {
+    const { dir, name } = path.posix.parse(file);
+    const beside = byFolder.get(dir) ?? [];
+    // A meeting's own folder has its date in its name.
+    return beside.some((talk) => talk.name.startsWith(name)) || (beside.length > 0 && /\d{4}\D?\d\d\D?\d\d/.test(dir));
+  };
+  return inputFiles.filter(({ file, sheet, status, understood, content }) => {
+    if (status !== "ignored" || understood) return false;
+    if (typeof content === "string" ? content.trim() === "" : content?.rows.length === 0) return false;
+    const name = path.posix.basename(file);
+    if (NO_DATA.test(name) || [name, sheet ?? ""].some((one) => ABOUT_THE_FOLDER.test(one.replaceAll("_", " "))))
+      return false;
+    if (PICTURE.test(name)) return entityHinted(name) === "invoices";
+    return !RECORDING.test(name) || !hasTranscript(file);
+  });
+}
+
+export async function bearingOf(inputFile: InputFile, index: AccountIndex): Promise<Bearing> {
+  const { file, content, details } = inputFile;
+  const mentions = await Mentions.of(piecesOf(inputFile));
+  const accountIds = typeof content === "object" ? await accountsIn(content, index) : new Set<string>();
+  const [own, ...folders] = namesOf(inputFile).map((name) => entityHinted(name) ?? null);
+  // Text that can be searched bears only on the accounts that it names, unless its own name promises records.
+  const named = own ?? (typeof content === "string" ? null : folders.find(Boolean));
+  const isClosed = content === undefined && (CONVERSATION.test(file) || CLOSED_DATA.test(file));
+  const seems = isClosed || (typeof content === "object" && accountIds.size === 0 && looksLikeRecords(content));
+  return {
+    gap: `${inputName(inputFile)} was not read: ${String(details.reason)}. If it does not matter, set its "entity" to ignore.`,
+    holds: named ?? (seems ? "any" : null),
+    mentions,
+    accountIds,
+  };
+}
+
+export function entityQuestion({ content }: InputFile, { holds }: Bearing): Unclear {
+  const readable = content === undefined ? [] : typeof content === "string" ? ["calls"] : ENTITIES;
+  const options = [...readable.filter((one) => one === holds), ...readable.filter((one) => one !== holds), "ignore"];
+  return {
+    setting: ["entity"],
+    question: "It was not read, and may bear on accounts. What does it hold?",
+    options,
+    supported: false,
+  };
+}
+
+function* piecesOf({ file, sheet, content }: InputFile): Generator<string> {
+  yield* [...file.replace(/\.\w+$/, "").split(/\/| - |_/), file, sheet ?? ""];
+  if (typeof content === "string") yield* content.split("\n");
+  else if (content) {
+    yield* content.headers;
+    yield* content.skipped.map(({ text }) => text);
+    for (const { cells } of content.rows) yield* cells.map(cellText);
+  }
+}
+
+async function accountsIn(table: HeadedTable, index: AccountIndex): Promise<Set<string>> {
+  const sample = sampleOf(table.rows).map((row) => cellsOfRow(table, row));
+  const columns = await weighAll(sample, table.headers, Object.values(directTargets(index)));
+  const ids = new Set<string>();
+  for (const { header, target } of columns.filter(({ isSound }) => isSound)) {
+    const at = table.headers.indexOf(header);
+    await eachPaced(new Set(table.rows.map(({ cells }) => cellText(cells[at]))), (value) => {
+      for (const { id } of target.find(value)) ids.add(id);
+    });
+  }
+  return ids;
+}
+
+/** Dated rows with a customer's key, which cannot be searched for an account's name. */
+function looksLikeRecords({ headers, rows }: HeadedTable): boolean {
+  const hasCustomer = headers.some((header) => pointsAt(header, "accounts") && namesKey(header));
+  return hasCustomer && sampleOf(rows).some(({ cells }) => cells.some((cell) => DATE.test(cellText(cell))));
+}
