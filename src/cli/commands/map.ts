@@ -20,7 +20,11 @@ interface MapOptions extends GlobalOptions {
   input: boolean;
 }
 
-async function open(name: string, { connections, baseDir }: Config, file: string | undefined): Promise<[Target, Reading]> {
+async function open(
+  name: string,
+  { connections, baseDir }: Config,
+  file: string | undefined,
+): Promise<[Target, Reading]> {
   const configured = Object.hasOwn(connections, name) ? connections[name] : undefined;
   if (configured?.connector === "files") {
     const written = loadWritten(file).connections?.[name]?.config;
@@ -33,7 +37,8 @@ async function open(name: string, { connections, baseDir }: Config, file: string
     while (Object.hasOwn(connections, target.name)) target.name = `more-${target.name}`;
     return [target, await Reading.of(name, written, baseDir)];
   }
-  if (configured) throw new CommandError("usage", `"${name}" is a ${configured.connector} connection. Only files are mapped.`);
+  if (configured)
+    throw new CommandError("usage", `"${name}" is a ${configured.connector} connection. Only files are mapped.`);
   const known = Object.keys(connections).filter((one) => connections[one]?.connector === "files");
   const hint = known.length > 0 ? ` Files connections: ${known.join(", ")}.` : "";
   throw new CommandError("not_found", `"${name}" is neither a folder nor a connection in the configuration.${hint}`);
@@ -58,7 +63,8 @@ export async function map(name: string, options: MapOptions): Promise<void> {
   const config = loadConfig(options.config);
   const [target, reading] = await open(name, config, options.config);
   const mending = new Mending(reading);
-  const person = options.input && process.stdin.isTTY && process.stdout.isTTY && process.stderr.isTTY ? new Person() : undefined;
+  const person =
+    options.input && process.stdin.isTTY && process.stdout.isTTY && process.stderr.isTTY ? new Person() : undefined;
   try {
     await mending.takeSupported();
     const failures = options.model ? await consultModel(mending, config, person) : [];

@@ -30,14 +30,21 @@ export function consulting(settings: ModelSettings, outbound: Outbound): Consult
     const prompt = { instructions: INSTRUCTIONS, messages: [{ role: "user" as const, content }], tools: [] };
     const model = await connectModel(settings, outbound);
     const started = Date.now();
-    const reply = await requestModel(model, prompt, AbortSignal.timeout(Math.ceil(Math.max(left.ms, 0)))).catch(() => tooSlow);
+    const reply = await requestModel(model, prompt, AbortSignal.timeout(Math.ceil(Math.max(left.ms, 0)))).catch(
+      () => tooSlow,
+    );
     left.ms -= Date.now() - started;
     if (!("failure" in reply)) left.tokens -= reply.inputTokens + reply.outputTokens;
     return reply;
   };
 }
 
-async function tryChanges(mending: Mending, inputs: Proposal["inputs"], changes: Change[], { approves }: Hooks): Promise<void> {
+async function tryChanges(
+  mending: Mending,
+  inputs: Proposal["inputs"],
+  changes: Change[],
+  { approves }: Hooks,
+): Promise<void> {
   const propose = (some: Change[], on = inputs): Promise<object> =>
     mending.propose({ inputs: on, changes: some, by: "model" }, approves);
   // A table that is not read shows nothing of one column alone, so its entity and columns are tried together.
@@ -46,8 +53,8 @@ async function tryChanges(mending: Mending, inputs: Proposal["inputs"], changes:
   if (together.length > 0 && "reason" in (await propose(together))) return;
   for (const change of changes.filter((one) => !together.includes(one))) {
     const { reading } = mending;
-    const asked = questionsOf(reading).find(
-      (question) => keysOf(question).includes(keysOf({ inputs, setting: change.setting })[0] ?? ""),
+    const asked = questionsOf(reading).find((question) =>
+      keysOf(question).includes(keysOf({ inputs, setting: change.setting })[0] ?? ""),
     );
     if (asked || change.setting[0] === "columns") await propose([change], asked?.inputs);
     else mending.refused.push({ proposal: { inputs, changes: [change], by: "model" }, reason: "that was not unclear" });

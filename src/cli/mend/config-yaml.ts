@@ -1,6 +1,6 @@
 import { Document, isScalar, Scalar, visit } from "yaml";
-import { withVariables } from "../../support/config/load-config.ts";
 import type { Row } from "../../support/collections.ts";
+import { withVariables } from "../../support/config/load-config.ts";
 import { escaped } from "../output.ts";
 import type { Kept } from "./trial.ts";
 
@@ -13,7 +13,8 @@ export function configYaml(config: Row, kept: Kept[]): string {
   for (const { guess, settings, proposal } of kept) {
     for (const { path } of guess === null ? [] : settings) {
       const node = document.getIn(["config", ...path], true);
-      if (isScalar(node)) node.comment = proposal.by === "person" ? " your answer, not checked" : ` a guess by the ${proposal.by}`;
+      if (isScalar(node))
+        node.comment = proposal.by === "person" ? " your answer, not checked" : ` a guess by the ${proposal.by}`;
     }
   }
   visit(document, {

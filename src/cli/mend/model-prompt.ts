@@ -27,7 +27,9 @@ Reply with JSON alone, in this form:
   the headers and values do not show, such as the order of a date that reads both ways. An empty list is a good reply.`;
 
 const replySchema = z.object({
-  proposals: z.array(z.object({ setting: z.array(z.string()).min(1), value: z.union([z.string(), z.boolean(), z.null()]) })),
+  proposals: z.array(
+    z.object({ setting: z.array(z.string()).min(1), value: z.union([z.string(), z.boolean(), z.null()]) }),
+  ),
 });
 
 /** All that a model is told of one table. docs/mending-exports.md lists it, and must change with it. */

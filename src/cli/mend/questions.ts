@@ -1,5 +1,5 @@
 import path from "node:path";
-import { settingsFor, filesConfigSchema, overlay } from "../../connectors/files/config.ts";
+import { filesConfigSchema, overlay, settingsFor } from "../../connectors/files/config.ts";
 import { ENTITY_SPECS } from "../../connectors/files/entities.ts";
 import type { Unclear } from "../../connectors/files/unclear.ts";
 import { textsOf } from "../../support/collections.ts";

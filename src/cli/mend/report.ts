@@ -1,6 +1,6 @@
 import { shortList } from "../../connectors/files/dataset/lookups.ts";
-import { withVariables } from "../../support/config/load-config.ts";
 import type { Row } from "../../support/collections.ts";
+import { withVariables } from "../../support/config/load-config.ts";
 import { count, groupDigits } from "../../text/wording.ts";
 import { table } from "../output.ts";
 import { wrapped } from "../results/screen.ts";
@@ -30,12 +30,17 @@ export interface Target {
 
 export function differences(before: Counts, after: Counts): string {
   const changed = COUNT_NAMES.filter(([key]) => before[key] !== after[key]);
-  const text = changed.map(([key, name]) => `${name} ${groupDigits(before[key])} → ${groupDigits(after[key])}`).join(", ");
+  const text = changed
+    .map(([key, name]) => `${name} ${groupDigits(before[key])} → ${groupDigits(after[key])}`)
+    .join(", ");
   return text && `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
 }
 
 function mendedConfig({ written }: Target, { kept }: Mending): Row {
-  return applied(written, kept.flatMap(({ settings }) => settings));
+  return applied(
+    written,
+    kept.flatMap(({ settings }) => settings),
+  );
 }
 
 /** Problems that went with an ignored file still count, so that the total falls only by what was mended. */
@@ -112,16 +117,25 @@ export function reportText(target: Target, mending: Mending, width: number): str
     kept.length === 0
       ? ["No setting was found.\n"]
       : [
-          table([["", "before", "after"], ...COUNT_NAMES.map(([key, name]) => [name, groupDigits(before[key]), groupDigits(after[key])])]),
+          table([
+            ["", "before", "after"],
+            ...COUNT_NAMES.map(([key, name]) => [name, groupDigits(before[key]), groupDigits(after[key])]),
+          ]),
           wrapped(`No file was changed. Paste this ${where}:`, width),
           yamlOf(target, mending),
         ];
   return [
     ...list(
       "Kept",
-      kept.map((one) => `${proposalText(one.proposal)} ${differences(one.before, one.after)} ${one.guess ?? "The data bears it out."}`),
+      kept.map(
+        (one) =>
+          `${proposalText(one.proposal)} ${differences(one.before, one.after)} ${one.guess ?? "The data bears it out."}`,
+      ),
     ),
-    ...list("Not kept", refused.map(({ proposal, reason }) => `${proposalText(proposal)} Because ${reason}.`)),
+    ...list(
+      "Not kept",
+      refused.map(({ proposal, reason }) => `${proposalText(proposal)} Because ${reason}.`),
+    ),
     ...list("Still unclear", shortList(questions, MAX_QUESTIONS_SHOWN)),
     ...list("Other problems", shortList(problems)),
     ...ending,

@@ -64,13 +64,15 @@ function setsEntity({ changes }: Proposal): boolean {
 
 /** A right column can raise a question of its own, such as its date order. Any answer shows whether its values parse. */
 async function withFollowUps(proposal: Proposal, after: Reading): Promise<Reading> {
-  const settings = questionsOf(after, after.sameAs(proposal.inputs)).flatMap(({ inputs, setting, options, supported }) => {
-    const [value] = options;
-    const isOwn = proposal.changes.some((change) => change.setting.join() === setting.join());
-    const choosesData = ["entity", "account", "columns"].includes(setting[0] ?? "") && !supported;
-    if (value === undefined || isOwn || choosesData) return [];
-    return placed({ inputs, changes: [{ setting, value }], by: "reader" }, after);
-  });
+  const settings = questionsOf(after, after.sameAs(proposal.inputs)).flatMap(
+    ({ inputs, setting, options, supported }) => {
+      const [value] = options;
+      const isOwn = proposal.changes.some((change) => change.setting.join() === setting.join());
+      const choosesData = ["entity", "account", "columns"].includes(setting[0] ?? "") && !supported;
+      if (value === undefined || isOwn || choosesData) return [];
+      return placed({ inputs, changes: [{ setting, value }], by: "reader" }, after);
+    },
+  );
   return (settings.length > 0 && (await after.with(applied(after.config, settings)))) || after;
 }
 
@@ -84,7 +86,9 @@ function hiding({ proposal, before, after }: Trial): string | undefined {
   }
   const stillRead = new Set(after.inputs.filter(({ status }) => status === "read").map(({ name }) => name));
   const spared = ignoresFile(proposal) ? new Set(inputs.map(({ name }) => name)) : undefined;
-  const lost = before.inputs.find(({ status, name }) => status === "read" && !stillRead.has(name) && !spared?.has(name));
+  const lost = before.inputs.find(
+    ({ status, name }) => status === "read" && !stillRead.has(name) && !spared?.has(name),
+  );
   return lost && `${lost.name} would no longer be read`;
 }
 
@@ -133,7 +137,8 @@ function notLinking(trial: Trial): string | undefined {
   if (fall > merged) return `${count(fall - merged, "row")} would lose the account`;
   if (fall > 0 && proposal.by === "model") return `${count(fall, "row")} would be merged into others`;
   const isModel = proposal.by === "model";
-  const claimsLinks = columnsOf(proposal).some(({ field }) => LINK_FIELDS.has(field)) || (isModel && setsEntity(proposal));
+  const claimsLinks =
+    columnsOf(proposal).some(({ field }) => LINK_FIELDS.has(field)) || (isModel && setsEntity(proposal));
   const share = claimsLinks ? linkedShare(trial) : undefined;
   if (share === undefined || (isModel ? share >= MIN_SHARE_LINKED : share > 0)) return undefined;
   return `${share > 0 ? `only ${Math.floor(share * 100)}%` : "none"} of its rows would find a listed account`;
@@ -164,7 +169,9 @@ function guessIn(trial: Trial): string | null {
   const unproved = proposal.changes.find(
     ({ setting: [name, field = ""] }) => !(linksProve && name === "columns" && LINK_FIELDS.has(field)),
   );
-  return unproved ? `The data cannot show ${UNCHECKABLE.get(unproved.setting[0] ?? "") ?? "that this is meant"}.` : null;
+  return unproved
+    ? `The data cannot show ${UNCHECKABLE.get(unproved.setting[0] ?? "") ?? "that this is meant"}.`
+    : null;
 }
 
 function stillUnread({ proposal, after }: Trial): Omit<Refused, "proposal"> | undefined {

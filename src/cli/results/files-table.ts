@@ -29,7 +29,9 @@ export interface FilesDescription {
 function cellsOf({ name, files, kind, rows, percentLinked, notRead, problems }: OverviewLine): string[] {
   const [shownRows, shownNotRead, shownProblems] = [rows, notRead, problems].map((n) => (n ? groupDigits(n) : "-"));
   const label = files > 1 ? `${name} (${count(files, "file")})` : name;
-  return [label, kind, shownRows, percentLinked === null ? "-" : `${percentLinked}%`, shownNotRead, shownProblems].map(cell);
+  return [label, kind, shownRows, percentLinked === null ? "-" : `${percentLinked}%`, shownNotRead, shownProblems].map(
+    cell,
+  );
 }
 
 function overviewTable(overview: OverviewLine[], width: number): string {
@@ -68,8 +70,16 @@ export function filesTable({ overview, files, problems, repeats }: FilesDescript
   const listed = new Set(overview.flatMap(({ name }) => byName.get(name) ?? []));
   const others = files.filter((entry) => !listed.has(entry));
   const troubled = others.filter((entry) => entry.problems.length + entry.unclear.length > 0);
-  const ignoredAlike = new Map(others.filter((entry) => entry.reason && entry.problems.length === 0).map((entry) => [entry.reason, entry]));
-  const shown = [...new Set([...listed, ...troubled.slice(0, MAX_SUMMARISED_SHOWN), ...[...ignoredAlike.values()].slice(0, MAX_SUMMARISED_SHOWN)])];
+  const ignoredAlike = new Map(
+    others.filter((entry) => entry.reason && entry.problems.length === 0).map((entry) => [entry.reason, entry]),
+  );
+  const shown = [
+    ...new Set([
+      ...listed,
+      ...troubled.slice(0, MAX_SUMMARISED_SHOWN),
+      ...[...ignoredAlike.values()].slice(0, MAX_SUMMARISED_SHOWN),
+    ]),
+  ];
   const unshown = troubled.length - MAX_SUMMARISED_SHOWN;
   const ofFiles = new Set(files.flatMap((entry) => entry.problems));
   const isOfNoFile = (problem: string): boolean =>
@@ -82,7 +92,11 @@ export function filesTable({ overview, files, problems, repeats }: FilesDescript
     ...shown.map((entry) => remarksOn(entry, width).join("\n")),
     general.map((remark) => wrapped(remark, width, "- ")).join("\n"),
     unshown > 0 && wrapped(`Problems of ${count(unshown, "more file")} are listed by --format json.`, width),
-    questions > 0 && wrapped(`"attache connectors map NAME" finds ${questions === 1 ? "this setting" : "these settings"} with you.`, width),
+    questions > 0 &&
+      wrapped(
+        `"attache connectors map NAME" finds ${questions === 1 ? "this setting" : "these settings"} with you.`,
+        width,
+      ),
     questions === 0 && !hasProblems && "No problems.",
   ]
     .filter(Boolean)

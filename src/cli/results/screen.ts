@@ -6,7 +6,9 @@ const MIN_COLUMNS = 40;
 const WIDE = /^[\p{sc=Han}\p{sc=Hangul}\p{Emoji_Presentation}\u3000-\u30ff\uff01-\uff60]/u;
 
 function lettersOf(text: string): string[] {
-  return /^[ -~]*$/.test(text) ? text.split("") : Array.from(new Intl.Segmenter().segment(text), ({ segment }) => segment);
+  return /^[ -~]*$/.test(text)
+    ? text.split("")
+    : Array.from(new Intl.Segmenter().segment(text), ({ segment }) => segment);
 }
 
 export function widthOf(text: string): number {

@@ -81,7 +81,11 @@ export class Folder {
       fingerprint.update(`${file.name}\0${result.digest}\0${result.outdated ? "outdated" : ""}`);
     }
     const inputFiles = [...[...read.values()].flatMap(inputFilesOf), ...this.#missingFiles(files)];
-    const dataset = await Dataset.build(fingerprint.digest("base64url").slice(0, 22), withTranscribedAside(inputFiles), this.#config);
+    const dataset = await Dataset.build(
+      fingerprint.digest("base64url").slice(0, 22),
+      withTranscribedAside(inputFiles),
+      this.#config,
+    );
     this.#read = read;
     this.#loaded = [...read.values()].some(({ retry }) => retry) ? undefined : { stamps, dataset };
     return dataset;

@@ -103,7 +103,9 @@ test("a mapping reads a file that nothing else would, and its mistakes are repor
   });
   expect(await list("deals")).toMatchObject([{ status: "won", amount: { amount: "5" } }, { status: "unknown" }]);
   expect(await problems()).toEqual(
-    ["y.csv was not read", 'no column "Typo"', '"Closed" is not a known label'].map((text) => expect.stringContaining(text)),
+    ["y.csv was not read", 'no column "Typo"', '"Closed" is not a known label'].map((text) =>
+      expect.stringContaining(text),
+    ),
   );
 });
 

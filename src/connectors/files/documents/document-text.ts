@@ -8,7 +8,8 @@ export interface DocumentText {
 }
 
 const CLOCK_CELL = /^[[(]?\d{1,2}:\d\d(?::\d\d)?(?:[.,]\d+)?[\])]?$/;
-const SPEAKER_HEADING = /^(speaker|sprecher|intervenant|locuteur|hablante|orador|falante|interlocutore|spreker|話者|発言者)$/i;
+const SPEAKER_HEADING =
+  /^(speaker|sprecher|intervenant|locuteur|hablante|orador|falante|interlocutore|spreker|話者|発言者)$/i;
 const MAX_LABEL_LENGTH = 60;
 
 /** Writes a table's row as a transcript would: a label and its value, or a time, a speaker and what was said. */

@@ -26,7 +26,8 @@ const CELL_GAP = 1.5;
 const PARAGRAPH_GAP = 1.7;
 /** How many lines at the top and at the bottom of a page can be its header and footer. */
 const MAX_MARGIN_LINES = 3;
-const PAGE_NUMBER = /^(?:(?:page|seite|página|pagina|p\.) ?|- )?\d{1,4}(?: ?(?:\/|of|von|sur|de|di|van) ?\d{1,4}| -| ?ページ)?$/i;
+const PAGE_NUMBER =
+  /^(?:(?:page|seite|página|pagina|p\.) ?|- )?\d{1,4}(?: ?(?:\/|of|von|sur|de|di|van) ?\d{1,4}| -| ?ページ)?$/i;
 
 /** Rebuilds the lines that were typed from where a PDF puts its text. */
 export function linesOfPages(pages: Page[]): string[] {

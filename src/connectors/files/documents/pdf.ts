@@ -18,7 +18,8 @@ export async function readPdf(bytes: Uint8Array): Promise<DocumentText> {
     return await readPages(pdf);
   } catch (error) {
     if (error instanceof FileProblem) throw error;
-    if ((error as Error).name === "PasswordException") throw new FileProblem("it has a password. Save a copy without one");
+    if ((error as Error).name === "PasswordException")
+      throw new FileProblem("it has a password. Save a copy without one");
     throw new FileProblem("it is damaged or is not a PDF. Export it again, or save it as text");
   } finally {
     await pdf?.loadingTask.destroy();

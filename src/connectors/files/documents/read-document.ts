@@ -18,7 +18,8 @@ export async function readDocument(bytes: Buffer, format: "docx" | "pdf", job: J
     if (text.trim() === "") throw new FileProblem(`it has no text, and may be a scan. ${RECOGNISE_TEXT}`);
     const inputFile = await readConversationText(text, { ...job, content: text }, "utf-8");
     if (scannedPages.length > 0) {
-      const pages = scannedPages.slice(0, MAX_PAGES_NAMED).join(", ") + (scannedPages[MAX_PAGES_NAMED] ? " and more" : "");
+      const pages =
+        scannedPages.slice(0, MAX_PAGES_NAMED).join(", ") + (scannedPages[MAX_PAGES_NAMED] ? " and more" : "");
       const problem = `${job.file} has scanned pages (${pages}), which were not read. ${RECOGNISE_TEXT}.`;
       for (const draft of inputFile.drafts) draft.problems.push(problem);
     }

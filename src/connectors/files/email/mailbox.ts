@@ -20,9 +20,13 @@ export async function readMailbox({ bytes, encoding }: MailJob): Promise<Mailbox
   const content = withoutMark(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   if (!/^\s*From (?!:)/.test(content.toString("latin1", 0, 100)))
     return { format: "eml", rows: [await readMessage(content, encoding)] };
-  const messages = content.toString("latin1").trimStart().split(SEPARATOR, LIMITS.messages + 2);
+  const messages = content
+    .toString("latin1")
+    .trimStart()
+    .split(SEPARATOR, LIMITS.messages + 2);
   if (messages[0] === "") messages.shift();
-  if (messages.length > LIMITS.messages) throw new FileProblem(`it has more than ${LIMITS.messages} messages. Split it`);
+  if (messages.length > LIMITS.messages)
+    throw new FileProblem(`it has more than ${LIMITS.messages} messages. Split it`);
   const rows: Outcome[] = [];
   for (const message of messages)
     rows.push(await readMessage(Buffer.from(message.replace(/^>(>*From )/gm, "$1"), "latin1"), encoding));

@@ -37,7 +37,10 @@ function marker(line: string): string {
 }
 
 function joined(lines: string[]): string {
-  return lines.join("\n").replace(/\n{3,}/g, "\n\n").trim();
+  return lines
+    .join("\n")
+    .replace(/\n{3,}/g, "\n\n")
+    .trim();
 }
 
 /** Where a quotation is marked line by line, answers between and below its lines are the author's. */
@@ -78,7 +81,8 @@ function attributionLength(lines: string[], at: number): number {
 /** "From: Berlin", "To: Paris" and "Date: Monday" can be an itinerary, so an address or a time must be among them. */
 function startsHeaders(lines: string[], at: number): boolean {
   const following = lines.slice(at + 1, at + MAX_HEADER_LINES);
-  const isFirst = FROM_LABEL.test(lines[at] ?? "") || (OTHER_LABEL.test(lines[at] ?? "") && RULE.test(lines[at - 1] ?? ""));
+  const isFirst =
+    FROM_LABEL.test(lines[at] ?? "") || (OTHER_LABEL.test(lines[at] ?? "") && RULE.test(lines[at - 1] ?? ""));
   if (!isFirst) return false;
   const labelled = following.filter((line) => OTHER_LABEL.test(line) || FROM_LABEL.test(line));
   const text = [lines[at], ...labelled].join(" ");
@@ -104,5 +108,7 @@ function isName(line: string, author: string): boolean {
   const [name = ""] = line.replace(/^[-–—~* ]+/, "").split(/ ?[|,(*]| - /, 1);
   const words = name.split(" ");
   if (author.toLowerCase().split(/[ ,]+/).includes(name.toLowerCase())) return true;
-  return words.length <= MAX_NAME_WORDS && !/[。?!:]$|\p{L}{3}\.$/u.test(line) && words.every((word) => NAME_WORD.test(word));
+  return (
+    words.length <= MAX_NAME_WORDS && !/[。?!:]$|\p{L}{3}\.$/u.test(line) && words.every((word) => NAME_WORD.test(word))
+  );
 }

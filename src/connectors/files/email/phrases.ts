@@ -2,7 +2,10 @@
 // Dutch and Japanese.
 
 function anyOf(phrases: string): string {
-  return `(?:${phrases.trim().split(/, |\n\s*/).join("|")})`;
+  return `(?:${phrases
+    .trim()
+    .split(/, |\n\s*/)
+    .join("|")})`;
 }
 
 /** The verb of "On Monday, Ann wrote:". */

@@ -16,7 +16,10 @@ export async function readEmail(bytes: Buffer, job: Job): Promise<InputFile> {
   const { format, rows = [] } = mailbox ?? {};
   const [first] = rows;
   if (rows.length === 1 && first && "notRead" in first)
-    return { ...failed({ ...job, content: bytes.toString("latin1", 0, MAX_HEADERS_SEARCHED) }, first.notRead), entity: "notes" };
+    return {
+      ...failed({ ...job, content: bytes.toString("latin1", 0, MAX_HEADERS_SEARCHED) }, first.notRead),
+      entity: "notes",
+    };
   const drafts: Draft[] = [];
   const problems: string[] = [];
   const skippedMessages: Partial<Record<Automatic, number>> = {};
@@ -54,9 +57,18 @@ function draftOf(message: Message, place: string, { file, settings, origin }: Jo
     problems.push(`${place} has no date that can be read, so its date is unknown. ${remedy}.`);
   }
   if (message.garbled) problems.push(`${place} has letters that may be wrong. Export it again, or set "encoding".`);
-  const id = messageId ?? `email-${hash("sha256", JSON.stringify([from?.address, at, subject, text, to])).slice(0, 12)}`;
+  const id =
+    messageId ?? `email-${hash("sha256", JSON.stringify([from?.address, at, subject, text, to])).slice(0, 12)}`;
   const author = from && (from.name || from.address);
-  const mapped = mappedRecordSchema.parse({ kind: "message", type: "email", id, subject, text: text || null, author, at });
+  const mapped = mappedRecordSchema.parse({
+    kind: "message",
+    type: "email",
+    id,
+    subject,
+    text: text || null,
+    author,
+    at,
+  });
   const raw = { file, messageId, date, from: from && written(from), to: to.map(written), cc: cc.map(written) };
   const emails = [...(from ? [from] : []), ...to, ...cc, ...others].map(({ address }) => address).filter(Boolean);
   return {
@@ -64,7 +76,13 @@ function draftOf(message: Message, place: string, { file, settings, origin }: Jo
     hasId: true,
     inputName: file,
     place,
-    clues: { ids: [], names: settings.account ? [settings.account] : [], domains: [], emails: [...new Set(emails)], dealIds: [] },
+    clues: {
+      ids: [],
+      names: settings.account ? [settings.account] : [],
+      domains: [],
+      emails: [...new Set(emails)],
+      dealIds: [],
+    },
     problems,
     savedIn: [file],
   };

@@ -74,6 +74,7 @@ function* textsOf(rows: Linked[]): Generator<string> {
     yield* Object.values(record.raw).map((cell) =>
       typeof cell === "string" || Array.isArray(cell) ? cellText(cell as Cell) : "",
     );
+    if (record.kind === "message") yield record.text ?? "";
     if (record.kind === "call") yield* record.turns.map(({ text }) => text);
   }
 }

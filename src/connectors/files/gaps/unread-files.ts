@@ -2,7 +2,7 @@ import path from "node:path";
 import { eachPaced } from "../../../support/async.ts";
 import type { AccountIndex } from "../dataset/account-index.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
-import { entityHinted } from "../entity-names.ts";
+import { entityHinted, entityNamed } from "../entity-names.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
 import { type InputFile, inputName, namesOf } from "../input-file.ts";
@@ -21,6 +21,8 @@ const RECORDING = /\.(mp[34]|m4[av]|wav|ogg|webm|mov|mkv|m3u|conf)$/i;
 const CONVERSATION = /\.(eml|mbox|msg|pst|ost|olm|vtt|srt|sbv)$/i;
 /** Formats in which records may hide, and that cannot be looked into. */
 const CLOSED_DATA = /\.(xls|xlsb|ods|numbers|parquet|avro|sqlite3?|db|mdb|accdb)$/i;
+const DATED = /\d{4}\D?\d\d\D?\d\d/;
+const MIN_RECORD_COLUMNS = 3;
 const DATE = /^\d{4}-\d\d-\d\d|^\d\d?[./]\d\d?[./]\d{2,4}/;
 
 /** How a file that was not read can bear on accounts. */
@@ -43,16 +45,9 @@ export function withAssociationSetAside(inputFile: InputFile): InputFile {
 
 /** The files that were passed over, and are not plainly something else. A failed file is a gap already. */
 export function passedOver(inputFiles: InputFile[]): InputFile[] {
-  const talks = inputFiles
-    .filter(({ status, drafts }) => status === "read" && drafts[0]?.transcript?.isOwn)
-    .map(({ file }) => path.posix.parse(file));
-  const byFolder = Map.groupBy(talks, ({ dir }) => dir);
-  const hasTranscript = (file: string): boolean => {
-    const { dir, name } = path.posix.parse(file);
-    const beside = byFolder.get(dir) ?? [];
-    // A meeting's own folder has its date in its name.
-    return beside.some((talk) => talk.name.startsWith(name)) || (beside.length > 0 && /\d{4}\D?\d\d\D?\d\d/.test(dir));
-  };
+  const talks = inputFiles.filter(({ status, drafts }) => status === "read" && drafts[0]?.transcript?.isOwn);
+  // A folder with a date in its name is one meeting's, whatever its recorder calls the files in it.
+  const transcribed = new Set(talks.map(({ file }) => path.posix.dirname(file)).filter((folder) => DATED.test(folder)));
   return inputFiles.filter(({ file, sheet, status, understood, content }) => {
     if (status !== "ignored" || understood) return false;
     if (typeof content === "string" ? content.trim() === "" : content?.rows.length === 0) return false;
@@ -60,7 +55,7 @@ export function passedOver(inputFiles: InputFile[]): InputFile[] {
     if (NO_DATA.test(name) || [name, sheet ?? ""].some((one) => ABOUT_THE_FOLDER.test(one.replaceAll("_", " "))))
       return false;
     if (PICTURE.test(name)) return entityHinted(name) === "invoices";
-    return !RECORDING.test(name) || !hasTranscript(file);
+    return !RECORDING.test(name) || !transcribed.has(path.posix.dirname(file));
   });
 }
 
@@ -68,17 +63,24 @@ export async function bearingOf(inputFile: InputFile, index: AccountIndex): Prom
   const { file, content, details } = inputFile;
   const mentions = await Mentions.of(piecesOf(inputFile));
   const accountIds = typeof content === "object" ? await accountsIn(content, index) : new Set<string>();
-  const [own, ...folders] = namesOf(inputFile).map((name) => entityHinted(name) ?? null);
-  // Text that can be searched bears only on the accounts that it names, unless its own name promises records.
-  const named = own ?? (typeof content === "string" ? null : folders.find(Boolean));
   const isClosed = content === undefined && (CONVERSATION.test(file) || CLOSED_DATA.test(file));
   const seems = isClosed || (typeof content === "object" && accountIds.size === 0 && looksLikeRecords(content));
   return {
-    gap: `${inputName(inputFile)} was not read: ${String(details.reason)}. If it does not matter, set its "entity" to ignore.`,
-    holds: named ?? (seems ? "any" : null),
+    gap: `${inputName(inputFile)} was not read: ${String(details.reason)}. If it does not matter, set "entity" to ignore.`,
+    holds: promisedByName(inputFile) ?? (seems ? "any" : null),
     mentions,
     accountIds,
   };
+}
+
+/** The less that can be seen of a file, the more its name and its folders' names count. */
+function promisedByName(inputFile: InputFile): Entity | undefined {
+  const { content } = inputFile;
+  const names = namesOf(inputFile);
+  if (content === undefined) return names.map(entityHinted).find((entity) => entity && entity !== "accounts");
+  const own = entityNamed(names[0] ?? "");
+  if (typeof content === "string") return own === "notes" ? undefined : own;
+  return content.headers.length >= MIN_RECORD_COLUMNS ? own : undefined;
 }
 
 export function entityQuestion({ content }: InputFile, { holds }: Bearing): Unclear {
@@ -117,6 +119,10 @@ async function accountsIn(table: HeadedTable, index: AccountIndex): Promise<Set<
 
 /** Dated rows with a customer's key, which cannot be searched for an account's name. */
 function looksLikeRecords({ headers, rows }: HeadedTable): boolean {
-  const hasCustomer = headers.some((header) => pointsAt(header, "accounts") && namesKey(header));
-  return hasCustomer && sampleOf(rows).some(({ cells }) => cells.some((cell) => DATE.test(cellText(cell))));
+  const keys = [...headers.keys()].filter(
+    (at) => pointsAt(headers[at] ?? "", "accounts") && namesKey(headers[at] ?? ""),
+  );
+  return sampleOf(rows).some(
+    ({ cells }) => keys.some((at) => cellText(cells[at]) !== "") && cells.some((cell) => DATE.test(cellText(cell))),
+  );
 }

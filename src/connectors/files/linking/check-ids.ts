@@ -49,10 +49,13 @@ export async function checkIds(table: LinkTable, index: AccountIndex, lists: Acc
   if (!sample.some(({ ids, names }) => ids.length > 0 && names.length > 0)) return;
   const namesAccounts = sample.some(({ names }) => names.some((name) => index.withName(name).length > 0));
   if (!namesAccounts && !namesFollowIds(sample)) return;
-  const judged = sample.map((clues) => ({ id: clues.ids.join(), verdict: verdictOf(clues, index) })).filter(({ verdict }) => verdict !== "silent");
+  const judged = sample
+    .map((clues) => ({ id: clues.ids.join(), verdict: verdictOf(clues, index) }))
+    .filter(({ verdict }) => verdict !== "silent");
   const against = judged.filter(({ verdict }) => verdict !== "agrees");
   // One account under another name may have been renamed.
-  const isTelling = new Set(against.map(({ id }) => id)).size > 1 || against.some(({ verdict }) => verdict === "both differ");
+  const isTelling =
+    new Set(against.map(({ id }) => id)).size > 1 || against.some(({ verdict }) => verdict === "both differ");
   const isForeign = isTelling && against.length * 2 > judged.length;
   if (isForeign) for (const header of headersFor(table, "accountId")) table.decided[header] = "another system's id";
   await reviseClues(table, ({ clues }) =>

@@ -57,6 +57,7 @@ export function weigh(sample: Cells[], header: string, target: Target): Evidence
     if (hits === 0 || namesThirdParty(header)) return false;
     const areSmall = matched.filter(isSmallNumber).length * 2 > matched.length;
     if (isNamed) return hits >= filled * (areSmall ? 0.5 : 0.2);
+    if (!found.some(({ length }) => length === 1)) return false;
     if (target.needsHeader || (accounts === 1 && hits >= MIN_CONSTANT_ROWS)) return false;
     return areSmall ? hits >= filled * 0.9 && target.density ** matched.length < MAX_CHANCE : hits * 2 >= filled;
   };

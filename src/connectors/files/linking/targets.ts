@@ -64,7 +64,8 @@ export function directTargets(index: AccountIndex): Record<LinkField, Target> {
   return {
     accountId: {
       isNamedBy,
-      find: (value) => index.withIds(idsIn(value)),
+      // An account that has no id goes by its name.
+      find: (value) => index.withIds(idsIn(value)).filter(({ name }) => name !== value),
       density: densityOf(new Set(index.all.flatMap(({ id, externalIds }) => [id, ...externalIds]))),
     },
     accountName: { isNamedBy, find: (value) => index.withName(value), density: 1 },
