@@ -8,7 +8,7 @@ import { joinCopies } from "../email/link-email.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import { AccountGaps } from "../gaps/account-gaps.ts";
 import { isClaimable, untiedTable } from "../gaps/loose-rows.ts";
-import { bearingOf, entityQuestion, passedOver, withAssociationSetAside } from "../gaps/unread-files.ts";
+import { bearingOf, entityQuestion, passedOver, withKnownTableAside } from "../gaps/unread-files.ts";
 import { type InputFile, inputName } from "../input-file.ts";
 import { AccountLists } from "../linking/account-lists.ts";
 import { checkIds } from "../linking/check-ids.ts";
@@ -89,7 +89,7 @@ export class Dataset {
   }
 
   static async build(fingerprint: string, inputFiles: InputFile[], config: FilesConfig): Promise<Dataset> {
-    const dataset = new Dataset(fingerprint, inputFiles.map(withAssociationSetAside), config.ownDomains);
+    const dataset = new Dataset(fingerprint, inputFiles.map(withKnownTableAside), config.ownDomains);
     const tables = dataset.inputFiles
       .filter(({ status, entity }) => status === "read" && entity !== "accounts")
       .map((inputFile) => linkTable(inputFile, config));

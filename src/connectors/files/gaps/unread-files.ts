@@ -1,11 +1,13 @@
 import path from "node:path";
+import { nameWords } from "../../../records/company-name.ts";
 import { eachPaced } from "../../../support/async.ts";
+import { wordSet } from "../../../text/english-words.ts";
 import type { AccountIndex } from "../dataset/account-index.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import { entityHinted, entityNamed } from "../entity-names.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
-import { type InputFile, inputName, namesOf } from "../input-file.ts";
+import { type InputFile, inputName, namesOf, setAside } from "../input-file.ts";
 import { sampleOf, weighAll } from "../linking/evidence.ts";
 import { isAssociation, namesKey, pointsAt } from "../linking/headers.ts";
 import { cellsOfRow } from "../linking/references.ts";
@@ -21,6 +23,7 @@ const RECORDING = /\.(mp[34]|m4[av]|wav|ogg|webm|mov|mkv|m3u|conf)$/i;
 const CONVERSATION = /\.(eml|mbox|msg|pst|ost|olm|vtt|srt|sbv)$/i;
 /** Formats in which records may hide, and that cannot be looked into. */
 const CLOSED_DATA = /\.(xls|xlsb|ods|numbers|parquet|avro|sqlite3?|db|mdb|accdb)$/i;
+const MEASUREMENTS = wordSet("usage metrics analytics telemetry targets quotas");
 const DATED = /\d{4}\D?\d\d\D?\d\d/;
 const MIN_RECORD_COLUMNS = 3;
 const DATE = /^\d{4}-\d\d-\d\d|^\d\d?[./]\d\d?[./]\d{2,4}/;
@@ -35,12 +38,17 @@ export interface Bearing {
   accountIds: Set<string>;
 }
 
-/** A table of associations is used for linking, and is no fault whatever its name suggests. */
-export function withAssociationSetAside(inputFile: InputFile): InputFile {
-  const { content } = inputFile;
-  if (typeof content !== "object" || !isAssociation(content.headers)) return inputFile;
-  const details = { reason: "it only pairs the ids of other tables, and is used to tie their rows to accounts" };
-  return { ...inputFile, status: "ignored", entity: null, understood: true, problems: [], unclear: [], details };
+/** Marks the unread tables that are known to hold no records: associations, and measurements. */
+export function withKnownTableAside(inputFile: InputFile): InputFile {
+  const { content, status, sheet, file } = inputFile;
+  if (typeof content !== "object" || inputFile.status === "read") return inputFile;
+  const aside = (reason: string): InputFile => setAside({ file, sheet, content, settings: {} }, reason);
+  if (isAssociation(content.headers))
+    return aside("it only pairs the ids of other tables, and is used to tie their rows to accounts");
+  const isMeasurement = nameWords(sheet ?? path.posix.parse(file).name).some((word) => MEASUREMENTS.has(word));
+  return status === "ignored" && !inputFile.understood && isMeasurement
+    ? aside('it holds measurements, not records. Set "entity" to read it')
+    : inputFile;
 }
 
 /** The files that were passed over, and are not plainly something else. A failed file is a gap already. */

@@ -57,7 +57,7 @@ describe("an id", () => {
 
   test("never beats a name and an address", async () => {
     const files = tickets(header, "1,Oskerby Glass,ap@oskerby.example", "2,Velmora Shipping,");
-    expect((await linked("tickets", files)).owners).toEqual({ a: "", b: "Velmora Shipping" });
+    expect((await linked("tickets", files)).owners).toEqual({ a: "Oskerby Glass", b: "Velmora Shipping" });
   });
 
   test("is another system's when its column mostly contradicts the names", async () => {
