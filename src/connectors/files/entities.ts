@@ -16,28 +16,29 @@ interface EntitySpec {
 }
 
 const COMMON = {
-  id: "id recordid id18 hsobjectid pipedrivesystemid uuid",
+  id: "id recordid uuid",
   url: "recordurl permalink link",
   createdAt: "createdat createddate createdate created createdon createdtime datecreated creationdate addtime",
-  updatedAt: "updatedat lastmodifieddate hslastmodifieddate updatetime updated lastmodified modifiedtime lastupdated",
+  updatedAt: "updatedat lastmodifieddate updatetime updated lastmodified modifiedtime modifiedon lastupdated",
   deleted: "isdeleted deleted",
 };
 
 const LINKED = {
   ...COMMON,
-  accountId: `accountid accountid18 associatedcompanyidsprimary primaryassociatedcompanyid associatedcompanyids
-    associatedcompanyid associationscompaniesresults companyid organizationid orgidvalue orgid customerid clientid accountnumber`,
+  accountId: `accountid associatedcompanyidsprimary primaryassociatedcompanyid associatedcompanyids
+    associatedcompanyid companyid organizationid orgidvalue orgid customerid clientid accountnumber`,
   accountName: `accountname account associatedcompanyprimary associatedcompany companyname company organizationname
-    organization orgname orgidname org customername customer clientname client firma unternehmen kunde entreprise societe empresa cliente`,
-  domain: `accountdomain companydomain companydomainname organizationdomain customerdomain domain accountwebsite
+    organization orgname orgidname org customername customer clientname client
+    customercompany clientcompany businessname billto billedto prospect prospectname`,
+  domain: `accountdomain associatedcompanydomain associatedcompanydomainname companydomain companydomainname organizationdomain customerdomain domain accountwebsite
     companywebsite organizationwebsite website requesterdomain`,
 };
 
 const CURRENCY =
-  "currency currencycode currencyisocode currencyofvalue amountcurrency valuecurrency wahrung devise moneda";
+  "currency currencycode currencyisocode currencyofvalue amountcurrency valuecurrency";
 const OWNER =
   "ownername owner ownerfullname salesagent salesrep salesperson accountexecutive accountmanager rep assignedto";
-const EMAIL = "contactemail customeremail email emailaddress";
+const EMAIL = "contactemail associatedcontactemail customeremail clientemail billingemail email emailaddress";
 const DEAL_ID = "dealid opportunityid associateddealids whatid parentid";
 
 /** A record kind that input files cannot hold needs no entry. Entities are linked to accounts in this order. */
@@ -46,29 +47,29 @@ const SPECS = {
     kind: "account",
     prefixes: "account company organization org customer client",
     names:
-      "account accounts company companies organization organizations organisation organisations orgs customer customers client clients firmen kunden",
+      "account accounts company companies organization organizations organisation organisations orgs customer customers client clients",
     signs: `industry sector website domain companydomainname employees numberofemployees annualrevenue billingcity
       billingcountry accountowner companyowner yearfounded yearestablished subsidiaryof parentaccount organizationaddress organizationowner`,
     needs: ["name"],
     fields: {
       ...COMMON,
       id: `${COMMON.id} number code key`,
-      name: "name account company organization customer client firma firmenname unternehmen kunde entreprise societe empresa nom nombre",
+      name: "name account company organization customer client legalname businessname displayname",
       domain: "domain domainname domains domainnames additionaldomains website websiteurl web homepage url",
       formerNames: "formername formernames previousname previousnames formerlyknownas formerly fka oldname",
       aliases: `alias aliases dba dbaname doingbusinessas alsoknownas aka tradingname tradingas tradename tradestyle
         ticker tickersymbol shortname`,
       email: "email billingemail",
-      externalIds: "externalid salesforceid salesforceaccountid hubspotid crmid stripeid stripecustomerid zendeskid",
-      industry: "industry sector vertical branche",
-      employees: "employees numberofemployees employeecount numemployees headcount mitarbeiter",
-      annualRevenue: "annualrevenue revenue umsatz",
+      externalIds: "externalid crmid",
+      industry: "industry sector vertical",
+      employees: "employees numberofemployees employeecount numemployees headcount",
+      annualRevenue: "annualrevenue revenue",
       currency: CURRENCY,
       founded: "founded yearfounded foundedyear yearestablished yearstarted established",
       location: "location officelocation headquarters hq address billingaddress",
-      city: "city billingcity addresscity stadt",
-      region: "state stateregion billingstate billingstateprovince addressstate",
-      country: "country countryregion billingcountry addresscountry land",
+      city: "city billingcity addresscity address1city",
+      region: "state stateregion billingstate billingstateprovince addressstate address1stateprovince",
+      country: "country countryregion billingcountry addresscountry address1countryregion",
       owner: OWNER,
       description: "description about notes",
       parentId: "parentid parentaccountid parentcompanyid",
@@ -79,48 +80,47 @@ const SPECS = {
   contacts: {
     kind: "contact",
     prefixes: "contact person",
-    names: "contact contacts people person persons stakeholders kontakte",
+    names: "contact contacts people person persons stakeholders",
     signs:
       "firstname lastname jobtitle contactowner personname personemail personemailwork personorganization email fullname",
     needs: ["name", "lastName", "firstName", "email"],
     fields: {
       ...LINKED,
       name: "fullname name contact person",
-      firstName: "firstname givenname vorname prenom",
-      lastName: "lastname surname familyname nachname",
+      firstName: "firstname givenname",
+      lastName: "lastname surname familyname",
       email: "email emailaddress emailwork workemail primaryemail emails emailother emailhome",
       title: "jobtitle title position role",
       phone:
-        "phone phonenumber phonework workphone businessphone telephone mobile mobilephone mobilephonenumber phonemobile phones telefon",
+        "phone phonenumber phonework workphone businessphone telephone mobile mobilephone mobilephonenumber phonemobile phones",
     },
   },
   deals: {
     kind: "deal",
     prefixes: "deal opportunity opp",
-    names: "deal deals opportunity opportunities opps oppty pipeline verkaufschancen",
-    signs: `!dealstage !stagename !iswon !isclosedwon !dealstatus !opportunitystage !stage dealname dealtitle opportunityname
+    names: "deal deals opportunity opportunities opps oppty pipeline",
+    signs: `!dealstage !stagename !iswon !isclosedwon !dealstatus !opportunitystage !salesstage !pipelinestage !stage dealname dealtitle opportunityname
       opportunityid dealid closedate expectedclosedate closevalue dealvalue probability wontime`,
     needs: ["stage", "status", "amount", "name"],
     fields: {
       ...LINKED,
       email: `${EMAIL} personemail personemailwork`,
       name: "name title dealname deal opportunity",
-      stage: "stagename stage stagelabel salesstage pipelinestage phase etape etapa",
+      stage: "stagename stage stagelabel salesstage pipelinestage phase currentstage",
       status: "status outcome state result",
-      isWon: "iswon isclosedwon hsisclosedwon won",
-      isLost: "isclosedlost hsisclosedlost islost lost",
-      isClosed: "isclosed isdealclosed hsisclosed closed",
-      probability: "probability closeprobability winprobability stageprobability hsdealstageprobability",
-      amount: `amount value closevalue totalamount totalvalue contractvalue size acv arr tcv betrag wert montant importe valor
+      isWon: "iswon isclosedwon won",
+      isLost: "isclosedlost islost lost",
+      isClosed: "isclosed isdealclosed closed",
+      probability: "probability closeprobability winprobability stageprobability",
+      amount: `amount value totalamount totalvalue contractvalue size acv arr tcv annualcontractvalue totalcontractvalue salesamount
         amountincompanycurrency amountinhomecurrency amountconverted revenue price`,
       currency: CURRENCY,
-      closeDate: `closedate closedon closedat closeddate closetime wontime losttime closingdate dateclosed expectedclosedate
-        expectedclose abschlussdatum`,
+      closeDate: "closedate closingdate",
       createdAt: `${COMMON.createdAt} dealcreated engagedate`,
       owner: OWNER,
       product: "product productname products",
       type: "type",
-      nextStep: "nextstep nextsteps hsnextstep",
+      nextStep: "nextstep nextsteps",
     },
   },
   calls: {
@@ -155,13 +155,13 @@ const SPECS = {
     fields: {
       ...LINKED,
       id: `${COMMON.id} number no key issuekey ticket`,
-      createdAt: `${COMMON.createdAt} datetimeopened openeddate dateopened openedat opened date`,
+      createdAt: `${COMMON.createdAt} datetimeopened submittedat submitteddate datesubmitted opendate openeddate dateopened openedat opened date`,
       subject: "subject title summary name",
       description: "description body content details",
       status: "status state",
       isClosed: "isclosed closed",
-      closedAt: "solvedat closedat resolvedat closeddate closedate datetimeclosed",
-      priority: "priority hsticketpriority severity urgency",
+      closedAt: "solvedat closedat resolvedat closeddate closedate datetimeclosed resolvedtime closedtime resolveddate resolutiondate dateresolved dateclosed closedon",
+      priority: "priority prioritylevel severity urgency",
       requester: "requestername requester contactname contact reporter",
       email: `requesteremail suppliedemail webemail ${EMAIL}`,
       comments: "comments",
@@ -170,7 +170,7 @@ const SPECS = {
   invoices: {
     kind: "invoice",
     prefixes: "invoice",
-    names: "invoice invoices billing receivables rechnungen",
+    names: "invoice invoices billing receivables",
     signs:
       "!invoiceid !invoicenumber !invoiceno !invoicedate !amountdue !invoicestatus duedate amountpaid amountremaining paidat paiddate balancedue",
     needs: ["amount", "amountDue", "status"],
@@ -182,8 +182,8 @@ const SPECS = {
       number: "number no num invoice",
       status: "status paymentstatus state",
       isPaid: "paid ispaid",
-      amount: "total totalamount amount amountbilled grandtotal value betrag",
-      amountDue: "amountremaining balancedue balance openbalance outstanding amountoutstanding amountdue",
+      amount: "total totalamount amount amountbilled grandtotal totalvalue value",
+      amountDue: "amountremaining balancedue balance openbalance outstanding amountoutstanding outstandingamount outstandingbalance dueamount amountdue",
       amountPaid: "amountpaid paidamount",
       currency: CURRENCY,
       dueDate: "duedate dueat dueon due",
@@ -201,7 +201,7 @@ const SPECS = {
       ...LINKED,
       createdAt: `${COMMON.createdAt} startdate`,
       email: EMAIL,
-      plan: "planname plannickname plan productname product name",
+      plan: "planname plannickname plan plantier tier productname product name",
       status: "status state",
       amount: "amount planamount price value",
       currency: `${CURRENCY} plancurrency`,
@@ -224,14 +224,49 @@ const SPECS = {
       email: EMAIL,
       dealId: DEAL_ID,
       type: "type tasksubtype kind",
-      subject: "subject title",
-      text: "body text content note notes description comments hsnotebody",
-      author: "author createdby createdbyname user owner assignedtouser assigned",
-      at: "at date activitydate duedate timestamp hstimestamp",
-      done: "done completed isclosed",
+      subject: "subject title callmeetingtitlesubject",
+      text: "body text content note notes notesdescription description comments",
+      author: "author activityowner createdby createdbyname user owner assignedtouser assigned",
+      at: "at date activitydate duedate timestamp",
+      done: "done completed isclosed taskstatus",
+    },
+  },
+  issues: {
+    kind: "issue",
+    prefixes: "issue",
+    names: "",
+    signs: "",
+    needs: ["title"],
+    fields: {
+      ...LINKED,
+      id: `key ${COMMON.id} number`,
+      title: "summary title subject name",
+      description: "description body",
+      status: "status state",
+      statusCategory: "statuscategory",
+      resolution: "resolution",
+      priority: "priority severity",
+      assignee: "assignee assignedto owner",
+      dueDate: "duedate due",
+      closedAt: "resolved resolutiondate resolvedat closedat",
     },
   },
 } satisfies Record<string, EntitySpec>;
+
+/** Further headers for a deal's amount and closing date, which say whether they hold the forecast or the outcome. */
+export const DEAL_TIMING = {
+  estimated: {
+    amount: `estrevenue estimatedrevenue estimatedvalue estvalue estimatedamount estimateddealvalue expectedvalue
+      expectedamount potentialvalue forecastamount expectedrevenue`,
+    closeDate: `expectedclosedate expectedclose estclosedate estimatedclosedate expectedclosingdate targetclosedate
+      projectedclosedate`,
+  },
+  actual: {
+    amount: "actualrevenue actualvalue actualamount closevalue closedvalue closedamount wonamount wonvalue finalamount",
+    closeDate: `actualclosedate actualclose closedon closedat closeddate closetime wontime losttime dateclosed wondate
+      lostdate`,
+  },
+};
 
 export type Entity = keyof typeof SPECS;
 export const ENTITY_SPECS: Record<Entity, EntitySpec> = SPECS;

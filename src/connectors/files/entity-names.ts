@@ -1,10 +1,28 @@
 import { wordSet } from "../../text/english-words.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "./entities.ts";
+import { languages, lazily } from "./layouts/catalogue.ts";
 import { labelWords } from "./values/labels.ts";
 
 /** Tables about an entity, such as its history or line items, whose rows would be counted as records of it. */
 const SIDE_TABLE =
-  /\b(history|histories|line ?items?|(invoice|order) (lines|items)|stages|roles?|teams?|products?|owners|users|leads|shares?|feed|splits?|comments?|relations?|fields|dictionary|summary|pivot)$/;
+  /\b(history|histories|line ?items?|(invoice|order|subscription) (lines?|items?)|stages|roles?|teams?|products?|owners|users|leads?|shares?|feed|splits?|comments?|relations?|fields|dictionary|summary|pivot|tags?|discounts?)$/;
+const WITHOUT_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
+
+/** The words of other languages that name an entity, or with null something else. */
+const foreignNames = lazily(() => {
+  const entries = languages().flatMap(({ names, otherNames }) => [
+    ...ENTITIES.flatMap((entity) => (names[entity] ?? []).map((name) => [name, entity] as const)),
+    ...otherNames.map((name) => [name, null] as const),
+  ]);
+  const spellings = (name: string): string[] => [name, name.replace(/[äöü]/g, "$&e")].map(labelWords);
+  return new Map(entries.flatMap(([name, entity]) => spellings(name).map((word) => [word, entity] as const)));
+});
+
+/** Splits the known names out of text in a script that has no spaces, longest first. */
+const unspacedNames = lazily(() => {
+  const names = [...foreignNames().keys()].filter((name) => WITHOUT_SPACES.test(name));
+  return new RegExp(names.sort((a, b) => b.length - a.length).join("|"), "g");
+});
 
 function subjectOf(name: string): string {
   const words = labelWords(
@@ -13,7 +31,9 @@ function subjectOf(name: string): string {
       .replace(/(\p{L})(\d)/gu, "$1 $2")
       .replaceAll(".", " "),
   );
-  return words.replace(/ (by|with|per|for|of|and) .*/, "").replace(/( (export|report|data|list|copy))+$/, "");
+  if (WITHOUT_SPACES.test(words) && words.search(unspacedNames()) !== -1)
+    return words.match(unspacedNames())?.join(" ") ?? words;
+  return words.replace(/ (by|with|per|for|of|and|par|avec|et|por|con|com|y|e|nach|mit|und|met|en) .*/, "").replace(/( (export|report|data|list|copy))+$/, "");
 }
 
 /** The last entity word of a file's, sheet's or key's name is its subject: "account contacts" holds contacts. */
@@ -21,14 +41,16 @@ function mention(name: string): { entity: Entity; isSubject: boolean } | undefin
   const words = subjectOf(name)
     .replace(/^sales$/, "deals")
     .split(" ");
-  const mentions = words.flatMap((word, at) =>
-    ENTITIES.filter((entity) => wordSet(ENTITY_SPECS[entity].names).has(word)).map((entity) => ({
-      entity,
-      // "accounts emea" holds accounts, but "account usage" is only about them.
-      isSubject: at === words.length - 1 || word.endsWith("s"),
-    })),
-  );
-  return mentions.at(-1);
+  const mentions = words.flatMap((word, at) => {
+    const english = ENTITIES.find((entity) => wordSet(ENTITY_SPECS[entity].names).has(word));
+    const entity = english ?? foreignNames().get(word);
+    // "accounts emea" holds accounts, but "account usage" is only about them.
+    const isSubject = at === words.length - 1 || word.endsWith("s") || (!english && entity !== "accounts");
+    return entity ? [{ entity, isSubject, english }] : [];
+  });
+  // Other languages put the subject first: "factures clients" holds invoices.
+  const leading = mentions.findLast(({ entity, english }) => !english && entity !== "accounts");
+  return mentions.at(-1)?.entity === "accounts" && leading ? leading : mentions.at(-1);
 }
 
 export function entityNamed(name: string): Entity | undefined {
@@ -36,13 +58,20 @@ export function entityNamed(name: string): Entity | undefined {
 }
 
 export function entityHinted(name: string): Entity | undefined {
-  return SIDE_TABLE.test(subjectOf(name)) ? undefined : mention(name)?.entity;
+  return sideWord(name) === undefined ? mention(name)?.entity : undefined;
+}
+
+function sideWord(name: string): string | undefined {
+  const subject = subjectOf(name);
+  // "lignes de facture" and "factures fournisseurs" are side tables alike.
+  return SIDE_TABLE.exec(subject)?.[0] ?? subject.split(" ").find((word) => foreignNames().get(word) === null);
 }
 
 /** "certain" when the name rules the table out, as "OpportunityHistory" and "users" do, whatever its headers. */
-export function namesSideTable(name: string): "certain" | "likely" | undefined {
-  const [word] = SIDE_TABLE.exec(subjectOf(name)) ?? [];
+export function namesSideTable(name: string): "certain" | "likely" | "leads" | undefined {
+  const word = sideWord(name);
   if (word === undefined) return undefined;
-  if (word === "leads" || word === "users") return "certain";
+  if (/^leads?$/.test(word)) return "leads";
+  if (word === "users" || foreignNames().get(word) === null) return "certain";
   return mention(name) && !/^(team|summary)$/.test(word) ? "certain" : "likely";
 }

@@ -12,10 +12,11 @@ import {
   namesOf,
   setAside,
 } from "./input-file.ts";
+import { recordRows } from "./layouts/layout-rows.ts";
 import { FileProblem } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
 import { mapTable } from "./mapping/map-table.ts";
-import { recognise } from "./mapping/recognise.ts";
+import { recognise, type Unrecognised } from "./mapping/recognise.ts";
 
 /** `details` say how the file as a whole was read. */
 export async function readTables(tables: Table[], job: Job, details: object): Promise<InputFile[]> {
@@ -54,16 +55,15 @@ async function readTable(found: Table, place: Job, details: object): Promise<Tab
     if (found.headers) return { inputFile: ignored(job, "it has no rows") };
     return { inputFile: failedIfNamed(job, "it has no rows"), ifCover: ignored(job, "it has no rows") };
   }
-  const recognition = recognise(namesOf(job), table.headers, job.settings);
-  if (recognition.entity === null) {
-    const { verdict, reason } = recognition;
-    if (verdict === "aside") return { inputFile: setAside(job, reason) };
-    if (verdict === "other") return { inputFile: ignored(job, reason) };
-    const mayBeCover = verdict === "lacking" && !entityNamed(job.sheet ?? "");
-    return { inputFile: failed(job, reason), ...(mayBeCover && { ifCover: ignored(job, reason) }) };
+  const recognition = recognise(namesOf(job), table, job.settings);
+  if (recognition.entity === null) return unreadTable(job, recognition);
+  const { entity, layout } = recognition;
+  const records = layout ? await recordRows(table, layout) : table;
+  if (layout && records.rows.length === 0 && table.rows.length > 0) {
+    const reason = `none of its rows are ${entity}, going by their ${Object.keys(layout.keep).join(" and ").split(" | ")[0]}`;
+    return unreadTable(job, { entity: null, verdict: "aside", reason, candidates: [], layoutName: layout.name });
   }
-  const { entity } = recognition;
-  const mapped = await mapTable(entity, table, inputName(job), job.settings, job.origin);
+  const mapped = await mapTable(entity, records, inputName(job), job.settings, job.origin, layout);
   // Read as accounts, a table of monthly figures would turn each company into a crowd of namesakes.
   const namesakes = mapped.drafts.filter(({ hasId, record }) => !hasId && /~\d+$/.test(record.id)).length;
   if (entity === "accounts" && !job.settings.entity && namesakes > 1 && namesakes * 2 >= mapped.drafts.length) {
@@ -79,4 +79,17 @@ async function readTable(found: Table, place: Job, details: object): Promise<Tab
       details: { ...details, ...mapped.details },
     },
   };
+}
+
+function unreadTable(job: Job, { verdict, reason, candidates, layoutName }: Unrecognised): TableResult {
+  const unread = (verdict === "aside" ? setAside : verdict === "other" ? ignored : failed)(job, reason);
+  const options = [...candidates, "ignore"];
+  const inputFile = {
+    ...unread,
+    unclear:
+      candidates.length > 0 ? [{ setting: ["entity"], question: "What are its rows?", options, supported: false }] : [],
+    details: { ...unread.details, ...(layoutName && { layout: layoutName }) },
+  };
+  const mayBeCover = verdict === "lacking" && !entityNamed(job.sheet ?? "");
+  return { inputFile, ...(mayBeCover && { ifCover: ignored(job, reason) }) };
 }

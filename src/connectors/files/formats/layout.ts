@@ -20,6 +20,10 @@ function filled(row: Row): string[] {
   return row.cells.map(cellText).filter(Boolean);
 }
 
+export function skippedRow(row: Row): HeadedTable["skipped"][number] {
+  return { line: row.line, text: filled(row).join(" ").slice(0, 80) };
+}
+
 /** Finds the header of a sheet or a delimited file, and sets aside what is not a record. */
 export async function findLayout(table: Table, knownHeaders: (row: Row) => number): Promise<HeadedTable> {
   if (table.headers) return { ...table, headers: table.headers, skipped: [] };
@@ -34,7 +38,7 @@ export async function findLayout(table: Table, knownHeaders: (row: Row) => numbe
   await eachPaced(rows.entries(), ([index, row]) => {
     if (index === headerAt) return;
     if (index < headerAt || index >= footerAt || isDecoration(row, headers)) {
-      result.skipped.push({ line: row.line, text: filled(row).join(" ").slice(0, 80) });
+      result.skipped.push(skippedRow(row));
     } else result.rows.push(row);
   });
   if (table.separator === undefined) addUnnamedColumns(result);
@@ -100,7 +104,7 @@ function doubtShortRows({ rows, headers }: HeadedTable): void {
   for (const row of short) row.doubt ??= `has ${row.cells.length} of ${width} cells, and the rest were read as empty`;
 }
 
-/** A grouped Salesforce report marks its group columns with an arrow, and names each group on its first row only. */
+/** A grouped report marks its group columns with an arrow, and names each group on its first row only. */
 function fillGroups({ rows, headers, skipped }: HeadedTable): void {
   if (!skipped.some(({ text }) => /^subtotal/i.test(text))) return;
   const countText = repeatedTextCounter();

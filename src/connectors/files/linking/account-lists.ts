@@ -4,7 +4,7 @@ import { eachPaced } from "../../../support/async.ts";
 import { Multimap, overlaps } from "../../../support/collections.ts";
 import type { Account, AccountIndex } from "../dataset/account-index.ts";
 import { type InputFile, inputName } from "../input-file.ts";
-import { headerKey } from "../mapping/columns.ts";
+import { headerKey } from "../layouts/header-key.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { headersOf, keyIn, sampleOf } from "./evidence.ts";
 import { namesKey, namesThirdParty, pointsAt, topicOf } from "./headers.ts";

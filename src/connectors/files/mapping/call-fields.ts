@@ -1,7 +1,7 @@
 import { cellText } from "../formats/table.ts";
 import { parseTranscript } from "../formats/transcript.ts";
 import { emailsIn, type Person, parsePeople, sideOf } from "../values/people.ts";
-import { headerKey } from "./columns.ts";
+import { headerKey } from "../layouts/header-key.ts";
 import type { RowReader } from "./row-reader.ts";
 
 export const TRANSCRIPT_FILE = /^[^\n:]{1,200}\.(vtt|srt|txt|md)$/i;

@@ -1,70 +1,53 @@
-import { nameWords } from "../../../records/company-name.ts";
-import { wordSet } from "../../../text/english-words.ts";
 import type { Settings } from "../config.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
 import { cellText, type Row } from "../formats/table.ts";
-import { isCurrencyMark } from "../values/currency.ts";
+import { headerKey } from "../layouts/header-key.ts";
+import { columnsCalled, keysIn, signatureKeys } from "../layouts/match-layout.ts";
+import type { RecordsLayout } from "../layouts/schema.ts";
+import { usesOf } from "../layouts/vocabulary.ts";
 
 /** The columns that can feed each field, best first. */
 export type Columns = Map<string, number[]>;
-
-const UNIT = /[([]([^()[\]]+)[)\]]\s*$|[ _](?:in[ _])?([a-z]{3}|cents|[$€£¥])$/i;
-/** As the last word of a header, other three-letter words are more often words than currencies. */
-const BARE_CURRENCIES = /^(usd|eur|gbp|cad|aud|nzd|chf|jpy|cny|inr|brl|mxn|sek|nok|dkk|pln|czk|sgd|hkd|zar|[$€£¥])$/i;
-
-/** The currency or "cents" that a header ends in, as in "Amount (EUR)". */
-export function headerUnit(header: string): string | null {
-  const [, bracketed, bare] = UNIT.exec(header) ?? [];
-  const unit = bracketed ?? bare ?? "";
-  if (/^(in )?cents$/i.test(unit)) return "cents";
-  return (bracketed ? isCurrencyMark(unit) : BARE_CURRENCIES.test(unit)) ? unit : null;
-}
-
-export function headerKey(header: string): string {
-  if (header.length > 200) return "";
-  const bare = (headerUnit(header) ? header.replace(UNIT, "") : header)
-    .replace(/^(properties|fields)\.|^attributes\.(?!type$|url$)|__c$|\((UTC|GMT)\)|\(%\)/gi, "")
-    .replace(/^(\w+): (?=\1 )/i, "")
-    .replace(/ ?#$/, " number");
-  return nameWords(bare).join("").replace("organisation", "organization");
-}
-
-/** For each entity and field, the header keys that feed it, best first. */
-const KEYS = Object.fromEntries(
-  ENTITIES.map((entity) => {
-    const prefixes = [...wordSet(ENTITY_SPECS[entity].prefixes), ""];
-    const fields = Object.entries(ENTITY_SPECS[entity].fields).map(([field, aliases]): [string, string[]] => [
-      field,
-      [...new Set([...wordSet(aliases)].flatMap((alias) => prefixes.map((prefix) => prefix + alias)))],
-    ]);
-    return [entity, fields];
-  }),
-) as Record<Entity, [string, string[]][]>;
-const KNOWN_KEYS = new Set(Object.values(KEYS).flatMap((fields) => fields.flatMap(([, keys]) => keys)));
 
 export function knownHeaderCounter(settings: Settings): (row: Row) => number {
   const mapped = [settings, ...Object.values(settings.sheets ?? {})].flatMap(({ columns }) =>
     Object.values(columns ?? {}),
   );
   const configured = new Set(mapped.flatMap((header) => (header ? [headerKey(header)] : [])));
+  const isKnown = (key: string): boolean =>
+    configured.has(key) || signatureKeys().has(key) || ENTITIES.some((entity) => usesOf(entity, key).length > 0);
   return ({ cells }) => {
     const keys = new Set(cells.map((cell) => headerKey(cellText(cell))));
-    return [...keys].filter((key) => key !== "" && (KNOWN_KEYS.has(key) || configured.has(key))).length;
+    return [...keys].filter((key) => key !== "" && isKnown(key)).length;
   };
 }
 
-export function matchColumns(entity: Entity, headers: string[], settings: Settings): Columns {
-  const keys = headers.map(headerKey);
-  const withKey = (key: string): number[] =>
-    keys.includes(key) ? [...keys.keys()].filter((at) => keys[at] === key) : [];
+/** The settings decide first, then the layout, then the usual headers. */
+export function matchColumns(entity: Entity, headers: string[], settings: Settings, layout?: RecordsLayout): Columns {
+  const plainKeys = keysIn(headers);
+  const keys = keysIn(headers, layout);
   const named = (header: string): number[] =>
-    headers.includes(header) ? [headers.indexOf(header)] : withKey(headerKey(header));
+    headers.includes(header)
+      ? [headers.indexOf(header)]
+      : [...plainKeys.keys()].filter((at) => plainKeys[at] === headerKey(header));
+  const inLayout = (field: string): number[] =>
+    (layout?.columns[field] ?? []).flatMap((header) => columnsCalled(header, keys));
   const taken = Object.values(settings.columns ?? {}).flatMap((header) => (header ? named(header) : []));
+  const uses = keys.flatMap((key, at) => usesOf(entity, key).map((use) => ({ ...use, at })));
+  const usual = Map.groupBy(
+    uses.sort((a, b) => a.rank - b.rank),
+    ({ field }) => field,
+  );
+  // A column that the layout calls the account's id is not its name too.
+  const ids = inLayout("accountId");
   const columns: Columns = new Map();
-  for (const [field, aliases] of KEYS[entity]) {
+  for (const field of Object.keys(ENTITY_SPECS[entity].fields)) {
     const configured = settings.columns?.[field];
-    if (configured === null) continue;
-    const found = configured ? named(configured) : aliases.flatMap(withKey).filter((at) => !taken.includes(at));
+    if (configured === null || (!configured && layout?.columns[field]?.length === 0)) continue;
+    const stated = inLayout(field);
+    const guessed = (usual.get(field) ?? []).map(({ at }) => at).filter((at) => !ids.includes(at));
+    const free = (stated.length > 0 ? stated : guessed).filter((at) => !taken.includes(at));
+    const found = configured ? named(configured) : [...new Set(free)];
     if (found.length > 0) columns.set(field, found);
   }
   return columns;

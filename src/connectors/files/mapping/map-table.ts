@@ -5,11 +5,18 @@ import type { Entity } from "../entities.ts";
 import { ENTITY_SPECS } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { type Cell, cellText } from "../formats/table.ts";
+import { headerKey } from "../layouts/header-key.ts";
+import type { RecordsLayout } from "../layouts/schema.ts";
 import { LIMITS, megabytes } from "../limits.ts";
 import type { Unclear } from "../unclear.ts";
+import { mergeLabels } from "../values/label-setting.ts";
 import { decideFormats } from "./column-formats.ts";
-import { type Columns, headerKey, matchColumns } from "./columns.ts";
-import { type Draft, type Origin, toDraft } from "./draft.ts";
+import { fittingColumns, holds } from "./column-evidence.ts";
+import { type Columns, matchColumns } from "./columns.ts";
+import { dealColumns } from "./deal-columns.ts";
+import type { Draft, Origin } from "./draft.ts";
+import { drafter } from "./drafter.ts";
+import { inCents } from "./minor-units.ts";
 import type { ReadRow } from "./grain/read-row.ts";
 import { settleRows } from "./meaning/settle-rows.ts";
 import { RowReader, type TableContext } from "./row-reader.ts";
@@ -50,28 +57,54 @@ export async function mapTable(
   inputName: string,
   settings: Settings,
   origin: Origin,
+  layout?: RecordsLayout,
 ): Promise<MappedTable> {
   const problems = table.unreadable.map(
     ({ line, reason }) => `${inputName}, ${table.unit} ${line} was not read: it ${reason}.`,
   );
-  const matched = matchColumns(entity, table.headers, settings);
+  const matched = fittingColumns(matchColumns(entity, table.headers, settings, layout), table, settings);
   const columns = chooseColumns(matched, table, (problem) => problems.push(`${inputName}: ${problem}`));
   problems.push(...settingProblems(entity, matched, settings).map((problem) => `${inputName}: ${problem}`));
+  const byState = entity === "deals" ? dealColumns(matched, table, settings, layout) : undefined;
+  const cents = inCents(table, columns, settings, layout);
   const context: TableContext = {
     inputName,
     table,
-    columns,
-    settings: withStripeUnits(table, settings),
+    columns: new Map([...columns, ...(byState?.open ?? [])]),
+    settings: {
+      ...settings,
+      labels: mergeLabels(layout?.labels, settings.labels),
+      ...(cents === "yes" && { minorUnits: true }),
+    },
     unclear: new Map(),
     ...(await decideFormats(table, settings)),
   };
+  const ask = (problem: string, unclear: Unclear): void => {
+    problems.push(`${inputName}: ${problem}`);
+    context.unclear.set(JSON.stringify(unclear.setting), unclear);
+  };
+  if (cents === "unclear")
+    ask('its amounts may be in cents, and were read as whole units. Set "minorUnits" to true or false.', {
+      setting: ["minorUnits"],
+      question: "Are its amounts in cents?",
+      options: [true, false],
+      supported: false,
+    });
+  if (["deals", "invoices"].includes(entity) && lacksAmounts(matched, settings))
+    ask(`no column gives the ${entity}' amounts. Set "columns.amount", to null if there is none.`, {
+      setting: ["columns", "amount"],
+      question: "Which column holds the amounts?",
+      options: [...unusedAmounts(table, columns), null],
+      supported: false,
+    });
+  const draftOf = drafter(entity, context, origin, { byState, layout });
   const read: ReadRow[] = [];
   const repeats = new Map<string, number>();
   let deletedRows = 0;
   const deciding = [...DECIDING, ...(entity === "accounts" ? ["name"] : [])].flatMap(
     (field) => matched.get(field) ?? [],
   );
-  const used = [...columns.values()].flat();
+  const used = [columns, context.columns, byState?.won ?? columns].flatMap((found) => [...found.values()].flat());
   const problemsBeforeRows = problems.length;
   await eachPaced(table.rows, (cells) => {
     const row = new RowReader(context, cells);
@@ -84,7 +117,10 @@ export async function mapTable(
     else if (entity === "accounts" && row.text("name") === null)
       problems.push(`${row.place} was not read: the account has no name.`);
     else if (isStray(entity, row, columns)) problems.push(`${row.place} was not read: it has only one cell.`);
-    else read.push({ row, draft: numbered(toDraft(entity, row, origin), repeats) });
+    else {
+      const drafted = draftOf(row, cells);
+      read.push({ row: drafted.row, draft: numbered(drafted.draft, repeats) });
+    }
   });
   const drafts = await settleRows(read, origin);
   return {
@@ -95,7 +131,11 @@ export async function mapTable(
     ),
     tally: tallyOf(table, problems.length - problemsBeforeRows),
     unclear: [...context.unclear.values()],
-    details: { ...describeColumns(context), ...(deletedRows > 0 && { deletedRows }) },
+    details: {
+      ...(layout && { layout: layout.name }),
+      ...(cents === "yes" && { minorUnits: true }),
+      ...describeColumns({ ...context, columns: new Map([...columns, ...(byState?.won ?? [])]) }),
+      ...(deletedRows > 0 && { deletedRows }) },
   };
 }
 
@@ -146,16 +186,16 @@ function settingProblems(entity: Entity, columns: Columns, settings: Settings): 
       ? `there is no column "${header}", which "columns.${field}" names.`
       : `"columns.${field}" is not a field of ${entity}.`;
   });
-  if (entity === "deals" && !columns.has("amount") && settings.columns?.amount === undefined) {
-    problems.push('no column gives the deals\' amounts. Set "columns.amount", to null if there is none.');
-  }
   return problems;
 }
 
-/** Objects saved from Stripe's API say what they are, and count in cents. Its dashboard exports do neither. */
-function withStripeUnits({ headers, rows }: HeadedTable, settings: Settings): Settings {
-  const object = cellText(rows[0]?.cells[headers.indexOf("object")]);
-  return object === "invoice" || object === "subscription" ? { minorUnits: true, ...settings } : settings;
+function lacksAmounts(columns: Columns, settings: Settings): boolean {
+  return !columns.has("amount") && !columns.has("amountDue") && settings.columns?.amount === undefined;
+}
+
+function unusedAmounts(table: HeadedTable, columns: Columns): string[] {
+  const used = new Set([...columns.values()].flat());
+  return table.headers.filter((header, at) => header !== "" && !used.has(at) && holds("amounts", table, at));
 }
 
 function describeColumns({ table, columns, dateOrders, decimalMarks }: TableContext): Record<string, unknown> {

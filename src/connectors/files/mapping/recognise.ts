@@ -1,56 +1,103 @@
-import { wordSet } from "../../../text/english-words.ts";
 import type { Settings } from "../config.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
 import { entityHinted, entityNamed, namesSideTable } from "../entity-names.ts";
-import { headerKey, matchColumns, tiesToAccount } from "./columns.ts";
+import type { HeadedTable } from "../formats/layout.ts";
+import { cellText } from "../formats/table.ts";
+import { keysIn, matchLayout } from "../layouts/match-layout.ts";
+import { mostFit, sampleOf } from "../layouts/sample.ts";
+import type { RecordsLayout } from "../layouts/schema.ts";
+import { signWeight } from "../layouts/vocabulary.ts";
+import { readInvoiceStatus, readOutcome, readPriority, readTicketOpen } from "../values/labels.ts";
+import { type Columns, matchColumns, tiesToAccount } from "./columns.ts";
+
+interface Recognised {
+  entity: Entity;
+  layout?: RecordsLayout;
+}
 
 /** Why a table is not read. With `unclear` or `lacking` it may well hold records that are now missing. */
-interface Unrecognised {
+export interface Unrecognised {
   entity: null;
   /** `aside` is a table that is known to hold no records. With `other`, nothing is known of it. */
   verdict: "aside" | "other" | "unclear" | "lacking";
   reason: string;
+  /** The entities that it may hold, likeliest first. */
+  candidates: Entity[];
+  layoutName?: string;
 }
 
 /** The score of a file's name: it outweighs three telling headers, and the half breaks a tie in its favour. */
 const NAME_WEIGHT = 3.5;
 const MIN_SCORE = 2;
+/** Only a layout or a setting tells an issue from a ticket, since their columns are the same. */
+const GUESSED = ENTITIES.filter((entity) => entity !== "issues");
 
 /** `names` are those of the sheet, the file and its folders, nearest first. */
-export function recognise(names: string[], headers: string[], settings: Settings): { entity: Entity } | Unrecognised {
-  if (settings.entity === "ignore") return { entity: null, verdict: "other", reason: 'its "entity" is set to ignore' };
-  const usable = (entity: Entity): boolean => {
-    const columns = matchColumns(entity, headers, settings);
-    // A sheet called "Notes" is more often about the workbook than about accounts.
-    if (entity === "notes" && !settings.entity && !tiesToAccount(columns, settings)) return false;
-    return ENTITY_SPECS[entity].needs.some((field) => columns.has(field));
-  };
-  if (settings.entity) return usable(settings.entity) ? { entity: settings.entity } : lacksColumns(settings.entity);
+export function recognise(names: string[], table: HeadedTable, settings: Settings): Recognised | Unrecognised {
+  if (settings.entity === "ignore") return unread("aside", 'its "entity" is set to ignore');
+  const layout = matchLayout(table, names.slice(0, table.sheet === null ? 1 : 2));
+  if (settings.entity) {
+    const own = layout && "entity" in layout && layout.entity === settings.entity ? layout : undefined;
+    const columns = matchColumns(settings.entity, table.headers, settings, own);
+    return isUsable(settings.entity, columns) ? { entity: settings.entity, layout: own } : lacking(settings.entity);
+  }
+  if (layout && "holds" in layout) {
+    const unreadLayout = layout.doubtful
+      ? unread("unclear", `it may hold ${layout.holds}. Set "entity"`, ["invoices"])
+      : unread("aside", `it holds ${layout.holds}. Set "entity" to read it`);
+    return { ...unreadLayout, layoutName: layout.name };
+  }
   const telling = names.find((name) => entityNamed(name) ?? namesSideTable(name)) ?? "";
+  if (!layout || (namesSideTable(telling) === "certain" && !layout.files)) return guess(names, telling, table, settings);
+  const columns = matchColumns(layout.entity, table.headers, settings, layout);
+  if (layout.entity === "issues" && !tiesToAccount(columns, settings)) {
+    const reason = 'it holds issues, and no column names a customer. Set "columns.accountName" to read it';
+    return { ...unread("other", reason), layoutName: layout.name };
+  }
+  return { entity: layout.entity, layout };
+}
+
+function isUsable(entity: Entity, columns: Columns): boolean {
+  return ENTITY_SPECS[entity].needs.some((field) => columns.has(field));
+}
+
+/** Weighs the name, the headers and the values of a table that has no known layout. */
+function guess(names: string[], telling: string, table: HeadedTable, settings: Settings): Recognised | Unrecognised {
   const named = entityNamed(telling);
   const hinted = names.map(entityHinted).find(Boolean);
-  const nameScore = (entity: Entity): number => (entity === named ? NAME_WEIGHT : entity === hinted ? 1 : 0);
-  const aboutAccounts = matchColumns("deals", headers, settings).has("accountName");
+  const asDeals = matchColumns("deals", table.headers, settings);
+  const aboutAccounts = asDeals.has("accountName");
   const side = namesSideTable(telling);
-  if (side === "certain" || (side && !aboutAccounts))
-    return { ...other("its name is not that of an entity"), verdict: "aside" };
-  const keys = new Set(headers.map(headerKey));
-  const [best, second] = ENTITIES.filter(usable)
-    .map((entity) => ({ entity, score: signScore(entity, keys, aboutAccounts) + nameScore(entity) }))
-    .sort((a, b) => b.score - a.score);
-  if (named && named !== "notes" && !usable(named) && (best?.score ?? 0) < NAME_WEIGHT) return lacksColumns(named);
-  if (!best || best.score < MIN_SCORE) return other("neither its name nor its headers match an entity");
+  if (side === "certain" || side === "leads" || (side && !aboutAccounts)) {
+    // Some teams call their deals leads.
+    return side === "leads" && asDeals.has("amount") && valueScore("deals", asDeals, table) > 0
+      ? unread("unclear", 'its leads have amounts and are won or lost, so it may hold deals. Set "entity"', ["deals"])
+      : unread("aside", 'its name is not that of an entity. Set "entity" to read it');
+  }
+  const keys = new Set(keysIn(table.headers));
+  const ranked = GUESSED.flatMap((entity) => {
+    const columns = matchColumns(entity, table.headers, settings);
+    // A sheet called "Notes" is more often about the workbook than about accounts.
+    if (!isUsable(entity, columns) || (entity === "notes" && !tiesToAccount(columns, settings))) return [];
+    const forName = entity === named ? NAME_WEIGHT : entity === hinted ? 1 : 0;
+    const score = signScore(entity, keys, aboutAccounts) + valueScore(entity, columns, table) + forName;
+    return { entity, score, filled: columns.size };
+  }).sort((a, b) => b.score - a.score || b.filled - a.filled);
+  const [best, second] = ranked;
+  const candidates = ranked.map(({ entity }) => entity);
+  if (named && named !== "notes" && !candidates.includes(named) && (best?.score ?? 0) < NAME_WEIGHT)
+    return lacking(named);
+  if (!best || best.score < MIN_SCORE) {
+    const reason = 'neither its name nor its headers match an entity. Set "entity" to read it';
+    const linked = candidates.filter((entity) => entity !== "accounts");
+    return unread("other", reason, tiesToAccount(asDeals, settings) ? linked : []);
+  }
   if (best.score > (second?.score ?? 0)) return { entity: best.entity };
-  return {
-    entity: null,
-    verdict: "unclear",
-    reason: `it could hold ${best.entity} or ${second?.entity}. Set "entity"`,
-  };
+  return unread("unclear", `it could hold ${best.entity} or ${second?.entity}. Set "entity"`, candidates);
 }
 
 function signScore(entity: Entity, keys: Set<string>, aboutAccounts: boolean): number {
-  const signs = [...wordSet(ENTITY_SPECS[entity].signs)].filter((sign) => keys.has(sign.replace("!", "")));
-  const score = signs.reduce((sum, sign) => sum + (sign.startsWith("!") ? 2 : 1), 0);
+  const score = [...keys].reduce((sum, key) => sum + signWeight(entity, key), 0);
   if (score === 0) return 0;
   // Reports on other entities often carry the account's columns too, so those never prove much.
   if (entity === "accounts") return aboutAccounts ? MIN_SCORE : Math.min(score, MIN_SCORE);
@@ -59,11 +106,27 @@ function signScore(entity: Entity, keys: Set<string>, aboutAccounts: boolean): n
   return aboutAccounts && score > 1 ? score + 0.1 : score;
 }
 
-function other(why: string): Unrecognised {
-  return { entity: null, verdict: "other", reason: `${why}. Set "entity" to read it` };
+/** What the labels in a table say that it holds: only deals are won, and only invoices are paid by a due date. */
+function valueScore(entity: Entity, columns: Columns, table: HeadedTable): number {
+  const labels = (...fields: string[]): string[] =>
+    fields.flatMap((field) => columns.get(field) ?? []).flatMap((at) => sampleOf(table, at).map(cellText));
+  const known = (field: string, read: (label: string) => unknown): boolean =>
+    mostFit(labels(field), (label) => read(label) !== undefined);
+  if (!tiesToAccount(columns, {})) return 0;
+  const isTelling =
+    entity === "deals"
+      ? columns.has("amount") && labels("stage", "status").some((label) => readOutcome(label) === "won")
+      : entity === "invoices"
+        ? columns.has("amount") && columns.has("dueDate") && known("status", readInvoiceStatus)
+        : entity === "tickets" && known("status", readTicketOpen) && known("priority", readPriority);
+  return isTelling ? (entity === "tickets" ? 1 : MIN_SCORE + 0.2) : 0;
 }
 
-function lacksColumns(entity: Entity): Unrecognised {
+function unread(verdict: Unrecognised["verdict"], reason: string, candidates: Entity[] = []): Unrecognised {
+  return { entity: null, verdict, reason, candidates };
+}
+
+function lacking(entity: Entity): Unrecognised {
   const reason = `it should hold ${entity}, but no header gives their ${ENTITY_SPECS[entity].needs.join(" or ")}. Set "columns", or set "entity" to ignore`;
-  return { entity: null, verdict: "lacking", reason };
+  return unread("lacking", reason, [entity]);
 }

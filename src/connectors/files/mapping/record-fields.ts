@@ -6,6 +6,7 @@ import { emailsIn } from "../values/people.ts";
 import { invoice, subscription } from "./billing-fields.ts";
 import { durationOf, participantsOf, pick, turnsOf } from "./call-fields.ts";
 import { possibleValues } from "./column-formats.ts";
+import { issue } from "./issue-fields.ts";
 import { dealStatus } from "./meaning/deal-status.ts";
 import type { RowReader } from "./row-reader.ts";
 
@@ -137,4 +138,5 @@ export const RECORD_FIELDS: Record<Entity, (row: RowReader) => Fields> = {
   invoices: invoice,
   subscriptions: subscription,
   notes: note,
+  issues: issue,
 };

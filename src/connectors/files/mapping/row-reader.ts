@@ -9,7 +9,8 @@ import type { Meaning } from "../values/label-setting.ts";
 import { configuredMeaning, FLAG, type LabelKind } from "../values/labels.ts";
 import { exact, parseAmount, type WrittenAmount } from "../values/numbers.ts";
 import { type ColumnFormats, possibleValues } from "./column-formats.ts";
-import { type Columns, headerUnit } from "./columns.ts";
+import { type Columns } from "./columns.ts";
+import { headerUnit } from "../layouts/header-key.ts";
 
 export interface TableContext extends ColumnFormats {
   /** The file, and the sheet when there is one. */

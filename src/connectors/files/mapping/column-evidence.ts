@@ -1,0 +1,52 @@
+import { wordSet } from "../../../text/english-words.ts";
+import type { Settings } from "../config.ts";
+import type { HeadedTable } from "../formats/layout.ts";
+import { cellText } from "../formats/table.ts";
+import { mostFit, sampleOf } from "../layouts/sample.ts";
+import { parseDate } from "../values/dates.ts";
+import { parseAmount } from "../values/numbers.ts";
+import type { Columns } from "./columns.ts";
+
+const AMOUNTS = wordSet("amount amountDue amountPaid annualRevenue");
+const DATES = wordSet(
+  "createdAt updatedAt closeDate closedAt dueDate paidAt renewalDate renewsAt cancelsAt endsAt startedAt at",
+);
+const MIN_ROWS_AT_ONE_HOST = 3;
+
+export type Content = "amounts" | "dates";
+
+const FITS: Record<Content, (text: string) => boolean> = {
+  amounts: (text) => Boolean(parseAmount(text)),
+  dates: (text) => Object.keys(parseDate(text)).length > 0,
+};
+
+export function holds(content: Content, table: HeadedTable, column: number): boolean {
+  return mostFit(sampleOf(table, column).map(cellText), FITS[content]);
+}
+
+/** Whether a column holds the addresses of the records themselves, in an API or on the pages of one system. */
+function holdsRecordAddresses(values: string[]): boolean {
+  if (mostFit(values, (value) => /^https?:\/\/[^/]+\/(.*\/)?(api\/|v\d+\/|\d+\.json$)/i.test(value))) return true;
+  const hosts = new Set(values.map((value) => /^https?:\/\/([^/]+)\/./i.exec(value)?.[1]));
+  return hosts.size === 1 && !hosts.has(undefined) && new Set(values).size >= MIN_ROWS_AT_ONE_HOST;
+}
+
+/**
+ * Drops the columns whose values do not fit their field. When none fits, a column with any value of the right sort
+ * stays, and so does a column of dates, so that what is wrong with their cells is said.
+ */
+export function fittingColumns(matched: Columns, table: HeadedTable, settings: Settings): Columns {
+  const values = (at: number): string[] => sampleOf(table, at).map(cellText);
+  const fitting = (field: string, candidates: number[]): number[] => {
+    if (settings.columns?.[field]) return candidates;
+    if (field === "domain") return candidates.filter((at) => !holdsRecordAddresses(values(at)));
+    if (!AMOUNTS.has(field) && !DATES.has(field)) return candidates;
+    const good = candidates.filter((at) => holds(AMOUNTS.has(field) ? "amounts" : "dates", table, at));
+    if (good.length > 0) return good;
+    const isWords = (at: number): boolean => values(at).length > 0 && !values(at).some((value) => /\d/.test(value));
+    return field === "amount" && candidates.every(isWords) && table.rows.length > 1 ? [] : candidates;
+  };
+  return new Map(
+    [...matched].map(([field, found]) => [field, fitting(field, found)] as const).filter(([, found]) => found.length),
+  );
+}
