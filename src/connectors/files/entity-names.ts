@@ -33,7 +33,9 @@ function subjectOf(name: string): string {
   );
   if (WITHOUT_SPACES.test(words) && words.search(unspacedNames()) !== -1)
     return words.match(unspacedNames())?.join(" ") ?? words;
-  return words.replace(/ (by|with|per|for|of|and|par|avec|et|por|con|com|y|e|nach|mit|und|met|en) .*/, "").replace(/( (export|report|data|list|copy))+$/, "");
+  return words
+    .replace(/ (by|with|per|for|of|and|par|avec|por|nach|mit|und) .*/, "")
+    .replace(/( (export|report|data|list|copy))+$/, "");
 }
 
 /** The last entity word of a file's, sheet's or key's name is its subject: "account contacts" holds contacts. */
@@ -53,6 +55,11 @@ function mention(name: string): { entity: Entity; isSubject: boolean } | undefin
   return mentions.at(-1)?.entity === "accounts" && leading ? leading : mentions.at(-1);
 }
 
+/** The entity that a side table is about. */
+export function entityMentioned(name: string): Entity | undefined {
+  return mention(name)?.entity;
+}
+
 export function entityNamed(name: string): Entity | undefined {
   return mention(name)?.isSubject ? entityHinted(name) : undefined;
 }
@@ -68,10 +75,11 @@ function sideWord(name: string): string | undefined {
 }
 
 /** "certain" when the name rules the table out, as "OpportunityHistory" and "users" do, whatever its headers. */
-export function namesSideTable(name: string): "certain" | "likely" | "leads" | undefined {
+export function namesSideTable(name: string): "certain" | "likely" | "leads" | "history" | undefined {
   const word = sideWord(name);
   if (word === undefined) return undefined;
   if (/^leads?$/.test(word)) return "leads";
+  if (word.startsWith("histor") && mention(name)) return "history";
   if (word === "users" || foreignNames().get(word) === null) return "certain";
   return mention(name) && !/^(team|summary)$/.test(word) ? "certain" : "likely";
 }

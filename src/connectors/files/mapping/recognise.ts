@@ -1,6 +1,6 @@
 import type { Settings } from "../config.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
-import { entityHinted, entityNamed, namesSideTable } from "../entity-names.ts";
+import { entityHinted, entityMentioned, entityNamed, namesSideTable } from "../entity-names.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
 import { keysIn, matchLayout } from "../layouts/match-layout.ts";
@@ -30,7 +30,7 @@ export interface Unrecognised {
 const NAME_WEIGHT = 3.5;
 const MIN_SCORE = 2;
 /** Only a layout or a setting tells an issue from a ticket, since their columns are the same. */
-const GUESSED = ENTITIES.filter((entity) => entity !== "issues");
+const GUESSED: Entity[] = ENTITIES.filter((entity) => entity !== "issues");
 
 /** `names` are those of the sheet, the file and its folders, nearest first. */
 export function recognise(names: string[], table: HeadedTable, settings: Settings): Recognised | Unrecognised {
@@ -48,13 +48,28 @@ export function recognise(names: string[], table: HeadedTable, settings: Setting
     return { ...unreadLayout, layoutName: layout.name };
   }
   const telling = names.find((name) => entityNamed(name) ?? namesSideTable(name)) ?? "";
-  if (!layout || (namesSideTable(telling) === "certain" && !layout.files)) return guess(names, telling, table, settings);
+  if (!layout || (isSideTable(telling) && !layout.files)) return guess(names, telling, table, settings);
   const columns = matchColumns(layout.entity, table.headers, settings, layout);
   if (layout.entity === "issues" && !tiesToAccount(columns, settings)) {
     const reason = 'it holds issues, and no column names a customer. Set "columns.accountName" to read it';
     return { ...unread("other", reason), layoutName: layout.name };
   }
   return { entity: layout.entity, layout };
+}
+
+function isSideTable(name: string): boolean {
+  return ["certain", "history"].includes(namesSideTable(name) ?? "");
+}
+
+/** "Invoice history" lists invoices when each row has its own id and an account. Otherwise it lists changes to them. */
+function history(entity: Entity, table: HeadedTable, settings: Settings): Recognised | Unrecognised {
+  const columns = matchColumns(entity, table.headers, settings);
+  const reason = `it seems to be a history of changes to ${entity}. Set "entity" to read it`;
+  if (!isUsable(entity, columns) || !(columns.has("accountName") || columns.has("accountId")))
+    return unread("aside", reason);
+  const [id] = columns.get("id") ?? columns.get("number") ?? [];
+  const ids = new Set(id === undefined ? [] : table.rows.map(({ cells }) => cellText(cells[id])));
+  return ids.size === table.rows.length ? { entity } : unread("other", reason, [entity]);
 }
 
 function isUsable(entity: Entity, columns: Columns): boolean {
@@ -68,6 +83,8 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
   const asDeals = matchColumns("deals", table.headers, settings);
   const aboutAccounts = asDeals.has("accountName");
   const side = namesSideTable(telling);
+  const subject = entityMentioned(telling);
+  if (side === "history" && subject) return history(subject, table, settings);
   if (side === "certain" || side === "leads" || (side && !aboutAccounts)) {
     // Some teams call their deals leads.
     return side === "leads" && asDeals.has("amount") && valueScore("deals", asDeals, table) > 0

@@ -1,6 +1,6 @@
 name: Dutch
 fillers: [van]
-otherNames: [leveranciers, crediteuren, inkoopfacturen, factuurregels, regels, producten, gebruikers, geschiedenis]
+otherNames: [leveranciers, crediteuren, inkoopfacturen, factuurregels, regels, producten, gebruikers]
 names:
   accounts: [klanten, bedrijven, relaties, debiteuren, organisaties]
   contacts: [contacten, contactpersonen]

@@ -1,6 +1,6 @@
 name: French
 fillers: [de, du, des, d, l, la]
-otherNames: [fournisseurs, fournisseur, achats, lignes, produits, utilisateurs, historique, pistes]
+otherNames: [fournisseurs, fournisseur, achats, lignes, produits, utilisateurs, pistes]
 names:
   accounts: [entreprises, sociétés, comptes]
   contacts: [interlocuteurs, personnes]

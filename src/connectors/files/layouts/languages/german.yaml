@@ -1,6 +1,6 @@
 name: German
 fillers: [der, des]
-otherNames: [Lieferanten, Kreditoren, Eingangsrechnungen, Lieferantenrechnungen, Positionen, Rechnungspositionen, Produkte, Artikel, Benutzer, Mitarbeiter, Verlauf, Historie, Interessenten]
+otherNames: [Lieferanten, Kreditoren, Eingangsrechnungen, Lieferantenrechnungen, Positionen, Rechnungspositionen, Produkte, Artikel, Benutzer, Mitarbeiter, Interessenten]
 names:
   accounts: [Kunden, Kunde, Kundenliste, Kundenstamm, Firmen, Unternehmen, Debitoren, Organisationen]
   contacts: [Kontakte, Ansprechpartner, Personen]

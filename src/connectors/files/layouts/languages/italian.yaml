@@ -1,6 +1,6 @@
 name: Italian
 fillers: [di, del, della, dell]
-otherNames: [fornitori, fornitore, passive, acquisti, righe, prodotti, utenti, storico]
+otherNames: [fornitori, fornitore, passive, acquisti, righe, prodotti, utenti]
 names:
   accounts: [clienti, aziende]
   contacts: [contatti, referenti]

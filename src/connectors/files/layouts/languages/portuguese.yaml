@@ -1,6 +1,6 @@
 name: Portuguese
 fillers: [de, do, da]
-otherNames: [fornecedores, fornecedor, pagar, itens, produtos, usuários, utilizadores, histórico]
+otherNames: [fornecedores, fornecedor, pagar, itens, produtos, usuários, utilizadores]
 names:
   accounts: [contas, organizações]
   contacts: [contatos, pessoas]

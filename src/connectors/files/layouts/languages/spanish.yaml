@@ -1,6 +1,6 @@
 name: Spanish
 fillers: [de, del, la]
-otherNames: [proveedores, proveedor, compras, líneas, productos, usuarios, historial, detalle, detalles]
+otherNames: [proveedores, proveedor, compras, líneas, productos, usuarios]
 names:
   accounts: [clientes, cliente, empresas, cuentas, organizaciones]
   contacts: [contactos]
