@@ -151,7 +151,7 @@ const SPECS = {
     names: "ticket tickets case cases support helpdesk issues",
     signs:
       "!ticketid !casenumber !ticketstatus !ticketname !ticketsubject priority severity requester requesteremail assignee subject solvedat",
-    needs: ["subject", "status", "description"],
+    needs: ["subject", "status", "description", "priority", "closedAt"],
     fields: {
       ...LINKED,
       id: `${COMMON.id} number no key issuekey ticket`,

@@ -5,7 +5,7 @@ import { labelWords } from "./values/labels.ts";
 
 /** Tables about an entity, such as its history or line items, whose rows would be counted as records of it. */
 const SIDE_TABLE =
-  /\b(history|histories|line ?items?|(invoice|order|subscription) (lines?|items?)|stages|roles?|teams?|products?|owners|users|leads?|shares?|feed|splits?|comments?|relations?|fields|dictionary|summary|pivot|tags?|discounts?)$/;
+  /\b(history|histories|line ?items?|(invoice|order|subscription) (lines?|items?)|stages|roles?|teams?|products?|owners|users?|leads?|shares?|feed|splits?|comments?|relations?|fields|dictionary|summary|pivot|tags?|discounts?)$/;
 const WITHOUT_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 
 /** The words of other languages that name an entity, or with null something else. */
@@ -42,7 +42,8 @@ function subjectOf(name: string): string {
 function mention(name: string): { entity: Entity; isSubject: boolean } | undefined {
   const words = subjectOf(name)
     .replace(/^sales$/, "deals")
-    .split(" ");
+    .split(" ")
+    .filter(Boolean);
   const mentions = words.flatMap((word, at) => {
     const english = ENTITIES.find((entity) => wordSet(ENTITY_SPECS[entity].names).has(word));
     const entity = english ?? foreignNames().get(word);
@@ -80,6 +81,6 @@ export function namesSideTable(name: string): "certain" | "likely" | "leads" | "
   if (word === undefined) return undefined;
   if (/^leads?$/.test(word)) return "leads";
   if (word.startsWith("histor") && mention(name)) return "history";
-  if (word === "users" || foreignNames().get(word) === null) return "certain";
+  if (/^users?$/.test(word) || foreignNames().get(word) === null) return "certain";
   return mention(name) && !/^(team|summary)$/.test(word) ? "certain" : "likely";
 }

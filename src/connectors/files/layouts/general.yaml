@@ -35,12 +35,14 @@ tables:
     labels: { done: { Scheduled: false, Planned: false, Canceled: false, Cancelled: false, Held: true } }
   - name: invoices from a payment service
     signature: [amount_due | amount_paid | amount_remaining, currency]
+    unlessNamed: (credit|refunds?|charges?|payments?|subscriptions?)
     values: { currency: "^[a-z]{3}$" }
     matchCase: true
     entity: invoices
     minorUnits: possible
   - name: invoices with a payment service's ids
-    signature: [id | invoice_id]
+    unlessNamed: (credit|refunds?|charges?|payments?)
+    signature: [id | invoice_id, total | amount | amount_due, status | due_date | paid]
     values: { id | invoice_id: "^in_\\w{8,}$" }
     entity: invoices
     minorUnits: possible

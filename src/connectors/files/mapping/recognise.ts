@@ -29,6 +29,8 @@ export interface Unrecognised {
 /** The score of a file's name: it outweighs three telling headers, and the half breaks a tie in its favour. */
 const NAME_WEIGHT = 3.5;
 const MIN_SCORE = 2;
+/** Loaders begin the names of their own columns with "_". */
+const ID_OR_BOOKKEEPING = /^_|[ _](id|ID|Id)$|[a-z]Id$/;
 /** Only a layout or a setting tells an issue from a ticket, since their columns are the same. */
 const GUESSED: Entity[] = ENTITIES.filter((entity) => entity !== "issues");
 
@@ -91,6 +93,8 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
       ? unread("unclear", 'its leads have amounts and are won or lost, so it may hold deals. Set "entity"', ["deals"])
       : unread("aside", 'its name is not that of an entity. Set "entity" to read it');
   }
+  if (table.headers.every((header) => ID_OR_BOOKKEEPING.test(header)))
+    return unread("aside", "it holds only ids, which link other tables");
   const keys = new Set(keysIn(table.headers));
   const ranked = GUESSED.flatMap((entity) => {
     const columns = matchColumns(entity, table.headers, settings);

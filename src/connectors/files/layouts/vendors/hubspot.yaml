@@ -64,3 +64,26 @@ tables:
     signature: [hs_note_body]
     entity: notes
     columns: { id: [engagement_id, id] }
+  - name: calls from the API or a warehouse
+    prefix: property
+    signature: [hs_call_title | hs_call_body]
+    entity: calls
+    columns: { id: [engagement_id, id], title: [hs_call_title], summary: [hs_call_body], startedAt: [hs_timestamp] }
+  - name: meetings from the API or a warehouse
+    prefix: property
+    signature: [hs_meeting_title | hs_meeting_body]
+    entity: notes
+    activity: meeting
+    columns: { id: [engagement_id, id], subject: [hs_meeting_title], text: [hs_meeting_body] }
+  - name: emails from the API or a warehouse
+    prefix: property
+    signature: [hs_email_subject]
+    entity: notes
+    activity: email
+    columns: { id: [engagement_id, id], subject: [hs_email_subject], text: [hs_email_text] }
+  - name: pipelines
+    signature: [label, display_order, pipeline_id]
+    holds: pipelines or their stages
+  - name: lists
+    signature: [name, dynamic | processing_type, portal_id | list_version]
+    holds: the names of lists
