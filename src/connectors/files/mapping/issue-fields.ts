@@ -1,4 +1,4 @@
-import { labelWords, readPriority, readTicketOpen } from "../values/labels.ts";
+import { labelWords, PRIORITY, TICKET_STATUS } from "../values/labels.ts";
 import type { RowReader } from "./row-reader.ts";
 
 const DROPPED = /^(wont|will not|cannot|duplicate|cancell?ed|declined|rejected|invalid|incomplete|obsolete|not a)\b/;
@@ -10,7 +10,7 @@ export function issue(row: RowReader): Record<string, unknown> {
     description: row.text("description"),
     status: row.text("status"),
     state: stateOf(row),
-    priority: row.label("priority", readPriority),
+    priority: row.label("priority", PRIORITY),
     assignee: row.text("assignee"),
     dueDate: row.date("dueDate"),
     closedAt: row.date("closedAt"),
@@ -22,8 +22,8 @@ function stateOf(row: RowReader): "open" | "done" | "dropped" | null {
   const resolution = labelWords(row.text("resolution") ?? "").replace(/^unresolved$/, "");
   if (resolution !== "") return DROPPED.test(resolution) ? "dropped" : "done";
   const field = row.text("statusCategory") === null ? "status" : "statusCategory";
-  const unresolved = row.context.columns.has("resolution") && readTicketOpen(row.text(field) ?? "") === undefined;
-  const open = unresolved || row.label(field, readTicketOpen);
-  if (open === null) return null;
-  return open ? "open" : DROPPED.test(labelWords(row.text("status") ?? "")) ? "dropped" : "done";
+  const unresolved = row.context.columns.has("resolution") && TICKET_STATUS.read(row.text(field) ?? "") === undefined;
+  const status = unresolved ? "open" : row.label(field, TICKET_STATUS);
+  if (status !== "closed") return status;
+  return DROPPED.test(labelWords(row.text("status") ?? "")) ? "dropped" : "done";
 }

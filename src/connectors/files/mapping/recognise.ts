@@ -7,7 +7,7 @@ import { keysIn, matchLayout } from "../layouts/match-layout.ts";
 import { mostFit, sampleOf } from "../layouts/sample.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
 import { signWeight } from "../layouts/vocabulary.ts";
-import { readInvoiceStatus, readOutcome, readPriority, readTicketOpen } from "../values/labels.ts";
+import { INVOICE_STATUS, type LabelKind, PRIORITY, STAGE, TICKET_STATUS } from "../values/labels.ts";
 import { type Columns, matchColumns, tiesToAccount } from "./columns.ts";
 
 interface Recognised {
@@ -30,7 +30,7 @@ export interface Unrecognised {
 const NAME_WEIGHT = 3.5;
 const MIN_SCORE = 2;
 /** Loaders begin the names of their own columns with "_". */
-const ID_OR_BOOKKEEPING = /^_|[ _](id|ID|Id)$|[a-z]Id$/;
+const ID_OR_BOOKKEEPING = /^_|[ _](id|ID|Id)$|[a-z]Id$|^category$/;
 /** Only a layout or a setting tells an issue from a ticket, since their columns are the same. */
 const GUESSED: Entity[] = ENTITIES.filter((entity) => entity !== "issues");
 
@@ -131,15 +131,15 @@ function signScore(entity: Entity, keys: Set<string>, aboutAccounts: boolean): n
 function valueScore(entity: Entity, columns: Columns, table: HeadedTable): number {
   const labels = (...fields: string[]): string[] =>
     fields.flatMap((field) => columns.get(field) ?? []).flatMap((at) => sampleOf(table, at).map(cellText));
-  const known = (field: string, read: (label: string) => unknown): boolean =>
-    mostFit(labels(field), (label) => read(label) !== undefined);
+  const known = (field: string, kind: LabelKind<string>): boolean =>
+    mostFit(labels(field), (label) => kind.read(label) !== undefined);
   if (!tiesToAccount(columns, {})) return 0;
   const isTelling =
     entity === "deals"
-      ? columns.has("amount") && labels("stage", "status").some((label) => readOutcome(label) === "won")
+      ? columns.has("amount") && labels("stage", "status").some((label) => STAGE.read(label) === "won")
       : entity === "invoices"
-        ? columns.has("amount") && columns.has("dueDate") && known("status", readInvoiceStatus)
-        : entity === "tickets" && known("status", readTicketOpen) && known("priority", readPriority);
+        ? columns.has("amount") && columns.has("dueDate") && known("status", INVOICE_STATUS)
+        : entity === "tickets" && known("status", TICKET_STATUS) && known("priority", PRIORITY);
   return isTelling ? (entity === "tickets" ? 1 : MIN_SCORE + 0.2) : 0;
 }
 
