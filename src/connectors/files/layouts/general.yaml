@@ -18,6 +18,11 @@ tables:
     without: *customer
     holds: bills from suppliers
     doubtful: true
+  - name: credit notes
+    signature: [Amount | Total]
+    files: credit (notes?|memos?)
+    unlessNamed: invoices?
+    holds: credit notes
   - name: line items
     signature: [Invoice ID | Opportunity ID | Deal ID, Quantity, Line Item ID | Invoice Line ID | Line ID | Line Number]
     without: [Due Date, Status, Stage, Invoice Status]

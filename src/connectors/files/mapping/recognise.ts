@@ -6,7 +6,7 @@ import { cellText } from "../formats/table.ts";
 import { keysIn, matchLayout } from "../layouts/match-layout.ts";
 import { mostFit, sampleOf } from "../layouts/sample.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
-import { signWeight } from "../layouts/vocabulary.ts";
+import { signWeight, usesOf } from "../layouts/vocabulary.ts";
 import { INVOICE_STATUS, type LabelKind, PRIORITY, STAGE, TICKET_STATUS } from "../values/labels.ts";
 import { type Columns, matchColumns, tiesToAccount } from "./columns.ts";
 
@@ -101,7 +101,8 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
     // A sheet called "Notes" is more often about the workbook than about accounts.
     if (!isUsable(entity, columns) || (entity === "notes" && !tiesToAccount(columns, settings))) return [];
     const forName = entity === named ? NAME_WEIGHT : entity === hinted ? 1 : 0;
-    const score = signScore(entity, keys, aboutAccounts) + valueScore(entity, columns, table) + forName;
+    const signs = signScore(entity, entity === named ? keys : withoutReference(entity, keys), aboutAccounts);
+    const score = signs + valueScore(entity, columns, table) + forName;
     return { entity, score, filled: columns.size };
   }).sort((a, b) => b.score - a.score || b.filled - a.filled);
   const [best, second] = ranked;
@@ -115,6 +116,15 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
   }
   if (best.score > (second?.score ?? 0)) return { entity: best.entity };
   return unread("unclear", `it could hold ${best.entity} or ${second?.entity}. Set "entity"`, candidates);
+}
+
+/** A payment has an invoice's id beside its own, which comes first. That id does not make it an invoice. */
+function withoutReference(entity: Entity, keys: Set<string>): Set<string> {
+  const [first = ""] = keys;
+  const isOwnId = (key: string): boolean => key !== "id" && usesOf(entity, key).some(({ field }) => field === "id");
+  const isLink = usesOf(entity, first).some(({ field }) => field === "accountId");
+  if (!first.endsWith("id") || isOwnId(first) || isLink) return keys;
+  return new Set([...keys].filter((key) => !(key.endsWith("id") && isOwnId(key))));
 }
 
 function signScore(entity: Entity, keys: Set<string>, aboutAccounts: boolean): number {

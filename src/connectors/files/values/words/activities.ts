@@ -55,7 +55,7 @@ export const FLAG_WORDS: Vocabulary<"yes" | "no"> = {
     ja: "はい, 済, 完了",
   },
   no: {
-    en: "false, no, n, f, 0, 0.0, unchecked, to do, open, not started, in progress",
+    en: "false, no, n, f, 0, 0.0, unchecked, to do, open, not started, waiting*, deferred, in progress",
     de: "falsch, nein, offen",
     fr: "faux, non",
     es: "falso",
