@@ -60,6 +60,12 @@ describe("what is not read is named to its account, with the remedy", () => {
   });
 });
 
+test("a list of people that a PDF wraps stays one list", async () => {
+  const people = ["Participants: Ann Lee <ann@seller.example>; Bo Ek <bo@acme.example> (Finance); Cyrus", "Foxworthy <cy@acme.example>"];
+  const [call] = await openFiles({ "call.pdf": pdf([[...HEAD, ...people, "", ...SPOKEN]]) }).list("calls");
+  expect(call.participants.map(({ name }) => name)).toEqual(["Ann Lee", "Bo Ek", "Cyrus Foxworthy"]);
+});
+
 test("a scanned page among others is a gap for the call's account only", async () => {
   const files = openFiles({ ...ACCOUNTS, "call.pdf": pdf([[...HEAD, ...SPOKEN], "scan", []]) });
   expect((await files.of("A1")).gaps).toEqual([expect.stringContaining("call.pdf has scanned pages (2)")]);

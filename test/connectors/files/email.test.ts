@@ -49,6 +49,7 @@ describe("own words", () => {
     `Il giorno mer 9 dic 2026 alle ore 10:00 ${ANN} ha scritto:\nOld`,
     `Op wo 9 dec 2026 om 10:00 schreef ${ANN}:\nOld`,
     `2026年12月9日(水) 10:00 ${ANN}:\nOld`,
+    "09.12.2026 10:00 Ann Lee <\nann@seller.example> napisała:\nOld",
     "-----Original Message-----\nOld",
     "---------- Forwarded message ---------\nOld",
     `________________________________\nFrom: ${ANN}\nSent: Wednesday\nTo: Bo\n\nOld`,

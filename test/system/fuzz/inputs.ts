@@ -1,6 +1,7 @@
 import { globSync, readFileSync } from "node:fs";
 import path from "node:path";
 import fc from "fast-check";
+import { docx, eml, mbox, pdf } from "../../fixtures/connectors/documents.ts";
 import { workbook } from "../../fixtures/connectors/files.ts";
 import { damagedBytes, damagedText, damagedTree, damagedZip } from "./mutations.ts";
 import type { Input, Target } from "./targets.ts";
@@ -35,6 +36,15 @@ const DEALS = [
   ["d1", "Acme", "Renewal", "Closed Won", 1200.5, { day: 46_000 }],
   ["d2", "Globex", "Pilot", "Proposal", "$3,000", "1 Feb 2026", { error: "#REF!" }],
 ];
+const CALL = ["Account: Acme", "Date: 2026-12-10", "Bo Ek: The price is too high.", "Ann Lee: I will send a quote."];
+const PDF = pdf([CALL, ["00:01:10\tBo Ek\tThank you."]], { footer: "Page # of 2" });
+const MAIL = [
+  eml("Too high.\n\nBest regards,\nBo Ek\n\nOn 9 Dec 2026 at 10:00, Ann <ann@seller.example> wrote:\n> Our quote."),
+  eml(
+    `--b\nContent-Type: text/html; charset=latin1\nContent-Transfer-Encoding: quoted-printable\n\n<p>Gr=FC=DFe</p><blockquote>Old</blockquote>\n--b\nContent-Type: application/pdf; name="a.pdf"\nContent-Transfer-Encoding: base64\n\neA==\n--b--`,
+    { "Content-Type": "multipart/mixed; boundary=b", "Message-ID": "<1@acme.example>", Subject: "=?utf-8?B?w6Q=?=" },
+  ),
+];
 const FILTER = {
   and: [{ gte: { amount: 100 } }, { not: { like: { name: "%a_\\%" } } }, { in: { status: ["won", null] } }],
   or: [{ fuzzy: { name: "re al" } }, { contains: { "raw.Stage": "Won" } }, { any: { owners: { eq: { name: "A" } } } }],
@@ -47,6 +57,11 @@ export const INPUTS: Record<Target, () => fc.Arbitrary<Input>> = {
   json: () => fc.oneof(files("examples/*/*/*.json", damagedTree), files("examples/*/*/*.jsonl", damagedText)),
   transcripts: () => files("examples/sample-workspace/calls/*", damagedText),
   workbooks: () => fc.record({ name: fc.constant("deals.xlsx"), content: damagedZip(workbook({ Deals: DEALS })) }),
+  docx: () =>
+    fc.record({ name: fc.constant("call.docx"), content: damagedZip(docx([...CALL, [["0:10", "Bo Ek", "Thanks."]]])) }),
+  pdf: () =>
+    fc.record({ name: fc.constant("call.pdf"), content: fc.oneof(damagedBytes(PDF), damagedText(PDF.toString())) }),
+  email: () => named([...MAIL.map((one): [string, string] => ["one.eml", one]), ["all.mbox", mbox(MAIL)]]),
   values: () =>
     texts(
       "2026-01-31T10:00:00.5+01:00",

@@ -54,6 +54,9 @@ export const TARGETS = {
   json: exported,
   transcripts: exported,
   workbooks: exported,
+  docx: exported,
+  pdf: exported,
+  email: exported,
   async values({ content }) {
     (await import("../../../src/connectors/files/values/dates.ts")).parseDate(content as string);
     (await import("../../../src/connectors/files/values/numbers.ts")).parseAmount(content as string);

@@ -97,5 +97,6 @@ function continues(above: Line, line: Line, rightEdge: number): boolean {
   const [word = ""] = line.text.split(" ", 1);
   const isFull = above.right + ((line.right - line.left) * (word.length + 2)) / line.text.length > rightEdge;
   if (!isFull || /^[^:]{1,40}:/.test(line.text) || /[.?!]$/.test(above.text)) return false;
-  return /^[\p{Ll}<(]/u.test(line.text) || /[,;]$/.test(above.text);
+  const isList = [above, line].every(({ text }) => /[;@]|,.*,/.test(text)) && !/\d:\d\d/.test(line.text);
+  return isList || /^[\p{Ll}<(]/u.test(line.text) || /[,;]$/.test(above.text);
 }

@@ -72,7 +72,7 @@ function attributionLength(lines: string[], at: number): number {
     const isMarked = QUOTED.test(lines[at + length] || (lines[at + length + 1] ?? ""));
     const isAttribution = WROTE.test(text)
       ? isMarked || (hasOpening ? hasAddress || hasTime : /<\S+@\S+>/.test(text))
-      : /^\d{4}/.test(text) && hasAddress && hasTime;
+      : /^\d/.test(text) && hasAddress && hasTime;
     return isAttribution ? length : 0;
   }
   return 0;

@@ -13,7 +13,7 @@ export const WROTE = new RegExp(
   `(?<![a-z])${anyOf("wrote, writes, schrieb, a écrit, escribió, escreveu, ha scritto, schreef, 書きました, のメール")}(?![a-z])`,
   "i",
 );
-export const ATTRIBUTION_START = /^(?:(?:on|am|le|el|em|no dia|il|op|at) |\d{4}[年/-])/i;
+export const ATTRIBUTION_START = /^(?:(?:on|am|le|el|em|no dia|il|op|at) |\d{1,4}[年/.-]\d)/i;
 
 export const ORIGINAL_MESSAGE = new RegExp(
   `^[-_ ]*${anyOf(`original message, original appointment, reply message, forwarded message, begin forwarded message
