@@ -13,6 +13,8 @@ const TURNS = [
 ];
 const SPOKEN = TURNS.map((turn) => turn.join(": "));
 const TIMED = TURNS.map((turn, at) => [`00:0${at}:10`, ...turn]);
+const ABSENT_FONT =
+  "/Subtype/Type0/BaseFont/M/Encoding/UniJIS-UCS2-H/DescendantFonts[<</Subtype/CIDFontType0/BaseFont/M/FontDescriptor<</FontName/M>>>>]";
 const LOCK = `/ID[(a)(a)]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O(${"o".repeat(32)})/U(${"u".repeat(32)})>>`;
 
 async function described(files, name: string) {
@@ -47,6 +49,7 @@ describe("what is not read is named to its account, with the remedy", () => {
     ["locked.pdf", pdf([SPOKEN], { trailer: LOCK }), "password"],
     ["cut.pdf", pdf([SPOKEN]).subarray(0, 200), "damaged"],
     ["long.pdf", pdf(Array.from({ length: LIMITS.pdfPages + 1 }, () => [])), "more than 1000 pages"],
+    ["japanese.pdf", pdf([SPOKEN], { font: ABSENT_FONT }), "font that it does not include"],
     ["locked.docx", Buffer.from("d0cf11e0a1b11ae1", "hex"), "password"],
     ["cut.docx", docx(SPOKEN).subarray(0, 100), "damaged"],
     ["huge.docx", zipSync({ "word/document.xml": new Uint8Array(LIMITS.documentXmlBytes + 1) }), "unzips to more"],

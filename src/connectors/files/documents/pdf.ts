@@ -13,9 +13,19 @@ const MIN_SCAN_PIXELS = 400_000;
 
 export async function readPdf(bytes: Uint8Array): Promise<DocumentText> {
   let pdf: Pdf | undefined;
+  let lacksCharacterMap = false;
+  // PDF.js asks for the character maps of East Asian fonts that a file leaves out, and drops their text without them.
+  class NoData {
+    fetch({ kind }: { kind: string }): Promise<never> {
+      lacksCharacterMap ||= kind === "cMapUrl";
+      return Promise.reject(new Error(`No ${kind} is installed.`));
+    }
+  }
   try {
-    pdf = await getDocumentProxy(bytes, { verbosity: 0, stopAtErrors: true });
-    return await readPages(pdf);
+    pdf = await getDocumentProxy(bytes, { verbosity: 0, stopAtErrors: true, BinaryDataFactory: NoData });
+    const text = await readPages(pdf);
+    if (!lacksCharacterMap) return text;
+    throw new FileProblem("some of its text is in a font that it does not include. Save it as DOCX or text");
   } catch (error) {
     if (error instanceof FileProblem) throw error;
     if ((error as Error).name === "PasswordException")
