@@ -60,11 +60,15 @@ describe("what is not read is named to its account, with the remedy", () => {
   ])("%s", async (name, content, remedy) => {
     const files = openFiles({ ...ACCOUNTS, [`Acme/${name}`]: content });
     expect((await described(files, `Acme/${name}`)).reason).toContain(remedy);
+    expect((await files.of("A1")).gaps).toEqual([expect.stringContaining(name)]);
   });
 });
 
 test("a list of people that a PDF wraps stays one list", async () => {
-  const people = ["Participants: Ann Lee <ann@seller.example>; Bo Ek <bo@acme.example> (Finance); Cyrus", "Foxworthy <cy@acme.example>"];
+  const people = [
+    "Participants: Ann Lee <ann@seller.example>; Bo Ek <bo@acme.example> (Finance); Cyrus",
+    "Foxworthy <cy@acme.example>",
+  ];
   const [call] = await openFiles({ "call.pdf": pdf([[...HEAD, ...people, "", ...SPOKEN]]) }).list("calls");
   expect(call.participants.map(({ name }) => name)).toEqual(["Ann Lee", "Bo Ek", "Cyrus Foxworthy"]);
 });
