@@ -138,3 +138,22 @@ function timeOfDay(match: RegExpExecArray): number | null {
     ((hours * 60 + Number(minute) - offset) * 60 + Number(second)) * 1000 + Number(fraction.padEnd(3, "0").slice(0, 3))
   );
 }
+
+const DAY_NUMBER = String.raw`\d\d?(?:st|nd|rd|th|er|\.)?`;
+const DATE_SHAPES = [
+  String.raw`(?:19|20)\d\d(?<mark>[-_./ ]?)\d\d\k<mark>\d\d`,
+  String.raw`20\d\d[-/年]\d\d?[-/月]\d\d?`,
+  String.raw`\d\d?[-_./]\d\d?[-_./]20\d\d`,
+  String.raw`\d\d?/\d\d?/\d\d`,
+  String.raw`${DAY_NUMBER}[-_ ]?(?:de |of )?\p{L}{3,10}\.?,?[-_ ]?(?:de )?20\d\d`,
+  String.raw`(?<!\p{L})\p{L}{3,10}\.?[-_ ]${DAY_NUMBER},?[-_ ]20\d\d`,
+].map((shape) => new RegExp(String.raw`(?<!\d)${shape}(?!\d)`, "gu"));
+
+/** The first whole date within a line or a path, as text that `parseDate` reads. */
+export function findDate(line: string): { text: string; index: number } | undefined {
+  if (!/\d\d/.test(line)) return undefined;
+  return DATE_SHAPES.flatMap((shape) => [...line.matchAll(shape)])
+    .map(({ 0: written, index }) => ({ text: written.replaceAll("_", "-"), index }))
+    .filter(({ text }) => Object.keys(parseDate(text)).length > 0)
+    .sort((a, b) => a.index - b.index)[0];
+}

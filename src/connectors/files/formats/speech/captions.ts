@@ -1,6 +1,7 @@
-import { CLOCK, milliseconds, speakerReader, type Turn } from "./speakers.ts";
+import { CLOCK, milliseconds, NAME, speakerReader, type Turn } from "./speakers.ts";
 
-export const CUE_TIMING = new RegExp(String.raw`^(${CLOCK})\s*-->\s*(${CLOCK})`);
+export const CUE_TIMING = new RegExp(String.raw`^(${CLOCK})(?:\s*-->\s*|(?<=\.\d{3}),)(${CLOCK})`);
+const NAME_LINE = new RegExp(String.raw`^(?:\((${NAME})\)|(${NAME})(?<![.]))$`, "u");
 const ESCAPES = new Map(
   Object.entries({ amp: "&", lt: "<", gt: ">", nbsp: " ", quot: '"', apos: "'", lrm: "", rlm: "" }),
 );
@@ -12,9 +13,9 @@ interface Cue {
   lines: string[];
 }
 
-/** The turns of a WebVTT or SubRip file. */
+/** The turns of a WebVTT, SubRip or SubViewer file. */
 export function captionTurns(lines: string[]): Turn[] {
-  const cues = cuesOf(lines);
+  const cues = withNameLines(cuesOf(lines));
   const readSpeaker = speakerReader(cues.flatMap((cue) => cue.lines));
   const speakers = new Set<string | null>();
   const turns: Turn[] = [];
@@ -56,8 +57,19 @@ function cuesOf(lines: string[]): Cue[] {
   return cues;
 }
 
+/** Teams and Meet can give the speaker a line of their own. One such line may be speech, so most cues must have one. */
+function withNameLines(cues: Cue[]): Cue[] {
+  const names = cues.map(({ lines }) => (lines.length > 1 ? NAME_LINE.exec(lines[0] ?? "") : null));
+  const isUsual = names.filter(Boolean).length > cues.length / 2;
+  return cues.map((cue, index) => {
+    const [, bracketed, bare] = names[index] ?? [];
+    const name = bracketed?.includes(" ") || isUsual ? (bracketed ?? bare) : undefined;
+    return name ? { ...cue, lines: [`<v ${name}>`, ...cue.lines.slice(1)] } : cue;
+  });
+}
+
 /** Captions break in mid-sentence, and a quote should not. */
-function joinSentences(cues: Turn[]): Turn[] {
+export function joinSentences(cues: Turn[]): Turn[] {
   const turns: Turn[] = [];
   for (const cue of cues) {
     const last = turns.at(-1);
