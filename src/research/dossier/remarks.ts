@@ -31,10 +31,13 @@ export function remarksOf(call: Call): Remark[] {
   );
 }
 
-/** What was said on recent calls, newest call first. */
+/** What was said on recent calls, newest call first. A call with no date is not known to be recent. */
 export function recentRemarks({ calls, asOf }: Dossier): Remark[] {
   return calls
-    .filter((call) => daysUntil(happenedAt(call) ?? asOf, asOf) >= -RECENT_DAYS)
+    .filter((call) => {
+      const day = happenedAt(call);
+      return day !== null && daysUntil(day, asOf) >= -RECENT_DAYS;
+    })
     .slice(0, MAX_RECENT_CALLS)
     .flatMap(remarksOf);
 }
@@ -65,9 +68,13 @@ export function citeRemark({ call, turn, text }: Remark): Citation {
 
 /** A remark with its speaker and time, such as `Dana Reyes (9 Dec 2026, at 4:05): “…”`. */
 export function quoteRemark(remark: Remark, { dated = true } = {}): Finding {
-  const day = dated ? happenedAt(remark.call) : null;
+  const day = happenedAt(remark.call);
   const { startMs } = remark.turn;
-  const when = joined([day && formatDay(day), startMs !== null && `at ${formatOffset(startMs)}`]);
+  const when = joined([
+    remark.turn.side === "unknown" && "side unknown",
+    dated && (day ? formatDay(day) : "undated"),
+    startMs !== null && `at ${formatOffset(startMs)}`,
+  ]);
   const text = `${speakerOf(remark)}${when ? ` (${when})` : ""}: ${quoted(remark.text, MAX_QUOTE_LENGTH)}`;
   return { text, cites: [citeRemark(remark)] };
 }

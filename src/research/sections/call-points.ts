@@ -1,7 +1,7 @@
 import type { Dossier } from "../dossier/dossier.ts";
 import { familiarWords, MAX_QUOTE_LENGTH, quoteRemark, type Remark } from "../dossier/remarks.ts";
 import type { Finding } from "../report/evidence.ts";
-import { competitorFinder, objectsToPrice, raisesConcern } from "../signals/phrases.ts";
+import { competitorFinder, isPromise, objectsToPrice, raisesConcern } from "../signals/phrases.ts";
 
 export interface Objection {
   label: string;
@@ -19,8 +19,26 @@ export function labelled({ label, remark }: Objection, dated: boolean): Finding 
   return { text: `${label}. ${text}`, cites };
 }
 
+export const UNPLACED_TITLE = "Said by speakers whose side is unknown";
+
 /** The customer's objections, one for each turn, in the order of `remarks`. */
 export function objectionsIn(remarks: Remark[], dossier: Dossier, competitors: string[]): Objection[] {
+  return pointsIn(
+    remarks.filter(({ turn }) => turn.side === "external"),
+    dossier,
+    competitors,
+  );
+}
+
+/** What would be an objection or a promise if the speaker's side were known. It is only ever quoted. */
+export function unplacedIn(remarks: Remark[], dossier: Dossier, competitors: string[]): Remark[] {
+  const unplaced = remarks.filter(({ turn }) => turn.side === "unknown");
+  const pointed = new Set(pointsIn(unplaced, dossier, competitors).map(({ remark }) => remark.text));
+  const telling = unplaced.filter((remark) => pointed.has(wholeTurn(remark).text) || isPromise(remark.text));
+  return [...new Map(telling.map(wholeTurn).map((remark) => [remark.text, remark])).values()];
+}
+
+function pointsIn(remarks: Remark[], dossier: Dossier, competitors: string[]): Objection[] {
   const others = competitors.filter((name) => !dossier.account.name.toLowerCase().startsWith(name.toLowerCase()));
   const competitorIn = competitorFinder(others, familiarWords(dossier));
   const labelOf = (text: string): string | undefined => {
@@ -29,7 +47,7 @@ export function objectionsIn(remarks: Remark[], dossier: Dossier, competitors: s
     return objectsToPrice(text) ? "Price" : raisesConcern(text) ? "Concern" : undefined;
   };
   const found = remarks.flatMap((remark) => {
-    const label = remark.turn.side !== "internal" && labelOf(remark.text);
+    const label = labelOf(remark.text);
     return label ? [{ label, remark: wholeTurn(remark) }] : [];
   });
   return [...Map.groupBy(found, ({ remark }) => remark.text).values()].flatMap((same) => {

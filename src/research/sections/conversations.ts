@@ -6,18 +6,20 @@ import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, recentRemarks, remarksOf } from "../dossier/remarks.ts";
 import type { Finding } from "../report/evidence.ts";
+import { isPromise, objectsToPrice } from "../signals/phrases.ts";
 
 /** Words that mark a need, a verdict or a decision, as against small talk. */
 const SUBSTANCE =
   /\b(?:need|want|must|goal|priorit|decid|decision|sign|approv|renew|budget|deadline|board|expand|roll|plan|concern|worr|problem|block|fail|frustrat|love|sav(?:ed|es|ing)|risk|contract|percent|cancel|years\b|terms?\b|\d)/gi;
+const UNPLACED_BONUS = 4;
 const MIN_WORDS = 5;
 const SHORT_TURN_LENGTH = 160;
 
 function weight({ text, turn }: Remark): number {
   if (text.split(/\s+/).length < MIN_WORDS) return 0;
-  return (
-    1 + (turn.side === "external" ? 1 : 0) + 2 * (text.match(SUBSTANCE)?.length ?? 0) - (text.endsWith("?") ? 0.5 : 0)
-  );
+  // No signal repeats what a speaker of unknown side says about the price or promises, so it is quoted here.
+  const bonus = turn.side === "external" ? 1 : objectsToPrice(text) || isPromise(text) ? UNPLACED_BONUS : 0;
+  return 1 + bonus + 2 * (text.match(SUBSTANCE)?.length ?? 0) - (text.endsWith("?") ? 0.5 : 0);
 }
 
 /** A short turn is quoted from its first full sentence on, since one sentence alone often lacks its subject. */
@@ -28,7 +30,7 @@ function inContext(remark: Remark, all: Remark[]): Remark {
   return text.length <= SHORT_TURN_LENGTH ? { ...remark, text } : remark;
 }
 
-/** The customer's most telling turns, apart from those that the brief quotes elsewhere. */
+/** The most telling turns that are not ours, apart from those that the brief quotes elsewhere. */
 export function bestRemarks(call: RecordOf<"call">, alreadyQuoted: Set<string>, limit: number): Remark[] {
   const theirs = remarksOf(call).filter(({ turn }) => turn.side !== "internal");
   return [...Map.groupBy(theirs, ({ turn }) => turn).values()]
@@ -43,7 +45,7 @@ export function bestRemarks(call: RecordOf<"call">, alreadyQuoted: Set<string>, 
 
 export function describeCall(call: RecordOf<"call">, remarks: Remark[]): Finding {
   const day = happenedAt(call);
-  const heading = joined([day && formatDay(day), call.title ? `call ${quoted(call.title)}` : "call"]);
+  const heading = joined([day ? formatDay(day) : "Undated", call.title ? `call ${quoted(call.title)}` : "call"]);
   const quotes = remarks.map((remark) => quoteRemark(remark, { dated: false }));
   const text = joined(
     [

@@ -19,7 +19,7 @@ export function competitors(dossier: Dossier, { remarks, competitors: listed }: 
   const competitorIn = competitorFinder(others, familiarWords(dossier));
   const latest = new Map<string, Found<"competitor">>();
   for (const remark of remarks) {
-    const name = remark.turn.side !== "internal" && competitorIn(remark.text);
+    const name = remark.turn.side === "external" && competitorIn(remark.text);
     if (!name || latest.has(normaliseName(name))) continue;
     latest.set(normaliseName(name), {
       kind: "competitor",
@@ -32,7 +32,7 @@ export function competitors(dossier: Dossier, { remarks, competitors: listed }: 
 }
 
 export function priceObjection(_: Dossier, { remarks }: Hearing): Found<"price-objection">[] {
-  const remark = remarks.find(({ turn, text }) => turn.side !== "internal" && objectsToPrice(text));
+  const remark = remarks.find(({ turn, text }) => turn.side === "external" && objectsToPrice(text));
   if (!remark) return [];
   const headline = `${speakerOf(remark)} objected to the price.`;
   const action = `Have an answer on price ready for ${speakerOf(remark)}.`;
@@ -41,7 +41,7 @@ export function priceObjection(_: Dossier, { remarks }: Hearing): Found<"price-o
 
 export function promises(_: Dossier, { remarks }: Hearing): Found<"promise">[] {
   return remarks
-    .filter(({ turn, text }) => turn.side !== "external" && isPromise(text))
+    .filter(({ turn, text }) => turn.side === "internal" && isPromise(text))
     .slice(0, MAX_PROMISES)
     .map((remark) => ({
       kind: "promise",

@@ -1,10 +1,11 @@
+import { happenedAt } from "../../records/kinds.ts";
 import { CALL_FIELDS, type Call, callName, type FoundCall, findCall } from "../../research/dossier/find-call.ts";
 import { quoteRemark, type Remark, remarksOf } from "../../research/dossier/remarks.ts";
 import type { Finding } from "../../research/report/evidence.ts";
 import { type DraftSection, writeReport } from "../../research/report/report.ts";
 import { deliver, momentOf, openRequest, type ReportTask } from "../../research/report/report-task.ts";
 import { askingText } from "../../research/request/clauses.ts";
-import { labelled, objectionsIn, wholeTurn } from "../../research/sections/call-points.ts";
+import { labelled, objectionsIn, UNPLACED_TITLE, unplacedIn, wholeTurn } from "../../research/sections/call-points.ts";
 import { bestRemarks } from "../../research/sections/conversations.ts";
 import { isPromise, setsNextStep } from "../../research/signals/phrases.ts";
 import { formatOffset } from "../../text/dates.ts";
@@ -49,8 +50,9 @@ function overview(call: Call): Finding[] {
 function sectionsOf({ call, dossier }: FoundCall, competitors: string[]): DraftSection[] {
   const remarks = remarksOf(call);
   const objections = objectionsIn(remarks, dossier, competitors);
-  const promised = remarks.filter(({ text }) => isPromise(text));
-  const taken = new Set([...objections.map(({ remark }) => remark), ...promised].map(({ turn }) => turn));
+  const promised = remarks.filter(({ text, turn }) => turn.side !== "unknown" && isPromise(text));
+  const unplaced = unplacedIn(remarks, dossier, competitors);
+  const taken = new Set([...objections.map(({ remark }) => remark), ...promised, ...unplaced].map(({ turn }) => turn));
   const next = remarks.filter(({ text, turn }) => setsNextStep(text) && !taken.has(turn));
   for (const { turn } of next) taken.add(turn);
   const questions = remarks.filter(
@@ -58,14 +60,16 @@ function sectionsOf({ call, dossier }: FoundCall, competitors: string[]): DraftS
   );
   const told = new Set(remarks.filter(({ turn }) => taken.has(turn)).map(({ text }) => text));
   const quotes = (list: Remark[]): Finding[] => list.map((remark) => quoteRemark(remark, { dated: false }));
-  const by = (ours: boolean): Remark[] => promised.filter(({ turn }) => (turn.side === "external") !== ours);
+  const by = (side: string): Remark[] => promised.filter(({ turn }) => turn.side === side);
+  const points = bestRemarks(call, told, KEY_POINTS);
   return [
     ["summary", "The call", overview(call)],
     ["objections", "Objections and concerns", objections.map((objection) => labelled(objection, false))],
-    ["key-points", "What else they told us", quotes(bestRemarks(call, told, KEY_POINTS))],
+    ["key-points", "What else they told us", quotes(points.filter(({ turn }) => turn.side === "external"))],
     ["questions", "What they asked", quotes(questions)],
-    ["promises", "What we promised", quotes(by(true))],
-    ["their-promises", "What they promised", quotes(by(false))],
+    ["promises", "What we promised", quotes(by("internal"))],
+    ["their-promises", "What they promised", quotes(by("external"))],
+    ["side-unknown", UNPLACED_TITLE, quotes([...unplaced, ...points.filter(({ turn }) => turn.side === "unknown")])],
     ["next-steps", "Next steps", quotes([...new Map(next.map(wholeTurn).map((one) => [one.text, one])).values()])],
   ];
 }
@@ -93,6 +97,7 @@ export async function summariseCall(task: ReportTask): Promise<string> {
     coverage: dossier.coverage,
     notes: [
       call.turns.length === 0 && "The call has no transcript, so nothing is known of what was said.",
+      happenedAt(call) === null && "The call is undated, so it may not be the latest.",
       ...long.map(
         ([, title, findings]) => `“${title}” shows the first ${ROWS} of ${count(findings.length, "remark")}.`,
       ),

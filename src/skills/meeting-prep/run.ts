@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { happenedAt } from "../../records/kinds.ts";
 import { withEmployer } from "../../research/accounts/employer.ts";
 import { resolveAccount } from "../../research/accounts/resolve-account.ts";
 import { dealName } from "../../research/dossier/account-facts.ts";
@@ -9,7 +10,7 @@ import type { Finding } from "../../research/report/evidence.ts";
 import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "../../research/report/report-task.ts";
 import { leftoversOfBrief } from "../../research/request/remainder.ts";
 import { phrase, using, without } from "../../research/request/request.ts";
-import { labelled, objectionsIn } from "../../research/sections/call-points.ts";
+import { labelled, objectionsIn, UNPLACED_TITLE, unplacedIn } from "../../research/sections/call-points.ts";
 import { describeCall } from "../../research/sections/conversations.ts";
 import { describeDeal, rankedOpenDeals } from "../../research/sections/deals.ts";
 import { plannedWork, summarySection } from "../../research/sections/outlook.ts";
@@ -60,9 +61,10 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
   const risks = findSignals(dossier, competitors).filter(isRisk);
   const remarks = recentRemarks(dossier);
   const objections = objectionsIn(remarks, dossier, competitors).slice(0, ROWS);
+  const unplaced = unplacedIn(remarks, dossier, competitors).slice(0, ROWS);
   const promised = remarks.filter(({ text }) => isPromise(text));
-  const [ourPromises = [], theirPromises = []] = [false, true].map((theirs) =>
-    promised.filter(({ turn }) => (turn.side === "external") === theirs).slice(0, ROWS),
+  const [ourPromises = [], theirPromises = []] = ["internal", "external"].map((side) =>
+    promised.filter(({ turn }) => turn.side === side).slice(0, ROWS),
   );
   const told = new Set(
     remarks.filter(({ turn }) => objections.some(({ remark }) => remark.turn === turn)).map(({ text }) => text),
@@ -76,6 +78,7 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
     ["promises", "What we promised", ourPromises.map((remark) => quoteRemark(remark))],
     ["their-promises", "What they promised", theirPromises.map((remark) => quoteRemark(remark))],
     ["objections", "Objections to expect", objections.map((objection) => labelled(objection, true))],
+    ["side-unknown", UNPLACED_TITLE, unplaced.map((remark) => quoteRemark(remark))],
     [
       "deals",
       "Open deals",
@@ -86,11 +89,13 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
     ["next-steps", "Already planned", plannedWork(dossier).slice(0, ROWS)],
     ["conversations", "Last call", lastCall],
   ]);
+  const undated = dossier.calls.filter((call) => happenedAt(call) === null).length;
   const notes = [
     ...(ourPromises.length > 0
       ? ["Nothing checks whether a promise was kept, so confirm each before the meeting."]
       : []),
     ...(dossier.calls.length === 0 ? ["No call could be found, so there are no promises or objections to show."] : []),
+    ...(undated > 0 ? [`Promises and objections leave out ${count(undated, "undated call")}.`] : []),
     ...attendees.strangers.map((name) => `No one person in the records that could be read fits ${quoted(name)}.`),
   ];
   const title = `Meeting prep: ${clip(account.name)}`;

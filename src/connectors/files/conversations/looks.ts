@@ -2,35 +2,59 @@ import path from "node:path";
 import type { Transcript } from "../formats/speech/talk.ts";
 import { writtenDate } from "./call-date.ts";
 
+/** A `call` can be read, if only as the words of nobody in particular. An `unreadable` text seems to record one. */
+type Looks = "call" | "unreadable" | "other";
+
 const ABOUT_THE_FOLDER = /^(readme|licen[sc]e|changelog|contributing|index)\b|template/i;
-const CALL_WORD = /(?<![a-z])(calls?|meetings?|recordings?|zoom|gong|otter|fathom|fireflies|whisperx?|gemini)(?![a-z])/i;
+const CALL_WORD = /(?<![a-z])(calls?|meetings?|recordings?|zoom|gong|otter|fathom|fireflies|gemini)(?![a-z])/i;
 const TRANSCRIPT_WORD = /transcript|caption|whisper/i;
 const WRITTEN_UP = /notes?\b|summary|agenda|to-?do|prep\b|script\b(?<!transcript)/i;
+const SENTENCE_END = /[.?!。？…]["”]?$/;
+/** The share of a text that must be turns, when neither its name nor its heading says that it is a call. */
+const SPOKEN_SHARE = 0.6;
 
-/**
- * What a text is: a `call` that was read, the `speech` of nobody in particular, something `unreadable` that seems to
- * record a call, or `other`. Prose has the odd "Label: text" line too, so those alone do not make a call.
- */
-export function looksOf({ header, turns, layout, unfit }: Transcript, file: string): "call" | "speech" | "unreadable" | "other" {
+/** What a text is. Prose has the odd "Label: text" line too, so those alone do not make a call. */
+export function looksOf(transcript: Transcript, text: string, file: string): Looks {
+  const { header, turns, layout, unfit } = transcript;
   const name = path.posix.basename(file);
   if (ABOUT_THE_FOLDER.test(name)) return "other";
-  const speakers = turns.flatMap(({ speaker }) => speaker ?? []);
-  const voices = new Set(speakers).size;
-  const timed = turns.filter(({ startMs }) => startMs !== null);
-  const isNamedCall = CALL_WORD.test(file) || TRANSCRIPT_WORD.test(file);
+  if (layout === "chat" || speaksForItself(transcript, text)) return "call";
+  if (/^```\w/m.test(text) && !TRANSCRIPT_WORD.test(file)) return "other";
   const hasPeople = (header.accountName ?? header.accountId ?? header.participants) !== undefined;
-  const hasDate = writtenDate(header, file) !== "";
-  const sentences = turns.filter(({ text }) => /[.?!。？…]["”]?$/.test(text)).length;
-  const converse = speakers.length > voices && voices > 1 && (layout !== "name alone" || speakers.length >= 2 * voices);
-  if (layout === "captions" || layout === "chat") return turns.length > 0 ? "call" : "unreadable";
-  if (hasPeople && (turns.length > 0 || "summary" in header)) return "call";
-  if (voices > 0 && (isNamedCall || header.startedAt) && (converse || timed.length > 0 || !WRITTEN_UP.test(name))) {
-    if (layout !== "name alone" || converse) return "call";
-  }
-  if (converse && (sentences * 4 >= turns.length || timed.length > 0) && unfit <= turns.length) return "call";
-  if (voices > 1 && timed.length === turns.length && sentences > 0) return "call";
-  if (timed.length > 0 && (isNamedCall ? !WRITTEN_UP.test(name) : timed.every(({ endMs }) => endMs !== null) && sentences > 0)) return "call";
-  if (isNamedCall && hasDate && "summary" in header) return "call";
-  if (TRANSCRIPT_WORD.test(file) && !WRITTEN_UP.test(name)) return unfit > 0 ? "speech" : "unreadable";
-  return hasDate && (isNamedCall || header.participants) ? "unreadable" : "other";
+  const isNamedCall = CALL_WORD.test(file) || TRANSCRIPT_WORD.test(file);
+  const isDated = writtenDate(header, file) !== "";
+  if ("summary" in header && (hasPeople || (isNamedCall && isDated))) return "call";
+  const isWrittenUp = WRITTEN_UP.test(name);
+  const voiced = turns.filter(({ speaker, startMs }) => speaker !== null || startMs !== null);
+  const hasTalk = layout !== "name alone" && voiced.length > 0;
+  if (hasTalk && (hasPeople || ((isNamedCall || header.startedAt) && !isWrittenUp && shareOf(voiced, text) > 0.25)))
+    return "call";
+  if (TRANSCRIPT_WORD.test(file) && !isWrittenUp) return turns.length === 0 && unfit > 0 ? "call" : "unreadable";
+  if (isDated && (isNamedCall || header.participants)) return "unreadable";
+  return /^Transcribed by |transcript was computer generated/m.test(text) ? "unreadable" : "other";
+}
+
+/** Whether the turns show a conversation: people who take turns, or sentences that are timed. */
+function speaksForItself({ turns, layout }: Transcript, text: string): boolean {
+  const sentences = turns.filter((turn) => SENTENCE_END.test(turn.text));
+  if (sentences.length > 0 && turns.every(({ endMs }) => endMs !== null)) return true;
+  const voices = [...Map.groupBy(turns, ({ speaker }) => speaker)].flatMap(([speaker, own]) => (speaker ? [own] : []));
+  const named = voices.flat();
+  const isTimed = named.every(({ startMs }) => startMs !== null);
+  if (isTimed && named.length > 1)
+    return layout !== "labelled" ? voices.length < named.length || sentences.length > 0 : sentences.length > 0;
+  const turnsEach = named.length / voices.length;
+  if (voices.length < 2 || turnsEach <= 1 || (layout === "name alone" && turnsEach < 2)) return false;
+  // A manual repeats labels too, such as "Default:", but asks nothing and has many lines between them.
+  const asks = named.filter((turn) => /[?？]/.test(turn.text)).length * 10 >= named.length;
+  const isDense = named.length * 2 >= (text.match(/^\S/gm)?.length ?? 0);
+  if (!asks && !isDense) return false;
+  return (
+    sentences.length * 4 >= turns.length && (turnsEach >= 10 ? SPOKEN_SHARE / 2 : SPOKEN_SHARE) <= shareOf(named, text)
+  );
+}
+
+function shareOf(turns: Transcript["turns"], text: string): number {
+  const letters = (words: string): number => words.replace(/\P{L}+/gu, "").length;
+  return letters(turns.map((turn) => `${turn.speaker ?? ""}${turn.text}`).join("")) / Math.max(1, letters(text));
 }

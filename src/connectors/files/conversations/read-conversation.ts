@@ -26,14 +26,15 @@ export async function readConversationText(text: string, job: Job, encoding: str
     if (turns.length > 0) return asCalls([transcript], job, encoding);
     return { ...failed(job, "it has no cues. Export it again"), entity: "calls" };
   }
-  const looks = looksOf(transcript, job.file);
-  const isCall = looks === "call" || looks === "speech" || job.settings.entity === "calls";
+  const looks = looksOf(transcript, text, job.file);
+  const isCall = looks === "call" || job.settings.entity === "calls";
   if (isCall && turns.length === 0 && !header.summary)
     return asCalls([{ ...transcript, turns: parseUnlabelled(text), layout: "unlabelled", unfit: 0 }], job, encoding);
   if (isCall) return asCalls([transcript], job, encoding);
   if (looks === "other")
     return ignored(job, 'it is neither a table nor a transcript. Set "entity" to calls to read it as one');
-  const reason = 'it seems to record a call, but no speaker could be found in it. Set "entity" to calls to read it without speakers, or to ignore';
+  const reason =
+    'it seems to record a call, but no speaker could be found in it. Set "entity" to calls to read it without speakers, or to ignore';
   const question = "Is this what was said on a call?";
   const unclear = [{ setting: ["entity"], question, options: ["calls", "ignore"], supported: false }];
   return { ...failed(job, reason), entity: "calls", unclear };
@@ -51,8 +52,9 @@ export async function readConversationJson(text: string, job: Job, encoding: str
 /** Undefined for broken JSON, since the reader of tables says where it is broken. */
 function parsed(text: string): unknown {
   // Gong's ids are too long for a double, and Python writes NaN for a word that it could not time.
-  const exact = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|(?<![\d.])(\d{16,})(?![\d.])|\b(NaN)\b/g, (whole, id?: string, nan?: string) =>
-    id ? `"${id}"` : nan ? "null" : whole,
+  const exact = text.replace(
+    /"[^"\\]*(?:\\.[^"\\]*)*"?|(?<![\d.])(\d{16,})(?![\d.])|\b(NaN)\b/g,
+    (whole, id?: string, nan?: string) => (id ? `"${id}"` : nan ? "null" : whole),
   );
   for (const candidate of [exact, `[${exact.trim().replace(/\}\s*[\r\n]\{/g, "},{")}]`]) {
     try {
@@ -90,5 +92,7 @@ async function asCalls(transcripts: Transcript[], job: Job, encoding: string): P
 
 function unfitProblem({ unfit, turns }: Transcript, name: string): string[] {
   if (turns.length === 0 || unfit < Math.max(MIN_UNFIT, turns.length * UNFIT_SHARE)) return [];
-  return [`${name} has ${unfit} lines that fit no speaker, so some of the talk may be missing. Write them as "Name: words", or put notes under a "Notes" heading.`];
+  return [
+    `${name} has ${unfit} lines that fit no speaker, so some of the talk may be missing. Write them as "Name: words", or put notes under a "Notes" heading.`,
+  ];
 }

@@ -1,5 +1,6 @@
 import { legalSuffix, normaliseName } from "../../../records/company-name.ts";
 import { canonicalId, isCrmAccountId } from "../../../records/crm-id.ts";
+import { KnownPeople } from "../../../records/known-people.ts";
 import type { RecordOf } from "../../../records/schemas.ts";
 import { Multimap } from "../../../support/collections.ts";
 import type { Clues } from "../mapping/draft.ts";
@@ -34,8 +35,9 @@ export class AccountIndex {
   readonly #byName = new Multimap<Account>();
   readonly #byNormalName = new Multimap<Account>();
   readonly #byDomain = new Multimap<Account>();
-  /** The two indexes that are filled later, once contacts and deals have found their accounts. */
+  /** The indexes that are filled later, once contacts and deals have found their accounts. */
   readonly byContactEmail = new Multimap<Account>();
+  readonly byContactName = new KnownPeople<Account>();
   readonly byDealId = new Multimap<Account>();
   readonly #ownDomains: string[];
 

@@ -1,5 +1,6 @@
 import { companyDomain } from "../../../records/company-name.ts";
 import { canonicalId } from "../../../records/crm-id.ts";
+import { KnownPeople } from "../../../records/known-people.ts";
 import type { CommonRecord, RecordOf } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import { Multimap } from "../../../support/collections.ts";
@@ -24,7 +25,7 @@ import { Ledger } from "./ledger.ts";
 import { isSameRecord, type Linked, link } from "./link.ts";
 import { mergeAccounts } from "./merge-accounts.ts";
 import { mergeRepeats, Repeats } from "./merge-repeats.ts";
-import { personKey, withSides } from "./sides.ts";
+import { withSides } from "./sides.ts";
 
 const MAX_EXAMPLES = 5;
 /** A row can find its account through a record of an entity that comes before its own. */
@@ -69,7 +70,7 @@ export class Dataset {
   #hasList = false;
   readonly #ownDomains: string[];
   readonly #staff = new Set<string>();
-  #staffKeys: Set<string> | undefined;
+  #staffByName: KnownPeople<string> | undefined;
 
   private constructor(fingerprint: string, inputFiles: InputFile[], ownDomains: string[]) {
     this.fingerprint = fingerprint;
@@ -190,8 +191,9 @@ export class Dataset {
       if (owner.domains.length === 0)
         for (const domain of this.accounts.foreignDomains(clues)) this.addressDomains.add(owner.id, domain);
       if (record.kind === "deal") this.accounts.byDealId.add(canonicalId(record.id), owner);
-      if (record.kind === "contact" && record.email && !this.#ownDomains.includes(companyDomain(record.email) ?? "")) {
-        this.accounts.byContactEmail.add(record.email, owner);
+      if (record.kind === "contact" && !this.#ownDomains.includes(companyDomain(record.email ?? "") ?? "")) {
+        if (record.email) this.accounts.byContactEmail.add(record.email, owner);
+        if (record.name) this.accounts.byContactName.add(record.name, owner);
       }
     }
     if (owners.length > 0 || record.kind === "account") return;
@@ -211,11 +213,10 @@ export class Dataset {
   }
 
   #withSides(call: RecordOf<"call">, accounts: Account[]): CommonRecord {
-    this.#staffKeys ??= new Set([...this.#staff].map(personKey));
-    const people = this.recordsByAccount
+    this.#staffByName ??= new KnownPeople([...this.#staff].map((name) => [name, name.toLowerCase()]));
+    const contacts = this.recordsByAccount
       .under(accounts.map(({ id }) => id))
       .filter((record) => record.kind === "contact");
-    const contacts = new Set(people.flatMap(({ name, email }) => [personKey(name ?? ""), email ?? ""]));
-    return withSides(call, { ownDomains: this.#ownDomains, staff: this.#staffKeys, contacts, accounts });
+    return withSides(call, { ownDomains: this.#ownDomains, staff: this.#staffByName, contacts, accounts });
   }
 }

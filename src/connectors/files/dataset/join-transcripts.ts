@@ -2,6 +2,7 @@ import path from "node:path";
 import type { RecordOf } from "../../../records/schemas.ts";
 import { Multimap } from "../../../support/collections.ts";
 import type { Clues, Draft } from "../mapping/draft.ts";
+import { meetingsOf } from "./meeting-files.ts";
 
 type Call = RecordOf<"call">;
 
@@ -10,15 +11,14 @@ const stem = (file: string): string => path.posix.parse(file).name.toLowerCase()
 /** Joins each row of a calls table to the transcript that it points at, or that has its id. */
 export function joinTranscripts(drafts: Draft<Call>[]): Draft<Call>[] {
   const transcripts = new Multimap<Draft<Call>>();
-  for (const draft of drafts) {
-    if (!draft.transcript?.isOwn) continue;
-    const parts = draft.transcript.file.toLowerCase().split("/");
-    for (const index of parts.keys()) transcripts.add(`file ${parts.slice(index).join("/")}`, draft);
-    transcripts.add(`id ${draft.hasId ? draft.record.id.toLowerCase() : stem(draft.transcript.file)}`, draft);
+  const meetings = new Map<Draft<Call>, Draft<Call>>();
+  for (const { call, parts } of meetingsOf(drafts.filter(({ transcript }) => transcript?.isOwn))) {
+    for (const key of new Set(parts.flatMap(keysOf))) transcripts.add(key, call);
+    if (parts[0]) meetings.set(parts[0], call);
   }
   const used = new Set<Draft<Call>>();
-  const joined = drafts.map((row) => {
-    if (row.transcript?.isOwn) return row;
+  const joined = drafts.flatMap((row) => {
+    if (row.transcript?.isOwn) return meetings.get(row) ?? [];
     const file = row.transcript && path.posix.normalize(row.transcript.file.replaceAll("\\", "/"));
     const [transcript, other] =
       transcripts.get(file ? `file ${file.toLowerCase()}` : `id ${row.record.id.toLowerCase()}`) ?? [];
@@ -29,7 +29,22 @@ export function joinTranscripts(drafts: Draft<Call>[]): Draft<Call>[] {
     used.add(transcript);
     return join(row, transcript);
   });
-  return joined.filter((draft) => !used.has(draft));
+  return joined.filter((draft) => !used.has(draft)).map(sayingIfUndated);
+}
+
+/** The ways in which a row can point at a transcript. */
+function keysOf({ transcript, hasId, record }: Draft<Call>): string[] {
+  const file = transcript?.file.toLowerCase() ?? "";
+  const parts = file.split("/");
+  const id = hasId ? record.id.toLowerCase() : stem(file);
+  return [...parts.map((_, index) => `file ${parts.slice(index).join("/")}`), `id ${id}`];
+}
+
+function sayingIfUndated(draft: Draft<Call>): Draft<Call> {
+  const { transcript, record, problems, place } = draft;
+  if (!transcript?.isOwn || record.startedAt !== null || problems.some((one) => one.includes('"Date"'))) return draft;
+  const problem = `${place} has no date, so the call does not count as recent. Put the date in its name, as in 2026-03-14, or add a "Date:" line.`;
+  return { ...draft, problems: [...problems, problem] };
 }
 
 function join(row: Draft<Call>, transcript: Draft<Call>): Draft<Call> {

@@ -1,44 +1,43 @@
-import { companyDomain, coreNameWords, nameWords } from "../../../records/company-name.ts";
+import { companyDomain, coreNameWords } from "../../../records/company-name.ts";
+import { KnownPeople, splitSpeaker } from "../../../records/known-people.ts";
 import type { RecordOf } from "../../../records/schemas.ts";
-import { Multimap } from "../../../support/collections.ts";
-import { type Person, sideOf } from "../values/people.ts";
+import { emailsIn, type Person, sideOf } from "../values/people.ts";
 import type { Account } from "./account-index.ts";
 
 type Call = RecordOf<"call">;
+type Side = Person["side"];
 
-const MAX_NAME_LENGTH = 300;
-
-interface KnownPeople {
+interface Known {
   ownDomains: string[];
-  /** `personKey` of those who own accounts and deals. */
-  staff: Set<string>;
-  /** `personKey` or email of the contacts of the call's account. */
-  contacts: Set<string>;
+  /** Those who own accounts and deals, each found as their name. */
+  staff: KnownPeople<string>;
+  /** The contacts of the call's account. */
+  contacts: RecordOf<"contact">[];
   accounts: Account[];
 }
 
-export function personKey(name: string): string {
-  return nameWords(name.slice(0, MAX_NAME_LENGTH).replace(/\(.*\)/, ""))
-    .sort()
-    .join(" ");
-}
-
 /** Marks who is ours and who is the customer's, where an address, a label or the CRM's own people say so. */
-export function withSides(call: Call, known: KnownPeople): Call {
-  const participants = call.participants.map((person) => ({ ...person, side: sideFor(person, known) }));
-  const byName = new Multimap<Person>();
-  for (const person of participants) {
-    if (person.name === null) continue;
-    for (const key of [personKey(person.name), ...nameWords(person.name).slice(0, 1)]) byName.add(key, person);
-  }
-  const speakers = new Map<string, Person["side"]>();
+export function withSides(call: Call, known: Known): Call {
+  const theirs = new KnownPeople(known.contacts.map(({ name }) => [name, name]));
+  const place = (person: Person): Side => {
+    const stated = statedSide(person, known);
+    if (stated !== "unknown") return stated;
+    const [ours, contacts] = [known.staff.fitting(person.name ?? ""), theirs.fitting(person.name ?? "")];
+    return ours.length + contacts.length !== 1 ? "unknown" : ours.length === 1 ? "internal" : "external";
+  };
+  const participants = call.participants.map((person) => ({ ...person, side: place(person) }));
+  const present = new KnownPeople(participants.map((person) => [person.name, person]));
+  const speakers = new Map<string, Side>();
   for (const speaker of new Set(call.turns.flatMap((turn) => turn.speaker ?? []))) {
-    const fitting = byName.get(personKey(speaker)) ?? [];
-    const title = /\((.*)\)/.exec(speaker.slice(0, MAX_NAME_LENGTH))?.[1] ?? null;
-    const listed = fitting.length === 1 && fitting[0]?.side !== "unknown" ? fitting[0]?.side : undefined;
+    const { name, asides } = splitSpeaker(speaker);
+    const side = [...asides, name].map(sideOf).find((one) => one !== "unknown") ?? "unknown";
+    const person: Person = { name: speaker, email: emailsIn(speaker)[0] ?? null, title: asides.join(","), side };
+    // Somebody on the list of participants is that person, whoever else has the first name.
+    const [listed, ...others] = new Set(present.fitting(speaker).map((one) => one.side));
+    const stated = statedSide(person, known);
     speakers.set(
       speaker,
-      listed ?? sideFor({ name: speaker, email: null, title, side: sideOf(title ?? speaker) }, known),
+      listed === undefined ? place(person) : listed === "unknown" || others.length > 0 ? stated : listed,
     );
   }
   const turns = call.turns.map((turn) =>
@@ -47,18 +46,22 @@ export function withSides(call: Call, known: KnownPeople): Call {
   return { ...call, participants, turns };
 }
 
-function sideFor(
-  { name, email, title, side }: Person,
-  { ownDomains, staff, contacts, accounts }: KnownPeople,
-): Person["side"] {
+/** The side that a person's label, address or company gives. */
+function statedSide({ email, title, side }: Person, { ownDomains, contacts, accounts }: Known): Side {
   if (side !== "unknown") return side;
   const domain = email === null ? null : companyDomain(email);
   if (domain !== null && ownDomains.includes(domain)) return "internal";
-  if (email !== null && (ownDomains.length > 0 || contacts.has(email))) return "external";
-  if (accounts.some(({ domains }) => domain !== null && domains.includes(domain))) return "external";
-  const affiliations = title?.split(",").map((part) => coreNameWords(part).join("")) ?? [];
-  if (accounts.some((account) => affiliations.includes(coreNameWords(account.name).join("")))) return "external";
-  const key = personKey(name ?? "");
-  if (key === "" || staff.has(key) === contacts.has(key)) return "unknown";
-  return staff.has(key) ? "internal" : "external";
+  if (email !== null && (ownDomains.length > 0 || contacts.some((contact) => contact.email === email)))
+    return "external";
+  const theirDomains = accounts.flatMap(({ domains }) => domains);
+  if (domain !== null && theirDomains.includes(domain)) return "external";
+  const companies = title?.split(",").flatMap((part) => companyKey(part) || []) ?? [];
+  const isAmong = (names: string[]): boolean => names.some((name) => companies.includes(companyKey(name)));
+  const spellings = (domains: string[]): string[] => domains.flatMap((one) => [one, one.split(".")[0] ?? one]);
+  if (isAmong(spellings(ownDomains))) return "internal";
+  return isAmong([...accounts.map(({ name }) => name), ...spellings(theirDomains)]) ? "external" : "unknown";
+}
+
+function companyKey(name: string): string {
+  return coreNameWords(name).join("");
 }

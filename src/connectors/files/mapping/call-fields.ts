@@ -1,10 +1,10 @@
 import { cellText } from "../formats/table.ts";
-import { parseTranscript } from "../formats/transcript.ts";
+import { parseTranscript, parseUnlabelled } from "../formats/transcript.ts";
 import { emailsIn, type Person, parsePeople, sideOf } from "../values/people.ts";
 import { headerKey } from "../layouts/header-key.ts";
 import type { RowReader } from "./row-reader.ts";
 
-export const TRANSCRIPT_FILE = /^[^\n:]{1,200}\.(vtt|srt|txt|md)$/i;
+export const TRANSCRIPT_FILE = /^[^\n:]{1,200}\.(vtt|srt|sbv|txt|md|json|docx|pdf)$/i;
 
 /** The first of `keys` that an item of a JSON list has a value for. */
 export function pick(item: unknown, ...keys: string[]): string | null {
@@ -41,7 +41,9 @@ export function turnsOf(row: RowReader): object[] {
   const cell = row.cell("transcript");
   if (!Array.isArray(cell) || cell.every((item) => typeof item === "string")) {
     const text = Array.isArray(cell) ? cell.join("\n") : cellText(cell);
-    return text === "" || TRANSCRIPT_FILE.test(text) ? [] : parseTranscript(text).turns;
+    if (text === "" || TRANSCRIPT_FILE.test(text)) return [];
+    const { turns } = parseTranscript(text);
+    return turns.length > 0 ? turns : parseUnlabelled(text);
   }
   const turns = cell.flatMap((item) => {
     const text = pick(item, "text", "content", "sentence");

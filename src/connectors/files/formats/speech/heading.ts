@@ -38,7 +38,8 @@ export class Heading {
     } else if (field && !inProse) this.#setField(field, value);
     else if (isEarly && !inProse && this.#readFacts(line.text)) this.#list = undefined;
     else if (this.#list && this.#isListed(line)) this.#append(this.#list, line.text, ";");
-    else if (this.section === "summary" && !(line.isHeading && this.fields.summary)) this.#append("summary", line.text, " ");
+    else if (this.section === "summary" && !(line.isHeading && this.fields.summary))
+      this.#append("summary", line.text, " ");
     else if (isEarly && this.#isTitle(line, label)) this.#title = /transcript/i.test(label) ? value : line.text;
     else if (line.isHeading) this.section = "notes";
     else if (!this.section && label === "" && /[.?!。]$/.test(line.text)) this.strayLines++;

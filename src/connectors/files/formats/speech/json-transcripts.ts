@@ -91,7 +91,10 @@ function areTurns(list: unknown[], isBare: boolean): boolean {
     const isSpoken = textAt(item, SPEAKER) !== undefined;
     if (textAt(item, TEXT) === undefined) return !isBare && isSpoken && listAt(item, "sentences words").length > 0;
     if (isBare) return isSpoken && textAt(item, "title subject callid accountid account") === undefined;
-    return textAt(item, "title") === undefined && (isSpoken || (textAt(item, START) ?? valueAt(item, "timestamp")) !== undefined);
+    return (
+      textAt(item, "title") === undefined &&
+      (isSpoken || (textAt(item, START) ?? valueAt(item, "timestamp")) !== undefined)
+    );
   };
   return sample.filter(isTurn).length > sample.length / 2;
 }
@@ -99,19 +102,29 @@ function areTurns(list: unknown[], isBare: boolean): boolean {
 function transcriptOf(call: unknown, items: unknown[]): Transcript {
   const people = listAt(call, PEOPLE);
   const names = new Map(
-    [...people, ...listAt(call, "speakers")].map((one) => [textAt(one, "speakerid id"), textAt(one, "name displayname")]),
+    [...people, ...listAt(call, "speakers")].map((one) => [
+      textAt(one, "speakerid id"),
+      textAt(one, "name displayname"),
+    ]),
   );
   // Gong counts in milliseconds, and so does a tool whose times are whole and too large for a call in seconds.
   const ends = items.map((item) => Number(textAt(item, END)) - Number(textAt(item, START)));
   const unit = ends.every(Number.isInteger) && ends.some((length) => length > 600) ? 1 : 1000;
   const turns = items.map((item): Turn[] => {
     const label = textAt(item, SPEAKER);
-    const speaker = label === undefined ? null : (names.get(label) ?? (/^(\d+|[A-Z])$/.test(label) ? `Speaker ${label}` : label));
+    const speaker =
+      label === undefined ? null : (names.get(label) ?? (/^(\d+|[A-Z])$/.test(label) ? `Speaker ${label}` : label));
     const sentences = listAt(item, "sentences");
     return (sentences.length > 0 ? sentences : [item]).flatMap((part) => {
-      const text = textAt(part, TEXT) ?? listAt(part, "words").flatMap((word) => textAt(word, "text word") ?? []).join(" ");
+      const text =
+        textAt(part, TEXT) ??
+        listAt(part, "words")
+          .flatMap((word) => textAt(word, "text word") ?? [])
+          .join(" ");
       const scale = part === item ? unit : 1;
-      return text === "" ? [] : [{ speaker, startMs: timeAt(part, START, scale), endMs: timeAt(part, END, scale), text }];
+      return text === ""
+        ? []
+        : [{ speaker, startMs: timeAt(part, START, scale), endMs: timeAt(part, END, scale), text }];
     });
   });
   const fields = Object.entries(HEADER).map(([field, keys]) => [field, textAt(call, keys)] as const);
@@ -134,8 +147,11 @@ function timeAt(item: unknown, keys: string, unit: number): number | null {
 function personText(person: unknown): string {
   if (typeof person === "string") return person.replace(/(?<=@\S{1,200}),/g, ";");
   const isExternal = valueAt(person, "isexternal");
-  const side = typeof isExternal === "boolean" ? (isExternal ? "external" : "internal") : textAt(person, "side affiliation");
+  const side =
+    typeof isExternal === "boolean" ? (isExternal ? "external" : "internal") : textAt(person, "side affiliation");
   const email = textAt(person, "email emailaddress");
   const details = [textAt(person, "title"), side].filter((detail) => detail && !/^unknown$/i.test(detail));
-  return [textAt(person, "displayname name"), email && `<${email}>`, ...details.map((detail) => `(${detail})`)].join(" ");
+  return [textAt(person, "displayname name"), email && `<${email}>`, ...details.map((detail) => `(${detail})`)].join(
+    " ",
+  );
 }

@@ -50,7 +50,10 @@ const LAYOUTS: Layout[] = [
   { name: "time name", pattern: String.raw`${AT}\s{1,9}(?:[-–|] )?${WHO}` },
   LABELLED,
   // Teams, when the line break after the time was lost.
-  { name: "name time words", pattern: String.raw`(?<speaker>${NAME})(?:\s{2,9}|\t| (?=[[(]))${AT}\s*(?<text>[^\d:].*)` },
+  {
+    name: "name time words",
+    pattern: String.raw`(?<speaker>${NAME})(?:\s{2,9}|\t| (?=[[(]))${AT}\s*(?<text>[^\d:].*)`,
+  },
   // Copied from a recorder's page.
   { name: "name, then time", pattern: String.raw`(?<speaker>${NAME})\n${AT}` },
   { name: "time, then name", pattern: String.raw`${AT}\n(?<speaker>${NAME})` },
@@ -91,10 +94,19 @@ function openingsBy(pattern: RegExp, texts: string[]): Map<number, Opening> {
   const found = texts.flatMap((_, at): [number, Opening][] => {
     const written = texts.slice(at, at + lines).join("\n");
     const { speaker, clock, end, text = "", to = "" } = pattern.exec(written)?.groups ?? {};
-    if (!speaker || namesNobody(speaker) || /[?!,]$|\p{Ll}{3}\.$/u.test(speaker) || findDate(speaker)) return [];
+    if (
+      !speaker ||
+      namesNobody(speaker) ||
+      /transcript$/i.test(speaker) ||
+      /[?!,]$|\p{Ll}{3}\.$/u.test(speaker) ||
+      findDate(speaker)
+    )
+      return [];
     if (text === "" && at + lines >= texts.length) return [];
     const times = { startMs: milliseconds(clock), endMs: milliseconds(end) };
-    return [[at, { speaker: speaker.trim(), ...times, text, lines, isPrivate: PRIVATE.test(to) }]];
+    return [
+      [at, { speaker: speaker.replace(/ [-–|]$/, "").trim(), ...times, text, lines, isPrivate: PRIVATE.test(to) }],
+    ];
   });
   const turnsBy = Map.groupBy(found, ([, { speaker }]) => speaker);
   // "see you at 10:30" has the shape of a label. So has any short line, where labels have no time.

@@ -15,7 +15,10 @@ export const NAME = String.raw`[\p{Lu}\p{Lo}]${WORD}(?:,? (?:[\p{Lu}\p{Lo}\d]${W
 export const ANY_LABEL = String.raw`[\p{L}+][^\s:：]{0,60}(?: [^\s:：()[\]\d]{1,30}){0,3}${ASIDE}`;
 
 const labelled = (label: string): RegExp =>
-  new RegExp(String.raw`^(${label})(?:\s{0,9}(?:[-–|] )?[[(]?(${CLOCK})(?: ?(?:-->|[-–]) ?${CLOCK})?[\])]?)?\s{0,9}[:：](?:\s+|$|(?=\p{L}))`, "u");
+  new RegExp(
+    String.raw`^(${label})(?:\s{0,9}(?:[-–|] )?[[(]?(${CLOCK})(?: ?(?:-->|[-–]) ?${CLOCK})?[\])]?)?\s{0,9}[:：](?:\s+|$|(?=\p{L}))`,
+    "u",
+  );
 const BY_NAME = labelled(NAME);
 const BY_ANY_LABEL = labelled(ANY_LABEL);
 
@@ -34,7 +37,10 @@ export function milliseconds(clock: string | undefined): number | null {
 
 /** WhisperX writes "[SPEAKER_00]: words". */
 function unbracketed(line: string): string {
-  return line.replace(/^\[([^[\]]{1,60})\](?=:)|^\[(speaker[ _]\w{1,3})\](?= )/i, (_, name?: string, bare?: string) => name ?? `${bare}:`);
+  return line.replace(
+    /^\[([^[\]]{1,60})\](?=:)|^\[(speaker[ _]\w{1,3})\](?= )/i,
+    (_, name?: string, bare?: string) => name ?? `${bare}:`,
+  );
 }
 
 /** Splits "Ann Lee: words". A label that does not look like a name is one only if it opens several of `lines`. */

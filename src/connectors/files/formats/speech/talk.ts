@@ -89,7 +89,12 @@ class Talk {
     // A time on a line of its own belongs to the turn below it, or to the name above it.
     const waiting = this.#current?.text === "" ? this.#current : undefined;
     const turn = waiting && (waiting.speaker === null || speaker === null) ? waiting : undefined;
-    this.#current = { speaker: speaker ?? turn?.speaker ?? null, startMs: startMs ?? turn?.startMs ?? null, endMs, text };
+    this.#current = {
+      speaker: speaker ?? turn?.speaker ?? null,
+      startMs: startMs ?? turn?.startMs ?? null,
+      endMs,
+      text,
+    };
     this.#heading.section = "talk";
     if (!isPrivate) this.#turns.push(this.#current);
   }
