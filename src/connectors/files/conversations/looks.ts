@@ -8,7 +8,7 @@ type Looks = "call" | "unreadable" | "other";
 const ABOUT_THE_FOLDER = /^(readme|licen[sc]e|changelog|contributing|index)\b|template/i;
 const CALL_WORD = /(?<![a-z])(calls?|meetings?|recordings?|zoom|gong|otter|fathom|fireflies|gemini)(?![a-z])/i;
 const TRANSCRIPT_WORD = /transcript|caption|whisper/i;
-const WRITTEN_UP = /notes?\b|summary|agenda|to-?do|prep\b|script\b(?<!transcript)/i;
+const WRITTEN_UP = /notes?\b|summary|minutes|agenda|to-?do|prep\b|script\b(?<!transcript)/i;
 const SENTENCE_END = /[.?!。？…]["”]?$/;
 /** The share of a text that must be turns, when neither its name nor its heading says that it is a call. */
 const SPOKEN_SHARE = 0.6;
@@ -27,7 +27,7 @@ export function looksOf(transcript: Transcript, text: string, file: string): Loo
   const isWrittenUp = WRITTEN_UP.test(name);
   const voiced = turns.filter(({ speaker, startMs }) => speaker !== null || startMs !== null);
   const hasTalk = layout !== "name alone" && voiced.length > 0;
-  if (hasTalk && (hasPeople || ((isNamedCall || header.startedAt) && !isWrittenUp && shareOf(voiced, text) > 0.25)))
+  if (hasTalk && (hasPeople || ((isNamedCall || header.startedAt) && !isWrittenUp && isMostlyTalk(voiced, text))))
     return "call";
   if (TRANSCRIPT_WORD.test(file) && !isWrittenUp) return turns.length === 0 && unfit > 0 ? "call" : "unreadable";
   if (isDated && (isNamedCall || header.participants)) return "unreadable";
@@ -50,8 +50,16 @@ function speaksForItself({ turns, layout }: Transcript, text: string): boolean {
   const isDense = named.length * 2 >= (text.match(/^\S/gm)?.length ?? 0);
   if (!asks && !isDense) return false;
   return (
-    sentences.length * 4 >= turns.length && (turnsEach >= 10 ? SPOKEN_SHARE / 2 : SPOKEN_SHARE) <= shareOf(named, text)
+    sentences.length * 4 >= turns.length &&
+    ((asks && isDense) || turnsEach >= 10 ? SPOKEN_SHARE / 2 : SPOKEN_SHARE) <= shareOf(named, text)
   );
+}
+
+/** Minutes are full of labels too, but each is used once. */
+function isMostlyTalk(turns: Transcript["turns"], text: string): boolean {
+  const labels = new Set(turns.map(({ speaker }) => speaker)).size;
+  const isTimed = turns.some(({ startMs }) => startMs !== null);
+  return (isTimed || labels <= Math.max(3, turns.length / 2)) && shareOf(turns, text) > SPOKEN_SHARE / 2;
 }
 
 function shareOf(turns: Transcript["turns"], text: string): number {

@@ -47,6 +47,12 @@ export function matchTranscript(file: string, call: RecordOf<"call">, index: Acc
   return { owners: [], rivals };
 }
 
+/** The one account that a path names. */
+export function matchFileName(file: string, index: AccountIndex): Match {
+  const found = [...new Set(accountsInPath(file, index))];
+  return found.length === 1 ? { owners: found, rivals: [] } : { owners: [], rivals: found };
+}
+
 /** The accounts that a file or folder name spells out in full: "acme-labs-call" never names Acme. */
 function accountsInPath(file: string, index: AccountIndex): Account[] {
   const segments = file.replace(/\.\w+$/, "").split(TITLE_BREAK);

@@ -116,6 +116,13 @@ test("the talk goes on after a note or a chapter's heading", () => {
   ]);
 });
 
+test("short sentences between times are not names", () => {
+  const { turns } = parseTranscript("0:01\nHello there.\n\n0:04\nOK.\n\n0:06\nYes\n\n0:09\nOK.\n\n0:12\nSo we begin.");
+  expect(turns.map(({ speaker, startMs }) => [speaker, startMs])).toEqual(
+    [1, 4, 6, 9, 12].map((at) => [null, at * 1000]),
+  );
+});
+
 test("long lines of marks are read quickly", () => {
   const started = performance.now();
   for (const unit of ["[", "* ", "A ", "1:", " ", "> ", "(", "a", "1 "])

@@ -80,7 +80,7 @@ function explained({ layout, openings, turnsBy }: Reading): number {
   let score = 0;
   for (const [at, { speaker, startMs, text, lines }] of openings) {
     const comesBack = (turnsBy.get(speaker)?.length ?? 0) > 1;
-    if (speaker === null) score += startMs !== null && text !== "" ? 0.5 : 0;
+    if (speaker === null) score += startMs === null ? 0 : text === "" ? 1 : 0.5;
     else if (text === "" && openings.has(at + lines)) continue;
     else if (startMs !== null) score += lines + (text === "" ? 1 : 0.5);
     else if (layout === LABELLED) score += comesBack ? 1 : 0.25;
@@ -103,6 +103,8 @@ function openingsBy(pattern: RegExp, texts: string[]): Map<number, Opening> {
     )
       return [];
     if (text === "" && at + lines >= texts.length) return [];
+    // On a line of its own, "OK." is speech and "Ann L." is a name.
+    if ((lines > 1 || !clock) && /\S{2}\.$/.test(speaker)) return [];
     const times = { startMs: milliseconds(clock), endMs: milliseconds(end) };
     return [
       [at, { speaker: speaker.replace(/ [-–|]$/, "").trim(), ...times, text, lines, isPrivate: PRIVATE.test(to) }],

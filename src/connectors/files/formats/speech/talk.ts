@@ -141,7 +141,9 @@ class Talk {
 
   #goOn(current: Turn, { text }: Line, at: number): void {
     if (STAGE_DIRECTION.test(text)) return;
-    const other = this.#others.map(({ openings }) => openings.get(at)).find((one) => one && one.startMs !== null);
+    const other = this.#others
+      .map(({ openings }) => openings.get(at))
+      .find((one) => one?.lines === 1 && one.startMs !== null);
     // After a label in some other layout, the words are nobody's rather than the last speaker's.
     if (other && (current.text !== "" || other.text === "") && (other.speaker !== null || other.text === "")) {
       if (other.speaker !== null) this.#unfit++;
