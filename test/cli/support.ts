@@ -21,6 +21,21 @@ export async function standIn() {
   return server;
 }
 
+/** The built command in a terminal. Each reply is typed once the screen has a new prompt for it. */
+export function inConversation(args: string[], cwd: string, replies: string[] = [], env: Record<string, string> = {}) {
+  return new Promise<string>((resolve) => {
+    const command = `stty cols 80; ${[process.execPath, LAUNCHER, ...args].map(shellWord).join(" ")}`;
+    const options = { cwd, env: { ...process.env, OPENAI_API_KEY: "", ...env }, timeout: 50_000 };
+    const child = execFile("script", ["-qec", command, "/dev/null"], options, (_error, screen) =>
+      resolve(screen.replaceAll("\r\n", "\n")),
+    );
+    const left = [...replies];
+    child.stdout?.on("data", (text: string) => {
+      if (/(finish:|\[y\/N]) $/.test(text)) child.stdin?.write(`${left.shift() ?? "q"}\n`);
+    });
+  });
+}
+
 /** A real server, and the built command with an operator's key, in a folder whose config names that server. */
 export async function cliServer(config: ConfigInput = {}, files: Record<string, string | Uint8Array> = {}) {
   const server = await testServer(config);

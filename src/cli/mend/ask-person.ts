@@ -1,5 +1,5 @@
 import { isObject, textOf } from "../../support/collections.ts";
-import { count } from "../../text/wording.ts";
+import { clip, count } from "../../text/wording.ts";
 import { InputLines } from "../input-lines.ts";
 import { cell, note } from "../output.ts";
 import { narrowed, screenWidth, wrapped } from "../results/screen.ts";
@@ -51,7 +51,9 @@ function show({ inputs, setting, question, options }: Question): void {
   const isColumn = setting[0] === "columns";
   const samples = samplesOf(inputs[0]);
   showHeading(inputs);
-  if (!isColumn) showValues(inputs[0], setting);
+  const { content } = inputs[0];
+  if (typeof content === "string") showLine("    ", clip(content));
+  else if (!isColumn) showValues(inputs[0], setting);
   say(question, "  ");
   for (const [at, option] of options.slice(0, MAX_OPTIONS_SHOWN).entries()) {
     const values = isColumn && typeof option === "string" ? samples.get(option) : [];

@@ -6,6 +6,8 @@ import { textsOf } from "../../support/collections.ts";
 import type { Input, Reading } from "./reading.ts";
 import { samplesOf } from "./samples.ts";
 
+const MAX_TEXTS_APART = 10;
+
 export interface Question extends Unclear {
   /** Files of one folder and layout, such as monthly exports, share a question. */
   inputs: [Input, ...Input[]];
@@ -38,17 +40,24 @@ function rank({ setting: [name] }: Unclear): number {
   return name === "entity" ? 0 : name === "columns" ? 1 : 2;
 }
 
+/** Nothing shows that two texts are alike, so they share a question only when there are too many to ask about each. */
+function apartIfFew(question: Question): Question[] {
+  const { inputs } = question;
+  if (typeof inputs[0].content !== "string" || inputs.length > MAX_TEXTS_APART) return [question];
+  return inputs.map((input) => ({ ...question, inputs: [input] }));
+}
+
 export function questionsOf(reading: Reading, inputs = reading.inputs): Question[] {
   const questions = new Map<string, Question>();
   for (const input of inputs) {
     for (const unclear of [...input.unclear, ...missingColumn(input, reading)]) {
       const { setting, options, supported } = unclear;
-      const scope = setting[0] === "account" || typeof input.content === "string" ? input.name : layoutOf(input);
+      const scope = setting[0] === "account" ? input.name : layoutOf(input);
       const key = JSON.stringify([setting, options, supported, scope]);
       const known = questions.get(key);
       if (!known) questions.set(key, { ...unclear, inputs: [input] });
       else if (known.inputs.at(-1) !== input) known.inputs.push(input);
     }
   }
-  return [...questions.values()].sort((a, b) => rank(a) - rank(b));
+  return [...questions.values()].flatMap(apartIfFew).sort((a, b) => rank(a) - rank(b));
 }

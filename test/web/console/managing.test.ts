@@ -4,6 +4,7 @@ import { apiAs, operatorOf } from "../../fixtures/clients/api.ts";
 import { noBrowser } from "../../fixtures/clients/browser.ts";
 import { customersServer } from "../../fixtures/connectors/customers.ts";
 import { testServer } from "../../fixtures/server.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
 import { hubspotError } from "../../fixtures/vendors/hubspot.ts";
 import { DARK_PHONE, figure, MARKUP, openConsole, poll, rowsOf } from "./support.ts";
 
@@ -76,6 +77,22 @@ describe.skipIf(noBrowser)("managing in the console", () => {
     await sound();
     await press("Try again");
     await see("Nothing is connected yet");
+  });
+
+  test("a files connection shows how each file was read, worst first", async () => {
+    const path = tempFolder({
+      "accounts.csv": "Account ID,Name,Website\n1,Tarnwick Foods,tarnwick.example\n",
+      "deals.csv": `Deal ID,Account Name,Stage,Amount\nD1,Tarnwick Foods,Closed Won,<b>lots</b>\n`,
+    });
+    const server = await testServer({ connections: { crm: { connector: "files", config: { path } } } });
+    const key = await server.newKey({ role: "operator" });
+    const { page, see, sound } = await openConsole(server.url, key, "/connections/crm");
+    await see('"<b>lots</b>" is not a number');
+    expect(await rowsOf(page, "Files").allInnerTexts()).toEqual([
+      expect.stringMatching(/deals\.csv\s+deals\s+1\s+100%\s+0\s+1/),
+      expect.stringContaining("accounts.csv"),
+    ]);
+    await sound();
   });
 
   test("the catalog leads to the connect page, and a connection shows its health", async () => {
