@@ -50,7 +50,9 @@ function apartIfFew(question: Question): Question[] {
 export function questionsOf(reading: Reading, inputs = reading.inputs): Question[] {
   const questions = new Map<string, Question>();
   for (const input of inputs) {
-    const bySetting = Map.groupBy([...input.unclear, ...missingColumn(input, reading)], ({ setting }) => setting.join("\0"));
+    const bySetting = Map.groupBy([...input.unclear, ...missingColumn(input, reading)], ({ setting }) =>
+      setting.join("\0"),
+    );
     for (const unclear of [...bySetting.values()].flatMap((alike) => alike.slice(0, 1))) {
       const { setting, options, supported } = unclear;
       const scope = setting[0] === "account" ? input.name : layoutOf(input);
