@@ -10,7 +10,8 @@ export function sampleOf({ rows }: Pick<Table, "rows">, column: number): Cell[] 
   for (const { cells } of rows) {
     const whole = cells[column] ?? "";
     const cell = typeof whole === "string" ? whole.slice(0, MAX_SAMPLED_LENGTH) : whole;
-    const isEmpty = typeof cell === "string" ? cell === "" || PLACEHOLDER.test(cell) : Array.isArray(cell) && !cell.length;
+    const isEmpty =
+      typeof cell === "string" ? cell === "" || PLACEHOLDER.test(cell) : Array.isArray(cell) && !cell.length;
     if (!isEmpty && sample.push(cell) === MAX_SAMPLE) break;
   }
   return sample;

@@ -52,6 +52,7 @@ const otherSchema = z.strictObject({ ...signature, holds: z.string(), doubtful: 
 
 export const vendorSchema = z.strictObject({
   name: z.string(),
+  about: z.string(),
   /** Patterns that are cut from every header. */
   decorations: z.array(pattern).default([]),
   headers,

@@ -65,7 +65,9 @@ export function usesOf(entity: Entity, key: string): Use[] {
     ...suffixes.map((suffix) => (key.endsWith(suffix) ? key.slice(0, -suffix.length) : "")),
     key,
   ];
-  return stems.flatMap((stem, at) => (uses.get(stem) ?? []).map((use) => ({ ...use, rank: use.rank * RANK_STEP + at })));
+  return stems.flatMap((stem, at) =>
+    (uses.get(stem) ?? []).map((use) => ({ ...use, rank: use.rank * RANK_STEP + at })),
+  );
 }
 
 export function signWeight(entity: Entity, key: string): number {
