@@ -34,8 +34,7 @@ const LINKED = {
     companywebsite organizationwebsite website requesterdomain`,
 };
 
-const CURRENCY =
-  "currency currencycode currencyisocode currencyofvalue amountcurrency valuecurrency";
+const CURRENCY = "currency currencycode currencyisocode currencyofvalue amountcurrency valuecurrency";
 const OWNER =
   "ownername owner ownerfullname salesagent salesrep salesperson accountexecutive accountmanager rep assignedto";
 const EMAIL = "contactemail associatedcontactemail customeremail clientemail billingemail email emailaddress";
@@ -106,7 +105,7 @@ const SPECS = {
       ...LINKED,
       email: `${EMAIL} personemail personemailwork`,
       name: "name title dealname deal opportunity",
-      stage: "stagename stage stagelabel salesstage pipelinestage phase currentstage",
+      stage: "stagename stagelabel stage salesstage pipelinestage phase currentstage",
       status: "status outcome state result",
       isWon: "iswon isclosedwon won",
       isLost: "isclosedlost islost lost",
@@ -160,7 +159,8 @@ const SPECS = {
       description: "description body content details",
       status: "status state",
       isClosed: "isclosed closed",
-      closedAt: "solvedat closedat resolvedat closeddate closedate datetimeclosed resolvedtime closedtime resolveddate resolutiondate dateresolved dateclosed closedon",
+      closedAt:
+        "solvedat closedat resolvedat closeddate closedate datetimeclosed resolvedtime closedtime resolveddate resolutiondate dateresolved dateclosed closedon",
       priority: "priority prioritylevel severity urgency",
       requester: "requestername requester contactname contact reporter",
       email: `requesteremail suppliedemail webemail ${EMAIL}`,
@@ -179,11 +179,12 @@ const SPECS = {
       url: `${COMMON.url} hostedinvoiceurl url`,
       createdAt: `issuedate issuedat issued issuedon dateissued date ${COMMON.createdAt}`,
       email: EMAIL,
-      number: "number no num invoice",
+      number: "number no num invoice documentno documentnumber docnumber",
       status: "status paymentstatus state",
       isPaid: "paid ispaid",
       amount: "total totalamount amount amountbilled grandtotal totalvalue value",
-      amountDue: "amountremaining balancedue balance openbalance outstanding amountoutstanding outstandingamount outstandingbalance dueamount amountdue",
+      amountDue:
+        "amountremaining balancedue balance openbalance outstanding amountoutstanding outstandingamount outstandingbalance dueamount amountdue",
       amountPaid: "amountpaid paidamount",
       currency: CURRENCY,
       dueDate: "duedate dueat dueon due",
@@ -259,7 +260,7 @@ export const DEAL_TIMING = {
     amount: `estrevenue estimatedrevenue estimatedvalue estvalue estimatedamount estimateddealvalue expectedvalue
       expectedamount potentialvalue forecastamount expectedrevenue`,
     closeDate: `expectedclosedate expectedclose estclosedate estimatedclosedate expectedclosingdate targetclosedate
-      projectedclosedate`,
+      projectedclosedate duedate`,
   },
   actual: {
     amount: "actualrevenue actualvalue actualamount closevalue closedvalue closedamount wonamount wonvalue finalamount",

@@ -167,3 +167,20 @@ test("a history is read only when it lists whole records", async () => {
   expect(await list("invoices")).toHaveLength(2);
   expect(await list("deals")).toEqual([]);
 });
+
+test("credit notes among invoices are left out", async () => {
+  const { list } = open({
+    "ledger.csv":
+      "document_no,type,customer_name,amount\nI-1,Invoice,Tarnwick Foods,5\nC-1,Credit note,Tarnwick Foods,-2",
+  });
+  expect(await list("invoices")).toMatchObject([{ number: "I-1" }]);
+});
+
+test("the company goes before the person, and the outcome before a status that has none", async () => {
+  const { list } = openFiles({
+    "customers.csv": "id,name,company\n1,Bo Ek,Oskerby Glass",
+    "deals.csv": "customer_id,status,outcome,amount\n1,Archived,Won,5",
+  });
+  expect(await list("accounts")).toMatchObject([{ name: "Oskerby Glass" }]);
+  expect(await list("deals")).toMatchObject([{ status: "won" }]);
+});

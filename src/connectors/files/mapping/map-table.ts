@@ -10,15 +10,15 @@ import type { RecordsLayout } from "../layouts/schema.ts";
 import { LIMITS, megabytes } from "../limits.ts";
 import type { Unclear } from "../unclear.ts";
 import { mergeLabels } from "../values/label-setting.ts";
-import { decideFormats } from "./column-formats.ts";
 import { fittingColumns, holds } from "./column-evidence.ts";
+import { decideFormats } from "./column-formats.ts";
 import { type Columns, matchColumns } from "./columns.ts";
 import { dealColumns } from "./deal-columns.ts";
 import type { Draft, Origin } from "./draft.ts";
 import { drafter } from "./drafter.ts";
-import { inCents } from "./minor-units.ts";
 import type { ReadRow } from "./grain/read-row.ts";
 import { settleRows } from "./meaning/settle-rows.ts";
+import { inCents } from "./minor-units.ts";
 import { RowReader, type TableContext } from "./row-reader.ts";
 
 export interface MappedTable {
@@ -62,7 +62,7 @@ export async function mapTable(
   const problems = table.unreadable.map(
     ({ line, reason }) => `${inputName}, ${table.unit} ${line} was not read: it ${reason}.`,
   );
-  const matched = fittingColumns(matchColumns(entity, table.headers, settings, layout), table, settings);
+  const matched = fittingColumns(entity, matchColumns(entity, table.headers, settings, layout), table, settings);
   const columns = chooseColumns(matched, table, (problem) => problems.push(`${inputName}: ${problem}`));
   problems.push(...settingProblems(entity, matched, settings).map((problem) => `${inputName}: ${problem}`));
   const byState = entity === "deals" ? dealColumns(matched, table, settings, layout) : undefined;
@@ -135,7 +135,8 @@ export async function mapTable(
       ...(layout && { layout: layout.name }),
       ...(cents === "yes" && { minorUnits: true }),
       ...describeColumns({ ...context, columns: new Map([...columns, ...(byState?.won ?? [])]) }),
-      ...(deletedRows > 0 && { deletedRows }) },
+      ...(deletedRows > 0 && { deletedRows }),
+    },
   };
 }
 

@@ -52,6 +52,7 @@ export function recognise(names: string[], table: HeadedTable, settings: Setting
   const telling = names.find((name) => entityNamed(name) ?? namesSideTable(name)) ?? "";
   if (!layout || (isSideTable(telling) && !layout.files)) return guess(names, telling, table, settings);
   const columns = matchColumns(layout.entity, table.headers, settings, layout);
+  if (!isUsable(layout.entity, columns)) return guess(names, telling, table, settings);
   if (layout.entity === "issues" && !tiesToAccount(columns, settings)) {
     const reason = 'it holds issues, and no column names a customer. Set "columns.accountName" to read it';
     return { ...unread("other", reason), layoutName: layout.name };
@@ -150,7 +151,8 @@ function valueScore(entity: Entity, columns: Columns, table: HeadedTable): numbe
       : entity === "invoices"
         ? columns.has("amount") && columns.has("dueDate") && known("status", INVOICE_STATUS)
         : entity === "tickets" && known("status", TICKET_STATUS) && known("priority", PRIORITY);
-  return isTelling ? (entity === "tickets" ? 1 : MIN_SCORE + 0.2) : 0;
+  // Tasks have a status and a priority too, so those say less. The fraction breaks a tie with the account's columns.
+  return isTelling ? (entity === "tickets" ? 1 : MIN_SCORE) + 0.2 : 0;
 }
 
 function unread(verdict: Unrecognised["verdict"], reason: string, candidates: Entity[] = []): Unrecognised {
