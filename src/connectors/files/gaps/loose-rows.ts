@@ -8,6 +8,7 @@ import type { Unclear } from "../unclear.ts";
 
 /** With fewer of its rows tied than this, a file is more likely misread than about other companies. */
 const MIN_TIED_SHARE = 0.25;
+const MIN_SELLER_ROWS = 5;
 const MAX_OPTIONS = 8;
 
 /** Whether a row holds anything by which another connection's account could claim it. */
@@ -15,6 +16,16 @@ export function isClaimable({ record }: Linked): boolean {
   if (record.kind === "account") return true;
   const { names, domains, crmIds } = record.account;
   return names.length + domains.length > 0 || crmIds.some((id) => id.length >= 9 || !/^\d+$/.test(id));
+}
+
+function tiedRows(rows: Linked[], hasList: boolean): number {
+  const found = rows.filter((row) => row.owners.length + row.rivals.length > 0 || (!hasList && isClaimable(row)));
+  const owners = [...new Set(found.flatMap((row) => row.owners))];
+  if (!hasList || owners.length === 0 || !owners.every(({ raw }) => raw.namedIn)) return found.length;
+  // A deal's company becomes an account. Beside a list, one such company on every row is the seller, and codes are no names.
+  const isMisread =
+    owners.length === 1 ? rows.length >= MIN_SELLER_ROWS : owners.every(({ name }) => /^\S*\d\S*$/.test(name));
+  return isMisread ? 0 : found.length;
 }
 
 /**
@@ -26,7 +37,7 @@ export function untiedTable(
   rows: Linked[],
   hasList: boolean,
 ): { problem: string; unclear: Unclear } | null {
-  const tied = rows.filter((row) => row.owners.length + row.rivals.length > 0 || (!hasList && isClaimable(row))).length;
+  const tied = tiedRows(rows, hasList);
   if (tied >= rows.length * MIN_TIED_SHARE) return null;
   const { entity } = table.inputFile;
   const sample = sampleOf(table.drafts).map(({ record }) => record.raw);

@@ -55,6 +55,11 @@ test("a file in which no row finds an account is a gap for all, unless its rows 
   expect(await openFiles(tickets).problems()).toEqual([]);
 });
 
+test("deals that all name one unlisted company are a gap for all", async () => {
+  const rows = [1, 2, 3, 4, 5].map((id) => `${id},Our Firm,Won,5`);
+  expect(await warned({ "deals.csv": ["id,company,stage,amount", ...rows].join("\n") }, "deals.csv")).toBe("1,2,3");
+});
+
 test.each([
   ["Velmora Shipping (UK),Hi", "2"],
   ["Velmora Shiping,Hi", "2"],
