@@ -22,9 +22,11 @@ export async function openDeals(task: ReportTask, moment: Moment, maxAge: number
   const filter = moment.chosen ? { or: [open, unknown, { gt: { closeDate: moment.asOf } }] } : { or: [open, unknown] };
   const found = await scan(task, "deal", { filter, sort: [{ closeDate: "asc" }] }, { max: MAX_DEALS, maxAge });
   const dossier = dossierOf(found.records, undefined, moment);
-  const unscored = dealsWith("unknown", dossier).length;
-  const remark = unscored > 0 ? `${count(unscored, "deal")} of unknown status, not scored.` : "";
-  const coverage = remarked(found.coverage, remark, unscored > 0);
+  const unscored = Map.groupBy(dealsWith("unknown", dossier), ({ connection }) => connection);
+  const coverage = found.coverage.flatMap((entry) => {
+    const deals = unscored.get(entry.connection);
+    return deals ? remarked([entry], `${count(deals.length, "deal")} of unknown status, not scored.`, true) : entry;
+  });
   return { ...found, coverage, records: dealsWith("open", dossier) as Owned<"deal">[] };
 }
 

@@ -73,23 +73,33 @@ describe("a deal's status", () => {
     expect(await problems()).toEqual([]);
   });
 
-  test.each(["Unqualified", "Handed over", "Closed", "102938475", "Contract Executed"])(
-    "is unknown for %s, which is named once with its setting",
-    async (label) => {
-      const rows = [`${label},${PAST},`, `${label},${PAST},`, `Won,${PAST},`, `Lost,${PAST},`];
-      const { list, problems } = deals(rows);
-      expect((await list("deals")).map(({ status }) => status)).toEqual(["unknown", "unknown", "won", "lost"]);
-      expect(await problems()).toEqual([
-        expect.stringContaining(`"${label}" is not a known label (2 rows). Set labels: { stage: { "${label}": `),
-      ]);
-      for (const config of [
-        { labels: { stage: { [label]: "lost" } } },
-        { labels: { [label]: "lost" } },
-        { stages: { [label]: "lost" } },
-      ])
-        expect(await deals(rows, config).problems()).toEqual([]);
-    },
-  );
+  test.each([
+    "Unqualified",
+    "Handed over",
+    "Proposal rejected",
+    "Offerta accettata",
+    "Closed",
+    "102938475",
+    "Contract Executed",
+  ])("is unknown for %s, which is named once with its setting", async (label) => {
+    const rows = [`${label},${PAST},`, `${label},${PAST},`, `Won,${PAST},`, `Lost,${PAST},`];
+    const { list, problems } = deals(rows);
+    expect((await list("deals")).map(({ status }) => status)).toEqual(["unknown", "unknown", "won", "lost"]);
+    expect(await problems()).toEqual([
+      expect.stringContaining(`"${label}" is not a known label (2 rows). Set labels: { stage: { "${label}": `),
+    ]);
+    for (const config of [
+      { labels: { stage: { [label]: "lost" } } },
+      { labels: { [label]: "lost" } },
+      { stages: { [label]: "lost" } },
+    ])
+      expect(await deals(rows, config).problems()).toEqual([]);
+  });
+
+  test("follows a closing stage beside a status that only says Active", async () => {
+    const { list } = openFiles({ "deals.csv": "Name,Account,Stage,Status,Amount\nA,Acme,Closed Won,Active,1" });
+    expect(await list("deals")).toMatchObject([{ status: "won" }]);
+  });
 
   test("is never open for a made-up label on a deal that looks finished", async () => {
     const property = fc.asyncProperty(fc.stringMatching(/^zq[a-z]{1,8}$/), async (label) => {

@@ -64,10 +64,14 @@ function fits(label: string, { words, openStart, openEnd }: Phrase<string>): boo
   return !before.some((word) => NEGATING.has(word));
 }
 
-/** A phrase inside a longer one gives way to it. Of those left, `strongest` decide before the rest, and must agree. */
+/**
+ * A phrase inside a longer one gives way to it. Of those left, `strongest` decide before the rest, and must agree. A
+ * further word with one of the `doubting` meanings, as in "Proposal rejected", leaves the label unknown.
+ */
 function reader<Value extends string>(
   vocabulary: Vocabulary<Value>,
   strongest: NoInfer<Value>[] = [],
+  doubting: NoInfer<Value>[] = [],
 ): (label: string) => Value | undefined {
   let phrases: Phrase<Value>[] | undefined;
   const seen = new Map<string, Value | undefined>();
@@ -78,6 +82,9 @@ function reader<Value extends string>(
       .filter(({ words }) => !fitting.some((other) => other.words !== words && other.words.includes(words)))
       .map(({ value }) => value);
     const strong = values.filter((value) => strongest.includes(value));
+    const further = label.split(" ").filter((word) => !fitting.some(({ words }) => words.includes(word)));
+    if (strong.length === 0 && phrases.some(({ value, words }) => doubting.includes(value) && further.includes(words)))
+      return undefined;
     const [value, rival] = new Set(strong.length > 0 ? strong : values);
     return rival === undefined ? value : undefined;
   };
@@ -97,7 +104,7 @@ export function readFlag(label: string): boolean | undefined {
   return answer && answer === "yes";
 }
 
-export const readOutcome = reader(STAGE_WORDS, ["won", "lost"]);
+export const readOutcome = reader(STAGE_WORDS, ["won", "lost"], ["lost", "signed"]);
 
 /** One sort of label: the meanings that `labels` may give it, and the reader of the usual ones. */
 export interface LabelKind<Value extends Meaning, Option extends Value = Value> {

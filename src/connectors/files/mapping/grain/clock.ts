@@ -21,10 +21,12 @@ export function findClocks({ table, columns }: TableContext, rows: ReadRow[]): C
   const headed = (pattern: RegExp): number[] =>
     table.headers.flatMap((header, at) => (pattern.test(labelWords(header.slice(0, 200))) ? [at] : []));
   const snapshot = headed(SNAPSHOT).find((at) => rows.every(({ row }) => stampAt(row, at) !== undefined));
-  const changes = [...headed(CHANGE), ...(columns.get("updatedAt") ?? []), ...(columns.get("createdAt") ?? [])];
+  const changes = [...headed(CHANGE), ...(columns.get("updatedAt") ?? [])];
+  // Two invoices of different days under one number are two invoices.
+  if (rows[0]?.draft.record.kind === "invoice") return { snapshot, changes };
   const mapped = new Set([...columns.values()].flat());
   const plain = headed(/^(date|time|day|week|month)$/).filter((at) => !mapped.has(at));
-  return { snapshot, changes: [...new Set([...changes, ...plain])] };
+  return { snapshot, changes: [...new Set([...changes, ...(columns.get("createdAt") ?? []), ...plain])] };
 }
 
 export function stampAt(row: RowReader, at: number): string | undefined {

@@ -54,6 +54,7 @@ export function recordWithId(rows: Rows, { clocks, details, told }: Shape): Foun
   if (new Set(accounts.filter(Boolean)).size > 1) return undefined;
   const snapshots = clocks.snapshot === undefined ? undefined : inOrderOf(rows, clocks.snapshot);
   const found = latest(snapshots ?? [rows]);
+  if (!told && differ(found.current, "name", "subject")) return undefined;
   const isLines = told || differAt(found.current, details.items) || !differ(found.current, "amount", "amountDue");
   if (isLines && !differ(found.current, ...STATE)) return found;
   const changed = byChanges(found.current, clocks) ?? (told ? byProgress(found.current) : undefined);

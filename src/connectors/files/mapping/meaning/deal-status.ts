@@ -14,7 +14,11 @@ export function dealStatus(row: RowReader): Status | "unknown" {
   if (lost || (closed && won === false)) return "lost";
   if (closed === false) return "open";
   if (closed && lost === false) return "won";
-  const stated = [status, stage].find((one) => one === "won" || one === "lost" || one === "open");
+  // Only "Open" itself outranks a closing stage. "Active" or "Pending" may be about the record or its payment.
+  const outranks = status !== "open" || row.text("status")?.toLowerCase() === "open";
+  const stated = (outranks ? [status, stage] : [stage, status]).find(
+    (one) => one === "won" || one === "lost" || one === "open",
+  );
   if (stated === "lost" || (stated === "won" && won !== false)) return stated;
   if (closed) return "unknown";
   // Beside an open stage, a status that is not understood may be what closed the deal.

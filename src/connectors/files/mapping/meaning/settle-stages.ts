@@ -106,13 +106,13 @@ function judge(group: DealRow[], pipeline: Pipeline): { status?: Status; guess?:
   const label = row.typed(field);
   const sound = row.known(field, STAGE);
   const closed = row.flag("isClosed") === true;
-  if (sound === "open" && !closed) return { status: "open" };
+  if ((sound === "open" || (sound === "late" && pipeline.hasWon)) && !closed) return { status: "open" };
   const odds = group.flatMap((one) => probabilityOf(one.row) ?? []);
   const allOdds = (test: (value: number) => boolean): boolean => odds.length > 0 && odds.every(test);
   const ahead = group.filter(({ deal }) => (deal.closeDate ?? "") > pipeline.exportedOn).length;
   const mostlyAhead = ahead * 2 >= group.length;
   const mayBeWon = row.flag("isWon") !== false;
-  const finished = closed || (sound !== undefined && sound !== "open");
+  const finished = closed || sound === "final" || sound === "signed";
   if (mayBeWon && allOdds((value) => value === pipeline.certain))
     return finished || !mostlyAhead ? { status: "won" } : { guess: "won" };
   if (allOdds((value) => value === 0) && !mostlyAhead) {

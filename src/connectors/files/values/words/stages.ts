@@ -1,7 +1,10 @@
 import type { Vocabulary } from "./vocabulary.ts";
 
-/** `signed` is a win unless the pipeline has another label for that. `final` sounds finished without saying which way. */
-export const STAGE_WORDS: Vocabulary<"open" | "won" | "lost" | "signed" | "final"> = {
+/**
+ * `signed` is a win unless the pipeline has another label for that, and `late` is open only if it has. `final` sounds
+ * finished without saying which way.
+ */
+export const STAGE_WORDS: Vocabulary<"open" | "won" | "lost" | "signed" | "late" | "final"> = {
   won: {
     en: "won, *won, won*, *closed won*, *close won*, closedwon, win, closed win, deal won*, opportunity won*, renewal won*",
     de: "*gewonnen*, auftrag erhalten, auftrag erteilt, beauftragt",
@@ -15,7 +18,7 @@ export const STAGE_WORDS: Vocabulary<"open" | "won" | "lost" | "signed" | "final
   lost: {
     en: `*lost, lost*, *closed lost*, closedlost, loss, closed loss, *not won, dead, closed dead, abandoned, closed abandoned,
       disqualified, closed disqualified, qualified out, rejected, declined, no decision, closed no decision, no sale, no deal,
-      not interested, out sold, cancelled, canceled, closed cancelled, closed canceled, withdrawn`,
+      not interested, out sold, cancelled, canceled, closed cancelled, closed canceled, withdrawn, failed`,
     de: "*verloren*, *nicht gewonnen, abgesagt, absage, abgelehnt, abgebrochen, storniert, kein interesse, disqualifiziert",
     fr: "*perdu*, *perdue*, abandonné, abandonnée, refusé, refusée, annulé, annulée, sans suite",
     es: "*perdido*, *perdida*, descartado, descartada, rechazado, rechazada, cancelado, cancelada, abandonado, abandonada",
@@ -25,18 +28,27 @@ export const STAGE_WORDS: Vocabulary<"open" | "won" | "lost" | "signed" | "final
     ja: "*失注*, *不成立*, 見送り, 中止",
   },
   signed: {
-    en: "signed, contract signed, deal signed, executed, contract executed, fully executed, sold, booked, renewed, order received",
-    de: "unterschrieben, unterzeichnet, vertrag unterschrieben, vertrag unterzeichnet, verkauft",
-    fr: "signé, signée, contrat signé, vendu, conclue",
-    es: "firmado, firmada, contrato firmado, vendido",
-    pt: "assinado, contrato assinado, venda realizada",
-    it: "firmato, contratto firmato, venduto",
-    nl: "getekend, contract getekend, verkocht",
+    en: "signed, contract signed, deal signed, executed, contract executed, fully executed, sold, booked, renewed, accepted, order received",
+    de: "angenommen, unterschrieben, unterzeichnet, vertrag unterschrieben, vertrag unterzeichnet, verkauft",
+    fr: "accepté, acceptée, signé, signée, contrat signé, vendu, conclue",
+    es: "aceptado, aceptada, firmado, firmada, contrato firmado, vendido",
+    pt: "aceita, assinado, contrato assinado, venda realizada",
+    it: "accettata, accettato, firmato, contratto firmato, venduto",
+    nl: "geaccepteerd, getekend, contract getekend, verkocht",
     ja: "契約済*, 契約締結, 契約完了",
+  },
+  late: {
+    en: "close, contract, contracts, agreement, decision, approval, committed, commitment, signature, final stage, finalizing",
+    de: "abschluss, vertrag, entscheidung",
+    fr: "contrat, décision",
+    es: "cierre, contrato",
+    pt: "fechamento",
+    it: "chiusura, contratto",
+    ja: "契約, クロージング",
   },
   final: {
     en: `closed*, *won lost*, *lost won*, churned, deleted, complete, completed, done, finished, wont*, unqualified, expired,
-      archived, duplicate, inactive, omitted, junk, invoiced, paid, delivered, live, customer`,
+      quote expired, trial expired, archived, duplicate, inactive, omitted, junk, invoiced, paid, delivered, live, customer`,
     de: "geschlossen*, abgeschlossen*, erledigt, beendet",
     fr: "fermé*, fermée*, clôturé, clôturée, terminé, terminée",
     es: "cerrado*, cerrada*, finalizado, finalizada",
@@ -54,7 +66,10 @@ export const STAGE_WORDS: Vocabulary<"open" | "won" | "lost" | "signed" | "final
       qualifiedtobuy, presentationscheduled, contractsent, *scheduled, meeting*, *demo*, presentation, *evaluation*, *eval,
       *validation, trial, pilot, poc, proof of concept, scoping, develop, propose, *proposal*, proposals, quote*, quoted,
       quotation*, *negotiation*, *negotiations*, negotiating, negotiate, *review, legal, procurement, contracting,
-      contract sent, contract out, *for signature, commit, best case, pipeline, closing, nurture, nurturing, follow up`,
+      contract sent, contract out, *for signature, commit, best case, pipeline, closing, nurture, nurturing, follow up,
+      demo booked, meeting booked, identify, identified, engage, engagement, awareness, interest, interested, consideration,
+      intent, opportunity, mql, sql, sal, sqo, intro*, introduction, *assessment, requirements*, solution*, solutioning,
+      business case, due diligence, pitch, offer, offer sent, pricing, rfp, rfi, shortlisted, upside, stalled, working`,
     de: `offen, neu, in bearbeitung, laufend, erstkontakt, kontaktiert, interessent, akquise, *qualifizierung*, qualifikation,
       qualifiziert*, bedarfsanalyse, termin*, präsentation*, angebot*, angebotsphase, angebotserstellung, *verhandlung*,
       verhandlungen*, vertragsverhandlung, vertrag gesendet, vertrag versendet, entscheidungsträger*`,
