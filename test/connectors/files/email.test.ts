@@ -4,8 +4,11 @@ import { describe, expect, test } from "vitest";
 import { htmlMailText } from "../../../src/connectors/files/email/html-mail.ts";
 import { readMailbox } from "../../../src/connectors/files/email/mailbox.ts";
 import { splitBody } from "../../../src/connectors/files/email/own-words.ts";
+import { textOf } from "../../fixtures/client.ts";
 import { eml, mbox } from "../../fixtures/connectors/documents.ts";
 import { openFiles } from "../../fixtures/connectors/files.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
 
 const ACCOUNTS = { "accounts.csv": "id,name,website\nA1,Acme,acme.example\nA2,Globex,globex.example\n" };
 const open = (files, config = {}) =>
@@ -109,6 +112,33 @@ test.each([
 ])("an email is linked %s", async (_, name, headers, ids) => {
   const [email] = await open({ [name]: eml(OWN, headers) }).list("notes");
   expect(email.account.ids).toEqual(ids);
+});
+
+test.each([
+  ["its domain", { From: "cy@globex.test" }, 1],
+  ["a subject from free mail", { From: "cy@gmail.com", Subject: "Globex renewal" }, 1],
+  ["a colleague's subject", { From: "di@seller.example", Subject: "Globex renewal" }, 0],
+  ["nothing", { From: "cy@other.example" }, 0],
+])("an email without an account that names one by %s gives it the right number of gaps", async (_, headers, gaps) => {
+  const files = open({ "a.eml": eml(OWN, headers) });
+  expect((await files.of("A2")).gaps).toHaveLength(gaps);
+  expect((await files.of("A1")).gaps).toEqual([]);
+});
+
+test("an email ends an account's silence, and an automatic reply does not", async () => {
+  const old = eml(OWN, { Date: "Mon, 3 Aug 2026 09:00:00 +0000" });
+  const path = tempFolder({
+    ...ACCOUNTS,
+    "all.mbox": mbox([
+      old,
+      eml(OWN),
+      old.replace("acme", "globex"),
+      eml("Away.", { From: "cy@globex.example", "Auto-Submitted": "auto-replied" }),
+    ]),
+  });
+  const caller = await (await testServer({ connections: { crm: { connector: "files", config: { path } } } })).connect();
+  expect(textOf(await caller.send("Research Acme as of 2026-12-18"))).not.toMatch(/gone quiet/i);
+  expect(textOf(await caller.send("Research Globex as of 2026-12-18"))).toContain("is the email of 3 Aug 2026");
 });
 
 test("one message in two files counts once, and keeps the account of either path", async () => {

@@ -161,8 +161,9 @@ export class Dataset {
       if (owners.length + rivals.length === 0)
         for (const one of clues.names) this.accountGaps.addStranger(one, place, name);
     });
-    const loose = rows.filter((row) => row.owners.length + row.rivals.length === 0 && !isClaimable(row));
-    if (!untied) await this.accountGaps.addRows(name, loose);
+    const loose = rows.filter((row) => row.owners.length + row.rivals.length === 0);
+    if (loose[0]?.savedIn) await this.accountGaps.addEmails(name, loose);
+    else if (!untied) await this.accountGaps.addRows(name, loose.filter((row) => !isClaimable(row)));
   }
 
   async #addUnread(inputFile: InputFile): Promise<void> {

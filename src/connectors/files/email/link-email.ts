@@ -1,3 +1,4 @@
+import { companyDomain } from "../../../records/company-name.ts";
 import { eachPaced } from "../../../support/async.ts";
 import type { AccountIndex, Match } from "../dataset/account-index.ts";
 import { matchFileName } from "../dataset/file-names.ts";
@@ -34,6 +35,15 @@ export function matchEmail({ clues, savedIn = [] }: Draft, index: AccountIndex):
   const byPath = together(savedIn.map((file) => matchFileName(file, index)));
   const fits = byAddress.rivals.length === 0 || byPath.owners.some((owner) => byAddress.rivals.includes(owner));
   return fits ? byPath : byAddress;
+}
+
+/** What may name the account of an email that found none. Mail between colleagues is no account's. */
+export function hintsOfAccount({ record, clues }: Draft): string[] {
+  if (record.kind !== "message") return [];
+  const companies = record.account.domains.map((domain) => domain.split(".", 1).join(""));
+  if (clues.emails.every(companyDomain) && clues.emails.length > 0)
+    return companies.length === 0 ? [] : [...companies, record.subject ?? ""];
+  return [...companies, record.subject ?? "", record.text ?? "", String(record.raw.signature)];
 }
 
 function together(matches: Match[]): Match {

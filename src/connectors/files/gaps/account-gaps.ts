@@ -3,6 +3,7 @@ import { Multimap } from "../../../support/collections.ts";
 import type { AccountKeys, LookAlike } from "../../connection.ts";
 import { exactKey } from "../dataset/account-index.ts";
 import type { Linked } from "../dataset/link.ts";
+import { hintsOfAccount } from "../email/link-email.ts";
 import { type Cell, cellText } from "../formats/table.ts";
 import { isNearName } from "../linking/near-names.ts";
 import { Mentions } from "./mentions.ts";
@@ -37,6 +38,14 @@ export class AccountGaps {
       ? `${inputName} names this account but is tied to none. Add an "Account:" line, or set "account".`
       : `${inputName} names this account in rows that are tied to none. Fill in their account, or set "columns.accountName".`;
     this.#bearings.push({ gap, mentions: await Mentions.of(textsOf(rows)), accountIds: new Set() });
+  }
+
+  /** An email that found no account may be from one whose domain or people are not listed. */
+  async addEmails(inputName: string, emails: Linked[]): Promise<void> {
+    const pieces = emails.flatMap(hintsOfAccount);
+    if (pieces.length === 0) return;
+    const gap = `${inputName} has mail that names this account but is tied to none. Give the account its domain, list the sender as its contact, or set "account".`;
+    this.#bearings.push({ gap, mentions: await Mentions.of(pieces), accountIds: new Set() });
   }
 
   addStranger(name: string, place: string, inputName: string, accountId?: string): void {
