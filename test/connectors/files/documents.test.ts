@@ -73,6 +73,16 @@ test("a list of people that a PDF wraps stays one list", async () => {
   expect(call.participants.map(({ name }) => name)).toEqual(["Ann Lee", "Bo Ek", "Cyrus Foxworthy"]);
 });
 
+test("minutes are a gap for the account that they name, and a note with the setting", async () => {
+  const minutes = { ...ACCOUNTS, "Acme/2026-12-10 minutes.docx": docx(["We agreed on a pilot."]) };
+  expect((await openFiles(minutes).of("A1")).gaps).toEqual([expect.stringContaining("notes")]);
+  const files = openFiles(minutes, { files: { "*/*.docx": { entity: "notes" } } });
+  expect(await files.list("notes")).toMatchObject([
+    { type: "note", at: "2026-12-10", text: "We agreed on a pilot.", account: { ids: ["A1"] } },
+  ]);
+  expect((await files.of("A1")).gaps).toEqual([]);
+});
+
 test("a scanned page among others is a gap for the call's account only", async () => {
   const files = openFiles({ ...ACCOUNTS, "call.pdf": pdf([[...HEAD, ...SPOKEN], "scan", []]) });
   expect((await files.of("A1")).gaps).toEqual([expect.stringContaining("call.pdf has scanned pages (2)")]);

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { htmlMailText } from "../../../src/connectors/files/email/html-mail.ts";
 import { readMailbox } from "../../../src/connectors/files/email/mailbox.ts";
 import { splitBody } from "../../../src/connectors/files/email/own-words.ts";
-import { textOf } from "../../fixtures/client.ts";
+import { reportOf } from "../../fixtures/client.ts";
 import { eml, mbox } from "../../fixtures/connectors/documents.ts";
 import { openFiles } from "../../fixtures/connectors/files.ts";
 import { testServer } from "../../fixtures/server.ts";
@@ -137,8 +137,9 @@ test("an email ends an account's silence, and an automatic reply does not", asyn
     ]),
   });
   const caller = await (await testServer({ connections: { crm: { connector: "files", config: { path } } } })).connect();
-  expect(textOf(await caller.send("Research Acme as of 2026-12-18"))).not.toMatch(/gone quiet/i);
-  expect(textOf(await caller.send("Research Globex as of 2026-12-18"))).toContain("is the email of 3 Aug 2026");
+  const brief = async (name) => JSON.stringify(reportOf(await caller.send(`Research ${name} as of 2026-12-18`)));
+  expect(await brief("Acme")).not.toMatch(/gone quiet/i);
+  expect(await brief("Globex")).toContain("is the email of 3 Aug 2026");
 });
 
 test("one message in two files counts once, and keeps the account of either path", async () => {

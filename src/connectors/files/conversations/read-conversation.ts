@@ -1,3 +1,4 @@
+import { readNote } from "../documents/read-note.ts";
 import { jsonTranscripts, mayHoldTurns } from "../formats/speech/json-transcripts.ts";
 import type { Transcript } from "../formats/speech/talk.ts";
 import { parseTranscript, parseUnlabelled } from "../formats/transcript.ts";
@@ -17,6 +18,7 @@ const MIN_UNFIT = 3;
 
 /** Reads text that is not a table. It is ignored when it is not a conversation either. */
 export async function readConversationText(text: string, job: Job, encoding: string): Promise<InputFile> {
+  if (job.settings.entity === "notes") return readNote(text, job, encoding);
   if (text.length > LIMITS.transcriptBytes) {
     throw new FileProblem(`it is larger than ${megabytes(LIMITS.transcriptBytes)}, the limit for a transcript`);
   }
@@ -32,11 +34,11 @@ export async function readConversationText(text: string, job: Job, encoding: str
     return asCalls([{ ...transcript, turns: parseUnlabelled(text), layout: "unlabelled", unfit: 0 }], job, encoding);
   if (isCall) return asCalls([transcript], job, encoding);
   if (looks === "other")
-    return ignored(job, 'it is neither a table nor a transcript. Set "entity" to calls to read it as one');
+    return ignored(job, 'it is neither a table nor a transcript. Set "entity" to calls to read it as one, or to notes');
   const reason =
-    'it seems to record a call, but no speaker could be found in it. Set "entity" to calls to read it without speakers, or to ignore';
+    'it seems to record a call, but no speaker could be found in it. Set "entity" to calls to read it without speakers, or to notes or ignore';
   const question = "Is this what was said on a call?";
-  const unclear = [{ setting: ["entity"], question, options: ["calls", "ignore"], supported: false }];
+  const unclear = [{ setting: ["entity"], question, options: ["calls", "notes", "ignore"], supported: false }];
   return { ...failed(job, reason), entity: "calls", unclear };
 }
 

@@ -92,7 +92,7 @@ function promisedByName(inputFile: InputFile): Entity | undefined {
 }
 
 export function entityQuestion({ content }: InputFile, { holds }: Bearing): Unclear {
-  const readable = content === undefined ? [] : typeof content === "string" ? ["calls"] : ENTITIES;
+  const readable = content === undefined ? [] : typeof content === "string" ? ["calls", "notes"] : ENTITIES;
   const options = [...readable.filter((one) => one === holds), ...readable.filter((one) => one !== holds), "ignore"];
   return {
     setting: ["entity"],
