@@ -3,7 +3,7 @@ import type { CommonRecord } from "../../../records/schemas.ts";
 import { matchEmail } from "../email/link-email.ts";
 import type { Draft } from "../mapping/draft.ts";
 import type { Account, AccountIndex, Match } from "./account-index.ts";
-import { matchTranscript } from "./file-names.ts";
+import { matchFileName, matchTranscript } from "./file-names.ts";
 
 export interface Linked extends Draft, Match {
   /** Why the row's account is in doubt, for the accounts that it might belong to. */
@@ -17,11 +17,13 @@ export function link(draft: Draft, index: AccountIndex): Linked {
   // A header that names some other company outranks the file's name.
   if (
     transcript?.isOwn &&
-    draft.record.kind === "call" &&
     match.owners.length === 0 &&
     (match.rivals.length > 0 || clues.ids.length + clues.names.length === 0)
   ) {
-    const named = matchTranscript(transcript.file, draft.record, index);
+    const named =
+      draft.record.kind === "call"
+        ? matchTranscript(transcript.file, draft.record, index)
+        : matchFileName(transcript.file, index);
     if (match.rivals.length === 0 || named.owners.some((owner) => match.rivals.includes(owner))) match = named;
   }
   const { owners, rivals } = match;

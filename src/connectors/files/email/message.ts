@@ -58,7 +58,7 @@ function outcomeOf(email: Email, sure: boolean): Outcome {
   const [from = null] = people(email.from && [email.from]);
   const skipped = automaticKind(headers, from?.address ?? "", email.subject ?? "");
   if (skipped) return { skipped };
-  if (ENCRYPTED.test(headers.get("content-type") ?? "") || /^-----BEGIN PGP MESSAGE/.test(email.text ?? ""))
+  if (ENCRYPTED.test(headers.get("content-type") ?? "") || email.text?.startsWith("-----BEGIN PGP MESSAGE"))
     return { notRead: "it is encrypted or sealed with S/MIME. Save a decrypted copy" };
   const text = email.text?.trim() ? email.text : htmlMailText(email.html ?? "");
   if (text.length > LIMITS.messageTextBytes)
@@ -82,7 +82,7 @@ function outcomeOf(email: Email, sure: boolean): Outcome {
 function people(addresses: Address[] = []): Correspondent[] {
   return addresses
     .flatMap((entry) => entry.group ?? [entry])
-    .map(({ name, address = "" }) => ({ name, address: address.toLowerCase() }));
+    .map(({ name, address }) => ({ name, address: address.toLowerCase() }));
 }
 
 /** A logo in the body and a digital signature are not things that the writer attached. */
