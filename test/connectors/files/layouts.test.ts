@@ -184,3 +184,14 @@ test("the company goes before the person, and the outcome before a status that h
   expect(await list("accounts")).toMatchObject([{ name: "Oskerby Glass" }]);
   expect(await list("deals")).toMatchObject([{ status: "won" }]);
 });
+
+test("a warehouse copy's prefixed columns are read, and its association table ties the deals", async () => {
+  const { list, problems } = openFiles({
+    "company.csv": "id,property_name,property_domain\n11,Oskerby Glass,oskerby.example",
+    "deal.csv":
+      "deal_id,portal_id,deal_pipeline_id,deal_pipeline_stage_id,property_dealname,property_amount\n31,9,default,closedwon,Kiln,5",
+    "deal_company.csv": "company_id,deal_id,type_id,category\n11,31,5,HUBSPOT_DEFINED",
+  });
+  expect(await list("deals")).toMatchObject([{ name: "Kiln", status: "won", account: { ids: ["11"] } }]);
+  expect(await problems()).toEqual([]);
+});

@@ -58,7 +58,9 @@ export function fittingColumns(entity: Entity, matched: Columns, table: HeadedTa
     if (entity === "deals" && field === "status") {
       // "State" is as often part of an address.
       const isPlace = (at: number): boolean =>
-        headerKey(table.headers[at] ?? "") === "state" && matched.has("stage") && !values(at).some(STAGE.read);
+        headerKey(table.headers[at] ?? "") === "state" &&
+        matched.has("stage") &&
+        !values(at).some((label) => STAGE.read(label));
       const tellsOutcome = (at: number): boolean => values(at).some((label) => STAGE.read(label) === "won");
       return preferring(
         candidates.filter((at) => !isPlace(at)),
