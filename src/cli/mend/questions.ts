@@ -54,11 +54,13 @@ export function questionsOf(reading: Reading, inputs = reading.inputs): Question
       setting.join("\0"),
     );
     for (const unclear of [...bySetting.values()].flatMap((alike) => alike.slice(0, 1))) {
-      const { setting, options, supported } = unclear;
+      const { setting, supported } = unclear;
+      const needsHeaders = setting[0] === "columns" && unclear.options.length === 0;
+      const options = needsHeaders ? [...samplesOf(input).keys()] : unclear.options;
       const scope = setting[0] === "account" ? input.name : layoutOf(input);
       const key = JSON.stringify([setting, options, supported, scope]);
       const known = questions.get(key);
-      if (!known) questions.set(key, { ...unclear, inputs: [input] });
+      if (!known) questions.set(key, { ...unclear, options, inputs: [input] });
       else if (known.inputs.at(-1) !== input) known.inputs.push(input);
     }
   }
