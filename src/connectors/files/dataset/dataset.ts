@@ -69,6 +69,7 @@ export class Dataset {
   readonly unreadNamingAccounts: string[] = [];
   #hasList = false;
   readonly #ownDomains: string[];
+  readonly #contactsByAccount = new Multimap<RecordOf<"contact">>();
   readonly #staff = new Set<string>();
   #staffByName: KnownPeople<string> | undefined;
 
@@ -189,6 +190,7 @@ export class Dataset {
     for (const rival of doubt ? rivals : []) this.doubtsByAccount.add(rival.id, doubt ?? "");
     for (const owner of owners) {
       this.recordsByAccount.add(owner.id, record);
+      if (record.kind === "contact") this.#contactsByAccount.add(owner.id, record);
       if (owner.domains.length === 0)
         for (const domain of this.accounts.foreignDomains(clues)) this.addressDomains.add(owner.id, domain);
       if (record.kind === "deal") this.accounts.byDealId.add(canonicalId(record.id), owner);
@@ -215,9 +217,7 @@ export class Dataset {
 
   #withSides(call: RecordOf<"call">, accounts: Account[]): CommonRecord {
     this.#staffByName ??= new KnownPeople([...this.#staff].map((name) => [name, name.toLowerCase()]));
-    const contacts = this.recordsByAccount
-      .under(accounts.map(({ id }) => id))
-      .filter((record) => record.kind === "contact");
+    const contacts = this.#contactsByAccount.under(accounts.map(({ id }) => id));
     return withSides(call, { ownDomains: this.#ownDomains, staff: this.#staffByName, contacts, accounts });
   }
 }
