@@ -5,6 +5,7 @@ export const LIMITS = {
   files: 20_000,
   fileBytes: 100 * MEGABYTE,
   transcriptBytes: 2 * MEGABYTE,
+  transcriptLines: 120_000,
   folderBytes: 250 * MEGABYTE,
   unzippedBytes: 200 * MEGABYTE,
   parserMemoryBytes: 1024 * MEGABYTE,

@@ -20,7 +20,7 @@ export function looksOf(transcript: Transcript, text: string, file: string): Loo
   if (ABOUT_THE_FOLDER.test(name)) return "other";
   if (layout === "chat" || speaksForItself(transcript, text)) return "call";
   if (/^```\w/m.test(text) && !TRANSCRIPT_WORD.test(file)) return "other";
-  const hasPeople = (header.accountName ?? header.accountId ?? header.participants) !== undefined;
+  const hasPeople = (header.accountName ?? header.accountId ?? header.participants ?? header.external) !== undefined;
   const isNamedCall = CALL_WORD.test(file) || TRANSCRIPT_WORD.test(file);
   const isDated = writtenDate(header, file) !== "";
   if ("summary" in header && (hasPeople || (isNamedCall && isDated))) return "call";

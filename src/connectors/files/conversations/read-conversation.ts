@@ -22,6 +22,8 @@ export async function readConversationText(text: string, job: Job, encoding: str
   if (text.length > LIMITS.transcriptBytes) {
     throw new FileProblem(`it is larger than ${megabytes(LIMITS.transcriptBytes)}, the limit for a transcript`);
   }
+  if (text.split("\n", LIMITS.transcriptLines + 1).length > LIMITS.transcriptLines)
+    throw new FileProblem(`it has more than ${LIMITS.transcriptLines} lines, the limit for a transcript`);
   const transcript = parseTranscript(text);
   const { turns, header, layout } = transcript;
   if (/\.(vtt|srt|sbv)$/i.test(job.file) || layout === "captions") {

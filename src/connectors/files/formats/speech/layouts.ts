@@ -91,8 +91,10 @@ function explained({ layout, openings, turnsBy }: Reading): number {
 
 function openingsBy(pattern: RegExp, texts: string[]): Map<number, Opening> {
   const lines = pattern.source.includes(String.raw`\n`) ? 2 : 1;
-  const found = texts.flatMap((_, at): [number, Opening][] => {
-    const written = texts.slice(at, at + lines).join("\n");
+  const isTimed = pattern.source.includes("<clock>");
+  const found = texts.flatMap((first, at): [number, Opening][] => {
+    const written = lines === 1 ? first : `${first}\n${texts[at + 1] ?? ""}`;
+    if (isTimed && !/\d:\d/.test(written)) return [];
     const { speaker, clock, end, text = "", to = "" } = pattern.exec(written)?.groups ?? {};
     if (
       !speaker ||

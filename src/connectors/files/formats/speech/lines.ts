@@ -45,6 +45,7 @@ export function plainLines(written: string[]): Line[] {
 }
 
 function withoutMarkup(text: string): string {
+  if (!/[*_`\\{]|\][([]/.test(text)) return text;
   return text
     .replace(/!\[[^[\]]{0,200}\]\[\w+\]|!\[[^[\]]{0,200}\]\([^()]*\)| \{#[^{}]*\}$/g, "")
     .replace(/\[([^[\]]{1,200})\]\(mailto:([^()]+)\)/g, "$1 <$2>;")
