@@ -50,7 +50,7 @@ export function untiedTable(
   const open = openHeaders(table, sampleOf(table.drafts)).filter((header) => !tried.includes(header));
   const hinted = [
     ...open.filter((header) => pointsAt(header, "accounts")),
-    ...open.filter((header) => pointsAt(header, "contacts")),
+    ...open.filter((header) => pointsAt(header, "contacts") && !namesKey(header)),
   ];
   const candidates = [...table.candidates, ...hinted.map((header) => ({ header, field: fieldOf(header) }))];
   const [best] = candidates;

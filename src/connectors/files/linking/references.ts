@@ -61,13 +61,14 @@ export class References {
       ...(await weighAll(sample, openHeaders(table, drafts), targets)).filter(({ isSound }) => isSound),
     ].filter(({ found }) => !disagree(linked, found));
     if (ways.length === 0) return;
-    const nameHeaders = headersFor(table, "accountName");
+    // A column such as "Regarding" names accounts in some rows, and other records in the rest.
+    const namesCompanies = !ways.some(({ header }) => headersFor(table, "accountName").includes(header));
     await reviseClues(table, ({ record, clues }) => {
       const { owners, rivals } = this.#index.match(clues);
       if (owners.length > 0) return null;
+      // A row that names some other company is not its contact's.
+      if (namesCompanies && clues.names.length > 0 && rivals.length === 0) return null;
       const through = ways.flatMap(({ header, target }) => {
-        // A row that names some other company is not its contact's.
-        if (clues.names.length > 0 && rivals.length === 0 && !nameHeaders.includes(header)) return [];
         const found = target.find(keyIn(record.raw, header));
         if (found.length > 0) table.decided[header] ??= "refers to a record that has an account";
         return found.length > 0 ? [found.map(({ id }) => id)] : [];
