@@ -5,7 +5,7 @@ import { labelWords } from "./values/labels.ts";
 
 /** Tables about an entity, such as its history or line items, whose rows would be counted as records of it. */
 const SIDE_TABLE =
-  /\b(history|histories|line ?items?|(invoice|order|subscription) items?|lines?( bundles?)?|stages?|audit|roles?|teams?|products?|owners?|users?|leads?|shares?|feed|splits?|comments?|relations?|fields|dictionary|summary|pivot|tags?|discounts?)$/;
+  /\b(history|histories|line ?items?|(invoice|order|subscription|tax) (items?|lines?( bundles?)?)|stages?|merge audit|roles?|teams?|products?|owners?|users?|leads?|shares?|feed|splits?|comments?|relations?|fields|dictionary|summary|pivot|tags?|discounts?)$/;
 const WITHOUT_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 
 /** The words of other languages that name an entity, or with null something else. */
