@@ -22,6 +22,8 @@ const LAYERS: string[][] = [
   ["text"],
   ["support"],
 ];
+/** Lower layers that a folder may not import either. A connector runs with no database, task or caller. */
+const KEPT_APART: Record<string, string[]> = { connectors: ["tasks", "access", "storage"] };
 const PACKAGE_OWNERS: Record<string, string> = {
   "better-sqlite3": "storage",
   pg: "storage",
@@ -68,7 +70,7 @@ function faultsIn(file: string, imports: Import[]): string[] {
     if (skillOf(file) && skillOf(target) && skillOf(file) !== skillOf(target))
       return [`${file}: may not import ${target}, which is another skill's. Move what they share to research/`];
     const isAllowed = folderOf(target) === folder || depthOf(folderOf(target)) > depthOf(folder);
-    return isAllowed ? [] : [`${file}: may not import ${specifier}`];
+    return isAllowed && !KEPT_APART[folder]?.includes(folderOf(target)) ? [] : [`${file}: may not import ${specifier}`];
   });
 }
 

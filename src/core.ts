@@ -51,8 +51,11 @@ export interface Core extends Services {
   skills: Map<string, Skill>;
 }
 
-/** Wires the parts together. Nothing runs until `context`, `tasks`, `resumer` and `removal` are started. */
-export async function openCore(options: CoreOptions, teardown: Teardown): Promise<Core> {
+/**
+ * Wires the parts together. Nothing runs until `context`, `tasks`, `resumer` and `removal` are started.
+ * @param publicUrl Asked only once the server listens, since the system may choose its port.
+ */
+export async function openCore(options: CoreOptions, teardown: Teardown, publicUrl: () => string): Promise<Core> {
   const { config, dataDir, log, model } = options;
   const identity = readIdentity();
   const skills = await loadSkills(config, BUILT_IN, identity, (message) => log.warn(message), options.skills);
@@ -84,7 +87,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown): Promis
   const bounds = { baseDir: config.baseDir, workspaceFiles: config.workspaceFiles, outbound: callerOutbound };
   const deployment = config.connect.oauthApps;
   const oauthApps = await OAuthApps.open({ vault, deployment, operatorOutbound: outbound, callerOutbound });
-  const links = new ConnectLinks(db, config.connect.linkSeconds);
+  const links = new ConnectLinks(db, config.connect.linkSeconds, publicUrl);
   const stored = teardown.add(new StoredConnections({ storage, vault, connections, oauthApps, catalog, bounds, log }));
   await stored.start();
   const context = teardown.add(new ContextStore({ storage, connections, policies, audit, config, log }));

@@ -121,5 +121,6 @@ export async function createMiddleware(options: AttacheOptions): Promise<Attache
   if (role === "worker") throw refusal("a worker takes no requests. Start it with createServer.");
   const [{ startApp }, { asMiddleware }] = await Promise.all([import("./server.ts"), import("./api/middleware.ts")]);
   const server = await startApp(parts, publicUrl);
+  // A function can get properties in no other way, and this one is new.
   return Object.assign(asMiddleware(server.app), faceOf(server));
 }

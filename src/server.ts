@@ -139,7 +139,7 @@ export async function startApp(options: CoreOptions, at: Server | string): Promi
   // Closed last, so that callers who wait on a task are told that the server is stopping.
   teardown.add({ close: () => Promise.all([http && closeConnections(http), grpc?.close()]) });
   try {
-    const core = await openCore(options, teardown);
+    const core: Core = await openCore(options, teardown, () => address.fixed);
     const signer = await CardSigner.open(core.vault);
     await core.context.start();
     grpc = await listenForGrpc(core);
@@ -148,7 +148,6 @@ export async function startApp(options: CoreOptions, at: Server | string): Promi
         ? at.replace(/\/+$/, "")
         : `http://${localAddress(config.host, await listen(at, config.host, config.port))}`;
     const address = new PublicAddress(config, url);
-    core.links.baseUrl = address.fixed;
     const cards = cardsFor(core, signer, address, grpc?.port);
     const edge = {
       handler: new RequestHandler({ ...core, cards, limits: config.limits, cluster: core.storage.cluster }),

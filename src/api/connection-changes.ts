@@ -3,6 +3,7 @@ import { policyRefusal } from "../access/policy/policy.ts";
 import { hasScope, type Principal, requireScope } from "../access/principal.ts";
 import { parseReference, requireConnectable } from "../connections/catalog/entry.ts";
 import { hostFields } from "../connections/connect/oauth-endpoints.ts";
+import { connectsAccount } from "../connections/connect/offers.ts";
 import type { WorkspaceConnection } from "../connections/connections.ts";
 import type { CheckResult } from "../connectors/connection.ts";
 import type { Definition } from "../connectors/http/definition/schema.ts";
@@ -99,7 +100,7 @@ export async function saveConnection(
   const settings = settingsAfter(earlier?.config, changes);
   const { connector } = settings;
   // A files connection takes no credentials, so it would be a second way into files that another one restricts.
-  if (connector === "files") requireScope(principal, "manage");
+  if (!connectsAccount(connector)) requireScope(principal, "manage");
   const moves = connector !== earlier?.config.connector;
   if (earlier && parseReference(connector).name !== parseReference(earlier.config.connector).name) {
     throw new AttacheError("invalid_input", "A connection can move only to another version of its connector.");

@@ -28,14 +28,6 @@ export interface AccountOptions extends CallOptions {
 /** The key of the grants that every person holds. In those, `{email}` and `{domain}` stand for that person's own. */
 export const ANY_PERSON = "*";
 
-/**
- * The answer to one action: its records, and the cursor of the next page.
- * @example
- * ```ts
- * import type { ExecuteResult } from "attache-agent";
- * const isLastPage = ({ meta }: ExecuteResult) => meta.cursor === null;
- * ```
- */
 /** What a vendor's grants hook may read. */
 export interface GrantsSource {
   /** The connection's `config`, with defaults filled in. */
@@ -46,6 +38,14 @@ export interface GrantsSource {
   readUnlessRefused(from: string, params?: Params): Promise<Row[]>;
 }
 
+/**
+ * The answer to one action: its records, and the cursor of the next page.
+ * @example
+ * ```ts
+ * import type { ExecuteResult } from "attache-agent";
+ * const isLastPage = ({ meta }: ExecuteResult) => meta.cursor === null;
+ * ```
+ */
 export interface ExecuteResult {
   /** An array for `list` and `search`, otherwise one record. */
   data: unknown;

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
-import { describeConnector, listCatalog } from "../../src/connections/catalog/built-in.ts";
+import { catalogNames, describeConnector } from "../../src/connections/catalog/built-in.ts";
 import { packagePath } from "../../src/support/package-root.ts";
 import { openAgainst, startStandIn } from "../fixtures/connector.ts";
 import { HELPDESK_FILE } from "../fixtures/connectors/helpdesk.ts";
 import { Reply, StandIn } from "../fixtures/stand-in.ts";
 
-const vendors = listCatalog().flatMap(({ name }) => (name === "files" || name === "mcp" ? [] : name));
+const vendors = catalogNames().flatMap((name) => (name === "files" || name === "mcp" ? [] : name));
 
 test.each(vendors)("%s says what someone who connects it needs to know", (name) => {
   const { title, job, supportLevel, access, auth, entities }: any = describeConnector(name);

@@ -24,6 +24,14 @@ describe("the layer check", () => {
   it.each([
     ["an import from a higher layer", "storage/a.ts", "../tasks/b.ts", "may not import ../tasks/b.ts"],
     ["an import from the same row", "api/a.ts", "../a2a/b.ts", "may not import ../a2a/b.ts"],
+    [
+      "a connector importing storage",
+      "connectors/http/a.ts",
+      "../../storage/b.ts",
+      "may not import ../../storage/b.ts",
+    ],
+    ["a connector importing tasks", "connectors/a.ts", "../tasks/b.ts", "may not import ../tasks/b.ts"],
+    ["a connector importing access", "connectors/a.ts", "../access/b.ts", "may not import ../access/b.ts"],
     ["a package outside its owner", "tasks/a.ts", "pg", "only storage/ may import pg"],
     ["a folder that is no layer", "misc/a.ts", "zod", "misc/ is not a known layer"],
     ["one skill importing another", "skills/one/parts/a.ts", "../../two/b.ts", "may not import skills/two/b.ts"],

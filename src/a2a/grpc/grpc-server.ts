@@ -6,6 +6,7 @@ import {
   Metadata,
   Server,
   ServerCredentials,
+  type ServerWritableStream,
   type StatusObject,
   status,
   type UntypedServiceImplementation,
@@ -17,7 +18,6 @@ import { contextFor } from "../call.ts";
 import type { Edge } from "../edge.ts";
 import { type Failure, toFailure, undecodable } from "../failures.ts";
 import { CURRENT_VERSION, LEGACY_VERSION, negotiateVersion } from "../versions.ts";
-import { markingFinal } from "./final-marking.ts";
 import { GrpcCall, metadataValue, type ServerCall } from "./grpc-call.ts";
 
 const LAST_RESPONSES_MS = 1000;
@@ -37,6 +37,22 @@ function toStatus(failure: Failure): StatusObject {
   const metadata = new Metadata();
   metadata.set(GRPC_STATUS_DETAILS_BIN, encodeGrpcStatusDetails(code, failure.message, failure.reason));
   return { code, details: failure.message, metadata };
+}
+
+type Stream = ServerWritableStream<unknown, { payload: { value: object } }>;
+
+/** A stream as the SDK sees it. Its one event, an error, is replaced, and the update that ends a 0.3 stream is marked. */
+function correctedStream(stream: Stream, call: GrpcCall, failure: () => StatusObject): ServerCall {
+  const wrapper: Partial<Stream> = {
+    request: stream.request,
+    metadata: stream.metadata,
+    sendMetadata: stream.sendMetadata.bind(stream),
+    end: stream.end.bind(stream),
+    emit: () => stream.emit("error", failure()),
+    write: ({ payload }: Parameters<Stream["write"]>[0]) =>
+      stream.write({ payload: call.final ? { ...payload, value: { ...payload.value, final: true } } : payload }),
+  };
+  return wrapper as ServerCall;
 }
 
 /** One of the SDK's services, behind the gate and with the errors that the HTTP bindings give. */
@@ -76,14 +92,10 @@ function guardedService(
         const refusal = toStatus(toFailure(error, edge.log));
         return reply ? reply(refusal) : serverCall.emit("error", refusal);
       }
-      calls.set(serverCall, call);
       const corrected = (): StatusObject => toStatus(call.failure ?? toFailure(undecodable(), edge.log));
-      if (reply) return method(serverCall, (error, value) => reply(error && corrected(), value));
-      serverCall.prependListener("error", (error: object) => Object.assign(error, corrected()));
-      if (version !== LEGACY_VERSION) return method(serverCall);
-      const marking = markingFinal(serverCall as Parameters<typeof markingFinal>[0], call) as ServerCall;
-      calls.set(marking, call);
-      return method(marking);
+      const given = reply ? serverCall : correctedStream(serverCall as Stream, call, corrected);
+      calls.set(given, call);
+      return method(given, reply && ((error, value) => reply(error && corrected(), value)));
     };
   return Object.fromEntries(Object.entries(service).map(([name, method]) => [name, guard(method)]));
 }

@@ -32,25 +32,31 @@ function markedFinal(frame: string): string {
   return formatSSEEvent({ statusUpdate: { ...statusUpdate, final: true } });
 }
 
-/** The SDK writes REST responses itself and exports no way to change them, so they are corrected on their way out. */
-function correctResponses(response: Response, call: HttpCall, edge: Edge): void {
-  const legacy = call.version === LEGACY_VERSION;
-  const write = response.write.bind(response);
-  const json = response.json.bind(response);
-  response.write = (frame: string): boolean =>
-    write(frame.startsWith("data:") ? call.withEventId(call.final ? markedFinal(frame) : frame) : frame);
-  // The SDK prints whatever an open stream throws, which would break the JSON log.
-  call.endOpenStream = (failure) => {
-    if (!response.headersSent) return false;
-    response.end(formatSSEErrorEvent(errorBody(failure, legacy)));
-    return true;
+/** The SDK writes REST responses itself and exports no way to change them, so it is given one that corrects them. */
+function correctedResponse(response: Response, call: HttpCall, { log }: Edge): Response {
+  const wrapper = {
+    get headersSent() {
+      return response.headersSent;
+    },
+    get writableEnded() {
+      return response.writableEnded;
+    },
+    setHeader: response.setHeader.bind(response),
+    flushHeaders: response.flushHeaders.bind(response),
+    end: response.end.bind(response),
+    write: (frame: string) =>
+      response.write(frame.startsWith("data:") ? call.withEventId(call.final ? markedFinal(frame) : frame) : frame),
+    status(code: number) {
+      response.status(code);
+      return wrapper;
+    },
+    json(body: unknown) {
+      const failure = call.failure ?? (response.statusCode === 500 ? toFailure(undecodable(), log) : undefined);
+      if (failure) sendFailure(response, failure, call.version === LEGACY_VERSION);
+      else response.json(body);
+    },
   };
-  response.json = (body: unknown): Response => {
-    const failure = call.failure ?? (response.statusCode === 500 ? toFailure(undecodable(), edge.log) : undefined);
-    if (!failure) return json(body);
-    sendFailure(response, failure, legacy);
-    return response;
-  };
+  return wrapper as unknown as Response;
 }
 
 /** The HTTP+JSON binding, in 1.0 and under /v1 in 0.3. */
@@ -59,8 +65,16 @@ export function restBinding(edge: Edge): Router {
   // The SDK hands its context builder the headers and nothing else of the request.
   const calls = new WeakMap<IncomingHttpHeaders, HttpCall>();
 
-  async function prepare(request: Request, response: Response, next: NextFunction): Promise<void> {
+  const sdkRoutes = restHandler({
+    requestHandler: handler,
+    userBuilder: UserBuilder.noAuthentication,
+    contextBuilder: ({ headers, tenant }) => contextFor(calls.get(headers) as HttpCall, tenant),
+    legacyCompat: { enabled: true },
+  });
+
+  async function serve(request: Request, response: Response, next: NextFunction): Promise<void> {
     const session = await gate.admit(request.headers);
+    // The SDK reads the body and the version from the request alone, so both are set on it.
     request.body = withoutNulls(await readJsonBody(request, config.limits.bodyBytes));
     const call = new HttpCall(request, response, session, config.streams);
     if (call.version === LEGACY_VERSION && !LEGACY_PATH.test(request.path)) {
@@ -74,18 +88,17 @@ export function restBinding(edge: Edge): Router {
     }
     request.headers["a2a-version"] = call.version;
     calls.set(request.headers, call);
-    correctResponses(response, call, edge);
-    next();
+    // The SDK prints whatever an open stream throws, which would break the JSON log.
+    call.endOpenStream = (failure) => {
+      if (!response.headersSent) return false;
+      response.end(formatSSEErrorEvent(errorBody(failure, call.version === LEGACY_VERSION)));
+      return true;
+    };
+    await sdkRoutes(request, correctedResponse(response, call, edge), next);
   }
 
   return Router().use(
-    prepare,
-    restHandler({
-      requestHandler: handler,
-      userBuilder: UserBuilder.noAuthentication,
-      contextBuilder: ({ headers, tenant }) => contextFor(calls.get(headers) as HttpCall, tenant),
-      legacyCompat: { enabled: true },
-    }),
+    serve,
     (request: Request) => {
       throw new AttacheError(
         "not_found",

@@ -39,14 +39,18 @@ function linkUsed(): AttacheError {
 
 /** Single-use links to the connect page. A link's secret is a connect token with no origin. */
 export class ConnectLinks {
-  /** The server's public address, which is known once it listens. */
-  baseUrl = "";
   readonly #db: Db;
   readonly #lifeMs: number;
+  readonly #publicUrl: () => string;
 
-  constructor(db: Db, lifeSeconds: number) {
+  constructor(db: Db, lifeSeconds: number, publicUrl: () => string) {
     this.#db = db;
     this.#lifeMs = Math.ceil(lifeSeconds * 1000);
+    this.#publicUrl = publicUrl;
+  }
+
+  get baseUrl(): string {
+    return this.#publicUrl();
   }
 
   async issue({ principal, keyId, target, wait }: LinkRequest): Promise<Link> {

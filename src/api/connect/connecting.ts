@@ -1,6 +1,6 @@
 import { type LinkRow, targetOf } from "../../access/credentials/connect-links.ts";
 import { isRefused } from "../../agent/connect/needs.ts";
-import { accountConnectors } from "../../connections/connect/offers.ts";
+import { accountConnectors, mayHoldRecords } from "../../connections/connect/offers.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { CheckResult } from "../../connectors/connection.ts";
 import type { Row } from "../../support/collections.ts";
@@ -54,7 +54,7 @@ export class Connecting {
     // A task that waits for any connection is not helped by an MCP server, which holds no records.
     return accountConnectors()
       .filter((name) => this.#offered.includes(name))
-      .filter((name) => (connector ? name === connector : !(task_id && name === "mcp")));
+      .filter((name) => (connector ? name === connector : !task_id || mayHoldRecords(name)));
   }
 
   /** The connections that the credential's holder may see. */

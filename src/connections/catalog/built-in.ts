@@ -6,16 +6,8 @@ import { describeDefinition } from "../../connectors/http/definition/describe.ts
 import { loadDefinition } from "../../connectors/http/definition/load.ts";
 import type { Definition } from "../../connectors/http/definition/schema.ts";
 import { describeMcpConnector } from "../../connectors/mcp/settings.ts";
-import { textOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { packagePath } from "../../support/package-root.ts";
-
-interface BuiltInConnector {
-  name: string;
-  /** Null for `files` and `mcp`, which are code and have the version of the package. */
-  version: string | null;
-  description: string;
-}
 
 const FOLDER = packagePath("connectors");
 const shipped = new Map<string, Definition>();
@@ -42,13 +34,6 @@ export function findDefinition(nameOrFile: string, baseDir = process.cwd()): Def
     "invalid_config",
     `"${nameOrFile}" is not in the catalog (${catalog}), and ${file} does not exist.`,
   );
-}
-
-export function listCatalog(): BuiltInConnector[] {
-  return catalogNames().map((name) => {
-    const { version, description } = describeConnector(name);
-    return { name, version: textOf(version) ?? null, description: String(description) };
-  });
 }
 
 /** Needs no credentials and makes no request. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Definition } from "../../connectors/http/definition/schema.ts";
-import { describeConnector, findDefinition, listCatalog } from "../catalog/built-in.ts";
+import { catalogNames, describeConnector, findDefinition } from "../catalog/built-in.ts";
 import { browserScheme, hostFields } from "./oauth-endpoints.ts";
 
 const fieldSchema = z.object({
@@ -49,9 +49,18 @@ export function shippedDefinition(connector: string): Definition | undefined {
   return connector === "mcp" || connector === "files" ? undefined : findDefinition(connector);
 }
 
-/** The connectors by which a person can connect an account: all but `files`. */
+/** Whether a connector signs in to an account. `files` takes no credentials. */
+export function connectsAccount(connector: string): boolean {
+  return connector !== "files";
+}
+
+/** `Connection.holdsRecords`, for a connector that has no connection yet. */
+export function mayHoldRecords(connector: string): boolean {
+  return connector !== "mcp";
+}
+
 export function accountConnectors(): string[] {
-  return listCatalog().flatMap(({ name }) => (name === "files" ? [] : [name]));
+  return catalogNames().filter(connectsAccount);
 }
 
 export function oauthConnectors(): string[] {

@@ -11,6 +11,7 @@ import {
   Lexer,
   LineCounter,
   type Node,
+  Pair,
   Parser,
   type YAMLMap,
 } from "yaml";
@@ -96,8 +97,7 @@ function expandAliases(document: Document, lineAt: LineAt): YamlFault[] {
   const faultAt = ({ range }: Node, message: string): YamlFault => ({ line: lineAt(range?.[0] ?? 0), message });
 
   const expand = (written: unknown, depth: number): unknown => {
-    if (isPair(written))
-      return Object.assign(written, { key: expand(written.key, depth), value: expand(written.value, depth) });
+    if (isPair(written)) return new Pair(expand(written.key, depth), expand(written.value, depth));
     if (!isNode(written)) return written;
     const refuse = (message: string): never => {
       throw new InvalidYaml([faultAt(written, message)]);

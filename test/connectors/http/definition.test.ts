@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { expect, it } from "vitest";
-import { describeConnector, listCatalog } from "../../../src/connections/catalog/built-in.ts";
+import { catalogNames, describeConnector } from "../../../src/connections/catalog/built-in.ts";
 import { definitionJsonSchema } from "../../../src/connectors/http/definition/schema.ts";
 import { packagePath } from "../../../src/support/package-root.ts";
 import { HELPDESK_FILE } from "../../fixtures/connectors/helpdesk.ts";
@@ -16,8 +16,8 @@ it("has a current schema for editors (npm run schema writes it)", () => {
 });
 
 it("describes every catalog entry under its own name, and names them when one is unknown", () => {
-  expect(listCatalog().map(({ name }) => name)).toContain("files");
-  for (const { name } of listCatalog()) expect(describeConnector(name).connector).toBe(name);
+  expect(catalogNames()).toContain("files");
+  for (const name of catalogNames()) expect(describeConnector(name).connector).toBe(name);
   expect(() => describeConnector("nothing")).toThrow(/not in the catalog \(.*files/);
 });
 
