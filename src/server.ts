@@ -78,6 +78,10 @@ function cardsFor(core: Core, signer: CardSigner, address: PublicAddress, grpcPo
 
 function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: Teardown): Express {
   const { address } = cards;
+  const api = lazyRoutes(async () => (await import("./api/routes.ts")).apiRoutes(core, address));
+  const connectPage = lazyRoutes(async () => (await import("./web/connect/routes.ts")).connectPageRoutes());
+  const mcp = lazyRoutes(async () => (await import("./mcp/routes.ts")).mcpRoutes(core));
+  const consolePage = lazyRoutes(async () => (await import("./web/console/routes.ts")).consoleRoutes());
   return express()
     .disable("x-powered-by")
     .disable("etag")
@@ -94,22 +98,10 @@ function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: 
       response.status(404).json({ error: { code: "not_found", message } });
     })
     .use(a2aRoutes(edge, cards))
-    .use(
-      API_PATH,
-      lazyRoutes(async () => (await import("./api/routes.ts")).apiRoutes(core, address)),
-    )
-    .use(
-      CONNECT_PATH,
-      lazyRoutes(async () => (await import("./web/connect/routes.ts")).connectPageRoutes()),
-    )
-    .use(
-      MCP_PATH,
-      lazyRoutes(async () => (await import("./mcp/routes.ts")).mcpRoutes(core)),
-    )
-    .use(
-      CONSOLE_PATH,
-      lazyRoutes(async () => (await import("./web/console/routes.ts")).consoleRoutes()),
-    )
+    .use(API_PATH, api)
+    .use(CONNECT_PATH, connectPage)
+    .use(MCP_PATH, mcp)
+    .use(CONSOLE_PATH, consolePage)
     .use(clientCredentialsRoutes(core, address))
     .use(protectedResourceRoutes(core.config, address, core.identity.name))
     .use((error: unknown, _request: Request, response: Response, _next: NextFunction) =>

@@ -2,11 +2,7 @@ import type * as A2A from "@a2a-js/sdk";
 import { Message, StreamResponse, Task, TaskPushNotificationConfig } from "@a2a-js/sdk";
 import type { A2ARequestHandler, ServerCallContext } from "@a2a-js/sdk/server";
 import type { AuditLog } from "../access/audit/audit-log.ts";
-import type { Sessions } from "../access/credentials/sessions.ts";
 import { hasScope, lackOf } from "../access/principal.ts";
-import { OpenStreams } from "../access/shared-limits.ts";
-import type { Cluster } from "../storage/cluster/cluster.ts";
-import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Logger } from "../support/log.ts";
 import { tracedSend } from "../tasks/intake/traced-send.ts";
@@ -18,19 +14,15 @@ import { type Call, callOf } from "./call.ts";
 import type { Cards } from "./card/cards.ts";
 import { toFailure } from "./failures.ts";
 import { parseHistoryLength, parseId, parseList, parsePushTarget, parseSend } from "./requests.ts";
-import { TaskStreams } from "./task-streams.ts";
+import { type StreamParts, TaskStreams } from "./task-streams.ts";
 import { LEGACY_VERSION } from "./versions.ts";
 
 type Context = ServerCallContext;
 type Stream = AsyncGenerator<StreamResponse, void, undefined>;
 
-interface HandlerParts {
-  tasks: TaskService;
-  sessions: Sessions;
+interface HandlerParts extends StreamParts {
   audit: AuditLog;
   cards: Cards;
-  limits: Config["limits"];
-  cluster: Cluster | undefined;
   log: Logger;
 }
 
@@ -59,12 +51,7 @@ export class RequestHandler implements A2ARequestHandler {
   constructor(parts: HandlerParts) {
     this.#parts = parts;
     this.#tasks = parts.tasks;
-    this.#streams = new TaskStreams(
-      parts.tasks,
-      parts.sessions,
-      parts.limits.openStreams,
-      new OpenStreams(parts.cluster),
-    );
+    this.#streams = new TaskStreams(parts);
   }
 
   async getAgentCard(): Promise<A2A.AgentCard> {

@@ -13,13 +13,8 @@ import { jsonRpcBinding } from "./http/json-rpc.ts";
 export const A2A_PATHS = [RPC_PATH, everythingUnder(REST_PATH), ...CARD_PATHS, KEYS_PATH];
 
 export function a2aRoutes(edge: Edge, cards: Cards): Router {
-  return Router()
-    .post(RPC_PATH, jsonRpcBinding(edge))
-    .use(
-      REST_PATH,
-      lazyRoutes(async () => (await import("./http/rest.ts")).restBinding(edge)),
-    )
-    .use(cardRoutes(cards));
+  const rest = lazyRoutes(async () => (await import("./http/rest.ts")).restBinding(edge));
+  return Router().post(RPC_PATH, jsonRpcBinding(edge)).use(REST_PATH, rest).use(cardRoutes(cards));
 }
 
 /**

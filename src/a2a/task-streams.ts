@@ -1,6 +1,8 @@
 import { StreamResponse } from "@a2a-js/sdk";
 import { credentialEnded, type Sessions } from "../access/credentials/sessions.ts";
-import type { OpenStreams } from "../access/shared-limits.ts";
+import { OpenStreams } from "../access/shared-limits.ts";
+import type { Cluster } from "../storage/cluster/cluster.ts";
+import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Follower } from "../tasks/log/feed.ts";
 import { type Snapshot, type TaskView, waitUntilSettled } from "../tasks/log/snapshot.ts";
@@ -32,28 +34,29 @@ function serverStopping(taskId: string): AttacheError {
   );
 }
 
+export interface StreamParts {
+  tasks: TaskService;
+  sessions: Sessions;
+  limits: Config["limits"];
+  cluster: Cluster | undefined;
+}
+
 /** Follows tasks for callers that wait on them, whether by a stream or by a blocking send. */
 export class TaskStreams {
-  readonly #tasks: TaskService;
-  readonly #sessions: Sessions;
-  readonly #limit: number;
+  readonly #parts: StreamParts;
   readonly #open: OpenStreams;
 
-  constructor(tasks: TaskService, sessions: Sessions, limit: number, open: OpenStreams) {
-    this.#open = open;
-    this.#sessions = sessions;
-    this.#tasks = tasks;
-    this.#limit = limit;
+  constructor(parts: StreamParts) {
+    this.#parts = parts;
+    this.#open = new OpenStreams(parts.cluster);
   }
 
   /** Counts a stream against its caller until the returned function is called. */
   admit({ principal }: Call): () => void {
     const key = ownerKey(principal);
-    if (this.#open.count(key) >= this.#limit) {
-      throw new AttacheError(
-        "limit_exceeded",
-        `This caller already has ${this.#limit} open streams (limits.openStreams).`,
-      );
+    const limit = this.#parts.limits.openStreams;
+    if (this.#open.count(key) >= limit) {
+      throw new AttacheError("limit_exceeded", `This caller already has ${limit} open streams (limits.openStreams).`);
     }
     this.#open.add(key, 1);
     return () => this.#open.add(key, -1);
@@ -115,8 +118,8 @@ export class TaskStreams {
   }
 
   #follow(call: Call, { id, position }: Pick<Start, "id" | "position">): [Follower, stop: () => void] {
-    const follower = this.#tasks.follow(id, position);
-    const unwatch = this.#sessions.watch(call.session, () => follower.cutOff(credentialEnded()));
+    const follower = this.#parts.tasks.follow(id, position);
+    const unwatch = this.#parts.sessions.watch(call.session, () => follower.cutOff(credentialEnded()));
     const stop = (): void => {
       unwatch();
       follower.close();

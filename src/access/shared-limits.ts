@@ -1,5 +1,6 @@
 import { RateLimiterMemory } from "rate-limiter-flexible";
 import type { Cluster } from "../storage/cluster/cluster.ts";
+import { addCount } from "../support/collections.ts";
 
 // A write for each request would cost more than the request. So nodes tell each other what they have admitted,
 // and a burst that reaches several at once can pass a limit by what they admit in these few milliseconds.
@@ -16,7 +17,7 @@ function gatherer(tell: (key: string, changes: number) => void): (key: string) =
   };
   return (key) => {
     if (changed.size === 0) setTimeout(flush, TELL_AFTER_MS).unref();
-    changed.set(key, (changed.get(key) ?? 0) + 1);
+    addCount(changed, key, 1);
   };
 }
 
@@ -64,9 +65,7 @@ export class OpenStreams {
   }
 
   add(key: string, change: number): void {
-    const count = (this.#here.get(key) ?? 0) + change;
-    if (count > 0) this.#here.set(key, count);
-    else this.#here.delete(key);
+    addCount(this.#here, key, change);
     if (this.#changed) this.#tell([key]);
   }
 

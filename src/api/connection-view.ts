@@ -4,6 +4,7 @@ import type { WorkspaceConnection } from "../connections/connections.ts";
 import { quotaOf } from "../connections/quota/quota-left.ts";
 import { healthSchema } from "../connectors/health.ts";
 import { hasPersonalPermissions } from "../context/permissions/access.ts";
+import { syncStatusSchema } from "../context/sync/status.ts";
 import { catalogStateSchema } from "../support/catalog-schema.ts";
 import type { ApiCall } from "./operation.ts";
 
@@ -26,19 +27,7 @@ export const connectionViewSchema = z.object({
 export const connectionStatusSchema = connectionViewSchema.extend({
   health: healthSchema.optional().describe(forOperators),
   quota: z.object({ perDay: z.number(), left: z.number() }).nullable().optional().describe(forOperators),
-  sync: z
-    .object({
-      replicated: z.boolean(),
-      running: z.boolean(),
-      nextSyncAt: text,
-      error: text,
-      entities: z.array(
-        z.object({ entity: z.string(), records: z.int(), syncedAt: text, error: text, gaps: z.array(z.string()) }),
-      ),
-      permissions: z.object({ syncedAt: text, error: text }).nullable(),
-    })
-    .optional()
-    .describe(forOperators),
+  sync: syncStatusSchema.optional().describe(forOperators),
 });
 
 function withoutCredentials(address: string | undefined): string | undefined {

@@ -38,20 +38,16 @@ export async function followTask(
   }
 }
 
-/** Asks that the closing status leave out the report, for callers who are given the artifacts anyway. */
-export function withoutRepeatedReport(message: Message): Message {
-  return { ...message, metadata: { ...message.metadata, reportInStatus: false } };
+/** Sends a message whose closing status leaves out the report, since these callers are given the artifacts anyway. */
+export function sendMessage(given: Message, { tasks, principal, arrival }: ApiCall): Promise<Snapshot | Message> {
+  const message = { ...given, metadata: { ...given.metadata, reportInStatus: false } };
+  return tracedSend(tasks, principal, { message }, arrival);
 }
 
 /** Sends a message that makes or answers a task, and follows the task until it ends or waits. */
 export async function sendAndWait(message: Message, call: ApiCall): Promise<Snapshot> {
   requireScope(call.principal, "tasks");
-  const snapshot = await tracedSend(
-    call.tasks,
-    call.principal,
-    { message: withoutRepeatedReport(message) },
-    call.arrival,
-  );
+  const snapshot = await sendMessage(message, call);
   if (!(snapshot instanceof Snapshot)) throw new AttacheError("conflict", "The skill replied without making a task.");
   return followTask(snapshot, call);
 }

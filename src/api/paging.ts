@@ -15,31 +15,34 @@ export function pageSchema<Item extends z.ZodType>(item: Item): z.ZodType<Page<z
   return z.object({ data: z.array(item), meta: z.object({ cursor: z.string().nullable() }) });
 }
 
-function positionOf(cursor: string, form: RegExp): string {
+type PageRequest = { limit: number; cursor?: string | undefined };
+
+function positionOf(cursor: string | undefined, form = /^[\w.:-]+$/): string {
+  if (!cursor) return "";
   const position = Buffer.from(cursor, "base64url").toString();
   if (position.startsWith("after ") && form.test(position.slice(6))) return position.slice(6);
   throw new AttacheError("invalid_input", "cursor is not one that this list gave out.");
 }
 
-/** `read` gives up to `limit` items that come after the one whose key is `after`, which is empty at the start. */
-export async function pageBy<Item>(
-  { limit, cursor }: { limit: number; cursor?: string | undefined },
-  keyOf: (item: Item) => string | number,
-  read: (after: string, limit: number) => Item[] | Promise<Item[]>,
-  form = /^[\w.:-]+$/,
-): Promise<Page<Item>> {
-  const found = await read(cursor ? positionOf(cursor, form) : "", limit + 1);
+function firstPage<Item>(found: Item[], limit: number, keyOf: (item: Item) => string): Page<Item> {
   const data = found.slice(0, limit);
   const last = found.length > limit ? data.at(-1) : undefined;
   return { data, meta: { cursor: last ? Buffer.from(`after ${keyOf(last)}`).toString("base64url") : null } };
 }
 
-/** For a list that is already in memory. */
-export function pageOfAll<Item>(
-  request: Parameters<typeof pageBy>[0],
-  keyOf: (item: Item) => string,
-  items: Item[],
+/** `read` gives up to `limit` items that come after the one whose `key` is `after`, which is empty at the start. */
+export async function pageBy<Item>(
+  { limit, cursor }: PageRequest,
+  key: keyof Item,
+  read: (after: string, limit: number) => Promise<Item[]>,
+  form?: RegExp,
 ): Promise<Page<Item>> {
-  const sorted = items.toSorted((left, right) => (keyOf(left) < keyOf(right) ? -1 : 1));
-  return pageBy(request, keyOf, (after, limit) => sorted.filter((item) => keyOf(item) > after).slice(0, limit));
+  return firstPage(await read(positionOf(cursor, form), limit + 1), limit, (item) => String(item[key]));
+}
+
+/** For a list that is already in memory. */
+export function pageOfAll<Item>(page: PageRequest, keyOf: (item: Item) => string, items: Item[]): Page<Item> {
+  const after = positionOf(page.cursor);
+  const rest = items.filter((item) => keyOf(item) > after).sort((left, right) => (keyOf(left) < keyOf(right) ? -1 : 1));
+  return firstPage(rest, page.limit, keyOf);
 }

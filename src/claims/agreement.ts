@@ -33,16 +33,10 @@ const SMALLER_SPAN: Record<string, [factor: number, unit: string]> = {
 /** Totals of the cited records' amounts and of their balances, and what lies between an amount and its balance. */
 function sumsOf(cited: Facts[]): Figure[] {
   const totals = [0, -1].flatMap((place) => {
-    const byUnit = Map.groupBy(
-      cited.flatMap(({ amounts }) => amounts.at(place) ?? []),
-      ({ unit }) => unit,
-    );
-    return [...byUnit].map(([unit, same]) =>
-      exactly(
-        same.reduce((sum, { value }) => sum + value, 0),
-        unit,
-      ),
-    );
+    const sums = new Map<string | null, number>();
+    for (const { value, unit } of cited.flatMap(({ amounts }) => amounts.at(place) ?? []))
+      sums.set(unit, (sums.get(unit) ?? 0) + value);
+    return [...sums].map(([unit, sum]) => exactly(sum, unit));
   });
   const paid = cited.flatMap(({ amounts: [whole, due] }) =>
     whole && due && whole.unit === due.unit ? [exactly(whole.value - due.value, whole.unit)] : [],

@@ -1,10 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import { followTask, withoutRepeatedReport } from "../api/delegate.ts";
+import { followTask, sendMessage } from "../api/delegate.ts";
 import { idSchema } from "../api/operation.ts";
 import { pageOfText } from "../connectors/result-size.ts";
 import { AttacheError } from "../support/errors.ts";
-import { tracedSend } from "../tasks/intake/traced-send.ts";
 import { Snapshot } from "../tasks/log/snapshot.ts";
 import { jsonObjectSchema } from "../tasks/part-schema.ts";
 import { ACTIVE_STATES, State } from "../tasks/states.ts";
@@ -49,12 +48,7 @@ async function follow(snapshot: Snapshot, seconds: number, call: ToolCall): Prom
 }
 
 async function send(message: Omit<Message, "role">, seconds: number, call: ToolCall): Promise<TaskResult> {
-  const accepted = await tracedSend(
-    call.tasks,
-    call.principal,
-    { message: withoutRepeatedReport({ ...message, role: "ROLE_USER" }) },
-    call.arrival,
-  );
+  const accepted = await sendMessage({ ...message, role: "ROLE_USER" }, call);
   if (accepted instanceof Snapshot) return taskResult(await follow(accepted, seconds, call));
   const { text, nextOffset } = pageOfText(textIn(accepted.parts));
   return { state: "completed", text: nextOffset ? `${text}\n\n(The rest of this reply was cut.)` : text };

@@ -39,6 +39,21 @@ export function addTo<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Val
   else if (list.at(-1) !== value) list.push(value);
 }
 
+/** Adds to the count under `key` and gives the sum. A key whose count falls to zero is forgotten. */
+export function addCount<Key>(counts: Map<Key, number>, key: Key, change: number): number {
+  const count = (counts.get(key) ?? 0) + change;
+  if (count > 0) counts.set(key, count);
+  else counts.delete(key);
+  return count;
+}
+
+/** `wanted`, or it with the lowest number that makes it free. */
+export function unused(wanted: string, taken: (name: string) => boolean, separator = "_"): string {
+  let name = wanted;
+  for (let number = 2; taken(name); number++) name = `${wanted}${separator}${number}`;
+  return name;
+}
+
 export class Multimap<Value> extends Map<string, Value[]> {
   add(key: string, value: Value): void {
     addTo(this, key, value);

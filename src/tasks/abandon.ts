@@ -1,5 +1,6 @@
 import type { Db } from "../storage/tables.ts";
 import { AttacheError } from "../support/errors.ts";
+import { tasksIn } from "./log/task-counts.ts";
 import type { Owner } from "./log/task-row.ts";
 import { ENDED_STATES } from "./states.ts";
 import type { TaskService } from "./task-service.ts";
@@ -8,10 +9,7 @@ import type { TaskService } from "./task-service.ts";
 export async function abandonTasks(db: Db, tasks: TaskService, isGone: (owner: Owner) => boolean): Promise<void> {
   const counts = await db.selectFrom("task_counts").selectAll().where("total", ">", 0).execute();
   for (const { workspace, caller, state } of counts.filter(isGone)) {
-    const own = db
-      .selectFrom("tasks")
-      .select("id")
-      .where((eb) => eb.and({ workspace, caller, state }));
+    const own = tasksIn(db, { workspace, caller, state }).select("id");
     await db.deleteFrom("push_outbox").where("task_id", "in", own).execute();
     if (ENDED_STATES.includes(state)) continue;
     const cancel = ({ id }: { id: string }): Promise<unknown> =>

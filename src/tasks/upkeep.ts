@@ -1,7 +1,6 @@
-import type { Db } from "../storage/tables.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { statusEvent } from "./log/events.ts";
-import { countsIn, sumOf, type TaskCount } from "./log/task-counts.ts";
+import { countsIn, sumOf, tasksIn } from "./log/task-counts.ts";
 import type { TaskLog } from "./log/task-log.ts";
 import type { TaskRow } from "./log/task-row.ts";
 import type { Runner } from "./runs/runner.ts";
@@ -12,14 +11,6 @@ const ROWS_PER_PASS = 500;
 const SENDS_PER_PASS = 10_000;
 const TASK_TABLES = ["task_events", "task_steps", "task_notes", "push_outbox"] as const;
 
-function tasksOf(db: Db, { workspace, caller, state }: TaskCount, before?: number): Promise<TaskRow[]> {
-  const select = db
-    .selectFrom("tasks")
-    .selectAll()
-    .where((eb) => eb.and({ workspace, caller, state }));
-  return (before === undefined ? select : select.where("status_at", "<", before).limit(ROWS_PER_PASS)).execute();
-}
-
 function secondsAgo(seconds: number): number {
   return Math.floor(Date.now() - seconds * 1000);
 }
@@ -29,7 +20,7 @@ export async function adoptOrphans({ db }: TaskLog, runner: Runner): Promise<voi
   const counts = await countsIn(db, ACTIVE_STATES);
   if (sumOf(counts) <= runner.size) return;
   const rows: TaskRow[] = [];
-  for (const count of counts) for (const row of await tasksOf(db, count)) rows.push(row);
+  for (const count of counts) for (const row of await tasksIn(db, count).selectAll().execute()) rows.push(row);
   // Among last tries, the newest task is the likeliest cause of the crash, so it goes first.
   const order = (row: TaskRow): number => (row.attempts > 0 ? -row.created_at : row.created_at);
   for (const row of rows.sort((left, right) => order(left) - order(right))) runner.enqueue(row);
@@ -38,7 +29,8 @@ export async function adoptOrphans({ db }: TaskLog, runner: Runner): Promise<voi
 async function expireWaiting(taskLog: TaskLog, { maxWaitSeconds }: Config["tasks"]): Promise<void> {
   const parts = [{ text: `No answer came within ${maxWaitSeconds} seconds. Send the request again to start over.` }];
   for (const count of await countsIn(taskLog.db, WAITING_STATES)) {
-    const rows = await tasksOf(taskLog.db, count, secondsAgo(maxWaitSeconds));
+    const overdue = tasksIn(taskLog.db, count).where("status_at", "<", secondsAgo(maxWaitSeconds));
+    const rows = await overdue.selectAll().limit(ROWS_PER_PASS).execute();
     // An answer that arrives meanwhile raises the epoch, and wins.
     const expire = (row: TaskRow): Promise<unknown> =>
       taskLog.commit(
@@ -53,11 +45,8 @@ async function expireWaiting(taskLog: TaskLog, { maxWaitSeconds }: Config["tasks
 async function deleteExpired(taskLog: TaskLog, { retentionSeconds }: Config["tasks"]): Promise<boolean> {
   let more = false;
   for (const count of await countsIn(taskLog.db, ENDED_STATES)) {
-    const { workspace, caller, state } = count;
-    const expired = await taskLog.db
-      .selectFrom("tasks")
+    const expired = await tasksIn(taskLog.db, count)
       .select("id")
-      .where((eb) => eb.and({ workspace, caller, state }))
       .where("status_at", "<", secondsAgo(retentionSeconds))
       .where("id", "not in", (eb) => eb.selectFrom("push_outbox").select("task_id").where("due_at", "is not", null))
       .limit(ROWS_PER_PASS)
@@ -67,7 +56,7 @@ async function deleteExpired(taskLog: TaskLog, { retentionSeconds }: Config["tas
     await taskLog.commit(async ({ tx, counts }) => {
       const deleted = await tx.deleteFrom("tasks").where("id", "in", ids).returning("id").execute();
       for (const table of TASK_TABLES) await tx.deleteFrom(table).where("task_id", "in", ids).execute();
-      counts.add(count, state, -deleted.length);
+      counts.add(count, count.state, -deleted.length);
     });
     more ||= ids.length === ROWS_PER_PASS;
   }

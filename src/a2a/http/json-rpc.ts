@@ -74,12 +74,8 @@ async function sendStream(
 }
 
 /** The JSON-RPC binding: the SDK's transports, behind stricter checks and with streams of our own. */
-export function jsonRpcBinding({
-  handler,
-  gate,
-  config,
-  log,
-}: Edge): (request: IncomingMessage, response: ServerResponse) => Promise<void> {
+export function jsonRpcBinding(edge: Edge): (request: IncomingMessage, response: ServerResponse) => Promise<void> {
+  const { handler, gate, config, log } = edge;
   const current = new JsonRpcTransportHandler(handler);
   const legacy = new LegacyJsonRpcTransportHandler(handler);
 

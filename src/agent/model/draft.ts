@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Claim } from "../../research/report/evidence.ts";
 import { isObject } from "../../support/collections.ts";
+import { parseJson } from "../../tasks/request/json.ts";
 import type { ToolSpec } from "./request-model.ts";
 
 export interface DraftSection {
@@ -49,14 +50,6 @@ export function readDraft(input: unknown): DraftSection[] | undefined {
   return sections?.map(({ title, claims }) => ({ title, claims: claims.map(withCitations) }));
 }
 
-function fromJson(text: string): DraftSection[] | undefined {
-  try {
-    return readDraft(JSON.parse(text.replace(/^```(?:json)?|```$/g, "")));
-  } catch {
-    return undefined;
-  }
-}
-
 /** A reply that called no tool. It may be the same JSON, or lines that cite as [e1]. */
 export function readProse(reply: string): DraftSection[] | undefined {
   const text = (reply.split("</think>").at(-1) ?? "").slice(0, MAX_PROSE_LENGTH).trim();
@@ -68,5 +61,5 @@ export function readProse(reply: string): DraftSection[] | undefined {
     if (title === undefined) sections.at(-1)?.claims.push(withCitations({ text: plain, evidence: [] }));
     else sections.push({ title, claims: [] });
   }
-  return fromJson(text) ?? sections;
+  return readDraft(parseJson(text)) ?? sections;
 }

@@ -1,6 +1,7 @@
 import type { ClaimChecker } from "../../claims/claim-checker.ts";
 import { plainText } from "../../claims/links.ts";
 import type { Claim } from "../../research/report/evidence.ts";
+import { unused } from "../../support/collections.ts";
 import { clip, count } from "../../text/wording.ts";
 import type { DraftSection } from "./draft.ts";
 
@@ -46,8 +47,7 @@ export class Review {
     const taken = new Set(this.sections.flatMap(({ heading, headingPassed }) => (headingPassed ? [heading] : [])));
     return this.sections.map(({ heading, headingPassed, claims }) => {
       if (headingPassed) return { title: heading, claims };
-      let title = PLAIN_TITLE;
-      for (let number = 2; taken.has(title); number++) title = `${PLAIN_TITLE} ${number}`;
+      const title = unused(PLAIN_TITLE, (one) => taken.has(one), " ");
       taken.add(title);
       return { title, claims };
     });

@@ -8,7 +8,7 @@ import type { DefinedSkill } from "./define-skill.ts";
 import { codeFileIn, findSkillFiles } from "./find-skill-files.ts";
 import type { RunningTask } from "./running-task.ts";
 import type { Skill, SkillCode } from "./skill.ts";
-import { readSkillFile, type Warn } from "./skill-file.ts";
+import { readSkillFile, type SkillFile, type Warn } from "./skill-file.ts";
 
 type Code = { run: (task: RunningTask) => unknown };
 
@@ -36,9 +36,11 @@ async function loadCode(folder: string): Promise<SkillCode | undefined> {
   return { run: module.default, reply: typeof module.reply === "function" ? module.reply : undefined };
 }
 
-function readSkill(file: string, modes: Modes, warn: Warn): Omit<Skill, "code"> {
-  const folder = path.dirname(file);
-  const { name, description, metadata, instructions } = readSkillFile(file, warn);
+function skillOf(
+  { name, description, metadata, instructions }: SkillFile,
+  modes: Modes,
+  folder?: string,
+): Omit<Skill, "code"> {
   return {
     name,
     description,
@@ -53,21 +55,8 @@ function readSkill(file: string, modes: Modes, warn: Warn): Omit<Skill, "code"> 
   };
 }
 
-function fromCode(definition: DefinedSkill): Skill {
-  const { name, description, title = name, tags, examples = [] } = definition;
-  return {
-    name,
-    description,
-    title,
-    tags: tags?.length ? tags : [name],
-    examples,
-    inputModes: ANY_MODES.defaultInputModes,
-    outputModes: ANY_MODES.defaultOutputModes,
-    builtIn: false,
-    folder: undefined,
-    instructions: "",
-    code: definition,
-  };
+function readSkill(file: string, modes: Modes, warn: Warn): Omit<Skill, "code"> {
+  return skillOf(readSkillFile(file, warn), modes, path.dirname(file));
 }
 
 /** The built-in skills and the operator's, by name. An operator's skill replaces a built-in one of the same name. */
@@ -111,7 +100,10 @@ export async function loadSkills(
       const other = twin.folder ?? "another in code";
       throw new AttacheError("invalid_config", `skills: the name "${name}" is taken by ${other}. Rename one of them.`);
     }
-    skills.set(name, fromCode(definition));
+    skills.set(name, {
+      ...skillOf({ ...definition, metadata: definition, instructions: "" }, ANY_MODES),
+      code: definition,
+    });
   }
   return skills;
 }

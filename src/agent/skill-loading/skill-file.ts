@@ -47,7 +47,7 @@ function metadataOf(written: unknown, warn: Warn): SkillFile["metadata"] {
 export interface SkillFile {
   name: string;
   description: string;
-  metadata: z.output<typeof metadataSchema>;
+  metadata: Partial<z.output<typeof metadataSchema>>;
   instructions: string;
 }
 

@@ -1,11 +1,13 @@
+import { z } from "zod";
 import { type LinkRow, targetOf } from "../../access/credentials/connect-links.ts";
 import { isRefused } from "../../agent/connect/needs.ts";
 import { accountConnectors, mayHoldRecords } from "../../connections/connect/offers.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { CheckResult } from "../../connectors/connection.ts";
-import type { Row } from "../../support/collections.ts";
+import { type Row, unused } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { namesOpenTo, requireOpen, saveConnection } from "../connection-changes.ts";
+import { checkSchema } from "../connection-view.ts";
 import type { ApiCall } from "../operation.ts";
 
 export interface Choice {
@@ -16,11 +18,12 @@ export interface Choice {
   baseUrl?: string | undefined;
 }
 
-export interface Connected {
-  connection: string;
-  connector: string;
-  check: CheckResult | null;
-}
+export const connectedSchema = z.object({
+  connection: z.string(),
+  connector: z.string(),
+  check: checkSchema.nullable(),
+});
+export type Connected = z.output<typeof connectedSchema>;
 
 /** The connectors and connections that one credential may connect at this moment. */
 export class Connecting {
@@ -80,7 +83,7 @@ export class Connecting {
       throw new AttacheError(code, `connector must be one of: ${this.connectors.join(", ")}.`);
     }
     if (only && (given ?? only) !== only) throw new AttacheError("forbidden", `This link is only for ${only}.`);
-    const name = only ?? given ?? this.#freeName(connector);
+    const name = only ?? given ?? unused(connector, (one) => connections.find(workspace, one) !== undefined, "-");
     requireOpen(name, this.#allows);
     const earlier = connections.find(workspace, name);
     if (earlier && !(earlier.connection.connector === connector && this.mayRenew(earlier))) {
@@ -113,12 +116,5 @@ export class Connecting {
       if (spent && error instanceof AttacheError) await links.refund(spent);
       throw error;
     }
-  }
-
-  #freeName(connector: string): string {
-    const { connections, workspace } = this.#call;
-    let name = connector;
-    for (let number = 2; connections.find(workspace, name); number++) name = `${connector}-${number}`;
-    return name;
   }
 }

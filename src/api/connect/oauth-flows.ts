@@ -8,18 +8,12 @@ import { AttacheError } from "../../support/errors.ts";
 import { CONNECT_PATH } from "../../support/http/paths.ts";
 import { type ApiError, errorSchema, toApiError } from "../api-errors.ts";
 import { requireOwnSettings } from "../connection-changes.ts";
-import { checkSchema } from "../connection-view.ts";
 import type { ApiCall } from "../operation.ts";
-import { type Choice, type Connected, Connecting } from "./connecting.ts";
+import { type Choice, type Connected, Connecting, connectedSchema } from "./connecting.ts";
 
 const LIFE_MS = 15 * 60_000;
 const MAX_FLOWS = 1000;
 
-export const connectedSchema = z.object({
-  connection: z.string(),
-  connector: z.string(),
-  check: checkSchema.nullable(),
-});
 export const outcomeSchema = z.object({
   connected: connectedSchema.optional(),
   error: errorSchema.shape.error.optional(),

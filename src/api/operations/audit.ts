@@ -29,7 +29,7 @@ export const auditOperations: Operation[] = [
     run: (input, { storage, workspace }) =>
       pageBy(
         input,
-        ({ seq }) => seq,
+        "seq",
         (after, limit) => listAudit(storage.db, workspace, input, { after: after ? Number(after) : undefined, limit }),
         SEQ,
       ),

@@ -2,8 +2,8 @@ import { z } from "zod";
 import { isRefused } from "../../agent/connect/needs.ts";
 import { offerOf, offerSchema } from "../../connections/connect/offers.ts";
 import { connectionSchema, nameSchema } from "../../support/config/config-schema.ts";
-import { Connecting } from "../connect/connecting.ts";
-import { beginFlow, connectedSchema, finishFlow, outcomeOf, outcomeSchema } from "../connect/oauth-flows.ts";
+import { Connecting, connectedSchema } from "../connect/connecting.ts";
+import { beginFlow, finishFlow, outcomeOf, outcomeSchema } from "../connect/oauth-flows.ts";
 import { connectionFor } from "../connection-changes.ts";
 import { type Operation, operation } from "../operation.ts";
 

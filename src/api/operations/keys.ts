@@ -46,11 +46,7 @@ export const keyOperations: Operation[] = [
     input: z.strictObject(paging),
     output: pageSchema(keySchema),
     run: (page, { storage, workspace }) =>
-      pageBy(
-        page,
-        ({ id }) => id,
-        (after, limit) => listKeys(storage.db, workspace, after, limit),
-      ),
+      pageBy(page, "id", (after, limit) => listKeys(storage.db, workspace, after, limit)),
   }),
   operation({
     id: "keys.create",

@@ -28,12 +28,10 @@ export const oauthAppOperations: Operation[] = [
     scopes: ["manage"],
     input: z.strictObject(paging),
     output: pageSchema(viewSchema),
-    run: async (page, call) =>
-      pageOfAll(
-        page,
-        ({ connector }) => connector,
-        await Promise.all(oauthConnectors().map((name) => viewOf(name, call))),
-      ),
+    async run(page, call) {
+      const views = await Promise.all(oauthConnectors().map((name) => viewOf(name, call)));
+      return pageOfAll(page, ({ connector }) => connector, views);
+    },
   }),
   operation({
     id: "apps.set",

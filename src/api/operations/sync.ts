@@ -1,31 +1,11 @@
 import { hash } from "node:crypto";
 import { z } from "zod";
 import { correctionSchema } from "../../context/linking/corrections.ts";
+import { jobSchema } from "../../context/sync/jobs.ts";
 import { nameSchema } from "../../support/config/config-schema.ts";
 import { connectionFor } from "../connection-changes.ts";
 import { idSchema, type Operation, operation } from "../operation.ts";
 import { pageBy, pageOfAll, pageSchema, paging } from "../paging.ts";
-
-const text = z.string().nullable();
-const progress = z.object({
-  entity: text,
-  entitiesDone: z.int(),
-  entitiesTotal: z.int(),
-  read: z.int(),
-  written: z.int(),
-  removed: z.int(),
-});
-const jobSchema = z.object({
-  id: z.string(),
-  connection: z.string(),
-  state: z.enum(["queued", "running", "succeeded", "failed"]),
-  reason: z.string(),
-  full: z.boolean(),
-  createdAt: z.string(),
-  progress,
-  error: text,
-  attempts: z.array(z.object({ startedAt: z.string(), endedAt: text, progress, error: text })),
-});
 
 export const syncOperations: Operation[] = [
   operation({
@@ -51,11 +31,7 @@ export const syncOperations: Operation[] = [
     input: z.strictObject({ connection: nameSchema.optional(), ...paging }),
     output: pageSchema(jobSchema),
     run: ({ connection, ...page }, { context, workspace }) =>
-      pageBy(
-        page,
-        ({ id }) => id,
-        (after, limit) => context.jobs(workspace, { connection, before: after || undefined, limit }),
-      ),
+      pageBy(page, "id", (after, limit) => context.jobs(workspace, { connection, before: after || undefined, limit })),
   }),
   operation({
     id: "jobs.show",

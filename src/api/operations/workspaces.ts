@@ -16,12 +16,7 @@ export const workspaceOperations: Operation[] = [
     global: true,
     input: z.strictObject(paging),
     output: pageSchema(z.object({ name: z.string(), createdAt: z.string(), state: z.enum(["active", "deleting"]) })),
-    run: (page, { storage }) =>
-      pageBy(
-        page,
-        ({ name }) => name,
-        (after, limit) => listWorkspaces(storage.db, after, limit),
-      ),
+    run: (page, { storage }) => pageBy(page, "name", (after, limit) => listWorkspaces(storage.db, after, limit)),
   }),
   operation({
     id: "workspaces.create",

@@ -4,6 +4,8 @@ import type { CatalogState } from "../../support/catalog-schema.ts";
 import type { Row } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 
+type Summary = Row & { description: string };
+
 /** One version of a connector in a catalog. */
 export interface CatalogEntry {
   name: string;
@@ -14,30 +16,20 @@ export interface CatalogEntry {
   /** The workspaces that may use the entry. Null means all. */
   workspaces: string[] | null;
   /** The fields that a list of the catalog shows. */
-  summary: Row & { description: string };
+  summary: Summary;
   /** Changes with the text of its file. */
   digest: string;
   /** Undefined for a connector that is code. */
   definition(): Promise<Definition | undefined>;
 }
 
-export function summaryOf({
-  title,
-  description,
-  job,
-  supportLevel,
-}: Description | Definition): CatalogEntry["summary"] {
+export function summaryOf({ title, description, job, supportLevel }: Description | Definition): Summary {
   return { title, description: String(description), job, supportLevel };
 }
 
 /** An entry as a list shows it, without the workspaces that may use it. */
-export function entryOf({
-  name,
-  version,
-  state,
-  source,
-  summary,
-}: CatalogEntry): Pick<CatalogEntry, "name" | "version" | "state" | "source"> & CatalogEntry["summary"] {
+export function entryOf(entry: CatalogEntry): Pick<CatalogEntry, "name" | "version" | "state" | "source"> & Summary {
+  const { name, version, state, source, summary } = entry;
   return { name, version, state, source, ...summary };
 }
 

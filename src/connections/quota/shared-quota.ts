@@ -42,59 +42,48 @@ const closeRequest = statement<[id: string, arrivedBy: number]>(
 );
 
 /** The rule of `RateWindow`, applied to every node's requests by the database's clock. */
-class ClusterQuota implements SharedQuota {
-  readonly #cluster: Cluster;
-  readonly #db: Db;
-  readonly #place: Place;
-
-  constructor(cluster: Cluster, db: Db, place: Place) {
-    this.#cluster = cluster;
-    this.#db = db;
-    this.#place = place;
-  }
-
-  reserve(quota: Quota, demand: SharedDemand): Promise<SharedVerdict> {
-    const { day, cost, allowance } = demand;
-    return this.#db.transaction().execute(async (tx) => {
-      // Read before the database's clock, so that the time worked out for an answer is never too early.
-      const askedAt = performance.now();
-      const now = await this.#cluster.lock(tx, `quota ${this.#place.join("/")}`);
-      const [stored = { day, spent: 0, pausedUntil: 0 }] = await selectUsage(tx, ...this.#place);
-      let usage = stored.day < day ? { ...stored, day, spent: 0 } : stored;
-      if (usage.spent + cost > allowance) return { usage, waitMs: BUSY_POLL_MS };
-      const waitMs = Math.max(usage.pausedUntil - Date.now(), await this.#waitMs(tx, quota, demand, now));
-      if (waitMs > 0) return { usage, waitMs };
-      if (quota.perDay) {
-        usage = await databaseQuotaStore(tx, ...this.#place).add({ day, spent: Math.ceil(cost), pausedUntil: 0 });
-      }
-      const id = randomUUID();
-      const rates = [quota, ...Object.values(quota.buckets ?? {})].flatMap(ratesOf);
-      await deleteOld(tx, ...this.#place, now, now - Math.ceil(Math.max(0, ...rates.map((rate) => rate.periodMs))));
-      await insertRequest(tx, id, ...this.#place, demand.bucket ?? "", now + MAX_TRANSIT_MS, now + MAX_OPEN_MS);
-      const release = (abandoned: boolean): void => {
-        const tookMs = abandoned ? Infinity : Math.ceil(performance.now() - askedAt);
-        // Unrecorded, the request merely holds its place for the longest that it could have taken.
-        closeRequest(this.#db, id, now + Math.min(tookMs, MAX_TRANSIT_MS)).catch(() => {});
-      };
-      return { usage, release };
-    });
-  }
-
-  async #waitMs(tx: Db, quota: Quota, { bucket = "", background }: SharedDemand, now: number): Promise<number> {
-    const within = (name: string) => (rate: Rate) => ({ ...rate, name });
-    const rates = [...ratesOf(quota).map(within("")), ...ratesOf(quota.buckets?.[bucket] ?? {}).map(within(bucket))];
-    let waitMs = 0;
-    for (const { name, limit, periodMs } of rates) {
-      const [oldest] = await selectNthLatest(tx, ...this.#place, name, limit - 1);
-      if (oldest)
-        waitMs = Math.max(waitMs, oldest.arrived_by + periodMs - now + (background ? BACKGROUND_DELAY_MS : 0));
+function reserve(cluster: Cluster, db: Db, place: Place, quota: Quota, demand: SharedDemand): Promise<SharedVerdict> {
+  const { day, cost, allowance } = demand;
+  return db.transaction().execute(async (tx) => {
+    // Read before the database's clock, so that the time worked out for an answer is never too early.
+    const askedAt = performance.now();
+    const now = await cluster.lock(tx, `quota ${place.join("/")}`);
+    const [stored = { day, spent: 0, pausedUntil: 0 }] = await selectUsage(tx, ...place);
+    let usage = stored.day < day ? { ...stored, day, spent: 0 } : stored;
+    if (usage.spent + cost > allowance) return { usage, waitMs: BUSY_POLL_MS };
+    const waitMs = Math.max(usage.pausedUntil - Date.now(), await waitMsFor(tx, place, quota, demand, now));
+    if (waitMs > 0) return { usage, waitMs };
+    if (quota.perDay) {
+      usage = await databaseQuotaStore(tx, ...place).add({ day, spent: Math.ceil(cost), pausedUntil: 0 });
     }
-    if (waitMs > 0 || !quota.concurrency) return waitMs;
-    const [{ open } = { open: 0 }] = await countOpen(tx, ...this.#place, now);
-    return open < quota.concurrency ? 0 : BUSY_POLL_MS * (background ? 2 : 1);
+    const id = randomUUID();
+    const rates = [quota, ...Object.values(quota.buckets ?? {})].flatMap(ratesOf);
+    await deleteOld(tx, ...place, now, now - Math.ceil(Math.max(0, ...rates.map((rate) => rate.periodMs))));
+    await insertRequest(tx, id, ...place, demand.bucket ?? "", now + MAX_TRANSIT_MS, now + MAX_OPEN_MS);
+    const release = (abandoned: boolean): void => {
+      const tookMs = abandoned ? Infinity : Math.ceil(performance.now() - askedAt);
+      // Unrecorded, the request merely holds its place for the longest that it could have taken.
+      closeRequest(db, id, now + Math.min(tookMs, MAX_TRANSIT_MS)).catch(() => {});
+    };
+    return { usage, release };
+  });
+}
+
+async function waitMsFor(tx: Db, place: Place, quota: Quota, demand: SharedDemand, now: number): Promise<number> {
+  const { bucket = "", background } = demand;
+  const within = (name: string) => (rate: Rate) => ({ ...rate, name });
+  const rates = [...ratesOf(quota).map(within("")), ...ratesOf(quota.buckets?.[bucket] ?? {}).map(within(bucket))];
+  let waitMs = 0;
+  for (const { name, limit, periodMs } of rates) {
+    const [oldest] = await selectNthLatest(tx, ...place, name, limit - 1);
+    if (oldest) waitMs = Math.max(waitMs, oldest.arrived_by + periodMs - now + (background ? BACKGROUND_DELAY_MS : 0));
   }
+  if (waitMs > 0 || !quota.concurrency) return waitMs;
+  const [{ open } = { open: 0 }] = await countOpen(tx, ...place, now);
+  return open < quota.concurrency ? 0 : BUSY_POLL_MS * (background ? 2 : 1);
 }
 
 export function clusterQuotaStore(cluster: Cluster, db: Db, ...place: Place): QuotaStore {
-  return { ...databaseQuotaStore(db, ...place), shared: new ClusterQuota(cluster, db, place) };
+  const shared: SharedQuota = { reserve: (quota, demand) => reserve(cluster, db, place, quota, demand) };
+  return { ...databaseQuotaStore(db, ...place), shared };
 }

@@ -30,56 +30,52 @@ export function tokensName(name: string, { auth }: ConnectionConfig): string {
   return `connection-tokens:${name}:${hash("sha256", JSON.stringify(auth), "hex").slice(0, 12)}`;
 }
 
-/** Turns a workspace's settings into a sealed row, and a row into an open connection. */
-export class Opener {
-  readonly #parts: OpenerParts;
+export async function sealRow(
+  vault: Vault,
+  workspace: string,
+  name: string,
+  settings: ConnectionConfig,
+): Promise<ConnectionRow> {
+  const sealed = await vault.seal(workspace, purposeOf(name), JSON.stringify(settings));
+  return { workspace, name, connector: settings.connector, sealed, revision: randomUUID(), refused: 0 };
+}
 
-  constructor(parts: OpenerParts) {
-    this.#parts = parts;
-  }
+/** Throws when the settings are not valid, or go beyond what a workspace may name. */
+export async function openRow(
+  { storage, vault, bounds, oauthApps }: OpenerParts,
+  { workspace, name, revision }: ConnectionRow,
+  settings: ConnectionConfig,
+  view: CatalogView,
+): Promise<WorkspaceConnection> {
+  const catalogEntry = requireRunning(view.get(settings.connector, workspace));
+  const confined = confine(workspace, settings, bounds);
+  const { settings: whole, tokenOutbound } = await oauthApps.complete(workspace, confined);
+  const entry = await openConnection(name, whole, {
+    workspace,
+    catalogEntry,
+    vault,
+    db: storage.db,
+    cluster: storage.cluster,
+    baseDir: bounds.baseDir,
+    within: folderOf(workspace, bounds),
+    outbound: bounds.outbound,
+    tokenOutbound,
+    tokensName: tokensName(name, settings),
+  });
+  return { ...entry, config: settings, revision };
+}
 
-  async seal(workspace: string, name: string, settings: ConnectionConfig): Promise<ConnectionRow> {
-    const sealed = await this.#parts.vault.seal(workspace, purposeOf(name), JSON.stringify(settings));
-    return { workspace, name, connector: settings.connector, sealed, revision: randomUUID(), refused: 0 };
-  }
-
-  /** Throws when the settings are not valid, or go beyond what a workspace may name. */
-  async open(
-    { workspace, name, revision }: ConnectionRow,
-    settings: ConnectionConfig,
-    view: CatalogView,
-  ): Promise<WorkspaceConnection> {
-    const { storage, vault, bounds, oauthApps } = this.#parts;
-    const catalogEntry = requireRunning(view.get(settings.connector, workspace));
-    const confined = confine(workspace, settings, bounds);
-    const { settings: whole, tokenOutbound } = await oauthApps.complete(workspace, confined);
-    const entry = await openConnection(name, whole, {
-      workspace,
-      catalogEntry,
-      vault,
-      db: storage.db,
-      cluster: storage.cluster,
-      baseDir: bounds.baseDir,
-      within: folderOf(workspace, bounds),
-      outbound: bounds.outbound,
-      tokenOutbound,
-      tokensName: tokensName(name, settings),
-    });
-    return { ...entry, config: settings, revision };
-  }
-
-  /** A row that can no longer be opened gives a connection that says why at every use. */
-  async load(row: ConnectionRow, view: CatalogView): Promise<WorkspaceConnection> {
-    const { vault, log } = this.#parts;
-    const { workspace, name, connector, revision } = row;
-    const settings = connectionSchema.parse(JSON.parse(await vault.unseal(workspace, purposeOf(name), row.sealed)));
-    return this.open(row, settings, view).catch((error: unknown) => {
-      if (!(error instanceof AttacheError)) throw error;
-      log.error({ err: error, workspace, connection: name }, "a stored connection cannot be opened");
-      const connection = brokenConnection(name, parseReference(connector).name, error.message);
-      return { workspace, revision, config: settings, connection, catalogEntry: view.find(connector, workspace) };
-    });
-  }
+/** A row that can no longer be opened gives a connection that says why at every use. */
+export async function loadRow(parts: OpenerParts, row: ConnectionRow, view: CatalogView): Promise<WorkspaceConnection> {
+  const { vault, log } = parts;
+  const { workspace, name, connector, revision } = row;
+  const settings = connectionSchema.parse(JSON.parse(await vault.unseal(workspace, purposeOf(name), row.sealed)));
+  return openRow(parts, row, settings, view).catch((error: unknown) => {
+    if (!(error instanceof AttacheError)) throw error;
+    log.error({ err: error, workspace, connection: name }, "a stored connection cannot be opened");
+    const connection = brokenConnection(name, parseReference(connector).name, error.message);
+    return { workspace, revision, config: settings, connection, catalogEntry: view.find(connector, workspace) };
+  });
 }
 
 /** Stands for a stored connection that can no longer be opened, so that it is reported as failed and never as absent. */

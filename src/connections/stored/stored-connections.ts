@@ -5,7 +5,7 @@ import { Repeater } from "../../support/repeater.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { isSame } from "../catalog/entry.ts";
 import type { Connections, WorkspaceConnection } from "../connections.ts";
-import { type ConnectionRow, Opener, type OpenerParts, tokensName } from "./opener.ts";
+import { type ConnectionRow, loadRow, type OpenerParts, openRow, sealRow, tokensName } from "./opener.ts";
 import { Refusals } from "./refusals.ts";
 
 export const CONNECTIONS_TOPIC = "connections";
@@ -21,14 +21,12 @@ interface StoredParts extends OpenerParts {
 export class StoredConnections {
   readonly #parts: StoredParts;
   readonly #poll: Repeater;
-  readonly #opener: Opener;
   readonly #refusals: Refusals;
   #refreshing: Promise<unknown> = Promise.resolve();
 
   constructor(parts: StoredParts) {
     this.#parts = parts;
     const { storage, log } = parts;
-    this.#opener = new Opener(parts);
     this.#refusals = new Refusals(storage, log, (workspace) => this.announce(workspace));
     this.#poll = new Repeater("reading connections", log, () => this.refresh().then(() => POLL_MS));
   }
@@ -63,11 +61,11 @@ export class StoredConnections {
     settings: ConnectionConfig,
     { earlier, trial }: { earlier?: WorkspaceConnection; trial: (entry: WorkspaceConnection) => Promise<void> },
   ): Promise<WorkspaceConnection> {
-    const { catalog, connections } = this.#parts;
+    const { vault, catalog, connections } = this.#parts;
     if (earlier) requireStored(earlier);
     else this.#requireRoom(workspace, name);
-    const row = await this.#opener.seal(workspace, name, settings);
-    const entry = await this.#opener.open(row, settings, await catalog.view([row.connector]));
+    const row = await sealRow(vault, workspace, name, settings);
+    const entry = await openRow(this.#parts, row, settings, await catalog.view([row.connector]));
     try {
       await trial(entry);
       await this.#write(row, earlier?.revision);
@@ -123,7 +121,7 @@ export class StoredConnections {
       if (!view || (open && open.revision === undefined)) continue;
       if (open?.revision === row.revision && isSame(open.catalogEntry, view.find(row.connector, row.workspace)))
         continue;
-      await this.#opener.load(row, view).then(
+      await loadRow(this.#parts, row, view).then(
         (entry) => {
           if (entry.health) entry.health.needsAuth = row.refused === 1;
           this.#refusals.watch(entry);

@@ -97,11 +97,8 @@ async function insert(tx: Db, dialect: DialectSql, stream: StreamPlace, prepared
   const terms: Tables["context_terms"][] = [];
   const readers: Tables["context_readers"][] = [];
   const passages: Tables["context_passages"][] = [];
-  let next = await takeIds(
-    tx,
-    source,
-    prepared.reduce((sum, one) => sum + 1 + one.passages.length, 0),
-  );
+  const idsNeeded = prepared.reduce((sum, one) => sum + 1 + one.passages.length, 0);
+  let next = await takeIds(tx, source, idsNeeded);
   for (const one of prepared) {
     const record = next++;
     const { recordId: record_id, fetchedAt: fetched_at, digest, weight, fields } = one;

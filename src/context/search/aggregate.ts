@@ -5,7 +5,7 @@ import { type CommonRecord, type Money, moneySchema } from "../../records/schema
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
-import { type ReaderParts, usingFields } from "../reading/read-context.ts";
+import type { ReaderParts } from "../reading/read-context.ts";
 import { fieldOf } from "./field-paths.ts";
 import { isDecimal } from "./field-values.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
@@ -100,11 +100,7 @@ async function* batches({ context, replica }: SearchSpace, query: PageQuery): As
 /** Counts and sums records. The database picks them, but they are added up here, since SQLite has no exact decimals. */
 export async function aggregate(parts: ReaderParts, request: unknown, options: ReadOptions): Promise<AggregateResult> {
   const { filter, groupBy, sum, ...target } = parseOrThrow(aggregateRequestSchema, request, "The aggregate");
-  const space = await SearchSpace.open(
-    usingFields(parts, [...fieldsIn(filter), ...(sum ? [sum] : [])]),
-    target,
-    options,
-  );
+  const space = await SearchSpace.open(parts, [...fieldsIn(filter), ...(sum ? [sum] : [])], target, options);
   const kind = space.kind();
   const twins = new TwinFilter(space.context, space.replica);
   const total = new Tally();

@@ -80,12 +80,14 @@ export class Embeddings {
         if (done === from) return;
         const texts = passages.map(({ words }) => words.slice(0, MAX_INPUT_LENGTH).toWellFormed() || "-");
         const vectors = await within(MAX_BATCH_MS, lease.signal, (signal) => this.embed(texts, signal, 2));
+        const rows = passages.map((passage, at) => ({
+          passage: passage.id,
+          workspace,
+          vector: pack(vectors[at] ?? []),
+        }));
         await lease.write(async (tx) => {
           await tx.deleteFrom("context_vectors").where("passage", ">", from).where("passage", "<=", done).execute();
-          await insertVectors(
-            tx,
-            passages.map((passage, at) => ({ passage: passage.id, workspace, vector: pack(vectors[at] ?? []) })),
-          );
+          await insertVectors(tx, rows);
           await tx
             .updateTable("context_sources")
             .set({ embedding_model: this.model, embedded_to: done })

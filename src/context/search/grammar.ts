@@ -102,11 +102,7 @@ function isSmall(value: unknown): boolean {
 }
 
 function comparisons(filter: Filter): number {
-  if ("all" in filter)
-    return Math.max(
-      1,
-      filter.all.map(comparisons).reduce((sum, count) => sum + count, 0),
-    );
+  if ("all" in filter) return filter.all.reduce((sum, inner) => sum + comparisons(inner), 0) || 1;
   return "filter" in filter ? comparisons(filter.filter) : 1;
 }
 

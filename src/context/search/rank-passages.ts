@@ -58,11 +58,8 @@ export async function rankByText(
   const ranked: Ranked[] = [];
   for (const source of terms.length > 0 ? replica.sources : []) {
     const matches = matching(replica, terms, all, source, where);
-    ranked.push(
-      ...(await replica.query<Ranked>(
-        sql`select * from (${matches}) found order by score desc, id desc limit ${limit}`,
-      )),
-    );
+    const top = sql`select * from (${matches}) found order by score desc, id desc limit ${limit}`;
+    ranked.push(...(await replica.query<Ranked>(top)));
   }
   return best(ranked, limit);
 }

@@ -4,7 +4,7 @@ import type { Coverage } from "../../records/coverage.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
-import { type ReaderParts, usingFields } from "../reading/read-context.ts";
+import type { ReaderParts } from "../reading/read-context.ts";
 import { fieldOf } from "./field-paths.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
 import { type Position, pageOfRows } from "./record-pages.ts";
@@ -63,11 +63,8 @@ export async function searchRecords(
   const { query, limit, cursor, fields, ...target } = parseOrThrow(searchRequestSchema, request, "The search");
   const search = hash("sha256", JSON.stringify([query, target]), "base64url").slice(0, 12);
   const from = cursor ? readCursor(cursor, search, query.sort.length) : null;
-  const space = await SearchSpace.open(
-    usingFields(parts, [...fieldsIn(query.filter), ...query.sort.map(({ field }) => field)]),
-    target,
-    options,
-  );
+  const used = [...fieldsIn(query.filter), ...query.sort.map(({ field }) => field)];
+  const space = await SearchSpace.open(parts, used, target, options);
   const { context, replica } = space;
   const kind = space.kind();
   const rows = kind

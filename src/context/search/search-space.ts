@@ -8,7 +8,7 @@ import { causeOf } from "../../support/log.ts";
 import type { ReadOptions } from "../reader.ts";
 import { AccountGraph, keysOfAccount, partitionByOwner } from "../reading/account-graph.ts";
 import { coverageOf, denialOf, type MappedEntity } from "../reading/coverage.ts";
-import { ReadContext, type ReaderParts } from "../reading/read-context.ts";
+import { ReadContext, type ReaderParts, usingFields } from "../reading/read-context.ts";
 import { replicaCandidates } from "../reading/replica-reads.ts";
 import type { SourceView } from "../reading/source-view.ts";
 import type { Replica } from "../replica/replica.ts";
@@ -57,12 +57,15 @@ export class SearchSpace {
   readonly #target: Target;
   readonly #kinds: readonly string[] | undefined;
 
+  /** @param fields Those that the search filters or sorts by, for policy to judge. */
   static async open(
-    parts: ReaderParts,
+    reader: ReaderParts,
+    fields: string[],
     target: Target,
     options: ReadOptions,
     kinds?: readonly RecordKind[],
   ): Promise<SearchSpace> {
+    const parts = usingFields(reader, fields);
     const wantedKinds = target.kind ? [target.kind] : kinds;
     let context = await ReadContext.open(parts, options, { isSearch: true });
     // Files also say whose the records of other connections are.
@@ -75,12 +78,8 @@ export class SearchSpace {
     for (const view of context.views)
       view.failure = (outcomes.find(([name]) => name === view.name)?.[1] || null)?.problem ?? null;
     const replica = await context.replica(viewsOf(context, target, wantedKinds));
-    return new SearchSpace(
-      context,
-      replica.only((stream) => isWanted(stream, target, wantedKinds)),
-      target,
-      wantedKinds,
-    );
+    const searched = replica.only((stream) => isWanted(stream, target, wantedKinds));
+    return new SearchSpace(context, searched, target, wantedKinds);
   }
 
   private constructor(context: ReadContext, replica: Replica, target: Target, kinds: readonly string[] | undefined) {
@@ -108,11 +107,8 @@ export class SearchSpace {
     if (this.replica.streams.some(({ kind }) => isWrittenKind(kind)))
       await graph.addLookAlikes(keysOfAccount(account).names);
     const stored = await replicaCandidates(this.replica, [graph.resolve(account).company], this.context.corrections);
-    const { own } = await partitionByOwner(
-      graph,
-      account,
-      stored.map(({ record }) => record),
-    );
+    const records = stored.map(({ record }) => record);
+    const { own } = await partitionByOwner(graph, account, records);
     return stored.filter(({ record }) => own.has(record)).map(({ row }) => row);
   }
 

@@ -9,7 +9,7 @@ import { parseOrThrow } from "../../support/errors.ts";
 import { causeOf } from "../../support/log.ts";
 import { ALL_TEXT, fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
-import { type ReaderParts, usingFields } from "../reading/read-context.ts";
+import type { ReaderParts } from "../reading/read-context.ts";
 import type { Replica } from "../replica/replica.ts";
 import { compileFilter, joined, recordFields } from "./compile-filter.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
@@ -47,10 +47,8 @@ function filterByKind(replica: Replica, filter: Filter): Sql {
 
 async function toHits({ context, replica }: SearchSpace, ranked: Ranked[]): Promise<TextHit[]> {
   const stored = await replica.load(unique(ranked.map(({ record }) => record)));
-  const records = await withAccounts(
-    context,
-    stored.map(({ record }) => record),
-  );
+  const found = stored.map(({ record }) => record);
+  const records = await withAccounts(context, found);
   const byRow = new Map(records.map((record, at) => [stored[at]?.row, { record, passages: passagesOf(record) }]));
   return ranked.flatMap(({ id, record: row }) => {
     const { record, passages } = byRow.get(row) ?? {};
@@ -66,12 +64,7 @@ async function toHits({ context, replica }: SearchSpace, ranked: Ranked[]): Prom
 
 export async function searchText(parts: ReaderParts, request: unknown, options: ReadOptions): Promise<TextResult> {
   const { text, match, side, filter, limit, ...target } = parseOrThrow(textRequestSchema, request, "The text search");
-  const space = await SearchSpace.open(
-    usingFields(parts, [ALL_TEXT, ...fieldsIn(filter)]),
-    target,
-    options,
-    TEXT_KINDS,
-  );
+  const space = await SearchSpace.open(parts, [ALL_TEXT, ...fieldsIn(filter)], target, options, TEXT_KINDS);
   const { replica } = space;
   const rows = await space.accountRows();
   const ofAccount = rows && sql`select id from context_passages where ${replica.sql.oneOf(sql`record`, rows)}`;

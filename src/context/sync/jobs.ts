@@ -1,7 +1,8 @@
+import { z } from "zod";
 import type { NewJob } from "../../storage/cluster/cluster.ts";
 import type { Storage } from "../../storage/database.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
-import { timeOrderedId } from "../../support/time.ts";
+import { isoOrNull, isoTime, timeOrderedId } from "../../support/time.ts";
 import type { SourceRow } from "../replica/sources.ts";
 import { storable } from "../replica/storable.ts";
 
@@ -9,32 +10,34 @@ const MAX_JOBS_KEPT = 200;
 
 type JobRow = Tables["context_jobs"];
 
-interface SyncProgress {
-  /** The entity being read, or null before the first and after the last. */
-  entity: string | null;
-  entitiesDone: number;
-  entitiesTotal: number;
-  read: number;
-  /** Records that were new or had changed. */
-  written: number;
-  removed: number;
-}
+const text = z.string().nullable();
+/** `entity` is the one being read, and is null before the first and after the last. `written` counts the new or changed. */
+const progressSchema = z.object({
+  entity: text,
+  entitiesDone: z.int(),
+  entitiesTotal: z.int(),
+  read: z.int(),
+  written: z.int(),
+  removed: z.int(),
+});
+type SyncProgress = z.output<typeof progressSchema>;
 
 const NO_PROGRESS: SyncProgress = { entity: null, entitiesDone: 0, entitiesTotal: 0, read: 0, written: 0, removed: 0 };
 
-export interface SyncJob {
-  id: string;
-  connection: string;
-  reason: JobRow["reason"];
-  full: boolean;
-  state: JobRow["state"];
-  createdAt: string;
+export const jobSchema = z.object({
+  id: z.string(),
+  connection: z.string(),
+  state: z.enum(["queued", "running", "succeeded", "failed"]),
+  reason: z.string(),
+  full: z.boolean(),
+  createdAt: z.string(),
   /** `progress` and `error` are the last attempt's. */
-  progress: SyncProgress;
-  error: string | null;
+  progress: progressSchema,
+  error: text,
   /** A job has another attempt when its server was stopped or killed part way. */
-  attempts: { startedAt: string; endedAt: string | null; progress: SyncProgress; error: string | null }[];
-}
+  attempts: z.array(z.object({ startedAt: z.string(), endedAt: text, progress: progressSchema, error: text })),
+});
+export type SyncJob = z.output<typeof jobSchema> & Pick<JobRow, "reason">;
 
 function jobsIn(db: Db, source: number, state: JobRow["state"]): Promise<JobRow | undefined> {
   return db
@@ -180,29 +183,17 @@ export async function listJobs(
   if (jobs.length === 0) return [];
   const ids = jobs.map((job) => job.id);
   const rows = await db.selectFrom("context_attempts").selectAll().where("job", "in", ids).orderBy("number").execute();
-  const iso = (time: number): string => new Date(time).toISOString();
-  return jobs.map((job) => {
+  return jobs.map(({ id, connection, reason, state, full_pass, created_at }) => {
     const attempts = rows
-      .filter((row) => row.job === job.id)
+      .filter(({ job }) => job === id)
       .map(({ started_at, ended_at, progress, error }) => ({
-        startedAt: iso(started_at),
-        endedAt: ended_at === null ? null : iso(ended_at),
+        startedAt: isoTime(started_at),
+        endedAt: isoOrNull(ended_at),
         progress: JSON.parse(progress) as SyncProgress,
         error,
       }));
     const { progress = NO_PROGRESS, error = null } = attempts.at(-1) ?? {};
-    const { reason, state } = job;
-    const full = job.full_pass === 1;
-    return {
-      id: job.id,
-      connection: job.connection,
-      reason,
-      full,
-      state,
-      createdAt: iso(job.created_at),
-      progress,
-      error,
-      attempts,
-    };
+    const createdAt = isoTime(created_at);
+    return { id, connection, reason, full: full_pass === 1, state, createdAt, progress, error, attempts };
   });
 }

@@ -21,13 +21,8 @@ export function* batchesOf<Item extends { weight: number }>(items: Iterable<Item
 
 export async function removeRows(lease: Lease, rows: { id: number; weight: number }[]): Promise<number> {
   for (const batch of batchesOf(rows)) {
-    await lease.write((tx) =>
-      deleteRows(
-        tx,
-        lease.sql,
-        batch.map(({ id }) => id),
-      ),
-    );
+    const ids = batch.map(({ id }) => id);
+    await lease.write((tx) => deleteRows(tx, lease.sql, ids));
   }
   return rows.length;
 }

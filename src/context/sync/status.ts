@@ -1,20 +1,25 @@
+import { z } from "zod";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Db } from "../../storage/tables.ts";
 import { isoOrNull } from "../../support/time.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import { type SourceRow, syncSettings } from "../replica/sources.ts";
 
+const text = z.string().nullable();
+
 /** A sync status is for operators: its counts and gaps cover records that not every caller may read. */
-export interface SyncStatus {
-  connection: string;
-  replicated: boolean;
-  running: boolean;
-  nextSyncAt: string | null;
-  error: string | null;
-  entities: { entity: string; records: number; syncedAt: string | null; error: string | null; gaps: string[] }[];
+export const syncStatusSchema = z.object({
+  replicated: z.boolean(),
+  running: z.boolean(),
+  nextSyncAt: text,
+  error: text,
+  entities: z.array(
+    z.object({ entity: z.string(), records: z.int(), syncedAt: text, error: text, gaps: z.array(z.string()) }),
+  ),
   /** Null unless the connection has per-person permissions. */
-  permissions: { syncedAt: string | null; error: string | null } | null;
-}
+  permissions: z.object({ syncedAt: text, error: text }).nullable(),
+});
+export type SyncStatus = z.output<typeof syncStatusSchema> & { connection: string };
 
 export async function statusOf(db: Db, entry: WorkspaceConnection, source: SourceRow): Promise<SyncStatus> {
   const streams = await db

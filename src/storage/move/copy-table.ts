@@ -53,10 +53,8 @@ export async function copyTable(source: Database, target: pg.Client, table: Sour
   let characters = 0;
   let valuesChanged = 0;
   const flush = async (): Promise<void> => {
-    await target.query(
-      insert,
-      columns.map((_, at) => pending.map((row) => row[at])),
-    );
+    const lists = columns.map((_, at) => pending.map((row) => row[at]));
+    await target.query(insert, lists);
     pending = [];
     characters = 0;
   };

@@ -4,7 +4,7 @@ import type { Db } from "../../storage/tables.ts";
 import { Repeater } from "../../support/repeater.ts";
 import type { Dispatch, DispatchParts } from "../dispatch.ts";
 import type { Batch } from "../log/batch.ts";
-import { countsIn } from "../log/task-counts.ts";
+import { countsIn, tasksIn } from "../log/task-counts.ts";
 import { ACTIVE_STATES } from "../states.ts";
 import { tidyUp } from "../upkeep.ts";
 import { PushQueue } from "./push-queue.ts";
@@ -18,12 +18,8 @@ const RESTORE_MS = 600_000;
 /** Work that came from SQLite, an earlier release or a partial restore has rows and no jobs. */
 async function restoreJobs({ jobs }: Cluster, db: Db): Promise<void> {
   await jobs.add(db, "upkeep", [UPKEEP]);
-  for (const { workspace, caller, state } of await countsIn(db, ACTIVE_STATES)) {
-    const tasks = await db
-      .selectFrom("tasks")
-      .select(["id", "workspace", "caller", "offered"])
-      .where((eb) => eb.and({ workspace, caller, state }))
-      .execute();
+  for (const count of await countsIn(db, ACTIVE_STATES)) {
+    const tasks = await tasksIn(db, count).select(["id", "workspace", "caller", "offered"]).execute();
     await jobs.add(db, "run", tasks.map(runJob));
   }
   const owed = db.selectFrom("push_outbox").select(["task_id", "id", "origin", "due_at"]);

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Cluster, Job } from "../../storage/cluster/cluster.ts";
 import { JobWorker } from "../../storage/cluster/job-worker.ts";
 import { statement } from "../../storage/statement.ts";
+import { addCount } from "../../support/collections.ts";
 import { type DeliveryParts, deliver } from "../push/deliver.ts";
 import type { OutboxRow } from "../push/push-configs.ts";
 import { LAST_DELIVERIES_MS, MAX_IN_FLIGHT, MAX_PER_ORIGIN } from "../push/push-sender.ts";
@@ -46,19 +47,13 @@ export class PushQueue {
   async #run(job: Job): Promise<void> {
     const { taskLog } = this.#parts;
     const task = taskIdOf(job);
-    this.#count(job.group, 1);
+    addCount(this.#perOrigin, job.group, 1);
     try {
       const [row] = await selectOwed(taskLog.db, task, configIdOf(job));
       const turn = row && (await deliver(this.#parts, row, this.#stop.signal, MARK_EVERY_MS));
       await taskLog.commit(async ({ cluster }) => cluster?.finishPush(job, turn), { task });
     } finally {
-      this.#count(job.group, -1);
+      addCount(this.#perOrigin, job.group, -1);
     }
-  }
-
-  #count(origin: string, change: number): void {
-    const count = (this.#perOrigin.get(origin) ?? 0) + change;
-    if (count > 0) this.#perOrigin.set(origin, count);
-    else this.#perOrigin.delete(origin);
   }
 }

@@ -1,3 +1,4 @@
+import type { SelectQueryBuilder } from "kysely";
 import type { Cluster } from "../../storage/cluster/cluster.ts";
 import { statement } from "../../storage/statement.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
@@ -8,6 +9,7 @@ import { type Owner, ownerKey } from "./task-row.ts";
 export const MAX_OPERATIONS_PER_COMMIT = 512;
 
 export type TaskCount = Tables["task_counts"];
+export type TaskSelect = SelectQueryBuilder<Tables, "tasks", object>;
 
 const selectCounts = statement<[string, string], TaskCount>(
   "select * from task_counts where workspace = $1 and caller = $2 and total > 0",
@@ -27,6 +29,11 @@ export function countsOf(db: Db, { workspace, caller }: Owner): Promise<TaskCoun
 
 export function countsIn(db: Db, states: readonly string[]): Promise<TaskCount[]> {
   return db.selectFrom("task_counts").selectAll().where("state", "in", states).where("total", ">", 0).execute();
+}
+
+/** The tasks behind one count, which are one range of an index. */
+export function tasksIn(db: Db, { workspace, caller, state }: Omit<TaskCount, "total">): TaskSelect {
+  return db.selectFrom("tasks").where((eb) => eb.and({ workspace, caller, state }));
 }
 
 export function sumOf(counts: TaskCount[]): number {

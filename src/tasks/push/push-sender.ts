@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { addCount } from "../../support/collections.ts";
 import { Repeater } from "../../support/repeater.ts";
 import { type DeliveryParts, deliver, recordTurn } from "./deliver.ts";
 import type { OutboxRow } from "./push-configs.ts";
@@ -68,9 +69,7 @@ export class PushSender {
       this.#parts.log.error({ err, taskId: row.task_id }, "push delivery failed; it will be tried again");
       await sleep(PAUSE_AFTER_ERROR_MS);
     }
-    const busy = (this.#perOrigin.get(row.origin) ?? 1) - 1;
-    if (busy > 0) this.#perOrigin.set(row.origin, busy);
-    else this.#perOrigin.delete(row.origin);
+    addCount(this.#perOrigin, row.origin, -1);
     this.#finished.push(key);
     this.wake();
   }

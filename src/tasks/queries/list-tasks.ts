@@ -1,9 +1,8 @@
-import type { SelectQueryBuilder } from "kysely";
 import { z } from "zod";
-import type { Db, Tables } from "../../storage/tables.ts";
+import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { readTask, type TaskView } from "../log/snapshot.ts";
-import { countsOf, sumOf } from "../log/task-counts.ts";
+import { countsOf, sumOf, type TaskSelect, tasksIn } from "../log/task-counts.ts";
 import type { Owner, TaskRow } from "../log/task-row.ts";
 import { State } from "../states.ts";
 import type { Task } from "../wire.ts";
@@ -23,8 +22,6 @@ export interface TaskPage {
   nextPageToken: string;
   totalSize: number;
 }
-
-type TaskSelect = SelectQueryBuilder<Tables, "tasks", object>;
 
 const positionSchema = z.tuple([z.coerce.number().int(), z.uuid()]);
 
@@ -75,9 +72,7 @@ export async function listTasks(db: Db, owner: Owner, query: TaskQuery): Promise
   let totalSize = 0;
   const rows: TaskRow[] = [];
   for (const state of states) {
-    let select = db
-      .selectFrom("tasks")
-      .where((eb) => eb.and({ workspace: owner.workspace, caller: owner.caller, state }));
+    let select = tasksIn(db, { ...owner, state });
     if (query.contextId) select = select.where("context_id", "=", query.contextId);
     if (query.changedSince !== undefined) select = select.where("status_at", ">=", query.changedSince);
     if (query.contextId || query.changedSince !== undefined) totalSize += await countOf(select);

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Db } from "../../storage/tables.ts";
 import { readEvents } from "../log/read-events.ts";
+import { tasksIn } from "../log/task-counts.ts";
 import { assignmentOf, type TaskRow } from "../log/task-row.ts";
 import { State, stateLabel } from "../states.ts";
 import { toSkillMessage } from "../wire.ts";
@@ -70,7 +71,7 @@ export async function listOverview(db: Db, query: OverviewQuery): Promise<{ task
   const rows: TaskRow[] = [];
   for (const { caller, state } of counts) {
     if (!query.isShown(caller) || (query.state ?? stateLabel(state)) !== stateLabel(state)) continue;
-    let select = db.selectFrom("tasks").where((eb) => eb.and({ workspace, caller, state }));
+    let select = tasksIn(db, { workspace, caller, state });
     if (query.skill) select = select.where("assignment", "like", `%"skill":${JSON.stringify(query.skill)}%`);
     rows.push(...(await pageOf(select, query)));
   }

@@ -1,5 +1,6 @@
 import { statement } from "../../storage/statement.ts";
 import type { Db } from "../../storage/tables.ts";
+import { addCount } from "../../support/collections.ts";
 import type { LoggedEvent } from "../log/events.ts";
 import { readEvents } from "../log/read-events.ts";
 import type { TaskRow } from "../log/task-row.ts";
@@ -26,11 +27,11 @@ class Replay {
       if (event.kind === "message") {
         this.#answers.set(askedIn, [...(this.#answers.get(askedIn) ?? []), event.body]);
       } else if (event.kind === "artifact") {
-        this.#count(`${event.scope}\nartifact ${event.body.artifact.artifactId}`, 1);
+        addCount(this.#emitted, `${event.scope}\nartifact ${event.body.artifact.artifactId}`, 1);
       } else if (WAITING_STATES.includes(event.body.status.state)) {
         askedIn = event.scope;
       } else if (event.body.status.message) {
-        this.#count(`${event.scope}\nprogress ${event.body.status.message.parts[0]?.text}`, 1);
+        addCount(this.#emitted, `${event.scope}\nprogress ${event.body.status.message.parts[0]?.text}`, 1);
       }
     }
   }
@@ -55,13 +56,7 @@ class Replay {
   }
 
   #take(key: string): boolean {
-    if (!this.#emitted.get(key)) return false;
-    this.#count(key, -1);
-    return true;
-  }
-
-  #count(key: string, change: number): void {
-    this.#emitted.set(key, (this.#emitted.get(key) ?? 0) + change);
+    return addCount(this.#emitted, key, -1) >= 0;
   }
 }
 

@@ -1,3 +1,5 @@
+import { addCount, addTo } from "../../support/collections.ts";
+
 /**
  * Shares a fixed number of run slots between callers, in turns. A caller with nothing running may always start
  * one, so that long runs of others cannot starve it.
@@ -39,11 +41,7 @@ export class Slots {
 
   async take(caller: string): Promise<void> {
     if (this.tryTake(caller)) return;
-    await new Promise<void>((grant) => {
-      const queue = this.#waiting.get(caller);
-      if (queue) queue.push(grant);
-      else this.#waiting.set(caller, [grant]);
-    });
+    await new Promise<void>((grant) => addTo(this.#waiting, caller, grant));
   }
 
   release(caller: string): void {
@@ -66,9 +64,7 @@ export class Slots {
   }
 
   #count(caller: string, change: number): void {
-    const held = (this.#held.get(caller) ?? 0) + change;
     this.#used += change;
-    if (held > 0) this.#held.set(caller, held);
-    else this.#held.delete(caller);
+    addCount(this.#held, caller, change);
   }
 }

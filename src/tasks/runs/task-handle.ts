@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { hash } from "node:crypto";
 import { z } from "zod";
 import type { Db } from "../../storage/tables.ts";
+import { addCount } from "../../support/collections.ts";
 import { parseOrThrow } from "../../support/errors.ts";
 import { artifactEvent, statusEvent } from "../log/events.ts";
 import { acceptsMediaType } from "../media-types.ts";
@@ -134,10 +135,7 @@ export class TaskHandle implements RunApi {
   }
 
   #nextUse(key: string): number {
-    this.#uses ??= new Map();
-    const use = (this.#uses.get(key) ?? 0) + 1;
-    this.#uses.set(key, use);
-    return use;
+    return addCount((this.#uses ??= new Map()), key, 1);
   }
 
   /** The promise never settles: a skill's `catch` cannot swallow the stop, and the run is simply collected. */

@@ -95,11 +95,8 @@ const pairsByKey = new WeakMap<YAMLMap, Map<string | undefined, Pair[]>>();
 
 /** Finds a key's pair through an index, since a map can have a fault at every key. */
 function pairAt(map: YAMLMap, key: string): Pair | undefined {
-  if (!pairsByKey.has(map))
-    pairsByKey.set(
-      map,
-      Map.groupBy(map.items, (item) => (isScalar(item.key) ? String(item.key.value) : undefined)),
-    );
+  const textOf = (pair: Pair): string | undefined => (isScalar(pair.key) ? String(pair.key.value) : undefined);
+  if (!pairsByKey.has(map)) pairsByKey.set(map, Map.groupBy(map.items, textOf));
   return pairsByKey.get(map)?.get(key)?.[0];
 }
 

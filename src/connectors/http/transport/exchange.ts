@@ -1,5 +1,6 @@
 import type { Readable } from "node:stream";
 import { textOf } from "../../../support/collections.ts";
+import { decodeText } from "../../../support/config/decode-text.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import type { Outbound, OutboundRequest, OutboundResponse } from "../../../support/http/outbound.ts";
 import type { HttpLimits } from "../settings.ts";
@@ -26,9 +27,6 @@ export class NetworkFailure extends Error {
 }
 
 const NEVER_SENT = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT/;
-const UTF_8 = new TextDecoder();
-/** UTF-16 decoders by byte order mark. A text file that a vendor stores can be in either order. */
-const UTF_16: Record<string, typeof UTF_8> = { fffe: new TextDecoder("utf-16le"), feff: new TextDecoder("utf-16be") };
 
 async function readText({ body }: OutboundResponse, maxBytes: number): Promise<string> {
   const parts: Buffer[] = [];
@@ -41,8 +39,7 @@ async function readText({ body }: OutboundResponse, maxBytes: number): Promise<s
     }
     parts.push(part);
   }
-  const bytes = Buffer.concat(parts);
-  return (UTF_16[bytes.toString("hex", 0, 2)] ?? UTF_8).decode(bytes);
+  return decodeText(Buffer.concat(parts));
 }
 
 /** One request and its answer, within the time and size limits. A stream is limited only in how long it may stall. */

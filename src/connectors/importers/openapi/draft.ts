@@ -1,5 +1,5 @@
 import path from "node:path";
-import { listOf, type Row, textOf } from "../../../support/collections.ts";
+import { listOf, type Row, textOf, unused } from "../../../support/collections.ts";
 import { InvalidFile } from "../../http/definition/document.ts";
 import { MAX_FILE_BYTES, parseDefinition } from "../../http/definition/load.ts";
 import { type ActionDraft, draftAction } from "./action.ts";
@@ -9,7 +9,7 @@ import { draftAuth, scopesOf } from "./security.ts";
 import { draftServer } from "./server.ts";
 import { Shapes } from "./shapes.ts";
 import { rowOf, Spec } from "./spec.ts";
-import { brief, unused, wordsOf } from "./words.ts";
+import { brief, wordsOf } from "./words.ts";
 
 const MAX_ENDPOINTS = 5000;
 const MAX_REFERENCES_NAMED = 20;

@@ -1,9 +1,9 @@
-import type { Row } from "../../../support/collections.ts";
+import { type Row, unused } from "../../../support/collections.ts";
 import { LeftOut } from "./endpoints.ts";
 import type { Input } from "./inputs.ts";
 import { paramSchema } from "./param-schema.ts";
 import type { Shapes } from "./shapes.ts";
-import { fieldPath, unused } from "./words.ts";
+import { fieldPath } from "./words.ts";
 
 const PLACES: Input["place"][] = ["path", "query", "body", "whole", "header"];
 

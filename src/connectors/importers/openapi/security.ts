@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { listOf, type Row, textOf, textsOf } from "../../../support/collections.ts";
+import { listOf, type Row, textOf, textsOf, unused } from "../../../support/collections.ts";
 import type { Endpoint } from "./endpoints.ts";
 import { configName } from "./server.ts";
 import { rowOf, type Spec } from "./spec.ts";
-import { fieldPath, keyword, unused, wordsOf } from "./words.ts";
+import { fieldPath, keyword, wordsOf } from "./words.ts";
 
 const MAX_SCHEMES = 50;
 const BEARER = { type: "bearer", fields: { accessToken: {} }, token: "=accessToken" };

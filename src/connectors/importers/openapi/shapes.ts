@@ -1,4 +1,4 @@
-import { isObject, listOf, type Row, textOf, textsOf } from "../../../support/collections.ts";
+import { addTo, isObject, listOf, type Row, textOf, textsOf } from "../../../support/collections.ts";
 import { ANY_TYPE } from "../json-schema.ts";
 import { rowOf, type Spec } from "./spec.ts";
 import { keyword } from "./words.ts";
@@ -98,26 +98,10 @@ export class Shapes {
 
   #members(word: "allOf" | "anyOf", parts: Shape[]): Pick<Shape, "properties" | "items"> {
     this.#spec.spend(parts.reduce((sum, { properties }) => sum + properties.size, 0));
-    const byName = Map.groupBy(
-      parts.flatMap(({ properties }) => [...properties]),
-      ([name]) => name,
-    );
-    const properties = [...byName].map(
-      ([name, entries]) =>
-        [
-          name,
-          combined(
-            word,
-            entries.map(([, schema]) => schema),
-          ),
-        ] as const,
-    );
-    return {
-      properties: new Map(properties),
-      items: combined(
-        word,
-        parts.map(({ items }) => items),
-      ),
-    };
+    const byName = new Map<string, unknown[]>();
+    for (const { properties } of parts) for (const [name, schema] of properties) addTo(byName, name, schema);
+    const properties = new Map([...byName].map(([name, schemas]) => [name, combined(word, schemas)]));
+    const items = parts.map((part) => part.items);
+    return { properties, items: combined(word, items) };
   }
 }

@@ -52,10 +52,3 @@ export function fieldPath(names: string[]): string {
   const plain = /^(?!(?:and|or|in|true|false|null|function)$)[A-Za-z_]\w*$/;
   return names.map((name) => (plain.test(name) ? name : `\`${name}\``)).join(".");
 }
-
-/** `wanted`, or it with the lowest number that makes it free. */
-export function unused(wanted: string, taken: (name: string) => boolean): string {
-  let name = wanted;
-  for (let number = 2; taken(name); number++) name = `${wanted}_${number}`;
-  return name;
-}
