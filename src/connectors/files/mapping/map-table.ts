@@ -10,7 +10,7 @@ import type { RecordsLayout } from "../layouts/schema.ts";
 import { LIMITS, megabytes } from "../limits.ts";
 import type { Unclear } from "../unclear.ts";
 import { mergeLabels } from "../values/label-setting.ts";
-import { fittingColumns, holds } from "./column-evidence.ts";
+import { fittingColumns } from "./column-evidence.ts";
 import { decideFormats } from "./column-formats.ts";
 import { type Columns, matchColumns } from "./columns.ts";
 import { dealColumns } from "./deal-columns.ts";
@@ -19,6 +19,7 @@ import { drafter } from "./drafter.ts";
 import type { ReadRow } from "./grain/read-row.ts";
 import { settleRows } from "./meaning/settle-rows.ts";
 import { inCents } from "./minor-units.ts";
+import { missingColumns } from "./missing-columns.ts";
 import { RowReader, type TableContext } from "./row-reader.ts";
 
 export interface MappedTable {
@@ -90,13 +91,7 @@ export async function mapTable(
       options: [true, false],
       supported: false,
     });
-  if (["deals", "invoices"].includes(entity) && lacksAmounts(matched, settings))
-    ask(`no column gives the ${entity}' amounts. Set "columns.amount", to null if there is none.`, {
-      setting: ["columns", "amount"],
-      question: "Which column holds the amounts?",
-      options: [...unusedAmounts(table, columns), null],
-      supported: false,
-    });
+  for (const { problem, unclear } of missingColumns(entity, matched, table, settings)) ask(problem, unclear);
   const draftOf = drafter(entity, context, origin, { byState, layout });
   const read: ReadRow[] = [];
   const repeats = new Map<string, number>();
@@ -188,15 +183,6 @@ function settingProblems(entity: Entity, columns: Columns, settings: Settings): 
       : `"columns.${field}" is not a field of ${entity}.`;
   });
   return problems;
-}
-
-function lacksAmounts(columns: Columns, settings: Settings): boolean {
-  return !columns.has("amount") && !columns.has("amountDue") && settings.columns?.amount === undefined;
-}
-
-function unusedAmounts(table: HeadedTable, columns: Columns): string[] {
-  const used = new Set([...columns.values()].flat());
-  return table.headers.filter((header, at) => header !== "" && !used.has(at) && holds("amounts", table, at));
 }
 
 function describeColumns({ table, columns, dateOrders, decimalMarks }: TableContext): Record<string, unknown> {
