@@ -1,3 +1,5 @@
+import { globSync } from "node:fs";
+import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { ask, sample } from "../fixtures/agent/reports.ts";
 import { answer, scriptedModel } from "../fixtures/model.ts";
@@ -9,7 +11,10 @@ describe("on the sample workspace", () => {
     const server = await testServer(sampleConfig, { baseDir: SAMPLE });
     const client = await server.connect();
     const card: any = await (await fetch(`${server.url}/.well-known/agent-card.json`)).json();
-    expect(card.skills).toHaveLength(8);
+    const folders = globSync("../../src/skills/*/SKILL.md", { cwd: import.meta.dirname }).map((file) =>
+      path.basename(path.dirname(file)),
+    );
+    expect(card.skills.map(({ id }) => id).sort()).toEqual(folders.sort());
     for (const { id, examples } of card.skills) {
       let contextId: string | undefined;
       for (const example of examples) {

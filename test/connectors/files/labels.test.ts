@@ -183,14 +183,13 @@ describe("a subscription", () => {
 });
 
 test.each([
-  ["deals", "id,company,amount,Etap", "stage", "stages"],
-  ["invoices", "number,company,amount,Etap", "status", "statuses"],
-  ["tickets", "id,company,subject,Etap", "status", "statuses"],
-])("%s whose state is under an unknown header ask for that column", async (entity, headers, field, what) => {
+  ["invoices", "number,company,amount,Etap"],
+  ["tickets", "id,company,subject,Etap"],
+])("%s whose state is under an unknown header ask for that column", async (entity, headers) => {
   const files = { [`${entity}.csv`]: `${headers}\n1,Acme,10,nowy\n2,Bolt,20,nowy\n3,Acme,30,gotowy\n` };
   expect(await openFiles(files).problems()).toEqual([
-    `${entity}.csv: no column gives the ${entity}' ${what}. Set "columns.${field}", to null if there is none.`,
+    `${entity}.csv: no column gives the ${entity}' statuses. Set "columns.status", to null if there is none.`,
   ]);
-  const none = { files: { [`${entity}.csv`]: { columns: { [field]: null } } } };
+  const none = { files: { [`${entity}.csv`]: { columns: { status: null } } } };
   expect(await openFiles(files, none).problems()).toEqual([]);
 });

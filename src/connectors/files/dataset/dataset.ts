@@ -164,7 +164,11 @@ export class Dataset {
     });
     const loose = rows.filter((row) => row.owners.length + row.rivals.length === 0);
     if (loose[0]?.savedIn) await this.accountGaps.addEmails(name, loose);
-    else if (!untied) await this.accountGaps.addRows(name, loose.filter((row) => !isClaimable(row)));
+    else if (!untied)
+      await this.accountGaps.addRows(
+        name,
+        loose.filter((row) => !isClaimable(row)),
+      );
   }
 
   async #addUnread(inputFile: InputFile): Promise<void> {

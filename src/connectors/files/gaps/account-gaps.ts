@@ -37,7 +37,9 @@ export class AccountGaps {
     const gap = first.transcript?.isOwn
       ? `${inputName} names this account but is tied to none. Add an "Account:" line, or set "account".`
       : `${inputName} names this account in rows that are tied to none. Fill in their account, or set "columns.accountName".`;
-    this.#bearings.push({ gap, mentions: await Mentions.of(textsOf(rows)), accountIds: new Set() });
+    const titles = rows.map(({ record }) => (record.kind === "call" ? record.title : ""));
+    const informal = first.transcript?.isOwn ? { file: inputName, text: titles.join("\n") } : undefined;
+    this.#bearings.push({ gap, mentions: await Mentions.of(textsOf(rows), informal), accountIds: new Set() });
   }
 
   /** An email that found no account may be from one whose domain or people are not listed. */

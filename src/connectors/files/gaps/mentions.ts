@@ -1,6 +1,7 @@
 import { coreNameWords, nameWords, normaliseName, shortName } from "../../../records/company-name.ts";
 import { canonicalId } from "../../../records/crm-id.ts";
 import { eachPaced } from "../../../support/async.ts";
+import { isEnglish } from "../../../text/english-words.ts";
 import type { AccountKeys } from "../../connection.ts";
 import type { Account, AccountIndex } from "../dataset/account-index.ts";
 
@@ -9,18 +10,35 @@ const MAX_NAME_LENGTH = 100;
 const MAX_NAME_WORDS = 6;
 const MAX_WORDS_SOUGHT = 50_000;
 const MIN_ID_LENGTH = 6;
+const MIN_NICKNAME_LENGTH = 4;
 
 const spaced = (text: string): string => ` ${nameWords(text.replaceAll(".", " ")).join(" ")} `;
+
+/** The first word of a longer name, which people use for the whole of it unless it is an everyday word. */
+function nicknameOf(name: string): string | undefined {
+  const [first = "", second] = coreNameWords(name);
+  return second && first.length >= MIN_NICKNAME_LENGTH && !isEnglish(first, "everyday") ? first : undefined;
+}
+
+const nicknames = new WeakMap<AccountIndex, Set<string | undefined>>();
 
 /** Text that nobody could read as records, kept so as to tell whether it names an account. */
 export class Mentions {
   #written = "";
   #words = "";
   readonly #wholes = new Set<string>();
+  #nicknames = new Set<string>();
 
-  /** @param pieces Cells, lines or parts of a path. */
-  static async of(pieces: Iterable<string>): Promise<Mentions> {
+  /**
+   * @param pieces Cells, lines or parts of a path.
+   * @param informal What a person wrote freely, where a name may be cut to its first word.
+   */
+  static async of(pieces: Iterable<string>, informal?: { file: string; text: string }): Promise<Mentions> {
     const mentions = new Mentions();
+    if (informal) {
+      const capitalised = new Set(informal.text.match(/(?<!\p{L})\p{Lu}\p{L}+/gu));
+      mentions.#nicknames = new Set(nameWords([informal.file.replaceAll(".", " "), ...capitalised].join(" ")));
+    }
     const distinct = new Set<string>();
     const words: string[] = [];
     await eachPaced(pieces, (piece) => {
@@ -43,6 +61,11 @@ export class Mentions {
   }
 
   async hasAnyOf(index: AccountIndex): Promise<boolean> {
+    if (this.#nicknames.size > 0) {
+      const known = nicknames.get(index) ?? new Set(index.all.map(({ name }) => nicknameOf(name)));
+      nicknames.set(index, known);
+      if ([...this.#nicknames].some((word) => known.has(word))) return true;
+    }
     const words = this.#words.split(" ", MAX_WORDS_SOUGHT);
     const candidates = new Set<Account>();
     await eachPaced(words.keys(), (from) => {
@@ -59,6 +82,7 @@ export class Mentions {
     const [normal, short] = [normaliseName(name), shortName(name)];
     if (normal === "") return false;
     if (this.#wholes.has(normal)) return true;
+    if (this.#nicknames.size > 0 && this.#nicknames.has(nicknameOf(name) ?? "")) return true;
     if (UNSPACED.test(short)) return this.#written.includes(short);
     if (coreNameWords(name).length > 1)
       return this.#words.includes(spaced(short)) || this.#words.includes(` ${normal} `);

@@ -69,7 +69,7 @@ export function passedOver(inputFiles: InputFile[]): InputFile[] {
 
 export async function bearingOf(inputFile: InputFile, index: AccountIndex): Promise<Bearing> {
   const { file, content, details } = inputFile;
-  const mentions = await Mentions.of(piecesOf(inputFile));
+  const mentions = await Mentions.of(piecesOf(inputFile), { file, text: typeof content === "string" ? content : "" });
   const accountIds = typeof content === "object" ? await accountsIn(content, index) : new Set<string>();
   const isClosed = content === undefined && (CONVERSATION.test(file) || CLOSED_DATA.test(file));
   const seems = isClosed || (typeof content === "object" && accountIds.size === 0 && looksLikeRecords(content));

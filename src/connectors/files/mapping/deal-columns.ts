@@ -37,7 +37,8 @@ export function dealColumns(
     actual: byTiming(field, "actual"),
   });
   const [amounts, dates] = [sorted("amount"), sorted("closeDate")];
-  const competes = (columns: typeof amounts): boolean => Object.values(columns).filter(({ length }) => length).length > 1;
+  const competes = (columns: typeof amounts): boolean =>
+    Object.values(columns).filter(({ length }) => length).length > 1;
   if (!competes(amounts) && !competes(dates)) return undefined;
   const expected = [...amounts.plain, ...amounts.estimated, ...amounts.actual].slice(0, 1);
   const planned = [...dates.plain, ...dates.estimated];

@@ -7,9 +7,8 @@ import type { Unclear } from "../unclear.ts";
 import { holds } from "./column-evidence.ts";
 import type { Columns } from "./columns.ts";
 
-/** The fields from which a record's state can be told. The first is the one to ask for. */
-const STATE_FIELDS: Partial<Record<Entity, [string, ...string[]]>> = {
-  deals: ["stage", "status", "isWon", "isLost", "isClosed"],
+/** The fields from which a status can be told. A deal without one is reported where its stages are settled. */
+const STATUS_FIELDS: Partial<Record<Entity, string[]>> = {
   tickets: ["status", "isClosed", "closedAt"],
   invoices: ["status", "isPaid", "amountDue", "amountPaid", "paidAt"],
 };
@@ -30,11 +29,11 @@ export function missingColumns(
   const missing: [field: string, what: string, headers: string[]][] = [];
   if (["deals", "invoices"].includes(entity) && lacks(["amount"]) && !matched.has("amountDue"))
     missing.push(["amount", "amounts", unused((at) => holds("amounts", table, at))]);
-  const states = STATE_FIELDS[entity];
+  const states = STATUS_FIELDS[entity];
   if (states && lacks(states)) {
     const headers = unused((at) => holdsLabels(table, at));
     // With no column left to choose, no setting helps. The brief still says that the state is not known.
-    if (headers.length > 0) missing.push([states[0], entity === "deals" ? "stages" : "statuses", headers]);
+    if (headers.length > 0) missing.push(["status", "statuses", headers]);
   }
   return missing.map(([field, what, headers]) => ({
     problem: `no column gives the ${entity}' ${what}. Set "columns.${field}", to null if there is none.`,

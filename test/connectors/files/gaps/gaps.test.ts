@@ -20,6 +20,8 @@ test.each([
   ["TarnwickFoods_2026.mp3", "x", "1"],
   ["jottings.txt", "Spoke to someone at velmora.example about a crate.", "2"],
   ["jottings.txt", "Lunch with Crate went well.", "3"],
+  ["jottings.txt", "Velmora wants an answer by the summer.", "2"],
+  ["tarnwick 12-9.rtf", "x", "1"],
   ["x.csv", "foo,client_id,bar\nq,2,r", "2"],
   ["x.csv", "foo,client_id,bar\nq,900,2026-01-05", "1,2,3"],
   ["calls/0193.rtf", "x", "1,2,3"],
@@ -28,6 +30,11 @@ test.each([
   expect(await warned({ [name]: text }, name)).toBe(ids);
   expect(await openFiles({ ...CLEAN, [name]: text }).problems()).toEqual([expect.stringContaining(name)]);
   expect(await warned({ [name]: text }, name, { files: { [name]: { entity: "ignore" } } })).toBe("");
+});
+
+test("a transcript that is tied to no account is a gap for the one whose first word is in its name", async () => {
+  const talk = "Ann Lee: Hello there.\nBo Ek: Hello.\nAnn Lee: How is it going?\nBo Ek: Well, thanks.";
+  expect(await warned({ "velmora-2026-01-05.txt": talk }, "velmora-2026-01-05.txt names this account")).toBe("2");
 });
 
 test("unrelated files raise no warning", async () => {
