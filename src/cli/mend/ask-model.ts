@@ -20,7 +20,7 @@ interface Hooks {
   approves?: (kept: Kept) => Promise<boolean>;
 }
 
-/** The configured model. One run has the tokens and the seconds of one task, not counting a person's pauses. */
+/** Returns a function that asks the model. Its calls share one task's token and time budget, counting only requests. */
 export function consulting(settings: ModelSettings, outbound: Outbound): Consult {
   const { tokens, seconds } = settings.budget;
   const left = { tokens, ms: seconds * 1000 };
@@ -47,7 +47,7 @@ async function tryChanges(
 ): Promise<void> {
   const propose = (some: Change[], on = inputs): Promise<object> =>
     mending.propose({ inputs: on, changes: some, by: "model" }, approves);
-  // A table that is not read shows nothing of one column alone, so its entity and columns are tried together.
+  // An unread table stays unread with only its entity or one column set, so those changes are tried together.
   const isUnread = inputs[0].status !== "read";
   const together = changes.filter(({ setting: [name] }) => isUnread && (name === "entity" || name === "columns"));
   if (together.length > 0 && "reason" in (await propose(together))) return;
@@ -61,7 +61,7 @@ async function tryChanges(
   }
 }
 
-/** Asks about one table at a time, and again when an answer raises a question. Gives what went wrong. */
+/** Asks the model about each table's open questions, and again if an answer raises more. Returns failure messages. */
 export async function askModel(mending: Mending, consult: Consult, hooks: Hooks): Promise<string[]> {
   const failures: string[] = [];
   const seen = new Set<string>();

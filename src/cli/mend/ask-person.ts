@@ -61,12 +61,12 @@ function show({ inputs, setting, question, options }: Question): void {
   }
 }
 
-/** The questions and answers of a terminal. They go to standard error, so that the result stays alone. */
+/** Asks a person about settings at the terminal. Prompts go to standard error, so they stay out of the result. */
 export class Person {
   readonly #lines = new InputLines();
   #hasLeft = false;
 
-  /** Empty for a skip, and for everything after "q" or the end of the input. */
+  /** Reads one answer. Returns "" for a skip, and for every prompt after "q" or the end of the input. */
   async #answer(prompt: string): Promise<string> {
     if (this.#hasLeft) return "";
     process.stderr.write(`  ${prompt} `);
@@ -75,7 +75,7 @@ export class Person {
     return this.#hasLeft || /^s(kip)?$/i.test(line ?? "") ? "" : (line ?? "");
   }
 
-  /** A header, an account or a currency may be typed even when it is not among the options. */
+  /** Reads a choice by number or value. Unlisted values are accepted, as the options may lack a header or account. */
   async #choose({ options }: Question): Promise<Value | undefined> {
     const typed = await this.#answer("A number or a value, Enter to skip, q to finish:");
     if (typed === "") return undefined;
@@ -85,7 +85,7 @@ export class Person {
     return named === undefined ? typed : named;
   }
 
-  /** Asks until an answer is kept or the question is skipped. `earlier` are answers that wait for this one. */
+  /** Asks until an answer is kept or skipped. `earlier` holds answers that can only be tried along with this one. */
   async #ask(mending: Mending, question: Question, earlier: Change[] = [], inputs = question.inputs): Promise<void> {
     show(question);
     for (let value = await this.#choose(question); value !== undefined; value = await this.#choose(question)) {
@@ -105,7 +105,7 @@ export class Person {
     }
   }
 
-  /** What the data proves needs no approval. */
+  /** Asks the person whether to keep the model's guess. A setting that the data proves is approved without asking. */
   async approves({ proposal: { inputs, changes }, guess }: Kept): Promise<boolean> {
     if (guess === null || this.#hasLeft) return guess === null;
     const samples = samplesOf(inputs[0]);

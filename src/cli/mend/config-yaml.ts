@@ -7,7 +7,7 @@ import type { Kept } from "./trial.ts";
 /** The depth of a connection's `config` in a configuration file. */
 const INDENT = "    ";
 
-/** `config` as it goes under a connection, with each guess marked. Its variables are those of `loadWritten`. */
+/** Renders a connection's `config` as YAML, marking each guess and restoring the variables that `loadWritten` kept. */
 export function configYaml(config: Row, kept: Kept[]): string {
   const document = new Document({ config }, { aliasDuplicateObjects: false });
   for (const { guess, settings, proposal } of kept) {

@@ -3,7 +3,7 @@ import { keysOf, type Question, questionsOf } from "./questions.ts";
 import type { Reading } from "./reading.ts";
 import { type Kept, type Refused, tryOut } from "./trial.ts";
 
-/** Each costs a reading of its files, and a person's answers are not counted. */
+/** The most settings that the connector may propose in one run, since trying each one reads its files again. */
 const MAX_READER_PROPOSALS = 500;
 
 /** A folder, and the settings that have been found for it so far. */
@@ -24,7 +24,7 @@ export class Mending {
     return this.#reading;
   }
 
-  /** The first question that is not in `seen`, to which it is added. */
+  /** Returns the first open question that is not in `seen`, and adds it to `seen` so that it is asked only once. */
   nextQuestion(seen: Set<string>, isWanted: (question: Question) => boolean = () => true): Question | undefined {
     const next = questionsOf(this.#reading).find((one) => isWanted(one) && keysOf(one).some((key) => !seen.has(key)));
     for (const key of next ? keysOf(next) : []) seen.add(key);
@@ -44,7 +44,7 @@ export class Mending {
     return refused;
   }
 
-  /** Tries each answer that the connector found evidence for, and those that they lead to. */
+  /** Tries each setting that the connector found evidence for, including those raised by settings just kept. */
   async takeSupported(): Promise<void> {
     while (this.#readerProposals < MAX_READER_PROPOSALS) {
       const question = this.nextQuestion(this.#proposed, ({ supported, options }) => supported && options.length > 0);

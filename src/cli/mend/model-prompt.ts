@@ -32,7 +32,7 @@ const replySchema = z.object({
   ),
 });
 
-/** All that a model is told of one table. docs/mending-exports.md lists it, and must change with it. */
+/** Builds the message that describes a table to the model. Keep its list in docs/mending-exports.md in step. */
 export function tableMessage(input: Input, questions: Question[]): string {
   const short = <Text>(text: Text): Text | string => (typeof text === "string" ? clip(text, MAX_TEXT_LENGTH) : text);
   const readAs = input.status === "read" ? input.entity : null;
@@ -50,7 +50,7 @@ export function tableMessage(input: Input, questions: Question[]): string {
   });
 }
 
-/** Undefined when the reply is not in the form that was asked for. Models often put a fence or a sentence around it. */
+/** Parses the changes in a model's reply, ignoring any fence or prose around the JSON. Undefined if it is malformed. */
 export function changesIn(reply: string): Change[] | undefined {
   try {
     const json: unknown = JSON.parse(reply.slice(reply.indexOf("{"), reply.lastIndexOf("}") + 1));

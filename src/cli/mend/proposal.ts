@@ -4,11 +4,11 @@ import type { Row } from "../../support/collections.ts";
 import type { Input, Reading } from "./reading.ts";
 import { pathOf, pathText, type Value, valueText, withSetting } from "./setting-path.ts";
 
-/** Above this many files, a glob that matches just them stands for their names. */
+/** The most files that a setting lists by name. More are written as a glob, if one matches exactly those files. */
 const MAX_FILES_NAMED = 5;
 
 export interface Change {
-  /** The path under a file's entry in `files`. */
+  /** The setting's path under a file's entry in `files`. */
   setting: string[];
   value: Value;
 }
@@ -21,7 +21,7 @@ export interface Proposal {
 }
 
 export interface Placed {
-  /** The path within the connection's `config`. */
+  /** The setting's path within the connection's `config`. */
   path: string[];
   value: Value;
 }

@@ -9,11 +9,11 @@ import { samplesOf } from "./samples.ts";
 const MAX_TEXTS_APART = 10;
 
 export interface Question extends Unclear {
-  /** Files of one folder and layout, such as monthly exports, share a question. */
+  /** The files that the question is about. Files of one folder and layout, such as monthly exports, share one. */
   inputs: [Input, ...Input[]];
 }
 
-/** Names a question across readings. */
+/** Returns a key for each of a question's files, so the question is recognised after the folder is read again. */
 export function keysOf({ inputs, setting }: Pick<Question, "inputs" | "setting">): string[] {
   return inputs.map(({ name }) => JSON.stringify([name, setting]));
 }
@@ -23,7 +23,7 @@ function layoutOf({ file, sheet, entity, content, details }: Input): unknown[] {
   return [path.posix.dirname(file), sheet, entity, headers];
 }
 
-/** A table that was given an entity is still not read until one column is known, and is asked for that. */
+/** Asks for the first required column of a table that has an entity but still cannot be read. */
 function missingColumn(input: Input, { config }: Reading): Unclear[] {
   if (input.status !== "failed" || typeof input.content !== "object") return [];
   if (input.unclear.some(({ setting }) => setting[0] === "columns")) return [];
@@ -35,12 +35,12 @@ function missingColumn(input: Input, { config }: Reading): Unclear[] {
   return [{ setting: ["columns", field], question, options: [...samplesOf(input).keys()], supported: false }];
 }
 
-/** What a file is comes first, then its columns, since each can settle or raise the questions after it. */
+/** Orders questions: a file's entity, then its columns, then the rest, as each can settle or raise later ones. */
 function rank({ setting: [name] }: Unclear): number {
   return name === "entity" ? 0 : name === "columns" ? 1 : 2;
 }
 
-/** Nothing shows that two texts are alike, so they share a question only when there are too many to ask about each. */
+/** Splits a question about text files into one per file, since texts may differ, unless there are too many files. */
 function apartIfFew(question: Question): Question[] {
   const { inputs } = question;
   if (typeof inputs[0].content !== "string" || inputs.length > MAX_TEXTS_APART) return [question];

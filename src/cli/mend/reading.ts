@@ -32,12 +32,12 @@ export function countsOf(inputs: Input[]): Counts {
   };
 }
 
-/** A folder as one `config` reads it. */
+/** The result of reading a folder with one `config`. */
 export class Reading {
   readonly config: Row;
   readonly inputs: Input[];
   readonly hasAccountList: boolean;
-  /** The records of listed accounts. Any column would link deals, since a deal's company is an account. */
+  /** How many records link to an account in the account list. Others are left out: any column links a deal to one. */
   readonly tiedToListed: number;
   readonly #folder: Folder;
 
@@ -66,7 +66,7 @@ export class Reading {
     return folder && new Reading(config, folder, await folder.current());
   }
 
-  /** What this reading made of `inputs`, which come from another. */
+  /** Finds this reading's versions of `inputs`, which come from another reading of the folder. */
   sameAs(inputs: Input[]): Input[] {
     const names = new Set(inputs.map(({ name }) => name));
     // A file that could not be opened had no sheets yet.

@@ -24,7 +24,7 @@ const COUNT_NAMES: [keyof Counts, string][] = [
 export interface Target {
   name: string;
   isConfigured: boolean;
-  /** Its `config` as the file has it, with no variable filled in. */
+  /** The connection's `config` as written in the file, with no variable filled in. */
   written: Row;
 }
 
@@ -43,7 +43,7 @@ function mendedConfig({ written }: Target, { kept }: Mending): Row {
   );
 }
 
-/** Problems that went with an ignored file still count, so that the total falls only by what was mended. */
+/** The counts before and after mending. Problems in newly ignored files still count, since they were not mended. */
 function totals({ start, reading, kept }: Mending): { before: Counts; after: Counts } {
   const after = countsOf(reading.inputs);
   const hidden = kept.flatMap(({ hides }) => hides).length;

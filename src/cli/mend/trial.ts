@@ -1,4 +1,4 @@
-// A proposal is judged by what the folder gives when it is read again, whoever made it.
+// Judges a proposed setting by reading the folder again with it. The connector, model and person get the same trial.
 import { ENTITY_SPECS } from "../../connectors/files/entities.ts";
 import { wordSet } from "../../text/english-words.ts";
 import { count } from "../../text/wording.ts";
@@ -7,11 +7,11 @@ import { keysOf, type Question, questionsOf } from "./questions.ts";
 import { type Counts, countsOf, type Input, type Reading, sumOf } from "./reading.ts";
 import { samplesOf } from "./samples.ts";
 
-/** Real exports have a few bad cells, so a right column may raise a few problems. */
+/** The share of rows in which a proposal may cause an unreadable value. Real exports have a few bad cells. */
 const MAX_SHARE_UNREADABLE = 0.1;
 const MIN_SHARE_LINKED = 0.5;
 const LINK_FIELDS = wordSet("accountId accountName domain dealId");
-/** What the data cannot show about each setting, however well its values parse. */
+/** For each setting, the fact that parsing its values cannot prove. It is shown as the reason a setting is a guess. */
 const UNCHECKABLE = new Map([
   ["labels", "what a label means"],
   ["stages", "what a label means"],
@@ -29,7 +29,7 @@ export interface Kept {
   settings: Placed[];
   /** Why the setting is a guess. Null when the data proves it. */
   guess: string | null;
-  /** The problems that are gone, and those that went only because their file is ignored. */
+  /** `mends` lists the problems that were fixed, and `hides` those that vanished only because their file is ignored. */
   mends: string[];
   hides: string[];
   /** The counts of the proposal's own files. */
@@ -44,7 +44,7 @@ export interface Refused {
   needs?: Question;
 }
 
-/** The folder without the proposal, with it, and with its follow-up questions answered too. */
+/** Three readings of the folder: without the proposal, with it, and with its follow-up questions answered too. */
 interface Trial {
   proposal: Proposal;
   before: Reading;
@@ -62,7 +62,7 @@ function setsEntity({ changes }: Proposal): boolean {
   return changes.some(({ setting }) => setting.at(-1) === "entity");
 }
 
-/** A right column can raise a question of its own, such as its date order. Any answer shows whether its values parse. */
+/** Rereads with a default answer to each question a proposal raises, such as date order, to see if its values parse. */
 async function withFollowUps(proposal: Proposal, after: Reading): Promise<Reading> {
   const settings = questionsOf(after, after.sameAs(proposal.inputs)).flatMap(
     ({ inputs, setting, options, supported }) => {
@@ -116,7 +116,7 @@ function notParsing({ proposal, before, atBest }: Trial): string | undefined {
   return `${bad.length} of ${count(drafts.length, "row")} would have a value that cannot be read (${bad[0]?.replace(/\.$/, "")})`;
 }
 
-/** The share of the proposal's records that reach an account in the list. Undefined when there is no such test. */
+/** The share of a proposal's records that link to a listed account. Undefined with no account list, or for the list. */
 function linkedShare({ proposal, before, atBest }: Trial): number | undefined {
   const own = atBest.sameAs(proposal.inputs);
   if (!before.hasAccountList || own.some(({ entity }) => entity === "accounts")) return undefined;
