@@ -20,7 +20,7 @@ export function automaticKind(headers: Map<string, string>, sender: string, subj
     headers.has("x-autorespond");
   if (isMarkedReply || AUTO_REPLY.test(subject)) return "autoReplies";
   if (header("auto-submitted").startsWith("auto-") || NO_REPLY.test(sender) || labels.includes("spam")) return "bulk";
-  // A group address such as sales@ adds list headers to what a customer wrote. Unlike a newsletter, it takes posts.
+  // Mail from a list that takes posts is not bulk: a group address such as sales@ adds list headers to customers' mail.
   if (header("list-post").includes("mailto:") || headers.has("in-reply-to")) return null;
   const isList = headers.has("list-unsubscribe") || headers.has("list-id");
   return isList || /^(bulk|junk|list)$/.test(header("precedence")) ? "bulk" : null;

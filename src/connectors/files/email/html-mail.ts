@@ -5,7 +5,7 @@ const BLOCK = /^(p|div|hr|li|ul|ol|tr|table|h[1-6]|blockquote|pre|section)$/;
 /** The classes and ids by which mail programs mark a quoted message, and a signature. */
 const QUOTE = /\b(x_)?(yahoo_quoted|protonmail_quote|moz-cite-prefix|moz-forward-container)\b/;
 const SIGNATURE = /\b(x_)?(gmail_signature|moz-signature|Signature|AppleMailSignature|ms-outlook-mobile-signature)\b/;
-/** Outlook marks only where the quoted message starts. */
+/** Outlook's markers for the start of a quoted message. It marks no end, so everything after one is quoted. */
 const REST_IS_QUOTED = /\b(x_)?(divRplyFwdMsg|mail-editor-reference-message-container|OLK_SRC_BODY_SECTION)\b/;
 
 /** Writes HTML mail as plain mail would be: quoted lines start with ">", and "--" stands above a signature. */
@@ -27,7 +27,7 @@ export function htmlMailText(html: string): string {
       const marks = `${classes} ${id}`;
       restIsQuoted ||= REST_IS_QUOTED.test(marks);
       if (!quoted && !restIsQuoted && SIGNATURE.test(marks) && lines.some(Boolean)) lines.push("--");
-      // Gmail also indents with a blockquote, and then takes its border off.
+      // A blockquote with no border is Gmail's way of indenting, and is not a quotation.
       const isQuote = tag === "blockquote" && (type === "cite" || !/border: ?none/.test(style));
       open.push({
         hidden: hidden || HIDDEN.test(tag) || /display: ?none/.test(style),

@@ -37,7 +37,7 @@ export function matchEmail({ clues, savedIn = [] }: Draft, index: AccountIndex):
   return fits ? byPath : byAddress;
 }
 
-/** What may name the account of an email that found none. Mail between colleagues is no account's. */
+/** Texts that may name the account of an unlinked email. Mail between colleagues gives none, as it has no account. */
 export function hintsOfAccount({ record, clues }: Draft): string[] {
   if (record.kind !== "message") return [];
   const companies = record.account.domains.map((domain) => domain.split(".", 1).join(""));

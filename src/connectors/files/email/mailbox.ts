@@ -9,7 +9,7 @@ export interface MailJob {
 
 export interface Mailbox {
   format: "eml" | "mbox";
-  /** One for each message, in the file's order. */
+  /** The outcome of reading each message, in the file's order. */
   rows: Outcome[];
 }
 

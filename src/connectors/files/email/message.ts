@@ -26,14 +26,14 @@ export interface Message extends Body {
   garbled: boolean;
 }
 
-/** `notRead` follows "was not read:". */
+/** The result of reading one message. `notRead` is a reason, worded to follow "was not read:". */
 export type Outcome = { message: Message } | { skipped: Automatic } | { notRead: string };
 
 const OPTIONS = {
   maxNestingDepth: LIMITS.messageNesting,
   maxPartCount: LIMITS.messageParts,
   maxHeadersSize: LIMITS.messageHeaderBytes,
-  // An attached message is somebody else's words.
+  // Keep an attached email as an attachment, so that its text is not taken for this sender's words.
   forceRfc822Attachments: true,
 };
 const BEYOND_LIMITS = `it has more than ${LIMITS.messageParts} parts, ${LIMITS.messageNesting} levels of parts or ${megabytes(LIMITS.messageHeaderBytes)} of headers. Save it without its attachments`;
@@ -85,7 +85,7 @@ function people(addresses: Address[] = []): Correspondent[] {
     .map(({ name, address }) => ({ name, address: address.toLowerCase() }));
 }
 
-/** A logo in the body and a digital signature are not things that the writer attached. */
+/** Whether an attachment is a file that the writer attached, rather than an inline logo or a digital signature. */
 function isDocument({ mimeType, related, disposition }: Attachment): boolean {
   return !(mimeType.startsWith("image/") && (related || disposition === "inline")) && !mimeType.endsWith("-signature");
 }

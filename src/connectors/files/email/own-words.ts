@@ -1,6 +1,6 @@
 import { ATTRIBUTION_START, CLOSING, FROM_LABEL, ORIGINAL_MESSAGE, OTHER_LABEL, SENT_FROM, WROTE } from "./phrases.ts";
 
-/** Every line of a message is in exactly one of these. */
+/** An email's body, split so that every line is in exactly one part. */
 export interface Body {
   /** What the author wrote in this message. */
   text: string;
@@ -13,7 +13,7 @@ const MAX_MARKER_LENGTH = 300;
 const MAX_ATTRIBUTION_LINES = 3;
 const MAX_HEADER_LINES = 8;
 const MAX_SIGNATURE_LINES = 30;
-/** "> 50 seats" is a quotation too, but ">50 seats" is an amount. */
+/** Matches a quoted line. ">" directly before a number, as in ">50 seats", means "more than" and is not matched. */
 const QUOTED = /^>(?![=$€£]?\d)/;
 const RULE = /^[-_=*─━]{8,}$/;
 const MAX_NAME_WORDS = 5;
@@ -43,7 +43,7 @@ function joined(lines: string[]): string {
     .trim();
 }
 
-/** Where a quotation is marked line by line, answers between and below its lines are the author's. */
+/** Flags an email's quoted lines. Replies among ">" lines are the author's; an unmarked quotation runs to the end. */
 function quotedLines(lines: string[]): boolean[] {
   const quoted = lines.map((line) => QUOTED.test(line));
   for (let at = 0; at < lines.length; at++) {
@@ -59,7 +59,7 @@ function quotedLines(lines: string[]): boolean[] {
   return quoted;
 }
 
-/** The number of lines of "On 2 March 2026, Ann <ann@example.com> wrote:", which programs wrap. Zero for other text. */
+/** Counts the lines of an attribution such as "On 2 March, Ann wrote:", which may be wrapped. Zero for other text. */
 function attributionLength(lines: string[], at: number): number {
   const hasOpening = ATTRIBUTION_START.test(lines[at] ?? "");
   for (let length = 1; length <= (hasOpening ? MAX_ATTRIBUTION_LINES : 1); length++) {
@@ -78,7 +78,7 @@ function attributionLength(lines: string[], at: number): number {
   return 0;
 }
 
-/** "From: Berlin", "To: Paris" and "Date: Monday" can be an itinerary, so an address or a time must be among them. */
+/** Whether a quoted email's headers start here. An address or time is required, as an itinerary has From and To too. */
 function startsHeaders(lines: string[], at: number): boolean {
   const following = lines.slice(at + 1, at + MAX_HEADER_LINES);
   const isFirst =
@@ -89,7 +89,7 @@ function startsHeaders(lines: string[], at: number): boolean {
   return labelled.length >= 2 && (/\S@\S/.test(text) || (labelled.length > 2 && /\d:\d\d/.test(text)));
 }
 
-/** A signature starts at "--", a phone's own line, a closing above a name, or the author's name. A postscript ends it. */
+/** Finds the signature: from "--", "Sent from my phone", a closing or the author's name, to a postscript or the end. */
 function signatureSpan(lines: string[], author: string): [start: number, end: number] {
   const filled = lines.flatMap((line, at) => (line === "" ? [] : [{ line, at }]));
   const lastQuestion = filled.findLastIndex(({ line }) => /[?？]$/.test(line));
