@@ -14,7 +14,7 @@ interface Element {
 
 const MARKS: Record<string, string> = { tab: "\t", break: "\n" };
 
-/** Mammoth leaves out page headers, footers, comments and deleted text. */
+/** Reads a Word document's lines. Mammoth leaves out page headers, footers, comments and deleted text. */
 export async function readDocx(bytes: Uint8Array): Promise<DocumentText> {
   try {
     let rows: string[] = [];
@@ -32,7 +32,7 @@ export async function readDocx(bytes: Uint8Array): Promise<DocumentText> {
   }
 }
 
-/** Mammoth unzips without a limit. So the document is unzipped here, where no part can outgrow its declared size. */
+/** Rezips a DOCX's XML parts after checking their size, because Mammoth would unzip a zip bomb without a limit. */
 function repack(bytes: Uint8Array): Buffer {
   let size = 0;
   const parts = unzipSync(bytes, {
@@ -50,7 +50,7 @@ function linesOf(element: Element): string[] {
   const { type, children = [], styleName, numbering } = element;
   if (type === "tableRow") {
     const cells = children.map((cell) => linesOf(cell).filter(Boolean));
-    // A row with one cell is a frame around paragraphs.
+    // A table row with one filled cell is only a frame for layout, so its paragraphs stay separate lines.
     const filled = cells.filter(({ length }) => length > 0);
     return filled.length === 1 ? filled.flat() : [rowLine(cells.map((lines) => lines.join(" ")))];
   }

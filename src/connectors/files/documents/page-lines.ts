@@ -16,7 +16,7 @@ export interface Page {
 
 /** A line's `text` has a tab between its cells. */
 interface Line extends Piece {
-  /** Where its last cell starts. */
+  /** The left edge of the line's last cell, where that cell's wrapped text would continue. */
   lastCell: number;
 }
 
@@ -35,7 +35,7 @@ export function linesOfPages(pages: Page[]): string[] {
   return bodies.flatMap((lines, at) => unwrapped(lines, pages[at]?.width ?? 0));
 }
 
-/** Pieces stay in the order in which they were drawn, which keeps columns apart. */
+/** Groups a page's pieces into lines in drawing order, since sorting by position would interleave columns. */
 function linesOf(pieces: Piece[]): Line[] {
   const lines: Line[] = [];
   for (const piece of pieces) {
@@ -52,7 +52,7 @@ function linesOf(pieces: Piece[]): Line[] {
   return lines;
 }
 
-/** A header or footer is at one height on most pages, and nowhere else: a speaker's name also comes in mid-page. */
+/** Removes headers and footers: edge lines at one height on most pages. Speakers' names recur mid-page, so stay. */
 function withoutMargins(pages: Line[][]): Line[][] {
   const wording = ({ text }: Line): string => text.replace(/(?<![:\d])\d+(?![:\d])/g, "#");
   const heights = new Map<string, number[]>();
@@ -64,7 +64,7 @@ function withoutMargins(pages: Line[][]): Line[][] {
   const repeats = (line: Line): boolean => {
     const found = heights.get(wording(line)) ?? [];
     const here = found.filter((top) => Math.abs(top - line.top) < 2).length;
-    // The first page often has the header's words as its title.
+    // One occurrence at another height is allowed, since the first page often has the header's words as its title.
     return here >= Math.max(2, pages.length / 2) && found.length - here <= 1;
   };
   return pages.map((lines) => {
@@ -90,7 +90,7 @@ function unwrapped(lines: Line[], width: number): string[] {
   return texts.map((text) => rowLine(text.split("\t")));
 }
 
-/** Only a line that is surely wrapped is joined, since a wrong join gives one speaker's words to another. */
+/** Whether `line` is surely the wrapped rest of `above`. A wrong join would give one speaker's words to another. */
 function continues(above: Line, line: Line, rightEdge: number): boolean {
   if (line.text.includes("\t")) return false;
   if (above.text.includes("\t") && Math.abs(line.left - above.lastCell) < 1) return true;

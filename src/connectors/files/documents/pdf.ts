@@ -6,9 +6,9 @@ import { linesOfPages, type Page, type Piece } from "./page-lines.ts";
 type Pdf = Awaited<ReturnType<typeof getDocumentProxy>>;
 type PdfPage = Awaited<ReturnType<Pdf["getPage"]>>;
 
-/** A scanner's stamp or a page number is all the text that many scanned pages have. */
+/** The most text a page can have and still count as scanned. Many scans carry a scanner's stamp or a page number. */
 const MAX_STAMP_LENGTH = 40;
-/** A smaller picture is a logo or a portrait, and not a page. */
+/** The smallest picture that counts as a scanned page. A smaller one is a logo or a portrait. */
 const MIN_SCAN_PIXELS = 400_000;
 
 export async function readPdf(bytes: Uint8Array): Promise<DocumentText> {

@@ -4,11 +4,11 @@ import { failedIfNamed, type InputFile, type Job } from "../input-file.ts";
 import { FileProblem } from "../limits.ts";
 
 const MAX_PAGES_NAMED = 10;
-/** The start of Office's old format, in which it also wraps a document that has a password. */
+/** The first bytes of Office's old file format, which Office also uses to wrap a password-protected document. */
 const COMPOUND_FILE = "d0cf11e0";
 const RECOGNISE_TEXT = "Run text recognition (OCR) on it, or save the original as text";
 
-/** A document that cannot be opened may be about anything, so only its path tells whether records are missing. */
+/** Reads a DOCX or PDF as a conversation. If it cannot be opened, only its path shows whether records are missing. */
 export async function readDocument(bytes: Buffer, format: "docx" | "pdf", job: Job): Promise<InputFile> {
   try {
     if (bytes.toString("hex", 0, 4) === COMPOUND_FILE)
