@@ -11,16 +11,16 @@ function siteOf(url: string | URL): string {
 }
 
 export function bearer(key: string): Record<string, string> {
-  // fetch would refuse such a key too, but would quote it in the error.
+  // Check the key's characters here, because fetch's own error for a bad header would quote the key.
   if (!/^[!-~]+$/.test(key)) throw new CommandError("usage", "The key has a space or a character that no key has.");
   return { Authorization: `Bearer ${key}` };
 }
 
-/** A command's key, and where it may go. Only this reads ATTACHE_KEY. */
+/** A command's API key, and the servers it may be sent to. Only this class reads ATTACHE_KEY. */
 export class Credential {
   /** The headers that carry the key. Empty when there is none. */
   readonly headers: Record<string, string>;
-  /** Where a key from the environment belongs. One from --key was meant for this command's server, so it has none. */
+  /** The URLs that ATTACHE_KEY may be sent to. Undefined for --key, which was given for this command's server. */
   readonly #home: string[] | undefined;
 
   static async of(options: ServerOptions): Promise<Credential> {
@@ -42,10 +42,10 @@ export class Credential {
     return this.whyWithheld(server, endpoint) ? {} : this.headers;
   }
 
-  /** Why the key does not go to `server`, or to an `endpoint` that its card names, if there is a reason. */
+  /** Explains why the key is not sent to `server`, or to an `endpoint` on its card. Undefined if it may be sent. */
   whyWithheld(server: string | URL, endpoint = server): string | undefined {
     const home = this.#home?.map((own) => new URL(own).origin);
-    // Another server's card could otherwise send a request, with the key, to the key's own server.
+    // Check both URLs, or a foreign server's card could direct a request, with the key, to the key's own server.
     const other = [server, endpoint].find((url) => !this.isHome(url));
     if (home && other) {
       const remedy = "For that one, give --key, or name it in ATTACHE_URL.";

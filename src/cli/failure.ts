@@ -21,7 +21,7 @@ const CODES_BY_EXIT: [number, string[]][] = [
   [Exit.outcomeUnknown, ["outcome_unknown"]],
 ];
 
-/** Unlike an AttacheError, it can carry the command line's own codes, and whichever one a server gave. */
+/** A command's error. Unlike an AttacheError, it can carry any code: the command line's own, or a server's. */
 export class CommandError extends Error {
   readonly code: string;
   readonly details: Record<string, unknown> | undefined;
@@ -44,7 +44,7 @@ function describe(error: unknown): { code: string; message: string; details?: un
   return { code: "internal", message: messageOf(error), details: error instanceof Error ? { stack: error.stack } : {} };
 }
 
-/** A sentence for a terminal, and one line of JSON for a program. */
+/** Prints an error, as a sentence for a terminal or one line of JSON for a program, and sets the exit code. */
 export function reportFailure(error: unknown): void {
   if (error instanceof CommanderError && error.exitCode === 0) return;
   const failure = describe(error);

@@ -111,7 +111,7 @@ program
 
 addApiCommands(program);
 
-// A reader such as `head` may close the pipe early.
+// Exit quietly when standard output fails, since a reader such as `head` may close the pipe early.
 process.stdout.on("error", () => process.exit());
 
 try {

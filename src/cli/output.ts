@@ -1,17 +1,17 @@
 /** Control characters but for tab and newline, and the marks that reverse the order in which text is shown. */
 const UNSAFE = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
 
-/** Records and other agents supply this text, and a terminal would obey the control characters in it. */
+/** Strips control characters, which a terminal would obey, from untrusted text such as records and agents' replies. */
 export function forTerminal(text: string): string {
   return text.replace(UNSAFE, "");
 }
 
-/** For JSON, and YAML in double quotes, which can spell those characters out. */
+/** Replaces characters that are unsafe in a terminal with \u escapes, for JSON and double-quoted YAML. */
 export function escaped(text: string): string {
   return text.replace(UNSAFE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-/** JSON.stringify alone lets through DEL, and the 8-bit controls that some terminals obey. */
+/** Returns JSON that is safe in a terminal. JSON.stringify alone lets through DEL and the 8-bit controls. */
 export function jsonText(value: unknown, indent?: number): string {
   return escaped(JSON.stringify(value, null, indent) ?? "");
 }
@@ -40,7 +40,7 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${jsonText(value, 2)}\n`);
 }
 
-/** JSON for a program, and a table for a terminal. */
+/** Prints a result as a table for a terminal, or as JSON for a program. */
 export function print(result: object): void {
   if (process.stdout.isTTY) process.stdout.write(`${table(Object.entries(result))}\n`);
   else printJson(result);

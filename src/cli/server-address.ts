@@ -32,7 +32,7 @@ export function deadline({ timeout }: ServerOptions): AbortSignal {
   return timeout === undefined ? new AbortController().signal : AbortSignal.timeout(Math.ceil(timeout * 1000));
 }
 
-/** fetch says only "fetch failed", and keeps the reason in the cause. */
+/** The reason for a network error. fetch's message is only "fetch failed", and the reason is in its `cause`. */
 export function networkCause(error: unknown): string {
   const { cause, message } = error as Error & { cause?: NodeJS.ErrnoException };
   return cause?.code ?? cause?.message ?? message;

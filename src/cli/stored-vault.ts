@@ -7,14 +7,14 @@ import type { StorageLocation } from "../storage/open.ts";
 import type { Db } from "../storage/tables.ts";
 import { AttacheError } from "../support/errors.ts";
 
-/** Where the key is: in the environment, in a file, or nowhere. */
+/** Where the master key is: the name of its variable, the path of its file, or undefined if there is none. */
 export function keySource({ database, dataDir }: StorageLocation): string | undefined {
   if (process.env.ATTACHE_SECRET_KEY) return "ATTACHE_SECRET_KEY";
   const file = path.resolve(dataDir, KEY_FILE);
   return !database && existsSync(file) ? file : undefined;
 }
 
-/** Undefined while no key has encrypted this database. Unlike a server, it never makes a key or puts one to use. */
+/** Opens the vault, or returns undefined if the database has no data key yet. Unlike a server, it creates no key. */
 export async function openStoredVault(db: Db, location: StorageLocation): Promise<Vault | undefined> {
   const row = await db
     .selectFrom("workspaces")

@@ -42,7 +42,7 @@ export class ApiClient {
     this.#credential = credential;
   }
 
-  /** The parsed answer or, from an operation that streams, its bytes. */
+  /** Calls an operation. Returns its parsed answer or, if the operation streams, its bytes. */
   async call(spec: OperationSpec, input: Row): Promise<Row | AsyncGenerator<Uint8Array>> {
     const [url, request] = this.#requestOf(spec, input);
     let response: Response;
@@ -98,7 +98,7 @@ export class ApiClient {
     try {
       body = JSON.parse(text);
     } catch {
-      // A proxy's page, or another kind of server. The status says more than its text would.
+      // A body that is not JSON comes from a proxy or another kind of server, so only its status is reported, below.
     }
     if (ok && isObject(body)) return body;
     const { code, message, details } = isObject(body) && isObject(body.error) ? body.error : ({} as Row);

@@ -4,7 +4,7 @@ import { InputLines } from "../input-lines.ts";
 import { cell } from "../output.ts";
 import type { OperationSpec } from "./manifest.ts";
 
-/** Returns only if the operation destroys nothing, or a person at a terminal agrees to it. */
+/** Asks at the terminal before a destructive operation. Throws if the person declines, or there is no terminal. */
 export async function confirm(spec: OperationSpec, input: Row, url: string): Promise<void> {
   const deletesRecord = spec.id === "connections.execute" && input.action === "delete";
   if (!spec.destructive && !deletesRecord) return;

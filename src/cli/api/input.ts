@@ -8,14 +8,14 @@ import { parseJson, readDocument, readText } from "./read-source.ts";
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const PAIR = /^([^=]+?)(:?)=(.*)$/s;
 
-/** A copy with `value` at a dotted path. */
+/** Returns a copy of `target` with `value` set at a dotted path. */
 export function withValue(target: unknown, path: string, value: unknown): Row {
   const [key = "", ...rest] = path.split(".");
   const row = isObject(target) ? target : {};
   return { ...row, [key]: rest.length === 0 ? value : withValue(row[key], rest.join("."), value) };
 }
 
-/** Text stays as it is, even when it begins with "@": it may be somebody else's, and must not name a file. */
+/** Converts a flag's text to its field's type. A string field never reads "@file", since its text may be untrusted. */
 async function valueOf({ name, flag = name, types }: Field, text: string, earlier: unknown): Promise<unknown> {
   const takes = (type: string): boolean => types.includes(type);
   const subject = `--${flag}`;
@@ -49,7 +49,7 @@ async function withSecrets(input: Row, { fromEnv = [], fromFile = [] }: Operatio
   let result = input;
   for (const pair of fromEnv) {
     const [path, variable] = sides(pair, "--from-env", "auth.accessToken=HUBSPOT_TOKEN");
-    // The name is not repeated: a stray "$" makes it the secret itself.
+    // The error omits the variable's name: after a stray "$", the shell would have put the secret in its place.
     const unset = `--from-env ${path}: that variable is not set, or is empty. Give its name, without "$".`;
     if (!process.env[variable]) throw new CommandError("usage", unset);
     result = withValue(result, path, process.env[variable]);
@@ -73,7 +73,7 @@ function refuseMistakenFlags({ fields }: OperationSpec, { config, data }: Operat
   }
 }
 
-/** --json first, then arguments and flags over it, then --from-env and --from-file. */
+/** Builds an operation's input. Arguments and flags override --json, and --from-env and --from-file override both. */
 export async function inputOf(
   spec: OperationSpec,
   words: string[],

@@ -29,7 +29,7 @@ export function parseJson(text: string, subject: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    // The parser's message quotes the text, which may hold a secret.
+    // Report only the position, since the JSON parser's message quotes the text, which may hold a secret.
     const place = /\((line \d+ column \d+)\)$/.exec(messageOf(error))?.[1];
     const fault = text.trim() ? `is not valid JSON${place ? ` at ${place}` : ""}` : "is empty";
     throw new CommandError("invalid_json", `${subject} ${fault}.`);
@@ -43,13 +43,13 @@ async function parseYaml(text: string, subject: string): Promise<unknown> {
     if (repeats.length > 0) throw new InvalidYaml(repeats);
     return toData();
   } catch (error) {
-    // The parser's message can quote a token, which may be a secret.
+    // Report only the line, since the YAML parser's message can quote a token, which may be a secret.
     const line = error instanceof InvalidYaml ? error.faults[0]?.line : null;
     throw new CommandError("invalid_input", `${subject} is not valid YAML${line ? ` at line ${line}` : ""}.`);
   }
 }
 
-/** JSON as it stands, "@file" (JSON, or YAML by its name) or "-". */
+/** Parses a flag's document: inline JSON, "@file" (JSON, or YAML by its extension), or "-" for standard input. */
 export async function readDocument(source: string, subject: string): Promise<unknown> {
   if (source !== "-" && !source.startsWith("@")) return parseJson(source, subject);
   const file = source.replace(/^@/, "");

@@ -43,7 +43,7 @@ function addCommand(program: Command, spec: OperationSpec): void {
     .summary(spec.summary)
     .description(`${spec.summary}.${local ? " It needs no server unless --url is given." : ""}`);
   command.usage([...spec.arguments.map((name) => `<${name}>`), "[options]"].join(" "));
-  // The parser requires no argument: --json may give it, and --describe needs none.
+  // Every argument is declared optional, since --json may supply it and --describe needs none.
   for (const name of spec.arguments) {
     command.argument(`[${name}]`, spec.fields.find((field) => field.name === name)?.help.replace(/ ?\(required\)/, ""));
   }

@@ -25,7 +25,7 @@ const LOCAL: Record<LocalCommand, () => Promise<(input: Row, options: OperationO
   "connectors describe": async () => (await import("../commands/connectors.ts")).describe,
 };
 
-/** The failure in an answer whose status was 200. A script must be able to tell from the exit code. */
+/** Finds a failure reported inside an HTTP 200 answer, such as a failed sync, so that the exit code can show it. */
 function badNewsIn({ id }: OperationSpec, result: Row): unknown {
   if (id === "audit.verify" && !result.intact) return result.problem;
   if (id === "connections.check" && result.status === "failed") return result.detail;

@@ -22,7 +22,7 @@ function barOf({ state, progress: { entity, entitiesDone, entitiesTotal, read } 
   return `[${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}] ${entitiesDone}/${entitiesTotal} entities, ${read} records, ${doing}`;
 }
 
-/** Gives the job once it has ended. Stopping the wait does not stop the sync. */
+/** Polls a sync job until it ends, and returns it. Stopping the wait does not stop the sync. */
 export async function waitForSync(client: ApiClient, queued: Row, { workspace }: Row): Promise<Row> {
   const { stderr } = process;
   let job = queued as Job;

@@ -1,4 +1,4 @@
-// The last step of the build.
+// Writes manifest.json, the CLI's list of API operations. It runs as the last step of the build.
 import { renameSync, writeFileSync } from "node:fs";
 import { z } from "zod";
 import { inputSchemaOf } from "../../api/openapi.ts";
@@ -69,7 +69,7 @@ function toSpec(operation: Operation): OperationSpec {
   };
 }
 
-// A command that starts during a build must never read half a file.
+// Write a draft and rename it, so that a command started during a build never reads half a manifest.
 const draft = new URL(`${MANIFEST_FILE.href}.${process.pid}`);
 writeFileSync(draft, JSON.stringify(OPERATIONS.map(toSpec)));
 renameSync(draft, MANIFEST_FILE);

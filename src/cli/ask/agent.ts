@@ -36,7 +36,7 @@ export interface Agent {
   explain(error: unknown): CommandError;
 }
 
-/** People give an agent's own address, its endpoint, or its card. Agents from before 0.3 use the older name. */
+/** Where an agent's card may be, given its address, endpoint or card URL. Agents before A2A 0.3 use agent.json. */
 function cardUrls(url: string): string[] {
   if (url.endsWith(".json")) return [url];
   const bases = new Set([url, new URL(url).origin]);
@@ -67,7 +67,7 @@ export async function openAgent(options: ServerOptions): Promise<Agent> {
   const wantsKey = Object.keys(found.card.securitySchemes ?? {}).length > 0;
   const credential = await Credential.of(wantsKey ? options : { ...options, key: options.key ?? "" });
   const card = credential.isHome(url) ? withEndpointsAt(found.url, found.card) : found.card;
-  // The client's errors do not always keep the HTTP status.
+  // Record the last HTTP status here, because the A2A client's errors do not always keep it.
   let status = 0;
   let endpoint: string | URL = url;
   const fetchImpl: typeof fetch = async (target, request) => {
@@ -76,7 +76,7 @@ export async function openAgent(options: ServerOptions): Promise<Agent> {
     const headers = new Headers(request?.headers);
     for (const [name, value] of Object.entries(credential.headersFor(url, endpoint))) headers.set(name, value);
     const signals = request?.signal ? [signal, request.signal] : [signal];
-    // fetch drops Authorization when a redirect leaves the origin.
+    // Following redirects cannot leak the key: fetch drops Authorization when a redirect leaves the origin.
     const response = await fetch(target, { ...request, headers, signal: AbortSignal.any(signals) });
     status = response.status;
     return response;
@@ -92,7 +92,7 @@ export async function openAgent(options: ServerOptions): Promise<Agent> {
     if (error instanceof TypeError && error.cause) {
       return new CommandError("unavailable", `The connection to the agent failed (${networkCause(error)}).`);
     }
-    // An error within a stream is wrapped in one that repeats it as JSON.
+    // Unwrap an error from a stream: the A2A client wraps it in another that only repeats it as JSON.
     const inner =
       error instanceof Error && error.cause instanceof Error && "reason" in error.cause ? error.cause : error;
     const code = CODE_OF_STATUS[status] ?? CODE_OF_REASON[(inner as { reason?: string }).reason ?? ""] ?? "agent_error";

@@ -17,10 +17,10 @@ import type { Agent } from "./agent.ts";
 import { markdownOf, textOf } from "./markdown.ts";
 
 const POLL_MS = 500;
-/** Long enough for a server to restart. */
+/** How long to keep trying to reach an agent after losing it: long enough for a server to restart. */
 const RECONNECT_MS = 30_000;
 const MAX_TIMER_MS = 2 ** 31 - 1;
-/** The report is printed from its artifact, so the closing status need not repeat it. */
+/** Asks the agent to leave the report out of the closing status, since it is printed from its artifact. */
 const READS_ARTIFACTS = { reportInStatus: false };
 
 type Outcome = Task | Message;
@@ -34,7 +34,7 @@ export function isActive(outcome: Outcome): boolean {
   return stateOf(outcome) === TaskState.TASK_STATE_SUBMITTED || stateOf(outcome) === TaskState.TASK_STATE_WORKING;
 }
 
-/** One task with one agent. Without `input` it stops wherever the task needs a person. */
+/** Follows one task with one agent. Without `input`, it stops as soon as the task needs a person. */
 export class Conversation {
   taskId: string | undefined;
   #contextId: string | undefined;
@@ -49,7 +49,7 @@ export class Conversation {
     this.#contextId = ids.context;
   }
 
-  /** Sends without following. */
+  /** Sends a message and returns the agent's response, without following the task any further. */
   async post(text: string, metadata: object | undefined, returnImmediately: boolean): Promise<Outcome> {
     const outcome = await this.#agent.client.sendMessage(this.#request(text, metadata, { returnImmediately }));
     if (!("messageId" in outcome)) this.#meet(outcome.id, outcome.contextId);
@@ -58,7 +58,7 @@ export class Conversation {
 
   async send(text: string, metadata?: object): Promise<Outcome> {
     const { client, streams } = this.#agent;
-    // An answer that returned at once could show the task still waiting for it.
+    // Only a new task returns at once. A reply that did so could show the task as still waiting for that reply.
     if (!streams) return this.#settle(await this.post(text, metadata, this.taskId === undefined));
     const request = this.#request(text, metadata);
     return this.#settle(await this.#watch((signal) => client.sendMessageStream(request, { signal }), "sender"));
@@ -129,7 +129,7 @@ export class Conversation {
 
   async #watch(open: OpenStream, role: "sender" | "subscriber"): Promise<Outcome> {
     const stop = new AbortController();
-    // A subscriber may be refused because the task has just ended. A sender's refusal is the answer.
+    // A refused subscription is no error, since the task may have just ended. A refused message is an error.
     let accepted = role === "subscriber";
     const isAnswer = role === "sender" && this.taskId !== undefined;
     let endWait: (() => void) | undefined;
@@ -140,7 +140,7 @@ export class Conversation {
         const isSnapshot = payload.$case === "task";
         this.#meet(isSnapshot ? payload.value.id : payload.value.taskId, payload.value.contextId);
         accepted = true;
-        // The opening snapshot may still show the wait that the answer ends.
+        // Skip the snapshot that opens a reply's stream: it may still show the task as waiting for that reply.
         if (payload.$case === "artifactUpdate" || (isSnapshot && isAnswer)) continue;
         const { status } = payload.value;
         endWait?.();

@@ -6,7 +6,7 @@ export function textOf(parts: Part[] = [], separator = "\n"): string {
   return forTerminal(parts.flatMap(({ content }) => (content?.$case === "text" ? content.value : [])).join(separator));
 }
 
-/** Data is shown only where there is no text, which is taken to say the same for people. */
+/** Renders message parts as Markdown. Data parts show only if there is no text, which is assumed to say the same. */
 export function markdownOf(parts: Part[] = [], separator = "\n"): string {
   const text = textOf(parts, separator).trimEnd();
   const others = parts.flatMap(({ content, filename, mediaType }) => {

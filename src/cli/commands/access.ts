@@ -13,7 +13,7 @@ import { withStorage } from "../with-storage.ts";
 
 const keySchema = keyFieldsSchema.extend({ workspace: z.string().default(DEFAULT_WORKSPACE) }).strict();
 
-/** These commands need no credential, so the audit can say only that whoever ran one could open the database. */
+/** Audits a local command as "command-line". It needs no credential, so the person who ran it is unknown. */
 function audit(db: Db, workspace: string, operation: string, detail?: string): Promise<void> {
   const principal = { workspace, caller: "command-line", role: "operator", user: null } as const;
   return new AuditLog(db).record({ principal }, { operation, detail });

@@ -41,7 +41,7 @@ async function answerQuestions(
   return result;
 }
 
-/** Why the command cannot count as done, if there is a reason. */
+/** The error to exit with when a task has failed or waits for a person. Undefined if it completed or is running. */
 function unfinished(task: Task): CommandError | undefined {
   const state = stateLabel(taskStateToJSON(task.status?.state ?? 0));
   const error = (code: string, remedy = ""): CommandError =>

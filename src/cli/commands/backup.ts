@@ -14,7 +14,7 @@ function flush(file: string): void {
   closeSync(descriptor);
 }
 
-/** The copy is a data folder: restoring it is `attache serve --data FOLDER`. */
+/** Backs up the SQLite database to `folder`, itself a data folder: restore it with `attache serve --data FOLDER`. */
 export async function backup(folder: string, options: GlobalOptions): Promise<void> {
   if (loadConfig(options.config).database) {
     throw new AttacheError("invalid_input", "This installation uses PostgreSQL. Back it up with pg_dump.");

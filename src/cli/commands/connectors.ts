@@ -16,7 +16,7 @@ import { Outbound } from "../../support/http/outbound.ts";
 import type { GlobalOptions } from "../options.ts";
 import { note } from "../output.ts";
 
-/** The built-in connectors can be shown even when the configuration cannot be read, as when a secret is not set. */
+/** Lists the connectors, or only the built-in ones if the configuration cannot be read, as when a secret is unset. */
 async function localCatalog(options: GlobalOptions): Promise<CatalogEntry[]> {
   try {
     return (await new Catalog(loadConfig(options.config)).view()).all();

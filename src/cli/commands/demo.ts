@@ -13,7 +13,7 @@ import { packagePath } from "../../support/package-root.ts";
 
 const LINK_HOURS = 8;
 
-/** The token is the example agent's own caller, so the console opens with that agent's task in it. */
+/** Prints a console link and waits for Ctrl-C. The link signs in as the example agent, so that its task is shown. */
 async function keepOpen({ url, core }: RunningServer, key: string): Promise<void> {
   const stopped = Promise.withResolvers<void>();
   // `on`, not `once`: Ctrl-C reaches this process twice when a launcher or npm forwards it.
@@ -27,9 +27,9 @@ async function keepOpen({ url, core }: RunningServer, key: string): Promise<void
   await stopped.promise;
 }
 
-/** The real server in a throwaway folder, and the example agent as a process of its own. */
+/** Runs the demo: a real server in a throwaway folder, and the example agent in a process of its own. */
 export async function demo({ open }: { open?: boolean }): Promise<void> {
-  // An empty environment, so that the demo never spends a model key that happens to be set.
+  // Load the configuration with an empty environment, so the demo never spends a model key that happens to be set.
   const config = loadConfig(packagePath("examples/sample-workspace/attache.yaml"), { port: 0 }, {});
   const dataDir = mkdtempSync(path.join(tmpdir(), "attache-demo-"));
   process.on("exit", () => rmSync(dataDir, { recursive: true, force: true }));

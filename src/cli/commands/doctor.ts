@@ -82,6 +82,6 @@ export async function doctor(options: GlobalOptions): Promise<void> {
   const healthy = checks.every(({ status }) => status !== "failed");
   if (process.stdout.isTTY) process.stdout.write(`${table(checks.flatMap(rowsOf))}\n`);
   else printJson({ ok: healthy, checks });
-  // A skill's module may have left a timer or a socket open.
+  // Exit explicitly once the output is flushed, since a skill's module may have left a timer or a socket open.
   process.stdout.write("", () => process.exit(healthy ? 0 : 1));
 }

@@ -17,7 +17,7 @@ export async function importConnector(file: string, { output, force, name, only 
     return;
   }
   try {
-    // A draft is there to be edited, so a second import must not wipe the edits.
+    // Overwrite only with --force, since the user may have edited the draft from an earlier import.
     writeFileSync(output, text, { flag: force ? "w" : "wx" });
   } catch (error) {
     const exists = (error as NodeJS.ErrnoException).code === "EEXIST";

@@ -44,7 +44,7 @@ async function open(
   throw new CommandError("not_found", `"${name}" is neither a folder nor a connection in the configuration.${hint}`);
 }
 
-/** Gives what went wrong with the model. The rest goes on regardless. */
+/** Asks the model, if there is one, about unclear settings. Returns its failures, so that mapping can go on. */
 async function consultModel(mending: Mending, { model, outbound: rules }: Config, person?: Person): Promise<string[]> {
   if (!model?.apiKey && !model?.baseUrl) return [];
   const { askModel, consulting } = await import("../mend/ask-model.ts");

@@ -10,7 +10,7 @@ import { isUp, serverOn } from "../mcp/local-server.ts";
 import type { ServerOptions } from "../options.ts";
 import { serverUrl } from "../server-address.ts";
 
-/** Gives the only way left to standard output. What a skill or a library prints goes to standard error. */
+/** Reserves standard output for MCP and returns a stream to it. Anything else printed goes to standard error. */
 function reserveStdout(): Writable {
   const write = process.stdout.write.bind(process.stdout);
   process.stdout.write = process.stderr.write.bind(process.stderr);
@@ -25,7 +25,7 @@ async function findUpstream(options: ServerOptions, credential: Credential, tear
   if (named || (hasKey && (await isUp(usual)))) return { url: usual, headers: credential.headersFor(usual) };
   const config = loadConfig(options.config);
   const url = await serverOn(options.data, config, usual, teardown);
-  // The server of this data folder is the key's own, on whichever port it was given.
+  // The key may be sent whatever the port, because this data folder's server is the one that the key belongs to.
   if (hasKey || config.auth === "none") return { url, headers };
   const { localKey } = await import("../mcp/local-key.ts");
   return { url, headers: bearer(await localKey(options)) };
@@ -55,6 +55,6 @@ export async function mcp(options: ServerOptions): Promise<void> {
   } finally {
     await teardown.run();
   }
-  // A skill that ignores its signal could hold the process open.
+  // Exit explicitly, since a skill that ignores its abort signal could hold the process open.
   process.exit(0);
 }

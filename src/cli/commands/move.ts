@@ -12,7 +12,7 @@ import type { GlobalOptions } from "../options.ts";
 import { printJson, table } from "../output.ts";
 import { keySource, openStoredVault } from "../stored-vault.ts";
 
-/** The claim comes first, so that the schema is never changed under a running server. */
+/** Claims the data folder before migrating it, so that the schema is never changed under a running server. */
 async function claimAndMigrate(storage: Storage): Promise<void> {
   await storage.claimAsServer().catch((cause: unknown) => {
     if (!(cause instanceof AttacheError)) throw cause;
@@ -39,7 +39,7 @@ export async function move(url: string | undefined, options: GlobalOptions): Pro
   const log = createLogger("warn");
   const storage = await openStorage(location, log, claimAndMigrate);
   try {
-    // A wrong master key costs nothing if it is found now. After the move it would stop every node.
+    // Check the master key before moving anything. After the move, a wrong one would stop every node.
     await openStoredVault(storage.db, location);
     const tables = await moveToPostgres(options.data, database, log);
     const changed = tables.filter(({ valuesChanged }) => valuesChanged > 0).map((copied) => copied.table);

@@ -61,6 +61,6 @@ export async function serve(options: ServeOptions): Promise<void> {
   await stopped.promise;
   await server.close();
   log.info("stopped");
-  // A skill that ignores its signal could hold the process open.
+  // Exit explicitly, since a skill that ignores its abort signal could hold the process open.
   process.exit(0);
 }

@@ -66,7 +66,7 @@ async function checkConfigured(name: string, settings: ConnectionConfig, parts: 
     const entry = { workspace, connection, config: settings };
     await checkRestrictions(entry);
     if (!stores && settings.auth.refreshToken) {
-      // Some vendors take a refresh token once, and give the next one with their answer.
+      // Some vendors' refresh tokens work only once, so a check that could not store the new one would lose access.
       return skipped(check, "Not tried until a server has started: a renewed token could not be stored.");
     }
     return await tryConnection(entry, config);
@@ -77,7 +77,7 @@ async function checkConfigured(name: string, settings: ConnectionConfig, parts: 
   }
 }
 
-/** Workspaces chose these addresses, so they are held to the same rules as in a server. */
+/** Checks the stored connections under the outbound rules for callers, since workspaces chose their addresses. */
 async function checkStored({ config, log, stores, outbound: operatorOutbound }: Parts): Promise<Finding[]> {
   if (!stores) return [];
   const outbound = new Outbound(config.outbound, "caller");

@@ -10,7 +10,7 @@ import { ANSWER_MS, type Finding, failed, ok, reachAdvice, warning } from "./fin
 
 const KEY_FIX = "Set model.apiKey or OPENAI_API_KEY to a valid key.";
 
-/** One short request, as a task would make it. */
+/** Checks the configured model by sending it one short request, in the same way that a task would. */
 export async function checkModel(config: Config, outbound: Outbound): Promise<Finding> {
   const { model } = config;
   if (!model) return ok("model", "None is configured, so briefs are written by code alone.");
@@ -47,7 +47,7 @@ export async function checkEmbeddings(config: Config, log: Logger): Promise<Find
   }
 }
 
-/** Sends a batch of no spans. Tasks run without a collector, so its faults are warnings. */
+/** Checks the trace collector by sending an empty batch. Its faults are only warnings, since tasks run without it. */
 export async function checkTracing(config: Config, outbound: Outbound): Promise<Finding[]> {
   let settings: ExportSettings | undefined;
   try {

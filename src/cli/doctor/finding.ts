@@ -1,6 +1,6 @@
 import { messageOf } from "../../support/errors.ts";
 
-/** `warning` is what works badly or could not be told. `skipped` waits for another check to pass. */
+/** The result of one check. `warning`: it works badly or is uncertain. `skipped`: another check must pass first. */
 export type Finding =
   | { check: string; status: "ok" | "skipped"; detail: string }
   | { check: string; status: "warning" | "failed"; detail: string; fix: string };

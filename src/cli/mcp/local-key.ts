@@ -7,15 +7,15 @@ import { withStorage } from "../with-storage.ts";
 const KEY_FILE = "mcp.key";
 
 /**
- * An ordinary agent key named "mcp", for whoever can read the data folder. It is kept, since tasks belong to their
- * key and must still be there when the host restarts.
+ * Returns the agent key named "mcp", creating it on first use. It is saved in the data folder, since tasks belong to
+ * their key and must still be there when the MCP host restarts.
  */
 export async function localKey(options: GlobalOptions): Promise<string> {
   const file = path.join(options.data, KEY_FILE);
   if (!existsSync(file)) {
     const { key } = await withStorage(options, ({ db }) => createKey(db, { name: "mcp" }));
     mkdirSync(options.data, { recursive: true, mode: 0o700 });
-    // Another host may have started at the same moment.
+    // Check for the key file again, since another MCP host may have written it meanwhile.
     if (!existsSync(file)) writeFileSync(file, `${key}\n`, { mode: 0o600, flush: true });
   }
   return readFileSync(file, "utf8").trim();

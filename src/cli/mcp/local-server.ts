@@ -6,7 +6,7 @@ import { AttacheError, messageOf } from "../../support/errors.ts";
 import { createLogger } from "../../support/log.ts";
 import type { Teardown } from "../../support/teardown.ts";
 
-/** Holds "PID URL" while an `attache mcp` runs the server, so that others on the data folder can share it. */
+/** The file that holds "PID URL" while an `attache mcp` runs the server, so others on the data folder can share it. */
 const ADDRESS_FILE = "mcp.address";
 const PROBE_MS = 2000;
 const STARTING_MS = 10_000;
@@ -48,7 +48,7 @@ async function startOwn(settings: Config, dataDir: string, teardown: Teardown): 
   return url;
 }
 
-/** The address of the server that has this data folder. When there is none, this process becomes it. */
+/** Returns the URL of the server that uses this data folder, starting one in this process if there is none. */
 export async function serverOn(
   dataDir: string,
   config: Config,

@@ -24,7 +24,7 @@ export interface Grid {
   rows: unknown[][];
 }
 
-/** With no `fields`, there is a column for every leaf of any row. */
+/** Lays items out as a grid, with a column for each of `fields` or, by default, for every leaf of any item. */
 export function gridOf(items: unknown[], fields?: string[]): Grid {
   if (fields) return { columns: fields, rows: items.map((item) => fields.map((path) => valueAt(item, path))) };
   const flat = items.map((item) => new Map(leavesOf(isObject(item) ? item : { value: item })));

@@ -1,7 +1,7 @@
 import { forTerminal, jsonText } from "../output.ts";
 import type { Grid } from "./columns.ts";
 
-/** Spreadsheets skip leading blanks, and some take the full-width signs too. */
+/** Matches a cell that a spreadsheet could run as a formula, even after blanks or with a full-width sign. */
 const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\n])/u;
 const PLAIN_NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/i;
 
@@ -9,7 +9,7 @@ function csvCell(value: unknown): string {
   if (value === null || value === undefined) return "";
   const text = typeof value === "string" ? forTerminal(value.replace(/\r\n?/g, "\n")) : jsonText(value);
   const safe = FORMULA.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
-  // Where the list separator is a semicolon or a tab, an unquoted one would start a new cell.
+  // Semicolons and tabs are quoted too, since spreadsheets in some locales split cells on them.
   return /[",;\n\t]|^\s|\s$/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 

@@ -8,7 +8,7 @@ function cannotWrite(file: string, error: unknown): CommandError {
   return new CommandError("output_failed", `Could not write ${file}: ${messageOf(error).replace(/, \w+ '.*/s, "")}`);
 }
 
-/** A device or a pipe cannot be replaced, so it has no draft. */
+/** Opens a draft that will replace `file`. A device or a pipe cannot be replaced, so it is opened directly. */
 async function openDraft(file: string): Promise<{ handle: FileHandle; draft?: string; target: string }> {
   try {
     const existing = statSync(file, { throwIfNoEntry: false });

@@ -24,7 +24,7 @@ function take(letters: string[], width: number): string[] {
   return letters.filter((letter) => (room -= widthOf(letter)) >= 0);
 }
 
-/** Cuts out the middle, since file names differ at both ends. */
+/** Shortens text to `width` by cutting out the middle, since file names differ at both ends. */
 export function narrowed(text: string, width: number): string {
   if (widthOf(text) <= width) return text;
   const letters = lettersOf(text);

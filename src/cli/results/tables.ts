@@ -54,7 +54,7 @@ export function listTable(id: string, items: unknown[], fields?: string[]): stri
   return fields ? table([grid.columns, ...grid.rows]) : fitted(grid, id in COLUMNS);
 }
 
-/** A line for each field, and a table of its own for each list of objects. */
+/** Renders an object with a line for each field, and a separate table for each list of objects. */
 function fieldsTable(value: unknown, fields?: string[]): string {
   const { columns, rows } = gridOf([value], fields);
   const pairs = columns.map((name, at): [string, unknown] => [name, rows[0]?.[at]]);

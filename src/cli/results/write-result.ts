@@ -9,7 +9,7 @@ import { csv } from "./csv.ts";
 import type { Destination } from "./destination.ts";
 import { listTable, objectTable } from "./tables.ts";
 
-/** Every format but ndjson needs all rows in memory. */
+/** The most rows that a result may hold in memory, which every format but ndjson needs to do. */
 const MAX_ROWS_HELD = 200_000;
 const FORMAT_OF_EXTENSION: Record<string, Format> = {
   ".csv": "csv",
@@ -23,12 +23,12 @@ export function formatFor({ format, output = "-" }: OutputOptions, usual?: Forma
   return format ?? byName ?? usual ?? (output === "-" && process.stdout.isTTY ? "table" : "json");
 }
 
-/** Lists and `execute` wrap what was asked for. --fields, rows and columns are about what is inside. */
+/** Whether a result is a `{ data, meta }` envelope, in which case --fields, rows and columns apply to `data`. */
 function isWrapped(result: Row): boolean {
   return "data" in result && Object.keys(result).every((key) => key === "data" || key === "meta");
 }
 
-/** Reports a further page and any gaps. Only JSON has room for those, and bare rows would pass for the whole. */
+/** Notes further pages and gaps on standard error, since formats other than JSON would otherwise look complete. */
 function noteWhatIsMissing({ cursor }: Row, gaps: Set<unknown>): void {
   for (const gap of gaps) note(`Left out: ${cell(gap)}`);
   if (typeof cursor === "string") note("There are more rows. Add --all-pages to get them all.");
