@@ -22,7 +22,7 @@ export interface ConnectorToolOptions {
   writes?: boolean | string[];
 }
 
-/** Providers take tool names of up to 64 such characters. */
+/** The longest prefix for a tool's name. Model providers allow 64 characters, and "_describe" must fit too. */
 const MAX_NAME_LENGTH = 50;
 const optionsSchema = z.strictObject({
   name: z
@@ -41,7 +41,7 @@ function withOnly(description: Description, isAllowed: (entity: string, action: 
   return { ...description, entities };
 }
 
-/** The input is parsed again here, since a program can call `execute` without the AI SDK's own check. */
+/** Makes an AI SDK tool that validates its own input, since a program can call `execute` without the SDK's check. */
 function toolOf<Input extends z.ZodObject>(
   description: string,
   inputSchema: Input,

@@ -26,7 +26,7 @@ export interface ConnectorOptions {
   auth?: Record<string, unknown>;
   config?: Record<string, unknown>;
   baseUrl?: string;
-  /** Needed for a vendor that rotates refresh tokens, or the next process will hold a spent one. */
+  /** Stores renewed tokens. Without it, a vendor that rotates refresh tokens leaves the next process a spent one. */
   tokens?: TokenStore;
 }
 

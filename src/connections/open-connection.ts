@@ -17,7 +17,7 @@ interface ConnectionContext {
   baseDir: string;
   /** The folder that the connection's files must stay in, links included. */
   within?: string | undefined;
-  /** Operator-owned for a connection from the configuration. */
+  /** The HTTP client. It follows the operator's outbound rules if the connection is from the configuration. */
   outbound: Outbound;
   tokenOutbound?: Outbound | undefined;
   workspace: string;

@@ -20,7 +20,7 @@ export function catalogNames(): string[] {
   return ["files", "mcp", ...shippedNames()].sort();
 }
 
-/** A catalog name, or the path of a connector file from `baseDir`. */
+/** Loads a connector's definition by its catalog name, or by the path of its file relative to `baseDir`. */
 export function findDefinition(nameOrFile: string, baseDir = process.cwd()): Definition {
   if (shippedNames().includes(nameOrFile)) {
     const definition = shipped.get(nameOrFile) ?? loadDefinition(path.join(FOLDER, `${nameOrFile}.yaml`));
@@ -36,7 +36,7 @@ export function findDefinition(nameOrFile: string, baseDir = process.cwd()): Def
   );
 }
 
-/** Needs no credentials and makes no request. */
+/** Describes a connector without opening it, so it needs no credentials and makes no request. */
 export function describeConnector(nameOrFile: string): Description {
   if (nameOrFile === "mcp") return describeMcpConnector();
   return nameOrFile === "files" ? describeFilesConnector() : describeDefinition(findDefinition(nameOrFile));

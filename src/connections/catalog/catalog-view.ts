@@ -13,7 +13,7 @@ export class CatalogView {
     this.#custom = new Map([...byName(stored), ...byName(fixed.configured)]);
   }
 
-  /** A custom name wins over a built-in one, so that an upgrade cannot send its credentials to another vendor. */
+  /** A connector's versions. Custom ones hide a built-in, so an upgrade cannot send credentials to another vendor. */
   versionsOf(name: string): CatalogEntry[] {
     return this.#custom.get(name) ?? [this.#fixed.builtIn(name) ?? []].flat();
   }
@@ -35,7 +35,7 @@ export class CatalogView {
     return version === undefined ? currentOf(open) : open.find((one) => one.version === version);
   }
 
-  /** An entry that is limited to other workspaces gives the same error as one that does not exist. */
+  /** Finds an entry or throws. One limited to other workspaces gives the same error as one that does not exist. */
   get(reference: string, workspace: string, { drafts = true } = {}): CatalogEntry {
     const catalogEntry = this.find(reference, workspace, { drafts });
     if (catalogEntry) return catalogEntry;

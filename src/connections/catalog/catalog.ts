@@ -25,7 +25,7 @@ export class Catalog {
     if (this.#config.catalog.length > 0) await this.#loadFixed();
   }
 
-  /** With `references`, only the stored entries that they name are read. */
+  /** Takes a snapshot of the catalog. With `references`, only the stored entries that they name are read. */
   async view(references?: string[]): Promise<CatalogView> {
     const names = references?.map((reference) => parseReference(reference).name);
     return new CatalogView(await this.#loadFixed(), this.#db ? await storedEntries(this.#db, names) : []);

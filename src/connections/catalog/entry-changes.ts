@@ -13,7 +13,7 @@ const MAX_ENTRIES = 1000;
 const MAX_FAULTS = 200;
 const MAX_NAME_LENGTH = 64;
 
-/** A type, not an interface, so that it can be a query's filter. */
+/** Identifies one version of a connector. It is a type because Kysely's `eb.and` does not accept an interface. */
 export type CatalogEntryKey = { name: string; version: string };
 
 interface CatalogEntryChange {
@@ -69,7 +69,7 @@ async function limitTo(tx: Db, key: CatalogEntryKey, workspaces: string[] | null
   }
 }
 
-/** Adds a version, or replaces a draft. */
+/** Adds a version of a connector to the catalog, or replaces that version if it is a draft. */
 export async function addCatalogEntry(
   db: Db,
   view: CatalogView,
@@ -114,7 +114,7 @@ export async function addCatalogEntry(
       .executeTakeFirst();
     if (!written)
       throw conflict(`${name} ${version} is no longer a draft, so it cannot change. Give the file a new version.`);
-    // A new version of a private connector must not become public by omission.
+    // Without `workspaces`, inherit the earlier limit, so a private connector's new version does not become public.
     await limitTo(
       tx,
       { name, version },

@@ -9,7 +9,7 @@ type Summary = Row & { description: string };
 /** One version of a connector in a catalog. */
 export interface CatalogEntry {
   name: string;
-  /** Null for a connector that is code. */
+  /** The connector's version. Null for `files` and `mcp`, which are written in code. */
   version: string | null;
   state: CatalogState;
   source: "built-in" | "config" | "api";
@@ -17,9 +17,9 @@ export interface CatalogEntry {
   workspaces: string[] | null;
   /** The fields that a list of the catalog shows. */
   summary: Summary;
-  /** Changes with the text of its file. */
+  /** A digest that changes whenever the text of the connector's file does. */
   digest: string;
-  /** Undefined for a connector that is code. */
+  /** Loads the connector's definition. Undefined for `files` and `mcp`, which are written in code. */
   definition(): Promise<Definition | undefined>;
 }
 
@@ -33,7 +33,7 @@ export function entryOf(entry: CatalogEntry): Pick<CatalogEntry, "name" | "versi
   return { name, version, state, source, ...summary };
 }
 
-/** `shop`, or `shop@1.2.0`. */
+/** Splits a connector reference, such as `shop` or `shop@1.2.0`, into its name and version. */
 export function parseReference(reference: string): { name: string; version: string | undefined } {
   const [, name = reference, version] = /^([a-z][a-z0-9-]*)@(\d+\.\d+\.\d+)$/.exec(reference) ?? [];
   return { name, version };

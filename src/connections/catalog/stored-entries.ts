@@ -25,7 +25,7 @@ async function definitionOf(db: Db, name: string, version: string, digest: strin
 
 /** The entries that were added through the API, or those of them that have one of `names`. */
 export async function storedEntries(db: Db, names?: string[]): Promise<CatalogEntry[]> {
-  // Nothing else can be a name, and a caller's text may hold what PostgreSQL refuses.
+  // Drop text that cannot be a connector's name, since it may hold characters that PostgreSQL refuses.
   const wanted = names && [...new Set(names)].filter((name) => /^[a-z\d-]+$/.test(name));
   if (wanted?.length === 0) return [];
   const all = db

@@ -62,7 +62,7 @@ async function ask(
   }
 }
 
-/** The customer's own host: in the token response or, for some vendors, in a list of the sites that were granted. */
+/** Finds the customer's own API host, in the token response or in the vendor's list of granted sites. */
 async function hostOf({ definition, app, config }: Authorization, tokens: Row): Promise<string | undefined> {
   const [, { baseUrl, site }] = schemeOf(definition);
   if (!site) return textOf(await render(baseUrl, tokens, { config }));
@@ -77,7 +77,7 @@ async function hostOf({ definition, app, config }: Authorization, tokens: Row): 
   );
 }
 
-/** Trades the code for tokens, and gives a connection's `auth`. That names the app, and never holds its secret. */
+/** Trades an OAuth code for tokens. The `auth` that it returns names the OAuth app, and never holds its secret. */
 export async function redeemCode(authorization: Authorization, code: string): Promise<{ auth: Row; baseUrl?: string }> {
   const { definition, app, config, redirectUri, verifier } = authorization;
   const { title = definition.name } = definition;
@@ -105,7 +105,7 @@ export async function redeemCode(authorization: Authorization, code: string): Pr
       auth: { scheme: name, app: app.owner, clientId: app.clientId, tokenUrl, refreshToken, accessToken },
     };
   }
-  // Some vendors' tokens last until they are revoked, and come alone.
+  // With no refresh token, use the access token as a bearer token: some vendors' last until they are revoked.
   const [bearer] =
     Object.entries(definition.auth).find(([, one]) => one.type === "bearer" && "accessToken" in one.fields) ?? [];
   if (bearer) return { ...place, auth: { scheme: bearer, accessToken } };

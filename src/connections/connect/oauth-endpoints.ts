@@ -5,7 +5,7 @@ import { type Row, textOf } from "../../support/collections.ts";
 import type { OAuthApp } from "../../support/config/connect-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 
-/** At most the first label of the host may vary, under a domain that the connector fixes. */
+/** Matches a URL template whose domain is fixed by the connector, so that config can vary only the first label. */
 const VENDORS_HOST = /^https:\/\/(\{\w+\}\.)?[\w-]+(\.[\w-]+)+(\/|$)/;
 
 /** The scheme by which a person can authorise the connector in a browser, with its name. */

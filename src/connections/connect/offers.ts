@@ -54,7 +54,7 @@ export function connectsAccount(connector: string): boolean {
   return connector !== "files";
 }
 
-/** `Connection.holdsRecords`, for a connector that has no connection yet. */
+/** Whether a connector can hold records, as `Connection.holdsRecords` says, but before any connection exists. */
 export function mayHoldRecords(connector: string): boolean {
   return connector !== "mcp";
 }

@@ -41,11 +41,11 @@ const closeRequest = statement<[id: string, arrivedBy: number]>(
   "update quota_requests set open_until = 0, arrived_by = $2 where id = $1",
 );
 
-/** The rule of `RateWindow`, applied to every node's requests by the database's clock. */
+/** Reserves quota for a request. It applies `RateWindow`'s rule to all nodes' requests, by the database's clock. */
 function reserve(cluster: Cluster, db: Db, place: Place, quota: Quota, demand: SharedDemand): Promise<SharedVerdict> {
   const { day, cost, allowance } = demand;
   return db.transaction().execute(async (tx) => {
-    // Read before the database's clock, so that the time worked out for an answer is never too early.
+    // Note the local time before reading the database's clock, so a request's computed end is never too early.
     const askedAt = performance.now();
     const now = await cluster.lock(tx, `quota ${place.join("/")}`);
     const [stored = { day, spent: 0, pausedUntil: 0 }] = await selectUsage(tx, ...place);
@@ -62,7 +62,7 @@ function reserve(cluster: Cluster, db: Db, place: Place, quota: Quota, demand: S
     await insertRequest(tx, id, ...place, demand.bucket ?? "", now + MAX_TRANSIT_MS, now + MAX_OPEN_MS);
     const release = (abandoned: boolean): void => {
       const tookMs = abandoned ? Infinity : Math.ceil(performance.now() - askedAt);
-      // Unrecorded, the request merely holds its place for the longest that it could have taken.
+      // A failed write is harmless: the request just holds its slot for the longest time that it could have taken.
       closeRequest(db, id, now + Math.min(tookMs, MAX_TRANSIT_MS)).catch(() => {});
     };
     return { usage, release };

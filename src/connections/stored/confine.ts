@@ -8,7 +8,7 @@ import type { Outbound } from "../../support/http/outbound.ts";
 const MAX_CONFIG_CHARACTERS = 200_000;
 
 export interface Bounds extends Pick<Config, "baseDir" | "workspaceFiles"> {
-  /** For addresses that workspaces supply. */
+  /** The outbound rules that addresses supplied by a workspace must pass. */
   outbound: Outbound;
 }
 
@@ -47,7 +47,7 @@ export function confine(workspace: string, settings: ConnectionConfig, bounds: B
   }
   if ("http" in settings.config) throw refusal("config.http can be set only in the server's configuration.");
   checkAddress("baseUrl", settings.baseUrl, bounds.outbound);
-  // An app's token URL is checked against the app.
+  // With an OAuth app, the token URL is checked later, in `OAuthApps.complete`, against the app's own.
   if (settings.auth.app === undefined) checkAddress("auth.tokenUrl", settings.auth.tokenUrl, bounds.outbound);
   if (settings.connector !== "files") return settings;
   return { ...settings, config: { ...settings.config, path: confinedFolder(workspace, settings.config.path, bounds) } };

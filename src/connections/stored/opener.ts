@@ -40,7 +40,7 @@ export async function sealRow(
   return { workspace, name, connector: settings.connector, sealed, revision: randomUUID(), refused: 0 };
 }
 
-/** Throws when the settings are not valid, or go beyond what a workspace may name. */
+/** Opens a stored connection. Throws if its settings are invalid, or name a path or address that is not allowed. */
 export async function openRow(
   { storage, vault, bounds, oauthApps }: OpenerParts,
   { workspace, name, revision }: ConnectionRow,
@@ -65,7 +65,7 @@ export async function openRow(
   return { ...entry, config: settings, revision };
 }
 
-/** A row that can no longer be opened gives a connection that says why at every use. */
+/** Unseals and opens a stored connection. If it cannot be opened, returns a stand-in that says why at every use. */
 export async function loadRow(parts: OpenerParts, row: ConnectionRow, view: CatalogView): Promise<WorkspaceConnection> {
   const { vault, log } = parts;
   const { workspace, name, connector, revision } = row;
