@@ -20,7 +20,7 @@ import { updateCrm } from "./update-crm/run.ts";
 export const BUILT_IN: BuiltInSkills = {
   folder: import.meta.dirname,
   default: { ...accountResearch, run: researchAccount },
-  // Where a request fits several, the first wins.
+  // Order matters: a request that fits several skills goes to the first.
   others: [
     { ...crmUpdate, run: updateCrm },
     { ...connectorQuery, run: queryConnector },

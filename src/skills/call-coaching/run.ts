@@ -35,7 +35,7 @@ type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 const MAX_CALLS = 500;
 const DEFAULT_DAYS = 90;
 const LAST_CALL = /\b(?:last|latest|most recent) (?:call|meeting|demo)\b/i;
-/** Words that need no applying, since the report gives each speaker's figures in any case. */
+/** Request words that are not reported as ignored, since the report always gives each speaker's figures. */
 const COVERED = /^(?:longest|average|each|per|rep|speaker|listen|talk-to-listen)$/;
 const COVERED_IN_ONE = new RegExp(`${COVERED.source}|^my$`);
 
@@ -43,7 +43,7 @@ interface Selection {
   calls: Call[];
   account: Account | undefined;
   coverage: Coverage[];
-  /** Set when a period is covered, and not one call. */
+  /** The period that was asked for. Unset when the request is about one call. */
   period?: Period & { rep: string | undefined };
 }
 
@@ -80,7 +80,7 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
   const speakers = new Set(
     recent.records.flatMap(({ turns }) => turns.flatMap(({ speaker, side }) => (side === "internal" ? speaker : []))),
   );
-  // A second rep is left over, and is no account.
+  // Remove every speaker's name, so that a second rep is reported as ignored and is not taken for an account.
   const rest = [rep, ...namedPeople(asked.text, [...speakers])].reduce(
     (left, one) => without(left, one?.words),
     request,

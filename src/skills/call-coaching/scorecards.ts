@@ -63,7 +63,7 @@ export async function scorecardsOf(task: ReportTask, calls: Call[]): Promise<Sco
   return { findings: all.flatMap(({ findings }) => findings), gaps: all.flatMap(({ gaps }) => gaps) };
 }
 
-/** A connection whose calls were read, but not their scorecards, is partial. */
+/** Marks a connection's coverage as partial when its calls were read but its scorecards were not. */
 export function withScorecardGaps(coverage: Coverage[], { gaps }: Scorecards): Coverage[] {
   return coverage.map((entry) => {
     const gap = gaps.find(({ connection }) => connection === entry.connection);

@@ -44,7 +44,7 @@ function monologueFinding(label: string, speaker: SpeakerStats | undefined, { ca
   return [{ text, cites: [citeRemark({ call, turn, text: turn.text })] }];
 }
 
-/** `us` is the whole of our side, or one rep. */
+/** Coaching advice on one call for `us`, which is either all our speakers or one rep. */
 function advice(stats: TalkStats, us: SpeakerStats[], prefix = ""): Finding[] {
   const longest = longestOf(us);
   if (!longest) return [];

@@ -6,14 +6,14 @@ type Turn = Call["turns"][number];
 export interface Monologue {
   turn: Turn;
   words: number;
-  /** Null when the transcript does not time the end of each turn. */
+  /** The monologue's length. Null when the transcript does not time the end of each turn. */
   seconds: number | null;
 }
 
 export interface SpeakerStats {
   name: string | null;
   side: Turn["side"];
-  /** Milliseconds or words, as `basis` says. */
+  /** How much the speaker talked, in milliseconds or words, as `TalkStats.basis` says. */
   talk: number;
   questions: Remark[];
   longest: Monologue;
@@ -23,7 +23,7 @@ export interface TalkStats {
   call: Call;
   basis: "time" | "words";
   talk: number;
-  /** The most talkative first. */
+  /** The call's speakers, the most talkative first. */
   speakers: SpeakerStats[];
 }
 

@@ -15,9 +15,9 @@ const ROWS = 8;
 const KEY_POINTS = 5;
 const MAX_PEOPLE = 15;
 const MAX_SUMMARY_LENGTH = 1500;
-/** Words that need no applying, since a summary has next steps and top remarks in any case. */
+/** Request words that are not reported as ignored, since a summary always has next steps and top remarks. */
 const COVERED = /^(?:my|next|top|sum)$/;
-/** A summary is of one call. */
+/** Matches a request for several calls. A summary covers only one, so these words are reported as ignored. */
 const SEVERAL_CALLS =
   /\b(?:(?:every|each) (?:\w+ )?(?:call|meeting|demo|conversation)|(?:(?:all|both|last|recent|two|three|\d+)(?: \w+){0,2} )?(?<!of (?:the|our|their) )(?:calls|meetings|demos|conversations))\b/g;
 const SIDES = { external: "For the customer", internal: "For us", unknown: "On the call" };

@@ -1,4 +1,4 @@
-// A name that is no listed competitor may be any topic, and a topic comes up in writing as well as on calls.
+// Searches written records for a name that is not a listed competitor, since such a topic may come up outside calls.
 
 import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";

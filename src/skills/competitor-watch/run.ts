@@ -38,7 +38,7 @@ const DEFAULT_DAYS = 365;
 const NAMED =
   /\b(?:mentions? of|mention(?:ed|s|ing)?|brought up|about|often (?:does|do|is|has|did|was)|times (?:does|has|did|was)) (?!by |in |on |at )([^,.?!]+)|([^,.?!]+) mentions\b/i;
 const ANY_COMPETITOR = /\b(?:compet\w+|rivals?|vendors?|alternatives?|them|anyone)\b|^(?:the|what|who|most)$/i;
-/** Words that need no applying, since the report ranks competitors and counts them by month in any case. */
+/** Request words that are not reported as ignored, since the report always ranks competitors and counts by month. */
 const COVERED = /^(?:top|biggest|month|each|per|total|time)$/;
 
 /** The competitors that the request names, and the request without them, so that none is taken for the account. */

@@ -17,12 +17,12 @@ import { clip, count } from "../../text/wording.ts";
 export type FilteredDeal = Deal & { accounts?: Account[] };
 
 export interface DealFilter {
-  /** Such as "owned by Maya Okafor". */
+  /** The filter as the report's title names it, such as "owned by Maya Okafor". */
   label: string;
-  /** The words of the request that it applies. */
+  /** The words of the request that the filter applies. */
   words: string[];
   fits(deal: FilteredDeal): boolean;
-  /** Says which deals it could not judge, and so left out. */
+  /** Describes the deals that the filter could not judge, and so left out. */
   caveat?: (deals: FilteredDeal[]) => string | false;
 }
 
@@ -37,7 +37,7 @@ const IN_CURRENCY = new RegExp(
   `\\b(?:in )(${CURRENCY})|(${CURRENCY})(?= (?:deals|opportunities|opps|ones|pipeline)\\b)`,
   "gi",
 );
-/** Values that are also how any request about risk is worded. */
+/** Field values that never become filters, because any request about risk may use the same words. */
 const WORDING =
   /^(?:open|deals?|opportunity|pipeline|forecast|at risk|risk|review|closing|new|other|none|active|the|all)$/;
 const BELONGING =
@@ -141,13 +141,13 @@ function byCloseDate(text: string, asOf: string, closingBy: string | undefined):
   // "Since June" is about what has happened, and not about when a deal closes.
   if (!closingBy && (!spoken || /^since/i.test(spoken.words) || /\b(?:creat|open|start|add)ed\b/i.test(text)))
     return [];
-  // A deal that is overdue can still close this quarter.
+  // "This quarter" and the like get no start date, since an overdue deal can still close in the period.
   const period = spoken && !/\bthis\b/i.test(spoken.words) ? spoken : { last: closingBy ?? spoken?.last };
   const label = `closing ${describePeriod(period).replace(/^since/, "from")}`;
   return [{ label, words: spoken ? [spoken.words] : [], fits: ({ closeDate }) => isWithin(closeDate, period) }];
 }
 
-/** The conditions that need no look at the deals. */
+/** The filters that can be read from the request alone, without the deals: amount, currency and close date. */
 export function statedFilters(text: string, asOf: string, closingBy: string | undefined): DealFilter[] {
   const amounts = byAmount(text);
   const rest = amounts.flatMap(({ words }) => words).reduce((left, words) => left.replace(words, " "), text);

@@ -51,7 +51,7 @@ const FIELDS = {
 };
 type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 const TOP = new RegExp(`\\btop (${SPOKEN_COUNT})\\b|\\b(${SPOKEN_COUNT}) (?=\\w+est\\b|most|worst)`, "i");
-/** How a request for risk is worded, though it reads like a condition. */
+/** Phrases such as "won't close" that read like filters but only ask about risk, so are not reported as ignored. */
 const RISK_WORDING =
   /\b(?:(?:not|won['’]t|(?:is|are)n['’]t)(?: (?:going|likely) to)? close|past (?:due|(?:their|its|the) close dates?)|(?:highest|biggest|top|best) (?:risks?|chance)|(?:sorted |ranked )?by (?:risk|score)|(?:in|of) (?:jeopardy|danger|slipping)|(?:focus|work) on(?: first)?|next steps?|(?:at )?(?:high|serious|real|greatest) risk)\b/i;
 const COVERED = /^(?:top|each|total|first|worst)$/;
@@ -63,7 +63,7 @@ interface Scored {
   coverage: Coverage[];
   account?: Account | undefined;
   subject: string;
-  /** Which deals were scored, beside being open. */
+  /** The labels of the filters that chose which open deals were scored. */
   filters?: string[];
   caveats?: (string | false)[];
 }
@@ -84,7 +84,7 @@ function narrow<One extends FilteredDeal>(
   ];
 }
 
-/** The words in which an owner is looked for. "His deals" are those of whoever was named in passing. */
+/** The text to search for a deal owner's name. With "his" or "her", it includes remarks made in passing. */
 function ownerText({ fields, text }: Request): string {
   return fields.owner ?? (/\b(?:his|her|hers)\b/i.test(text) ? text : askingText(text));
 }
@@ -129,7 +129,7 @@ async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promi
   if (labels.length === 0) return undefined;
   const found = await dealsLabelled(task, labels, request.maxAge);
   const [deal, other] = found.records;
-  // Beside an account, a name only has to describe one of its deals.
+  // If the data part names an account, accept only an exact id here. Names are matched among that account's deals.
   if (request.subjectText === null && (other || deal?.id !== given)) return undefined;
   if (!deal)
     return given

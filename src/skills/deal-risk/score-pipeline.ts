@@ -14,7 +14,7 @@ const MAX_DEALS = 20_000;
 const MAX_ACCOUNTS = 200;
 const ACCOUNTS_AT_ONCE = 4;
 
-/** Deals that were open at the moment, those that close soonest first. */
+/** Reads the deals that were open at `moment`, soonest to close first. */
 export async function openDeals(task: ReportTask, moment: Moment, maxAge: number | undefined): Promise<Scan<"deal">> {
   await task.progress("Reading the pipeline");
   const open = { eq: { status: "open" } };

@@ -52,7 +52,7 @@ function ownFactors(deal: Deal, asOf: string): Factor[] {
   return factors;
 }
 
-/** `signals` are those of the deal's account. Each kind counts once. */
+/** Scores a deal's risk from its own fields and its account's `signals`. Each kind of signal counts once. */
 export function scoreDeal(deal: Deal, accountName: string | null, signals: Signal[], asOf: string): ScoredDeal {
   const shared = signals
     .filter(({ kind }, at) => signals.findIndex((other) => other.kind === kind) === at)
@@ -63,7 +63,7 @@ export function scoreDeal(deal: Deal, accountName: string | null, signals: Signa
   return { deal, accountName, score, factors, level: score >= HIGH ? "high" : score >= MEDIUM ? "medium" : "low" };
 }
 
-/** Ties go to the deal that closes first, then to the oldest. Amounts in two currencies cannot be compared. */
+/** Sorts deals by risk, then close date, then age. Amounts break no ties, as their currencies may differ. */
 export function byRisk(a: ScoredDeal, b: ScoredDeal): number {
   const key = ({ deal }: ScoredDeal): string => `${deal.closeDate ?? "9"} ${deal.createdAt ?? "9"} ${deal.id}`;
   return b.score - a.score || (key(a) < key(b) ? -1 : 1);

@@ -25,7 +25,7 @@ function dealSection({ deal, accountName, score, level, factors }: ScoredDeal, a
   return [`deal-${at + 1}`, title, [facts, ...reasons, ...action]];
 }
 
-/** `scope` says which deals these are, as a filter. */
+/** Writes the risk report's sections. `scope` describes which deals were scored, and is cited beside each total. */
 export function riskSections(scored: ScoredDeal[], limit: number, scope: string): DraftSection[] {
   const levels = LEVELS.flatMap((level) =>
     tally(

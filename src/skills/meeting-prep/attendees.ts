@@ -38,7 +38,7 @@ function describe(person: Person, alreadyQuoted: Set<string>): Finding {
   };
 }
 
-/** The people whom the caller names. Failing that, whoever was on the last call, or else the best-known contacts. */
+/** A meeting's attendees: those the caller names, or else those on the last call, or else the best-known contacts. */
 export function attendeesOf(dossier: Dossier, text: string, given: string[], alreadyQuoted: Set<string>): Attendees {
   const people = peopleOf(dossier);
   const named = (words: string): Person[] => {

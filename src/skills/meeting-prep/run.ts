@@ -27,7 +27,7 @@ const DEAL_ROWS = 3;
 const AGENDA_RISKS = 5;
 /** The guests' names, as in "with Dana and Walter at Acme". */
 const GUESTS = /(?<=\bwith )\p{Lu}[\p{L}'’ ,-]{0,120}?(?= (?:at|from) )/u;
-/** When the meeting is and of what sort, which changes nothing in the preparation. */
+/** Matches a meeting's time or type. Neither changes the preparation, so they are not reported as ignored. */
 const WHEN = new RegExp(
   `\\b(?:(?:this|next|in|on) (?:${CALENDAR_WORD}|morning|afternoon)|in \\S+ (?:days?|weeks?)|(?<=\\b(?:my|our|the|an?|next) )(?:\\S+ ){1,2}(?=(?:call|meeting|demo|qbr|review|visit)\\b))`,
   "i",

@@ -35,7 +35,7 @@ export const CRM_FIELDS = {
 
 export interface CrmChange {
   entity: "notes" | "tasks" | "deals";
-  /** Empty when the request does not say what to write. */
+  /** The fields to write. Empty when the request does not say what to write. */
   params: Record<string, unknown>;
   /** The words that name the account or the deal. */
   target: string;
@@ -139,7 +139,7 @@ export function readChange(written: string, fields: z.output<z.ZodObject<typeof 
   const polite = written.trim().replace(COURTESY, "");
   const bare = polite.replace(OPENING, "");
   const text = /^(?:log|add|create|set|move|mark|change)\b/i.test(bare) ? bare : polite;
-  // A note can speak of a task, so the earlier word decides.
+  // A request is for a task only if no "note" or "comment" comes before "task", since a note can mention a task.
   if (TASK.test(text) && !/\b(?:note|comment|that)\b/i.test(TASK.exec(text)?.[0] ?? ""))
     return taskChange(text.replace(TASK, ""), asOf);
   if (!NOTE.test(text)) return dealChange(text.replace(/\?$/, ""), asOf);

@@ -16,7 +16,7 @@ export const phrases: Phrases = {
     `^(?:mark|close)\\b${NEAR}\\b(?:as|to) (?:closed[- ])?(?:won|lost)`,
     `^(?:update|change|edit)(?! (?:me|us|on)\\b)${NEAR}\\b(?:deal|opportunity|stage|close date)`,
   ),
-  // A wish to write must not be answered with a report, which would read as success.
+  // These cues catch loosely worded requests to write, since answering one with a report would read as success.
   cues: [
     [
       anyOf(

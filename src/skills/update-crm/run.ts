@@ -15,7 +15,7 @@ import { accountRecord, findDeal } from "./target.ts";
 const SYMBOLS: Record<string, RegExp> = { $: /D$|^MXN$/, "€": /^EUR$/, "£": /^GBP$/, "¥": /^(JPY|CNY)$/ };
 const REMEDY = "Nothing was written. An operator can connect a CRM and set `writes: true` on it.";
 
-/** The connections that have the action, whether or not writes are on for them. */
+/** The connections that support the change's create or update action, whether or not writes are on for them. */
 async function connectionsFor(task: SkillTask, { entity }: CrmChange, only: string | undefined): Promise<string[]> {
   const action = entity === "deals" ? "update" : "create";
   const { able, whyReadOnly } = await task.step("connections", async () => {
@@ -24,7 +24,7 @@ async function connectionsFor(task: SkillTask, { entity }: CrmChange, only: stri
     const targets = described.map((one) => one?.entities.find(({ name }) => name === entity));
     const allowed = names.filter((_, at) => targets[at]?.actions[action]);
     return {
-      // When policy denies them all, the write goes on to be refused and audited with that reason.
+      // If policy denies every connection, keep them, so that the write is refused and audited with that reason.
       able: allowed.length > 0 ? allowed : names.filter((_, at) => targets[at]?.deniedActions?.includes(action)),
       whyReadOnly: described.find((one) => one?.whyReadOnly)?.whyReadOnly,
     };
@@ -34,7 +34,7 @@ async function connectionsFor(task: SkillTask, { entity }: CrmChange, only: stri
   return task.reject(`${whyReadOnly ? `${whyReadOnly} ` : ""}${escapeMarkdown(lack)} ${REMEDY}`);
 }
 
-/** Only the words that name the target are searched, since a note can mention any company. */
+/** Narrows the account search to the words that name the write's target, since a note can mention any company. */
 function aboutTarget(request: ResearchRequest, { target }: CrmChange): ResearchRequest {
   if (request.subjectText === null) return request;
   const subject = readText(target);

@@ -40,7 +40,7 @@ async function choose<One extends Option>(task: ReportTask, question: string, op
     answerSchema: choiceSchema(options.length),
   };
   const reply = await task.ask(`${escapeMarkdown(question)}\n\n${list}\n\nAnswer with a number or a name.`, data);
-  // An answer is read as a choice between accounts is.
+  // Dress the options as accounts, so that the reply can be read by the code that reads a choice of account.
   const named = options.map(
     ({ id, name }): Account => ({
       name,
@@ -100,7 +100,7 @@ async function unsyncedDeals(task: ReportTask, id: string, connections: string[]
   );
 }
 
-/** The one deal that `given` or the request names. Candidates are stored, so that "2" means the same days later. */
+/** Finds the deal to update. Candidates are stored, so that the answer "2" means the same deal days later. */
 export async function findDeal(
   task: ReportTask,
   request: ResearchRequest,
