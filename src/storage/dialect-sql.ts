@@ -8,7 +8,7 @@ export type PatternStep = "any" | "one" | string[];
 
 /** The few things that the two databases spell differently. Keys hold no quotes or backslashes. */
 export interface DialectSql {
-  /** One parameter, however many values there are. */
+  /** Tests whether `value` is among `values`, with one SQL parameter however many there are. */
   oneOf(value: Sql, values: readonly string[] | readonly number[]): Sql;
   /** The text under `key` of a JSON object, compared by code point. `indexed` offers the index on that key. */
   textAt(json: Sql, key: string, indexed?: boolean): Sql;

@@ -6,7 +6,7 @@ const MAX_CAUSES = 10;
 
 const lostContacts = new WeakSet<object>();
 
-/** A socket's error looks the same whoever was dialled, so the driver marks those that are about the database. */
+/** Marks an error as a lost database connection for `isOutage`, since a socket error does not say who was dialled. */
 export function asLostContact<Failure>(error: Failure): Failure {
   if (error instanceof Error) lostContacts.add(error);
   return error;

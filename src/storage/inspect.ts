@@ -7,7 +7,7 @@ export interface SchemaState {
   /** No migration has run. */
   empty: boolean;
   pending: string[];
-  /** A migration from a newer release. */
+  /** The name of an applied migration that this release does not know, and so comes from a newer one. */
   unknown: string | undefined;
   /** Why a server could not write here. */
   readOnly: string | undefined;
@@ -27,7 +27,7 @@ const POSTGRES_READ_ONLY = `select case
   when not has_schema_privilege(current_schema(), 'create') then 'the user may not create tables'
 end as value`;
 
-/** Reads how a database stands, and changes nothing. */
+/** Reports a database's pending and unknown migrations, and whether it is read-only. It changes nothing. */
 export async function inspectDatabase({ db, dialect }: Storage): Promise<SchemaState> {
   const applied = (await first(db, FIND_MIGRATIONS[dialect]))
     ? (await sql<{ name: string }>`select name from migrations`.execute(db)).rows.map(({ name }) => name)

@@ -1,4 +1,4 @@
-/** `undefined` means that some messages may have been missed, so whatever they would have said must be read again. */
+/** Receives a notification. `undefined` means that some may have been missed, so the listener must reread its data. */
 export type Listener = (payload: string | undefined) => void;
 
 /** Hints between the servers that share a database. They can be lost, so nothing may depend on one alone. */

@@ -2,7 +2,7 @@ import { CompiledQuery } from "kysely";
 import { DIALECT_SQL, type DialectSql } from "./dialect-sql.ts";
 import type { Db, Tables } from "./tables.ts";
 
-/** Only PostgreSQL takes a list. */
+/** A statement's parameter. Only PostgreSQL accepts a list. */
 type Value = string | number | null | string[];
 
 export type Statement<Params extends Value[], Row> = (db: Db, ...params: Params) => Promise<Row[]>;

@@ -9,7 +9,7 @@ import type { ClusterTables } from "./migrations/0007-cluster.ts";
 import type { CatalogTables } from "./migrations/0008-catalog.ts";
 import type { ConnectColumns, ConnectTables } from "./migrations/0012-connect.ts";
 
-/** Times are epoch milliseconds and JSON is text, so both databases give back the same values. */
+/** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
   TaskTables &
   QuotaTables &

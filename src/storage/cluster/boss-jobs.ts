@@ -91,7 +91,7 @@ export class BossJobs implements Jobs {
     await this.#boss.stop({ graceful: false });
   }
 
-  /** Most jobs end before their first heartbeat, and cost none. */
+  /** Renews the held jobs whose heartbeat is due. Most jobs end before their first, and so cost no query. */
   async #renew(): Promise<number> {
     const now = performance.now();
     const due = [...this.#held].filter(([, aliveAt]) => now - aliveAt >= HEARTBEAT_MS).map(([job]) => job);

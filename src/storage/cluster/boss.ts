@@ -3,10 +3,10 @@ import { type Db as BossDb, PgBoss } from "pg-boss";
 import type { Logger } from "../../support/log.ts";
 import { QUEUES } from "./cluster.ts";
 
-/** The ten seconds are the least that pg-boss allows. Attempts and time limits are counted by the work itself. */
+/** Job settings: pg-boss's shortest heartbeat, and no real limit on attempts or time, which the work counts itself. */
 export const JOB_SETTINGS = { heartbeatSeconds: 10, retryLimit: 2 ** 31 - 1, expireInSeconds: 86_399 };
 
-/** `pool.query` would bypass the client's time limit, and a failed script leaves its transaction open. */
+/** Runs pg-boss's SQL. `pool.query` would skip the client's time limit, and reuse a failed script's transaction. */
 function adapter(pool: pg.Pool): BossDb {
   return {
     async executeSql(text, values) {
@@ -23,7 +23,7 @@ function adapter(pool: pg.Pool): BossDb {
   };
 }
 
-/** pg-boss keeps its tables beside Attaché's, so one schema is one whole installation. */
+/** Starts pg-boss with its tables in Attaché's schema, so that one schema is one whole installation. */
 export async function startBoss(pool: pg.Pool, schema: string, log: Logger): Promise<PgBoss> {
   const boss = new PgBoss({
     db: adapter(pool),

@@ -12,7 +12,7 @@ export interface NewJob {
   dueAt?: number | undefined;
 }
 
-/** One holding of a job. It is kept alive until it is finished or put back, and lapses if this node goes silent. */
+/** A job that this node has taken. It is kept alive until finished or put back, and lapses if the node goes silent. */
 export interface Job {
   queue: Queue;
   key: string;
@@ -41,7 +41,7 @@ export interface Jobs {
 /** The jobs, locks and notifications that the servers on one PostgreSQL database share. */
 export interface Cluster {
   readonly jobs: Jobs;
-  /** Tells this process from the others. */
+  /** This process's id among the cluster's nodes. */
   readonly node: string;
   /** How many other nodes were heard from in the last few seconds. */
   readonly peers: number;

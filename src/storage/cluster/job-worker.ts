@@ -10,7 +10,7 @@ interface Work {
   /** How many more jobs there is room for. */
   room(running: number): number;
   fullGroups?(): string[];
-  /** Must finish the job. If it throws, the job is put back. */
+  /** Does a job's work, and must call `finish` on it. If this throws, the job is put back. */
   run(job: Job): Promise<void>;
 }
 
@@ -48,7 +48,7 @@ export class JobWorker {
     this.#repeater.wake();
   }
 
-  /** Takes no more, and waits for the jobs under way. */
+  /** Stops taking jobs, and waits for those under way. */
   async stop(): Promise<void> {
     await this.#repeater.stop();
     await Promise.all(this.#running);

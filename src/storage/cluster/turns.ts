@@ -20,7 +20,7 @@ const MINE = "where workspace = $1 and name = $2 and holder = $3";
 const renew = statement<Turn>(`update cluster_turns set held_until = ${DATABASE_TIME} + ${LEASE_MS} ${MINE}`);
 const release = statement<Turn>(`delete from cluster_turns ${MINE}`);
 
-/** A turn that is neither renewed nor released runs out by itself. */
+/** Runs `work` under a cluster-wide lease on `name`. The lease expires unless renewed, so a dead node frees it. */
 export async function inTurn<Result>(
   db: Db,
   workspace: string,

@@ -32,7 +32,7 @@ async function targetColumns(target: pg.Client, { name, columns }: SourceTable):
   });
 }
 
-/** Each value as the text that PostgreSQL reads for its type. SQLite's binary JSON is its own. */
+/** SQL that selects a SQLite column as text for PostgreSQL, which cannot read SQLite's binary JSON. */
 function asText({ name, type }: Column): string {
   if (type === "jsonb" || type === "json") return `json(${quoted(name)})`;
   return type === "bytea" ? `iif(${quoted(name)} is null, null, '\\x' || hex(${quoted(name)}))` : quoted(name);

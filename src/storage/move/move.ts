@@ -31,7 +31,7 @@ async function exists(target: pg.Client, table: string): Promise<boolean> {
   return (await target.query(query, [table])).rowCount === 1;
 }
 
-/** A server that has ever started has stored its signing key, so this also refuses a target that is in use. */
+/** Refuses a target database that has data. That covers one in use, since every server stores a signing key. */
 async function requireUnused(target: pg.Client, tables: SourceTable[], fresh: SourceTable[]): Promise<void> {
   for (const { name } of tables) {
     const allowed = fresh.find((table) => table.name === name)?.rows ?? 0;
@@ -81,7 +81,7 @@ export async function moveToPostgres(dataDir: string, database: string, log: Log
   target.on("error", () => {});
   let outcome = "Nothing was moved.";
   try {
-    // Keeps out commands that write without a server, such as `keys create`.
+    // Take SQLite's write lock, to keep out commands that write without a server, such as `keys create`.
     source.exec("begin immediate");
     const [tables, fresh] = [sourceTables(source), await newTables(log)];
     await target.connect().catch((cause: unknown) => {

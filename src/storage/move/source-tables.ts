@@ -11,7 +11,7 @@ export interface SourceTable {
 
 export const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
-/** A full-text index over another table holds nothing of its own. PostgreSQL builds its index as the rows arrive. */
+/** Matches a full-text index over another table. It is not copied, as PostgreSQL builds its own from the rows. */
 const TEXT_INDEX = /using\s+fts5\s*\([^]*\bcontent\s*=\s*'\w+'/i;
 
 /** Every table that holds data, found from the schema, each after the tables that it refers to. */

@@ -9,9 +9,9 @@ import { TimedClient } from "./postgres-client.ts";
 const MAX_PACKET_BYTES = 7800;
 const MAX_UNSENT = 10_000;
 const RECONNECT_MS = 500;
-/** A connection that was cut silently shows it only when it is used. */
+/** How often the listening connection is pinged, since one that was cut silently fails only when it is used. */
 const PING_MS = 2000;
-/** Channels belong to the database, and installations in different schemas must not hear each other. */
+/** Names a channel after the schema. Channels are database-wide, and installations must not hear each other. */
 const CHANNEL_QUERY = "select 'attache_' || md5(current_schema()) as channel";
 
 /** A null payload stands for messages that could not be sent. */
@@ -69,7 +69,7 @@ export class PostgresNotifications implements Notifications {
     return this.#local.subscribe(topic, listener);
   }
 
-  /** Sends what was published first, since a command may publish and exit. */
+  /** Closes the connection after sending pending notifications, since a command may publish and then exit. */
   async close(): Promise<void> {
     this.#closed = true;
     this.#wake();

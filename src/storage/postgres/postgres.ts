@@ -9,7 +9,7 @@ import { TimedClient } from "./postgres-client.ts";
 import { PostgresNotifications } from "./postgres-notifications.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
-/** A node that freezes inside a transaction would otherwise hold its row locks against the whole cluster. */
+/** How long a transaction may sit idle. Without a limit, a frozen node would hold row locks against the cluster. */
 const IDLE_TRANSACTION_MS = 5000;
 const CONNECTIONS = { requests: 10, jobs: 3 };
 
@@ -22,7 +22,7 @@ function openPool(options: pg.PoolConfig, log: Logger): pg.Pool {
 }
 
 export function openPostgres(connectionString: string, log: Logger): Storage {
-  // Every bigint column holds a time or a count, well inside 2^53.
+  // Read bigint as a number. That is safe, since every such column holds a time or a count, well inside 2^53.
   const types = new pg.TypeOverrides();
   types.setTypeParser(pg.types.builtins.INT8, Number);
   const options = {

@@ -6,7 +6,7 @@ const NUMBERED_PARAMETER = /\$(\d+)/g;
 
 function prepare(database: Database, text: string): SqliteStatement {
   const order = [...text.matchAll(NUMBERED_PARAMETER)].map((match) => Number(match[1]) - 1);
-  // Without the plus, SQLite plans a search of an index again for each new value, at ten times the search's cost.
+  // Parameters become "+?": with a bare "?", SQLite replans an index search for each value, at ten times its cost.
   const prepared: Statement = database.prepare(text.replace(NUMBERED_PARAMETER, "+?"));
   const bind = (values: readonly unknown[]): readonly unknown[] =>
     order.length === 0 ? values : order.map((index) => values[index]);
@@ -18,7 +18,7 @@ function prepare(database: Database, text: string): SqliteStatement {
   };
 }
 
-/** Kysely prepares every query afresh, which costs more than running a short one. */
+/** Caches prepared statements. Kysely prepares every query afresh, which costs more than running a short one. */
 export function withStatementCache(database: Database): SqliteDatabase {
   const cache = new Map<string, SqliteStatement>();
   return {

@@ -12,7 +12,7 @@ import { withStatementCache } from "./sqlite-connection.ts";
 export const SQLITE_FILE = "attache.db";
 const BUSY_TIMEOUT_MS = 2000;
 
-/** An open exclusive transaction is a file lock that the system releases even after SIGKILL. */
+/** Locks the data folder with an open exclusive transaction, which the system releases even after SIGKILL. */
 function lockFolder(dataDir: string): Database.Database {
   const lock = new Database(path.join(dataDir, "server.lock"), { timeout: 500 });
   try {
