@@ -5,7 +5,7 @@ import { isAddress, readText } from "./mentions.ts";
 import type { SearchResult, Subject } from "./search.ts";
 
 const MAX_TURNS = 6;
-/** A longer turn speaks of too much to say whom the talk is about. */
+/** The longest turn that is read for an account's name. A longer one covers too much to show whom it is about. */
 const MAX_TURN_LENGTH = 600;
 /** A report's heading, then its line of domains and date. */
 const REPORT = /^# (?:[A-Z][a-z]+ [a-z]+: )?(.+)\n+(?:(?!#).*\n+){0,3}?(?:`?([^\s`]+)`? · (?:.* · )?)?As of \d/m;

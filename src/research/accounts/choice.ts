@@ -12,7 +12,7 @@ import { isAddress, readText, SET_ASIDE } from "./mentions.ts";
 import { matchName } from "./name-match.ts";
 import { isRequestWord, topicOf } from "./vocabulary.ts";
 
-/** `other` is an answer that picks no option, and may name another company. */
+/** The caller's answer to a choice of accounts. `other` picks no option, and may name another company. */
 export type Answer = Account | "none" | "unclear" | "other";
 
 export const ACCOUNT_CHOICE = "attache.account-choice/1";

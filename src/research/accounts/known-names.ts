@@ -1,4 +1,4 @@
-// A name beside the account's is another company's unless the account's own records know it.
+// Checks a request's other names against the account's records. A name that they lack may be another company's.
 import { nameWords } from "../../records/company-name.ts";
 import { type Dossier, dossierOf } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";

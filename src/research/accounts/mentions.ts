@@ -14,9 +14,9 @@ export interface Mention {
   /** The name without last words that are no part of it, such as the "health" of "Acme health check". */
   shorter?: string | undefined;
   capitalised: boolean;
-  /** Parts of it that may be a whole name, longest first. */
+  /** Parts of the mention that may be a whole name, longest first. */
   cores?: Core[];
-  /** How the request uses it. With no role it is an aside, which brings a question only if it is an account's name. */
+  /** How the request uses the name. With no role it is an aside, and is asked about only if an account has it. */
   role?: Role | undefined;
   /** The name stands only in a remark, as "Sarah" does in "Sarah needs it today". */
   inPassing?: boolean;

@@ -1,4 +1,4 @@
-// A run of unusual words may hold a company's name and more, as "inheriting Acme Inc for Maya" does.
+// Finds a company's name within a longer run of unusual words, as "Acme Inc" in "inheriting Acme Inc for Maya".
 import { isEnglish } from "../../text/english-words.ts";
 import { isLegalSuffix, POSSESSIVE, type Span, type Token } from "./name-spans.ts";
 import { NAME_JOINERS, TRADE_ENDING } from "./vocabulary.ts";

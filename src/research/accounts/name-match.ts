@@ -68,7 +68,7 @@ function fitOf(asked: string, name: string): number {
   if (askedWords.every((word, at) => words[at] === word)) return FIT.leadingWords;
   if (askedWords.every((word) => words.includes(word))) return FIT.someWords;
   if (askedKey.length >= 3 && key.startsWith(askedKey)) return FIT.someWords;
-  // Two letters in lower case are more likely a word.
+  // Two lower-case letters are not matched as a company's initials, since they are more likely a word.
   if ((askedKey.length > 2 || asked === asked.toUpperCase()) && initialsOf(name).includes(askedKey))
     return FIT.someWords;
   if (isCjk(asked) && askedKey.length >= 2 && key.includes(bareCjkName(asked))) return FIT.someWords;

@@ -6,7 +6,7 @@ export interface Token {
   word: string;
   capitalised: boolean;
   startsSentence: boolean;
-  /** Punctuation or a possessive follows. */
+  /** Whether punctuation or a possessive follows the token. */
   pause: boolean;
   /** No name goes on past this token. */
   stop: boolean;
@@ -61,7 +61,7 @@ function markNames(tokens: Token[]): boolean[] {
       /^\d+(am|pm|th)$/.test(word),
   );
   const shouted = !tokens.some(({ text }) => /\p{Ll}/u.test(text));
-  // "Research" has its capital in any case, so "Research Open Crate" is no headline.
+  // An opening word such as "Research" is capitalised anyway, so it is no sign that the request is in title case.
   const wording = ordinary.filter((is, at) => is && (shouted || at > 0 || !CUES.has(tokens[0]?.word ?? "")));
   const headline = !tokens.some(({ text }) => /^\p{Ll}/u.test(text)) && wording.length > 1;
   return tokens.map(({ capitalised, startsSentence, text, word, pause }, at) => {

@@ -16,14 +16,14 @@ export interface Subject extends ParsedRequest {
 interface Found extends Match {
   /** The words that found the accounts. */
   about?: string | undefined;
-  /** Other names in the request, but for which the first account would be sure. Its records may explain them. */
+  /** Other names in the request that keep the first account from being sure. Its records may explain them. */
   doubts?: string[] | undefined;
   /** The accounts were found by different names. */
   several?: boolean | undefined;
 }
 
 export interface SearchResult extends Found {
-  /** How many fit, of which `accounts` holds the best. */
+  /** How many accounts fit. `accounts` holds only the best of them. */
   total: number;
   gaps: Coverage[];
 }
@@ -57,7 +57,7 @@ async function byId(id: string, find: Find): Promise<Match> {
   return exactly((await find({ id })).filter(({ sources }) => sources.some((source) => ids.includes(source.id))));
 }
 
-/** Matches a core. Beside a whole name, a place tells namesakes apart, as in "Meridian Health in Denver". */
+/** Matches part of a mention to accounts. A place tells namesakes apart, as in "Meridian Health in Denver". */
 function byCore({ name, rest, needs }: Core, found: Account[]): Found | undefined {
   const match = { ...matchName(name, found), about: name };
   const isThere = (account: Account): boolean =>
@@ -155,7 +155,7 @@ async function byAddress(address: string, alone: boolean, find: Find): Promise<M
   const label = (domain ?? address).split(".")[0] ?? address;
   const found = await find({ name: label });
   if (wholeName([address], found)) return matchName(address, found);
-  // Beside a name, the hint confirms only an account that has no other domain.
+  // If the request also gives a name, a match by the domain's first label counts only for an account with no domain.
   return suggestions([matchName(label, alone ? found : found.filter(({ domains }) => domains.length === 0))]);
 }
 

@@ -119,6 +119,6 @@ export const ASIDES = wordSet(
 export const PAPERS = wordSet(
   "check score review report summary overview update status history recap snapshot rundown",
 );
-/** A word that could end some company's name. It is wide on purpose, since a match only brings a question. */
+/** Matches a word that could end a company's name. It is broad, since a match only makes the agent ask the caller. */
 export const TRADE_ENDING =
   /(?:ics|ology|ologies|ware|works|tech|ings?|tions|ures|ies|als?|ers|ce|s)$|^(?:group|bank|media|energy|capital|digital|labs?|food|steel|oil|gas|power|auto|air|freight|pharma|care|retail|security|cloud|data|europe|asia|america|usa|uk|north|south|east|west)$/;

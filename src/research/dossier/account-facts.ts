@@ -8,7 +8,7 @@ type Invoice = RecordOf<"invoice">;
 type Ticket = RecordOf<"ticket">;
 
 const PRIORITIES = ["urgent", "high", "normal", null, "low"];
-/** A plan that rolls over every month is always about to renew, which is no news. */
+/** Matches billing periods of a month or less. Such a plan is always about to renew, so its renewal is no news. */
 const ROLLING = /^(1 )?(day|daily|week|weekly|month|monthly)$/i;
 
 export function dealsWith(status: Deal["status"], { deals }: Dossier): Deal[] {
@@ -19,7 +19,7 @@ export function dealName({ name, product, id }: Deal): string {
   return name ? quoted(name) : product ? `${quoted(product)} (${id})` : id;
 }
 
-/** Most urgent first, then oldest first. */
+/** Sorts tickets or issues, most urgent first and then oldest first. */
 export function mostUrgentFirst<Work extends Ticket | RecordOf<"issue">>(work: Work[]): Work[] {
   return inTimeOrder(work, ({ createdAt }) => createdAt, "oldest").sort(
     (a, b) => PRIORITIES.indexOf(a.priority) - PRIORITIES.indexOf(b.priority),

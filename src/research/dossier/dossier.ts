@@ -27,7 +27,7 @@ export interface Dossier extends Lists {
 
 export interface Moment {
   asOf: string;
-  /** The caller chose `asOf`. Otherwise it is now, and a status is true whatever date stands beside it. */
+  /** Whether the caller chose `asOf`. If not, it is now, and records' statuses are trusted whatever their dates. */
   chosen: boolean;
 }
 
@@ -56,7 +56,7 @@ function beforeItClosed(record: CommonRecord, asOf: string): CommonRecord | unde
   return undefined;
 }
 
-/** Exports put zero where an open deal has not been priced yet. */
+/** Treats an open deal's zero amount as unknown, since exports put zero where a deal has not been priced yet. */
 function withoutPlaceholder(deal: RecordOf<"deal">): RecordOf<"deal"> {
   return deal.status === "open" && Number(deal.amount?.amount) === 0 ? { ...deal, amount: null } : deal;
 }

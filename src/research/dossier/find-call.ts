@@ -103,7 +103,7 @@ async function byId(task: ReportTask, id: string, only: string | undefined, requ
   const { record } = found;
   const [account] = record.accounts;
   await rememberAccount(task, account);
-  // The account's contacts and owners tell who is who, where the transcript does not.
+  // If a speaker's side is unknown, read the account's records, whose contacts and owners can tell it.
   const unplaced = account && record.turns.some(({ side }) => side === "unknown");
   const sources = unplaced ? await gather(task, account) : [];
   const others = sources.flatMap(({ records }) => records.filter(({ kind }) => kind !== "call"));

@@ -10,11 +10,11 @@ export type Deal = RecordOf<"deal">;
 const MAX_LABELS = 5;
 const MAX_NAMESAKES = 20;
 const FILLER = wordSet("the a an and of on in for with to at deal opportunity risk");
-/** "The Ohio deal at Acme", or a name in quotation marks. */
+/** Matches words that name a deal: "the Ohio deal at Acme", or a name in quotation marks. */
 export const DEAL_WORDS =
   /(?<=\bthe )(?:(?!the )\S+ ){1,6}?(?:deal|opportunity)(?= (?:at(?! (?:\w+ )?risk)|for|with) )|["“][^"”]{1,200}["”]/i;
 
-/** A number after "deal", a word of letters and digits, a long one in capitals, or a name in quotation marks. */
+/** Matches a possible deal id or name: a number after "deal", a code such as "OPP-12", or words in quotation marks. */
 const LABEL =
   /(?<=\b(?:[Dd]eal|[Oo]pportunity)(?: id)? #?)\d+\b|\b(?=[\w-]*\d)(?=[\w-]*[A-Za-z])[\w-]{4,64}\b|\b[A-Z]{8,64}\b|(?<=["“])[^"”]{1,200}(?=["”])/g;
 

@@ -52,7 +52,7 @@ export function namedPeople(text: string, names: (string | null)[]): { name: str
       const end = last.index + last[0].length;
       const words = text.slice(first.index, end);
       const key = personKey(words);
-      // "Maya Foods" and "Morgan Stanley" are companies.
+      // One word names a person only with no capitalised word beside it: "Maya Foods" is a company.
       const alone =
         length === 1 &&
         (!isRequestWord(key) ||

@@ -20,7 +20,7 @@ export interface Scan<Kind extends RecordKind> {
 /** Calls come in smaller pages, since they carry their transcripts. */
 const PAGE_SIZES: Partial<Record<RecordKind, number>> = { call: 100 };
 
-/** Adds a remark to the entries that gave records. A gap also makes them partial. */
+/** Adds a remark to the coverage of each connection that gave records. With `gap`, it also marks them partial. */
 export function remarked(coverage: Coverage[], remark: string, gap: boolean): Coverage[] {
   return coverage.map((entry) =>
     ["ok", "partial", "stale"].includes(entry.status)
@@ -33,7 +33,7 @@ export function remarked(coverage: Coverage[], remark: string, gap: boolean): Co
   );
 }
 
-/** One entry a connection: the first gap that any read met, or else a read that found something. */
+/** Merges coverage to one entry per connection: its first gap, or else a read that found something. */
 export function mergedCoverage(entries: Coverage[]): Coverage[] {
   const rank = ({ status }: Coverage): number => ["empty", "ok"].indexOf(status) + 1 || 3;
   return [...Map.groupBy(entries, ({ connection }) => connection).values()].map((own) =>

@@ -47,7 +47,7 @@ function placeSpeakers(call: Call, known: KnownPeople<Known>, domains: string[])
   return { ...call, participants, turns };
 }
 
-/** Transcripts often do not say who is the customer. The account's contacts are; its owners are ours. */
+/** Fills in which side each speaker is on: the account's contacts are the customer's, and its owners are ours. */
 export function withSides(calls: Call[], { domains, contacts, owned }: Clues): Call[] {
   if (calls.length === 0) return calls;
   const sides = new Map<string, Side>();

@@ -31,7 +31,7 @@ export interface Claim {
   evidence: string[];
 }
 
-/** Only web links are passed on. */
+/** A record's link, pointing to the moment `atMs` if given. Null unless the address is http or https. */
 export function linkTo(address: string | null, atMs?: number | null, untilMs?: number | null): string | null {
   const url = address === null ? null : URL.parse(address);
   if (!url || !/^https?:$/.test(url.protocol)) return null;

@@ -15,7 +15,7 @@ const OPEN_DEALS_FIRST = 6;
 
 type Deal = RecordOf<"deal">;
 
-/** An evidence item that stands beside its fact, since `evidence` holds only what claims cite. */
+/** The record that an overview's fact came from. It is inline, since `evidence` holds only what claims cite. */
 type Origin = Pick<Evidence, "connection" | "entity" | "recordId" | "url" | "fetchedAt">;
 
 export interface TimelineEvent {
@@ -37,7 +37,7 @@ export interface Overview {
   unpriced: { open: number; won: number };
   renewal: { date: string; source: Origin } | null;
   deals: ChartedDeal[];
-  /** Latest first. */
+  /** The account's events, latest first. */
   timeline: TimelineEvent[];
   /** How many events the timeline was cut from. */
   events: number;
@@ -73,7 +73,7 @@ function invoiceEvent(invoice: RecordOf<"invoice">): Happening[] {
   return on(dueDate, invoice, status === "paid" ? "Paid invoice due" : "Invoice due", text);
 }
 
-/** The team's chat and documents are left out: they are about the account, and did not happen to it. */
+/** An account's timeline events. Team chat and documents are left out: they are about it, and did not happen to it. */
 function happenings({ calls, messages, todos, deals, tickets, issues, invoices }: Dossier): Happening[] {
   return [
     ...calls.flatMap((call) => on(happenedAt(call), call, "Call", call.title)),

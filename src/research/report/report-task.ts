@@ -14,7 +14,7 @@ import type { Narrate, Report } from "./report.ts";
 
 /** What the agent found in choosing the skill. */
 export interface Routed {
-  /** Said first in the report, as a guess at the skill is. */
+  /** Warnings that open the report, such as that the choice of skill was a guess. */
   cautions: string[];
   /** Words that the skill is not given, such as a request for another skill. */
   unrouted: string[];
@@ -67,7 +67,7 @@ export async function momentOf(task: TaskApi, { asOf }: ResearchRequest): Promis
   return { asOf: asOf ?? (await task.step("clock", () => new Date().toISOString())), chosen: asOf !== undefined };
 }
 
-/** Reading is not a step: it is safe to repeat, and its records are too large to store with the task. */
+/** Reads an account's dossier. This is not a task step: it is safe to repeat, and too large to store with the task. */
 export async function readDossier(
   task: ResearchTask,
   account: Account,

@@ -13,13 +13,13 @@ export interface Narratable {
   notes?: string[] | undefined;
 }
 
-/** `meanwhile` runs before the wait for a model, so that a skill can show what code has written. */
+/** Has the model add to a report. `meanwhile` runs before the wait, so a skill can show what code has written. */
 export type Narrate = <Report extends Narratable>(report: Report, meanwhile?: () => Promise<void>) => Promise<Report>;
 
 /** What every reporting skill returns. */
 export interface Report<Metrics = object> extends Narratable {
   schema: string;
-  /** The account's name serves when there is none. */
+  /** The report's title. Without one, the account's name is used. */
   title?: string;
   account: { name: string; domains: string[] } | null;
   asOf: string;

@@ -1,4 +1,4 @@
-// Accounts for a request's words. A skill marks what it used, and whatever could have changed the answer is left over.
+// Tracks which words of a request a skill used. Unused ones that could have changed the answer are reported as ignored.
 
 import { nameWords } from "../../records/company-name.ts";
 import { opensAsRequest } from "../../tasks/request/prose.ts";
@@ -34,7 +34,7 @@ function isUnmet({ text, kind, at }: Clause): boolean {
   return !/forget|mind|scratch/i.test(text) && !opensAsRequest(text.replace(/^.*?(?:not|n['’]?t|to) /i, ""));
 }
 
-/** A stretch of text matches in any case and with any punctuation between its words. */
+/** A pattern that finds a stretch of text in any case, and with any punctuation between its words. */
 function patternOf(stretch: string | RegExp): RegExp {
   if (typeof stretch !== "string") return stretch.global ? stretch : new RegExp(stretch, `${stretch.flags}g`);
   const words = stretch.match(/[\p{L}\p{N}\p{M}]+/gu) ?? ["(?!)"];
@@ -73,7 +73,7 @@ export class WordLedger {
     }
   }
 
-  /** Marks the words that these names have too, in any order and spelling. A negated word does not ask for its name. */
+  /** Marks as used the request's words that occur in `names`, except negated ones, which do not ask for the name. */
   useNames(names: (string | null | undefined)[]): void {
     const known = new Set(names.flatMap((name) => nameWords(name ?? "")));
     const negated = [...this.#text.matchAll(NEGATED)];

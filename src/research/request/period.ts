@@ -6,7 +6,7 @@ import { addDays, monthIn, readCount, readDay, SPOKEN_COUNT, SPOKEN_DAY } from "
 import { joined } from "../../text/wording.ts";
 import { NEGATED, OCCASION, outsideNames } from "./qualifiers.ts";
 
-/** Both days are included. One that is missing leaves that end open. */
+/** A range of days that includes both ends. A missing end is open. */
 export interface Period {
   first?: string | undefined;
   last?: string | undefined;

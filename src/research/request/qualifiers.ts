@@ -12,10 +12,10 @@ export const NEGATED = new RegExp(
   String.raw`(?<![\w-])(?:${NEGATION})[ -](?:(?! (?:is|are|at risk|that|which|but)\b| [-–—] )[^,.;?!()\n]){1,80}`,
   "gi",
 );
-/** In "before my renewal call" the call is the occasion, and neither a topic nor a condition. */
+/** Matches the occasion for a request, such as "before my renewal call", which is neither a topic nor a condition. */
 export const OCCASION =
   /\b(?:before|ahead of|prior to|in time for|for) (?:my|our|an?|the|their|this|next|\w+['’]s) (?:[^\s,;]+ ){0,4}?(?:call|meeting|demo|qbr|ebr|review|renewal|visit|lunch|dinner|negotiation|1:1|one-on-one|stand-?up|sync|kick-?off|check-?in|presentation|conversation|chat|session|onsite|pitch)\b(?:(?! (?:since|without|except|excluding|not|only|but|over|under|sorted|in (?:the (?:last|past)|Q\d)))[^.?!,;\n])*|\b(?:before|ahead of) (?:i|we)\b[^.?!,;\n]*/gi;
-/** When the caller needs the answer, or in what manner. Neither changes it. */
+/** Matches words on when or how the caller wants the answer, such as "by 3pm", which do not change the answer. */
 export const MANNER =
   /\b(?:(?:at|by|before|around) )?(?:\d\d?(?::\d\d)? ?[ap]\.?m\b\.?|\d\d?:\d\d)(?: [A-Z]{2,4}\b)?|\b(?:at|in) \d\d?(?=[\s.,!?]*$)|\b(?:\d+|an?|five|ten)[ -](?:min(?:ute)?s?|h(?:ou)?rs?|seconds?)\b|\b(?:right now|as of (?:now|today)|at the moment|(?:our|the) internal|in (?:detail|depth|full|short|brief|general|english|markdown|json|(?:the|our) (?:crm|system|records))|on (?:file|record)|one[- ]pag(?:e|er)|360|one more|these days|next(?=[\s.!]*(?:$|\n))|(?:when|if) you (?:get|have) an? \w+|<http[^>|]*\||next(?: up|(?=:))|first of all|first(?=[\s.,!]*$)|^first\b|^no(?=,)|if (?:possible|you can)|other(?! than))|<?(?<!\w)@\w+>?|\bcc\b/gi;
 
@@ -28,7 +28,7 @@ const GROUPING = "per|each|group(?:ed)?|sort(?:ed)?|breakdown|compared?|comparis
 const QUALIFIER = anyWord(
   `${NEGATION}|other|apart|aside|${ORDER}|${QUANTITY}|${TIME}|${GROUPING}|${CALENDAR_WORD}|won|lost|closed`,
 );
-/** A qualifier of this kind means nothing without the words after it. */
+/** Matches a qualifier that means nothing without the words after it, such as "without" or "top". */
 export const OPENER = anyWord(
   `${NEGATION}|other|apart|aside|${ORDER}|${QUANTITY}|${GROUPING}|since|until|my|won|lost|closed`,
 );

@@ -1,4 +1,4 @@
-// A report on one account covers much without being asked, so fewer of a request's words are left over.
+// Finds the words of a request that an account brief ignores. They are few, since a brief covers much unasked.
 import { nameWords } from "../../records/company-name.ts";
 import { namesIn } from "../accounts/known-names.ts";
 import { isRequestWord } from "../accounts/vocabulary.ts";

@@ -26,9 +26,9 @@ export interface ResearchRequest {
   /** An instant in UTC. */
   asOf: string | undefined;
   maxAge: number | undefined;
-  /** The words, without "as of". */
+  /** The request's text, without its "as of" date. */
   text: string;
-  /** Which of the words have been used. */
+  /** Tracks which of the request's words have been used. */
   ledger: WordLedger;
 }
 
@@ -120,7 +120,7 @@ function withAliases(data: unknown): unknown {
     : data;
 }
 
-/** @param own The fields that the skill reads itself. */
+/** Parses a caller's message into a research request. `own` names the data fields that the skill reads itself. */
 export function readRequest(
   sent: Pick<CallerRequest, "text" | "data">,
   own: string[] = [],
@@ -167,7 +167,7 @@ export function without<Request extends ResearchRequest>(
   return { ...request, subjectText, subject: readText(subjectText) };
 }
 
-/** `without`, for words that were applied: they are also marked as used. */
+/** Removes `words` from the search for a company, as `without` does, and also marks them as used. */
 export function using<Request extends ResearchRequest>(
   request: Request,
   ...words: (string | RegExp | undefined)[]

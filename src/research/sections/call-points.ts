@@ -30,7 +30,7 @@ export function objectionsIn(remarks: Remark[], dossier: Dossier, competitors: s
   );
 }
 
-/** What would be an objection or a promise if the speaker's side were known. It is only ever quoted. */
+/** Remarks that would be objections or promises if the speaker's side were known. They are only ever quoted. */
 export function unplacedIn(remarks: Remark[], dossier: Dossier, competitors: string[]): Remark[] {
   const unplaced = remarks.filter(({ turn }) => turn.side === "unknown");
   const pointed = new Set(pointsIn(unplaced, dossier, competitors).map(({ remark }) => remark.text));

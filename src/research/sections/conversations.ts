@@ -77,7 +77,7 @@ export function conversationsSection(
   limit: number,
   alreadyQuoted: Set<string>,
 ): Finding[] {
-  // Calls are in the customer's own words, so notes never crowd them all out.
+  // Keep a place for a call, so that notes never crowd out the customer's own words.
   return inTimeOrder([...calls.slice(0, limit), ...messages.slice(0, limit - 1)], happenedAt, "newest")
     .slice(0, limit)
     .map((record) =>

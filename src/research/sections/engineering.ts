@@ -7,7 +7,7 @@ import type { Finding } from "../report/evidence.ts";
 
 type Issue = RecordOf<"issue">;
 
-/** Work that closed this recently may still be news to the customer. */
+/** How long a closed issue stays in the brief, since it may still be news to the customer. */
 const RECENT_DAYS = 30;
 
 function standingOf({ state, status, priority, assignee, createdAt, dueDate, closedAt }: Issue): string {

@@ -24,7 +24,7 @@ const LINES: Fact[][] = [
     ({ industry }) => industry && `Industry: ${clip(industry)}`,
     ({ location }) => location && `Based in ${clip(location)}`,
     ({ employees }) => employees !== null && count(employees, "employee"),
-    // With no currency there is no telling the unit either: exports often count in millions.
+    // Revenue with no currency is left out, since its unit is unknown too: exports often count in millions.
     ({ annualRevenue }) => annualRevenue?.currency != null && `Annual revenue: ${formatMoney(annualRevenue)}`,
     ({ founded }) => founded !== null && `Founded in ${founded}`,
   ],
@@ -43,7 +43,7 @@ function subsidiaries({ profiles, account }: Dossier): Finding[] {
   return [{ text, cites: shown.map(({ record }) => ({ record })) }];
 }
 
-/** Each fact comes from the first account record that has it. */
+/** Writes the account's profile, taking each fact from the first account record that has it. */
 export function profileSection(dossier: Dossier): Finding[] {
   const { profiles, account } = dossier;
   const lines = LINES.flatMap((facts) => {

@@ -11,7 +11,7 @@ import type { Dossier } from "../dossier/dossier.ts";
 import type { Finding } from "../report/evidence.ts";
 
 const QUOTE_LENGTH = 200;
-/** A post with fewer words is a mere "thanks" or "on it". */
+/** The fewest words in a reply worth quoting. A shorter one is a mere "thanks" or "on it". */
 const MIN_WORDS = 4;
 const SENTENCE_BREAK = /\n+|(?<=[.!?])(?<!\b(?:Inc|Corp|Co|Ltd|St)\.)\s+(?=\p{Lu})/u;
 
@@ -35,7 +35,7 @@ function best<Item>(items: Item[], score: (item: Item) => number): Item | undefi
   return items[scores.indexOf(scores.reduce((most, one) => Math.max(most, one), -Infinity))];
 }
 
-/** All of a short text. Of a long one, or one that also speaks of a look-alike, the sentence that names the account. */
+/** The passage to quote: a short text whole, or else, as when it names a look-alike, its sentence on the account. */
 function passageOf(text: string, account: Account): string {
   const sentences = text.split(SENTENCE_BREAK).filter((sentence) => sentence.trim());
   const scores = new Map(sentences.map((sentence) => [sentence, bearing(sentence, account)]));
@@ -99,7 +99,7 @@ function describeDocument(record: RecordOf<"document">, { account, asOf }: Dossi
   };
 }
 
-/** Documents named for the account come before those that only mention it. */
+/** Lists the account's documents, with those named for it before those that only mention it. */
 export function documentsSection(dossier: Dossier, limit: number): Finding[] {
   const isNamed = (record: RecordOf<"document">): number => Number(bearing(titleOf(record), dossier.account) > 0);
   return inTimeOrder(dossier.documents, ({ updatedAt, createdAt }) => updatedAt ?? createdAt, "newest")

@@ -48,7 +48,7 @@ export function singleContact(dossier: Dossier): Found<"single-contact">[] {
   if (!person || others.length > 0) return [];
   const isOther = (name: string | null): boolean =>
     name !== null && ![person.name, person.email].some((own) => personKey(own) === personKey(name));
-  // A call has one voice of ours. A second voice that cannot be placed may be another of theirs.
+  // One unplaced speaker may be our rep. Any more may be the customer's people, so the contact may not be alone.
   const crowded = calls.some(({ turns, participants }) => {
     const voices = [...participants, ...turns.map(({ speaker, side }) => ({ name: speaker, side }))];
     const unplaced = new Set(

@@ -36,7 +36,7 @@ export function renewalAtRisk(dossier: Dossier): Found<"renewal-at-risk">[] {
   return [{ kind: "renewal-at-risk", headline, text, action, cites: [{ record: renewal.record }, { record: ticket }] }];
 }
 
-/** Near a renewal, `renewalAtRisk` reports the ticket instead. */
+/** Signals an open urgent ticket, except near a renewal, when `renewalAtRisk` reports it instead. */
 export function urgentTicket(dossier: Dossier): Found<"urgent-ticket">[] {
   const [ticket] = openTickets(dossier);
   if (ticket?.priority !== "urgent" || renewalAtRisk(dossier).length > 0) return [];

@@ -95,7 +95,7 @@ function spokenName(clause: string, familiar: Set<string>): string | undefined {
   return ordinary || [first, ...rest].every((word) => familiar.has(word)) ? undefined : name;
 }
 
-/** Where a transcript uses capitals, "our outreach" is not the company Outreach. */
+/** Whether a sentence writes `name` as a name. Where a transcript uses capitals, "our outreach" is not Outreach. */
 function isWrittenAsName(name: string, sentence: string): boolean {
   return !/\p{Lu}/u.test(sentence) || /^\p{Ll}/u.test(name) || !sentence.includes(name.toLowerCase());
 }
@@ -111,7 +111,7 @@ export function mentionFinder(listed: string[]): (sentence: string) => string[] 
     );
 }
 
-/** `familiar` holds the words of names that are no competitor's: people, the account and our own products. */
+/** Makes a finder of the competitor in a sentence. `familiar` words name people, the account or our products. */
 export function competitorFinder(listed: string[], familiar: Set<string>): Finder {
   const listedName = listedFinder(listed);
   return (sentence) => {

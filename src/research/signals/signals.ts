@@ -8,7 +8,7 @@ import * as calls from "./from-calls.ts";
 import * as records from "./from-records.ts";
 
 type Finders = typeof absence & typeof calls & typeof records;
-/** Taken from the finders, so that a finder with no row in `SIGNALS` fails to compile. */
+/** The kinds of signal, derived from the finders so that a finder with no row in `SIGNALS` fails to compile. */
 type SignalKind = ReturnType<Finders[keyof Finders]>[number]["kind"];
 
 export type Signal = Found<SignalKind>;
@@ -23,7 +23,7 @@ interface SignalSpec<Kind extends SignalKind> {
   reminder?: true;
 }
 
-/** Weightiest first, which is the order in reports. */
+/** Each kind of signal's finder, risk points and agenda topic, weightiest first, which is the order in reports. */
 export const SIGNALS: { [Kind in SignalKind]: SignalSpec<Kind> } = {
   "renewal-at-risk": { find: records.renewalAtRisk, points: 25, agendaTopic: "The open ticket, ahead of the renewal" },
   cancellation: { find: records.cancellation, points: 30, agendaTopic: "The cancellation" },
