@@ -45,7 +45,7 @@ interface Search {
   (request: SearchRequest, options?: ReadOptions): Promise<SearchResult<PickedFields>>;
 }
 
-/** Requests come from outside, and are audited even when they are not valid. */
+/** What a read is about, for the audit. Its fields are `unknown`, since invalid requests are audited too. */
 type Subject = { connection?: unknown; entity?: unknown; kind?: unknown } | null;
 type Ending = Omit<AuditEvent, "operation">;
 

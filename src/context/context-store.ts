@@ -75,7 +75,7 @@ export class ContextStore {
     await embeddings?.close();
   }
 
-  /** A reader is cheap: make one for each task run or request. */
+  /** Makes a reader limited to what `principal` may see. It is cheap: make one for each task run or request. */
   readerFor(principal: Principal, task?: string, hook?: ReadHook): ContextReader {
     const own = { principal, lookups: new AccountLookups(), need: { action: "search", fields: [] } };
     return new ContextReader(
@@ -124,7 +124,7 @@ export class ContextStore {
     this.#parts.scheduler.wake();
   }
 
-  /** Takes `{ record: { connection, entity, id }, account: { connection, id }, linked }`. A null `linked` undoes one. */
+  /** Stores an operator's correction of a record's link to an account. A null `linked` undoes an earlier one. */
   async correctLink(workspace: string, correction: unknown): Promise<void> {
     const { storage, connections } = this.#parts;
     const checked = parseOrThrow(correctionSchema, correction, "The link correction");

@@ -4,7 +4,7 @@ import { AttacheError } from "../../support/errors.ts";
 import { storable } from "../replica/storable.ts";
 import type { Correction } from "./company.ts";
 
-/** Every read loads all of a workspace's corrections. */
+/** The most link corrections that a workspace may have, since every read loads them all. */
 const MAX_CORRECTIONS = 2000;
 
 const text = z
@@ -16,7 +16,7 @@ const text = z
 export const correctionSchema = z.strictObject({
   record: z.strictObject({ connection: text, entity: text, id: text }),
   account: z.strictObject({ connection: text, id: text }),
-  /** Null takes an earlier correction back. */
+  /** Whether the record belongs with the account. Null takes an earlier correction back. */
   linked: z.boolean().nullable(),
 });
 

@@ -27,12 +27,12 @@ function pairsOf<Item>(items: Item[]): [Item, Item][] {
   return items.flatMap((left, place) => items.slice(place + 1).map((right): [Item, Item] => [left, right]));
 }
 
-/** A connection that mirrors a CRM can hold one account several times, each under the CRM's id and any suffix. */
+/** Whether `record` mirrors the CRM account `id`. A mirror can hold it several times, as the id plus any suffix. */
 function isMirrorOf(id: string, record: AccountRecord): boolean {
   return record.externalIds.some((other) => canonicalId(other) === id && `${record.id}/`.startsWith(`${other}/`));
 }
 
-/** An id is `contested` when several systems have an account of their own under it. */
+/** Whether a shared id makes two records one company. It is `contested` if several systems use it as their own. */
 function shareCrmId(id: string, contested: boolean, left: AccountRecord, right: AccountRecord): boolean {
   if (left.connection === right.connection) return isMirrorOf(id, left) && isMirrorOf(id, right);
   const declared = [left, right].some(({ externalIds }) => externalIds.some((other) => canonicalId(other) === id));
@@ -83,7 +83,7 @@ class Linker {
     return unique(records.flatMap((record) => this.#companies.get(record) ?? []));
   }
 
-  /** A group of companies often shares one domain, so records that also share a name are joined first. */
+  /** Links accounts with one domain. Those that also share a name go first, as a group's companies often share one. */
   #linkByDomain(bucket: AccountRecord[]): void {
     for (const [, same] of bucketsOf(bucket, ({ name }) => [fullName(name)])) this.#join(same, "domain");
     for (const [, alike] of bucketsOf(bucket, ({ name }) => [normaliseName(name)])) this.#join(alike, "domain");
@@ -95,7 +95,7 @@ class Linker {
     this.#join([head, ...rest.flatMap(({ members }) => members)], "domain");
   }
 
-  /** A name links only when nothing suggests that several companies bear it. */
+  /** Links accounts with one name, but only when nothing suggests that several companies bear it. */
   #linkByName(bucket: AccountRecord[]): void {
     const companies = this.#companiesOf(bucket);
     const connections = companies.flatMap(connectionsOf);

@@ -129,7 +129,7 @@ function preferHead(companies: Company[]): Company[] {
   return head ? [head] : companies;
 }
 
-/** Each key gives the record to a company only when it fits exactly one. */
+/** Picks a record's owners from the companies that each key fits. A key counts only if it fits exactly one. */
 function decide(fitsByKey: Company[][], reason: LinkReason): Ownership {
   const owners = unique(fitsByKey.filter((fits) => fits.length === 1).flat());
   return { owners, reason, undecided: owners.length > 0 ? [] : unique(fitsByKey.flat()) };

@@ -29,7 +29,7 @@ export interface Sighting {
   legal: string | undefined;
 }
 
-/** Where each word of a text is, since one text is searched for many names. */
+/** Caches the positions of each word in a text, since one text is searched for many names. */
 const indexes = new WeakMap<Word[], Map<string | undefined, number[]>>();
 
 /** Whether a word names no company by itself: everyday English, a number, a day or a tool such as Slack. */

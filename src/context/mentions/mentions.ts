@@ -117,7 +117,7 @@ export class Mentions {
     return this.#known.filter(({ names }) => names.some(({ core }) => core[0] === word));
   }
 
-  /** The topic of #general may link to a customer, so a topic counts only where the channel's name agrees. */
+  /** The companies that a channel is about. Its topic counts only if its name agrees: #general may link to anyone. */
   #byChannel({ subjects, marked }: ChannelName, topic: Prose): Known[] {
     const startsWithName = ({ names }: Known): boolean =>
       names.some(({ core: [first = "-"], ordinary }) => !ordinary && subjects.some((one) => one.startsWith(first)));

@@ -35,7 +35,7 @@ const CUSTOMER_VERBS = wordSet(
   `wants wanted asked asks asking requested signed renewed renewing renews churned churning escalated complained
    complaining cancelled canceled agreed confirmed said says told unhappy frustrated evaluating threatening paid`,
 );
-/** "Next renewal" and "Target account" have a capital only for coming first. */
+/** Words such as "Next" in "Next renewal", whose capital at the start of a sentence does not mark a company. */
 const MODIFIERS = wordSet("next last first new open big main final key current total target standard sample");
 const TO_A_PERSON = wordSet("hi hey hello dear thanks thx cc ping");
 
@@ -57,7 +57,7 @@ function mayBeOfAName(word: Word | undefined): boolean {
   return !isIn(word, BUSINESS, ROLES, HEADINGS, CALENDAR, JOINERS, CUSTOMER_VERBS);
 }
 
-/** "Acme Corp Holdings" and "First Bank of Ohio" go on past the word at `last`. */
+/** Whether a name goes on past the word at `last`, as in "Acme Corp Holdings" and "First Bank of Ohio". */
 export function goesOn(words: Word[], last: number): boolean {
   const next = words[last]?.possessive ? undefined : after(words, last);
   return next?.plain === "of" ? mayBeOfAName(after(words, last + 1)) : next?.capital === true && TRADES.has(next.plain);
@@ -70,7 +70,7 @@ export function isFlanked(words: Word[], first: number, last: number, isCommon: 
   return (!words[last]?.possessive && mayBeOfAName(after(words, last))) || (!opener && mayBeOfAName(previous));
 }
 
-/** "@Morgan", "Thanks Morgan", "$3M", "ex-Globex" and "Globex-like" are not about the company. */
+/** Whether a name is not about the company, as in "@Morgan", "Thanks Morgan", "$3M", "ex-Globex" or "Globex-like". */
 export function meansAnother(words: Word[], first: number, last: number): boolean {
   const [previous, next] = [before(words, first), after(words, last)];
   if (words[first]?.lead === "-" && /^(?:non|ex)$/.test(previous?.plain ?? "")) return true;
@@ -78,7 +78,7 @@ export function meansAnother(words: Word[], first: number, last: number): boolea
   return first === last && (/[@$€£]$/.test(words[first]?.lead ?? "") || isIn(previous, TO_A_PERSON));
 }
 
-/** "Cheers renewal", "Cheers's CFO" and "Customer: Cheers", which nobody writes of a person either. */
+/** Whether a word is used as an account's name, as in "Cheers renewal", "Cheers's CFO" or "Customer: Cheers". */
 export function isNamedAsAccount(words: Word[], at: number): boolean {
   const word = words[at];
   const modifies = !word?.joined && !word?.possessive && isIn(word, MODIFIERS);
@@ -86,7 +86,7 @@ export function isNamedAsAccount(words: Word[], at: number): boolean {
   return labelled === true || (!modifies && isIn(after(words, at), BUSINESS, ROLES));
 }
 
-/** "A call with Cheers" and "Cheers has signed" are about a company. "Cheers, all" and "Sign in with Apple" are not. */
+/** Whether a word acts as a company, as in "a call with Cheers" or "Cheers has signed", but not "Cheers, all". */
 export function actsAsCompany(words: Word[], at: number): boolean {
   let verb = at;
   while (isIn(after(words, verb), AUXILIARIES)) verb++;

@@ -34,7 +34,7 @@ const TOOLS = wordSet(
 
 const TOOL_NAMES = new Set([...TOOLS].map((domain) => domain.split(".")[0]));
 
-/** A team names its tools all day, without meaning their makers. */
+/** Whether a word names a work tool, such as Slack. A team names its tools all day without meaning their makers. */
 export function isToolName(word: string): boolean {
   return TOOL_NAMES.has(word);
 }
@@ -68,7 +68,7 @@ export function wordsIn(text: string): Word[] {
 
 export function readProse(text: string): Prose {
   const [domains, links]: [string[], URL[]] = [[], []];
-  // The "acme" of pat@acme.example is not the name, since that address may be another Acme's.
+  // Take addresses out of the text, so the "acme" of pat@acme.example, maybe another Acme's, is not read as a name.
   const rest = text.replace(TOKEN, (token) => {
     const address = addressIn(token);
     if (address?.domain) domains.push(address.domain);

@@ -13,7 +13,7 @@ function shapeOf(kind: RecordKind | null): Record<string, z.ZodType> {
   return (kind && RECORD_SCHEMAS.get(kind)?.shape) ?? {};
 }
 
-/** "First Name", "first_name" and "firstName" are one name. */
+/** Normalises a field's name, so that "First Name", "first_name" and "firstName" compare equal. */
 function plain(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");
 }

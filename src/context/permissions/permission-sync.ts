@@ -52,7 +52,7 @@ export class PermissionSync {
       const entry = entries.get(id);
       if (!entry || this.#running.has(id)) continue;
       const { everyMs } = settingsOf(entry);
-      // A time further off than the interval was set before the interval was shortened.
+      // Skip grants that are not due, unless the due time is over an interval away: the interval was then shortened.
       if (grants_due_at > now && grants_due_at <= now + everyMs) continue;
       const claimed = await this.#db
         .updateTable("context_sources")

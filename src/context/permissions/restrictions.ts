@@ -9,12 +9,12 @@ export async function possibleEntities(entry: WorkspaceConnection): Promise<Enti
   const { connection } = entry;
   const entities =
     described.get(connection) ?? connection.possibleEntities?.() ?? (await connection.describe()).entities;
-  // Without common records its entities come from a remote server, which can add one at any time.
+  // Cache entities only if some map to common records. Otherwise a remote server lists them, and can add more.
   if (entities.some(({ kind }) => kind !== null)) described.set(connection, entities);
   return entities;
 }
 
-/** A misspelt entity would restrict nothing, and leave open what the operator meant to close. */
+/** Throws if `restrict.entities` names an unknown entity, since a misspelling would leave the real one open. */
 export async function checkRestrictions(entry: WorkspaceConnection): Promise<void> {
   const restricted = Object.keys(entry.config.restrict?.entities ?? {});
   if (restricted.length === 0) return;

@@ -80,7 +80,7 @@ export class AccountLoader {
     return graph;
   }
 
-  /** An account that was only gleaned from rows, which `namedIn` marks, does not show that a company is a separate one. */
+  /** Whether an account list has a company of this name. Accounts only gleaned from rows (`namedIn`) do not count. */
   async #isListed(around: AccountGraph, name: string): Promise<boolean> {
     const graph = around.fork();
     await graph.explore({ ids: [], domains: [], names: [name] });

@@ -46,7 +46,7 @@ export async function describeFor(context: ReadContext, name: string): Promise<D
   const entities = description.entities
     .filter((entity) => !hiddenEntities.includes(entity.name))
     .map((entity) => allowed(searchable(entity)));
-  // The rest of a description can count or quote the records of any entity.
+  // If anything is hidden, drop the rest of the description, which can count or quote any entity's records.
   return hiddenEntities.length + view.limits.fields.size > 0
     ? { connector: description.connector, entities, whyReadOnly: description.whyReadOnly }
     : { ...description, entities };

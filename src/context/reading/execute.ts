@@ -82,7 +82,7 @@ async function guardedRead(
   return { data: shown(record), meta: { cursor: null, coverage } };
 }
 
-/** Beside common records, an entity that maps to none holds their parts: a ticket's comments, a call's transcript. */
+/** Guards an entity that maps to no common record, since it can hold parts of hidden ones, such as a transcript. */
 function checkUnmapped(
   { hiddenEntities, limits }: Access,
   entities: EntityDescription[],

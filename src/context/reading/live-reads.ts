@@ -7,7 +7,7 @@ import type { AccountRecord } from "../linking/company.ts";
 export const LIVE_LIMIT_MS = 60_000;
 export const MAX_LIVE_PAGES = 2;
 const REMEMBERED_MS = 30_000;
-/** Following a link between accounts is not worth holding a brief up for longer. */
+/** The time limit for a live search that follows a link between accounts. A brief should not wait longer for one. */
 const FOLLOW_UP_MS = 3000;
 
 type Answer = RecordSet<AccountRecord>;

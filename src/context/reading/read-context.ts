@@ -56,7 +56,7 @@ export function usingFields(parts: ReaderParts, fields: string[]): ReaderParts {
   return { ...parts, need: { ...parts.need, fields } };
 }
 
-/** A CRM's word counts before an export's, and that before any other system's. */
+/** Ranks connections for when their records disagree: CRMs first, then exported files, then any other system. */
 function precedence(view: SourceView): number {
   return view.readsAreFree ? 1 : view.mayHold("deal") ? 0 : 2;
 }

@@ -37,6 +37,6 @@ export async function readableRows(
   const readable = await readableIds(context, view, readersOf, unique(listOf(data).map(idOf)).filter(Boolean));
   const rows = listOf(data).filter((row) => readable.includes(idOf(row)));
   if (!Array.isArray(data) && rows.length === 0) throw new AttacheError("not_found", `${view.name}: no such record.`);
-  // The rest of the vendor's `meta` can count rows that were withheld.
+  // Return only the cursor, since the rest of the vendor's `meta` can count rows that were withheld.
   return { data: Array.isArray(data) ? rows : rows[0], meta: { cursor: meta.cursor } };
 }

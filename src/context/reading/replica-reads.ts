@@ -8,7 +8,7 @@ import { type Keys, keysOf, mergeKeys } from "../linking/keys.ts";
 import { accountTerms, linkTerms, lookAlikeProbe, mentionTerms, suggestionProbes } from "../replica/index-terms.ts";
 import type { Replica, StoredRecord } from "../replica/replica.ts";
 
-/** For one account in one connection. */
+/** The most records that are read for one account from one connection. */
 export const MAX_RECORDS = 20_000;
 const MAX_EXACT = 200;
 const SUGGESTIONS_A_PROBE = 12;

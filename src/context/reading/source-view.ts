@@ -40,7 +40,7 @@ interface Operation {
   parts: { storage: Storage; principal: Principal; lookups: AccountLookups; log: Logger };
   options: ReadOptions;
   corrections: Correction[];
-  /** A search or a count asks no vendor. Input files with no replica can still say whose a record is. */
+  /** Whether this is a search or a count, which asks no vendor. Input files with no replica are still read. */
   isSearch: boolean;
 }
 
@@ -132,7 +132,7 @@ export class SourceView {
     return this.#searchAccounts(query, this.#readsLive);
   }
 
-  /** For when no connection had the account: adds any that are newer than the replica that gave `found`. */
+  /** Searches live for accounts newer than the replica that gave `found`. Used when no connection had the account. */
   async findNewerAccounts(query: AccountQuery, found: FoundAccounts): Promise<FoundAccounts> {
     if (this.#readsLive) return found;
     // Accounts that have no actions are gleaned from other records, and a scan of those is too dear for every typo.
@@ -150,7 +150,7 @@ export class SourceView {
     };
     if (!this.#followsLive) return fromReplica();
     if (replicaOnly || (await this.#accountsDenial()) !== null) return [];
-    // The id of an account that is already in hand is not worth a vendor's quota.
+    // Do not spend a vendor's quota looking up the id of an account that has already been found.
     const ids = keys.ids.filter((id) => this.readsAreFree || !heldIds.includes(id));
     const queries = [
       ...keys.domains.map((domain) => ({ domain })),
@@ -208,7 +208,7 @@ export class SourceView {
       const state = justRead(this.#disclosable(gaps));
       if (typeof seen === "object") {
         const [visible] = visibleOf(await this.access(), [seen]);
-        // Gaps in reading a hidden record would show that it exists.
+        // Report no gaps for a hidden record, since they would show that it exists.
         return visible ? { record: visible, state } : { record: null, state: justRead([]) };
       }
       if (seen !== "unknown") return { record: seen === "gone" ? null : record, state };
@@ -265,7 +265,7 @@ export class SourceView {
     return { readAt, staleness, gaps: [...missing, ...gaps] };
   }
 
-  /** A connector's gaps can name records, which not every caller of a guarded connection may know of. */
+  /** The gaps that a caller may see. A guarded connection's are replaced, since they can name hidden records. */
   #disclosable(gaps: string[]): string[] {
     const limited = this.limits.entities.length + this.limits.fields.size > 0;
     const guarded = limited || hasPersonalPermissions(this.entry) || this.entry.config.restrict?.entities !== undefined;

@@ -89,7 +89,7 @@ async function takeIds(tx: Db, source: number, count: number): Promise<number> {
   return idRange(source)[0] + ids_used - count;
 }
 
-/** A record's passages take the ids that follow its own. */
+/** Inserts records with their bodies, terms, readers and passages. A record's passages take the ids after its own. */
 async function insert(tx: Db, dialect: DialectSql, stream: StreamPlace, prepared: PreparedRecord[]): Promise<void> {
   const { workspace, source, kind, pass } = stream;
   const records: Tables["context_records"][] = [];

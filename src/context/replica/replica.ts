@@ -70,7 +70,7 @@ export class Replica {
     return sql`(r.workspace = ${this.#workspace} and r.kind = ${kind})`;
   }
 
-  /** Text that orders records with one id in the same way on every database. */
+  /** SQL for a record's connection and entity rank, which breaks ties between equal ids alike on every database. */
   origin(): Sql {
     const name = ({ connection, entity }: OpenStream): string => `${connection} ${entity}`;
     const ranks = this.streams
@@ -102,7 +102,7 @@ export class Replica {
     const rows: number[] = [];
     for (const source of this.sources) {
       const readable = this.readable(source);
-      // As a subquery, the check cannot lead the planner away from the index of terms.
+      // The permission check is a subquery, so that it cannot lead the planner away from the index of terms.
       const checked = sql`(select true from context_records r where r.id = t.record and ${readable})`;
       const selects = probes.map((probe) => {
         const fits =

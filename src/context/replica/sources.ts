@@ -42,7 +42,7 @@ function identityOf(entry: WorkspaceConnection, baseDir: string): string {
     // A folder's path is relative to `baseDir`. The hash is stored, and has `false` here for other connections.
     entry.connection.readsAreFree === true && baseDir,
     syncSettings(entry) !== null,
-    // A connector skips reading who may see what when nobody will ask.
+    // Per-person permissions change the replica, since a connector reads who may see each record only with them on.
     hasPersonalPermissions(entry),
   ];
   return hash("sha256", JSON.stringify(place, withSortedKeys), "hex").slice(0, 12);
@@ -141,7 +141,7 @@ export class Sources {
   async #replace(entry: WorkspaceConnection, identity: string): Promise<number> {
     await this.retire(entry.workspace, entry.connection.name, identity);
     const { id } = await this.#create(entry, identity);
-    // The next sync may have been set under a longer interval.
+    // Bring the next sync forward if it was scheduled under a longer interval than the current one.
     const due_at = nextSyncAt(entry);
     await this.#db
       .updateTable("context_sources")
@@ -158,7 +158,7 @@ export class Sources {
       .selectFrom("context_sources")
       .selectAll()
       .where((eb) => eb.and(place));
-    // Looking first spares the sequence, whose numbers pick each source's range of ids.
+    // Look before inserting: a conflicting insert would use up a sequence number, and with it a range of record ids.
     const found = await existing.executeTakeFirst();
     if (found) return found;
     await this.#db

@@ -27,7 +27,7 @@ const PERIODS: Record<string, (day: string) => string> = {
 
 interface Totals {
   count: number;
-  /** One entry for each currency. A plain number has none. */
+  /** The sum in each currency. A sum of plain numbers has a null currency. */
   sums: Money[];
   /** How many of the records had nothing to add to the sums. */
   withoutValue: number;
@@ -59,7 +59,7 @@ class Tally {
 }
 
 function moneyOf(record: CommonRecord, field: string): Money | null {
-  // Naming the number inside a money field must not be a way to add dollars to euros.
+  // Summing a money field's `.amount` still keeps its currency, so that dollars are never added to euros.
   const whole = moneySchema.safeParse(fieldOf(record, field.replace(/\.amount$/, ""))).data;
   const value = fieldOf(record, field);
   return whole ?? (isDecimal(value) ? { amount: new Big(value).toFixed(), currency: null } : null);

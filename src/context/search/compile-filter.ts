@@ -29,7 +29,7 @@ export function recordFields(kind: RecordKind, orderedBy?: string): Locator {
   };
 }
 
-/** Each database folds case in its own way, so a pattern lists the forms of each letter instead. */
+/** A pattern step that matches a letter in any case. It lists the forms, since each database folds case its own way. */
 function anyCase(letter: string): PatternStep {
   const forms = [letter, letter.toLowerCase(), letter.toUpperCase(), letter.toUpperCase().toLowerCase()];
   return unique(forms).filter((form) => Array.from(form).length === 1);
@@ -49,7 +49,7 @@ function inOrder(words: string[]): PatternStep[] {
   return ["any", ...words.flatMap((word): PatternStep[] => [...Array.from(storable(word), anyCase), "any"])];
 }
 
-/** Only values of the operand's own type compare. `type` is the first letter of their encoding. */
+/** SQL that compares a value with an operand of the same type only. An encoding's first letter gives its type. */
 function compared(value: Sql, op: Comparison, operand: string): Sql {
   const type = operand.charAt(0);
   const bound = op.startsWith("g") ? sql`${value} < ${type === "n" ? "o" : "t"}` : sql`${value} >= ${type}`;

@@ -13,7 +13,7 @@ export function locate(kind: RecordKind, field: string): { raw: boolean; path: s
   return { raw: !COMMON_FIELDS.get(kind)?.has(field.split(".")[0] ?? ""), path: field };
 }
 
-/** A dot can step into an object or be part of a column's name. */
+/** The value at a dotted path, where a dot can step into an object or be part of a column's name. */
 function valueAt(value: unknown, path: string): unknown {
   if (typeof value !== "object" || value === null || Array.isArray(value)) return null;
   const object = value as Record<string, unknown>;

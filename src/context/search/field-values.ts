@@ -30,7 +30,7 @@ export function encodeText(text: string): string {
   return `s${storable(text)}`;
 }
 
-/** Many vendors give numbers as text, so text that is a plain decimal counts as that number. */
+/** Encodes a value for comparison. Text that is a plain decimal counts as a number, as many vendors send them so. */
 export function encodeValue(value: string | number | boolean): string {
   if (typeof value === "boolean") return value ? "b1" : "b0";
   return isDecimal(value) ? encodeNumber(value) : encodeText(String(value));

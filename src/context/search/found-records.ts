@@ -10,7 +10,7 @@ import { AccountGraph } from "../reading/account-graph.ts";
 import type { ReadContext } from "../reading/read-context.ts";
 import { accountsAmong } from "../reading/replica-reads.ts";
 
-/** `accounts` is empty when no account, or several equally, could be the record's. */
+/** A record with the accounts that own it. `accounts` is empty when none fits, or several fit equally. */
 export type FoundRecord = CommonRecord & { accounts: (Account & { reason: LinkReason })[] };
 
 export async function ownersOf(context: ReadContext, records: CommonRecord[], graph: AccountGraph): Promise<Owners> {

@@ -26,7 +26,7 @@ const words = pattern.refine((value) => {
   return count > 0 && count <= MAX_WORDS;
 }, `must have 1 to ${MAX_WORDS} words`);
 
-/** `{ a: { b: 1 } }` means the same as `{ "a.b": 1 }`. */
+/** Flattens nested keys to dotted paths, so that `{ a: { b: 1 } }` means the same as `{ "a.b": 1 }`. */
 function dotted(value: unknown): unknown {
   if (!isObject(value)) return value;
   return Object.fromEntries(

@@ -12,7 +12,7 @@ function written({ text, author: speaker = null, internal }: Post): Passage[] {
   return text?.trim() ? [{ text, speaker, side, startMs: null, endMs: null, topic: null }] : [];
 }
 
-/** Vendors time whole turns, so a time inside one is estimated from its place in the text. */
+/** Splits a turn into sentences. Vendors time only whole turns, so each one's time is estimated from its position. */
 function sentencesOf(turn: Passage): Passage[] {
   const { text, startMs, endMs } = turn;
   const timeAt = (offset: number): number | null =>

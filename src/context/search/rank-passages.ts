@@ -38,7 +38,7 @@ function matching(replica: Replica, terms: string[], all: boolean, source: numbe
   }
   const phrases = terms.map((term) => sql`phraseto_tsquery('english', ${term})`);
   const query = sql`(${sql.join(phrases, all ? sql` && ` : sql` || `)})`;
-  // In the join, the check makes the planner expect few matches, and then it reads and sorts them all.
+  // The permission check is a subquery: in the join, it makes the planner expect few matches and sort them all.
   const readable = sql`(select ${replica.readable(source)} from context_records r where r.id = p.record)`;
   return sql`select id, record, ts_rank(lexemes, ${query}, 1) as score from (
       select p.id, p.record, p.lexemes from context_passages p left join context_records r on r.id = p.record
@@ -73,7 +73,7 @@ export async function rankByVector(
 ): Promise<Ranked[]> {
   let ranked: Ranked[] = [];
   for (const source of replica.sources) {
-    // Vectors past this mark are missing, or were made by another model.
+    // Rank only passages up to `embedded_to`. Later ones have no vector, or one made by another model.
     const [embedded] = await replica.query<{ embedded_to: number }>(
       sql`select embedded_to from context_sources where id = ${source} and embedding_model = ${model}`,
     );

@@ -16,7 +16,7 @@ export const CURSOR_PREFIX = "search.";
 
 export interface SearchResult<Row = FoundRecord> {
   records: Row[];
-  /** Null on the last page. A page before that can be short, where a deal was left out as another's twin. */
+  /** The next page's cursor, or null on the last. Earlier pages can be short, since duplicate deals are left out. */
   cursor: string | null;
   coverage: Coverage[];
 }

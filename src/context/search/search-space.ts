@@ -40,7 +40,7 @@ async function catchUp({ parts, options }: ReadContext, view: SourceView): Promi
       const whole = view.replicaServes(view.readsAreFree ? undefined : options.maxAgeSeconds);
       if (whole && !(view.readsAreFree && (await hasChanged(view, signal)))) return false;
       if (view.streams.some(isLongFirstPass)) return false;
-      // Asking again and again would undo the back-off that spares a failing vendor.
+      // Do not ask a failing vendor to sync at every search, which would undo the back-off that spares it.
       if (!view.readsAreFree && view.row.failures > 0 && options.maxAgeSeconds === undefined) return false;
       await parts.scheduler.catchUp(view.row, signal);
       return { problem: signal.aborted ? BEHIND : null };
@@ -68,7 +68,7 @@ export class SearchSpace {
     const parts = usingFields(reader, fields);
     const wantedKinds = target.kind ? [target.kind] : kinds;
     let context = await ReadContext.open(parts, options, { isSearch: true });
-    // Files also say whose the records of other connections are.
+    // Input files are caught up too, since they help decide which accounts own other connections' records.
     const wanted = [...viewsOf(context, target, wantedKinds), ...context.views.filter((view) => view.readsAreFree)];
     const first = context;
     const outcomes = await Promise.all(

@@ -21,7 +21,7 @@ import { SearchSpace } from "./search-space.ts";
 import { indexedWords, queryTerms } from "./words.ts";
 
 const EMBEDDING_WAIT_MS = 5000;
-/** Fusion needs to see further down each ranking than the caller does. */
+/** The fewest passages to take from each ranking, since fusing rankings needs more than the caller's limit. */
 const MIN_RANKED = 50;
 
 export interface TextHit extends Passage {

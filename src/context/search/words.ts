@@ -1,7 +1,7 @@
 import { wordSet } from "../../text/english-words.ts";
 import { normalised } from "../../text/normalised.ts";
 
-/** PostgreSQL refuses to index a text past about a megabyte. Only a text with no sentence breaks comes near this. */
+/** The most characters of a passage that are indexed, since PostgreSQL refuses a text past about a megabyte. */
 const MAX_INDEXED_LENGTH = 50_000;
 const MAX_TERMS = 32;
 const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Thai}]/gu;

@@ -71,7 +71,7 @@ export function syncJob(source: number): NewJob {
   return { key: String(source) };
 }
 
-/** Requests that arrive before a queued job starts share it. */
+/** Queues a sync and returns the job's id. Requests that arrive before a queued job starts share that job. */
 export function queueJob(
   { db, cluster }: Storage,
   source: SourceRow,

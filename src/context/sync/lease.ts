@@ -25,7 +25,7 @@ export class Lease {
   readonly #lost = new AbortController();
   readonly #timer: NodeJS.Timeout;
 
-  /** Null unless the source is due and nobody else holds it. */
+  /** Takes a source's lease. Null if its sync is not due, or another node holds the lease. */
   static async take(storage: Storage, id: number, stopping: AbortSignal): Promise<Lease | null> {
     const now = Date.now();
     const source = await storage.db
@@ -49,7 +49,7 @@ export class Lease {
     this.#timer = setInterval(() => void this.#renew(db).catch(() => {}), RENEW_MS).unref();
   }
 
-  /** One transaction, after which other work gets a turn. */
+  /** Runs `work` in a transaction that first checks and renews the lease, then lets other work have a turn. */
   async write<Result>(work: (tx: Db) => Promise<Result>): Promise<Result> {
     this.signal.throwIfAborted();
     const result = await this.db.transaction().execute(async (tx) => {

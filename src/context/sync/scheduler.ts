@@ -112,7 +112,7 @@ export class Scheduler {
     if (ended) this.wake();
   }
 
-  /** The source's row stays due until a sync ends, so a job that achieves nothing is added again at the next tick. */
+  /** Runs a queued sync. Its source stays due until a sync ends, so a job that achieves nothing is queued again. */
   async #runJob(cluster: Cluster, job: Job): Promise<void> {
     const { storage, connections, sources } = this.#parts;
     const id = Number(job.key);
@@ -122,7 +122,7 @@ export class Scheduler {
     if (ended) this.wake();
   }
 
-  /** Gives true when this node held the source until its work was done. */
+  /** Syncs or removes a source under its lease. Returns true if this node held the lease until the work was done. */
   async #run(id: number, entry: WorkspaceConnection | undefined): Promise<boolean> {
     const { storage, permissions, embeddings, log, stopping } = this.#parts;
     let lease: Lease | null = null;
@@ -139,7 +139,7 @@ export class Scheduler {
       if (!lease?.signal.aborted)
         log.error({ err, connection: entry?.connection.name }, "sync stopped; it will be tried again");
     } finally {
-      // Unreleased, a lease runs out by itself.
+      // A failed release is harmless, since the lease expires by itself.
       await lease?.release().catch(() => {});
     }
     return ended;

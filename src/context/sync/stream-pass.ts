@@ -57,13 +57,13 @@ export class StreamPass {
     await this.#finish();
   }
 
-  /** The old cursor goes at once. Resumed from it, a pass would list only changes and then sweep all the rest. */
+  /** Starts a full pass and drops the cursor. Resumed from that, it would list only changes and sweep all the rest. */
   #beginFullPass(): Promise<void> {
     const begun = { pass: this.#stream.pass + 1, pass_started_at: this.#startedAt, pass_gaps: "[]", cursor: null };
     return this.#lease.write((tx) => this.#save(tx, { ...begun, pass_skipped: 0 }));
   }
 
-  /** A large page takes several transactions, and its cursor goes with the last. */
+  /** Writes a page of changes. A large one takes several transactions, and its cursor is saved with the last. */
   async #write({ records, removed, gaps, cursor, listsAll }: ChangePage): Promise<void> {
     const lease = this.#lease;
     const { progress } = this.#attempt;
@@ -91,7 +91,7 @@ export class StreamPass {
   async #finish(): Promise<void> {
     const { id, pass, pass_started_at, pass_gaps, pass_skipped } = this.#stream;
     const wasFull = pass_started_at !== null;
-    // What a broken list left out may still exist. It is spared once, or a deleted record could stay for ever.
+    // Sweep unseen records. Those that a broken listing may have missed are spared for one pass, but not for ever.
     if (wasFull) this.#attempt.progress.removed += await sweep(this.#lease, id, pass - pass_skipped);
     const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps } : {};
     // A full pass that was resumed read its first records before this run began.

@@ -34,7 +34,7 @@ async function alignStreams(lease: Lease, { connection }: WorkspaceConnection): 
   );
 }
 
-/** A full pass that is under way is resumed, unless someone has asked for one since it began. */
+/** Whether to start a new full pass. One under way is resumed instead, unless another was asked for since it began. */
 function needsFullPass(stream: StreamRow, { job }: Attempt, entry: WorkspaceConnection): boolean {
   if (job.full_pass === 1 && (stream.pass_started_at ?? stream.full_at ?? 0) <= job.created_at) return true;
   if (stream.pass_started_at !== null || entry.connection.timesFullPasses) return false;
@@ -73,7 +73,7 @@ export async function syncSource(
   const settings = syncSettings(entry);
   const causes = new Set<string>();
   const failed = (error: unknown): string => {
-    // The job stays as it is, for whoever holds the lease next.
+    // If the lease was lost, stop without failing the job, so that the next holder can take it up.
     lease.signal.throwIfAborted();
     const cause = storable(causeOf(error, log));
     causes.add(cause);
