@@ -48,6 +48,10 @@ export function unpaidInvoices({ invoices }: Dossier): Invoice[] {
   return inTimeOrder(unpaid, ({ dueDate }) => dueDate, "oldest");
 }
 
+export function invoicesOfUnknownStatus({ invoices }: Dossier): Invoice[] {
+  return invoices.filter(({ status, amountDue, paidAt }) => !status && !amountDue && !paidAt);
+}
+
 export function nextRenewal(dossier: Dossier): { date: string; record: CommonRecord } | undefined {
   const dated = [
     ...dossier.profiles.map((record) => ({ record, date: record.renewalDate })),

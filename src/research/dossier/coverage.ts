@@ -3,13 +3,13 @@ import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { count, joined, sentence } from "../../text/wording.ts";
-import { dealsWith, unpaidInvoices } from "./account-facts.ts";
+import { dealsWith, invoicesOfUnknownStatus, unpaidInvoices } from "./account-facts.ts";
 import type { Dossier } from "./dossier.ts";
 
 type Unknown = [records: CommonRecord[], noun: string, remark: string];
 
 function unknowns(dossier: Dossier): Unknown[] {
-  const { calls, tickets, invoices, subscriptions, later, reopened } = dossier;
+  const { calls, tickets, subscriptions, later, reopened } = dossier;
   const day = formatDay(dossier.asOf);
   const closedSince = new Set(reopened);
   const open = dealsWith("open", dossier).filter((deal) => !closedSince.has(deal));
@@ -23,11 +23,7 @@ function unknowns(dossier: Dossier): Unknown[] {
     [calls.filter(({ turns }) => turns.length === 0), "call", "with no transcript"],
     [calls.filter((call) => !happenedAt(call)), "call", "with no date"],
     [tickets.filter((ticket) => ticket.open === null), "ticket", "not known to be open or closed"],
-    [
-      invoices.filter(({ status, amountDue, paidAt }) => !status && !amountDue && !paidAt),
-      "invoice",
-      "not known to be paid or unpaid",
-    ],
+    [invoicesOfUnknownStatus(dossier), "invoice", "not known to be paid or unpaid"],
     [unpaidInvoices(dossier).filter(({ dueDate }) => !dueDate), "unpaid invoice", "with no due date"],
     [subscriptions.filter(({ status }) => status === "unknown"), "subscription", "not known to be running or ended"],
     [later, "record", `dated after ${day}, left out`],

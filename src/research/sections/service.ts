@@ -1,7 +1,7 @@
 import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count, excerpt, groupDigits, joined, quoted } from "../../text/wording.ts";
-import { openTickets, owed, ticketName, unpaidInvoices } from "../dossier/account-facts.ts";
+import { invoicesOfUnknownStatus, openTickets, owed, ticketName, unpaidInvoices } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { MAX_QUOTE_LENGTH } from "../dossier/remarks.ts";
 import type { Finding } from "../report/evidence.ts";
@@ -62,12 +62,16 @@ function describeSubscription(record: RecordOf<"subscription">, asOf: string): F
   return { text: `Subscription ${quoted(plan ?? id)}: ${facts}.`, cites: [{ record }] };
 }
 
+const UNKNOWN_STATUS = "of unknown status";
+
 function invoiceTotal(state: string, records: RecordOf<"invoice">[], amountOf: typeof owed): Finding[] {
   if (records.length === 0) return [];
   const total = formatTotal(records.map(amountOf));
-  const text =
-    count(records.length, `${state} invoice`) +
-    (total && `, ${total}${records.every(amountOf) ? "" : " where an amount is given"}`);
+  const invoices =
+    state === UNKNOWN_STATUS
+      ? `${count(records.length, "invoice")} ${state}`
+      : count(records.length, `${state} invoice`);
+  const text = invoices + (total && `, ${total}${records.every(amountOf) ? "" : " where an amount is given"}`);
   return [{ text: `${text}.`, cites: [{ records, filter: `the invoice is ${state}` }] }];
 }
 
@@ -89,6 +93,7 @@ export function billingSection(dossier: Dossier, limit: number): Finding[] {
     ...unpaid.slice(0, limit).map(describeInvoice),
     ...invoiceTotal("written-off", having("uncollectible"), owed),
     ...(running.length > 0 ? running : subscriptions).slice(0, limit).map((one) => describeSubscription(one, asOf)),
-    ...invoiceTotal("paid", having("paid"), ({ amount }) => amount),
+    ...["paid", "draft", "void"].flatMap((status) => invoiceTotal(status, having(status), ({ amount }) => amount)),
+    ...invoiceTotal(UNKNOWN_STATUS, invoicesOfUnknownStatus(dossier), ({ amount }) => amount),
   ];
 }

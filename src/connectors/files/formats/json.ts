@@ -166,7 +166,8 @@ async function toTable(sheet: string | null, unit: Table["unit"], items: Item[])
       if (!columns.has(header)) columns.set(header, columns.size);
       cells[columns.get(header) ?? 0] = cell;
     }
-    checkTableSize(table.rows.push({ line, cells }), columns.size);
+    // A key that the item lacks leaves a hole among its cells, which `map` would pass on as undefined.
+    checkTableSize(table.rows.push({ line, cells: Array.from(cells, (cell = "") => cell) }), columns.size);
   });
   return { ...table, headers: [...columns.keys()] };
 }

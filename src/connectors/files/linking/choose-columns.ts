@@ -4,7 +4,7 @@ import { type Clues, type Draft, statedClues } from "../mapping/draft.ts";
 import { domainsOf } from "../mapping/record-fields.ts";
 import { emailsIn } from "../values/people.ts";
 import { type Cells, disagree, type Evidence, keyIn, sampleOf, weigh, weighAll } from "./evidence.ts";
-import { topicOf } from "./headers.ts";
+import { namesKey, namesMeasure, namesThirdParty, topicOf } from "./headers.ts";
 import { headersFor, type LinkTable, openHeaders, reviseClues } from "./link-table.ts";
 import { directTargets, idsIn, type LinkField, type Target } from "./targets.ts";
 
@@ -67,7 +67,7 @@ async function addColumns(table: LinkTable, index: AccountIndex, targets: Record
     const field = fields.find((one) => targets[one] === evidence.target);
     if (!field || header in table.decided || headersFor(table, field).includes(header)) continue;
     if (!isSound) {
-      table.candidates.push({ header, field });
+      if (mayName(evidence, field)) table.candidates.push({ header, field });
       continue;
     }
     const gain = found.filter(({ length }, at) => length > 0 && linked[at]?.length === 0).length;
@@ -89,6 +89,14 @@ async function addColumns(table: LinkTable, index: AccountIndex, targets: Record
     });
     linked = linkedNow();
   }
+}
+
+/** Whether a column that fits too loosely to be used is worth suggesting. An age in days matches small ids too. */
+function mayName({ header, isNamed, hits, filled }: Evidence, field: LinkField): boolean {
+  return (
+    !namesThirdParty(header) &&
+    (isNamed || field !== "accountId" || namesKey(header) || (hits === filled && !namesMeasure(header)))
+  );
 }
 
 function doubt(table: LinkTable, field: LinkField, used: Evidence, rival: Evidence): void {

@@ -25,6 +25,10 @@ const THIRD_PARTIES = wordSet(
    referral referred parent subsidiary previous former owner assignee assigned agent rep manager author organizer by
    source campaign product brand`,
 );
+const MEASURES = wordSet(
+  `age days hours minutes seconds weeks months years duration count quantity qty amount price total score rating
+   probability percent size seats priority`,
+);
 const LINK_METADATA = wordSet("type types label labels category primary role synced deleted created updated modified");
 
 function wordsOf(header: string): string[] {
@@ -53,6 +57,10 @@ export function namesThirdParty(header: string): boolean {
   const words = wordsOf(header);
   // Dynamics 365 calls a record's own account its "parent customer" or "parentaccountid".
   return words.some((word) => THIRD_PARTIES.has(word)) && !/parent.?customer/i.test(header);
+}
+
+export function namesMeasure(header: string): boolean {
+  return wordsOf(header).some((word) => MEASURES.has(word));
 }
 
 export function namesKey(header: string): boolean {

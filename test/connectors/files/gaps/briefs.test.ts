@@ -56,3 +56,18 @@ test("a helpdesk's own address does not split a company in two", async () => {
   });
   expect((await research("Velmora Shipping")).text).toContain("Manifests will not load");
 });
+
+test("a brief counts every invoice, whatever its status", async () => {
+  const rows = ["1,Void,10", "2,Draft,20", "3,,30", "4,,40", "5,Paid,50"].map((row) => `Tarnwick Foods,${row},EUR`);
+  const research = await researcher({
+    "support/invoices.csv": ["customer,invoice number,status,amount,currency", ...rows].join("\n"),
+  });
+  const { text } = await research("Tarnwick Foods");
+  for (const claim of [
+    "1 void invoice, EUR 10.",
+    "1 draft invoice, EUR 20.",
+    "2 invoices of unknown status, EUR 70.",
+    "1 paid invoice, EUR 50.",
+  ])
+    expect(text).toContain(claim);
+});

@@ -22,6 +22,7 @@ test.each([
   ["jottings.txt", "Lunch with Crate went well.", "3"],
   ["jottings.txt", "Velmora wants an answer by the summer.", "2"],
   ["tarnwick 12-9.rtf", "x", "1"],
+  ["log.json", '[{ "foo": "q", "bar": "r" }, { "bar": "Velmora Shipping" }]', "2"],
   ["x.csv", "foo,client_id,bar\nq,2,r", "2"],
   ["x.csv", "foo,client_id,bar\nq,900,2026-01-05", "1,2,3"],
   ["calls/0193.rtf", "x", "1,2,3"],
@@ -35,6 +36,14 @@ test.each([
 test("a transcript that is tied to no account is a gap for the one whose first word is in its name", async () => {
   const talk = "Ann Lee: Hello there.\nBo Ek: Hello.\nAnn Lee: How is it going?\nBo Ek: Well, thanks.";
   expect(await warned({ "velmora-2026-01-05.txt": talk }, "velmora-2026-01-05.txt names this account")).toBe("2");
+});
+
+test("a count or an owner's id that matches small account ids by chance is not suggested as the link", async () => {
+  const rows = [1, 2, 3, 40, 50].map((n) => `t${n},Hello,open,${n},${n}`);
+  const tickets = ["id,subject,status,Age in Days,Case Owner Id", ...rows].join("\n");
+  expect(await openFiles({ ...CLEAN, "tickets.csv": tickets }).problems()).toEqual([
+    'tickets.csv: no column ties its tickets to an account. Set "columns.accountName" or "columns.accountId".',
+  ]);
 });
 
 test("unrelated files raise no warning", async () => {
