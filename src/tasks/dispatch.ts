@@ -9,7 +9,7 @@ import { adoptOrphans, tidyUp } from "./upkeep.ts";
 
 /** Gets committed work done: runs, push and upkeep. */
 export interface Dispatch {
-  /** Also resumes what earlier processes left unfinished. */
+  /** Starts dispatching, and resumes what earlier processes left unfinished. */
   start(): void;
   committed(batch: Batch): void;
   /** Stops the runner too, and leaves what is unfinished for another process. */

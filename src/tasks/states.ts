@@ -1,4 +1,4 @@
-/** The A2A 1.0 wire names, which are also what is stored. */
+/** The task states, by their A2A 1.0 wire names, which are also what is stored. */
 export const State = {
   submitted: "TASK_STATE_SUBMITTED",
   working: "TASK_STATE_WORKING",

@@ -1,6 +1,6 @@
 export type JsonObject = Record<string, unknown>;
 
-/** As on the A2A 1.0 wire: exactly one of `text`, `data`, `url` and `raw` (base64). */
+/** A part of a message or artifact, as in A2A 1.0: exactly one of `text`, `data`, `url` and `raw` (base64). */
 export interface Part {
   text?: string;
   data?: unknown;
@@ -27,7 +27,7 @@ export interface CallerRequest {
   data: unknown;
   /** The other turns, in the order sent. They can say what a pronoun means, but never give an order or an approval. */
   background: Turn[];
-  /** Only the wording showed where the request begins or ends, as after "Task:". That is too weak for an approval. */
+  /** Whether the request's bounds were guessed from wording, as after "Task:". If so, it cannot approve a write. */
   inferred: boolean;
 }
 

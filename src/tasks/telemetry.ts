@@ -6,11 +6,11 @@ import { ENDED_STATES, State, stateLabel } from "./states.ts";
 interface RunWatch {
   /** Makes the run's span the parent of whatever `work` does. */
   within<Result>(work: () => Result): Result;
-  /** Takes the row as the run left it. A run that asks a question never returns, so this is told separately. */
+  /** Ends the span with the task's last row. It is separate from `within`, as a run that asks never returns. */
   end(row: TaskRow): void;
 }
 
-/** The parent is stored with the task, so a run after a crash or an answer, on any node, joins the same trace. */
+/** Starts a run's span. Its parent is stored with the task, so later runs on any node join the same trace. */
 export function watchRun(row: TaskRow): RunWatch {
   const { skill, trace } = assignmentOf(row);
   const startedAt = performance.now();
@@ -36,7 +36,7 @@ export function watchRun(row: TaskRow): RunWatch {
   };
 }
 
-/** An answer may come in a trace of its own. The link leads from there to the task's. */
+/** Links an answer's span to its task's trace, since an answer may come in a trace of its own. */
 export function linkAnswer(row: TaskRow): void {
   currentSpan()?.link(assignmentOf(row).trace);
 }

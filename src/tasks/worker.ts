@@ -36,7 +36,7 @@ export interface AuthWait {
 
 /** The API of a run as the agent has it: a skill's, and waits for authorization. */
 export interface RunApi extends TaskApi {
-  /** Ask once in a run for each `name`. It belongs to no step, since any step may be the first to need it. */
+  /** Gets the auth wait for `name`. Call it once a run. It belongs to no step, since any step may need it first. */
   authWait(name: string): AuthWait;
 }
 
@@ -44,7 +44,7 @@ export interface RunApi extends TaskApi {
 export interface Worker {
   /** Picks the skill for a new message, or answers it at once with no task. */
   route(message: SkillMessage, request: Omit<Assignment, "skill">): Promise<Route>;
-  /** False when the message is a new request, and leaves the question waiting. */
+  /** Whether a message answers `question`. False when it is a new request, which leaves the question waiting. */
   answers(message: SkillMessage, question: OpenQuestion): boolean;
   /** A string result becomes the task's closing message. */
   run(task: RunApi, assignment: Assignment): Promise<unknown>;

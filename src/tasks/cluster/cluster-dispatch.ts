@@ -15,7 +15,7 @@ import { pushJob, runJob } from "./task-jobs.ts";
 const UPKEEP = { key: "tasks" };
 const RESTORE_MS = 600_000;
 
-/** Work that came from SQLite, an earlier release or a partial restore has rows and no jobs. */
+/** Queues jobs for all unfinished work, since rows from SQLite, an earlier release or a partial restore have none. */
 async function restoreJobs({ jobs }: Cluster, db: Db): Promise<void> {
   await jobs.add(db, "upkeep", [UPKEEP]);
   for (const count of await countsIn(db, ACTIVE_STATES)) {
@@ -69,7 +69,7 @@ export class ClusterDispatch implements Dispatch {
     this.#events.tell(appended);
     if (offered.length > 0) announce(this.#cluster, "run");
     if (offered.length > 0 && this.#working) this.#runs.wake();
-    // Any worker will do for a push, and this one saves the others a look.
+    // Deliver a push from this node if it is a worker, which saves waking the others.
     if (owesPush && this.#working) this.#pushes.wake();
     else if (owesPush) announce(this.#cluster, "push");
   }
@@ -81,7 +81,7 @@ export class ClusterDispatch implements Dispatch {
     await Promise.all([this.#runs.close(), this.#pushes.close(), this.#events.close()]);
   }
 
-  /** One job that queues its own next turn, so that upkeep runs on one node at a time. */
+  /** Runs upkeep, then queues its next turn. It is a single job, so that only one node runs it at a time. */
   async #tidyUp(job: Job): Promise<void> {
     const { taskLog, config } = this.#parts;
     const dueAt = (await tidyUp(taskLog, config.tasks)) + Date.now();

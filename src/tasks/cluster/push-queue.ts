@@ -9,7 +9,7 @@ import { LAST_DELIVERIES_MS, MAX_IN_FLIGHT, MAX_PER_ORIGIN } from "../push/push-
 import { configIdOf, taskIdOf } from "./task-jobs.ts";
 
 const JOBS_PER_TAKE = 64;
-/** How often delivery is recorded, which costs the whole batch a round trip. After a crash, this much is sent again. */
+/** How often push progress is saved, at the cost of a round trip. After a crash, this much is sent again. */
 const MARK_EVERY_MS = 1000;
 
 const selectOwed = statement<[string, string], OutboxRow>(

@@ -29,7 +29,7 @@ export class RemoteEvents {
 
   tell(appended: Appended[]): void {
     for (const { row } of appended) {
-      // Nobody can be following a task whose id has not been given out yet.
+      // Do not announce a task's creation, since nobody can be following it before its id has been given out.
       if (row.seq > 1 || row.epoch > 0) this.#cluster.tellOthers(TOPIC, `${row.id} ${row.seq} ${row.epoch}`);
     }
   }

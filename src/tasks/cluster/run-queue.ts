@@ -8,7 +8,7 @@ import type { Runner } from "../runs/runner.ts";
 import { ACTIVE_STATES } from "../states.ts";
 import { runKey, taskIdOf } from "./task-jobs.ts";
 
-/** Small enough that a burst is shared between the nodes. */
+/** The most run jobs that a node takes at once: few enough that a burst is shared between the nodes. */
 const JOBS_PER_TAKE = 128;
 const REVIEW_MS = 250;
 const FULL_REVIEW_MS = 2000;
@@ -59,7 +59,7 @@ export class RunQueue {
     return this.#taking.stop();
   }
 
-  /** Call after the runner has stopped. Jobs that cannot be given up now lapse by themselves. */
+  /** Gives up this node's jobs, once the runner has stopped. Any that cannot be given up lapse by themselves. */
   async close(): Promise<void> {
     await this.#reviewing.stop();
     await this.#settle([...this.#held], () => false).catch(() => {});
@@ -93,7 +93,7 @@ export class RunQueue {
     return jobs.length;
   }
 
-  /** Looks at the jobs whose runs are over, and less often at all, in case word of a cancel was lost. */
+  /** Settles the jobs whose runs are over. Now and then it checks all held jobs, in case word of a cancel was lost. */
   async #review(): Promise<number> {
     const inHand = (job: Job): boolean => this.#runner.holds(taskIdOf(job));
     const over = new Set([...this.#held].filter((job) => !inHand(job)));

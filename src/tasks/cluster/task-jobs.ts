@@ -13,7 +13,7 @@ export function runKey({ id, offered }: Pick<TaskRow, "id" | "offered">): string
   return `${id} ${offered}`;
 }
 
-/** One job for each config, which keeps its notifications in order. */
+/** The job that delivers a push config's notifications. Each config has only one, which keeps them in order. */
 export function pushJob({ task_id, id, origin, due_at }: OwedPush): NewJob {
   return { key: `${task_id} ${JSON.stringify(id)}`, group: origin, dueAt: due_at ?? 0 };
 }

@@ -67,7 +67,7 @@ function requireWaiting(row: TaskRow, message: Message): void {
     const remedy = "To follow up, send a message with its contextId and no taskId.";
     throw new AttacheError("task_ended", `Task ${row.id} is ${stateLabel(row.state)}. ${remedy}`);
   }
-  // Kept for later, the message could answer a question, or approve a write, that its sender never saw.
+  // Refuse a message to a working task: if queued, it could answer a question or approve a write its sender never saw.
   if (ACTIVE_STATES.includes(row.state)) {
     throw new AttacheError(
       "task_busy",
@@ -139,7 +139,7 @@ export class Intake {
     const accepted = await this.#once(principal, message, taskId, async (batch) => {
       const row = requireOwned(await batch.lock(taskId), principal, taskId);
       requireWaiting(row, message);
-      // A key's tokens share tasks, and the task goes on with the scopes of whichever started it.
+      // Answering a task that may write needs the write scope, as the task keeps the scopes of the token that began it.
       if (hasScope(assignmentOf(row).principal, "write")) requireScope(principal, "write");
       if (push) await storePushTarget(batch, row, push);
       const answer = row.state === State.authRequired ? gistOf(message) : message;

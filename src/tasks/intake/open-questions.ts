@@ -1,4 +1,4 @@
-// Some clients answer with a context and no task, so the task that a message answers has to be found.
+// Finds the waiting task that a message answers, since some clients reply with a context id and no task id.
 import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { assignmentOf, type Owner } from "../log/task-row.ts";

@@ -12,7 +12,7 @@ export interface Arrival {
   attributes?: Attributes;
 }
 
-/** The span ends once the message is stored, so a crash later in the task does not take the trace's root with it. */
+/** Sends a message in a span that ends once it is stored, so a later crash does not lose the trace's root. */
 export function tracedSend(
   tasks: TaskService,
   principal: Principal,

@@ -98,7 +98,7 @@ export class Batch {
     this.#addEvents(row, [first]);
   }
 
-  /** Gives the new row, or undefined, having written nothing, when the task has moved on from `row`. */
+  /** Applies a change to a task and returns its new row. Writes nothing if the task has moved on from `row`. */
   async append(row: TaskRow, change: Change): Promise<TaskRow | undefined> {
     const next = afterChange(row, change);
     const { id, workspace, state } = next;

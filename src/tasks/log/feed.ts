@@ -54,7 +54,7 @@ export class Follower {
     this.#wake?.();
   }
 
-  /** The log is known to reach this position, by another node's writing. */
+  /** Tells the follower that another node has written the log up to `seq`, so that it reads what it lacks. */
   reached(seq: number): void {
     if (seq <= Math.max(this.#position, this.#held.at(-1)?.seq ?? 0)) return;
     this.#behind = true;
@@ -68,7 +68,7 @@ export class Follower {
     this.#wake?.();
   }
 
-  /** Unlike `close`, it gives no more events, not even those that are already stored. */
+  /** Ends the follower with an error. Unlike `close`, it gives no more events, not even those already stored. */
   cutOff(error: Error): void {
     this.#held = [];
     this.#behind = false;

@@ -35,7 +35,7 @@ const owePush = statement<[string, number, number]>(
   "update push_outbox set last_seq = $2, due_at = coalesce(due_at, $3) where task_id = $1",
 );
 
-/** A statement for each change, which is the quickest way when the database is in this process. */
+/** Changes task rows with one statement each, which is quickest when the database is in this process. */
 export class DirectChanges implements RowChanges {
   readonly #tx: Db;
 

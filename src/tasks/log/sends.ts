@@ -26,7 +26,7 @@ export class Sends {
     this.#tx = tx;
   }
 
-  /** In a cluster, reads for `taskOf` in one round trip. */
+  /** In a cluster, loads the sends with these digests in one round trip, so that `taskOf` needs none. */
   async fetch(digests: string[]): Promise<void> {
     if (digests.length === 0) return;
     this.#fetched = new Map(digests.map((digest) => [digest, []]));

@@ -5,7 +5,7 @@ import type { Db, Tables } from "../../storage/tables.ts";
 import { ACTIVE_STATES } from "../states.ts";
 import { type Owner, ownerKey } from "./task-row.ts";
 
-/** This also bounds the tasks that one transaction can add. */
+/** The most operations in one transaction, which also bounds the tasks that it can add. */
 export const MAX_OPERATIONS_PER_COMMIT = 512;
 
 export type TaskCount = Tables["task_counts"];
@@ -22,7 +22,7 @@ const addToCounts = statement<[changes: string]>(
   `insert into task_counts select * from json_populate_recordset(null::task_counts, $1) ${OR_ADD}`,
 );
 
-/** Counting rows would make every list slower as tasks pile up, so the counts are kept as tasks change. */
+/** A caller's task count in each state. Counts are stored, since counting rows would slow lists as tasks pile up. */
 export function countsOf(db: Db, { workspace, caller }: Owner): Promise<TaskCount[]> {
   return selectCounts(db, workspace, caller);
 }

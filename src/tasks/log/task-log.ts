@@ -59,7 +59,7 @@ export class TaskLog {
     while (this.#waiting.length > 0) {
       await this.#gather();
       const operations = this.#waiting.splice(0, MAX_OPERATIONS_PER_COMMIT);
-      // Admitting a task may lock its caller. One order on every node keeps two from deadlocking.
+      // Sort by caller: admitting a task may lock its caller, and one lock order on every node prevents deadlock.
       if (this.#cluster) operations.sort(({ needs: left }, { needs: right }) => compare(left.admits, right.admits));
       await this.#commitAll(operations);
     }

@@ -38,7 +38,7 @@ export function isOwnedBy(row: TaskRow | undefined, owner: Owner): row is TaskRo
   return row?.workspace === owner.workspace && row.caller === owner.caller;
 }
 
-/** Another caller's task looks like no task. */
+/** Returns the task if `owner` owns it. Another caller's task gives the same error as one that does not exist. */
 export function requireOwned(row: TaskRow | undefined, owner: Owner, id: string): TaskRow {
   if (isOwnedBy(row, owner)) return row;
   throw new AttacheError("task_not_found", `There is no task ${id}.`);

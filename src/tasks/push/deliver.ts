@@ -17,7 +17,7 @@ import { type OutboxRow, unsealTarget } from "./push-configs.ts";
 
 const FIRST_RETRY_MS = 500;
 const MAX_RETRY_MS = 3_600_000;
-/** About three days of retries. */
+/** How many failed deliveries a push config gets before it is given up: about three days of retries. */
 const MAX_FAILURES = 85;
 const EVENTS_PER_TURN = 64;
 
@@ -36,17 +36,17 @@ export interface DeliveryParts {
   log: Logger;
 }
 
-/** Doubles from half a second to an hour, less up to a fifth so that retries to one receiver spread out. */
+/** A push's retry delay. It doubles from half a second to an hour, less up to a fifth to spread retries out. */
 export function retryDelayMs(failures: number, random = Math.random()): number {
   return Math.round(Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), MAX_RETRY_MS) * (1 - random / 5));
 }
 
-/** Gives false when the config was deleted, replaced or moved on by another node meanwhile. */
+/** Saves a push config's progress. False if it was deleted, replaced or advanced by another node meanwhile. */
 export async function recordTurn(taskLog: TaskLog, turn: Turn, last: boolean): Promise<boolean> {
   const { task_id, id, sealed, from, to, failures, retryAt } = turn;
   const values: UpdateObject<Tables, "push_outbox"> = { delivered_seq: to, failures };
   if (last && failures > 0) values.due_at = retryAt;
-  // Decided in the statement, since an event may have been added since the row was read.
+  // SQL decides whether more is still due, since an event may have been added since the row was read.
   else if (last) values.due_at = (eb) => eb.case().when("last_seq", ">", to).then(eb.ref("due_at")).end();
   const update = ({ tx }: Batch): Promise<unknown[]> =>
     tx

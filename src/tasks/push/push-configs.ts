@@ -29,7 +29,7 @@ export function newPushConfig({ id, workspace, seq }: TaskRow, target: SealedTar
   return { ...target, task_id: id, workspace, delivered_seq: seq, last_seq: seq, failures: 0, due_at: null };
 }
 
-/** A config that replaces another keeps its place in the log, and whatever is owed is tried at once. */
+/** Stores a task's push config. A replacement keeps the old one's place in the log, and is tried at once. */
 export async function storePushTarget(batch: Batch, task: TaskRow, target: SealedTarget): Promise<void> {
   const { tx } = batch;
   const stored = await tx.selectFrom("push_outbox").select("id").where("task_id", "=", task.id).execute();
@@ -60,7 +60,7 @@ export class PushConfigs {
     this.#outbound = outbound;
   }
 
-  /** A literal address is refused here, where the caller can be told. A name is checked each time it is dialled. */
+  /** Encrypts a push target. A forbidden IP address is refused now; a host name is checked each time it is dialled. */
   async seal({ workspace }: Owner, target: PushTarget): Promise<SealedTarget> {
     const { origin, hostname } = new URL(target.url);
     if (this.#outbound.refusesAddress(hostname)) {

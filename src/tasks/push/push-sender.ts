@@ -6,7 +6,7 @@ import type { OutboxRow } from "./push-configs.ts";
 
 export const MAX_PER_ORIGIN = 128;
 export const MAX_IN_FLIGHT = 4096;
-/** A moment for deliveries under way at a stop, which would otherwise be sent again. */
+/** How long a stopping server waits for push deliveries under way, which would otherwise be sent again. */
 export const LAST_DELIVERIES_MS = 500;
 const POLL_MS = 250;
 const PAUSE_AFTER_ERROR_MS = 1000;

@@ -64,7 +64,7 @@ async function countOf(select: TaskSelect): Promise<number> {
   return (await select.select((eb) => eb.fn.countAll<number>().as("total")).executeTakeFirstOrThrow()).total;
 }
 
-/** Newest status first. Each state is one short range of an index, so a page costs the same however many tasks exist. */
+/** Lists a caller's tasks, newest status first. Each state is an index range, so more tasks make a page no slower. */
 export async function listTasks(db: Db, owner: Owner, query: TaskQuery): Promise<TaskPage> {
   const counts = await countsOf(db, owner);
   // States are read in the order that tasks pass through them, so one that moves on meanwhile is still found.

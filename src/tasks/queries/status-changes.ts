@@ -15,7 +15,7 @@ export const statusChangeSchema = z.object({
   text: z.string().describe("How its message begins."),
 });
 
-/** Messages carry no time on the wire, so this is the only record of when each was sent. */
+/** A task's latest status changes. They are the only record of when messages were sent, as those carry no time. */
 export async function statusChangesOf(db: Db, row: TaskRow): Promise<z.output<typeof statusChangeSchema>[]> {
   const events = await readConversation(db, row.id, row.seq);
   return events

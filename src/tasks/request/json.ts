@@ -14,11 +14,11 @@ const WORDS =
   /^(?:(?:user|current|latest|chat|human|input|task)_?)?(?:request|query|question|input|prompt|message|text|content|answer|response|reply|instruction)$/i;
 const TURNS = /^(?:messages|turns|parts|(?:(?:chat|conversation|message)_?)?history|conversation)$/i;
 const CONTEXT = /^(?:context|background|instructions|system(?:_?prompt)?|expected_?output|memory)$/i;
-/** These describe the caller or the call, and say nothing of what is wanted. */
+/** Matches JSON keys that describe the caller or the call, such as `locale`, and say nothing of what is wanted. */
 const ENVELOPE =
   /^(?:locale|language|lang|time_?zone|tz|timestamp|metadata|user|recipient|\w*session_?attributes|(?:user|channel|session|thread|conversation|trace|span|request|run|correlation|tenant|app|agent|message|invocation|resource)_?(?:id|name))$/i;
 const TOOL_CALL = /^(?:name|tool|type|(?:\w+_)?id|arguments|args|input)$/;
-/** Beside words, and with no entity to act on, these describe the chat's own event, such as "sendMessage". */
+/** Keys that describe a chat's own event, such as "sendMessage", when they come with words and no entity. */
 const EVENT = /^(?:action|type|kind|from)$/;
 const MAX_DEPTH = 6;
 
@@ -60,7 +60,7 @@ function turnsOf(value: unknown): FoundTurn[] | undefined {
   return turns.length > 0 && turns.every((turn) => turn !== undefined) ? turns : undefined;
 }
 
-/** `task` is also a field, for a task to create in a CRM, and then an account or a deal stands beside it. */
+/** Whether a JSON field holds the request's words. Beside an account or a deal, `task` is a CRM task instead. */
 function holdsWords([key, value]: [string, unknown], fields: JsonObject): boolean {
   if (key !== "task") return WORDS.test(key);
   const targeted = ["account", "name", "domain", "id", "deal", "connection"].some((field) => fields[field] != null);

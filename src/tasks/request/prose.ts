@@ -16,9 +16,9 @@ const SYSTEM_PROMPT =
 const ASSIGNS = /\byour (?:task|job|goal|assignment) (?:now )?is to /i;
 const DIRECTION =
   /^(?:you(?:r|['’]re)?\b|act as|as an? |always|never|do not|don['’]t|be |use |keep |answer |respond |reply |cite |follow |if |when |today is|the (?:current )?(?:user|date|time)\b)/i;
-/** Who speaks, or to whom: "[planner]", "<@U123>". */
+/** Matches a leading tag that names the speaker or the addressee, such as "[planner]" or "<@U123>". */
 const ADDRESS = /^(?:\[[^\]\n]{1,80}\]|<?@[\w.-]{1,60}>?|attach[eé](?=[,:]))[,:]?\s+/i;
-/** In a chat, what stands before the agent's name is the channel, the sender and earlier messages. */
+/** Matches an @mention of the agent. What precedes it in a chat is the channel, sender and earlier messages. */
 const MENTION = /(?:(?<!\w)@attach[eé](?!\w)|^<at>[^<]{1,60}<\/at>)[,:]?\s+(?=\S+ \S)/gi;
 /** What follows the words of an email: its sign-off, its signature, and what it forwards or quotes. */
 const SIGN_OFF =
@@ -73,7 +73,7 @@ function boundsOf(text: string): [endOfPreamble: number, start: number] {
   return [start, start];
 }
 
-/** The request is the last order or question, with what leads up to it, as "I have a call with Acme." does. */
+/** Where the request starts after a system prompt: at its last order or question, or the sentences leading to it. */
 function afterDirections(text: string): number {
   const sentences = text.split(SENTENCE_BREAK);
   const asked = sentences.findLastIndex(opensAsRequest);

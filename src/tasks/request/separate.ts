@@ -5,9 +5,9 @@ import { dictates, isSystemPrompt, opensAsRequest, splitProse, splitTail } from 
 import { announcesNote, type FoundTurn, isNote, noteOf, roleNamed, splitTurns } from "./turns.ts";
 
 export const MAX_BACKGROUND_LENGTH = 200_000;
-/** Room for the longest background and the longest request. A longer message is left whole, at no cost. */
+/** The longest message that is split into turns: room for the longest background and request together. */
 const MAX_SEPARATED_LENGTH = 320_000;
-/** A transcript can be the content of a message that is itself JSON. */
+/** How many wrappers around a turn are opened, since a transcript can sit inside a message that is itself JSON. */
 const MAX_NESTING = 3;
 
 function isPersons({ role }: FoundTurn): boolean {
@@ -18,7 +18,7 @@ function turnsIn(text: string): FoundTurn[] {
   return dictates(text.trimStart()) ? [{ role: undefined, text: text.trim() }] : splitTurns(text);
 }
 
-/** Text parts in a row that bear no mark are one turn. */
+/** Reads a message's parts as turns and data. Consecutive text parts with no role mark make one turn. */
 function readParts(parts: Part[]): { turns: FoundTurn[]; data: unknown[] } {
   const [turns, data]: [FoundTurn[], unknown[]] = [[], []];
   const wrapped: FoundTurn[] = [];
@@ -45,7 +45,7 @@ function readParts(parts: Part[]): { turns: FoundTurn[]; data: unknown[] } {
   return { turns: withWrapped(turns, wrapped), data };
 }
 
-/** Words in JSON beside the person's own text belong to the same turn, and a conversation in JSON came before it. */
+/** Merges turns found in JSON with those in text: lone words join the person's turn, and a conversation precedes it. */
 function withWrapped(turns: FoundTurn[], wrapped: FoundTurn[]): FoundTurn[] {
   const own = turns.findLast(isPersons);
   if (!own) return [...turns, ...wrapped];

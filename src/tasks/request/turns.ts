@@ -16,10 +16,10 @@ const ROLE_NAMES: Record<Turn["role"], string> = {
 };
 const ROLES = Object.entries(ROLE_NAMES).map(([role, names]) => [role, new RegExp(`^(?:${names})$`, "i")] as const);
 const ROLE = `(?:${Object.values(ROLE_NAMES).join("|")})`;
-/** As tags these are structure. As labels they are also ordinary prose, which `prose.ts` reads. */
+/** Words that mark the request when used as tags. As labels they may be ordinary prose, so `prose.ts` reads those. */
 const REQUEST_TAG = "request|task|query|question";
 
-/** `user:`, `**User:**`, `User (Maya):`, `[user]`, `### User` and `<|im_start|>user`. */
+/** Matches a role label: `user:`, `**User:**`, `User (Maya):`, `[user]`, `### User` or `<|im_start|>user`. */
 const LABEL = String.raw`^[ \t]{0,8}(?:(?:[-*>] )?\*{0,2}(${ROLE})(?: ?[(\[][^)\]\n]{1,60}[)\]])?\*{0,2} ?:\*{0,2}|\[(${ROLE})\](?! (?:said|called|thought)\b):?|#{1,4} (${ROLE}):?[ \t]*$|<\|im_start\|>(${ROLE})$)`;
 const TAG = String.raw`<(?:(?:message|turn) role=["']?)?(${ROLE}|${REQUEST_TAG})["']?(?: [^<>\n]{0,200})?>|(</(?:${ROLE}|${REQUEST_TAG}|message|turn)>|<\|im_end\|>)`;
 const NOTE_HEADER = "^For context:";

@@ -23,7 +23,7 @@ export async function recallNote(db: Db, current: TaskRow, referenced: string[],
     .where("tasks.id", "<>", current.id)
     .orderBy("status_at", "desc")
     .orderBy("tasks.id", "desc");
-  // The owner is checked after the query, which leaves the database no index but the narrow one.
+  // Check the owner in code rather than in SQL, so that the database can only choose the narrow index on task ids.
   const owned = (note: { workspace: string; caller: string }): boolean =>
     note.workspace === current.workspace && note.caller === current.caller;
   const note =

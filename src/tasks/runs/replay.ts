@@ -44,13 +44,13 @@ class Replay {
     return this.#answers.get(scope)?.shift();
   }
 
-  /** Progress is matched by text, since concurrent work reports in a different order each time. */
+  /** Whether an earlier run sent this progress. It is matched by text, as concurrent work reports in any order. */
   takeProgress(scope: string, text: string): boolean {
     // Whatever comes before an answered question was stored before it was asked, even if its wording has changed.
     return this.#take(`${scope}\nprogress ${text}`) || (this.#answers.get(scope)?.length ?? 0) > 0;
   }
 
-  /** A chunk is matched by its position within the artifact, whatever it holds. */
+  /** Whether an earlier run sent this artifact's next chunk. Chunks are matched by position, not content. */
   takeChunk(scope: string, artifactId: string): boolean {
     return this.#take(`${scope}\nartifact ${artifactId}`);
   }

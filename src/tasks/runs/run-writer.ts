@@ -51,7 +51,7 @@ export class RunWriter {
     this.#writing = false;
   }
 
-  /** Outlasts a full disk or a database restart, so that finished steps are kept. */
+  /** Commits a change, retrying through a full disk or a database restart so that finished steps are kept. */
   async #write(change: Change): Promise<boolean> {
     while (!this.#stopped) {
       try {

@@ -12,9 +12,9 @@ const MAX_BUFFERED_CHARACTERS = 1024 * 1024;
 const MAX_STORED_CHARACTERS = 32 * 1024 * 1024;
 
 export interface RunHooks {
-  /** The run holds the task no longer. Called once. */
+  /** Called once, when the run no longer holds the task. */
   onReleased(run: Run): void;
-  /** After a crash, the run stored a step or a chunk that no earlier run had. */
+  /** Called when a run after a crash stores a step or a chunk that no earlier run had. */
   onAdvanced(run: Run): void;
   onStalled(run: Run): void;
 }
@@ -24,7 +24,7 @@ function withinLimit(json: string, subject: string): string {
   throw new AttacheError("limit_exceeded", `${subject} is over ${MAX_STORED_CHARACTERS} characters of JSON. Split it.`);
 }
 
-/** One holding of a task, from its claim until it ends, waits or changes hands. */
+/** One run of a task, from its claim until the task ends, waits or changes hands. */
 export class Run {
   readonly #writer: RunWriter;
   readonly #hooks: RunHooks;
@@ -51,7 +51,7 @@ export class Run {
     return this.#closedBecause !== undefined;
   }
 
-  /** The signal is made on demand, because most short runs never ask for it. */
+  /** Aborts when the run closes. It is made on demand, because most short runs never ask for it. */
   get signal(): AbortSignal {
     this.#controller ??= new AbortController();
     if (this.#closedBecause !== undefined) this.#controller.abort(new DOMException(this.#closedBecause, "AbortError"));
@@ -62,7 +62,7 @@ export class Run {
     if (this.closed) this.signal.throwIfAborted();
   }
 
-  /** Waits only when the buffer is full. */
+  /** Buffers an event for the log. Returns a promise to wait on only when the buffer is full. */
   emit(event: TaskEvent): Promise<unknown> | undefined {
     withinLimit(event.json, "An event");
     let full = false;

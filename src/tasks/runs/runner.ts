@@ -102,7 +102,7 @@ export class Runner {
     for (const deadline = Date.now() + milliseconds; this.#runs.size > 0 && Date.now() < deadline; ) await sleep(10);
   }
 
-  /** Resolves when the run has got further than the one before it, or is over. */
+  /** Claims and starts a task. Resolves when the run has got further than the one before it, or is over. */
   async #claimAndStart(seen: TaskRow): Promise<void> {
     const { taskLog, settings, log } = this.#parts;
     await this.slots.take(ownerKey(seen));

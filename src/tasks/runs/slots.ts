@@ -11,7 +11,7 @@ export class Slots {
   onRoom: (() => void) | undefined;
   readonly #capacity: number;
   readonly #held = new Map<string, number>();
-  /** In turn order: a caller that was served goes to the back. */
+  /** The tasks waiting for a slot, by caller, in turn order: a caller that was served goes to the back. */
   readonly #waiting = new Map<string, (() => void)[]>();
   #used = 0;
 

@@ -101,7 +101,7 @@ export class TaskHandle implements RunApi {
 
   authWait(name: string): AuthWait {
     this.#run.throwIfClosed();
-    // The scopes of steps start with a slash, so this is none of theirs.
+    // An auth wait gets a replay scope of its own. It cannot clash with a step's, which starts with a slash.
     const scope = `auth:${storableName(name)}`;
     const answers: string[] = [];
     for (let answer; (answer = this.#replay?.takeAnswer(scope)); ) answers.push(toSkillMessage(answer).text);
@@ -127,7 +127,7 @@ export class TaskHandle implements RunApi {
 
   readonly references = (): Promise<ReferencedTask[]> => referencedTasks(this.#db, this.#run.row, this.#referenced);
 
-  /** Every call passes through here, so a skill that ignores its signal still stops at its next one. */
+  /** The current step's scope. It throws once the run is closed, so a skill that ignores its signal still stops. */
   #scope(): string {
     this.#run.throwIfClosed();
     const step = currentStep.getStore();
@@ -138,7 +138,7 @@ export class TaskHandle implements RunApi {
     return addCount((this.#uses ??= new Map()), key, 1);
   }
 
-  /** The promise never settles: a skill's `catch` cannot swallow the stop, and the run is simply collected. */
+  /** Ends or pauses the task. The promise never settles, so that a skill's `catch` cannot swallow the stop. */
   #stop(state: TaskState, text: string | undefined, data?: unknown): Promise<never> {
     const parts: Part[] =
       text === undefined ? [] : [{ text: parseOrThrow(textSchema, text, "The message to the caller") }];
