@@ -32,7 +32,7 @@ export interface Conversation {
 const MAX_NAME_LENGTH = 300;
 const MEMORY = "request";
 
-/** Leaves a skill whose question was answered with a new request. */
+/** Thrown to leave a skill when its question is answered with a new request. */
 class NewRequest extends Error {
   readonly sent: SkillMessage;
 
@@ -60,7 +60,7 @@ async function requestIn(
   return "refusal" in whole ? task.reject(whole.refusal) : whole;
 }
 
-/** The skill was only a guess at what was wanted, so a refusal, or an open question, also says what can be done. */
+/** Wraps a task whose skill was only guessed, so its refusals and open questions also say what the agent can do. */
 function explainGuess(task: RunningTask, guess: string, skills: Map<string, Skill>): RunningTask {
   const explained = (words: string): string => `${words}\n\n${guess} ${describeCapabilities(skills.values())}`;
   const isOpen = (data: unknown): boolean =>

@@ -3,7 +3,7 @@ import { counts } from "../support/telemetry/counts.ts";
 import { traced } from "../support/telemetry/tracing.ts";
 import type { Failure, Reply } from "./model/request-model.ts";
 
-/** The attribute names are those of OpenTelemetry's conventions for generative AI. */
+/** Traces and counts a model request, with attributes named by OpenTelemetry's conventions for generative AI. */
 export function watchModel(name: string, request: () => Promise<Reply | Failure>): Promise<Reply | Failure> {
   const attributes = { "gen_ai.operation.name": "chat", "gen_ai.request.model": name };
   return traced(`chat ${name}`, { kind: "CLIENT", attributes }, async (span) => {
@@ -21,7 +21,7 @@ export function watchModel(name: string, request: () => Promise<Reply | Failure>
   });
 }
 
-/** Most reads are served from the replica and reach no vendor, so they get spans of their own. */
+/** Traces a read of records. Most are served from the replica and reach no vendor, so would otherwise have no span. */
 export function watchRead<Result>(
   { method, connection }: ReadCall,
   exists: boolean,

@@ -6,7 +6,7 @@ import { escapeMarkdown, jsonBlock } from "../../text/markdown-text.ts";
 import type { ConnectGate } from "../connect/connect-gate.ts";
 import type { PreparedWrite, WriteOperation, Writer } from "./writer.ts";
 
-/** Vendors forget an idempotency key after about a day. */
+/** How long a write may be resent with its idempotency key. Vendors forget such a key after about a day. */
 const KEY_LIFETIME_MS = 12 * 3_600_000;
 const MAX_ANSWER_LENGTH = 4000;
 
@@ -23,21 +23,21 @@ interface WriteRequest {
   params?: Record<string, unknown> | undefined;
 }
 
-/** `detail` is plain text that is fit for the caller. Only after `done` and `unknown` can anything have changed. */
+/** How a write ended. Only `done` and `unknown` can have changed anything. `detail` is plain text for the caller. */
 export type WriteOutcome =
   | { status: "done"; detail: string; operation: WriteOperation; data: unknown }
   | { status: "declined"; detail: string; operation: WriteOperation; answer: string }
   | { status: "failed" | "unknown"; detail: string; operation: WriteOperation }
   | { status: "refused"; detail: string };
 
-/** `purpose` is shown beside the operation, to say in words what it does. */
+/** Makes a write, asking for approval if need be. `purpose` is shown beside it, to say in words what it does. */
 export type Write = (request: WriteRequest, purpose?: string) => Promise<WriteOutcome>;
 
 export function isPlainYes(text: string): boolean {
   return PLAIN_YES.test(text.trim().toLowerCase().replace(/\s+/g, " "));
 }
 
-/** The latest turn must be a plain yes. A condition, a change, a question or a file beside it is no approval. */
+/** Whether a message approves the write `id`. Only a plain yes does, with no condition, question or file. */
 export function isApproval({ request, files }: Pick<SkillMessage, "request" | "files">, id: string): boolean {
   const { text, data, background, inferred } = request;
   // A yes that stands before the question was said to something else.

@@ -30,7 +30,7 @@ export type WriteOperation = z.output<typeof operationSchema>;
 export interface PreparedWrite {
   /** The write, with its parameters as they will be sent. */
   operation: WriteOperation;
-  /** The vendor applies the write once, however often it is sent with one key. */
+  /** Whether the vendor applies the write only once, however often it is sent with one idempotency key. */
   idempotent: boolean;
   needsApproval: boolean;
 }
@@ -138,7 +138,7 @@ export class Writer {
     return { operation: { ...operation, params }, idempotent, needsApproval: policy.needsApproval(operation) };
   }
 
-  /** Nobody writes where they may not read. */
+  /** Validates a write against the caller's view of the connection, so that nobody writes where they may not read. */
   async #check(entry: WorkspaceConnection, operation: WriteOperation): Promise<CheckedWrite> {
     const { connection, entity, action, params } = operation;
     const reader = this.#parts.context.readerFor(this.#parts.principal, this.#parts.task);

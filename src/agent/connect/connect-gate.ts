@@ -108,7 +108,7 @@ export class ConnectGate {
     return this.#parts.connections.list(this.#principal.workspace);
   }
 
-  /** Another server may have made a connection, or met a refusal. */
+  /** Refreshes stored connections once a run, since another server may have made one or had credentials refused. */
   #catchUp(): Promise<void> {
     return (this.#caughtUp ??= this.#parts.stored.refresh(this.#principal.workspace));
   }
@@ -118,7 +118,7 @@ export class ConnectGate {
     return admitted && this.#policy.allowsConnection(connection.name);
   }
 
-  /** Needs take turns, and one that pauses keeps its turn, so a run makes at most one link. */
+  /** Pauses the run if `target` is lacking. Calls queue behind one that pauses, so a run makes at most one link. */
   async #require(target: LinkTarget): Promise<void> {
     if (!this.#mayPause || !isLacking(target, this.#entries)) return;
     const done = Promise.resolve(this.#turn).then(() => this.#pauseFor(target));
@@ -152,7 +152,7 @@ export class ConnectGate {
     await wait.pause(...describeNeed(target, target.connector ? offerOf(target.connector).title : undefined, link));
   }
 
-  /** A vendor's refusal may have passed, or have been for one entity alone. Then new credentials would not help. */
+  /** Rechecks a refused connection. If the refusal has passed or was for one entity, new credentials would not help. */
   async #worksAfterAll(name: string): Promise<boolean> {
     const entry = this.#parts.connections.find(this.#principal.workspace, name);
     if (!entry || this.#working?.has(entry)) return true;

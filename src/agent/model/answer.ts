@@ -14,7 +14,7 @@ interface Answer extends Narratable {
   notes: string[];
 }
 
-/** A quote from a transcript opens the call where it was said. */
+/** The link for a cited item. For a quote from a transcript, it opens the call where the words were said. */
 function linkOf({ origin, content, turnTimes }: Item, quote: string | null): string | null {
   if (!turnTimes || quote === null) return origin.url;
   const { turns = [] } = content as { turns?: { text?: string }[] };
@@ -22,7 +22,7 @@ function linkOf({ origin, content, turnTimes }: Item, quote: string | null): str
   return linkTo(origin.url, ...(turnTimes[at] ?? []));
 }
 
-/** Numbers the evidence afresh, in the order that it is cited, so the answer holds nothing that no claim uses. */
+/** Builds the answer from the checked claims, renumbering evidence in order of citation and dropping the unused. */
 export function writeAnswer(review: Review, retrieved: Retrieved, asOf: string, notes: string[] = []): Answer {
   const evidence = new Map<string, Evidence>();
   const cite = (id: string, { quotes }: CheckedClaim): string[] => {

@@ -16,7 +16,7 @@ export class Conversation {
     this.#messages.push(...messages);
   }
 
-  /** A `lasting` result, such as a skill's instructions or the caller's answer, is never trimmed. */
+  /** Adds a tool's result. A `lasting` one, such as a skill's instructions or the caller's answer, is never trimmed. */
   addResult({ id, name }: ToolCall, value: string, lasting = false): void {
     const part: ToolResultPart = {
       type: "tool-result",

@@ -24,7 +24,7 @@ interface Assignment {
   fallback?: Skill | undefined;
 }
 
-/** Stands where a skill would, for a request that the model works out. No skill's name can hold an underscore. */
+/** The stand-in skill for a request that the model works out. Its underscore keeps it from any real skill's name. */
 export const FREE_FORM = {
   name: "free_form",
   inputModes: ["text/*", "application/json"],
@@ -100,7 +100,7 @@ async function handOver(task: RunningTask, { skill, request }: Handover): Promis
   );
 }
 
-/** However the skill ends, the caller learns that it was only a guess. */
+/** Hands the request to the best-guess skill after the model fails, and tells the caller so however it ends. */
 async function fallBack(task: RunningTask, skill: Skill, problem: string): Promise<unknown> {
   const words = `${problem} The request went to the skill ${skill.name} instead.`;
   const note = escapeMarkdown(words);
@@ -180,7 +180,7 @@ async function finish({ task, fallback }: Assignment, loop: ToolLoop, { failure,
     ...notes,
   ];
   const words = escapeMarkdown(joined(closing, " "));
-  // A caller that reads only the state must not take a write for done.
+  // Record the last write's status, and fail the task if the write did, since some callers read only the state.
   const write = scope.writes.at(-1)?.status;
   if (write) await task.annotate({ write });
   return write === "unknown" || write === "failed" ? task.fail(words) : words;

@@ -29,7 +29,7 @@ export class Model {
   readonly #parts: ModelParts;
   #object: ModelObject | undefined;
 
-  /** Undefined when there is no model. OpenAI's own endpoint is of no use without a key. */
+  /** Opens the configured model. Undefined if there is none, or it has neither a key nor an endpoint of its own. */
   static open(parts: ModelParts): Model | undefined {
     const { apiKey, baseUrl } = parts.config.model ?? {};
     if (parts.object || apiKey || baseUrl) return new Model(parts);

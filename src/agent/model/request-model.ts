@@ -81,7 +81,7 @@ async function requestOnce(
     text: step.text,
     calls: step.toolCalls.map(({ toolCallId, toolName, input }) => ({ id: toolCallId, name: toolName, input })),
     messages,
-    // An endpoint that reports no usage must not be free of the budgets.
+    // Estimate the tokens when an endpoint reports no usage, so that the budgets still apply to it.
     inputTokens: tokens(step.usage.inputTokens) ?? estimateTokens(prompt),
     outputTokens: tokens(step.usage.outputTokens) ?? estimateTokens(messages),
   };
@@ -115,7 +115,7 @@ export async function requestModel(model: ModelObject, prompt: Prompt, signal: A
       signal.throwIfAborted();
       const { failure, retry, waitMs, broken } = diagnose(error);
       if (!retry || attempt === ATTEMPTS) return { failure };
-      // Whatever cut one stream, such as a proxy, is likely to cut the next.
+      // Retry without streaming, since whatever cut one stream, such as a proxy, is likely to cut the next.
       if (broken) streamed = false;
       await sleep(waitMs || FIRST_WAIT_MS * 2 ** (attempt - 1), undefined, { signal });
     }

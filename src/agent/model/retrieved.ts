@@ -17,7 +17,7 @@ export interface Findings {
   coverage?: Coverage[];
   /** What `coverage` is about, such as "deals". The caller sees this, so it holds none of the model's own words. */
   searched?: string;
-  /** For the model alone, and never citable. */
+  /** Extra information for the model alone, which a claim can never cite. */
   info?: unknown;
 }
 

@@ -53,13 +53,13 @@ export class Review {
     });
   }
 
-  /** For an answer that shows `titled`. */
+  /** A note on how many section titles `titled` replaced for failing the checks, to show with the answer. */
   get titleNotes(): string[] {
     const replaced = this.sections.filter(({ heading, headingPassed }) => heading && !headingPassed).length;
     return replaced > 0 ? [`${count(replaced, "section title")} failed the checks and could not be shown.`] : [];
   }
 
-  /** Gives the request for a repair, or undefined when the review is over. `draft` is undefined if it was unreadable. */
+  /** Checks a draft (undefined if unreadable). Returns a request for a repair, or undefined when the review is over. */
   submit(draft: DraftSection[] | undefined): string | undefined {
     const isRepair = this.#drafts++ > 0;
     if (!draft) {
@@ -99,7 +99,7 @@ export class Review {
     return undefined;
   }
 
-  /** A title is the model's words too. Its capitals do not mark names, so it is checked with each word as a first. */
+  /** Checks a section title as a claim. Each word is checked as if first, since a title's capitals mark no names. */
   #isFitTitle(title: string, evidence: string[]): boolean {
     if (title.length > MAX_TITLE_LENGTH || !/^[\p{L}\p{M}\d ,&'’-]+$/u.test(title)) return false;
     if (/^(sources|coverage|notes)$/i.test(title)) return false;

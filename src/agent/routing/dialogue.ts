@@ -20,7 +20,7 @@ const NOTHING_WAITS =
 
 const wordsSchema = z.object({ text: z.string(), data: z.unknown().optional() });
 
-/** Whether it asks for something whole, where an answer would only name or pick something. */
+/** Whether a message is a whole request, rather than an answer that only names or picks something. */
 export function isRequest(request: Words, router: Router): boolean {
   const { skill, basis } = router.route(request);
   if (basis === "asked" || asksForCapabilities(request.text)) return true;
@@ -36,13 +36,13 @@ export function isRequest(request: Words, router: Router): boolean {
   );
 }
 
-/** Whether it is a request that a task of `skill` cannot take as the name of its account. */
+/** Whether a message is a new request, which a waiting task of `skill` cannot take as the name of its account. */
 export function isNewRequest(request: Words, skill: string, router: Router): boolean {
   if (!isRequest(request, router)) return false;
   return skill !== router.defaultSkill || router.route(request).skill !== skill || asksForCapabilities(request.text);
 }
 
-/** As "summarise the last call with the second one" does. */
+/** Whether a message refers to a listed option, as "summarise the last call with the second one" does. */
 export function pointsAtOption({ text }: Words): boolean {
   return POINTS_AT_OPTION.test(text);
 }

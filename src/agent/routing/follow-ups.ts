@@ -44,7 +44,7 @@ function bareName(words: string | undefined): string | undefined {
   return address === words || (!tentative && mentions[0]?.name === words?.replace(/['’]s$/, "")) ? words : undefined;
 }
 
-/** `asked`, about the account with this name in place of the one that it named. */
+/** Rewrites the request `asked` to be about the account `name`, in place of the one that it named. */
 export function renamed(asked: string, name: string): string {
   const { mentions, tentative, address, refersBack } = readText(asked);
   // In "what did they say about overtime?", the pronoun stands for the account.
@@ -57,7 +57,7 @@ export function renamed(asked: string, name: string): string {
   return dictates(asked) ? asked : `${withoutEnd(asked)} for ${name}`;
 }
 
-/** "Research Acme, sorry, I meant Globex" asks about Globex alone. */
+/** Applies a request's own correction, so that "Research Acme, sorry, I meant Globex" asks about Globex alone. */
 export function selfCorrected(words: Words): Words {
   const [, first = "", second] =
     (words.text.length <= MAX_FOLLOW_UP_LENGTH && !dictates(words.text) && CORRECTS_ITSELF.exec(words.text)) || [];

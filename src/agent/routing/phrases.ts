@@ -4,36 +4,36 @@ import type { ResearchSettings } from "../../support/config/config-schema.ts";
 
 export interface Phrases {
   skill: string;
-  /** Fields that only this skill takes. They decide whatever the text says. */
+  /** Data fields that only this skill takes. They choose the skill whatever the text says. */
   fields?: string[];
-  /** Fields that point to it unless the text asks for another skill. */
+  /** Data fields that point to the skill unless the text asks for another. */
   hintingFields?: string[];
-  /** Wording that plainly asks for it. */
+  /** Wording that plainly asks for the skill. */
   phrasing?: RegExp;
-  /** Sets of patterns that hint at it, in any order. Every pattern of one set must fit. */
+  /** Sets of patterns that hint at the skill. Every pattern of one set must match, in any order. */
   cues?: RegExp[][];
   /** A hint that counts only when no skill's cue fits. */
   weakCue?: (wording: string) => boolean;
-  /** Names that point to it, such as the configured competitors. */
+  /** Names that point to the skill, such as the configured competitors. */
   names?: (settings: ResearchSettings) => string[];
   /** Gives the whole request that a follow-up to this skill stands for, such as "and the first one?". */
   followUp?: (text: string, last: string) => string | undefined;
-  /** A `list` can be narrowed by a follow-up. A `query` or a `write` is never repeated by one. */
+  /** What the skill produces. A follow-up can narrow a `list`, and never repeats a `query` or a `write`. */
   gives: "report" | "list" | "query" | "write";
 }
 
 /** The phrases of the skill that takes a request which names an account and asks for nothing else. */
 export interface DefaultPhrases {
   skill: string;
-  /** A request that opens so is this skill's, whatever follows. */
+  /** Opening words that give a request to the default skill, whatever follows. */
   opening: RegExp;
-  /** An opening that may as well ask for what a weak cue hints at. */
+  /** Opening words that are vague enough for another skill's weak cue to take the request. */
   openEnded: RegExp;
   /** Wording that goes on about the last account. */
   continuation: RegExp;
-  /** Wording that asks for it when nothing else is asked for. */
+  /** Wording that asks for the default skill when nothing else is asked for. */
   loose: RegExp;
-  /** Topics that only it covers, so that another skill's cue beside them is one topic among several. */
+  /** Topics that only the default skill covers. Beside them, another skill's cue is just one topic among several. */
   ownTopics: RegExp;
 }
 

@@ -11,11 +11,11 @@ import { COURTESY, type DefaultPhrases, DOUBT, type Phrases } from "./phrases.ts
 export type Words = Pick<CallerRequest, "text" | "data">;
 
 export interface Routing {
-  /** Undefined when no built-in skill can do it. */
+  /** The chosen skill. Undefined when no built-in skill can meet the request. */
   skill: string | undefined;
   /** False for a best guess, which a model would do better to work out. */
   sure: boolean;
-  /** What chose it: fields or a phrasing that ask for it, a cue that hints at it, or nothing but a likely name. */
+  /** What chose the skill: fields or wording that ask for it, a cue that hints at it, or only a likely name. */
   basis: "asked" | "cue" | "name";
 }
 
@@ -25,7 +25,7 @@ const MAX_PLAIN_WORDS = 20;
 const MAX_NAME_WORDS = 6;
 const CAPITALISED_RUN =
   /(?<=[^.?!:\s]\s+)(?!(?:I|CRM|QBR|EBR)\b)\p{Lu}[\p{L}&-]*(?![\p{L}\d&-])(?: (?!(?:I|CRM|QBR|EBR)\b)\p{Lu}[\p{L}&-]*(?![\p{L}\d&-]))*/gu;
-/** The full stop of "the Acme Inc. call" ends no sentence. */
+/** Matches an abbreviation's full stop, as in "the Acme Inc. call", which must not be taken to end a sentence. */
 const ABBREVIATION = /\b(\p{Lu}\p{L}{0,3})\.(?= \p{Ll})/gu;
 const SECOND_QUESTION = /\b(?:and|then) (?:what|who|which|how|why|when|also|have|has|tell|draft|write)\b/;
 const ASKS_AROUND = /\b(?:customers|prospects|people|anyone|who|calls|mention\w*|come up|coming up)\b/;
@@ -37,7 +37,7 @@ function wordingOf(text: string): string {
   return (/(?:^|\s)\p{Ll}/u.test(text) ? text.replace(CAPITALISED_RUN, "name") : text).toLowerCase();
 }
 
-/** Whether it is a question of sizes or totals over many deals, which neither a risk ranking nor a brief answers. */
+/** Whether a request asks for sizes or totals over many deals, which neither a risk ranking nor a brief gives. */
 function isFigure(text: string, wording: string): boolean {
   return (
     FIGURES.test(wording) &&
@@ -54,7 +54,7 @@ export class Router {
   readonly #default: DefaultPhrases;
   readonly #settings: ResearchSettings;
 
-  /** @param phrases Where several skills fit, the first wins. */
+  /** @param phrases Each skill's routing phrases. Where several skills fit, the first wins. */
   constructor(defaults: DefaultPhrases, phrases: Phrases[], settings: ResearchSettings) {
     this.defaultSkill = defaults.skill;
     this.phrases = phrases;
@@ -139,7 +139,7 @@ export class Router {
     return isObject(data) ? this.phrases.find((one) => one[kind]?.some((field) => field in data)) : undefined;
   }
 
-  /** A bare title may be a company's name, so a phrasing must be all of it. */
+  /** Finds the skill whose phrasing matches. A bare title may be a company's name, so it must match in full. */
   #byPhrasing(wording: string, isTitle: boolean): Phrases | undefined {
     return this.phrases.find(({ phrasing }) =>
       isTitle ? phrasing?.exec(wording)?.[0] === wording : phrasing?.test(wording),
@@ -150,7 +150,7 @@ export class Router {
     return this.phrases.find(({ weakCue }) => weakCue?.(wording));
   }
 
-  /** With "they", the question is about an earlier account, whatever else it names. */
+  /** Finds the skill that a listed name points to, unless "they" shows the question is about an earlier account. */
   #byName(text: string): Phrases | undefined {
     const words = ` ${text.toLowerCase().replace(/'s\b|[\s,?!]+|\.$/g, " ")} `;
     if (/ the(?:y|ir) /.test(words)) return undefined;

@@ -14,7 +14,7 @@ interface SkillCard {
   examples?: string[] | undefined;
 }
 
-/** A string is the task's closing words. */
+/** What a skill's `run` returns. A string becomes the task's closing words. */
 type Ending = string | void | Promise<string | void>;
 
 interface SkillDefinition<Input> extends SkillCard {
@@ -49,7 +49,7 @@ const definitionSchema = definedSkillSchema.extend({
   input: z.instanceof(z.ZodType, { error: "must be a zod 4 schema" }).optional(),
 });
 
-/** Some clients can send only text, so JSON there counts as the data. */
+/** A message's data for a skill's input. JSON in the text counts too, since some clients can send only text. */
 function dataOf({ data, text, request }: SkillMessage): unknown {
   if (data !== undefined) return data;
   try {

@@ -9,7 +9,7 @@ function readYaml(text: string): unknown {
   return readYamlDocument(text).toData();
 }
 
-/** Published skills have values such as "Use when: …" or "[a] [b]". That is not YAML, but other agents take it. */
+/** Quotes values that are invalid YAML, such as "Use when: …", since published skills have them. */
 function withQuotes(yaml: string): string {
   return yaml.replace(PLAIN_ENTRY, (entry, key: string, text: string) => {
     try {

@@ -21,7 +21,7 @@ export interface BuiltInSkills {
 
 type Modes = Pick<Identity, "defaultInputModes" | "defaultOutputModes">;
 
-/** Nothing is known of what a custom skill reads or writes until it says so. */
+/** The media types of a custom skill that declares none: any, since nothing is known of what it reads or writes. */
 const ANY_MODES: Modes = { defaultInputModes: ["*/*"], defaultOutputModes: ["*/*"] };
 
 async function loadCode(folder: string): Promise<SkillCode | undefined> {

@@ -9,7 +9,7 @@ type Added = Omit<Members, keyof TaskApi> & Partial<Members>;
 
 /** A run as a skill holds it: the engine's members and the agent's. All are bound, so a skill can destructure it. */
 export class RunningTask implements SkillTask {
-  /** An own property, so that `{ ...task }` keeps it, with one getter for all tasks, so that they share a shape. */
+  /** The `records` getter. It is an own property so `{ ...task }` keeps it, and shared so all tasks have one shape. */
   static readonly #RECORDS = {
     enumerable: true,
     get(this: RunningTask): ContextReader {

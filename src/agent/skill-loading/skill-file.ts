@@ -12,7 +12,7 @@ export const MAX_DESCRIPTION_LENGTH = 1024;
 export const STANDARD_NAME = /^[\p{Ll}\p{Lo}\d]+(-[\p{Ll}\p{Lo}\d]+)*$/u;
 const NO_DESCRIPTION = "is required: text that says what the skill does and when to use it";
 
-/** The format keeps metadata as strings, so a list is split from one. A YAML list is taken too. */
+/** A schema for a list in a skill's metadata: a string to split, as the format specifies, or a YAML list. */
 function listSplitBy(separator: string): z.ZodType<string[] | undefined> {
   const split = z.string().transform((text) =>
     text
@@ -36,7 +36,7 @@ const metadataSchema = z.object({
   "output-modes": listSplitBy(","),
 });
 
-/** Other agents give these keys other shapes, so one that does not fit is left out. */
+/** Reads a skill's metadata. A key of the wrong shape is dropped with a warning, as other agents use other shapes. */
 function metadataOf(written: unknown, warn: Warn): SkillFile["metadata"] {
   const faults = metadataSchema.safeParse(written ?? {}).error?.issues.map((issue) => issue.path.slice(0, 1)) ?? [];
   for (const key of faults) warn(`${["metadata", ...key].join(".")} has a form that cannot be read, and is ignored.`);

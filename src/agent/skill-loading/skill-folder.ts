@@ -5,7 +5,7 @@ import { AttacheError } from "../../support/errors.ts";
 const MAX_FILES_LISTED = 200;
 const MAX_DEPTH = 5;
 
-/** Hidden files, such as .env and .git, are where secrets are kept. ".." is caught by the same rule. */
+/** Whether a skill's file or folder is off limits. Dot files such as .env hold secrets, and ".." is caught too. */
 export function isHidden(name: string): boolean {
   return name.startsWith(".") || name === "node_modules";
 }

@@ -37,7 +37,7 @@ export interface SkillTask extends TaskApi {
 
 export interface SkillCode {
   run(task: SkillTask): unknown;
-  /** A string is a direct Message, with no task. */
+  /** May answer a message at once: a string that it returns is sent as a direct Message, with no task. */
   reply?: ((message: SkillMessage) => unknown) | undefined;
 }
 
@@ -50,11 +50,11 @@ export interface Skill {
   inputModes: string[];
   outputModes: string[];
   builtIn: boolean;
-  /** Undefined for a skill that is defined in code. */
+  /** The folder that holds the skill's SKILL.md. Undefined for a skill that is defined in code. */
   folder: string | undefined;
   /** The body of its SKILL.md. */
   instructions: string;
-  /** Undefined for a skill that only a model can carry out. */
+  /** The skill's code. Undefined for a skill that only a model can carry out. */
   code: SkillCode | undefined;
 }
 

@@ -29,7 +29,7 @@ function originOf({ connection, entity, id, url, fetchedAt }: FoundRecord): Omit
   return { ...origin(connection, entity, id), url: linkTo(url, null), fetchedAt };
 }
 
-/** A transcript or a document is long, so it comes only with `whole`. So do the source's own fields, which a filter can name. */
+/** A record as a citable item. Long transcripts, documents and the source's raw fields come only with `whole`. */
 export function recordItem(record: FoundRecord, whole: boolean): Item {
   const linked = record.accounts.map(({ name, domains }) => ({ name, domain: domains[0] }));
   const accounts = linked.length === 0 && "account" in record ? record.account.names : linked;
@@ -52,7 +52,7 @@ export function passageItem({ record, url, text, speaker, side }: TextHit): Item
   };
 }
 
-/** Rows as a vendor gave them. */
+/** Turns a vendor's raw rows into items that a claim can cite. */
 export function rowItems(connection: string, entity: string, data: unknown): Item[] {
   return listOf(data).map((row) => {
     if (isObject(row) && "raw" in row && "kind" in row && row.connection === connection && "fetchedAt" in row) {

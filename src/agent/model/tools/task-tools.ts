@@ -22,7 +22,7 @@ export function wordsOf({ request: { text, data }, files }: SkillMessage): strin
   return [text, data === undefined ? "" : JSON.stringify(data), ...attached].filter(Boolean).join("\n\n");
 }
 
-/** The second level of disclosure: a skill's instructions, and the names of its other files. */
+/** What the model gets on loading a skill: its instructions, and the names of its other files. */
 export async function instructionsOf({ name, instructions, folder }: Skill): Promise<Findings> {
   const files = folder ? await listSkillFiles(folder) : [];
   const note = "Follow these instructions. load_skill with file reads one of its files. Scripts cannot be run.";

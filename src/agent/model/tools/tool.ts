@@ -49,7 +49,7 @@ export function defineTool<Input extends z.ZodType>(
   return {
     spec: toolSpec(name, description, schema),
     async call(input, scope) {
-      // Models fill the fields that they do not need with null.
+      // Drop null arguments, since models fill the fields that they do not need with null.
       const given = isObject(input)
         ? Object.fromEntries(Object.entries(input).filter(([, value]) => value !== null))
         : input;
