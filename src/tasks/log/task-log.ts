@@ -82,7 +82,7 @@ export class TaskLog {
       batch = await this.db.transaction().execute(async (tx) => {
         const open = new Batch(tx, this.#cluster);
         if (open.cluster) {
-          // Locks first, so that the twin of an answer that another node is committing is seen as a retry.
+          // Lock tasks before reading sends, so a copy of an answer that another node is committing counts as a retry.
           await open.cluster.lockAll(operations.flatMap(({ needs }) => needs.task ?? []));
           await open.sends.fetch(operations.flatMap(({ needs }) => needs.digest ?? []));
         }
