@@ -9,7 +9,7 @@ import { decode } from "./formats/decode.ts";
 import { firstRows, readDelimited } from "./formats/delimited.ts";
 import { parseInWorker } from "./formats/in-worker.ts";
 import { readJson } from "./formats/json.ts";
-import { cellText, type Row } from "./formats/table.ts";
+import { cellText, type Row, type Table } from "./formats/table.ts";
 import { failed, failedIfNamed, type InputFile, ignored, type Job } from "./input-file.ts";
 import { FileProblem, LIMITS, megabytes } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
@@ -31,6 +31,7 @@ const READABLE = /\.(csv|tsv|tab|psv|xlsx|xlsm|json|jsonl|ndjson|vtt|srt|sbv|txt
 const MAIL = /(\.eml|\.mbx|(^|[./])mbox)$/i;
 const PASSING_ERRORS = new Set(["EMFILE", "ENFILE", "EIO", "EAGAIN", "EBUSY", "ESTALE", "ETIMEDOUT"]);
 const WORKBOOK_SIGNATURES = ["504b0304", "d0cf11e0"];
+const MIN_RAGGED_ROWS = 10;
 const MAX_INLINE_JSON_LENGTH = 200_000;
 
 export function isReadable(file: string, settings: Settings): boolean {
@@ -97,7 +98,19 @@ async function readText(text: string, job: Job, encoding: string): Promise<Input
       : ![".vtt", ".srt", ".sbv", ".md"].includes(extension);
   if (isTable) {
     const { table, separator } = await readDelimited(text, job.settings.separator, knownHeaders);
+    if (extension === ".txt" && !job.settings.entity && isRagged(table))
+      return [
+        ignored(job, 'its lines differ in their columns, so it is not one table. Set "entity" to read it as one'),
+      ];
     return readTables([table], job, { format: "delimited", encoding, separator });
   }
   return [await readConversationText(text, job, encoding)];
+}
+
+/** Whether many lines lack the commonest number of cells, as in a log or the pasted results of several queries. */
+function isRagged({ rows }: Table): boolean {
+  const lines = rows.filter(({ cells }) => cells.some(Boolean));
+  const widths = [...Map.groupBy(lines, ({ cells }) => cells.length).values()];
+  const odd = lines.length - widths.reduce((most, { length }) => Math.max(most, length), 0);
+  return odd >= MIN_RAGGED_ROWS && odd * 3 >= lines.length;
 }

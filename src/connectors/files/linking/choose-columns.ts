@@ -14,6 +14,7 @@ const CLUES: Record<LinkField, (value: string, clues: Clues) => Partial<Clues>> 
   domain: (value, { domains }) => ({ domains: [...domains, ...domainsOf([value])] }),
   email: (value, { emails }) => ({ emails: [...emails, ...emailsIn(value)] }),
 };
+const MIN_SUGGESTED_SHARE = 0.2;
 const FIELDS = Object.keys(CLUES) as LinkField[];
 
 const cellsOf = (drafts: Draft[]): Cells[] => drafts.map(({ record }) => record.raw);
@@ -93,10 +94,8 @@ async function addColumns(table: LinkTable, index: AccountIndex, targets: Record
 
 /** Whether a column that fits too loosely to be used is worth suggesting. An age in days matches small ids too. */
 function mayName({ header, isNamed, hits, filled }: Evidence, field: LinkField): boolean {
-  return (
-    !namesThirdParty(header) &&
-    (isNamed || field !== "accountId" || namesKey(header) || (hits === filled && !namesMeasure(header)))
-  );
+  if (namesThirdParty(header) || (!isNamed && hits < filled * MIN_SUGGESTED_SHARE)) return false;
+  return isNamed || field !== "accountId" || namesKey(header) || (hits === filled && !namesMeasure(header));
 }
 
 function doubt(table: LinkTable, field: LinkField, used: Evidence, rival: Evidence): void {

@@ -46,6 +46,12 @@ test("a count or an owner's id that matches small account ids by chance is not s
   ]);
 });
 
+test("the pasted results of several queries are not read as one table", async () => {
+  const results = (columns: string) => Array.from({ length: 12 }, (_, n) => `${n}\t${columns}`);
+  const text = ["contact id\tlast name\temail", ...results("Ek\tbo@tarnwick.example"), ...results("7")].join("\n");
+  expect(await warned({ "output.txt": text }, "output.txt was not read: its lines differ")).toBe("1");
+});
+
 test("unrelated files raise no warning", async () => {
   const files = {
     "README.md": "Exports of calls and deals, such as those of Tarnwick Foods.",
