@@ -1,4 +1,5 @@
 import { overlay } from "./config.ts";
+import { readConversationTable } from "./conversations/read-conversation.ts";
 import { entityNamed } from "./entity-names.ts";
 import { findLayout } from "./formats/layout.ts";
 import type { Table } from "./formats/table.ts";
@@ -46,6 +47,8 @@ interface TableResult {
 }
 
 async function readTable(found: Table, place: Job, details: object): Promise<TableResult> {
+  const conversation = await readConversationTable(found, place, details);
+  if (conversation) return { inputFile: conversation };
   const table = await findLayout(found, knownHeaderCounter(place.settings));
   const job = { ...place, content: table };
   if (table.headers.length === 0) {

@@ -1,14 +1,17 @@
 import { readNote } from "../documents/read-note.ts";
 import { jsonTranscripts, mayHoldTurns } from "../formats/speech/json-transcripts.ts";
+import { tableTranscript } from "../formats/speech/table-transcript.ts";
 import type { Transcript } from "../formats/speech/talk.ts";
+import type { Table } from "../formats/table.ts";
 import { parseTranscript, parseUnlabelled } from "../formats/transcript.ts";
-import { failed, type InputFile, ignored, type Job } from "../input-file.ts";
+import { failed, type InputFile, ignored, inputName, type Job } from "../input-file.ts";
 import { FileProblem, LIMITS, megabytes } from "../limits.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { mapTranscript } from "../mapping/map-transcript.ts";
 import type { Unclear } from "../unclear.ts";
 import { writtenDate } from "./call-date.ts";
 import { looksOf } from "./looks.ts";
+import { hasOnlyNoteLabels } from "./note-labels.ts";
 
 /** A recorder's JSON is parsed in one step, and times for each word make it ten times as long as the text. */
 const MAX_JSON_LENGTH = 20 * 1024 * 1024;
@@ -32,9 +35,12 @@ export async function readConversationText(text: string, job: Job, encoding: str
   }
   const looks = looksOf(transcript, text, job.file);
   const isCall = looks === "call" || job.settings.entity === "calls";
-  if (isCall && turns.length === 0 && !header.summary)
+  const isNotes = hasOnlyNoteLabels(transcript);
+  if (isNotes && isCall && header.summary)
+    return asCalls([{ ...transcript, turns: [], unfit: turns.length }], job, encoding);
+  if (isNotes ? job.settings.entity === "calls" : isCall && turns.length === 0 && !header.summary)
     return asCalls([{ ...transcript, turns: parseUnlabelled(text), layout: "unlabelled", unfit: 0 }], job, encoding);
-  if (isCall) return asCalls([transcript], job, encoding);
+  if (isCall && !isNotes) return asCalls([transcript], job, encoding);
   if (looks === "other")
     return ignored(job, 'it is neither a table nor a transcript. Set "entity" to calls to read it as one, or to notes');
   const reason =
@@ -51,6 +57,15 @@ export async function readConversationJson(text: string, job: Job, encoding: str
   if (entity !== "calls" || isMapped || text.length > MAX_JSON_LENGTH || !mayHoldTurns(text)) return undefined;
   const transcripts = jsonTranscripts(parsed(text));
   return transcripts.length === 0 ? undefined : asCalls(transcripts, job, encoding);
+}
+
+/** Reads a table whose rows are the sentences of one call. Gives undefined for any other table. */
+export async function readConversationTable(table: Table, job: Job, details: object): Promise<InputFile | undefined> {
+  const { entity = "calls", columns } = job.settings;
+  const transcript = entity === "calls" && Object.keys(columns ?? {}).length === 0 && tableTranscript(table);
+  if (!transcript) return undefined;
+  const inputFile = await asCalls([transcript], job, "utf-8");
+  return { ...inputFile, details: { ...inputFile.details, ...details, format: "transcript" } };
 }
 
 /** Undefined for broken JSON, since the reader of tables says where it is broken. */
@@ -77,7 +92,7 @@ async function asCalls(transcripts: Transcript[], job: Job, encoding: string): P
   for (const [at, transcript] of transcripts.entries()) {
     // The date in the name of a file of several calls is the export's.
     const startedAt = writtenDate(transcript.header, isAlone ? job.file : "");
-    const id = isAlone ? job.file : `${job.file}#${at + 1}`;
+    const id = isAlone ? inputName(job) : `${job.file}#${at + 1}`;
     const mapped = await mapTranscript(transcript, { id, startedAt }, job);
     mapped.draft.problems.push(...unfitProblem(transcript, id));
     drafts.push(mapped.draft);

@@ -3,20 +3,22 @@ import { Heading } from "./speech/heading.ts";
 import { namesNobody, splitLabel } from "./speech/labels.ts";
 import { plainLines, splitLines } from "./speech/lines.ts";
 import { readTalk, type Transcript } from "./speech/talk.ts";
+import { withoutPaneLabels } from "./speech/teams-pane.ts";
 
 /** Reads captions, or a transcript in any layout of text or Markdown. */
 export function parseTranscript(content: string): Transcript {
   const lines = splitLines(content);
   const cues = lines.map((line) => CUE_TIMING.test(line) && !/\d:\d\d\S*\s+\p{Lu}/u.test(line));
   const firstCue = cues.indexOf(true);
-  if (firstCue === -1 && !lines[0]?.startsWith("WEBVTT")) return readTalk(plainLines(lines));
+  if (firstCue === -1 && !lines[0]?.startsWith("WEBVTT")) return readTalk(plainLines(withoutPaneLabels(lines)));
   const preamble = lines
     .slice(0, firstCue === -1 ? undefined : firstCue)
     .filter((line, at) => !cues[at + 1] || /: /.test(line))
     .map((line) => line.replace(/^(NOTE|WEBVTT)\b[\s-]*/, ""));
   const heading = new Heading();
   for (const line of plainLines(preamble)) heading.add(line);
-  return { header: heading.fields, turns: captionTurns(lines), layout: "captions", unfit: 0 };
+  const turns = captionTurns(lines);
+  return { header: heading.labelled(turns), turns, layout: "captions", unfit: 0 };
 }
 
 /** Reads text that names no speaker, as Whisper writes it, as one turn for each line. */

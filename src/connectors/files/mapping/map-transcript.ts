@@ -1,3 +1,4 @@
+import { withFullNames } from "../conversations/full-names.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import type { Transcript } from "../formats/speech/talk.ts";
 import type { Job } from "../input-file.ts";
@@ -28,12 +29,13 @@ export async function mapTranscript(
   const external = parsePeople(header.external ?? "", "external");
   for (const { email } of external) if (email) draft.clues.emails.push(email);
   const lastEnd = turns.at(-1)?.endMs;
+  const participants = [...draft.record.participants, ...parsePeople(header.internal ?? "", "internal"), ...external];
   const record = {
     ...draft.record,
     id: draft.hasId ? draft.record.id : id,
     durationSeconds: draft.record.durationSeconds ?? (lastEnd ? Math.round(lastEnd / 1000) : null),
-    participants: [...draft.record.participants, ...parsePeople(header.internal ?? "", "internal"), ...external],
-    turns: turns.map((turn) => ({ ...turn, side: "unknown" as const, topic: null })),
+    participants,
+    turns: withFullNames(turns, participants).map((turn) => ({ ...turn, side: "unknown" as const, topic: null })),
     raw: { file, ...header },
   };
   return { draft: { ...draft, record, transcript: { file, isOwn: true } }, unclear };

@@ -125,7 +125,7 @@ test("short sentences between times are not names", () => {
 
 test("long lines of marks are read quickly", () => {
   const started = performance.now();
-  for (const unit of ["[", "* ", "A ", "1:", " ", "> ", "(", "a", "1 "])
+  for (const unit of ["[", "* ", "A ", "1:", " ", "> ", "(", "a", "1 ", "AB ", " [WATCH](http:", " 1 minute"])
     parseTranscript(`Ann${unit.repeat(50_000)}x\n`.repeat(2));
   expect(performance.now() - started).toBeLessThan(5000);
 });

@@ -1,3 +1,4 @@
+import { type Caption, ENDS_SENTENCE, withCarriedSpeakers } from "./carried-speakers.ts";
 import { CLOCK, milliseconds, NAME, speakerReader, type Turn } from "./speakers.ts";
 
 export const CUE_TIMING = new RegExp(String.raw`^(${CLOCK})(?:\s*-->\s*|(?<=\.\d{3}),)(${CLOCK})`);
@@ -5,6 +6,8 @@ const NAME_LINE = new RegExp(String.raw`^(?:\((${NAME})\)|(${NAME})(?<![.]))$`, 
 const ESCAPES = new Map(
   Object.entries({ amp: "&", lt: "<", gt: ">", nbsp: " ", quot: '"', apos: "'", lrm: "", rlm: "" }),
 );
+/** "The trouble is:" opens a sentence, where "ann lee:" may be somebody who speaks once. */
+const OPENS_SENTENCE = /^\p{Lu}[^:：]{0,150} \p{Ll}+ ?[:：]/u;
 const MAX_SENTENCE_LENGTH = 500;
 
 interface Cue {
@@ -18,14 +21,13 @@ export function captionTurns(lines: string[]): Turn[] {
   const cues = withNameLines(cuesOf(lines));
   const readSpeaker = speakerReader(cues.flatMap((cue) => cue.lines));
   const speakers = new Set<string | null>();
-  const turns: Turn[] = [];
+  const captions: Caption[] = [];
   for (const { startMs, endMs, lines: cueLines } of cues) {
     let current: Turn | undefined;
     for (const part of cueLines.flatMap((line) => line.split(/(?=<v[ .])/))) {
       const voice = /^<v(?:\.[^\s>]*)?\s([^>]+)>/.exec(part)?.[1];
-      const words = unescape(part.replace(/<\/?[a-z\d][^<>]*>/gi, ""))
-        .replace(/^(-|>>) /, "")
-        .trim();
+      const plain = unescape(part.replace(/<\/?[a-z\d][^<>]*>/gi, ""));
+      const words = plain.replace(/^(-|>>) /, "").trim();
       const spoken = voice ? { speaker: unescape(voice).trim(), text: words } : readSpeaker(words);
       // In the middle of a cue, "Budget: none" is speech unless somebody of that name has spoken.
       const starts =
@@ -34,11 +36,14 @@ export function captionTurns(lines: string[]): Turn[] {
       else {
         current = { speaker: spoken?.speaker ?? null, startMs, endMs, text: spoken?.text ?? words };
         speakers.add(current.speaker);
-        turns.push(current);
+        const isStranger =
+          /^(-|>>) /.test(plain) || /^<v\s*>/.test(part) || (spoken !== undefined && !OPENS_SENTENCE.test(words));
+        const label = voice ? "voice" : current.speaker ? "name" : isStranger ? "stranger" : "none";
+        captions.push({ turn: current, label });
       }
     }
   }
-  return joinSentences(turns.filter(({ text }) => text !== ""));
+  return joinSentences(withCarriedSpeakers(captions).filter(({ text }) => text !== ""));
 }
 
 function cuesOf(lines: string[]): Cue[] {
@@ -77,7 +82,7 @@ export function joinSentences(cues: Turn[]): Turn[] {
       last?.speaker &&
       last.speaker === cue.speaker &&
       last.text.length < MAX_SENTENCE_LENGTH &&
-      !/[.?!…。]["”']?$/.test(last.text)
+      !ENDS_SENTENCE.test(last.text)
     ) {
       last.text += ` ${cue.text}`;
       last.endMs = cue.endMs;

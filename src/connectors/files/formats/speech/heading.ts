@@ -1,7 +1,9 @@
 import { findDate } from "../../values/dates.ts";
 import { emailsIn } from "../../values/people.ts";
+import { listedAttendees, withoutPresentations } from "./attendees.ts";
 import { headerField, type Section, sectionNamed, splitLabel } from "./labels.ts";
 import type { Line } from "./lines.ts";
+import type { Turn } from "./speakers.ts";
 
 const PEOPLE_FIELDS = ["participants", "internal", "external"];
 const MAX_TITLE_LENGTH = 200;
@@ -23,6 +25,8 @@ export class Heading {
   strayLines = 0;
   section: Section | undefined;
   #list: string | undefined;
+  /** The lines of each list of people, which can be told apart only once the speakers are known. */
+  readonly #listed = new Map<string, Line[]>();
   #seen = 0;
   #title: string | undefined;
 
@@ -37,7 +41,7 @@ export class Heading {
       this.#list = opened === "people" ? "participants" : undefined;
     } else if (field && !inProse) this.#setField(field, value);
     else if (isEarly && !inProse && this.#readFacts(line.text)) this.#list = undefined;
-    else if (this.#list && this.#isListed(line)) this.#append(this.#list, line.text, ";");
+    else if (this.#list && this.#isListed(line)) this.#addListed(this.#list, line);
     else if (this.section === "summary" && !(line.isHeading && this.fields.summary))
       this.#append("summary", line.text, " ");
     else if (isEarly && this.#isTitle(line, label)) this.#title = /transcript/i.test(label) ? value : line.text;
@@ -45,16 +49,36 @@ export class Heading {
     else if (!this.section && label === "" && /[.?!。]$/.test(line.text)) this.strayLines++;
   }
 
+  /** The fields that labels and headings name. */
+  labelled(turns: Turn[]): Record<string, string> {
+    const fields = { ...this.fields };
+    const speakers = [...new Set(turns.flatMap(({ speaker }) => speaker ?? []))];
+    for (const field of PEOPLE_FIELDS) {
+      const listed = listedAttendees(this.#listed.get(field) ?? [], speakers, fields.title ?? this.#title ?? "");
+      const people = [withoutPresentations(fields[field] ?? ""), listed].filter(Boolean).join(";");
+      if (people !== "") fields[field] = people;
+    }
+    return fields;
+  }
+
   /** The fields, with the first plain line as the title where none is labelled. */
-  finish(): Record<string, string> {
+  finish(turns: Turn[]): Record<string, string> {
     const title = this.#title?.replace(/ [-–] Transcript$|-\d{8}_\d{6}-Meeting (Recording|Transcript)$/, "");
-    return title ? { title, ...this.fields } : this.fields;
+    return title ? { title, ...this.labelled(turns) } : this.labelled(turns);
   }
 
   #setField(field: string, value: string): void {
     const bare = value.replace(/^"(.*)"$|^'(.*)'$|^\[(.*)\]$/, "$1$2$3");
     if (bare !== "") this.fields[field] ??= bare;
     this.#list = PEOPLE_FIELDS.includes(field) && (bare === "" || bare.includes(";")) ? field : undefined;
+  }
+
+  #addListed(field: string, line: Line): void {
+    const lines = this.#listed.get(field) ?? [];
+    lines.push(line);
+    this.#listed.set(field, lines);
+    // The field marks that a header has begun, before its value is known.
+    this.fields[field] ??= "";
   }
 
   #append(field: string, text: string, separator: string): void {

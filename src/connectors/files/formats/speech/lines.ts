@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { tidy } from "../table.ts";
+import { withoutMarkers, withPlainLinks } from "./inline-markers.ts";
 
 /** A line without its Markdown, and what the Markdown said about it. */
 export interface Line {
@@ -19,7 +20,8 @@ const FURNITURE = [
   /^(Transcription|Meeting) ended after \d/,
   /^This editable transcript was computer generated|^(People can also |change the text )[a-z ]*after it was created\.$/,
   /^Transcribed by \S+$/,
-  /^(ACTION ITEM|SCREEN SHARING|BOOKMARK|HIGHLIGHT): |^WATCH: http/,
+  /^(ACTION ITEM|SCREEN SHARING|BOOKMARK|HIGHLIGHT): /,
+  /^AI-generated content may be incorrect\.?$|^Transcript\. Use arrow keys to navigate /,
   /^Page \d+( of \d+)?$/,
 ];
 
@@ -34,7 +36,7 @@ export function plainLines(written: string[]): Line[] {
   let opensBlock = true;
   for (const line of written) {
     const [marks = ""] = /^(?:> ?)*(?:#{1,6} +|[-*•●] +(?:\[[ x]\] )?)?/.exec(line) ?? [];
-    const text = withoutMarkup(line.slice(marks.length));
+    const text = withoutMarkers(withoutMarkup(withPlainLinks(line.slice(marks.length))));
     if (FURNITURE.some((pattern) => pattern.test(text))) opensBlock = true;
     else {
       lines.push({ text, isHeading: marks.includes("#"), isBullet: /[-*•●]/.test(marks), opensBlock });

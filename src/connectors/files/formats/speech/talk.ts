@@ -31,7 +31,12 @@ export function readTalk(lines: Line[]): Transcript {
   if (!chosen) throw new Error("The labelled layout reads any text.");
   const { turns, unfit } = new Talk(lines.slice(start), chosen, others, heading).read();
   const stray = start === 0 ? heading.strayLines : 0;
-  return { header: heading.finish(), turns: timed(turns, chosen), layout: chosen.layout.name, unfit: unfit + stray };
+  return {
+    header: heading.finish(turns),
+    turns: timed(turns, chosen),
+    layout: chosen.layout.name,
+    unfit: unfit + stray,
+  };
 }
 
 function evidence(reading: Reading | undefined): number {

@@ -1,0 +1,22 @@
+const LINK = /WATCH: https?:\S*/;
+const MARKDOWN_LINK = /\[WATCH[^[\]]{0,20}\]\((https?:[^()\s]*)\)/g;
+const KNOWN_MARKER = /\b(?:ACTION ITEM|SCREEN SHARING|BOOKMARK|HIGHLIGHT): /;
+/** Users name their own kinds of highlight, which are written in capitals too. */
+const ANY_MARKER = /(?<!\S)\p{Lu}[\p{Lu}&/-]{2,20}(?: [\p{Lu}&/-]{1,20}){0,3}(?:: | - $)/u;
+
+/** Writes a marker's Markdown link as the plain export does, since the link shows where the marker ends. */
+export function withPlainLinks(line: string): string {
+  return line.replace(MARKDOWN_LINK, "WATCH: $1 ");
+}
+
+/** Takes out Fathom's "ACTION ITEM: … - WATCH: link", and keeps the speech before and after it. */
+export function withoutMarkers(line: string): string {
+  const pieces = line.split(LINK);
+  if (pieces.length === 1) return line;
+  const speech = pieces.map((piece, at) => {
+    if (at === pieces.length - 1) return piece.trim();
+    const marker = KNOWN_MARKER.exec(piece) ?? ANY_MARKER.exec(piece);
+    return piece.slice(0, marker?.index).replace(/- $/, "").trim();
+  });
+  return speech.filter(Boolean).join(" ");
+}
