@@ -197,7 +197,7 @@ describe("transcripts", () => {
       participants: [{ name: "Bo Ek", title: "CFO", side: "external" }],
     });
     expect(call.turns).toMatchObject([
-      { speaker: "Bo", side: "external", startMs: 65_000, text: "Too dear, frankly." },
+      { speaker: "Bo Ek", side: "external", startMs: 65_000, text: "Too dear, frankly." },
       { speaker: "Ann Lee", side: "internal", startMs: 70_000 },
       { speaker: null, text: "some guest: Hm." },
     ]);
