@@ -25,6 +25,7 @@ import { Ledger } from "./ledger.ts";
 import { isSameRecord, type Linked, link } from "./link.ts";
 import { mergeAccounts } from "./merge-accounts.ts";
 import { mergeRepeats, Repeats } from "./merge-repeats.ts";
+import { mergeTwins } from "./merge-twins.ts";
 import { withSides } from "./sides.ts";
 
 const MAX_EXAMPLES = 5;
@@ -96,7 +97,7 @@ export class Dataset {
       .filter(({ status, entity }) => status === "read" && entity !== "accounts")
       .map((inputFile) => linkTable(inputFile, config));
     const lists = await dataset.#addAccounts(tables);
-    const references = new References(dataset.accounts, lists.otherKeys, dataset.inputFiles);
+    const references = new References(dataset.accounts, lists.otherKeys, dataset.inputFiles, tables);
     for (const entity of LINK_ORDER) await dataset.#addLinked(entity, tablesOf(tables, entity), references);
     for (const inputFile of passedOver(dataset.inputFiles)) await dataset.#addUnread(inputFile);
     return dataset;
@@ -139,7 +140,8 @@ export class Dataset {
     await eachPaced(entity === "calls" ? joinTranscripts(drafts as Draft<RecordOf<"call">>[]) : drafts, (draft) =>
       linked.push(link(draft, this.accounts)),
     );
-    await eachPaced(await mergeRepeats(linked, this.repeats, isSameRecord), (row) => {
+    const records = await mergeRepeats(linked, this.repeats, isSameRecord);
+    await eachPaced(await mergeTwins(records, tables, this.repeats), (row) => {
       this.#addRow(entity, row);
       references.add(entity, row.record, row.owners);
     });

@@ -3,7 +3,7 @@ import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import type { Draft } from "../mapping/draft.ts";
-import { compareFileDates, findEarlierDeals, isClosedDeal, Snapshots } from "./snapshots.ts";
+import { compareFileDates, findEarlierDeals, isClosedDeal, isNamedAfter, Snapshots } from "./snapshots.ts";
 
 /** Counts the rows that repeat another, for `describe` and `check`. */
 export class Repeats {
@@ -67,20 +67,40 @@ function ageByFile(earlier: Draft, later: Draft): number {
   return age !== 0 && differences(earlier.record, later.record).some((field) => identifying.includes(field)) ? 0 : age;
 }
 
+/** A spreadsheet drops the seconds or the whole time, so two times are compared as finely as the coarser is written. */
+function compareTimes(earlier: string | null, later: string | null): number {
+  const times = [earlier, later].map((time) => Date.parse(time ?? ""));
+  const unit = [86_400_000, 60_000].find((one) => times.some((time) => time % one === 0)) ?? 1;
+  const [from = 0, to = 0] = times.map((time) => Math.floor(time / unit));
+  return to - from;
+}
+
+/** Above zero when dates show that the row read later is the newer, and zero when they do not tell. */
+export function ageOf(earlier: Draft, later: Draft): number {
+  return compareTimes(earlier.record.updatedAt, later.record.updatedAt) || ageByFile(earlier, later);
+}
+
+export function statedFields(record: CommonRecord): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(record).filter(([, value]) => !isBlank(value)));
+}
+
 function newer<Item extends Draft>(earlier: Item, later: Item, repeats: Repeats): Item {
-  const age =
-    Date.parse(later.record.updatedAt ?? "") - Date.parse(earlier.record.updatedAt ?? "") || ageByFile(earlier, later);
+  const age = ageOf(earlier, later);
   // With no date to go by, a deal's closing comes after its being open.
-  const order = age || Number(isClosedDeal(later)) - Number(isClosedDeal(earlier));
+  const order = age || Number(isClosedDeal(later)) - Number(isClosedDeal(earlier)) || guessByName(earlier, later);
   const [winner, loser] = order < 0 ? [earlier, later] : [later, earlier];
   repeats.note(loser, winner);
   if (Math.abs(age) > 0) return winner;
   const differing = differences(winner.record, loser.record);
-  const stated = Object.entries(winner.record).filter(([, value]) => !isBlank(value));
-  const record = { ...loser.record, ...Object.fromEntries(stated) };
+  const record = { ...loser.record, ...statedFields(winner.record) };
   if (differing.length === 0) return { ...winner, record };
-  const problem = `${winner.place} and ${loser.place} ${winner.hasId && loser.hasId ? "have the same id" : "seem to be one deal"} but differ in ${differing.join(", ")}. Only the former was counted. Remove one, or set its "entity" to ignore.`;
+  const problem = `${winner.place} and ${loser.place} ${winner.hasId && loser.hasId ? "have the same id" : "seem to be one deal"} but differ in ${differing.join(", ")}, and nothing says which is later. Only the former was counted. Remove one, or set its "entity" to ignore.`;
   return { ...winner, problems: [...winner.problems, problem] };
+}
+
+/** A file whose name dates it after the last update in an undated one is likelier the newer, though that proves nothing. */
+function guessByName(earlier: Draft, later: Draft): number {
+  return Number(isNamedAfter(later, earlier)) - Number(isNamedAfter(earlier, later));
 }
 
 function isBlank(value: unknown): boolean {
@@ -95,7 +115,8 @@ function differences(a: CommonRecord, b: CommonRecord): string[] {
         !["id", "raw", "fetchedAt"].includes(field) &&
         !isBlank(value) &&
         !isBlank(other[field]) &&
-        !isDeepStrictEqual(value, other[field]),
+        !isDeepStrictEqual(value, other[field]) &&
+        !(field.endsWith("At") && compareTimes(String(value), String(other[field])) === 0),
     )
     .map(([field]) => field);
 }

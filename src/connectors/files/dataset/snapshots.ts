@@ -19,10 +19,25 @@ function dateInName(inputName: string): { form: string; stamp: string } | undefi
   const year = /(?<!\d)20\d\d(?!\d)/.exec(name)?.[0];
   const day = /(?<!\d)(20\d\d)[-_. ]?(0[1-9]|1[0-2])(?:[-_. ]?([0-3]\d))?(?!\d)/.exec(name);
   if (day) return { form: "day", stamp: day.slice(1).join("") };
+  // Six digits are taken for YYMMDD only when DDMMYY and MMDDYY would be impossible, ahead, or over ten years back.
+  const [, yy, mm, dd] = /(?<!\d)(\d\d)(0[1-9]|1[0-2])([0-3]\d)(?!\d)/.exec(name) ?? [];
+  if (!year && isRecentYear(yy) && !isRecentYear(dd)) return { form: "day", stamp: `20${yy}${mm}${dd}` };
   const month = MONTHS.indexOf(MONTH.exec(name)?.[0].slice(0, 3) ?? "") + 1;
   if (month > 0 && year) return { form: "day", stamp: year + String(month).padStart(2, "0") };
   const quarter = /(?<![a-z])q[1-4](?!\d)/.exec(name)?.[0];
   return year ? { form: quarter ? "quarter" : "year", stamp: year + (quarter ?? "") } : undefined;
+}
+
+function isRecentYear(digits: string | undefined): boolean {
+  const age = new Date().getUTCFullYear() - 2000 - Number(digits);
+  return age >= 0 && age <= 10;
+}
+
+/** Whether only the first row's file has a day in its name, and the other row was last updated before that day. */
+export function isNamedAfter(dated: Draft, undated: Draft): boolean {
+  const named = dateInName(dated.inputName);
+  const updated = undated.record.updatedAt?.slice(0, 10).replaceAll("-", "");
+  return named?.form === "day" && !dateInName(undated.inputName) && updated !== undefined && updated <= named.stamp;
 }
 
 /** Above zero when the first file's name dates it after the second, and zero when the names do not tell. */

@@ -21,6 +21,7 @@ export class References {
   readonly #index: AccountIndex;
   readonly #accountKeys: Target[];
   readonly #unread: InputFile[];
+  readonly #tables: LinkTable[];
   readonly #records = new Map(
     REFERRED_TO.map((subject) => {
       const isNamedBy = (header: string): boolean => pointsAt(header, subject);
@@ -29,7 +30,8 @@ export class References {
   );
   #users: Promise<Target[]> | undefined;
 
-  constructor(index: AccountIndex, accountKeys: Target[], inputFiles: InputFile[]) {
+  constructor(index: AccountIndex, accountKeys: Target[], inputFiles: InputFile[], tables: LinkTable[]) {
+    this.#tables = tables;
     this.#index = index;
     this.#accountKeys = accountKeys;
     this.#unread = inputFiles.filter((one) => typeof one.content === "object" && !namesThirdParty(inputName(one)));
@@ -41,7 +43,7 @@ export class References {
     if ((record.kind === "contact" || record.kind === "deal") && record.name) targets?.names.add(record.name, owners);
   }
 
-  /** Gives the rows that name no account the accounts of what they refer to. */
+  /** Gives the rows that name no account the accounts of what they refer to, or else of the rows that refer to them. */
   async follow(table: LinkTable): Promise<void> {
     const { inputFile, settings } = table;
     if (settings.account !== undefined || this.#index.all.length === 0) return;
@@ -59,6 +61,7 @@ export class References {
     const ways = [
       ...(own === undefined ? [] : await this.#associations(table, sample, own)),
       ...(await weighAll(sample, openHeaders(table, drafts), targets)).filter(({ isSound }) => isSound),
+      ...(own === undefined ? [] : await this.#referrers(table, sample, own)),
     ].filter(({ found }) => !disagree(linked, found));
     if (ways.length === 0) return;
     // A column such as "Regarding" names accounts in some rows, and other records in the rest.
@@ -122,6 +125,37 @@ export class References {
       else ways.push(weigh(sample, own, target));
     }
     return ways;
+  }
+
+  /** The accounts of the rows in other tables that hold this table's ids. Rows that disagree leave a record in doubt. */
+  async #referrers({ inputFile, drafts }: LinkTable, sample: Cells[], own: string): Promise<Evidence[]> {
+    const subject = REFERRED_TO.find((one) => one === inputFile.entity);
+    if (subject === undefined) return [];
+    const ids = new Set(drafts.map(({ record }) => record.id));
+    const refers = (rows: Cells[], header: string): boolean => {
+      // "Customer" and "user" can mean a contact, but as often number something else.
+      const isNamed = subject === "contacts" ? topicOf(header) === "contact" : pointsAt(header, subject);
+      const isOwnHeader = header === own && topicOf(own) !== "" && !pointsAt(own, "accounts");
+      if (!(isNamed || isOwnHeader) || namesThirdParty(header)) return false;
+      const values = rows.map((cells) => plainId(keyIn(cells, header))).filter(Boolean);
+      return values.filter((value) => ids.has(value)).length * 2 > values.length;
+    };
+    const target = new KeyTarget(() => true);
+    for (const other of this.#tables.filter((one) => one.inputFile.entity !== subject)) {
+      const rows = sampleOf(other.drafts).map(({ record }) => record.raw);
+      for (const header of openHeaders(other, sampleOf(other.drafts)).filter((one) => refers(rows, one)))
+        await eachPaced(other.drafts, ({ record, clues }) => {
+          const key = plainId(keyIn(record.raw, header));
+          if (ids.has(key)) target.add(key, this.#index.match(clues).owners);
+        });
+    }
+    for (const { content } of this.#unread) {
+      const table = content as HeadedTable;
+      const rows = sampleOf(table.rows).map((row) => cellsOfRow(table, row));
+      const key = table.headers.find((header) => refers(rows, header));
+      if (key !== undefined && !isAssociation(table.headers)) await this.#fill(target, table, key, []);
+    }
+    return [weigh(sample, own, target)].filter(({ hits }) => hits > 0);
   }
 
   /** Files each row's `key` under the accounts that the table's best other column gives. False when none does. */

@@ -1,3 +1,4 @@
+import { cellText } from "../../formats/table.ts";
 import { parseDate } from "../../values/dates.ts";
 import { labelWords } from "../../values/labels.ts";
 import { possibleValues } from "../column-formats.ts";
@@ -7,12 +8,16 @@ import type { ReadRow, Rows } from "./read-row.ts";
 const SNAPSHOT =
   /snapshot|\bas ?(of|at)\b|\b(report|reporting|export|extract|run) (date|month|week)\b|stichtag|^stand$|基準日/;
 const CHANGE = /chang|edit|modif|updat|enter|valid from|effective|comment|repl[yi]|message|timestamp|geandert/;
-const PERIOD = /^\d{4}[-/ ]?(\d\d|Q\d|W\d\d)$/i;
+const PERIOD = /^\d{4}[-/ ]?(\d\d|Q\d|W\d\d)$|^20\d\d$/i;
+const YEAR_LAST = /^(Q\d|\d\d?)[-/. ](20\d\d)$/i;
+const NAMED_MONTH = /^(\p{L}{3,10})\.?[-/ ](?:20)?(\d\d)$/u;
 
 /** The columns that can put the rows of one record in order. */
 export interface Clocks {
   /** The column that says when each copy of the whole list was taken. */
   snapshot: number | undefined;
+  /** Whether the values of `snapshot` show a row for each record and period. */
+  isPeriodic?: boolean;
   /** Columns that may say when a row was written, likeliest first. */
   changes: number[];
 }
@@ -32,11 +37,26 @@ export function findClocks({ table, columns }: TableContext, rows: ReadRow[]): C
 export function stampAt(row: RowReader, at: number): string | undefined {
   const text = row.textAt(at);
   if (PERIOD.test(text)) return text;
+  const [, part, year] = YEAR_LAST.exec(text) ?? [];
+  if (part) return `${year}-${part.padStart(2, "0")}`;
   const [stamp, other] = possibleValues(
-    parseDate(text),
+    parseDate(text.replace(NAMED_MONTH, "1 $1 20$2")),
     row.context.dateOrders.get(at)?.filter((order, _, all) => order !== "ymd" || all.length === 1),
   );
-  return other === undefined ? stamp : undefined;
+  if (other === undefined) return stamp;
+  return startsMonths(row.context.table, at) ? [stamp, other].find((day) => day?.slice(8, 10) === "01") : undefined;
+}
+
+const MONTH_STARTS = new WeakMap<object, Map<number, boolean>>();
+
+/** Dates such as 01/02/2026 and 01/03/2026 never show their order, but sort the same in either. */
+function startsMonths(table: TableContext["table"], at: number): boolean {
+  const known = MONTH_STARTS.get(table) ?? new Map<number, boolean>();
+  const starts =
+    known.get(at) ??
+    [/^0?1\D/, /^\d\d?\D0?1\D/].some((first) => table.rows.every(({ cells }) => first.test(cellText(cells[at]))));
+  MONTH_STARTS.set(table, known.set(at, starts));
+  return starts;
 }
 
 /** The rows of each moment, oldest first. Undefined when the column does not date every row. */

@@ -1,6 +1,7 @@
 import { canonicalId } from "../../../../records/crm-id.ts";
 import { type Clocks, inOrderOf } from "./clock.ts";
 import type { Details } from "./lines.ts";
+import { seriesKey } from "./periods.ts";
 import { differ, differAt, fieldOf, groupsOf, type ReadRow, type Rows } from "./read-row.ts";
 
 /** The fields in which the lines of one record agree, and its versions may not. */
@@ -20,9 +21,10 @@ export interface Shape {
 }
 
 /** What the rows of one record share. Null for a row that nothing could tie to another. */
-export function identityOf(read: ReadRow, { snapshot }: Clocks): string | null {
+export function identityOf(read: ReadRow, { snapshot, isPeriodic }: Clocks): string | null {
   const { record, hasId, clues } = read.draft;
   if (hasId) return canonicalId(record.id);
+  if (isPeriodic || record.kind === "account") return seriesKey(read);
   const isThread = record.kind === "ticket" && read.row.context.columns.has("comments") && record.createdAt !== null;
   const name = fieldOf(read, isThread ? "subject" : "name");
   const title =
@@ -73,7 +75,7 @@ function byState(rows: ReadRow[]): Rows[] {
 /** Rows without an id that share a name and an account. `unsure` rows stay separate, though they may be one record. */
 export function recordsWithoutId(rows: Rows, shape: Shape): { records: Found[]; unsure: ReadRow[] } {
   const { snapshot } = shape.clocks;
-  const eras = snapshot === undefined ? [history(rows, shape)] : erasOf(inOrderOf(rows, snapshot) ?? [rows]);
+  const eras = snapshot === undefined ? [history(rows, shape)] : statesOf(rows, snapshot);
   const records: Found[] = [];
   const unsure: ReadRow[][] = [];
   for (const { current, earlier } of eras) {
@@ -82,6 +84,14 @@ export function recordsWithoutId(rows: Rows, shape: Shape): { records: Found[]; 
     unsure.push(lookAlikes(parts.map(([first]) => first)));
   }
   return { records, unsure: unsure.flat() };
+}
+
+/** An account with one row a period has one subscription, though its plan may change. Plans side by side are several. */
+function statesOf(rows: Rows, snapshot: number): Found[] {
+  const moments = inOrderOf(rows, snapshot) ?? [rows];
+  if (rows[0].draft.record.kind !== "subscription" || moments.every(({ length }) => length === 1))
+    return erasOf(moments);
+  return groupsOf(rows, (row) => fieldOf(row, "plan")).map((plan) => latest(inOrderOf(plan, snapshot) ?? [plan]));
 }
 
 /** A closed deal stays as it is, so a later row of its name with another close date is a new deal, such as a renewal. */
@@ -112,6 +122,7 @@ function history(rows: Rows, { clocks, told }: Shape): Found {
 
 function areLines(rows: Rows, { details, told }: Shape): boolean {
   const [first] = rows;
+  if (first.draft.record.kind === "account") return told;
   if (told || first.draft.record.kind === "ticket" || differAt(rows, details.items)) return true;
   return differAt(rows, details.people) && !differ(rows, "amount");
 }

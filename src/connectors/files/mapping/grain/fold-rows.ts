@@ -6,9 +6,10 @@ import type { Draft } from "../draft.ts";
 import { type Clocks, findClocks, stampAt } from "./clock.ts";
 import { type Found, identityOf, recordsWithoutId, recordWithId, type Shape } from "./find-records.ts";
 import { amountGrain, findDetails, itemsOf, sumOf } from "./lines.ts";
+import { findPeriods, type Periods } from "./periods.ts";
 import { differ, differAt, fieldOf, type ReadRow, type Rows } from "./read-row.ts";
 
-const FOLDED_KINDS = ["deal", "invoice", "ticket", "subscription"];
+const FOLDED_KINDS = ["deal", "invoice", "ticket", "subscription", "account"];
 const MONEY = ["amount", "amountDue"];
 const MAX_PRODUCTS_NAMED = 10;
 
@@ -21,8 +22,10 @@ export async function foldRows(rows: ReadRow[]): Promise<void> {
   if (!first || !FOLDED_KINDS.includes(first.draft.record.kind)) return;
   const { context } = first.row;
   const setting = context.settings.repeatedRows;
+  const clocks = await clocksOf(rows as Rows);
+  if (first.draft.record.kind === "account" && clocks.snapshot === undefined) return;
   const shape: Shape = {
-    clocks: findClocks(context, rows),
+    clocks,
     details: findDetails(context, first.draft.record.kind === "invoice"),
     told: setting === "once" || setting === "sum",
   };
@@ -40,6 +43,27 @@ export async function foldRows(rows: ReadRow[]): Promise<void> {
     fold(found, itemsOf(found.current, shape.details), isItemised ? summed : []);
   });
   await reportDropped(rows, shape.clocks);
+}
+
+/** The columns that order a record's rows, with a column of periods where the values or the setting vouch for it. */
+async function clocksOf(rows: Rows): Promise<Clocks> {
+  const { context } = rows[0].row;
+  const setting = context.settings.repeatedRows;
+  const clocks = findClocks(context, rows);
+  if (setting === "separate" && !rows[0].draft.hasId) return clocks;
+  const periods = await findPeriods(rows);
+  if (!periods || (clocks.snapshot !== undefined && clocks.snapshot !== periods.at)) return clocks;
+  const isNamed = clocks.snapshot !== undefined;
+  if (periods.isSure || isNamed || setting === "once") return { ...clocks, snapshot: periods.at, isPeriodic: true };
+  if (setting === "sum") return { ...clocks, isPeriodic: true };
+  // Rows with one id are one record anyway, and a history of changes is folded without periods.
+  const isHistory =
+    rows[0].draft.record.kind === "deal" &&
+    clocks.changes.includes(periods.at ?? -1) &&
+    fieldOf(rows[0], "name") !== null &&
+    differ(periods.rows, "stage");
+  if (!rows[0].draft.hasId && !isHistory) reportPeriods(periods);
+  return clocks;
 }
 
 async function findRecords(
@@ -74,6 +98,8 @@ function fold({ current, earlier }: Found, items: Rows, summed: string[]): void 
   for (const field of Object.keys(fields))
     fields[field] ??= stating.map((row) => fieldOf(row, field)).find((value) => value !== null) ?? null;
   fields.createdAt = all.flatMap(({ draft }) => draft.record.createdAt ?? []).sort()[0] ?? null;
+  // An account with no id goes by its name, which only its first row has without a number.
+  if (lead.record.kind === "account" && !lead.hasId) fields.id = all.map(({ draft }) => draft.record.id).sort()[0];
   const problems = [...new Set(stating.flatMap(({ draft }) => draft.problems))];
   for (const field of MONEY.filter((one) => fields[one])) {
     const sum = summed.includes(field) ? sumOf(items, field) : null;
@@ -131,6 +157,17 @@ function reportLookAlikes(rows: ReadRow[]): void {
   );
 }
 
+function reportPeriods({ at, rows }: Periods): void {
+  const kind = rows[0]?.draft.record.kind;
+  const across = at === undefined ? "" : ` across the dates in "${rows[0]?.row.context.table.headers[at]}"`;
+  report(
+    rows,
+    `${count(rows.length, "row")} without an id repeat an account${across}, and may be snapshots of one ${kind}. Each was counted. Set "repeatedRows" to once or separate.`,
+    `Are an account's rows the states of one ${kind} over time, or separate ones?`,
+    ["once", "separate"],
+  );
+}
+
 function reportUnsureAmounts(rows: ReadRow[]): void {
   const kind = rows[0]?.draft.record.kind;
   report(
@@ -141,7 +178,7 @@ function reportUnsureAmounts(rows: ReadRow[]): void {
   );
 }
 
-/** A deal that a later snapshot lacks has been closed or deleted since, and nothing says which. */
+/** A deal or subscription that a later snapshot lacks has been closed or deleted since, and nothing says which. */
 async function reportDropped(rows: ReadRow[], { snapshot }: Clocks): Promise<void> {
   if (snapshot === undefined) return;
   const lastSeen = new Map<Draft, string>();
@@ -152,9 +189,11 @@ async function reportDropped(rows: ReadRow[], { snapshot }: Clocks): Promise<voi
   // Where no record is in two snapshots, the column only dates each row.
   if (lastSeen.size === rows.length) return;
   const newest = [...new Set(lastSeen.values())].sort().at(-1);
-  for (const [draft, stamp] of lastSeen)
-    if (stamp !== newest && draft.record.kind === "deal" && draft.record.status === "open")
-      draft.problems.push(
-        `${draft.place} is an open deal that the latest snapshot lacks, so it may have closed since.`,
-      );
+  for (const [{ record, problems, place }, stamp] of lastSeen) {
+    if (stamp === newest) continue;
+    if (record.kind === "deal" && record.status === "open")
+      problems.push(`${place} is an open deal that the latest snapshot lacks, so it may have closed since.`);
+    if (record.kind === "subscription" && record.status !== "ended")
+      problems.push(`${place} is a subscription that the latest snapshot lacks, so it may have ended since.`);
+  }
 }
