@@ -6,6 +6,11 @@ import { labelWords } from "./values/labels.ts";
 /** Tables about an entity, such as its history or line items, whose rows would be counted as records of it. */
 const SIDE_TABLE =
   /\b(history|histories|line ?items?|(invoice|order|subscription|tax) (items?|lines?( bundles?)?)|stages?|merge audit|roles?|teams?|products?|owners?|users?|leads?|shares?|feed|splits?|comments?|relations?|fields|dictionary|summary|pivot|tags?|discounts?)$/;
+const STAFF =
+  /^((dim|tbl|raw|stg|our|all|internal|active) )?(employees?|staff|personnel|sales ?(persons?|people|m[ae]n|reps?|agents?|staff)|reps|agents|account (managers|executives)|mitarbeiter|employes|salaries|commerciaux|empleados|vendedores|comerciales|funcionarios|colaboradores|dipendenti|venditori|medewerkers|従業員|社員)$/;
+const DATE_DIMENSION = /^(\w+ )?dates?( (dim|dimension|table))?$|^dim ?(date|time|calendar)$/;
+const WORK =
+  /\b(orders?|projects?|tasks?|shipments?|deliveries|auftrage|auftraege|bestellungen|projekte|aufgaben|commandes|projets|taches|livraisons|pedidos|ordenes|proyectos|tareas|envios|projetos|tarefas|ordini|commesse|progetti|spedizioni|bestellingen|projecten|taken)$/;
 const WITHOUT_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 
 /** The words of other languages that name an entity, or with null something else. */
@@ -67,6 +72,17 @@ export function entityNamed(name: string): Entity | undefined {
 
 export function entityHinted(name: string): Entity | undefined {
   return sideWord(name) === undefined ? mention(name)?.entity : undefined;
+}
+
+/** Whether a name is that of the company's own staff, or of a warehouse's table of dates. */
+export function namesOwnList(name: string): boolean {
+  const subject = subjectOf(name);
+  return STAFF.test(subject) || (DATE_DIMENSION.test(subject) && !mention(name));
+}
+
+/** Whether a name is that of orders, projects or other work that is no request for support. */
+export function namesWork(name: string): boolean {
+  return WORK.test(subjectOf(name));
 }
 
 function sideWord(name: string): string | undefined {

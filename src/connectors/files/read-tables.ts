@@ -84,13 +84,15 @@ async function readTable(found: Table, place: Job, details: object): Promise<Tab
   };
 }
 
-function unreadTable(job: Job, { verdict, reason, candidates, layoutName }: Unrecognised): TableResult {
+function unreadTable(job: Job, { verdict, reason, candidates, layoutName, unclear = [] }: Unrecognised): TableResult {
   const unread = (verdict === "aside" ? setAside : verdict === "other" ? ignored : failed)(job, reason);
   const options = [...candidates, "ignore"];
   const inputFile = {
     ...unread,
     unclear:
-      candidates.length > 0 ? [{ setting: ["entity"], question: "What are its rows?", options, supported: false }] : [],
+      candidates.length > 0
+        ? [{ setting: ["entity"], question: "What are its rows?", options, supported: false }, ...unclear]
+        : [],
     details: { ...unread.details, ...(layoutName && { layout: layoutName }) },
   };
   const mayBeCover = verdict === "lacking" && !entityNamed(job.sheet ?? "");

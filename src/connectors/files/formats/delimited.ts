@@ -4,6 +4,10 @@ import { type Row, type Table, tidy } from "./table.ts";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const SEPARATOR_LINE = /^"?sep=(.)"?[^\S\r\n]*(?=[\r\n])/i;
+/** vtiger writes a related record with its module, as in "Accounts::::Acme". */
+const MODULE_PREFIX = /^[A-Za-z]{2,40}::::/;
+/** A spreadsheet that opens the header `"A", "B"` takes the quotes after the space for text, and saves them. */
+const RESAVED_QUOTES = /^ "(\p{L}[^"]*)"$/u;
 
 /** `knownHeaders` counts the cells of a row that are headers we know. */
 export async function readDelimited(
@@ -65,7 +69,8 @@ export function* splitRows(text: string, separator: string): Generator<Row> {
     do {
       const quoted = quotedCell(text, at, separator);
       const end = quoted?.end ?? cellEnd(text, at, separator);
-      const value = tidy(quoted?.value ?? text.slice(at, end));
+      const written = quoted?.value ?? text.slice(at, end);
+      const value = tidy(row.line === 1 ? written.replace(RESAVED_QUOTES, "$1") : written).replace(MODULE_PREFIX, "");
       if (quoted) line += quoted.value.match(/\r\n?|\n/g)?.length ?? 0;
       else if (/^"[^"]*$/.test(value)) row.doubt = "has a quote that is never closed";
       if (!quoted && text[at] === " ") (row.spaced ??= []).push(row.cells.length);

@@ -17,6 +17,7 @@ import { dealColumns } from "./deal-columns.ts";
 import type { Draft, Origin } from "./draft.ts";
 import { drafter } from "./drafter.ts";
 import type { ReadRow } from "./grain/read-row.ts";
+import { likelyColumns } from "./likely-columns.ts";
 import { settleRows } from "./meaning/settle-rows.ts";
 import { inCents } from "./minor-units.ts";
 import { missingColumns } from "./missing-columns.ts";
@@ -63,7 +64,8 @@ export async function mapTable(
   const problems = table.unreadable.map(
     ({ line, reason }) => `${inputName}, ${table.unit} ${line} was not read: it ${reason}.`,
   );
-  const matched = fittingColumns(entity, matchColumns(entity, table.headers, settings, layout), table, settings);
+  const byHeader = fittingColumns(entity, matchColumns(entity, table.headers, settings, layout), table, settings);
+  const { columns: matched, rivals } = likelyColumns(entity, byHeader, table, settings, layout);
   const columns = chooseColumns(matched, table, (problem) => problems.push(`${inputName}: ${problem}`));
   problems.push(...settingProblems(entity, matched, settings).map((problem) => `${inputName}: ${problem}`));
   const byState = entity === "deals" ? dealColumns(matched, table, settings, layout) : undefined;
@@ -91,7 +93,7 @@ export async function mapTable(
       options: [true, false],
       supported: false,
     });
-  for (const { problem, unclear } of missingColumns(entity, matched, table, settings)) ask(problem, unclear);
+  for (const { problem, unclear } of missingColumns(entity, matched, table, settings, rivals)) ask(problem, unclear);
   const draftOf = drafter(entity, context, origin, { byState, layout });
   const read: ReadRow[] = [];
   const repeats = new Map<string, number>();

@@ -2,6 +2,7 @@ import type { Settings } from "../config.ts";
 import type { Entity } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
+import { CHANGING } from "../layouts/header-words.ts";
 import { sampleOf } from "../layouts/sample.ts";
 import type { Unclear } from "../unclear.ts";
 import { holds } from "./column-evidence.ts";
@@ -12,38 +13,67 @@ const STATUS_FIELDS: Partial<Record<Entity, string[]>> = {
   tickets: ["status", "isClosed", "closedAt"],
   invoices: ["status", "isPaid", "amountDue", "amountPaid", "paidAt"],
 };
+const DEADLINES: Partial<Record<Entity, string>> = { deals: "closeDate", invoices: "dueDate" };
+const CONTENTS: Record<string, string> = {
+  amount: "amounts",
+  stage: "stages",
+  status: "statuses",
+  priority: "priorities",
+  closeDate: "close dates",
+  dueDate: "due dates",
+  renewalDate: "renewal dates",
+  renewsAt: "renewal dates",
+};
 const MAX_STATE_LABELS = 12;
 
-/** Asks for each column that briefs depend on and that no header gave. */
+/** Asks for each column that briefs depend on and that no header gave. `rivals` are those that fit equally well. */
 export function missingColumns(
   entity: Entity,
   matched: Columns,
   table: HeadedTable,
   settings: Settings,
+  rivals: Columns = new Map(),
 ): { problem: string; unclear: Unclear }[] {
   const used = new Set([...matched.values()].flat());
   const unused = (fits: (at: number) => boolean): string[] =>
     table.headers.filter((header, at) => header !== "" && !used.has(at) && fits(at));
   const lacks = (fields: string[]): boolean =>
     fields.every((field) => !matched.has(field) && settings.columns?.[field] === undefined);
-  const missing: [field: string, what: string, headers: string[]][] = [];
+  const missing = new Map<string, string[]>();
   if (["deals", "invoices"].includes(entity) && lacks(["amount"]) && !matched.has("amountDue"))
-    missing.push(["amount", "amounts", unused((at) => holds("amounts", table, at))]);
+    missing.set(
+      "amount",
+      unused((at) => holds("amounts", table, at)),
+    );
   const states = STATUS_FIELDS[entity];
   if (states && lacks(states)) {
     const headers = unused((at) => holdsLabels(table, at));
     // With no column left to choose, no setting helps. The brief still says that the state is not known.
-    if (headers.length > 0) missing.push(["status", "statuses", headers]);
+    if (headers.length > 0) missing.set("status", headers);
   }
-  return missing.map(([field, what, headers]) => ({
-    problem: `no column gives the ${entity}' ${what}. Set "columns.${field}", to null if there is none.`,
+  const deadline = DEADLINES[entity];
+  if (deadline && lacks([deadline])) {
+    const headers = unused((at) => mayHoldDeadlines(table, at));
+    if (headers.length > 0) missing.set(deadline, headers);
+  }
+  for (const [field, found] of rivals)
+    missing.set(field, [...new Set([...unused((at) => found.includes(at)), ...(missing.get(field) ?? [])])]);
+  return [...missing].map(([field, headers]) => ({
+    problem: `${rivals.has(field) ? "several columns could give" : "no column gives"} the ${entity}' ${CONTENTS[field]}. Set "columns.${field}", to null if there is none.`,
     unclear: {
       setting: ["columns", field],
-      question: `Which column holds the ${what}?`,
+      question: `Which column holds the ${CONTENTS[field]}?`,
       options: [...headers, null],
       supported: false,
     },
   }));
+}
+
+/** Whether a column holds dates that its header does not explain. Plain numbers can pass for Excel's days. */
+function mayHoldDeadlines(table: HeadedTable, column: number): boolean {
+  const header = table.headers[column] ?? "";
+  if (header.startsWith("_") || CHANGING.any(header) || CHANGING.date(header)) return false;
+  return holds("dates", table, column) && !holds("amounts", table, column);
 }
 
 /** Whether a column repeats a few words. */

@@ -1,14 +1,24 @@
 import type { Settings } from "../config.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
-import { entityHinted, entityMentioned, entityNamed, namesSideTable } from "../entity-names.ts";
+import {
+  entityHinted,
+  entityMentioned,
+  entityNamed,
+  namesOwnList,
+  namesSideTable,
+  namesWork,
+} from "../entity-names.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
 import { keysIn, matchLayout } from "../layouts/match-layout.ts";
 import { mostFit, sampleOf } from "../layouts/sample.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
 import { signWeight, usesOf } from "../layouts/vocabulary.ts";
+import type { Unclear } from "../unclear.ts";
 import { INVOICE_STATUS, type LabelKind, PRIORITY, STAGE, TICKET_STATUS } from "../values/labels.ts";
 import { type Columns, matchColumns, tiesToAccount } from "./columns.ts";
+import { likelyColumns } from "./likely-columns.ts";
+import { missingColumns } from "./missing-columns.ts";
 
 interface Recognised {
   entity: Entity;
@@ -24,6 +34,8 @@ export interface Unrecognised {
   /** The entities that it may hold, likeliest first. */
   candidates: Entity[];
   layoutName?: string;
+  /** The columns that would make it readable. */
+  unclear?: Unclear[];
 }
 
 /** The score of a file's name: it outweighs three telling headers, and the half breaks a tie in its favour. */
@@ -31,6 +43,7 @@ const NAME_WEIGHT = 3.5;
 const MIN_SCORE = 2;
 /** Loaders begin the names of their own columns with "_". */
 const ID_OR_BOOKKEEPING = /^_|[ _](id|ID|Id)$|[a-z]Id$|^category$/;
+const ORDER_NUMBER = /^(sales|purchase)?order(number|no|id)$/;
 /** Only a layout or a setting tells an issue from a ticket, since their columns are the same. */
 const GUESSED: Entity[] = ENTITIES.filter((entity) => entity !== "issues");
 
@@ -40,8 +53,11 @@ export function recognise(names: string[], table: HeadedTable, settings: Setting
   const layout = matchLayout(table, names.slice(0, table.sheet === null ? 1 : 2));
   if (settings.entity) {
     const own = layout && "entity" in layout && layout.entity === settings.entity ? layout : undefined;
-    const columns = matchColumns(settings.entity, table.headers, settings, own);
-    return isUsable(settings.entity, columns) ? { entity: settings.entity, layout: own } : lacking(settings.entity);
+    const matched = matchColumns(settings.entity, table.headers, settings, own);
+    const { columns } = likelyColumns(settings.entity, matched, table, settings, own);
+    return isUsable(settings.entity, columns)
+      ? { entity: settings.entity, layout: own }
+      : lacking(settings.entity, table, settings);
   }
   if (layout && "holds" in layout) {
     const unreadLayout = layout.doubtful
@@ -94,22 +110,29 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
       ? unread("unclear", 'its leads have amounts and are won or lost, so it may hold deals. Set "entity"', ["deals"])
       : unread("aside", 'its name is not that of an entity. Set "entity" to read it');
   }
+  if (namesOwnList(names[0] ?? "") && !["accountName", "accountId", "stage"].some((field) => asDeals.has(field)))
+    return unread("aside", 'its name is that of a list of staff or of dates. Set "entity" to read it');
   if (table.headers.every((header) => ID_OR_BOOKKEEPING.test(header)))
     return unread("aside", "it holds only ids, which link other tables");
   const keys = new Set(keysIn(table.headers));
+  const isWork = named !== "tickets" && listsWork(names[0] ?? "", keys, asDeals);
   const ranked = GUESSED.flatMap((entity) => {
-    const columns = matchColumns(entity, table.headers, settings);
+    if (entity === "tickets" && isWork) return [];
+    const matched = matchColumns(entity, table.headers, settings);
+    const likely = likelyColumns(entity, matched, table, settings).columns;
+    // A word of a header is too little to make a table what its name does not say.
+    const columns = entity === named ? likely : matched;
     // A sheet called "Notes" is more often about the workbook than about accounts.
     if (!isUsable(entity, columns) || (entity === "notes" && !tiesToAccount(columns, settings))) return [];
     const forName = entity === named ? NAME_WEIGHT : entity === hinted ? 1 : 0;
     const signs = signScore(entity, entity === named ? keys : withoutReference(entity, keys), aboutAccounts);
-    const score = signs + valueScore(entity, columns, table) + forName;
+    const score = signs + valueScore(entity, likely, table) + forName;
     return { entity, score, filled: columns.size };
   }).sort((a, b) => b.score - a.score || b.filled - a.filled);
   const [best, second] = ranked;
   const candidates = ranked.map(({ entity }) => entity);
   if (named && named !== "notes" && !candidates.includes(named) && (best?.score ?? 0) < NAME_WEIGHT)
-    return lacking(named);
+    return lacking(named, table, settings);
   if (!best || best.score < MIN_SCORE) {
     const reason = 'neither its name nor its headers match an entity. Set "entity" to read it';
     const linked = candidates.filter((entity) => entity !== "accounts");
@@ -117,6 +140,13 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
   }
   if (best.score > (second?.score ?? 0)) return { entity: best.entity };
   return unread("unclear", `it could hold ${best.entity} or ${second?.entity}. Set "entity"`, candidates);
+}
+
+/** Orders, projects and tasks have a title, a status and a priority, as tickets do. Only a ticket's own header outweighs that. */
+function listsWork(name: string, keys: Set<string>, asDeals: Columns): boolean {
+  if ([...keys].some((key) => signWeight("tickets", key) > 1)) return false;
+  const hasTotal = asDeals.has("amount") || keys.has("total");
+  return namesWork(name) || (hasTotal && [...keys].some((key) => ORDER_NUMBER.test(key)));
 }
 
 /** A payment has an invoice's id beside its own, which comes first. That id does not make it an invoice. */
@@ -159,7 +189,11 @@ function unread(verdict: Unrecognised["verdict"], reason: string, candidates: En
   return { entity: null, verdict, reason, candidates };
 }
 
-function lacking(entity: Entity): Unrecognised {
+function lacking(entity: Entity, table: HeadedTable, settings: Settings): Unrecognised {
   const reason = `it should hold ${entity}, but no header gives their ${ENTITY_SPECS[entity].needs.join(" or ")}. Set "columns", or set "entity" to ignore`;
-  return unread("lacking", reason, [entity]);
+  const { columns, rivals } = likelyColumns(entity, matchColumns(entity, table.headers, settings), table, settings);
+  const unclear = missingColumns(entity, columns, table, settings, rivals)
+    .map((missing) => missing.unclear)
+    .filter(({ options }) => options.some((option) => option !== null));
+  return { ...unread("lacking", reason, [entity]), unclear };
 }

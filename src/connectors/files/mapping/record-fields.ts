@@ -1,5 +1,6 @@
 import { companyDomain } from "../../../records/company-name.ts";
 import type { Entity } from "../entities.ts";
+import { NAMING } from "../layouts/header-words.ts";
 import { parseDate } from "../values/dates.ts";
 import { ACTIVITY_TYPE, PRIORITY, TICKET_STATUS } from "../values/labels.ts";
 import { emailsIn } from "../values/people.ts";
@@ -128,6 +129,13 @@ function note(row: RowReader): Fields {
   };
 }
 
+/** An amount headed "MRR" or "Annual fee" is for that period, however often it is billed. */
+function periodOfAmount(row: RowReader): Fields {
+  const header = row.header("amount");
+  if (NAMING.monthly(header)) return { interval: "month" };
+  return NAMING.yearly(header) ? { interval: "year" } : {};
+}
+
 /** The fields of the common record that are particular to each entity. */
 export const RECORD_FIELDS: Record<Entity, (row: RowReader) => Fields> = {
   accounts: account,
@@ -136,7 +144,7 @@ export const RECORD_FIELDS: Record<Entity, (row: RowReader) => Fields> = {
   calls: call,
   tickets: ticket,
   invoices: invoice,
-  subscriptions: subscription,
+  subscriptions: (row) => ({ ...subscription(row), ...periodOfAmount(row) }),
   notes: note,
   issues: issue,
 };

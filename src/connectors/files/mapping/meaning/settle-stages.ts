@@ -33,10 +33,15 @@ export async function settleStages(rows: DealRow[], today: string): Promise<void
   const unsettled = rows.filter(({ deal }) => deal.status === "unknown");
   if (unsettled.length === 0) return;
   const pipeline = await survey(rows, today);
+  const unaided = rows.filter(({ row }) => !(row.configured("stage", STAGE) ?? row.configured("status", STAGE)));
+  const withoutSettings = unaided.length < rows.length ? await survey(unaided, today) : undefined;
   // A deal without a label has only its own row to go by.
   const groups = Map.groupBy(unsettled, ({ row }) => labelKey(row, pipeline) ?? row);
   await eachPaced([...groups.values()], (group) => {
-    const { status, guess } = judge(group, pipeline);
+    const { status: judged, guess } = judge(group, pipeline);
+    // A setting for one label must not make an open label unknown.
+    const staysOpen = !judged && !guess && withoutSettings && judge(group, withoutSettings).status === "open";
+    const status = staysOpen ? "open" : judged;
     for (const { row, deal } of group) {
       if (status) deal.status = status;
       else report(row, labelField(row, pipeline), guess);
