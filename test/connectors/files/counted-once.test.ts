@@ -141,6 +141,12 @@ describe("one id in two files", () => {
     expect(await read("deals", { [april]: deal(1, ""), [may]: deal(2, "") })).toEqual(right);
   });
 
+  test("is dated by a column of updates that no layout knows", async () => {
+    const odd = deal(2, "2021-03-02").replace("updated_at", "Row was modified (UTC+0) at");
+    const files = { "a deals.csv": odd, "deals.csv": deal(1, "2021-03-01") };
+    expect(await read("deals", files)).toEqual({ records: ["Acme open 2"], problems: [] });
+  });
+
   test("is a gap when the updates differ only in seconds that one file dropped", async () => {
     const files = { [april]: deal(2, "2021-03-01 10:15"), "deals.csv": deal(1, "2021-03-01 10:15:36") };
     expect(await read("deals", files)).toEqual({

@@ -8,6 +8,7 @@ import type { ReadRow, Rows } from "./read-row.ts";
 const SNAPSHOT =
   /snapshot|\bas ?(of|at)\b|\b(report|reporting|export|extract|run) (date|month|week)\b|stichtag|^stand$|基準日/;
 const CHANGE = /chang|edit|modif|updat|enter|valid from|effective|comment|repl[yi]|message|timestamp|geandert/;
+const UPDATE = /modif|updat|actualiz|atualiz|aggiorn|geandert|gewijzigd/;
 const PERIOD = /^\d{4}[-/ ]?(\d\d|Q\d|W\d\d)$|^20\d\d$/i;
 const YEAR_LAST = /^(Q\d|\d\d?)[-/. ](20\d\d)$/i;
 const NAMED_MONTH = /^(\p{L}{3,10})\.?[-/ ](?:20)?(\d\d)$/u;
@@ -32,6 +33,20 @@ export function findClocks({ table, columns }: TableContext, rows: ReadRow[]): C
   const mapped = new Set([...columns.values()].flat());
   const plain = headed(/^(date|time|day|week|month)$/).filter((at) => !mapped.has(at));
   return { snapshot, changes: [...new Set([...changes, ...(columns.get("createdAt") ?? []), ...plain])] };
+}
+
+/** Takes each row's last update from a column that no layout knows, since it decides between two copies of a record. */
+export function dateUpdates(rows: Rows): void {
+  const { table, columns, settings } = rows[0].row.context;
+  if (columns.has("updatedAt") || settings.columns?.updatedAt === null) return;
+  const mapped = new Set([...columns.values()].flat());
+  const isDay = (row: RowReader, at: number): boolean => /^\d{4}-\d\d-\d\d/.test(stampAt(row, at) ?? "");
+  const [at, other] = table.headers.flatMap((header, at) => {
+    const isNamed = !mapped.has(at) && UPDATE.test(labelWords(header.slice(0, 200)));
+    return isNamed && rows.every(({ row }) => /\D/.test(row.textAt(at)) && isDay(row, at)) ? [at] : [];
+  });
+  if (at === undefined || other !== undefined) return;
+  for (const { row, draft } of rows) draft.record.updatedAt ??= stampAt(row, at) ?? null;
 }
 
 export function stampAt(row: RowReader, at: number): string | undefined {

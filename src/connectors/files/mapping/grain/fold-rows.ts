@@ -3,7 +3,7 @@ import { eachPaced } from "../../../../support/async.ts";
 import { Multimap } from "../../../../support/collections.ts";
 import { count } from "../../../../text/wording.ts";
 import type { Draft } from "../draft.ts";
-import { type Clocks, findClocks, stampAt } from "./clock.ts";
+import { type Clocks, dateUpdates, findClocks, stampAt } from "./clock.ts";
 import { type Found, identityOf, recordsWithoutId, recordWithId, type Shape } from "./find-records.ts";
 import { amountGrain, findDetails, itemsOf, sumOf } from "./lines.ts";
 import { findPeriods, type Periods } from "./periods.ts";
@@ -22,6 +22,7 @@ export async function foldRows(rows: ReadRow[]): Promise<void> {
   if (!first || !FOLDED_KINDS.includes(first.draft.record.kind)) return;
   const { context } = first.row;
   const setting = context.settings.repeatedRows;
+  dateUpdates(rows as Rows);
   const clocks = await clocksOf(rows as Rows);
   if (first.draft.record.kind === "account" && clocks.snapshot === undefined) return;
   const shape: Shape = {
