@@ -146,3 +146,15 @@ test("a ticket with a row for each comment has its latest status and every comme
   ]);
   expect(await problems()).toEqual([]);
 });
+
+test.each([
+  ["a-invoices.csv", "b-invoices.csv"],
+  ["b-invoices.csv", "a-invoices.csv"],
+])("an invoice keeps the currency that %s states and %s leaves out", async (stated, bare) => {
+  const { list, problems } = openFiles({
+    [stated]: "invoice id,customer,amount (€),status\nF1,Acme,70,Paid",
+    [bare]: "invoice id,customer,amount,status\nF1,Acme,70,Paid",
+  });
+  expect(await list("invoices")).toMatchObject([{ amount: { amount: "70", currency: "EUR" } }]);
+  expect(await problems()).toEqual([]);
+});

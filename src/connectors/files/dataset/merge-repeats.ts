@@ -92,7 +92,7 @@ function newer<Item extends Draft>(earlier: Item, later: Item, repeats: Repeats)
   repeats.note(loser, winner);
   if (Math.abs(age) > 0) return winner;
   const differing = differences(winner.record, loser.record);
-  const record = { ...loser.record, ...statedFields(winner.record) };
+  const record = { ...loser.record, ...statedFields(winner.record), ...withCurrency(loser.record, winner.record) };
   if (differing.length === 0) return { ...winner, record };
   const problem = `${winner.place} and ${loser.place} ${winner.hasId && loser.hasId ? "have the same id" : "seem to be one deal"} but differ in ${differing.join(", ")}, and nothing says which is later. Only the former was counted. Remove one, or set its "entity" to ignore.`;
   return { ...winner, problems: [...winner.problems, problem] };
@@ -101,6 +101,16 @@ function newer<Item extends Draft>(earlier: Item, later: Item, repeats: Repeats)
 /** A file whose name dates it after the last update in an undated one is likelier the newer, though that proves nothing. */
 function guessByName(earlier: Draft, later: Draft): number {
   return Number(isNamedAfter(later, earlier)) - Number(isNamedAfter(earlier, later));
+}
+
+/** Whether two values are one amount, of which only the first states its currency. */
+function addsCurrency(stated: unknown, bare: unknown): boolean {
+  return isDeepStrictEqual({ ...(stated as object), currency: null }, bare);
+}
+
+/** The amounts of `record` that state a currency which `other` leaves out. */
+function withCurrency(record: CommonRecord, other: Record<string, unknown>): object {
+  return Object.fromEntries(Object.entries(record).filter(([field, value]) => addsCurrency(value, other[field])));
 }
 
 function isBlank(value: unknown): boolean {
@@ -116,6 +126,8 @@ function differences(a: CommonRecord, b: CommonRecord): string[] {
         !isBlank(value) &&
         !isBlank(other[field]) &&
         !isDeepStrictEqual(value, other[field]) &&
+        !addsCurrency(value, other[field]) &&
+        !addsCurrency(other[field], value) &&
         !(field.endsWith("At") && compareTimes(String(value), String(other[field])) === 0),
     )
     .map(([field]) => field);
