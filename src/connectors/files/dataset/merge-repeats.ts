@@ -92,7 +92,11 @@ function newer<Item extends Draft>(earlier: Item, later: Item, repeats: Repeats)
   repeats.note(loser, winner);
   if (Math.abs(age) > 0) return winner;
   const differing = differences(winner.record, loser.record);
-  const record = { ...loser.record, ...statedFields(winner.record), ...withCurrency(loser.record, winner.record) };
+  const record = {
+    ...loser.record,
+    ...statedFields(winner.record),
+    ...withCurrency(loser.record, { ...winner.record }),
+  };
   if (differing.length === 0) return { ...winner, record };
   const problem = `${winner.place} and ${loser.place} ${winner.hasId && loser.hasId ? "have the same id" : "seem to be one deal"} but differ in ${differing.join(", ")}, and nothing says which is later. Only the former was counted. Remove one, or set its "entity" to ignore.`;
   return { ...winner, problems: [...winner.problems, problem] };
