@@ -83,6 +83,14 @@ function describeInvoice(record: RecordOf<"invoice">): Finding {
   };
 }
 
+/** Counts the subscriptions when some are not listed. */
+function subscriptionTotal(records: RecordOf<"subscription">[], listed: number): Finding[] {
+  if (records.length <= listed) return [];
+  const ended = records.filter(({ status }) => status === "ended").length;
+  const text = `${count(records.length, "subscription")} on record${ended > 0 ? `, ${groupDigits(ended)} ended` : ""}.`;
+  return [{ text, cites: [{ records, filter: "the account matches" }] }];
+}
+
 export function billingSection(dossier: Dossier, limit: number): Finding[] {
   const { subscriptions, invoices, asOf } = dossier;
   const unpaid = unpaidInvoices(dossier);
@@ -93,6 +101,7 @@ export function billingSection(dossier: Dossier, limit: number): Finding[] {
     ...unpaid.slice(0, limit).map(describeInvoice),
     ...invoiceTotal("written-off", having("uncollectible"), owed),
     ...(running.length > 0 ? running : subscriptions).slice(0, limit).map((one) => describeSubscription(one, asOf)),
+    ...subscriptionTotal(subscriptions, Math.min(limit, running.length || subscriptions.length)),
     ...["paid", "draft", "void"].flatMap((status) => invoiceTotal(status, having(status), ({ amount }) => amount)),
     ...invoiceTotal(UNKNOWN_STATUS, invoicesOfUnknownStatus(dossier), ({ amount }) => amount),
   ];

@@ -66,7 +66,6 @@ describe("a deal's status", () => {
       "open open open open",
     ],
     ["a step before the closing one", [`2 - Shape,${PAST},`, `6 - Closed Won,${PAST},`], "open won"],
-    ["no date, between known ends", ["Shape,,", `Won,${PAST},`, `Lost,${PAST},`], "open won lost"],
   ])("follows from %s without a warning", async (_, rows, statuses) => {
     const { list, problems } = deals(rows);
     expect((await list("deals")).map(({ status }) => status).join(" ")).toBe(statuses);
@@ -192,4 +191,11 @@ test.each([
   ]);
   const none = { files: { [`${entity}.csv`]: { columns: { status: null } } } };
   expect(await openFiles(files, none).problems()).toEqual([]);
+});
+
+test("an unknown stage is not taken for open because its deals have no close date", async () => {
+  const rows = ["1,Acme,Won,5,2026-01-05", "2,Acme,Lost,5,2026-01-06", "3,Acme,Benched,5,"];
+  const { list, problems } = openFiles({ "deals.csv": ["id,account,stage,amount,close date", ...rows].join("\n") });
+  expect((await list("deals")).map(({ status }) => status)).toEqual(["won", "lost", "unknown"]);
+  expect(await problems()).toEqual([expect.stringContaining('"Benched" is not a known label')]);
 });

@@ -203,3 +203,14 @@ describe("transcripts", () => {
     ]);
   });
 });
+
+test("a customer id that differs on every row does not split a customer up", async () => {
+  const rows = [1, 2, 3, 4, 5, 6].map((n) => `F${n},C-${n},${n % 2 ? "Acme" : "Bolt"},5,Paid`);
+  const { list } = openFiles({ "invoices.csv": ["invoice id,customer id,customer,amount,status", ...rows].join("\n") });
+  expect((await list("accounts")).map(({ name }) => name)).toEqual(["Acme", "Bolt"]);
+});
+
+test("an address written as JSON gives way to the columns of its parts", async () => {
+  const { list } = openFiles({ "accounts.csv": 'name,BillingCity,BillingAddress\nAcme,Oslo,"{""city"":""Oslo""}"' });
+  expect(await list("accounts")).toMatchObject([{ location: "Oslo" }]);
+});

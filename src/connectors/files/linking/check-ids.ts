@@ -6,6 +6,9 @@ import { sampleOf } from "./evidence.ts";
 import { headersFor, type LinkTable, reviseClues } from "./link-table.ts";
 import { isNearName } from "./near-names.ts";
 
+/** With this many rows for each name, namesakes are less likely than an id that numbers the rows. */
+const MIN_ROWS_FOR_A_NAME = 3;
+
 /** What a row's name and address say of the account that its id gives. */
 type Verdict = "agrees" | "silent" | "name unknown" | "name differs" | "both differ";
 
@@ -41,12 +44,26 @@ function namesFollowIds(sample: Clues[]): boolean {
   );
 }
 
+/** Whether an unlisted id differs on every row while a few names repeat, so that it would split each customer up. */
+function numbersRows(sample: Clues[], index: AccountIndex): boolean {
+  const distinct = (values: string[][]): number => new Set(values.map((value) => value.join())).size;
+  return (
+    sample.every((clues) => clues.names.length > 0 && index.byIdClues(clues).length === 0) &&
+    distinct(sample.map(({ ids }) => ids)) === sample.length &&
+    distinct(sample.map(({ names }) => names)) * MIN_ROWS_FOR_A_NAME <= sample.length
+  );
+}
+
 /** Takes away the ids that are another system's: a whole column of them, or one that its row contradicts. */
 export async function checkIds(table: LinkTable, index: AccountIndex, lists: AccountLists): Promise<void> {
   await lists.scopeIds(table, index);
   if (table.settings.columns?.accountId) return;
   const sample = sampleOf(table.drafts).map(({ clues }) => clues);
   if (!sample.some(({ ids, names }) => ids.length > 0 && names.length > 0)) return;
+  if (numbersRows(sample, index)) {
+    for (const header of headersFor(table, "accountId")) table.decided[header] = "a row's own id";
+    return reviseClues(table, () => ({ ids: [], listed: undefined }));
+  }
   const namesAccounts = sample.some(({ names }) => names.some((name) => index.withName(name).length > 0));
   if (!namesAccounts && !namesFollowIds(sample)) return;
   const judged = sample

@@ -36,6 +36,12 @@ function joined(row: RowReader, fields: string[], separator: string): string | n
   return fields.flatMap((field) => row.text(field) ?? []).join(separator) || null;
 }
 
+/** Salesforce writes a whole address as JSON, beside the columns of its parts. */
+function addressOf(row: RowReader): string | null {
+  const text = row.text("location");
+  return text?.startsWith("{") ? null : text;
+}
+
 function account(row: RowReader): Fields {
   const sites = domainsOf(row.texts("domain"));
   const aliases = [...row.texts("formerNames"), ...row.texts("aliases")]
@@ -53,7 +59,7 @@ function account(row: RowReader): Fields {
     employees: isBand ? null : row.whole("employees"),
     annualRevenue: row.money("annualRevenue"),
     founded: foundedOn ? Number(foundedOn) : row.whole("founded"),
-    location: row.text("location") ?? joined(row, ["city", "region", "country"], ", "),
+    location: addressOf(row) ?? joined(row, ["city", "region", "country"], ", "),
     parentId: row.id("parentId")?.replace(/^0{15}(AAA)?$/, "") || null,
     renewalDate: row.date("renewalDate"),
   };

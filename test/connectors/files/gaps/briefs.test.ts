@@ -71,3 +71,11 @@ test("a brief counts every invoice, whatever its status", async () => {
   ])
     expect(text).toContain(claim);
 });
+
+test("a brief counts the ended subscriptions that it does not list", async () => {
+  const research = await researcher({
+    "support/subscriptions.csv":
+      "id,customer,plan,status\ns1,Tarnwick Foods,Basic,Cancelled\ns2,Tarnwick Foods,Pro,Active",
+  });
+  expect((await research("Tarnwick Foods")).text).toContain("2 subscriptions on record, 1 ended.");
+});

@@ -130,18 +130,17 @@ function judge(group: DealRow[], pipeline: Pipeline): { status?: Status; guess?:
   if (finished) return {};
   const [sibling, rival] = pipeline.statusesByLabel.get(label ?? "") ?? [];
   if (sibling === "open" && rival === undefined) return { status: "open" };
-  return running || mostlyAhead || (label !== null && isMidFunnel(label, group, ahead, pipeline))
-    ? { status: "open" }
-    : {};
+  if (running || mostlyAhead || (label !== null && isMidFunnel(label, ahead, pipeline))) return { status: "open" };
+  // A deal that was dropped often has no close date either, so the lack of one only hints at an open label.
+  const undated = group.filter(({ deal }) => deal.closeDate === null).length;
+  return label !== null && pipeline.hasWon && pipeline.hasLost && undated * 2 >= group.length ? { guess: "open" } : {};
 }
 
-/** In a pipeline whose two ends are known, a further label is a step on the way unless its deals look finished. */
-function isMidFunnel(label: string, group: DealRow[], ahead: number, pipeline: Pipeline): boolean {
+/** In a pipeline whose two ends are known, a further label is a step on the way if it is numbered or has a date ahead. */
+function isMidFunnel(label: string, ahead: number, pipeline: Pipeline): boolean {
   const step = stepOf(label);
   if (step !== undefined && pipeline.firstClosingStep < Infinity) return step < pipeline.firstClosingStep;
-  if (!pipeline.hasWon || !pipeline.hasLost) return false;
-  const undated = group.filter(({ deal }) => deal.closeDate === null).length;
-  return step !== undefined || ahead > 0 || undated * 2 >= group.length;
+  return pipeline.hasWon && pipeline.hasLost && (step !== undefined || ahead > 0);
 }
 
 function report(row: RowReader, field: string, guess: Status | undefined): void {
