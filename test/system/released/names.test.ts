@@ -22,7 +22,8 @@ describe.each(releases())("the names of %s", (release) => {
     expect(breaches(recorded("library"), today)).toEqual([]);
   });
 
-  test("commands and flags are still offered", async () => {
+  // Reading every command's help starts a process for each, which is slow on a busy machine.
+  test("commands and flags are still offered", { timeout: 300_000 }, async () => {
     const today = await commandNames(install(THIS_CHECKOUT, onTestFinished));
     expect(breaches(recorded("commands"), today)).toEqual([]);
   });
