@@ -26,7 +26,8 @@ const COMMON = {
 const LINKED = {
   ...COMMON,
   accountId: `accountid associatedcompanyidsprimary primaryassociatedcompanyid associatedcompanyids
-    associatedcompanyid companyid organizationid orgidvalue orgid customerid clientid accountnumber`,
+    associatedcompanyid companyid organizationid orgidvalue orgid customerid clientid accountnumber
+    customerexternalid accountexternalid companyexternalid relatedaccountid relatedcustomerid relatedcompanyid`,
   accountName: `accountname account associatedcompanyprimary associatedcompany companyname company organizationname
     organization orgname orgidname org customername customer clientname client
     customercompany clientcompany businessname billto billedto prospect prospectname`,
@@ -85,10 +86,10 @@ const SPECS = {
     needs: ["name", "lastName", "firstName", "email"],
     fields: {
       ...LINKED,
-      name: "fullname name contact person",
+      name: "fullname name contact person membername displayname username",
       firstName: "firstname givenname",
       lastName: "lastname surname familyname",
-      email: "email emailaddress emailwork workemail primaryemail emails emailother emailhome",
+      email: "email emailaddress emailwork workemail primaryemail emails emailother emailhome useremail memberemail",
       title: "jobtitle title position role",
       phone:
         "phone phonenumber phonework workphone businessphone telephone mobile mobilephone mobilephonenumber phonemobile phones",
@@ -100,7 +101,7 @@ const SPECS = {
     names: "deal deals opportunity opportunities opps oppty pipeline",
     signs: `!dealstage !stagename !iswon !isclosedwon !dealstatus !opportunitystage !salesstage !pipelinestage !stage dealname dealtitle opportunityname
       opportunityid dealid closedate expectedclosedate closevalue dealvalue probability wontime`,
-    needs: ["stage", "status", "amount", "name"],
+    needs: ["stage", "status", "amount", "name", "isWon", "isLost", "wonAt", "lostAt"],
     fields: {
       ...LINKED,
       email: `${EMAIL} personemail personemailwork`,
@@ -110,6 +111,8 @@ const SPECS = {
       isWon: "iswon isclosedwon won",
       isLost: "isclosedlost islost lost",
       isClosed: "isclosed isdealclosed closed",
+      wonAt: "wonat wondate wontime datewon",
+      lostAt: "lostat lostdate losttime datelost",
       probability: "probability closeprobability winprobability stageprobability",
       amount: `amount value totalamount totalvalue contractvalue size acv arr tcv annualcontractvalue totalcontractvalue salesamount
         amountincompanycurrency amountinhomecurrency amountconverted revenue price`,
@@ -169,18 +172,20 @@ const SPECS = {
   },
   invoices: {
     kind: "invoice",
-    prefixes: "invoice",
+    prefixes: "invoice inv",
     names: "invoice invoices billing receivables",
     signs:
       "!invoiceid !invoicenumber !invoiceno !invoicedate !amountdue !invoicestatus duedate amountpaid amountremaining paidat paiddate balancedue",
     needs: ["amount", "amountDue", "status"],
     fields: {
       ...LINKED,
+      id: `${COMMON.id} invoiceexternalid`,
       url: `${COMMON.url} hostedinvoiceurl url`,
-      createdAt: `issuedate issuedat issued issuedon dateissued date ${COMMON.createdAt}`,
+      createdAt: `issuedate issuedat issued issuedon dateissued invoiceddate invoicedat invoicedon date ${COMMON.createdAt}`,
       email: EMAIL,
       number: "number no num invoice documentno documentnumber docnumber",
       status: "status paymentstatus state",
+      postingStatus: "postingstatus",
       isPaid: "paid ispaid",
       amount: "total totalamount amount amountbilled grandtotal totalvalue value",
       amountDue:
@@ -197,20 +202,21 @@ const SPECS = {
     names: "subscription subscriptions contracts",
     signs:
       "!subscriptionstatus !currentperiodend !renewsat subscriptionid plan interval billinginterval cancelatperiodend",
-    needs: ["plan", "status", "renewsAt"],
+    needs: ["plan", "status", "renewsAt", "interval"],
     fields: {
       ...LINKED,
-      createdAt: `${COMMON.createdAt} startdate`,
+      createdAt: `${COMMON.createdAt} startdate billingstartdate`,
       email: EMAIL,
       plan: "planname plannickname plan plantier tier productname product name",
       status: "status state",
       amount: "amount planamount price value",
       currency: `${CURRENCY} plancurrency`,
       interval: "interval billinginterval planinterval billingperiod billingcycle billingfrequency",
-      renewsAt: "renewsat renewson renewaldate currentperiodend nextbillingdate enddate",
+      renewsAt: "renewsat renewson renewaldate currentperiodend nextbillingdate enddate billingenddate",
       cancelsAt: "cancelsat cancelat canceldate cancellationdate",
       cancelsAtPeriodEnd: "cancelatperiodend",
-      endsAt: "endedat endsat endedon endson enddate churndate churnedat terminationdate expirydate expirationdate",
+      endsAt:
+        "endedat endsat endedon endson enddate billingenddate churndate churnedat terminationdate expirydate expirationdate",
       churned: "churned ischurned churnflag churn iscanceled iscancelled",
     },
   },
@@ -226,9 +232,9 @@ const SPECS = {
       dealId: DEAL_ID,
       type: "type tasksubtype kind",
       subject: "subject title callmeetingtitlesubject",
-      text: "body text content note notes notesdescription description comments",
+      text: "body text content note notes notesdescription description comments bodypreview",
       author: "author activityowner createdby createdbyname user owner assignedtouser assigned",
-      at: "at date activitydate duedate timestamp",
+      at: "at date activitydate duedate timestamp sentat sentdate senttimestamp",
       done: "done completed isclosed taskstatus",
     },
   },
@@ -260,7 +266,7 @@ export const DEAL_TIMING = {
     amount: `estrevenue estimatedrevenue estimatedvalue estvalue estimatedamount estimateddealvalue expectedvalue
       expectedamount potentialvalue forecastamount expectedrevenue`,
     closeDate: `expectedclosedate expectedclose estclosedate estimatedclosedate expectedclosingdate targetclosedate
-      projectedclosedate duedate`,
+      expectedclosing projectedclosedate duedate`,
   },
   actual: {
     amount: "actualrevenue actualvalue actualamount closevalue closedvalue closedamount wonamount wonvalue finalamount",

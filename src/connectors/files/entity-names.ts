@@ -11,6 +11,8 @@ const STAFF =
 const DATE_DIMENSION = /^(\w+ )?dates?( (dim|dimension|table))?$|^dim ?(date|time|calendar)$/;
 const WORK =
   /\b(orders?|projects?|tasks?|shipments?|deliveries|auftrage|auftraege|bestellungen|projekte|aufgaben|commandes|projets|taches|livraisons|pedidos|ordenes|proyectos|tareas|envios|projetos|tarefas|ordini|commesse|progetti|spedizioni|bestellingen|projecten|taken)$/;
+const USERS = /\b(users?|members?|benutzer|nutzer|utilisateurs|usuarios|utenti|gebruikers)$/;
+const OWN_USERS = /\b(team|staff|sales|internal|system|admin|crm|campaign|group|list) (users?|members?)$/;
 const WITHOUT_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 
 /** The words of other languages that name an entity, or with null something else. */
@@ -85,13 +87,22 @@ export function namesWork(name: string): boolean {
   return WORK.test(subjectOf(name));
 }
 
+/** Whether a name is that of users or members, and does not say that they are the company's own. */
+export function namesUsers(name: string): boolean {
+  return USERS.test(subjectOf(name)) && !OWN_USERS.test(subjectOf(name));
+}
+
+export function namesBilling(name: string): boolean {
+  return /\bbilling$/.test(subjectOf(name));
+}
+
 function sideWord(name: string): string | undefined {
   const subject = subjectOf(name);
   // "lignes de facture" and "factures fournisseurs" are side tables alike.
   return SIDE_TABLE.exec(subject)?.[0] ?? subject.split(" ").find((word) => foreignNames().get(word) === null);
 }
 
-/** "certain" when the name rules the table out, as "OpportunityHistory" and "users" do, whatever its headers. */
+/** "certain" when the name is that of no entity, as "OpportunityStage" and "owners" are, whatever the headers. */
 export function namesSideTable(name: string): "certain" | "likely" | "leads" | "history" | undefined {
   const word = sideWord(name);
   if (word === undefined) return undefined;

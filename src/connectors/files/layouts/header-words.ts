@@ -28,6 +28,8 @@ export const NAMING = {
   closing: anyOf(
     "close closed closing closure *abschluss* cloture cierre fechamento chiusura *sluit* *完了予定* *受注予定*",
   ),
+  won: anyOf("won gewonnen gagne* ganad* ganh* vint*"),
+  lost: anyOf("lost verloren perdu* perdid* perso persa"),
   due: anyOf("due *fallig* *faellig* echeance vencimiento vence vencimento scadenza verval* *期限* *期日*"),
   renewal: anyOf("renewal renews renew *verlanger* *verlaenger* renouvellement renovacion renovacao rinnovo *verleng*"),
 };

@@ -8,13 +8,20 @@ export function invoice(row: RowReader): Record<string, unknown> {
   const due = row.money("amountDue");
   const paid = row.money("amountPaid");
   const paidAt = row.date("paidAt");
-  const status = row.text("status") === null ? impliedStatus(row, due) : statedStatus(row, due);
+  const status = invoiceStatus(row, due);
   // Stripe's "Amount Due" is what was billed, and stays the same after a payment.
   const dueIsBilled =
     /amount.?due/i.test(row.header("amountDue")) && (total ? total.amount === due?.amount : status === "paid");
   const amount = total ?? (dueIsBilled && due?.amount !== "0" ? due : null);
   const amountDue = due && !dueIsBilled ? due : (remaining(amount, paid, status) ?? due);
   return { number: row.id("number"), status, amount, amountDue, dueDate: row.date("dueDate"), paidAt };
+}
+
+/** A ledger that keeps posting apart from payment calls a draft or a cancelled invoice "not paid" too. */
+function invoiceStatus(row: RowReader, due: Money | null): string | null {
+  const posting = row.known("postingStatus", INVOICE_STATUS);
+  if (posting === "draft" || posting === "void") return posting;
+  return row.text("status") === null ? (posting ?? impliedStatus(row, due)) : statedStatus(row, due);
 }
 
 /** A label that is not known is settled only by a sign that the invoice was paid. */

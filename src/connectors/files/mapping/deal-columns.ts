@@ -39,19 +39,26 @@ export function dealColumns(
   const [amounts, dates] = [sorted("amount"), sorted("closeDate")];
   const competes = (columns: typeof amounts): boolean =>
     Object.values(columns).filter(({ length }) => length).length > 1;
-  if (!competes(amounts) && !competes(dates)) return undefined;
+  const endedOn = (field: string): number[] =>
+    settings.columns?.closeDate === undefined ? (matched.get(field) ?? []) : [];
+  const datesCompete = competes(dates) || ["wonAt", "lostAt"].some((field) => endedOn(field).length > 0);
+  if (!competes(amounts) && !datesCompete) return undefined;
+  const closing = (own: string, opposite: string): number[] =>
+    [...new Set([...dates.actual, ...dates.plain, ...endedOn(own), ...dates.estimated])].filter(
+      (at) => !endedOn(opposite).includes(at),
+    );
   const expected = [...amounts.plain, ...amounts.estimated, ...amounts.actual].slice(0, 1);
   const planned = [...dates.plain, ...dates.estimated];
   const choose = (amount: number[], closeDate: number[]): Columns =>
     new Map([
       ...(competes(amounts) ? [["amount", amount] as const] : []),
-      ...(competes(dates) ? [["closeDate", closeDate] as const] : []),
+      ...(datesCompete ? [["closeDate", closeDate] as const] : []),
     ]);
   const isForecast = amounts.plain.length === 0 && amounts.actual.length > 0 && amounts.estimated.length > 0;
   return {
     open: choose(expected, planned),
-    won: choose([...amounts.actual.slice(0, 1), ...expected], [...dates.actual, ...planned]),
-    lost: choose(expected, [...dates.actual, ...planned]),
+    won: choose([...amounts.actual.slice(0, 1), ...expected], closing("wonAt", "lostAt")),
+    lost: choose(expected, closing("lostAt", "wonAt")),
     forecasts: isForecast ? expected.map((at) => table.headers[at] ?? "") : [],
   };
 }

@@ -45,6 +45,13 @@ function dates(naming: WordTest): ColumnTest {
     (NAMING.date(table.headers[at] ?? "") || !holds("amounts", table, at));
 }
 
+/** The day on which a deal was won or lost. The column is empty while no deal has ended that way. */
+function outcomeDates(naming: WordTest): ColumnTest {
+  return (table, at) =>
+    dates(naming)(table, at) ||
+    (headed(table, at, naming, CHANGING.date) && NAMING.date(table.headers[at] ?? "") && !sampleOf(table, at).length);
+}
+
 /** A column of mostly known labels, with a header that names the field or a `telling` label that no other field has. */
 function labels(naming: WordTest | null, kind: Reader, telling: Meaning[] = []): ColumnTest {
   return (table, at) => {
@@ -67,6 +74,8 @@ const RULES: Partial<Record<Entity, Record<string, ColumnTest>>> = {
     amount: amounts(NAMING.amount),
     stage: stages,
     status: labels(NAMING.status, STAGE, ["won"]),
+    wonAt: outcomeDates(NAMING.won),
+    lostAt: outcomeDates(NAMING.lost),
     closeDate: dates(NAMING.closing),
   },
   tickets: { status: labels(NAMING.status, TICKET_STATUS, ["closed"]), priority: labels(NAMING.priority, PRIORITY) },
@@ -95,6 +104,8 @@ export function likelyColumns(
   for (const [field, fits] of Object.entries(RULES[entity] ?? {})) {
     if (columns.has(field) || settings.columns?.[field] !== undefined || layout?.columns[field]?.length === 0) continue;
     if (field === "status" && isStateTold(entity, columns, table, settings)) continue;
+    if (["wonAt", "lostAt"].includes(field) && (columns.has("status") || isStateTold(entity, columns, table, settings)))
+      continue;
     const used = new Set([...columns.values()].flat());
     const fitting = [...table.headers.keys()].filter((at) => !used.has(at) && fits(table, at));
     const found = entity === "subscriptions" && field === "amount" ? yearlyOfPair(fitting, table) : fitting;

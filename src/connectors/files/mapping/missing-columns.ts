@@ -20,6 +20,8 @@ const CONTENTS: Record<string, string> = {
   status: "statuses",
   priority: "priorities",
   closeDate: "close dates",
+  wonAt: "dates of winning",
+  lostAt: "dates of losing",
   dueDate: "due dates",
   renewalDate: "renewal dates",
   renewsAt: "renewal dates",
@@ -52,7 +54,7 @@ export function missingColumns(
     if (headers.length > 0) missing.set("status", headers);
   }
   const deadline = DEADLINES[entity];
-  if (deadline && lacks([deadline])) {
+  if (deadline && lacks([deadline]) && !(matched.has("wonAt") && !matched.has("stage"))) {
     const headers = unused((at) => mayHoldDeadlines(table, at));
     if (headers.length > 0) missing.set(deadline, headers);
   }

@@ -1,13 +1,6 @@
 import type { Settings } from "../config.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
-import {
-  entityHinted,
-  entityMentioned,
-  entityNamed,
-  namesOwnList,
-  namesSideTable,
-  namesWork,
-} from "../entity-names.ts";
+import { entityHinted, entityMentioned, entityNamed, namesOwnList, namesSideTable } from "../entity-names.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
 import { keysIn, matchLayout } from "../layouts/match-layout.ts";
@@ -19,6 +12,13 @@ import { INVOICE_STATUS, type LabelKind, PRIORITY, STAGE, TICKET_STATUS } from "
 import { type Columns, matchColumns, tiesToAccount } from "./columns.ts";
 import { likelyColumns } from "./likely-columns.ts";
 import { missingColumns } from "./missing-columns.ts";
+import {
+  idOfNoTicket,
+  listsCustomersUsers,
+  listsRecurringBilling,
+  listsWork,
+  mayHoldRecords,
+} from "./table-subject.ts";
 
 interface Recognised {
   entity: Entity;
@@ -43,7 +43,6 @@ const NAME_WEIGHT = 3.5;
 const MIN_SCORE = 2;
 /** Loaders begin the names of their own columns with "_". */
 const ID_OR_BOOKKEEPING = /^_|[ _](id|ID|Id)$|[a-z]Id$|^category$/;
-const ORDER_NUMBER = /^(sales|purchase)?order(number|no|id)$/;
 /** Only a layout or a setting tells an issue from a ticket, since their columns are the same. */
 const GUESSED: Entity[] = ENTITIES.filter((entity) => entity !== "issues");
 
@@ -55,7 +54,8 @@ export function recognise(names: string[], table: HeadedTable, settings: Setting
     const own = layout && "entity" in layout && layout.entity === settings.entity ? layout : undefined;
     const matched = matchColumns(settings.entity, table.headers, settings, own);
     const { columns } = likelyColumns(settings.entity, matched, table, settings, own);
-    return isUsable(settings.entity, columns)
+    const isKeyed = settings.entity !== "accounts" && (hasOwnId(columns) || tiesToAccount(columns, {}));
+    return isKeyed || isUsable(settings.entity, columns)
       ? { entity: settings.entity, layout: own }
       : lacking(settings.entity, table, settings);
   }
@@ -95,9 +95,20 @@ function isUsable(entity: Entity, columns: Columns): boolean {
   return ENTITY_SPECS[entity].needs.some((field) => columns.has(field));
 }
 
+function hasOwnId(columns: Columns): boolean {
+  return columns.has("id") || columns.has("number");
+}
+
+/** An id, a customer and a date are enough to count what a table's name promises. What else it lacks is reported. */
+function isCountable(entity: Entity, columns: Columns): boolean {
+  const isDated = ["createdAt", "dueDate", "closeDate"].some((field) => columns.has(field));
+  return ["deals", "invoices"].includes(entity) && hasOwnId(columns) && isDated && tiesToAccount(columns, {});
+}
+
 /** Weighs the name, the headers and the values of a table that has no known layout. */
 function guess(names: string[], telling: string, table: HeadedTable, settings: Settings): Recognised | Unrecognised {
-  const named = entityNamed(telling);
+  if (listsCustomersUsers(names[0] ?? "", table)) return { entity: "contacts" };
+  const named = listsRecurringBilling(telling, table) ? "subscriptions" : entityNamed(telling);
   const hinted = names.map(entityHinted).find(Boolean);
   const asDeals = matchColumns("deals", table.headers, settings);
   const aboutAccounts = asDeals.has("accountName");
@@ -105,10 +116,12 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
   const subject = entityMentioned(telling);
   if (side === "history" && subject) return history(subject, table, settings);
   if (side === "certain" || side === "leads" || (side && !aboutAccounts)) {
+    // A lead's company is no customer yet, unless it has an account's id.
+    const isDoubtful = mayHoldRecords(table, asDeals, side === "leads" ? ["accountId"] : undefined);
     // Some teams call their deals leads.
     return side === "leads" && asDeals.has("amount") && valueScore("deals", asDeals, table) > 0
       ? unread("unclear", 'its leads have amounts and are won or lost, so it may hold deals. Set "entity"', ["deals"])
-      : unread("aside", 'its name is not that of an entity. Set "entity" to read it');
+      : unread(isDoubtful ? "other" : "aside", 'its name is not that of an entity. Set "entity" to read it');
   }
   if (namesOwnList(names[0] ?? "") && !["accountName", "accountId", "stage"].some((field) => asDeals.has(field)))
     return unread("aside", 'its name is that of a list of staff or of dates. Set "entity" to read it');
@@ -123,7 +136,8 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
     // A word of a header is too little to make a table what its name does not say.
     const columns = entity === named ? likely : matched;
     // A sheet called "Notes" is more often about the workbook than about accounts.
-    if (!isUsable(entity, columns) || (entity === "notes" && !tiesToAccount(columns, settings))) return [];
+    if (entity === "notes" && !tiesToAccount(columns, settings)) return [];
+    if (!isUsable(entity, columns) && !(entity === named && isCountable(entity, columns))) return [];
     const forName = entity === named ? NAME_WEIGHT : entity === hinted ? 1 : 0;
     const signs = signScore(entity, entity === named ? keys : withoutReference(entity, keys), aboutAccounts);
     const score = signs + valueScore(entity, likely, table) + forName;
@@ -138,15 +152,11 @@ function guess(names: string[], telling: string, table: HeadedTable, settings: S
     const linked = candidates.filter((entity) => entity !== "accounts");
     return unread("other", reason, tiesToAccount(asDeals, settings) ? linked : []);
   }
+  const otherId = best.entity === "tickets" && entityNamed(names[0] ?? "") !== "tickets" && idOfNoTicket(table);
+  if (otherId)
+    return unread("other", `it resembles tickets, but each row has its own "${otherId}". Set "entity"`, candidates);
   if (best.score > (second?.score ?? 0)) return { entity: best.entity };
   return unread("unclear", `it could hold ${best.entity} or ${second?.entity}. Set "entity"`, candidates);
-}
-
-/** Orders, projects and tasks have a title, a status and a priority, as tickets do. Only a ticket's own header outweighs that. */
-function listsWork(name: string, keys: Set<string>, asDeals: Columns): boolean {
-  if ([...keys].some((key) => signWeight("tickets", key) > 1)) return false;
-  const hasTotal = asDeals.has("amount") || keys.has("total");
-  return namesWork(name) || (hasTotal && [...keys].some((key) => ORDER_NUMBER.test(key)));
 }
 
 /** A payment has an invoice's id beside its own, which comes first. That id does not make it an invoice. */
