@@ -25,7 +25,10 @@ export function peopleOf({ contacts, calls }: Dossier): Person[] {
     const { name, email = null, title = null } = seen;
     const keys = [email?.toLowerCase() ?? "", personKey(name)].filter(Boolean);
     if (keys.length === 0) return;
-    const met = keys.map((key) => byKey.get(key)).find(Boolean);
+    // Colleagues can share a mailbox, so two contacts with different names are two people.
+    const isOther = (one: Person): boolean =>
+      record.kind === "contact" && name !== null && one.name !== one.email && personKey(one.name) !== personKey(name);
+    const met = keys.map((key) => byKey.get(key)).find((one) => one && !isOther(one));
     const person = met ?? { name: name ?? email ?? "", title, email, record, calls: [] };
     for (const key of keys) byKey.set(key, person);
     if (record.kind === "call" && person.calls.at(-1) !== record) person.calls.push(record);

@@ -3,7 +3,7 @@ import { isRole } from "../formats/speech/labels.ts";
 import { bareName, isTopic, looksLikeFullName } from "../formats/speech/person-names.ts";
 import type { Turn } from "../formats/speech/speakers.ts";
 import type { Transcript } from "../formats/speech/talk.ts";
-import { parsePeople, sideOf } from "../values/people.ts";
+import { parsePeople } from "../values/people.ts";
 
 const SENTENCE = /^[^\p{Ll}].*[.?!。？…]["”]?$/su;
 
@@ -18,9 +18,10 @@ export function hasOnlyNoteLabels({ header, turns }: Transcript): boolean {
     const name = bareName(speaker ?? "");
     if (listedWords.has(nameWords(name)[0] ?? "") || /@|^speaker[ _]?\w{1,3}$/i.test(name)) return true;
     if (isTopic(name)) return false;
-    if (isRole(name) || sideOf(name) !== "unknown") return SENTENCE.test(text);
-    // One word may be a first name, when no list says who was there and somebody answers.
-    return SENTENCE.test(text) && (looksLikeFullName(name) || (listed.length === 0 && named.length === 2));
+    if (looksLikeFullName(name)) return true;
+    // One word before a whole sentence may be a first name, unless a list of names lacks it.
+    const mayBeName = name.includes(" ") || isRole(name) || !listed.some((person) => person.name);
+    return mayBeName && SENTENCE.test(text);
   };
   return !named.every(isPerson);
 }

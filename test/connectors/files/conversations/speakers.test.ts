@@ -118,3 +118,9 @@ describe("a table of start, end and text", () => {
     expect((await read("calls.csv", text)).calls).toHaveLength(2);
   });
 });
+
+test("a short call in which each person speaks once is read", async () => {
+  const call = "Account: Acme\nDate: 2026-01-05\n\nAnn: Hello.\nBo: The price is too high.\nCy Ek: agreed";
+  const [{ turns }] = await openFiles({ "intro.txt": call }).list("calls");
+  expect(turns.map(({ speaker }) => speaker)).toEqual(["Ann", "Bo", "Cy Ek"]);
+});

@@ -79,3 +79,15 @@ test("a brief counts the ended subscriptions that it does not list", async () =>
   });
   expect((await research("Tarnwick Foods")).text).toContain("2 subscriptions on record, 1 ended.");
 });
+
+test("contacts who share a mailbox are not taken for one person", async () => {
+  const rows = ["Ann Lee", "Bo Ek"].map((name) => `${name},Tarnwick Foods,office@tarnwick.example`);
+  const research = await researcher({
+    "crm/contacts.csv": ["name,company,email", ...rows].join("\n"),
+    "support/tickets.csv": "id,organization,subject,status\n1,Tarnwick Foods,Hi,open",
+  });
+  const { text } = await research("Tarnwick Foods");
+  expect(text).toContain("Ann Lee");
+  expect(text).toContain("Bo Ek");
+  expect(text).not.toMatch(/single contact/i);
+});
