@@ -8,7 +8,7 @@ import type { FilesConfig } from "../config.ts";
 import { joinCopies } from "../email/link-email.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import { AccountGaps } from "../gaps/account-gaps.ts";
-import { isClaimable, untiedTable } from "../gaps/loose-rows.ts";
+import { isClaimable, namelessTable, untiedTable } from "../gaps/loose-rows.ts";
 import { bearingOf, entityQuestion, passedOver, withKnownTableAside } from "../gaps/unread-files.ts";
 import { type InputFile, inputName } from "../input-file.ts";
 import { AccountLists } from "../linking/account-lists.ts";
@@ -68,6 +68,8 @@ export class Dataset {
   readonly accountGaps = new AccountGaps();
   /** The unread files that name some account. A list across accounts cannot say which, and so reports them all. */
   readonly unreadNamingAccounts: string[] = [];
+  /** The tables whose companies no search can find. Other connections may claim their rows, so briefs get no gap. */
+  readonly namelessTables: string[] = [];
   #hasList = false;
   readonly #ownDomains: string[];
   readonly #contactsByAccount = new Multimap<RecordOf<"contact">>();
@@ -153,6 +155,8 @@ export class Dataset {
   async #addLoose(entity: Entity, table: LinkTable, rows: Linked[]): Promise<void> {
     const name = inputName(table.inputFile);
     const untied = isTabular(table) ? untiedTable(table, rows, this.#hasList) : null;
+    const nameless = isTabular(table) && !untied && !this.#hasList ? namelessTable(table, rows) : null;
+    if (nameless) this.namelessTables.push(nameless);
     this.ledger.decide(name, entity, table.decided);
     for (const { problem, unclear } of untied ? [untied, ...table.doubts] : table.doubts) {
       this.ledger.note(name, entity, problem, unclear);

@@ -42,7 +42,11 @@ export function findAccounts(dataset: Dataset, { id, domain, name }: AccountQuer
   ];
   // With no list of accounts they come from the other files, so any of those could have hidden one.
   const listed = dataset.inputFiles.some(({ entity, status }) => entity === "accounts" && status === "read");
-  return { records: [...new Set(found)], gaps: shortList(problemsOf(dataset, listed ? ["accounts"] : ENTITIES, [])) };
+  const gaps = [
+    ...(exact.length === 0 ? dataset.namelessTables : []),
+    ...problemsOf(dataset, listed ? ["accounts"] : ENTITIES, []),
+  ];
+  return { records: [...new Set(found)], gaps: shortList(gaps) };
 }
 
 function accountsAmong(records: CommonRecord[]): Account[] {

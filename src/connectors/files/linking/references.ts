@@ -29,6 +29,7 @@ export class References {
     }),
   );
   #users: Promise<Target[]> | undefined;
+  #earlyDeals: Promise<Target> | undefined;
 
   constructor(index: AccountIndex, accountKeys: Target[], inputFiles: InputFile[], tables: LinkTable[]) {
     this.#tables = tables;
@@ -55,6 +56,7 @@ export class References {
     const targets = [
       ...(accountId === null ? [] : this.#accountKeys),
       ...this.#targets([inputFile.entity, dealId === null ? "deals" : null]),
+      ...(inputFile.entity === "contacts" && dealId !== null ? [await (this.#earlyDeals ??= this.#readDeals())] : []),
       ...(await (this.#users ??= this.#readUsers())),
     ];
     const [own] = headersFor(table, "id");
@@ -82,6 +84,17 @@ export class References {
 
   #targets(except: (Entity | null)[]): Target[] {
     return [...this.#records].flatMap(([entity, { ids, names }]) => (except.includes(entity) ? [] : [ids, names]));
+  }
+
+  /** Contacts are linked before deals, so they follow only the deals that name an account themselves. */
+  async #readDeals(): Promise<Target> {
+    const target = new KeyTarget((header) => pointsAt(header, "deals"));
+    for (const { drafts } of this.#tables.filter(({ inputFile }) => inputFile.entity === "deals"))
+      await eachPaced(drafts, ({ record, clues }) => {
+        const { owners } = this.#index.match(clues);
+        for (const id of [record.id, ...record.externalIds]) target.add(id, owners);
+      });
+    return target;
   }
 
   /** A helpdesk's users are not read as contacts, but still say which organization a requester is in. */
