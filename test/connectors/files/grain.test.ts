@@ -158,3 +158,55 @@ test.each([
   expect(await list("invoices")).toMatchObject([{ amount: { amount: "70", currency: "EUR" } }]);
   expect(await problems()).toEqual([]);
 });
+
+describe("a side table with the ids of invoices", () => {
+  const invoices = table("id,customer,status,total", "1,Acme,open,300", "2,Birch,paid,50");
+
+  test.each(["a_invoices.csv", "invoices_extra.csv"])("%s displaces none of them", async (name) => {
+    const side = table("id,invoice_id,value", "po,1,7", "ref,1,8", "po,2,9");
+    const { list } = openFiles({ "invoices.csv": invoices, [name]: side });
+    expect(await list("invoices")).toMatchObject([
+      { amount: { amount: "300" }, account: { names: ["Acme"] } },
+      { amount: { amount: "50" }, account: { names: ["Birch"] } },
+    ]);
+  });
+
+  test("is reported when it gives another status", async () => {
+    const side = table("invoice_id,status,value", "1,paid,7");
+    const { records, problems } = await read("invoices", { "invoices.csv": invoices, "invoices_extra.csv": side });
+    expect(records).toEqual(["open 300", "paid 50"]);
+    expect(problems.join()).toContain("differ in status");
+  });
+});
+
+describe("a value that several columns could give", () => {
+  const zeros = (other: string) => ({
+    "invoices.csv": table(`id,customer,status,total,${other}`, "1,Acme,open,0.00,300", "2,Birch,paid,0,50"),
+  });
+
+  test("an amount that is zero throughout gives way, or is asked about", async () => {
+    expect((await read("invoices", zeros("sum"))).records).toEqual(["open 300", "paid 50"]);
+    expect((await read("invoices", zeros("charged"))).problems.join()).toContain('"total" is zero in every row');
+  });
+
+  test("a contact's name has the last name once", async () => {
+    const rows = ["1,Acme,Ann,Lee", "2,Acme,Bo Ek,Ek", "3,Acme,Leena,Lee"];
+    const { list } = openFiles({ "contacts.csv": table("id,company,name,lastname", ...rows) });
+    expect(await list("contacts")).toMatchObject([{ name: "Ann Lee" }, { name: "Bo Ek" }, { name: "Leena Lee" }]);
+  });
+
+  test("a city goes before a street", async () => {
+    const { list } = openFiles({ "accounts.csv": table("name,address,city,state", "Acme,4 Elm Row,Salem,OR") });
+    expect(await list("accounts")).toMatchObject([{ location: "Salem, OR" }]);
+  });
+});
+
+test.each([
+  ["Monthly", "month"],
+  ["annual", "year"],
+  ["Quarterly", "quarter"],
+  ["every 2 years", "2 years"],
+])("the billing interval %s is %s", async (written, interval) => {
+  const { list } = openFiles({ "subscriptions.csv": table("id,customer,status,interval", `1,Acme,active,${written}`) });
+  expect(await list("subscriptions")).toMatchObject([{ interval }]);
+});

@@ -5,6 +5,8 @@ import { eachPaced } from "../../../support/async.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { compareFileDates, findEarlierDeals, isClosedDeal, isNamedAfter, Snapshots } from "./snapshots.ts";
 
+const STATES = ["status", "stage"];
+
 /** Counts the rows that repeat another, for `describe` and `check`. */
 export class Repeats {
   readonly #counts = new Map<string, number>();
@@ -37,6 +39,8 @@ export async function mergeRepeats<Item extends Draft>(
     const key = earlierDeals.get(draft) ?? canonicalId(draft.record.id);
     const earlier = kept.get(key);
     if (!earlier) kept.set(key, draft);
+    else if (isSideRow(draft, earlier)) kept.set(key, withSideRow(earlier, draft, repeats));
+    else if (isSideRow(earlier, draft)) kept.set(key, withSideRow(draft, earlier, repeats));
     else if (earlierDeals.has(draft) || isSame(earlier, draft)) {
       snapshots.noteRepeat(earlier, draft);
       kept.set(key, withKnownId(newer(earlier, draft, repeats), earlier));
@@ -52,6 +56,35 @@ export async function mergeRepeats<Item extends Draft>(
     }
   });
   return [...kept.values()].map((draft) => snapshots.withDoubt(draft));
+}
+
+function saysWhose({ clues, record }: Draft): boolean {
+  const { ids, names, domains, emails, dealIds } = clues;
+  const owners = record.kind === "account" ? [] : record.account.ids;
+  return [ids, names, domains, emails, dealIds, owners].some(({ length }) => length > 0);
+}
+
+/** A table of line items or custom fields carries the ids of another table's records, and names no account. */
+function isSideRow(row: Draft, main: Draft): boolean {
+  return row.hasId && main.hasId && row.inputName !== main.inputName && !saysWhose(row) && saysWhose(main);
+}
+
+/** A side row only fills blanks, and never an amount, which may be one line's. */
+function withSideRow<Item extends Draft>(main: Item, side: Item, repeats: Repeats): Item {
+  repeats.note(side, main);
+  const told = statedFields(side.record);
+  const known = statedFields(main.record);
+  const added = Object.entries(told).filter(([field]) => !(field in known) && !field.startsWith("amount"));
+  const record = { ...main.record, ...Object.fromEntries(added) };
+  const age = ageOf(main, side);
+  const disputed = differences(main.record, side.record).filter((field) =>
+    age > 0
+      ? !["account", "updatedAt"].includes(field)
+      : !(age < 0) && STATES.includes(field) && told[field] !== "unknown",
+  );
+  if (disputed.length === 0) return { ...main, record };
+  const problem = `${main.place} and ${side.inputName} have the same id but differ in ${disputed.join(", ")}. Only the former was counted, since the latter names no account.`;
+  return { ...main, record, problems: [...new Set([...main.problems, problem])] };
 }
 
 /** Notes and calls refer to a deal by its id, which a later file may lack. */

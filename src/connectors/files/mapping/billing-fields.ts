@@ -48,8 +48,25 @@ function remaining(amount: Money | null, paid: Money | null, status: string | nu
   return { ...amount, amount: new Big(amount.amount).minus(paid.amount).toFixed() };
 }
 
+const INTERVALS = Object.entries({
+  day: /^(day|daily)$/,
+  week: /^(week|weekly)$/,
+  "2 weeks": /^(fortnight|fortnightly)$/,
+  month: /^(month|monthly|mo)$/,
+  quarter: /^(quarter|quarterly)$/,
+  "6 months": /^(semi ?annual(ly)?|half ?year(ly)?)$/,
+  year: /^(year|yearly|yr|annual|annually|annum)$/,
+});
+
+/** The period as a noun. Other wordings stay as written, since "biweekly" and the like have two meanings. */
+function intervalOf(row: RowReader): string | null {
+  const text = row.text("interval")?.replace(/^(every|per|billed) /i, "") ?? null;
+  const words = text?.toLowerCase().replace(/[-_]/g, " ").replace(/^1 /, "") ?? "";
+  return INTERVALS.find(([, wording]) => wording.test(words))?.[0] ?? text;
+}
+
 export function subscription(row: RowReader): Record<string, unknown> {
-  return { plan: row.text("plan"), amount: row.money("amount"), interval: row.text("interval"), ...term(row) };
+  return { plan: row.text("plan"), amount: row.money("amount"), interval: intervalOf(row), ...term(row) };
 }
 
 interface Term {

@@ -27,6 +27,11 @@ export function holds(content: Content, table: HeadedTable, column: number): boo
   return mostFit(sampleOf(table, column).map(cellText), FITS[content]);
 }
 
+/** Whether a column has amounts and all are zero, as when a system exports a field that it does not use. */
+export function isZeroThroughout(table: HeadedTable, column: number): boolean {
+  return holds("amounts", table, column) && !table.rows.some(({ cells }) => /[1-9]/.test(cellText(cells[column])));
+}
+
 /** Whether a column holds the addresses of the records themselves, in an API or on the pages of one system. */
 function holdsRecordAddresses(values: string[]): boolean {
   if (mostFit(values, (value) => /^https?:\/\/[^/]+\/(.*\/)?(api\/|v\d+\/|\d+\.json$)/i.test(value))) return true;
@@ -69,7 +74,9 @@ export function fittingColumns(entity: Entity, matched: Columns, table: HeadedTa
     }
     if (!AMOUNTS.has(field) && !DATES.has(field)) return candidates;
     const good = candidates.filter((at) => holds(AMOUNTS.has(field) ? "amounts" : "dates", table, at));
-    if (good.length > 0) return good;
+    // A balance or a payment can well be zero in every row, so only the amount itself gives way.
+    const valued = field === "amount" ? good.filter((at) => !isZeroThroughout(table, at)) : good;
+    if (good.length > 0) return valued.length > 0 ? valued : good;
     const isWords = (at: number): boolean => values(at).length > 0 && !values(at).some((value) => /\d/.test(value));
     return field === "amount" && candidates.every(isWords) && table.rows.length > 1 ? [] : candidates;
   };

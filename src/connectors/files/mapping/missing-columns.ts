@@ -5,7 +5,7 @@ import { cellText } from "../formats/table.ts";
 import { CHANGING } from "../layouts/header-words.ts";
 import { sampleOf } from "../layouts/sample.ts";
 import type { Unclear } from "../unclear.ts";
-import { holds } from "./column-evidence.ts";
+import { holds, isZeroThroughout } from "./column-evidence.ts";
 import type { Columns } from "./columns.ts";
 
 /** The fields from which a status can be told. A deal without one is reported where its stages are settled. */
@@ -60,8 +60,18 @@ export function missingColumns(
   }
   for (const [field, found] of rivals)
     missing.set(field, [...new Set([...unused((at) => found.includes(at)), ...(missing.get(field) ?? [])])]);
+  const causes = new Map([...rivals.keys()].map((field) => [field, "several columns could give"]));
+  const amounts = settings.columns?.amount ? [] : (matched.get("amount") ?? []);
+  if (amounts.length > 0 && amounts.every((at) => isZeroThroughout(table, at))) {
+    const zeros = amounts.map((at) => table.headers[at] ?? "");
+    const others = unused(
+      (at) => !CHANGING.any(table.headers[at] ?? "") && holds("amounts", table, at) && !isZeroThroughout(table, at),
+    );
+    if (others.length > 0) missing.set("amount", [...others, ...zeros]);
+    causes.set("amount", `"${zeros[0]}" is zero in every row, so another column may give`);
+  }
   return [...missing].map(([field, headers]) => ({
-    problem: `${rivals.has(field) ? "several columns could give" : "no column gives"} the ${entity}' ${CONTENTS[field]}. Set "columns.${field}", to null if there is none.`,
+    problem: `${causes.get(field) ?? "no column gives"} the ${entity}' ${CONTENTS[field]}. Set "columns.${field}", to null if there is none.`,
     unclear: {
       setting: ["columns", field],
       question: `Which column holds the ${CONTENTS[field]}?`,

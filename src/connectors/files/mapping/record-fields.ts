@@ -42,6 +42,14 @@ function addressOf(row: RowReader): string | null {
   return text?.startsWith("{") ? null : text;
 }
 
+/** A street says less of where a company is than its city does. An office's location, such as "Oslo", is kept. */
+function locationOf(row: RowReader): string | null {
+  const address = addressOf(row);
+  const area = joined(row, ["city", "region", "country"], ", ");
+  const isStreet = /\d/.test(address ?? "") || (/address/i.test(row.header("location")) && row.text("city") !== null);
+  return isStreet ? (area ?? address) : (address ?? area);
+}
+
 function account(row: RowReader): Fields {
   const sites = domainsOf(row.texts("domain"));
   const aliases = [...row.texts("formerNames"), ...row.texts("aliases")]
@@ -59,16 +67,33 @@ function account(row: RowReader): Fields {
     employees: isBand ? null : row.whole("employees"),
     annualRevenue: row.money("annualRevenue"),
     founded: foundedOn ? Number(foundedOn) : row.whole("founded"),
-    location: addressOf(row) ?? joined(row, ["city", "region", "country"], ", "),
+    location: locationOf(row),
     parentId: row.id("parentId")?.replace(/^0{15}(AAA)?$/, "") || null,
     renewalDate: row.date("renewalDate"),
   };
 }
 
+/** Beside a column of last names, "Name" may hold only the first name. */
+function fullName(row: RowReader): string | null {
+  const [name, last] = [row.text("name"), row.text("lastName")];
+  if (name === null || last === null) return name ?? joined(row, ["firstName", "lastName"], " ");
+  const words = (text: string): string[] =>
+    text
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .toLowerCase()
+      .match(/[\p{L}\d]+/gu) ?? [];
+  // Scripts without spaces write both names as one word.
+  const isUnspaced = /[\p{sc=Han}\p{sc=Hangul}\p{sc=Katakana}\p{sc=Hiragana}]/u.test(last);
+  const hasLast = isUnspaced ? name.includes(last) : words(last).every((word) => words(name).includes(word));
+  if (hasLast) return name;
+  return `${row.text("firstName") ?? name} ${last}`;
+}
+
 function contact(row: RowReader): Fields {
   return {
     ...texts(row, "title", "phone"),
-    name: row.text("name") ?? joined(row, ["firstName", "lastName"], " "),
+    name: fullName(row),
     email: emailsIn(row.text("email") ?? "")[0] ?? null,
   };
 }
