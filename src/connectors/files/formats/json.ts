@@ -167,7 +167,7 @@ async function toTable(sheet: string | null, unit: Table["unit"], items: Item[])
       cells[columns.get(header) ?? 0] = cell;
     }
     // A key that the item lacks leaves a hole among its cells, which `map` would pass on as undefined.
-    checkTableSize(table.rows.push({ line, cells: Array.from(cells, (cell = "") => cell) }), columns.size);
+    checkTableSize(table.rows.push({ line, cells: Array.from(cells, (cell?: Cell) => cell ?? "") }), columns.size);
   });
   return { ...table, headers: [...columns.keys()] };
 }
