@@ -61,8 +61,8 @@ test("a date that nothing explains is offered as the close date", async () => {
 });
 
 test("stages are known as verbs and in other languages", () => {
-  const labels = ["Discover", "in_attesa", "Estudio de Mercado", "acquisita", "non acquisita", "Devis signé"];
-  expect(labels.map((label) => STAGE.read(label))).toEqual(["open", "open", "open", "won", "lost", "signed"]);
+  const labels = ["PoC", "Discover", "in_attesa", "Estudio de Mercado", "acquisita", "non acquisita", "Devis signé"];
+  expect(labels.map((label) => STAGE.read(label))).toEqual(["open", "open", "open", "open", "won", "lost", "signed"]);
 });
 
 test("a setting for one label leaves another open", async () => {

@@ -24,7 +24,8 @@ const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 
 /** A label as lower-case words, without the numbering or percentage that pipelines put around a stage. */
 export function labelWords(label: string): string {
-  return nameWords(label.replace(/([a-z])([A-Z])/g, "$1 $2").replace(/(\d)\./g, "$1 "))
+  // "ClosedWon" is two words, and an abbreviation such as "PoC" is one.
+  return nameWords(label.replace(/([a-z])([A-Z])(?<!\b[A-Z][a-z][A-Z]\b)/g, "$1 $2").replace(/(\d)\./g, "$1 "))
     .filter((word) => !/^\d+$/.test(word))
     .join(" ");
 }
