@@ -12,7 +12,7 @@ export interface Item extends Citable {
 }
 
 /** What a tool found, as plain JSON for its checkpoint. */
-export interface Findings {
+export interface Retrieval {
   items?: Item[];
   coverage?: Coverage[];
   /** What `coverage` is about, such as "deals". The caller sees this, so it holds none of the model's own words. */
@@ -40,8 +40,8 @@ export class Retrieved {
     });
   }
 
-  /** Keeps the findings, and gives them as the model reads them. */
-  add({ items = [], coverage = [], searched, info }: Findings): string {
+  /** Keeps the retrieval, and gives them as the model reads them. */
+  add({ items = [], coverage = [], searched, info }: Retrieval): string {
     for (const entry of coverage) {
       if (searched) this.#searched.set(entry.connection, new Set(this.#searched.get(entry.connection)).add(searched));
       const earlier = this.#coverage.get(entry.connection)?.status ?? "empty";

@@ -3,7 +3,7 @@ import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, formatOffset } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
-import type { Citation, Finding } from "../report/evidence.ts";
+import type { Citation, DraftClaim } from "../report/evidence.ts";
 import type { Dossier } from "./dossier.ts";
 
 type Call = RecordOf<"call">;
@@ -67,7 +67,7 @@ export function citeRemark({ call, turn, text }: Remark): Citation {
 }
 
 /** A remark with its speaker and time, such as `Dana Reyes (9 Dec 2026, at 4:05): “…”`. */
-export function quoteRemark(remark: Remark, { dated = true } = {}): Finding {
+export function quoteRemark(remark: Remark, { dated = true } = {}): DraftClaim {
   const day = happenedAt(remark.call);
   const { startMs } = remark.turn;
   const when = joined([

@@ -13,7 +13,7 @@ import { peopleSection, profileSection } from "../sections/profile.ts";
 import { billingSection, supportSection } from "../sections/service.ts";
 import { documentsSection, teamSection } from "../sections/team.ts";
 import { isRisk, type Signal } from "../signals/signals.ts";
-import type { Finding } from "./evidence.ts";
+import type { DraftClaim } from "./evidence.ts";
 import { sumByCurrency } from "./money.ts";
 import { type Overview, overviewOf } from "./overview.ts";
 import { cited, type DraftSection, type Report } from "./report.ts";
@@ -36,7 +36,7 @@ export interface Brief extends Report<DealMetrics> {
 interface SectionSpec {
   id: string;
   title: string;
-  write(dossier: Dossier, rows: number, alreadyQuoted: Set<string>): Finding[];
+  write(dossier: Dossier, rows: number, alreadyQuoted: Set<string>): DraftClaim[];
 }
 
 /** Where a brief shows each kind of record, in the order of its sections. A new kind needs a row to compile. */

@@ -21,7 +21,7 @@ export type Citation =
   | { records: Cited[]; filter: string };
 
 /** A claim before its citations are numbered. */
-export interface Finding {
+export interface DraftClaim {
   text: string;
   cites: Citation[];
 }
@@ -46,7 +46,7 @@ export class EvidenceLedger {
     return [...this.#items.values()];
   }
 
-  claim({ text, cites }: Finding): Claim {
+  claim({ text, cites }: DraftClaim): Claim {
     return { text, evidence: [...new Set(cites.flatMap((citation) => this.#cite(citation)))] };
   }
 

@@ -1,6 +1,6 @@
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
-import { type Claim, type Evidence, EvidenceLedger, type Finding } from "./evidence.ts";
+import { type Claim, type DraftClaim, type Evidence, EvidenceLedger } from "./evidence.ts";
 
 /** Any code-written report in the brief's shape. */
 export interface Narratable {
@@ -30,7 +30,7 @@ export interface Report<Metrics = object> extends Narratable {
   notApplied?: string[];
 }
 
-export type DraftSection = [id: string, title: string, findings: Finding[]];
+export type DraftSection = [id: string, title: string, claims: DraftClaim[]];
 
 interface Draft {
   skill: string;
@@ -47,8 +47,8 @@ interface Draft {
 export function cited(drafts: DraftSection[]): Pick<Report, "sections" | "evidence"> {
   const ledger = new EvidenceLedger();
   const sections = drafts
-    .filter(([, , findings]) => findings.length > 0)
-    .map(([id, title, findings]) => ({ id, title, claims: findings.map((finding) => ledger.claim(finding)) }));
+    .filter(([, , claims]) => claims.length > 0)
+    .map(([id, title, claims]) => ({ id, title, claims: claims.map((claim) => ledger.claim(claim)) }));
   return { sections, evidence: ledger.items };
 }
 

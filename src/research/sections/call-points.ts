@@ -1,6 +1,6 @@
 import type { Dossier } from "../dossier/dossier.ts";
 import { familiarWords, MAX_QUOTE_LENGTH, quoteRemark, type Remark } from "../dossier/remarks.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 import { competitorFinder, isPromise, objectsToPrice, raisesConcern } from "../signals/phrases.ts";
 
 export interface Objection {
@@ -14,7 +14,7 @@ export function wholeTurn(remark: Remark): Remark {
   return text.length <= MAX_QUOTE_LENGTH ? { ...remark, text } : remark;
 }
 
-export function labelled({ label, remark }: Objection, dated: boolean): Finding {
+export function labelled({ label, remark }: Objection, dated: boolean): DraftClaim {
   const { text, cites } = quoteRemark(remark, { dated });
   return { text: `${label}. ${text}`, cites };
 }

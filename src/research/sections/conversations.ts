@@ -5,7 +5,7 @@ import { formatDay, inTimeOrder } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, recentRemarks, remarksOf } from "../dossier/remarks.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 import { isPromise, objectsToPrice } from "../signals/phrases.ts";
 
 /** Words that mark a need, a verdict or a decision, as against small talk. */
@@ -43,7 +43,7 @@ export function bestRemarks(call: RecordOf<"call">, alreadyQuoted: Set<string>, 
     .map(({ remark }) => inContext(remark, theirs));
 }
 
-export function describeCall(call: RecordOf<"call">, remarks: Remark[]): Finding {
+export function describeCall(call: RecordOf<"call">, remarks: Remark[]): DraftClaim {
   const day = happenedAt(call);
   const heading = joined([day ? formatDay(day) : "Undated", call.title ? `call ${quoted(call.title)}` : "call"]);
   const quotes = remarks.map((remark) => quoteRemark(remark, { dated: false }));
@@ -58,7 +58,7 @@ export function describeCall(call: RecordOf<"call">, remarks: Remark[]): Finding
   return { text, cites: quotes.length > 0 ? quotes.flatMap(({ cites }) => cites) : [{ record: call }] };
 }
 
-function describeMessage(record: RecordOf<"message">): Finding {
+function describeMessage(record: RecordOf<"message">): DraftClaim {
   const { type, author, subject, text } = record;
   const day = happenedAt(record);
   const heading = joined([
@@ -76,7 +76,7 @@ export function conversationsSection(
   { calls, messages }: Dossier,
   limit: number,
   alreadyQuoted: Set<string>,
-): Finding[] {
+): DraftClaim[] {
   // Keep a place for a call, so that notes never crowd out the customer's own words.
   return inTimeOrder([...calls.slice(0, limit), ...messages.slice(0, limit - 1)], happenedAt, "newest")
     .slice(0, limit)
@@ -86,7 +86,7 @@ export function conversationsSection(
 }
 
 /** What was said on recent calls about the caller's own search words. */
-export function remarksAbout(terms: string[], dossier: Dossier, limit: number): Finding[] {
+export function remarksAbout(terms: string[], dossier: Dossier, limit: number): DraftClaim[] {
   if (terms.length === 0) return [];
   return recentRemarks(dossier)
     .filter(({ text }) => nameWords(text).some((word) => terms.some((term) => word === term || word === `${term}s`)))

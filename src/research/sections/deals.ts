@@ -3,7 +3,7 @@ import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count, groupDigits, joined, quoted } from "../../text/wording.ts";
 import { dealName, dealsWith } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import type { Citation, Finding } from "../report/evidence.ts";
+import type { Citation, DraftClaim } from "../report/evidence.ts";
 import { formatMoney, formatTotal } from "../report/money.ts";
 
 type Deal = RecordOf<"deal">;
@@ -28,13 +28,13 @@ function tally(status: Deal["status"], dossier: Dossier): { text: string; cite: 
   };
 }
 
-export function dealTotals(dossier: Dossier, statuses: Deal["status"][]): Finding[] {
+export function dealTotals(dossier: Dossier, statuses: Deal["status"][]): DraftClaim[] {
   const parts = statuses.flatMap((status) => tally(status, dossier) ?? []);
   if (parts.length === 0) return [];
   return [{ text: `${parts.map(({ text }) => text).join("; ")}.`, cites: parts.map(({ cite }) => cite) }];
 }
 
-export function describeDeal(label: string, deal: Deal): Finding {
+export function describeDeal(label: string, deal: Deal): DraftClaim {
   const open = deal.status === "open" || deal.status === "unknown";
   const facts = joined([
     deal.amount && deal.status !== "lost" && formatMoney(deal.amount),
@@ -57,7 +57,7 @@ export function lastClosed(status: "won" | "lost", dossier: Dossier): Deal | und
   return inTimeOrder(dated, ({ closeDate }) => closeDate, "newest")[0];
 }
 
-function mostBought(dossier: Dossier): Finding[] {
+function mostBought(dossier: Dossier): DraftClaim[] {
   const won = dealsWith("won", dossier);
   const [first, second] = [...Map.groupBy(won, ({ product }) => product)].sort((a, b) => b[1].length - a[1].length);
   const [product, records = []] = first ?? [];
@@ -66,7 +66,7 @@ function mostBought(dossier: Dossier): Finding[] {
   return [{ text, cites: [{ records, filter: `status is won and product is ${quoted(product)}` }] }];
 }
 
-export function dealsSection(dossier: Dossier, limit: number): Finding[] {
+export function dealsSection(dossier: Dossier, limit: number): DraftClaim[] {
   const open = rankedOpenDeals(dossier).slice(0, limit);
   const closed = (["won", "lost"] as const).flatMap((status) => lastClosed(status, dossier) ?? []);
   const unknown = dealsWith("unknown", dossier).slice(0, limit);

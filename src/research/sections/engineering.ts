@@ -3,7 +3,7 @@ import { daysUntil, formatDay, inTimeOrder } from "../../text/dates.ts";
 import { clip, count, groupDigits, joined, quoted } from "../../text/wording.ts";
 import { mostUrgentFirst } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 
 type Issue = RecordOf<"issue">;
 
@@ -22,13 +22,13 @@ function standingOf({ state, status, priority, assignee, createdAt, dueDate, clo
   ]);
 }
 
-function describeIssue(record: Issue): Finding {
+function describeIssue(record: Issue): DraftClaim {
   const name = joined([clip(record.key ?? record.id), record.title && quoted(record.title)], ": ");
   return { text: `Issue ${joined([name, standingOf(record)])}.`, cites: [{ record }] };
 }
 
 /** The work that the account waits for, then what has just been closed. */
-export function engineeringSection({ issues, asOf }: Dossier, limit: number): Finding[] {
+export function engineeringSection({ issues, asOf }: Dossier, limit: number): DraftClaim[] {
   if (issues.length === 0) return [];
   const open = issues.filter(({ state }) => state === "open");
   const unstated = issues.filter(({ state }) => state === null);

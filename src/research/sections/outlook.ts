@@ -3,13 +3,13 @@ import { formatDay, relativeDay } from "../../text/dates.ts";
 import { joined, quoted, sentence } from "../../text/wording.ts";
 import { dealName, nextRenewal } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 import { isRisk, type Signal } from "../signals/signals.ts";
 import { dealTotals, lastClosed, rankedOpenDeals } from "./deals.ts";
 
 const MAX_HEADLINES = 3;
 
-function renewal(dossier: Dossier): Finding[] {
+function renewal(dossier: Dossier): DraftClaim[] {
   const next = nextRenewal(dossier);
   if (!next) return [];
   const text = `Next renewal: ${formatDay(next.date)}, ${relativeDay(next.date, dossier.asOf)}.`;
@@ -17,7 +17,7 @@ function renewal(dossier: Dossier): Finding[] {
 }
 
 /** How fresh the relationship is: the last call or, with none, the last win. */
-function lastEvent(dossier: Dossier): Finding[] {
+function lastEvent(dossier: Dossier): DraftClaim[] {
   const record = dossier.calls[0] ?? lastClosed("won", dossier);
   const day = record && (record.kind === "deal" ? record.closeDate : happenedAt(record));
   if (!record || !day) return [];
@@ -25,7 +25,7 @@ function lastEvent(dossier: Dossier): Finding[] {
   return [{ text, cites: [{ record }] }];
 }
 
-export function summarySection(dossier: Dossier, risks: Signal[]): Finding[] {
+export function summarySection(dossier: Dossier, risks: Signal[]): DraftClaim[] {
   const headlines = risks.slice(0, MAX_HEADLINES);
   const told = (kind: Signal["kind"]): boolean => headlines.some((signal) => signal.kind === kind);
   const position = dealTotals(dossier, ["open", "won", "unknown"]);
@@ -38,7 +38,7 @@ export function summarySection(dossier: Dossier, risks: Signal[]): Finding[] {
 }
 
 /** The next steps of open deals, and the open tasks. */
-export function plannedWork(dossier: Dossier): Finding[] {
+export function plannedWork(dossier: Dossier): DraftClaim[] {
   const planned = rankedOpenDeals(dossier).flatMap((record) =>
     record.nextStep
       ? [{ text: sentence(`Planned for ${dealName(record)}: ${quoted(record.nextStep)}`), cites: [{ record }] }]
@@ -54,7 +54,7 @@ export function plannedWork(dossier: Dossier): Finding[] {
   return [...planned, ...todos];
 }
 
-export function nextStepsSection(dossier: Dossier, signals: Signal[], limit: number): Finding[] {
+export function nextStepsSection(dossier: Dossier, signals: Signal[], limit: number): DraftClaim[] {
   const actions = signals.flatMap(({ action, cites }) => (action ? [{ text: action, cites }] : []));
   return [
     ...actions.slice(0, limit + 1),

@@ -5,7 +5,7 @@ import { formatDay } from "../../text/dates.ts";
 import { clip, count, joined, sentence } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 import { formatMoney } from "../report/money.ts";
 
 const MAX_SUBSIDIARIES = 10;
@@ -31,7 +31,7 @@ const LINES: Fact[][] = [
   [parentOf, ({ owner }) => owner && `Account owner: ${clip(owner)}`],
 ];
 
-function subsidiaries({ profiles, account }: Dossier): Finding[] {
+function subsidiaries({ profiles, account }: Dossier): DraftClaim[] {
   const own = (account.related ?? []).flatMap(({ relation, name, connection, id }) => {
     const beside = profiles.find((profile) => profile.connection === connection);
     return relation === "subsidiary" && beside ? { name, record: { ...beside, id, url: null } } : [];
@@ -44,7 +44,7 @@ function subsidiaries({ profiles, account }: Dossier): Finding[] {
 }
 
 /** Writes the account's profile, taking each fact from the first account record that has it. */
-export function profileSection(dossier: Dossier): Finding[] {
+export function profileSection(dossier: Dossier): DraftClaim[] {
   const { profiles, account } = dossier;
   const lines = LINES.flatMap((facts) => {
     const found = facts.flatMap((fact) => {
@@ -57,9 +57,9 @@ export function profileSection(dossier: Dossier): Finding[] {
   return [...lines, ...subsidiaries(dossier)];
 }
 
-export function peopleSection(dossier: Dossier, limit: number): Finding[] {
+export function peopleSection(dossier: Dossier, limit: number): DraftClaim[] {
   const people = peopleOf(dossier);
-  const shown = people.slice(0, limit + 2).map(({ name, title, email, record, calls: [call] }): Finding => {
+  const shown = people.slice(0, limit + 2).map(({ name, title, email, record, calls: [call] }): DraftClaim => {
     const day = call && happenedAt(call);
     const who = sentence(joined([clip(name), title && clip(title), email !== name && email && clip(email)]));
     return call && day

@@ -4,10 +4,10 @@ import { clip, count, excerpt, groupDigits, joined, quoted } from "../../text/wo
 import { invoicesOfUnknownStatus, openTickets, owed, ticketName, unpaidInvoices } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { MAX_QUOTE_LENGTH } from "../dossier/remarks.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 import { formatMoney, formatTotal } from "../report/money.ts";
 
-function describeTicket(record: RecordOf<"ticket">, asOf: string): Finding {
+function describeTicket(record: RecordOf<"ticket">, asOf: string): DraftClaim {
   const { id, priority, status, createdAt, requester, comments, description } = record;
   const raised = joined([createdAt && formatDay(createdAt), requester && `by ${clip(requester)}`], " ");
   const facts = joined([
@@ -28,13 +28,13 @@ function describeTicket(record: RecordOf<"ticket">, asOf: string): Finding {
   };
 }
 
-export function supportSection(dossier: Dossier, limit: number): Finding[] {
+export function supportSection(dossier: Dossier, limit: number): DraftClaim[] {
   const { tickets, asOf } = dossier;
   if (tickets.length === 0) return [];
   const open = openTickets(dossier);
   const unstated = tickets.filter((ticket) => ticket.open === null);
   const state = open.length > 0 ? `, ${groupDigits(open.length)} open` : unstated.length > 0 ? "" : ", none open";
-  const total: Finding = {
+  const total: DraftClaim = {
     text: `${count(tickets.length, "ticket")} on record${state}.`,
     cites: [
       { records: tickets, filter: "the account matches" },
@@ -45,7 +45,7 @@ export function supportSection(dossier: Dossier, limit: number): Finding[] {
   return [total, ...shown.map((ticket) => describeTicket(ticket, asOf))];
 }
 
-function describeSubscription(record: RecordOf<"subscription">, asOf: string): Finding {
+function describeSubscription(record: RecordOf<"subscription">, asOf: string): DraftClaim {
   const { plan, id, status, amount, interval, renewsAt, cancelsAt } = record;
   const endedOn = status === "ended" && cancelsAt && !isAfter(cancelsAt, asOf) && formatDay(cancelsAt);
   const facts = joined([
@@ -64,7 +64,7 @@ function describeSubscription(record: RecordOf<"subscription">, asOf: string): F
 
 const UNKNOWN_STATUS = "of unknown status";
 
-function invoiceTotal(state: string, records: RecordOf<"invoice">[], amountOf: typeof owed): Finding[] {
+function invoiceTotal(state: string, records: RecordOf<"invoice">[], amountOf: typeof owed): DraftClaim[] {
   if (records.length === 0) return [];
   const total = formatTotal(records.map(amountOf));
   const invoices =
@@ -75,7 +75,7 @@ function invoiceTotal(state: string, records: RecordOf<"invoice">[], amountOf: t
   return [{ text: `${text}.`, cites: [{ records, filter: `the invoice is ${state}` }] }];
 }
 
-function describeInvoice(record: RecordOf<"invoice">): Finding {
+function describeInvoice(record: RecordOf<"invoice">): DraftClaim {
   const facts = joined([formatTotal([owed(record)]), record.dueDate && `due ${formatDay(record.dueDate)}`]);
   return {
     text: `Invoice ${clip(record.number ?? record.id)} is unpaid${facts && `: ${facts}`}.`,
@@ -84,14 +84,14 @@ function describeInvoice(record: RecordOf<"invoice">): Finding {
 }
 
 /** Counts the subscriptions when some are not listed. */
-function subscriptionTotal(records: RecordOf<"subscription">[], listed: number): Finding[] {
+function subscriptionTotal(records: RecordOf<"subscription">[], listed: number): DraftClaim[] {
   if (records.length <= listed) return [];
   const ended = records.filter(({ status }) => status === "ended").length;
   const text = `${count(records.length, "subscription")} on record${ended > 0 ? `, ${groupDigits(ended)} ended` : ""}.`;
   return [{ text, cites: [{ records, filter: "the account matches" }] }];
 }
 
-export function billingSection(dossier: Dossier, limit: number): Finding[] {
+export function billingSection(dossier: Dossier, limit: number): DraftClaim[] {
   const { subscriptions, invoices, asOf } = dossier;
   const unpaid = unpaidInvoices(dossier);
   const running = subscriptions.filter(({ status }) => status !== "ended");

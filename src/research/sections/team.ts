@@ -8,7 +8,7 @@ import { overlaps } from "../../support/collections.ts";
 import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 
 const QUOTE_LENGTH = 200;
 /** The fewest words in a reply worth quoting. A shorter one is a mere "thanks" or "on it". */
@@ -58,7 +58,7 @@ function postsToQuote(record: RecordOf<"chat">, { account, asOf }: Dossier): Pos
   return last ? [lead, last] : [lead];
 }
 
-function describeThread(record: RecordOf<"chat">, posts: Post[], account: Account): Finding {
+function describeThread(record: RecordOf<"chat">, posts: Post[], account: Account): DraftClaim {
   const passages = posts.map(({ text }) => passageOf(text, account));
   const said = posts.map(({ author, createdAt }, at) => {
     const where = at > 0 ? "in reply" : record.channel && `in #${clip(record.channel)}`;
@@ -68,10 +68,10 @@ function describeThread(record: RecordOf<"chat">, posts: Post[], account: Accoun
   return { text: said.join(" "), cites: passages.map((text) => ({ record, quote: excerpt(text, QUOTE_LENGTH) })) };
 }
 
-export function teamSection(dossier: Dossier, limit: number): Finding[] {
+export function teamSection(dossier: Dossier, limit: number): DraftClaim[] {
   const lastActive = ({ createdAt, replies }: RecordOf<"chat">): string | null =>
     replies.findLast((reply) => !isAfter(reply.createdAt, dossier.asOf))?.createdAt ?? createdAt;
-  const [telling, slight]: [Finding[], Finding[]] = [[], []];
+  const [telling, slight]: [DraftClaim[], DraftClaim[]] = [[], []];
   for (const record of inTimeOrder(dossier.chats, lastActive, "newest")) {
     if (telling.length === limit) break;
     const posts = postsToQuote(record, dossier);
@@ -81,7 +81,7 @@ export function teamSection(dossier: Dossier, limit: number): Finding[] {
   return (telling.length > 0 ? telling : slight).slice(0, limit);
 }
 
-function describeDocument(record: RecordOf<"document">, { account, asOf }: Dossier): Finding {
+function describeDocument(record: RecordOf<"document">, { account, asOf }: Dossier): DraftClaim {
   const { title, type, text, author, updatedAt } = record;
   const name = joined([title ? quoted(title) : "Untitled", type && `(${clip(type)})`], " ");
   // A document's text is today's, which a brief of an earlier day must not pass off as that day's.
@@ -100,7 +100,7 @@ function describeDocument(record: RecordOf<"document">, { account, asOf }: Dossi
 }
 
 /** Lists the account's documents, with those named for it before those that only mention it. */
-export function documentsSection(dossier: Dossier, limit: number): Finding[] {
+export function documentsSection(dossier: Dossier, limit: number): DraftClaim[] {
   const isNamed = (record: RecordOf<"document">): number => Number(bearing(titleOf(record), dossier.account) > 0);
   return inTimeOrder(dossier.documents, ({ updatedAt, createdAt }) => updatedAt ?? createdAt, "newest")
     .map((record) => ({ record, named: isNamed(record) }))

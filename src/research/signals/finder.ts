@@ -1,8 +1,8 @@
 import type { Remark } from "../dossier/remarks.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 
 /** Something to act on, as a finder reports it. `text` gives the particulars. */
-export interface Found<Kind extends string> extends Finding {
+export interface Found<Kind extends string> extends DraftClaim {
   kind: Kind;
   /** A few words for the top of a brief. */
   headline: string;

@@ -1,14 +1,14 @@
 import { normaliseName } from "../../records/company-name.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { familiarWords, quoteRemark, type Remark, speakerOf } from "../dossier/remarks.ts";
-import type { Finding } from "../report/evidence.ts";
+import type { DraftClaim } from "../report/evidence.ts";
 import type { Found, Hearing } from "./finder.ts";
 import { competitorFinder, isPromise, objectsToPrice } from "./phrases.ts";
 
 const MAX_COMPETITORS = 3;
 const MAX_PROMISES = 3;
 
-function spoken(label: string, remark: Remark): Finding {
+function spoken(label: string, remark: Remark): DraftClaim {
   const { text, cites } = quoteRemark(remark);
   return { text: `${label} ${text}`, cites };
 }

@@ -122,7 +122,7 @@ export async function coachCalls(task: ReportTask): Promise<string> {
     account,
     asOf: moment.asOf,
     metrics,
-    sections: [...sections, ["scorecards", "Scorecards", scorecards.findings]],
+    sections: [...sections, ["scorecards", "Scorecards", scorecards.claims]],
     coverage: withScorecardGaps(coverage, scorecards),
     notes: [
       stats.length === 0 && "No call that fits, among those that could be read, has a transcript.",

@@ -4,7 +4,7 @@ import { happenedAt } from "../../records/kinds.ts";
 import type { Scorecard } from "../../records/scorecard.ts";
 import { type Call, callName } from "../../research/dossier/find-call.ts";
 import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";
-import type { Finding } from "../../research/report/evidence.ts";
+import type { DraftClaim } from "../../research/report/evidence.ts";
 import type { ReportTask } from "../../research/report/report-task.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { clip, joined, quoted, sentence } from "../../text/wording.ts";
@@ -13,12 +13,12 @@ const MAX_SCORECARDS = 10;
 const MAX_ANSWERS = 12;
 
 export interface Scorecards {
-  findings: Finding[];
+  claims: DraftClaim[];
   /** Why some scorecards may be missing. */
   gaps: Coverage[];
 }
 
-function describeScorecard({ entity, id, name, answers }: Scorecard, call: Call): Finding {
+function describeScorecard({ entity, id, name, answers }: Scorecard, call: Call): DraftClaim {
   const answered = answers.filter(({ score, text }) => score !== null || text);
   const lines = answered.slice(0, MAX_ANSWERS).map(({ questionId, question, isOverall, score, maxScore, text }) => {
     const label = isOverall ? "overall" : question ? quoted(question) : `question ${questionId ?? "without a name"}`;
@@ -40,7 +40,7 @@ async function read(task: ReportTask, connection: string, calls: Call[], signal:
   );
   const cut = more || own.length > MAX_SCORECARDS;
   return {
-    findings: own.slice(0, MAX_SCORECARDS).map(({ call, one }) => describeScorecard(one, call)),
+    claims: own.slice(0, MAX_SCORECARDS).map(({ call, one }) => describeScorecard(one, call)),
     gaps: cut ? [{ connection, status: "partial", detail: "There may be more than are shown." }] : [],
   };
 }
@@ -50,17 +50,17 @@ export async function scorecardsOf(task: ReportTask, calls: Call[]): Promise<Sco
     withinDeadline(
       task,
       (signal) => read(task, connection, own, signal),
-      () => ({ findings: [], gaps: [timedOut(task, connection)] }),
+      () => ({ claims: [], gaps: [timedOut(task, connection)] }),
     ).catch((error: unknown): Scorecards => {
       if (!(error instanceof AttacheError)) throw error;
       return {
-        findings: [],
+        claims: [],
         gaps: [{ connection, status: error.code === "forbidden" ? "denied" : "failed", detail: error.message }],
       };
     }),
   );
   const all = await Promise.all(byConnection);
-  return { findings: all.flatMap(({ findings }) => findings), gaps: all.flatMap(({ gaps }) => gaps) };
+  return { claims: all.flatMap(({ claims }) => claims), gaps: all.flatMap(({ gaps }) => gaps) };
 }
 
 /** Marks a connection's coverage as partial when its calls were read but its scorecards were not. */

@@ -1,7 +1,7 @@
 import { callName } from "../../research/dossier/find-call.ts";
 import { citeRemark, quoteRemark, remarksOf } from "../../research/dossier/remarks.ts";
 import { personKey } from "../../research/dossier/speakers.ts";
-import type { Finding } from "../../research/report/evidence.ts";
+import type { DraftClaim } from "../../research/report/evidence.ts";
 import type { DraftSection } from "../../research/report/report.ts";
 import { isPromise, setsNextStep } from "../../research/signals/phrases.ts";
 import { formatOffset } from "../../text/dates.ts";
@@ -36,7 +36,7 @@ function questionsOf(speakers: SpeakerStats[]): SpeakerStats["questions"] {
   return speakers.flatMap(({ questions }) => questions);
 }
 
-function monologueFinding(label: string, speaker: SpeakerStats | undefined, { call }: TalkStats): Finding[] {
+function monologueFinding(label: string, speaker: SpeakerStats | undefined, { call }: TalkStats): DraftClaim[] {
   if (!speaker) return [];
   const { turn } = speaker.longest;
   const from = turn.startMs !== null && `from ${formatOffset(turn.startMs)}`;
@@ -45,7 +45,7 @@ function monologueFinding(label: string, speaker: SpeakerStats | undefined, { ca
 }
 
 /** Coaching advice on one call for `us`, which is either all our speakers or one rep. */
-function advice(stats: TalkStats, us: SpeakerStats[], prefix = ""): Finding[] {
+function advice(stats: TalkStats, us: SpeakerStats[], prefix = ""): DraftClaim[] {
   const longest = longestOf(us);
   if (!longest) return [];
   const share = Math.round(shareOf(us, stats));

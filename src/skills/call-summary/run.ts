@@ -1,7 +1,7 @@
 import { happenedAt } from "../../records/kinds.ts";
 import { CALL_FIELDS, type Call, callName, type FoundCall, findCall } from "../../research/dossier/find-call.ts";
 import { quoteRemark, type Remark, remarksOf } from "../../research/dossier/remarks.ts";
-import type { Finding } from "../../research/report/evidence.ts";
+import type { DraftClaim } from "../../research/report/evidence.ts";
 import { type DraftSection, writeReport } from "../../research/report/report.ts";
 import { deliver, momentOf, openRequest, type ReportTask } from "../../research/report/report-task.ts";
 import { askingText } from "../../research/request/clauses.ts";
@@ -28,7 +28,7 @@ function peopleOn({ participants, turns }: Call): Call["participants"] {
   return [...speakers].map(([name, side]) => ({ name, side, email: null, title: null }));
 }
 
-function overview(call: Call): Finding[] {
+function overview(call: Call): DraftClaim[] {
   const cites = [{ record: call }];
   const length = call.durationSeconds !== null && `${formatOffset(call.durationSeconds * 1000)} long`;
   const people = Object.entries(SIDES).flatMap(([side, label]) => {
@@ -59,7 +59,7 @@ function sectionsOf({ call, dossier }: FoundCall, competitors: string[]): DraftS
     ({ text, turn }) => turn.side === "external" && text.endsWith("?") && text.split(" ").length > 3,
   );
   const told = new Set(remarks.filter(({ turn }) => taken.has(turn)).map(({ text }) => text));
-  const quotes = (list: Remark[]): Finding[] => list.map((remark) => quoteRemark(remark, { dated: false }));
+  const quotes = (list: Remark[]): DraftClaim[] => list.map((remark) => quoteRemark(remark, { dated: false }));
   const by = (side: string): Remark[] => promised.filter(({ turn }) => turn.side === side);
   const points = bestRemarks(call, told, KEY_POINTS);
   return [
@@ -81,7 +81,7 @@ export async function summariseCall(task: ReportTask): Promise<string> {
   const found = await findCall(task, request, moment);
   const { call, account, dossier } = found;
   const sections = sectionsOf(found, task.settings.competitors);
-  const long = sections.filter(([, , findings]) => findings.length > ROWS);
+  const long = sections.filter(([, , claims]) => claims.length > ROWS);
   const report = writeReport({
     skill: "call-summary",
     title: `Call summary: ${joined([account && clip(account.name), callName(call)])}`,
@@ -93,14 +93,12 @@ export async function summariseCall(task: ReportTask): Promise<string> {
       startedAt: call.startedAt,
       durationSeconds: call.durationSeconds,
     },
-    sections: sections.map(([id, title, findings]) => [id, title, findings.slice(0, ROWS)]),
+    sections: sections.map(([id, title, claims]) => [id, title, claims.slice(0, ROWS)]),
     coverage: dossier.coverage,
     notes: [
       call.turns.length === 0 && "The call has no transcript, so nothing is known of what was said.",
       happenedAt(call) === null && "The call is undated, so it may not be the latest.",
-      ...long.map(
-        ([, title, findings]) => `“${title}” shows the first ${ROWS} of ${count(findings.length, "remark")}.`,
-      ),
+      ...long.map(([, title, claims]) => `“${title}” shows the first ${ROWS} of ${count(claims.length, "remark")}.`),
     ],
   });
   return deliver(task, report, `The summary of ${callName(call)} is ready.`, request.ledger.leftovers(COVERED));

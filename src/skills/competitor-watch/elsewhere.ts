@@ -6,7 +6,7 @@ import type { Coverage } from "../../records/coverage.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import { MAX_QUOTE_LENGTH } from "../../research/dossier/remarks.ts";
 import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";
-import type { Finding } from "../../research/report/evidence.ts";
+import type { DraftClaim } from "../../research/report/evidence.ts";
 import type { ReportTask } from "../../research/report/report-task.ts";
 import { isWithin, type Period } from "../../research/request/period.ts";
 import { formatDay } from "../../text/dates.ts";
@@ -16,7 +16,7 @@ const MAX_PASSAGES = 200;
 const MAX_SHOWN = 10;
 
 export interface Elsewhere {
-  findings: Finding[];
+  claims: DraftClaim[];
   coverage: Coverage[];
   /** More passages hold the words than are shown. */
   more: boolean;
@@ -38,7 +38,7 @@ export async function writtenAbout(
     ({ record }) => record.kind !== "call" && isWithin(happenedAt(record) ?? period.last ?? null, period),
   );
   const [word = ""] = nameWords(topic);
-  const findings = written.slice(0, MAX_SHOWN).map(({ record, speaker, text }) => {
+  const claims = written.slice(0, MAX_SHOWN).map(({ record, speaker, text }) => {
     const day = happenedAt(record);
     const line = text.split("\n").find((one) => nameWords(one).includes(word)) ?? text;
     const where = joined([
@@ -52,5 +52,5 @@ export async function writtenAbout(
       cites: [{ record, quote: excerpt(line, MAX_QUOTE_LENGTH) }],
     };
   });
-  return { findings, coverage, more: more || written.length > MAX_SHOWN };
+  return { claims, coverage, more: more || written.length > MAX_SHOWN };
 }

@@ -119,7 +119,7 @@ export async function watchCompetitors(task: ReportTask): Promise<string> {
     metrics: { since: from, until: last, callsRead: read, competitors: watchMetrics(mentions) },
     sections: [
       ...watchSections(mentions, last ?? moment.asOf, from),
-      ["elsewhere", "In writing", elsewhere?.findings ?? []],
+      ["elsewhere", "In writing", elsewhere?.claims ?? []],
     ],
     coverage: elsewhere ? mergedCoverage([...coverage, ...elsewhere.coverage]) : coverage.map(ofCallsOnly),
     notes: [
@@ -132,7 +132,7 @@ export async function watchCompetitors(task: ReportTask): Promise<string> {
         `Taken for competitors from how customers spoke of them, and not in research.competitors: ${discovered.map((name) => clip(name)).join(", ")}.`,
     ],
   });
-  const written = elsewhere ? `, and ${count(elsewhere.findings.length, "passage")} in writing` : "";
+  const written = elsewhere ? `, and ${count(elsewhere.claims.length, "passage")} in writing` : "";
   const opening = `Found ${count(mentions.length, "mention")} in ${count(read, "transcript")}${written}.`;
   return deliver(task, report, opening, request.ledger.leftovers(COVERED));
 }

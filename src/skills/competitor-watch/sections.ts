@@ -1,6 +1,6 @@
 import { happenedAt } from "../../records/kinds.ts";
 import { quoteRemark } from "../../research/dossier/remarks.ts";
-import type { Citation, Finding } from "../../research/report/evidence.ts";
+import type { Citation, DraftClaim } from "../../research/report/evidence.ts";
 import type { DraftSection } from "../../research/report/report.ts";
 import { wholeTurn } from "../../research/sections/call-points.ts";
 import { daysUntil, formatDay } from "../../text/dates.ts";
@@ -38,7 +38,7 @@ function citeAll(name: string, mentions: Mentions): Citation[] {
   return [{ records: callsOf(mentions), filter: `the transcript names ${clip(name)}` }];
 }
 
-function overview(name: string, mentions: Mentions): Finding {
+function overview(name: string, mentions: Mentions): DraftClaim {
   const day = mentions[0] && happenedAt(mentions[0].call);
   const accounts = accountsOf(mentions).length;
   const reach = joined(
@@ -54,7 +54,7 @@ function overview(name: string, mentions: Mentions): Finding {
   };
 }
 
-function overTime(name: string, mentions: Mentions, asOf: string, since: string): Finding[] {
+function overTime(name: string, mentions: Mentions, asOf: string, since: string): DraftClaim[] {
   const months = byMonth(mentions)
     .slice(-MAX_MONTHS)
     .map(([month, own]) => `${own.length} in ${formatDay(`${month}-01`).slice(2)}`);
@@ -70,7 +70,7 @@ function overTime(name: string, mentions: Mentions, asOf: string, since: string)
 }
 
 /** Picks the quotes to show. The customers' own words come first, and each call gets a turn before any gets a second. */
-function quotes(mentions: Mentions): Finding[] {
+function quotes(mentions: Mentions): DraftClaim[] {
   const turns = mentions.filter(({ turn }, at) => mentions[at - 1]?.turn !== turn);
   const theirsFirst = turns.toSorted((a, b) => Number(a.turn.side === "internal") - Number(b.turn.side === "internal"));
   const firsts = [...Map.groupBy(theirsFirst, ({ call }) => call).values()].flatMap((own) => own.slice(0, 1));

@@ -1,10 +1,10 @@
 import type { Deal } from "../../research/dossier/find-deal.ts";
-import type { Finding } from "../../research/report/evidence.ts";
+import type { DraftClaim } from "../../research/report/evidence.ts";
 import { SIGNALS, type Signal } from "../../research/signals/signals.ts";
 import { daysUntil, formatDay, relativeDay } from "../../text/dates.ts";
 import { clip, count } from "../../text/wording.ts";
 
-interface Factor extends Finding {
+interface Factor extends DraftClaim {
   kind: string;
   points: number;
   action?: string | undefined;

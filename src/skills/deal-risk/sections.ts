@@ -1,12 +1,12 @@
 import { dealName } from "../../research/dossier/account-facts.ts";
-import type { Finding } from "../../research/report/evidence.ts";
+import type { DraftClaim } from "../../research/report/evidence.ts";
 import { formatTotal, sumByCurrency } from "../../research/report/money.ts";
 import type { DraftSection } from "../../research/report/report.ts";
 import { describeDeal } from "../../research/sections/deals.ts";
 import { clip, count, groupDigits, joined } from "../../text/wording.ts";
 import { LEVELS, type ScoredDeal } from "./score.ts";
 
-function tally(label: string, scored: ScoredDeal[], filter: string): Finding[] {
+function tally(label: string, scored: ScoredDeal[], filter: string): DraftClaim[] {
   if (scored.length === 0) return [];
   const records = scored.map(({ deal }) => deal);
   const priced = records.filter(({ amount }) => amount !== null).length;

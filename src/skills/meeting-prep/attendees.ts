@@ -3,7 +3,7 @@ import type { Dossier } from "../../research/dossier/dossier.ts";
 import { namedPeople, type Person, peopleOf } from "../../research/dossier/people.ts";
 import { quoteRemark } from "../../research/dossier/remarks.ts";
 import { personKey } from "../../research/dossier/speakers.ts";
-import type { Finding } from "../../research/report/evidence.ts";
+import type { DraftClaim } from "../../research/report/evidence.ts";
 import { bestRemarks } from "../../research/sections/conversations.ts";
 import { formatDay } from "../../text/dates.ts";
 import { clip, count, joined, sentence } from "../../text/wording.ts";
@@ -13,12 +13,12 @@ const CALLS_QUOTED = 3;
 
 export interface Attendees {
   title: string;
-  findings: Finding[];
+  claims: DraftClaim[];
   /** Names that the caller gave and no record holds. */
   strangers: string[];
 }
 
-function describe(person: Person, alreadyQuoted: Set<string>): Finding {
+function describe(person: Person, alreadyQuoted: Set<string>): DraftClaim {
   const { name, title, email, record, calls } = person;
   const who = sentence(joined([clip(name), title && clip(title), email !== name && email && clip(email)]));
   const [call] = calls;
@@ -61,7 +61,7 @@ export function attendeesOf(dossier: Dossier, text: string, given: string[], alr
         : ["People you may meet", people];
   return {
     title,
-    findings: chosen.slice(0, Math.max(MAX_ATTENDEES, asked.length)).map((person) => describe(person, alreadyQuoted)),
+    claims: chosen.slice(0, Math.max(MAX_ATTENDEES, asked.length)).map((person) => describe(person, alreadyQuoted)),
     strangers: given.filter((words) => named(words).length === 0),
   };
 }

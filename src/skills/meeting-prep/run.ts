@@ -6,7 +6,7 @@ import { dealName } from "../../research/dossier/account-facts.ts";
 import type { Dossier } from "../../research/dossier/dossier.ts";
 import { citeRemark, quoteRemark, type Remark, recentRemarks, speakerOf } from "../../research/dossier/remarks.ts";
 import { briefOf } from "../../research/report/brief.ts";
-import type { Finding } from "../../research/report/evidence.ts";
+import type { DraftClaim } from "../../research/report/evidence.ts";
 import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "../../research/report/report-task.ts";
 import { leftoversOfBrief } from "../../research/request/remainder.ts";
 import { phrase, using, without } from "../../research/request/request.ts";
@@ -33,7 +33,7 @@ const WHEN = new RegExp(
   "i",
 );
 
-function agenda(dossier: Dossier, risks: Signal[], promises: Remark[]): Finding[] {
+function agenda(dossier: Dossier, risks: Signal[], promises: Remark[]): DraftClaim[] {
   const owners = [...new Set(promises.map(speakerOf))].join(" and ");
   const opening = {
     text: `Open by reporting back on the ${count(promises.length, "promise")} made by ${owners}.`,
@@ -74,7 +74,7 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
   const brief = briefOf(dossier, [
     ["summary", "Where things stand", summarySection(dossier, risks)],
     ["agenda", "Suggested agenda", agenda(dossier, risks, ourPromises)],
-    ["attendees", attendees.title, attendees.findings],
+    ["attendees", attendees.title, attendees.claims],
     ["promises", "What we promised", ourPromises.map((remark) => quoteRemark(remark))],
     ["their-promises", "What they promised", theirPromises.map((remark) => quoteRemark(remark))],
     ["objections", "Objections to expect", objections.map((objection) => labelled(objection, true))],

@@ -3,7 +3,7 @@ import type { Action, EntityDescription } from "../../../connectors/connection.t
 import type { ReadOptions } from "../../../context/reader.ts";
 import { AttacheError, type ErrorCode } from "../../../support/errors.ts";
 import { escapeMarkdown } from "../../../text/markdown-text.ts";
-import type { Findings } from "../retrieved.ts";
+import type { Retrieval } from "../retrieved.ts";
 import { rowItems } from "./items.ts";
 import { advice, defineTool, read, type ToolResult, type ToolScope } from "./tool.ts";
 
@@ -55,7 +55,7 @@ async function executeRead(
   { connection, entity, action, params }: Operation,
   { task, model }: ToolScope,
   options: ReadOptions,
-): Promise<Findings> {
+): Promise<Retrieval> {
   try {
     const { data, meta } = await task.records.execute(connection, entity, action, params, options);
     const items = rowItems(connection, entity, data);

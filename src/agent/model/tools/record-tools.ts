@@ -12,7 +12,7 @@ import { readRequest } from "../../../research/request/request.ts";
 import { findSignals } from "../../../research/signals/signals.ts";
 import { isObject } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
-import type { Findings } from "../retrieved.ts";
+import type { Retrieval } from "../retrieved.ts";
 import { origin, passageItem, recordItem, totalItems } from "./items.ts";
 import { defineTool, read, type ToolScope } from "./tool.ts";
 
@@ -26,8 +26,8 @@ const target = {
 async function withAccount(
   name: string,
   { task, maxAgeSeconds }: ToolScope,
-  work: (account: Account) => Promise<Findings>,
-): Promise<Findings> {
+  work: (account: Account) => Promise<Retrieval>,
+): Promise<Retrieval> {
   const request = readRequest({ text: "", data: { account: name } });
   if ("problem" in request) throw new AttacheError("invalid_input", "account must be a name or a domain.");
   const { accounts, sure, gaps } = await searchAccounts(request.subject, (query) =>
@@ -48,8 +48,8 @@ async function withAccount(
 function inAccount(
   name: string | undefined,
   scope: ToolScope,
-  work: (account?: Account) => Promise<Findings>,
-): Promise<Findings> {
+  work: (account?: Account) => Promise<Retrieval>,
+): Promise<Retrieval> {
   return name ? withAccount(name, scope, work) : work();
 }
 
@@ -67,7 +67,7 @@ async function find(
   account: Account | undefined,
   { task }: ToolScope,
   options: ReadOptions,
-): Promise<Findings> {
+): Promise<Retrieval> {
   const { kind, filter, text, sort, limit, cursor } = input;
   const query = { account: account?.name, filter, text };
   if (text) {

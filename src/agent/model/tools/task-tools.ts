@@ -5,7 +5,7 @@ import { escapeMarkdown } from "../../../text/markdown-text.ts";
 import { excerpt } from "../../../text/wording.ts";
 import type { Skill } from "../../skill-loading/skill.ts";
 import { listSkillFiles, readInsideSkill } from "../../skill-loading/skill-folder.ts";
-import type { Findings } from "../retrieved.ts";
+import type { Retrieval } from "../retrieved.ts";
 import { origin } from "./items.ts";
 import { advice, defineTool, read } from "./tool.ts";
 
@@ -23,7 +23,7 @@ export function wordsOf({ request: { text, data }, files }: SkillMessage): strin
 }
 
 /** What the model gets on loading a skill: its instructions, and the names of its other files. */
-export async function instructionsOf({ name, instructions, folder }: Skill): Promise<Findings> {
+export async function instructionsOf({ name, instructions, folder }: Skill): Promise<Retrieval> {
   const files = folder ? await listSkillFiles(folder) : [];
   const note = "Follow these instructions. load_skill with file reads one of its files. Scripts cannot be run.";
   return { items: [{ origin: origin("skill", name, "SKILL.md"), content: instructions }], info: { note, files } };

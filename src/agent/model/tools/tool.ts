@@ -7,7 +7,7 @@ import type { WriteOutcome } from "../../approval/approved-write.ts";
 import type { Skill, SkillTask } from "../../skill-loading/skill.ts";
 import { toolSpec } from "../draft.ts";
 import type { ToolSpec } from "../request-model.ts";
-import { type Findings, Retrieved } from "../retrieved.ts";
+import { type Retrieval, Retrieved } from "../retrieved.ts";
 import type { TaskModel } from "../task-model.ts";
 
 /** What the tools of one task share. */
@@ -66,15 +66,15 @@ const NARROW = "Narrow it: add a filter, lower limit, search by text, describe o
 export async function read(
   name: string,
   { model, retrieved, maxAgeSeconds }: ToolScope,
-  work: (options: ReadOptions) => Promise<Findings>,
+  work: (options: ReadOptions) => Promise<Retrieval>,
 ): Promise<{ text: string }> {
   const limit = model.settings.toolOutputBytes;
   const outcome = await model.tool(name, async (signal) => {
     try {
-      const findings = await work({ signal, maxAgeSeconds });
-      const bytes = Buffer.byteLength(new Retrieved().add(findings));
+      const retrieval = await work({ signal, maxAgeSeconds });
+      const bytes = Buffer.byteLength(new Retrieved().add(retrieval));
       return bytes <= limit
-        ? findings
+        ? retrieval
         : { failure: `The result is ${bytes} bytes, over the limit of ${limit}. ${NARROW}` };
     } catch (error) {
       signal.throwIfAborted();
