@@ -13,6 +13,7 @@ const LAYERS: string[][] = [
   ["claims"],
   ["research"],
   ["context"],
+  ["findings"],
   ["connections"],
   ["connectors"],
   ["tasks"],

@@ -4,7 +4,8 @@ const text = z.string().nullable().default(null);
 const texts = z.array(z.string()).default([]);
 const number = z.number().nullable().default(null);
 /** `YYYY-MM-DD` when the source gives only a day, otherwise an ISO 8601 instant in UTC. */
-const time = z.union([z.iso.date(), z.iso.datetime()]).nullable().default(null);
+const moment = z.union([z.iso.date(), z.iso.datetime()]);
+const time = moment.nullable().default(null);
 const side = z.enum(["internal", "external", "unknown"]).default("unknown");
 
 export const moneySchema = z.object({
@@ -26,6 +27,7 @@ const accountLinkSchema = z.object({
   names: texts,
 });
 
+// A field that is `optional` is absent from records that an earlier release stored.
 const base = {
   id: z.string().min(1),
   url: text,
@@ -35,6 +37,8 @@ const base = {
   externalIds: texts,
   /** The grants that open the record, of which a person must hold one. Null when the whole workspace may read it. */
   readers: z.array(z.string()).nullable().default(null),
+  /** The source's own fields that the connection's `fields` shows as they are, by the name given there. */
+  custom: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
 };
 const linked = { ...base, account: accountLinkSchema.prefault({}) };
 
@@ -56,6 +60,12 @@ const accountSchema = z.object({
   parentId: text,
   parentName: text,
   renewalDate: time,
+  /** Annual recurring revenue: what the account pays us, unlike `annualRevenue`. */
+  arr: moneySchema.nullable().optional(),
+  /** The source's own label or score. */
+  health: z.string().nullable().optional(),
+  /** When the source last saw contact of any sort, including sorts that are not read as records. */
+  lastContactAt: moment.nullable().optional(),
 });
 
 const contactSchema = z.object({
@@ -82,6 +92,8 @@ const dealSchema = z.object({
   /** The source's label, such as "Renewal". */
   type: text,
   nextStep: text,
+  /** The customer's people on the deal, with the source's label for each one's role. */
+  contactRoles: z.array(z.object({ name: text, role: text, primary: z.boolean().default(false) })).optional(),
 });
 
 const turnSchema = z.object({ speaker: text, side, startMs: number, endMs: number, topic: text, text: z.string() });
@@ -92,14 +104,21 @@ const callSchema = z.object({
   title: text,
   startedAt: time,
   durationSeconds: number,
+  /** Those who attended or spoke, and not those who were only invited. */
   participants: z.array(z.object({ name: text, email: text, title: text, side })).default([]),
   summary: text,
+  /** The action items that the recorder listed, in its own words. */
+  actionItems: z.array(z.object({ text: z.string(), startMs: number })).optional(),
+  /** The recorder's trackers that fired, with each place where one did. */
+  trackers: z.array(z.object({ name: z.string(), phrase: text, startMs: number })).optional(),
   turns: z.array(turnSchema).default([]),
 });
 
 const ticketSchema = z.object({
   ...linked,
   kind: z.literal("ticket"),
+  /** The number that people use, where it is not the id. */
+  number: z.string().nullable().optional(),
   subject: text,
   description: text,
   /** The source's readable label. */
@@ -140,6 +159,8 @@ const invoiceSchema = z.object({
   amountDue: money,
   dueDate: time,
   paidAt: time,
+  /** How many automatic attempts to collect an unpaid invoice have failed. */
+  failedAttempts: z.number().nullable().optional(),
 });
 
 const subscriptionSchema = z.object({
@@ -168,6 +189,10 @@ const messageSchema = z.object({
   /** The time of the activity or, for a task, its due date. */
   at: time,
   done: z.boolean().nullable().default(null),
+  /** Why a meeting or call did not take place, or an email did not arrive. Such a record is not contact. */
+  outcome: z.enum(["no_show", "canceled", "rescheduled", "not_reached"]).nullable().optional(),
+  /** Whether the author is one of ours or the customer's, where the source says. */
+  side: z.enum(["internal", "external"]).nullable().optional(),
 });
 
 /** A message in the team's chat, with its thread. Unlike a `message`, it is not contact with the customer. */
