@@ -108,6 +108,12 @@ const KINDS = {
   },
   invoice: { promptFields: ["number", "status", "amount", "amountDue", "dueDate"], text: null, mentions: null },
   subscription: { promptFields: ["plan", "status", "amount", "renewsAt", "cancelsAt"], text: null, mentions: null },
+  usage: {
+    promptFields: ["metric", "period", "grain", "value", "entitlement"],
+    text: null,
+    mentions: null,
+    happenedAt: ({ period }) => period,
+  },
   message: {
     promptFields: ["type", "subject", "author", "at", "done"],
     text: {

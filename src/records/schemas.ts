@@ -177,6 +177,21 @@ const subscriptionSchema = z.object({
   cancelsAt: time,
 });
 
+/** How much of the product an account used in one period, by one measure. */
+const usageSchema = z.object({
+  ...linked,
+  kind: z.literal("usage"),
+  /** The source's name for what was measured, such as "seats" or "api_calls". */
+  metric: text,
+  /** The day of the reading or, where `grain` is known, the first day of the period. */
+  period: z.iso.date().nullable().default(null),
+  /** The length of the period. Null when the source does not say, and only the spacing of the periods can tell. */
+  grain: z.enum(["day", "week", "month", "quarter", "year"]).nullable().default(null),
+  value: number,
+  /** How much the account's plan allows, in the unit of `value`. */
+  entitlement: number,
+});
+
 /** Something written or logged about an account: a CRM note or activity. */
 const messageSchema = z.object({
   ...linked,
@@ -231,6 +246,7 @@ export const mappedRecordSchema = z.discriminatedUnion("kind", [
   issueSchema,
   invoiceSchema,
   subscriptionSchema,
+  usageSchema,
   messageSchema,
   chatSchema,
   documentSchema,

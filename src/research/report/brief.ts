@@ -50,6 +50,7 @@ const PLACES = {
   issue: { id: "engineering", title: "Engineering work", write: engineeringSection },
   invoice: { id: "billing", title: "Billing", write: billingSection },
   subscription: { shownWith: "invoice" },
+  usage: { shownWith: "invoice" },
   chat: { id: "team", title: "What the team is saying", write: teamSection },
   document: { id: "documents", title: "Documents", write: documentsSection },
 } as const satisfies Record<RecordKind, SectionSpec | { shownWith: RecordKind }>;
