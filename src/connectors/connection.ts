@@ -143,6 +143,8 @@ export interface Connection {
   readonly holdsRecords?: boolean;
   /** Whether `changes` makes a full pass by itself when one is due. */
   readonly timesFullPasses?: boolean;
+  /** Whether `config.sharing: true` would give it per-person permissions, which it now lacks. */
+  readonly sharingIsOff?: boolean;
   /** How many requests its vendor takes in a day, if there is a limit. */
   readonly dailyQuota?: number | undefined;
   describe(): Promise<Description>;

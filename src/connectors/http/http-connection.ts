@@ -57,6 +57,7 @@ export class HttpConnection implements Connection {
   readonly connector: string;
   readonly timesFullPasses = true;
   readonly grants?: NonNullable<Connection["grants"]>;
+  readonly sharingIsOff: boolean;
   readonly dailyQuota: number | undefined;
   readonly close: () => Promise<void>;
   readonly #api: Api;
@@ -80,11 +81,16 @@ export class HttpConnection implements Connection {
     this.dailyQuota = settings.quota.perDay;
     this.close = () => credentials.close().then(() => gate.close());
     const hook = GRANTS_HOOKS[definition.grants ?? ""];
-    if (hook) this.grants = (options = {}) => hook(this.#grantsSource(options));
+    this.sharingIsOff = settings.sharingIsOff;
+    if (hook && !settings.sharingIsOff) this.grants = (options = {}) => hook(this.#grantsSource(options));
   }
 
   async describe(): Promise<Description> {
-    return { ...describeDefinition(this.#api.definition), quota: this.#api.settings.quota };
+    return {
+      ...describeDefinition(this.#api.definition),
+      perPersonPermissions: this.grants !== undefined,
+      quota: this.#api.settings.quota,
+    };
   }
 
   async check(entity?: string, options: CallOptions = {}): Promise<CheckResult> {

@@ -27,6 +27,8 @@ export interface Settings {
   inUrl: Row;
   /** False when the connection is open to the whole workspace, so that `readers` will not be applied. */
   perPerson: boolean;
+  /** The connector's per-person permissions wait for `config.sharing`, which is not set. */
+  sharingIsOff: boolean;
   quota: Quota;
   http: HttpLimits;
   /** The connection's `baseUrl`. */
@@ -41,11 +43,13 @@ export function settingsOf(name: string, definition: Definition, connection: Con
     key,
     definition.config[key]?.inUrl?.[String(value)] ?? value,
   ]);
+  const sharingIsOff = definition.grantsOptIn === true && config.sharing !== true;
   return {
     name,
     config,
     inUrl: Object.fromEntries(inUrl),
-    perPerson: connection.access !== "workspace",
+    perPerson: connection.access !== "workspace" && !sharingIsOff,
+    sharingIsOff,
     quota: { ...definition.quota, ...quota, buckets: { ...definition.quota.buckets, ...quota.buckets } },
     http,
     baseUrl: connection.baseUrl,

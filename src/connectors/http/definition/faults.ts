@@ -87,6 +87,9 @@ class Checker {
     yield* expressionFaults({ ...this.#definition, shared: undefined }, []);
     yield* paramFaults(config, ["config"], ["quota", "http"]);
     yield* unknownName(grants, GRANTS_HOOKS, ["grants"]);
+    if (this.#definition.grantsOptIn && (grants === undefined || config.sharing?.type !== "boolean")) {
+      yield { path: ["grantsOptIn"], message: "needs `grants`, and a boolean `sharing` in `config`" };
+    }
     if (check) yield* this.#source(check, ["check"]);
     for (const [name, table] of Object.entries(tables)) {
       yield* this.#variable(name, table, ["tables", name]);

@@ -143,6 +143,10 @@ export const definitionSchema = z.strictObject({
   errorMessage: expression.optional(),
   check: z.strictObject(source).optional(),
   grants: z.string().optional().describe("The name of a code hook that says who holds which grants."),
+  grantsOptIn: z
+    .boolean()
+    .optional()
+    .describe("`grants` and `readers` apply only to a connection that sets the boolean `sharing` of `config`."),
   tables: z.record(identifier, tableSchema).default({}),
   entities: z.record(identifier, entitySchema),
   refused: z

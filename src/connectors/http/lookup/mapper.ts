@@ -86,11 +86,12 @@ export class Mapper {
     const removed = items.flatMap(({ id }) => (id === undefined || keptIds.has(id) ? [] : [id]));
     const records: CommonRecord[] = [];
     const faults: string[] = [];
+    const unshared = this.#api.settings.sharingIsOff && { readers: null };
     const provenance = { connection: this.#api.settings.name, entity: name, fetchedAt: new Date().toISOString() };
     for (const item of await this.#join(entity, false, kept, gapLog)) {
       await pauseIfDue();
       try {
-        records.push({ ...(await mapped(entity, item)), ...provenance, raw: item.row });
+        records.push({ ...(await mapped(entity, item)), ...provenance, ...unshared, raw: item.row });
       } catch (error) {
         if (!(error instanceof AttacheError)) throw error;
         faults.push(`Record ${item.id ?? "without an id"} of ${name} was left out: ${error.message}`);
