@@ -1,12 +1,13 @@
 import type { CommonRecord, Money, RecordOf } from "../../records/schemas.ts";
 import { daysUntil, inTimeOrder } from "../../text/dates.ts";
-import { quoted } from "../../text/wording.ts";
+import { clip, quoted } from "../../text/wording.ts";
 import type { Dossier } from "./dossier.ts";
 
 type Deal = RecordOf<"deal">;
 type Invoice = RecordOf<"invoice">;
 type Ticket = RecordOf<"ticket">;
 
+const MAX_CUSTOM_LENGTH = 240;
 const PRIORITIES = ["urgent", "high", "normal", null, "low"];
 /** Matches billing periods of a month or less. Such a plan is always about to renew, so its renewal is no news. */
 const ROLLING = /^(1 )?(day|daily|week|weekly|month|monthly)$/i;
@@ -30,8 +31,20 @@ export function openTickets({ tickets }: Dossier): Ticket[] {
   return mostUrgentFirst(tickets.filter((ticket) => ticket.open === true));
 }
 
-export function ticketName({ subject, id }: Ticket): string {
-  return subject ? quoted(subject) : id;
+export function ticketNumber({ number, id }: Ticket): string {
+  return clip(number ?? id);
+}
+
+export function ticketName(ticket: Ticket): string {
+  return ticket.subject ? quoted(ticket.subject) : ticketNumber(ticket);
+}
+
+/** The source's own fields that the connection shows, such as "Region: EMEA". */
+export function customFacts({ custom = {} }: CommonRecord): string[] {
+  return Object.entries(custom).map(([name, value]) => {
+    const shown = typeof value === "boolean" ? (value ? "yes" : "no") : String(value);
+    return `${clip(name)}: ${clip(shown, MAX_CUSTOM_LENGTH)}`;
+  });
 }
 
 export function owed({ amountDue, amount }: Invoice): Money | null {

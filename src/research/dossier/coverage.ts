@@ -14,6 +14,8 @@ function unknowns(dossier: Dossier): Unknown[] {
   const closedSince = new Set(reopened);
   const open = dealsWith("open", dossier).filter((deal) => !closedSince.has(deal));
   const won = dealsWith("won", dossier);
+  // An invoice that is charged to a card has no due date to miss.
+  const undated = unpaidInvoices(dossier).filter(({ dueDate, failedAttempts }) => !dueDate && !failedAttempts);
   return [
     [dealsWith("unknown", dossier), "deal", "of unknown status, not counted as open, won or lost"],
     [won.filter(({ amount }) => !amount), "won deal", "with no amount, left out of won value"],
@@ -24,7 +26,7 @@ function unknowns(dossier: Dossier): Unknown[] {
     [calls.filter((call) => !happenedAt(call)), "call", "with no date"],
     [tickets.filter((ticket) => ticket.open === null), "ticket", "not known to be open or closed"],
     [invoicesOfUnknownStatus(dossier), "invoice", "not known to be paid or unpaid"],
-    [unpaidInvoices(dossier).filter(({ dueDate }) => !dueDate), "unpaid invoice", "with no due date"],
+    [undated, "unpaid invoice", "with no due date"],
     [subscriptions.filter(({ status }) => status === "unknown"), "subscription", "not known to be running or ended"],
     [later, "record", `dated after ${day}, left out`],
     [reopened, "record", `closed or paid after ${day}, counted as open`],

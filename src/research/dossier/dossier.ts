@@ -14,8 +14,10 @@ type Lists = { [Kind in RecordKind as Kind extends "account" ? "profiles" : `${K
 export interface Dossier extends Lists {
   account: Account;
   asOf: string;
-  /** Tasks not yet done, soonest due first. `messages` holds no tasks. */
+  /** Tasks and planned activities that are not done, soonest due first. `messages` holds only what took place. */
   todos: RecordOf<"message">[];
+  /** Activities that fell through, such as a no-show, newest first. */
+  missed: RecordOf<"message">[];
   /** Records that are left out for being dated after `asOf`. */
   later: CommonRecord[];
   /** Records that closed after `asOf`, and so are held here as open. */
@@ -61,6 +63,12 @@ function withoutPlaceholder(deal: RecordOf<"deal">): RecordOf<"deal"> {
   return deal.status === "open" && Number(deal.amount?.amount) === 0 ? { ...deal, amount: null } : deal;
 }
 
+function standingOf({ type, done, outcome }: RecordOf<"message">): "logged" | "todo" | "missed" | "finished" {
+  if (outcome) return "missed";
+  if (done === false && type !== "note") return "todo";
+  return type === "task" ? "finished" : "logged";
+}
+
 function listsOf(records: CommonRecord[]): Lists {
   const byKind = Map.groupBy(records, ({ kind }) => kind);
   const entries = RECORD_KINDS.map((kind) => [kind === "account" ? "profiles" : `${kind}s`, byKind.get(kind) ?? []]);
@@ -82,8 +90,7 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
   const lists = listsOf(known);
   const { profiles, contacts, deals, messages } = lists;
   const calls = withSides(lists.calls, { domains: account.domains, contacts, owned: [...profiles, ...deals] });
-  const logged = messages.filter(({ type }) => type !== "task");
-  const todos = messages.filter(({ type, done }) => type === "task" && done === false);
+  const { logged = [], todo = [], missed = [] } = Object.groupBy(messages, standingOf);
   return {
     account,
     asOf,
@@ -91,7 +98,8 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
     deals: deals.map(withoutPlaceholder),
     calls: inTimeOrder(calls, happenedAt, "newest"),
     messages: inTimeOrder(logged, happenedAt, "newest"),
-    todos: inTimeOrder(todos, ({ at }) => at, "oldest"),
+    todos: inTimeOrder(todo, ({ at }) => at, "oldest"),
+    missed: inTimeOrder(missed, happenedAt, "newest"),
     later,
     reopened,
     coverage: sources.map(({ coverage }) => coverage),

@@ -31,6 +31,11 @@ export interface Claim {
   evidence: string[];
 }
 
+/** Cites one record itself, and several as a total. */
+export function citeAll(records: Cited[], filter: string): Citation[] {
+  return records.length > 1 ? [{ records, filter }] : records.map((record) => ({ record }));
+}
+
 /** A record's link, pointing to the moment `atMs` if given. Null unless the address is http or https. */
 export function linkTo(address: string | null, atMs?: number | null, untilMs?: number | null): string | null {
   const url = address === null ? null : URL.parse(address);

@@ -1,7 +1,7 @@
 import { nameWords } from "../../records/company-name.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
-import { formatDay, inTimeOrder } from "../../text/dates.ts";
+import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, recentRemarks, remarksOf } from "../dossier/remarks.ts";
@@ -11,6 +11,12 @@ import { isPromise, objectsToPrice } from "../signals/phrases.ts";
 /** Words that mark a need, a verdict or a decision, as against small talk. */
 const SUBSTANCE =
   /\b(?:need|want|must|goal|priorit|decid|decision|sign|approv|renew|budget|deadline|board|expand|roll|plan|concern|worr|problem|block|fail|frustrat|love|sav(?:ed|es|ing)|risk|contract|percent|cancel|years\b|terms?\b|\d)/gi;
+const OUTCOMES = {
+  no_show: "was a no-show",
+  canceled: "was cancelled",
+  rescheduled: "was rescheduled",
+  not_reached: "reached nobody",
+};
 const UNPLACED_BONUS = 4;
 const MIN_WORDS = 5;
 const SHORT_TURN_LENGTH = 160;
@@ -72,17 +78,26 @@ function describeMessage(record: RecordOf<"message">): DraftClaim {
   };
 }
 
-export function conversationsSection(
-  { calls, messages }: Dossier,
-  limit: number,
-  alreadyQuoted: Set<string>,
-): DraftClaim[] {
+/** The latest activity that fell through, unless contact was made since. */
+function lastMissed({ missed: [record], calls: [call], messages }: Dossier): DraftClaim[] {
+  const day = record && happenedAt(record);
+  const since = [call, messages.find(({ type }) => type !== "note")].some(
+    (one) => one && isAfter(happenedAt(one), day ?? ""),
+  );
+  if (!record?.outcome || !day || since) return [];
+  const what = joined([record.type, record.subject && quoted(record.subject)], " ");
+  return [{ text: `${formatDay(day)}, ${what} ${OUTCOMES[record.outcome]}.`, cites: [{ record }] }];
+}
+
+export function conversationsSection(dossier: Dossier, limit: number, alreadyQuoted: Set<string>): DraftClaim[] {
+  const { calls, messages } = dossier;
   // Keep a place for a call, so that notes never crowd out the customer's own words.
-  return inTimeOrder([...calls.slice(0, limit), ...messages.slice(0, limit - 1)], happenedAt, "newest")
+  const held = inTimeOrder([...calls.slice(0, limit), ...messages.slice(0, limit - 1)], happenedAt, "newest")
     .slice(0, limit)
     .map((record) =>
       record.kind === "call" ? describeCall(record, bestRemarks(record, alreadyQuoted, 2)) : describeMessage(record),
     );
+  return [...lastMissed(dossier), ...held];
 }
 
 /** What was said on recent calls about the caller's own search words. */

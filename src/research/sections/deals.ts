@@ -1,7 +1,7 @@
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
-import { clip, count, groupDigits, joined, quoted } from "../../text/wording.ts";
-import { dealName, dealsWith } from "../dossier/account-facts.ts";
+import { clip, count, groupDigits, joined, quoted, sentence } from "../../text/wording.ts";
+import { customFacts, dealName, dealsWith } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import type { Citation, DraftClaim } from "../report/evidence.ts";
 import { formatMoney, formatTotal } from "../report/money.ts";
@@ -9,6 +9,7 @@ import { formatMoney, formatTotal } from "../report/money.ts";
 type Deal = RecordOf<"deal">;
 
 const MIN_WINS_FOR_PATTERN = 5;
+const MAX_ROLES = 5;
 
 function tally(status: Deal["status"], dossier: Dossier): { text: string; cite: Citation } | undefined {
   const records = dealsWith(status, dossier);
@@ -34,6 +35,17 @@ export function dealTotals(dossier: Dossier, statuses: Deal["status"][]): DraftC
   return [{ text: `${parts.map(({ text }) => text).join("; ")}.`, cites: parts.map(({ cite }) => cite) }];
 }
 
+function rolesOn({ contactRoles = [] }: Deal): string | false {
+  const people = contactRoles
+    .toSorted((a, b) => Number(b.primary) - Number(a.primary))
+    .flatMap(({ name, role, primary }) => {
+      const part = joined([role && clip(role), primary && "primary"]);
+      return name ? [clip(name) + (part && ` (${part})`)] : [];
+    });
+  const more = people.length > MAX_ROLES && `and ${people.length - MAX_ROLES} more`;
+  return people.length > 0 && sentence(`Contacts: ${joined([...people.slice(0, MAX_ROLES), more])}`);
+}
+
 export function describeDeal(label: string, deal: Deal): DraftClaim {
   const open = deal.status === "open" || deal.status === "unknown";
   const facts = joined([
@@ -42,8 +54,10 @@ export function describeDeal(label: string, deal: Deal): DraftClaim {
     deal.closeDate && `${open ? "close date" : "closed"} ${formatDay(deal.closeDate)}`,
     open && !deal.closeDate && deal.createdAt && `opened ${formatDay(deal.createdAt)}`,
     deal.owner && `owner ${clip(deal.owner)}`,
+    ...customFacts(deal),
   ]);
-  return { text: `${label}: ${joined([dealName(deal), facts])}.`, cites: [{ record: deal }] };
+  const text = joined([`${label}: ${joined([dealName(deal), facts])}.`, open && rolesOn(deal)], " ");
+  return { text, cites: [{ record: deal }] };
 }
 
 /** The open deals: soonest to close first, then the most recently opened. */

@@ -49,7 +49,10 @@ export function plannedWork(dossier: Dossier): DraftClaim[] {
       quoted(record.subject ?? record.text ?? record.id),
       record.at && `due ${formatDay(record.at)}`,
     ]);
-    return { text: sentence(`Open task: ${what}`), cites: [{ record }] };
+    return {
+      text: sentence(`${record.type === "task" ? "Open task" : `Planned ${record.type}, not done`}: ${what}`),
+      cites: [{ record }],
+    };
   });
   return [...planned, ...todos];
 }

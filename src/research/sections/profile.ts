@@ -3,6 +3,7 @@ import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { clip, count, joined, sentence } from "../../text/wording.ts";
+import { customFacts } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";
 import type { DraftClaim } from "../report/evidence.ts";
@@ -27,6 +28,10 @@ const LINES: Fact[][] = [
     // Revenue with no currency is left out, since its unit is unknown too: exports often count in millions.
     ({ annualRevenue }) => annualRevenue?.currency != null && `Annual revenue: ${formatMoney(annualRevenue)}`,
     ({ founded }) => founded !== null && `Founded in ${founded}`,
+  ],
+  [
+    ({ arr }) => (arr ? `Annual recurring revenue (ARR): ${formatMoney(arr)}` : null),
+    ({ health }) => (health ? `Health: ${clip(health)}` : null),
   ],
   [parentOf, ({ owner }) => owner && `Account owner: ${clip(owner)}`],
 ];
@@ -54,14 +59,19 @@ export function profileSection(dossier: Dossier): DraftClaim[] {
     const text = found.map((fact) => fact.text).join(" ");
     return found.length > 0 ? [{ text, cites: found.map(({ record }) => ({ record })) }] : [];
   });
-  return [...lines, ...subsidiaries(dossier)];
+  const custom = profiles.flatMap((record) => {
+    const text = customFacts(record).map(sentence).join(" ");
+    return text ? [{ text, cites: [{ record }] }] : [];
+  });
+  return [...lines, ...custom, ...subsidiaries(dossier)];
 }
 
 export function peopleSection(dossier: Dossier, limit: number): DraftClaim[] {
   const people = peopleOf(dossier);
   const shown = people.slice(0, limit + 2).map(({ name, title, email, record, calls: [call] }): DraftClaim => {
     const day = call && happenedAt(call);
-    const who = sentence(joined([clip(name), title && clip(title), email !== name && email && clip(email)]));
+    const own = record.kind === "contact" ? customFacts(record) : [];
+    const who = sentence(joined([clip(name), title && clip(title), email !== name && email && clip(email), ...own]));
     return call && day
       ? { text: `${who} Last on a call on ${formatDay(day)}.`, cites: [{ record }, { record: call }] }
       : { text: who, cites: [{ record }] };

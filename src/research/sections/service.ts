@@ -1,22 +1,31 @@
 import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count, excerpt, groupDigits, joined, quoted } from "../../text/wording.ts";
-import { invoicesOfUnknownStatus, openTickets, owed, ticketName, unpaidInvoices } from "../dossier/account-facts.ts";
+import {
+  customFacts,
+  invoicesOfUnknownStatus,
+  openTickets,
+  owed,
+  ticketName,
+  ticketNumber,
+  unpaidInvoices,
+} from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { MAX_QUOTE_LENGTH } from "../dossier/remarks.ts";
 import type { DraftClaim } from "../report/evidence.ts";
 import { formatMoney, formatTotal } from "../report/money.ts";
 
 function describeTicket(record: RecordOf<"ticket">, asOf: string): DraftClaim {
-  const { id, priority, status, createdAt, requester, comments, description } = record;
+  const { priority, status, createdAt, requester, comments, description } = record;
   const raised = joined([createdAt && formatDay(createdAt), requester && `by ${clip(requester)}`], " ");
   const facts = joined([
     ticketName(record),
     priority && `${priority} priority`,
     status && status.toLowerCase() !== "open" && `status ${clip(status)}`,
     raised && `raised ${raised}`,
+    ...customFacts(record),
   ]);
-  const heading = `Ticket ${record.subject ? `${clip(id)}: ` : ""}${facts}.`;
+  const heading = `Ticket ${record.subject ? `${ticketNumber(record)}: ` : ""}${facts}.`;
   const visible = comments.filter((comment) => !comment.internal && !isAfter(comment.createdAt, asOf));
   const [comment] = inTimeOrder(visible.toReversed(), (one) => one.createdAt, "newest");
   const words = comment?.text ?? description;
@@ -55,9 +64,11 @@ function describeSubscription(record: RecordOf<"subscription">, asOf: string): D
     !cancelsAt &&
       status !== "ended" &&
       status !== "unknown" &&
+      status !== "paused" &&
       renewsAt &&
       daysUntil(renewsAt, asOf) >= 0 &&
       `renews ${formatDay(renewsAt)}`,
+    ...customFacts(record),
   ]);
   return { text: `Subscription ${quoted(plan ?? id)}: ${facts}.`, cites: [{ record }] };
 }
@@ -76,19 +87,44 @@ function invoiceTotal(state: string, records: RecordOf<"invoice">[], amountOf: t
 }
 
 function describeInvoice(record: RecordOf<"invoice">): DraftClaim {
-  const facts = joined([formatTotal([owed(record)]), record.dueDate && `due ${formatDay(record.dueDate)}`]);
+  const facts = joined([
+    formatTotal([owed(record)]),
+    record.dueDate && `due ${formatDay(record.dueDate)}`,
+    record.failedAttempts ? `${count(record.failedAttempts, "failed attempt")} to collect` : false,
+    ...customFacts(record),
+  ]);
   return {
     text: `Invoice ${clip(record.number ?? record.id)} is unpaid${facts && `: ${facts}`}.`,
     cites: [{ record }],
   };
 }
 
-/** Counts the subscriptions when some are not listed. */
+/** What subscriptions cost, with a total for each billing interval, since a month's price and a year's do not add up. */
+function recurringTotal(records: RecordOf<"subscription">[]): string {
+  const priced = records.filter(({ amount }) => amount !== null);
+  const totals = [...Map.groupBy(priced, ({ interval }) => interval)].map(
+    ([interval, own]) =>
+      `${formatTotal(own.map(({ amount }) => amount))} ${interval ? `every ${clip(interval)}` : "at no stated interval"}`,
+  );
+  const some = priced.length > 0 && priced.length < records.length;
+  return totals.join(" and ") + (some ? " where an amount is given" : "");
+}
+
+/** Counts the subscriptions by status when some are not listed. */
 function subscriptionTotal(records: RecordOf<"subscription">[], listed: number): DraftClaim[] {
   if (records.length <= listed) return [];
   const ended = records.filter(({ status }) => status === "ended").length;
   const text = `${count(records.length, "subscription")} on record${ended > 0 ? `, ${groupDigits(ended)} ended` : ""}.`;
-  return [{ text, cites: [{ records, filter: "the account matches" }] }];
+  const running = (["active", "past_due", "paused", "trialing"] as const).flatMap((status) => {
+    const own = records.filter((record) => record.status === status);
+    const state = status.replace("_", "-");
+    const total = joined([count(own.length, `${state} subscription`), recurringTotal(own)]);
+    return own.length > 1
+      ? [{ text: `${total}.`, cites: [{ records: own, filter: `the subscription is ${state}` }] }]
+      : [];
+  });
+  const counted = running.reduce((sum, { cites }) => sum + (cites[0]?.records.length ?? 0), 0) === records.length;
+  return counted ? running : [{ text, cites: [{ records, filter: "the account matches" }] }, ...running];
 }
 
 export function billingSection(dossier: Dossier, limit: number): DraftClaim[] {

@@ -18,23 +18,56 @@ function onlyLostDeals({ deals, subscriptions }: Dossier): boolean {
 
 /** A conversation that was still to come when it was read. */
 function isBooked(record: CommonRecord): boolean {
-  return (record.kind === "call" || record.kind === "message") && isAfter(happenedAt(record), record.fetchedAt);
+  const isOn = record.kind === "call" || (record.kind === "message" && !record.outcome);
+  return isOn && isAfter(happenedAt(record), record.fetchedAt);
+}
+
+interface Contact {
+  at: string | null;
+  record: CommonRecord;
+  what: string;
+}
+
+/** The account records' own dates of last contact. A CRM counts a no-show there too, so such a day is passed over. */
+function notedContacts({ profiles, missed, todos }: Dossier): Contact[] {
+  const unmet = [...missed, ...todos].filter(({ type }) => type !== "task");
+  const emptyDays = new Set(unmet.map((record) => happenedAt(record)?.slice(0, 10)));
+  return profiles.flatMap((record) => {
+    const at = record.lastContactAt;
+    return at && !emptyDays.has(at.slice(0, 10)) ? [{ at, record, what: "activity" }] : [];
+  });
+}
+
+function lastContact(dossier: Dossier): Contact | undefined {
+  const { calls, messages, tickets, asOf } = dossier;
+  const logged = [...calls, ...messages, ...tickets].map((record) => ({
+    at: happenedAt(record),
+    record,
+    what: record.kind === "message" ? record.type : record.kind,
+  }));
+  const replies = tickets.flatMap((record) =>
+    record.comments.flatMap(({ internal, createdAt }) =>
+      internal ? [] : [{ at: createdAt, record, what: "ticket comment" }],
+    ),
+  );
+  const past = [...logged, ...replies, ...notedContacts(dossier)].filter(({ at }) => !isAfter(at, asOf));
+  return inTimeOrder<Contact>(past, ({ at }) => at, "newest")[0];
 }
 
 export function goneQuiet(dossier: Dossier): Found<"gone-quiet">[] {
-  const { calls, messages, tickets, asOf } = dossier;
+  const { calls, messages, asOf } = dossier;
   const conversations = [...calls, ...messages];
-  const recorded = calls.length > 0 || messages.some(({ type }) => type !== "note");
+  const recorded = calls.length + notedContacts(dossier).length > 0 || messages.some(({ type }) => type !== "note");
   if (!dossier.complete || !recorded || onlyLostDeals(dossier) || !conversations.every(happenedAt)) return [];
   if (dossier.later.some(isBooked)) return [];
-  const [record] = inTimeOrder([...conversations, ...tickets], happenedAt, "newest");
-  const last = record && happenedAt(record);
-  if (!record || !last || daysUntil(last, asOf) >= -QUIET_DAYS) return [];
+  const contact = lastContact(dossier);
+  if (!contact?.at || daysUntil(contact.at, asOf) >= -QUIET_DAYS) return [];
+  const { at: last, record, what } = contact;
   return [
     {
       kind: "gone-quiet",
       headline: `The account has gone quiet: no contact on record for ${count(-daysUntil(last, asOf), "day")}.`,
-      text: `Gone quiet: the last contact on record is the ${record.kind === "message" ? record.type : record.kind} of ${formatDay(last)}.`,
+      text: `Gone quiet: the last contact on record is the ${what} of ${formatDay(last)}.`,
       action: "Get back in touch, and ask whether their priorities have changed.",
       cites: [{ record }],
     },
@@ -42,7 +75,7 @@ export function goneQuiet(dossier: Dossier): Found<"gone-quiet">[] {
 }
 
 export function singleContact(dossier: Dossier): Found<"single-contact">[] {
-  const { contacts, calls, tickets } = dossier;
+  const { contacts, calls, tickets, deals, messages } = dossier;
   if (!dossier.complete || contacts.length === 0 || onlyLostDeals(dossier)) return [];
   const [person, ...others] = peopleOf(dossier);
   if (!person || others.length > 0) return [];
@@ -56,7 +89,12 @@ export function singleContact(dossier: Dossier): Found<"single-contact">[] {
     );
     return unplaced.size > (voices.some(({ side }) => side === "internal") ? 0 : 1);
   });
-  if (crowded || tickets.some(({ requester }) => isOther(requester))) return [];
+  const named = [
+    ...tickets.map(({ requester }) => requester),
+    ...deals.flatMap(({ contactRoles = [] }) => contactRoles.map(({ name }) => name)),
+    ...messages.flatMap(({ side, author }) => (side === "external" ? [author] : [])),
+  ];
+  if (crowded || named.some(isOther)) return [];
   const name = clip(person.name);
   return [
     {

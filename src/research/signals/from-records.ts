@@ -1,6 +1,6 @@
 import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, relativeDay } from "../../text/dates.ts";
-import { clip, count, joined, sentence } from "../../text/wording.ts";
+import { clip, count, joined, quoted, sentence } from "../../text/wording.ts";
 import {
   dealName,
   dealsWith,
@@ -8,18 +8,22 @@ import {
   openTickets,
   owed,
   ticketName,
+  ticketNumber,
   unpaidInvoices,
 } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
+import { citeAll } from "../report/evidence.ts";
 import { formatTotal } from "../report/money.ts";
 import type { Found } from "./finder.ts";
 
 const RENEWAL_NEAR_DAYS = 90;
+/** Health labels that mean trouble on any scale. A number is only shown, since its scale is unknown. */
+const POOR_HEALTH = /^\W*(?:\d\W+)?(?:red|poor|bad|critical|unhealthy|(?:at|high|churn)[ _-]risk)\W*$/i;
 
 function ticketDetails(ticket: RecordOf<"ticket">, asOf: string): { which: string; action: string } {
   return {
     which: ticketName(ticket) + (ticket.createdAt ? `, raised ${relativeDay(ticket.createdAt, asOf)}` : ""),
-    action: `Get a fix date from support for ticket ${clip(ticket.id)}.`,
+    action: `Get a fix date from support for ticket ${ticketNumber(ticket)}.`,
   };
 }
 
@@ -60,6 +64,50 @@ export function cancellation({ subscriptions, asOf }: Dossier): Found<"cancellat
       cites: [{ record }],
     },
   ];
+}
+
+/** Signals invoices whose automatic collection failed, and subscriptions that are past due. */
+export function failedPayment(dossier: Dossier): Found<"failed-payment">[] {
+  const failed = unpaidInvoices(dossier).filter(({ failedAttempts }) => failedAttempts);
+  const lapsed = dossier.subscriptions.filter(({ status }) => status === "past_due");
+  const [[invoice], [subscription]] = [failed, lapsed];
+  if (!invoice && !subscription) return [];
+  const total = failed.every(owed) ? formatTotal(failed.map(owed)) : "";
+  const unpaid =
+    invoice &&
+    joined([
+      failed.length > 1
+        ? `${count(failed.length, "invoice")} could not be collected`
+        : `Invoice ${clip(invoice.number ?? invoice.id)} could not be collected in ${count(invoice.failedAttempts ?? 0, "attempt")}`,
+      total && `with ${total} unpaid`,
+    ]);
+  const pastDue =
+    subscription &&
+    (lapsed.length > 1
+      ? `${count(lapsed.length, "subscription")} are past due`
+      : `Subscription ${quoted(subscription.plan ?? subscription.id)} is past due`);
+  return [
+    {
+      kind: "failed-payment",
+      headline: invoice
+        ? `${joined([failed.length > 1 ? `${count(failed.length, "payment")} have failed` : "A payment has failed", total && `${total} is unpaid`], ": ")}.`
+        : `${pastDue}.`,
+      text: joined([unpaid && `Failed payment: ${unpaid}.`, pastDue && `${pastDue}.`], " "),
+      action: "Ask them to settle the payment or update its method, before the service lapses.",
+      cites: [
+        ...citeAll(failed, "unpaid after a failed attempt to collect"),
+        ...citeAll(lapsed, "the subscription is past due"),
+      ],
+    },
+  ];
+}
+
+export function poorHealth({ profiles }: Dossier): Found<"poor-health">[] {
+  const record = profiles.find(({ health }) => health && POOR_HEALTH.test(health));
+  if (!record?.health) return [];
+  const text = `Account health is rated ${quoted(record.health)}.`;
+  const action = "Ask the account's owner what lies behind the health rating.";
+  return [{ kind: "poor-health", headline: text, text, action, cites: [{ record }] }];
 }
 
 export function overdueInvoices(dossier: Dossier): Found<"overdue-invoice">[] {

@@ -27,7 +27,9 @@ interface SignalSpec<Kind extends SignalKind> {
 export const SIGNALS: { [Kind in SignalKind]: SignalSpec<Kind> } = {
   "renewal-at-risk": { find: records.renewalAtRisk, points: 25, agendaTopic: "The open ticket, ahead of the renewal" },
   cancellation: { find: records.cancellation, points: 30, agendaTopic: "The cancellation" },
+  "failed-payment": { find: records.failedPayment, points: 25, agendaTopic: "The failed payment" },
   "urgent-ticket": { find: records.urgentTicket, points: 15, agendaTopic: "The urgent ticket" },
+  "poor-health": { find: records.poorHealth, points: 15, agendaTopic: "Account health" },
   competitor: { find: calls.competitors, points: 15, agendaTopic: "The competition" },
   "overdue-invoice": { find: records.overdueInvoices, points: 10, agendaTopic: "Billing" },
   "price-objection": { find: calls.priceObjection, points: 15, agendaTopic: "Price" },
