@@ -36,6 +36,8 @@ export const findingSchema = z.object({
   atMs: z.number().nullable(),
   /** The competitor that it names. */
   name: z.string().nullable(),
+  /** A few words for its subject, where the quote alone does not give it. They match findings up, and are never shown. */
+  about: z.string().nullable(),
   /** The day that a commitment or a timeline gives, resolved against `at`. */
   due: z.iso.date().nullable(),
 });

@@ -1,3 +1,4 @@
+import { MAX_QUOTE_LENGTH, sentencesOf } from "../../findings/utterances.ts";
 import { nameWords } from "../../records/company-name.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
@@ -17,18 +18,9 @@ export interface Remark {
 
 const RECENT_DAYS = 120;
 const MAX_RECENT_CALLS = 20;
-export const MAX_QUOTE_LENGTH = 280;
-const SENTENCE_END = /(?<=[.?!])(?<!\b(?:Mrs?|Ms|Dr|St|Inc|Co|Corp|Ltd|vs|e\.g|i\.e|[A-Z])\.)\s+/;
-/** Machine transcripts can run on without a full stop, so a long sentence is taken in pieces that can be quoted whole. */
-const QUOTABLE = new RegExp(`\\S[^]{0,${MAX_QUOTE_LENGTH - 1}}(?=\\s|$)`, "g");
 
 export function remarksOf(call: Call): Remark[] {
-  return call.turns.flatMap((turn) =>
-    turn.text
-      .split(SENTENCE_END)
-      .flatMap((text) => (text.length > MAX_QUOTE_LENGTH ? (text.match(QUOTABLE) ?? []) : [text]))
-      .map((text) => ({ call, turn, text: text.trim() })),
-  );
+  return call.turns.flatMap((turn) => sentencesOf(turn.text).map((text) => ({ call, turn, text })));
 }
 
 /** What was said on recent calls, newest call first. A call with no date is not known to be recent. */

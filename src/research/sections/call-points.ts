@@ -1,5 +1,6 @@
+import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import { familiarWords, MAX_QUOTE_LENGTH, quoteRemark, type Remark } from "../dossier/remarks.ts";
+import { familiarWords, quoteRemark, type Remark } from "../dossier/remarks.ts";
 import type { DraftClaim } from "../report/evidence.ts";
 import { competitorFinder, isPromise, objectsToPrice, raisesConcern } from "../signals/phrases.ts";
 

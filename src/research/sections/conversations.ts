@@ -1,10 +1,11 @@
+import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import { nameWords } from "../../records/company-name.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import { MAX_QUOTE_LENGTH, quoteRemark, type Remark, recentRemarks, remarksOf } from "../dossier/remarks.ts";
+import { quoteRemark, type Remark, recentRemarks, remarksOf } from "../dossier/remarks.ts";
 import type { DraftClaim } from "../report/evidence.ts";
 import { isPromise, objectsToPrice } from "../signals/phrases.ts";
 

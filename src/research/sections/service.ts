@@ -1,3 +1,4 @@
+import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count, excerpt, groupDigits, joined, quoted } from "../../text/wording.ts";
@@ -11,7 +12,6 @@ import {
   unpaidInvoices,
 } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import { MAX_QUOTE_LENGTH } from "../dossier/remarks.ts";
 import type { DraftClaim } from "../report/evidence.ts";
 import { formatMoney, formatTotal } from "../report/money.ts";
 

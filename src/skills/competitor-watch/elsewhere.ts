@@ -1,10 +1,10 @@
 // Searches written records for a name that is not a listed competitor, since such a topic may come up outside calls.
 
+import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { happenedAt } from "../../records/kinds.ts";
-import { MAX_QUOTE_LENGTH } from "../../research/dossier/remarks.ts";
 import { timedOut, withinDeadline } from "../../research/dossier/sources.ts";
 import type { DraftClaim } from "../../research/report/evidence.ts";
 import type { ReportTask } from "../../research/report/report-task.ts";
