@@ -13,12 +13,12 @@ export const FINDING_TYPES = [
   "resolution",
 ] as const;
 
-export const FINDING_TOPICS = ["security", "legal", "technical", "price"] as const;
+export const FINDING_TOPICS = ["security", "legal", "technical", "price", "setback"] as const;
 
 /** Something in a conversation that bears on the deal, as a reader reports it and the database keeps it. */
 export const findingSchema = z.object({
   type: z.enum(FINDING_TYPES),
-  /** What a blocker, an objection or a resolution is about. */
+  /** What a blocker, an objection or a resolution is about. A budget or timeline that got worse is a `setback`. */
   topic: z.enum(FINDING_TOPICS).nullable(),
   /** False for a candidate, which is shown as a bare quote with no label, and is never scored. */
   asserted: z.boolean(),
