@@ -79,6 +79,8 @@ export interface CheckResult {
   /** `unknown` means that the check could not tell, as when the vendor is down. */
   status: "ok" | "failed" | "unknown";
   detail: string;
+  /** Settings that need mending although the connection works. `detail` says them too. */
+  warnings?: string[];
 }
 
 export interface AccountQuery {

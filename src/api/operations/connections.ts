@@ -15,6 +15,8 @@ const settings = {
   auth: shape.auth.unwrap().optional().describe("The credentials. They can never be read back."),
   baseUrl: shape.baseUrl.nullable(),
   config: shape.config.unwrap().optional(),
+  fields: shape.fields.nullable().describe("By record kind, the source's field for each common or custom name."),
+  labels: shape.labels.nullable().describe("What the source's own priorities, stages and statuses mean."),
   access: shape.access.unwrap().optional(),
   restrict: shape.restrict.nullable(),
   permissions: shape.permissions.nullable(),

@@ -2,7 +2,7 @@ import path from "node:path";
 import iconv from "iconv-lite";
 import { z } from "zod";
 import { ALL_FIELDS, ENTITIES } from "./entities.ts";
-import { DEAL_STATUSES, type Labels, labelsSchema, mergeLabels } from "./values/label-setting.ts";
+import { DEAL_STATUSES, type Labels, labelsSchema, mergeLabels } from "../../support/config/label-setting.ts";
 
 const formatSettings = {
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional().describe("The order of day, month and year in 01/02/2026."),

@@ -9,6 +9,7 @@ import { type Bindings, holds, mentioned, render, renderObject } from "./express
 import { advance, type Position } from "./paging.ts";
 import type { Settings } from "./settings.ts";
 import type { SharedPages } from "./shared-pages.ts";
+import { SourceFields } from "./source-fields.ts";
 import { lookUpIn, Tables } from "./tables.ts";
 import { buildRequest } from "./transport/request.ts";
 import { type Answer, Transport, type TransportParts } from "./transport/transport.ts";
@@ -56,6 +57,7 @@ export class Api {
   readonly settings: Settings;
   readonly operations: Map<string, Operation>;
   readonly tables: Tables;
+  readonly sourceFields: SourceFields;
   readonly #parts: TransportParts;
   readonly #transport: Transport;
 
@@ -64,6 +66,7 @@ export class Api {
     this.settings = parts.settings;
     this.operations = operationsOf(parts.definition);
     this.tables = new Tables(parts.definition.tables, parts.settings.config, (...query) => this.pages(...query));
+    this.sourceFields = new SourceFields(parts.definition, parts.settings, (...query) => this.pages(...query));
     this.#parts = parts;
     this.#transport = new Transport(parts);
   }
@@ -88,7 +91,7 @@ export class Api {
     const request = await buildRequest(this.definition, operation, params, config, at?.page ?? first, prepared);
     const answer = await this.#transport.send(operation, request, options);
     if (answer.empty) return { rows: [], meta: {}, gaps: [], next: undefined, capped: false };
-    const context = { config, params, headers: answer.headers, status: answer.status, url: answer.url };
+    const context = { ...this.sourceFields.bindings(options), config, params, headers: answer.headers, status: answer.status, url: answer.url };
     const records = operation.records ? await render(operation.records, answer.body, context) : answer.body;
     const rows = rowsOf(records, operation.unwrap);
     const bindings = { ...context, records: rows };
@@ -158,7 +161,7 @@ export class Api {
 
   /** Evaluates an action's `with`, in order. A table is loaded when the first entry that mentions it is reached. */
   async #prepare(operation: Operation, params: Row, options: CallOptions): Promise<Bindings> {
-    const bindings: Bindings = { config: this.settings.config };
+    const bindings: Bindings = { ...this.sourceFields.bindings(options), config: this.settings.config };
     for (const [name, need] of Object.entries(operation.with ?? {})) {
       for (const table of mentioned(need, Object.keys(this.definition.tables))) {
         bindings[table] ??= lookUpIn(await this.tables.get(table, options));

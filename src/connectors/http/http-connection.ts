@@ -1,7 +1,7 @@
 import type { RecordOf } from "../../records/schemas.ts";
 import { isObject, type Row, textOf } from "../../support/collections.ts";
 import type { ConnectionConfig } from "../../support/config/config-schema.ts";
-import { AttacheError } from "../../support/errors.ts";
+import { AttacheError, messageOf } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 import type {
   AccountKeys,
@@ -95,7 +95,10 @@ export class HttpConnection implements Connection {
 
   async check(entity?: string, options: CallOptions = {}): Promise<CheckResult> {
     if (entity !== undefined) this.#entity(entity);
-    return runCheck(this.#api, entity, options);
+    const result = await runCheck(this.#api, entity, options);
+    if (result.status !== "ok") return result;
+    const warnings = await this.#missingFields(entity === undefined ? undefined : [entity], options);
+    return warnings.length > 0 ? { ...result, detail: [result.detail, ...warnings].join(" "), warnings } : result;
   }
 
   async execute(entity: string, action: Action, given: Params = {}, options: CallOptions = {}): Promise<ExecuteResult> {
@@ -138,13 +141,17 @@ export class HttpConnection implements Connection {
     return { records: records.filter((record) => record.kind === "account"), gaps };
   }
 
-  accountRecords(account: AccountKeys, { entities, ...options }: AccountOptions = {}): Promise<RecordSet> {
+  async accountRecords(account: AccountKeys, { entities, ...options }: AccountOptions = {}): Promise<RecordSet> {
     const steps = this.#api.definition.accountRecords;
-    return new Lookup(this.#api, this.#mapper, account, options).run(entities ? stepsFor(steps, entities) : steps);
+    const lookup = new Lookup(this.#api, this.#mapper, account, options);
+    const found = await lookup.run(entities ? stepsFor(steps, entities) : steps);
+    const missing = await this.#missingFields(entities, options);
+    return { ...found, gaps: [...found.gaps, ...missing, ...this.#mapper.doubtsAbout(found.records)] };
   }
 
-  record(entity: string, id: string, options: CallOptions = {}): Promise<RecordSet | null> {
-    return readById(this.#api, this.#mapper, entity, id, options);
+  async record(entity: string, id: string, options: CallOptions = {}): Promise<RecordSet | null> {
+    const found = await readById(this.#api, this.#mapper, entity, id, options);
+    return found && { ...found, gaps: [...found.gaps, ...this.#mapper.doubtsAbout(found.records)] };
   }
 
   async *changes(name: string, cursor: string | null, options: ChangeOptions = {}): AsyncGenerator<ChangePage> {
@@ -152,7 +159,25 @@ export class HttpConnection implements Connection {
     if (!entity.kind) {
       throw new AttacheError("invalid_input", `${this.name}: ${name} maps to no common record, so it is not synced.`);
     }
-    yield* new ChangePass({ api: this.#api, mapper: this.#mapper, name, entity, options }, cursor).pages();
+    const pass = new ChangePass({ api: this.#api, mapper: this.#mapper, name, entity, options }, cursor);
+    for await (const page of pass.pages()) {
+      const notes = [
+        ...(await this.#missingFields([name], options)),
+        ...(page.startsFullPass ? await this.#api.sourceFields.unseen(name, page.records, options) : []),
+        ...this.#mapper.doubtsAbout(page.records),
+      ];
+      const listsAll = page.listsAll === true || page.gaps.length === 0;
+      yield notes.length > 0 ? { ...page, gaps: [...page.gaps, ...notes], listsAll } : page;
+    }
+  }
+
+  async #missingFields(entities: string[] | undefined, options: CallOptions): Promise<string[]> {
+    try {
+      return await this.#api.sourceFields.missing(entities, options);
+    } catch (error) {
+      if (!(error instanceof AttacheError) && !options.signal?.aborted) throw error;
+      return [`The fields that "fields" names could not be checked: ${messageOf(error)}`];
+    }
   }
 
   #grantsSource(options: CallOptions): GrantsSource {

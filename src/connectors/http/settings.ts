@@ -2,6 +2,7 @@ import { z } from "zod";
 import { type Row, textOf } from "../../support/collections.ts";
 import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
+import { type OwnSettings, ownSettingsOf } from "../own-fields/setting.ts";
 import { PLACEHOLDER } from "./definition/operations.ts";
 import { paramsParser } from "./definition/params.ts";
 import { type Definition, type Quota, quotaSchema } from "./definition/schema.ts";
@@ -29,6 +30,8 @@ export interface Settings {
   perPerson: boolean;
   /** The connector's per-person permissions wait for `config.sharing`, which is not set. */
   sharingIsOff: boolean;
+  /** The connection's `fields` and `labels`. */
+  own: OwnSettings;
   quota: Quota;
   http: HttpLimits;
   /** The connection's `baseUrl`. */
@@ -52,6 +55,7 @@ export function settingsOf(name: string, definition: Definition, connection: Con
     sharingIsOff,
     quota: { ...definition.quota, ...quota, buckets: { ...definition.quota.buckets, ...quota.buckets } },
     http,
+    own: ownSettingsOf(name, connection, Object.values(definition.entities).flatMap(({ kind }) => kind ?? [])),
     baseUrl: connection.baseUrl,
   };
 }

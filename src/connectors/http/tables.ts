@@ -5,7 +5,7 @@ import { SharedCalls } from "../shared-calls.ts";
 import type { Table } from "./definition/schema.ts";
 import { render, renderObject } from "./expressions/template.ts";
 
-type ReadPages = (
+export type ReadPages = (
   from: string,
   params: Row,
   maxPages: number,

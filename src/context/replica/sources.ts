@@ -33,7 +33,7 @@ export function holdsRecords({ connection }: WorkspaceConnection): boolean {
  * else says whose data it is or how much may be seen. A client's secret only proves its id, and limits change no record.
  */
 function identityOf(entry: WorkspaceConnection, baseDir: string): string {
-  const { baseUrl, auth, config } = entry.config;
+  const { baseUrl, auth, config, fields = {}, labels = {} } = entry.config;
   const place = [
     entry.connection.connector,
     baseUrl,
@@ -44,6 +44,8 @@ function identityOf(entry: WorkspaceConnection, baseDir: string): string {
     syncSettings(entry) !== null,
     // Per-person permissions change the replica, since a connector reads who may see each record only with them on.
     hasPersonalPermissions(entry),
+    // A connection with neither setting keeps the hash, and so the replica, that it had before they existed.
+    ...(Object.keys({ ...fields, ...labels }).length > 0 ? [fields, labels] : []),
   ];
   return hash("sha256", JSON.stringify(place, withSortedKeys), "hex").slice(0, 12);
 }

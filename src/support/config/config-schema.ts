@@ -2,6 +2,7 @@ import { z } from "zod";
 import { catalogSchema } from "../catalog-schema.ts";
 import { oidcSchema, originSchema, policySchema } from "./access-schema.ts";
 import { connectSchema } from "./connect-schema.ts";
+import { writtenLabelsSchema } from "./label-setting.ts";
 
 const MAX_LISTED = 100;
 
@@ -29,11 +30,24 @@ const permissionsSchema = z
   .strictObject({ everySeconds: seconds.default(900), maxAgeSeconds: seconds.default(7200) })
   .refine((value) => value.maxAgeSeconds >= value.everySeconds, "maxAgeSeconds must be at least everySeconds");
 
+const SOURCE_FIELD = "must be the name or id of a field in the source";
+/** By record kind, the source's field for each name. Kinds and names are checked when the connection is opened. */
+const fieldsSchema = z.record(
+  z.string(),
+  z.record(
+    z.string(),
+    z.union([z.string().trim().min(1, SOURCE_FIELD).max(200), z.int().positive()], SOURCE_FIELD),
+    "must give the source's field for each name, such as { renewalDate: Renewal_Date__c }",
+  ),
+);
+
 export const connectionSchema = z.strictObject({
   connector: z.string().min(1),
   baseUrl: httpUrl.optional(),
   auth: z.record(z.string(), z.unknown()).default({}),
   config: z.record(z.string(), z.unknown()).default({}),
+  fields: fieldsSchema.optional(),
+  labels: writtenLabelsSchema.optional(),
   access: z.enum(["source", "workspace"]).default("source"),
   restrict: z.strictObject({ to: people.optional(), entities: z.record(z.string(), people).optional() }).optional(),
   permissions: permissionsSchema.optional(),

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { filesConfigSchema } from "../../../src/connectors/files/config.ts";
-import * as kinds from "../../../src/connectors/files/values/labels.ts";
-import { ACTIVITY_TYPE_WORDS } from "../../../src/connectors/files/values/words/activities.ts";
-import { INVOICE_STATUS_WORDS, SUBSCRIPTION_STATUS_WORDS } from "../../../src/connectors/files/values/words/billing.ts";
-import { STAGE_WORDS } from "../../../src/connectors/files/values/words/stages.ts";
-import { PRIORITY_WORDS, TICKET_STATUS_WORDS } from "../../../src/connectors/files/values/words/support.ts";
+import * as kinds from "../../../src/connectors/values/labels.ts";
+import { ACTIVITY_TYPE_WORDS } from "../../../src/connectors/values/words/activities.ts";
+import { INVOICE_STATUS_WORDS, SUBSCRIPTION_STATUS_WORDS } from "../../../src/connectors/values/words/billing.ts";
+import { STAGE_WORDS } from "../../../src/connectors/values/words/stages.ts";
+import { PRIORITY_WORDS, TICKET_STATUS_WORDS } from "../../../src/connectors/values/words/support.ts";
 import { compileDossier } from "../../../src/research/dossier/dossier.ts";
 import { writeBrief } from "../../../src/research/report/brief.ts";
 import { findSignals } from "../../../src/research/signals/signals.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { STAGE } from "../../../src/connectors/files/values/labels.ts";
+import { STAGE } from "../../../src/connectors/values/labels.ts";
 import { openFiles } from "../../fixtures/connectors/files.ts";
 
 function open(name: string, text: string, config = {}) {

@@ -4,9 +4,9 @@ import { describe, expect, test } from "vitest";
 import { splitRows } from "../../../src/connectors/files/formats/delimited.ts";
 import { tidy } from "../../../src/connectors/files/formats/table.ts";
 import { parseTranscript } from "../../../src/connectors/files/formats/transcript.ts";
-import { parseDate } from "../../../src/connectors/files/values/dates.ts";
-import { readOutcome } from "../../../src/connectors/files/values/labels.ts";
-import { parseAmount } from "../../../src/connectors/files/values/numbers.ts";
+import { parseDate } from "../../../src/connectors/values/dates.ts";
+import { readOutcome } from "../../../src/connectors/values/labels.ts";
+import { parseAmount } from "../../../src/connectors/values/numbers.ts";
 import { mappedRecordSchema } from "../../../src/records/schemas.ts";
 
 const runs = { seed: 20_260_101, numRuns: 300 };

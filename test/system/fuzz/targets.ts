@@ -58,8 +58,8 @@ export const TARGETS = {
   pdf: exported,
   email: exported,
   async values({ content }) {
-    (await import("../../../src/connectors/files/values/dates.ts")).parseDate(content as string);
-    (await import("../../../src/connectors/files/values/numbers.ts")).parseAmount(content as string);
+    (await import("../../../src/connectors/values/dates.ts")).parseDate(content as string);
+    (await import("../../../src/connectors/values/numbers.ts")).parseAmount(content as string);
     (await import("../../../src/connectors/files/values/people.ts")).parsePeople(content as string);
   },
   connectors: connector,

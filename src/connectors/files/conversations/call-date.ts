@@ -1,5 +1,5 @@
 import { SHORT_MONTHS } from "../../../text/calendar.ts";
-import { findDate, parseDate } from "../values/dates.ts";
+import { findDate, parseDate } from "../../values/dates.ts";
 
 /** "2026", "2026-12", "Q4 2026" or "Calls 2026". In "Renewals 2027" or "FY2027" the year need not be the call's. */
 const YEAR_FOLDER =

@@ -4,7 +4,7 @@ import { eachPaced } from "../../../support/async.ts";
 import { parseInWorker } from "../formats/in-worker.ts";
 import { failed, type InputFile, type Job } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
-import { parseDate } from "../values/dates.ts";
+import { parseDate } from "../../values/dates.ts";
 import type { Automatic } from "./automatic.ts";
 import type { Correspondent, Message } from "./message.ts";
 

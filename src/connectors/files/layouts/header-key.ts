@@ -1,5 +1,5 @@
 import { nameWords } from "../../../records/company-name.ts";
-import { isCurrencyMark } from "../values/currency.ts";
+import { isCurrencyMark } from "../../values/currency.ts";
 import { languages, lazily, vendors } from "./catalogue.ts";
 
 const MAX_HEADER_LENGTH = 200;

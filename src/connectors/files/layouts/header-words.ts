@@ -1,4 +1,4 @@
-import { labelWords } from "../values/labels.ts";
+import { labelWords } from "../../values/labels.ts";
 
 /** Whether a header has one of a list's words. */
 export type WordTest = (header: string) => boolean;

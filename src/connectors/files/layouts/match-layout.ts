@@ -1,6 +1,6 @@
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
-import { labelWords } from "../values/labels.ts";
+import { labelWords } from "../../values/labels.ts";
 import { lazily, vendors } from "./catalogue.ts";
 import { headerKey } from "./header-key.ts";
 import type { Layout } from "./schema.ts";

@@ -1,6 +1,6 @@
 import Big from "big.js";
 import type { Money, RecordOf } from "../../../records/schemas.ts";
-import { INVOICE_STATUS, SUBSCRIPTION_STATUS } from "../values/labels.ts";
+import { INVOICE_STATUS, SUBSCRIPTION_STATUS } from "../../values/labels.ts";
 import type { RowReader } from "./row-reader.ts";
 
 export function invoice(row: RowReader): Record<string, unknown> {

@@ -5,9 +5,9 @@ import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
 import { headerKey } from "../layouts/header-key.ts";
 import { mostFit, sampleOf } from "../layouts/sample.ts";
-import { parseDate } from "../values/dates.ts";
-import { STAGE } from "../values/labels.ts";
-import { parseAmount } from "../values/numbers.ts";
+import { parseDate } from "../../values/dates.ts";
+import { STAGE } from "../../values/labels.ts";
+import { parseAmount } from "../../values/numbers.ts";
 import type { Columns } from "./columns.ts";
 
 const AMOUNTS = wordSet("amount amountDue amountPaid annualRevenue");

@@ -5,7 +5,7 @@ import { cellText } from "../formats/table.ts";
 import { CHANGING, NAMING, type WordTest } from "../layouts/header-words.ts";
 import { mostFit, sampleOf } from "../layouts/sample.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
-import type { Meaning } from "../values/label-setting.ts";
+import type { Meaning } from "../../../support/config/label-setting.ts";
 import {
   INVOICE_STATUS,
   type LabelKind,
@@ -13,7 +13,7 @@ import {
   STAGE,
   SUBSCRIPTION_STATUS,
   TICKET_STATUS,
-} from "../values/labels.ts";
+} from "../../values/labels.ts";
 import { holds } from "./column-evidence.ts";
 import type { Columns } from "./columns.ts";
 

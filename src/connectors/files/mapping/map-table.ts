@@ -9,7 +9,7 @@ import { headerKey } from "../layouts/header-key.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
 import { LIMITS, megabytes } from "../limits.ts";
 import type { Unclear } from "../unclear.ts";
-import { mergeLabels } from "../values/label-setting.ts";
+import { mergeLabels } from "../../../support/config/label-setting.ts";
 import { fittingColumns } from "./column-evidence.ts";
 import { decideFormats } from "./column-formats.ts";
 import { type Columns, matchColumns } from "./columns.ts";

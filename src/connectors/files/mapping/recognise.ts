@@ -8,7 +8,7 @@ import { mostFit, sampleOf } from "../layouts/sample.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
 import { signWeight, usesOf } from "../layouts/vocabulary.ts";
 import type { Unclear } from "../unclear.ts";
-import { INVOICE_STATUS, type LabelKind, PRIORITY, STAGE, TICKET_STATUS } from "../values/labels.ts";
+import { INVOICE_STATUS, type LabelKind, PRIORITY, STAGE, TICKET_STATUS } from "../../values/labels.ts";
 import { type Columns, matchColumns, tiesToAccount } from "./columns.ts";
 import { likelyColumns } from "./likely-columns.ts";
 import { missingColumns } from "./missing-columns.ts";

@@ -1,8 +1,8 @@
 import { companyDomain } from "../../../records/company-name.ts";
 import type { Entity } from "../entities.ts";
 import { NAMING } from "../layouts/header-words.ts";
-import { parseDate } from "../values/dates.ts";
-import { ACTIVITY_TYPE, PRIORITY, TICKET_STATUS } from "../values/labels.ts";
+import { parseDate } from "../../values/dates.ts";
+import { ACTIVITY_TYPE, PRIORITY, TICKET_STATUS } from "../../values/labels.ts";
 import { emailsIn } from "../values/people.ts";
 import { invoice, subscription } from "./billing-fields.ts";
 import { durationOf, participantsOf, pick, turnsOf } from "./call-fields.ts";

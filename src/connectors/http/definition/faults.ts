@@ -20,6 +20,7 @@ const BOUND_NAMES = [
   "perPerson",
   "baseUrl",
   "account",
+  "extraFields",
   "item",
   "key",
   "keys",
@@ -143,6 +144,9 @@ class Checker {
     }
     for (const [key, join] of Object.entries(entity.joins)) yield* this.#variable(key, join, [...path, "joins", key]);
     if (entity.check) yield* this.#source(entity.check, [...path, "check"]);
+    if (entity.sourceFields?.list) yield* this.#source(entity.sourceFields.list, [...path, "sourceFields", "list"]);
+    if (!entity.kind && (entity.sourceFields ?? entity.labelled))
+      yield { path, message: "`sourceFields` and `labelled` need a `kind`" };
     if (!entity.kind !== !entity.map) yield { path, message: "`kind` and `map` go together" };
     const { visibleTo } = entity;
     if (visibleTo && entity.kind) yield { path, message: "with a `kind`, use `map.readers` and not `visibleTo`" };

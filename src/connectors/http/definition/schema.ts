@@ -72,6 +72,21 @@ const changesSchema = z.strictObject({
   log: logSchema.optional().describe("What incremental passes read instead."),
 });
 
+const sourceFieldsSchema = z.strictObject({
+  value: expression.optional().describe("The value of $field in a row. By default, its own key or dotted path."),
+  currency: expression.optional().describe("The currency of a row's amounts. By default, that of its mapped ones."),
+  list: z
+    .strictObject({
+      ...source,
+      name: expression.default("=name").describe("What $field and $extraFields call the field."),
+      label: expression.optional().describe("What people call it. A connection may name it so too."),
+      type: expression.optional(),
+      custom: expression.optional().describe("True for a field that the company added."),
+    })
+    .optional()
+    .describe("Reads the source's description of each field."),
+});
+
 const entitySchema = z.strictObject({
   description: z.string().optional(),
   kind: z.enum(RECORD_KINDS).optional(),
@@ -87,6 +102,11 @@ const entitySchema = z.strictObject({
   removed: expression.optional().describe("True for a record that research and sync treat as gone."),
   joins: z.record(identifier, joinSchema).default({}),
   map: template.optional(),
+  sourceFields: sourceFieldsSchema.optional().describe("How to read the fields that a connection's `fields` names."),
+  labelled: z
+    .partialRecord(z.enum(["priority", "stage", "status", "type"]), expression)
+    .optional()
+    .describe("The source's own labels, to which a connection's `labels` gives meanings."),
   changes: changesSchema.prefault({}),
 });
 

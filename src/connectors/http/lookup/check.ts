@@ -33,7 +33,7 @@ export async function runCheck(api: Api, entity: string | undefined, options: Ca
         .find(Boolean));
   if (!probe) return { status: "unknown", detail: `${entity ?? "It"} has no read that works without parameters.` };
   try {
-    const bindings: Bindings = { config: api.settings.config, startedAt: new Date().toISOString() };
+    const bindings: Bindings = { ...api.sourceFields.bindings(options), config: api.settings.config, startedAt: new Date().toISOString() };
     for (const table of mentioned(probe, Object.keys(api.definition.tables))) {
       bindings[table] = lookUpIn(await api.tables.get(table, options));
     }

@@ -4,12 +4,15 @@ import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.
 import { pauseIfDue } from "../../../support/async.ts";
 import { isObject, listOf, type Row, textOf } from "../../../support/collections.ts";
 import { AttacheError, describeIssues } from "../../../support/errors.ts";
+import { applyOwn } from "../../own-fields/apply.ts";
+import { type Doubt, describeDoubts } from "../../own-fields/doubts.ts";
 import type { Api } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";
 import { lookUpIn } from "../tables.ts";
 import type { GapLog, Item } from "./gap-log.ts";
 import { applyJoin } from "./join.ts";
+import { ownValues } from "./own-values.ts";
 import { Scans } from "./scans.ts";
 
 const MAX_BAD_RECORDS_NAMED = 5;
@@ -19,6 +22,7 @@ export class Mapper {
   readonly scans: Scans;
   readonly #api: Api;
   readonly #inner = new WeakMap<Row[], Map<string, Promise<Row[]>>>();
+  readonly #doubts = new WeakMap<Row, Doubt[]>();
 
   constructor(api: Api) {
     this.#api = api;
@@ -37,7 +41,13 @@ export class Mapper {
     });
     const tables = Object.fromEntries(await Promise.all(lookups));
     const baseUrl = mentioned(part, ["baseUrl"]).length > 0 ? await this.#api.baseUrl() : undefined;
-    return { config: settings.config, perPerson: settings.perPerson, baseUrl, ...tables };
+    return {
+      ...this.#api.sourceFields.bindings(gapLog.options),
+      config: settings.config,
+      perPerson: settings.perPerson,
+      baseUrl,
+      ...tables,
+    };
   }
 
   /** An entity's rows within a page, computed once for a page that lookups share. */
@@ -79,7 +89,9 @@ export class Mapper {
   ): Promise<{ records: CommonRecord[]; removed: string[] }> {
     const entity = this.#api.definition.entities[name] as Entity;
     if (rows.length === 0) return { records: [], removed: [] };
-    const bindings = await this.bindings([entity.private, entity.removed, entity.joins, entity.map], gapLog);
+    const fields = await this.#api.sourceFields.present(name, gapLog.options);
+    const own = [entity.labelled, fields.length > 0 && entity.sourceFields];
+    const bindings = await this.bindings([entity.private, entity.removed, entity.joins, entity.map, own], gapLog);
     const items = await this.#items(entity, rows, { ...bindings, ...extra });
     const kept = await without(await this.#join(entity, true, items, gapLog), [entity.private, entity.removed]);
     const keptIds = new Set(kept.map(({ id }) => id));
@@ -91,7 +103,10 @@ export class Mapper {
     for (const item of await this.#join(entity, false, kept, gapLog)) {
       await pauseIfDue();
       try {
-        records.push({ ...(await mapped(entity, item)), ...provenance, ...unshared, raw: item.row });
+        const record = { ...(await mapped(entity, item)), ...provenance, ...unshared, raw: item.row };
+        const doubts = applyOwn(record, await ownValues(entity, fields, item), this.#api.settings.own.labels);
+        if (doubts.length > 0) this.#doubts.set(item.row, doubts);
+        records.push(record);
       } catch (error) {
         if (!(error instanceof AttacheError)) throw error;
         faults.push(`Record ${item.id ?? "without an id"} of ${name} was left out: ${error.message}`);
@@ -100,6 +115,11 @@ export class Mapper {
     const unnamed = faults.splice(MAX_BAD_RECORDS_NAMED).length;
     gapLog.note(unnamed > 0 ? [...faults, `${unnamed} more ${name} were left out.`] : faults);
     return { records, removed };
+  }
+
+  /** What was not understood in these records' own fields and labels. Unlike a gap, it means no record is missing. */
+  doubtsAbout(records: CommonRecord[]): string[] {
+    return describeDoubts(records.flatMap(({ raw }) => this.#doubts.get(raw) ?? []));
   }
 
   #items(entity: Entity, rows: Row[], bindings: Bindings): Promise<Item[]> {

@@ -25,7 +25,7 @@ export async function readWatched(
   keys: string[],
 ): Promise<Content> {
   const gapLog = syncGapLog(options);
-  const values = await renderObject(params, {}, { config: api.settings.config, keys });
+  const values = await renderObject(params, {}, { ...api.sourceFields.bindings(options), config: api.settings.config, keys });
   const rows: Row[] = [];
   for await (const page of api.pages(from, values, Infinity, options)) {
     gapLog.note(page.gaps);

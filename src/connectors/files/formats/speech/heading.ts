@@ -1,4 +1,4 @@
-import { findDate } from "../../values/dates.ts";
+import { findDate } from "../../../values/dates.ts";
 import { emailsIn } from "../../values/people.ts";
 import { listedAttendees, withoutPresentations } from "./attendees.ts";
 import { headerField, type Section, sectionNamed, splitLabel } from "./labels.ts";

@@ -1,4 +1,4 @@
-import { findDate } from "../../values/dates.ts";
+import { findDate } from "../../../values/dates.ts";
 import { namesNobody } from "./labels.ts";
 import type { Line } from "./lines.ts";
 import { ANY_LABEL, CLOCK, milliseconds, NAME, speakerReader, type Turn } from "./speakers.ts";

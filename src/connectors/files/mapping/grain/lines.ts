@@ -1,7 +1,7 @@
 import Big from "big.js";
 import type { Money } from "../../../../records/schemas.ts";
-import { labelWords } from "../../values/labels.ts";
-import { parseAmount } from "../../values/numbers.ts";
+import { labelWords } from "../../../values/labels.ts";
+import { parseAmount } from "../../../values/numbers.ts";
 import { possibleValues } from "../column-formats.ts";
 import type { RowReader, TableContext } from "../row-reader.ts";
 import { differ, differAt, fieldOf, groupsOf, type ReadRow, type Rows } from "./read-row.ts";

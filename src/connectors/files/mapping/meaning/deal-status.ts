@@ -1,4 +1,4 @@
-import { STAGE } from "../../values/labels.ts";
+import { STAGE } from "../../../values/labels.ts";
 import type { RowReader } from "../row-reader.ts";
 
 export type Status = "open" | "won" | "lost";

@@ -1,6 +1,6 @@
 import type { RecordOf } from "../../../../records/schemas.ts";
 import { eachPaced } from "../../../../support/async.ts";
-import { STAGE } from "../../values/labels.ts";
+import { STAGE } from "../../../values/labels.ts";
 import type { RowReader } from "../row-reader.ts";
 import type { Status } from "./deal-status.ts";
 

@@ -1,4 +1,4 @@
-import { exportDecimals } from "../../currency-decimals.ts";
+import { exportDecimals } from "../currency-decimals.ts";
 
 /** A sign stands for the first of its currencies, unless the row or the settings name another of them. */
 const SIGNS: Record<string, string> = {

@@ -1,6 +1,6 @@
-import { nameWords } from "../../../records/company-name.ts";
-import { DAY_MS } from "../../../support/time.ts";
-import { wordSet } from "../../../text/english-words.ts";
+import { nameWords } from "../../records/company-name.ts";
+import { DAY_MS } from "../../support/time.ts";
+import { wordSet } from "../../text/english-words.ts";
 
 export type DateOrder = "dmy" | "mdy" | "ymd";
 /** The day or instant under each order that the text allows. */

@@ -24,13 +24,12 @@ const MEANINGS = new Map<string, readonly Meaning[]>([
 
 const meaningSchema = z.union([z.string(), z.boolean()]);
 
-/** Takes `{ Dringend: urgent }`, which serves every field that has such a meaning, and `{ priority: { P0: urgent } }`. */
-export const labelsSchema = z
-  .record(
-    z.string(),
-    z.union([meaningSchema, z.record(z.string(), meaningSchema)], "must be a meaning, or the labels of a field"),
-  )
-  .transform((given, context): Labels => {
+const writtenSchema = z.record(
+  z.string(),
+  z.union([meaningSchema, z.record(z.string(), meaningSchema)], "must be a meaning, or the labels of a field"),
+);
+
+function labelsByField(given: z.output<typeof writtenSchema>, context: z.RefinementCtx): Labels {
     const refuse = (path: string[], message: string): [] => {
       context.addIssue({ code: "custom", path, message });
       return [];
@@ -49,7 +48,12 @@ export const labelsSchema = z
       return wrong ? refuse([field, wrong[0]], `must be one of ${meanings.join(", ")}`) : [{ [field]: labels }];
     });
     return mergeLabels(...general, ...byField);
-  });
+}
+
+/** Takes `{ Dringend: urgent }`, which serves every field that has such a meaning, and `{ priority: { P0: urgent } }`. */
+export const labelsSchema = writtenSchema.transform(labelsByField);
+/** Checks the same shapes and keeps them as written, for settings that are stored and shown again. */
+export const writtenLabelsSchema = writtenSchema.superRefine((given, context) => void labelsByField(given, context));
 
 /** Later meanings win over earlier ones. */
 export function mergeLabels(...layers: (Labels | undefined)[]): Labels {

@@ -1,5 +1,5 @@
-import { nameWords } from "../../../records/company-name.ts";
-import { wordSet } from "../../../text/english-words.ts";
+import { nameWords } from "../../records/company-name.ts";
+import { wordSet } from "../../text/english-words.ts";
 import {
   ACTIVITY_TYPES,
   DEAL_STATUSES,
@@ -10,7 +10,7 @@ import {
   PRIORITIES,
   SUBSCRIPTION_STATUSES,
   TICKET_STATUSES,
-} from "./label-setting.ts";
+} from "../../support/config/label-setting.ts";
 import { ACTIVITY_TYPE_WORDS, FLAG_WORDS } from "./words/activities.ts";
 import { INVOICE_STATUS_WORDS, SUBSCRIPTION_STATUS_WORDS } from "./words/billing.ts";
 import { STAGE_WORDS } from "./words/stages.ts";
@@ -107,6 +107,14 @@ export function readFlag(label: string): boolean | undefined {
 
 export const readOutcome = reader(STAGE_WORDS, ["won", "lost"], ["lost", "signed"]);
 
+const readPriorityWords = reader(PRIORITY_WORDS);
+
+/** Words decide first, so "P1 - High" is high. Failing those, a leading rank does, as in "Sev 1" or "P2: degraded". */
+function readPriority(label: string): (typeof PRIORITIES)[number] | undefined {
+  const rank = /^\W*(?:p|prio|priority|s|sev|severity)[\s_:.-]{0,3}([0-5])(?![\p{L}\d]|[./]\d)/iu.exec(label)?.[1];
+  return readPriorityWords(label) ?? (rank === undefined ? undefined : readPriorityWords(`p${rank}`));
+}
+
 /** One sort of label: the meanings that `labels` may give it, and the reader of the usual ones. */
 export interface LabelKind<Value extends Meaning, Option extends Value = Value> {
   options: readonly Option[];
@@ -123,7 +131,7 @@ function kind<Value extends Meaning, Option extends Value>(
 export const FLAG = kind(FLAGS, readFlag);
 export const STAGE = kind(DEAL_STATUSES, readOutcome);
 export const TICKET_STATUS = kind(TICKET_STATUSES, reader(TICKET_STATUS_WORDS));
-export const PRIORITY = kind(PRIORITIES, reader(PRIORITY_WORDS));
+export const PRIORITY = kind(PRIORITIES, readPriority);
 export const INVOICE_STATUS = kind(INVOICE_STATUSES, reader(INVOICE_STATUS_WORDS));
 export const SUBSCRIPTION_STATUS = kind(SUBSCRIPTION_STATUSES, reader(SUBSCRIPTION_STATUS_WORDS));
 export const ACTIVITY_TYPE = kind(ACTIVITY_TYPES, reader(ACTIVITY_TYPE_WORDS, ["email", "meeting", "call"]));
