@@ -66,6 +66,8 @@ const accountSchema = z.object({
   health: z.string().nullable().optional(),
   /** When the source last saw contact of any sort, including sorts that are not read as records. */
   lastContactAt: moment.nullable().optional(),
+  /** The source holds emails that could not be read, so only `lastContactAt` can show that the account is silent. */
+  emailsUnread: z.boolean().optional(),
 });
 
 const contactSchema = z.object({

@@ -4,6 +4,7 @@ import { tokenRequest } from "../../connectors/http/auth/token-request.ts";
 import type { OAuthScheme } from "../../connectors/http/definition/auth-schema.ts";
 import type { Definition } from "../../connectors/http/definition/schema.ts";
 import { render } from "../../connectors/http/expressions/template.ts";
+import { askEither, RETIRED } from "../../connectors/http/transport/addresses.ts";
 import { exchange, NetworkFailure, parseJson } from "../../connectors/http/transport/exchange.ts";
 import { isObject, type Row, textOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
@@ -52,10 +53,10 @@ async function ask(
   outbound: Outbound,
   url: string,
   request: Omit<OutboundRequest, "signal">,
-): Promise<[number, unknown]> {
+): Promise<{ status: number; body: unknown }> {
   try {
     const { status, text } = await exchange(outbound, new URL(url), request, LIMITS);
-    return [status, parseJson(text)];
+    return { status, body: parseJson(text) };
   } catch (error) {
     if (!(error instanceof NetworkFailure)) throw error;
     throw new AttacheError("unavailable", `${new URL(url).host} was not reached (${error.message}). Try again.`);
@@ -67,7 +68,7 @@ async function hostOf({ definition, app, config }: Authorization, tokens: Row): 
   const [, { baseUrl, site }] = schemeOf(definition);
   if (!site) return textOf(await render(baseUrl, tokens, { config }));
   const headers = { accept: "application/json", authorization: `Bearer ${textOf(tokens.access_token)}` };
-  const [status, sites] = await ask(app.outbound, site.listUrl, { method: "GET", headers });
+  const { status, body: sites } = await ask(app.outbound, site.listUrl, { method: "GET", headers });
   if (status >= 300) throw new AttacheError("unavailable", `The list of sites could not be read (HTTP ${status}).`);
   const host = textOf(await render(site.baseUrl, { sites }, { config }));
   if (host) return host;
@@ -87,7 +88,11 @@ export async function redeemCode(authorization: Authorization, code: string): Pr
   const grant = { grant_type: "authorization_code", code, redirect_uri: redirectUri, code_verifier: verifier };
   const tokenUrl = endpointOf("tokenUrl", app, definition, config);
   const request = tokenRequest(scheme, app, grant, secrets);
-  const [status, answer] = await ask(app.outbound, tokenUrl, { method: "POST", ...request });
+  const { reply } = await askEither(definition.formerPaths, tokenUrl, (url) =>
+    ask(app.outbound, url, { method: "POST", ...request }),
+  );
+  const { status, body: answer } = reply;
+  if (status === 410) throw new AttacheError("invalid_config", `${title} gave no access token (HTTP 410). ${RETIRED}`);
   const tokens = isObject(answer) ? answer : {};
   const [accessToken, refreshToken] = [textOf(tokens.access_token), textOf(tokens.refresh_token)];
   if (status >= 300 || !accessToken) {

@@ -75,16 +75,17 @@ export class OAuthApps {
     if (owner === undefined) return { settings };
     const { browserScheme, endpointOf } = await import("./oauth-endpoints.ts");
     const definition = (await import("./offers.ts")).shippedDefinition(settings.connector);
+    const { twinOf } = await import("../../connectors/http/transport/addresses.ts");
     const app = await this.find(workspace, settings.connector, owner);
-    const fits =
-      app !== undefined &&
-      definition !== undefined &&
-      auth.scheme === browserScheme(definition)?.[0] &&
-      auth.clientId === app.clientId &&
-      auth.tokenUrl === endpointOf("tokenUrl", app, definition, settings.config);
+    if (!app || !definition || auth.scheme !== browserScheme(definition)?.[0] || auth.clientId !== app.clientId) {
+      return { settings: { ...settings, auth: {} } };
+    }
+    const tokenUrl = endpointOf("tokenUrl", app, definition, settings.config);
+    // A connection that was authorised before the vendor moved its token endpoint holds the former address.
+    const fits = [tokenUrl, twinOf(definition.formerPaths, tokenUrl) ?? tokenUrl].some((url) => url === auth.tokenUrl);
     if (!fits) return { settings: { ...settings, auth: {} } };
     return {
-      settings: { ...settings, auth: { ...auth, clientSecret: app.clientSecret } },
+      settings: { ...settings, auth: { ...auth, tokenUrl, clientSecret: app.clientSecret } },
       tokenOutbound: app.outbound,
     };
   }

@@ -6,6 +6,7 @@ import type { CallOptions } from "../connection.ts";
 import { type Operation, operationsOf } from "./definition/operations.ts";
 import type { Definition } from "./definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "./expressions/template.ts";
+import { KeptJoins } from "./lookup/kept-joins.ts";
 import { advance, type Position } from "./paging.ts";
 import type { Settings } from "./settings.ts";
 import type { SharedPages } from "./shared-pages.ts";
@@ -57,6 +58,7 @@ export class Api {
   readonly settings: Settings;
   readonly operations: Map<string, Operation>;
   readonly tables: Tables;
+  readonly keptJoins = new KeptJoins();
   readonly sourceFields: SourceFields;
   readonly #parts: TransportParts;
   readonly #transport: Transport;
@@ -91,7 +93,14 @@ export class Api {
     const request = await buildRequest(this.definition, operation, params, config, at?.page ?? first, prepared);
     const answer = await this.#transport.send(operation, request, options);
     if (answer.empty) return { rows: [], meta: {}, gaps: [], next: undefined, capped: false };
-    const context = { ...this.sourceFields.bindings(options), config, params, headers: answer.headers, status: answer.status, url: answer.url };
+    const context = {
+      ...this.sourceFields.bindings(options),
+      config,
+      params,
+      headers: answer.headers,
+      status: answer.status,
+      url: answer.url,
+    };
     const records = operation.records ? await render(operation.records, answer.body, context) : answer.body;
     const rows = rowsOf(records, operation.unwrap);
     const bindings = { ...context, records: rows };

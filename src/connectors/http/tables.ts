@@ -1,9 +1,9 @@
 import { listOf, type Row, textOf } from "../../support/collections.ts";
-import { AttacheError, type ErrorCode } from "../../support/errors.ts";
 import type { CallOptions } from "../connection.ts";
 import { SharedCalls } from "../shared-calls.ts";
 import type { Table } from "./definition/schema.ts";
 import { render, renderObject } from "./expressions/template.ts";
+import { isRefused } from "./transport/verdict.ts";
 
 export type ReadPages = (
   from: string,
@@ -17,8 +17,6 @@ interface LoadedTable {
   gaps: string[];
   loadedAt: number;
 }
-
-const REFUSALS: ErrorCode[] = ["forbidden", "not_found", "invalid_input"];
 
 /** `$name(key)` gives a row, and `$name()` all of them. */
 export function lookUpIn(table: LoadedTable | undefined | void): (...keys: unknown[]) => unknown {
@@ -46,7 +44,7 @@ export class Tables {
     const key = `${name} ${options.priority === "background"}`;
     return this.#loading.run(key, options.signal, async (signal) => {
       const loaded = await this.#load(table, { ...options, signal }).catch((error: unknown) => {
-        if (!(table.optional && error instanceof AttacheError && REFUSALS.includes(error.code))) throw error;
+        if (!(table.optional && isRefused(error))) throw error;
         return { rows: new Map(), gaps: [], loadedAt: Date.now() };
       });
       this.#loaded.set(name, loaded);

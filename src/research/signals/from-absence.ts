@@ -60,6 +60,7 @@ export function goneQuiet(dossier: Dossier): Found<"gone-quiet">[] {
   const recorded = calls.length + notedContacts(dossier).length > 0 || messages.some(({ type }) => type !== "note");
   if (!dossier.complete || !recorded || onlyLostDeals(dossier) || !conversations.every(happenedAt)) return [];
   if (dossier.later.some(isBooked)) return [];
+  if (dossier.profiles.some(({ emailsUnread, lastContactAt }) => emailsUnread && !lastContactAt)) return [];
   const contact = lastContact(dossier);
   if (!contact?.at || daysUntil(contact.at, asOf) >= -QUIET_DAYS) return [];
   const { at: last, record, what } = contact;

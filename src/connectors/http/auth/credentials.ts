@@ -6,6 +6,7 @@ import { type AuthScheme, fieldsOf, type OAuthScheme } from "../definition/auth-
 import type { Definition } from "../definition/schema.ts";
 import { render, renderObject } from "../expressions/template.ts";
 import { baseUrlOf, fillUrl, type Settings } from "../settings.ts";
+import { askEither } from "../transport/addresses.ts";
 import { exchange, NetworkFailure } from "../transport/exchange.ts";
 import { type AuthChoice, authUsage, chooseAuth } from "./auth-choice.ts";
 import { OAuthTokens, type TokenStore } from "./oauth.ts";
@@ -108,6 +109,7 @@ export class Credentials {
     if (!url?.protocol.startsWith("http")) {
       throw new AttacheError("invalid_config", `The tokenUrl of connection "${name}" is not an http or https URL.`);
     }
+    let answering = url.href;
     const byRole = Object.entries(scheme.roles ?? {}).map(([role, field]) => [role, values[field]]);
     return new OAuthTokens({
       name,
@@ -117,11 +119,16 @@ export class Credentials {
       store,
       secrets: this.secrets,
       needsHost: scheme.baseUrl !== undefined && settings.baseUrl === undefined,
-      post: (headers, body) =>
-        exchange(outbound, url, { method: "POST", headers, body }, settings.http).catch((error: unknown) => {
+      post: async (headers, body) => {
+        const asked = await askEither(this.#definition.formerPaths, answering, (to) =>
+          exchange(outbound, new URL(to), { method: "POST", headers, body }, settings.http),
+        ).catch((error: unknown) => {
           if (!(error instanceof NetworkFailure)) throw error;
           throw new AttacheError("unavailable", `The token endpoint of ${name} was not reached (${error.message}).`);
-        }),
+        });
+        answering = asked.url;
+        return asked.reply;
+      },
     });
   }
 }

@@ -4,6 +4,7 @@ import { isObject, type Row, textOf } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import type { OAuthScheme } from "../definition/auth-schema.ts";
 import { render } from "../expressions/template.ts";
+import { RETIRED } from "../transport/addresses.ts";
 import { parseJson, type Reply } from "../transport/exchange.ts";
 import type { Secrets } from "./secrets.ts";
 import { tokenRequest } from "./token-request.ts";
@@ -130,6 +131,7 @@ export class OAuthTokens {
       throw new AttacheError("bad_credentials", `Connection "${name}" needs an access token or a refresh token.`);
     }
     const { status, text } = await this.#post();
+    if (status === 410) throw new AttacheError("invalid_config", `${name} gave no access token (HTTP 410). ${RETIRED}`);
     const parsed = parseJson(text);
     const body = isObject(parsed) ? parsed : {};
     const accessToken = textOf(body.access_token);

@@ -33,6 +33,8 @@ const joinSchema = z.strictObject({
   maxPages: count.default(20),
   required: z.boolean().default(false).describe("Without it a record is withheld."),
   essential: z.boolean().default(false).describe("Any failure of it fails the sync pass or the lookup step."),
+  optional: z.boolean().optional().describe("A refusal is no gap. The join is then empty, or null if it is forbidden."),
+  keepSeconds: count.optional().describe("How long each key's rows are kept in memory, for a costly read."),
 });
 
 const deletionsSchema = z.strictObject({
@@ -45,6 +47,13 @@ const logSchema = z.strictObject({
   ...source,
   updatedAt: expression.describe("The time of an entry, which $since filters by."),
   reread: expression.optional().describe("The id of an entry's record, which is then read through the entity's get."),
+});
+
+const movedSchema = z.strictObject({
+  ...source,
+  updatedAt: expression.describe("The time of a parent, which $since filters by."),
+  when: expression.describe("True for a parent whose children are read again."),
+  children: z.strictObject({ ...source, id: expression }).describe("Lists the children of the parent $item."),
 });
 
 const changesSchema = z.strictObject({
@@ -61,6 +70,10 @@ const changesSchema = z.strictObject({
       ...source,
       when: expression.describe("True for a mapped record that is to be watched."),
       each: identifier.optional().describe("A table. Watched records that no read for its rows lists are read by id."),
+      where: expression.optional().describe("True for a mapped record that is worth storing again."),
+      moved: movedSchema
+        .optional()
+        .describe("Parents changed since $since, whose children are read as watched ones are."),
     })
     .optional()
     .describe("Records that each incremental pass reads again, by the list $keys, however old they are."),
@@ -100,6 +113,8 @@ const entitySchema = z.strictObject({
     .optional()
     .describe("For an entity with no kind, under per-person permissions: who gets a row. The default is nobody."),
   removed: expression.optional().describe("True for a record that research and sync treat as gone."),
+  replaces: expression.optional().describe("The ids of records that were merged into this one, and so are gone."),
+  optional: z.boolean().optional().describe("When the vendor refuses the entity, sync finds none, and does not fail."),
   joins: z.record(identifier, joinSchema).default({}),
   map: template.optional(),
   sourceFields: sourceFieldsSchema.optional().describe("How to read the fields that a connection's `fields` names."),
@@ -114,6 +129,7 @@ const stepSchema = z
   .strictObject({
     ...source,
     when: expression.optional(),
+    optional: z.boolean().optional().describe("When the vendor refuses it, it finds nothing and that is not a gap."),
     ifFailed: identifier.optional().describe("An earlier step. This one runs only when that one has failed."),
     each: expression.optional().describe("The read is made for each value, as $item."),
     batch: count.optional().describe("Makes $item a list of up to this many values."),
@@ -154,6 +170,10 @@ export const definitionSchema = z.strictObject({
     .string()
     .regex(/^(https?:\/\/\S+|\{\w+\}(\/\S*)?)$/, "must be an http or https URL")
     .optional(),
+  formerPaths: z
+    .record(z.string().startsWith("/"), z.string().startsWith("/"))
+    .default({})
+    .describe("Starts of paths, each with its form in an earlier API version, for a server that knows only that."),
   config: paramsSchema.default({}),
   auth: z.record(identifier, authSchemeSchema).default({}),
   headers: template.optional(),

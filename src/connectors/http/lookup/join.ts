@@ -4,6 +4,7 @@ import { AttacheError } from "../../../support/errors.ts";
 import type { Api } from "../api.ts";
 import type { Join } from "../definition/schema.ts";
 import { holds, render, renderObject } from "../expressions/template.ts";
+import { isRefused } from "../transport/verdict.ts";
 import type { GapLog, Item } from "./gap-log.ts";
 
 const CONCURRENCY = 8;
@@ -17,12 +18,14 @@ async function keysOf(join: Join, { row, id, bindings }: Item): Promise<string[]
 export async function applyJoin(api: Api, name: string, join: Join, items: Item[], gapLog: GapLog): Promise<Item[]> {
   const wanted = await Promise.all(items.map(async (item) => ({ item, keys: await keysOf(join, item) })));
   const owners = new Map(wanted.flatMap(({ item, keys }) => keys.map((key) => [key, item] as const)));
-  const found = new Map([...owners.keys()].map((key): [string, Row[]] => [key, []]));
+  const kept = new Map([...owners.keys()].map((key) => [key, api.keptJoins.get(join, key)]));
+  const unread = [...owners.keys()].filter((key) => kept.get(key) === undefined);
+  const found = new Map([...kept].map(([key, rows]): [string, Row[] | null] => [key, rows === undefined ? [] : rows]));
   const failed = new Set<string>();
   const idsWith = (keys: string[]): string[] =>
     wanted.flatMap((one) => (one.keys.some((key) => keys.includes(key)) ? (one.item.id ?? "") : []));
 
-  await mapConcurrently(chunks([...owners.keys()], join.match ? join.batch : 1), CONCURRENCY, async (keys) => {
+  await mapConcurrently(chunks(unread, join.match ? join.batch : 1), CONCURRENCY, async (keys) => {
     const [key = ""] = keys;
     const { row, bindings } = owners.get(key) as Item;
     try {
@@ -34,8 +37,17 @@ export async function applyJoin(api: Api, name: string, join: Join, items: Item[
           for (const match of matches) if (keys.includes(match)) found.get(match)?.push(joined);
         }
       }
+      for (const read of keys) api.keptJoins.set(join, read, found.get(read) ?? []);
     } catch (error) {
       if (join.essential) throw error;
+      if (join.optional && !join.required && isRefused(error)) {
+        const rows = error.code === "forbidden" ? null : [];
+        for (const refused of keys) {
+          found.set(refused, rows);
+          api.keptJoins.set(join, refused, rows);
+        }
+        return;
+      }
       // What a record points to may have been deleted since, which leaves nothing to miss.
       const gone = error instanceof AttacheError && error.code === "not_found" && !join.match;
       const { entity } = api.operation(join.from);
@@ -46,6 +58,7 @@ export async function applyJoin(api: Api, name: string, join: Join, items: Item[
 
   return wanted.flatMap(({ item, keys }) => {
     if (join.required && keys.some((key) => failed.has(key))) return [];
-    return [{ ...item, bindings: { ...item.bindings, [name]: keys.flatMap((key) => found.get(key) ?? []) } }];
+    const rows = keys.some((key) => found.get(key) === null) ? null : keys.flatMap((key) => found.get(key) ?? []);
+    return [{ ...item, bindings: { ...item.bindings, [name]: rows } }];
   });
 }

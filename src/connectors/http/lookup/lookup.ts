@@ -6,6 +6,7 @@ import type { CallOptions, RecordSet } from "../../connection.ts";
 import type { Api, Page } from "../api.ts";
 import type { Step } from "../definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";
+import { isRefused } from "../transport/verdict.ts";
 import { GapLog } from "./gap-log.ts";
 import type { Mapper } from "./mapper.ts";
 import type { HeldScan } from "./scans.ts";
@@ -151,6 +152,7 @@ export class Lookup {
         if (!step.scan) await this.#map(step, rows, bindings, result);
       }
     } catch (error) {
+      if (step.optional && isRefused(error) && result.rows.length === 0) return;
       if (!(error instanceof AttacheError && error.code === "not_found" && operation.action === "get")) throw error;
       this.#pagesRead++;
     }

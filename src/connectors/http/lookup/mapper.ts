@@ -2,7 +2,7 @@ import { z } from "zod";
 import { RECORD_SCHEMAS } from "../../../records/kinds.ts";
 import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
 import { pauseIfDue } from "../../../support/async.ts";
-import { isObject, listOf, type Row, textOf } from "../../../support/collections.ts";
+import { isObject, listOf, type Row, textOf, textsOf } from "../../../support/collections.ts";
 import { AttacheError, describeIssues } from "../../../support/errors.ts";
 import { applyOwn } from "../../own-fields/apply.ts";
 import { type Doubt, describeDoubts } from "../../own-fields/doubts.ts";
@@ -93,7 +93,9 @@ export class Mapper {
     const own = [entity.labelled, fields.length > 0 && entity.sourceFields];
     const bindings = await this.bindings([entity.private, entity.removed, entity.joins, entity.map, own], gapLog);
     const items = await this.#items(entity, rows, { ...bindings, ...extra });
-    const kept = await without(await this.#join(entity, true, items, gapLog), [entity.private, entity.removed]);
+    const replaced = await replacedBy(entity, items);
+    const standing = items.filter(({ id }) => id === undefined || !replaced.has(id));
+    const kept = await without(await this.#join(entity, true, standing, gapLog), [entity.private, entity.removed]);
     const keptIds = new Set(kept.map(({ id }) => id));
     const removed = items.flatMap(({ id }) => (id === undefined || keptIds.has(id) ? [] : [id]));
     const records: CommonRecord[] = [];
@@ -114,7 +116,7 @@ export class Mapper {
     }
     const unnamed = faults.splice(MAX_BAD_RECORDS_NAMED).length;
     gapLog.note(unnamed > 0 ? [...faults, `${unnamed} more ${name} were left out.`] : faults);
-    return { records, removed };
+    return { records, removed: [...new Set([...removed, ...replaced])] };
   }
 
   /** What was not understood in these records' own fields and labels. Unlike a gap, it means no record is missing. */
@@ -136,6 +138,15 @@ export class Mapper {
     }
     return joined;
   }
+}
+
+/** The ids of the records that were merged into `items`. A vendor may list the surviving id among them. */
+async function replacedBy({ replaces }: Entity, items: Item[]): Promise<Set<string>> {
+  const replaced = new Set<string>();
+  for (const { id, row, bindings } of replaces ? items : []) {
+    for (const old of textsOf(await render(replaces, row, bindings))) if (old !== id) replaced.add(old);
+  }
+  return replaced;
 }
 
 async function without(items: Item[], conditions: (string | undefined)[]): Promise<Item[]> {

@@ -10,6 +10,7 @@ import { type Bindings, holds, render, renderObject } from "../expressions/templ
 import { epochMs } from "../expressions/time.ts";
 import { GapLog } from "../lookup/gap-log.ts";
 import type { Mapper } from "../lookup/mapper.ts";
+import { isRefused } from "../transport/verdict.ts";
 import { iso, narrowed, noteTime, type Pass, type Query } from "./change-cursor.ts";
 
 const TABLE_AGE_MS = 60_000;
@@ -53,7 +54,8 @@ export class ChangeQuery {
   async *read(item: unknown): AsyncGenerator<Content> {
     const { api, mapper, options } = this.#stream;
     const { order, params } = this.#feed;
-    let query: Query | undefined = this.#pass.query ?? { since: this.#pass.since };
+    const first = this.#pass.query ?? { since: this.#pass.since };
+    let query: Query | undefined = first;
     let restarts = 0;
     while (query) {
       const gapLog = syncGapLog(options);
@@ -65,6 +67,11 @@ export class ChangeQuery {
       try {
         page = await api.page(this.#operation, await renderObject(params, {}, bindings), query.at, options);
       } catch (error) {
+        if (this.#stream.entity.optional && isRefused(error) && query === first && !query.at && !query.afterId) {
+          this.#pass.query = undefined;
+          yield { records: [], removed: [], gaps: [] };
+          return;
+        }
         if (!query.at || !mayBeStaleToken(error)) throw error;
         const further = narrowed(query, order);
         if (!further && restarts++ === MAX_RESTARTS_FROM_THE_TOP) throw error;

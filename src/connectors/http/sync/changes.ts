@@ -4,6 +4,7 @@ import type { ChangePage } from "../../connection.ts";
 import { type ChangeState, endPass, type Pass, readState, startPass } from "./change-cursor.ts";
 import { ChangeQuery, type Content, isRefusal, type Stream } from "./change-query.ts";
 import { readDeletions, recentAfter } from "./deletions.ts";
+import { readMoved } from "./moved.ts";
 import { MAX_WATCHED, readUnlisted, readWatched, watchedAfter } from "./watch.ts";
 
 const WATCH_BATCH = 100;
@@ -54,7 +55,8 @@ export class ChangePass {
     const { watch } = this.#stream.entity.changes;
     if (!watch) return;
     const read = watch.each ? readUnlisted : readWatched;
-    for (const keys of chunks(this.#state.watched ?? [], watch.each ? MAX_WATCHED : WATCH_BATCH)) {
+    const ids = textsOf([...(this.#state.watched ?? []), ...(await readMoved(this.#stream, this.#pass))]);
+    for (const keys of chunks(ids, watch.each ? MAX_WATCHED : WATCH_BATCH)) {
       yield this.#page(await read(this.#stream, watch, keys), false);
     }
   }

@@ -21,11 +21,15 @@ export async function watchedAfter({ when }: Watch, watched: string[], content: 
 /** Reads watched records again. Those that a complete answer leaves out are gone. */
 export async function readWatched(
   { api, mapper, name, options }: Stream,
-  { from, params }: Watch,
+  { from, params, where }: Watch,
   keys: string[],
 ): Promise<Content> {
   const gapLog = syncGapLog(options);
-  const values = await renderObject(params, {}, { ...api.sourceFields.bindings(options), config: api.settings.config, keys });
+  const values = await renderObject(
+    params,
+    {},
+    { ...api.sourceFields.bindings(options), config: api.settings.config, keys },
+  );
   const rows: Row[] = [];
   for await (const page of api.pages(from, values, Infinity, options)) {
     gapLog.note(page.gaps);
@@ -34,7 +38,8 @@ export async function readWatched(
   const complete = gapLog.gaps.size === 0;
   const { records, removed } = await mapper.map(name, rows, {}, gapLog);
   const gone = complete ? keys.filter((key) => !records.some(({ id }) => id === key)) : removed;
-  return { records, removed: gone, gaps: [...gapLog.gaps] };
+  const worth = await Promise.all(records.map(async (record) => !where || holds(where, record, {})));
+  return { records: records.filter((_, at) => worth[at]), removed: gone, gaps: [...gapLog.gaps] };
 }
 
 /** `readWatched` for a vendor that cannot read many by id: rereads only the records that its lists now leave out. */

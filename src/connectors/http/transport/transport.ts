@@ -11,6 +11,7 @@ import type { Operation } from "../definition/operations.ts";
 import type { Definition } from "../definition/schema.ts";
 import type { Leave, QuotaGate } from "../quota/gate.ts";
 import type { Settings } from "../settings.ts";
+import { Addresses, VendorError } from "./addresses.ts";
 import { NetworkFailure, parseJson, type Reply } from "./exchange.ts";
 import { deliver } from "./redirects.ts";
 import type { VendorRequest } from "./request.ts";
@@ -27,6 +28,7 @@ interface Failure extends Verdict {
   is: Exclude<Verdict["is"], "ok" | "empty">;
   /** "HTTP 503", or why there was no answer. */
   cause: string;
+  status?: number;
   maybeApplied: boolean;
 }
 
@@ -52,14 +54,18 @@ const REMEDIES: Partial<Record<ErrorCode, string>> = {
 /** Carries a request through the quota gate to the vendor, and retries what is safe to retry. */
 export class Transport {
   readonly #parts: TransportParts;
+  readonly #addresses: Addresses;
   readonly #reads = new SharedCalls<Answer>((answer) => ({ ...answer, body: structuredClone(answer.body) }));
 
   constructor(parts: TransportParts) {
     this.#parts = parts;
+    this.#addresses = new Addresses(parts.definition.formerPaths);
   }
 
   send(operation: Operation, request: VendorRequest, options: CallOptions, streamed = false): Promise<Answer> {
-    const answer = this.#send(operation, request, options, streamed);
+    const answer = this.#addresses.send(operation.id, request.target, (target) =>
+      this.#send(operation, { ...request, target }, options, streamed),
+    );
     return this.#parts.health?.watch(answer) ?? answer;
   }
 
@@ -150,7 +156,7 @@ export class Transport {
       const body = operation.response === "text" && reply.status < 300 ? text : parseJson(text);
       const { is, ...detail } = reply.stream ? { is: "ok" as const } : await judge(definition, operation, reply, body);
       if (is === "ok" || is === "empty") return { ...rest, body, empty: is === "empty" };
-      return { is, ...detail, cause: `HTTP ${reply.status}`, maybeApplied: is === "unavailable" };
+      return { is, ...detail, cause: `HTTP ${reply.status}`, status: reply.status, maybeApplied: is === "unavailable" };
     } catch (error) {
       if (error instanceof NetworkFailure) {
         const cause = how.signal?.aborted ? "stopped before the answer" : error.message;
@@ -172,11 +178,11 @@ export class Transport {
     return Math.min(baseMs * 2 ** retries * (1 + Math.random()), MAX_RETRY_DELAY_MS);
   }
 
-  #error(operation: Operation, code: ErrorCode, { cause, said, retryAfterMs }: Failure): AttacheError {
+  #error(operation: Operation, code: ErrorCode, { cause, status, said, retryAfterMs }: Failure): AttacheError {
     const { settings, credentials } = this.#parts;
     const words = credentials.secrets.quote(said ?? "");
     const wait = retryAfterMs && retryAfterMs > 0 ? ` Try again in ${Math.ceil(retryAfterMs / 1000)} s.` : "";
     const what = `${settings.name}: ${operation.id} failed (${cause}${words && `: ${words}`}).`;
-    return new AttacheError(code, what + (REMEDIES[code] ?? wait));
+    return new VendorError(code, what + (REMEDIES[code] ?? wait), status);
   }
 }

@@ -1,4 +1,5 @@
 import { isObject, listOf, textOf, textsOf } from "../../../support/collections.ts";
+import { AttacheError } from "../../../support/errors.ts";
 import type { ErrorRule } from "../definition/action-schema.ts";
 import type { Operation } from "../definition/operations.ts";
 import type { Definition } from "../definition/schema.ts";
@@ -23,6 +24,11 @@ const BY_STATUS: Record<number, ErrorRule["is"]> = {
   429: "rate_limited",
 };
 const MESSAGE_FIELDS = ["message", "error_description", "description", "detail", "errorMessages", "errors", "error"];
+
+/** Whether the vendor forbids a read or does not know it, which what is `optional` goes without. */
+export function isRefused(error: unknown): error is AttacheError {
+  return error instanceof AttacheError && ["forbidden", "not_found", "invalid_input"].includes(error.code);
+}
 
 /** The message of an error body in one of the usual shapes. */
 export function wordsIn(body: unknown, depth = 0): string | undefined {
