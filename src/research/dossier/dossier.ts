@@ -1,5 +1,4 @@
 import type { SourceRecords } from "../../context/reader.ts";
-import type { Reading } from "../../findings/reading.ts";
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isGap } from "../../records/coverage.ts";
@@ -23,8 +22,6 @@ export interface Dossier extends Lists {
   later: CommonRecord[];
   /** Records that closed after `asOf`, and so are held here as open. */
   reopened: CommonRecord[];
-  /** Stored readings of conversations, by `conversationKey`. Code reads any other when its findings are needed. */
-  readings: ReadonlyMap<string, Reading>;
   coverage: Coverage[];
   /** Every connection was read in full, so a record that is missing does not exist. */
   complete: boolean;
@@ -105,7 +102,6 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
     missed: inTimeOrder(missed, happenedAt, "newest"),
     later,
     reopened,
-    readings: new Map(),
     coverage: sources.map(({ coverage }) => coverage),
     complete: sources.every(({ coverage, internal }) => internal || !isGap(coverage)),
   };
