@@ -12,6 +12,7 @@ access:
 baseUrl: https://{subdomain}.zendesk.com
 config:
   subdomain: { description: The first part of your Zendesk address., pattern: "^[\\w-]+$" }
+  currency: { description: The currency of amounts in custom fields., pattern: "^[A-Z]{3}$" }
 auth:
   oauth: { type: oauth2, authorizeUrl: /oauth/authorizations/new, tokenUrl: /oauth/tokens, format: json }
   clientCredentials: &clientCredentials
@@ -72,6 +73,17 @@ shared:
     params: { query: ="type:organization " & $item }
     where: =$not(result_type != "organization")
     maxPages: 3
+  described: &described { name: =key, label: =title, type: =type, custom: =$not(system = true) }
+  # Finds the tickets that have no organization, and whose requester is one of this organization's users.
+  requesters: &requesters
+    as: tickets
+    where: =$not(organization_id) and requester_id in $users[$not(role in ["agent", "admin"])].id
+    link: { ids: "=($who := requester_id; $users[id = $who].organization_id)" }
+
+tables:
+  organizationChoices: { from: organizationFields.list, key: =key, optional: true }
+  userChoices: { from: userFields.list, key: =key, optional: true }
+  ticketChoices: { from: ticketFields.list, optional: true }
 
 entities:
   organizations:
@@ -86,6 +98,12 @@ entities:
         records: =organizations
         paging: { type: url, next: =next_page, cap: 10000 }
     removed: =deleted_at
+    sourceFields:
+      # A drop-down holds the tag of its choice, and people know the name.
+      value: |-
+        =($choices := $organizationChoices($field).custom_field_options;
+          $lookup(organization_fields, $field).($tag := $; $choices[value = $tag][0].name ?? $tag))
+      list: { <<: *described, from: organizationFields.list, others: [name, details, notes, tags, external_id, group_id] }
     map:
       name: =name
       domains: =$domains(domain_names)
@@ -124,6 +142,11 @@ entities:
       search: { <<: *search, query: { query: =query, "filter[type]": user, "page[size]": =limit } }
     # Staff are nobody's contacts.
     removed: =active = false or role in ["agent", "admin"]
+    sourceFields:
+      value: |-
+        =($choices := $userChoices($field).custom_field_options;
+          $lookup(user_fields, $field).($tag := $; $choices[value = $tag][0].name ?? $tag))
+      list: { <<: *described, from: userFields.list, others: [details, notes, tags, locale, time_zone, last_login_at] }
     map:
       account: { ids: =organization_id }
       name: =name
@@ -204,14 +227,23 @@ entities:
         key: =[requester_id, $comments.author_id][$boolean($) and $ != -1]
         match: =id
         params: { ids: '=$join($keys, ",")' }
+    sourceFields:
+      value: |-
+        =($choices := $ticketChoices($field).custom_field_options;
+          custom_fields[$string(id) = $field].value.($tag := $; $choices[value = $tag][0].name ?? $tag))
+      list: { <<: *described, from: ticketFields.list, name: =id, others: [type, tags, due_at, group_id, brand_id, ticket_form_id, custom_status_id] }
+    labelled: { priority: =priority, status: =status }
     map:
-      account: { ids: =organization_id }
+      # A ticket with no organization is its requester's, unless that is one of the staff.
+      account:
+        ids: |-
+          =organization_id ? organization_id
+            : ($who := requester_id; $people[id = $who and $not(role in ["agent", "admin"])].organization_id)
       subject: =subject
       # The description is the first comment, which may be an internal note.
       description: =$not($comments[0].public = false or is_public = false) ? description
       status: '=status = "hold" ? "on hold" : status'
       open: =status ? $not(status in ["solved", "closed"])
-      priority: =priority
       requester: =($who := requester_id; $people[id = $who][0].name)
       # plain_body keeps the "&nbsp;" of an email's HTML.
       comments: |-
@@ -244,6 +276,29 @@ entities:
         # Newest first, so that a lookup that is cut short loses the oldest.
         query: { "page[size]": =limit, sort: -id }
         records: =tickets
+
+  requestedTickets:
+    actions:
+      list:
+        <<: *list
+        internal: true
+        path: /api/v2/users/{userId}/tickets/requested
+        params: { userId: *id, limit: *limit }
+        records: =tickets
+        errors: [{ status: 404, is: empty }]
+
+  organizationFields:
+    actions:
+      list: { <<: *list, internal: true, path: /api/v2/organization_fields, records: =organization_fields }
+
+  userFields:
+    actions:
+      list: { <<: *list, internal: true, path: /api/v2/user_fields, records: =user_fields }
+
+  ticketFields:
+    actions:
+      # Zendesk's own fields cannot be removed, and their values are not among a ticket's custom_fields.
+      list: { <<: *list, internal: true, path: /api/v2/ticket_fields, records: "=ticket_fields[$not(removable = false)]" }
 
   ticketChanges:
     actions:
@@ -295,3 +350,15 @@ accountRecords:
     each: *organizations
     params: { query: '="organization:" & $item & " status:closed"' }
     where: =$string(organization_id) = $item and status = "closed"
+  # A user's own list is current but costs a request, so a larger organization is searched, 50 requesters at a time.
+  requested:
+    <<: *requesters
+    from: requestedTickets.list
+    each: '=$count($users) <= 10 ? $users[organization_id and $not(role in ["agent", "admin"])].id.$string()'
+    params: { userId: =$item }
+  requestedByMany:
+    <<: *requesters
+    from: tickets.search
+    each: '=$count($users) > 10 ? $users[organization_id and $not(role in ["agent", "admin"])].("requester:" & id)'
+    batch: 50
+    params: { query: '="organization:none " & $join($item, " ")' }

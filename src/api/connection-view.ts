@@ -11,7 +11,11 @@ import type { ApiCall } from "./operation.ts";
 const text = z.string().nullable();
 const forOperators = 'Only with the scope "manage".';
 
-export const checkSchema = z.object({ status: z.enum(["ok", "failed", "unknown"]), detail: z.string() });
+export const checkSchema = z.object({
+  status: z.enum(["ok", "failed", "unknown"]),
+  detail: z.string(),
+  warnings: z.array(z.string()).optional().describe("Settings that need mending, which detail says too."),
+});
 
 export const connectionViewSchema = z.object({
   name: z.string(),

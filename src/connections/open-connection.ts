@@ -37,7 +37,7 @@ export async function createConnection(
   baseDir: string,
   { catalogEntry, within, ...dependencies }: HttpDependencies & Pick<ConnectionContext, "catalogEntry" | "within">,
 ): Promise<Connection> {
-  if (config.connector === "files") return new FilesConnection(name, config.config, baseDir, within);
+  if (config.connector === "files") return new FilesConnection(name, config.config, baseDir, within, config);
   if (config.connector === "mcp") {
     return new (await import("../connectors/mcp/mcp-connection.ts")).McpConnection(name, config, dependencies);
   }

@@ -1,6 +1,7 @@
 // connectors/ speaks to vendors, folders of files and MCP servers. The layers above see each as a `Connection`.
 import type { CommonRecord, RecordKind, RecordOf } from "../records/schemas.ts";
 import type { Row } from "../support/collections.ts";
+import type { SourceField } from "./own-fields/setting.ts";
 
 export type Action = "list" | "get" | "search" | "create" | "update" | "delete" | "download";
 export type Params = Record<string, unknown>;
@@ -152,6 +153,8 @@ export interface Connection {
   describe(): Promise<Description>;
   /** Every entity that the connection may come to have, where `describe` gives only those that it has now. */
   possibleEntities?(): EntityDescription[];
+  /** The fields that the source has for an entity, or none if it does not say. Unlike `describe`, it may ask the vendor. */
+  sourceFields?(entity: string, options?: CallOptions): Promise<SourceField[]>;
   check(entity?: string, options?: CallOptions): Promise<CheckResult>;
   execute(entity: string, action: Action, params?: Params, options?: CallOptions): Promise<ExecuteResult>;
   /** Checks a write as `execute` would, and sends nothing. A connection that cannot be written lacks this method. */

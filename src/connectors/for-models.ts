@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isObject } from "../support/collections.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Description, ExecuteResult } from "./connection.ts";
 import { fits, leadingItems, MAX_RESULT_CHARACTERS, pageOfText } from "./result-size.ts";
@@ -7,6 +8,7 @@ import { fits, leadingItems, MAX_RESULT_CHARACTERS, pageOfText } from "./result-
 
 const TOO_LONG = `over ${MAX_RESULT_CHARACTERS} characters`;
 const MAX_OUTLINE_CHARACTERS = 500;
+const MAX_OUTLINE_FIELDS = 20;
 
 export const DESCRIBE_FIELDS = {
   entity: z.string().max(200).optional(),
@@ -23,6 +25,10 @@ export const EXECUTE_FIELDS = {
 export const describedSchema = z.object({
   connector: z.string(),
   entities: z.array(z.looseObject({ name: z.string() })).optional(),
+  suggestedYaml: z
+    .string()
+    .optional()
+    .describe("A `fields` setting with the custom fields that look like common ones."),
   excerpt: z.string().optional().describe("Part of the JSON of an entity that is too long to give whole."),
   nextOffset: z.int().optional(),
 });
@@ -39,19 +45,26 @@ export const executedSchema = z.object({
 
 /** An outline of every entity, or one entity whole. */
 export function boundedDescription(
-  { connector, entities }: Description,
+  { connector, entities, suggestedYaml }: Description,
   entity: string | undefined,
   offset: number,
 ): z.output<typeof describedSchema> {
   if (entity === undefined) {
-    const outlines = entities.slice(offset).map(({ name, kind, description, actions }) => ({
+    const outlines = entities.slice(offset).map(({ name, kind, description, actions, fields, customFields }) => ({
       name,
       kind,
       description: description?.slice(0, MAX_OUTLINE_CHARACTERS).toWellFormed(),
       actions: Object.keys(actions),
+      ...(isObject(fields) && { fields: Object.keys(fields) }),
+      ...(Array.isArray(customFields) && { customFields: customFields.slice(0, MAX_OUTLINE_FIELDS) }),
     }));
     const shown = leadingItems(outlines);
-    return { connector, entities: shown, ...(shown.length < outlines.length && { nextOffset: offset + shown.length }) };
+    return {
+      connector,
+      entities: shown,
+      ...(typeof suggestedYaml === "string" && { suggestedYaml }),
+      ...(shown.length < outlines.length && { nextOffset: offset + shown.length }),
+    };
   }
   const found = entities.find(({ name }) => name === entity);
   if (!found) throw new AttacheError("not_found", `There is no entity "${entity}". Leave it out for a list.`);

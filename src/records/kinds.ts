@@ -58,7 +58,7 @@ export function titleOf({ title }: RecordOf<"document">): string {
 
 const KINDS = {
   account: {
-    promptFields: ["name", "domains", "industry", "employees", "owner", "renewalDate"],
+    promptFields: ["name", "domains", "industry", "employees", "owner", "renewalDate", "arr", "health"],
     text: null,
     mentions: null,
   },

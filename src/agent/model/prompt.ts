@@ -41,7 +41,7 @@ request, load it. Otherwise use the tools, then call answer. Each tool result ha
 listed under gaps is unknown, not empty. ${CLAIM_RULES}
 
 account is a name or domain. A filter: {"and":[{"eq":{"status":"open"}},{"gte":{"closeDate":"2030-01-01"}}]}. \
-Operators: eq neq gt gte lt lte in like contains not and or. Fields, besides id and createdAt:
+Operators: eq neq gt gte lt lte in like contains not and or. Fields, besides id, createdAt and custom.NAME:
 ${FIELDS.join("\n")}`;
 
 /** What every request of the tool loop starts with. Only the names of connections are in it, never their catalogs. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { withCustomFields } from "../../connectors/own-fields/describe.ts";
 import { connectionSchema, nameSchema } from "../../support/config/config-schema.ts";
 import { checkConnection, connectionFor, namesOpenTo, requireOpen, saveConnection } from "../connection-changes.ts";
 import { checkSchema, connectionStatusSchema, connectionViewSchema, statusOf, viewOf } from "../connection-view.ts";
@@ -103,13 +104,16 @@ export const connectionOperations: Operation[] = [
     id: "connections.describe",
     method: "GET",
     path: "/connections/{name}/describe",
-    summary: "Show the entities and actions that this caller may use",
+    summary: "Show the entities and actions that this caller may use, and the source's custom fields",
     scopes: ["read"],
     input: named,
     output: descriptionSchema,
     async run({ name }, call) {
-      await connectionFor(name, call);
-      return call.context.readerFor(call.principal).describe(name);
+      const entry = await connectionFor(name, call);
+      const description = await call.context.readerFor(call.principal).describe(name);
+      const policy = await call.policies.of(call.principal);
+      const isOpen = (entity: string): boolean => policy.hiddenFields(name, entity).length === 0;
+      return withCustomFields(description, entry, isOpen, call.signal);
     },
   }),
   operation({

@@ -52,7 +52,8 @@ async function descriptionOf(target: string, options: GlobalOptions): Promise<De
   const config = loadConfig(options.config);
   const { connections, baseDir, outbound: rules } = config;
   const configured = Object.hasOwn(connections, target) ? connections[target] : undefined;
-  if (configured?.connector === "files") return new FilesConnection(target, configured.config, baseDir).describe();
+  if (configured?.connector === "files")
+    return new FilesConnection(target, configured.config, baseDir, undefined, configured).describe();
   if (configured?.connector === "mcp") return describeServer(target, configured, rules);
   const { name, version } = parseReference(configured?.connector ?? target);
   const versions = (await new Catalog(config).view()).versionsOf(name);

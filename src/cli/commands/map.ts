@@ -29,7 +29,7 @@ async function open(
   if (configured?.connector === "files") {
     const written = loadWritten(file).connections?.[name]?.config;
     const target = { name, isConfigured: true, written: isObject(written) ? written : {} };
-    return [target, await Reading.of(name, configured.config, baseDir)];
+    return [target, await Reading.of(name, configured.config, baseDir, configured)];
   }
   if (existsSync(name)) {
     const written = { path: path.isAbsolute(name) ? name : path.relative(baseDir, name) || "." };

@@ -11,7 +11,7 @@ import type { Storage } from "../../storage/database.ts";
 import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
 import { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
-import { ANSWER_MS, type Finding, failed, ok, reachAdvice, skipped } from "./finding.ts";
+import { ANSWER_MS, type Finding, failed, ok, reachAdvice, skipped, warning } from "./finding.ts";
 
 const CHECKS_AT_ONCE = 16;
 
@@ -35,7 +35,13 @@ async function tryConnection(
   const check = checkName(workspace, name);
   const place = revision ? `${name}, which the workspace ${workspace} made through the API` : `connections.${name}`;
   try {
-    const { status, detail } = await connection.check(undefined, { signal: AbortSignal.timeout(ANSWER_MS) });
+    const { status, detail, warnings } = await connection.check(undefined, { signal: AbortSignal.timeout(ANSWER_MS) });
+    if (status === "ok" && warnings)
+      return warning(
+        check,
+        detail,
+        `Correct the fields of ${place}. \`attache connections describe ${name}\` lists them.`,
+      );
     if (status === "ok") return ok(check, detail);
     if (connector === "files") return failed(check, detail, `Check the files in config.path of ${place}.`);
     if (status === "failed") return failed(check, detail, `Check the auth, its scopes and the baseUrl of ${place}.`);

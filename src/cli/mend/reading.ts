@@ -1,5 +1,10 @@
 import path from "node:path";
-import { filesConfigSchema } from "../../connectors/files/config.ts";
+import {
+  type BesideConfig,
+  type FilesConfig,
+  filesConfigSchema,
+  withOwnSettings,
+} from "../../connectors/files/config.ts";
 import type { Dataset } from "../../connectors/files/dataset/dataset.ts";
 import type { LedgerEntry } from "../../connectors/files/dataset/ledger.ts";
 import { Folder } from "../../connectors/files/folder.ts";
@@ -32,6 +37,9 @@ export function countsOf(inputs: Input[]): Counts {
   };
 }
 
+/** Adds the connection's `fields` and `labels` to a config that is being tried. */
+type Completion = (config: FilesConfig) => FilesConfig;
+
 /** The result of reading a folder with one `config`. */
 export class Reading {
   readonly config: Row;
@@ -40,8 +48,10 @@ export class Reading {
   /** How many records link to an account in the account list. Others are left out: any column links a deal to one. */
   readonly tiedToListed: number;
   readonly #folder: Folder;
+  readonly #completed: Completion;
 
-  private constructor(config: Row, folder: Folder, dataset: Dataset) {
+  private constructor(config: Row, folder: Folder, dataset: Dataset, completed: Completion) {
+    this.#completed = completed;
     this.config = config;
     this.#folder = folder;
     this.inputs = dataset.inputFiles.map((inputFile) => {
@@ -53,17 +63,18 @@ export class Reading {
     this.tiedToListed = dataset.recordsByAccount.under(listed.map(({ id }) => id)).length;
   }
 
-  static async of(name: string, config: Row, baseDir: string): Promise<Reading> {
+  static async of(name: string, config: Row, baseDir: string, beside: BesideConfig = {}): Promise<Reading> {
+    const completed: Completion = (given) => withOwnSettings(name, given, beside);
     const parsed = parseOrThrow(filesConfigSchema, config, `The config of connection "${name}"`, "invalid_config");
-    const folder = new Folder(name, path.resolve(baseDir, parsed.path), parsed, undefined);
-    return new Reading(config, folder, await folder.current());
+    const folder = new Folder(name, path.resolve(baseDir, parsed.path), completed(parsed), undefined);
+    return new Reading(config, folder, await folder.current(), completed);
   }
 
   /** Reads the folder again. Undefined when `config` is not valid. */
   async with(config: Row): Promise<Reading | undefined> {
     const { data } = filesConfigSchema.safeParse(config);
-    const folder = data && this.#folder.reconfigured(data);
-    return folder && new Reading(config, folder, await folder.current());
+    const folder = data && this.#folder.reconfigured(this.#completed(data));
+    return folder && new Reading(config, folder, await folder.current(), this.#completed);
   }
 
   /** Finds this reading's versions of `inputs`, which come from another reading of the folder. */

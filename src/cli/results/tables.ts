@@ -63,6 +63,20 @@ function fieldsTable(value: unknown, fields?: string[]): string {
   return [table(pairs.filter(([, item]) => !isList(item))), ...lists].filter(Boolean).join("\n\n");
 }
 
+function connectionTable({ suggestedFields: _fields, suggestedYaml, ...description }: Row): string {
+  const entities = description.entities as Row[];
+  const custom = entities.flatMap(({ name, kind, customFields, customFieldsProblem }) => {
+    if (customFieldsProblem)
+      return `The custom fields of ${cell(name)} could not be read: ${cell(customFieldsProblem)}`;
+    return customFields
+      ? `Custom fields of ${cell(name)} (${cell(kind)}):\n${fitted(gridOf(listOf(customFields)), true)}`
+      : [];
+  });
+  const advice = "These look like common fields. To read them so, put this in the connection's settings:";
+  const suggestion = typeof suggestedYaml === "string" ? [advice, forTerminal(suggestedYaml).trimEnd()] : [];
+  return [descriptionTable(description), ...custom, ...suggestion].join("\n\n");
+}
+
 function descriptionTable({ entities, connector: _name, config: _schema, ...details }: Row): string {
   if (Array.isArray(details.overview)) return filesTable(details as Row & FilesDescription, screenWidth());
   return table([
@@ -80,7 +94,7 @@ function taskTable({ status, history: _history, artifacts, ...summary }: Row): s
 
 const VIEWS: Record<string, (result: Row) => string> = {
   "catalog.describe": descriptionTable,
-  "connections.describe": descriptionTable,
+  "connections.describe": connectionTable,
   "connections.sync": ({ attempts: _attempts, ...job }) => fieldsTable(job),
   "tasks.answer": taskTable,
   "tasks.show": taskTable,

@@ -1,8 +1,10 @@
 import path from "node:path";
 import iconv from "iconv-lite";
 import { z } from "zod";
-import { ALL_FIELDS, ENTITIES } from "./entities.ts";
+import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { DEAL_STATUSES, type Labels, labelsSchema, mergeLabels } from "../../support/config/label-setting.ts";
+import { type OwnField, ownSettingsOf } from "../own-fields/setting.ts";
+import { ALL_FIELDS, ENTITIES, ENTITY_SPECS } from "./entities.ts";
 
 const formatSettings = {
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional().describe("The order of day, month and year in 01/02/2026."),
@@ -63,8 +65,21 @@ export const filesConfigSchema = z.strictObject({
   files: z.record(z.string(), fileSettingsSchema).default({}).describe("Settings by file name or glob."),
 });
 
-export type FilesConfig = z.output<typeof filesConfigSchema>;
-export type Settings = z.output<typeof fileSettingsSchema>;
+export type FilesConfig = z.output<typeof filesConfigSchema> & { fields?: OwnField[] };
+export type Settings = z.output<typeof fileSettingsSchema> & { fields?: OwnField[] };
+/** The settings that stand beside a connection's `config`. */
+export type BesideConfig = Pick<ConnectionConfig, "fields" | "labels">;
+
+/** Adds the connection's `fields` and `labels`. The labels in `config` are the nearer, and win. */
+export function withOwnSettings(name: string, config: FilesConfig, beside: BesideConfig): FilesConfig {
+  const kinds = ENTITIES.map((entity) => ENTITY_SPECS[entity].kind);
+  const { fields, labels } = ownSettingsOf(name, beside, kinds);
+  return {
+    ...config,
+    ...(fields.length > 0 && { fields }),
+    ...(beside.labels && { labels: mergeLabels(labels, labelsOf(config)) }),
+  };
+}
 
 export function matchesFile(pattern: string, file: string): boolean {
   return path.posix.normalize(pattern) === file || path.posix.matchesGlob(file, pattern);

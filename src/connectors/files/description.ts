@@ -96,5 +96,10 @@ export function checkDataset(dataset: Dataset, only: Entity | undefined): CheckR
     ...(shown ? [`Ignored ${shown}.`] : []),
     ...shortList([...allProblems(dataset, entities), ...dataset.repeats.lines()], MAX_PROBLEMS_CHECKED),
   ].join(" ");
-  return { status: broken || counts.length === 0 ? "failed" : "ok", detail };
+  const warnings = entities.flatMap((entity) => dataset.missingFields.get(entity) ?? []);
+  return {
+    status: broken || counts.length === 0 ? "failed" : "ok",
+    detail: [detail, ...warnings.filter((warning) => !detail.includes(warning))].join(" "),
+    ...(warnings.length > 0 && { warnings }),
+  };
 }

@@ -64,6 +64,8 @@ const SPECS = {
       industry: "industry sector vertical",
       employees: "employees numberofemployees employeecount numemployees headcount",
       annualRevenue: "annualrevenue revenue",
+      arr: "arr annualrecurringrevenue currentarr totalarr arramount",
+      health: "health healthstatus healthscore healthrating overallhealth",
       currency: CURRENCY,
       founded: "founded yearfounded foundedyear yearestablished yearstarted established",
       location: "location officelocation headquarters hq address billingaddress",

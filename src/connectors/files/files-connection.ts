@@ -15,13 +15,15 @@ import type {
   Params,
   RecordSet,
 } from "../connection.ts";
+import type { OwnField, SourceField } from "../own-fields/setting.ts";
 import { cursorOffset, encodeCursor, get, list } from "./actions.ts";
-import { filesConfigSchema } from "./config.ts";
+import { type BesideConfig, filesConfigSchema, withOwnSettings } from "./config.ts";
 import type { Dataset } from "./dataset/dataset.ts";
 import { accountRecords, findAccounts, problemsOf, shortList } from "./dataset/lookups.ts";
 import { checkDataset, describeDataset, describeFilesConnector } from "./description.ts";
 import { ENTITIES, type Entity } from "./entities.ts";
 import { Folder } from "./folder.ts";
+import { columnsAsFields } from "./mapping/own-columns.ts";
 
 const CHANGE_PAGE_SIZE = 500;
 
@@ -31,11 +33,14 @@ export class FilesConnection implements Connection {
   readonly connector = "files";
   readonly readsAreFree = true;
   readonly #folder: Folder;
+  readonly #fields: OwnField[];
 
-  constructor(name: string, settings: unknown, baseDir: string, within?: string) {
+  constructor(name: string, settings: unknown, baseDir: string, within?: string, beside: BesideConfig = {}) {
     const config = parseOrThrow(filesConfigSchema, settings, `The config of connection "${name}"`, "invalid_config");
     this.name = name;
-    this.#folder = new Folder(name, path.resolve(baseDir, config.path), config, within);
+    const whole = withOwnSettings(name, config, beside);
+    this.#fields = whole.fields ?? [];
+    this.#folder = new Folder(name, path.resolve(baseDir, config.path), whole, within);
   }
 
   async describe(): Promise<Description> {
@@ -44,6 +49,14 @@ export class FilesConnection implements Connection {
 
   possibleEntities(): EntityDescription[] {
     return describeFilesConnector().entities;
+  }
+
+  async sourceFields(entity: string, options?: CallOptions): Promise<SourceField[]> {
+    const { inputFiles } = await this.#dataset(options);
+    return columnsAsFields(
+      inputFiles.filter((inputFile) => inputFile.entity === entity),
+      this.#fields,
+    );
   }
 
   async check(entity?: string, options?: CallOptions): Promise<CheckResult> {

@@ -21,6 +21,7 @@ import type {
   RecordSet,
 } from "../connection.ts";
 import type { Health } from "../health.ts";
+import type { SourceField } from "../own-fields/setting.ts";
 import { Api, capGap } from "./api.ts";
 import { Credentials } from "./auth/credentials.ts";
 import type { TokenStore } from "./auth/oauth.ts";
@@ -91,6 +92,10 @@ export class HttpConnection implements Connection {
       perPersonPermissions: this.grants !== undefined,
       quota: this.#api.settings.quota,
     };
+  }
+
+  sourceFields(entity: string, options: CallOptions = {}): Promise<SourceField[]> {
+    return this.#api.sourceFields.described(entity, options);
   }
 
   async check(entity?: string, options: CallOptions = {}): Promise<CheckResult> {

@@ -3,8 +3,7 @@ import { textOf, unique } from "../../support/collections.ts";
 import type { CallOptions } from "../connection.ts";
 import { valueAt } from "../own-fields/apply.ts";
 import { missingField } from "../own-fields/doubts.ts";
-import type { OwnField } from "../own-fields/setting.ts";
-import type { SourceField } from "../own-fields/suggest.ts";
+import { fieldsCalled, type OwnField, type SourceField } from "../own-fields/setting.ts";
 import type { Definition, Table } from "./definition/schema.ts";
 import { type Bindings, holds, render } from "./expressions/template.ts";
 import type { Settings } from "./settings.ts";
@@ -18,20 +17,8 @@ export interface PresentField {
   field: OwnField;
   /** The source's own name for it, where the entry gave its label or another case. */
   name: string;
-  /** Undefined when the source did not describe it. */
   sourceType: string | undefined;
   isDescribed: boolean;
-}
-
-/** The described fields that an entry could mean. More than one share a label. */
-function matching(described: SourceField[], { source }: OwnField): SourceField[] {
-  const same = (text: string | undefined): boolean => text?.trim().toLowerCase() === source.toLowerCase();
-  const ways = [
-    described.filter(({ name }) => name === source),
-    described.filter(({ name }) => same(name)),
-    described.filter(({ label }) => same(label)),
-  ];
-  return ways.find((found) => found.length > 0) ?? [];
 }
 
 /** A source's own descriptions of its fields, and which of them a connection's `fields` asks for. */
@@ -75,14 +62,15 @@ export class SourceFields {
     });
     const fields = this.#described.get(table) ?? Promise.all([...table.rows].map(describe));
     this.#described.set(table, fields);
-    return fields;
+    const listed = await fields;
+    return listed.length > 0 ? [...listed, ...(list.others ?? []).map((name) => ({ name, custom: false }))] : [];
   }
 
   async present(entity: string, options: CallOptions): Promise<PresentField[]> {
     const asked = this.#settings.own.fields.filter(({ kind }) => kind === this.#entities[entity]?.kind);
     const described = asked.length > 0 ? await this.described(entity, options) : [];
     return asked.flatMap((field): PresentField[] => {
-      const [found, rival] = matching(described, field);
+      const [found, rival] = fieldsCalled(field.source, described);
       if (found) return rival ? [] : [{ field, name: found.name, sourceType: found.type, isDescribed: true }];
       // A path into a field or a related record is in no list.
       const mayExist = described.length === 0 || /^\w+(\.\w+)+$/.test(field.source);
@@ -100,9 +88,13 @@ export class SourceFields {
       const present = await Promise.all(listing.map((entity) => this.present(entity, options)));
       if (listing.length === 0 || present.flat().some((found) => found.field === field)) continue;
       const described = await Promise.all(listing.map((entity) => this.described(entity, options)));
-      const rivals = unique(matching(described.flat(), field).map(({ name }) => name)).join(", ");
+      const rivals = unique(fieldsCalled(field.source, described.flat()).map(({ name }) => name)).join(", ");
       const setting = `"fields.${field.kind}.${field.name}"`;
-      said.push(rivals ? `Several fields are called "${field.source}". Set ${setting} to one of ${rivals}.` : missingField(field));
+      said.push(
+        rivals
+          ? `Several fields are called "${field.source}". Set ${setting} to one of ${rivals}.`
+          : missingField(field),
+      );
     }
     return said;
   }
@@ -115,7 +107,9 @@ export class SourceFields {
       valueAt(raw, name) !== undefined || (sourceFields?.value !== undefined && JSON.stringify(raw).includes(name));
     return (await this.present(entity, options))
       .filter(({ name, isDescribed }) => !isDescribed && !records.some((record) => isIn(record, name)))
-      .map(({ field }) => `None of the first ${entity} has "${field.source}", which "fields.${kind}.${field.name}" names.`);
+      .map(
+        ({ field }) => `None of the first ${entity} has "${field.source}", which "fields.${kind}.${field.name}" names.`,
+      );
   }
 
   #entitiesOf(kind: unknown): string[] {

@@ -59,6 +59,7 @@ export function mcpSettings(name: string, connection: ConnectionConfig): McpSett
   if (connection.restrict?.entities) {
     throw invalid("cannot have restrict.entities, since one tool can reveal what another does. Use restrict.to.");
   }
+  if (connection.fields ?? connection.labels) throw invalid("cannot have fields or labels, since it gives no records.");
   if (connection.sync) throw invalid("cannot have sync, since an MCP server has no records to copy.");
   const { accessToken, header, apiKey } = parseOrThrow(
     authSchema,

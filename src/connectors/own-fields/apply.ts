@@ -47,7 +47,7 @@ export function applyOwn(record: CommonRecord, own: OwnValues, labels: Labels): 
   for (const { field, value, sourceType } of own.values) {
     const { name, type } = field;
     const converted = convert(type, value, { currency: currency?.toUpperCase() ?? null, sourceType });
-    const doubt = (why: string): number => doubts.push({ field, id: record.id, why });
+    const doubt = (why: string): number => doubts.push({ field, id: record.id, value, why });
     if (converted instanceof Unconverted) doubt(converted.why);
     const result = converted instanceof Unconverted ? null : converted;
     const schema = shapeOf(record.kind)[name];

@@ -3,11 +3,11 @@ import type { Meaning } from "../../support/config/label-setting.ts";
 import type { OwnField } from "./setting.ts";
 
 const MAX_NAMED = 5;
-const MAX_LABEL_SHOWN = 60;
+const MAX_LENGTH_SHOWN = 60;
 
 /** Something in one record that was not understood. */
 export type Doubt =
-  | { field: OwnField; id: string; why: string }
+  | { field: OwnField; id: string; value: unknown; why: string }
   | { setting: string; label: string; options: readonly Meaning[] };
 
 function listed(items: string[]): string {
@@ -15,7 +15,12 @@ function listed(items: string[]): string {
   return items.slice(0, MAX_NAMED).join(", ") + (more > 0 ? ` and ${more} more` : "");
 }
 
-/** A sentence for each field and each sort of label. A field's values are not quoted, since policy may hide them. */
+function quoted(value: unknown): string {
+  const text = typeof value === "string" ? value : JSON.stringify(value);
+  return JSON.stringify(text.slice(0, MAX_LENGTH_SHOWN));
+}
+
+/** A sentence for each field and each sort of label. */
 export function describeDoubts(doubts: Doubt[]): string[] {
   const groups = new Multimap<Doubt>();
   for (const doubt of doubts)
@@ -23,7 +28,7 @@ export function describeDoubts(doubts: Doubt[]): string[] {
   return [...groups.values()].map((group) => {
     const first = group[0] as Doubt;
     const items = unique(
-      group.map((doubt) => ("id" in doubt ? doubt.id : JSON.stringify(doubt.label.slice(0, MAX_LABEL_SHOWN)))),
+      group.map((doubt) => ("id" in doubt ? `${doubt.id} (${quoted(doubt.value)})` : quoted(doubt.label))),
     );
     if ("field" in first) {
       const { kind, name, source } = first.field;

@@ -25,6 +25,9 @@ export interface LabelRule {
   unknown?: unknown;
 }
 
+/** Labels which say that there is none, and so are understood. */
+const NO_LABEL = /^[\s–—-]*(|none|n\/a|no priority|not set|unset|undefined|unprioriti[sz]ed)[\s–—-]*$/i;
+
 const priority: LabelRule = { setting: "priority", decides: "priority", labels: PRIORITY, unknown: null };
 
 const RULES: Partial<Record<RecordKind, LabelRule[]>> = {
@@ -85,7 +88,7 @@ export function applyLabels(record: CommonRecord, given: Row, chosen: Set<string
       doubts.delete(decides);
     } else if (!isDecided) {
       if (rule.unknown !== undefined) fields[decides] = rule.unknown;
-      if (label) doubts.set(decides, { setting, label, options });
+      if (label && !NO_LABEL.test(label)) doubts.set(decides, { setting, label, options });
     }
   }
   return [...doubts.values()];

@@ -40,6 +40,18 @@ export interface OwnField {
   type: FieldType;
 }
 
+/** A field as its source describes it. */
+export interface SourceField {
+  name: string;
+  label?: string | undefined;
+  /** The source's own word for its type. */
+  type?: string | undefined;
+  /** Whether the company added it. */
+  custom: boolean;
+  /** The path of the field that it fills, where the source matches fields by rules of its own. */
+  fills?: string | undefined;
+}
+
 export interface OwnSettings {
   fields: OwnField[];
   labels: Labels;
@@ -48,6 +60,22 @@ export interface OwnSettings {
 /** "Renewal date", "renewal_date" and "renewalDate" give the same key. */
 export function fieldKey(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");
+}
+
+/** The described fields that `source` could mean, by name or else by label. More than one share a label. */
+export function fieldsCalled(source: string, described: SourceField[]): SourceField[] {
+  const same = (text: string | undefined): boolean => text?.trim().toLowerCase() === source.toLowerCase();
+  const ways = [
+    described.filter(({ name }) => name === source),
+    described.filter(({ name }) => same(name)),
+    described.filter(({ label }) => same(label)),
+  ];
+  return ways.find((found) => found.length > 0) ?? [];
+}
+
+/** A field's path in a record, as search takes it. */
+export function pathOf({ name, type }: OwnField): string {
+  return type === "custom" ? `custom.${name}` : name;
 }
 
 /** Undefined for a field that one value cannot fill, such as a list of comments. */
@@ -76,7 +104,9 @@ function fieldOf(kind: RecordKind, name: string, source: string, refuse: (why: s
   const schema = Object.hasOwn(shape, name) ? shape[name] : undefined;
   if (schema) return { kind, name, source, type: typeOf(schema) ?? refuse("cannot be filled from one field") };
   const near = Object.keys(shape).find((known) => !STRUCTURE.includes(known) && alike(known));
-  if (near) refuse(`is nearly the common field "${near}". Write "${near}", or give a custom field another name`);
+  // "Health" and "Renewal date" read as titles for custom fields, while "renewal_date" and "RenewalDate" are slips.
+  if (near && /^[a-z]|_|[a-z][A-Z]/.test(name))
+    refuse(`is nearly the common field "${near}". Write "${near}", or give a custom field another name`);
   if (!CUSTOM_NAME.test(name) || name in Object.prototype)
     refuse("must start with a letter, and have up to 64 letters, digits, spaces, dashes or underscores");
   return { kind, name, source, type: "custom" };
@@ -100,7 +130,9 @@ export function ownSettingsOf(
       kinds.find((known) => known === written) ??
       refusal(written)(`${why}. Kinds: ${unique(kinds).join(", ") || "none"}`);
     if (Object.keys(names).length > MAX_FIELDS_OF_KIND) refusal(kind)(`has over ${MAX_FIELDS_OF_KIND} fields`);
-    return Object.entries(names).map(([name, source]) => fieldOf(kind, name, String(source), refusal(`${kind}.${name}`)));
+    return Object.entries(names).map(([name, source]) =>
+      fieldOf(kind, name, String(source), refusal(`${kind}.${name}`)),
+    );
   });
   return { fields: all, labels: labelsSchema.parse(labels) };
 }

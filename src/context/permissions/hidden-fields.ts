@@ -1,11 +1,12 @@
 import type { z } from "zod";
 import { RECORD_SCHEMAS, TEXT_FIELDS } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
-import { isObject } from "../../support/collections.ts";
+import { isObject, overlaps, textsOf } from "../../support/collections.ts";
 import type { Filter } from "../search/grammar.ts";
 
 /** The fields by which records are found, linked and guarded. They cannot be kept from a caller who has the record. */
 const STRUCTURE = ["id", "kind", "account", "domains", "readers", "externalIds"];
+const CUSTOM = "custom.";
 /** Stands for all of `TEXT_FIELDS` among the fields that an operation uses. No field can have this name. */
 export const ALL_TEXT = "";
 
@@ -22,6 +23,35 @@ function stepsOf(path: string): string[] {
   return path.split(".").map(plain);
 }
 
+/** Where a connection takes one of a company's own fields from. */
+export interface FieldOrigin {
+  /** A common field, or `custom.NAME`. */
+  path: string;
+  /** Each name that the source's field goes by. */
+  sources: string[];
+  /** False when the source could not be asked for the field's other names, so that any hidden name may be one. */
+  isCertain: boolean;
+}
+
+function isCustom(path: string): boolean {
+  return path.toLowerCase().startsWith(CUSTOM);
+}
+
+function namesOfSource(source: string): string[] {
+  return [plain(source), ...(/^\w+(\.\w+)+$/.test(source) ? stepsOf(source).slice(-1) : [])];
+}
+
+/** The fields that `names` hide by their name here or in the source, and those that hold the same value. */
+function reachedBy(names: string[], own: FieldOrigin[]): FieldOrigin[] {
+  const hidden = names.flatMap((name) => [plain(name.replace(/^raw\./, "")), ...stepsOf(name).slice(-1)]);
+  const isNamed = ({ path, sources, isCertain }: FieldOrigin): boolean =>
+    !isCertain ||
+    overlaps(hidden, [...stepsOf(path), ...sources.flatMap((source) => [plain(source), ...stepsOf(source)])]) ||
+    names.some((name) => !isCustom(name) && stepsOf(name)[0] === plain(path));
+  const sources = own.filter(isNamed).flatMap((field) => field.sources.map(plain));
+  return own.filter((field) => overlaps(field.sources.map(plain), sources));
+}
+
 /** The fields of one entity that policy keeps from one caller. */
 export class HiddenFields {
   readonly names: string[];
@@ -32,11 +62,21 @@ export class HiddenFields {
   /** Hidden fields of `raw`, which match by their last step, at any depth. */
   readonly #sourceNames: string[] = [];
 
-  constructor(kind: RecordKind | null, names: string[]) {
+  readonly #customNames = new Set<string>();
+  /** The source's names for the company's own fields that are hidden. */
+  readonly #ownNames: string[] = [];
+
+  constructor(kind: RecordKind | null, names: string[], own: FieldOrigin[] = []) {
     this.names = names;
     const shape = shapeOf(kind);
+    const reached = reachedBy(names, own);
+    for (const { path, sources } of reached) {
+      if (isCustom(path)) this.#customNames.add(path.slice(CUSTOM.length));
+      this.#ownNames.push(...sources.flatMap(namesOfSource));
+    }
+    this.#sourceNames.push(...this.#ownNames, ...(reached.some(({ isCertain }) => !isCertain) ? ["raw"] : []));
     let possible = true;
-    for (const name of names) {
+    for (const name of [...names, ...reached.map(({ path }) => path)].filter((name) => !isCustom(name))) {
       const steps = stepsOf(name);
       const named = (step = ""): [string, z.ZodType] | undefined =>
         Object.entries(shape).find(([key]) => plain(key) === step);
@@ -59,6 +99,8 @@ export class HiddenFields {
     if (path === ALL_TEXT) return [...this.#blanks.keys()].some((field) => TEXT_FIELDS.has(field));
     const [first = ""] = path.split(".");
     if (this.#blanks.has(first)) return true;
+    if (first === "custom")
+      return path === first ? this.#customNames.size > 0 : this.#customNames.has(path.slice(CUSTOM.length));
     // A field of `raw` can have a hidden one inside it.
     return !Object.hasOwn(shapeOf(kind), first) && first !== "connection" && first !== "entity";
   }
@@ -68,8 +110,18 @@ export class HiddenFields {
   }
 
   fromRecord(record: CommonRecord): CommonRecord {
-    const raw = this.hidesRaw ? {} : this.fromSource(record.raw);
-    return { ...record, ...structuredClone(Object.fromEntries(this.#blanks)), raw } as CommonRecord;
+    const raw = this.hidesRaw || this.#listsOwnField(record.raw) ? {} : this.fromSource(record.raw);
+    const shown = Object.entries(record.custom ?? {}).filter(([name]) => !this.#customNames.has(name));
+    const custom = record.custom && { custom: Object.fromEntries(shown) };
+    return { ...record, ...custom, ...structuredClone(Object.fromEntries(this.#blanks)), raw } as CommonRecord;
+  }
+
+  /** Some sources list fields as `{ id, value }`, and repeat the value elsewhere, as in tags. No key then finds it. */
+  #listsOwnField(value: unknown): boolean {
+    if (this.#ownNames.length === 0 || typeof value !== "object" || value === null) return false;
+    const names = (item: unknown): string[] => (isObject(item) ? textsOf(Object.values(item)).map(plain) : []);
+    if (Array.isArray(value) && value.some((item) => overlaps(names(item), this.#ownNames))) return true;
+    return Object.values(value).some((inner) => this.#listsOwnField(inner));
   }
 
   fromSource(value: unknown): unknown {

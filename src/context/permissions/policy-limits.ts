@@ -1,5 +1,6 @@
 import { type Policy, policyRefusal, READ_ACTIONS } from "../../access/policy/policy.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
+import { originsOf } from "./field-origins.ts";
 import { HiddenFields } from "./hidden-fields.ts";
 import { possibleEntities } from "./restrictions.ts";
 
@@ -30,7 +31,8 @@ export async function limitsOf(policy: Policy, entry: WorkspaceConnection, need:
   const limits: PolicyLimits = { denial: null, entities: [], fields: new Map() };
   for (const { name: entity, kind, actions } of entities) {
     const wanted = need.action === undefined ? [...READ_ACTIONS, ...Object.keys(actions)] : [need.action];
-    const hidden = new HiddenFields(kind, policy.hiddenFields(connection, entity));
+    const names = policy.hiddenFields(connection, entity);
+    const hidden = new HiddenFields(kind, names, names.length > 0 && kind ? await originsOf(entry, entity, kind) : []);
     const reveals =
       hidden.names.length > 0 && kind !== null && need.fields.some((field) => hidden.revealedBy(field, kind));
     if (reveals || !hidden.possible || !wanted.some((action) => policy.allows({ connection, entity, action }))) {

@@ -1,4 +1,6 @@
 import type { Description, EntityDescription } from "../../connectors/connection.ts";
+import { ownSettingsOf, pathOf } from "../../connectors/own-fields/setting.ts";
+import { RECORD_KINDS } from "../../records/kinds.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { syncSettings } from "../replica/sources.ts";
 import type { ReadContext } from "./read-context.ts";
@@ -13,7 +15,7 @@ const SEARCH_PARAMS = {
           type: "object",
           description:
             'Such as {"eq": {"status": "open"}}. Operators: eq, neq, gt, gte, lt, lte, in, like, fuzzy, keyword, ' +
-            'contains, any, not, and, or. Fields are those of the common record, or the source\'s own under "raw.".',
+            'contains, any, not, and, or. Fields are those of the common record, the connection\'s under "custom.", or the source\'s own under "raw.".',
         },
         sort: { type: "array", items: { type: "object", additionalProperties: { enum: ["asc", "desc"] } } },
       },
@@ -43,9 +45,17 @@ export async function describeFor(context: ReadContext, name: string): Promise<D
     const actions = Object.entries(entity.actions).filter(([action]) => !deniedActions.includes(action));
     return { ...entity, actions: Object.fromEntries(actions), deniedActions };
   };
+  const own = ownSettingsOf(name, view.entry.config, RECORD_KINDS).fields;
+  const withOwnFields = (entity: EntityDescription): EntityDescription => {
+    const { kind } = entity;
+    const hidden = view.limits.fields.get(entity.name);
+    const shown = own.filter((field) => field.kind === kind && !hidden?.revealedBy(pathOf(field), field.kind));
+    const fields = Object.fromEntries(shown.map((field) => [pathOf(field), field.source]));
+    return shown.length > 0 ? { ...entity, fields } : entity;
+  };
   const entities = description.entities
     .filter((entity) => !hiddenEntities.includes(entity.name))
-    .map((entity) => allowed(searchable(entity)));
+    .map((entity) => allowed(searchable(withOwnFields(entity))));
   // If anything is hidden, drop the rest of the description, which can count or quote any entity's records.
   return hiddenEntities.length + view.limits.fields.size > 0
     ? { connector: description.connector, entities, whyReadOnly: description.whyReadOnly }

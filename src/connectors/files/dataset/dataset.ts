@@ -17,6 +17,7 @@ import { chooseColumns } from "../linking/choose-columns.ts";
 import { isTabular, type LinkTable, linkTable } from "../linking/link-table.ts";
 import { References } from "../linking/references.ts";
 import type { Draft } from "../mapping/draft.ts";
+import { missingFields } from "../mapping/own-columns.ts";
 import { type Account, AccountIndex, exactKey } from "./account-index.ts";
 import { AccountSearch } from "./account-search.ts";
 import { addImpliedAccounts } from "./implied-accounts.ts";
@@ -70,13 +71,15 @@ export class Dataset {
   readonly unreadNamingAccounts: string[] = [];
   /** The tables whose companies no search can find. Other connections may claim their rows, so briefs get no gap. */
   readonly namelessTables: string[] = [];
+  /** For each entity, the entries of `fields` whose column none of its tables has. They are among its gaps too. */
+  readonly missingFields = new Map<Entity, string[]>();
   #hasList = false;
   readonly #ownDomains: string[];
   readonly #contactsByAccount = new Multimap<RecordOf<"contact">>();
   readonly #staff = new Set<string>();
   #staffByName: KnownPeople<string> | undefined;
 
-  private constructor(fingerprint: string, inputFiles: InputFile[], ownDomains: string[]) {
+  private constructor(fingerprint: string, inputFiles: InputFile[], { ownDomains, fields = [] }: FilesConfig) {
     this.fingerprint = fingerprint;
     this.inputFiles = inputFiles;
     this.#ownDomains = ownDomains.map((domain) => companyDomain(domain) ?? domain);
@@ -85,6 +88,9 @@ export class Dataset {
       const gaps = inputFiles
         .filter((inputFile) => (inputFile.entity ?? entity) === entity)
         .flatMap(({ problems }) => problems);
+      const missing = missingFields(entity, fields, inputFiles);
+      this.missingFields.set(entity, missing);
+      gaps.push(...missing);
       return [
         entity,
         { records: [], byId: new Map(), gaps, withoutAccount: 0, ambiguousAccount: 0, examplesWithoutAccount: [] },
@@ -94,7 +100,7 @@ export class Dataset {
   }
 
   static async build(fingerprint: string, inputFiles: InputFile[], config: FilesConfig): Promise<Dataset> {
-    const dataset = new Dataset(fingerprint, inputFiles.map(withKnownTableAside), config.ownDomains);
+    const dataset = new Dataset(fingerprint, inputFiles.map(withKnownTableAside), config);
     const tables = dataset.inputFiles
       .filter(({ status, entity }) => status === "read" && entity !== "accounts")
       .map((inputFile) => linkTable(inputFile, config));

@@ -4,7 +4,7 @@ import { Multimap } from "../../../support/collections.ts";
 import { type InputFile, inputName } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { type Account, exactKey } from "./account-index.ts";
-import { mergeRepeats, type Repeats } from "./merge-repeats.ts";
+import { customOf, mergeRepeats, type Repeats } from "./merge-repeats.ts";
 
 function shareDomain(a: Account, b: Account): boolean {
   return a.domains.some((domain) => b.domains.includes(domain));
@@ -64,7 +64,7 @@ async function mergeNamesakes(
       ];
       const stated = Object.entries(kept.record).filter(([, value]) => value !== null);
       const domains = [...new Set([...kept.record.domains, ...other.record.domains])];
-      const record = { ...other.record, ...Object.fromEntries(stated), externalIds, domains };
+      const record = { ...other.record, ...Object.fromEntries(stated), ...customOf(other, kept), externalIds, domains };
       replaced.set(first, { ...kept, record, problems: [...kept.problems, ...other.problems] }).set(other, null);
       repeats.note(other, first);
     }

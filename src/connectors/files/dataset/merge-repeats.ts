@@ -75,7 +75,7 @@ function withSideRow<Item extends Draft>(main: Item, side: Item, repeats: Repeat
   const told = statedFields(side.record);
   const known = statedFields(main.record);
   const added = Object.entries(told).filter(([field]) => !(field in known) && !field.startsWith("amount"));
-  const record = { ...main.record, ...Object.fromEntries(added) };
+  const record = { ...main.record, ...Object.fromEntries(added), ...customOf(side, main) };
   const age = ageOf(main, side);
   const disputed = differences(main.record, side.record).filter((field) =>
     age > 0
@@ -113,6 +113,11 @@ export function ageOf(earlier: Draft, later: Draft): number {
   return compareTimes(earlier.record.updatedAt, later.record.updatedAt) || ageByFile(earlier, later);
 }
 
+/** The custom fields of two rows of one record, which may come from files with other columns. The second's win. */
+export function customOf({ record: first }: Draft, { record: second }: Draft): Pick<CommonRecord, "custom"> {
+  return first.custom && second.custom ? { custom: { ...first.custom, ...second.custom } } : {};
+}
+
 export function statedFields(record: CommonRecord): Record<string, unknown> {
   return Object.fromEntries(Object.entries(record).filter(([, value]) => !isBlank(value)));
 }
@@ -128,6 +133,7 @@ function newer<Item extends Draft>(earlier: Item, later: Item, repeats: Repeats)
   const record = {
     ...loser.record,
     ...statedFields(winner.record),
+    ...customOf(loser, winner),
     ...withCurrency(loser.record, { ...winner.record }),
   };
   if (differing.length === 0) return { ...winner, record };
@@ -151,12 +157,16 @@ function withCurrency(record: CommonRecord, other: Record<string, unknown>): obj
 }
 
 function isBlank(value: unknown): boolean {
-  return value === null || (Array.isArray(value) && value.length === 0);
+  return value == null || (Array.isArray(value) && value.length === 0);
 }
 
 function differences(a: CommonRecord, b: CommonRecord): string[] {
-  const other: Record<string, unknown> = { ...b };
-  return Object.entries(a)
+  const flat = ({ custom = {}, ...common }: CommonRecord): [string, unknown][] => [
+    ...Object.entries(common),
+    ...Object.entries(custom).map(([name, value]): [string, unknown] => [`custom.${name}`, value]),
+  ];
+  const other = Object.fromEntries(flat(b));
+  return flat(a)
     .filter(
       ([field, value]) =>
         !["id", "raw", "fetchedAt"].includes(field) &&

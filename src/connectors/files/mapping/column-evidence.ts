@@ -1,16 +1,16 @@
 import { wordSet } from "../../../text/english-words.ts";
+import { parseDate } from "../../values/dates.ts";
+import { STAGE } from "../../values/labels.ts";
+import { parseAmount } from "../../values/numbers.ts";
 import type { Settings } from "../config.ts";
 import type { Entity } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
 import { headerKey } from "../layouts/header-key.ts";
 import { mostFit, sampleOf } from "../layouts/sample.ts";
-import { parseDate } from "../../values/dates.ts";
-import { STAGE } from "../../values/labels.ts";
-import { parseAmount } from "../../values/numbers.ts";
 import type { Columns } from "./columns.ts";
 
-const AMOUNTS = wordSet("amount amountDue amountPaid annualRevenue");
+const AMOUNTS = wordSet("amount amountDue amountPaid annualRevenue arr");
 const DATES = wordSet(
   "createdAt updatedAt closeDate closedAt dueDate paidAt renewalDate renewsAt cancelsAt endsAt startedAt at",
 );

@@ -3,6 +3,7 @@ import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.
 import { ENTITY_SPECS, type Entity } from "../entities.ts";
 import { emailsIn } from "../values/people.ts";
 import { TRANSCRIPT_FILE } from "./call-fields.ts";
+import { readOwnColumns } from "./own-columns.ts";
 import { domainsOf, listOf, RECORD_FIELDS } from "./record-fields.ts";
 import type { RowReader } from "./row-reader.ts";
 
@@ -57,6 +58,7 @@ export function toDraft(entity: Entity, row: RowReader, origin: Origin): Draft {
     entity === "accounts" ? fields.name : `row-${hash("sha256", JSON.stringify([fields, clues])).slice(0, 12)}`;
   const mapped = mappedRecordSchema.parse({ ...fields, id: ownId ?? madeId() });
   const record = Object.assign(mapped, origin, { entity, raw: row.raw() });
+  readOwnColumns(record, row);
   if (record.kind === "call")
     for (const { email, side } of record.participants) if (email && side !== "internal") clues.emails.push(email);
   const draft: Draft = {

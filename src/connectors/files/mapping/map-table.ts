@@ -1,4 +1,5 @@
 import { eachPaced } from "../../../support/async.ts";
+import { mergeLabels } from "../../../support/config/label-setting.ts";
 import { wordSet } from "../../../text/english-words.ts";
 import type { Settings } from "../config.ts";
 import type { Entity } from "../entities.ts";
@@ -9,7 +10,6 @@ import { headerKey } from "../layouts/header-key.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
 import { LIMITS, megabytes } from "../limits.ts";
 import type { Unclear } from "../unclear.ts";
-import { mergeLabels } from "../../../support/config/label-setting.ts";
 import { fittingColumns } from "./column-evidence.ts";
 import { decideFormats } from "./column-formats.ts";
 import { type Columns, matchColumns } from "./columns.ts";
@@ -21,6 +21,7 @@ import { likelyColumns } from "./likely-columns.ts";
 import { settleRows } from "./meaning/settle-rows.ts";
 import { inCents } from "./minor-units.ts";
 import { missingColumns } from "./missing-columns.ts";
+import { withOwnColumns } from "./own-columns.ts";
 import { RowReader, type TableContext } from "./row-reader.ts";
 
 export interface MappedTable {
@@ -30,6 +31,7 @@ export interface MappedTable {
   unclear: Unclear[];
   /** For the ledger. A row that gave no draft and is not counted as `notRead` was skipped on purpose. */
   tally?: { rows: number; notRead: number };
+  headers?: string[];
   /** The headers that feed each field. */
   fieldHeaders?: Record<string, string[]>;
   /** How the table was read, for `describe`. */
@@ -57,10 +59,11 @@ export async function mapTable(
   entity: Entity,
   table: HeadedTable,
   inputName: string,
-  settings: Settings,
+  given: Settings,
   origin: Origin,
   layout?: RecordsLayout,
 ): Promise<MappedTable> {
+  const { settings, ownFields, ownColumns } = withOwnColumns(entity, table.headers, given);
   const problems = table.unreadable.map(
     ({ line, reason }) => `${inputName}, ${table.unit} ${line} was not read: it ${reason}.`,
   );
@@ -73,7 +76,8 @@ export async function mapTable(
   const context: TableContext = {
     inputName,
     table,
-    columns: new Map([...columns, ...(byState?.open ?? [])]),
+    columns: new Map([...columns, ...(byState?.open ?? []), ...ownColumns]),
+    ownFields,
     settings: {
       ...settings,
       labels: mergeLabels(layout?.labels, settings.labels),
@@ -123,15 +127,16 @@ export async function mapTable(
   return {
     drafts,
     problems,
+    headers: table.headers,
     fieldHeaders: Object.fromEntries(
-      [...columns].map(([field, found]) => [field, found.map((at) => table.headers[at] ?? "")]),
+      [...columns, ...ownColumns].map(([field, found]) => [field, found.map((at) => table.headers[at] ?? "")]),
     ),
     tally: tallyOf(table, problems.length - problemsBeforeRows),
     unclear: [...context.unclear.values()],
     details: {
       ...(layout && { layout: layout.name }),
       ...(cents === "yes" && { minorUnits: true }),
-      ...describeColumns({ ...context, columns: new Map([...columns, ...(byState?.won ?? [])]) }),
+      ...describeColumns({ ...context, columns: new Map([...columns, ...(byState?.won ?? []), ...ownColumns]) }),
       ...(deletedRows > 0 && { deletedRows }),
     },
   };

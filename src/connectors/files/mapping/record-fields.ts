@@ -1,8 +1,8 @@
 import { companyDomain } from "../../../records/company-name.ts";
-import type { Entity } from "../entities.ts";
-import { NAMING } from "../layouts/header-words.ts";
 import { parseDate } from "../../values/dates.ts";
 import { ACTIVITY_TYPE, PRIORITY, TICKET_STATUS } from "../../values/labels.ts";
+import type { Entity } from "../entities.ts";
+import { NAMING } from "../layouts/header-words.ts";
 import { emailsIn } from "../values/people.ts";
 import { invoice, subscription } from "./billing-fields.ts";
 import { durationOf, participantsOf, pick, turnsOf } from "./call-fields.ts";
@@ -58,7 +58,10 @@ function account(row: RowReader): Fields {
   // A size band such as "51-200" is a fair value, but not a count.
   const isBand = /\d ?(-|–|to) ?\d|\d\+$|^[<>]/.test(row.text("employees") ?? "");
   const foundedOn = /^(\d{4})-\d\d-\d\d/.exec(row.text("founded") ?? "")?.[1];
+  const [arr, health] = [row.money("arr"), row.typed("health")];
   return {
+    ...(arr && { arr }),
+    ...(health && { health }),
     ...texts(row, "industry", "owner", "description", "parentName"),
     name: row.text("name")?.replace(/\s+/g, " "),
     ...(aliases.length > 0 && { aliases }),

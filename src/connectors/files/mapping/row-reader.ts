@@ -1,16 +1,17 @@
 import type { Money } from "../../../records/schemas.ts";
+import type { Meaning } from "../../../support/config/label-setting.ts";
+import type { OwnField } from "../../own-fields/setting.ts";
+import { currencyOf, minorUnit } from "../../values/currency.ts";
+import { parseDate } from "../../values/dates.ts";
+import { configuredMeaning, FLAG, type LabelKind } from "../../values/labels.ts";
+import { exact, parseAmount, type WrittenAmount } from "../../values/numbers.ts";
 import type { Settings } from "../config.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { type Cell, cellText, type Row } from "../formats/table.ts";
+import { headerUnit } from "../layouts/header-key.ts";
 import type { Unclear } from "../unclear.ts";
-import { currencyOf, minorUnit } from "../../values/currency.ts";
-import { parseDate } from "../../values/dates.ts";
-import type { Meaning } from "../../../support/config/label-setting.ts";
-import { configuredMeaning, FLAG, type LabelKind } from "../../values/labels.ts";
-import { exact, parseAmount, type WrittenAmount } from "../../values/numbers.ts";
 import { type ColumnFormats, possibleValues } from "./column-formats.ts";
 import { type Columns } from "./columns.ts";
-import { headerUnit } from "../layouts/header-key.ts";
 
 export interface TableContext extends ColumnFormats {
   /** The file, and the sheet when there is one. */
@@ -18,6 +19,8 @@ export interface TableContext extends ColumnFormats {
   table: HeadedTable;
   columns: Columns;
   settings: Settings;
+  /** The entries of `fields` that are read from a column of their own, which `columns` has under their path. */
+  ownFields?: OwnField[];
   /** What a setting would settle, by the setting's path. Reading the rows fills it. */
   unclear: Map<string, Unclear>;
 }

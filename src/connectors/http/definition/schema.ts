@@ -95,6 +95,10 @@ const sourceFieldsSchema = z.strictObject({
       label: expression.optional().describe("What people call it. A connection may name it so too."),
       type: expression.optional(),
       custom: expression.optional().describe("True for a field that the company added."),
+      others: z
+        .array(z.string())
+        .optional()
+        .describe("A row's own keys, which exist although the list leaves them out."),
     })
     .optional()
     .describe("Reads the source's description of each field."),

@@ -13,10 +13,8 @@ export async function ownValues(
 ): Promise<OwnValues> {
   const values: OwnValues["values"] = [];
   for (const { field, name, sourceType } of fields) {
-    const value = sourceFields?.value
-      ? await render(sourceFields.value, row, { ...bindings, field: name })
-      : valueAt(row, name);
-    values.push({ field, value, sourceType });
+    const value = await render(sourceFields?.value, row, { ...bindings, field: name });
+    values.push({ field, value: value === undefined ? valueAt(row, name) : value, sourceType });
   }
   return {
     values,

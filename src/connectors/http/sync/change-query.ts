@@ -57,7 +57,12 @@ export class ChangeQuery {
     const first = this.#pass.query ?? { since: this.#pass.since };
     let query: Query | undefined = first;
     let restarts = 0;
+    const isLog = this.#feed === this.#stream.entity.changes.log;
+    // An earlier run stopped at pages that repeat. Resumed there, every run would fail without asking the vendor.
+    if (query.at?.looped && !isLog) query = narrowed(query, order) ?? { since: query.since, afterId: query.afterId };
     while (query) {
+      // A log that stalls, as on a second with more changes than fit a page, gives way to a full pass.
+      if (query.at?.looped && isLog) throw new AttacheError("limit_exceeded", `${this.#operation.id} has stalled.`);
       const gapLog = syncGapLog(options);
       gapLog.tablesSince = this.#tablesSince;
       const tables = await mapper.bindings(params ?? {}, gapLog);

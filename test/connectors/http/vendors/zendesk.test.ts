@@ -281,6 +281,14 @@ function addWhatOnlyItsProseSays({ paths, components: { schemas } }: any) {
   for (const kind of ["users", "tickets"]) {
     paths[`/api/v2/organizations/{id}/${kind}`] = { get: paths[`/api/v2/${kind}`].get };
   }
+  paths["/api/v2/users/{id}/tickets/requested"] = { get: paths["/api/v2/tickets"].get };
+  for (const kind of ["Organization", "User", "Ticket"]) {
+    (paths[`/api/v2/${kind.toLowerCase()}_fields`].get.parameters ??= []).push(
+      query("page[size]"),
+      query("page[after]"),
+    );
+    schemas[`${kind}FieldsResponse`].properties.meta = {};
+  }
   for (const path of ["organizations", "users", "tickets", "tickets/{ticket_id}/comments", "search/export"]) {
     (paths[`/api/v2/${path}`].get.parameters ??= []).push(query("page[size]"), query("page[after]"));
   }
