@@ -350,15 +350,15 @@ accountRecords:
     each: *organizations
     params: { query: '="organization:" & $item & " status:closed"' }
     where: =$string(organization_id) = $item and status = "closed"
-  # A user's own list is current but costs a request, so a larger organization is searched, 50 requesters at a time.
+  # Search trails writes by minutes. A user's own list is current, but only a small organization can afford them.
   requested:
     <<: *requesters
     from: requestedTickets.list
-    each: '=$count($users) <= 10 ? $users[organization_id and $not(role in ["agent", "admin"])].id.$string()'
+    each: '=$count($users) <= 10 and $count($tickets) < 100 ? $users[organization_id and $not(role in ["agent", "admin"])].id.$string()'
     params: { userId: =$item }
-  requestedByMany:
+  unfiled:
     <<: *requesters
     from: tickets.search
-    each: '=$count($users) > 10 ? $users[organization_id and $not(role in ["agent", "admin"])].("requester:" & id)'
+    each: '=$users[organization_id and $not(role in ["agent", "admin"])].("requester:" & id)'
     batch: 50
     params: { query: '="organization:none " & $join($item, " ")' }

@@ -61,8 +61,11 @@ async function withSecrets(input: Row, { fromEnv = [], fromFile = [] }: Operatio
   return result;
 }
 
-/** Refuses a --config or --data that was meant for the field of that name, and would be silently dropped. */
-function refuseMistakenFlags({ fields }: OperationSpec, { config, data }: OperationOptions): void {
+/** Refuses a --config, --data or --fields that was meant for the field of that name, and would be silently dropped. */
+function refuseMistakenFlags({ fields }: OperationSpec, { config, data, fields: shown }: OperationOptions): void {
+  const setting = fields.find(({ name, types }) => name === "fields" && types.includes("object"));
+  if (setting && shown?.some((path) => /^@|[={]/.test(path)))
+    throw new CommandError("usage", `--fields chooses what is printed. For the setting, use --${setting.flag}.`);
   for (const [name, value] of Object.entries({ config, data })) {
     const field = fields.find((one) => one.name === name);
     if (!field || value === undefined || value === DEFAULT_DATA || existsSync(value)) continue;

@@ -20,7 +20,7 @@ export interface LabelRule {
   decides: string;
   labels: LabelKind<Meaning>;
   /** The field's value for a meaning, where that is not the meaning itself. */
-  valueOf?(meaning: Meaning, before: unknown): unknown;
+  fieldValue?(meaning: Meaning, before: unknown): unknown;
   /** The field's value when the label is not understood. Without one, the connector's stays. */
   unknown?: unknown;
 }
@@ -37,7 +37,7 @@ const RULES: Partial<Record<RecordKind, LabelRule[]>> = {
   ],
   ticket: [
     priority,
-    { setting: "status", decides: "open", labels: TICKET_STATUS, unknown: null, valueOf: (is) => is === "open" },
+    { setting: "status", decides: "open", labels: TICKET_STATUS, unknown: null, fieldValue: (is) => is === "open" },
   ],
   issue: [
     priority,
@@ -46,7 +46,7 @@ const RULES: Partial<Record<RecordKind, LabelRule[]>> = {
       decides: "state",
       labels: TICKET_STATUS,
       unknown: null,
-      valueOf: (is, before) => (is === "open" ? "open" : before === "dropped" ? before : "done"),
+      fieldValue: (is, before) => (is === "open" ? "open" : before === "dropped" ? before : "done"),
     },
   ],
   invoice: [{ setting: "status", decides: "status", labels: INVOICE_STATUS, unknown: null }],
@@ -82,7 +82,7 @@ export function applyLabels(record: CommonRecord, given: Row, chosen: Set<string
     const usual = mayRead ? rule.labels.read(label) : undefined;
     const meaning = configured ?? options.find((option) => option === usual);
     if (meaning !== undefined) {
-      fields[decides] = rule.valueOf ? rule.valueOf(meaning, fields[decides]) : meaning;
+      fields[decides] = rule.fieldValue ? rule.fieldValue(meaning, fields[decides]) : meaning;
       // A stage that `labels` names outranks a status that only the usual words explain.
       if (configured !== undefined) settled.add(decides);
       doubts.delete(decides);
