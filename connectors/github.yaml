@@ -6,15 +6,23 @@ description: Issues, pull requests and comments.
 job: engineering
 supportLevel: beta
 access:
-  summary: Reads the issues, pull requests and comments that the token can see, for the whole workspace. Can create issues.
+  summary: Reads the issues, pull requests and comments that the token can see. Can create issues.
   scopes: ["issues:read", "pull_requests:read", "metadata:read"]
   writeScopes: ["issues:write"]
 baseUrl: https://api.github.com
 config:
   repositories:
-    description: The repositories that briefs and syncs read, as owner/name. By default, all of the token's.
+    description: The only repositories that are read or written, as owner/name. By default, all of the token's.
     type: array
     items: { type: string, pattern: "^[\\w-]+/[\\w.-]+$" }
+  sharing:
+    description: True gives each person only the repositories that they may read on GitHub.
+    type: boolean
+    default: false
+  people:
+    description: With sharing, the login of each person whose email GitHub does not show, by that email.
+    type: object
+    additionalProperties: { type: string, pattern: "^[\\w-]+$" }
   customerLabels:
     description: What a label starts with when the rest is a customer's name or domain.
     type: array
@@ -51,6 +59,8 @@ errors:
   - { status: 404, is: not_found, message: "Not found, or private and closed to this token" }
 errorMessage: =[message, errors.message]
 check: { from: viewer.get }
+grants: github
+grantsOptIn: true
 
 shared:
   limit: &limit { type: integer, minimum: 1, maximum: 100, default: 100 }
@@ -60,6 +70,24 @@ shared:
   # GitHub counts every pull request as an issue.
   issues: &issues '=($exists(items) ? items : $)[$not($type(pull_request) = "object")]'
   repository: &repository { owner: =$item.owner, repo: =$item.repo }
+  place: &place { value: "{owner}/{repo}", within: repositories }
+  # GitHub redirects to where an issue or repository has moved, so each row's own repository decides.
+  outside: &outside |-
+    =$count($config.repositories) > 0 and $not(
+      $lowercase([$match(repository_url, /[^\/]+\/[^\/]+$/).match, full_name][0]) in $config.repositories.$lowercase()
+    )
+  inside: &inside |-
+    =$[$count($config.repositories) = 0 or $lowercase(
+      $match([issue_url, url, $url][0], /\/repos\/([^\/]+\/[^\/]+)\/(issues|pulls)/)[0].groups[0]
+    ) in $config.repositories.$lowercase()]
+  search: &search
+    path: /search/issues
+    bucket: search
+    params: { query: { required: true, description: In GitHub's search syntax. }, limit: *limit }
+    query: { q: =query & $bound & " is:issue", sort: updated, per_page: =limit }
+    records: *issues
+    gap: =incomplete_results ? "the search timed out"
+    paging: { type: link, cap: 1000 }
   # Search knows nothing of `repositories`.
   chosen: &chosen =$exists($repositories($lowercase($match(repository_url, /[^\/]+\/[^\/]+$/).match)))
 
@@ -78,6 +106,7 @@ entities:
     actions:
       list:
         path: /repos/{owner}/{repo}/issues
+        place: *place
         params:
           state: *state
           labels: { description: Names with commas between. An issue must have them all. }
@@ -87,19 +116,27 @@ entities:
         query: { state: =state, labels: =labels, since: =since, sort: created, direction: asc, per_page: =limit }
         records: *issues
         paging: *link
+        gap: |-
+          =$config.repositories and $count($records[$not(
+            $lowercase($match(repository_url, /[^\/]+\/[^\/]+$/).match) in $config.repositories.$lowercase()
+          )]) > 0 ? $params.owner & "/" & $params.repo & " has been renamed or transferred. Put its present name in `repositories`."
         # The repository has issues turned off.
         errors: [{ status: 410, is: empty }]
       search:
-        path: /search/issues
-        bucket: search
-        params: { query: { required: true, description: In GitHub's search syntax. }, limit: *limit }
-        query: { q: =query & " is:issue", sort: updated, per_page: =limit }
-        records: *issues
-        gap: =incomplete_results ? "the search timed out"
-        paging: { type: link, cap: 1000 }
+        <<: *search
+        with:
+          allowed: =[$config.repositories.$lowercase()]
+          owners: =[$distinct($allowed.$substringBefore("/"))]
+          named: =[$match($lowercase(query), /(^|[\s(])(repo|user|org|owner):"?([^\s")]+)/).(groups[2])]
+          checked: |-
+            =$allowed and $count($named[$not($ in $append($allowed, $owners))]) > 0
+              ? $refuse("The search names an owner or repository that is not among this connection's `repositories`.")
+          # This only spares reading what would be withheld. GitHub's two search syntaxes join several qualifiers differently.
+          bound: '=$named ? "" : $count($allowed) = 1 ? " repo:" & $allowed[0] : $count($owners) = 1 ? " user:" & $owners[0]'
       get:
         path: /repos/{owner}/{repo}/issues/{number}
         params: { id: { required: true, pattern: "^[\\w-]+/[\\w.-]+#\\d+$", description: "Such as owner/name#12." } }
+        place: { value: "{id}", upTo: "#", within: repositories }
         with:
           owner: =$substringBefore(id, "/")
           repo: =$substringBefore($substringAfter(id, "/"), "#")
@@ -108,11 +145,19 @@ entities:
         records: *issues
       create:
         path: /repos/{owner}/{repo}/issues
+        place: *place
         params:
           title: { required: true, minLength: 1 }
           body: { description: Markdown. }
           labels: { type: array, items: { type: string } }
           assignees: { type: array, items: { type: string } }
+        # A write would follow a redirect to wherever the repository has moved.
+        with:
+          present: { from: repository.get, when: =$config.repositories or $config.sharing, params: { owner: =owner, repo: =repo } }
+          checked: |-
+            =$lowercase($present[0].full_name) != $lowercase(owner & "/" & repo)
+              ? $refuse(owner & "/" & repo & " has been renamed or transferred.")
+    private: *outside
     joins:
       comments:
         from: comments.list
@@ -141,6 +186,7 @@ entities:
       closedAt: =$time(closed_at)
       comments: '=$comments.{ "author": user.login, "createdAt": $time(created_at), "text": $markdownText(body) }[text]'
       url: =html_url
+      readers: =[$lowercase($match(repository_url, /[^\/]+\/[^\/]+$/).match)]
       createdAt: =$time(created_at)
       updatedAt: =$time(updated_at)
     changes:
@@ -155,9 +201,11 @@ entities:
       list:
         path: /repos/{owner}/{repo}/pulls
         params: { state: *state, limit: *limit }
+        place: *place
         query: { state: =state, per_page: =limit }
+        records: *inside
         paging: *link
-      get: { path: "/repos/{owner}/{repo}/pulls/{number}", params: { number: *number } }
+      get: { path: "/repos/{owner}/{repo}/pulls/{number}", params: { number: *number }, place: *place, records: *inside }
 
   comments:
     description: The comments on an issue or pull request.
@@ -165,12 +213,45 @@ entities:
       list:
         path: /repos/{owner}/{repo}/issues/{number}/comments
         params: { number: *number, limit: *limit }
+        place: *place
+        records: *inside
         query: { per_page: =limit }
         paging: *link
 
   repositories:
     actions:
       list: { path: /user/repos, params: { limit: *limit }, query: { per_page: =limit }, paging: *link }
+    private: *outside
+
+  repository:
+    actions:
+      get:
+        internal: true
+        path: /repos/{owner}/{repo}
+        errors:
+          - { status: 404, is: empty }
+          - { status: 403, when: '=$contains(message & "", /not accessible/i)', is: empty }
+
+  matches:
+    actions:
+      list: { <<: *search, internal: true }
+
+  collaborators:
+    actions:
+      list:
+        internal: true
+        path: /repos/{owner}/{repo}/collaborators
+        query: { affiliation: all, per_page: 100 }
+        paging: *link
+
+  members:
+    actions:
+      list: { internal: true, path: "/orgs/{org}/members", query: { per_page: 100 }, paging: *link }
+
+  profiles:
+    actions:
+      # GitHub.com shows only an address that it has verified. Enterprise Server need not verify any.
+      get: { internal: true, path: "/users/{login}", records: '=$contains($url, "/api/v3/") ? {} : { "email": email }' }
 
   labels:
     actions:
@@ -189,7 +270,8 @@ entities:
 accountRecords:
   # A search is always tied to an owner or a repository. Otherwise it would cover everything public on GitHub.
   mentioning:
-    from: issues.search
+    from: matches.list
+    as: issues
     each: |-
       =(
         $terms := [$account.names.$shortName($)[$], $account.domains].$phrase($);

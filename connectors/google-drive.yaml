@@ -52,6 +52,9 @@ shared:
     path: /drive/v3/files/{id}/export
     params: { mimeType: { default: text/plain } }
 
+tables:
+  directory: { from: groups.list, rows: '=[email, aliases].{ "id": "group/" & $lowercase($) }', optional: true }
+
 entities:
   files:
     description: Files and folders that are not in the trash.
@@ -108,6 +111,13 @@ entities:
               : allowFileDiscovery = true and type = "anyone" ? "anyone"
           )
         ]
+    sharingUnread:
+      # The list that is read for a file without `permissions` always holds an owner or a drive's member.
+      - when: =$not($exists(raw.permissions)) and $count(readers) <= $count(raw.owners[emailAddress])
+        why: Drive does not tell a viewer who else may read a file, so such files are given only to their owners.
+      - when: =$count(readers[$contains($, /^group\//)]) > 0
+        unless: =$count(readers[$contains($, /^group\//) and $not($exists($directory($)))]) = 0
+        why: Some files are shared with a group that is not in the directory, or the credentials lack the scope admin.directory.group.readonly.
     # Sharing changes without moving modifiedTime, so each pass lists every file with its permissions.
     changes:
       params: { limit: 1000 }

@@ -13,9 +13,17 @@ baseUrl: https://{subdomain}.atlassian.net
 config:
   subdomain: { description: The first part of your Jira address., pattern: "^[\\w-]+$" }
   projects:
-    description: Keys of the projects that briefs and syncs read. By default, all.
+    description: Keys of the only projects that are read or written. By default, all.
     type: array
     items: { type: string, minLength: 1 }
+  sharing:
+    description: True gives each person only the projects that they may browse in Jira.
+    type: boolean
+    default: false
+  people:
+    description: With sharing, the Atlassian account id of each person whose email Jira hides, by that email.
+    type: object
+    additionalProperties: { type: string, minLength: 1 }
   customerFields:
     description: Names or ids of the custom fields that hold a customer's name or domain.
     type: array
@@ -53,6 +61,8 @@ errors:
     message: Jira did not accept the credentials.
 errorMessage: =[errorMessages, errors.*]
 check: { from: myself.get }
+grants: jira
+grantsOptIn: true
 
 shared:
   limit: &limit { type: integer, minimum: 1, maximum: 100, default: 100 }
@@ -62,11 +72,13 @@ shared:
       "created", "updated", "project", "issuetype", "security", "comment", customFields]
   customerFields: &customerFields |-
     =$distinct([$config.customerFields[$contains($, /^customfield_\d+$/)], $customerFields().id])
-  # Restricted comments go here, so that not even an issue's raw form has them.
+  inProjects: &inProjects |-
+    =$config.projects ? "project in (" & $join($config.projects.$quote($, '"'), ", ") & ")"
+  # Restricted comments, and with sharing internal ones, go here, so that not even an issue's raw form has them.
   issues: &issues |-
     =($exists(fields) ? $ : issues).(
       $whole := $exists(fields.comment.comments) and $not((fields.comment.total > $count(fields.comment.comments)) = true);
-      $open := [fields.comment.comments[$not($boolean(visibility) = true)]];
+      $open := [fields.comment.comments[$not($boolean(visibility) = true or ($config.sharing and jsdPublic = false))]];
       $merge([$, { "fields": $merge([fields, { "comment": { "comments": $open, "complete": $whole } }]) }])
     )
   search: &search
@@ -75,8 +87,8 @@ shared:
       jql: { default: 'created >= "1971-01-01" ORDER BY created DESC', description: It must hold a restriction. }
       customFields: { type: array, items: { type: string, pattern: "^customfield_\\d+$" } }
       limit: *limit
-    with: { fields: *fields }
-    query: { jql: =jql, maxResults: =limit, fields: '=$join($fields, ",")' }
+    with: { fields: *fields, bound: *inProjects }
+    query: { jql: "=$jqlWithin(jql, $bound)", maxResults: =limit, fields: '=$join($fields, ",")' }
     records: *issues
     # Tokens have been seen to go on for ever.
     paging:
@@ -91,7 +103,7 @@ shared:
     params: { issue: { description: An issue's key or id. }, limit: *limit }
     query: { maxResults: =limit }
     records: |-
-      =comments[$not($boolean(visibility) = true)].$merge([$, { "issue": $params.issue, "text": $adfText(body) }])
+      =comments[$not($boolean(visibility) = true or ($config.sharing and jsdPublic = false))].$merge([$, { "issue": $params.issue, "text": $adfText(body) }])
     paging: &offsets
       type: cursor
       param: startAt
@@ -119,8 +131,16 @@ entities:
         with: { fields: *fields, custom: *customerFields }
         query: { fields: '=$join([$fields, $custom], ",")' }
         records: *issues
+        # One that does not exist gets the same answer as one that is withheld.
+        errors: [{ status: 404, is: empty }]
       create:
         path: /rest/api/3/issue
+        place: { value: "{project}", within: projects }
+        with:
+          checked: |-
+            =($config.projects or $config.sharing) and $exists(fields.parent)
+              and ($exists(fields.parent.id) or $uppercase($substringBefore(fields.parent.key & "", "-")) != $uppercase(project))
+              ? $refuse("Give the parent by its key alone. It must be in the same project.")
         params:
           project: { required: true, minLength: 1, description: The project's key. }
           summary: { required: true, minLength: 1, maxLength: 255 }
@@ -137,8 +157,10 @@ entities:
                 "content": [$split(description, /\r?\n/)[$ != ""].{ "type": "paragraph", "content": [{ "type": "text", "text": $ }] }]
               }
             }])
-    private: =$boolean(fields.security)
-    removed: =$count($config.projects) > 0 and $not($uppercase(fields.project.key) in $config.projects.$uppercase())
+    # An old key or an id can lead to an issue that has moved, so the issue's own project decides.
+    private: |-
+      =$boolean(fields.security) = true
+        or ($count($config.projects) > 0 and $not($uppercase(fields.project.key) in $config.projects.$uppercase()))
     joins:
       # A search gives only some of an issue's comments when it has many.
       comments: { from: issueComments.list, when: =$not(fields.comment.complete), params: { issue: =$key } }
@@ -177,6 +199,7 @@ entities:
       createdAt: =$time(fields.created)
       updatedAt: =$time(fields.updated)
       url: '=($config.subdomain ? "https://" & $config.subdomain & ".atlassian.net" : $baseUrl) & "/browse/" & key'
+      readers: =[$lowercase(fields.project.key)]
     changes:
       from: matches.list
       params: { clause: 'created >= "1971-01-01"', customFields: *customerFields }
@@ -186,8 +209,8 @@ entities:
         from: matches.list
         params: { clause: '="updated >= " & $toMillis($since)', customFields: *customerFields }
         updatedAt: =fields.updated
-      # Nothing lists deleted issues.
-      watch: { when: =state = "open", from: issuesById.list, params: { ids: =$keys } }
+      # Nothing lists deleted issues. Each one read costs a point of Jira's hourly budget, so they take turns.
+      watch: { when: =state = "open", perPass: 50, from: issuesById.list, params: { ids: =$keys } }
 
   matches:
     actions:
@@ -196,9 +219,7 @@ entities:
         internal: true
         params: { clause: { required: true }, customFields: { type: array }, order: { default: created ASC } }
         query:
-          jql: |-
-            =($config.projects ? "project in (" & $join($config.projects.$quote($, '"'), ", ") & ") AND ")
-              & clause & " ORDER BY " & order
+          jql: =$jqlWithin(clause & " ORDER BY " & order, $bound)
           maxResults: 100
           fields: =$join($fields, ",")
 
@@ -215,10 +236,17 @@ entities:
 
   comments:
     description: An issue's comments. `text` is the plain form of `body`.
-    actions: { list: *comments }
+    actions:
+      list:
+        <<: *comments
+        with:
+          named: { from: issues.get, when: =$config.projects, params: { id: =issue } }
+          checked: |-
+            =$config.projects and $not($uppercase($named[0].fields.project.key) in $config.projects.$uppercase())
+              ? $refuse("There is no such issue in this connection's `projects`.")
     joins:
       parent: { from: issues.get, key: =issue, params: { id: =$key }, required: true }
-    private: =$boolean($parent.fields.security)
+    private: =$count($parent) = 0 or $boolean($parent.fields.security) = true
 
   issueComments:
     actions:
@@ -232,8 +260,10 @@ entities:
         query: { maxResults: =limit }
         records: =values
         paging: *offsets
+    private: =$count($config.projects) > 0 and $not($uppercase(key) in $config.projects.$uppercase())
 
   fields:
+    visibleTo: everyone
     actions:
       list: { path: /rest/api/3/field }
 
@@ -244,6 +274,52 @@ entities:
   myself:
     actions:
       get: { internal: true, path: /rest/api/3/myself }
+
+  users:
+    actions:
+      list:
+        internal: true
+        path: /rest/api/3/users/search
+        query: { maxResults: 1000 }
+        paging: { type: offset, param: startAt, more: =$count($records) > 0 }
+
+  permissionScheme:
+    actions:
+      get: { internal: true, path: "/rest/api/3/project/{project}/permissionscheme", query: { expand: permissions } }
+
+  sampleIssues:
+    actions:
+      list:
+        internal: true
+        path: /rest/api/3/search/jql
+        params: { project: { required: true } }
+        query:
+          jql: ="project in (" & $quote(project, '"') & ") ORDER BY created DESC"
+          maxResults: 50
+          fields: reporter,assignee,security
+        records: |-
+          =issues[$not($boolean(fields.security) = true)]
+            .{ "id": id, "key": key, "people": [fields.reporter.accountId, fields.assignee.accountId] }
+        errors: [{ when: "=$count(issues) > 0 and $count(issues[fields.security]) = $count(issues)", is: forbidden }]
+
+  browseChecks:
+    actions:
+      list:
+        internal: true
+        path: /rest/api/3/permissions/check
+        params: { accountId: { required: true }, projects: { type: array }, issues: { type: array } }
+        body:
+          accountId: =accountId
+          projectPermissions:
+            - { permissions: [BROWSE_PROJECTS], projects: "=[projects.$number()]", issues: "=[issues.$number()]" }
+        records: =projectPermissions[permission = "BROWSE_PROJECTS"]
+
+  viewers:
+    actions:
+      list:
+        internal: true
+        path: /rest/api/3/user/viewissue/search
+        params: { projectKey: {}, issueKey: {}, startAt: { type: integer }, maxResults: { type: integer } }
 
 accountRecords:
   mentioning:

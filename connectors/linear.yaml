@@ -70,7 +70,7 @@ shared:
   notFound: &notFound
     - { when: '=errors[$contains(message, "Entity not found")]', is: not_found }
   private: &private |-
-    =($team := [team, issue.team][0]; ($team.private or $team.visibility = "restricted") and $not($team.key in $config.privateTeams))
+    =($team := [team, issue.team][0]; $team.visibility != "public" and $not($team.key in $config.privateTeams))
   # Nested lists are short, because a query's cost is the product of its page sizes.
   issues: &issues
     <<: *list
@@ -79,7 +79,7 @@ shared:
         issues(filter: $filter, first: $first, after: $after) {
           nodes {
             id identifier title description url priority dueDate createdAt updatedAt archivedAt completedAt canceledAt
-            state { name type } assignee { name } team { key private visibility } labels(first: 25) { nodes { name } }
+            state { name type } assignee { name } team { key visibility } labels(first: 25) { nodes { name } }
             comments(first: 10) { nodes { body createdAt user { name } } pageInfo { hasNextPage } }
           }
           pageInfo { hasNextPage endCursor }
@@ -134,7 +134,7 @@ entities:
         graphql: |
           query CustomerNeeds($filter: CustomerNeedFilter, $first: Int, $after: String) {
             customerNeeds(filter: $filter, first: $first, after: $after) {
-              nodes { id body priority createdAt customer { id name } issue { id identifier team { key private visibility } } }
+              nodes { id body priority createdAt customer { id name } issue { id identifier team { key visibility } } }
               pageInfo { hasNextPage endCursor }
             }
           }
@@ -166,7 +166,7 @@ entities:
           query Issue($id: String!) {
             issue(id: $id) {
               id identifier title description url priority dueDate createdAt updatedAt archivedAt completedAt canceledAt
-              state { name type } assignee { name } team { key private visibility } labels(first: 25) { nodes { name } }
+              state { name type } assignee { name } team { key visibility } labels(first: 25) { nodes { name } }
               comments(first: 10) { nodes { body createdAt user { name } } pageInfo { hasNextPage } }
             }
           }
@@ -248,7 +248,7 @@ entities:
         graphql: |
           query Comments($id: String!, $first: Int, $after: String) {
             issue(id: $id) {
-              team { key private visibility }
+              team { key visibility }
               comments(first: $first, after: $after) {
                 nodes { id body createdAt user { name } }
                 pageInfo { hasNextPage endCursor }
@@ -272,11 +272,11 @@ entities:
         graphql: |
           query Teams($filter: TeamFilter, $first: Int, $after: String) {
             teams(filter: $filter, first: $first, after: $after) {
-              nodes { id key name private visibility }
+              nodes { id key name visibility }
               pageInfo { hasNextPage endCursor }
             }
           }
-    private: =(private or visibility = "restricted") and $not(key in $config.privateTeams)
+    private: =visibility != "public" and $not(key in $config.privateTeams)
 
   viewer:
     actions:

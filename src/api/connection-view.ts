@@ -3,7 +3,7 @@ import { hasScope } from "../access/principal.ts";
 import type { WorkspaceConnection } from "../connections/connections.ts";
 import { quotaOf } from "../connections/quota/quota-left.ts";
 import { healthSchema } from "../connectors/health.ts";
-import { hasPersonalPermissions } from "../context/permissions/access.ts";
+import { audienceOf, hasPersonalPermissions } from "../context/permissions/access.ts";
 import { syncStatusSchema } from "../context/sync/status.ts";
 import { catalogStateSchema } from "../support/catalog-schema.ts";
 import type { ApiCall } from "./operation.ts";
@@ -24,6 +24,7 @@ export const connectionViewSchema = z.object({
   source: z.enum(["config", "api"]).describe("One from the configuration file can be changed only there."),
   needsAuth: z.boolean().describe("The vendor has refused its credentials."),
   perPersonPermissions: z.boolean(),
+  whoMayRead: z.string().describe("In words, with how to turn on per-person permissions where that is possible."),
   writes: z.union([z.boolean(), z.array(z.string())]),
   settings: z.record(z.string(), z.unknown()).optional().describe(`Of auth, only the names. ${forOperators}`),
 });
@@ -49,6 +50,7 @@ export function viewOf(entry: WorkspaceConnection, { principal }: ApiCall): z.in
     source: revision === undefined ? "config" : "api",
     needsAuth: health?.needsAuth ?? false,
     perPersonPermissions: hasPersonalPermissions(entry),
+    whoMayRead: audienceOf(entry),
     writes,
     ...(hasScope(principal, "manage") && {
       settings: { ...settings, baseUrl: withoutCredentials(baseUrl), auth: Object.keys(auth) },

@@ -29,6 +29,15 @@ export interface AccountOptions extends CallOptions {
 /** The key of the grants that every person holds. In those, `{email}` and `{domain}` stand for that person's own. */
 export const ANY_PERSON = "*";
 
+/** In place of a person: what a hook could not read, in words for operators. Any entry makes every result partial. */
+export const GRANT_GAPS = "(gaps)";
+/** In place of a person: advice for someone whom the vendor does not know, and who may therefore be missing records. */
+export const UNKNOWN_PERSON = "(unknown)";
+/** Opens each gap about sharing, and is all of it that callers are told. */
+export const SHARING_UNREAD = "The sharing of some records could not be read, so they may be withheld from people who can see them.";
+/** The errors by which a vendor refuses a read, as opposed to failing for now. */
+export const REFUSALS = ["forbidden", "not_found", "invalid_input"];
+
 /** What a vendor's grants hook may read. */
 export interface GrantsSource {
   /** The connection's `config`, with defaults filled in. */

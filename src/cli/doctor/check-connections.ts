@@ -6,6 +6,7 @@ import { Connections, type WorkspaceConnection } from "../../connections/connect
 import { createConnection, openConnection } from "../../connections/open-connection.ts";
 import { StoredConnections } from "../../connections/stored/stored-connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
+import { audienceOf } from "../../context/permissions/access.ts";
 import { checkRestrictions } from "../../context/permissions/restrictions.ts";
 import type { Storage } from "../../storage/database.ts";
 import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
@@ -28,21 +29,23 @@ function checkName(workspace: string, name: string): string {
 }
 
 async function tryConnection(
-  { workspace, connection, revision }: WorkspaceConnection,
+  entry: WorkspaceConnection,
   config: Config,
 ): Promise<Finding> {
+  const { workspace, connection, revision } = entry;
   const { name, connector } = connection;
   const check = checkName(workspace, name);
   const place = revision ? `${name}, which the workspace ${workspace} made through the API` : `connections.${name}`;
   try {
     const { status, detail, warnings } = await connection.check(undefined, { signal: AbortSignal.timeout(ANSWER_MS) });
+    const said = `${detail.replace(/[^.]$/, "$&.")} ${audienceOf(entry)}`;
     if (status === "ok" && warnings)
       return warning(
         check,
-        detail,
+        said,
         `Correct the fields of ${place}. \`attache connections describe ${name}\` lists them.`,
       );
-    if (status === "ok") return ok(check, detail);
+    if (status === "ok") return ok(check, said);
     if (connector === "files") return failed(check, detail, `Check the files in config.path of ${place}.`);
     if (status === "failed") return failed(check, detail, `Check the auth, its scopes and the baseUrl of ${place}.`);
     return failed(check, detail, reachAdvice(`the vendor's status and the baseUrl of ${place}`, config.outbound));

@@ -12,7 +12,7 @@ const LEADING_COLUMNS = new Set(["id", "name", "title", "subject"]);
 const COLUMNS: Record<string, string[]> = {
   "audit.list": ["at", "name", "operation", "connection", "outcome", "user", "entity", "action", "detail"],
   "catalog.list": ["name", "version", "state", "description"],
-  "connections.list": ["name", "connector", "source", "needsAuth", "perPersonPermissions", "writes"],
+  "connections.list": ["name", "connector", "source", "needsAuth", "perPersonPermissions", "writes", "whoMayRead"],
   "jobs.list": ["id", "connection", "state", "createdAt", "progress.read", "error"],
   "keys.list": ["id", "name", "role", "user", "revokedAt", "expiresAt", "createdAt"],
   "tasks.list": ["id", "state", "request", "skill", "updatedAt"],

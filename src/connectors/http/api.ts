@@ -4,6 +4,7 @@ import { isObject, listOf, type Row, textOf, textsOf } from "../../support/colle
 import { AttacheError } from "../../support/errors.ts";
 import type { CallOptions } from "../connection.ts";
 import { type Operation, operationsOf } from "./definition/operations.ts";
+import { placeOf } from "./definition/place.ts";
 import type { Definition } from "./definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "./expressions/template.ts";
 import { KeptJoins } from "./lookup/kept-joins.ts";

@@ -3,31 +3,33 @@ import { isObject, type Row, textOf } from "../../support/collections.ts";
 import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
-import type {
-  AccountKeys,
-  AccountOptions,
-  AccountQuery,
-  Action,
-  CallOptions,
-  ChangeOptions,
-  ChangePage,
-  CheckedWrite,
-  CheckResult,
-  Connection,
-  Description,
-  ExecuteResult,
-  GrantsSource,
-  Params,
-  RecordSet,
+import {
+  type AccountKeys,
+  type AccountOptions,
+  type AccountQuery,
+  type Action,
+  type CallOptions,
+  type ChangeOptions,
+  type ChangePage,
+  type CheckedWrite,
+  type CheckResult,
+  type Connection,
+  type Description,
+  type ExecuteResult,
+  type GrantsSource,
+  type Params,
+  type RecordSet,
+  REFUSALS,
 } from "../connection.ts";
 import type { Health } from "../health.ts";
 import type { SourceField } from "../own-fields/setting.ts";
-import { Api, capGap } from "./api.ts";
+import { Api, capGap, type Page } from "./api.ts";
 import { Credentials } from "./auth/credentials.ts";
 import type { TokenStore } from "./auth/oauth.ts";
 import { Cursors, looksSigned } from "./cursor.ts";
 import { describeDefinition } from "./definition/describe.ts";
 import type { Operation } from "./definition/operations.ts";
+import { placeOf } from "./definition/place.ts";
 import type { Definition, Entity } from "./definition/schema.ts";
 import { readById } from "./lookup/by-id.ts";
 import { runCheck } from "./lookup/check.ts";
@@ -40,7 +42,8 @@ import { settingsOf } from "./settings.ts";
 import { ChangePass } from "./sync/changes.ts";
 import { GRANTS_HOOKS } from "./vendors/grants.ts";
 
-const REFUSALS = ["forbidden", "not_found", "invalid_input"];
+/** How many pages a search passes over when all their rows are withheld. */
+const MAX_WITHHELD_PAGES = 10;
 
 export interface HttpDependencies {
   outbound: Outbound;
@@ -116,10 +119,8 @@ export class HttpConnection implements Connection {
       return { data: await this.#api.download(operation, values, options), meta: { cursor: null } };
     const resumed = cursor == null ? undefined : this.#cursors.read(operation.id, cursor);
     const params = { ...resumed?.params, ...values };
-    const page = await this.#api.page(operation, params, resumed?.at, options);
     const gapLog = new GapLog(options, () => false);
-    gapLog.note(page.capped ? [...page.gaps, capGap(operation)] : page.gaps);
-    const rows = operation.write ? page.rows : await this.#mapper.visible(this.#entity(entity), page.rows, gapLog);
+    const { page, rows } = await this.#visiblePage(operation, params, resumed?.at, gapLog);
     if (action === "get" && rows.length === 0) {
       throw new AttacheError("not_found", `${this.name}: ${operation.id} found no such record.`);
     }
@@ -137,7 +138,9 @@ export class HttpConnection implements Connection {
     const idempotent = this.#api.definition.idempotencyHeader !== undefined;
     const operation = this.#operation(entity, action);
     const parsed = operation.parseParams(params, this.#api.settings.config);
-    return { params: parsed, idempotent, ...(operation.grant && { grant: textOf(parsed[operation.grant]) ?? "" }) };
+    const place = placeOf(operation, parsed, this.#api.settings.config);
+    const grant = operation.grant ? (textOf(parsed[operation.grant]) ?? "") : this.grants && place;
+    return { params: parsed, idempotent, ...(grant !== undefined && { grant }) };
   }
 
   async findAccounts(query: AccountQuery, options: CallOptions = {}): Promise<RecordSet<RecordOf<"account">>> {
@@ -182,6 +185,24 @@ export class HttpConnection implements Connection {
     } catch (error) {
       if (!(error instanceof AttacheError) && !options.signal?.aborted) throw error;
       return [`The fields that "fields" names could not be checked: ${messageOf(error)}`];
+    }
+  }
+
+  /** A search goes on past a page of withheld rows, since an empty page with a cursor would show that they match. */
+  async #visiblePage(
+    operation: Operation,
+    params: Params,
+    from: Page["next"],
+    gapLog: GapLog,
+  ): Promise<{ page: Page; rows: Row[] }> {
+    for (let at = from, count = 1; ; count++) {
+      const page = await this.#api.page(operation, params, at, gapLog.options);
+      gapLog.note(page.capped ? [...page.gaps, capGap(operation)] : page.gaps);
+      if (operation.write) return { page, rows: page.rows };
+      const rows = await this.#mapper.visible(this.#entity(operation.entity), page.rows, gapLog);
+      const withheld = operation.action === "search" && rows.length === 0 && page.rows.length > 0;
+      if (!withheld || !page.next || count === MAX_WITHHELD_PAGES) return { page, rows };
+      at = page.next;
     }
   }
 

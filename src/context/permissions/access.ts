@@ -1,5 +1,6 @@
 import { policyRefusal } from "../../access/policy/policy.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
+import { SHARING_UNREAD } from "../../connectors/connection.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
 import type { PolicyLimits } from "./policy-limits.ts";
@@ -11,17 +12,43 @@ export interface Access {
   hiddenEntities: string[];
   /** The grants that open restricted records, or null when the connection is open to the whole workspace. */
   grants: string[] | null;
+  /** Why the caller may be given less than the source would show them. */
+  doubts: string[];
   /** The limits that come from policy, with the fields that it hides. */
   limits: PolicyLimits;
 }
 
-/** A person's grants, null for someone the vendor does not know, or why they cannot be told. */
-export type GrantLookup = (user: string) => Promise<{ grants: string[] | null } | { problem: string }>;
+interface Held {
+  /** Null for someone whom the vendor does not know, where nothing is open to every person. */
+  grants: string[] | null;
+  /** Whether some grants could not be read. */
+  hasGaps: boolean;
+  /** The connector's advice, if the vendor does not know this person. */
+  advice: string[];
+}
+
+/** A person's grants, or why they cannot be told. */
+export type GrantLookup = (user: string) => Promise<Held | { problem: string }>;
 
 const NO_PERSON = "This key acts for nobody. Use one made with `attache keys create NAME --user EMAIL`";
 
 export function hasPersonalPermissions({ connection, config }: WorkspaceConnection): boolean {
   return config.access === "source" && connection.grants !== undefined;
+}
+
+/** Who may read a connection, and how to narrow that if it is everyone. */
+export function audienceOf(entry: WorkspaceConnection): string {
+  const { connection, config } = entry;
+  const named = config.restrict?.to !== undefined;
+  if (hasPersonalPermissions(entry)) return `Each person${named ? " in restrict.to" : ""}, as the source allows.`;
+  const some = Object.keys(config.restrict?.entities ?? {});
+  const who = named ? "Open to everyone in restrict.to" : "Open to the whole workspace";
+  const open = `${who}${some.length > 0 ? `, apart from ${some.join(", ")}` : ""}.`;
+  const steps = [
+    ...(connection.sharingIsOff ? ["set config.sharing: true"] : []),
+    ...(config.access === "workspace" && (connection.sharingIsOff || connection.grants) ? ["remove access: workspace"] : []),
+  ];
+  return steps.length > 0 ? `${open} For per-person permissions, ${steps.join(" and ")}.` : open;
 }
 
 function restrictionAdvice(subject: string, user: string | null): string {
@@ -50,7 +77,7 @@ export async function accessTo(
   const excludes = (people: string[] | undefined): boolean => people !== undefined && !people.includes(user ?? "");
   const restricted = Object.keys(restrict?.entities ?? {}).filter((entity) => excludes(restrict?.entities?.[entity]));
   const hiddenEntities = unique([...restricted, ...limits.entities]);
-  const without = (denial: string | null): Access => ({ hiddenEntities, grants: [], denial, limits });
+  const without = (denial: string | null): Access => ({ hiddenEntities, grants: [], denial, doubts: [], limits });
   if (limits.denial !== null) return without(limits.denial);
   if (excludes(restrict?.to)) return without(restrictionAdvice(name, user));
   if (access === "workspace") return { ...without(null), grants: null };
@@ -61,10 +88,14 @@ export async function accessTo(
   if (user === null) return without(`${rule} ${NO_PERSON}, ${opening}.`);
   const found = await lookUp(user);
   if ("problem" in found) return without(`${rule} ${found.problem}`);
-  if (found.grants) return { ...without(null), grants: found.grants };
-  return without(
-    `${rule} It does not know ${user}. Give that person access there and sync the connection, ${opening}.`,
-  );
+  const { grants, hasGaps, advice } = found;
+  const unread = hasGaps ? [SHARING_UNREAD] : [];
+  if (grants) {
+    const unknown = advice.map((words) => `${name} does not know ${user}, so only what is public is shown. ${words}`);
+    return { ...without(null), grants, doubts: [...unread, ...unknown] };
+  }
+  const remedy = `Give that person access there and sync the connection, ${opening}.`;
+  return without([`${rule} It does not know ${user}. ${remedy}`, ...advice, ...unread].join(" "));
 }
 
 export function mayRead(

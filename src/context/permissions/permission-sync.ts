@@ -1,5 +1,5 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
-import { ANY_PERSON } from "../../connectors/connection.ts";
+import { ANY_PERSON, GRANT_GAPS, UNKNOWN_PERSON } from "../../connectors/connection.ts";
 import { bulkInsert } from "../../storage/statement.ts";
 import type { Db } from "../../storage/tables.ts";
 import { within } from "../../support/async.ts";
@@ -89,9 +89,18 @@ export class PermissionSync {
         .selectFrom("context_grants")
         .select(["email", "grants"])
         .where("source", "=", source.id)
-        .where("email", "in", [storableKey(user), ANY_PERSON])
+        .where("email", "in", [storableKey(user), ANY_PERSON, GRANT_GAPS, UNKNOWN_PERSON])
         .execute();
-      return { grants: rows.length > 0 ? rows.flatMap((row) => grantsIn(row, user)) : null };
+      const under = (key: string): string[] | null => {
+        const row = rows.find(({ email }) => email === key);
+        return row ? grantsIn(row, user) : null;
+      };
+      const [own, common] = [under(storableKey(user)), under(ANY_PERSON)];
+      return {
+        grants: own || common ? [...(own ?? []), ...(common ?? [])] : null,
+        hasGaps: under(GRANT_GAPS) !== null,
+        advice: own ? [] : (under(UNKNOWN_PERSON) ?? []),
+      };
     };
   }
 

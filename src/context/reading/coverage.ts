@@ -52,11 +52,12 @@ interface Outcome {
 }
 
 export function coverageOf(
-  { name, entry, limits }: { name: string; entry: WorkspaceConnection; limits: PolicyLimits },
+  { name, entry, limits, doubts }: { name: string; entry: WorkspaceConnection; limits: PolicyLimits; doubts: string[] },
   { state, found, hidden, user, notes = [] }: Outcome,
 ): Coverage {
   const { readAt, staleness } = state;
-  const gaps = [...state.gaps, ...(hidden.length > 0 ? [hiddenAdvice(limits, hidden, user)] : [])];
+  const unsaid = doubts.filter((doubt) => !state.gaps.includes(doubt));
+  const gaps = [...state.gaps, ...unsaid, ...(hidden.length > 0 ? [hiddenAdvice(limits, hidden, user)] : [])];
   const withheld = [...limits.fields].map(([entity, { names }]) => `Policy hides ${names.join(", ")} in ${entity}.`);
   const status = staleness ? "stale" : gaps.length > 0 ? "partial" : found ? "ok" : "empty";
   const personal = hasPersonalPermissions(entry) && `Only what ${user} may see there.`;

@@ -1,6 +1,6 @@
 import type { Principal } from "../../access/principal.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
-import type { AccountKeys, AccountQuery, Connection } from "../../connectors/connection.ts";
+import { type AccountKeys, type AccountQuery, type Connection, SHARING_UNREAD } from "../../connectors/connection.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
@@ -34,6 +34,7 @@ const INTERVALS_TO_STALE = 3;
 /** How many searches one step along the links between accounts may make in one connection. */
 const MAX_VENDOR_QUERIES = 8;
 export const MAX_FREE_QUERIES = 40;
+const GENERAL_GAP = "Some records could not be read. An operator can see why in the sync status.";
 
 /** What the views of one operation share. */
 interface Operation {
@@ -91,6 +92,8 @@ export class SourceView {
   readonly limits: PolicyLimits;
   /** Why a live read, or a sync that a search waited for, failed. */
   failure: string | null = null;
+  /** The doubts of the caller's access, once that is decided. */
+  doubts: string[] = [];
   readonly #operation: Operation;
   readonly #decideAccess: () => Promise<Access>;
   #access: Promise<Access> | undefined;
@@ -111,7 +114,10 @@ export class SourceView {
 
   /** Access is decided when first needed, since deciding can wait for the vendor. */
   access(): Promise<Access> {
-    return (this.#access ??= this.#decideAccess());
+    return (this.#access ??= this.#decideAccess().then((access) => {
+      this.doubts = access.doubts;
+      return access;
+    }));
   }
 
   mayHold(kind: RecordKind): boolean {
@@ -269,9 +275,8 @@ export class SourceView {
   #disclosable(gaps: string[]): string[] {
     const limited = this.limits.entities.length + this.limits.fields.size > 0;
     const guarded = limited || hasPersonalPermissions(this.entry) || this.entry.config.restrict?.entities !== undefined;
-    return guarded && gaps.length > 0
-      ? ["Some records could not be read. An operator can see why in the sync status."]
-      : unique(gaps);
+    const general = (gap: string): string => (gap.startsWith(SHARING_UNREAD) ? SHARING_UNREAD : GENERAL_GAP);
+    return unique(guarded ? gaps.map(general) : gaps);
   }
 
   get #hasReplica(): boolean {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
+import { GRANT_GAPS } from "../../connectors/connection.ts";
 import type { Db } from "../../storage/tables.ts";
 import { isoOrNull } from "../../support/time.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
@@ -17,7 +18,7 @@ export const syncStatusSchema = z.object({
     z.object({ entity: z.string(), records: z.int(), syncedAt: text, error: text, gaps: z.array(z.string()) }),
   ),
   /** Null unless the connection has per-person permissions. */
-  permissions: z.object({ syncedAt: text, error: text }).nullable(),
+  permissions: z.object({ syncedAt: text, error: text, gaps: z.array(z.string()).optional() }).nullable(),
 });
 export type SyncStatus = z.output<typeof syncStatusSchema> & { connection: string };
 
@@ -35,6 +36,12 @@ export async function statusOf(db: Db, entry: WorkspaceConnection, source: Sourc
     .where("source", "=", source.id)
     .orderBy("id")
     .execute();
+  const unread = await db
+    .selectFrom("context_grants")
+    .select("grants")
+    .where("source", "=", source.id)
+    .where("email", "=", GRANT_GAPS)
+    .executeTakeFirst();
   const replicated = syncSettings(entry) !== null;
   return {
     connection: source.connection,
@@ -50,7 +57,7 @@ export async function statusOf(db: Db, entry: WorkspaceConnection, source: Sourc
       gaps: JSON.parse(gaps) as string[],
     })),
     permissions: hasPersonalPermissions(entry)
-      ? { syncedAt: isoOrNull(source.grants_at), error: source.grants_error }
+      ? { syncedAt: isoOrNull(source.grants_at), error: source.grants_error, ...(unread && { gaps: JSON.parse(unread.grants) as string[] }) }
       : null,
   };
 }

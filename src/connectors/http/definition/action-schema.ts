@@ -73,6 +73,14 @@ export const actionSchema = z
     grant: identifier
       .optional()
       .describe("For a write: the parameter whose value is a grant that the writer must hold."),
+    place: z
+      .strictObject({
+        value: z.string().describe("Its name, with parameters in braces."),
+        upTo: z.string().min(1).optional().describe("The name ends before this text."),
+        within: identifier.describe("A list in `config`. When it is set, any other place is refused."),
+      })
+      .optional()
+      .describe("The project or repository that the action reaches. A writer must hold its lower-case name as a grant."),
     internal: z.boolean().default(false).describe("For the connector's own reads; callers cannot execute it."),
   })
   .meta({ id: "action" });

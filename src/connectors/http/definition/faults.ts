@@ -128,10 +128,11 @@ class Checker {
 
   *#entity(name: string, entity: Entity, path: Path): Generator<Fault> {
     const { quota, tables } = this.#definition;
-    for (const [action, { params, bucket, grant, with: needs = {} }] of Object.entries(entity.actions)) {
+    for (const [action, { params, bucket, grant, place, with: needs = {} }] of Object.entries(entity.actions)) {
       yield* paramFaults(params, [...path, "actions", action, "params"]);
       yield* unknownName(bucket, quota.buckets ?? {}, [...path, "actions", action, "bucket"]);
       yield* unknownName(grant, params, [...path, "actions", action, "grant"]);
+      yield* unknownName(place?.within, this.#definition.config, [...path, "actions", action, "place", "within"]);
       for (const [key, need] of Object.entries(needs)) {
         const at = [...path, "actions", action, "with", key];
         if (typeof need === "string") continue;

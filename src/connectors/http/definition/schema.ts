@@ -69,6 +69,7 @@ const changesSchema = z.strictObject({
     .strictObject({
       ...source,
       when: expression.describe("True for a mapped record that is to be watched."),
+      perPass: count.optional().describe("A pass reads only this many: those that were read longest ago."),
       each: identifier.optional().describe("A table. Watched records that no read for its rows lists are read by id."),
       where: expression.optional().describe("True for a mapped record that is worth storing again."),
       moved: movedSchema
@@ -112,6 +113,10 @@ const entitySchema = z.strictObject({
   actions: z.partialRecord(z.enum(["list", "get", "search", "create", "update", "delete", "download"]), actionSchema),
   check: z.strictObject(source).optional(),
   private: expression.optional().describe("True for a record that nobody is given."),
+  sharingUnread: z
+    .array(z.strictObject({ when: expression, unless: expression.optional(), why: z.string() }))
+    .optional()
+    .describe("Mapped records whose `readers` may lack someone. Any makes a gap. Only `unless` can use tables."),
   visibleTo: z
     .union([z.literal("everyone"), z.strictObject({ readersOf: identifier, field: z.string() })])
     .optional()

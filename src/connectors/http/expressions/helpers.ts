@@ -5,6 +5,7 @@ import { adfText } from "./adf-text.ts";
 import { customerLink, labelMayFit, linkFits } from "./customer-link.ts";
 import { graphqlSelection } from "./graphql-selection.ts";
 import { htmlText } from "./html-text.ts";
+import { jqlWithin } from "./jql.ts";
 import { followJsonPath } from "./json-path.ts";
 import { markdownText } from "./markdown-text.ts";
 import { money, moneyFromMinorUnits } from "./money.ts";
@@ -58,6 +59,7 @@ export const HELPERS: Record<string, Helper> = {
     throw new AttacheError("invalid_input", textOf(why) ?? "The parameters were refused.");
   },
   jsonPath: (value, path) => followJsonPath(value, String(path)),
+  jqlWithin: ofText(jqlWithin),
   selection: graphqlSelection,
   int: ofText(exactInteger),
   quote: (value, mark) => {

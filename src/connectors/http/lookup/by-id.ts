@@ -1,6 +1,7 @@
 import { AttacheError } from "../../../support/errors.ts";
 import type { CallOptions, RecordSet } from "../../connection.ts";
 import type { Api } from "../api.ts";
+import { placeOf } from "../definition/place.ts";
 import { GapLog } from "./gap-log.ts";
 import type { Mapper } from "./mapper.ts";
 
@@ -22,7 +23,8 @@ export async function readById(
 ): Promise<RecordSet | null> {
   if (!readsById(api, name)) return null;
   try {
-    api.operation(`${name}.get`).parseParams({ id });
+    const get = api.operation(`${name}.get`);
+    placeOf(get, get.parseParams({ id }), api.settings.config);
   } catch (error) {
     if (error instanceof AttacheError) return { records: [], gaps: [] };
     throw error;

@@ -14,6 +14,7 @@ import type { GapLog, Item } from "./gap-log.ts";
 import { applyJoin } from "./join.ts";
 import { ownValues } from "./own-values.ts";
 import { Scans } from "./scans.ts";
+import { sharingGaps } from "./sharing-gaps.ts";
 
 const MAX_BAD_RECORDS_NAMED = 5;
 
@@ -114,6 +115,7 @@ export class Mapper {
         faults.push(`Record ${item.id ?? "without an id"} of ${name} was left out: ${error.message}`);
       }
     }
+    await this.noteSharing(entity, records, gapLog);
     const unnamed = faults.splice(MAX_BAD_RECORDS_NAMED).length;
     gapLog.note(unnamed > 0 ? [...faults, `${unnamed} more ${name} were left out.`] : faults);
     return { records, removed: [...new Set([...removed, ...replaced])] };
@@ -122,6 +124,11 @@ export class Mapper {
   /** What was not understood in these records' own fields and labels. Unlike a gap, it means no record is missing. */
   doubtsAbout(records: CommonRecord[]): string[] {
     return describeDoubts(records.flatMap(({ raw }) => this.#doubts.get(raw) ?? []));
+  }
+
+  async noteSharing(entity: Entity, records: CommonRecord[], gapLog: GapLog): Promise<void> {
+    if (!this.#api.settings.perPerson) return;
+    gapLog.note(await sharingGaps(entity, records, (expression) => this.bindings(expression, gapLog)));
   }
 
   #items(entity: Entity, rows: Row[], bindings: Bindings): Promise<Item[]> {

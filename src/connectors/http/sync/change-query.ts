@@ -112,6 +112,7 @@ export class ChangeQuery {
     const { postponed = [] } = this.#pass;
     gapLog.mayPostpone = Math.min(MAX_POSTPONED.inPage, MAX_POSTPONED.inPass - postponed.length);
     const { reused, rest } = await reusable(this.#stream, this.#pass, rows);
+    await mapper.noteSharing(entity, reused, gapLog);
     const { records, removed } = await mapper.map(name, rest, extra, gapLog);
     this.#pass.postponed = [...postponed, ...gapLog.postponed];
     return { records: [...reused, ...records], removed };

@@ -1,6 +1,7 @@
 import { mapConcurrently } from "../../../support/async.ts";
 import { textOf, textsOf } from "../../../support/collections.ts";
-import { ANY_PERSON, type GrantsSource } from "../../connection.ts";
+import { ANY_PERSON, GRANT_GAPS, type GrantsSource } from "../../connection.ts";
+import { nullIfRefused } from "./people.ts";
 
 const CONCURRENCY = 4;
 
@@ -10,7 +11,9 @@ export async function googleDriveGrants(source: GrantsSource): Promise<Map<strin
   await mapConcurrently(await source.readUnlessRefused("groups.list"), CONCURRENCY, async (group) => {
     const addresses = textsOf([group.email, group.aliases].flat()).map((address) => address.toLowerCase());
     if (addresses.length === 0) return;
-    for (const member of await source.readUnlessRefused("groupMembers.list", { group: addresses[0] })) {
+    const members = await source.readAll("groupMembers.list", { group: addresses[0] }).catch(nullIfRefused);
+    if (!members) held.set(GRANT_GAPS, [...(held.get(GRANT_GAPS) ?? []), `Google did not list the members of ${addresses[0]}.`]);
+    for (const member of members ?? []) {
       const email = textOf(member.email)?.toLowerCase();
       if (!email?.includes("@") || member.type === "GROUP" || (member.status ?? "ACTIVE") !== "ACTIVE") continue;
       held.set(email, [...(held.get(email) ?? []), ...addresses.map((address) => `group/${address}`)]);

@@ -1,6 +1,8 @@
 import type { GrantsSource } from "../../connection.ts";
+import { githubGrants } from "./github.ts";
 import { gongGrants } from "./gong.ts";
 import { googleDriveGrants } from "./google-drive.ts";
+import { jiraGrants } from "./jira.ts";
 import { slackGrants } from "./slack.ts";
 
 /** Gives the grants that each person holds, by lower-case email. A record's `readers` names the same grants. */
@@ -8,7 +10,9 @@ type GrantsHook = (source: GrantsSource) => Promise<Map<string, string[]>>;
 
 /** The hooks, by the name that a connector file gives in `grants`. Each hook is a file in this folder. */
 export const GRANTS_HOOKS: Record<string, GrantsHook> = {
+  github: githubGrants,
   gong: gongGrants,
   "google-drive": googleDriveGrants,
+  jira: jiraGrants,
   slack: slackGrants,
 };

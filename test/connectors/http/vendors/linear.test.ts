@@ -122,7 +122,7 @@ describe("issues", () => {
 
   test("of private teams are given to nobody, unless the team is named", async () => {
     const { vendor, linear, acme } = await setUp({ privateTeams: ["OPS"] });
-    const team = (key: string, visibility: string) => ({ key, visibility, private: visibility === "private" });
+    const team = (key: string, visibility: string) => ({ key, visibility });
     const hidden = vendor.need(vendor.add({ title: "Secret", team: team("SEC", "private") }), acme);
     vendor.comment(hidden, "Secret");
     vendor.need(vendor.add({ title: "Secret", team: team("SUB", "restricted") }), acme);

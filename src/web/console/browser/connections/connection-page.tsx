@@ -50,7 +50,7 @@ function Errors({ connection }: { connection: Connection }): JSX.Element {
 
 function Status({ connection }: { connection: Connection }): JSX.Element {
   const { may } = useSession();
-  const { name, connector, catalog, source, writes, perPersonPermissions, health, sync } = connection;
+  const { name, connector, catalog, source, writes, whoMayRead, health, sync } = connection;
   const listed = Array.isArray(writes) && writes.length > 0 && <Codes values={writes} />;
   return (
     <>
@@ -62,7 +62,7 @@ function Status({ connection }: { connection: Connection }): JSX.Element {
               facts={[
                 ["Connector", [connector, catalog?.version].filter(Boolean).join(" ")],
                 ["Set up in", source === "config" ? "The configuration file" : "The console or the API"],
-                ["Who may read", perPersonPermissions ? "Each person, as the source allows" : "The whole workspace"],
+                ["Who may read", whoMayRead],
                 ["Writes", listed || (writes === true ? "All are on" : "Off")],
                 ["Audit", may("manage") && <a href={withQuery("#/audit", { connection: name })}>Who used it</a>],
               ]}

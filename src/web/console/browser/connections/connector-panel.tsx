@@ -22,6 +22,7 @@ export interface CatalogEntry {
 interface Description {
   access?: { summary?: string; scopes?: string[]; writeScopes?: string[] };
   perPersonPermissions?: boolean;
+  offersSharing?: boolean;
   entities: { name: string }[];
 }
 
@@ -81,13 +82,13 @@ export function ConnectorPanel({
       <HowToConnect catalogEntry={catalogEntry} />
       <h3>What it accesses</h3>
       <Await loaded={loaded}>
-        {({ access, perPersonPermissions, entities }) => (
+        {({ access, perPersonPermissions, offersSharing, entities }) => (
           <Facts
             facts={[
               ["Access", access?.summary],
               ["Scopes to read", codes(access?.scopes)],
               ["Scopes to write", codes(access?.writeScopes)],
-              ["Who may read", perPersonPermissions ? "Each person, as the source allows" : "The whole workspace"],
+              ["Who may read", perPersonPermissions ? "Each person, as the source allows" : `The whole workspace${offersSharing ? ", or each person with config.sharing: true" : ""}`],
               ["Entities", codes(entities.map((entity) => entity.name))],
               ["Support", [<LevelBadge catalogEntry={catalogEntry} />, " ", LEVELS[supportLevel]?.[1]]],
               ["Version", version],
