@@ -217,7 +217,7 @@ entities:
           }])
         )
       )
-    map: { name: =name, domains: =domains, industry: =industry, externalIds: =crmId, readers: =readers }
+    map: { name: =name, domains: =domains, industry: =industry, externalIds: =crmId, readers: =readers, impliedBy: [{ entity: calls }] }
     changes: *changes
 
   transcripts:

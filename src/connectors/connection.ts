@@ -10,6 +10,8 @@ export interface CallOptions {
   signal?: AbortSignal | undefined;
   /** Background work leaves a reserve of the vendor's quota to interactive work, which is the default. */
   priority?: "interactive" | "background";
+  /** For `execute`: entities that the caller may not read. An account that only their rows name is left out. */
+  hiddenEntities?: string[];
   /** For a write to a vendor that takes one: repeating the call with the same key applies it once. */
   idempotencyKey?: string | undefined;
 }
@@ -34,7 +36,7 @@ export const GRANT_GAPS = "(gaps)";
 /** In place of a person: advice for someone whom the vendor does not know, and who may therefore be missing records. */
 export const UNKNOWN_PERSON = "(unknown)";
 /** Opens each gap about sharing, and is all of it that callers are told. */
-export const SHARING_UNREAD = "The sharing of some records could not be read, so they may be withheld from people who can see them.";
+export const SHARING_UNREAD = "The sharing of some records could not be read, so they may be withheld.";
 /** The errors by which a vendor refuses a read, as opposed to failing for now. */
 export const REFUSALS = ["forbidden", "not_found", "invalid_input"];
 

@@ -48,6 +48,8 @@ const accountSchema = z.object({
   name: z.string().min(1),
   /** Former and trading names. A request that gives one is offered the account, and never taken for it unasked. */
   aliases: z.array(z.string()).optional(),
+  /** For an account that no list holds: the entities whose rows name it. It is hidden from whoever may read none. */
+  impliedBy: z.array(z.object({ entity: z.string(), file: z.string().optional() })).optional(),
   /** Registrable domains, never free-mail ones. */
   domains: texts,
   industry: text,

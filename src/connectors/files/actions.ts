@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { apartFrom } from "../../records/implied-account.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { eachPaced } from "../../support/async.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
@@ -37,7 +38,7 @@ export function cursorOffset(cursor: string, fingerprint: string): number | "end
   return offset === "end" ? offset : Number(offset);
 }
 
-export async function list(dataset: Dataset, entity: Entity, params: Params): Promise<ExecuteResult> {
+export async function list(dataset: Dataset, entity: Entity, params: Params, hidden: string[]): Promise<ExecuteResult> {
   const { limit, cursor, filter, fields } = parseOrThrow(listParams, params, `Parameters of ${entity}.list`);
   const scope = `${dataset.fingerprint}:${entity}`;
   const start = cursor ? cursorOffset(cursor, scope) : 0;
@@ -47,7 +48,8 @@ export async function list(dataset: Dataset, entity: Entity, params: Params): Pr
       "The cursor is not from this list, or the files have changed since. List again without it.",
     );
   }
-  const all = dataset.entities[entity].records;
+  const { records } = dataset.entities[entity];
+  const all = entity === "accounts" ? records.flatMap((record) => apartFrom(hidden, record) ?? []) : records;
   const conditions = Object.entries(filter);
   checkFields(all, [...Object.keys(filter), ...(fields ?? [])], entity);
   const matching = conditions.length === 0 ? all : [];
@@ -63,10 +65,11 @@ export async function list(dataset: Dataset, entity: Entity, params: Params): Pr
   return { data: page.map((record) => select(record, fields)), meta: { cursor: next, total: matching.length, gaps } };
 }
 
-export function get(dataset: Dataset, entity: Entity, params: Params): ExecuteResult {
+export function get(dataset: Dataset, entity: Entity, params: Params, hidden: string[]): ExecuteResult {
   const { id, fields } = parseOrThrow(getParams, params, `Parameters of ${entity}.get`);
   const { byId, records, gaps } = dataset.entities[entity];
-  const record = byId.get(String(id));
+  const found = byId.get(String(id));
+  const record = found && apartFrom(hidden, found);
   if (!record)
     throw new AttacheError("not_found", [`There is no record "${id}" in ${entity}.`, ...shortList(gaps, 3)].join(" "));
   checkFields(records, fields ?? [], entity);

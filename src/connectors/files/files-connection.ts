@@ -71,8 +71,9 @@ export class FilesConnection implements Connection {
 
   async execute(entity: string, action: Action, params: Params = {}, options?: CallOptions): Promise<ExecuteResult> {
     const known = knownEntity(entity);
-    if (action === "list") return list(await this.#dataset(options), known, params);
-    if (action === "get") return get(await this.#dataset(options), known, params);
+    const hidden = options?.hiddenEntities ?? [];
+    if (action === "list") return list(await this.#dataset(options), known, params, hidden);
+    if (action === "get") return get(await this.#dataset(options), known, params, hidden);
     throw new AttacheError("invalid_input", `Files have no action "${action}". Actions: list, get.`);
   }
 

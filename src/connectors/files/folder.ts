@@ -9,6 +9,9 @@ import { type FoundFile, hasChanged, scan } from "./scan.ts";
 import { Settling } from "./settling.ts";
 import { withTranscribedAside } from "./unsupported.ts";
 
+/** Raised when a copy made by an earlier release must be read again, though its files have not changed. */
+const RECORDS_VERSION = 2;
+
 type StampedFile = ReadFile & {
   stamp: string;
   /** Set when this is an earlier reading of a file that is being written. */
@@ -72,7 +75,7 @@ export class Folder {
 
   async #load(files: FoundFile[], stamps: string): Promise<Dataset> {
     const origin = { connection: this.#connection, fetchedAt: new Date().toISOString() };
-    const fingerprint = createHash("sha256").update(JSON.stringify({ ...this.#config, path: null }));
+    const fingerprint = createHash("sha256").update(JSON.stringify({ ...this.#config, path: null, RECORDS_VERSION }));
     const read = new Map<string, StampedFile>();
     const room = { bytes: LIMITS.folderBytes, records: LIMITS.folderRecords };
     for (const file of files) {

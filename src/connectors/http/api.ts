@@ -169,8 +169,9 @@ export class Api {
     return { stream, contentType: textOf(headers["content-type"]) ?? null, size: size ? Number(size) : null };
   }
 
-  /** Evaluates an action's `with`, in order. A table is loaded when the first entry that mentions it is reached. */
+  /** Checks an action's `place`, and evaluates its `with`, in order. A table is loaded when the first entry that mentions it is reached. */
   async #prepare(operation: Operation, params: Row, options: CallOptions): Promise<Bindings> {
+    placeOf(operation, params, this.settings.config);
     const bindings: Bindings = { ...this.sourceFields.bindings(options), config: this.settings.config };
     for (const [name, need] of Object.entries(operation.with ?? {})) {
       for (const table of mentioned(need, Object.keys(this.definition.tables))) {

@@ -1,6 +1,7 @@
 import { policyRefusal } from "../../access/policy/policy.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { SHARING_UNREAD } from "../../connectors/connection.ts";
+import { apartFrom } from "../../records/implied-account.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
 import type { PolicyLimits } from "./policy-limits.ts";
@@ -46,7 +47,9 @@ export function audienceOf(entry: WorkspaceConnection): string {
   const open = `${who}${some.length > 0 ? `, apart from ${some.join(", ")}` : ""}.`;
   const steps = [
     ...(connection.sharingIsOff ? ["set config.sharing: true"] : []),
-    ...(config.access === "workspace" && (connection.sharingIsOff || connection.grants) ? ["remove access: workspace"] : []),
+    ...(config.access === "workspace" && (connection.sharingIsOff || connection.grants)
+      ? ["remove access: workspace"]
+      : []),
   ];
   return steps.length > 0 ? `${open} For per-person permissions, ${steps.join(" and ")}.` : open;
 }
@@ -110,5 +113,6 @@ export function mayRead(
 export function visibleOf<Item extends CommonRecord>(access: Access, records: Item[]): Item[] {
   return records
     .filter((record) => mayRead(access, record))
+    .flatMap((record) => apartFrom(access.hiddenEntities, record) ?? [])
     .map((record) => (access.limits.fields.get(record.entity)?.fromRecord(record) ?? record) as Item);
 }

@@ -138,7 +138,8 @@ export async function executeRead(
   if (hidden && (action === "download" || hidden.namedIn(JSON.stringify(params)))) {
     throw new AttacheError("forbidden", policyRefusal(`a request that could reveal ${hidden.names.join(", ")}`));
   }
-  const answer = await view.connection.execute(entity, action, params, { signal: options.signal });
+  const { hiddenEntities } = access;
+  const answer = await view.connection.execute(entity, action, params, { signal: options.signal, hiddenEntities });
   const result =
     guarded && typeof visibleTo === "object" ? await readableRows(context, view, visibleTo, answer) : answer;
   return hidden ? { data: hidden.fromSource(result.data), meta: { cursor: result.meta.cursor } } : result;

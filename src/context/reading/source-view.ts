@@ -239,6 +239,7 @@ export class SourceView {
         kind: kind as RecordKind,
         connection: this.name,
         grants,
+        hiddenEntities,
         hiddenFields: this.limits.fields.get(entity),
       }));
   }

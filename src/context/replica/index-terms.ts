@@ -9,6 +9,7 @@ import { storableKey } from "./storable.ts";
 /*
  * Terms lead from what is known of an account to records, with one index probe each. By first letter, they find:
  *   A  an account with that key
+ *   I  an account that no list holds, by an entity whose rows name it
  *   O  a record that names an account of its own connection
  *   L  a record that names an account in some other way
  *   M  a text that may mention an account
@@ -21,6 +22,10 @@ const MAX_QUERY_WORDS = 40;
 const MIN_TYPO_LENGTH = 4;
 const WORD_LENGTH = 8;
 const NAME_LENGTH = 12;
+
+export function impliedTerm(entity: string): string {
+  return storableKey(`I${entity}`);
+}
 
 export function accountTerms(keys: Keys): string[] {
   return terms(keys).map((term) => storableKey(`A${term}`));
@@ -72,6 +77,7 @@ export function indexTerms(record: CommonRecord): string[] {
   if (record.kind === "account")
     return unique([
       ...accountTerms(keysOf(record)),
+      ...(record.impliedBy ?? []).map(({ entity }) => impliedTerm(entity)),
       ...nameTerms(record.name, record.domains),
       ...(record.aliases ?? []).map((alias) => tail(coreNameWords(alias), 0)),
     ]);

@@ -36,6 +36,8 @@ export interface PreparedRecord {
 export function prepare(record: CommonRecord): PreparedRecord {
   const { fetchedAt, raw, readers, ...common } = record;
   const body = JSON.stringify({ ...record, fetchedAt: undefined });
+  // Which file such an account is said to be named in depends on the reader, so no filter may test it.
+  const namedInSeveral = record.kind === "account" && (record.impliedBy?.length ?? 0) > 1;
   const terms = indexTerms(record);
   const passages = passagesOf(record).map(({ side, text }) => ({ side, words: indexedWords(text) }));
   return {
@@ -43,8 +45,8 @@ export function prepare(record: CommonRecord): PreparedRecord {
     fetchedAt,
     digest: hash("sha256", body, "base64url").slice(0, 22),
     body,
-    fields: JSON.stringify(flattenCommon({ ...common, turns: null, comments: null })),
-    rawFields: JSON.stringify(flatten(raw)),
+    fields: JSON.stringify(flattenCommon({ ...common, turns: null, comments: null, impliedBy: undefined })),
+    rawFields: JSON.stringify(flatten(namedInSeveral ? { ...raw, namedIn: undefined } : raw)),
     terms,
     readers: readers && unique(readers.map(storableKey)),
     passages,

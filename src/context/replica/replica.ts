@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { apartFrom } from "../../records/implied-account.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql, type Sql } from "../../storage/dialect-sql.ts";
@@ -6,7 +7,7 @@ import type { Dialect } from "../../storage/storage.ts";
 import { unique } from "../../support/collections.ts";
 import type { HiddenFields } from "../permissions/hidden-fields.ts";
 import { joined } from "../search/compile-filter.ts";
-import type { Probe } from "./index-terms.ts";
+import { impliedTerm, type Probe } from "./index-terms.ts";
 import { storableKey } from "./storable.ts";
 
 const LAST_CHARACTER = "\u{10ffff}";
@@ -19,6 +20,8 @@ export interface OpenStream {
   entity: string;
   kind: RecordKind;
   grants: string[] | null;
+  /** The entities of its connection that the caller may not read. */
+  hiddenEntities: string[];
   hiddenFields: HiddenFields | undefined;
 }
 
@@ -58,9 +61,10 @@ export class Replica {
     const bySource = (onlySource === undefined ? this.sources : [onlySource]).map((source) => {
       const streams = this.streams.filter((stream) => stream.source === source);
       const grants = streams[0]?.grants?.map(storableKey);
-      if (!grants) return inStreams(streams);
+      const open = joined([inStreams(streams), ...this.#notOnlyImplied(source, streams)], "and");
+      if (!grants) return open;
       const held = this.sql.oneOf(this.sql.unindexed("g.grant_name"), grants);
-      return sql`(${inStreams(streams)}
+      return sql`(${open}
         and (r.restricted = 0 or exists (select 1 from context_readers g where g.record = r.id and ${held})))`;
     });
     return joined(bySource, "or");
@@ -118,16 +122,31 @@ export class Replica {
     return this.load(unique(rows));
   }
 
+  /** The condition, if one is needed, that leaves out the accounts which only hidden entities name. */
+  #notOnlyImplied(source: number, streams: OpenStream[]): Sql[] {
+    const hidden = streams.find(({ kind }) => kind === "account")?.hiddenEntities.map(impliedTerm) ?? [];
+    if (hidden.length === 0) return [];
+    const isHidden = sql`i.term in (${sql.join(hidden)})`;
+    const ofRecord = sql`select 1 from context_terms i where i.record = r.id`;
+    const isImplied = sql`substr(i.term, 1, 1) = ${impliedTerm("")}`;
+    return [
+      sql`(r.kind <> 'account' or not exists (${ofRecord} and i.source = ${source} and ${isHidden})
+        or exists (${ofRecord} and ${isImplied} and not ${isHidden}))`,
+    ];
+  }
+
   async #select(condition: Sql): Promise<StoredRecord[]> {
     const rows = await this.query<{ id: number; stream: number; fetched_at: string; body: string }>(
       sql`select r.id, r.stream, r.fetched_at, (select body from context_bodies where record = r.id) as body
         from context_records r where ${condition} and ${this.readable()}`,
     );
-    const hidden = new Map(this.streams.map(({ id, hiddenFields }) => [id, hiddenFields]));
-    return rows.map(({ id, stream, fetched_at, body }) => {
-      const record = JSON.parse(body) as CommonRecord;
+    const open = new Map(this.streams.map((stream) => [stream.id, stream]));
+    return rows.flatMap(({ id, stream, fetched_at, body }) => {
+      const { hiddenEntities, hiddenFields } = open.get(stream) as OpenStream;
+      const record = apartFrom(hiddenEntities, JSON.parse(body) as CommonRecord);
+      if (!record) return [];
       record.fetchedAt = fetched_at;
-      return { row: id, record: hidden.get(stream)?.fromRecord(record) ?? record };
+      return [{ row: id, record: hiddenFields?.fromRecord(record) ?? record }];
     });
   }
 }

@@ -20,7 +20,7 @@ import type { Draft } from "../mapping/draft.ts";
 import { missingFields } from "../mapping/own-columns.ts";
 import { type Account, AccountIndex, exactKey } from "./account-index.ts";
 import { AccountSearch } from "./account-search.ts";
-import { addImpliedAccounts } from "./implied-accounts.ts";
+import { addImpliedAccounts, noteMention } from "./implied-accounts.ts";
 import { joinTranscripts } from "./join-transcripts.ts";
 import { Ledger } from "./ledger.ts";
 import { isSameRecord, type Linked, link } from "./link.ts";
@@ -151,6 +151,8 @@ export class Dataset {
     const records = await mergeRepeats(linked, this.repeats, isSameRecord);
     await eachPaced(await mergeTwins(records, tables, this.repeats), (row) => {
       this.#addRow(entity, row);
+      if (row.clues.names.length > 0 || row.transcript)
+        for (const owner of row.owners) noteMention(owner, entity, row.inputName);
       references.add(entity, row.record, row.owners);
     });
     const byInput = Map.groupBy(linked, (row) => row.inputName);

@@ -59,9 +59,15 @@ function knownAs({ id, name, domains }: Mention, index: AccountIndex): Account[]
   );
 }
 
+/** Notes that a row of `entity` names an implied account, which is then visible to whoever may read such rows. */
+export function noteMention(account: Account, entity: string, file: string): void {
+  if (account.impliedBy?.every((known) => known.entity !== entity)) account.impliedBy.push({ entity, file });
+}
+
 function toAccount({ id, name, domains, draft }: Mention, index: AccountIndex): Account {
   const madeId = index.withIds([name]).length === 0 ? name : `${name} (${domains[0]})`;
-  const { connection, fetchedAt } = draft.record;
-  const mapped = mappedRecordSchema.parse({ kind: "account", id: id ?? madeId, name, domains });
+  const { connection, entity, fetchedAt } = draft.record;
+  const impliedBy = [{ entity, file: draft.inputName }];
+  const mapped = mappedRecordSchema.parse({ kind: "account", id: id ?? madeId, name, domains, impliedBy });
   return { ...mapped, connection, fetchedAt, entity: "accounts", raw: { name, namedIn: draft.inputName } } as Account;
 }

@@ -55,7 +55,8 @@ export class ChangePass {
     const { watch } = this.#stream.entity.changes;
     if (!watch) return;
     const read = watch.each ? readUnlisted : readWatched;
-    const ids = textsOf([...(this.#state.watched ?? []), ...(await readMoved(this.#stream, this.#pass))]);
+    const due = this.#state.watched?.slice(0, watch.perPass) ?? [];
+    const ids = textsOf([...due, ...(await readMoved(this.#stream, this.#pass))]);
     for (const keys of chunks(ids, watch.each ? MAX_WATCHED : WATCH_BATCH)) {
       yield this.#page(await read(this.#stream, watch, keys), false);
     }

@@ -127,7 +127,7 @@ test("sharing that cannot be read closes a file", async () => {
   drive.addFile("viewed", "Acme", "", { viewOnly: true, sharing: [person("ann")] });
   expect(await syncPass(connection, "files")).toMatchObject({
     records: [{ readers: ["user/owner@seller.example"] }],
-    gaps: [],
+    gaps: [expect.stringContaining("does not tell a viewer")],
   });
   drive.fail("GET /drive/v3/files/:id/permissions", driveError(500, "backendError"));
   const { records, gaps } = await connection.accountRecords({ ids: [], crmIds: [], domains: [], names: ["Acme"] });
@@ -150,7 +150,7 @@ test("it lists, reads and downloads from the emulator, whose files name no reade
   const connection = openAgainst("google-drive", { url }, settings);
   const { records, gaps } = await syncPass(connection, "files");
   expect(records).toMatchObject([{ title: "Acme plan", text: "Renew in May", readers: [] }]);
-  expect(gaps).toMatchObject([]);
+  expect(gaps).toMatchObject([expect.stringContaining("sharing of some records could not be read")]);
   expect(await bytesOf(await connection.execute("files", "download", { id: records[0].id }))).toBe("Renew in May");
   expect([...(await connection.grants!()).keys()]).toEqual(["*"]);
 });

@@ -13,7 +13,7 @@ const REFRESH_SECONDS = 15;
 
 function ConnectionCard({ listed }: { listed: Connection }): JSX.Element {
   const { may } = useSession();
-  const { name, connector, writes } = listed;
+  const { name, connector, writes, whoMayRead } = listed;
   const status = useLoad(name, async () =>
     may("manage") ? api<Connection>("GET", route`/connections/${name}`) : listed,
   );
@@ -34,6 +34,7 @@ function ConnectionCard({ listed }: { listed: Connection }): JSX.Element {
         <HealthBadge connection={connection} />
       </div>
       {figures.length > 0 && <Figures figures={figures} />}
+      <small>{whoMayRead}</small>
       <Problem retry={status.reload}>{status.error}</Problem>
     </li>
   );

@@ -6,7 +6,12 @@ import { Ago, Badge, type Figure, type Tone } from "../ui/layout.tsx";
 const HEALTHY_RATE = 0.95;
 
 export function syncErrorsOf({ sync }: Connection): string[] {
-  const errors = [sync?.error, sync?.permissions?.error, ...(sync?.entities ?? []).map(({ error }) => error)];
+  const errors = [
+    sync?.error,
+    sync?.permissions?.error,
+    ...(sync?.permissions?.gaps ?? []),
+    ...(sync?.entities ?? []).map(({ error }) => error),
+  ];
   return [...new Set(errors.filter((error) => typeof error === "string"))];
 }
 
