@@ -83,6 +83,15 @@ shared:
     <<: *messages
     path: /api/conversations.history
     params: { channel: *channel, oldest: *ts, latest: *ts, limit: *limit }
+  # A caller can name any channel, whatever the lists leave out.
+  inReach: &inReach
+    named: { from: channels.get, when: =$not($config.privateChannels), params: { id: =channel } }
+    checked: =$not($config.privateChannels) and $count($named) = 0 ? $refuse("This connection leaves out private channels.")
+  replies: &replies
+    <<: *messages
+    path: /api/conversations.replies
+    params: { channel: *channel, ts: { <<: *ts, required: true }, limit: *limit }
+    errors: [{ when: =error = "unknown_method", is: forbidden }]
 
 tables:
   joined:
@@ -108,7 +117,7 @@ entities:
         path: /api/conversations.info
         params: { id: *channel }
         body: { channel: =id }
-        records: =channel[$not(is_im = true or is_mpim = true)]
+        records: =channel[$not(is_im = true or is_mpim = true) and ($config.privateChannels or $not(is_private = true or is_group = true))]
 
   members:
     actions:
@@ -130,12 +139,13 @@ entities:
     kind: chat
     id: =channel & ":" & ts
     actions:
-      list: *history
+      list: { <<: *history, with: *inReach }
       create:
         <<: *call
         description: Posts plain text to a channel, or to the thread of the message `threadTs`.
         path: /api/chat.postMessage
         grant: channel
+        with: *inReach
         params: { channel: *channel, text: { required: true, minLength: 1, maxLength: 40000 }, threadTs: *ts }
         body:
           channel: =channel
@@ -150,7 +160,7 @@ entities:
       =(subtype and $not(subtype in ["bot_message", "file_share", "me_message", "tombstone"]))
         or (thread_ts and thread_ts != ts)
     joins:
-      thread: { from: replies.list, when: =reply_count > 0, params: { channel: =channel, ts: =ts } }
+      thread: { from: threads.list, when: =reply_count > 0, params: { channel: =channel, ts: =ts } }
     map:
       channel: =$joined(channel).name
       channelTopic: =$join($joined(channel).[topic.value, purpose.value][$], "\n")
@@ -196,11 +206,11 @@ entities:
   replies:
     description: The message `ts` and its thread, oldest first.
     actions:
-      list:
-        <<: *messages
-        path: /api/conversations.replies
-        params: { channel: *channel, ts: { <<: *ts, required: true }, limit: *limit }
-        errors: [{ when: =error = "unknown_method", is: forbidden }]
+      list: { <<: *replies, with: *inReach }
+
+  threads:
+    actions:
+      list: { <<: *replies, internal: true }
 
 accountRecords:
   # Search needs a user token and takes in direct messages. So channels are read, the likeliest first.

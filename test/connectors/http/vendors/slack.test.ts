@@ -21,6 +21,17 @@ async function open(config = {}) {
   return { slack, connection: openAgainst("slack", slack, { auth: SLACK_AUTH, config: { quota, ...config } }) };
 }
 
+test("without privateChannels, a private channel cannot be reached by its id", async () => {
+  const { slack, connection } = await open({ privateChannels: false });
+  slack.addChannel("C2", "board", { is_private: true });
+  const refused = /leaves out private channels/;
+  await expect(connection.execute("messages", "list", { channel: "C2" })).rejects.toThrow(refused);
+  await expect(connection.execute("replies", "list", { channel: "C2", ts: "1.1" })).rejects.toThrow(refused);
+  await expect(connection.execute("messages", "create", { channel: "C2", text: "Hi" })).rejects.toThrow(refused);
+  await expect(connection.execute("channels", "get", { id: "C2" })).rejects.toMatchObject({ code: "not_found" });
+  expect((await connection.execute("messages", "list", { channel: "C1" })).data).toEqual([]);
+});
+
 test("Slack's own client can drive the stand-in, and sends what the connector sends", async () => {
   const { slack, connection } = await open();
   const client = new WebClient(SLACK_AUTH.accessToken, {
