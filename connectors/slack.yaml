@@ -160,7 +160,7 @@ entities:
       =(subtype and $not(subtype in ["bot_message", "file_share", "me_message", "tombstone"]))
         or (thread_ts and thread_ts != ts)
     joins:
-      thread: { from: threads.list, when: =reply_count > 0, params: { channel: =channel, ts: =ts } }
+      thread: { from: repliesInThreads.list, when: =reply_count > 0, params: { channel: =channel, ts: =ts } }
     map:
       channel: =$joined(channel).name
       channelTopic: =$join($joined(channel).[topic.value, purpose.value][$], "\n")
@@ -208,7 +208,7 @@ entities:
     actions:
       list: { <<: *replies, with: *inReach }
 
-  threads:
+  repliesInThreads:
     actions:
       list: { <<: *replies, internal: true }
 

@@ -8,8 +8,6 @@ export function apartFrom<Item extends CommonRecord>(hiddenEntities: string[], r
   if (record.kind !== "account" || !record.impliedBy) return record;
   const origin = record.impliedBy.find(({ entity }) => !hiddenEntities.includes(entity));
   if (!origin) return null;
-  const shown = { ...record };
-  delete shown.impliedBy;
-  if (origin.file !== undefined) shown.raw = { ...record.raw, namedIn: origin.file };
-  return shown;
+  const raw = origin.file === undefined ? record.raw : { ...record.raw, namedIn: origin.file };
+  return { ...record, raw, impliedBy: undefined };
 }
