@@ -7,8 +7,14 @@ import path from "node:path";
 process.chdir(path.resolve(import.meta.dirname, ".."));
 
 const SETTINGS = [".ci/build.ts", "package.json", "package-lock.json", "tsconfig.json"];
-/** Folders with files that the compiler leaves out: each skill's SKILL.md, the layouts of exports, and the pages' static files. */
-const ASSET_FOLDERS = ["skills", "connectors/files/layouts", "web/console/page", "web/connect/page"];
+/** Folders with files that the compiler leaves out: each skill's SKILL.md, the weights, the layouts of exports, and static pages. */
+const ASSET_FOLDERS = [
+  "skills",
+  "findings/code/classifier",
+  "connectors/files/layouts",
+  "web/console/page",
+  "web/connect/page",
+];
 const MANIFEST = path.normalize("dist/cli/api/manifest.json");
 const STAMP = path.normalize("dist/.built");
 

@@ -3,6 +3,8 @@ import { wordSet } from "../../text/english-words.ts";
 import { CALENDAR_WORD } from "../../text/spoken-dates.ts";
 import { CAPITALISED_ANYWAY } from "../accounts/vocabulary.ts";
 
+export { mentionFinder } from "../../findings/code/competitor-names.ts";
+
 const NEGATION = /\b(?:not|no|never|neither|nor|without|hardly|nobody|stopped|ruled out|decided against)\b|n't\b/i;
 const CLAUSE_BREAK = /[,;:—]|\b(?:but|however|although|though|because|so|and(?= (?:we|i|the|it)\b))\b/i;
 
@@ -98,17 +100,6 @@ function spokenName(clause: string, familiar: Set<string>): string | undefined {
 /** Whether a sentence writes `name` as a name. Where a transcript uses capitals, "our outreach" is not Outreach. */
 function isWrittenAsName(name: string, sentence: string): boolean {
   return !/\p{Lu}/u.test(sentence) || /^\p{Ll}/u.test(name) || !sentence.includes(name.toLowerCase());
-}
-
-/** Finds each of `listed` that a sentence names, whatever it says of them. */
-export function mentionFinder(listed: string[]): (sentence: string) => string[] {
-  if (listed.length === 0) return () => [];
-  const pattern = namesPattern(listed, "giu");
-  const byLower = new Map(listed.toReversed().map((name) => [name.toLowerCase(), name]));
-  return (sentence) =>
-    [...new Set(sentence.match(pattern)?.flatMap((said) => byLower.get(said.toLowerCase()) ?? []))].filter((name) =>
-      isWrittenAsName(name, sentence),
-    );
 }
 
 /** Makes a finder of the competitor in a sentence. `familiar` words name people, the account or our products. */

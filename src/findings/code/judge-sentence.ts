@@ -1,0 +1,41 @@
+import { FINDING_TYPES, type Finding, type FindingType } from "../../records/findings.ts";
+import type { Utterance } from "../utterances.ts";
+import { type Chances, classify, shippedWeights, TOPIC_LABELS, TYPE_LABELS } from "./classifier/classify.ts";
+import { featuresOf } from "./classifier/features.ts";
+import type { Token } from "./classifier/tokens.ts";
+
+export interface Label extends Pick<Finding, "type" | "topic"> {
+  /** The classifier's chance that the type is right. */
+  chance: number;
+}
+
+/** A sentence is kept as a candidate when its likeliest type has this chance. */
+const CANDIDATE_FROM = 0.3;
+const MIN_TOPIC_CHANCE = 0.5;
+/** What our own people say or write to the customer can promise or settle something. It raises no risk. */
+const OUR_TYPES: readonly FindingType[] = ["commitment", "resolution"];
+const TOPICS: Partial<Record<FindingType, Finding["topic"][]>> = {
+  blocker: ["security", "legal", "technical"],
+  objection: ["price", "technical", "security", "legal"],
+  resolution: ["security", "legal", "technical", "price"],
+  budget: ["setback"],
+  timeline: ["setback"],
+};
+
+function topicOf(type: FindingType, { topics }: Chances): Finding["topic"] {
+  return TOPICS[type]?.find((topic) => topic && (topics[TOPIC_LABELS.indexOf(topic)] ?? 0) > MIN_TOPIC_CHANCE) ?? null;
+}
+
+export function isOurWord({ side, form }: Utterance): boolean {
+  return side === "internal" && form !== "report";
+}
+
+/** The likeliest label of a sentence, or undefined when it seems to bear on nothing. */
+export function labelOf(tokens: Token[], asked: Token[], utterance: Utterance): Label | undefined {
+  const chances = classify(featuresOf(tokens, asked), shippedWeights());
+  const chanceOf = (type: FindingType): number => chances.types[TYPE_LABELS.indexOf(type)] ?? 0;
+  const types = isOurWord(utterance) ? OUR_TYPES : FINDING_TYPES;
+  const type = types.reduce((best, one) => (chanceOf(one) > chanceOf(best) ? one : best));
+  const chance = chanceOf(type);
+  return chance < CANDIDATE_FROM ? undefined : { type, topic: topicOf(type, chances), chance };
+}
