@@ -180,6 +180,8 @@ export interface Connection {
   changes(entity: string, cursor: string | null, options?: ChangeOptions): AsyncIterable<ChangePage>;
   /** For a vendor with per-person permissions: the grants that each person holds, by lower-case email. */
   grants?(options?: CallOptions): Promise<Map<string, string[]>>;
+  /** For a vendor that is asked about each record: which of `grants` the person whom `grants()` gave as `person` holds. */
+  readonly grantsAmong?: (person: string[], grants: string[], options: CallOptions) => Promise<string[]>;
   /** Saves what is still only in memory. Call it before the database closes. */
   close?(): Promise<void>;
 }

@@ -163,7 +163,9 @@ export class ContextReader implements RecordReader {
   /** Whether the caller may read a record of `entity` that only `grant` opens. */
   readonly holds = async (connection: string, entity: string, grant: string): Promise<boolean> => {
     const context = await this.#contextFor(undefined, {});
-    return mayRead(await context.view(connection).access(), { entity, readers: [grant] });
+    const access = await context.view(connection).access();
+    await access.ask?.([grant]);
+    return mayRead(access, { entity, readers: [grant] });
   };
 
   /** Runs any action that only reads. Throws `forbidden` where the other methods report `denied`. */

@@ -28,10 +28,7 @@ function checkName(workspace: string, name: string): string {
   return `connection ${workspace === DEFAULT_WORKSPACE ? name : `${workspace}/${name}`}`;
 }
 
-async function tryConnection(
-  entry: WorkspaceConnection,
-  config: Config,
-): Promise<Finding> {
+async function tryConnection(entry: WorkspaceConnection, config: Config): Promise<Finding> {
   const { workspace, connection, revision } = entry;
   const { name, connector } = connection;
   const check = checkName(workspace, name);
@@ -43,7 +40,7 @@ async function tryConnection(
       return warning(
         check,
         said,
-        `Correct the fields of ${place}. \`attache connections describe ${name}\` lists them.`,
+        `Correct the fields of ${place}, or let its user read them. \`attache connections describe ${name}\` lists them.`,
       );
     if (status === "ok") return ok(check, said);
     if (connector === "files") return failed(check, detail, `Check the files in config.path of ${place}.`);

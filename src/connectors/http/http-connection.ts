@@ -18,8 +18,8 @@ import {
   type ExecuteResult,
   type GrantsSource,
   type Params,
-  type RecordSet,
   REFUSALS,
+  type RecordSet,
 } from "../connection.ts";
 import type { Health } from "../health.ts";
 import type { SourceField } from "../own-fields/setting.ts";
@@ -33,6 +33,7 @@ import { placeOf } from "./definition/place.ts";
 import type { Definition, Entity } from "./definition/schema.ts";
 import { readById } from "./lookup/by-id.ts";
 import { runCheck } from "./lookup/check.ts";
+import { entityGaps } from "./lookup/entity-gaps.ts";
 import { GapLog } from "./lookup/gap-log.ts";
 import { Lookup, stepsFor } from "./lookup/lookup.ts";
 import { Mapper } from "./lookup/mapper.ts";
@@ -40,7 +41,7 @@ import { QuotaGate } from "./quota/gate.ts";
 import type { QuotaStore } from "./quota/ledger.ts";
 import { settingsOf } from "./settings.ts";
 import { ChangePass } from "./sync/changes.ts";
-import { GRANTS_HOOKS } from "./vendors/grants.ts";
+import { GRANTS_HOOKS, RECORD_ACCESS_HOOKS } from "./vendors/grants.ts";
 
 /** How many pages a search passes over when all their rows are withheld. */
 const MAX_WITHHELD_PAGES = 10;
@@ -62,6 +63,7 @@ export class HttpConnection implements Connection {
   readonly timesFullPasses = true;
   readonly grants?: NonNullable<Connection["grants"]>;
   readonly sharingIsOff: boolean;
+  readonly grantsAmong?: NonNullable<Connection["grantsAmong"]>;
   readonly dailyQuota: number | undefined;
   readonly close: () => Promise<void>;
   readonly #api: Api;
@@ -87,6 +89,8 @@ export class HttpConnection implements Connection {
     const hook = GRANTS_HOOKS[definition.grants ?? ""];
     this.sharingIsOff = settings.sharingIsOff;
     if (hook && !settings.sharingIsOff) this.grants = (options = {}) => hook(this.#grantsSource(options));
+    const asks = this.grants && RECORD_ACCESS_HOOKS[definition.grants ?? ""];
+    if (asks) this.grantsAmong = (person, grants, options) => asks(this.#grantsSource(options), person, grants);
   }
 
   async describe(): Promise<Description> {
@@ -105,7 +109,11 @@ export class HttpConnection implements Connection {
     if (entity !== undefined) this.#entity(entity);
     const result = await runCheck(this.#api, entity, options);
     if (result.status !== "ok") return result;
-    const warnings = await this.#missingFields(entity === undefined ? undefined : [entity], options);
+    const checked = entity === undefined ? Object.values(this.#api.definition.entities) : [this.#entity(entity)];
+    const warnings = [
+      ...(await entityGaps(this.#mapper, checked, options)),
+      ...(await this.#missingFields(entity === undefined ? undefined : [entity], options)),
+    ];
     return warnings.length > 0 ? { ...result, detail: [result.detail, ...warnings].join(" "), warnings } : result;
   }
 
@@ -139,7 +147,8 @@ export class HttpConnection implements Connection {
     const operation = this.#operation(entity, action);
     const parsed = operation.parseParams(params, this.#api.settings.config);
     const place = placeOf(operation, parsed, this.#api.settings.config);
-    const grant = operation.grant ? (textOf(parsed[operation.grant]) ?? "") : this.grants && place;
+    const given = [operation.grant ?? []].flat().map((param) => textOf(parsed[param]));
+    const grant = operation.grant && !this.sharingIsOff ? (given.find(Boolean) ?? "") : this.grants && place;
     return { params: parsed, idempotent, ...(grant !== undefined && { grant }) };
   }
 

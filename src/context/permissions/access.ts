@@ -15,6 +15,8 @@ export interface Access {
   grants: string[] | null;
   /** Why the caller may be given less than the source would show them. */
   doubts: string[];
+  /** For a vendor that is asked about each record: adds to `grants` those of these that are held, or sets `denial`. */
+  ask?: (grants: string[]) => Promise<void>;
   /** The limits that come from policy, with the fields that it hides. */
   limits: PolicyLimits;
 }
@@ -110,7 +112,8 @@ export function mayRead(
 }
 
 /** Records that were read live, as the caller may see them. The replica applies the same rule in SQL. */
-export function visibleOf<Item extends CommonRecord>(access: Access, records: Item[]): Item[] {
+export async function visibleOf<Item extends CommonRecord>(access: Access, records: Item[]): Promise<Item[]> {
+  await access.ask?.(records.flatMap(({ readers }) => readers ?? []));
   return records
     .filter((record) => mayRead(access, record))
     .flatMap((record) => apartFrom(access.hiddenEntities, record) ?? [])

@@ -39,6 +39,8 @@ export class AccountLoader {
     const denial = denialOf(access, view.entities, user);
     if (denial !== null) return nothing(connection, "denied", denial);
     const gathered = await this.#gather(view);
+    // A vendor that is asked about each record may have failed to answer.
+    if (access.denial !== null) return nothing(connection, "denied", access.denial);
     if (!gathered) return nothing(connection, "failed", view.failure ?? "");
     const { records, notes } = await this.#withoutTwins(view, gathered.records);
     const found = gathered.records.length > 0;

@@ -21,9 +21,12 @@ export async function getRecord(context: ReadContext, { connection, entity, id }
       `${connection} has no entity "${entity}" of common records. It has: ${known.join(", ")}.`,
     );
   }
-  const denial = denialOf(await view.access(), [{ entity, kind: "" }], user);
+  const access = await view.access();
+  const denial = denialOf(access, [{ entity, kind: "" }], user);
   if (denial !== null) return { record: null, coverage: { connection, status: "denied", detail: denial } };
   const { record, state } = await view.record(entity, id);
+  if (access.denial !== null)
+    return { record: null, coverage: { connection, status: "denied", detail: access.denial } };
   if (!record && state.staleness !== null)
     return { record: null, coverage: { connection, status: "failed", detail: state.staleness } };
   const [found = null] = await withAccounts(context, record ? [record] : []);

@@ -10,6 +10,7 @@ import { listCorrections } from "../linking/corrections.ts";
 import { type Access, accessTo } from "../permissions/access.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";
 import { limitsOf, type Need } from "../permissions/policy-limits.ts";
+import { withRecordAccess } from "../permissions/record-access.ts";
 import type { ReadOptions } from "../reader.ts";
 import { Replica } from "../replica/replica.ts";
 import { holdsRecords, type Sources } from "../replica/sources.ts";
@@ -87,7 +88,9 @@ export class ReadContext {
       const lookUp = permissions.lookUpIn(entry, row, options.signal);
       const limits = await limitsOf(policy, entry, parts.need);
       const entities = own.length > 0 ? own : await entitiesOf(entry);
-      const decideAccess = (): Promise<Access> => accessTo(entry, principal.user, lookUp, limits);
+      const asker = { entry, peopleAt: row.grants_at, signal: options.signal, log: parts.log };
+      const decideAccess = async (): Promise<Access> =>
+        withRecordAccess(await accessTo(entry, principal.user, lookUp, limits), asker);
       return new SourceView(operation, { entry, row, streams: own, entities, limits, decideAccess });
     });
     const ordered = (await Promise.all(views)).sort((left, right) => precedence(left) - precedence(right));

@@ -213,7 +213,7 @@ export class SourceView {
       );
       const state = justRead(this.#disclosable(gaps));
       if (typeof seen === "object") {
-        const [visible] = visibleOf(await this.access(), [seen]);
+        const [visible] = await visibleOf(await this.access(), [seen]);
         // Report no gaps for a hidden record, since they would show that it exists.
         return visible ? { record: visible, state } : { record: null, state: justRead([]) };
       }
@@ -229,7 +229,7 @@ export class SourceView {
   async openStreams(kind?: RecordKind): Promise<OpenStream[]> {
     const streams = this.streams.filter((stream) => kind === undefined || stream.kind === kind);
     if (streams.length === 0) return [];
-    const { denial, hiddenEntities, grants } = await this.access();
+    const { denial, hiddenEntities, grants, ask } = await this.access();
     return streams
       .filter(({ entity }) => denial === null && !hiddenEntities.includes(entity))
       .map(({ id, source, entity, kind }) => ({
@@ -240,6 +240,7 @@ export class SourceView {
         connection: this.name,
         grants,
         hiddenEntities,
+        ask,
         hiddenFields: this.limits.fields.get(entity),
       }));
   }
@@ -314,14 +315,16 @@ export class SourceView {
     const connection = this.name;
     const denial = await this.#accountsDenial();
     if (denial !== null) return { records: [], gap: { connection, status: "denied", detail: denial } };
-    const found = (records: AccountRecord[], state: ReadState): FoundAccounts => {
+    const found = async (records: AccountRecord[], state: ReadState): Promise<FoundAccounts> => {
+      const lateDenial = (await this.access()).denial;
+      if (lateDenial !== null) return { records: [], gap: { connection, status: "denied", detail: lateDenial } };
       const coverage = coverageOf(this, { state, found: true, hidden: [], user: parts.principal.user });
       return { records, gap: coverage.status === "ok" ? null : coverage };
     };
     if (live) {
       try {
         const { records, gaps } = await parts.lookups.search(this, query, options.signal);
-        return found(visibleOf(await this.access(), records), justRead(this.#disclosable(gaps)));
+        return await found(await visibleOf(await this.access(), records), justRead(this.#disclosable(gaps)));
       } catch (error) {
         this.failure = causeOf(error, parts.log);
         this.#searchFailed = true;
@@ -337,7 +340,7 @@ export class SourceView {
     const asked = queries.slice(0, this.readsAreFree ? MAX_FREE_QUERIES : MAX_VENDOR_QUERIES);
     const answers = await Promise.all(asked.map((query) => parts.lookups.follow(this, query, options.signal)));
     const records = answers.flatMap((answer) => answer?.records ?? []);
-    return { records: visibleOf(await this.access(), records), failed: answers.includes(null) };
+    return { records: await visibleOf(await this.access(), records), failed: answers.includes(null) };
   }
 
   /**
@@ -367,7 +370,7 @@ export class SourceView {
         this.connection.accountRecords(keys, { signal, entities }),
       );
       const isWanted = ({ entity }: { entity: string }): boolean => entities?.includes(entity) ?? true;
-      const records = visibleOf(await this.access(), found.records.filter(isWanted));
+      const records = await visibleOf(await this.access(), found.records.filter(isWanted));
       const settled = new Set<string>();
       for (const { name, gap } of found.lookAlikes ?? []) if (await isOther(name)) settled.add(gap);
       const gaps = [...this.#disclosable(found.gaps.filter((gap) => !settled.has(gap))), ...doubts];

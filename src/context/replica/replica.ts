@@ -5,7 +5,9 @@ import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql, type Sql } from "../../storage/dialect-sql.ts";
 import type { Dialect } from "../../storage/storage.ts";
 import { unique } from "../../support/collections.ts";
+import type { Access } from "../permissions/access.ts";
 import type { HiddenFields } from "../permissions/hidden-fields.ts";
+import { MAX_ASKED } from "../permissions/record-access.ts";
 import { joined } from "../search/compile-filter.ts";
 import { impliedTerm, type Probe } from "./index-terms.ts";
 import { storableKey } from "./storable.ts";
@@ -22,6 +24,7 @@ export interface OpenStream {
   grants: string[] | null;
   /** The entities of its connection that the caller may not read. */
   hiddenEntities: string[];
+  ask?: Access["ask"];
   hiddenFields: HiddenFields | undefined;
 }
 
@@ -54,20 +57,41 @@ export class Replica {
     return new Replica(this.#storage, this.#workspace, this.streams.filter(test));
   }
 
+  /** Whether `context_records r` is of one of a connection's open streams. This alone is no permission check. */
+  inStreamsOf(source: number): Sql {
+    const ids = this.streams.filter((stream) => stream.source === source).map(({ id }) => id);
+    return this.sql.rowByRow(sql`${this.sql.unindexed("r.stream")} in (${sql.join(ids)})`);
+  }
+
   /** The permission check, for a query over `context_records r`. */
   readable(onlySource?: number): Sql {
-    const inStreams = (streams: OpenStream[]): Sql =>
-      this.sql.rowByRow(sql`${this.sql.unindexed("r.stream")} in (${sql.join(streams.map(({ id }) => id))})`);
     const bySource = (onlySource === undefined ? this.sources : [onlySource]).map((source) => {
       const streams = this.streams.filter((stream) => stream.source === source);
       const grants = streams[0]?.grants?.map(storableKey);
-      const open = joined([inStreams(streams), ...this.#notOnlyImplied(source, streams)], "and");
+      const open = joined([this.inStreamsOf(source), ...this.#notOnlyImplied(source, streams)], "and");
       if (!grants) return open;
       const held = this.sql.oneOf(this.sql.unindexed("g.grant_name"), grants);
       return sql`(${open}
         and (r.restricted = 0 or exists (select 1 from context_readers g where g.record = r.id and ${held})))`;
     });
     return joined(bySource, "or");
+  }
+
+  /**
+   * Where a vendor is asked about each record, asks about those that fit a condition on `context_records r`. Until
+   * then `readable` opens none of them, so call this first with a condition that covers the query's rows.
+   */
+  async askAbout(condition: Sql, onlySource?: number): Promise<void> {
+    for (const source of onlySource === undefined ? this.sources : [onlySource]) {
+      const streams = this.streams.filter((stream) => stream.source === source);
+      const ask = streams[0]?.ask;
+      if (!ask) continue;
+      const rows = await this.query<{ grant_name: string }>(
+        sql`select g.grant_name from context_records r cross join context_readers g
+          where ${condition} and ${this.inStreamsOf(source)} and g.record = r.id limit ${MAX_ASKED + 1}`,
+      );
+      await ask(rows.map(({ grant_name }) => grant_name));
+    }
   }
 
   ofKind(kind: RecordKind): Sql {
@@ -105,17 +129,22 @@ export class Replica {
   async probe(probes: Probe[], limit: number): Promise<StoredRecord[]> {
     const rows: number[] = [];
     for (const source of this.sources) {
+      const fitting = probes.map((probe) =>
+        "terms" in probe
+          ? this.sql.oneOf(sql`t.term`, probe.terms)
+          : sql`t.term >= ${probe.prefix} and t.term < ${probe.prefix + LAST_CHARACTER}`,
+      );
+      const candidates = fitting.map(
+        (fits) => sql`select t.record from context_terms t where t.source = ${source} and ${fits}`,
+      );
+      await this.askAbout(sql`r.id in (${sql.join(candidates, sql` union all `)})`, source);
       const readable = this.readable(source);
       // The permission check is a subquery, so that it cannot lead the planner away from the index of terms.
       const checked = sql`(select true from context_records r where r.id = t.record and ${readable})`;
-      const selects = probes.map((probe) => {
-        const fits =
-          "terms" in probe
-            ? this.sql.oneOf(sql`t.term`, probe.terms)
-            : sql`t.term >= ${probe.prefix} and t.term < ${probe.prefix + LAST_CHARACTER}`;
-        return sql`select record from (select t.record from context_terms t
-          where t.source = ${source} and ${fits} and ${checked} order by t.term, t.record limit ${limit}) found`;
-      });
+      const selects = fitting.map(
+        (fits) => sql`select record from (select t.record from context_terms t
+          where t.source = ${source} and ${fits} and ${checked} order by t.term, t.record limit ${limit}) found`,
+      );
       for (const { record } of await this.query<{ record: number }>(sql.join(selects, sql` union all `)))
         rows.push(record);
     }
@@ -136,6 +165,7 @@ export class Replica {
   }
 
   async #select(condition: Sql): Promise<StoredRecord[]> {
+    await this.askAbout(condition);
     const rows = await this.query<{ id: number; stream: number; fetched_at: string; body: string }>(
       sql`select r.id, r.stream, r.fetched_at, (select body from context_bodies where record = r.id) as body
         from context_records r where ${condition} and ${this.readable()}`,

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
 import type { Sql } from "../../storage/dialect-sql.ts";
+import { MAX_ASKED } from "../permissions/record-access.ts";
 import { idRange } from "../replica/record-rows.ts";
 import type { Replica } from "../replica/replica.ts";
 import { similarity } from "./embeddings.ts";
@@ -25,7 +26,14 @@ function best(ranked: Ranked[], limit: number): Ranked[] {
   return ranked.sort((left, right) => right.score - left.score || right.id - left.id).slice(0, limit);
 }
 
-function matching(replica: Replica, terms: string[], all: boolean, source: number, where: Narrowing): Sql {
+function matching(
+  replica: Replica,
+  terms: string[],
+  all: boolean,
+  source: number,
+  where: Narrowing,
+  { check, most }: { check: Sql; most: number },
+): Sql {
   const [first, last] = idRange(source).map((id) => sql.lit(id));
   if (replica.dialect === "sqlite") {
     const query = terms.map((term) => `"${term}"`).join(all ? " AND " : " OR ");
@@ -33,18 +41,18 @@ function matching(replica: Replica, terms: string[], all: boolean, source: numbe
       from context_text cross join context_passages p on p.id = context_text.rowid
         cross join context_records r on r.id = p.record
       where context_text match ${query} and context_text.rowid between ${first} and ${last}
-        and ${where(replica.sql.unindexed("context_text.rowid"))} and ${replica.readable(source)}
-      order by context_text.rowid desc limit ${MAX_RANKED_MATCHES}`;
+        and ${where(replica.sql.unindexed("context_text.rowid"))} and ${check}
+      order by context_text.rowid desc limit ${most}`;
   }
   const phrases = terms.map((term) => sql`phraseto_tsquery('english', ${term})`);
   const query = sql`(${sql.join(phrases, all ? sql` && ` : sql` || `)})`;
   // The permission check is a subquery: in the join, it makes the planner expect few matches and sort them all.
-  const readable = sql`(select ${replica.readable(source)} from context_records r where r.id = p.record)`;
+  const readable = sql`(select ${check} from context_records r where r.id = p.record)`;
   return sql`select id, record, ts_rank(lexemes, ${query}, 1) as score from (
       select p.id, p.record, p.lexemes from context_passages p left join context_records r on r.id = p.record
       where p.lexemes @@ ${query} and p.id between ${first} and ${last}
         and ${where(sql`p.id`)} and ${readable}
-      order by p.id desc limit ${MAX_RANKED_MATCHES}
+      order by p.id desc limit ${most}
     ) recent`;
 }
 
@@ -57,9 +65,19 @@ export async function rankByText(
 ): Promise<Ranked[]> {
   const ranked: Ranked[] = [];
   for (const source of terms.length > 0 ? replica.sources : []) {
-    const matches = matching(replica, terms, all, source, where);
-    const top = sql`select * from (${matches}) found order by score desc, id desc limit ${limit}`;
-    ranked.push(...(await replica.query<Ranked>(top)));
+    const matches = (check: Sql, most: number): Sql => matching(replica, terms, all, source, where, { check, most });
+    const topAfterAsking = async (most: number): Promise<Ranked[]> => {
+      await replica.askAbout(
+        sql`r.id in (select record from (${matches(replica.inStreamsOf(source), most)}) m)`,
+        source,
+      );
+      const readable = matches(replica.readable(source), MAX_RANKED_MATCHES);
+      return replica.query<Ranked>(sql`select * from (${readable}) found order by score desc, id desc limit ${limit}`);
+    };
+    const top = await topAfterAsking(MAX_RANKED_MATCHES);
+    // Where a vendor is asked about each record, a person may read few of the latest matches and many older ones.
+    const asks = replica.streams.some((stream) => stream.source === source && stream.ask);
+    ranked.push(...(asks && top.length < limit ? await topAfterAsking(MAX_ASKED + 1) : top));
   }
   return best(ranked, limit);
 }
@@ -78,6 +96,13 @@ export async function rankByVector(
       sql`select embedded_to from context_sources where id = ${source} and embedding_model = ${model}`,
     );
     let upTo = embedded?.embedded_to;
+    if (upTo !== undefined) {
+      const candidates = sql`select p.record from context_passages p cross join context_records r
+        where r.id = p.record and p.id between ${idRange(source)[0]} and ${upTo}
+          and ${where(sql`p.id`)} and ${replica.inStreamsOf(source)}
+        order by p.id desc limit ${MAX_RANKED_VECTORS}`;
+      await replica.askAbout(sql`r.id in (${candidates})`, source);
+    }
     for (let read = 0; upTo !== undefined && read < MAX_RANKED_VECTORS; read += VECTORS_PER_READ) {
       const rows: { id: number; record: number; vector: string }[] = await replica.query(
         sql`select p.id, p.record, v.vector

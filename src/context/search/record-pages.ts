@@ -58,11 +58,12 @@ export async function pageOfRows(
   limit: number,
 ): Promise<{ id: number; position: Position }[]> {
   const { kind, filter, rows } = query;
-  const conditions = [
+  const wanted = [
     rows ? replica.sql.oneOf(sql`r.id`, rows) : replica.ofKind(kind),
-    replica.readable(),
     ...(filter ? [compileFilter(replica.sql, filter, recordFields(kind, indexedOrder(query.sort)))] : []),
   ];
+  await replica.askAbout(joined(wanted, "and"));
+  const conditions = wanted.toSpliced(1, 0, replica.readable());
   const select = async (
     keys: OrderKey[],
     only: Sql,

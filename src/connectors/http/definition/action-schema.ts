@@ -70,9 +70,12 @@ export const actionSchema = z
     cost: z.number().min(0).default(1).describe("What one request takes from quota.perDay."),
     bucket: z.string().optional().describe("One of quota.buckets."),
     write: z.boolean().optional().describe("By default, true for create, update and delete."),
-    grant: identifier
+    grant: z
+      .union([identifier, z.array(identifier).min(1)])
       .optional()
-      .describe("For a write: the parameter whose value is a grant that the writer must hold."),
+      .describe(
+        "For a write: the parameter whose value is a grant that the writer must hold. Of a list, the first given.",
+      ),
     place: z
       .strictObject({
         value: z.string().describe("Its name, with parameters in braces."),
@@ -80,7 +83,9 @@ export const actionSchema = z
         within: identifier.describe("A list in `config`. When it is set, any other place is refused."),
       })
       .optional()
-      .describe("The project or repository that the action reaches. A writer must hold its lower-case name as a grant."),
+      .describe(
+        "The project or repository that the action reaches. A writer must hold its lower-case name as a grant.",
+      ),
     internal: z.boolean().default(false).describe("For the connector's own reads; callers cannot execute it."),
   })
   .meta({ id: "action" });

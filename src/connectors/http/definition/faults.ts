@@ -131,7 +131,7 @@ class Checker {
     for (const [action, { params, bucket, grant, place, with: needs = {} }] of Object.entries(entity.actions)) {
       yield* paramFaults(params, [...path, "actions", action, "params"]);
       yield* unknownName(bucket, quota.buckets ?? {}, [...path, "actions", action, "bucket"]);
-      yield* unknownName(grant, params, [...path, "actions", action, "grant"]);
+      for (const one of [grant].flat()) yield* unknownName(one, params, [...path, "actions", action, "grant"]);
       yield* unknownName(place?.within, this.#definition.config, [...path, "actions", action, "place", "within"]);
       for (const [key, need] of Object.entries(needs)) {
         const at = [...path, "actions", action, "with", key];
@@ -169,6 +169,8 @@ class Checker {
     }
     yield* unknownName(each, tables, [...at, "each"]);
     for (const deletions of [removed].flat()) yield* this.#source(deletions, [...at, "removed"]);
+    const { related } = entity.changes;
+    for (const read of related ? [related, related.reread] : []) yield* this.#source(read, [...at, "related"]);
     if (log) yield* this.#source(log, [...at, "log"]);
     if (log?.reread) yield* this.#source({ from: `${name}.get`, params: { id: "" } }, [...at, "log", "reread"]);
     if (entity.changes.reuse && updatedAt) yield { path: [...at, "reuse"], message: "cannot go with `updatedAt`" };

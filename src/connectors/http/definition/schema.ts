@@ -83,6 +83,15 @@ const changesSchema = z.strictObject({
     .strictObject(source)
     .optional()
     .describe("Lists the records $keys. Each incremental pass removes the latest that have gone or become private."),
+  related: z
+    .strictObject({
+      ...source,
+      id: expression.describe("The id of the record that a row belongs to."),
+      updatedAt: expression.describe("The time of a row, which $since filters by."),
+      reread: z.strictObject(source).describe("Lists the records $keys."),
+    })
+    .optional()
+    .describe("Lists joined rows that changed after $since. Each incremental pass reads their records again."),
   log: logSchema.optional().describe("What incremental passes read instead."),
 });
 
@@ -112,6 +121,7 @@ const entitySchema = z.strictObject({
   id: expression.default("=id"),
   actions: z.partialRecord(z.enum(["list", "get", "search", "create", "update", "delete", "download"]), actionSchema),
   check: z.strictObject(source).optional(),
+  gap: expression.optional().describe("Words for what every read of it lacks, from tables. A check says them too."),
   private: expression.optional().describe("True for a record that nobody is given."),
   sharingUnread: z
     .array(z.strictObject({ when: expression, unless: expression.optional(), why: z.string() }))

@@ -4,6 +4,7 @@ import { AttacheError } from "../../../support/errors.ts";
 import { adfText } from "./adf-text.ts";
 import { customerLink, labelMayFit, linkFits } from "./customer-link.ts";
 import { graphqlSelection } from "./graphql-selection.ts";
+import { hiddenFields } from "./hidden-fields.ts";
 import { htmlText } from "./html-text.ts";
 import { jqlWithin } from "./jql.ts";
 import { followJsonPath } from "./json-path.ts";
@@ -51,6 +52,7 @@ export const HELPERS: Record<string, Helper> = {
   customerLink,
   linkFits,
   labelMayFit,
+  hiddenFields,
   text: ofText(htmlText),
   adfText,
   markdownText: ofText(markdownText),

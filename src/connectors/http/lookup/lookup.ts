@@ -7,6 +7,7 @@ import type { Api, Page } from "../api.ts";
 import type { Step } from "../definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";
 import { isRefused } from "../transport/verdict.ts";
+import { noteEntityGaps } from "./entity-gaps.ts";
 import { GapLog } from "./gap-log.ts";
 import type { Mapper } from "./mapper.ts";
 import type { HeldScan } from "./scans.ts";
@@ -100,6 +101,7 @@ export class Lookup {
         account: this.#account,
       };
       const items = await this.#itemsOf(step, entity, bindings);
+      if (items.length > 0) await noteEntityGaps(this.#mapper, this.#api.definition.entities[entity], this.#gapLog);
       await mapConcurrently(items, CONCURRENCY, (item) => this.#read(step, { ...bindings, item }, result).catch(miss));
       if (step.scan) await this.#map(step, result.rows, bindings, result);
     } catch (error) {

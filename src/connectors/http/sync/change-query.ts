@@ -8,6 +8,7 @@ import type { Operation } from "../definition/operations.ts";
 import type { Entity } from "../definition/schema.ts";
 import { type Bindings, holds, render, renderObject } from "../expressions/template.ts";
 import { epochMs } from "../expressions/time.ts";
+import { noteEntityGaps } from "../lookup/entity-gaps.ts";
 import { GapLog } from "../lookup/gap-log.ts";
 import type { Mapper } from "../lookup/mapper.ts";
 import { isRefused } from "../transport/verdict.ts";
@@ -88,6 +89,7 @@ export class ChangeQuery {
       query = this.#following(after, page, gapLog);
       // Mapping adds gaps about parts of records, which hide no deletion.
       const listsAll = gapLog.gaps.size === 0;
+      await noteEntityGaps(mapper, this.#stream.entity, gapLog);
       const mapped = await this.#map(page.rows, bindings, gapLog);
       this.#pass.query = query;
       yield { ...mapped, gaps: [...gapLog.gaps], listsAll };

@@ -5,6 +5,7 @@ import { type ChangeState, endPass, type Pass, readState, startPass } from "./ch
 import { ChangeQuery, type Content, isRefusal, type Stream } from "./change-query.ts";
 import { readDeletions, recentAfter } from "./deletions.ts";
 import { readMoved } from "./moved.ts";
+import { readRelated } from "./related.ts";
 import { MAX_WATCHED, readUnlisted, readWatched, watchedAfter } from "./watch.ts";
 
 const WATCH_BATCH = 100;
@@ -46,6 +47,7 @@ export class ChangePass {
       if (!complete) return false;
     }
     if (!(yield* unlessRefused(this.#watched()))) return false;
+    if (!(yield* unlessRefused(this.#related()))) return false;
     if (this.#stream.entity.changes.log) return yield* unlessRefused(this.#rows());
     yield* this.#rows();
     return true;
@@ -60,6 +62,10 @@ export class ChangePass {
     for (const keys of chunks(ids, watch.each ? MAX_WATCHED : WATCH_BATCH)) {
       yield this.#page(await read(this.#stream, watch, keys), false);
     }
+  }
+
+  async *#related(): AsyncGenerator<ChangePage> {
+    for await (const content of readRelated(this.#stream, this.#pass)) yield this.#page(content, false);
   }
 
   async *#rows(): AsyncGenerator<ChangePage> {

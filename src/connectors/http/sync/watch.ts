@@ -21,7 +21,7 @@ export async function watchedAfter({ when }: Watch, watched: string[], content: 
 /** Reads watched records again. Those that a complete answer leaves out are gone. */
 export async function readWatched(
   { api, mapper, name, options }: Stream,
-  { from, params, where }: Watch,
+  { from, params, where }: Pick<Watch, "from" | "params" | "where">,
   keys: string[],
 ): Promise<Content> {
   const gapLog = syncGapLog(options);
