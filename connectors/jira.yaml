@@ -292,15 +292,16 @@ entities:
       list:
         internal: true
         path: /rest/api/3/search/jql
-        params: { project: { required: true } }
+        params: { project: { required: true }, unsecured: { type: boolean } }
         query:
-          jql: ="project in (" & $quote(project, '"') & ") ORDER BY created DESC"
+          jql: ="project in (" & $quote(project, '"') & ")" & (unsecured ? " AND level is EMPTY") & " ORDER BY created DESC"
           maxResults: 50
           fields: reporter,assignee,security
         records: |-
-          =issues[$not($boolean(fields.security) = true)]
-            .{ "id": id, "key": key, "people": [fields.reporter.accountId, fields.assignee.accountId] }
-        errors: [{ when: "=$count(issues) > 0 and $count(issues[fields.security]) = $count(issues)", is: forbidden }]
+          =issues.{
+            "id": id, "key": key, "secured": $boolean(fields.security) = true,
+            "people": [fields.reporter.accountId, fields.assignee.accountId]
+          }
 
   browseChecks:
     actions:

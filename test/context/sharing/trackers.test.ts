@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import type { Connection } from "../../../src/connectors/connection.ts";
+import { type Connection, GRANT_GAPS } from "../../../src/connectors/connection.ts";
 import { audienceOf } from "../../../src/context/permissions/access.ts";
 import { openAgainst, startStandIn, syncPass } from "../../fixtures/connector.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
@@ -165,6 +165,14 @@ describe("grants", () => {
     vendor.add({ project: { key: "HR" }, reporter: { accountId: "ann" } });
     const held = await connection.grants!();
     expect([ANN, BOB, CY].map((email) => held.get(email)?.sort())).toEqual([["eng", "hr"], ["eng"], ["hr"]]);
+  });
+
+  test("a project with nothing to ask about is given to nobody, and is no gap", async () => {
+    const { connection, vendor, review } = await jira({ sharing: true }, { reportersBrowse: true });
+    const secured = { issues: [{ id: review.id, key: review.key, fields: { security: { id: "1" } } }], isLast: true };
+    vendor.on("GET /rest/api/3/search/jql", ({ query }) => (query.jql.includes("level") ? { issues: [] } : secured));
+    const held = await connection.grants!();
+    expect([held.get(ANN), held.get(GRANT_GAPS)]).toEqual([[], undefined]);
   });
 
   test("none are given when no answer can be had", async () => {

@@ -16,7 +16,7 @@ const keyedSchema = z.object({ id, key: z.string() });
 const schemeSchema = z.object({
   permissions: z.array(z.object({ permission: z.string(), holder: z.object({ type: z.string() }) })).optional(),
 });
-const sampleSchema = keyedSchema.extend({ people: z.array(z.string()) });
+const sampleSchema = keyedSchema.extend({ secured: z.boolean(), people: z.array(z.string()) });
 const checkSchema = z.object({ projects: z.array(id).default([]), issues: z.array(id).default([]) });
 
 type Keyed = z.output<typeof keyedSchema>;
@@ -33,18 +33,33 @@ const MAX_PROJECTS_A_CHECK = 300;
 const MAX_SEARCHED_USERS = 1000;
 const USERS_A_SEARCH = 100;
 /** The holders of a permission that do not depend on the issue. A portal's customers have no access in Jira itself. */
-const PROJECT_WIDE = ["anyone", "applicationRole", "group", "projectLead", "projectRole", "user", "sd.customer.portal.only"];
+const PROJECT_WIDE = [
+  "anyone",
+  "applicationRole",
+  "group",
+  "projectLead",
+  "projectRole",
+  "user",
+  "sd.customer.portal.only",
+];
 const MATCHING = "If Jira hides that address, add their account id to `config.people`.";
 
 /**
  * Jira says that everyone may browse a project whose scheme lets reporters or assignees see their own issues. Unless
  * the scheme rules that out, Jira is also asked about a few issues that have as few people in common as possible.
+ * Null when there is no issue to ask about, and so none to give.
  */
-async function probesOf(source: GrantsSource, { key: project }: Keyed): Promise<Keyed[]> {
+async function probesOf(source: GrantsSource, { key: project }: Keyed): Promise<Keyed[] | null> {
   const scheme = await readAs(source, schemeSchema, "permissionScheme.get", { project }).catch(nullIfRefused);
   const browsing = scheme?.[0]?.permissions?.filter(({ permission }) => permission === "BROWSE_PROJECTS");
   if (browsing?.every(({ holder }) => PROJECT_WIDE.includes(holder.type))) return [];
-  const issues = await readAs(source, sampleSchema, "sampleIssues.list", { project });
+  const sample = (unsecured: boolean): Promise<z.output<typeof sampleSchema>[]> =>
+    readAs(source, sampleSchema, "sampleIssues.list", { project, unsecured });
+  // JQL knows `level` only on a site that has security levels.
+  const latest = await sample(false);
+  const allSecured = latest.length > 0 && latest.every(({ secured }) => secured);
+  const issues = (allSecured ? await sample(true) : latest).filter(({ secured }) => !secured);
+  if (issues.length === 0) return null;
   const probes: typeof issues = [];
   const isShared = (person: string): boolean => probes.every(({ people }) => people.includes(person));
   const shared = ({ people }: (typeof issues)[number]): number => people.filter(isShared).length;
@@ -63,7 +78,8 @@ async function byChecks(source: GrantsSource, accounts: string[], projects: Proj
       const issues = some.flatMap(({ probes }) => probes.map((probe) => probe.id));
       const params = { accountId, projects: some.map((project) => project.id), issues };
       const answers = await readAs(source, checkSchema, "browseChecks.list", params);
-      const has = (list: "projects" | "issues", one: Keyed): boolean => answers.some((row) => row[list].includes(one.id));
+      const has = (list: "projects" | "issues", one: Keyed): boolean =>
+        answers.some((row) => row[list].includes(one.id));
       allowed.push(...some.filter((one) => has("projects", one) && one.probes.every((probe) => has("issues", probe))));
     }
     return [accountId, allowed];
@@ -106,8 +122,10 @@ async function projectsOf(source: GrantsSource, refused: string[]): Promise<Proj
   const all = await readAs(source, keyedSchema, "projects.list");
   const wanted = all.filter(({ key }) => chosen.length === 0 || chosen.includes(key.toUpperCase()));
   const projects = await mapConcurrently(wanted, CONCURRENCY, async (project) => {
-    const probes = await probesOf(source, project).catch(nullIfRefused);
-    if (!probes) refused.push(project.key);
+    const probes = await probesOf(source, project).catch((error: unknown) => {
+      refused.push(project.key);
+      return nullIfRefused(error);
+    });
     return probes ? [{ ...project, probes }] : [];
   });
   return projects.flat();
@@ -129,7 +147,11 @@ export async function jiraGrants(source: GrantsSource): Promise<Map<string, stri
   const refused: string[] = [];
   const projects = await projectsOf(source, refused);
   const projectCount = projects.length + refused.length;
-  const checked = await byChecks(source, people.map(([, account]) => account), projects);
+  const checked = await byChecks(
+    source,
+    people.map(([, account]) => account),
+    projects,
+  );
   const browsers = checked ?? (await bySearches(source, users.length, projects, refused));
   if (projectCount > 0 && refused.length === projectCount) {
     const remedy = "The account needs Administer Jira, or Browse users and groups.";
