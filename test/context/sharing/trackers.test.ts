@@ -95,7 +95,7 @@ describe.each(DIALECTS)("per-person permissions on %s", (dialect) => {
     const opened = await openStore(await testStorage(dialect), [connection]).start();
     const seen = async (user: string | null) => {
       const { records, coverage } = await opened.as(user).search({ kind: "issue" });
-      return { titles: records.map(({ title }: any) => title).sort(), ...coverage[0] };
+      return { titles: records.map(({ title }: any) => String(title)).sort(), ...coverage[0] };
     };
     return { ...opened, seen };
   }
