@@ -1,12 +1,12 @@
 # yaml-language-server: $schema=connector.schema.json
 name: pipedrive
 title: Pipedrive
-version: 1.0.0
-description: Organizations, people, deals, notes and activities.
+version: 1.1.0
+description: Organizations, people, deals, notes, activities and shared email.
 job: crm
 supportLevel: beta
 access:
-  summary: Reads organizations, people, deals, notes, activities and users. Can write notes, tasks and deal fields.
+  summary: Reads organizations, people, deals, notes, activities, shared email and users. Can write notes, tasks and deal fields.
   scopes: [base, "contacts:read", "deals:read", "activities:read", "users:read"]
   writeScopes: ["deals:full", "contacts:full", "activities:full"]
 baseUrl: https://api.pipedrive.com
@@ -14,6 +14,9 @@ config:
   domainField:
     description: The 40-character key of a custom organization field that holds its domain or website.
     pattern: "^[0-9a-f]{40}$"
+  details:
+    type: boolean
+    description: Whether to read each organization's parent and last email, at up to 30 tokens each. By default, only up to 50 organizations.
 auth:
   apiToken: { type: apiKey, name: x-api-token, fields: { apiToken: {} }, value: =apiToken }
   accessToken: { type: bearer, fields: { accessToken: {} }, token: =accessToken }
@@ -78,7 +81,8 @@ shared:
     <<: *times
     account: { ids: =org_id }
     name: =title
-    status: =status
+    # Nobody works a deal in the archive, so an open one there is not pipeline.
+    status: '=is_archived and status = "open" ? "unknown" : status'
     # A closed deal stays in the stage where it was closed, which would read as if it were still there.
     stage: |-
       =status = "won" ? "Won" : status = "lost" ? "Lost"
@@ -89,6 +93,19 @@ shared:
         : [status = "won" ? won_time : lost_time, close_time][$boolean($)][0])
     owner: =$users(owner_id).name
     url: '="https://" & [$me()[0].company_domain, "app"][$boolean($)][0] & ".pipedrive.com/deal/" & id'
+  described: &described { name: =field_code, label: =field_name, type: =field_type, custom: =is_custom_field }
+  dealOwnFields: &dealOwnFields
+    currency: =currency
+    list: { <<: *described, from: dealFields.list }
+    value: |-
+      =(
+        $value := $lookup(custom_fields, $field) ?? $lookup($, $field);
+        $about := $dealFieldTypes($field);
+        $about.field_type = "user" ? $users($value).name ?? $value
+          : $exists($value.until) ? $join($value.[value, until][$], " to ")
+          : $choiceLabels($value, $about.options)
+      )
+  onceForAll: &onceForAll { key: '="all"', optional: true, keepSeconds: 86400 }
   # A step's input is a query (name, domain) or an account's keys (names, domains).
   # Search gives only stubs and does not cover websites, so a domain is found by its first label or by a person.
   named: &named
@@ -115,14 +132,41 @@ tables:
   stages: { from: stages.list, optional: true }
   users: { from: users.list, optional: true }
   me: { from: users.get, params: { id: me }, optional: true, ttlSeconds: 86400 }
+  organizationFieldTypes: { from: organizationFields.list, key: =field_code, optional: true }
+  personFieldTypes: { from: personFields.list, key: =field_code, optional: true }
+  dealFieldTypes: { from: dealFields.list, key: =field_code, optional: true }
+  mailFolders: { from: emails.list, given: '=["inbox", "sent", "archive"].{ "id": $ }' }
 
 entities:
   organizations:
     kind: account
     actions:
-      list: { <<: *v2, path: /api/v2/organizations, params: *filters }
-      get: { <<: *get, path: "/api/v2/organizations/{id}" }
+      list:
+        <<: *v2
+        path: /api/v2/organizations
+        params: { <<: *filters, include_fields: &mailCount { default: email_messages_count } }
+      get: { <<: *get, path: "/api/v2/organizations/{id}", params: { id: *id, include_fields: *mailCount } }
       search: { <<: *search, path: /api/v2/organizations/search }
+    # A parent and a last email take a request for each organization, which a large account's budget cannot bear.
+    # The lookup of one account, whose $account has `ids`, reads only that one.
+    joins:
+      census:
+        { <<: *onceForAll, from: census.get, when: "=$not($exists($config.details) or $exists($account.ids))" }
+      relationships:
+        from: relationships.list
+        when: =$config.details ?? ($exists($account.ids) or $census.small)
+        key: =id & " " & update_time
+        params: { org_id: =id }
+        optional: true
+        keepSeconds: 86400
+      correspondents:
+        from: persons.list
+        when: =$boolean(email_messages_count) and ($config.details ?? ($exists($account.ids) or $census.small))
+        key: =id & " " & email_messages_count
+        params: { org_id: =id, include_fields: "last_incoming_mail_time,last_outgoing_mail_time" }
+        optional: true
+        keepSeconds: 86400
+      mailbox: { <<: *onceForAll, from: mailbox.get, when: =$not($exists(email_messages_count)) }
     removed: =is_deleted
     map:
       <<: *times
@@ -132,12 +176,29 @@ entities:
       location: '=$type(address) = "string" ? address : address.value'
       owner: =$users(owner_id).name
       url: '="https://" & [$me()[0].company_domain, "app"][$boolean($)][0] & ".pipedrive.com/organization/" & id'
+      parentId: |-
+        =$relationships[type = "parent" and $not(active_flag in [false, "false"]) and rel_linked_org_id.value = $$.id][0].rel_owner_org_id.value
+      parentName: |-
+        =$relationships[type = "parent" and $not(active_flag in [false, "false"]) and rel_linked_org_id.value = $$.id][0].rel_owner_org_id.name
+      lastContactAt: =$time($max($correspondents.[last_incoming_mail_time, last_outgoing_mail_time][$].$seconds($)))
+      # The mail API gives only the token's own mailbox, so an organization that has email may have some that is unread.
+      emailsUnread: =$boolean(email_messages_count) or $mailbox = null ? true
+    sourceFields:
+      list: { <<: *described, from: organizationFields.list }
+      value: |-
+        =(
+          $value := $lookup(custom_fields, $field) ?? $lookup($, $field);
+          $about := $organizationFieldTypes($field);
+          $about.field_type = "user" ? $users($value).name ?? $value
+            : $exists($value.until) ? $join($value.[value, until][$], " to ")
+            : $choiceLabels($value, $about.options)
+        )
     changes: *changes
 
   persons:
     kind: contact
     actions:
-      list: { <<: *v2, path: /api/v2/persons, params: { <<: *filters, org_id: *id } }
+      list: { <<: *v2, path: /api/v2/persons, params: { <<: *filters, org_id: *id, include_fields: {} } }
       get: { <<: *get, path: "/api/v2/persons/{id}" }
       search: { <<: *search, path: /api/v2/persons/search }
     removed: =is_deleted
@@ -149,6 +210,16 @@ entities:
       phone: =[phones[primary].value, phones.value][$boolean($)][0]
       title: =job_title
       url: '="https://" & [$me()[0].company_domain, "app"][$boolean($)][0] & ".pipedrive.com/person/" & id'
+    sourceFields:
+      list: { <<: *described, from: personFields.list }
+      value: |-
+        =(
+          $value := $lookup(custom_fields, $field) ?? $lookup($, $field);
+          $about := $personFieldTypes($field);
+          $about.field_type = "user" ? $users($value).name ?? $value
+            : $exists($value.until) ? $join($value.[value, until][$], " to ")
+            : $choiceLabels($value, $about.options)
+        )
     changes: *changes
 
   deals:
@@ -201,6 +272,7 @@ entities:
         records: =data
     removed: *dealIsGone
     map: *deal
+    sourceFields: *dealOwnFields
     # A deal that is archived or restored moves between two entities, and must leave the first.
     changes:
       <<: *changes
@@ -221,6 +293,7 @@ entities:
         errors: [{ status: 404, is: empty }]
     removed: *dealIsGone
     map: *deal
+    sourceFields: *dealOwnFields
     changes:
       <<: *changes
       removed:
@@ -266,11 +339,25 @@ entities:
           params: { <<: *filters, org_id: *id, deal_id: *id, done: { type: boolean } },
         }
       get: { <<: *get, path: "/api/v2/activities/{id}" }
+    joins:
+      types:
+        <<: *onceForAll
+        from: activityTypes.list
+        when: =type and $not(type in ["call", "meeting", "email", "lunch", "task", "deadline"])
+        keepSeconds: 3600
+    labelled: { type: "=$types[key_string = $$.type][0].name ?? type" }
     removed: =is_deleted
     map:
       <<: *times
       account: { ids: =org_id }
-      type: '=type in ["call", "meeting", "email"] ? type : type = "lunch" ? "meeting" : "task"'
+      # A type that the account added is contact, of the sort that its icon shows.
+      type: |-
+        =(
+          $icon := $types[key_string = $$.type][0].icon_key;
+          type in ["call", "meeting", "email"] ? type
+            : $not($exists(type[$])) or type in ["task", "deadline"] ? "task"
+            : $icon in ["call", "smartphone"] ? "call" : $icon = "email" ? "email" : "meeting"
+        )
       subject: =subject
       text: =$text([note, public_description][$boolean($)][0])
       author: =$users(owner_id).name
@@ -278,6 +365,56 @@ entities:
       done: =done
       url: *parentUrl
     changes: *changes
+
+  emails:
+    kind: message
+    description: The threads of the token's own mailbox that their owner shares with the company. They need mail:read.
+    optional: true
+    actions:
+      list:
+        path: /v1/mailbox/mailThreads
+        cost: 20
+        params:
+          folder: { enum: [inbox, sent, archive], default: inbox }
+          since: { format: date-time, description: Paging stops at the first thread that is older. }
+          limit: *limit
+        query: { folder: =folder, limit: =limit }
+        records: =data
+        paging:
+          type: offset
+          param: start
+          more: |-
+            =(additional_data.pagination.more_items_in_collection ?? $count($records) >= $params.limit)
+              and $not($exists($params.since) and $seconds($records[-1].last_message_timestamp) < $seconds($params.since))
+    private: =$not(shared_flag in [1, true])
+    removed: =deleted_flag in [1, true] or message_count = 0
+    joins:
+      deal:
+        from: deals.list
+        when: =$not($exists(parties.*.linked_organization_id[$boolean($)]))
+        key: =deal_id[$boolean($)]
+        match: =id
+        params: { ids: '=$join($keys, ",")' }
+    map:
+      <<: *times
+      account: { ids: "=$distinct([parties.*.linked_organization_id, $deal.org_id][$boolean($)])" }
+      type: email
+      subject: =subject
+      text: =snippet
+      author: "=parties.from[latest_sent][0].(name ?: email_address)"
+      at: =$time(last_message_timestamp)
+      side: |-
+        =$time(last_message_timestamp) ? (
+          last_message_timestamp = last_message_received_timestamp ? "external"
+            : last_message_timestamp = last_message_sent_timestamp ? "internal"
+        )
+      url: '="https://" & [$me()[0].company_domain, "app"][$boolean($)][0] & ".pipedrive.com/mail/inbox/thread/" & id'
+    # Threads come newest first, and cannot be filtered by time.
+    changes:
+      each: mailFolders
+      params: { folder: =$item.id, since: "=$since ?? $fromMillis($toMillis($startedAt) - 365 * 86400000)" }
+      updatedAt: =last_message_timestamp
+      fullEverySeconds: 21600
 
   tasks:
     description: Activities of the type "task". Read them through activities.
@@ -312,6 +449,38 @@ entities:
   organizationFields:
     actions:
       list: { <<: *v2, path: /api/v2/organizationFields, params: { limit: *limit } }
+
+  personFields:
+    actions:
+      list: { <<: *v2, path: /api/v2/personFields, params: { limit: *limit } }
+
+  activityTypes:
+    actions:
+      list: { path: /v1/activityTypes, cost: 20, records: =data }
+
+  relationships:
+    description: An organization's parent, daughters and related organizations.
+    actions:
+      list: { path: /v1/organizationRelationships, cost: 20, params: { org_id: *accountId }, records: =data }
+
+  census:
+    actions:
+      get:
+        internal: true
+        path: /api/v2/organizations
+        cost: 10
+        query: { limit: 50 }
+        records: '={ "small": $not($exists(additional_data.next_cursor[$])) }'
+
+  mailbox:
+    actions:
+      # Shows whether the token may read mail.
+      get:
+        internal: true
+        path: /v1/mailbox/mailThreads
+        cost: 20
+        query: { folder: inbox, limit: 1 }
+        records: '={ "readable": true }'
 
   users:
     actions:
@@ -348,3 +517,11 @@ accountRecords:
   archivedDeals: { <<: *ofOrganization, from: archivedDeals.list }
   notes: { <<: *ofOrganization, from: notes.list, params: { org_id: =$item, sort: add_time DESC } }
   activities: { <<: *ofOrganization, from: activities.list }
+  emails:
+    from: emails.list
+    each: =$own ? $mailFolders().id
+    # The time is a whole day's, so that lookups can share the pages.
+    params: { folder: =$item, since: "=$fromMillis(($floor($millis() / 86400000) - 365) * 86400000)" }
+    where: =$exists(parties.*[linked_organization_id in $own.id]) or deal_id in $deals.id
+    scan: { keepSeconds: 60 }
+    optional: true

@@ -86,3 +86,8 @@ export function nextRenewal(dossier: Dossier): { date: string; record: CommonRec
   }
   return undefined;
 }
+
+/** Whether the source may hold contact with the account that it neither gave nor dated. */
+export function hasUnseenContact({ emailsUnread, lastContactAt }: RecordOf<"account">): boolean {
+  return emailsUnread === true && !lastContactAt;
+}

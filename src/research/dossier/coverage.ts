@@ -3,7 +3,7 @@ import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { count, joined, sentence } from "../../text/wording.ts";
-import { dealsWith, invoicesOfUnknownStatus, unpaidInvoices } from "./account-facts.ts";
+import { dealsWith, hasUnseenContact, invoicesOfUnknownStatus, unpaidInvoices } from "./account-facts.ts";
 import type { Dossier } from "./dossier.ts";
 
 type Unknown = [records: CommonRecord[], noun: string, remark: string];
@@ -28,6 +28,11 @@ function unknowns(dossier: Dossier): Unknown[] {
     [invoicesOfUnknownStatus(dossier), "invoice", "not known to be paid or unpaid"],
     [undated, "unpaid invoice", "with no due date"],
     [subscriptions.filter(({ status }) => status === "unknown"), "subscription", "not known to be running or ended"],
+    [
+      dossier.profiles.filter(hasUnseenContact),
+      "account",
+      "whose emails could not all be read, so silence is not judged",
+    ],
     [later, "record", `dated after ${day}, left out`],
     [reopened, "record", `closed or paid after ${day}, counted as open`],
   ];

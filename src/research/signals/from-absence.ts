@@ -2,6 +2,7 @@ import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count } from "../../text/wording.ts";
+import { hasUnseenContact } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";
 import { personKey } from "../dossier/speakers.ts";
@@ -60,7 +61,7 @@ export function goneQuiet(dossier: Dossier): Found<"gone-quiet">[] {
   const recorded = calls.length + notedContacts(dossier).length > 0 || messages.some(({ type }) => type !== "note");
   if (!dossier.complete || !recorded || onlyLostDeals(dossier) || !conversations.every(happenedAt)) return [];
   if (dossier.later.some(isBooked)) return [];
-  if (dossier.profiles.some(({ emailsUnread, lastContactAt }) => emailsUnread && !lastContactAt)) return [];
+  if (dossier.profiles.some(hasUnseenContact)) return [];
   const contact = lastContact(dossier);
   if (!contact?.at || daysUntil(contact.at, asOf) >= -QUIET_DAYS) return [];
   const { at: last, record, what } = contact;

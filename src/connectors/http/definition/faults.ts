@@ -160,6 +160,8 @@ class Checker {
     const at = [...path, "changes"];
     yield* this.#source({ from, params }, at);
     if (entity.changes.watch) yield* this.#source(entity.changes.watch, [...at, "watch"]);
+    const moved = entity.changes.watch?.moved;
+    for (const read of moved ? [moved, moved.children] : []) yield* this.#source(read, [...at, "watch", "moved"]);
     yield* unknownName(entity.changes.watch?.each, tables, [...at, "watch", "each"]);
     if (entity.changes.watch?.each) yield* this.#source({ from: `${name}.get`, params: { id: "" } }, [...at, "watch"]);
     for (const read of entity.changes.recheck

@@ -2,6 +2,7 @@ import { companyDomain, coreNameWords, shortName } from "../../../records/compan
 import { textOf, textsOf } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import { adfText } from "./adf-text.ts";
+import { choiceLabels } from "./choice-labels.ts";
 import { customerLink, labelMayFit, linkFits } from "./customer-link.ts";
 import { graphqlSelection } from "./graphql-selection.ts";
 import { hiddenFields } from "./hidden-fields.ts";
@@ -48,6 +49,7 @@ export const HELPERS: Record<string, Helper> = {
   domains: (addresses) => textsOf(textsOf(addresses).map(companyDomain)),
   coreName: ofText((name) => coreNameWords(name).join(" ")),
   shortName: ofText(shortName),
+  choiceLabels,
   sameCompany,
   customerLink,
   linkFits,

@@ -11,7 +11,7 @@ const quota = { perSecond: 5000, buckets: { search: { perSecond: 5000 } } };
 /** The stand-ins of the current test, whose traffic is checked when it ends. */
 const vendors: PipedriveStandIn[] = [];
 
-async function setUp({ auth = PIPEDRIVE_AUTH as Record<string, string>, config = {} } = {}) {
+async function setUp({ auth = PIPEDRIVE_AUTH as Record<string, string>, config = {}, fields = {} } = {}) {
   const vendor = await startStandIn(new PipedriveStandIn());
   vendors.push(vendor);
   vendor.add("users", { id: 1, name: "Olive Owner" });
@@ -23,7 +23,7 @@ async function setUp({ auth = PIPEDRIVE_AUTH as Record<string, string>, config =
   ];
   for (const [id, pipeline_id, name] of stages) vendor.add("stages", { id, pipeline_id, name });
   const acme = vendor.add("organizations", { name: "Acme Robotics", website: "https://www.acme.com/", owner_id: 1 });
-  const pipedrive = openAgainst("pipedrive", vendor, { auth, config: { quota, ...config } });
+  const pipedrive = openAgainst("pipedrive", vendor, { auth, fields, config: { quota, ...config } });
   const read = async (kind: string, keys: object = { ids: [String(acme.id)] }): Promise<any[]> => {
     const { records, gaps } = await pipedrive.accountRecords(accountKeys(keys));
     expect(gaps).toEqual([]);
@@ -84,7 +84,7 @@ describe("finding organizations", () => {
     vendor.add("persons", { name: "Hank", org_id: id, emails: [{ value: "hank@gx.io" }] });
     vendor.add("organizations", { name: "Initech", custom_fields: { [CUSTOM]: "tps.dev" } });
     expect(await find({ domain: "gx.io" })).toEqual(["Globex"]);
-    expect(vendor.seen("GET /api/v2/organizations").every(({ query }) => query.ids)).toBe(true);
+    expect(vendor.seen("GET /api/v2/organizations").every(({ query }) => query.ids || query.limit === "50")).toBe(true);
     expect(await find({ domain: "tps.dev" })).toEqual(["Initech"]);
   });
 
@@ -97,7 +97,7 @@ describe("finding organizations", () => {
 });
 
 describe("an organization's records", () => {
-  test("deals have readable stages and owners, and archived ones count", async () => {
+  test("deals have readable stages and owners, and archived ones count only if closed", async () => {
     const { read, deal } = await setUp();
     const open = deal({ value: 1200.5, currency: "EUR", expected_close_date: "2025-09-30" });
     deal({ status: "lost", lost_time: "2025-02-01T10:00:00Z", expected_close_date: "2025-09-30" });
@@ -114,7 +114,7 @@ describe("an organization's records", () => {
       },
       { status: "lost", stage: "Lost", closeDate: "2025-02-01T10:00:00.000Z" },
       { status: "won", stage: "Won", closeDate: "2024-03-01T10:00:00.000Z" },
-      { status: "open", stage: "Qualified (archived)" },
+      { status: "unknown", stage: "Qualified (archived)" },
     ]);
   });
 
@@ -161,6 +161,125 @@ describe("an organization's records", () => {
     vendor.fail("GET /api/v2/deals/archived", pipedriveError(500, "Internal error"));
     const { gaps } = await pipedrive.accountRecords({ ids: [String(acme.id)], crmIds: [], domains: [], names: [] });
     expect(gaps).toEqual([expect.stringContaining("archivedDeals")]);
+  });
+});
+
+describe("an account's own habits", () => {
+  const icons = { product_demo: "presentation", cold_call: "call" };
+
+  test.each([
+    [{ type: "product_demo", done: true }, "meeting"],
+    [{ type: "cold_call", done: true }, "call"],
+    [{ type: "unlisted", done: true }, "meeting"],
+    [{ type: "call", done: false }, "call"],
+    [{ type: "task", done: true }, "task"],
+  ])("the activity %j is a %s", async (activity, type) => {
+    const { vendor, acme, read } = await setUp();
+    vendor.activityTypes.push(...Object.entries(icons).map(([key_string, icon_key]) => ({ key_string, icon_key })));
+    vendor.add("activities", { ...activity, org_id: acme.id, due_date: "2025-05-02" });
+    expect(await read("message")).toMatchObject([{ type, done: activity.done }]);
+  });
+
+  test("only shared mail is read, by a lookup, a sync or a call, and a thread that turns private is removed", async () => {
+    const { vendor, pipedrive, acme, read, deal } = await setUp();
+    const at = "2025-05-30T08:00:00.000Z";
+    const from = [{ name: "Dana", latest_sent: true, linked_organization_id: acme.id }];
+    const usual = { folders: ["inbox"], shared_flag: 1, last_message_timestamp: at, parties: { from, to: [] } };
+    vendor.mailThreads.push(
+      { ...usual, id: 1, subject: "Terms", snippet: "Agreed", last_message_received_timestamp: at },
+      { ...usual, id: 2, subject: "Salary", shared_flag: 0 },
+      { ...usual, id: 3, subject: "Unmarked", shared_flag: undefined },
+      { ...usual, id: 4, folders: ["sent"], parties: {}, deal_id: deal().id, last_message_sent_timestamp: at },
+    );
+    const account = { ids: [String(acme.id)] };
+    const shared = [
+      { id: "1", type: "email", text: "Agreed", author: "Dana", side: "external", at, account },
+      { id: "4", side: "internal", account },
+    ];
+    expect((await read("message")).toSorted((a, b) => a.id - b.id)).toMatchObject(shared);
+    const { records, cursor } = await syncPass(pipedrive, "emails");
+    expect(records).toMatchObject(shared);
+    expect((await pipedrive.execute("emails", "list")).data).toMatchObject([{ id: 1 }]);
+    vendor.mailThreads[0].shared_flag = 0;
+    expect((await syncPass(pipedrive, "emails", cursor)).removed).toContain("1");
+  });
+
+  test("mail is paged only as far back as a pass needs", async () => {
+    const { vendor, pipedrive } = await setUp();
+    vendor.maxPageSize = 1;
+    for (const days of [1, 2, 3, 400, 401]) {
+      const last_message_timestamp = new Date(Date.now() - days * 86_400_000).toISOString();
+      vendor.mailThreads.push({ id: days, folders: ["inbox"], shared_flag: 1, last_message_timestamp });
+    }
+    const { records, cursor } = await syncPass(pipedrive, "emails");
+    expect(records).toHaveLength(4);
+    expect((await syncPass(pipedrive, "emails", cursor)).records).toHaveLength(2);
+  });
+
+  test("refused mail, types and relationships fail nothing", async () => {
+    const { vendor, pipedrive, acme, read } = await setUp();
+    for (const path of ["mailbox/mailThreads", "activityTypes", "organizationRelationships"]) {
+      vendor.fail(`GET /v1/${path}`, pipedriveError(403, "Scope and URL mismatch"));
+    }
+    vendor.add("activities", { org_id: acme.id, type: "product_demo", done: true });
+    expect(await read("message")).toMatchObject([{ type: "meeting" }]);
+    expect(await read("account")).toMatchObject([{ emailsUnread: true, parentId: null }]);
+    expect(await syncPass(pipedrive, "emails")).toMatchObject({ records: [], gaps: [] });
+  });
+
+  test("an organization's last email is its people's", async () => {
+    const { vendor, acme, read } = await setUp();
+    vendor.change(acme, { email_messages_count: 3 });
+    const times = { last_incoming_mail_time: "2025-05-01T08:00:00Z", last_outgoing_mail_time: "2025-05-20T08:00:00Z" };
+    vendor.add("persons", { name: "Dana", org_id: acme.id, ...times });
+    expect(await read("account")).toMatchObject([{ lastContactAt: "2025-05-20T08:00:00.000Z", emailsUnread: true }]);
+  });
+
+  test.each([
+    [0, {}, 2],
+    [50, {}, 0],
+    [50, { details: true }, 52],
+  ])("with %i more organizations and %j, two syncs read %i for their parents", async (more, config, reads) => {
+    const { vendor, pipedrive, acme, read } = await setUp({ config });
+    const group = vendor.add("organizations", { name: "Acme Group" });
+    for (let count = 0; count < more; count++) vendor.add("organizations", { name: "Other" });
+    const ends = { rel_owner_org_id: { value: group.id, name: group.name }, rel_linked_org_id: { value: acme.id } };
+    vendor.relationships.push({ id: 1, type: "parent", ...ends });
+    await syncPass(pipedrive, "organizations");
+    const { records } = await syncPass(pipedrive, "organizations");
+    expect(vendor.seen("GET /v1/organizationRelationships")).toHaveLength(reads);
+    expect(records.slice(0, 2)).toMatchObject([{ parentId: reads > 0 ? String(group.id) : null }, { parentId: null }]);
+    expect(await read("account")).toMatchObject([{ parentId: String(group.id), parentName: "Acme Group" }]);
+  });
+
+  test("`fields` names custom fields by key or label, with options and amounts decoded", async () => {
+    const [renews, arr, health, markets] = ["b", "c", "d", "e"].map((digit) => digit.repeat(40));
+    const fields = { account: { renewalDate: renews, arr: "ARR", health: "Health", Markets: "Markets" } };
+    const { vendor, acme, read } = await setUp({ fields });
+    const options = ["Red", "North", "South"].map((label, at) => ({ id: at + 1, label }));
+    const described = [
+      { field_code: renews, field_name: "Renews", field_type: "date" },
+      { field_code: arr, field_name: "ARR", field_type: "monetary" },
+      { field_code: health, field_name: "Health", field_type: "enum", options },
+      { field_code: markets, field_name: "Markets", field_type: "set", options },
+    ];
+    const flags = { is_custom_field: true, is_optional_response_field: false };
+    vendor.fields.organizationFields.push(...described.map((field) => ({ ...field, ...flags })));
+    const custom_fields = {
+      [renews]: "2025-07-01",
+      [arr]: { value: 1200.5, currency: "EUR" },
+      [health]: 1,
+      [markets]: [2, 3],
+    };
+    vendor.change(acme, { custom_fields });
+    expect(await read("account")).toMatchObject([
+      {
+        renewalDate: "2025-07-01",
+        arr: { amount: "1200.5", currency: "EUR" },
+        health: "Red",
+        custom: { Markets: "North, South" },
+      },
+    ]);
   });
 });
 
