@@ -43,7 +43,7 @@ test("an entity that only fails to sync is read live, and the rest from the repl
   const { ids, statuses } = await gather(reader, HARBOUR);
   expect(ids).toContain(renewal);
   expect(statuses).toEqual(["ok"]);
-  expect(vendor.requests.map(({ path }) => path.includes("deals"))).toEqual([true, true]);
+  expect(vendor.requests.map(({ path }) => path.includes("deals"))).toEqual([true, true, true]);
 });
 
 test("a record that the replica lacks is read by its id", async () => {

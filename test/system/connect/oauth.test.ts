@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { findDefinition } from "../../../src/connections/catalog/built-in.ts";
-import { redeemCode } from "../../../src/connections/connect/authorization.ts";
+import { redeemCode, redeemCode } from "../../../src/connections/connect/authorization.ts";
 import { endpointOf } from "../../../src/connections/connect/oauth-endpoints.ts";
 import { oauthConnectors } from "../../../src/connections/connect/offers.ts";
 import { Outbound } from "../../../src/support/http/outbound.ts";
@@ -191,4 +191,22 @@ test("a page's token sets nothing that decides who sees what, and swaps no accou
 
 test("an app for a connector that takes no OAuth stops the start", async () => {
   await expect(connectServer({ connect: { oauthApps: { gongg: CLIENT } } })).rejects.toThrow(/not for "gongg"/);
+});
+
+test.each(["dated", "numbered"] as const)("HubSpot is authorised where only its %s paths answer", async (versions) => {
+  const { hub } = await startHubSpot();
+  hub.versions = versions;
+  hub.on("POST /oauth/v1/token", () => ({ access_token: hub.accessToken, refresh_token: "refresh-fictional" }));
+  const definition = findDefinition("hubspot");
+  const { core, operator } = await connectServer({
+    connect: { oauthApps: { hubspot: { ...CLIENT, tokenUrl: `${hub.url}/oauth/2026-09/token` } } },
+  });
+  const app = (await core.oauthApps.find("default", "hubspot"))!;
+  const { auth } = await redeemCode({ definition, app, config: {}, redirectUri: SITE, verifier: "verifier" }, "code");
+  expect(auth.refreshToken).toBe("refresh-fictional");
+
+  // As stored by a release that knew only the numbered address.
+  const stored = { ...auth, accessToken: undefined, tokenUrl: `${hub.url}/oauth/v1/token` };
+  await operator("POST /connections", { name: "crm", connector: "hubspot", baseUrl: hub.url, auth: stored, sync: false });
+  expect((await operator("POST /connections/crm/check")).status).toBe("ok");
 });

@@ -4,6 +4,7 @@ import type { Api } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { type Bindings, mentioned, renderObject } from "../expressions/template.ts";
 import { lookUpIn } from "../tables.ts";
+import { isRefused } from "../transport/verdict.ts";
 
 /** The read that checks a connection. With `each`, it is made for the first row of that table. */
 type Probe = NonNullable<Entity["check"]> & { each?: string | undefined };
@@ -33,7 +34,11 @@ export async function runCheck(api: Api, entity: string | undefined, options: Ca
         .find(Boolean));
   if (!probe) return { status: "unknown", detail: `${entity ?? "It"} has no read that works without parameters.` };
   try {
-    const bindings: Bindings = { ...api.sourceFields.bindings(options), config: api.settings.config, startedAt: new Date().toISOString() };
+    const bindings: Bindings = {
+      ...api.sourceFields.bindings(options),
+      config: api.settings.config,
+      startedAt: new Date().toISOString(),
+    };
     for (const table of mentioned(probe, Object.keys(api.definition.tables))) {
       bindings[table] = lookUpIn(await api.tables.get(table, options));
     }
@@ -44,6 +49,9 @@ export async function runCheck(api: Api, entity: string | undefined, options: Ca
     await api.page(api.operation(probe.from), await renderObject(probe.params, {}, bindings), undefined, options);
     return { status: "ok", detail: `${probe.from} answered.` };
   } catch (error) {
+    if (entity && entities[entity]?.optional && isRefused(error)) {
+      return { status: "unknown", detail: `The connection goes without ${entity}. ${error.message}` };
+    }
     return checkFailure(error, options);
   }
 }

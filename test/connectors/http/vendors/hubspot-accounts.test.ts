@@ -123,8 +123,9 @@ describe("contact", () => {
     [hubspotError(400, "VALIDATION_ERROR", "Unable to infer object type."), undefined],
     [new Reply(404), undefined],
   ])("emails refused with %j fail nothing", async (refusal, emailsUnread) => {
-    const { hub, both } = await open();
+    const { hub, crm, both } = await open();
     hub.guard(({ path }) => (path.includes("/emails") ? refusal : undefined));
+    expect((await crm.check("emails")).status).toBe("unknown");
     expect(await both("emails")).toEqual([]);
     expect((await both("companies"))[0].emailsUnread).toBe(emailsUnread);
   });
@@ -156,10 +157,9 @@ describe("companies and their deals", () => {
 
   test("a deal counts for its primary company alone, or for each when it has none", async () => {
     const { hub, both, account, other } = await open();
-    const [resold, joint] = ["Resold", "Joint"].map((dealname) => hub.add("deals", { dealname }, other, account));
-    hub.change("deals", resold, {}, { primary: account });
+    hub.change("deals", hub.add("deals", { dealname: "Resold" }, other, account), {}, { primary: account });
+    hub.change("deals", hub.add("deals", { dealname: "Joint" }, other), {}, { primary: "none" });
     expect((await both("deals")).map(({ name }) => name)).toContain("Resold");
-    hub.change("deals", joint, {}, { companies: [other], primary: "none" });
     expect((await both("deals", other)).map(({ name }) => name)).toEqual(["Not theirs", "Joint"]);
   });
 

@@ -11,9 +11,15 @@ const quota = { perSecond: 5000, buckets: { search: { perSecond: 5000 } } };
 /** The stand-ins of the current test, whose traffic is checked when it ends. */
 const vendors: PipedriveStandIn[] = [];
 
-async function setUp({ auth = PIPEDRIVE_AUTH as Record<string, string>, config = {}, fields = {} } = {}) {
+async function setUp({
+  auth = PIPEDRIVE_AUTH as Record<string, string>,
+  config = {},
+  fields = {},
+  described = true,
+} = {}) {
   const vendor = await startStandIn(new PipedriveStandIn());
-  vendors.push(vendor);
+  // Pipedrive's documents leave the paging of mail, and what `include_fields` adds, out of their replies.
+  if (described) vendors.push(vendor);
   vendor.add("users", { id: 1, name: "Olive Owner" });
   const stages = [
     [1, 1, "Qualified"],
@@ -205,7 +211,7 @@ describe("an account's own habits", () => {
   });
 
   test("mail is paged only as far back as a pass needs", async () => {
-    const { vendor, pipedrive } = await setUp();
+    const { vendor, pipedrive } = await setUp({ described: false });
     vendor.maxPageSize = 1;
     for (const days of [1, 2, 3, 400, 401]) {
       const last_message_timestamp = new Date(Date.now() - days * 86_400_000).toISOString();
@@ -228,7 +234,7 @@ describe("an account's own habits", () => {
   });
 
   test("an organization's last email is its people's", async () => {
-    const { vendor, acme, read } = await setUp();
+    const { vendor, acme, read } = await setUp({ described: false });
     vendor.change(acme, { email_messages_count: 3 });
     const times = { last_incoming_mail_time: "2025-05-01T08:00:00Z", last_outgoing_mail_time: "2025-05-20T08:00:00Z" };
     vendor.add("persons", { name: "Dana", org_id: acme.id, ...times });
