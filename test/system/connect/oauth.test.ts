@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { findDefinition } from "../../../src/connections/catalog/built-in.ts";
-import { redeemCode, redeemCode } from "../../../src/connections/connect/authorization.ts";
+import { redeemCode } from "../../../src/connections/connect/authorization.ts";
 import { endpointOf } from "../../../src/connections/connect/oauth-endpoints.ts";
 import { oauthConnectors } from "../../../src/connections/connect/offers.ts";
 import { Outbound } from "../../../src/support/http/outbound.ts";
