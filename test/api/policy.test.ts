@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { reportOf, stateOf, textOf } from "../fixtures/client.ts";
 import { apiAs, operatorOf } from "../fixtures/clients/api.ts";
+import { startStandIn } from "../fixtures/connector.ts";
 import { customersServer } from "../fixtures/connectors/customers.ts";
 import { answer, call, modelServer } from "../fixtures/model.ts";
 import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
@@ -54,10 +55,11 @@ describe("policy", () => {
   });
 
   test("describes no write that it denies", async () => {
-    const crm = { connector: "hubspot", auth: { accessToken: "token" }, writes: true, sync: false };
+    const { url: baseUrl } = await startStandIn();
+    const crm = { connector: "hubspot", baseUrl, auth: { accessToken: "token" }, writes: true, sync: false };
     const server = await testServer({
       connections: { crm },
-      outbound: { public: false },
+      outbound: { allow: ["127.0.0.1"], public: false },
       policy: [{ deny: ["crm/deals/write"] }],
     });
     const { entities } = await apiAs(server.url, server.key)("GET /connections/crm/describe");

@@ -162,6 +162,37 @@ describe("an organization's records", () => {
   });
 });
 
+test.each([0, 60])("a ticket with no organization is its requester's, among %i more users", async (more) => {
+  const { vendor, zendesk, acme, agent, read, ticket } = await setUp();
+  for (let count = 0; count < more; count++) vendor.add("users", { name: "Colleague", organization_id: acme.id });
+  const other = vendor.add("organizations", { name: "Birch Freight" });
+  ticket({ subject: "Unfiled", organization_id: null });
+  ticket({ subject: "By staff", organization_id: null, requester_id: agent.id });
+  ticket({ subject: "Filed elsewhere", organization_id: other.id });
+  expect(await read("ticket")).toMatchObject([{ subject: "Unfiled", account: { ids: [String(acme.id)] } }]);
+  const { records } = await syncPass(zendesk, "tickets");
+  expect(Object.fromEntries(records.map(({ subject, account }: any) => [subject, account.ids]))).toEqual({
+    Unfiled: [String(acme.id)],
+    "By staff": [],
+    "Filed elsewhere": [String(other.id)],
+  });
+});
+
+test("an export that stalls on one second gives way to a full pass", async () => {
+  const { vendor, zendesk } = await setUp();
+  const { cursor } = await syncPass(zendesk, "organizations");
+  vendor.add("organizations", { name: "Birch Freight" });
+  const stalled = new Reply(200, { organizations: [], end_time: vendor.now, end_of_stream: false });
+  vendor.fail("GET /api/v2/incremental/organizations", stalled);
+  const { pages, records, gaps } = await syncPass(zendesk, "organizations", cursor);
+  expect(pages.at(-1)?.startsFullPass).toBe(true);
+  expect(records.map(({ name }: any) => name)).toEqual(["Acme Robotics", "Birch Freight"]);
+  expect(gaps).toEqual([]);
+  // An earlier release stopped with the stall in its cursor.
+  const resumed = await syncPass(zendesk, "organizations", pages.at(-2)?.cursor);
+  expect(resumed.records).toHaveLength(2);
+});
+
 test("a ticket search goes on past 1,000 results", async () => {
   const { zendesk, ticket } = await setUp();
   for (let count = 0; count < 1050; count++) ticket();
