@@ -60,7 +60,7 @@ async function serverWith(settings: object, dialect: (typeof DIALECTS)[number] =
     agent("POST /connections/support/execute", { entity, action: "search", params: { query } });
   const synced = async () => {
     const { id } = await operator("POST /connections/support/sync", {});
-    await expect.poll(async () => (await operator(`GET /jobs/${id}`)).finishedAt, { timeout: 20_000 }).toBeTruthy();
+    await expect.poll(async () => (await operator(`GET /jobs/${id}`)).state, { timeout: 20_000 }).toBe("succeeded");
   };
   const added = await operator("POST /connections", { name: "support", ...settings });
   await synced();
@@ -78,7 +78,7 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     expect(await names({ sort: [{ "custom.Seats": "asc" }] })).toEqual(["Oak Labs", "Maple Group"]);
     const totals = await reader.aggregate({ kind: "account", groupBy: ["custom.Region"], sum: "arr" });
     expect(JSON.stringify(totals.groups.find((group) => JSON.stringify(group).includes("EMEA")))).toContain("481516");
-    expect(JSON.stringify((await reader.aggregate({ kind: "account", sum: "custom.Seats" })).groups)).toContain("129");
+    expect(JSON.stringify((await reader.aggregate({ kind: "account", sum: "custom.Seats" })).total)).toContain("129");
     expect(await search("tickets")).toMatchObject({
       data: [{ priority: "urgent", custom: { Product: "Gripper" } }],
       meta: { coverage: { status: "ok" } },
