@@ -25,11 +25,12 @@ const LAYERS: string[][] = [
 ];
 /** Lower layers that a folder may not import either. A connector runs with no database, task or caller. */
 const KEPT_APART: Record<string, string[]> = { connectors: ["tasks", "access", "storage"] };
-const PACKAGE_OWNERS: Record<string, string> = {
-  "better-sqlite3": "storage",
-  pg: "storage",
-  undici: "support",
-  "node:https": "support",
+const PACKAGE_OWNERS: Record<string, string[]> = {
+  "better-sqlite3": ["storage"],
+  // The connector reads a company's own database, and never Attaché's.
+  pg: ["storage", "connectors/postgres"],
+  undici: ["support"],
+  "node:https": ["support"],
 };
 const IMPORT = /(?:\bfrom|\bimport)\s*\(?\s*["'`]([^"'`\n]+)["'`]/g;
 const COMMENT_LINE = /^\s*(?:\/\/|\/?\*).*$/gm;
@@ -65,8 +66,9 @@ function faultsIn(file: string, imports: Import[]): string[] {
   if (depthOf(folder) < 0) return [`${file}: ${folder}/ is not a known layer`];
   return imports.flatMap(({ specifier, target }) => {
     if (!target) {
-      const owner = PACKAGE_OWNERS[specifier];
-      return owner && owner !== folder ? [`${file}: only ${owner}/ may import ${specifier}`] : [];
+      const owners = PACKAGE_OWNERS[specifier]?.map((owner) => `${owner}/`);
+      if (!owners || owners.some((owner) => file.startsWith(owner))) return [];
+      return [`${file}: only ${owners.join(" and ")} may import ${specifier}`];
     }
     if (skillOf(file) && skillOf(target) && skillOf(file) !== skillOf(target))
       return [`${file}: may not import ${target}, which is another skill's. Move what they share to research/`];

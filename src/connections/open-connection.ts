@@ -41,6 +41,10 @@ export async function createConnection(
   if (config.connector === "mcp") {
     return new (await import("../connectors/mcp/mcp-connection.ts")).McpConnection(name, config, dependencies);
   }
+  if (config.connector === "postgres") {
+    const { PostgresConnection } = await import("../connectors/postgres/postgres-connection.ts");
+    return new PostgresConnection(name, config, dependencies);
+  }
   const [{ findDefinition }, { HttpConnection }] = await Promise.all([
     import("./catalog/built-in.ts"),
     import("../connectors/http/http-connection.ts"),

@@ -37,10 +37,10 @@ function isConnectorFile(file: string): boolean {
 }
 
 async function describeServer(name: string, config: ConnectionConfig, rules: OutboundRules): Promise<Description> {
-  const { McpConnection } = await import("../../connectors/mcp/mcp-connection.ts");
+  const { createConnection } = await import("../../connections/open-connection.ts");
   const outbound = new Outbound(rules, "operator");
   try {
-    return await new McpConnection(name, config, { outbound }).describe();
+    return await (await createConnection(name, config, ".", { outbound })).describe();
   } finally {
     await outbound.close();
   }
@@ -54,7 +54,7 @@ async function descriptionOf(target: string, options: GlobalOptions): Promise<De
   const configured = Object.hasOwn(connections, target) ? connections[target] : undefined;
   if (configured?.connector === "files")
     return new FilesConnection(target, configured.config, baseDir, undefined, configured).describe();
-  if (configured?.connector === "mcp") return describeServer(target, configured, rules);
+  if (configured?.connector === "mcp" || configured?.connector === "postgres") return describeServer(target, configured, rules);
   const { name, version } = parseReference(configured?.connector ?? target);
   const versions = (await new Catalog(config).view()).versionsOf(name);
   const catalogEntry = version ? versions.find((one) => one.version === version) : (currentOf(versions) ?? versions[0]);

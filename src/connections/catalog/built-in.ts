@@ -6,6 +6,7 @@ import { describeDefinition } from "../../connectors/http/definition/describe.ts
 import { loadDefinition } from "../../connectors/http/definition/load.ts";
 import type { Definition } from "../../connectors/http/definition/schema.ts";
 import { describeMcpConnector } from "../../connectors/mcp/settings.ts";
+import { describePostgresConnector } from "../../connectors/postgres/settings.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { packagePath } from "../../support/package-root.ts";
 
@@ -17,7 +18,7 @@ function shippedNames(): string[] {
 }
 
 export function catalogNames(): string[] {
-  return ["files", "mcp", ...shippedNames()].sort();
+  return ["files", "mcp", "postgres", ...shippedNames()].sort();
 }
 
 /** Loads a connector's definition by its catalog name, or by the path of its file relative to `baseDir`. */
@@ -38,6 +39,7 @@ export function findDefinition(nameOrFile: string, baseDir = process.cwd()): Def
 
 /** Describes a connector without opening it, so it needs no credentials and makes no request. */
 export function describeConnector(nameOrFile: string): Description {
+  if (nameOrFile === "postgres") return describePostgresConnector();
   if (nameOrFile === "mcp") return describeMcpConnector();
   return nameOrFile === "files" ? describeFilesConnector() : describeDefinition(findDefinition(nameOrFile));
 }

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { isInside } from "../../connectors/files/scan.ts";
+import { parseAddress } from "../../connectors/postgres/address.ts";
 import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
@@ -49,6 +50,8 @@ export function confine(workspace: string, settings: ConnectionConfig, bounds: B
   checkAddress("baseUrl", settings.baseUrl, bounds.outbound);
   // With an OAuth app, the token URL is checked later, in `OAuthApps.complete`, against the app's own.
   if (settings.auth.app === undefined) checkAddress("auth.tokenUrl", settings.auth.tokenUrl, bounds.outbound);
+  if (settings.connector === "postgres" && typeof settings.auth.url === "string")
+    bounds.outbound.requireReachable({ hostname: parseAddress(settings.auth.url).host }, "auth.url");
   if (settings.connector !== "files") return settings;
   return { ...settings, config: { ...settings.config, path: confinedFolder(workspace, settings.config.path, bounds) } };
 }

@@ -56,8 +56,17 @@ export class Outbound {
   }
 
   /** Names are checked as each socket opens. This only gives a plainer refusal, sooner. */
-  requireReachable({ hostname }: URL, setting: string): void {
+  requireReachable({ hostname }: Pick<URL, "hostname">, setting: string): void {
     if (this.refusesAddress(hostname)) throw refusal(setting);
+  }
+
+  /** The addresses of a host that may be dialled, for a protocol other than HTTP. Dial these, and never the name. */
+  async addressesOf(hostname: string): Promise<string[]> {
+    const host = bareHost(hostname);
+    const family = isIP(host);
+    const found = family ? this.#dialable(host, [{ address: host, family }]) : await this.#addressesOf(host);
+    if (found.length === 0) throw refusal(hostname);
+    return found.map(({ address }) => address);
   }
 
   async close(): Promise<void> {

@@ -57,6 +57,13 @@ function HowToConnect({
       </>
     );
   }
+  if (name === "postgres") {
+    return (
+      <Notice tone="info">
+        It needs your queries, so an operator adds it in attache.yaml or with <code>attache connections add</code>.
+      </Notice>
+    );
+  }
   if (source === "built-in") return <ConnectButton label={`Connect ${title}`} target={{ connector: name }} />;
   return (
     <Notice tone="info">
