@@ -1,4 +1,5 @@
 import { DAY_MS } from "../support/time.ts";
+import { MONTHS } from "../text/calendar.ts";
 import type { RecordOf } from "./schemas.ts";
 
 export type Grain = NonNullable<RecordOf<"usage">["grain"]>;
@@ -9,7 +10,6 @@ export interface Period {
   grain: Grain | null;
 }
 
-const MONTH_NAMES = "january february march april may june july august september october november december".split(" ");
 const GRAINS: [Grain, RegExp][] = [
   ["day", /^(day|daily)$/],
   ["week", /^week(ly)?$/],
@@ -52,5 +52,5 @@ export function readPeriod(written: string): Period | undefined {
   if (/^q\d$/.test(part)) return dated(inYear, Number(part[1]) * 3 - 2, "quarter");
   if (/^w\d\d?$/.test(part)) return isoWeek(inYear, Number(part.slice(1)));
   if (/^m?\d\d?$/.test(part)) return dated(inYear, Number(part.replace("m", "")), "month");
-  return dated(inYear, MONTH_NAMES.findIndex((name) => part.length >= 3 && name.startsWith(part)) + 1, "month");
+  return dated(inYear, MONTHS.findIndex((name) => part.length >= 3 && name.startsWith(part)) + 1, "month");
 }

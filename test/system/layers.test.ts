@@ -32,7 +32,13 @@ describe("the layer check", () => {
     ],
     ["a connector importing tasks", "connectors/a.ts", "../tasks/b.ts", "may not import ../tasks/b.ts"],
     ["a connector importing access", "connectors/a.ts", "../access/b.ts", "may not import ../access/b.ts"],
-    ["a package outside its owner", "tasks/a.ts", "pg", "only storage/ may import pg"],
+    ["a package outside its owner", "tasks/a.ts", "pg", "only storage/ and connectors/postgres/ may import pg"],
+    [
+      "a package beside its owner",
+      "connectors/files/a.ts",
+      "pg",
+      "only storage/ and connectors/postgres/ may import pg",
+    ],
     ["a folder that is no layer", "misc/a.ts", "zod", "misc/ is not a known layer"],
     ["one skill importing another", "skills/one/parts/a.ts", "../../two/b.ts", "may not import skills/two/b.ts"],
   ])("refuses %s", (_rule, file, specifier, fault) => {

@@ -260,6 +260,23 @@ const SPECS = {
       closedAt: "resolved resolutiondate resolvedat closedat",
     },
   },
+  // No name or sign, since usage/usage-shape.ts tells such a table by its shape.
+  usage: {
+    kind: "usage",
+    prefixes: "usage",
+    names: "",
+    signs: "",
+    needs: ["value"],
+    fields: {
+      ...LINKED,
+      metric: "metric metricname measure meter metername feature featurename eventname eventtype kpi",
+      period: `period periodstart month yearmonth monthstart week weekstart weekof quarter date day snapshotdate
+        reportdate activitydate eventdate billingperiod billingmonth reportingperiod asof asofdate timestamp`,
+      grain: "grain granularity",
+      value: "value metricvalue usage used quantity qty count eventcount units total",
+      entitlement: "entitlement limit quota allowance included licensed purchased contracted planlimit",
+    },
+  },
 } satisfies Record<string, EntitySpec>;
 
 /** Further headers for a deal's amount and closing date, which say whether they hold the forecast or the outcome. */

@@ -1,5 +1,6 @@
 import { overlay } from "./config.ts";
 import { readConversationTable } from "./conversations/read-conversation.ts";
+import type { Entity } from "./entities.ts";
 import { entityNamed } from "./entity-names.ts";
 import { findLayout } from "./formats/layout.ts";
 import type { Table } from "./formats/table.ts";
@@ -16,8 +17,10 @@ import {
 import { recordRows } from "./layouts/layout-rows.ts";
 import { FileProblem } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
-import { mapTable } from "./mapping/map-table.ts";
+import { type MappedTable, mapTable } from "./mapping/map-table.ts";
 import { recognise, type Unrecognised } from "./mapping/recognise.ts";
+import { mapUsage } from "./usage/map-usage.ts";
+import { usageMeasures } from "./usage/usage-shape.ts";
 
 /** `details` say how the file as a whole was read. */
 export async function readTables(tables: Table[], job: Job, details: object): Promise<InputFile[]> {
@@ -58,6 +61,10 @@ async function readTable(found: Table, place: Job, details: object): Promise<Tab
     if (found.headers) return { inputFile: ignored(job, "it has no rows") };
     return { inputFile: failedIfNamed(job, "it has no rows"), ifCover: ignored(job, "it has no rows") };
   }
+  const measures = usageMeasures(namesOf(job), table, job.settings);
+  if (measures.length > 0) return readAs("usage", await mapUsage(table, measures, job), job, details);
+  if (job.settings.entity === "usage")
+    return { inputFile: failed(job, 'it should hold usage, but no columns give periods and figures. Set "columns"') };
   const recognition = recognise(namesOf(job), table, job.settings);
   if (recognition.entity === null) return unreadTable(job, recognition);
   const { entity, layout } = recognition;
@@ -72,6 +79,10 @@ async function readTable(found: Table, place: Job, details: object): Promise<Tab
   if (entity === "accounts" && !job.settings.entity && namesakes > 1 && namesakes * 2 >= mapped.drafts.length) {
     return { inputFile: setAside(job, 'its rows repeat the same account names. Set "entity" to read it') };
   }
+  return readAs(entity, mapped, job, details);
+}
+
+function readAs(entity: Entity, mapped: MappedTable, job: Job, details: object): TableResult {
   return {
     inputFile: {
       ...mapped,

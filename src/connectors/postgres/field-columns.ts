@@ -8,6 +8,8 @@ import type { NamedQuery } from "./settings.ts";
 export interface FieldColumns {
   common: Map<string, string>;
   custom: Map<string, string>;
+  /** The entries of `fields` whose column the query lacks. */
+  warnings: string[];
 }
 
 export const LINK_FIELDS = ["accountId", "accountCrmId", "accountDomain", "accountName"];
@@ -39,15 +41,21 @@ function neededFields(kind: RecordKind): string[] {
 const plain = (name: string): string => name.toLowerCase().replace(/[\s_]/g, "");
 
 /** Matches a query's columns to fields, and throws if one that is needed or configured is missing. */
-export function fieldColumns({ kind, columns, cursor }: NamedQuery, names: string[]): FieldColumns {
+export function fieldColumns(query: NamedQuery, names: string[]): FieldColumns {
+  const { kind, columns, cursor } = query;
   const invalid = (fault: string): AttacheError => new AttacheError("invalid_config", fault);
   const twice = names.find((name, at) => names.indexOf(name) !== at);
   if (twice !== undefined) throw invalid(`it gives two columns named "${twice}"`);
   const absent = [...Object.values(columns), cursor].find((name) => name !== undefined && !names.includes(name));
   if (absent !== undefined) throw invalid(`it gives no column "${absent}". Its columns: ${names.join(", ")}`);
   const fields = mappableFields(kind);
-  const found: FieldColumns = { common: new Map(), custom: new Map() };
-  for (const [name, column] of Object.entries(columns)) {
+  const found: FieldColumns = { common: new Map(), custom: new Map(), warnings: [] };
+  for (const [name, given] of Object.entries({ ...query.fields, ...columns })) {
+    const column = String(given);
+    if (!names.includes(column)) {
+      found.warnings.push(`Query "${query.name}" gives no column "${column}", which fields.${kind}.${name} names.`);
+      continue;
+    }
     const field = fields.find((one) => [plain(one), ...(OTHER_NAMES[one] ?? [])].includes(plain(name)));
     (field ? found.common : found.custom).set(field ?? name, column);
   }

@@ -4,8 +4,9 @@ import { type AccountLink, mappedRecordSchema, moneySchema, type RecordKind } fr
 import { readGrain, readPeriod } from "../../records/usage-period.ts";
 import { listOf, type Row, textOf, textsOf } from "../../support/collections.ts";
 import { describeIssues } from "../../support/errors.ts";
-import { INVOICE_STATUS, PRIORITY, STAGE, SUBSCRIPTION_STATUS } from "../files/values/labels.ts";
+import { configuredMeaning, INVOICE_STATUS, PRIORITY, STAGE, SUBSCRIPTION_STATUS } from "../values/labels.ts";
 import { type FieldColumns, shapeOf } from "./field-columns.ts";
+import type { NamedQuery } from "./settings.ts";
 
 type Mapped = z.output<typeof mappedRecordSchema>;
 
@@ -21,20 +22,23 @@ const LABELS: Record<string, (label: string) => string | undefined> = {
 const DECIMAL = /^-?\d+(\.\d+)?$/;
 
 function unwrapped(schema: z.core.$ZodType): z.core.$ZodType {
-  const isWrapper = schema instanceof z.ZodDefault || schema instanceof z.ZodNullable || schema instanceof z.ZodOptional;
+  const isWrapper =
+    schema instanceof z.ZodDefault || schema instanceof z.ZodNullable || schema instanceof z.ZodOptional;
   return isWrapper ? unwrapped(schema.unwrap()) : schema;
 }
 
 /** Turns one query's rows into common records. */
 export class RowMapper {
   readonly #kind: RecordKind;
+  readonly #labels: NamedQuery["labels"];
   readonly #columns: FieldColumns;
   readonly #hasAccounts: boolean;
   readonly #fields: [field: string, schema: z.core.$ZodType][];
 
   /** @param hasAccounts Whether the connection has a query of accounts, to which `account_id` then refers. */
-  constructor(kind: RecordKind, columns: FieldColumns, hasAccounts: boolean) {
+  constructor({ kind, labels }: NamedQuery, columns: FieldColumns, hasAccounts: boolean) {
     this.#kind = kind;
+    this.#labels = labels;
     this.#columns = columns;
     this.#hasAccounts = hasAccounts;
     this.#fields = Object.entries(shapeOf(kind)).flatMap(([field, schema]) =>
@@ -101,7 +105,8 @@ export class RowMapper {
       return { amount: text, currency: textOf(this.#cell(row, "currency"))?.trim().toUpperCase() || null };
     if (schema instanceof z.ZodNumber) return DECIMAL.test(text) ? Number(text) : value;
     if (schema instanceof z.ZodEnum) {
-      const label = text.trim().toLowerCase();
+      const label =
+        configuredMeaning(this.#labels, field, text, schema.options.map(String)) ?? text.trim().toLowerCase();
       return schema.options.includes(label) ? label : (LABELS[`${this.#kind}.${field}`]?.(text) ?? value);
     }
     // Common times are compared as text, so they all have milliseconds.

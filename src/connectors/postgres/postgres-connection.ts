@@ -70,17 +70,23 @@ export class PostgresConnection implements Connection {
   async check(entity?: string, options: CallOptions = {}): Promise<CheckResult> {
     const queries = entity === undefined ? this.#settings.queries : [this.#query(entity)];
     const faults: CheckResult[] = [];
+    const warnings: string[] = [];
     for (const query of queries) {
       try {
-        await Array.fromAsync(this.#database.read(query, options, (reader) => [cursorIsTime(reader, query)]));
+        const checked = this.#database.read(query, options, (reader) => {
+          cursorIsTime(reader, query);
+          return reader.fields.warnings;
+        });
+        for await (const warning of checked) warnings.push(warning);
       } catch (error) {
         faults.push(checkFailure(error, options));
         // Only a fault of this query leaves anything to learn from the next.
         if (!(error instanceof AttacheError) || !["invalid_config", "forbidden"].includes(error.code)) break;
       }
     }
+    const accepted = `The database accepted ${queries.map(({ name }) => name).join(", ")}.`;
     if (faults.length === 0)
-      return { status: "ok", detail: `The database accepted ${queries.map(({ name }) => name).join(", ")}.` };
+      return { status: "ok", detail: [accepted, ...warnings].join(" "), ...(warnings.length > 0 && { warnings }) };
     const status = faults.some((fault) => fault.status === "failed") ? "failed" : "unknown";
     return { status, detail: faults.map(({ detail }) => detail).join(" ") };
   }
@@ -143,11 +149,13 @@ export class PostgresConnection implements Connection {
     const query = this.#query(entity);
     // Rows that share a made id are numbered after it.
     const selection = { id: id.replace(/(?<=^[\da-f]{24})~\d+$/, "") };
-    const pages = await Array.fromAsync(
-      this.#database.read(query, options, (reader) => recordPages(reader, query, this.#settings, selection)),
-    );
-    const records = pages.flatMap((page) => page.records).filter((record) => record.id === id);
-    return { records, gaps: pages.flatMap(({ gaps }) => gaps) };
+    const pages = this.#database.read(query, options, (one) => recordPages(one, query, this.#settings, selection));
+    const found: RecordSet = { records: [], gaps: [] };
+    for await (const { records, gaps } of pages) {
+      found.records.push(...records.filter((record) => record.id === id));
+      found.gaps.push(...gaps);
+    }
+    return found;
   }
 
   changes(entity: string, cursor: string | null, options: CallOptions = {}): AsyncIterable<ChangePage> {

@@ -30,7 +30,7 @@ export async function* recordPages(
 ): AsyncGenerator<RecordPage> {
   const { maxRows, maxRowBytes, queries } = settings;
   const hasAccounts = queries.some(({ kind }) => kind === "account");
-  const mapper = new RowMapper(query.kind, reader.fields, hasAccounts);
+  const mapper = new RowMapper(query, reader.fields, hasAccounts);
   const provenance = { connection: settings.name, entity: query.name, fetchedAt: new Date().toISOString() };
   const hasOwnId = reader.fields.common.has("id");
   const ofQuery = `of query "${query.name}"`;
@@ -38,6 +38,7 @@ export async function* recordPages(
   let previous: string | null = null;
   for await (const rows of reader.pages({ ...selection, limit: maxRows + 1 })) {
     const page: RecordPage = { records: [], removed: [], gaps: [], isCut: read + rows.length > maxRows };
+    if (read === 0) page.gaps.push(...reader.fields.warnings);
     for (const { id, row } of rows.slice(0, maxRows - read)) {
       await pauseIfDue();
       repeat = id === previous ? repeat + 1 : 1;

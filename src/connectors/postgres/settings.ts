@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { RECORD_KINDS } from "../../records/kinds.ts";
 import { type ConnectionConfig, nameSchema } from "../../support/config/config-schema.ts";
+import { type Labels, labelsSchema } from "../../support/config/label-setting.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type { Description } from "../connection.ts";
 import { type Address, parseAddress } from "./address.ts";
@@ -47,7 +48,12 @@ const authSchema = z.strictObject({
   password: z.union([z.string(), z.number().transform(String)]).optional(),
 });
 
-export type NamedQuery = z.output<typeof querySchema> & { name: string };
+export type NamedQuery = z.output<typeof querySchema> & {
+  name: string;
+  /** The connection's `fields` for this kind. Unlike one of `columns`, a column that is missing fails nothing. */
+  fields: Record<string, string | number>;
+  labels: Labels;
+};
 
 export interface PostgresSettings extends Omit<z.output<typeof configSchema>, "queries"> {
   name: string;
@@ -61,11 +67,20 @@ export function postgresSettings(name: string, connection: ConnectionConfig): Po
   if (connection.writes) throw invalid("only reads, so it cannot have writes");
   const auth = parseOrThrow(authSchema, connection.auth, `The auth of connection "${name}"`, "invalid_config");
   const config = parseOrThrow(configSchema, connection.config, `The config of connection "${name}"`, "invalid_config");
+  const { fields = {} } = connection;
+  const labels = labelsSchema.parse(connection.labels ?? {});
+  const idle = Object.keys(fields).find((kind) => !Object.values(config.queries).some((one) => one.kind === kind));
+  if (idle !== undefined) throw invalid(`has fields.${idle}, and no query of that kind`);
   return {
     ...config,
     name,
     address: parseAddress(auth.url, auth.password),
-    queries: Object.entries(config.queries).map(([entity, query]) => ({ ...query, name: entity })),
+    queries: Object.entries(config.queries).map(([entity, query]) => ({
+      ...query,
+      name: entity,
+      fields: fields[query.kind] ?? {},
+      labels,
+    })),
   };
 }
 

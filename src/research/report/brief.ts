@@ -12,6 +12,7 @@ import { nextStepsSection, summarySection } from "../sections/outlook.ts";
 import { peopleSection, profileSection } from "../sections/profile.ts";
 import { billingSection, supportSection } from "../sections/service.ts";
 import { documentsSection, teamSection } from "../sections/team.ts";
+import { usageSection } from "../sections/usage.ts";
 import { isRisk, type Signal } from "../signals/signals.ts";
 import type { DraftClaim } from "./evidence.ts";
 import { sumByCurrency } from "./money.ts";
@@ -50,7 +51,7 @@ const PLACES = {
   issue: { id: "engineering", title: "Engineering work", write: engineeringSection },
   invoice: { id: "billing", title: "Billing", write: billingSection },
   subscription: { shownWith: "invoice" },
-  usage: { shownWith: "invoice" },
+  usage: { id: "usage", title: "Product usage", write: usageSection },
   chat: { id: "team", title: "What the team is saying", write: teamSection },
   document: { id: "documents", title: "Documents", write: documentsSection },
 } as const satisfies Record<RecordKind, SectionSpec | { shownWith: RecordKind }>;

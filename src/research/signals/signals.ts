@@ -6,8 +6,9 @@ import type { Found, Hearing } from "./finder.ts";
 import * as absence from "./from-absence.ts";
 import * as calls from "./from-calls.ts";
 import * as records from "./from-records.ts";
+import * as usage from "./from-usage.ts";
 
-type Finders = typeof absence & typeof calls & typeof records;
+type Finders = typeof absence & typeof calls & typeof records & typeof usage;
 /** The kinds of signal, derived from the finders so that a finder with no row in `SIGNALS` fails to compile. */
 type SignalKind = ReturnType<Finders[keyof Finders]>[number]["kind"];
 
@@ -30,6 +31,7 @@ export const SIGNALS: { [Kind in SignalKind]: SignalSpec<Kind> } = {
   "failed-payment": { find: records.failedPayment, points: 25, agendaTopic: "The failed payment" },
   "urgent-ticket": { find: records.urgentTicket, points: 15, agendaTopic: "The urgent ticket" },
   "poor-health": { find: records.poorHealth, points: 15, agendaTopic: "Account health" },
+  "falling-use": { find: usage.fallingUse, points: 20, agendaTopic: "Adoption" },
   competitor: { find: calls.competitors, points: 15, agendaTopic: "The competition" },
   "overdue-invoice": { find: records.overdueInvoices, points: 10, agendaTopic: "Billing" },
   "price-objection": { find: calls.priceObjection, points: 15, agendaTopic: "Price" },
@@ -37,6 +39,7 @@ export const SIGNALS: { [Kind in SignalKind]: SignalSpec<Kind> } = {
   // Deal risk scores a missed close date on the deal itself, and not on the account's other deals.
   "slipped-deal": { find: records.slippedDeals, points: 0, agendaTopic: "Timing" },
   "single-contact": { find: absence.singleContact, points: 10, agendaTopic: "Stakeholders" },
+  "near-limit": { find: usage.nearLimit, points: 0, agendaTopic: "Room to grow", reminder: true },
   promise: { find: calls.promises, points: 0, agendaTopic: "Promises", reminder: true },
 };
 

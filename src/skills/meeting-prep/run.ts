@@ -33,15 +33,15 @@ const WHEN = new RegExp(
   "i",
 );
 
-function agenda(dossier: Dossier, risks: Signal[], promises: Remark[]): DraftClaim[] {
+function agenda(dossier: Dossier, signals: Signal[], promises: Remark[]): DraftClaim[] {
   const owners = [...new Set(promises.map(speakerOf))].join(" and ");
   const opening = {
     text: `Open by reporting back on the ${count(promises.length, "promise")} made by ${owners}.`,
     cites: promises.map(citeRemark),
   };
-  const topics = risks
-    .slice(0, AGENDA_RISKS)
-    .flatMap(({ kind, action, cites }) => (action ? [{ text: `${SIGNALS[kind].agendaTopic}. ${action}`, cites }] : []));
+  const topics = signals.flatMap(({ kind, action, cites }) =>
+    action ? [{ text: `${SIGNALS[kind].agendaTopic}. ${action}`, cites }] : [],
+  );
   const deals = rankedOpenDeals(dossier);
   const record = deals.find(({ closeDate }) => (closeDate ?? "") >= dossier.asOf.slice(0, 10)) ?? deals[0];
   const closing = record && {
@@ -58,7 +58,9 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
   const { account, request } = await resolveAccount(task, about);
   const dossier = await readDossier(task, account, await momentOf(task, request), request.maxAge);
   const { competitors } = task.settings;
-  const risks = findSignals(dossier, competitors).filter(isRisk);
+  const signals = findSignals(dossier, competitors);
+  const risks = signals.filter(isRisk);
+  const openings = signals.filter(({ kind }) => kind === "near-limit");
   const remarks = recentRemarks(dossier);
   const objections = objectionsIn(remarks, dossier, competitors).slice(0, ROWS);
   const unplaced = unplacedIn(remarks, dossier, competitors).slice(0, ROWS);
@@ -73,7 +75,8 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
   const lastCall = dossier.calls.slice(0, 1).map((call) => describeCall(call, []));
   const brief = briefOf(dossier, [
     ["summary", "Where things stand", summarySection(dossier, risks)],
-    ["agenda", "Suggested agenda", agenda(dossier, risks, ourPromises)],
+    ["agenda", "Suggested agenda", agenda(dossier, [...risks.slice(0, AGENDA_RISKS), ...openings], ourPromises)],
+    ["usage", "Product usage", [...risks.filter(({ kind }) => kind === "falling-use"), ...openings]],
     ["attendees", attendees.title, attendees.claims],
     ["promises", "What we promised", ourPromises.map((remark) => quoteRemark(remark))],
     ["their-promises", "What they promised", theirPromises.map((remark) => quoteRemark(remark))],

@@ -1,3 +1,4 @@
+import { INVOICE_STATUS, type LabelKind, PRIORITY, STAGE, TICKET_STATUS } from "../../values/labels.ts";
 import type { Settings } from "../config.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
 import { entityHinted, entityMentioned, entityNamed, namesOwnList, namesSideTable } from "../entity-names.ts";
@@ -8,7 +9,6 @@ import { mostFit, sampleOf } from "../layouts/sample.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
 import { signWeight, usesOf } from "../layouts/vocabulary.ts";
 import type { Unclear } from "../unclear.ts";
-import { INVOICE_STATUS, type LabelKind, PRIORITY, STAGE, TICKET_STATUS } from "../../values/labels.ts";
 import { type Columns, matchColumns, tiesToAccount } from "./columns.ts";
 import { likelyColumns } from "./likely-columns.ts";
 import { missingColumns } from "./missing-columns.ts";
@@ -44,7 +44,7 @@ const MIN_SCORE = 2;
 /** Loaders begin the names of their own columns with "_". */
 const ID_OR_BOOKKEEPING = /^_|[ _](id|ID|Id)$|[a-z]Id$|^category$/;
 /** Only a layout or a setting tells an issue from a ticket, since their columns are the same. */
-const GUESSED: Entity[] = ENTITIES.filter((entity) => entity !== "issues");
+const GUESSED: Entity[] = ENTITIES.filter((entity) => entity !== "issues" && entity !== "usage");
 
 /** `names` are those of the sheet, the file and its folders, nearest first. */
 export function recognise(names: string[], table: HeadedTable, settings: Settings): Recognised | Unrecognised {

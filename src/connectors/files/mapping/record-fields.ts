@@ -3,6 +3,7 @@ import { parseDate } from "../../values/dates.ts";
 import { ACTIVITY_TYPE, PRIORITY, TICKET_STATUS } from "../../values/labels.ts";
 import type { Entity } from "../entities.ts";
 import { NAMING } from "../layouts/header-words.ts";
+import { usage } from "../usage/usage-fields.ts";
 import { emailsIn } from "../values/people.ts";
 import { invoice, subscription } from "./billing-fields.ts";
 import { durationOf, participantsOf, pick, turnsOf } from "./call-fields.ts";
@@ -181,4 +182,5 @@ export const RECORD_FIELDS: Record<Entity, (row: RowReader) => Fields> = {
   subscriptions: (row) => ({ ...subscription(row), ...periodOfAmount(row) }),
   notes: note,
   issues: issue,
+  usage,
 };

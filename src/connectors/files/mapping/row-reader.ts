@@ -184,8 +184,18 @@ export class RowReader {
     return values.length > 0 ? Math.max(...values) : this.complain(field, "is not a whole number");
   }
 
-  #written(field: string): WrittenAmount | null {
-    const text = this.typed(field);
+  /** A quantity. Where nothing shows the decimal mark, "1,200" is read as thousands, and "1.200" is not read. */
+  number(field: string): number | null {
+    const written = this.#written(field, this.typed(field)?.replace(/ ?%$/, ""));
+    if (written === null) return null;
+    const [value, other] = possibleValues(written.readings, this.context.decimalMarks.get(this.#column(field)));
+    if (value === undefined) return this.complain(field, 'does not fit "decimalMark"');
+    if (other === undefined) return Number(value);
+    if (this.text(field)?.includes(",")) return Number(written.readings["."]);
+    return this.complain(field, 'has an unclear decimal mark. Set "decimalMark" to "." or ","');
+  }
+
+  #written(field: string, text = this.typed(field)): WrittenAmount | null {
     if (text === null || /^\p{Sc} *-$/u.test(text)) return null;
     const amount = parseAmount(text) ?? this.complain(field, "is not a number");
     if (amount === null || typeof this.cell(field) === "string") return amount;
