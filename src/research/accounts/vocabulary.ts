@@ -70,6 +70,7 @@ const TOPICS = {
   support: wordSet("support ticket tickets case cases issue issues escalation escalations"),
   engineering: wordSet("engineering bug bugs feature features roadmap"),
   billing: wordSet("billing invoice invoices payment payments subscription subscriptions"),
+  usage: wordSet("usage adoption seats utilisation utilization"),
   team: wordSet("chat chatter internally"),
   documents: wordSet("document documents docs"),
   risks: wordSet("risk risks churn objection objections competitor competitors competition price pricing concerns"),

@@ -17,6 +17,8 @@ export interface ScoredDeal {
   score: number;
   level: (typeof LEVELS)[number];
   factors: Factor[];
+  /** Signals in the deal's favour, which score nothing. */
+  openings: Signal[];
 }
 
 export const LEVELS = ["high", "medium", "low"] as const;
@@ -60,7 +62,8 @@ export function scoreDeal(deal: Deal, accountName: string | null, signals: Signa
     .filter(({ points }) => points > 0);
   const factors = [...ownFactors(deal, asOf), ...shared].sort((a, b) => b.points - a.points);
   const score = factors.reduce((total, { points }) => total + points, 0);
-  return { deal, accountName, score, factors, level: score >= HIGH ? "high" : score >= MEDIUM ? "medium" : "low" };
+  const openings = signals.filter(({ kind }) => kind === "near-limit");
+  return { deal, accountName, score, factors, openings, level: score >= HIGH ? "high" : score >= MEDIUM ? "medium" : "low" };
 }
 
 /** Sorts deals by risk, then close date, then age. Amounts break no ties, as their currencies may differ. */

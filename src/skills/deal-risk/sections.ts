@@ -16,13 +16,13 @@ function tally(label: string, scored: ScoredDeal[], filter: string): DraftClaim[
   return [{ text: `${label}: ${count(records.length, "deal")}${total && worth}.`, cites: [{ records, filter }] }];
 }
 
-function dealSection({ deal, accountName, score, level, factors }: ScoredDeal, at: number): DraftSection {
+function dealSection({ deal, accountName, score, level, factors, openings }: ScoredDeal, at: number): DraftSection {
   const facts = describeDeal(`${count(score, "point")}, ${level} risk`, deal);
   const reasons = factors.map(({ points, text, cites }) => ({ text: `${points} points. ${text}`, cites }));
   const [worst] = factors;
   const action = worst?.action ? [{ text: `First move: ${worst.action}`, cites: worst.cites }] : [];
   const title = joined([accountName && clip(accountName), dealName(deal)], ": ");
-  return [`deal-${at + 1}`, title, [facts, ...reasons, ...action]];
+  return [`deal-${at + 1}`, title, [facts, ...reasons, ...openings, ...action]];
 }
 
 /** Writes the risk report's sections. `scope` describes which deals were scored, and is cited beside each total. */
