@@ -6,6 +6,7 @@ import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
 import { testServer } from "../fixtures/server.ts";
 import { DIALECTS } from "../fixtures/storage.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
+import { eventually } from "../fixtures/wait.ts";
 
 const CRM = {
   "accounts.csv": "id,name,website\nA1,Fernway Ltd,fernway.example\nA2,Mossbank Inc,mossbank.example",
@@ -29,7 +30,11 @@ test.each(DIALECTS)("a workspace's database reaches the brief, and a deletion le
   const server = await testServer({ ...LOOPBACK_ONLY, connections: { crm: crm() } }, { dialect });
   const operator = await operatorOf(server);
   await operator("POST /connections", { name: "product", ...product(url) });
-  await operator("POST /connections/product/sync", { wait: true });
+  const sync = async (full: boolean) => {
+    const { id } = await operator("POST /connections/product/sync", { full });
+    await eventually(async () => expect((await operator(`GET /jobs/${id}`)).state).toBe("succeeded"));
+  };
+  await sync(false);
   const task = await ask(server, "Brief me on Fernway");
   expect(claimsOf(task)).toContain("trips: 450 in Nov 2026, down 50% from 900 in Oct 2026.");
   expect(claimsOf(task).join()).not.toContain("exports");
@@ -42,7 +47,7 @@ test.each(DIALECTS)("a workspace's database reaches the brief, and a deletion le
   expect((await agent.refusal("POST /connections", { name: "mine", ...product(url) })).code).toBe("forbidden");
 
   await sql("delete from monthly where metric = 'trips'");
-  await operator("POST /connections/product/sync", { wait: true, full: true });
+  await sync(true);
   expect(claimsOf(await ask(server, "Brief me on Fernway")).join()).not.toContain("trips");
 });
 

@@ -10,11 +10,18 @@ import type { NamedQuery } from "./settings.ts";
 
 type Mapped = z.output<typeof mappedRecordSchema>;
 
+/** A subscription that was cancelled still runs while its end is ahead. */
+function subscriptionStatus(label: string, cancelsAt: string | undefined): string | undefined {
+  const status = SUBSCRIPTION_STATUS.read(label);
+  if (status === "cancelled") return cancelsAt && Date.parse(cancelsAt) > Date.now() ? "active" : "ended";
+  return status === "ending" ? "active" : status;
+}
+
 /** Readers of the usual words for a common label, such as "canceled" for an ended subscription. */
-const LABELS: Record<string, (label: string) => string | undefined> = {
+const LABELS: Record<string, (label: string, cancelsAt: string | undefined) => string | undefined> = {
   "deal.status": (label) => STAGE.read(label),
   "invoice.status": (label) => INVOICE_STATUS.read(label),
-  "subscription.status": (label) => SUBSCRIPTION_STATUS.read(label),
+  "subscription.status": subscriptionStatus,
   "ticket.priority": (label) => PRIORITY.read(label),
   "issue.priority": (label) => PRIORITY.read(label),
   "usage.grain": readGrain,
@@ -107,7 +114,9 @@ export class RowMapper {
     if (schema instanceof z.ZodEnum) {
       const label =
         configuredMeaning(this.#labels, field, text, schema.options.map(String)) ?? text.trim().toLowerCase();
-      return schema.options.includes(label) ? label : (LABELS[`${this.#kind}.${field}`]?.(text) ?? value);
+      return schema.options.includes(label)
+        ? label
+        : (LABELS[`${this.#kind}.${field}`]?.(text, textOf(this.#cell(row, "cancelsAt"))) ?? value);
     }
     // Common times are compared as text, so they all have milliseconds.
     const isInstant = schema instanceof z.ZodUnion && /T.*(Z|[+-]\d\d:\d\d)$/.test(text) && Date.parse(text);

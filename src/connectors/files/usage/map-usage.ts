@@ -39,6 +39,7 @@ export async function mapUsage(table: HeadedTable, measures: Measure[], job: Job
   const columns = {
     ...job.settings.columns,
     ...Object.fromEntries(PARTS.map((part) => [part, headerOf(part)])),
+    ...(measures.every(({ entitlement }) => entitlement === undefined) && { entitlement: null }),
     ...(isWide && { id: null }),
   };
   const settings = { ...job.settings, columns };
