@@ -36,7 +36,7 @@ describe("on the sample workspace", () => {
     const brief = briefOf(task);
     expect(textOf(task.artifacts[0])).toMatch(/^# Acme Corporation\n[^]*Renewal is in 28 days.* \[1\] \[2\]/);
     expect(brief.sections.map(({ id }) => id).join(" ")).toBe(
-      "summary profile people deals conversations support billing risks next-steps",
+      "summary profile people deals conversations support billing usage risks next-steps",
     );
     expect(brief.metrics).toEqual({
       openDeals: 2,
@@ -60,7 +60,7 @@ describe("on the sample workspace", () => {
       "meridian-au.example": [],
       "urbancycling.example": ["Single contact"],
       "kitsune.example": ["Urgent ticket"],
-      "open-door.example": ["Cancellation", "Competitor Zentrova"],
+      "open-door.example": ["Cancellation", "Falling use of Routes", "Falling use of Seats", "Competitor Zentrova"],
     };
     const files = globSync(`${SAMPLE}/*/*`).map((file) => readFileSync(file, "utf8"));
     const client = await sampleClient();

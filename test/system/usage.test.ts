@@ -72,7 +72,7 @@ test("a workspace's database on a private address is not saved", async () => {
 test("the sample shows falling use, seats near their limit and steady use", async () => {
   const server = await testServer(sampleConfig, { baseDir: SAMPLE });
   const brief = async (name: string) => claimsOf(await ask(server, `Brief me on ${name}`)).join("\n");
-  expect(await brief("Müller & Söhne")).toContain("Falling use of Seats: 39 in Nov 2026, down 38% from 63");
+  expect(await brief("open-door.example")).toContain("Falling use of Seats: 39 in Nov 2026, down 38% from 63");
   expect(await brief("Kitsune Couriers")).toContain("Opportunity: Seats near the limit, with 146 of 150");
   const acme = await brief("Acme Corporation");
   expect(acme).toContain("Routes planned: 8,550 in Nov 2026");
