@@ -669,6 +669,11 @@ findAccounts:
     where: =$item in $domains($split(properties.hs_additional_domains[$], ";"))
     optional: true
   byId: { from: companies.get, each: '=id[$contains($, /^\d+$/)]', params: { id: =$item } }
+  byParent:
+    from: companies.search
+    each: =parentIds
+    batch: 100
+    params: { filterGroups: [{ filters: [{ propertyName: hs_parent_company_id, operator: IN, values: "=[$item]" }] }] }
 
 accountRecords:
   own: { from: companies.get, each: =ids, params: { id: =$item } }

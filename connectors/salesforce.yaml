@@ -174,9 +174,13 @@ entities:
     actions:
       list: &accounts
         <<: *list
-        params: { <<: *filters, website: { minLength: 1, description: Part of the website. } }
+        params:
+          <<: *filters
+          website: { minLength: 1, description: Part of the website. }
+          parentIds: { <<: *ids, description: Ids of parent accounts. }
         with: &account
           object: Account
+          parent: ParentId
           # Under sharing, a parent is named only by its own record, which the person may not be allowed to read.
           usual: |-
             ="Name, Website, Industry, NumberOfEmployees, AnnualRevenue, BillingCity, BillingState, BillingCountry, "
@@ -743,6 +747,11 @@ findAccounts:
     params: { website: =$item }
     where: =$domain(Website) = $item
   byId: { from: accounts.get, each: "=id[$contains($, /^001[A-Za-z0-9]+$/)]", params: { id: =$item } }
+  byParent:
+    from: accounts.list
+    each: '="ParentId" in $accountFields().name ? parentIds'
+    batch: 200
+    params: { parentIds: =$item }
 
 accountRecords:
   own: { from: accounts.list, each: =ids, batch: 200, params: { ids: =$item } }

@@ -67,9 +67,19 @@ entities:
         records: =data
         paging: { type: cursor, param: page, next: =next_page, more: =has_more }
     removed: =deleted
+    # A field is a key of `metadata`, with or without "metadata." before it, or else a path into the row.
+    sourceFields: &metadata
+      value: |-
+        =(
+          $tagged := $lookup(metadata, $replace($field, /^metadata\./, ""));
+          $exists($tagged) ? $tagged : $reduce($split($field, "."), function($at, $step) { $lookup($at, $step) }, $)
+        )
+      currency: =currency ? $uppercase(currency)
     map:
       name: =[business_name, name, email, id][$boolean($)][0]
       domains: =$domains(email)
+      # The address may be a reseller's, an agency's or a payables service's.
+      contactDomains: =$domains(email)
       description: =description
       location: =$join([address.city, address.country][$boolean($)], ", ")
       externalIds: |-
@@ -97,6 +107,7 @@ entities:
           created: *created
           limit: *limit
       get: { path: "/v1/subscriptions/{id}" }
+    sourceFields: *metadata
     joins:
       products: { from: products.get, key: =items.data.price.product, params: { id: =$key } }
     map:
@@ -107,8 +118,9 @@ entities:
           $words := $distinct([$products[id = $product].name, nickname][$boolean($)]);
           $words ? $join($words, " - ") : [lookup_key, id][$boolean($)][0]
         )]), ", ")
+      # Pausing collection leaves Stripe's own status as it was. A debt from before the pause still stands.
       status: |-
-        =$lookup({
+        =pause_collection and status in ["active", "trialing"] ? "paused" : $lookup({
           "active": "active", "trialing": "trialing", "paused": "paused",
           "past_due": "past_due", "unpaid": "past_due", "incomplete": "past_due",
           "canceled": "ended", "incomplete_expired": "ended"
@@ -163,6 +175,7 @@ entities:
           created: *created
           limit: *limit
       get: { path: "/v1/invoices/{id}" }
+    sourceFields: *metadata
     map:
       account: { ids: =customer }
       number: =number
@@ -171,6 +184,9 @@ entities:
       amount: '=$minor($exists(total) ? total : amount_due, currency, $lookup({ "isk": 2, "ugx": 2, "mga": 0 }, currency))'
       amountDue: '=$minor(status = "void" ? 0 : amount_remaining, currency, $lookup({ "isk": 2, "ugx": 2, "mga": 0 }, currency))'
       dueDate: =$time(due_date)
+      # An invoice that is charged automatically has no due date, so only its attempts show that it is late.
+      failedAttempts: |-
+        =status = "open" and collection_method = "charge_automatically" and $type(attempt_count) = "number" and attempt_count > 0 ? attempt_count
       paidAt: =$time(status_transitions.paid_at)
       createdAt: =$time(created)
       # Not hosted_invoice_url, which opens the invoice to whoever holds the link.
@@ -195,6 +211,18 @@ entities:
           ])
       get: { path: "/v1/charges/{id}", records: *withMoney }
 
+  tagged:
+    actions:
+      search:
+        internal: true
+        path: /v1/customers/search
+        bucket: search
+        params: { query: { required: true }, limit: *limit }
+        records: =data
+        paging: { type: cursor, param: page, next: =next_page, more: =has_more }
+        # Where search is not offered, customers are still found by name and address.
+        errors: [{ status: 400, is: empty }]
+
   products:
     actions:
       get: { internal: true, path: "/v1/products/{id}", errors: [{ status: 403, is: empty }] }
@@ -210,6 +238,20 @@ entities:
 
 findAccounts:
   byId: { from: customers.get, when: "=$contains(id, /^cus_/)", params: { id: =id } }
+  # Search takes ten clauses, and only whole metadata keys.
+  byCrmId:
+    from: tagged.search
+    as: customers
+    when: =id and $not($contains(id, /^cus_/))
+    params:
+      query: |-
+        =(
+          $value := $quote(id, '"');
+          $own := $contains(id, /^001/)
+            ? ["salesforce_account_id", "salesforce_id", "salesforceAccountId", "salesforceId", "sfdc_account_id", "sfdc_id"]
+            : ["hubspot_company_id", "hubspot_id", "hubspotCompanyId", "pipedrive_org_id", "pipedrive_organization_id", "pipedrive_id"];
+          $join([$own, "crm_id", "crmId", "crm_account_id", "crm_company_id"].('metadata["' & $ & '"]:' & $value), " OR ")
+        )
   searched: *search
   # Search is not offered in every country, and it trails writes.
   scanned: { from: customers.list, ifFailed: searched, where: *fits }
@@ -227,5 +269,9 @@ accountRecords:
     each: |-
       =ids ? ids : $sameCompany([$searched, $scanned].{ "id": id, "name": name, "domains": $domains(email) }, $account)
     params: { id: =$item }
-  subscriptions: { from: subscriptions.list, each: &customers "=[ids, $own.id]", params: { customer: =$item } }
+  subscriptions:
+    from: subscriptions.list
+    each: &customers "=[ids, $own.id]"
+    params: { customer: =$item }
+    maxPages: 100
   invoices: { from: invoices.list, each: *customers, params: { customer: =$item } }

@@ -99,6 +99,9 @@ export interface AccountQuery {
   name?: string | undefined;
   domain?: string | undefined;
   id?: string | undefined;
+  /** Asks instead for the accounts whose parent has one of these ids in the connection, or one of `parentNames`. */
+  parentIds?: string[] | undefined;
+  parentNames?: string[] | undefined;
 }
 
 /** What is known of one account, for finding its records in a connection. */

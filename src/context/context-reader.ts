@@ -11,6 +11,7 @@ import { AccountLoader } from "./reading/account-loader.ts";
 import { describeFor } from "./reading/describe.ts";
 import { executeRead } from "./reading/execute.ts";
 import { findAccounts } from "./reading/find-accounts.ts";
+import { type Family, findFamily } from "./reading/find-family.ts";
 import { getRecord, type RecordResult } from "./reading/get-record.ts";
 import { ReadContext, type ReaderParts } from "./reading/read-context.ts";
 import { holdsRecords } from "./replica/sources.ts";
@@ -110,6 +111,15 @@ export class ContextReader implements RecordReader {
         return findAccounts(await ReadContext.open(this.#parts, options), query);
       },
       ({ accounts }) => [{ detail: `accounts: ${accounts.length}` }],
+    );
+
+  /** The account's subsidiaries, and theirs in turn. */
+  readonly family = (account: Account, options: ReadOptions = {}): Promise<Family> =>
+    this.#run(
+      callOf("findAccounts", { kind: "account" }),
+      { operation: "accounts.find" },
+      async () => findFamily(await ReadContext.open(this.#parts, options), account),
+      ({ subsidiaries }) => [{ detail: `${account.name}, subsidiaries: ${subsidiaries.length}` }],
     );
 
   readonly read = (account: Account, connection: string, options: ReadOptions = {}): Promise<SourceRecords> =>

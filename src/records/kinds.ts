@@ -176,7 +176,8 @@ export function isWrittenKind(kind: string): boolean {
 export function isWritten(record: CommonRecord): record is Written {
   const { mentions } = specOf(record.kind);
   if (!mentions || record.kind === "account") return false;
-  return !mentions.keysFirst || Object.values(record.account).every((keys) => keys.length === 0);
+  const { ids, crmIds, domains, names } = record.account;
+  return !mentions.keysFirst || [ids, crmIds, domains, names].every((keys) => keys.length === 0);
 }
 
 export function happenedAt(record: CommonRecord): string | null {

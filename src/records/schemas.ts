@@ -24,6 +24,8 @@ const accountLinkSchema = z.object({
   crmIds: texts,
   /** Registrable domains, never free-mail ones. */
   domains: texts,
+  /** Those of `domains` that are known only from a person's address. A name outranks them. */
+  contactDomains: z.array(z.string()).optional(),
   names: texts,
 });
 
@@ -52,6 +54,8 @@ const accountSchema = z.object({
   impliedBy: z.array(z.object({ entity: z.string(), file: z.string().optional() })).optional(),
   /** Registrable domains, never free-mail ones. */
   domains: texts,
+  /** Those of `domains` that are known only from a billing or contact address, which may be another company's. */
+  contactDomains: z.array(z.string()).optional(),
   industry: text,
   employees: number,
   annualRevenue: money,

@@ -60,7 +60,7 @@ describe.each([0, 300])("among %i other accounts", (others) => {
 
   test("a parent's brief names its subsidiary, and cites that record", async () => {
     const task = await (await client()).send("Research Lumenfold");
-    expect(claimsOf(task)).toContain("Parent of Oskerby Glass. Their deals and other records are not counted here.");
+    expect(claimsOf(task)).toContain("Oskerby Glass: no open or won deals.");
     expect(reportOf(task).evidence).toContainEqual(expect.objectContaining({ entity: "accounts", recordId: "9" }));
   });
 });

@@ -36,7 +36,7 @@ describe("on the sample workspace", () => {
     const brief = briefOf(task);
     expect(textOf(task.artifacts[0])).toMatch(/^# Acme Corporation\n[^]*Renewal is in 28 days.* \[1\] \[2\]/);
     expect(brief.sections.map(({ id }) => id).join(" ")).toBe(
-      "summary profile people deals conversations support billing usage risks next-steps",
+      "summary profile subsidiaries people deals conversations support billing usage risks next-steps",
     );
     expect(brief.metrics).toEqual({
       openDeals: 2,

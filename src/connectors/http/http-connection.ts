@@ -154,7 +154,11 @@ export class HttpConnection implements Connection {
 
   async findAccounts(query: AccountQuery, options: CallOptions = {}): Promise<RecordSet<RecordOf<"account">>> {
     const lookup = new Lookup(this.#api, this.#mapper, query, options);
-    const { records, gaps } = await lookup.run(this.#api.definition.findAccounts);
+    // The step `byParent` finds subsidiaries. It runs for nothing else, and nothing else runs for them.
+    const steps = Object.entries(this.#api.definition.findAccounts).filter(
+      ([name]) => (name === "byParent") === (query.parentIds !== undefined),
+    );
+    const { records, gaps } = await lookup.run(Object.fromEntries(steps));
     return { records: records.filter((record) => record.kind === "account"), gaps };
   }
 

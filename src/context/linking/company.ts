@@ -1,7 +1,9 @@
 import type { Account, LinkReason } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
+import { ownDomains } from "../../records/contact-domains.ts";
+import { canonicalId } from "../../records/crm-id.ts";
 import type { RecordOf } from "../../records/schemas.ts";
-import { unique } from "../../support/collections.ts";
+import { addTo, unique } from "../../support/collections.ts";
 import { fullName } from "./keys.ts";
 
 export type AccountRecord = RecordOf<"account">;
@@ -30,6 +32,10 @@ export interface Correction {
 export interface Company {
   members: AccountRecord[];
   reasons: Map<AccountRecord, LinkReason>;
+  /** The domains of its billing or contact addresses that no other company has as good a claim to. */
+  addressDomains?: string[];
+  /** Companies that weak evidence says may be this one, and that were left apart. */
+  doubtful?: Company[];
 }
 
 export function refersTo(ref: AccountRef, record: AccountRef): boolean {
@@ -40,8 +46,20 @@ export function holds(company: Company, ref: AccountRef): boolean {
   return company.members.some((member) => refersTo(ref, member));
 }
 
-export function domainsOf(company: Company): string[] {
-  return unique(company.members.flatMap(({ domains }) => domains));
+/** The records that share each key, where more than one does. */
+export function bucketsOf(
+  records: AccountRecord[],
+  keysOf: (record: AccountRecord) => string[],
+): [string, AccountRecord[]][] {
+  const buckets = new Map<string, AccountRecord[]>();
+  for (const record of records) {
+    for (const key of unique(keysOf(record))) addTo(buckets, key, record);
+  }
+  return [...buckets].filter(([key, bucket]) => key !== "" && bucket.length > 1);
+}
+
+export function domainsOf({ members, addressDomains = [] }: Company): string[] {
+  return unique([...members.flatMap(ownDomains), ...addressDomains]);
 }
 
 export function connectionsOf(company: Company): string[] {
@@ -54,8 +72,15 @@ export function keptApart(left: Company, right: Company, corrections: Correction
   return corrections.some((rule) => !rule.linked && (between(rule, left, right) || between(rule, right, left)));
 }
 
+function hasId({ id, externalIds }: AccountRecord, wanted: string): boolean {
+  return [id, ...externalIds].some((own) => canonicalId(own) === wanted);
+}
+
 function namesAsParent(child: AccountRecord, parent: AccountRecord): boolean {
-  if (child.parentId !== null && child.connection === parent.connection) return child.parentId === parent.id;
+  if (child.parentId !== null && child.connection === parent.connection) {
+    const wanted = canonicalId(child.parentId);
+    return hasId(parent, wanted) && !hasId(child, wanted);
+  }
   if (child.parentName === null || fullName(child.name) === fullName(parent.name)) return false;
   if (fullName(child.parentName) === fullName(parent.name)) return true;
   const wanted = normaliseName(child.parentName);
@@ -63,7 +88,9 @@ function namesAsParent(child: AccountRecord, parent: AccountRecord): boolean {
 }
 
 export function isParent(parent: Company, child: Company): boolean {
-  return parent !== child && child.members.some((one) => parent.members.some((other) => namesAsParent(one, other)));
+  const namesIt = (one: AccountRecord): boolean =>
+    (one.parentId !== null || one.parentName !== null) && parent.members.some((other) => namesAsParent(one, other));
+  return parent !== child && child.members.some(namesIt);
 }
 
 /** The one company that is the parent of all the others, if there is one. */
@@ -71,28 +98,9 @@ export function headOf(companies: Company[]): Company | undefined {
   return companies.find((head) => companies.every((other) => other === head || isParent(head, other)));
 }
 
-function relatives(company: Company, others: Company[]): NonNullable<Account["related"]> {
-  return others.flatMap((other) => {
-    const [lead] = other.members;
-    const relation = isParent(other, company) ? "parent" : isParent(company, other) ? "subsidiary" : null;
-    return lead && relation ? [{ name: lead.name, relation, connection: lead.connection, id: lead.id }] : [];
-  });
-}
-
-function namesakesOf(company: Company, others: Company[]): NonNullable<Account["namesakes"]> {
-  const names = company.members.map(({ name }) => normaliseName(name));
-  return others.flatMap((other) => {
-    const bearer = other !== company && other.members.find(({ name }) => names.includes(normaliseName(name)));
-    return bearer
-      ? [{ connection: bearer.connection, id: bearer.id, name: bearer.name, domains: domainsOf(other) }]
-      : [];
-  });
-}
-
-export function toAccount(company: Company, others?: Company[]): Account {
+export function toAccount(company: Company): Account {
   const { members, reasons } = company;
   const aliases = unique(members.flatMap((member) => member.aliases ?? []));
-  const namesakes = namesakesOf(company, others ?? []);
   return {
     name: members[0]?.name ?? "",
     ...(aliases.length > 0 && { aliases }),
@@ -103,8 +111,6 @@ export function toAccount(company: Company, others?: Company[]): Account {
       name: member.name,
       reason: (place > 0 && reasons.get(member)) || "source",
     })),
-    ...(others && { related: relatives(company, others) }),
-    ...(namesakes.length > 0 && { namesakes }),
     industry: members.find(({ industry }) => industry)?.industry ?? null,
     location: members.find(({ location }) => location)?.location ?? null,
   };

@@ -1,5 +1,6 @@
 import type { LinkReason } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
+import { firmDomains, ownDomains, spellsName } from "../../records/contact-domains.ts";
 import { isSmallNumber } from "../../records/crm-id.ts";
 import { isWritten } from "../../records/kinds.ts";
 import type { AccountLink, CommonRecord } from "../../records/schemas.ts";
@@ -37,7 +38,7 @@ export class Owners {
     this.#corrections = corrections;
     this.#companies = companies;
     for (const company of companies) {
-      for (const term of terms(mergeKeys(company.members.map(keysOf)))) {
+      for (const term of terms({ ...mergeKeys(company.members.map(keysOf)), domains: domainsOf(company) })) {
         addTo(this.#byTerm, term, company);
       }
     }
@@ -55,11 +56,12 @@ export class Owners {
   unsettledFor(company: Company): AccountRecord[] {
     const mayBeIt = (other: Company): boolean =>
       !overlaps(connectionsOf(company), connectionsOf(other)) &&
-      domainsOf(other).length === 0 &&
+      other.members.every((member) => firmDomains(member).length === 0) &&
       headOf([company, other]) === undefined &&
       !keptApart(company, other, this.#corrections);
     const namesakes = this.#with({ names: company.members.map(({ name }) => name) });
-    return namesakes.filter(mayBeIt).flatMap(({ members }) => members);
+    const doubtful = (company.doubtful ?? []).filter((other) => !keptApart(company, other, this.#corrections));
+    return unique([...namesakes.filter(mayBeIt), ...doubtful]).flatMap(({ members }) => members);
   }
 
   of(record: CommonRecord): Ownership {
@@ -87,21 +89,32 @@ export class Owners {
       const owners = unique(link.ids.flatMap((id) => this.holding({ connection, id })));
       return { owners, reason: "source", undecided: [] };
     }
+    const own = ownDomains(link);
     const byId = link.crmIds.map((id) => {
-      const byChance = (company: Company): boolean =>
-        isSmallNumber(id) && differentDomains(domainsOf(company), link.domains);
+      const byChance = (company: Company): boolean => isSmallNumber(id) && differentDomains(domainsOf(company), own);
       return narrow(
         this.#with({ ids: [id] }).filter((company) => !byChance(company)),
         link,
       );
     });
     if (byId.some((fits) => fits.length > 0)) return decide(byId, "crm-id");
-    const byDomain = link.domains.map((domain) => narrow(this.#with({ domains: [domain] }), link));
-    if (byDomain.some((fits) => fits.length > 0)) return decide(byDomain.map(preferHead), "domain");
-    // No company has this record's domain, so one that has any domain is a namesake.
-    const possible = (company: Company): boolean => !differentDomains(domainsOf(company), link.domains);
-    const byName = link.names.map((name) => narrowByLegalForm(this.#with({ names: [name] }).filter(possible), name));
-    return decide(byName, "name");
+    const atDomains = (domains: string[]): Company[][] =>
+      domains.map((domain) => preferHead(withoutDoubtful(narrow(this.#with({ domains: [domain] }), link))));
+    const byDomain = atDomains(own);
+    if (byDomain.some((fits) => fits.length > 0)) return decide(byDomain, "domain");
+    const addressed = link.contactDomains ?? [];
+    const byName = link.names.map((name) => {
+      // A company at some other domain is a namesake. An address says so only if its domain spells the name.
+      const firm = [...own, ...addressed.filter((domain) => spellsName(domain, name))];
+      const bearers = this.#with({ names: [name] }).filter((company) => !differentDomains(domainsOf(company), firm));
+      return narrowByLegalForm(
+        preferring(bearers, (company) => overlaps(domainsOf(company), addressed)),
+        name,
+      );
+    });
+    return byName.some((fits) => fits.length > 0) || addressed.length === 0
+      ? decide(byName, "name")
+      : decide(atDomains(addressed), "domain");
   }
 }
 
@@ -122,6 +135,12 @@ function narrow(companies: Company[], { domains, names }: AccountLink): Company[
 function narrowByLegalForm(companies: Company[], name: string): Company[] {
   if (companies.length < 2 || fullName(name) === normaliseName(name)) return companies;
   return preferring(companies, called([name], fullName));
+}
+
+/** Leaves out an account that is apart only because it could be either of two, as an agency's with both their domains. */
+function withoutDoubtful(companies: Company[]): Company[] {
+  const doubtful = new Set(companies.flatMap((company) => company.doubtful ?? []));
+  return preferring(companies, (company) => !doubtful.has(company));
 }
 
 function preferHead(companies: Company[]): Company[] {

@@ -5,7 +5,7 @@ import { isObject, overlaps, textsOf } from "../../support/collections.ts";
 import type { Filter } from "../search/grammar.ts";
 
 /** The fields by which records are found, linked and guarded. They cannot be kept from a caller who has the record. */
-const STRUCTURE = ["id", "kind", "account", "domains", "readers", "externalIds", "impliedBy"];
+const STRUCTURE = ["id", "kind", "account", "domains", "contactDomains", "readers", "externalIds", "impliedBy"];
 const CUSTOM = "custom.";
 /** Stands for all of `TEXT_FIELDS` among the fields that an operation uses. No field can have this name. */
 export const ALL_TEXT = "";

@@ -110,11 +110,12 @@ export class AccountGraph {
     const records = [...this.#records.values(), ...extra].sort(
       (left, right) => rank(left) - rank(right) || inOrder(left, right),
     );
-    return linkAccounts(records, [...this.#context.corrections, ...joins]);
+    const crms = this.#context.views.filter((view) => view.mayHold("deal")).map(({ name }) => name);
+    return linkAccounts(records, [...this.#context.corrections, ...joins], new Set(crms));
   }
 
   /** The company that `account` is now, which a sync or a correction may have changed since it was found. */
-  resolve(account: Account): { company: Company; owners: Owners } {
+  resolve(account: Account): { company: Company; companies: Company[]; owners: Owners } {
     const [lead = { connection: "", id: "-", name: account.name }, ...others] = account.sources;
     const absent = [lead, ...others].filter((member) => !this.has(member)).map((member) => standIn(account, member));
     const anchor = account.sources.find((member) => this.has(member)) ?? absent[0] ?? lead;
@@ -124,7 +125,7 @@ export class AccountGraph {
       absent.map((record) => ({ record, account: anchor, linked: true })),
     );
     const company = companies.find((one) => holds(one, anchor)) ?? { members: [], reasons: new Map() };
-    return { company, owners: new Owners(companies, this.#context.corrections) };
+    return { company, companies, owners: new Owners(companies, this.#context.corrections) };
   }
 
   #isNew(question: string): boolean {

@@ -1,8 +1,9 @@
 import type { AccountQuery } from "../../connectors/connection.ts";
 import { companyDomain, normaliseName } from "../../records/company-name.ts";
 import { overlaps } from "../../support/collections.ts";
-import { type AccountRecord, holds, toAccount } from "../linking/company.ts";
+import { type AccountRecord, recordKey } from "../linking/company.ts";
 import { keysOf, terms } from "../linking/keys.ts";
+import { Relations } from "../linking/relations.ts";
 import type { AccountCandidates } from "../reader.ts";
 import { AccountGraph } from "./account-graph.ts";
 import type { ReadContext } from "./read-context.ts";
@@ -31,9 +32,11 @@ export async function findAccounts(context: ReadContext, asked: AccountQuery): P
   await graph.explore(graph.leadsFrom(closest.slice(0, MAX_FOLLOWED_LIVE)));
   await graph.explore(graph.leadsFrom(candidates), { replicaOnly: true });
   const companies = graph.companies();
-  const accounts = companies.filter((company) => candidates.some((candidate) => holds(company, candidate)));
+  const relations = new Relations(companies);
+  const offered = new Set(candidates.map(recordKey));
+  const accounts = companies.filter(({ members }) => members.some((member) => offered.has(recordKey(member))));
   return {
-    accounts: accounts.map((company) => toAccount(company, companies)),
+    accounts: accounts.map((company) => relations.accountOf(company)),
     gaps: found.flatMap(({ gap }) => gap ?? []),
   };
 }

@@ -31,11 +31,13 @@ export class AccountLookups {
     const { name, readsAreFree } = source.connection;
     if (readsAreFree) return this.#ask(source, query, LIVE_LIMIT_MS, undefined).catch(() => null);
     if (Date.now() - (this.#failedAt.get(name) ?? 0) < REMEMBERED_MS) return null;
+    // A refused search for subsidiaries says nothing of the vendor's other searches.
+    if (query.parentIds) return this.#ask(source, query, FOLLOW_UP_MS, signal).catch(() => null);
     return this.search(source, query, signal, FOLLOW_UP_MS).catch(() => null);
   }
 
   #ask({ connection, row }: Source, query: AccountQuery, limitMs: number, outer: Signal): Promise<Answer> {
-    const key = JSON.stringify([row.id, query.id, query.domain, query.name?.toLowerCase()]);
+    const key = JSON.stringify([row.id, query.id, query.domain, query.name?.toLowerCase(), query.parentIds]);
     const known = this.#answers.get(key);
     if (known && Date.now() - known.at <= REMEMBERED_MS) return known.answer;
     const answer = within(limitMs, outer, (signal) => connection.findAccounts(query, { signal }));

@@ -3,13 +3,29 @@ import type { AccountKeys, AccountQuery } from "../../connectors/connection.ts";
 import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
-import { type AccountRecord, type Company, type Correction, holds, type RecordRef } from "../linking/company.ts";
+import {
+  type AccountRecord,
+  type Company,
+  type Correction,
+  domainsOf,
+  holds,
+  type RecordRef,
+} from "../linking/company.ts";
 import { type Keys, keysOf, mergeKeys } from "../linking/keys.ts";
-import { accountTerms, linkTerms, lookAlikeProbe, mentionTerms, suggestionProbes } from "../replica/index-terms.ts";
+import {
+  accountTerms,
+  linkTerms,
+  lookAlikeProbe,
+  mentionTerms,
+  parentTerms,
+  suggestionProbes,
+} from "../replica/index-terms.ts";
 import type { Replica, StoredRecord } from "../replica/replica.ts";
 
 /** The most records that are read for one account from one connection. */
 export const MAX_RECORDS = 20_000;
+/** The most subsidiaries that are sought for one account. */
+export const MAX_SUBSIDIARIES = 1000;
 const MAX_EXACT = 200;
 const SUGGESTIONS_A_PROBE = 12;
 const SPARE_RECORDS = 200;
@@ -37,16 +53,21 @@ export async function accountsWithTerms(replica: Replica, terms: string[]): Prom
   return accountsIn(await replica.probe([{ terms }], 2 * terms.length + SPARE_RECORDS));
 }
 
+export async function accountsUnder(replica: Replica, ids: string[], names: string[]): Promise<AccountRecord[]> {
+  return accountsIn(await replica.probe([{ terms: parentTerms(ids, names) }], MAX_SUBSIDIARIES + 1));
+}
+
 export async function accountsNamedLike(replica: Replica, names: string[]): Promise<AccountRecord[]> {
   return accountsIn(await replica.probe(names.map(lookAlikeProbe), SPARE_RECORDS));
 }
 
-export function keysIn(connection: string, { members }: Company): AccountKeys {
-  const { ids, domains, names } = mergeKeys(members.map(keysOf));
+export function keysIn(connection: string, company: Company): AccountKeys {
+  const { members } = company;
+  const { ids, names } = mergeKeys(members.map(keysOf));
   return {
     ids: members.filter((member) => member.connection === connection).map(({ id }) => id),
     crmIds: ids,
-    domains,
+    domains: domainsOf(company),
     names,
   };
 }

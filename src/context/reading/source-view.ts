@@ -6,7 +6,7 @@ import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import type { Storage } from "../../storage/database.ts";
 import { within } from "../../support/async.ts";
-import { overlaps, unique } from "../../support/collections.ts";
+import { unique } from "../../support/collections.ts";
 import { causeOf, type Logger } from "../../support/log.ts";
 import { type AccountRecord, type Company, type Correction, recordKey } from "../linking/company.ts";
 import { type Keys, keysOf, terms } from "../linking/keys.ts";
@@ -22,6 +22,7 @@ import { type AccountLookups, LIVE_LIMIT_MS, liveRecord, MAX_LIVE_PAGES } from "
 import {
   accountsFitting,
   accountsNamedLike,
+  accountsUnder,
   accountsWithTerms,
   givenTo,
   keysIn,
@@ -164,9 +165,22 @@ export class SourceView {
       ...keys.names.map((name) => ({ name })),
     ];
     const { records, failed } = await this.#follow(queries.filter((query) => isNew(JSON.stringify(query))));
-    const wanted = terms(keys);
-    const found = records.filter((record) => overlaps(terms(keysOf(record)), wanted));
+    const wanted = new Set(terms(keys));
+    const found = unique(records).filter((record) => terms(keysOf(record)).some((term) => wanted.has(term)));
     return failed && this.#hasReplica ? [...found, ...(await fromReplica())] : found;
+  }
+
+  /** The accounts that may give one of `parents` as theirs. They are not `whole` when a search failed. */
+  async subsidiaries(parents: AccountRecord[]): Promise<{ records: AccountRecord[]; whole: boolean }> {
+    if ((await this.#accountsDenial()) !== null) return { records: [], whole: true };
+    const own = parents.filter(({ connection }) => connection === this.name);
+    const ids = own.flatMap(({ id, externalIds }) => [id, ...externalIds]);
+    const names = unique(parents.map(({ name }) => name));
+    const query = { parentIds: this.readsAreFree ? ids : own.map(({ id }) => id), parentNames: names };
+    const canAsk = this.#readsLive && (this.readsAreFree || own.length > 0);
+    const live = canAsk ? await this.#follow([query]) : null;
+    if (live && !live.failed) return { records: live.records, whole: true };
+    return { records: await accountsUnder(await this.#replica("account"), ids, names), whole: !live || this.#hasReplica };
   }
 
   /** The accounts that have one of `names` within their own name. */

@@ -1,7 +1,7 @@
 import { bareCjkName, CJK_LEADING_FORMS, coreNameWords, isCjk } from "../../records/company-name.ts";
 import { isWritten } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
-import { unique } from "../../support/collections.ts";
+import { textsOf, unique } from "../../support/collections.ts";
 import { type Keys, keysOf, terms } from "../linking/keys.ts";
 import { mentionedBy, mentionKeys } from "../mentions/writing.ts";
 import { storableKey } from "./storable.ts";
@@ -13,6 +13,7 @@ import { storableKey } from "./storable.ts";
  *   O  a record that names an account of its own connection
  *   L  a record that names an account in some other way
  *   M  a text that may mention an account
+ *   P  an account, by its parent
  *   W  an account, by its name from some word on
  *   T  an account, by a word or name with up to one typo
  */
@@ -34,6 +35,10 @@ export function accountTerms(keys: Keys): string[] {
 /** Terms that find the records of an account that has `ownIds` in the connection and `keys` across all of them. */
 export function linkTerms(ownIds: string[], keys: Keys): string[] {
   return [...ownIds.map((id) => `O${id}`), ...terms(keys).map((term) => `L${term}`)].map(storableKey);
+}
+
+export function parentTerms(ids: string[], names: string[]): string[] {
+  return terms({ ids, domains: [], names }).map((term) => storableKey(`P${term}`));
 }
 
 function textTerms({ ids, domains, names }: Keys): string[] {
@@ -78,6 +83,7 @@ export function indexTerms(record: CommonRecord): string[] {
     return unique([
       ...accountTerms(keysOf(record)),
       ...(record.impliedBy ?? []).map(({ entity }) => impliedTerm(entity)),
+      ...parentTerms(textsOf(record.parentId), textsOf(record.parentName)),
       ...nameTerms(record.name, record.domains),
       ...(record.aliases ?? []).map((alias) => tail(coreNameWords(alias), 0)),
     ]);

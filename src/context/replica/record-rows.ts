@@ -43,7 +43,8 @@ export function prepare(record: CommonRecord): PreparedRecord {
   return {
     recordId: storableKey(record.id),
     fetchedAt,
-    digest: hash("sha256", body, "base64url").slice(0, 22),
+    // Earlier releases stored no terms for a parent. Counting them here has a full pass write such accounts again.
+    digest: hash("sha256", body + terms.filter((term) => term.startsWith("P")).join(), "base64url").slice(0, 22),
     body,
     fields: JSON.stringify(flattenCommon({ ...common, turns: null, comments: null, impliedBy: undefined })),
     rawFields: JSON.stringify(flatten(namedInSeveral ? { ...raw, namedIn: undefined } : raw)),

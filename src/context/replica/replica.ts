@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { withContactDomains } from "../../records/contact-domains.ts";
 import { apartFrom } from "../../records/implied-account.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import type { Storage } from "../../storage/database.ts";
@@ -173,7 +174,7 @@ export class Replica {
     const open = new Map(this.streams.map((stream) => [stream.id, stream]));
     return rows.flatMap(({ id, stream, fetched_at, body }) => {
       const { hiddenEntities, hiddenFields } = open.get(stream) as OpenStream;
-      const record = apartFrom(hiddenEntities, JSON.parse(body) as CommonRecord);
+      const record = apartFrom(hiddenEntities, withContactDomains(JSON.parse(body) as CommonRecord));
       if (!record) return [];
       record.fetchedAt = fetched_at;
       return [{ row: id, record: hiddenFields?.fromRecord(record) ?? record }];

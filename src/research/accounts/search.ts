@@ -31,6 +31,8 @@ export interface SearchResult extends Found {
 type Find = (query: AccountQuery) => Promise<Account[]>;
 
 const MAX_OPTIONS = 8;
+/** In "the Maple group", where no account has that whole name, the company is Maple. A capital makes it part of a name. */
+const GROUP_WORDS = / (?:corporate )?(?:group|family)(?: of companies)?$/;
 const NO_MATCH: Found = { accounts: [], sure: false };
 
 /** Whether `account` is one of `others`. Two searches can link one company's records differently, so one shared record is enough. */
@@ -41,7 +43,13 @@ function isAmong(account: Account, others: Account[]): boolean {
 }
 
 export function distinctAccounts(accounts: Account[]): Account[] {
-  return accounts.filter((account, at) => !isAmong(account, accounts.slice(0, at)));
+  const seen = new Set<string>();
+  return accounts.filter(({ sources }) => {
+    const keys = sources.map(({ connection, id }) => `${connection} ${id}`);
+    const isNew = !keys.some((key) => seen.has(key));
+    for (const key of keys) seen.add(key);
+    return isNew;
+  });
 }
 
 function exactly(accounts: Account[]): Match {
@@ -80,6 +88,11 @@ async function byMention(
   const found = widest ? distinctAccounts([...near, ...(await find({ name: widest }))]) : near;
   const whole = wholeName([...wider, name], found);
   if (whole) return { ...matchName(whole, found), about: whole };
+  const head = name.replace(GROUP_WORDS, "");
+  if (head !== name) {
+    const alike = await find({ name: head });
+    if (wholeName([head], alike)) return { ...matchName(head, alike), about: head };
+  }
   if (tentative) return NO_MATCH;
   if (!startsSomeName(name, found)) {
     if (shorter) return byMention({ name: shorter, wider: [], capitalised: false }, false, find);

@@ -4,10 +4,12 @@ import type { Money, RecordKind } from "../../records/schemas.ts";
 import { dealsWith } from "../dossier/account-facts.ts";
 import { coverageOf } from "../dossier/coverage.ts";
 import type { Dossier } from "../dossier/dossier.ts";
+import { dossiersIn, type Scope, scopeOf } from "../dossier/family.ts";
 import type { Focus } from "../request/request.ts";
 import { conversationsSection, remarksAbout } from "../sections/conversations.ts";
 import { dealsSection } from "../sections/deals.ts";
 import { engineeringSection } from "../sections/engineering.ts";
+import { familySection, groupNote } from "../sections/family.ts";
 import { nextStepsSection, summarySection } from "../sections/outlook.ts";
 import { peopleSection, profileSection } from "../sections/profile.ts";
 import { billingSection, supportSection } from "../sections/service.ts";
@@ -15,6 +17,7 @@ import { documentsSection, teamSection } from "../sections/team.ts";
 import { usageSection } from "../sections/usage.ts";
 import { isRisk, type Signal } from "../signals/signals.ts";
 import type { DraftClaim } from "./evidence.ts";
+import { forEachCompany, overviewWithOwners, withOwners } from "./group-report.ts";
 import { sumByCurrency } from "./money.ts";
 import { type Overview, overviewOf } from "./overview.ts";
 import { cited, type DraftSection, type Report } from "./report.ts";
@@ -32,6 +35,8 @@ export interface Brief extends Report<DealMetrics> {
   schema: "attache.brief/1";
   account: { name: string; domains: string[] };
   overview: Overview;
+  /** The companies that the figures cover, when a group was asked for. */
+  group?: string[];
 }
 
 interface SectionSpec {
@@ -64,7 +69,9 @@ const ROWS_IN_FOCUS = 10;
 const MAX_FOCUS_LEADS = 3;
 
 /** A report on one account, with the figures that every brief carries. */
-export function briefOf(dossier: Dossier, sections: DraftSection[]): Brief {
+export function briefOf(scope: Scope, sections: DraftSection[]): Brief {
+  const { dossier } = scope;
+  const note = groupNote(scope);
   const won = dealsWith("won", dossier);
   const unknownDeals = dealsWith("unknown", dossier).length;
   return {
@@ -78,13 +85,15 @@ export function briefOf(dossier: Dossier, sections: DraftSection[]): Brief {
       ...(unknownDeals > 0 && { unknownDeals }),
       wonValue: sumByCurrency(won.map(({ amount }) => amount)),
     },
-    ...cited(sections),
+    ...cited(withOwners(scope, sections)),
     coverage: coverageOf(dossier),
-    overview: overviewOf(dossier),
+    overview: overviewWithOwners(scope, overviewOf(dossier)),
+    ...(scope.isGroup && { group: dossiersIn(scope).map(({ account }) => account.name) }),
+    ...(note && { notes: [note] }),
   };
 }
 
-export function writeBrief(dossier: Dossier, signals: Signal[], focus: Focus): Brief {
+export function writeBrief(dossier: Dossier, signals: Signal[], focus: Focus, scope = scopeOf(dossier)): Brief {
   const topics: SectionId[] = focus.topics;
   const rows = (id: SectionId): number => (topics.includes(id) ? ROWS_IN_FOCUS : ROWS);
   const risks = signals.filter(isRisk);
@@ -92,7 +101,12 @@ export function writeBrief(dossier: Dossier, signals: Signal[], focus: Focus): B
     signals.flatMap(({ cites }) => cites.flatMap((cite) => ("quote" in cite && cite.quote) || [])),
   );
   const body: DraftSection[] = [
-    ...RECORD_SECTIONS.map(({ id, title, write }): DraftSection => [id, title, write(dossier, rows(id), quotes)]),
+    ...RECORD_SECTIONS.flatMap(({ id, title, write }): DraftSection[] => {
+      if (id === "profile") return [[id, title, write(scope.own)], familySection(scope)];
+      const claimsOf = (one: Dossier): DraftClaim[] => write(one, rows(id), quotes);
+      // Two companies' readings of one metric make no trend.
+      return [[id, title, id === "usage" ? forEachCompany(scope, claimsOf) : claimsOf(dossier)]];
+    }),
     ["risks", "Risks", risks],
     ["next-steps", "Next steps", nextStepsSection(dossier, signals, rows("next-steps"))],
   ];
@@ -104,5 +118,5 @@ export function writeBrief(dossier: Dossier, signals: Signal[], focus: Focus): B
       .flatMap((topic) => body.find(([id]) => id === topic)?.[2][0] ?? []),
   ];
   const summary = [...leads.slice(0, MAX_FOCUS_LEADS), ...summarySection(dossier, risks)];
-  return briefOf(dossier, [["summary", "What matters most", summary], ...body]);
+  return briefOf(scope, [["summary", "What matters most", summary], ...body]);
 }

@@ -26,9 +26,15 @@ export interface TimelineEvent {
   /** The subject of the event, in the record's words. */
   text: string;
   source: Origin;
+  /** Whose it is, in a report on a group. */
+  account?: string;
 }
 
-export type ChartedDeal = Pick<Deal, "status" | "stage" | "amount" | "closeDate"> & { name: string; source: Origin };
+export type ChartedDeal = Pick<Deal, "status" | "stage" | "amount" | "closeDate"> & {
+  name: string;
+  source: Origin;
+  account?: string;
+};
 
 /** What a page needs to draw an account. Like the claims, it comes from the caller's own dossier. */
 export interface Overview {

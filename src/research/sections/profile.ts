@@ -9,8 +9,6 @@ import { peopleOf } from "../dossier/people.ts";
 import type { DraftClaim } from "../report/evidence.ts";
 import { formatMoney } from "../report/money.ts";
 
-const MAX_SUBSIDIARIES = 10;
-
 type Profile = RecordOf<"account">;
 type Fact = (profile: Profile, account: Account) => string | false | null;
 
@@ -36,18 +34,6 @@ const LINES: Fact[][] = [
   [parentOf, ({ owner }) => owner && `Account owner: ${clip(owner)}`],
 ];
 
-function subsidiaries({ profiles, account }: Dossier): DraftClaim[] {
-  const own = (account.related ?? []).flatMap(({ relation, name, connection, id }) => {
-    const beside = profiles.find((profile) => profile.connection === connection);
-    return relation === "subsidiary" && beside ? { name, record: { ...beside, id, url: null } } : [];
-  });
-  const shown = own.slice(0, MAX_SUBSIDIARIES);
-  if (shown.length === 0) return [];
-  const names = joined([...shown.map(({ name }) => clip(name)), own.length > shown.length && "and others"]);
-  const text = `${sentence(`Parent of ${names}`)} Their deals and other records are not counted here.`;
-  return [{ text, cites: shown.map(({ record }) => ({ record })) }];
-}
-
 /** Writes the account's profile, taking each fact from the first account record that has it. */
 export function profileSection(dossier: Dossier): DraftClaim[] {
   const { profiles, account } = dossier;
@@ -63,7 +49,7 @@ export function profileSection(dossier: Dossier): DraftClaim[] {
     const text = customFacts(record).map(sentence).join(" ");
     return text ? [{ text, cites: [{ record }] }] : [];
   });
-  return [...lines, ...custom, ...subsidiaries(dossier)];
+  return [...lines, ...custom];
 }
 
 export function peopleSection(dossier: Dossier, limit: number): DraftClaim[] {

@@ -1,21 +1,30 @@
 import { resolveAccount } from "../../research/accounts/resolve-account.ts";
+import { readScope, subjectOf } from "../../research/dossier/family.ts";
 import { writeBrief } from "../../research/report/brief.ts";
-import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "../../research/report/report-task.ts";
+import { signalsIn } from "../../research/report/group-report.ts";
+import { deliver, momentOf, openRequest, type ReportTask } from "../../research/report/report-task.ts";
+import { coversGroup, GROUP_FIELD, withGroup } from "../../research/request/group.ts";
 import { readRemainder } from "../../research/request/remainder.ts";
-import { findSignals } from "../../research/signals/signals.ts";
-import { clip, joined } from "../../text/wording.ts";
+import { joined } from "../../text/wording.ts";
 
 export async function researchAccount(task: ReportTask): Promise<string> {
-  const { account, request } = await resolveAccount(task, await openRequest(task, {}));
-  const dossier = await readDossier(task, account, await momentOf(task, request), request.maxAge);
-  const signals = findSignals(dossier, task.settings.competitors);
+  const asked = withGroup(await openRequest(task, GROUP_FIELD));
+  const { account, request } = await resolveAccount(task, asked);
+  const moment = await momentOf(task, request);
+  const scope = await readScope(task, account, {
+    moment,
+    maxAge: request.maxAge,
+    isGroup: coversGroup(asked, account),
+  });
+  const { dossier } = scope;
+  const signals = signalsIn(scope, task.settings.competitors);
   const { terms, leftovers } = readRemainder(request, dossier, signals);
-  const brief = writeBrief(dossier, signals, { ...request.focus, terms });
+  const brief = writeBrief(dossier, signals, { ...request.focus, terms }, scope);
   const missing = request.focus.topics.filter((topic) => !brief.sections.some(({ id }) => id === topic));
   const words = [
-    `The brief on ${clip(account.name)} is ready.`,
+    `The brief on ${subjectOf(scope)} is ready.`,
     missing.length > 0 &&
       `The records that could be read show nothing under ${missing.join(" or ").replace("-", " ")}.`,
   ];
-  return deliver(task, brief, joined(words, " "), leftovers);
+  return deliver(task, scope.isGroup ? { ...brief, title: subjectOf(scope) } : brief, joined(words, " "), leftovers);
 }

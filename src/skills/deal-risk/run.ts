@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { recordKey } from "../../context/linking/company.ts";
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { spellingsOf } from "../../records/crm-id.ts";
@@ -11,6 +12,7 @@ import {
 import { dealName, dealsWith } from "../../research/dossier/account-facts.ts";
 import { coverageOf } from "../../research/dossier/coverage.ts";
 import { dossierOf, type Moment } from "../../research/dossier/dossier.ts";
+import { dossiersIn, readScope, type Scope, scopeOf, subjectOf } from "../../research/dossier/family.ts";
 import {
   bestDescribed,
   DEAL_WORDS,
@@ -30,12 +32,14 @@ import {
   type SkillRequest,
 } from "../../research/report/report-task.ts";
 import { askingText } from "../../research/request/clauses.ts";
+import { coversGroup, GROUP_FIELD, withGroup } from "../../research/request/group.ts";
 import { NEGATED } from "../../research/request/qualifiers.ts";
 import { idSchema, phrase, using, without } from "../../research/request/request.ts";
+import { familySection, groupNote } from "../../research/sections/family.ts";
 import { findSignals } from "../../research/signals/signals.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { readCount, SPOKEN_COUNT } from "../../text/spoken-dates.ts";
-import { clip, count, joined, quoted } from "../../text/wording.ts";
+import { count, joined, quoted } from "../../text/wording.ts";
 import { byOwner, byValues, type DealFilter, type FilteredDeal, statedFilters } from "./filters.ts";
 import { byRisk, type ScoredDeal, scoreDeal } from "./score.ts";
 import { openDeals, scorePipeline } from "./score-pipeline.ts";
@@ -44,6 +48,7 @@ import { riskMetrics, riskSections } from "./sections.ts";
 const MAX_LIMIT = 100;
 const DEFAULT_LIMIT = 10;
 const FIELDS = {
+  ...GROUP_FIELD,
   deal: idSchema.optional(),
   owner: phrase.optional(),
   closingBy: z.iso.date().optional(),
@@ -63,6 +68,7 @@ interface Scored {
   coverage: Coverage[];
   account?: Account | undefined;
   subject: string;
+  scope?: Scope;
   /** The labels of the filters that chose which open deals were scored. */
   filters?: string[];
   caveats?: (string | false)[];
@@ -96,8 +102,11 @@ async function ofAccount(
   moment: Moment,
   stated: DealFilter[],
 ): Promise<Scored> {
-  const dossier = await readDossier(task, account, moment, request.maxAge);
-  const signals = findSignals(dossier, task.settings.competitors);
+  const { maxAge } = request;
+  const scope = coversGroup(request, account)
+    ? await readScope(task, account, { moment, maxAge, isGroup: true })
+    : scopeOf(await readDossier(task, account, moment, maxAge));
+  const { dossier } = scope;
   const { owner, deal } = request.fields;
   const text = askingText(request.text).replace(account.name, " ");
   const named = namedPeople(
@@ -115,12 +124,20 @@ async function ofAccount(
   );
   if (wanted.length < own.length) filters.push(`like ${wanted.slice(0, 1).map(dealName).join()}`);
   request.ledger.useNames(wanted.flatMap(({ id, name, product, type }) => [id, name, product, type]));
-  const scored = deals.map((one) => scoreDeal(one, account.name, signals, moment.asOf)).sort(byRisk);
+  // Each deal is scored once, by the signals of its own company.
+  const unscored = new Set(deals.map(recordKey));
+  const scored = dossiersIn(scope)
+    .flatMap((member) => {
+      const signals = findSignals(member, task.settings.competitors);
+      const theirs = member.deals.filter((one) => unscored.delete(recordKey(one)));
+      return theirs.map((one) => scoreDeal(one, member.account.name, signals, moment.asOf));
+    })
+    .sort(byRisk);
   const subject =
     deals.length === 1 && deals[0] && stated.length + owners.length === 0
-      ? `${clip(account.name)}, ${dealName(deals[0])}`
-      : joined([clip(account.name), ...filters]);
-  return { scored, coverage: coverageOf(dossier), account, subject, filters, caveats };
+      ? `${subjectOf(scope)}, ${dealName(deals[0])}`
+      : joined([subjectOf(scope), ...filters]);
+  return { scored, coverage: coverageOf(dossier), account, subject, scope, filters, caveats };
 }
 
 async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promise<Scored | undefined> {
@@ -156,14 +173,14 @@ async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promi
 }
 
 async function select(task: ReportTask, asked: Request, moment: Moment): Promise<Scored> {
-  const one = await ofDeal(task, asked, moment);
+  const one = asked.fields.group ? undefined : await ofDeal(task, asked, moment);
   if (one) return one;
   const { fields } = asked;
   const text = askingText(asked.text);
   const stated = statedFilters(text, moment.asOf, fields.closingBy);
   const plain = using(asked, TOP, ...stated.flatMap(({ words }) => words), /\bhealth[- ]check\b/i);
   const request = without(plain, DEAL_WORDS);
-  if (request.subjectText === null || (await fitsAnAccount(task, request))) {
+  if (request.subjectText === null || fields.group || (await fitsAnAccount(task, request))) {
     return ofAccount(task, (await resolveAccount(task, request)).account, request, moment, stated);
   }
 
@@ -201,9 +218,9 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
 }
 
 export async function assessDeals(task: ReportTask): Promise<string> {
-  const request = await openRequest(task, FIELDS);
+  const request = withGroup(await openRequest(task, FIELDS));
   const moment = await momentOf(task, request);
-  const { scored, coverage, account, subject, filters = [], caveats = [] } = await select(task, request, moment);
+  const { scored, coverage, account, subject, scope, filters = [], caveats = [] } = await select(task, request, moment);
   const written = readCount(TOP.exec(request.text)?.slice(1).find(Boolean) ?? "");
   const limit = request.fields.limit ?? Math.min(written || DEFAULT_LIMIT, MAX_LIMIT);
   const report = writeReport({
@@ -212,10 +229,14 @@ export async function assessDeals(task: ReportTask): Promise<string> {
     account,
     asOf: moment.asOf,
     metrics: riskMetrics(scored, limit),
-    sections: riskSections(scored, limit, joined(["status is open", ...filters], " and ")),
+    sections: [
+      ...riskSections(scored, limit, joined(["status is open", ...filters], " and ")),
+      ...(scope ? [familySection(scope)] : []),
+    ],
     coverage,
     notes: [
       ...caveats,
+      scope && groupNote(scope),
       scored.length === 0 && "The records that could be read show no open deal that fits.",
       scored.length > limit &&
         `These are the riskiest ${limit} of ${count(scored.length, "open deal")}. A data part's limit can be up to ${MAX_LIMIT}.`,

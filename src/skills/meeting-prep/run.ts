@@ -4,24 +4,28 @@ import { withEmployer } from "../../research/accounts/employer.ts";
 import { resolveAccount } from "../../research/accounts/resolve-account.ts";
 import { dealName } from "../../research/dossier/account-facts.ts";
 import type { Dossier } from "../../research/dossier/dossier.ts";
+import { readScope, subjectOf } from "../../research/dossier/family.ts";
 import { citeRemark, quoteRemark, type Remark, recentRemarks, speakerOf } from "../../research/dossier/remarks.ts";
 import { briefOf } from "../../research/report/brief.ts";
 import type { DraftClaim } from "../../research/report/evidence.ts";
-import { deliver, momentOf, openRequest, type ReportTask, readDossier } from "../../research/report/report-task.ts";
+import { signalsIn } from "../../research/report/group-report.ts";
+import { deliver, momentOf, openRequest, type ReportTask } from "../../research/report/report-task.ts";
+import { coversGroup, GROUP_FIELD, withGroup } from "../../research/request/group.ts";
 import { leftoversOfBrief } from "../../research/request/remainder.ts";
 import { phrase, using, without } from "../../research/request/request.ts";
 import { labelled, objectionsIn, UNPLACED_TITLE, unplacedIn } from "../../research/sections/call-points.ts";
 import { describeCall } from "../../research/sections/conversations.ts";
 import { describeDeal, rankedOpenDeals } from "../../research/sections/deals.ts";
+import { familySection } from "../../research/sections/family.ts";
 import { plannedWork, summarySection } from "../../research/sections/outlook.ts";
 import { isPromise } from "../../research/signals/phrases.ts";
 import type { Signal } from "../../research/signals/signals.ts";
-import { findSignals, isRisk, SIGNALS } from "../../research/signals/signals.ts";
+import { isRisk, SIGNALS } from "../../research/signals/signals.ts";
 import { CALENDAR_WORD, SPOKEN_DAY } from "../../text/spoken-dates.ts";
-import { clip, count, quoted } from "../../text/wording.ts";
+import { count, quoted } from "../../text/wording.ts";
 import { attendeesOf } from "./attendees.ts";
 
-const FIELDS = { attendees: z.array(phrase).max(30).optional() };
+const FIELDS = { ...GROUP_FIELD, attendees: z.array(phrase).max(30).optional() };
 const ROWS = 6;
 const DEAL_ROWS = 3;
 const AGENDA_RISKS = 5;
@@ -52,13 +56,19 @@ function agenda(dossier: Dossier, signals: Signal[], promises: Remark[]): DraftC
 }
 
 export async function prepareMeeting(task: ReportTask): Promise<string> {
-  const asked = await openRequest(task, FIELDS);
+  const asked = withGroup(await openRequest(task, FIELDS));
   asked.ledger.use(WHEN);
   const about = await withEmployer(task, using(without(asked, GUESTS), SPOKEN_DAY));
   const { account, request } = await resolveAccount(task, about);
-  const dossier = await readDossier(task, account, await momentOf(task, request), request.maxAge);
+  const moment = await momentOf(task, request);
+  const scope = await readScope(task, account, {
+    moment,
+    maxAge: request.maxAge,
+    isGroup: coversGroup(asked, account),
+  });
+  const { dossier } = scope;
   const { competitors } = task.settings;
-  const signals = findSignals(dossier, competitors);
+  const signals = signalsIn(scope, competitors);
   const risks = signals.filter(isRisk);
   const openings = signals.filter(({ kind }) => kind === "near-limit");
   const remarks = recentRemarks(dossier);
@@ -73,7 +83,7 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
   );
   const attendees = attendeesOf(dossier, asked.text, asked.fields.attendees ?? [], told);
   const lastCall = dossier.calls.slice(0, 1).map((call) => describeCall(call, []));
-  const brief = briefOf(dossier, [
+  const brief = briefOf(scope, [
     ["summary", "Where things stand", summarySection(dossier, risks)],
     ["agenda", "Suggested agenda", agenda(dossier, [...risks.slice(0, AGENDA_RISKS), ...openings], ourPromises)],
     ["usage", "Product usage", [...risks.filter(({ kind }) => kind === "falling-use"), ...openings]],
@@ -89,11 +99,13 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
         .slice(0, DEAL_ROWS)
         .map((deal) => describeDeal("Open", deal)),
     ],
+    familySection(scope),
     ["next-steps", "Already planned", plannedWork(dossier).slice(0, ROWS)],
     ["conversations", "Last call", lastCall],
   ]);
   const undated = dossier.calls.filter((call) => happenedAt(call) === null).length;
   const notes = [
+    ...(brief.notes ?? []),
     ...(ourPromises.length > 0
       ? ["Nothing checks whether a promise was kept, so confirm each before the meeting."]
       : []),
@@ -101,11 +113,11 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
     ...(undated > 0 ? [`Promises and objections leave out ${count(undated, "undated call")}.`] : []),
     ...attendees.strangers.map((name) => `No one person in the records that could be read fits ${quoted(name)}.`),
   ];
-  const title = `Meeting prep: ${clip(account.name)}`;
+  const title = `Meeting prep: ${subjectOf(scope)}`;
   return deliver(
     task,
     { ...brief, title, ...(notes.length > 0 && { notes }) },
-    `The meeting prep for ${clip(account.name)} is ready.`,
+    `The meeting prep for ${subjectOf(scope)} is ready.`,
     leftoversOfBrief(request, dossier, risks),
   );
 }

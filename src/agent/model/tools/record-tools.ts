@@ -5,8 +5,8 @@ import type { TextRequest } from "../../../context/search/requests.ts";
 import type { Account } from "../../../records/account.ts";
 import { RECORD_KINDS } from "../../../records/kinds.ts";
 import { searchAccounts } from "../../../research/accounts/search.ts";
-import { compileDossier } from "../../../research/dossier/dossier.ts";
-import { findAccounts, gather } from "../../../research/dossier/sources.ts";
+import { readScope } from "../../../research/dossier/family.ts";
+import { findAccounts } from "../../../research/dossier/sources.ts";
 import { writeBrief } from "../../../research/report/brief.ts";
 import { readRequest } from "../../../research/request/request.ts";
 import { findSignals } from "../../../research/signals/signals.ts";
@@ -136,8 +136,10 @@ export const researchAccount = defineTool(
     await task.progress("Researching an account");
     return read("research_account", scope, () =>
       withAccount(name, scope, async (account) => {
-        const dossier = compileDossier(account, await gather(task, account, maxAgeSeconds), { asOf, chosen: false });
-        const brief = writeBrief(dossier, findSignals(dossier, task.settings.competitors), { topics: [], terms: [] });
+        const moment = { asOf, chosen: false };
+        const family = await readScope(task, account, { moment, maxAge: maxAgeSeconds, isGroup: false });
+        const signals = findSignals(family.dossier, task.settings.competitors);
+        const brief = writeBrief(family.dossier, signals, { topics: [], terms: [] }, family);
         const citable = citablesOf(brief);
         const items = brief.evidence.map(({ id, ...origin }) => {
           const { content, quotable, about } = citable.get(id) ?? {};

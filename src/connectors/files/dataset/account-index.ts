@@ -1,4 +1,5 @@
 import { legalSuffix, normaliseName } from "../../../records/company-name.ts";
+import { firmDomains, suggestsName } from "../../../records/contact-domains.ts";
 import { canonicalId, isCrmAccountId } from "../../../records/crm-id.ts";
 import { KnownPeople } from "../../../records/known-people.ts";
 import type { RecordOf } from "../../../records/schemas.ts";
@@ -39,6 +40,8 @@ export class AccountIndex {
   readonly byContactEmail = new Multimap<Account>();
   readonly byContactName = new KnownPeople<Account>();
   readonly byDealId = new Multimap<Account>();
+  /** The domains of addresses that pay for some other account. */
+  readonly #payers = new Set<string>();
   readonly #ownDomains: string[];
 
   constructor(ownDomains: string[]) {
@@ -95,7 +98,7 @@ export class AccountIndex {
     return [...new Set([...domains, ...domainsOf(emails)])].filter((domain) => !this.#ownDomains.includes(domain));
   }
 
-  /** Matches by id, exact name, deal, domain or contact, normalised name, then a record referred to. A weaker clue may break a tie. */
+  /** Matches by id, exact name, deal, domain, normalised name, address, then a record referred to. A weaker clue may break a tie. */
   match(clues: Clues): Match {
     const named = this.#byName.under(clues.names.map(exactKey));
     const byId = this.byIdClues(clues);
@@ -105,6 +108,7 @@ export class AccountIndex {
     ) {
       return { owners: byId, rivals: named.some((account) => byId.includes(account)) ? [] : named };
     }
+    const addresses = clues.emails.filter((email) => !this.#paysForAnother(email, clues.names));
     const steps = [
       () => byId,
       () => named,
@@ -112,9 +116,10 @@ export class AccountIndex {
       () =>
         this.withIds([...(named.length > 0 ? [] : clues.names), ...clues.dealIds.filter((id) => id.startsWith("001"))]),
       () => this.byDealId.under(clues.dealIds.map(canonicalId)),
-      () => this.#notOtherForm(this.withDomains(this.foreignDomains(clues)), clues.names),
-      () => this.#notOtherForm(this.byContactEmail.under(clues.emails), clues.names),
+      () => this.#notOtherForm(this.#owning(this.foreignDomains({ domains: clues.domains, emails: [] })), clues.names),
       () => clues.names.flatMap((name) => this.withName(name)),
+      () => this.#notOtherForm(this.#atAddresses(addresses, clues.domains), clues.names),
+      () => this.#notOtherForm(this.byContactEmail.under(addresses), clues.names),
       () => this.withDomains(domainsOf(clues.names.filter((name) => /^\S[^\s.]*\.\S+$/.test(name)))),
       ...(clues.through ?? []).map((ids) => () => this.#byOwnId.under(ids)),
     ];
@@ -127,6 +132,31 @@ export class AccountIndex {
       if (found.length > 1) tied = new Set(found);
     }
     return { owners: [], rivals: [...tied] };
+  }
+
+  /** Notes a billing row whose id or name gives one account, and whose address is at another's domain. */
+  notePayer(clues: Clues): void {
+    const domains = this.foreignDomains({ domains: [], emails: clues.emails });
+    const unknown = domains.filter((domain) => !this.#payers.has(domain) && this.#byDomain.get(domain));
+    if (unknown.length === 0) return;
+    const [owner] = this.match({ ...clues, emails: [] }).owners;
+    for (const domain of unknown) if (owner && !firmDomains(owner).includes(domain)) this.#payers.add(domain);
+  }
+
+  #paysForAnother(email: string, names: string[]): boolean {
+    const [domain] = this.#payers.size > 0 && names.length > 0 ? domainsOf([email]) : [];
+    return domain !== undefined && this.#payers.has(domain) && !names.some((name) => suggestsName(domain, name));
+  }
+
+  #owning(domains: string[]): Account[] {
+    return this.withDomains(domains).filter((account) => firmDomains(account).some((one) => domains.includes(one)));
+  }
+
+  /** The accounts that own the addresses' domains or, with none and no site given, that have an address there too. */
+  #atAddresses(emails: string[], sites: string[]): Account[] {
+    const domains = this.foreignDomains({ domains: [], emails });
+    const owning = this.#owning(domains);
+    return owning.length > 0 || sites.length > 0 ? owning : this.withDomains(domains);
   }
 
   /** "Acme" may be "Acme Inc", but "Acme LLC" is not. */

@@ -49,8 +49,11 @@ export class AccountSearch {
     return [...whole.slice(0, MAX_RESULTS), ...this.#resembling(name)];
   }
 
-  subsidiariesOf({ id, name }: Account): Account[] {
-    return this.#byParent.under([`id ${canonicalId(id)}`, `name ${normaliseName(name)}`]).slice(0, MAX_RESULTS);
+  subsidiariesOf(ids: string[], names: string[]): Account[] {
+    return this.#byParent.under([
+      ...ids.map((id) => `id ${canonicalId(id)}`),
+      ...names.map((name) => `name ${normaliseName(name)}`),
+    ]);
   }
 
   #resembling(name: string): Account[] {

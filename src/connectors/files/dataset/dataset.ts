@@ -144,6 +144,8 @@ export class Dataset {
     for (const table of tables.filter(isTabular)) await references.follow(table);
     const read = tables.flatMap((table) => table.drafts);
     const drafts = entity === "notes" ? await joinCopies(read, this.repeats) : read;
+    if (entity === "invoices" || entity === "subscriptions")
+      await eachPaced(drafts, ({ clues }) => this.accounts.notePayer(clues));
     const linked: Linked[] = [];
     await eachPaced(entity === "calls" ? joinTranscripts(drafts as Draft<RecordOf<"call">>[]) : drafts, (draft) =>
       linked.push(link(draft, this.accounts)),

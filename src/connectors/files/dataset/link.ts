@@ -27,11 +27,13 @@ export function link(draft: Draft, index: AccountIndex): Linked {
     if (match.rivals.length === 0 || named.owners.some((owner) => match.rivals.includes(owner))) match = named;
   }
   const { owners, rivals } = match;
+  const domains = owners.length + rivals.length > 0 ? [] : index.foreignDomains(clues);
+  const contactDomains = clues.names.length > 0 ? domains.filter((domain) => !clues.domains.includes(domain)) : [];
   // A row that fits nobody here keeps its clues for accounts of other connections. One in doubt must not.
   const account =
     owners.length + rivals.length > 0
       ? { ids: owners.map(({ id }) => id), crmIds: [], domains: [], names: owners.map(({ name }) => name) }
-      : { ids: [], crmIds: clues.ids, domains: index.foreignDomains(clues), names: clues.names };
+      : { ids: [], crmIds: clues.ids, domains, ...(contactDomains.length > 0 && { contactDomains }), names: clues.names };
   return { ...draft, ...match, record: { ...draft.record, account } as CommonRecord, doubt: doubtOf(draft, match) };
 }
 

@@ -25,8 +25,10 @@ export function problemsOf(dataset: Dataset, entities: Entity[], records: Common
   return [...new Set([...entities.flatMap((entity) => dataset.entities[entity].gaps), ...own])];
 }
 
-export function findAccounts(dataset: Dataset, { id, domain, name }: AccountQuery): RecordSet<Account> {
+export function findAccounts(dataset: Dataset, query: AccountQuery): RecordSet<Account> {
   const { accounts, search } = dataset;
+  const { id, domain, name, parentIds, parentNames = [] } = query;
+  if (parentIds) return { records: search.subsidiariesOf(parentIds, parentNames), gaps: [] };
   const site = domain ? (companyDomain(domain) ?? domain.toLowerCase()) : undefined;
   const words = name ?? site?.split(".")[0];
   const exact = [
@@ -34,12 +36,7 @@ export function findAccounts(dataset: Dataset, { id, domain, name }: AccountQuer
     ...accounts.withDomains(site ? [site] : []),
     ...(words ? accounts.withNormalName(normaliseName(words)) : []),
   ];
-  // A parent's brief names its subsidiaries, which the caller learns of only among the candidates.
-  const found = [
-    ...exact,
-    ...(words ? search.similarTo(words) : []),
-    ...exact.flatMap((one) => search.subsidiariesOf(one)),
-  ];
+  const found = [...exact, ...(words ? search.similarTo(words) : [])];
   // With no list of accounts they come from the other files, so any of those could have hidden one.
   const listed = dataset.inputFiles.some(({ entity, status }) => entity === "accounts" && status === "read");
   const gaps = [

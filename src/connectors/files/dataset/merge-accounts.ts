@@ -1,4 +1,5 @@
 import { legalSuffix, normaliseName } from "../../../records/company-name.ts";
+import { firmDomains, ownDomains } from "../../../records/contact-domains.ts";
 import { eachPaced } from "../../../support/async.ts";
 import { Multimap } from "../../../support/collections.ts";
 import { type InputFile, inputName } from "../input-file.ts";
@@ -64,7 +65,10 @@ async function mergeNamesakes(
       ];
       const stated = Object.entries(kept.record).filter(([, value]) => value !== null);
       const domains = [...new Set([...kept.record.domains, ...other.record.domains])];
-      const record = { ...other.record, ...Object.fromEntries(stated), ...customOf(other, kept), externalIds, domains };
+      const own = [kept, other].flatMap((draft) => ownDomains(draft.record));
+      const contactDomains = domains.filter((domain) => !own.includes(domain));
+      const weak = (kept.record.contactDomains ?? other.record.contactDomains) && { contactDomains };
+      const record = { ...other.record, ...Object.fromEntries(stated), ...customOf(other, kept), externalIds, domains, ...weak };
       replaced.set(first, { ...kept, record, problems: [...kept.problems, ...other.problems] }).set(other, null);
       repeats.note(other, first);
     }
@@ -74,6 +78,6 @@ async function mergeNamesakes(
 
 function isSameCompany(a: Draft<Account>, b: Draft<Account>, fromTwoSystems: FromTwoSystems): boolean {
   if (new Set([a, b].map(({ record }) => legalSuffix(record.name)).filter(Boolean)).size > 1) return false;
-  const lacksDomain = a.record.domains.length === 0 || b.record.domains.length === 0;
+  const lacksDomain = [a, b].some(({ record }) => firmDomains(record).length === 0);
   return shareDomain(a.record, b.record) || (lacksDomain && (!b.hasId || fromTwoSystems(a, b)));
 }

@@ -53,6 +53,7 @@ function locationOf(row: RowReader): string | null {
 
 function account(row: RowReader): Fields {
   const sites = domainsOf(row.texts("domain"));
+  const contactDomains = sites.length > 0 ? [] : domainsOf(row.texts("email"));
   const aliases = [...row.texts("formerNames"), ...row.texts("aliases")]
     .flatMap((text) => text.split(/\s*[;|\n]\s*/))
     .filter(Boolean);
@@ -66,7 +67,8 @@ function account(row: RowReader): Fields {
     ...texts(row, "industry", "owner", "description", "parentName"),
     name: row.text("name")?.replace(/\s+/g, " "),
     ...(aliases.length > 0 && { aliases }),
-    domains: sites.length > 0 ? sites : domainsOf(row.texts("email")),
+    domains: [...sites, ...contactDomains],
+    ...(contactDomains.length > 0 && { contactDomains }),
     externalIds: listOf(row.texts("externalIds")),
     employees: isBand ? null : row.whole("employees"),
     annualRevenue: row.money("annualRevenue"),

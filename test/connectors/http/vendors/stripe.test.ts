@@ -170,6 +170,40 @@ test("subscriptions include cancelled ones, and take their period from their ite
   expect((await read("subscription"))[0].plan).toBe("price_1");
 });
 
+test("only an open invoice that was charged automatically has failed attempts", async () => {
+  const { read, invoice } = await setUp();
+  const automatic = { collection_method: "charge_automatically", due_date: null, attempt_count: 4 };
+  invoice({ ...automatic, number: "failed" });
+  invoice({ ...automatic, number: "paid at last", status: "paid" });
+  invoice({ ...automatic, number: "not yet tried", attempt_count: 0 });
+  invoice({ ...automatic, number: "sent", collection_method: "send_invoice" });
+  const failed = (await read("invoice")).filter(({ failedAttempts }) => failedAttempts);
+  expect(failed).toMatchObject([{ number: "failed", failedAttempts: 4 }]);
+});
+
+test("paused collection is paused, unless the subscription has ended or is past due", async () => {
+  const { read, subscribe } = await setUp();
+  for (const status of ["active", "canceled", "past_due"]) subscribe({ status, pause_collection: { behavior: "void" } });
+  subscribe({ pause_collection: null });
+  expect((await read("subscription")).map(({ raw, status }) => `${raw.status} ${status}`).sort()).toEqual([
+    "active active",
+    "active paused",
+    "canceled ended",
+    "past_due past_due",
+  ]);
+});
+
+test("`fields` reads metadata, and paths into the row", async () => {
+  const vendor = await startStandIn(new StripeStandIn());
+  const metadata = { arr: "48000", tier: "Gold" };
+  const { id } = vendor.add("customers", { name: "Ivy Bank", currency: "eur", address: { city: "Oslo" }, metadata });
+  const fields = { account: { arr: "metadata.arr", Tier: "tier", City: "address.city" } };
+  const stripe = openAgainst("stripe", vendor, { auth: { apiKey: STRIPE_KEY }, config: { quota }, fields });
+  expect((await stripe.findAccounts({ id })).records).toMatchObject([
+    { arr: { amount: "48000", currency: "EUR" }, custom: { Tier: "Gold", City: "Oslo" } },
+  ]);
+});
+
 test("lists page to their end through a throttle", async () => {
   const { vendor, read, invoice } = await setUp();
   for (let count = 0; count < 230; count++) invoice();
@@ -308,7 +342,8 @@ describe("against what Stripe publishes", () => {
     expect(await read("subscription", keys)).toMatchObject([
       {
         plan: resources.product.name,
-        status: "active",
+        // The sample's status is active, and its collection is paused.
+        status: "paused",
         interval: "month",
         renewsAt: new Date(resources.subscription.items.data[0].current_period_end * 1000).toISOString(),
       },
