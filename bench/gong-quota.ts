@@ -1,17 +1,44 @@
 // Ten research tasks at once through the real server, against a stand-in that allows 3 requests a second.
+// With `--day [BACKLOG]`: the requests of one simulated day at a large company.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { mock } from "node:test";
 import { createKey } from "../src/access/credentials/api-keys.ts";
+import { createConnection } from "../src/connections/open-connection.ts";
 import { startServer } from "../src/server.ts";
 import { parseConfig } from "../src/support/config/load-config.ts";
+import { Outbound } from "../src/support/http/outbound.ts";
 import { createLogger } from "../src/support/log.ts";
 import { connect } from "../test/fixtures/client.ts";
 import { GONG_AUTH, Gong, outsider, TOO_MANY } from "../test/fixtures/vendors/gong.ts";
+import { GongDay } from "../test/fixtures/vendors/gong-day.ts";
 
 const NAMES = "Alder Birch Cedar Dogwood Elm Fir Ginkgo Hazel Juniper Larch".split(" ");
 const CALLS = 500;
 const sync = process.argv.includes("--sync");
+
+async function simulateDay(backlog: number): Promise<void> {
+  const gong = await new Gong().start();
+  const outbound = new Outbound({ allow: ["127.0.0.1"], public: false }, "operator");
+  const calls = { connector: "gong", baseUrl: gong.url, auth: GONG_AUTH, config: { quota: { perSecond: 10_000 } } };
+  const config = parseConfig({ connections: { calls } }, ".", undefined, {}).connections.calls;
+  const day = new GongDay(gong, await createConnection("calls", config, ".", { outbound }), (now) => {
+    mock.timers.reset();
+    mock.timers.enable({ apis: ["Date"], now });
+  });
+  await day.begin(backlog);
+  await day.run(24);
+  console.log(`A day at 500 calls, 600 users and 25 profiles, with ${backlog} older calls:`);
+  for (const [route, count] of day.spent) console.log(`${String(count).padStart(6)} ${route}`);
+  console.log(`${day.total} requests, with ${day.fullPasses} full pass (target: under 5000)`);
+  await Promise.all([outbound.close(), gong.close()]);
+}
+
+if (process.argv[2] === "--day") {
+  await simulateDay(Number(process.argv[3] ?? 20_000));
+  process.exit();
+}
 
 const gong = new Gong().throttle(3, TOO_MANY).addUser("1", "lead").addProfile("all", ["1"]);
 gong.latencyMs = () => Math.random() * 150;

@@ -20,7 +20,7 @@ config:
     description: Research and sync leave out calls before this day (YYYY-MM-DD, UTC).
     pattern: ^\d{4}-\d{2}-\d{2}$
   overlapDays:
-    description: Each sync reads again the calls that started this long before the newest one it has seen.
+    description: Sync lists again the calls that started this long before the newest one it has seen.
     type: number
     minimum: 0
     maximum: 3650
@@ -79,7 +79,7 @@ shared:
       )
   contentSelector: &contentSelector
     context: Extended
-    exposedFields: { parties: true, content: { brief: true, trackers: true } }
+    exposedFields: { parties: true, content: { brief: true, highlights: true, trackers: true, trackerOccurrences: true } }
 
   # Nothing but the call itself says that it is private, so a row whose call cannot be read is withheld.
   ofCall: &ofCall
@@ -93,11 +93,13 @@ shared:
     params:
       fromDateTime: |-
         =$max([
-          $since ? $toMillis($since) - $config.overlapDays * 86400000,
+          $since ? $toMillis($since) - $min([$config.overlapDays * 24, $quick ? 4]) * 3600000,
           $config.startDate ? $toMillis($config.startDate & "T00:00:00Z")
         ]).$fromMillis($, "[Y0001]-[M01]-[D01]T[H01]:[m01]:[s01]Z")
     updatedAt: =metaData.started
     overlapSeconds: 0
+    # A busy company cannot afford the whole overlap in every pass.
+    quick: { aboveRows: 200, withinSeconds: 259200, forSeconds: 21600 }
 
   # No filter takes an account. Recent calls are a query of their own, so that a scan that is cut short still has
   # them. The bounds are whole days, so that lookups can share the pages.
@@ -135,13 +137,34 @@ entities:
         body: { filter: { callIds: "=[id]" }, contentSelector: *contentSelector }
     private: =metaData.isPrivate
     joins:
-      spoken: { from: transcripts.list, params: { callIds: =$keys }, match: =callId, maxPages: 100 }
+      spoken:
+        from: transcripts.list
+        params: { callIds: =$keys }
+        match: =callId
+        maxPages: 100
+        # A transcript stands while the call's length and speakers do. One that is missing may still come.
+        keep:
+          fields: [turns]
+          when: |-
+            =(
+              $shape := function($call) {
+                $string([$call.metaData.duration, $call.parties.[speakerId, name, emailAddress, affiliation, userId]])
+              };
+              $awaited := $turn or $seconds(metaData.started) * 1000 > $millis() - $config.overlapDays * 86400000;
+              ($count($stored.turns) > 0 or $not($awaited)) and $shape($) = $shape($stored.raw)
+            )
       # Without this join a call has fewer readers, never more.
       granted:
         from: callAccess.list
         params: { callIds: =$keys }
         match: =callId
         when: =$perPerson and $config.explicitGrants
+        # A new grant can wait for the call's turn. One that may have been revoked cannot.
+        keep:
+          fields: [readers]
+          when: |-
+            =$not($turn) and $count($stored.readers[$substring($, 0, 8) = "granted/"]) = 0
+              and links.userIds = $stored.raw.links.userIds and metaData.workspaceId = $stored.raw.metaData.workspaceId
     map:
       url: =metaData.url
       title: =metaData.title
@@ -149,13 +172,37 @@ entities:
       durationSeconds: =metaData.duration
       summary: =content.brief
       account: { crmIds: =links.crmIds, domains: =links.domains }
+      # Someone who was only invited links the call to an account, but was not on it.
       participants: |-
-        =parties.{
+        =parties[speakerId or "Attendee" in methods or $not("Invitee" in methods)].{
           "name": name,
           "email": emailAddress ? $lowercase(emailAddress),
           "title": title,
           "side": affiliation = "External" ? "external" : affiliation = "Internal" or userId ? "internal"
         }
+      actionItems: |-
+        =content.highlights[$contains(title & "", /next\s*steps?|action\s*items?/i)].items[text].{
+          "text": text,
+          "startMs": $round($min(startTimes[$type($) = "number"]) * 1000)
+        }
+      # A keyword tracker lists its places twice: by phrase, and all together. An older call has only counts.
+      trackers: |-
+        =content.trackers[name].(
+          $name := name;
+          $at := function($place, $phrase) {
+            {
+              "name": $name,
+              "phrase": $phrase,
+              "startMs": $type($place.startTime) = "number" ? $round($place.startTime * 1000)
+            }
+          };
+          $timed := phrases.occurrences.startTime;
+          $places := [
+            phrases.($phrase := phrase; occurrences[$] ? occurrences.$at($, $phrase) : count ? $at({}, $phrase)),
+            occurrences[$not(startTime in $timed)].$at($, null)
+          ];
+          $count($places) > 0 ? $places : count ? $at({}, null)
+        )
       turns: |-
         =(
           $speakers := parties[speakerId]{ $string(speakerId): $[0] };

@@ -12,6 +12,10 @@ export interface CallOptions {
   priority?: "interactive" | "background";
   /** For `execute`: entities that the caller may not read. An account that only their rows name is left out. */
   hiddenEntities?: string[];
+  /** Marks a reading of permissions, which may spend what is held back for it, and adds up its cost. */
+  permissions?: { spent: number };
+  /** For sync's reads of given records, whose 5xx says nothing of the vendor's health. `again` is not retried. */
+  ofRecords?: "first" | "again";
   /** For a write to a vendor that takes one: repeating the call with the same key applies it once. */
   idempotencyKey?: string | undefined;
 }
@@ -137,6 +141,8 @@ export interface ChangePage extends RecordSet {
   startsFullPass: boolean;
   /** Set when `gaps` do not mean that the vendor left records out of its list. */
   listsAll?: boolean;
+  /** How the gaps of earlier pages begin that no longer hold. */
+  mended?: string[];
 }
 
 export interface CheckedWrite {

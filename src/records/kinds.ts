@@ -22,6 +22,8 @@ interface TextSpec<Kind extends RecordKind> {
   bodyFields: FieldOf<Kind>[];
   /** A body field so long that the model gets it only by asking for the one record. */
   bulkField?: FieldOf<Kind>;
+  /** Fields that repeat or sum up the text. They are hidden with it, and the model gets them only as it does `bulkField`. */
+  derivedFields?: FieldOf<Kind>[];
   turns?(record: RecordOf<Kind>): Turn[];
   posts(record: RecordOf<Kind>): Post[];
 }
@@ -74,6 +76,7 @@ const KINDS = {
       headFields: ["title", "summary"],
       bodyFields: ["turns"],
       bulkField: "turns",
+      derivedFields: ["actionItems", "trackers"],
       turns: ({ turns }) => turns,
       posts: ({ summary }) => [{ text: summary }],
     },

@@ -14,6 +14,7 @@ import { nameOrder } from "./migrations/0010-name-order.ts";
 import { recordParts } from "./migrations/0011-record-parts.ts";
 import { connect } from "./migrations/0012-connect.ts";
 import { recordStatistics } from "./migrations/0013-record-statistics.ts";
+import { quotaHolds } from "./migrations/0014-quota-holds.ts";
 import type { Dialect } from "./storage.ts";
 
 /** The migrations in order, never edited once released. Each gives its statements for a dialect. */
@@ -31,6 +32,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0011-record-parts": recordParts,
   "0012-connect": connect,
   "0013-record-statistics": recordStatistics,
+  "0014-quota-holds": quotaHolds,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -8,11 +8,13 @@ import type { WorkspaceColumns, WorkspaceTables } from "./migrations/0006-worksp
 import type { ClusterTables } from "./migrations/0007-cluster.ts";
 import type { CatalogTables } from "./migrations/0008-catalog.ts";
 import type { ConnectColumns, ConnectTables } from "./migrations/0012-connect.ts";
+import type { QuotaHoldTables } from "./migrations/0014-quota-holds.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
   TaskTables &
   QuotaTables &
+  QuotaHoldTables &
   ContextTables &
   ModelTables &
   CatalogTables &

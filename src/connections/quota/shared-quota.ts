@@ -1,17 +1,17 @@
 import { randomUUID } from "node:crypto";
 import type { Quota } from "../../connectors/http/definition/schema.ts";
-import type {
-  QuotaStore,
-  SharedDemand,
-  SharedQuota,
-  SharedVerdict,
-  Usage,
+import {
+  pauseOf,
+  type QuotaStore,
+  type SharedDemand,
+  type SharedQuota,
+  type SharedVerdict,
 } from "../../connectors/http/quota/ledger.ts";
 import { MAX_TRANSIT_MS, type Rate, ratesOf } from "../../connectors/http/quota/rate-window.ts";
 import type { Cluster } from "../../storage/cluster/cluster.ts";
 import { statement } from "../../storage/statement.ts";
 import type { Db } from "../../storage/tables.ts";
-import { databaseQuotaStore } from "./database-store.ts";
+import { databaseQuotaStore, type UsageRow, usageOf } from "./database-store.ts";
 
 /** How long the requests of a node that died count as in flight. */
 const MAX_OPEN_MS = 30_000;
@@ -22,8 +22,8 @@ const BACKGROUND_DELAY_MS = 40;
 type Place = [workspace: string, connection: string];
 
 const OURS = "from quota_requests where workspace = $1 and connection = $2";
-const selectUsage = statement<Place, Usage>(
-  `select day, spent, paused_until as "pausedUntil" from quota_usage where workspace = $1 and connection = $2`,
+const selectUsage = statement<Place, UsageRow>(
+  `select day, spent, paused_until, bucket_pauses, permission_cost from quota_usage where workspace = $1 and connection = $2`,
 );
 const selectNthLatest = statement<[...Place, bucket: string, skip: number], { arrived_by: number }>(
   `select arrived_by ${OURS} and $3 in ('', bucket) order by arrived_by desc limit 1 offset $4`,
@@ -43,15 +43,16 @@ const closeRequest = statement<[id: string, arrivedBy: number]>(
 
 /** Reserves quota for a request. It applies `RateWindow`'s rule to all nodes' requests, by the database's clock. */
 function reserve(cluster: Cluster, db: Db, place: Place, quota: Quota, demand: SharedDemand): Promise<SharedVerdict> {
-  const { day, cost, allowance } = demand;
+  const { day, cost, bucket } = demand;
   return db.transaction().execute(async (tx) => {
     // Note the local time before reading the database's clock, so a request's computed end is never too early.
     const askedAt = performance.now();
     const now = await cluster.lock(tx, `quota ${place.join("/")}`);
-    const [stored = { day, spent: 0, pausedUntil: 0 }] = await selectUsage(tx, ...place);
+    const [row] = await selectUsage(tx, ...place);
+    const stored = row ? usageOf(row) : { day, spent: 0, pausedUntil: 0 };
     let usage = stored.day < day ? { ...stored, day, spent: 0 } : stored;
-    if (usage.spent + cost > allowance) return { usage, waitMs: BUSY_POLL_MS };
-    const waitMs = Math.max(usage.pausedUntil - Date.now(), await waitMsFor(tx, place, quota, demand, now));
+    if (usage.spent + cost > demand.allowance(usage.permissionCost)) return { usage, waitMs: BUSY_POLL_MS };
+    const waitMs = Math.max(pauseOf(usage, bucket) - Date.now(), await waitMsFor(tx, place, quota, demand, now));
     if (waitMs > 0) return { usage, waitMs };
     if (quota.perDay) {
       usage = await databaseQuotaStore(tx, ...place).add({ day, spent: Math.ceil(cost), pausedUntil: 0 });

@@ -1,6 +1,6 @@
 import type { RecordOf } from "../../records/schemas.ts";
 import { isObject, type Row, textOf } from "../../support/collections.ts";
-import type { ConnectionConfig } from "../../support/config/config-schema.ts";
+import { type ConnectionConfig, DEFAULT_PERMISSIONS } from "../../support/config/config-schema.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 import {
@@ -78,7 +78,8 @@ export class HttpConnection implements Connection {
   ) {
     const settings = settingsOf(name, definition, config);
     const credentials = new Credentials(definition, settings, config.auth, tokenOutbound, tokens);
-    const gate = new QuotaGate(name, settings.quota, quota);
+    const permissionsEveryMs = (config.permissions ?? DEFAULT_PERMISSIONS).everySeconds * 1000;
+    const gate = new QuotaGate(name, settings.quota, quota, settings.perPerson ? permissionsEveryMs : undefined);
     this.name = name;
     this.connector = definition.name;
     this.#api = new Api({ definition, settings, outbound, credentials, gate, health });
@@ -88,9 +89,13 @@ export class HttpConnection implements Connection {
     this.close = () => credentials.close().then(() => gate.close());
     const hook = GRANTS_HOOKS[definition.grants ?? ""];
     this.sharingIsOff = settings.sharingIsOff;
-    if (hook && !settings.sharingIsOff) this.grants = (options = {}) => hook(this.#grantsSource(options));
+    if (hook && !settings.sharingIsOff)
+      this.grants = (options = {}) =>
+        gate.readPermissions((permissions) => hook(this.#grantsSource({ ...options, permissions })));
     const asks = this.grants && RECORD_ACCESS_HOOKS[definition.grants ?? ""];
-    if (asks) this.grantsAmong = (person, grants, options) => asks(this.#grantsSource(options), person, grants);
+    if (asks)
+      this.grantsAmong = (person, grants, options) =>
+        asks(this.#grantsSource({ ...options, permissions: { spent: 0 } }), person, grants);
   }
 
   async describe(): Promise<Description> {

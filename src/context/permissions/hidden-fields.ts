@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { RECORD_SCHEMAS, TEXT_FIELDS } from "../../records/kinds.ts";
+import { RECORD_SCHEMAS, specOf, TEXT_FIELDS } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import { isObject, overlaps, textsOf } from "../../support/collections.ts";
 import type { Filter } from "../search/grammar.ts";
@@ -85,6 +85,11 @@ export class HiddenFields {
       if (field === undefined) this.#sourceNames.push(plain(name.replace(/^raw\./, "")), ...steps.slice(-1));
       else if (blank?.success && !STRUCTURE.includes(field)) this.#blanks.set(field, blank.data);
       else possible = false;
+    }
+    const text = kind && specOf(kind).text;
+    const sources: string[] = text ? [...text.bodyFields, "summary"] : [];
+    if (sources.some((field) => this.#blanks.has(field))) {
+      for (const field of text?.derivedFields ?? []) this.#blanks.set(field, undefined);
     }
     this.possible = possible;
   }

@@ -13,8 +13,9 @@ import { batchesOf, removeRows, sweep } from "./removal.ts";
 
 const MAX_GAPS = 20;
 
-function withGaps(stored: string, gaps: string[]): string {
-  return JSON.stringify(unique([...(JSON.parse(stored) as string[]), ...gaps]).slice(0, MAX_GAPS));
+function withGaps(stored: string, gaps: string[], mended: string[] = []): string {
+  const standing = (JSON.parse(stored) as string[]).filter((gap) => !mended.some((start) => gap.startsWith(start)));
+  return JSON.stringify(unique([...standing, ...gaps]).slice(0, MAX_GAPS));
 }
 
 async function prepared(records: CommonRecord[]): Promise<PreparedRecord[]> {
@@ -64,7 +65,7 @@ export class StreamPass {
   }
 
   /** Writes a page of changes. A large one takes several transactions, and its cursor is saved with the last. */
-  async #write({ records, removed, gaps, cursor, listsAll }: ChangePage): Promise<void> {
+  async #write({ records, removed, gaps, cursor, listsAll, mended }: ChangePage): Promise<void> {
     const lease = this.#lease;
     const { progress } = this.#attempt;
     progress.removed += await removeRows(
@@ -82,7 +83,12 @@ export class StreamPass {
         if (left > 0) return;
         const { gaps: known, pass_gaps } = this.#stream;
         const skipped = gaps.length > 0 && !listsAll && { pass_skipped: 1 };
-        await this.#save(tx, { cursor, gaps: withGaps(known, gaps), pass_gaps: withGaps(pass_gaps, gaps), ...skipped });
+        await this.#save(tx, {
+          cursor,
+          gaps: withGaps(known, gaps, mended),
+          pass_gaps: withGaps(pass_gaps, gaps, mended),
+          ...skipped,
+        });
         await this.#attempt.save(tx);
       });
     }

@@ -93,8 +93,8 @@ describe("changes", () => {
     );
     await expect(syncPass(unordered.connection, "tickets")).rejects.toMatchObject({ code: "limit_exceeded" });
     const { vendor, connection } = await openHelpdesk([ticket(1, 1)]);
-    vendor.fail("POST /comments/search", new Reply(500));
-    await expect(syncPass(connection, "tickets")).rejects.toMatchObject({ code: "unavailable" });
+    vendor.fail("POST /comments/search", new Reply(429));
+    await expect(syncPass(connection, "tickets")).rejects.toMatchObject({ code: "rate_limited" });
   });
 
   it("reads a vendor's list of deletions, and makes a full pass when it cannot", async () => {

@@ -62,6 +62,23 @@ describe("the quota gate", () => {
     expect(admitted).toHaveLength(3);
   });
 
+  it.each([
+    [{ bucket: "search" }, {}, ["plain"]],
+    [{}, {}, ["search"]],
+    [{ bucket: "search" }, { everyBucket: true }, []],
+  ])("after a 429 for %o that says %o, lets through %o", async (demand, outcome, expected) => {
+    const enter = gateOnFakeTime({ buckets: { search: { perSecond: 10 } } });
+    (await enter(demand))({ pauseMs: 5000, ...outcome });
+    const admitted: string[] = [];
+    for (const bucket of ["search", undefined]) {
+      void enter({ bucket }).then((leave) => [admitted.push(bucket ?? "plain"), leave("answered")]);
+    }
+    await vi.advanceTimersByTimeAsync(4900);
+    expect(admitted).toEqual(expected);
+    await vi.advanceTimersByTimeAsync(200);
+    expect(admitted).toHaveLength(2);
+  });
+
   it("keeps a reserve of the day's budget, which returns the next day", async () => {
     const enter = gateOnFakeTime({ perDay: 100 });
     (await enter({ cost: 80, background: true }))("answered");
@@ -131,6 +148,29 @@ describe.each(DIALECTS)("quota on %s", (dialect) => {
     await throttled.close();
     await expect(raised().execute("things", "list")).rejects.toMatchObject({ code: "rate_limited" });
     expect(vendor.requests).toHaveLength(2);
+  });
+
+  it("holds back a day of permissions from greedy work, after a restart too", async () => {
+    vi.useFakeTimers({ toFake: ["Date"], now: Date.UTC(2026, 2, 3) });
+    onTestFinished(() => void vi.useRealTimers());
+    const store = databaseQuotaStore((await testStorage(dialect)).db, "default", "vendor");
+    const open = () => new QuotaGate("vendor", { perDay: 10_000 }, store, 900_000);
+    await open().readPermissions(async (meter) => (meter.spent = 33));
+    const gate = open();
+    const spend = (demand: Partial<Demand>) =>
+      gate.enter({ cost: 33, bucket: undefined, background: false, signal: undefined, ...demand }).then(
+        (leave) => [leave("answered"), true][1],
+        () => false,
+      );
+    let records = 0;
+    for (let reading = 0; reading < 96; reading++) {
+      while (await spend({ background: true })) records += 33;
+      while (await spend({}));
+      expect(await spend({ permissions: true })).toBe(true);
+      vi.setSystemTime(Date.now() + 900_000);
+    }
+    expect(records).toBeGreaterThan(4700);
+    await gate.close();
   });
 
   it("starts each day afresh, whatever arrives late", async () => {

@@ -7,6 +7,7 @@ import { connectorFile, startStandIn } from "../../fixtures/connector.ts";
 import { LIST } from "../../fixtures/connectors/things.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
+import { GONG_AUTH, Gong } from "../../fixtures/vendors/gong.ts";
 import { eventually } from "../../fixtures/wait.ts";
 import { startNodes } from "./nodes.ts";
 
@@ -54,6 +55,43 @@ describe("a vendor", () => {
     await eventually(async () => expect((await usage.executeTakeFirstOrThrow()).paused_until).toBeGreaterThan(0));
     expect(await calls(1)).toEqual(["rate_limited"]);
     expect(vendor.requests).toHaveLength(7);
+  });
+
+  it("is left alone by all in the bucket that it throttles, and only there", async () => {
+    const actions = { ...LIST, search: { path: "/search", bucket: "search" } };
+    const { vendor, nodes, calls } = await withVendor({
+      entities: { things: { actions } },
+      quota: { buckets: { search: { perSecond: 50 } } },
+    });
+    vendor.on("*", () => []).fail("GET /search", new Reply(429, {}, { "retry-after": "600" }));
+    const search = (at: number) =>
+      nodes[at].core.connections.get("default", "things").connection.execute("things", "search");
+    await expect(search(0)).rejects.toMatchObject({ code: "rate_limited" });
+    const usage = nodes[0].core.storage.db.selectFrom("quota_usage").select("bucket_pauses");
+    await eventually(async () => expect((await usage.executeTakeFirstOrThrow()).bucket_pauses).toContain("search"));
+    await expect(search(1)).rejects.toMatchObject({ code: "rate_limited" });
+    expect(await calls(2)).toEqual(["ok", "ok"]);
+    expect(vendor.seen("GET /search")).toHaveLength(1);
+  });
+
+  it("has permissions read by one node, though another would spend the whole day", async () => {
+    const gong = await startStandIn(new Gong().addUser("1", "lead").addProfile("all", ["1"]));
+    const calls = {
+      connector: "gong",
+      baseUrl: gong.url,
+      auth: GONG_AUTH,
+      sync: false,
+      config: { quota: { perSecond: 1000, perDay: 40 } },
+    };
+    const config = { outbound, connections: { calls } };
+    const { nodes } = await startNodes([config, config]);
+    const [one, other] = nodes.map(({ core }) => core.connections.get("default", "calls").connection);
+    await one.grants?.();
+    const greedy = async () => {
+      for (;;) await other.execute("workspaces", "list");
+    };
+    await expect(greedy()).rejects.toThrow(/what permissions need/);
+    expect((await one.grants?.())?.get("lead@seller.example")).toContain("100/all");
   });
 
   it("is asked once for each new token, though its refresh tokens work only once", async () => {

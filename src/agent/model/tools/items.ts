@@ -34,7 +34,8 @@ export function recordItem(record: FoundRecord, whole: boolean): Item {
   const linked = record.accounts.map(({ name, domains }) => ({ name, domain: domains[0] }));
   const accounts = linked.length === 0 && "account" in record ? record.account.names : linked;
   const bulk = specOf(record.kind).text?.bulkField;
-  const fields = lean({ ...record, accounts, ...(!whole && bulk && { [bulk]: null }) }) as object;
+  const long = whole ? [] : [bulk ?? [], specOf(record.kind).text?.derivedFields ?? []].flat();
+  const fields = lean({ ...record, accounts, ...Object.fromEntries(long.map((field) => [field, null])) }) as object;
   return {
     origin: originOf(record),
     content: whole && !bulk ? { ...fields, raw: record.raw } : fields,

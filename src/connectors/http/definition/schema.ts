@@ -32,7 +32,16 @@ const joinSchema = z.strictObject({
   batch: count.default(100),
   maxPages: count.default(20),
   required: z.boolean().default(false).describe("Without it a record is withheld."),
-  essential: z.boolean().default(false).describe("Any failure of it fails the sync pass or the lookup step."),
+  essential: z
+    .boolean()
+    .default(false)
+    .describe("Without it a record is not given, and a refusal fails the sync pass or the lookup step."),
+  keep: z
+    .strictObject({ fields: z.array(identifier).min(1), when: expression })
+    .optional()
+    .describe(
+      "In a sync, when this holds for a row and its $stored record, these fields stay and the read is not made.",
+    ),
   optional: z.boolean().optional().describe("A refusal is no gap. The join is then empty, or null if it is forbidden."),
   keepSeconds: count.optional().describe("How long each key's rows are kept in memory, for a costly read."),
 });
@@ -92,6 +101,12 @@ const changesSchema = z.strictObject({
     })
     .optional()
     .describe("Lists joined rows that changed after $since. Each incremental pass reads their records again."),
+  quick: z
+    .strictObject({ aboveRows: count, withinSeconds: count, forSeconds: count })
+    .optional()
+    .describe(
+      "After a pass that listed more recent rows than this, the passes of the next forSeconds have $quick set.",
+    ),
   log: logSchema.optional().describe("What incremental passes read instead."),
 });
 

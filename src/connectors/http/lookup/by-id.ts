@@ -6,7 +6,7 @@ import { GapLog } from "./gap-log.ts";
 import type { Mapper } from "./mapper.ts";
 
 /** Whether an id alone gets the row that the entity's mapping expects. */
-function readsById({ definition, operations }: Api, name: string): boolean {
+export function readsById({ definition, operations }: Api, name: string): boolean {
   const entity = definition.entities[name];
   const params = operations.get(`${name}.get`)?.params;
   if (!entity?.kind || entity.rows || entity.changes.each || !params?.id) return false;

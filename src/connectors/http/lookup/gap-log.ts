@@ -10,15 +10,23 @@ export interface Item {
   bindings: Bindings;
 }
 
+export interface Postponement {
+  /** Without a `part` a record is still given. Without its `content` or its `readers` it cannot be. */
+  lacks: "part" | "content" | "readers";
+  why: string;
+}
+
 /** Collects the gaps (what had to be left out) of one lookup, sync page or call, and carries its options. */
 export class GapLog {
   readonly options: CallOptions;
   readonly gaps = new Set<string>();
   /** Tables loaded before this time are loaded again. */
   tablesSince = 0;
-  /** The ids of records that lack a join for now, and how many there may be. */
-  readonly postponed = new Set<string>();
+  /** In a sync: the records that are left for a later pass, by id. */
+  readonly postponed = new Map<string, Postponement>();
   mayPostpone = 0;
+  /** In a sync: for each join, the ids of the records whose stored fields stand in for it. */
+  readonly kept = new Map<string, Set<string>>();
   readonly #tolerates: (error: AttacheError) => boolean;
 
   constructor(options: CallOptions, tolerates: (error: AttacheError) => boolean) {
@@ -31,11 +39,12 @@ export class GapLog {
   }
 
   /** Leaves a few records for the next pass, since a vendor can fail on some for ever. Many suggest an outage. */
-  postpone(ids: string[], what: string, error: unknown): boolean {
+  postpone(ids: string[], what: string, error: unknown, lacks: Postponement["lacks"]): boolean {
     if (!(error instanceof AttacheError) || error.code !== "unavailable" || this.options.signal?.aborted) return false;
-    if (new Set([...this.postponed, ...ids]).size > this.mayPostpone) return false;
-    for (const id of ids) this.postponed.add(id);
-    this.#lacks(what, error);
+    if (new Set([...this.postponed.keys(), ...ids]).size > this.mayPostpone) return false;
+    for (const id of ids) {
+      if (this.postponed.get(id)?.lacks !== "readers") this.postponed.set(id, { lacks, why: lacking(what, error) });
+    }
     return true;
   }
 
@@ -44,10 +53,10 @@ export class GapLog {
     const aborted = this.options.signal?.aborted === true;
     const known = aborted ? new AttacheError("unavailable", "time ran out.") : error;
     if (!(known instanceof AttacheError) || !this.#tolerates(known)) throw error;
-    this.#lacks(what, known);
+    this.gaps.add(lacking(what, known));
   }
+}
 
-  #lacks(what: string, { message }: AttacheError): void {
-    this.gaps.add(`Not all ${what} could be read: ${message}`);
-  }
+function lacking(what: string, { message }: AttacheError): string {
+  return `Not all ${what} could be read: ${message}`;
 }

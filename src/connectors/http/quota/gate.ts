@@ -1,25 +1,26 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { AttacheError } from "../../../support/errors.ts";
 import type { Quota } from "../definition/schema.ts";
+import { allowanceOf, type Spender } from "./allowance.ts";
 import { Ledger, type QuotaStore, type SharedQuota } from "./ledger.ts";
 import { RateWindow, ratesOf } from "./rate-window.ts";
 
-export interface Demand {
+export interface Demand extends Spender {
   cost: number;
   bucket: string | undefined;
-  background: boolean;
   signal: AbortSignal | undefined;
 }
 
 /** Gives up a request's place. Call it once, when the request has ended. `failed` means its retries are used up. */
-export type Leave = (outcome: "answered" | "failed" | "unsettled" | "abandoned" | { pauseMs: number }) => void;
+export type Leave = (
+  outcome: "answered" | "failed" | "unsettled" | "abandoned" | { pauseMs: number; everyBucket?: boolean },
+) => void;
 
 interface Waiter extends Demand {
   admit(leave: Leave): void;
   refuse(error: unknown): void;
 }
 
-const DEFAULT_RESERVE = 0.2;
 const DEFAULT_CONCURRENCY = 16;
 const MAX_WAITING = 10_000;
 const MAX_PAUSE_MS = { interactive: 30_000, background: 120_000 };
@@ -36,6 +37,8 @@ export class QuotaGate {
   readonly #name: string;
   readonly #quota: Quota;
   readonly #ledger: Ledger;
+  /** Set when the connection reads permissions on a schedule. */
+  readonly #permissionsEveryMs: number | undefined;
   readonly #shared: SharedQuota | undefined;
   readonly #windows: RateWindow[];
   readonly #buckets = new Map<string | undefined, RateWindow[]>();
@@ -50,7 +53,8 @@ export class QuotaGate {
   #openUntil = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(name: string, quota: Quota, store?: QuotaStore) {
+  constructor(name: string, quota: Quota, store?: QuotaStore, permissionsEveryMs?: number) {
+    this.#permissionsEveryMs = permissionsEveryMs;
     this.#name = name;
     this.#quota = quota;
     this.#ledger = new Ledger(store);
@@ -66,6 +70,20 @@ export class QuotaGate {
     return this.#shared ? this.#enterCluster(demand, this.#shared) : this.#enterHere(demand);
   }
 
+  /** Runs one reading of permissions, and learns from it how much of each day's quota to hold back. */
+  async readPermissions<Result>(read: (meter: { spent: number }) => Promise<Result>): Promise<Result> {
+    const meter = { spent: 0 };
+    // A reading that failed part way shows only the least that one costs.
+    let least = this.#ledger.permissionCost ?? 0;
+    try {
+      const result = await read(meter);
+      least = 0;
+      return result;
+    } finally {
+      if (this.#quota.perDay && meter.spent > least) await this.#ledger.notePermissionCost(meter.spent);
+    }
+  }
+
   close(): Promise<void> {
     return this.#ledger.close();
   }
@@ -76,7 +94,8 @@ export class QuotaGate {
     const leave = await this.#enterHere(demand);
     try {
       for (;;) {
-        const asked = { ...demand, day: this.#ledger.day, allowance: this.#allowance(demand) };
+        const allowance = (permissionCost: number | undefined): number => this.#allowance(demand, permissionCost);
+        const asked = { ...demand, day: this.#ledger.day, allowance };
         const verdict = await shared.reserve(this.#quota, asked).catch((cause: unknown) => {
           throw new AttacheError("unavailable", `The quota of ${this.#name} could not be read. Try again.`, { cause });
         });
@@ -120,19 +139,25 @@ export class QuotaGate {
     return promise.finally(() => signal.removeEventListener("abort", giveUp));
   }
 
-  #allowance({ background }: Demand): number {
-    const { perDay, reserve = DEFAULT_RESERVE } = this.#quota;
-    return perDay ? perDay * (background ? 1 - reserve : 1) : Infinity;
+  #allowance(demand: Demand, cost: number | undefined): number {
+    const everyMs = this.#permissionsEveryMs;
+    return allowanceOf(this.#quota, demand, cost && everyMs ? { cost, everyMs } : undefined);
   }
 
   #refusal(demand: Demand): AttacheError | undefined {
     const { cost, background } = demand;
     const { perDay } = this.#quota;
-    const { spent, pausedUntil, resetsAt } = this.#ledger;
+    const { spent, permissionCost, resetsAt } = this.#ledger;
+    const pausedUntil = this.#ledger.pausedUntil(demand.bucket);
     const until = (time: number): string => `Try again after ${new Date(time).toISOString()}.`;
-    if (spent + cost > this.#allowance(demand)) {
+    if (spent + cost > this.#allowance(demand, permissionCost)) {
       const budget = background ? "the share that background work has of its daily quota" : "its daily quota";
-      return new AttacheError("quota_exhausted", `${this.#name} has spent ${budget} of ${perDay}. ${until(resetsAt)}`);
+      const held =
+        permissionCost && this.#permissionsEveryMs && !demand.permissions ? ", but for what permissions need" : "";
+      return new AttacheError(
+        "quota_exhausted",
+        `${this.#name} has spent ${budget} of ${perDay}${held}. ${until(resetsAt)}`,
+      );
     }
     if (pausedUntil - Date.now() > MAX_PAUSE_MS[background ? "background" : "interactive"]) {
       return new AttacheError("rate_limited", `${this.#name} is throttled by its vendor. ${until(pausedUntil)}`);
@@ -144,7 +169,6 @@ export class QuotaGate {
   #admit(): void {
     clearTimeout(this.#timer);
     const now = performance.now();
-    const pauseMs = this.#ledger.pausedUntil - Date.now();
     let soonest = Infinity;
     for (const queue of [this.#interactive, this.#background]) {
       for (const waiter of queue) {
@@ -156,20 +180,21 @@ export class QuotaGate {
         }
         if (this.#inFlight >= this.#concurrency) return;
         const windows = this.#buckets.get(waiter.bucket) ?? this.#windows;
-        const sharedWaitMs = Math.max(pauseMs, ...this.#windows.map((window) => window.waitMs(now)));
-        const waitMs = Math.max(sharedWaitMs, ...windows.map((window) => window.waitMs(now)));
+        const sharedWaitMs = Math.max(0, ...this.#windows.map((window) => window.waitMs(now)));
+        const pauseMs = this.#ledger.pausedUntil(waiter.bucket) - Date.now();
+        const waitMs = Math.max(pauseMs, ...windows.map((window) => window.waitMs(now)));
         if (waitMs > 0) soonest = Math.min(soonest, waitMs);
-        // Only a full bucket lets those behind go first.
+        // Only a full or paused bucket lets those behind go first.
         if (sharedWaitMs > 0) break;
         if (waitMs > 0) continue;
         queue.delete(waiter);
-        waiter.admit(this.#start(waiter.cost, windows, now));
+        waiter.admit(this.#start(waiter, windows, now));
       }
     }
     if (soonest < Infinity) this.#timer = setTimeout(() => this.#admit(), Math.ceil(soonest));
   }
 
-  #start(cost: number, windows: RateWindow[], now: number): Leave {
+  #start({ cost, bucket }: Demand, windows: RateWindow[], now: number): Leave {
     const slots = windows.map((window) => window.take(now));
     const setbacks = this.#setbacks;
     this.#inFlight++;
@@ -179,8 +204,9 @@ export class QuotaGate {
       // An abandoned request may still be on its way, so it keeps its slots for the longest transit.
       if (outcome !== "abandoned") for (const answered of slots) answered(performance.now());
       if (typeof outcome === "object") {
-        this.#ledger.pauseUntil(Date.now() + outcome.pauseMs);
-        this.#setBack();
+        const everyBucket = outcome.everyBucket || this.#buckets.size === 0;
+        this.#ledger.pauseUntil(Date.now() + outcome.pauseMs, everyBucket ? undefined : (bucket ?? ""));
+        if (everyBucket || bucket === undefined) this.#setBack();
       } else if (outcome === "failed" && ++this.#failures >= BREAKER.failures) {
         this.#openUntil = Date.now() + BREAKER.openMs;
         this.#setBack();

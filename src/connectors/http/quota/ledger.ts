@@ -7,13 +7,30 @@ export interface Usage {
   spent: number;
   /** Until when the vendor has asked to be left alone, in epoch milliseconds. */
   pausedUntil: number;
+  /** The same for single buckets, where "" stands for the requests that have none. */
+  bucketPauses?: Record<string, number> | undefined;
+  /** What one reading of permissions last cost. */
+  permissionCost?: number | undefined;
+}
+
+export function pauseOf(
+  { pausedUntil, bucketPauses }: Pick<Usage, "pausedUntil" | "bucketPauses">,
+  bucket = "",
+): number {
+  return Math.max(pausedUntil, (bucketPauses && Object.hasOwn(bucketPauses, bucket) && bucketPauses[bucket]) || 0);
+}
+
+/** The later pause of each bucket, without those that are over. */
+export function laterPauses(...sets: Usage["bucketPauses"][]): Record<string, number> {
+  const pauses = sets.flatMap((set) => Object.entries(set ?? {})).filter(([, until]) => until > Date.now());
+  return Object.fromEntries(pauses.sort(([, left], [, right]) => left - right));
 }
 
 export interface SharedDemand {
   day: number;
   cost: number;
   /** The most that may have been spent that day, with this request. */
-  allowance: number;
+  allowance(permissionCost: number | undefined): number;
   bucket: string | undefined;
   background: boolean;
 }
@@ -28,7 +45,7 @@ export interface SharedQuota {
 
 /** Where a connection's usage outlives the process. */
 export interface QuotaStore {
-  /** Adds `usage.spent` to that day and keeps the later pause. Gives the totals, whoever added to them. */
+  /** Adds `usage.spent` to that day and keeps the later pauses. Gives the totals, whoever added to them. */
   add(usage: Usage): Promise<Usage>;
   shared?: SharedQuota;
 }
@@ -42,6 +59,9 @@ export class Ledger {
   #spent = 0;
   #unsaved = 0;
   #pausedUntil = 0;
+  #bucketPauses: Record<string, number> = {};
+  #permissionCost: number | undefined;
+  #unsavedPermissionCost: number | undefined;
   #timer: NodeJS.Timeout | undefined;
   #saving: Promise<void> = Promise.resolve();
   #loaded: Promise<void> | undefined;
@@ -60,8 +80,12 @@ export class Ledger {
     return this.#day;
   }
 
-  get pausedUntil(): number {
-    return this.#pausedUntil;
+  get permissionCost(): number | undefined {
+    return this.#unsavedPermissionCost ?? this.#permissionCost;
+  }
+
+  pausedUntil(bucket: string | undefined): number {
+    return pauseOf({ pausedUntil: this.#pausedUntil, bucketPauses: this.#bucketPauses }, bucket);
   }
 
   get resetsAt(): number {
@@ -79,8 +103,15 @@ export class Ledger {
     this.#saveSoon();
   }
 
-  pauseUntil(time: number): void {
-    this.#pausedUntil = Math.max(this.#pausedUntil, Math.ceil(time));
+  notePermissionCost(cost: number): Promise<void> {
+    this.#unsavedPermissionCost = Math.ceil(cost);
+    return this.#save();
+  }
+
+  /** Without a bucket, pauses every request. */
+  pauseUntil(time: number, bucket: string | undefined): void {
+    if (bucket === undefined) this.#pausedUntil = Math.max(this.#pausedUntil, Math.ceil(time));
+    else this.#bucketPauses = laterPauses(this.#bucketPauses, { [bucket]: Math.ceil(time) });
     if (this.#store?.shared) void this.#save();
     else this.#saveSoon();
   }
@@ -89,6 +120,8 @@ export class Ledger {
   adopt(total: Usage): void {
     if (total.day >= this.#day) this.#spent = total.spent + this.#unsaved;
     this.#pausedUntil = Math.max(this.#pausedUntil, total.pausedUntil);
+    this.#bucketPauses = laterPauses(this.#bucketPauses, total.bucketPauses);
+    this.#permissionCost = total.permissionCost;
   }
 
   async close(): Promise<void> {
@@ -112,11 +145,18 @@ export class Ledger {
   }
 
   async #write(): Promise<void> {
-    const usage = { day: this.#day, spent: Math.ceil(this.#unsaved), pausedUntil: this.#pausedUntil };
+    const usage = {
+      day: this.#day,
+      spent: Math.ceil(this.#unsaved),
+      pausedUntil: this.#pausedUntil,
+      bucketPauses: this.#bucketPauses,
+      permissionCost: this.#unsavedPermissionCost,
+    };
     // What could not be saved stays in #unsaved and goes with the next save.
     const total = await this.#store?.add(usage).catch(() => undefined);
     if (!total || usage.day !== this.#day) return;
     this.#unsaved -= usage.spent;
+    if (this.#unsavedPermissionCost === usage.permissionCost) this.#unsavedPermissionCost = undefined;
     this.adopt(total);
   }
 }

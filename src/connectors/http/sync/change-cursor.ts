@@ -20,9 +20,11 @@ const passSchema = z.object({
   newest: z.number().optional(),
   /** Set when stored records may be reused: the start of the pass before. */
   lastPassAt: z.number().optional(),
-  /** The records that the pass before postponed, which are not reused, and those that this one has. */
-  retried: z.array(z.string()).optional(),
+  /** The records that are still to be tried again. */
   postponed: z.array(z.string()).optional(),
+  /** With `changes.quick`: whether this pass is, and how many recent rows it has listed. */
+  quick: z.boolean().optional(),
+  recentRows: z.number().optional(),
   /** With `each`: the key of the row being read. Those that sort before it are done. */
   item: z.string().optional(),
   query: querySchema.optional(),
@@ -35,6 +37,9 @@ const stateSchema = z.object({
   lastFullAt: z.number().default(0),
   lastPassAt: z.number().optional(),
   postponed: z.array(z.string()).optional(),
+  /** Set while there are many recent rows: until when passes are quick. */
+  quickUntil: z.number().optional(),
+  fullPasses: z.number().optional(),
   watched: z.array(z.string()).optional(),
   /** The ids read last, for `recheck`. */
   recent: z.array(z.string()).optional(),
@@ -51,12 +56,13 @@ export function readState(cursor: string | null): ChangeState {
 }
 
 export function startPass(state: ChangeState, changes: Entity["changes"]): Pass {
-  const { watermark, lastFullAt, lastPassAt, postponed } = state;
+  const { watermark, lastFullAt, lastPassAt, postponed, quickUntil = 0 } = state;
   const startedAt = Date.now();
   const due = startedAt - lastFullAt >= changes.fullEverySeconds * 1000;
-  if (changes.reuse && !due) return { startedAt, lastPassAt, retried: postponed };
+  if (changes.reuse && !due) return { startedAt, lastPassAt };
   const full = watermark === undefined || !changes.updatedAt || due;
-  return { startedAt, since: full ? undefined : watermark - changes.overlapSeconds * 1000 };
+  if (full) return { startedAt };
+  return { startedAt, since: watermark - changes.overlapSeconds * 1000, postponed, quick: startedAt < quickUntil };
 }
 
 export function iso(time: number | undefined): string | undefined {
@@ -67,7 +73,9 @@ export function noteTime(pass: Pass, time: number | undefined): void {
   if (time !== undefined) pass.newest = Math.max(pass.newest ?? time, time);
 }
 
-export function endPass(state: ChangeState, { startedAt, since, newest, lastPassAt, postponed }: Pass): ChangeState {
+export function endPass(state: ChangeState, pass: Pass, { quick }: Entity["changes"]): ChangeState {
+  const { startedAt, since, newest, lastPassAt, postponed, recentRows = 0 } = pass;
+  const busyUntil = quick && recentRows > quick.aboveRows ? startedAt + quick.forSeconds * 1000 : undefined;
   // The vendor's own times are safe from a clock that runs ahead here, and the start
   // of the pass is safe from a record that changed behind us while a later one was read.
   // A list can show older times than a log has, and going back to them would replay the log.
@@ -77,6 +85,8 @@ export function endPass(state: ChangeState, { startedAt, since, newest, lastPass
     lastFullAt: since === undefined && lastPassAt === undefined ? startedAt : state.lastFullAt,
     lastPassAt: startedAt,
     postponed,
+    quickUntil: pass.quick ? state.quickUntil : busyUntil,
+    fullPasses: (state.fullPasses ?? 0) + Number(since === undefined),
     watched: state.watched,
     recent: state.recent,
   };

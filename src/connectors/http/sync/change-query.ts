@@ -1,37 +1,20 @@
-import { isDeepStrictEqual } from "node:util";
-import type { CommonRecord } from "../../../records/schemas.ts";
 import { type Row, textOf, textsOf } from "../../../support/collections.ts";
-import { AttacheError, type ErrorCode } from "../../../support/errors.ts";
-import type { CallOptions, ChangeOptions, ChangePage } from "../../connection.ts";
-import { type Api, capGap, type Page } from "../api.ts";
+import { AttacheError } from "../../../support/errors.ts";
+import { capGap, type Page } from "../api.ts";
 import type { Operation } from "../definition/operations.ts";
 import type { Entity } from "../definition/schema.ts";
-import { type Bindings, holds, render, renderObject } from "../expressions/template.ts";
+import { type Bindings, render, renderObject } from "../expressions/template.ts";
 import { epochMs } from "../expressions/time.ts";
 import { noteEntityGaps } from "../lookup/entity-gaps.ts";
-import { GapLog } from "../lookup/gap-log.ts";
-import type { Mapper } from "../lookup/mapper.ts";
+import type { GapLog } from "../lookup/gap-log.ts";
 import { isRefused } from "../transport/verdict.ts";
 import { iso, narrowed, noteTime, type Pass, type Query } from "./change-cursor.ts";
+import { contentOf, rereadEach } from "./page-content.ts";
+import { type Content, mayBeStaleToken, type Stream, syncGapLog } from "./stream.ts";
 
 const TABLE_AGE_MS = 60_000;
 const MAX_RESTARTS_FROM_THE_TOP = 1;
-const MAX_POSTPONED = { inPage: 10, inPass: 1000 };
-/** Failures that a retry would not cure. */
-const LASTING: ErrorCode[] = ["forbidden", "not_found", "limit_exceeded", "invalid_input"];
-/** How vendors refuse a page token that has expired. */
-const STALE_TOKEN: ErrorCode[] = ["invalid_input", "not_found", "conflict", "address_refused"];
 
-/** One entity of one connection, as a sync pass reads it. */
-export interface Stream {
-  api: Api;
-  mapper: Mapper;
-  name: string;
-  entity: Entity;
-  options: ChangeOptions;
-}
-
-export type Content = Pick<ChangePage, "records" | "removed" | "gaps" | "listsAll">;
 type Feed = Pick<Entity["changes"], "from" | "params" | "updatedAt" | "order"> & { reread?: string | undefined };
 
 /** Reads the rows of a pass to their end, past the vendor's caps and expired page tokens. */
@@ -68,7 +51,7 @@ export class ChangeQuery {
       gapLog.tablesSince = this.#tablesSince;
       const tables = await mapper.bindings(params ?? {}, gapLog);
       const times = { since: iso(query.since), startedAt: iso(this.#pass.startedAt) };
-      const bindings: Bindings = { ...tables, ...times, item, afterId: query.afterId };
+      const bindings: Bindings = { ...tables, ...times, item, afterId: query.afterId, quick: this.#pass.quick };
       let page: Page;
       try {
         page = await api.page(this.#operation, await renderObject(params, {}, bindings), query.at, options);
@@ -92,40 +75,31 @@ export class ChangeQuery {
       await noteEntityGaps(mapper, this.#stream.entity, gapLog);
       const mapped = await this.#map(page.rows, bindings, gapLog);
       this.#pass.query = query;
-      yield { ...mapped, gaps: [...gapLog.gaps], listsAll };
+      yield { ...mapped, listsAll };
     }
   }
 
-  async #map(entries: Row[], bindings: Bindings, gapLog: GapLog): Promise<Omit<Content, "gaps">> {
-    const { api, mapper, name, options } = this.#stream;
+  async #map(entries: Row[], bindings: Bindings, gapLog: GapLog): Promise<Content> {
+    const { mapper, name } = this.#stream;
     const idOf = this.#feed.reread;
     const extra = { item: bindings.item };
-    if (!idOf) return this.#mapChanged(await mapper.rowsOf(name, entries), extra, gapLog);
+    if (!idOf) return contentOf(this.#stream, this.#pass, await mapper.rowsOf(name, entries), extra, gapLog);
     const ids = textsOf(await Promise.all(entries.map((entry) => render(idOf, entry, bindings))));
-    const { rows, gone } = await api.reread(name, ids, options);
-    const { records, removed } = await mapper.map(name, rows, extra, gapLog);
-    return { records, removed: [...gone, ...removed] };
-  }
-
-  async #mapChanged(rows: Row[], extra: Bindings, gapLog: GapLog): Promise<Omit<Content, "gaps">> {
-    const { mapper, name, entity } = this.#stream;
-    // Only with `reuse` does the next pass list every record, and so get another try at one.
-    if (!entity.changes.reuse) return mapper.map(name, rows, extra, gapLog);
-    const { postponed = [] } = this.#pass;
-    gapLog.mayPostpone = Math.min(MAX_POSTPONED.inPage, MAX_POSTPONED.inPass - postponed.length);
-    const { reused, rest } = await reusable(this.#stream, this.#pass, rows);
-    await mapper.noteSharing(entity, reused, gapLog);
-    const { records, removed } = await mapper.map(name, rest, extra, gapLog);
-    this.#pass.postponed = [...postponed, ...gapLog.postponed];
-    return { records: [...reused, ...records], removed };
+    const { rows, gone } = await rereadEach(this.#stream, ids, gapLog);
+    const content = await contentOf(this.#stream, this.#pass, rows, extra, gapLog);
+    return { ...content, removed: [...gone, ...content.removed] };
   }
 
   async #after(query: Query, { rows, next }: Page, bindings: Bindings): Promise<Query> {
     const after = { ...query, at: next };
+    const pass = this.#pass;
+    const { quick } = this.#stream.entity.changes;
     for (const row of rows) {
       const time = epochMs(await render(this.#feed.updatedAt, row, bindings));
       after.lastTime = time ?? after.lastTime;
-      noteTime(this.#pass, time);
+      noteTime(pass, time);
+      const recent = quick && (pass.since !== undefined || (time ?? 0) >= pass.startedAt - quick.withinSeconds * 1000);
+      if (recent) pass.recentRows = (pass.recentRows ?? 0) + 1;
     }
     if (rows.length > 0) after.lastId = textOf(await render(this.#stream.entity.id, rows.at(-1), bindings));
     return after;
@@ -147,42 +121,4 @@ export class ChangeQuery {
     const since = query.since ?? 0;
     return { since: since > query.lastTime ? since + 1000 : query.lastTime + 1 };
   }
-}
-
-/** Sets apart the rows that are just as they were stored, whose records need no join or mapping. */
-async function reusable(
-  { api, entity: { id, changes }, options: { stored } }: Stream,
-  { lastPassAt, retried = [] }: Pass,
-  rows: Row[],
-): Promise<{ reused: CommonRecord[]; rest: Row[] }> {
-  if (!stored || lastPassAt === undefined) return { reused: [], rest: rows };
-  const bindings = { config: api.settings.config, lastPassAt: iso(lastPassAt) };
-  const idIfSettled = async (row: Row): Promise<string | undefined> =>
-    changes.reuse && (await holds(changes.reuse, row, bindings)) ? textOf(await render(id, row, bindings)) : undefined;
-  const ids = await Promise.all(rows.map(idIfSettled));
-  const whole = textsOf(ids).filter((one) => !retried.includes(one));
-  const known = new Map((await stored(whole)).map((record) => [record.id, record]));
-  const fetchedAt = new Date().toISOString();
-  const [reused, rest]: [CommonRecord[], Row[]] = [[], []];
-  for (const [at, row] of rows.entries()) {
-    const record = known.get(ids[at] ?? "");
-    // A stored row has been through JSON.
-    if (record && isDeepStrictEqual(record.raw, JSON.parse(JSON.stringify(row)))) reused.push({ ...record, fetchedAt });
-    else rest.push(row);
-  }
-  return { reused, rest };
-}
-
-function mayBeStaleToken(error: unknown): boolean {
-  return error instanceof AttacheError && STALE_TOKEN.includes(error.code);
-}
-
-/** Whether the vendor will not answer a query at all, as opposed to failing for now. */
-export function isRefusal(error: unknown): boolean {
-  return mayBeStaleToken(error) || (error instanceof AttacheError && LASTING.includes(error.code));
-}
-
-/** Sync goes on without a table or join whose failure will last. Any other failure stops the pass. */
-export function syncGapLog(options: CallOptions): GapLog {
-  return new GapLog(options, ({ code }) => LASTING.includes(code));
 }

@@ -3,7 +3,8 @@ import { render, renderObject } from "../expressions/template.ts";
 import { epochMs } from "../expressions/time.ts";
 import { GapLog } from "../lookup/gap-log.ts";
 import { iso, noteTime, type Pass } from "./change-cursor.ts";
-import { type Content, isRefusal, type Stream } from "./change-query.ts";
+import { rereadEach } from "./page-content.ts";
+import { type Content, isRefusal, readByIds, type Stream, syncGapLog } from "./stream.ts";
 
 const MAX_RECENT = 500;
 const RECHECK_BATCH = 100;
@@ -30,7 +31,7 @@ export async function readDeletions(
         if (gaps.length > 0) complete = false;
       }
     }
-    const gone = await goneAmong(stream, recent);
+    const gone = await goneAmong(stream, pass, recent);
     if (gone) ids.push(...gone);
     else complete = false;
   } catch (error) {
@@ -48,7 +49,9 @@ export function recentAfter(recent: string[], { records, removed }: Content): st
 }
 
 /** Those of `ids` that are now deleted or private. Null when so many seem to be that a full pass should decide. */
-async function goneAmong({ api, mapper, name, entity, options }: Stream, ids: string[]): Promise<string[] | null> {
+async function goneAmong(stream: Stream, pass: Pass, recent: string[]): Promise<string[] | null> {
+  const { api, mapper, entity, options } = stream;
+  const ids = recent.filter((id) => !pass.postponed?.includes(id));
   const { recheck } = entity.changes;
   if (!recheck) return [];
   const { config } = api.settings;
@@ -58,12 +61,21 @@ async function goneAmong({ api, mapper, name, entity, options }: Stream, ids: st
       doubtful.delete(textOf(await render(entity.id, row, { config })) ?? "");
     }
   };
-  for (const keys of chunks(ids, RECHECK_BATCH)) {
-    const params = await renderObject(recheck.params, {}, { config, keys });
-    for await (const { rows } of api.pages(recheck.from, params, Infinity, options)) await clear(rows);
+  const postpone = (unread: string[]): void => {
+    for (const id of unread) doubtful.delete(id);
+    pass.postponed = [...unread, ...(pass.postponed ?? [])];
+  };
+  for (const batch of chunks(ids, RECHECK_BATCH)) {
+    const failed = await readByIds(stream, batch, async (keys, how) => {
+      const params = await renderObject(recheck.params, {}, { config, keys });
+      for await (const { rows } of api.pages(recheck.from, params, Infinity, how)) await clear(rows);
+    });
+    postpone([...failed.keys()]);
   }
   if (doubtful.size > MAX_CONFIRMED) return null;
   // A vendor may answer "none found" for a whole batch because of one id.
-  await clear((await api.reread(name, [...doubtful], options)).rows);
+  const gapLog = syncGapLog(options);
+  await clear((await rereadEach(stream, [...doubtful], gapLog)).rows);
+  postpone([...gapLog.postponed.keys()]);
   return [...doubtful];
 }

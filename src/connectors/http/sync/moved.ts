@@ -2,7 +2,7 @@ import { textsOf } from "../../../support/collections.ts";
 import { holds, render, renderObject } from "../expressions/template.ts";
 import { epochMs } from "../expressions/time.ts";
 import { iso, noteTime, type Pass } from "./change-cursor.ts";
-import type { Stream } from "./change-query.ts";
+import type { Stream } from "./stream.ts";
 
 /** The ids of records that went to another parent, as in a merge, with no change to their own time. */
 export async function readMoved({ api, entity, options }: Stream, pass: Pass): Promise<string[]> {

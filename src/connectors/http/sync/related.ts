@@ -2,7 +2,7 @@ import { chunks, textsOf } from "../../../support/collections.ts";
 import { render, renderObject } from "../expressions/template.ts";
 import { epochMs } from "../expressions/time.ts";
 import { iso, noteTime, type Pass } from "./change-cursor.ts";
-import type { Content, Stream } from "./change-query.ts";
+import type { Content, Stream } from "./stream.ts";
 import { readWatched } from "./watch.ts";
 
 const REREAD_BATCH = 200;
@@ -21,5 +21,5 @@ export async function* readRelated(stream: Stream, pass: Pass): AsyncGenerator<C
       noteTime(pass, epochMs(await render(related.updatedAt, row, bindings)));
     }
   }
-  for (const keys of chunks(textsOf(ids), REREAD_BATCH)) yield await readWatched(stream, related.reread, keys);
+  for (const keys of chunks(textsOf(ids), REREAD_BATCH)) yield await readWatched(stream, pass, related.reread, keys);
 }

@@ -1,7 +1,10 @@
 import { type Row, textOf } from "../../../support/collections.ts";
+import type { Page } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { holds, render, renderObject } from "../expressions/template.ts";
-import { type Content, type Stream, syncGapLog } from "./change-query.ts";
+import type { Pass } from "./change-cursor.ts";
+import { contentOf, rereadEach } from "./page-content.ts";
+import { type Content, readByIds, type Stream, syncGapLog } from "./stream.ts";
 
 type Watch = NonNullable<Entity["changes"]["watch"]>;
 
@@ -20,35 +23,47 @@ export async function watchedAfter({ when }: Watch, watched: string[], content: 
 
 /** Reads watched records again. Those that a complete answer leaves out are gone. */
 export async function readWatched(
-  { api, mapper, name, options }: Stream,
+  stream: Stream,
+  pass: Pass,
   { from, params, where }: Pick<Watch, "from" | "params" | "where">,
   keys: string[],
 ): Promise<Content> {
+  const { api, name, options } = stream;
   const gapLog = syncGapLog(options);
-  const values = await renderObject(
-    params,
-    {},
-    { ...api.sourceFields.bindings(options), config: api.settings.config, keys },
-  );
   const rows: Row[] = [];
-  for await (const page of api.pages(from, values, Infinity, options)) {
-    gapLog.note(page.gaps);
-    rows.push(...page.rows);
-  }
+  const failed = await readByIds(stream, keys, async (some, how) => {
+    const values = await renderObject(
+      params,
+      {},
+      { ...api.sourceFields.bindings(options), config: api.settings.config, keys: some },
+    );
+    const pages: Page[] = [];
+    for await (const page of api.pages(from, values, Infinity, how)) pages.push(page);
+    gapLog.note(pages.flatMap((page) => page.gaps));
+    rows.push(...pages.flatMap((page) => page.rows));
+  });
+  for (const [id, error] of failed) if (!gapLog.postpone([id], name, error, "readers")) throw error;
   const complete = gapLog.gaps.size === 0;
-  const { records, removed } = await mapper.map(name, rows, {}, gapLog);
-  const gone = complete ? keys.filter((key) => !records.some(({ id }) => id === key)) : removed;
+  const content = await contentOf(stream, pass, rows, {}, gapLog);
+  const { records, ...rest } = complete ? withoutTheRest(content, keys) : content;
   const worth = await Promise.all(records.map(async (record) => !where || holds(where, record, {})));
-  return { records: records.filter((_, at) => worth[at]), removed: gone, gaps: [...gapLog.gaps] };
+  return { ...rest, records: records.filter((_, at) => worth[at]) };
+}
+
+/** Removes those of `ids` that were neither read nor postponed. */
+function withoutTheRest(content: Content, ids: string[]): Content {
+  const present = new Set([...content.records.map(({ id }) => id), ...(content.postponed ?? [])]);
+  return { ...content, removed: ids.filter((id) => !present.has(id) || content.removed.includes(id)) };
 }
 
 /** `readWatched` for a vendor that cannot read many by id: rereads only the records that its lists now leave out. */
 export async function readUnlisted(
-  { api, mapper, name, entity, options }: Stream,
+  stream: Stream,
+  pass: Pass,
   { from, params, each = "" }: Watch,
   keys: string[],
 ): Promise<Content> {
-  const gapLog = syncGapLog(options);
+  const { api, entity, options } = stream;
   const { config } = api.settings;
   const idOf = async (row: Row): Promise<string> => textOf(await render(entity.id, row, { config })) ?? "";
   const unlisted = new Set(keys);
@@ -58,11 +73,17 @@ export async function readUnlisted(
       for (const row of page.rows) unlisted.delete(await idOf(row));
     }
   }
-  const { rows } = await api.reread(name, [...unlisted], options);
+  return readEach(stream, pass, [...unlisted]);
+}
+
+/** Reads records again one by one. Those that no longer exist are gone. */
+export async function readEach(stream: Stream, pass: Pass, ids: string[]): Promise<Content> {
+  const { api, entity, options } = stream;
+  const { config } = api.settings;
+  const gapLog = syncGapLog(options);
+  const { rows } = await rereadEach(stream, ids, gapLog);
   // A record that has moved comes back under another id. The lists give it, if its new place is synced.
-  const ids = await Promise.all(rows.map(idOf));
-  const unmoved = rows.filter((_, at) => unlisted.has(ids[at] ?? ""));
-  const { records } = await mapper.map(name, unmoved, {}, gapLog);
-  for (const record of records) unlisted.delete(record.id);
-  return { records, removed: [...unlisted], gaps: [...gapLog.gaps] };
+  const now = await Promise.all(rows.map(async (row) => textOf(await render(entity.id, row, { config }))));
+  const unmoved = rows.filter((_, at) => ids.includes(now[at] ?? ""));
+  return withoutTheRest(await contentOf(stream, pass, unmoved, {}, gapLog), ids);
 }

@@ -72,7 +72,7 @@ export class Transport {
   #send(operation: Operation, request: VendorRequest, options: CallOptions, streamed: boolean): Promise<Answer> {
     if (operation.write) return this.#write(operation, request, options);
     if (streamed) return this.#retrying(operation, request, options, true);
-    const key = JSON.stringify([operation.id, options.priority === "background", request]);
+    const key = JSON.stringify([operation.id, options.priority === "background", !options.permissions, request]);
     return this.#reads.run(key, options.signal, (signal) => this.#retrying(operation, request, { ...options, signal }));
   }
 
@@ -98,6 +98,7 @@ export class Transport {
       cost: operation.cost,
       bucket: operation.bucket,
       background: options.priority === "background",
+      permissions: options.permissions !== undefined,
       signal,
     };
     let unknownOutcome: Failure | undefined;
@@ -106,6 +107,7 @@ export class Transport {
       for (let retries = 0; ; ) {
         const pass = await credentials.pass(signal);
         const leave = await gate.enter(demand);
+        if (options.permissions && retries === 0) options.permissions.spent += operation.cost;
         const result = await watchVendor(
           { ...options, connection: settings.name, connector: definition.name, operation: operation.id },
           () => this.#attempt(operation, request, pass, { signal, streamed }, leave),
@@ -117,11 +119,15 @@ export class Transport {
         }
         if (operation.write && result.maybeApplied) unknownOutcome = result;
         const delayMs = this.#delayMs(result, retries);
-        const mayRepeat = retries < settings.http.retries && (!unknownOutcome || definition.idempotencyHeader);
+        const ofRecords = (result.status ?? 0) >= 500 ? options.ofRecords : undefined;
+        const mayRepeat =
+          retries < settings.http.retries && ofRecords !== "again" && (!unknownOutcome || definition.idempotencyHeader);
         const again =
           mayRepeat && (result.is === "rate_limited" || (result.is === "unavailable" && delayMs <= MAX_RETRY_DELAY_MS));
-        if (result.is === "rate_limited" || result.is === "quota_exhausted") leave({ pauseMs: delayMs });
-        else if (result.is === "unavailable") leave(signal?.aborted ? "abandoned" : again ? "unsettled" : "failed");
+        if (result.is === "rate_limited" || result.is === "quota_exhausted")
+          leave({ pauseMs: delayMs, everyBucket: result.is === "quota_exhausted" });
+        else if (result.is === "unavailable")
+          leave(signal?.aborted ? "abandoned" : again || ofRecords ? "unsettled" : "failed");
         else leave("answered");
         signal?.throwIfAborted();
         if (result.is === "bad_credentials" && pass.discard && !renewed) {

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { recordItem } from "../../../../src/agent/model/tools/items.ts";
 import { allPages } from "../../../../src/connectors/calls.ts";
+import { HiddenFields } from "../../../../src/context/permissions/hidden-fields.ts";
 import { accountKeys, openAgainst, syncPass } from "../../../fixtures/connector.ts";
 import { Reply } from "../../../fixtures/stand-in.ts";
 import { outsider, TOO_MANY } from "../../../fixtures/vendors/gong.ts";
@@ -49,6 +51,69 @@ describe("reading", () => {
         ],
       },
     ]);
+  });
+
+  test("an invitee links a call but was not on it", async () => {
+    const { gong, connection } = await openGong();
+    const party = (name: string, more: object) => outsider(`${name}@other.example`, { name, ...more });
+    const parties = [
+      outsider("vera@acme.example", { name: "invited", methods: ["Invitee"] }),
+      party("came", { methods: ["Invitee", "Attendee"] }),
+      party("spoke", { methods: ["Invitee"], speakerId: "4" }),
+      party("unstated", {}),
+      party("empty", { methods: [] }),
+    ];
+    gong.addCall("1", { parties });
+    const participants = ["came", "spoke", "unstated", "empty"].map((name) => ({ name }));
+    expect((await connection.accountRecords(acme)).records).toMatchObject([{ participants }]);
+  });
+
+  test("gives Gong's next steps and each place where a tracker fired, at no extra request", async () => {
+    const { gong, connection } = await openGong();
+    const at = (...times: number[]) => times.map((startTime) => ({ startTime }));
+    const highlights = [
+      { title: "Pain points", items: [{ text: "Slow reports.", startTimes: [5] }] },
+      {
+        title: "Next Steps",
+        items: [{ text: "Sam sends a quote.", startTimes: [90, 32.56] }, { text: "Meet again." }],
+      },
+    ];
+    const phrases = [
+      { phrase: "Globex", count: 1, occurrences: at(0) },
+      { phrase: "Initech", count: 0, occurrences: [] },
+    ];
+    const trackers = [
+      { name: "Competitors", count: 1, occurrences: at(0), phrases },
+      { name: "Budget", count: 2, occurrences: at(7, 8.5) },
+      { name: "Untimed", count: 3, occurrences: [] },
+      { name: "Silent", count: 0, occurrences: [] },
+    ];
+    gong.addCall("1", { highlights, trackers }).addCall("2");
+    const { records, gaps } = await syncPass(connection, "calls");
+    expect(gaps).toEqual([]);
+    expect(records[0]).toMatchObject({
+      actionItems: [
+        { text: "Sam sends a quote.", startMs: 32_560 },
+        { text: "Meet again.", startMs: null },
+      ],
+      trackers: [
+        { name: "Competitors", phrase: "Globex", startMs: 0 },
+        { name: "Budget", phrase: null, startMs: 7000 },
+        { name: "Budget", phrase: null, startMs: 8500 },
+        { name: "Untimed", phrase: null, startMs: null },
+      ],
+    });
+    expect(gong.requests).toHaveLength(3);
+
+    const call = { ...records[0], accounts: [] };
+    expect(JSON.stringify(recordItem(call, false).content)).not.toMatch(/quote|Globex/);
+    expect(JSON.stringify(recordItem(call, true).content)).toMatch(/quote.*Globex/);
+    const hiding = (field: string) => new HiddenFields("call", [field]);
+    for (const field of ["turns", "summary"]) {
+      expect(JSON.stringify(hiding(field).fromRecord(call))).not.toMatch(/quote|Globex/);
+      expect(hiding(field).revealedBy("trackers.phrase", "call")).toBe(true);
+    }
+    expect(JSON.stringify(hiding("title").fromRecord(call))).toMatch(/quote.*Globex/);
   });
 
   test("pages with the cursor beside an unchanged filter, whose end is exclusive", async () => {

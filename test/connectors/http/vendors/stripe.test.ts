@@ -287,6 +287,9 @@ describe("sync", () => {
     expect(pass.pages[0].startsFullPass).toBe(true);
     expect(pass.records).toMatchObject([{ status: "open" }, { status: "void" }]);
     vendor.fail("GET /v1/invoices/:id", stripeError(500, "Something went wrong."));
+    const gaps = expect.arrayContaining([expect.stringContaining(`Record ${old.id} of invoices`)]);
+    expect(await syncPass(stripe, "invoices", pass.cursor)).toMatchObject({ removed: [], gaps });
+    vendor.fail("*", stripeError(500, "Something went wrong."));
     await expect(syncPass(stripe, "invoices", pass.cursor)).rejects.toMatchObject({ code: "unavailable" });
   });
 });
