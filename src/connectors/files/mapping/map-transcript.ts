@@ -27,7 +27,9 @@ export async function mapTranscript(
   const unclear = [...reader.context.unclear.values()];
   if (draft.record.kind !== "call") return { draft, unclear };
   const external = parsePeople(header.external ?? "", "external");
-  for (const { email } of external) if (email) draft.clues.emails.push(email);
+  // Someone who did not come still shows whose call it was.
+  const absent = parsePeople(header.absent ?? "").filter(({ side }) => side !== "internal");
+  for (const { email } of [...external, ...absent]) if (email) draft.clues.emails.push(email);
   const lastEnd = turns.at(-1)?.endMs;
   const participants = [...draft.record.participants, ...parsePeople(header.internal ?? "", "internal"), ...external];
   const record = {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { jsonTranscripts } from "../../../../src/connectors/files/formats/speech/json-transcripts.ts";
 import { parseTranscript } from "../../../../src/connectors/files/formats/transcript.ts";
 
 type Turn = { speaker: string; text: string };
@@ -96,6 +97,17 @@ test.each(["Teams", "Gemini", "Gong", "Otter", "Fireflies"])("%s's heading gives
   const turns = ["Ann Lee", "Bo Ek", "Ann Lee"].map((speaker) => ({ speaker, text: "Good day." }));
   const { header } = parseTranscript(`${above}\n\n${write(turns)}`);
   expect(header).toMatchObject({ title: "Renewal", startedAt: expect.stringMatching(/Dec.*2026/) });
+});
+
+test("in Gong's JSON, a party who was only invited is no participant", () => {
+  const parties = [
+    { name: "Ann Lee", speakerId: "1", methods: ["Invitee"] },
+    { name: "Bo Ek" },
+    { name: "Vera Kohl", methods: ["Invitee"] },
+  ];
+  const [{ header }] = jsonTranscripts({ parties, transcript: [{ speakerId: "1", sentences: [{ text: "Hello." }] }] });
+  expect(header.participants).toMatch(/^Ann Lee *; Bo Ek *;$/);
+  expect(header.absent).toMatch(/^Vera Kohl/);
 });
 
 test("words under a label of another layout are nobody's, and are counted", () => {

@@ -130,7 +130,9 @@ function transcriptOf(call: unknown, items: unknown[]): Transcript {
   const fields = Object.entries(HEADER).map(([field, keys]) => [field, textAt(call, keys)] as const);
   const header: Record<string, string> = {};
   for (const [field, value] of fields) if (value !== undefined) header[field] = value;
-  if (people.length > 0) header.participants = people.map((person) => `${personText(person)};`).join(" ");
+  for (const [field, listed] of Map.groupBy(people, (person) => (wasOnlyInvited(person) ? "absent" : "participants"))) {
+    header[field] = listed.map((person) => `${personText(person)};`).join(" ");
+  }
   const unfit = items.filter((item, at) => turns[at]?.length === 0 && typeof valueAt(item, "text") !== "string").length;
   return { header, turns: joinSentences(turns.flat()), layout: "json", unfit };
 }
@@ -141,6 +143,12 @@ function timeAt(item: unknown, keys: string, unit: number): number | null {
   if (WHOLE_CLOCK.test(text)) return milliseconds(text);
   if (!/^\d{1,8}(\.\d+)?s?$/.test(text)) return null;
   return Math.round(Number.parseFloat(text) * (/ms$|^offsets/.test(key) ? 1 : unit));
+}
+
+/** Gong's `methods` tells an invitee from an attendee. Someone without them is not known to be absent. */
+function wasOnlyInvited(person: unknown): boolean {
+  const methods = listAt(person, "methods");
+  return methods.includes("Invitee") && !methods.includes("Attendee") && textAt(person, "speakerid") === undefined;
 }
 
 /** A person as a header line lists them. */
