@@ -1,7 +1,9 @@
-import { describe, expect, test } from "vitest";
+import { LLMock } from "@copilotkit/aimock";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { openAgainst, startStandIn } from "../fixtures/connector.ts";
 import { DIALECTS, testStorage } from "../fixtures/storage.ts";
 import { Salesforce, salesforceError } from "../fixtures/vendors/salesforce.ts";
+import { eventually } from "../fixtures/wait.ts";
 import { entryOf, gather, idsOf, openStore } from "./harness.ts";
 
 const ANN = "ann@ours.example";
@@ -33,12 +35,12 @@ function seed(org: Salesforce) {
 }
 
 describe.each(DIALECTS)("Salesforce's sharing on %s", (dialect) => {
-  async function start({ sync = true, sharing = true } = {}) {
+  async function start({ sync = true, sharing = true, server = {} } = {}) {
     const org = await startStandIn(new Salesforce());
     const seeded = seed(org);
     const config = { sharing, quota: { perSecond: 10_000 } };
     const crm = openAgainst("salesforce", org, { auth: { accessToken: org.accessToken }, config });
-    const store = await openStore(await testStorage(dialect), [entryOf(crm, { sync })]).start();
+    const store = await openStore(await testStorage(dialect), [entryOf(crm, { sync })], server).start();
     const asked = () => org.requests.filter(({ query }) => query.q?.includes("UserRecordAccess"));
     return { ...seeded, ...store, org, crm, asked };
   }
@@ -97,6 +99,19 @@ describe.each(DIALECTS)("Salesforce's sharing on %s", (dialect) => {
     const { hits } = await as(ANN).searchText({ text: "pricing", match: "any" });
     expect(hits.map(({ record }) => record.id).toSorted()).toEqual(Object.values(shown).toSorted());
   }, 60_000);
+
+  test("a search by meaning follows it", async () => {
+    const mock = new LLMock({ port: 0, host: "127.0.0.1" });
+    mock.onEmbedding(/./, { embedding: [1, 0, 0] });
+    await mock.start();
+    onTestFinished(() => mock.stop());
+    const model = { baseUrl: `${mock.url}/v1`, apiKey: "fictional-key", embedding: "text-embedding-3-small" };
+    const { as, shown } = await start({ server: { model } });
+    await eventually(async () => {
+      const { hits } = await as(ANN).searchText({ text: "costly", kind: "message" });
+      expect(hits.map(({ record }) => record.id).toSorted()).toEqual(Object.values(shown).toSorted());
+    });
+  });
 
   test("an inactive or unknown person, or a key for nobody, is denied", async () => {
     const { as } = await start();

@@ -49,6 +49,7 @@ describe.each([true, false])("a brief from Salesforce with sync %s", (sync) => {
     const { text, coverage } = await brief((org, id) => org.change(id, { Region__c: "EMEA" }), { fields });
     expect(text).toContain("EMEA");
     expect(coverage.detail).toContain("Missing__c");
+    if (sync) expect(coverage.detail).toContain("Owner.Nothing");
   });
 
   test("takes a renewal from a contract, and a priority from the org's own label", async () => {

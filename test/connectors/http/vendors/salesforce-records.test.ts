@@ -211,3 +211,13 @@ test("comments and contact roles reach the next pass, though their parents' time
   org.change(first, { IsDeleted: true });
   expect((await pass("cases", second.cursor)).record).toMatchObject({ comments: comments.slice(1) });
 });
+
+test("an object's custom fields are listed with their labels and types", async () => {
+  const { crm } = await open();
+  expect((await crm.sourceFields("accounts")).filter(({ custom }) => custom)).toEqual([
+    { name: "ARR__c", label: "Annual Recurring Revenue", type: "currency", custom: true },
+    { name: "Renewal_Date__c", label: "Renewal Date", type: "date", custom: true },
+    { name: "Health__c", label: "Health", type: "picklist", custom: true },
+    { name: "Region__c", label: "Region", type: "picklist", custom: true },
+  ]);
+});
