@@ -57,7 +57,11 @@ shared:
     paging: { type: url, next: =nextRecordsUrl, more: =done != true }
   # For a read that only adds to others, of an object that the org or its user may lack.
   unlessLacking: &unlessLacking
-    - { status: [400, 403, 404], when: '=$not(errorCode in ["REQUEST_LIMIT_EXCEEDED", "INVALID_QUERY_LOCATOR", "QUERY_TIMEOUT"])', is: empty }
+    - {
+        status: [400, 403, 404],
+        when: '=$not(errorCode in ["REQUEST_LIMIT_EXCEEDED", "INVALID_QUERY_LOCATOR", "QUERY_TIMEOUT"])',
+        is: empty,
+      }
 
   # One field that the org lacks or hides fails a whole query, so only those that it describes are named. Without
   # a description all are, but for `ifPresent`, which are tried. IsPrivate is never dropped from `usual`, as that would show what it hides.
@@ -121,7 +125,7 @@ shared:
     when: =$unsure
     params: { object: =$object, field: '=$join($unsure, ", ")' }
   sourceFields: &sourceFields { currency: =CurrencyIsoCode }
-  fieldList: &fieldList { from: fields.list, label: =label, type: =type, custom: '=$contains(name, /__c$/)' }
+  fieldList: &fieldList { from: fields.list, label: =label, type: =type, custom: "=$contains(name, /__c$/)" }
   # What is written on a private opportunity is as private as it is.
   onDeal: &onDeal { from: deals.list, match: =Id, params: { ids: =$keys }, required: true }
   activityJoins: &activityJoins
@@ -268,7 +272,8 @@ entities:
     sourceFields: { <<: *sourceFields, list: { <<: *fieldList, params: { object: Opportunity } } }
     labelled: { stage: =StageName }
     joins:
-      roles: { from: contactRoles.list, match: =OpportunityId, batch: 200, params: { parentIds: =$keys }, optional: true }
+      roles:
+        { from: contactRoles.list, match: =OpportunityId, batch: 200, params: { parentIds: =$keys }, optional: true }
     actions:
       list:
         <<: *list
@@ -597,7 +602,8 @@ entities:
         when: =$not($substring(RelatedToId & "", 0, 3) = "001" or [$deal, $case, $contract, $task].AccountId)
         match: =EmailMessageId
         batch: 200
-        params: { object: EmailMessageRelation, select: "EmailMessageId, RelationId", field: EmailMessageId, ids: =$keys }
+        params:
+          { object: EmailMessageRelation, select: "EmailMessageId, RelationId", field: EmailMessageId, ids: =$keys }
       contacts:
         <<: *byId
         key: =$people.RelationId[$ and $substring($, 0, 3) = "003"]

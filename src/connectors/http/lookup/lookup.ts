@@ -165,6 +165,7 @@ function addLink(record: CommonRecord, link: Row): void {
   if (!("account" in record)) return;
   const merged = { ...record.account };
   for (const key of Object.keys(link) as (keyof AccountLink)[]) {
+    if (link[key] === undefined) continue;
     merged[key] = textsOf([...listOf(merged[key]), ...listOf(link[key]).map(textOf)]);
   }
   record.account = merged;
