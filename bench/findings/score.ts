@@ -71,7 +71,7 @@ export function labelledCalls(folder = DEFAULT_FOLDER): LabelledCall[] {
       title,
       startedAt,
       turns,
-      account: { name: account },
+      account: { names: [account] },
     });
     if (call.kind !== "call") throw new Error(`${name} is not a call.`);
     return { record: { ...call, connection: "bench", entity: "calls", fetchedAt: new Date(0).toISOString() }, labels };

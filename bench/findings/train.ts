@@ -20,8 +20,8 @@ const DROPOUT = 0.3;
 /** The share of steps that join a sentence to one that says nothing, as people run sentences together in speech. */
 const PADDED = 0.3;
 const MIN_EXAMPLES = 2;
-/** Weights nearer to zero than this, in hundredths, are left out of the file. */
-const MIN_WEIGHT = 12;
+/** Weights nearer to zero than this, in tenths, are left out of the file. */
+const MIN_WEIGHT = 2;
 const COLUMNS = TYPE_LABELS.length + TOPIC_LABELS.length;
 
 function seeded(seed: number): () => number {

@@ -9,6 +9,11 @@ const NAME =
 const LEADS_TO_VENDOR =
   /\b(?:evaluat\w+|consider\w*|trial+\w*|pilot\w*|test\w*|shortlist\w*|us(?:e|es|ing)|like|called|namely|mainly|mostly|probably|particularly|including|against|versus|vs\.?|than|at|to|with|from|on|of|for|and|prefers?|chose|picked|competitors?,?) $/i;
 const FOLLOWS_VENDOR = /^(?:['’]s)? (?:\w+ ){0,2}(?:quot|offer|pitch|propos|bid|came in|cheaper|undercut|demo|pric)/i;
+const CLAUSE_BREAK = /[;:—]|, |\b(?:but|however|although|though|because|so|and(?= (?:we|i|the|it)\b))\b/;
+const DISMISSED_BEFORE =
+  /\b(?:not|no|never|neither|nor|nobody|stopped|ruled out|decided against|turned down|rejected|dropped|used to|left|(?:you|yours) over|(?:moved|switched|migrated|came)(?: \w+){0,3} (?:from|off))\b|n['’]t\b/;
+const DISMISSED_AFTER =
+  /^ (?:(?:is|was|are|were|has been) (?:out\b(?! (?:here|to|at))|ruled out|off the|no longer|not (?:an option|in the))|.{0,30}\byears ago)/;
 const NO_COMPANY = wordSet(`i ok ${[...MONTHS, ...WEEKDAYS].join(" ")} europe america asia emea apac latam us usa uk eu
   canada germany france india china japan australia london english excel zoom`);
 
@@ -33,6 +38,18 @@ export function mentionFinder(listed: string[]): (sentence: string) => string[] 
     [...new Set(sentence.match(pattern)?.flatMap((said) => byLower.get(said.toLowerCase()) ?? []))].filter((name) =>
       isWrittenAsName(name, sentence),
     );
+}
+
+/** Whether the clause that names a competitor denies it or puts it in the past. */
+export function isDismissed(name: string, sentence: string): boolean {
+  const lower = name.toLowerCase();
+  const [before = "", after = ""] = (
+    sentence
+      .toLowerCase()
+      .split(CLAUSE_BREAK)
+      .find((one) => one.includes(lower)) ?? ""
+  ).split(lower);
+  return DISMISSED_BEFORE.test(before) || DISMISSED_AFTER.test(after);
 }
 
 function couldBeCompany(name: string, familiar: Set<string>): boolean {

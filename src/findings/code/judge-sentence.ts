@@ -9,8 +9,9 @@ export interface Label extends Pick<Finding, "type" | "topic"> {
   chance: number;
 }
 
-/** A sentence is kept as a candidate when its likeliest type has this chance. */
-const CANDIDATE_FROM = 0.3;
+/** A sentence is a candidate when its likeliest type has this chance, or a third of it where a tracker agrees. */
+const CANDIDATE_FROM = 0.4;
+const TRACKER_FACTOR = 3;
 const MIN_TOPIC_CHANCE = 0.5;
 /** What our own people say or write to the customer can promise or settle something. It raises no risk. */
 const OUR_TYPES: readonly FindingType[] = ["commitment", "resolution"];
@@ -31,11 +32,16 @@ export function isOurWord({ side, form }: Utterance): boolean {
 }
 
 /** The likeliest label of a sentence, or undefined when it seems to bear on nothing. */
-export function labelOf(tokens: Token[], asked: Token[], utterance: Utterance): Label | undefined {
+export function labelOf(
+  tokens: Token[],
+  asked: Token[],
+  utterance: Utterance,
+  tracked: FindingType[],
+): Label | undefined {
   const chances = classify(featuresOf(tokens, asked), shippedWeights());
   const chanceOf = (type: FindingType): number => chances.types[TYPE_LABELS.indexOf(type)] ?? 0;
+  const standing = (type: FindingType): number => chanceOf(type) * (tracked.includes(type) ? TRACKER_FACTOR : 1);
   const types = isOurWord(utterance) ? OUR_TYPES : FINDING_TYPES;
   const type = types.reduce((best, one) => (chanceOf(one) > chanceOf(best) ? one : best));
-  const chance = chanceOf(type);
-  return chance < CANDIDATE_FROM ? undefined : { type, topic: topicOf(type, chances), chance };
+  return standing(type) < CANDIDATE_FROM ? undefined : { type, topic: topicOf(type, chances), chance: chanceOf(type) };
 }

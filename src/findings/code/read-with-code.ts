@@ -1,65 +1,93 @@
-import { nameWords } from "../../records/company-name.ts";
-import type { FindingType } from "../../records/findings.ts";
 import { excerpt } from "../../text/wording.ts";
 import { dueDate } from "../due-date.ts";
 import { type Judgement, type Reading, verified } from "../reading.ts";
 import { type Conversation, MAX_QUOTE_LENGTH, type Utterance, utterancesOf } from "../utterances.ts";
-import { tokensOf } from "./classifier/tokens.ts";
-import { mentionFinder, unlistedName } from "./competitor-names.ts";
-import { isOurWord, labelOf } from "./judge-sentence.ts";
-import { isInEnglish, ownSentences } from "./passages.ts";
+import { isInBand } from "./bands.ts";
+import { Cast } from "./cast.ts";
+import { type Token, tokensOf } from "./classifier/tokens.ts";
+import { isDismissed, mentionFinder, unlistedName } from "./competitor-names.ts";
+import { isOurWord, type Label, labelOf } from "./judge-sentence.ts";
+import { isInEnglish } from "./language.ts";
+import { type Passage, passagesOf, quoteOf } from "./passages.ts";
 import { stakeOf } from "./stakes.ts";
+import { trackerFinder } from "./trackers.ts";
 
 /** Raise this when the reader would find anything else, so that stored readings are redone. */
-export const CODE_READER_VERSION = 2;
-const ASSERTED_FROM: Partial<Record<FindingType, number>> = { commitment: 0.8, competitor: 0.8, objection: 0.9 };
+export const CODE_READER_VERSION = 3;
+/** A conversation keeps this many findings, the weightiest. An hour's call gives well under a hundred. */
+export const MAX_FINDINGS = 500;
+/** A reply of up to this many words is read with the question before it. */
+const MAX_BARE_ANSWER = 6;
+/** What stands for the chance of a competitor that is named only to be dismissed, or in words that cannot be read. */
+const DOUBTFUL = 0.3;
 
-function actionItem({ text, at }: Utterance, utterance: number): Judgement {
-  const quote = excerpt(text, MAX_QUOTE_LENGTH);
-  const weight = stakeOf("commitment", null, tokensOf(quote));
-  return {
-    type: "commitment",
-    topic: null,
-    asserted: true,
-    weight,
-    utterance,
-    quote,
-    name: null,
-    due: dueDate(quote, at),
-    about: null,
-  };
+interface Verdict extends Label {
+  name: string | null;
+  asserted: boolean;
+}
+
+function judgementOf(passage: Passage, tokens: Token[], { type, topic, chance, name, asserted }: Verdict): Judgement {
+  const { index, utterance, sentence } = passage;
+  const weight = Math.round(100 * stakeOf(type, topic, tokens) * (asserted ? 1 : chance)) / 100;
+  const due = type === "commitment" || type === "timeline" ? dueDate(sentence, utterance.at) : null;
+  return { type, topic, asserted, weight, utterance: index, ...quoteOf(passage), name, due };
+}
+
+function actionItem(utterance: Utterance, index: number): Judgement {
+  const sentence = excerpt(utterance.text, MAX_QUOTE_LENGTH);
+  const verdict = { type: "commitment", topic: null, chance: 1, name: null, asserted: true } as const;
+  return judgementOf({ index, utterance, sentence, previous: undefined }, tokensOf(sentence), verdict);
+}
+
+function questionBefore({ index, previous }: Passage, tokens: Token[]): Token[] {
+  const isAnswer = previous?.index !== index && previous?.sentence.endsWith("?") && tokens.length <= MAX_BARE_ANSWER;
+  return previous && isAnswer ? tokensOf(previous.sentence) : [];
+}
+
+function listedVerdict(name: string, sentence: string, isEnglish: boolean): Verdict {
+  const asserted = isEnglish && !isDismissed(name, sentence);
+  return { type: "competitor", topic: null, chance: asserted ? 1 : DOUBTFUL, name, asserted };
+}
+
+function labelVerdicts(label: Label, { sentence, utterance }: Passage, tokens: Token[], cast: Cast): Verdict[] {
+  const has = (wanted: string): boolean => tokens.some(({ wordClass }) => wordClass === wanted);
+  const name = label.type === "competitor" ? unlistedName(sentence, cast.familiar) : null;
+  // The classifier sees every name alike, so it takes talk of a colleague or of our own product for talk of a rival.
+  if (label.type === "competitor" && name === null && has("NAME") && !has("RIVAL") && !has("SHOP")) return [];
+  const isMisplaced = label.type === "commitment" && cast.isForOtherSide(sentence, utterance);
+  const isDenied = name !== null && isDismissed(name, sentence);
+  const asserted = isInBand(label, name) && !sentence.endsWith("?") && !isMisplaced && !isDenied;
+  return [{ ...label, name, asserted }];
+}
+
+function weightiest(judgements: Judgement[]): Judgement[] {
+  if (judgements.length <= MAX_FINDINGS) return judgements;
+  const kept = new Set(judgements.toSorted((a, b) => b.weight - a.weight).slice(0, MAX_FINDINGS));
+  return judgements.filter((judgement) => kept.has(judgement));
 }
 
 /** Reads a conversation without a model. `competitors` are the names in the configuration. */
 export function readWithCode(record: Conversation, competitors: string[]): Reading {
   const utterances = utterancesOf(record);
+  const cast = new Cast(record, utterances);
   const listedIn = mentionFinder(competitors);
-  const familiar = new Set(utterances.flatMap(({ speaker }) => nameWords(speaker ?? "")));
-  const judgements = utterances.flatMap((one, utterance): Judgement[] => {
-    if (one.form === "action-item") return [actionItem(one, utterance)];
-    return ownSentences(one).flatMap((quote): Judgement[] => {
-      const tokens = tokensOf(quote);
-      const [listed] = isOurWord(one) ? [] : listedIn(quote);
-      const label = listed ? { type: "competitor" as const, topic: null, chance: 1 } : labelOf(tokens, [], one);
-      if (!label || !isInEnglish(quote)) return [];
-      const { type, topic, chance } = label;
-      const name = type === "competitor" ? (listed ?? unlistedName(quote, familiar)) : null;
-      const due = type === "commitment" || type === "timeline" ? dueDate(quote, one.at) : null;
-      const asserted = chance >= (ASSERTED_FROM[type] ?? 2);
-      return [
-        {
-          type,
-          topic,
-          asserted,
-          weight: stakeOf(type, topic, tokens) * chance,
-          utterance,
-          quote,
-          name,
-          due,
-          about: null,
-        },
-      ];
-    });
+  const trackedIn = trackerFinder(record);
+  const read = passagesOf(utterances).flatMap((passage) => {
+    const { sentence, utterance } = passage;
+    const tokens = tokensOf(sentence);
+    cast.hear(sentence, isOurWord(utterance));
+    const listed = isOurWord(utterance) ? [] : listedIn(sentence);
+    const label = labelOf(tokens, questionBefore(passage, tokens), utterance, trackedIn(sentence, utterance));
+    if (!label && listed.length === 0) return [];
+    const isEnglish = isInEnglish(passage);
+    const isNew = label && isEnglish && !(label.type === "competitor" && listed.length > 0);
+    return [
+      ...listed.map((name) => listedVerdict(name, sentence, isEnglish)),
+      ...(isNew ? labelVerdicts(label, passage, tokens, cast) : []),
+    ].map((verdict) => judgementOf(passage, tokens, verdict));
   });
-  return { reader: "code", findings: verified(judgements, utterances) };
+  const items = utterances.flatMap((one, index) =>
+    one.form === "action-item" && one.text.trim() ? [actionItem(one, index)] : [],
+  );
+  return { reader: "code", findings: verified(weightiest([...read, ...items]), utterances) };
 }

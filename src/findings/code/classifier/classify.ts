@@ -4,9 +4,9 @@ import { FINDING_TOPICS, FINDING_TYPES } from "../../../records/findings.ts";
 
 export const TYPE_LABELS = ["none", ...FINDING_TYPES] as const;
 export const TOPIC_LABELS = ["none", ...FINDING_TOPICS] as const;
-/** Each line holds a feature, a tab, and its weights in hundredths: one for each type, then one for each topic. */
+/** Each line holds a feature, a tab, and its weights in tenths: one for each type, then one for each topic. */
 export const WEIGHTS_FILE = new URL("weights.tsv", import.meta.url);
-export const WEIGHT_SCALE = 100;
+export const WEIGHT_SCALE = 10;
 
 export type Weights = Map<string, Int16Array>;
 
