@@ -51,7 +51,7 @@ export function recorded(folder: string): Replier {
 export async function live(model: object): Promise<Replier> {
   const config = loadConfig(undefined, { model });
   if (!config.model) throw new Error("No model is configured.");
-  const object = await connectModel(config.model, new Outbound(config.outbound));
+  const object = await connectModel(config.model, new Outbound(config.outbound, "operator"));
   return (prompt) => requestModel(object, prompt, AbortSignal.timeout(TIMEOUT_MS));
 }
 
