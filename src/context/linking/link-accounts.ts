@@ -50,12 +50,14 @@ class Linker {
   readonly #owning = new Map<string, AccountRecord[]>();
   readonly #addressed = new Map<string, AccountRecord[]>();
   readonly #named: Map<string, AccountRecord[]>;
+  readonly #hasFamilies: boolean;
   readonly #doubts: Doubt[] = [];
 
   constructor(records: AccountRecord[], corrections: Correction[], crms: Set<string>) {
     this.#records = records;
     this.#corrections = corrections;
     this.#crms = crms;
+    this.#hasFamilies = records.some(({ parentId, parentName }) => parentId !== null || parentName !== null);
     this.#places = new Map(records.map((record, place) => [record, place]));
     this.#named = new Map(bucketsOf(records, ({ name }) => [normaliseName(name)]));
     for (const record of records) {
@@ -208,7 +210,7 @@ class Linker {
       const pair = this.#companiesOf([records[0] ?? record, record]);
       const [kept, added] = pair.sort((left, right) => this.#place(left.members[0]) - this.#place(right.members[0]));
       if (!kept || !added || keptApart(kept, added, this.#corrections)) continue;
-      if (reason !== "operator" && (isParent(kept, added) || isParent(added, kept))) continue;
+      if (reason !== "operator" && this.#hasFamilies && (isParent(kept, added) || isParent(added, kept))) continue;
       if (isWeak && this.#areApart(kept, added)) continue;
       for (const member of added.members) {
         kept.reasons.set(member, added.reasons.get(member) ?? reason);

@@ -7,9 +7,12 @@ import { type Company, connectionsOf, domainsOf, isParent, toAccount } from "./c
 /** The most namesakes that an account carries. One is enough to keep a name from deciding. */
 const MAX_NAMESAKES = 20;
 
+type Namesake = NonNullable<Account["namesakes"]>[number];
+
 /** How companies stand to each other. It is indexed, since thousands can bear one name. */
 export class Relations {
   readonly #byName = new Map<string, Company[]>();
+  readonly #bearers = new Map<string, [Company, Namesake][]>();
   readonly #byId = new Map<string, Company[]>();
   readonly #parents = new Map<Company, Company>();
   readonly #children = new Map<Company, Company[]>();
@@ -73,17 +76,24 @@ export class Relations {
     return undefined;
   }
 
-  #namesakesOf(company: Company): NonNullable<Account["namesakes"]> {
-    const others = namesOf(company).flatMap((name) =>
-      (this.#byName.get(name) ?? []).slice(0, MAX_NAMESAKES).map((other) => [other, name] as const),
-    );
-    return [...new Map(others)].flatMap(([other, name]) => {
-      const { members } = other;
-      const bearer = members.length === 1 ? members[0] : members.find((one) => normaliseName(one.name) === name);
-      return bearer && other !== company
-        ? [{ connection: bearer.connection, id: bearer.id, name: bearer.name, domains: domainsOf(other) }]
-        : [];
-    });
+  #namesakesOf(company: Company): Namesake[] {
+    const others = new Map(namesOf(company).flatMap((name) => this.#bearersOf(name)));
+    others.delete(company);
+    return [...others.values()];
+  }
+
+  #bearersOf(name: string): [Company, Namesake][] {
+    const bearers =
+      this.#bearers.get(name) ??
+      (this.#byName.get(name) ?? []).slice(0, MAX_NAMESAKES).flatMap((company): [Company, Namesake][] => {
+        const bearer = company.members.find((one) => normaliseName(one.name) === name);
+        if (!bearer) return [];
+        return [
+          [company, { connection: bearer.connection, id: bearer.id, name: bearer.name, domains: domainsOf(company) }],
+        ];
+      });
+    this.#bearers.set(name, bearers);
+    return bearers;
   }
 }
 

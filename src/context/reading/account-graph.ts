@@ -39,6 +39,8 @@ function standIn(
 export class AccountGraph {
   readonly #context: ReadContext;
   #records = new Map<string, AccountRecord>();
+  /** The connection and id of each record, which is all that an account's members give. */
+  #refs = new Set<string>();
   #asked = new Set<string>();
 
   constructor(context: ReadContext) {
@@ -48,16 +50,20 @@ export class AccountGraph {
   fork(): AccountGraph {
     const fork = new AccountGraph(this.#context);
     fork.#records = new Map(this.#records);
+    fork.#refs = new Set(this.#refs);
     fork.#asked = new Set(this.#asked);
     return fork;
   }
 
   has(ref: Account["sources"][number]): boolean {
-    return [...this.#records.values()].some((record) => refersTo(ref, record));
+    return this.#refs.has(`${ref.connection} ${ref.id}`);
   }
 
   add(records: AccountRecord[]): void {
-    for (const record of records) this.#records.set(recordKey(record), record);
+    for (const record of records) {
+      this.#records.set(recordKey(record), record);
+      this.#refs.add(`${record.connection} ${record.id}`);
+    }
   }
 
   /** The keys that lead from `records` to accounts that may be the same company, its parent or their owner. */
