@@ -672,8 +672,10 @@ findAccounts:
   byParent:
     from: companies.search
     each: =parentIds
-    batch: 100
-    params: { filterGroups: [{ filters: [{ propertyName: hs_parent_company_id, operator: IN, values: "=[$item]" }] }] }
+    # A search takes five groups of filters.
+    batch: 5
+    params:
+      filterGroups: '=[$item.{ "filters": [{ "propertyName": "hs_parent_company_id", "operator": "EQ", "value": $ }] }]'
 
 accountRecords:
   own: { from: companies.get, each: =ids, params: { id: =$item } }

@@ -75,7 +75,12 @@ function withGaps(own: Coverage, others: Coverage[], hasRecords: boolean): Cover
 }
 
 /** Reads the subsidiaries. A connection that has failed once is not waited for again. */
-function readMembers(task: Task, subsidiaries: Subsidiary[], own: SourceRecords[], maxAge: number | undefined) {
+function readMembers(
+  task: Task,
+  subsidiaries: Subsidiary[],
+  own: SourceRecords[],
+  maxAge: number | undefined,
+): Promise<{ subsidiary: Subsidiary; sources: SourceRecords[] }[]> {
   const lost = new Map(
     own.filter(({ coverage }) => coverage.status === "failed").map((one) => [one.coverage.connection, one]),
   );
