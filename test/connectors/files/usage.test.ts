@@ -67,3 +67,8 @@ test("settings name the columns, and a figure that is none is reported", async (
     problems: ['x.csv, line 3, column "trips": "many" is not a number.'],
   });
 });
+
+test("a metric whose cells have units is reported", async () => {
+  const { problems } = await read({ "usage.csv": "account,month,logins,storage used\nFern Ltd,2026-11,7,12 GB" });
+  expect(problems).toEqual([expect.stringContaining('"12 GB" is not a number')]);
+});

@@ -101,7 +101,9 @@ export function usageMeasures(names: string[], table: HeadedTable, settings: Set
   const taken = ["id", "accountId", "accountName", "period", "updatedAt"].flatMap((field) => columns.get(field) ?? []);
   const figures = [...headers.keys()].filter((at) => {
     const header = words[at] ?? "";
-    return header !== "" && !taken.includes(at) && !NO_MEASURE.test(header) && !MONEY.test(header) && isNumeric(at);
+    if (header === "" || taken.includes(at) || NO_MEASURE.test(header) || MONEY.test(header)) return false;
+    // Figures with a unit, such as "12 GB", are taken too, so that they are reported and not passed over.
+    return isNumeric(at) || (USE.test(header) && holds(at, (text) => /^[\d.,]+ ?[a-z]+$/i.test(text)));
   });
   const limits = figures.filter((at) => LIMIT.test(words[at] ?? ""));
   const measured = figures.filter((at) => !limits.includes(at));
