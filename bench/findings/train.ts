@@ -13,13 +13,13 @@ import { tokensOf } from "../../src/findings/code/classifier/tokens.ts";
 import { type Example, trainingExamples } from "./examples.ts";
 
 const SEED = 17;
-const EPOCHS = 30;
-const RATE = 0.5;
+const EPOCHS = 40;
+const RATE = 0.2;
 /** The share of features that each step hides, so that no label rests on a single one. */
 const DROPOUT = 0.3;
 /** The share of steps that join a sentence to one that says nothing, as people run sentences together in speech. */
-const PADDED = 0.3;
-const MIN_EXAMPLES = 2;
+const PADDED = 0.5;
+const MIN_EXAMPLES = 3;
 /** Weights nearer to zero than this, in tenths, are left out of the file. */
 const MIN_WEIGHT = 2;
 const COLUMNS = TYPE_LABELS.length + TOPIC_LABELS.length;

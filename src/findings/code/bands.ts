@@ -1,14 +1,42 @@
-// The labels that may be asserted. Each band was right at least nine times in ten on labelled calls, and
-// docs/findings-without-a-model.md has the counts. Measure again with bench/findings/score.ts after any training.
+// The labels that may be asserted. The classifier alone is not right nine times in ten at any chance, so a sentence
+// must also say the thing outright. docs/findings-without-a-model.md has each band's counts; measure again after training.
+import type { Token } from "./classifier/tokens.ts";
 import type { Label } from "./judge-sentence.ts";
 
-const COMMITMENT_FROM = 0.85;
-const NAMED_COMPETITOR_FROM = 0.8;
-const PRICE_OBJECTION_FROM = 0.85;
+interface Band {
+  from: number;
+  /** What the sentence must hold, and what it must not. Both see each word as `stem/CLASS`, with a space on each side. */
+  says: RegExp;
+  unless: RegExp;
+}
 
-/** Whether a label is sure enough to state. `name` is the competitor's, where one was found. */
-export function isInBand({ type, topic, chance }: Label, name: string | null): boolean {
-  if (type === "commitment") return chance >= COMMITMENT_FROM;
-  if (type === "competitor") return name !== null && chance >= NAMED_COMPETITOR_FROM;
-  return type === "objection" && topic === "price" && chance >= PRICE_OBJECTION_FROM;
+const BANDS: Partial<Record<string, Band>> = {
+  commitment: {
+    from: 0.8,
+    says: /(?<! you\/YOU| it\/| that\/| thi\/) (?:will|shall|gonna)\/|you\/YOU will\/WILL (?:hav|get|receiv|hear)\/| (?:go\/ to|going\/ to|let\/ me|lets|i\/WE can|promis|agreed|commit\/APPROVE to|owe)\/|\/(?:NAME|ACRONYM|OTHERS) to\/ \w+\/(?:GIVE|MAKE|CHASE|BOOK) /,
+    unless: /\/MAYBE |\/WILL not\/NOT (?!be\/ charg|charg)|^ (?:\S+ )?if\/IF /,
+  },
+  competitor: {
+    from: 0.7,
+    says: /\/(?:SHOP|RIVAL|OFFER|CHEAP|TRIAL) | (?:conversation|demo)\//,
+    unless: /\/(?:IF|MAYBE) /,
+  },
+  "objection price": {
+    from: 0.7,
+    says: /\/DEAR |\/(?:PRICE|OFFER) (?:[^\s,]+ ){0,6}(?:\w+\/(?:MORE|UPSET)|too\/) |\/(?:UPSET|MORE) (?:[^\s,]+ ){0,3}\w+\/PRICE /,
+    unless: /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:\S+ ){0,2}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| (?:old|previous)\//,
+  },
+  resolution: {
+    from: 0.7,
+    says: /\/SETTLED | got\/ | send\/GIVE | cam\/ through\//,
+    unless: /\/(?:NOT|WILL|WOULD|IF|UNTIL|MAYBE|STILL|NEED) | (?:but|onc|when|almost|nearly|partly|half)\//,
+  },
+};
+
+/** Whether a label is sure enough to state. A question never is. */
+export function isInBand({ type, topic, chance }: Label, tokens: Token[]): boolean {
+  const band = BANDS[`${type} ${topic}`] ?? BANDS[type];
+  if (!band || chance < band.from || tokens.at(-1)?.stem === "?") return false;
+  const words = ` ${tokens.map(({ stem, wordClass }) => `${stem}/${wordClass ?? ""}`).join(" ")} `;
+  return band.says.test(words) && !band.unless.test(words);
 }

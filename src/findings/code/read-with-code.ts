@@ -55,8 +55,8 @@ function labelVerdicts(label: Label, { sentence, utterance }: Passage, tokens: T
   // The classifier sees every name alike, so it takes talk of a colleague or of our own product for talk of a rival.
   if (label.type === "competitor" && name === null && has("NAME") && !has("RIVAL") && !has("SHOP")) return [];
   const isMisplaced = label.type === "commitment" && cast.isForOtherSide(sentence, utterance);
-  const isDenied = name !== null && isDismissed(name, sentence);
-  const asserted = isInBand(label, name) && !sentence.endsWith("?") && !isMisplaced && !isDenied;
+  const lacksRival = label.type === "competitor" && (name === null || isDismissed(name, sentence));
+  const asserted = isInBand(label, tokens) && !isMisplaced && !lacksRival;
   return [{ ...label, name, asserted }];
 }
 
