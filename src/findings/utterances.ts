@@ -3,6 +3,7 @@
 import type { Finding } from "../records/findings.ts";
 import { happenedAt } from "../records/kinds.ts";
 import type { CommonRecord, RecordOf } from "../records/schemas.ts";
+import { ownerOf } from "./action-owner.ts";
 
 export type Conversation = RecordOf<"call" | "message" | "ticket">;
 
@@ -38,7 +39,7 @@ function ofCall(call: RecordOf<"call">): Utterance[] {
       return { speaker, side, at, atMs: startMs, untilMs: endMs, text, form: "speech" };
     }),
     ...(call.actionItems ?? []).map(({ text, startMs }): Utterance => {
-      return { ...recorder, atMs: startMs, text, form: "action-item" };
+      return { ...recorder, ...ownerOf(text, call), atMs: startMs, text, form: "action-item" };
     }),
     ...(call.summary ? [{ ...recorder, atMs: null, text: call.summary, form: "summary" as const }] : []),
   ];

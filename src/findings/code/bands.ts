@@ -22,14 +22,16 @@ const BANDS: Partial<Record<string, Band>> = {
     unless: /\/(?:IF|MAYBE) /,
   },
   "objection price": {
-    from: 0.7,
+    from: 0.55,
     says: /\/DEAR |\/(?:PRICE|OFFER) (?:[^\s,]+ ){0,6}(?:\w+\/(?:MORE|UPSET)|too\/) |\/(?:UPSET|MORE) (?:[^\s,]+ ){0,3}\w+\/PRICE /,
-    unless: /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:\S+ ){0,2}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| (?:old|previous)\//,
+    unless:
+      /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:\S+ ){0,2}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| (?:old|previous)\//,
   },
   resolution: {
-    from: 0.7,
+    from: 0.6,
     says: /\/SETTLED | got\/ | send\/GIVE | cam\/ through\//,
-    unless: /\/(?:NOT|WILL|WOULD|IF|UNTIL|MAYBE|STILL|NEED) | (?:but|onc|when|almost|nearly|partly|half)\//,
+    unless:
+      /^(?:(?!\/SETTLED ).)*\/(?:NOT|WILL|WOULD|UNTIL|NEED) |\/(?:IF|MAYBE|STILL) | (?:but|onc|when|being|almost|nearly|partly|get)\//,
   },
 };
 

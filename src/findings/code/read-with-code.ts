@@ -4,7 +4,7 @@ import { type Judgement, type Reading, verified } from "../reading.ts";
 import { type Conversation, MAX_QUOTE_LENGTH, type Utterance, utterancesOf } from "../utterances.ts";
 import { isInBand } from "./bands.ts";
 import { Cast } from "./cast.ts";
-import { type Token, tokensOf } from "./classifier/tokens.ts";
+import { hasAny, type Token, tokensOf } from "./classifier/tokens.ts";
 import { isDismissed, mentionFinder, unlistedName } from "./competitor-names.ts";
 import { isOurWord, type Label, labelOf } from "./judge-sentence.ts";
 import { isInEnglish } from "./language.ts";
@@ -50,10 +50,10 @@ function listedVerdict(name: string, sentence: string, isEnglish: boolean): Verd
 }
 
 function labelVerdicts(label: Label, { sentence, utterance }: Passage, tokens: Token[], cast: Cast): Verdict[] {
-  const has = (wanted: string): boolean => tokens.some(({ wordClass }) => wordClass === wanted);
   const name = label.type === "competitor" ? unlistedName(sentence, cast.familiar) : null;
   // The classifier sees every name alike, so it takes talk of a colleague or of our own product for talk of a rival.
-  if (label.type === "competitor" && name === null && has("NAME") && !has("RIVAL") && !has("SHOP")) return [];
+  const isOnlyAName = hasAny(tokens, ["NAME"]) && !hasAny(tokens, ["RIVAL", "SHOP", "OFFER"]);
+  if (label.type === "competitor" && name === null && isOnlyAName) return [];
   const isMisplaced = label.type === "commitment" && cast.isForOtherSide(sentence, utterance);
   const lacksRival = label.type === "competitor" && (name === null || isDismissed(name, sentence));
   const asserted = isInBand(label, tokens) && !isMisplaced && !lacksRival;

@@ -62,6 +62,7 @@ function merged(main: Call, other: Call): Call {
       title: record.title ?? other.record.title,
       startedAt: record.startedAt ?? other.record.startedAt,
       summary: record.summary ?? other.record.summary,
+      ...(!record.actionItems && other.record.actionItems && { actionItems: other.record.actionItems }),
       participants: record.participants.length > 0 ? record.participants : other.record.participants,
       turns: [...record.turns, ...chat],
     },

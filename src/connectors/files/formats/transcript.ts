@@ -1,5 +1,6 @@
 import { CUE_TIMING, captionTurns } from "./speech/captions.ts";
 import { Heading } from "./speech/heading.ts";
+import { markedActionItems } from "./speech/inline-markers.ts";
 import { namesNobody, splitLabel } from "./speech/labels.ts";
 import { plainLines, splitLines } from "./speech/lines.ts";
 import { readTalk, type Transcript } from "./speech/talk.ts";
@@ -10,7 +11,10 @@ export function parseTranscript(content: string): Transcript {
   const lines = splitLines(content);
   const cues = lines.map((line) => CUE_TIMING.test(line) && !/\d:\d\d\S*\s+\p{Lu}/u.test(line));
   const firstCue = cues.indexOf(true);
-  if (firstCue === -1 && !lines[0]?.startsWith("WEBVTT")) return readTalk(plainLines(withoutPaneLabels(lines)));
+  if (firstCue === -1 && !lines[0]?.startsWith("WEBVTT")) {
+    const talk = readTalk(plainLines(withoutPaneLabels(lines)));
+    return talk.actionItems?.length ? talk : { ...talk, actionItems: lines.flatMap(markedActionItems) };
+  }
   const preamble = lines
     .slice(0, firstCue === -1 ? undefined : firstCue)
     .filter((line, at) => !cues[at + 1] || /: /.test(line))

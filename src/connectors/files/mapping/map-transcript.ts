@@ -10,7 +10,7 @@ import { RowReader } from "./row-reader.ts";
 
 /** The header lines are read as a table of one row, so that they follow the same rules as a calls table. */
 export async function mapTranscript(
-  { header, turns }: Transcript,
+  { header, turns, actionItems }: Transcript,
   { id, startedAt }: { id: string; startedAt: string },
   { file, settings, origin }: Job,
 ): Promise<{ draft: Draft; unclear: Unclear[] }> {
@@ -37,6 +37,7 @@ export async function mapTranscript(
     id: draft.hasId ? draft.record.id : id,
     durationSeconds: draft.record.durationSeconds ?? (lastEnd ? Math.round(lastEnd / 1000) : null),
     participants,
+    ...(actionItems?.length ? { actionItems } : {}),
     turns: withFullNames(turns, participants).map((turn) => ({ ...turn, side: "unknown" as const, topic: null })),
     raw: { file, ...header },
   };

@@ -98,3 +98,7 @@ export function tokensOf(sentence: string): Token[] {
   }
   return tokens;
 }
+
+export function hasAny(tokens: Token[], wanted: WordClass[]): boolean {
+  return tokens.some(({ wordClass }) => wordClass !== undefined && wanted.includes(wordClass));
+}

@@ -65,7 +65,8 @@ export const WORD_CLASSES = {
     "leave left resign resignation retire retirement quit depart departure successor reorg reorganisation reorganization restructure promoted replacement interim handover",
   ROLE: "role job position sponsor champion",
   BOSS: "cfo ceo cto cio coo vp boss board leadership management director exec executive finance procurement committee head chief manager",
-  RIVAL: "competitor competition vendor alternative provider supplier incumbent rival rfp tender shortlist bakeoff",
+  RIVAL:
+    "competitor competition competing competitive vendor alternative provider supplier incumbent rival rfp tender shortlist bakeoff",
   SHOP: "evaluate compare comparison consider switch replace pitch talking looking speaking exploring trialing trialling versus vs",
   GROW: "expand expansion grow growth extend upgrade additional extra hire acquire acquisition onboard upsell",
   UNIT: "seat license licence user site location office region department division store branch team module subsidiary plant warehouse",

@@ -1,7 +1,7 @@
 import { findDate } from "../../../values/dates.ts";
 import { emailsIn } from "../../values/people.ts";
 import { listedAttendees, withoutPresentations } from "./attendees.ts";
-import { headerField, type Section, sectionNamed, splitLabel } from "./labels.ts";
+import { headerField, namesNobody, type Section, sectionNamed, splitLabel } from "./labels.ts";
 import type { Line } from "./lines.ts";
 import type { Turn } from "./speakers.ts";
 
@@ -23,6 +23,8 @@ export class Heading {
   readonly fields: Record<string, string> = {};
   /** Sentences that are under no heading, and so may be speech that was not recognised. */
   strayLines = 0;
+  /** The lines under a heading such as "Action items". */
+  readonly actionLines: Line[] = [];
   section: Section | undefined;
   #list: string | undefined;
   /** The lines of each list of people, which can be told apart only once the speakers are known. */
@@ -36,6 +38,9 @@ export class Heading {
     const [label, value] = splitLabel(line.text.replace(/^Invited (?=\S)/, "Invited: "));
     const field = headerField(label);
     const inProse = this.section === "summary" || this.section === "actions";
+    if (!opened && sectionNamed(label) === "actions") this.actionLines.push({ ...line, text: value, isBullet: true });
+    else if (!opened && this.section === "actions" && !line.isHeading && !namesNobody(label))
+      this.actionLines.push(line);
     if (opened) {
       this.section = opened;
       this.#list = opened === "people" ? "participants" : undefined;

@@ -1,4 +1,6 @@
+import { type ActionItem, actionItem, listedActionItems } from "./action-items.ts";
 import { joinSentences } from "./captions.ts";
+import { plainLines, splitLines } from "./lines.ts";
 import { CLOCK, milliseconds, type Turn } from "./speakers.ts";
 import type { Transcript } from "./talk.ts";
 
@@ -11,6 +13,7 @@ const SPEAKER = "speakername speaker.displayname speaker.name participant.name s
 const START = "startms offsets.from starttime start timestamp";
 const END = "endms offsets.to endtime end";
 const PEOPLE = "meetingattendees calendarinvitees parties attendees participants";
+const ACTION_ITEMS = "summary.actionitems actionitems summary.nextsteps nextsteps";
 const HEADER = {
   id: "metadata.id callid recordingid meetingid id",
   title: "title meetingtitle metadata.title topic subject",
@@ -134,7 +137,20 @@ function transcriptOf(call: unknown, items: unknown[]): Transcript {
     header[field] = listed.map((person) => `${personText(person)};`).join(" ");
   }
   const unfit = items.filter((item, at) => turns[at]?.length === 0 && typeof valueAt(item, "text") !== "string").length;
-  return { header, turns: joinSentences(turns.flat()), layout: "json", unfit };
+  return { header, turns: joinSentences(turns.flat()), actionItems: actionItemsOf(call, unit), layout: "json", unfit };
+}
+
+/** Fireflies writes its action items as one Markdown text. Others list them, as texts or as objects. */
+function actionItemsOf(call: unknown, unit: number): ActionItem[] {
+  const items = listAt(call, ACTION_ITEMS);
+  if (items.length === 0) return listedActionItems(plainLines(splitLines(textAt(call, ACTION_ITEMS) ?? "")));
+  return items.flatMap((item) => {
+    if (typeof item === "string") return listedActionItems(plainLines(splitLines(item)));
+    const text = textAt(item, "description text title content task");
+    if (text === undefined || valueAt(item, "completed") === true) return [];
+    const owner = textAt(item, "assignee.name owner.name assignee owner");
+    return [actionItem(text, owner, timeAt(item, `recordingtimestamp ${START}`, unit))];
+  });
 }
 
 function timeAt(item: unknown, keys: string, unit: number): number | null {

@@ -7,6 +7,8 @@ export interface Line {
   text: string;
   isHeading: boolean;
   isBullet: boolean;
+  /** Whether it is an item of a checklist that is ticked as done. */
+  isTicked: boolean;
   /** Whether a blank line or a rule comes before it. */
   opensBlock: boolean;
 }
@@ -39,7 +41,13 @@ export function plainLines(written: string[]): Line[] {
     const text = withoutMarkers(withoutMarkup(withPlainLinks(line.slice(marks.length))));
     if (FURNITURE.some((pattern) => pattern.test(text))) opensBlock = true;
     else {
-      lines.push({ text, isHeading: marks.includes("#"), isBullet: /[-*•●]/.test(marks), opensBlock });
+      lines.push({
+        text,
+        isHeading: marks.includes("#"),
+        isBullet: /[-*•●]/.test(marks),
+        isTicked: marks.includes("[x]"),
+        opensBlock,
+      });
       opensBlock = false;
     }
   }

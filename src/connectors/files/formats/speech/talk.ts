@@ -1,3 +1,4 @@
+import { type ActionItem, listedActionItems } from "./action-items.ts";
 import { Heading, sectionOpenedBy } from "./heading.ts";
 import { headerField, isRole, namesNobody, sectionNamed, splitLabel } from "./labels.ts";
 import { CHAT, LABELLED, type Opening, type Reading, readings } from "./layouts.ts";
@@ -8,6 +9,7 @@ export interface Transcript {
   /** The values of the header lines, by the field that each fills. */
   header: Record<string, string>;
   turns: Turn[];
+  actionItems?: ActionItem[];
   layout: string;
   /** Lines or items that may be speech, and were given to no speaker or left out. */
   unfit: number;
@@ -34,6 +36,7 @@ export function readTalk(lines: Line[]): Transcript {
   return {
     header: heading.finish(turns),
     turns: timed(turns, chosen),
+    actionItems: listedActionItems(heading.actionLines),
     layout: chosen.layout.name,
     unfit: unfit + stray,
   };
