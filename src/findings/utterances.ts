@@ -27,6 +27,11 @@ export function isConversation(record: CommonRecord): record is Conversation {
   return record.type === "note" || (record.type !== "task" && record.done !== false && !record.outcome);
 }
 
+/** Whether the speaker said or wrote the words to the other side, as against a note or the recorder telling of them. */
+export function isOwnWords({ form }: Pick<Utterance, "form">): boolean {
+  return form === "speech" || form === "writing";
+}
+
 export function conversationKey({ connection, entity, id }: Conversation): string {
   return JSON.stringify([connection, entity, id]);
 }

@@ -23,7 +23,7 @@ function study(rows: object[]) {
   const dossier = dossierOf(records, undefined, { asOf: "2026-12-18T10:00:00Z", chosen: true });
   const claims = usageSection(dossier, 3);
   expect(claims.filter(({ cites }) => cites.length === 0)).toEqual([]);
-  const signals = findSignals(dossier, []);
+  const signals = findSignals(dossier);
   return { signals, kinds: signals.map(({ kind }) => kind), text: claims.map(({ text }) => text).join("\n") };
 }
 

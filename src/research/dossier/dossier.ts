@@ -1,4 +1,5 @@
 import type { SourceRecords } from "../../context/reader.ts";
+import type { TrackedFinding } from "../../findings/tracking.ts";
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isGap } from "../../records/coverage.ts";
@@ -22,6 +23,10 @@ export interface Dossier extends Lists {
   later: CommonRecord[];
   /** Records that closed after `asOf`, and so are held here as open. */
   reopened: CommonRecord[];
+  /** What recent conversations hold, greatest stake first. Empty until `withFindings` has read them. */
+  findings: TrackedFinding[];
+  /** What a report must say of how the conversations were read. */
+  notes: string[];
   coverage: Coverage[];
   /** Every connection was read in full, so a record that is missing does not exist. */
   complete: boolean;
@@ -102,6 +107,8 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
     missed: inTimeOrder(missed, happenedAt, "newest"),
     later,
     reopened,
+    findings: [],
+    notes: [],
     coverage: sources.map(({ coverage }) => coverage),
     complete: sources.every(({ coverage, internal }) => internal || !isGap(coverage)),
   };

@@ -11,6 +11,7 @@ import { unique } from "../../support/collections.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip, count, joined } from "../../text/wording.ts";
 import { compileDossier, type Dossier, type Moment } from "./dossier.ts";
+import { withFindings } from "./findings.ts";
 import { gather, type ResearchTask, readSource, timedOut, withinDeadline } from "./sources.ts";
 
 /** The most subsidiaries that a report lists with their totals, and the most that a group's totals cover. */
@@ -100,11 +101,11 @@ export async function readScope(task: Task, account: Account, { moment, maxAge, 
   const most = isGroup ? MAX_IN_GROUP : MAX_LISTED;
   const read = await readMembers(task, family.subsidiaries.slice(0, most), sources, maxAge);
   const unread = family.subsidiaries.slice(most);
-  const members = read.map((one) => ({
-    ...one.subsidiary,
-    dossier: compileDossier(one.subsidiary.account, one.sources, moment),
-  }));
-  const own = compileDossier(account, sources, moment);
+  const members = await mapConcurrently(read, CONCURRENCY, async (one) => {
+    const dossier = compileDossier(one.subsidiary.account, one.sources, moment);
+    return { ...one.subsidiary, dossier: isGroup ? await withFindings(task, dossier, "survey") : dossier };
+  });
+  const own = await withFindings(task, compileDossier(account, sources, moment), "account");
   if (!isGroup) {
     // A connection that could not be read says so already.
     const coverage = own.coverage.map((one) => (one.status === "failed" ? one : withGaps(one, family.gaps, false)));
@@ -129,7 +130,13 @@ export async function readScope(task: Task, account: Account, { moment, maxAge, 
     return { ...source, records, coverage: withGaps(source.coverage, others, records.length > 0) };
   });
   const domains = unique([account, ...members.map((member) => member.account)].flatMap((one) => one.domains));
-  const dossier = { ...compileDossier({ ...account, domains }, whole, moment), account };
+  const each = [own, ...members.map((member) => member.dossier)];
+  const dossier = {
+    ...compileDossier({ ...account, domains }, whole, moment),
+    account,
+    findings: each.flatMap(({ findings }) => findings).sort((a, b) => b.stake - a.stake),
+    notes: unique(each.flatMap(({ notes }) => notes)),
+  };
   return { dossier, own, isGroup, members, unread };
 }
 

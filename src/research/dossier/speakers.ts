@@ -47,12 +47,29 @@ function placeSpeakers(call: Call, known: KnownPeople<Known>, domains: string[])
   return { ...call, participants, turns };
 }
 
-/** Fills in which side each speaker is on: the account's contacts are the customer's, and its owners are ours. */
-export function withSides(calls: Call[], { domains, contacts, owned }: Clues): Call[] {
-  if (calls.length === 0) return calls;
+/** The account's contacts are the customer's, and its owners are ours. */
+function knownPeople({ contacts, owned }: Clues): KnownPeople<Known> {
   const sides = new Map<string, Side>();
   for (const { name } of contacts) sides.set(personKey(name), "external");
   for (const owner of new Set(owned.map((record) => record.owner))) sides.set(personKey(owner), "internal");
-  const known = new KnownPeople([...sides].map(([name, side]) => [name, { side }]));
-  return calls.map((call) => placeSpeakers(call, known, domains));
+  return new KnownPeople([...sides].map(([name, side]) => [name, { side }]));
+}
+
+/** Fills in which side each speaker is on. */
+export function withSides(calls: Call[], clues: Clues): Call[] {
+  if (calls.length === 0) return calls;
+  const known = knownPeople(clues);
+  return calls.map((call) => placeSpeakers(call, known, clues.domains));
+}
+
+/** Makes a finder of the side of an email's or a comment's author, who is given by name or by address. */
+export function writerSides(clues: Clues): (author: string | null) => Side {
+  let known: KnownPeople<Known> | undefined;
+  return (author) => {
+    if (author === null) return "unknown";
+    const address = /[^\s<>]+@[^\s<>]+/.exec(author.slice(0, MAX_NAME_LENGTH))?.[0];
+    if (address && clues.domains.includes(companyDomain(address) ?? "")) return "external";
+    known ??= knownPeople(clues);
+    return sideOfOnly(known.named(author.replace(/<.*/s, "")));
+  };
 }

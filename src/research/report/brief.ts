@@ -13,6 +13,7 @@ import { familySection, groupNote } from "../sections/family.ts";
 import { nextStepsSection, summarySection } from "../sections/outlook.ts";
 import { peopleSection, profileSection } from "../sections/profile.ts";
 import { billingSection, supportSection } from "../sections/service.ts";
+import { stakeSections } from "../sections/stakes.ts";
 import { documentsSection, teamSection } from "../sections/team.ts";
 import { usageSection } from "../sections/usage.ts";
 import { isRisk, type Signal } from "../signals/signals.ts";
@@ -42,7 +43,7 @@ export interface Brief extends Report<DealMetrics> {
 interface SectionSpec {
   id: string;
   title: string;
-  write(dossier: Dossier, rows: number, alreadyQuoted: Set<string>): DraftClaim[];
+  write(dossier: Dossier, rows: number): DraftClaim[];
 }
 
 /** Where a brief shows each kind of record, in the order of its sections. A new kind needs a row to compile. */
@@ -71,7 +72,7 @@ const MAX_FOCUS_LEADS = 3;
 /** A report on one account, with the figures that every brief carries. */
 export function briefOf(scope: Scope, sections: DraftSection[]): Brief {
   const { dossier } = scope;
-  const note = groupNote(scope);
+  const notes = [groupNote(scope), ...dossier.notes].flatMap((note) => note || []);
   const won = dealsWith("won", dossier);
   const unknownDeals = dealsWith("unknown", dossier).length;
   return {
@@ -89,7 +90,7 @@ export function briefOf(scope: Scope, sections: DraftSection[]): Brief {
     coverage: coverageOf(dossier),
     overview: overviewWithOwners(scope, overviewOf(dossier)),
     ...(scope.isGroup && { group: dossiersIn(scope).map(({ account }) => account.name) }),
-    ...(note && { notes: [note] }),
+    ...(notes.length > 0 && { notes }),
   };
 }
 
@@ -97,17 +98,14 @@ export function writeBrief(dossier: Dossier, signals: Signal[], focus: Focus, sc
   const topics: SectionId[] = focus.topics;
   const rows = (id: SectionId): number => (topics.includes(id) ? ROWS_IN_FOCUS : ROWS);
   const risks = signals.filter(isRisk);
-  const quotes = new Set(
-    signals.flatMap(({ cites }) => cites.flatMap((cite) => ("quote" in cite && cite.quote) || [])),
-  );
   const body: DraftSection[] = [
+    ...stakeSections(dossier, risks, topics.includes("risks") || topics.includes("conversations")),
     ...RECORD_SECTIONS.flatMap(({ id, title, write }): DraftSection[] => {
       if (id === "profile") return [[id, title, write(scope.own)], familySection(scope)];
-      const claimsOf = (one: Dossier): DraftClaim[] => write(one, rows(id), quotes);
+      const claimsOf = (one: Dossier): DraftClaim[] => write(one, rows(id));
       // Two companies' readings of one metric make no trend.
       return [[id, title, id === "usage" ? forEachCompany(scope, claimsOf) : claimsOf(dossier)]];
     }),
-    ["risks", "Risks", risks],
     ["next-steps", "Next steps", nextStepsSection(dossier, signals, rows("next-steps"))],
   ];
   // The caller's own topics open the summary, apart from deals and risks, which it covers in any case.

@@ -1,5 +1,7 @@
 import { linkToMoment } from "../../connectors/http/vendors/calls.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { count } from "../../text/wording.ts";
+import { sourceOf } from "./source-title.ts";
 
 export interface Evidence {
   id: string;
@@ -10,14 +12,20 @@ export interface Evidence {
   url: string | null;
   quote: string | null;
   fetchedAt: string;
+  /** What a person would call the record, such as `Call “Renewal pricing”`. */
+  title?: string;
+  /** When the record, or the quoted post in it, took place. */
+  date?: string;
+  /** How far into a call the quote came. */
+  atMs?: number;
   filter?: string;
   count?: number;
 }
 
-type Cited = Pick<CommonRecord, "connection" | "entity" | "id" | "url" | "fetchedAt">;
+type Cited = CommonRecord | Pick<CommonRecord, "connection" | "entity" | "id" | "url" | "fetchedAt">;
 
 export type Citation =
-  | { record: Cited; quote?: string; atMs?: number | null; untilMs?: number | null }
+  | { record: Cited; quote?: string; at?: string | null; atMs?: number | null; untilMs?: number | null }
   | { records: Cited[]; filter: string };
 
 /** A claim before its citations are numbered. */
@@ -34,6 +42,19 @@ export interface Claim {
 /** Cites one record itself, and several as a total. */
 export function citeAll(records: Cited[], filter: string): Citation[] {
   return records.length > 1 ? [{ records, filter }] : records.map((record) => ({ record }));
+}
+
+/** Counts an account's records when a list shows only some of them. */
+export function inAll(records: Cited[], shown: number, noun: string): DraftClaim[] {
+  if (records.length <= shown) return [];
+  return [{ text: `${count(records.length, noun)} in all.`, cites: [{ records, filter: "the account matches" }] }];
+}
+
+/** Counts what a list has no room for, given the record behind each item. */
+export function notShown(records: Cited[], noun: string): DraftClaim[] {
+  if (records.length === 0) return [];
+  const text = `${count(records.length, `more ${noun}`)} ${records.length === 1 ? "is" : "are"} not shown.`;
+  return [{ text, cites: citeAll([...new Set(records)], `a ${noun} is not shown`) }];
 }
 
 /** A record's link, pointing to the moment `atMs` if given. Null unless the address is http or https. */
@@ -67,6 +88,9 @@ export class EvidenceLedger {
           url: linkTo(url, citation.atMs, citation.untilMs),
           quote,
           fetchedAt,
+          ...("kind" in citation.record && sourceOf(citation.record)),
+          ...(citation.at && { date: citation.at }),
+          ...(citation.atMs != null && { atMs: citation.atMs }),
         }),
       ];
     }

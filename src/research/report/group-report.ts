@@ -4,7 +4,7 @@ import { addTo, isObject, unique } from "../../support/collections.ts";
 import { clip } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { dossiersIn, type Scope } from "../dossier/family.ts";
-import { findSignals, SIGNALS, type Signal } from "../signals/signals.ts";
+import { findSignals, inOrder, type Signal } from "../signals/signals.ts";
 import type { Citation, DraftClaim } from "./evidence.ts";
 import type { Overview } from "./overview.ts";
 import type { DraftSection } from "./report.ts";
@@ -41,20 +41,18 @@ export function forEachCompany(scope: Scope, write: (dossier: Dossier) => DraftC
 }
 
 /** The signals of each company that the report covers, weightiest first. In a group, each names its company. */
-export function signalsIn(scope: Scope, competitors: string[]): Signal[] {
-  if (!isMixed(scope)) return findSignals(scope.own, competitors);
-  const kinds = Object.keys(SIGNALS);
-  return dossiersIn(scope)
-    .flatMap((dossier) => {
-      const named = (text: string): string => `${clip(dossier.account.name)}: ${text}`;
-      return findSignals(dossier, competitors).map(({ text, headline, action, ...signal }) => ({
-        ...signal,
-        text: named(text),
-        headline: named(headline),
-        ...(action && { action: named(action) }),
-      }));
-    })
-    .sort((left, right) => kinds.indexOf(left.kind) - kinds.indexOf(right.kind));
+export function signalsIn(scope: Scope): Signal[] {
+  if (!isMixed(scope)) return findSignals(scope.own);
+  const signals = dossiersIn(scope).flatMap((dossier) => {
+    const named = (text: string): string => `${clip(dossier.account.name)}: ${text}`;
+    return findSignals(dossier).map(({ text, headline, action, ...signal }) => ({
+      ...signal,
+      text: named(text),
+      headline: named(headline),
+      ...(action && { action: named(action) }),
+    }));
+  });
+  return inOrder(signals);
 }
 
 /** In a group's report, opens each claim about particular records with whose they are. */

@@ -1,8 +1,8 @@
 import type { Coverage } from "../../records/coverage.ts";
 import { isGap } from "../../records/coverage.ts";
-import { formatDay } from "../../text/dates.ts";
+import { formatDay, formatOffset } from "../../text/dates.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
-import { clip, count } from "../../text/wording.ts";
+import { clip, count, joined } from "../../text/wording.ts";
 import type { Claim, Evidence } from "./evidence.ts";
 import type { Report } from "./report.ts";
 
@@ -14,10 +14,18 @@ function claimLine({ text, evidence }: Claim): string {
   return `${escapeMarkdown(text)} ${evidence.map(marker).join(" ")}`;
 }
 
-function evidenceLine({ id, connection, entity, recordId, url, filter, count: records }: Evidence): string {
-  const what = recordId === null ? `${count(records ?? 0, "record")} where ${filter}` : clip(recordId);
+/** Names an evidence item, such as `Call “Pricing”, 9 Dec 2026, at 4:05 (calls)`. */
+function sourceLine({ connection, entity, recordId, title, date, atMs, filter, count: records }: Evidence): string {
+  if (title)
+    return `${joined([title, date && formatDay(date), atMs !== undefined && `at ${formatOffset(atMs)}`])} (${connection})`;
+  const total = joined([count(records ?? 0, "record"), filter], " where ");
+  return `${connection} / ${entity}: ${recordId === null ? total : clip(recordId)}`;
+}
+
+function evidenceLine(evidence: Evidence): string {
+  const { id, url } = evidence;
   const target = url?.replace(/[()[\]<>\\`\s]/g, (char) => `%${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
-  return `${marker(id)} ${escapeMarkdown(`${connection} / ${entity}: ${what}`)}${target ? ` · [open](${target})` : ""}`;
+  return `${marker(id)} ${escapeMarkdown(sourceLine(evidence))}${target ? ` · [open](${target})` : ""}`;
 }
 
 function block(title: string, lines: string[]): string[] {

@@ -1,6 +1,7 @@
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { type Claim, type DraftClaim, type Evidence, EvidenceLedger } from "./evidence.ts";
+import { quoteOnce } from "./quotes.ts";
 
 /** Any code-written report in the brief's shape. */
 export interface Narratable {
@@ -46,9 +47,10 @@ interface Draft {
 /** Numbers the evidence, and leaves out empty sections. */
 export function cited(drafts: DraftSection[]): Pick<Report, "sections" | "evidence"> {
   const ledger = new EvidenceLedger();
+  const once = quoteOnce();
   const sections = drafts
     .filter(([, , claims]) => claims.length > 0)
-    .map(([id, title, claims]) => ({ id, title, claims: claims.map((claim) => ledger.claim(claim)) }));
+    .map(([id, title, claims]) => ({ id, title, claims: claims.map((claim) => ledger.claim(once(claim))) }));
   return { sections, evidence: ledger.items };
 }
 

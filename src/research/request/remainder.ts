@@ -4,7 +4,6 @@ import { namesIn } from "../accounts/known-names.ts";
 import { isRequestWord } from "../accounts/vocabulary.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { remarksAbout } from "../sections/conversations.ts";
-import type { Signal } from "../signals/signals.ts";
 import { isQualifier } from "./qualifiers.ts";
 import type { ResearchRequest } from "./request.ts";
 
@@ -14,22 +13,15 @@ const COVERED =
 const COVERED_PHRASE =
   /(?<=\b(?:call|meeting|meet|seeing|visiting)\b[^.?!]*)(?:next|this|on) (?:week|month|\w+day)\b|\b(?:last|next|previous|newest|biggest) (?:call|meeting|conversation|contact|steps?|renewal|invoice|ticket|risks?|concerns?|time|spoke|talk\w*|met|heard)\b/i;
 
-export function leftoversOfBrief({ ledger }: ResearchRequest, dossier: Dossier, signals: Signal[]): string[] {
+export function leftoversOfBrief({ ledger }: ResearchRequest, dossier: Dossier): string[] {
   ledger.use(COVERED_PHRASE);
-  ledger.useNames([
-    ...namesIn(dossier),
-    ...signals.flatMap(({ kind, text }) => (kind === "competitor" ? (text.match(/\p{Lu}\S+/gu) ?? []) : [])),
-  ]);
+  ledger.useNames([...namesIn(dossier), ...dossier.findings.map(({ name }) => name)]);
   return ledger.leftovers(COVERED);
 }
 
 /** Leftover words that were said on recent calls become the brief's focus, as in "what about onboarding at Acme?". */
-export function readRemainder(
-  request: ResearchRequest,
-  dossier: Dossier,
-  signals: Signal[],
-): { terms: string[]; leftovers: string[] } {
-  const topics = leftoversOfBrief(request, dossier, signals).filter((phrase) =>
+export function readRemainder(request: ResearchRequest, dossier: Dossier): { terms: string[]; leftovers: string[] } {
+  const topics = leftoversOfBrief(request, dossier).filter((phrase) =>
     /^(?:(?:about|on|regarding|with) )?[\p{L}-]+$/u.test(phrase),
   );
   const spoken = topics

@@ -1,13 +1,22 @@
+import type { TrackedFinding } from "../../findings/tracking.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import { formatDay, relativeDay } from "../../text/dates.ts";
 import { joined, quoted, sentence } from "../../text/wording.ts";
 import { dealName, nextRenewal } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import type { DraftClaim } from "../report/evidence.ts";
-import { isRisk, type Signal } from "../signals/signals.ts";
+import { type DraftClaim, notShown } from "../report/evidence.ts";
+import { isRisk, SIGNALS, type Signal } from "../signals/signals.ts";
 import { dealTotals, lastClosed, rankedOpenDeals } from "./deals.ts";
+import { asserted, candidates, describeFinding, isAdverse, listFindings } from "./findings.ts";
 
 const MAX_HEADLINES = 3;
+const LEADING_STAKE = 0.55;
+const WEIGHTY_POINTS = 15;
+const COMMITMENT_ROWS = 6;
+
+function isWeighty({ kind }: Signal): boolean {
+  return SIGNALS[kind].points >= WEIGHTY_POINTS;
+}
 
 function renewal(dossier: Dossier): DraftClaim[] {
   const next = nextRenewal(dossier);
@@ -25,15 +34,26 @@ function lastEvent(dossier: Dossier): DraftClaim[] {
   return [{ text, cites: [{ record }] }];
 }
 
+/** The candidates that weigh enough to open a report. They take the places that its weightiest risks leave. */
+export function leadingQuotes({ findings }: Dossier, risks: Signal[]): TrackedFinding[] {
+  const room = MAX_HEADLINES - risks.filter(isWeighty).length;
+  const adverse = candidates(findings).filter(({ stake, ...finding }) => stake >= LEADING_STAKE && isAdverse(finding));
+  return adverse.slice(0, Math.max(0, room));
+}
+
 export function summarySection(dossier: Dossier, risks: Signal[]): DraftClaim[] {
-  const headlines = risks.slice(0, MAX_HEADLINES);
+  const quotes = leadingQuotes(dossier, risks);
+  const headlines = risks.slice(0, MAX_HEADLINES - quotes.length);
   const told = (kind: Signal["kind"]): boolean => headlines.some((signal) => signal.kind === kind);
+  const lead = (own: Signal[]): DraftClaim[] => own.map(({ headline, cites }) => ({ text: headline, cites }));
   const position = dealTotals(dossier, ["open", "won", "unknown"]);
   return [
-    ...headlines.map(({ headline, cites }) => ({ text: headline, cites })),
+    ...lead(headlines.filter(isWeighty)),
+    ...quotes.map((finding) => describeFinding(finding)),
+    ...lead(headlines.filter((signal) => !isWeighty(signal))),
     ...(told("renewal-at-risk") ? [] : renewal(dossier)),
     ...(position.length > 0 ? position : dealTotals(dossier, ["lost"])),
-    ...(headlines.length === MAX_HEADLINES || told("gone-quiet") ? [] : lastEvent(dossier)),
+    ...(headlines.length + quotes.length === MAX_HEADLINES || told("gone-quiet") ? [] : lastEvent(dossier)),
   ];
 }
 
@@ -58,10 +78,17 @@ export function plannedWork(dossier: Dossier): DraftClaim[] {
 }
 
 export function nextStepsSection(dossier: Dossier, signals: Signal[], limit: number): DraftClaim[] {
-  const actions = signals.flatMap(({ action, cites }) => (action ? [{ text: action, cites }] : []));
+  const advised = signals.flatMap(({ action, cites }) => (action ? [{ text: action, cites }] : []));
+  const actions = [...Map.groupBy(advised, ({ text }) => text).values()].flatMap((same) => same.slice(0, 1));
+  const planned = plannedWork(dossier);
+  const cut = planned
+    .slice(limit - 1)
+    .flatMap(({ cites }) => cites.flatMap((cite) => ("record" in cite ? [cite.record] : [])));
   return [
     ...actions.slice(0, limit + 1),
     ...signals.filter((signal) => !isRisk(signal)),
-    ...plannedWork(dossier).slice(0, limit - 1),
+    ...listFindings(asserted(dossier.findings, "commitment"), Math.max(COMMITMENT_ROWS, limit), "commitment"),
+    ...planned.slice(0, limit - 1),
+    ...notShown(cut, "planned step"),
   ];
 }

@@ -6,7 +6,7 @@ import { clip, count, joined, sentence } from "../../text/wording.ts";
 import { customFacts } from "../dossier/account-facts.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";
-import type { DraftClaim } from "../report/evidence.ts";
+import { type DraftClaim, inAll } from "../report/evidence.ts";
 import { formatMoney } from "../report/money.ts";
 
 type Profile = RecordOf<"account">;
@@ -63,12 +63,5 @@ export function peopleSection(dossier: Dossier, limit: number): DraftClaim[] {
       : { text: who, cites: [{ record }] };
   });
   const { contacts } = dossier;
-  if (contacts.length <= shown.length || people.length === shown.length) return shown;
-  return [
-    ...shown,
-    {
-      text: `${count(contacts.length, "contact")} in all.`,
-      cites: [{ records: contacts, filter: "the account matches" }],
-    },
-  ];
+  return people.length === shown.length ? shown : [...shown, ...inAll(contacts, shown.length, "contact")];
 }

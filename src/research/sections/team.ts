@@ -8,7 +8,7 @@ import { overlaps } from "../../support/collections.ts";
 import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import type { DraftClaim } from "../report/evidence.ts";
+import { type DraftClaim, inAll } from "../report/evidence.ts";
 
 const QUOTE_LENGTH = 200;
 /** The fewest words in a reply worth quoting. A shorter one is a mere "thanks" or "on it". */
@@ -78,7 +78,8 @@ export function teamSection(dossier: Dossier, limit: number): DraftClaim[] {
     if (posts.length > 0)
       (posts.some(isSubstantial) ? telling : slight).push(describeThread(record, posts, dossier.account));
   }
-  return (telling.length > 0 ? telling : slight).slice(0, limit);
+  const shown = (telling.length > 0 ? telling : slight).slice(0, limit);
+  return shown.length < limit ? shown : [...shown, ...inAll(dossier.chats, limit, "thread")];
 }
 
 function describeDocument(record: RecordOf<"document">, { account, asOf }: Dossier): DraftClaim {
@@ -106,5 +107,6 @@ export function documentsSection(dossier: Dossier, limit: number): DraftClaim[] 
     .map((record) => ({ record, named: isNamed(record) }))
     .sort((left, right) => right.named - left.named)
     .slice(0, limit)
-    .map(({ record }) => describeDocument(record, dossier));
+    .map(({ record }) => describeDocument(record, dossier))
+    .concat(inAll(dossier.documents, limit, "document"));
 }

@@ -1,5 +1,7 @@
+import { nameWords } from "../../records/company-name.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, relativeDay } from "../../text/dates.ts";
+import { addDays } from "../../text/spoken-dates.ts";
 import { clip, count, joined, quoted, sentence } from "../../text/wording.ts";
 import {
   dealName,
@@ -14,9 +16,12 @@ import {
 import type { Dossier } from "../dossier/dossier.ts";
 import { citeAll } from "../report/evidence.ts";
 import { formatTotal } from "../report/money.ts";
+import { explained } from "./explanation.ts";
 import type { Found } from "./finder.ts";
 
 const RENEWAL_NEAR_DAYS = 90;
+/** How long before its due date an invoice with no date of its own may have been spoken of. */
+const USUAL_TERMS_DAYS = 30;
 /** Health labels that mean trouble on any scale. A number is only shown, since its scale is unknown. */
 const POOR_HEALTH = /^\W*(?:\d\W+)?(?:red|poor|bad|critical|unhealthy|(?:at|high|churn)[ _-]risk)\W*$/i;
 
@@ -25,6 +30,16 @@ function ticketDetails(ticket: RecordOf<"ticket">, asOf: string): { which: strin
     which: ticketName(ticket) + (ticket.createdAt ? `, raised ${relativeDay(ticket.createdAt, asOf)}` : ""),
     action: `Get a fix date from support for ticket ${ticketNumber(ticket)}.`,
   };
+}
+
+function aboutInvoices<Kind extends string>(
+  signal: Found<Kind>,
+  dossier: Dossier,
+  [first]: RecordOf<"invoice">[],
+): Found<Kind> {
+  const words = /\b(?:the|that|your|last|unpaid|overdue|outstanding) (?:\S+ )?invoices?\b/i;
+  const since = first?.createdAt ?? (first?.dueDate ? addDays(first.dueDate, -USUAL_TERMS_DAYS) : null);
+  return explained(signal, dossier, { name: first?.number ?? null, words: since === null ? null : words, since });
 }
 
 export function renewalAtRisk(dossier: Dossier): Found<"renewal-at-risk">[] {
@@ -50,19 +65,28 @@ export function urgentTicket(dossier: Dossier): Found<"urgent-ticket">[] {
   return [{ kind: "urgent-ticket", headline, text, action, cites: [{ record: ticket }] }];
 }
 
-export function cancellation({ subscriptions, asOf }: Dossier): Found<"cancellation">[] {
+export function cancellation(dossier: Dossier): Found<"cancellation">[] {
+  const { subscriptions, asOf } = dossier;
   const record = subscriptions.find(
     ({ status, cancelsAt }) => status !== "ended" && cancelsAt && daysUntil(cancelsAt, asOf) >= 0,
   );
   if (!record?.cancelsAt) return [];
+  const isOnly = subscriptions.filter(({ status }) => status !== "ended").length === 1;
+  const signal: Found<"cancellation"> = {
+    kind: "cancellation",
+    headline: `A subscription is set to cancel ${relativeDay(record.cancelsAt, asOf)}.`,
+    text: `Cancellation: ${clip(record.plan ?? record.id)} ends on ${formatDay(record.cancelsAt)}.`,
+    action: "Ask why they are cancelling, and what would change it.",
+    cites: [{ record }],
+  };
   return [
-    {
-      kind: "cancellation",
-      headline: `A subscription is set to cancel ${relativeDay(record.cancelsAt, asOf)}.`,
-      text: `Cancellation: ${clip(record.plan ?? record.id)} ends on ${formatDay(record.cancelsAt)}.`,
-      action: "Ask why they are cancelling, and what would change it.",
-      cites: [{ record }],
-    },
+    explained(signal, dossier, {
+      name: null,
+      words: isOnly
+        ? /\bcancel(?:l?ation|l?ing|l?ed)? (?:\w+ )?(?:subscription|contract|plan|service|account)\b/i
+        : null,
+      since: null,
+    }),
   ];
 }
 
@@ -86,20 +110,19 @@ export function failedPayment(dossier: Dossier): Found<"failed-payment">[] {
     (lapsed.length > 1
       ? `${count(lapsed.length, "subscription")} are past due`
       : `Subscription ${quoted(subscription.plan ?? subscription.id)} is past due`);
-  return [
-    {
-      kind: "failed-payment",
-      headline: invoice
-        ? `${joined([failed.length > 1 ? `${count(failed.length, "payment")} have failed` : "A payment has failed", total && `${total} is unpaid`], ": ")}.`
-        : `${pastDue}.`,
-      text: joined([unpaid && `Failed payment: ${unpaid}.`, pastDue && `${pastDue}.`], " "),
-      action: "Ask them to settle the payment or update its method, before the service lapses.",
-      cites: [
-        ...citeAll(failed, "unpaid after a failed attempt to collect"),
-        ...citeAll(lapsed, "the subscription is past due"),
-      ],
-    },
-  ];
+  const signal: Found<"failed-payment"> = {
+    kind: "failed-payment",
+    headline: invoice
+      ? `${joined([failed.length > 1 ? `${count(failed.length, "payment")} have failed` : "A payment has failed", total && `${total} is unpaid`], ": ")}.`
+      : `${pastDue}.`,
+    text: joined([unpaid && `Failed payment: ${unpaid}.`, pastDue && `${pastDue}.`], " "),
+    action: "Ask them to settle the payment or update its method, before the service lapses.",
+    cites: [
+      ...citeAll(failed, "unpaid after a failed attempt to collect"),
+      ...citeAll(lapsed, "the subscription is past due"),
+    ],
+  };
+  return [invoice ? aboutInvoices(signal, dossier, failed) : signal];
 }
 
 export function poorHealth({ profiles }: Dossier): Found<"poor-health">[] {
@@ -107,7 +130,9 @@ export function poorHealth({ profiles }: Dossier): Found<"poor-health">[] {
   if (!record?.health) return [];
   const text = `Account health is rated ${quoted(record.health)}.`;
   const action = "Ask the account's owner what lies behind the health rating.";
-  return [{ kind: "poor-health", headline: text, text, action, cites: [{ record }] }];
+  return [
+    { kind: "poor-health", headline: "The account is rated as in poor health.", text, action, cites: [{ record }] },
+  ];
 }
 
 export function overdueInvoices(dossier: Dossier): Found<"overdue-invoice">[] {
@@ -120,18 +145,14 @@ export function overdueInvoices(dossier: Dossier): Found<"overdue-invoice">[] {
   const total = records.every(owed) ? formatTotal(records.map(owed)) : "";
   const amount = formatTotal([owed(oldest)]);
   const due = `was due on ${formatDay(oldest.dueDate)}, ${relativeDay(oldest.dueDate, asOf)}`;
-  return [
-    {
-      kind: "overdue-invoice",
-      headline: `${joined([several ? `${count(records.length, "invoice")} are overdue` : "An invoice is overdue", total], ": ")}.`,
-      text: `${several ? `Oldest of ${count(records.length, "overdue invoice")}` : "Overdue invoice"}: ${name}${amount && ` for ${amount}`} ${due}.`,
-      action: `Ask what is holding up invoice ${name}.`,
-      cites: [
-        { record: oldest },
-        ...(several ? [{ records, filter: `unpaid and due before ${formatDay(asOf)}` }] : []),
-      ],
-    },
-  ];
+  const signal: Found<"overdue-invoice"> = {
+    kind: "overdue-invoice",
+    headline: `${joined([several ? `${count(records.length, "invoice")} are overdue` : "An invoice is overdue", total], ": ")}.`,
+    text: `${several ? `Oldest of ${count(records.length, "overdue invoice")}` : "Overdue invoice"}: ${name}${amount && ` for ${amount}`} ${due}.`,
+    action: `Ask what is holding up invoice ${name}.`,
+    cites: [{ record: oldest }, ...(several ? [{ records, filter: `unpaid and due before ${formatDay(asOf)}` }] : [])],
+  };
+  return [aboutInvoices(signal, dossier, records)];
 }
 
 export function slippedDeals(dossier: Dossier): Found<"slipped-deal">[] {
@@ -145,18 +166,20 @@ export function slippedDeals(dossier: Dossier): Found<"slipped-deal">[] {
   const label = several
     ? `Oldest of ${count(records.length, "deal")} past their close date`
     : "Deal past its close date";
-  return [
-    {
-      kind: "slipped-deal",
-      headline: several
-        ? `${count(records.length, "open deal")} are past their close date.`
-        : `${dealName(oldest)} is past its close date.`,
-      text: `${label}: ${dealName(oldest)} was to close on ${formatDay(oldest.closeDate)}, ${relativeDay(oldest.closeDate, asOf)}.`,
-      action: `Agree a new close date for ${dealName(oldest)}, or close it out.`,
-      cites: [
-        { record: oldest },
-        ...(several ? [{ records, filter: `open with a close date before ${formatDay(asOf)}` }] : []),
-      ],
-    },
-  ];
+  // A deal named "Renewal", or for its account, is not what every such word means.
+  const isDistinct =
+    nameWords(oldest.name ?? "").filter((word) => !nameWords(dossier.account.name).includes(word)).length > 1;
+  const signal: Found<"slipped-deal"> = {
+    kind: "slipped-deal",
+    headline: several
+      ? `${count(records.length, "open deal")} are past their close date.`
+      : `${dealName(oldest)} is past its close date.`,
+    text: `${label}: ${dealName(oldest)} was to close on ${formatDay(oldest.closeDate)}, ${relativeDay(oldest.closeDate, asOf)}.`,
+    action: `Agree a new close date for ${dealName(oldest)}, or close it out.`,
+    cites: [
+      { record: oldest },
+      ...(several ? [{ records, filter: `open with a close date before ${formatDay(asOf)}` }] : []),
+    ],
+  };
+  return [explained(signal, dossier, { name: isDistinct ? oldest.name : null, words: null, since: null })];
 }

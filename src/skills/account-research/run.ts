@@ -17,8 +17,8 @@ export async function researchAccount(task: ReportTask): Promise<string> {
     isGroup: coversGroup(asked, account),
   });
   const { dossier } = scope;
-  const signals = signalsIn(scope, task.settings.competitors);
-  const { terms, leftovers } = readRemainder(request, dossier, signals);
+  const signals = signalsIn(scope);
+  const { terms, leftovers } = readRemainder(request, dossier);
   const brief = writeBrief(dossier, signals, { ...request.focus, terms }, scope);
   const missing = request.focus.topics.filter((topic) => !brief.sections.some(({ id }) => id === topic));
   const words = [

@@ -6,6 +6,7 @@ import { optionalAccount, wantsAccount } from "../../research/accounts/resolve-a
 import type { Moment } from "../../research/dossier/dossier.ts";
 import { CALL_FIELDS, type Call, callIdOf, callName, findCall } from "../../research/dossier/find-call.ts";
 import { namedPeople } from "../../research/dossier/people.ts";
+import { readingsOf } from "../../research/dossier/readings.ts";
 import { recentCalls } from "../../research/dossier/recent-calls.ts";
 import { personKey } from "../../research/dossier/speakers.ts";
 import { writeReport } from "../../research/report/report.ts";
@@ -110,7 +111,9 @@ export async function coachCalls(task: ReportTask): Promise<string> {
   const request = await openRequest(task, FIELDS);
   const moment = await momentOf(task, request);
   const { calls, account, coverage, period } = await select(task, request, moment);
-  const stats = calls.filter(({ turns }) => turns.length > 0).map(talkStats);
+  const spoken = calls.filter(({ turns }) => turns.length > 0);
+  const { readings, notes } = await readingsOf(task, spoken, period ? "survey" : "account");
+  const stats = spoken.map((call, at) => ({ ...talkStats(call), findings: readings[at]?.findings ?? [] }));
   const { sections, metrics } = !period && stats[0] ? coachCall(stats[0]) : coachPeriod(stats, period?.rep);
   const scorecards = await scorecardsOf(task, calls);
   const subject = period
@@ -125,6 +128,7 @@ export async function coachCalls(task: ReportTask): Promise<string> {
     sections: [...sections, ["scorecards", "Scorecards", scorecards.claims]],
     coverage: withScorecardGaps(coverage, scorecards),
     notes: [
+      ...notes,
       stats.length === 0 && "No call that fits, among those that could be read, has a transcript.",
       !period?.rep &&
         stats.some((one) => ours(one).length === 0) &&

@@ -1,9 +1,9 @@
+import type { Finding } from "../../records/findings.ts";
 import { callName } from "../../research/dossier/find-call.ts";
-import { citeRemark, quoteRemark, remarksOf } from "../../research/dossier/remarks.ts";
+import { citeRemark, quoteRemark } from "../../research/dossier/remarks.ts";
 import { personKey } from "../../research/dossier/speakers.ts";
 import type { DraftClaim } from "../../research/report/evidence.ts";
 import type { DraftSection } from "../../research/report/report.ts";
-import { isPromise, setsNextStep } from "../../research/signals/phrases.ts";
 import { formatOffset } from "../../text/dates.ts";
 import { clip, count, joined, quoted } from "../../text/wording.ts";
 import { type Monologue, ours, type SpeakerStats, shareOf, type TalkStats } from "./talk-stats.ts";
@@ -13,6 +13,8 @@ const LONG_MONOLOGUE = { seconds: 90, words: 200 };
 const FEWEST_QUESTIONS = 3;
 const ROWS = 10;
 const SIDES = { internal: "us", external: "customer", unknown: "side unknown" };
+
+type CoachedCall = TalkStats & { findings: Finding[] };
 
 export interface Coaching {
   sections: DraftSection[];
@@ -36,7 +38,7 @@ function questionsOf(speakers: SpeakerStats[]): SpeakerStats["questions"] {
   return speakers.flatMap(({ questions }) => questions);
 }
 
-function monologueFinding(label: string, speaker: SpeakerStats | undefined, { call }: TalkStats): DraftClaim[] {
+function monologueClaim(label: string, speaker: SpeakerStats | undefined, { call }: TalkStats): DraftClaim[] {
   if (!speaker) return [];
   const { turn } = speaker.longest;
   const from = turn.startMs !== null && `from ${formatOffset(turn.startMs)}`;
@@ -45,7 +47,7 @@ function monologueFinding(label: string, speaker: SpeakerStats | undefined, { ca
 }
 
 /** Coaching advice on one call for `us`, which is either all our speakers or one rep. */
-function advice(stats: TalkStats, us: SpeakerStats[], prefix = ""): DraftClaim[] {
+function advice(stats: CoachedCall, us: SpeakerStats[], prefix = ""): DraftClaim[] {
   const longest = longestOf(us);
   if (!longest) return [];
   const share = Math.round(shareOf(us, stats));
@@ -57,7 +59,7 @@ function advice(stats: TalkStats, us: SpeakerStats[], prefix = ""): DraftClaim[]
     (seconds === null ? words > LONG_MONOLOGUE.words : seconds > LONG_MONOLOGUE.seconds) &&
       `Break up long stretches with a question: ${nameOf(longest)} spoke for ${lengthOf(longest.longest)} at once.`,
     punctuated && asked < FEWEST_QUESTIONS && `Ask more: ${count(asked, "question")} in the whole call.`,
-    !remarksOf(stats.call).some(({ text }) => isPromise(text) || setsNextStep(text)) &&
+    !stats.findings.some(({ type }) => type === "commitment" || type === "timeline") &&
       "Close by agreeing a next step: none was recognised in the transcript.",
   ];
   return texts.flatMap((text) => (text ? [{ text: prefix + text, cites: [{ record: stats.call }] }] : []));
@@ -80,7 +82,7 @@ function metricsOf(stats: TalkStats): object {
   };
 }
 
-export function coachCall(stats: TalkStats): Coaching {
+export function coachCall(stats: CoachedCall): Coaching {
   const cites = [{ record: stats.call }];
   const [us, them] = [ours(stats), stats.speakers.filter(({ side }) => side === "external")];
   const percent = (speakers: SpeakerStats[]): string => `${Math.round(shareOf(speakers, stats))}%`;
@@ -88,8 +90,8 @@ export function coachCall(stats: TalkStats): Coaching {
   const sided = [
     { text: `Talk ratio, by ${stats.basis}: ${percent(us)} ours, ${percent(them)} the customer's.`, cites },
     { text: `We asked ${count(asked.length, "question")}, and the customer ${questionsOf(them).length}.`, cites },
-    ...monologueFinding("Our longest monologue", longestOf(us), stats),
-    ...monologueFinding("The customer's longest story", longestOf(them), stats),
+    ...monologueClaim("Our longest monologue", longestOf(us), stats),
+    ...monologueClaim("The customer's longest story", longestOf(them), stats),
   ];
   const speakers = stats.speakers.slice(0, ROWS).map((speaker) => ({
     text: `${nameOf(speaker)} (${SIDES[speaker.side]}): ${percent([speaker])} of the talk, ${count(speaker.questions.length, "question")}, longest monologue ${lengthOf(speaker.longest)}.`,
@@ -102,7 +104,7 @@ export function coachCall(stats: TalkStats): Coaching {
       [
         "summary",
         "The figures",
-        us.length > 0 ? sided : monologueFinding("Longest monologue", longestOf(stats.speakers), stats),
+        us.length > 0 ? sided : monologueClaim("Longest monologue", longestOf(stats.speakers), stats),
       ],
       ["advice", "To work on", advice(stats, us)],
       ["speakers", "Speakers", speakers],
@@ -116,7 +118,7 @@ export function coachCall(stats: TalkStats): Coaching {
 }
 
 /** The sections for several calls, newest first: those of one rep, or of the whole team. */
-export function coachPeriod(calls: TalkStats[], rep: string | undefined): Coaching {
+export function coachPeriod(calls: CoachedCall[], rep: string | undefined): Coaching {
   const coached = (stats: TalkStats): SpeakerStats[] =>
     rep ? stats.speakers.filter(({ name }) => personKey(name) === personKey(rep)) : ours(stats);
   const turns = calls.flatMap((stats) => coached(stats).map((speaker) => ({ stats, speaker })));

@@ -1,18 +1,28 @@
+import type { TrackedFinding } from "../../findings/tracking.ts";
 import { happenedAt } from "../../records/kinds.ts";
-import { CALL_FIELDS, type Call, callName, type FoundCall, findCall } from "../../research/dossier/find-call.ts";
+import { CALL_FIELDS, type Call, callName, findCall } from "../../research/dossier/find-call.ts";
+import { findingsOfOne } from "../../research/dossier/findings.ts";
 import { quoteRemark, type Remark, remarksOf } from "../../research/dossier/remarks.ts";
-import type { DraftClaim } from "../../research/report/evidence.ts";
+import { type DraftClaim, notShown } from "../../research/report/evidence.ts";
 import { type DraftSection, writeReport } from "../../research/report/report.ts";
 import { deliver, momentOf, openRequest, type ReportTask } from "../../research/report/report-task.ts";
 import { askingText } from "../../research/request/clauses.ts";
-import { labelled, objectionsIn, UNPLACED_TITLE, unplacedIn, wholeTurn } from "../../research/sections/call-points.ts";
-import { bestRemarks } from "../../research/sections/conversations.ts";
-import { isPromise, setsNextStep } from "../../research/signals/phrases.ts";
+import { fullestRemarks } from "../../research/sections/conversations.ts";
+import {
+  asserted,
+  candidates,
+  isAdverse,
+  listFindings,
+  otherFindings,
+  promiser,
+  quoteSections,
+} from "../../research/sections/findings.ts";
 import { formatOffset } from "../../text/dates.ts";
-import { clip, count, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
+import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
 
 const ROWS = 8;
-const KEY_POINTS = 5;
+const KEY_POINTS = 4;
+const UNDATED = { dated: false };
 const MAX_PEOPLE = 15;
 const MAX_SUMMARY_LENGTH = 1500;
 /** Request words that are not reported as ignored, since a summary always has next steps and top remarks. */
@@ -47,30 +57,31 @@ function overview(call: Call): DraftClaim[] {
   return [{ text: sentence(joined([callName(call), length])), cites }, ...people, ...(recorded ? [recorded] : [])];
 }
 
-function sectionsOf({ call, dossier }: FoundCall, competitors: string[]): DraftSection[] {
-  const remarks = remarksOf(call);
-  const objections = objectionsIn(remarks, dossier, competitors);
-  const promised = remarks.filter(({ text, turn }) => turn.side !== "unknown" && isPromise(text));
-  const unplaced = unplacedIn(remarks, dossier, competitors);
-  const taken = new Set([...objections.map(({ remark }) => remark), ...promised, ...unplaced].map(({ turn }) => turn));
-  const next = remarks.filter(({ text, turn }) => setsNextStep(text) && !taken.has(turn));
-  for (const { turn } of next) taken.add(turn);
-  const questions = remarks.filter(
-    ({ text, turn }) => turn.side === "external" && text.endsWith("?") && text.split(" ").length > 3,
-  );
-  const told = new Set(remarks.filter(({ turn }) => taken.has(turn)).map(({ text }) => text));
-  const quotes = (list: Remark[]): DraftClaim[] => list.map((remark) => quoteRemark(remark, { dated: false }));
-  const by = (side: string): Remark[] => promised.filter(({ turn }) => turn.side === side);
-  const points = bestRemarks(call, told, KEY_POINTS);
+function sectionsOf(call: Call, findings: TrackedFinding[]): DraftSection[] {
+  const list = (own: TrackedFinding[], noun: string): DraftClaim[] => listFindings(own, ROWS, noun, UNDATED);
+  const quotes = (remarks: Remark[]): DraftClaim[] => [
+    ...remarks.slice(0, ROWS).map((remark) => quoteRemark(remark, UNDATED)),
+    ...notShown(
+      remarks.slice(ROWS).map(() => call),
+      "question",
+    ),
+  ];
+  const objections = findings.filter((finding) => finding.asserted && isAdverse(finding));
+  const { internal = [], external = [], unknown = [] } = Object.groupBy(asserted(findings, "commitment"), promiser);
+  const questions = remarksOf(call)
+    .filter(({ text, turn }) => turn.side === "external" && text.endsWith("?") && text.split(" ").length > 3)
+    .filter(({ text }) => !findings.some(({ quote }) => quote.includes(text)));
+  const others = list(otherFindings(findings, objections), "finding");
+  const fullest = fullestRemarks(call, findings, Math.max(0, KEY_POINTS - others.length));
   return [
     ["summary", "The call", overview(call)],
-    ["objections", "Objections and concerns", objections.map((objection) => labelled(objection, false))],
-    ["key-points", "What else they told us", quotes(points.filter(({ turn }) => turn.side === "external"))],
-    ["questions", "What they asked", quotes(questions)],
-    ["promises", "What we promised", quotes(by("internal"))],
-    ["their-promises", "What they promised", quotes(by("external"))],
-    ["side-unknown", UNPLACED_TITLE, quotes([...unplaced, ...points.filter(({ turn }) => turn.side === "unknown")])],
-    ["next-steps", "Next steps", quotes([...new Map(next.map(wholeTurn).map((one) => [one.text, one])).values()])],
+    ["objections", "Objections and concerns", list(objections, "objection")],
+    ...quoteSections(candidates(findings), ROWS, UNDATED),
+    ["key-points", "What else was said", [...others, ...quotes(fullest)]],
+    ["questions", "What they asked", quotes(questions.filter(({ turn }) => !fullest.some((one) => one.turn === turn)))],
+    ["promises", "What we promised", list(internal, "promise")],
+    ["their-promises", "What they promised", list(external, "promise")],
+    ["next-steps", "The recorder's action items", list(unknown, "action item")],
   ];
 }
 
@@ -78,10 +89,8 @@ export async function summariseCall(task: ReportTask): Promise<string> {
   const request = await openRequest(task, CALL_FIELDS);
   const moment = await momentOf(task, request);
   request.ledger.leave(...(askingText(request.text).match(SEVERAL_CALLS) ?? []));
-  const found = await findCall(task, request, moment);
-  const { call, account, dossier } = found;
-  const sections = sectionsOf(found, task.settings.competitors);
-  const long = sections.filter(([, , claims]) => claims.length > ROWS);
+  const { call, account, dossier } = await findCall(task, request, moment);
+  const { findings, notes } = await findingsOfOne(task, dossier, call);
   const report = writeReport({
     skill: "call-summary",
     title: `Call summary: ${joined([account && clip(account.name), callName(call)])}`,
@@ -93,12 +102,12 @@ export async function summariseCall(task: ReportTask): Promise<string> {
       startedAt: call.startedAt,
       durationSeconds: call.durationSeconds,
     },
-    sections: sections.map(([id, title, claims]) => [id, title, claims.slice(0, ROWS)]),
+    sections: sectionsOf(call, findings),
     coverage: dossier.coverage,
     notes: [
       call.turns.length === 0 && "The call has no transcript, so nothing is known of what was said.",
       happenedAt(call) === null && "The call is undated, so it may not be the latest.",
-      ...long.map(([, title, claims]) => `“${title}” shows the first ${ROWS} of ${count(claims.length, "remark")}.`),
+      ...notes,
     ],
   });
   return deliver(task, report, `The summary of ${callName(call)} is ready.`, request.ledger.leftovers(COVERED));

@@ -1,10 +1,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { mentionFinder } from "../../findings/code/competitor-names.ts";
 import type { Account } from "../../records/account.ts";
 import { normaliseName } from "../../records/company-name.ts";
-import { dossierOf } from "../../research/dossier/dossier.ts";
 import type { Call } from "../../research/dossier/find-call.ts";
-import { familiarWords, type Remark, remarksOf } from "../../research/dossier/remarks.ts";
-import { competitorFinder, mentionFinder } from "../../research/signals/phrases.ts";
+import { readingsOf } from "../../research/dossier/readings.ts";
+import { type Remark, remarksOf } from "../../research/dossier/remarks.ts";
+import type { ResearchTask } from "../../research/dossier/sources.ts";
 
 export interface AccountCall {
   call: Call;
@@ -27,12 +28,18 @@ async function fromEach<Item>(calls: AccountCall[], read: (call: AccountCall) =>
 }
 
 /** Names that customers spoke of as they would of a competitor, as in "we are also evaluating X". */
-export async function discoverCompetitors(calls: AccountCall[], listed: string[]): Promise<string[]> {
-  const listedIn = mentionFinder(listed);
-  const names = await fromEach(calls, ({ call, account }) => {
-    const competitorIn = competitorFinder([], familiarWords(dossierOf([call], account)));
-    return remarksOf(call).flatMap(({ text, turn }) => (turn.side !== "internal" && competitorIn(text)) || []);
-  });
+export async function discoverCompetitors(task: ResearchTask, calls: AccountCall[]): Promise<string[]> {
+  const listedIn = mentionFinder(task.settings.competitors);
+  const { readings } = await readingsOf(
+    task,
+    calls.map(({ call }) => call),
+    "survey",
+  );
+  const names = readings.flatMap(({ findings }) =>
+    findings.flatMap(
+      ({ type, asserted, side, name }) => (type === "competitor" && asserted && side !== "internal" && name) || [],
+    ),
+  );
   const fresh = names.filter((name) => listedIn(name).length === 0);
   return [...new Set(fresh)].slice(0, MAX_DISCOVERED);
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { mentionFinder } from "../../findings/code/competitor-names.ts";
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { happenedAt } from "../../records/kinds.ts";
@@ -19,7 +20,6 @@ import { askingText } from "../../research/request/clauses.ts";
 import { describePeriod, isWithin, type Period, readPeriod } from "../../research/request/period.ts";
 import { NEGATED } from "../../research/request/qualifiers.ts";
 import { phrase, using } from "../../research/request/request.ts";
-import { mentionFinder } from "../../research/signals/phrases.ts";
 import { addDays } from "../../text/spoken-dates.ts";
 import { clip, count, joined, quoted } from "../../text/wording.ts";
 import { writtenAbout } from "./elsewhere.ts";
@@ -103,7 +103,7 @@ export async function watchCompetitors(task: ReportTask): Promise<string> {
   const last = period?.last && period.last < moment.asOf.slice(0, 10) ? period.last : undefined;
   const { calls, coverage, from } = await readCalls(task, account, { first: since, last }, moment, request.maxAge);
   const { competitors: listed } = task.settings;
-  const discovered = names.length > 0 ? [] : await discoverCompetitors(calls, listed);
+  const discovered = names.length > 0 ? [] : await discoverCompetitors(task, calls);
   const mentions = await findMentions(calls, names.length > 0 ? names : [...listed, ...discovered]);
   const read = calls.filter(({ call }) => call.turns.length > 0).length;
   const topic = names.length === 1 && mentionFinder(listed)(names[0] ?? "").length === 0 ? names[0] : undefined;

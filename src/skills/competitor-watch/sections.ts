@@ -1,8 +1,8 @@
+import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import { quoteRemark } from "../../research/dossier/remarks.ts";
 import type { Citation, DraftClaim } from "../../research/report/evidence.ts";
 import type { DraftSection } from "../../research/report/report.ts";
-import { wholeTurn } from "../../research/sections/call-points.ts";
 import { daysUntil, formatDay } from "../../text/dates.ts";
 import { clip, count, joined } from "../../text/wording.ts";
 import type { CompetitorMention } from "./mentions.ts";
@@ -13,6 +13,12 @@ const MAX_MONTHS = 24;
 const TREND_DAYS = 30;
 
 type Mentions = CompetitorMention[];
+
+/** One sentence alone often lacks its subject, so a turn that is short enough is quoted whole. */
+function wholeTurn(mention: CompetitorMention): CompetitorMention {
+  const text = mention.turn.text.trim();
+  return text.length <= MAX_QUOTE_LENGTH ? { ...mention, text } : mention;
+}
 
 function callsOf(mentions: Mentions): CompetitorMention["call"][] {
   return [...new Set(mentions.map(({ call }) => call))];

@@ -20,6 +20,7 @@ import {
   dealsNamed,
   writtenLabels,
 } from "../../research/dossier/find-deal.ts";
+import { withFindings } from "../../research/dossier/findings.ts";
 import { namedPeople } from "../../research/dossier/people.ts";
 import { endWithout } from "../../research/dossier/scan.ts";
 import { writeReport } from "../../research/report/report.ts";
@@ -36,12 +37,11 @@ import { coversGroup, GROUP_FIELD, withGroup } from "../../research/request/grou
 import { NEGATED } from "../../research/request/qualifiers.ts";
 import { idSchema, phrase, using, without } from "../../research/request/request.ts";
 import { familySection, groupNote } from "../../research/sections/family.ts";
-import { findSignals } from "../../research/signals/signals.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { readCount, SPOKEN_COUNT } from "../../text/spoken-dates.ts";
 import { count, joined, quoted } from "../../text/wording.ts";
 import { byOwner, byValues, type DealFilter, type FilteredDeal, statedFilters } from "./filters.ts";
-import { byRisk, type ScoredDeal, scoreDeal } from "./score.ts";
+import { byRisk, type ScoredDeal, scoreDeal, standingOf } from "./score.ts";
 import { openDeals, scorePipeline } from "./score-pipeline.ts";
 import { riskMetrics, riskSections } from "./sections.ts";
 
@@ -105,7 +105,7 @@ async function ofAccount(
   const { maxAge } = request;
   const scope = coversGroup(request, account)
     ? await readScope(task, account, { moment, maxAge, isGroup: true })
-    : scopeOf(await readDossier(task, account, moment, maxAge));
+    : scopeOf(await withFindings(task, await readDossier(task, account, moment, maxAge), "account"));
   const { dossier } = scope;
   const { owner, deal } = request.fields;
   const text = askingText(request.text).replace(account.name, " ");
@@ -128,9 +128,9 @@ async function ofAccount(
   const unscored = new Set(deals.map(recordKey));
   const scored = dossiersIn(scope)
     .flatMap((member) => {
-      const signals = findSignals(member, task.settings.competitors);
+      const standing = standingOf(member);
       const theirs = member.deals.filter((one) => unscored.delete(recordKey(one)));
-      return theirs.map((one) => scoreDeal(one, member.account.name, signals, moment.asOf));
+      return theirs.map((one) => scoreDeal(one, member.account.name, standing, moment.asOf));
     })
     .sort(byRisk);
   const subject =
@@ -236,6 +236,7 @@ export async function assessDeals(task: ReportTask): Promise<string> {
     coverage,
     notes: [
       ...caveats,
+      ...(scope?.dossier.notes ?? []),
       scope && groupNote(scope),
       scored.length === 0 && "The records that could be read show no open deal that fits.",
       scored.length > limit &&

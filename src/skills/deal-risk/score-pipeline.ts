@@ -2,13 +2,12 @@ import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { dealsWith } from "../../research/dossier/account-facts.ts";
 import { compileDossier, dossierOf, type Moment } from "../../research/dossier/dossier.ts";
+import { withFindings } from "../../research/dossier/findings.ts";
 import { mergedCoverage, type Owned, remarked, type Scan, scan } from "../../research/dossier/scan.ts";
 import { withinDeadline } from "../../research/dossier/sources.ts";
 import type { ReportTask } from "../../research/report/report-task.ts";
-import type { Signal } from "../../research/signals/signals.ts";
-import { findSignals } from "../../research/signals/signals.ts";
 import { count, groupDigits, joined } from "../../text/wording.ts";
-import { byRisk, type ScoredDeal, scoreDeal } from "./score.ts";
+import { byRisk, type ScoredDeal, type Standing, scoreDeal, standingOf } from "./score.ts";
 
 const MAX_DEALS = 20_000;
 const MAX_ACCOUNTS = 200;
@@ -34,12 +33,12 @@ function keyOf(account: Account | undefined): string {
   return JSON.stringify(account?.sources[0] ?? null);
 }
 
-async function readSignals(
+async function readStandings(
   task: ReportTask,
   accounts: Account[],
   moment: Moment,
-): Promise<{ signals: Map<string, Signal[]>; coverage: Coverage[] }> {
-  const signals = new Map<string, Signal[]>();
+): Promise<{ standings: Map<string, Standing>; coverage: Coverage[] }> {
+  const standings = new Map<string, Standing>();
   const coverage: Coverage[] = [];
   const waiting = accounts.values();
   const work = async (signal: AbortSignal): Promise<void> => {
@@ -48,8 +47,8 @@ async function readSignals(
         task.records.sources.map((name) => task.records.read(account, name, { signal })),
       );
       if (signal.aborted) return;
-      const dossier = compileDossier(account, sources, moment);
-      signals.set(keyOf(account), findSignals(dossier, task.settings.competitors));
+      const dossier = await withFindings(task, compileDossier(account, sources, moment), "survey");
+      standings.set(keyOf(account), standingOf(dossier));
       coverage.push(...dossier.coverage);
     }
   };
@@ -58,7 +57,7 @@ async function readSignals(
     (signal) => Promise.all(Array.from({ length: ACCOUNTS_AT_ONCE }, () => work(signal))),
     () => [],
   );
-  return { signals: new Map(signals), coverage: [...coverage] };
+  return { standings: new Map(standings), coverage: [...coverage] };
 }
 
 /** Every deal is scored on its own fields. The accounts of the riskiest are then read in full, while time lasts. */
@@ -67,28 +66,28 @@ export async function scorePipeline(
   { records: deals, coverage }: Scan<"deal">,
   moment: Moment,
 ): Promise<{ scored: ScoredDeal[]; coverage: Coverage[] }> {
-  const score = (signals: Map<string, Signal[]>): ScoredDeal[] =>
+  const score = (standings: Map<string, Standing>): ScoredDeal[] =>
     deals
       .map((deal) =>
-        scoreDeal(deal, deal.accounts[0]?.name ?? null, signals.get(keyOf(deal.accounts[0])) ?? [], moment.asOf),
+        scoreDeal(deal, deal.accounts[0]?.name ?? null, standings.get(keyOf(deal.accounts[0])), moment.asOf),
       )
       .sort(byRisk);
   const owners = score(new Map()).flatMap(({ deal }) => (deal as Owned<"deal">).accounts.slice(0, 1));
   const accounts = [...new Map(owners.map((account) => [keyOf(account), account])).values()];
   await task.progress(`Checking the accounts of ${count(deals.length, "open deal")}`);
-  const read = await readSignals(task, accounts.slice(0, MAX_ACCOUNTS), moment);
-  const cut = read.signals.size < accounts.length;
+  const read = await readStandings(task, accounts.slice(0, MAX_ACCOUNTS), moment);
+  const cut = read.standings.size < accounts.length;
   const orphans = deals.length - owners.length;
   const remark = joined(
     [
       cut &&
-        `Only ${groupDigits(read.signals.size)} of ${count(accounts.length, "account")} were read, so the deals of the rest are scored on their own fields alone.`,
+        `Only ${groupDigits(read.standings.size)} of ${count(accounts.length, "account")} were read, so the deals of the rest are scored on their own fields alone.`,
       orphans > 0 && `${count(orphans, "deal")} with no account, scored on the deal's own fields alone.`,
     ],
     " ",
   );
   return {
-    scored: score(read.signals),
+    scored: score(read.standings),
     coverage: mergedCoverage([...remarked(coverage, remark, cut), ...read.coverage]),
   };
 }

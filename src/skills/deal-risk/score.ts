@@ -1,6 +1,9 @@
+import type { TrackedFinding } from "../../findings/tracking.ts";
+import type { Dossier } from "../../research/dossier/dossier.ts";
 import type { Deal } from "../../research/dossier/find-deal.ts";
 import type { DraftClaim } from "../../research/report/evidence.ts";
-import { SIGNALS, type Signal } from "../../research/signals/signals.ts";
+import { candidates, isAdverse } from "../../research/sections/findings.ts";
+import { findSignals, SIGNALS, type Signal } from "../../research/signals/signals.ts";
 import { daysUntil, formatDay, relativeDay } from "../../text/dates.ts";
 import { clip, count } from "../../text/wording.ts";
 
@@ -19,6 +22,21 @@ export interface ScoredDeal {
   factors: Factor[];
   /** Signals in the deal's favour, which score nothing. */
   openings: Signal[];
+  /** Words that may tell against the deal. No reader is sure of them, so they score nothing, and only break ties. */
+  doubts: TrackedFinding[];
+}
+
+/** What an account's records and conversations mean for each of its deals. */
+export interface Standing {
+  signals: Signal[];
+  doubts: TrackedFinding[];
+}
+
+const MIN_DOUBT_STAKE = 0.4;
+
+export function standingOf(dossier: Dossier): Standing {
+  const doubts = candidates(dossier.findings).filter((one) => isAdverse(one) && one.stake >= MIN_DOUBT_STAKE);
+  return { signals: findSignals(dossier), doubts };
 }
 
 export const LEVELS = ["high", "medium", "low"] as const;
@@ -54,8 +72,14 @@ function ownFactors(deal: Deal, asOf: string): Factor[] {
   return factors;
 }
 
-/** Scores a deal's risk from its own fields and its account's `signals`. Each kind of signal counts once. */
-export function scoreDeal(deal: Deal, accountName: string | null, signals: Signal[], asOf: string): ScoredDeal {
+/** Scores a deal's risk from its own fields and its account's standing, if that was read. Each kind of signal counts once. */
+export function scoreDeal(
+  deal: Deal,
+  accountName: string | null,
+  standing: Standing | undefined,
+  asOf: string,
+): ScoredDeal {
+  const { signals = [], doubts = [] } = standing ?? {};
   const shared = signals
     .filter(({ kind }, at) => signals.findIndex((other) => other.kind === kind) === at)
     .map(({ kind, text, cites, action }) => ({ kind, text, cites, action, points: SIGNALS[kind].points }))
@@ -63,11 +87,20 @@ export function scoreDeal(deal: Deal, accountName: string | null, signals: Signa
   const factors = [...ownFactors(deal, asOf), ...shared].sort((a, b) => b.points - a.points);
   const score = factors.reduce((total, { points }) => total + points, 0);
   const openings = signals.filter(({ kind }) => kind === "near-limit");
-  return { deal, accountName, score, factors, openings, level: score >= HIGH ? "high" : score >= MEDIUM ? "medium" : "low" };
+  return {
+    deal,
+    accountName,
+    score,
+    factors,
+    openings,
+    doubts,
+    level: score >= HIGH ? "high" : score >= MEDIUM ? "medium" : "low",
+  };
 }
 
-/** Sorts deals by risk, then close date, then age. Amounts break no ties, as their currencies may differ. */
+/** Sorts deals by risk, then what is in doubt, then close date, then age. Amounts break no ties, as their currencies may differ. */
 export function byRisk(a: ScoredDeal, b: ScoredDeal): number {
+  const inDoubt = ({ doubts }: ScoredDeal): number => doubts.reduce((total, { stake }) => total + stake, 0);
   const key = ({ deal }: ScoredDeal): string => `${deal.closeDate ?? "9"} ${deal.createdAt ?? "9"} ${deal.id}`;
-  return b.score - a.score || (key(a) < key(b) ? -1 : 1);
+  return b.score - a.score || inDoubt(b) - inDoubt(a) || (key(a) < key(b) ? -1 : 1);
 }

@@ -3,8 +3,11 @@ import type { DraftClaim } from "../../research/report/evidence.ts";
 import { formatTotal, sumByCurrency } from "../../research/report/money.ts";
 import type { DraftSection } from "../../research/report/report.ts";
 import { describeDeal } from "../../research/sections/deals.ts";
+import { listFindings } from "../../research/sections/findings.ts";
 import { clip, count, groupDigits, joined } from "../../text/wording.ts";
 import { LEVELS, type ScoredDeal } from "./score.ts";
+
+const DOUBT_ROWS = 4;
 
 function tally(label: string, scored: ScoredDeal[], filter: string): DraftClaim[] {
   if (scored.length === 0) return [];
@@ -16,13 +19,19 @@ function tally(label: string, scored: ScoredDeal[], filter: string): DraftClaim[
   return [{ text: `${label}: ${count(records.length, "deal")}${total && worth}.`, cites: [{ records, filter }] }];
 }
 
-function dealSection({ deal, accountName, score, level, factors, openings }: ScoredDeal, at: number): DraftSection {
+function dealSection(
+  { deal, accountName, score, level, factors, openings, doubts }: ScoredDeal,
+  at: number,
+): DraftSection {
   const facts = describeDeal(`${count(score, "point")}, ${level} risk`, deal);
   const reasons = factors.map(({ points, text, cites }) => ({ text: `${points} points. ${text}`, cites }));
+  const unscored = listFindings(doubts, DOUBT_ROWS, "quote").map((claim, row) =>
+    row < DOUBT_ROWS ? { ...claim, text: `Not scored. ${claim.text}` } : claim,
+  );
   const [worst] = factors;
   const action = worst?.action ? [{ text: `First move: ${worst.action}`, cites: worst.cites }] : [];
   const title = joined([accountName && clip(accountName), dealName(deal)], ": ");
-  return [`deal-${at + 1}`, title, [facts, ...reasons, ...openings, ...action]];
+  return [`deal-${at + 1}`, title, [facts, ...reasons, ...unscored, ...openings, ...action]];
 }
 
 /** Writes the risk report's sections. `scope` describes which deals were scored, and is cited beside each total. */

@@ -1,24 +1,32 @@
 import { z } from "zod";
+import type { TrackedFinding } from "../../findings/tracking.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import { withEmployer } from "../../research/accounts/employer.ts";
 import { resolveAccount } from "../../research/accounts/resolve-account.ts";
 import { dealName } from "../../research/dossier/account-facts.ts";
 import type { Dossier } from "../../research/dossier/dossier.ts";
 import { readScope, subjectOf } from "../../research/dossier/family.ts";
-import { citeRemark, quoteRemark, type Remark, recentRemarks, speakerOf } from "../../research/dossier/remarks.ts";
 import { briefOf } from "../../research/report/brief.ts";
 import type { DraftClaim } from "../../research/report/evidence.ts";
 import { signalsIn } from "../../research/report/group-report.ts";
+import { citeQuote, whoSaid } from "../../research/report/quotes.ts";
 import { deliver, momentOf, openRequest, type ReportTask } from "../../research/report/report-task.ts";
 import { coversGroup, GROUP_FIELD, withGroup } from "../../research/request/group.ts";
 import { leftoversOfBrief } from "../../research/request/remainder.ts";
 import { phrase, using, without } from "../../research/request/request.ts";
-import { labelled, objectionsIn, UNPLACED_TITLE, unplacedIn } from "../../research/sections/call-points.ts";
 import { describeCall } from "../../research/sections/conversations.ts";
 import { describeDeal, rankedOpenDeals } from "../../research/sections/deals.ts";
 import { familySection } from "../../research/sections/family.ts";
-import { plannedWork, summarySection } from "../../research/sections/outlook.ts";
-import { isPromise } from "../../research/signals/phrases.ts";
+import {
+  asserted,
+  candidates,
+  isAdverse,
+  listFindings,
+  otherFindings,
+  promiser,
+  quoteSections,
+} from "../../research/sections/findings.ts";
+import { leadingQuotes, plannedWork, summarySection } from "../../research/sections/outlook.ts";
 import type { Signal } from "../../research/signals/signals.ts";
 import { isRisk, SIGNALS } from "../../research/signals/signals.ts";
 import { CALENDAR_WORD, SPOKEN_DAY } from "../../text/spoken-dates.ts";
@@ -37,13 +45,15 @@ const WHEN = new RegExp(
   "i",
 );
 
-function agenda(dossier: Dossier, signals: Signal[], promises: Remark[]): DraftClaim[] {
-  const owners = [...new Set(promises.map(speakerOf))].join(" and ");
+function agenda(dossier: Dossier, signals: Signal[], ours: TrackedFinding[]): DraftClaim[] {
+  const promises = ours.filter(({ status }) => status !== "met").slice(0, ROWS);
+  const owners = [...new Set(promises.map(whoSaid))].join(" and ");
   const opening = {
     text: `Open by reporting back on the ${count(promises.length, "promise")} made by ${owners}.`,
-    cites: promises.map(citeRemark),
+    cites: promises.map(citeQuote),
   };
-  const topics = signals.flatMap(({ kind, action, cites }) =>
+  const firsts = signals.filter(({ action }, at) => signals.findIndex((one) => one.action === action) === at);
+  const topics = firsts.flatMap(({ kind, action, cites }) =>
     action ? [{ text: `${SIGNALS[kind].agendaTopic}. ${action}`, cites }] : [],
   );
   const deals = rankedOpenDeals(dossier);
@@ -67,31 +77,28 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
     isGroup: coversGroup(asked, account),
   });
   const { dossier } = scope;
-  const { competitors } = task.settings;
-  const signals = signalsIn(scope, competitors);
+  const signals = signalsIn(scope);
   const risks = signals.filter(isRisk);
   const openings = signals.filter(({ kind }) => kind === "near-limit");
-  const remarks = recentRemarks(dossier);
-  const objections = objectionsIn(remarks, dossier, competitors).slice(0, ROWS);
-  const unplaced = unplacedIn(remarks, dossier, competitors).slice(0, ROWS);
-  const promised = remarks.filter(({ text }) => isPromise(text));
-  const [ourPromises = [], theirPromises = []] = ["internal", "external"].map((side) =>
-    promised.filter(({ turn }) => turn.side === side).slice(0, ROWS),
-  );
-  const told = new Set(
-    remarks.filter(({ turn }) => objections.some(({ remark }) => remark.turn === turn)).map(({ text }) => text),
-  );
-  const attendees = attendeesOf(dossier, asked.text, asked.fields.attendees ?? [], told);
+  const { findings } = dossier;
+  const objections = findings.filter((finding) => finding.asserted && isAdverse(finding));
+  const promised = Object.groupBy(asserted(findings, "commitment"), promiser);
+  const { internal: ourPromises = [], external: theirPromises = [], unknown: actionItems = [] } = promised;
+  const leading = leadingQuotes(dossier, risks);
+  const quotes = candidates(findings).filter((finding) => !leading.includes(finding));
+  const attendees = attendeesOf(dossier, asked.text, asked.fields.attendees ?? []);
   const lastCall = dossier.calls.slice(0, 1).map((call) => describeCall(call, []));
   const brief = briefOf(scope, [
     ["summary", "Where things stand", summarySection(dossier, risks)],
     ["agenda", "Suggested agenda", agenda(dossier, [...risks.slice(0, AGENDA_RISKS), ...openings], ourPromises)],
     ["usage", "Product usage", [...risks.filter(({ kind }) => kind === "falling-use"), ...openings]],
     ["attendees", attendees.title, attendees.claims],
-    ["promises", "What we promised", ourPromises.map((remark) => quoteRemark(remark))],
-    ["their-promises", "What they promised", theirPromises.map((remark) => quoteRemark(remark))],
-    ["objections", "Objections to expect", objections.map((objection) => labelled(objection, true))],
-    ["side-unknown", UNPLACED_TITLE, unplaced.map((remark) => quoteRemark(remark))],
+    ["promises", "What we promised", listFindings(ourPromises, ROWS, "promise")],
+    ["their-promises", "What they promised", listFindings(theirPromises, ROWS, "promise")],
+    ["action-items", "Action items", listFindings(actionItems, ROWS, "action item")],
+    ["objections", "Objections to expect", listFindings(objections, ROWS, "objection")],
+    ["findings", "What else bears on the deal", listFindings(otherFindings(findings, objections), ROWS, "finding")],
+    ...quoteSections(quotes, ROWS),
     [
       "deals",
       "Open deals",
@@ -107,7 +114,7 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
   const notes = [
     ...(brief.notes ?? []),
     ...(ourPromises.length > 0
-      ? ["Nothing checks whether a promise was kept, so confirm each before the meeting."]
+      ? ["A promise counts as met only when a later conversation says so, so confirm each before the meeting."]
       : []),
     ...(dossier.calls.length === 0 ? ["No call could be found, so there are no promises or objections to show."] : []),
     ...(undated > 0 ? [`Promises and objections leave out ${count(undated, "undated call")}.`] : []),
@@ -118,6 +125,6 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
     task,
     { ...brief, title, ...(notes.length > 0 && { notes }) },
     `The meeting prep for ${subjectOf(scope)} is ready.`,
-    leftoversOfBrief(request, dossier, risks),
+    leftoversOfBrief(request, dossier),
   );
 }

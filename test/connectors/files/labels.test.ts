@@ -28,7 +28,7 @@ async function briefOn({ connection }, asOf: string) {
   const account = { name: "Acme", domains: [], sources: [], industry: null, location: null };
   const coverage = { connection: "crm", status: "ok" as const, detail: "" };
   const dossier = compileDossier(account, [{ records, coverage }], { asOf, chosen: true });
-  const brief = writeBrief(dossier, findSignals(dossier, []), { topics: [], terms: [] });
+  const brief = writeBrief(dossier, findSignals(dossier), { topics: [], terms: [] });
   return { ...brief, text: JSON.stringify([brief.sections, brief.coverage]) };
 }
 

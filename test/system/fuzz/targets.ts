@@ -121,11 +121,10 @@ export const TARGETS = {
     const checker = new ClaimChecker(new Map([["e1", { content: record }]]), AS_OF);
     for (const claim of [text, "Dana Reyes said “too high”."]) checker.check({ text: claim, evidence: ["e1"] });
     (await import("../../../src/text/markdown-text.ts")).escapeMarkdown(text);
-    const phrases = await import("../../../src/research/signals/phrases.ts");
-    const { objectsToPrice, isPromise, raisesConcern, setsNextStep, competitorFinder } = phrases;
-    const readers = [objectsToPrice, isPromise, raisesConcern, setsNextStep, competitorFinder(["Zentrova"], new Set())];
-    for (const remark of (await import("../../../src/research/dossier/remarks.ts")).remarksOf(record as any))
-      for (const read of readers) read(remark.text);
+    const { readWithCode } = await import("../../../src/findings/code/read-with-code.ts");
+    const turns = [{ speaker: "Dana Reyes", side: "external", startMs: null, endMs: null, topic: null, text }];
+    const call = { ...record, turns, participants: [], startedAt: AS_OF, account: { names: [], domains: [] } };
+    readWithCode(call as any, ["Zentrova"]);
   },
 } satisfies Record<string, Try>;
 

@@ -138,7 +138,7 @@ export const researchAccount = defineTool(
       withAccount(name, scope, async (account) => {
         const moment = { asOf, chosen: false };
         const family = await readScope(task, account, { moment, maxAge: maxAgeSeconds, isGroup: false });
-        const signals = findSignals(family.dossier, task.settings.competitors);
+        const signals = findSignals(family.dossier);
         const brief = writeBrief(family.dossier, signals, { topics: [], terms: [] }, family);
         const citable = citablesOf(brief);
         const items = brief.evidence.map(({ id, ...origin }) => {

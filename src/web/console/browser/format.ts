@@ -18,6 +18,11 @@ export function formatInstant(time: string): string {
   return `${formatDay(time)}, ${new Date(time).toISOString().slice(11, 19)} UTC`;
 }
 
+/** A position in a recording, as 4:05. */
+export function formatOffset(ms: number): string {
+  return `${Math.floor(ms / 60_000)}:${String(Math.floor(ms / 1000) % 60).padStart(2, "0")}`;
+}
+
 export function fromNow(time: string): string {
   const seconds = (Date.parse(time) - Date.now()) / 1000;
   const span = SPANS.find(([, length]) => Math.abs(seconds) >= length);

@@ -1,7 +1,7 @@
 import { createContext, type JSX } from "preact";
 import { useContext } from "preact/hooks";
 import { route, withQuery } from "../api.ts";
-import { count, formatInstant } from "../format.ts";
+import { count, formatDay, formatInstant, formatOffset } from "../format.ts";
 import { useGet } from "../loading.ts";
 import { useSession } from "../session.ts";
 import type { Evidence } from "../shapes.ts";
@@ -21,7 +21,10 @@ export function numberOf({ id = "" }: Cited): string {
   return id.replace(/^e/, "");
 }
 
-export function describe({ connection, entity, recordId, count: records = 0, filter }: Cited): string {
+export function describe(cited: Cited): string {
+  const { connection, entity, recordId, title, date, atMs, count: records = 0, filter } = cited;
+  const moment = atMs !== undefined && `at ${formatOffset(atMs)}`;
+  if (title) return `${[title, date && formatDay(date), moment].filter(Boolean).join(", ")} (${connection})`;
   return `${connection} / ${entity}: ${recordId ?? `${count(records, "record")}${filter ? ` where ${filter}` : ""}`}`;
 }
 

@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
-import { formatDay, formatDuration, formatInstant, formatMoney, isObject, labelOf } from "../format.ts";
+import { formatDay, formatDuration, formatInstant, formatMoney, formatOffset, isObject, labelOf } from "../format.ts";
 import type { Money } from "../shapes.ts";
 import { Facts } from "../ui/layout.tsx";
 
@@ -41,7 +41,7 @@ function inWords(name: string, value: unknown): string {
 
 function whenOf({ startMs, createdAt }: Entry): string {
   if (typeof startMs !== "number") return createdAt ? formatDay(createdAt) : "";
-  return `${Math.floor(startMs / 60_000)}:${String(Math.floor(startMs / 1000) % 60).padStart(2, "0")}`;
+  return formatOffset(startMs);
 }
 
 /** A thread opens one entry before the cited words, which in a long call would otherwise be far out of view. */

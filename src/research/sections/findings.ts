@@ -1,0 +1,114 @@
+// How findings are worded. The brief, meeting prep, call summaries and deal risk all use this, so they agree.
+import type { TrackedFinding } from "../../findings/tracking.ts";
+import { isOwnWords } from "../../findings/utterances.ts";
+import type { FindingType } from "../../records/findings.ts";
+import { capitalised } from "../../text/calendar.ts";
+import { formatDay } from "../../text/dates.ts";
+import { clip, joined } from "../../text/wording.ts";
+import { type DraftClaim, notShown } from "../report/evidence.ts";
+import { bareQuote } from "../report/quotes.ts";
+import type { DraftSection } from "../report/report.ts";
+
+export const CANDIDATES_TITLE = "Worth reading";
+
+const LABELS: Record<FindingType, string> = {
+  blocker: "blocker",
+  budget: "budget",
+  timeline: "timeline",
+  "champion-change": "champion change",
+  competitor: "competitor",
+  objection: "objection",
+  commitment: "commitment",
+  "churn-intent": "risk of churn",
+  expansion: "expansion",
+  resolution: "settled",
+};
+
+const PROMISES = { internal: "Our promise", external: "Their promise", unknown: "Action item" };
+
+/** The side that a commitment binds. A note or the recorder may tell of either side's. */
+export function promiser(finding: TrackedFinding): TrackedFinding["side"] {
+  return isOwnWords(finding) ? finding.side : "unknown";
+}
+
+export function labelOf(finding: TrackedFinding): string {
+  const { type, topic, name } = finding;
+  if (type === "competitor" && name) return `Competitor ${clip(name)}`;
+  if (type === "commitment") return PROMISES[promiser(finding)];
+  if (topic === "setback") return capitalised(`${LABELS[type]} setback`);
+  return capitalised(joined([(type === "blocker" || type === "objection") && topic, LABELS[type]], " "));
+}
+
+function standingOf({ type, status, due }: TrackedFinding): string | false {
+  if (status === "met") return type === "commitment" ? "met" : "settled";
+  if (status === "overdue" && due) return `overdue since ${formatDay(due)}, with no record that it was met`;
+  if (due) return `${type === "timeline" ? "for" : "due"} ${formatDay(due)}`;
+  return type === "blocker" && "open";
+}
+
+/** An asserted finding with its label and status. A candidate is only quoted. */
+export function describeFinding(finding: TrackedFinding, options: { dated?: boolean } = {}): DraftClaim {
+  const said = bareQuote(finding, options);
+  const later = finding.followUp && bareQuote(finding.followUp, options);
+  const label = finding.asserted && `${joined([labelOf(finding), standingOf(finding)])}.`;
+  return {
+    text: joined([label, said.text, later && `Later, ${later.text}`], " "),
+    cites: [...said.cites, ...(later?.cites ?? [])],
+  };
+}
+
+/** The first `limit` findings, and a count of the rest. */
+export function listFindings(
+  findings: TrackedFinding[],
+  limit: number,
+  noun: string,
+  options: { dated?: boolean } = {},
+): DraftClaim[] {
+  const shown = findings.slice(0, limit).map((finding) => describeFinding(finding, options));
+  const cut = findings.slice(limit).map(({ record }) => record);
+  return [...shown, ...notShown(cut, noun)];
+}
+
+/** Whether a finding would work against the deal, if it is what it seems. */
+export function isAdverse({ type, topic, status }: Pick<TrackedFinding, "type" | "topic" | "status">): boolean {
+  const isBad = ["blocker", "champion-change", "churn-intent", "competitor", "objection"].includes(type);
+  return status !== "met" && (isBad || topic === "setback");
+}
+
+export function asserted(findings: TrackedFinding[], ...types: FindingType[]): TrackedFinding[] {
+  return findings.filter((finding) => finding.asserted && types.includes(finding.type));
+}
+
+/** The asserted findings that are neither a commitment nor told as a risk. */
+export function otherFindings(findings: TrackedFinding[], told: TrackedFinding[]): TrackedFinding[] {
+  return findings.filter((finding) => finding.asserted && finding.type !== "commitment" && !told.includes(finding));
+}
+
+/** The findings that no reader is sure of, without any whose words are shown already, greatest stake first. */
+export function candidates(findings: TrackedFinding[]): TrackedFinding[] {
+  const told = findings.filter((finding) => finding.asserted);
+  const first = told.length;
+  for (const finding of findings.filter((one) => !one.asserted)) {
+    const { record, utterance, quote } = finding;
+    const isTold = told.some(
+      (one) => one.record === record && one.utterance === utterance && one.quote.includes(quote),
+    );
+    if (!isTold) told.push(finding);
+  }
+  return told.slice(first);
+}
+
+/** The candidates as bare quotes, with those of speakers who could not be placed kept apart. */
+export function quoteSections(
+  quotes: TrackedFinding[],
+  limit: number,
+  options: { dated?: boolean } = {},
+): DraftSection[] {
+  const { unplaced = [], placed = [] } = Object.groupBy(quotes, (finding) =>
+    isOwnWords(finding) && finding.side === "unknown" ? "unplaced" : "placed",
+  );
+  return [
+    ["quotes", CANDIDATES_TITLE, listFindings(placed, limit, "quote", options)],
+    ["side-unknown", "Said by speakers whose side is unknown", listFindings(unplaced, limit, "quote", options)],
+  ];
+}
