@@ -7,7 +7,7 @@ import { overlap, subjectOf } from "./subject.ts";
 import type { Conversation, Utterance } from "./utterances.ts";
 
 /** A finding beside its conversation, with the speaker's side as far as it is known. */
-export interface PlacedFinding extends Finding, Pick<Utterance, "form" | "untilMs"> {
+export interface PlacedFinding extends Finding, Pick<Utterance, "form" | "untilMs" | "text"> {
   record: Conversation;
 }
 

@@ -37,8 +37,8 @@ export function placeFindings(dossier: Dossier, records: Conversation[], reading
     return verified(readings[at]?.findings ?? [], utterances)
       .sort((a, b) => a.utterance - b.utterance)
       .flatMap((finding) => {
-        const { form, untilMs } = utterances[finding.utterance] as (typeof utterances)[number];
-        return bySide({ ...finding, record, form, untilMs });
+        const { form, untilMs, text } = utterances[finding.utterance] as (typeof utterances)[number];
+        return bySide({ ...finding, record, form, untilMs, text });
       });
   });
   return inTimeOrder(placed, ({ at }) => at, "oldest").filter((finding) => !isVoid(finding, dossier));

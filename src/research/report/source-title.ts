@@ -10,7 +10,7 @@ export function sourceOf(record: CommonRecord): { title: string; date?: string }
   const fields: Partial<Record<string, unknown>> = { ...record };
   const first = (...names: string[]): string | undefined =>
     names.map((name) => fields[name]).find((value): value is string => typeof value === "string" && value !== "");
-  const [number, name] = [first("number", "key"), first("title", "subject", "name", "plan", "channel", "metric")];
+  const [number, name] = [first("number", "key"), first("name", "subject", "title", "plan", "channel", "metric")];
   const date = specOf(record.kind).text ? happenedAt(record) : null;
   const title = joined(
     [
@@ -19,6 +19,7 @@ export function sourceOf(record: CommonRecord): { title: string; date?: string }
         ? clip(number, MAX_TITLE_LENGTH)
         : (!name || record.kind === "ticket") && clip(record.id, MAX_TITLE_LENGTH),
       name && quoted(name, MAX_TITLE_LENGTH),
+      first("period"),
     ],
     " ",
   );

@@ -86,7 +86,8 @@ export function dealsSection(dossier: Dossier, limit: number): DraftClaim[] {
   const unknown = dealsWith("unknown", dossier).slice(0, limit);
   const allListed = open.length + unknown.length + closed.length === dossier.deals.length;
   return [
-    ...(allListed ? [] : dealTotals(dossier, ["open", "won", "lost", "unknown"])),
+    // The summary gives the other totals, and this one too when there is no other.
+    ...(allListed || dealsWith("lost", dossier).length === dossier.deals.length ? [] : dealTotals(dossier, ["lost"])),
     ...open.map((deal) => describeDeal("Open", deal)),
     ...closed.map((deal) => describeDeal(`Last ${deal.status}`, deal)),
     ...unknown.map((deal) => describeDeal("Status unknown", deal)),

@@ -1,6 +1,6 @@
 // How findings are worded. The brief, meeting prep, call summaries and deal risk all use this, so they agree.
 import type { TrackedFinding } from "../../findings/tracking.ts";
-import { isOwnWords } from "../../findings/utterances.ts";
+import { isOwnWords, MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import type { FindingType } from "../../records/findings.ts";
 import { capitalised } from "../../text/calendar.ts";
 import { formatDay } from "../../text/dates.ts";
@@ -10,6 +10,7 @@ import { bareQuote } from "../report/quotes.ts";
 import type { DraftSection } from "../report/report.ts";
 
 export const CANDIDATES_TITLE = "Worth reading";
+const MIN_WORDS = 3;
 
 const LABELS: Record<FindingType, string> = {
   blocker: "blocker",
@@ -70,7 +71,7 @@ export function listFindings(
 }
 
 /** Whether a finding would work against the deal, if it is what it seems. */
-export function isAdverse({ type, topic, status }: Pick<TrackedFinding, "type" | "topic" | "status">): boolean {
+export function isAdverse({ type, topic, status }: TrackedFinding): boolean {
   const isBad = ["blocker", "champion-change", "churn-intent", "competitor", "objection"].includes(type);
   return status !== "met" && (isBad || topic === "setback");
 }
@@ -84,16 +85,20 @@ export function otherFindings(findings: TrackedFinding[], told: TrackedFinding[]
   return findings.filter((finding) => finding.asserted && finding.type !== "commitment" && !told.includes(finding));
 }
 
-/** The findings that no reader is sure of, without any whose words are shown already, greatest stake first. */
+/**
+ * The findings that no reader is sure of, greatest stake first. With no label to go by, a reader needs their context,
+ * so a short utterance is quoted whole, once, unless that would repeat an asserted finding.
+ */
 export function candidates(findings: TrackedFinding[]): TrackedFinding[] {
   const told = findings.filter((finding) => finding.asserted);
   const first = told.length;
   for (const finding of findings.filter((one) => !one.asserted)) {
-    const { record, utterance, quote } = finding;
-    const isTold = told.some(
-      (one) => one.record === record && one.utterance === utterance && one.quote.includes(quote),
-    );
-    if (!isTold) told.push(finding);
+    const beside = told.filter(({ record, utterance }) => record === finding.record && utterance === finding.utterance);
+    if (beside.some(({ quote }) => quote.includes(finding.quote))) continue;
+    const whole = finding.text.trim();
+    const isQuotable = whole.length <= MAX_QUOTE_LENGTH && beside.length === 0;
+    const quote = isQuotable ? whole : finding.quote;
+    if (quote.split(/\s+/).length >= MIN_WORDS) told.push({ ...finding, quote });
   }
   return told.slice(first);
 }

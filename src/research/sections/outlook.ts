@@ -34,15 +34,22 @@ function lastEvent(dossier: Dossier): DraftClaim[] {
   return [{ text, cites: [{ record }] }];
 }
 
-/** The candidates that weigh enough to open a report. They take the places that its weightiest risks leave. */
-export function leadingQuotes({ findings }: Dossier, risks: Signal[]): TrackedFinding[] {
-  const room = MAX_HEADLINES - risks.filter(isWeighty).length;
-  const adverse = candidates(findings).filter(({ stake, ...finding }) => stake >= LEADING_STAKE && isAdverse(finding));
-  return adverse.slice(0, Math.max(0, room));
+/**
+ * Splits the candidates into those that weigh enough to open a report, in the places that its weightiest risks leave,
+ * and the rest. Words that a risk quotes already are in neither.
+ */
+export function rankQuotes({ findings }: Dossier, risks: Signal[]): Record<"leading" | "rest", TrackedFinding[]> {
+  const told = risks.flatMap(({ cites }) => cites.flatMap((cite) => ("quote" in cite && cite.quote) || []));
+  const quotes = candidates(findings).filter(
+    ({ quote }) => !told.some((words) => quote.includes(words) || words.includes(quote)),
+  );
+  const room = Math.max(0, MAX_HEADLINES - risks.filter(isWeighty).length);
+  const leading = quotes.filter((finding) => finding.stake >= LEADING_STAKE && isAdverse(finding)).slice(0, room);
+  return { leading, rest: quotes.filter((finding) => !leading.includes(finding)) };
 }
 
 export function summarySection(dossier: Dossier, risks: Signal[]): DraftClaim[] {
-  const quotes = leadingQuotes(dossier, risks);
+  const quotes = rankQuotes(dossier, risks).leading;
   const headlines = risks.slice(0, MAX_HEADLINES - quotes.length);
   const told = (kind: Signal["kind"]): boolean => headlines.some((signal) => signal.kind === kind);
   const lead = (own: Signal[]): DraftClaim[] => own.map(({ headline, cites }) => ({ text: headline, cites }));

@@ -2,8 +2,8 @@ import type { Dossier } from "../dossier/dossier.ts";
 import { notShown } from "../report/evidence.ts";
 import type { DraftSection } from "../report/report.ts";
 import type { Signal } from "../signals/signals.ts";
-import { CANDIDATES_TITLE, candidates, listFindings, otherFindings } from "./findings.ts";
-import { leadingQuotes } from "./outlook.ts";
+import { CANDIDATES_TITLE, listFindings, otherFindings } from "./findings.ts";
+import { rankQuotes } from "./outlook.ts";
 
 /** Risks that come from records are always shown. These are the rows for what comes from conversations. */
 const ROWS = { risks: 8, findings: 5, quotes: 10 };
@@ -15,8 +15,7 @@ export function stakeSections(dossier: Dossier, risks: Signal[], inFocus: boolea
   const raised = risks.flatMap(({ finding }) => finding ?? []);
   const cut = raised.slice(rows("risks"));
   const shown = risks.filter(({ finding }) => !finding || !cut.includes(finding));
-  const leading = leadingQuotes(dossier, risks);
-  const quotes = candidates(dossier.findings).filter((finding) => !leading.includes(finding));
+  const quotes = rankQuotes(dossier, risks).rest;
   return [
     [
       "risks",

@@ -23,7 +23,8 @@ function dealSection(
   { deal, accountName, score, level, factors, openings, doubts }: ScoredDeal,
   at: number,
 ): DraftSection {
-  const facts = describeDeal(`${count(score, "point")}, ${level} risk`, deal);
+  const caveat = doubts.length > 0 && `${count(doubts.length, "remark")} not scored`;
+  const facts = describeDeal(joined([count(score, "point"), `${level} risk`, caveat]), deal);
   const reasons = factors.map(({ points, text, cites }) => ({ text: `${points} points. ${text}`, cites }));
   const unscored = listFindings(doubts, DOUBT_ROWS, "quote").map((claim, row) =>
     row < DOUBT_ROWS ? { ...claim, text: `Not scored. ${claim.text}` } : claim,

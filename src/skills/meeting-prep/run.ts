@@ -19,14 +19,13 @@ import { describeDeal, rankedOpenDeals } from "../../research/sections/deals.ts"
 import { familySection } from "../../research/sections/family.ts";
 import {
   asserted,
-  candidates,
   isAdverse,
   listFindings,
   otherFindings,
   promiser,
   quoteSections,
 } from "../../research/sections/findings.ts";
-import { leadingQuotes, plannedWork, summarySection } from "../../research/sections/outlook.ts";
+import { plannedWork, rankQuotes, summarySection } from "../../research/sections/outlook.ts";
 import type { Signal } from "../../research/signals/signals.ts";
 import { isRisk, SIGNALS } from "../../research/signals/signals.ts";
 import { CALENDAR_WORD, SPOKEN_DAY } from "../../text/spoken-dates.ts";
@@ -84,8 +83,7 @@ export async function prepareMeeting(task: ReportTask): Promise<string> {
   const objections = findings.filter((finding) => finding.asserted && isAdverse(finding));
   const promised = Object.groupBy(asserted(findings, "commitment"), promiser);
   const { internal: ourPromises = [], external: theirPromises = [], unknown: actionItems = [] } = promised;
-  const leading = leadingQuotes(dossier, risks);
-  const quotes = candidates(findings).filter((finding) => !leading.includes(finding));
+  const quotes = rankQuotes(dossier, risks).rest;
   const attendees = attendeesOf(dossier, asked.text, asked.fields.attendees ?? []);
   const lastCall = dossier.calls.slice(0, 1).map((call) => describeCall(call, []));
   const brief = briefOf(scope, [
