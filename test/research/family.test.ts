@@ -90,8 +90,8 @@ test("a follow-up can widen the last account to its group", async () => {
 
 test("in a group's brief each record says whose it is", async () => {
   const brief = reportOf(await (await clientOf()).send("Research Maple and its subsidiaries"));
+  expect(claims(brief, "summary")).toContain("2 open deals worth EUR 500 and USD 70; 2 won deals worth USD 9,100.");
   expect(claims(brief, "deals")).toEqual([
-    "2 open deals worth EUR 500 and USD 70; 2 won deals worth USD 9,100.",
     expect.stringMatching(/^Oskerby Glass: Open: “Furnace”/),
     expect.stringMatching(/^Fenwick Kilns: Open: “Bricks”/),
     expect.stringMatching(/^Oskerby Glass: Last won: “Kiln sensors”/),

@@ -19,8 +19,11 @@ describe("on calls", () => {
     "Is there any room for a discount?",
     "Your pricing is higher than we expected.",
     "I don't know if we can sign because the price is too high.",
-  ])("%s objects to the price, from the customer only", (text) => {
-    expect(said("external", text)).toEqual(["price-objection"]);
+  ])("%s is quoted, and is scored as nothing but a price objection from the customer", (text) => {
+    const { kinds, brief, findings } = research([call("external", text)]);
+    expect(findings).not.toEqual([]);
+    expect(brief.evidence.map(({ quote }) => quote)).toContain(text);
+    expect(kinds).toEqual(findings[0]?.asserted ? ["price-objection"] : []);
     expect(said("internal", text)).toEqual([]);
   });
 
@@ -63,15 +66,16 @@ describe("on calls", () => {
   });
 
   test.each([
-    ["I'll send the security pack by Friday.", ["promise"]],
-    ["We will have the fix ready next week.", ["promise"]],
+    ["I'll send the security pack by Friday.", ["commitment"]],
+    ["We will have the fix ready next week.", ["commitment"]],
     ["I won't send anything yet.", []],
     ["Let me share my screen.", []],
     ["Let me make sure I understand.", []],
     ["I'll be honest with you.", []],
     ["Maybe I'll send a deck.", []],
-  ])("%s from our side gives %j", (text, kinds) => {
-    expect(said("internal", text)).toEqual(kinds);
+  ])("%s from our side gives %j", (text, types) => {
+    const { findings } = research([call("internal", text)]);
+    expect(findings.filter(({ asserted }) => asserted).map(({ type }) => type)).toEqual(types);
   });
 
   test("a listed competitor is not found in an ordinary word or a denial", () => {

@@ -11,7 +11,7 @@ test.each([DEAR, "I'll send the quote on Monday.", "We are also evaluating Drovi
   (text) => {
     const { kinds, brief } = research([call("unknown", text)]);
     expect(kinds).toEqual([]);
-    expect(JSON.stringify(brief.sections)).toContain(`Pat Lee (side unknown, at 1:05): “${text}”`);
+    expect(JSON.stringify(brief.sections)).toContain(`Pat Lee (side unknown, 10 Dec 2026, at 1:05): “${text}”`);
   },
 );
 

@@ -36,7 +36,7 @@ describe("on the sample workspace", () => {
     const brief = briefOf(task);
     expect(textOf(task.artifacts[0])).toMatch(/^# Acme Corporation\n[^]*Renewal is in 28 days.* \[1\] \[2\]/);
     expect(brief.sections.map(({ id }) => id).join(" ")).toBe(
-      "summary profile subsidiaries people deals conversations support billing usage risks next-steps",
+      "summary risks quotes profile subsidiaries people deals conversations support billing usage next-steps",
     );
     expect(brief.metrics).toEqual({
       openDeals: 2,
@@ -53,14 +53,20 @@ describe("on the sample workspace", () => {
       "acmerobotics.example": ["Competitor Pathmora"],
       "acme-logistics.example": [],
       "cafelumiere.example": [],
-      "mueller-soehne.example": ["Oldest of 2 overdue", "Price objection", "Gone quiet", "Deal past"],
+      "mueller-soehne.example": [
+        "Subscription .* is past due",
+        "Oldest of 2 overdue",
+        "Price objection",
+        "Gone quiet",
+        "Deal past",
+      ],
       "harborfoods.example": ["Competitor Quorvex"],
       "harbourfoods.example": ["Competitor Quorvex", "Price objection"],
       "meridianhealth.example": [],
       "meridian-au.example": [],
       "urbancycling.example": ["Single contact"],
       "kitsune.example": ["Urgent ticket"],
-      "open-door.example": ["Cancellation", "Falling use of Routes", "Falling use of Seats", "Competitor Zentrova"],
+      "open-door.example": ["Cancellation", "Falling use of Routes", "Competitor Zentrova", "Falling use of Seats"],
     };
     const files = globSync(`${SAMPLE}/*/*`).map((file) => readFileSync(file, "utf8"));
     const client = await sampleClient();

@@ -50,7 +50,8 @@ describe("on the sample workspace", () => {
     const prep = await ask(client, "Prep me for my meeting with Walter Brandt");
     expect(prep.claims("attendees")).toEqual([expect.stringContaining("Walter Brandt, Chief Financial Officer")]);
     expect(prep.claims("promises").join()).toContain("root cause analysis");
-    expect(prep.claims("objections").join()).toMatch(/Price\..*Competitor Zentrova.*before I can recommend/);
+    expect(prep.claims("objections").join()).toMatch(/Competitor Zentrova.*Price objection/);
+    expect(prep.claims("quotes").join()).toContain("before I can recommend");
     const next = (text: string) => ask(client, text, {}, prep.task.contextId);
     expect((await next("summarise their kickoff call")).report.metrics.call).toBe("CALL-502");
     expect((await next("how did we do on that call?")).report.metrics.calls[0].call).toBe("CALL-502");

@@ -76,6 +76,10 @@ export function isAdverse({ type, topic, status }: TrackedFinding): boolean {
   return status !== "met" && (isBad || topic === "setback");
 }
 
+export function isUnplaced(finding: TrackedFinding): boolean {
+  return isOwnWords(finding) && finding.side === "unknown";
+}
+
 export function asserted(findings: TrackedFinding[], ...types: FindingType[]): TrackedFinding[] {
   return findings.filter((finding) => finding.asserted && types.includes(finding.type));
 }
@@ -110,7 +114,7 @@ export function quoteSections(
   options: { dated?: boolean } = {},
 ): DraftSection[] {
   const { unplaced = [], placed = [] } = Object.groupBy(quotes, (finding) =>
-    isOwnWords(finding) && finding.side === "unknown" ? "unplaced" : "placed",
+    isUnplaced(finding) ? "unplaced" : "placed",
   );
   return [
     ["quotes", CANDIDATES_TITLE, listFindings(placed, limit, "quote", options)],

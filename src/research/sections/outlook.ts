@@ -7,7 +7,7 @@ import type { Dossier } from "../dossier/dossier.ts";
 import { type DraftClaim, notShown } from "../report/evidence.ts";
 import { isRisk, SIGNALS, type Signal } from "../signals/signals.ts";
 import { dealTotals, lastClosed, rankedOpenDeals } from "./deals.ts";
-import { asserted, candidates, describeFinding, isAdverse, listFindings } from "./findings.ts";
+import { asserted, candidates, describeFinding, isAdverse, isUnplaced, listFindings } from "./findings.ts";
 
 const MAX_HEADLINES = 3;
 const LEADING_STAKE = 0.55;
@@ -44,7 +44,9 @@ export function rankQuotes({ findings }: Dossier, risks: Signal[]): Record<"lead
     ({ quote }) => !told.some((words) => quote.includes(words) || words.includes(quote)),
   );
   const room = Math.max(0, MAX_HEADLINES - risks.filter(isWeighty).length);
-  const leading = quotes.filter((finding) => finding.stake >= LEADING_STAKE && isAdverse(finding)).slice(0, room);
+  const leading = quotes
+    .filter((finding) => finding.stake >= LEADING_STAKE && isAdverse(finding) && !isUnplaced(finding))
+    .slice(0, room);
   return { leading, rest: quotes.filter((finding) => !leading.includes(finding)) };
 }
 

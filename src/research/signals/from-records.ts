@@ -114,7 +114,7 @@ export function failedPayment(dossier: Dossier): Found<"failed-payment">[] {
     kind: "failed-payment",
     headline: invoice
       ? `${joined([failed.length > 1 ? `${count(failed.length, "payment")} have failed` : "A payment has failed", total && `${total} is unpaid`], ": ")}.`
-      : `${pastDue}.`,
+      : "Billing is past due.",
     text: joined([unpaid && `Failed payment: ${unpaid}.`, pastDue && `${pastDue}.`], " "),
     action: "Ask them to settle the payment or update its method, before the service lapses.",
     cites: [

@@ -1,18 +1,13 @@
 import { describe, expect, test } from "vitest";
-import {
-  competitorFinder,
-  isPromise,
-  objectsToPrice,
-  raisesConcern,
-  setsNextStep,
-} from "../../src/research/signals/phrases.ts";
+import { readWithCode } from "../../src/findings/code/read-with-code.ts";
+import type { Conversation } from "../../src/findings/utterances.ts";
+import { call } from "../fixtures/agent/research.ts";
 
-// No sentence here is from the sample calls, so that a pattern cannot pass by echoing them.
-const competitorIn = competitorFinder([], new Set());
-const CASES: { name: string; reads: (sentence: string) => boolean; yes: string[]; no: string[] }[] = [
+// No sentence here is in the training examples or the sample calls, so that the reader cannot pass by echoing them.
+const CASES: { name: string; side: string; yes: string[]; no: string[] }[] = [
   {
     name: "a concern",
-    reads: raisesConcern,
+    side: "external",
     yes: [
       "We have shelved the project.",
       "The rollout has been postponed.",
@@ -59,7 +54,7 @@ const CASES: { name: string; reads: (sentence: string) => boolean; yes: string[]
   },
   {
     name: "a price objection",
-    reads: objectsToPrice,
+    side: "external",
     yes: [
       "That seems pricey for ten seats.",
       "The setup fee is hard to swallow.",
@@ -85,7 +80,7 @@ const CASES: { name: string; reads: (sentence: string) => boolean; yes: string[]
   },
   {
     name: "a competitor",
-    reads: (sentence) => competitorIn(sentence) !== undefined,
+    side: "external",
     yes: [
       "We shortlisted Brixel last week.",
       "We're also talking to Norvane.",
@@ -104,7 +99,7 @@ const CASES: { name: string; reads: (sentence: string) => boolean; yes: string[]
   },
   {
     name: "a promise",
-    reads: isPromise,
+    side: "internal",
     yes: [
       "I'll email the order form tonight.",
       "We are going to refund October.",
@@ -122,7 +117,7 @@ const CASES: { name: string; reads: (sentence: string) => boolean; yes: string[]
   },
   {
     name: "a next step",
-    reads: setsNextStep,
+    side: "external",
     yes: [
       "Let's catch up next week.",
       "The next step is a workshop.",
@@ -146,7 +141,10 @@ const CASES: { name: string; reads: (sentence: string) => boolean; yes: string[]
   },
 ];
 
-describe.each(CASES)("$name", ({ reads, yes, no }) => {
-  test.each(yes)("is read in: %s", (sentence) => expect(reads(sentence)).toBe(true));
-  test.each(no)("is not read in: %s", (sentence) => expect(reads(sentence)).toBe(false));
+describe.each(CASES)("$name", ({ side, yes, no }) => {
+  const read = (sentence: string) => readWithCode(call(side, sentence) as Conversation, []).findings;
+  test.each(yes)("is found in: %s", (sentence) => expect(read(sentence)).not.toEqual([]));
+  test.each(no)("is not asserted in: %s", (sentence) =>
+    expect(read(sentence).filter((one) => one.asserted)).toEqual([]),
+  );
 });
