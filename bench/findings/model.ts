@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { Command, Option } from "commander";
-import { connectModel } from "../../src/agent/model/model.ts";
+import { connectModel } from "../../src/agent/model/endpoint/connect.ts";
 import { type Failure, type Prompt, type Reply, requestModel } from "../../src/agent/model/request-model.ts";
 import { readingPrompts } from "../../src/agent/reading/prompts.ts";
 import { type Found, findingsIn, joined, REPORT_TOOL } from "../../src/agent/reading/reply.ts";
@@ -52,7 +52,7 @@ export async function live(model: object): Promise<Replier> {
   const config = loadConfig(undefined, { model });
   if (!config.model) throw new Error("No model is configured.");
   const object = await connectModel(config.model, new Outbound(config.outbound, "operator"));
-  return (prompt) => requestModel(object, prompt, AbortSignal.timeout(TIMEOUT_MS));
+  return (prompt) => requestModel(object, prompt, AbortSignal.timeout(TIMEOUT_MS), TIMEOUT_MS);
 }
 
 /** The score as Markdown. A piece that could not be read is named, and its labels count as missed. */

@@ -12,7 +12,7 @@ console.log(data);
 
 if (process.env.OPENAI_API_KEY) {
   const { text } = await generateText({
-    model: createOpenAI().chat("gpt-5"),
+    model: createOpenAI().responses("gpt-6.1-sol"),
     tools: await connectorTools(crm, { name: "crm" }),
     stopWhen: stepCountIs(10),
     prompt: "Which accounts do we have?",

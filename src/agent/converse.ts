@@ -109,7 +109,9 @@ async function carryOut(task: RunningTask, name: string, conversation: Conversat
     unrouted: skill.builtIn ? router.otherRequests(request.text, name) : [],
     passOn: async (leftovers, account) =>
       model && isRouted && conversation.mayWorkOut
-        ? offerLeftovers({ task, model, skills }, { skill: name, leftovers, account })
+        ? offerLeftovers({ task, model, skills }, { skill: name, leftovers, account }, (words) =>
+            routed.cautions.push(words),
+          )
         : undefined,
   };
   const closing = await skill.code.run((guess ? explainGuess(task, guess, skills) : task).with({ routed }));

@@ -3,15 +3,16 @@ import { incompleteWarning } from "../../research/report/markdown.ts";
 import { readRequest } from "../../research/request/request.ts";
 import { isObject } from "../../support/collections.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
-import { clip, joined, quoted } from "../../text/wording.ts";
+import { clip, joined } from "../../text/wording.ts";
 import type { RunningTask } from "../skill-loading/running-task.ts";
 import type { Skill } from "../skill-loading/skill.ts";
 import { showAnswer, writeAnswer } from "./answer.ts";
+import { fallBack, handOver } from "./hand-over.ts";
 import type { TaskModel } from "./task-model.ts";
 import { type Ending, ToolLoop } from "./tool-loop.ts";
 import { origin } from "./tools/items.ts";
 import { instructionsOf, MAX_MESSAGE_LENGTH, wordsOf } from "./tools/task-tools.ts";
-import { type Handover, read } from "./tools/tool.ts";
+import { read } from "./tools/tool.ts";
 
 interface Assignment {
   task: RunningTask;
@@ -34,6 +35,8 @@ export const FREE_FORM = {
 const MEMORY = "exchange";
 const REMEMBERED_LENGTH = 2000;
 const BACKGROUND_SHOWN = 20_000;
+/** Rejections by skills that go back to the model. The next one ends the task. */
+const MAX_REJECTIONS = 2;
 const NOTHING_PASSED = "The model wrote nothing that passed the checks against the records.";
 
 /** The last account and exchange, to which "they" and "that" may refer. Neither is evidence. */
@@ -84,34 +87,6 @@ async function openLoop({ task, model, skills, skill }: Assignment, advice?: str
   return loop;
 }
 
-async function handOver(task: RunningTask, { skill, request }: Handover): Promise<unknown> {
-  await task.progress(`Using the skill ${skill.name}`);
-  await task.annotate({ handedTo: skill.name });
-  if (request === undefined) return skill.code?.run(task);
-  const { message, routed } = task;
-  const parts = [{ text: request }, ...message.parts.filter(({ text }) => text === undefined)];
-  // The model's wording may have lost a condition, so the caller sees it.
-  const cautions = request === message.request.text ? [] : [`The model read the request as ${quoted(request, 300)}.`];
-  return skill.code?.run(
-    task.with({
-      message: { ...message, text: request, parts, request: { ...message.request, text: request } },
-      routed: { ...routed, cautions, unrouted: [] },
-    }),
-  );
-}
-
-/** Hands the request to the best-guess skill after the model fails, and tells the caller so however it ends. */
-async function fallBack(task: RunningTask, skill: Skill, problem: string): Promise<unknown> {
-  const words = `${problem} The request went to the skill ${skill.name} instead.`;
-  const note = escapeMarkdown(words);
-  const guessed = task.with({
-    reject: (reason) => task.fail(`${note} ${reason}`),
-    routed: { ...task.routed, cautions: [words] },
-  });
-  const closing = await handOver(guessed, { skill, request: undefined });
-  return typeof closing !== "string" ? note : closing.includes(note) ? closing : `${note} ${closing}`;
-}
-
 /** Has the model answer a request with tools, or hand it to a skill. Gives the task's closing words. */
 export async function runModelLoop(assignment: Assignment): Promise<unknown> {
   const loop = await openLoop(assignment);
@@ -121,11 +96,13 @@ export async function runModelLoop(assignment: Assignment): Promise<unknown> {
 
 /**
  * Offers the model a request of which a skill could not apply every word.
+ * @param caution Takes a warning for the skill's own report.
  * @returns The task's closing words, or undefined when the model has nothing better than the skill's own report.
  */
 export async function offerLeftovers(
   assignment: Assignment,
   { skill, leftovers, account }: { skill: string; leftovers: string[]; account: string | undefined },
+  caution: (words: string) => void,
 ): Promise<string | undefined> {
   const advice = `The skill ${skill} would ignore these words of the request: ${JSON.stringify(leftovers)}. Answer the whole request with the tools.`;
   const loop = await openLoop(
@@ -137,21 +114,44 @@ export async function offerLeftovers(
   const { handover } = ending;
   const isHandedBack =
     handover?.skill.name === skill &&
+    !handover.data &&
     (handover.request ?? assignment.task.message.request.text) === assignment.task.message.request.text;
   const hasNothing = !handover && loop.review.counts.passed === 0 && loop.scope.writes.length === 0;
+  if (hasNothing && ending.failure) {
+    await assignment.task.annotate({ modelFailure: ending.failure });
+    caution(`${ending.failure} The skill ${skill} answered instead.`);
+  }
   if (isHandedBack || hasNothing) return undefined;
   const closing = await finish(assignment, loop, ending);
   return typeof closing === "string" ? closing : "The request was handed to another skill.";
 }
 
-async function finish({ task, fallback }: Assignment, loop: ToolLoop, { failure, handover }: Ending): Promise<unknown> {
-  if (handover) return handOver(task, handover);
+async function finish(assignment: Assignment, loop: ToolLoop, first: Ending): Promise<unknown> {
+  const rejections: string[] = [];
+  let ending = first;
+  while (ending.handover) {
+    const outcome = await handOver(assignment.task, ending.handover, loop.skippedSkills);
+    if ("closing" in outcome) return outcome.closing;
+    if (rejections.push(outcome.rejection) > MAX_REJECTIONS) return assignment.task.reject(outcome.rejection);
+    ending = await loop.resume(outcome.rejection);
+  }
+  return conclude(assignment, loop, ending.failure, rejections.at(-1));
+}
 
+/** Ends the task with the model's own answer, or with why there is none. */
+async function conclude(
+  { task, fallback }: Assignment,
+  loop: ToolLoop,
+  failure: string | undefined,
+  rejection: string | undefined,
+): Promise<unknown> {
   const { review, scope } = loop;
   const { passed, dropped } = review.counts;
   await task.annotate({ claims: review.counts });
   const problem = failure ?? (passed === 0 && (dropped > 0 || !review.answered) ? NOTHING_PASSED : undefined);
   if (problem) await task.annotate({ modelFailure: problem });
+  if (rejection !== undefined && passed === 0 && scope.writes.length === 0)
+    return task.reject(joined([rejection, failure && escapeMarkdown(failure)], " "));
   const notes = [
     ...scope.writes.map(({ detail }) => detail),
     ...(problem ? [problem] : []),
@@ -165,6 +165,7 @@ async function finish({ task, fallback }: Assignment, loop: ToolLoop, { failure,
     );
   }
 
+  if (rejection !== undefined) await task.annotate({ handedTo: null });
   const answer = writeAnswer(review, scope.retrieved, scope.asOf, notes);
   await showAnswer(task, answer, true);
   const said = answer.sections.flatMap(({ claims }) => claims.map(({ text }) => text)).join(" ");
@@ -174,12 +175,17 @@ async function finish({ task, fallback }: Assignment, loop: ToolLoop, { failure,
   });
   const closing = [
     passed > 0
-      ? "The answer is ready."
+      ? failure
+        ? "The answer may be incomplete."
+        : "The answer is ready."
       : scope.writes.length === 0 && "The model found nothing in the records that answers this.",
     incompleteWarning(answer.coverage),
     ...notes,
   ];
-  const words = escapeMarkdown(joined(closing, " "));
+  // An answer must not read as if the skill, which may have been asked to write, had done its work.
+  const undone =
+    rejection !== undefined && scope.writes.length === 0 && `A skill was tried and did nothing: ${rejection}`;
+  const words = joined([escapeMarkdown(joined(closing, " ")), undone], " ");
   // Record the last write's status, and fail the task if the write did, since some callers read only the state.
   const write = scope.writes.at(-1)?.status;
   if (write) await task.annotate({ write });

@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { RECORD_SCHEMAS, specOf } from "../../records/kinds.ts";
-import { clip } from "../../text/wording.ts";
 import type { Skill } from "../skill-loading/skill.ts";
 import { ANSWER_TOOL, CLAIM_RULES } from "./draft.ts";
 import type { Prompt } from "./request-model.ts";
@@ -21,7 +20,6 @@ export const TOOLS: Tool[] = [
 ];
 
 const MAX_CONNECTIONS_NAMED = 30;
-const BUILT_IN_DESCRIPTION = 130;
 
 /** The values that a field can take, where its name does not tell, as in "(open|won|lost)". */
 function valuesOf(schema: unknown): string {
@@ -47,10 +45,7 @@ ${FIELDS.join("\n")}`;
 /** What every request of the tool loop starts with. Only the names of connections are in it, never their catalogs. */
 export function fixedPrompt(connections: string[], skills: Iterable<Skill>, asOf: string): Omit<Prompt, "messages"> {
   const named = connections.slice(0, MAX_CONNECTIONS_NAMED).join(", ");
-  const listed = [...skills].map(
-    ({ name, description, builtIn }) =>
-      `- ${name}: ${clip(description, builtIn ? BUILT_IN_DESCRIPTION : description.length)}`,
-  );
+  const listed = [...skills].map(({ name, description }) => `- ${name}: ${description}`);
   const instructions = [
     GUIDE,
     ["Skills:", ...listed].join("\n"),

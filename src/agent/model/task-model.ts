@@ -37,7 +37,7 @@ export class TaskModel {
     const reply = await this.#timedStep(
       "model",
       limitMs,
-      async (signal) => this.#overBudget(prompt) ?? this.#model.request(this.#workspace, prompt, signal),
+      async (signal, ms) => this.#overBudget(prompt) ?? this.#model.request(this.#workspace, prompt, signal, ms),
     );
     if ("failure" in reply) return reply;
     this.#usage.modelCalls++;
@@ -73,7 +73,7 @@ export class TaskModel {
   async #timedStep<Result>(
     name: string,
     limitMs: number,
-    work: (signal: AbortSignal) => Promise<Result>,
+    work: (signal: AbortSignal, allowedMs: number) => Promise<Result>,
   ): Promise<Result | Failure> {
     const { seconds } = this.settings.budget;
     const leftMs = seconds * 1000 - this.#elapsedMs;
@@ -84,7 +84,13 @@ export class TaskModel {
     const { result, ms } = await this.#task.step(name, async () => {
       const started = Date.now();
       const deadline = { graceMs: 0, late: () => ({ failure }) };
-      const result = await within<Result | Failure>(Math.min(leftMs, limitMs), this.#task.signal, work, deadline);
+      const allowedMs = Math.min(leftMs, limitMs);
+      const result = await within<Result | Failure>(
+        allowedMs,
+        this.#task.signal,
+        (signal) => work(signal, allowedMs),
+        deadline,
+      );
       return { result, ms: Date.now() - started };
     });
     this.#elapsedMs += ms;

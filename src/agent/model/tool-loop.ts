@@ -1,11 +1,13 @@
 import { ClaimChecker } from "../../claims/claim-checker.ts";
+import { isObject } from "../../support/collections.ts";
 import { showAnswer, writeAnswer } from "./answer.ts";
 import { Conversation } from "./conversation.ts";
 import { ANSWER_TOOL, readDraft, readProse } from "./draft.ts";
 import { fixedPrompt, TOOLS } from "./prompt.ts";
-import type { Failure, Reply, ToolCall } from "./request-model.ts";
+import { CUT_SHORT, type Failure, type Reply, type ToolCall } from "./request-model.ts";
 import { Retrieved } from "./retrieved.ts";
 import { Review } from "./review.ts";
+import { loadSkill } from "./tools/task-tools.ts";
 import { advice, type Handover, type ToolResult, type ToolScope } from "./tools/tool.ts";
 
 /** How the loop ended: an empty object when the model answered. */
@@ -21,6 +23,10 @@ export class ToolLoop {
   readonly scope: ToolScope;
   readonly review: Review;
   usedTools = false;
+  /** Whether the answer rests on a reply that ran into the limit of output tokens. */
+  #cutShort = false;
+  /** The call that handed the task over, then the calls of the same step that were not run. */
+  #unanswered: ToolCall[] = [];
 
   constructor(parts: Omit<ToolScope, "retrieved" | "checker" | "writes">) {
     const retrieved = new Retrieved();
@@ -32,14 +38,40 @@ export class ToolLoop {
   async run(): Promise<Ending> {
     const { task, model, skills, asOf } = this.scope;
     const fixed = fixedPrompt(task.records.connections, skills.values(), asOf);
+    let tooLong: Failure | undefined;
     for (let first = true; ; first = false) {
       if (!first && model.stepsLeft === STEPS_TO_ANSWER)
         this.conversation.tell("You are out of steps. Call answer now.");
       const messages = this.conversation.within(model.settings.contextTokens);
       const reply = await model.request({ ...fixed, messages, onSections: (input) => this.#preview(input) });
-      const ending = "failure" in reply ? reply : await this.#follow(reply);
-      if (ending) return ending;
+      if ("failure" in reply) {
+        if (reply.fault !== "context")
+          return tooLong && !reply.fault ? { failure: `${reply.failure} ${tooLong.failure}` } : reply;
+        tooLong = reply;
+        if (this.conversation.shrink()) continue;
+        return reply;
+      }
+      this.#cutShort = reply.cutShort ?? (this.#cutShort && this.review.answered);
+      const ending = await this.#follow(reply);
+      if (ending) return this.#cutShort && !ending.handover ? { failure: CUT_SHORT } : ending;
     }
+  }
+
+  /** The skills that the model also asked for in the step that handed the task over. Only the first is run. */
+  get skippedSkills(): string[] {
+    return this.#unanswered.slice(1).flatMap(({ name, input }) => {
+      const skill = name === loadSkill.spec.name && isObject(input) && this.scope.skills.get(String(input.name));
+      return skill && skill.code ? [skill.name] : [];
+    });
+  }
+
+  /** Tells the model why the skill rejected what it was handed, and goes on. */
+  resume(reason: string): Promise<Ending> {
+    for (const [at, call] of this.#unanswered.entries()) {
+      const error = at === 0 ? `The skill did nothing, and said: ${reason}` : "Not run, since it came with load_skill.";
+      this.conversation.addResult(call, advice(error).text, true);
+    }
+    return this.run();
   }
 
   async #follow(reply: Reply): Promise<Ending | undefined> {
@@ -54,7 +86,10 @@ export class ToolLoop {
     for (const [at, call] of others.entries()) {
       const result =
         at < MAX_CALLS_A_STEP ? await this.#call(call) : advice(`Make at most ${MAX_CALLS_A_STEP} calls at once.`);
-      if ("handover" in result) return result;
+      if ("handover" in result) {
+        this.#unanswered = [...others.slice(at), ...answers];
+        return result;
+      }
       this.conversation.addResult(call, result.text, "lasting" in result);
     }
     if (answers.length === 0) return undefined;

@@ -35,7 +35,7 @@ auth: keys
 
 ## Research works without a model. OPENAI_API_KEY alone turns one on.
 # model:
-#   name: gpt-5
+#   name: gpt-6.1-sol
 #   apiKey: \${OPENAI_API_KEY}
 
 ## Folders of your own skills, beside the built-in ones.

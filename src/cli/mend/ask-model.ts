@@ -1,4 +1,4 @@
-import { connectModel } from "../../agent/model/model.ts";
+import { connectModel } from "../../agent/model/endpoint/connect.ts";
 import { type Failure, requestModel } from "../../agent/model/request-model.ts";
 import type { ModelSettings } from "../../support/config/config-schema.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
@@ -30,9 +30,12 @@ export function consulting(settings: ModelSettings, outbound: Outbound): Consult
     const prompt = { instructions: INSTRUCTIONS, messages: [{ role: "user" as const, content }], tools: [] };
     const model = await connectModel(settings, outbound);
     const started = Date.now();
-    const reply = await requestModel(model, prompt, AbortSignal.timeout(Math.ceil(Math.max(left.ms, 0)))).catch(
-      () => tooSlow,
-    );
+    const reply = await requestModel(
+      model,
+      prompt,
+      AbortSignal.timeout(Math.ceil(Math.max(left.ms, 0))),
+      left.ms,
+    ).catch(() => tooSlow);
     left.ms -= Date.now() - started;
     if (!("failure" in reply)) left.tokens -= reply.inputTokens + reply.outputTokens;
     return reply;

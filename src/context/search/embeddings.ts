@@ -49,8 +49,13 @@ export class Embeddings {
 
   async embed(values: string[], abortSignal: AbortSignal, maxRetries: number): Promise<number[][]> {
     const [{ embedMany, APICallError }, { createOpenAI }] = await Promise.all([import("ai"), import("@ai-sdk/openai")]);
-    const { baseUrl, apiKey = "" } = this.#settings ?? {};
-    const provider = createOpenAI({ apiKey, fetch: this.#outbound.fetch, ...(baseUrl && { baseURL: baseUrl }) });
+    const { baseUrl, apiKey = "", headers, proxy } = this.#settings ?? {};
+    const provider = createOpenAI({
+      apiKey,
+      headers,
+      fetch: this.#outbound.fetchThrough(proxy),
+      ...(baseUrl && { baseURL: baseUrl }),
+    });
     try {
       return (await embedMany({ model: provider.embedding(this.model), values, abortSignal, maxRetries })).embeddings;
     } catch (error) {

@@ -69,23 +69,31 @@ const elementTest: z.ZodType<Filter> = z.lazy(() =>
 
 const condition: z.ZodType<Filter> = z.lazy(() =>
   z
-    .strictObject({
-      eq: paths(scalar, (field, value) => among(field, [value])),
-      neq: paths(scalar, (field, value) => ({ op: "not", filter: among(field, [value]) })),
-      gt: ordered("gt"),
-      gte: ordered("gte"),
-      lt: ordered("lt"),
-      lte: ordered("lte"),
-      in: paths(z.array(scalar).max(1000), among),
-      like: paths(pattern, (field, value) => ({ op: "like", field, value })),
-      fuzzy: paths(words, (field, value) => ({ op: "fuzzy", field, value })),
-      keyword: paths(words, (field, value) => ({ op: "keyword", field, value })),
-      contains: paths(z.union([pattern, z.number(), z.boolean(), z.null()]), contains),
-      any: fields(elementTest, (field, filter) => ({ op: "any", field, filter })),
-      not: condition.transform((filter): Filter => ({ op: "not", filter })),
-      and: z.array(condition).transform((all): Filter => ({ op: "and", all })),
-      or: z.array(condition).transform((all): Filter => ({ op: "or", all })),
-    })
+    .strictObject(
+      {
+        eq: paths(scalar, (field, value) => among(field, [value])),
+        neq: paths(scalar, (field, value) => ({ op: "not", filter: among(field, [value]) })),
+        gt: ordered("gt"),
+        gte: ordered("gte"),
+        lt: ordered("lt"),
+        lte: ordered("lte"),
+        in: paths(z.array(scalar).max(1000), among),
+        like: paths(pattern, (field, value) => ({ op: "like", field, value })),
+        fuzzy: paths(words, (field, value) => ({ op: "fuzzy", field, value })),
+        keyword: paths(words, (field, value) => ({ op: "keyword", field, value })),
+        contains: paths(z.union([pattern, z.number(), z.boolean(), z.null()]), contains),
+        any: fields(elementTest, (field, filter) => ({ op: "any", field, filter })),
+        not: condition.transform((filter): Filter => ({ op: "not", filter })),
+        and: z.array(condition).transform((all): Filter => ({ op: "and", all })),
+        or: z.array(condition).transform((all): Filter => ({ op: "or", all })),
+      },
+      {
+        error: (issue) =>
+          issue.code === "unrecognized_keys"
+            ? `Unrecognized key: ${JSON.stringify(issue.keys[0])}. A filter starts with an operator, as in {"eq":{"status":"open"}}`
+            : undefined,
+      },
+    )
     .partial()
     .transform((given): Filter => ({ op: "and", all: Object.values(given).filter((part) => part !== undefined) })),
 );

@@ -3,6 +3,8 @@ import { z } from "zod";
 import { COURTESY } from "../../agent/routing/phrases.ts";
 import { idSchema, phrase } from "../../research/request/request.ts";
 import { readDay, SPOKEN_DAY } from "../../text/spoken-dates.ts";
+import { quoted } from "../../text/wording.ts";
+import { clausesOf, FIELD } from "./clauses.ts";
 
 const words = z.string().trim().min(1).max(50_000);
 const day = z.iso.date();
@@ -41,10 +43,23 @@ export interface CrmChange {
   target: string;
   /** The currency that the request wrote beside an amount. It must be the deal's own. */
   currency?: string | undefined;
+  /** True when nothing but the note's or the task's own words says whom it is about. */
+  isUntargeted?: boolean;
 }
 
+/** A change among those of one request. */
+export interface AskedChange extends CrmChange {
+  words: string;
+  /** Whether it is about the deal or the account of the change before it. */
+  follows: boolean;
+  caution: string | undefined;
+}
+
+type Fields = z.output<z.ZodObject<typeof CRM_FIELDS>>;
 type Reading = CrmChange | { problem: string };
 
+const MAX_CHANGES = 5;
+const REFERS_BACK = /^\s*(?:(?:on|to|for|the|this|that|same|its?|their|them|there|deal|opportunity|account)\b\s*)*$/i;
 const USAGE =
   'Write it as "Log a note on Acme: …", "Create a task for Acme: … by 2027-01-08" or "Set the stage of the Acme renewal to Negotiation", or send note, task or changes in a data part.';
 const OPENING = /^(?:(?:update|in) (?:the |our |my )?crm[:,]? (?:and |to )?)/i;
@@ -55,7 +70,6 @@ const DUE = new RegExp(
   `,? ?\\b(?:due(?: on| by)?|by|on|before|for) (${SPOKEN_DAY.source})|,? \\b(today|tomorrow)\\b`,
   "i",
 );
-const FIELD = "stage|amount|value|clos(?:e|ing) date|next step|name";
 const AMOUNT = /^([$€£¥]|[A-Z]{3})? ?(\d{1,3}(?:,\d{3})+|\d+)(\.\d{1,2})? ?([km])? ?([A-Z]{3})?$/i;
 
 function unquoted(text: string): string {
@@ -84,7 +98,8 @@ function taskChange(rest: string, asOf: string): Reading {
   const early = DUE.exec(head);
   const params = readTask(early && body ? `${body} ${early[0].replace(/^,? ?/, "")}` : body, asOf);
   if (!params) return { problem: "The task's due date is not a day of the calendar." };
-  return { entity: "tasks", params, target: head.replace(DUE, "").trim() || body };
+  const target = head.replace(DUE, "").trim();
+  return { entity: "tasks", params, target: target || body, isUntargeted: target === "" };
 }
 
 function dealValue(field: string, value: string, asOf: string): Pick<CrmChange, "params" | "currency"> | string {
@@ -129,9 +144,12 @@ function dealChange(text: string, asOf: string): Reading {
 }
 
 /** The one change that a request asks for. What it reads is shown for approval, so a misreading writes nothing. */
-export function readChange(written: string, fields: z.output<z.ZodObject<typeof CRM_FIELDS>>, asOf: string): Reading {
+export function readChange(written: string, fields: Fields, asOf: string): Reading {
   const { note, task, changes } = fields;
-  if ([note, task, changes].filter(Boolean).length > 1) return { problem: "Give only one of note, task and changes." };
+  if ([note, task, changes].filter(Boolean).length > 1)
+    return {
+      problem: 'Give only one of note, task and changes. For several changes, ask in words and join them with "and".',
+    };
   if (note) return { entity: "notes", params: { text: note }, target: written };
   if (task) return { entity: "tasks", params: task, target: written };
   if (changes) return { entity: "deals", params: changes, target: written };
@@ -144,5 +162,31 @@ export function readChange(written: string, fields: z.output<z.ZodObject<typeof 
     return taskChange(text.replace(TASK, ""), asOf);
   if (!NOTE.test(text)) return dealChange(text.replace(/\?$/, ""), asOf);
   const [target, body] = targetAndBody(text.replace(NOTE, ""), / (?:saying(?: that)?|that says|that) /);
-  return { entity: "notes", params: body ? { text: body } : {}, target: target.trim() || body };
+  return {
+    entity: "notes",
+    params: body ? { text: body } : {},
+    target: target.trim() || body,
+    isUntargeted: target.trim() === "",
+  };
+}
+
+/** Every change that a request asks for, in order. If any cannot be read, none is made. */
+export function readChanges(written: string, fields: Fields, asOf: string): AskedChange[] | { problem: string } {
+  const isData = Boolean(fields.note ?? fields.task ?? fields.changes);
+  const clauses = isData ? [{ words: written }] : clausesOf(written.trim().replace(COURTESY, ""));
+  if (clauses.length > MAX_CHANGES) return { problem: `Ask for at most ${MAX_CHANGES} changes at once.` };
+  const changes: AskedChange[] = [];
+  for (const { words, isOther, dictated } of clauses) {
+    const change = isOther
+      ? { problem: "This skill logs notes, makes tasks and changes deals." }
+      : readChange(words, fields, asOf);
+    if ("problem" in change)
+      return clauses.length > 1
+        ? { problem: `Nothing was written, because of ${quoted(words)}. ${change.problem}` }
+        : change;
+    const follows = changes.length > 0 && (change.isUntargeted === true || REFERS_BACK.test(change.target));
+    const caution = dictated && `${quoted(dictated)} is kept as part of its words, and is not made as a change.`;
+    changes.push({ ...change, words, follows, caution });
+  }
+  return changes;
 }

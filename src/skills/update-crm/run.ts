@@ -1,15 +1,18 @@
+import type { WriteOutcome } from "../../agent/approval/approved-write.ts";
 import { finishWrite } from "../../agent/approval/finish-write.ts";
 import type { SkillTask } from "../../agent/skill-loading/skill.ts";
+import type { Account } from "../../records/account.ts";
 import { answerIn } from "../../research/accounts/choice.ts";
 import { readText } from "../../research/accounts/mentions.ts";
 import { resolveAccount } from "../../research/accounts/resolve-account.ts";
 import { dealName } from "../../research/dossier/account-facts.ts";
-import { momentOf, openRequest, type ReportTask } from "../../research/report/report-task.ts";
+import type { Deal } from "../../research/dossier/find-deal.ts";
+import { momentOf, openRequest, type ReportTask, type SkillRequest } from "../../research/report/report-task.ts";
 import type { ResearchRequest } from "../../research/request/request.ts";
 import { describeDeal } from "../../research/sections/deals.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
-import { clip } from "../../text/wording.ts";
-import { CRM_FIELDS, type CrmChange, readChange, readTask } from "./change.ts";
+import { clip, joined, quoted } from "../../text/wording.ts";
+import { type AskedChange, CRM_FIELDS, type CrmChange, readChanges, readTask } from "./change.ts";
 import { accountRecord, findDeal } from "./target.ts";
 
 const SYMBOLS: Record<string, RegExp> = { $: /D$|^MXN$/, "€": /^EUR$/, "£": /^GBP$/, "¥": /^(JPY|CNY)$/ };
@@ -52,11 +55,18 @@ async function askForWords(task: SkillTask, entity: string, asOf: string): Promi
   return text && params ? params : task.reject("That gives nothing to write, so nothing was written.");
 }
 
-export async function updateCrm(task: SkillTask & ReportTask): Promise<string> {
-  const asked = await openRequest(task, CRM_FIELDS);
-  const { asOf } = await momentOf(task, asked);
-  const change = readChange(task.message.request.text, asked.fields, asOf);
-  if ("problem" in change) return task.reject(escapeMarkdown(change.problem));
+/** The deal or the account that a change was made on. */
+interface Subject {
+  deal?: Deal | undefined;
+  account?: Account | undefined;
+}
+
+async function makeChange(
+  task: SkillTask & ReportTask,
+  asked: SkillRequest<{ connection?: string | undefined; deal?: string | undefined }>,
+  change: AskedChange,
+  { asOf, earlier, aside }: { asOf: string; earlier: Subject | undefined; aside: string },
+): Promise<Subject & { outcome: WriteOutcome }> {
   const { entity, target, currency } = change;
   const connections = await connectionsFor(task, change, asked.fields.connection);
   const request = aboutTarget(asked, change);
@@ -64,7 +74,19 @@ export async function updateCrm(task: SkillTask & ReportTask): Promise<string> {
     entity === "deals" ||
     asked.fields.deal !== undefined ||
     /^\s*(?:on|to|for) .*\b(?:deal|opportunity)\b/i.test(target);
-  const { deal, account: owner } = onDeal ? await findDeal(task, request, target, asked.fields.deal, connections) : {};
+  const isKnown = earlier !== undefined && (earlier.deal !== undefined || !onDeal);
+  const named = earlier?.account?.name;
+  const { deal, account: owner }: Subject = isKnown
+    ? earlier
+    : onDeal
+      ? await findDeal(
+          task,
+          named ? aboutTarget(asked, { ...change, target: named }) : request,
+          target,
+          asked.fields.deal,
+          connections,
+        )
+      : {};
 
   if (deal && entity === "deals") {
     const own = deal.amount?.currency;
@@ -76,7 +98,7 @@ export async function updateCrm(task: SkillTask & ReportTask): Promise<string> {
       `It changes a deal${owner ? ` of ${clip(owner.name)}` : ""}, which now reads`,
       deal,
     ).text;
-    return finishWrite(task, await task.write(write, purpose));
+    return { deal, account: owner, outcome: await task.write(write, joined([purpose, aside], " ")) };
   }
 
   const account = owner ?? (await resolveAccount(task, request)).account;
@@ -84,5 +106,37 @@ export async function updateCrm(task: SkillTask & ReportTask): Promise<string> {
   const words = Object.keys(change.params).length > 0 ? change.params : await askForWords(task, entity, asOf);
   const params = { accountId: id, ...words, ...(deal && { dealId: deal.id }) };
   const purpose = `It adds a ${entity === "notes" ? "note" : "task"} to ${clip(account.name)}${deal ? `, on ${dealName(deal)}` : ""}.`;
-  return finishWrite(task, await task.write({ connection, entity, action: "create", params }, purpose));
+  const write = { connection, entity, action: "create", params };
+  return { deal, account, outcome: await task.write(write, joined([purpose, aside], " ")) };
+}
+
+/** Makes each change in turn, with its own approval. However the task ends, it says which were made and which not. */
+export async function updateCrm(task: SkillTask & ReportTask): Promise<string> {
+  const asked = await openRequest(task, CRM_FIELDS);
+  const { asOf } = await momentOf(task, asked);
+  const changes = readChanges(task.message.request.text, asked.fields, asOf);
+  if ("problem" in changes) return task.reject(escapeMarkdown(changes.problem));
+  const done: string[] = [];
+  let subject: Subject | undefined;
+  for (const [at, change] of changes.entries()) {
+    const listed = (some: AskedChange[]): string => joined(some.map(({ words }) => quoted(words)));
+    const stopped = (reason: string): string =>
+      joined([...done, reason, changes.length > 1 && escapeMarkdown(`Not done: ${listed(changes.slice(at))}.`)], " ");
+    const later = changes.slice(at + 1);
+    const turn: typeof task = {
+      ...task,
+      signal: task.signal,
+      reject: (reason) => task.reject(stopped(reason)),
+      // A write that failed may have been applied all the same, so only those after it are said to be not done.
+      fail: (reason) =>
+        task.fail(joined([...done, reason, later.length > 0 && escapeMarkdown(`Not done: ${listed(later)}.`)], " ")),
+      artifact: (chunk) => task.artifact(at === 0 ? chunk : { ...chunk, id: `${chunk.id}-${at + 1}` }),
+    };
+    const aside = joined([change.caution, later.length > 0 && `After this comes ${listed(later)}.`], " ");
+    const made = await makeChange(turn, asked, change, { asOf, earlier: change.follows ? subject : undefined, aside });
+    done.push(await finishWrite(turn, made.outcome));
+    if (change.caution) done.push(escapeMarkdown(change.caution));
+    subject = made;
+  }
+  return done.join(" ");
 }

@@ -3,6 +3,7 @@ import { catalogSchema } from "../catalog-schema.ts";
 import { oidcSchema, originSchema, policySchema } from "./access-schema.ts";
 import { connectSchema } from "./connect-schema.ts";
 import { writtenLabelsSchema } from "./label-setting.ts";
+import { modelSchema } from "./model-schema.ts";
 
 const MAX_LISTED = 100;
 
@@ -83,25 +84,6 @@ const streamsSchema = z.strictObject({
   stallSeconds: seconds.default(30),
 });
 
-const modelSchema = z.strictObject({
-  name: z.string().min(1).default("gpt-5"),
-  api: z.enum(["responses", "chat"]).default("responses"),
-  baseUrl: httpUrl.optional(),
-  apiKey: z.string().optional(),
-  embedding: z.string().min(1).optional(),
-  budget: z
-    .strictObject({
-      steps: count.max(1000).default(20),
-      tokens: count.default(500_000),
-      seconds: seconds.max(86_400).default(300),
-      dailyTokens: count.default(20_000_000),
-    })
-    .prefault({}),
-  summarySeconds: seconds.default(45),
-  contextTokens: count.default(100_000),
-  toolOutputBytes: count.default(100_000),
-});
-
 const researchSchema = z.strictObject({
   deadlineSeconds: seconds.max(3600).default(20),
   competitors: z.array(z.string().trim().min(1).max(100)).max(500).default([]),
@@ -157,4 +139,6 @@ export type ResearchSettings = z.output<typeof researchSchema>;
 export type Config = z.output<typeof configSchema> & {
   /** Where relative paths in the configuration start. */
   baseDir: string;
+  /** OPENAI_API_KEY is set, and is not sent because the model's endpoint is not OpenAI's. */
+  openAiKeyWithheld?: true;
 };

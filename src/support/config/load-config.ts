@@ -5,6 +5,7 @@ import { AttacheError, messageOf, parseOrThrow, shortened } from "../errors.ts";
 import { isLoopback } from "../http/address-policy.ts";
 import { type Config, type ConfigInput, configSchema, DEFAULT_MODEL } from "./config-schema.ts";
 import { decodeText } from "./decode-text.ts";
+import { isOpenAi } from "./model-schema.ts";
 import { InvalidYaml, readYamlDocument } from "./yaml-document.ts";
 
 const DEFAULT_FILE = "attache.yaml";
@@ -89,9 +90,16 @@ export function parseConfig(
       `role: ${config.role} needs other nodes, which SQLite cannot have. ${remedy}`,
     );
   }
-  const apiKey = config.model?.apiKey?.trim() || env.OPENAI_API_KEY?.trim() || undefined;
+  const [own, openAis] = [config.model?.apiKey?.trim(), env.OPENAI_API_KEY?.trim()];
+  const isWithheld = !own && openAis && !isOpenAi(config.model?.baseUrl);
+  const apiKey = isWithheld ? undefined : own || openAis || undefined;
   const model = config.model ?? (apiKey ? DEFAULT_MODEL : undefined);
-  return { ...config, ...(model && { model: { ...model, apiKey } }), baseDir };
+  return {
+    ...config,
+    ...(model && { model: { ...model, apiKey } }),
+    ...(isWithheld && { openAiKeyWithheld: true }),
+    baseDir,
+  };
 }
 
 function chosenFile(file: string | undefined): string | undefined {

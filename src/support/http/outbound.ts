@@ -1,7 +1,7 @@
 import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
 import { isIP, type LookupFunction } from "node:net";
-import type { Agent, Dispatcher } from "undici";
+import type { Agent, Dispatcher, ProxyAgent } from "undici";
 import { AttacheError } from "../errors.ts";
 import { type AddressOwner, AddressPolicy, bareHost, type OutboundRules } from "./address-policy.ts";
 
@@ -31,6 +31,7 @@ export class Outbound {
   readonly #owner: AddressOwner;
   readonly #resolve: Resolver;
   #agent: Promise<Agent> | undefined;
+  readonly #proxies = new Map<string, ProxyAgent>();
   #closed = false;
 
   constructor(rules: OutboundRules, owner: AddressOwner, resolve: Resolver = (host) => lookup(host, { all: true })) {
@@ -47,6 +48,24 @@ export class Outbound {
   /** For libraries that take a `fetch`. */
   readonly fetch = (async (input: string | URL, init?: object) =>
     (await import("undici")).fetch(input, { ...init, dispatcher: await this.#pool() })) as unknown as typeof fetch;
+
+  /** A `fetch` through an HTTP proxy, if one is given. The rules apply to the proxy, and to the name that it is asked for. */
+  fetchThrough(proxy: string | undefined): typeof fetch {
+    if (proxy === undefined) return this.fetch;
+    return (async (input: string | URL, init?: object) => {
+      const { fetch, ProxyAgent } = await import("undici");
+      if (this.#closed) throw new AttacheError("unavailable", "The server is stopping.");
+      const host = bareHost(new URL(input).hostname);
+      if (isIP(host) || host === "localhost" ? this.refusesAddress(host) : !this.#policy.mayLookUp(host))
+        throw refusal(host);
+      this.requireReachable(new URL(proxy), "The proxy");
+      const proxyTls = { timeout: CONNECT_TIMEOUT_MS, lookup: this.#lookup };
+      const dispatcher = this.#proxies.get(proxy) ?? new ProxyAgent({ uri: proxy, proxyTls });
+      this.#proxies.set(proxy, dispatcher);
+      // The proxy would dial a redirect's host unchecked.
+      return fetch(input, { ...init, dispatcher, redirect: "error" });
+    }) as unknown as typeof fetch;
+  }
 
   /** True when `hostname` is a literal address, or localhost, that may not be dialled. */
   refusesAddress(hostname: string): boolean {
@@ -72,6 +91,7 @@ export class Outbound {
   async close(): Promise<void> {
     this.#closed = true;
     await (await this.#agent)?.destroy();
+    await Promise.all([...this.#proxies.values()].map((proxy) => proxy.destroy()));
   }
 
   /** Loaded at the first request, since many servers never make one. */

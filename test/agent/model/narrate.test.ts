@@ -42,7 +42,12 @@ test.each([
   ["returns nonsense", { content: "Colourless green ideas." }, "nothing that passed"],
   ["never answers", () => new Promise(() => {}), "did not answer in time"],
 ])("when the model %s the brief still comes, with a note", async (_, turn, note) => {
-  const model = typeof turn === "function" ? { summarySeconds: 0.1 } : {};
+  const model =
+    typeof turn === "function"
+      ? { summarySeconds: 0.1 }
+      : "status" in turn && turn.status === 503
+        ? { summarySeconds: 5 }
+        : {};
   const task = await (await modelServer([turn], { model })).client.send(RESEARCH);
   expect(stateOf(task)).toBe("COMPLETED");
   expect(ids(task)[0]).toBe("summary");

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { readChange } from "../../../src/skills/update-crm/change.ts";
+import { readChange, readChanges } from "../../../src/skills/update-crm/change.ts";
 
 describe("a change in plain words", () => {
   const read = (text: string) => readChange(text, {}, "2026-12-18T10:00:00.000Z");
@@ -40,5 +40,49 @@ describe("a change in plain words", () => {
     "change the Acme deal",
   ])("is not guessed from: %s", (text) => {
     expect(read(text)).toHaveProperty("problem");
+  });
+});
+
+describe("several changes in one request", () => {
+  const read = (text: string) => readChanges(text, {}, "2026-12-18T10:00:00.000Z");
+  const note = { entity: "notes", params: { text: "Walter agreed" } };
+  const stage = { entity: "deals", params: { stage: "Contract sent" } };
+
+  test.each([
+    [
+      "Set the stage of the Acme renewal to Contract sent and log a note that Walter agreed",
+      [stage, { ...note, follows: true }],
+    ],
+    ["Move deal 42 to Contract sent. Then add a note on Globex: Walter agreed", [stage, { ...note, follows: false }]],
+    ["Log a note on Acme that Walter agreed, and set the stage to Contract sent", [note, { ...stage, follows: true }]],
+    ['Log a note on Acme: "Walter agreed" and move it to Contract sent', [note, { ...stage, follows: true }]],
+    [
+      "Mark deal 7 as won and move deal 42 to Contract sent",
+      [{ params: { stage: "won" } }, { ...stage, follows: false }],
+    ],
+    [
+      "Move deal 42 to Contract sent; remind me to call Dana tomorrow",
+      [stage, { entity: "tasks", params: { subject: "call Dana" }, follows: true }],
+    ],
+    ["Set the stage of deal 42 to Won and set the amount to 9k", [{ params: { stage: "Won", amount: "9000" } }]],
+    ["Move deal 42 to Review and Send", [{ params: { stage: "Review and Send" } }]],
+    [
+      "Set the next step on deal 42 to call Dana and send the quote",
+      [{ params: { nextStep: "call Dana and send the quote" } }],
+    ],
+    ["Log a note on Acme: they met and want to move fast", [{ caution: undefined }]],
+    [
+      "Log a note on Acme: Walter agreed, and move the deal to Won",
+      [{ caution: expect.stringContaining("“move the deal to Won” is kept") }],
+    ],
+  ])("%s", (text, changes) => {
+    expect(read(text)).toMatchObject(changes);
+  });
+
+  test.each([
+    ["Move deal 42 to Won and email Walter", "“email Walter”"],
+    ["Move deal 42 to Won and create a task to call by 30 February", "“create a task to call by 30 February”"],
+  ])("none is made when one cannot be: %s", (text, words) => {
+    expect(read(text)).toEqual({ problem: expect.stringContaining(`Nothing was written, because of ${words}`) });
   });
 });

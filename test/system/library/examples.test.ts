@@ -20,10 +20,13 @@ test("express.mjs serves the card under its prefix, beside the app's route", asy
 });
 
 test("tools.mjs reads directly, and through a model", async () => {
-  const { settings } = await scriptedModel([
-    call("crm_execute", { entity: "accounts", action: "list", select: ["name"] }),
-    ({ outputs }) => ({ content: `The first is ${JSON.parse(outputs[0]).data[0].name}.` }),
-  ]);
+  const { settings } = await scriptedModel(
+    [
+      call("crm_execute", { entity: "accounts", action: "list", select: ["name"] }),
+      ({ outputs }) => ({ content: `The first is ${JSON.parse(outputs[0]).data[0].name}.` }),
+    ],
+    "responses",
+  );
   const printed = await run("tools.mjs", { OPENAI_API_KEY: MODEL_KEY, OPENAI_BASE_URL: settings.baseUrl });
   expect(printed).toMatch(/ACC-101.*The first is Acme Corporation\./s);
 });

@@ -6,7 +6,7 @@ import { createWorkspace } from "../../../src/access/workspaces.ts";
 import { connectionSchema } from "../../../src/support/config/config-schema.ts";
 import { startStandIn } from "../../fixtures/connector.ts";
 import { freePort } from "../../fixtures/free-port.ts";
-import { MODEL_KEY, scriptedModel } from "../../fixtures/model.ts";
+import { call, MODEL_KEY, scriptedModel } from "../../fixtures/model.ts";
 import { attache } from "../../fixtures/process.ts";
 import { SAMPLE } from "../../fixtures/sample.ts";
 import { testServer } from "../../fixtures/server.ts";
@@ -37,7 +37,7 @@ const failure = (detail: RegExp, fix: RegExp) => ({
 
 it.each(DIALECTS)("passes a sound installation beside its running server, on %s", async (dialect) => {
   const vendor = await startStandIn(new PipedriveStandIn());
-  const model = await scriptedModel([{ content: "Yes" }]);
+  const model = await scriptedModel([call("get_status", { service: "attache" }), { content: "Yes" }]);
   const crm = { connector: "pipedrive", baseUrl: vendor.url, auth: PIPEDRIVE_AUTH, sync: false };
   const config = { connections: { crm, exports: exportsOf("crm") }, model: model.settings };
   const { location, url } = await testServer(config, { dialect });
@@ -56,7 +56,7 @@ it.each(DIALECTS)("passes a sound installation beside its running server, on %s"
   ];
   expect(checks).toMatchObject(names.map((check) => ({ check, status: "ok" })));
   expect(of["secret key"].detail).toMatch(/opens the stored secrets/);
-  expect(model.seen).toHaveLength(1);
+  expect(model.seen.map(({ outputs }) => outputs)).toEqual([[], ['{"status":"ready"}']]);
   expect(vendor.requests).toHaveLength(1);
   expect((await fetch(`${url}/readyz`)).status).toBe(200);
 });

@@ -29,11 +29,22 @@ export async function instructionsOf({ name, instructions, folder }: Skill): Pro
   return { items: [{ origin: origin("skill", name, "SKILL.md"), content: instructions }], info: { note, files } };
 }
 
+/** The texts in a data part. Days and amounts are left out, since the model works those out from words such as "Friday". */
+function wordsIn(data: unknown): string[] {
+  if (typeof data === "string") return /^[\d.:TZ-]*$/.test(data) ? [] : [data];
+  return typeof data === "object" && data !== null ? Object.values(data).flatMap(wordsIn) : [];
+}
+
 export const loadSkill = defineTool(
   "load_skill",
-  "Use a skill. One with code takes over the task, given the caller's message or your clearer request. Any other gives its instructions, or one of its files.",
-  z.object({ name: z.string(), request: z.string().optional(), file: z.string().optional() }),
-  async ({ name, request, file }, scope) => {
+  "Use a skill. One with code takes over the task, given the caller's message or your clearer request, and data as its data part. Any other gives its instructions, or one of its files.",
+  z.object({
+    name: z.string(),
+    request: z.string().optional(),
+    data: z.record(z.string(), z.unknown()).optional(),
+    file: z.string().optional(),
+  }),
+  async ({ name, request, data, file }, scope) => {
     const skill = scope.skills.get(name);
     if (!skill) return advice(`No such skill. Use one of: ${[...scope.skills.keys()].join(", ")}.`);
     const { folder } = skill;
@@ -49,10 +60,14 @@ export const loadSkill = defineTool(
       return { ...(await read("load_skill", scope, () => instructionsOf(skill))), lasting: true };
     }
     if (scope.writes.length > 0) return advice("A task that has written cannot be handed over. Answer now.");
-    // A skill may show its request back to the caller.
-    const problems = request ? scope.checker.checkQuestion(request, scope.callerWords) : [];
+    // A skill may show its request and its data back to the caller.
+    const problemsIn = (text: string): string[] => scope.checker.checkQuestion(text, scope.callerWords);
+    const problems = request ? problemsIn(request) : [];
     if (problems.length > 0) return advice(`Reword request, or leave it out. ${problems.join(" ")}`);
-    return { handover: { skill, request: request ? plainText(request) : undefined } };
+    const invented = wordsIn(data).flatMap(problemsIn);
+    if (invented.length > 0) return advice(`In data, use only what the caller or a tool said. ${invented.join(" ")}`);
+    const given = data && Object.keys(data).length > 0 ? data : undefined;
+    return { handover: { skill, request: request ? plainText(request) : undefined, data: given } };
   },
 );
 

@@ -27,6 +27,7 @@ export interface ToolScope {
 export interface Handover {
   skill: Skill;
   request: string | undefined;
+  data?: Record<string, unknown> | undefined;
 }
 
 export type ToolResult = { text: string; lasting?: boolean } | { handover: Handover };
@@ -49,7 +50,7 @@ export function defineTool<Input extends z.ZodType>(
   return {
     spec: toolSpec(name, description, schema),
     async call(input, scope) {
-      // Drop null arguments, since models fill the fields that they do not need with null.
+      // New replies come without these nulls (see `readArguments`), but a step that an earlier release stored has them.
       const given = isObject(input)
         ? Object.fromEntries(Object.entries(input).filter(([, value]) => value !== null))
         : input;
