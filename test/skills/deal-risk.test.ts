@@ -13,7 +13,8 @@ test("each point of a score has a cited reason, and a deal scores the same howev
     const points = claims(`deal-${at + 1}`).map((text) => Number(/^(\d+) points\./.exec(text)?.[1] ?? 0));
     expect(points.reduce((sum, one) => sum + one)).toBe(score);
   }
-  const [first] = report.metrics.deals;
+  const [riskiest, first] = report.metrics.deals;
+  expect(riskiest).toMatchObject({ id: "OPP-312", score: 100, level: "high" });
   expect(first).toMatchObject({ id: "OPP-304", score: 95, level: "high" });
   for (const text of [
     "is OPP-304 at risk?",
