@@ -39,6 +39,8 @@ const STAGES: Record<OwnedTable, Stage> = {
   context_grants: "with its replica",
   context_passages: "with its replica",
   context_vectors: "with its replica",
+  context_changes: "with its replica",
+  context_change_links: "with its replica",
   context_jobs: "with its replica",
   context_attempts: "with its replica",
   tasks: "with its task",

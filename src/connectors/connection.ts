@@ -141,6 +141,8 @@ export interface ChangePage extends RecordSet {
   startsFullPass: boolean;
   /** Set when `gaps` do not mean that the vendor left records out of its list. */
   listsAll?: boolean;
+  /** With `listsAll`: the faults, such as a file that failed, by which records that exist may be missing even so. */
+  unread?: string[];
   /** How the gaps of earlier pages begin that no longer hold. */
   mended?: string[];
 }

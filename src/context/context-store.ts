@@ -51,7 +51,8 @@ export class ContextStore {
     const permissions = new PermissionSync(storage.db, log, stopping);
     const embeddings = config.model?.embedding ? new Embeddings(config.model.embedding, config, log) : null;
     const shared = { storage, connections, sources, permissions, embeddings, log };
-    this.#parts = { ...shared, policies, scheduler: new Scheduler({ ...shared, stopping }) };
+    const retentionMs = config.history.retentionSeconds * 1000;
+    this.#parts = { ...shared, policies, scheduler: new Scheduler({ ...shared, stopping, retentionMs }) };
   }
 
   /** Starts syncing, and deletes the replica of any connection that is no longer there. */

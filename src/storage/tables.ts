@@ -9,6 +9,7 @@ import type { ClusterTables } from "./migrations/0007-cluster.ts";
 import type { CatalogTables } from "./migrations/0008-catalog.ts";
 import type { ConnectColumns, ConnectTables } from "./migrations/0012-connect.ts";
 import type { QuotaHoldTables } from "./migrations/0014-quota-holds.ts";
+import type { ChangeColumns, ChangeTables } from "./migrations/0017-changes.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -16,6 +17,8 @@ export type Tables = AccessTables &
   QuotaTables &
   QuotaHoldTables &
   ContextTables &
+  ChangeTables &
+  ChangeColumns &
   ModelTables &
   CatalogTables &
   WorkspaceTables &

@@ -108,6 +108,7 @@ export class FilesConnection implements Connection {
         cursor: encodeCursor(scope, end < all.length ? end : "end"),
         startsFullPass: start === 0,
         listsAll: true,
+        unread: [...dataset.entities[known].gaps, ...dataset.unreadNamingAccounts],
       };
       start = end;
     } while (start < all.length);

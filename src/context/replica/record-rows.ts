@@ -5,6 +5,7 @@ import type { DialectSql } from "../../storage/dialect-sql.ts";
 import { batchInsert } from "../../storage/statement.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
 import { unique } from "../../support/collections.ts";
+import { type FeedPass, feedWrites } from "../changes/write-feed.ts";
 import { flatten, flattenCommon } from "../search/field-values.ts";
 import { passagesOf } from "../search/passages.ts";
 import { indexedWords } from "../search/words.ts";
@@ -167,6 +168,7 @@ export async function writeRecords(
   dialect: DialectSql,
   stream: StreamPlace,
   given: PreparedRecord[],
+  feed: FeedPass | null,
 ): Promise<number> {
   const changed = new Map(given.map((one) => [one.recordId, one]));
   const same: number[] = [];
@@ -180,6 +182,7 @@ export async function writeRecords(
     await sql`update context_records set pass = ${stream.pass}, fetched_at = ${given[0]?.fetchedAt}
       where ${dialect.oneOf(sql`id`, same)}`.execute(tx);
   }
+  if (feed) await feedWrites(tx, dialect, feed, outdated, [...changed.values()]);
   await deleteRows(tx, dialect, outdated);
   if (changed.size > 0) await insert(tx, dialect, stream, [...changed.values()]);
   return changed.size;

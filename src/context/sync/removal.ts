@@ -1,3 +1,5 @@
+import { removeFeed } from "../changes/upkeep.ts";
+import { type Departure, feedRemovals } from "../changes/write-feed.ts";
 import { deleteRows } from "../replica/record-rows.ts";
 import type { Lease } from "./lease.ts";
 
@@ -19,16 +21,24 @@ export function* batchesOf<Item extends { weight: number }>(items: Iterable<Item
   if (batch.length > 0) yield batch;
 }
 
-export async function removeRows(lease: Lease, rows: { id: number; weight: number }[]): Promise<number> {
+/** @param departure What the change feed is told. Null for a baseline, or when the feed goes too. */
+export async function removeRows(
+  lease: Lease,
+  rows: { id: number; weight: number }[],
+  departure: Departure | null,
+): Promise<number> {
   for (const batch of batchesOf(rows)) {
     const ids = batch.map(({ id }) => id);
-    await lease.write((tx) => deleteRows(tx, lease.sql, ids));
+    await lease.write(async (tx) => {
+      if (departure) await feedRemovals(tx, lease.sql, departure, ids);
+      await deleteRows(tx, lease.sql, ids);
+    });
   }
   return rows.length;
 }
 
 /** Removes the records that no pass from `pass` on has seen, and gives their number. */
-export async function sweep(lease: Lease, stream: number, pass: number): Promise<number> {
+export async function sweep(lease: Lease, stream: number, pass: number, departure: Departure | null): Promise<number> {
   const unseen = lease.db
     .selectFrom("context_records")
     .select(["id", "weight"])
@@ -38,12 +48,13 @@ export async function sweep(lease: Lease, stream: number, pass: number): Promise
   for (let removed = 0; ; ) {
     const rows = await unseen.execute();
     if (rows.length === 0) return removed;
-    removed += await removeRows(lease, rows);
+    removed += await removeRows(lease, rows, departure);
   }
 }
 
 export async function removeStream(lease: Lease, stream: { id: number; pass: number }): Promise<void> {
-  await sweep(lease, stream.id, stream.pass + 1);
+  await sweep(lease, stream.id, stream.pass + 1, null);
+  await removeFeed(lease, stream.id);
   await lease.write((tx) => tx.deleteFrom("context_streams").where("id", "=", stream.id).execute());
 }
 

@@ -5,6 +5,7 @@ import { announce, JobWorker } from "../../storage/cluster/job-worker.ts";
 import type { Storage } from "../../storage/database.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
+import { pruneFeed } from "../changes/upkeep.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";
 import { type SourceRow, type Sources, syncSettings } from "../replica/sources.ts";
@@ -26,6 +27,8 @@ interface SchedulerParts {
   embeddings: Embeddings | null;
   log: Logger;
   stopping: AbortSignal;
+  /** How long the change feed keeps an entry. */
+  retentionMs: number;
 }
 
 /** Starts the syncs that are due. In a cluster they go through the queue, to whichever worker has room. */
@@ -132,6 +135,7 @@ export class Scheduler {
       if (lease?.source.identity === null) await removeSource(lease);
       else if (lease && entry) {
         const dueAt = await syncSource(lease, entry, permissions, log);
+        await pruneFeed(lease, Date.now() - this.#parts.retentionMs);
         await embeddings?.catchUp(lease, dueAt);
       }
       ended = lease !== null && (entry !== undefined || lease.source.identity === null);

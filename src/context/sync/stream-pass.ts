@@ -4,6 +4,8 @@ import type { CommonRecord } from "../../records/schemas.ts";
 import type { Db } from "../../storage/tables.ts";
 import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
+import { faultsToBlame, feedPassOf, hasRecovered, withFaults } from "../changes/pass-state.ts";
+import { confirmLost } from "../changes/upkeep.ts";
 import { type PreparedRecord, prepare, storedRecords, storedRows, writeRecords } from "../replica/record-rows.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storableKey } from "../replica/storable.ts";
@@ -50,27 +52,42 @@ export class StreamPass {
     const options = { signal: this.#lease.signal, priority: "background", stored, fullEverySeconds } as const;
     let mustBegin = cursor === null;
     for await (const page of this.#entry.connection.changes(this.#stream.entity, cursor, options)) {
-      if (mustBegin || page.startsFullPass) await this.#beginFullPass();
+      if (mustBegin || page.startsFullPass) await this.#beginFullPass(await this.#isFirstFile(page));
       mustBegin = false;
       await this.#write(page);
     }
-    if (mustBegin) await this.#beginFullPass();
+    if (mustBegin) await this.#beginFullPass(false);
     await this.#finish();
   }
 
+  /** A folder has every entity from the start, so one is new, and its records a baseline, when it gets its first file. */
+  async #isFirstFile({ records }: ChangePage): Promise<boolean> {
+    const { id, history_from, lost_to } = this.#stream;
+    if (!this.#entry.connection.readsAreFree || records.length === 0 || history_from === null || lost_to !== null)
+      return false;
+    const anyIn = (table: "context_records" | "context_changes"): Promise<unknown> =>
+      this.#lease.db.selectFrom(table).select("stream").where("stream", "=", id).limit(1).executeTakeFirst();
+    return !(await anyIn("context_records")) && !(await anyIn("context_changes"));
+  }
+
   /** Starts a full pass and drops the cursor. Resumed from that, it would list only changes and sweep all the rest. */
-  #beginFullPass(): Promise<void> {
+  #beginFullPass(isBaseline: boolean): Promise<void> {
     const begun = { pass: this.#stream.pass + 1, pass_started_at: this.#startedAt, pass_gaps: "[]", cursor: null };
-    return this.#lease.write((tx) => this.#save(tx, { ...begun, pass_skipped: 0 }));
+    const history = { pass_unread: "[]", ...(isBaseline && { history_from: null }) };
+    return this.#lease.write((tx) => this.#save(tx, { ...begun, ...history, pass_skipped: 0 }));
   }
 
   /** Writes a page of changes. A large one takes several transactions, and its cursor is saved with the last. */
-  async #write({ records, removed, gaps, cursor, listsAll, mended }: ChangePage): Promise<void> {
+  async #write(page: ChangePage): Promise<void> {
+    const { records, removed, gaps, cursor, listsAll, mended } = page;
+    const pass_unread = withFaults(this.#stream, page);
+    const feed = feedPassOf({ ...this.#stream, pass_unread });
     const lease = this.#lease;
     const { progress } = this.#attempt;
     progress.removed += await removeRows(
       lease,
       await storedRows(lease.db, lease.sql, this.#stream, removed.map(storableKey)),
+      feed && { ...feed, type: "deleted" },
     );
     const gone = new Set(removed);
     const kept = records.filter(({ id }) => !gone.has(id));
@@ -78,7 +95,7 @@ export class StreamPass {
     for (const batch of left > 0 ? batchesOf(await prepared(kept)) : [[]]) {
       left -= batch.length;
       await lease.write(async (tx) => {
-        progress.written += await writeRecords(tx, lease.sql, this.#stream, batch);
+        progress.written += await writeRecords(tx, lease.sql, this.#stream, batch, feed);
         progress.read += batch.length;
         if (left > 0) return;
         const { gaps: known, pass_gaps } = this.#stream;
@@ -87,6 +104,7 @@ export class StreamPass {
           cursor,
           gaps: withGaps(known, gaps, mended),
           pass_gaps: withGaps(pass_gaps, gaps, mended),
+          pass_unread,
           ...skipped,
         });
         await this.#attempt.save(tx);
@@ -95,14 +113,32 @@ export class StreamPass {
   }
 
   async #finish(): Promise<void> {
-    const { id, pass, pass_started_at, pass_gaps, pass_skipped } = this.#stream;
+    const { pass_started_at, pass_gaps, pass_unread: unread, history_from } = this.#stream;
     const wasFull = pass_started_at !== null;
-    // Sweep unseen records. Those that a broken listing may have missed are spared for one pass, but not for ever.
-    if (wasFull) this.#attempt.progress.removed += await sweep(this.#lease, id, pass - pass_skipped);
-    const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps } : {};
+    if (wasFull) await this.#sweep();
+    const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps, unread } : {};
+    const begun = history_from === null && { history_from: Date.now() };
     // A full pass that was resumed read its first records before this run began.
     const synced_at = Math.min(pass_started_at ?? this.#startedAt, this.#startedAt);
-    await this.#lease.write((tx) => this.#save(tx, { ...ended, synced_at, error: null, refused: 0 }));
+    await this.#lease.write((tx) => this.#save(tx, { ...ended, ...begun, synced_at, error: null, refused: 0 }));
+  }
+
+  /** Sweeps unseen records. Those that a broken listing may have missed are spared for one pass, but not for ever. */
+  async #sweep(): Promise<void> {
+    const lease = this.#lease;
+    const { id, pass, pass_skipped, full_at } = this.#stream;
+    const feed = feedPassOf(this.#stream);
+    const lost_to = feed && faultsToBlame(this.#stream);
+    if (lost_to !== null) await lease.write((tx) => this.#save(tx, { lost_to }));
+    else if (feed && hasRecovered(this.#stream)) {
+      await confirmLost(lease, feed);
+      await lease.write((tx) => this.#save(tx, { lost_to: null }));
+    }
+    // Between full passes a vendor need not tell of a deletion, whereas any change to a folder starts one.
+    const after = this.#entry.connection.readsAreFree ? null : full_at;
+    const type = lost_to === null ? ("deleted" as const) : ("lost" as const);
+    const departure = feed && { ...feed, type, after: after ?? feed.after };
+    this.#attempt.progress.removed += await sweep(lease, id, pass - pass_skipped, departure);
   }
 
   async #save(tx: Db, change: Partial<StreamRow>): Promise<void> {

@@ -124,6 +124,7 @@ export const configSchema = z.strictObject({
   model: modelSchema.optional(),
   tracing: tracingSchema.optional(),
   research: researchSchema.prefault({}),
+  history: z.strictObject({ retentionSeconds: seconds.default(365 * 86_400) }).prefault({}),
   catalog: catalogSchema.default([]),
   connections: z.record(nameSchema, connectionSchema).default({}),
 });
