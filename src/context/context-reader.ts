@@ -4,6 +4,7 @@ import type { Account } from "../records/account.ts";
 import type { Coverage } from "../records/coverage.ts";
 import { textOf } from "../support/collections.ts";
 import { causeOf } from "../support/log.ts";
+import { type FeedPage, type FeedRequest, readFeed } from "./changes/read-feed.ts";
 import type { RecordRef } from "./linking/company.ts";
 import { mayRead } from "./permissions/access.ts";
 import type { AccountCandidates, ReadOptions, RecordReader, SourceRecords } from "./reader.ts";
@@ -32,7 +33,7 @@ interface SharedLoader {
 
 /** A read as its hook sees it, before the request is checked. */
 export interface ReadCall {
-  method: "findAccounts" | "read" | "search" | "searchText" | "aggregate" | "get" | "execute";
+  method: "findAccounts" | "read" | "search" | "searchText" | "aggregate" | "changes" | "get" | "execute";
   /** The connection that was asked for, which may not exist. Without one, the read spans all that can hold `kind`. */
   connection: string | undefined;
   kind: string | undefined;
@@ -158,6 +159,15 @@ export class ContextReader implements RecordReader {
       ({ coverage, total }) => coverage.map((one) => endingOf(one, `counted in all: ${total.count}`)),
     );
 
+  /** A page of the change feed. */
+  readonly changes = (request: FeedRequest = {}, options: ReadOptions = {}): Promise<FeedPage> =>
+    this.#run(
+      callOf("changes", request),
+      eventOf("changes.list", request),
+      () => readFeed(this.#parts, request, options),
+      ({ coverage, changes }) => endingsOf(coverage, changes),
+    );
+
   /** One record from the replica, or read live when the replica lacks it or is too old. */
   readonly get = (record: RecordRef, options: ReadOptions = {}): Promise<RecordResult> =>
     this.#run(
@@ -222,7 +232,7 @@ export class ContextReader implements RecordReader {
   }
 
   #loaderOf(account: Account, connection: string, options: ReadOptions): Promise<AccountLoader> {
-    const key = JSON.stringify([account, options.maxAgeSeconds]);
+    const key = JSON.stringify([account, options.maxAgeSeconds, options.forChanges]);
     let shared = this.#shared;
     if (shared?.key !== key || shared.connections.has(connection) || Date.now() - shared.startedAt > SHARED_MS) {
       const loader = ReadContext.open(this.#parts, options).then((context) => new AccountLoader(context, account));

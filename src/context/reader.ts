@@ -1,5 +1,6 @@
 import type { AccountQuery } from "../connectors/connection.ts";
 import type { Account } from "../records/account.ts";
+import type { History } from "../records/changes.ts";
 import type { Coverage } from "../records/coverage.ts";
 import type { CommonRecord } from "../records/schemas.ts";
 
@@ -7,6 +8,8 @@ export interface ReadOptions {
   signal?: AbortSignal | undefined;
   /** The oldest replica that the caller accepts. */
   maxAgeSeconds?: number | undefined;
+  /** The read is for an account's history, so it waits for a sync as a search does. */
+  forChanges?: boolean | undefined;
 }
 
 export interface AccountCandidates {
@@ -21,6 +24,8 @@ export interface SourceRecords {
   coverage: Coverage;
   /** The connection holds only the team's own writing, so what it lacks says nothing about contact with the customer. */
   internal?: boolean;
+  /** Absent when the connection could not be read. */
+  history?: History;
 }
 
 /** All that research can see. A reader belongs to one caller and holds only what that caller may read. */

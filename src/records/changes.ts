@@ -42,6 +42,8 @@ export interface Change {
   /** When the source says that the record was made or last edited, if that is between the two. */
   at: string | null;
   fields: FieldChange[];
+  /** In an account's history: this is how the record left for another account. */
+  departed?: true;
 }
 
 /** What the feed holds of one account in one connection, as one caller may see it. */
@@ -51,9 +53,9 @@ export interface History {
   begins: Record<string, string | null>;
   /** When the connection was last compared with its source. */
   checkedAt: string | null;
-  /** The replica, and its last change. A later read finds what is new by this. */
-  position: Position;
-  /** Oldest first. Those of a record that is no longer the account's have no fields but `account`. */
+  /** The replica, and its last change. A later read finds what is new by this. Null without a replica. */
+  position: Position | null;
+  /** Oldest first. */
   changes: Change[];
   /** Why recent changes may be missing. */
   gap: string | null;

@@ -1,5 +1,7 @@
 // The built-in skills. Each has a folder with its SKILL.md, its code in run.ts, and the phrases that route to it.
 import type { BuiltInSkills } from "../agent/skill-loading/load-skills.ts";
+import { phrases as accountChanges } from "./account-changes/phrases.ts";
+import { reportChanges } from "./account-changes/run.ts";
 import { phrases as accountResearch } from "./account-research/phrases.ts";
 import { researchAccount } from "./account-research/run.ts";
 import { phrases as callCoaching } from "./call-coaching/phrases.ts";
@@ -26,6 +28,7 @@ export const BUILT_IN: BuiltInSkills = {
     { ...connectorQuery, run: queryConnector },
     { ...callCoaching, run: coachCalls },
     { ...meetingPrep, run: prepareMeeting },
+    { ...accountChanges, run: reportChanges },
     { ...callSummary, run: summariseCall },
     { ...competitorWatch, run: watchCompetitors },
     { ...dealRisk, run: assessDeals },

@@ -34,10 +34,22 @@ export interface AuthWait {
   pause(text: string, data: unknown): Promise<never>;
 }
 
+/** What one caller's tasks, in any context, have remembered about one subject. */
+export interface Marks {
+  /** The name under which this task remembers its own mark. */
+  name: string;
+  /** The mark that an earlier run of this task left. */
+  own: unknown;
+  /** The latest mark that another task left before this one's time. */
+  earlier: unknown;
+}
+
 /** The API of a run as the agent has it: a skill's, and waits for authorization. */
 export interface RunApi extends TaskApi {
   /** Gets the auth wait for `name`. Call it once a run. It belongs to no step, since any step may need it first. */
   authWait(name: string): AuthWait;
+  /** @param at This task's time, which must be the same in every run. */
+  marks(subject: string, at: number): Promise<Marks>;
 }
 
 /** All that the task engine knows of the agent. */

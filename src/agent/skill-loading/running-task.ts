@@ -1,6 +1,7 @@
 import type { ContextReader } from "../../context/context-reader.ts";
 import type { Routed } from "../../research/report/report-task.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
+import type { Marks, RunApi } from "../../tasks/worker.ts";
 import type { SkillTask } from "./skill.ts";
 
 /** `routed` is for the built-in skills, and no part of `SkillTask`. */
@@ -37,13 +38,13 @@ export class RunningTask implements SkillTask {
   readonly write: Members["write"];
   readonly narrate: Members["narrate"];
   readonly routed: Routed;
-  readonly #api: TaskApi;
+  readonly #api: RunApi;
   readonly #added: Added;
   readonly #openRecords: () => ContextReader;
   #reader: ContextReader | undefined;
 
   /** @param openRecords Called at first use, so that a run which reads nothing holds no reader. */
-  constructor(api: TaskApi, added: Added, openRecords: () => ContextReader) {
+  constructor(api: RunApi, added: Added, openRecords: () => ContextReader) {
     ({
       id: this.id,
       contextId: this.contextId,
@@ -73,6 +74,11 @@ export class RunningTask implements SkillTask {
 
   get signal(): AbortSignal {
     return this.#api.signal;
+  }
+
+  /** For the built-in skills, and no part of `SkillTask`. */
+  marks(subject: string, at: number): Promise<Marks> {
+    return this.#api.marks(subject, at);
   }
 
   /** The same run with some members replaced. This one is left as it is. */

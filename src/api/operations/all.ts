@@ -1,6 +1,7 @@
 import type { Operation } from "../operation.ts";
 import { auditOperations } from "./audit.ts";
 import { catalogOperations } from "./catalog.ts";
+import { changesOperation } from "./changes.ts";
 import { connectOperations } from "./connect.ts";
 import { connectionOperations } from "./connections.ts";
 import { executeOperation } from "./execute.ts";
@@ -21,6 +22,7 @@ export const OPERATIONS: Operation[] = [
   ...connectionOperations,
   executeOperation,
   recordOperation,
+  changesOperation,
   ...connectOperations,
   ...oauthAppOperations,
   ...syncOperations,

@@ -3,12 +3,16 @@ import { normaliseName } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { accountHistory } from "../changes/account-history.ts";
+import type { Company } from "../linking/company.ts";
 import { twinDeals } from "../linking/twin-deals.ts";
 import type { SourceRecords } from "../reader.ts";
 import { AccountGraph, inOrder, keysOfAccount, partitionByOwner } from "./account-graph.ts";
 import { coverageOf, denialOf } from "./coverage.ts";
 import type { ReadContext } from "./read-context.ts";
 import type { Gathered, SourceView } from "./source-view.ts";
+
+type Owned = Gathered & { company: Company };
 
 function nothing(connection: string, status: Coverage["status"], detail: string): SourceRecords {
   return { records: [], coverage: { connection, status, detail } };
@@ -18,7 +22,7 @@ function nothing(connection: string, status: Coverage["status"], detail: string)
 export class AccountLoader {
   readonly #context: ReadContext;
   readonly #account: Account;
-  readonly #gathered = new Map<SourceView, Promise<Gathered | null>>();
+  readonly #gathered = new Map<SourceView, Promise<Owned | null>>();
   #around: Promise<AccountGraph> | undefined;
 
   constructor(context: ReadContext, account: Account) {
@@ -44,8 +48,11 @@ export class AccountLoader {
     if (!gathered) return nothing(connection, "failed", view.failure ?? "");
     const { records, notes } = await this.#withoutTwins(view, gathered.records);
     const found = gathered.records.length > 0;
+    const history = await accountHistory(this.#context, view, gathered.company, { records, owned: gathered.records });
+    if (access.denial !== null) return nothing(connection, "denied", access.denial);
     return {
       records,
+      history,
       coverage: coverageOf(view, {
         state: gathered.state,
         found,
@@ -70,7 +77,7 @@ export class AccountLoader {
     return { records, notes };
   }
 
-  #gather(view: SourceView): Promise<Gathered | null> {
+  #gather(view: SourceView): Promise<Owned | null> {
     const gathering = this.#gathered.get(view) ?? this.#gatherOnce(view);
     this.#gathered.set(view, gathering);
     return gathering;
@@ -90,7 +97,7 @@ export class AccountLoader {
     return members.some((member) => !member.raw.namedIn && normaliseName(member.name) === normaliseName(name));
   }
 
-  async #gatherOnce(view: SourceView): Promise<Gathered | null> {
+  async #gatherOnce(view: SourceView): Promise<Owned | null> {
     const around = await (this.#around ??= this.#explore());
     const { company, owners } = around.resolve(this.#account);
     const rivals = view.holdsWriting ? around.fork() : null;
@@ -102,6 +109,6 @@ export class AccountLoader {
     const doubts = undecided + owners.unsettledFor(company).filter(({ connection }) => connection === view.name).length;
     const doubt = `Records or accounts that fit another company equally well were left out: ${doubts}. An operator can link them.`;
     const gaps = doubts > 0 ? [...found.state.gaps, doubt] : found.state.gaps;
-    return { records: [...own].sort(inOrder), state: { ...found.state, gaps } };
+    return { company, records: [...own].sort(inOrder), state: { ...found.state, gaps } };
   }
 }

@@ -33,7 +33,10 @@ function isLongFirstPass({ synced_at, pass_started_at }: StreamRow): boolean {
 }
 
 /** Waits a while for a replica that is behind. Gives false when there was no wait, and otherwise any problem left. */
-async function catchUp({ parts, options }: ReadContext, view: SourceView): Promise<false | { problem: string | null }> {
+export async function catchUp(
+  { parts, options }: Pick<ReadContext, "parts" | "options">,
+  view: SourceView,
+): Promise<false | { problem: string | null }> {
   if (!syncSettings(view.entry) || (await view.access()).denial !== null) return false;
   try {
     return await within(CATCH_UP_MS, options.signal, async (signal) => {

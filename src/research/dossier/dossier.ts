@@ -1,11 +1,14 @@
 import type { SourceRecords } from "../../context/reader.ts";
 import type { TrackedFinding } from "../../findings/tracking.ts";
 import type { Account } from "../../records/account.ts";
+import { type Change, type History, timeOf } from "../../records/changes.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isGap } from "../../records/coverage.ts";
 import { happenedAt, RECORD_KINDS } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind, RecordOf } from "../../records/schemas.ts";
 import { inTimeOrder, isAfter } from "../../text/dates.ts";
+import { joined } from "../../text/wording.ts";
+import { asTheyWere, reaches } from "../history/past.ts";
 import { withSides } from "./speakers.ts";
 
 /** A list for every kind of record, such as `deals` and `tickets`. The account's own records are its `profiles`. */
@@ -23,6 +26,13 @@ export interface Dossier extends Lists {
   later: CommonRecord[];
   /** Records that closed after `asOf`, and so are held here as open. */
   reopened: CommonRecord[];
+  /** Every record that is not `later`, of whatever kind or standing. */
+  known: CommonRecord[];
+  histories: History[];
+  /** What had changed by `asOf`, oldest first within each connection. */
+  changes: Change[];
+  /** Changes to other accounts' deals, which show the order of stages. Empty until `withPrecedents` needs them. */
+  precedents: Change[];
   /** What recent conversations hold, greatest stake first. Empty until `withFindings` has read them. */
   findings: TrackedFinding[];
   /** What a report must say of how the conversations were read. */
@@ -36,6 +46,21 @@ export interface Moment {
   asOf: string;
   /** Whether the caller chose `asOf`. If not, it is now, and records' statuses are trusted whatever their dates. */
   chosen: boolean;
+}
+
+/** Whether the caller asked about a time that has passed. */
+export function isPast({ asOf, chosen }: Moment): boolean {
+  return chosen && Date.parse(asOf) < Date.now();
+}
+
+/** One connection's records as its history shows that they were, with what that leaves unknown in its coverage. */
+function atMoment(source: SourceRecords, moment: Moment): SourceRecords & { later: CommonRecord[] } {
+  const { history, coverage } = source;
+  if (!history || !isPast(moment)) return { ...source, later: [] };
+  const { records, later, remark, isPartial } = asTheyWere(source.records, history, moment.asOf, true);
+  const status = isPartial && !isGap(coverage) ? "partial" : coverage.status;
+  const detail = joined([coverage.detail, (source.records.length > 0 || isPartial) && remark], " ");
+  return { ...source, records, later, coverage: { ...coverage, status, detail } };
 }
 
 function isLater(record: CommonRecord, { asOf, chosen }: Moment): boolean {
@@ -80,15 +105,25 @@ function listsOf(records: CommonRecord[]): Lists {
   return Object.fromEntries(entries);
 }
 
-export function compileDossier(account: Account, sources: SourceRecords[], moment: Moment): Dossier {
+export function compileDossier(account: Account, current: SourceRecords[], moment: Moment): Dossier {
   const { asOf } = moment;
-  const [known, later, reopened]: [CommonRecord[], CommonRecord[], CommonRecord[]] = [[], [], []];
+  const sources = current.map((source) => atMoment(source, moment));
+  const histories = sources.flatMap(({ history }) => history ?? []);
+  const changes = histories.flatMap((history) => history.changes);
+  // Dates are only a guide to what a record was, for when its history does not reach back far enough.
+  const isExact = ({ connection, entity }: CommonRecord): boolean =>
+    isPast(moment) && histories.some((one) => one.connection === connection && reaches(one, entity, asOf));
+  const [known, later, reopened]: [CommonRecord[], CommonRecord[], CommonRecord[]] = [
+    [],
+    sources.flatMap((source) => source.later),
+    [],
+  ];
   for (const record of sources.flatMap(({ records }) => records)) {
     if (isLater(record, moment)) {
       later.push(record);
       continue;
     }
-    const earlier = moment.chosen ? beforeItClosed(record, asOf) : undefined;
+    const earlier = moment.chosen && !isExact(record) ? beforeItClosed(record, asOf) : undefined;
     if (earlier) reopened.push(earlier);
     known.push(earlier ?? record);
   }
@@ -107,6 +142,10 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
     missed: inTimeOrder(missed, happenedAt, "newest"),
     later,
     reopened,
+    known,
+    histories,
+    changes: isPast(moment) ? changes.filter((change) => !isAfter(timeOf(change), asOf)) : changes,
+    precedents: [],
     findings: [],
     notes: [],
     coverage: sources.map(({ coverage }) => coverage),
@@ -114,7 +153,7 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
   };
 }
 
-const NO_ACCOUNT: Account = { name: "", domains: [], sources: [], industry: null, location: null };
+export const NO_ACCOUNT: Account = { name: "", domains: [], sources: [], industry: null, location: null };
 const END_OF_TIME: Moment = { asOf: "9999-12-31", chosen: false };
 
 /** A dossier of records read apart from the rest of their account. It is never `complete`. */

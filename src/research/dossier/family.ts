@@ -5,11 +5,13 @@ import { recordKey } from "../../context/linking/company.ts";
 import type { SourceRecords } from "../../context/reader.ts";
 import type { Family, Subsidiary } from "../../context/reading/find-family.ts";
 import type { Account } from "../../records/account.ts";
+import type { History } from "../../records/changes.ts";
 import { type Coverage, isGap } from "../../records/coverage.ts";
 import { mapConcurrently } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip, count, joined } from "../../text/wording.ts";
+import { withPrecedents } from "../history/deal-history.ts";
 import { compileDossier, type Dossier, type Moment } from "./dossier.ts";
 import { withFindings } from "./findings.ts";
 import { gather, type ResearchTask, readSource, timedOut, withinDeadline } from "./sources.ts";
@@ -41,6 +43,8 @@ interface Wanted {
   moment: Moment;
   maxAge: number | undefined;
   isGroup: boolean;
+  /** The report is on what changed, so it waits for syncs, and needs neither findings nor idle subsidiaries. */
+  forChanges?: boolean;
 }
 
 function findFamily(task: Task, account: Account, maxAgeSeconds: number | undefined): Promise<Family> {
@@ -75,6 +79,17 @@ function withGaps(own: Coverage, others: Coverage[], hasRecords: boolean): Cover
   };
 }
 
+/** A group's history in one connection. A record that moved between its members has not left it. */
+function merged(own: History, others: History[]): History {
+  const all = [own, ...others].flatMap(({ changes }) => changes);
+  const bySeq = new Map([...all, ...all.filter(({ departed }) => !departed)].map((change) => [change.seq, change]));
+  const inner = new Set(all.flatMap(({ seq, departed }) => (departed && !bySeq.get(seq)?.departed ? seq : [])));
+  const changes = [...bySeq.values()].map((change) =>
+    inner.has(change.seq) ? { ...change, fields: change.fields.filter(({ field }) => field !== "account") } : change,
+  );
+  return { ...own, changes: changes.sort((one, other) => one.seq - other.seq) };
+}
+
 /** Reads the subsidiaries. A connection that has failed once is not waited for again. */
 function readMembers(
   task: Task,
@@ -95,17 +110,23 @@ function readMembers(
   });
 }
 
-export async function readScope(task: Task, account: Account, { moment, maxAge, isGroup }: Wanted): Promise<Scope> {
+export async function readScope(task: Task, account: Account, wanted: Wanted): Promise<Scope> {
+  const { moment, maxAge, isGroup, forChanges = false } = wanted;
+  const enriched = async (dossier: Dossier, depth: "account" | "survey"): Promise<Dossier> =>
+    withPrecedents(task, forChanges ? dossier : await withFindings(task, dossier, depth));
   await task.progress(escapeMarkdown(`Researching ${clip(account.name)}`));
-  const [sources, family] = await Promise.all([gather(task, account, maxAge), findFamily(task, account, maxAge)]);
-  const most = isGroup ? MAX_IN_GROUP : MAX_LISTED;
+  const [sources, family] = await Promise.all([
+    gather(task, account, maxAge, forChanges),
+    findFamily(task, account, maxAge),
+  ]);
+  const most = isGroup ? MAX_IN_GROUP : forChanges ? 0 : MAX_LISTED;
   const read = await readMembers(task, family.subsidiaries.slice(0, most), sources, maxAge);
   const unread = family.subsidiaries.slice(most);
   const members = await mapConcurrently(read, CONCURRENCY, async (one) => {
     const dossier = compileDossier(one.subsidiary.account, one.sources, moment);
-    return { ...one.subsidiary, dossier: isGroup ? await withFindings(task, dossier, "survey") : dossier };
+    return { ...one.subsidiary, dossier: isGroup ? await enriched(dossier, "survey") : dossier };
   });
-  const own = await withFindings(task, compileDossier(account, sources, moment), "account");
+  const own = await enriched(compileDossier(account, sources, moment), "account");
   if (!isGroup) {
     // A connection that could not be read says so already.
     const coverage = own.coverage.map((one) => (one.status === "failed" ? one : withGaps(one, family.gaps, false)));
@@ -118,16 +139,22 @@ export async function readScope(task: Task, account: Account, { moment, maxAge, 
   ];
   const whole = sources.map((source, at): SourceRecords => {
     const theirs = read.flatMap(({ subsidiary, sources: all }) =>
-      all.slice(at, at + 1).map(({ records, coverage }) => {
+      all.slice(at, at + 1).map(({ records, coverage, history }) => {
         const isNews = coverage.detail !== source.coverage.detail;
         const detail = isNews ? `${clip(subsidiary.account.name)}: ${coverage.detail}` : coverage.detail;
-        return { records, coverage: { ...coverage, detail } };
+        return { records, history, coverage: { ...coverage, detail } };
       }),
     );
     const all = [source, ...theirs].flatMap(({ records }) => records);
     const records = [...new Map(all.map((record) => [recordKey(record), record])).values()];
     const others = [...gaps, ...theirs.map(({ coverage }) => coverage)];
-    return { ...source, records, coverage: withGaps(source.coverage, others, records.length > 0) };
+    const history = source.history && {
+      history: merged(
+        source.history,
+        theirs.flatMap((one) => one.history ?? []),
+      ),
+    };
+    return { ...source, ...history, records, coverage: withGaps(source.coverage, others, records.length > 0) };
   });
   const domains = unique([account, ...members.map((member) => member.account)].flatMap((one) => one.domains));
   const each = [own, ...members.map((member) => member.dossier)];
@@ -135,6 +162,7 @@ export async function readScope(task: Task, account: Account, { moment, maxAge, 
     ...compileDossier({ ...account, domains }, whole, moment),
     account,
     findings: each.flatMap(({ findings }) => findings).sort((a, b) => b.stake - a.stake),
+    precedents: each.find(({ precedents }) => precedents.length > 0)?.precedents ?? [],
     notes: unique(each.flatMap(({ notes }) => notes)),
   };
   return { dossier, own, isGroup, members, unread };

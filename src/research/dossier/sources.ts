@@ -51,10 +51,11 @@ export function readSource(
   account: Account,
   connection: string,
   maxAgeSeconds?: number,
+  forChanges = false,
 ): Promise<SourceRecords> {
   return withinDeadline(
     task,
-    (signal) => task.records.read(account, connection, { signal, maxAgeSeconds }),
+    (signal) => task.records.read(account, connection, { signal, maxAgeSeconds, forChanges }),
     (): SourceRecords => ({ records: [], coverage: timedOut(task, connection) }),
   );
 }
@@ -64,6 +65,7 @@ export function gather(
   task: ResearchTask,
   account: Account,
   maxAge?: number | ((connection: string) => number | undefined),
+  forChanges = false,
 ): Promise<SourceRecords[]> {
   return Promise.all(
     task.records.sources.map(async (connection) => {
@@ -72,6 +74,7 @@ export function gather(
         account,
         connection,
         typeof maxAge === "function" ? maxAge(connection) : maxAge,
+        forChanges,
       );
       await task.progress(progressOf(source));
       return source;

@@ -94,7 +94,13 @@ export function briefOf(scope: Scope, sections: DraftSection[]): Brief {
   };
 }
 
-export function writeBrief(dossier: Dossier, signals: Signal[], focus: Focus, scope = scopeOf(dossier)): Brief {
+export function writeBrief(
+  dossier: Dossier,
+  signals: Signal[],
+  focus: Focus,
+  scope = scopeOf(dossier),
+  news: DraftSection[] = [],
+): Brief {
   const topics: SectionId[] = focus.topics;
   const rows = (id: SectionId): number => (topics.includes(id) ? ROWS_IN_FOCUS : ROWS);
   const risks = signals.filter(isRisk);
@@ -116,5 +122,5 @@ export function writeBrief(dossier: Dossier, signals: Signal[], focus: Focus, sc
       .flatMap((topic) => body.find(([id]) => id === topic)?.[2][0] ?? []),
   ];
   const summary = [...leads.slice(0, MAX_FOCUS_LEADS), ...summarySection(dossier, risks)];
-  return briefOf(scope, [["summary", "What matters most", summary], ...body]);
+  return briefOf(scope, [["summary", "What matters most", summary], ...news, ...body]);
 }

@@ -4,6 +4,7 @@ import type { Account } from "../../records/account.ts";
 import { isObject } from "../../support/collections.ts";
 import { describeIssues } from "../../support/errors.ts";
 import type { Part, TaskApi } from "../../tasks/task-api.ts";
+import type { RunApi } from "../../tasks/worker.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip, joined, quoted } from "../../text/wording.ts";
 import { compileDossier, type Dossier, type Moment } from "../dossier/dossier.ts";
@@ -25,12 +26,13 @@ export interface Routed {
   passOn(leftovers: string[], account: string | undefined): Promise<string | undefined>;
 }
 
-export type ReportTask = ResearchTask & {
-  records: ContextReader;
-  narrate: Narrate;
-  connect(): Promise<string | null>;
-  routed: Routed;
-};
+export type ReportTask = ResearchTask &
+  Pick<RunApi, "marks"> & {
+    records: ContextReader;
+    narrate: Narrate;
+    connect(): Promise<string | null>;
+    routed: Routed;
+  };
 
 export interface SkillRequest<Fields> extends ResearchRequest {
   /** The skill's own fields of the data part, beside those that every skill takes. */
@@ -97,12 +99,14 @@ function notAppliedWarning(leftovers: string[]): string {
 /**
  * Stores the report with whatever the model adds, and gives the task's closing words.
  * @param leftovers The phrases of the request that were not applied.
+ * @param alongside Stores what must be committed with the report, and only if it is given.
  */
 export async function deliver(
   task: ReportTask,
   written: Report,
   opening: string,
   leftovers: string[],
+  alongside?: () => Promise<void>,
 ): Promise<string> {
   const answered = leftovers.length > 0 && (await task.routed.passOn(leftovers, written.account?.name));
   if (answered) return answered;
@@ -120,6 +124,9 @@ export async function deliver(
     if (parts.length > 0) await task.artifact({ id, name, parts });
   });
   const { coverage, notes = [] } = report;
-  await task.artifact({ id, name, parts: partsOf(task, renderMarkdown(report), report), last: true });
+  await Promise.all([
+    task.artifact({ id, name, parts: partsOf(task, renderMarkdown(report), report), last: true }),
+    alongside?.(),
+  ]);
   return escapeMarkdown(joined([...warnings, opening, incompleteWarning(coverage), ...notes], " "));
 }

@@ -4,10 +4,11 @@ import type { Dossier } from "../dossier/dossier.ts";
 import type { Found } from "./finder.ts";
 import * as absence from "./from-absence.ts";
 import * as findings from "./from-findings.ts";
+import * as history from "./from-history.ts";
 import * as records from "./from-records.ts";
 import * as usage from "./from-usage.ts";
 
-type Finders = typeof absence & typeof findings & typeof records & typeof usage;
+type Finders = typeof absence & typeof findings & typeof history & typeof records & typeof usage;
 /** The kinds of signal, derived from the finders so that a finder with no row in `SIGNALS` fails to compile. */
 type SignalKind = ReturnType<Finders[keyof Finders]>[number]["kind"];
 
@@ -42,6 +43,11 @@ export const SIGNALS: { [Kind in SignalKind]: SignalSpec<Kind> } = {
   "gone-quiet": { find: absence.goneQuiet, points: 20, agendaTopic: "Their priorities" },
   // Deal risk scores a missed close date on the deal itself, and not on the account's other deals.
   "slipped-deal": { find: records.slippedDeals, points: 0, agendaTopic: "Timing" },
+  // So it does these, with the points in history/setbacks.ts.
+  "close-date-pushed": { find: history.closeDatePushed, points: 0, agendaTopic: "Timing" },
+  "stage-back": { find: history.stageBack, points: 0, agendaTopic: "Where the deal stands" },
+  "amount-cut": { find: history.amountCut, points: 0, agendaTopic: "Scope" },
+  "owner-changed": { find: history.ownerChanged, points: 0, agendaTopic: "The handover" },
   "single-contact": { find: absence.singleContact, points: 10, agendaTopic: "Stakeholders" },
   "near-limit": { find: usage.nearLimit, points: 0, agendaTopic: "Room to grow", reminder: true },
 };

@@ -11,7 +11,7 @@ import {
 } from "../../research/accounts/resolve-account.ts";
 import { dealName, dealsWith } from "../../research/dossier/account-facts.ts";
 import { coverageOf } from "../../research/dossier/coverage.ts";
-import { dossierOf, type Moment } from "../../research/dossier/dossier.ts";
+import type { Moment } from "../../research/dossier/dossier.ts";
 import { dossiersIn, readScope, type Scope, scopeOf, subjectOf } from "../../research/dossier/family.ts";
 import {
   bestDescribed,
@@ -23,6 +23,7 @@ import {
 import { withFindings } from "../../research/dossier/findings.ts";
 import { namedPeople } from "../../research/dossier/people.ts";
 import { endWithout } from "../../research/dossier/scan.ts";
+import { withPrecedents } from "../../research/history/deal-history.ts";
 import { writeReport } from "../../research/report/report.ts";
 import {
   deliver,
@@ -42,7 +43,7 @@ import { readCount, SPOKEN_COUNT } from "../../text/spoken-dates.ts";
 import { count, joined, quoted } from "../../text/wording.ts";
 import { byOwner, byValues, type DealFilter, type FilteredDeal, statedFilters } from "./filters.ts";
 import { byRisk, type ScoredDeal, scoreDeal, standingOf } from "./score.ts";
-import { openDeals, scorePipeline } from "./score-pipeline.ts";
+import { dealsAt, historyFor, openDeals, scorePipeline } from "./score-pipeline.ts";
 import { riskMetrics, riskSections } from "./sections.ts";
 
 const MAX_LIMIT = 100;
@@ -105,7 +106,12 @@ async function ofAccount(
   const { maxAge } = request;
   const scope = coversGroup(request, account)
     ? await readScope(task, account, { moment, maxAge, isGroup: true })
-    : scopeOf(await withFindings(task, await readDossier(task, account, moment, maxAge), "account"));
+    : scopeOf(
+        await withPrecedents(
+          task,
+          await withFindings(task, await readDossier(task, account, moment, maxAge), "account"),
+        ),
+      );
   const { dossier } = scope;
   const { owner, deal } = request.fields;
   const text = askingText(request.text).replace(account.name, " ");
@@ -130,7 +136,7 @@ async function ofAccount(
     .flatMap((member) => {
       const standing = standingOf(member);
       const theirs = member.deals.filter((one) => unscored.delete(recordKey(one)));
-      return theirs.map((one) => scoreDeal(one, member.account.name, standing, moment.asOf));
+      return theirs.map((one) => scoreDeal(one, member.account.name, standing, moment.asOf, standing.setbacksOf(one)));
     })
     .sort(byRisk);
   const subject =
@@ -144,18 +150,21 @@ async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promi
   const { deal: given } = request.fields;
   const labels = given ? [given] : writtenLabels(request.text.replace(NEGATED, " "));
   if (labels.length === 0) return undefined;
-  const found = await dealsLabelled(task, labels, request.maxAge);
-  const [deal, other] = found.records;
+  const current = await dealsLabelled(task, labels, request.maxAge);
+  const [deal, other] = current.records;
   // If the data part names an account, accept only an exact id here. Names are matched among that account's deals.
   if (request.subjectText === null && (other || deal?.id !== given)) return undefined;
   if (!deal)
     return given
-      ? endWithout(task, `deal ${quoted(given)}`, found.coverage, "Give its id, or name the account.")
+      ? endWithout(task, `deal ${quoted(given)}`, current.coverage, "Give its id, or name the account.")
       : undefined;
-  const open = dealsWith("open", dossierOf(found.records, undefined, moment)) as typeof found.records;
+  const found = dealsAt(current, await historyFor(task, moment), moment);
+  const open = found.records.filter(({ status }) => status === "open");
   if (open.length === 0) {
     return task.reject(
-      escapeMarkdown(`${dealName(deal)} is ${NOT_OPEN[deal.status]}, and only open deals are scored.`),
+      escapeMarkdown(
+        `${dealName(deal)} is ${NOT_OPEN[found.records[0]?.status ?? "open"]}, and only open deals are scored.`,
+      ),
     );
   }
   const account = other ? undefined : deal.accounts[0];

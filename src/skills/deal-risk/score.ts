@@ -1,6 +1,7 @@
 import type { TrackedFinding } from "../../findings/tracking.ts";
 import type { Dossier } from "../../research/dossier/dossier.ts";
 import type { Deal } from "../../research/dossier/find-deal.ts";
+import { type Setback, setbackFinder } from "../../research/history/setbacks.ts";
 import type { DraftClaim } from "../../research/report/evidence.ts";
 import { candidates, isAdverse } from "../../research/sections/findings.ts";
 import { findSignals, SIGNALS, type Signal } from "../../research/signals/signals.ts";
@@ -30,13 +31,14 @@ export interface ScoredDeal {
 export interface Standing {
   signals: Signal[];
   doubts: TrackedFinding[];
+  setbacksOf: (deal: Deal) => Setback[];
 }
 
 const MIN_DOUBT_STAKE = 0.4;
 
 export function standingOf(dossier: Dossier): Standing {
   const doubts = candidates(dossier.findings).filter((one) => isAdverse(one) && one.stake >= MIN_DOUBT_STAKE);
-  return { signals: findSignals(dossier), doubts };
+  return { signals: findSignals(dossier), doubts, setbacksOf: setbackFinder(dossier) };
 }
 
 export const LEVELS = ["high", "medium", "low"] as const;
@@ -72,19 +74,20 @@ function ownFactors(deal: Deal, asOf: string): Factor[] {
   return factors;
 }
 
-/** Scores a deal's risk from its own fields and its account's standing, if that was read. Each kind of signal counts once. */
+/** Scores a deal's risk from its own fields and setbacks, and its account's standing, if that was read. Each kind of signal counts once. */
 export function scoreDeal(
   deal: Deal,
   accountName: string | null,
   standing: Standing | undefined,
   asOf: string,
+  setbacks: Setback[],
 ): ScoredDeal {
   const { signals = [], doubts = [] } = standing ?? {};
   const shared = signals
     .filter(({ kind }, at) => signals.findIndex((other) => other.kind === kind) === at)
     .map(({ kind, text, cites, action }) => ({ kind, text, cites, action, points: SIGNALS[kind].points }))
     .filter(({ points }) => points > 0);
-  const factors = [...ownFactors(deal, asOf), ...shared].sort((a, b) => b.points - a.points);
+  const factors = [...ownFactors(deal, asOf), ...setbacks, ...shared].sort((a, b) => b.points - a.points);
   const score = factors.reduce((total, { points }) => total + points, 0);
   const openings = signals.filter(({ kind }) => kind === "near-limit");
   return {

@@ -73,6 +73,7 @@ export function changes(dialect: Dialect): string[] {
       primary key (source, seq)
     )`,
     "create index context_changes_by_record on context_changes (stream, record_id)",
+    "create index context_changes_by_time on context_changes (source, seen_at, seq)",
     "create index context_changes_lost on context_changes (stream) where type = 'lost'",
     `create table context_change_links (
       source ${id} not null,
@@ -83,5 +84,7 @@ export function changes(dialect: Dialect): string[] {
       foreign key (source, seq) references context_changes on delete cascade
     ) ${sqlite ? "without rowid" : ""}`,
     "create index context_change_links_by_change on context_change_links (source, seq)",
+    // A caller's place in an account's history is a note of their last task.
+    "create index task_notes_marks on task_notes (name) where name like 'mark:%'",
   ];
 }

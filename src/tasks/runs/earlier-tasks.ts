@@ -1,7 +1,10 @@
+import { hash } from "node:crypto";
+import { sql } from "kysely";
 import type { Db } from "../../storage/tables.ts";
 import { readTask } from "../log/snapshot.ts";
 import { findTask, isOwnedBy, type TaskRow } from "../log/task-row.ts";
 import type { ReferencedTask } from "../task-api.ts";
+import type { Marks } from "../worker.ts";
 
 export async function referencedTasks(db: Db, current: TaskRow, ids: string[]): Promise<ReferencedTask[]> {
   const tasks: ReferencedTask[] = [];
@@ -35,4 +38,22 @@ export async function recallNote(db: Db, current: TaskRow, referenced: string[],
       .limit(1)
       .executeTakeFirst());
   return note && JSON.parse(note.value).value;
+}
+
+/** A mark is a note whose name holds its owner, subject and time, so that one probe of an index finds the latest. */
+export async function findMarks(db: Db, current: TaskRow, subject: string, at: number): Promise<Marks> {
+  const prefix = `mark:${hash("sha256", JSON.stringify([current.workspace, current.caller, subject]), "hex").slice(0, 32)}`;
+  const name = prefix + String(at).padStart(15, "0");
+  const notes = await db
+    .selectFrom("task_notes")
+    .select(["task_id", "value"])
+    .where(sql<boolean>`name like 'mark:%' and name >= ${prefix} and name <= ${name}`)
+    .orderBy("name", "desc")
+    .limit(2)
+    .execute();
+  const valueOf = (isOwn: boolean): unknown => {
+    const note = notes.find(({ task_id }) => (task_id === current.id) === isOwn);
+    return note && JSON.parse(note.value).value;
+  };
+  return { name, own: valueOf(true), earlier: valueOf(false) };
 }

@@ -10,8 +10,8 @@ import { jsonObjectSchema, partSchema } from "../part-schema.ts";
 import { State, type TaskState } from "../states.ts";
 import type { ArtifactChunk, JsonObject, Part, ReferencedTask, SkillMessage } from "../task-api.ts";
 import { toSkillMessage } from "../wire.ts";
-import type { AuthWait, RunApi } from "../worker.ts";
-import { recallNote, referencedTasks } from "./earlier-tasks.ts";
+import type { AuthWait, Marks, RunApi } from "../worker.ts";
+import { findMarks, recallNote, referencedTasks } from "./earlier-tasks.ts";
 import type { RunInput } from "./replay.ts";
 import type { Run } from "./run.ts";
 
@@ -108,6 +108,10 @@ export class TaskHandle implements RunApi {
     const pause: AuthWait["pause"] = (text, data) =>
       currentStep.run({ run: this.#run, scope }, () => this.#stop(State.authRequired, text, data));
     return { answers, epoch: this.#run.row.epoch + 1, pause };
+  }
+
+  marks(subject: string, at: number): Promise<Marks> {
+    return findMarks(this.#db, this.#run.row, subject, at);
   }
 
   readonly reject = (reason: string): Promise<never> => this.#stop(State.rejected, reason);

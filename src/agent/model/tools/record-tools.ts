@@ -7,11 +7,12 @@ import { RECORD_KINDS } from "../../../records/kinds.ts";
 import { searchAccounts } from "../../../research/accounts/search.ts";
 import { readScope } from "../../../research/dossier/family.ts";
 import { findAccounts } from "../../../research/dossier/sources.ts";
+import { sinceSchema, spanFrom, writeChanges } from "../../../research/history/changes-report.ts";
 import { writeBrief } from "../../../research/report/brief.ts";
 import { readRequest } from "../../../research/request/request.ts";
 import { findSignals } from "../../../research/signals/signals.ts";
 import { isObject } from "../../../support/collections.ts";
-import { AttacheError } from "../../../support/errors.ts";
+import { AttacheError, parseOrThrow } from "../../../support/errors.ts";
 import type { Retrieval } from "../retrieved.ts";
 import { origin, passageItem, recordItem, totalItems } from "./items.ts";
 import { defineTool, read, type ToolScope } from "./tool.ts";
@@ -129,17 +130,24 @@ export const aggregate = defineTool(
 
 export const researchAccount = defineTool(
   "research_account",
-  "Everything about one account: profile, people, deals, calls, support, billing and risks.",
-  z.object({ account: z.string() }),
-  async ({ account: name }, scope) => {
+  "Everything about one account: profile, people, deals, calls, support, billing and risks. With since, only what changed.",
+  z.object({ account: z.string(), since: z.string().optional() }),
+  async ({ account: name, since }, scope) => {
     const { task, asOf, maxAgeSeconds } = scope;
     await task.progress("Researching an account");
     return read("research_account", scope, () =>
       withAccount(name, scope, async (account) => {
         const moment = { asOf, chosen: false };
-        const family = await readScope(task, account, { moment, maxAge: maxAgeSeconds, isGroup: false });
-        const signals = findSignals(family.dossier);
-        const brief = writeBrief(family.dossier, signals, { topics: [], terms: [] }, family);
+        const family = await readScope(task, account, {
+          moment,
+          maxAge: maxAgeSeconds,
+          isGroup: false,
+          forChanges: since !== undefined,
+        });
+        const brief =
+          since === undefined
+            ? writeBrief(family.dossier, findSignals(family.dossier), { topics: [], terms: [] }, family)
+            : writeChanges(family, spanFrom(parseOrThrow(sinceSchema, since, "since"))).report;
         const citable = citablesOf(brief);
         const items = brief.evidence.map(({ id, ...origin }) => {
           const { content, quotable, about } = citable.get(id) ?? {};
