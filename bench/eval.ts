@@ -10,6 +10,8 @@ import { loadConfig } from "../src/support/config/load-config.ts";
 import { createLogger } from "../src/support/log.ts";
 import { AS_OF, QUESTIONS, SAMPLE } from "./eval/questions.ts";
 import { faultsOf } from "./eval/score.ts";
+import { live, scoreModel } from "./findings/model.ts";
+import { labelledCalls } from "./findings/score.ts";
 
 const command = new Command("npm run eval --")
   .description(`Asks a model ${QUESTIONS.length} questions. The key comes from OPENAI_API_KEY.`)
@@ -17,11 +19,17 @@ const command = new Command("npm run eval --")
   .option("--base-url <url>", "an OpenAI-compatible endpoint (default: OpenAI's own)")
   .addOption(new Option("--api <api>", "the endpoint's API").choices(["responses", "chat"]).default("responses"))
   .option("--only <text>", "ask only the questions that hold this text", "")
+  .option("--findings [folder]", "score the reading of labelled calls instead (default: bench/findings/calls)")
   .parse();
-const { model: name, baseUrl, api, only } = command.opts();
+const { model: name, baseUrl, api, only, findings } = command.opts();
 const questions = QUESTIONS.filter(({ text }) => text.includes(only));
 if (!baseUrl && !process.env.OPENAI_API_KEY) command.error("Set OPENAI_API_KEY, or give --base-url.");
 if (questions.length === 0) command.error(`No question holds "${only}".`);
+if (findings) {
+  const calls = labelledCalls(findings === true ? undefined : findings);
+  console.log(await scoreModel(calls, await live({ name, baseUrl, api })));
+  process.exit();
+}
 
 async function ask(url: string, text: string): Promise<any> {
   const message = { messageId: randomUUID(), role: "ROLE_USER", parts: [{ text }, { data: { asOf: AS_OF } }] };

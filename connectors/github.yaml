@@ -153,7 +153,12 @@ entities:
           assignees: { type: array, items: { type: string } }
         # A write would follow a redirect to wherever the repository has moved.
         with:
-          present: { from: repository.get, when: =$config.repositories or $config.sharing, params: { owner: =owner, repo: =repo } }
+          present:
+            {
+              from: repository.get,
+              when: =$config.repositories or $config.sharing,
+              params: { owner: =owner, repo: =repo },
+            }
           checked: |-
             =$lowercase($present[0].full_name) != $lowercase(owner & "/" & repo)
               ? $refuse(owner & "/" & repo & " has been renamed or transferred.")
@@ -205,7 +210,8 @@ entities:
         query: { state: =state, per_page: =limit }
         records: *inside
         paging: *link
-      get: { path: "/repos/{owner}/{repo}/pulls/{number}", params: { number: *number }, place: *place, records: *inside }
+      get:
+        { path: "/repos/{owner}/{repo}/pulls/{number}", params: { number: *number }, place: *place, records: *inside }
 
   comments:
     description: The comments on an issue or pull request.

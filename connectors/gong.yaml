@@ -79,7 +79,8 @@ shared:
       )
   contentSelector: &contentSelector
     context: Extended
-    exposedFields: { parties: true, content: { brief: true, highlights: true, trackers: true, trackerOccurrences: true } }
+    exposedFields:
+      { parties: true, content: { brief: true, highlights: true, trackers: true, trackerOccurrences: true } }
 
   # Nothing but the call itself says that it is private, so a row whose call cannot be read is withheld.
   ofCall: &ofCall
@@ -264,7 +265,15 @@ entities:
           }])
         )
       )
-    map: { name: =name, domains: =domains, industry: =industry, externalIds: =crmId, readers: =readers, impliedBy: [{ entity: calls }] }
+    map:
+      {
+        name: =name,
+        domains: =domains,
+        industry: =industry,
+        externalIds: =crmId,
+        readers: =readers,
+        impliedBy: [{ entity: calls }],
+      }
     changes: *changes
 
   transcripts:

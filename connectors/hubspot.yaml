@@ -186,7 +186,8 @@ tables:
     rows: '=stages.$merge([$, { "pipeline": $$.id }])'
     key: =pipeline & "/" & id
   ticketStages: { from: pipelines.list, params: { type: tickets }, rows: =stages }
-  companyProperties: { <<: &propertiesOf { from: properties.list, key: =name, optional: true }, params: { type: companies } }
+  companyProperties:
+    { <<: &propertiesOf { from: properties.list, key: =name, optional: true }, params: { type: companies } }
   contactProperties: { <<: *propertiesOf, params: { type: contacts } }
   dealProperties: { <<: *propertiesOf, params: { type: deals } }
   ticketProperties: { <<: *propertiesOf, params: { type: tickets } }
@@ -315,7 +316,8 @@ entities:
     map:
       <<: *common
       # A deal counts for its primary company alone, and not for a partner that is also associated with it.
-      account: { ids: '=($links.to[associationTypes[category = "HUBSPOT_DEFINED" and typeId = 5]] ?? $links.to).toObjectId' }
+      account:
+        { ids: '=($links.to[associationTypes[category = "HUBSPOT_DEFINED" and typeId = 5]] ?? $links.to).toObjectId' }
       url: =$portal()[0].(site & "/record/0-3/" & $$.id)
       externalIds: =properties.hs_salesforceopportunityid
       name: =properties.dealname
@@ -592,7 +594,8 @@ entities:
       list:
         path: /crm/properties/2026-09/{type}
         params:
-          type: { enum: [companies, contacts, deals, tickets, notes, emails, calls, meetings, tasks], default: companies }
+          type:
+            { enum: [companies, contacts, deals, tickets, notes, emails, calls, meetings, tasks], default: companies }
         records: =results
 
   mailbox:

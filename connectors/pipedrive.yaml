@@ -150,8 +150,7 @@ entities:
     # A parent and a last email take a request for each organization, which a large account's budget cannot bear.
     # The lookup of one account, whose $account has `ids`, reads only that one.
     joins:
-      census:
-        { <<: *onceForAll, from: census.get, when: "=$not($exists($config.details) or $exists($account.ids))" }
+      census: { <<: *onceForAll, from: census.get, when: "=$not($exists($config.details) or $exists($account.ids))" }
       relationships:
         from: relationships.list
         when: =$config.details ?? ($exists($account.ids) or $census.small)

@@ -103,7 +103,8 @@ entities:
       value: |-
         =($choices := $organizationChoices($field).custom_field_options;
           $lookup(organization_fields, $field).($tag := $; $choices[value = $tag][0].name ?? $tag))
-      list: { <<: *described, from: organizationFields.list, others: [name, details, notes, tags, external_id, group_id] }
+      list:
+        { <<: *described, from: organizationFields.list, others: [name, details, notes, tags, external_id, group_id] }
     map:
       name: =name
       domains: =$domains(domain_names)
@@ -231,7 +232,13 @@ entities:
       value: |-
         =($choices := $ticketChoices($field).custom_field_options;
           custom_fields[$string(id) = $field].value.($tag := $; $choices[value = $tag][0].name ?? $tag))
-      list: { <<: *described, from: ticketFields.list, name: =id, others: [type, tags, due_at, group_id, brand_id, ticket_form_id, custom_status_id] }
+      list:
+        {
+          <<: *described,
+          from: ticketFields.list,
+          name: =id,
+          others: [type, tags, due_at, group_id, brand_id, ticket_form_id, custom_status_id],
+        }
     labelled: { priority: =priority, status: =status }
     map:
       # A ticket with no organization is its requester's, unless that is one of the staff.
@@ -298,7 +305,8 @@ entities:
   ticketFields:
     actions:
       # Zendesk's own fields cannot be removed, and their values are not among a ticket's custom_fields.
-      list: { <<: *list, internal: true, path: /api/v2/ticket_fields, records: "=ticket_fields[$not(removable = false)]" }
+      list:
+        { <<: *list, internal: true, path: /api/v2/ticket_fields, records: "=ticket_fields[$not(removable = false)]" }
 
   ticketChanges:
     actions:

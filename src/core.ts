@@ -12,6 +12,7 @@ import { Writer } from "./agent/approval/writer.ts";
 import { Resumer } from "./agent/connect/resumer.ts";
 import { Model } from "./agent/model/model.ts";
 import type { ModelObject } from "./agent/model/request-model.ts";
+import { modelReader } from "./agent/reading/model-reader.ts";
 import { Router } from "./agent/routing/router.ts";
 import type { DefinedSkill } from "./agent/skill-loading/define-skill.ts";
 import { loadSkills } from "./agent/skill-loading/load-skills.ts";
@@ -56,7 +57,7 @@ export interface Core extends Services {
  * @param publicUrl Asked only once the server listens, since the system may choose its port.
  */
 export async function openCore(options: CoreOptions, teardown: Teardown, publicUrl: () => string): Promise<Core> {
-  const { config, dataDir, log, model } = options;
+  const { config, dataDir, log } = options;
   const identity = readIdentity();
   const skills = await loadSkills(config, BUILT_IN, identity, (message) => log.warn(message), options.skills);
   const outbound = teardown.add(new Outbound(config.outbound, "operator"));
@@ -90,7 +91,10 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
   const links = new ConnectLinks(db, config.connect.linkSeconds, publicUrl);
   const stored = teardown.add(new StoredConnections({ storage, vault, connections, oauthApps, catalog, bounds, log }));
   await stored.start();
-  const context = teardown.add(new ContextStore({ storage, connections, policies, audit, config, log }));
+  const model = Model.open({ config, object: options.model, outbound, db, log });
+  const context = teardown.add(
+    new ContextStore({ storage, connections, policies, audit, config, log, modelReader: model && modelReader(model) }),
+  );
   const writerFor = (principal: Principal, task?: string): Writer =>
     new Writer({ connections, context, policies, audit, principal, task });
 
@@ -98,7 +102,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     skills,
     router: new Router(BUILT_IN.default, BUILT_IN.others, config.research),
     config,
-    model: Model.open({ config, object: model, outbound, db, log }),
+    model,
     policies,
     audit,
     connecting: { db, connections, stored, links, audit },

@@ -1,18 +1,20 @@
 // Scores the model as a reader of labelled calls, live or from recorded replies. See docs/findings-with-a-model.md.
+
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { Command, Option } from "commander";
 import { connectModel } from "../../src/agent/model/endpoint/connect.ts";
 import { type Failure, type Prompt, type Reply, requestModel } from "../../src/agent/model/request-model.ts";
 import { readingPrompts } from "../../src/agent/reading/prompts.ts";
-import { type Found, findingsIn, joined, REPORT_TOOL } from "../../src/agent/reading/reply.ts";
+import { findingsIn, REPORT_TOOL } from "../../src/agent/reading/reply.ts";
+import { type Found, joinPieces } from "../../src/findings/pieces.ts";
 import { utterancesOf } from "../../src/findings/utterances.ts";
 import { loadConfig } from "../../src/support/config/load-config.ts";
 import { Outbound } from "../../src/support/http/outbound.ts";
 import { type LabelledCall, labelledCalls, scoreFindings, scoreTable } from "./score.ts";
 
 /** Gives the reply to one prompt. `name` is the call's file name and the number of the piece. */
-type Replier = (prompt: Prompt, name: string) => Promise<Pick<Reply, "calls"> | Failure>;
+type Replier = (prompt: Prompt, name: string) => Promise<Pick<Reply, "calls" | "cutShort"> | Failure>;
 
 const TIMEOUT_MS = 300_000;
 
@@ -67,7 +69,7 @@ export async function scoreModel(calls: LabelledCall[], reply: Replier): Promise
       if ("failure" in found) failures.push(`FAILED ${name}: ${found.failure}`);
       else pieces.push(found);
     }
-    readings.push(joined(pieces));
+    readings.push(joinPieces(pieces));
   }
   const findings = readings.map((reading) => reading.findings);
   const dropped = readings.reduce((sum, reading) => sum + reading.dropped, 0);

@@ -1,9 +1,14 @@
 import { type AuditEvent, failureOf } from "../access/audit/audit-log.ts";
 import type { AccountQuery, Action, Description, ExecuteResult, Params } from "../connectors/connection.ts";
+import type { Conversation } from "../findings/utterances.ts";
 import type { Account } from "../records/account.ts";
 import type { Coverage } from "../records/coverage.ts";
+import { pauseIfDue } from "../support/async.ts";
 import { textOf } from "../support/collections.ts";
 import { causeOf } from "../support/log.ts";
+import type { StoredReadings } from "./findings/findings-store.ts";
+import type { Demand } from "./findings/on-demand.ts";
+import { NO_SOURCE, type Wording, wordingOf } from "./findings/reading-rows.ts";
 import type { RecordRef } from "./linking/company.ts";
 import { mayRead } from "./permissions/access.ts";
 import type { AccountCandidates, ReadOptions, RecordReader, SourceRecords } from "./reader.ts";
@@ -166,6 +171,22 @@ export class ContextReader implements RecordReader {
       async () => getRecord(await this.#contextFor("get", options), record),
       ({ coverage }) => [endingOf(coverage, record.id)],
     );
+
+  /**
+   * What was found in conversations that this reader gave. A reading is matched by a digest of the words, so one that
+   * was made from words which the caller lacks is never given. With a `demand`, the model reads those that it has not.
+   */
+  readonly readings = async (records: Conversation[], demand?: Demand): Promise<StoredReadings> => {
+    const { connections, sources, findings, principal } = this.#parts;
+    const rows = await sources.rowsOf(connections.list(principal.workspace));
+    const ids = new Map([...rows.values()].map(({ connection, id }) => [connection, id]));
+    const wordings: Wording[] = [];
+    for (const record of records) {
+      await pauseIfDue();
+      wordings.push(wordingOf(record, ids.get(record.connection) ?? NO_SOURCE, principal.workspace));
+    }
+    return findings.readings(wordings, this.#record, demand);
+  };
 
   readonly describe = async (connection: string): Promise<Description> =>
     describeFor(await this.#contextFor(undefined, {}), connection);

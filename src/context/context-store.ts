@@ -1,15 +1,21 @@
 // context/ keeps a replica of each connection in sync, links records to accounts, and answers reads with only what
 // the caller may see.
+
 import { setMaxListeners } from "node:events";
 import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import type { Principal } from "../access/principal.ts";
 import type { Connections } from "../connections/connections.ts";
 import type { Storage } from "../storage/database.ts";
+import { mapConcurrently } from "../support/async.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { Logger } from "../support/log.ts";
 import { ContextReader, type ReadHook } from "./context-reader.ts";
+import { FindingsStore } from "./findings/findings-store.ts";
+import type { ReadingProgress } from "./findings/progress.ts";
+import type { ModelReader } from "./findings/readers.ts";
+import { forgiveFailures } from "./findings/reading-rows.ts";
 import type { Correction } from "./linking/company.ts";
 import { correctionSchema, listCorrections, saveCorrection } from "./linking/corrections.ts";
 import { hasPersonalPermissions } from "./permissions/access.ts";
@@ -30,6 +36,7 @@ interface ContextParts {
   audit: AuditLog;
   config: Config;
   log: Logger;
+  modelReader?: ModelReader | undefined;
 }
 
 /**
@@ -42,7 +49,7 @@ export class ContextStore {
   readonly #syncs: boolean;
   readonly #stop = new AbortController();
 
-  constructor({ storage, connections, policies, audit, config, log }: ContextParts) {
+  constructor({ storage, connections, policies, audit, config, log, modelReader }: ContextParts) {
     this.#audit = audit;
     const stopping = this.#stop.signal;
     setMaxListeners(0, stopping);
@@ -51,7 +58,8 @@ export class ContextStore {
     const permissions = new PermissionSync(storage.db, log, stopping);
     const embeddings = config.model?.embedding ? new Embeddings(config.model.embedding, config, log) : null;
     const shared = { storage, connections, sources, permissions, embeddings, log };
-    this.#parts = { ...shared, policies, scheduler: new Scheduler({ ...shared, stopping }) };
+    const findings = new FindingsStore({ storage, audit, config, log, stopping, model: modelReader });
+    this.#parts = { ...shared, findings, policies, scheduler: new Scheduler({ ...shared, stopping }) };
   }
 
   /** Starts syncing, and deletes the replica of any connection that is no longer there. */
@@ -64,13 +72,16 @@ export class ContextStore {
         .map(checkRestrictions),
     );
     await sources.retireAllBut(connections.all());
-    if (this.#syncs) scheduler.start();
+    if (!this.#syncs) return;
+    scheduler.start();
+    this.#parts.findings.start();
   }
 
   async close(): Promise<void> {
     const { scheduler, permissions, embeddings } = this.#parts;
     this.#stop.abort(new AttacheError("unavailable", "The server is stopping."));
     await scheduler.stop();
+    await this.#parts.findings.stop();
     await permissions.settled();
     await embeddings?.close();
   }
@@ -97,7 +108,9 @@ export class ContextStore {
       const why = holdsRecords(entry) ? "has `sync: false`" : "is an MCP server";
       throw new AttacheError("invalid_input", `${connection} ${why}, so there is nothing to sync.`);
     }
-    return this.job(workspace, await scheduler.request(await sources.rowOf(entry), "manual", full));
+    const source = await sources.rowOf(entry);
+    if (full) await forgiveFailures(this.#parts.storage.db, source.id);
+    return this.job(workspace, await scheduler.request(source, "manual", full));
   }
 
   async job(workspace: string, id: string): Promise<SyncJob> {
@@ -115,7 +128,22 @@ export class ContextStore {
     const rows = await sources.rowsOf(
       name === undefined ? connections.list(workspace) : [connections.get(workspace, name)],
     );
-    return Promise.all([...rows].map(([entry, row]) => statusOf(storage.db, entry, row)));
+    return Promise.all(
+      [...rows].map(async ([entry, row]) => statusOf(storage.db, entry, row, await this.#parts.findings.progress(row))),
+    );
+  }
+
+  /** How far the reading of conversations has come, for every connection of every workspace. */
+  async readingProgress(): Promise<{ workspace: string; connection: string; progress: ReadingProgress }[]> {
+    const { storage, findings } = this.#parts;
+    const sources = await storage.db
+      .selectFrom("context_sources")
+      .selectAll()
+      .where("identity", "is not", null)
+      .execute();
+    return mapConcurrently(sources, 1, async (source) => {
+      return { workspace: source.workspace, connection: source.connection, progress: await findings.progress(source) };
+    });
   }
 
   /** Hides a removed connection's replica at once, rather than at the scheduler's next tick. */

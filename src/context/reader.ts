@@ -1,7 +1,10 @@
 import type { AccountQuery } from "../connectors/connection.ts";
+import type { Conversation } from "../findings/utterances.ts";
 import type { Account } from "../records/account.ts";
 import type { Coverage } from "../records/coverage.ts";
 import type { CommonRecord } from "../records/schemas.ts";
+import type { StoredReadings } from "./findings/findings-store.ts";
+import type { Demand } from "./findings/on-demand.ts";
 
 export interface ReadOptions {
   signal?: AbortSignal | undefined;
@@ -31,4 +34,5 @@ export interface RecordReader {
   findAccounts(query: AccountQuery, options?: ReadOptions): Promise<AccountCandidates>;
   /** A connection that fails or runs out of time is reported in `coverage`, never thrown. */
   read(account: Account, connection: string, options?: ReadOptions): Promise<SourceRecords>;
+  readings(records: Conversation[], demand?: Demand): Promise<StoredReadings>;
 }

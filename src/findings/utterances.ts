@@ -15,6 +15,8 @@ export interface Utterance extends Pick<Finding, "speaker" | "side" | "at" | "at
   form: "speech" | "writing" | "report" | "summary" | "action-item";
 }
 
+/** The kinds of record that can be conversations. */
+export const CONVERSATION_KINDS: readonly string[] = ["call", "message", "ticket"] satisfies Conversation["kind"][];
 export const MAX_QUOTE_LENGTH = 280;
 const SENTENCE_END = /(?<=[.?!])(?<!\b(?:Mrs?|Ms|Dr|St|Inc|Co|Corp|Ltd|vs|e\.g|i\.e|[A-Z])\.)\s+/;
 /** Machine transcripts can run on without a full stop, so a long sentence is taken in pieces that can be quoted whole. */

@@ -16,6 +16,7 @@ import { connect } from "./migrations/0012-connect.ts";
 import { recordStatistics } from "./migrations/0013-record-statistics.ts";
 import { quotaHolds } from "./migrations/0014-quota-holds.ts";
 import { accountLinks } from "./migrations/0015-account-links.ts";
+import { readings } from "./migrations/0016-readings.ts";
 import type { Dialect } from "./storage.ts";
 
 /** The migrations in order, never edited once released. Each gives its statements for a dialect. */
@@ -35,6 +36,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0013-record-statistics": recordStatistics,
   "0014-quota-holds": quotaHolds,
   "0015-account-links": accountLinks,
+  "0016-readings": readings,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -9,6 +9,7 @@ import type { ClusterTables } from "./migrations/0007-cluster.ts";
 import type { CatalogTables } from "./migrations/0008-catalog.ts";
 import type { ConnectColumns, ConnectTables } from "./migrations/0012-connect.ts";
 import type { QuotaHoldTables } from "./migrations/0014-quota-holds.ts";
+import type { ReadingColumns, ReadingTables } from "./migrations/0016-readings.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -17,6 +18,8 @@ export type Tables = AccessTables &
   QuotaHoldTables &
   ContextTables &
   ModelTables &
+  ReadingTables &
+  ReadingColumns &
   CatalogTables &
   WorkspaceTables &
   WorkspaceColumns &

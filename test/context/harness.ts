@@ -5,6 +5,7 @@ import type { Connections, WorkspaceConnection } from "../../src/connections/con
 import type { Connection } from "../../src/connectors/connection.ts";
 import type { ContextReader } from "../../src/context/context-reader.ts";
 import { ContextStore } from "../../src/context/context-store.ts";
+import type { ModelReader } from "../../src/context/findings/readers.ts";
 import type { ReadOptions } from "../../src/context/reader.ts";
 import type { Storage } from "../../src/storage/database.ts";
 import type { ConfigInput } from "../../src/support/config/config-schema.ts";
@@ -20,7 +21,12 @@ export function entryOf(connection: Connection, settings: Settings = {}, workspa
 }
 
 /** A store over `given`, not yet started. Changing `entries` adds and removes connections. */
-export function openStore(storage: Storage, given: (Connection | WorkspaceConnection)[], config: ConfigInput = {}) {
+export function openStore(
+  storage: Storage,
+  given: (Connection | WorkspaceConnection)[],
+  config: ConfigInput = {},
+  modelReader?: ModelReader,
+) {
   const entries = given.map((one) => ("workspace" in one ? one : entryOf(one)));
   const list = (workspace: string) => entries.filter((entry) => entry.workspace === workspace);
   const connections = {
@@ -36,6 +42,7 @@ export function openStore(storage: Storage, given: (Connection | WorkspaceConnec
     audit: new AuditLog(storage.db),
     config: parsed,
     log: silentLog,
+    modelReader,
   });
   onTestFinished(() => store.close());
   const ended = (id: string, workspace = "default") =>

@@ -59,10 +59,21 @@ export class Model {
         passing: true,
       };
     }
-    const reply = await watchModel(this.name, async () => requestModel(await this.#load(), prompt, signal, patienceMs));
-    if ("failure" in reply) this.#parts.log.warn({ workspace, cause: reply.failure }, "a model request failed");
+    const reply = await this.requestUnbudgeted(workspace, prompt, signal, patienceMs);
     const tokens = "failure" in reply ? reply.tokens : reply.inputTokens + reply.outputTokens;
     if (tokens) await this.#spend(workspace, day, tokens);
+    return reply;
+  }
+
+  /** A request outside `model.budget`, for work that keeps a budget of its own. */
+  async requestUnbudgeted(
+    workspace: string,
+    prompt: Prompt,
+    signal: AbortSignal,
+    patienceMs: number,
+  ): Promise<Reply | Failure> {
+    const reply = await watchModel(this.name, async () => requestModel(await this.#load(), prompt, signal, patienceMs));
+    if ("failure" in reply) this.#parts.log.warn({ workspace, cause: reply.failure }, "a model request failed");
     return reply;
   }
 

@@ -35,7 +35,11 @@ function promptOf(lines: Line[], heading: string): Prompt {
   // A call has one date, so a line gives its date only where it differs from that of the line before.
   const shown = lines.map((line, at) => (line.date === lines[at - 1]?.date ? { ...line, date: undefined } : line));
   const content = [heading, ...shown.map((line) => JSON.stringify(line)), "End of the data. Call report_findings."];
-  return { instructions: INSTRUCTIONS, messages: [{ role: "user", content: content.join("\n") }], tools: [REPORT_TOOL] };
+  return {
+    instructions: INSTRUCTIONS,
+    messages: [{ role: "user", content: content.join("\n") }],
+    tools: [REPORT_TOOL],
+  };
 }
 
 /** The requests that read a conversation: one for each piece of it, and none if it has no words. */
@@ -43,7 +47,8 @@ export function readingPrompts(utterances: Utterance[]): Prompt[] {
   const pieces: Line[][] = [];
   let room = 0;
   for (const line of utterances.flatMap(linesOf)) {
-    const { length } = JSON.stringify(line);
+    // A reading can be resumed after a side has been settled, so the pieces must not depend on sides.
+    const { length } = JSON.stringify({ ...line, side: "internal" });
     if (length > room) {
       pieces.push([]);
       room = MAX_PIECE_LENGTH;

@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { dueDate } from "../../findings/due-date.ts";
+import type { Found } from "../../findings/pieces.ts";
 import { type Judgement, verified } from "../../findings/reading.ts";
 import { MAX_QUOTE_LENGTH, type Utterance } from "../../findings/utterances.ts";
 import { FINDING_TOPICS, FINDING_TYPES, type Finding, type FindingType } from "../../records/findings.ts";
 import { clip, excerpt } from "../../text/wording.ts";
 import { toolSpec } from "../model/draft.ts";
-import type { Failure, Reply } from "../model/request-model.ts";
+import { CUT_SHORT, type Failure, type Reply } from "../model/request-model.ts";
 import { ownWords } from "./own-words.ts";
 
 const MAX_STAKE = 5;
@@ -45,12 +46,6 @@ const TOPICS: Partial<Record<FindingType, readonly Finding["topic"][]>> = {
   timeline: ["setback"],
 };
 
-export interface Found {
-  findings: Finding[];
-  /** How many findings were left out because their quotes are not in the conversation. */
-  dropped: number;
-}
-
 function firstSaid(words: string | null | undefined, utterances: Utterance[]): string | null {
   if (!words) return null;
   return utterances.map(({ text }) => ownWords(words, text)).find(Boolean) ?? null;
@@ -82,7 +77,11 @@ function judgementOf(reported: Reported, utterances: Utterance[]): Judgement[] {
 }
 
 /** The findings in a reply. Only a well-formed, empty list means that there are none. */
-export function findingsIn({ calls }: Pick<Reply, "calls">, utterances: Utterance[]): Found | Failure {
+export function findingsIn(
+  { calls, cutShort }: Pick<Reply, "calls" | "cutShort">,
+  utterances: Utterance[],
+): Found | Failure {
+  if (cutShort) return { failure: CUT_SHORT };
   const reports = calls.filter(({ name }) => name === REPORT_TOOL.name).map(({ input }) => input);
   if (reports.length === 0) return { failure: "The model replied without reporting findings." };
   const parsed = z.array(replySchema).safeParse(reports);
@@ -96,14 +95,4 @@ export function findingsIn({ calls }: Pick<Reply, "calls">, utterances: Utteranc
     return { failure: "None of the model's quotes is in the conversation." };
   }
   return { findings, dropped: reported.length - findings.length };
-}
-
-/** What was found in the pieces of one conversation, in order and each once. */
-export function joined(pieces: Found[]): Found {
-  const all = pieces.flatMap(({ findings }) => findings);
-  const distinct = new Map(all.map((one) => [JSON.stringify([one.utterance, one.type, one.quote]), one]));
-  return {
-    findings: [...distinct.values()].toSorted((a, b) => a.utterance - b.utterance),
-    dropped: pieces.reduce((sum, { dropped }) => sum + dropped, 0),
-  };
 }

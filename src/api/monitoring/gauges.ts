@@ -1,5 +1,6 @@
 import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
 import { quotaOf } from "../../connections/quota/quota-left.ts";
+import type { ContextStore } from "../../context/context-store.ts";
 import { syncSettings } from "../../context/replica/sources.ts";
 import type { Db } from "../../storage/tables.ts";
 import { gauge, type Metric, type Sample } from "../../support/telemetry/series.ts";
@@ -69,10 +70,35 @@ async function tokens(db: Db): Promise<Metric> {
   return gauge("attache_model_tokens_today", "Tokens used since midnight UTC.", samples.sort(highestFirst));
 }
 
-/** Gauges read from the database, so every node reports the same. None counts task or record rows. */
-export async function storedGauges(db: Db, connections: Connections): Promise<Metric[]> {
+async function readings(context: ContextStore): Promise<Metric[]> {
+  const all = await context.readingProgress();
+  const conversations = all.flatMap(({ workspace, connection, progress: { byModel, byCode, waiting, failed } }) =>
+    Object.entries({ model: byModel, code: byCode, waiting, failed }).map(
+      ([state, total]): Sample => [{ workspace, connection, state }, total],
+    ),
+  );
+  const used = new Map(all.map(({ workspace, progress }) => [workspace, progress.tokensToday]));
+  const spent = [...used].map(([workspace, total]): Sample => [{ workspace }, total]);
+  return [
+    gauge(
+      "attache_conversations",
+      "Conversations, by how far their reading has come.",
+      conversations.sort(highestFirst),
+    ),
+    gauge(
+      "attache_findings_tokens_today",
+      "Tokens used to read conversations since midnight UTC.",
+      spent.sort(highestFirst),
+    ),
+  ];
+}
+
+/** Gauges read from the database, so every node reports the same. Only that of conversations counts rows, in an index. */
+export async function storedGauges(db: Db, connections: Connections, context: ContextStore): Promise<Metric[]> {
   const entries = connections.all();
-  return (await Promise.all([queues(db), quotas(db, entries), syncs(db, entries), tokens(db)])).flat();
+  return (
+    await Promise.all([queues(db), quotas(db, entries), syncs(db, entries), tokens(db), readings(context)])
+  ).flat();
 }
 
 export function processGauges(): Metric[] {

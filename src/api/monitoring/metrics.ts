@@ -10,14 +10,14 @@ import { processGauges, storedGauges } from "./gauges.ts";
 /** Half of Prometheus's default scrape timeout. */
 const DATABASE_MS = 5000;
 
-export function metricsRoutes({ gate, storage, connections, log }: Services): Router {
+export function metricsRoutes({ gate, storage, connections, context, log }: Services): Router {
   return Router().get("/metrics", async (request, response) => {
     try {
       requireScope((await gate.admit(request.headers)).principal, "deployment");
     } catch (error) {
       return sendError(response, error, log);
     }
-    const reading = storedGauges(storage.db, connections);
+    const reading = storedGauges(storage.db, connections, context);
     reading.catch((err: unknown) => log.warn({ err }, "metrics could not be read from the database"));
     const stored = await within(DATABASE_MS, undefined, () => reading, { graceMs: 0 }).catch(() => undefined);
     const up = gauge("attache_database_up", "1 when the database answered this scrape.", [[{}, stored ? 1 : 0]]);

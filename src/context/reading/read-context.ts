@@ -5,6 +5,7 @@ import type { Connection } from "../../connectors/connection.ts";
 import type { Storage } from "../../storage/database.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
+import type { FindingsStore } from "../findings/findings-store.ts";
 import type { Correction } from "../linking/company.ts";
 import { listCorrections } from "../linking/corrections.ts";
 import { type Access, accessTo } from "../permissions/access.ts";
@@ -28,6 +29,7 @@ export interface ReaderParts {
   permissions: PermissionSync;
   scheduler: Scheduler;
   embeddings: Embeddings | null;
+  findings: FindingsStore;
   policies: Policies;
   log: Logger;
   principal: Principal;

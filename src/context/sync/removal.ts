@@ -1,3 +1,4 @@
+import { deleteReadings } from "../findings/reading-rows.ts";
 import { deleteRows } from "../replica/record-rows.ts";
 import type { Lease } from "./lease.ts";
 
@@ -22,7 +23,10 @@ export function* batchesOf<Item extends { weight: number }>(items: Iterable<Item
 export async function removeRows(lease: Lease, rows: { id: number; weight: number }[]): Promise<number> {
   for (const batch of batchesOf(rows)) {
     const ids = batch.map(({ id }) => id);
-    await lease.write((tx) => deleteRows(tx, lease.sql, ids));
+    await lease.write(async (tx) => {
+      await deleteReadings(tx, lease.sql, ids);
+      await deleteRows(tx, lease.sql, ids);
+    });
   }
   return rows.length;
 }

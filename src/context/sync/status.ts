@@ -3,6 +3,7 @@ import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { GRANT_GAPS } from "../../connectors/connection.ts";
 import type { Db } from "../../storage/tables.ts";
 import { isoOrNull } from "../../support/time.ts";
+import { type ReadingProgress, readingProgressSchema } from "../findings/progress.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import { type SourceRow, syncSettings } from "../replica/sources.ts";
 
@@ -19,10 +20,16 @@ export const syncStatusSchema = z.object({
   ),
   /** Null unless the connection has per-person permissions. */
   permissions: z.object({ syncedAt: text, error: text, gaps: z.array(z.string()).optional() }).nullable(),
+  findings: readingProgressSchema,
 });
 export type SyncStatus = z.output<typeof syncStatusSchema> & { connection: string };
 
-export async function statusOf(db: Db, entry: WorkspaceConnection, source: SourceRow): Promise<SyncStatus> {
+export async function statusOf(
+  db: Db,
+  entry: WorkspaceConnection,
+  source: SourceRow,
+  findings: ReadingProgress,
+): Promise<SyncStatus> {
   const streams = await db
     .selectFrom("context_streams as s")
     .selectAll()
@@ -57,7 +64,12 @@ export async function statusOf(db: Db, entry: WorkspaceConnection, source: Sourc
       gaps: JSON.parse(gaps) as string[],
     })),
     permissions: hasPersonalPermissions(entry)
-      ? { syncedAt: isoOrNull(source.grants_at), error: source.grants_error, ...(unread && { gaps: JSON.parse(unread.grants) as string[] }) }
+      ? {
+          syncedAt: isoOrNull(source.grants_at),
+          error: source.grants_error,
+          ...(unread && { gaps: JSON.parse(unread.grants) as string[] }),
+        }
       : null,
+    findings,
   };
 }

@@ -1,6 +1,6 @@
-import { readWithCode } from "../../findings/code/read-with-code.ts";
 import type { Reading } from "../../findings/reading.ts";
 import type { Conversation } from "../../findings/utterances.ts";
+import { count, joined } from "../../text/wording.ts";
 import type { ResearchTask } from "./sources.ts";
 
 export interface Readings {
@@ -14,6 +14,19 @@ export interface Readings {
 export type ReadingUse = "account" | "survey";
 
 /** The readings of conversations that the caller was given, which come newest first. */
-export async function readingsOf(task: ResearchTask, records: Conversation[], _use: ReadingUse): Promise<Readings> {
-  return { readings: records.map((record) => readWithCode(record, task.settings.competitors)), notes: [] };
+export async function readingsOf(task: ResearchTask, records: Conversation[], use: ReadingUse): Promise<Readings> {
+  if (records.length === 0) return { readings: [], notes: [] };
+  // This is no task step. Readings are kept in the database, so a replay pays for none again.
+  const onProgress = (done: number, total: number): Promise<void> =>
+    task.progress(
+      done === 0 ? `The model is reading ${count(total, "conversation")}` : `The model has read ${done} of ${total}`,
+    );
+  const demand = use === "account" ? { signal: task.signal, onProgress } : undefined;
+  const { readings, unread, causes, dropped } = await task.records.readings(records, demand);
+  const byCode = `The model has not read ${unread} of ${count(records.length, "conversation")}. Code, which finds less, stood in.`;
+  const unverified = `Left out: ${count(dropped, "finding")} by the model whose words are not in the conversation.`;
+  return {
+    readings,
+    notes: [...(unread > 0 ? [joined([byCode, ...causes], " ")] : []), ...(dropped > 0 ? [unverified] : [])],
+  };
 }

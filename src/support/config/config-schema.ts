@@ -89,6 +89,12 @@ const researchSchema = z.strictObject({
   competitors: z.array(z.string().trim().min(1).max(100)).max(500).default([]),
 });
 
+const findingsSchema = z.strictObject({
+  model: z.enum(["on-demand", "all", "never"]).default("on-demand"),
+  dailyTokens: count.default(5_000_000),
+  waitSeconds: seconds.max(3600).default(45),
+});
+
 const tracingSchema = z.strictObject({
   endpoint: httpUrl.optional(),
   headers: z.record(z.string(), z.string()).optional(),
@@ -124,6 +130,7 @@ export const configSchema = z.strictObject({
   model: modelSchema.optional(),
   tracing: tracingSchema.optional(),
   research: researchSchema.prefault({}),
+  findings: findingsSchema.prefault({}),
   catalog: catalogSchema.default([]),
   connections: z.record(nameSchema, connectionSchema).default({}),
 });

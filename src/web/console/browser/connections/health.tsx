@@ -57,13 +57,30 @@ function syncFigures(sync: Connection["sync"]): Figure[] {
   ];
 }
 
+/** None for a connection that has no conversations. */
+function findingsFigures(sync: Connection["sync"]): Figure[] {
+  if (!sync) return [];
+  const { model, byModel, byCode, waiting, failed, error, tokensToday, dailyTokens } = sync.findings;
+  if (byModel + byCode + waiting + failed === 0) return [];
+  const parts = Object.entries({ "by the model": byModel, "by code": byCode, waiting, failed })
+    .filter(([, total]) => total > 0)
+    .map(([label, total]) => `${groupDigits(total)} ${label}`);
+  const read: Figure = [
+    "Conversations read",
+    groupDigits(byModel + byCode),
+    parts.join(", ") + (error ? `. ${error}` : ""),
+  ];
+  if (model === "never") return [read];
+  return [read, ["Reading tokens today", groupDigits(tokensToday), `of ${groupDigits(dailyTokens)} for the workspace`]];
+}
+
 /** None for a caller who is not told a connection's health. */
 export function healthFigures({ connector, health, sync, quota }: Connection): Figure[] {
   if (!health) return [];
   // A folder has no vendor to call.
-  if (connector === "files") return syncFigures(sync);
+  if (connector === "files") return [...syncFigures(sync), ...findingsFigures(sync)];
   const left: Figure = quota
     ? ["Quota left", groupDigits(quota.left), `of ${groupDigits(quota.perDay)} a day`]
     : ["Quota left", "No daily limit"];
-  return [...syncFigures(sync), ...callFigures(health), left];
+  return [...syncFigures(sync), ...callFigures(health), left, ...findingsFigures(sync)];
 }
