@@ -31,6 +31,7 @@ export function measure(set: string) {
   const trueOnes = claims.filter(({ isTrue }) => isTrue);
   const corrupted = claims.filter(({ isTrue }) => !isTrue);
   return {
+    checker,
     trueClaims: trueOnes.length,
     corruptedClaims: corrupted.length,
     refused: trueOnes.filter(({ problems }) => problems.length > 0),

@@ -109,7 +109,7 @@ export class Agent implements Worker {
 
   #running(api: RunApi, principal: Principal, model: TaskModel | undefined, gate: ConnectGate): RunningTask {
     const { readerFor, writerFor, config } = this.#parts;
-    return new RunningTask(
+    const task: RunningTask = new RunningTask(
       api,
       {
         connect: (name) => gate.connect(name),
@@ -117,7 +117,7 @@ export class Agent implements Worker {
         narrate: async (report, meanwhile) => {
           if (!model) return report;
           await meanwhile?.();
-          return narrate(api, model, report);
+          return narrate(api, model, report, () => task.records);
         },
         write: writeFor(api, () => writerFor(principal, api.id), gate),
         routed: UNROUTED,
@@ -127,6 +127,7 @@ export class Agent implements Worker {
           watchRead(call, gate.has(call.connection), () => gate.around(call, read)),
         ),
     );
+    return task;
   }
 
   #named({ metadata }: SkillMessage): unknown {

@@ -1,5 +1,5 @@
-// claims/ checks a model's sentences against the evidence that they cite, by code alone: quotes, figures, dates, names
-// and states. `ClaimChecker` runs the checks, and the files beside it hold one sort each.
+// claims/ checks a model's sentences against the evidence that they cite. `ClaimChecker` runs code's checks, of quotes,
+// figures, dates, names and states, and the files beside it hold one sort each. Meaning is left to judge.ts.
 import { nameWords } from "../records/company-name.ts";
 import type { Claim } from "../research/report/evidence.ts";
 import { isObject } from "../support/collections.ts";
@@ -7,7 +7,7 @@ import { clip } from "../text/wording.ts";
 import { disagreements } from "./agreement.ts";
 import { type Citable, type Facts, factsOf } from "./facts.ts";
 import { hasLink, plainText, takeAddresses } from "./links.ts";
-import { dropsNegation, findQuote, isMisattributed, takeQuotes } from "./quotes.ts";
+import { dropsNegation, findQuote, isMisattributed, isWholeSentences, takeQuotes } from "./quotes.ts";
 import { wrongRoles } from "./roles.ts";
 import { wrongStates } from "./states.ts";
 import { swappedValues } from "./swaps.ts";
@@ -45,6 +45,22 @@ export class ClaimChecker {
     return this.#verdict(text, new Map([...this.#items].filter(([id]) => evidence.includes(id))), true);
   }
 
+  /** The cited evidence, in the order that it was retrieved. */
+  sourcesOf(evidence: string[]): Citable[] {
+    return [...this.#items].filter(([id]) => evidence.includes(id)).map(([, item]) => item);
+  }
+
+  /** Whether a claim is one quote of whole sentences and nothing else, so that it holds no word of the model's. */
+  isVerbatim({ text, evidence }: Claim): boolean {
+    const {
+      quotes: [quote],
+      rest,
+    } = takeQuotes(plainText(text));
+    if (quote === undefined || !/^ ¦ \.?$/.test(rest)) return false;
+    const passages = this.sourcesOf(evidence).flatMap((item) => factsOf(item).passages);
+    return passages.some((passage) => passage.isSaid && isWholeSentences(quote, passage.text));
+  }
+
   /** Checks a question, which cites nothing: it may use whatever was retrieved, and the caller's own words. */
   checkQuestion(text: string, callerWords: string[]): string[] {
     const content = { callerWords, domains: takeAddresses(callerWords.join(" ")).addresses };
@@ -59,8 +75,15 @@ export class ClaimChecker {
 
     const cited = [...items.values()].map(factsOf);
     const addresses = [...cited, this.#given].flatMap((facts) => facts.addresses);
+    const domains = [...cited, this.#given].flatMap((facts) => facts.domains);
+    // An address in a record's text may have been planted, unless it is at the account's own domain.
+    const ownInText = cited
+      .flatMap(({ passages }) => passages.filter((passage) => passage.text.includes("@")))
+      .flatMap((passage) => takeAddresses(passage.text).addresses)
+      .filter((address) => domains.some((domain) => address.endsWith(`@${domain}`)));
     for (const address of takeAddresses(text).addresses) {
-      if (!addresses.includes(address)) verdict.problems.push(`The address ${address} is not a field of the evidence.`);
+      if (!addresses.includes(address) && !ownInText.includes(address))
+        verdict.problems.push(`The address ${address} is not a field of the evidence.`);
     }
     const { quotes, rest } = takeQuotes(text);
     if (/["“”]/.test(rest)) verdict.problems.push("A quotation mark is not closed.");

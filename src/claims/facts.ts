@@ -5,12 +5,13 @@ import { currencyOf } from "../text/currencies.ts";
 import { type Day, takeDays } from "./days.ts";
 import { exactly, type Figure, figuresIn, nounOf } from "./figures.ts";
 import { plainText, takeAddresses } from "./links.ts";
+import { SPOKEN_FIELD, type SpokenDate, saidAt, spokenDatesIn } from "./spoken-dates.ts";
 
 /** What stands behind one evidence id. */
 export interface Citable {
   /** The JSON that the model was shown. */
   content: unknown;
-  /** The texts that may be quoted, where `content` is not a record's own words. */
+  /** The texts that may be quoted. Only an earlier release's checkpoints have this and `about`, with code's sentences as `content`. */
   quotable?: string[] | undefined;
   /** The record's `kind`, `id` and `name`, where `content` is not a record with fields. */
   about?: Row | undefined;
@@ -21,17 +22,22 @@ export interface Citable {
 export interface Passage {
   text: string;
   speaker: string | undefined;
+  /** Whether it is what someone said or wrote, and not the value of a field. */
+  isSaid?: boolean;
 }
 
 export interface Facts {
   passages: Passage[];
   days: Day[];
+  spokenDates: SpokenDate[];
   figures: Figure[];
   /** The record's own amounts, which a claim may add up. */
   amounts: Figure[];
   codes: string[];
   /** Emails and domains, from address fields only. One in a text could have been planted there. */
   addresses: string[];
+  /** The domains of the record's accounts. */
+  domains: string[];
   /** Each text as words without case or accents, between spaces. */
   phrases: string[];
   capitalised: string[];
@@ -43,8 +49,12 @@ export interface Facts {
 /** The letters are bounded, since Chinese, Japanese and Thai run on without a space. */
 const CODE =
   /(?<![\w-])(?!FY\d|(?:USD|EUR|GBP|JPY|CAD|AUD|CHF)\d)(?:[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|\d{16,}|\d+(?:\.\d{1,2}){2,}(?!\d)|\p{L}{1,32}_(?=\w*\d)\w+|\p{Lu}{1,32}-\d[\w-]*|\p{L}{1,32}_?\d[\w-]*|\d+[a-z]+\d\w*)/giu;
-const CLOCK = /(?<![\d:+-])(\d\d?)(?::(\d\d)(?::\d\d)?|(?= ?[ap]\.?m\b))(?: ?([ap])\.?m\b)?/gi;
-const ADDRESS_FIELD = /(?:e-?mail|domain|website)s?$/i;
+/** After a hyphen it is a time only as the end of a range, and not as a zone's offset. */
+const CLOCK =
+  /(?:(?<![\d:+-])|(?<=(?<![\dT:])\d\d?:\d\d?-))(\d\d?)(?::(\d\d?)(?::\d\d)?|(?= ?[ap]\.?m\b))(?: ?([ap])\.?m\b)?/gi;
+const ADDRESS_FIELD = /(?:e-?mail(?:[ _-]?address(?:es)?)?|domain|website)s?$/i;
+/** Fields that name a person, which some sources do by an email address. */
+const PERSON_FIELD = /^(?:owner|speaker|author|requester|reporter|assignee|from|to|cc)$/i;
 const PARTY_FIELD = /^(?:owner|speaker|author|requester|reporter|assignee)$/;
 const AMOUNT_FIELD = /amount|total|price|value|balance/i;
 /** Fields whose number counts the thing that they are named after. */
@@ -55,7 +65,9 @@ const MAX_DEPTH = 12;
 export function takeCodes(text: string): { codes: string[]; rest: string } {
   const codes: string[] = [];
   const untimed = text.replace(CLOCK, (_, hour: string, minute: string | undefined, half?: string) => {
-    codes.push(`${half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour)}:${minute ?? "00"}`);
+    codes.push(
+      `${half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour)}:${(minute ?? "").padStart(2, "0")}`,
+    );
     return " ¦ ";
   });
   const rest = untimed.replace(CODE, (code) => {
@@ -66,9 +78,9 @@ export function takeCodes(text: string): { codes: string[]; rest: string } {
   return { codes, rest };
 }
 
-function addText(facts: Facts, original: string, speaker: string | undefined): void {
+function addText(facts: Facts, original: string, speaker: string | undefined, isSaid = false): void {
   const text = plainText(original);
-  facts.passages.push({ text, speaker });
+  facts.passages.push({ text, speaker, isSaid });
   if (/^https?:\S+$/.test(text)) return;
   const { days, rest: withoutDays } = takeDays(takeAddresses(text).rest);
   const { codes, rest } = takeCodes(withoutDays);
@@ -95,11 +107,28 @@ function figuresOfField(key: string, field: unknown, row: Row): Figure[] | undef
   return COUNT_FIELD.test(key) ? [exactly(field, null, nounOf(key))] : undefined;
 }
 
-function add(facts: Facts, value: unknown, speaker: string | undefined, depth: number): void {
-  if (typeof value === "string") return addText(facts, value, speaker);
+/** A source's own name for a field, such as "NPS" or "Monday", is the record's word as much as its value is. */
+function addFieldName(facts: Facts, key: string): void {
+  if (!/^\p{Lu}/u.test(key)) return;
+  const spaced = key.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ");
+  // The closing bar keeps a field's name from being taken for a person's or a company's.
+  facts.phrases.push(` ${nameWords(`${key} ${spaced}`).join(" ")} |`);
+  for (const { readings } of takeDays(key).days) facts.days.push(...readings);
+}
+
+function addSaid(facts: Facts, text: string, speaker: string | undefined, at: string | undefined): void {
+  addText(facts, text, speaker, true);
+  for (const spoken of at === undefined ? [] : spokenDatesIn(plainText(text), at)) {
+    facts.spokenDates.push(spoken);
+    facts.days.push(...takeDays(spoken.day).days.flatMap(({ readings }) => readings));
+  }
+}
+
+function add(facts: Facts, value: unknown, parent: Row | undefined, depth: number): void {
+  if (typeof value === "string") return addText(facts, value, undefined);
   if (typeof value === "number") return void facts.figures.push(exactly(value));
   if (depth > MAX_DEPTH) return;
-  if (Array.isArray(value)) for (const item of value) add(facts, item, speaker, depth + 1);
+  if (Array.isArray(value)) for (const item of value) add(facts, item, parent, depth + 1);
   if (!isObject(value)) return;
   const money = Object.keys(value).length <= 2 ? moneySchema.safeParse(value).data : undefined;
   if (money) {
@@ -112,6 +141,7 @@ function add(facts: Facts, value: unknown, speaker: string | undefined, depth: n
   const namesParty = value.kind === undefined ? depth > 0 : value.kind === "account" || value.kind === "contact";
   const author = value.speaker ?? value.author;
   for (const [key, field] of Object.entries(value)) {
+    addFieldName(facts, key);
     const figures = figuresOfField(key, field, value);
     if (figures) {
       facts.figures.push(...figures);
@@ -120,11 +150,14 @@ function add(facts: Facts, value: unknown, speaker: string | undefined, depth: n
     if (key === "participants" && Array.isArray(field)) facts.figures.push(exactly(field.length, null, "person"));
     if (typeof field === "string" && (PARTY_FIELD.test(key) || (key === "name" && namesParty)))
       facts.parties.push(nameWords(field));
-    if (ADDRESS_FIELD.test(key)) {
+    if (/^domains?$/.test(key)) facts.domains.push(...textsOf(field).map((domain) => domain.toLowerCase()));
+    if (ADDRESS_FIELD.test(key) || (PERSON_FIELD.test(key) && textsOf(field).some((text) => text.includes("@")))) {
       const { addresses } = takeAddresses(textsOf(field).join(" "));
       for (const address of addresses) facts.addresses.push(address, address.replace(/^.*@|^www\./, ""));
     }
-    add(facts, field, typeof author === "string" && key === "text" ? author : undefined, depth + 1);
+    if (typeof field === "string" && SPOKEN_FIELD.test(key))
+      addSaid(facts, field, typeof author === "string" && key === "text" ? author : undefined, saidAt(value, parent));
+    else add(facts, field, value, depth + 1);
   }
 }
 
@@ -134,10 +167,12 @@ export function factsOf(item: Citable): Facts {
   const facts = known.get(item) ?? {
     passages: [],
     days: [],
+    spokenDates: [],
     figures: [],
     amounts: [],
     codes: [],
     addresses: [],
+    domains: [],
     phrases: [],
     capitalised: [],
     parties: [],

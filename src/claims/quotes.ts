@@ -56,6 +56,17 @@ export function findQuote(quote: string, passage: string): string | undefined {
   return first;
 }
 
+/** Whether the quote runs from a sentence's start to a sentence's end. A part of one can mean its opposite. */
+export function isWholeSentences(quote: string, passage: string): boolean {
+  const words = folded(quote).trim();
+  const sentence = /[.!?]$/.test(words) ? words : `${words}.`;
+  const text = ` ${folded(passage)}${/[.!?]$/.test(passage) ? "" : "."} `;
+  return (
+    text.startsWith(` ${sentence} `) ||
+    [".", "!", "?"].some((end) => text.replaceAll("...", "…").includes(`${end} ${sentence} `))
+  );
+}
+
 /** Whether the quote starts just after a "not" that the claim leaves out. */
 export function dropsNegation(claim: string, words: string, passage: string): boolean {
   const before = passage.slice(0, passage.indexOf(words));

@@ -4,7 +4,6 @@ import { readArguments } from "./endpoint/arguments.ts";
 import { withCarriedFields } from "./endpoint/carried-fields.ts";
 import type { Endpoint } from "./endpoint/connect.ts";
 import { diagnose, type Failure, REFUSED, USE_RESPONSES } from "./endpoint/faults.ts";
-import { watchSections } from "./watch-sections.ts";
 
 export type { ModelObject } from "./endpoint/connect.ts";
 export type { Failure } from "./endpoint/faults.ts";
@@ -19,8 +18,6 @@ export interface Prompt {
   instructions: string;
   messages: ModelMessage[];
   tools: ToolSpec[];
-  /** Called, while an answer streams in, with the sections that are complete. */
-  onSections?: (input: unknown) => Promise<void>;
 }
 
 export interface ToolCall {
@@ -84,13 +81,12 @@ async function requestOnce(
       { description, inputSchema: jsonSchema(parameters) },
     ]),
   );
-  const { instructions, messages: sent, onSections } = prompt;
+  const { instructions, messages: sent } = prompt;
   const request = { ...optionsFor(endpoint, prompt), instructions, messages: sent, tools, abortSignal, maxRetries: 0 };
   const errors: unknown[] = [];
   const result = streamed
     ? streamText({
         ...request,
-        onChunk: onSections && watchSections(onSections),
         onError: ({ error }) => void errors.push(error),
       })
     : await generateText(request);

@@ -7,6 +7,8 @@ import { joined } from "../../text/wording.ts";
 /** Something that a claim can cite. */
 export interface Item extends Citable {
   origin: Omit<Evidence, "id">;
+  /** What code makes of the record. The model is shown these, but they support no claim. */
+  remarks?: string[] | undefined;
   /** When each of a transcript's `content.turns` starts and ends. The model is not shown these. */
   turnTimes?: [startMs: number | null, endMs: number | null][] | undefined;
 }
@@ -51,6 +53,7 @@ export class Retrieved {
       evidence: this.#idOf(item),
       from: item.origin.connection,
       value: item.content,
+      remarks: item.remarks?.length ? item.remarks : undefined,
     }));
     const gaps = coverage.filter(isGap);
     return JSON.stringify({

@@ -33,9 +33,9 @@ export class TaskModel {
     return this.#elapsedMs;
   }
 
-  async request(prompt: Prompt, limitMs = Number.POSITIVE_INFINITY): Promise<Reply | Failure> {
+  async request(prompt: Prompt, limitMs = Number.POSITIVE_INFINITY, step = "model"): Promise<Reply | Failure> {
     const reply = await this.#timedStep(
-      "model",
+      step,
       limitMs,
       async (signal, ms) => this.#overBudget(prompt) ?? this.#model.request(this.#workspace, prompt, signal, ms),
     );

@@ -7,6 +7,7 @@ import { fixedPrompt, TOOLS } from "./prompt.ts";
 import { CUT_SHORT, type Failure, type Reply, type ToolCall } from "./request-model.ts";
 import { Retrieved } from "./retrieved.ts";
 import { Review } from "./review.ts";
+import { STEPS_A_DRAFT, taskJudge } from "./task-judge.ts";
 import { loadSkill } from "./tools/task-tools.ts";
 import { advice, type Handover, type ToolResult, type ToolScope } from "./tools/tool.ts";
 
@@ -14,8 +15,8 @@ import { advice, type Handover, type ToolResult, type ToolScope } from "./tools/
 export type Ending = Partial<Failure> & { handover?: Handover };
 
 const MAX_CALLS_A_STEP = 16;
-/** Steps held back: one for the answer and one for its repair. */
-const STEPS_TO_ANSWER = 2;
+/** Steps held back: for the answer and for its repair. */
+const STEPS_TO_ANSWER = 2 * STEPS_A_DRAFT;
 
 /** Calls the model and its tools in turn. All of its state comes from steps and answers, so a replay rebuilds it. */
 export class ToolLoop {
@@ -32,18 +33,20 @@ export class ToolLoop {
     const retrieved = new Retrieved();
     const checker = new ClaimChecker(retrieved.items, parts.asOf);
     this.scope = { ...parts, retrieved, checker, writes: [] };
-    this.review = new Review(checker);
+    this.review = new Review(checker, taskJudge(parts.model, parts.asOf));
   }
 
   async run(): Promise<Ending> {
     const { task, model, skills, asOf } = this.scope;
     const fixed = fixedPrompt(task.records.connections, skills.values(), asOf);
+    // A small budget is spent on tools sooner than on a repair.
+    const heldBack = model.settings.budget.steps > 2 * STEPS_TO_ANSWER ? STEPS_TO_ANSWER : STEPS_A_DRAFT;
     let tooLong: Failure | undefined;
     for (let first = true; ; first = false) {
-      if (!first && model.stepsLeft === STEPS_TO_ANSWER)
+      if (!first && !this.review.answered && model.stepsLeft === heldBack)
         this.conversation.tell("You are out of steps. Call answer now.");
       const messages = this.conversation.within(model.settings.contextTokens);
-      const reply = await model.request({ ...fixed, messages, onSections: (input) => this.#preview(input) });
+      const reply = await model.request({ ...fixed, messages });
       if ("failure" in reply) {
         if (reply.fault !== "context")
           return tooLong && !reply.fault ? { failure: `${reply.failure} ${tooLong.failure}` } : reply;
@@ -108,19 +111,11 @@ export class ToolLoop {
   }
 
   async #submit(draft: Parameters<Review["submit"]>[0]): Promise<string | undefined> {
-    const { task, retrieved, asOf } = this.scope;
+    const { task, model, retrieved, asOf } = this.scope;
     await task.progress("Checking the answer against the records");
-    const repair = this.review.submit(draft);
+    const repair = await this.review.submit(draft);
+    if (model.stepsLeft < STEPS_A_DRAFT) return undefined;
     if (repair !== undefined) await showAnswer(task, writeAnswer(this.review, retrieved, asOf), false);
     return repair;
-  }
-
-  /** Shows the sections that the model has finished while it writes the next. */
-  async #preview(input: unknown): Promise<void> {
-    const { task, checker, retrieved, asOf } = this.scope;
-    if (this.review.sections.length > 0) return;
-    const review = new Review(checker);
-    review.submit(readDraft(input));
-    await showAnswer(task, writeAnswer(review, retrieved, asOf), false);
   }
 }

@@ -49,12 +49,12 @@ async function search(context: ReadContext, view: SourceView, entity: string, pa
   if (!syncSettings(view.entry)) {
     throw new AttacheError("invalid_input", `This needs a copy of ${view.name}, which has \`sync: false\`.`);
   }
-  const { records, cursor, coverage } = await searchRecords(
+  const { records, cursor, coverage, unmatched } = await searchRecords(
     context.parts,
     { ...params, connection: view.name, entity },
     context.options,
   );
-  return { data: records, meta: { cursor, coverage: unlessFailed(coverage[0]) } };
+  return { data: records, meta: { cursor, coverage: unlessFailed(coverage[0]), ...(unmatched && { unmatched }) } };
 }
 
 /** Gives records as the vendor would, but only those that passed the permission check. */

@@ -8,6 +8,7 @@ import type { ReadOptions } from "../reader.ts";
 import type { ReaderParts } from "../reading/read-context.ts";
 import { fieldOf } from "./field-paths.ts";
 import { isDecimal } from "./field-values.ts";
+import { checkFixedValues, type Unmatched, unmatchedValues } from "./filter-values.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
 import { type PageQuery, type Position, pageOfRows } from "./record-pages.ts";
 import { aggregateRequestSchema } from "./requests.ts";
@@ -38,6 +39,8 @@ export interface AggregateResult {
   /** The largest group first. A record of two accounts is in the group of each, and once in `total`. */
   groups: (Totals & { key: Record<string, unknown> })[];
   coverage: Coverage[];
+  /** Values of the filter that no record has. With any, an empty result does not show that there are none. */
+  unmatched?: Unmatched[];
 }
 
 class Tally {
@@ -102,6 +105,7 @@ export async function aggregate(parts: ReaderParts, request: unknown, options: R
   const { filter, groupBy, sum, ...target } = parseOrThrow(aggregateRequestSchema, request, "The aggregate");
   const space = await SearchSpace.open(parts, [...fieldsIn(filter), ...(sum ? [sum] : [])], target, options);
   const kind = space.kind();
+  checkFixedValues(kind ? [kind] : [], filter);
   const twins = new TwinFilter(space.context, space.replica);
   const total = new Tally();
   const groups = new Map<string, { key: Record<string, unknown>; tally: Tally }>();
@@ -128,5 +132,6 @@ export async function aggregate(parts: ReaderParts, request: unknown, options: R
       .map(({ key, tally }) => ({ key, ...tally.totals() }))
       .sort((left, right) => right.count - left.count),
     coverage: await space.coverage((name) => found.has(name)),
+    ...(await unmatchedValues(space.replica, filter, found.size > 0)),
   };
 }

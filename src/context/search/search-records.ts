@@ -6,6 +6,7 @@ import { fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
 import type { ReaderParts } from "../reading/read-context.ts";
 import { fieldOf } from "./field-paths.ts";
+import { checkFixedValues, type Unmatched, unmatchedValues } from "./filter-values.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
 import { type Position, pageOfRows } from "./record-pages.ts";
 import { searchRequestSchema } from "./requests.ts";
@@ -19,6 +20,8 @@ export interface SearchResult<Row = FoundRecord> {
   /** The next page's cursor, or null on the last. Earlier pages can be short, since duplicate deals are left out. */
   cursor: string | null;
   coverage: Coverage[];
+  /** Values of the filter that no record has. With any, an empty result does not show that there are none. */
+  unmatched?: Unmatched[];
 }
 
 export type PickedFields = Pick<FoundRecord, "id" | "connection" | "entity" | "accounts"> & Record<string, unknown>;
@@ -67,6 +70,7 @@ export async function searchRecords(
   const space = await SearchSpace.open(parts, used, target, options);
   const { context, replica } = space;
   const kind = space.kind();
+  checkFixedValues(kind ? [kind] : [], query.filter);
   const rows = kind
     ? await pageOfRows(replica, { ...query, kind, rows: await space.accountRows() }, from, limit + 1)
     : [];
@@ -80,5 +84,6 @@ export async function searchRecords(
     records: fields ? records.map((record) => pickFields(record, fields)) : records,
     cursor: last ? writeCursor(search, last.position) : null,
     coverage: await space.coverage(found),
+    ...(from ? {} : await unmatchedValues(replica, query.filter, rows.length > 0)),
   };
 }

@@ -12,6 +12,7 @@ import type { ReadOptions } from "../reader.ts";
 import type { ReaderParts } from "../reading/read-context.ts";
 import type { Replica } from "../replica/replica.ts";
 import { compileFilter, joined, recordFields } from "./compile-filter.ts";
+import { checkFixedValues, type Unmatched, unmatchedValues } from "./filter-values.ts";
 import { type FoundRecord, withAccounts } from "./found-records.ts";
 import type { Filter } from "./grammar.ts";
 import { type Passage, passagesOf } from "./passages.ts";
@@ -35,6 +36,8 @@ export interface TextResult {
   /** Whether passages beyond `limit` also fit. */
   more: boolean;
   coverage: Coverage[];
+  /** Values of the filter that no record has. With any, an empty result does not show that there are none. */
+  unmatched?: Unmatched[];
 }
 
 function filterByKind(replica: Replica, filter: Filter): Sql {
@@ -66,6 +69,7 @@ export async function searchText(parts: ReaderParts, request: unknown, options: 
   const { text, match, side, filter, limit, ...target } = parseOrThrow(textRequestSchema, request, "The text search");
   const space = await SearchSpace.open(parts, [ALL_TEXT, ...fieldsIn(filter)], target, options, TEXT_KINDS);
   const { replica } = space;
+  checkFixedValues(target.kind ? [target.kind] : TEXT_KINDS, filter);
   const rows = await space.accountRows();
   const ofAccount = rows && sql`select id from context_passages where ${replica.sql.oneOf(sql`record`, rows)}`;
   const conditions = [...(side ? [sql`p.side = ${side}`] : []), ...(filter ? [filterByKind(replica, filter)] : [])];
@@ -97,5 +101,6 @@ export async function searchText(parts: ReaderParts, request: unknown, options: 
     hits,
     more,
     coverage: await space.coverage((name) => more || hits.some(({ record }) => record.connection === name), gaps),
+    ...(await unmatchedValues(replica, filter, hits.length > 0)),
   };
 }

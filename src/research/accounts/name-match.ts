@@ -8,6 +8,7 @@ import {
   nameWords,
   normaliseName,
 } from "../../records/company-name.ts";
+import { editDistance, isTypo } from "../../text/nearest.ts";
 
 /** The accounts that fit, best first. `sure` means that the first may be used without asking. */
 export interface Match {
@@ -25,33 +26,6 @@ const FIT = {
   extraWords: 1,
   none: 0,
 };
-
-/** Edits between two strings, where swapping two neighbours is one edit. */
-export function editDistance(a: string, b: string): number {
-  let older: number[] = [];
-  let previous = Array.from({ length: b.length + 1 }, (_, at) => at);
-  for (let i = 1; i <= a.length; i++) {
-    const row = [i];
-    for (let j = 1; j <= b.length; j++) {
-      const replaced = (previous[j - 1] ?? 0) + (a[i - 1] === b[j - 1] ? 0 : 1);
-      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
-      row[j] = Math.min(
-        replaced,
-        (previous[j] ?? 0) + 1,
-        (row[j - 1] ?? 0) + 1,
-        swapped ? (older[j - 2] ?? 0) + 1 : i + j,
-      );
-    }
-    [older, previous] = [previous, row];
-  }
-  return previous[b.length] ?? 0;
-}
-
-function isTypo(a: string, b: string): boolean {
-  const length = Math.max(a.length, b.length);
-  const allowed = length < 4 ? 0 : length < 8 ? 1 : 2;
-  return Math.abs(a.length - b.length) <= allowed && editDistance(a, b) <= allowed;
-}
 
 function fitOf(asked: string, name: string): number {
   if (nameWords(asked).join("") === nameWords(name).join("")) return FIT.exact;

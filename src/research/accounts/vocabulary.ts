@@ -1,6 +1,6 @@
 import { MONTHS, WEEKDAYS } from "../../text/calendar.ts";
 import { isEnglish, wordSet } from "../../text/english-words.ts";
-import { editDistance } from "./name-match.ts";
+import { editDistance } from "../../text/nearest.ts";
 
 /** Words that are capitalised by convention, so their capital does not mark a name. */
 export const CAPITALISED_ANYWAY = wordSet(

@@ -64,6 +64,14 @@ export function linkTo(address: string | null, atMs?: number | null, untilMs?: n
   return atMs == null ? url.href : linkToMoment(url.href, atMs, untilMs);
 }
 
+/** Kept beside the evidence and not in it, since a report is sent to the caller whole. */
+const BEHIND = new WeakMap<Evidence, Cited[]>();
+
+/** The whole records that a ledger's evidence item was made from. Empty for an item that was made any other way. */
+export function recordsBehind(evidence: Evidence): CommonRecord[] {
+  return (BEHIND.get(evidence) ?? []).filter((record): record is CommonRecord => "kind" in record && "raw" in record);
+}
+
 /** Numbers evidence in the order that it is first cited, so it holds nothing that no claim uses. */
 export class EvidenceLedger {
   readonly #items = new Map<string, Evidence>();
@@ -91,22 +99,23 @@ export class EvidenceLedger {
           ...("kind" in citation.record && sourceOf(citation.record)),
           ...(citation.at && { date: citation.at }),
           ...(citation.atMs != null && { atMs: citation.atMs }),
-        }),
+        }, [citation.record]),
       ];
     }
     const byEntity = Map.groupBy(citation.records, ({ connection, entity }) => `${connection}/${entity}`);
     return [...byEntity.values()].flatMap((records) =>
       records.slice(0, 1).map(({ connection, entity, fetchedAt }) => {
         const total = { filter: citation.filter, count: records.length };
-        return this.#add({ connection, entity, recordId: null, url: null, quote: null, fetchedAt, ...total });
+        return this.#add({ connection, entity, recordId: null, url: null, quote: null, fetchedAt, ...total }, records);
       }),
     );
   }
 
-  #add(item: Omit<Evidence, "id">): string {
+  #add(item: Omit<Evidence, "id">, records: Cited[]): string {
     const key = JSON.stringify({ ...item, fetchedAt: undefined });
     const evidence = this.#items.get(key) ?? { id: `e${this.#items.size + 1}`, ...item };
     this.#items.set(key, evidence);
+    BEHIND.set(evidence, records);
     return evidence.id;
   }
 }

@@ -1,5 +1,6 @@
 // Searches written records for a name that is not a listed competitor, since such a topic may come up outside calls.
 
+import type { TextResult } from "../../context/search/search-text.ts";
 import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";
@@ -29,7 +30,7 @@ export async function writtenAbout(
   account: Account | undefined,
   period: Period,
 ): Promise<Elsewhere> {
-  const { hits, more, coverage } = await withinDeadline(
+  const { hits, more, coverage } = await withinDeadline<TextResult>(
     task,
     (signal) => task.records.searchText({ text: topic, match: "all", account, limit: MAX_PASSAGES }, { signal }),
     () => ({ hits: [], more: false, coverage: task.records.sources.map((connection) => timedOut(task, connection)) }),

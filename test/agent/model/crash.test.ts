@@ -49,7 +49,7 @@ test("after SIGKILL in a tool call, and again in a model request, only the one i
   expect(vendor.seen("GET /plans")).toHaveLength(1);
   expect(vendor.seen("GET /sites")).toHaveLength(2);
   expect(seen.map(({ outputs }) => outputs.length)).toEqual([0, 2, 2]);
-  expect(task.metadata.usage).toMatchObject({ modelCalls: 2, toolCalls: 2, totalTokens: 220 });
+  expect(task.metadata.usage).toMatchObject({ modelCalls: 3, toolCalls: 2, totalTokens: 330 });
 });
 
 test("after SIGKILL in its write, a model cannot send it again or hide that the outcome is unknown", async () => {

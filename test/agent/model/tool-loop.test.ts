@@ -18,7 +18,7 @@ async function collect(events: AsyncIterable<any>) {
 }
 
 describe.each(APIS)("on the %s API", (api) => {
-  test("a free-form question is worked out with tools, and its sections stream", async () => {
+  test("a free-form question is worked out with tools, and its answer is shown once judged", async () => {
     const quote = "A twelve percent uplift is hard to justify";
     const { client, mock } = await modelServer(
       [
@@ -54,14 +54,11 @@ describe.each(APIS)("on the %s API", (api) => {
         .sort(),
     ).toEqual(["billing", "calls", "crm", "support"]);
     expect(task.metadata).toMatchObject({
-      usage: { modelCalls: 4, toolCalls: 3, inputTokens: 400, outputTokens: 40 },
+      usage: { modelCalls: 5, toolCalls: 3, inputTokens: 500, outputTokens: 50 },
       claims: { passed: 3, repaired: 0, dropped: 0 },
     });
     const chunks = events.map(summarise).filter((event) => event.startsWith("artifact"));
-    expect(chunks.map((chunk) => [chunk.includes(`${TICKET} [1]`), chunk.includes(quote)])).toEqual([
-      [true, false],
-      [true, true],
-    ]);
+    expect(chunks.map((chunk) => [chunk.includes(`${TICKET} [1]`), chunk.includes(quote)])).toEqual([[true, true]]);
     expect(events.map(summarise)).toContain("WORKING Searching tickets");
     expect(JSON.stringify(events)).not.toContain("private musing");
     expect(mock.getLastRequest()?.path).toBe(api === "chat" ? "/v1/chat/completions" : "/v1/responses");
@@ -195,9 +192,9 @@ test.each(DIALECTS)(
     expect(claimsOf(task)).toEqual([TICKET]);
     expect(seen).toHaveLength(3);
     expect(seen[2]?.outputs).toEqual([seen[1]?.outputs[0], '{"answer":"The first"}']);
-    expect(task.metadata.usage).toMatchObject({ modelCalls: 3, toolCalls: 1, totalTokens: 330 });
+    expect(task.metadata.usage).toMatchObject({ modelCalls: 4, toolCalls: 1, totalTokens: 440 });
     const days = await again.core.storage.db.selectFrom("model_usage").select("tokens").execute();
-    expect(days.reduce((sum, { tokens }) => sum + tokens, 0)).toBe(330);
+    expect(days.reduce((sum, { tokens }) => sum + tokens, 0)).toBe(440);
   },
 );
 

@@ -61,7 +61,12 @@ async function executeRead(
     const items = rowItems(connection, entity, data);
     const own = { connection, status: items.length > 0 ? "ok" : "empty", detail: "Read just now." } as const;
     const coverage = [(meta.coverage as typeof own | undefined) ?? own];
-    return { items, coverage, searched: entity, info: { returned: items.length, cursor: meta.cursor ?? undefined } };
+    return {
+      items,
+      coverage,
+      searched: entity,
+      info: { returned: items.length, cursor: meta.cursor ?? undefined, unmatched: meta.unmatched },
+    };
   } catch (error) {
     options.signal?.throwIfAborted();
     const code = error instanceof AttacheError ? error.code : "unavailable";

@@ -3,8 +3,9 @@ import type { FoundRecord } from "../../../context/search/found-records.ts";
 import type { TextHit } from "../../../context/search/search-text.ts";
 import type { Coverage } from "../../../records/coverage.ts";
 import { specOf } from "../../../records/kinds.ts";
+import type { CommonRecord } from "../../../records/schemas.ts";
 import { type Evidence, linkTo } from "../../../research/report/evidence.ts";
-import { isObject, listOf, textOf } from "../../../support/collections.ts";
+import { isObject, listOf, type Row, textOf } from "../../../support/collections.ts";
 import { clip } from "../../../text/wording.ts";
 import type { Item } from "../retrieved.ts";
 
@@ -12,7 +13,7 @@ const PLUMBING = ["raw", "readers", "externalIds", "account", "url", "fetchedAt"
 const MAX_FILTER_LENGTH = 300;
 
 /** A value without its empty fields, or the fields that only code has a use for. */
-function lean(value: unknown): unknown {
+export function lean(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(lean);
   if (!isObject(value)) return value;
   const kept = Object.entries(value).filter(
@@ -43,13 +44,33 @@ export function recordItem(record: FoundRecord, whole: boolean): Item {
   };
 }
 
-export function passageItem({ record, url, text, speaker, side }: TextHit): Item {
-  const fields = Object.entries(recordItem(record, false).content as object);
+/** A record's fields without its text. */
+export function headOf(record: CommonRecord): Row {
+  const fields = Object.entries(recordItem({ accounts: [], ...record }, false).content as object);
   const body: string[] = specOf(record.kind).text?.bodyFields ?? [];
-  const about = Object.fromEntries(fields.filter(([key]) => !body.includes(key)));
+  return Object.fromEntries(fields.filter(([key]) => !body.includes(key)));
+}
+
+/** A record's turns or posts in order. A post has the time at which it was written, where that is known. */
+export function postsOf(
+  record: CommonRecord,
+): { speaker: string | null; side?: string; at?: string | null; text: string }[] {
+  if (record.kind === "call") {
+    const listed = (record.actionItems ?? []).map(({ text }) => ({ speaker: null, text }));
+    return [...record.turns.map(({ speaker, side, text }) => ({ speaker, side, text })), ...listed];
+  }
+  return (specOf(record.kind).text?.posts(record) ?? []).flatMap((post, place) => {
+    const isOpening = place === 0 && record.kind !== "message" && record.kind !== "document";
+    const at = "createdAt" in post ? (textOf(post.createdAt) ?? null) : isOpening ? record.createdAt : null;
+    return post.text ? [{ speaker: post.author ?? null, at, text: post.text }] : [];
+  });
+}
+
+export function passageItem({ record, url, text, speaker, side }: TextHit): Item {
+  const at = postsOf(record).find((post) => post.text.includes(text))?.at;
   return {
     origin: { ...originOf(record), url: linkTo(url, null) },
-    content: { ...about, passage: lean({ speaker, side, text }) },
+    content: { ...headOf(record), passage: lean({ speaker, side, at, text }) },
   };
 }
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { citablesOf } from "../../../claims/report-evidence.ts";
 import type { ReadOptions } from "../../../context/reader.ts";
+import type { Unmatched } from "../../../context/search/filter-values.ts";
 import type { TextRequest } from "../../../context/search/requests.ts";
 import type { Account } from "../../../records/account.ts";
 import { RECORD_KINDS } from "../../../records/kinds.ts";
@@ -12,6 +12,7 @@ import { readRequest } from "../../../research/request/request.ts";
 import { findSignals } from "../../../research/signals/signals.ts";
 import { isObject } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
+import { reportItems } from "../report-items.ts";
 import type { Retrieval } from "../retrieved.ts";
 import { origin, passageItem, recordItem, totalItems } from "./items.ts";
 import { defineTool, read, type ToolScope } from "./tool.ts";
@@ -53,6 +54,17 @@ function inAccount(
   return name ? withAccount(name, scope, work) : work();
 }
 
+/** Tells the model of values that it guessed. A zero that rests on one is no evidence, so it is left out. */
+function guessed(retrieval: Retrieval, unmatched: Unmatched[] | undefined): Retrieval {
+  if (!unmatched) return retrieval;
+  const advice = "No record has these values, so this does not show that there are none. Try again with a real value.";
+  return {
+    ...retrieval,
+    items: retrieval.items?.filter(({ query }) => query?.found !== false) ?? [],
+    info: { ...(isObject(retrieval.info) && retrieval.info), unmatched, advice },
+  };
+}
+
 const searchSchema = z.object({
   ...target,
   kind: target.kind.optional(),
@@ -72,21 +84,23 @@ async function find(
   const query = { account: account?.name, filter, text };
   if (text) {
     const request = { kind: kind as TextRequest["kind"], account, filter, text, limit };
-    const { hits, more, coverage } = await task.records.searchText(request, options);
+    const { hits, more, coverage, unmatched } = await task.records.searchText(request, options);
     const none = hits.length === 0 ? totalItems(kind ?? "passage", query, { count: 0 }, coverage) : [];
-    return {
+    const retrieval = {
       items: [...hits.map(passageItem), ...none],
       coverage,
       searched: kind ? `words in ${kind}s` : "words said or written",
       info: { more },
     };
+    return guessed(retrieval, unmatched);
   }
   if (!kind) throw new AttacheError("invalid_input", "Give kind, or text to search for.");
   const page = await task.records.search({ kind, account, query: { filter, sort }, limit, cursor }, options);
   const { records, coverage } = page;
   const total = cursor || page.cursor ? [] : totalItems(kind, query, { count: records.length }, coverage);
   const items = [...records.map((record) => recordItem(record, records.length === 1)), ...total];
-  return { items, coverage, searched: `${kind}s`, info: page.cursor ? { cursor: page.cursor } : undefined };
+  const info = page.cursor ? { cursor: page.cursor } : undefined;
+  return guessed({ items, coverage, searched: `${kind}s`, info }, page.unmatched);
 }
 
 export const search = defineTool(
@@ -111,17 +125,17 @@ export const aggregate = defineTool(
     await scope.task.progress(`Counting ${request.kind}s`);
     return read("aggregate", scope, (options) =>
       inAccount(name, scope, async (account) => {
-        const { total, groups, coverage } = await scope.task.records.aggregate({ ...request, account }, options);
+        const { total, groups, coverage, unmatched } = await scope.task.records.aggregate(
+          { ...request, account },
+          options,
+        );
         const query = { account: account?.name, filter: request.filter };
         const grouped = groups.flatMap(({ key, ...totals }) => {
           const group = { ...key, ...(isObject(key.account) && { account: key.account.name }) };
           return totalItems(request.kind, { ...query, group }, { group, ...totals } as typeof totals, coverage);
         });
-        return {
-          items: [...totalItems(request.kind, query, total, coverage), ...grouped],
-          coverage,
-          searched: `${request.kind}s`,
-        };
+        const items = [...totalItems(request.kind, query, total, coverage), ...grouped];
+        return guessed({ items, coverage, searched: `${request.kind}s` }, unmatched);
       }),
     );
   },
@@ -140,11 +154,11 @@ export const researchAccount = defineTool(
         const family = await readScope(task, account, { moment, maxAge: maxAgeSeconds, isGroup: false });
         const signals = findSignals(family.dossier);
         const brief = writeBrief(family.dossier, signals, { topics: [], terms: [] }, family);
-        const citable = citablesOf(brief);
-        const items = brief.evidence.map(({ id, ...origin }) => {
-          const { content, quotable, about } = citable.get(id) ?? {};
-          return { origin, quotable, about, content: [account.name, content] };
-        });
+        const claims = brief.sections.flatMap((section) => section.claims);
+        const items = [...(await reportItems(brief, () => task.records))].map(([id, item]) => ({
+          ...item,
+          remarks: claims.filter(({ evidence }) => evidence[0] === id).map(({ text }) => text),
+        }));
         return { items, coverage: brief.coverage, searched: "an account's records" };
       }),
     );
