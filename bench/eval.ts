@@ -5,9 +5,11 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command, Option } from "commander";
+import { judgePrompt } from "../src/agent/model/task-judge.ts";
 import { startServer } from "../src/server.ts";
 import { loadConfig } from "../src/support/config/load-config.ts";
 import { createLogger } from "../src/support/log.ts";
+import { describeScores, OWN_SET, readLabelled, scoreClaims } from "./claims/labelled.ts";
 import { AS_OF, QUESTIONS, SAMPLE } from "./eval/questions.ts";
 import { faultsOf } from "./eval/score.ts";
 import { live, scoreModel } from "./findings/model.ts";
@@ -20,11 +22,18 @@ const command = new Command("npm run eval --")
   .addOption(new Option("--api <api>", "the endpoint's API").choices(["responses", "chat"]).default("responses"))
   .option("--only <text>", "ask only the questions that hold this text", "")
   .option("--findings [folder]", "score the reading of labelled calls instead (default: bench/findings/calls)")
+  .option("--judge [file]", "score the judge on labelled claims instead (default: bench/claims/judge.jsonl)")
   .parse();
-const { model: name, baseUrl, api, only, findings } = command.opts();
+const { model: name, baseUrl, api, only, findings, judge } = command.opts();
 const questions = QUESTIONS.filter(({ text }) => text.includes(only));
 if (!baseUrl && !process.env.OPENAI_API_KEY) command.error("Set OPENAI_API_KEY, or give --base-url.");
 if (questions.length === 0) command.error(`No question holds "${only}".`);
+if (judge) {
+  const reply = await live({ name, baseUrl, api });
+  const rows = readLabelled(judge === true ? OWN_SET : judge);
+  console.log(describeScores(await scoreClaims(rows, (request) => reply(judgePrompt(request)))));
+  if (!findings) process.exit();
+}
 if (findings) {
   const calls = labelledCalls(findings === true ? undefined : findings);
   console.log(await scoreModel(calls, await live({ name, baseUrl, api })));

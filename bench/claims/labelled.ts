@@ -52,7 +52,7 @@ export async function scoreClaims(rows: Row[], ask: AskJudge) {
     await review.submit([{ title: "", claims: [claim] }]);
     results.push({
       label,
-      isJudged: "supported" in judgement,
+      failure: "failure" in judgement ? judgement.failure : undefined,
       code: checker.check(claim).problems.length === 0,
       judge: "supported" in judgement && judgement.supported,
       both: review.counts.passed === 1,
@@ -72,6 +72,7 @@ export function describeScores(results: Awaited<ReturnType<typeof scoreClaims>>)
     const balanced = 50 * (passed / supported.length + caught / unsupported.length);
     return `${names[way]}: ${balanced.toFixed(1)}% balanced accuracy. Passed ${passed} of ${supported.length} supported, caught ${caught} of ${unsupported.length} unsupported.`;
   });
-  const unjudged = results.filter(({ isJudged }) => !isJudged).length;
-  return [...lines, ...(unjudged > 0 ? [`Not judged, and so counted as refused: ${unjudged}.`] : [])].join("\n");
+  const failures = results.flatMap(({ failure }) => failure ?? []);
+  const unjudged = `Not judged, and so counted as refused: ${failures.length}. ${[...new Set(failures)].join(" ")}`;
+  return [...lines, ...(failures.length > 0 ? [unjudged] : [])].join("\n");
 }

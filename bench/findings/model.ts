@@ -50,7 +50,7 @@ export function recorded(folder: string): Replier {
 }
 
 /** Replies from an endpoint. `model` is the `model` section of a configuration. */
-export async function live(model: object): Promise<Replier> {
+export async function live(model: object): Promise<(prompt: Prompt) => Promise<Reply | Failure>> {
   const config = loadConfig(undefined, { model });
   if (!config.model) throw new Error("No model is configured.");
   const object = await connectModel(config.model, new Outbound(config.outbound, "operator"));

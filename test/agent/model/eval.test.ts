@@ -29,3 +29,10 @@ test("the eval tells a right answer from one that is true and beside the point",
   const { stdout } = await promisify(execFile)(process.execPath, script, { env: {} });
   expect(stdout).toMatch(/right .* USD.*\nWRONG .* EUR.* lacks 81300\n\nscripted: 1 of 2 right/);
 });
+
+test("the eval scores the judge, and one that passes everything catches nothing", async () => {
+  const { settings } = await scriptedModel([]);
+  const args = ["--model", "scripted", "--api", "chat", "--base-url", settings.baseUrl, "--judge"];
+  const { stdout } = await promisify(execFile)(process.execPath, [packagePath("bench/eval.ts"), ...args], { env: {} });
+  expect(stdout).toContain("judge alone: 50.0% balanced accuracy. Passed 15 of 15 supported, caught 0 of 15");
+});
