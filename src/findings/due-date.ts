@@ -72,11 +72,11 @@ const FORMS: [pattern: string, resolve: Resolver][] = [
     ([weekday = "", month = "", day, year = ""], today) => onWeekday(weekday, named(today, month, Number(day), year)),
   ],
   [
-    `(?:${WEEKDAY},? )?(?:the )?${DAY} (?:of )?(${MONTH})${YEAR}`,
+    `(?:${WEEKDAY},? )?(?:the )?${DAY} (?:of )?(?!may (?:be|have|need|not|take))(${MONTH})${YEAR}`,
     ([weekday = "", day, month = "", year = ""], today) => onWeekday(weekday, named(today, month, Number(day), year)),
   ],
   [
-    String.raw`(?:(?:next |this )?${WEEKDAY},? (?:the )?|the )(\d\d?)(?:st|nd|rd|th)(?: of (this|next) month|${NO_NOUN})`,
+    String.raw`(?:(?:next |this )?${WEEKDAY},? (?:the )?|(?<=(?:by|on|before|until|due) )the |the (?![123]th))(\d\d?)(?:st|nd|rd|th)(?: of (this|next) month|${NO_NOUN})`,
     ([weekday = "", day, which], today) => {
       const isNext = which ? which === "next" : Number(day) < Number(today.slice(8));
       return onWeekday(weekday, inMonth(today, monthOf(today) + Number(isNext), Number(day)));
@@ -115,7 +115,7 @@ const FORMS: [pattern: string, resolve: Resolver][] = [
     ([count = "", unit = ""], today) => after(today, count.startsWith("a") ? 1 : readCount(count), unit),
   ],
   [
-    `today|tonight|this (?:afternoon|evening)|(?:${END}day|eod|cob|close of business)(?!,? (?:on |next |the |${WEEKDAY}|tomorrow|${MONTH}|\\d))(?<!at the end of the day)`,
+    `today|tonight|this (?:afternoon|evening)|(?:${END}day|eod|cob|close of business)(?!,? (?:on )?#)(?<!at the end of the day)`,
     (_, today) => today,
   ],
 ];
@@ -126,7 +126,7 @@ const PATTERNS = FORMS.map(([pattern, resolve]) => ({
 
 /** Words before a day that make it the day of something else: "the notes from Tuesday", "what we discussed today". */
 const OF_SOMETHING_ELSE =
-  /\b(?:from|since|last|past|every|each|after|about|regarding|not|(?<!(?:end|close|start|as) )of|(?:(?<!\b(?:be|it|that|this|them|get|have)\b.{0,30})\w{2,}[^e\W]ed|agreed|said|saw|sent|met|spoke|had|was|were|did|went|outage|incident|out|away|off|time|joining)(?<!scheduled|planned|expected|promised|(?:send|it|that|this|them|go|goes|sign) (?:out|off))(?: \w+ed| you| us| me| about| through)?(?: on)?) $/;
+  /\b(?:from|since|last|past|every|each|after|about|regarding|not|(?<!(?:end|close|start|as) )of|(?:(?<!(?:\b(?:be|get|have)\b.{0,30}))\w{2,}[^e\W]ed|agreed|said|saw|sent|met|spoke|had|was|were|did|went|outage|incident|out|away|off|time|joining)(?<!scheduled|planned|expected|promised|(?:send|it|that|this|them|go|goes|sign) (?:out|off))(?: \w+ed| you| us| me| about| through| again)?(?: on)?) $/;
 const DEADLINE_WORD =
   /\b(?:by|before|until|till|due|later than|deadline(?: is)?:?) (?:(?:eod|cob|noon|end of day|on) )*$/;
 
@@ -150,6 +150,7 @@ export function dueDate(words: string, at: string | null): string | null {
   for (const { pattern, resolve } of PATTERNS) {
     for (const { 0: phrase, index, ...groups } of unread.matchAll(pattern)) {
       const end = index + phrase.length;
+      // What was read is blotted out, so that "Friday" is not read again in "Friday the 11th".
       unread = unread.slice(0, index) + "#".repeat(phrase.length) + unread.slice(end);
       const before = text.slice(Math.max(0, index - 60), index);
       if (OF_SOMETHING_ELSE.test(before) || /^['’]s\b/.test(text.slice(end))) continue;

@@ -12,8 +12,8 @@ interface Band {
 
 const BANDS: Partial<Record<string, Band>> = {
   commitment: {
-    from: 0.8,
-    says: /(?<! you\/YOU| it\/| that\/| thi\/) (?:will|shall|gonna)\/|you\/YOU will\/WILL (?:hav|get|receiv|hear)\/| (?:go\/ to|going\/ to|let\/ me|lets|i\/WE can|promis|agreed|commit\/APPROVE to|owe)\/|\/(?:NAME|ACRONYM|OTHERS) to\/ \w+\/(?:GIVE|MAKE|CHASE|BOOK) /,
+    from: 0.85,
+    says: /(?<! you\/YOU| it\/| that\/| thi\/) (?:will|shall|gonna)\/|you\/YOU will\/WILL (?:hav|get|receiv|hear)\/| (?:going\/ to|let\/ me|lets|i\/WE can|promis|agreed|commit\/APPROVE to|owe)\/|\/(?:NAME|ACRONYM|OTHERS) to\/ \w+\/(?:GIVE|MAKE|CHASE|BOOK) /,
     unless: /\/MAYBE |\/WILL not\/NOT (?!be\/ charg|charg)|^ (?:\S+ )?if\/IF /,
   },
   competitor: {
@@ -23,9 +23,9 @@ const BANDS: Partial<Record<string, Band>> = {
   },
   "objection price": {
     from: 0.55,
-    says: /\/DEAR |\/(?:PRICE|OFFER) (?:[^\s,]+ ){0,6}(?:\w+\/(?:MORE|UPSET)|too\/) |\/(?:UPSET|MORE) (?:[^\s,]+ ){0,3}\w+\/PRICE /,
+    says: /(?:\/(?:PRICE|OFFER|SUM|NUMBER|YOU)| (?:it|that|thi)\/) .*\/DEAR | (?:afford|justify)\/|\/(?:PRICE|OFFER) (?:[^\s,]+ ){0,6}(?:\w+\/(?:MORE|UPSET)|too\/) |\/(?:UPSET|MORE) (?:[^\s,]+ ){0,3}\w+\/PRICE /,
     unless:
-      /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:\S+ ){0,2}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| (?:old|previous)\//,
+      /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:\S+ ){0,2}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| (?:old|previous|current|existing|their)\/|^(?!.*\/YOU ).*\/(?:NAME|RIVAL) .*\/(?:DEAR|MORE) /,
   },
   resolution: {
     from: 0.6,

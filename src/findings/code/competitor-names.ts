@@ -14,8 +14,10 @@ const DISMISSED_BEFORE =
   /\b(?:not|no|never|neither|nor|nobody|stopped|ruled out|decided against|turned down|rejected|dropped|used to|left|(?:you|yours) over|(?:moved|switched|migrated|came)(?: \w+){0,3} (?:from|off))\b|n['’]t\b/;
 const DISMISSED_AFTER =
   /^ (?:(?:is|was|are|were|has been) (?:out\b(?! (?:here|to|at))|ruled out|off the|no longer|not (?:an option|in the))|.{0,30}\byears ago)/;
-const NO_COMPANY = wordSet(`i ok ${[...MONTHS, ...WEEKDAYS].join(" ")} europe america asia emea apac latam us usa uk eu
-  canada germany france india china japan australia london english excel zoom`);
+const NO_COMPANY = wordSet(
+  `i ok ${[...MONTHS, ...WEEKDAYS].join(" ")} emea apac latam us usa uk eu english excel zoom`,
+);
+const TALKING_TO = /\b(?:talk\w*|sp(?:eak|oke)\w*|conversations?) (?:to|with) $/i;
 
 function namesPattern(listed: string[]): RegExp {
   const names = listed
@@ -52,11 +54,31 @@ export function isDismissed(name: string, sentence: string): boolean {
   return DISMISSED_BEFORE.test(before) || DISMISSED_AFTER.test(after);
 }
 
+let places: Set<string> | undefined;
+
+/** Whether a name is a country's, or that of a continent or city that has a time zone. */
+function isPlace(name: string): boolean {
+  if (!places) {
+    const countries = new Intl.DisplayNames("en", { type: "region", fallback: "none" });
+    const letters = Array.from({ length: 26 }, (_, at) => String.fromCharCode(65 + at));
+    places = new Set([
+      ...letters.flatMap((first) => letters.flatMap((second) => countries.of(first + second) ?? [])),
+      ...Intl.supportedValuesOf("timeZone").flatMap((zone) => zone.replaceAll("_", " ").split("/")),
+    ]);
+  }
+  return places.has(name);
+}
+
+/** Whether a name could as well be a colleague's, as any one plain word could after "we have been talking to". */
+export function mayBePerson(name: string, sentence: string): boolean {
+  return /^\p{Lu}\p{Ll}+(?: \p{Lu}\p{Ll}+)?$/u.test(name) && TALKING_TO.test(sentence.slice(0, sentence.indexOf(name)));
+}
+
 function couldBeCompany(name: string, familiar: Set<string>): boolean {
   const words = nameWords(name);
   const [first = ""] = words;
   if (NO_COMPANY.has(first) || familiar.has(first) || words.every((word) => isEnglish(word, "everyday"))) return false;
-  return tokensOf(`at ${name}`).some(({ wordClass }) => wordClass === "NAME");
+  return !isPlace(name) && tokensOf(`at ${name}`).some(({ wordClass }) => wordClass === "NAME");
 }
 
 /**

@@ -31,11 +31,17 @@ const BULLET = /^(?:[-*•–]|\d{1,2}[.)])\s+/;
 function ownParagraphs(text: string, author: string): string[] {
   const paragraphs = splitBody(text, author).text.split("\n\n");
   const disclaimer = paragraphs.findIndex((paragraph, at) => at > 0 && DISCLAIMER.test(paragraph));
-  return (disclaimer < 0 ? paragraphs : paragraphs.slice(0, disclaimer)).flatMap(
-    (paragraph) =>
-      // Splitting evens out line endings, and a quote must stand in the text as it is.
-      [paragraph, paragraph.replaceAll("\n", "\r\n")].find((form) => text.includes(form)) ?? paragraph.split("\n"),
-  );
+  const lines = (disclaimer < 0 ? paragraphs : paragraphs.slice(0, disclaimer)).flatMap((one) => one.split("\n"));
+  // Splitting evens out line endings, and a quote must stand in the text as it is, so the lines are found there again.
+  const spans: { start: number; end: number }[] = [];
+  for (const line of lines) {
+    const last = spans.at(-1);
+    const start = text.indexOf(line, last?.end);
+    if (start < 0) continue;
+    if (last && /^[ \t\r]*\n$/.test(text.slice(last.end, start))) last.end = start + line.length;
+    else spans.push({ start, end: start + line.length });
+  }
+  return spans.map(({ start, end }) => text.slice(start, end));
 }
 
 function ownSentences(text: string, { form, speaker }: Utterance): string[] {

@@ -5,7 +5,7 @@ import { type Conversation, MAX_QUOTE_LENGTH, type Utterance, utterancesOf } fro
 import { isInBand } from "./bands.ts";
 import { Cast } from "./cast.ts";
 import { hasAny, type Token, tokensOf } from "./classifier/tokens.ts";
-import { isDismissed, mentionFinder, unlistedName } from "./competitor-names.ts";
+import { isDismissed, mayBePerson, mentionFinder, unlistedName } from "./competitor-names.ts";
 import { isOurWord, type Label, labelOf } from "./judge-sentence.ts";
 import { isInEnglish } from "./language.ts";
 import { type Passage, passagesOf, quoteOf } from "./passages.ts";
@@ -13,7 +13,7 @@ import { stakeOf } from "./stakes.ts";
 import { trackerFinder } from "./trackers.ts";
 
 /** Raise this when the reader would find anything else, so that stored readings are redone. */
-export const CODE_READER_VERSION = 3;
+export const CODE_READER_VERSION = 4;
 /** A conversation keeps this many findings, the weightiest. An hour's call gives well under a hundred. */
 export const MAX_FINDINGS = 500;
 /** A reply of up to this many words is read with the question before it. */
@@ -26,17 +26,30 @@ interface Verdict extends Label {
   asserted: boolean;
 }
 
-function judgementOf(passage: Passage, tokens: Token[], { type, topic, chance, name, asserted }: Verdict): Judgement {
+interface Weighed extends Verdict {
+  passage: Passage;
+  weight: number;
+}
+
+function weighed(verdict: Verdict, passage: Passage, tokens: Token[]): Weighed {
+  const { type, topic, interest, asserted } = verdict;
+  return {
+    ...verdict,
+    passage,
+    weight: Math.round(100 * stakeOf(type, topic, tokens) * (asserted ? 1 : interest)) / 100,
+  };
+}
+
+function judgementOf({ passage, type, topic, asserted, weight, name }: Weighed): Judgement {
   const { index, utterance, sentence } = passage;
-  const weight = Math.round(100 * stakeOf(type, topic, tokens) * (asserted ? 1 : chance)) / 100;
   const due = type === "commitment" || type === "timeline" ? dueDate(sentence, utterance.at) : null;
   return { type, topic, asserted, weight, utterance: index, ...quoteOf(passage), name, due };
 }
 
-function actionItem(utterance: Utterance, index: number): Judgement {
+function actionItem(utterance: Utterance, index: number): Weighed {
   const sentence = excerpt(utterance.text, MAX_QUOTE_LENGTH);
-  const verdict = { type: "commitment", topic: null, chance: 1, name: null, asserted: true } as const;
-  return judgementOf({ index, utterance, sentence, previous: undefined }, tokensOf(sentence), verdict);
+  const verdict = { type: "commitment", topic: null, chance: 1, interest: 1, name: null, asserted: true } as const;
+  return weighed(verdict, { index, utterance, sentence, previous: undefined }, tokensOf(sentence));
 }
 
 function questionBefore({ index, previous }: Passage, tokens: Token[]): Token[] {
@@ -46,7 +59,8 @@ function questionBefore({ index, previous }: Passage, tokens: Token[]): Token[] 
 
 function listedVerdict(name: string, sentence: string, isEnglish: boolean): Verdict {
   const asserted = isEnglish && !isDismissed(name, sentence);
-  return { type: "competitor", topic: null, chance: asserted ? 1 : DOUBTFUL, name, asserted };
+  const chance = asserted ? 1 : DOUBTFUL;
+  return { type: "competitor", topic: null, chance, interest: chance, name, asserted };
 }
 
 function labelVerdicts(label: Label, { sentence, utterance }: Passage, tokens: Token[], cast: Cast): Verdict[] {
@@ -55,15 +69,16 @@ function labelVerdicts(label: Label, { sentence, utterance }: Passage, tokens: T
   const isOnlyAName = hasAny(tokens, ["NAME"]) && !hasAny(tokens, ["RIVAL", "SHOP", "OFFER"]);
   if (label.type === "competitor" && name === null && isOnlyAName) return [];
   const isMisplaced = label.type === "commitment" && cast.isForOtherSide(sentence, utterance);
-  const lacksRival = label.type === "competitor" && (name === null || isDismissed(name, sentence));
+  const lacksRival =
+    label.type === "competitor" && (name === null || isDismissed(name, sentence) || mayBePerson(name, sentence));
   const asserted = isInBand(label, tokens) && !isMisplaced && !lacksRival;
   return [{ ...label, name, asserted }];
 }
 
-function weightiest(judgements: Judgement[]): Judgement[] {
-  if (judgements.length <= MAX_FINDINGS) return judgements;
-  const kept = new Set(judgements.toSorted((a, b) => b.weight - a.weight).slice(0, MAX_FINDINGS));
-  return judgements.filter((judgement) => kept.has(judgement));
+function weightiest(all: Weighed[]): Weighed[] {
+  if (all.length <= MAX_FINDINGS) return all;
+  const kept = new Set(all.toSorted((a, b) => b.weight - a.weight).slice(0, MAX_FINDINGS));
+  return all.filter((one) => kept.has(one));
 }
 
 /** Reads a conversation without a model. `competitors` are the names in the configuration. */
@@ -84,10 +99,10 @@ export function readWithCode(record: Conversation, competitors: string[]): Readi
     return [
       ...listed.map((name) => listedVerdict(name, sentence, isEnglish)),
       ...(isNew ? labelVerdicts(label, passage, tokens, cast) : []),
-    ].map((verdict) => judgementOf(passage, tokens, verdict));
+    ].map((verdict) => weighed(verdict, passage, tokens));
   });
   const items = utterances.flatMap((one, index) =>
     one.form === "action-item" && one.text.trim() ? [actionItem(one, index)] : [],
   );
-  return { reader: "code", findings: verified(weightiest([...read, ...items]), utterances) };
+  return { reader: "code", findings: verified(weightiest([...read, ...items]).map(judgementOf), utterances) };
 }

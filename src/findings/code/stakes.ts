@@ -7,7 +7,7 @@ const BY_TYPE: Record<FindingType, number> = {
   "churn-intent": 0.95,
   "champion-change": 0.9,
   competitor: 0.8,
-  blocker: 0.55,
+  blocker: 0.6,
   objection: 0.6,
   budget: 0.65,
   timeline: 0.65,
@@ -18,7 +18,16 @@ const BY_TYPE: Record<FindingType, number> = {
 const BY_TOPIC: Partial<Record<NonNullable<Finding["topic"]>, number>> = { setback: 0.25, price: 0.1 };
 
 type Raises = Partial<Record<WordClass, number>>;
-const RISK: Raises = { STOPPER: 0.12, NEED: 0.08, UNTIL: 0.1, APPROVE: 0.08, NOT: 0.06, SUM: 0.04, BOSS: 0.04, RENEW: 0.04 };
+const RISK: Raises = {
+  STOPPER: 0.12,
+  NEED: 0.08,
+  UNTIL: 0.1,
+  APPROVE: 0.08,
+  NOT: 0.06,
+  SUM: 0.04,
+  BOSS: 0.04,
+  RENEW: 0.04,
+};
 /** Money given back or away outweighs a price, a contract or a fix, and those outweigh slides or a meeting. */
 const PROMISE: Raises = {
   PAYBACK: 0.5,
@@ -29,6 +38,7 @@ const PROMISE: Raises = {
   LEGAL: 0.1,
   SECURITY: 0.1,
   FAULT: 0.1,
+  FIX: 0.1,
   TRIAL: 0.05,
   TECH: 0.05,
   DAY: 0.1,

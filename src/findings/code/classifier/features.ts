@@ -5,6 +5,7 @@ const CLAUSE_BREAKS = wordSet(", ; : — but so becaus although though");
 /** How many words a negation reaches, and how many classed words apart a pair can be. */
 const NEGATION_REACH = 5;
 const PAIR_REACH = 4;
+const OFTEN_NEEDED = ["WE", "WILL", "NEED", "NAME"];
 
 /**
  * What the classifier sees of a sentence: its words and word classes, alone and in short runs, which of them are
@@ -15,7 +16,7 @@ export function featuresOf(tokens: Token[], asked: Token[]): Set<string> {
   const classes: string[] = [];
   let [lastStem, last, beforeLast] = ["^", "^", ""];
   let negated = 0;
-  for (const { stem, wordClass } of tokens) {
+  for (const { stem, wordClass, isPast } of tokens) {
     const general = wordClass ?? stem;
     if (CLAUSE_BREAKS.has(stem)) negated = 0;
     const sign = negated > 0 ? "!" : "";
@@ -24,6 +25,7 @@ export function featuresOf(tokens: Token[], asked: Token[]): Set<string> {
       .add(`${lastStem} ${stem}`)
       .add(`${last} ${general}`);
     features.add(`${beforeLast} ${last} ${general}`);
+    if (isPast) features.add("past").add(`past ${general}`).add(`${last} past`);
     if (wordClass) {
       const signed = sign + wordClass;
       features.add(signed);
@@ -33,6 +35,8 @@ export function featuresOf(tokens: Token[], asked: Token[]): Set<string> {
     negated = wordClass === "NOT" ? NEGATION_REACH : negated - 1;
     [lastStem, beforeLast, last] = [stem, last, general];
   }
+  // What is absent tells too: a sentence with no "will" is seldom a promise.
+  for (const wanted of OFTEN_NEEDED) if (!classes.includes(wanted)) features.add(`no ${wanted}`);
   if (tokens.length <= 4) features.add("short");
   for (const { wordClass } of asked) if (wordClass) features.add(`asked ${wordClass}`);
   return features;

@@ -5,6 +5,7 @@ export interface Token {
   /** The word without its ending. Names and figures have their class here, so that none is learned by heart. */
   stem: string;
   wordClass: WordClass | undefined;
+  isPast?: boolean;
 }
 
 const WORD =
@@ -53,7 +54,7 @@ function only(wordClass: WordClass): Token {
 function plainToken(word: string): Token {
   const wordClass = classOf(word);
   if (wordClass === "NUMBER" || wordClass === "MONTH") return only(wordClass);
-  return { stem: wordClass === "SETTLED" ? word : stemOf(word), wordClass };
+  return { stem: wordClass === "SETTLED" ? word : stemOf(word), wordClass, isPast: /..[^e]ed$/.test(word) };
 }
 
 function readWord(written: string, opens: boolean): Token[] {

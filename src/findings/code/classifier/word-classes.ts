@@ -9,6 +9,7 @@ export const WORD_CLASSES = {
   THEY: "they he she them him her their his theirs",
   WILL: "will shall gonna",
   WOULD: "would could can should",
+  BY: "by within",
   NOT: "not no never nobody none nothing neither nor without zero hardly",
   IF: "if whether assuming suppose hypothetically imagine",
   UNTIL: "until unless before till contingent conditional pending otherwise depend dependent",
@@ -26,7 +27,7 @@ export const WORD_CLASSES = {
   GIVE: "send share email forward provide deliver attach upload circulate resend ping post submit give bring include supply",
   MAKE: "draft prepare write put pull build create compile produce update revise outline document add draw generate propose run provision configure enable map model assemble",
   CHASE:
-    "follow check confirm escalate investigate loop circle chase coordinate reach connect introduce verify flag file raise sync ask",
+    "follow check confirm escalate investigate loop circle chase coordinate reach connect introduce verify flag file raise ask",
   BOOK: "schedule book arrange invite calendar reconvene regroup",
   MEETING: "call meeting demo session workshop kickoff walkthrough qbr meet",
   SHOW: "show walk explain start begin jump dive cover mention recap skip pause hand stop",
@@ -47,7 +48,7 @@ export const WORD_CLASSES = {
     "security soc soc2 iso iso27001 sso saml scim mfa encryption encrypt kms byok cmek hsm pentest penetration pen vulnerability audit rbac pii phi infosec ciso isolation tenant tenancy vpc fedramp pci keys okta questionnaire residency retention plaintext firewall breach prem",
   LEGAL:
     "legal counsel lawyer attorney dpa baa msa nda gdpr hipaa ccpa indemnity indemnification liability clause redline addendum contractual contractually privacy compliance regulator regulation regulatory law jurisdiction subprocessor sla terms",
-  TECH: "integration integrate api latency throughput uptime performance connector migration export import webhook failover rollback p95 p99 ms accuracy scale erp sdk endpoint dashboard feature offline capacity reporting alert monitoring reliability benchmark",
+  TECH: "sync integration integrate api latency throughput uptime performance connector migration export import webhook failover rollback p95 p99 ms accuracy scale erp sdk endpoint dashboard feature offline capacity reporting alert monitoring reliability benchmark",
   DATA: "data record log traffic workload",
   FAULT:
     "outage downtime crash fail failure broke broken bug error slow timeout glitch incident unreliable unstable flaky lag missing wrong clunky painful noise dropped lost defect regression spike",
@@ -56,6 +57,7 @@ export const WORD_CLASSES = {
   GLAD: "happy fine good great glad pleased comfortable fair reasonable perfect excellent satisfied okay ok thrilled awesome solid smooth stable",
   SETTLED:
     "resolved fixed approved cleared received completed signed solved sorted addressed deployed shipped patched closed passed restored arrived finished done sent emailed delivered issued lifted countersigned implemented uploaded",
+  FIX: "fix patch hotfix workaround mitigation remediation repair",
   APPROVE: "approve approval sign signature signoff proceed commit buy purchase greenlight recommend accept",
   DECIDE: "decide decision deadline target aim timeline live launch rollout cutover production expire timeframe",
   TRIAL: "pilot poc trial evaluation proof",

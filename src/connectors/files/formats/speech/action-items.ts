@@ -19,10 +19,10 @@ export function actionItem(text: string, owner: string | undefined, startMs: num
 }
 
 /** The open items in the lines of a list. Where it has bullets, a line without one is an owner or a remark. */
-export function listedActionItems(lines: Line[]): ActionItem[] {
+export function listedActionItems(lines: Line[], firstOwner?: string): ActionItem[] {
   const isMarked = ({ isBullet, text }: Line): boolean => isBullet || /^\d{1,2}[.)] /.test(text);
   const hasMarks = lines.some(isMarked);
-  let owner: string | undefined;
+  let owner = firstOwner;
   return lines.flatMap((line) => {
     if (line.text.length > MAX_ITEM_LENGTH) return [];
     const written = line.text.replace(/^\d{1,2}[.)] /, "");

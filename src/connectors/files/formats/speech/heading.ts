@@ -1,5 +1,6 @@
 import { findDate } from "../../../values/dates.ts";
 import { emailsIn } from "../../values/people.ts";
+import { type ActionItem, listedActionItems } from "./action-items.ts";
 import { listedAttendees, withoutPresentations } from "./attendees.ts";
 import { headerField, namesNobody, type Section, sectionNamed, splitLabel } from "./labels.ts";
 import type { Line } from "./lines.ts";
@@ -23,12 +24,13 @@ export class Heading {
   readonly fields: Record<string, string> = {};
   /** Sentences that are under no heading, and so may be speech that was not recognised. */
   strayLines = 0;
-  /** The lines under a heading such as "Action items". */
-  readonly actionLines: Line[] = [];
   section: Section | undefined;
   #list: string | undefined;
   /** The lines of each list of people, which can be told apart only once the speakers are known. */
   readonly #listed = new Map<string, Line[]>();
+  /** The lists under headings such as "Action items". One under a further heading may be a person's, or other notes. */
+  readonly #actionLists: { under: string | undefined; lines: Line[] }[] = [];
+  #inActions = false;
   #seen = 0;
   #title: string | undefined;
 
@@ -38,9 +40,7 @@ export class Heading {
     const [label, value] = splitLabel(line.text.replace(/^Invited (?=\S)/, "Invited: "));
     const field = headerField(label);
     const inProse = this.section === "summary" || this.section === "actions";
-    if (!opened && sectionNamed(label) === "actions") this.actionLines.push({ ...line, text: value, isBullet: true });
-    else if (!opened && this.section === "actions" && !line.isHeading && !namesNobody(label))
-      this.actionLines.push(line);
+    this.#gatherAction(line, opened, label, value);
     if (opened) {
       this.section = opened;
       this.#list = opened === "people" ? "participants" : undefined;
@@ -70,6 +70,22 @@ export class Heading {
   finish(turns: Turn[]): Record<string, string> {
     const title = this.#title?.replace(/ [-–] Transcript$|-\d{8}_\d{6}-Meeting (Recording|Transcript)$/, "");
     return title ? { title, ...this.labelled(turns) } : this.labelled(turns);
+  }
+
+  actionItems(turns: Turn[]): ActionItem[] {
+    const speakers = new Set(turns.map(({ speaker }) => speaker));
+    const lists = this.#actionLists.filter(({ under }) => under === undefined || speakers.has(under));
+    return lists.flatMap(({ under, lines }) => listedActionItems(lines, under));
+  }
+
+  #gatherAction(line: Line, opened: Section | undefined, label: string, value: string): void {
+    const section = opened ?? sectionNamed(label);
+    if (section || this.section === "talk" || namesNobody(label)) this.#inActions = section === "actions";
+    if (!this.#inActions) return;
+    if (section)
+      this.#actionLists.push({ under: undefined, lines: opened ? [] : [{ ...line, text: value, isBullet: true }] });
+    else if (line.isHeading) this.#actionLists.push({ under: line.text, lines: [] });
+    else this.#actionLists.at(-1)?.lines.push(line);
   }
 
   #setField(field: string, value: string): void {

@@ -1,4 +1,4 @@
-import { type ActionItem, listedActionItems } from "./action-items.ts";
+import type { ActionItem } from "./action-items.ts";
 import { Heading, sectionOpenedBy } from "./heading.ts";
 import { headerField, isRole, namesNobody, sectionNamed, splitLabel } from "./labels.ts";
 import { CHAT, LABELLED, type Opening, type Reading, readings } from "./layouts.ts";
@@ -36,7 +36,7 @@ export function readTalk(lines: Line[]): Transcript {
   return {
     header: heading.finish(turns),
     turns: timed(turns, chosen),
-    actionItems: listedActionItems(heading.actionLines),
+    actionItems: heading.actionItems(turns),
     layout: chosen.layout.name,
     unfit: unfit + stray,
   };
