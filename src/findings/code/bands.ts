@@ -10,6 +10,7 @@ interface Band {
   unless: RegExp;
 }
 
+/** By type, or by type and topic. */
 const BANDS: Partial<Record<string, Band>> = {
   commitment: {
     from: 0.85,
@@ -27,11 +28,10 @@ const BANDS: Partial<Record<string, Band>> = {
     unless:
       /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:\S+ ){0,2}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| (?:old|previous|current|existing|their)\/|^(?!.*\/YOU ).*\/(?:NAME|RIVAL) .*\/(?:DEAR|MORE) /,
   },
-  resolution: {
-    from: 0.6,
-    says: /\/SETTLED | got\/ | send\/GIVE | cam\/ through\//,
-    unless:
-      /^(?:(?!\/SETTLED ).)*\/(?:NOT|WILL|WOULD|UNTIL|NEED) |\/(?:IF|MAYBE|STILL) | (?:but|onc|when|being|almost|nearly|partly|get)\//,
+  "timeline null": {
+    from: 0.9,
+    says: /\/(?:DAY|MONTH|PERIOD) /,
+    unless: /\/(?:NOT|WAS) /,
   },
 };
 

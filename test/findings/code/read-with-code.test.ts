@@ -70,8 +70,7 @@ describe("calls", () => {
     ["Your price is too high.", { type: "objection", topic: "price" }],
     ["This is too expensive for us.", { type: "objection", topic: "price" }],
     ["I'll send you our berth list on Monday.", { type: "commitment", side: "external", due: "2026-12-14" }],
-    ["We received the audit report, thank you.", { type: "resolution" }],
-    ["Our legal team has signed off on the contract.", { type: "resolution" }],
+    ["We need to go live by the end of March.", { type: "timeline", due: "2027-03-31" }],
   ])("a plain statement is asserted: %s", (words, expected) => {
     expect(call(them(words))).toMatchObject([{ ...expected, asserted: true }]);
   });
@@ -103,6 +102,13 @@ describe("calls", () => {
   ])("nothing is asserted of %j", (words) => {
     expect(asserted(call(them(words)))).toEqual([]);
   });
+
+  test.each(["We received the audit report, thank you.", "Our legal team has signed off on the contract."])(
+    "a resolution is found, and left as a candidate: %s",
+    (words) => {
+      expect(call(them(words))).toMatchObject([{ type: "resolution", asserted: false }]);
+    },
+  );
 
   test("our side raises no risk, and a speaker of unknown side is read as anyone", () => {
     const text = "We are also evaluating Zentrova.";
