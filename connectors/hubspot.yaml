@@ -187,7 +187,10 @@ tables:
     key: =pipeline & "/" & id
   ticketStages: { from: pipelines.list, params: { type: tickets }, rows: =stages }
   companyProperties:
-    { <<: &propertiesOf { from: properties.list, key: =name, optional: true }, params: { type: companies } }
+    {
+      <<: &propertiesOf { from: properties.list, key: =name, optional: true, keepOnFailure: true },
+      params: { type: companies },
+    }
   contactProperties: { <<: *propertiesOf, params: { type: contacts } }
   dealProperties: { <<: *propertiesOf, params: { type: deals } }
   ticketProperties: { <<: *propertiesOf, params: { type: tickets } }
@@ -428,6 +431,7 @@ entities:
   emails:
     kind: message
     description: Logged emails. They need the scope sales-email-read.
+    inherits: [notes, calls, meetings, tickets]
     optional: true
     actions:
       list: { <<: *list, with: *email, path: /crm/objects/2026-09/emails }

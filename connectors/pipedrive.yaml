@@ -132,9 +132,9 @@ tables:
   stages: { from: stages.list, optional: true }
   users: { from: users.list, optional: true }
   me: { from: users.get, params: { id: me }, optional: true, ttlSeconds: 86400 }
-  organizationFieldTypes: { from: organizationFields.list, key: =field_code, optional: true }
-  personFieldTypes: { from: personFields.list, key: =field_code, optional: true }
-  dealFieldTypes: { from: dealFields.list, key: =field_code, optional: true }
+  organizationFieldTypes: { from: organizationFields.list, key: =field_code, optional: true, keepOnFailure: true }
+  personFieldTypes: { from: personFields.list, key: =field_code, optional: true, keepOnFailure: true }
+  dealFieldTypes: { from: dealFields.list, key: =field_code, optional: true, keepOnFailure: true }
   mailFolders: { from: emails.list, given: '=["inbox", "sent", "archive"].{ "id": $ }' }
 
 entities:
@@ -153,7 +153,7 @@ entities:
       census: { <<: *onceForAll, from: census.get, when: "=$not($exists($config.details) or $exists($account.ids))" }
       relationships:
         from: relationships.list
-        when: =$config.details ?? ($exists($account.ids) or $census.small)
+        when: =$config.details ?? ($exists($account.ids) or $exists($account.parentIds) or $census.small)
         key: =id & " " & update_time
         params: { org_id: =id }
         optional: true
@@ -179,6 +179,7 @@ entities:
         =$relationships[type = "parent" and $not(active_flag in [false, "false"]) and rel_linked_org_id.value = $$.id][0].rel_owner_org_id.value
       parentName: |-
         =$relationships[type = "parent" and $not(active_flag in [false, "false"]) and rel_linked_org_id.value = $$.id][0].rel_owner_org_id.name
+      familyUnread: =$not($exists($config.details) or $exists($account.ids) or $census.small) ? true
       lastContactAt: =$time($max($correspondents.[last_incoming_mail_time, last_outgoing_mail_time][$].$seconds($)))
       # The mail API gives only the token's own mailbox, so an organization that has email may have some that is unread.
       emailsUnread: =$boolean(email_messages_count) or $mailbox = null ? true
@@ -192,7 +193,10 @@ entities:
             : $exists($value.until) ? $join($value.[value, until][$], " to ")
             : $choiceLabels($value, $about.options)
         )
-    changes: *changes
+    # A merge deletes one of the two organizations, and nothing lists that. The smallest budget bears one request.
+    changes:
+      <<: *changes
+      recheck: { from: organizations.list, params: { ids: '=$join($keys, ",")' }, latest: 100 }
 
   persons:
     kind: contact
@@ -368,6 +372,7 @@ entities:
   emails:
     kind: message
     description: The threads of the token's own mailbox that their owner shares with the company. They need mail:read.
+    inherits: [activities, notes]
     optional: true
     actions:
       list:
@@ -498,6 +503,16 @@ findAccounts:
         ? domain
     where: =$item in $domains([website, $config.domainField ? $lookup(custom_fields, $config.domainField)])
     maxPages: 4
+  byParentLinks:
+    from: relationships.list
+    each: "=$config.details = false ? [] : parentIds"
+    params: { org_id: =$item }
+    where: =type = "parent" and $not(active_flag in [false, "false"]) and $string(rel_owner_org_id.value) = $item
+    as: false
+    optional: true
+  byParent:
+    <<: *found
+    each: =$byParentLinks.rel_linked_org_id.value
 
 accountRecords:
   named: *named

@@ -47,7 +47,7 @@ shared:
   id: &id { pattern: "^[A-Za-z0-9]+$" }
   ids: &ids { type: array, items: { type: string }, minItems: 1, maxItems: 200 }
   day: &day { format: date, description: YYYY-MM-DD }
-  described: &described { from: fields.list, key: =name, ttlSeconds: 3600, optional: true }
+  described: &described { from: fields.list, key: =name, ttlSeconds: 3600, optional: true, keepOnFailure: true }
   results: &results
     path: /services/data/{apiVersion}/query
     records: =records
@@ -166,6 +166,8 @@ tables:
   contractFields: { <<: *described, params: { object: Contract } }
   roleFields: { <<: *described, params: { object: OpportunityContactRole } }
   commentFields: { <<: *described, params: { object: CaseComment } }
+  # Without Enhanced Email, only cases have emails, and those have no RelatedToId. Any other email is a task.
+  enhancedEmail: { from: readable.list, params: { object: EmailMessageRelation }, ttlSeconds: 3600, optional: true }
   readsEmails: { from: readable.list, params: { object: EmailMessage }, ttlSeconds: 3600, optional: true }
 
 entities:
@@ -386,6 +388,7 @@ entities:
   contracts:
     kind: subscription
     description: Contracts that have been activated.
+    inherits: [deals]
     id: =Id
     optional: true
     removed: =(StatusCode ?? Status) in ["Draft", "InApproval", "In Approval Process"]
@@ -554,12 +557,13 @@ entities:
   emails:
     kind: message
     description: Email messages that were sent or received.
+    inherits: [tasks, cases]
     id: =Id
     optional: true
     # A draft is nobody's but its writer's.
     private: =Status in ["5", "Draft"] or $deal.IsPrivate = true
     gap: |-
-      =$hiddenFields("EmailMessage", ["RelatedToId", "ParentId", "Status", "Incoming"], $emailFields().name)
+      =$hiddenFields("EmailMessage", [$enhancedEmail() ? "RelatedToId", "ParentId", "Status", "Incoming"], $emailFields().name)
     sourceFields: { <<: *sourceFields, list: { <<: *fieldList, params: { object: EmailMessage } } }
     actions:
       list:
@@ -787,13 +791,13 @@ accountRecords:
   emails:
     <<: *children
     from: emails.list
-    when: &readsEmails =$readsEmails()
+    when: =$readsEmails() and ($not($emailFields()) or $emailFields("RelatedToId") or $enhancedEmail())
     each: "=[ids, $sameId.Id, $sameDomain.Id, $deals.Id, $contracts.Id]"
   # The step `cases` would do, but its refusal would then be reported as one of emails too.
   caseIds:
     <<: *children
     from: links.list
-    when: *readsEmails
+    when: &readsEmails =$readsEmails()
     params: { object: Case, select: Id, field: AccountId, ids: =$item }
   caseEmails: { from: emails.list, each: =$caseIds.Id, batch: 200, params: { parentIds: =$item, by: ParentId } }
   taskEmails:

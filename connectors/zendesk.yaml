@@ -81,9 +81,9 @@ shared:
     link: { ids: "=($who := requester_id; $users[id = $who].organization_id)" }
 
 tables:
-  organizationChoices: { from: organizationFields.list, key: =key, optional: true }
-  userChoices: { from: userFields.list, key: =key, optional: true }
-  ticketChoices: { from: ticketFields.list, optional: true }
+  organizationChoices: { from: organizationFields.list, key: =key, optional: true, keepOnFailure: true }
+  userChoices: { from: userFields.list, key: =key, optional: true, keepOnFailure: true }
+  ticketChoices: { from: ticketFields.list, optional: true, keepOnFailure: true }
 
 entities:
   organizations:

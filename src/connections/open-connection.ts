@@ -1,6 +1,5 @@
 import type { Vault } from "../access/vault/vault.ts";
 import type { Connection } from "../connectors/connection.ts";
-import { FilesConnection } from "../connectors/files/files-connection.ts";
 import { Health } from "../connectors/health.ts";
 import type { HttpDependencies } from "../connectors/http/http-connection.ts";
 import type { Cluster } from "../storage/cluster/cluster.ts";
@@ -37,7 +36,10 @@ export async function createConnection(
   baseDir: string,
   { catalogEntry, within, ...dependencies }: HttpDependencies & Pick<ConnectionContext, "catalogEntry" | "within">,
 ): Promise<Connection> {
-  if (config.connector === "files") return new FilesConnection(name, config.config, baseDir, within, config);
+  if (config.connector === "files") {
+    const { FilesConnection } = await import("../connectors/files/files-connection.ts");
+    return new FilesConnection(name, config.config, baseDir, within, config);
+  }
   if (config.connector === "mcp") {
     return new (await import("../connectors/mcp/mcp-connection.ts")).McpConnection(name, config, dependencies);
   }

@@ -41,8 +41,6 @@ export const GRANT_GAPS = "(gaps)";
 export const UNKNOWN_PERSON = "(unknown)";
 /** Opens each gap about sharing, and is all of it that callers are told. */
 export const SHARING_UNREAD = "The sharing of some records could not be read, so they may be withheld.";
-/** The errors by which a vendor refuses a read, as opposed to failing for now. */
-export const REFUSALS = ["forbidden", "not_found", "invalid_input"];
 
 /** What a vendor's grants hook may read. */
 export interface GrantsSource {
@@ -76,6 +74,8 @@ export interface EntityDescription {
   kind: RecordKind | null;
   /** For an entity with no kind: a row is for everyone, or for the readers of the record whose id is in `field`. */
   visibleTo?: "everyone" | { readersOf: string; field: string };
+  /** Entities that hold the same matter, so that what keeps a caller from one of them keeps them from this one too. */
+  inherits?: string[];
   /** The JSON Schema of each action's parameters. */
   actions: Partial<Record<Action, { params: object }>>;
   /** Actions that policy keeps from this caller, and that `actions` leaves out. */

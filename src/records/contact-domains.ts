@@ -45,7 +45,9 @@ export function withContactDomains(record: CommonRecord): CommonRecord {
   const addresses = values.filter((value): value is string => typeof value === "string" && EMAIL.test(value));
   if (addresses.length === 0) return record;
   const rest = values.filter((value) => typeof value === "string" && !value.includes("@")) as string[];
-  const [weak, stated] = [addresses, rest.flatMap((text) => text.split(/[;,|]/))].map((some) => some.map(companyDomain));
+  const [weak, stated] = [addresses, rest.flatMap((text) => text.split(/[;,|]/))].map((some) =>
+    some.map(companyDomain),
+  );
   const contactDomains = record.domains.filter((domain) => weak?.includes(domain) && !stated?.includes(domain));
   return contactDomains.length > 0 ? { ...record, contactDomains } : record;
 }

@@ -16,6 +16,8 @@ export const moneySchema = z.object({
 });
 const money = moneySchema.nullable().default(null);
 
+const impliedBySchema = z.array(z.object({ entity: z.string(), file: z.string().optional() }));
+
 /** How the source ties a record to accounts, strongest first. */
 const accountLinkSchema = z.object({
   /** Ids of account records in the same connection. */
@@ -27,6 +29,8 @@ const accountLinkSchema = z.object({
   /** Those of `domains` that are known only from a person's address. A name outranks them. */
   contactDomains: z.array(z.string()).optional(),
   names: texts,
+  /** Those of its accounts that no list holds and that the row does not itself name, each with its `impliedBy`. */
+  implied: z.array(z.object({ id: z.string(), name: z.string(), by: impliedBySchema })).optional(),
 });
 
 // A field that is `optional` is absent from records that an earlier release stored.
@@ -51,7 +55,7 @@ const accountSchema = z.object({
   /** Former and trading names. A request that gives one is offered the account, and never taken for it unasked. */
   aliases: z.array(z.string()).optional(),
   /** For an account that no list holds: the entities whose rows name it. It is hidden from whoever may read none. */
-  impliedBy: z.array(z.object({ entity: z.string(), file: z.string().optional() })).optional(),
+  impliedBy: impliedBySchema.optional(),
   /** Registrable domains, never free-mail ones. */
   domains: texts,
   /** Those of `domains` that are known only from a billing or contact address, which may be another company's. */
@@ -65,6 +69,8 @@ const accountSchema = z.object({
   description: text,
   parentId: text,
   parentName: text,
+  /** Sync does not read this source's parents, so the account's subsidiaries must be asked for. */
+  familyUnread: z.boolean().optional(),
   renewalDate: time,
   /** Annual recurring revenue: what the account pays us, unlike `annualRevenue`. */
   arr: moneySchema.nullable().optional(),

@@ -58,6 +58,11 @@ export class Policy {
     return this.#rules.every(({ allow, deny }) => (allow?.some(listed) ?? true) && !deny?.some(listed));
   }
 
+  /** Whether a `deny` names the target, as opposed to an `allow` leaving it out. */
+  denies(target: Target): boolean {
+    return this.#rules.some(({ deny }) => deny?.some((pattern) => fits(pattern, target)));
+  }
+
   /** Whether some operation on the connection may be allowed. */
   allowsConnection(connection: string): boolean {
     const closes = (pattern: string): boolean => {

@@ -112,7 +112,10 @@ export const connectionOperations: Operation[] = [
       const entry = await connectionFor(name, call);
       const description = await call.context.readerFor(call.principal).describe(name);
       const policy = await call.policies.of(call.principal);
-      const isOpen = (entity: string): boolean => policy.hiddenFields(name, entity).length === 0;
+      const isOpen = (entity: string): boolean => {
+        const inherits = description.entities.find((one) => one.name === entity)?.inherits ?? [];
+        return [entity, ...inherits].every((one) => policy.hiddenFields(name, one).length === 0);
+      };
       return withCustomFields(description, entry, isOpen, call.signal);
     },
   }),

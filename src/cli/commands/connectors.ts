@@ -5,13 +5,11 @@ import { Catalog } from "../../connections/catalog/catalog.ts";
 import { type CatalogEntry, currentOf, entryOf, parseReference } from "../../connections/catalog/entry.ts";
 import { describeCatalogEntry } from "../../connections/catalog/fixed-entries.ts";
 import type { Description } from "../../connectors/connection.ts";
-import { FilesConnection } from "../../connectors/files/files-connection.ts";
 import { describeDefinition } from "../../connectors/http/definition/describe.ts";
 import type { Row } from "../../support/collections.ts";
-import type { ConnectionConfig } from "../../support/config/config-schema.ts";
+import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
 import { loadConfig } from "../../support/config/load-config.ts";
 import { AttacheError } from "../../support/errors.ts";
-import type { OutboundRules } from "../../support/http/address-policy.ts";
 import { Outbound } from "../../support/http/outbound.ts";
 import type { GlobalOptions } from "../options.ts";
 import { note } from "../output.ts";
@@ -36,11 +34,12 @@ function isConnectorFile(file: string): boolean {
   return /\.ya?ml$/i.test(file) || (/\.json$/i.test(file) && /"baseUrl"\s*:/.test(readFileSync(file, "utf8")));
 }
 
-async function describeServer(name: string, config: ConnectionConfig, rules: OutboundRules): Promise<Description> {
+/** For the connectors whose entities depend on the connection. */
+async function describeOpened(name: string, settings: ConnectionConfig, config: Config): Promise<Description> {
   const { createConnection } = await import("../../connections/open-connection.ts");
-  const outbound = new Outbound(rules, "operator");
+  const outbound = new Outbound(config.outbound, "operator");
   try {
-    return await (await createConnection(name, config, ".", { outbound })).describe();
+    return await (await createConnection(name, settings, config.baseDir, { outbound })).describe();
   } finally {
     await outbound.close();
   }
@@ -50,18 +49,18 @@ async function descriptionOf(target: string, options: GlobalOptions): Promise<De
   if (catalogNames().includes(target)) return describeConnector(target);
   if (existsSync(target) && isConnectorFile(target)) return describeConnector(target);
   const config = loadConfig(options.config);
-  const { connections, baseDir, outbound: rules } = config;
+  const { connections, baseDir } = config;
   const configured = Object.hasOwn(connections, target) ? connections[target] : undefined;
-  if (configured?.connector === "files")
-    return new FilesConnection(target, configured.config, baseDir, undefined, configured).describe();
-  if (configured?.connector === "mcp" || configured?.connector === "postgres") return describeServer(target, configured, rules);
+  if (configured && ["files", "mcp", "postgres"].includes(configured.connector))
+    return describeOpened(target, configured, config);
   const { name, version } = parseReference(configured?.connector ?? target);
   const versions = (await new Catalog(config).view()).versionsOf(name);
   const catalogEntry = version ? versions.find((one) => one.version === version) : (currentOf(versions) ?? versions[0]);
   if (catalogEntry) return describeCatalogEntry(catalogEntry);
   if (configured) return describeDefinition(findDefinition(configured.connector, baseDir));
-  if (existsSync(target)) return new FilesConnection(target, { path: target }, path.resolve()).describe();
-  return describeConnector(target);
+  if (!existsSync(target)) return describeConnector(target);
+  const { FilesConnection } = await import("../../connectors/files/files-connection.ts");
+  return new FilesConnection(target, { path: target }, path.resolve()).describe();
 }
 
 export function describe({ name }: Row, options: GlobalOptions): Promise<Description> {

@@ -1,31 +1,12 @@
-import { z } from "zod";
-import { apartFrom } from "../../records/implied-account.ts";
+import { apartFrom } from "../../records/apart-from.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { eachPaced } from "../../support/async.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type { ExecuteResult, Params } from "../connection.ts";
 import type { Dataset } from "./dataset/dataset.ts";
 import { problemsOf, shortList } from "./dataset/lookups.ts";
+import { getParams, listParams } from "./description.ts";
 import type { Entity } from "./entities.ts";
-import { LIMITS } from "./limits.ts";
-
-const fields = z
-  .array(z.string().min(1))
-  .max(200)
-  .optional()
-  .describe("The fields or columns to return beside the id.");
-
-export const listParams = z.strictObject({
-  limit: z.coerce.number().int().min(1).max(LIMITS.pageSize).default(100),
-  cursor: z.string().nullish().describe("`meta.cursor` of the page before."),
-  filter: z
-    .record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]))
-    .default({})
-    .describe("Fields or columns, and the value that each must equal. `account` takes an account's id or name."),
-  fields,
-});
-
-export const getParams = z.strictObject({ id: z.union([z.string().min(1), z.int()]), fields });
 
 export function encodeCursor(fingerprint: string, offset: number | "end"): string {
   return Buffer.from(`${fingerprint}:${offset}`).toString("base64url");
@@ -49,7 +30,7 @@ export async function list(dataset: Dataset, entity: Entity, params: Params, hid
     );
   }
   const { records } = dataset.entities[entity];
-  const all = entity === "accounts" ? records.flatMap((record) => apartFrom(hidden, record) ?? []) : records;
+  const all = records.flatMap((record) => apartFrom(hidden, record) ?? []);
   const conditions = Object.entries(filter);
   checkFields(all, [...Object.keys(filter), ...(fields ?? [])], entity);
   const matching = conditions.length === 0 ? all : [];

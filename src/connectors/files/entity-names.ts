@@ -1,7 +1,7 @@
 import { wordSet } from "../../text/english-words.ts";
+import { labelWords } from "../values/labels.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "./entities.ts";
 import { languages, lazily } from "./layouts/catalogue.ts";
-import { labelWords } from "../values/labels.ts";
 
 /** Tables about an entity, such as its history or line items, whose rows would be counted as records of it. */
 const SIDE_TABLE =

@@ -117,7 +117,8 @@ export class Folder {
     if (cached?.stamp === file.stamp && !cached.retry) return cached;
     if (!file.changing || !isReadable(file.name, settings)) {
       const result = await readOneFile(file, settings, origin);
-      if (!isReadable(file.name, settings) || !hasChanged(file)) return { ...result, stamp: file.stamp };
+      const inputFiles = result.inputFiles.map((inputFile) => ({ ...inputFile, writtenAt: file.written?.modifiedAt }));
+      if (!isReadable(file.name, settings) || !hasChanged(file)) return { ...result, inputFiles, stamp: file.stamp };
     }
     if (cached?.inputFiles.some(({ status }) => status === "read"))
       return { ...cached, stamp: "changing", outdated: true };

@@ -14,6 +14,8 @@ export interface InputFile extends MappedTable {
   entity: Entity | null;
   /** What an input file that was not read holds, so that the accounts which it names can be told of it. */
   content?: HeadedTable | string;
+  /** When the file was last written, in milliseconds. */
+  writtenAt?: number | undefined;
   /** Set when it was ignored on purpose: by a setting, or as a table that is known to hold no records. */
   understood?: true;
 }

@@ -11,8 +11,8 @@ export interface FoundFile {
   bytes: number;
   /** Changes whenever the file does. */
   stamp: string;
-  /** Times are in milliseconds. `firstAt` is 0 where the file system does not keep it. */
-  written?: { inode: number; firstAt: number; lastAt: number };
+  /** Times are in milliseconds. `firstAt` is 0 where the file system does not keep it. A copy can keep `modifiedAt`. */
+  written?: { inode: number; firstAt: number; lastAt: number; modifiedAt: number };
   /** Set while the file is being written. */
   changing?: true;
   /** Why the file cannot be read, when the scan can already tell. */
@@ -83,7 +83,7 @@ function* walk(
 
 function foundFile(name: string, location: string, stats: Stats): FoundFile {
   if (!stats.isFile()) return unreadable(name, location, "it is not a regular file");
-  const written = { inode: stats.ino, firstAt: stats.birthtimeMs, lastAt: stats.ctimeMs };
+  const written = { inode: stats.ino, firstAt: stats.birthtimeMs, lastAt: stats.ctimeMs, modifiedAt: stats.mtimeMs };
   return { name, location, bytes: stats.size, stamp: stampOf(stats), written };
 }
 

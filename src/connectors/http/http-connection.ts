@@ -18,7 +18,6 @@ import {
   type ExecuteResult,
   type GrantsSource,
   type Params,
-  REFUSALS,
   type RecordSet,
 } from "../connection.ts";
 import type { Health } from "../health.ts";
@@ -41,6 +40,7 @@ import { QuotaGate } from "./quota/gate.ts";
 import type { QuotaStore } from "./quota/ledger.ts";
 import { settingsOf } from "./settings.ts";
 import { ChangePass } from "./sync/changes.ts";
+import { isRefused } from "./transport/verdict.ts";
 import { GRANTS_HOOKS, RECORD_ACCESS_HOOKS } from "./vendors/grants.ts";
 
 /** How many pages a search passes over when all their rows are withheld. */
@@ -159,9 +159,9 @@ export class HttpConnection implements Connection {
 
   async findAccounts(query: AccountQuery, options: CallOptions = {}): Promise<RecordSet<RecordOf<"account">>> {
     const lookup = new Lookup(this.#api, this.#mapper, query, options);
-    // The step `byParent` finds subsidiaries. It runs for nothing else, and nothing else runs for them.
+    // Steps whose names start with `byParent` find subsidiaries. They run for nothing else, and no others run then.
     const steps = Object.entries(this.#api.definition.findAccounts).filter(
-      ([name]) => (name === "byParent") === (query.parentIds !== undefined),
+      ([name]) => name.startsWith("byParent") === (query.parentIds !== undefined),
     );
     const { records, gaps } = await lookup.run(Object.fromEntries(steps));
     return { records: records.filter((record) => record.kind === "account"), gaps };
@@ -235,7 +235,7 @@ export class HttpConnection implements Connection {
     };
     const readUnlessRefused = (from: string, params?: Params): Promise<Row[]> =>
       readAll(from, params).catch((error: unknown) => {
-        if (error instanceof AttacheError && REFUSALS.includes(error.code)) return [];
+        if (isRefused(error)) return [];
         throw error;
       });
     return { config: this.#api.settings.config, readAll, readUnlessRefused };

@@ -55,7 +55,11 @@ export function settingsOf(name: string, definition: Definition, connection: Con
     sharingIsOff,
     quota: { ...definition.quota, ...quota, buckets: { ...definition.quota.buckets, ...quota.buckets } },
     http,
-    own: ownSettingsOf(name, connection, Object.values(definition.entities).flatMap(({ kind }) => kind ?? [])),
+    own: ownSettingsOf(
+      name,
+      connection,
+      Object.values(definition.entities).flatMap(({ kind }) => kind ?? []),
+    ),
     baseUrl: connection.baseUrl,
   };
 }

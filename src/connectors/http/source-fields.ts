@@ -32,7 +32,12 @@ export class SourceFields {
     const lists = Object.entries(entities).flatMap(([entity, { sourceFields }]): [string, Table][] => {
       if (!sourceFields?.list) return [];
       const { from, params, name: key } = sourceFields.list;
-      return [[entity, { from, params, key, ttlSeconds: KEEP_SECONDS, maxPages: MAX_PAGES, optional: true }]];
+      return [
+        [
+          entity,
+          { from, params, key, ttlSeconds: KEEP_SECONDS, maxPages: MAX_PAGES, optional: true, keepOnFailure: true },
+        ],
+      ];
     });
     this.#entities = entities;
     this.#settings = settings;

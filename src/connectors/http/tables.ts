@@ -1,9 +1,12 @@
 import { listOf, type Row, textOf } from "../../support/collections.ts";
+import { AttacheError } from "../../support/errors.ts";
 import type { CallOptions } from "../connection.ts";
 import { SharedCalls } from "../shared-calls.ts";
 import type { Table } from "./definition/schema.ts";
 import { render, renderObject } from "./expressions/template.ts";
 import { isRefused } from "./transport/verdict.ts";
+
+const RETRY_MS = 60_000;
 
 export type ReadPages = (
   from: string,
@@ -16,6 +19,8 @@ interface LoadedTable {
   rows: Map<string, unknown>;
   gaps: string[];
   loadedAt: number;
+  /** Set on rows that were kept through a failure. */
+  retryAt?: number;
 }
 
 /** `$name(key)` gives a row, and `$name()` all of them. */
@@ -41,9 +46,13 @@ export class Tables {
     const table = this.#definitions[name] as Table;
     const known = this.#loaded.get(name);
     if (known && known.loadedAt >= notBefore && Date.now() - known.loadedAt < table.ttlSeconds * 1000) return known;
+    if (known?.retryAt !== undefined && Date.now() < known.retryAt) return known;
     const key = `${name} ${options.priority === "background"}`;
     return this.#loading.run(key, options.signal, async (signal) => {
       const loaded = await this.#load(table, { ...options, signal }).catch((error: unknown) => {
+        if (known && table.keepOnFailure && error instanceof AttacheError && error.code === "unavailable") {
+          return { ...known, retryAt: Date.now() + RETRY_MS };
+        }
         if (!(table.optional && isRefused(error))) throw error;
         return { rows: new Map(), gaps: [], loadedAt: Date.now() };
       });

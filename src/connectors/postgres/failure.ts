@@ -41,7 +41,10 @@ function causeOf(error: unknown, settings: PostgresSettings): [ErrorCode, string
     return ["unavailable", `the database could not be reached (${code || message})`];
   }
   if (code === "57014")
-    return ["unavailable", `it reached the statement timeout of ${settings.statementTimeoutSeconds} s, or was cancelled`];
+    return [
+      "unavailable",
+      `it reached the statement timeout of ${settings.statementTimeoutSeconds} s, or was cancelled`,
+    ];
   const [kind, cause] = CAUSES[code] ?? CAUSES[code.slice(0, 2)] ?? ["unavailable", "the database refused it"];
   return [kind, `${cause ?? message} (SQLSTATE ${secrets.quote(code)})`];
 }

@@ -121,7 +121,7 @@ export class PostgresConnection implements Connection {
   }
 
   async findAccounts(
-    { id, domain, name }: AccountQuery,
+    { id, domain, name, parentIds, parentNames = [] }: AccountQuery,
     options: CallOptions = {},
   ): Promise<RecordSet<RecordOf<"account">>> {
     const words = name && normaliseName(name);
@@ -130,8 +130,14 @@ export class PostgresConnection implements Connection {
       keys.domains.some((own) => own === domain) ||
       keys.names.some((own) => words && normaliseName(own).includes(words));
     const queries = this.#settings.queries.filter(({ kind }) => kind === "account");
-    const { records, gaps } = await this.#scan(queries, fits, options);
-    return { records: records.filter((record) => record.kind === "account"), gaps };
+    const { records, gaps } = await this.#scan(queries, parentIds ? () => true : fits, options);
+    const accounts = records.filter((record) => record.kind === "account");
+    if (!parentIds) return { records: accounts, gaps };
+    const names = parentNames.map(normaliseName);
+    const isSubsidiary = ({ parentId, parentName }: RecordOf<"account">): boolean =>
+      (parentId !== null && parentIds.includes(parentId)) ||
+      (parentName !== null && names.includes(normaliseName(parentName)));
+    return { records: accounts.filter(isSubsidiary), gaps };
   }
 
   accountRecords(account: AccountKeys, options: AccountOptions = {}): Promise<RecordSet> {

@@ -1,5 +1,4 @@
 import { nameWords } from "../../records/company-name.ts";
-import { wordSet } from "../../text/english-words.ts";
 import {
   ACTIVITY_TYPES,
   DEAL_STATUSES,
@@ -11,6 +10,7 @@ import {
   SUBSCRIPTION_STATUSES,
   TICKET_STATUSES,
 } from "../../support/config/label-setting.ts";
+import { wordSet } from "../../text/english-words.ts";
 import { ACTIVITY_TYPE_WORDS, FLAG_WORDS } from "./words/activities.ts";
 import { INVOICE_STATUS_WORDS, SUBSCRIPTION_STATUS_WORDS } from "./words/billing.ts";
 import { STAGE_WORDS } from "./words/stages.ts";

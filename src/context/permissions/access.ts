@@ -1,10 +1,11 @@
 import { policyRefusal } from "../../access/policy/policy.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { SHARING_UNREAD } from "../../connectors/connection.ts";
-import { apartFrom } from "../../records/implied-account.ts";
+import { apartFrom, revealingEntities } from "../../records/apart-from.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { unique } from "../../support/collections.ts";
 import type { PolicyLimits } from "./policy-limits.ts";
+import { restrictedEntities } from "./restrictions.ts";
 
 /** One caller's rights in one connection. They never depend on which records exist. */
 export interface Access {
@@ -76,12 +77,14 @@ export async function accessTo(
   user: string | null,
   lookUp: GrantLookup,
   limits: PolicyLimits,
+  fields: string[],
 ): Promise<Access> {
   const { name } = entry.connection;
   const { restrict, access } = entry.config;
   const excludes = (people: string[] | undefined): boolean => people !== undefined && !people.includes(user ?? "");
-  const restricted = Object.keys(restrict?.entities ?? {}).filter((entity) => excludes(restrict?.entities?.[entity]));
-  const hiddenEntities = unique([...restricted, ...limits.entities]);
+  const restricted = await restrictedEntities(entry, excludes);
+  const kept = [...restricted, ...limits.entities];
+  const hiddenEntities = unique([...kept, ...revealingEntities(kept, fields)]);
   const without = (denial: string | null): Access => ({ hiddenEntities, grants: [], denial, doubts: [], limits });
   if (limits.denial !== null) return without(limits.denial);
   if (excludes(restrict?.to)) return without(restrictionAdvice(name, user));

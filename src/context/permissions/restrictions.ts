@@ -24,3 +24,17 @@ export async function checkRestrictions(entry: WorkspaceConnection): Promise<voi
   const place = `connections.${entry.connection.name}.restrict.entities`;
   throw new AttacheError("invalid_config", `${place}: there is no entity "${unknown}". Entities: ${known.join(", ")}.`);
 }
+
+/** The entities that `restrict.entities` keeps from someone. An entity's own entry outranks those that it inherits. */
+export async function restrictedEntities(
+  entry: WorkspaceConnection,
+  excludes: (people: string[] | undefined) => boolean,
+): Promise<string[]> {
+  const lists = entry.config.restrict?.entities ?? {};
+  const named = Object.keys(lists).filter((entity) => excludes(lists[entity]));
+  if (named.length === 0) return [];
+  const heirs = (await possibleEntities(entry)).filter(
+    ({ name, inherits }) => !Object.hasOwn(lists, name) && inherits?.some((other) => named.includes(other)),
+  );
+  return [...named, ...heirs.map(({ name }) => name)];
+}

@@ -92,7 +92,7 @@ export class ReadContext {
       const entities = own.length > 0 ? own : await entitiesOf(entry);
       const asker = { entry, peopleAt: row.grants_at, signal: options.signal, log: parts.log };
       const decideAccess = async (): Promise<Access> =>
-        withRecordAccess(await accessTo(entry, principal.user, lookUp, limits), asker);
+        withRecordAccess(await accessTo(entry, principal.user, lookUp, limits, parts.need.fields), asker);
       return new SourceView(operation, { entry, row, streams: own, entities, limits, decideAccess });
     });
     const ordered = (await Promise.all(views)).sort((left, right) => precedence(left) - precedence(right));

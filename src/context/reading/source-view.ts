@@ -12,7 +12,7 @@ import { type AccountRecord, type Company, type Correction, recordKey } from "..
 import { type Keys, keysOf, terms } from "../linking/keys.ts";
 import type { Owners } from "../linking/owners.ts";
 import { type Access, hasPersonalPermissions, visibleOf } from "../permissions/access.ts";
-import type { PolicyLimits } from "../permissions/policy-limits.ts";
+import type { Need, PolicyLimits } from "../permissions/policy-limits.ts";
 import type { ReadOptions } from "../reader.ts";
 import { accountTerms } from "../replica/index-terms.ts";
 import { type OpenStream, Replica } from "../replica/replica.ts";
@@ -39,7 +39,7 @@ const GENERAL_GAP = "Some records could not be read. An operator can see why in 
 
 /** What the views of one operation share. */
 interface Operation {
-  parts: { storage: Storage; principal: Principal; lookups: AccountLookups; log: Logger };
+  parts: { storage: Storage; principal: Principal; lookups: AccountLookups; need: Need; log: Logger };
   options: ReadOptions;
   corrections: Correction[];
   /** Whether this is a search or a count, which asks no vendor. Input files with no replica are still read. */
@@ -177,10 +177,14 @@ export class SourceView {
     const ids = own.flatMap(({ id, externalIds }) => [id, ...externalIds]);
     const names = unique(parents.map(({ name }) => name));
     const query = { parentIds: this.readsAreFree ? ids : own.map(({ id }) => id), parentNames: names };
-    const canAsk = this.#readsLive && (this.readsAreFree || own.length > 0);
+    const lacksParents = own.some(({ familyUnread }) => familyUnread);
+    const canAsk = (this.#readsLive || lacksParents) && (this.readsAreFree || own.length > 0);
     const live = canAsk ? await this.#follow([query]) : null;
     if (live && !live.failed) return { records: live.records, whole: true };
-    return { records: await accountsUnder(await this.#replica("account"), ids, names), whole: !live || this.#hasReplica };
+    return {
+      records: await accountsUnder(await this.#replica("account"), ids, names),
+      whole: !live || (this.#hasReplica && !lacksParents),
+    };
   }
 
   /** The accounts that have one of `names` within their own name. */
@@ -254,6 +258,7 @@ export class SourceView {
         connection: this.name,
         grants,
         hiddenEntities,
+        usesAccountLink: this.#operation.parts.need.fields.some((field) => field.split(".")[0] === "account"),
         ask,
         hiddenFields: this.limits.fields.get(entity),
       }));

@@ -87,8 +87,9 @@ export function indexTerms(record: CommonRecord): string[] {
       ...nameTerms(record.name, record.domains),
       ...(record.aliases ?? []).map((alias) => tail(coreNameWords(alias), 0)),
     ]);
-  const { ids } = record.account;
-  if (ids.length > 0) return unique(linkTerms(ids, { ids: [], domains: [], names: [] }));
+  const { ids, implied = [] } = record.account;
+  const origins = implied.flatMap(({ by }) => by.map(({ entity }) => impliedTerm(entity)));
+  if (ids.length > 0) return unique([...linkTerms(ids, { ids: [], domains: [], names: [] }), ...origins]);
   return unique([...linkTerms([], keysOf(record)), ...(isWritten(record) ? textTerms(mentionKeys(record)) : [])]);
 }
 

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
+import { apartFrom } from "../../records/apart-from.ts";
 import { withContactDomains } from "../../records/contact-domains.ts";
-import { apartFrom } from "../../records/implied-account.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql, type Sql } from "../../storage/dialect-sql.ts";
@@ -25,6 +25,8 @@ export interface OpenStream {
   grants: string[] | null;
   /** The entities of its connection that the caller may not read. */
   hiddenEntities: string[];
+  /** Whether the operation filters, sorts or groups by `account`, which must not match on a hidden account. */
+  usesAccountLink: boolean;
   ask?: Access["ask"];
   hiddenFields: HiddenFields | undefined;
 }
@@ -154,13 +156,15 @@ export class Replica {
 
   /** The condition, if one is needed, that leaves out the accounts which only hidden entities name. */
   #notOnlyImplied(source: number, streams: OpenStream[]): Sql[] {
-    const hidden = streams.find(({ kind }) => kind === "account")?.hiddenEntities.map(impliedTerm) ?? [];
+    const guarded = streams.find(({ kind, usesAccountLink }) => kind === "account" || usesAccountLink);
+    const hidden = guarded?.hiddenEntities.map(impliedTerm) ?? [];
     if (hidden.length === 0) return [];
     const isHidden = sql`i.term in (${sql.join(hidden)})`;
     const ofRecord = sql`select 1 from context_terms i where i.record = r.id`;
+    const exempt = guarded?.usesAccountLink ? sql`` : sql`r.kind <> 'account' or`;
     const isImplied = sql`substr(i.term, 1, 1) = ${impliedTerm("")}`;
     return [
-      sql`(r.kind <> 'account' or not exists (${ofRecord} and i.source = ${source} and ${isHidden})
+      sql`(${exempt} not exists (${ofRecord} and i.source = ${source} and ${isHidden})
         or exists (${ofRecord} and ${isImplied} and not ${isHidden}))`,
     ];
   }

@@ -30,24 +30,24 @@ const writtenSchema = z.record(
 );
 
 function labelsByField(given: z.output<typeof writtenSchema>, context: z.RefinementCtx): Labels {
-    const refuse = (path: string[], message: string): [] => {
-      context.addIssue({ code: "custom", path, message });
-      return [];
-    };
-    const general = Object.entries(given).flatMap(([label, meaning]): Labels[] => {
-      if (typeof meaning === "object") return [];
-      const fields = [...MEANINGS].filter(([, meanings]) => meanings.includes(meaning));
-      if (fields.length > 0) return fields.map(([field]) => ({ [field]: { [label]: meaning } }));
-      return refuse([label], `must be one of ${[...new Set([...MEANINGS.values()].flat())].join(", ")}`);
-    });
-    const byField = Object.entries(given).flatMap(([field, labels]): Labels[] => {
-      if (typeof labels !== "object") return [];
-      const meanings = MEANINGS.get(field);
-      if (!meanings) return refuse([field], `is not a field with labels; try ${[...MEANINGS.keys()].join(", ")}`);
-      const wrong = Object.entries(labels).find(([, meaning]) => !meanings.includes(meaning));
-      return wrong ? refuse([field, wrong[0]], `must be one of ${meanings.join(", ")}`) : [{ [field]: labels }];
-    });
-    return mergeLabels(...general, ...byField);
+  const refuse = (path: string[], message: string): [] => {
+    context.addIssue({ code: "custom", path, message });
+    return [];
+  };
+  const general = Object.entries(given).flatMap(([label, meaning]): Labels[] => {
+    if (typeof meaning === "object") return [];
+    const fields = [...MEANINGS].filter(([, meanings]) => meanings.includes(meaning));
+    if (fields.length > 0) return fields.map(([field]) => ({ [field]: { [label]: meaning } }));
+    return refuse([label], `must be one of ${[...new Set([...MEANINGS.values()].flat())].join(", ")}`);
+  });
+  const byField = Object.entries(given).flatMap(([field, labels]): Labels[] => {
+    if (typeof labels !== "object") return [];
+    const meanings = MEANINGS.get(field);
+    if (!meanings) return refuse([field], `is not a field with labels; try ${[...MEANINGS.keys()].join(", ")}`);
+    const wrong = Object.entries(labels).find(([, meaning]) => !meanings.includes(meaning));
+    return wrong ? refuse([field, wrong[0]], `must be one of ${meanings.join(", ")}`) : [{ [field]: labels }];
+  });
+  return mergeLabels(...general, ...byField);
 }
 
 /** Takes `{ Dringend: urgent }`, which serves every field that has such a meaning, and `{ priority: { P0: urgent } }`. */

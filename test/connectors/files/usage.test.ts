@@ -1,4 +1,7 @@
+import { utimesSync } from "node:fs";
+import path from "node:path";
 import { expect, test } from "vitest";
+import { trendsOf } from "../../../src/research/usage/trend.ts";
 import { openFiles } from "../../fixtures/connectors/files.ts";
 
 const ACCOUNTS = { "accounts.csv": "id,name,industry\nA1,Fern Ltd,Retail\nA2,Moss Inc,Retail\n" };
@@ -71,4 +74,15 @@ test("settings name the columns, and a figure that is none is reported", async (
 test("a metric whose cells have units is reported", async () => {
   const { problems } = await read({ "usage.csv": "account,month,logins,storage used\nFern Ltd,2026-11,7,12 GB" });
   expect(problems).toEqual([expect.stringContaining('"12 GB" is not a number')]);
+});
+
+test.each([
+  ["2025-11-14", false],
+  ["2025-12-02", true],
+  ["1985-10-26", true],
+])("a low November in a file written on %s is a fall: %s", async (day, isFalling) => {
+  const usage = "account,metric,period,value\nFern Ltd,trips,2025-10,900\nFern Ltd,trips,2025-11,400";
+  const { folder, list } = openFiles({ ...ACCOUNTS, "usage.csv": usage });
+  utimesSync(path.join(folder, "usage.csv"), new Date(day), new Date(day));
+  expect(trendsOf(await list("usage"), "2025-12-10")).toMatchObject([{ isFalling }]);
 });

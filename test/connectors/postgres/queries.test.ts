@@ -154,3 +154,12 @@ test("callers can only list and get, with values that stay values", async () => 
   await expect(connection.execute("use", "delete", { id: 1 })).rejects.toThrow("only list or get");
   expect(JSON.stringify(await connection.describe())).not.toContain("from use");
 });
+
+test("a live read finds subsidiaries by their parent's id or name", async () => {
+  const { url } = await productDatabase();
+  const sql = `select * from (values (1, 'Fern', null, null), (2, 'Moss', 1, null), (3, 'Ivy', null, 'Fern Ltd'),
+    (4, 'Oak', 9, null)) given (id, name, parent_id, parent_name)`;
+  const connection = openPostgres(url, { queries: { customers: { kind: "account", sql } } });
+  const { records } = await connection.findAccounts({ parentIds: ["1"], parentNames: ["Fern"] });
+  expect(records.map(({ name }) => name)).toEqual(["Moss", "Ivy"]);
+});

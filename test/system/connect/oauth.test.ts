@@ -207,6 +207,12 @@ test.each(["dated", "numbered"] as const)("HubSpot is authorised where only its 
 
   // As stored by a release that knew only the numbered address.
   const stored = { ...auth, accessToken: undefined, tokenUrl: `${hub.url}/oauth/v1/token` };
-  await operator("POST /connections", { name: "crm", connector: "hubspot", baseUrl: hub.url, auth: stored, sync: false });
+  await operator("POST /connections", {
+    name: "crm",
+    connector: "hubspot",
+    baseUrl: hub.url,
+    auth: stored,
+    sync: false,
+  });
   expect((await operator("POST /connections/crm/check")).status).toBe("ok");
 });

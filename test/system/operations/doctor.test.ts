@@ -56,6 +56,8 @@ it.each(DIALECTS)("passes a sound installation beside its running server, on %s"
   ];
   expect(checks).toMatchObject(names.map((check) => ({ check, status: "ok" })));
   expect(of["secret key"].detail).toMatch(/opens the stored secrets/);
+  for (const name of ["crm", "exports"])
+    expect(of[`connection ${name}`].detail).toMatch(/\. Open to the whole workspace\.$/);
   expect(model.seen.map(({ outputs }) => outputs)).toEqual([[], ['{"status":"ready"}']]);
   expect(vendor.requests).toHaveLength(1);
   expect((await fetch(`${url}/readyz`)).status).toBe(200);

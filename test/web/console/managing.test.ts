@@ -45,6 +45,17 @@ describe.skipIf(noBrowser)("managing in the console", () => {
     expect(await page.evaluate("sessionStorage.length + localStorage.length + document.cookie.length")).toBe(0);
   });
 
+  test("a connection that is open to the whole workspace says so", async () => {
+    const crm = { connector: "files", config: { path: tempFolder({ "accounts.csv": "id,name\nA1,Fern Ltd" }) } };
+    const server = await testServer({ auth: "none", connections: { crm } });
+    const { page, see, follow } = await openConsole(server.url);
+    await follow("Connections");
+    await see("Open to the whole workspace.");
+    await page.goto(`${server.url}/console/#/connections/crm`);
+    await see("Who may read");
+    expect(await page.getByText("Open to the whole workspace.").count()).toBe(1);
+  });
+
   test("with auth: none it needs no sign-in, keeps its theme, and recovers from errors", async () => {
     const server = await testServer({ auth: "none" });
     const { page, see, press, follow, button, sound, delegate } = await openConsole(server.url);

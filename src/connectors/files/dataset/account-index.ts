@@ -5,7 +5,7 @@ import { KnownPeople } from "../../../records/known-people.ts";
 import type { RecordOf } from "../../../records/schemas.ts";
 import { Multimap } from "../../../support/collections.ts";
 import type { Clues } from "../mapping/draft.ts";
-import { domainsOf } from "../mapping/record-fields.ts";
+import { domainsOf } from "../mapping/fields/record-fields.ts";
 
 export type Account = RecordOf<"account">;
 

@@ -18,9 +18,10 @@ import { isTabular, type LinkTable, linkTable } from "../linking/link-table.ts";
 import { References } from "../linking/references.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { missingFields } from "../mapping/own-columns.ts";
+import { dateByFile } from "../usage/usage-fields.ts";
 import { type Account, AccountIndex, exactKey } from "./account-index.ts";
 import { AccountSearch } from "./account-search.ts";
-import { addImpliedAccounts, noteMention } from "./implied-accounts.ts";
+import { addImpliedAccounts, noteImplied } from "./implied-accounts.ts";
 import { joinTranscripts } from "./join-transcripts.ts";
 import { Ledger } from "./ledger.ts";
 import { isSameRecord, type Linked, link } from "./link.ts";
@@ -150,11 +151,12 @@ export class Dataset {
     await eachPaced(entity === "calls" ? joinTranscripts(drafts as Draft<RecordOf<"call">>[]) : drafts, (draft) =>
       linked.push(link(draft, this.accounts)),
     );
+    const writtenAt = new Map(tables.map(({ inputFile }) => [inputName(inputFile), inputFile.writtenAt]));
     const records = await mergeRepeats(linked, this.repeats, isSameRecord);
     await eachPaced(await mergeTwins(records, tables, this.repeats), (row) => {
+      noteImplied(row);
+      if (row.record.kind === "usage") dateByFile(row.record, writtenAt.get(row.inputName));
       this.#addRow(entity, row);
-      if (row.clues.names.length > 0 || row.transcript)
-        for (const owner of row.owners) noteMention(owner, entity, row.inputName);
       references.add(entity, row.record, row.owners);
     });
     const byInput = Map.groupBy(linked, (row) => row.inputName);

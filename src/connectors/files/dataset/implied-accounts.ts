@@ -3,6 +3,7 @@ import { mappedRecordSchema } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { type Account, type AccountIndex } from "./account-index.ts";
+import type { Linked } from "./link.ts";
 
 interface Mention {
   id: string | undefined;
@@ -59,9 +60,17 @@ function knownAs({ id, name, domains }: Mention, index: AccountIndex): Account[]
   );
 }
 
-/** Notes that a row of `entity` names an implied account, which is then visible to whoever may read such rows. */
-export function noteMention(account: Account, entity: string, file: string): void {
-  if (account.impliedBy?.every((known) => known.entity !== entity)) account.impliedBy.push({ entity, file });
+/**
+ * A row that names an implied account shows it to whoever may read such rows. One that reaches it by an id or an
+ * address alone is marked, so that the name is hidden there with the rows that gave it.
+ */
+export function noteImplied({ record, owners, clues, transcript, inputName: file }: Linked): void {
+  const implied = owners.flatMap(({ id, name, impliedBy: by }) => (by ? [{ id, name, by }] : []));
+  if (record.kind === "account" || implied.length === 0) return;
+  const { entity } = record;
+  if (clues.names.length > 0 || transcript) {
+    for (const { by } of implied) if (by.every((known) => known.entity !== entity)) by.push({ entity, file });
+  } else record.account = { ...record.account, implied };
 }
 
 function toAccount({ id, name, domains, draft }: Mention, index: AccountIndex): Account {

@@ -33,7 +33,13 @@ export function link(draft: Draft, index: AccountIndex): Linked {
   const account =
     owners.length + rivals.length > 0
       ? { ids: owners.map(({ id }) => id), crmIds: [], domains: [], names: owners.map(({ name }) => name) }
-      : { ids: [], crmIds: clues.ids, domains, ...(contactDomains.length > 0 && { contactDomains }), names: clues.names };
+      : {
+          ids: [],
+          crmIds: clues.ids,
+          domains,
+          ...(contactDomains.length > 0 && { contactDomains }),
+          names: clues.names,
+        };
   return { ...draft, ...match, record: { ...draft.record, account } as CommonRecord, doubt: doubtOf(draft, match) };
 }
 

@@ -68,7 +68,14 @@ async function mergeNamesakes(
       const own = [kept, other].flatMap((draft) => ownDomains(draft.record));
       const contactDomains = domains.filter((domain) => !own.includes(domain));
       const weak = (kept.record.contactDomains ?? other.record.contactDomains) && { contactDomains };
-      const record = { ...other.record, ...Object.fromEntries(stated), ...customOf(other, kept), externalIds, domains, ...weak };
+      const record = {
+        ...other.record,
+        ...Object.fromEntries(stated),
+        ...customOf(other, kept),
+        externalIds,
+        domains,
+        ...weak,
+      };
       replaced.set(first, { ...kept, record, problems: [...kept.problems, ...other.problems] }).set(other, null);
       repeats.note(other, first);
     }

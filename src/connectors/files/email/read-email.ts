@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
 import { mappedRecordSchema } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
+import { parseDate } from "../../values/dates.ts";
 import { parseInWorker } from "../formats/in-worker.ts";
 import { failed, type InputFile, type Job } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
-import { parseDate } from "../../values/dates.ts";
 import type { Automatic } from "./automatic.ts";
 import type { Correspondent, Message } from "./message.ts";
 

@@ -1,10 +1,10 @@
+import { labelWords } from "../../values/labels.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText } from "../formats/table.ts";
-import { labelWords } from "../../values/labels.ts";
 import { lazily, vendors } from "./catalogue.ts";
 import { headerKey } from "./header-key.ts";
-import type { Layout } from "./schema.ts";
 import { mostFit, sampleOf } from "./sample.ts";
+import type { Layout } from "./schema.ts";
 
 const choicesOf = (headers: string): string[] => headers.split(" | ").map(headerKey);
 

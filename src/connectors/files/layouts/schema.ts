@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { ALL_FIELDS, ENTITIES } from "../entities.ts";
 import { labelsSchema } from "../../../support/config/label-setting.ts";
+import { ALL_FIELDS, ENTITIES } from "../entities.ts";
 
 const words = z.array(z.string().min(1));
 const pattern = z.string().refine(compiles, "must be a regular expression");

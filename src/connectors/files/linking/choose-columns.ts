@@ -1,7 +1,7 @@
 import type { Account, AccountIndex } from "../dataset/account-index.ts";
 import { inputName } from "../input-file.ts";
 import { type Clues, type Draft, statedClues } from "../mapping/draft.ts";
-import { domainsOf } from "../mapping/record-fields.ts";
+import { domainsOf } from "../mapping/fields/record-fields.ts";
 import { emailsIn } from "../values/people.ts";
 import { type Cells, disagree, type Evidence, keyIn, sampleOf, weigh, weighAll } from "./evidence.ts";
 import { namesKey, namesMeasure, namesThirdParty, topicOf } from "./headers.ts";

@@ -1,7 +1,7 @@
 import { canonicalId, isSmallNumber } from "../../../records/crm-id.ts";
 import { Multimap } from "../../../support/collections.ts";
 import { type Account, type AccountIndex, exactKey } from "../dataset/account-index.ts";
-import { domainsOf } from "../mapping/record-fields.ts";
+import { domainsOf } from "../mapping/fields/record-fields.ts";
 import { emailsIn } from "../values/people.ts";
 import { pointsAt } from "./headers.ts";
 

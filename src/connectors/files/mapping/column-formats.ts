@@ -1,8 +1,8 @@
 import { eachPaced } from "../../../support/async.ts";
-import type { Settings } from "../config.ts";
-import type { HeadedTable } from "../formats/layout.ts";
 import { type DateOrder, parseDate } from "../../values/dates.ts";
 import { type DecimalMark, parseAmount } from "../../values/numbers.ts";
+import type { Settings } from "../config.ts";
+import type { HeadedTable } from "../formats/layout.ts";
 
 type Readings<Format extends string> = Partial<Record<Format, string>>;
 

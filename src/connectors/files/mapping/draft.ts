@@ -2,9 +2,9 @@ import { hash } from "node:crypto";
 import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
 import { ENTITY_SPECS, type Entity } from "../entities.ts";
 import { emailsIn } from "../values/people.ts";
-import { TRANSCRIPT_FILE } from "./call-fields.ts";
+import { TRANSCRIPT_FILE } from "./fields/call-fields.ts";
+import { domainsOf, listOf, RECORD_FIELDS } from "./fields/record-fields.ts";
 import { readOwnColumns } from "./own-columns.ts";
-import { domainsOf, listOf, RECORD_FIELDS } from "./record-fields.ts";
 import type { RowReader } from "./row-reader.ts";
 
 /** The values in a row that can identify its account. */

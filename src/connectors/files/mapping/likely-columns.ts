@@ -1,10 +1,3 @@
-import type { Settings } from "../config.ts";
-import type { Entity } from "../entities.ts";
-import type { HeadedTable } from "../formats/layout.ts";
-import { cellText } from "../formats/table.ts";
-import { CHANGING, NAMING, type WordTest } from "../layouts/header-words.ts";
-import { mostFit, sampleOf } from "../layouts/sample.ts";
-import type { RecordsLayout } from "../layouts/schema.ts";
 import type { Meaning } from "../../../support/config/label-setting.ts";
 import {
   INVOICE_STATUS,
@@ -14,6 +7,13 @@ import {
   SUBSCRIPTION_STATUS,
   TICKET_STATUS,
 } from "../../values/labels.ts";
+import type { Settings } from "../config.ts";
+import type { Entity } from "../entities.ts";
+import type { HeadedTable } from "../formats/layout.ts";
+import { cellText } from "../formats/table.ts";
+import { CHANGING, NAMING, type WordTest } from "../layouts/header-words.ts";
+import { mostFit, sampleOf } from "../layouts/sample.ts";
+import type { RecordsLayout } from "../layouts/schema.ts";
 import { holds } from "./column-evidence.ts";
 import type { Columns } from "./columns.ts";
 

@@ -1,4 +1,5 @@
 import { withFullNames } from "../conversations/full-names.ts";
+import { whoCame } from "../conversations/invitees.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import type { Transcript } from "../formats/speech/talk.ts";
 import type { Job } from "../input-file.ts";
@@ -28,10 +29,12 @@ export async function mapTranscript(
   if (draft.record.kind !== "call") return { draft, unclear };
   const external = parsePeople(header.external ?? "", "external");
   // Someone who did not come still shows whose call it was.
-  const absent = parsePeople(header.absent ?? "").filter(({ side }) => side !== "internal");
-  for (const { email } of [...external, ...absent]) if (email) draft.clues.emails.push(email);
+  const invited = parsePeople(header.invited ?? "");
+  for (const { email, side } of [...external, ...invited])
+    if (email && side !== "internal") draft.clues.emails.push(email);
   const lastEnd = turns.at(-1)?.endMs;
-  const participants = [...draft.record.participants, ...parsePeople(header.internal ?? "", "internal"), ...external];
+  const present = [...draft.record.participants, ...parsePeople(header.internal ?? "", "internal"), ...external];
+  const participants = whoCame(present, invited, turns);
   const record = {
     ...draft.record,
     id: draft.hasId ? draft.record.id : id,

@@ -1,3 +1,4 @@
+import type { RecordOf } from "../../../records/schemas.ts";
 import { type Period, readGrain, readPeriod } from "../../../records/usage-period.ts";
 import type { RowReader } from "../mapping/row-reader.ts";
 
@@ -23,4 +24,13 @@ export function usage(row: RowReader): Record<string, unknown> {
     value: row.number("value"),
     entitlement: entitlementOf(row),
   };
+}
+
+/**
+ * Gives an undated figure its file's time, which shows a period that was exported before its end. A time before the
+ * period began is not the export's: some archives and packages reset it.
+ */
+export function dateByFile(figure: RecordOf<"usage">, writtenAt: number | undefined): void {
+  if (writtenAt !== undefined && writtenAt >= Date.parse(figure.period ?? ""))
+    figure.updatedAt ??= new Date(writtenAt).toISOString();
 }

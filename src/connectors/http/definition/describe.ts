@@ -30,6 +30,7 @@ export function describeDefinition(definition: Definition): Description {
       name,
       ...(entity.description && { description: entity.description }),
       kind: entity.kind ?? null,
+      ...(entity.inherits && { inherits: entity.inherits }),
       ...(entity.visibleTo && { visibleTo: entity.visibleTo }),
       actions: Object.fromEntries(own.map((operation) => [operation.action, describeAction(operation)])),
     };

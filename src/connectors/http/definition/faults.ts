@@ -148,6 +148,11 @@ class Checker {
     if (entity.sourceFields?.list) yield* this.#source(entity.sourceFields.list, [...path, "sourceFields", "list"]);
     if (!entity.kind && (entity.sourceFields ?? entity.labelled))
       yield { path, message: "`sourceFields` and `labelled` need a `kind`" };
+    for (const other of entity.inherits ?? []) {
+      yield* unknownName(other, this.#definition.entities, [...path, "inherits"]);
+      if (this.#definition.entities[other]?.inherits)
+        yield { path: [...path, "inherits"], message: `cannot name ${other}, which itself inherits` };
+    }
     if (!entity.kind !== !entity.map) yield { path, message: "`kind` and `map` go together" };
     const { visibleTo } = entity;
     if (visibleTo && entity.kind) yield { path, message: "with a `kind`, use `map.readers` and not `visibleTo`" };

@@ -22,6 +22,10 @@ const tableSchema = z.strictObject({
   ttlSeconds: z.number().min(0).default(600),
   maxPages: count.default(100),
   optional: z.boolean().default(false).describe("When the vendor refuses it, it is empty and that is not a gap."),
+  keepOnFailure: z
+    .boolean()
+    .optional()
+    .describe("While the vendor fails, the last rows stay in use. Not for a table that decides who may read."),
 });
 
 const joinSchema = z.strictObject({
@@ -89,7 +93,7 @@ const changesSchema = z.strictObject({
     .describe("Records that each incremental pass reads again, by the list $keys, however old they are."),
   reuse: expression.optional().describe("True for a row whose stored record will do, if the row has not changed."),
   recheck: z
-    .strictObject(source)
+    .strictObject({ ...source, latest: count.optional().describe("How many records, if fewer than 500.") })
     .optional()
     .describe("Lists the records $keys. Each incremental pass removes the latest that have gone or become private."),
   related: z
@@ -137,6 +141,10 @@ const entitySchema = z.strictObject({
   actions: z.partialRecord(z.enum(["list", "get", "search", "create", "update", "delete", "download"]), actionSchema),
   check: z.strictObject(source).optional(),
   gap: expression.optional().describe("Words for what every read of it lacks, from tables. A check says them too."),
+  inherits: z
+    .array(identifier)
+    .optional()
+    .describe("Entities that hold the same matter. A `restrict`, `deny` or `hide` on one of them covers this one too."),
   private: expression.optional().describe("True for a record that nobody is given."),
   sharingUnread: z
     .array(z.strictObject({ when: expression, unless: expression.optional(), why: z.string() }))

@@ -164,7 +164,7 @@ export class Lookup {
 function addLink(record: CommonRecord, link: Row): void {
   if (!("account" in record)) return;
   const merged = { ...record.account };
-  for (const key of Object.keys(link) as (keyof AccountLink)[]) {
+  for (const key of Object.keys(link) as Exclude<keyof AccountLink, "implied">[]) {
     if (link[key] === undefined) continue;
     merged[key] = textsOf([...listOf(merged[key]), ...listOf(link[key]).map(textOf)]);
   }

@@ -51,9 +51,9 @@ export function recentAfter(recent: string[], { records, removed }: Content): st
 /** Those of `ids` that are now deleted or private. Null when so many seem to be that a full pass should decide. */
 async function goneAmong(stream: Stream, pass: Pass, recent: string[]): Promise<string[] | null> {
   const { api, mapper, entity, options } = stream;
-  const ids = recent.filter((id) => !pass.postponed?.includes(id));
   const { recheck } = entity.changes;
   if (!recheck) return [];
+  const ids = recent.slice(-(recheck.latest ?? MAX_RECENT)).filter((id) => !pass.postponed?.includes(id));
   const { config } = api.settings;
   const doubtful = new Set(ids);
   const clear = async (rows: Row[]): Promise<void> => {

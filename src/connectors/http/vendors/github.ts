@@ -28,7 +28,10 @@ function partsOf(name: string): { owner: string; repo: string } {
 }
 
 function isPublic(repository: Repository): boolean {
-  return repository.private !== true && (repository.visibility ? repository.visibility === "public" : repository.private === false);
+  return (
+    repository.private !== true &&
+    (repository.visibility ? repository.visibility === "public" : repository.private === false)
+  );
 }
 
 async function repositoriesOf(source: GrantsSource): Promise<Repository[]> {
@@ -86,7 +89,10 @@ export async function githubGrants(source: GrantsSource): Promise<Map<string, st
   const people = await loginsByEmail(source, unique([...readers.values()].flatMap((logins) => [...logins])));
   const held = new Map<string, string[]>();
   for (const [email, login] of people) {
-    held.set(email, [...readers].flatMap(([name, logins]) => (logins.has(login) ? [name] : [])));
+    held.set(
+      email,
+      [...readers].flatMap(([name, logins]) => (logins.has(login) ? [name] : [])),
+    );
   }
   if (open.length > 0) held.set(ANY_PERSON, open);
   if (closed.length > 0) held.set(UNKNOWN_PERSON, [MATCHING]);

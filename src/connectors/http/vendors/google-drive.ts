@@ -12,7 +12,8 @@ export async function googleDriveGrants(source: GrantsSource): Promise<Map<strin
     const addresses = textsOf([group.email, group.aliases].flat()).map((address) => address.toLowerCase());
     if (addresses.length === 0) return;
     const members = await source.readAll("groupMembers.list", { group: addresses[0] }).catch(nullIfRefused);
-    if (!members) held.set(GRANT_GAPS, [...(held.get(GRANT_GAPS) ?? []), `Google did not list the members of ${addresses[0]}.`]);
+    if (!members)
+      held.set(GRANT_GAPS, [...(held.get(GRANT_GAPS) ?? []), `Google did not list the members of ${addresses[0]}.`]);
     for (const member of members ?? []) {
       const email = textOf(member.email)?.toLowerCase();
       if (!email?.includes("@") || member.type === "GROUP" || (member.status ?? "ACTIVE") !== "ACTIVE") continue;

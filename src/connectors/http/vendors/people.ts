@@ -1,8 +1,9 @@
 // What the grants hooks share for vendors that can hide a person's email.
 import { z } from "zod";
 import type { Row } from "../../../support/collections.ts";
-import { AttacheError, parseOrThrow } from "../../../support/errors.ts";
-import { type GrantsSource, type Params, REFUSALS } from "../../connection.ts";
+import { parseOrThrow } from "../../../support/errors.ts";
+import type { GrantsSource, Params } from "../../connection.ts";
+import { isRefused } from "../transport/verdict.ts";
 
 const peopleSchema = z.record(z.string(), z.string()).default({});
 
@@ -35,6 +36,6 @@ export async function readAs<Item>(
 
 /** For `catch`: null when the vendor refused. Any other failure is thrown again. */
 export function nullIfRefused(error: unknown): null {
-  if (error instanceof AttacheError && REFUSALS.includes(error.code)) return null;
+  if (isRefused(error)) return null;
   throw error;
 }

@@ -107,7 +107,7 @@ test("in Gong's JSON, a party who was only invited is no participant", () => {
   ];
   const [{ header }] = jsonTranscripts({ parties, transcript: [{ speakerId: "1", sentences: [{ text: "Hello." }] }] });
   expect(header.participants).toMatch(/^Ann Lee *; Bo Ek *;$/);
-  expect(header.absent).toMatch(/^Vera Kohl/);
+  expect(header.invited).toMatch(/^Vera Kohl/);
 });
 
 test("words under a label of another layout are nobody's, and are counted", () => {

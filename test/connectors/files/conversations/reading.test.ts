@@ -136,3 +136,22 @@ test("what seems to be a call and has no speakers is reported, and other text is
   expect(calls).toEqual([]);
   expect(problems).toEqual([expect.stringMatching(/call 2026-12-10.txt was not read: .*no speaker.*"entity"/)]);
 });
+
+describe("an invitee who did not speak was not on the call, but links it", () => {
+  const [bo, vera] = [
+    { name: "Bo Ek", email: "bo@quillon.example" },
+    { name: "Vera Kohl", email: "vera@quillon.example" },
+  ];
+  const people = [bo, vera].map(({ name, email }) => `${name} <${email}>`);
+  const transcript = ["Ann Lee", "Bo Ek"].map((display_name) => ({ speaker: { display_name }, text: "Too dear." }));
+  test.each([
+    ["a.txt", `Date: 2026-12-10\nInvited: ${people.join(", ")}\n\n${TALK}`],
+    ["b.md", `Date: 2026-12-10\n\n## Invitees\n- ${people.join("\n- ")}\n\n## Transcript\n${TALK}`],
+    ["c.txt", `Date: 2026-12-10\nInvited: ${people.join(", ")}\nAttendees: Bo Ek\n\n${TALK}`],
+    ["d.json", JSON.stringify({ date: "2026-12-10", calendar_invitees: [bo, vera], transcript })],
+  ])("in %s", async (name, text) => {
+    const { calls, problems } = await read({ [name]: text });
+    expect(calls).toMatchObject([{ account: { ids: ["A"] }, participants: [{ ...bo, side: "external" }] }]);
+    expect(problems).toEqual([]);
+  });
+});

@@ -258,6 +258,14 @@ describe("an account's own habits", () => {
     expect(await read("account")).toMatchObject([{ parentId: String(group.id), parentName: "Acme Group" }]);
   });
 
+  test("an organization that was merged away is removed by the next pass", async () => {
+    const { vendor, pipedrive } = await setUp();
+    const twin = vendor.add("organizations", { name: "Acme Robotics Inc" });
+    const { cursor } = await syncPass(pipedrive, "organizations");
+    vendor.rows.organizations.pop();
+    expect((await syncPass(pipedrive, "organizations", cursor)).removed).toEqual([String(twin.id)]);
+  });
+
   test("`fields` names custom fields by key or label, with options and amounts decoded", async () => {
     const [renews, arr, health, markets] = ["b", "c", "d", "e"].map((digit) => digit.repeat(40));
     const fields = { account: { renewalDate: renews, arr: "ARR", health: "Health", Markets: "Markets" } };

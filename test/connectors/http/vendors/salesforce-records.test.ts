@@ -1,6 +1,6 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { daysFromNow, Salesforce } from "../../../fixtures/vendors/salesforce.ts";
+import { daysFromNow, Salesforce, salesforceError } from "../../../fixtures/vendors/salesforce.ts";
 
 async function open() {
   const org = await startStandIn(new Salesforce());
@@ -220,4 +220,32 @@ test("an object's custom fields are listed with their labels and types", async (
     { name: "Health__c", label: "Health", type: "picklist", custom: true },
     { name: "Region__c", label: "Region", type: "picklist", custom: true },
   ]);
+});
+
+test("an org without Enhanced Email gives its cases' emails and its logged ones, with no gap", async () => {
+  const { org, crm, read, AccountId } = await open();
+  org.hidden.add("EmailMessageRelation").add("EmailMessage.RelatedToId");
+  org.add("EmailMessage", { ParentId: org.add("Case", { AccountId }), Subject: "On a case", Status: "0" });
+  org.add("Task", { AccountId, Subject: "Email: Hello", TaskSubtype: "Email", IsClosed: true });
+  expect(await read("emails")).toMatchObject([{ subject: "On a case" }]);
+  expect(await read("tasks")).toMatchObject([{ type: "email" }]);
+  expect(await crm.check()).toEqual({ status: "ok", detail: "accounts.list answered." });
+});
+
+test("while descriptions fail, the last ones stay in use", async () => {
+  vi.useFakeTimers({ toFake: ["Date"], shouldAdvanceTime: true });
+  onTestFinished(() => void vi.useRealTimers());
+  const org = await startStandIn(new Salesforce());
+  org.add("Account", { Name: "Maple Group", Region__c: "EMEA" });
+  const fields = { account: { Region: "Region__c" } };
+  const crm = openAgainst("salesforce", org, { auth: { accessToken: org.accessToken }, fields });
+  await syncPass(crm, "accounts");
+  vi.setSystemTime(Date.now() + 2 * 3_600_000);
+  org.fail(
+    "GET /services/data/:version/sobjects/:object/describe",
+    salesforceError(503, "SERVER_UNAVAILABLE", "Down"),
+    { times: 8 },
+  );
+  expect(await syncPass(crm, "accounts")).toMatchObject({ records: [{ custom: { Region: "EMEA" } }], gaps: [] });
+  expect(org.requests.some(({ status }) => status === 503)).toBe(true);
 });

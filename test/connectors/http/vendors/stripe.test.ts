@@ -183,7 +183,8 @@ test("only an open invoice that was charged automatically has failed attempts", 
 
 test("paused collection is paused, unless the subscription has ended or is past due", async () => {
   const { read, subscribe } = await setUp();
-  for (const status of ["active", "canceled", "past_due"]) subscribe({ status, pause_collection: { behavior: "void" } });
+  for (const status of ["active", "canceled", "past_due"])
+    subscribe({ status, pause_collection: { behavior: "void" } });
   subscribe({ pause_collection: null });
   expect((await read("subscription")).map(({ raw, status }) => `${raw.status} ${status}`).sort()).toEqual([
     "active active",

@@ -6,7 +6,7 @@ import { headerField, namesNobody, type Section, sectionNamed, splitLabel } from
 import type { Line } from "./lines.ts";
 import type { Turn } from "./speakers.ts";
 
-const PEOPLE_FIELDS = ["participants", "internal", "external"];
+const PEOPLE_FIELDS = ["participants", "internal", "external", "invited"];
 const MAX_TITLE_LENGTH = 200;
 /** Only the first lines can be the title or the date. Later ones are about other things. */
 const MAX_OPENING_LINES = 8;
@@ -43,7 +43,7 @@ export class Heading {
     this.#gatherAction(line, opened, label, value);
     if (opened) {
       this.section = opened;
-      this.#list = opened === "people" ? "participants" : undefined;
+      this.#list = opened === "people" ? headerField(line.text) : undefined;
     } else if (field && !inProse) this.#setField(field, value);
     else if (isEarly && !inProse && this.#readFacts(line.text)) this.#list = undefined;
     else if (this.#list && this.#isListed(line)) this.#addListed(this.#list, line);

@@ -12,7 +12,8 @@ const TEXT = "text sentence rawtext transcript content";
 const SPEAKER = "speakername speaker.displayname speaker.name participant.name speaker speakerlabel speakerid";
 const START = "startms offsets.from starttime start timestamp";
 const END = "endms offsets.to endtime end";
-const PEOPLE = "meetingattendees calendarinvitees parties attendees participants";
+const PEOPLE = "meetingattendees parties attendees participants";
+const INVITEES = "calendarinvitees invitees";
 const ACTION_ITEMS = "summary.actionitems actionitems summary.nextsteps nextsteps";
 const HEADER = {
   id: "metadata.id callid recordingid meetingid id",
@@ -105,7 +106,7 @@ function areTurns(list: unknown[], isBare: boolean): boolean {
 function transcriptOf(call: unknown, items: unknown[]): Transcript {
   const people = listAt(call, PEOPLE);
   const names = new Map(
-    [...people, ...listAt(call, "speakers")].map((one) => [
+    [...people, ...listAt(call, INVITEES), ...listAt(call, "speakers")].map((one) => [
       textAt(one, "speakerid id"),
       textAt(one, "name displayname"),
     ]),
@@ -133,8 +134,10 @@ function transcriptOf(call: unknown, items: unknown[]): Transcript {
   const fields = Object.entries(HEADER).map(([field, keys]) => [field, textAt(call, keys)] as const);
   const header: Record<string, string> = {};
   for (const [field, value] of fields) if (value !== undefined) header[field] = value;
-  for (const [field, listed] of Map.groupBy(people, (person) => (wasOnlyInvited(person) ? "absent" : "participants"))) {
-    header[field] = listed.map((person) => `${personText(person)};`).join(" ");
+  const participants = people.filter((person) => !wasOnlyInvited(person));
+  const invited = [...people.filter(wasOnlyInvited), ...listAt(call, INVITEES)];
+  for (const [field, listed] of Object.entries({ participants, invited })) {
+    if (listed.length > 0) header[field] = listed.map((person) => `${personText(person)};`).join(" ");
   }
   const unfit = items.filter((item, at) => turns[at]?.length === 0 && typeof valueAt(item, "text") !== "string").length;
   return { header, turns: joinSentences(turns.flat()), actionItems: actionItemsOf(call, unit), layout: "json", unfit };
@@ -175,7 +178,9 @@ function personText(person: unknown): string {
     typeof isExternal === "boolean" ? (isExternal ? "external" : "internal") : textAt(person, "side affiliation");
   const email = textAt(person, "email emailaddress");
   const details = [textAt(person, "title"), side].filter((detail) => detail && !/^unknown$/i.test(detail));
-  return [textAt(person, "displayname name"), email && `<${email}>`, ...details.map((detail) => `(${detail})`)].join(
-    " ",
-  );
+  return [
+    textAt(person, "matchedspeakerdisplayname displayname name"),
+    email && `<${email}>`,
+    ...details.map((detail) => `(${detail})`),
+  ].join(" ");
 }

@@ -8,7 +8,8 @@ const HEADER_LABELS: Record<string, RegExp> = {
   startedAt:
     /^((call|meeting|recording) )?(date|started( at)?|start|start time|recorded( on| at)?|when|date (and |& )?time|datetime|datum|fecha|data|日時)$/,
   duration: /^((call|meeting) )?(duration|length)$/,
-  participants: /^(meeting )?(participants|attendees|speakers|present|invited|invitees|teilnehmer|participantes)$/,
+  participants: /^(meeting )?(participants|attendees|speakers|present|teilnehmer|participantes)$/,
+  invited: /^(meeting |calendar )?(invited|invitees)$/,
   internal: /^(internal|host)( participants| attendees)?$/,
   external: /^external( participants| attendees)?$/,
   summary: /^summary$/,

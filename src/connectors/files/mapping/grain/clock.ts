@@ -1,6 +1,6 @@
-import { cellText } from "../../formats/table.ts";
 import { parseDate } from "../../../values/dates.ts";
 import { labelWords } from "../../../values/labels.ts";
+import { cellText } from "../../formats/table.ts";
 import { possibleValues } from "../column-formats.ts";
 import type { RowReader, TableContext } from "../row-reader.ts";
 import type { ReadRow, Rows } from "./read-row.ts";

@@ -1,7 +1,7 @@
 import { canonicalId } from "../../../../records/crm-id.ts";
 import { eachPaced } from "../../../../support/async.ts";
-import { pointsAt } from "../../linking/headers.ts";
 import { labelWords } from "../../../values/labels.ts";
+import { pointsAt } from "../../linking/headers.ts";
 import { stampAt } from "./clock.ts";
 import { differ, fieldOf, groupsOf, type ReadRow, type Rows } from "./read-row.ts";
 

@@ -95,7 +95,12 @@ export function ConnectorPanel({
               ["Access", access?.summary],
               ["Scopes to read", codes(access?.scopes)],
               ["Scopes to write", codes(access?.writeScopes)],
-              ["Who may read", perPersonPermissions ? "Each person, as the source allows" : `The whole workspace${offersSharing ? ", or each person with config.sharing: true" : ""}`],
+              [
+                "Who may read",
+                perPersonPermissions
+                  ? "Each person, as the source allows"
+                  : `The whole workspace${offersSharing ? ", or each person with config.sharing: true" : ""}`,
+              ],
               ["Entities", codes(entities.map((entity) => entity.name))],
               ["Support", [<LevelBadge catalogEntry={catalogEntry} />, " ", LEVELS[supportLevel]?.[1]]],
               ["Version", version],

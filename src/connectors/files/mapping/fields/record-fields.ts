@@ -1,16 +1,16 @@
-import { companyDomain } from "../../../records/company-name.ts";
-import { parseDate } from "../../values/dates.ts";
-import { ACTIVITY_TYPE, PRIORITY, TICKET_STATUS } from "../../values/labels.ts";
-import type { Entity } from "../entities.ts";
-import { NAMING } from "../layouts/header-words.ts";
-import { usage } from "../usage/usage-fields.ts";
-import { emailsIn } from "../values/people.ts";
+import { companyDomain } from "../../../../records/company-name.ts";
+import { parseDate } from "../../../values/dates.ts";
+import { ACTIVITY_TYPE, PRIORITY, TICKET_STATUS } from "../../../values/labels.ts";
+import type { Entity } from "../../entities.ts";
+import { NAMING } from "../../layouts/header-words.ts";
+import { usage } from "../../usage/usage-fields.ts";
+import { emailsIn } from "../../values/people.ts";
+import { possibleValues } from "../column-formats.ts";
+import { dealStatus } from "../meaning/deal-status.ts";
+import type { RowReader } from "../row-reader.ts";
 import { invoice, subscription } from "./billing-fields.ts";
 import { durationOf, participantsOf, pick, turnsOf } from "./call-fields.ts";
-import { possibleValues } from "./column-formats.ts";
 import { issue } from "./issue-fields.ts";
-import { dealStatus } from "./meaning/deal-status.ts";
-import type { RowReader } from "./row-reader.ts";
 
 type Fields = Record<string, unknown>;
 

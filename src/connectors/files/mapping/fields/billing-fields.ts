@@ -1,7 +1,7 @@
 import Big from "big.js";
-import type { Money, RecordOf } from "../../../records/schemas.ts";
-import { INVOICE_STATUS, SUBSCRIPTION_STATUS } from "../../values/labels.ts";
-import type { RowReader } from "./row-reader.ts";
+import type { Money, RecordOf } from "../../../../records/schemas.ts";
+import { INVOICE_STATUS, SUBSCRIPTION_STATUS } from "../../../values/labels.ts";
+import type { RowReader } from "../row-reader.ts";
 
 export function invoice(row: RowReader): Record<string, unknown> {
   const total = row.money("amount");

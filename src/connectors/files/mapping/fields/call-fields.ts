@@ -1,8 +1,8 @@
-import { cellText } from "../formats/table.ts";
-import { parseTranscript, parseUnlabelled } from "../formats/transcript.ts";
-import { emailsIn, type Person, parsePeople, sideOf } from "../values/people.ts";
-import { headerKey } from "../layouts/header-key.ts";
-import type { RowReader } from "./row-reader.ts";
+import { cellText } from "../../formats/table.ts";
+import { parseTranscript, parseUnlabelled } from "../../formats/transcript.ts";
+import { headerKey } from "../../layouts/header-key.ts";
+import { emailsIn, type Person, parsePeople, sideOf } from "../../values/people.ts";
+import type { RowReader } from "../row-reader.ts";
 
 export const TRANSCRIPT_FILE = /^[^\n:]{1,200}\.(vtt|srt|sbv|txt|md|json|docx|pdf)$/i;
 

@@ -1,5 +1,5 @@
-import { labelWords, PRIORITY, TICKET_STATUS } from "../../values/labels.ts";
-import type { RowReader } from "./row-reader.ts";
+import { labelWords, PRIORITY, TICKET_STATUS } from "../../../values/labels.ts";
+import type { RowReader } from "../row-reader.ts";
 
 const DROPPED = /^(wont|will not|cannot|duplicate|cancell?ed|declined|rejected|invalid|incomplete|obsolete|not a)\b/;
 
