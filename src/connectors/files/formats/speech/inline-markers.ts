@@ -1,4 +1,4 @@
-import type { ActionItem } from "./action-items.ts";
+import type { Turn } from "./speakers.ts";
 
 const LINK = /WATCH: https?:\S*/;
 const MARKDOWN_LINK = /\[WATCH[^[\]]{0,20}\]\((https?:[^()\s]*)\)/g;
@@ -25,7 +25,7 @@ export function withoutMarkers(line: string): string {
 }
 
 /** The action items that Fathom marks in a line, each at the moment that its link gives. */
-export function markedActionItems(line: string): ActionItem[] {
+export function markedActionItems(line: string): Pick<Turn, "text" | "startMs">[] {
   if (!line.includes("ACTION ITEM: ")) return [];
   return [...withPlainLinks(line).matchAll(ACTION_ITEM)].map(([, text = "", link = ""]) => {
     const seconds = /[?&]timestamp=(\d{1,6}(?:\.\d+)?)/.exec(link)?.[1];
