@@ -109,7 +109,7 @@ async function readPiece(parts: ModelParts, request: ReadRequest, piece: PieceRe
     entity: record.entity,
     detail: record.id,
   });
-  const late = () => ({ failure: "The model did not answer in time.", tokens: piece.estimatedTokens });
+  const late = (): Awaited<ReturnType<PieceRequest["send"]>> => ({ failure: "The model did not answer in time.", tokens: piece.estimatedTokens });
   const { tokens, ...outcome } = await within(
     MAX_REQUEST_MS,
     parts.stopping,
