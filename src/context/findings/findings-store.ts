@@ -139,7 +139,8 @@ export class FindingsStore {
         [...fresh, ...retried],
         parts.config.findings.waitSeconds,
         demand,
-        (wording, signal) => this.#read(parts, { wording, record, signal }),
+        (wording, signal, cancel) =>
+          this.#read(parts, { wording, record, signal, cancel: AbortSignal.any([cancel, parts.stopping]) }),
       );
       for (const [wording, one] of read.found) found.set(wording, one);
       causes.push(...read.causes);
@@ -154,7 +155,7 @@ export class FindingsStore {
     try {
       return await read;
     } catch (error) {
-      const isLeft = request.signal.aborted || parts.stopping.aborted;
+      const isLeft = request.signal.aborted || request.cancel.aborted;
       return { failure: isLeft ? "The reading was stopped." : causeOf(error, parts.log), fault: "endpoint" };
     } finally {
       this.#underWay.delete(read);

@@ -17,6 +17,7 @@ const MAX_PAUSE_MS = 900_000;
 interface Due {
   source: number;
   record: number;
+  digest: string;
   at: number;
 }
 
@@ -104,7 +105,7 @@ export class ModelPass {
       const bySource = sources.map(({ id }) =>
         this.#parts.storage.db
           .selectFrom("context_readings")
-          .select(["source", "record", "at"])
+          .select(["source", "record", "digest", "at"])
           .where((eb) => eb.and({ source: id, state }))
           .where("record", "is not", null)
           .where("retry_at", "<=", Date.now())
@@ -120,7 +121,7 @@ export class ModelPass {
   }
 
   /** Null unless the conversation was left unread. */
-  async #read(workspace: string, { source, record: id }: Due): Promise<Unread["fault"] | null> {
+  async #read(workspace: string, { source, record: id, digest }: Due): Promise<Unread["fault"] | null> {
     const { storage, audit, log, stopping } = this.#parts;
     const principal = { workspace, caller: "findings", role: "operator", user: null } as const;
     const record = (event: AuditEvent): Promise<void> => audit.record({ principal }, event);
@@ -132,7 +133,12 @@ export class ModelPass {
         .executeTakeFirst();
       if (!stored) return null;
       const wording = wordingOf(JSON.parse(stored.body) as Conversation, source, workspace);
-      const outcome = await readWithModel(this.#parts, { wording, record, signal: stopping });
+      if (wording.key.digest !== digest) {
+        // Another release divided this record into other utterances, so code must go through the source again.
+        await storage.db.updateTable("context_sources").set({ read_by: null }).where("id", "=", source).execute();
+        return "conversation";
+      }
+      const outcome = await readWithModel(this.#parts, { wording, record, signal: stopping, cancel: stopping });
       return "failure" in outcome ? outcome.fault : null;
     } catch (err) {
       if (!stopping.aborted) log.error({ err, workspace }, "reading a conversation stopped; it will be tried again");

@@ -32,6 +32,8 @@ export interface ReadRequest {
   record: (event: AuditEvent) => Promise<void>;
   /** Ends a wait for another's read. A read that has begun goes on, since it is paid for. */
   signal: AbortSignal;
+  /** Ends the read itself. */
+  cancel: AbortSignal;
 }
 
 export function foundIn({ pieces }: ReadingRow): Found {
@@ -109,10 +111,13 @@ async function readPiece(parts: ModelParts, request: ReadRequest, piece: PieceRe
     entity: record.entity,
     detail: record.id,
   });
-  const late = (): Awaited<ReturnType<PieceRequest["send"]>> => ({ failure: "The model did not answer in time.", tokens: piece.estimatedTokens });
+  const late = (): Awaited<ReturnType<PieceRequest["send"]>> => ({
+    failure: "The model did not answer in time.",
+    tokens: piece.estimatedTokens,
+  });
   const { tokens, ...outcome } = await within(
     MAX_REQUEST_MS,
-    parts.stopping,
+    request.cancel,
     (signal) => piece.send(workspace, signal),
     { late },
   );
@@ -167,7 +172,7 @@ export async function readWithModel(parts: ModelParts, request: ReadRequest): Pr
   try {
     return await readClaimed(parts, request, row);
   } catch (error) {
-    if (parts.stopping.aborted) await save({ strikes: row.strikes - 1 });
+    if (request.cancel.aborted) await save({ strikes: row.strikes - 1 });
     throw error;
   } finally {
     clearInterval(timer);

@@ -26,15 +26,17 @@ export async function readOnDemand(
   wordings: Wording[],
   waitSeconds: number,
   demand: Demand,
-  read: (wording: Wording, signal: AbortSignal) => Promise<Found | Unread>,
+  read: (wording: Wording, signal: AbortSignal, cancel: AbortSignal) => Promise<Found | Unread>,
 ): Promise<Demanded> {
   const chosen = wordings.slice(0, MAX_ON_DEMAND);
   const found = new Map<Wording, Found>();
   const causes = chosen.length < wordings.length ? [`It reads up to ${MAX_ON_DEMAND} for one report.`] : [];
   let [done, endpointFailures, isSpent] = [0, 0, false];
+  // A task's signal also aborts when it completes. Only an abort while it waits here cancels what is under way.
+  const cancel = new AbortController();
   const readOne = async (wording: Wording, signal: AbortSignal): Promise<void> => {
     if (signal.aborted || isSpent || endpointFailures >= MAX_ENDPOINT_FAILURES) return;
-    const outcome = await read(wording, signal);
+    const outcome = await read(wording, signal, cancel.signal);
     if (signal.aborted) return;
     if ("failure" in outcome) {
       causes.push(outcome.failure);
@@ -52,6 +54,9 @@ export async function readOnDemand(
     demand.signal,
     (signal) => mapConcurrently(chosen, MAX_AT_ONCE, (wording) => readOne(wording, signal)),
     { graceMs: 0, late: () => causes.push(`A report waits for it ${waitSeconds} s (findings.waitSeconds).`) },
-  );
+  ).catch((error: unknown) => {
+    cancel.abort(error);
+    throw error;
+  });
   return { found, causes };
 }

@@ -67,7 +67,12 @@ test("any AI SDK model can be given, and a cancel aborts its request", async () 
   const model = new MockLanguageModelV4({
     doStream: ({ abortSignal }) => new Promise(() => void signals.push(abortSignal as AbortSignal)),
   });
-  const config = parseConfig({ ...sampleConfig, port: 0, auth: "none" }, SAMPLE, undefined, {});
+  const config = parseConfig(
+    { ...sampleConfig, port: 0, auth: "none", findings: { model: "never" } },
+    SAMPLE,
+    undefined,
+    {},
+  );
   const { dataDir } = await testLocation("sqlite");
   const server = await startServer({ config, model, dataDir, log: createLogger("silent") });
   onTestFinished(() => server.close());

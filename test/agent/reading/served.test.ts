@@ -2,8 +2,10 @@ import { expect, test } from "vitest";
 import { isConversation } from "../../../src/findings/utterances.ts";
 import { readingsOf } from "../../../src/research/dossier/readings.ts";
 import { gather } from "../../context/harness.ts";
+import { reportOf } from "../../fixtures/client.ts";
 import { apiAs } from "../../fixtures/clients/api.ts";
 import { APIS, call, modelServer, type Seen, type Turn } from "../../fixtures/model.ts";
+import { asOfSample } from "../../fixtures/sample.ts";
 import { eventually } from "../../fixtures/wait.ts";
 
 /** Reports the first line of the conversation, and one that nobody said. */
@@ -88,4 +90,16 @@ test("with all, a folder's conversations are read unasked, and a live read finds
   });
   expect((await read("account")).readings[0].reader).toBe("model");
   expect(progress).toEqual([]);
+});
+
+test("a brief has its account's conversations read once, and a second brief pays for no reading", async () => {
+  const isReading = ({ text }: Seen) => text.includes("report_findings");
+  const turn = (view: Seen) => (isReading(view) ? call("report_findings", { findings: [] }) : { content: "None." });
+  const { client, seen } = await modelServer([turn], { config: { findings: {} } });
+  const brief = async () => reportOf(await client.send(asOfSample("Research Acme Corporation")));
+  expect(JSON.stringify((await brief()).notes)).not.toContain("has not read");
+  const texts = seen.filter(isReading).map(({ text }) => text);
+  expect(texts.length).toBeGreaterThan(1);
+  await brief();
+  expect(seen.filter(isReading)).toHaveLength(new Set(texts).size);
 });

@@ -57,6 +57,18 @@ describe.each(DIALECTS)("with findings.model all, on %s", (dialect) => {
     await progressIs(await openStore(storage, [vendor], ALL, fakeReader().reader).start(), { byModel: 1 });
   });
 
+  test("a row whose digest an earlier release made is replaced, and its conversation read once", async () => {
+    const storage = await testStorage(dialect);
+    const vendor = vendorOf(callOn(1));
+    const { reader, sent } = fakeReader();
+    const first = await openStore(storage, [vendor], {}, reader).start();
+    await progressIs(first, { byCode: 1 });
+    await first.store.close();
+    await storage.db.updateTable("context_readings").set({ digest: "earlier" }).execute();
+    await progressIs(await openStore(storage, [vendor], ALL, reader).start(), { byModel: 1, byCode: 0, waiting: 0 });
+    expect(sent).toHaveLength(1);
+  });
+
   test("of two nodes, only one reads", async () => {
     const storage = await testStorage(dialect);
     const vendor = vendorOf(...days(12));

@@ -154,6 +154,20 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     expect(sent).toHaveLength(1);
   });
 
+  test("a cancel aborts the request, and is not held against the conversation", async () => {
+    const storage = await testStorage(dialect);
+    const signals: AbortSignal[] = [];
+    const { reader } = fakeReader((_, signal) => new Promise(() => void signals.push(signal)));
+    const opened = await openStore(storage, [vendorOf(callOn(1))], {}, reader).start();
+    const task = new AbortController();
+    const read = opened.as().readings(await conversationsOf(opened), { ...demand, signal: task.signal });
+    await eventually(() => expect(signals).toHaveLength(1));
+    task.abort(new Error("Cancelled."));
+    await expect(read).rejects.toThrow("Cancelled.");
+    await eventually(async () => expect(await storedRows(storage)).toMatchObject([{ strikes: 0, claimed_until: 0 }]));
+    expect(signals[0].aborted).toBe(true);
+  });
+
   test("with sync: false a reading is kept while it is used, and goes with its connection", async () => {
     const storage = await testStorage(dialect);
     const { reader, sent } = fakeReader();
