@@ -16,7 +16,9 @@ import { live, scoreModel } from "./findings/model.ts";
 import { labelledCalls } from "./findings/score.ts";
 
 const command = new Command("npm run eval --")
-  .description(`Asks a model ${QUESTIONS.length} questions. The key comes from OPENAI_API_KEY.`)
+  .description(
+    `Asks a model ${QUESTIONS.length} questions. The key comes from MODEL_API_KEY or, for OpenAI, OPENAI_API_KEY.`,
+  )
   .requiredOption("--model <name>", "the model's name")
   .option("--base-url <url>", "an OpenAI-compatible endpoint (default: OpenAI's own)")
   .addOption(new Option("--api <api>", "the endpoint's API").choices(["responses", "chat"]).default("responses"))
@@ -26,7 +28,8 @@ const command = new Command("npm run eval --")
   .parse();
 const { model: name, baseUrl, api, only, findings, judge } = command.opts();
 const questions = QUESTIONS.filter(({ text }) => text.includes(only));
-if (!baseUrl && !process.env.OPENAI_API_KEY) command.error("Set OPENAI_API_KEY, or give --base-url.");
+if (!baseUrl && !process.env.OPENAI_API_KEY && !process.env.MODEL_API_KEY)
+  command.error("Set OPENAI_API_KEY, or give --base-url.");
 if (questions.length === 0) command.error(`No question holds "${only}".`);
 if (judge) {
   const reply = await live({ name, baseUrl, api });
@@ -50,7 +53,7 @@ async function ask(url: string, text: string): Promise<any> {
   return ((await response.json()) as any).result?.task ?? {};
 }
 
-const model = { name, baseUrl, api, budget: { seconds: 240 } };
+const model = { name, baseUrl, api, apiKey: process.env.MODEL_API_KEY, budget: { seconds: 240 } };
 const config = loadConfig(path.join(SAMPLE, "attache.yaml"), { port: 0, auth: "none", model });
 const dataDir = mkdtempSync(path.join(tmpdir(), "attache-eval-"));
 const server = await startServer({ config, dataDir, log: createLogger("error") });

@@ -51,7 +51,7 @@ export function recorded(folder: string): Replier {
 
 /** Replies from an endpoint. `model` is the `model` section of a configuration. */
 export async function live(model: object): Promise<(prompt: Prompt) => Promise<Reply | Failure>> {
-  const config = loadConfig(undefined, { model });
+  const config = loadConfig(undefined, { model: { apiKey: process.env.MODEL_API_KEY, ...model } });
   if (!config.model) throw new Error("No model is configured.");
   const object = await connectModel(config.model, new Outbound(config.outbound, "operator"));
   return (prompt) => requestModel(object, prompt, AbortSignal.timeout(TIMEOUT_MS), TIMEOUT_MS);
@@ -82,7 +82,7 @@ if (import.meta.main) {
     .argument("[calls]", "a folder of labelled calls")
     .option("--prompts <folder>", "write each prompt to NAME.txt there")
     .option("--replies <folder>", "score recorded replies: the tool's arguments for NAME.txt, in NAME.json")
-    .option("--model <name>", "score a live model. The key comes from OPENAI_API_KEY.")
+    .option("--model <name>", "score a live model. The key comes from MODEL_API_KEY or, for OpenAI, OPENAI_API_KEY.")
     .option("--base-url <url>", "an OpenAI-compatible endpoint (default: OpenAI's own)")
     .addOption(new Option("--api <api>", "the endpoint's API").choices(["responses", "chat"]))
     .parse();

@@ -39,6 +39,10 @@ function restated(task: RunningTask, { request, data: given }: Handover): Runnin
   });
 }
 
+function withNote(closing: unknown, note: string): string {
+  return typeof closing !== "string" ? note : closing.includes(note) ? closing : `${note} ${closing}`;
+}
+
 async function runSkill(task: RunningTask, skill: Skill): Promise<unknown> {
   await task.progress(`Using the skill ${skill.name}`);
   await task.annotate({ handedTo: skill.name });
@@ -60,11 +64,13 @@ export function handOver(task: RunningTask, handover: Handover, skipped: string[
     ],
     " with ",
   );
-  const cautions = [
-    ...(reading ? [`The model read the request as ${reading}.`] : []),
-    ...skipped.map((name) => `Not done: a further part of the request, for ${name}. Ask for that separately.`),
-  ];
-  const given = cautioned(restated(task, handover), cautions);
+  const undone = skipped.map(
+    (name) => `Not done: a further part of the request, for ${name}. Ask for that separately.`,
+  );
+  const given = cautioned(
+    restated(task, handover),
+    reading ? [`The model read the request as ${reading}.`, ...undone] : undone,
+  );
   let isEngaged = false;
   const engaging =
     <Args extends unknown[], Result>(act: (...args: Args) => Result) =>
@@ -84,7 +90,10 @@ export function handOver(task: RunningTask, handover: Handover, skipped: string[
         return new Promise(() => {});
       },
     });
-    runSkill(watched, skill).then((closing) => resolve({ closing }), reject);
+    runSkill(watched, skill).then(
+      (closing) => resolve({ closing: undone.map(escapeMarkdown).reduce(withNote, closing) }),
+      reject,
+    );
   });
 }
 
@@ -98,6 +107,5 @@ export async function fallBack(task: RunningTask, skill: Skill, problem: string)
     fail,
     ask: (question, data) => task.ask(`${note}\n\n${question}`, data),
   });
-  const closing = await runSkill(guessed, skill);
-  return typeof closing !== "string" ? note : closing.includes(note) ? closing : `${note} ${closing}`;
+  return withNote(await runSkill(guessed, skill), note);
 }

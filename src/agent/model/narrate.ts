@@ -6,7 +6,7 @@ import type { TaskApi } from "../../tasks/task-api.ts";
 import { Conversation } from "./conversation.ts";
 import { ANSWER_TOOL, CLAIM_RULES, readDraft, readProse } from "./draft.ts";
 import { reportItems } from "./report-items.ts";
-import { estimateTokens } from "./request-model.ts";
+import { CUT_SHORT, estimateTokens } from "./request-model.ts";
 import type { Item } from "./retrieved.ts";
 import { Review } from "./review.ts";
 import { STEPS_A_DRAFT, taskJudge } from "./task-judge.ts";
@@ -35,17 +35,18 @@ async function write(
   deadline: number,
 ): Promise<string | undefined> {
   const { contextTokens } = model.settings;
-  for (;;) {
+  for (let isCut = false; ; ) {
     const prompt = { instructions: INSTRUCTIONS, messages: conversation.within(contextTokens), tools: [ANSWER_TOOL] };
     const reply = await model.request(prompt, deadline - model.elapsedMs);
     if ("failure" in reply) return reply.failure;
+    isCut = reply.cutShort ?? (isCut && review.answered);
     const answer = reply.calls.find(({ name }) => name === ANSWER_TOOL.name);
     const draft = answer ? readDraft(answer.input) : readProse(reply.text);
     // The model's own titles are never shown here, so they only sort the claims, and need no judge.
     const advice = await review.submit(
       draft?.map(({ title, claims }) => ({ title: /recommend|next|action/i.test(title) ? ADVICE : SUMMARY, claims })),
     );
-    if (advice === undefined || model.stepsLeft < STEPS_A_DRAFT) return undefined;
+    if (advice === undefined || model.stepsLeft < STEPS_A_DRAFT) return isCut ? CUT_SHORT : undefined;
     conversation.addReply(reply);
     for (const call of reply.calls) conversation.addResult(call, advice);
     if (reply.calls.length === 0) conversation.tell(advice);
@@ -79,7 +80,10 @@ export async function narrate<Report extends Narratable>(
     return claims.length > 0 ? [{ id, title, claims }] : [];
   };
   const unwritten = `${failure ?? "The model wrote nothing that passed the checks."} Code wrote all of this, with no summary from the model.`;
-  const added = [...(review.sections.length === 0 ? [unwritten] : []), ...review.notes];
+  const added = [
+    ...(review.sections.length === 0 ? [unwritten] : failure ? [`${failure} The summary may be incomplete.`] : []),
+    ...review.notes,
+  ];
   return {
     ...report,
     sections: [...section("model-summary", SUMMARY), ...sections, ...section("model-recommendations", ADVICE)],

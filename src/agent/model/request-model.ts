@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ModelMessage, ToolSet } from "ai";
+import type { generateText, ModelMessage, ToolSet } from "ai";
 import { readArguments } from "./endpoint/arguments.ts";
 import { withCarriedFields } from "./endpoint/carried-fields.ts";
 import type { Endpoint } from "./endpoint/connect.ts";
@@ -49,7 +49,9 @@ export function estimateTokens(value: unknown): number {
   return Math.ceil(JSON.stringify(value).length / CHARACTERS_A_TOKEN);
 }
 
-function optionsFor({ model, settings, chatTools, mayReason }: Endpoint, { tools }: Prompt) {
+type Options = Pick<Parameters<typeof generateText>[0], "model" | "maxOutputTokens" | "reasoning" | "providerOptions">;
+
+function optionsFor({ model, settings, chatTools, mayReason }: Endpoint, { tools }: Prompt): Options {
   const { maxOutputTokens, reasoningEffort } = settings;
   const reasoning = reasoningEffort ?? (chatTools && tools.length > 0 ? "none" : undefined);
   const openai = {

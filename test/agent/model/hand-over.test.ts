@@ -68,6 +68,12 @@ describe("a skill that the model loads", () => {
     expect([stateOf(task), said(task)]).toEqual(["REJECTED", expect.stringContaining("Give the close date")]);
   });
 
+  test("says that a second skill asked for in the same step was not run", async () => {
+    const note = load({ data: { account: "Acme Corporation", note: "Walter agreed" } });
+    const { client } = await crm([{ toolCalls: [...CHANGE.toolCalls, ...note.toolCalls] }]);
+    expect(said(await reply(client, await client.send(REQUEST), "yes"))).toContain("Not done: a further part");
+  });
+
   test("is not given data with names that nobody said", async () => {
     const { client, seen } = await crm([
       load({ data: { account: "Acme Corporation", note: "Call Mallory Finch" } }),
@@ -95,6 +101,17 @@ describe("the caller is told", () => {
     const cut = ({ id }: Seen) => ({ content: `T-602 is open. [${id("T-602")}]`, finishReason: "length" });
     const task = await (await modelServer([tickets, cut])).client.send(QUESTION);
     expect(said(task)).toMatch(/^The answer may be incomplete.*cut short/);
+  });
+
+  test("that a report's summary was cut short", async () => {
+    const { client } = await modelServer([{ content: "Acme is", finishReason: "length" }]);
+    expect(said(await client.send("Research Acme Corporation"))).toContain("cut short");
+  });
+
+  test("that the model failed, when a skill keeps a request that it offered to the model", async () => {
+    const { client } = await modelServer([{ error: { message: "No" }, status: 401 }]);
+    const task = await client.send("Research Acme Corporation but only deals over $50k");
+    expect(said(task)).toContain("The skill account-research answered instead");
   });
 
   test("nothing when a request that was too long fits once trimmed", async () => {
