@@ -539,7 +539,7 @@ entities:
         with: &event
           object: Event
           usual: AccountId, WhatId, Subject, Description, StartDateTime, IsPrivate, Owner.Name
-          ifPresent: WhoId, IsChild, IsRecurrence
+          ifPresent: WhoId, IsChild, IsRecurrence, Type
           nameField: Subject
           schema: =$eventFields()
           probe: { <<: *probe, params: { object: Event, field: IsChild } }
@@ -552,6 +552,8 @@ entities:
       <<: *activity
       type: meeting
       at: =$time(StartDateTime)
+      # An event has no outcome field, so some orgs add such values to its type.
+      outcome: '=Type[$].($contains($, /^no[ _-]?show$/i) ? "no_show" : $contains($, /^cancel+ed$/i) ? "canceled")'
     changes: { <<: *changes, removed: { <<: *deleted, params: { object: Event, since: =$since } } }
 
   emails:

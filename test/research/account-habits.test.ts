@@ -22,6 +22,28 @@ describe("contact", () => {
     expect(lines(records, "conversations")).toContain(`15 Dec 2026, meeting “Review” ${words}.`);
   });
 
+  test.each([
+    ["Canceled: Review", ["gone-quiet"]],
+    ["Review - No show", ["gone-quiet"]],
+    ["[Cancelled] Review", ["gone-quiet"]],
+    ["Review of cancelled orders", []],
+    ["Their no-show policy", []],
+  ])("a meeting called %s leaves %j", (subject, kinds) => {
+    expect(research([oldMeeting(), record("message", { type: "meeting", subject, at: "2026-12-15" })]).kinds).toEqual(
+      kinds,
+    );
+  });
+
+  test("a recent no-show is shown though contact followed, and so is the next meeting", () => {
+    const records = [
+      record("message", { type: "meeting", subject: "Review", at: "2026-12-01", outcome: "no_show" }),
+      record("message", { type: "email", at: "2026-12-02" }),
+      record("message", { type: "meeting", subject: "Second try", at: "2026-12-28" }),
+    ];
+    expect(lines(records, "conversations")).toContain("1 Dec 2026, meeting “Review” was a no-show.");
+    expect(lines(records, "summary")).toEqual(["Next meeting: “Second try”, 28 Dec 2026, in 10 days."]);
+  });
+
   test("a planned call that was not done is a to-do", () => {
     const records = [
       oldMeeting(),

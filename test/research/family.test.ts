@@ -60,6 +60,8 @@ test("words and the data part ask for the group, and a name that ends in Group d
     ["Research the entire Maple Group", "9100"],
     ["Research the Maple Group including subsidiaries", "9100"],
     ["Research the Maple group", "9100"],
+    ["Research Maple and its affiliates", "9100"],
+    ["Roll up Maple and all the companies it owns", "9100"],
     ["What do we know about Maple (incl. all subsidiaries)?", "9100"],
     ["Give me a group-wide brief on Maple", "9100"],
     ["Prep me for my meeting with Maple and its subsidiaries", "9100"],
@@ -79,6 +81,11 @@ test("words and the data part ask for the group, and a name that ends in Group d
       .soft([report.metrics.wonValue, report.notApplied], JSON.stringify(request))
       .toEqual([won ? usd(won) : [], undefined]);
   }
+});
+
+test("a request for the parent and sister companies is named as not applied", async () => {
+  const task = await (await clientOf()).send("Research Oskerby Glass and its parent and sister companies");
+  expect(reportOf(task).notApplied).toEqual(["and its parent and sister companies"]);
 });
 
 test("a follow-up can widen the last account to its group", async () => {

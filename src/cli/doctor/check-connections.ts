@@ -6,7 +6,7 @@ import { Connections, type WorkspaceConnection } from "../../connections/connect
 import { createConnection, openConnection } from "../../connections/open-connection.ts";
 import { StoredConnections } from "../../connections/stored/stored-connections.ts";
 import type { Connection } from "../../connectors/connection.ts";
-import { audienceOf } from "../../context/permissions/access.ts";
+import { audienceOf, hasPersonalPermissions } from "../../context/permissions/access.ts";
 import { checkRestrictions } from "../../context/permissions/restrictions.ts";
 import type { Storage } from "../../storage/database.ts";
 import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
@@ -28,7 +28,23 @@ function checkName(workspace: string, name: string): string {
   return `connection ${workspace === DEFAULT_WORKSPACE ? name : `${workspace}/${name}`}`;
 }
 
-async function tryConnection(entry: WorkspaceConnection, config: Config): Promise<Finding> {
+/** Why a server's last attempt to read a connection's permissions failed. Reading them here could take much of its quota. */
+async function permissionsError(entry: WorkspaceConnection, stores: Parts["stores"]): Promise<string | null> {
+  if (!stores || !hasPersonalPermissions(entry)) return null;
+  const source = await stores.storage.db
+    .selectFrom("context_sources")
+    .select("grants_error")
+    .where("workspace", "=", entry.workspace)
+    .where("connection", "=", entry.connection.name)
+    .where("identity", "is not", null)
+    .executeTakeFirst();
+  return source?.grants_error ?? null;
+}
+
+async function tryConnection(
+  entry: WorkspaceConnection,
+  { config, stores }: Pick<Parts, "config" | "stores">,
+): Promise<Finding> {
   const { workspace, connection, revision } = entry;
   const { name, connector } = connection;
   const check = checkName(workspace, name);
@@ -36,6 +52,11 @@ async function tryConnection(entry: WorkspaceConnection, config: Config): Promis
   try {
     const { status, detail, warnings } = await connection.check(undefined, { signal: AbortSignal.timeout(ANSWER_MS) });
     const said = `${detail.replace(/[^.]$/, "$&.")} ${audienceOf(entry)}`;
+    const unread = status === "ok" && (await permissionsError(entry, stores));
+    if (unread) {
+      const advice = `Callers are denied once the last permissions expire. Fix that, then run \`attache connections sync ${name}\`.`;
+      return failed(check, `Its permissions could not be read. ${unread}`, advice);
+    }
     if (status === "ok" && warnings)
       return warning(
         check,
@@ -76,7 +97,7 @@ async function checkConfigured(name: string, settings: ConnectionConfig, parts: 
       // Some vendors' refresh tokens work only once, so a check that could not store the new one would lose access.
       return skipped(check, "Not tried until a server has started: a renewed token could not be stored.");
     }
-    return await tryConnection(entry, config);
+    return await tryConnection(entry, parts);
   } catch (error) {
     return failed(check, error, `Correct connections.${name}. \`attache connectors list\` shows the catalog.`);
   } finally {
@@ -109,7 +130,7 @@ async function checkStored({ config, log, stores, outbound: operatorOutbound }: 
     for (const [at, { workspace, name }] of waiting) {
       const entry = connections.find(workspace, name);
       findings[at] = entry
-        ? await tryConnection(entry, config)
+        ? await tryConnection(entry, { config, stores })
         : failed(checkName(workspace, name), "Its stored settings cannot be read.", "Restore them from a backup.");
     }
   };

@@ -38,7 +38,15 @@ export async function withCustomFields(
   );
   const entities = all.map(({ entity }) => entity);
   const ofAccounts = all.flatMap(({ entity, fields }) => (entity.kind === "account" ? fields : []));
-  const account = suggestAccountFields(ofAccounts, Object.keys(config.fields?.account ?? {}));
+  const exists = (source: string): boolean =>
+    ofAccounts.some(({ name, label }) => [name, label].some((one) => one?.toLowerCase() === source.toLowerCase()));
+  const working = Object.entries(config.fields?.account ?? {}).filter(
+    ([, source]) => exists(String(source)) || String(source).includes("."),
+  );
+  const account = suggestAccountFields(
+    ofAccounts,
+    working.map(([field]) => field),
+  );
   if (Object.keys(account).length === 0) return { ...description, entities };
   // The YAML replaces the whole setting, so it keeps what is there.
   const fields = { ...config.fields, account: { ...config.fields?.account, ...account } };

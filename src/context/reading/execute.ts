@@ -57,6 +57,16 @@ async function search(context: ReadContext, view: SourceView, entity: string, pa
   return { data: records, meta: { cursor, coverage: unlessFailed(coverage[0]), ...(unmatched && { unmatched }) } };
 }
 
+/** A vendor's `get` also takes an issue's key or another spelling of an id, so a guarded one must too. */
+async function byOtherId(context: ReadContext, view: SourceView, entity: string, id: string): Promise<FoundRecord | undefined> {
+  if (!syncSettings(view.entry) || view.limits.fields.has(entity)) return undefined;
+  const isIssue = view.entities?.some((one) => one.entity === entity && one.kind === "issue");
+  const filter = isIssue ? { eq: { key: id } } : { any: { externalIds: id } };
+  const { data } = await search(context, view, entity, { query: { filter }, limit: 2 });
+  const [record, other] = data as FoundRecord[];
+  return other ? undefined : record;
+}
+
 /** Gives records as the vendor would, but only those that passed the permission check. */
 async function guardedRead(
   context: ReadContext,
@@ -78,8 +88,9 @@ async function guardedRead(
   const id = String(parseOrThrow(getParams, params, `${subject} takes only an id`).id);
   const { record, coverage } = await getRecord(context, { connection: view.name, entity, id });
   unlessFailed(coverage);
-  if (!record) throw new AttacheError("not_found", `${view.name}: ${entity} has no such record. ${coverage.detail}`);
-  return { data: shown(record), meta: { cursor: null, coverage } };
+  const found = record ?? (await byOtherId(context, view, entity, id));
+  if (!found) throw new AttacheError("not_found", `${view.name}: ${entity} has no such record. ${coverage.detail}`);
+  return { data: shown(found), meta: { cursor: null, coverage } };
 }
 
 /** Guards an entity that maps to no common record, since it can hold parts of hidden ones, such as a transcript. */

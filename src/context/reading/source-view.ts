@@ -35,7 +35,7 @@ const INTERVALS_TO_STALE = 3;
 /** How many searches one step along the links between accounts may make in one connection. */
 const MAX_VENDOR_QUERIES = 8;
 export const MAX_FREE_QUERIES = 40;
-const GENERAL_GAP = "Some records could not be read. An operator can see why in the sync status.";
+const GENERAL_GAP = "Some records or values could not be read. An operator can see why in the sync status.";
 
 /** What the views of one operation share. */
 interface Operation {

@@ -4,6 +4,7 @@ import type { CommonRecord } from "../../records/schemas.ts";
 import { formatDay } from "../../text/dates.ts";
 import { count, joined, sentence } from "../../text/wording.ts";
 import { dealsWith, hasUnseenContact, invoicesOfUnknownStatus, unpaidInvoices } from "./account-facts.ts";
+import { isBookedMeeting } from "./activities.ts";
 import type { Dossier } from "./dossier.ts";
 
 type Unknown = [records: CommonRecord[], noun: string, remark: string];
@@ -33,7 +34,7 @@ function unknowns(dossier: Dossier): Unknown[] {
       "account",
       "whose emails could not all be read, so silence is not judged",
     ],
-    [later, "record", `dated after ${day}, left out`],
+    [later.filter((record) => !isBookedMeeting(record)), "record", `dated after ${day}, left out`],
     [reopened, "record", `closed or paid after ${day}, counted as open`],
   ];
 }

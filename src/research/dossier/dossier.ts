@@ -6,6 +6,7 @@ import { isGap } from "../../records/coverage.ts";
 import { happenedAt, RECORD_KINDS } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind, RecordOf } from "../../records/schemas.ts";
 import { inTimeOrder, isAfter } from "../../text/dates.ts";
+import { standingOf, withOutcome } from "./activities.ts";
 import { withSides } from "./speakers.ts";
 
 /** A list for every kind of record, such as `deals` and `tickets`. The account's own records are its `profiles`. */
@@ -68,12 +69,6 @@ function withoutPlaceholder(deal: RecordOf<"deal">): RecordOf<"deal"> {
   return deal.status === "open" && Number(deal.amount?.amount) === 0 ? { ...deal, amount: null } : deal;
 }
 
-function standingOf({ type, done, outcome }: RecordOf<"message">): "logged" | "todo" | "missed" | "finished" {
-  if (outcome) return "missed";
-  if (done === false && type !== "note") return "todo";
-  return type === "task" ? "finished" : "logged";
-}
-
 function listsOf(records: CommonRecord[]): Lists {
   const byKind = Map.groupBy(records, ({ kind }) => kind);
   const entries = RECORD_KINDS.map((kind) => [kind === "account" ? "profiles" : `${kind}s`, byKind.get(kind) ?? []]);
@@ -95,7 +90,7 @@ export function compileDossier(account: Account, sources: SourceRecords[], momen
   const lists = listsOf(known);
   const { profiles, contacts, deals, messages } = lists;
   const calls = withSides(lists.calls, { domains: account.domains, contacts, owned: [...profiles, ...deals] });
-  const { logged = [], todo = [], missed = [] } = Object.groupBy(messages, standingOf);
+  const { logged = [], todo = [], missed = [] } = Object.groupBy(messages.map(withOutcome), standingOf);
   return {
     account,
     asOf,

@@ -9,7 +9,7 @@ export const GROUP_FIELD = { group: z.boolean({ error: "must be true or false" }
 
 type Grouped = ResearchRequest & { fields: { group?: boolean | undefined } };
 
-const MEMBERS = String.raw`(?:subsidiar(?:y|ies)|subs|sub-?accounts|(?:child|daughter|group) (?:accounts|companies|entities))`;
+const MEMBERS = String.raw`(?:subsidiar(?:y|ies)|subs|sub-?accounts|affiliates|(?:child|daughter|group|affiliated) (?:accounts|companies|entities)|(?:companies|entities|businesses) (?:that )?(?:it owns|they own|under it))`;
 const THEIR = String.raw`(?:(?:all|any|each|every)(?: of)? )?(?:(?:its|their|the) )?`;
 const WHOLE = "(?:whole|entire|full|wider)";
 const FAMILY = "(?:(?:corporate |account )?(?:group|family|hierarchy))(?: of companies)?";
@@ -32,6 +32,9 @@ const CAPITALISED = /^\W*(?:\p{Lu}\p{Ll}+\W*)+$/u;
 /** "The whole Maple group" asks for the group, whether the company is "Maple" or "Maple Group". */
 const WHOLE_NAME = new RegExp(String.raw`\b(?:${WHOLE}|across(?= the ))(?= (?:[^\s,.?!]+ ){1,6}?${FAMILY}\b)`, "i");
 const AFTER_NAME = /(?<=[\p{L}\p{N}.] )(?:corporate )?(?:group|family)(?: of companies)?\b(?! by\b)/u;
+/** A report covers an account and the companies below it, so a request for those above or beside it is not applied. */
+const OTHER_KIN =
+  /\b(?:and|with|including|plus) (?:all )?(?:of )?(?:its|their) (?:parent|sister|sibling|holding)(?:s|(?: (?:and|or|parents?|sister|sibling|compan(?:y|ies)|accounts?))*)\b/gi;
 const ABOUT_MEMBERS = new RegExp(String.raw`\b${MEMBERS}\b`, "i");
 
 /** The request without its words about the group, and with `fields.group` set where they or the data part say. */
@@ -52,14 +55,22 @@ export function withGroup<Request extends Grouped>(request: Request): Request {
     if (means === group) request.ledger.use(...words);
     else request.ledger.leave(...words.map((one) => one.replace(/^\W+|\W+$/g, "")));
   }
-  if (group) request.ledger.use(whole, /\bgroup\b(?! by\b)/i);
+  request.ledger.leave(...(request.text.match(OTHER_KIN) ?? []));
+  if (group) request.ledger.use(/\broll(?:ing)?[- ]up\b/i, whole, /\bgroup\b(?! by\b)/i);
   const cut = (text: string): string =>
     [...alone, ...together]
       .reduce((left, words) => left.replace(words, " "), text)
       .replace(whole ? WHOLE_NAME : /^/, "");
   const { subjectText } = request;
-  if (subjectText === null || (said === undefined && !group)) return { ...request, fields: { ...request.fields, group } };
-  const read = without({ ...request, subjectText: group ? cut(subjectText).replace(/(?<=\S )Group\b(?! \p{Lu})/u, "group") : cut(subjectText) }, /$/);
+  if (subjectText === null || (said === undefined && !group))
+    return { ...request, fields: { ...request.fields, group } };
+  const read = without(
+    {
+      ...request,
+      subjectText: group ? cut(subjectText).replace(/(?<=\S )Group\b(?! \p{Lu})/u, "group") : cut(subjectText),
+    },
+    /$/,
+  );
   // "And across the whole group?" goes on about the account of the last request.
   const subject = { ...read.subject, refersBack: read.subject.refersBack || read.subject.tentative };
   return { ...read, subject, fields: { ...request.fields, group } };

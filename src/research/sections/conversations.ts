@@ -6,7 +6,7 @@ import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted, sentence } from "../../text/wording.ts";
-import { recentSentences } from "../dossier/conversations.ts";
+import { isRecent, recentSentences } from "../dossier/conversations.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { quoteRemark, type Remark } from "../dossier/remarks.ts";
 import { type DraftClaim, inAll } from "../report/evidence.ts";
@@ -18,6 +18,7 @@ const OUTCOMES = {
   rescheduled: "was rescheduled",
   not_reached: "reached nobody",
 };
+const MAX_MISSED = 2;
 const MIN_WORDS = 8;
 
 /**
@@ -64,15 +65,17 @@ function describeMessage(record: RecordOf<"message">): DraftClaim {
   };
 }
 
-/** The latest activity that fell through, unless contact was made since. */
-function lastMissed({ missed: [record], calls: [call], messages }: Dossier): DraftClaim[] {
-  const day = record && happenedAt(record);
-  const since = [call, messages.find(({ type }) => type !== "note")].some(
-    (one) => one && isAfter(happenedAt(one), day ?? ""),
+/** The latest activities that fell through: recent ones, and any that no contact has followed. */
+function lastMissed({ missed, calls, messages, asOf }: Dossier): DraftClaim[] {
+  const contacts = [calls[0], messages.find(({ type }) => type !== "note")].map((one) =>
+    one ? happenedAt(one) : null,
   );
-  if (!record?.outcome || !day || since) return [];
-  const what = joined([record.type, record.subject && quoted(record.subject)], " ");
-  return [{ text: `${formatDay(day)}, ${what} ${OUTCOMES[record.outcome]}.`, cites: [{ record }] }];
+  return missed.slice(0, MAX_MISSED).flatMap((record) => {
+    const day = happenedAt(record);
+    if (!record.outcome || !day || (!isRecent(day, asOf) && contacts.some((at) => isAfter(at, day)))) return [];
+    const what = joined([record.type, record.subject && quoted(record.subject)], " ");
+    return [{ text: `${formatDay(day)}, ${what} ${OUTCOMES[record.outcome]}.`, cites: [{ record }] }];
+  });
 }
 
 export function conversationsSection(dossier: Dossier, limit: number): DraftClaim[] {

@@ -1,8 +1,9 @@
 import type { TrackedFinding } from "../../findings/tracking.ts";
 import { happenedAt } from "../../records/kinds.ts";
-import { formatDay, relativeDay } from "../../text/dates.ts";
+import { formatDay, inTimeOrder, isAfter, relativeDay } from "../../text/dates.ts";
 import { joined, quoted, sentence } from "../../text/wording.ts";
 import { dealName, nextRenewal } from "../dossier/account-facts.ts";
+import { isBookedMeeting } from "../dossier/activities.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { type DraftClaim, notShown } from "../report/evidence.ts";
 import { isRisk, SIGNALS, type Signal } from "../signals/signals.ts";
@@ -23,6 +24,17 @@ function renewal(dossier: Dossier): DraftClaim[] {
   if (!next) return [];
   const text = `Next renewal: ${formatDay(next.date)}, ${relativeDay(next.date, dossier.asOf)}.`;
   return [{ text, cites: [{ record: next.record }] }];
+}
+
+function nextMeeting({ later, asOf }: Dossier): DraftClaim[] {
+  const booked = later
+    .filter(isBookedMeeting)
+    .filter((record) => !isAfter(record.createdAt, asOf));
+  const [record] = inTimeOrder(booked, happenedAt, "oldest");
+  const day = record && happenedAt(record);
+  if (!record || !day) return [];
+  const text = `Next meeting: ${joined([record.subject && quoted(record.subject), formatDay(day), relativeDay(day, asOf)])}.`;
+  return [{ text, cites: [{ record }] }];
 }
 
 /** How fresh the relationship is: the last call or, with none, the last win. */
@@ -61,6 +73,7 @@ export function summarySection(dossier: Dossier, risks: Signal[]): DraftClaim[] 
     ...quotes.map((finding) => describeFinding(finding)),
     ...lead(headlines.filter((signal) => !isWeighty(signal))),
     ...(told("renewal-at-risk") ? [] : renewal(dossier)),
+    ...nextMeeting(dossier),
     ...(position.length > 0 ? position : dealTotals(dossier, ["lost"])),
     ...(headlines.length + quotes.length === MAX_HEADLINES || told("gone-quiet") ? [] : lastEvent(dossier)),
   ];

@@ -3,6 +3,7 @@ import type { CommonRecord } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count } from "../../text/wording.ts";
 import { hasUnseenContact } from "../dossier/account-facts.ts";
+import { isBookedMeeting } from "../dossier/activities.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { peopleOf } from "../dossier/people.ts";
 import { personKey } from "../dossier/speakers.ts";
@@ -17,10 +18,8 @@ function onlyLostDeals({ deals, subscriptions }: Dossier): boolean {
   return deals.length > 0 && deals.every(({ status }) => status === "lost") && subscriptions.length === 0;
 }
 
-/** A conversation that was still to come when it was read. */
 function isBooked(record: CommonRecord): boolean {
-  const isOn = record.kind === "call" || (record.kind === "message" && !record.outcome);
-  return isOn && isAfter(happenedAt(record), record.fetchedAt);
+  return record.kind === "call" ? isAfter(happenedAt(record), record.fetchedAt) : isBookedMeeting(record);
 }
 
 interface Contact {

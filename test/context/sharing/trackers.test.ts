@@ -107,6 +107,15 @@ describe.each(DIALECTS)("per-person permissions on %s", (dialect) => {
     expect(audienceOf(entryOf(connection))).toMatch(/whole workspace.*config\.sharing: true/);
   });
 
+  test("an issue can be got by its key, by those who may read it", async () => {
+    const { connection, review } = await jira({ sharing: true });
+    const { as, seen } = await serve(connection);
+    await seen(ANN);
+    const get = (user: string) => as(user).execute(connection.name, "issues", "get", { id: review.key });
+    expect((await get(ANN)).data).toMatchObject({ id: review.id });
+    await expect(get(BOB)).rejects.toMatchObject({ code: "not_found" });
+  });
+
   test.each([true, false])("Jira gives each person their projects (administrator: %s)", async (admin) => {
     const { connection, vendor, review } = await jira({ sharing: true }, { admin });
     const { seen, as } = await serve(connection);
