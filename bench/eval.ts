@@ -5,23 +5,43 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command, Option } from "commander";
+import { judgePrompt } from "../src/agent/model/task-judge.ts";
 import { startServer } from "../src/server.ts";
 import { loadConfig } from "../src/support/config/load-config.ts";
 import { createLogger } from "../src/support/log.ts";
+import { describeScores, OWN_SET, readLabelled, scoreClaims } from "./claims/labelled.ts";
 import { AS_OF, QUESTIONS, SAMPLE } from "./eval/questions.ts";
 import { faultsOf } from "./eval/score.ts";
+import { live, scoreModel } from "./findings/model.ts";
+import { labelledCalls } from "./findings/score.ts";
 
 const command = new Command("npm run eval --")
-  .description(`Asks a model ${QUESTIONS.length} questions. The key comes from OPENAI_API_KEY.`)
+  .description(
+    `Asks a model ${QUESTIONS.length} questions. The key comes from MODEL_API_KEY or, for OpenAI, OPENAI_API_KEY.`,
+  )
   .requiredOption("--model <name>", "the model's name")
   .option("--base-url <url>", "an OpenAI-compatible endpoint (default: OpenAI's own)")
   .addOption(new Option("--api <api>", "the endpoint's API").choices(["responses", "chat"]).default("responses"))
   .option("--only <text>", "ask only the questions that hold this text", "")
+  .option("--findings [folder]", "score the reading of labelled calls instead (default: bench/findings/calls)")
+  .option("--judge [file]", "score the judge on labelled claims instead (default: bench/claims/judge.jsonl)")
   .parse();
-const { model: name, baseUrl, api, only } = command.opts();
+const { model: name, baseUrl, api, only, findings, judge } = command.opts();
 const questions = QUESTIONS.filter(({ text }) => text.includes(only));
-if (!baseUrl && !process.env.OPENAI_API_KEY) command.error("Set OPENAI_API_KEY, or give --base-url.");
+if (!baseUrl && !process.env.OPENAI_API_KEY && !process.env.MODEL_API_KEY)
+  command.error("Set OPENAI_API_KEY, or give --base-url.");
 if (questions.length === 0) command.error(`No question holds "${only}".`);
+if (judge) {
+  const reply = await live({ name, baseUrl, api });
+  const rows = readLabelled(judge === true ? OWN_SET : judge);
+  console.log(describeScores(await scoreClaims(rows, (request) => reply(judgePrompt(request)))));
+  if (!findings) process.exit();
+}
+if (findings) {
+  const calls = labelledCalls(findings === true ? undefined : findings);
+  console.log(await scoreModel(calls, await live({ name, baseUrl, api })));
+  process.exit();
+}
 
 async function ask(url: string, text: string): Promise<any> {
   const message = { messageId: randomUUID(), role: "ROLE_USER", parts: [{ text }, { data: { asOf: AS_OF } }] };
@@ -33,7 +53,7 @@ async function ask(url: string, text: string): Promise<any> {
   return ((await response.json()) as any).result?.task ?? {};
 }
 
-const model = { name, baseUrl, api, budget: { seconds: 240 } };
+const model = { name, baseUrl, api, apiKey: process.env.MODEL_API_KEY, budget: { seconds: 240 } };
 const config = loadConfig(path.join(SAMPLE, "attache.yaml"), { port: 0, auth: "none", model });
 const dataDir = mkdtempSync(path.join(tmpdir(), "attache-eval-"));
 const server = await startServer({ config, dataDir, log: createLogger("error") });

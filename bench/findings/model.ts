@@ -1,18 +1,20 @@
 // Scores the model as a reader of labelled calls, live or from recorded replies. See docs/findings-with-a-model.md.
+
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { Command, Option } from "commander";
 import { connectModel } from "../../src/agent/model/endpoint/connect.ts";
 import { type Failure, type Prompt, type Reply, requestModel } from "../../src/agent/model/request-model.ts";
 import { readingPrompts } from "../../src/agent/reading/prompts.ts";
-import { type Found, findingsIn, joined, REPORT_TOOL } from "../../src/agent/reading/reply.ts";
+import { findingsIn, REPORT_TOOL } from "../../src/agent/reading/reply.ts";
+import { type Found, joinPieces } from "../../src/findings/pieces.ts";
 import { utterancesOf } from "../../src/findings/utterances.ts";
 import { loadConfig } from "../../src/support/config/load-config.ts";
 import { Outbound } from "../../src/support/http/outbound.ts";
 import { type LabelledCall, labelledCalls, scoreFindings, scoreTable } from "./score.ts";
 
 /** Gives the reply to one prompt. `name` is the call's file name and the number of the piece. */
-type Replier = (prompt: Prompt, name: string) => Promise<Pick<Reply, "calls"> | Failure>;
+type Replier = (prompt: Prompt, name: string) => Promise<Pick<Reply, "calls" | "cutShort"> | Failure>;
 
 const TIMEOUT_MS = 300_000;
 
@@ -48,8 +50,8 @@ export function recorded(folder: string): Replier {
 }
 
 /** Replies from an endpoint. `model` is the `model` section of a configuration. */
-export async function live(model: object): Promise<Replier> {
-  const config = loadConfig(undefined, { model });
+export async function live(model: object): Promise<(prompt: Prompt) => Promise<Reply | Failure>> {
+  const config = loadConfig(undefined, { model: { apiKey: process.env.MODEL_API_KEY, ...model } });
   if (!config.model) throw new Error("No model is configured.");
   const object = await connectModel(config.model, new Outbound(config.outbound, "operator"));
   return (prompt) => requestModel(object, prompt, AbortSignal.timeout(TIMEOUT_MS), TIMEOUT_MS);
@@ -67,7 +69,7 @@ export async function scoreModel(calls: LabelledCall[], reply: Replier): Promise
       if ("failure" in found) failures.push(`FAILED ${name}: ${found.failure}`);
       else pieces.push(found);
     }
-    readings.push(joined(pieces));
+    readings.push(joinPieces(pieces));
   }
   const findings = readings.map((reading) => reading.findings);
   const dropped = readings.reduce((sum, reading) => sum + reading.dropped, 0);
@@ -80,7 +82,7 @@ if (import.meta.main) {
     .argument("[calls]", "a folder of labelled calls")
     .option("--prompts <folder>", "write each prompt to NAME.txt there")
     .option("--replies <folder>", "score recorded replies: the tool's arguments for NAME.txt, in NAME.json")
-    .option("--model <name>", "score a live model. The key comes from OPENAI_API_KEY.")
+    .option("--model <name>", "score a live model. The key comes from MODEL_API_KEY or, for OpenAI, OPENAI_API_KEY.")
     .option("--base-url <url>", "an OpenAI-compatible endpoint (default: OpenAI's own)")
     .addOption(new Option("--api <api>", "the endpoint's API").choices(["responses", "chat"]))
     .parse();

@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ModelMessage, ToolSet } from "ai";
+import type { generateText, ModelMessage, ToolSet } from "ai";
 import { readArguments } from "./endpoint/arguments.ts";
 import { withCarriedFields } from "./endpoint/carried-fields.ts";
 import type { Endpoint } from "./endpoint/connect.ts";
 import { diagnose, type Failure, REFUSED, USE_RESPONSES } from "./endpoint/faults.ts";
-import { watchSections } from "./watch-sections.ts";
 
 export type { ModelObject } from "./endpoint/connect.ts";
 export type { Failure } from "./endpoint/faults.ts";
@@ -19,8 +18,6 @@ export interface Prompt {
   instructions: string;
   messages: ModelMessage[];
   tools: ToolSpec[];
-  /** Called, while an answer streams in, with the sections that are complete. */
-  onSections?: (input: unknown) => Promise<void>;
 }
 
 export interface ToolCall {
@@ -52,7 +49,9 @@ export function estimateTokens(value: unknown): number {
   return Math.ceil(JSON.stringify(value).length / CHARACTERS_A_TOKEN);
 }
 
-function optionsFor({ model, settings, chatTools, mayReason }: Endpoint, { tools }: Prompt) {
+type Options = Pick<Parameters<typeof generateText>[0], "model" | "maxOutputTokens" | "reasoning" | "providerOptions">;
+
+function optionsFor({ model, settings, chatTools, mayReason }: Endpoint, { tools }: Prompt): Options {
   const { maxOutputTokens, reasoningEffort } = settings;
   const reasoning = reasoningEffort ?? (chatTools && tools.length > 0 ? "none" : undefined);
   const openai = {
@@ -84,13 +83,12 @@ async function requestOnce(
       { description, inputSchema: jsonSchema(parameters) },
     ]),
   );
-  const { instructions, messages: sent, onSections } = prompt;
+  const { instructions, messages: sent } = prompt;
   const request = { ...optionsFor(endpoint, prompt), instructions, messages: sent, tools, abortSignal, maxRetries: 0 };
   const errors: unknown[] = [];
   const result = streamed
     ? streamText({
         ...request,
-        onChunk: onSections && watchSections(onSections),
         onError: ({ error }) => void errors.push(error),
       })
     : await generateText(request);

@@ -5,6 +5,7 @@ import type { Connection } from "../../connectors/connection.ts";
 import type { Storage } from "../../storage/database.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
+import type { FindingsStore } from "../findings/findings-store.ts";
 import type { Correction } from "../linking/company.ts";
 import { listCorrections } from "../linking/corrections.ts";
 import { type Access, accessTo } from "../permissions/access.ts";
@@ -28,6 +29,7 @@ export interface ReaderParts {
   permissions: PermissionSync;
   scheduler: Scheduler;
   embeddings: Embeddings | null;
+  findings: FindingsStore;
   policies: Policies;
   log: Logger;
   principal: Principal;
@@ -90,7 +92,7 @@ export class ReadContext {
       const entities = own.length > 0 ? own : await entitiesOf(entry);
       const asker = { entry, peopleAt: row.grants_at, signal: options.signal, log: parts.log };
       const decideAccess = async (): Promise<Access> =>
-        withRecordAccess(await accessTo(entry, principal.user, lookUp, limits), asker);
+        withRecordAccess(await accessTo(entry, principal.user, lookUp, limits, parts.need.fields), asker);
       return new SourceView(operation, { entry, row, streams: own, entities, limits, decideAccess });
     });
     const ordered = (await Promise.all(views)).sort((left, right) => precedence(left) - precedence(right));

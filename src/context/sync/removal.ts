@@ -1,5 +1,6 @@
 import { removeFeed } from "../changes/upkeep.ts";
 import { type Departure, feedRemovals } from "../changes/write-feed.ts";
+import { deleteReadings } from "../findings/reading-rows.ts";
 import { deleteRows } from "../replica/record-rows.ts";
 import type { Lease } from "./lease.ts";
 
@@ -30,6 +31,7 @@ export async function removeRows(
   for (const batch of batchesOf(rows)) {
     const ids = batch.map(({ id }) => id);
     await lease.write(async (tx) => {
+      await deleteReadings(tx, lease.sql, ids);
       if (departure) await feedRemovals(tx, lease.sql, departure, ids);
       await deleteRows(tx, lease.sql, ids);
     });
