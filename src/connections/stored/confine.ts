@@ -1,10 +1,10 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
-import { isInside } from "../../connectors/files/scan.ts";
 import { parseAddress } from "../../connectors/postgres/address.ts";
 import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
+import { isInside } from "../../support/paths.ts";
 
 const MAX_CONFIG_CHARACTERS = 200_000;
 

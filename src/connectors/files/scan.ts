@@ -2,6 +2,7 @@ import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import path from "node:path";
 import { eachPaced } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
+import { isInside } from "../../support/paths.ts";
 import { LIMITS } from "./limits.ts";
 
 export interface FoundFile {
@@ -25,10 +26,6 @@ const LEADS_OUTSIDE = "it is a link that leads outside this workspace's folder";
 
 export function systemCode(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? "unknown error";
-}
-
-export function isInside(folder: string, file: string): boolean {
-  return file === folder || file.startsWith(folder + path.sep);
 }
 
 /**
