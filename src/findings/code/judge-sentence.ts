@@ -13,9 +13,19 @@ export interface Label extends Pick<Finding, "type" | "topic"> {
   interest: number;
 }
 
-/** A sentence is a candidate when its interest is this high, or a third of it where a tracker agrees. */
+/** A sentence is a candidate when its interest is this high, or a third of it with a hint such as a tracker. */
 const CANDIDATE_FROM = 0.45;
-const TRACKER_FACTOR = 3;
+const HINT_FACTOR = 3;
+/** A remark this short gives the classifier little to go on, so a word that is typical of the type is a hint. */
+const MAX_SHORT_REMARK = 8;
+const HALLMARKS: Partial<Record<FindingType, WordClass[]>> = {
+  budget: ["BUDGET", "HALT"],
+  timeline: ["HALT", "DELAY"],
+  competitor: ["RIVAL", "CHEAP"],
+  objection: ["FAULT", "UPSET", "CHEAP", "DEAR"],
+  "churn-intent": ["QUIT"],
+  commitment: ["PAYBACK", "BOOK", "MEETING"],
+};
 const OTHER_RISKS_SHARE = 0.5;
 const MIN_TOPIC_CHANCE = 0.5;
 /** What our own people say or write to the customer can promise or settle something. It raises no risk. */
@@ -104,7 +114,10 @@ export function labelOf(
   const others = OUR_TYPES.includes(type) ? [] : types.filter((one) => one !== type && !OUR_TYPES.includes(one));
   const chance = trust * chanceOf(type);
   const interest = chance + trust * OTHER_RISKS_SHARE * others.reduce((sum, one) => sum + chanceOf(one), 0);
-  if (interest * (tracked.includes(type) ? TRACKER_FACTOR : 1) < CANDIDATE_FROM) return undefined;
+  // In a comparison, the typical word may be said of somebody else.
+  const isPlain = tokens.length <= MAX_SHORT_REMARK && !tokens.some(({ stem }) => stem === "than");
+  const isHinted = tracked.includes(type) || (isPlain && hasAny(tokens, HALLMARKS[type] ?? []));
+  if (interest * (isHinted ? HINT_FACTOR : 1) < CANDIDATE_FROM) return undefined;
   const topic = topicOf(type, chances);
   return { type, topic: topic === "price" && !hasAny(tokens, PRICE_WORDS) ? null : topic, chance, interest };
 }

@@ -13,13 +13,15 @@ import { stakeOf } from "./stakes.ts";
 import { trackerFinder } from "./trackers.ts";
 
 /** Raise this when the reader would find anything else, so that stored readings are redone. */
-export const CODE_READER_VERSION = 4;
+export const CODE_READER_VERSION = 5;
 /** A conversation keeps this many findings, the weightiest. An hour's call gives well under a hundred. */
 export const MAX_FINDINGS = 500;
 /** A reply of up to this many words is read with the question before it. */
 const MAX_BARE_ANSWER = 6;
 /** What stands for the chance of a competitor that is named only to be dismissed, or in words that cannot be read. */
 const DOUBTFUL = 0.3;
+
+const LAST_CLAUSE = /, (?:and|but) ([^,]+)$/;
 
 interface Verdict extends Label {
   name: string | null;
@@ -75,6 +77,14 @@ function labelVerdicts(label: Label, { sentence, utterance }: Passage, tokens: T
   return [{ ...label, name, asserted }];
 }
 
+/** A price objection in a sentence's last clause, which the words before it can drown out. */
+function trailingObjection({ sentence, utterance }: Passage): Verdict | undefined {
+  const clause = LAST_CLAUSE.exec(sentence)?.[1];
+  const tokens = tokensOf(clause ?? "");
+  const label = hasAny(tokens, ["PRICE", "OFFER"]) ? labelOf(tokens, [], utterance, []) : undefined;
+  return label?.type === "objection" && isInBand(label, tokens) ? { ...label, name: null, asserted: true } : undefined;
+}
+
 function weightiest(all: Weighed[]): Weighed[] {
   if (all.length <= MAX_FINDINGS) return all;
   const kept = new Set(all.toSorted((a, b) => b.weight - a.weight).slice(0, MAX_FINDINGS));
@@ -93,13 +103,14 @@ export function readWithCode(record: Conversation, competitors: string[]): Readi
     cast.hear(sentence, isOurWord(utterance));
     const listed = isOurWord(utterance) ? [] : listedIn(sentence);
     const label = labelOf(tokens, questionBefore(passage, tokens), utterance, trackedIn(sentence, utterance));
-    if (!label && listed.length === 0) return [];
+    const trailing = trailingObjection(passage);
+    if (!label && !trailing && listed.length === 0) return [];
     const isEnglish = isInEnglish(passage);
-    const isNew = label && isEnglish && !(label.type === "competitor" && listed.length > 0);
-    return [
-      ...listed.map((name) => listedVerdict(name, sentence, isEnglish)),
-      ...(isNew ? labelVerdicts(label, passage, tokens, cast) : []),
-    ].map((verdict) => weighed(verdict, passage, tokens));
+    const isNew = label && !(label.type === "competitor" && listed.length > 0);
+    const whole = isNew ? labelVerdicts(label, passage, tokens, cast) : [];
+    const labelled = trailing && !whole.some(({ asserted }) => asserted) ? [trailing] : whole;
+    const named = listed.map((name) => listedVerdict(name, sentence, isEnglish));
+    return [...named, ...(isEnglish ? labelled : [])].map((verdict) => weighed(verdict, passage, tokens));
   });
   const items = utterances.flatMap((one, index) =>
     one.form === "action-item" && one.text.trim() ? [actionItem(one, index)] : [],

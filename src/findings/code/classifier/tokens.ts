@@ -10,6 +10,8 @@ export interface Token {
 
 const WORD =
   /[$€£₹¥]\s?\d[\d,.]*\w*|\d[\d,.]*\s?%|\d{4}-\d\d-\d\d|\d+(?:[,.]\d+)+|[\p{L}\p{N}]+(?:['’]\p{L}+)?|[,;:?—]/gu;
+/** An opening "no" answers the last speaker, and negates nothing that follows. */
+const ANSWERING_NO = /^no (?=(?:i|it|we|that|the)\b)/i;
 const CONTRACTED: Record<string, string> = { ll: "will", d: "would", re: "are", ve: "have", m: "am", s: "is" };
 const IRREGULAR: Record<string, string[]> = {
   "won't": ["will", "not"],
@@ -81,7 +83,7 @@ const remembered = new Map<string, Token[]>();
 export function tokensOf(sentence: string): Token[] {
   const tokens: Token[] = [];
   let opens = true;
-  for (const written of sentence.match(WORD) ?? []) {
+  for (const written of sentence.replace(ANSWERING_NO, "").match(WORD) ?? []) {
     const key = opens ? `^${written}` : written;
     let read = remembered.get(key);
     if (!read) {

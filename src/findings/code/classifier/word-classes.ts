@@ -22,15 +22,15 @@ export const WORD_CLASSES = {
   OTHERS: "customer client companies folks people everyone",
   NEED: "need must require requirement mandate mandatory insist demand prerequisite essential critical necessary criteria criterion expect",
   STOPPER:
-    "blocker block dealbreaker showstopper nonstarter negotiable gate stuck roadblock veto refuse reject forbid prohibit hurdle obstacle withhold",
+    "blocker block breaker dealbreaker showstopper nonstarter negotiable gate stuck roadblock veto refuse reject forbid prohibit hurdle obstacle withhold",
   WANT: "want like love prefer hope wish interested keen curious",
   GIVE: "send share email forward provide deliver attach upload circulate resend ping post submit give bring include supply",
   MAKE: "draft prepare write put pull build create compile produce update revise outline document add draw generate propose run provision configure enable map model assemble",
   CHASE:
     "follow check confirm escalate investigate loop circle chase coordinate reach connect introduce verify flag file raise ask",
-  BOOK: "schedule book arrange invite calendar reconvene regroup",
+  BOOK: "schedule book arrange invite calendar reconvene regroup catch",
   MEETING: "call meeting demo session workshop kickoff walkthrough qbr meet",
-  SHOW: "show walk explain start begin jump dive cover mention recap skip pause hand stop",
+  SHOW: "show walk explain start begin jump dive cover mention recap skip hand stop",
   MEDIA: "screen audio mic microphone mute unmute camera video echo zoom wifi headset hear tab window slide",
   PAPER:
     "deck doc documentation summary report recording notes link pdf spreadsheet sheet template guide whitepaper overview checklist runbook package pack packet materials agenda sample list",
@@ -42,7 +42,7 @@ export const WORD_CLASSES = {
   CHEAP: "cheap cheaper lower less undercut",
   MORE: "more higher high above over double triple twice bigger larger increase exceed beyond",
   BUDGET: "budget spend spent funding fund capex opex money cash allocate earmark fiscal",
-  HALT: "freeze froze frozen cut slash hold suspend shelve halt tight tighter tighten layoff squeeze scrap",
+  HALT: "paused freeze froze frozen cut slash hold suspend shelve halt tight tighter tighten layoff squeeze scrap",
   DELAY: "delay postpone slip push defer slid reschedule behind late deprioritize deprioritise",
   SECURITY:
     "security soc soc2 iso iso27001 sso saml scim mfa encryption encrypt kms byok cmek hsm pentest penetration pen vulnerability audit rbac pii phi infosec ciso isolation tenant tenancy vpc fedramp pci keys okta questionnaire residency retention plaintext firewall breach prem",
@@ -62,7 +62,7 @@ export const WORD_CLASSES = {
   DECIDE: "decide decision deadline target aim timeline live launch rollout cutover production expire timeframe",
   TRIAL: "pilot poc trial evaluation proof",
   RENEW: "renew renewal contract subscription agreement relationship partnership",
-  QUIT: "cancel cancellation terminate termination churn discontinue exit rip unwind rethink reconsider lapse elsewhere offboard",
+  QUIT: "cancel cancelling cancelled cancellation terminate termination churn discontinue exit rip unwind rethink reconsider lapse elsewhere offboard",
   LEAVE:
     "leave left resign resignation retire retirement quit depart departure successor reorg reorganisation reorganization restructure promoted replacement interim handover",
   ROLE: "role job position sponsor champion",
