@@ -49,8 +49,8 @@ function sumsOf(records: CommonRecord[], field: string): object[] {
 
 function totalOf({ filter, count }: Evidence, records: CommonRecord[]): Row {
   const listed = records.slice(0, MAX_MEMBERS_SHOWN).map((record) => {
-    const fields: string[] = ["id", "createdAt", ...specOf(record.kind).promptFields];
-    return Object.fromEntries(Object.entries(record).filter(([key]) => fields.includes(key)));
+    const fields: string[] = ["id", "accounts", "createdAt", ...specOf(record.kind).promptFields];
+    return Object.fromEntries(Object.entries(headOf(record)).filter(([key]) => fields.includes(key)));
   });
   return {
     kind: records[0]?.kind,

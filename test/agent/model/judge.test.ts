@@ -164,3 +164,16 @@ test("a guessed filter value gives the real ones and no zero to cite, but a true
   expect([stage.results, owner.results]).toEqual([undefined, undefined]);
   expect(priority.error).toContain("urgent, high, normal, low");
 });
+
+test("in a report on many accounts, a summary may name the account that a record belongs to", async () => {
+  const claim = "Acme Corporation has an open renewal of $181,440.";
+  const ofTotal = "Acme Corporation has one of the 10 open deals.";
+  const written = (seen: Seen) =>
+    answer([claim, recordId(seen, '"nextStep":"Review the two-year')], [ofTotal, recordId(seen, '"count":10')]);
+  const { client } = await modelServer([written]);
+  const task = await client.send(asOfSample("Which deals are at risk?"));
+  expect(reportOf(task).sections[0]).toMatchObject({
+    id: "model-summary",
+    claims: [{ text: claim }, { text: ofTotal }],
+  });
+});
