@@ -5,12 +5,17 @@ import { z } from "zod";
 import { readWithCode } from "../../src/findings/code/read-with-code.ts";
 import { FINDING_TYPES, type Finding, type FindingType } from "../../src/records/findings.ts";
 import { mappedRecordSchema, type RecordOf } from "../../src/records/schemas.ts";
+import { dossierOf } from "../../src/research/dossier/dossier.ts";
+import { withReadings } from "../../src/research/dossier/findings.ts";
+import { writeBrief } from "../../src/research/report/brief.ts";
+import { findSignals } from "../../src/research/signals/signals.ts";
 
 export const DEFAULT_FOLDER = path.join(import.meta.dirname, "calls");
 
 const labelSchema = z.object({
   type: z.enum(FINDING_TYPES),
   turn: z.int(),
+  quote: z.string(),
   /** Other turns that say the same thing. */
   also: z.array(z.int()).default([]),
   mustKnow: z.boolean(),
@@ -47,7 +52,7 @@ export interface Tally {
   recall: Share;
   /** Labels with any finding of their type. */
   found: Share;
-  /** Must-know labels with a shown finding on their turn, which is a bare quote or has their type. */
+  /** Must-know labels whose words the brief quotes. */
   mustKnow: Share;
   /** Right findings that give a day where the label does too, and agree with it. */
   due: Share;
@@ -78,36 +83,36 @@ export function labelledCalls(folder = DEFAULT_FOLDER): LabelledCall[] {
   });
 }
 
-/** About how many findings of each list a brief shows. */
-const PLACES = { risks: 6, others: 4, commitments: 6, candidates: 8 };
-const NO_RISK: FindingType[] = ["budget", "timeline", "expansion", "resolution"];
+const UNDATED_AS = "2026-01-01T00:00:00.000Z";
 
-function listOf({ asserted, type, topic }: Finding): keyof typeof PLACES {
-  if (!asserted) return "candidates";
-  if (type === "commitment") return "commitments";
-  return NO_RISK.includes(type) && topic !== "setback" ? "others" : "risks";
+/** The quotes in the brief on an account that has only this call, written on its day. */
+function quotesInBrief({ record }: LabelledCall, findings: Finding[]): string[] {
+  const asOf = record.startedAt ?? UNDATED_AS;
+  const bare = dossierOf([{ ...record, startedAt: asOf }], undefined, { asOf, chosen: true });
+  const dossier = withReadings(bare, bare.calls, [{ reader: "code", findings }]);
+  const { evidence } = writeBrief(dossier, findSignals(dossier), { topics: [], terms: [] });
+  return evidence.flatMap(({ quote }) => quote ?? []);
 }
 
-/** The findings that fit in a brief's lists, by weight. This stands in for the brief, which also merges repeats. */
-export function shownOf(findings: Finding[]): Finding[] {
-  const ranked = findings.toSorted((a, b) => b.weight - a.weight);
-  return [...Map.groupBy(ranked, listOf)].flatMap(([list, members]) => members.slice(0, PLACES[list]));
-}
-
-function isOn(label: Label, { utterance }: Finding): boolean {
-  return label.turn === utterance || label.also.includes(utterance);
+/** Whether a quote holds half of the label's words from its turn, or comes from a turn that says the same. */
+function shows({ record }: LabelledCall, { turn, also, quote: words }: Label, quote: string): boolean {
+  const text = record.turns[turn]?.text ?? "";
+  const [shown, wanted] = [text.indexOf(quote), text.indexOf(words)];
+  const shared = Math.min(shown + quote.length, wanted + words.length) - Math.max(shown, wanted);
+  const isOwn = shown >= 0 && wanted >= 0 && shared >= words.length / 2;
+  return isOwn || also.some((other) => record.turns[other]?.text.includes(quote));
 }
 
 function agrees(label: Label, finding: Finding): boolean {
-  return label.type === finding.type && isOn(label, finding);
+  return label.type === finding.type && [label.turn, ...label.also].includes(finding.utterance);
 }
 
 function tally(calls: LabelledCall[], readings: Finding[][], types: readonly FindingType[]): Tally {
-  const outcomes = calls.map(({ labels: all }, at): Record<keyof Tally, boolean[]> => {
+  const outcomes = calls.map((call, at): Record<keyof Tally, boolean[]> => {
     const reading = readings[at];
     if (!reading) throw new Error(`There are ${calls.length} calls, and findings for ${readings.length}.`);
-    const shown = shownOf(reading);
-    const labels = all.filter(({ type }) => types.includes(type));
+    const shown = quotesInBrief(call, reading);
+    const labels = call.labels.filter(({ type }) => types.includes(type));
     const findings = reading.filter(({ type }) => types.includes(type));
     const asserted = findings.filter((finding) => finding.asserted);
     const isRight = (finding: Finding): boolean => labels.some((label) => agrees(label, finding));
@@ -118,7 +123,7 @@ function tally(calls: LabelledCall[], readings: Finding[][], types: readonly Fin
       found: labels.map((label) => findings.some((finding) => agrees(label, finding))),
       mustKnow: labels
         .filter(({ mustKnow }) => mustKnow)
-        .map((label) => shown.some((finding) => (finding.asserted ? agrees : isOn)(label, finding))),
+        .map((label) => shown.some((quote) => shows(call, label, quote))),
       due: findings.flatMap((finding) => {
         const dated = labels.filter((label) => finding.due && label.due && agrees(label, finding));
         return dated.length > 0 ? [dated.some(({ due }) => due === finding.due)] : [];

@@ -75,7 +75,8 @@ function settle(threads: Thread[], resolution: PlacedFinding): boolean {
 }
 
 function tracked({ finding, followUp, met }: Thread, asOf: string): TrackedFinding {
-  const isLate = finding.due !== null && daysUntil(finding.due, asOf) < 0;
+  // Later words on the subject may have settled it, so it is not called late.
+  const isLate = followUp === null && finding.due !== null && daysUntil(finding.due, asOf) < 0;
   const open = finding.type !== "objection" && isLate ? "overdue" : "open";
   const status = !SETTLED_TYPES.has(finding.type) ? null : met ? "met" : open;
   const age = finding.at === null ? HALF_LIFE_DAYS : Math.max(0, -daysUntil(finding.at, asOf));

@@ -70,7 +70,7 @@ describe("a commitment", () => {
     expect(status(thanks("2026-11-20"))).toBe("overdue");
     expect(status(thanks("2026-12-19"))).toBe("overdue");
     expect(status(other)).toBe("overdue");
-    expect(status(thanks("2026-12-08", { asserted: false }))).toBe("overdue");
+    expect(status(thanks("2026-12-08", { asserted: false }))).toBe("open");
   });
 
   test("that is made again is shown once, with its new date", () => {
