@@ -70,6 +70,7 @@ const CASES: { name: string; side: string; yes: string[]; no: string[] }[] = [
     no: [
       "It is less expensive than I feared.",
       "The price looks reasonable.",
+      "The last migration cost us more than we planned.",
       "The old system was overpriced.",
       "We saw an uplift in orders.",
       "The hill is too steep for the vans.",

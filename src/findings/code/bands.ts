@@ -26,7 +26,7 @@ const BANDS: Partial<Record<string, Band>> = {
     from: 0.55,
     says: /(?:\/(?:PRICE|OFFER|SUM|NUMBER|YOU)| (?:it|that|thi)\/) .*\/DEAR | (?:afford|justify)\/|\/(?:PRICE|OFFER) (?:[^\s,]+ ){0,6}(?:\w+\/(?:MORE|UPSET)|too\/) |\/(?:UPSET|MORE) (?:[^\s,]+ ){0,3}\w+\/PRICE /,
     unless:
-      /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:(?!,|but|becaus)\S+ ){0,5}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| (?:old|previous|current|existing|their)\/|^(?!.*\/YOU ).*\/(?:NAME|RIVAL) .*\/(?:DEAR|MORE) /,
+      /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:(?!,|but|becaus)\S+ ){0,5}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| cost\/PRICE us\/| (?:old|previous|current|existing|their)\/|^(?!.*\/YOU ).*\/(?:NAME|RIVAL) .*\/(?:DEAR|MORE) /,
   },
   "timeline null": {
     from: 0.9,
