@@ -155,12 +155,52 @@ export interface CheckedWrite {
   grant?: string;
 }
 
+/** What can answer for a source at the moment. */
+export type Standing =
+  /** The connection itself, without a long wait. */
+  | { state: "live" }
+  /** Its replica, which is known to be current. */
+  | { state: "copied" }
+  /** Nothing current, since it is being written. */
+  | { state: "changing" }
+  /** Nothing current until `done`. `share` runs from 0 to 1, and a quick load takes a few seconds in all. */
+  | { state: "loading"; version: string; share: number; since: number; isQuick: boolean; done: Promise<unknown> };
+
+/** What a source may read of its own replica. */
+export interface KeptCopy {
+  /** The cursor of each entity that is not in the middle of a full pass. */
+  cursors(): Promise<Map<string, string>>;
+  /** Those of the notes with these keys that exist. */
+  notes(keys: string[]): Promise<Map<string, string>>;
+}
+
+export interface NoteWriter {
+  /** Removes every note, beginning with the one that vouches for the others. */
+  clear(first: string): Promise<void>;
+  write(notes: [key: string, text: string][]): Promise<void>;
+}
+
+/** A source that can take long to load. It keeps notes beside its replica, which then answers in its place. */
+export interface BulkSource {
+  useCopy(copy: KeptCopy): void;
+  /** Starts a load if one is needed. */
+  standing(): Promise<Standing>;
+  /** Brings the notes into line with the replica, after a sync. */
+  keepNotes(writer: NoteWriter): Promise<void>;
+  /** The gaps that `accountRecords` would give with these records of the replica. Null when there are no notes. */
+  accountGaps(account: AccountKeys, records: CommonRecord[]): Promise<Omit<RecordSet, "records"> | null>;
+  /** The gaps that `findAccounts` would give, by whether an account fitted exactly. Null when there are no notes. */
+  searchGaps(found: boolean): Promise<string[] | null>;
+}
+
 /** One configured vendor, folder or MCP server. A connection knows no callers: its holder applies `readers`. */
 export interface Connection {
   readonly name: string;
   readonly connector: string;
   /** Reads cost no quota and show changes at once, so accounts are read live, past the replica. Default: false. */
   readonly readsAreFree?: boolean;
+  /** For a source whose reads are free only once it has loaded. */
+  readonly bulk?: BulkSource;
   /**
    * Whether any entity can map to common records. Declared rather than described, so that a connection with only
    * tools leaves no gap in a brief while it is down. Default: true.

@@ -12,7 +12,7 @@ import type { Demand } from "./findings/on-demand.ts";
 import { NO_SOURCE, type Wording, wordingOf } from "./findings/reading-rows.ts";
 import type { RecordRef } from "./linking/company.ts";
 import { mayRead } from "./permissions/access.ts";
-import type { AccountCandidates, ReadOptions, RecordReader, SourceRecords } from "./reader.ts";
+import type { AccountCandidates, LoadWait, ReadOptions, RecordReader, SourceRecords } from "./reader.ts";
 import { AccountLoader } from "./reading/account-loader.ts";
 import { describeFor } from "./reading/describe.ts";
 import { executeRead } from "./reading/execute.ts";
@@ -107,6 +107,11 @@ export class ContextReader implements RecordReader {
       .filter(holdsRecords)
       .map(({ connection }) => connection.name);
   }
+
+  readonly untilLoaded = async (wait: LoadWait): Promise<void> => {
+    const { connections, principal, loads } = this.#parts;
+    await Promise.all(connections.list(principal.workspace).map((entry) => loads.standingOf(entry, wait)));
+  };
 
   readonly findAccounts = (query: AccountQuery, options: ReadOptions = {}): Promise<AccountCandidates> =>
     this.#run(

@@ -22,6 +22,7 @@ import { hasPersonalPermissions } from "./permissions/access.ts";
 import { PermissionSync } from "./permissions/permission-sync.ts";
 import { checkRestrictions } from "./permissions/restrictions.ts";
 import { AccountLookups } from "./reading/live-reads.ts";
+import { LoadWaits } from "./reading/loading.ts";
 import type { ReaderParts } from "./reading/read-context.ts";
 import { holdsRecords, Sources, syncSettings } from "./replica/sources.ts";
 import { Embeddings } from "./search/embeddings.ts";
@@ -44,7 +45,7 @@ interface ContextParts {
  * Callers go through `readerFor`. The other methods are for operators, and check no permissions.
  */
 export class ContextStore {
-  readonly #parts: Omit<ReaderParts, "principal" | "lookups" | "need">;
+  readonly #parts: Omit<ReaderParts, "principal" | "lookups" | "loads" | "need">;
   readonly #audit: AuditLog;
   readonly #syncs: boolean;
   readonly #stop = new AbortController();
@@ -89,7 +90,12 @@ export class ContextStore {
 
   /** Makes a reader limited to what `principal` may see. It is cheap: make one for each task run or request. */
   readerFor(principal: Principal, task?: string, hook?: ReadHook): ContextReader {
-    const own = { principal, lookups: new AccountLookups(), need: { action: "search", fields: [] } };
+    const own = {
+      principal,
+      lookups: new AccountLookups(),
+      loads: new LoadWaits(this.#parts),
+      need: { action: "search", fields: [] },
+    };
     return new ContextReader(
       { ...this.#parts, ...own },
       (event) => this.#audit.record({ principal, task }, event),

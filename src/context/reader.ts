@@ -15,6 +15,13 @@ export interface ReadOptions {
   forChanges?: boolean | undefined;
 }
 
+export interface LoadWait {
+  signal?: AbortSignal | undefined;
+  limitMs?: number;
+  /** Is told in words how far a load has come. */
+  onProgress?: (connection: string, text: string) => Promise<void>;
+}
+
 export interface AccountCandidates {
   /** Accounts that may fit, loose matches and typos included, in no order. */
   accounts: Account[];
@@ -36,6 +43,8 @@ export interface RecordReader {
   readonly connections: string[];
   /** The connections that can hold records, which are those that research reads. */
   readonly sources: string[];
+  /** Waits for connections that are loading and have no older copy. Later reads wait no longer than this did. */
+  untilLoaded?(wait: LoadWait): Promise<void>;
   findAccounts(query: AccountQuery, options?: ReadOptions): Promise<AccountCandidates>;
   /** A connection that fails or runs out of time is reported in `coverage`, never thrown. */
   read(account: Account, connection: string, options?: ReadOptions): Promise<SourceRecords>;

@@ -18,6 +18,7 @@ import { quotaHolds } from "./migrations/0014-quota-holds.ts";
 import { accountLinks } from "./migrations/0015-account-links.ts";
 import { readings } from "./migrations/0016-readings.ts";
 import { changes } from "./migrations/0017-changes.ts";
+import { sourceNotes } from "./migrations/0018-source-notes.ts";
 import type { Dialect } from "./storage.ts";
 
 /** The migrations in order, never edited once released. Each gives its statements for a dialect. */
@@ -39,6 +40,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0015-account-links": accountLinks,
   "0016-readings": readings,
   "0017-changes": changes,
+  "0018-source-notes": sourceNotes,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

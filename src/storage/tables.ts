@@ -11,6 +11,7 @@ import type { ConnectColumns, ConnectTables } from "./migrations/0012-connect.ts
 import type { QuotaHoldTables } from "./migrations/0014-quota-holds.ts";
 import type { ReadingColumns, ReadingTables } from "./migrations/0016-readings.ts";
 import type { ChangeColumns, ChangeTables } from "./migrations/0017-changes.ts";
+import type { SourceNoteTables } from "./migrations/0018-source-notes.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -20,6 +21,7 @@ export type Tables = AccessTables &
   ContextTables &
   ChangeTables &
   ChangeColumns &
+  SourceNoteTables &
   ModelTables &
   ReadingTables &
   ReadingColumns &

@@ -60,7 +60,11 @@ export class Reading {
     });
     const listed = dataset.accounts.all.filter(({ raw }) => raw.namedIn === undefined);
     this.hasAccountList = listed.length > 0;
-    this.tiedToListed = dataset.recordsByAccount.under(listed.map(({ id }) => id)).length;
+    const ids = new Set(listed.map(({ id }) => id));
+    this.tiedToListed = 0;
+    for (const { shelf } of Object.values(dataset.entities))
+      for (const record of shelf.records)
+        if (record.kind !== "account" && record.account.ids.some((id) => ids.has(id))) this.tiedToListed++;
   }
 
   static async of(name: string, config: Row, baseDir: string, beside: BesideConfig = {}): Promise<Reading> {

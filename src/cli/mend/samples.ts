@@ -1,4 +1,5 @@
 import { cellText } from "../../connectors/files/formats/table.ts";
+import { sliceOf } from "../../connectors/files/spool/series.ts";
 import { listOf, textsOf, unique } from "../../support/collections.ts";
 import { clip } from "../../text/wording.ts";
 import type { Input } from "./reading.ts";
@@ -14,7 +15,7 @@ function cellsOf({ content, drafts, details }: Input): (readonly [header: string
   }
   // A conversation has no columns, and what was said in it is never a sample.
   if (details.columns === undefined) return [];
-  const filled = drafts.slice(0, MAX_ROWS_SAMPLED).flatMap(({ record }) => Object.entries(record.raw));
+  const filled = sliceOf(drafts, 0, MAX_ROWS_SAMPLED).flatMap(({ record }) => Object.entries(record.raw));
   return [
     ...filled.map(([header, value]) => [header, cellText(listOf(value))] as const),
     ...textsOf(details.unusedColumns).map((header) => [header, ""] as const),

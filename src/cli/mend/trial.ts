@@ -110,7 +110,7 @@ function notParsing({ proposal, before, atBest }: Trial): string | undefined {
   const wasRead = was.some(({ status }) => status === "read") && !setsEntity(proposal);
   const isCaused = (problem: string): boolean =>
     !known.has(problem) && (named.length > 0 ? named.some((name) => problem.includes(name)) : wasRead);
-  const drafts = atBest.sameAs(proposal.inputs).flatMap((input) => input.drafts);
+  const drafts = atBest.sameAs(proposal.inputs).flatMap((input) => [...input.drafts]);
   const bad = drafts.flatMap(({ problems }) => problems.find(isCaused) ?? []);
   if (bad.length <= drafts.length * MAX_SHARE_UNREADABLE) return undefined;
   return `${bad.length} of ${count(drafts.length, "row")} would have a value that cannot be read (${bad[0]?.replace(/\.$/, "")})`;

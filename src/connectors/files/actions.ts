@@ -4,9 +4,10 @@ import { eachPaced } from "../../support/async.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type { ExecuteResult, Params } from "../connection.ts";
 import type { Dataset } from "./dataset/dataset.ts";
-import { problemsOf, shortList } from "./dataset/lookups.ts";
+import { allProblemsOf, problemsOf, shortList } from "./dataset/lookups.ts";
 import { getParams, listParams } from "./description.ts";
 import type { Entity } from "./entities.ts";
+import { type Series, sliceOf, someOf, viewOf } from "./spool/series.ts";
 
 export function encodeCursor(fingerprint: string, offset: number | "end"): string {
   return Buffer.from(`${fingerprint}:${offset}`).toString("base64url");
@@ -29,38 +30,44 @@ export async function list(dataset: Dataset, entity: Entity, params: Params, hid
       "The cursor is not from this list, or the files have changed since. List again without it.",
     );
   }
-  const { records } = dataset.entities[entity];
-  const all = records.flatMap((record) => apartFrom(hidden, record) ?? []);
+  const { records } = dataset.entities[entity].shelf;
+  // Only an account can be hidden whole, and accounts are in memory.
+  const all =
+    entity === "accounts"
+      ? [...records].flatMap((record) => apartFrom(hidden, record) ?? [])
+      : viewOf(records, (record) => apartFrom(hidden, record) as CommonRecord);
   const conditions = Object.entries(filter);
   checkFields(all, [...Object.keys(filter), ...(fields ?? [])], entity);
-  const matching = conditions.length === 0 ? all : [];
-  if (conditions.length > 0) {
+  const isFiltered = conditions.length > 0;
+  const page = isFiltered ? [] : sliceOf(all, start, start + limit);
+  let total = isFiltered ? 0 : all.length;
+  if (isFiltered) {
     await eachPaced(all, (record) => {
-      if (conditions.every(([field, wanted]) => equals(valueOf(record, field), wanted))) matching.push(record);
+      if (!conditions.every(([field, wanted]) => equals(valueOf(record, field), wanted))) return;
+      if (total++ >= start && page.length < limit) page.push(record);
     });
   }
-  const page = matching.slice(start, start + limit);
   // A value that could not be read might have passed the filter.
-  const gaps = shortList(problemsOf(dataset, [entity], conditions.length > 0 ? all : page));
-  const next = start + limit < matching.length ? encodeCursor(scope, start + limit) : null;
-  return { data: page.map((record) => select(record, fields)), meta: { cursor: next, total: matching.length, gaps } };
+  const gaps = shortList(isFiltered ? allProblemsOf(dataset, [entity]) : problemsOf(dataset, [entity], page));
+  const next = start + limit < total ? encodeCursor(scope, start + limit) : null;
+  return { data: page.map((record) => select(record, fields)), meta: { cursor: next, total, gaps } };
 }
 
 export function get(dataset: Dataset, entity: Entity, params: Params, hidden: string[]): ExecuteResult {
   const { id, fields } = parseOrThrow(getParams, params, `Parameters of ${entity}.get`);
-  const { byId, records, gaps } = dataset.entities[entity];
-  const found = byId.get(String(id));
+  const { shelf, gaps } = dataset.entities[entity];
+  const found = shelf.withId(String(id));
   const record = found && apartFrom(hidden, found);
   if (!record)
     throw new AttacheError("not_found", [`There is no record "${id}" in ${entity}.`, ...shortList(gaps, 3)].join(" "));
-  checkFields(records, fields ?? [], entity);
+  checkFields(shelf.records, fields ?? [], entity);
   return { data: select(record, fields), meta: { cursor: null, gaps: shortList(problemsOf(dataset, [], [record])) } };
 }
 
 /** Refuses a field that no record has. A mistyped one would otherwise look like a list with no matches. */
-function checkFields(records: CommonRecord[], names: string[], entity: Entity): void {
-  const [first] = records;
-  const unknown = names.find((name) => !records.some((record) => valueOf(record, name) !== undefined));
+function checkFields(records: Series<CommonRecord>, names: string[], entity: Entity): void {
+  const first = records.at(0);
+  const unknown = names.find((name) => !someOf(records, (record) => valueOf(record, name) !== undefined));
   if (first === undefined || unknown === undefined) return;
   const known = Object.keys(first).join(", ");
   throw new AttacheError(

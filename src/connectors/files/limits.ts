@@ -4,6 +4,11 @@ export const LIMITS = {
   folderDepth: 5,
   files: 20_000,
   fileBytes: 100 * MEGABYTE,
+  /** A folder above this is read in a thread of its own, and then served from its replica. */
+  unthreadedBytes: MEGABYTE,
+  /** A folder above this keeps its rows on disk, and a delimited file above it is read row by row. */
+  inMemoryBytes: 4 * MEGABYTE,
+  streamedFileBytes: 4096 * MEGABYTE,
   transcriptBytes: 2 * MEGABYTE,
   transcriptLines: 120_000,
   folderBytes: 250 * MEGABYTE,
@@ -18,7 +23,7 @@ export const LIMITS = {
   messageHeaderBytes: MEGABYTE,
   messageTextBytes: 2 * MEGABYTE,
   rows: 500_000,
-  folderRecords: 500_000,
+  folderRecords: 5_000_000,
   columns: 2000,
   cells: 10_000_000,
   cellBytes: 2 * MEGABYTE,
@@ -45,9 +50,21 @@ export function repeatedTextCounter(): (characters: number) => void {
   };
 }
 
-export function checkTableSize(rows: number, columns: number): void {
+/** Room for a header, titles and totals, which are not known from records until a table has been parsed. */
+const MAX_OTHER_ROWS = 1000;
+
+export function checkRecordRows(rows: number): void {
   if (rows > LIMITS.rows) throw new FileProblem(`it has more than ${LIMITS.rows} rows. Split it into several files`);
+}
+
+export function checkColumns(columns: number, rows = 0): void {
   if (columns > LIMITS.columns || rows * columns > LIMITS.cells) {
     throw new FileProblem(`it has more than ${LIMITS.columns} columns or ${LIMITS.cells} cells. Export fewer columns`);
   }
+}
+
+/** Stops the parsing of a table that is held whole. */
+export function checkTableSize(rows: number, columns: number): void {
+  checkRecordRows(rows - MAX_OTHER_ROWS);
+  checkColumns(columns, rows - 1);
 }

@@ -1,21 +1,25 @@
 import { subtle } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
+import { AttacheError } from "../../support/errors.ts";
 import type { Settings } from "./config.ts";
 import { readConversationJson, readConversationText } from "./conversations/read-conversation.ts";
 import { readDocument } from "./documents/read-document.ts";
 import { readEmail } from "./email/read-email.ts";
-import { decode } from "./formats/decode.ts";
+import { decode, encodingDoubt } from "./formats/decode.ts";
 import { firstRows, readDelimited } from "./formats/delimited.ts";
 import { parseInWorker } from "./formats/in-worker.ts";
 import { readJson } from "./formats/json.ts";
 import { cellText, type Row, type Table } from "./formats/table.ts";
 import { failed, failedIfNamed, type InputFile, ignored, type Job } from "./input-file.ts";
+import { readLargeTable, staysInMemory } from "./large/read-large-table.ts";
 import { FileProblem, LIMITS, megabytes } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
-import type { Origin } from "./mapping/draft.ts";
+import type { Draft, Origin } from "./mapping/draft.ts";
 import { readTables } from "./read-tables.ts";
 import { type FoundFile, systemCode } from "./scan.ts";
+import type { Scratch } from "./spool/scratch.ts";
+import { Spool } from "./spool/spool.ts";
 import { unsupported } from "./unsupported.ts";
 
 export interface ReadFile {
@@ -32,14 +36,31 @@ const MAIL = /(\.eml|\.mbx|(^|[./])mbox)$/i;
 const PASSING_ERRORS = new Set(["EMFILE", "ENFILE", "EIO", "EAGAIN", "EBUSY", "ESTALE", "ETIMEDOUT"]);
 const WORKBOOK_SIGNATURES = ["504b0304", "d0cf11e0"];
 const MIN_RAGGED_ROWS = 10;
+const MIN_ROWS_ON_DISK = 200;
 const MAX_INLINE_JSON_LENGTH = 200_000;
 
 export function isReadable(file: string, settings: Settings): boolean {
   return settings.entity === undefined ? READABLE.test(file) || MAIL.test(file) : settings.entity !== "ignore";
 }
 
-/** Never throws: a file that cannot be read gives a failed `InputFile` that says why. */
-export async function readOneFile(found: FoundFile, settings: Settings, origin: Origin): Promise<ReadFile> {
+/** What reading a file may use besides its settings. */
+export interface Reading {
+  origin: Origin;
+  /** Given in a large folder, whose tables are kept on disk. */
+  scratch: Scratch | undefined;
+  /** Is told what share of the file has been read. */
+  onProgress: (share: number) => void;
+  /** Is called before the whole file is taken into memory. */
+  onHolding: () => void;
+}
+
+export function isDelimited(file: string): boolean {
+  return /\.(csv|tsv|tab|psv)$/i.test(file);
+}
+
+/** A file that cannot be read gives a failed `InputFile` that says why. It throws only when `scratch` fails. */
+export async function readOneFile(found: FoundFile, settings: Settings, reading: Reading): Promise<ReadFile> {
+  const { origin, scratch } = reading;
   const job = { file: found.name, sheet: null, settings, origin };
   const only = (inputFile: InputFile): ReadFile => ({
     digest: String(inputFile.details.reason),
@@ -49,18 +70,33 @@ export async function readOneFile(found: FoundFile, settings: Settings, origin: 
   if (found.problem) return only(failed(job, found.problem));
   if (!isReadable(job.file, settings)) return only(unsupported(job));
   try {
+    if (scratch && isDelimited(job.file) && found.bytes > LIMITS.inMemoryBytes) {
+      const streamed = await readLargeTable(found, job, scratch, reading.onProgress);
+      if (streamed) return streamed;
+    }
     if (found.bytes > LIMITS.fileBytes)
       throw new FileProblem(`it is larger than ${megabytes(LIMITS.fileBytes)}. Split it`);
+    reading.onHolding();
     const bytes = await readFile(found.location);
     const digest = Buffer.from(await subtle.digest("SHA-256", bytes)).toString("hex");
-    return { digest, inputFiles: await readBytes(bytes, job) };
+    const inputFiles = await readBytes(bytes, job);
+    return { digest, inputFiles: scratch ? inputFiles.map((one) => onDisk(one, scratch)) : inputFiles };
   } catch (error) {
+    if (error instanceof AttacheError) throw error;
     if (error instanceof FileProblem) return only(failed(job, error.message));
     return {
       ...only(failed(job, `reading it failed (${systemCode(error)})`)),
       retry: PASSING_ERRORS.has(systemCode(error)),
     };
   }
+}
+
+function onDisk(inputFile: InputFile, scratch: Scratch): InputFile {
+  const { entity, drafts, fieldHeaders } = inputFile;
+  if (entity === null || staysInMemory(entity) || !fieldHeaders || drafts.length < MIN_ROWS_ON_DISK) return inputFile;
+  const spool = new Spool<Draft>(scratch);
+  for (const draft of drafts) spool.push(draft);
+  return { ...inputFile, drafts: spool };
 }
 
 async function readBytes(bytes: Buffer, job: Job): Promise<InputFile[]> {
@@ -73,7 +109,7 @@ async function readBytes(bytes: Buffer, job: Job): Promise<InputFile[]> {
   }
   const { text, encoding, sure } = await decode(bytes, job.settings.encoding);
   const inputFiles = await readText(text, { ...job, content: text }, encoding);
-  const doubt = `${job.file} is not Unicode and was read as ${encoding}, so some letters may be wrong. Set "encoding".`;
+  const doubt = encodingDoubt(job.file, encoding);
   for (const { status, problems } of inputFiles) if (!sure && status !== "ignored") problems.push(doubt);
   return inputFiles;
 }

@@ -15,7 +15,7 @@ import {
   setAside,
 } from "./input-file.ts";
 import { recordRows } from "./layouts/layout-rows.ts";
-import { FileProblem } from "./limits.ts";
+import { checkRecordRows, FileProblem } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
 import { type MappedTable, mapTable } from "./mapping/map-table.ts";
 import { recognise, type Unrecognised } from "./mapping/recognise.ts";
@@ -53,6 +53,7 @@ async function readTable(found: Table, place: Job, details: object): Promise<Tab
   const conversation = await readConversationTable(found, place, details);
   if (conversation) return { inputFile: conversation };
   const table = await findLayout(found, knownHeaderCounter(place.settings));
+  checkRecordRows(table.rows.length);
   const job = { ...place, content: table };
   if (table.headers.length === 0) {
     const [broken] = table.unreadable;
@@ -73,16 +74,24 @@ async function readTable(found: Table, place: Job, details: object): Promise<Tab
     const reason = `none of its rows are ${entity}, going by their ${Object.keys(layout.keep).join(" and ").split(" | ")[0]}`;
     return unreadTable(job, { entity: null, verdict: "aside", reason, candidates: [], layoutName: layout.name });
   }
-  const mapped = await mapTable(entity, records, inputName(job), job.settings, job.origin, layout);
+  const mapped = await mapTable({
+    entity,
+    table: records,
+    rows: records.rows,
+    inputName: inputName(job),
+    settings: job.settings,
+    origin: job.origin,
+    layout,
+  });
   // Read as accounts, a table of monthly figures would turn each company into a crowd of namesakes.
-  const namesakes = mapped.drafts.filter(({ hasId, record }) => !hasId && /~\d+$/.test(record.id)).length;
+  const namesakes = [...mapped.drafts].filter(({ hasId, record }) => !hasId && /~\d+$/.test(record.id)).length;
   if (entity === "accounts" && !job.settings.entity && namesakes > 1 && namesakes * 2 >= mapped.drafts.length) {
     return { inputFile: setAside(job, 'its rows repeat the same account names. Set "entity" to read it') };
   }
   return readAs(entity, mapped, job, details);
 }
 
-function readAs(entity: Entity, mapped: MappedTable, job: Job, details: object): TableResult {
+export function readAs(entity: Entity, mapped: MappedTable, job: Job, details: object): TableResult {
   return {
     inputFile: {
       ...mapped,

@@ -13,7 +13,7 @@ export interface FoundFile {
   /** Changes whenever the file does. */
   stamp: string;
   /** Times are in milliseconds. `firstAt` is 0 where the file system does not keep it. A copy can keep `modifiedAt`. */
-  written?: { inode: number; firstAt: number; lastAt: number; modifiedAt: number };
+  written?: { inode: number; firstAt: number; lastAt: number; modifiedAt: number } | undefined;
   /** Set while the file is being written. */
   changing?: true;
   /** Why the file cannot be read, when the scan can already tell. */

@@ -52,8 +52,22 @@ function loadCalendarWords(): NonNullable<typeof calendarWords> {
 }
 
 /** Each way to read a text as a date, or none. A time with no zone is taken as UTC. */
-export function parseDate(written: string): DateReadings {
+export function parseDate(written: string): Readonly<DateReadings> {
   if (written.length > 80) return {};
+  const known = remembered.get(written);
+  if (known) return known;
+  if (remembered.size >= MAX_REMEMBERED) remembered.clear();
+  const readings = readingsOf(written);
+  // A copy of the text, since a slice would keep the whole file that it came from in memory.
+  remembered.set(Buffer.from(written, "utf16le").toString("utf16le"), readings);
+  return readings;
+}
+
+const MAX_REMEMBERED = 10_000;
+/** A table's dates repeat, and parsing one is a large part of reading its row. */
+const remembered = new Map<string, DateReadings>();
+
+function readingsOf(written: string): DateReadings {
   const text = written.normalize("NFKC").replace(/^'/, "");
   if (/^\d+([.,]\d+)?$/.test(text)) return inEveryOrder(fromNumber(text.replace(",", ".")));
   const time = TIME.exec(text);

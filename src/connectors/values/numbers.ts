@@ -23,6 +23,7 @@ const PATTERNS = { ".": pattern("\\.", ","), ",": pattern(",", "\\.") };
 /** Null when the text is not a number under either decimal mark. */
 export function parseAmount(text: string): WrittenAmount | null {
   if (text.length > 60) return null;
+  if (/^[1-9]\d*$/.test(text)) return { readings: { ".": text, ",": text }, mark: null };
   const plain = text.normalize("NFKC").replace(/[−–]/g, "-").replaceAll("’", "'").replace(/^'/, "");
   const [, before = "", digits = "", after = ""] = SHAPE.exec(plain) ?? [];
   if (digits === "") return null;

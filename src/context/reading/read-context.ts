@@ -1,7 +1,7 @@
 import type { Policies } from "../../access/policy/policies.ts";
 import type { Principal } from "../../access/principal.ts";
 import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
-import type { Connection } from "../../connectors/connection.ts";
+import type { Connection, Standing } from "../../connectors/connection.ts";
 import type { Storage } from "../../storage/database.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
@@ -19,9 +19,10 @@ import type { Embeddings } from "../search/embeddings.ts";
 import type { Scheduler } from "../sync/scheduler.ts";
 import type { MappedEntity } from "./coverage.ts";
 import type { AccountLookups } from "./live-reads.ts";
+import type { LoadWaits } from "./loading.ts";
 import { SourceView } from "./source-view.ts";
 
-/** What a reader works with. Only `principal`, `lookups` and `need` are its own. */
+/** What a reader works with. Only `principal`, `lookups`, `loads` and `need` are its own. */
 export interface ReaderParts {
   storage: Storage;
   connections: Connections;
@@ -34,6 +35,7 @@ export interface ReaderParts {
   log: Logger;
   principal: Principal;
   lookups: AccountLookups;
+  loads: LoadWaits;
   need: Need;
 }
 
@@ -75,7 +77,9 @@ export class ReadContext {
 
   static async open(parts: ReaderParts, options: ReadOptions, { isSearch = false } = {}): Promise<ReadContext> {
     const { storage, connections, sources, permissions, principal } = parts;
-    const rows = await sources.rowsOf(connections.list(principal.workspace));
+    const entries = connections.list(principal.workspace);
+    const standings = await Promise.all(entries.map((entry) => parts.loads.standingOf(entry, options)));
+    const rows = await sources.rowsOf(entries);
     const ids = [...rows.values()].map(({ id }) => id);
     const [streams, corrections, policy] = await Promise.all([
       ids.length > 0
@@ -93,7 +97,8 @@ export class ReadContext {
       const asker = { entry, peopleAt: row.grants_at, signal: options.signal, log: parts.log };
       const decideAccess = async (): Promise<Access> =>
         withRecordAccess(await accessTo(entry, principal.user, lookUp, limits, parts.need.fields), asker);
-      return new SourceView(operation, { entry, row, streams: own, entities, limits, decideAccess });
+      const standing = standings[entries.indexOf(entry)] as Standing;
+      return new SourceView(operation, { entry, row, standing, streams: own, entities, limits, decideAccess });
     });
     const ordered = (await Promise.all(views)).sort((left, right) => precedence(left) - precedence(right));
     return new ReadContext(parts, options, ordered, corrections);

@@ -1,12 +1,19 @@
 import type { Principal } from "../../access/principal.ts";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
-import { type AccountKeys, type AccountQuery, type Connection, SHARING_UNREAD } from "../../connectors/connection.ts";
+import {
+  type AccountKeys,
+  type AccountQuery,
+  type Connection,
+  type RecordSet,
+  SHARING_UNREAD,
+  type Standing,
+} from "../../connectors/connection.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import type { Storage } from "../../storage/database.ts";
 import { within } from "../../support/async.ts";
-import { unique } from "../../support/collections.ts";
+import { overlaps, unique } from "../../support/collections.ts";
 import { causeOf, type Logger } from "../../support/log.ts";
 import { type AccountRecord, type Company, type Correction, recordKey } from "../linking/company.ts";
 import { type Keys, keysOf, terms } from "../linking/keys.ts";
@@ -19,6 +26,7 @@ import { type OpenStream, Replica } from "../replica/replica.ts";
 import { type SourceRow, type StreamRow, syncSettings } from "../replica/sources.ts";
 import { coverageOf, denialOf, justRead, type MappedEntity, type ReadState } from "./coverage.ts";
 import { type AccountLookups, LIVE_LIMIT_MS, liveRecord, MAX_LIVE_PAGES } from "./live-reads.ts";
+import { loadingText } from "./loading.ts";
 import {
   accountsFitting,
   accountsNamedLike,
@@ -26,6 +34,7 @@ import {
   accountsWithTerms,
   givenTo,
   keysIn,
+  keysOfQuery,
   MAX_RECORDS,
   replicaCandidates,
 } from "./replica-reads.ts";
@@ -35,6 +44,7 @@ const INTERVALS_TO_STALE = 3;
 /** How many searches one step along the links between accounts may make in one connection. */
 const MAX_VENDOR_QUERIES = 8;
 export const MAX_FREE_QUERIES = 40;
+const TOO_MANY = `Only ${MAX_RECORDS} of this account's records were read.`;
 const GENERAL_GAP = "Some records or values could not be read. An operator can see why in the sync status.";
 
 /** What the views of one operation share. */
@@ -49,6 +59,7 @@ interface Operation {
 interface Source {
   entry: WorkspaceConnection;
   row: SourceRow;
+  standing: Standing;
   streams: StreamRow[];
   entities: MappedEntity[] | null;
   limits: PolicyLimits;
@@ -90,6 +101,10 @@ export class SourceView {
   /** The entities that map to common records, or null when they are not known yet. */
   readonly entities: MappedEntity[] | null;
   readonly readsAreFree: boolean;
+  /** Whether the source is served from its replica, being too large or not ready to be read live. */
+  readonly isSetAside: boolean;
+  /** Why the source cannot be read as it is now, if it is loading. */
+  readonly loading: string | null;
   readonly limits: PolicyLimits;
   /** Why a live read, or a sync that a search waited for, failed. */
   failure: string | null = null;
@@ -100,7 +115,7 @@ export class SourceView {
   #access: Promise<Access> | undefined;
   #searchFailed = false;
 
-  constructor(operation: Operation, { entry, row, streams, entities, limits, decideAccess }: Source) {
+  constructor(operation: Operation, { entry, row, standing, streams, entities, limits, decideAccess }: Source) {
     this.entry = entry;
     this.connection = entry.connection;
     this.name = entry.connection.name;
@@ -108,6 +123,8 @@ export class SourceView {
     this.streams = streams;
     this.entities = entities;
     this.readsAreFree = entry.connection.readsAreFree ?? false;
+    this.isSetAside = standing.state !== "live";
+    this.loading = loadingText(standing);
     this.limits = limits;
     this.#operation = operation;
     this.#decideAccess = decideAccess;
@@ -141,7 +158,7 @@ export class SourceView {
 
   /** Searches live for accounts newer than the replica that gave `found`. Used when no connection had the account. */
   async findNewerAccounts(query: AccountQuery, found: FoundAccounts): Promise<FoundAccounts> {
-    if (this.#readsLive) return found;
+    if (this.#readsLive || this.isSetAside) return found;
     // Accounts that have no actions are gleaned from other records, and a scan of those is too dear for every typo.
     const { entities } = await this.connection.describe();
     if (entities.every(({ kind, actions }) => kind !== "account" || Object.keys(actions).length === 0)) return found;
@@ -204,6 +221,7 @@ export class SourceView {
     lacksMember: boolean,
     isOther: IsOtherCompany,
   ): Promise<Gathered | null> {
+    if (this.isSetAside) return this.#keptRecords(company, isOther);
     if (lacksMember || this.#readsLive) {
       return (
         (await this.#liveRecords(company, owners, isOther)) ?? (this.#hasReplica ? this.#replicaRecords(company) : null)
@@ -224,7 +242,7 @@ export class SourceView {
     const [stored] = await (await this.#replica()).only((stream) => stream.entity === entity).withIds([id]);
     const record = stored?.record ?? null;
     const streams = this.streams.filter((stream) => stream.entity === entity);
-    if (record && !this.#readsLive) return { record, state: this.replicaState(streams) };
+    if (this.isSetAside || (record && !this.#readsLive)) return { record, state: this.replicaState(streams) };
     try {
       const { seen, gaps } = await within(LIVE_LIMIT_MS, options.signal, (signal) =>
         liveRecord(this.connection, { entity, id, synced: streams[0]?.cursor ?? null }, signal),
@@ -286,10 +304,14 @@ export class SourceView {
     const intervalMs = (syncSettings(this.entry)?.everySeconds ?? 0) * 1000;
     const overdue =
       !this.readsAreFree && readAt !== null && Date.now() - readAt > Math.max(INTERVALS_TO_STALE * intervalMs, 60_000);
-    const staleness =
-      this.failure ?? (error ? `The last sync failed. ${error}` : overdue ? "A sync is overdue." : null);
+    const isCurrent = this.isSetAside && this.loading === null;
+    const staleness = isCurrent
+      ? null
+      : (this.failure ??
+        this.loading ??
+        (error ? `The last sync failed. ${error}` : overdue ? "A sync is overdue." : null));
     const gaps = this.#disclosable(streams.flatMap((stream) => JSON.parse(stream.gaps) as string[]));
-    return { readAt, staleness, gaps: [...missing, ...gaps] };
+    return { readAt: isCurrent ? Date.now() : readAt, staleness, gaps: [...missing, ...gaps] };
   }
 
   /** The gaps that a caller may see. A guarded connection's are replaced, since they can name hidden records. */
@@ -311,8 +333,14 @@ export class SourceView {
 
   get #readsLive(): boolean {
     const { isSearch, options } = this.#operation;
+    if (this.isSetAside) return false;
     if (isSearch) return this.readsAreFree && !this.#hasReplica;
     return this.readsAreFree || !this.replicaServes(options.maxAgeSeconds);
+  }
+
+  /** Why nothing can answer, when the source is loading and has no whole older copy. */
+  get #whyUnready(): string | null {
+    return this.loading !== null && !this.replicaServes(undefined) ? `${this.loading} Ask again shortly.` : null;
   }
 
   get #followsLive(): boolean {
@@ -340,6 +368,8 @@ export class SourceView {
       const coverage = coverageOf(this, { state, found: true, hidden: [], user: parts.principal.user });
       return { records, gap: coverage.status === "ok" ? null : coverage };
     };
+    if (this.#whyUnready !== null)
+      return { records: [], gap: { connection, status: "failed", detail: this.#whyUnready } };
     if (live) {
       try {
         const { records, gaps } = await parts.lookups.search(this, query, options.signal);
@@ -351,7 +381,11 @@ export class SourceView {
       }
     }
     const records = await accountsFitting(await this.#replica("account"), query);
-    return found(records, this.replicaState(this.streams.filter(({ kind }) => kind === "account")));
+    const state = this.replicaState(this.streams.filter(({ kind }) => kind === "account"));
+    const wanted = terms(keysOfQuery(query));
+    const isFound = records.some((record) => overlaps(terms(keysOf(record)), wanted));
+    const kept = this.isSetAside ? await this.connection.bulk?.searchGaps(isFound) : null;
+    return found(records, kept ? { ...state, gaps: this.#disclosable(kept) } : state);
   }
 
   async #follow(queries: AccountQuery[]): Promise<{ records: AccountRecord[]; failed: boolean }> {
@@ -390,9 +424,7 @@ export class SourceView {
       );
       const isWanted = ({ entity }: { entity: string }): boolean => entities?.includes(entity) ?? true;
       const records = await visibleOf(await this.access(), found.records.filter(isWanted));
-      const settled = new Set<string>();
-      for (const { name, gap } of found.lookAlikes ?? []) if (await isOther(name)) settled.add(gap);
-      const gaps = [...this.#disclosable(found.gaps.filter((gap) => !settled.has(gap))), ...doubts];
+      const gaps = [...(await this.#unsettled(found, isOther)), ...doubts];
       for (const given of givenTo(company, this.name, corrections).filter(isWanted)) {
         if (records.some((record) => recordKey(record) === recordKey(given))) continue;
         const { record, state } = await this.record(given.entity, given.id);
@@ -408,11 +440,31 @@ export class SourceView {
     }
   }
 
+  /** The gaps that a caller may see, without the look-alikes that are known to be other companies. */
+  async #unsettled({ gaps, lookAlikes = [] }: Omit<RecordSet, "records">, isOther: IsOtherCompany): Promise<string[]> {
+    const settled = new Set<string>();
+    for (const { name, gap } of lookAlikes) if (await isOther(name)) settled.add(gap);
+    return this.#disclosable(gaps.filter((gap) => !settled.has(gap)));
+  }
+
+  /** A large source's records from its replica, with this account's own gaps in place of those of the whole source. */
+  async #keptRecords(company: Company, isOther: IsOtherCompany): Promise<Gathered | null> {
+    if (this.#whyUnready !== null) {
+      this.failure = this.#whyUnready;
+      return null;
+    }
+    const { records, state } = await this.#replicaRecords(company);
+    const kept = await this.connection.bulk?.accountGaps(keysIn(this.name, company), records);
+    if (!kept) return { records, state };
+    const cut = state.gaps.filter((gap) => gap === TOO_MANY);
+    return { records, state: { ...state, gaps: [...(await this.#unsettled(kept, isOther)), ...cut] } };
+  }
+
   async #replicaRecords(company: Company, except: string[] = []): Promise<Gathered> {
     const replica = (await this.#replica()).only(({ entity }) => !except.includes(entity));
     const stored = await replicaCandidates(replica, [company], this.#operation.corrections);
     const state = this.replicaState(this.streams.filter(({ id }) => replica.streams.some((open) => open.id === id)));
-    if (stored.length >= MAX_RECORDS) state.gaps.push(`Only ${MAX_RECORDS} of this account's records were read.`);
+    if (stored.length >= MAX_RECORDS) state.gaps.push(TOO_MANY);
     return { records: stored.map(({ record }) => record), state };
   }
 }

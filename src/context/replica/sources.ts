@@ -5,6 +5,7 @@ import type { Db, Tables } from "../../storage/tables.ts";
 import { withSortedKeys } from "../../support/collections.ts";
 import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
+import { keptCopy } from "./kept-copy.ts";
 
 /** The latest time that a Date can hold. */
 const MAX_TIME = 8.64e15;
@@ -128,6 +129,7 @@ export class Sources {
   #remember(attachment: Attachment): Promise<number> {
     const key = keyOf(attachment.entry.workspace, attachment.entry.connection.name);
     this.#attached.set(key, attachment);
+    attachment.entry.connection.bulk?.useCopy(keptCopy(this.#db, () => attachment.id));
     attachment.id.catch(() => this.#attached.get(key) === attachment && this.#attached.delete(key));
     return attachment.id;
   }

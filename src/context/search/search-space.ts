@@ -38,6 +38,7 @@ export async function catchUp(
   view: SourceView,
 ): Promise<false | { problem: string | null }> {
   if (!syncSettings(view.entry) || (await view.access()).denial !== null) return false;
+  if (view.isSetAside) return view.loading !== null && { problem: view.loading };
   try {
     return await within(CATCH_UP_MS, options.signal, async (signal) => {
       const whole = view.replicaServes(view.readsAreFree ? undefined : options.maxAgeSeconds);
@@ -138,7 +139,7 @@ export class SearchSpace {
         return {
           connection,
           status: cause ? "failed" : "partial",
-          detail: cause ?? "Its first sync has not finished.",
+          detail: cause ?? `Its first sync has not finished. ${view.loading ?? ""}`.trim(),
         };
       }
       const staleness = state.readAt === null ? null : state.staleness;

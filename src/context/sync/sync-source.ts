@@ -1,7 +1,9 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
+import { untilAborted } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { causeOf, type Logger } from "../../support/log.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";
+import { noteWriter } from "../replica/kept-copy.ts";
 import { nextSyncAt, type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storable } from "../replica/storable.ts";
 import { Attempt, hasQueuedJob } from "./jobs.ts";
@@ -20,7 +22,7 @@ type Named = Pick<StreamRow, "entity" | "kind">;
 /** Makes the stored streams match the entities that map to common records, and gives them with accounts first. */
 async function alignStreams(lease: Lease, { connection }: WorkspaceConnection): Promise<StreamRow[]> {
   const { id: source, workspace } = lease.source;
-  const { entities } = await connection.describe();
+  const { entities } = await untilAborted(connection.describe(), lease.signal);
   const wanted = entities.flatMap(({ name, kind }) => (kind ? [{ workspace, source, entity: name, kind }] : []));
   const stored = lease.db.selectFrom("context_streams").selectAll().where("source", "=", source).orderBy("id");
   const before = await stored.execute();
@@ -96,6 +98,9 @@ export async function syncSource(
     attempt.progress.entitiesDone++;
   }
 
+  const { bulk } = entry.connection;
+  if (bulk && settings && causes.size === 0)
+    await untilAborted(bulk.keepNotes(noteWriter(source, (work) => lease.write(work))), lease.signal).catch(failed);
   if (attempt.progress.written >= MANY_RECORDS) await refreshStatistics(lease, log);
   const failures = causes.size > 0 ? source.failures + 1 : 0;
   if (failures > 0)

@@ -12,6 +12,8 @@ export type ResearchTask = TaskApi & { records: RecordReader; settings: Research
 
 /** After the deadline's signal, a connection has this long to hand over what it already holds. */
 const GRACE_MS = 250;
+/** A source that is loading gets the deadline for finding the account and the one for reading it. */
+const DEADLINES_FOR_A_LOAD = 2;
 
 export async function withinDeadline<Result>(
   task: ResearchTask,
@@ -28,11 +30,16 @@ export function timedOut(task: ResearchTask, connection: string): Coverage {
   return { connection, status: "failed", detail };
 }
 
-export function findAccounts(
+export async function findAccounts(
   task: ResearchTask,
   query: AccountQuery,
   maxAgeSeconds?: number,
 ): Promise<AccountCandidates> {
+  await task.records.untilLoaded?.({
+    signal: task.signal,
+    limitMs: DEADLINES_FOR_A_LOAD * task.settings.deadlineSeconds * 1000,
+    onProgress: (connection, text) => task.progress(`Waiting for ${connection}. ${text}`),
+  });
   return withinDeadline(
     task,
     (signal) => task.records.findAccounts(query, { signal, maxAgeSeconds }),

@@ -6,6 +6,7 @@ import type { RecordOf } from "../../../records/schemas.ts";
 import { Multimap } from "../../../support/collections.ts";
 import type { Clues } from "../mapping/draft.ts";
 import { domainsOf } from "../mapping/fields/record-fields.ts";
+import { PackedMultimap } from "../spool/packed-maps.ts";
 
 export type Account = RecordOf<"account">;
 
@@ -37,9 +38,9 @@ export class AccountIndex {
   readonly #byNormalName = new Multimap<Account>();
   readonly #byDomain = new Multimap<Account>();
   /** The indexes that are filled later, once contacts and deals have found their accounts. */
-  readonly byContactEmail = new Multimap<Account>();
+  readonly byContactEmail = new PackedMultimap<Account>();
   readonly byContactName = new KnownPeople<Account>();
-  readonly byDealId = new Multimap<Account>();
+  readonly byDealId = new PackedMultimap<Account>();
   /** The domains of addresses that pay for some other account. */
   readonly #payers = new Set<string>();
   readonly #ownDomains: string[];
@@ -72,7 +73,13 @@ export class AccountIndex {
   }
 
   withIds(ids: string[]): Account[] {
-    return [...new Set(ids.map(canonicalId).flatMap((id) => this.#byId.get(id) ?? this.#byExternalId.get(id) ?? []))];
+    const withId = (id: string): Account[] => this.#byId.get(id) ?? this.#byExternalId.get(id) ?? [];
+    const found = ids.length === 1 ? withId(canonicalId(ids[0] as string)) : ids.map(canonicalId).flatMap(withId);
+    return found.length > 1 ? [...new Set(found)] : [...found];
+  }
+
+  withOwnIds(ids: string[]): Account[] {
+    return this.#byOwnId.under(ids);
   }
 
   /** The accounts that a row's ids give. */

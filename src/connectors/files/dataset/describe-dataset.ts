@@ -1,25 +1,33 @@
 import type { CheckResult, Description } from "../../connection.ts";
+import type { OwnField, SourceField } from "../../own-fields/setting.ts";
 import { describeEntity } from "../description.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
+import { columnsAsFields } from "../mapping/own-columns.ts";
 import { overviewOf } from "../overview.ts";
 import type { Dataset } from "./dataset.ts";
-import { problemsOf, shortList } from "./lookups.ts";
+import { allProblemsOf, shortList } from "./lookups.ts";
 
 const MAX_PROBLEMS_DESCRIBED = 200;
 const MAX_PROBLEMS_CHECKED = 5;
 
 function allProblems(dataset: Dataset, entities: Entity[]): string[] {
-  const records = [...dataset.problemsByRecord.keys()].filter(({ entity }) => entities.includes(entity as Entity));
-  return [...problemsOf(dataset, entities, records), ...dataset.unreadNamingAccounts];
+  return [...allProblemsOf(dataset, entities), ...dataset.unreadNamingAccounts];
+}
+
+export function fieldsOf({ inputFiles }: Dataset, entity: string, fields: OwnField[]): SourceField[] {
+  return columnsAsFields(
+    inputFiles.filter((inputFile) => inputFile.entity === entity),
+    fields,
+  );
 }
 
 /** How each file was read. */
 export function describeDataset(dataset: Dataset): Description {
   const entities = ENTITIES.map((name) => {
-    const { records, withoutAccount, ambiguousAccount, examplesWithoutAccount } = dataset.entities[name];
+    const { shelf, withoutAccount, ambiguousAccount, examplesWithoutAccount } = dataset.entities[name];
     return {
       ...describeEntity(name),
-      records: records.length,
+      records: shelf.records.length,
       ...(name !== "accounts" && { withoutAccount, ambiguousAccount, examplesWithoutAccount }),
     };
   });
@@ -45,7 +53,7 @@ export function describeDataset(dataset: Dataset): Description {
 export function checkDataset(dataset: Dataset, only: Entity | undefined): CheckResult {
   const entities = only ? [only] : ENTITIES;
   const counts = entities.flatMap((entity) => {
-    const { length } = dataset.entities[entity].records;
+    const { length } = dataset.entities[entity].shelf.records;
     return length > 0 ? `${entity}: ${length}` : [];
   });
   const broken = dataset.inputFiles.some(

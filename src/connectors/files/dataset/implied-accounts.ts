@@ -1,7 +1,8 @@
 import { legalSuffix, normaliseName } from "../../../records/company-name.ts";
-import { mappedRecordSchema } from "../../../records/schemas.ts";
+import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import type { Draft } from "../mapping/draft.ts";
+import { PackedMap } from "../spool/packed-maps.ts";
 import { type Account, type AccountIndex } from "./account-index.ts";
 import type { Linked } from "./link.ts";
 
@@ -9,24 +10,25 @@ interface Mention {
   id: string | undefined;
   name: string;
   domains: string[];
-  draft: Draft;
+  /** Where the company is named. */
+  origin: Pick<CommonRecord, "connection" | "entity" | "fetchedAt"> & Pick<Draft, "inputName">;
 }
 
 /** Adds an account for each company that `drafts` name and the index lacks. */
-export async function addImpliedAccounts(drafts: Draft[], index: AccountIndex): Promise<void> {
+export async function addImpliedAccounts(drafts: Iterable<Draft>, index: AccountIndex): Promise<void> {
   // The most exact mentions go first, so that "Acme" joins "Acme Inc" and does not absorb "Acme LLC" too.
   const byExactness: Mention[][] = [[], [], []];
-  const seen = new Set<string>();
+  const seen = new PackedMap();
   await eachPaced(drafts, (draft) => {
     const { ids, names, domains, emails } = draft.clues;
-    const key = JSON.stringify([ids, names, domains, emails]);
-    if (seen.has(key) || names.length === 0) return;
-    seen.add(key);
+    if (names.length === 0 || seen.count(JSON.stringify([ids, names, domains, emails])) > 1) return;
     const { owners, rivals } = index.match(draft.clues);
     if (owners.length + rivals.length > 0) return;
+    const { connection, entity, fetchedAt } = draft.record;
+    const origin = { connection, entity, fetchedAt, inputName: draft.inputName };
     for (const [at, name] of names.entries()) {
       const id = ids.length === names.length ? ids[at] : undefined;
-      const mention = { id, name, domains: names.length === 1 ? domainsFor(name, draft, index) : [], draft };
+      const mention = { id, name, domains: names.length === 1 ? domainsFor(name, draft, index) : [], origin };
       byExactness[id !== undefined ? 0 : legalSuffix(name) !== "" ? 1 : 2]?.push(mention);
     }
   });
@@ -73,10 +75,17 @@ export function noteImplied({ record, owners, clues, transcript, inputName: file
   } else record.account = { ...record.account, implied };
 }
 
-function toAccount({ id, name, domains, draft }: Mention, index: AccountIndex): Account {
+/** A record on disk was stored before later rows named its implied accounts, so it is told of those rows when it is read. */
+export function withAllMentions(record: CommonRecord, index: AccountIndex): CommonRecord {
+  for (const implied of (record.kind !== "account" && record.account.implied) || [])
+    implied.by = index.withOwnIds([implied.id])[0]?.impliedBy ?? implied.by;
+  return record;
+}
+
+function toAccount({ id, name, domains, origin }: Mention, index: AccountIndex): Account {
   const madeId = index.withIds([name]).length === 0 ? name : `${name} (${domains[0]})`;
-  const { connection, entity, fetchedAt } = draft.record;
-  const impliedBy = [{ entity, file: draft.inputName }];
+  const { connection, entity, fetchedAt, inputName } = origin;
+  const impliedBy = [{ entity, file: inputName }];
   const mapped = mappedRecordSchema.parse({ kind: "account", id: id ?? madeId, name, domains, impliedBy });
-  return { ...mapped, connection, fetchedAt, entity: "accounts", raw: { name, namedIn: draft.inputName } } as Account;
+  return { ...mapped, connection, fetchedAt, entity: "accounts", raw: { name, namedIn: inputName } } as Account;
 }

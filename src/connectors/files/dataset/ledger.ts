@@ -45,10 +45,10 @@ export class Ledger {
     this.#outcome(name, entity).linkColumns = linkColumns;
   }
 
-  note(name: string, entity: Entity | null, problem: string, unclear: Unclear): void {
+  note(name: string, entity: Entity | null, problem: string, unclear?: Unclear): void {
     const outcome = this.#outcome(name, entity);
     outcome.problems.add(problem);
-    outcome.unclear.push(unclear);
+    if (unclear) outcome.unclear.push(unclear);
   }
 
   entry(inputFile: InputFile): LedgerEntry {

@@ -40,7 +40,11 @@ export function link(draft: Draft, index: AccountIndex): Linked {
           ...(contactDomains.length > 0 && { contactDomains }),
           names: clues.names,
         };
-  return { ...draft, ...match, record: { ...draft.record, account } as CommonRecord, doubt: doubtOf(draft, match) };
+  const record = { ...draft.record, account } as CommonRecord;
+  // Spreading `draft` and adding fields to it takes several times as long.
+  const { hasId, inputName, place, problems, savedIn } = draft;
+  const doubt = doubtOf(draft, match);
+  return { record, hasId, inputName, place, clues, problems, transcript, savedIn, owners, rivals, doubt };
 }
 
 function doubtOf({ place, transcript, savedIn }: Draft, { owners, rivals }: Match): string | null {

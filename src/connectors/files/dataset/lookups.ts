@@ -5,11 +5,16 @@ import { unique } from "../../../support/collections.ts";
 import type { AccountKeys, AccountQuery, RecordSet } from "../../connection.ts";
 import { ENTITIES, type Entity } from "../entities.ts";
 import { type Account, exactKey } from "./account-index.ts";
-import type { Dataset } from "./dataset.ts";
+import { type Dataset, LINK_ORDER, problemKey } from "./dataset.ts";
 
 const MAX_GAPS = 20;
 /** The length from which an id is trusted across connections. Shorter ones, such as row numbers, collide. */
 const MIN_SHARED_ID_LENGTH = 9;
+
+/** What the gaps of an account are worked out from. */
+type KnownGaps = Pick<Dataset, "problemsByRecord" | "doubtsByAccount" | "accountGaps"> & {
+  entities: Record<Entity, { gaps: string[] }>;
+};
 
 export function shortList(lines: Iterable<string>, most = MAX_GAPS): string[] {
   const distinct = [...new Set(lines)];
@@ -19,14 +24,24 @@ export function shortList(lines: Iterable<string>, most = MAX_GAPS): string[] {
 }
 
 /** The problems of whole files of `entities`, then those of `records` themselves. */
-export function problemsOf(dataset: Dataset, entities: Entity[], records: CommonRecord[]): string[] {
+export function problemsOf(dataset: KnownGaps, entities: Entity[], records: CommonRecord[]): string[] {
   const own =
-    dataset.problemsByRecord.size === 0 ? [] : records.flatMap((record) => dataset.problemsByRecord.get(record) ?? []);
+    dataset.problemsByRecord.size === 0
+      ? []
+      : records.flatMap((record) => dataset.problemsByRecord.get(problemKey(record)) ?? []);
   return [...new Set([...entities.flatMap((entity) => dataset.entities[entity].gaps), ...own])];
 }
 
-export function findAccounts(dataset: Dataset, query: AccountQuery): RecordSet<Account> {
-  const { accounts, search } = dataset;
+/** The problems of whole files of `entities`, then those of all their records. */
+export function allProblemsOf(dataset: Dataset, entities: Entity[]): string[] {
+  const starts = entities.map((entity) => problemKey({ entity, id: "" }));
+  const own = [...dataset.problemsByRecord].filter(([key]) => starts.some((start) => key.startsWith(start)));
+  return unique([...problemsOf(dataset, entities, []), ...own.flatMap(([, problems]) => problems)]);
+}
+
+export async function findAccounts(dataset: Dataset, query: AccountQuery): Promise<RecordSet<Account>> {
+  const { accounts } = dataset;
+  const search = await dataset.search();
   const { id, domain, name, parentIds, parentNames = [] } = query;
   if (parentIds) return { records: search.subsidiariesOf(parentIds, parentNames), gaps: [] };
   const site = domain ? (companyDomain(domain) ?? domain.toLowerCase()) : undefined;
@@ -37,33 +52,50 @@ export function findAccounts(dataset: Dataset, query: AccountQuery): RecordSet<A
     ...(words ? accounts.withNormalName(normaliseName(words)) : []),
   ];
   const found = [...exact, ...(words ? search.similarTo(words) : [])];
-  // With no list of accounts they come from the other files, so any of those could have hidden one.
-  const listed = dataset.inputFiles.some(({ entity, status }) => entity === "accounts" && status === "read");
-  const gaps = [
-    ...(exact.length === 0 ? dataset.namelessTables : []),
-    ...problemsOf(dataset, listed ? ["accounts"] : ENTITIES, []),
-  ];
-  return { records: [...new Set(found)], gaps: shortList(gaps) };
+  return { records: [...new Set(found)], gaps: searchGaps(dataset, exact.length > 0) };
 }
 
-function accountsAmong(records: CommonRecord[]): Account[] {
+export function searchGaps(dataset: Dataset, isFound: boolean): string[] {
+  // With no list of accounts they come from the other files, so any of those could have hidden one.
+  const listed = dataset.inputFiles.some(({ entity, status }) => entity === "accounts" && status === "read");
+  return shortList([
+    ...(isFound ? [] : dataset.namelessTables),
+    ...problemsOf(dataset, listed ? ["accounts"] : ENTITIES, []),
+  ]);
+}
+
+export function accountsAmong(records: CommonRecord[]): Account[] {
   return records.filter((record) => record.kind === "account");
 }
 
+function recordsUnder({ entities }: Dataset, keys: string[]): CommonRecord[] {
+  const found = keys.flatMap((key) => LINK_ORDER.flatMap((entity) => entities[entity].shelf.under(key)));
+  return [...new Map(found.map((record) => [problemKey(record), record])).values()];
+}
+
 export function accountRecords(dataset: Dataset, keys: AccountKeys): RecordSet {
-  const own = keys.ids.flatMap((id) => dataset.entities.accounts.byId.get(id) ?? []);
+  const own = keys.ids.flatMap((id) => dataset.entities.accounts.shelf.withId(id) ?? []);
   const { accounts, doubts } =
     keys.ids.length > 0 ? { accounts: own, doubts: [] } : accountKnownElsewhere(dataset, keys);
   const ids = accounts.map(({ id }) => id);
-  const unclaimed = dataset.unclaimed.under([
+  const rows = recordsUnder(dataset, [
+    ...ids.map((id) => `account ${id}`),
     ...keys.crmIds
       .filter((id) => id.length >= MIN_SHARED_ID_LENGTH || /\D/.test(id))
       .map((id) => `id ${canonicalId(id)}`),
     ...keys.names.map((name) => `name ${exactKey(name)}`),
     ...keys.domains.map((domain) => `domain ${domain}`),
   ]);
-  const records = [...accounts, ...dataset.recordsByAccount.under(ids), ...unclaimed];
-  const known = accountsAmong(accounts);
+  const records = [...accounts, ...rows];
+  return { records, ...gapsOfAccount(dataset, keys, { accounts: accountsAmong(accounts), records, doubts }) };
+}
+
+export function gapsOfAccount(
+  dataset: KnownGaps,
+  keys: AccountKeys,
+  { accounts: known, records, doubts }: { accounts: Account[]; records: CommonRecord[]; doubts: string[] },
+): Omit<RecordSet, "records"> {
+  const ids = known.map(({ id }) => id);
   const all: AccountKeys = {
     ids,
     crmIds: unique([...keys.crmIds, ...ids]),
@@ -79,7 +111,6 @@ export function accountRecords(dataset: Dataset, keys: AccountKeys): RecordSet {
     ...dataset.doubtsByAccount.under(ids),
   ]);
   return {
-    records,
     gaps: [...gaps, ...lookAlikes.map(({ gap }) => gap)],
     ...(lookAlikes.length > 0 && { lookAlikes }),
   };

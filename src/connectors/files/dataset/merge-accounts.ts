@@ -23,7 +23,7 @@ export async function mergeAccounts(lists: InputFile[], repeats: Repeats): Promi
     ]),
   );
   const fromTwoSystems: FromTwoSystems = (a, b) => layouts.get(a.inputName) !== layouts.get(b.inputName);
-  const drafts = lists.flatMap((list) => list.drafts) as Draft<Account>[];
+  const drafts = lists.flatMap((list) => [...list.drafts]) as Draft<Account>[];
   const byId = await mergeRepeats(drafts, repeats, ({ record: a, hasId }, { record: b }) => {
     if (hasId) return normaliseName(a.name) === normaliseName(b.name) || shareDomain(a, b);
     return shareDomain(a, b) || a.domains.length === 0 || b.domains.length === 0;

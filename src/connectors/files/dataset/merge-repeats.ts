@@ -31,9 +31,19 @@ export async function mergeRepeats<Item extends Draft>(
   repeats: Repeats,
   isSame: (earlier: Item, later: Item) => boolean,
 ): Promise<Item[]> {
+  const snapshots = new Snapshots();
+  return (await mergeById(drafts, repeats, isSame, snapshots)).map((draft) => snapshots.withDoubt(draft));
+}
+
+/** `mergeRepeats` for a part of the rows. What `snapshots` learns from all parts must then be applied to every record. */
+export async function mergeById<Item extends Draft>(
+  drafts: Item[],
+  repeats: Repeats,
+  isSame: (earlier: Item, later: Item) => boolean,
+  snapshots: Snapshots,
+): Promise<Item[]> {
   const kept = new Map<string, Item>();
   const namesakes = new Map<string, number>();
-  const snapshots = new Snapshots();
   const earlierDeals = await findEarlierDeals(drafts);
   await eachPaced(drafts, (draft) => {
     const key = earlierDeals.get(draft) ?? canonicalId(draft.record.id);
@@ -55,7 +65,7 @@ export async function mergeRepeats<Item extends Draft>(
       kept.set(id, { ...draft, problems, record: { ...draft.record, id, externalIds } });
     }
   });
-  return [...kept.values()].map((draft) => snapshots.withDoubt(draft));
+  return [...kept.values()];
 }
 
 function saysWhose({ clues, record }: Draft): boolean {

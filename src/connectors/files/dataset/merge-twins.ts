@@ -24,8 +24,16 @@ interface Listed {
   file: string;
 }
 
-/** Counts once the invoices and deals that two files list under different ids, as a ledger and a list of debts do. */
-export async function mergeTwins(rows: Linked[], tables: LinkTable[], repeats: Repeats): Promise<Linked[]> {
+/**
+ * Counts once the invoices and deals that two files list under different ids, as a ledger and a list of debts do.
+ * @param sizes The number of records in each file, when `rows` are only those that may have a twin.
+ */
+export async function mergeTwins(
+  rows: Linked[],
+  tables: LinkTable[],
+  repeats: Repeats,
+  sizes?: Map<string, number>,
+): Promise<Linked[]> {
   const kind = rows[0]?.record.kind;
   if (tables.length < 2 || (kind !== "invoice" && kind !== "deal")) return rows;
   const settings = new Map(tables.map((table) => [inputName(table.inputFile), table.settings.repeatedRows]));
@@ -36,7 +44,7 @@ export async function mergeTwins(rows: Linked[], tables: LinkTable[], repeats: R
     const twins = await findTwins(settings.get(file) === "separate" ? [] : own, byKey);
     const merged = new Set<Linked>();
     for (const [other, pairs] of Map.groupBy(twins, ([listed]) => listed.file)) {
-      const smaller = Math.min(own.length, byFile.get(other)?.length ?? 0);
+      const smaller = Math.min(...[file, other].map((one) => sizes?.get(one) ?? byFile.get(one)?.length ?? 0));
       const isTold = settings.get(file) === "once" || settings.get(other) === "once";
       const isCopy = isTold || pairs.length >= Math.max(MIN_TWINS, smaller * MIN_SHARE);
       for (const [listed, row] of pairs) {
@@ -50,7 +58,7 @@ export async function mergeTwins(rows: Linked[], tables: LinkTable[], repeats: R
       const listed = { row, file };
       kept.set(row, listed);
       if (settings.get(file) === "separate") return;
-      for (const key of keysOf(row)) if ((byKey.get(key)?.length ?? 0) < MAX_ALIKE) byKey.add(key, listed);
+      for (const key of twinKeysOf(row)) if ((byKey.get(key)?.length ?? 0) < MAX_ALIKE) byKey.add(key, listed);
     });
   }
   return rows.flatMap((row) => kept.get(row)?.row ?? []);
@@ -60,7 +68,7 @@ export async function mergeTwins(rows: Linked[], tables: LinkTable[], repeats: R
 async function findTwins(rows: Linked[], byKey: Multimap<Listed>): Promise<Map<Listed, Linked>> {
   const twins = new Map<Listed, Linked>();
   await eachPaced(rows, (row) => {
-    const twin = byKey.under(keysOf(row)).find((one) => !twins.has(one) && mayBeOne(one.row, row));
+    const twin = byKey.under(twinKeysOf(row)).find((one) => !twins.has(one) && mayBeOne(one.row, row));
     if (twin) twins.set(twin, row);
   });
   return twins;
@@ -70,7 +78,7 @@ function dayOf(time: string | null): string | null {
   return time?.slice(0, 10) ?? null;
 }
 
-function keysOf({ record }: Linked): string[] {
+export function twinKeysOf({ record }: Linked): string[] {
   if (record.kind !== "invoice" && record.kind !== "deal") return [];
   const { ids, crmIds, names } = record.account;
   const account = [ids, crmIds, names].find(({ length }) => length > 0);

@@ -67,15 +67,22 @@ function likeness(a: Draft<Deal>, b: Draft<Deal>): number {
   return same("closeDate") || (mayHaveMoved && !isClosedDeal(order < 0 ? a : b)) ? score : 0;
 }
 
+/** What a deal has in common with the same deal in another file, when one of them lacks an id. */
+export function dealNameKey({ record }: Draft): string | null {
+  if (record.kind !== "deal" || record.name === null) return null;
+  const { ids, names } = record.account;
+  return ids.length + names.length === 0 ? null : JSON.stringify([record.name.toLowerCase(), ids, names]);
+}
+
 /** For each deal that lacks an id to show it, the id of the same deal in a file that was read before. */
 export async function findEarlierDeals(drafts: Draft[]): Promise<Map<Draft, string>> {
   const found = new Map<Draft, string>();
   if (drafts[0]?.record.kind !== "deal" || drafts.every(({ hasId }) => hasId)) return found;
   const byName = new Multimap<{ id: string; last: Draft<Deal> }>();
   await eachPaced(drafts as Draft<Deal>[], (draft) => {
-    const { id, name, account } = draft.record;
-    if (name === null || account.ids.length + account.names.length === 0) return;
-    const key = JSON.stringify([name.toLowerCase(), account.ids, account.names]);
+    const { id } = draft.record;
+    const key = dealNameKey(draft);
+    if (key === null) return;
     const known = byName.get(key) ?? [];
     if (known.length > MAX_NAMESAKES) return;
     const own = known.find(({ last }) => last.record.id === id);

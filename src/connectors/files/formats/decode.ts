@@ -19,10 +19,20 @@ const BYTE_ORDER_MARKS = {
 };
 const UTF8_LETTER_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
+export const MIXED_ENCODING = "utf-8 and windows-1252";
+
+export function encodingDoubt(file: string, encoding: string): string {
+  return `${file} is not Unicode and was read as ${encoding}, so some letters may be wrong. Set "encoding".`;
+}
+
+/** Fixed-width exports pad with NUL, and old tools end a file with Ctrl-Z. */
+export function withoutPadding(text: string): string {
+  return text.replaceAll("\0", "").replaceAll("\x1a", "");
+}
+
 export async function decode(bytes: Buffer, configured: string | undefined): Promise<Decoded> {
   const decoded = await decodeBytes(bytes, configured);
-  // Fixed-width exports pad with NUL, and old tools end a file with Ctrl-Z.
-  const text = decoded.text.replaceAll("\0", "").replaceAll("\x1a", "");
+  const text = withoutPadding(decoded.text);
   const start = text.slice(0, 4000);
   if (start.replace(/[^\P{Cc}\s]/gu, "").length < start.length * 0.95) {
     throw new FileProblem('it is not text. Export it again, or set "encoding"');
@@ -38,7 +48,7 @@ async function decodeBytes(bytes: Buffer, configured: string | undefined): Promi
     return { text: iconv.decode(bytes, stated), encoding: stated, sure: true };
   if (isUtf8(bytes)) return { text: iconv.decode(bytes, "utf-8"), encoding: "utf-8", sure: true };
   if (stated === "utf-8" || isMostlyUtf8(bytes))
-    return { text: decodeMixed(bytes), encoding: "utf-8 and windows-1252", sure: true };
+    return { text: decodeMixed(bytes), encoding: MIXED_ENCODING, sure: true };
   const inferred = await inferEncoding(bytes);
   return { ...inferred, text: iconv.decode(bytes, inferred.encoding) };
 }
@@ -56,7 +66,7 @@ function isMostlyUtf8(bytes: Buffer): boolean {
 }
 
 /** Decodes a UTF-8 file that was edited or added to in a Windows program. */
-function decodeMixed(bytes: Buffer): string {
+export function decodeMixed(bytes: Buffer): string {
   return bytes
     .toString("latin1")
     .replace(UTF8_LETTER_OR_STRAY, (letter) =>

@@ -31,12 +31,16 @@ export function firstRows(content: string, configured: string | undefined, known
   return sampleRows(text, separator);
 }
 
-function withSeparator(
+export function withoutSeparatorLine(content: string): string {
+  return content.replace(SEPARATOR_LINE, "");
+}
+
+export function withSeparator(
   content: string,
   configured: string | undefined,
   knownHeaders: (row: Row) => number,
 ): { text: string; separator: string } {
-  const text = content.replace(SEPARATOR_LINE, "");
+  const text = withoutSeparatorLine(content);
   return { text, separator: configured ?? SEPARATOR_LINE.exec(content)?.[1] ?? detectSeparator(text, knownHeaders) };
 }
 
@@ -60,11 +64,17 @@ function detectSeparator(text: string, knownHeaders: (row: Row) => number): stri
 /**
  * CSV libraries either stop at a stray quote or let it swallow the lines that follow. Here a cell counts as quoted only
  * if it also closes properly, so the damage stays on its own line. A row is cut off once it has too many cells.
+ * @param from The line on which the text starts, and the place `before` which a row must start to be given.
+ * @returns Where the next row starts.
  */
-export function* splitRows(text: string, separator: string): Generator<Row> {
+export function* splitRows(
+  text: string,
+  separator: string,
+  from = { line: 1, before: text.length },
+): Generator<Row, { at: number; line: number }> {
   let at = 0;
-  let line = 1;
-  while (at < text.length) {
+  let { line } = from;
+  while (at < from.before) {
     const row: Row = { line, cells: [] };
     do {
       const quoted = quotedCell(text, at, separator);
@@ -82,6 +92,7 @@ export function* splitRows(text: string, separator: string): Generator<Row> {
     line++;
     yield row;
   }
+  return { at, line };
 }
 
 function cellEnd(text: string, from: number, separator: string): number {

@@ -24,15 +24,24 @@ export function skippedRow(row: Row): HeadedTable["skipped"][number] {
   return { line: row.line, text: filled(row).join(" ").slice(0, 80) };
 }
 
-/** Finds the header of a sheet or a delimited file, and sets aside what is not a record. */
-export async function findLayout(table: Table, knownHeaders: (row: Row) => number): Promise<HeadedTable> {
-  if (table.headers) return { ...table, headers: table.headers, skipped: [] };
-  const rows = table.rows.filter(({ cells }) => cells.some((cell) => cell !== ""));
+export function isBlank({ cells }: Row): boolean {
+  return cells.every((cell) => cell === "");
+}
+
+export function findHeader(rows: Row[], knownHeaders: (row: Row) => number): { headerAt: number; headers: string[] } {
   const scores = rows
     .slice(0, HEADER_SEARCH_ROWS)
     .map((row) => knownHeaders(row) * 2 + Math.min(filled(row).length - 1, 1));
   const headerAt = scores.indexOf(Math.max(...scores));
   const headers = rows[headerAt]?.cells.map((cell) => cellText(cell).slice(0, LIMITS.headerCharacters)) ?? [];
+  return { headerAt, headers };
+}
+
+/** Finds the header of a sheet or a delimited file, and sets aside what is not a record. */
+export async function findLayout(table: Table, knownHeaders: (row: Row) => number): Promise<HeadedTable> {
+  if (table.headers) return { ...table, headers: table.headers, skipped: [] };
+  const rows = table.rows.filter((row) => !isBlank(row));
+  const { headerAt, headers } = findHeader(rows, knownHeaders);
   const result: HeadedTable = { ...table, headers, rows: [], unreadable: [...table.unreadable], skipped: [] };
   const footerAt = footerStart(rows, headerAt, headers.filter(Boolean).length);
   await eachPaced(rows.entries(), ([index, row]) => {
@@ -42,10 +51,7 @@ export async function findLayout(table: Table, knownHeaders: (row: Row) => numbe
     } else result.rows.push(row);
   });
   if (table.separator === undefined) addUnnamedColumns(result);
-  else {
-    await lineUpLongRows(result, table.separator);
-    doubtShortRows(result);
-  }
+  else await fitRows(result);
   fillGroups(result);
   return result;
 }
@@ -55,22 +61,38 @@ function addUnnamedColumns({ rows, headers }: HeadedTable): void {
   for (const { cells } of rows) while (headers.length <= cells.findLastIndex(Boolean)) headers.push("");
 }
 
-async function lineUpLongRows(table: HeadedTable, separator: string): Promise<void> {
-  const { rows, headers } = table;
-  const lineUp = longRowReader(rows, headers.length, separator);
-  table.rows = [];
-  await eachPaced(rows, (row) => {
-    if (row.cells.findLastIndex(Boolean) < headers.length) return void table.rows.push(row);
-    const fault = `has ${row.cells.length} cells where the header has ${headers.length}`;
-    const lined = lineUp(row);
-    if (!lined) return void table.unreadable.push({ line: row.line, reason: `${fault}. ${QUOTE_IT}` });
-    const emptied = lined.unsure?.map((at) => `"${headers[at]}"`).join(", ");
-    const outcome = emptied ? `${emptied} could not be told` : "it was lined up by the look of its values";
-    table.rows.push({ ...lined, doubt: `${fault}, so ${outcome}. ${QUOTE_IT}` });
+async function fitRows(table: HeadedTable): Promise<void> {
+  const fit = rowFitter(table, table.rows);
+  const short = new ShortRows(table.headers);
+  const rows: Row[] = [];
+  await eachPaced(table.rows, (found) => {
+    const row = fit(found);
+    if (!row) return;
+    short.add(row);
+    rows.push(row);
   });
+  table.rows = rows.map((row) => short.doubted(row));
 }
 
-function isDecoration(row: Row, headers: string[]): boolean {
+/** Gives a function that lines up a row with too many cells, by the look of `rows`, or else notes it as unreadable. */
+export function rowFitter(table: HeadedTable, rows: Row[]): (row: Row) => Row | null {
+  const { headers, unreadable } = table;
+  const lineUp = longRowReader(rows, headers.length, table.separator as string);
+  return (row) => {
+    if (row.cells.findLastIndex(Boolean) < headers.length) return row;
+    const fault = `has ${row.cells.length} cells where the header has ${headers.length}`;
+    const lined = lineUp(row);
+    if (!lined) {
+      unreadable.push({ line: row.line, reason: `${fault}. ${QUOTE_IT}` });
+      return null;
+    }
+    const emptied = lined.unsure?.map((at) => `"${headers[at]}"`).join(", ");
+    const outcome = emptied ? `${emptied} could not be told` : "it was lined up by the look of its values";
+    return { ...lined, doubt: `${fault}, so ${outcome}. ${QUOTE_IT}` };
+  };
+}
+
+export function isDecoration(row: Row, headers: string[]): boolean {
   const first = cellText(row.cells.find((cell) => cell !== ""));
   // A rule, or a row of dashes and signs for units.
   if (!row.cells.some((cell) => /[\p{L}\p{N}]/u.test(cellText(cell)))) return true;
@@ -84,7 +106,7 @@ function isDecoration(row: Row, headers: string[]): boolean {
 }
 
 /** A footer is a run of one-cell rows at the end, from a blank line or a telltale phrase onward. */
-function footerStart(rows: Row[], headerAt: number, width: number): number {
+export function footerStart(rows: Row[], headerAt: number, width: number): number {
   const afterBlank = (index: number): boolean => (rows[index]?.line ?? 0) - (rows[index - 1]?.line ?? 0) > 1;
   let start = rows.length;
   for (let index = rows.length - 1; index > headerAt && width > 1; index--) {
@@ -97,19 +119,38 @@ function footerStart(rows: Row[], headerAt: number, width: number): number {
 }
 
 /** Some writers leave off empty cells at the end of every row. Otherwise a short row has lost something. */
-function doubtShortRows({ rows, headers }: HeadedTable): void {
-  const width = headers.findLastIndex(Boolean) + 1;
-  const short = rows.filter(({ cells }) => cells.length < width);
-  if (short.length > 1 && !rows.some(({ cells }) => cells[width - 1] === "")) return;
-  for (const row of short) row.doubt ??= `has ${row.cells.length} of ${width} cells, and the rest were read as empty`;
+export class ShortRows {
+  readonly #width: number;
+  #count = 0;
+  #writesEmptyCells = false;
+
+  constructor(headers: string[]) {
+    this.#width = headers.findLastIndex(Boolean) + 1;
+  }
+
+  add({ cells }: Row): void {
+    if (cells.length < this.#width) this.#count++;
+    this.#writesEmptyCells ||= cells[this.#width - 1] === "";
+  }
+
+  /** Call it once every row has been added. */
+  doubted(row: Row): Row {
+    if (row.cells.length < this.#width && (this.#count === 1 || this.#writesEmptyCells))
+      row.doubt ??= `has ${row.cells.length} of ${this.#width} cells, and the rest were read as empty`;
+    return row;
+  }
 }
 
 /** A grouped report marks its group columns with an arrow, and names each group on its first row only. */
+export function marksGroups(header: string): boolean {
+  return /[↑↓]/.test(header);
+}
+
 function fillGroups({ rows, headers, skipped }: HeadedTable): void {
   if (!skipped.some(({ text }) => /^subtotal/i.test(text))) return;
   const countText = repeatedTextCounter();
   for (const [column, header] of headers.entries()) {
-    if (!/[↑↓]/.test(header)) continue;
+    if (!marksGroups(header)) continue;
     for (const [index, { cells }] of rows.entries()) {
       cells[column] ||= rows[index - 1]?.cells[column] ?? "";
       countText(cellText(cells[column]).length);

@@ -6,11 +6,11 @@ import type { Linked } from "../dataset/link.ts";
 import { hintsOfAccount } from "../email/link-email.ts";
 import { type Cell, cellText } from "../formats/table.ts";
 import { isNearName } from "../linking/near-names.ts";
-import { Mentions } from "./mentions.ts";
+import { Mentions, type SavedMentions } from "./mentions.ts";
 import type { Bearing } from "./unread-files.ts";
 
 /** A company that rows name, and that no list here holds. */
-interface Stranger {
+export interface Stranger {
   name: string;
   place: string;
   /** The account that was made for it, if one was. */
@@ -18,13 +18,43 @@ interface Stranger {
 }
 
 /** Near names begin alike, which spares comparing each with every other. */
-const beginning = (name: string): string => normaliseName(name).slice(0, 2);
+export const beginning = (name: string): string => normaliseName(name).slice(0, 2);
+
+export interface SavedBearing {
+  gap: string;
+  mentions: SavedMentions;
+  accountIds: string[];
+}
+
+/** `AccountGaps` as plain data. Strangers are under the `beginning` of their names. */
+interface SavedGaps {
+  bearings: SavedBearing[];
+  strangers: Map<string, Stranger[]>;
+}
 
 /** What was left unread or untied, and is a gap only for the accounts that it names or nearly names. */
 export class AccountGaps {
-  readonly #bearings: Omit<Bearing, "holds">[] = [];
-  readonly #strangers = new Multimap<Stranger>();
+  readonly #bearings: Omit<Bearing, "holds">[];
+  readonly #strangers: Multimap<Stranger>;
   readonly #seen = new Set<string>();
+
+  constructor({ bearings, strangers }: SavedGaps = { bearings: [], strangers: new Map() }) {
+    this.#bearings = bearings.map(({ gap, mentions, accountIds }) => ({
+      gap,
+      mentions: Mentions.restored(mentions),
+      accountIds: new Set(accountIds),
+    }));
+    this.#strangers = new Multimap(strangers);
+  }
+
+  saved(): SavedGaps {
+    const bearings = this.#bearings.map(({ gap, mentions, accountIds }) => ({
+      gap,
+      mentions: mentions.saved(),
+      accountIds: [...accountIds],
+    }));
+    return { bearings, strangers: this.#strangers };
+  }
 
   addFile(bearing: Bearing): void {
     this.#bearings.push(bearing);

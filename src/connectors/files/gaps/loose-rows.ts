@@ -1,5 +1,6 @@
 import { isSmallNumber } from "../../../records/crm-id.ts";
 import { unique } from "../../../support/collections.ts";
+import type { Account } from "../dataset/account-index.ts";
 import type { Linked } from "../dataset/link.ts";
 import { inputName } from "../input-file.ts";
 import { headersOf, keyIn, sampleOf } from "../linking/evidence.ts";
@@ -13,30 +14,61 @@ const MIN_TIED_SHARE = 0.25;
 const MIN_LISTED_SHARE = 0.05;
 const MIN_SELLER_ROWS = 5;
 const MAX_OPTIONS = 8;
+/** The rows without an account whose text is kept, to tell which accounts they name. */
+export const MAX_LOOSE_ROWS = 50_000;
 
 /** Whether a row holds anything by which another connection's account could claim it. */
-export function isClaimable({ record }: Linked): boolean {
+function isClaimable({ record }: Linked): boolean {
   if (record.kind === "account") return true;
   const { names, domains, crmIds } = record.account;
   return names.length + domains.length > 0 || crmIds.some((id) => id.length >= 9 || !/^\d+$/.test(id));
 }
 
-function tiedRows(rows: Linked[], hasList: boolean): number {
-  const found = rows.filter((row) => row.owners.length + row.rivals.length > 0 || (!hasList && isClaimable(row)));
-  const owners = [...new Set(found.flatMap((row) => row.owners))];
-  if (!hasList || owners.length === 0 || !owners.every(({ raw }) => raw.namedIn)) return found.length;
+/** How the rows of one table fared in finding an account. */
+export class Ties {
+  rows = 0;
+  /** The rows that fit an account or several, and those of them that fit a listed one. */
+  found = 0;
+  listed = 0;
+  /** The rows that fit none, but that another connection's account could claim. */
+  claimable = 0;
+  readonly owners = new Set<Account>();
+  /** The other rows that fit none, and all such emails. Null when there are too many to keep. */
+  loose: Linked[] | null = [];
+
+  add(row: Linked): void {
+    const { owners, rivals } = row;
+    this.rows++;
+    for (const owner of owners) this.owners.add(owner);
+    if (owners.length + rivals.length > 0) {
+      this.found++;
+      if (owners.some(isListed) || rivals.some(isListed)) this.listed++;
+      return;
+    }
+    const mayBeClaimed = isClaimable(row);
+    if (mayBeClaimed) this.claimable++;
+    if (mayBeClaimed && !row.savedIn) return;
+    if (this.loose && this.loose.push(row) > MAX_LOOSE_ROWS && !row.savedIn) this.loose = null;
+  }
+}
+
+function isListed({ raw }: Account): boolean {
+  return !raw.namedIn;
+}
+
+function tiedRows({ rows, found, claimable, owners }: Ties, hasList: boolean): number {
+  if (!hasList) return found + claimable;
+  if (owners.size === 0 || [...owners].some(isListed)) return found;
   // A deal's company becomes an account. Beside a list, one such company on every row is the seller, and codes are no names.
   const isMisread =
-    owners.length === 1 ? rows.length >= MIN_SELLER_ROWS : owners.every(({ name }) => /^\S*\d\S*$/.test(name));
-  return isMisread ? 0 : found.length;
+    owners.size === 1 ? rows >= MIN_SELLER_ROWS : [...owners].every(({ name }) => /^\S*\d\S*$/.test(name));
+  return isMisread ? 0 : found;
 }
 
 /** How many rows find a listed account, when a column that was set leads nearly all the others to made-up ones. */
-function listedDespiteSetting({ settings: { columns } }: LinkTable, rows: Linked[]): number | null {
+function listedDespiteSetting({ settings: { columns } }: LinkTable, { rows, found, listed }: Ties): number | null {
   if (!columns?.accountName && !columns?.accountId) return null;
-  const found = rows.map(({ owners, rivals }) => [...owners, ...rivals]).filter(({ length }) => length > 0);
-  const listed = found.filter((accounts) => accounts.some(({ raw }) => !raw.namedIn)).length;
-  return listed < found.length && listed < rows.length * MIN_LISTED_SHARE ? listed : null;
+  return listed < found && listed < rows * MIN_LISTED_SHARE ? listed : null;
 }
 
 function linkHeaders(table: LinkTable): string[] {
@@ -47,13 +79,12 @@ function linkHeaders(table: LinkTable): string[] {
 }
 
 /** Why a search may miss the companies of a table that gives only ids or addresses, in a folder with no list. */
-export function namelessTable(table: LinkTable, rows: Linked[]): string | null {
-  const named = rows.filter(({ owners, rivals }) => owners.length + rivals.length > 0).length;
-  if (named >= rows.length * MIN_TIED_SHARE) return null;
+export function namelessTable(table: LinkTable, { rows, found: named }: Ties): string | null {
+  if (named >= rows * MIN_TIED_SHARE) return null;
   const headers = linkHeaders(table);
   const extent = named === 0 ? "none" : `only ${named}`;
   const given = headers.length > 0 ? ` by "${headers.join('", "')}"` : "";
-  return `${inputName(table.inputFile)}: ${extent} of its ${rows.length} ${table.inputFile.entity} named a company${given}, and the folder has no list of accounts. Set "columns.accountName", which can be the id column, or add a list.`;
+  return `${inputName(table.inputFile)}: ${extent} of its ${rows} ${table.inputFile.entity} named a company${given}, and the folder has no list of accounts. Set "columns.accountName", which can be the id column, or add a list.`;
 }
 
 /**
@@ -62,12 +93,13 @@ export function namelessTable(table: LinkTable, rows: Linked[]): string | null {
  */
 export function untiedTable(
   table: LinkTable,
-  rows: Linked[],
+  ties: Ties,
   hasList: boolean,
 ): { problem: string; unclear: Unclear } | null {
-  const listed = hasList ? listedDespiteSetting(table, rows) : null;
-  const tied = listed ?? tiedRows(rows, hasList);
-  if (tied >= rows.length * MIN_TIED_SHARE) return null;
+  const { rows } = ties;
+  const listed = hasList ? listedDespiteSetting(table, ties) : null;
+  const tied = listed ?? tiedRows(ties, hasList);
+  if (tied >= rows * MIN_TIED_SHARE) return null;
   const { entity } = table.inputFile;
   const sample = sampleOf(table.drafts).map(({ record }) => record.raw);
   const tried = linkHeaders(table);
@@ -83,7 +115,7 @@ export function untiedTable(
   const cause =
     tried.length === 0 && tied === 0
       ? `no column ties its ${entity} to an account`
-      : `${tied === 0 ? "none" : `only ${tied}`} of its ${rows.length} ${entity} found ${listed === null ? "an" : "a listed"} account${tried.length > 0 ? ` by "${tried.join('", "')}"` : ""}`;
+      : `${tied === 0 ? "none" : `only ${tied}`} of its ${rows} ${entity} found ${listed === null ? "an" : "a listed"} account${tried.length > 0 ? ` by "${tried.join('", "')}"` : ""}`;
   const remedy = best
     ? `The likeliest column is "${best.header}": set "columns.${best.field}" to it.`
     : `Set "columns.accountName" or "columns.accountId"${tried.length > 0 ? ", or add their companies to the list of accounts" : ""}.`;

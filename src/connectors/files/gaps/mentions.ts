@@ -22,11 +22,13 @@ function nicknameOf(name: string): string | undefined {
 
 const nicknames = new WeakMap<AccountIndex, Set<string | undefined>>();
 
+export type SavedMentions = [written: string, words: string, wholes: string[], nicknames: string[]];
+
 /** Text that nobody could read as records, kept so as to tell whether it names an account. */
 export class Mentions {
   #written = "";
   #words = "";
-  readonly #wholes = new Set<string>();
+  #wholes = new Set<string>();
   #nicknames = new Set<string>();
 
   /**
@@ -50,6 +52,19 @@ export class Mentions {
     mentions.#written = [...distinct].join("\n");
     mentions.#words = words.join("|");
     return mentions;
+  }
+
+  static restored([written, words, wholes, nicknames]: SavedMentions): Mentions {
+    const mentions = new Mentions();
+    mentions.#written = written;
+    mentions.#words = words;
+    mentions.#wholes = new Set(wholes);
+    mentions.#nicknames = new Set(nicknames);
+    return mentions;
+  }
+
+  saved(): SavedMentions {
+    return [this.#written, this.#words, [...this.#wholes], [...this.#nicknames]];
   }
 
   has({ names, domains, crmIds }: Omit<AccountKeys, "ids">): boolean {

@@ -53,7 +53,7 @@ export function withKnownTableAside(inputFile: InputFile): InputFile {
 
 /** The files that were passed over, and are not plainly something else. A failed file is a gap already. */
 export function passedOver(inputFiles: InputFile[]): InputFile[] {
-  const talks = inputFiles.filter(({ status, drafts }) => status === "read" && drafts[0]?.transcript?.isOwn);
+  const talks = inputFiles.filter(({ status, drafts }) => status === "read" && drafts.at(0)?.transcript?.isOwn);
   // A folder with a date in its name is one meeting's, whatever its recorder calls the files in it.
   const transcribed = new Set(talks.map(({ file }) => path.posix.dirname(file)).filter((folder) => DATED.test(folder)));
   return inputFiles.filter(({ file, sheet, status, understood, content }) => {

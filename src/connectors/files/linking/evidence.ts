@@ -2,6 +2,7 @@ import { isSmallNumber } from "../../../records/crm-id.ts";
 import { pauseIfDue } from "../../../support/async.ts";
 import type { Account } from "../dataset/account-index.ts";
 import { type Cell, cellText } from "../formats/table.ts";
+import type { Series } from "../spool/series.ts";
 import { namesThirdParty } from "./headers.ts";
 import { plainId, type Target } from "./targets.ts";
 
@@ -29,10 +30,13 @@ export interface Evidence {
 }
 
 /** Rows from all over a table. The steps are uneven, so that they cannot fall in with a pattern in the rows. */
-export function sampleOf<Item>(rows: Item[]): Item[] {
-  if (rows.length <= MAX_SAMPLE_ROWS) return rows;
+export function sampleOf<Item>(rows: Series<Item>): Item[] {
+  if (rows.length <= MAX_SAMPLE_ROWS) return [...rows];
   const step = rows.length / MAX_SAMPLE_ROWS;
-  return Array.from({ length: MAX_SAMPLE_ROWS }, (_, at) => rows[Math.floor((at + ((at * 0.618) % 1)) * step)] as Item);
+  return Array.from(
+    { length: MAX_SAMPLE_ROWS },
+    (_, at) => rows.at(Math.floor((at + ((at * 0.618) % 1)) * step)) as Item,
+  );
 }
 
 export function keyIn(cells: Cells, header: string): string {

@@ -2,6 +2,9 @@ import { eachPaced } from "../../../support/async.ts";
 import { type FilesConfig, overlay, type Settings, settingsFor } from "../config.ts";
 import type { InputFile } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
+import type { Scratch } from "../spool/scratch.ts";
+import { type GrowingSeries, isInMemory, type Series } from "../spool/series.ts";
+import { Spool } from "../spool/spool.ts";
 import type { Unclear } from "../unclear.ts";
 import { headersOf } from "./evidence.ts";
 
@@ -10,7 +13,9 @@ export interface LinkTable {
   inputFile: InputFile;
   /** What the operator has set, which no evidence overrules. */
   settings: Settings;
-  drafts: Draft[];
+  drafts: Series<Draft>;
+  /** Takes the revised drafts of a table that is on disk. */
+  scratch: Scratch;
   /** What the values decided, for `describe`: the part that each column plays. */
   decided: Record<string, string>;
   /** Columns that find some accounts, though too few or too doubtfully to be used, best first. */
@@ -20,10 +25,10 @@ export interface LinkTable {
 
 const LINK_FIELDS = ["accountId", "accountName", "domain", "email", "dealId", "requester", "participants"];
 
-export function linkTable(inputFile: InputFile, config: FilesConfig): LinkTable {
+export function linkTable(inputFile: InputFile, config: FilesConfig, scratch: Scratch): LinkTable {
   const ofFile = settingsFor(config, inputFile.file);
   const settings = overlay(ofFile, ofFile.sheets?.[inputFile.sheet ?? ""]);
-  return { inputFile, settings, drafts: inputFile.drafts, decided: {}, candidates: [], doubts: [] };
+  return { inputFile, settings, drafts: inputFile.drafts, scratch, decided: {}, candidates: [], doubts: [] };
 }
 
 /** False for a transcript or an email, which has no columns to choose among. */
@@ -46,7 +51,7 @@ export async function reviseClues(
   table: LinkTable,
   revise: (draft: Draft) => Partial<Draft["clues"]> | null,
 ): Promise<void> {
-  const drafts: Draft[] = [];
+  const drafts: GrowingSeries<Draft> = isInMemory(table.drafts) ? [] : new Spool(table.scratch);
   await eachPaced(table.drafts, (draft) => {
     const change = revise(draft);
     drafts.push(change ? { ...draft, clues: { ...draft.clues, ...change } } : draft);

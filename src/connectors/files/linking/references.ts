@@ -5,6 +5,9 @@ import type { Entity } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
 import { cellText, type Row } from "../formats/table.ts";
 import { type InputFile, inputName } from "../input-file.ts";
+import type { Draft } from "../mapping/draft.ts";
+import { PackedMap } from "../spool/packed-maps.ts";
+import type { Series } from "../spool/series.ts";
 import { type Cells, disagree, type Evidence, keyIn, sampleOf, weigh, weighAll } from "./evidence.ts";
 import { isAssociation, namesKey, namesThirdParty, pointsAt, type Subject, topicOf } from "./headers.ts";
 import { headersFor, type LinkTable, openHeaders, reviseClues } from "./link-table.ts";
@@ -14,6 +17,18 @@ const REFERRED_TO: Subject[] = ["deals", "subscriptions", "invoices", "tickets",
 
 export function cellsOfRow({ headers }: HeadedTable, { cells }: Row): Cells {
   return Object.fromEntries(headers.map((header, at) => [header, cells[at]]));
+}
+
+/** Gives a test of whether an id is one of the drafts'. They are read only if it is ever used. */
+function idTest(drafts: Series<Draft>): (id: string) => boolean {
+  let ids: PackedMap | undefined;
+  return (id) => {
+    if (!ids) {
+      ids = new PackedMap(drafts.length);
+      for (const { record } of drafts) ids.count(record.id);
+    }
+    return ids.get(id) > 0;
+  };
 }
 
 /** Ties rows to accounts through other rows: a contact, a deal, a subscription, a user, or a table of associations. */
@@ -36,6 +51,10 @@ export class References {
     this.#index = index;
     this.#accountKeys = accountKeys;
     this.#unread = inputFiles.filter((one) => typeof one.content === "object" && !namesThirdParty(inputName(one)));
+  }
+
+  canReferTo(entity: Entity): boolean {
+    return this.#records.has(entity);
   }
 
   add(entity: Entity, record: CommonRecord, owners: Account[]): void {
@@ -117,10 +136,10 @@ export class References {
       .map(({ content }) => content as HeadedTable)
       .filter(({ headers }) => isAssociation(headers));
     if (tables.length === 0) return [];
-    const ids = new Set(drafts.map(({ record }) => record.id));
+    const isOwnId = idTest(drafts);
     const isOwnKey = (table: HeadedTable, header: string): boolean => {
       const values = sampleOf(table.rows).map((row) => plainId(keyIn(cellsOfRow(table, row), header)));
-      const shared = values.filter((value) => ids.has(value));
+      const shared = values.filter((value) => isOwnId(value));
       const subject = REFERRED_TO.find((one) => one === entity);
       const isNamed =
         topicOf(header) !== "" && (topicOf(header) === topicOf(entity ?? "") || topicOf(header) === topicOf(own));
@@ -144,14 +163,14 @@ export class References {
   async #referrers({ inputFile, drafts }: LinkTable, sample: Cells[], own: string): Promise<Evidence[]> {
     const subject = REFERRED_TO.find((one) => one === inputFile.entity);
     if (subject === undefined) return [];
-    const ids = new Set(drafts.map(({ record }) => record.id));
+    const isOwnId = idTest(drafts);
     const refers = (rows: Cells[], header: string): boolean => {
       // "Customer" and "user" can mean a contact, but as often number something else.
       const isNamed = subject === "contacts" ? topicOf(header) === "contact" : pointsAt(header, subject);
       const isOwnHeader = header === own && topicOf(own) !== "" && !pointsAt(own, "accounts");
       if (!(isNamed || isOwnHeader) || namesThirdParty(header)) return false;
       const values = rows.map((cells) => plainId(keyIn(cells, header))).filter(Boolean);
-      return values.filter((value) => ids.has(value)).length * 2 > values.length;
+      return values.filter((value) => isOwnId(value)).length * 2 > values.length;
     };
     const target = new KeyTarget(() => true);
     for (const other of this.#tables.filter((one) => one.inputFile.entity !== subject)) {
@@ -159,7 +178,7 @@ export class References {
       for (const header of openHeaders(other, sampleOf(other.drafts)).filter((one) => refers(rows, one)))
         await eachPaced(other.drafts, ({ record, clues }) => {
           const key = plainId(keyIn(record.raw, header));
-          if (ids.has(key)) target.add(key, this.#index.match(clues).owners);
+          if (isOwnId(key)) target.add(key, this.#index.match(clues).owners);
         });
     }
     for (const { content } of this.#unread) {

@@ -1,7 +1,7 @@
 import { canonicalId, isSmallNumber } from "../../../records/crm-id.ts";
-import { Multimap } from "../../../support/collections.ts";
 import { type Account, type AccountIndex, exactKey } from "../dataset/account-index.ts";
 import { domainsOf } from "../mapping/fields/record-fields.ts";
+import { PackedMultimap } from "../spool/packed-maps.ts";
 import { emailsIn } from "../values/people.ts";
 import { pointsAt } from "./headers.ts";
 
@@ -36,7 +36,8 @@ function densityOf(ids: Iterable<string>): number {
 export class KeyTarget implements Target {
   readonly isNamedBy: (header: string) => boolean;
   readonly needsHeader: boolean;
-  readonly #accounts = new Multimap<Account>();
+  readonly #accounts = new PackedMultimap<Account>();
+  readonly #small = { count: 0, highest: 1 };
 
   constructor(isNamedBy: (header: string) => boolean, keys: "ids" | "names" = "ids") {
     this.isNamedBy = isNamedBy;
@@ -44,7 +45,12 @@ export class KeyTarget implements Target {
   }
 
   add(key: string, accounts: Account[]): void {
-    for (const account of accounts) this.#accounts.add(this.needsHeader ? exactKey(key) : canonicalId(key), account);
+    const plain = this.needsHeader ? exactKey(key) : canonicalId(key);
+    if (accounts.length > 0 && isSmallNumber(plain) && !this.#accounts.has(plain)) {
+      this.#small.count++;
+      this.#small.highest = Math.max(this.#small.highest, Number(plain));
+    }
+    for (const account of accounts) this.#accounts.add(plain, account);
   }
 
   find(value: string): Account[] {
@@ -52,7 +58,7 @@ export class KeyTarget implements Target {
   }
 
   get density(): number {
-    return densityOf(this.#accounts.keys());
+    return this.#small.count / this.#small.highest;
   }
 }
 

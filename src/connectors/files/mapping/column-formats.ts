@@ -2,7 +2,7 @@ import { eachPaced } from "../../../support/async.ts";
 import { type DateOrder, parseDate } from "../../values/dates.ts";
 import { type DecimalMark, parseAmount } from "../../values/numbers.ts";
 import type { Settings } from "../config.ts";
-import type { HeadedTable } from "../formats/layout.ts";
+import type { Row } from "../formats/table.ts";
 
 type Readings<Format extends string> = Partial<Record<Format, string>>;
 
@@ -34,29 +34,57 @@ const MAX_VALUE_LENGTH = 80;
 /** Columns whose digits and dots are not quantities. */
 const NOT_A_QUANTITY = /ids?\b|version|phone|zip|code|number$|time|date/i;
 
-export async function decideFormats(table: HeadedTable, settings: Settings): Promise<ColumnFormats> {
-  const dateOrders = await decide(table, DATES, settings.dateOrder, () => true);
-  const decimalMarks = await decide(table, NUMBERS, settings.decimalMark, (header) => !NOT_A_QUANTITY.test(header));
-  return { dateOrders, decimalMarks };
+/** What a table's cells have shown of each column's formats so far. */
+export class FormatEvidence {
+  readonly #headers: string[];
+  readonly #dates: DateOrder[][];
+  readonly #numbers: DecimalMark[][];
+
+  constructor(headers: string[]) {
+    this.#headers = headers;
+    this.#dates = headers.map(() => DATES.all);
+    this.#numbers = headers.map(() => NUMBERS.all);
+  }
+
+  static async of(headers: string[], rows: Iterable<Row>): Promise<FormatEvidence> {
+    const evidence = new FormatEvidence(headers);
+    await eachPaced(rows, (row) => evidence.add(row));
+    return evidence;
+  }
+
+  add({ cells }: Row): void {
+    cells.forEach((cell, column) => {
+      if (typeof cell !== "string" || cell.length > MAX_VALUE_LENGTH) return;
+      narrow(this.#dates, column, DATES, cell);
+      narrow(this.#numbers, column, NUMBERS, cell);
+    });
+  }
+
+  decide({ dateOrder, decimalMark }: Settings): ColumnFormats {
+    const headers = this.#headers;
+    return {
+      dateOrders: decide(headers, this.#dates, DATES, dateOrder, () => true),
+      decimalMarks: decide(headers, this.#numbers, NUMBERS, decimalMark, (header) => !NOT_A_QUANTITY.test(header)),
+    };
+  }
+}
+
+function narrow<Format extends string>(own: Format[][], column: number, kind: FormatKind<Format>, cell: string): void {
+  if (!kind.telling.test(cell)) return;
+  const readings = kind.read(cell);
+  if (Object.keys(readings).length > 0) own[column] = own[column]?.filter((format) => format in readings) ?? [];
 }
 
 /** A column's own cells decide first. Its siblings settle what they leave open, provided that the siblings agree. */
-async function decide<Format extends string>(
-  table: HeadedTable,
+function decide<Format extends string>(
+  headers: string[],
+  own: Format[][],
   kind: FormatKind<Format>,
   configured: Format | undefined,
   isWitness: (header: string) => boolean,
-): Promise<Map<number, Format[]>> {
-  if (configured) return new Map(table.headers.map((_, column) => [column, [configured]]));
-  const own = table.headers.map(() => kind.all);
-  await eachPaced(table.rows, ({ cells }) => {
-    cells.forEach((cell, column) => {
-      if (typeof cell !== "string" || cell.length > MAX_VALUE_LENGTH || !kind.telling.test(cell)) return;
-      const readings = kind.read(cell);
-      if (Object.keys(readings).length > 0) own[column] = own[column]?.filter((format) => format in readings) ?? [];
-    });
-  });
-  const witnesses = own.filter((_, column) => isWitness(table.headers[column] ?? ""));
+): Map<number, Format[]> {
+  if (configured) return new Map(headers.map((_, column) => [column, [configured]]));
+  const witnesses = own.filter((_, column) => isWitness(headers[column] ?? ""));
   const shared = kind.all.filter((format) => witnesses.every((formats) => formats.includes(format)));
   return new Map(
     own.map((formats, column) => {
@@ -70,5 +98,10 @@ async function decide<Format extends string>(
 
 /** The different values that a cell has under the formats that are still possible. */
 export function possibleValues<Format extends string>(readings: Readings<Format>, formats: Format[] = []): string[] {
-  return [...new Set(formats.flatMap((format) => readings[format] ?? []))];
+  const values: string[] = [];
+  for (const format of formats) {
+    const value = readings[format];
+    if (value !== undefined && !values.includes(value)) values.push(value);
+  }
+  return values;
 }

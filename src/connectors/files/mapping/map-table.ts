@@ -1,17 +1,20 @@
 import { eachPaced } from "../../../support/async.ts";
+import { unique } from "../../../support/collections.ts";
 import { mergeLabels } from "../../../support/config/label-setting.ts";
 import { wordSet } from "../../../text/english-words.ts";
 import type { Settings } from "../config.ts";
 import type { Entity } from "../entities.ts";
 import { ENTITY_SPECS } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
-import { type Cell, cellText } from "../formats/table.ts";
+import { type Cell, cellText, type Row } from "../formats/table.ts";
 import { headerKey } from "../layouts/header-key.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
 import { LIMITS, megabytes } from "../limits.ts";
+import { PackedMap } from "../spool/packed-maps.ts";
+import type { Series } from "../spool/series.ts";
 import type { Unclear } from "../unclear.ts";
 import { fittingColumns } from "./column-evidence.ts";
-import { decideFormats } from "./column-formats.ts";
+import { FormatEvidence } from "./column-formats.ts";
 import { type Columns, matchColumns } from "./columns.ts";
 import { dealColumns } from "./deal-columns.ts";
 import type { Draft, Origin } from "./draft.ts";
@@ -25,12 +28,14 @@ import { withOwnColumns } from "./own-columns.ts";
 import { RowReader, type TableContext } from "./row-reader.ts";
 
 export interface MappedTable {
-  drafts: Draft[];
+  drafts: Series<Draft>;
   /** Problems that belong to no single record. */
   problems: string[];
   unclear: Unclear[];
   /** For the ledger. A row that gave no draft and is not counted as `notRead` was skipped on purpose. */
   tally?: { rows: number; notRead: number };
+  /** What is known of all the drafts of a large table, which spares reading them again to find out. */
+  facts?: { hasDistinctIds: boolean; hasNames: boolean };
   headers?: string[];
   /** The headers that feed each field. */
   fieldHeaders?: Record<string, string[]>;
@@ -49,20 +54,44 @@ const DECIDING = wordSet("id deleted accountId accountName domain stage status i
 const MAX_SKIPPED_SHOWN = 10;
 
 export function tallyOf(
-  { rows, skipped, unreadable }: HeadedTable,
+  { rows, skipped, unreadable }: Omit<HeadedTable, "rows"> & { rows: Series<Row> },
   refused: number,
 ): { rows: number; notRead: number } {
   return { rows: rows.length + skipped.length + unreadable.length, notRead: unreadable.length + refused };
 }
 
-export async function mapTable(
-  entity: Entity,
-  table: HeadedTable,
-  inputName: string,
-  given: Settings,
-  origin: Origin,
-  layout?: RecordsLayout,
-): Promise<MappedTable> {
+export interface TableJob {
+  entity: Entity;
+  /** For a large table, this holds only a sample of `rows`. */
+  table: HeadedTable;
+  rows: Series<Row>;
+  inputName: string;
+  settings: Settings;
+  origin: Origin;
+  layout?: RecordsLayout | undefined;
+  /** What `rows` show of their formats, if they have been looked at already. */
+  formats?: FormatEvidence | undefined;
+}
+
+interface TableMapper {
+  /** Null for a row that is no record. */
+  read(cells: Row): ReadRow | null;
+  finish(drafts: Series<Draft>): MappedTable;
+}
+
+export async function mapTable(job: TableJob): Promise<MappedTable> {
+  const mapper = await tableMapper(job);
+  const rows: ReadRow[] = [];
+  await eachPaced(job.rows, (cells) => {
+    const read = mapper.read(cells);
+    if (read) rows.push(read);
+  });
+  return mapper.finish(await settleRows(rows, job.origin));
+}
+
+/** Decides a table's columns and formats, by which its rows can then be read one at a time. */
+export async function tableMapper(job: TableJob): Promise<TableMapper> {
+  const { entity, table, rows, inputName, settings: given, origin, layout } = job;
   const { settings, ownFields, ownColumns } = withOwnColumns(entity, table.headers, given);
   const problems = table.unreadable.map(
     ({ line, reason }) => `${inputName}, ${table.unit} ${line} was not read: it ${reason}.`,
@@ -84,7 +113,7 @@ export async function mapTable(
       ...(cents === "yes" && { minorUnits: true }),
     },
     unclear: new Map(),
-    ...(await decideFormats(table, settings)),
+    ...(job.formats ?? (await FormatEvidence.of(table.headers, rows))).decide(settings),
   };
   const ask = (problem: string, unclear: Unclear): void => {
     problems.push(`${inputName}: ${problem}`);
@@ -99,15 +128,16 @@ export async function mapTable(
     });
   for (const { problem, unclear } of missingColumns(entity, matched, table, settings, rivals)) ask(problem, unclear);
   const draftOf = drafter(entity, context, origin, { byState, layout });
-  const read: ReadRow[] = [];
-  const repeats = new Map<string, number>();
+  const repeats = new PackedMap();
   let deletedRows = 0;
   const deciding = [...DECIDING, ...(entity === "accounts" ? ["name"] : [])].flatMap(
     (field) => matched.get(field) ?? [],
   );
-  const used = [columns, context.columns, byState?.won ?? columns].flatMap((found) => [...found.values()].flat());
+  const used = unique(
+    [columns, context.columns, byState?.won ?? columns].flatMap((found) => [...found.values()].flat()),
+  );
   const problemsBeforeRows = problems.length;
-  await eachPaced(table.rows, (cells) => {
+  const read = (cells: Row): ReadRow | null => {
     const row = new RowReader(context, cells);
     const huge = used.find((at) => isHuge(cells.cells[at]));
     if (huge !== undefined)
@@ -120,18 +150,18 @@ export async function mapTable(
     else if (isStray(entity, row, columns)) problems.push(`${row.place} was not read: it has only one cell.`);
     else {
       const drafted = draftOf(row, cells);
-      read.push({ row: drafted.row, draft: numbered(drafted.draft, repeats) });
+      return { row: drafted.row, draft: numbered(drafted.draft, repeats) };
     }
-  });
-  const drafts = await settleRows(read, origin);
-  return {
+    return null;
+  };
+  const finish = (drafts: Series<Draft>): MappedTable => ({
     drafts,
     problems,
     headers: table.headers,
     fieldHeaders: Object.fromEntries(
       [...columns, ...ownColumns].map(([field, found]) => [field, found.map((at) => table.headers[at] ?? "")]),
     ),
-    tally: tallyOf(table, problems.length - problemsBeforeRows),
+    tally: tallyOf({ ...table, rows }, problems.length - problemsBeforeRows),
     unclear: [...context.unclear.values()],
     details: {
       ...(layout && { layout: layout.name }),
@@ -139,7 +169,8 @@ export async function mapTable(
       ...describeColumns({ ...context, columns: new Map([...columns, ...(byState?.won ?? []), ...ownColumns]) }),
       ...(deletedRows > 0 && { deletedRows }),
     },
-  };
+  });
+  return { read, finish };
 }
 
 /** Whether a cell is so long that regular expressions would run out of stack on it. */
@@ -154,10 +185,9 @@ function isStray(entity: Entity, row: RowReader, columns: Columns): boolean {
 }
 
 /** Numbers equal rows that have no id, since within one table they are separate records. */
-function numbered(draft: Draft, repeats: Map<string, number>): Draft {
+function numbered(draft: Draft, repeats: PackedMap): Draft {
   if (draft.hasId) return draft;
-  const count = (repeats.get(draft.record.id) ?? 0) + 1;
-  repeats.set(draft.record.id, count);
+  const count = repeats.count(draft.record.id);
   if (count > 1) draft.record.id += `~${count}`;
   return draft;
 }

@@ -5,7 +5,7 @@ import type { Transcript } from "../formats/speech/talk.ts";
 import type { Job } from "../input-file.ts";
 import type { Unclear } from "../unclear.ts";
 import { parsePeople } from "../values/people.ts";
-import { decideFormats } from "./column-formats.ts";
+import { FormatEvidence } from "./column-formats.ts";
 import { type Draft, toDraft } from "./draft.ts";
 import { RowReader } from "./row-reader.ts";
 
@@ -21,7 +21,14 @@ export async function mapTranscript(
   const table: HeadedTable = { sheet: null, unit: "line", headers, rows: [row], unreadable: [], skipped: [] };
   const columns = new Map(Object.keys(values).map((field, at) => [field, [at]]));
   const reader = new RowReader(
-    { inputName: file, table, columns, settings, unclear: new Map(), ...(await decideFormats(table, settings)) },
+    {
+      inputName: file,
+      table,
+      columns,
+      settings,
+      unclear: new Map(),
+      ...(await FormatEvidence.of(table.headers, table.rows)).decide(settings),
+    },
     row,
   );
   const draft = toDraft("calls", reader, origin);

@@ -44,26 +44,26 @@ export class RowReader {
   /** These become `problems` once the whole table has been read and they can be counted. */
   readonly unknownLabels: UnknownLabel[] = [];
   readonly context: TableContext;
-  readonly #row: Row;
+  readonly source: Row;
 
   constructor(context: TableContext, row: Row) {
     this.context = context;
-    this.#row = row;
+    this.source = row;
     if (row.doubt) this.problems.push(`${this.place} ${row.doubt}.`);
   }
 
   get place(): string {
     const { inputName, table } = this.context;
-    return this.#row.line === 0 ? inputName : `${inputName}, ${table.unit} ${this.#row.line}`;
+    return this.source.line === 0 ? inputName : `${inputName}, ${table.unit} ${this.source.line}`;
   }
 
   get filledCells(): number {
-    return this.#row.cells.filter((cell) => cell !== "").length;
+    return this.source.cells.filter((cell) => cell !== "").length;
   }
 
   /** The first of the field's columns that has a value in this row. */
   #column(field: string): number {
-    return this.context.columns.get(field)?.find((at) => hasValue(this.#row.cells[at])) ?? -1;
+    return this.context.columns.get(field)?.find((at) => hasValue(this.source.cells[at])) ?? -1;
   }
 
   header(field: string): string {
@@ -72,7 +72,7 @@ export class RowReader {
 
   cell(field: string): Cell | undefined {
     const column = this.#column(field);
-    return column === -1 ? undefined : this.#row.cells[column];
+    return column === -1 ? undefined : this.source.cells[column];
   }
 
   text(field: string): string | null {
@@ -80,12 +80,12 @@ export class RowReader {
   }
 
   textAt(column: number): string {
-    return cellText(this.#row.cells[column]);
+    return cellText(this.source.cells[column]);
   }
 
   /** The values of all of the field's columns. */
   texts(field: string): string[] {
-    return (this.context.columns.get(field) ?? []).map((at) => cellText(this.#row.cells[at])).filter(hasValue);
+    return (this.context.columns.get(field) ?? []).map((at) => cellText(this.source.cells[at])).filter(hasValue);
   }
 
   /** The text of a field that holds a date, a number or a label. */
@@ -245,7 +245,7 @@ export class RowReader {
 
   raw(): Record<string, unknown> {
     const entries = this.context.table.headers.flatMap((header, at) => {
-      const cell = this.#row.cells[at];
+      const cell = this.source.cells[at];
       return cell === undefined || cell === ""
         ? []
         : [[header || `column ${at + 1}`, Array.isArray(cell) ? cell : cellText(cell)]];

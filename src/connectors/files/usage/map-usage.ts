@@ -51,5 +51,12 @@ export async function mapUsage(table: HeadedTable, measures: Measure[], job: Job
     headers.push("grain");
     for (const { cells } of rows) cells.push(grain);
   }
-  return mapTable("usage", { ...table, headers, rows }, inputName(job), settings, job.origin);
+  return mapTable({
+    entity: "usage",
+    table: { ...table, headers, rows },
+    rows,
+    inputName: inputName(job),
+    settings,
+    origin: job.origin,
+  });
 }

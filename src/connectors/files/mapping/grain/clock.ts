@@ -35,6 +35,17 @@ export function findClocks({ table, columns }: TableContext, rows: ReadRow[]): C
   return { snapshot, changes: [...new Set([...changes, ...(columns.get("createdAt") ?? []), ...plain])] };
 }
 
+/** Whether a column may date the snapshot or the last update of each row, which only all the rows can confirm. */
+export function mayDateRows({ row }: ReadRow): boolean {
+  const { table, columns } = row.context;
+  const mapped = new Set([...columns.values()].flat());
+  return table.headers.some((header, at) => {
+    const words = labelWords(header.slice(0, 200));
+    const mayBeUpdate = !columns.has("updatedAt") && !mapped.has(at) && UPDATE.test(words);
+    return (mayBeUpdate || SNAPSHOT.test(words)) && stampAt(row, at) !== undefined;
+  });
+}
+
 /** Takes each row's last update from a column that no layout knows, since it decides between two copies of a record. */
 export function dateUpdates(rows: Rows): void {
   const { table, columns, settings } = rows[0].row.context;

@@ -13,17 +13,22 @@ const FOLDED_KINDS = ["deal", "invoice", "ticket", "subscription", "account"];
 const MONEY = ["amount", "amountDue"];
 const MAX_PRODUCTS_NAMED = 10;
 
+export function isFolded({ draft }: ReadRow): boolean {
+  return FOLDED_KINDS.includes(draft.record.kind);
+}
+
 /**
  * Finds the records that take up several rows: one for each line, person, comment, change or snapshot. All the rows
  * of such a record are given the whole of it, so that `mergeRepeats` keeps one and counts the others.
+ * @param areFew The rows are only the repeated ones of a table that is known to have no snapshots.
  */
-export async function foldRows(rows: ReadRow[]): Promise<void> {
+export async function foldRows(rows: ReadRow[], { areFew = false } = {}): Promise<void> {
   const [first] = rows;
-  if (!first || !FOLDED_KINDS.includes(first.draft.record.kind)) return;
+  if (!first || !isFolded(first)) return;
   const { context } = first.row;
   const setting = context.settings.repeatedRows;
-  dateUpdates(rows as Rows);
-  const clocks = await clocksOf(rows as Rows);
+  if (!areFew) dateUpdates(rows as Rows);
+  const clocks = areFew ? { ...findClocks(context, rows), snapshot: undefined } : await clocksOf(rows as Rows);
   if (first.draft.record.kind === "account" && clocks.snapshot === undefined) return;
   const shape: Shape = {
     clocks,

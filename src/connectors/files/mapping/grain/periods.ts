@@ -45,10 +45,15 @@ function accountColumns({ row }: ReadRow): number[] {
   return found;
 }
 
-/** Finds by its values the column that makes a table a series of snapshots. Monthly invoices are never snapshots. */
+/** Monthly invoices are never snapshots. */
+export function mayHavePeriods({ draft }: ReadRow): boolean {
+  return ["subscription", "deal", "account"].includes(draft.record.kind);
+}
+
+/** Finds by its values the column that makes a table a series of snapshots. */
 export async function findPeriods(rows: Rows): Promise<Periods | undefined> {
-  const [{ row, draft }] = rows;
-  if (!["subscription", "deal", "account"].includes(draft.record.kind)) return undefined;
+  const [{ row }] = rows;
+  if (!mayHavePeriods(rows[0])) return undefined;
   const series = groupsOf(rows, (one) => seriesKey(one) ?? one).filter(({ length }) => length > 1);
   const repeated = series.flat();
   if (repeated.length * 2 < rows.length) return undefined;

@@ -1,6 +1,7 @@
 import type { RecordOf } from "../../../../records/schemas.ts";
 import { eachPaced } from "../../../../support/async.ts";
 import { STAGE } from "../../../values/labels.ts";
+import { someOf } from "../../spool/series.ts";
 import type { RowReader } from "../row-reader.ts";
 import type { Status } from "./deal-status.ts";
 
@@ -28,25 +29,66 @@ interface Pipeline {
   statusesByLabel: Map<string, Set<string>>;
 }
 
-/** Settles the deals whose own row does not give a status, from all the rows with their label, or names the label. */
-export async function settleStages(rows: DealRow[], today: string): Promise<void> {
-  const unsettled = rows.filter(({ deal }) => deal.status === "unknown");
-  if (unsettled.length === 0) return;
+/** What the unsettled deals with one label have in common. */
+class Group {
+  readonly row: RowReader;
+  size = 0;
+  readonly odds = new Set<number>();
+  readonly closeDates = new Map<string | null, number>();
+
+  constructor(first: RowReader) {
+    this.row = first;
+  }
+
+  add({ row, deal }: DealRow): this {
+    this.size++;
+    const probability = probabilityOf(row);
+    if (probability !== undefined) this.odds.add(probability);
+    this.closeDates.set(deal.closeDate, (this.closeDates.get(deal.closeDate) ?? 0) + 1);
+    return this;
+  }
+}
+
+type Verdict = ReturnType<typeof judge>;
+
+/** Gives a function that settles a deal whose own row gives no status, from all the rows with its label, or names the label. */
+export async function stageSettler(rows: Iterable<DealRow>, today: string): Promise<(row: DealRow) => void> {
+  if (!someOf(rows, ({ deal }) => deal.status === "unknown")) return () => {};
   const pipeline = await survey(rows, today);
-  const unaided = rows.filter(({ row }) => !(row.configured("stage", STAGE) ?? row.configured("status", STAGE)));
-  const withoutSettings = unaided.length < rows.length ? await survey(unaided, today) : undefined;
-  // A deal without a label has only its own row to go by.
-  const groups = Map.groupBy(unsettled, ({ row }) => labelKey(row, pipeline) ?? row);
-  await eachPaced([...groups.values()], (group) => {
-    const { status: judged, guess } = judge(group, pipeline);
-    // A setting for one label must not make an open label unknown.
-    const staysOpen = !judged && !guess && withoutSettings && judge(group, withoutSettings).status === "open";
-    const status = staysOpen ? "open" : judged;
-    for (const { row, deal } of group) {
-      if (status) deal.status = status;
-      else report(row, labelField(row, pipeline), guess);
-    }
+  const groups = new Map<string, Group>();
+  let isAided = false;
+  await eachPaced(rows, (one) => {
+    isAided ||= isConfigured(one);
+    const key = one.deal.status === "unknown" ? labelKey(one.row, pipeline) : null;
+    if (key !== null) groups.set(key, (groups.get(key) ?? new Group(one.row)).add(one));
   });
+  const withoutSettings = isAided ? await survey(unaided(rows), today) : undefined;
+  const verdictOn = (group: Group): Verdict => {
+    const verdict = judge(group, pipeline);
+    // A setting for one label must not make an open label unknown.
+    const isUndecided = !verdict.status && !verdict.guess;
+    return isUndecided && withoutSettings && judge(group, withoutSettings).status === "open"
+      ? { status: "open" }
+      : verdict;
+  };
+  const verdicts = new Map<string | null, Verdict>();
+  await eachPaced(groups, ([key, group]) => verdicts.set(key, verdictOn(group)));
+  return (one) => {
+    const { row, deal } = one;
+    if (deal.status !== "unknown") return;
+    // A deal without a label has only its own row to go by.
+    const { status, guess } = verdicts.get(labelKey(row, pipeline)) ?? verdictOn(new Group(row).add(one));
+    if (status) deal.status = status;
+    else report(row, labelField(row, pipeline), guess);
+  };
+}
+
+function isConfigured({ row }: DealRow): boolean {
+  return (row.configured("stage", STAGE) ?? row.configured("status", STAGE)) !== undefined;
+}
+
+function* unaided(rows: Iterable<DealRow>): Generator<DealRow> {
+  for (const one of rows) if (!isConfigured(one)) yield one;
 }
 
 function labelField(row: RowReader, { stageCloses }: Pick<Pipeline, "stageCloses">): string {
@@ -71,7 +113,7 @@ function stepOf(label: string | null): number | undefined {
   return step === undefined ? undefined : Number(step);
 }
 
-async function survey(rows: DealRow[], today: string): Promise<Pipeline> {
+async function survey(rows: Iterable<DealRow>, today: string): Promise<Pipeline> {
   const statusesByLabel = new Map<string, Set<string>>();
   const closedOdds = new Set<number>();
   const ends = new Set<string>();
@@ -105,24 +147,24 @@ async function survey(rows: DealRow[], today: string): Promise<Pipeline> {
 }
 
 /** `guess` is what the evidence leans to, where it is too weak to go by. */
-function judge(group: DealRow[], pipeline: Pipeline): { status?: Status; guess?: Status } {
-  const [{ row }] = group as [DealRow];
+function judge(group: Group, pipeline: Pipeline): { status?: Status; guess?: Status } {
+  const { row, size, closeDates } = group;
   const field = labelField(row, pipeline);
   const label = row.typed(field);
   const sound = row.known(field, STAGE);
   const closed = row.flag("isClosed") === true;
   if ((sound === "open" || (sound === "late" && pipeline.hasWon)) && !closed) return { status: "open" };
-  const odds = group.flatMap((one) => probabilityOf(one.row) ?? []);
+  const odds = [...group.odds];
   const allOdds = (test: (value: number) => boolean): boolean => odds.length > 0 && odds.every(test);
-  const ahead = group.filter(({ deal }) => (deal.closeDate ?? "") > pipeline.exportedOn).length;
-  const mostlyAhead = ahead * 2 >= group.length;
+  const ahead = [...closeDates].reduce((sum, [day, deals]) => sum + ((day ?? "") > pipeline.exportedOn ? deals : 0), 0);
+  const mostlyAhead = ahead * 2 >= size;
   const mayBeWon = row.flag("isWon") !== false;
   const finished = closed || sound === "final" || sound === "signed";
   if (mayBeWon && allOdds((value) => value === pipeline.certain))
     return finished || !mostlyAhead ? { status: "won" } : { guess: "won" };
   if (allOdds((value) => value === 0) && !mostlyAhead) {
     // A pipeline's first stage can stand at 0% too.
-    const past = label !== null && !pipeline.hasLost && group.every(({ deal }) => deal.closeDate !== null);
+    const past = label !== null && !pipeline.hasLost && !closeDates.has(null);
     return finished || past ? { status: "lost" } : { guess: "lost" };
   }
   const running = !pipeline.keepsOdds && allOdds((value) => value > 0 && value < pipeline.certain);
@@ -132,8 +174,8 @@ function judge(group: DealRow[], pipeline: Pipeline): { status?: Status; guess?:
   if (sibling === "open" && rival === undefined) return { status: "open" };
   if (running || mostlyAhead || (label !== null && isMidFunnel(label, ahead, pipeline))) return { status: "open" };
   // A deal that was dropped often has no close date either, so the lack of one only hints at an open label.
-  const undated = group.filter(({ deal }) => deal.closeDate === null).length;
-  return label !== null && pipeline.hasWon && pipeline.hasLost && undated * 2 >= group.length ? { guess: "open" } : {};
+  const undated = closeDates.get(null) ?? 0;
+  return label !== null && pipeline.hasWon && pipeline.hasLost && undated * 2 >= size ? { guess: "open" } : {};
 }
 
 /** In a pipeline whose two ends are known, a further label is a step on the way if it is numbered or has a date ahead. */

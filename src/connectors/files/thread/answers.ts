@@ -1,0 +1,93 @@
+import { AttacheError } from "../../../support/errors.ts";
+import type { AccountKeys, AccountQuery, ChangePage, Params } from "../../connection.ts";
+import type { OwnField } from "../../own-fields/setting.ts";
+import { cursorOffset, encodeCursor, get, list } from "../actions.ts";
+import { notesOf } from "../copy/notes.ts";
+import type { Dataset } from "../dataset/dataset.ts";
+import { checkDataset, describeDataset, fieldsOf } from "../dataset/describe-dataset.ts";
+import { accountRecords, findAccounts, problemsOf, shortList } from "../dataset/lookups.ts";
+import type { Entity } from "../entities.ts";
+import { BEING_WRITTEN } from "../folder.ts";
+import { sliceOf } from "../spool/series.ts";
+
+const CHANGE_PAGE_SIZE = 500;
+
+/** What is asked of a dataset. Questions and answers are plain data, so that they can cross between threads. */
+export class Answers {
+  readonly #dataset: Dataset;
+  readonly #connection: string;
+  readonly #fields: OwnField[];
+  #notes: ReturnType<typeof notesOf> | undefined;
+
+  constructor(dataset: Dataset, connection: string, fields: OwnField[]) {
+    this.#dataset = dataset;
+    this.#connection = connection;
+    this.#fields = fields;
+  }
+
+  readonly describe = () => describeDataset(this.#dataset);
+  readonly sourceFields = (entity: string) => fieldsOf(this.#dataset, entity, this.#fields);
+  readonly check = (only: Entity | undefined) => checkDataset(this.#dataset, only);
+  readonly list = (entity: Entity, params: Params, hidden: string[]) => list(this.#dataset, entity, params, hidden);
+  readonly get = (entity: Entity, params: Params, hidden: string[]) => get(this.#dataset, entity, params, hidden);
+  readonly findAccounts = (query: AccountQuery) => findAccounts(this.#usable(), query);
+  readonly accountRecords = (keys: AccountKeys) => accountRecords(this.#usable(), keys);
+
+  readonly record = (entity: Entity, id: string) => {
+    const record = this.#usable().entities[entity].shelf.withId(id);
+    const records = record ? [record] : [];
+    return { records, gaps: record ? this.#pageGaps(entity, records) : [] };
+  };
+
+  /** Why a file was left out that is still being written, if one was. */
+  readonly unfinished = (): string | undefined =>
+    this.#dataset.inputFiles.find(({ details }) => details.reason === BEING_WRITTEN)?.problems[0];
+
+  /** The page after `cursor`, or null when the pass has ended. A cursor of other files starts a new pass. */
+  readonly page = (entity: Entity, cursor: string | null): ChangePage | null => {
+    const { fingerprint, entities, unreadNamingAccounts } = this.#usable();
+    const scope = `${fingerprint}:${entity}`;
+    const start = (cursor === null ? null : cursorOffset(cursor, scope)) ?? 0;
+    if (start === "end") return null;
+    const all = entities[entity].shelf.records;
+    const end = start + CHANGE_PAGE_SIZE;
+    const records = sliceOf(all, start, end);
+    return {
+      records,
+      gaps: this.#pageGaps(entity, records),
+      removed: [],
+      cursor: encodeCursor(scope, end < all.length ? end : "end"),
+      startsFullPass: start === 0,
+      listsAll: true,
+      unread: [...entities[entity].gaps, ...unreadNamingAccounts],
+    };
+  };
+
+  /** One batch of the notes that go with a copy of this dataset, and what their head must say. */
+  readonly notes = (batch: number) => {
+    const { batches, facts } = (this.#notes ??= notesOf(this.#dataset, this.#fields));
+    return { entries: batches[batch] ?? null, facts };
+  };
+
+  #pageGaps(entity: Entity, records: ChangePage["records"]): string[] {
+    const unread = entity === "accounts" ? [] : this.#dataset.unreadNamingAccounts;
+    return shortList([...problemsOf(this.#dataset, [entity], records), ...unread]);
+  }
+
+  /** A folder in which nothing could be read has failed, and must not pass for one that knows nothing of an account. */
+  #usable(): Dataset {
+    if (this.#dataset.inputFiles.some(({ status }) => status === "read")) return this.#dataset;
+    throw new AttacheError("unavailable", `Connection "${this.#connection}": ${this.check(undefined).detail}`);
+  }
+}
+
+export type Question = keyof Answers;
+
+export type Ask = <Name extends Question>(
+  name: Name,
+  ...args: Parameters<Answers[Name]>
+) => Promise<Awaited<ReturnType<Answers[Name]>>>;
+
+export function askerOf(answers: Answers): Ask {
+  return (async (name: Question, ...args: unknown[]) => Reflect.apply(answers[name], answers, args) as unknown) as Ask;
+}
