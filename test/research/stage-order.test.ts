@@ -8,6 +8,8 @@ const move = (recordId: string, old: string, now: string) =>
 test.each([
   ["Negotiation/Review", "Proposal/Price Quote", true],
   ["Contract Sent", "Qualified To Buy", true],
+  ["Negotiation", "Demo", true],
+  ["Decision Maker Bought-In", "Presentation Scheduled", true],
   ["3 - Pilot", "2 - Scoping", true],
   ["2 - Negotiation", "3 - Proposal", false],
   ["Proposal", "Negotiation", false],

@@ -1,6 +1,6 @@
 // What a stream's row says of its history: whether a pass is a baseline, and whether a fault explains what it misses.
 import type { ChangePage } from "../../connectors/connection.ts";
-import { overlaps, unique } from "../../support/collections.ts";
+import { addCount, overlaps, unique } from "../../support/collections.ts";
 import type { StreamRow } from "../replica/sources.ts";
 import { digestOf } from "./account-links.ts";
 import type { FeedPass } from "./write-feed.ts";
@@ -15,10 +15,12 @@ function stored(faults: string[]): string {
   return JSON.stringify(unique(faults).slice(0, MAX_FAULTS));
 }
 
-/** The pass's faults with those of a page. Numbers are left out, since a fault is the same when its row moves. */
+/** The pass's faults with those of a page. Like faults are counted and lose their numbers, since rows move. */
 export function withFaults({ pass_unread }: StreamRow, { unread, gaps, listsAll }: ChangePage): string {
   const faults = unread ?? (listsAll ? [] : gaps);
-  return stored([...listIn(pass_unread), ...faults.map((fault) => digestOf(fault.replace(/(?<= )\d[\d,]*\b/g, "")))]);
+  const seen = new Map<string, number>();
+  const alike = faults.map((fault) => fault.replace(/(?<= )\d[\d,]*\b/g, ""));
+  return stored([...listIn(pass_unread), ...alike.map((fault) => digestOf(`${addCount(seen, fault, 1)} ${fault}`))]);
 }
 
 /** Null while the pass is a baseline. */

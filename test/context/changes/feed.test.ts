@@ -113,6 +113,28 @@ describe.each(DIALECTS)("the change feed on %s", (dialect) => {
     expect((await historyOf(as(), "Maple"))?.changes).toHaveLength(2);
   });
 
+  test("a pass that is cut off and resumed records each change once, and a cut-off baseline none", async () => {
+    const storage = await testStorage(dialect);
+    const ids = ["D", "E", "F"];
+    const crm = new MemoryConnection(
+      "crm",
+      ids.map((id) => deal(id)),
+    );
+    crm.pageSize = 1;
+    const failing = new Set([1, 6]);
+    crm.beforePage = (served) => {
+      if (failing.delete(served)) throw new Error("Cut off.");
+    };
+    const { sync, as } = await openStore(storage, [crm]).start();
+    await sync("crm");
+    expect(await listed(as())).toEqual([]);
+    for (const id of ids) crm.put(deal(id, { stage: "Closing" }));
+    await sync("crm", true);
+    await sync("crm");
+    expect(failing.size).toBe(0);
+    expect(await listed(as())).toEqual(["changed D", "changed E", "changed F"]);
+  });
+
   test("fields that a new mapping or release adds are no news", async () => {
     const raw = { Id: "D" };
     const { crm, sync, as, storage } = await start([deal("D", { raw }), deal("E", { raw })]);
