@@ -56,13 +56,13 @@ function entriesOf(
   ids: Map<number, Set<string>>,
   links: string[],
 ): Promise<{ rows: ChangeRow[] }> {
-  const { oneOf } = DIALECT_SQL[storage.dialect];
+  const dialect = DIALECT_SQL[storage.dialect];
   const ofRecords = [...ids].map(
     ([stream, own]) =>
-      sql`select * from context_changes where stream = ${stream} and ${oneOf(sql`record_id`, [...own])}`,
+      sql`select * from context_changes where stream = ${stream} and ${dialect.oneOf(sql`record_id`, [...own])}`,
   );
   const departed = sql`select c.* from context_change_links l cross join context_changes c
-    where l.source = ${source} and ${oneOf(sql`l.link`, links)} and c.source = l.source and c.seq = l.seq`;
+    where l.source = ${source} and ${dialect.oneOf(sql`l.link`, links)} and c.source = l.source and c.seq = l.seq`;
   return sql<ChangeRow>`select * from (${sql.join([...ofRecords, departed], sql` union `)}) entries
     order by seq desc limit ${MAX_ENTRIES + 1}`.execute(storage.db);
 }
@@ -88,7 +88,10 @@ export async function accountHistory(
   const { row, streams: all, gap } = await synced(context, view);
   const { hiddenEntities } = await view.access();
   const streams = all.filter(({ entity, refused }) => refused === 0 && !hiddenEntities.includes(entity));
-  const times = streams.flatMap(({ synced_at }) => synced_at ?? []);
+  // A folder has just been compared with its replica.
+  const times = streams.flatMap(({ synced_at }) =>
+    synced_at === null ? [] : view.readsAreFree && !gap ? Date.now() : synced_at,
+  );
   const history: History = {
     ...none,
     begins: beginningsOf(row, streams),

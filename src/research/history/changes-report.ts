@@ -61,6 +61,7 @@ function withHistory(entry: Coverage, history: History | undefined, { from }: Sp
     changes.filter((change) => change.connection === entry.connection && change.type === type).length;
   const gaps = [
     history.gap,
+    isAfter(from, history.checkedAt ?? from) && "It has not been synced since the period began.",
     beginning && `${beginning}, so earlier changes are not known.`,
     ofType("lost") > 0 && `${count(ofType("lost"), "record")} can no longer be read, and may not have been deleted.`,
     ofType("found") > 0 &&
@@ -99,7 +100,7 @@ export function writeChanges(scope: Scope, span: Span): { report: Report; summar
   const [checkedAt] = dossier.histories.flatMap((history) => history.checkedAt ?? []).sort();
   const nothing = coverage.some(isGap)
     ? `No change was found at ${subject}, but part of that is not covered, so there may have been some.`
-    : `Nothing changed at ${subject}${checkedAt && !span.until ? `, up to the last sync on ${formatTime(checkedAt)}` : ""}.`;
+    : `Nothing changed at ${subject}${checkedAt && (!span.until || isAfter(span.until, checkedAt)) ? `, up to the last sync on ${formatTime(checkedAt)}` : ""}.`;
   const begins = dossier.histories.map((history) => [history.connection, history.begins] as const);
   const report = writeReport({
     skill: "account-changes",
