@@ -240,6 +240,7 @@ export class ContextReader implements RecordReader {
     endings: (result: Result) => Ending[],
   ): Promise<Result> {
     return this.#hook(call, async () => {
+      this.#parts.findings.pace.noteRead();
       const result = await read().catch(async (error: unknown) => {
         await this.#record({ ...event, ...failureOf(error) });
         throw error;

@@ -112,20 +112,27 @@ async function readAll(source: SourceRow, ids: number[], parts: FindingsParts): 
   return reads;
 }
 
-async function save(tx: Db, { wording: { key, workspace, at }, change, isReworded }: Read): Promise<void> {
-  const { digest, ...record } = key;
-  if (isReworded) {
+async function save(tx: Db, reads: Read[]): Promise<void> {
+  for (const { wording } of reads.filter(({ isReworded }) => isReworded)) {
+    const { digest, ...record } = wording.key;
     await tx
       .deleteFrom("context_readings")
       .where((eb) => eb.and(record))
       .where("digest", "<>", digest)
       .execute();
   }
-  await tx
-    .insertInto("context_readings")
-    .values({ ...change, ...key, workspace, at, used_at: Date.now() })
-    .onConflict((conflict) => conflict.columns(KEY_COLUMNS).doUpdateSet(change))
-    .execute();
+  // Rows that change the same columns share a statement.
+  const used_at = Date.now();
+  for (const [columns, alike] of Map.groupBy(reads, ({ change }) => Object.keys(change).join())) {
+    const given = Object.fromEntries(columns.split(",").map((column) => [column, sql.ref(`excluded.${column}`)]));
+    await tx
+      .insertInto("context_readings")
+      .values(
+        alike.map(({ wording: { key, workspace, at }, change }) => ({ ...change, ...key, workspace, at, used_at })),
+      )
+      .onConflict((conflict) => conflict.columns(KEY_COLUMNS).doUpdateSet(given))
+      .execute();
+  }
 }
 
 /** Has code read the next few conversations that a source's sync wrote. */
@@ -145,7 +152,10 @@ export async function readNextBatch(source: SourceRow, parts: FindingsParts): Pr
       .executeTakeFirst();
     if (!moved || ids.length === 0) return;
     const left = await tx.selectFrom("context_records").select("id").where("id", "in", ids).execute();
-    for (const read of reads) if (left.some(({ id }) => id === read.id)) await save(tx, read);
+    await save(
+      tx,
+      reads.filter((read) => left.some(({ id }) => id === read.id)),
+    );
     const wordless = ids.filter((id) => !reads.some((read) => read.id === id));
     if (wordless.length > 0) await deleteReadings(tx, DIALECT_SQL[dialect], wordless);
   });

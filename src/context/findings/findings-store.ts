@@ -12,6 +12,7 @@ import { isCaughtUp, readNextBatch } from "./code-pass.ts";
 import { ModelPass } from "./model-pass.ts";
 import { foundIn, type ModelParts, type ReadRequest, readWithModel, type Unread } from "./model-read.ts";
 import { type Demand, readOnDemand } from "./on-demand.ts";
+import { Pace } from "./pace.ts";
 import { progressOf, type ReadingProgress } from "./progress.ts";
 import { codeIdentity, type FindingsParts } from "./readers.ts";
 import {
@@ -41,6 +42,7 @@ export interface StoredReadings {
 
 /** Keeps the readings of conversations. It checks no permissions: a reading goes only to one who has its very words. */
 export class FindingsStore {
+  readonly pace = new Pace();
   readonly #parts: FindingsParts;
   readonly #withModel: ModelParts | undefined;
   readonly #codePass: Repeater;
@@ -162,21 +164,23 @@ export class FindingsStore {
     }
   }
 
-  /** Has code read one batch of each source that is behind. A source that is syncing is left until it is done. */
+  /**
+   * Has code read one batch of each source that is behind, and rests after it on a busy server. A source that is
+   * syncing is left until it is done.
+   */
   async #readSynced(): Promise<number> {
     const { storage, stopping } = this.#parts;
-    const idle = await storage.db
+    const sources = await storage.db
       .selectFrom("context_sources")
       .selectAll()
       .where("identity", "is not", null)
-      .where("lease_until", "<", Date.now())
       .execute();
-    const behind = idle.filter((source) => !isCaughtUp(source, this.#parts));
+    const behind = sources.filter((source) => source.lease_until < Date.now() && !isCaughtUp(source, this.#parts));
     for (const source of behind) if (!stopping.aborted) await readNextBatch(source, this.#parts);
     if (Date.now() >= this.#straysAt) {
       this.#straysAt = Date.now() + STRAYS_EVERY_MS;
       await deleteStrays(storage.db);
     }
-    return behind.length > 0 ? 0 : IDLE_MS;
+    return this.pace.isBusy(sources) || behind.length === 0 ? IDLE_MS : 0;
   }
 }
