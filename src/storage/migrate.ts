@@ -19,6 +19,7 @@ import { accountLinks } from "./migrations/0015-account-links.ts";
 import { readings } from "./migrations/0016-readings.ts";
 import { changes } from "./migrations/0017-changes.ts";
 import { sourceNotes } from "./migrations/0018-source-notes.ts";
+import { emailLookup } from "./migrations/0019-email-lookup.ts";
 import type { Dialect } from "./storage.ts";
 
 /** The migrations in order, never edited once released. Each gives its statements for a dialect. */
@@ -41,6 +42,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0016-readings": readings,
   "0017-changes": changes,
   "0018-source-notes": sourceNotes,
+  "0019-email-lookup": emailLookup,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

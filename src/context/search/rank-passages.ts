@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
-import type { Sql } from "../../storage/dialect-sql.ts";
 import { MAX_ASKED } from "../permissions/record-access.ts";
 import { idRange } from "../replica/record-rows.ts";
 import type { Replica } from "../replica/replica.ts";
 import { similarity } from "./embeddings.ts";
+import { bestMatches, type Narrowing, newestMatches, type Ranked } from "./text-matches.ts";
 
 /** For each connection, how many of the most recently written matches and vectors are ranked. */
 const MAX_RANKED_MATCHES = 2000;
@@ -13,47 +13,8 @@ const VECTORS_PER_READ = 1000;
 /** The usual constant of reciprocal rank fusion. */
 const FUSION_OFFSET = 60;
 
-export interface Ranked {
-  id: number;
-  record: number;
-  score: number;
-}
-
-/** A condition on `context_records r`, `context_passages p` and the passage id that leads the query. */
-export type Narrowing = (passageId: Sql) => Sql;
-
 function best(ranked: Ranked[], limit: number): Ranked[] {
   return ranked.sort((left, right) => right.score - left.score || right.id - left.id).slice(0, limit);
-}
-
-function matching(
-  replica: Replica,
-  terms: string[],
-  all: boolean,
-  source: number,
-  where: Narrowing,
-  { check, most }: { check: Sql; most: number },
-): Sql {
-  const [first, last] = idRange(source).map((id) => sql.lit(id));
-  if (replica.dialect === "sqlite") {
-    const query = terms.map((term) => `"${term}"`).join(all ? " AND " : " OR ");
-    return sql`select p.id, p.record, -bm25(context_text) as score
-      from context_text cross join context_passages p on p.id = context_text.rowid
-        cross join context_records r on r.id = p.record
-      where context_text match ${query} and context_text.rowid between ${first} and ${last}
-        and ${where(replica.sql.unindexed("context_text.rowid"))} and ${check}
-      order by context_text.rowid desc limit ${most}`;
-  }
-  const phrases = terms.map((term) => sql`phraseto_tsquery('english', ${term})`);
-  const query = sql`(${sql.join(phrases, all ? sql` && ` : sql` || `)})`;
-  // The permission check is a subquery: in the join, it makes the planner expect few matches and sort them all.
-  const readable = sql`(select ${check} from context_records r where r.id = p.record)`;
-  return sql`select id, record, ts_rank(lexemes, ${query}, 1) as score from (
-      select p.id, p.record, p.lexemes from context_passages p left join context_records r on r.id = p.record
-      where p.lexemes @@ ${query} and p.id between ${first} and ${last}
-        and ${where(sql`p.id`)} and ${readable}
-      order by p.id desc limit ${most}
-    ) recent`;
 }
 
 export async function rankByText(
@@ -63,23 +24,19 @@ export async function rankByText(
   where: Narrowing,
   limit: number,
 ): Promise<Ranked[]> {
-  const ranked: Ranked[] = [];
-  for (const source of terms.length > 0 ? replica.sources : []) {
-    const matches = (check: Sql, most: number): Sql => matching(replica, terms, all, source, where, { check, most });
+  const rankIn = async (source: number): Promise<Ranked[]> => {
+    const query = { source, terms, all, where };
     const topAfterAsking = async (most: number): Promise<Ranked[]> => {
-      await replica.askAbout(
-        sql`r.id in (select record from (${matches(replica.inStreamsOf(source), most)}) m)`,
-        source,
-      );
-      const readable = matches(replica.readable(source), MAX_RANKED_MATCHES);
-      return replica.query<Ranked>(sql`select * from (${readable}) found order by score desc, id desc limit ${limit}`);
+      const unchecked = newestMatches(replica, { ...query, check: replica.inStreamsOf(source) }, most);
+      await replica.askAbout(sql`r.id in (select record from (${unchecked}) m)`, source);
+      return bestMatches(replica, { ...query, check: replica.readable(source) }, MAX_RANKED_MATCHES, limit);
     };
     const top = await topAfterAsking(MAX_RANKED_MATCHES);
     // Where a vendor is asked about each record, a person may read few of the latest matches and many older ones.
     const asks = replica.streams.some((stream) => stream.source === source && stream.ask);
-    ranked.push(...(asks && top.length < limit ? await topAfterAsking(MAX_ASKED + 1) : top));
-  }
-  return best(ranked, limit);
+    return asks && top.length < limit ? topAfterAsking(MAX_ASKED + 1) : top;
+  };
+  return terms.length > 0 ? best((await Promise.all(replica.sources.map(rankIn))).flat(), limit) : [];
 }
 
 export async function rankByVector(

@@ -4,6 +4,7 @@ import type { Sql } from "../../storage/dialect-sql.ts";
 import { INDEXED_FIELDS } from "../../storage/migrations/0004-context.ts";
 import type { Replica } from "../replica/replica.ts";
 import { compileFilter, joined, recordFields } from "./compile-filter.ts";
+import { emailRange } from "./email-range.ts";
 import type { Filter, SortKey } from "./grammar.ts";
 
 /** Longer texts sort by this many characters, which keeps cursors short. The index of names holds as many. */
@@ -61,6 +62,7 @@ export async function pageOfRows(
   const wanted = [
     rows ? replica.sql.oneOf(sql`r.id`, rows) : replica.ofKind(kind),
     ...(filter ? [compileFilter(replica.sql, filter, recordFields(kind, indexedOrder(query.sort)))] : []),
+    ...(filter && !rows ? emailRange(replica.sql, kind, filter) : []),
   ];
   await replica.askAbout(joined(wanted, "and"));
   const conditions = wanted.toSpliced(1, 0, replica.readable());

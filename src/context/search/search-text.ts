@@ -16,9 +16,10 @@ import { checkFixedValues, type Unmatched, unmatchedValues } from "./filter-valu
 import { type FoundRecord, withAccounts } from "./found-records.ts";
 import type { Filter } from "./grammar.ts";
 import { type Passage, passagesOf } from "./passages.ts";
-import { fuse, type Narrowing, type Ranked, rankByText, rankByVector } from "./rank-passages.ts";
+import { fuse, rankByText, rankByVector } from "./rank-passages.ts";
 import { textRequestSchema } from "./requests.ts";
 import { SearchSpace } from "./search-space.ts";
+import type { Narrowing, Ranked } from "./text-matches.ts";
 import { indexedWords, queryTerms } from "./words.ts";
 
 const EMBEDDING_WAIT_MS = 5000;
