@@ -47,22 +47,32 @@ type ColumnType = "bigint" | "text" | "json";
 /**
  * Inserts a batch of rows. PostgreSQL gets one statement with a list for each column, since each statement there costs a round
  * trip and a plan.
+ * @param feedsTextIndex SQLite gets one statement too, since its text index writes a segment for each and must merge them.
  */
 export function batchInsert<Table extends keyof Tables>(
   table: Table,
   types: Record<keyof Tables[Table] & string, ColumnType>,
+  { feedsTextIndex = false } = {},
 ): (db: Db, dialect: DialectSql, rows: Tables[Table][]) => Promise<void> {
   const { sqlite } = DIALECT_SQL;
   const columns = Object.keys(types) as (keyof typeof types)[];
-  const inChunks = bulkInsert(table, columns, (value, column) =>
-    types[column as keyof typeof types] === "json" ? `jsonb(${value})` : value,
+  const stored = (value: string, column: string): string =>
+    types[column as keyof typeof types] === "json" ? `jsonb(${value})` : value;
+  const inChunks = bulkInsert(table, columns, stored);
+  const elements = columns.map((column, at) => stored(`value ->> ${at}`, column));
+  const fromJson = statement<[string]>(
+    `insert into ${table} (${columns.join(", ")}) select ${elements.join(", ")} from jsonb_each($1)`,
   );
   const lists = columns.map((column, at) => `$${at + 1}::${types[column] === "json" ? "jsonb" : types[column]}[]`);
   const atOnce = CompiledQuery.raw(
     `insert into ${table} (${columns.join(", ")}) select * from unnest(${lists.join(", ")})`,
   );
   return async (db, dialect, rows) => {
-    if (dialect === sqlite || rows.length === 0) return inChunks(db, rows);
-    await db.executeQuery({ ...atOnce, parameters: columns.map((column) => rows.map((row) => row[column])) });
+    if (rows.length === 0) return;
+    if (dialect !== sqlite)
+      await db.executeQuery({ ...atOnce, parameters: columns.map((column) => rows.map((row) => row[column])) });
+    else if (feedsTextIndex)
+      await fromJson(db, JSON.stringify(rows.map((row) => columns.map((column) => row[column]))));
+    else await inChunks(db, rows);
   };
 }

@@ -186,6 +186,32 @@ describe.each(DIALECTS)("search on %s", (dialect) => {
     await fc.assert(agrees, { seed: 5, numRuns: 150 });
   });
 
+  test("finds by address what a plain evaluator does", async () => {
+    const long = "a".repeat(38);
+    const starts = ["ab", "AB", "aB@", "a_b", "ab~", "az", "a[", "abÉ", "\u212Ab", "kb", "12", "1e", long, `${long}Bc`];
+    const emails = [...starts, ...starts.map((start) => `${start}@x.example`), null];
+    const contacts = emails.map((email, at): Fields => ({ kind: "contact", id: `c${10 + at}`, name: "N", email }));
+    const reader = await readerOver(contacts);
+    const found = async (filter: object) => idsOf(await reader.search({ kind: "contact", query: { filter } }));
+    const passing = (check: (email: unknown) => boolean) =>
+      idsOf({ records: contacts.filter(({ email }) => check(email)) });
+    // The evaluator's lower case takes the Kelvin sign for a "k", which a pattern does only the other way round.
+    for (const start of starts.filter((one) => one !== "kb")) {
+      for (const [op, operand] of [
+        ["like", `${start}%`],
+        ["like", `${start}@X.%`],
+        ["eq", start],
+      ])
+        expect(await found({ [op]: { email: operand } }), `${op} ${operand}`).toEqual(
+          passing((email) => OPERATORS[op](email, operand)),
+        );
+    }
+    const [one, other] = [{ like: { email: "az%" } }, { eq: { email: "kb" } }];
+    expect(await found({ or: [one, other] })).toHaveLength(3);
+    expect(await found({ not: one })).toHaveLength(emails.length - 2);
+    expect(await found({ and: [one, other] })).toEqual([]);
+  });
+
   test("reaches nested fields and list elements, picks fields, and names each record's account", async () => {
     const reader = await readerOver(CRM);
     const params = { query: { filter: { eq: { props: { tier: "gold" } } } }, fields: ["note", ["amount", "currency"]] };

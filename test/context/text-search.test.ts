@@ -91,6 +91,32 @@ describe.each(DIALECTS)("text search on %s", (dialect) => {
     expect(await found("solved")).toEqual(["ticket"]);
   });
 
+  test("ranks the 2,000 newest matches, however far back they reach", async () => {
+    // Every fifth of these turns matches, so the first of them is the oldest that is ranked.
+    const length = 10_000;
+    const call = (id: string, texts: string[]) => ({
+      kind: "call" as const,
+      id,
+      turns: texts.map((text, at) => ({ speaker: `S${at % 2}`, side: "external", text })),
+    });
+    const textAt = (at: number) =>
+      at === 0 ? "renewal renewal" : at % 5 === 0 ? "renewal of one more thing" : "other";
+    const calls = [
+      call("too old", ["renewal renewal renewal", "zebra"]),
+      ...Array.from({ length: length / 100 }, (_, place) =>
+        call(
+          `call ${place}`,
+          Array.from({ length: 100 }, (__, at) => textAt(place * 100 + at)),
+        ),
+      ),
+    ];
+    const { as } = await openStore(await testStorage(dialect), [new MemoryConnection("calls", calls)]).start();
+    const found = async (text: string) =>
+      (await as().searchText({ text, limit: 2 })).hits.map(({ record }) => record.id);
+    expect(await found("renewal")).toEqual(["call 0", "call 99"]);
+    expect(await found("zebra")).toEqual(["too old"]);
+  });
+
   test("fuses vector ranks with text ranks, and goes on without them when the model fails", async () => {
     const model = new LLMock({ port: 0, host: "127.0.0.1" });
     model.onEmbedding(/expensive|costly/, { embedding: [1, 0, 0] }).onEmbedding(/./, { embedding: [0, 1, 0] });

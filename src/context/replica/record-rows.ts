@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { sql } from "kysely";
 import type { CommonRecord } from "../../records/schemas.ts";
 import type { DialectSql } from "../../storage/dialect-sql.ts";
-import { batchInsert } from "../../storage/statement.ts";
+import { batchInsert, statement } from "../../storage/statement.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
 import { unique } from "../../support/collections.ts";
 import { type FeedPass, feedWrites } from "../changes/write-feed.ts";
@@ -81,16 +81,20 @@ const OF_RECORD = { record: "bigint", workspace: "text" } as const;
 const insertBodies = batchInsert("context_bodies", { ...OF_RECORD, raw_fields: "json", body: "text" });
 const insertTerms = batchInsert("context_terms", { ...OF_RECORD, source: "bigint", term: "text" });
 const insertReaders = batchInsert("context_readers", { ...OF_RECORD, grant_name: "text" });
-const insertPassages = batchInsert("context_passages", { ...OF_RECORD, id: "bigint", side: "text", words: "text" });
+const insertPassages = batchInsert(
+  "context_passages",
+  { ...OF_RECORD, id: "bigint", side: "text", words: "text" },
+  { feedsTextIndex: true },
+);
+
+const useIds = statement<[source: number, count: number], { ids_used: number }>(
+  "update context_sources set ids_used = ids_used + $2 where id = $1 returning ids_used",
+);
 
 async function takeIds(tx: Db, source: number, count: number): Promise<number> {
-  const { ids_used } = await tx
-    .updateTable("context_sources")
-    .set((eb) => ({ ids_used: eb("ids_used", "+", count) }))
-    .where("id", "=", source)
-    .returning("ids_used")
-    .executeTakeFirstOrThrow();
-  return idRange(source)[0] + ids_used - count;
+  const [row] = await useIds(tx, source, count);
+  if (!row) throw new Error(`The source ${source} is gone.`);
+  return idRange(source)[0] + row.ids_used - count;
 }
 
 /** Inserts records with their bodies, terms, readers and passages. A record's passages take the ids after its own. */
