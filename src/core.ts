@@ -2,10 +2,11 @@ import { pushFormat } from "./a2a/stream-events.ts";
 import { AuditLog } from "./access/audit/audit-log.ts";
 import { ConnectLinks } from "./access/credentials/connect-links.ts";
 import { Sessions } from "./access/credentials/sessions.ts";
+import { ErasureLists } from "./access/erasure/erasure-lists.ts";
 import { Gate } from "./access/gate.ts";
 import { Policies } from "./access/policy/policies.ts";
 import { DEFAULT_WORKSPACE, type Principal } from "./access/principal.ts";
-import { loadMasterKey } from "./access/vault/master-key.ts";
+import { masterKeyOf } from "./access/vault/stored-key.ts";
 import { Vault } from "./access/vault/vault.ts";
 import { Agent } from "./agent/agent.ts";
 import { Writer } from "./agent/approval/writer.ts";
@@ -17,6 +18,7 @@ import { Router } from "./agent/routing/router.ts";
 import type { DefinedSkill } from "./agent/skill-loading/define-skill.ts";
 import { loadSkills } from "./agent/skill-loading/load-skills.ts";
 import type { Skill } from "./agent/skill-loading/skill.ts";
+import { PersonErasure } from "./api/erasure/person-erasure.ts";
 import type { Services } from "./api/operation.ts";
 import { WorkspaceRemoval } from "./api/workspace-removal.ts";
 import { Catalog } from "./connections/catalog/catalog.ts";
@@ -27,6 +29,7 @@ import { StoredConnections } from "./connections/stored/stored-connections.ts";
 import { ContextStore } from "./context/context-store.ts";
 import { BUILT_IN } from "./skills/built-in.ts";
 import { openStorage } from "./storage/open.ts";
+import { Scrubber } from "./storage/scrub/scrubber.ts";
 import type { Config } from "./support/config/config-schema.ts";
 import { type Identity, readIdentity } from "./support/config/identity.ts";
 import { Outbound } from "./support/http/outbound.ts";
@@ -53,7 +56,8 @@ export interface Core extends Services {
 }
 
 /**
- * Wires the parts together. Nothing runs until `context`, `tasks`, `resumer` and `removal` are started.
+ * Wires the parts together. Nothing runs until `context`, `tasks`, `resumer`, `removal`, `erasure` and
+ * `scrubber` are started.
  * @param publicUrl Asked only once the server listens, since the system may choose its port.
  */
 export async function openCore(options: CoreOptions, teardown: Teardown, publicUrl: () => string): Promise<Core> {
@@ -68,7 +72,8 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
   const storage = teardown.add(await openStorage(location, log));
   await storage.claimAsServer();
   const { db, cluster } = storage;
-  const vault = await Vault.open(db, loadMasterKey(location));
+  const vault = await Vault.open(db, await masterKeyOf(db, location));
+  const scrubber = teardown.add(new Scrubber(storage, log));
 
   const audit = teardown.add(new AuditLog(db));
   const policies = new Policies(storage, config.policy);
@@ -84,7 +89,8 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
       log.warn({ connection: name }, `the connector ${catalogEntry.name} is deprecated`);
     return openConnection(name, settings, { ...connectionContext, catalogEntry });
   });
-  const connections = teardown.add(new Connections(await Promise.all(opened)));
+  const lists = new ErasureLists(storage);
+  const connections = teardown.add(new Connections(await Promise.all(opened), lists));
   const bounds = { baseDir: config.baseDir, workspaceFiles: config.workspaceFiles, outbound: callerOutbound };
   const deployment = config.connect.oauthApps;
   const oauthApps = await OAuthApps.open({ vault, deployment, operatorOutbound: outbound, callerOutbound });
@@ -114,7 +120,8 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
   );
   const resumer = teardown.add(new Resumer({ storage, connections, stored, tasks, log }));
   const connecting = { oauthApps, links, resumer };
-  const removal = teardown.add(new WorkspaceRemoval({ storage, sessions, stored, context, tasks, log }));
+  const removal = teardown.add(new WorkspaceRemoval({ storage, sessions, stored, context, tasks, scrubber, log }));
+  const erasure = teardown.add(new PersonErasure({ storage, lists, tasks, scrubber, log }));
   return {
     ...access,
     ...connecting,
@@ -129,6 +136,8 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     context,
     tasks,
     removal,
+    erasure,
+    scrubber,
     writerFor,
   };
 }

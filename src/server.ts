@@ -155,6 +155,8 @@ export async function startApp(options: CoreOptions, at: Server | string): Promi
     core.tasks.start();
     core.resumer.start();
     core.removal.start();
+    core.erasure.start();
+    core.scrubber.start();
     return { url, core, app, close: () => teardown.run() };
   } catch (error) {
     await teardown.run();

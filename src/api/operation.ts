@@ -1,4 +1,5 @@
 // api/ is the management API. Its table of operations also makes the OpenAPI document and the commands of cli/.
+
 import { z } from "zod";
 import type { AuditEvent, AuditLog } from "../access/audit/audit-log.ts";
 import type { ConnectLinks } from "../access/credentials/connect-links.ts";
@@ -14,11 +15,13 @@ import type { Connections } from "../connections/connections.ts";
 import type { StoredConnections } from "../connections/stored/stored-connections.ts";
 import type { ContextStore } from "../context/context-store.ts";
 import type { Storage } from "../storage/database.ts";
+import type { Scrubber } from "../storage/scrub/scrubber.ts";
 import type { Scope } from "../support/config/access-schema.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import type { Logger } from "../support/log.ts";
 import type { Arrival } from "../tasks/intake/traced-send.ts";
 import type { TaskService } from "../tasks/task-service.ts";
+import type { PersonErasure } from "./erasure/person-erasure.ts";
 import type { WorkspaceRemoval } from "./workspace-removal.ts";
 
 /** The parts of the server that operations use. */
@@ -39,6 +42,8 @@ export interface Services {
   context: ContextStore;
   tasks: TaskService;
   removal: WorkspaceRemoval;
+  erasure: PersonErasure;
+  scrubber: Scrubber;
   writerFor(principal: Principal, task?: string): Writer;
 }
 

@@ -5,6 +5,7 @@ import type { StoredConnections } from "../connections/stored/stored-connections
 import type { ContextStore } from "../context/context-store.ts";
 import type { Storage } from "../storage/database.ts";
 import { DIALECT_SQL } from "../storage/dialect-sql.ts";
+import type { Scrubber } from "../storage/scrub/scrubber.ts";
 import type { Tables } from "../storage/tables.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { Logger } from "../support/log.ts";
@@ -57,6 +58,8 @@ const STAGES: Record<OwnedTable, Stage> = {
   quota_usage: "last",
   model_usage: "last",
   reading_usage: "last",
+  erasure_lists: "last",
+  erased_people: "last",
   policies: "last",
   audit: "last",
   audit_heads: "last",
@@ -72,6 +75,7 @@ interface RemovalParts {
   stored: StoredConnections;
   context: ContextStore;
   tasks: TaskService;
+  scrubber: Scrubber;
   log: Logger;
 }
 
@@ -111,7 +115,9 @@ export class WorkspaceRemoval {
     stored.announce(name);
     this.#purger.wake();
     for (const until = Date.now() + WAIT_MS; Date.now() < until; await sleep(BUSY_MS)) {
-      if (!(await this.#marked()).includes(name)) return "deleted";
+      if ((await this.#marked()).includes(name)) continue;
+      await this.#parts.scrubber.now();
+      return "deleted";
     }
     return "deleting";
   }

@@ -67,12 +67,16 @@ program
   .option("--open", "keep running, and print a signed-in link to the console")
   .action(lazily(async () => (await import("./commands/demo.ts")).demo));
 
-program
-  .command("secrets")
-  .description("the key that encrypts stored secrets")
+const secrets = program.command("secrets").description("the key that encrypts stored secrets");
+secrets
   .command("rotate")
   .description("move to a new secret key: ATTACHE_NEW_SECRET_KEY, or a new file in the data folder")
   .action(lazily(async () => (await import("./commands/access.ts")).rotateSecretKeyCommand));
+secrets
+  .command("reset")
+  .description("go on without a lost secret key: drop the stored secrets, and keep everything else")
+  .option("-y, --yes", "drop them; without it, only say what would go")
+  .action(lazily(async () => (await import("./commands/reset-secrets.ts")).resetSecretsCommand));
 
 const connectors = program.command("connectors").helpGroup("Resources:");
 connectors

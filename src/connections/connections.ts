@@ -1,10 +1,12 @@
 // A connection is a connector opened with one workspace's settings and credentials. This folder opens and keeps them,
 // with all that needs the database: stored settings, the catalog, OAuth apps and spent quota.
+import type { ErasureLists } from "../access/erasure/erasure-lists.ts";
 import type { Connection } from "../connectors/connection.ts";
 import type { Health } from "../connectors/health.ts";
 import type { ConnectionConfig } from "../support/config/config-schema.ts";
 import { AttacheError } from "../support/errors.ts";
 import type { CatalogEntry } from "./catalog/entry.ts";
+import { withoutErased } from "./erasure/without-erased.ts";
 
 export interface WorkspaceConnection {
   workspace: string;
@@ -20,8 +22,11 @@ export interface WorkspaceConnection {
 /** The open connections of every workspace. */
 export class Connections {
   readonly #byWorkspace = new Map<string, Map<string, WorkspaceConnection>>();
+  readonly #erased: ErasureLists | undefined;
 
-  constructor(all: WorkspaceConnection[]) {
+  /** @param erased The people whom no connection here may give. */
+  constructor(all: WorkspaceConnection[], erased?: ErasureLists) {
+    this.#erased = erased;
     for (const entry of all) this.put(entry);
   }
 
@@ -45,6 +50,8 @@ export class Connections {
   }
 
   put(entry: WorkspaceConnection): void {
+    const erased = this.#erased;
+    if (erased) entry.connection = withoutErased(entry.connection, () => erased.of(entry.workspace));
     const own = this.#byWorkspace.get(entry.workspace) ?? new Map<string, WorkspaceConnection>();
     this.#byWorkspace.set(entry.workspace, own.set(entry.connection.name, entry));
   }

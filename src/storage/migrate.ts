@@ -20,6 +20,7 @@ import { readings } from "./migrations/0016-readings.ts";
 import { changes } from "./migrations/0017-changes.ts";
 import { sourceNotes } from "./migrations/0018-source-notes.ts";
 import { emailLookup } from "./migrations/0019-email-lookup.ts";
+import { erasure } from "./migrations/0020-erasure.ts";
 import type { Dialect } from "./storage.ts";
 
 /** The migrations in order, never edited once released. Each gives its statements for a dialect. */
@@ -43,6 +44,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0017-changes": changes,
   "0018-source-notes": sourceNotes,
   "0019-email-lookup": emailLookup,
+  "0020-erasure": erasure,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -12,6 +12,7 @@ import type { QuotaHoldTables } from "./migrations/0014-quota-holds.ts";
 import type { ReadingColumns, ReadingTables } from "./migrations/0016-readings.ts";
 import type { ChangeColumns, ChangeTables } from "./migrations/0017-changes.ts";
 import type { SourceNoteTables } from "./migrations/0018-source-notes.ts";
+import type { ErasureTables } from "./migrations/0020-erasure.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -22,6 +23,7 @@ export type Tables = AccessTables &
   ChangeTables &
   ChangeColumns &
   SourceNoteTables &
+  ErasureTables &
   ModelTables &
   ReadingTables &
   ReadingColumns &

@@ -9,6 +9,7 @@ import type { Outbound } from "../support/http/outbound.ts";
 import type { Logger } from "../support/log.ts";
 import { endAuthWait } from "./auth-wait.ts";
 import { ClusterDispatch } from "./cluster/cluster-dispatch.ts";
+import { deleteEnded, forgetDeleted } from "./deletion.ts";
 import { type Dispatch, LocalDispatch } from "./dispatch.ts";
 import { Intake, type SendRequest } from "./intake/intake.ts";
 import type { Appended } from "./log/batch.ts";
@@ -16,7 +17,7 @@ import { statusEvent } from "./log/events.ts";
 import { Feed, type Follower } from "./log/feed.ts";
 import { readSnapshot, readTask, type Snapshot, type TaskView } from "./log/snapshot.ts";
 import { TaskLog } from "./log/task-log.ts";
-import { findTask, type Owner, requireOwned } from "./log/task-row.ts";
+import { findTask, noSuchTask, type Owner, requireOwned, type TaskRow } from "./log/task-row.ts";
 import type { PushFormat } from "./push/deliver.ts";
 import { PushConfigs } from "./push/push-configs.ts";
 import { listTasks, type TaskPage, type TaskQuery } from "./queries/list-tasks.ts";
@@ -111,6 +112,27 @@ export class TaskService {
     );
     this.#runner.supersede(canceled);
     return readTask(this.#db, canceled);
+  }
+
+  /** Deletes a batch of tasks, whoever owns them. Those that have not ended are cancelled first. */
+  async delete(rows: TaskRow[]): Promise<{ deleted: number; canceled: number }> {
+    if (rows.length === 0) return { deleted: 0, canceled: 0 };
+    const cancel = (row: TaskRow): Promise<boolean> =>
+      this.cancel(row, row.id).then(
+        () => true,
+        // It has ended, or has been deleted, since it was read.
+        (error: unknown) =>
+          error instanceof AttacheError && error.code.startsWith("task_") ? false : Promise.reject(error),
+      );
+    const canceled = await Promise.all(rows.filter(({ state }) => !ENDED_STATES.includes(state)).map(cancel));
+    const deleted = await deleteEnded(
+      this.#taskLog,
+      rows.map(({ id }) => id),
+    );
+    // A stream that has fallen behind would wait for ever for events that are gone.
+    for (const { id } of rows) this.#feed.interrupt(id, noSuchTask(id));
+    await forgetDeleted(this.#db, rows);
+    return { deleted, canceled: canceled.filter(Boolean).length };
   }
 
   /** The server's own resume of a task in `auth-required`. It does nothing once the task has left that wait. */

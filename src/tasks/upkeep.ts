@@ -1,4 +1,5 @@
 import type { Config } from "../support/config/config-schema.ts";
+import { deleteEnded } from "./deletion.ts";
 import { statusEvent } from "./log/events.ts";
 import { countsIn, sumOf, tasksIn } from "./log/task-counts.ts";
 import type { TaskLog } from "./log/task-log.ts";
@@ -9,7 +10,6 @@ import { ACTIVE_STATES, ENDED_STATES, State, WAITING_STATES } from "./states.ts"
 const INTERVAL_MS = 1000;
 const ROWS_PER_PASS = 500;
 const SENDS_PER_PASS = 10_000;
-const TASK_TABLES = ["task_events", "task_steps", "task_notes", "push_outbox"] as const;
 
 function secondsAgo(seconds: number): number {
   return Math.floor(Date.now() - seconds * 1000);
@@ -53,11 +53,7 @@ async function deleteExpired(taskLog: TaskLog, { retentionSeconds }: Config["tas
       .execute();
     if (expired.length === 0) continue;
     const ids = expired.map(({ id }) => id);
-    await taskLog.commit(async ({ tx, counts }) => {
-      const deleted = await tx.deleteFrom("tasks").where("id", "in", ids).returning("id").execute();
-      for (const table of TASK_TABLES) await tx.deleteFrom(table).where("task_id", "in", ids).execute();
-      counts.add(count, count.state, -deleted.length);
-    });
+    await deleteEnded(taskLog, ids);
     more ||= ids.length === ROWS_PER_PASS;
   }
   return more;

@@ -5,7 +5,8 @@ import type { StorageLocation } from "../../storage/open.ts";
 import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { decrypt, encrypt, KEY_BYTES } from "./cipher.ts";
-import { decodeKey, KEY_FILE, loadMasterKey, writeKeyFile } from "./master-key.ts";
+import { decodeKey, KEY_FILE, writeKeyFile } from "./master-key.ts";
+import { masterKeyOf } from "./stored-key.ts";
 import { Vault } from "./vault.ts";
 
 /** Re-encrypts the data keys in one transaction, so that all are under the old master key or all under the new. */
@@ -35,7 +36,7 @@ export async function rotateMasterKey(
   location: StorageLocation,
   { ATTACHE_SECRET_KEY, ATTACHE_NEW_SECRET_KEY }: Record<string, string | undefined> = process.env,
 ): Promise<{ workspaces: number; next: string }> {
-  const current = loadMasterKey(location, ATTACHE_SECRET_KEY ?? "");
+  const current = await masterKeyOf(db, location, ATTACHE_SECRET_KEY ?? "");
   if (ATTACHE_NEW_SECRET_KEY) {
     const workspaces = await rewrap(db, current, decodeKey(ATTACHE_NEW_SECRET_KEY, "ATTACHE_NEW_SECRET_KEY"));
     return { workspaces, next: "Set ATTACHE_SECRET_KEY to the new key, and restart every server." };

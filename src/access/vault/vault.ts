@@ -102,7 +102,7 @@ export class Vault {
     } catch {
       throw new AttacheError(
         "invalid_config",
-        "The secret key is not the one that encrypted this database. Restore ATTACHE_SECRET_KEY, or secret.key in the data folder. If `attache secrets rotate` was cut short, run it again.",
+        "The secret key is not the one that encrypted this database. Restore ATTACHE_SECRET_KEY, or secret.key in the data folder. If `attache secrets rotate` was cut short, run it again. If the key is lost, see `attache secrets reset`.",
       );
     }
   }

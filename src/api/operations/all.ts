@@ -4,6 +4,7 @@ import { catalogOperations } from "./catalog.ts";
 import { changesOperation } from "./changes.ts";
 import { connectOperations } from "./connect.ts";
 import { connectionOperations } from "./connections.ts";
+import { erasureOperations } from "./erasure.ts";
 import { executeOperation } from "./execute.ts";
 import { keyOperations } from "./keys.ts";
 import { oauthAppOperations } from "./oauth-apps.ts";
@@ -28,6 +29,7 @@ export const OPERATIONS: Operation[] = [
   ...oauthAppOperations,
   ...syncOperations,
   ...taskOperations,
+  ...erasureOperations,
   ...policyOperations,
   ...auditOperations,
 ];

@@ -14,7 +14,7 @@ import { withStorage } from "../with-storage.ts";
 const keySchema = keyFieldsSchema.extend({ workspace: z.string().default(DEFAULT_WORKSPACE) }).strict();
 
 /** Audits a local command as "command-line". It needs no credential, so the person who ran it is unknown. */
-function audit(db: Db, workspace: string, operation: string, detail?: string): Promise<void> {
+export function auditLocally(db: Db, workspace: string, operation: string, detail?: string): Promise<void> {
   const principal = { workspace, caller: "command-line", role: "operator", user: null } as const;
   return new AuditLog(db).record({ principal }, { operation, detail });
 }
@@ -24,7 +24,7 @@ export function createKeyLocally(input: Row, options: GlobalOptions): Promise<ob
   const { name, workspace, user, role } = request;
   return withStorage(options, async ({ db }) => {
     const made = await createKey(db, request);
-    await audit(db, workspace, "keys.create", [made.id, name, role, user].filter(Boolean).join(", "));
+    await auditLocally(db, workspace, "keys.create", [made.id, name, role, user].filter(Boolean).join(", "));
     return made;
   });
 }
@@ -33,7 +33,7 @@ export function createWorkspaceLocally(input: Row, options: GlobalOptions): Prom
   const { name } = parseOrThrow(z.strictObject({ name: z.string() }), input, "workspaces.create");
   return withStorage(options, async ({ db }) => {
     const made = await createWorkspace(db, name);
-    await audit(db, DEFAULT_WORKSPACE, "workspaces.create", name);
+    await auditLocally(db, DEFAULT_WORKSPACE, "workspaces.create", name);
     return made;
   });
 }
@@ -42,7 +42,7 @@ export async function rotateSecretKeyCommand(options: GlobalOptions): Promise<vo
   await withStorage(options, async (storage, location) => {
     if (!location.database) await storage.claimAsServer();
     const rotated = await rotateMasterKey(storage.db, location);
-    await audit(storage.db, DEFAULT_WORKSPACE, "secrets.rotate");
+    await auditLocally(storage.db, DEFAULT_WORKSPACE, "secrets.rotate");
     print(rotated);
   });
 }

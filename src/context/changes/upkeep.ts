@@ -1,5 +1,6 @@
 // The feed's housekeeping, each part in small transactions under the source's lease.
 import { sql } from "kysely";
+import { forgetRecords } from "../erasure/deleted-records.ts";
 import type { Lease } from "../sync/lease.ts";
 import { appendEntries, eraseHistory, type FeedPass } from "./write-feed.ts";
 
@@ -50,6 +51,7 @@ export async function confirmLost(lease: Lease, pass: FeedPass): Promise<void> {
     const ids = rows.map(({ record_id }) => record_id);
     await lease.write(async (tx) => {
       await eraseHistory(tx, lease.sql, pass.stream, ids);
+      await forgetRecords(tx, lease.sql, pass.stream, ids);
       await appendEntries(tx, lease.sql, { ...pass, after }, entries);
     });
   }

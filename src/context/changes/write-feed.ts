@@ -7,6 +7,7 @@ import type { CommonRecord } from "../../records/schemas.ts";
 import type { DialectSql } from "../../storage/dialect-sql.ts";
 import { batchInsert } from "../../storage/statement.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
+import { forgetRecords } from "../erasure/deleted-records.ts";
 import { storableKey } from "../replica/storable.ts";
 import { hasMoved, linksOfRecord } from "./account-links.ts";
 
@@ -157,11 +158,12 @@ export async function feedWrites(
   await appendEntries(tx, dialect, pass, entries);
 }
 
-/** Erases every entry of some records, given by their stored ids. */
-export async function eraseHistory(tx: Db, dialect: DialectSql, stream: number, recordIds: string[]): Promise<void> {
-  if (recordIds.length === 0) return;
-  await sql`delete from context_changes
+/** Erases every entry of some records, given by their stored ids, and gives the number of entries. */
+export async function eraseHistory(tx: Db, dialect: DialectSql, stream: number, recordIds: string[]): Promise<number> {
+  if (recordIds.length === 0) return 0;
+  const { numAffectedRows } = await sql`delete from context_changes
     where stream = ${stream} and ${dialect.oneOf(sql`record_id`, recordIds)}`.execute(tx);
+  return Number(numAffectedRows);
 }
 
 /** Records that rows are about to be removed. A deletion erases the record's earlier entries, and so its words. */
@@ -177,6 +179,9 @@ export async function feedRemovals(tx: Db, dialect: DialectSql, departure: Depar
       readers: record.readers,
     }));
   const ids = entries.map(({ record_id }) => record_id);
-  if (type === "deleted") await eraseHistory(tx, dialect, stream, ids);
+  if (type === "deleted") {
+    await eraseHistory(tx, dialect, stream, ids);
+    await forgetRecords(tx, dialect, stream, ids);
+  }
   await appendEntries(tx, dialect, departure, entries);
 }

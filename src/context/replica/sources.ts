@@ -4,6 +4,7 @@ import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
 import { withSortedKeys } from "../../support/collections.ts";
 import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
+import { forgetConnection } from "../erasure/deleted-records.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import { keptCopy } from "./kept-copy.ts";
 
@@ -116,13 +117,16 @@ export class Sources {
 
   /** Hides a connection's replica at once. Taking the lease away stops a sync that is writing to it. */
   async retire(workspace: string, connection: string, except?: string): Promise<void> {
-    await this.#db
-      .updateTable("context_sources")
-      .set({ identity: null, due_at: 0, lease_owner: null, lease_until: 0 })
-      .where("workspace", "=", workspace)
-      .where("connection", "=", connection)
-      .where("identity", "<>", except ?? "")
-      .execute();
+    await this.#db.transaction().execute(async (tx) => {
+      const { numUpdatedRows } = await tx
+        .updateTable("context_sources")
+        .set({ identity: null, due_at: 0, lease_owner: null, lease_until: 0 })
+        .where("workspace", "=", workspace)
+        .where("connection", "=", connection)
+        .where("identity", "<>", except ?? "")
+        .executeTakeFirst();
+      if (except === undefined && numUpdatedRows > 0) await forgetConnection(tx, workspace, connection);
+    });
     if (except === undefined) this.#attached.delete(keyOf(workspace, connection));
   }
 

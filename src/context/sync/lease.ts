@@ -39,6 +39,18 @@ export class Lease {
     return source ? new Lease(storage, source, stopping) : null;
   }
 
+  /** Takes a source's lease from whoever holds it, whose next write then fails. Null if the source is retired. */
+  static async seize(storage: Storage, id: number, stopping: AbortSignal): Promise<Lease | null> {
+    const source = await storage.db
+      .updateTable("context_sources")
+      .set({ lease_owner: randomUUID(), lease_until: Date.now() + LEASE_MS })
+      .where("id", "=", id)
+      .where("identity", "is not", null)
+      .returningAll()
+      .executeTakeFirst();
+    return source ? new Lease(storage, source, stopping) : null;
+  }
+
   private constructor({ db, dialect }: Storage, source: SourceRow, stopping: AbortSignal) {
     this.source = source;
     this.db = db;

@@ -2,10 +2,11 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import Database from "better-sqlite3";
-import pg from "pg";
+import type pg from "pg";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
 import { openStorage } from "../open.ts";
+import { SessionClient } from "../postgres/session-client.ts";
 import { SQLITE_FILE } from "../sqlite/sqlite.ts";
 import { type CopiedTable, copyTable, countRows } from "./copy-table.ts";
 import { quoted, type SourceTable, sourceTables } from "./source-tables.ts";
@@ -77,7 +78,10 @@ async function copyAll(
  */
 export async function moveToPostgres(dataDir: string, database: string, log: Logger): Promise<CopiedTable[]> {
   const source = new Database(path.join(dataDir, SQLITE_FILE), { fileMustExist: true });
-  const target = new pg.Client({ connectionString: database, connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
+  const target: pg.Client = new SessionClient({
+    connectionString: database,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+  });
   target.on("error", () => {});
   let outcome = "Nothing was moved.";
   try {

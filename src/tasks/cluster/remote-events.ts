@@ -2,7 +2,7 @@ import type { Cluster } from "../../storage/cluster/cluster.ts";
 import { Repeater } from "../../support/repeater.ts";
 import type { DispatchParts } from "../dispatch.ts";
 import type { Appended } from "../log/batch.ts";
-import { readProgress } from "../log/task-row.ts";
+import { noSuchTask, readProgress } from "../log/task-row.ts";
 
 const TOPIC = "task";
 const POLL_MS = 1000;
@@ -15,7 +15,13 @@ export class RemoteEvents {
   constructor(cluster: Cluster, { taskLog, feed, runner, log }: DispatchParts) {
     this.#cluster = cluster;
     this.#poll = new Repeater("polling followed tasks", log, async () => {
-      for (const { id, seq } of (await readProgress(taskLog.db, feed.followed)).values()) feed.reached(id, seq);
+      const { followed } = feed;
+      const progress = await readProgress(taskLog.db, followed);
+      for (const id of followed) {
+        const task = progress.get(id);
+        if (task) feed.reached(id, task.seq);
+        else feed.interrupt(id, noSuchTask(id));
+      }
       return POLL_MS;
     });
     cluster.subscribe(TOPIC, (hint) => {

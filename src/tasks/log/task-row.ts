@@ -41,7 +41,11 @@ export function isOwnedBy(row: TaskRow | undefined, owner: Owner): row is TaskRo
 /** Returns the task if `owner` owns it. Another caller's task gives the same error as one that does not exist. */
 export function requireOwned(row: TaskRow | undefined, owner: Owner, id: string): TaskRow {
   if (isOwnedBy(row, owner)) return row;
-  throw new AttacheError("task_not_found", `There is no task ${id}.`);
+  throw noSuchTask(id);
+}
+
+export function noSuchTask(id: string): AttacheError {
+  return new AttacheError("task_not_found", `There is no task ${id}.`);
 }
 
 export function assignmentOf(row: TaskRow): Assignment {

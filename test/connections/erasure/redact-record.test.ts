@@ -1,0 +1,70 @@
+import { expect, test } from "vitest";
+import { redactRecord } from "../../../src/connections/erasure/redact-record.ts";
+import { withoutErased } from "../../../src/connections/erasure/without-erased.ts";
+import { mappedRecordSchema } from "../../../src/records/schemas.ts";
+import { MemoryConnection } from "../../context/memory-connection.ts";
+import { erased } from "../../fixtures/erased-people.ts";
+
+const [email, name] = ["zoe@harbor.example", "Zoe Park"];
+const people = erased(email, name);
+
+function redact(fields: object, raw = {}) {
+  const provenance = { connection: "crm", entity: "things", fetchedAt: "2026-01-01T00:00:00Z", raw };
+  return redactRecord(people, { ...mappedRecordSchema.parse({ id: "1", ...fields }), ...provenance });
+}
+
+test.each([
+  {
+    kind: "call",
+    participants: [{ name: "Zo P", email }],
+    turns: [
+      { speaker: "Zo", text: "secret" },
+      { speaker: "Bo", text: "kept" },
+    ],
+  },
+  {
+    kind: "ticket",
+    requester: email,
+    description: "secret",
+    comments: [{ author: "Bo", internal: false, text: "kept" }],
+  },
+  { kind: "issue", title: "kept", comments: [{ author: name, text: "secret" }] },
+  { kind: "chat", author: "Bo", text: "kept", replies: [{ author: name, text: "secret" }] },
+  { kind: "message", type: "email", author: `Z <${email}>`, subject: "secret", text: "secret", url: "kept" },
+])("their words leave a $kind and its raw row, and other people's stay", (fields) => {
+  const { record, found } = redact(fields, { sentences: [{ by: 7, says: "secret" }] });
+  expect(found).toBe("words");
+  expect(JSON.stringify(record)).not.toMatch(/secret|zo/i);
+  expect(JSON.stringify(record)).toContain("kept");
+  expect(record && redactRecord(people, record).record).toBe(record);
+});
+
+test("a mention takes their columns with it, and their lines of a pasted transcript", () => {
+  const raw = { Region: "West", contact_name: name, contact_phone: "555", by: { email, phone: "555" } };
+  const { record } = redact({ kind: "document", text: `[00:12] ${name}: secret\nBo: kept` }, raw);
+  expect(record).toMatchObject({ text: "[00:12] [erased]: [erased]\nBo: kept" });
+  expect(record?.raw).toEqual({
+    Region: "West",
+    contact_name: "[erased]",
+    contact_phone: "[erased]",
+    by: { name: "[erased]" },
+  });
+});
+
+test("a contact is dropped unless another address shows it to be a namesake", () => {
+  expect(redact({ kind: "contact", name }).record).toBeNull();
+  expect(redact({ kind: "contact", name, email: "zp@other.example" }, { second: email }).record).toBeNull();
+  expect(redact({ kind: "contact", name, email: "zp@other.example" })).toMatchObject({
+    found: "namesake",
+    record: { name },
+  });
+});
+
+test("a record that only they and their manager could read stays closed, and open to the manager", async () => {
+  const inner = new MemoryConnection("crm", [{ kind: "deal", id: "1", status: "open", readers: [`user:${email}`] }]);
+  inner.withPeople({ [email]: [`user:${email}`], "boss@harbor.example": [`user:${email}`] });
+  const connection = withoutErased(inner, async () => people);
+  const [record] = (await connection.accountRecords({ ids: [], crmIds: [], domains: [], names: [] })).records;
+  expect(record?.readers).toEqual([expect.stringMatching(/^user:erased-\w+$/)]);
+  expect(await connection.grants?.()).toEqual(new Map([["boss@harbor.example", record?.readers]]));
+});
