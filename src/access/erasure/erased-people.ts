@@ -1,4 +1,4 @@
-import { addTo, isObject } from "../../support/collections.ts";
+import { addTo, isObject, unique } from "../../support/collections.ts";
 import { folded, type Hasher, type Marks, type NameMark, WORD } from "./marks.ts";
 
 /** Stands where a person's name, address or words were. */
@@ -11,9 +11,25 @@ type Span = [start: number, end: number];
 const AT = /@|%40/g;
 const LOCAL_PART = /[\p{L}\p{N}._+'-]{1,64}$/u;
 const DOMAIN = /^[\p{L}\p{N}-]{1,63}(?:\.[\p{L}\p{N}-]{1,63}){1,8}/u;
+const COUNTRY = /^(?!md$)[a-z]{2}$/;
 /** What may stand between the words of one name. */
-const JOINT = /^(?:[\s,._+'’·・-]|%2[0Cc]|&nbsp;){0,4}$/;
+const JOINT = /^(?:[\s,._+'’·・-]|%2[07Cc]|&nbsp;){0,4}$/;
 const MAX_JOINT_LENGTH = 24;
+
+/** Where an address may begin before its sign: a dash, a quote or text in a script with no spaces can touch it. */
+function localPartsIn(before: string): string[] {
+  const whole = LOCAL_PART.exec(before)?.[0] ?? "";
+  const starts = [whole, whole.replace(/^.*(?:--|\.\.|[\u0e00-\uffff])/, "")];
+  return unique(starts.map((local) => local.replace(/^['._-]+/, ""))).filter((local) => local !== "");
+}
+
+/** Where it may end. A file's name or a sentence can go on after it, but a country's two letters make another domain. */
+function domainsIn(after: string): string[] {
+  const whole = DOMAIN.exec(after)?.[0] ?? "";
+  const labels = whole.replace(/(?:(?<!xn)--|[\u0e00-\uffff]).*/, "").split(".");
+  const ends = labels.flatMap((_, last) => (last === 0 || COUNTRY.test(labels[last + 1] ?? "") ? [] : last + 1));
+  return unique([whole, ...ends.map((end) => labels.slice(0, end).join("."))]);
+}
 
 function replaced(text: string, spans: Span[], by: (found: string) => string): string {
   let [result, done] = ["", 0];
@@ -88,18 +104,14 @@ export class ErasedPeople {
     if (!text.includes("@") && !text.includes("%40")) return spans;
     for (const { index, 0: sign } of text.matchAll(AT)) {
       const after = index + sign.length;
-      const local = LOCAL_PART.exec(text.slice(Math.max(0, index - 64), index))?.[0].replace(/^['.-]+/, "");
-      const labels = DOMAIN.exec(text.slice(after, after + 255))?.[0].split(".");
-      if (!local || !labels) continue;
-      // Mail to name+tag reaches name, and a file's name or a sentence may go on after the domain.
-      const locals = new Set([local, local.replace(/\+.*/, "")]);
-      for (let count = labels.length; count > 1; count--) {
-        const domain = labels.slice(0, count).join(".");
-        // Two more letters are a country's, which makes it another domain.
-        if (labels[count]?.length === 2 && labels[count] !== "md") continue;
-        const isTheirs = (one: string): boolean =>
-          this.#emails.has(this.#hasher.hash(`${one}@${domain}`.toLowerCase()));
-        if ([...locals].some(isTheirs)) spans.push([index - local.length, after + domain.length]);
+      const domains = domainsIn(text.slice(after, after + 255));
+      for (const local of localPartsIn(text.slice(Math.max(0, index - 64), index))) {
+        for (const domain of domains) {
+          // Mail to name+tag reaches name.
+          const spellings = unique([local, local.replace(/\+.*/, "")]).map((one) => `${one}@${domain}`.toLowerCase());
+          if (spellings.some((address) => this.#emails.has(this.#hasher.hash(address))))
+            spans.push([index - local.length, after + domain.length]);
+        }
       }
     }
     return spans;
