@@ -34,7 +34,9 @@ export function isTheirRow(people: ErasedPeople, row: unknown): boolean {
   const own = Object.entries(row).flatMap(([key, value]) => (OWN_KEY.test(plain(key)) ? JSON.stringify([value]) : []));
   if (own.some((text) => text.includes("@"))) return own.some((text) => people.hasAddress(text));
   const parted = [...textAt(row, /^(first|given)name$/), ...textAt(row, /^(last|family|sur)name$/)].join(" ");
-  return people.areIn([parted, ...textAt(row, OWN_KEY)]) || isTheirRow(people, row.properties ?? row.profile);
+  // A deal or a file that is only called after them is not them.
+  const isTheirName = (name: string): boolean => people.redacted(name.trim()) === ERASED;
+  return [parted, ...textAt(row, OWN_KEY)].some(isTheirName) || isTheirRow(people, row.properties ?? row.profile);
 }
 
 function redactedRow(people: ErasedPeople, row: Row): Row {
@@ -73,4 +75,8 @@ export function redactedStrings<Value>(people: ErasedPeople, value: Value): Valu
   if (!isObject(value)) return value;
   const entries = Object.entries(value).map(([key, item]) => [people.redacted(key), redactedStrings(people, item)]);
   return Object.fromEntries(entries) as Value;
+}
+
+export function redactedJson(people: ErasedPeople, json: string): string {
+  return JSON.stringify(redactedStrings(people, JSON.parse(json) as unknown));
 }

@@ -6,13 +6,15 @@ import type {
   ChangePage,
   Connection,
   ExecuteResult,
+  NoteWriter,
   RecordSet,
 } from "../../connectors/connection.ts";
-import type { CommonRecord } from "../../records/schemas.ts";
+import { type CommonRecord, mappedRecordSchema } from "../../records/schemas.ts";
 import { eachPaced } from "../../support/async.ts";
+import { isObject, listOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { redactRecord } from "./redact-record.ts";
-import { isTheirRow, redactedSource, redactedStrings } from "./redact-values.ts";
+import { isTheirRow, redactedJson, redactedSource, redactedStrings } from "./redact-values.ts";
 
 type List = () => Promise<ErasedPeople | null>;
 
@@ -35,13 +37,29 @@ async function screenedPage(people: ErasedPeople, page: ChangePage): Promise<Cha
   return { ...screened, removed, ...(page.mended && { mended: redactedStrings(people, page.mended) }) };
 }
 
-function screenedResult(people: ErasedPeople, action: Action, result: ExecuteResult): ExecuteResult {
-  if (action === "download") return result;
-  const { data, meta } = result;
-  if (action === "get" && isTheirRow(people, data)) throw new AttacheError("not_found", "There is no such record.");
-  const rows = Array.isArray(data) && data.filter((row) => !isTheirRow(people, row));
+/** Files answer with common records, where a vendor gives rows of its own. */
+function isRecord(row: unknown): row is CommonRecord {
+  return isObject(row) && isObject(row.raw) && "fetchedAt" in row && mappedRecordSchema.safeParse(row).success;
+}
+
+async function screenedResult(
+  people: ErasedPeople,
+  { data, meta }: ExecuteResult,
+  action: Action,
+  kindOf: () => Promise<string | null | undefined>,
+): Promise<ExecuteResult> {
+  if (action === "download") return { data, meta };
+  const rows: unknown[] = Array.isArray(data) ? data : [data];
+  // The row of an account or an invoice stays, even if its address is theirs. So does the answer to a write.
+  const mayDrop = Array.isArray(data) || action === "get";
+  const drops = mayDrop && rows.some((row) => isTheirRow(people, row)) && ((await kindOf()) ?? "contact") === "contact";
+  const kept = rows.flatMap((row): unknown[] => {
+    if (isRecord(row)) return listOf(redactRecord(people, row).record);
+    return drops && isTheirRow(people, row) ? [] : [redactedSource(people, row)];
+  });
+  if (!Array.isArray(data) && kept.length === 0) throw new AttacheError("not_found", "There is no such record.");
   return {
-    data: rows ? rows.map((row) => redactedSource(people, row)) : redactedSource(people, data),
+    data: Array.isArray(data) ? kept : kept[0],
     meta: { ...redactedStrings(people, meta), cursor: meta.cursor },
   };
 }
@@ -74,16 +92,44 @@ function unredacted(list: List, stored: NonNullable<ChangeOptions["stored"]>): t
   };
 }
 
+function screenedNotes(list: List, writer: NoteWriter): NoteWriter {
+  return {
+    clear: (first) => writer.clear(first),
+    async write(notes) {
+      const people = await list();
+      if (!people || people.isEmpty) return writer.write(notes);
+      return writer.write([...new Map(notes.map(([key, json]) => [people.aliased(key), redactedJson(people, json)]))]);
+    },
+  };
+}
+
+/** `inner` with some of its members replaced. The rest run on `inner` itself, which has their private state. */
+function overlaid<Inner extends object>(inner: Inner, own: Partial<Inner>): Inner {
+  return new Proxy(inner, {
+    get(_, key) {
+      const value: unknown = Reflect.get(Object.hasOwn(own, key) ? own : inner, key);
+      return typeof value === "function" ? (value.bind(inner) as unknown) : value;
+    },
+  });
+}
+
 function screens(inner: Connection, list: List): Partial<Connection> {
   const [record, grants] = [inner.record?.bind(inner), inner.grants?.bind(inner)];
+  const { bulk } = inner;
   return {
+    ...(bulk && { bulk: overlaid(bulk, { keepNotes: (writer) => bulk.keepNotes(screenedNotes(list, writer)) }) }),
     describe: (...args) => screened(list, inner.describe(...args), redactedStrings),
     check: (...args) => screened(list, inner.check(...args), redactedStrings),
     findAccounts: (...args) => screened(list, inner.findAccounts(...args), screenedSet),
     accountRecords: (...args) => screened(list, inner.accountRecords(...args), screenedSet),
     execute: (entity, action, ...rest) =>
       screened(list, inner.execute(entity, action, ...rest), (people, result) =>
-        screenedResult(people, action, result),
+        screenedResult(
+          people,
+          result,
+          action,
+          async () => (await inner.describe()).entities.find(({ name }) => name === entity)?.kind,
+        ),
       ),
     async *changes(entity, cursor, options) {
       const own = options?.stored ? { ...options, stored: unredacted(list, options.stored) } : options;
@@ -112,11 +158,5 @@ function screens(inner: Connection, list: List): Partial<Connection> {
 }
 
 export function withoutErased(connection: Connection, list: List): Connection {
-  const own = screens(connection, list);
-  return new Proxy(connection, {
-    get(inner, key) {
-      const value: unknown = Object.hasOwn(own, key) ? Reflect.get(own, key) : Reflect.get(inner, key);
-      return typeof value === "function" ? (value.bind(inner) as unknown) : value;
-    },
-  });
+  return overlaid(connection, screens(connection, list));
 }

@@ -1,7 +1,7 @@
 // The rows beside records that can name a person: history, findings, grants, what syncs said, and link corrections.
 import { sql } from "kysely";
 import type { ErasedPeople } from "../../access/erasure/erased-people.ts";
-import { redactedStrings } from "../../connections/erasure/redact-values.ts";
+import { redactedJson } from "../../connections/erasure/redact-values.ts";
 import type { Db } from "../../storage/tables.ts";
 import { giveWay } from "../../support/async.ts";
 import { type RecordRef, recordKey } from "../linking/company.ts";
@@ -9,10 +9,6 @@ import { listCorrections, saveCorrection } from "../linking/corrections.ts";
 import type { Lease } from "../sync/lease.ts";
 
 const ROWS_PER_PAGE = 500;
-
-function redactedJson(people: ErasedPeople, json: string): string {
-  return JSON.stringify(redactedStrings(people, JSON.parse(json) as unknown));
-}
 
 function aliasedGrants(people: ErasedPeople, json: string): string {
   return JSON.stringify((JSON.parse(json) as string[]).map((grant) => people.aliasedGrant(grant)));
@@ -87,6 +83,32 @@ export async function eraseGrants(lease: Lease, people: ErasedPeople): Promise<n
     after = rows.at(-1)?.email;
   }
   return total;
+}
+
+/** Redacts what a large folder keeps beside its replica, where problems quote cells. */
+export async function redactKeptNotes(lease: Lease, people: ErasedPeople): Promise<void> {
+  const { id: source } = lease.source;
+  const page = lease.db
+    .selectFrom("context_notes")
+    .selectAll()
+    .where("source", "=", source)
+    .orderBy("name")
+    .limit(ROWS_PER_PAGE);
+  for (let after: string | undefined = ""; after !== undefined; await giveWay()) {
+    const rows: Awaited<ReturnType<typeof page.execute>> = await page.where("name", ">", after).execute();
+    for (const row of rows.filter(({ name, body }) => people.areIn([name, JSON.parse(body)]))) {
+      const next = { ...row, name: people.aliased(row.name), body: redactedJson(people, row.body) };
+      await lease.write(async (tx) => {
+        await tx
+          .deleteFrom("context_notes")
+          .where("source", "=", source)
+          .where("name", "in", [row.name, next.name])
+          .execute();
+        await tx.insertInto("context_notes").values(next).execute();
+      });
+    }
+    after = rows.at(-1)?.name;
+  }
 }
 
 /** Redacts the gaps and errors that a source's syncs have left. */

@@ -10,7 +10,14 @@ import type { RecordRef } from "../linking/company.ts";
 import { deleteRows, prepare, writeRecords } from "../replica/record-rows.ts";
 import type { SourceRow } from "../replica/sources.ts";
 import { Lease } from "../sync/lease.ts";
-import { eraseCorrections, eraseGrants, eraseLooseReadings, redactHistory, redactSyncNotes } from "./derived-rows.ts";
+import {
+  eraseCorrections,
+  eraseGrants,
+  eraseLooseReadings,
+  redactHistory,
+  redactKeptNotes,
+  redactSyncNotes,
+} from "./derived-rows.ts";
 import { type HeldRecord, heldRecords } from "./stored-records.ts";
 
 export interface ReplicaErasure {
@@ -99,6 +106,7 @@ export async function eraseFromReplica(
       tally.findings += await eraseLooseReadings(lease);
       tally.grants += await eraseGrants(lease, people);
       await redactSyncNotes(lease, people);
+      await redactKeptNotes(lease, people);
     } finally {
       await lease.release();
     }
@@ -113,4 +121,5 @@ export async function readAgain(tx: Db, workspace: string): Promise<void> {
   const due = { due_at: 0, grants_due_at: 0, lease_owner: null, lease_until: 0 };
   await tx.updateTable("context_sources").set(due).where("workspace", "=", workspace).execute();
   await tx.updateTable("context_streams").set({ cursor: null }).where("workspace", "=", workspace).execute();
+  await tx.deleteFrom("context_notes").where("workspace", "=", workspace).execute();
 }

@@ -6,6 +6,7 @@ import { tempFolder } from "../../fixtures/temp-folder.ts";
 import { eventually } from "../../fixtures/wait.ts";
 
 export const CALL = "2026-03-02 Harbor Foods - Xavier Kowalczyk.txt";
+export const CALL_HEAD = "Account: Harbor Foods\nDate: 2026-03-02\nInternal: Bo Ek\n\n";
 export const EXPORTS = {
   "accounts.csv": "id,name,website\nA1,Harbor Foods,harbor.example\n",
   "contacts.csv": `id,name,email,phone,account
@@ -15,7 +16,7 @@ C2,Mina Oduya,mina@harbor.example,4155550100,Harbor Foods
   "deals.csv": `id,name,account,stage,amount,next step
 D1,Cold chain,Harbor Foods,Negotiation,5000,Call Xavier Kowalczyk
 `,
-  [CALL]: `Bo Ek: Thanks for joining. How is the rollout at Harbor Foods going?
+  [CALL]: `${CALL_HEAD}Bo Ek: Thanks for joining. How is the rollout at Harbor Foods going?
 Xavier Kowalczyk: I was away with leukemia, and the price is too high for us.
 Mina Oduya: The quokka dashboard works well. Write to xkowal@harbor.example about the rest.
 `,

@@ -6,7 +6,7 @@ import { DIALECTS } from "../../fixtures/storage.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
 import { traces, tracesInFolder } from "../../fixtures/traces.ts";
 import { eventually } from "../../fixtures/wait.ts";
-import { CALL, northServer } from "./exports.ts";
+import { CALL, CALL_HEAD, northServer } from "./exports.ts";
 
 const SPOKEN = ["leukemia", "quokka"];
 const EVERYTHING = [...SPOKEN, "kowalczyk", "4155550187", "oduya", "harbor"];
@@ -26,7 +26,7 @@ describe.each(DIALECTS)("on %s, no word is left", (dialect) => {
     expect(await traces(server, ["leukemia"])).not.toEqual([]);
     writeFileSync(
       path.join(folder, CALL),
-      "Bo Ek: How is Harbor Foods?\nMina Oduya: The quokka price is too high for us.\n",
+      `${CALL_HEAD}Bo Ek: How is it going?\nMina Oduya: The quokka price is too high for us.\n`,
     );
     await sync();
     await eventually(async () => expect(await traces(server, ["leukemia"])).toEqual([]));

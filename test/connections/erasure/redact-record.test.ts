@@ -68,3 +68,13 @@ test("a record that only they and their manager could read stays closed, and ope
   expect(record?.readers).toEqual([expect.stringMatching(/^user:erased-\w+$/)]);
   expect(await connection.grants?.()).toEqual(new Map([["boss@harbor.example", record?.readers]]));
 });
+
+test("a raw list loses their contact, and keeps an account that has their address", async () => {
+  const inner = new MemoryConnection("crm", [
+    { kind: "contact", id: "1", raw: { email, phone: "555" } },
+    { kind: "account", id: "2", name: "Harbor", raw: { name: "Harbor", email } },
+  ]);
+  const connection = withoutErased(inner, async () => people);
+  expect((await connection.execute("contacts", "list")).data).toEqual([]);
+  expect((await connection.execute("accounts", "list")).data).toEqual([{ name: "Harbor", email: "[erased]" }]);
+});
