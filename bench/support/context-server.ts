@@ -73,9 +73,20 @@ async function search() {
   return { times, liveRequests: sources.reduce((sum, { liveRequests }) => sum + liveRequests, 0) };
 }
 
-process.on(
-  "message",
-  (step) => void (step === "ingest" ? ingest() : search()).then((result) => process.send?.(result)),
-);
+/** The reads that touch the most records, all at once. */
+async function scan() {
+  const reader = context.readerFor({ workspace: "default", caller: "bench", role: "agent", user: USER });
+  await Promise.all([
+    reader.aggregate({ kind: "deal", groupBy: ["account"] }),
+    reader.aggregate({ kind: "call", groupBy: ["startedAt:month"] }),
+    reader.search({ kind: "ticket", query: { filter: { like: { description: "%no such words%" } } } }),
+    reader.search({ kind: "contact", query: { sort: [{ email: "desc" }] } }),
+    reader.searchText({ text: "pricing renewal budget", match: "any" }),
+  ]);
+  return {};
+}
+
+const STEPS = { ingest, search, scan };
+process.on("message", (step: keyof typeof STEPS) => void STEPS[step]().then((result) => process.send?.(result)));
 process.on("disconnect", () => void server.close());
 process.send?.({ url: server.url, key: (await createKey(storage.db, { name: "bench", user: USER })).key });

@@ -4,7 +4,6 @@ import { DEFAULT_WORKSPACE } from "../access/principal.ts";
 import type { StoredConnections } from "../connections/stored/stored-connections.ts";
 import type { ContextStore } from "../context/context-store.ts";
 import type { Storage } from "../storage/database.ts";
-import { DIALECT_SQL } from "../storage/dialect-sql.ts";
 import type { Scrubber } from "../storage/scrub/scrubber.ts";
 import type { Tables } from "../storage/tables.ts";
 import { AttacheError } from "../support/errors.ts";
@@ -150,7 +149,7 @@ export class WorkspaceRemoval {
         await tx.deleteFrom(table).where("workspace", "=", workspace).execute();
       await tx.deleteFrom("workspaces").where("name", "=", workspace).where("deleted_at", "is not", null).execute();
     });
-    for (const statement of DIALECT_SQL[storage.dialect].afterErasure()) await statement.execute(db);
+    await storage.emptyLog();
   }
 
   /** Deletes a batch of the workspace's tasks, and gives true if there were any. */

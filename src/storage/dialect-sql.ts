@@ -21,8 +21,8 @@ export interface DialectSql {
   rowByRow(condition: Sql): Sql;
   /** The statements to run after `tables` have grown a lot. PostgreSQL plans badly until autovacuum reaches them. */
   afterGrowth(tables: string[]): Sql[];
-  /** The statements that keep deleted rows from lingering in a log file. */
-  afterErasure(): Sql[];
+  /** `condition`, with a check now and then, by the row's `id`, that the scan has not been aborted or run out of time. */
+  stoppable(id: string, condition: Sql): Sql;
 }
 
 function globStep(step: PatternStep): string {
@@ -46,7 +46,8 @@ const sqlite: DialectSql = {
   unindexed: (column) => sql`+${sql.ref(column)}`,
   rowByRow: (condition) => condition,
   afterGrowth: () => [],
-  afterErasure: () => [sql`pragma wal_checkpoint(truncate)`],
+  // The modulus is a prime, since ids often rise in even steps.
+  stoppable: (id, condition) => sql`((${sql.ref(id)} % 61 or still_wanted()) and ${condition})`,
 };
 
 const postgres: DialectSql = {
@@ -58,7 +59,7 @@ const postgres: DialectSql = {
   unindexed: (column) => sql.ref(column),
   rowByRow: (condition) => sql`coalesce(${condition}, false)`,
   afterGrowth: (tables) => tables.map((table) => sql`analyze (skip_locked) ${sql.id(table)}`),
-  afterErasure: () => [],
+  stoppable: (_, condition) => condition,
 };
 
 export const DIALECT_SQL: Record<Dialect, DialectSql> = { sqlite, postgres };

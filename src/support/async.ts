@@ -70,8 +70,8 @@ export async function mapConcurrently<Item, Result>(
   return results;
 }
 
-/** A request takes several turns of the event loop, and waits a slice for each. */
-const SLICE_MS = 4;
+/** A task on PostgreSQL takes some twenty turns of the event loop, and waits a slice for each. */
+const SLICE_MS = 1;
 let sliceStart = performance.now();
 /** The pause is shared, so that concurrent jobs take one slice of a turn between them, not one each. */
 let pause: Promise<void> | undefined;

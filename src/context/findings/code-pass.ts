@@ -7,9 +7,9 @@ import type { Db } from "../../storage/tables.ts";
 import { giveWay } from "../../support/async.ts";
 import { idRange } from "../replica/record-rows.ts";
 import type { SourceRow } from "../replica/sources.ts";
+import { deleteReadings } from "./delete-readings.ts";
 import { codeIdentity, type FindingsParts, readersIdentity } from "./readers.ts";
 import {
-  deleteReadings,
   hasWords,
   isCurrent,
   KEY_COLUMNS,

@@ -85,14 +85,6 @@ export async function rowsOfRecords(
   return (key) => byRecord.get(recordOf(key)) ?? [];
 }
 
-/** Deletes every reading of the replica's records `ids`, and gives their number. Call it before they are removed. */
-export async function deleteReadings(tx: Db, dialect: DialectSql, ids: number[]): Promise<number> {
-  const { numAffectedRows } = await sql`delete from context_readings where (source, entity, record_id) in (
-    select s.source, s.entity, r.record_id from context_records r join context_streams s on s.id = r.stream
-    where ${dialect.oneOf(sql`r.id`, ids)})`.execute(tx);
-  return Number(numAffectedRows);
-}
-
 /** Deletes the readings of words that were read live, once they are long unused or a later sync lacks their record. */
 export async function deleteStrays(db: Db): Promise<void> {
   await sql`delete from context_readings where record is null and claimed_until < ${Date.now()} and (

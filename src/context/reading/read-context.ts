@@ -122,6 +122,6 @@ export class ReadContext {
   /** The part of the replica of `views` that the caller may read. */
   async replica(views: SourceView[]): Promise<Replica> {
     const streams = await Promise.all(views.map((view) => view.openStreams()));
-    return new Replica(this.parts.storage, this.parts.principal.workspace, streams.flat());
+    return new Replica(this.parts.storage, this.parts.principal.workspace, streams.flat(), this.options.signal);
   }
 }

@@ -5,7 +5,8 @@ import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
 import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql, type Sql } from "../../storage/dialect-sql.ts";
 import type { Dialect } from "../../storage/storage.ts";
-import { unique } from "../../support/collections.ts";
+import { eachPaced, pauseIfDue } from "../../support/async.ts";
+import { chunks, unique } from "../../support/collections.ts";
 import type { Access } from "../permissions/access.ts";
 import type { HiddenFields } from "../permissions/hidden-fields.ts";
 import { MAX_ASKED } from "../permissions/record-access.ts";
@@ -14,6 +15,8 @@ import { impliedTerm, type Probe } from "./index-terms.ts";
 import { storableKey } from "./storable.ts";
 
 const LAST_CHARACTER = "\u{10ffff}";
+/** How many records are fetched and parsed between two pauses. */
+const RECORDS_PER_READ = 250;
 
 /** An entity of the replica that the caller may read, with the caller's grants. Null grants open every record. */
 export interface OpenStream {
@@ -43,13 +46,16 @@ export class Replica {
   readonly streams: OpenStream[];
   readonly #storage: Storage;
   readonly #workspace: string;
+  readonly #signal: AbortSignal | undefined;
 
-  constructor(storage: Storage, workspace: string, streams: OpenStream[]) {
+  /** @param signal Stops scans. Reads by id or term go on, since they also answer for a source that ran out of time. */
+  constructor(storage: Storage, workspace: string, streams: OpenStream[], signal?: AbortSignal) {
     this.sql = DIALECT_SQL[storage.dialect];
     this.dialect = storage.dialect;
     this.streams = streams;
     this.#storage = storage;
     this.#workspace = workspace;
+    this.#signal = signal;
   }
 
   get sources(): number[] {
@@ -57,7 +63,7 @@ export class Replica {
   }
 
   only(test: (stream: OpenStream) => boolean): Replica {
-    return new Replica(this.#storage, this.#workspace, this.streams.filter(test));
+    return new Replica(this.#storage, this.#workspace, this.streams.filter(test), this.#signal);
   }
 
   /** Whether `context_records r` is of one of a connection's open streams. This alone is no permission check. */
@@ -77,19 +83,27 @@ export class Replica {
       return sql`(${open}
         and (r.restricted = 0 or exists (select 1 from context_readers g where g.record = r.id and ${held})))`;
     });
-    return joined(bySource, "or");
+    return this.sql.stoppable("r.id", joined(bySource, "or"));
   }
 
   /**
    * Where a vendor is asked about each record, asks about those that fit a condition on `context_records r`. Until
    * then `readable` opens none of them, so call this first with a condition that covers the query's rows.
    */
-  async askAbout(condition: Sql, onlySource?: number): Promise<void> {
+  askAbout(condition: Sql, onlySource?: number): Promise<void> {
+    return this.#askAbout((query) => this.query(query), this.sql.stoppable("r.id", condition), onlySource);
+  }
+
+  async #askAbout(
+    read: (query: Sql) => Promise<{ grant_name: string }[]>,
+    condition: Sql,
+    onlySource?: number,
+  ): Promise<void> {
     for (const source of onlySource === undefined ? this.sources : [onlySource]) {
       const streams = this.streams.filter((stream) => stream.source === source);
       const ask = streams[0]?.ask;
       if (!ask) continue;
-      const rows = await this.query<{ grant_name: string }>(
+      const rows = await read(
         sql`select g.grant_name from context_records r cross join context_readers g
           where ${condition} and ${this.inStreamsOf(source)} and g.record = r.id limit ${MAX_ASKED + 1}`,
       );
@@ -110,14 +124,23 @@ export class Replica {
     return sql`(case r.stream ${sql.join(ranks, sql` `)} end)`;
   }
 
+  /** Runs a query that may scan, away from the request thread. */
   async query<Row>(query: Sql): Promise<Row[]> {
+    if (this.streams.length === 0) return [];
+    return this.#storage.scan<Row>(query, { workspace: this.#workspace, signal: this.#signal });
+  }
+
+  /** Runs a query that an index and a limit keep short. A thread would cost more, and could be busy with a scan. */
+  async #lookUp<Row>(query: Sql): Promise<Row[]> {
+    await pauseIfDue();
     return this.streams.length === 0 ? [] : ((await query.execute(this.#storage.db)).rows as Row[]);
   }
 
   /** The readable records among `rows`, in that order. */
   async load(rows: number[]): Promise<StoredRecord[]> {
     if (rows.length === 0) return [];
-    const found = new Map((await this.#select(this.sql.oneOf(sql`r.id`, rows))).map((stored) => [stored.row, stored]));
+    const among = (ids: number[]): Sql => this.sql.oneOf(sql`r.id`, ids);
+    const found = new Map((await this.#select(rows, among)).map((stored) => [stored.row, stored]));
     return rows.flatMap((row) => found.get(row) ?? []);
   }
 
@@ -125,7 +148,8 @@ export class Replica {
   async withIds(ids: string[]): Promise<StoredRecord[]> {
     const kind = this.streams[0]?.kind;
     if (kind === undefined) return [];
-    return this.#select(sql`${this.ofKind(kind)} and ${this.sql.oneOf(sql`r.record_id`, ids.map(storableKey))}`);
+    const among = (keys: string[]): Sql => sql`${this.ofKind(kind)} and ${this.sql.oneOf(sql`r.record_id`, keys)}`;
+    return this.#select(unique(ids.map(storableKey)), among);
   }
 
   /** Up to `limit` records for each probe, from each connection. */
@@ -140,7 +164,8 @@ export class Replica {
       const candidates = fitting.map(
         (fits) => sql`select t.record from context_terms t where t.source = ${source} and ${fits}`,
       );
-      await this.askAbout(sql`r.id in (${sql.join(candidates, sql` union all `)})`, source);
+      const condition = sql`r.id in (${sql.join(candidates, sql` union all `)})`;
+      await this.#askAbout((query) => this.#lookUp(query), condition, source);
       const readable = this.readable(source);
       // The permission check is a subquery, so that it cannot lead the planner away from the index of terms.
       const checked = sql`(select true from context_records r where r.id = t.record and ${readable})`;
@@ -148,7 +173,7 @@ export class Replica {
         (fits) => sql`select record from (select t.record from context_terms t
           where t.source = ${source} and ${fits} and ${checked} order by t.term, t.record limit ${limit}) found`,
       );
-      for (const { record } of await this.query<{ record: number }>(sql.join(selects, sql` union all `)))
+      for (const { record } of await this.#lookUp<{ record: number }>(sql.join(selects, sql` union all `)))
         rows.push(record);
     }
     return this.load(unique(rows));
@@ -169,19 +194,23 @@ export class Replica {
     ];
   }
 
-  async #select(condition: Sql): Promise<StoredRecord[]> {
-    await this.askAbout(condition);
-    const rows = await this.query<{ id: number; stream: number; fetched_at: string; body: string }>(
-      sql`select r.id, r.stream, r.fetched_at, (select body from context_bodies where record = r.id) as body
-        from context_records r where ${condition} and ${this.readable()}`,
-    );
+  async #select<Key>(keys: Key[], among: (keys: Key[]) => Sql): Promise<StoredRecord[]> {
+    await this.#askAbout((query) => this.#lookUp(query), among(keys));
     const open = new Map(this.streams.map((stream) => [stream.id, stream]));
-    return rows.flatMap(({ id, stream, fetched_at, body }) => {
-      const { hiddenEntities, hiddenFields } = open.get(stream) as OpenStream;
-      const record = apartFrom(hiddenEntities, withContactDomains(JSON.parse(body) as CommonRecord));
-      if (!record) return [];
-      record.fetchedAt = fetched_at;
-      return [{ row: id, record: hiddenFields?.fromRecord(record) ?? record }];
-    });
+    const found: StoredRecord[] = [];
+    for (const some of chunks(keys, RECORDS_PER_READ)) {
+      const rows = await this.#lookUp<{ id: number; stream: number; fetched_at: string; body: string }>(
+        sql`select r.id, r.stream, r.fetched_at, (select body from context_bodies where record = r.id) as body
+          from context_records r where ${among(some)} and ${this.readable()}`,
+      );
+      await eachPaced(rows, ({ id, stream, fetched_at, body }) => {
+        const { hiddenEntities, hiddenFields } = open.get(stream) as OpenStream;
+        const record = apartFrom(hiddenEntities, withContactDomains(JSON.parse(body) as CommonRecord));
+        if (!record) return;
+        record.fetchedAt = fetched_at;
+        found.push({ row: id, record: hiddenFields?.fromRecord(record) ?? record });
+      });
+    }
+    return found;
   }
 }

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import type { BulkWrite, BulkWriter, SqlText, Weighed } from "../../storage/bulk-write.ts";
 import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql } from "../../storage/dialect-sql.ts";
 import { statement } from "../../storage/statement.ts";
@@ -10,9 +11,9 @@ import type { SourceRow } from "../replica/sources.ts";
 const LEASE_MS = 5000;
 const RENEW_MS = 1000;
 
-const renew = statement<[id: number, owner: string, until: number], { id: number }>(
-  "update context_sources set lease_until = $3 where id = $1 and lease_owner = $2 returning id",
-);
+const RENEW = "update context_sources set lease_until = $3 where id = $1 and lease_owner = $2 returning id";
+type Renewal = [id: number, owner: string, until: number];
+const renew = statement<Renewal, { id: number }>(RENEW);
 
 /** The right to write one connection's replica. Every write checks it, so a holder that was frozen past it writes nothing. */
 export class Lease {
@@ -21,6 +22,7 @@ export class Lease {
   readonly sql: DialectSql;
   /** Aborts when the lease is lost or the server stops. */
   readonly signal: AbortSignal;
+  readonly #bulkWriter: BulkWriter | undefined;
   readonly #owner: string;
   readonly #lost = new AbortController();
   readonly #timer: NodeJS.Timeout;
@@ -51,9 +53,10 @@ export class Lease {
     return source ? new Lease(storage, source, stopping) : null;
   }
 
-  private constructor({ db, dialect }: Storage, source: SourceRow, stopping: AbortSignal) {
+  private constructor({ db, dialect, bulkWriter }: Storage, source: SourceRow, stopping: AbortSignal) {
     this.source = source;
     this.db = db;
+    this.#bulkWriter = bulkWriter;
     this.sql = DIALECT_SQL[dialect];
     this.signal = AbortSignal.any([stopping, this.#lost.signal]);
     this.#owner = source.lease_owner ?? "";
@@ -63,13 +66,33 @@ export class Lease {
 
   /** Runs `work` in a transaction that first checks and renews the lease, then lets other work have a turn. */
   async write<Result>(work: (tx: Db) => Promise<Result>): Promise<Result> {
-    this.signal.throwIfAborted();
-    const result = await this.db.transaction().execute(async (tx) => {
-      await this.#renew(tx);
-      return work(tx);
-    });
+    const result = await this.#checked(work);
     await giveWay();
     return result;
+  }
+
+  /**
+   * As `write`, for a batch that may go to the writer thread and there take several transactions.
+   * `andThen` is told how many items changed something, and is committed with the last of them or after it.
+   */
+  async writeBulk<Input, Item extends Weighed>(
+    bulk: BulkWrite<Input, Item>,
+    input: Input,
+    items: Item[],
+    andThen?: (tx: Db, changed: number) => Promise<void>,
+  ): Promise<number> {
+    if (!this.#bulkWriter?.takes(items)) {
+      return this.write(async (tx) => {
+        const changed = await bulk.run(tx, this.sql, input, items);
+        await andThen?.(tx, changed);
+        return changed;
+      });
+    }
+    this.signal.throwIfAborted();
+    const guard = (): SqlText => ({ sql: RENEW, parameters: this.#renewal() });
+    const changed = (await this.#bulkWriter.write(bulk, input, items, guard)) ?? this.#lose();
+    if (andThen) await this.#checked((tx) => andThen(tx, changed));
+    return changed;
   }
 
   async release(): Promise<void> {
@@ -82,9 +105,24 @@ export class Lease {
       .execute();
   }
 
+  async #checked<Result>(work: (tx: Db) => Promise<Result>): Promise<Result> {
+    this.signal.throwIfAborted();
+    return this.db.transaction().execute(async (tx) => {
+      await this.#renew(tx);
+      return work(tx);
+    });
+  }
+
+  #renewal(): Renewal {
+    return [this.source.id, this.#owner, Date.now() + LEASE_MS];
+  }
+
   async #renew(db: Db): Promise<void> {
-    if ((await renew(db, this.source.id, this.#owner, Date.now() + LEASE_MS)).length > 0) return;
+    if ((await renew(db, ...this.#renewal())).length === 0) this.#lose();
+  }
+
+  #lose(): never {
     this.#lost.abort(new AttacheError("conflict", "Another sync has taken over."));
-    this.#lost.signal.throwIfAborted();
+    throw this.#lost.signal.reason;
   }
 }

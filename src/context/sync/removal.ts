@@ -1,25 +1,15 @@
+import { byWeight, type Weighed } from "../../storage/bulk-write.ts";
 import { removeFeed } from "../changes/upkeep.ts";
-import { type Departure, feedRemovals } from "../changes/write-feed.ts";
-import { deleteReadings } from "../findings/reading-rows.ts";
-import { deleteRows } from "../replica/record-rows.ts";
+import type { Departure } from "../changes/write-feed.ts";
+import { removeRecords } from "./bulk-writes.ts";
 import type { Lease } from "./lease.ts";
 
-/** About how many rows one transaction writes. SQLite's one connection is busy, and the process too, for that long. */
+/** About how many rows one transaction writes at most. */
 const BATCH_WEIGHT = 1000;
 const SWEEP_ROWS = 1000;
 
-export function* batchesOf<Item extends { weight: number }>(items: Iterable<Item>): Generator<Item[]> {
-  let batch: Item[] = [];
-  let weight = 0;
-  for (const item of items) {
-    if (weight >= BATCH_WEIGHT) {
-      yield batch;
-      [batch, weight] = [[], 0];
-    }
-    batch.push(item);
-    weight += item.weight;
-  }
-  if (batch.length > 0) yield batch;
+export function batchesOf<Item extends Weighed>(items: Iterable<Item>): Generator<Item[]> {
+  return byWeight(items, BATCH_WEIGHT);
 }
 
 /** @param departure What the change feed is told. Null for a baseline, or when the feed goes too. */
@@ -28,14 +18,7 @@ export async function removeRows(
   rows: { id: number; weight: number }[],
   departure: Departure | null,
 ): Promise<number> {
-  for (const batch of batchesOf(rows)) {
-    const ids = batch.map(({ id }) => id);
-    await lease.write(async (tx) => {
-      await deleteReadings(tx, lease.sql, ids);
-      if (departure) await feedRemovals(tx, lease.sql, departure, ids);
-      await deleteRows(tx, lease.sql, ids);
-    });
-  }
+  for (const batch of batchesOf(rows)) await lease.writeBulk(removeRecords, departure, batch);
   return rows.length;
 }
 

@@ -6,9 +6,10 @@ import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
 import { faultsToBlame, feedPassOf, hasRecovered, withFaults } from "../changes/pass-state.ts";
 import { confirmLost } from "../changes/upkeep.ts";
-import { type PreparedRecord, prepare, storedRecords, storedRows, writeRecords } from "../replica/record-rows.ts";
+import { type PreparedRecord, prepare, storedRecords, storedRows } from "../replica/record-rows.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storableKey } from "../replica/storable.ts";
+import { storeRecords } from "./bulk-writes.ts";
 import type { Attempt } from "./jobs.ts";
 import type { Lease } from "./lease.ts";
 import { batchesOf, removeRows, sweep } from "./removal.ts";
@@ -77,7 +78,7 @@ export class StreamPass {
     return this.#lease.write((tx) => this.#save(tx, { ...begun, ...history, pass_skipped: 0 }));
   }
 
-  /** Writes a page of changes. A large one takes several transactions, and its cursor is saved with the last. */
+  /** Writes a page of changes. A large one takes several transactions, and its cursor is saved last. */
   async #write(page: ChangePage): Promise<void> {
     const { records, removed, gaps, cursor, listsAll, mended } = page;
     const pass_unread = withFaults(this.#stream, page);
@@ -94,10 +95,17 @@ export class StreamPass {
     let left = kept.length;
     for (const batch of left > 0 ? batchesOf(await prepared(kept)) : [[]]) {
       left -= batch.length;
-      await lease.write(async (tx) => {
-        progress.written += await writeRecords(tx, lease.sql, this.#stream, batch, feed);
+      const count = (written: number): void => {
+        progress.written += written;
         progress.read += batch.length;
-        if (left > 0) return;
+      };
+      const input = { stream: this.#stream, feed };
+      if (left > 0) {
+        count(await lease.writeBulk(storeRecords, input, batch));
+        continue;
+      }
+      await lease.writeBulk(storeRecords, input, batch, async (tx, written) => {
+        count(written);
         const { gaps: known, pass_gaps } = this.#stream;
         const skipped = gaps.length > 0 && !listsAll && { pass_skipped: 1 };
         await this.#save(tx, {

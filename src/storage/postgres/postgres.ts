@@ -3,7 +3,9 @@ import pg from "pg";
 import type { Logger } from "../../support/log.ts";
 import type { Membership } from "../cluster/join.ts";
 import type { Storage } from "../database.ts";
+import type { Sql } from "../dialect-sql.ts";
 import { asLostContact } from "../failures.ts";
+import { type ScanOptions, ScanQueue } from "../scan-queue.ts";
 import type { Tables } from "../tables.ts";
 import { TimedClient } from "./postgres-client.ts";
 import { PostgresNotifications } from "./postgres-notifications.ts";
@@ -38,11 +40,16 @@ export function openPostgres(connectionString: string, log: Logger): Storage {
     dialect: new PostgresDialect({ pool: { connect, end: () => pool.end(), options: pool.options } }),
   });
   const notifications = new PostgresNotifications(options, log);
+  const scans = new ScanQueue();
   let membership: Membership | undefined;
   return {
     dialect: "postgres",
     db,
     notifications,
+    // The queue leaves most of the pool to tasks. A scan that nobody waits for ends with the client's time limit.
+    scan: <Row>(query: Sql, options: ScanOptions) =>
+      scans.run(options, async () => (await query.execute(db)).rows as Row[]),
+    emptyLog: async () => true,
     get cluster() {
       return membership;
     },

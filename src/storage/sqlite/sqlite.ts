@@ -1,16 +1,23 @@
 import { mkdirSync } from "node:fs";
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import Database from "better-sqlite3";
-import { Kysely, SqliteDialect, sql } from "kysely";
+import { sql } from "kysely";
 import { AttacheError } from "../../support/errors.ts";
 import type { Storage } from "../database.ts";
+import type { Sql } from "../dialect-sql.ts";
 import { LocalNotifications } from "../notifications.ts";
-import type { Db, Tables } from "../tables.ts";
+import { type ScanOptions, ScanQueue } from "../scan-queue.ts";
+import type { Db } from "../tables.ts";
 import { BUILD_SEND_INDEX } from "./send-index.ts";
-import { withStatementCache } from "./sqlite-connection.ts";
+import { connect, isLarge, truncateLog, withStatementCache } from "./sqlite-connection.ts";
+import { Readers } from "./threads/readers.ts";
+import { Writer } from "./threads/writer.ts";
+import { WriteGate } from "./write-gate.ts";
 
 export const SQLITE_FILE = "attache.db";
-const BUSY_TIMEOUT_MS = 2000;
+const TRUNCATE_TRIES = 20;
+const TRUNCATE_PAUSE_MS = 50;
 
 /** Locks the data folder with an open exclusive transaction, which the system releases even after SIGKILL. */
 function lockFolder(dataDir: string): Database.Database {
@@ -28,26 +35,45 @@ function lockFolder(dataDir: string): Database.Database {
   }
 }
 
+async function keepTrying(attempt: () => Promise<boolean>): Promise<boolean> {
+  for (let tries = 0; tries < TRUNCATE_TRIES; tries++) {
+    if (await attempt()) return true;
+    await sleep(TRUNCATE_PAUSE_MS);
+  }
+  return false;
+}
+
 export function openSqlite(dataDir: string): Storage {
   mkdirSync(dataDir, { recursive: true, mode: 0o700 });
-  const database = new Database(path.join(dataDir, SQLITE_FILE), { timeout: BUSY_TIMEOUT_MS });
-  database.pragma("journal_mode = wal");
-  database.pragma("synchronous = full");
-  database.pragma("foreign_keys = on");
-  database.pragma("secure_delete = on");
-  // Without this pragma, every insert of several rows writes its undo log to a file.
-  database.pragma("temp_store = memory");
-  const db = new Kysely<Tables>({ dialect: new SqliteDialect({ database: withStatementCache(database) }) });
+  const database = connect(path.resolve(dataDir, SQLITE_FILE));
+  const gate = new WriteGate(withStatementCache(database));
+  const { db } = gate;
+  const scans = new ScanQueue();
+  const readers = new Readers(database.name);
+  const writer = new Writer(database, gate);
+  const truncate = (): Promise<boolean> =>
+    isLarge(database) ? writer.truncateLog() : db.connection().execute(async () => truncateLog(database));
   let lock: Database.Database | undefined;
   return {
     dialect: "sqlite",
     db,
     notifications: new LocalNotifications(),
+    bulkWriter: writer,
+    scan: <Row>(query: Sql, options: ScanOptions) =>
+      scans.run(options, async () =>
+        isLarge(database)
+          ? readers.read<Row>(query.compile(db), options.signal)
+          : ((await query.execute(db)).rows as Row[]),
+      ),
+    // Scans are held back only if the log cannot be emptied between them.
+    emptyLog: async () => (await keepTrying(truncate)) || scans.alone(() => keepTrying(truncate)),
     async claimAsServer() {
       lock = lockFolder(dataDir);
       database.exec(BUILD_SEND_INDEX);
     },
     async close() {
+      readers.stop();
+      await Promise.all([scans.alone(() => readers.end()), writer.close()]);
       await db.destroy();
       database.close();
       lock?.close();
