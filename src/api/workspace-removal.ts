@@ -149,7 +149,7 @@ export class WorkspaceRemoval {
         await tx.deleteFrom(table).where("workspace", "=", workspace).execute();
       await tx.deleteFrom("workspaces").where("name", "=", workspace).where("deleted_at", "is not", null).execute();
     });
-    await storage.emptyLog();
+    await storage.emptyLog({ wait: true });
   }
 
   /** Deletes a batch of the workspace's tasks, and gives true if there were any. */

@@ -19,10 +19,11 @@ export interface Storage {
   /** Runs a read whose work grows with the data, without holding up requests or other workspaces' scans. */
   scan<Row>(query: Sql, options: ScanOptions): Promise<Row[]>;
   /**
-   * Empties SQLite's write-ahead log, in which deleted rows linger. Gives false if another process, such as a backup,
-   * kept reading it. PostgreSQL's log is not ours to empty, so there it does nothing. Never call it in a transaction.
+   * Empties SQLite's write-ahead log, in which deleted rows linger. Gives false if a reader is in the way. With `wait`,
+   * it outwaits this server's scans, so only another process, such as a backup, can be.
+   * PostgreSQL's log is not ours to empty, so there it does nothing. Never call it in a transaction.
    */
-  emptyLog(): Promise<boolean>;
+  emptyLog(options: { wait: boolean }): Promise<boolean>;
   /** Joins the cluster or, on SQLite, refuses when another server has the folder. It lasts until `close`. */
   claimAsServer(): Promise<void>;
   close(): Promise<void>;

@@ -115,7 +115,7 @@ describe("emptying the log", () => {
     await sql`insert into ballast values ('zanzibar')`.execute(storage.db);
     const scan = storage.scan(ENDLESS, { workspace: "north", signal: AbortSignal.timeout(300) }).catch(() => "stopped");
     await sql`delete from ballast where bytes = 'zanzibar'`.execute(storage.db);
-    expect(await storage.emptyLog()).toBe(true);
+    expect(await storage.emptyLog({ wait: true })).toBe(true);
     expect(await scan).toBe("stopped");
     expect(statSync(`${file}-wal`).size).toBe(0);
     expect(readFileSync(file).includes("zanzibar")).toBe(false);
@@ -125,9 +125,10 @@ describe("emptying the log", () => {
     const { storage, file } = await largeStorage();
     const backup = new Database(file);
     backup.exec("begin; select count(*) from numbers");
-    await sql`insert into numbers values (1)`.execute(storage.db);
-    expect(await storage.emptyLog()).toBe(false);
+    // So long a log is left to the writer thread.
+    await sql`insert into ballast values (zeroblob(10000000))`.execute(storage.db);
+    expect(await storage.emptyLog({ wait: false })).toBe(false);
     backup.close();
-    expect(await storage.emptyLog()).toBe(true);
+    expect(await storage.emptyLog({ wait: true })).toBe(true);
   });
 });

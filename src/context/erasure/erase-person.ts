@@ -5,7 +5,7 @@ import type { Storage } from "../../storage/database.ts";
 import type { Db } from "../../storage/tables.ts";
 import { eachPaced } from "../../support/async.ts";
 import { eraseHistory } from "../changes/write-feed.ts";
-import { deleteReadings } from "../findings/reading-rows.ts";
+import { deleteReadings } from "../findings/delete-readings.ts";
 import type { RecordRef } from "../linking/company.ts";
 import { deleteRows, prepare, writeRecords } from "../replica/record-rows.ts";
 import type { SourceRow } from "../replica/sources.ts";

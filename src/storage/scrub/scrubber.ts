@@ -98,11 +98,6 @@ export class Scrubber {
       if (size && size.bytes <= MAX_REWRITTEN_BYTES) await sql`vacuum`.execute(db);
       await db.updateTable("scrubs").set({ state: "done" }).where("state", "=", "begun").execute();
     }
-    return this.#emptyLog();
-  }
-
-  async #emptyLog(): Promise<boolean> {
-    const { rows } = await sql<{ busy: number }>`pragma wal_checkpoint(truncate)`.execute(this.#storage.db);
-    return rows[0]?.busy === 0;
+    return storage.emptyLog({ wait: isAsked });
   }
 }

@@ -10,7 +10,7 @@ import { LocalNotifications } from "../notifications.ts";
 import { type ScanOptions, ScanQueue } from "../scan-queue.ts";
 import type { Db } from "../tables.ts";
 import { BUILD_SEND_INDEX } from "./send-index.ts";
-import { connect, isLarge, truncateLog, withStatementCache } from "./sqlite-connection.ts";
+import { connect, isLarge, withStatementCache } from "./sqlite-connection.ts";
 import { Readers } from "./threads/readers.ts";
 import { Writer } from "./threads/writer.ts";
 import { WriteGate } from "./write-gate.ts";
@@ -51,8 +51,7 @@ export function openSqlite(dataDir: string): Storage {
   const scans = new ScanQueue();
   const readers = new Readers(database.name);
   const writer = new Writer(database, gate);
-  const truncate = (): Promise<boolean> =>
-    isLarge(database) ? writer.truncateLog() : db.connection().execute(async () => truncateLog(database));
+  const truncate = (): Promise<boolean> => writer.truncateLog();
   let lock: Database.Database | undefined;
   return {
     dialect: "sqlite",
@@ -65,8 +64,11 @@ export function openSqlite(dataDir: string): Storage {
           ? readers.read<Row>(query.compile(db), options.signal)
           : ((await query.execute(db)).rows as Row[]),
       ),
-    // Scans are held back only if the log cannot be emptied between them.
-    emptyLog: async () => (await keepTrying(truncate)) || scans.alone(() => keepTrying(truncate)),
+    async emptyLog({ wait }) {
+      if (!wait) return truncate();
+      // Scans are held back only if the log cannot be emptied between them.
+      return (await keepTrying(truncate)) || scans.alone(() => keepTrying(truncate));
+    },
     async claimAsServer() {
       lock = lockFolder(dataDir);
       database.exec(BUILD_SEND_INDEX);

@@ -1,7 +1,7 @@
 import type { Database } from "better-sqlite3";
 import { AttacheError } from "../../../support/errors.ts";
 import type { BulkWrite, BulkWriter, SqlText, Weighed } from "../../bulk-write.ts";
-import { isLarge } from "../sqlite-connection.ts";
+import { isLarge, logPages, truncateLog } from "../sqlite-connection.ts";
 import type { WriteGate } from "../write-gate.ts";
 import { DatabaseThread } from "./database-thread.ts";
 import { setFlag } from "./flag.ts";
@@ -65,6 +65,11 @@ export class Writer implements BulkWriter {
   /** Gives false if a reader is in the way. */
   truncateLog(): Promise<boolean> {
     return this.#inLine(async () => {
+      // A log that a commit here could have copied is not worth starting the thread for.
+      const here = await this.#gate.db
+        .connection()
+        .execute(async () => (logPages(this.#database) <= 2 * USUAL_LOG_PAGES ? truncateLog(this.#database) : null));
+      if (here !== null) return here;
       await this.#thread.ask("checkpoint");
       return this.#askAlone<boolean>(() => "truncate");
     });
