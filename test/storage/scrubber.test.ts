@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { sql } from "kysely";
 import { expect, onTestFinished, test } from "vitest";
+import { migrate } from "../../src/storage/migrate.ts";
 import { openStorage } from "../../src/storage/open.ts";
 import { Scrubber } from "../../src/storage/scrub/scrubber.ts";
 import { silentLog, testLocation, testStorage } from "../fixtures/storage.ts";
@@ -62,6 +63,21 @@ test("a scrub that was cut short is finished by the next start", async () => {
   onTestFinished(() => next.close());
   next.start();
   await eventually(() => expect(left([7])).toEqual([]));
+});
+
+test("an upgrade clears the words that an earlier release left in the index", async () => {
+  const { storage, remove, left } = await indexed(100, 100);
+  const undo = [
+    ...["scrub_text", "scrub_pages"].map((name) => `drop trigger ${name}`),
+    ...["scrubs", "erasure_lists", "erased_people"].map((name) => `drop table ${name}`),
+    "delete from migrations where name like '%-erasure'",
+  ];
+  for (const text of undo) await sql.raw(text).execute(storage.db);
+  await remove([7]);
+  await migrate(storage);
+  expect(left([7])).not.toEqual([]);
+  expect(await new Scrubber(storage, silentLog).now()).toBe(true);
+  expect(left([7])).toEqual([]);
 });
 
 test("PostgreSQL's samples of deleted rows are replaced", async () => {

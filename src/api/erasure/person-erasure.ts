@@ -133,6 +133,6 @@ export class PersonErasure {
         .where((eb) => eb.and({ workspace, caller, total: 0 }))
         .execute();
     await this.lists.finish(row);
-    return { ...replica, tasks: deleted, running, isScrubbed: await scrubber.now() };
+    return { ...replica, tasks: deleted, running, isScrubbed: await scrubber.now(signal) };
   }
 }

@@ -23,9 +23,9 @@ const fullName = z.string().max(200).refine(isFullName, "must be a full name, si
 
 async function afterTasks(
   counts: DeletedTasks,
-  { storage, scrubber }: ApiCall,
+  { storage, scrubber, signal }: ApiCall,
 ): Promise<z.input<typeof deletedSchema>> {
-  return { ...counts, notErased: leftByTasks(storage, counts.deleted === 0 || (await scrubber.now())) };
+  return { ...counts, notErased: leftByTasks(storage, counts.deleted === 0 || (await scrubber.now(signal))) };
 }
 
 function listed(counts: Record<string, number>): string[] {

@@ -40,8 +40,9 @@ export class Scrubber {
   }
 
   /** Scrubs at once, for an erasure that an operator waits on. Gives false if some of it has to be done later. */
-  now(): Promise<boolean> {
-    return this.#inTurn(() => this.#scrub(true)).catch((err: unknown) => {
+  now(signal?: AbortSignal): Promise<boolean> {
+    const stopping = AbortSignal.any([this.#stop.signal, ...(signal ? [signal] : [])]);
+    return this.#inTurn(() => this.#scrub(true, stopping)).catch((err: unknown) => {
       this.#log.warn({ err }, "deleted data could not be cleared yet");
       return false;
     });
@@ -78,7 +79,7 @@ export class Scrubber {
     return (await owed.execute()).map(({ name }) => name);
   }
 
-  async #scrub(isAsked: boolean): Promise<boolean> {
+  async #scrub(isAsked: boolean, stopping = this.#stop.signal): Promise<boolean> {
     const storage = this.#storage;
     const { db } = storage;
     if (storage.dialect === "postgres") return renewSamples(storage).then(() => true);
@@ -91,7 +92,7 @@ export class Scrubber {
         .where("state", "<>", "done")
         .returning("name")
         .execute();
-      if (begun.some(({ name }) => name === "text") && !(await scrubTextIndex(db, this.#stop.signal))) return false;
+      if (begun.some(({ name }) => name === "text") && !(await scrubTextIndex(db, stopping))) return false;
       await renewSamples(storage);
       // SQLite zeroes what it deletes, but not every copy that it left behind when it moved a row between pages.
       const [size] = (await SIZE_IN_USE.execute(db)).rows;
