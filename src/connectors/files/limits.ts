@@ -6,8 +6,10 @@ export const LIMITS = {
   fileBytes: 100 * MEGABYTE,
   /** A folder above this is read in a thread of its own, and then served from its replica. */
   unthreadedBytes: MEGABYTE,
-  /** A folder above this keeps its rows on disk, and a delimited file above it is read row by row. */
+  /** A folder above this keeps its rows on disk. */
   inMemoryBytes: 4 * MEGABYTE,
+  /** In such a folder, a delimited file above this is read row by row. */
+  unstreamedFileBytes: MEGABYTE,
   streamedFileBytes: 4096 * MEGABYTE,
   transcriptBytes: 2 * MEGABYTE,
   transcriptLines: 120_000,

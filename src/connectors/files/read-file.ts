@@ -50,7 +50,7 @@ export interface Reading {
   scratch: Scratch | undefined;
   /** Is told what share of the file has been read. */
   onProgress: (share: number) => void;
-  /** Is called before the whole file is taken into memory. */
+  /** Is called before the whole file, or all its records, are taken into memory. */
   onHolding: () => void;
 }
 
@@ -70,8 +70,8 @@ export async function readOneFile(found: FoundFile, settings: Settings, reading:
   if (found.problem) return only(failed(job, found.problem));
   if (!isReadable(job.file, settings)) return only(unsupported(job));
   try {
-    if (scratch && isDelimited(job.file) && found.bytes > LIMITS.inMemoryBytes) {
-      const streamed = await readLargeTable(found, job, scratch, reading.onProgress);
+    if (scratch && isDelimited(job.file) && found.bytes > LIMITS.unstreamedFileBytes) {
+      const streamed = await readLargeTable(found, job, scratch, reading);
       if (streamed) return streamed;
     }
     if (found.bytes > LIMITS.fileBytes)
@@ -93,10 +93,11 @@ export async function readOneFile(found: FoundFile, settings: Settings, reading:
 
 function onDisk(inputFile: InputFile, scratch: Scratch): InputFile {
   const { entity, drafts, fieldHeaders } = inputFile;
-  if (entity === null || staysInMemory(entity) || !fieldHeaders || drafts.length < MIN_ROWS_ON_DISK) return inputFile;
+  if (entity === null || !fieldHeaders || drafts.length < MIN_ROWS_ON_DISK) return inputFile;
   const spool = new Spool<Draft>(scratch);
   for (const draft of drafts) spool.push(draft);
-  return { ...inputFile, drafts: spool };
+  // Drafts that are read back take far less memory, and no longer hold on to the text that they were cut from.
+  return { ...inputFile, drafts: staysInMemory(entity) ? [...spool] : spool };
 }
 
 async function readBytes(bytes: Buffer, job: Job): Promise<InputFile[]> {

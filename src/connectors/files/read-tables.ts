@@ -83,12 +83,18 @@ async function readTable(found: Table, place: Job, details: object): Promise<Tab
     origin: job.origin,
     layout,
   });
-  // Read as accounts, a table of monthly figures would turn each company into a crowd of namesakes.
-  const namesakes = [...mapped.drafts].filter(({ hasId, record }) => !hasId && /~\d+$/.test(record.id)).length;
-  if (entity === "accounts" && !job.settings.entity && namesakes > 1 && namesakes * 2 >= mapped.drafts.length) {
+  if (repeatsAccounts(entity, mapped, job)) {
     return { inputFile: setAside(job, 'its rows repeat the same account names. Set "entity" to read it') };
   }
   return readAs(entity, mapped, job, details);
+}
+
+/** Read as accounts, a table of monthly figures would turn each company into a crowd of namesakes. */
+export function repeatsAccounts(entity: Entity, { drafts }: MappedTable, { settings }: Job): boolean {
+  if (entity !== "accounts" || settings.entity) return false;
+  let namesakes = 0;
+  for (const { hasId, record } of drafts) if (!hasId && /~\d+$/.test(record.id)) namesakes++;
+  return namesakes > 1 && namesakes * 2 >= drafts.length;
 }
 
 export function readAs(entity: Entity, mapped: MappedTable, job: Job, details: object): TableResult {

@@ -11,7 +11,7 @@ import type { RecordsLayout } from "../layouts/schema.ts";
 import { FileProblem, LIMITS, megabytes } from "../limits.ts";
 import { knownHeaderCounter } from "../mapping/columns.ts";
 import { recognise } from "../mapping/recognise.ts";
-import { readAs } from "../read-tables.ts";
+import { readAs, repeatsAccounts } from "../read-tables.ts";
 import type { FoundFile } from "../scan.ts";
 import type { Scratch } from "../spool/scratch.ts";
 import { Spool } from "../spool/spool.ts";
@@ -33,7 +33,7 @@ function streamedAs(table: HeadedTable, job: Job): { entity: Entity; layout?: Re
   if (table.rows.length === 0 || table.headers.some(marksGroups)) return null;
   if (job.settings.entity === "usage" || usageMeasures(namesOf(job), table, job.settings).length > 0) return null;
   const recognition = recognise(namesOf(job), table, job.settings);
-  return recognition.entity === null || staysInMemory(recognition.entity) ? null : recognition;
+  return recognition.entity === null || recognition.entity === "calls" ? null : recognition;
 }
 
 /** Reads a delimited file row by row, through `scratch`. Null when it is of a sort that must be read whole. */
@@ -41,7 +41,7 @@ export async function readLargeTable(
   found: FoundFile,
   job: Job,
   scratch: Scratch,
-  onProgress: (share: number) => void,
+  { onProgress, onHolding }: { onProgress: (share: number) => void; onHolding: () => void },
 ): Promise<{ digest: string; inputFiles: InputFile[] } | null> {
   const { settings } = job;
   if (settings.sheet !== undefined || settings.sheets) return null;
@@ -78,6 +78,11 @@ export async function readLargeTable(
     scratch,
     (share) => onProgress(SPLITTING_SHARE + (1 - SPLITTING_SHARE) * share),
   );
+  if (repeatsAccounts(entity, mapped, job)) return null;
+  if (staysInMemory(entity)) {
+    onHolding();
+    mapped.drafts = [...mapped.drafts];
+  }
   if (!sure) mapped.problems.push(encodingDoubt(job.file, encoding));
   return { digest, inputFiles: [readAs(entity, mapped, job, details).inputFile] };
 }

@@ -16,8 +16,10 @@ import type { Scratch } from "../spool/scratch.ts";
 import { type Series, viewOf } from "../spool/series.ts";
 import { Spool } from "../spool/spool.ts";
 
-/** Rows wait in pages of this many, since the first page shows the header and the last shows the footer. */
-const PAGE_ROWS = 2500;
+/** The first rows show the header, and how sound rows look. */
+const FIRST_ROWS = 2500;
+/** The last rows wait, since only the end of the file shows whether they are a footer. */
+const MAX_FOOTER_ROWS = 200;
 const MAX_SPREAD_ROWS = 2500;
 const MAX_VALUES_OF_A_COLUMN = 200;
 const MAX_TELLING_ROWS = 20_000;
@@ -76,9 +78,9 @@ export class TableStream {
 
   add(row: Row): void {
     checkColumns(row.cells.length);
-    if (isBlank(row) || this.#waiting.push(row) < 2 * PAGE_ROWS) return;
+    if (isBlank(row) || this.#waiting.push(row) < (this.#layout ? 2 * MAX_FOOTER_ROWS : FIRST_ROWS)) return;
     const layout = (this.#layout ??= this.#begin());
-    for (const one of this.#waiting.splice(0, PAGE_ROWS)) this.#keep(one, layout);
+    for (const one of this.#waiting.splice(0, this.#waiting.length - MAX_FOOTER_ROWS)) this.#keep(one, layout);
   }
 
   /** Gives every row that is a record, and a table with a sample of them. */
@@ -89,7 +91,7 @@ export class TableStream {
     for (const row of this.#waiting.slice(0, footerAt)) this.#keep(row, layout);
     for (const row of this.#waiting.slice(footerAt)) table.skipped.push(skippedRow(row));
     const rows = viewOf(this.#rows, (row) => short.doubted(row));
-    const first = Array.from({ length: Math.min(PAGE_ROWS, rows.length) }, (_, at) => at);
+    const first = Array.from({ length: Math.min(FIRST_ROWS, rows.length) }, (_, at) => at);
     const spread = Array.from({ length: MAX_SPREAD_ROWS }, (_, at) =>
       Math.floor(((at + ((at * 0.618) % 1)) * rows.length) / MAX_SPREAD_ROWS),
     );

@@ -4,7 +4,6 @@ import type { GrowingSeries } from "./series.ts";
 
 /** Reading one item unpacks its whole block, and each block costs a system call. */
 const BLOCK_ITEMS = 128;
-const UNPACKING = { chunkSize: 64 * 1024 };
 const FASTEST = { params: { [constants.ZSTD_c_compressionLevel]: 1 } };
 
 /** A list in a temporary file. Its items are kept as JSON, as they are when they are pushed. */
@@ -13,6 +12,7 @@ export class Spool<Item> implements GrowingSeries<Item> {
   readonly #revive: (item: Item) => Item;
   readonly #positions: number[] = [];
   readonly #sizes: number[] = [];
+  readonly #unpackedSizes: number[] = [];
   #unwritten: string[] = [];
   #lastRead = { block: -1, lines: [] as string[] };
 
@@ -28,7 +28,9 @@ export class Spool<Item> implements GrowingSeries<Item> {
 
   push(item: Item): void {
     if (this.#unwritten.push(JSON.stringify(item)) < BLOCK_ITEMS) return;
-    const bytes = zstdCompressSync(this.#unwritten.join("\n"), FASTEST);
+    const text = Buffer.from(this.#unwritten.join("\n"));
+    const bytes = zstdCompressSync(text, FASTEST);
+    this.#unpackedSizes.push(text.length);
     this.#positions.push(this.#scratch.append(bytes));
     this.#sizes.push(bytes.length);
     this.#unwritten = [];
@@ -49,7 +51,8 @@ export class Spool<Item> implements GrowingSeries<Item> {
     const position = this.#positions[block];
     if (position === undefined) return this.#unwritten;
     if (this.#lastRead.block !== block) {
-      const bytes = zstdDecompressSync(this.#scratch.read(position, this.#sizes[block] as number), UNPACKING);
+      const chunkSize = (this.#unpackedSizes[block] as number) + constants.Z_MIN_CHUNK;
+      const bytes = zstdDecompressSync(this.#scratch.read(position, this.#sizes[block] as number), { chunkSize });
       this.#lastRead = { block, lines: bytes.toString().split("\n") };
     }
     return this.#lastRead.lines;

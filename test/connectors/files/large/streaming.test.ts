@@ -9,6 +9,10 @@ import { openFiles } from "../../../fixtures/connectors/files.ts";
 afterEach(() => void vi.restoreAllMocks());
 
 const limit = (name: keyof typeof LIMITS, value: number) => vi.spyOn(LIMITS, name, "get").mockReturnValue(value);
+function streamAbove(bytes: number): void {
+  limit("inMemoryBytes", bytes);
+  limit("unstreamedFileBytes", bytes);
+}
 const table = (header: string, length: number, row: (at: number) => string) =>
   `${header}\n${Array.from({ length }, (_, at) => row(at)).join("\n")}\n`;
 const NAMES = ["Tarnwick Foods", "Velmora Shipping", "Oskerby Glass", "Müller Maschinenbau"];
@@ -96,14 +100,14 @@ const FOLDERS: Record<string, object> = {
 
 test.each(Object.keys(FOLDERS))("streaming gives what reading whole does: %s", async (name) => {
   const whole = await everything(FOLDERS[name]);
-  limit("inMemoryBytes", 100);
+  streamAbove(100);
   const streamed = await everything(FOLDERS[name]);
   expect(whole.streamed).toBe(0);
-  expect(streamed).toEqual({ ...whole, streamed: Object.keys(FOLDERS[name]).length });
+  expect(streamed).toEqual({ ...whole, streamed: Object.keys(FOLDERS[name]).length + 1 });
 });
 
 test("a streamed table is listed, filtered and read by id", async () => {
-  limit("inMemoryBytes", 100);
+  streamAbove(100);
   const { connection } = openFiles({ "accounts.csv": ACCOUNTS, "deals.csv": table(DEALS, 600, (at) => deal(at)) });
   const asked = { filter: { account: "A-2" }, limit: 100, fields: ["name"] };
   const { meta } = await connection.execute("deals", "list", asked);
@@ -117,7 +121,7 @@ test.each([
   ["rows", 1e9],
   ["folderRecords", 100],
 ] as const)("exactly as many rows as the limit on %s are read, and one more is refused", async (name, inMemory) => {
-  limit("inMemoryBytes", inMemory);
+  streamAbove(inMemory);
   limit(name, 300);
   const check = (rows: number) =>
     openFiles({ "deals.csv": `Report\n${table(DEALS, rows, (at) => deal(at))}` }).connection.check();
@@ -126,7 +130,7 @@ test.each([
 });
 
 test("a temporary folder that cannot be written fails the load, and is named", async () => {
-  limit("inMemoryBytes", 100);
+  streamAbove(100);
   const { connection, folder } = openFiles({ "deals.csv": table(DEALS, 300, (at) => deal(at)) });
   vi.stubEnv("TMPDIR", `${folder}/missing`);
   const checked = await connection.check().finally(() => vi.unstubAllEnvs());
