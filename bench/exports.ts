@@ -11,6 +11,8 @@ import { accountName, writeExports } from "./support/generated-exports.ts";
 
 const [deals = 500_000, accounts = 50_000, heapMb] = process.argv.slice(2).map(Number);
 const folder = mkdtempSync(path.join(tmpdir(), "attache-bench-"));
+process.once("SIGINT", () => process.exit(1));
+process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
 const exported = path.join(folder, "exports");
 const seconds = (since: number): string => `${((performance.now() - since) / 1000).toFixed(1)} s`;
 
@@ -72,32 +74,28 @@ async function serve(key: string) {
   };
 }
 
-try {
-  mkdirSync(exported);
-  writeExports(exported, deals, accounts);
-  const crm = { connector: "files", config: { path: "exports" } };
-  writeFileSync(path.join(folder, "attache.yaml"), JSON.stringify({ port: 0, connections: { crm } }));
-  const create = [LAUNCHER, "keys", "create", "bench", "--role", "operator"];
-  const { key } = JSON.parse(execFileSync(process.execPath, create, { cwd: folder, encoding: "utf8" }));
-  console.log(`${deals} deals and ${accounts} accounts. Targets: 40 s, 500 MB, /healthz 100 ms, 2 s after a restart.`);
+mkdirSync(exported);
+writeExports(exported, deals, accounts);
+const crm = { connector: "files", config: { path: "exports" } };
+writeFileSync(path.join(folder, "attache.yaml"), JSON.stringify({ port: 0, connections: { crm } }));
+const create = [LAUNCHER, "keys", "create", "bench", "--role", "operator"];
+const { key } = JSON.parse(execFileSync(process.execPath, create, { cwd: folder, encoding: "utf8" }));
+console.log(`${deals} deals and ${accounts} accounts. Targets: 40 s, 500 MB, /healthz 100 ms, 2 s after a restart.`);
 
-  const first = await serve(key);
-  const brief = await first.brief();
-  console.log(`First brief: ${seconds(first.startedAt)} after the start; ${first.usage()}; ${brief}`);
-  await first.synced();
-  console.log(`Synced: ${seconds(first.startedAt)} after the start; ${first.usage()}`);
-  await first.stop();
+const first = await serve(key);
+const brief = await first.brief();
+console.log(`First brief: ${seconds(first.startedAt)} after the start; ${first.usage()}; ${brief}`);
+await first.synced();
+console.log(`Synced: ${seconds(first.startedAt)} after the start; ${first.usage()}`);
+await first.stop();
 
-  const second = await serve(key);
-  const listening = performance.now();
-  const again = await second.brief();
-  console.log(`After a restart: ${seconds(listening)} after listening, ${seconds(second.startedAt)} in all; ${again}`);
-  utimesSync(path.join(exported, "deals.csv"), new Date(), new Date());
-  const touched = performance.now();
-  const during = await second.brief();
-  console.log(`After a change: ${seconds(touched)}; ${during}`);
-  await sleep(1000);
-  console.log(`SIGTERM a second later: ${await second.stop()}`);
-} finally {
-  rmSync(folder, { recursive: true, force: true });
-}
+const second = await serve(key);
+const listening = performance.now();
+const again = await second.brief();
+console.log(`After a restart: ${seconds(listening)} after listening, ${seconds(second.startedAt)} in all; ${again}`);
+utimesSync(path.join(exported, "deals.csv"), new Date(), new Date());
+const touched = performance.now();
+const during = await second.brief();
+console.log(`After a change: ${seconds(touched)}; ${during}`);
+await sleep(1000);
+console.log(`SIGTERM a second later: ${await second.stop()}`);
