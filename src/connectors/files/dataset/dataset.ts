@@ -141,7 +141,9 @@ export class Dataset {
     const references = new References(dataset.accounts, lists.otherKeys, dataset.inputFiles, tables);
     const rows = tables.reduce((sum, { drafts }) => sum + drafts.length, 0);
     let done = 0;
-    const onRow = (): void => void (++done % ROWS_BETWEEN_REPORTS === 0 && onProgress(done / rows));
+    const onRow = (): void => {
+      if (++done % ROWS_BETWEEN_REPORTS === 0) onProgress(done / rows);
+    };
     for (const [at, entity] of LINK_ORDER.entries()) {
       await dataset.#addLinked(entity, tablesOf(tables, entity), references, onRow);
       // An index of every id and name is the largest thing in memory, so it is made only if something can use it.

@@ -1,8 +1,18 @@
 import { AttacheError } from "../../../support/errors.ts";
-import type { AccountKeys, AccountQuery, ChangePage, Params } from "../../connection.ts";
-import type { OwnField } from "../../own-fields/setting.ts";
+import type {
+  AccountKeys,
+  AccountQuery,
+  ChangePage,
+  CheckResult,
+  Description,
+  ExecuteResult,
+  Params,
+  RecordSet,
+} from "../../connection.ts";
+import type { OwnField, SourceField } from "../../own-fields/setting.ts";
 import { cursorOffset, encodeCursor, get, list } from "../actions.ts";
-import { notesOf } from "../copy/notes.ts";
+import { type Head, notesOf } from "../copy/notes.ts";
+import type { Account } from "../dataset/account-index.ts";
 import type { Dataset } from "../dataset/dataset.ts";
 import { checkDataset, describeDataset, fieldsOf } from "../dataset/describe-dataset.ts";
 import { accountRecords, findAccounts, problemsOf, shortList } from "../dataset/lookups.ts";
@@ -25,15 +35,17 @@ export class Answers {
     this.#fields = fields;
   }
 
-  readonly describe = () => describeDataset(this.#dataset);
-  readonly sourceFields = (entity: string) => fieldsOf(this.#dataset, entity, this.#fields);
-  readonly check = (only: Entity | undefined) => checkDataset(this.#dataset, only);
-  readonly list = (entity: Entity, params: Params, hidden: string[]) => list(this.#dataset, entity, params, hidden);
-  readonly get = (entity: Entity, params: Params, hidden: string[]) => get(this.#dataset, entity, params, hidden);
-  readonly findAccounts = (query: AccountQuery) => findAccounts(this.#usable(), query);
-  readonly accountRecords = (keys: AccountKeys) => accountRecords(this.#usable(), keys);
+  readonly describe = (): Description => describeDataset(this.#dataset);
+  readonly sourceFields = (entity: string): SourceField[] => fieldsOf(this.#dataset, entity, this.#fields);
+  readonly check = (only: Entity | undefined): CheckResult => checkDataset(this.#dataset, only);
+  readonly list = (entity: Entity, params: Params, hidden: string[]): Promise<ExecuteResult> =>
+    list(this.#dataset, entity, params, hidden);
+  readonly get = (entity: Entity, params: Params, hidden: string[]): ExecuteResult =>
+    get(this.#dataset, entity, params, hidden);
+  readonly findAccounts = (query: AccountQuery): Promise<RecordSet<Account>> => findAccounts(this.#usable(), query);
+  readonly accountRecords = (keys: AccountKeys): RecordSet => accountRecords(this.#usable(), keys);
 
-  readonly record = (entity: Entity, id: string) => {
+  readonly record = (entity: Entity, id: string): RecordSet => {
     const record = this.#usable().entities[entity].shelf.withId(id);
     const records = record ? [record] : [];
     return { records, gaps: record ? this.#pageGaps(entity, records) : [] };
@@ -64,7 +76,7 @@ export class Answers {
   };
 
   /** One batch of the notes that go with a copy of this dataset, and what their head must say. */
-  readonly notes = (batch: number) => {
+  readonly notes = (batch: number): { entries: [string, string][] | null; facts: Omit<Head, "version"> } => {
     const { batches, facts } = (this.#notes ??= notesOf(this.#dataset, this.#fields));
     return { entries: batches[batch] ?? null, facts };
   };
