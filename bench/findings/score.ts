@@ -15,7 +15,8 @@ export const DEFAULT_FOLDER = path.join(import.meta.dirname, "calls");
 const labelSchema = z.object({
   type: z.enum(FINDING_TYPES),
   turn: z.int(),
-  quote: z.string(),
+  /** The words that the label rests on. Default: the whole turn. */
+  quote: z.string().optional(),
   /** Other turns that say the same thing. */
   also: z.array(z.int()).default([]),
   mustKnow: z.boolean(),
@@ -95,8 +96,9 @@ function quotesInBrief({ record }: LabelledCall, findings: Finding[]): string[] 
 }
 
 /** Whether a quote holds half of the label's words from its turn, or comes from a turn that says the same. */
-function shows({ record }: LabelledCall, { turn, also, quote: words }: Label, quote: string): boolean {
+function shows({ record }: LabelledCall, { turn, also, quote: own }: Label, quote: string): boolean {
   const text = record.turns[turn]?.text ?? "";
+  const words = own ?? text;
   const [shown, wanted] = [text.indexOf(quote), text.indexOf(words)];
   const shared = Math.min(shown + quote.length, wanted + words.length) - Math.max(shown, wanted);
   const isOwn = shown >= 0 && wanted >= 0 && shared >= words.length / 2;

@@ -11,7 +11,8 @@ const GENERAL = wordSet(
    next no not now of off ok okay on once one only or other our out over please plus put re really received right s send
    sending sent share shared she should so some soon still sure t team than thank thanks that the their them then there
    these they thing things think this those through to too until up us ve very want was we well were what when which who
-   will with won would yeah yes yet you your afternoon email emailed forward provide provided`,
+   will with won would yeah yes yet you your afternoon email emailed forward provide provided second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth twenty thirty
+   twentieth thirtieth sorry`,
 );
 const CALENDAR = new RegExp(`^(?:${CALENDAR_WORD})$`);
 const STEM_LENGTH = 6;
@@ -19,7 +20,9 @@ const STEM_LENGTH = 6;
 /** The stems of the words that say what a finding is about. */
 export function subjectOf({ quote, about }: Pick<Finding, "quote" | "about">): Set<string> {
   const words = nameWords(`${about ?? ""} ${quote}`.replace(/['’]/g, " "));
-  const telling = words.filter((word) => !GENERAL.has(word) && !CALENDAR.test(word));
+  const telling = words.filter(
+    (word) => !GENERAL.has(word) && !CALENDAR.test(word) && !/teenth$|^\d+(?:st|nd|rd|th)$/.test(word),
+  );
   return new Set(telling.map((word) => word.replace(/(?<=\w{3})(?:ing|ed|es|e|s)$/, "").slice(0, STEM_LENGTH)));
 }
 
@@ -32,4 +35,10 @@ export function overlap(one: Set<string>, other: Set<string>): { shared: number;
     ofSmaller: shared / Math.min(one.size, other.size),
     ofLarger: shared / Math.max(one.size, other.size),
   };
+}
+
+/** Whether two subjects share at least two stems, and a fair part of the smaller. */
+export function isSameSubject(one: Set<string>, other: Set<string>): boolean {
+  const { shared, ofSmaller } = overlap(one, other);
+  return shared >= 2 && ofSmaller >= 0.4;
 }

@@ -3,7 +3,8 @@
 import { normaliseName } from "../records/company-name.ts";
 import type { Finding, FindingType } from "../records/findings.ts";
 import { daysUntil } from "../text/dates.ts";
-import { overlap, subjectOf } from "./subject.ts";
+import { laterWordsFinder, type PlacedUtterance, type Words } from "./later-words.ts";
+import { isSameSubject, overlap, subjectOf } from "./subject.ts";
 import type { Conversation, Utterance } from "./utterances.ts";
 
 /** A finding beside its conversation, with the speaker's side as far as it is known. */
@@ -15,7 +16,9 @@ export interface TrackedFinding extends PlacedFinding {
   /** Null for a type that nothing settles. `open` and `overdue` mean only that no later words were found to. */
   status: "open" | "overdue" | "met" | null;
   /** Later words on the same subject. They settle the finding only when `status` is `met`. */
-  followUp: PlacedFinding | null;
+  followUp: Words | null;
+  /** In how many conversations it was said. */
+  times: number;
   /** Its weight, lowered as it ages and once it is met, from 0 to 1. */
   stake: number;
 }
@@ -23,13 +26,19 @@ export interface TrackedFinding extends PlacedFinding {
 const SETTLED_TYPES = new Set<FindingType>(["blocker", "commitment", "objection"]);
 const HALF_LIFE_DAYS = 180;
 const MET_SHARE = 0.3;
+const MAY_BE_DONE_SHARE = 0.5;
 const OVERDUE_GAIN = 0.15;
+/** Later words are sought for this many open findings, which is more than a report shows. */
+const MAX_FOLLOWED = 24;
+/** Later words that hold any of these do not suggest that the thing was done. */
+const STILL_OWED = /\b(?:still|yet|never|not|no|waiting|chas\w+|where|when|sorry|late|will)\b|n['’]t\b|['’]ll\b|\?/i;
 
 interface Thread {
   finding: PlacedFinding;
   subject: Set<string>;
-  followUp: PlacedFinding | null;
+  followUp: Words | null;
   met: boolean;
+  records: Set<Conversation>;
 }
 
 function repeats(thread: Thread, finding: PlacedFinding, subject: Set<string>): boolean {
@@ -38,8 +47,8 @@ function repeats(thread: Thread, finding: PlacedFinding, subject: Set<string>): 
   if (earlier.name && finding.name) return normaliseName(earlier.name) === normaliseName(finding.name);
   const sides = new Set([earlier.side, finding.side]);
   if (sides.has("internal") && sides.has("external")) return false;
-  const { ofSmaller, ofLarger } = overlap(thread.subject, subject);
-  return earlier.quote === finding.quote || (ofSmaller >= 0.75 && ofLarger >= 0.5);
+  const { shared, ofSmaller, ofLarger } = overlap(thread.subject, subject);
+  return earlier.quote === finding.quote || (ofSmaller >= (shared > 1 ? 0.66 : 1) && ofLarger >= 0.5);
 }
 
 /** Which of two mentions of one thing to show: an asserted one, then a later conversation's, then the fuller. */
@@ -64,43 +73,65 @@ function settle(threads: Thread[], resolution: PlacedFinding): boolean {
     .filter(({ finding }) => finding.record !== resolution.record || finding.utterance !== resolution.utterance)
     .filter(({ finding }) => !finding.topic || !resolution.topic || finding.topic === resolution.topic)
     .map((thread) => ({ thread, ...overlap(thread.subject, subject) }))
-    .filter(({ shared, ofSmaller }) => (shared >= 2 && ofSmaller >= 0.4) || ofSmaller === 1);
+    .filter(({ thread, ofSmaller }) => ofSmaller === 1 || isSameSubject(thread.subject, subject));
+  // The arrival of a promised report keeps the promise, and does not yet satisfy whoever asked for it.
+  const keepsPromise = fits.some(({ thread }) => thread.finding.type === "commitment");
   for (const sameType of Map.groupBy(fits, ({ thread }) => thread.finding.type).values()) {
     const [best, next] = sameType.sort((a, b) => b.shared - a.shared);
     if (!best) continue;
     best.thread.followUp = resolution;
-    best.thread.met = best.shared !== next?.shared && maySettle(resolution, best.thread.finding);
+    const isOwn = best.shared !== next?.shared && (best.thread.finding.type === "commitment" || !keepsPromise);
+    best.thread.met = isOwn && maySettle(resolution, best.thread.finding);
   }
   return fits.length > 0;
 }
 
-function tracked({ finding, followUp, met }: Thread, asOf: string): TrackedFinding {
+function tracked({ finding, followUp, met, records }: Thread, asOf: string): TrackedFinding {
   // Later words on the subject may have settled it, so it is not called late.
-  const isLate = followUp === null && finding.due !== null && daysUntil(finding.due, asOf) < 0;
+  const mayBeDone = followUp !== null && !STILL_OWED.test(followUp.quote);
+  const isLate = !mayBeDone && finding.due !== null && daysUntil(finding.due, asOf) < 0;
   const open = finding.type !== "objection" && isLate ? "overdue" : "open";
   const status = !SETTLED_TYPES.has(finding.type) ? null : met ? "met" : open;
   const age = finding.at === null ? HALF_LIFE_DAYS : Math.max(0, -daysUntil(finding.at, asOf));
-  const weight = met ? finding.weight * MET_SHARE : finding.weight + (status === "overdue" ? OVERDUE_GAIN : 0);
-  return { ...finding, status, followUp, stake: Math.min(1, weight) * 0.5 ** (age / HALF_LIFE_DAYS) };
+  const share = met ? MET_SHARE : mayBeDone && !finding.asserted ? MAY_BE_DONE_SHARE : 1;
+  const weight = finding.weight * share + (status === "overdue" ? OVERDUE_GAIN * records.size : 0);
+  return {
+    ...finding,
+    status,
+    followUp,
+    times: records.size,
+    stake: Math.min(1, weight) * 0.5 ** (age / HALF_LIFE_DAYS),
+  };
 }
 
 /**
  * Merges repeats, and gives each blocker, objection and commitment its status at `asOf`.
  * @param findings Oldest first.
+ * @param utterances All that was said up to `asOf`, newest first.
  * @returns The greatest stake first. A resolution that fits no earlier finding stands alone.
  */
-export function track(findings: PlacedFinding[], asOf: string): TrackedFinding[] {
+export function track(findings: PlacedFinding[], asOf: string, utterances: PlacedUtterance[] = []): TrackedFinding[] {
   const threads: Thread[] = [];
   for (const finding of findings) {
     if (finding.type === "resolution" && settle(threads, finding)) continue;
     const subject = subjectOf(finding);
     const thread = threads.find((one) => repeats(one, finding, subject));
-    if (!thread) threads.push({ finding, subject, followUp: null, met: false });
+    if (!thread) threads.push({ finding, subject, followUp: null, met: false, records: new Set([finding.record]) });
     // A candidate is not enough to reopen what was settled.
     else if (finding.asserted || !thread.met) {
       const shown = thread.met ? finding : better(thread.finding, finding);
       Object.assign(thread, { finding: shown, subject: subjectOf(shown), followUp: null, met: false });
+      thread.records.add(finding.record);
     }
+  }
+  const laterWords = laterWordsFinder(utterances);
+  const open = threads.filter(
+    ({ finding, met }) => !met && (finding.type === "commitment" || finding.type === "blocker"),
+  );
+  for (const thread of open.sort((a, b) => b.finding.weight - a.finding.weight).slice(0, MAX_FOLLOWED)) {
+    const since = (thread.followUp ?? thread.finding).at;
+    if (since)
+      thread.followUp = laterWords(thread.subject, since, thread.finding.type === "blocker") ?? thread.followUp;
   }
   return threads.map((thread) => tracked(thread, asOf)).sort((a, b) => b.stake - a.stake);
 }

@@ -21,6 +21,7 @@ export const MAX_QUOTE_LENGTH = 280;
 const SENTENCE_END = /(?<=[.?!])(?<!\b(?:Mrs?|Ms|Dr|St|Inc|Co|Corp|Ltd|vs|e\.g|i\.e|[A-Z])\.)\s+/;
 /** Machine transcripts can run on without a full stop, so a long sentence is taken in pieces that can be quoted whole. */
 const QUOTABLE = new RegExp(`\\S[^]{0,${MAX_QUOTE_LENGTH - 1}}(?=\\s|$)`, "g");
+const GREETING = /^\s*(?:hi|hello|hey|dear)\b[^\n.?]{0,40}\n+(?=\s*\S)/i;
 const UNTIMED = { atMs: null, untilMs: null };
 
 /** Whether a record holds words that were exchanged or noted. A task or an activity that fell through does not. */
@@ -81,10 +82,29 @@ export function utterancesOf(record: Conversation): Utterance[] {
   return record.kind === "call" ? ofCall(record) : record.kind === "ticket" ? ofTicket(record) : ofMessage(record);
 }
 
+/** A text without the line that opens a letter, which no quote needs. */
+export function withoutGreeting(text: string): string {
+  return text.replace(GREETING, "");
+}
+
 /** A text's sentences, each a verbatim part of it that is short enough to quote. */
 export function sentencesOf(text: string): string[] {
   return text
     .split(SENTENCE_END)
     .flatMap((sentence) => (sentence.length > MAX_QUOTE_LENGTH ? (sentence.match(QUOTABLE) ?? []) : [sentence]))
     .map((sentence) => sentence.trim());
+}
+
+/** A quote with the sentence after it, which often holds the reason or the verdict, when both are short enough to quote. */
+export function withNextSentence(text: string, quote: string): string {
+  const start = text.indexOf(quote);
+  const rest = text.slice(start + quote.length, start + MAX_QUOTE_LENGTH + 1);
+  const next = /^[ \t]+[^\n]*?[.!](?=\s|$)/.exec(rest)?.[0];
+  return next && quote.length + next.length <= MAX_QUOTE_LENGTH && !next.includes("?") ? quote + next : quote;
+}
+
+/** The text between the start of a quote's sentence and the quote itself. */
+export function leadInOf(text: string, quote: string): string {
+  const before = text.slice(0, text.indexOf(quote));
+  return `${before.slice(before.lastIndexOf("\n") + 1)}x`.split(SENTENCE_END).at(-1)?.slice(0, -1).trimStart() ?? "";
 }

@@ -78,7 +78,18 @@ describe("a commitment", () => {
       type: "commitment",
       due: "2026-12-21",
     });
-    expect(read([promise("2026-12-04"), again]).findings).toMatchObject([{ status: "open", due: "2026-12-21" }]);
+    expect(read([promise("2026-12-04"), again]).findings).toMatchObject([
+      { status: "open", due: "2026-12-21", times: 2 },
+    ]);
+  });
+
+  test("is not called overdue once later words speak of it, unless they say that it is still owed", () => {
+    const later = (text: string) => read([promise("2026-12-04"), call("external", text)]);
+    expect(later("Hello. Penetration test report attached.").findings).toMatchObject([
+      { status: "open", followUp: { quote: "Penetration test report attached." } },
+    ]);
+    expect(later("Still no sign of the penetration test report.").findings).toMatchObject([{ status: "overdue" }]);
+    expect(later("The weekly report is fine.").findings).toMatchObject([{ status: "overdue", followUp: null }]);
   });
 
   test("goes by its weight, and the ones that are cut are counted", () => {
@@ -108,6 +119,16 @@ describe("a blocker", () => {
     const settled = read([raised(), lifted("external")]);
     expect(settled.kinds).toEqual([]);
     expect(settled.lines("findings")).toEqual([expect.stringMatching(/^Legal blocker, settled\. /)]);
+  });
+
+  test("stays open when its promised paper only arrives", () => {
+    const promise = said("2026-12-02", "internal", "I'll send the data processing agreement.", { type: "commitment" });
+    const arrived = said("2026-12-04", "external", "The data processing agreement came.", { type: "resolution" });
+    expect(read([raised(), promise, arrived]).findings).toMatchObject([
+      { type: "blocker", status: "open" },
+      { type: "commitment", status: "met" },
+    ]);
+    expect(read([raised(), promise, arrived, lifted("external")]).kinds).toEqual([]);
   });
 
   test("is open again when it is raised again", () => {
@@ -141,6 +162,12 @@ test("a candidate is quoted with no label, and raises nothing", () => {
   expect(lines("summary")?.[0]).toBe("Pat Lee (10 Dec 2026, at 1:05): “Friday is my final day.”");
 });
 
+test("the account's own people are no competitors", () => {
+  const named = said("2026-12-10", "external", "Fay made us an offer.", { type: "competitor", name: "Fay" });
+  expect(read([named]).kinds).toEqual(["competitor"]);
+  expect(read([named, record("contact", { name: "Fay Dunn" })]).kinds).not.toContain("competitor");
+});
+
 test("a stored finding whose words this caller cannot see is dropped", () => {
   const stale = {
     ...BLANK,
@@ -162,6 +189,7 @@ test("the words about an unpaid invoice stand beside it", () => {
   const held = "We are sitting on the last invoice. The credit never came.";
   expect(risk("2026-12-10", "external", `Hello. ${held} Anyway.`)).toContain(`“${held}”`);
   expect(risk("2026-12-10", "external", "N-204 has the wrong address.")).toContain("wrong address");
+  expect(risk("2026-12-10", "external", "You billed us for twelve, and eight came.")).toContain("eight came");
   expect(risk("2026-10-01", "external", held)).not.toContain("sitting");
   expect(risk("2026-12-10", "internal", "I will resend the invoice.")).not.toContain("resend");
 });

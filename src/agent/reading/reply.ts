@@ -2,7 +2,7 @@ import { z } from "zod";
 import { dueDate } from "../../findings/due-date.ts";
 import type { Found } from "../../findings/pieces.ts";
 import { type Judgement, verified } from "../../findings/reading.ts";
-import { MAX_QUOTE_LENGTH, type Utterance } from "../../findings/utterances.ts";
+import { leadInOf, MAX_QUOTE_LENGTH, type Utterance } from "../../findings/utterances.ts";
 import { FINDING_TOPICS, FINDING_TYPES, type Finding, type FindingType } from "../../records/findings.ts";
 import { clip, excerpt } from "../../text/wording.ts";
 import { toolSpec } from "../model/draft.ts";
@@ -13,6 +13,9 @@ const MAX_STAKE = 5;
 const MAX_LABEL_LENGTH = 80;
 /** A promise often answers a request that named the day, so its day may be spoken this many utterances away. */
 const MAX_DUE_DISTANCE = 2;
+
+/** A negation just before a quote, in its own clause. A quote that leaves it out may say the opposite of the speaker. */
+const DENIES_WHAT_FOLLOWS = /(?:\b(?:not|no|never|nobody|without)|n['’]t)(?: [\p{L}'’]+){0,3} $/iu;
 
 const reportedSchema = z.object({
   n: z.int().describe("The number of the utterance that holds the quote."),
@@ -51,11 +54,18 @@ function firstSaid(words: string | null | undefined, utterances: Utterance[]): s
   return utterances.map(({ text }) => ownWords(words, text)).find(Boolean) ?? null;
 }
 
+/** A quote from the start of its sentence or, if that is too long, with as many words before it as fit. */
+function fitting(leadIn: string, quote: string): string {
+  const room = Math.max(0, MAX_QUOTE_LENGTH - quote.length);
+  return (leadIn.length <= room ? leadIn : leadIn.slice(leadIn.length - room).replace(/^\S*\s*/, "")) + quote;
+}
+
 function judgementOf(reported: Reported, utterances: Utterance[]): Judgement[] {
   const { n, type, topic = null, about, stake, unsure } = reported;
   const utterance = utterances[n];
   const quote = utterance && ownWords(reported.quote, utterance.text);
   if (!quote) return [];
+  const leadIn = leadInOf(utterance.text, quote);
   const near = utterances.slice(Math.max(0, n - MAX_DUE_DISTANCE), n + MAX_DUE_DISTANCE + 1);
   // "Tomorrow" in a post of another day is another day.
   const sameTime = near.filter(({ at }) => at === utterance.at);
@@ -65,10 +75,10 @@ function judgementOf(reported: Reported, utterances: Utterance[]): Judgement[] {
     {
       type,
       topic: TOPICS[type]?.includes(topic) ? topic : null,
-      asserted: !unsure,
+      asserted: !unsure && !DENIES_WHAT_FOLLOWS.test(leadIn),
       weight: stake / MAX_STAKE,
       utterance: n,
-      quote: excerpt(quote, MAX_QUOTE_LENGTH),
+      quote: excerpt(fitting(leadIn, quote), MAX_QUOTE_LENGTH),
       name: name && name.length <= MAX_LABEL_LENGTH ? name : null,
       about: about ? clip(about, MAX_LABEL_LENGTH) : null,
       due: when && dueDate(when, utterance.at),

@@ -20,13 +20,13 @@ const BANDS: Partial<Record<string, Band>> = {
   competitor: {
     from: 0.7,
     says: /\/(?:SHOP|RIVAL|OFFER|CHEAP|TRIAL) | (?:conversation|demo)\/| think\/ (?:about|of)\//,
-    unless: /\/IF /,
+    unless: /\/IF |\/OFFER (?:to|us\/\w* in)\//,
   },
   "objection price": {
     from: 0.55,
     says: /(?:\/(?:PRICE|OFFER|SUM|NUMBER|YOU)| (?:it|that|thi)\/) .*\/DEAR | (?:afford|justify)\/|\/(?:PRICE|OFFER) (?:[^\s,]+ ){0,6}(?:\w+\/(?:MORE|UPSET)|too\/) |\/(?:UPSET|MORE) (?:[^\s,]+ ){0,3}\w+\/PRICE /,
     unless:
-      /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:(?!,|but|becaus)\S+ ){0,5}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| cost\/PRICE us\/| (?:old|previous|current|existing|their)\/|^(?!.*\/YOU ).*\/(?:NAME|RIVAL) .*\/(?:DEAR|MORE) /,
+      /\/(?:GLAD|USUALLY|OTHERS) (?!.*\bbut\/)|\/NOT (?:(?!,|but|becaus)\S+ ){0,5}(?!afford|justify|swallow|stomach)\w+\/(?:DEAR|UPSET|MORE) | than\/ (?:you|your)\/| cost\/PRICE us\/| les+\/\w* \w+\/DEAR | (?:old|previous|current|existing|their)\/|^(?!.*\/YOU ).*\/(?:NAME|RIVAL) .*\/(?:DEAR|MORE) /,
   },
   "timeline null": {
     from: 0.9,

@@ -1,25 +1,20 @@
+import type { PlacedUtterance, Words } from "../../findings/later-words.ts";
 import {
   type Conversation,
   isConversation,
   sentencesOf,
-  type Utterance,
   utterancesOf,
+  withoutGreeting,
 } from "../../findings/utterances.ts";
 import { daysUntil, inTimeOrder, isAfter } from "../../text/dates.ts";
 import type { Dossier } from "./dossier.ts";
+import { writerSides } from "./speakers.ts";
 
 const RECENT_DAYS = 120;
 const MAX_CALLS = 20;
 const MAX_WRITTEN = 60;
 /** With fewer recent calls than this, the latest older or undated ones are read too. */
 const MIN_CALLS = 3;
-
-export interface Sentence extends Utterance {
-  record: Conversation;
-  quote: string;
-  /** The sentence after it in the same utterance. */
-  next: string | undefined;
-}
 
 export function isRecent(at: string | null, asOf: string): boolean {
   return at !== null && !isAfter(at, asOf) && daysUntil(at, asOf) >= -RECENT_DAYS;
@@ -40,17 +35,29 @@ export function recentConversations({ calls, messages, tickets, asOf }: Dossier)
   return { read: [...read, ...older], cut: spoken.length + written.length - read.length };
 }
 
-/** The recent sentences that pass `test`, newest first. */
-export function recentSentences(dossier: Dossier, test: (sentence: string) => boolean): Sentence[] {
-  const found = recentConversations(dossier).read.flatMap((record) =>
-    utterancesOf(record)
-      .filter(({ at, text }) => isRecent(at, dossier.asOf) && test(text))
-      .flatMap(({ text, ...utterance }) => {
-        const all = sentencesOf(text);
-        return all.flatMap((quote, at) =>
-          test(quote) ? [{ ...utterance, record, quote, text, next: all[at + 1] }] : [],
-        );
-      }),
+/** Each conversation's utterances, with writers placed on a side where the account's records allow. */
+export function placeUtterances(
+  { account, contacts, profiles, deals }: Dossier,
+  records: Conversation[],
+): PlacedUtterance[][] {
+  const sideOf = writerSides({ domains: account.domains, contacts, owned: [...profiles, ...deals] });
+  return records.map((record) =>
+    utterancesOf(record).map((one) => {
+      const side = one.form === "writing" && one.side === "unknown" ? sideOf(one.speaker) : one.side;
+      return { ...one, side, record };
+    }),
   );
+}
+
+/** The recent sentences that pass `test`, newest first, each with its utterance's whole `text`. */
+export function recentSentences(dossier: Dossier, test: (sentence: string) => boolean): (Words & { text: string })[] {
+  const found = placeUtterances(dossier, recentConversations(dossier).read)
+    .flat()
+    .filter(({ at, text }) => isRecent(at, dossier.asOf) && test(text))
+    .flatMap((utterance) =>
+      sentencesOf(withoutGreeting(utterance.text))
+        .filter(test)
+        .map((quote) => ({ ...utterance, quote })),
+    );
   return inTimeOrder(found, ({ at }) => at, "newest");
 }

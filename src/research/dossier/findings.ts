@@ -1,15 +1,16 @@
+import type { PlacedUtterance } from "../../findings/later-words.ts";
 import { type Reading, verified } from "../../findings/reading.ts";
 import { type PlacedFinding, type TrackedFinding, track } from "../../findings/tracking.ts";
-import { type Conversation, isOwnWords, utterancesOf } from "../../findings/utterances.ts";
+import { type Conversation, isOwnWords, withNextSentence } from "../../findings/utterances.ts";
 import { normaliseName } from "../../records/company-name.ts";
 import { happenedAt } from "../../records/kinds.ts";
+import { KnownPeople } from "../../records/known-people.ts";
 import { inTimeOrder, isAfter } from "../../text/dates.ts";
 import { count } from "../../text/wording.ts";
-import { isRecent, recentConversations } from "./conversations.ts";
+import { isRecent, placeUtterances, recentConversations } from "./conversations.ts";
 import type { Dossier } from "./dossier.ts";
 import { type ReadingUse, readingsOf } from "./readings.ts";
 import type { ResearchTask } from "./sources.ts";
-import { writerSides } from "./speakers.ts";
 
 /** Applies the rule on sides: only the customer's own words, or a report of them, show what the customer thinks. */
 function bySide(finding: PlacedFinding): PlacedFinding[] {
@@ -20,38 +21,52 @@ function bySide(finding: PlacedFinding): PlacedFinding[] {
 }
 
 /** Whether the rest of the dossier shows a finding to be spent or mistaken. */
-function isVoid({ type, topic, name, record }: PlacedFinding, { account }: Dossier): boolean {
-  if (type === "competitor") return name !== null && normaliseName(name) === normaliseName(account.name);
+function isVoid(
+  { type, topic, name, record }: PlacedFinding,
+  { account, contacts, profiles, deals }: Dossier,
+): boolean {
+  if (type === "competitor") {
+    if (name === null) return false;
+    const people = [...contacts.map((contact) => contact.name), ...[...profiles, ...deals].map(({ owner }) => owner)];
+    const isPerson = new KnownPeople(people.map((person) => [person, person])).fitting(name).length > 0;
+    return isPerson || normaliseName(name) === normaliseName(account.name);
+  }
   const isFault = (type === "blocker" || type === "objection") && topic !== "price";
   return isFault && record.kind === "ticket" && record.open === false;
 }
 
-/** The findings of `records`, each checked again against the record as this caller sees it, oldest first. */
-export function placeFindings(dossier: Dossier, records: Conversation[], readings: Reading[]): PlacedFinding[] {
-  const { account, contacts, profiles, deals } = dossier;
-  const sideOf = writerSides({ domains: account.domains, contacts, owned: [...profiles, ...deals] });
-  const placed = records.flatMap((record, at) => {
-    const utterances = utterancesOf(record).map((one) =>
-      one.form === "writing" && one.side === "unknown" ? { ...one, side: sideOf(one.speaker) } : one,
-    );
-    return verified(readings[at]?.findings ?? [], utterances)
+/** The readings' findings, each checked again against the record as this caller sees it, oldest first. */
+function placeFindings(dossier: Dossier, conversations: PlacedUtterance[][], readings: Reading[]): PlacedFinding[] {
+  const placed = conversations.flatMap((utterances, at) =>
+    verified(readings[at]?.findings ?? [], utterances)
       .sort((a, b) => a.utterance - b.utterance)
       .flatMap((finding) => {
-        const { form, untilMs, text } = utterances[finding.utterance] as (typeof utterances)[number];
-        return bySide({ ...finding, record, form, untilMs, text });
-      });
-  });
+        const { record, form, untilMs, text } = utterances[finding.utterance] as PlacedUtterance;
+        // What the customer made of a rival usually comes in the next breath.
+        const quote = finding.type === "competitor" ? withNextSentence(text, finding.quote) : finding.quote;
+        return bySide({ ...finding, quote, record, form, untilMs, text });
+      }),
+  );
   return inTimeOrder(placed, ({ at }) => at, "oldest").filter((finding) => !isVoid(finding, dossier));
 }
 
 /** The dossier with the tracked findings of its recent conversations, given their readings. */
 export function withReadings(dossier: Dossier, records: Conversation[], readings: Reading[]): Dossier {
   const { asOf } = dossier;
+  const conversations = placeUtterances(dossier, records);
   // What is old or undated may no longer hold, so it is only quoted.
-  const placed = placeFindings(dossier, records, readings)
+  const placed = placeFindings(dossier, conversations, readings)
     .filter(({ at }) => !isAfter(at, asOf))
     .map((finding) => (isRecent(finding.at, asOf) ? finding : { ...finding, asserted: false }));
-  return { ...dossier, findings: track(placed, asOf) };
+  const said = conversations.flatMap((one) => one.toReversed()).filter(({ at }) => !isAfter(at, asOf));
+  return {
+    ...dossier,
+    findings: track(
+      placed,
+      asOf,
+      inTimeOrder(said, ({ at }) => at, "newest"),
+    ),
+  };
 }
 
 /** The findings of one conversation as they stood at its end, however long ago that was. */
@@ -61,7 +76,10 @@ export async function findingsOfOne(
   record: Conversation,
 ): Promise<{ findings: TrackedFinding[]; notes: string[] }> {
   const { readings, notes } = await readingsOf(task, [record], "account");
-  const findings = track(placeFindings(dossier, [record], readings), happenedAt(record) ?? dossier.asOf);
+  const findings = track(
+    placeFindings(dossier, placeUtterances(dossier, [record]), readings),
+    happenedAt(record) ?? dossier.asOf,
+  );
   return { findings, notes };
 }
 

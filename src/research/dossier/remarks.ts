@@ -1,8 +1,9 @@
+import type { Words } from "../../findings/later-words.ts";
 import { sentencesOf } from "../../findings/utterances.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import type { Citation, DraftClaim } from "../report/evidence.ts";
-import { bareQuote, citeQuote, type Quoted } from "../report/quotes.ts";
+import { bareQuote, citeQuote } from "../report/quotes.ts";
 
 type Call = RecordOf<"call">;
 
@@ -17,7 +18,7 @@ export function remarksOf(call: Call): Remark[] {
   return call.turns.flatMap((turn) => sentencesOf(turn.text).map((text) => ({ call, turn, text })));
 }
 
-function wordsOf({ call, turn: { speaker, side, startMs, endMs }, text }: Remark): Quoted {
+function wordsOf({ call, turn: { speaker, side, startMs, endMs }, text }: Remark): Words {
   return {
     record: call,
     quote: text,

@@ -1,26 +1,23 @@
-import type { PlacedFinding } from "../../findings/tracking.ts";
+import type { Words } from "../../findings/later-words.ts";
 import { isOwnWords, MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import { formatDay, formatOffset } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
 import type { Citation, DraftClaim } from "./evidence.ts";
 
-/** Words from a conversation, with who said them and when. */
-export type Quoted = Pick<PlacedFinding, "record" | "quote" | "speaker" | "side" | "form" | "at" | "atMs" | "untilMs">;
-
 const PLACES = { email: "by email", note: "in a note", call: "in a note", meeting: "in a note", task: "in a task" };
 
-export function whoSaid({ speaker, form, record }: Quoted): string {
+export function whoSaid({ speaker, form, record }: Words): string {
   if (form === "summary" || form === "action-item") return "The recorder";
   if (speaker) return clip(speaker);
   return form === "speech" ? "Unnamed speaker" : record.kind === "ticket" ? "A ticket" : "A note";
 }
 
-export function citeQuote({ record, quote, at, atMs, untilMs }: Quoted): Citation {
+export function citeQuote({ record, quote, at, atMs, untilMs }: Words): Citation {
   return { record, quote: excerpt(quote, MAX_QUOTE_LENGTH), at, atMs, untilMs };
 }
 
 /** Words with their speaker and time, such as `Dana Reyes (9 Dec 2026, at 4:05): “…”`. */
-export function bareQuote(words: Quoted, { dated = true } = {}): DraftClaim {
+export function bareQuote(words: Words, { dated = true } = {}): DraftClaim {
   const { record, side, speaker, at, atMs } = words;
   const place = record.kind === "ticket" ? "on a ticket" : record.kind === "message" && PLACES[record.type];
   const when = joined([

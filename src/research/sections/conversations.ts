@@ -1,6 +1,6 @@
 import { recordKey } from "../../context/linking/company.ts";
 import type { TrackedFinding } from "../../findings/tracking.ts";
-import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
+import { MAX_QUOTE_LENGTH, withoutGreeting } from "../../findings/utterances.ts";
 import { nameWords } from "../../records/company-name.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { RecordOf } from "../../records/schemas.ts";
@@ -52,7 +52,8 @@ export function describeCall(call: RecordOf<"call">, remarks: Remark[]): DraftCl
 }
 
 function describeMessage(record: RecordOf<"message">): DraftClaim {
-  const { type, author, subject, text } = record;
+  const { type, author, subject } = record;
+  const text = record.text && withoutGreeting(record.text);
   const day = happenedAt(record);
   const heading = joined([
     day && formatDay(day),

@@ -1,6 +1,6 @@
 // How findings are worded. The brief, meeting prep, call summaries and deal risk all use this, so they agree.
 import type { TrackedFinding } from "../../findings/tracking.ts";
-import { isOwnWords, MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
+import { isOwnWords, MAX_QUOTE_LENGTH, withoutGreeting } from "../../findings/utterances.ts";
 import type { FindingType } from "../../records/findings.ts";
 import { capitalised } from "../../text/calendar.ts";
 import { formatDay } from "../../text/dates.ts";
@@ -40,9 +40,10 @@ export function labelOf(finding: TrackedFinding): string {
   return capitalised(joined([(type === "blocker" || type === "objection") && topic, LABELS[type]], " "));
 }
 
-function standingOf({ type, status, due }: TrackedFinding): string | false {
+function standingOf({ type, status, due, followUp }: TrackedFinding): string | false {
   if (status === "met") return type === "commitment" ? "met" : "settled";
-  if (status === "overdue" && due) return `overdue since ${formatDay(due)}, with no record that it was met`;
+  if (status === "overdue" && due)
+    return joined([`overdue since ${formatDay(due)}`, !followUp && "with no record that it was met"]);
   if (due) return `${type === "timeline" ? "for" : "due"} ${formatDay(due)}`;
   return type === "blocker" && "open";
 }
@@ -51,7 +52,8 @@ function standingOf({ type, status, due }: TrackedFinding): string | false {
 export function describeFinding(finding: TrackedFinding, options: { dated?: boolean } = {}): DraftClaim {
   const said = bareQuote(finding, options);
   const later = finding.followUp && bareQuote(finding.followUp, options);
-  const label = finding.asserted && `${joined([labelOf(finding), standingOf(finding)])}.`;
+  const again = finding.times > 1 && `in ${finding.times} conversations`;
+  const label = finding.asserted && `${joined([labelOf(finding), again, standingOf(finding)])}.`;
   return {
     text: joined([label, said.text, later && `Later, ${later.text}`], " "),
     cites: [...said.cites, ...(later?.cites ?? [])],
@@ -99,7 +101,7 @@ export function candidates(findings: TrackedFinding[]): TrackedFinding[] {
   for (const finding of findings.filter((one) => !one.asserted)) {
     const beside = told.filter(({ record, utterance }) => record === finding.record && utterance === finding.utterance);
     if (beside.some(({ quote }) => quote.includes(finding.quote))) continue;
-    const whole = finding.text.trim();
+    const whole = withoutGreeting(finding.text).trim();
     const isQuotable = whole.length <= MAX_QUOTE_LENGTH && beside.length === 0;
     const quote = isQuotable ? whole : finding.quote;
     if (quote.split(/\s+/).length >= MIN_WORDS) told.push({ ...finding, quote });

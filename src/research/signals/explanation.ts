@@ -1,7 +1,7 @@
-import { isOwnWords, MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
+import { isOwnWords, withNextSentence } from "../../findings/utterances.ts";
 import { nameWords } from "../../records/company-name.ts";
 import { isAfter } from "../../text/dates.ts";
-import { recentSentences, type Sentence } from "../dossier/conversations.ts";
+import { recentSentences } from "../dossier/conversations.ts";
 import type { Dossier } from "../dossier/dossier.ts";
 import { bareQuote } from "../report/quotes.ts";
 import type { Found } from "./finder.ts";
@@ -18,14 +18,6 @@ interface Subject {
 /** A bare "7" or "Q4" turns up in any talk. */
 const MIN_NAME_LENGTH = 4;
 
-/** The sentence with the one after it, which often holds the reason, when both fit in a quote. */
-function withReason(sentence: Sentence): Sentence {
-  const { text, quote, next } = sentence;
-  const start = text.indexOf(quote);
-  const both = next && text.slice(start, text.indexOf(next, start + quote.length) + next.length);
-  return both && both.length <= MAX_QUOTE_LENGTH ? { ...sentence, quote: both } : sentence;
-}
-
 /** A signal with the latest words about its record beside it, the customer's own before our notes. They are only quoted. */
 export function explained<Kind extends string>(signal: Found<Kind>, dossier: Dossier, subject: Subject): Found<Kind> {
   const spaced = (text: string): string => ` ${nameWords(text).join(" ")} `;
@@ -36,6 +28,6 @@ export function explained<Kind extends string>(signal: Found<Kind>, dossier: Dos
     .filter(({ at }) => at !== null && !isAfter(subject.since?.slice(0, 10) ?? null, at));
   const best = said.find(({ side }) => side === "external") ?? said[0];
   if (!best) return signal;
-  const { text, cites } = bareQuote(withReason(best));
+  const { text, cites } = bareQuote({ ...best, quote: withNextSentence(best.text, best.quote) });
   return { ...signal, text: `${signal.text} ${text}`, cites: [...signal.cites, ...cites] };
 }

@@ -19,6 +19,9 @@ import { formatTotal } from "../report/money.ts";
 import { explained } from "./explanation.ts";
 import type { Found } from "./finder.ts";
 
+/** Talk of an invoice that does not give its number. */
+const OF_A_BILL =
+  /\b(?:(?:the|that|your|last|unpaid|overdue|outstanding) (?:\S+ )?(?:invoices?|bill)|(?:charged|billed|invoiced) us|overcharged|(?:with)?hold\w* (?:\S+ )?payment)\b/i;
 const RENEWAL_NEAR_DAYS = 90;
 /** How long before its due date an invoice with no date of its own may have been spoken of. */
 const USUAL_TERMS_DAYS = 30;
@@ -37,9 +40,8 @@ function aboutInvoices<Kind extends string>(
   dossier: Dossier,
   [first]: RecordOf<"invoice">[],
 ): Found<Kind> {
-  const words = /\b(?:the|that|your|last|unpaid|overdue|outstanding) (?:\S+ )?invoices?\b/i;
   const since = first?.createdAt ?? (first?.dueDate ? addDays(first.dueDate, -USUAL_TERMS_DAYS) : null);
-  return explained(signal, dossier, { name: first?.number ?? null, words: since === null ? null : words, since });
+  return explained(signal, dossier, { name: first?.number ?? null, words: since === null ? null : OF_A_BILL, since });
 }
 
 export function renewalAtRisk(dossier: Dossier): Found<"renewal-at-risk">[] {

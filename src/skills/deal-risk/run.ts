@@ -214,7 +214,8 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
     request.ledger.use(mention.name);
   }
   const subject = filters.length > 0 ? `deals ${filters.join(", ")}` : "the whole pipeline";
-  return { ...(await scorePipeline(task, { ...pipeline, records }, moment)), subject, filters, caveats };
+  const scored = await scorePipeline(task, { ...pipeline, records }, moment);
+  return { ...scored, subject, filters, caveats: [...caveats, ...scored.caveats] };
 }
 
 export async function assessDeals(task: ReportTask): Promise<string> {

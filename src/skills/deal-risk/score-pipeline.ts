@@ -65,7 +65,7 @@ export async function scorePipeline(
   task: ReportTask,
   { records: deals, coverage }: Scan<"deal">,
   moment: Moment,
-): Promise<{ scored: ScoredDeal[]; coverage: Coverage[] }> {
+): Promise<{ scored: ScoredDeal[]; coverage: Coverage[]; caveats: string[] }> {
   const score = (standings: Map<string, Standing>): ScoredDeal[] =>
     deals
       .map((deal) =>
@@ -77,6 +77,7 @@ export async function scorePipeline(
   await task.progress(`Checking the accounts of ${count(deals.length, "open deal")}`);
   const read = await readStandings(task, accounts.slice(0, MAX_ACCOUNTS), moment);
   const cut = read.standings.size < accounts.length;
+  const partly = [...read.standings.values()].filter(({ isPartlyRead }) => isPartlyRead).length;
   const orphans = deals.length - owners.length;
   const remark = joined(
     [
@@ -88,6 +89,12 @@ export async function scorePipeline(
   );
   return {
     scored: score(read.standings),
+    caveats:
+      partly > 0
+        ? [
+            `Some conversations of ${count(partly, "account")} were left out or not yet read by the model, so a report on that account alone may find more.`,
+          ]
+        : [],
     coverage: mergedCoverage([...remarked(coverage, remark, cut), ...read.coverage]),
   };
 }

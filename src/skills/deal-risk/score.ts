@@ -30,13 +30,14 @@ export interface ScoredDeal {
 export interface Standing {
   signals: Signal[];
   doubts: TrackedFinding[];
+  isPartlyRead: boolean;
 }
 
 const MIN_DOUBT_STAKE = 0.4;
 
 export function standingOf(dossier: Dossier): Standing {
   const doubts = candidates(dossier.findings).filter((one) => isAdverse(one) && one.stake >= MIN_DOUBT_STAKE);
-  return { signals: findSignals(dossier), doubts };
+  return { signals: findSignals(dossier), doubts, isPartlyRead: dossier.notes.length > 0 };
 }
 
 export const LEVELS = ["high", "medium", "low"] as const;

@@ -45,11 +45,11 @@ const WHEN = new RegExp(
 );
 
 function agenda(dossier: Dossier, signals: Signal[], ours: TrackedFinding[]): DraftClaim[] {
-  const promises = ours.filter(({ status }) => status !== "met").slice(0, ROWS);
+  const promises = ours.filter(({ status }) => status !== "met");
   const owners = [...new Set(promises.map(whoSaid))].join(" and ");
   const opening = {
     text: `Open by reporting back on the ${count(promises.length, "promise")} made by ${owners}.`,
-    cites: promises.map(citeQuote),
+    cites: promises.slice(0, ROWS).map(citeQuote),
   };
   const firsts = signals.filter(({ action }, at) => signals.findIndex((one) => one.action === action) === at);
   const topics = firsts.flatMap(({ kind, action, cites }) =>

@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { trainingExamples } from "../../../bench/findings/examples.ts";
-import { labelledCalls, scoreFindings } from "../../../bench/findings/score.ts";
+import { type LabelledCall, labelledCalls, scoreFindings } from "../../../bench/findings/score.ts";
 import { train } from "../../../bench/findings/train.ts";
 import { WEIGHTS_FILE } from "../../../src/findings/code/classifier/classify.ts";
 import { readWithCode } from "../../../src/findings/code/read-with-code.ts";
 import type { Finding } from "../../../src/records/findings.ts";
+import { call } from "../../fixtures/agent/research.ts";
 
 test("training gives the weights that are shipped", () => {
   const shipped = readFileSync(WEIGHTS_FILE, "utf8").replaceAll("\r\n", "\n");
@@ -22,36 +23,25 @@ test("the reader meets its targets on the fictional calls", () => {
   expect(mustKnow.hits / mustKnow.of).toBeGreaterThanOrEqual(0.6);
 });
 
-test("a wrong label counts against precision and shows nothing, while a bare quote shows its turn", () => {
-  const calls = labelledCalls()
-    .slice(0, 1)
-    .map(({ record }) => ({
-      record,
-      labels: [
-        { type: "blocker" as const, turn: 1, also: [4], mustKnow: true },
-        { type: "budget" as const, turn: 2, also: [], mustKnow: true },
-        { type: "timeline" as const, turn: 3, also: [], mustKnow: true },
-      ],
-    }));
-  const blank = {
-    topic: null,
-    weight: 1,
-    quote: "x",
-    speaker: null,
-    at: null,
-    atMs: null,
-    name: null,
-    about: null,
-    due: null,
-  };
-  const blocker = (utterance: number, asserted: boolean): Finding => ({
+test("a wrong label counts against precision, and only what the brief quotes is shown", () => {
+  const texts = ["We need an audit.", "We have forty thousand.", "We sign in May.", "The audit comes first."];
+  const turns = texts.map((text) => ({ speaker: "Pat", side: "external", text }));
+  const record = call("external", "", { turns }) as LabelledCall["record"];
+  const labels = [
+    { type: "blocker" as const, turn: 0, also: [3], mustKnow: true },
+    { type: "budget" as const, turn: 1, also: [], mustKnow: true },
+    { type: "timeline" as const, turn: 2, also: [], mustKnow: true },
+  ];
+  const blank = { topic: null, weight: 1, speaker: null, at: null, atMs: null, name: null, about: null, due: null };
+  const blocker = (utterance: number): Finding => ({
     ...blank,
     type: "blocker",
     side: "external",
+    asserted: true,
     utterance,
-    asserted,
+    quote: texts[utterance] ?? "",
   });
-  expect(scoreFindings(calls, [[blocker(4, true), blocker(2, true), blocker(3, false)]]).all).toMatchObject({
+  expect(scoreFindings([{ record, labels }], [[blocker(3), blocker(1)]]).all).toMatchObject({
     precision: { hits: 1, of: 2 },
     recall: { hits: 1, of: 3 },
     mustKnow: { hits: 2, of: 3 },
