@@ -31,6 +31,7 @@ export interface ScoredDeal {
 export interface Standing {
   signals: Signal[];
   doubts: TrackedFinding[];
+  isPartlyRead: boolean;
   setbacksOf: (deal: Deal) => Setback[];
 }
 
@@ -38,7 +39,8 @@ const MIN_DOUBT_STAKE = 0.4;
 
 export function standingOf(dossier: Dossier): Standing {
   const doubts = candidates(dossier.findings).filter((one) => isAdverse(one) && one.stake >= MIN_DOUBT_STAKE);
-  return { signals: findSignals(dossier), doubts, setbacksOf: setbackFinder(dossier) };
+  const isPartlyRead = dossier.notes.length > 0;
+  return { signals: findSignals(dossier), doubts, isPartlyRead, setbacksOf: setbackFinder(dossier) };
 }
 
 export const LEVELS = ["high", "medium", "low"] as const;
