@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import Big from "big.js";
 import type { Coverage } from "../../records/coverage.ts";
 import { type CommonRecord, type Money, moneySchema } from "../../records/schemas.ts";
+import { pauseIfDue } from "../../support/async.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
@@ -114,6 +115,7 @@ export async function aggregate(parts: ReaderParts, request: unknown, options: R
     for (const { connection } of batch) found.add(connection);
     const records = await twins.apply(batch);
     for (const record of groupBy.includes("account") ? await withAccounts(space.context, records) : records) {
+      await pauseIfDue();
       const money = sum !== undefined || "amount" in record ? moneyOf(record, sum ?? "amount") : undefined;
       total.add(money);
       for (const key of groupKeys(record, groupBy)) {

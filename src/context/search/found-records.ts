@@ -1,6 +1,7 @@
 import type { Account, LinkReason } from "../../records/account.ts";
 import { isWritten } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { eachPaced, pauseIfDue } from "../../support/async.ts";
 import { toAccount } from "../linking/company.ts";
 import { mergeKeys } from "../linking/keys.ts";
 import { Owners } from "../linking/owners.ts";
@@ -22,13 +23,16 @@ export async function ownersOf(context: ReadContext, records: CommonRecord[], gr
       .filter((word) => word.length > 2)
       .sort((left, right) => Number(isCommon(left)) - Number(isCommon(right))),
   );
+  await pauseIfDue();
   return new Owners(graph.companies(), context.corrections);
 }
 
 export async function withAccounts(context: ReadContext, records: CommonRecord[]): Promise<FoundRecord[]> {
   const owners = await ownersOf(context, records, new AccountGraph(context));
-  return records.map((record) => {
+  const found: FoundRecord[] = [];
+  await eachPaced(records, (record) => {
     const { owners: companies, reason } = owners.of(record);
-    return { ...record, accounts: companies.map((company) => ({ ...toAccount(company), reason })) };
+    found.push({ ...record, accounts: companies.map((company) => ({ ...toAccount(company), reason })) });
   });
+  return found;
 }
