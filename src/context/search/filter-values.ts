@@ -3,6 +3,7 @@ import { sql } from "kysely";
 import { z } from "zod";
 import { RECORD_SCHEMAS } from "../../records/kinds.ts";
 import type { RecordKind } from "../../records/schemas.ts";
+import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { nearestTexts } from "../../text/nearest.ts";
@@ -154,6 +155,7 @@ export async function unmatchedValues(
     // With no records at all, no other value would have found one.
     if (some.length === 0 && !asksVendor) continue;
     for (const value of missing.slice(0, MAX_UNMATCHED - unmatched.length)) {
+      await pauseIfDue();
       const isCut = asksVendor || some.length >= MAX_VALUES_READ;
       const more = isCut ? await valuesOf(replica, comparison, resembling(comparison, value)) : [];
       const real = [...some, ...more].flatMap((one) =>
