@@ -52,5 +52,5 @@ async function write({ input, items, guard, ...named }: Write): Promise<Written 
 serve(database, async (request: WriterRequest) => {
   if (request === "checkpoint") return (database.pragma("wal_checkpoint(passive)") as unknown[])[0];
   if (request === "truncate") return truncateLog(database);
-  return "load" in request ? void (await load(request.load)) : write(request.write);
+  return "load" in request ? (await load(request.load)).name : write(request.write);
 });
