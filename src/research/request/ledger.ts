@@ -34,11 +34,26 @@ function isUnmet({ text, kind, at }: Clause): boolean {
   return !/forget|mind|scratch/i.test(text) && !opensAsRequest(text.replace(/^.*?(?:not|n['’]?t|to) /i, ""));
 }
 
-/** A pattern that finds a stretch of text in any case, and with any punctuation between its words. */
-function patternOf(stretch: string | RegExp): RegExp {
-  if (typeof stretch !== "string") return stretch.global ? stretch : new RegExp(stretch, `${stretch.flags}g`);
-  const words = stretch.match(/[\p{L}\p{N}\p{M}]+/gu) ?? ["(?!)"];
-  return new RegExp(`(?<![\\p{L}\\p{N}])${words.join("[^\\p{L}\\p{N}]+")}(?![\\p{L}\\p{N}])`, "giu");
+const RUN = /[\p{L}\p{N}][\p{L}\p{N}\p{M}]*/gu;
+
+/**
+ * Where a stretch stands in a text, in any case and with any punctuation between its words. It is compared word by word,
+ * since a pattern with Unicode classes takes a millisecond to compile, and each name would need its own.
+ */
+function spansOf(stretch: string | RegExp, text: string): [start: number, end: number][] {
+  if (typeof stretch !== "string") {
+    const pattern = stretch.global ? stretch : new RegExp(stretch, `${stretch.flags}g`);
+    return [...text.matchAll(pattern)].map(({ 0: found, index }) => [index, index + found.length]);
+  }
+  const wanted = (stretch.match(RUN) ?? []).map((word) => word.toLowerCase());
+  const runs = [...text.matchAll(RUN)];
+  const plain = runs.map(([word]) => word.toLowerCase());
+  return runs.flatMap(({ index }, at): [number, number][] => {
+    const last = wanted.length > 0 && runs[at + wanted.length - 1];
+    return last && wanted.every((word, place) => word === plain[at + place])
+      ? [[index, last.index + last[0].length]]
+      : [];
+  });
 }
 
 export class WordLedger {
@@ -67,8 +82,8 @@ export class WordLedger {
   use(...stretches: (string | RegExp | undefined)[]): void {
     for (const stretch of stretches) {
       if (!stretch) continue;
-      for (const { 0: found, index } of this.#text.matchAll(patternOf(stretch))) {
-        for (const word of this.#words) if (word.start < index + found.length && word.end > index) this.#used.add(word);
+      for (const [start, end] of spansOf(stretch, this.#text)) {
+        for (const word of this.#words) if (word.start < end && word.end > start) this.#used.add(word);
       }
     }
   }
