@@ -13,6 +13,10 @@ import { report, rpc, sendParams } from "./support/load.ts";
 const NODE_FLAGS = ["--max-semi-space-size=8", "--heap-growing-percent=20"];
 const BRIEFS = 200;
 const WARM_UP = 50;
+const TARGETS =
+  process.argv[3] === "postgres"
+    ? { brief: 50, search: 100, ingest: 10_000 }
+    : { brief: 20, search: 50, ingest: 15_000 };
 const size = Number(process.argv[2] ?? 1_000_000);
 
 function percentile(times: number[], share: number): number {
@@ -78,21 +82,21 @@ console.log(
 );
 report(
   `brief p95 ${brief.toFixed(1)} ms with ${liveRequests} vendor requests`,
-  "under 50 ms, none",
-  brief < 50 && liveRequests === 0,
+  `under ${TARGETS.brief} ms, none`,
+  brief < TARGETS.brief && liveRequests === 0,
 );
 report(
   `${(brief / tenth.brief).toFixed(2)} times the p95 at a tenth of the data`,
   "1.5 at most",
   brief <= 1.5 * tenth.brief,
 );
-report(`search p95 ${searches.toFixed(1)} ms`, "under 100 ms", searches < 100);
+report(`search p95 ${searches.toFixed(1)} ms`, `under ${TARGETS.search} ms`, searches < TARGETS.search);
 for (const [shape, own] of Object.entries<number[]>(times))
   console.log(`          ${shape}: p95 ${percentile(own, 0.95).toFixed(1)} ms`);
 report(
   `ingest ${rate(seconds)} records a second, ${rate(cpuSeconds)} a second of CPU`,
-  "10,000",
-  size / seconds >= 10_000,
+  TARGETS.ingest.toLocaleString("en"),
+  size / seconds >= TARGETS.ingest,
 );
 report(`peak memory ${Math.round(megabytes)} MB`, "400 MB", megabytes <= 400);
 report(
