@@ -3,6 +3,7 @@ import type { BulkWrite, BulkWriter, SqlText, Weighed } from "../../storage/bulk
 import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql } from "../../storage/dialect-sql.ts";
 import { statement } from "../../storage/statement.ts";
+import type { Dialect } from "../../storage/storage.ts";
 import type { Db } from "../../storage/tables.ts";
 import { giveWay } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
@@ -19,6 +20,7 @@ const renew = statement<Renewal, { id: number }>(RENEW);
 export class Lease {
   readonly source: SourceRow;
   readonly db: Db;
+  readonly dialect: Dialect;
   readonly sql: DialectSql;
   /** Aborts when the lease is lost or the server stops. */
   readonly signal: AbortSignal;
@@ -57,6 +59,7 @@ export class Lease {
     this.source = source;
     this.db = db;
     this.#bulkWriter = bulkWriter;
+    this.dialect = dialect;
     this.sql = DIALECT_SQL[dialect];
     this.signal = AbortSignal.any([stopping, this.#lost.signal]);
     this.#owner = source.lease_owner ?? "";

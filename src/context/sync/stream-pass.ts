@@ -15,15 +15,18 @@ import type { Lease } from "./lease.ts";
 import { batchesOf, removeRows, sweep } from "./removal.ts";
 
 const MAX_GAPS = 20;
+/** A lighter page is written in a few milliseconds, and so before the vendor is asked for more. */
+const MIN_OVERLAPPED_WEIGHT = 500;
 
 function withGaps(stored: string, gaps: string[], mended: string[] = []): string {
   const standing = (JSON.parse(stored) as string[]).filter((gap) => !mended.some((start) => gap.startsWith(start)));
   return JSON.stringify(unique([...standing, ...gaps]).slice(0, MAX_GAPS));
 }
 
-async function prepared(records: CommonRecord[]): Promise<PreparedRecord[]> {
+async function prepared({ records, removed }: ChangePage): Promise<PreparedRecord[]> {
+  const gone = new Set(removed);
   const ready: PreparedRecord[] = [];
-  for (const record of records) {
+  for (const record of records.filter(({ id }) => !gone.has(id))) {
     await pauseIfDue();
     ready.push(prepare(record));
   }
@@ -47,15 +50,28 @@ export class StreamPass {
 
   async run(full: boolean): Promise<void> {
     const cursor = full ? null : this.#stream.cursor;
-    const stored = (ids: string[]): Promise<CommonRecord[]> =>
-      storedRecords(this.#lease.db, this.#lease.sql, this.#stream, ids);
+    // A heavy page is written while the next is fetched and prepared.
+    let writing = Promise.resolve();
+    const stored = async (ids: string[]): Promise<CommonRecord[]> => {
+      await writing;
+      return storedRecords(this.#lease.db, this.#lease.sql, this.#stream, ids);
+    };
     const fullEverySeconds = syncSettings(this.#entry)?.fullEverySeconds;
     const options = { signal: this.#lease.signal, priority: "background", stored, fullEverySeconds } as const;
     let mustBegin = cursor === null;
-    for await (const page of this.#entry.connection.changes(this.#stream.entity, cursor, options)) {
-      if (mustBegin || page.startsFullPass) await this.#beginFullPass(await this.#isFirstFile(page));
-      mustBegin = false;
-      await this.#write(page);
+    try {
+      for await (const page of this.#entry.connection.changes(this.#stream.entity, cursor, options)) {
+        const ready = await prepared(page);
+        await writing;
+        if (mustBegin || page.startsFullPass) await this.#beginFullPass(await this.#isFirstFile(page));
+        mustBegin = false;
+        writing = this.#write(page, ready);
+        if (ready.reduce((sum, { weight }) => sum + weight, 0) < MIN_OVERLAPPED_WEIGHT) await writing;
+        // A failed write is thrown where it is next waited for.
+        else writing.catch(() => {});
+      }
+    } finally {
+      await writing;
     }
     if (mustBegin) await this.#beginFullPass(false);
     await this.#finish();
@@ -79,8 +95,8 @@ export class StreamPass {
   }
 
   /** Writes a page of changes. A large one takes several transactions, and its cursor is saved last. */
-  async #write(page: ChangePage): Promise<void> {
-    const { records, removed, gaps, cursor, listsAll, mended } = page;
+  async #write(page: ChangePage, ready: PreparedRecord[]): Promise<void> {
+    const { removed, gaps, cursor, listsAll, mended } = page;
     const pass_unread = withFaults(this.#stream, page);
     const feed = feedPassOf({ ...this.#stream, pass_unread });
     const lease = this.#lease;
@@ -90,10 +106,8 @@ export class StreamPass {
       await storedRows(lease.db, lease.sql, this.#stream, removed.map(storableKey)),
       feed && { ...feed, type: "deleted" },
     );
-    const gone = new Set(removed);
-    const kept = records.filter(({ id }) => !gone.has(id));
-    let left = kept.length;
-    for (const batch of left > 0 ? batchesOf(await prepared(kept)) : [[]]) {
+    let left = ready.length;
+    for (const batch of left > 0 ? batchesOf(lease, ready) : [[]]) {
       left -= batch.length;
       const count = (written: number): void => {
         progress.written += written;

@@ -25,6 +25,9 @@ export interface Written {
 const database = connect(threadData.file);
 // Checkpoints are asked for apart from commits, so that requests can write during one.
 database.pragma("wal_autocheckpoint = 0");
+// These commits are made durable by the request thread's next, such as of the cursor or of a read's audit entry. A power
+// cut before that loses only whole transactions that nobody has been told of, which the sync then repeats.
+database.pragma("synchronous = normal");
 const statements = withStatementCache(database);
 const db = new Kysely<Tables>({ dialect: new SqliteDialect({ database: statements }) });
 
