@@ -1,16 +1,15 @@
 import { byWeight, type Weighed } from "../../storage/bulk-write.ts";
-import type { Dialect } from "../../storage/storage.ts";
 import { removeFeed } from "../changes/upkeep.ts";
 import type { Departure } from "../changes/write-feed.ts";
 import { removeRecords } from "./bulk-writes.ts";
 import type { Lease } from "./lease.ts";
 
-/** About how many rows one transaction writes at most. PostgreSQL's hold up no request, and each costs a dozen round trips. */
-const BATCH_WEIGHT: Record<Dialect, number> = { sqlite: 1000, postgres: 4000 };
+/** About how many rows one transaction writes at most. */
+const BATCH_WEIGHT = 1000;
 const SWEEP_ROWS = 1000;
 
-export function batchesOf<Item extends Weighed>({ dialect }: Lease, items: Iterable<Item>): Generator<Item[]> {
-  return byWeight(items, BATCH_WEIGHT[dialect]);
+export function batchesOf<Item extends Weighed>(items: Iterable<Item>): Generator<Item[]> {
+  return byWeight(items, BATCH_WEIGHT);
 }
 
 /** @param departure What the change feed is told. Null for a baseline, or when the feed goes too. */
@@ -19,7 +18,7 @@ export async function removeRows(
   rows: { id: number; weight: number }[],
   departure: Departure | null,
 ): Promise<number> {
-  for (const batch of batchesOf(lease, rows)) await lease.writeBulk(removeRecords, departure, batch);
+  for (const batch of batchesOf(rows)) await lease.writeBulk(removeRecords, departure, batch);
   return rows.length;
 }
 

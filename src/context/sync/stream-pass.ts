@@ -1,6 +1,7 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { ChangePage } from "../../connectors/connection.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import { byWeight } from "../../storage/bulk-write.ts";
 import type { Db } from "../../storage/tables.ts";
 import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
@@ -17,6 +18,8 @@ import { batchesOf, removeRows, sweep } from "./removal.ts";
 const MAX_GAPS = 20;
 /** A lighter page is written in a few milliseconds, and so before the vendor is asked for more. */
 const MIN_OVERLAPPED_WEIGHT = 500;
+/** On PostgreSQL a transaction holds up no request, and costs a dozen round trips, so it takes more. */
+const POSTGRES_BATCH_WEIGHT = 4000;
 
 function withGaps(stored: string, gaps: string[], mended: string[] = []): string {
   const standing = (JSON.parse(stored) as string[]).filter((gap) => !mended.some((start) => gap.startsWith(start)));
@@ -107,7 +110,8 @@ export class StreamPass {
       feed && { ...feed, type: "deleted" },
     );
     let left = ready.length;
-    for (const batch of left > 0 ? batchesOf(lease, ready) : [[]]) {
+    const batches = lease.dialect === "postgres" ? byWeight(ready, POSTGRES_BATCH_WEIGHT) : batchesOf(ready);
+    for (const batch of left > 0 ? batches : [[]]) {
       left -= batch.length;
       const count = (written: number): void => {
         progress.written += written;
