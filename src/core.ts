@@ -15,6 +15,7 @@ import { Model } from "./agent/model/model.ts";
 import type { ModelObject } from "./agent/model/request-model.ts";
 import { modelReader } from "./agent/reading/model-reader.ts";
 import { Router } from "./agent/routing/router.ts";
+import { SkillGuard } from "./agent/skill-guard/skill-guard.ts";
 import type { DefinedSkill } from "./agent/skill-loading/define-skill.ts";
 import { loadSkills } from "./agent/skill-loading/load-skills.ts";
 import type { Skill } from "./agent/skill-loading/skill.ts";
@@ -63,12 +64,13 @@ export interface Core extends Services {
 export async function openCore(options: CoreOptions, teardown: Teardown, publicUrl: () => string): Promise<Core> {
   const { config, dataDir, log } = options;
   const identity = readIdentity();
-  const skills = await loadSkills(config, BUILT_IN, identity, (message) => log.warn(message), options.skills);
+  const location = { database: config.database, dataDir };
+  const guard = teardown.add(new SkillGuard(location, log));
+  const skills = await loadSkills(config, BUILT_IN, identity, (message) => log.warn(message), options.skills, guard);
   const outbound = teardown.add(new Outbound(config.outbound, "operator"));
   const callerOutbound = teardown.add(new Outbound(config.outbound, "caller"));
   teardown.add(await startTracing(config, outbound, log));
 
-  const location = { database: config.database, dataDir };
   const storage = teardown.add(await openStorage(location, log));
   await storage.claimAsServer();
   const { db, cluster } = storage;
@@ -116,7 +118,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     writerFor,
   });
   const tasks = teardown.add(
-    new TaskService({ db, cluster, vault, outbound: callerOutbound, worker, pushFormat, config, log }),
+    new TaskService({ db, cluster, location, vault, outbound: callerOutbound, worker, pushFormat, config, log }),
   );
   const resumer = teardown.add(new Resumer({ storage, connections, stored, tasks, log }));
   const connecting = { oauthApps, links, resumer };

@@ -2,6 +2,7 @@
 import type { Principal } from "../access/principal.ts";
 import type { Vault } from "../access/vault/vault.ts";
 import type { Cluster } from "../storage/cluster/cluster.ts";
+import type { StorageLocation } from "../storage/open.ts";
 import type { Db } from "../storage/tables.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError } from "../support/errors.ts";
@@ -30,6 +31,7 @@ import type { Worker } from "./worker.ts";
 interface TaskServiceParts {
   db: Db;
   cluster: Cluster | undefined;
+  location: StorageLocation;
   vault: Vault;
   /** The HTTP client for addresses that callers supply. */
   outbound: Outbound;
@@ -50,7 +52,7 @@ export class TaskService {
   readonly #intake: Intake;
   readonly #dispatch: Dispatch;
 
-  constructor({ db, cluster, vault, outbound, worker, pushFormat, config, log }: TaskServiceParts) {
+  constructor({ db, cluster, location, vault, outbound, worker, pushFormat, config, log }: TaskServiceParts) {
     const taskLog = new TaskLog(db, cluster, log, (batch) => {
       for (const appended of batch.appended) this.#onCommitted(appended);
       this.#dispatch.committed(batch);
@@ -59,7 +61,7 @@ export class TaskService {
     this.#log = log;
     this.#taskLog = taskLog;
     this.#feed = new Feed(db);
-    this.#runner = new Runner({ taskLog, feed: this.#feed, worker, settings: config.tasks, log });
+    this.#runner = new Runner({ taskLog, feed: this.#feed, worker, settings: config.tasks, location, log });
     this.pushConfigs = new PushConfigs(taskLog, vault, outbound);
     this.#intake = new Intake({ taskLog, runner: this.#runner, worker, pushConfigs: this.pushConfigs, config });
     const parts = { taskLog, runner: this.#runner, feed: this.#feed, vault, outbound, format: pushFormat, config, log };

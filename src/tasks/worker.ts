@@ -48,6 +48,8 @@ export interface Marks {
 export interface RunApi extends TaskApi {
   /** Gets the auth wait for `name`. Call it once a run. It belongs to no step, since any step may need it first. */
   authWait(name: string): AuthWait;
+  /** Says that a write is about to be sent, so that a server which is stopping gives this run a moment to finish. */
+  beginWrite(): void;
   /** @param at This task's time, which must be the same in every run. */
   marks(subject: string, at: number): Promise<Marks>;
 }

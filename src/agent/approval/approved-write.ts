@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { AttacheError } from "../../support/errors.ts";
-import type { SkillMessage, TaskApi } from "../../tasks/task-api.ts";
+import type { SkillMessage } from "../../tasks/task-api.ts";
+import type { RunApi } from "../../tasks/worker.ts";
 import { escapeMarkdown, jsonBlock } from "../../text/markdown-text.ts";
 import type { ConnectGate } from "../connect/connect-gate.ts";
 import type { PreparedWrite, WriteOperation, Writer } from "./writer.ts";
@@ -69,9 +70,10 @@ function interrupted(operation: WriteOperation): WriteOutcome {
   return { status: "unknown", operation, detail };
 }
 
-async function sendOnce(task: TaskApi, writer: Writer, prepared: PreparedWrite, id: string): Promise<WriteOutcome> {
+async function sendOnce(task: RunApi, writer: Writer, prepared: PreparedWrite, id: string): Promise<WriteOutcome> {
   const { operation, idempotent, needsApproval } = prepared;
   let first = false;
+  task.beginWrite();
   // The intent is stored before the request leaves, so a run that finds it knows that another may have sent the write.
   const intendedAt = await task.step("intent", () => {
     first = true;
@@ -94,7 +96,7 @@ async function sendOnce(task: TaskApi, writer: Writer, prepared: PreparedWrite, 
 }
 
 async function approvedWrite(
-  task: TaskApi,
+  task: RunApi,
   writer: Writer,
   gate: ConnectGate,
   ...[request, purpose]: Parameters<Write>
@@ -127,7 +129,7 @@ async function approvedWrite(
 }
 
 /** A task's `write`. Writes take turns, because pausing for one approval would cut off another write in flight. */
-export function writeFor(task: TaskApi, writer: () => Writer, gate: ConnectGate): Write {
+export function writeFor(task: RunApi, writer: () => Writer, gate: ConnectGate): Write {
   let turn: Promise<unknown> = Promise.resolve();
   return (request, purpose) => {
     const outcome = turn.then(() => task.step("write", () => approvedWrite(task, writer(), gate, request, purpose)));

@@ -4,7 +4,9 @@ import type { Config } from "../../support/config/config-schema.ts";
 import type { Identity } from "../../support/config/identity.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import type { DefaultPhrases, Phrases } from "../routing/phrases.ts";
+import type { SkillGuard } from "../skill-guard/skill-guard.ts";
 import type { DefinedSkill } from "./define-skill.ts";
+import { faultPlace } from "./fault-place.ts";
 import { codeFileIn, findSkillFiles } from "./find-skill-files.ts";
 import type { RunningTask } from "./running-task.ts";
 import type { Skill, SkillCode } from "./skill.ts";
@@ -24,16 +26,20 @@ type Modes = Pick<Identity, "defaultInputModes" | "defaultOutputModes">;
 /** The media types of a custom skill that declares none: any, since nothing is known of what it reads or writes. */
 const ANY_MODES: Modes = { defaultInputModes: ["*/*"], defaultOutputModes: ["*/*"] };
 
-async function loadCode(folder: string): Promise<SkillCode | undefined> {
+async function loadCode(name: string, folder: string, guard: SkillGuard | undefined): Promise<SkillCode | undefined> {
   const file = codeFileIn(folder);
   if (!file) return undefined;
-  const module = await import(pathToFileURL(file).href).catch((cause: unknown) => {
-    throw new AttacheError("invalid_config", `${file} could not be loaded: ${messageOf(cause)}`, { cause });
+  const load = (): Promise<Record<string, SkillCode["run"] & SkillCode["reply"]>> => import(pathToFileURL(file).href);
+  const module = await (guard ? guard.load(name, folder, load) : load()).catch(async (cause: unknown) => {
+    const place = await faultPlace(file, cause);
+    const message = `${file} could not be loaded: ${messageOf(cause)}${place ? ` (at ${place})` : ""}`;
+    throw new AttacheError("invalid_config", message, { cause });
   });
   if (typeof module.default !== "function") {
     throw new AttacheError("invalid_config", `${file} must have a default export: async function run(task).`);
   }
-  return { run: module.default, reply: typeof module.reply === "function" ? module.reply : undefined };
+  const code = { run: module.default, reply: typeof module.reply === "function" ? module.reply : undefined };
+  return guard?.around(name, code) ?? code;
 }
 
 function skillOf(
@@ -66,6 +72,7 @@ export async function loadSkills(
   identity: Identity,
   warn: Warn,
   defined: DefinedSkill[] = [],
+  guard?: SkillGuard,
 ): Promise<Map<string, Skill>> {
   const skills = new Map<string, Skill>(
     [builtIn.default, ...builtIn.others]
@@ -81,7 +88,8 @@ export async function loadSkills(
     return found;
   });
   for (const file of new Set(files)) {
-    const skill = { ...readSkill(file, ANY_MODES, warn), code: await loadCode(path.dirname(file)) };
+    const card = readSkill(file, ANY_MODES, warn);
+    const skill = { ...card, code: await loadCode(card.name, path.dirname(file), guard) };
     const twin = skills.get(skill.name);
     if (twin && !twin.builtIn) {
       warn(`${file}: name "${skill.name}" is taken by ${twin.folder}, so this skill is left out. Rename one of them.`);
@@ -102,7 +110,7 @@ export async function loadSkills(
     }
     skills.set(name, {
       ...skillOf({ ...definition, metadata: definition, instructions: "" }, ANY_MODES),
-      code: definition,
+      code: guard?.around(name, definition) ?? definition,
     });
   }
   return skills;

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { hasKeys } from "../../access/credentials/api-keys.ts";
+import { logRejection } from "../../agent/skill-guard/late-errors.ts";
 import { type RunningServer, startServer } from "../../server.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { loadConfig } from "../../support/config/load-config.ts";
@@ -51,7 +52,7 @@ export async function serve(options: ServeOptions): Promise<void> {
   // `on`, not `once`: Ctrl-C reaches this process twice when a launcher or npm forwards it.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => stopped.resolve());
   // A promise that one skill forgot to await must not end every other task.
-  process.on("unhandledRejection", (err) => log.error({ err }, "a promise was rejected and nothing handled it"));
+  process.on("unhandledRejection", (err) => logRejection(log, err));
 
   const server = await startServer({ config, dataDir: options.data, log });
   process.stdout.write(

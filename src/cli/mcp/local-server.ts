@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { logRejection } from "../../agent/skill-guard/late-errors.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import { createLogger } from "../../support/log.ts";
@@ -41,7 +42,7 @@ async function startOwn(settings: Config, dataDir: string, teardown: Teardown): 
   };
   const log = createLogger(config.logLevel);
   const { url } = teardown.add(await startServer({ config, dataDir, log }));
-  process.on("unhandledRejection", (err) => log.error({ err }, "a promise was rejected and nothing handled it"));
+  process.on("unhandledRejection", (err) => logRejection(log, err));
   const file = path.join(dataDir, ADDRESS_FILE);
   writeFileSync(file, `${process.pid} ${url}`);
   teardown.add({ close: () => rmSync(file, { force: true }) });

@@ -85,6 +85,18 @@ async function waitMsFor(tx: Db, place: Place, quota: Quota, demand: SharedDeman
 }
 
 export function clusterQuotaStore(cluster: Cluster, db: Db, ...place: Place): QuotaStore {
-  const shared: SharedQuota = { reserve: (quota, demand) => reserve(cluster, db, place, quota, demand) };
+  // A node asks for the lock once at a time. If it froze with ten waiting, each would hold it until PostgreSQL ended it.
+  let line: Promise<unknown> = Promise.resolve();
+  const shared: SharedQuota = {
+    reserve(quota, demand) {
+      const verdict = line.then(() => reserve(cluster, db, place, quota, demand));
+      line = verdict;
+      // Those in line share a failure, rather than each wait out a database that is away.
+      verdict.catch(() => {
+        if (line === verdict) line = Promise.resolve();
+      });
+      return verdict;
+    },
+  };
   return { ...databaseQuotaStore(db, ...place), shared };
 }

@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import type pg from "pg";
 import { fromKysely, type PgBoss } from "pg-boss";
 import { chunks } from "../../support/collections.ts";
 import type { Logger } from "../../support/log.ts";
@@ -6,10 +7,12 @@ import { Repeater } from "../../support/repeater.ts";
 import { statement } from "../statement.ts";
 import type { Db } from "../tables.ts";
 import { JOB_SETTINGS } from "./boss.ts";
-import { type Job, type Jobs, type NewJob, QUEUES, type Queue } from "./cluster.ts";
+import type { Job, Jobs, NewJob, Queue } from "./cluster.ts";
+import { freeLapsedJobs, renewLeases } from "./leases.ts";
 
-const HEARTBEAT_MS = 2500;
+const HEARTBEAT_MS = 1000;
 const HEARTBEAT_CHECK_MS = 500;
+const SWEEP_MS = 1000;
 
 // pg-boss has no call that adds a job as already taken. Adding and then fetching would cost each task a commit.
 const insertActive = statement<[queue: string, jobs: string]>(
@@ -26,14 +29,19 @@ function idOf(key: string): string {
 
 export class BossJobs implements Jobs {
   readonly #boss: PgBoss;
+  readonly #pool: pg.Pool;
   readonly #heartbeat: Repeater;
+  readonly #sweep: Repeater;
   /** The jobs that this node holds, and when each was last known to be alive. */
   readonly #held = new Map<Job, number>();
 
-  constructor(boss: PgBoss, log: Logger) {
+  constructor(boss: PgBoss, pool: pg.Pool, log: Logger) {
+    this.#pool = pool;
     this.#boss = boss;
     this.#heartbeat = new Repeater("renewing jobs", log, () => this.#renew());
+    this.#sweep = new Repeater("freeing lapsed jobs", log, () => freeLapsedJobs(pool).then(() => SWEEP_MS));
     this.#heartbeat.wake();
+    this.#sweep.wake();
   }
 
   async add(tx: Db, queue: Queue, jobs: NewJob[]): Promise<void> {
@@ -87,7 +95,7 @@ export class BossJobs implements Jobs {
   }
 
   async close(): Promise<void> {
-    await this.#heartbeat.stop();
+    await Promise.all([this.#heartbeat.stop(), this.#sweep.stop()]);
     await this.#boss.stop({ graceful: false });
   }
 
@@ -95,11 +103,9 @@ export class BossJobs implements Jobs {
   async #renew(): Promise<number> {
     const now = performance.now();
     const due = [...this.#held].filter(([, aliveAt]) => now - aliveAt >= HEARTBEAT_MS).map(([job]) => job);
-    for (const queue of QUEUES) {
-      for (const chunk of chunks(due.filter((job) => job.queue === queue))) {
-        await this.#boss.touch(queue, chunk);
-        for (const job of chunk) if (this.#held.has(job)) this.#held.set(job, now);
-      }
+    for (const chunk of chunks(due)) {
+      await renewLeases(this.#pool, chunk);
+      for (const job of chunk) if (this.#held.has(job)) this.#held.set(job, now);
     }
     return HEARTBEAT_CHECK_MS;
   }

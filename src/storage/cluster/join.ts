@@ -29,7 +29,7 @@ export type Membership = Cluster & { leave(): Promise<void> };
 
 export async function joinCluster({ db, jobPool, notifications, log }: ClusterParts): Promise<Membership> {
   const [schema] = await selectSchema(db);
-  const jobs = new BossJobs(await startBoss(jobPool, schema?.name ?? "public", log), log);
+  const jobs = new BossJobs(await startBoss(jobPool, schema?.name ?? "public", log), jobPool, log);
   const node = randomUUID();
   const heardAt = new Map<string, number>();
   const greet = (): void => {

@@ -76,9 +76,17 @@ export class ClusterDispatch implements Dispatch {
 
   async close(): Promise<void> {
     this.#working = false;
-    await Promise.all([this.#restore.stop(), this.#upkeep.stop(), this.#runs.stopTaking()]);
-    await this.#parts.runner.close();
-    await Promise.all([this.#runs.close(), this.#pushes.close(), this.#events.close()]);
+    // The handover waits for no other loop, since any of them may be waiting on a lock.
+    await Promise.all([this.#handOver(), this.#restore.stop(), this.#upkeep.stop()]);
+    await Promise.all([this.#pushes.close(), this.#events.close()]);
+  }
+
+  async #handOver(): Promise<void> {
+    const { runner, taskLog } = this.#parts;
+    await Promise.all([this.#runs.stopTaking(), runner.close({ atOnce: this.#cluster.peers > 0 })]);
+    // A task that is being stored as claimed brings a job, which must be given up with the rest.
+    await taskLog.commit(async () => {}).catch(() => {});
+    await this.#runs.close();
   }
 
   /** Runs upkeep, then queues its next turn. It is a single job, so that only one node runs it at a time. */

@@ -26,6 +26,8 @@ function withinLimit(json: string, subject: string): string {
 
 /** One run of a task, from its claim until the task ends, waits or changes hands. */
 export class Run {
+  /** Set once the run has begun a write, whose outcome would be unknown if it were handed over half-way. */
+  writing = false;
   readonly #writer: RunWriter;
   readonly #hooks: RunHooks;
   #controller: AbortController | undefined;

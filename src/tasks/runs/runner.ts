@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isOutage } from "../../storage/failures.ts";
+import type { StorageLocation } from "../../storage/open.ts";
+import { spinningSkill, unmarkSpin } from "../../storage/spin-marks.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Logger } from "../../support/log.ts";
@@ -25,6 +27,7 @@ interface RunnerParts {
   feed: Feed;
   worker: Worker;
   settings: Config["tasks"];
+  location: StorageLocation;
   log: Logger;
 }
 
@@ -32,14 +35,14 @@ interface RunnerParts {
  * Takes a task for a new run, unless it has changed hands since `seen` was read. The attempt is counted before
  * the run starts, since a run that crashes the process records nothing.
  */
-async function claimTask(batch: Batch, seen: TaskRow, maxAttempts: number): Promise<TaskRow | undefined> {
+async function claimTask(batch: Batch, seen: TaskRow, refusal: string | undefined): Promise<TaskRow | undefined> {
   const row = await batch.lock(seen.id);
   if (row?.epoch !== seen.epoch || !ACTIVE_STATES.includes(row.state)) return undefined;
-  if (row.attempts < maxAttempts) {
+  if (refusal === undefined) {
     return batch.appendLocked(row, { events: [], attempts: row.attempts + 1, handOver: true, claim: true });
   }
-  const text = `The server or its database stopped ${row.attempts} times while running this task, so it will not be tried again.`;
-  await batch.appendLocked(row, { events: [statusEvent(row, State.failed, { parts: [{ text }] })], handOver: true });
+  const parts = [{ text: `${refusal}, so it will not be tried again.` }];
+  await batch.appendLocked(row, { events: [statusEvent(row, State.failed, { parts })], handOver: true });
   return undefined;
 }
 
@@ -68,8 +71,7 @@ export class Runner {
 
   /** Runs a task that was stored already claimed, in a slot that the caller has taken. */
   startClaimed(row: TaskRow, request: Message): void {
-    if (this.#stopping) this.slots.release(ownerKey(row));
-    else this.#start(row, { request });
+    this.#start(row, { request });
   }
 
   /** Runs an active task when its turn comes, unless this process already has it in hand. */
@@ -89,9 +91,14 @@ export class Runner {
     if (run && run.row.epoch < row.epoch) run.abandon("The task was cancelled or taken over.");
   }
 
-  /** Gives runs a moment to finish, then hands the rest back for another node or the next start. */
-  async close(): Promise<void> {
+  /**
+   * Gives runs a moment to finish, then hands the rest back for another node or the next start.
+   * @param atOnce Only a run that has begun a write gets that moment, since other nodes can go on with the rest.
+   */
+  async close({ atOnce = false } = {}): Promise<void> {
     this.#stopping = true;
+    this.slots.closed = true;
+    if (atOnce) for (const run of this.#runs.values()) if (!run.writing) run.handBack();
     await this.#idleWithin(SHUTDOWN_GRACE_MS);
     for (const run of this.#runs.values()) run.handBack();
     await this.#idleWithin(SHUTDOWN_GRACE_MS);
@@ -104,14 +111,12 @@ export class Runner {
 
   /** Claims and starts a task. Resolves when the run has got further than the one before it, or is over. */
   async #claimAndStart(seen: TaskRow): Promise<void> {
-    const { taskLog, settings, log } = this.#parts;
+    const { taskLog, log } = this.#parts;
     await this.slots.take(ownerKey(seen));
     const passed = Promise.withResolvers<void>();
     let started = false;
     try {
-      const row = this.#stopping
-        ? undefined
-        : await taskLog.commit((batch) => claimTask(batch, seen, settings.maxAttempts), { task: seen.id });
+      const row = this.#stopping ? undefined : await this.#claim(seen);
       if (row) {
         this.#start(row, readRunInput(taskLog.db, row), passed.resolve);
         started = true;
@@ -123,6 +128,24 @@ export class Runner {
     if (this.#queued.get(seen.id) === seen.epoch) this.#queued.delete(seen.id);
     if (started) await passed.promise;
     else this.slots.release(ownerKey(seen));
+  }
+
+  /** Claims a task, or fails one that would only stop the server again. */
+  async #claim(seen: TaskRow): Promise<TaskRow | undefined> {
+    const { taskLog, settings, location, log } = this.#parts;
+    const { id, attempts } = seen;
+    const skill = attempts > 0 ? await spinningSkill(location, taskLog.db, id) : undefined;
+    let refusal: string | undefined;
+    if (skill !== undefined) refusal = `The skill ${skill} froze the server by running without a pause in this task`;
+    else if (attempts >= settings.maxAttempts)
+      refusal = `The server or its database stopped ${attempts} times while running this task`;
+    const row = await taskLog.commit((batch) => claimTask(batch, seen, refusal), { task: id });
+    if (skill !== undefined) {
+      log.error({ skill, taskId: id }, "a task whose skill froze a server will not be run again");
+      // A cluster's mark goes with its task.
+      if (!location.database) await unmarkSpin(location, id);
+    }
+    return row;
   }
 
   #start(row: TaskRow, input: RunInput | Promise<RunInput>, onPassed?: () => void): void {
@@ -147,6 +170,7 @@ export class Runner {
     this.supersede(row);
     const run = new Run(taskLog, row, hooks);
     this.#runs.set(row.id, run);
+    if (this.#stopping) run.handBack();
     void watch.within(() => this.#execute(run, input));
   }
 

@@ -9,6 +9,8 @@ export class Slots {
   backlog = false;
   /** Called when a slot comes free during a backlog. */
   onRoom: (() => void) | undefined;
+  /** Set once the server is stopping, so that a task accepted meanwhile is left to others. */
+  closed = false;
   readonly #capacity: number;
   readonly #held = new Map<string, number>();
   /** The tasks waiting for a slot, by caller, in turn order: a caller that was served goes to the back. */
@@ -30,7 +32,7 @@ export class Slots {
 
   /** Tries to take a slot for a task that has not queued. */
   tryTakeAhead(caller: string): boolean {
-    return !(this.backlog && this.#held.has(caller)) && this.tryTake(caller);
+    return !this.closed && !(this.backlog && this.#held.has(caller)) && this.tryTake(caller);
   }
 
   tryTake(caller: string): boolean {

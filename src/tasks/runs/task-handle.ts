@@ -110,6 +110,10 @@ export class TaskHandle implements RunApi {
     return { answers, epoch: this.#run.row.epoch + 1, pause };
   }
 
+  beginWrite(): void {
+    this.#run.writing = true;
+  }
+
   marks(subject: string, at: number): Promise<Marks> {
     return findMarks(this.#db, this.#run.row, subject, at);
   }

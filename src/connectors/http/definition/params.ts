@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { type Row, textOf } from "../../../support/collections.ts";
 import { AttacheError, describeIssues, type ErrorCode } from "../../../support/errors.ts";
+import { patternGuard } from "../expressions/limits/pattern-guard.ts";
 import type { ParamSpecs } from "./parts.ts";
-import { inTime, mayRunAway } from "./pattern-guard.ts";
 
 export function paramsJsonSchema(specs: ParamSpecs): Row {
   const entries = Object.entries(specs);
@@ -39,7 +39,7 @@ export function withConfigValues(specs: ParamSpecs, values: Row, config: Row): R
 /** Gives a function that checks values and fills in defaults, or says how to correct them. */
 export function paramsParser(specs: ParamSpecs, subject: string, code: ErrorCode): (values: Row) => Row {
   const schema = z.fromJSONSchema(paramsJsonSchema(specs));
-  const guarded = mayRunAway(specs);
+  const guarded = patternGuard(specs, subject);
   const usage = Object.entries(specs)
     .map(([name, { type, required }]) => `${name} (${String(type)}${required ? ", required" : ""})`)
     .join(", ");
@@ -47,7 +47,7 @@ export function paramsParser(specs: ParamSpecs, subject: string, code: ErrorCode
     const given = Object.entries(values).filter(([, value]) => value !== undefined);
     const check = (): z.ZodSafeParseResult<unknown> =>
       schema.safeParse(Object.fromEntries(given.map(([key, v]) => [key, withTextIds(v, specs[key])])));
-    const result = guarded ? inTime(check, subject) : check();
+    const result = guarded(values, check);
     if (result.success) return result.data as Row;
     throw new AttacheError(code, `${subject}: ${describeIssues(result.error)}. It takes ${usage || "nothing"}.`);
   };

@@ -1,17 +1,13 @@
-import jsonata from "jsonata";
-import { pauseIfDue } from "../../../support/async.ts";
 import { isObject } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import { HELPERS } from "./helpers.ts";
+import { limitedExpression } from "./limits/limited.ts";
+import { type Failure, Runaway, ranAway } from "./limits/runaway.ts";
 
 export type Bindings = Record<string, unknown>;
 type Compiled = (input: unknown, bindings: Bindings) => unknown;
 
-/** Generous limits: JSONata counts each group of a grouping as a stack level, and other work's time as its own. */
-const LIMITS = { timeout: 60_000, stack: 100_000 };
 const PLAIN_PATH = /^(?!(?:true|false|null)$)[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*$/;
-/** The name of the hook that JSONata awaits before each step. Its types allow only text for names. */
-const BEFORE_STEP = Symbol.for("jsonata.__evaluate_entry") as unknown as string;
 /** The bounds of the cache of compiled expressions, since workspaces bring their own connector files. */
 const MAX_KEPT = { expressions: 5000, characters: 1_000_000 };
 const compiled = new Map<string, Compiled>();
@@ -26,13 +22,13 @@ export function compile(source: string): Compiled {
   const known = compiled.get(source);
   if (known) return known;
   const text = source.slice(1).trim();
-  const expression = jsonata(text, LIMITS);
+  const expression = limitedExpression(text);
   for (const [name, helper] of Object.entries(HELPERS)) expression.registerFunction(name, helper);
-  expression.assign(BEFORE_STEP, pauseIfDue);
   const general: Compiled = (input, bindings) =>
-    expression.evaluate(input, bindings).then(plain, (error: { message?: string }) => {
-      if (error instanceof AttacheError) throw error;
-      throw new AttacheError("invalid_config", `The expression "${text.slice(0, 80)}" failed: ${error.message}`);
+    expression.evaluate(input, bindings).then(plain, (error: Failure) => {
+      const message = `The expression "${text.slice(0, 80)}" failed: ${error.message}`;
+      if (ranAway(error)) throw new Runaway(message);
+      throw error instanceof AttacheError ? error : new AttacheError("invalid_config", message);
     });
   const result = PLAIN_PATH.test(text) ? plainPath(text.split("."), general) : general;
   keep(source, result);

@@ -10,6 +10,7 @@ import type { Api } from "../api.ts";
 import type { Entity } from "../definition/schema.ts";
 import { type Bindings, holds, mentioned, render, renderObject } from "../expressions/template.ts";
 import { lookUpIn } from "../tables.ts";
+import { Runaway } from "../expressions/limits/runaway.ts";
 import type { GapLog, Item } from "./gap-log.ts";
 import { applyJoin } from "./join.ts";
 import { ownValues } from "./own-values.ts";
@@ -79,7 +80,7 @@ export class Mapper {
     const deciding = [entity.private, Object.values(entity.joins).filter(({ required }) => required)];
     const items = await this.#items(entity, rows, await this.bindings(deciding, gapLog));
     const joined = await this.#join(entity, true, items, gapLog);
-    return (await without(joined, [entity.private])).map(({ row }) => row);
+    return (await without(joined, [entity.private], gapLog)).map(({ row }) => row);
   }
 
   async map(
@@ -96,7 +97,8 @@ export class Mapper {
     const items = await this.#items(entity, rows, { ...bindings, ...extra });
     const replaced = await replacedBy(entity, items);
     const standing = items.filter(({ id }) => id === undefined || !replaced.has(id));
-    const kept = await without(await this.#join(entity, true, standing, gapLog), [entity.private, entity.removed]);
+    const joined = await this.#join(entity, true, standing, gapLog);
+    const kept = await without(joined, [entity.private, entity.removed], gapLog);
     const keptIds = new Set(kept.map(({ id }) => id));
     const removed = items.flatMap(({ id }) => (id === undefined || keptIds.has(id) ? [] : [id]));
     const records: CommonRecord[] = [];
@@ -131,10 +133,10 @@ export class Mapper {
     gapLog.note(await sharingGaps(entity, records, (expression) => this.bindings(expression, gapLog)));
   }
 
-  #items(entity: Entity, rows: Row[], bindings: Bindings): Promise<Item[]> {
-    return Promise.all(
-      rows.map(async (row) => ({ row, bindings, id: textOf(await render(entity.id, row, bindings)) })),
-    );
+  async #items(entity: Entity, rows: Row[], bindings: Bindings): Promise<Item[]> {
+    const items: Item[] = [];
+    for (const row of rows) items.push({ row, bindings, id: textOf(await render(entity.id, row, bindings)) });
+    return items;
   }
 
   /** Required joins go first, as they can decide what is private. The others are spent only on what is kept. */
@@ -156,12 +158,25 @@ async function replacedBy({ replaces }: Entity, items: Item[]): Promise<Set<stri
   return replaced;
 }
 
-async function without(items: Item[], conditions: (string | undefined)[]): Promise<Item[]> {
+/** Drops the items for which a condition holds, and those on which it runs away, since they may be private. */
+async function without(items: Item[], conditions: (string | undefined)[], gapLog: GapLog): Promise<Item[]> {
   let kept = items;
+  const faults: string[] = [];
   for (const condition of conditions.filter((given) => given !== undefined)) {
-    const dropped = await Promise.all(kept.map(({ row, bindings }) => holds(condition, row, bindings)));
-    kept = kept.filter((_, at) => !dropped[at]);
+    const passed: Item[] = [];
+    // One at a time: evaluations that run together reach a slow pattern together, with no pause between them.
+    for (const item of kept) {
+      try {
+        if (!(await holds(condition, item.row, item.bindings))) passed.push(item);
+      } catch (error) {
+        if (!(error instanceof Runaway)) throw error;
+        // The record is not named, as even its id may be private.
+        faults.push(`A record that may be private or removed was left out: ${error.message}`);
+      }
+    }
+    kept = passed;
   }
+  gapLog.note(faults.slice(0, 1));
   return kept;
 }
 

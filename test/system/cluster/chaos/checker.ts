@@ -45,7 +45,7 @@ export async function gatherEvidence({ postgres, vendor, receiver }: Site) {
   }
 }
 
-type Evidence = Awaited<ReturnType<typeof gatherEvidence>>;
+export type Evidence = Awaited<ReturnType<typeof gatherEvidence>>;
 
 /** Whether anything is still queued or owed. */
 export function isBusy({ leftovers }: Evidence) {

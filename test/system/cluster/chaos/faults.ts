@@ -2,11 +2,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Random } from "./random.ts";
 import type { JournalEntry, Node, Site } from "./site.ts";
 
-/** Past the ten-second lease, and the two seconds that it can take to notice. */
+/** Past a job's lease, and past the ten seconds after which a node gives up on a query. */
 const SILENCE_MS = 13_000;
 
 export interface Fault {
   kind: "SIGKILL" | "freeze" | "cut off" | "SIGTERM" | "database restart";
+  /** The fault that struck another node at the same time. */
+  beside?: Fault["kind"] | undefined;
   at: number;
   /** The runs that the node held. */
   runs: JournalEntry[];
@@ -30,8 +32,8 @@ async function freezeWhileBusy(site: Site, node: Node) {
   }
 }
 
-async function strike(site: Site, node: Node, kind: Fault["kind"]): Promise<Fault> {
-  const fault: Fault = { kind, runs: await freezeWhileBusy(site, node), at: Date.now() };
+async function strike(site: Site, node: Node, kind: Fault["kind"], beside?: Fault["kind"]): Promise<Fault> {
+  const fault: Fault = { kind, beside, runs: await freezeWhileBusy(site, node), at: Date.now() };
   if (kind === "cut off") node.proxy.cut();
   if (kind === "freeze") await sleep(SILENCE_MS);
   if (kind !== "SIGKILL") node.child.kill("SIGCONT");
@@ -43,25 +45,20 @@ async function strike(site: Site, node: Node, kind: Fault["kind"]): Promise<Faul
   return fault;
 }
 
-/** Every kind of fault once, two at a time, on workers that the seed picks. One worker is always left. */
+/** Every kind of fault, two at a time, and a SIGTERM alone, on workers that the seed picks. One worker is always left. */
 export async function roundOfFaults(site: Site, random: Random): Promise<Fault[]> {
   const faults: Fault[] = [];
   const workers = site.nodes.filter(({ role }) => role !== "api");
-  for (const kinds of [["freeze", "SIGKILL"] as const, ["cut off", "SIGTERM"] as const]) {
+  const turns: Fault["kind"][][] = [["SIGTERM"], ["freeze", "SIGKILL"], ["cut off", "SIGTERM"]];
+  for (const kinds of turns) {
     const victims = random.shuffled(workers);
     await sleep(random.below(1000));
-    faults.push(...(await Promise.all(kinds.map((kind, place) => strike(site, victims[place]!, kind)))));
+    const strikes = kinds.map((kind, place) => strike(site, victims[place]!, kind, kinds[1 - place]));
+    faults.push(...(await Promise.all(strikes)));
   }
   await sleep(random.below(1000));
-  faults.push({ kind: "database restart", at: Date.now(), runs: [] });
+  faults.push({ kind: "database restart", at: Date.now(), runs: workers.flatMap((node) => runsOf(site, node)) });
   await site.postgres.restart();
   return faults;
 }
 
-/** How long each of the fault's runs waited for another process. One that had just ended needs none. */
-export function takeoverTimes({ at, runs }: Fault, journal: JournalEntry[]): number[] {
-  return runs.flatMap(({ task, pid }) => {
-    const next = journal.find((entry) => entry.task === task && entry.is === "start" && entry.at >= at);
-    return next && next.pid !== pid ? [next.at - at] : [];
-  });
-}

@@ -4,8 +4,7 @@ import { parseArgs } from "node:util";
 import { z } from "zod";
 import { Teardown } from "../../../../src/support/teardown.ts";
 import { runChaos } from "./run.ts";
-
-const TAKEOVER_TARGET_MS = 15_000;
+import { waitsByFault } from "./waits.ts";
 
 const { values } = parseArgs({
   options: {
@@ -39,14 +38,11 @@ console.table({
   "nodes that died unasked": died,
   violations: violations.length,
 });
-const kinds = [...Map.groupBy(faults, ({ kind }) => kind)].map(([kind, struck]) => {
-  const times = struck.flatMap(({ takeoversMs }) => takeoversMs);
-  return { kind, times: struck.length, "runs taken over": times.length, "slowest, ms": Math.max(0, ...times) };
-});
-console.table(kinds);
+const waits = waitsByFault(faults);
+console.table(waits);
 for (const [rule, found] of Map.groupBy(violations, ({ rule }) => rule)) {
   console.log([`${found.length} × ${rule}`, ...found.slice(0, 3).map(({ detail }) => detail)].join("\n  "));
 }
-const slow = kinds.some((row) => row.kind === "SIGKILL" && row["slowest, ms"] > TAKEOVER_TARGET_MS);
-if (slow) console.log(`MISSED: a killed worker's task waited more than ${TAKEOVER_TARGET_MS} ms.`);
-process.exit(violations.length > 0 || died > 0 || slow ? 1 : 0);
+const missed = waits.filter((row) => row["slowest, ms"] > row["target, ms"]);
+for (const row of missed) console.log(`MISSED: after ${row.fault}, a task waited ${row["slowest, ms"]} ms.`);
+process.exit(violations.length > 0 || died > 0 || missed.length > 0 ? 1 : 0);

@@ -2,9 +2,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Teardown } from "../../../../src/support/teardown.ts";
 import { Callers } from "./caller.ts";
 import { check, gatherEvidence, isBusy } from "./checker.ts";
-import { type Fault, roundOfFaults, takeoverTimes } from "./faults.ts";
+import { type Fault, roundOfFaults } from "./faults.ts";
 import { randomFrom } from "./random.ts";
 import { type Site, startSite } from "./site.ts";
+import { questionTimes, takeoverTimes } from "./waits.ts";
 
 const MAX_OPEN_TASKS = 1000;
 /** Only bounds a failure. */
@@ -55,12 +56,13 @@ export async function runChaos(options: ChaosOptions, teardown = new Teardown())
     // What arrived while the database was being read is part of it too.
     evidence = await gatherEvidence(site);
     const journal = site.journal();
+    const asked = questionTimes(evidence);
     const { errands } = callers;
     return {
       errands,
       evidence,
       violations: check(errands, evidence),
-      faults: faults.map((fault) => ({ ...fault, takeoversMs: takeoverTimes(fault, journal) })),
+      faults: faults.map((fault) => ({ ...fault, takeoversMs: takeoverTimes(fault, journal, asked) })),
       died: site.nodes.filter(({ child }) => child.exitCode !== null || child.signalCode !== null).length,
     };
   } finally {
