@@ -15,7 +15,10 @@ function skillBehind(error: unknown): SkillContext | undefined {
 /** Logs a rejection that nothing handled, with its skill if it has one. It fails no task. */
 export function logRejection(log: Logger, err: unknown): void {
   const context = skillBehind(err);
-  log.error({ err, skill: context?.skill, taskId: context?.run?.task.id }, "a promise was rejected and nothing handled it");
+  log.error(
+    { err, skill: context?.skill, taskId: context?.run?.task.id },
+    "a promise was rejected and nothing handled it",
+  );
 }
 
 function onUncaught(err: unknown, origin: NodeJS.UncaughtExceptionOrigin): void {
@@ -38,5 +41,7 @@ function passOn(error: unknown): void {
 /** Keeps a skill's uncaught errors from ending the process. That lasts, since its timers can outlive the server. */
 export function catchLateErrors(context: SkillContext, folderUrl?: string): void {
   if (folderUrl) byFolder.set(folderUrl, context);
-  if (!process.listeners("uncaughtException").includes(onUncaught)) process.on("uncaughtException", onUncaught);
+  if (process.listeners("uncaughtException").includes(onUncaught)) return;
+  // First in line, so that a host's `once` listener is still there to be counted.
+  process.prependListener("uncaughtException", onUncaught);
 }
