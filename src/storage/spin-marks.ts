@@ -6,7 +6,7 @@ import type { Db } from "./tables.ts";
 
 /** In a cluster the mark is a task's note. A skill's own names are escaped, so none starts with a quotation mark. */
 const NOTE = '"spinning';
-const CONNECT_MS = 2000;
+const CONNECT_MS = 5000;
 const QUERY_MS = 5000;
 
 /** With SQLite the mark is a file, since the stuck thread may hold the database's one write lock. */

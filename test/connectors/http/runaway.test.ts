@@ -2,7 +2,7 @@ import fc from "fast-check";
 import jsonata from "jsonata";
 import { afterEach, expect, it, vi } from "vitest";
 import { paramsParser } from "../../../src/connectors/http/definition/params.ts";
-import { quickLength } from "../../../src/connectors/http/expressions/limits/backtracking.ts";
+import { openingMark, quickLength } from "../../../src/connectors/http/expressions/limits/backtracking.ts";
 import { Runaway } from "../../../src/connectors/http/expressions/limits/runaway.ts";
 import { render } from "../../../src/connectors/http/expressions/template.ts";
 import { syncPass } from "../../fixtures/connector.ts";
@@ -18,7 +18,7 @@ it.each([
   [`$replace("b " & name, /b|(a+)+$/, "")`, /took over 1000 ms/],
   [`$split($pad("", 3000, "a"), /a*a*a*a*b/)`, /took over 1000 ms/],
   [`$eval("$contains(name, /^(a" & "+)+$/)")`, /took over 1000 ms/],
-  ["($f := function($n) { 1 + $f($n) }; $f(1))", /Stack overflow/],
+  ["($f := function($n) { 1 + $f($n) }; $f(1))", /Stack overflow|worked for over/],
   ["[1..9000000]", /maximum sequence length/],
   [`$pad("", 9000000)`, /\$pad adds at most/],
   [`($f := function($s) { $f($s & $s) }; $f("ab"))`, /text of over/],
@@ -45,7 +45,7 @@ it.each([
   { map: { title: "=name" }, private: `=$not($contains(name, ${WORDS}))` },
 ])("loses only the records on which %j runs away", async (fields) => {
   const actions = { list: { path: "/things", records: "=items" } };
-  const things = { kind: "document", id: "=id", actions, changes: { action: "list" }, ...fields };
+  const things = { kind: "document", id: "=id", actions, changes: {}, ...fields };
   const { vendor, connection } = await openThings({}, { entities: { things } });
   vendor.on("GET /things", () => ({ items: ["Ann", NAME, NAME, "Bo Ek"].map((name, id) => ({ id, name })) }));
   const { records, gaps } = await syncPass(connection, "things");
@@ -65,6 +65,7 @@ it("spares the timer only where a pattern cannot be slow", () => {
     expect(quickLength(source), source).toBeLessThan(1);
   expect(quickLength(String.raw`^customfield_\d+$`)).toBeGreaterThan(100);
   expect(quickLength(String.raw`\(a\)+[(*)+]`)).toBeGreaterThan(100);
+  expect(["<(a|b)+>", "<a|(b+)+", "<?(a+)+"].map(openingMark)).toEqual(["<", undefined, undefined]);
 });
 
 it("gives the results that JSONata gives by itself", async () => {

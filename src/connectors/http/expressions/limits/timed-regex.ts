@@ -1,4 +1,4 @@
-import { quickLength } from "./backtracking.ts";
+import { openingMark, quickLength } from "./backtracking.ts";
 import { inTime, OUT_OF_TIME, threadMs } from "./in-time.ts";
 import { Runaway } from "./runaway.ts";
 
@@ -11,6 +11,7 @@ const MATCHES_PER_TIMER = 256;
 interface Known {
   regex: RegExp;
   quick: number;
+  mark: string | undefined;
   limitMs: number;
 }
 
@@ -29,6 +30,7 @@ export class TimedRegex {
     this.#known = known.get(pattern) ?? {
       regex: new RegExp(pattern),
       quick: quickLength(pattern.source),
+      mark: openingMark(pattern.source),
       limitMs: MAX_MATCHING_MS,
     };
     known.set(pattern, this.#known);
@@ -36,7 +38,9 @@ export class TimedRegex {
 
   exec(value: unknown): RegExpExecArray | null {
     const text = String(value);
-    const match = text.length <= this.#known.quick ? this.#search(text, this.lastIndex) : this.#timed(text);
+    const { quick, mark } = this.#known;
+    const isQuick = text.length <= quick || (mark !== undefined && !text.includes(mark, this.lastIndex));
+    const match = isQuick ? this.#search(text, this.lastIndex) : this.#timed(text);
     this.lastIndex = match ? match.index + match[0].length : 0;
     return match;
   }
