@@ -20,7 +20,11 @@ async function onOwnConnection(connectionString: string, text: string, values: s
   // The query reports a lost connection.
   client.on("error", () => {});
   await client.connect();
-  await client.query(text, values).finally(() => client.end());
+  try {
+    await client.query(text, values);
+  } finally {
+    await client.end();
+  }
 }
 
 export async function markSpin({ database, dataDir }: StorageLocation, taskId: string, skill: string): Promise<void> {
