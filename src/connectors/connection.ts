@@ -175,6 +175,8 @@ export interface Connection {
   possibleEntities?(): EntityDescription[];
   /** The fields that the source has for an entity, or none if it does not say. Unlike `describe`, it may ask the vendor. */
   sourceFields?(entity: string, options?: CallOptions): Promise<SourceField[]>;
+  /** The fields that its own settings take from the source, apart from `fields`. Policy may hide one by either name. */
+  mappedFields?(entity: string): { path: string; source: string }[];
   check(entity?: string, options?: CallOptions): Promise<CheckResult>;
   execute(entity: string, action: Action, params?: Params, options?: CallOptions): Promise<ExecuteResult>;
   /** Checks a write as `execute` would, and sends nothing. A connection that cannot be written lacks this method. */

@@ -5,6 +5,8 @@ import type { Utterance } from "./utterances.ts";
 export interface Reading {
   reader: "code" | "model";
   findings: Finding[];
+  /** Why code could not read all of it, so that having no findings proves nothing. */
+  unread?: "language" | "length";
 }
 
 /** What a reader makes of some words. Who said them, and when, comes from the utterance and never from the reader. */

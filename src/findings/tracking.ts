@@ -3,6 +3,7 @@
 import { normaliseName } from "../records/company-name.ts";
 import type { Finding, FindingType } from "../records/findings.ts";
 import { daysUntil } from "../text/dates.ts";
+import { isDismissed } from "./code/competitor-names.ts";
 import { laterWordsFinder, type PlacedUtterance, type Words } from "./later-words.ts";
 import { isSameSubject, overlap, subjectOf } from "./subject.ts";
 import type { Conversation, Utterance } from "./utterances.ts";
@@ -30,8 +31,13 @@ const MAY_BE_DONE_SHARE = 0.5;
 const OVERDUE_GAIN = 0.15;
 /** Later words are sought for this many open findings, which is more than a report shows. */
 const MAX_FOLLOWED = 24;
-/** Later words that hold any of these do not suggest that the thing was done. */
-const STILL_OWED = /\b(?:still|yet|never|not|no|waiting|chas\w+|where|when|sorry|late|will)\b|n['’]t\b|['’]ll\b|\?/i;
+/** Merging compares each finding with every earlier one, so only this many of the weightiest are followed. */
+const MAX_TRACKED = 600;
+/** Later words suggest that a thing was done when they hold one of the first and none of the second. */
+const DELIVERED =
+  /\b(?:attach\w+|enclosed|here(?:['’]s| is| are)|got|received|arrived|came|thanks?|sent|done|fixed|works|through|reviewed|satisfied|signed|approved|looks (?:good|fine))\b/i;
+const STILL_OWED =
+  /\b(?:still|yet|please|need|never|not|no|waiting|chas\w+|where|when|sorry|late|will)\b|n['’]t\b|['’]ll\b|\?/i;
 
 interface Thread {
   finding: PlacedFinding;
@@ -48,7 +54,13 @@ function repeats(thread: Thread, finding: PlacedFinding, subject: Set<string>): 
   const sides = new Set([earlier.side, finding.side]);
   if (sides.has("internal") && sides.has("external")) return false;
   const { shared, ofSmaller, ofLarger } = overlap(thread.subject, subject);
-  return earlier.quote === finding.quote || (ofSmaller >= (shared > 1 ? 0.66 : 1) && ofLarger >= 0.5);
+  // Two promises that each have a word of their own may be for two things, and merging them would lose one.
+  const enough = shared === 1 || finding.type === "commitment" ? 1 : 0.75;
+  return earlier.quote === finding.quote || (ofSmaller >= enough && ofLarger >= 0.5);
+}
+
+function isRuledOut({ type, asserted, name, quote }: PlacedFinding): boolean {
+  return type === "competitor" && !asserted && name !== null && isDismissed(name, quote);
 }
 
 /** Which of two mentions of one thing to show: an asserted one, then a later conversation's, then the fuller. */
@@ -88,7 +100,7 @@ function settle(threads: Thread[], resolution: PlacedFinding): boolean {
 
 function tracked({ finding, followUp, met, records }: Thread, asOf: string): TrackedFinding {
   // Later words on the subject may have settled it, so it is not called late.
-  const mayBeDone = followUp !== null && !STILL_OWED.test(followUp.quote);
+  const mayBeDone = followUp !== null && DELIVERED.test(followUp.quote) && !STILL_OWED.test(followUp.quote);
   const isLate = !mayBeDone && finding.due !== null && daysUntil(finding.due, asOf) < 0;
   const open = finding.type !== "objection" && isLate ? "overdue" : "open";
   const status = !SETTLED_TYPES.has(finding.type) ? null : met ? "met" : open;
@@ -112,11 +124,14 @@ function tracked({ finding, followUp, met, records }: Thread, asOf: string): Tra
  */
 export function track(findings: PlacedFinding[], asOf: string, utterances: PlacedUtterance[] = []): TrackedFinding[] {
   const threads: Thread[] = [];
-  for (const finding of findings) {
+  const kept = new Set(findings.toSorted((a, b) => b.weight - a.weight).slice(0, MAX_TRACKED));
+  for (const finding of findings.filter((one) => kept.has(one))) {
     if (finding.type === "resolution" && settle(threads, finding)) continue;
     const subject = subjectOf(finding);
     const thread = threads.find((one) => repeats(one, finding, subject));
     if (!thread) threads.push({ finding, subject, followUp: null, met: false, records: new Set([finding.record]) });
+    else if (isRuledOut(finding))
+      Object.assign(thread, { finding: { ...thread.finding, asserted: false }, followUp: finding });
     // A candidate is not enough to reopen what was settled.
     else if (finding.asserted || !thread.met) {
       const shown = thread.met ? finding : better(thread.finding, finding);

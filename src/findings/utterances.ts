@@ -21,7 +21,8 @@ export const MAX_QUOTE_LENGTH = 280;
 const SENTENCE_END = /(?<=[.?!])(?<!\b(?:Mrs?|Ms|Dr|St|Inc|Co|Corp|Ltd|vs|e\.g|i\.e|[A-Z])\.)\s+/;
 /** Machine transcripts can run on without a full stop, so a long sentence is taken in pieces that can be quoted whole. */
 const QUOTABLE = new RegExp(`\\S[^]{0,${MAX_QUOTE_LENGTH - 1}}(?=\\s|$)`, "g");
-const GREETING = /^\s*(?:hi|hello|hey|dear)\b[^\n.?]{0,40}\n+(?=\s*\S)/i;
+/** A first line that holds only a salutation and up to three words of address. */
+const GREETING = /^(?:hi|hello|hey|dear)(?: [\p{L}.'’-]{1,30}){0,3}[,:!]? *\r?\n/iu;
 const UNTIMED = { atMs: null, untilMs: null };
 
 /** Whether a record holds words that were exchanged or noted. A task or an activity that fell through does not. */
@@ -84,7 +85,7 @@ export function utterancesOf(record: Conversation): Utterance[] {
 
 /** A text without the line that opens a letter, which no quote needs. */
 export function withoutGreeting(text: string): string {
-  return text.replace(GREETING, "");
+  return text.trimStart().replace(GREETING, "").trimStart() || text;
 }
 
 /** A text's sentences, each a verbatim part of it that is short enough to quote. */

@@ -44,3 +44,12 @@ export const findingSchema = z.object({
 
 export type Finding = z.output<typeof findingSchema>;
 export type FindingType = Finding["type"];
+
+/** The topics that each type can have. Where code finds several, the first wins. */
+export const TOPICS_OF: Partial<Record<FindingType, readonly Finding["topic"][]>> = {
+  blocker: ["security", "legal", "technical"],
+  objection: ["price", "technical", "security", "legal"],
+  resolution: ["security", "legal", "technical", "price"],
+  budget: ["setback"],
+  timeline: ["setback"],
+};

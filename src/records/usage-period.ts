@@ -1,5 +1,5 @@
-import { DAY_MS } from "../support/time.ts";
 import { MONTHS } from "../text/calendar.ts";
+import { addDays } from "../text/spoken-dates.ts";
 import type { RecordOf } from "./schemas.ts";
 
 export type Grain = NonNullable<RecordOf<"usage">["grain"]>;
@@ -20,10 +20,6 @@ const GRAINS: [Grain, RegExp][] = [
 
 export function readGrain(word: string): Grain | undefined {
   return GRAINS.find(([, pattern]) => pattern.test(word.trim().toLowerCase()))?.[0];
-}
-
-export function addDays(day: string, days: number): string {
-  return new Date(Date.parse(day) + days * DAY_MS).toISOString().slice(0, 10);
 }
 
 function dated(year: string, month: number, grain: Grain | null, day = "01"): Period | undefined {

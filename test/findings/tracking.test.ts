@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { readWithCode } from "../../src/findings/code/read-with-code.ts";
 import { verified } from "../../src/findings/reading.ts";
-import { type Conversation, utterancesOf } from "../../src/findings/utterances.ts";
+import { type Conversation, utterancesOf, withoutGreeting } from "../../src/findings/utterances.ts";
 import { FINDING_TYPES, type Finding } from "../../src/records/findings.ts";
 import type { CommonRecord } from "../../src/records/schemas.ts";
 import { call, record, research } from "../fixtures/agent/research.ts";
@@ -89,7 +90,17 @@ describe("a commitment", () => {
       { status: "open", followUp: { quote: "Penetration test report attached." } },
     ]);
     expect(later("Still no sign of the penetration test report.").findings).toMatchObject([{ status: "overdue" }]);
+    expect(later("Please send the penetration test report.").findings).toMatchObject([{ status: "overdue" }]);
     expect(later("The weekly report is fine.").findings).toMatchObject([{ status: "overdue", followUp: null }]);
+  });
+
+  test("for another thing is not merged with it", () => {
+    const [europe, japan] = ["Europe", "Japan"].map((place, at) =>
+      said(`2026-12-0${at + 1}`, "internal", `I'll send the security questionnaire for ${place}.`, {
+        type: "commitment",
+      }),
+    );
+    expect(read([europe, japan]).findings).toHaveLength(2);
   });
 
   test("goes by its weight, and the ones that are cut are counted", () => {
@@ -166,6 +177,30 @@ test("the account's own people are no competitors", () => {
   const named = said("2026-12-10", "external", "Fay made us an offer.", { type: "competitor", name: "Fay" });
   expect(read([named]).kinds).toEqual(["competitor"]);
   expect(read([named, record("contact", { name: "Fay Dunn" })]).kinds).not.toContain("competitor");
+});
+
+test("a competitor that is later ruled out is only quoted", () => {
+  const zeta = { type: "competitor", name: "Zeta" } as const;
+  const { kinds, findings } = read([
+    said("2026-12-01", "external", "We are evaluating Zeta.", zeta),
+    said("2026-12-08", "external", "We ruled out Zeta.", { ...zeta, asserted: false }),
+  ]);
+  expect(kinds).toEqual([]);
+  expect(findings).toMatchObject([{ followUp: { quote: "We ruled out Zeta." } }]);
+});
+
+test.each([
+  ["Hi Sam,\n\nWe are leaving.", "We are leaving."],
+  ["Hi Sam, we are leaving\nPlease confirm", "Hi Sam, we are leaving\nPlease confirm"],
+  ["Hi Sam,\n", "Hi Sam,\n"],
+])("only a bare greeting is cut from %j", (text, rest) => expect(withoutGreeting(text)).toBe(rest));
+
+test.each([
+  ["Wir kündigen den Vertrag zum Jahresende, weil er zu teuer ist.", "language"],
+  ["Nous allons résilier le contrat avant la fin de cette année.", "language"],
+  ["We moved the kubernetes cluster to Frankfurt over the weekend.", undefined],
+])("code says when it could not read “%s”", (text, unread) => {
+  expect(readWithCode(call("external", text) as Conversation, []).unread).toBe(unread);
 });
 
 test("a stored finding whose words this caller cannot see is dropped", () => {

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { mappedRecordSchema } from "../../src/records/schemas.ts";
-import { addDays } from "../../src/records/usage-period.ts";
 import { dossierOf } from "../../src/research/dossier/dossier.ts";
 import { usageSection } from "../../src/research/sections/usage.ts";
 import { findSignals, isRisk } from "../../src/research/signals/signals.ts";
+import { addDays } from "../../src/text/spoken-dates.ts";
 
 const row = (period: string, value: number | null, more = {}) => ({ metric: "seats", period, value, ...more });
 /** Months of 2026 that end with `last`. An undefined value is a month with no row. */
@@ -72,4 +72,8 @@ test("seats near their limit are an opportunity, and no risk", () => {
   const { signals } = study(months([40, 47], { entitlement: 50 }, 12));
   expect(signals).toMatchObject([{ text: "Opportunity: seats near the limit, with 47 of 50 used in Dec 2026." }]);
   expect(signals.filter(isRisk)).toEqual([]);
+});
+
+test.each(["ms_teams_users", "tickets_resolved", "alerts_sent"])("a fall in %s is a fall in use", (metric) => {
+  expect(study(months([100, 100, 100, 40], { metric })).kinds).toContain("falling-use");
 });

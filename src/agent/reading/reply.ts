@@ -3,12 +3,13 @@ import { dueDate } from "../../findings/due-date.ts";
 import type { Found } from "../../findings/pieces.ts";
 import { type Judgement, verified } from "../../findings/reading.ts";
 import { leadInOf, MAX_QUOTE_LENGTH, type Utterance } from "../../findings/utterances.ts";
-import { FINDING_TOPICS, FINDING_TYPES, type Finding, type FindingType } from "../../records/findings.ts";
+import { FINDING_TOPICS, FINDING_TYPES, TOPICS_OF } from "../../records/findings.ts";
 import { clip, excerpt } from "../../text/wording.ts";
 import { toolSpec } from "../model/draft.ts";
 import { CUT_SHORT, type Failure, type Reply } from "../model/request-model.ts";
 import { ownWords } from "./own-words.ts";
 
+const MALFORMED = "The model's report of findings was malformed or cut short.";
 const MAX_STAKE = 5;
 const MAX_LABEL_LENGTH = 80;
 /** A promise often answers a request that named the day, so its day may be spoken this many utterances away. */
@@ -40,15 +41,6 @@ type Reported = z.output<typeof reportedSchema>;
 
 export const REPORT_TOOL = toolSpec("report_findings", "Reports every finding in the conversation.", replySchema);
 
-const SUBJECTS = ["security", "legal", "technical", "price"] as const;
-const TOPICS: Partial<Record<FindingType, readonly Finding["topic"][]>> = {
-  blocker: SUBJECTS,
-  objection: SUBJECTS,
-  resolution: SUBJECTS,
-  budget: ["setback"],
-  timeline: ["setback"],
-};
-
 function firstSaid(words: string | null | undefined, utterances: Utterance[]): string | null {
   if (!words) return null;
   return utterances.map(({ text }) => ownWords(words, text)).find(Boolean) ?? null;
@@ -74,7 +66,7 @@ function judgementOf(reported: Reported, utterances: Utterance[]): Judgement[] {
   return [
     {
       type,
-      topic: TOPICS[type]?.includes(topic) ? topic : null,
+      topic: TOPICS_OF[type]?.includes(topic) ? topic : null,
       asserted: !unsure && !DENIES_WHAT_FOLLOWS.test(leadIn),
       weight: stake / MAX_STAKE,
       utterance: n,
@@ -94,11 +86,14 @@ export function findingsIn(
   if (cutShort) return { failure: CUT_SHORT };
   const reports = calls.filter(({ name }) => name === REPORT_TOOL.name).map(({ input }) => input);
   if (reports.length === 0) return { failure: "The model replied without reporting findings." };
-  const parsed = z.array(replySchema).safeParse(reports);
-  if (!parsed.success) return { failure: "The model's report of findings was malformed or cut short." };
+  const parsed = z.array(z.object({ findings: z.array(z.unknown()) })).safeParse(reports);
+  if (!parsed.success) return { failure: MALFORMED };
   const reported = parsed.data.flatMap(({ findings }) => findings);
+  // One bad item must not cost the rest, which have been paid for.
+  const wellFormed = reported.flatMap((one) => reportedSchema.safeParse(one).data ?? []);
+  if (wellFormed.length === 0 && reported.length > 0) return { failure: MALFORMED };
   const findings = verified(
-    reported.flatMap((one) => judgementOf(one, utterances)),
+    wellFormed.flatMap((one) => judgementOf(one, utterances)),
     utterances,
   );
   if (findings.length === 0 && reported.length > 0) {

@@ -40,6 +40,18 @@ function neededFields(kind: RecordKind): string[] {
 
 const plain = (name: string): string => name.toLowerCase().replace(/[\s_]/g, "");
 
+function fieldCalled(kind: RecordKind, name: string): string | undefined {
+  return mappableFields(kind).find((one) => [plain(one), ...(OTHER_NAMES[one] ?? [])].includes(plain(name)));
+}
+
+/** The column that a query's `columns` gives each field. */
+export function configuredColumns({ kind, columns }: NamedQuery): { path: string; source: string }[] {
+  return Object.entries(columns).map(([name, source]) => ({
+    path: fieldCalled(kind, name) ?? `custom.${name}`,
+    source,
+  }));
+}
+
 /** Matches a query's columns to fields, and throws if one that is needed or configured is missing. */
 export function fieldColumns(query: NamedQuery, names: string[]): FieldColumns {
   const { kind, columns, cursor } = query;
@@ -56,7 +68,7 @@ export function fieldColumns(query: NamedQuery, names: string[]): FieldColumns {
       found.warnings.push(`Query "${query.name}" gives no column "${column}", which fields.${kind}.${name} names.`);
       continue;
     }
-    const field = fields.find((one) => [plain(one), ...(OTHER_NAMES[one] ?? [])].includes(plain(name)));
+    const field = fieldCalled(kind, name);
     (field ? found.common : found.custom).set(field ?? name, column);
   }
   const free = names.filter((name) => ![...found.common.values()].includes(name));

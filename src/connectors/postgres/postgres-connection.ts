@@ -23,7 +23,7 @@ import type { HttpDependencies } from "../http/http-connection.ts";
 import { checkFailure } from "../http/lookup/check.ts";
 import { changePages, cursorIsTime } from "./changes.ts";
 import { Database } from "./database.ts";
-import { mappableFields } from "./field-columns.ts";
+import { configuredColumns, mappableFields } from "./field-columns.ts";
 import type { Selection, SourceRow } from "./query-reader.ts";
 import { recordPages } from "./record-pages.ts";
 import { describePostgresConnector, type NamedQuery, type PostgresSettings, postgresSettings } from "./settings.ts";
@@ -64,6 +64,10 @@ export class PostgresConnection implements Connection {
       mappableFields: mappableFields(kind),
     }));
     return { ...describePostgresConnector(), entities };
+  }
+
+  mappedFields(entity: string): { path: string; source: string }[] {
+    return this.#settings.queries.filter(({ name }) => name === entity).flatMap(configuredColumns);
   }
 
   /** Has the database accept each query, and checks its columns. It reads no rows. */

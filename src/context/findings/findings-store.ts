@@ -24,6 +24,7 @@ import {
   type Wording,
 } from "./reading-rows.ts";
 
+const MAX_UNSTORED = 2000;
 const IDLE_MS = 1000;
 const STRAYS_EVERY_MS = 60_000;
 /** A reading's last use is noted no more often than this. */
@@ -45,6 +46,8 @@ export class FindingsStore {
   readonly #withModel: ModelParts | undefined;
   readonly #codePass: Repeater;
   readonly #modelPass: ModelPass | undefined;
+  /** Code's latest readings that the database does not hold, least recently used first. */
+  readonly #unstored = new Map<string, Reading>();
   readonly #underWay = new Set<Promise<unknown>>();
   #straysAt = 0;
 
@@ -110,10 +113,18 @@ export class FindingsStore {
     return rows;
   }
 
-  #byCode({ record, sides }: Wording, row: ReadingRow | undefined): Reading {
+  #byCode({ record, sides, key }: Wording, row: ReadingRow | undefined): Reading {
     const { config } = this.#parts;
-    const stored = row?.code_reader === codeIdentity(config, sides) ? row.code_reading : null;
-    return stored === null ? readWithCode(record, config.research.competitors) : (JSON.parse(stored) as Reading);
+    const identity = codeIdentity(config, sides);
+    const stored = row?.code_reader === identity ? row.code_reading : null;
+    if (stored !== null) return JSON.parse(stored) as Reading;
+    // A report can place speakers whom the sync could not. That reading depends on its caller's contacts, so is not stored.
+    const name = JSON.stringify([key, identity]);
+    const reading = this.#unstored.get(name) ?? readWithCode(record, config.research.competitors);
+    this.#unstored.delete(name);
+    this.#unstored.set(name, reading);
+    if (this.#unstored.size > MAX_UNSTORED) this.#unstored.delete(this.#unstored.keys().next().value as string);
+    return reading;
   }
 
   async #byModel(

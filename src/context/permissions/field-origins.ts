@@ -14,7 +14,12 @@ export async function originsOf(
   kind: RecordKind,
 ): Promise<FieldOrigin[]> {
   const own = ownSettingsOf(connection.name, config, RECORD_KINDS).fields.filter((field) => field.kind === kind);
-  if (own.length === 0 && !connection.readsAreFree) return [];
+  const mapped = (connection.mappedFields?.(entity) ?? []).map(({ path, source }) => ({
+    path,
+    sources: [source],
+    isCertain: true,
+  }));
+  if (own.length === 0 && !connection.readsAreFree) return mapped;
   // Null when the source cannot be asked. Every one of these fields is then hidden.
   const described = await connection
     .sourceFields?.(entity, connection.readsAreFree ? {} : { signal: AbortSignal.timeout(MAX_WAIT_MS) })
@@ -26,5 +31,5 @@ export async function originsOf(
   const unasked = (described ?? []).flatMap(({ name, fills }) =>
     fills ? [{ path: fills, sources: [name], isCertain: true }] : [],
   );
-  return [...configured, ...unasked];
+  return [...mapped, ...configured, ...unasked];
 }

@@ -1,4 +1,4 @@
-import { FINDING_TYPES, type Finding, type FindingType } from "../../records/findings.ts";
+import { FINDING_TYPES, type Finding, type FindingType, TOPICS_OF } from "../../records/findings.ts";
 import { wordSet } from "../../text/english-words.ts";
 import type { Utterance } from "../utterances.ts";
 import { type Chances, classify, shippedWeights, TOPIC_LABELS, TYPE_LABELS } from "./classifier/classify.ts";
@@ -30,13 +30,6 @@ const OTHER_RISKS_SHARE = 0.5;
 const MIN_TOPIC_CHANCE = 0.5;
 /** What our own people say or write to the customer can promise or settle something. It raises no risk. */
 const OUR_TYPES: readonly FindingType[] = ["commitment", "resolution"];
-const TOPICS: Partial<Record<FindingType, Finding["topic"][]>> = {
-  blocker: ["security", "legal", "technical"],
-  objection: ["price", "technical", "security", "legal"],
-  resolution: ["security", "legal", "technical", "price"],
-  budget: ["setback"],
-  timeline: ["setback"],
-};
 
 /** Kinds of word that a sentence of each type nearly always has. Without one, the classifier is trusted half as far. */
 const ANCHORS: Partial<Record<FindingType, WordClass[]>> = {
@@ -89,7 +82,9 @@ function isAboutThisCall(tokens: Token[]): boolean {
 }
 
 function topicOf(type: FindingType, { topics }: Chances): Finding["topic"] {
-  return TOPICS[type]?.find((topic) => topic && (topics[TOPIC_LABELS.indexOf(topic)] ?? 0) > MIN_TOPIC_CHANCE) ?? null;
+  return (
+    TOPICS_OF[type]?.find((topic) => topic && (topics[TOPIC_LABELS.indexOf(topic)] ?? 0) > MIN_TOPIC_CHANCE) ?? null
+  );
 }
 
 export function isOurWord({ side, form }: Utterance): boolean {

@@ -7,8 +7,8 @@ import { Cast } from "./cast.ts";
 import { hasAny, type Token, tokensOf } from "./classifier/tokens.ts";
 import { isDismissed, mayBePerson, mentionFinder, unlistedName } from "./competitor-names.ts";
 import { isOurWord, type Label, labelOf } from "./judge-sentence.ts";
-import { isInEnglish } from "./language.ts";
-import { type Passage, passagesOf, quoteOf } from "./passages.ts";
+import { isForeign, isInEnglish } from "./language.ts";
+import { MAX_READ_LENGTH, type Passage, passagesOf, quoteOf } from "./passages.ts";
 import { stakeOf } from "./stakes.ts";
 import { trackerFinder } from "./trackers.ts";
 
@@ -97,7 +97,8 @@ export function readWithCode(record: Conversation, competitors: string[]): Readi
   const cast = new Cast(record, utterances);
   const listedIn = mentionFinder(competitors);
   const trackedIn = trackerFinder(record);
-  const read = passagesOf(utterances).flatMap((passage) => {
+  const passages = passagesOf(utterances);
+  const read = passages.flatMap((passage) => {
     const { sentence, utterance } = passage;
     const tokens = tokensOf(sentence);
     cast.hear(sentence, isOurWord(utterance));
@@ -115,5 +116,9 @@ export function readWithCode(record: Conversation, competitors: string[]): Readi
   const items = utterances.flatMap((one, index) =>
     one.form === "action-item" && one.text.trim() ? [actionItem(one, index)] : [],
   );
-  return { reader: "code", findings: verified(weightiest([...read, ...items]).map(judgementOf), utterances) };
+  const findings = verified(weightiest([...read, ...items]).map(judgementOf), utterances);
+  const length = utterances.reduce((sum, { text }) => sum + text.length, 0);
+  const isCut = length > MAX_READ_LENGTH || read.length + items.length > MAX_FINDINGS;
+  const unread = isForeign(passages) ? "language" : isCut && "length";
+  return { reader: "code", findings, ...(unread && { unread }) };
 }

@@ -25,8 +25,14 @@ export async function readingsOf(task: ResearchTask, records: Conversation[], us
   const { readings, unread, causes, dropped } = await task.records.readings(records, demand);
   const byCode = `The model has not read ${unread} of ${count(records.length, "conversation")}. Code, which finds less, stood in.`;
   const unverified = `Left out: ${count(dropped, "finding")} by the model whose words are not in the conversation.`;
-  return {
-    readings,
-    notes: [...(unread > 0 ? [joined([byCode, ...causes], " ")] : []), ...(dropped > 0 ? [unverified] : [])],
-  };
+  const [foreign = 0, long = 0] = ["language", "length"].map(
+    (why) => readings.filter((one) => one.unread === why).length,
+  );
+  const notes = [
+    unread > 0 && joined([byCode, ...causes], " "),
+    dropped > 0 && unverified,
+    foreign > 0 && `Without a model only English is read, so findings leave out ${count(foreign, "conversation")}.`,
+    long > 0 && `Findings cover only part of ${count(long, "very long conversation")}.`,
+  ];
+  return { readings, notes: notes.flatMap((note) => note || []) };
 }

@@ -102,7 +102,7 @@ export function candidates(findings: TrackedFinding[]): TrackedFinding[] {
     const beside = told.filter(({ record, utterance }) => record === finding.record && utterance === finding.utterance);
     if (beside.some(({ quote }) => quote.includes(finding.quote))) continue;
     const whole = withoutGreeting(finding.text).trim();
-    const isQuotable = whole.length <= MAX_QUOTE_LENGTH && beside.length === 0;
+    const isQuotable = whole.length <= MAX_QUOTE_LENGTH && beside.length === 0 && whole.includes(finding.quote);
     const quote = isQuotable ? whole : finding.quote;
     if (quote.split(/\s+/).length >= MIN_WORDS) told.push({ ...finding, quote });
   }

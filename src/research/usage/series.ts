@@ -1,7 +1,8 @@
 import type { RecordOf } from "../../records/schemas.ts";
-import { addDays, type Grain } from "../../records/usage-period.ts";
+import { type Grain } from "../../records/usage-period.ts";
 import { unique } from "../../support/collections.ts";
 import { daysUntil } from "../../text/dates.ts";
+import { addDays } from "../../text/spoken-dates.ts";
 
 export type Usage = RecordOf<"usage">;
 type Reading = Usage & { metric: string; period: string; value: number };

@@ -1,5 +1,6 @@
-import { addDays, type Grain } from "../../records/usage-period.ts";
+import { type Grain } from "../../records/usage-period.ts";
 import { daysUntil } from "../../text/dates.ts";
+import { addDays } from "../../text/spoken-dates.ts";
 import { type Point, type Series, seriesOf, type Usage } from "./series.ts";
 
 export type Known = Point & { value: number };
@@ -41,8 +42,10 @@ const DAY_WINDOWS = [28, 14, 7];
 const MIN_SHARE_OF_DAYS = 0.7;
 const MIN_SHARE_FALLEN = 0.4;
 const MAX_AGE_DAYS: Record<Grain, number> = { day: 14, week: 21, month: 45, quarter: 120, year: 400 };
+/** In a product that handles tickets or alerts, handling them is its use. */
+const WORK_DONE = /\b(resolved|solved|handled|closed|processed|answered|sent|managed|monitored)\b/;
 const LOWER_IS_BETTER =
-  /\b(errors?|err|fail\w*|faults?|crash\w*|exceptions?|bugs?|defects?|latenc\w+|lag|delays?|slow\w*|timeouts?|downtime|outages?|incidents?|alerts?|tickets?|complaints?|escalations?|churn\w*|cancel\w*|refunds?|bounce\w*|unsubscrib\w+|retry|retries|reject\w*|dropped|abandon\w*|throttl\w+|violations?|breach\w*|backlog|queue|overages?|costs?|inactive|idle|dormant|unused|remaining|left|available|ms|p ?(50|75|90|95|99)|[45] ?xx|mttr|(response|load|wait|resolution) times?|(time|days) (to|since))\b/;
+  /\b(errors?|err|fail\w*|faults?|crash\w*|exceptions?|bugs?|defects?|latenc\w+|lag|delays?|slow\w*|timeouts?|downtime|outages?|incidents?|alerts?|tickets?|complaints?|escalations?|churn\w*|cancel\w*|refunds?|bounce\w*|unsubscrib\w+|retry|retries|reject\w*|dropped|abandon\w*|throttl\w+|violations?|breach\w*|backlog|queue|overages?|costs?|inactive|idle|dormant|unused|remaining|left|available|ms$|p ?(50|75|90|95|99)|[45] ?xx|mttr|(response|load|wait|resolution) times?|(time|days) (to|since))\b/;
 
 export function metricWords(metric: string): string {
   return metric
@@ -113,7 +116,8 @@ function trendOf(series: Series, asOf: string): Trend {
   const isOld = (point: Point | undefined): boolean =>
     point !== undefined && -daysUntil(point.end, asOf) > MAX_AGE_DAYS[grain ?? "month"];
   const comparison = grain === null ? undefined : grain === "day" ? compareDays(finished) : comparePeriods(finished);
-  const lowerIsBetter = LOWER_IS_BETTER.test(metricWords(metric).toLowerCase());
+  const lowerIsBetter =
+    LOWER_IS_BETTER.test(metricWords(metric).toLowerCase()) && !WORK_DONE.test(metricWords(metric).toLowerCase());
   const fell = comparison?.isSustained && comparison.before > 0 && comparison.now <= comparison.before * (1 - FALL);
   const isTiny = fell && (comparison.before < MIN_BASELINE || comparison.before - comparison.now < MIN_DROP);
   const excuse = fell && lowerIsBetter ? "lower-is-better" : isTiny ? "tiny" : undefined;
@@ -125,7 +129,9 @@ function trendOf(series: Series, asOf: string): Trend {
     const isNear = isKnown(point) && entitlement > 1 && point.value >= entitlement * NEAR_LIMIT;
     // Seats are a level, so only the newest reading counts. A quota is used up anew in each period.
     const counts = point === newest || (!/seat|licen[cs]e|user/i.test(metric) && point?.entitlement === entitlement);
-    return isNear && counts && !isOld(point) && !lowerIsBetter && !isFalling ? [{ ...point, entitlement }] : [];
+    return isNear && counts && !isOld(point) && !lowerIsBetter && (!isFalling || point.value > entitlement)
+      ? [{ ...point, entitlement }]
+      : [];
   });
   const unfinished = newest === last ? undefined : newest;
   return { ...series, last, unfinished, comparison, isStale: isOld(last ?? newest), excuse, isFalling, nearLimit };

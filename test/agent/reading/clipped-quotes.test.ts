@@ -17,3 +17,12 @@ test.each([
     findings: [{ quote, asserted }],
   });
 });
+
+test("a malformed finding is dropped and counted, and the rest are kept", () => {
+  const good = { n: 0, quote: "We may leave.", type: "churn-intent", stake: 5 };
+  const calls = [{ id: "1", name: "report_findings", input: { findings: [good, { ...good, topic: "pricing" }] } }];
+  expect(findingsIn({ calls }, utterancesOf(call("external", "We may leave.") as Conversation))).toMatchObject({
+    findings: [{ type: "churn-intent" }],
+    dropped: 1,
+  });
+});

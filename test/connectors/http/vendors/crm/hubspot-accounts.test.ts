@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { Reply } from "../../../fixtures/stand-in.ts";
-import { DATED_PATHS, HubSpot, hubspotError, seedHubSpot } from "../../../fixtures/vendors/hubspot.ts";
+import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../../fixtures/connector.ts";
+import { Reply } from "../../../../fixtures/stand-in.ts";
+import { DATED_PATHS, HubSpot, hubspotError, seedHubSpot } from "../../../../fixtures/vendors/hubspot.ts";
 
 const config = { quota: { perSecond: 10_000, buckets: { search: { perSecond: 10_000 } } } };
 const OAUTH = { clientId: "app", clientSecret: "secret-fictional", refreshToken: "refresh-fictional" };

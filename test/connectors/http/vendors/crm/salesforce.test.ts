@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { Connection } from "jsforce";
 import { describe, expect, test } from "vitest";
-import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import type { SeenRequest } from "../../../fixtures/stand-in.ts";
-import { Salesforce, salesforceError, seedSalesforce } from "../../../fixtures/vendors/salesforce.ts";
+import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../../fixtures/connector.ts";
+import type { SeenRequest } from "../../../../fixtures/stand-in.ts";
+import { Salesforce, salesforceError, seedSalesforce } from "../../../../fixtures/vendors/salesforce.ts";
 
 const API = "/services/data/v62.0";
 const FAST = { quota: { perSecond: 10_000 } };

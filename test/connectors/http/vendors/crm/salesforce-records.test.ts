@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { daysFromNow, Salesforce, salesforceError } from "../../../fixtures/vendors/salesforce.ts";
+import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../../fixtures/connector.ts";
+import { daysFromNow, Salesforce, salesforceError } from "../../../../fixtures/vendors/salesforce.ts";
 
 async function open() {
   const org = await startStandIn(new Salesforce());

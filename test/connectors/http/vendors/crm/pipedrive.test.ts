@@ -1,10 +1,10 @@
 import { afterEach, describe, expect, test } from "vitest";
-import { findDefinition } from "../../../../src/connections/catalog/built-in.ts";
-import { operationsOf } from "../../../../src/connectors/http/definition/operations.ts";
-import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { hasTestData } from "../../../fixtures/test-data.ts";
-import { OpenApi } from "../../../fixtures/vendors/openapi.ts";
-import { PIPEDRIVE_AUTH, PipedriveStandIn, pipedriveError } from "../../../fixtures/vendors/pipedrive.ts";
+import { findDefinition } from "../../../../../src/connections/catalog/built-in.ts";
+import { operationsOf } from "../../../../../src/connectors/http/definition/operations.ts";
+import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../../fixtures/connector.ts";
+import { hasTestData } from "../../../../fixtures/test-data.ts";
+import { OpenApi } from "../../../../fixtures/vendors/openapi.ts";
+import { PIPEDRIVE_AUTH, PipedriveStandIn, pipedriveError } from "../../../../fixtures/vendors/pipedrive.ts";
 
 const CUSTOM = "a1".repeat(20);
 const quota = { perSecond: 5000, buckets: { search: { perSecond: 5000 } } };

@@ -1,9 +1,9 @@
 import { AssociationTypes, Client } from "@hubspot/api-client";
 import { describe, expect, test } from "vitest";
-import { allPages } from "../../../../src/connectors/calls.ts";
-import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../fixtures/connector.ts";
-import { Reply, type SeenRequest } from "../../../fixtures/stand-in.ts";
-import { HubSpot, hubspotError, seedHubSpot } from "../../../fixtures/vendors/hubspot.ts";
+import { allPages } from "../../../../../src/connectors/calls.ts";
+import { accountKeys, openAgainst, startStandIn, syncPass } from "../../../../fixtures/connector.ts";
+import { Reply, type SeenRequest } from "../../../../fixtures/stand-in.ts";
+import { HubSpot, hubspotError, seedHubSpot } from "../../../../fixtures/vendors/hubspot.ts";
 
 const FAST = { quota: { perSecond: 10_000, buckets: { search: { perSecond: 10_000 } } } };
 const SEARCH = "POST /crm/v3/objects/:type/search";
