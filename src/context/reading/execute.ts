@@ -58,7 +58,12 @@ async function search(context: ReadContext, view: SourceView, entity: string, pa
 }
 
 /** A vendor's `get` also takes an issue's key or another spelling of an id, so a guarded one must too. */
-async function byOtherId(context: ReadContext, view: SourceView, entity: string, id: string): Promise<FoundRecord | undefined> {
+async function byOtherId(
+  context: ReadContext,
+  view: SourceView,
+  entity: string,
+  id: string,
+): Promise<FoundRecord | undefined> {
   if (!syncSettings(view.entry) || view.limits.fields.has(entity)) return undefined;
   const isIssue = view.entities?.some((one) => one.entity === entity && one.kind === "issue");
   const filter = isIssue ? { eq: { key: id } } : { any: { externalIds: id } };

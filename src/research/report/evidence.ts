@@ -89,17 +89,20 @@ export class EvidenceLedger {
       const { connection, entity, id, url, fetchedAt } = citation.record;
       const quote = citation.quote ?? null;
       return [
-        this.#add({
-          connection,
-          entity,
-          recordId: id,
-          url: linkTo(url, citation.atMs, citation.untilMs),
-          quote,
-          fetchedAt,
-          ...("kind" in citation.record && sourceOf(citation.record)),
-          ...(citation.at && { date: citation.at }),
-          ...(citation.atMs != null && { atMs: citation.atMs }),
-        }, [citation.record]),
+        this.#add(
+          {
+            connection,
+            entity,
+            recordId: id,
+            url: linkTo(url, citation.atMs, citation.untilMs),
+            quote,
+            fetchedAt,
+            ...("kind" in citation.record && sourceOf(citation.record)),
+            ...(citation.at && { date: citation.at }),
+            ...(citation.atMs != null && { atMs: citation.atMs }),
+          },
+          [citation.record],
+        ),
       ];
     }
     const byEntity = Map.groupBy(citation.records, ({ connection, entity }) => `${connection}/${entity}`);

@@ -27,9 +27,7 @@ function renewal(dossier: Dossier): DraftClaim[] {
 }
 
 function nextMeeting({ later, asOf }: Dossier): DraftClaim[] {
-  const booked = later
-    .filter(isBookedMeeting)
-    .filter((record) => !isAfter(record.createdAt, asOf));
+  const booked = later.filter(isBookedMeeting).filter((record) => !isAfter(record.createdAt, asOf));
   const [record] = inTimeOrder(booked, happenedAt, "oldest");
   const day = record && happenedAt(record);
   if (!record || !day) return [];
