@@ -244,7 +244,7 @@ describe("a request's words", () => {
   test("one that is not applied is said first, in every part of the reply", async () => {
     const client = await sample();
     const cases: [string, string[]][] = [
-      ["What changed at Acme Corporation since last week?", ["changed", "since last week"]],
+      ["Research Acme Corporation since last week", ["since last week"]],
       ["Which enterprise deals in EMEA are at risk?", ["enterprise", "in EMEA"]],
       ["Deals at risk, and ditch Tom's", ["Tom's"]],
       ["Which deals are at risk, leaving out the tiny ones?", ["leaving out the tiny ones"]],

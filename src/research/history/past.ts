@@ -1,6 +1,7 @@
 // Puts one connection's records back as they were at an earlier time, and says how far that can be trusted.
 import { storableKey } from "../../context/replica/storable.ts";
 import { type Change, type History, isUndoable, timeOf, undone } from "../../records/changes.ts";
+import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { formatDay, isAfter } from "../../text/dates.ts";
 import { count, joined } from "../../text/wording.ts";
@@ -53,6 +54,11 @@ function isMove({ fields }: Change): boolean {
   return fields.some(({ field }) => field === "account");
 }
 
+/** Whether a source's time is surely no later than `asOf`. A bare day may mean its end. */
+function isDatedBy(time: string | null, asOf: string): boolean {
+  return time !== null && !isAfter(time.includes("T") ? time : `${time}T23:59:59.999Z`, asOf);
+}
+
 /** @param byAccount The records are one account's, so one that was another's at the time is left out. */
 export function asTheyWere<Item extends CommonRecord>(
   all: Item[],
@@ -69,7 +75,10 @@ export function asTheyWere<Item extends CommonRecord>(
   for (const record of all) {
     const own = since.get(keyInFeed(record)) ?? [];
     since.delete(keyInFeed(record));
-    if (record.kind !== "account" && own.some(({ type }) => type === "created")) later.push(record);
+    const isNew = record.kind !== "account" && own.some(({ type }) => type === "created");
+    // The source's own dates win: a call can be filed days later, and before history begins they are all there is.
+    if (isNew && !isDatedBy(happenedAt(record), asOf)) later.push(record);
+    else if (!reaches(history, record.entity, asOf) && isDatedBy(record.updatedAt, asOf)) records.push(record);
     else if (byAccount && own.some(isMove)) tally.arrived++;
     else {
       const fields = own.flatMap((change) => change.fields).filter(({ field }) => field !== "account");

@@ -50,7 +50,7 @@ describe.skipIf(noBrowser)("delegating in the console", () => {
     await sound();
     await page.keyboard.press("Escape");
     await poll(() => page.evaluate("document.activeElement.ariaLabel")).toMatch(/^Source 3,/);
-    await enter("Source 5,");
+    await enter("Source 6,");
     await panel.getByText("status is open").waitFor();
     await page.keyboard.press("Escape");
 
@@ -172,7 +172,7 @@ describe.skipIf(noBrowser)("delegating in the console", () => {
     await delegate(`Research Initech`);
     await see("This may be incomplete: gone (could not be read)");
     await page.getByRole("list", { name: "Deals by value" }).getByText(MARKUP).waitFor();
-    await press(/^Source \d+, crm \/ accounts/);
+    await press(/^Source \d+, Account “Initech”/);
     await page.getByRole("dialog").getByText(MARKUP).waitFor();
     await inert([]);
     await press("Close");
