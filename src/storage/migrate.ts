@@ -21,6 +21,7 @@ import { changes } from "./migrations/0017-changes.ts";
 import { sourceNotes } from "./migrations/0018-source-notes.ts";
 import { emailLookup } from "./migrations/0019-email-lookup.ts";
 import { erasure } from "./migrations/0020-erasure.ts";
+import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
 /** The migrations in order, never edited once released. Each gives its statements for a dialect. */
@@ -52,7 +53,8 @@ export const MIGRATION_NAMES = Object.keys(MIGRATIONS);
 /** Migrates in one transaction, so a killed upgrade leaves the old schema, and two servers do not both migrate. */
 export async function migrate({ db, dialect }: Storage): Promise<void> {
   await db.transaction().execute(async (tx) => {
-    if (dialect === "postgres") await sql`select pg_advisory_xact_lock(hashtext('attache migrations'))`.execute(tx);
+    const run = (text: string): Promise<unknown> => sql.raw(MAY_RUN_LONG + text).execute(tx);
+    if (dialect === "postgres") await run("select pg_advisory_xact_lock(hashtext('attache migrations'))");
     await sql`create table if not exists migrations (name text primary key, applied_at bigint not null)`.execute(tx);
     const { rows } = await sql<{ name: string }>`select name from migrations`.execute(tx);
     const applied = rows.map(({ name }) => name);
@@ -65,7 +67,7 @@ export async function migrate({ db, dialect }: Storage): Promise<void> {
     }
     for (const [name, statements] of Object.entries(MIGRATIONS)) {
       if (applied.includes(name)) continue;
-      for (const text of statements(dialect)) await sql.raw(text).execute(tx);
+      for (const text of statements(dialect)) await run(text);
       await sql`insert into migrations values (${name}, ${Date.now()})`.execute(tx);
     }
   });

@@ -15,8 +15,8 @@ function markFile(dataDir: string, taskId: string): string {
 }
 
 async function onOwnConnection(connectionString: string, text: string, values: string[]): Promise<void> {
-  const { default: pg } = await import("pg");
-  const client = new pg.Client({ connectionString, connectionTimeoutMillis: CONNECT_MS, query_timeout: QUERY_MS });
+  const { SessionClient } = await import("./postgres/session-client.ts");
+  const client = new SessionClient({ connectionString, connectionTimeoutMillis: CONNECT_MS, query_timeout: QUERY_MS });
   // The query reports a lost connection.
   client.on("error", () => {});
   await client.connect();
@@ -29,7 +29,8 @@ async function onOwnConnection(connectionString: string, text: string, values: s
 
 export async function markSpin({ database, dataDir }: StorageLocation, taskId: string, skill: string): Promise<void> {
   if (database) {
-    const insert = "insert into task_notes select id, $2, workspace, $3 from tasks where id = $1 on conflict do nothing";
+    const insert =
+      "insert into task_notes select id, $2, workspace, $3 from tasks where id = $1 on conflict do nothing";
     return onOwnConnection(database, insert, [taskId, NOTE, JSON.stringify({ value: skill })]);
   }
   const file = markFile(dataDir, taskId);

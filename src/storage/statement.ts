@@ -16,6 +16,9 @@ export function statement<Params extends Value[], Row = never>(text: string): St
   return async (db, ...parameters) => (await db.executeQuery<Row>({ ...compiled, parameters })).rows;
 }
 
+/** Opens a statement that may take an hour on PostgreSQL, as building an index can, in place of the usual seconds. */
+export const MAY_RUN_LONG = "/* long */ ";
+
 const ROWS_PER_INSERT = 32;
 
 /** Inserts many rows with few statements, and few enough distinct ones that all stay prepared. */

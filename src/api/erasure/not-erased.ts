@@ -11,7 +11,9 @@ const ELSEWHERE = [
 function inStorage({ dialect }: Storage, isScrubbed: boolean): string[] {
   if (dialect === "postgres")
     return ["PostgreSQL's dead rows, write-ahead log, replicas and archives, until it reuses or drops them."];
-  return isScrubbed ? [] : ["Traces in SQLite's files, which could not be cleared just now. The server keeps trying."];
+  return isScrubbed
+    ? ["In a SQLite database too large to rewrite, a rare stray copy in a page's unused space. A backup holds none."]
+    : ["Traces in SQLite's files, which could not be cleared just now. The server keeps trying."];
 }
 
 export function leftByTasks(storage: Storage, isScrubbed: boolean): string[] {

@@ -1,4 +1,5 @@
 // What both readers of the feed share: an entry as its reader may see it, and how far back a stream's history goes.
+import { revealingEntities } from "../../records/apart-from.ts";
 import type { Change, FieldChange } from "../../records/changes.ts";
 import type { OpenStream } from "../replica/replica.ts";
 import type { SourceRow, StreamRow } from "../replica/sources.ts";
@@ -23,8 +24,12 @@ export function beginningsOf({ pruned_at }: SourceRow, streams: StreamRow[]): Re
 }
 
 /** An entry without what policy hides. Nothing is left of one in which only hidden fields changed. */
-export function visibleChange(row: ChangeRow, { connection, entity, kind, hiddenFields }: OpenStream): Change[] {
-  const isShown = (field: string): boolean => !hiddenFields?.revealedBy(field, kind);
+export function visibleChange(
+  row: ChangeRow,
+  { connection, entity, kind, hiddenFields, hiddenEntities }: OpenStream,
+): Change[] {
+  const isShown = (field: string): boolean =>
+    !hiddenFields?.revealedBy(field, kind) && revealingEntities(hiddenEntities, [field]).length === 0;
   const fields = (JSON.parse(row.fields) as FieldChange[]).filter(({ field }) => isShown(field));
   if (row.type === "changed" && fields.length === 0) return [];
   const { record_id: recordId, type, seq, dated_at } = row;

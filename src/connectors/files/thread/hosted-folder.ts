@@ -38,6 +38,8 @@ export class HostedFolder {
   #loading: { version: string; done: Promise<void> } | undefined;
   #wanted: Listing | undefined;
   /** The share of memory that each file of the load is likely to have taken. */
+  /** A thread that had loaded the files ran out of memory later, so the next starts with all that it may have. */
+  #needsFullHeap = false;
   #weights = new Map<string, number>();
   #idle: NodeJS.Timeout | undefined;
   #closed: AttacheError | undefined;
@@ -66,7 +68,10 @@ export class HostedFolder {
     const thread = this.#thread as FolderThread;
     return ((ask: Question, ...args: unknown[]) => {
       this.#idle?.refresh();
-      return thread.send({ ask, args });
+      return thread.send({ ask, args }).catch((error: unknown) => {
+        this.#needsFullHeap ||= error instanceof OutOfMemory;
+        throw error;
+      });
     }) as Ask;
   }
 
@@ -110,7 +115,7 @@ export class HostedFolder {
 
   async #load(found: FoundFile[]): Promise<Loaded> {
     const most = maxHeapMb();
-    let [files, heapMb, refused] = [found, Math.min(FIRST_HEAP_MB, most), 0];
+    let [files, heapMb, refused] = [found, this.#needsFullHeap ? most : Math.min(FIRST_HEAP_MB, most), 0];
     for (;;) {
       if (this.#closed) throw this.#closed;
       const kept = this.#thread?.hasEnded === false ? this.#thread : undefined;

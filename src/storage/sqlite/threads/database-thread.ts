@@ -1,6 +1,7 @@
 import path from "node:path";
 import { Worker } from "node:worker_threads";
 import { AttacheError, type ErrorCode } from "../../../support/errors.ts";
+import { asLostContact } from "../../failures.ts";
 import { newFlag } from "./flag.ts";
 import type { Reply, ThreadData } from "./serve.ts";
 
@@ -67,7 +68,9 @@ export class DatabaseThread<Request> {
       this.#exits.delete(exited);
       if (this.#worker !== worker) return;
       this.#worker = undefined;
-      this.#asked?.reject(new AttacheError("unavailable", "A database thread stopped. Try again.", { cause }));
+      this.#asked?.reject(
+        asLostContact(new AttacheError("unavailable", "A database thread stopped. Try again.", { cause })),
+      );
     });
     this.#exits.add(exited);
     return worker;
