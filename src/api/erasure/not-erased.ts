@@ -5,7 +5,7 @@ import type { ErasedPerson } from "./person-erasure.ts";
 
 const ELSEWHERE = [
   "Backups made before now, and whatever callers, push receivers and the model's provider were already sent.",
-  "The audit log's own entries, which name who asked and which accounts and record ids were read.",
+  "The audit log's own entries, which name who asked and which accounts and record ids were read. An id, such as a file's name, can hold a person's name.",
 ];
 
 function inStorage({ dialect }: Storage, isScrubbed: boolean): string[] {

@@ -12,14 +12,35 @@ const PERSONAL_KEY =
   /(firstname|lastname|givenname|familyname|surname|name|email|phone|phonenumber|mobile|title|address)$/;
 /** A line that begins with its speaker, as in a transcript, a subtitle or a pasted chat. */
 const SPOKEN_LINE = /^([\s\d:.,[\]()>*-]{0,30}(?:<v )?\[erased\][\s\d:.,[\]()*]{0,20}[:>]\**)[^\n]+/gm;
+/** What introduces mail of theirs: "… wrote:", a copied From header, or any line that ends in a colon above a quote. */
+const ATTRIBUTION = new RegExp(
+  [
+    String.raw`\[erased\][^\n]{0,120}?\s(?:wrote|writes|schrieb|a écrit|escribió|escreveu|ha scritto|schreef|skrev)\s?:`,
+    String.raw`\b(?:schrieb|schreef|skrev)\b[^\n]{0,120}?\[erased\][^\n:]{0,80}:`,
+    String.raw`^[> \t*]{0,20}(?:From|Von|De|Da|Van|Från|Fra|差出人)[ *]{0,3}[:：][^\n]{0,120}?\[erased\][^\n]*`,
+    String.raw`\[erased\][^\n]{0,120}[:：](?=\s{1,8}>)`,
+  ].join("|"),
+  "im",
+);
 
 function plain(key: string): string {
   return key.toLowerCase().replace(/[^a-z]/g, "");
 }
 
+/** Quoted mail need not mark its end, so all that follows goes, except for replies between lines marked with ">". */
+function withoutQuotedMail(text: string): string {
+  const found = ATTRIBUTION.exec(text);
+  if (!found) return text;
+  const end = found.index + found[0].length;
+  const rest = text.slice(end);
+  const replies = /^[ \t\r]*\n\s*>/.test(rest) ? rest.split("\n").filter((line) => /^\s*[^\s>]/.test(line)) : [];
+  const head = `${text.slice(0, end)} ${ERASED}`;
+  return replies.length > 0 ? `${head}\n${withoutQuotedMail(replies.join("\n"))}` : head;
+}
+
 export function redactedText(people: ErasedPeople, text: string): string {
   const redacted = people.redacted(text);
-  return redacted === text ? text : redacted.replace(SPOKEN_LINE, `$1 ${ERASED}`);
+  return redacted === text ? text : withoutQuotedMail(redacted).replace(SPOKEN_LINE, `$1 ${ERASED}`);
 }
 
 function textAt(row: Row, key: RegExp): string[] {
@@ -47,7 +68,8 @@ function redactedRow(people: ErasedPeople, row: Row): Row {
   // Beside `contact_email` may stand `contact_phone`, which is theirs too.
   const roles = naming.map((key) => key.replace(PERSONAL_KEY, "")).filter((role) => role !== "");
   const isTheirs = (key: string): boolean =>
-    (wroteIt && WORDS_KEY.test(key)) || (PERSONAL_KEY.test(key) && roles.includes(key.replace(PERSONAL_KEY, "")));
+    // A reply to them may quote them by a first name, or with no attribution at all.
+    (key === "quoted" && naming.length > 0 && row.quoted !== "") || (wroteIt && WORDS_KEY.test(key)) || (PERSONAL_KEY.test(key) && roles.includes(key.replace(PERSONAL_KEY, "")));
   return Object.fromEntries(
     Object.entries(row).map(([key, value]) => [
       people.redacted(key),

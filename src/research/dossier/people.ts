@@ -1,3 +1,4 @@
+import { ERASED } from "../../access/erasure/erased-people.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { isRequestWord } from "../accounts/vocabulary.ts";
 import type { Dossier } from "./dossier.ts";
@@ -24,7 +25,7 @@ export function peopleOf({ contacts, calls }: Dossier): Person[] {
   ): void => {
     const { name, email = null, title = null } = seen;
     const keys = [email?.toLowerCase() ?? "", personKey(name)].filter(Boolean);
-    if (keys.length === 0) return;
+    if (keys.length === 0 || name === ERASED) return;
     // Colleagues can share a mailbox, so two contacts with different names are two people.
     const isOther = (one: Person): boolean =>
       record.kind === "contact" && name !== null && one.name !== one.email && personKey(one.name) !== personKey(name);

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { redactRecord } from "../../../src/connections/erasure/redact-record.ts";
 import { withoutErased } from "../../../src/connections/erasure/without-erased.ts";
 import { mappedRecordSchema } from "../../../src/records/schemas.ts";
+import { peopleOf } from "../../../src/research/dossier/people.ts";
 import { MemoryConnection } from "../../context/memory-connection.ts";
 import { erased } from "../../fixtures/erased-people.ts";
 
@@ -77,4 +78,24 @@ test("a raw list loses their contact, and keeps an account that has their addres
   const connection = withoutErased(inner, async () => people);
   expect((await connection.execute("contacts", "list")).data).toEqual([]);
   expect((await connection.execute("accounts", "list")).data).toEqual([{ name: "Harbor", email: "[erased]" }]);
+});
+
+test.each([
+  `On 5 Jan 2026, ${name} <${email}> wrote:\n> secret\n> secret\nkept too`,
+  `On 5 Jan 2026, ${name} <${email}>\nwrote:\n\n> secret`,
+  `${name} wrote: > secret`,
+  `Am 05.01.2026 um 10:00 schrieb ${name} <${email}>:\nsecret`,
+  `-----Original Message-----\nFrom: ${name}\nSent: Monday\nSubject: secret\n\nsecret`,
+])("mail of theirs that a reply quotes goes: %j", (quote) => {
+  const fields = { kind: "message", type: "email", author: "Bo", text: `kept\n\n${quote}` };
+  const { record } = redact(fields, { to: [email], quoted: "Zo said\n> secret", Body: quote });
+  expect(JSON.stringify(record)).not.toContain("secret");
+  expect(JSON.stringify(record).match(/"text":"kept.*?"/)?.[0].includes("kept too")).toBe(quote.includes("kept too"));
+});
+
+test("an erased participant is not among an account's people", () => {
+  const participants = [name, "Bo Chen"].map((one) => ({ name: one, side: "external" }));
+  const { record } = redact({ kind: "call", participants, turns: [{ speaker: name, side: "external", text: "Hi" }] });
+  const dossier = { contacts: [], calls: [record] } as unknown as Parameters<typeof peopleOf>[0];
+  expect(peopleOf(dossier).map((one) => one.name)).toEqual(["Bo Chen"]);
 });
