@@ -143,6 +143,8 @@ export interface ChangePage extends RecordSet {
   listsAll?: boolean;
   /** With `listsAll`: the faults, such as a file that failed, by which records that exist may be missing even so. */
   unread?: string[];
+  /** The tables that a full pass reads. Records that vanish along with one of them may come back with it. */
+  tables?: string[];
   /** How the gaps of earlier pages begin that no longer hold. */
   mended?: string[];
 }

@@ -32,7 +32,7 @@ export interface Change {
   entity: string;
   kind: RecordKind;
   recordId: string;
-  /** A record is `lost` when it goes out of sight in a read that had a fault, and `found` when it comes into sight. */
+  /** A record is `lost` when it goes out of sight by a fault or with its whole table, and `found` when it is back. */
   type: "created" | "changed" | "deleted" | "lost" | "found";
   /** Rises with each change of one connection's replica. */
   seq: number;

@@ -24,14 +24,14 @@ export async function pruneFeed(lease: Lease, cutoff: number): Promise<void> {
   }
 }
 
-/** Turns the stream's lost records into deleted ones, once a pass without the fault has not found them either. */
-export async function confirmLost(lease: Lease, pass: FeedPass): Promise<void> {
-  const lost = lease.db
+/** Turns the stream's records that were lost by `until` into deleted ones, and tells whether others are still lost. */
+export async function confirmLost(lease: Lease, pass: FeedPass, until = Number.MAX_SAFE_INTEGER): Promise<boolean> {
+  const all = lease.db
     .selectFrom("context_changes")
     .select(["seq", "record_id", "after_at", "readers"])
     .where("stream", "=", pass.stream)
-    .where("type", "=", sql.lit("lost" as const))
-    .limit(ENTRIES_AT_ONCE);
+    .where("type", "=", sql.lit("lost" as const));
+  const lost = all.where("seen_at", "<=", until).limit(ENTRIES_AT_ONCE);
   for (let rows = await lost.execute(); rows.length > 0; rows = await lost.execute()) {
     const seqs = rows.map(({ seq }) => seq);
     const links = await lease.db
@@ -55,6 +55,7 @@ export async function confirmLost(lease: Lease, pass: FeedPass): Promise<void> {
       await appendEntries(tx, lease.sql, { ...pass, after }, entries);
     });
   }
+  return (await all.limit(1).executeTakeFirst()) !== undefined;
 }
 
 export async function removeFeed(lease: Lease, stream: number): Promise<void> {

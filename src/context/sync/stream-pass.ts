@@ -5,7 +5,7 @@ import { byWeight } from "../../storage/bulk-write.ts";
 import type { Db } from "../../storage/tables.ts";
 import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
-import { faultsToBlame, feedPassOf, hasRecovered, withFaults } from "../changes/pass-state.ts";
+import { faultsToBlame, feedPassOf, hasRecovered, isPastFaults, withFaults } from "../changes/pass-state.ts";
 import { confirmLost } from "../changes/upkeep.ts";
 import { type PreparedRecord, prepare, storedRecords, storedRows } from "../replica/record-rows.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
@@ -16,6 +16,8 @@ import type { Lease } from "./lease.ts";
 import { batchesOf, removeRows, sweep } from "./removal.ts";
 
 const MAX_GAPS = 20;
+/** How long a table may be away before its records count as deleted. */
+const MAX_TABLE_AWAY_MS = 7 * 86_400_000;
 /** A lighter page is written in a few milliseconds, and so before the vendor is asked for more. */
 const MIN_OVERLAPPED_WEIGHT = 500;
 /** On PostgreSQL a transaction holds up no request, and costs a dozen round trips, so it takes more. */
@@ -142,6 +144,7 @@ export class StreamPass {
     const { pass_started_at, pass_gaps, pass_unread: unread, history_from } = this.#stream;
     const wasFull = pass_started_at !== null;
     if (wasFull) await this.#sweep();
+    await this.#endGrace();
     const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps, unread } : {};
     const begun = history_from === null && { history_from: Date.now() };
     // A full pass that was resumed read its first records before this run began.
@@ -165,6 +168,14 @@ export class StreamPass {
     const type = lost_to === null ? ("deleted" as const) : ("lost" as const);
     const departure = feed && { ...feed, type, after: after ?? feed.after };
     this.#attempt.progress.removed += await sweep(lease, id, pass - pass_skipped, departure);
+  }
+
+  /** Confirms the deletion of records whose table has stayed away. An unchanged folder has no full pass to do so. */
+  async #endGrace(): Promise<void> {
+    const feed = feedPassOf(this.#stream);
+    if (!feed || !isPastFaults(this.#stream) || hasRecovered(this.#stream)) return;
+    const areSomeLeft = await confirmLost(this.#lease, feed, Date.now() - MAX_TABLE_AWAY_MS);
+    if (!areSomeLeft) await this.#lease.write((tx) => this.#save(tx, { lost_to: null }));
   }
 
   async #save(tx: Db, change: Partial<StreamRow>): Promise<void> {

@@ -18,6 +18,7 @@ import { checkDataset, describeDataset, fieldsOf } from "../dataset/describe-dat
 import { accountRecords, findAccounts, problemsOf, shortList } from "../dataset/lookups.ts";
 import type { Entity } from "../entities.ts";
 import { BEING_WRITTEN } from "../folder.ts";
+import { inputName } from "../input-file.ts";
 import { sliceOf } from "../spool/series.ts";
 
 const CHANGE_PAGE_SIZE = 500;
@@ -72,6 +73,7 @@ export class Answers {
       startsFullPass: start === 0,
       listsAll: true,
       unread: [...entities[entity].gaps, ...unreadNamingAccounts],
+      ...(start === 0 && { tables: this.#tablesOf(entity) }),
     };
   };
 
@@ -80,6 +82,11 @@ export class Answers {
     const { batches, facts } = (this.#notes ??= notesOf(this.#dataset, this.#fields));
     return { entries: batches[batch] ?? null, facts };
   };
+
+  /** A transcript or a document has no tally, and a file of one email is no table either. */
+  #tablesOf(entity: Entity): string[] {
+    return this.#dataset.inputFiles.filter((one) => one.entity === entity && one.tally && one.details.messages !== 1).map(inputName);
+  }
 
   #pageGaps(entity: Entity, records: ChangePage["records"]): string[] {
     const unread = entity === "accounts" ? [] : this.#dataset.unreadNamingAccounts;
