@@ -61,21 +61,22 @@ export class Agent implements Worker {
     if (!isNamed && files.length === 0 && request.data === undefined && asksForCapabilities(request.text)) {
       return { reply: describeCapabilities(this.#skillsUnder(policy).values()) };
     }
-    const read = isNamed ? request : inDialogue(request, undefined, this.#parts.router);
-    const skill = this.#choose("refusal" in read ? message : { ...message, request: read }, policy);
+    const router = this.#routerFor(principal);
+    const read = isNamed ? request : inDialogue(request, undefined, router);
+    const skill = this.#choose("refusal" in read ? message : { ...message, request: read }, policy, router);
     if (!policy.allowsSkill(skill.name)) throw new AttacheError("forbidden", await this.#refuse(principal, skill.name));
     requireModes(skill, message, acceptedOutputModes);
     const reply = "code" in skill ? await skill.code?.reply?.(message) : undefined;
     return typeof reply === "string" ? { reply } : { skill: skill.name };
   }
 
-  answers(message: SkillMessage, { assignment: { skill }, data, passedOver }: OpenQuestion): boolean {
-    const { router } = this.#parts;
+  answers(message: SkillMessage, { assignment: { skill, principal }, data, passedOver }: OpenQuestion): boolean {
+    const router = this.#routerFor(principal);
     const schema = isObject(data) ? data.schema : undefined;
     // Once other work has come between, an "ok" may not mean this write.
     if (schema === APPROVAL && passedOver) return false;
     if (schema === ACCOUNT_CHOICE) {
-      const isSameSkill = (this.#named(message) ?? this.#parts.router.route(message.request).skill) === skill;
+      const isSameSkill = (this.#named(message) ?? router.route(message.request).skill) === skill;
       // The task itself takes up a new request for its own skill, so that no question is left behind.
       return isSameSkill || pointsAtOption(message.request) || !isNewRequest(message.request, skill, router);
     }
@@ -96,14 +97,15 @@ export class Agent implements Worker {
     const task = this.#running(api, principal, model, new ConnectGate(this.#parts.connecting, api, principal, policy));
     const skill = skills.get(name);
     if (skill?.code && !skill.builtIn) return skill.code.run(task);
+    const router = this.#routerFor(principal);
     return converse(task, name, {
       skills,
       model,
       mayWorkOut: policy.allowsSkill(FREE_FORM.name),
-      router: this.#parts.router,
+      router,
       reportInStatus: config.tasks.reportInStatus,
       named: (message) => this.#named(message),
-      reassign: (message) => allowed(this.#choose(message, policy).name),
+      reassign: (message) => allowed(this.#choose(message, policy, router).name),
     });
   }
 
@@ -134,9 +136,14 @@ export class Agent implements Worker {
     return metadata.skill ?? this.#parts.config.defaultSkill;
   }
 
-  #choose(message: SkillMessage, policy: Policy): Skill | typeof FREE_FORM {
+  #routerFor({ workspace }: Principal): Router {
+    const { router, connecting } = this.#parts;
+    return router.knowing(connecting.connections.list(workspace).map(({ connection }) => connection.name));
+  }
+
+  #choose(message: SkillMessage, policy: Policy, router: Router): Skill | typeof FREE_FORM {
     const named = this.#named(message);
-    const routing = named === undefined ? this.#parts.router.route(message.request) : undefined;
+    const routing = named === undefined ? router.route(message.request) : undefined;
     if (this.#parts.model && routing?.sure === false && policy.allowsSkill(FREE_FORM.name)) return FREE_FORM;
     return this.#skill(named ?? routing?.skill ?? this.#parts.router.defaultSkill, "metadata.skill", "invalid_input");
   }

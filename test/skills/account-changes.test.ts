@@ -1,6 +1,6 @@
-import { renameSync, writeFileSync } from "node:fs";
+import { renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { type TestClient, textOf } from "../fixtures/client.ts";
 import { testServer } from "../fixtures/server.ts";
 import { DIALECTS } from "../fixtures/storage.ts";
@@ -36,7 +36,7 @@ async function start(dialect: (typeof DIALECTS)[number], files: Record<string, s
     renameSync(path.join(folder, ".next"), path.join(folder, name));
   };
   await sync();
-  return { server, config, client: await server.connect(), sync, write };
+  return { server, config, client: await server.connect(), sync, write, remove: (name: string) => rmSync(path.join(folder, name)) };
 }
 
 describe.each(DIALECTS)("history on %s", (dialect) => {
@@ -66,6 +66,38 @@ describe.each(DIALECTS)("history on %s", (dialect) => {
     const page: any = await (await fetch(`${server.url}/api/v1/changes?kind=deal`, { headers })).json();
     expect(page.data.map(({ type }: any) => type)).toEqual(["changed", "created", "deleted"]);
     expect(page.meta).toMatchObject({ cursor: null, resume: expect.any(String), behind: [] });
+  });
+
+  test("a table that goes away keeps its history for a week, and a transcript or a row does not", async () => {
+    const mail = "From: bo@maple.example\nTo: ann@ours.example\nDate: Mon, 5 Jan 2026 10:00:00 +0000\nSubject: Hi\n\nHello.\n";
+    const call = "WEBVTT\n\n00:00:01.000 --> 00:00:04.000\n<v Ann Lee>Hello there.\n";
+    const { server, write, remove, sync } = await start(dialect, { "2026-01-05 Maple Freight.vtt": call, "hello.eml": mail });
+    const feed = async () => {
+      await sync();
+      const rows = await server.core.storage.db.selectFrom("context_changes").selectAll().orderBy("seq").execute();
+      return rows.map(({ type, record_id }) => `${type} ${/^D\d$/.test(record_id) ? record_id : "call"}`).sort();
+    };
+    write("deals.csv", deals(SET_BACK, DEPOT, OTHER));
+    await sync();
+    remove("deals.csv");
+    remove("2026-01-05 Maple Freight.vtt");
+    expect(await feed()).toEqual(["changed D1", "deleted call", "lost D1", "lost D2", "lost D9"]);
+    const bodies = await server.core.storage.db.selectFrom("context_bodies").selectAll().execute();
+    expect(JSON.stringify(bodies)).not.toContain("Kitchens");
+    write("deals.csv", deals(SET_BACK, DEPOT));
+    expect(await feed()).toEqual(["changed D1", "deleted D9", "deleted call", "found D1", "found D2"]);
+    write("deals.csv", deals(SET_BACK));
+    expect(await feed()).toContain("deleted D2");
+
+    remove("deals.csv");
+    await sync();
+    expect(await feed()).toContain("lost D1");
+    const now = Date.now.bind(Date);
+    const clock = vi.spyOn(Date, "now").mockImplementation(() => now() + 8 * 86_400_000);
+    onTestFinished(() => clock.mockRestore());
+    expect(await feed()).toEqual(["deleted D1", "deleted D2", "deleted D9", "deleted call"]);
+    remove("hello.eml");
+    expect((await feed()).filter((entry) => !entry.includes(" D"))).toEqual(["deleted call", "deleted call"]);
   });
 
   test("a brief tells each caller once what is new, also after a restart", async () => {
@@ -170,4 +202,17 @@ test("the period is read from the request's words, and other words are named", a
   const vague = await ask(client, "What changed at Maple Freight since the merger?");
   expect(vague.report.notApplied).toEqual(["since the merger"]);
   expect((await ask(client, "", { account: "Maple Freight", since: "2999-01-01" })).said).toContain("has not begun");
+});
+
+test("minutes and hours are applied, and a question about no account asks for one", async () => {
+  const { client } = await start("sqlite");
+  const asOf = "2026-01-05T12:00:00Z";
+  const spans = { "in the last 5 minutes": "11:55", "in the past 2 hours": "10:00", "since 30 mins ago": "11:30" };
+  for (const [words, time] of Object.entries(spans)) {
+    const { report, said } = await ask(client, `What changed at Maple Freight ${words}?`, { asOf });
+    expect(report.title).toContain(time);
+    expect(said).not.toContain("Not applied");
+  }
+  for (const text of ["which deals changed this week?", "what tickets have changed?"])
+    expect(textOf((await client.send(text)).status.message)).toMatch(/^Which account/);
 });

@@ -12,6 +12,8 @@ export interface Phrases {
   phrasing?: RegExp;
   /** Sets of patterns that hint at the skill. Every pattern of one set must match, in any order. */
   cues?: RegExp[][];
+  /** A hint that counts when its first group is the name of one of the workspace's connections. */
+  connectionCue?: RegExp;
   /** A hint that counts only when no skill's cue fits. */
   weakCue?: (wording: string) => boolean;
   /** Names that point to the skill, such as the configured competitors. */

@@ -53,13 +53,20 @@ export class Router {
   readonly phrases: Phrases[];
   readonly #default: DefaultPhrases;
   readonly #settings: ResearchSettings;
+  readonly #connections: string[];
 
   /** @param phrases Each skill's routing phrases. Where several skills fit, the first wins. */
-  constructor(defaults: DefaultPhrases, phrases: Phrases[], settings: ResearchSettings) {
+  constructor(defaults: DefaultPhrases, phrases: Phrases[], settings: ResearchSettings, connections: string[] = []) {
     this.defaultSkill = defaults.skill;
     this.phrases = phrases;
     this.#default = defaults;
     this.#settings = settings;
+    this.#connections = connections.map((name) => name.toLowerCase());
+  }
+
+  /** The router for a workspace whose connections have these names. */
+  knowing(connections: string[]): Router {
+    return new Router(this.#default, this.phrases, this.#settings, connections);
   }
 
   phrasesOf(skill: string | undefined): Phrases | undefined {
@@ -122,6 +129,8 @@ export class Router {
       return { skill: asked.skill, sure: plain || (asked.gives === "write" && text.includes(": ")), basis: "asked" };
     const hinted = this.#byFields("hintingFields", data);
     if (hinted) return { skill: hinted.skill, sure: text === "", basis: "asked" };
+    const sourced = this.#byConnection(text);
+    if (sourced) return { skill: sourced.skill, sure: false, basis: "cue" };
     if (!title && isFigure(text, wording)) return NO_SKILL;
     const guessed = title || CHORE.test(wording) ? undefined : this.#guess(text, wording);
     if (guessed) return { skill: guessed.skill, sure: false, basis: "cue" };
@@ -144,6 +153,13 @@ export class Router {
     return this.phrases.find(({ phrasing }) =>
       isTitle ? phrasing?.exec(wording)?.[0] === wording : phrasing?.test(wording),
     );
+  }
+
+  #byConnection(text: string): Phrases | undefined {
+    return this.phrases.find(({ connectionCue }) => {
+      const name = connectionCue?.exec(text.toLowerCase())?.[1];
+      return name !== undefined && this.#connections.includes(name);
+    });
   }
 
   #byWeakCue(wording: string): Phrases | undefined {

@@ -27,6 +27,7 @@ const REQUEST_WORDS = wordSet(
    update updates status state situation info information intel details detail data facts news history context story
    lowdown scoop things stuff quick short full complete deep dive latest recent recently last next new current currently
    upcoming today todays tomorrow tomorrows tonight yesterday morning afternoon week weeks month months quarter year soon
+   changed
    later minutes hour hours account accounts company customer customers client prospect called named relationship
    open closed won lost win wins urgent overdue unpaid outstanding late past due pending active big biggest main key top
    total value worth happy unhappy owe owes worry worried mention mentioned asked bought buy spent spend paid pay

@@ -16,11 +16,12 @@ import { joined } from "../../text/wording.ts";
 
 const FIELDS = { ...GROUP_FIELD, since: sinceSchema.optional() };
 const DEFAULT_DAYS = 7;
-const HOUR_MS = 3_600_000;
+const MINUTE_MS = 60_000;
 const SINCE_ASKED =
   /\bsince (?:(?:i|we) last (?:asked|checked|looked)|(?:i|we) (?:asked|checked|looked)(?: last)?|(?:the )?last time(?: (?:i|we) (?:asked|checked|looked))?|(?:my|our|the) last brief(?:ing)?)\b/i;
 const SINCE_INSTANT = /\bsince (\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d))/i;
-const HOURS = new RegExp(`\\b(?:last|past) (?:(${SPOKEN_COUNT}) )?hours?\\b`, "i");
+const CLOCK_UNIT = "(?:h(?:ou)?r|min(?:ute)?)s?";
+const CLOCK_SPAN = new RegExp(`\\b(?:(?:last|past) (?:(${SPOKEN_COUNT}) ?)?${CLOCK_UNIT}|since (${SPOKEN_COUNT}) ?${CLOCK_UNIT} ago)\\b`, "i");
 const AGO = new RegExp(`\\bsince (${SPOKEN_COUNT}) (day|week)s? ago\\b`, "i");
 const TODAY = /\b(?:since )?(?:today|this morning)\b/i;
 /** The words that ask for this skill, which must not be taken for the account's name. */
@@ -35,10 +36,12 @@ function spanOf({ first, last }: Period, asOf: string): Span {
 
 /** The span that the words give, and those words. */
 function readSpan(text: string, asOf: string): [Span, string] | undefined {
-  const [instant, hours, ago] = [SINCE_INSTANT.exec(text), HOURS.exec(text), AGO.exec(text)];
+  const [instant, clock, ago] = [SINCE_INSTANT.exec(text), CLOCK_SPAN.exec(text), AGO.exec(text)];
   if (instant?.[1] && FIELDS.since.safeParse(instant[1]).success) return [spanFrom(instant[1]), instant[0]];
-  if (hours)
-    return [spanFrom(new Date(Date.parse(asOf) - readCount(hours[1] ?? "1") * HOUR_MS).toISOString()), hours[0]];
+  if (clock) {
+    const minutes = readCount(clock[1] ?? clock[2] ?? "1") * (/min/i.test(clock[0]) ? 1 : 60);
+    return [spanFrom(new Date(Date.parse(asOf) - minutes * MINUTE_MS).toISOString()), clock[0]];
+  }
   if (ago) return [spanFrom(addDays(asOf, -readCount(ago[1] ?? "") * (/week/i.test(ago[0]) ? 7 : 1))), ago[0]];
   const period = readPeriod(text, asOf, "past");
   if (period) return [spanOf(period, asOf), period.words];
