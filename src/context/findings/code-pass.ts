@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { loadCodeReader } from "../../findings/code/load-reader.ts";
 import { readWithCode } from "../../findings/code/read-with-code.ts";
 import { CONVERSATION_KINDS, isConversation } from "../../findings/utterances.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
@@ -98,6 +99,7 @@ async function readAll(source: SourceRow, ids: number[], parts: FindingsParts): 
   const rowsOf = await rowsOfRecords(storage.db, DIALECT_SQL[storage.dialect], keys);
   const reads: Read[] = [];
   for (const { id, wording } of conversations.filter((one) => hasWords(one.wording))) {
+    await loadCodeReader();
     await giveWay();
     const rows = rowsOf(wording.key);
     const row = rows.find(({ digest }) => digest === wording.key.digest);

@@ -1,4 +1,5 @@
 import type { AuditEvent } from "../../access/audit/audit-log.ts";
+import { loadCodeReader } from "../../findings/code/load-reader.ts";
 import { readWithCode } from "../../findings/code/read-with-code.ts";
 import type { Found } from "../../findings/pieces.ts";
 import { type Reading, verified } from "../../findings/reading.ts";
@@ -90,7 +91,9 @@ export class FindingsStore {
     for (const wording of wordings) {
       await pauseIfDue();
       const findings = found.get(wording)?.findings;
-      const reading: Reading = findings ? { reader: "model", findings } : this.#byCode(wording, rows.get(wording));
+      const reading: Reading = findings
+        ? { reader: "model", findings }
+        : await this.#byCode(wording, rows.get(wording));
       readings.push({ ...reading, findings: verified(reading.findings, wording.utterances) });
     }
     const dropped = [...found.values()].reduce((sum, one) => sum + one.dropped, 0);
@@ -115,11 +118,12 @@ export class FindingsStore {
     return rows;
   }
 
-  #byCode({ record, sides, key }: Wording, row: ReadingRow | undefined): Reading {
+  async #byCode({ record, sides, key }: Wording, row: ReadingRow | undefined): Promise<Reading> {
     const { config } = this.#parts;
     const identity = codeIdentity(config, sides);
     const stored = row?.code_reader === identity ? row.code_reading : null;
     if (stored !== null) return JSON.parse(stored) as Reading;
+    await loadCodeReader();
     // A report can place speakers whom the sync could not. That reading depends on its caller's contacts, so is not stored.
     const name = JSON.stringify([key, identity]);
     const reading = this.#unstored.get(name) ?? readWithCode(record, config.research.competitors);
