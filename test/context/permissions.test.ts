@@ -21,7 +21,7 @@ const secrets: Fields[] = [
   { kind: "account", id: "s", name: "Acme Secret Merger", domains: ["acme.example"], readers: ["ann"] },
 ];
 
-/** All that a caller can find out, apart from ages. */
+/** All that a caller can find out, apart from ages and the times of syncs. */
 async function everything(reader: ContextReader) {
   const refused = (error: Error) => error.message;
   const answers = [
@@ -37,7 +37,10 @@ async function everything(reader: ContextReader) {
     await reader.execute("calls", "calls", "get", { id: "anns" }).catch(refused),
     await reader.execute("calls", "exports", "list").catch(refused),
   ];
-  return JSON.stringify(answers).replace(/Read (just now|\d+ \w+ ago)/g, "");
+  return JSON.stringify(answers).replace(
+    /Read (just now|\d+ \w+ ago)|(?<="(checkedAt|accounts|calls)":")[\d-]+T[\d:.]+Z/g,
+    "",
+  );
 }
 
 describe.each(DIALECTS)("permissions on %s", (dialect) => {
