@@ -18,6 +18,7 @@ describe.each(DIALECTS)("the audit on %s", (dialect) => {
     await apiAs(server.url, key).raw("GET /keys");
     const found = async (filter: string) => (await operator(`GET /audit?${filter}`)).data;
     expect(await found(`task=${task.id}&connection=crm`)).toMatchObject([
+      { operation: "accounts.read", detail: expect.stringContaining("Acme Logistics GmbH") },
       {
         caller: id,
         name: "bot",
