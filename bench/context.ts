@@ -101,6 +101,6 @@ report(
 report(`peak memory ${Math.round(megabytes)} MB`, "400 MB", megabytes <= 400);
 report(
   `a whole A2A task during the sync: p99 ${waited.toFixed(1)} ms of ${duringSync.length}`,
-  "under 100 ms",
-  waited < 100,
+  "under 50 ms",
+  waited < 50,
 );
