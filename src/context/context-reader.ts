@@ -24,7 +24,7 @@ import { holdsRecords } from "./replica/sources.ts";
 import { type AggregateResult, aggregate } from "./search/aggregate.ts";
 import type { AggregateRequest, SearchRequest, TextRequest } from "./search/requests.ts";
 import { type PickedFields, type SearchResult, searchRecords } from "./search/search-records.ts";
-import { searchText, type TextResult } from "./search/search-text.ts";
+import { searchText, type TextResult } from "./search/text/search-text.ts";
 
 /** Reads of one account's connections that begin this close together share their work. */
 const SHARED_MS = 1000;

@@ -25,7 +25,7 @@ import { AccountLookups } from "./reading/live-reads.ts";
 import { LoadWaits } from "./reading/loading.ts";
 import type { ReaderParts } from "./reading/read-context.ts";
 import { holdsRecords, Sources, syncSettings } from "./replica/sources.ts";
-import { Embeddings } from "./search/embeddings.ts";
+import { Embeddings } from "./search/text/embeddings.ts";
 import { type JobFilter, listJobs, type SyncJob } from "./sync/jobs.ts";
 import { Scheduler } from "./sync/scheduler.ts";
 import { type SyncStatus, statusOf } from "./sync/status.ts";

@@ -32,6 +32,7 @@ describe.each(DIALECTS)("the audit on %s", (dialect) => {
     expect(await found(`caller=${id}&decision=denied`)).toMatchObject([
       { operation: "keys.list" },
       { connection: "billing" },
+      { connection: "billing" },
     ]);
     expect(await found("operation=keys.create&since=2020-01-01")).toMatchObject([
       { detail: expect.stringContaining(id) },

@@ -1,7 +1,7 @@
 import { LLMock } from "@copilotkit/aimock";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { passagesOf } from "../../src/context/search/passages.ts";
+import { passagesOf } from "../../src/context/search/text/passages.ts";
 import { type CommonRecord, mappedRecordSchema } from "../../src/records/schemas.ts";
 import { DIALECTS, testStorage } from "../fixtures/storage.ts";
 import { eventually } from "../fixtures/wait.ts";

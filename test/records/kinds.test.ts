@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { z } from "zod";
 import { fixedPrompt } from "../../src/agent/model/prompt.ts";
 import { HiddenFields } from "../../src/context/permissions/hidden-fields.ts";
-import { passagesOf } from "../../src/context/search/passages.ts";
+import { passagesOf } from "../../src/context/search/text/passages.ts";
 import { RECORD_SCHEMAS, specOf, TEXT_KINDS } from "../../src/records/kinds.ts";
 import type { CommonRecord } from "../../src/records/schemas.ts";
 

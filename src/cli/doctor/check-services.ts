@@ -1,4 +1,4 @@
-import { Embeddings } from "../../context/search/embeddings.ts";
+import { Embeddings } from "../../context/search/text/embeddings.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";

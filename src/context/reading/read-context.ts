@@ -15,7 +15,7 @@ import { withRecordAccess } from "../permissions/record-access.ts";
 import type { ReadOptions } from "../reader.ts";
 import { Replica } from "../replica/replica.ts";
 import { holdsRecords, type Sources } from "../replica/sources.ts";
-import type { Embeddings } from "../search/embeddings.ts";
+import type { Embeddings } from "../search/text/embeddings.ts";
 import type { Scheduler } from "../sync/scheduler.ts";
 import type { MappedEntity } from "./coverage.ts";
 import type { AccountLookups } from "./live-reads.ts";

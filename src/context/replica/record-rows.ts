@@ -7,8 +7,8 @@ import type { Db, Tables } from "../../storage/tables.ts";
 import { unique } from "../../support/collections.ts";
 import { type FeedPass, feedWrites } from "../changes/write-feed.ts";
 import { flatten, flattenCommon } from "../search/field-values.ts";
-import { passagesOf } from "../search/passages.ts";
-import { indexedWords } from "../search/words.ts";
+import { passagesOf } from "../search/text/passages.ts";
+import { indexedWords } from "../search/text/words.ts";
 import { indexTerms } from "./index-terms.ts";
 import { storableKey } from "./storable.ts";
 

@@ -9,7 +9,7 @@ import { pruneFeed } from "../changes/upkeep.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";
 import { type SourceRow, type Sources, syncSettings } from "../replica/sources.ts";
-import type { Embeddings } from "../search/embeddings.ts";
+import type { Embeddings } from "../search/text/embeddings.ts";
 import { hasQueuedJob, listJobs, queueJob, type SyncJob, syncJob } from "./jobs.ts";
 import { Lease } from "./lease.ts";
 import { removeSource } from "./removal.ts";

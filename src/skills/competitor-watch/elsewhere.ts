@@ -1,6 +1,6 @@
 // Searches written records for a name that is not a listed competitor, since such a topic may come up outside calls.
 
-import type { TextResult } from "../../context/search/search-text.ts";
+import type { TextResult } from "../../context/search/text/search-text.ts";
 import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
 import type { Account } from "../../records/account.ts";
 import { nameWords } from "../../records/company-name.ts";

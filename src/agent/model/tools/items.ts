@@ -1,6 +1,6 @@
 import { withoutLinks } from "../../../claims/links.ts";
 import type { FoundRecord } from "../../../context/search/found-records.ts";
-import type { TextHit } from "../../../context/search/search-text.ts";
+import type { TextHit } from "../../../context/search/text/search-text.ts";
 import type { Coverage } from "../../../records/coverage.ts";
 import { specOf } from "../../../records/kinds.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";

@@ -30,9 +30,9 @@ import { addImpliedAccounts, noteImplied, withAllMentions } from "./implied-acco
 import { joinTranscripts } from "./join-transcripts.ts";
 import { Ledger } from "./ledger.ts";
 import { isSameRecord, type Linked, link } from "./link.ts";
-import { mergeAccounts } from "./merge-accounts.ts";
-import { mergeRepeats, Repeats } from "./merge-repeats.ts";
-import { mergeTwins } from "./merge-twins.ts";
+import { mergeAccounts } from "./merging/merge-accounts.ts";
+import { mergeRepeats, Repeats } from "./merging/merge-repeats.ts";
+import { mergeTwins } from "./merging/merge-twins.ts";
 import { Shelf } from "./shelf.ts";
 import { withSides } from "./sides.ts";
 

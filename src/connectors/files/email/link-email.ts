@@ -2,7 +2,7 @@ import { companyDomain } from "../../../records/company-name.ts";
 import { eachPaced } from "../../../support/async.ts";
 import type { AccountIndex, Match } from "../dataset/account-index.ts";
 import { matchFileName } from "../dataset/file-names.ts";
-import type { Repeats } from "../dataset/merge-repeats.ts";
+import type { Repeats } from "../dataset/merging/merge-repeats.ts";
 import type { Draft } from "../mapping/draft.ts";
 
 /** Makes one draft of a message that was saved several times. Copies can differ in a footer, a path or a blind copy. */

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { canonicalId } from "../../../records/crm-id.ts";
-import type { RecordOf } from "../../../records/schemas.ts";
-import { eachPaced } from "../../../support/async.ts";
-import { Multimap } from "../../../support/collections.ts";
-import type { Draft } from "../mapping/draft.ts";
+import { canonicalId } from "../../../../records/crm-id.ts";
+import type { RecordOf } from "../../../../records/schemas.ts";
+import { eachPaced } from "../../../../support/async.ts";
+import { Multimap } from "../../../../support/collections.ts";
+import type { Draft } from "../../mapping/draft.ts";
 
 type Deal = RecordOf<"deal">;
 

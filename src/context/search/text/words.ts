@@ -1,5 +1,5 @@
-import { wordSet } from "../../text/english-words.ts";
-import { normalised } from "../../text/normalised.ts";
+import { wordSet } from "../../../text/english-words.ts";
+import { normalised } from "../../../text/normalised.ts";
 
 /** The most characters of a passage that are indexed, since PostgreSQL refuses a text past about a megabyte. */
 const MAX_INDEXED_LENGTH = 50_000;

@@ -1,5 +1,5 @@
-import { type Post, specOf } from "../../records/kinds.ts";
-import type { CommonRecord, Turn } from "../../records/schemas.ts";
+import { type Post, specOf } from "../../../records/kinds.ts";
+import type { CommonRecord, Turn } from "../../../records/schemas.ts";
 
 const MAX_PASSAGE_LENGTH = 800;
 const SENTENCE_BREAK = /(?<=[.!?…]["'”’)]?\s)(?=\S)(?<!\b(?:Mr|Mrs|Ms|Dr|St|vs|e\.g|i\.e)\.\s)|(?<=[。！？\n])(?=\S)/u;

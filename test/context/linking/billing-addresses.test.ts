@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
-import { isGap } from "../../src/records/coverage.ts";
-import { reportOf, textOf } from "../fixtures/client.ts";
-import { openAgainst, startStandIn } from "../fixtures/connector.ts";
-import { testServer } from "../fixtures/server.ts";
-import { testStorage } from "../fixtures/storage.ts";
-import { tempFolder } from "../fixtures/temp-folder.ts";
-import { STRIPE_KEY, StripeStandIn } from "../fixtures/vendors/stripe.ts";
-import { gather, openStore } from "./harness.ts";
-import { type Fields, MemoryConnection } from "./memory-connection.ts";
+import { isGap } from "../../../src/records/coverage.ts";
+import { reportOf, textOf } from "../../fixtures/client.ts";
+import { openAgainst, startStandIn } from "../../fixtures/connector.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { testStorage } from "../../fixtures/storage.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
+import { STRIPE_KEY, StripeStandIn } from "../../fixtures/vendors/stripe.ts";
+import { gather, openStore } from "../harness.ts";
+import { type Fields, MemoryConnection } from "../memory-connection.ts";
 
 const COMPANIES = [
   ["100012", "Juniper Air", "juniper.example"],

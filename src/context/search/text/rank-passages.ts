@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
-import { MAX_ASKED } from "../permissions/record-access.ts";
-import { idRange } from "../replica/record-rows.ts";
-import type { Replica } from "../replica/replica.ts";
+import { MAX_ASKED } from "../../permissions/record-access.ts";
+import { idRange } from "../../replica/record-rows.ts";
+import type { Replica } from "../../replica/replica.ts";
 import { similarity } from "./embeddings.ts";
 import { bestMatches, type Narrowing, newestMatches, type Ranked } from "./text-matches.ts";
 

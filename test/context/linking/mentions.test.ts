@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { keysOf } from "../../src/context/linking/keys.ts";
-import { Mentions } from "../../src/context/mentions/mentions.ts";
-import { indexTerms, mentionTerms } from "../../src/context/replica/index-terms.ts";
-import { mappedRecordSchema } from "../../src/records/schemas.ts";
-import { overlaps } from "../../src/support/collections.ts";
+import { keysOf } from "../../../src/context/linking/keys.ts";
+import { Mentions } from "../../../src/context/mentions/mentions.ts";
+import { indexTerms, mentionTerms } from "../../../src/context/replica/index-terms.ts";
+import { mappedRecordSchema } from "../../../src/records/schemas.ts";
+import { overlaps } from "../../../src/support/collections.ts";
 
 const record = (fields: object): any => ({
   ...mappedRecordSchema.parse({ id: "1", ...fields }),

@@ -1,12 +1,12 @@
-import { bulkInsert } from "../../storage/statement.ts";
-import { within } from "../../support/async.ts";
-import type { Config } from "../../support/config/config-schema.ts";
-import { AttacheError } from "../../support/errors.ts";
-import { Outbound } from "../../support/http/outbound.ts";
-import type { Logger } from "../../support/log.ts";
-import { idRange } from "../replica/record-rows.ts";
-import { hasQueuedJob } from "../sync/jobs.ts";
-import type { Lease } from "../sync/lease.ts";
+import { bulkInsert } from "../../../storage/statement.ts";
+import { within } from "../../../support/async.ts";
+import type { Config } from "../../../support/config/config-schema.ts";
+import { AttacheError } from "../../../support/errors.ts";
+import { Outbound } from "../../../support/http/outbound.ts";
+import type { Logger } from "../../../support/log.ts";
+import { idRange } from "../../replica/record-rows.ts";
+import { hasQueuedJob } from "../../sync/jobs.ts";
+import type { Lease } from "../../sync/lease.ts";
 
 const BATCH = 96;
 const MAX_INPUT_LENGTH = 4000;

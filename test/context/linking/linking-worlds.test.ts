@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { testStorage } from "../fixtures/storage.ts";
-import { idsOf, openStore } from "./harness.ts";
-import { type Fields, MemoryConnection } from "./memory-connection.ts";
+import { testStorage } from "../../fixtures/storage.ts";
+import { idsOf, openStore } from "../harness.ts";
+import { type Fields, MemoryConnection } from "../memory-connection.ts";
 
 const NAMES = ["Juniper Air", "Kelp Co", "Larch Resellers", "Moss Agency", "Nettle Bank", "Oak Foods", "Pine Works"];
 const other = fc.nat(NAMES.length - 1);

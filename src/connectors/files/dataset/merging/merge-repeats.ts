@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { canonicalId } from "../../../records/crm-id.ts";
-import type { CommonRecord } from "../../../records/schemas.ts";
-import { eachPaced } from "../../../support/async.ts";
-import type { Draft } from "../mapping/draft.ts";
+import { canonicalId } from "../../../../records/crm-id.ts";
+import type { CommonRecord } from "../../../../records/schemas.ts";
+import { eachPaced } from "../../../../support/async.ts";
+import type { Draft } from "../../mapping/draft.ts";
 import { compareFileDates, findEarlierDeals, isClosedDeal, isNamedAfter, Snapshots } from "./snapshots.ts";
 
 const STATES = ["status", "stage"];

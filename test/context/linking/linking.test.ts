@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { DIALECTS, testStorage } from "../fixtures/storage.ts";
-import { gather, idsOf, openStore } from "./harness.ts";
-import { type Fields, MemoryConnection } from "./memory-connection.ts";
+import { DIALECTS, testStorage } from "../../fixtures/storage.ts";
+import { gather, idsOf, openStore } from "../harness.ts";
+import { type Fields, MemoryConnection } from "../memory-connection.ts";
 
 const account = (id: string, name: string, domain?: string, more = {}): Fields => ({
   kind: "account",

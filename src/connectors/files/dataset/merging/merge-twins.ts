@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import type { CommonRecord } from "../../../records/schemas.ts";
-import { eachPaced } from "../../../support/async.ts";
-import { Multimap } from "../../../support/collections.ts";
-import { inputName } from "../input-file.ts";
-import type { LinkTable } from "../linking/link-table.ts";
-import type { Linked } from "./link.ts";
+import type { CommonRecord } from "../../../../records/schemas.ts";
+import { eachPaced } from "../../../../support/async.ts";
+import { Multimap } from "../../../../support/collections.ts";
+import { inputName } from "../../input-file.ts";
+import type { LinkTable } from "../../linking/link-table.ts";
+import type { Linked } from "../link.ts";
 import { ageOf, type Repeats, statedFields } from "./merge-repeats.ts";
 import { isClosedDeal } from "./snapshots.ts";
 

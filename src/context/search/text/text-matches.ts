@@ -1,8 +1,8 @@
 // One connection's passages that hold some words. Each database has a text index of its own, and its own ranking.
 import { sql } from "kysely";
-import type { Sql } from "../../storage/dialect-sql.ts";
-import { idRange } from "../replica/record-rows.ts";
-import type { Replica } from "../replica/replica.ts";
+import type { Sql } from "../../../storage/dialect-sql.ts";
+import { idRange } from "../../replica/record-rows.ts";
+import type { Replica } from "../../replica/replica.ts";
 
 /** How many of the newest ids PostgreSQL tries first. They hold enough matches of a common word. */
 const FIRST_STRETCH = 8000;

@@ -1,10 +1,10 @@
-import { legalSuffix, normaliseName } from "../../../records/company-name.ts";
-import { firmDomains, ownDomains } from "../../../records/contact-domains.ts";
-import { eachPaced } from "../../../support/async.ts";
-import { Multimap } from "../../../support/collections.ts";
-import { type InputFile, inputName } from "../input-file.ts";
-import type { Draft } from "../mapping/draft.ts";
-import { type Account, exactKey } from "./account-index.ts";
+import { legalSuffix, normaliseName } from "../../../../records/company-name.ts";
+import { firmDomains, ownDomains } from "../../../../records/contact-domains.ts";
+import { eachPaced } from "../../../../support/async.ts";
+import { Multimap } from "../../../../support/collections.ts";
+import { type InputFile, inputName } from "../../input-file.ts";
+import type { Draft } from "../../mapping/draft.ts";
+import { type Account, exactKey } from "../account-index.ts";
 import { customOf, mergeRepeats, type Repeats } from "./merge-repeats.ts";
 
 function shareDomain(a: Account, b: Account): boolean {
