@@ -36,7 +36,14 @@ async function start(dialect: (typeof DIALECTS)[number], files: Record<string, s
     renameSync(path.join(folder, ".next"), path.join(folder, name));
   };
   await sync();
-  return { server, config, client: await server.connect(), sync, write, remove: (name: string) => rmSync(path.join(folder, name)) };
+  return {
+    server,
+    config,
+    client: await server.connect(),
+    sync,
+    write,
+    remove: (name: string) => rmSync(path.join(folder, name)),
+  };
 }
 
 describe.each(DIALECTS)("history on %s", (dialect) => {
@@ -69,9 +76,13 @@ describe.each(DIALECTS)("history on %s", (dialect) => {
   });
 
   test("a table that goes away keeps its history for a week, and a transcript or a row does not", async () => {
-    const mail = "From: bo@maple.example\nTo: ann@ours.example\nDate: Mon, 5 Jan 2026 10:00:00 +0000\nSubject: Hi\n\nHello.\n";
+    const mail =
+      "From: bo@maple.example\nTo: ann@ours.example\nDate: Mon, 5 Jan 2026 10:00:00 +0000\nSubject: Hi\n\nHello.\n";
     const call = "WEBVTT\n\n00:00:01.000 --> 00:00:04.000\n<v Ann Lee>Hello there.\n";
-    const { server, write, remove, sync } = await start(dialect, { "2026-01-05 Maple Freight.vtt": call, "hello.eml": mail });
+    const { server, write, remove, sync } = await start(dialect, {
+      "2026-01-05 Maple Freight.vtt": call,
+      "hello.eml": mail,
+    });
     const feed = async () => {
       await sync();
       const rows = await server.core.storage.db.selectFrom("context_changes").selectAll().orderBy("seq").execute();

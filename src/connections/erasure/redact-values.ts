@@ -69,7 +69,9 @@ function redactedRow(people: ErasedPeople, row: Row): Row {
   const roles = naming.map((key) => key.replace(PERSONAL_KEY, "")).filter((role) => role !== "");
   const isTheirs = (key: string): boolean =>
     // A reply to them may quote them by a first name, or with no attribution at all.
-    (key === "quoted" && naming.length > 0 && row.quoted !== "") || (wroteIt && WORDS_KEY.test(key)) || (PERSONAL_KEY.test(key) && roles.includes(key.replace(PERSONAL_KEY, "")));
+    (key === "quoted" && naming.length > 0 && row.quoted !== "") ||
+    (wroteIt && WORDS_KEY.test(key)) ||
+    (PERSONAL_KEY.test(key) && roles.includes(key.replace(PERSONAL_KEY, "")));
   return Object.fromEntries(
     Object.entries(row).map(([key, value]) => [
       people.redacted(key),

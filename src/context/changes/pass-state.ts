@@ -35,7 +35,10 @@ export function withFaults({ pass_unread }: StreamRow, { unread, gaps, listsAll,
   const faults = unread ?? (listsAll ? [] : gaps);
   const seen = new Map<string, number>();
   const alike = faults.map((fault) => fault.replace(/(?<= )\d[\d,]*\b/g, ""));
-  return stored([...faultsIn(pass_unread), ...alike.map((fault) => digestOf(`${addCount(seen, fault, 1)} ${fault}`))], [...tablesIn(pass_unread), ...tables.map((table) => TABLE + digestOf(table))]);
+  return stored(
+    [...faultsIn(pass_unread), ...alike.map((fault) => digestOf(`${addCount(seen, fault, 1)} ${fault}`))],
+    [...tablesIn(pass_unread), ...tables.map((table) => TABLE + digestOf(table))],
+  );
 }
 
 /** Null while the pass is a baseline. */

@@ -1,6 +1,7 @@
 import { anyOf, NEAR, type Phrases } from "../../agent/routing/phrases.ts";
 
-const PAST = "(?:since|yesterday|today|(?:this|last|past) (?:\\w+ )?(?:min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|months?|quarter))";
+const PAST =
+  "(?:since|yesterday|today|(?:this|last|past) (?:\\w+ )?(?:min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|months?|quarter))";
 /** A question about one conversation, or about competitors, is another skill's even when it asks what changed. */
 const NOT_ANOTHERS =
   "^(?!.*\\b(?:(?:on|in|during) (?:the|that|our|my|their)(?: \\w+){0,3} (?:call|meeting|demo)|competitors?)\\b)";

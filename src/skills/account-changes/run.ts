@@ -21,7 +21,10 @@ const SINCE_ASKED =
   /\bsince (?:(?:i|we) last (?:asked|checked|looked)|(?:i|we) (?:asked|checked|looked)(?: last)?|(?:the )?last time(?: (?:i|we) (?:asked|checked|looked))?|(?:my|our|the) last brief(?:ing)?)\b/i;
 const SINCE_INSTANT = /\bsince (\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d))/i;
 const CLOCK_UNIT = "(?:h(?:ou)?r|min(?:ute)?)s?";
-const CLOCK_SPAN = new RegExp(`\\b(?:(?:last|past) (?:(${SPOKEN_COUNT}) ?)?${CLOCK_UNIT}|since (${SPOKEN_COUNT}) ?${CLOCK_UNIT} ago)\\b`, "i");
+const CLOCK_SPAN = new RegExp(
+  `\\b(?:(?:last|past) (?:(${SPOKEN_COUNT}) ?)?${CLOCK_UNIT}|since (${SPOKEN_COUNT}) ?${CLOCK_UNIT} ago)\\b`,
+  "i",
+);
 const AGO = new RegExp(`\\bsince (${SPOKEN_COUNT}) (day|week)s? ago\\b`, "i");
 const TODAY = /\b(?:since )?(?:today|this morning)\b/i;
 /** The words that ask for this skill, which must not be taken for the account's name. */

@@ -90,7 +90,11 @@ test.each([
   const fields = { kind: "message", type: "email", author: "Bo", text: `kept\n\n${quote}` };
   const { record } = redact(fields, { to: [email], quoted: "Zo said\n> secret", Body: quote });
   expect(JSON.stringify(record)).not.toContain("secret");
-  expect(JSON.stringify(record).match(/"text":"kept.*?"/)?.[0].includes("kept too")).toBe(quote.includes("kept too"));
+  expect(
+    JSON.stringify(record)
+      .match(/"text":"kept.*?"/)?.[0]
+      .includes("kept too"),
+  ).toBe(quote.includes("kept too"));
 });
 
 test("an erased participant is not among an account's people", () => {

@@ -74,10 +74,14 @@ it("gives the results that JSONata gives by itself", async () => {
   const texts = fc.tuple(fc.string({ unit: fc.constantFrom("a", "b", "A", " ", "\n") }), fc.constantFrom(1, 300));
   const outcome = (result: Promise<unknown>) => result.then(JSON.stringify, () => "failed");
   await fc.assert(
-    fc.asyncProperty(fc.constantFrom(...calls, "$pad(s, -9, '#')", "$distinct($split(s, ''))"), texts, async (call, [text, times]) => {
-      const input = { s: text.repeat(times) };
-      expect(await outcome(render(`=${call}`, input, {}))).toBe(await outcome(jsonata(call).evaluate(input)));
-    }),
+    fc.asyncProperty(
+      fc.constantFrom(...calls, "$pad(s, -9, '#')", "$distinct($split(s, ''))"),
+      texts,
+      async (call, [text, times]) => {
+        const input = { s: text.repeat(times) };
+        expect(await outcome(render(`=${call}`, input, {}))).toBe(await outcome(jsonata(call).evaluate(input)));
+      },
+    ),
     { seed: 18, numRuns: 150 },
   );
 });

@@ -7,7 +7,14 @@ const SLOW = { timeout: 400_000 };
 it.concurrent("loses, doubles and repeats nothing through every kind of fault", SLOW, async () => {
   const { errands, evidence, violations, faults, died } = await runChaos({ seed: "ci", tasks: 1, perSecond: 10 });
   expect({ violations, died }, JSON.stringify(violations.slice(0, 5))).toEqual({ violations: [], died: 0 });
-  expect(faults.map(({ kind }) => kind)).toEqual(["SIGTERM", "freeze", "SIGKILL", "cut off", "SIGTERM", "database restart"]);
+  expect(faults.map(({ kind }) => kind)).toEqual([
+    "SIGTERM",
+    "freeze",
+    "SIGKILL",
+    "cut off",
+    "SIGTERM",
+    "database restart",
+  ]);
   expect(faults.find(({ kind }) => kind === "SIGTERM")?.exitCode).toBe(0);
   expect(faults.flatMap(({ takeoversMs }) => takeoversMs).length).toBeGreaterThan(0);
 

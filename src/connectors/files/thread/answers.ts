@@ -85,7 +85,9 @@ export class Answers {
 
   /** A transcript or a document has no tally, and a file of one email is no table either. */
   #tablesOf(entity: Entity): string[] {
-    return this.#dataset.inputFiles.filter((one) => one.entity === entity && one.tally && one.details.messages !== 1).map(inputName);
+    return this.#dataset.inputFiles
+      .filter((one) => one.entity === entity && one.tally && one.details.messages !== 1)
+      .map(inputName);
   }
 
   #pageGaps(entity: Entity, records: ChangePage["records"]): string[] {

@@ -61,4 +61,3 @@ export async function roundOfFaults(site: Site, random: Random): Promise<Fault[]
   await site.postgres.restart();
   return faults;
 }
-

@@ -39,7 +39,8 @@ function beforeStep(_step: unknown, _input: unknown, { base }: Frame): Promise<v
   if (base.workMs === undefined) [base.options, base.workMs] = [RUNNING_OPTIONS, 0];
   else base.workMs += now - steppedAt;
   steppedAt = now;
-  if (base.workMs > MAX_WORK_MS) throw new Runaway(`It worked for over ${MAX_WORK_MS / 1000} s. Look for an endless loop.`);
+  if (base.workMs > MAX_WORK_MS)
+    throw new Runaway(`It worked for over ${MAX_WORK_MS / 1000} s. Look for an endless loop.`);
   return pauseIfDue()?.then(resumed);
 }
 

@@ -21,7 +21,10 @@ function textLength(value: unknown): number {
 }
 
 /** Gives a function that runs a check of values against `schema`, and stops it if one of the patterns runs away. */
-export function patternGuard(schema: unknown, subject: string): <Result>(values: unknown, check: () => Result) => Result {
+export function patternGuard(
+  schema: unknown,
+  subject: string,
+): <Result>(values: unknown, check: () => Result) => Result {
   const patterns = patternsIn(schema).map((source) => ({ source, quick: quickLength(source) }));
   return (values, check) => {
     const length = patterns.length > 0 ? textLength(values) : 0;

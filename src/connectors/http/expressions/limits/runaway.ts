@@ -18,5 +18,7 @@ export interface Failure {
 }
 
 export function ranAway(failure: Failure): boolean {
-  return failure instanceof Runaway || LIMIT_CODES.includes(failure.code) || (!!failure.error && ranAway(failure.error));
+  return (
+    failure instanceof Runaway || LIMIT_CODES.includes(failure.code) || (!!failure.error && ranAway(failure.error))
+  );
 }
