@@ -92,6 +92,7 @@ const CASES: { name: string; side: string; yes: string[]; no: string[] }[] = [
     ],
     no: [
       "We are looking at February.",
+      "Before you we were using Brixel.",
       "We will go with Option B.",
       "We ruled out switching to Brixel.",
       "We need a proposal from Legal.",

@@ -49,3 +49,22 @@ Date: 2026-12-10
     expect(claims("side-unknown")).toEqual([expect.stringContaining(DEAR), expect.stringContaining("contract")]);
   }
 });
+
+test.each(["Outcome", "Meeting outcome", "Status"])(
+  "an export's %s column says which meetings fell through",
+  async (header) => {
+    const path = tempFolder({
+      "accounts.csv": "Account ID,Account Name\nA,Rusk Marine",
+      "activities.csv": `Activity ID,Account ID,Type,Date,Subject,${header}
+M1,A,Meeting,2026-09-09,Kick-off,Completed
+M2,A,Meeting,2026-12-10,Review,No-show
+M3,A,Meeting,2099-01-12,Planning,Cancelled`,
+    });
+    const client = await (
+      await testServer({ connections: { crm: { connector: "files", config: { path } } } })
+    ).connect();
+    const { claims } = await ask(client, "Research Rusk Marine");
+    expect(claims("conversations")).toContain("10 Dec 2026, meeting “Review” was a no-show.");
+    expect(claims("summary")).toEqual(["The account has gone quiet: no contact on record for 100 days."]);
+  },
+);

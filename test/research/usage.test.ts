@@ -50,6 +50,7 @@ test.each([
   ["tiny numbers", months([4, 1]), "too small"],
   ["rows that differ", [...months([100, 60]), ...months([40])], "2 rows that differ in Nov 2026"],
   ["equal parts", [...months([100, 50]), ...months([50])], "has several rows"],
+  ["false alarms", months([80, 20], { metric: "False alarms" }), "Lower is taken to be better"],
   ["errors", months([100, 20], { metric: "apiErrors" }), "Lower is taken to be better"],
   ["latency", months([900, 200], { metric: "p95_latency_ms", entitlement: 200 }), "Lower is taken to be better"],
   ["the end of a spike", months([100, 100, 300, 100]), "level with 100"],

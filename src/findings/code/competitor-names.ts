@@ -11,7 +11,7 @@ const LEADS_TO_VENDOR =
 const FOLLOWS_VENDOR = /^(?:['’]s)? (?:\w+ ){0,2}(?:quot|offer|pitch|propos|bid|came in|cheaper|undercut|demo|pric)/i;
 const CLAUSE_BREAK = /[;:—]|, |\b(?:but|however|although|though|because|so|and(?= (?:we|i|the|it)\b))\b/;
 const DISMISSED_BEFORE =
-  /\b(?:not|no|never|neither|nor|nobody|stopped|ruled out|decided against|turned down|rejected|dropped|used to|left|(?:you|yours) over|(?:moved|switched|migrated|came)(?: \w+){0,3} (?:from|off))\b|n['’]t\b/;
+  /\b(?:not|no|never|neither|nor|nobody|stopped|ruled out|decided against|turned down|rejected|dropped|used to|before (?:you|this)|previously|formerly|left|(?:you|yours) over|(?:moved|switched|migrated|came)(?: \w+){0,3} (?:from|off))\b|n['’]t\b/;
 const DISMISSED_AFTER =
   /^ (?:(?:is|was|are|were|has been) (?:out\b(?! (?:here|to|at))|ruled out|off the|no longer|not (?:an option|in the))|.{0,30}\byears ago)/;
 const NO_COMPANY = wordSet(

@@ -13,7 +13,7 @@ import { stakeOf } from "./stakes.ts";
 import { trackerFinder } from "./trackers.ts";
 
 /** Raise this when the reader would find anything else, so that stored readings are redone. */
-export const CODE_READER_VERSION = 7;
+export const CODE_READER_VERSION = 8;
 /** A conversation keeps this many findings, the weightiest. An hour's call gives well under a hundred. */
 export const MAX_FINDINGS = 500;
 /** A reply of up to this many words is read with the question before it. */

@@ -1,20 +1,25 @@
 // Tells the activities that took place from those that are planned, booked or fell through.
 import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord, RecordOf } from "../../records/schemas.ts";
+import { textOf } from "../../support/collections.ts";
 import { isAfter } from "../../text/dates.ts";
 
 type Message = RecordOf<"message">;
 
 const SUBJECT_BREAK = /:|[()[\]|]|\s[-–—]\s/;
 const MARKS: [RegExp, NonNullable<Message["outcome"]>][] = [
-  [/^no[ -]?show$/i, "no_show"],
-  [/^cancel+ed(?: event| meeting)?$/i, "canceled"],
+  [/^no[ _-]?show$/i, "no_show"],
+  [/^(?:cancel+ed(?: event| meeting)?|called off)$/i, "canceled"],
 ];
+const OUTCOME_COLUMN = /^(?:(?:meeting|call|event|activity)[ _]?)?(?:outcome|status|result)$/i;
 
-/** Where a CRM has no outcome field, calendars and people mark the subject: "Canceled: Review", "Review - No show". */
+/** Where no outcome was mapped, an export may have a column for it, or the subject a mark, as in "Canceled: Review". */
 export function withOutcome(message: Message): Message {
   if (message.outcome || (message.type !== "meeting" && message.type !== "call")) return message;
-  const parts = message.subject?.split(SUBJECT_BREAK).map((part) => part.trim()) ?? [];
+  const cells = Object.entries(message.raw).flatMap(
+    ([name, value]) => (OUTCOME_COLUMN.test(name) && textOf(value)) || [],
+  );
+  const parts = [...cells, ...(message.subject?.split(SUBJECT_BREAK) ?? [])].map((part) => part.trim());
   const outcome = MARKS.find(([mark]) => parts.some((part) => mark.test(part)))?.[1];
   return outcome ? { ...message, outcome } : message;
 }

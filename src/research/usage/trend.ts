@@ -45,7 +45,7 @@ const MAX_AGE_DAYS: Record<Grain, number> = { day: 14, week: 21, month: 45, quar
 /** In a product that handles tickets or alerts, handling them is its use. */
 const WORK_DONE = /\b(resolved|solved|handled|closed|processed|answered|sent|managed|monitored)\b/;
 const LOWER_IS_BETTER =
-  /\b(errors?|err|fail\w*|faults?|crash\w*|exceptions?|bugs?|defects?|latenc\w+|lag|delays?|slow\w*|timeouts?|downtime|outages?|incidents?|alerts?|tickets?|complaints?|escalations?|churn\w*|cancel\w*|refunds?|bounce\w*|unsubscrib\w+|retry|retries|reject\w*|dropped|abandon\w*|throttl\w+|violations?|breach\w*|backlog|queue|overages?|costs?|inactive|idle|dormant|unused|remaining|left|available|ms$|p ?(50|75|90|95|99)|[45] ?xx|mttr|(response|load|wait|resolution) times?|(time|days) (to|since))\b/;
+  /\b(errors?|err|fail\w*|faults?|crash\w*|exceptions?|bugs?|defects?|latenc\w+|lag|delays?|slow\w*|timeouts?|downtime|outages?|incidents?|alerts?|alarms?|warnings?|false|tickets?|complaints?|escalations?|churn\w*|cancel\w*|refunds?|bounce\w*|unsubscrib\w+|retry|retries|reject\w*|dropped|abandon\w*|throttl\w+|violations?|breach\w*|backlog|queue|overages?|costs?|inactive|idle|dormant|unused|remaining|left|available|ms$|p ?(50|75|90|95|99)|[45] ?xx|mttr|(response|load|wait|resolution) times?|(time|days) (to|since))\b/;
 
 export function metricWords(metric: string): string {
   return metric

@@ -148,7 +148,7 @@ export async function scorePipeline(
     caveats:
       partly > 0
         ? [
-            `Some conversations of ${count(partly, "account")} were left out or not yet read by the model, so a report on that account alone may find more.`,
+            `Some conversations of ${count(partly, "account")} were not read in full. A report on one account says which, and may find more.`,
           ]
         : [],
     coverage: mergedCoverage([...remarked(coverage, remark, cut), ...read.coverage]),
