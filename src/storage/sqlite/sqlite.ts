@@ -9,6 +9,7 @@ import type { Sql } from "../dialect-sql.ts";
 import { LocalNotifications } from "../notifications.ts";
 import { type ScanOptions, ScanQueue } from "../scan-queue.ts";
 import type { Db } from "../tables.ts";
+import { LogFlush } from "./log-flush.ts";
 import { BUILD_SEND_INDEX } from "./send-index.ts";
 import { connect, isLarge, withStatementCache } from "./sqlite-connection.ts";
 import { Readers } from "./threads/readers.ts";
@@ -72,10 +73,14 @@ export function openSqlite(dataDir: string): Storage {
     async claimAsServer() {
       lock = lockFolder(dataDir);
       database.exec(BUILD_SEND_INDEX);
+      gate.flush = LogFlush.open(database);
     },
     async close() {
       readers.stop();
       await Promise.all([scans.alone(() => readers.end()), writer.close()]);
+      // Whoever has the connection knows that no flush is under way.
+      if (gate.flush) await db.connection().execute(async () => gate.flush?.close());
+      gate.flush = undefined;
       await db.destroy();
       database.close();
       lock?.close();

@@ -1,6 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type DatabaseConnection, type Driver, Kysely, SqliteDialect } from "kysely";
+import {
+  type CompiledQuery,
+  type DatabaseConnection,
+  type Driver,
+  Kysely,
+  type QueryResult,
+  SqliteDialect,
+} from "kysely";
 import type { Db, Tables } from "../tables.ts";
+import type { LogFlush } from "./log-flush.ts";
 import type { Statements } from "./sqlite-connection.ts";
 
 /** A short task commits twice within about this long. The lock is not lent in between, or the task would wait twice. */
@@ -19,6 +27,8 @@ interface Loan {
  */
 export class WriteGate {
   readonly db: Db;
+  /** When set, a commit keeps the connection until it is flushed, so that nobody reads what a power cut could undo. */
+  flush: LogFlush | undefined;
   #loan: Loan | undefined;
   #recalled = false;
   #statements = 0;
@@ -60,13 +70,19 @@ export class WriteGate {
   #gated(connection: DatabaseConnection, statements: Statements): DatabaseConnection {
     return {
       streamQuery: connection.streamQuery.bind(connection),
-      executeQuery: (query) => {
+      executeQuery: async <Row>(query: CompiledQuery): Promise<QueryResult<Row>> => {
         this.#statements++;
-        const loan = this.#loan;
-        if (!loan || statements.prepare(query.sql).readonly) return connection.executeQuery(query);
-        this.#recalled = true;
-        loan.recall();
-        return loan.returned.then(() => connection.executeQuery(query));
+        this.flush?.throwIfFailed();
+        // SQLite calls a commit read-only, since the statements before it did the writing.
+        if (statements.prepare(query.sql).readonly && query.sql !== "commit") return connection.executeQuery(query);
+        if (this.#loan) {
+          this.#recalled = true;
+          this.#loan.recall();
+          await this.#loan.returned;
+        }
+        const result = await connection.executeQuery<Row>(query);
+        await this.flush?.afterWrite();
+        return result;
       },
     };
   }

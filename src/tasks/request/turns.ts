@@ -79,7 +79,8 @@ export function splitTurns(written: string): FoundTurn[] {
   };
   /** The roles around the tags that are open. */
   const outer: (typeof role)[] = [];
-  for (const mark of text.matchAll(MARK)) {
+  // `matchAll` copies its pattern, which costs more than searching a short request that has no mark.
+  for (const mark of text.search(MARK) < 0 ? [] : text.matchAll(MARK)) {
     if (mark.index < start) continue;
     const [, a, b, c, d, opened, closed, note] = mark;
     // What another agent said may hold any label, so only the next note ends it.
