@@ -77,7 +77,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
   const vault = await Vault.open(db, await masterKeyOf(db, location));
   const scrubber = teardown.add(new Scrubber(storage, log));
 
-  const audit = teardown.add(new AuditLog(db));
+  const audit = teardown.add(new AuditLog(db, storage.dialect));
   const policies = new Policies(storage, config.policy);
   const sessions = teardown.add(new Sessions({ storage, oidc: config.oidc, outbound, log }));
   const access = { vault, audit, policies, sessions, gate: new Gate(sessions, audit, config, cluster) };

@@ -54,7 +54,7 @@ describe.each(DIALECTS)("the audit on %s", (dialect) => {
       for (let round = 0; round < 10; round++)
         await Promise.all([1, 2].map(() => log.record({ principal }, { operation: "test", detail: "a\0\ud800" })));
     };
-    await Promise.all([1, 2, 3].map(() => write(new AuditLog(db))));
+    await Promise.all([1, 2, 3].map(() => write(new AuditLog(db, dialect))));
     expect(await verifyAudit(db, "default")).toMatchObject({ intact: true, entries: 60 });
   });
 

@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { bulkInsert } from "../../storage/statement.ts";
+import type { Dialect } from "../../storage/storage.ts";
 import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Principal } from "../principal.ts";
-import { type AuditEntry, type AuditRow, FIRST_HASH, rowOf } from "./entry.ts";
+import { Chains, type Unnumbered } from "./chains.ts";
+import type { AuditEntry } from "./entry.ts";
 
 const MAX_TEXT_LENGTH = 500;
 
@@ -24,23 +25,6 @@ export interface AuditEvent {
   detail?: string | undefined;
 }
 
-type Unnumbered = Omit<AuditEntry, "seq" | "hash">;
-
-const insertRows = bulkInsert("audit", [
-  "workspace",
-  "seq",
-  "at",
-  "caller",
-  "user_email",
-  "task_id",
-  "operation",
-  "connection",
-  "decision",
-  "outcome",
-  "entry",
-  "hash",
-]);
-
 function storable(text: string | undefined): string | null {
   return text?.slice(0, MAX_TEXT_LENGTH).toWellFormed().replaceAll("\0", "") ?? null;
 }
@@ -52,35 +36,15 @@ export function failureOf(error: unknown): Pick<AuditEvent, "decision" | "outcom
   return { outcome: code === "outcome_unknown" ? "unknown" : "failed", detail: code };
 }
 
-async function append(tx: Db, workspace: string, entries: Unnumbered[]): Promise<void> {
-  const exists = tx.selectFrom("workspaces").where("name", "=", workspace);
-  // The update changes nothing. It locks the head, so that servers take turns at one chain.
-  const head = await tx
-    .insertInto("audit_heads")
-    .columns(["workspace", "seq", "hash"])
-    .expression(exists.select((eb) => ["name", eb.lit(0).as("seq"), eb.cast(eb.val(FIRST_HASH), "text").as("hash")]))
-    .onConflict((conflict) => conflict.column("workspace").doUpdateSet({ workspace }))
-    .returning(["seq", "hash"])
-    .executeTakeFirst();
-  if (!head) return;
-  let { seq, hash } = head;
-  const rows = entries.map((entry): AuditRow => {
-    const row = rowOf({ seq: ++seq, ...entry }, hash);
-    hash = row.hash;
-    return row;
-  });
-  await insertRows(tx, rows);
-  await tx.updateTable("audit_heads").set({ seq, hash }).where("workspace", "=", workspace).execute();
-}
-
 /** One hash chain for each workspace. Entries made close together share a commit. */
 export class AuditLog {
-  readonly #db: Db;
+  readonly #chains: Chains;
   #next: { entries: Unnumbered[]; written: Promise<void> } | undefined;
   #last: Promise<unknown> = Promise.resolve();
 
-  constructor(db: Db) {
-    this.#db = db;
+  /** @param dialect Lets a log that writes often take its database's quickest way. */
+  constructor(db: Db, dialect?: Dialect) {
+    this.#chains = new Chains(db, dialect);
   }
 
   /** Resolves once the entry is durable. Whoever cannot record an event must not hand over its result. */
@@ -119,11 +83,7 @@ export class AuditLog {
     const written = this.#last.then(async () => {
       await nextTurn();
       this.#next = undefined;
-      const chains = Map.groupBy(entries, ({ workspace }) => workspace);
-      await this.#db.transaction().execute(async (tx) => {
-        // Every server locks the chains in this order, so that two cannot deadlock.
-        for (const workspace of [...chains.keys()].sort()) await append(tx, workspace, chains.get(workspace) ?? []);
-      });
+      await this.#chains.append(entries);
     });
     this.#last = written.catch(() => {});
     return { entries, written };

@@ -65,8 +65,20 @@ export async function openRequest<Shape extends z.ZodRawShape>(
   return { ...rest, fields: fields.data };
 }
 
+/** The time of the task's first run. Its commit is not waited for: whatever rests on it is committed with it or later. */
+function clockOf(task: TaskApi): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const read = (): string => {
+      const now = new Date().toISOString();
+      resolve(now);
+      return now;
+    };
+    task.step("clock", read).then(resolve, reject);
+  });
+}
+
 export async function momentOf(task: TaskApi, { asOf }: ResearchRequest): Promise<Moment> {
-  return { asOf: asOf ?? (await task.step("clock", () => new Date().toISOString())), chosen: asOf !== undefined };
+  return { asOf: asOf ?? (await clockOf(task)), chosen: asOf !== undefined };
 }
 
 /** Reads an account's dossier. This is not a task step: it is safe to repeat, and too large to store with the task. */

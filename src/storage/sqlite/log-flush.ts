@@ -3,6 +3,8 @@ import { promisify } from "node:util";
 import type { Database } from "better-sqlite3";
 import { AttacheError } from "../../support/errors.ts";
 
+const syncData = promisify(fdatasync);
+
 /**
  * Waits for the disk away from the request thread. In WAL mode, `synchronous=FULL` differs from `NORMAL` only by syncing
  * the log at each commit, so a commit that is followed by this flush is just as durable.
@@ -33,7 +35,7 @@ export class LogFlush {
   async afterWrite(): Promise<void> {
     if (this.#database.inTransaction) return;
     try {
-      await promisify(fdatasync)(this.#descriptor);
+      await syncData(this.#descriptor);
     } catch (cause) {
       const message = "The disk did not confirm a write to the database. Check the disk, then restart the server.";
       this.#failure = new AttacheError("unavailable", message, { cause });
