@@ -44,6 +44,7 @@ const API: Record<string, Row> = {
   "connections.sync": { route: "POST /connections/{name}/sync", scopes: ["manage"] },
   "connections.remove": { route: "DELETE /connections/{name}", scopes: ["manage"] },
   "records.show": { route: "GET /connections/{name}/record", scopes: ["read"] },
+  "records.open": { route: "POST /records", scopes: ["read"] },
   "records.findings": { route: "GET /connections/{name}/findings", scopes: ["read"] },
   "connect.link": { route: "POST /connect/links", scopes: ["connect", "manage"] },
   "connect.show": { route: "GET /connect", ...FOR_THE_PAGE },

@@ -9,7 +9,7 @@ import { executeOperation } from "./execute.ts";
 import { keyOperations } from "./keys.ts";
 import { oauthAppOperations } from "./oauth-apps.ts";
 import { policyOperations } from "./policy.ts";
-import { findingsOperation, recordOperation } from "./records.ts";
+import { findingsOperation, openOperation, recordOperation } from "./records.ts";
 import { syncOperations } from "./sync.ts";
 import { taskOperations } from "./tasks.ts";
 import { tokenOperations } from "./tokens.ts";
@@ -23,6 +23,7 @@ export const OPERATIONS: Operation[] = [
   ...connectionOperations,
   executeOperation,
   recordOperation,
+  openOperation,
   findingsOperation,
   changesOperation,
   ...connectOperations,

@@ -2,10 +2,17 @@ import { z } from "zod";
 import type { FoundRecord } from "../../context/search/found-records.ts";
 import { isConversation } from "../../findings/utterances.ts";
 import { findingSchema } from "../../records/findings.ts";
+import { MAX_SET_RECORDS } from "../../records/record-set.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
+import { openTotal } from "../../research/history/open-total.ts";
 import { nameSchema } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { connectionFor } from "../connection-changes.ts";
 import { type ApiCall, type Operation, operation } from "../operation.ts";
+import { pageBy, paging } from "../paging.ts";
+
+const MAX_OPENED_A_PAGE = 200;
+const MAX_SETS = 100;
 
 const recordSchema = z.strictObject({
   name: nameSchema,
@@ -15,6 +22,19 @@ const recordSchema = z.strictObject({
     .regex(/^\P{Cc}{1,1000}$/u, "must be printable text")
     .describe("The citation's recordId."),
 });
+
+const shownSchema = z.looseObject({
+  kind: z.string(),
+  id: z.string(),
+  url: z.string().nullable(),
+  fetchedAt: z.string(),
+});
+
+/** A record without the fields for linking and permissions, which are internal. */
+function shown(record: CommonRecord & { accounts?: unknown }): z.input<typeof shownSchema> {
+  const { raw: _raw, readers: _readers, accounts: _accounts, ...fields } = record;
+  return fields;
+}
 
 async function readableRecord(
   { name, entity, id }: z.output<typeof recordSchema>,
@@ -36,11 +56,52 @@ export const recordOperation: Operation = operation({
   summary: "Show the record that a citation names, in its common form",
   scopes: ["read"],
   input: recordSchema,
-  output: z.looseObject({ kind: z.string(), id: z.string(), url: z.string().nullable(), fetchedAt: z.string() }),
-  async run(input, call) {
-    // The fields for linking and permissions are internal, so they are left out.
-    const { raw: _raw, readers: _readers, accounts: _accounts, ...fields } = await readableRecord(input, call);
-    return fields;
+  output: shownSchema,
+  run: async (input, call) => shown(await readableRecord(input, call)),
+});
+
+export const openOperation: Operation = operation({
+  id: "records.open",
+  method: "POST",
+  path: "/records",
+  summary: "List the records behind a total. Its evidence item has the request, as `open`",
+  scopes: ["read"],
+  input: z.strictObject({
+    sets: z
+      .array(
+        z.strictObject({
+          connection: nameSchema,
+          entity: recordSchema.shape.entity,
+          ids: z.array(z.string().min(1)).max(MAX_SET_RECORDS),
+        }),
+      )
+      .max(MAX_SETS),
+    asOf: z.iso
+      .datetime({ offset: true })
+      .optional()
+      .describe("Give the records as history shows that they were then."),
+    limit: z.int().min(1).max(MAX_OPENED_A_PAGE).default(100),
+    cursor: paging.cursor,
+  }),
+  output: z.object({
+    data: z.array(shownSchema),
+    meta: z.object({
+      cursor: z.string().nullable(),
+      missing: z.int().describe("How many of this page's records are gone, hidden from you or could not be read."),
+      coverage: z.array(z.object({ connection: z.string(), status: z.string(), detail: z.string() })),
+    }),
+  }),
+  async run({ sets, asOf, ...asked }, call) {
+    for (const { connection } of sets) await connectionFor(connection, call);
+    const members = sets
+      .flatMap(({ ids, ...set }) => ids.map((id) => ({ ...set, id })))
+      .map((member, at) => ({ member, place: at + 1 }));
+    const from = async (after: string, limit: number): Promise<typeof members> =>
+      members.slice(Number(after), Number(after) + limit);
+    const page = await pageBy(asked, "place", from, /^\d{1,9}$/);
+    const wanted = page.data.map(({ member }) => member);
+    const { records, ...rest } = await openTotal(call.context.readerFor(call.principal), wanted, asOf, call.signal);
+    return { data: records.map(shown), meta: { ...page.meta, ...rest } };
   },
 });
 

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import Big from "big.js";
 import type { Coverage } from "../../records/coverage.ts";
+import { MAX_SET_RECORDS, type Member, type RecordSet, setsOf } from "../../records/record-set.ts";
 import { type CommonRecord, type Money, moneySchema } from "../../records/schemas.ts";
 import { pauseIfDue } from "../../support/async.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
@@ -33,6 +34,8 @@ interface Totals {
   sums: Money[];
   /** How many of the records had nothing to add to the sums. */
   withoutValue: number;
+  /** With `withIds`, the records that were counted, unless they are too many. */
+  sets?: RecordSet[];
 }
 
 export interface AggregateResult {
@@ -48,9 +51,15 @@ class Tally {
   #count = 0;
   #withoutValue = 0;
   readonly #sums = new Map<string | null, Big>();
+  #members: Member[] | undefined;
 
-  add(money: Money | null | undefined): void {
-    this.#count++;
+  constructor(withIds: boolean) {
+    this.#members = withIds ? [] : undefined;
+  }
+
+  add({ connection, entity, id }: Member, money: Money | null | undefined): void {
+    if (++this.#count > MAX_SET_RECORDS) this.#members = undefined;
+    this.#members?.push({ connection, entity, id });
     if (money) this.#sums.set(money.currency, new Big(money.amount).plus(this.#sums.get(money.currency) ?? 0));
     else if (money === null) this.#withoutValue++;
   }
@@ -58,7 +67,12 @@ class Tally {
   totals(): Totals {
     const sums = [...this.#sums].map(([currency, amount]) => ({ currency, amount: amount.toFixed() }));
     sums.sort((left, right) => ((left.currency ?? "") < (right.currency ?? "") ? -1 : 1));
-    return { count: this.#count, sums, withoutValue: this.#withoutValue };
+    return {
+      count: this.#count,
+      sums,
+      withoutValue: this.#withoutValue,
+      ...(this.#members && { sets: setsOf(this.#members) }),
+    };
   }
 }
 
@@ -103,12 +117,12 @@ async function* batches({ context, replica }: SearchSpace, query: PageQuery): As
 
 /** Counts and sums records. The database picks them, but they are added up here, since SQLite has no exact decimals. */
 export async function aggregate(parts: ReaderParts, request: unknown, options: ReadOptions): Promise<AggregateResult> {
-  const { filter, groupBy, sum, ...target } = parseOrThrow(aggregateRequestSchema, request, "The aggregate");
+  const { filter, groupBy, sum, withIds, ...target } = parseOrThrow(aggregateRequestSchema, request, "The aggregate");
   const space = await SearchSpace.open(parts, [...fieldsIn(filter), ...(sum ? [sum] : [])], target, options);
   const kind = space.kind();
   checkFixedValues(kind ? [kind] : [], filter);
   const twins = new TwinFilter(space.context, space.replica);
-  const total = new Tally();
+  const total = new Tally(withIds);
   const groups = new Map<string, { key: Record<string, unknown>; tally: Tally }>();
   const found = new Set<string>();
   for await (const batch of kind ? batches(space, { kind, filter, sort: [], rows: await space.accountRows() }) : []) {
@@ -117,12 +131,12 @@ export async function aggregate(parts: ReaderParts, request: unknown, options: R
     for (const record of groupBy.includes("account") ? await withAccounts(space.context, records) : records) {
       await pauseIfDue();
       const money = sum !== undefined || "amount" in record ? moneyOf(record, sum ?? "amount") : undefined;
-      total.add(money);
+      total.add(record, money);
       for (const key of groupKeys(record, groupBy)) {
         const name = JSON.stringify(key);
-        const group = groups.get(name) ?? { key, tally: new Tally() };
+        const group = groups.get(name) ?? { key, tally: new Tally(withIds) };
         groups.set(name, group);
-        group.tally.add(money);
+        group.tally.add(record, money);
       }
     }
     if (groups.size > MAX_GROUPS)

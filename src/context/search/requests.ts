@@ -60,6 +60,8 @@ export const aggregateRequestSchema = z.strictObject({
   /** Fields, `account`, or a date field and a period, as in `closeDate:quarter`. */
   groupBy: z.array(fieldSchema).max(3).default([]),
   sum: fieldSchema.optional(),
+  /** Whether each total also names its records. */
+  withIds: z.boolean().default(false),
 });
 
 export type SearchRequest = z.input<typeof searchRequestSchema>;

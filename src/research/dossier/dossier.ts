@@ -19,6 +19,8 @@ type Lists = { [Kind in RecordKind as Kind extends "account" ? "profiles" : `${K
 export interface Dossier extends Lists {
   account: Account;
   asOf: string;
+  /** Whether the records were put back as they were at `asOf`. */
+  isPast: boolean;
   /** Tasks and planned activities that are not done, soonest due first. `messages` holds only what took place. */
   todos: RecordOf<"message">[];
   /** Activities that fell through, such as a no-show, newest first. */
@@ -129,6 +131,7 @@ export function compileDossier(account: Account, current: SourceRecords[], momen
   return {
     account,
     asOf,
+    isPast: isPast(moment),
     ...lists,
     deals: deals.map(withoutPlaceholder),
     calls: inTimeOrder(calls, happenedAt, "newest"),

@@ -107,6 +107,7 @@ export function writeChanges(scope: Scope, span: Span): { report: Report; summar
     title: `What changed at ${subject}`,
     account: dossier.account,
     asOf: dossier.asOf,
+    isPast: dossier.isPast,
     metrics: {
       since: span.from,
       until: span.until ?? null,

@@ -86,7 +86,7 @@ export function briefOf(scope: Scope, sections: DraftSection[]): Brief {
       ...(unknownDeals > 0 && { unknownDeals }),
       wonValue: sumByCurrency(won.map(({ amount }) => amount)),
     },
-    ...cited(withOwners(scope, sections)),
+    ...cited(withOwners(scope, sections), dossier),
     coverage: coverageOf(dossier),
     overview: overviewWithOwners(scope, overviewOf(dossier)),
     ...(scope.isGroup && { group: dossiersIn(scope).map(({ account }) => account.name) }),

@@ -1,13 +1,15 @@
 import { linkToMoment } from "../../connectors/http/vendors/calls.ts";
+import { setsOf } from "../../records/record-set.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { count } from "../../text/wording.ts";
+import { type Opening, openingOf } from "./opening.ts";
 import { sourceOf } from "./source-title.ts";
 
-export interface Evidence {
+export interface Evidence extends Opening {
   id: string;
   connection: string;
   entity: string;
-  /** Null for a total, which has `filter` and `count` instead. */
+  /** Null for a total, which has `filter`, `count` and an opening instead. */
   recordId: string | null;
   url: string | null;
   quote: string | null;
@@ -75,6 +77,12 @@ export function recordsBehind(evidence: Evidence): CommonRecord[] {
 /** Numbers evidence in the order that it is first cited, so it holds nothing that no claim uses. */
 export class EvidenceLedger {
   readonly #items = new Map<string, Evidence>();
+  readonly #pastAsOf: string | undefined;
+
+  /** @param pastAsOf The past time that the records were put back to, if any. */
+  constructor(pastAsOf?: string) {
+    this.#pastAsOf = pastAsOf;
+  }
 
   get items(): Evidence[] {
     return [...this.#items.values()];
@@ -108,7 +116,7 @@ export class EvidenceLedger {
     const byEntity = Map.groupBy(citation.records, ({ connection, entity }) => `${connection}/${entity}`);
     return [...byEntity.values()].flatMap((records) =>
       records.slice(0, 1).map(({ connection, entity, fetchedAt }) => {
-        const total = { filter: citation.filter, count: records.length };
+        const total = { filter: citation.filter, count: records.length, ...openingOf(setsOf(records), this.#pastAsOf) };
         return this.#add({ connection, entity, recordId: null, url: null, quote: null, fetchedAt, ...total }, records);
       }),
     );

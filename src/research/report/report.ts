@@ -38,6 +38,8 @@ interface Draft {
   title: string;
   account: Account | undefined;
   asOf: string;
+  /** Whether the records were put back as they were at `asOf`. */
+  isPast?: boolean;
   metrics: object;
   sections: DraftSection[];
   coverage: Coverage[];
@@ -45,8 +47,11 @@ interface Draft {
 }
 
 /** Numbers the evidence, and leaves out empty sections. */
-export function cited(drafts: DraftSection[]): Pick<Report, "sections" | "evidence"> {
-  const ledger = new EvidenceLedger();
+export function cited(
+  drafts: DraftSection[],
+  { asOf, isPast }: Pick<Draft, "asOf" | "isPast">,
+): Pick<Report, "sections" | "evidence"> {
+  const ledger = new EvidenceLedger(isPast ? asOf : undefined);
   const once = quoteOnce();
   const sections = drafts
     .filter(([, , claims]) => claims.length > 0)
@@ -54,7 +59,8 @@ export function cited(drafts: DraftSection[]): Pick<Report, "sections" | "eviden
   return { sections, evidence: ledger.items };
 }
 
-export function writeReport({ skill, title, account, asOf, metrics, sections, coverage, notes = [] }: Draft): Report {
+export function writeReport(draft: Draft): Report {
+  const { skill, title, account, asOf, metrics, sections, coverage, notes = [] } = draft;
   const said = notes.flatMap((note) => note || []);
   return {
     schema: `attache.${skill}/1`,
@@ -62,7 +68,7 @@ export function writeReport({ skill, title, account, asOf, metrics, sections, co
     account: account ? { name: account.name, domains: account.domains } : null,
     asOf: asOf.replace(".000Z", "Z"),
     metrics,
-    ...cited(sections),
+    ...cited(sections, draft),
     coverage,
     ...(said.length > 0 && { notes: said }),
   };

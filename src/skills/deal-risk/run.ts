@@ -11,7 +11,7 @@ import {
 } from "../../research/accounts/resolve-account.ts";
 import { dealName, dealsWith } from "../../research/dossier/account-facts.ts";
 import { coverageOf } from "../../research/dossier/coverage.ts";
-import type { Moment } from "../../research/dossier/dossier.ts";
+import { isPast, type Moment } from "../../research/dossier/dossier.ts";
 import { dossiersIn, readScope, type Scope, scopeOf, subjectOf } from "../../research/dossier/family.ts";
 import {
   bestDescribed,
@@ -238,6 +238,7 @@ export async function assessDeals(task: ReportTask): Promise<string> {
     title: `Deal risk: ${subject}`,
     account,
     asOf: moment.asOf,
+    isPast: isPast(moment),
     metrics: riskMetrics(scored, limit),
     sections: [
       ...riskSections(scored, limit, joined(["status is open", ...filters], " and ")),

@@ -3,8 +3,10 @@ import type { FoundRecord } from "../../../context/search/found-records.ts";
 import type { TextHit } from "../../../context/search/text/search-text.ts";
 import type { Coverage } from "../../../records/coverage.ts";
 import { specOf } from "../../../records/kinds.ts";
+import type { RecordSet } from "../../../records/record-set.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";
 import { type Evidence, linkTo } from "../../../research/report/evidence.ts";
+import { openingOf } from "../../../research/report/opening.ts";
 import { isObject, listOf, type Row, textOf } from "../../../support/collections.ts";
 import { clip } from "../../../text/wording.ts";
 import type { Item } from "../retrieved.ts";
@@ -83,13 +85,18 @@ export function rowItems(connection: string, entity: string, data: unknown): Ite
     const fields = isObject(row) ? row : {};
     const key = [/^id$/i, /[ _]id$/i].flatMap((form) => Object.keys(fields).filter((name) => form.test(name)))[0];
     const id = textOf(fields[key ?? "id"]) ?? null;
-    const unnamed = id === null && { filter: "the source gave no id", count: 1 };
+    const unnamed = id === null && { filter: "the source gave no id", count: 1, cannotOpen: "The source gave no id." };
     return { origin: { ...origin(connection, entity, id), ...unnamed }, content: row };
   });
 }
 
 /** A count or a sum. A zero is withheld when a connection could not be read, so that a failure is never cited as "none". */
-export function totalItems(kind: string, query: object, totals: { count: number }, coverage: Coverage[]): Item[] {
+export function totalItems(
+  kind: string,
+  query: object,
+  { sets, ...totals }: { count: number; sets?: RecordSet[] },
+  coverage: Coverage[],
+): Item[] {
   const read = coverage.filter(({ status }) => status !== "failed" && status !== "denied");
   if (totals.count === 0 && (read.length === 0 || read.length < coverage.length)) return [];
   const text = JSON.stringify(query);
@@ -100,7 +107,7 @@ export function totalItems(kind: string, query: object, totals: { count: number 
     .join(", ");
   return [
     {
-      origin: { ...origin(connections, kind, null), filter, count: totals.count },
+      origin: { ...origin(connections, kind, null), filter, count: totals.count, ...openingOf(sets) },
       content: { kind, ...totals },
       query: { content: query, found: totals.count > 0 },
     },

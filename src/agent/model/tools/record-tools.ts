@@ -4,6 +4,7 @@ import type { Unmatched } from "../../../context/search/filter-values.ts";
 import type { TextRequest } from "../../../context/search/requests.ts";
 import type { Account } from "../../../records/account.ts";
 import { RECORD_KINDS } from "../../../records/kinds.ts";
+import { setsOf } from "../../../records/record-set.ts";
 import { searchAccounts } from "../../../research/accounts/search.ts";
 import { readScope } from "../../../research/dossier/family.ts";
 import { findAccounts } from "../../../research/dossier/sources.ts";
@@ -86,7 +87,7 @@ async function find(
   if (text) {
     const request = { kind: kind as TextRequest["kind"], account, filter, text, limit };
     const { hits, more, coverage, unmatched } = await task.records.searchText(request, options);
-    const none = hits.length === 0 ? totalItems(kind ?? "passage", query, { count: 0 }, coverage) : [];
+    const none = hits.length === 0 ? totalItems(kind ?? "passage", query, { count: 0, sets: [] }, coverage) : [];
     const retrieval = {
       items: [...hits.map(passageItem), ...none],
       coverage,
@@ -98,7 +99,8 @@ async function find(
   if (!kind) throw new AttacheError("invalid_input", "Give kind, or text to search for.");
   const page = await task.records.search({ kind, account, query: { filter, sort }, limit, cursor }, options);
   const { records, coverage } = page;
-  const total = cursor || page.cursor ? [] : totalItems(kind, query, { count: records.length }, coverage);
+  const total =
+    cursor || page.cursor ? [] : totalItems(kind, query, { count: records.length, sets: setsOf(records) }, coverage);
   const items = [...records.map((record) => recordItem(record, records.length === 1)), ...total];
   const info = page.cursor ? { cursor: page.cursor } : undefined;
   return guessed({ items, coverage, searched: `${kind}s`, info }, page.unmatched);
@@ -127,7 +129,7 @@ export const aggregate = defineTool(
     return read("aggregate", scope, (options) =>
       inAccount(name, scope, async (account) => {
         const { total, groups, coverage, unmatched } = await scope.task.records.aggregate(
-          { ...request, account },
+          { ...request, account, withIds: true },
           options,
         );
         const query = { account: account?.name, filter: request.filter };

@@ -10,6 +10,7 @@ import { Icon } from "../ui/icon.tsx";
 import { Facts } from "../ui/layout.tsx";
 import { OutLink, webAddress } from "../ui/links.tsx";
 import { Await } from "../ui/states.tsx";
+import { OpenedTotal } from "./opened-total.tsx";
 import { RecordView } from "./record-view.tsx";
 
 /** An evidence item, or the source of an event or a deal, which has no number. */
@@ -61,7 +62,7 @@ function CitedRecord({ cited: { connection, entity, recordId, quote } }: { cited
 
 export function CitationPanel({ cited, onClose }: { cited: Cited; onClose: () => void }): JSX.Element {
   const { may } = useSession();
-  const { connection, entity, recordId, quote, url, fetchedAt, filter, count: records } = cited;
+  const { connection, entity, recordId, quote, url, fetchedAt, filter, count: records, open, cannotOpen } = cited;
   const address = webAddress(url);
   return (
     <Dialog side title={`Source ${numberOf(cited)}`.trim()} onClose={onClose}>
@@ -72,6 +73,7 @@ export function CitationPanel({ cited, onClose }: { cited: Cited; onClose: () =>
           ["Record", recordId !== null && <code>{recordId}</code>],
           ["A total of", records !== undefined && count(records, "record")],
           ["Where", filter],
+          ["Cannot be opened", cannotOpen],
           ["Read", formatInstant(fetchedAt)],
         ]}
       />
@@ -84,6 +86,7 @@ export function CitationPanel({ cited, onClose }: { cited: Cited; onClose: () =>
         </p>
       )}
       {recordId !== null && may("read") && <CitedRecord cited={cited} />}
+      {open && may("read") && <OpenedTotal open={open} />}
     </Dialog>
   );
 }
