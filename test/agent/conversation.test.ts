@@ -350,7 +350,7 @@ describe("a request's words", () => {
       ["only the ones in EUR", /^REJECTED That narrows an earlier list/],
     ]);
     const tolls = reportOf(await client.send(asOfSample("Who mentioned toll costs?")));
-    expect(tolls.evidence).toMatchObject([{ recordId: "T-604" }]);
+    expect(new Set(tolls.evidence.map(({ recordId }: any) => recordId))).toEqual(new Set(["T-604"]));
     expect(said(await client.send(asOfSample("Who mentioned SSO?")))).toContain(
       "Other words for the same thing were not",
     );

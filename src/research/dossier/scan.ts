@@ -41,12 +41,12 @@ export function mergedCoverage(entries: Coverage[]): Coverage[] {
   );
 }
 
-/** Up to `max` records of one kind from the whole workspace, without their raw form. */
+/** Up to `max` records of one kind from the whole workspace or one account, without their raw form. */
 export async function scan<Kind extends RecordKind>(
   task: ReportTask,
   kind: Kind,
   query: NonNullable<SearchRequest["query"]>,
-  { max, maxAge }: { max: number; maxAge: number | undefined },
+  { max, maxAge, account }: { max: number; maxAge: number | undefined; account?: Account | undefined },
 ): Promise<Scan<Kind>> {
   const records: Owned<Kind>[] = [];
   let coverage = task.records.sources.map((connection) => timedOut(task, connection));
@@ -55,7 +55,7 @@ export async function scan<Kind extends RecordKind>(
     do {
       const limit = Math.min(PAGE_SIZES[kind] ?? 1000, max - records.length);
       const maxAgeSeconds = cursor === null ? maxAge : undefined;
-      const page = await task.records.search({ kind, query, limit, cursor }, { signal, maxAgeSeconds });
+      const page = await task.records.search({ kind, account, query, limit, cursor }, { signal, maxAgeSeconds });
       if (cursor === null) coverage = page.coverage;
       records.push(...page.records.map((record) => ({ ...record, raw: {} }) as unknown as Owned<Kind>));
       cursor = page.cursor as string | null;

@@ -25,7 +25,7 @@ const ROLLING = new RegExp(
 );
 const BOUNDED = new RegExp(`\\b(since|after|before|until|by|through) (?:(?:the )?(end) of )?(${NAMED})`, "i");
 const WITHIN = new RegExp(
-  `\\b(?:(?:in|during|for|from|on|of) (${NAMED})|((?:this|next|last) (?:week|month|quarter|year)|yesterday|q[1-4](?: ${YEAR})?|(?!may )${MONTH}(?= (?:call|meeting|demo|deal|renewal))))\\b`,
+  `\\b(?:(?<!-)(?:in|during|for|from|on|of) (${NAMED})|((?:this|next|last) (?:week|month|quarter|year)|yesterday|q[1-4](?: ${YEAR})?|(?!may )${MONTH}(?= (?:call|meeting|demo|deal|renewal))))\\b`,
   "i",
 );
 

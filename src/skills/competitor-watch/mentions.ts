@@ -44,9 +44,11 @@ export async function discoverCompetitors(task: ResearchTask, calls: AccountCall
   return [...new Set(fresh)].slice(0, MAX_DISCOVERED);
 }
 
-/** The mentions of `names`, in the order of `calls`. A competitor that is also a customer does not count on its own calls. */
-export function findMentions(calls: AccountCall[], names: string[]): Promise<CompetitorMention[]> {
-  const namedIn = mentionFinder(names);
+/** The mentions that `namedIn` finds, in the order of `calls`. A competitor that is also a customer does not count on its own calls. */
+export function findMentions(
+  calls: AccountCall[],
+  namedIn: (sentence: string) => string[],
+): Promise<CompetitorMention[]> {
   return fromEach(calls, ({ call, account }) =>
     remarksOf(call).flatMap((remark) =>
       namedIn(remark.text)

@@ -1,4 +1,5 @@
 import { anyOf, NEAR, type Phrases } from "../../agent/routing/phrases.ts";
+import { WHO_SAID } from "./wording.ts";
 
 const RIVAL = "(?:competitors?|competition|competitive|rivals?)";
 
@@ -12,6 +13,7 @@ export const phrases: Phrases = {
     `(?:which|what|any|top|track|list|show|watch|our|main)(?: \\w+){0,2} ${RIVAL}`,
     `${RIVAL}\\b${NEAR}\\b(?:mention\\w*|com(?:e|es|ing) up|came up|named|calls|over time)|^${RIVAL}$`,
     `mentions? of|name mentions|who(?:'s| has| is| else)? (?:mention\\w*|brought up)`,
+    WHO_SAID,
     `how (?:often|many times)\\b${NEAR}\\b(?:mention\\w*|come up|named)`,
     `who (?:are|do) we (?:up against|compet\\w+|los(?:e|ing)(?: deals| business)? to)`,
   ),
