@@ -11,6 +11,7 @@ import { mapConcurrently } from "../support/async.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import type { Logger } from "../support/log.ts";
+import { BulkRead, type BulkWanted } from "./bulk/bulk-read.ts";
 import { ContextReader, type ReadHook } from "./context-reader.ts";
 import { FindingsStore } from "./findings/findings-store.ts";
 import type { ReadingProgress } from "./findings/progress.ts";
@@ -21,6 +22,7 @@ import { correctionSchema, listCorrections, saveCorrection } from "./linking/cor
 import { hasPersonalPermissions } from "./permissions/access.ts";
 import { PermissionSync } from "./permissions/permission-sync.ts";
 import { checkRestrictions } from "./permissions/restrictions.ts";
+import type { ReadOptions } from "./reader.ts";
 import { AccountLookups } from "./reading/live-reads.ts";
 import { LoadWaits } from "./reading/loading.ts";
 import type { ReaderParts } from "./reading/read-context.ts";
@@ -90,17 +92,21 @@ export class ContextStore {
 
   /** Makes a reader limited to what `principal` may see. It is cheap: make one for each task run or request. */
   readerFor(principal: Principal, task?: string, hook?: ReadHook): ContextReader {
-    const own = {
-      principal,
-      lookups: new AccountLookups(),
-      loads: new LoadWaits(this.#parts),
-      need: { action: "search", fields: [] },
-    };
     return new ContextReader(
-      { ...this.#parts, ...own },
+      this.#partsFor(principal),
       (event) => this.#audit.record({ principal, task }, event),
       hook,
     );
+  }
+
+  /** Opens all that `principal` may read of some kinds, to be read in bulk. The caller audits it. */
+  bulkFor(principal: Principal, wanted: BulkWanted, options: ReadOptions): Promise<BulkRead> {
+    return BulkRead.open(this.#partsFor(principal), wanted, options);
+  }
+
+  #partsFor(principal: Principal): ReaderParts {
+    const need = { action: "search", fields: [] };
+    return { ...this.#parts, principal, lookups: new AccountLookups(), loads: new LoadWaits(this.#parts), need };
   }
 
   /** Queues a sync of the connection's records and permissions. Poll `job` for its progress. */

@@ -15,6 +15,8 @@ export interface DialectSql {
   /** Whether an object in the list under `key` passes `test`. */
   someAt(json: Sql, key: string, alias: string, test: (element: Sql) => Sql): Sql;
   matches(text: Sql, pattern: PatternStep[]): Sql;
+  /** The text of a JSON object without `keys`, or as it is where the database might refuse to parse it. */
+  withoutKeys(text: Sql, keys: string[]): Sql;
   /** A column that should be checked row by row, where its index would be a poor choice. */
   unindexed(column: string): Sql;
   /** A condition that should choose neither an index nor the plan. PostgreSQL guesses that 1 row in 200 equals a value. */
@@ -43,6 +45,8 @@ const sqlite: DialectSql = {
   someAt: (json, key, alias, test) =>
     sql`exists (select 1 from json_each(${json}, ${`$."${key}"`}) ${sql.id(alias)} where ${test(sql.id(alias, "value"))})`,
   matches: (text, pattern) => sql`${text} glob ${pattern.map(globStep).join("")}`,
+  withoutKeys: (text, keys) =>
+    sql`case when json_valid(${text}) then json_remove(${text}, ${sql.join(keys.map((key) => `$.${key}`))}) else ${text} end`,
   unindexed: (column) => sql`+${sql.ref(column)}`,
   rowByRow: (condition) => condition,
   afterGrowth: () => [],
@@ -56,6 +60,8 @@ const postgres: DialectSql = {
   someAt: (json, key, alias, test) =>
     sql`exists (select 1 from jsonb_array_elements(${json} -> ${key}::text) ${sql.id(alias)} where ${test(sql.id(alias, "value"))})`,
   matches: (text, pattern) => sql`${text} ~ ${`^${pattern.map(regexStep).join("")}$`}`,
+  withoutKeys: (text, keys) =>
+    sql`case when ${text} ~ ${String.raw`\\u(0000|d[89a-f])`} then ${text} else (${text}::jsonb - ${keys}::text[])::text end`,
   unindexed: (column) => sql.ref(column),
   rowByRow: (condition) => sql`coalesce(${condition}, false)`,
   afterGrowth: (tables) => tables.map((table) => sql`analyze (skip_locked) ${sql.id(table)}`),

@@ -26,7 +26,13 @@ export function beginningsOf({ pruned_at }: SourceRow, streams: StreamRow[]): Re
 /** An entry without what policy hides. Nothing is left of one in which only hidden fields changed. */
 export function visibleChange(
   row: ChangeRow,
-  { connection, entity, kind, hiddenFields, hiddenEntities }: OpenStream,
+  {
+    connection,
+    entity,
+    kind,
+    hiddenFields,
+    hiddenEntities,
+  }: Pick<OpenStream, "connection" | "entity" | "kind" | "hiddenFields" | "hiddenEntities">,
 ): Change[] {
   const isShown = (field: string): boolean =>
     !hiddenFields?.revealedBy(field, kind) && revealingEntities(hiddenEntities, [field]).length === 0;

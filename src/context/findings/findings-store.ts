@@ -24,6 +24,7 @@ import {
   type ReadingRow,
   rowsOfRecords,
   type Wording,
+  type WordingKey,
 } from "./reading-rows.ts";
 
 const MAX_UNSTORED = 2000;
@@ -100,11 +101,29 @@ export class FindingsStore {
     return { readings, unread, causes: unique(causes), dropped };
   }
 
-  async #rowsOf(wordings: Wording[]): Promise<Map<Wording, ReadingRow>> {
+  /** Whether a model reads here, and the names that code takes for competitors. */
+  get readers(): { hasModel: boolean; competitors: string[] } {
+    return { hasModel: this.#withModel !== undefined, competitors: this.#parts.config.research.competitors };
+  }
+
+  /** The reading that `readings` would give for each wording, not yet verified, or null where none is stored. */
+  async stored(wordings: WordingKey[]): Promise<(Reading | null)[]> {
+    const { model, config } = this.#parts;
+    const rows = await this.#rowsOf(wordings);
+    return wordings.map((wording): Reading | null => {
+      const row = rows.get(wording);
+      if (model && row?.state === "read" && isCurrent(row, model.identity, wording))
+        return { reader: "model", findings: foundIn(row).findings };
+      const byCode = row?.code_reader === codeIdentity(config, wording.sides) ? row.code_reading : null;
+      return byCode === null ? null : (JSON.parse(byCode) as Reading);
+    });
+  }
+
+  async #rowsOf(wordings: WordingKey[]): Promise<Map<WordingKey, ReadingRow>> {
     const { db, dialect } = this.#parts.storage;
     const keys = wordings.map(({ key }) => key);
     const rowsOf = await rowsOfRecords(db, DIALECT_SQL[dialect], keys);
-    const rows = new Map<Wording, ReadingRow>();
+    const rows = new Map<WordingKey, ReadingRow>();
     for (const wording of wordings) {
       const row = rowsOf(wording.key).find(({ digest }) => digest === wording.key.digest);
       if (row) rows.set(wording, row);
@@ -135,7 +154,7 @@ export class FindingsStore {
 
   async #byModel(
     wordings: Wording[],
-    rows: Map<Wording, ReadingRow>,
+    rows: Map<WordingKey, ReadingRow>,
     record: ReadRequest["record"],
     demand: Demand | undefined,
   ): Promise<{ found: Map<Wording, Found>; unread: number; causes: string[] }> {

@@ -29,6 +29,9 @@ export interface Wording {
   at: number;
 }
 
+/** All that it takes to find a wording's stored reading. */
+export type WordingKey = Pick<Wording, "key" | "sides">;
+
 export function wordingOf(record: Conversation, source: number, workspace: string): Wording {
   const utterances = utterancesOf(record);
   const digest = digestOf(utterances.map(({ speaker, at, form, text }) => [speaker, at, form, text]));
@@ -47,7 +50,7 @@ export function hasWords({ utterances }: Wording): boolean {
 }
 
 /** Whether a row's model state is this reader's, and no speaker has since been moved to the other side. */
-export function isCurrent(row: ReadingRow, reader: string, { sides }: Wording): boolean {
+export function isCurrent(row: ReadingRow, reader: string, { sides }: WordingKey): boolean {
   const agrees = (side: string, at: number): boolean => side === sides[at] || side === "u" || sides[at] === "u";
   return row.model_reader === reader && row.sides.split("").every(agrees);
 }

@@ -55,6 +55,8 @@ function reachedBy(names: string[], own: FieldOrigin[]): FieldOrigin[] {
 /** The fields of one entity that policy keeps from one caller. */
 export class HiddenFields {
   readonly names: string[];
+  /** With `names`, what another thread needs to hide the same fields. */
+  readonly origins: FieldOrigin[];
   /** False when a hidden field is one that no record can go without. The entity is then hidden whole. */
   readonly possible: boolean;
   /** Hidden common fields, with the value that each has when the vendor gives none. */
@@ -68,6 +70,7 @@ export class HiddenFields {
 
   constructor(kind: RecordKind | null, names: string[], own: FieldOrigin[] = []) {
     this.names = names;
+    this.origins = own;
     const shape = shapeOf(kind);
     const reached = reachedBy(names, own);
     for (const { path, sources } of reached) {

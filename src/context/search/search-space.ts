@@ -93,6 +93,12 @@ export class SearchSpace {
     this.#kinds = kinds;
   }
 
+  /** The same space over only some of its kinds. */
+  narrowed(kinds: readonly RecordKind[]): SearchSpace {
+    const replica = this.replica.only(({ kind }) => kinds.includes(kind));
+    return new SearchSpace(this.context, replica, this.#target, kinds);
+  }
+
   /** The one kind of record that is searched. Null when no connection has any such records. */
   kind(): RecordKind | null {
     const { kind, entity } = this.#target;

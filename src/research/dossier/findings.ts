@@ -36,7 +36,11 @@ function isVoid(
 }
 
 /** The readings' findings, each checked again against the record as this caller sees it, oldest first. */
-function placeFindings(dossier: Dossier, conversations: PlacedUtterance[][], readings: Reading[]): PlacedFinding[] {
+export function placeFindings(
+  dossier: Dossier,
+  conversations: PlacedUtterance[][],
+  readings: Reading[],
+): PlacedFinding[] {
   const placed = conversations.flatMap((utterances, at) =>
     verified(readings[at]?.findings ?? [], utterances)
       .sort((a, b) => a.utterance - b.utterance)

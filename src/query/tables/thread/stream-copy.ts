@@ -1,0 +1,180 @@
+import type { BulkStream } from "../../../context/bulk/bulk-read.ts";
+import type { Extent, Listing } from "../../../context/bulk/bulk-scans.ts";
+import { HiddenFields } from "../../../context/permissions/hidden-fields.ts";
+import { apartFrom } from "../../../records/apart-from.ts";
+import { withContactDomains } from "../../../records/contact-domains.ts";
+import { isWrittenKind } from "../../../records/kinds.ts";
+import type { CommonRecord } from "../../../records/schemas.ts";
+import type { Line } from "../line.ts";
+import type { Scans } from "../protocol.ts";
+
+/** About 2,500 short records, and at most 32 MB of long ones. */
+export const MAX_PAGE_WEIGHT = 8000;
+/** How often a stream is listed again when a sync replaces records while they are being read. */
+const MAX_ROUNDS = 4;
+
+export type Scanner = Line<Scans>;
+
+export function numbersIn(list: string): number[] {
+  return JSON.parse(`[${list}]`) as number[];
+}
+
+/** Follows to the end, for a follower that hands nothing on between pages. */
+export async function finish(pages: AsyncGenerator<void>): Promise<void> {
+  while (!(await pages.next()).done);
+}
+
+export function hiddenFieldsOf({ kind, hidden }: BulkStream): HiddenFields | undefined {
+  return hidden ? new HiddenFields(kind, hidden.names, hidden.origins) : undefined;
+}
+
+/** The fields that no column shows and no link is made from. */
+export function bulkyFields({ kind }: BulkStream): string[] {
+  return kind === "account" ? [] : isWrittenKind(kind) ? ["raw"] : ["raw", "turns", "comments"];
+}
+
+/** The records of a page by row, as the caller may see them. Null is for one of which the caller may see nothing. */
+export function recordsIn(stream: BulkStream, page: string): Map<number, CommonRecord | null> {
+  const hidden = hiddenFieldsOf(stream);
+  const records = new Map<number, CommonRecord | null>();
+  for (const [row, fetchedAt, stored] of JSON.parse(`[${page}]`) as [number, string, CommonRecord][]) {
+    stored.fetchedAt = fetchedAt;
+    stored.raw ??= {};
+    const record = apartFrom(stream.hiddenEntities, withContactDomains(stored));
+    records.set(row, record && (hidden?.fromRecord(record) ?? record));
+  }
+  return records;
+}
+
+export interface Follower<Kept> {
+  /** What to remember of a record that is new, changed or stale. */
+  keep(record: CommonRecord, row: number): Kept;
+  /** Is told of a record that has gone, changed or become stale, before any that takes its place is kept. */
+  drop?(kept: Kept, row: number): void;
+  /** Whether an unchanged record must be read again. */
+  isStale?: ((kept: Kept, row: number) => boolean) | undefined;
+  onlyCustom?: boolean;
+}
+
+/** Something kept for each readable record of one stream. Work that is cut off is taken up by the next `follow`. */
+export class StreamCopy<Kept> {
+  /** Ascending. The three lists go together, and `#kept` is undefined where the record has yet to be read. */
+  #rows: number[] = [];
+  #weights: number[] = [];
+  #kept: (Kept | null | undefined)[] = [];
+  #extent: Extent = { total: 0, top: -1 };
+  #version: string | undefined;
+
+  /** False when a sync went on replacing records for as long as they were read, so that some are missing. */
+  get isWhole(): boolean {
+    return this.#version !== undefined;
+  }
+
+  each(visit: (kept: Kept, row: number, weight: number) => void): void {
+    this.#kept.forEach((kept, at) => {
+      if (kept !== undefined && kept !== null) visit(kept, this.#rows[at] as number, this.#weights[at] as number);
+    });
+  }
+
+  /** Brings the copy up to date, and pauses after each page. */
+  async *follow(scanner: Scanner, stream: BulkStream, follower: Follower<Kept>): AsyncGenerator<void> {
+    const hasStale = this.#dropStale(follower);
+    const hasMoved = this.#version !== stream.version;
+    if (!hasMoved && !hasStale) return;
+    this.#version = undefined;
+    for (let round = 0; round < MAX_ROUNDS; round++) {
+      if (hasMoved || round > 0)
+        this.#apply(await scanner.call("listing", stream.id, this.#extent, follower.onlyCustom === true), follower);
+      if (!(yield* this.#readPending(scanner, stream, follower))) continue;
+      this.#version = stream.version;
+      return;
+    }
+  }
+
+  #dropStale(follower: Follower<Kept>): boolean {
+    let found = false;
+    for (let at = 0; follower.isStale && at < this.#rows.length; at++) {
+      const [kept, row] = [this.#kept[at], this.#rows[at] as number];
+      if (kept === undefined || kept === null || !follower.isStale(kept, row)) continue;
+      follower.drop?.(kept, row);
+      this.#kept[at] = undefined;
+      found = true;
+    }
+    return found;
+  }
+
+  #apply({ total, top, left, added }: Listing, follower: Follower<Kept>): void {
+    if (left !== null) this.#keepOnly(Float64Array.from(numbersIn(left)).sort(), follower);
+    const pairs = numbersIn(added);
+    const places = Array.from({ length: pairs.length / 2 }, (_, at) => 2 * at);
+    for (const at of places.sort((one, other) => (pairs[one] as number) - (pairs[other] as number))) {
+      this.#rows.push(pairs[at] as number);
+      this.#weights.push(pairs[at + 1] as number);
+      this.#kept.push(undefined);
+    }
+    this.#extent = { total, top };
+  }
+
+  #keepOnly(left: Float64Array, follower: Follower<Kept>): void {
+    let [size, next] = [0, 0];
+    for (let at = 0; at < this.#rows.length; at++) {
+      const [row, kept] = [this.#rows[at] as number, this.#kept[at]];
+      while (next < left.length && (left[next] as number) < row) next++;
+      if (left[next] === row) {
+        this.#rows[size] = row;
+        this.#weights[size] = this.#weights[at] as number;
+        this.#kept[size++] = kept;
+      } else if (kept !== undefined && kept !== null) follower.drop?.(kept, row);
+    }
+    for (const list of [this.#rows, this.#weights, this.#kept]) list.length = size;
+  }
+
+  /** Gives whether every record was still there. */
+  async *#readPending(scanner: Scanner, stream: BulkStream, follower: Follower<Kept>): AsyncGenerator<void, boolean> {
+    const pages: number[][] = [];
+    let weight = MAX_PAGE_WEIGHT;
+    this.#kept.forEach((kept, at) => {
+      if (kept !== undefined) return;
+      if (weight >= MAX_PAGE_WEIGHT) {
+        pages.push([]);
+        weight = 0;
+      }
+      pages.at(-1)?.push(at);
+      weight += this.#weights[at] as number;
+    });
+    const rowAt = (at: number): number => this.#rows[at] as number;
+    const fetch = (page: number[]): Promise<string> =>
+      scanner.call("bodies", stream.id, page.map(rowAt), bulkyFields(stream));
+    // The database reads the next page while this one is worked on.
+    const ahead = pages.slice(0, 1).map(fetch);
+    let isWhole = true;
+    for (const [number, page] of pages.entries()) {
+      ahead.push(...pages.slice(number + 1, number + 2).map(fetch));
+      const records = recordsIn(stream, await (ahead.shift() as Promise<string>));
+      for (const at of page) {
+        const record = records.get(rowAt(at));
+        this.#kept[at] = record && follower.keep(record, rowAt(at));
+        isWhole &&= record !== undefined;
+      }
+      yield;
+    }
+    return isWhole;
+  }
+}
+
+/** A copy of each of some streams. */
+export class StreamCopies<Kept> {
+  readonly #copies = new Map<number, StreamCopy<Kept>>();
+
+  of({ id }: BulkStream): StreamCopy<Kept> {
+    const copy = this.#copies.get(id) ?? new StreamCopy<Kept>();
+    this.#copies.set(id, copy);
+    return copy;
+  }
+
+  async catchUp(scanner: Scanner, stream: BulkStream, follower: Follower<Kept>): Promise<StreamCopy<Kept>> {
+    const copy = this.of(stream);
+    await finish(copy.follow(scanner, stream, follower));
+    return copy;
+  }
+}
