@@ -49,6 +49,8 @@ const STAGES: Record<OwnedTable, Stage> = {
   task_events: "with its task",
   task_steps: "with its task",
   task_notes: "with its task",
+  task_timers: "with its task",
+  standing_tasks: "with its task",
   task_sends: "last",
   task_counts: "last",
   context_corrections: "last",
@@ -136,7 +138,7 @@ export class WorkspaceRemoval {
     const { storage, stored, context, tasks } = this.#parts;
     const { db } = storage;
     await stored.refresh(workspace);
-    await abandonTasks(db, tasks, (owner) => owner.workspace === workspace);
+    await abandonTasks(db, tasks, (owner) => owner.workspace === workspace, "The workspace was deleted.");
     const copies = await db
       .selectFrom("context_sources")
       .select(["connection", "identity"])

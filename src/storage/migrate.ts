@@ -21,6 +21,7 @@ import { changes } from "./migrations/0017-changes.ts";
 import { sourceNotes } from "./migrations/0018-source-notes.ts";
 import { emailLookup } from "./migrations/0019-email-lookup.ts";
 import { erasure } from "./migrations/0020-erasure.ts";
+import { standing } from "./migrations/0021-standing.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -46,6 +47,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0018-source-notes": sourceNotes,
   "0019-email-lookup": emailLookup,
   "0020-erasure": erasure,
+  "0021-standing": standing,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -13,6 +13,7 @@ import type { ReadingColumns, ReadingTables } from "./migrations/0016-readings.t
 import type { ChangeColumns, ChangeTables } from "./migrations/0017-changes.ts";
 import type { SourceNoteTables } from "./migrations/0018-source-notes.ts";
 import type { ErasureTables } from "./migrations/0020-erasure.ts";
+import type { StandingTables } from "./migrations/0021-standing.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -24,6 +25,7 @@ export type Tables = AccessTables &
   ChangeColumns &
   SourceNoteTables &
   ErasureTables &
+  StandingTables &
   ModelTables &
   ReadingTables &
   ReadingColumns &

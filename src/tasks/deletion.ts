@@ -1,7 +1,8 @@
 import type { Db } from "../storage/tables.ts";
 import { giveWay } from "../support/async.ts";
 import type { TaskLog } from "./log/task-log.ts";
-import type { TaskRow } from "./log/task-row.ts";
+import { assignmentOf, type TaskRow } from "./log/task-row.ts";
+import { OPENING_EVENTS } from "./standing/kept-events.ts";
 import { ENDED_STATES } from "./states.ts";
 
 const TASK_TABLES = ["task_events", "task_steps", "task_notes", "push_outbox"] as const;
@@ -46,12 +47,16 @@ export async function* taskPages(db: Db, workspace: string): AsyncGenerator<Task
   }
 }
 
-/** Whether any JSON text that a task has stored passes `test`: its row, events, steps or notes. */
+/**
+ * Whether any JSON text that a task has stored passes `test`: its row, events, steps or notes.
+ * A standing task's posts are left out, since they are erased one by one.
+ */
 export async function hasStored(db: Db, row: TaskRow, test: (json: string) => boolean): Promise<boolean> {
   if ([row.assignment, row.metadata, JSON.stringify([row.caller, row.context_id])].some(test)) return true;
   const events = db.selectFrom("task_events").select("body").where("task_id", "=", row.id);
-  for (let after = 0; after < row.seq; after += PARTS_PER_READ) {
-    const some = events.where("seq", ">", after).where("seq", "<=", after + PARTS_PER_READ);
+  const last = assignmentOf(row).standing ? OPENING_EVENTS : row.seq;
+  for (let after = 0; after < last; after += PARTS_PER_READ) {
+    const some = events.where("seq", ">", after).where("seq", "<=", Math.min(after + PARTS_PER_READ, last));
     if ((await some.execute()).some(({ body }) => test(body))) return true;
   }
   for (const [table, column] of [

@@ -1,4 +1,5 @@
 // tasks/ is the durable task engine. Each task is a log of events, from which a run resumes after a crash or an answer.
+
 import type { Principal } from "../access/principal.ts";
 import type { Vault } from "../access/vault/vault.ts";
 import type { Cluster } from "../storage/cluster/cluster.ts";
@@ -19,11 +20,14 @@ import { Feed, type Follower } from "./log/feed.ts";
 import { readSnapshot, readTask, type Snapshot, type TaskView } from "./log/snapshot.ts";
 import { TaskLog } from "./log/task-log.ts";
 import { findTask, noSuchTask, type Owner, requireOwned, type TaskRow } from "./log/task-row.ts";
+import { TIMER_TOPIC } from "./log/timer-rows.ts";
 import type { PushFormat } from "./push/deliver.ts";
 import { PushConfigs } from "./push/push-configs.ts";
 import { listTasks, type TaskPage, type TaskQuery } from "./queries/list-tasks.ts";
 import { Runner } from "./runs/runner.ts";
-import { ACTIVE_STATES, ENDED_STATES, State, stateLabel } from "./states.ts";
+import { StandingTasks } from "./standing/standing-tasks.ts";
+import { Timers } from "./standing/timers.ts";
+import { ACTIVE_STATES, ENDED_STATES, State, shownState, stateLabel } from "./states.ts";
 import { countEnding } from "./telemetry.ts";
 import type { Message, Task } from "./wire.ts";
 import type { Worker } from "./worker.ts";
@@ -37,13 +41,16 @@ interface TaskServiceParts {
   outbound: Outbound;
   worker: Worker;
   pushFormat: PushFormat;
-  config: Pick<Config, "tasks" | "limits" | "role">;
+  config: Pick<Config, "tasks" | "limits" | "role" | "auth" | "oidc">;
   log: Logger;
 }
 
 /** The task engine's entry point. Every operation is scoped to the caller. */
 export class TaskService {
   readonly pushConfigs: PushConfigs;
+  readonly standing: StandingTasks;
+  readonly timers: Timers;
+  readonly #runsWork: boolean;
   readonly #db: Db;
   readonly #log: Logger;
   readonly #feed: Feed;
@@ -56,12 +63,17 @@ export class TaskService {
     const taskLog = new TaskLog(db, cluster, log, (batch) => {
       for (const appended of batch.appended) this.#onCommitted(appended);
       this.#dispatch.committed(batch);
+      this.timers.expect(batch.timerDueAt);
     });
     this.#db = db;
     this.#log = log;
     this.#taskLog = taskLog;
     this.#feed = new Feed(db);
-    this.#runner = new Runner({ taskLog, feed: this.#feed, worker, settings: config.tasks, location, log });
+    this.#runsWork = config.role !== "api";
+    this.timers = new Timers(taskLog, log);
+    cluster?.subscribe(TIMER_TOPIC, (dueAt) => this.timers.expect(dueAt === undefined ? 0 : Number(dueAt)));
+    const standing = (this.standing = new StandingTasks(taskLog, this.timers, config));
+    this.#runner = new Runner({ taskLog, feed: this.#feed, worker, standing, settings: config.tasks, location, log });
     this.pushConfigs = new PushConfigs(taskLog, vault, outbound);
     this.#intake = new Intake({ taskLog, runner: this.#runner, worker, pushConfigs: this.pushConfigs, config });
     const parts = { taskLog, runner: this.#runner, feed: this.#feed, vault, outbound, format: pushFormat, config, log };
@@ -71,6 +83,7 @@ export class TaskService {
   /** Resumes the tasks and deliveries that the last process left unfinished. */
   start(): void {
     this.#dispatch.start();
+    if (this.#runsWork) this.timers.start();
   }
 
   /** Resolves once the message is durable, with the task as it then stood, or with a direct reply. */
@@ -116,6 +129,12 @@ export class TaskService {
     return readTask(this.#db, canceled);
   }
 
+  /** Cancels anybody's task, with a reason for its caller. It does nothing to one that has ended. */
+  async end(id: string, reason: string): Promise<void> {
+    const ended = await this.standing.end(id, reason);
+    if (ended) this.#runner.supersede(ended);
+  }
+
   /** Deletes a batch of tasks, whoever owns them. Those that have not ended are cancelled first. */
   async delete(rows: TaskRow[]): Promise<{ deleted: number; canceled: number }> {
     if (rows.length === 0) return { deleted: 0, canceled: 0 };
@@ -143,7 +162,7 @@ export class TaskService {
   }
 
   async close(): Promise<void> {
-    await this.#dispatch.close();
+    await Promise.all([this.timers.close(), this.#dispatch.close()]);
     await this.#taskLog.idle();
     this.#feed.close();
   }
@@ -151,7 +170,7 @@ export class TaskService {
   #onCommitted({ row, events }: Appended): void {
     if (events.length === 0) return;
     this.#feed.publish(row.id, events);
-    if (ACTIVE_STATES.includes(row.state)) return;
+    if (ACTIVE_STATES.includes(shownState(row.state))) return;
     countEnding(row);
     const fields = { taskId: row.id, workspace: row.workspace, caller: row.caller, ms: row.status_at - row.created_at };
     this.#log.info(fields, `task ${stateLabel(row.state)}`);

@@ -1,5 +1,6 @@
 import type { Principal } from "../access/principal.ts";
 import type { TraceHeaders } from "../support/telemetry/tracer.ts";
+import type { StandingSpec } from "./standing/spec.ts";
 import type { SkillMessage, TaskApi } from "./task-api.ts";
 
 /** The caller and skill that a task was accepted for. They are stored, so every run of the task gets the same. */
@@ -11,6 +12,8 @@ export interface Assignment {
   trace?: TraceHeaders | undefined;
   /** The task was started in a context while a question waited there, which it did not answer. */
   interrupts?: boolean | undefined;
+  /** The task is a standing one, whose `skill` is its kind and is never run. */
+  standing?: true;
 }
 
 /** A task that waits in the context of a message that names no task. */
@@ -52,6 +55,8 @@ export interface RunApi extends TaskApi {
   beginWrite(): void;
   /** @param at This task's time, which must be the same in every run. */
   marks(subject: string, at: number): Promise<Marks>;
+  /** Creates a standing task in this task's context, with its push configs, and gives its id. It is a step. */
+  stand(spec: StandingSpec): Promise<string>;
 }
 
 /** All that the task engine knows of the agent. */

@@ -38,7 +38,7 @@ export type KeyRequest = z.input<typeof keyRequestSchema>;
 export type Key = z.output<typeof keySchema>;
 type KeyRow = Tables["api_keys"];
 
-function principalOf({ workspace, id, name, role, user_email, scopes }: KeyRow): Principal {
+export function principalOfKey({ workspace, id, name, role, user_email, scopes }: KeyRow): Principal {
   return { workspace, caller: id, name, role, user: user_email, ...(scopes && { scopes: JSON.parse(scopes) }) };
 }
 
@@ -48,7 +48,7 @@ function keyOf(row: KeyRow): Key {
     name: row.name,
     role: row.role,
     user: row.user_email,
-    scopes: scopesOf(principalOf(row)),
+    scopes: scopesOf(principalOfKey(row)),
     createdAt: new Date(row.created_at).toISOString(),
     expiresAt: isoOrNull(row.expires_at),
     revokedAt: isoOrNull(row.revoked_at),
@@ -166,7 +166,7 @@ export async function sessionOfKey(db: Db, digest: string): Promise<Session | un
   if (!row) return undefined;
   const ends = [row.expires_at, row.hash === digest ? null : row.previous_until].filter((time) => time !== null);
   const expiresAt = ends.length > 0 ? Math.min(...ends) : null;
-  return { id: digest, kind: "key", principal: principalOf(row), keyId: row.id, expiresAt, origin: null };
+  return { id: digest, kind: "key", principal: principalOfKey(row), keyId: row.id, expiresAt, origin: null };
 }
 
 export async function hasKeys(db: Db): Promise<boolean> {

@@ -1,5 +1,6 @@
 import type { ContextReader } from "../../context/context-reader.ts";
 import type { Routed } from "../../research/report/report-task.ts";
+import type { StandingSpec } from "../../tasks/standing/spec.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Marks, RunApi } from "../../tasks/worker.ts";
 import type { SkillTask } from "./skill.ts";
@@ -79,6 +80,11 @@ export class RunningTask implements SkillTask {
   /** For the built-in skills, and no part of `SkillTask`. */
   marks(subject: string, at: number): Promise<Marks> {
     return this.#api.marks(subject, at);
+  }
+
+  /** For the built-in skills, and no part of `SkillTask`. */
+  stand(spec: StandingSpec): Promise<string> {
+    return this.#api.stand(spec);
   }
 
   /** The same run with some members replaced. This one is left as it is. */

@@ -117,11 +117,16 @@ export class PersonErasure {
     const isAboutThem = (json: string): boolean =>
       (cited.size > 0 && (json.match(CITATION) ?? []).some((one) => cited.has(one))) || person.areIn(JSON.parse(json));
     let running = 0;
-    const { deleted } = await eraseTasks({ db, tasks, signal }, workspace, async (task) => {
-      const isTheirs = await hasStored(db, task, isAboutThem);
-      if (!isTheirs && ACTIVE_STATES.includes(task.state)) running++;
-      return isTheirs;
-    });
+    const { deleted } = await eraseTasks(
+      { db, tasks, signal },
+      workspace,
+      async (task) => {
+        const isTheirs = await hasStored(db, task, isAboutThem);
+        if (!isTheirs && ACTIVE_STATES.includes(task.state)) running++;
+        return isTheirs;
+      },
+      isAboutThem,
+    );
     const counts = await db
       .selectFrom("task_counts")
       .select("caller")

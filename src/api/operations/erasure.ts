@@ -6,7 +6,14 @@ import { nameSchema } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { findTask, requireOwned } from "../../tasks/log/task-row.ts";
 import { joined } from "../../text/wording.ts";
-import { type DeletedTasks, eraseTasks, ofCaller, ofUser, usingConnection } from "../erasure/erase-tasks.ts";
+import {
+  type DeletedTasks,
+  eraseTasks,
+  namingConnection,
+  ofCaller,
+  ofUser,
+  usingConnection,
+} from "../erasure/erase-tasks.ts";
 import { leftByTasks, leftOfPerson } from "../erasure/not-erased.ts";
 import { type ApiCall, idSchema, type Operation, operation } from "../operation.ts";
 import { pageBy, pageSchema, paging } from "../paging.ts";
@@ -17,6 +24,7 @@ const notErased = z.array(z.string()).describe("What this did not reach.");
 const deletedSchema = z.object({
   deleted: z.int(),
   canceled: z.int().describe("How many of them had not ended, and were cancelled first."),
+  alerts: z.int().optional().describe("Alerts and other updates that were removed from standing tasks, which go on."),
   notErased,
 });
 const fullName = z.string().max(200).refine(isFullName, "must be a full name, since one word would match other people");
@@ -25,7 +33,10 @@ async function afterTasks(
   counts: DeletedTasks,
   { storage, scrubber, signal }: ApiCall,
 ): Promise<z.input<typeof deletedSchema>> {
-  return { ...counts, notErased: leftByTasks(storage, counts.deleted === 0 || (await scrubber.now(signal))) };
+  return {
+    ...counts,
+    notErased: leftByTasks(storage, (counts.deleted === 0 && !counts.alerts) || (await scrubber.now(signal))),
+  };
 }
 
 function listed(counts: Record<string, number>): string[] {
@@ -80,7 +91,8 @@ export const erasureOperations: Operation[] = [
       const given = [caller && ofCaller(caller), user && ofUser(user), connection && usingConnection(db, connection)];
       const [test, another] = given.filter((one) => typeof one === "function");
       if (!test || another) throw new AttacheError("invalid_input", "Give one of caller, user and connection.");
-      return afterTasks(await eraseTasks({ ...call, db }, call.workspace, test), call);
+      const postTest = connection ? namingConnection(connection) : undefined;
+      return afterTasks(await eraseTasks({ ...call, db }, call.workspace, test, postTest), call);
     },
   }),
   operation({

@@ -10,6 +10,7 @@ import {
   revokeKey,
   rotateKey,
 } from "../../access/credentials/api-keys.ts";
+import { KEY_REVOKED } from "../../access/credentials/present-rights.ts";
 import { credentialOf, type Principal, requireScope, scopesOfRole } from "../../access/principal.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { abandonTasks } from "../../tasks/abandon.ts";
@@ -91,7 +92,7 @@ export const keyOperations: Operation[] = [
     id: "keys.revoke",
     method: "DELETE",
     path: "/keys/{id}",
-    summary: "Revoke a key, which ends its tokens, streams, push configs and unfinished tasks",
+    summary: "Revoke a key, which ends its tokens, streams, push configs, watches, schedules and unfinished tasks",
     scopes: ["manage"],
     destructive: true,
     input: z.strictObject({ id: idSchema }),
@@ -101,7 +102,7 @@ export const keyOperations: Operation[] = [
       requireAtLeast(principal, await findKey(storage.db, workspace, id));
       await revokeKey(storage.db, id);
       await sessions.changed();
-      await abandonTasks(storage.db, tasks, (owner) => credentialOf(owner) === id);
+      await abandonTasks(storage.db, tasks, (owner) => credentialOf(owner) === id, KEY_REVOKED);
       return findKey(storage.db, workspace, id);
     },
   }),

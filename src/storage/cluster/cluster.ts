@@ -47,6 +47,8 @@ export interface Cluster {
   readonly peers: number;
   /** A notification that skips this process's own listeners. */
   tellOthers(topic: string, payload: string): void;
+  /** Like `tellOthers`, but sent by the database when `tx` commits. A node that misses it is told that it missed some. */
+  tellOnCommit(tx: Db, topic: string, payload: string): Promise<void>;
   subscribe(topic: string, listener: Listener): () => void;
   /** Waits until no other transaction holds `name`, and holds it until this one ends. Gives the database's time. */
   lock(tx: Db, name: string): Promise<number>;

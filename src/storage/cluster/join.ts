@@ -48,6 +48,7 @@ export async function joinCluster({ db, jobPool, notifications, log }: ClusterPa
       return heardAt.size;
     },
     tellOthers: (topic, payload) => notifications.tellOthers(topic, payload),
+    tellOnCommit: (tx, topic, payload) => notifications.tellOnCommit(tx, topic, payload),
     subscribe: (topic, listener) => notifications.subscribe(topic, listener),
     lock: async (tx, name) => (await lockName(tx, name))[0]?.now ?? Date.now(),
     inTurn: (workspace, name, work) => inTurn(db, workspace, name, work),

@@ -3,6 +3,8 @@ import type pg from "pg";
 import { z } from "zod";
 import type { Logger } from "../../support/log.ts";
 import { type Listener, LocalNotifications, type Notifications } from "../notifications.ts";
+import { statement } from "../statement.ts";
+import type { Db } from "../tables.ts";
 import { TimedClient } from "./postgres-client.ts";
 
 /** PostgreSQL refuses a notification of 8000 bytes. */
@@ -13,6 +15,7 @@ const RECONNECT_MS = 500;
 const PING_MS = 2000;
 /** Names a channel after the schema. Channels are database-wide, and installations must not hear each other. */
 const CHANNEL_QUERY = "select 'attache_' || md5(current_schema()) as channel";
+const notify = statement<[packet: string]>(`select pg_notify(channel, $1) from (${CHANNEL_QUERY}) as own`);
 
 /** A null payload stands for messages that could not be sent. */
 type Hint = [topic: string, payload: string | null];
@@ -62,6 +65,10 @@ export class PostgresNotifications implements Notifications {
     }
     this.#running ??= this.#run();
     this.#wake();
+  }
+
+  async tellOnCommit(tx: Db, topic: string, payload: string): Promise<void> {
+    for (const packet of packets(this.#id, [[topic, payload]])) await notify(tx, packet);
   }
 
   subscribe(topic: string, listener: Listener): () => void {

@@ -3,6 +3,7 @@ import { statement } from "../../storage/statement.ts";
 import type { Db } from "../../storage/tables.ts";
 import type { RowChanges, Turn } from "../log/row-changes.ts";
 import type { TaskRow } from "../log/task-row.ts";
+import { TIMER_TOPIC } from "../log/timer-rows.ts";
 import { type OwedPush, pushJob, runJob, taskIdOf } from "./task-jobs.ts";
 
 const CHANGING = ["epoch", "seq", "state", "status", "status_at", "attempts", "metadata", "pushed", "offered"];
@@ -71,6 +72,15 @@ export class ClusterChanges implements RowChanges {
   async markPushed(id: string): Promise<void> {
     const stored = await this.lock(id);
     if (stored) this.#change({ ...stored, pushed: 1 });
+  }
+
+  async lockName(name: string): Promise<void> {
+    await this.#cluster.lock(this.#tx, name);
+  }
+
+  /** Nothing polls for timers, so word of one is part of the commit, and cannot die with this node. */
+  announceTimer(dueAt: number): Promise<void> {
+    return this.#cluster.tellOnCommit(this.#tx, TIMER_TOPIC, String(dueAt));
   }
 
   hastenPush(config: OwedPush): Promise<void> {

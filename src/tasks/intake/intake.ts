@@ -2,14 +2,14 @@ import { hasScope, type Principal, requireScope } from "../../access/principal.t
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { currentSpan } from "../../support/telemetry/tracing.ts";
-import { isoTime, timeOrderedId } from "../../support/time.ts";
+import { timeOrderedId } from "../../support/time.ts";
 import { gistOf } from "../auth-wait.ts";
 import type { Batch } from "../log/batch.ts";
 import { messageEvent, statusEvent } from "../log/events.ts";
 import { sendDigest } from "../log/sends.ts";
 import { readSnapshot, Snapshot } from "../log/snapshot.ts";
 import type { Needs, TaskLog } from "../log/task-log.ts";
-import { assignmentOf, findTask, ownerKey, requireOwned, type TaskRow } from "../log/task-row.ts";
+import { assignmentOf, findTask, newTaskRow, ownerKey, requireOwned, type TaskRow } from "../log/task-row.ts";
 import {
   newPushConfig,
   type PushConfigs,
@@ -18,7 +18,7 @@ import {
   storePushTarget,
 } from "../push/push-configs.ts";
 import type { Runner } from "../runs/runner.ts";
-import { ACTIVE_STATES, ENDED_STATES, State, stateLabel } from "../states.ts";
+import { ACTIVE_STATES, ENDED_STATES, Resting, State, shownState, stateLabel } from "../states.ts";
 import { linkAnswer } from "../telemetry.ts";
 import { type Message, toSkillMessage } from "../wire.ts";
 import type { Assignment, Worker } from "../worker.ts";
@@ -38,27 +38,6 @@ interface IntakeParts {
   config: Pick<Config, "tasks" | "limits" | "role">;
 }
 
-function newTaskRow(assignment: Assignment, contextId: string, claimed: boolean): TaskRow {
-  const now = Date.now();
-  return {
-    id: timeOrderedId(),
-    workspace: assignment.principal.workspace,
-    caller: assignment.principal.caller,
-    context_id: contextId,
-    assignment: JSON.stringify(assignment),
-    state: State.submitted,
-    status: JSON.stringify({ state: State.submitted, timestamp: isoTime(now) }),
-    status_at: now,
-    seq: 1,
-    epoch: 0,
-    attempts: claimed ? 1 : 0,
-    pushed: 0,
-    offered: 0,
-    metadata: JSON.stringify({ skill: assignment.skill }),
-    created_at: now,
-  };
-}
-
 function requireWaiting(row: TaskRow, message: Message): void {
   if (message.contextId && message.contextId !== row.context_id) {
     throw new AttacheError("invalid_input", `Task ${row.id} is not in context ${message.contextId}.`);
@@ -67,8 +46,12 @@ function requireWaiting(row: TaskRow, message: Message): void {
     const remedy = "To follow up, send a message with its contextId and no taskId.";
     throw new AttacheError("task_ended", `Task ${row.id} is ${stateLabel(row.state)}. ${remedy}`);
   }
+  if (row.state === Resting.standing) {
+    const remedy = "To change it, cancel it and ask again. To ask something else, send a message with no taskId.";
+    throw new AttacheError("task_busy", `Task ${row.id} is a standing task, which takes no messages. ${remedy}`);
+  }
   // Refuse a message to a working task: if queued, it could answer a question or approve a write its sender never saw.
-  if (ACTIVE_STATES.includes(row.state)) {
+  if (ACTIVE_STATES.includes(shownState(row.state))) {
     throw new AttacheError(
       "task_busy",
       `Task ${row.id} is still working and has asked nothing. Wait for it, or cancel it.`,

@@ -2,13 +2,15 @@ import type { Cluster } from "../../storage/cluster/cluster.ts";
 import { bulkInsert, statement } from "../../storage/statement.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
 import { ClusterChanges } from "../cluster/cluster-changes.ts";
-import { ACTIVE_STATES } from "../states.ts";
+import type { TimerSettings } from "../standing/spec.ts";
+import { ACTIVE_STATES, RESTING_STATES, Resting, State } from "../states.ts";
 import type { JsonObject } from "../task-api.ts";
 import type { LoggedEvent, TaskEvent } from "./events.ts";
 import { DirectChanges, type RowChanges } from "./row-changes.ts";
 import { Sends } from "./sends.ts";
 import { CountChanges } from "./task-counts.ts";
 import type { TaskRow } from "./task-row.ts";
+import { writeTimers } from "./timer-rows.ts";
 
 export type StepResult = Omit<Tables["task_steps"], "task_id" | "workspace">;
 
@@ -22,6 +24,9 @@ export interface Change {
   handOver?: boolean;
   /** With `handOver`: the writer takes the task itself. */
   claim?: boolean;
+  /** The state to store, when a task starts or stops sleeping. Its status stays `working`. */
+  state?: typeof Resting.sleeping | typeof State.working;
+  timers?: TimerSettings;
 }
 
 export interface Appended {
@@ -57,8 +62,15 @@ function afterChange(row: TaskRow, change: Change): TaskRow {
   if (change.handOver) next.epoch += 1;
   if (change.metadata) next.metadata = JSON.stringify(change.metadata);
   const status = change.events.findLast((event) => event.kind === "status")?.body.status;
+  if (change.state) next.state = change.state;
   if (!status) return next;
-  return { ...next, state: status.state, status: JSON.stringify(status), status_at: Date.parse(status.timestamp) };
+  const rests = status.state === State.working && RESTING_STATES.includes(next.state);
+  return {
+    ...next,
+    state: rests ? next.state : status.state,
+    status: JSON.stringify(status),
+    status_at: Date.parse(status.timestamp),
+  };
 }
 
 /** The writes of one transaction. New rows are held back and inserted together at its end. */
@@ -73,6 +85,8 @@ export class Batch {
   /** Active tasks that need a run. */
   readonly offered: TaskRow[] = [];
   owesPush = false;
+  /** The earliest due time among the timers that were set. */
+  timerDueAt = Infinity;
   readonly #tasks: TaskRow[] = [];
   readonly #events: Tables["task_events"][] = [];
   readonly #pushConfigs: Tables["push_outbox"][] = [];
@@ -91,11 +105,11 @@ export class Batch {
     return this.rows.lock(id);
   }
 
-  create(row: TaskRow, first: TaskEvent): void {
+  create(row: TaskRow, ...opening: TaskEvent[]): void {
     this.#tasks.push(row);
-    if (row.attempts === 0) this.offered.push(row);
+    if (row.attempts === 0 && row.state === State.submitted) this.offered.push(row);
     this.counts.add(row, row.state, 1);
-    this.#addEvents(row, [first]);
+    this.#addEvents(row, opening);
   }
 
   /** Applies a change to a task and returns its new row. Writes nothing if the task has moved on from `row`. */
@@ -112,7 +126,14 @@ export class Batch {
     for (const step of change.steps ?? []) this.#steps.push({ ...step, task_id: id, workspace });
     for (const [name, value] of change.notes ?? []) await upsertNote(this.tx, id, name, workspace, value);
     if (next.pushed && next.seq > row.seq) this.owesPush = true;
+    if (state !== row.state && RESTING_STATES.includes(row.state)) await this.#endRest(id);
+    if (change.timers) await this.setTimers(next, change.timers);
     return next;
+  }
+
+  /** Sets the timers of a resting task that this batch has locked or creates. They go when it stops resting. */
+  async setTimers(row: TaskRow, settings: TimerSettings): Promise<void> {
+    this.timerDueAt = Math.min(this.timerDueAt, await writeTimers(this.tx, row, settings));
   }
 
   /** `append` for a row that came from `lock`, which cannot have moved on. */
@@ -134,8 +155,14 @@ export class Batch {
     await this.sends.write();
     await insertPushConfigs(this.tx, this.#pushConfigs);
     await this.cluster?.write(this.#tasks, this.offered);
+    if (this.timerDueAt < Infinity) await this.cluster?.announceTimer(this.timerDueAt);
     // The counts go last, since every node needs their rows and holds them until it has committed.
     await this.counts.write();
+  }
+
+  async #endRest(id: string): Promise<void> {
+    for (const table of ["task_timers", "standing_tasks"] as const)
+      await this.tx.deleteFrom(table).where("task_id", "=", id).execute();
   }
 
   #addEvents(row: TaskRow, added: TaskEvent[]): void {

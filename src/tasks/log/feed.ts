@@ -1,6 +1,6 @@
 import type { Db } from "../../storage/tables.ts";
 import type { LoggedEvent } from "./events.ts";
-import { readEvents } from "./read-events.ts";
+import { readEventsAfter } from "./read-events.ts";
 
 const EVENTS_PER_READ = 128;
 const MAX_HELD_CHARACTERS = 1024 * 1024;
@@ -30,7 +30,7 @@ export class Follower {
   async next(): Promise<LoggedEvent[]> {
     for (;;) {
       const events = await this.#take();
-      this.#position += events.length;
+      this.#position = events.at(-1)?.seq ?? this.#position;
       if (events.length > 0) return events;
       if (this.#held.length > 0 || this.#behind) continue;
       if (this.#error) throw this.#error;
@@ -43,7 +43,7 @@ export class Follower {
 
   /** Whether the log is known to go on past what `next` has given. */
   async hasMore(): Promise<boolean> {
-    return this.#behind && (await readEvents(this.#db, this.#taskId, this.#position, this.#position + 1)).length > 0;
+    return this.#behind && (await readEventsAfter(this.#db, this.#taskId, this.#position, 1)).length > 0;
   }
 
   offer(events: LoggedEvent[]): void {
@@ -81,7 +81,7 @@ export class Follower {
     this.#heldCharacters = 0;
     if (!this.#behind && held.every(({ seq }, index) => seq === this.#position + index + 1)) return held;
     this.#behind = false;
-    const events = await readEvents(this.#db, this.#taskId, this.#position, this.#position + EVENTS_PER_READ);
+    const events = await readEventsAfter(this.#db, this.#taskId, this.#position, EVENTS_PER_READ);
     if (events.length === EVENTS_PER_READ) this.#behind = true;
     return events;
   }

@@ -3,6 +3,8 @@ import { statement } from "../../storage/statement.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
 import { chunks } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
+import { isoTime, timeOrderedId } from "../../support/time.ts";
+import { State } from "../states.ts";
 import type { Assignment } from "../worker.ts";
 
 export type TaskRow = Tables["tasks"];
@@ -50,4 +52,25 @@ export function noSuchTask(id: string): AttacheError {
 
 export function assignmentOf(row: TaskRow): Assignment {
   return JSON.parse(row.assignment);
+}
+
+export function newTaskRow(assignment: Assignment, contextId: string, claimed = false): TaskRow {
+  const now = Date.now();
+  return {
+    id: timeOrderedId(),
+    workspace: assignment.principal.workspace,
+    caller: assignment.principal.caller,
+    context_id: contextId,
+    assignment: JSON.stringify(assignment),
+    state: State.submitted,
+    status: JSON.stringify({ state: State.submitted, timestamp: isoTime(now) }),
+    status_at: now,
+    seq: 1,
+    epoch: 0,
+    attempts: claimed ? 1 : 0,
+    pushed: 0,
+    offered: 0,
+    metadata: JSON.stringify({ skill: assignment.skill }),
+    created_at: now,
+  };
 }

@@ -6,7 +6,7 @@ import type { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
 import type { Batch } from "../log/batch.ts";
 import type { LoggedEvent } from "../log/events.ts";
-import { readEvents } from "../log/read-events.ts";
+import { readEventsAfter } from "../log/read-events.ts";
 import type { Turn } from "../log/row-changes.ts";
 import { readSnapshot } from "../log/snapshot.ts";
 import type { TaskLog } from "../log/task-log.ts";
@@ -73,7 +73,7 @@ export async function deliver(
   const { task_id, id, sealed, delivered_seq: from } = row;
   const [task, events] = await Promise.all([
     findTask(db, task_id),
-    readEvents(db, task_id, from, from + EVENTS_PER_TURN),
+    readEventsAfter(db, task_id, from, EVENTS_PER_TURN),
   ]);
   const turn: Turn = { task_id, id, sealed, from, to: from, failures: 0, retryAt: null };
   if (!task) return turn;

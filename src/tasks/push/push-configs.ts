@@ -29,6 +29,16 @@ export function newPushConfig({ id, workspace, seq }: TaskRow, target: SealedTar
   return { ...target, task_id: id, workspace, delivered_seq: seq, last_seq: seq, failures: 0, due_at: null };
 }
 
+/** Gives a task that `batch` is about to create the push configs of `parent`. */
+export async function inheritPushConfigs(batch: Batch, parent: TaskRow, child: TaskRow): Promise<void> {
+  if (!parent.pushed) return;
+  const configs = batch.tx.selectFrom("push_outbox").select(["id", "origin", "sealed"]);
+  for (const target of await configs.where("task_id", "=", parent.id).execute()) {
+    batch.addPushConfig(newPushConfig(child, target));
+    child.pushed = 1;
+  }
+}
+
 /** Stores a task's push config. A replacement keeps the old one's place in the log, and is tried at once. */
 export async function storePushTarget(batch: Batch, task: TaskRow, target: SealedTarget): Promise<void> {
   const { tx } = batch;

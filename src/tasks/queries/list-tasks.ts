@@ -4,7 +4,7 @@ import { AttacheError } from "../../support/errors.ts";
 import { readTask, type TaskView } from "../log/snapshot.ts";
 import { countsOf, sumOf, type TaskSelect, tasksIn } from "../log/task-counts.ts";
 import type { Owner, TaskRow } from "../log/task-row.ts";
-import { State } from "../states.ts";
+import { RESTING_STATES, State, shownState } from "../states.ts";
 import type { Task } from "../wire.ts";
 
 export interface TaskQuery extends TaskView {
@@ -68,7 +68,11 @@ async function countOf(select: TaskSelect): Promise<number> {
 export async function listTasks(db: Db, owner: Owner, query: TaskQuery): Promise<TaskPage> {
   const counts = await countsOf(db, owner);
   // States are read in the order that tasks pass through them, so one that moves on meanwhile is still found.
-  const states = Object.values(State).filter((state) => (query.state ?? state) === state);
+  const resting = counts.map(({ state }) => state).filter((state) => RESTING_STATES.includes(state));
+  const isWanted = (state: string): boolean => query.state === undefined || query.state === shownState(state);
+  const states = Object.values(State)
+    .flatMap((state) => (state === State.working ? [state, ...resting] : [state]))
+    .filter(isWanted);
   let totalSize = 0;
   const rows: TaskRow[] = [];
   for (const state of states) {
@@ -79,7 +83,7 @@ export async function listTasks(db: Db, owner: Owner, query: TaskQuery): Promise
     rows.push(...(await pageOf(select, query)));
   }
   if (!query.contextId && query.changedSince === undefined) {
-    totalSize = sumOf(counts.filter(({ state }) => (query.state ?? state) === state));
+    totalSize = sumOf(counts.filter(({ state }) => isWanted(state)));
   }
   const { page, next } = newestPage(rows, query.pageSize);
   const tasks: Task[] = [];

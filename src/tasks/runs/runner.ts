@@ -10,6 +10,7 @@ import { statusEvent } from "../log/events.ts";
 import type { Feed } from "../log/feed.ts";
 import type { TaskLog } from "../log/task-log.ts";
 import { assignmentOf, ownerKey, type TaskRow } from "../log/task-row.ts";
+import type { StandingTasks } from "../standing/standing-tasks.ts";
 import { ACTIVE_STATES, State } from "../states.ts";
 import { watchRun } from "../telemetry.ts";
 import type { Message } from "../wire.ts";
@@ -26,6 +27,7 @@ interface RunnerParts {
   taskLog: TaskLog;
   feed: Feed;
   worker: Worker;
+  standing: StandingTasks;
   settings: Config["tasks"];
   location: StorageLocation;
   log: Logger;
@@ -175,7 +177,7 @@ export class Runner {
   }
 
   async #execute(run: Run, pendingInput: RunInput | Promise<RunInput>): Promise<void> {
-    const { taskLog, worker, log } = this.#parts;
+    const { taskLog, worker, standing, log } = this.#parts;
     const taskId = run.row.id;
     let input: RunInput;
     try {
@@ -188,7 +190,7 @@ export class Runner {
       run.throwIfClosed();
       const assignment = assignmentOf(run.row);
       const closing = await worker.run(
-        new TaskHandle(run, input, taskLog.db, assignment.acceptedOutputModes),
+        new TaskHandle(run, input, taskLog.db, assignment.acceptedOutputModes, standing),
         assignment,
       );
       run.settle(State.completed, typeof closing === "string" && closing !== "" ? [{ text: closing }] : undefined);

@@ -7,6 +7,8 @@ import { parseOrThrow } from "../../support/errors.ts";
 import { artifactEvent, statusEvent } from "../log/events.ts";
 import { acceptsMediaType } from "../media-types.ts";
 import { jsonObjectSchema, partSchema } from "../part-schema.ts";
+import type { StandingSpec } from "../standing/spec.ts";
+import type { StandingTasks } from "../standing/standing-tasks.ts";
 import { State, type TaskState } from "../states.ts";
 import type { ArtifactChunk, JsonObject, Part, ReferencedTask, SkillMessage } from "../task-api.ts";
 import { toSkillMessage } from "../wire.ts";
@@ -47,9 +49,11 @@ export class TaskHandle implements RunApi {
   readonly #referenced: string[];
   readonly #db: Db;
   readonly #accepted: string[];
+  readonly #standing: StandingTasks;
   #uses: Map<string, number> | undefined;
 
-  constructor(run: Run, { request, replay }: RunInput, db: Db, acceptedOutputModes: string[]) {
+  constructor(run: Run, { request, replay }: RunInput, db: Db, acceptedOutputModes: string[], standing: StandingTasks) {
+    this.#standing = standing;
     this.id = run.row.id;
     this.contextId = run.row.context_id;
     this.message = toSkillMessage(request);
@@ -116,6 +120,12 @@ export class TaskHandle implements RunApi {
 
   marks(subject: string, at: number): Promise<Marks> {
     return findMarks(this.#db, this.#run.row, subject, at);
+  }
+
+  stand(spec: StandingSpec): Promise<string> {
+    const { id: messageId, parts, metadata } = this.message;
+    const request = { messageId, role: "ROLE_USER", parts, metadata } as const;
+    return this.step("stand", () => this.#standing.createFor(this.#run.row, this.#scope(), request, spec));
   }
 
   readonly reject = (reason: string): Promise<never> => this.#stop(State.rejected, reason);
