@@ -27,6 +27,7 @@ import { OAuthApps } from "./connections/connect/oauth-apps.ts";
 import { Connections } from "./connections/connections.ts";
 import { openConnection } from "./connections/open-connection.ts";
 import { StoredConnections } from "./connections/stored/stored-connections.ts";
+import { FeedFollower } from "./context/changes/follower.ts";
 import { ContextStore } from "./context/context-store.ts";
 import { BUILT_IN } from "./skills/built-in.ts";
 import { openStorage } from "./storage/open.ts";
@@ -53,11 +54,12 @@ export interface CoreOptions {
 export interface Core extends Services {
   identity: Identity;
   resumer: Resumer;
+  follower: FeedFollower;
   skills: Map<string, Skill>;
 }
 
 /**
- * Wires the parts together. Nothing runs until `context`, `tasks`, `resumer`, `removal`, `erasure` and
+ * Wires the parts together. Nothing runs until `context`, `tasks`, `follower`, `resumer`, `removal`, `erasure` and
  * `scrubber` are started.
  * @param publicUrl Asked only once the server listens, since the system may choose its port.
  */
@@ -120,6 +122,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
   const tasks = teardown.add(
     new TaskService({ db, cluster, location, vault, outbound: callerOutbound, worker, pushFormat, config, log }),
   );
+  const follower = teardown.add(new FeedFollower(storage, log));
   const resumer = teardown.add(new Resumer({ storage, connections, stored, tasks, log }));
   const connecting = { oauthApps, links, resumer };
   const removal = teardown.add(new WorkspaceRemoval({ storage, sessions, stored, context, tasks, scrubber, log }));
@@ -137,6 +140,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     stored,
     context,
     tasks,
+    follower,
     removal,
     erasure,
     scrubber,

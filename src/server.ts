@@ -153,6 +153,7 @@ export async function startApp(options: CoreOptions, at: Server | string): Promi
     http?.on("request", config.role === "worker" ? app : withRpcShortcut(edge, front, app));
     grpc?.serve(edge);
     core.tasks.start();
+    if (config.role !== "api") core.follower.start();
     core.resumer.start();
     core.removal.start();
     core.erasure.start();

@@ -42,6 +42,7 @@ const STAGES: Record<OwnedTable, Stage> = {
   context_readings: "with its replica",
   context_changes: "with its replica",
   context_change_links: "with its replica",
+  feed_cursors: "with its replica",
   context_notes: "with its replica",
   context_jobs: "with its replica",
   context_attempts: "with its replica",

@@ -22,6 +22,7 @@ import { sourceNotes } from "./migrations/0018-source-notes.ts";
 import { emailLookup } from "./migrations/0019-email-lookup.ts";
 import { erasure } from "./migrations/0020-erasure.ts";
 import { standing } from "./migrations/0021-standing.ts";
+import { feedCursors } from "./migrations/0022-feed-cursors.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -48,6 +49,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0019-email-lookup": emailLookup,
   "0020-erasure": erasure,
   "0021-standing": standing,
+  "0022-feed-cursors": feedCursors,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

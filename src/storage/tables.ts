@@ -14,6 +14,7 @@ import type { ChangeColumns, ChangeTables } from "./migrations/0017-changes.ts";
 import type { SourceNoteTables } from "./migrations/0018-source-notes.ts";
 import type { ErasureTables } from "./migrations/0020-erasure.ts";
 import type { StandingTables } from "./migrations/0021-standing.ts";
+import type { FeedCursorTables } from "./migrations/0022-feed-cursors.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -23,6 +24,7 @@ export type Tables = AccessTables &
   ContextTables &
   ChangeTables &
   ChangeColumns &
+  FeedCursorTables &
   SourceNoteTables &
   ErasureTables &
   StandingTables &

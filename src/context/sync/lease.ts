@@ -9,6 +9,9 @@ import { giveWay } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { SourceRow } from "../replica/sources.ts";
 
+/** Names a source whose change feed may have grown. */
+export const FEED_TOPIC = "feed";
+
 const LEASE_MS = 5000;
 const RENEW_MS = 1000;
 
@@ -25,6 +28,7 @@ export class Lease {
   /** Aborts when the lease is lost or the server stops. */
   readonly signal: AbortSignal;
   readonly #bulkWriter: BulkWriter | undefined;
+  readonly #notifications: Storage["notifications"];
   readonly #owner: string;
   readonly #lost = new AbortController();
   readonly #timer: NodeJS.Timeout;
@@ -55,10 +59,11 @@ export class Lease {
     return source ? new Lease(storage, source, stopping) : null;
   }
 
-  private constructor({ db, dialect, bulkWriter }: Storage, source: SourceRow, stopping: AbortSignal) {
+  private constructor({ db, dialect, bulkWriter, notifications }: Storage, source: SourceRow, stopping: AbortSignal) {
     this.source = source;
     this.db = db;
     this.#bulkWriter = bulkWriter;
+    this.#notifications = notifications;
     this.dialect = dialect;
     this.sql = DIALECT_SQL[dialect];
     this.signal = AbortSignal.any([stopping, this.#lost.signal]);
@@ -98,8 +103,14 @@ export class Lease {
     return changed;
   }
 
+  /** Wakes the feed's followers on every node. Call it when what was written is whole, so that it is seen as one. */
+  announce(): void {
+    this.#notifications.publish(FEED_TOPIC, String(this.source.id));
+  }
+
   async release(): Promise<void> {
     clearInterval(this.#timer);
+    this.announce();
     await this.db
       .updateTable("context_sources")
       .set({ lease_owner: null, lease_until: 0 })

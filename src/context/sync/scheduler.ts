@@ -135,6 +135,8 @@ export class Scheduler {
       if (lease?.source.identity === null) await removeSource(lease);
       else if (lease && entry) {
         const dueAt = await syncSource(lease, entry, permissions, log);
+        // Embeddings can keep the lease for long.
+        if (embeddings) lease.announce();
         await pruneFeed(lease, Date.now() - this.#parts.retentionMs);
         await embeddings?.catchUp(lease, dueAt);
       }
