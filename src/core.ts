@@ -29,6 +29,8 @@ import { openConnection } from "./connections/open-connection.ts";
 import { StoredConnections } from "./connections/stored/stored-connections.ts";
 import { FeedFollower } from "./context/changes/follower.ts";
 import { ContextStore } from "./context/context-store.ts";
+import { Queries } from "./query/queries.ts";
+import { ReplicaTables } from "./query/tables/replica-tables.ts";
 import { BUILT_IN } from "./skills/built-in.ts";
 import { openStorage } from "./storage/open.ts";
 import { Scrubber } from "./storage/scrub/scrubber.ts";
@@ -105,6 +107,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
   const context = teardown.add(
     new ContextStore({ storage, connections, policies, audit, config, log, modelReader: model && modelReader(model) }),
   );
+  const queries = teardown.add(new Queries(new ReplicaTables(context, log), audit));
   const writerFor = (principal: Principal, task?: string): Writer =>
     new Writer({ connections, context, policies, audit, principal, task });
 
@@ -116,6 +119,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     policies,
     audit,
     connecting: { db, connections, stored, links, audit },
+    queries,
     readerFor: (principal, task, hook) => context.readerFor(principal, task, hook),
     writerFor,
   });
@@ -139,6 +143,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     connections,
     stored,
     context,
+    queries,
     tasks,
     follower,
     removal,

@@ -4,6 +4,7 @@ import type { Policies } from "../access/policy/policies.ts";
 import { type Policy, policyRefusal } from "../access/policy/policy.ts";
 import type { Principal } from "../access/principal.ts";
 import type { ContextReader, ReadHook } from "../context/context-reader.ts";
+import type { Queries } from "../query/queries.ts";
 import { ACCOUNT_CHOICE } from "../research/accounts/choice.ts";
 import type { Routed } from "../research/report/report-task.ts";
 import { isObject } from "../support/collections.ts";
@@ -37,6 +38,7 @@ interface AgentParts {
   policies: Policies;
   audit: AuditLog;
   connecting: GateParts;
+  queries: Queries;
   readerFor: (principal: Principal, task: string, hook: ReadHook) => ContextReader;
   writerFor: (principal: Principal, task: string) => Writer;
 }
@@ -110,12 +112,17 @@ export class Agent implements Worker {
   }
 
   #running(api: RunApi, principal: Principal, model: TaskModel | undefined, gate: ConnectGate): RunningTask {
-    const { readerFor, writerFor, config } = this.#parts;
+    const { readerFor, writerFor, queries, config } = this.#parts;
+    const asker = { principal, task: api.id };
+    const orEnded = (signal: AbortSignal | undefined): AbortSignal =>
+      signal ? AbortSignal.any([signal, api.signal]) : api.signal;
     const task: RunningTask = new RunningTask(
       api,
       {
         connect: (name) => gate.connect(name),
         settings: config.research,
+        query: (sql, options) => queries.run(asker, sql, { ...options, signal: orEnded(options?.signal) }),
+        tables: (names, options) => queries.describe(asker, names, { signal: orEnded(options?.signal) }),
         narrate: async (report, meanwhile) => {
           if (!model) return report;
           await meanwhile?.();

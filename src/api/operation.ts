@@ -14,6 +14,7 @@ import type { OAuthApps } from "../connections/connect/oauth-apps.ts";
 import type { Connections } from "../connections/connections.ts";
 import type { StoredConnections } from "../connections/stored/stored-connections.ts";
 import type { ContextStore } from "../context/context-store.ts";
+import type { Queries } from "../query/queries.ts";
 import type { Storage } from "../storage/database.ts";
 import type { Scrubber } from "../storage/scrub/scrubber.ts";
 import type { Scope } from "../support/config/access-schema.ts";
@@ -40,6 +41,7 @@ export interface Services {
   oauthApps: OAuthApps;
   links: ConnectLinks;
   context: ContextStore;
+  queries: Queries;
   tasks: TaskService;
   removal: WorkspaceRemoval;
   erasure: PersonErasure;

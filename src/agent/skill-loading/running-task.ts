@@ -36,6 +36,8 @@ export class RunningTask implements SkillTask {
   readonly references: Members["references"];
   readonly connect: Members["connect"];
   readonly settings: Members["settings"];
+  readonly query: Members["query"];
+  readonly tables: Members["tables"];
   readonly write: Members["write"];
   readonly narrate: Members["narrate"];
   readonly routed: Routed;
@@ -63,6 +65,8 @@ export class RunningTask implements SkillTask {
       references: this.references,
       connect: this.connect,
       settings: this.settings,
+      query: this.query,
+      tables: this.tables,
       write: this.write,
       narrate: this.narrate,
       routed: this.routed,

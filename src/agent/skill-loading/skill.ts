@@ -1,4 +1,5 @@
 import type { ContextReader } from "../../context/context-reader.ts";
+import type { DescribeTables, Query } from "../../query/result.ts";
 import type { Narrate } from "../../research/report/report.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
@@ -20,6 +21,10 @@ import type { Write } from "../approval/approved-write.ts";
 export interface SkillTask extends TaskApi {
   /** The records that this task's caller may read. */
   readonly records: ContextReader;
+  /** Runs one read-only SQL statement over those records. A bad query throws, with words on how to mend it. */
+  readonly query: Query;
+  /** Describes every SQL table or, with their row counts and real values too, those that are named. */
+  readonly tables: DescribeTables;
   /**
    * Gives the name of a usable connection, by its own name or its connector's, or of any at all. When there is none
    * it pauses in `auth-required`, and gives null if the caller skips or may not connect accounts.

@@ -9,6 +9,7 @@ import { executeOperation } from "./execute.ts";
 import { keyOperations } from "./keys.ts";
 import { oauthAppOperations } from "./oauth-apps.ts";
 import { policyOperations } from "./policy.ts";
+import { queryOperations } from "./query.ts";
 import { findingsOperation, openOperation, recordOperation } from "./records.ts";
 import { syncOperations } from "./sync.ts";
 import { taskOperations } from "./tasks.ts";
@@ -26,6 +27,7 @@ export const OPERATIONS: Operation[] = [
   openOperation,
   findingsOperation,
   changesOperation,
+  ...queryOperations,
   ...connectOperations,
   ...oauthAppOperations,
   ...syncOperations,

@@ -7,6 +7,8 @@ export const counts = {
   runTime: new Durations("attache_run_duration_seconds", "One run of a task, without waits for an answer.", ["skill"]),
   vendorRequests: new Counter("attache_vendor_requests_total", "Requests to vendors, retries included.", ["connector"]),
   vendorErrors: new Counter("attache_vendor_errors_total", "Requests to vendors that failed.", ["connector", "code"]),
+  queries: new Counter("attache_queries_total", "SQL queries that ended.", ["outcome"]),
+  queryTime: new Durations("attache_query_duration_seconds", "One SQL query, with its wait and its loading.", []),
   modelRequests: new Counter("attache_model_requests_total", "Model calls, after retries.", ["outcome"]),
   modelTokens: new Counter("attache_model_tokens_total", "Tokens that model calls used.", ["direction"]),
 };
