@@ -86,6 +86,8 @@ export class ClaimChecker {
         verdict.problems.push(`The address ${address} is not a field of the evidence.`);
     }
     const { quotes, rest } = takeQuotes(text);
+    if (asserts && ABSENCE.test(rest) && [...items.values()].some(({ row }) => row?.isDoubtful))
+      verdict.problems.push("The query cannot show that there are none: see its notes and gaps.");
     if (/["“”]/.test(rest)) verdict.problems.push("A quotation mark is not closed.");
     for (const quote of quotes) checkQuote(quote, rest, items, verdict);
     const queries = [...items.values()].flatMap(({ query }) =>

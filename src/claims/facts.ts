@@ -6,6 +6,7 @@ import { type Day, takeDays } from "./days.ts";
 import { exactly, type Figure, figuresIn, nounOf } from "./figures.ts";
 import { plainText, takeAddresses } from "./links.ts";
 import { SPOKEN_FIELD, type SpokenDate, saidAt, spokenDatesIn } from "./spoken-dates.ts";
+import { figuresOfBounds, figuresOfCell, type QueryRow } from "./sql/cells.ts";
 
 /** What stands behind one evidence id. */
 export interface Citable {
@@ -17,6 +18,8 @@ export interface Citable {
   about?: Row | undefined;
   /** The search that gave a total. The model wrote it, so it proves nothing when nothing was found. */
   query?: { content: unknown; found: boolean } | undefined;
+  /** For a row of a query's result: all that it supports. `content` then only shows it. */
+  row?: QueryRow | undefined;
 }
 
 export interface Passage {
@@ -161,6 +164,23 @@ function add(facts: Facts, value: unknown, parent: Row | undefined, depth: numbe
   }
 }
 
+/** A cell is read as the record's field that it shows, never by the name that the query gave it. */
+function addRow(facts: Facts, row: QueryRow): void {
+  for (const cell of row.cells) {
+    const field = cell.column === "account_name" ? "name" : (cell.column ?? "value");
+    if (cell.isNumber) facts.figures.push(...figuresOfCell(cell, row));
+    else add(facts, { [field]: cell.value }, undefined, Number(cell.column === "account_name"));
+    facts.isTotal ||= cell.measure === "count" && cell.isNumber;
+  }
+  // A condition can be named, but nobody said it, so it cannot be quoted.
+  const { passages } = facts;
+  facts.passages = [];
+  for (const value of row.conditions) addText(facts, String(value).replaceAll("%", " "), undefined);
+  facts.passages = passages;
+  for (const value of row.bounds) facts.days.push(...takeDays(String(value)).days.flatMap(({ readings }) => readings));
+  facts.figures.push(...figuresOfBounds(row));
+}
+
 const known = new WeakMap<Citable, Facts>();
 
 export function factsOf(item: Citable): Facts {
@@ -179,7 +199,8 @@ export function factsOf(item: Citable): Facts {
     isTotal: false,
   };
   if (known.has(item)) return facts;
-  add(facts, item.content, undefined, 0);
+  if (item.row) addRow(facts, item.row);
+  else add(facts, item.content, undefined, 0);
   // The vendor's raw form of an amount has no currency, and must not stand for any.
   const amounts = new Set(facts.amounts.map(({ value, unit }) => unit && value));
   facts.figures = facts.figures.filter(({ value, unit }) => unit !== null || !amounts.has(value));

@@ -11,6 +11,14 @@ export interface Figure {
   slack: number;
   /** Set by "over" and "under". */
   bound?: "above" | "below" | undefined;
+  /** What the last digit that is written stands for: 0.1 in "63.2". */
+  place?: number;
+  /** A query worked it out, so a claim may cut its decimals short. */
+  mayBeRounded?: boolean;
+  /** It is known to be no percentage, and in no currency that can be named. */
+  isBare?: boolean;
+  /** It is a limit in a query's condition, and so supports only "over 50,000" or "in 60 days". */
+  isLimit?: boolean;
 }
 
 const SMALL = `zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen
@@ -108,7 +116,7 @@ function readFigure(match: RegExpExecArray, text: string): Figure {
   const slack = bound ? Math.min(Math.max(step, value / 8), value * MAX_BEYOND) : Math.min(step / 2, value * MAX_ERROR);
   const counted = unit === null ? COUNTED.exec(end)?.slice(1).find(Boolean) : undefined;
   const noun = counted && nounOf(counted);
-  return { text: match[0], value: before.minus ? -value : value, unit, noun, slack, bound };
+  return { text: match[0], value: before.minus ? -value : value, unit, noun, slack, bound, place: 10 ** -read.decimals };
 }
 
 export function figuresIn(text: string): Figure[] {
@@ -121,6 +129,9 @@ export function exactly(value: number, unit: string | null = null, noun?: string
 
 /** A bare figure goes with any unit, but "40 trucks" is not 40 days, and 12% is not 12 trucks. */
 function sameUnit(known: Figure, claimed: Figure): boolean {
+  const isSpan = SPANS.includes(claimed.unit ?? "");
+  if (known.isLimit && !claimed.bound && !isSpan) return false;
+  if (known.isBare && claimed.unit !== null && !isSpan) return false;
   if (known.unit === null) return claimed.unit === null || known.noun === undefined;
   if (claimed.unit === null)
     return claimed.noun === undefined || !/^(?:%|second|minute|hour|day|week|month|year)$/.test(known.unit);
@@ -130,5 +141,7 @@ function sameUnit(known: Figure, claimed: Figure): boolean {
 export function supportsFigure(known: Figure, claimed: Figure): boolean {
   const gap = known.value - claimed.value;
   const rightSide = claimed.bound === undefined || (claimed.bound === "above" ? gap >= 0 : gap <= 0);
-  return sameUnit(known, claimed) && rightSide && Math.abs(gap) <= claimed.slack + 1e-6;
+  const rounding = known.mayBeRounded ? Math.min((claimed.place ?? 0) / 2, Math.abs(claimed.value) * MAX_ERROR) : 0;
+  const slack = known.isLimit ? 0 : Math.max(claimed.slack, rounding);
+  return sameUnit(known, claimed) && rightSide && Math.abs(gap) <= slack + 1e-6;
 }

@@ -20,7 +20,7 @@ export interface Relation {
 
 export interface Scope {
   tables: { alias: string | undefined; entries: Entry[] }[];
-  /** Earlier items of the select list, and a lambda's parameters. */
+  /** Earlier items of the select list. */
   aliases: Entry[];
   outer: Scope | undefined;
 }
