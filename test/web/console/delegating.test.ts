@@ -52,6 +52,11 @@ describe.skipIf(noBrowser)("delegating in the console", () => {
     await poll(() => page.evaluate("document.activeElement.ariaLabel")).toMatch(/^Source 3,/);
     await enter("Source 6,");
     await panel.getByText("status is open").waitFor();
+    await poll(() => panel.locator("summary").allInnerTexts()).toEqual([
+      expect.stringContaining("USD 181,440"),
+      expect.stringContaining("USD 36,500"),
+    ]);
+    await sound();
     await page.keyboard.press("Escape");
 
     const [saved] = await Promise.all([page.waitForEvent("download"), button("Download Markdown").click()]);
