@@ -12,7 +12,7 @@ import { figuresOfBounds, figuresOfCell, type QueryRow } from "./sql/cells.ts";
 export interface Citable {
   /** The JSON that the model was shown. */
   content: unknown;
-  /** The texts that may be quoted. Only an earlier release's checkpoints have this and `about`, with code's sentences as `content`. */
+  /** The texts that may be quoted. Only an earlier release's checkpoints have this, with code's sentences as `content`. */
   quotable?: string[] | undefined;
   /** The record's `kind`, `id` and `name`, where `content` is not a record with fields. */
   about?: Row | undefined;

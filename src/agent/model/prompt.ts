@@ -3,6 +3,7 @@ import { RECORD_SCHEMAS, specOf } from "../../records/kinds.ts";
 import type { Skill } from "../skill-loading/skill.ts";
 import { ANSWER_TOOL, CLAIM_RULES } from "./draft.ts";
 import type { Prompt } from "./request-model.ts";
+import { query, tables } from "./sql/query-tools.ts";
 import { describeConnection, execute, listConnections } from "./tools/connection-tools.ts";
 import { aggregate, researchAccount, search } from "./tools/record-tools.ts";
 import { askCaller, loadSkill } from "./tools/task-tools.ts";
@@ -14,6 +15,8 @@ export const TOOLS: Tool[] = [
   execute,
   search,
   aggregate,
+  tables,
+  query,
   researchAccount,
   loadSkill,
   askCaller,

@@ -23,6 +23,16 @@ export interface Retrieval {
   info?: unknown;
 }
 
+/** Each cell of a query's row as an item of its own. It keeps the row's texts, which say what the cell is of. */
+function cellItems({ row, origin, about }: Item): [name: string, Item][] {
+  if (!row) return [];
+  return row.cells.map((cell) => {
+    const cells = row.cells.filter((other) => other === cell || !other.isNumber);
+    const content = Object.fromEntries(cells.map(({ name, value }) => [name, value]));
+    return [cell.name, { origin: { ...origin, cells: content }, content, about, row: { ...row, cells } }];
+  });
+}
+
 const WORST_LAST: Coverage["status"][] = ["empty", "ok", "stale", "partial", "denied", "failed"];
 
 /** Everything retrieved in one task. Ids follow the order of the stored steps, so a replay gives the same ones. */
@@ -68,6 +78,7 @@ export class Retrieved {
     const id = this.#ids.get(key) ?? `e${this.#ids.size + 1}`;
     this.#ids.set(key, id);
     this.items.set(id, item);
+    for (const [name, cell] of cellItems(item)) this.items.set(`${id}.${name}`, cell);
     return id;
   }
 }

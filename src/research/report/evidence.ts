@@ -22,6 +22,8 @@ export interface Evidence extends Opening {
   atMs?: number;
   filter?: string;
   count?: number;
+  /** For a row of a query's result, the cells that are cited. */
+  cells?: Record<string, unknown>;
 }
 
 type Cited = CommonRecord | Pick<CommonRecord, "connection" | "entity" | "id" | "url" | "fetchedAt">;
