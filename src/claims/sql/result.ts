@@ -19,7 +19,7 @@ export interface TracedResult extends Traced {
   evidenceOf(row?: number): Omit<Evidence, "id">;
 }
 
-/** @param result Of a query that was run `withStatement`. */
+/** @param result Of a query that was run with `parsed`. */
 export function traceResult(sql: string, result: QueryResult, today: string): TracedResult {
   const { columns, rows, coverage, tables } = result;
   const statement = result.statement as Query;

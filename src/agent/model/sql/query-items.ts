@@ -13,13 +13,12 @@ const MAX_ROWS_SHOWN = 50;
 const MAX_CELL_LENGTH = 500;
 const MAX_NAME_LENGTH = 60;
 const NUMBER = /^(?:DECIMAL(?:\(.*\))?|DOUBLE|FLOAT|U?(?:TINY|SMALL|BIG|HUGE)?INT(?:EGER)?)$/;
-const SUPPLIED = "Cells under notFromRecords hold a constant of the query, or a zero that proves nothing. No claim may rest on them.";
+const SUPPLIED = "Cells under notFromRecords hold a constant of the query, a total across currencies, or a zero that proves nothing. No claim may rest on them.";
 const NO_ROWS = "No rows. That cannot be cited: to show that there are none, select count(*).";
-export const NO_CURRENCY = "This query ignores currency, so its amounts may mix several. Select and group by it.";
 
-/** A cell as the model reads it: long text cut, and a decimal without its padding. */
-export function shownCell(value: unknown, type: string): unknown {
-  if (typeof value === "string") return type.startsWith("DECIMAL") ? value.replace(/(\.\d*?)0+$/, "$1").replace(/\.$/, "") : excerpt(value, MAX_CELL_LENGTH);
+/** A cell as the model reads it, with long text cut. */
+export function shownCell(value: unknown): unknown {
+  if (typeof value === "string") return excerpt(value, MAX_CELL_LENGTH);
   const json = JSON.stringify(value);
   return json.length > MAX_CELL_LENGTH ? excerpt(json, MAX_CELL_LENGTH) : value;
 }
@@ -41,9 +40,10 @@ function rowItem(result: QueryResult, traced: TracedResult, shared: Omit<QueryRo
   const names = result.columns.map(({ name }) => clip(name, MAX_NAME_LENGTH));
   const all = result.columns.map(({ type }, at) => {
     const { measure, scale = 1, column } = traced.flows[at] ?? {};
-    const value = shownCell(result.rows[place]?.[at] ?? null, type);
+    const value = shownCell(result.rows[place]?.[at] ?? null);
     const isNumber = NUMBER.test(type) && value !== null;
-    const provesNothing = shared.isDoubtful && isNumber && Number(value) === 0;
+    const isMixed = measure === "money" && !column && result.notes.some((note) => /currenc/i.test(note));
+    const provesNothing = isMixed || (shared.isDoubtful && isNumber && Number(value) === 0);
     const name = names.indexOf(names[at] ?? "") === at ? (names[at] ?? "") : `${names[at]}_${at + 1}`;
     return { cell: { name, value, isNumber, measure, scale, column }, isOwn: provesNothing || traced.isSuppliedAt(place, at) };
   });
@@ -84,7 +84,6 @@ export function queryRetrieval(sql: string, result: QueryResult, today: string):
     rows.length === 0 && NO_ROWS,
     hasOwn && SUPPLIED,
     rows.length > 0 && citable.length === 0 && "No cell of this result came from records, so it cannot be cited.",
-    !shared.readsCurrency && traced.flows.some(({ measure, column }) => measure === "money" && !column) && NO_CURRENCY,
     (truncated || rows.length > MAX_ROWS_SHOWN) && `Only the first ${count(items.length, "row")} are shown. Add up or narrow in SQL.`,
   ].filter(Boolean);
   return {

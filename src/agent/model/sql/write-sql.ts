@@ -15,7 +15,7 @@ import { toolSpec } from "../draft.ts";
 import { CUT_SHORT, type Failure, type ToolCall } from "../request-model.ts";
 import type { TaskModel } from "../task-model.ts";
 import { wordsOf } from "../tools/task-tools.ts";
-import { NO_CURRENCY, shownCell } from "./query-items.ts";
+import { shownCell } from "./query-items.ts";
 import { describeTables, tablesSchema } from "./query-tools.ts";
 
 const MAX_REQUESTS = 8;
@@ -133,7 +133,7 @@ class SqlWriter {
     };
     switch (name) {
       case "tables":
-        return given(INPUTS.tables, ({ names }) => this.#read(name, async () => ({ tables: await describeTables(this.#task, names) })));
+        return given(INPUTS.tables, ({ names }) => this.#read(name, (signal) => describeTables(this.#task, names, signal)));
       case "query":
         return given(INPUTS.query, ({ sql }) => this.#read(name, (signal) => this.#sample(sql, signal)));
       case "answer":
@@ -165,12 +165,12 @@ class SqlWriter {
   }
 
   async #sample(sql: string, signal: AbortSignal): Promise<object> {
-    const { columns, rows, notes, coverage, truncated } = await this.#task.query(sql, { signal, maxAgeSeconds: this.#question.maxAgeSeconds });
+    const { maxAgeSeconds, today } = this.#question;
+    const { columns, rows, notes, coverage } = await this.#task.query(sql, { signal, maxAgeSeconds, asOf: today, maxRows: MAX_ROWS_TRIED });
     const gaps = coverage.filter(isGap);
     return {
       columns: columns.map(({ name }) => name),
-      rows: rows.slice(0, MAX_ROWS_TRIED).map((row) => columns.map(({ type }, at) => shownCell(row[at] ?? null, type))),
-      ...((truncated || rows.length > MAX_ROWS_TRIED) && { moreRows: true }),
+      rows: rows.map((row) => row.map(shownCell)),
       ...(notes.length > 0 && { notes }),
       ...(gaps.length > 0 && { gaps }),
     };
@@ -179,10 +179,9 @@ class SqlWriter {
   async #answer(sql: string, understood: string): Promise<Outcome> {
     const { maxAgeSeconds, today } = this.#question;
     const tried = await this.#read("answer", async (signal) => {
-      const result = await this.#task.query(sql, { signal, maxAgeSeconds, withStatement: true });
+      const result = await this.#task.query(sql, { signal, maxAgeSeconds, asOf: today, parsed: true });
       const { flows } = traceResult(sql, result, today);
-      const mixes = flows.some(({ measure, column }) => measure === "money" && !column) && !/currency/i.test(sql);
-      return { reads: result.tables.length > 0 && flows.some((flow) => flow.reads || flow.isChosen), notes: [...result.notes, ...(mixes ? [NO_CURRENCY] : [])] };
+      return { reads: result.tables.length > 0 && flows.some((flow) => flow.reads || flow.isChosen), notes: result.notes };
     });
     if ("end" in tried || tried.isFault) return tried;
     const { reads, notes } = tried.reply as { reads: boolean; notes: string[] };
