@@ -20,6 +20,7 @@ import { converse } from "./converse.ts";
 import type { Model } from "./model/model.ts";
 import { FREE_FORM } from "./model/model-loop.ts";
 import { narrate } from "./model/narrate.ts";
+import { writeSql } from "./model/sql/write-sql.ts";
 import { TaskModel } from "./model/task-model.ts";
 import { inDialogue, isNewRequest, isRequest, pointsAtOption } from "./routing/dialogue.ts";
 import type { Router } from "./routing/router.ts";
@@ -130,6 +131,7 @@ export class Agent implements Worker {
         },
         write: writeFor(api, () => writerFor(principal, api.id), gate),
         routed: UNROUTED,
+        writeSql: model && ((question, asking) => writeSql(asking, model, question)),
       },
       () =>
         readerFor(principal, api.id, (call, read) =>

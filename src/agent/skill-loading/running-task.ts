@@ -3,10 +3,11 @@ import type { Routed } from "../../research/report/report-task.ts";
 import type { StandingSpec } from "../../tasks/standing/spec.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Marks, RunApi } from "../../tasks/worker.ts";
+import type { WriteSql } from "../model/sql/sql-question.ts";
 import type { SkillTask } from "./skill.ts";
 
-/** `routed` is for the built-in skills, and no part of `SkillTask`. */
-type Members = Omit<SkillTask, "records" | "signal"> & { routed: Routed };
+/** `routed` and `writeSql` are for the built-in skills, and no part of `SkillTask`. */
+type Members = Omit<SkillTask, "records" | "signal"> & { routed: Routed; writeSql: WriteSql | undefined };
 type Added = Omit<Members, keyof TaskApi> & Partial<Members>;
 
 /** A run as a skill holds it: the engine's members and the agent's. All are bound, so a skill can destructure it. */
@@ -41,6 +42,8 @@ export class RunningTask implements SkillTask {
   readonly write: Members["write"];
   readonly narrate: Members["narrate"];
   readonly routed: Routed;
+  /** Undefined with no model. */
+  readonly writeSql: Members["writeSql"];
   readonly #api: RunApi;
   readonly #added: Added;
   readonly #openRecords: () => ContextReader;
@@ -70,6 +73,7 @@ export class RunningTask implements SkillTask {
       write: this.write,
       narrate: this.narrate,
       routed: this.routed,
+      writeSql: this.writeSql,
     } = { ...api, ...added });
     this.#api = api;
     this.#added = added;

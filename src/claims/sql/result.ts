@@ -32,7 +32,7 @@ export function traceResult(sql: string, result: QueryResult, today: string): Tr
   const fetchedAt = new Date().toISOString();
   const opening = (row: number | undefined): Opening => {
     const behind = listing(row === undefined ? undefined : rows[row]);
-    return behind === undefined ? { cannotOpen: NO_ONE_LIST } : openingBy(behind);
+    return behind === undefined ? { cannotOpen: NO_ONE_LIST } : openingBy(behind, today);
   };
   return {
     ...traced,

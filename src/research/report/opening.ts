@@ -6,7 +6,7 @@ import { count } from "../../text/wording.ts";
 export interface OpenRequest {
   method: "POST";
   path: "/api/v1/records" | "/api/v1/query";
-  body: { sets: RecordSet[]; asOf?: string } | { sql: string };
+  body: { sets: RecordSet[]; asOf?: string } | { sql: string; asOf: string };
 }
 
 /** A total has one of these. */
@@ -26,6 +26,7 @@ export function openingOf(sets: RecordSet[] | undefined, asOf?: string): Opening
   return { open: { method: "POST", path: "/api/v1/records", body: { sets, ...(asOf !== undefined && { asOf }) } } };
 }
 
-export function openingBy(sql: string): Opening {
-  return { open: { method: "POST", path: "/api/v1/query", body: { sql } } };
+/** @param asOf The day that the query takes for today. */
+export function openingBy(sql: string, asOf: string): Opening {
+  return { open: { method: "POST", path: "/api/v1/query", body: { sql, asOf } } };
 }

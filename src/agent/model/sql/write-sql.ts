@@ -12,11 +12,12 @@ import { excerpt } from "../../../text/wording.ts";
 import type { SkillTask } from "../../skill-loading/skill.ts";
 import { Conversation } from "../conversation.ts";
 import { toolSpec } from "../draft.ts";
-import { CUT_SHORT, type Failure, type ToolCall } from "../request-model.ts";
+import { CUT_SHORT, type ToolCall } from "../request-model.ts";
 import type { TaskModel } from "../task-model.ts";
 import { wordsOf } from "../tools/task-tools.ts";
 import { shownCell } from "./query-items.ts";
 import { describeTables, tablesSchema } from "./query-tools.ts";
+import type { SqlQuestion, WrittenSql } from "./sql-question.ts";
 
 const MAX_REQUESTS = 8;
 const MAX_FAULTS = 3;
@@ -24,21 +25,6 @@ const MAX_QUESTIONS = 2;
 const MAX_CALLS_A_STEP = 8;
 const MAX_ROWS_TRIED = 30;
 const MAX_ANSWER_LENGTH = 4000;
-
-export interface SqlQuestion {
-  text: string;
-  /** Later words that change the question, oldest first. */
-  followUps: string[];
-  /** The last answer in the conversation. `understood` is null when the caller wrote the SQL. */
-  earlier: { understood: string | null; sql: string } | undefined;
-  today: string;
-  /** The email of the person whom the caller acts for. */
-  user: string | null;
-  maxAgeSeconds: number | undefined;
-}
-
-export type WrittenSql = { sql: string; understood: string } | { declined: string } | Failure;
-export type WriteSql = (question: SqlQuestion) => Promise<WrittenSql>;
 
 const words = z.string().trim().min(1);
 const INPUTS = {
@@ -56,7 +42,11 @@ const TOOLS = [
     "Give the query whose result answers the question. understood says in one plain sentence what it selects, with every condition, period and assumption, and no result.",
     INPUTS.answer,
   ),
-  toolSpec("ask_caller", "Ask one short question, only when readings differ and the records cannot settle it.", INPUTS.ask_caller),
+  toolSpec(
+    "ask_caller",
+    "Ask one short question, only when readings differ and the records cannot settle it.",
+    INPUTS.ask_caller,
+  ),
   toolSpec("decline", "Say why no query over these tables answers the question.", INPUTS.decline),
 ];
 
@@ -98,7 +88,10 @@ class SqlWriter {
     const { text, followUps, earlier, today, user } = this.#question;
     const instructions = `${GUIDE}\n\nToday is ${today}. ${user ? `The caller is ${JSON.stringify(user)}.` : "The caller is not known by name."}`;
     const conversation = new Conversation();
-    if (earlier) conversation.tell(`The last answer in this conversation, in case the question refers to it: ${JSON.stringify(earlier)}`);
+    if (earlier)
+      conversation.tell(
+        `The last answer in this conversation, in case the question refers to it: ${JSON.stringify(earlier)}`,
+      );
     conversation.tell([text, ...followUps.map((later) => `Then: ${later}`)].join("\n"));
     let faults = 0;
     for (let requests = 0; requests < MAX_REQUESTS && faults < MAX_FAULTS; requests++) {
@@ -109,7 +102,8 @@ class SqlWriter {
       conversation.addReply(reply);
       const outcomes: Outcome[] = [];
       for (const [at, call] of reply.calls.entries()) {
-        const outcome = at < MAX_CALLS_A_STEP ? await this.#follow(call) : fault(`Make at most ${MAX_CALLS_A_STEP} calls at once.`);
+        const outcome =
+          at < MAX_CALLS_A_STEP ? await this.#follow(call) : fault(`Make at most ${MAX_CALLS_A_STEP} calls at once.`);
         if ("end" in outcome) return outcome.end;
         conversation.addResult(call, JSON.stringify(outcome.reply), call.name === "ask_caller");
         outcomes.push(outcome);
@@ -127,13 +121,20 @@ class SqlWriter {
   }
 
   async #follow({ name, input }: ToolCall): Promise<Outcome> {
-    const given = <Input extends z.ZodType>(schema: Input, act: (input: z.output<Input>) => Promise<Outcome>): Promise<Outcome> | Outcome => {
+    const given = <Input extends z.ZodType>(
+      schema: Input,
+      act: (input: z.output<Input>) => Promise<Outcome>,
+    ): Promise<Outcome> | Outcome => {
       const parsed = schema.safeParse(input);
-      return parsed.success ? act(parsed.data) : fault(`${describeIssues(parsed.error)}. Call ${name} with a JSON object that fits its schema.`);
+      return parsed.success
+        ? act(parsed.data)
+        : fault(`${describeIssues(parsed.error)}. Call ${name} with a JSON object that fits its schema.`);
     };
     switch (name) {
       case "tables":
-        return given(INPUTS.tables, ({ names }) => this.#read(name, (signal) => describeTables(this.#task, names, signal)));
+        return given(INPUTS.tables, ({ names }) =>
+          this.#read(name, (signal) => describeTables(this.#task, names, signal)),
+        );
       case "query":
         return given(INPUTS.query, ({ sql }) => this.#read(name, (signal) => this.#sample(sql, signal)));
       case "answer":
@@ -141,7 +142,10 @@ class SqlWriter {
       case "ask_caller":
         return given(INPUTS.ask_caller, ({ question }) => this.#ask(question));
       case "decline":
-        return given(INPUTS.decline, async ({ reason }) => this.#unfit(reason) ?? { end: { declined: plainText(reason) } });
+        return given(
+          INPUTS.decline,
+          async ({ reason }) => this.#unfit(reason) ?? { end: { declined: plainText(reason) } },
+        );
       default:
         return fault(`No such tool. Use one of: ${Object.keys(INPUTS).join(", ")}.`);
     }
@@ -153,7 +157,9 @@ class SqlWriter {
     const outcome = await this.#model.tool(name, async (signal): Promise<Outcome> => {
       try {
         const reply = await work(signal);
-        return Buffer.byteLength(JSON.stringify(reply)) > limit ? fault(`The result is over ${limit} bytes. Select less.`) : { reply };
+        return Buffer.byteLength(JSON.stringify(reply)) > limit
+          ? fault(`The result is over ${limit} bytes. Select less.`)
+          : { reply };
       } catch (error) {
         signal.throwIfAborted();
         return fault(this.#model.explain(error));
@@ -166,7 +172,12 @@ class SqlWriter {
 
   async #sample(sql: string, signal: AbortSignal): Promise<object> {
     const { maxAgeSeconds, today } = this.#question;
-    const { columns, rows, notes, coverage } = await this.#task.query(sql, { signal, maxAgeSeconds, asOf: today, maxRows: MAX_ROWS_TRIED });
+    const { columns, rows, notes, coverage } = await this.#task.query(sql, {
+      signal,
+      maxAgeSeconds,
+      asOf: today,
+      maxRows: MAX_ROWS_TRIED,
+    });
     const gaps = coverage.filter(isGap);
     return {
       columns: columns.map(({ name }) => name),
@@ -181,7 +192,10 @@ class SqlWriter {
     const tried = await this.#read("answer", async (signal) => {
       const result = await this.#task.query(sql, { signal, maxAgeSeconds, asOf: today, parsed: true });
       const { flows } = traceResult(sql, result, today);
-      return { reads: result.tables.length > 0 && flows.some((flow) => flow.reads || flow.isChosen), notes: result.notes };
+      return {
+        reads: result.tables.length > 0 && flows.some((flow) => flow.reads || flow.isChosen),
+        notes: result.notes,
+      };
     });
     if ("end" in tried || tried.isFault) return tried;
     const { reads, notes } = tried.reply as { reads: boolean; notes: string[] };
@@ -208,7 +222,9 @@ class SqlWriter {
     const problems = new ClaimChecker(new Map(), this.#question.today)
       .checkQuestion(text.replace(/["“”]/g, ""), [...this.#told, sql, "0 1 100"])
       .filter((problem) => !/^The (?:date|figure (?:19|20)\d\d\b)/.test(problem));
-    return problems.length > 0 ? fault(`Reword it with only what the caller or a tool said. ${problems.join(" ")}`) : undefined;
+    return problems.length > 0
+      ? fault(`Reword it with only what the caller or a tool said. ${problems.join(" ")}`)
+      : undefined;
   }
 }
 

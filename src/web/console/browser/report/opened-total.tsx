@@ -67,9 +67,9 @@ function Records({ body, cursor }: { body: Open["body"]; cursor?: string }): JSX
   );
 }
 
-function Rows({ sql }: { sql: string }): JSX.Element {
-  const loaded = useLoad(sql, () =>
-    api<Result & { coverage: Coverage; truncated?: boolean }>("POST", "/query", { sql }),
+function Rows({ body }: { body: Open["body"] }): JSX.Element {
+  const loaded = useLoad(JSON.stringify(body), () =>
+    api<Result & { coverage: Coverage; truncated?: boolean }>("POST", "/query", body),
   );
   return (
     <Await loaded={loaded}>
@@ -89,7 +89,7 @@ export function OpenedTotal({ open: { body } }: { open: Open }): JSX.Element {
   return (
     <>
       <h3>The records behind it</h3>
-      {"sql" in body ? <Rows sql={body.sql} /> : <Records body={body} />}
+      {"sql" in body ? <Rows body={body} /> : <Records body={body} />}
     </>
   );
 }
