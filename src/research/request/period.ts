@@ -35,7 +35,7 @@ function months(year: number, from: number, length: number): Required<Period> {
 }
 
 /** The days that one name covers, such as "November", "Q3 2026" or "next week". */
-function daysOf(written: string, asOf: string, towards: Towards): Period | undefined {
+export function daysOf(written: string, asOf: string, towards: Towards): Period | undefined {
   const words = written.toLowerCase();
   if (SPOKEN_DAY.test(words)) {
     const day = readDay(words, asOf, towards);
