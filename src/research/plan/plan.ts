@@ -18,6 +18,8 @@ export interface Column {
   type: "text" | "number" | "money" | "date" | "flag";
   /** For money, the column that holds its currency. */
   currency?: string | undefined;
+  /** For money: its amounts are in several currencies or, for subscriptions, for several intervals. */
+  isMixed?: boolean;
   isCustom?: boolean;
   /** No record that the caller may read has a value in it, though there are records. */
   isEmpty?: boolean;
