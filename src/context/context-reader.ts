@@ -100,6 +100,11 @@ export class ContextReader implements RecordReader {
     return connections.list(principal.workspace).map(({ connection }) => connection.name);
   }
 
+  /** The email of the person whom the caller acts for, if any. */
+  get user(): string | null {
+    return this.#parts.principal.user;
+  }
+
   get sources(): string[] {
     const { connections, principal } = this.#parts;
     return connections

@@ -16,6 +16,8 @@ import { phrases as dealRisk } from "./deal-risk/phrases.ts";
 import { assessDeals } from "./deal-risk/run.ts";
 import { phrases as meetingPrep } from "./meeting-prep/phrases.ts";
 import { prepareMeeting } from "./meeting-prep/run.ts";
+import { phrases as portfolio } from "./portfolio/phrases.ts";
+import { answerPortfolio } from "./portfolio/run.ts";
 import { phrases as crmUpdate } from "./update-crm/phrases.ts";
 import { updateCrm } from "./update-crm/run.ts";
 
@@ -31,6 +33,7 @@ export const BUILT_IN: BuiltInSkills = {
     { ...accountChanges, run: reportChanges },
     { ...callSummary, run: summariseCall },
     { ...competitorWatch, run: watchCompetitors },
+    { ...portfolio, run: answerPortfolio },
     { ...dealRisk, run: assessDeals },
   ],
 };

@@ -7,7 +7,7 @@ import { opensAsRequest } from "../../tasks/request/prose.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
 import { isPlainYes } from "../approval/approved-write.ts";
 import { asksForCapabilities } from "../capabilities.ts";
-import { fieldsOf, followUp, isFollowUp, renamed, selfCorrected } from "./follow-ups.ts";
+import { type Earlier, fieldsOf, followUp, isFollowUp, renamed, selfCorrected } from "./follow-ups.ts";
 import type { Router, Words } from "./router.ts";
 
 const MAX_TURNS = 12;
@@ -18,7 +18,7 @@ const POINTS_AT_OPTION =
 const NOTHING_WAITS =
   "No question waits for that answer here, and nothing was written. To answer one, send its task's taskId or contextId.";
 
-const wordsSchema = z.object({ text: z.string(), data: z.unknown().optional() });
+const wordsSchema = z.object({ text: z.string(), data: z.unknown().optional(), skill: z.string().optional() });
 
 /** Whether a message is a whole request, rather than an answer that only names or picks something. */
 export function isRequest(request: Words, router: Router): boolean {
@@ -73,7 +73,7 @@ function answered(
 }
 
 function readTurn(
-  last: Words | undefined,
+  last: Earlier | undefined,
   question: string | undefined,
   words: Words,
   router: Router,
@@ -101,7 +101,7 @@ export function inDialogue(
     .filter(({ later, text }) => !later && text.length <= MAX_TEXT_LENGTH)
     .slice(-MAX_TURNS);
   const stored = wordsSchema.safeParse(remembered).data;
-  let last: Words | undefined = stored && { text: stored.text, data: stored.data };
+  let last: Earlier | undefined = stored && { ...stored, data: stored.data };
   let question: string | undefined;
   for (const [at, { role, text }] of turns.entries()) {
     if (role === "agent" && ASKS_ACCOUNT.test(text)) question = text;

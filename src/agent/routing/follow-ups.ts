@@ -1,9 +1,12 @@
 // Makes a whole request of words that lean on the one before: "only the ones in EUR", "same for Globex", "try again".
 
 import { readText } from "../../research/accounts/mentions.ts";
-import { isObject } from "../../support/collections.ts";
+import { isObject, listOf } from "../../support/collections.ts";
 import { dictates } from "../../tasks/request/prose.ts";
 import type { Router, Words } from "./router.ts";
+
+/** An earlier request, with the skill that took it where its words alone would not choose that one. */
+export type Earlier = Words & { skill?: string | undefined };
 
 const MAX_FOLLOW_UP_LENGTH = 300;
 const LEAD = "(?:(?:and|now|ok|okay|great|thanks|but|please|can you|could you)[,.! ]+)*";
@@ -68,15 +71,20 @@ export function selfCorrected(words: Words): Words {
 export function isFollowUp({ text }: Words, router: Router): boolean {
   if (text.length > MAX_FOLLOW_UP_LENGTH) return false;
   return (
-    [NARROWS, AGAIN, OTHER_NAME].some((one) => one.test(text)) || router.phrases.some((one) => one.followUp?.(text, ""))
+    [NARROWS, AGAIN, OTHER_NAME].some((one) => one.test(text)) || router.phrases.some((one) => one.followUp?.(text, "") ?? one.refines?.(text))
   );
 }
 
 /** What `words` ask for after `last`. They come back unchanged when they stand alone. A write is never repeated. */
-export function followUp(last: Words | undefined, words: Words, router: Router): Words | { refusal: string } {
+export function followUp(last: Earlier | undefined, words: Words, router: Router): Words | { refusal: string } {
   const { text } = words;
-  const skill = last && router.route(last).skill;
-  const { gives = "report", followUp: own } = router.phrasesOf(skill) ?? {};
+  const skill = last && (last.skill ?? router.route(last).skill);
+  const { gives = "report", followUp: own, refines } = router.phrasesOf(skill) ?? {};
+  if (last && refines && !AGAIN.test(text)) {
+    if (!refines(text) || router.route(words).basis === "asked") return selfCorrected(words);
+    const data = { ...fieldsOf(last.data), ...fieldsOf(words.data) };
+    return { text: last.text, data: { ...data, followUps: [...listOf(data.followUps), text] } };
+  }
   const narrows = NARROWS.test(text) && (OF_A_LIST.test(text) || router.route(words).basis !== "asked");
   if (narrows && OF_A_LIST.test(text) && gives !== "list") return { refusal: NOTHING_TO_NARROW };
   if (!last || !skill || gives === "write" || gives === "query") return words;

@@ -1,5 +1,5 @@
 // Wording of requests that no built-in skill can meet. They are refused, or go to the model.
-import { anyOf, DEAL, NEAR } from "./phrases.ts";
+import { anyOf } from "./phrases.ts";
 
 /** Matches a request for an act that no skill performs, such as booking, whatever call or deal it mentions. */
 export const CHORE = /^(?:book|(?:re)?schedule|cancel|delete|remove|e-?mail|send (?!me\b)|translate|invite|join)/;
@@ -15,10 +15,3 @@ export const OTHER_WORK = anyOf(
 /** A question about many accounts, which no brief on one of them answers. */
 export const ACROSS_ACCOUNTS =
   /^(?:which|list|how many|(?:who|what) are (?:our|my|the)|top)(?: (?:of|our|my|the|all|top|open|biggest|largest|\d+))* (?:accounts|customers|companies|clients|renewals)\b|^how (?:many|much)\b.*\b(?:are there|in total|overall)$|^what(?:'s| is| was) our total \w+(?: (?:this|last) \w+)?$/;
-
-const MEASURE = "(?:(?:bigg|larg|small|old|new)est|most valuable|total|sum|average|median|worth|value|size|win rate)";
-/** Matches a request for a figure or a grouping over deals, such as "total pipeline by owner". */
-export const FIGURES = anyOf(
-  `${MEASURE}\\b${NEAR}\\b${DEAL}|${DEAL}\\b${NEAR}\\b(?:${MEASURE}|(?:by|per) (?:owner|rep|stage|month|quarter|product|region))`,
-  `how (?:many|much|big)\\b${NEAR}\\b(?:pipeline|forecast)`,
-);

@@ -16,6 +16,13 @@ export interface Phrases {
   connectionCue?: RegExp;
   /** A hint that counts only when no skill's cue fits. */
   weakCue?: (wording: string) => boolean;
+  /**
+   * Whether the skill can read the wording itself. If `wholly`, it wins over every cue. If `partly`, it wins over the
+   * cues of the skills after it.
+   */
+  takes?: (wording: string) => "wholly" | "partly" | undefined;
+  /** Whether words change this skill's last request. The skill is then sent that request, with them in `followUps`. */
+  refines?: (text: string) => boolean;
   /** Names that point to the skill, such as the configured competitors. */
   names?: (settings: ResearchSettings) => string[];
   /** Gives the whole request that a follow-up to this skill stands for, such as "and the first one?". */

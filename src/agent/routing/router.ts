@@ -5,8 +5,8 @@ import { isObject } from "../../support/collections.ts";
 import type { ResearchSettings } from "../../support/config/config-schema.ts";
 import { opensAsRequest } from "../../tasks/request/prose.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
-import { ACROSS_ACCOUNTS, CHORE, FIGURES, OTHER_WORK } from "./other-work.ts";
-import { COURTESY, type DefaultPhrases, DOUBT, type Phrases } from "./phrases.ts";
+import { ACROSS_ACCOUNTS, CHORE, OTHER_WORK } from "./other-work.ts";
+import { COURTESY, type DefaultPhrases, type Phrases } from "./phrases.ts";
 
 export type Words = Pick<CallerRequest, "text" | "data">;
 
@@ -35,16 +35,6 @@ const SENTENCE_WORD =
 /** Masks capitalised names, so that the "Risk" of "Pipeline Risk Partners" asks for nothing. In a headline, capitals mark no name. */
 function wordingOf(text: string): string {
   return (/(?:^|\s)\p{Ll}/u.test(text) ? text.replace(CAPITALISED_RUN, "name") : text).toLowerCase();
-}
-
-/** Whether a request asks for sizes or totals over many deals, which neither a risk ranking nor a brief gives. */
-function isFigure(text: string, wording: string): boolean {
-  return (
-    FIGURES.test(wording) &&
-    !DOUBT.test(wording) &&
-    !/\b(?:they|their|them)\b/.test(wording) &&
-    !readText(text).mentions.some(({ role }) => role)
-  );
 }
 
 export class Router {
@@ -131,8 +121,13 @@ export class Router {
     if (hinted) return { skill: hinted.skill, sure: text === "", basis: "asked" };
     const sourced = this.#byConnection(text);
     if (sourced) return { skill: sourced.skill, sure: false, basis: "cue" };
-    if (!title && isFigure(text, wording)) return NO_SKILL;
-    const guessed = title || CHORE.test(wording) ? undefined : this.#guess(text, wording);
+    const isGuessable = !title && !CHORE.test(wording);
+    const reader = this.phrases.find(({ takes }) => takes);
+    const taken = CHORE.test(wording) ? undefined : reader?.takes?.(wording);
+    if (reader && taken === "wholly") return { skill: reader.skill, sure: true, basis: "cue" };
+    const guessed = isGuessable ? this.#guess(text, wording) : undefined;
+    if (reader && taken && isGuessable && !OTHER_WORK.test(wording) && (!guessed || this.phrases.indexOf(guessed) > this.phrases.indexOf(reader)))
+      return { skill: reader.skill, sure: false, basis: "cue" };
     if (guessed) return { skill: guessed.skill, sure: false, basis: "cue" };
     if (!title && (OTHER_WORK.test(wording) || ACROSS_ACCOUNTS.test(wording))) return NO_SKILL;
     return { skill, sure: title || words === 1, basis: loose.test(wording) ? "asked" : "name" };

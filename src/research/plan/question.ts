@@ -23,14 +23,15 @@ export class Question {
   readonly fieldOf = new Map<Term, TermOf<"field">>();
   readonly #used = new Set<Term>();
 
-  constructor(text: string, catalog: Catalog) {
+  /** @param isWhole False for a request that asks for something else, in which "renewals" are always deals. */
+  constructor(text: string, catalog: Catalog, isWhole = true) {
     this.text = text;
     this.catalog = catalog;
     this.terms = termsOf(text, catalog).filter((term) => !isJoint(term, "filler"));
     // "Upcoming renewals in March" has one period.
     if (this.all("period").length > 1) this.terms = this.terms.filter(({ text: words }) => !/^upcoming$/i.test(words));
     for (const { text: words, mended } of this.terms) if (mended) this.say(`${quoted(words)} was read as ${quoted(mended)}.`);
-    this.terms = this.terms.flatMap((term) => this.#inContext(term));
+    if (isWhole) this.terms = this.terms.flatMap((term) => this.#inContext(term));
     this.#attachFields();
   }
 

@@ -178,7 +178,7 @@ const FIELDS: [words: string, on: ByTable<string>][] = [
 const JOINTS: Record<Exclude<Joint, "comma">, string> = {
   by: "by, per, each, for each, for every, in each, at each, of each, grouped by, group by, broken down by, breakdown by, split by, in terms of, based on, measured by, ranked by",
   sort: "sorted by, sort by, ordered by, order by",
-  not: "not, non, never, except, except for, excluding, exclude, other than, apart from, aside from, besides, outside, but not, everyone but, anyone but, everything but, anything but, all but, ignoring, ignore, leaving out, leave out, not counting, not including, skip, skipping, omit, omitting, minus, isnt, arent, wasnt, werent, hasnt, havent, hadnt, doesnt, dont, didnt, neither, yet to",
+  not: "not, non, never, except, except for, excluding, exclude, other than, apart from, aside from, besides, outside, but not, everyone but, anyone but, everything but, anything but, all but, ignoring, ignore, leaving out, leave out, not counting, not including, skip, skipping, omit, omitting, minus, isnt, arent, wasnt, werent, hasnt, havent, hadnt, doesnt, dont, didnt, wont, neither, yet to",
   no: "no, without, zero, missing, lacking, lack, lacks, blank, empty",
   and: "and, but, plus, as well as",
   or: "or, nor",
@@ -199,7 +199,7 @@ const JOINTS: Record<Exclude<Joint, "comma">, string> = {
   ago: "ago",
   old: "old",
   filler: `a, an, the, of, in, on, at, for, from, to, as, into, across, among, during, within, what, whats, do, does, did, be, been, we, weve,
-    our, ours, us, you, u, me, there, it, its, their, them, those, these, ones, one of, any, some, either, please, pls, plz, thanks, thank you, thx,
+    our, ours, us, you, u, me, there, it, its, their, them, those, these, ones, one of, any, anything, some, either, they, please, pls, plz, thanks, thank you, thx,
     hi, hey, hello, ok, okay, so, now, right now, currently, current, at the moment, at present, still, yet, so far, to date, ever, overall, all time, of all time,
     can, could, would, show, give, tell, get, got, find, pull, pull up, fetch, display, see, return, provide, calculate, compute, work out, report, export, download,
     i need, i want, id like, i would like, i was wondering, im curious, need, want, know, let me know, quick question, quick one, quickly, curious, help me, how about, what about, same, again, instead,

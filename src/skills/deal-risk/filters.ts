@@ -1,22 +1,21 @@
-// Reads the conditions that a request puts on deals. Each is applied, and named in the report's title.
+// Applies a request's conditions, as the plan reads them, to deals in memory. Each is named in the report's title.
 
 import Big from "big.js";
 import type { Account } from "../../records/account.ts";
-import { nameWords } from "../../records/company-name.ts";
-import { SET_ASIDE } from "../../research/accounts/mentions.ts";
-import { matchName } from "../../research/accounts/name-match.ts";
-import { isRequestWord } from "../../research/accounts/vocabulary.ts";
 import type { Deal } from "../../research/dossier/find-deal.ts";
-import { namedPeople } from "../../research/dossier/people.ts";
-import { formatMoney } from "../../research/report/money.ts";
-import { describePeriod, isWithin, readPeriod } from "../../research/request/period.ts";
-import { NEGATED } from "../../research/request/qualifiers.ts";
-import { CURRENCY_WORD, currencyOf, SYMBOL, sameCurrency } from "../../text/currencies.ts";
+import { type Bound, type Column, type Condition, meets, type RealValue, testedBy } from "../../research/plan/plan.ts";
+import { type Applied, readConditions } from "../../research/plan/read-conditions.ts";
+import { boundWords } from "../../research/plan/words.ts";
+import { describePeriod, isWithin } from "../../research/request/period.ts";
+import { OCCASION } from "../../research/request/qualifiers.ts";
+import { sameCurrency } from "../../text/currencies.ts";
 import { clip, count } from "../../text/wording.ts";
 
 export type FilteredDeal = Deal & { accounts?: Account[] };
 
 export interface DealFilter {
+  /** The column that it tests. */
+  on: string;
   /** The filter as the report's title names it, such as "owned by Maya Okafor". */
   label: string;
   /** The words of the request that the filter applies. */
@@ -26,167 +25,93 @@ export interface DealFilter {
   caveat?: (deals: FilteredDeal[]) => string | false;
 }
 
-const CURRENCY = String.raw`${SYMBOL}|\b(?:${CURRENCY_WORD}s?|(?!the|and|are|all)[a-z]{3})\b`;
-const FIGURE = String.raw`(?:(${CURRENCY}) ?)?(\d{1,3}(?:,\d{3})+|\d+)(\.\d{1,2})?(?![\d,.]\d|\d)(?: ?(k|mm?|thousand|million)\b)?`;
-const UNIT = String.raw`(?: ?(${SYMBOL}|${CURRENCY_WORD}s?|usd|eur|gbp|jpy|cad|aud|chf))?(?! ?(?:%|day|week|month|year|point|call|deal))`;
-const ABOVE = "over|above|exceeding|(?:more|greater|bigger|larger|higher) than|>";
-const BELOW = "under|below|(?:less|smaller|lower) than|<";
-const COMPARED = new RegExp(`(?:\\bworth )?(${ABOVE}|${BELOW}|at least|>=|at most|up to|<=) ?${FIGURE}${UNIT}`, "gi");
-const RANGE = new RegExp(`\\bbetween (${FIGURE}${UNIT}) and (${FIGURE}${UNIT})`, "i");
-const IN_CURRENCY = new RegExp(
-  `\\b(?:in )(${CURRENCY})|(${CURRENCY})(?= (?:deals|opportunities|opps|ones|pipeline)\\b)`,
-  "gi",
-);
+/** Phrases such as "won't close" that read like filters but only ask about risk, so are not reported as ignored. */
+export const RISK_WORDING =
+  /\b(?:(?:not|won['’]t|(?:is|are)n['’]t)(?: (?:going|likely) to)? close|past (?:due|(?:their|its|the) close dates?)|(?:highest|biggest|top|best) (?:risks?|chance)|(?:sorted |ranked )?by (?:risk|score)|(?:in|of) (?:jeopardy|danger|slipping)|(?:focus|work) on(?: first)?|next steps?|(?:at )?(?:high|serious|real|greatest) risk)\b/gi;
 /** Field values that never become filters, because any request about risk may use the same words. */
-const WORDING =
-  /^(?:open|deals?|opportunity|pipeline|forecast|at risk|risk|review|closing|new|other|none|active|the|all)$/;
-const BELONGING =
-  /^(?:owned|run|held|belong\w*|assigned|stage|stuck|sitting|priced|billed|based|located|among|within)$/;
-const FACETS: Record<string, (deal: FilteredDeal) => (string | null | undefined)[]> = {
-  stage: ({ stage }) => [stage],
-  type: ({ type, name }) => [type ?? (/\brenewal\b/i.test(name ?? "") ? "Renewal" : null)],
-  product: ({ product }) => [product],
-  industry: ({ accounts }) => [accounts?.[0]?.industry],
-  location: ({ accounts }) => accounts?.[0]?.location?.split(/, */) ?? [],
-};
+const WORDING = /^(?:forecast|at risk|risk|review|other|none)$/i;
 
-function singular(text: string): string {
-  return nameWords(text)
-    .map((word) => word.replace(/(?<=...)s$/, ""))
-    .join(" ");
+interface Cell {
+  column: Column;
+  /** The words that lead its values in a title. */
+  lead: string;
+  of(deal: FilteredDeal): string | null | undefined;
+}
+
+const cell = (table: Column["table"], name: string, type: Column["type"], lead: string, of: Cell["of"]): Cell => ({ column: { table, name, type }, lead, of });
+const CELLS: Cell[] = [
+  cell("deals", "id", "text", "with id", () => null),
+  cell("deals", "owner", "text", "owned by", ({ owner }) => owner),
+  cell("deals", "stage", "text", "of stage", ({ stage }) => stage),
+  cell("deals", "type", "text", "of type", ({ type, name }) => type ?? (/\brenewal\b/i.test(name ?? "") ? "Renewal" : null)),
+  cell("deals", "product", "text", "of product", ({ product }) => product),
+  cell("deals", "status", "flag", "of status", ({ status }) => status),
+  cell("deals", "amount", "money", "", ({ amount }) => amount?.amount),
+  cell("deals", "currency", "flag", "in", ({ amount }) => amount?.currency),
+  cell("deals", "close_date", "date", "closing", ({ closeDate }) => closeDate),
+  cell("deals", "created_at", "date", "created", ({ createdAt }) => createdAt),
+  cell("deals", "account_id", "flag", "of", ({ accounts }) => accounts?.[0]?.name),
+  cell("accounts", "id", "text", "of", ({ accounts }) => accounts?.[0]?.name),
+  cell("accounts", "industry", "text", "of industry", ({ accounts }) => accounts?.[0]?.industry),
+  cell("accounts", "location", "text", "of location", ({ accounts }) => accounts?.[0]?.location),
+];
+
+function byAmount(bounds: Bound[], isDenied: boolean): Pick<DealFilter, "label" | "fits" | "caveat"> {
+  const currency = bounds[0]?.currency?.replace(/^\$$/, "USD");
+  const isComparable = ({ amount }: Deal): boolean => amount !== null && (!currency || amount.currency === null || sameCurrency(amount.currency, currency));
+  return {
+    label: boundWords(bounds),
+    fits: (deal) => isComparable(deal) && bounds.every(({ operator, value }) => meets(new Big(deal.amount?.amount ?? 0).cmp(value), operator)) !== isDenied,
+    caveat: (deals) => {
+      const others = deals.filter((deal) => !isComparable(deal)).length;
+      if (!currency && new Set(deals.flatMap(({ amount }) => amount?.currency ?? [])).size > 1) return "No currency was given, so each deal was compared in its own.";
+      return others > 0 && `Left out, with no amount${currency ? ` in ${currency}` : ""} to compare: ${count(others, "deal")}.`;
+    },
+  };
+}
+
+/** The filter for a condition, if deal risk can apply it. */
+function filterFor({ condition: whole, words }: Applied, today: string): DealFilter | undefined {
+  const isDenied = whole.is === "not";
+  const condition: Condition = whole.is === "not" ? whole.of : whole;
+  const { column, lead, of } = CELLS.find((one) => one.column === testedBy(condition)) ?? {};
+  if (!column || !of || column.name === "status") return undefined;
+  const filter = (made: Pick<DealFilter, "label" | "fits" | "caveat">): DealFilter => ({ ...made, on: column.name, words, label: `${isDenied ? "not " : ""}${made.label}` });
+  if (condition.is === "within") return filter(byAmount(condition.bounds, isDenied));
+  if (condition.is === "one-of") {
+    // An account that is asked for is resolved as in any report.
+    if (lead === "of" && !isDenied) return undefined;
+    const isSame = column.name === "currency" ? sameCurrency : (a: string, b: string): boolean => a === b;
+    return filter({ label: `${lead} ${condition.labels.map((one) => clip(one)).join(" or ")}`, fits: (deal) => condition.values.some((value) => isSame(of(deal) ?? "", value)) !== isDenied });
+  }
+  if (condition.is !== "during") return undefined;
+  const said = words.join(" ");
+  const isClose = column.name === "close_date";
+  // "Since June" and "in the last week" are about what has happened, and not about when a deal closes.
+  if (isClose && /\b(?:since|last|past|yesterday)\b/i.test(said) && !/\bclos/i.test(said) && (condition.first ?? today) <= today) return undefined;
+  // "This quarter" and the like get no start date, since an overdue deal can still close in the period.
+  const period = isClose && !isDenied && /\bthis\b/i.test(said) ? { last: condition.last } : condition;
+  return filter({ label: `${lead} ${describePeriod(period).replace(/^since/, "from")}`, fits: (deal) => of(deal) !== null && isWithin(of(deal) ?? null, period) !== isDenied });
 }
 
 /**
- * Whether the request wants or rules out `words`, with the words that say so. Undefined when that is not plain, as in
- * "not owned by Maya in EUR" or "scrap Tom's": then no filter is made, and the words are left over.
+ * The conditions that `text` puts on open deals, and why "my" is not among them, if it could not be applied.
+ * @param deals Those whose owners, stages and the like it may name. With none, only amounts, currencies and dates are read.
  */
-function stanceOn(text: string, words: string): { negated: boolean; words: string } | undefined {
-  const isPlain = (word: string): boolean => nameWords(word).every((one) => isRequestWord(one) || BELONGING.test(one));
-  const phrase = text.match(NEGATED)?.find((one) => one.includes(words));
-  if (phrase === undefined) {
-    const previous = /(?<![\w'’-])(\p{Ll}+) $/u.exec(text.slice(0, text.indexOf(words)))?.[1] ?? "";
-    return isPlain(previous) || previous.endsWith("ly") ? { negated: false, words } : undefined;
-  }
-  const lead = phrase.slice(0, phrase.indexOf(words));
-  const between = lead.replace(/^\S+(?: \S+)? ?(?:but|out|than|from)\b|^[^\s-]+|(?:\p{Lu}\S* )+(?:and|or|nor) /gu, "");
-  return between.split(" ").every(isPlain) ? { negated: true, words: lead + words } : undefined;
-}
-
-/** The filters for values of one field: any of those wanted, and none of those ruled out. */
-function oneOf(
-  text: string,
-  noun: string,
-  found: { value: string; words: string }[],
-  has: (deal: FilteredDeal, value: string) => boolean,
-): DealFilter[] {
-  const read = found.flatMap(({ value, words }) => {
-    const stance = stanceOn(text, words);
-    return stance ? { value, ...stance } : [];
-  });
-  return [...Map.groupBy(read, ({ negated }) => negated)].map(([negated, own]) => ({
-    label: `${negated ? "not " : ""}${noun} ${own.map(({ value }) => clip(value)).join(" or ")}`,
-    words: own.map(({ words }) => words),
-    fits: (deal) => own.some(({ value }) => has(deal, value)) !== negated,
-  }));
-}
-
-function currencyIn(written: string | undefined): string | undefined {
-  return currencyOf(written) ?? currencyOf(written?.replace(/s$/i, ""));
-}
-
-function byAmount(text: string): DealFilter[] {
-  const range = RANGE.exec(text);
-  const bounds = range ? `at least ${range[1]}, at most ${range[7]}` : text;
-  return [...bounds.matchAll(COMPARED)].flatMap(
-    ([words, way = "", before, whole = "", fraction = "", scale = "", after]) => {
-      const stated = currencyIn(before ?? after);
-      if ((before && !stated) || text.match(NEGATED)?.some((phrase) => phrase.includes(range?.[0] ?? words))) return [];
-      const currency = stated === "$" ? "USD" : stated;
-      const limit = new Big(whole.replaceAll(",", "") + fraction).times(/^[kt]/i.test(scale) ? 1e3 : scale ? 1e6 : 1);
-      const sign = new RegExp(`^(?:${ABOVE}|at least|>=)$`, "i").test(way) ? 1 : -1;
-      const includes = /^at |^up|=/i.test(way);
-      const isComparable = ({ amount }: Deal): boolean =>
-        amount !== null && (!currency || amount.currency === null || sameCurrency(amount.currency, currency));
-      const shown = formatMoney({ amount: limit.toFixed(), currency: currency ?? null });
-      return {
-        label: `${sign > 0 ? (includes ? "at least" : "over") : includes ? "at most" : "under"} ${shown}`,
-        words: [range?.[0] ?? words],
-        fits: (deal) =>
-          isComparable(deal) && [sign, includes ? 0 : sign].includes(new Big(deal.amount?.amount ?? 0).cmp(limit)),
-        caveat: (deals) => {
-          const others = deals.filter((deal) => !isComparable(deal)).length;
-          if (!currency && new Set(deals.flatMap(({ amount }) => amount?.currency ?? [])).size > 1)
-            return `No currency was given, so each deal was compared with ${shown} in its own.`;
-          return (
-            others > 0 &&
-            `Left out, with no amount${currency ? ` in ${currency}` : ""} to compare: ${count(others, "deal")}.`
-          );
-        },
-      } satisfies DealFilter;
-    },
+export function filtersIn(text: string, deals: FilteredDeal[], asOf: string, user: string | null): { filters: DealFilter[]; whyNotMine: string | undefined } {
+  const values = CELLS.filter(({ column }) => column.type === "text").flatMap(({ column, of }) =>
+    [...new Set(deals.map(of))].flatMap((value): RealValue[] => (value && !WORDING.test(value) ? [{ column, value, label: value }] : [])),
   );
+  const today = asOf.slice(0, 10);
+  const asked = text.replace(OCCASION, ",").replace(RISK_WORDING, ",");
+  const { applied, whyNotMine } = readConditions("open deals", asked, { columns: CELLS.map(({ column }) => column), values, today, user, chosen: {} });
+  return { filters: applied.flatMap((one) => filterFor(one, today) ?? []), whyNotMine };
 }
 
-function byCurrency(text: string): DealFilter[] {
-  const found = [...text.matchAll(IN_CURRENCY)].flatMap(([, after, before]) => {
-    const words = after ?? before ?? "";
-    const value = currencyIn(words);
-    return value ? { value, words } : [];
-  });
-  return oneOf(text, "in", found, ({ amount }, value) => sameCurrency(amount?.currency ?? "", value));
+export function closingBy(last: string): DealFilter {
+  return { on: "close_date", label: `closing ${describePeriod({ last })}`, words: [], fits: ({ closeDate }) => isWithin(closeDate, { last }) };
 }
 
-function byCloseDate(text: string, asOf: string, closingBy: string | undefined): DealFilter[] {
-  const spoken = closingBy ? undefined : readPeriod(text, asOf, "future");
-  // "Since June" is about what has happened, and not about when a deal closes.
-  if (!closingBy && (!spoken || /^since/i.test(spoken.words) || /\b(?:creat|open|start|add)ed\b/i.test(text)))
-    return [];
-  // "This quarter" and the like get no start date, since an overdue deal can still close in the period.
-  const period = spoken && !/\bthis\b/i.test(spoken.words) ? spoken : { last: closingBy ?? spoken?.last };
-  const label = `closing ${describePeriod(period).replace(/^since/, "from")}`;
-  return [{ label, words: spoken ? [spoken.words] : [], fits: ({ closeDate }) => isWithin(closeDate, period) }];
-}
-
-/** The filters that can be read from the request alone, without the deals: amount, currency and close date. */
-export function statedFilters(text: string, asOf: string, closingBy: string | undefined): DealFilter[] {
-  const amounts = byAmount(text);
-  const rest = amounts.flatMap(({ words }) => words).reduce((left, words) => left.replace(words, " "), text);
-  return [...amounts, ...byCurrency(rest), ...byCloseDate(rest, asOf, closingBy)];
-}
-
-export function byOwner(text: string, owners: ReturnType<typeof namedPeople>): DealFilter[] {
-  const found = owners.map(({ name, words }) => ({ value: name, words }));
-  return oneOf(text, "owned by", found, ({ owner }, value) => owner === value);
-}
-
-/** The stages, types, products, industries and places of `deals` that the request names, and accounts that it leaves out. */
-export function byValues(text: string, deals: FilteredDeal[]): DealFilter[] {
-  const tokens = [...text.matchAll(/[\p{L}\p{N}\p{M}&]+/gu)];
-  const spoken = new Map<string, string>();
-  for (const [at, { index }] of tokens.entries()) {
-    for (const last of tokens.slice(at, at + 4)) {
-      const words = text.slice(index, last.index + last[0].length);
-      // "Aerospace" in "Halloran Aerospace" is part of a name.
-      if (!/^\p{Lu}/u.test(words) || !/\S \p{Lu}\p{Ll}+ $/u.test(text.slice(0, index)))
-        spoken.set(singular(words), words);
-    }
-  }
-  const facets = Object.entries(FACETS).flatMap(([facet, valuesOf]) => {
-    const values = [...new Set(deals.flatMap(valuesOf))].filter((value) => typeof value === "string");
-    const found = values.flatMap((value) => {
-      const words = WORDING.test(singular(value)) ? undefined : spoken.get(singular(value));
-      return words === undefined ? [] : { value, words };
-    });
-    for (const { value } of found) spoken.delete(singular(value));
-    return oneOf(text, `of ${facet}`, found, (deal, value) => valuesOf(deal).includes(value));
-  });
-  const accounts = [...new Map(deals.flatMap(({ accounts: own = [] }) => own.map((one) => [one.name, one]))).values()];
-  const excluded = (text.match(SET_ASIDE) ?? []).flatMap((phrase) => {
-    const words = phrase.replace(/^.+? (?=\p{Lu})|['’]s$/gu, "");
-    const match = matchName(words, accounts);
-    return match.sure && match.accounts[0] && stanceOn(text, words)?.negated
-      ? { value: match.accounts[0].name, words }
-      : [];
-  });
-  return [...facets, ...oneOf(text, "of", excluded, ({ accounts: own }, value) => own?.[0]?.name === value)];
+export function ownedBy(names: string[]): DealFilter {
+  return { on: "owner", label: `owned by ${names.map((one) => clip(one)).join(" or ")}`, words: [], fits: ({ owner }) => names.includes(owner ?? "") };
 }

@@ -11,7 +11,7 @@ export const phrases: Phrases = {
   phrasing: anyOf(
     `${DEAL}[- ](?:risks?|health|review|inspection)|risk (?:scores?|ranking)`,
     `${DEAL}\\b${NEAR}\\b(?:at risk|risky|riskiest|by risk|in (?:trouble|danger|jeopardy)|slip\\w*|stall\\w*|stuck|on track|needs? (?:my )?attention|worry about|shaky|(?:might|could|will) (?:we|i) lose)`,
-    `(?:risky|riskiest|at[- ]risk|slipping|stalled|stuck|shaky|rank|score|assess|how (?:safe|healthy|solid)|risks? (?:of|on|in|to|for|across))\\b${NEAR}\\b${DEAL}`,
+    `(?:risky|riskiest|at[- ]risk|slipping|stalled|stuck|shaky|rank(?!.*\\bby (?!risk|score))|score|assess|how (?:safe|healthy|solid)|risks? (?:of|on|in|to|for|across))\\b${NEAR}\\b${DEAL}`,
     `how risky|how (?:safe|likely)\\b${NEAR}\\b(?:renewal|close)|renewal\\b${NEAR}\\b(?:at risk|on track)`,
     `will\\b${NEAR}\\b(?:deal|renewal|opportunity) (?:close|slip)|^(?:show|review|how(?:'s| is))(?: me)? (?:the|my|our) pipeline(?: looking)?$`,
   ),

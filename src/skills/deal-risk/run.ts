@@ -41,7 +41,7 @@ import { familySection, groupNote } from "../../research/sections/family.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { readCount, SPOKEN_COUNT } from "../../text/spoken-dates.ts";
 import { count, joined, quoted } from "../../text/wording.ts";
-import { byOwner, byValues, type DealFilter, type FilteredDeal, statedFilters } from "./filters.ts";
+import { closingBy, type DealFilter, type FilteredDeal, filtersIn, ownedBy, RISK_WORDING } from "./filters.ts";
 import { byRisk, type ScoredDeal, scoreDeal, standingOf } from "./score.ts";
 import { dealsAt, historyFor, openDeals, scorePipeline } from "./score-pipeline.ts";
 import { riskMetrics, riskSections } from "./sections.ts";
@@ -57,9 +57,6 @@ const FIELDS = {
 };
 type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 const TOP = new RegExp(`\\btop (${SPOKEN_COUNT})\\b|\\b(${SPOKEN_COUNT}) (?=\\w+est\\b|most|worst)`, "i");
-/** Phrases such as "won't close" that read like filters but only ask about risk, so are not reported as ignored. */
-const RISK_WORDING =
-  /\b(?:(?:not|won['’]t|(?:is|are)n['’]t)(?: (?:going|likely) to)? close|past (?:due|(?:their|its|the) close dates?)|(?:highest|biggest|top|best) (?:risks?|chance)|(?:sorted |ranked )?by (?:risk|score)|(?:in|of) (?:jeopardy|danger|slipping)|(?:focus|work) on(?: first)?|next steps?|(?:at )?(?:high|serious|real|greatest) risk)\b/i;
 const COVERED = /^(?:top|each|total|first|worst)$/;
 
 const NOT_OPEN = { open: "not yet open", won: "won", lost: "lost", unknown: "of unknown status" };
@@ -91,9 +88,24 @@ function narrow<One extends FilteredDeal>(
   ];
 }
 
-/** The text to search for a deal owner's name. With "his" or "her", it includes remarks made in passing. */
-function ownerText({ fields, text }: Request): string {
-  return fields.owner ?? (/\b(?:his|her|hers)\b/i.test(text) ? text : askingText(text));
+/** The filters that need no deals to be read: amounts, currencies and dates. */
+function statedFilters({ text, fields }: Request, { asOf }: Moment): DealFilter[] {
+  const { filters } = filtersIn(askingText(text), [], asOf, null);
+  return fields.closingBy ? [...filters.filter(({ on }) => on !== "close_date"), closingBy(fields.closingBy)] : filters;
+}
+
+/** The filters that name what `deals` have: their owners, and their other values. `blanked` is an account's name. */
+function namedFilters(task: ReportTask, { text, fields }: Request, deals: FilteredDeal[], { asOf }: Moment, blanked?: string) {
+  const read = (words: string) => filtersIn(blanked ? words.replace(blanked, " ") : words, deals, asOf, task.records.user);
+  const { filters, whyNotMine } = read(askingText(text));
+  // With "his" or "her", the owner may be named in passing.
+  const spoken = (/\b(?:his|her|hers)\b/i.test(text) ? read(text).filters : filters).filter(({ on }) => on === "owner");
+  const given = namedPeople(fields.owner ?? "", deals.map(({ owner }) => owner)).map(({ name }) => name);
+  return {
+    owners: fields.owner ? (given.length > 0 ? [ownedBy(given)] : []) : spoken,
+    values: filters.filter(({ on }) => !/^(?:owner|amount|currency|close_date|created_at)$/.test(on)),
+    whyNotMine: whyNotMine ?? false,
+  } as const;
 }
 
 async function ofAccount(
@@ -115,17 +127,14 @@ async function ofAccount(
   const { dossier } = scope;
   const { owner, deal } = request.fields;
   const text = askingText(request.text).replace(account.name, " ");
-  const named = namedPeople(
-    ownerText(request).replace(account.name, " "),
-    dossier.deals.map((one) => one.owner),
-  );
-  const owners = owner && named.length === 0 ? [{ name: owner, words: owner }] : named;
+  const named = namedFilters(task, request, dossier.deals, moment, account.name);
+  const owners = owner && named.owners.length === 0 ? [ownedBy([owner])] : named.owners;
   const own = dealsWith("open", dossier);
   const wanted = bestDescribed(own, deal ?? text.replace(NEGATED, " "), account.name);
-  const values = byValues(text, own).filter(({ label }) => wanted.length === own.length || label.startsWith("not "));
+  const values = named.values.filter(({ label }) => wanted.length === own.length || label.startsWith("not "));
   const [deals, filters, caveats] = narrow(
     wanted,
-    [...byOwner(ownerText(request), owners), ...values, ...stated],
+    [...owners, ...values, ...stated],
     request,
   );
   if (wanted.length < own.length) filters.push(`like ${wanted.slice(0, 1).map(dealName).join()}`);
@@ -143,7 +152,7 @@ async function ofAccount(
     deals.length === 1 && deals[0] && stated.length + owners.length === 0
       ? `${subjectOf(scope)}, ${dealName(deals[0])}`
       : joined([subjectOf(scope), ...filters]);
-  return { scored, coverage: coverageOf(dossier), account, subject, scope, filters, caveats };
+  return { scored, coverage: coverageOf(dossier), account, subject, scope, filters, caveats: [named.whyNotMine, ...caveats] };
 }
 
 async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promise<Scored | undefined> {
@@ -186,7 +195,7 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
   if (one) return one;
   const { fields } = asked;
   const text = askingText(asked.text);
-  const stated = statedFilters(text, moment.asOf, fields.closingBy);
+  const stated = statedFilters(asked, moment);
   const plain = using(asked, TOP, ...stated.flatMap(({ words }) => words), /\bhealth[- ]check\b/i);
   const request = without(plain, DEAL_WORDS);
   if (request.subjectText === null || fields.group || (await fitsAnAccount(task, request))) {
@@ -194,8 +203,7 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
   }
 
   const pipeline = await openDeals(task, moment, request.maxAge);
-  const known = [...new Set(pipeline.records.map(({ owner }) => owner))];
-  const owners = await task.step("owner", () => namedPeople(ownerText(request), known));
+  const { owners, values, whyNotMine } = namedFilters(task, request, pipeline.records, moment);
   if (fields.owner && owners.length === 0) {
     return endWithout(
       task,
@@ -204,8 +212,8 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
       "Give the owner's full name.",
     );
   }
-  const conditions = [...byOwner(ownerText(request), owners), ...byValues(text, pipeline.records)];
-  const rest = [...conditions.flatMap(({ words }) => words), ...owners.map(({ words }) => words)]
+  const conditions = [...owners, ...values];
+  const rest = conditions.flatMap(({ words }) => words)
     .sort((a, b) => b.length - a.length)
     .reduce((left, words) => without(left, words), request);
   const [mention] = rest.subject.tentative ? [] : rest.subject.mentions;
@@ -224,7 +232,7 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
   }
   const subject = filters.length > 0 ? `deals ${filters.join(", ")}` : "the whole pipeline";
   const scored = await scorePipeline(task, { ...pipeline, records }, moment);
-  return { ...scored, subject, filters, caveats: [...caveats, ...scored.caveats] };
+  return { ...scored, subject, filters, caveats: [whyNotMine, ...caveats, ...scored.caveats] };
 }
 
 export async function assessDeals(task: ReportTask): Promise<string> {

@@ -1,0 +1,105 @@
+// Learns what a question is read against from the caller's own tables: their columns, and the values that it may name.
+import { nameWords } from "../../records/company-name.ts";
+import type { Coverage } from "../../records/coverage.ts";
+import { type Column as Declared, DECIMAL } from "../../records/tables.ts";
+import type { SkillTask } from "../../agent/skill-loading/skill.ts";
+import type { Catalog, Column, RealValue, Table } from "../../research/plan/plan.ts";
+import { plainTerms, tablesIn } from "../../research/plan/terms.ts";
+import { NAMED_COLUMNS } from "../../research/plan/vocabulary.ts";
+import { DERIVED, literal, nameSql } from "./sql-parts.ts";
+
+/** Of each column, this many values are read: those most like the question's words. */
+const MAX_VALUES = 150;
+const MAX_NAMES = 40;
+const MAX_WORDS = 30;
+const MAX_VALUE_LENGTH = 120;
+
+export interface Surveyed extends Pick<Catalog, "columns" | "values"> {
+  /** The tables in which the caller may read nothing. */
+  empty: Table[];
+  coverage: Coverage[];
+}
+
+function columnFrom(table: Table, { name, type, field, part }: Declared, all: Declared[]): Column[] {
+  if (type === "VARCHAR[]") return [];
+  const currency = part === "amount" ? all.find((one) => one.field === field && one.part === "currency")?.name : undefined;
+  const isFigure = type === DECIMAL || type === "BIGINT" || type === "DOUBLE";
+  const sort = currency ? "money" : isFigure ? "number" : type === "VARCHAR" ? "text" : type === "BOOLEAN" ? "flag" : "date";
+  return [{ table, name, type: sort, currency, isCustom: field?.startsWith("custom.") === true }];
+}
+
+/** One row: how many values each column has, the range of each date, and in how many units each amount is. */
+function factsSql(table: Table, columns: Column[]): string {
+  const facts = columns.map((column) => {
+    const name = nameSql(column);
+    const unit = `concat(${column.currency}${table === "subscriptions" ? ', "interval"' : ""})`;
+    const more =
+      column.type === "date"
+        ? [`min(${name})::DATE`, `max(${name})::DATE`]
+        : column.type === "money"
+          ? [`count(DISTINCT ${unit}) FILTER (WHERE ${name} IS NOT NULL)`]
+          : [];
+    return `concat_ws(' ', count(${name})${more.map((one) => `, ${one}`).join("")})`;
+  });
+  return `SELECT '${table}', NULL, concat_ws(',', ${facts.join(", ")}), NULL, NULL FROM ${table}`;
+}
+
+function valuesSql(column: Column, words: string[]): string {
+  const { table, name } = column;
+  const isAccount = table === "accounts" && name === "id";
+  const label = isAccount ? "name" : nameSql(column);
+  const plain = "lower(strip_accents(label))";
+  const held = words.map((word) => `contains(${plain}, ${literal(word)})::INTEGER * ${word.length}`).join(" + ");
+  const near = words.map((word) => `jaro_winkler_similarity(${plain}, ${literal(word)})`).join(", ");
+  const detail = isAccount ? "coalesce(domains[1], location, id)" : "NULL";
+  const limit = table !== "accounts" && (name === "id" || name === "name") ? MAX_NAMES : MAX_VALUES;
+  return `(SELECT '${table}', ${literal(name)}, value, label, detail FROM (SELECT DISTINCT ${nameSql(column)} AS value, ${label} AS label, ${detail} AS detail FROM ${table} WHERE length(${label}) BETWEEN 1 AND ${MAX_VALUE_LENGTH}) ORDER BY ${held} DESC, greatest(${near}) DESC, value LIMIT ${limit})`;
+}
+
+/** The words that could name a value: those that the vocabulary lacks come first. */
+function wordsOf(text: string, user: string | null): string[] {
+  const terms = plainTerms(text).toSorted((a, b) => Number(b.kind === "unknown") - Number(a.kind === "unknown"));
+  const own = terms.filter(({ kind, text: words }) => kind !== "joint" || /\p{Lu}/u.test(words)).flatMap(({ text: words }) => nameWords(words.replace(/['’]s$/, "")));
+  return [...new Set([...nameWords(user?.split("@")[0] ?? ""), "renewal", ...own])].slice(0, MAX_WORDS);
+}
+
+export async function survey(task: SkillTask, text: string, maxAgeSeconds: number | undefined): Promise<Surveyed> {
+  const tables = tablesIn(text);
+  const described = await task.tables(tables);
+  const byTable = tables.map((table) => {
+    const declared = described.find(({ name }) => name === table)?.columns ?? [];
+    return { table, own: declared.flatMap((one) => columnFrom(table, one, declared)) };
+  });
+  const columns = byTable.flatMap(({ own }) => own);
+  const named = columns.filter(
+    ({ table, name, type, isCustom }) => (isCustom ? type === "text" : NAMED_COLUMNS[table]?.includes(name) || (table === "accounts" && name === "id")),
+  );
+  const words = wordsOf(text, task.records.user);
+  const parts = [...byTable.map(({ table, own }) => factsSql(table, own)), ...named.map((one) => valuesSql(one, words))];
+  const { rows, coverage } = await task.query(parts.join("\nUNION ALL "), { maxAgeSeconds });
+
+  const values: RealValue[] = [];
+  const empty: Table[] = [];
+  for (const [table, name, value, label, detail] of rows as [Table, string | null, string, string, string | null][]) {
+    const own = columns.filter((one) => one.table === table);
+    const column = own.find((one) => one.name === name);
+    if (column) {
+      values.push({ column, value, label, detail: detail ?? undefined });
+      continue;
+    }
+    const facts = value.split(",").map((one) => one.split(" "));
+    if (facts.every(([count]) => count === "0")) empty.push(table);
+    for (const [at, one] of own.entries()) {
+      const [count, first, last] = facts[at] ?? [];
+      one.isEmpty = count === "0";
+      if (one.type === "money") one.isMixed = Number(first) > 1;
+      else if (first && last) one.range = [first, last];
+    }
+  }
+  const derived = DERIVED.flatMap(({ table, name, type, from }): Column[] => {
+    const source = columns.find((one) => one.table === table && one.name === from);
+    // A custom field of the same name says it better.
+    return source && !columns.some((one) => one.table === table && one.name === name) ? [{ table, name, type, isEmpty: source.isEmpty === true }] : [];
+  });
+  return { columns: [...columns, ...derived], values, empty, coverage };
+}

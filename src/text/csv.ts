@@ -1,0 +1,14 @@
+/** Matches a cell that a spreadsheet could run as a formula, even after blanks or with a full-width sign. */
+const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/u;
+const PLAIN_NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/i;
+
+function csvCell(text: string): string {
+  const safe = FORMULA.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
+  // Semicolons and tabs are quoted too, since spreadsheets in some locales split cells on them.
+  return /[",;\r\n\t]|^\s|\s$/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+/** Rows as CSV in which no cell is a formula. */
+export function csvLines(rows: string[][]): string {
+  return rows.map((row) => `${row.map(csvCell).join(",") || '""'}\r\n`).join("");
+}
