@@ -339,14 +339,14 @@ describe("a request's words", () => {
     }
   });
 
-  test("a guess is admitted, a figure is refused, and a topic is searched for in writing", async () => {
+  test("a guess is admitted, a figure is worked out, and a topic is searched for in writing", async () => {
     const client = await sample();
     expect(said(await client.send("Any red flags in the pipeline?"))).toMatch(
       /^I took this for deal-risk, which was a guess/,
     );
     await expectOutcomes(client, [
-      ["What is the biggest deal in the pipeline?", /^REJECTED None of my skills/],
-      ["Total open pipeline by owner", /^REJECTED None of my skills/],
+      ["What is the biggest deal in the pipeline?", "the 1 with the highest amount"],
+      ["Total open pipeline by owner", "Total amount of deals where status is open, by owner"],
       ["only the ones in EUR", /^REJECTED That narrows an earlier list/],
     ]);
     const tolls = reportOf(await client.send(asOfSample("Who mentioned toll costs?")));

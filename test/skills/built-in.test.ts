@@ -27,6 +27,9 @@ describe("on the sample workspace", () => {
           expect(said, example).toMatch("Files cannot be written");
         } else if (id === "connector-query") {
           expect(report.data.length, example).toBeGreaterThan(0);
+        } else if (id === "portfolio") {
+          expect(report.schema, example).toBe("attache.table/1");
+          expect(report.rows.length, example).toBeGreaterThan(0);
         } else if (state === "INPUT_REQUIRED") {
           // Three companies are called Acme.
           expect(id, example).toBe("account-research");

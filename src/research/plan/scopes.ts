@@ -55,14 +55,20 @@ export class Scopes {
       case "state":
         return table in term.on && has("id");
       case "value":
-        return term.values.some((one) => isAccount(one) || one.column.table === table || (one.column.name === "owner" && isFilled("owner")));
+        return term.values.some(
+          (one) => isAccount(one) || one.column.table === table || (one.column.name === "owner" && isFilled("owner")),
+        );
       case "currency":
         return has("currency");
       case "period":
         return field !== undefined || table in USUAL_DATE;
       case "bounds":
       case "figure":
-        return field !== undefined || table in AMOUNT || (term.kind === "bounds" && term.unit !== undefined && table !== "accounts");
+        return (
+          field !== undefined ||
+          table in AMOUNT ||
+          (term.kind === "bounds" && term.unit !== undefined && table !== "accounts")
+        );
       case "measure":
         return term.of !== "win-rate" || table === "deals";
       default:
@@ -73,16 +79,25 @@ export class Scopes {
   /** The scope that a term qualifies: the noun that it stands before, or else the nearest before it that it can be about. */
   of(term: Term, takes = (scope: Scope): boolean => this.takes(scope.table, term)): Scope | undefined {
     const question = this.#question;
-    const isPart = (one: Term): boolean => isAdjective(one) || (one.kind === "field" && question.isUsed(one)) || isJoint(one, "and", "or");
+    const isPart = (one: Term): boolean =>
+      isAdjective(one) || (one.kind === "field" && question.isUsed(one)) || isJoint(one, "and", "or");
     const noun = question.after(term, isPart);
     const run = noun ? [term, ...question.between(term, noun), noun] : [];
-    const isAhead = isNoun(noun) && !isJoint(run.at(-2), "and", "or") && run.slice(1).every((one, at) => question.touches(run[at], one));
+    const isAhead =
+      isNoun(noun) &&
+      !isJoint(run.at(-2), "and", "or") &&
+      run.slice(1).every((one, at) => question.touches(run[at], one));
     const earlier = question.terms.slice(0, question.at(term));
     // The verb of the whole question, unlike that of a "that" or "whose", goes back to its subject.
     const verb = earlier.findLastIndex((one) => isJoint(one, "is"));
-    const isSubjects = verb >= 0 && !earlier.slice(verb).some((one) => isNoun(one)) && !earlier.slice(0, verb).some((one) => isJoint(one, "that"));
+    const isSubjects =
+      verb >= 0 &&
+      !earlier.slice(verb).some((one) => isNoun(one)) &&
+      !earlier.slice(0, verb).some((one) => isJoint(one, "that"));
     const nouns = earlier.filter((one) => isNoun(one) && !isJoint(question.before(one), "by"));
-    const order = [...(isAhead ? [noun] : []), ...(isSubjects ? nouns : nouns.toReversed())].flatMap((one) => this.ofNoun(one) ?? []);
+    const order = [...(isAhead ? [noun] : []), ...(isSubjects ? nouns : nouns.toReversed())].flatMap(
+      (one) => this.ofNoun(one) ?? [],
+    );
     const found = [...order, this.main, ...this.all].find(takes);
     if (found || this.main !== this.accounts || !isAdjective(term)) return found;
     const table = TABLES.find((one) => takes({ table: one, nouns: [] }));
@@ -96,7 +111,11 @@ export class Scopes {
     const link = question.before(noun, (one) => isAdjective(one) || one.kind === "bounds" || one.kind === "figure");
     const followsAccounts = question.before(noun, (one) => !isNoun(one, "accounts")) !== undefined;
     const isAnother =
-      last !== undefined && noun.table !== "accounts" && followsAccounts && !(noun.money && isJoint(link, "and")) && isJoint(link, "with", "no", "not", "and", "or");
+      last !== undefined &&
+      noun.table !== "accounts" &&
+      followsAccounts &&
+      !(noun.money && isJoint(link, "and")) &&
+      isJoint(link, "with", "no", "not", "and", "or");
     if (same && !isAnother) same.nouns.push(noun);
     else this.all.push({ table: noun.table, nouns: [noun] });
     question.use(noun);
@@ -105,9 +124,14 @@ export class Scopes {
   /** The table of a question that names none: the first that all of its words can be about. */
   #implied(): Table {
     const terms = this.#question.terms.filter(({ kind }) => ["state", "field", "value", "measure"].includes(kind));
+    // "Overdue" is said of invoices before deals.
+    const likely = this.#question
+      .all("state")
+      .flatMap(({ name, on }) => (name === "created" ? [] : (Object.keys(on) as Table[])));
+    const tables = [...likely, ...TABLES];
     const table =
-      TABLES.find((one) => terms.every((term) => this.takes(one, term))) ??
-      TABLES.find((one) => terms.every((term) => this.takes(one, term) || this.takes("accounts", term)));
+      tables.find((one) => terms.every((term) => this.takes(one, term))) ??
+      tables.find((one) => terms.every((term) => this.takes(one, term) || this.takes("accounts", term)));
     if (!table) throw unplaced(...terms);
     return table;
   }

@@ -38,12 +38,22 @@ interface Cell {
   of(deal: FilteredDeal): string | null | undefined;
 }
 
-const cell = (table: Column["table"], name: string, type: Column["type"], lead: string, of: Cell["of"]): Cell => ({ column: { table, name, type }, lead, of });
+const cell = (table: Column["table"], name: string, type: Column["type"], lead: string, of: Cell["of"]): Cell => ({
+  column: { table, name, type },
+  lead,
+  of,
+});
 const CELLS: Cell[] = [
   cell("deals", "id", "text", "with id", () => null),
   cell("deals", "owner", "text", "owned by", ({ owner }) => owner),
   cell("deals", "stage", "text", "of stage", ({ stage }) => stage),
-  cell("deals", "type", "text", "of type", ({ type, name }) => type ?? (/\brenewal\b/i.test(name ?? "") ? "Renewal" : null)),
+  cell(
+    "deals",
+    "type",
+    "text",
+    "of type",
+    ({ type, name }) => type ?? (/\brenewal\b/i.test(name ?? "") ? "Renewal" : null),
+  ),
   cell("deals", "product", "text", "of product", ({ product }) => product),
   cell("deals", "status", "flag", "of status", ({ status }) => status),
   cell("deals", "amount", "money", "", ({ amount }) => amount?.amount),
@@ -58,14 +68,21 @@ const CELLS: Cell[] = [
 
 function byAmount(bounds: Bound[], isDenied: boolean): Pick<DealFilter, "label" | "fits" | "caveat"> {
   const currency = bounds[0]?.currency?.replace(/^\$$/, "USD");
-  const isComparable = ({ amount }: Deal): boolean => amount !== null && (!currency || amount.currency === null || sameCurrency(amount.currency, currency));
+  const isComparable = ({ amount }: Deal): boolean =>
+    amount !== null && (!currency || amount.currency === null || sameCurrency(amount.currency, currency));
   return {
     label: boundWords(bounds),
-    fits: (deal) => isComparable(deal) && bounds.every(({ operator, value }) => meets(new Big(deal.amount?.amount ?? 0).cmp(value), operator)) !== isDenied,
+    fits: (deal) =>
+      isComparable(deal) &&
+      bounds.every(({ operator, value }) => meets(new Big(deal.amount?.amount ?? 0).cmp(value), operator)) !== isDenied,
     caveat: (deals) => {
       const others = deals.filter((deal) => !isComparable(deal)).length;
-      if (!currency && new Set(deals.flatMap(({ amount }) => amount?.currency ?? [])).size > 1) return "No currency was given, so each deal was compared in its own.";
-      return others > 0 && `Left out, with no amount${currency ? ` in ${currency}` : ""} to compare: ${count(others, "deal")}.`;
+      if (!currency && new Set(deals.flatMap(({ amount }) => amount?.currency ?? [])).size > 1)
+        return "No currency was given, so each deal was compared in its own.";
+      return (
+        others > 0 &&
+        `Left out, with no amount${currency ? ` in ${currency}` : ""} to compare: ${count(others, "deal")}.`
+      );
     },
   };
 }
@@ -76,42 +93,83 @@ function filterFor({ condition: whole, words }: Applied, today: string): DealFil
   const condition: Condition = whole.is === "not" ? whole.of : whole;
   const { column, lead, of } = CELLS.find((one) => one.column === testedBy(condition)) ?? {};
   if (!column || !of || column.name === "status") return undefined;
-  const filter = (made: Pick<DealFilter, "label" | "fits" | "caveat">): DealFilter => ({ ...made, on: column.name, words, label: `${isDenied ? "not " : ""}${made.label}` });
+  const filter = (made: Pick<DealFilter, "label" | "fits" | "caveat">): DealFilter => ({
+    ...made,
+    on: column.name,
+    words,
+    label: `${isDenied ? "not " : ""}${made.label}`,
+  });
   if (condition.is === "within") return filter(byAmount(condition.bounds, isDenied));
   if (condition.is === "one-of") {
     // An account that is asked for is resolved as in any report.
     if (lead === "of" && !isDenied) return undefined;
     const isSame = column.name === "currency" ? sameCurrency : (a: string, b: string): boolean => a === b;
-    return filter({ label: `${lead} ${condition.labels.map((one) => clip(one)).join(" or ")}`, fits: (deal) => condition.values.some((value) => isSame(of(deal) ?? "", value)) !== isDenied });
+    return filter({
+      label: `${lead} ${condition.labels.map((one) => clip(one)).join(" or ")}`,
+      fits: (deal) => condition.values.some((value) => isSame(of(deal) ?? "", value)) !== isDenied,
+    });
   }
   if (condition.is !== "during") return undefined;
   const said = words.join(" ");
   const isClose = column.name === "close_date";
   // "Since June" and "in the last week" are about what has happened, and not about when a deal closes.
-  if (isClose && /\b(?:since|last|past|yesterday)\b/i.test(said) && !/\bclos/i.test(said) && (condition.first ?? today) <= today) return undefined;
+  if (
+    isClose &&
+    /\b(?:since|last|past|yesterday)\b/i.test(said) &&
+    !/\bclos/i.test(said) &&
+    (condition.first ?? today) <= today
+  )
+    return undefined;
   // "This quarter" and the like get no start date, since an overdue deal can still close in the period.
   const period = isClose && !isDenied && /\bthis\b/i.test(said) ? { last: condition.last } : condition;
-  return filter({ label: `${lead} ${describePeriod(period).replace(/^since/, "from")}`, fits: (deal) => of(deal) !== null && isWithin(of(deal) ?? null, period) !== isDenied });
+  return filter({
+    label: `${lead} ${describePeriod(period).replace(/^since/, "from")}`,
+    fits: (deal) => of(deal) !== null && isWithin(of(deal) ?? null, period) !== isDenied,
+  });
 }
 
 /**
  * The conditions that `text` puts on open deals, and why "my" is not among them, if it could not be applied.
  * @param deals Those whose owners, stages and the like it may name. With none, only amounts, currencies and dates are read.
  */
-export function filtersIn(text: string, deals: FilteredDeal[], asOf: string, user: string | null): { filters: DealFilter[]; whyNotMine: string | undefined } {
+export function filtersIn(
+  text: string,
+  deals: FilteredDeal[],
+  asOf: string,
+  user: string | null,
+): { filters: DealFilter[]; whyNotMine: string | undefined } {
   const values = CELLS.filter(({ column }) => column.type === "text").flatMap(({ column, of }) =>
-    [...new Set(deals.map(of))].flatMap((value): RealValue[] => (value && !WORDING.test(value) ? [{ column, value, label: value }] : [])),
+    [...new Set(deals.map(of))].flatMap((value): RealValue[] =>
+      value && !WORDING.test(value) ? [{ column, value, label: value }] : [],
+    ),
   );
   const today = asOf.slice(0, 10);
   const asked = text.replace(OCCASION, ",").replace(RISK_WORDING, ",");
-  const { applied, whyNotMine } = readConditions("open deals", asked, { columns: CELLS.map(({ column }) => column), values, today, user, chosen: {} });
+  const { applied, whyNotMine } = readConditions("open deals", asked, {
+    columns: CELLS.map(({ column }) => column),
+    values,
+    today,
+    user,
+    chosen: {},
+  });
   return { filters: applied.flatMap((one) => filterFor(one, today) ?? []), whyNotMine };
 }
 
 export function closingBy(last: string): DealFilter {
-  return { on: "close_date", label: `closing ${describePeriod({ last })}`, words: [], fits: ({ closeDate }) => isWithin(closeDate, { last }) };
+  return {
+    on: "close_date",
+    label: `closing ${describePeriod({ last })}`,
+    words: [],
+    fits: ({ closeDate }) => isWithin(closeDate, { last }),
+  };
 }
 
-export function ownedBy(names: string[]): DealFilter {
-  return { on: "owner", label: `owned by ${names.map((one) => clip(one)).join(" or ")}`, words: [], fits: ({ owner }) => names.includes(owner ?? "") };
+export function ownedBy(people: { name: string }[]): DealFilter {
+  const names = people.map(({ name }) => name);
+  return {
+    on: "owner",
+    label: `owned by ${names.map((one) => clip(one)).join(" or ")}`,
+    words: [],
+    fits: ({ owner }) => names.includes(owner ?? ""),
+  };
 }

@@ -95,14 +95,14 @@ function statedFilters({ text, fields }: Request, { asOf }: Moment): DealFilter[
 }
 
 /** The filters that name what `deals` have: their owners, and their other values. `blanked` is an account's name. */
-function namedFilters(task: ReportTask, { text, fields }: Request, deals: FilteredDeal[], { asOf }: Moment, blanked?: string) {
-  const read = (words: string) => filtersIn(blanked ? words.replace(blanked, " ") : words, deals, asOf, task.records.user);
+function namedFilters(task: ReportTask, { text }: Request, deals: FilteredDeal[], { asOf }: Moment, blanked?: string) {
+  const read = (words: string) =>
+    filtersIn(blanked ? words.replace(blanked, " ") : words, deals, asOf, task.records.user);
   const { filters, whyNotMine } = read(askingText(text));
   // With "his" or "her", the owner may be named in passing.
   const spoken = (/\b(?:his|her|hers)\b/i.test(text) ? read(text).filters : filters).filter(({ on }) => on === "owner");
-  const given = namedPeople(fields.owner ?? "", deals.map(({ owner }) => owner)).map(({ name }) => name);
   return {
-    owners: fields.owner ? (given.length > 0 ? [ownedBy(given)] : []) : spoken,
+    owners: spoken,
     values: filters.filter(({ on }) => !/^(?:owner|amount|currency|close_date|created_at)$/.test(on)),
     whyNotMine: whyNotMine ?? false,
   } as const;
@@ -128,15 +128,15 @@ async function ofAccount(
   const { owner, deal } = request.fields;
   const text = askingText(request.text).replace(account.name, " ");
   const named = namedFilters(task, request, dossier.deals, moment, account.name);
-  const owners = owner && named.owners.length === 0 ? [ownedBy([owner])] : named.owners;
+  const given = namedPeople(
+    owner ?? "",
+    dossier.deals.map((one) => one.owner),
+  );
+  const owners = owner ? [ownedBy(given.length > 0 ? given : [{ name: owner }])] : named.owners;
   const own = dealsWith("open", dossier);
   const wanted = bestDescribed(own, deal ?? text.replace(NEGATED, " "), account.name);
   const values = named.values.filter(({ label }) => wanted.length === own.length || label.startsWith("not "));
-  const [deals, filters, caveats] = narrow(
-    wanted,
-    [...owners, ...values, ...stated],
-    request,
-  );
+  const [deals, filters, caveats] = narrow(wanted, [...owners, ...values, ...stated], request);
   if (wanted.length < own.length) filters.push(`like ${wanted.slice(0, 1).map(dealName).join()}`);
   request.ledger.useNames(wanted.flatMap(({ id, name, product, type }) => [id, name, product, type]));
   // Each deal is scored once, by the signals of its own company.
@@ -152,7 +152,15 @@ async function ofAccount(
     deals.length === 1 && deals[0] && stated.length + owners.length === 0
       ? `${subjectOf(scope)}, ${dealName(deals[0])}`
       : joined([subjectOf(scope), ...filters]);
-  return { scored, coverage: coverageOf(dossier), account, subject, scope, filters, caveats: [named.whyNotMine, ...caveats] };
+  return {
+    scored,
+    coverage: coverageOf(dossier),
+    account,
+    subject,
+    scope,
+    filters,
+    caveats: [named.whyNotMine, ...caveats],
+  };
 }
 
 async function ofDeal(task: ReportTask, request: Request, moment: Moment): Promise<Scored | undefined> {
@@ -203,8 +211,9 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
   }
 
   const pipeline = await openDeals(task, moment, request.maxAge);
-  const { owners, values, whyNotMine } = namedFilters(task, request, pipeline.records, moment);
-  if (fields.owner && owners.length === 0) {
+  const known = [...new Set(pipeline.records.map(({ owner }) => owner))];
+  const given = await task.step("owner", () => namedPeople(fields.owner ?? text, known));
+  if (fields.owner && given.length === 0) {
     return endWithout(
       task,
       `open deal owned by ${quoted(fields.owner)}`,
@@ -212,8 +221,9 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
       "Give the owner's full name.",
     );
   }
-  const conditions = [...owners, ...values];
-  const rest = conditions.flatMap(({ words }) => words)
+  const { owners, values, whyNotMine } = namedFilters(task, request, pipeline.records, moment);
+  const conditions = [...(fields.owner ? [ownedBy(given)] : owners), ...values];
+  const rest = [...conditions.flatMap(({ words }) => words), ...given.map(({ words }) => words)]
     .sort((a, b) => b.length - a.length)
     .reduce((left, words) => without(left, words), request);
   const [mention] = rest.subject.tentative ? [] : rest.subject.mentions;

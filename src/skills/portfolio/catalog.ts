@@ -1,8 +1,10 @@
 // Learns what a question is read against from the caller's own tables: their columns, and the values that it may name.
+
+import type { SkillTask } from "../../agent/skill-loading/skill.ts";
+import type { DescribedTable } from "../../query/result.ts";
 import { nameWords } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
-import { type Column as Declared, DECIMAL } from "../../records/tables.ts";
-import type { SkillTask } from "../../agent/skill-loading/skill.ts";
+import { DECIMAL, TABLES } from "../../records/tables.ts";
 import type { Catalog, Column, RealValue, Table } from "../../research/plan/plan.ts";
 import { plainTerms, tablesIn } from "../../research/plan/terms.ts";
 import { NAMED_COLUMNS } from "../../research/plan/vocabulary.ts";
@@ -20,12 +22,24 @@ export interface Surveyed extends Pick<Catalog, "columns" | "values"> {
   coverage: Coverage[];
 }
 
-function columnFrom(table: Table, { name, type, field, part }: Declared, all: Declared[]): Column[] {
+function columnFrom(table: Table, { name, type }: DescribedTable["columns"][number]): Column[] {
   if (type === "VARCHAR[]") return [];
-  const currency = part === "amount" ? all.find((one) => one.field === field && one.part === "currency")?.name : undefined;
+  const all = TABLES[table].columns;
+  const declared = all.find((one) => one.name === name);
+  const { field, part } = declared ?? {};
+  const currency =
+    part === "amount" ? all.find((one) => one.field === field && one.part === "currency")?.name : undefined;
   const isFigure = type === DECIMAL || type === "BIGINT" || type === "DOUBLE";
-  const sort = currency ? "money" : isFigure ? "number" : type === "VARCHAR" ? "text" : type === "BOOLEAN" ? "flag" : "date";
-  return [{ table, name, type: sort, currency, isCustom: field?.startsWith("custom.") === true }];
+  const sort = currency
+    ? "money"
+    : isFigure
+      ? "number"
+      : type === "VARCHAR"
+        ? "text"
+        : type === "BOOLEAN"
+          ? "flag"
+          : "date";
+  return [{ table, name, type: sort, currency, isCustom: !declared }];
 }
 
 /** One row: how many values each column has, the range of each date, and in how many units each amount is. */
@@ -59,23 +73,28 @@ function valuesSql(column: Column, words: string[]): string {
 /** The words that could name a value: those that the vocabulary lacks come first. */
 function wordsOf(text: string, user: string | null): string[] {
   const terms = plainTerms(text).toSorted((a, b) => Number(b.kind === "unknown") - Number(a.kind === "unknown"));
-  const own = terms.filter(({ kind, text: words }) => kind !== "joint" || /\p{Lu}/u.test(words)).flatMap(({ text: words }) => nameWords(words.replace(/['’]s$/, "")));
+  const own = terms
+    .filter(({ kind, text: words }) => kind !== "joint" || /\p{Lu}/u.test(words))
+    .flatMap(({ text: words }) => nameWords(words.replace(/['’]s$/, "")));
   return [...new Set([...nameWords(user?.split("@")[0] ?? ""), "renewal", ...own])].slice(0, MAX_WORDS);
 }
 
 export async function survey(task: SkillTask, text: string, maxAgeSeconds: number | undefined): Promise<Surveyed> {
   const tables = tablesIn(text);
-  const described = await task.tables(tables);
+  const { tables: described } = await task.tables();
   const byTable = tables.map((table) => {
     const declared = described.find(({ name }) => name === table)?.columns ?? [];
-    return { table, own: declared.flatMap((one) => columnFrom(table, one, declared)) };
+    return { table, own: declared.flatMap((one) => columnFrom(table, one)) };
   });
   const columns = byTable.flatMap(({ own }) => own);
-  const named = columns.filter(
-    ({ table, name, type, isCustom }) => (isCustom ? type === "text" : NAMED_COLUMNS[table]?.includes(name) || (table === "accounts" && name === "id")),
+  const named = columns.filter(({ table, name, type, isCustom }) =>
+    isCustom ? type === "text" : NAMED_COLUMNS[table]?.includes(name) || (table === "accounts" && name === "id"),
   );
   const words = wordsOf(text, task.records.user);
-  const parts = [...byTable.map(({ table, own }) => factsSql(table, own)), ...named.map((one) => valuesSql(one, words))];
+  const parts = [
+    ...byTable.map(({ table, own }) => factsSql(table, own)),
+    ...named.map((one) => valuesSql(one, words)),
+  ];
   const { rows, coverage } = await task.query(parts.join("\nUNION ALL "), { maxAgeSeconds });
 
   const values: RealValue[] = [];
@@ -99,7 +118,9 @@ export async function survey(task: SkillTask, text: string, maxAgeSeconds: numbe
   const derived = DERIVED.flatMap(({ table, name, type, from }): Column[] => {
     const source = columns.find((one) => one.table === table && one.name === from);
     // A custom field of the same name says it better.
-    return source && !columns.some((one) => one.table === table && one.name === name) ? [{ table, name, type, isEmpty: source.isEmpty === true }] : [];
+    return source && !columns.some((one) => one.table === table && one.name === name)
+      ? [{ table, name, type, isEmpty: source.isEmpty === true }]
+      : [];
   });
   return { columns: [...columns, ...derived], values, empty, coverage };
 }

@@ -1,7 +1,18 @@
 // What a reader must know of an answer: which records were left out and why, ties, currencies and definitions.
 import type { SkillTask } from "../../agent/skill-loading/skill.ts";
 import { isGap } from "../../records/coverage.ts";
-import { admitsZero, blankIsOther, type Column, type Condition, countsEmptyGroups, flattened, type Plan, type Table, testedBy, Unclear } from "../../research/plan/plan.ts";
+import {
+  admitsZero,
+  blankIsOther,
+  type Column,
+  type Condition,
+  countsEmptyGroups,
+  flattened,
+  type Plan,
+  type Table,
+  testedBy,
+  Unclear,
+} from "../../research/plan/plan.ts";
 import { columnBeside, columnWords } from "../../research/plan/words.ts";
 import { formatDay } from "../../text/dates.ts";
 import { count, groupDigits } from "../../text/wording.ts";
@@ -24,20 +35,25 @@ function columnsIn(conditions: Condition[]): Column[] {
 /** The tables of which the plan says that an account has none, or few. */
 function absentIn(conditions: Condition[], isDenied = false): (Condition & { is: "related" })[] {
   return conditions.flatMap((one) => {
-    if (one.is === "related") return isDenied || one.count?.some(({ operator }) => !operator.startsWith(">")) ? [one] : [];
+    if (one.is === "related")
+      return isDenied || one.count?.some(({ operator }) => !operator.startsWith(">")) ? [one] : [];
     return "of" in one ? absentIn([one.of].flat(), isDenied !== (one.is === "not")) : [];
   });
 }
 
 /** Refuses a claim of absence unless its records were read whole, and says how many of them belong to no account. */
 export async function absenceNotes(task: SkillTask, plan: Plan): Promise<string[]> {
-  const own = countsEmptyGroups(plan) && plan.having.length > 0 && admitsZero(plan.having) ? [{ table: plan.table, where: undefined }] : [];
+  const own =
+    countsEmptyGroups(plan) && plan.having.length > 0 && admitsZero(plan.having)
+      ? [{ table: plan.table, where: undefined }]
+      : [];
   const notes: string[] = [];
   for (const { table, where } of [...absentIn(plan.where), ...own]) {
     const tests = where ? `account_id IS NULL AND ${new Writer(table).all(where)}` : "false";
     const { rows, coverage } = await task.query(`SELECT count(*) FROM ${table} WHERE ${tests}`);
     const gaps = coverage.filter(isGap).map(({ connection, status, detail }) => `${connection} (${status}): ${detail}`);
-    if (gaps.length > 0) throw new Unclear(`I cannot say who has no ${table}, because they could not all be read. ${gaps.join(" ")}`);
+    if (gaps.length > 0)
+      throw new Unclear(`I cannot say who has no ${table}, because they could not all be read. ${gaps.join(" ")}`);
     const loose = Number(rows[0]?.[0]);
     if (loose > 0) notes.push(`Such ${table} that name no account count for none: ${groupDigits(loose)}.`);
   }
@@ -46,7 +62,8 @@ export async function absenceNotes(task: SkillTask, plan: Plan): Promise<string[
 
 function checksOf(plan: Plan, { writer }: Compiled): Check[] {
   const { table, where, groups, measures, having, ranking } = plan;
-  const lacking = (column: Column): string => (column.table === table ? `no ${columnWords(column)}` : `no account, or no ${columnWords(column)} on it`);
+  const lacking = (column: Column): string =>
+    column.table === table ? `no ${columnWords(column)}` : `no account, or no ${columnWords(column)} on it`;
   const all = writer.all(where);
   const status = writer.own("status");
   const tested = where.flatMap((condition): Check[] => {
@@ -55,7 +72,12 @@ function checksOf(plan: Plan, { writer }: Compiled): Check[] {
     const column = testedBy(condition) ?? (condition.is === "all" ? columnsIn([condition]).at(-1) : undefined);
     const inner = condition.is === "not" ? condition.of : condition;
     if (inner.is === "related" && table !== "accounts") {
-      return [{ test: `${others} AND ${writer.account} IS NULL`, note: (records) => `Left out, with no account: ${records}.` }];
+      return [
+        {
+          test: `${others} AND ${writer.account} IS NULL`,
+          note: (records) => `Left out, with no account: ${records}.`,
+        },
+      ];
     }
     if (!column || inner.is === "known" || (blankIsOther(inner) && column.table === table)) return [];
     const comparable = inner.is === "within" ? writer.comparable(inner) : [];
@@ -67,8 +89,19 @@ function checksOf(plan: Plan, { writer }: Compiled): Check[] {
         note: (records) => `Left out, with ${lacking(column)}: ${records}.`,
         ...(inner.is !== "one-of" && { others: `${others} AND (${writer.condition(condition)}) IS NOT NULL` }),
       },
-      ...comparable.map((test) => ({ test: `${others} AND NOT (${test})`, note: (records: string) => `Left out, with an amount that is not in ${currency}: ${records}.` })),
-      ...(isStatus ? [{ test: `${others} AND ${status} = 'unknown'`, note: (records: string) => `Left out, with a stage that is not known to be open, won or lost: ${records}.` }] : []),
+      ...comparable.map((test) => ({
+        test: `${others} AND NOT (${test})`,
+        note: (records: string) => `Left out, with an amount that is not in ${currency}: ${records}.`,
+      })),
+      ...(isStatus
+        ? [
+            {
+              test: `${others} AND ${status} = 'unknown'`,
+              note: (records: string) =>
+                `Left out, with a stage that is not known to be open, won or lost: ${records}.`,
+            },
+          ]
+        : []),
     ];
   });
   const isCut = having.length > 0 || ranking?.limit !== undefined;
@@ -83,26 +116,54 @@ function checksOf(plan: Plan, { writer }: Compiled): Check[] {
     ...tested,
     ...[...new Set(needed)].map((column) => ({
       test: `${counted} AND ${writer.column(column)} IS NULL`,
-      note: (records: string) => `Left out of the ${groups.some((one) => one.column === column) ? "groups" : "figures"}, with ${lacking(column)}: ${records}.`,
+      note: (records: string) =>
+        `Left out of the ${groups.some((one) => one.column === column) ? "groups" : "figures"}, with ${lacking(column)}: ${records}.`,
     })),
-    ...(isRated ? [{ test: `${all} AND ${status} = 'unknown'`, note: (records: string) => `Left out, with a stage that is not known to be open, won or lost: ${records}.` }] : []),
+    ...[...new Set(needed)]
+      .filter(({ type }) => type === "money")
+      .map((column) => ({
+        test: `${all} AND ${writer.column(column)} = 0`,
+        note: (records: string) => `Counted, with 0 as the ${columnWords(column)}: ${records}.`,
+      })),
+    ...(isRated
+      ? [
+          {
+            test: `${all} AND ${status} = 'unknown'`,
+            note: (records: string) => `Left out, with a stage that is not known to be open, won or lost: ${records}.`,
+          },
+        ]
+      : []),
     ...(table !== "accounts" && groups.some(({ column }) => column.name === "account_id" || column.table === "accounts")
-      ? [{ test: `${all} AND len(${writer.own("account_ids")}) > 1`, note: (records: string) => `Counted under the first of several accounts: ${records}.` }]
+      ? [
+          {
+            test: `${all} AND len(${writer.own("account_ids")}) > 1`,
+            note: (records: string) => `Counted under the first of several accounts: ${records}.`,
+          },
+        ]
       : []),
   ];
 }
 
 /** Counts the records that fit the plan, and says which were left out for lack of a value. */
-export async function leftOut(task: SkillTask, plan: Plan, compiled: Compiled): Promise<{ matched: number; notes: string[] }> {
+export async function leftOut(
+  task: SkillTask,
+  plan: Plan,
+  compiled: Compiled,
+): Promise<{ matched: number; notes: string[] }> {
   const { writer, from } = compiled;
   const checks = checksOf(plan, compiled);
   const tests = [writer.all(plan.where), ...checks.flatMap(({ test, others }) => [test, others ?? literal("true")])];
-  const { rows } = await task.query(`SELECT ${tests.map((test) => `count(${writer.own("id")}) FILTER (WHERE ${test})`).join(", ")} FROM ${from}`);
+  const { rows } = await task.query(
+    `SELECT ${tests.map((test) => `count(${writer.own("id")}) FILTER (WHERE ${test})`).join(", ")} FROM ${from}`,
+  );
   const [matched = 0, ...counts] = (rows[0] ?? []).map(Number);
   const notes = checks.flatMap(({ note }, at) => {
     const [left = 0, others] = counts.slice(2 * at);
     const words = note(count(left, plan.table.slice(0, -1)));
-    if (left > 0 && others === 0) throw new Unclear(`I cannot answer that, since every record that could fit lacks a value that it needs. ${words}`);
+    if (left > 0 && others === 0)
+      throw new Unclear(
+        `I cannot answer that, since every record that could fit lacks a value that it needs. ${words}`,
+      );
     return left > 0 ? [words] : [];
   });
   return { matched, notes };
@@ -110,40 +171,81 @@ export async function leftOut(task: SkillTask, plan: Plan, compiled: Compiled): 
 
 function tieNote({ ranking }: Plan, { partitions }: Compiled, { columns, rows }: Result): string | false {
   const places = partitions.map((name) => columns.findIndex((one) => one.name === name));
-  const sizes = [...Map.groupBy(rows, (row) => JSON.stringify(places.map((at) => row[at]))).values()].map(({ length }) => length);
+  const sizes = [...Map.groupBy(rows, (row) => JSON.stringify(places.map((at) => row[at]))).values()].map(
+    ({ length }) => length,
+  );
   const limit = ranking?.limit ?? Infinity;
-  return sizes.some((size) => size > limit) && `There is a tie at place ${limit}, so the rows that share it are shown too.`;
+  return (
+    sizes.some((size) => size > limit) && `There is a tie at place ${limit}, so the rows that share it are shown too.`
+  );
 }
 
 /** Definitions, and what follows from the plan and its result alone. */
-export function planNotes(plan: Plan, compiled: Compiled, result: Result, columns: Column[], matched: number): string[] {
+export function planNotes(
+  plan: Plan,
+  compiled: Compiled,
+  result: Result,
+  columns: Column[],
+  matched: number,
+): string[] {
   const { table, where, groups, measures, ranking } = plan;
   const conditions = flattened(where);
-  const used = [...columnsIn(where), ...groups.map(({ column }) => column), ...measures.flatMap((one) => ("column" in one && one.column ? [one.column] : [])), ...(ranking?.column ? [ranking.column] : [])];
-  const uses = (name: string, on: Table): boolean => used.some((one) => one.name === name && one.table === on && !one.isCustom);
+  const used = [
+    ...columnsIn(where),
+    ...groups.map(({ column }) => column),
+    ...measures.flatMap((one) => ("column" in one && one.column ? [one.column] : [])),
+    ...(ranking?.column ? [ranking.column] : []),
+  ];
+  const uses = (name: string, on: Table): boolean =>
+    used.some((one) => one.name === name && one.table === on && !one.isCustom);
   const money = measures.map(moneyOf).find(Boolean) ?? ranking?.column;
   const at = result.columns.findIndex(({ name }) => name.endsWith("currency"));
   const isSplit = money?.isMixed && (table === "subscriptions" || new Set(result.rows.map((row) => row[at])).size > 1);
   const unit = table === "subscriptions" ? "currency and billing interval" : "currency";
-  const compared = [...conditions.flatMap((one) => (one.is === "within" ? [one] : [])), ...(money && plan.having.length > 0 ? [{ column: money, bounds: plan.having }] : [])];
-  const isUnnamed = ({ table: own, currency }: Column): boolean => columns.some((one) => one.table === own && one.name === currency && one.isEmpty);
+  const compared = [
+    ...conditions.flatMap((one) => (one.is === "within" ? [one] : [])),
+    ...(money && plan.having.length > 0 ? [{ column: money, bounds: plan.having }] : []),
+  ];
+  const isUnnamed = ({ table: own, currency }: Column): boolean =>
+    columns.some((one) => one.table === own && one.name === currency && one.isEmpty);
   const missed = conditions.flatMap((one) => {
     const range = one.is === "during" ? one.column.range : undefined;
     const isOutside = one.is === "during" && range && ((one.first ?? "") > range[1] || (one.last ?? "9") < range[0]);
-    return isOutside && matched === 0 ? [`The ${columnWords(one.column)} of ${one.column.table} runs only from ${formatDay(range[0])} to ${formatDay(range[1])}.`] : [];
+    return isOutside && matched === 0
+      ? [
+          `The ${columnWords(one.column)} of ${one.column.table} runs only from ${formatDay(range[0])} to ${formatDay(range[1])}.`,
+        ]
+      : [];
   });
   const notes = [
     tieNote(plan, compiled, result),
-    measures.some(({ of }) => of === "win-rate") && "The win rate is won deals as a percentage of those won or lost. Open deals do not count.",
+    measures.some(({ of }) => of === "win-rate") &&
+      "The win rate is won deals as a percentage of those won or lost. Open deals do not count.",
     isSplit && `Amounts are not converted, so each ${unit} is ${ranking ? "ranked" : "shown"} by itself.`,
     ...compared.map(({ column, bounds }) =>
-      currencyIn(bounds) ? isUnnamed(column) && "The amounts name no currency, so they were compared as they stand." : column.isMixed && "No currency was given, so each amount was compared in its own.",
+      currencyIn(bounds)
+        ? isUnnamed(column) && "The amounts name no currency, so they were compared as they stand."
+        : column.isMixed && "No currency was given, so each amount was compared in its own.",
     ),
-    table === "deals" && money?.type === "money" && !uses("status", table) && !uses("stage", table) && "Open, won and lost deals all count. Add “won” or “open” for only those.",
-    table === "invoices" && measures.some(moneyOf) && !uses("status", table) && "Invoices of every status count, void and draft ones too.",
+    table === "deals" &&
+      money?.type === "money" &&
+      !uses("status", table) &&
+      !uses("stage", table) &&
+      "Open, won and lost deals all count. Add “won” or “open” for only those.",
+    table === "invoices" &&
+      measures.some(moneyOf) &&
+      !uses("status", table) &&
+      "Invoices of every status count, void and draft ones too.",
+    uses("priority", "tickets") &&
+      !uses("open", "tickets") &&
+      !uses("status", "tickets") &&
+      "Solved tickets count too. Add “open” to leave them out.",
     uses("days_to_close", "deals") && "Days to close run from a won or lost deal's creation date to its close date.",
     uses("country", "accounts") && "The country is the last part of the account's location.",
-    ranking?.descending === false && !countsEmptyGroups(plan) && groups[0] && `Only each ${columnBeside(groups[0].column, table)} that has such ${table} is ranked.`,
+    ranking?.descending === false &&
+      !countsEmptyGroups(plan) &&
+      groups[0] &&
+      `Only each ${columnBeside(groups[0].column, table)} that has such ${table} is ranked.`,
     ...missed,
   ];
   return notes.filter((note) => typeof note === "string");

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { RunningTask } from "../../agent/skill-loading/running-task.ts";
 import { isGap } from "../../records/coverage.ts";
+import { withoutAsides } from "../../research/plan/asides.ts";
 import { type Catalog, flattened, type Plan, Unclear } from "../../research/plan/plan.ts";
 import { readPlan } from "../../research/plan/read-plan.ts";
-import { withoutAsides } from "../../research/plan/asides.ts";
 import { planWords } from "../../research/plan/words.ts";
 import { momentOf, openRequest, type SkillRequest } from "../../research/report/report-task.ts";
 import { isObject } from "../../support/collections.ts";
@@ -36,9 +36,18 @@ const WHAT_CAN_BE_ASKED = `I can count, total, average, rank or list deals, acco
 For anything else, send \`{ "sql": "..." }\`.`;
 
 /** Reads the plan, asking the caller wherever a word could mean several things. */
-async function planFor(task: RunningTask, text: string, followUps: string[], catalog: Omit<Catalog, "chosen">): Promise<Plan> {
+async function planFor(
+  task: RunningTask,
+  text: string,
+  followUps: string[],
+  catalog: Omit<Catalog, "chosen">,
+): Promise<Plan> {
   const earlier = followUps.length > 0 ? await task.step("choices", () => task.recall(CHOICES)) : undefined;
-  let chosen = z.record(z.string(), z.string()).optional().parse(earlier ?? undefined) ?? {};
+  let chosen =
+    z
+      .record(z.string(), z.string())
+      .optional()
+      .parse(earlier ?? undefined) ?? {};
   for (;;) {
     try {
       const asked = withoutAsides(text, { ...catalog, chosen });
@@ -54,13 +63,19 @@ async function planFor(task: RunningTask, text: string, followUps: string[], cat
 
 /** Refuses a question about records of which the caller can read none, since their number is then not known to be zero. */
 function requireRecords({ table, where }: Plan, { empty }: Surveyed): void {
-  const missing = [table, ...flattened(where).flatMap((one) => (one.is === "related" ? [one.table] : []))].find((one) => empty.includes(one));
-  if (missing) throw new Unclear(`There are no ${missing} among the records that you may read, which does not show that there are none.`);
+  const missing = [table, ...flattened(where).flatMap((one) => (one.is === "related" ? [one.table] : []))].find((one) =>
+    empty.includes(one),
+  );
+  if (missing)
+    throw new Unclear(
+      `There are no ${missing} among the records that you may read, which does not show that there are none.`,
+    );
 }
 
 async function answerWords(task: RunningTask, request: Request, asCsv: boolean): Promise<string> {
   const { text, maxAge: maxAgeSeconds, subject, subjectText } = request;
-  if (text.length > MAX_QUESTION_LENGTH) throw new Unclear(`The question is longer than ${MAX_QUESTION_LENGTH} characters.`);
+  if (text.length > MAX_QUESTION_LENGTH)
+    throw new Unclear(`The question is longer than ${MAX_QUESTION_LENGTH} characters.`);
   const account = subjectText === null ? subject.mentions[0]?.name : undefined;
   const followUps = [...(account ? [`of those, at ${account}`] : []), ...(request.fields.followUps ?? [])];
   const today = (await momentOf(task, request)).asOf.slice(0, 10);
@@ -72,31 +87,54 @@ async function answerWords(task: RunningTask, request: Request, asCsv: boolean):
     const compiled = compile(plan, surveyed.columns, maxRows);
     const absent = await absenceNotes(task, plan);
     const { matched, notes: left } = await leftOut(task, plan, compiled);
-    const { columns, rows, coverage } = await task.query(compiled.sql);
+    const { columns, rows, coverage, truncated, notes: cautions } = await task.query(compiled.sql);
     const result = { columns, rows, coverage };
     const whole = plan.measures.length === 0 && !plan.ranking?.limit ? ` of ${groupDigits(matched)}` : "";
     const isCut = rows.length === maxRows && (whole === "" || matched > maxRows);
     const notes = [
       ...plan.readings,
-      ...(isCut ? [`Only the first ${count(maxRows, "row")}${whole} are given. Narrow the question, or ask for a count.`] : []),
+      ...(isCut
+        ? [`Only the first ${count(maxRows, "row")}${whole} are given. Narrow the question, or ask for a count.`]
+        : []),
       ...planNotes(plan, compiled, result, surveyed.columns, matched),
+      ...(truncated ? cautions : []),
       ...left,
       ...absent,
     ];
-    return await deliverTable(task, { understood: planWords(plan), ...result, sql: compiled.sql, notes: [...new Set(notes)] }, asCsv || plan.asCsv);
+    return await deliverTable(
+      task,
+      { understood: planWords(plan), ...result, sql: compiled.sql, notes: [...new Set(notes)] },
+      asCsv || plan.asCsv,
+    );
   } catch (error) {
-    const gaps = surveyed.coverage.filter(isGap).map(({ connection, status, detail }) => ` ${connection} (${status}): ${detail}`);
+    const gaps = surveyed.coverage
+      .filter(isGap)
+      .map(({ connection, status, detail }) => ` ${connection} (${status}): ${detail}`);
     // A value or a column may be missing only because its source could not be read.
-    throw error instanceof Unclear ? new Unclear(error.message + gaps.filter((gap) => !error.message.includes(gap)).join("")) : error;
+    throw error instanceof Unclear
+      ? new Unclear(error.message + gaps.filter((gap) => !error.message.includes(gap)).join(""))
+      : error;
   }
 }
 
-async function answerSql(task: RunningTask, { text, fields, maxAge }: Request, sql: string, asCsv: boolean): Promise<string> {
+async function answerSql(
+  task: RunningTask,
+  { text, fields, maxAge, asOf }: Request,
+  sql: string,
+  asCsv: boolean,
+): Promise<string> {
   const followUps = fields.followUps ?? [];
   const other = followUps.find((words) => !/\bcsv\b/i.test(words));
-  if (other) return task.reject(`I cannot apply ${escapeMarkdown(quoted(other))} to a query that you wrote. Send it again, changed.`);
-  const { columns, rows, coverage } = await task.query(sql, { maxAgeSeconds: maxAge });
-  return deliverTable(task, { understood: null, columns, rows, coverage, sql, notes: [] }, asCsv || followUps.length > 0 || /\bcsv\b/i.test(text));
+  if (other)
+    return task.reject(
+      `I cannot apply ${escapeMarkdown(quoted(other))} to a query that you wrote. Send it again, changed.`,
+    );
+  const { columns, rows, coverage, notes } = await task.query(sql, { maxAgeSeconds: maxAge, asOf });
+  return deliverTable(
+    task,
+    { understood: null, columns, rows, coverage, sql, notes },
+    asCsv || followUps.length > 0 || /\bcsv\b/i.test(text),
+  );
 }
 
 export async function answerPortfolio(task: RunningTask): Promise<string> {
@@ -105,14 +143,21 @@ export async function answerPortfolio(task: RunningTask): Promise<string> {
   const { text, fields } = request;
   const sql = fields.sql ?? (/^\s*(?:select\b[^]*\bfrom|with\s+\w+\s+as)\b/i.test(text) ? text : undefined);
   const taken = [...Object.keys(FIELDS), "asOf", "maxAge", ...(sql ? [] : ["account", "name"])];
-  const stray = Object.entries(isObject(data) ? data : {}).find(([key, value]) => value !== null && !taken.includes(key));
-  if (stray) return task.reject(escapeMarkdown(`I cannot apply the field ${quoted(stray[0])}. This skill takes ${taken.join(", ")}.`));
+  const stray = Object.entries(isObject(data) ? data : {}).find(
+    ([key, value]) => value !== null && !taken.includes(key),
+  );
+  if (stray)
+    return task.reject(
+      escapeMarkdown(`I cannot apply the field ${quoted(stray[0])}. This skill takes ${taken.join(", ")}.`),
+    );
   const asCsv = fields.format === "csv" || acceptsCsv(task);
   try {
     return await (sql ? answerSql(task, request, sql, asCsv) : answerWords(task, request, asCsv));
   } catch (error) {
     if (error instanceof Unclear) return task.reject(`${escapeMarkdown(error.message)}\n\n${WHAT_CAN_BE_ASKED}`);
     if (!(error instanceof AttacheError)) throw error;
-    return (error.code === "invalid_input" || error.code === "forbidden" ? task.reject : task.fail)(escapeMarkdown(error.message));
+    return (error.code === "invalid_input" || error.code === "forbidden" ? task.reject : task.fail)(
+      escapeMarkdown(error.message),
+    );
   }
 }

@@ -31,7 +31,7 @@ function textOf(value: unknown): string {
 function cellOf(value: unknown, { name, type }: Result["columns"][number]): string {
   if (value === null) return "—";
   const isQuantity = FIGURE.test(type) && !/(?:^|_)(?:year|founded|id)\b/.test(name);
-  return isQuantity ? groupDigits(textOf(value).replace(/(\.\d*?)0+$/, "$1").replace(/\.$/, "")) : escapeMarkdown(clip(textOf(value), MAX_CELL_LENGTH));
+  return isQuantity ? groupDigits(textOf(value)) : escapeMarkdown(clip(textOf(value), MAX_CELL_LENGTH));
 }
 
 function markdownOf({ understood, sql, columns, rows, notes, coverage }: Answer): string {
@@ -41,17 +41,22 @@ function markdownOf({ understood, sql, columns, rows, notes, coverage }: Answer)
     line(columns.map(({ type }) => (FIGURE.test(type) ? "--:" : "---"))),
     ...rows.slice(0, MAX_ROWS_SHOWN).map((row) => line(columns.map((column, at) => cellOf(row[at], column)))),
   ];
-  const list = (title: string, items: string[]): string | false => items.length > 0 && `## ${title}\n\n${items.map((one) => `- ${escapeMarkdown(one)}`).join("\n")}`;
+  const list = (title: string, items: string[]): string | false =>
+    items.length > 0 && `## ${title}\n\n${items.map((one) => `- ${escapeMarkdown(one)}`).join("\n")}`;
   // A longer fence than any in the query, so that no value in it can end the block.
   const fence = "`".repeat(Math.max(2, ...(sql.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
   const parts = [
     "# Portfolio",
     understood !== null && `Understood as: ${escapeMarkdown(understood)}`,
     rows.length > 0 ? table.join("\n") : "No record that could be read fits.",
-    rows.length > MAX_ROWS_SHOWN && `These are the first ${MAX_ROWS_SHOWN} of ${count(rows.length, "row")}. The data part and CSV hold them all.`,
+    rows.length > MAX_ROWS_SHOWN &&
+      `These are the first ${MAX_ROWS_SHOWN} of ${count(rows.length, "row")}. The data part and CSV hold them all.`,
     list("Notes", notes),
     `## SQL\n\n${fence}sql\n${sql}\n${fence}`,
-    list("Coverage", coverage.map(({ connection, status, detail }) => `${connection} (${status}): ${detail}`)),
+    list(
+      "Coverage",
+      coverage.map(({ connection, status, detail }) => `${connection} (${status}): ${detail}`),
+    ),
   ];
   return `${joined(parts, "\n\n")}\n`;
 }
@@ -72,6 +77,9 @@ export async function deliverTable(task: TaskApi, answer: Answer, asCsv: boolean
   }
   await task.artifact({ id: "table", name: clip(understood ?? "Query result"), parts, last: true });
   const [only] = rows.length === 1 && columns.length === 1 ? rows : [];
-  const opening = only && columns[0] ? `${escapeMarkdown(columns[0].name)}: ${cellOf(only[0], columns[0])}.` : `${count(rows.length, "row")}.`;
+  const opening =
+    only && columns[0]
+      ? `${escapeMarkdown(columns[0].name)}: ${cellOf(only[0], columns[0])}.`
+      : `${count(rows.length, "row")}.`;
   return joined([opening, escapeMarkdown(joined([understood, incompleteWarning(coverage), ...notes], " "))], " ");
 }

@@ -26,7 +26,6 @@ const REQUESTS: Record<string, string[]> = {
     "and their competitors?",
     "any overdue invoices?",
     "Is Acme at risk of churning?",
-    "How many deals has Acme won?",
     "update me on the Acme deal",
     "what did they say about Zentrova?",
     "Acme health check",
@@ -64,6 +63,16 @@ const REQUESTS: Record<string, string[]> = {
     "which of Maya's deals are likely to slip?",
     "which renewals are at risk?",
     "What's the risk on the Acme deal?",
+  ],
+  portfolio: [
+    "How many deals has Acme won?",
+    "which customers have an urgent ticket?",
+    "Which renewals in the next 60 days have an urgent ticket open?",
+    "Rank reps by won revenue",
+    "total value of the pipeline in retail",
+    "which reps lose the most deals in medical?",
+    "Maya's open deals",
+    "accounts with no calls in 30 days",
   ],
   "competitor-watch": [
     "Which competitors come up most?",
@@ -126,16 +135,12 @@ test.each([
   expect(route(`research ${name.toLowerCase()}`).skill).toBe("account-research");
 });
 
-test.each([
-  "write me a poem",
-  "Write a poem about Acme",
-  "tell me a joke",
-  "book a flight to Oslo",
-  "what is 2+2?",
-  "which customers have an urgent ticket?",
-])("no skill takes: %s", (text) => {
-  expect(route(text)).toEqual({ skill: undefined, sure: false });
-});
+test.each(["write me a poem", "Write a poem about Acme", "tell me a joke", "book a flight to Oslo", "what is 2+2?"])(
+  "no skill takes: %s",
+  (text) => {
+    expect(route(text)).toEqual({ skill: undefined, sure: false });
+  },
+);
 
 test.each([
   [{ account: "Acme" }, "account-research"],
@@ -143,6 +148,7 @@ test.each([
   [{ deal: "1", changes: { stage: "Won" } }, "update-crm"],
   [{ deal: "1" }, "deal-risk"],
   [{ call: "1" }, "call-summary"],
+  [{ sql: "SELECT 1" }, "portfolio"],
 ])("the data part %j goes to %s, also as text", (data, skill) => {
   expect(route("", data)).toEqual({ skill, sure: true });
   expect(route(JSON.stringify(data))).toEqual({ skill, sure: true });
