@@ -11,6 +11,7 @@ const LAYERS: string[][] = [
   ["skills"],
   ["agent"],
   ["claims"],
+  ["query"],
   ["research"],
   ["context"],
   ["findings"],

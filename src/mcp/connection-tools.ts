@@ -1,8 +1,6 @@
 import { z } from "zod";
-import { callOperation } from "../api/call-operation.ts";
 import { connectionViewSchema } from "../api/connection-view.ts";
 import { idSchema } from "../api/operation.ts";
-import { OPERATIONS } from "../api/operations/all.ts";
 import type { Page } from "../api/paging.ts";
 import { selectFields } from "../connectors/calls.ts";
 import type { Description, ExecuteResult } from "../connectors/connection.ts";
@@ -16,17 +14,11 @@ import {
 } from "../connectors/for-models.ts";
 import { nameSchema } from "../support/config/config-schema.ts";
 import { AttacheError } from "../support/errors.ts";
+import { callApi } from "./call-api.ts";
 import { taskResult, taskResultSchema } from "./task-result.ts";
-import { MAY_WRITE, READS_ONLY, type Tool, type ToolCall, tool } from "./tool.ts";
+import { MAY_WRITE, READS_ONLY, type Tool, tool } from "./tool.ts";
 
 const CONNECTIONS_PER_PAGE = 100;
-
-/** Runs an operation of /api/v1 as the tool's caller. */
-async function callApi<Output>(id: string, input: Record<string, unknown>, call: ToolCall): Promise<Output> {
-  const operation = OPERATIONS.find((one) => one.id === id);
-  if (!operation) throw new Error(`There is no operation ${id}.`);
-  return (await callOperation(operation, input, call.session, call, call.signal)) as Output;
-}
 
 const connectionSchema = connectionViewSchema.pick({ name: true, connector: true, needsAuth: true, writes: true });
 

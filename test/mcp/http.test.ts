@@ -38,6 +38,8 @@ test.each(ERAS)("a host in %s mode gets a cited brief, with progress, and follow
     ["list_connections", true],
     ["describe", true],
     ["execute", false],
+    ["query", true],
+    ["tables", true],
   ]);
   const { structuredContent: brief, content } = await call.raw("delegate", { request: "Research Acme Robotics" });
   expect(brief).toMatchObject({ state: "completed", text: expect.stringContaining("Acme Robotics") });

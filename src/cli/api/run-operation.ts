@@ -3,6 +3,7 @@ import { CommandError } from "../failure.ts";
 import type { OperationOptions } from "../options.ts";
 import { note } from "../output.ts";
 import { Destination } from "../results/destination.ts";
+import { isTabular, writeRows } from "../results/query-result.ts";
 import { formatFor, writeResult } from "../results/write-result.ts";
 import { ApiClient } from "./client.ts";
 import { confirm } from "./confirm.ts";
@@ -67,9 +68,11 @@ async function runOnServer(
   if (!options.yes) await confirm(spec, input, client.url);
   const answer = await client.call(spec, input);
   if (isObject(answer) && !(Symbol.asyncIterator in answer)) {
+    const format = formatFor(options);
+    if (isTabular(spec.id) && format !== "json") return writeRows(answer, format, options.fields, to);
     const result = options.wait ? await waitForSync(client, answer, input) : answer;
     const pages = options.allPages ? pagesFrom(result, client, spec, input) : [result];
-    await writeResult(spec.id, pages, { ...options, format: formatFor(options) }, to);
+    await writeResult(spec.id, pages, { ...options, format }, to);
     return badNewsIn(spec, result);
   }
   const bytes = answer as AsyncGenerator<Uint8Array>;

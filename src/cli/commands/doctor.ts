@@ -11,6 +11,7 @@ import { checkConnections } from "../doctor/check-connections.ts";
 import { checkDatabase, checkSecretKey } from "../doctor/check-database.ts";
 import { checkModel } from "../doctor/check-model.ts";
 import { checkEmbeddings, checkTracing } from "../doctor/check-services.ts";
+import { checkSql } from "../doctor/check-sql.ts";
 import { type Finding, failed, ok, skipped, warning } from "../doctor/finding.ts";
 import type { GlobalOptions } from "../options.ts";
 import { printJson, table } from "../output.ts";
@@ -66,6 +67,7 @@ async function examine(options: GlobalOptions, teardown: Teardown): Promise<Find
     checkModel(config, outbound),
     checkEmbeddings(config, log),
     checkTracing(config, outbound),
+    checkSql(),
     checkConnections({ config, outbound, log, stores }),
   ]);
   return [judgeConfig(config), database, key, ...rest.flat()];

@@ -42,11 +42,11 @@ export async function parse(connection: DuckDBConnection, sql: string): Promise<
   // DuckDB stops reading at a NUL, so what follows one would be dropped unseen.
   if (sql.includes("\0")) throw refusal("The SQL holds a NUL character. Take it out.");
   const read = await connection.runAndReadAll("select json_serialize_sql($1::varchar)", [sql]);
-  const json = String(read.value(0, 0));
   // A literal such as 1e999 is written as a bare Infinity, which is no JSON.
-  const parsed = JSON.parse(
-    json.replace(/"(?:[^"\\]|\\.)*"|(-?Infinity|NaN)/g, (all, bare) => (bare ? `"${all}"` : all)),
-  ) as Serialized;
+  const json = String(read.value(0, 0)).replace(/"(?:[^"\\]|\\.)*"|(-?Infinity|NaN)/g, (all, bare) =>
+    bare ? `"${all}"` : all,
+  );
+  const parsed = JSON.parse(json) as Serialized;
   if (parsed.error)
     throw parsed.error_type === "not implemented" && parsed.error_message.includes("Only SELECT")
       ? refusal(ONLY_SELECT)

@@ -51,6 +51,7 @@ it.each(DIALECTS)("passes a sound installation beside its running server, on %s"
     "skills",
     "model",
     "tracing",
+    "sql",
     "connection crm",
     "connection exports",
   ];

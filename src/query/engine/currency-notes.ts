@@ -1,0 +1,172 @@
+// Notes for totals that add one currency to another. The data decides: each doubtful total is run again as a count of
+// the currencies in it, so a query that keeps them apart, in whatever way, gets no note.
+import type { DuckDBConnection } from "@duckdb/node-api";
+import type { Column, TableName } from "../../records/tables.ts";
+import { isObject, listOf, type Row } from "../../support/collections.ts";
+import { messageOf } from "../../support/errors.ts";
+import { type Parsed, parse } from "./parse.ts";
+import { ctesOf, nameOf, nodesOf, ownNodesOf, pathOf, quotedName } from "./tree.ts";
+
+const TOTALS = ["sum", "avg", "mean", "median", "fsum", "favg", "sumkahan", "kahan_sum"];
+/** Functions whose result is money when their first argument is. */
+const KEEPS_MONEY = [...TOTALS, "min", "max", "round", "abs", "any_value", "first", "last"];
+const MAX_CHECKED = 10;
+const NO_CURRENCY = "none stated";
+
+/** A column of money, or the query's own name for one. */
+interface Money {
+  currency: string;
+  /** Queries for the currencies that it has in its tables. */
+  sources: string[];
+}
+
+interface Total {
+  select: Row;
+  call: Row;
+  /** The path of the money's column. */
+  path: string[];
+  money: Money;
+}
+
+/** Node's `JSON.rawJSON`, with which a 64-bit number is written back as it was read. */
+const { rawJSON } = JSON as unknown as { rawJSON: (text: string) => unknown };
+
+function exactly({ json }: Parsed): Row {
+  const keep = (_key: string, value: unknown, context?: { source: string }): unknown =>
+    typeof value === "number" && context ? rawJSON(context.source) : value;
+  return (JSON.parse(json, keep) as { statements: [{ node: Row }] }).statements[0].node;
+}
+
+/** The columns that an expression takes its value from. A CASE's conditions only choose. */
+function valuesOf(node: unknown): string[][] {
+  if (!isObject(node)) return [];
+  if (node.class === "COLUMN_REF") return [pathOf(node)];
+  if (node.class === "CAST") return valuesOf(node.child);
+  if (node.class === "CASE")
+    return [...listOf(node.case_checks).map((check) => isObject(check) && check.then_expr), node.else_expr].flatMap(
+      valuesOf,
+    );
+  const name = nameOf(node.function_name);
+  const children = listOf(node.children);
+  if (name === "if") return children.slice(1).flatMap(valuesOf);
+  if (KEEPS_MONEY.includes(name) || name === "nullif") return valuesOf(children[0]);
+  return node.is_operator || node.type === "OPERATOR_COALESCE" || name === "ifnull" ? children.flatMap(valuesOf) : [];
+}
+
+function mentions(tree: unknown, column: string): boolean {
+  return nodesOf(tree).some((node) => pathOf(node).at(-1) === column);
+}
+
+/** Whether an amount is scaled in an expression that looks at its currency, or by another column, such as a rate. */
+function converts(node: unknown, { currency }: Money): boolean {
+  const scalings = nodesOf(node).filter(({ function_name }) => function_name === "*" || function_name === "/");
+  const isRate = (path: string[]): boolean => /rate|fx/.test(path.join());
+  return scalings.length > 0 && (mentions(node, currency) || scalings.flatMap(valuesOf).some(isRate));
+}
+
+function moneyIn(node: unknown, known: Map<string, Money>): Pick<Total, "path" | "money"> | undefined {
+  for (const path of valuesOf(node)) {
+    const money = known.get(path.at(-1) ?? "");
+    if (money && !converts(node, money)) return { path, money };
+  }
+  return undefined;
+}
+
+function moneyOf(nodes: Row[], tables: Map<TableName, Column[]>): Map<string, Money> {
+  const known = new Map<string, Money>();
+  for (const [table, columns] of tables) {
+    for (const { name, field } of columns.filter(({ part }) => part === "amount")) {
+      const currency = columns.find((column) => column.field === field && column.part === "currency")?.name;
+      if (!currency) continue;
+      const source = `select distinct coalesce(${quotedName(currency)}, '${NO_CURRENCY}') from held.${table} where ${quotedName(name)} <> 0`;
+      known.set(nameOf(name), {
+        currency: nameOf(currency),
+        sources: [...(known.get(nameOf(name))?.sources ?? []), source],
+      });
+    }
+  }
+  // Twice, since an alias may be used before the walk reaches its definition.
+  for (const node of [...nodes, ...nodes]) {
+    const money = node.class && node.alias ? moneyIn(node, known)?.money : undefined;
+    if (money && !known.has(nameOf(node.alias))) known.set(nameOf(node.alias), money);
+  }
+  return known;
+}
+
+function isGroupedBy(select: Row, currency: string): boolean {
+  const groups = select.aggregate_handling === "FORCE_AGGREGATES" ? select.select_list : select.group_expressions;
+  return listOf(select.group_sets).length <= 1 && listOf(groups).some((group) => pathOf(group).at(-1) === currency);
+}
+
+function totalsIn(statement: Row, tables: Map<TableName, Column[]>): Total[] {
+  const nodes = nodesOf(statement);
+  const known = moneyOf(nodes, tables);
+  return nodes
+    .filter(({ type }) => type === "SELECT_NODE")
+    .flatMap((select) =>
+      ownNodesOf(select).flatMap((call): Total[] => {
+        const found = TOTALS.includes(nameOf(call.function_name))
+          ? moneyIn(listOf(call.children)[0], known)
+          : undefined;
+        const isApart = found && call.class === "FUNCTION" && isGroupedBy(select, found.money.currency);
+        return found && !isApart ? [{ select, call, ...found }] : [];
+      }),
+    );
+}
+
+/** Whether any of a total's groups holds two currencies. Undefined when its SELECT cannot be asked by itself. */
+async function mixes(
+  connection: DuckDBConnection,
+  statement: Row,
+  { select, call, path, money }: Total,
+): Promise<boolean | undefined> {
+  const currency = [...path.slice(0, -1), money.currency].map(quotedName).join(".");
+  const template = exactly(await parse(connection, `select case when 0 <> 0 then coalesce(${currency}, '') end`));
+  const comparison = nodesOf(template).find((node) => node.class === "COMPARISON");
+  Object.assign(comparison ?? {}, { left: listOf(call.children)[0] });
+  const count = {
+    ...call,
+    alias: "_currencies",
+    function_name: "count",
+    distinct: true,
+    children: template.select_list,
+  };
+  const around = nodesOf(statement).filter((node) => ctesOf(node).length > 0 && nodesOf(node).includes(select));
+  const probe = {
+    ...select,
+    cte_map: { map: around.flatMap(ctesOf) },
+    select_list: [...listOf(select.select_list), count],
+  };
+  const json = JSON.stringify({ error: false, statements: [{ node: probe, named_param_map: [] }] });
+  try {
+    const sql = (await connection.runAndReadAll("select json_deserialize_sql($1::json)", [json])).value(0, 0);
+    return (
+      (await connection.runAndReadAll("select 1 from query($1) where _currencies > 1 limit 1", [sql])).currentRowCount >
+      0
+    );
+  } catch (error) {
+    if (/INTERRUPT|FATAL|INTERNAL/.test(messageOf(error))) throw error;
+    return undefined;
+  }
+}
+
+export async function currencyNotes(
+  connection: DuckDBConnection,
+  parsed: Parsed,
+  tables: Map<TableName, Column[]>,
+): Promise<string[]> {
+  const statement = exactly(parsed);
+  const notes = new Map<Money, string>();
+  for (const total of totalsIn(statement, tables).slice(0, MAX_CHECKED)) {
+    const { call, path, money } = total;
+    if (notes.has(money)) continue;
+    const held = (await connection.runAndReadAll(money.sources.join(" union "))).getRows().flat().map(String).sort();
+    if (held.length < 2) continue;
+    const isMixed = await mixes(connection, statement, total);
+    // Where the data cannot be asked, a query that looks at the currency is taken to have dealt with it.
+    if (!(isMixed ?? !mentions(statement, money.currency))) continue;
+    const subject = `${nameOf(call.function_name)}(${path.at(-1)}) ${isMixed ? "mixes" : "may mix"} currencies, so it is no amount of any one.`;
+    notes.set(money, `${subject} The records have: ${held.join(", ")}. Group by ${money.currency}, or filter on one.`);
+  }
+  return [...notes.values()];
+}
