@@ -47,7 +47,7 @@ test.each([
   ["select count(*) from (describe deals)", [[TABLES.deals.columns.length]]],
   [`select ${"1 + ".repeat(300)}1`, [[301]]],
   [`select count(*) from (${"select 1 union all ".repeat(300)}select 1)`, [[301]]],
-])("answers %.80s", async (sql, rows) => {
+])("answers query %#", async (sql, rows) => {
   expect((await run(sql, { parsed: true })).rows).toEqual(rows);
 });
 
@@ -79,7 +79,7 @@ test.each([
   ["select at from messages", 'write it as "at"'],
   ["select if(range = 50, error('half way'), range) from range(60)", "half way"],
   [`select ${"1 + ".repeat(5000)}1`, "depth"],
-])("refuses %.80s", async (sql, words) => {
+])("refuses query %#", async (sql, words) => {
   await expect(run(sql)).rejects.toMatchObject({ code: "invalid_input", message: expect.stringContaining(words) });
 });
 

@@ -62,7 +62,7 @@ test.each(DIALECTS)("on %s, a query follows syncs, policy and workspaces, and is
   expect(entries).toContainEqual(expect.objectContaining({ connection: "crm", outcome: "ok" }));
   expect(entries).toContainEqual(expect.objectContaining({ detail: expect.stringContaining("invalid_input") }));
 
-  await operator("PUT /policy", { rules: [{ effect: "deny", connections: ["crm"] }] });
+  await operator("PUT /policy", { rules: [{ deny: ["crm"] }] });
   expect(await query(TOTALS)).toMatchObject({ rows: [], coverage: [{ connection: "crm", status: "denied" }] });
 
   await operator("POST /workspaces", { name: "other" });
