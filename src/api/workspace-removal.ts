@@ -62,6 +62,7 @@ const STAGES: Record<OwnedTable, Stage> = {
   reading_usage: "last",
   erasure_lists: "last",
   erased_people: "last",
+  erased_citations: "last",
   policies: "last",
   audit: "last",
   audit_heads: "last",

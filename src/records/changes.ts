@@ -84,7 +84,7 @@ function growth(old: unknown, now: unknown): Pick<FieldChange, "added"> {
   return isDeepStrictEqual(now.slice(0, start.length), start) ? { added: now.length - start.length } : {};
 }
 
-function trackedValues(record: CommonRecord): Map<string, unknown> {
+export function trackedValues(record: CommonRecord): Map<string, unknown> {
   const common = Object.entries(record).filter(([field]) => !UNTRACKED.has(field));
   const custom = Object.entries(record.custom ?? {}).map(([name, value]) => [CUSTOM_PREFIX + name, value] as const);
   return new Map([...common, ...custom]);

@@ -23,6 +23,7 @@ import { emailLookup } from "./migrations/0019-email-lookup.ts";
 import { erasure } from "./migrations/0020-erasure.ts";
 import { standing } from "./migrations/0021-standing.ts";
 import { feedCursors } from "./migrations/0022-feed-cursors.ts";
+import { succession } from "./migrations/0023-succession.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -50,6 +51,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0020-erasure": erasure,
   "0021-standing": standing,
   "0022-feed-cursors": feedCursors,
+  "0023-succession": succession,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -15,6 +15,7 @@ import type { SourceNoteTables } from "./migrations/0018-source-notes.ts";
 import type { ErasureTables } from "./migrations/0020-erasure.ts";
 import type { StandingTables } from "./migrations/0021-standing.ts";
 import type { FeedCursorTables } from "./migrations/0022-feed-cursors.ts";
+import type { ErasedCitationTables, SuccessionColumns } from "./migrations/0023-succession.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -28,6 +29,8 @@ export type Tables = AccessTables &
   SourceNoteTables &
   ErasureTables &
   StandingTables &
+  ErasedCitationTables &
+  SuccessionColumns &
   ModelTables &
   ReadingTables &
   ReadingColumns &

@@ -1,5 +1,8 @@
+import { sql } from "kysely";
+import type { Storage } from "../storage/database.ts";
 import type { Db } from "../storage/tables.ts";
 import { giveWay } from "../support/async.ts";
+import { chunks } from "../support/collections.ts";
 import type { TaskLog } from "./log/task-log.ts";
 import { assignmentOf, type TaskRow } from "./log/task-row.ts";
 import { OPENING_EVENTS } from "./standing/kept-events.ts";
@@ -7,6 +10,7 @@ import { ENDED_STATES } from "./states.ts";
 
 const TASK_TABLES = ["task_events", "task_steps", "task_notes", "push_outbox"] as const;
 const TASKS_PER_PAGE = 200;
+const IDS_PER_SCAN = 10_000;
 const PARTS_PER_READ = 50;
 
 /** Deletes those of the tasks that have ended, with all their parts, and gives their number. */
@@ -37,13 +41,19 @@ export async function forgetDeleted(db: Db, rows: TaskRow[]): Promise<void> {
 }
 
 /** A workspace's tasks, a page at a time. They go by id, so that none is missed by changing its state meanwhile. */
-export async function* taskPages(db: Db, workspace: string): AsyncGenerator<TaskRow[]> {
-  const all = db.selectFrom("tasks").selectAll().orderBy("id").limit(TASKS_PER_PAGE);
-  for (let after: string | undefined = ""; after !== undefined; await giveWay()) {
-    const rows: TaskRow[] = await all.where("id", ">", after).execute();
-    const own = rows.filter((row) => row.workspace === workspace);
-    if (own.length > 0) yield own;
-    after = rows.at(-1)?.id;
+export async function* taskPages(storage: Storage, workspace: string): AsyncGenerator<TaskRow[]> {
+  for (let after: string | undefined = ""; after !== undefined; ) {
+    // No index has a workspace's tasks by id, since every task would pay for it. The ids are sorted in a scan.
+    const found: { id: string }[] = await storage.scan(
+      sql`select id from tasks where workspace = ${workspace} and id > ${after} order by id limit ${IDS_PER_SCAN}`,
+      { workspace },
+    );
+    for (const page of chunks(found, TASKS_PER_PAGE)) {
+      const ids = page.map(({ id }) => id);
+      yield await storage.db.selectFrom("tasks").selectAll().where("id", "in", ids).orderBy("id").execute();
+      await giveWay();
+    }
+    after = found[IDS_PER_SCAN - 1]?.id;
   }
 }
 

@@ -1,4 +1,5 @@
 import { credentialOf } from "../../access/principal.ts";
+import type { Storage } from "../../storage/database.ts";
 import type { Db } from "../../storage/tables.ts";
 import { hasStored, taskPages } from "../../tasks/deletion.ts";
 import { assignmentOf, type TaskRow } from "../../tasks/log/task-row.ts";
@@ -16,13 +17,13 @@ export interface DeletedTasks {
 
 /** Deletes the workspace's tasks that pass `test`, and the posts of other standing tasks whose JSON passes `postTest`. */
 export async function eraseTasks(
-  { db, tasks, signal }: { db: Db; tasks: TaskService; signal: AbortSignal },
+  { storage, tasks, signal }: { storage: Storage; tasks: TaskService; signal: AbortSignal },
   workspace: string,
   test: TaskTest,
   postTest?: (json: string) => boolean,
 ): Promise<DeletedTasks> {
   const total = { deleted: 0, canceled: 0, alerts: 0 };
-  for await (const page of taskPages(db, workspace)) {
+  for await (const page of taskPages(storage, workspace)) {
     signal.throwIfAborted();
     const chosen: TaskRow[] = [];
     for (const row of page) {

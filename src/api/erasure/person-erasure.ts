@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { ErasedRow, ErasureLists } from "../../access/erasure/erasure-lists.ts";
 import { isFullName, wordsOf } from "../../access/erasure/marks.ts";
 import { RECHECK_MS } from "../../access/recent-reads.ts";
+import { citationTest, forgetCitations } from "../../context/erasure/citations.ts";
 import { eraseFromReplica, namesOf, type ReplicaErasure, readAgain } from "../../context/erasure/erase-person.ts";
 import type { Storage } from "../../storage/database.ts";
 import type { Scrubber } from "../../storage/scrub/scrubber.ts";
@@ -14,7 +15,6 @@ import type { TaskService } from "../../tasks/task-service.ts";
 import { eraseTasks } from "./erase-tasks.ts";
 
 const IDLE_MS = 60_000;
-const CITATION = /"connection":"[^"]*","entity":"[^"]*","recordId":"(?:[^"\\]|\\.)*"/g;
 
 interface ErasureParts {
   storage: Storage;
@@ -24,7 +24,7 @@ interface ErasureParts {
   log: Logger;
 }
 
-interface Swept extends Omit<ReplicaErasure, "theirs" | "dropped"> {
+interface Swept extends ReplicaErasure {
   tasks: number;
   /** Tasks that were kept and had not ended, which may have read something that they have yet to store. */
   running: number;
@@ -110,15 +110,12 @@ export class PersonErasure {
     if (cluster) await sleep(RECHECK_MS);
     const person = await this.lists.only(row);
     const everyone = (await this.lists.of(workspace)) ?? person;
-    const { theirs, dropped: _, ...replica } = await eraseFromReplica(storage, workspace, everyone, signal);
-    const cited = new Set(
-      theirs.map(({ connection, entity, id }) => JSON.stringify({ connection, entity, recordId: id }).slice(1, -1)),
-    );
-    const isAboutThem = (json: string): boolean =>
-      (cited.size > 0 && (json.match(CITATION) ?? []).some((one) => cited.has(one))) || person.areIn(JSON.parse(json));
+    const replica = await eraseFromReplica(storage, workspace, everyone, signal);
+    const citesTheirs = await citationTest(db, workspace);
+    const isAboutThem = (json: string): boolean => citesTheirs(json) || person.areIn(JSON.parse(json));
     let running = 0;
     const { deleted } = await eraseTasks(
-      { db, tasks, signal },
+      { storage, tasks, signal },
       workspace,
       async (task) => {
         const isTheirs = await hasStored(db, task, isAboutThem);
@@ -137,6 +134,7 @@ export class PersonErasure {
         .deleteFrom("task_counts")
         .where((eb) => eb.and({ workspace, caller, total: 0 }))
         .execute();
+    await forgetCitations(db, workspace);
     await this.lists.finish(row);
     return { ...replica, tasks: deleted, running, isScrubbed: await scrubber.now(signal) };
   }

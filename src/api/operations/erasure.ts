@@ -92,7 +92,7 @@ export const erasureOperations: Operation[] = [
       const [test, another] = given.filter((one) => typeof one === "function");
       if (!test || another) throw new AttacheError("invalid_input", "Give one of caller, user and connection.");
       const postTest = connection ? namingConnection(connection) : undefined;
-      return afterTasks(await eraseTasks({ ...call, db }, call.workspace, test, postTest), call);
+      return afterTasks(await eraseTasks(call, call.workspace, test, postTest), call);
     },
   }),
   operation({

@@ -1,6 +1,6 @@
 // One account's part of the feed, read along with its records.
 import { sql } from "kysely";
-import type { Change, History } from "../../records/changes.ts";
+import type { Change, History, Position } from "../../records/changes.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { DIALECT_SQL } from "../../storage/dialect-sql.ts";
 import { within } from "../../support/async.ts";
@@ -11,6 +11,7 @@ import type { SourceView } from "../reading/source-view.ts";
 import type { OpenStream } from "../replica/replica.ts";
 import { type SourceRow, type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storableKey } from "../replica/storable.ts";
+import { feedIdOf } from "../replica/succession.ts";
 import { catchUp } from "../search/search-space.ts";
 import { linksOfAccount } from "./account-links.ts";
 import { beginningsOf, isGone, isoOf, visibleChange } from "./entries.ts";
@@ -92,11 +93,13 @@ export async function accountHistory(
   const times = streams.flatMap(({ synced_at }) =>
     synced_at === null ? [] : view.readsAreFree && !gap ? Date.now() : synced_at,
   );
+  // A place that was kept while entries are being taken over from an earlier replica would skip some.
+  const positionAt = (seq: number): Position | null => (row.inherits === null ? [feedIdOf(row), seq] : null);
   const history: History = {
     ...none,
     begins: beginningsOf(row, streams),
     checkedAt: times.length > 0 ? isoOf(Math.min(...times)) : null,
-    position: [row.id, row.changes_to],
+    position: positionAt(row.changes_to),
     gap,
   };
   if (row.changes_to === row.pruned_to) return history;
@@ -122,7 +125,7 @@ export async function accountHistory(
   return {
     ...history,
     begins: beginningsOf({ ...row, pruned_at: cutAt }, streams),
-    position: [row.id, Math.max(row.changes_to, rows[0]?.seq ?? 0)],
+    position: positionAt(Math.max(row.changes_to, rows[0]?.seq ?? 0)),
     changes: changes.sort((one, other) => one.seq - other.seq),
   };
 }

@@ -123,10 +123,13 @@ export class FeedFollower {
     const condition = digestOf(JSON.stringify([source.failures >= FAILURES_WHEN_DOWN, begun.sort((a, b) => a - b)]));
     while (this.#unsubscribe) {
       const cursor = await this.#cursorOf(source);
-      if (cursor.seq >= source.changes_to && cursor.condition === condition) return;
-      const entries = await this.#entriesAfter(source, cursor.seq, since);
+      // Entries may yet be taken over from an earlier replica, so the cursor waits where it is.
+      const isWaiting = source.inherits !== null;
+      const end = isWaiting ? cursor.seq : source.changes_to;
+      if (cursor.seq >= end && cursor.condition === condition) return;
+      const entries = isWaiting ? [] : await this.#entriesAfter(source, cursor.seq, since);
       const last = entries.at(-1)?.seq ?? 0;
-      const seq = entries.length === ENTRIES_AT_ONCE ? last : Math.max(last, cursor.seq, source.changes_to);
+      const seq = entries.length === ENTRIES_AT_ONCE ? last : Math.max(last, cursor.seq, end);
       const isTaken = await db.transaction().execute(async (tx) => {
         // The update finds nothing if another node has taken this batch.
         const moved = await tx

@@ -7,6 +7,7 @@ import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type { ReadOptions } from "../reader.ts";
 import type { ReadContext, ReaderParts } from "../reading/read-context.ts";
 import type { SourceView } from "../reading/source-view.ts";
+import { feedIdOf } from "../replica/succession.ts";
 import { SearchSpace } from "../search/search-space.ts";
 import { beginningsOf } from "./entries.ts";
 import { readableEntries } from "./readable-entries.ts";
@@ -94,8 +95,15 @@ export async function readFeed(parts: ReaderParts, given: unknown, options: Read
   for (const view of space.context.views) {
     const streams = space.replica.streams.filter(({ source }) => source === view.row.id).map(({ id }) => id);
     if (streams.length === 0) continue;
-    const [replica, seq] = places.get(view.name) ?? [view.row.id, await placeAt(space.context, view, since)];
-    const start = replica === view.row.id && seq <= view.row.changes_to ? seq : null;
+    const open = view.streams.filter(({ id }) => streams.includes(id));
+    // Entries may yet be taken over from an earlier replica, so the cursor waits where it is.
+    if (view.row.inherits !== null) {
+      page.begins[view.name] = Object.fromEntries(open.map(({ entity }) => [entity, null]));
+      continue;
+    }
+    const feed = feedIdOf(view.row);
+    const [replica, seq] = places.get(view.name) ?? [feed, await placeAt(space.context, view, since)];
+    const start = replica === feed && seq <= view.row.changes_to ? seq : null;
     const room = limit - page.changes.length;
     const { changes, reached } = await readOn(space.context, view, { streams, start: start ?? 0, room });
     // A vendor that could not say who may read leaves the cursor where it was.
@@ -105,11 +113,8 @@ export async function readFeed(parts: ReaderParts, given: unknown, options: Read
     if (start === null || start < row.pruned_to) page.behind.push(view.name);
     page.changes.push(...changes);
     page.more ||= reached < view.row.changes_to;
-    page.begins[view.name] = beginningsOf(
-      row,
-      view.streams.filter(({ id }) => streams.includes(id)),
-    );
-    places.set(view.name, [view.row.id, Math.max(reached, row.pruned_to)]);
+    page.begins[view.name] = beginningsOf(row, open);
+    places.set(view.name, [feed, Math.max(reached, row.pruned_to)]);
   }
   const coverage = await space.coverage(() => true);
   return { ...page, cursor: Buffer.from(JSON.stringify([...places])).toString("base64url"), coverage };

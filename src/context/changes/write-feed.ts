@@ -32,7 +32,7 @@ export interface Departure extends FeedPass {
   type: "deleted" | "lost";
 }
 
-type Entry = Pick<ChangeRow, "record_id" | "type"> & {
+export type Entry = Pick<ChangeRow, "record_id" | "type"> & {
   fields?: FieldChange[];
   dated?: string | null;
   links?: string[];
@@ -101,11 +101,11 @@ async function storedVersions(tx: Db, dialect: DialectSql, rows: number[]): Prom
 }
 
 /** An account that no list holds is only a name in other records, some of which a reader may not see. */
-function isImplied(record: CommonRecord): boolean {
+export function isImplied(record: CommonRecord): boolean {
   return record.kind === "account" && record.impliedBy !== undefined;
 }
 
-function changeOf(before: CommonRecord, after: CommonRecord, byEarlierRelease: boolean): Entry[] {
+export function changeOf(before: CommonRecord, after: CommonRecord, byEarlierRelease: boolean): Entry[] {
   const isUntouched = Object.keys(before.raw).length > 0 && isDeepStrictEqual(before.raw, after.raw);
   if (isImplied(before) || (byEarlierRelease && isUntouched)) return [];
   const fields = changedFields(before, after, byEarlierRelease || isUntouched);

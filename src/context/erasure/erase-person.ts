@@ -9,7 +9,9 @@ import { deleteReadings } from "../findings/delete-readings.ts";
 import type { RecordRef } from "../linking/company.ts";
 import { deleteRows, prepare, writeRecords } from "../replica/record-rows.ts";
 import type { SourceRow } from "../replica/sources.ts";
+import { releaseHeld } from "../replica/succession.ts";
 import { Lease } from "../sync/lease.ts";
+import { noteCitations } from "./citations.ts";
 import {
   eraseCorrections,
   eraseGrants,
@@ -28,10 +30,6 @@ export interface ReplicaErasure {
   grants: number;
   corrections: number;
   namesakes: number;
-  /** The records that described them or held their words, which a task may quote without naming them. */
-  theirs: RecordRef[];
-  /** Those of them that are gone. */
-  dropped: RecordRef[];
 }
 
 function sourcesOf(db: Db, workspace: string): Promise<SourceRow[]> {
@@ -66,6 +64,8 @@ async function rewrite(lease: Lease, people: ErasedPeople, batch: HeldRecord[], 
   });
   if (changed.length === 0) return;
   await lease.write(async (tx) => {
+    const theirs: RecordRef[] = [];
+    const dropped: RecordRef[] = [];
     const ids = changed.map(({ id }) => id);
     tally.findings += await deleteReadings(tx, lease.sql, ids);
     await deleteRows(tx, lease.sql, ids);
@@ -73,14 +73,18 @@ async function rewrite(lease: Lease, people: ErasedPeople, batch: HeldRecord[], 
       const { connection, entity, kind, id } = record;
       if (next.found === "contact" || next.found === "words") {
         tally.changes += await eraseHistory(tx, lease.sql, stream, [recordId]);
-        tally.theirs.push({ connection, entity, id });
+        theirs.push({ connection, entity, id });
       }
       if (next.record) tally.records++;
-      else tally.contacts = tally.dropped.push({ connection, entity, id });
+      else dropped.push({ connection, entity, id });
       // The change feed is not told, since nothing happened at the source.
       const place = { id: stream, workspace, source, kind, pass };
       if (next.record) await writeRecords(tx, lease.sql, place, [prepare(next.record)], null);
     }
+    // Once this commits, nothing else shows that these records were theirs.
+    await noteCitations(tx, workspace, theirs);
+    tally.contacts += dropped.length;
+    if (dropped.length > 0) tally.corrections += await eraseCorrections(tx, workspace, people, dropped);
   });
 }
 
@@ -91,12 +95,15 @@ export async function eraseFromReplica(
   people: ErasedPeople,
   stopping: AbortSignal,
 ): Promise<ReplicaErasure> {
-  const none = { contacts: 0, records: 0, changes: 0, findings: 0, grants: 0, corrections: 0, namesakes: 0 };
-  const tally: ReplicaErasure = { ...none, theirs: [], dropped: [] };
-  for (const { id, identity } of await sourcesOf(storage.db, workspace)) {
+  const tally = { contacts: 0, records: 0, changes: 0, findings: 0, grants: 0, corrections: 0, namesakes: 0 };
+  for (const { id, identity, connection } of await sourcesOf(storage.db, workspace)) {
     // A sync that is under way may hold a page from before they were listed. It resumes from its cursor afterwards.
     const lease = identity === null ? null : await Lease.seize(storage, id, stopping);
-    if (!lease) continue;
+    if (!lease) {
+      // A replaced replica still holds them, so it goes now, and hands no history on.
+      await releaseHeld(storage.db, { workspace, connection });
+      continue;
+    }
     try {
       for await (const batch of heldRecords(storage, lease.source)) {
         lease.signal.throwIfAborted();
@@ -111,7 +118,7 @@ export async function eraseFromReplica(
       await lease.release();
     }
   }
-  tally.corrections = await eraseCorrections(storage.db, workspace, people, tally.dropped);
+  tally.corrections += await eraseCorrections(storage.db, workspace, people, []);
   return tally;
 }
 

@@ -19,7 +19,7 @@ export interface HeldRecord {
 
 /** A source's records as they were when `source` was read, in small batches and with no permission check. */
 export async function* heldRecords(
-  { db, dialect }: Storage,
+  { db, dialect }: Pick<Storage, "db" | "dialect">,
   source: SourceRow,
   kinds?: string[],
 ): AsyncGenerator<HeldRecord[]> {

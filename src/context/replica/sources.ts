@@ -7,6 +7,7 @@ import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
 import { forgetConnection } from "../erasure/deleted-records.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import { keptCopy } from "./kept-copy.ts";
+import { addSource, holdForSuccessor, releaseHeld } from "./succession.ts";
 
 /** The latest time that a Date can hold. */
 const MAX_TIME = 8.64e15;
@@ -118,14 +119,18 @@ export class Sources {
   /** Hides a connection's replica at once. Taking the lease away stops a sync that is writing to it. */
   async retire(workspace: string, connection: string, except?: string): Promise<void> {
     await this.#db.transaction().execute(async (tx) => {
-      const { numUpdatedRows } = await tx
+      const rows = await tx
         .updateTable("context_sources")
         .set({ identity: null, due_at: 0, lease_owner: null, lease_until: 0 })
         .where("workspace", "=", workspace)
         .where("connection", "=", connection)
         .where("identity", "<>", except ?? "")
-        .executeTakeFirst();
-      if (except === undefined && numUpdatedRows > 0) await forgetConnection(tx, workspace, connection);
+        .returning("id")
+        .execute();
+      const retired = rows.map(({ id }) => id);
+      if (except !== undefined) return holdForSuccessor(tx, retired);
+      await releaseHeld(tx, { workspace, connection });
+      if (retired.length > 0) await forgetConnection(tx, workspace, connection);
     });
     if (except === undefined) this.#attached.delete(keyOf(workspace, connection));
   }
@@ -148,6 +153,8 @@ export class Sources {
 
   async #replace(entry: WorkspaceConnection, identity: string): Promise<number> {
     await this.retire(entry.workspace, entry.connection.name, identity);
+    if (!syncSettings(entry))
+      await releaseHeld(this.#db, { workspace: entry.workspace, connection: entry.connection.name });
     const { id } = await this.#create(entry, identity);
     // Bring the next sync forward if it was scheduled under a longer interval than the current one.
     const due_at = nextSyncAt(entry);
@@ -169,11 +176,7 @@ export class Sources {
     // Look before inserting: a conflicting insert would use up a sequence number, and with it a range of record ids.
     const found = await existing.executeTakeFirst();
     if (found) return found;
-    await this.#db
-      .insertInto("context_sources")
-      .values(place)
-      .onConflict((on) => on.doNothing())
-      .execute();
+    await this.#db.transaction().execute((tx) => addSource(tx, place));
     return existing.executeTakeFirstOrThrow();
   }
 }

@@ -5,6 +5,7 @@ import { byWeight } from "../../storage/bulk-write.ts";
 import type { Db } from "../../storage/tables.ts";
 import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
+import { inheritHistory } from "../changes/inherit-history.ts";
 import { faultsToBlame, feedPassOf, hasRecovered, isPastFaults, withFaults } from "../changes/pass-state.ts";
 import { confirmLost } from "../changes/upkeep.ts";
 import { type PreparedRecord, prepare, storedRecords, storedRows } from "../replica/record-rows.ts";
@@ -146,7 +147,7 @@ export class StreamPass {
     if (wasFull) await this.#sweep();
     await this.#endGrace();
     const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps, unread } : {};
-    const begun = history_from === null && { history_from: Date.now() };
+    const begun = history_from === null && { history_from: (await inheritHistory(this.#lease, this.#stream)) ?? Date.now() };
     // A full pass that was resumed read its first records before this run began.
     const synced_at = Math.min(pass_started_at ?? this.#startedAt, this.#startedAt);
     await this.#lease.write((tx) => this.#save(tx, { ...ended, ...begun, synced_at, error: null, refused: 0 }));

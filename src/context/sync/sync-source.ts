@@ -6,6 +6,7 @@ import type { PermissionSync } from "../permissions/permission-sync.ts";
 import { noteWriter } from "../replica/kept-copy.ts";
 import { nextSyncAt, type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storable } from "../replica/storable.ts";
+import { settleInheritance } from "../replica/succession.ts";
 import { Attempt, hasQueuedJob } from "./jobs.ts";
 import type { Lease } from "./lease.ts";
 import { removeStream } from "./removal.ts";
@@ -108,6 +109,7 @@ export async function syncSource(
   const retryMs = failures > 0 ? FIRST_RETRY_MS * 4 ** (failures - 1) : Infinity;
   return lease.write(async (tx) => {
     await attempt.end(tx, [...causes]);
+    await settleInheritance(tx, source, failures);
     const due_at = (await hasQueuedJob(tx, source.id)) ? 0 : nextSyncAt(entry, retryMs);
     await tx.updateTable("context_sources").set({ due_at, failures, error }).where("id", "=", source.id).execute();
     return due_at;

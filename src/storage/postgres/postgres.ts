@@ -7,6 +7,7 @@ import type { Sql } from "../dialect-sql.ts";
 import { asLostContact } from "../failures.ts";
 import { type ScanOptions, ScanQueue } from "../scan-queue.ts";
 import type { Tables } from "../tables.ts";
+import { cancellableScan } from "./cancellable-scan.ts";
 import { TimedClient } from "./postgres-client.ts";
 import { PostgresNotifications } from "./postgres-notifications.ts";
 
@@ -46,9 +47,9 @@ export function openPostgres(connectionString: string, log: Logger): Storage {
     dialect: "postgres",
     db,
     notifications,
-    // The queue leaves most of the pool to tasks. A scan that nobody waits for ends with the client's time limit.
+    // The queue leaves most of the pool to tasks.
     scan: <Row>(query: Sql, options: ScanOptions) =>
-      scans.run(options, async () => (await query.execute(db)).rows as Row[]),
+      scans.run(options, () => cancellableScan<Row>({ connect, log }, query.compile(db), options.signal)),
     emptyLog: async () => true,
     get cluster() {
       return membership;

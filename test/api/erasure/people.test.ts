@@ -1,6 +1,7 @@
 import { appendFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
+import { eraseFromReplica } from "../../../src/context/erasure/erase-person.ts";
 import { reportOf } from "../../fixtures/client.ts";
 import { apiAs } from "../../fixtures/clients/api.ts";
 import { customersServer } from "../../fixtures/connectors/customers.ts";
@@ -71,6 +72,32 @@ describe.each(DIALECTS)("erasing a person on %s", (dialect) => {
     const restarted = await testServer(config, { location: server.location });
     await eventually(async () => expect(await traces(restarted, THEIRS)).toEqual([]));
     await eventually(async () => expect(await restarted.core.erasure.lists.unfinished()).toEqual([]));
+  });
+
+  test("deletes a task that only cites their words, when the server stopped after rewriting the records", async () => {
+    const { server, config, client } = await northServer({ dialect });
+    const { id } = await client.send("Research a company");
+    const { storage, erasure } = server.core;
+    const call = await storage.db
+      .selectFrom("context_records")
+      .select("record_id")
+      .where("kind", "=", "call")
+      .execute();
+    const value = JSON.stringify(
+      call.map(({ record_id: recordId }) => ({ connection: "crm", entity: "calls", recordId })),
+    );
+    await storage.db
+      .insertInto("task_notes")
+      .values({ task_id: id, workspace: "north", name: "quote", value })
+      .execute();
+    const person = await erasure.lists.only(await erasure.lists.add("north", email, ["Xavier Kowalczyk"]));
+    await eraseFromReplica(storage, "north", person, new AbortController().signal);
+    await server.close();
+
+    const { core } = await testServer(config, { location: server.location });
+    await eventually(async () => expect(await core.erasure.lists.unfinished()).toEqual([]));
+    expect(await core.storage.db.selectFrom("tasks").select("id").where("id", "=", id).execute()).toEqual([]);
+    expect(await core.storage.db.selectFrom("erased_citations").selectAll().execute()).toEqual([]);
   });
 
   test("keeps them out of a vendor's syncs and raw answers", async () => {

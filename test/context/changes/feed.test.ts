@@ -168,8 +168,7 @@ describe.each(DIALECTS)("the change feed on %s", (dialect) => {
     expect((await as().changes({ cursor: overtaken.cursor })).behind).toEqual([]);
     expect((await as().changes({ cursor: two.cursor })).behind).toEqual([]);
 
-    crm.put(deal("D", { stage: "Closing" }));
-    entries[0] = entryOf(crm, { auth: { token: "another" } });
+    entries[0] = entryOf(new MemoryConnection("crm", [deal("Z")]), { auth: { token: "another" } });
     await sync("crm");
     expect(await as().changes({ cursor: two.cursor })).toMatchObject({ behind: ["crm"], changes: [] });
   });
