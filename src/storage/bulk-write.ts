@@ -29,13 +29,14 @@ export interface BulkWriter {
   takes(items: Weighed[]): boolean;
   /**
    * Writes the items in one or more transactions, each of which begins with `guard`.
-   * Gives the sum of `run`'s results, or null as soon as the guard returns no row.
+   * The last ends with `closing`. Gives the sum of `run`'s results, or null as soon as the guard returns no row.
    */
   write<Input, Item extends Weighed>(
     write: BulkWrite<Input, Item>,
     input: Input,
     items: Item[],
     guard: () => SqlText,
+    closing?: SqlText[],
   ): Promise<number | null>;
 }
 

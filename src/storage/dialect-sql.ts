@@ -64,7 +64,11 @@ const postgres: DialectSql = {
     sql`case when ${text} ~ ${String.raw`\\u(0000|d[89a-f])`} then ${text} else (${text}::jsonb - ${keys}::text[])::text end`,
   unindexed: (column) => sql.ref(column),
   rowByRow: (condition) => sql`coalesce(${condition}, false)`,
-  afterGrowth: (tables) => tables.map((table) => sql`analyze (skip_locked) ${sql.id(table)}`),
+  afterGrowth: (tables) => [
+    ...tables.map((table) => sql`analyze (skip_locked) ${sql.id(table)}`),
+    // Until a vacuum, each text search would read the index's unsorted latest entries from end to end.
+    ...(tables.includes("context_passages") ? [sql`select gin_clean_pending_list('context_text')`] : []),
+  ],
   stoppable: (_, condition) => condition,
 };
 

@@ -1,7 +1,8 @@
 // Carries an entity's history over to a replica that was made again. Doing it twice changes nothing.
-import { sql } from "kysely";
+import { type RawBuilder, sql } from "kysely";
 import type { FieldChange } from "../../records/changes.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
+import type { Sql } from "../../storage/dialect-sql.ts";
 import type { Db } from "../../storage/tables.ts";
 import { eachPaced } from "../../support/async.ts";
 import { heldRecords } from "../erasure/stored-records.ts";
@@ -53,18 +54,15 @@ async function copyEntries(tx: Db, { lease, from, to }: Handover, rows: ChangeRo
 }
 
 /** Copies the old stream's entries that fit a condition, each as `kept` leaves it. */
-async function copyWhere(
-  handover: Handover,
-  condition: ReturnType<typeof sql>,
-  kept: (row: ChangeRow) => ChangeRow[],
-): Promise<void> {
+async function copyWhere(handover: Handover, condition: Sql, kept: (row: ChangeRow) => ChangeRow[]): Promise<void> {
   const { lease, from } = handover;
   for (let after: [string, number] | undefined = ["", 0]; after; ) {
-    const { rows }: { rows: ChangeRow[] } = await sql<ChangeRow>`select * from context_changes
+    const query: RawBuilder<ChangeRow> = sql`select * from context_changes
       where stream = ${from.id} and ${condition} and (record_id, seq) > (${sql.join(after)})
-      order by record_id, seq limit ${ENTRIES_AT_ONCE}`.execute(lease.db);
+      order by record_id, seq limit ${ENTRIES_AT_ONCE}`;
+    const { rows } = await query.execute(lease.db);
     if (rows.length > 0) await lease.write((tx) => copyEntries(tx, handover, rows.flatMap(kept)));
-    const last = rows[ENTRIES_AT_ONCE - 1];
+    const last: ChangeRow | undefined = rows[ENTRIES_AT_ONCE - 1];
     after = last && [last.record_id, last.seq];
   }
 }
@@ -134,7 +132,11 @@ export async function inheritHistory(lease: Lease, to: StreamRow): Promise<numbe
   if (!from || !earlierPass) return null;
   if (!(await holdsMoreThan(lease, from, 0)) && !(await holdsMoreThan(lease, to, 0))) return from.history_from;
 
-  const source = await db.selectFrom("context_sources").selectAll().where("id", "=", to.source).executeTakeFirstOrThrow();
+  const source = await db
+    .selectFrom("context_sources")
+    .selectAll()
+    .where("id", "=", to.source)
+    .executeTakeFirstOrThrow();
   const handover = { lease, source, from, to };
   const comparison = new Comparison();
   for await (const pairs of pairsOf(handover)) await eachPaced(pairs.values(), (pair) => comparison.add(...pair));

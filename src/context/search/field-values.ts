@@ -12,6 +12,7 @@ export type Scalar = string | number | boolean | null;
 type FlatFields = { [key: string]: string | FlatFields[] };
 
 const DECIMAL = /^-?(0|[1-9]\d{0,39})(\.\d{1,40})?$/;
+const PLAIN_PATH = /^[\w .-]*$/;
 const MAX_PATH_DEPTH = 8;
 const EXPONENT_BIAS = 5000;
 
@@ -37,6 +38,7 @@ export function encodeValue(value: string | number | boolean): string {
 }
 
 export function pathKey(path: string): string {
+  if (PLAIN_PATH.test(path)) return path;
   return path.replace(/[^\w .-]/g, (unit) => `%${unit.charCodeAt(0).toString(16)};`);
 }
 
@@ -45,9 +47,13 @@ export const spellingKey = (key: string): string => `${key}~`;
 export const listKey = (key: string): string => `${key}[]`;
 
 function addValue(flat: FlatFields, key: string, value: unknown, depth: number, inList: boolean): void {
-  if (typeof value === "string" || typeof value === "boolean" || isDecimal(value)) {
+  if (isDecimal(value)) {
+    flat[key] = encodeNumber(value);
+    flat[spellingKey(key)] = `s${value}`;
+  } else if (typeof value === "string") {
+    flat[key] = encodeText(value);
+  } else if (typeof value === "boolean") {
     flat[key] = encodeValue(value);
-    if (isDecimal(value)) flat[spellingKey(key)] = encodeText(String(value));
   } else if (Array.isArray(value)) {
     if (value.length === 0) return;
     flat[key] = "a";
@@ -59,7 +65,10 @@ function addValue(flat: FlatFields, key: string, value: unknown, depth: number, 
 }
 
 function addFields(flat: FlatFields, prefix: string, object: object, depth: number, inList: boolean): void {
-  for (const [name, value] of Object.entries(object)) addValue(flat, prefix + pathKey(name), value, depth, inList);
+  for (const name of Object.keys(object)) {
+    const value = (object as Record<string, unknown>)[name];
+    if (value !== null && value !== undefined) addValue(flat, prefix + pathKey(name), value, depth, inList);
+  }
 }
 
 function flattenElement(element: unknown, depth: number): FlatFields {
@@ -79,7 +88,8 @@ export function flatten(object: object): FlatFields {
 export function flattenCommon(fields: object): FlatFields {
   const flat = flatten(fields);
   for (const [name, value] of Object.entries(fields)) {
-    if (flat[`${name}.amount`] !== undefined) addValue(flat, name, moneySchema.parse(value).amount, 1, false);
+    if (typeof value === "object" && value !== null && flat[`${name}.amount`] !== undefined)
+      addValue(flat, name, moneySchema.parse(value).amount, 1, false);
   }
   return flat;
 }

@@ -1,3 +1,4 @@
+import type { CompiledQuery } from "kysely";
 import { z } from "zod";
 import type { NewJob } from "../../storage/cluster/cluster.ts";
 import type { Storage } from "../../storage/database.ts";
@@ -132,20 +133,25 @@ export class Attempt {
     this.#number = number;
   }
 
-  async save(tx: Db, ending: { ended_at?: number; error?: string | null } = {}): Promise<void> {
-    await tx
+  /** The statement that stores the attempt's progress, with the given differences. */
+  saving(
+    db: Db,
+    progress: Partial<SyncProgress>,
+    ending: { ended_at?: number; error?: string | null } = {},
+  ): CompiledQuery {
+    return db
       .updateTable("context_attempts")
-      .set({ ...ending, progress: JSON.stringify(this.progress) })
+      .set({ ...ending, progress: JSON.stringify({ ...this.progress, ...progress }) })
       .where("job", "=", this.job.id)
       .where("number", "=", this.#number)
-      .execute();
+      .compile();
   }
 
   async end(tx: Db, causes: string[]): Promise<void> {
     const { id, source } = this.job;
     const failed = causes.length > 0;
-    this.progress.entity = null;
-    await this.save(tx, { ended_at: Date.now(), error: failed ? storable(causes.join(" ")) : null });
+    const ending = { ended_at: Date.now(), error: failed ? storable(causes.join(" ")) : null };
+    await tx.executeQuery(this.saving(tx, { entity: null }, ending));
     await tx
       .updateTable("context_jobs")
       .set({ state: failed ? "failed" : "succeeded" })

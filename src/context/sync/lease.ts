@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import type { CompiledQuery } from "kysely";
 import type { BulkWrite, BulkWriter, SqlText, Weighed } from "../../storage/bulk-write.ts";
 import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql } from "../../storage/dialect-sql.ts";
@@ -81,26 +82,31 @@ export class Lease {
 
   /**
    * As `write`, for a batch that may go to the writer thread and there take several transactions.
-   * `andThen` is told how many items changed something, and is committed with the last of them or after it.
+   * @param closing Gives the statements to commit with the last item. It is told how many items are known by then to
+   * have changed something, which for the thread is none.
    */
   async writeBulk<Input, Item extends Weighed>(
     bulk: BulkWrite<Input, Item>,
     input: Input,
     items: Item[],
-    andThen?: (tx: Db, changed: number) => Promise<void>,
+    closing: (changed: number) => CompiledQuery[] = () => [],
   ): Promise<number> {
     if (!this.#bulkWriter?.takes(items)) {
       return this.write(async (tx) => {
         const changed = await bulk.run(tx, this.sql, input, items);
-        await andThen?.(tx, changed);
+        for (const query of closing(changed)) await tx.executeQuery(query);
         return changed;
       });
     }
     this.signal.throwIfAborted();
     const guard = (): SqlText => ({ sql: RENEW, parameters: this.#renewal() });
-    const changed = (await this.#bulkWriter.write(bulk, input, items, guard)) ?? this.#lose();
-    if (andThen) await this.#checked((tx) => andThen(tx, changed));
-    return changed;
+    const last = closing(0).map(({ sql, parameters }) => ({ sql, parameters }));
+    return (await this.#bulkWriter.write(bulk, input, items, guard, last)) ?? this.#lose();
+  }
+
+  /** Whether a transaction of these items would keep requests waiting until it ends. */
+  holdsUpRequests(items: Weighed[]): boolean {
+    return this.dialect === "sqlite" && !this.#bulkWriter?.takes(items);
   }
 
   /** Wakes the feed's followers on every node. Call it when what was written is whole, so that it is seen as one. */

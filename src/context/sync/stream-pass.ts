@@ -1,3 +1,4 @@
+import type { CompiledQuery } from "kysely";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
 import type { ChangePage } from "../../connectors/connection.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
@@ -21,8 +22,8 @@ const MAX_GAPS = 20;
 const MAX_TABLE_AWAY_MS = 7 * 86_400_000;
 /** A lighter page is written in a few milliseconds, and so before the vendor is asked for more. */
 const MIN_OVERLAPPED_WEIGHT = 500;
-/** On PostgreSQL a transaction holds up no request, and costs a dozen round trips, so it takes more. */
-const POSTGRES_BATCH_WEIGHT = 4000;
+/** A transaction that holds up no request takes more, since each costs round trips and writes whole pages of indexes. */
+const LARGE_BATCH_WEIGHT = 4000;
 
 function withGaps(stored: string, gaps: string[], mended: string[] = []): string {
   const standing = (JSON.parse(stored) as string[]).filter((gap) => !mended.some((start) => gap.startsWith(start)));
@@ -112,33 +113,27 @@ export class StreamPass {
       await storedRows(lease.db, lease.sql, this.#stream, removed.map(storableKey)),
       feed && { ...feed, type: "deleted" },
     );
+    const reached = {
+      cursor,
+      gaps: withGaps(this.#stream.gaps, gaps, mended),
+      pass_gaps: withGaps(this.#stream.pass_gaps, gaps, mended),
+      pass_unread,
+      ...(gaps.length > 0 && !listsAll && { pass_skipped: 1 }),
+    };
     let left = ready.length;
-    const batches = lease.dialect === "postgres" ? byWeight(ready, POSTGRES_BATCH_WEIGHT) : batchesOf(ready);
+    const batches = lease.holdsUpRequests(ready) ? batchesOf(ready) : byWeight(ready, LARGE_BATCH_WEIGHT);
     for (const batch of left > 0 ? batches : [[]]) {
       left -= batch.length;
-      const count = (written: number): void => {
-        progress.written += written;
-        progress.read += batch.length;
-      };
+      const read = progress.read + batch.length;
+      const closing = (changed: number): CompiledQuery[] => [
+        lease.db.updateTable("context_streams").set(reached).where("id", "=", this.#stream.id).compile(),
+        this.#attempt.saving(lease.db, { read, written: progress.written + changed }),
+      ];
       const input = { stream: this.#stream, feed };
-      if (left > 0) {
-        count(await lease.writeBulk(storeRecords, input, batch));
-        continue;
-      }
-      await lease.writeBulk(storeRecords, input, batch, async (tx, written) => {
-        count(written);
-        const { gaps: known, pass_gaps } = this.#stream;
-        const skipped = gaps.length > 0 && !listsAll && { pass_skipped: 1 };
-        await this.#save(tx, {
-          cursor,
-          gaps: withGaps(known, gaps, mended),
-          pass_gaps: withGaps(pass_gaps, gaps, mended),
-          pass_unread,
-          ...skipped,
-        });
-        await this.#attempt.save(tx);
-      });
+      progress.written += await lease.writeBulk(storeRecords, input, batch, left > 0 ? undefined : closing);
+      progress.read = read;
     }
+    this.#stream = { ...this.#stream, ...reached };
   }
 
   async #finish(): Promise<void> {
@@ -147,7 +142,9 @@ export class StreamPass {
     if (wasFull) await this.#sweep();
     await this.#endGrace();
     const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps, unread } : {};
-    const begun = history_from === null && { history_from: (await inheritHistory(this.#lease, this.#stream)) ?? Date.now() };
+    const begun = history_from === null && {
+      history_from: (await inheritHistory(this.#lease, this.#stream)) ?? Date.now(),
+    };
     // A full pass that was resumed read its first records before this run began.
     const synced_at = Math.min(pass_started_at ?? this.#startedAt, this.#startedAt);
     await this.#lease.write((tx) => this.#save(tx, { ...ended, ...begun, synced_at, error: null, refused: 0 }));

@@ -6,7 +6,7 @@ import { parse } from "yaml";
 import { connect, reportOf, stateOf, textOf } from "../../fixtures/client.ts";
 import { apiAs } from "../../fixtures/clients/api.ts";
 import { eventually, settled } from "../../fixtures/wait.ts";
-import { FIXTURES, install, releases, THIS_CHECKOUT } from "./checkout.ts";
+import { FIXTURES, type Installation, install, releases, THIS_CHECKOUT } from "./checkout.ts";
 import { CONVERSATIONS, converse, digestOf } from "./data/conversations.ts";
 import { DIALECTS, newDatabase, restorePostgres, restoreSqlite } from "./data/dumps.ts";
 import { OPENED_AT, RECORDED_AT, startWorld } from "./data/world.ts";
@@ -20,7 +20,7 @@ describe.each(cases)("data that %s wrote on %s", (release, dialect) => {
   const conversations = Object.fromEntries(Object.entries(CONVERSATIONS).filter(([name]) => name in saved.tasks));
 
   /** Today's server on a fresh copy of the data. */
-  async function open() {
+  async function open(before?: (installation: Installation, database?: string) => Promise<void>) {
     const installation = install(THIS_CHECKOUT, onTestFinished);
     let database: string | undefined;
     if (dialect === "postgres") {
@@ -33,6 +33,7 @@ describe.each(cases)("data that %s wrote on %s", (release, dialect) => {
       writeFileSync(path.join(folder, "secret.key"), `${saved.secretKey}\n`, { mode: 0o600 });
       restoreSqlite(path.join(folder, "attache.db"), fixture("sql"));
     }
+    await before?.(installation, database);
     const world = await startWorld(installation, onTestFinished, OPENED_AT, database);
     const as = (holder: string) => apiAs(world.url, saved.keys[holder]);
     const ann = await connect(world.url, saved.keys.ann);
@@ -67,6 +68,19 @@ describe.each(cases)("data that %s wrote on %s", (release, dialect) => {
     const after = await api(`GET /audit/verify?includes=${saved.audit.head}`);
     expect(after.intact).toBe(true);
     expect(after.entries).toBeGreaterThan(before.entries);
+  });
+
+  test("an upgrade that is killed half-way is done whole by the next start", async () => {
+    const { ann, api, as } = await open(async ({ node, folder }, database = "") => {
+      const script = path.join(import.meta.dirname, "data/killed-migration.ts");
+      await expect(node(script, path.join(folder, ".attache"), database)).rejects.toMatchObject({ signal: "SIGKILL" });
+    });
+    for (const [name, { id, digest }] of Object.entries<any>(saved.tasks))
+      expect(digestOf(await ann.get(id)), name).toBe(digest);
+    expect((await api(`GET /audit/verify?includes=${saved.audit.head}`)).intact).toBe(true);
+    const hits = await ann.send({ parts: [{ text: "forklift" }], metadata: { skill: "passages" } });
+    expect(textOf(hits.status.message)).toBe("We are worried about the price of the forklifts.");
+    expect((await as("ann")("GET /changes")).data).toEqual([]);
   });
 
   test("the replica is served with its permissions and no new sync, and stored credentials still work", async () => {

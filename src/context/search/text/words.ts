@@ -5,6 +5,8 @@ import { normalised } from "../../../text/normalised.ts";
 const MAX_INDEXED_LENGTH = 50_000;
 const MAX_TERMS = 32;
 const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Thai}]/gu;
+/** What lies between words, unless it is one space already. */
+const ASCII_GAP = /[^a-z0-9]{2,}|[^a-z0-9 ]/g;
 const STOP_WORDS = wordSet(
   `a about an and any are as at be been but by can did do does for from had has have he her him his how i if in into is
    it its me my no not of on or our s she so t than that the their them then there these they this to was we were what
@@ -14,7 +16,7 @@ const STOP_WORDS = wordSet(
 /** Words without case, accents or punctuation, so that both databases index the same ones. */
 export function indexedWords(text: string): string {
   const lower = text.slice(0, MAX_INDEXED_LENGTH).toLowerCase();
-  if (/^[\s -~]*$/.test(lower)) return lower.replace(/[^a-z0-9]+/g, " ").trim();
+  if (/^[\s -~]*$/.test(lower)) return lower.replace(ASCII_GAP, " ").trim();
   return normalised(lower, "NFKD")
     .replace(/[\u0300-\u036f]/g, "")
     .normalize("NFC")

@@ -44,18 +44,17 @@ export class Writer implements BulkWriter {
     input: Input,
     items: Item[],
     guard: () => SqlText,
+    closing: SqlText[] = [],
   ): Promise<number | null> {
     return this.#inLine(async () => {
-      // Starting the thread and loading code take a while, so they are done before any request has to wait.
-      await this.#thread.ask({ load: { module, name } });
+      // Starting the thread, loading code and copying the items take a while, so they are done before any request has to wait.
+      await this.#thread.ask({ load: { module, name, input, items, closing } });
       let changed = 0;
-      for (let left = items; left.length > 0; ) {
-        const written = await this.#askAlone<Written | null>(() => ({
-          write: { module, name, input, items: left, guard: guard() },
-        }));
+      for (let left = items.length; left > 0; ) {
+        const written = await this.#askAlone<Written | null>(() => ({ write: guard() }));
         if (!written) return null;
         changed += written.changed;
-        left = left.slice(written.taken);
+        left -= written.taken;
         if (written.pages >= MAX_LOG_PAGES) await this.#checkpoint();
       }
       return changed;
