@@ -15,6 +15,8 @@ const NO_ONE_LIST =
 export interface TracedResult extends Traced {
   /** Whether a cell is, or may be, the query's own doing. */
   isSuppliedAt(row: number, column: number): boolean;
+  /** Whether its rows are records, and not totals of them. */
+  isList: boolean;
   /** The evidence item for one row or, without one, for the whole result. */
   evidenceOf(row?: number): Omit<Evidence, "id">;
 }
@@ -36,6 +38,7 @@ export function traceResult(sql: string, result: QueryResult, today: string): Tr
   };
   return {
     ...traced,
+    isList: listing() === sql,
     isSuppliedAt(row, column) {
       const flow = traced.flows[column];
       return !flow || isSupplied(flow, rows[row]?.[column] ?? null, columns[column]?.type ?? "");

@@ -4,6 +4,11 @@ import type { Artifact } from "../shapes.ts";
 import { dataOf, Parts, textOf } from "../tasks/parts.tsx";
 import { Guarded } from "../ui/states.tsx";
 import { type Report, ReportView } from "./report-view.tsx";
+import { type TableAnswer, TableView } from "./table-view.tsx";
+
+function isTable(data: unknown): data is TableAnswer {
+  return isObject(data) && data.schema === "attache.table/1";
+}
 
 function isReport(data: unknown): data is Report {
   return isObject(data) && [data.sections, data.evidence, data.coverage].every(Array.isArray);
@@ -18,6 +23,13 @@ export function ArtifactView({ artifact: { name = "Result", parts } }: { artifac
       <Parts parts={parts} />
     </section>
   );
+  if (isTable(data)) {
+    return (
+      <Guarded instead={plain}>
+        <TableView name={name} answer={data} />
+      </Guarded>
+    );
+  }
   if (!isReport(data)) return plain;
   return (
     <Guarded instead={plain}>
