@@ -1,5 +1,7 @@
 import { z } from "zod";
+import type { SqlQuestion } from "../../agent/model/sql/sql-question.ts";
 import type { RunningTask } from "../../agent/skill-loading/running-task.ts";
+import { traceResult } from "../../claims/sql/result.ts";
 import { isGap } from "../../records/coverage.ts";
 import { withoutAsides } from "../../research/plan/asides.ts";
 import { type Catalog, flattened, type Plan, Unclear } from "../../research/plan/plan.ts";
@@ -15,6 +17,8 @@ import { askWhich } from "./choice.ts";
 import { compile, MAX_CSV_ROWS, MAX_ROWS } from "./compile.ts";
 import { absenceNotes, leftOut, planNotes } from "./notes.ts";
 import { acceptsCsv, deliverTable } from "./table.ts";
+import { tableEvidence } from "./table-evidence.ts";
+import { answerWithModel } from "./with-model.ts";
 
 const MAX_QUESTION_LENGTH = 600;
 const MAX_FOLLOW_UPS = 20;
@@ -74,11 +78,32 @@ function requireRecords({ table, where }: Plan, { empty }: Surveyed): void {
 
 async function answerWords(task: RunningTask, request: Request, asCsv: boolean): Promise<string> {
   const { text, maxAge: maxAgeSeconds, subject, subjectText } = request;
-  if (text.length > MAX_QUESTION_LENGTH)
-    throw new Unclear(`The question is longer than ${MAX_QUESTION_LENGTH} characters.`);
   const account = subjectText === null ? subject.mentions[0]?.name : undefined;
   const followUps = [...(account ? [`of those, at ${account}`] : []), ...(request.fields.followUps ?? [])];
   const today = (await momentOf(task, request)).asOf.slice(0, 10);
+  const question = { text, followUps, today, user: task.records.user, maxAgeSeconds };
+  const wantsCsv = asCsv || /\bcsv\b/i.test([text, ...followUps].join(" "));
+  const written = task.writeSql && (await answerWithModel(task, task.writeSql, question, wantsCsv));
+  if (typeof written === "string") return written;
+  if (!written) return answerByPlan(task, question, asCsv, []);
+  try {
+    return await answerByPlan(task, question, asCsv, [`${written.failure} Code read the question instead.`]);
+  } catch (error) {
+    if (!(error instanceof Unclear)) throw error;
+    return task.fail(escapeMarkdown(`${written.failure} Code could not answer either. ${error.message}`));
+  }
+}
+
+/** @param opening Notes that come before the plan's own. */
+async function answerByPlan(
+  task: RunningTask,
+  question: Omit<SqlQuestion, "earlier">,
+  asCsv: boolean,
+  opening: string[],
+): Promise<string> {
+  const { text, followUps, today, maxAgeSeconds } = question;
+  if (text.length > MAX_QUESTION_LENGTH)
+    throw new Unclear(`The question is longer than ${MAX_QUESTION_LENGTH} characters.`);
   const surveyed = await survey(task, [text, ...followUps].join(". "), maxAgeSeconds);
   try {
     const plan = await planFor(task, text, followUps, { ...surveyed, today, user: task.records.user });
@@ -87,11 +112,14 @@ async function answerWords(task: RunningTask, request: Request, asCsv: boolean):
     const compiled = compile(plan, surveyed.columns, maxRows);
     const absent = await absenceNotes(task, plan);
     const { matched, notes: left } = await leftOut(task, plan, compiled);
-    const { columns, rows, coverage, truncated, notes: cautions } = await task.query(compiled.sql);
+    const ran = await task.query(compiled.sql, { parsed: true });
+    const { columns, rows, coverage, truncated, notes: cautions } = ran;
+    const evidence = tableEvidence(traceResult(compiled.sql, ran, today), rows.length);
     const result = { columns, rows, coverage };
     const whole = plan.measures.length === 0 && !plan.ranking?.limit ? ` of ${groupDigits(matched)}` : "";
     const isCut = rows.length === maxRows && (whole === "" || matched > maxRows);
     const notes = [
+      ...opening,
       ...plan.readings,
       ...(isCut
         ? [`Only the first ${count(maxRows, "row")}${whole} are given. Narrow the question, or ask for a count.`]
@@ -103,7 +131,7 @@ async function answerWords(task: RunningTask, request: Request, asCsv: boolean):
     ];
     return await deliverTable(
       task,
-      { understood: planWords(plan), ...result, sql: compiled.sql, notes: [...new Set(notes)] },
+      { understood: planWords(plan), ...result, sql: compiled.sql, notes: [...new Set(notes)], evidence },
       asCsv || plan.asCsv,
     );
   } catch (error) {
@@ -125,14 +153,22 @@ async function answerSql(
 ): Promise<string> {
   const followUps = fields.followUps ?? [];
   const other = followUps.find((words) => !/\bcsv\b/i.test(words));
+  const today = (asOf ?? new Date().toISOString()).slice(0, 10);
+  if (other && task.writeSql) {
+    const question = { text: sql, followUps, today, user: task.records.user, maxAgeSeconds: maxAge };
+    const written = await answerWithModel(task, task.writeSql, question, asCsv);
+    return typeof written === "string" ? written : task.fail(escapeMarkdown(written.failure));
+  }
   if (other)
     return task.reject(
       `I cannot apply ${escapeMarkdown(quoted(other))} to a query that you wrote. Send it again, changed.`,
     );
-  const { columns, rows, coverage, notes } = await task.query(sql, { maxAgeSeconds: maxAge, asOf });
+  const ran = await task.query(sql, { maxAgeSeconds: maxAge, asOf, parsed: true });
+  const { columns, rows, coverage, notes } = ran;
+  const evidence = tableEvidence(traceResult(sql, ran, today), rows.length);
   return deliverTable(
     task,
-    { understood: null, columns, rows, coverage, sql, notes },
+    { understood: null, columns, rows, coverage, sql, notes, evidence },
     asCsv || followUps.length > 0 || /\bcsv\b/i.test(text),
   );
 }

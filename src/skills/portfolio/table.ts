@@ -6,7 +6,10 @@ import type { Part, TaskApi } from "../../tasks/task-api.ts";
 import { csvLines } from "../../text/csv.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip, count, groupDigits, joined } from "../../text/wording.ts";
+import type { TableEvidence } from "./table-evidence.ts";
 
+/** What a conversation remembers its last table under. */
+export const LAST_ANSWER = "portfolio-answer";
 const MAX_ROWS_SHOWN = 50;
 const MAX_CELL_LENGTH = 200;
 const FIGURE = /^(?:DECIMAL|DOUBLE|FLOAT|U?(?:TINY|SMALL|BIG|HUGE)?INT(?:EGER)?)(?:\(.*\))?$/;
@@ -22,6 +25,10 @@ export interface Answer extends Result {
   understood: string | null;
   sql: string;
   notes: string[];
+  evidence: TableEvidence[];
+  writtenBy?: "model";
+  /** The places of the cells that a model's query supplied itself. */
+  constants?: [row: number, column: number][];
 }
 
 function textOf(value: unknown): string {
@@ -34,12 +41,19 @@ function cellOf(value: unknown, { name, type }: Result["columns"][number]): stri
   return isQuantity ? groupDigits(textOf(value)) : escapeMarkdown(clip(textOf(value), MAX_CELL_LENGTH));
 }
 
-function markdownOf({ understood, sql, columns, rows, notes, coverage }: Answer): string {
+function markOf({ constants = [] }: Answer, row: number, column: number): string {
+  return constants.some(([place, at]) => place === row && at === column) ? " †" : "";
+}
+
+function markdownOf(answer: Answer): string {
+  const { understood, writtenBy, sql, columns, rows, notes, coverage } = answer;
   const line = (cells: string[]): string => `| ${cells.join(" | ")} |`;
   const table = [
     line(columns.map(({ name }) => escapeMarkdown(name))),
     line(columns.map(({ type }) => (FIGURE.test(type) ? "--:" : "---"))),
-    ...rows.slice(0, MAX_ROWS_SHOWN).map((row) => line(columns.map((column, at) => cellOf(row[at], column)))),
+    ...rows
+      .slice(0, MAX_ROWS_SHOWN)
+      .map((row, place) => line(columns.map((column, at) => cellOf(row[at], column) + markOf(answer, place, at)))),
   ];
   const list = (title: string, items: string[]): string | false =>
     items.length > 0 && `## ${title}\n\n${items.map((one) => `- ${escapeMarkdown(one)}`).join("\n")}`;
@@ -47,7 +61,7 @@ function markdownOf({ understood, sql, columns, rows, notes, coverage }: Answer)
   const fence = "`".repeat(Math.max(2, ...(sql.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
   const parts = [
     "# Portfolio",
-    understood !== null && `Understood as: ${escapeMarkdown(understood)}`,
+    understood !== null && `Understood${writtenBy ? " by the model" : ""} as: ${escapeMarkdown(understood)}`,
     rows.length > 0 ? table.join("\n") : "No record that could be read fits.",
     rows.length > MAX_ROWS_SHOWN &&
       `These are the first ${MAX_ROWS_SHOWN} of ${count(rows.length, "row")}. The data part and CSV hold them all.`,
@@ -76,10 +90,11 @@ export async function deliverTable(task: TaskApi, answer: Answer, asCsv: boolean
     parts.push({ text, mediaType: task.accepts("text/csv") ? "text/csv" : "text/plain", filename: "portfolio.csv" });
   }
   await task.artifact({ id: "table", name: clip(understood ?? "Query result"), parts, last: true });
+  await task.remember(LAST_ANSWER, { understood, sql: answer.sql });
   const [only] = rows.length === 1 && columns.length === 1 ? rows : [];
   const opening =
     only && columns[0]
-      ? `${escapeMarkdown(columns[0].name)}: ${cellOf(only[0], columns[0])}.`
+      ? `${escapeMarkdown(columns[0].name)}: ${cellOf(only[0], columns[0])}${markOf(answer, 0, 0)}.`
       : `${count(rows.length, "row")}.`;
   return joined([opening, escapeMarkdown(joined([understood, incompleteWarning(coverage), ...notes], " "))], " ");
 }
