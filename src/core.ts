@@ -15,6 +15,10 @@ import { Model } from "./agent/model/model.ts";
 import type { ModelObject } from "./agent/model/request-model.ts";
 import { modelReader } from "./agent/reading/model-reader.ts";
 import { Router } from "./agent/routing/router.ts";
+import { changeListener } from "./agent/schedules/change-listener.ts";
+import { fireOnChanges, fireOnClock } from "./agent/schedules/firing.ts";
+import { CHANGE_TIMER, CLOCK_TIMER } from "./agent/schedules/plan.ts";
+import { watchWrites } from "./agent/schedules/trigger-writes.ts";
 import { SkillGuard } from "./agent/skill-guard/skill-guard.ts";
 import type { DefinedSkill } from "./agent/skill-loading/define-skill.ts";
 import { loadSkills } from "./agent/skill-loading/load-skills.ts";
@@ -41,6 +45,7 @@ import type { Logger } from "./support/log.ts";
 import type { Teardown } from "./support/teardown.ts";
 import { startTracing } from "./support/telemetry/tracing.ts";
 import { TaskService } from "./tasks/task-service.ts";
+import type { Firing } from "./tasks/worker.ts";
 
 export interface CoreOptions {
   config: Config;
@@ -108,8 +113,10 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     new ContextStore({ storage, connections, policies, audit, config, log, modelReader: model && modelReader(model) }),
   );
   const queries = teardown.add(new Queries(new ReplicaTables(context, log), audit));
-  const writerFor = (principal: Principal, task?: string): Writer =>
-    new Writer({ connections, context, policies, audit, principal, task });
+  const writerFor = (principal: Principal, task?: string, firing?: Firing): Writer => {
+    const watch = firing?.depth ? watchWrites(db, principal.workspace, firing) : undefined;
+    return new Writer({ connections, context, policies, audit, principal, task, watch });
+  };
 
   const worker = new Agent({
     skills,
@@ -127,6 +134,10 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     new TaskService({ db, cluster, location, vault, outbound: callerOutbound, worker, pushFormat, config, log }),
   );
   const follower = teardown.add(new FeedFollower(storage, log));
+  const firing = { db, tasks, audit, context };
+  tasks.timers.on(CLOCK_TIMER, (timer) => fireOnClock(firing, timer));
+  tasks.timers.on(CHANGE_TIMER, (timer) => fireOnChanges(firing, timer));
+  follower.listen(changeListener(db, tasks.timers));
   const resumer = teardown.add(new Resumer({ storage, connections, stored, tasks, log }));
   const connecting = { oauthApps, links, resumer };
   const removal = teardown.add(new WorkspaceRemoval({ storage, sessions, stored, context, tasks, scrubber, log }));
@@ -150,5 +161,6 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     erasure,
     scrubber,
     writerFor,
+    plannerFor: (principal) => worker.plannerFor(principal),
   };
 }

@@ -1,4 +1,5 @@
 // agent/ turns a message into work: it picks the skill, runs the model's loop, and holds writes for approval.
+
 import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import { type Policy, policyRefusal } from "../access/policy/policy.ts";
@@ -10,8 +11,10 @@ import type { Routed } from "../research/report/report-task.ts";
 import { isObject } from "../support/collections.ts";
 import type { Config } from "../support/config/config-schema.ts";
 import { AttacheError, type ErrorCode } from "../support/errors.ts";
-import type { SkillMessage } from "../tasks/task-api.ts";
-import type { Assignment, OpenQuestion, Route, RunApi, Worker } from "../tasks/worker.ts";
+import type { Part, SkillMessage } from "../tasks/task-api.ts";
+import { toSkillMessage } from "../tasks/wire.ts";
+import type { Assignment, Firing, Look, OpenQuestion, Route, RunApi, Worker } from "../tasks/worker.ts";
+import { quoted } from "../text/wording.ts";
 import { APPROVAL, writeFor } from "./approval/approved-write.ts";
 import type { Writer } from "./approval/writer.ts";
 import { asksForCapabilities, describeCapabilities } from "./capabilities.ts";
@@ -24,6 +27,8 @@ import { writeSql } from "./model/sql/write-sql.ts";
 import { TaskModel } from "./model/task-model.ts";
 import { inDialogue, isNewRequest, isRequest, pointsAtOption } from "./routing/dialogue.ts";
 import type { Router } from "./routing/router.ts";
+import type { Chosen, Planner } from "./schedules/plan.ts";
+import { lookForChange, sleep, waitFor } from "./schedules/waits.ts";
 import { RunningTask } from "./skill-loading/running-task.ts";
 import type { Skill } from "./skill-loading/skill.ts";
 import { requireModes } from "./skill-loading/skill.ts";
@@ -40,8 +45,8 @@ interface AgentParts {
   audit: AuditLog;
   connecting: GateParts;
   queries: Queries;
-  readerFor: (principal: Principal, task: string, hook: ReadHook) => ContextReader;
-  writerFor: (principal: Principal, task: string) => Writer;
+  readerFor: (principal: Principal, task?: string, hook?: ReadHook) => ContextReader;
+  writerFor: (principal: Principal, task: string, firing?: Firing) => Writer;
 }
 
 /** Picks the skill for a message, and runs it with the caller's view of the records. */
@@ -88,7 +93,7 @@ export class Agent implements Worker {
     return takesAnyWords || this.#parts.config.defaultSkill !== undefined || !isRequest(message.request, router);
   }
 
-  async run(api: RunApi, { skill: name, principal }: Assignment): Promise<unknown> {
+  async run(api: RunApi, { skill: name, principal, firing }: Assignment): Promise<unknown> {
     const { policies, config } = this.#parts;
     const policy = await policies.of(principal);
     const allowed = async (skill: string): Promise<string> =>
@@ -97,7 +102,12 @@ export class Agent implements Worker {
     if (!policy.allowsSkill(name)) return allowed(name);
     const skills = this.#skillsUnder(policy);
     const model = this.#parts.model && new TaskModel(this.#parts.model, api, principal.workspace);
-    const task = this.#running(api, principal, model, new ConnectGate(this.#parts.connecting, api, principal, policy));
+    const task = this.#running(
+      api,
+      { principal, firing },
+      model,
+      new ConnectGate(this.#parts.connecting, api, principal, policy),
+    );
     const skill = skills.get(name);
     if (skill?.code && !skill.builtIn) return skill.code.run(task);
     const router = this.#routerFor(principal);
@@ -112,7 +122,52 @@ export class Agent implements Worker {
     });
   }
 
-  #running(api: RunApi, principal: Principal, model: TaskModel | undefined, gate: ConnectGate): RunningTask {
+  look(principal: Principal, task: string, detail: unknown): Promise<Look> {
+    return lookForChange(this.#parts.readerFor(principal, task), detail);
+  }
+
+  plannerFor(principal: Principal, task?: string): Planner {
+    const { skills, audit, readerFor } = this.#parts;
+    return {
+      isFiring: false,
+      reader: readerFor(principal, task),
+      hasSkill: (name) => skills.has(name),
+      record: (event) => audit.record({ principal, task }, event),
+      choose: (parts, skill) => this.#chooseForLater(principal, parts, skill),
+    };
+  }
+
+  /** The skill for a request that will be run with nobody at hand, so one that would only be refused is refused now. */
+  async #chooseForLater(principal: Principal, parts: Part[], named: string | undefined): Promise<Chosen> {
+    const message = toSkillMessage({ messageId: "", role: "ROLE_USER", parts, metadata: { skill: named } });
+    const policy = await this.#parts.policies.of(principal);
+    const router = this.#routerFor(principal);
+    if (named !== undefined) this.#skill(named, "skill", "invalid_input");
+    const { name } = this.#choose(message, policy, router);
+    if (!policy.allowsSkill(name)) throw new AttacheError("forbidden", await this.#refuse(principal, name));
+    const skill = this.#parts.skills.get(name);
+    if (!skill) return { skill: name, isNamed: false, isBuiltIn: false, isGuess: false };
+    if (!skill.code && !this.#parts.model) {
+      throw new AttacheError("invalid_input", `The skill ${name} needs a model, and none is configured.`);
+    }
+    const routing = this.#named(message) === undefined ? router.route(message.request) : undefined;
+    const { text } = message.request;
+    // A lone capitalised name asks for its brief. Other words that ask for no skill are not taken for a name.
+    if (routing && (!routing.skill || (routing.basis === "name" && !(routing.sure && !/^\p{Ll}/u.test(text))))) {
+      throw new AttacheError(
+        "invalid_input",
+        `I could not tell which skill ${quoted(text)} asks for, so nothing was scheduled. Reword it, or give skill.`,
+      );
+    }
+    return { skill: name, isNamed: true, isBuiltIn: skill.builtIn, isGuess: routing?.basis === "cue" };
+  }
+
+  #running(
+    api: RunApi,
+    { principal, firing }: Pick<Assignment, "principal" | "firing">,
+    model: TaskModel | undefined,
+    gate: ConnectGate,
+  ): RunningTask {
     const { readerFor, writerFor, queries, config } = this.#parts;
     const asker = { principal, task: api.id };
     const orEnded = (signal: AbortSignal | undefined): AbortSignal =>
@@ -129,7 +184,10 @@ export class Agent implements Worker {
           await meanwhile?.();
           return narrate(api, model, report, () => task.records);
         },
-        write: writeFor(api, () => writerFor(principal, api.id), gate),
+        write: writeFor(api, () => writerFor(principal, api.id, firing), gate),
+        sleep: (length) => sleep(api, length),
+        waitFor: (filter, options) => waitFor(api, task.records, filter, options),
+        planner: () => ({ ...this.plannerFor(principal, api.id), isFiring: firing !== undefined }),
         routed: UNROUTED,
         writeSql: model && ((question, asking) => writeSql(asking, model, question)),
       },

@@ -9,6 +9,7 @@ import type { Policies } from "../access/policy/policies.ts";
 import type { Principal, Session } from "../access/principal.ts";
 import type { Vault } from "../access/vault/vault.ts";
 import type { Writer } from "../agent/approval/writer.ts";
+import type { Planner } from "../agent/schedules/plan.ts";
 import type { Catalog } from "../connections/catalog/catalog.ts";
 import type { OAuthApps } from "../connections/connect/oauth-apps.ts";
 import type { Connections } from "../connections/connections.ts";
@@ -47,6 +48,7 @@ export interface Services {
   erasure: PersonErasure;
   scrubber: Scrubber;
   writerFor(principal: Principal, task?: string): Writer;
+  plannerFor(principal: Principal): Planner;
 }
 
 export interface RequestServices extends Services {

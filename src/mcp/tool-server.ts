@@ -9,6 +9,7 @@ import { isObject } from "../support/collections.ts";
 import type { Identity } from "../support/config/identity.ts";
 import { CONNECTION_TOOLS } from "./connection-tools.ts";
 import { QUERY_TOOLS } from "./query-tools.ts";
+import { SCHEDULE_TOOLS } from "./schedule-tools.ts";
 import { TASK_TOOLS } from "./task-tools.ts";
 import type { Tool, ToolCall } from "./tool.ts";
 
@@ -67,7 +68,7 @@ export function toolServer(session: Session, services: McpServices & RequestServ
     { name: "attache", title, version },
     { instructions: INSTRUCTIONS, capabilities: { tools: { listChanged: false } } },
   );
-  for (const tool of [...TASK_TOOLS, ...CONNECTION_TOOLS, ...QUERY_TOOLS]) {
+  for (const tool of [...TASK_TOOLS, ...CONNECTION_TOOLS, ...QUERY_TOOLS, ...SCHEDULE_TOOLS]) {
     const { name, description, annotations, output: outputSchema } = tool;
     const inputSchema = z.preprocess(withoutBlanks, tool.input);
     server.registerTool(

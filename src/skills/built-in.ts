@@ -1,4 +1,5 @@
 // The built-in skills. Each has a folder with its SKILL.md, its code in run.ts, and the phrases that route to it.
+
 import type { BuiltInSkills } from "../agent/skill-loading/load-skills.ts";
 import { phrases as accountChanges } from "./account-changes/phrases.ts";
 import { reportChanges } from "./account-changes/run.ts";
@@ -18,6 +19,8 @@ import { phrases as meetingPrep } from "./meeting-prep/phrases.ts";
 import { prepareMeeting } from "./meeting-prep/run.ts";
 import { phrases as portfolio } from "./portfolio/phrases.ts";
 import { answerPortfolio } from "./portfolio/run.ts";
+import { phrases as schedule } from "./schedule/phrases.ts";
+import { makeSchedule } from "./schedule/run.ts";
 import { phrases as crmUpdate } from "./update-crm/phrases.ts";
 import { updateCrm } from "./update-crm/run.ts";
 
@@ -26,6 +29,7 @@ export const BUILT_IN: BuiltInSkills = {
   default: { ...accountResearch, run: researchAccount },
   // Order matters: a request that fits several skills goes to the first.
   others: [
+    { ...schedule, run: makeSchedule },
     { ...crmUpdate, run: updateCrm },
     { ...connectorQuery, run: queryConnector },
     { ...callCoaching, run: coachCalls },

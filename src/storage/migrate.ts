@@ -24,6 +24,7 @@ import { erasure } from "./migrations/0020-erasure.ts";
 import { standing } from "./migrations/0021-standing.ts";
 import { feedCursors } from "./migrations/0022-feed-cursors.ts";
 import { succession } from "./migrations/0023-succession.ts";
+import { schedules } from "./migrations/0024-schedules.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -52,6 +53,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0021-standing": standing,
   "0022-feed-cursors": feedCursors,
   "0023-succession": succession,
+  "0024-schedules": schedules,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -16,6 +16,7 @@ import type { ErasureTables } from "./migrations/0020-erasure.ts";
 import type { StandingTables } from "./migrations/0021-standing.ts";
 import type { FeedCursorTables } from "./migrations/0022-feed-cursors.ts";
 import type { ErasedCitationTables, SuccessionColumns } from "./migrations/0023-succession.ts";
+import type { ScheduleTables } from "./migrations/0024-schedules.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -32,6 +33,7 @@ export type Tables = AccessTables &
   ErasedCitationTables &
   SuccessionColumns &
   ModelTables &
+  ScheduleTables &
   ReadingTables &
   ReadingColumns &
   CatalogTables &

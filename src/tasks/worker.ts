@@ -1,6 +1,6 @@
 import type { Principal } from "../access/principal.ts";
 import type { TraceHeaders } from "../support/telemetry/tracer.ts";
-import type { StandingSpec } from "./standing/spec.ts";
+import type { StandingSpec, Wait } from "./standing/spec.ts";
 import type { SkillMessage, TaskApi } from "./task-api.ts";
 
 /** The caller and skill that a task was accepted for. They are stored, so every run of the task gets the same. */
@@ -14,7 +14,18 @@ export interface Assignment {
   interrupts?: boolean | undefined;
   /** The task is a standing one, whose `skill` is its kind and is never run. */
   standing?: true;
+  firing?: Firing | undefined;
 }
+
+/** The schedule that started a task. */
+export interface Firing {
+  schedule: string;
+  /** 0 for one that goes by the clock. Otherwise 1, and 1 more for each earlier firing whose write may have led to it. */
+  depth: number;
+}
+
+/** What a look at a wait found: its outcome, or the detail to keep, and whether there is more to look at now. */
+export type Look = { outcome: unknown } | { detail: unknown; more: boolean };
 
 /** A task that waits in the context of a message that names no task. */
 export interface OpenQuestion {
@@ -57,6 +68,8 @@ export interface RunApi extends TaskApi {
   marks(subject: string, at: number): Promise<Marks>;
   /** Creates a standing task in this task's context, with its push configs, and gives its id. It is a step. */
   stand(spec: StandingSpec): Promise<string>;
+  /** A step in which the task gives up its run. It gives the wait's outcome in a later run, or null once it is due. */
+  rest(name: string, plan: (now: number) => Omit<Wait, "beganAt"> | Promise<Omit<Wait, "beganAt">>): Promise<unknown>;
 }
 
 /** All that the task engine knows of the agent. */
@@ -67,4 +80,6 @@ export interface Worker {
   answers(message: SkillMessage, question: OpenQuestion): boolean;
   /** A string result becomes the task's closing message. */
   run(task: RunApi, assignment: Assignment): Promise<unknown>;
+  /** Tells whether a sleeping task's wait has ended early. `detail` is the wait's own. */
+  look(principal: Principal, task: string, detail: unknown): Promise<Look>;
 }

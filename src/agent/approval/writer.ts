@@ -35,6 +35,9 @@ export interface PreparedWrite {
   needsApproval: boolean;
 }
 
+/** Is told before a write is sent, and gives what to call afterwards with the id of the record that was written. */
+export type WriteWatch = (connection: string, id: string | undefined) => Promise<(id?: string) => Promise<void>>;
+
 interface WriterParts {
   connections: Connections;
   context: ContextStore;
@@ -42,6 +45,7 @@ interface WriterParts {
   audit: AuditLog;
   principal: Principal;
   task: string | undefined;
+  watch?: WriteWatch | undefined;
 }
 
 type SendOptions = Pick<CallOptions, "signal" | "idempotencyKey"> & { approved: boolean };
@@ -92,9 +96,11 @@ export class Writer {
     const { connection, entity, action, params } = operation;
     if (needsApproval && !approved) throw new AttacheError("approval_required", "This write now needs approval.");
     const hidesFields = (await policies.of(principal)).hiddenFields(connection, entity).length > 0;
+    const written = await this.#parts.watch?.(connection, idOf(params));
     await this.#record(operation, { outcome: "started", detail: idOf(params) });
     // From here on a failure to audit must not change what the caller is told of the write.
-    const ended = (ending: Partial<AuditEvent>): Promise<void> => this.#record(operation, ending).catch(() => {});
+    const ended = (ending: Partial<AuditEvent>, id?: string): Promise<unknown> =>
+      Promise.allSettled([this.#record(operation, ending), written?.(id)]);
     const { data } = await this.#entry(operation)
       .connection.execute(entity, action, params, options)
       .catch(async (error: unknown) => {
@@ -105,7 +111,7 @@ export class Writer {
         });
         throw error;
       });
-    await ended({ detail: idOf(data) ?? idOf(params) });
+    await ended({ detail: idOf(data) ?? idOf(params) }, idOf(data));
     // A sync lets later reads see the change. The write stands even when there is no replica to refresh.
     await context.sync(principal.workspace, connection).catch(() => {});
     return hidesFields ? { id: idOf(data) ?? null } : data;

@@ -8,6 +8,8 @@ export interface Phrases {
   fields?: string[];
   /** Data fields that point to the skill unless the text asks for another. */
   hintingFields?: string[];
+  /** Whether a text holds another request for this skill to deal with, which then chooses no skill itself. */
+  wraps?: (text: string) => boolean;
   /** Wording that plainly asks for the skill. */
   phrasing?: RegExp;
   /** Sets of patterns that hint at the skill. Every pattern of one set must match, in any order. */

@@ -64,7 +64,7 @@ export class Router {
   }
 
   route({ text, data }: Words): Routing {
-    const told = this.#byFields("fields", data);
+    const told = this.#byFields("fields", data) ?? this.phrases.find(({ wraps }) => wraps?.(text));
     if (told) return { skill: told.skill, sure: true, basis: "asked" };
     const whole = this.#byText(text, data);
     const clauses = clausesOf(text.slice(0, READ_LENGTH));

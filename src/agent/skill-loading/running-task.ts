@@ -4,10 +4,11 @@ import type { StandingSpec } from "../../tasks/standing/spec.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Marks, RunApi } from "../../tasks/worker.ts";
 import type { WriteSql } from "../model/sql/sql-question.ts";
+import type { Planner } from "../schedules/plan.ts";
 import type { SkillTask } from "./skill.ts";
 
-/** `routed` and `writeSql` are for the built-in skills, and no part of `SkillTask`. */
-type Members = Omit<SkillTask, "records" | "signal"> & { routed: Routed; writeSql: WriteSql | undefined };
+/** `routed`, `writeSql` and `planner` are for the built-in skills, and no part of `SkillTask`. */
+type Members = Omit<SkillTask, "records" | "signal"> & { routed: Routed; writeSql: WriteSql | undefined; planner: () => Planner };
 type Added = Omit<Members, keyof TaskApi> & Partial<Members>;
 
 /** A run as a skill holds it: the engine's members and the agent's. All are bound, so a skill can destructure it. */
@@ -41,6 +42,9 @@ export class RunningTask implements SkillTask {
   readonly tables: Members["tables"];
   readonly write: Members["write"];
   readonly narrate: Members["narrate"];
+  readonly sleep: Members["sleep"];
+  readonly waitFor: Members["waitFor"];
+  readonly planner: Members["planner"];
   readonly routed: Routed;
   /** Undefined with no model. */
   readonly writeSql: Members["writeSql"];
@@ -72,6 +76,9 @@ export class RunningTask implements SkillTask {
       tables: this.tables,
       write: this.write,
       narrate: this.narrate,
+      sleep: this.sleep,
+      waitFor: this.waitFor,
+      planner: this.planner,
       routed: this.routed,
       writeSql: this.writeSql,
     } = { ...api, ...added });

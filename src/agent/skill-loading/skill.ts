@@ -6,6 +6,7 @@ import { AttacheError } from "../../support/errors.ts";
 import { acceptsMediaType } from "../../tasks/media-types.ts";
 import type { SkillMessage, TaskApi } from "../../tasks/task-api.ts";
 import type { Write } from "../approval/approved-write.ts";
+import type { Sleep, WaitFor } from "../schedules/waits.ts";
 
 /**
  * The task that a skill's `run` is given: its message, its records, and the ways to ask, write and report.
@@ -38,6 +39,10 @@ export interface SkillTask extends TaskApi {
    * when the model fails. With no model the report comes back unchanged. Call it outside `step`.
    */
   readonly narrate: Narrate;
+  /** Waits for some milliseconds, or until a time. The task stays `working`, holds no worker, and survives restarts. */
+  readonly sleep: Sleep;
+  /** Like `sleep`, until a record that the caller may read changes. Gives the change, or null at the timeout. */
+  readonly waitFor: WaitFor;
 }
 
 export interface SkillCode {

@@ -1,4 +1,5 @@
 import type { Operation } from "../operation.ts";
+import { scheduleOperations } from "../schedules/operations.ts";
 import { auditOperations } from "./audit.ts";
 import { catalogOperations } from "./catalog.ts";
 import { changesOperation } from "./changes.ts";
@@ -32,6 +33,7 @@ export const OPERATIONS: Operation[] = [
   ...oauthAppOperations,
   ...syncOperations,
   ...taskOperations,
+  ...scheduleOperations,
   ...erasureOperations,
   ...policyOperations,
   ...auditOperations,

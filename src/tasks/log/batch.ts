@@ -2,7 +2,7 @@ import type { Cluster } from "../../storage/cluster/cluster.ts";
 import { bulkInsert, statement } from "../../storage/statement.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
 import { ClusterChanges } from "../cluster/cluster-changes.ts";
-import type { TimerSettings } from "../standing/spec.ts";
+import type { TimerSettings, Wait } from "../standing/spec.ts";
 import { ACTIVE_STATES, RESTING_STATES, Resting, State } from "../states.ts";
 import type { JsonObject } from "../task-api.ts";
 import type { LoggedEvent, TaskEvent } from "./events.ts";
@@ -10,7 +10,7 @@ import { DirectChanges, type RowChanges } from "./row-changes.ts";
 import { Sends } from "./sends.ts";
 import { CountChanges } from "./task-counts.ts";
 import type { TaskRow } from "./task-row.ts";
-import { writeTimers } from "./timer-rows.ts";
+import { writeTimers, writeWaits } from "./timer-rows.ts";
 
 export type StepResult = Omit<Tables["task_steps"], "task_id" | "workspace">;
 
@@ -26,7 +26,8 @@ export interface Change {
   claim?: boolean;
   /** The state to store, when a task starts or stops sleeping. Its status stays `working`. */
   state?: typeof Resting.sleeping | typeof State.working;
-  timers?: TimerSettings;
+  /** What a task that starts to sleep waits for, by the name of each wait's step. */
+  waits?: Map<string, Wait>;
 }
 
 export interface Appended {
@@ -127,7 +128,7 @@ export class Batch {
     for (const [name, value] of change.notes ?? []) await upsertNote(this.tx, id, name, workspace, value);
     if (next.pushed && next.seq > row.seq) this.owesPush = true;
     if (state !== row.state && RESTING_STATES.includes(row.state)) await this.#endRest(id);
-    if (change.timers) await this.setTimers(next, change.timers);
+    if (change.waits) await this.setTimers(next, await writeWaits(this.tx, next, change.waits));
     return next;
   }
 
@@ -161,7 +162,7 @@ export class Batch {
   }
 
   async #endRest(id: string): Promise<void> {
-    for (const table of ["task_timers", "standing_tasks"] as const)
+    for (const table of ["task_timers", "task_waits", "standing_tasks"] as const)
       await this.tx.deleteFrom(table).where("task_id", "=", id).execute();
   }
 

@@ -3,7 +3,8 @@ import type { Change, StepResult } from "../log/batch.ts";
 import { statusEvent, type TaskEvent } from "../log/events.ts";
 import type { TaskLog } from "../log/task-log.ts";
 import type { TaskRow } from "../log/task-row.ts";
-import { State, type TaskState } from "../states.ts";
+import type { Wait } from "../standing/spec.ts";
+import { Resting, State, type TaskState } from "../states.ts";
 import type { JsonObject, Part } from "../task-api.ts";
 import { RunWriter } from "./run-writer.ts";
 
@@ -105,6 +106,11 @@ export class Run {
     if (!this.closed) this.#finish("The server is stopping.", { events: [], attempts: 0 });
   }
 
+  /** Gives up the task until one of its waits is over. */
+  sleep(waits: Map<string, Wait>): void {
+    if (!this.closed) this.#finish("The task sleeps.", { events: [], attempts: 0, state: Resting.sleeping, waits });
+  }
+
   /** Like `handBack`, after a database outage. The attempt counts, so that a task cannot be retried for ever. */
   tryAgain(): void {
     if (!this.closed) this.#finish("The database was away.", { events: [] });
@@ -127,10 +133,12 @@ export class Run {
     return stored;
   }
 
-  #finish(reason: string, { events, attempts }: Change): void {
+  #finish(reason: string, { events, attempts, state, waits }: Change): void {
     const stored = this.#writer.add((change) => {
       change.attempts = attempts ?? change.attempts;
       change.handOver = true;
+      change.state = state;
+      change.waits = waits;
       change.events.push(...events);
     });
     this.#close(reason);

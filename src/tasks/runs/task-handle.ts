@@ -14,6 +14,7 @@ import type { ArtifactChunk, JsonObject, Part, ReferencedTask, SkillMessage } fr
 import { toSkillMessage } from "../wire.ts";
 import type { AuthWait, Marks, RunApi } from "../worker.ts";
 import { findMarks, recallNote, referencedTasks } from "./earlier-tasks.ts";
+import { OpenSteps } from "./open-steps.ts";
 import type { RunInput } from "./replay.ts";
 import type { Run } from "./run.ts";
 
@@ -50,6 +51,7 @@ export class TaskHandle implements RunApi {
   readonly #db: Db;
   readonly #accepted: string[];
   readonly #standing: StandingTasks;
+  #open: OpenSteps | undefined;
   #uses: Map<string, number> | undefined;
 
   constructor(run: Run, { request, replay }: RunInput, db: Db, acceptedOutputModes: string[], standing: StandingTasks) {
@@ -91,8 +93,14 @@ export class TaskHandle implements RunApi {
     let result = this.#replay?.stepResult(name);
     if (result === undefined) {
       const started_at = Date.now();
-      result = JSON.stringify({ value: await currentStep.run({ run: this.#run, scope: name }, work) });
-      await this.#run.storeStep({ name, result, started_at, ended_at: Date.now() });
+      const open = (this.#open ??= new OpenSteps(this.#run));
+      open.begin(name);
+      try {
+        result = JSON.stringify({ value: await currentStep.run({ run: this.#run, scope: name }, work) });
+        await this.#run.storeStep({ name, result, started_at, ended_at: Date.now() });
+      } finally {
+        open.end(name);
+      }
     }
     // The result goes through JSON on the first run too, so that a replay cannot behave differently.
     return JSON.parse(result).value;
@@ -120,6 +128,16 @@ export class TaskHandle implements RunApi {
 
   marks(subject: string, at: number): Promise<Marks> {
     return findMarks(this.#db, this.#run.row, subject, at);
+  }
+
+  rest(label: string, plan: Parameters<RunApi["rest"]>[1]): Promise<unknown> {
+    return this.step(label, async () => {
+      const wait = await this.step("begin", async () => {
+        const beganAt = Date.now();
+        return { ...(await plan(beganAt)), beganAt };
+      });
+      return this.#open?.wait(this.#scope(), wait);
+    });
   }
 
   stand(spec: StandingSpec): Promise<string> {

@@ -21,3 +21,11 @@ export interface StandingSpec {
    */
   write?(tx: Db, task: { id: string; workspace: string; caller: string }): Promise<void>;
 }
+
+/** What a run sleeps for. */
+export interface Wait {
+  beganAt: number;
+  dueAt: number;
+  /** What may end it before `dueAt`. Whoever knows of that topic rings the task's timer, and the worker then looks. */
+  early?: { topic: string; detail: unknown };
+}

@@ -1,8 +1,10 @@
 import type { ExpressionBuilder, ExpressionWrapper, SqlBool } from "kysely";
-import type { Tables } from "../../storage/tables.ts";
+import type { Cluster } from "../../storage/cluster/cluster.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import type { TaskLog } from "../log/task-log.ts";
+import { TIMER_TOPIC, writeTimers } from "../log/timer-rows.ts";
 
 const LEASE_MS = 6000;
 const RENEW_MS = 2000;
@@ -35,6 +37,7 @@ interface Kind {
 /** Runs the durable timers of resting tasks. It sleeps until the earliest is due, and for good when there is none. */
 export class Timers {
   readonly #taskLog: TaskLog;
+  readonly #cluster: Cluster | undefined;
   readonly #log: Logger;
   readonly #kinds = new Map<string, Kind>();
   readonly #repeater: Repeater;
@@ -42,10 +45,12 @@ export class Timers {
   #plannedAt = Infinity;
   #renewedAt = 0;
 
-  constructor(taskLog: TaskLog, log: Logger) {
+  constructor(taskLog: TaskLog, cluster: Cluster | undefined, log: Logger) {
+    this.#cluster = cluster;
     this.#taskLog = taskLog;
     this.#log = log;
     this.#repeater = new Repeater("running timers", log, () => this.#pass());
+    cluster?.subscribe(TIMER_TOPIC, (dueAt) => this.expect(dueAt === undefined ? 0 : Number(dueAt)));
   }
 
   /** Names the handler of every task's timer `name`. Call it before the tasks are started. */
@@ -56,6 +61,13 @@ export class Timers {
   start(): void {
     this.#started = true;
     this.#repeater.wake();
+  }
+
+  /** Makes some tasks' timers due now, in a transaction outside the task log. Call `expect` once it is committed. */
+  async ring(tx: Db, workspace: string, name: string, ids: string[]): Promise<void> {
+    const now = Date.now();
+    for (const id of ids.toSorted()) await writeTimers(tx, { id, workspace }, { [name]: now });
+    if (ids.length > 0) await this.#cluster?.tellOnCommit(tx, TIMER_TOPIC, String(now));
   }
 
   /** Takes note of a timer that was committed. */

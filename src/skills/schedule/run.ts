@@ -1,0 +1,100 @@
+import {
+  nextFirings,
+  type Plan,
+  planSchedule,
+  planWords,
+  type ScheduleRequest,
+  scheduleRequestSchema,
+  standingSpecOf,
+} from "../../agent/schedules/plan.ts";
+import type { RunningTask } from "../../agent/skill-loading/running-task.ts";
+import { partsOf } from "../../research/report/report-task.ts";
+import { isObject } from "../../support/collections.ts";
+import { AttacheError, parseOrThrow } from "../../support/errors.ts";
+import { isoTime } from "../../support/time.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
+import { quoted } from "../../text/wording.ts";
+import { readSchedule } from "./spoken-schedule.ts";
+import { cronOf, readTiming, type Timing } from "./timing-words.ts";
+
+const NAMED_SKILL = /^(?:run|use) (?:the )?(?:skill )?([a-z\d-]+)(?: skill)?(?:$|[:,] ?| (?=for |on |with ))(.*)$/is;
+const SEND_ME = /^(?:send|get) (?:me|us) /i;
+
+interface Asked {
+  request: ScheduleRequest;
+  /** The timing in words, as it was understood. */
+  spoken?: string | undefined;
+}
+
+function refusal(text: string): AttacheError {
+  return new AttacheError("invalid_input", text);
+}
+
+/** The cron schedule of a timing. It asks for a time of day that is missing or could be either half of the day. */
+async function settle(task: RunningTask, timing: Timing): Promise<{ cron: string; words: string; zone?: string }> {
+  const read = cronOf(timing);
+  if ("problem" in read) throw refusal(read.problem);
+  if ("cron" in read) return { ...read, zone: timing.timeZone };
+  const { text } = (await task.ask(read.question)).request;
+  const [only, other] = timing.times ?? [];
+  const isHalf = only && !other && /^[ap]\.?m\b/i.test(text);
+  const time = isHalf ? `${only.hour}:${String(only.minute).padStart(2, "0")} ${text}` : text.replace(/^at /i, "");
+  const { timing: answer, rest } = readTiming(`at ${time}`);
+  if (!(answer.times ?? answer.problem) || /\w/.test(rest))
+    throw refusal(`I did not understand ${quoted(text)} as a time of day, so nothing was scheduled.`);
+  return settle(task, { ...timing, ...answer });
+}
+
+/** What the words ask to be run: a skill by its name, as in "run triage", or else a request to be routed. */
+function whatToRun(task: RunningTask, words: string): Pick<ScheduleRequest, "skill" | "text"> {
+  const [, name = words, rest = ""] = NAMED_SKILL.exec(words) ?? [];
+  if (task.planner().hasSkill(name.toLowerCase())) return { skill: name.toLowerCase(), text: rest || undefined };
+  return { text: words.replace(SEND_ME, "Give me ") };
+}
+
+async function readAsked(task: RunningTask): Promise<Asked> {
+  const { text, data } = task.message.request;
+  if (data !== undefined && !isObject(data)) throw refusal("The data part must be an object.");
+  const given = parseOrThrow(scheduleRequestSchema, data ?? {}, "The data part");
+  if (text === "") return { request: given };
+  if (given.text !== undefined) throw refusal("Give the request in words or as text in the data part, and not both.");
+  if (given.cron ?? given.on) return { request: { ...given, text } };
+  const read = readSchedule(text);
+  if ("problem" in read) throw refusal(read.problem);
+  const what = given.skill === undefined ? whatToRun(task, read.request) : { text: read.request };
+  if ("on" in read)
+    return { request: parseOrThrow(scheduleRequestSchema, { ...given, ...what, on: read.on }, "The request") };
+  const { cron, words, zone } = await settle(task, read.timing);
+  if (zone && (given.timeZone ?? zone) !== zone)
+    throw refusal(`The words give the time zone ${zone}, and the data part another.`);
+  const request = { ...given, ...what, cron, timeZone: zone ?? given.timeZone };
+  return { request: parseOrThrow(scheduleRequestSchema, request, "The request"), spoken: words };
+}
+
+async function create(task: RunningTask): Promise<string> {
+  const planner = task.planner();
+  if (planner.isFiring) throw refusal("A task that a schedule started cannot make another schedule.");
+  const { request, spoken } = await readAsked(task);
+  const { plan, now, next } = await task.step("plan", async () => {
+    const made: Plan = await planSchedule(request, planner, spoken);
+    const at = Date.now();
+    return { plan: made, now: at, next: await nextFirings(made, at) };
+  });
+  const taskId = await task.stand(standingSpecOf(plan, now, next));
+  await task.step("audit", () => planner.record({ operation: "schedules.create", detail: `${taskId}, ${plan.skill}` }));
+  const { when, skill, understood, notes } = plan;
+  const timing = "on" in when ? { on: when.on } : when;
+  const data = { schema: "attache.schedule/1", taskId, skill, ...timing, understood, notes, next: next.map(isoTime) };
+  const words = `${planWords(plan, next)} Each firing is a task in the context ${taskId}. To stop, cancel the task ${taskId}.`;
+  await task.artifact({ id: "schedule", name: "Schedule", parts: partsOf(task, words, data) });
+  return words;
+}
+
+export async function makeSchedule(task: RunningTask): Promise<string> {
+  try {
+    return await create(task);
+  } catch (error) {
+    if (!(error instanceof AttacheError) || error.code === "unavailable") throw error;
+    return task.reject(escapeMarkdown(error.message));
+  }
+}
