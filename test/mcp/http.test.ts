@@ -40,6 +40,10 @@ test.each(ERAS)("a host in %s mode gets a cited brief, with progress, and follow
     ["execute", false],
     ["query", true],
     ["tables", true],
+    ["create_schedule", false],
+    ["list_schedules", true],
+    ["show_schedule", true],
+    ["delete_schedule", false],
   ]);
   const { structuredContent: brief, content } = await call.raw("delegate", { request: "Research Acme Robotics" });
   expect(brief).toMatchObject({ state: "completed", text: expect.stringContaining("Acme Robotics") });

@@ -19,12 +19,14 @@ describe("on the sample workspace", () => {
       let contextId: string | undefined;
       for (const example of examples) {
         const data = example.startsWith("{") ? JSON.parse(example) : undefined;
-        const asOf = id === "connector-query" ? undefined : "2026-12-18";
+        const asOf = ["connector-query", "schedule"].includes(id) ? undefined : "2026-12-18";
         const { task, report, state, said } = await ask(client, data ? "" : example, { asOf, ...data }, contextId);
         contextId = task.contextId;
         if (id === "update-crm") {
           expect(state, example).toBe("REJECTED");
           expect(said, example).toMatch("Files cannot be written");
+        } else if (id === "schedule") {
+          expect(report.schema, example).toBe("attache.schedule/1");
         } else if (id === "connector-query") {
           expect(report.data.length, example).toBeGreaterThan(0);
         } else if (id === "portfolio") {

@@ -15,6 +15,7 @@ const COLUMNS: Record<string, string[]> = {
   "connections.list": ["name", "connector", "source", "needsAuth", "perPersonPermissions", "writes", "whoMayRead"],
   "jobs.list": ["id", "connection", "state", "createdAt", "progress.read", "error"],
   "keys.list": ["id", "name", "role", "user", "revokedAt", "expiresAt", "createdAt"],
+  "schedules.list": ["id", "understood", "nextAt", "fired", "skipped"],
   "tasks.list": ["id", "state", "request", "skill", "updatedAt"],
 };
 

@@ -12,7 +12,7 @@ const LEAD = /^(?:(?:set up|create|make|add) an? (?:new )?schedule|schedule(?: t
 const UNIT = String.raw`(?:${DAY}|(?:week ?day|work(?:ing)? ?day|business day|weekend|day|morning|afternoon|evening|night|hour|hr|min(?:ute)?|second|week|fortnight|month|quarter|year)s?\b)`;
 const RECURS = String.raw`(?:(?:every|each) (?:\S+ )?${UNIT}(?!')|(?:on )?(?:\w+days|weekends)(?= at | and |,)|(?:daily|nightly|weekly|monthly|hourly|everyday)(?= at | on |,|:|$)|on the \S+ \S* ?of (?:every|each|the) month)`;
 const OPENS_ON_CLOCK = new RegExp(
-  String.raw`^(?:at \d[^,]{0,30},? |${DAY}(?: to | through |-)(?=${DAY} at ))?(?:${RECURS}|${DAY} at .*\bevery\b)`,
+  String.raw`^(?:at \d[^,]{0,30},? )?(?:${RECURS}|${DAY}(?: to | through |-)${DAY} at )`,
   "i",
 );
 const OPENS_ON_CHANGE = new RegExp(
@@ -22,18 +22,31 @@ const OPENS_ON_CHANGE = new RegExp(
 const LATER_START = new RegExp(String.raw`\b(?:${RECURS}|at \d|${WHEN} )`, "gi");
 /** What a request cannot open with, since it would be more about the timing. */
 const QUALIFIER = new RegExp(
-  String.raw`^(?:\d|[(+-]|(?:except|excluding|but|unless|until|till|starting|beginning|from|between|during|only|if|at|in|on|for|with|by|over|under|above|worth|and|or|every|each|to|of|that|which|where|my time|local|sharp|\w+ time)\b|\w+/\w)`,
+  String.raw`^(?:\d|[(+-]|(?:except|excluding|but|unless|until|till|starting|beginning|from|between|during|only|if|at|in|on|for|with|by|over|under|above|worth|and|or|every|each|to|of|skipping|assuming|provided|once|twice|when|while|after|before|around|about|my time|local|sharp|\w+ time)\b|\w+/\w)`,
   "i",
 );
 const ZONE_LIKE = /^[A-Z]{1,4}T\b/;
 const LIMITED = new RegExp(
-  String.raw`\b(?:(?:until|till|starting(?: on| from)?|except(?: on| in)?) (?:\d|next|the end|tomorrow|(?:public |bank )?holidays|weekends|${DAY}|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|for the next \w+ (?:days|weeks|months)$|(?:every|each) ${UNIT}).*`,
+  String.raw`\b(?:(?:until|till|starting(?: on| from)?|except(?: on| in)?) (?:\d|next|the end|tomorrow|(?:public |bank )?holidays|weekends|${DAY}|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|for the next \w+ (?:days|weeks|months)$|every ${UNIT}).*`,
   "i",
 );
 /** A statement or a question that only mentions something regular, such as "we meet every Monday at 8". */
 const MENTIONS = /:|\?|\b(?:we|they|he|she|i|who|that|which) (?:\w+ )?(?:meet|have|has|hold|talk|speak|call|sync)s?\b/i;
 const ALERT =
   /\b(?:tell|notify|alert|warn|ping) (?:me|us)\W*(?:$|when|if|as soon|every time)|\blet (?:me|us) know\b|^(?:watch|monitor)\b/i;
+/** A request for nothing but word of a change, which is a watch. */
+const ONLY_ALERTS =
+  /^\W*(?:please )?(?:(?:tell|notify|alert|warn|ping) (?:me|us)|let (?:me|us) know)(?: about it)?\W*$/i;
+const QUESTION = /^(?:how|what|which|who|when|why|did|do|does|is|are|was|were)\b/i;
+const RECURS_LATER = new RegExp(
+  String.raw`\b(?:${RECURS}|(?:when(?:ever)?|(?:each|every) time) an? (?:new )?(?:${NOUN})\b|after (?:each|every) call$)`,
+  "i",
+);
+/** "Revenue each month" asks for a table, so only a weekday, a time of day or a change makes a schedule of it. */
+const ONLY_SCHEDULES = new RegExp(
+  String.raw`^(?:when|after|(?:each|every) time|every (?:\S+ )?(?:day|hour|min))|\b(?:${DAY}|weekday|morning|at \d)`,
+  "i",
+);
 const USAGE =
   'Write it as "every Monday at 8am Europe/Berlin, …" or "when a deal is won, …", or send cron or on in a data part.';
 
@@ -70,7 +83,7 @@ function readEnding(text: string): Spoken | undefined {
   for (const { index } of text.matchAll(LATER_START)) {
     const read = index > 0 ? readWhen(text.slice(index)) : undefined;
     if (read && /^[\s.!]*(?:,? ?(?:please|thanks)\W*)?$/i.test(read.rest))
-      return checked(read.when, text.slice(0, index));
+      return checked(read.when, text.slice(0, index).replace(/ for $/i, ""));
   }
   return undefined;
 }
@@ -78,9 +91,18 @@ function readEnding(text: string): Spoken | undefined {
 export function readSchedule(written: string): Spoken {
   const text = tidied(written).replace(LEAD, "");
   const opening = readWhen(text);
+  // Words that stand between the timing and its comma are about the timing.
+  const stray = opening && /^ (?![-–—] )([^,:]+),/.exec(opening.rest)?.[1];
+  if (stray) return notUnderstood(stray);
   if (opening) return checked(opening.when, opening.rest);
   const start = OPENS_ON_CHANGE.test(text) ? 0 : text.search(new RegExp(String.raw`\b${RECURS}`, "i"));
   return readEnding(text) ?? notUnderstood(text.slice(Math.max(start, 0)).split(",", 1)[0] ?? "");
+}
+
+function opensAsSchedule(text: string): boolean {
+  const known = readChange(text);
+  if (known) return !ONLY_ALERTS.test(known.rest);
+  return text.includes(",") && !ALERT.test(text) && !text.endsWith("?");
 }
 
 /** Whether a request asks for something to be done again and again, whether or not its timing can be read. */
@@ -88,21 +110,8 @@ export function asksForSchedule(written: string): boolean {
   const whole = tidied(written);
   const text = whole.replace(LEAD, "");
   if (OPENS_ON_CLOCK.test(text)) return true;
-  if (ALERT.test(text)) return false;
-  if (OPENS_ON_CHANGE.test(text)) return !text.endsWith("?");
-  const start = text.search(
-    new RegExp(String.raw`\b(?:${RECURS}|(?:whenever|(?:each|every) time) an? (?:new )?(?:${NOUN})\b)`, "i"),
-  );
-  if (start < 0 || MENTIONS.test(text.slice(0, start)) || text.endsWith("?")) return false;
-  // "Revenue each month" asks for a table, so only a weekday, a time of day or a change makes it a schedule.
-  const ending = text.slice(start);
-  if (
-    text === whole &&
-    !new RegExp(
-      String.raw`\b(?:${DAY}|weekday|morning|at \d|whenever|time an? )|every (?:\S+ )?(?:hour|min)`,
-      "i",
-    ).test(`${text.slice(-ending.length - 12)}`)
-  )
-    return false;
-  return !/^(?:how|what|which|who|did|do|does|is|are|was|were)\b/i.test(text) || / at \d/.test(ending);
+  if (OPENS_ON_CHANGE.test(text)) return opensAsSchedule(text);
+  const start = text.search(RECURS_LATER);
+  if (start < 0 || ALERT.test(text) || MENTIONS.test(text.slice(0, start)) || QUESTION.test(text)) return false;
+  return text !== whole || ONLY_SCHEDULES.test(text.slice(start));
 }

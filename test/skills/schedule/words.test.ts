@@ -1,0 +1,135 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { firingsAfter } from "../../../src/agent/schedules/cron.ts";
+import { asksForSchedule, readSchedule } from "../../../src/skills/schedule/spoken-schedule.ts";
+import { cronOf } from "../../../src/skills/schedule/timing-words.ts";
+
+function read(text: string) {
+  const spoken = readSchedule(text);
+  return "timing" in spoken
+    ? { ...cronOf(spoken.timing), zone: spoken.timing.timeZone, request: spoken.request }
+    : spoken;
+}
+
+test.each([
+  ["every Monday at 8, deal risk", "0 8 * * 1", undefined],
+  ["Every weekday at 7:30am Europe/Berlin deal risk", "30 7 * * 1-5", "Europe/Berlin"],
+  ["Please, each Mon, Wed and Fri at 4 p.m. New York time: deal risk", "0 16 * * 1,3,5", "America/New_York"],
+  ["deal risk every Friday at noon (UTC).", "0 12 * * 5", "UTC"],
+  ["At 9:15 every day, deal risk", "15 9 * * *", undefined],
+  ["every Monday morning at 6 PT, deal risk", "0 6 * * 1", "America/Los_Angeles"],
+  ["every evening at 6, deal risk", "0 18 * * *", undefined],
+  ["daily at 12am and 5pm UTC+2, deal risk", "0 0,17 * * *", "Etc/GMT-2"],
+  ["Mondays at eight in Tokyo, deal risk", "0 8 * * 1", "Asia/Tokyo"],
+  ["Monday to Thursday at 08:00, deal risk", "0 8 * * 1,2,3,4", undefined],
+  ["every week on Tuesday at 17:45 Asia/Kolkata, deal risk", "45 17 * * 2", "Asia/Kolkata"],
+  ["on the 1st of every month at 9am, deal risk", "0 9 1 * *", undefined],
+  ["on the last day of each month at 9am, deal risk", "0 9 L * *", undefined],
+  ["every first Monday of the month at 9am, deal risk", "0 9 * * 1#1", undefined],
+  ["monthly on the last Friday at 9am, deal risk", "0 9 * * 5L", undefined],
+  ["every 15 minutes, deal risk", "*/15 * * * *", undefined],
+  ["every minute deal risk", "* * * * *", undefined],
+  ["every two hours on weekdays, deal risk", "0 */2 * * 1-5", undefined],
+  ["Schedule deal risk for every Monday at 8", "0 8 * * 1", undefined],
+])("%s", (text, cron, zone) => {
+  expect(read(text)).toMatchObject({ cron, zone, request: "deal risk" });
+  expect(asksForSchedule(text)).toBe(true);
+});
+
+test.each([
+  ["when a call ends, summarise it", { kind: "call", field: "turns" }],
+  ["After every call, summarise it", { kind: "call", field: "turns" }],
+  ["summarise it whenever a call ends", { kind: "call", field: "turns" }],
+  ["when a deal is won summarise it", { kind: "deal", field: "status", to: "won" }],
+  ["whenever we lose a deal, summarise it", { kind: "deal", field: "status", to: "lost" }],
+  ["when a deal moves to Negotiation, summarise it", { kind: "deal", field: "stage", to: "Negotiation" }],
+  ["when a deal's close date changes, summarise it", { kind: "deal", field: "closeDate" }],
+  ["each time a new ticket comes in, summarise it", { kind: "ticket", type: "created" }],
+])("%s", (text, on) => {
+  expect(read(text)).toEqual({ on, request: "summarise it" });
+  expect(asksForSchedule(text)).toBe(true);
+});
+
+test.each([
+  ["every other Monday at 8, deal risk", "every other Monday"],
+  ["every 2 weeks, deal risk", "every 2 weeks"],
+  ["every 10 seconds, deal risk", "every 10 seconds"],
+  ["every 7 minutes, deal risk", "does not divide"],
+  ["every Monday at 8 IST, deal risk", "IST"],
+  ["every Monday at 8 Mars/Olympus, deal risk", "Mars/Olympus"],
+  ["every Monday at 8 my time, deal risk", "my time"],
+  ["every Monday at 8 or so, deal risk", "or so"],
+  ["every Monday at 8 give or take, deal risk", "give or take"],
+  ["every Monday at 25, deal risk", "not a time of day"],
+  ["every Monday at 8:75, deal risk", "not a time of day"],
+  ["every day at 8 except Sunday, deal risk", "except Sunday"],
+  ["every day at 8, deal risk until March", "until March"],
+  ["every day at 8 and 9:30, deal risk", "share their minutes"],
+  ["every Monday at 8", "Say what to run"],
+  ["when a deal over $50k is won, research it", "over $50k"],
+  ["when a deal is won in Europe, research it", "in Europe"],
+  ["when a deal is won or lost, research it", "or lost"],
+  ["when a call with Acme ends, summarise it", "with Acme"],
+])("%s is refused", (text, words) => {
+  expect(read(text)).toMatchObject({ problem: expect.stringContaining(words) });
+  expect(asksForSchedule(text)).toBe(true);
+});
+
+test.each(["every Monday, deal risk", "every day at 4, deal risk", "every morning, deal risk"])(
+  "%s is asked about",
+  (text) => {
+    expect(read(text)).toHaveProperty("question");
+  },
+);
+
+test.each(["which deals are at risk?", "won revenue each month", "add a note to Acme: we meet every Friday"])(
+  "the request %s is kept whole",
+  (request) => {
+    expect(read(`every Monday at 8, ${request}`)).toMatchObject({ cron: "0 8 * * 1", request });
+  },
+);
+
+test.each([
+  "When a deal is won, tell me",
+  "Weekly pipeline review",
+  "Research Daily Planet",
+  "Research Tuesday Morning",
+  "Everyday Health",
+  "won revenue each month",
+  "How many calls do we have each Monday?",
+  "Summarise each call with Acme",
+  "Log a note on Acme: we meet every Monday at 8",
+  "Prep me for Acme, we meet every Monday at 8",
+  "Prep me for my call on Monday at 8",
+  "Schedule a meeting with Acme on Monday at 8",
+  "When is the renewal due?",
+  "When a deal is at risk, tell me",
+  "Watch Acme and tell me whenever a deal moves",
+  "After the call with Acme, what did we promise?",
+])("%s asks for no schedule", (text) => {
+  expect(asksForSchedule(text)).toBe(false);
+});
+
+test("any run of timing words gives a schedule that fires, a question or a refusal", async () => {
+  const words = "every|at|on the|Monday|weekday|31st of each month|8|0|12pm|13am|minutes|hours|and|,|UTC|night".split(
+    "|",
+  );
+  const texts = fc
+    .array(fc.constantFrom(...words), { maxLength: 7 })
+    .map((some) => `every ${some.join(" ")}, deal risk`);
+  for (const text of fc.sample(texts, { seed: 20, numRuns: 400 })) {
+    const result = read(text);
+    if ("cron" in result)
+      expect(await firingsAfter({ cron: result.cron, timeZone: "UTC" }, 0, 1), text).toHaveLength(1);
+    else expect("problem" in result || "question" in result, text).toBe(true);
+  }
+});
+
+test("a time that the clocks skip fires as they jump, and one that they repeat fires once", async () => {
+  const times = async (from: string) =>
+    (await firingsAfter({ cron: "30 2 * * *", timeZone: "Europe/Berlin" }, Date.parse(from), 2)).map((time) =>
+      new Date(time).toISOString().slice(5, 16),
+    );
+  expect(await times("2027-03-27T12:00Z")).toEqual(["03-28T01:00", "03-29T00:30"]);
+  expect(await times("2027-10-30T12:00Z")).toEqual(["10-31T00:30", "11-01T01:30"]);
+});
