@@ -159,7 +159,7 @@ export class Agent implements Worker {
         `I could not tell which skill ${quoted(text)} asks for, so nothing was scheduled. Reword it, or give skill.`,
       );
     }
-    return { skill: name, isNamed: true, isBuiltIn: skill.builtIn, isGuess: routing?.basis === "cue" };
+    return { skill: name, isNamed: true, isBuiltIn: skill.builtIn, isGuess: routing?.basis === "cue" && !routing.sure };
   }
 
   #running(

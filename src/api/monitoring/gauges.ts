@@ -6,15 +6,15 @@ import type { Db } from "../../storage/tables.ts";
 import { gauge, type Metric, type Sample } from "../../support/telemetry/series.ts";
 import { today } from "../../support/time.ts";
 import { countsIn, sumOf } from "../../tasks/log/task-counts.ts";
-import { ACTIVE_STATES, State, stateLabel, WAITING_STATES } from "../../tasks/states.ts";
+import { ACTIVE_STATES, RESTING_STATES, State, shownState, stateLabel, WAITING_STATES } from "../../tasks/states.ts";
 
 const highestFirst = (left: Sample, right: Sample): number => right[1] - left[1];
 const keyOf = (workspace: string, connection: string): string => `${workspace}/${connection}`;
 
 async function queues(db: Db): Promise<Metric[]> {
   const states = [...ACTIVE_STATES, ...WAITING_STATES];
-  const counts = await countsIn(db, states);
-  const inState = (wanted: string): number => sumOf(counts.filter(({ state }) => state === wanted));
+  const counts = await countsIn(db, [...states, ...RESTING_STATES]);
+  const inState = (wanted: string): number => sumOf(counts.filter(({ state }) => shownState(state) === wanted));
   const total = db.fn.countAll<number>().as("total");
   const push = await db.selectFrom("push_outbox").select(total).where("due_at", "is not", null).executeTakeFirst();
   const syncs = await db.selectFrom("context_jobs").select(total).where("state", "=", "queued").executeTakeFirst();

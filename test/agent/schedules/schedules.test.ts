@@ -121,7 +121,7 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     );
     await Promise.all([sync(server, "crm"), sync(server, "calls")]);
     const [brief] = await firings(client, won, 1);
-    expect(reportOf(brief).account.name).toBe("Acme Robotics");
+    expect(reportOf(brief).account.name).toBe("Acme Robotics Inc.");
     expect(brief.history[0].metadata.change).toMatchObject({ connection: "crm", recordId: "D-1" });
     const [summary] = await firings(client, ended, 1);
     expect(reportOf(summary).metrics.call).toBe(summary.history[0].metadata.change.recordId);
@@ -182,7 +182,8 @@ test("a firing's write needs approval, and does not fire its own schedule", asyn
   const create = { path: "/notes", params: { text: { required: true } }, body: { text: "=text" } };
   const entity = {
     actions: { create, list: { path: "/notes" } },
-    record: { kind: "message", id: "id", type: "'note'", text: "text" },
+    kind: "message",
+    map: { type: "note", text: "=text" },
   };
   const crm = {
     connector: connectorFile({ baseUrl: vendor.url, entities: { notes: entity } }),
