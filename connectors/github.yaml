@@ -303,3 +303,22 @@ accountRecords:
     # A comma separates labels here, so such a label is looked for among all issues.
     params: { <<: *repository, labels: '=$not($contains($item.name, ",")) ? $item.name' }
     where: =$item.name in labels.name
+
+webhook:
+  setup:
+    - Make a long random secret, and set it as webhook.secret.
+    - In the settings of the repository or organization, add a webhook with the address and that secret.
+    - Choose the events Issues and Issue comments.
+  verify: { type: hmac, header: X-Hub-Signature-256, prefix: sha256=, encoding: hex }
+  rules:
+    - when: =issue.number and $not($exists(issue.pull_request))
+      entity: issues
+      id: |-
+        =[$match(issue.repository_url, /[^\/]+\/[^\/]+$/).match, repository.full_name][0].($ & "#" & $$.issue.number)
+    - { when: '=$headers.`x-github-event` in ["repository", "label", "milestone"]', do: sync }
+    - when: |-
+        =$exists(issue.pull_request)
+          or $contains($headers.`x-github-event` & "", /^(ping|push|create|delete|status|star|watch|fork|release|(pull_request|check_|workflow_|deployment)\w*)$/)
+      do: nothing
+  reads:
+    issues: { item: '=$lowercase($substringBefore($key, "#"))' }

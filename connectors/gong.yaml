@@ -402,3 +402,16 @@ accountRecords:
     where: |-
       =links.domains[$ in $account.domains] or
         links.crmIds[$ in $item.crmIds or $substring($, 0, 15) in $item.crmIds and $substring($, 0, 3) = "001"]
+
+webhook:
+  setup:
+    - In Gong's admin center, add an automation rule for the calls that you want, with the action "Fire webhook" and the address.
+    - Choose the signed JWT header, show its public key, and set that as webhook.secret.
+    - The token names the address, so publicUrl must be exactly the one that Gong calls.
+  verify: { type: jwt, bodyClaim: body_sha256, urlClaim: webhook_url }
+  rules:
+    - { entity: calls, id: =callData.metaData.id }
+    # Accounts are found only by listing calls.
+    - { when: '=callData.context.objects[objectType = "Account"]', do: sync }
+  reads:
+    calls: { where: "=$not($config.startDate and metaData.started < $config.startDate)" }

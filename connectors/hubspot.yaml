@@ -767,3 +767,38 @@ accountRecords:
     as: tasks
     each: =$taskIds.toObjectId.$string()
     params: { <<: *task, type: tasks, ids: =$item }
+
+webhook:
+  setup:
+    - In the HubSpot app that the token belongs to, under Webhooks, set the address as the target URL. A service key has no webhooks.
+    - Subscribe to creation, deletion, merge, restore, association and property changes of companies, contacts, deals and tickets. Each property, such as dealstage, amount and closedate, is a subscription of its own.
+    - Set the app's client secret as webhook.secret. HubSpot signs the address, so publicUrl must be exactly the one that it calls.
+  verify:
+    type: hmac
+    header: X-HubSpot-Signature-v3
+    encoding: base64
+    signs: "{method}{url}{body}{timestamp}"
+    timestamp: { header: X-HubSpot-Request-Timestamp, unit: milliseconds }
+  # An event names its object by a word or by a type's id. An association has two.
+  events: |-
+    =(
+      $entities := {
+        "company": "companies", "contact": "contacts", "deal": "deals", "ticket": "tickets",
+        "note": "notes", "email": "emails", "call": "calls", "meeting": "meetings", "task": "tasks",
+        "0-2": "companies", "0-1": "contacts", "0-3": "deals", "0-5": "tickets",
+        "0-46": "notes", "0-49": "emails", "0-48": "calls", "0-47": "meetings", "0-27": "tasks"
+      };
+      $.(
+        $ends := $split($lowercase(associationType), "_to_");
+        $own := [objectTypeId, fromObjectTypeId, $ends[0], $substringBefore(subscriptionType, ".")][$][0];
+        $merge([$, {
+          "entity": $lookup($entities, $own & ""),
+          "other": $lookup($entities, [toObjectTypeId, $ends[1]][$][0] & "")
+        }])
+      )
+    )
+  rules:
+    - { entity: =entity, id: "=[objectId, fromObjectId, primaryObjectId, newObjectId, mergedObjectIds]" }
+    - { entity: =other, id: =toObjectId }
+    # A merged company's records move with no event of their own.
+    - { when: '=entity = "companies" and mergedObjectIds', do: sync }

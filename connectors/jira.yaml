@@ -352,3 +352,13 @@ accountRecords:
     where: |-
       =$linkFits($customerLink($lookup(fields, $item).($type($) = "object" ? [value, name, $adfText($)][0] : $)), $account)
     maxPages: 20
+
+webhook:
+  setup:
+    - Make a long random secret, and set it as webhook.secret.
+    - In Jira's system settings, under WebHooks, create one with the address and that secret. Do not exclude the body.
+    - Choose created, updated and deleted, for issues and for comments.
+  verify: { type: hmac, header: X-Hub-Signature, prefix: sha256=, encoding: hex }
+  rules:
+    - { entity: issues, id: '=[issue.id, $match(comment.self, /\/issue\/(\d+)\//).groups[0]][0]' }
+    - { when: '=$contains(webhookEvent & "", /^(worklog|attachment|issuelink|sprint|board)_/)', do: nothing }

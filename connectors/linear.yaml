@@ -309,3 +309,22 @@ accountRecords:
     where: =id in $item
   mentioning: { from: issues.search, each: "=[names.$shortName($), domains][$]", params: { text: =$item } }
   latest: { from: issues.list, ifFailed: mentioning }
+
+webhook:
+  setup:
+    - In Linear's settings, under API, create a webhook with the address.
+    - Choose the events for issues, comments, customers and customer requests.
+    - Set its signing secret as webhook.secret.
+  verify:
+    type: hmac
+    header: Linear-Signature
+    encoding: hex
+    timestamp: { field: webhookTimestamp, unit: milliseconds, toleranceSeconds: 60 }
+  rules:
+    - { when: =type = "Issue", entity: issues, id: =data.id }
+    - { when: =type = "Customer", entity: customers, id: =data.id }
+    - when: =type in ["Comment", "CustomerNeed"]
+      entity: issues
+      id: =[data.issueId, data.issue.id, updatedFrom.issueId]
+    - { when: =type = "IssueLabel", do: sync }
+    - { when: '=$contains(type & "", /^(Reaction|Attachment|Cycle|Document|Project\w*|Initiative\w*)$/)', do: nothing }

@@ -142,3 +142,17 @@ accountRecords:
     params: { limit: 20 }
     where: =$not(id in $titled.id)
     maxPages: 1
+
+webhook:
+  setup:
+    - "Give the connection `webhook: {}`, with no secret yet."
+    - In the integration's settings, under Webhooks, create a subscription with the address and the page events.
+    - Notion sends a verification token, which is shown here among the offered secrets. Paste it into Notion.
+    - Only once Notion has accepted that token, set it as webhook.secret.
+  verify: { type: hmac, header: X-Notion-Signature, prefix: sha256=, encoding: hex }
+  secretArrivesAs: verification_token
+  rules:
+    - { when: =entity.type = "page", entity: pages, id: =entity.id }
+    # Each row of a database is a page.
+    - { when: '=entity.type in ["database", "data_source"] and $not($contains(type & "", "content_updated"))', do: sync }
+    - { when: '=entity.type in ["database", "data_source", "comment"] or verification_token', do: nothing }

@@ -539,3 +539,26 @@ accountRecords:
     where: =$exists(parties.*[linked_organization_id in $own.id]) or deal_id in $deals.id
     scan: { keepSeconds: 60 }
     optional: true
+
+webhook:
+  setup:
+    - Make a long random password, and set it as webhook.secret. Pipedrive signs nothing, so the address must be HTTPS.
+    - In Pipedrive, under Tools and apps, create a webhook with the address, for all actions on all objects, as a user who sees them all.
+    - Give it any HTTP Auth username, and that password.
+  verify: { type: basic }
+  # Version 1 says `object` and `id` for `entity` and `entity_id`.
+  rules:
+    - entity: |-
+        =$lookup(
+          { "organization": "organizations", "person": "persons", "deal": "deals", "note": "notes", "activity": "activities" },
+          [meta.entity, meta.object][0] & ""
+        )
+      id: "=[meta.entity ? meta.entity_id : meta.id, meta.merged_to_id, meta.merged_from_id]"
+    # Archived deals are only listed, a merge moves other records, and a stage gives its name to deals.
+    - when: |-
+        =previous.is_archived = true or meta.merged_to_id or meta.merged_from_id
+          or [meta.entity, meta.object][0] in ["stage", "pipeline"]
+      do: sync
+    - { when: '=[meta.entity, meta.object][0] in ["lead", "product", "user"]', do: nothing }
+  reads:
+    deals: { where: =$not(is_archived = true) or is_deleted }

@@ -226,3 +226,39 @@ accountRecords:
     params:
       channel: =$item
       oldest: =$string(($floor($millis() / 60000) - $config.historyDays * 1440) * 60)
+
+webhook:
+  setup:
+    - Set your Slack app's signing secret, from Basic Information, as webhook.secret.
+    - Under Event Subscriptions, give the address as the request URL. Slack checks it at once.
+    - Subscribe to the bot events message.channels and message.groups, and install the app again.
+  verify:
+    type: hmac
+    header: X-Slack-Signature
+    prefix: v0=
+    encoding: hex
+    signs: "v0:{timestamp}:{body}"
+    timestamp: { header: X-Slack-Request-Timestamp, unit: seconds }
+  handshake: { when: =type = "url_verification", answer: { challenge: =challenge } }
+  rules:
+    # A reply belongs to the record of its thread.
+    - when: =event.type in ["message", "app_mention"] and $not(event.channel_type in ["im", "mpim", "app_home"])
+      entity: messages
+      id: |-
+        =event.(
+          $ts := [message.thread_ts, previous_message.thread_ts, thread_ts, message.ts, deleted_ts, ts][0];
+          channel and $ts ? channel & ":" & $ts
+        )
+    - { when: '=type = "app_rate_limited" or $contains(event.type & "", /^(channel|group)_/)', do: sync }
+    - when: =event.channel_type in ["im", "mpim", "app_home"] or $contains(event.type & "", /^(reaction|pin|file)_/)
+      do: nothing
+  reads:
+    messages:
+      from: history.list
+      item: =$substringBefore($key, ":")
+      # Both bounds are left out of the answer, so they are the seconds on either side.
+      params:
+        channel: =$substringBefore($key, ":")
+        oldest: =$string($floor($number($substringAfter($key, ":"))) - 1)
+        latest: =$string($floor($number($substringAfter($key, ":"))) + 1)
+      where: =$number(ts) > $millis() / 1000 - $config.historyDays * 86400

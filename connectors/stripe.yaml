@@ -275,3 +275,23 @@ accountRecords:
     params: { customer: =$item }
     maxPages: 100
   invoices: { from: invoices.list, each: *customers, params: { customer: =$item } }
+
+webhook:
+  setup:
+    - In Stripe's Workbench, under Webhooks, add a destination with the address and snapshot payloads.
+    - Choose the customer, customer.subscription and invoice events.
+    - Set its signing secret (whsec_...) as webhook.secret.
+  verify:
+    type: hmac
+    header: Stripe-Signature
+    prefix: v1=
+    encoding: hex
+    signs: "{timestamp}.{body}"
+    timestamp: { header: Stripe-Signature, prefix: t=, unit: seconds }
+  rules:
+    - entity: '=$lookup({ "customer": "customers", "subscription": "subscriptions", "invoice": "invoices" }, data.object.object & "")'
+      id: =data.object.id
+    # An upcoming invoice does not exist yet, and the rest are not synced. What they change has events of its own.
+    - when: |-
+        =$contains(type & "", /^(invoice\.upcoming$|(balance|charge|checkout|coupon|credit_note|invoice_payment|invoiceitem|payment_\w+|payout|plan|price|product|refund|setup_intent|customer\.(discount|source|tax_id))\.)/)
+      do: nothing

@@ -370,3 +370,24 @@ accountRecords:
     each: '=$users[organization_id and $not(role in ["agent", "admin"])].("requester:" & id)'
     batch: 50
     params: { query: '="organization:none " & $join($item, " ")' }
+
+webhook:
+  setup:
+    - In Admin Center, under Apps and integrations, create a webhook for Zendesk events with the address, POST and JSON.
+    - 'Choose the ticket, user and organization events. A webhook for triggers works too, with the body {"ticket_id": "{{ticket.id}}"}.'
+    - Reveal its signing secret, and set it as webhook.secret.
+  verify:
+    type: hmac
+    header: X-Zendesk-Webhook-Signature
+    encoding: base64
+    signs: "{timestamp}{body}"
+    timestamp: { header: X-Zendesk-Webhook-Signature-Timestamp, unit: iso }
+  rules:
+    - entity: |-
+        =$lookup(
+          { "ticket": "tickets", "user": "users", "organization": "organizations" },
+          $match(type & "", /^zen:event-type:(\w+)\./).groups[0] & ""
+        )
+      id: '=[$match(subject & "", /^zen:\w+:(\d+)$/).groups[0], detail.id][0]'
+    - { entity: tickets, id: "=[ticket_id, ticket.id]" }
+    - { when: '=$contains(type & "", /^zen:event-type:\w+\.merged$/)', do: sync }

@@ -160,6 +160,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     removal,
     erasure,
     scrubber,
+    publicUrl,
     writerFor,
     plannerFor: (principal) => worker.plannerFor(principal),
   };

@@ -20,6 +20,7 @@ import {
   CONNECT_PATH,
   CONSOLE_PATH,
   everythingUnder,
+  HOOKS_PATH,
   lazyRoutes,
   MCP_PATH,
   OAUTH_METADATA_PATH,
@@ -76,11 +77,14 @@ function cardsFor(core: Core, signer: CardSigner, address: PublicAddress, grpcPo
   );
 }
 
-function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: Teardown): Express {
+function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: Teardown, isMounted: boolean): Express {
   const { address } = cards;
   const api = lazyRoutes(async () => (await import("./api/routes.ts")).apiRoutes(core, address));
   const connectPage = lazyRoutes(async () => (await import("./web/connect/routes.ts")).connectPageRoutes());
   const mcp = lazyRoutes(async () => (await import("./mcp/routes.ts")).mcpRoutes(core));
+  const hooks = lazyRoutes(async () => (await import("./api/hooks/routes.ts")).hookRoutes(core, address));
+  // An app that mounts this one keeps its own /hooks until a connection has a webhook.
+  const takesHooks = (): boolean => !isMounted || core.connections.all().some(({ config }) => config.webhook);
   const consolePage = lazyRoutes(async () => (await import("./web/console/routes.ts")).consoleRoutes());
   return express()
     .disable("x-powered-by")
@@ -100,6 +104,7 @@ function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: 
     .use(a2aRoutes(edge, cards))
     .use(API_PATH, api)
     .use(CONNECT_PATH, connectPage)
+    .use(HOOKS_PATH, (request, response, next) => (takesHooks() ? hooks(request, response, next) : next()))
     .use(MCP_PATH, mcp)
     .use(CONSOLE_PATH, consolePage)
     .use(clientCredentialsRoutes(core, address))
@@ -148,7 +153,7 @@ export async function startApp(options: CoreOptions, at: Server | string): Promi
       log,
     };
     const front = frontOfRoutes(core, address);
-    const app = createApp(core, edge, cards, front, teardown);
+    const app = createApp(core, edge, cards, front, teardown, !http);
     if (http) app.use(noRoute);
     http?.on("request", config.role === "worker" ? app : withRpcShortcut(edge, front, app));
     grpc?.serve(edge);

@@ -10,6 +10,7 @@ import type { Definition } from "../connectors/http/definition/schema.ts";
 import { checkRestrictions } from "../context/permissions/restrictions.ts";
 import { type ConnectionConfig, connectionSchema } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
+import { secretChange, webhookAfter, webhookChangeSchema } from "./hooks/webhook-view.ts";
 import type { ApiCall } from "./operation.ts";
 
 const CHECK_MS = 20_000;
@@ -49,7 +50,10 @@ export async function checkConnection(
 }
 
 function settingsAfter(earlier: ConnectionConfig | undefined, changes: Changes): ConnectionConfig {
-  const merged = Object.entries({ ...earlier, ...changes }).filter(([, value]) => value !== null);
+  const webhook = changes.webhook
+    ? { webhook: webhookAfter(earlier?.webhook, webhookChangeSchema.parse(changes.webhook)) }
+    : {};
+  const merged = Object.entries({ ...earlier, ...changes, ...webhook }).filter(([, value]) => value !== null);
   const settings = parseOrThrow(connectionSchema, Object.fromEntries(merged), "The connection");
   const moves = earlier && !isDeepStrictEqual([earlier.baseUrl, earlier.config], [settings.baseUrl, settings.config]);
   // A new address needs new credentials, or a stored secret could be sent to the caller's own server.
@@ -87,7 +91,7 @@ export async function saveConnection(
   name: string,
   changes: Changes,
   { earlier, check, accept }: Saving,
-  { stored, catalog, principal, workspace, signal }: ApiCall,
+  { stored, catalog, audit, principal, workspace, signal }: ApiCall,
 ): Promise<{ entry: WorkspaceConnection; checked: CheckResult | null }> {
   if (Object.keys(changes).some((key) => !CONNECTING.includes(key))) requireScope(principal, "manage");
   let checked: CheckResult | null = null;
@@ -113,5 +117,7 @@ export async function saveConnection(
     trial,
     ...(earlier && { earlier }),
   });
+  const detail = secretChange(earlier?.config.webhook, settings.webhook);
+  if (detail) await audit.record({ principal }, { operation: "webhook.secret", connection: name, detail });
   return { entry, checked };
 }

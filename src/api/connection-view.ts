@@ -6,6 +6,7 @@ import { healthSchema } from "../connectors/health.ts";
 import { audienceOf, hasPersonalPermissions } from "../context/permissions/access.ts";
 import { syncStatusSchema } from "../context/sync/status.ts";
 import { catalogStateSchema } from "../support/catalog-schema.ts";
+import { webhookView, webhookViewSchema } from "./hooks/webhook-view.ts";
 import type { ApiCall } from "./operation.ts";
 
 const text = z.string().nullable();
@@ -33,6 +34,7 @@ export const connectionStatusSchema = connectionViewSchema.extend({
   health: healthSchema.optional().describe(forOperators),
   quota: z.object({ perDay: z.number(), left: z.number() }).nullable().optional().describe(forOperators),
   sync: syncStatusSchema.optional().describe(forOperators),
+  webhook: webhookViewSchema.optional().describe(forOperators),
 });
 
 function withoutCredentials(address: string | undefined): string | undefined {
@@ -42,7 +44,7 @@ function withoutCredentials(address: string | undefined): string | undefined {
 
 export function viewOf(entry: WorkspaceConnection, { principal }: ApiCall): z.input<typeof connectionViewSchema> {
   const { connection, health, revision } = entry;
-  const { connector: _named, auth, baseUrl, writes = false, ...settings } = entry.config;
+  const { connector: _named, webhook: _secrets, auth, baseUrl, writes = false, ...settings } = entry.config;
   return {
     name: connection.name,
     connector: connection.connector,
@@ -70,5 +72,6 @@ export async function statusOf(
     health: entry.health?.summary(),
     quota: await quotaOf(call.storage.db, entry),
     sync,
+    webhook: await webhookView(entry, call),
   };
 }

@@ -47,6 +47,8 @@ export interface Services {
   removal: WorkspaceRemoval;
   erasure: PersonErasure;
   scrubber: Scrubber;
+  /** Where clients reach this server. */
+  publicUrl: () => string;
   writerFor(principal: Principal, task?: string): Writer;
   plannerFor(principal: Principal): Planner;
 }

@@ -44,6 +44,8 @@ const STAGES: Record<OwnedTable, Stage> = {
   context_change_links: "with its replica",
   feed_cursors: "with its replica",
   context_notes: "with its replica",
+  context_hints: "with its replica",
+  context_hooks: "with its replica",
   context_jobs: "with its replica",
   context_attempts: "with its replica",
   tasks: "with its task",

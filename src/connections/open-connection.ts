@@ -5,6 +5,7 @@ import type { HttpDependencies } from "../connectors/http/http-connection.ts";
 import type { Cluster } from "../storage/cluster/cluster.ts";
 import type { Db } from "../storage/tables.ts";
 import type { ConnectionConfig } from "../support/config/config-schema.ts";
+import { AttacheError } from "../support/errors.ts";
 import type { Outbound } from "../support/http/outbound.ts";
 import type { CatalogEntry } from "./catalog/entry.ts";
 import type { WorkspaceConnection } from "./connections.ts";
@@ -30,7 +31,21 @@ interface ConnectionContext {
 }
 
 /** Builds a connection and checks its config. It makes no request, so a vendor that is down cannot stop a start. */
-export async function createConnection(
+export async function createConnection(...given: Parameters<typeof build>): Promise<Connection> {
+  const [name, { webhook, sync }] = given;
+  const connection = await build(...given);
+  if (!webhook) return connection;
+  if (sync === false || connection.holdsRecords === false)
+    throw new AttacheError("invalid_config", `Connection "${name}" has no replica, so it cannot have a webhook.`);
+  const [{ checkSecrets }, { webhookOf }] = await Promise.all([
+    import("../connectors/webhooks/verify.ts"),
+    import("../connectors/webhooks/generic.ts"),
+  ]);
+  checkSecrets(name, webhookOf(connection).verify, webhook);
+  return connection;
+}
+
+async function build(
   name: string,
   config: ConnectionConfig,
   baseDir: string,

@@ -1,7 +1,9 @@
 // connectors/ speaks to vendors, folders of files and MCP servers. The layers above see each as a `Connection`.
+
 import type { CommonRecord, RecordKind, RecordOf } from "../records/schemas.ts";
 import type { Row } from "../support/collections.ts";
 import type { SourceField } from "./own-fields/setting.ts";
+import type { Webhook } from "./webhooks/schema.ts";
 
 export type Action = "list" | "get" | "search" | "create" | "update" | "delete" | "download";
 export type Params = Record<string, unknown>;
@@ -149,6 +151,22 @@ export interface ChangePage extends RecordSet {
   mended?: string[];
 }
 
+/** Records that were read by id, as a sync would store them. */
+export interface Reread extends RecordSet {
+  /** Ids of records that the vendor says are deleted, merged or private. */
+  removed: string[];
+  /** Those that may be read if they are tried again. */
+  failed: { id: string; why: string }[];
+  /** Only a sync can tell what became of some of them. */
+  needsSync: boolean;
+}
+
+export interface SourceListener {
+  changed(): Promise<unknown>;
+  /** Some changes will not be told of. */
+  failed(error: unknown): void;
+}
+
 export interface CheckedWrite {
   params: Params;
   /** Whether the vendor takes an idempotency key. */
@@ -233,6 +251,12 @@ export interface Connection {
   record?(entity: string, id: string, options?: CallOptions): Promise<RecordSet | null>;
   /** One pass over what changed in an entity that has a `kind`. A null cursor asks for a full pass. */
   changes(entity: string, cursor: string | null, options?: ChangeOptions): AsyncIterable<ChangePage>;
+  /** The vendor's own webhooks. Without them, the connection takes the generic hook. */
+  readonly webhook?: Webhook | undefined;
+  /** Reads records that a webhook named. Null when the entity cannot be read by id. */
+  reread?(entity: string, ids: string[], options: CallOptions): Promise<Reread | null>;
+  /** Tells of the source's changes, until the function that it gives is called. */
+  watch?(listener: SourceListener): () => void;
   /** For a vendor with per-person permissions: the grants that each person holds, by lower-case email. */
   grants?(options?: CallOptions): Promise<Map<string, string[]>>;
   /** For a vendor that is asked about each record: which of `grants` the person whom `grants()` gave as `person` holds. */

@@ -17,6 +17,7 @@ import { FindingsStore } from "./findings/findings-store.ts";
 import type { ReadingProgress } from "./findings/progress.ts";
 import type { ModelReader } from "./findings/readers.ts";
 import { forgiveFailures } from "./findings/reading-rows.ts";
+import { HookInbox } from "./hints/hook-inbox.ts";
 import type { Correction } from "./linking/company.ts";
 import { correctionSchema, listCorrections, saveCorrection } from "./linking/corrections.ts";
 import { hasPersonalPermissions } from "./permissions/access.ts";
@@ -47,6 +48,7 @@ interface ContextParts {
  * Callers go through `readerFor`. The other methods are for operators, and check no permissions.
  */
 export class ContextStore {
+  readonly hooks: HookInbox;
   readonly #parts: Omit<ReaderParts, "principal" | "lookups" | "loads" | "need">;
   readonly #audit: AuditLog;
   readonly #syncs: boolean;
@@ -58,6 +60,7 @@ export class ContextStore {
     setMaxListeners(0, stopping);
     this.#syncs = config.role !== "api";
     const sources = new Sources(storage.db, config.baseDir);
+    this.hooks = new HookInbox(storage, sources);
     const permissions = new PermissionSync(storage.db, log, stopping);
     const embeddings = config.model?.embedding ? new Embeddings(config.model.embedding, config, log) : null;
     const shared = { storage, connections, sources, permissions, embeddings, log };

@@ -25,6 +25,7 @@ import { standing } from "./migrations/0021-standing.ts";
 import { feedCursors } from "./migrations/0022-feed-cursors.ts";
 import { succession } from "./migrations/0023-succession.ts";
 import { schedules } from "./migrations/0024-schedules.ts";
+import { hooks } from "./migrations/0025-hooks.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -54,6 +55,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0022-feed-cursors": feedCursors,
   "0023-succession": succession,
   "0024-schedules": schedules,
+  "0025-hooks": hooks,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -3,6 +3,8 @@ import { withCustomFields } from "../../connectors/own-fields/describe.ts";
 import { connectionSchema, nameSchema } from "../../support/config/config-schema.ts";
 import { checkConnection, connectionFor, namesOpenTo, requireOpen, saveConnection } from "../connection-changes.ts";
 import { checkSchema, connectionStatusSchema, connectionViewSchema, statusOf, viewOf } from "../connection-view.ts";
+import { offersName } from "../hooks/offered-secrets.ts";
+import { webhookChangeSchema } from "../hooks/webhook-view.ts";
 import { type Operation, operation } from "../operation.ts";
 import { pageOfAll, pageSchema, paging } from "../paging.ts";
 import { descriptionSchema } from "./catalog.ts";
@@ -23,6 +25,7 @@ const settings = {
   permissions: shape.permissions.nullable(),
   writes: shape.writes,
   sync: shape.sync,
+  webhook: webhookChangeSchema.nullable().optional().describe("Takes deliveries. Its secrets can never be read back."),
   check: z.boolean().default(true).describe("Try the credentials first, and save nothing if they are refused."),
 };
 
@@ -132,6 +135,7 @@ export const connectionOperations: Operation[] = [
     async run({ name }, call) {
       await call.stored.remove(await connectionFor(name, call));
       await call.context.forget(call.workspace, name);
+      await call.vault.forget(call.workspace, offersName(name));
       return { name };
     },
   }),

@@ -41,6 +41,18 @@ async function permissionsError(entry: WorkspaceConnection, stores: Parts["store
   return source?.grants_error ?? null;
 }
 
+function webhookProblem(
+  { connection, config: { webhook } }: WorkspaceConnection,
+  config: Parts["config"],
+): string | null {
+  if (!webhook) return null;
+  if (webhook.secret === undefined) return "Its webhook has no secret, so every delivery is refused.";
+  const verify = connection.webhook?.verify;
+  const signsUrl = verify?.type === "jwt" ? verify.urlClaim : verify?.type === "hmac" && verify.signs.includes("{url}");
+  const isKnown = config.publicUrl !== undefined || config.trustedProxies.length > 0;
+  return signsUrl && !isKnown ? "Its vendor signs the webhook's address, and publicUrl is not set." : null;
+}
+
 async function tryConnection(
   entry: WorkspaceConnection,
   { config, stores }: Pick<Parts, "config" | "stores">,
@@ -63,6 +75,8 @@ async function tryConnection(
         said,
         `Correct the fields of ${place}, or let its user read them. \`attache connections describe ${name}\` lists them.`,
       );
+    const unhooked = status === "ok" && webhookProblem(entry, config);
+    if (unhooked) return warning(check, unhooked, `\`attache connections show ${name}\` gives the set-up steps.`);
     if (status === "ok") return ok(check, said);
     if (connector === "files") return failed(check, detail, `Check the files in config.path of ${place}.`);
     if (connector === "postgres") return failed(check, detail, `Check auth.url and config.queries of ${place}.`);

@@ -93,9 +93,23 @@ function taskTable({ status, history: _history, artifacts, ...summary }: Row): s
   return [fieldsTable(summary), ...texts.map((text) => forTerminal(text).trimEnd())].join("\n\n");
 }
 
+/** A webhook's steps and offered secrets are printed whole, since they are to be followed and copied. */
+function statusTable({ webhook, ...status }: Row): string {
+  if (!isObject(webhook)) return fieldsTable(status);
+  const { setup, offeredSecrets, ...facts } = webhook;
+  const steps = listOf(setup).map((step, at) => `${at + 1}. ${forTerminal(String(step))}`);
+  const offers = (offeredSecrets as Row[]).map(
+    ({ at, secret }) => `Offered, unsigned, at ${cell(at)}: ${cell(secret)}`,
+  );
+  return [fieldsTable({ ...status, webhook: facts }), ["To set up its webhook:", ...steps, ...offers].join("\n")].join(
+    "\n\n",
+  );
+}
+
 const VIEWS: Record<string, (result: Row) => string> = {
   "catalog.describe": descriptionTable,
   "connections.describe": connectionTable,
+  "connections.show": statusTable,
   "connections.sync": ({ attempts: _attempts, ...job }) => fieldsTable(job),
   "tasks.answer": taskTable,
   "tasks.show": taskTable,

@@ -28,7 +28,10 @@ async function screenedSet<Set extends RecordSet>(people: ErasedPeople, set: Set
   return { ...set, records, ...redactedStrings(people, { gaps, ...(lookAlikes && { lookAlikes }) }) };
 }
 
-async function screenedPage(people: ErasedPeople, page: ChangePage): Promise<ChangePage> {
+async function screenedPage<Page extends RecordSet & Pick<ChangePage, "removed" | "mended">>(
+  people: ErasedPeople,
+  page: Page,
+): Promise<Page> {
   const screened = await screenedSet(people, page);
   // A contact may have been stored before it became theirs, as by a change of address.
   const kept = new Set(screened.records.map(({ id }) => id));
@@ -115,6 +118,7 @@ function overlaid<Inner extends object>(inner: Inner, own: Partial<Inner>): Inne
 
 function screens(inner: Connection, list: List): Partial<Connection> {
   const [record, grants] = [inner.record?.bind(inner), inner.grants?.bind(inner)];
+  const reread = inner.reread?.bind(inner);
   const { bulk } = inner;
   return {
     ...(bulk && { bulk: overlaid(bulk, { keepNotes: (writer) => bulk.keepNotes(screenedNotes(list, writer)) }) }),
@@ -152,6 +156,14 @@ function screens(inner: Connection, list: List): Partial<Connection> {
         id.includes(ALIAS_PREFIX) && (await list())
           ? null
           : screened(list, record(entity, id, options), (people, set) => set && screenedSet(people, set)),
+    }),
+    ...(reread && {
+      reread: (...args) =>
+        screened(list, reread(...args), async (people, read) => {
+          if (!read) return read;
+          const failed = read.failed.map(({ id, why }) => ({ id, why: people.redacted(why) }));
+          return { ...(await screenedPage(people, read)), failed };
+        }),
     }),
     ...(grants && { grants: (options) => screened(list, grants(options), screenedGrants) }),
   };

@@ -15,6 +15,7 @@ import type {
   ExecuteResult,
   Params,
   RecordSet,
+  SourceListener,
 } from "../connection.ts";
 import type { SourceField } from "../own-fields/setting.ts";
 import { cursorOffset } from "./actions.ts";
@@ -121,6 +122,10 @@ export class FilesConnection implements Connection {
       next.catch(() => {});
       yield page;
     }
+  }
+
+  watch(listener: SourceListener): () => void {
+    return this.bulk.watch(listener);
   }
 
   close(): Promise<void> {

@@ -21,7 +21,7 @@ export interface FoundFile {
 }
 
 /** Hidden files, Office lock files and archive leftovers. */
-const CLUTTER = /^(\.|~\$|__MACOSX$|node_modules$|Thumbs\.db$|desktop\.ini$)/;
+export const CLUTTER = /^(\.|~\$|__MACOSX$|node_modules$|Thumbs\.db$|desktop\.ini$)/;
 const LEADS_OUTSIDE = "it is a link that leads outside this workspace's folder";
 
 export function systemCode(error: unknown): string {

@@ -19,6 +19,7 @@ import {
   type GrantsSource,
   type Params,
   type RecordSet,
+  type Reread,
 } from "../connection.ts";
 import type { Health } from "../health.ts";
 import type { SourceField } from "../own-fields/setting.ts";
@@ -40,6 +41,7 @@ import { QuotaGate } from "./quota/gate.ts";
 import type { QuotaStore } from "./quota/ledger.ts";
 import { settingsOf } from "./settings.ts";
 import { ChangePass } from "./sync/changes.ts";
+import { readNamed } from "./sync/named.ts";
 import { isRefused } from "./transport/verdict.ts";
 import { GRANTS_HOOKS, RECORD_ACCESS_HOOKS } from "./vendors/grants.ts";
 
@@ -65,6 +67,7 @@ export class HttpConnection implements Connection {
   readonly sharingIsOff: boolean;
   readonly grantsAmong?: NonNullable<Connection["grantsAmong"]>;
   readonly dailyQuota: number | undefined;
+  readonly webhook: Connection["webhook"];
   readonly close: () => Promise<void>;
   readonly #api: Api;
   readonly #mapper: Mapper;
@@ -86,6 +89,7 @@ export class HttpConnection implements Connection {
     this.#mapper = new Mapper(this.#api);
     this.#cursors = new Cursors(JSON.stringify([definition.name, config.auth]));
     this.dailyQuota = settings.quota.perDay;
+    this.webhook = definition.webhook;
     this.close = () => credentials.close().then(() => gate.close());
     const hook = GRANTS_HOOKS[definition.grants ?? ""];
     this.sharingIsOff = settings.sharingIsOff;
@@ -195,6 +199,12 @@ export class HttpConnection implements Connection {
       const listsAll = page.listsAll === true || page.gaps.length === 0;
       yield notes.length > 0 ? { ...page, gaps: [...page.gaps, ...notes], listsAll } : page;
     }
+  }
+
+  async reread(name: string, ids: string[], options: CallOptions): Promise<Reread | null> {
+    const place = { api: this.#api, mapper: this.#mapper, name, entity: this.#entity(name), options };
+    const read = await readNamed(place, ids);
+    return read && { ...read, gaps: [...read.gaps, ...this.#mapper.doubtsAbout(read.records)] };
   }
 
   async #missingFields(entities: string[] | undefined, options: CallOptions): Promise<string[]> {

@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
 import type { CompiledQuery } from "kysely";
+import type { ExpressionOrFactory, SqlBool } from "kysely";
 import type { BulkWrite, BulkWriter, SqlText, Weighed } from "../../storage/bulk-write.ts";
 import type { Storage } from "../../storage/database.ts";
 import { DIALECT_SQL, type DialectSql } from "../../storage/dialect-sql.ts";
 import { statement } from "../../storage/statement.ts";
 import type { Dialect } from "../../storage/storage.ts";
-import type { Db } from "../../storage/tables.ts";
+import type { Db, Tables } from "../../storage/tables.ts";
 import { giveWay } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { SourceRow } from "../replica/sources.ts";
@@ -35,13 +36,27 @@ export class Lease {
   readonly #timer: NodeJS.Timeout;
 
   /** Takes a source's lease. Null if its sync is not due, or another node holds the lease. */
-  static async take(storage: Storage, id: number, stopping: AbortSignal): Promise<Lease | null> {
+  static take(storage: Storage, id: number, stopping: AbortSignal): Promise<Lease | null> {
+    return Lease.#takeFree(storage, id, stopping, (eb) => eb("due_at", "<=", Date.now()));
+  }
+
+  /** Takes a source's lease between its syncs. Null if it is held, or the source is retired. */
+  static borrow(storage: Storage, id: number, stopping: AbortSignal): Promise<Lease | null> {
+    return Lease.#takeFree(storage, id, stopping, (eb) => eb("identity", "is not", null));
+  }
+
+  static async #takeFree(
+    storage: Storage,
+    id: number,
+    stopping: AbortSignal,
+    condition: ExpressionOrFactory<Tables, "context_sources", SqlBool>,
+  ): Promise<Lease | null> {
     const now = Date.now();
     const source = await storage.db
       .updateTable("context_sources")
       .set({ lease_owner: randomUUID(), lease_until: now + LEASE_MS })
       .where("id", "=", id)
-      .where("due_at", "<=", now)
+      .where(condition)
       .where("lease_until", "<", now)
       .returningAll()
       .executeTakeFirst();

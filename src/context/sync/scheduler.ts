@@ -6,6 +6,9 @@ import type { Storage } from "../../storage/database.ts";
 import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import { pruneFeed } from "../changes/upkeep.ts";
+import { HintRound, type RoundParts } from "../hints/hint-round.ts";
+import { HintWorker } from "../hints/hint-worker.ts";
+import { SourceWatches } from "../hints/source-watches.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import type { PermissionSync } from "../permissions/permission-sync.ts";
 import { type SourceRow, type Sources, syncSettings } from "../replica/sources.ts";
@@ -36,11 +39,18 @@ export class Scheduler {
   readonly #parts: SchedulerParts;
   readonly #repeater: Repeater;
   readonly #running = new Map<number, Promise<void>>();
+  readonly #watches: SourceWatches;
+  readonly #rounds: RoundParts;
+  /** Made once a connection has a webhook. */
+  #hints: HintWorker | undefined;
   #worker: JobWorker | undefined;
   #started = false;
 
   constructor(parts: SchedulerParts) {
     this.#parts = parts;
+    const { log, sources } = parts;
+    this.#watches = new SourceWatches(log, async (entry) => this.request(await sources.rowOf(entry), "freshness"));
+    this.#rounds = { log, requestSync: ({ source }, full) => this.request(source, "freshness", full) };
     this.#repeater = new Repeater("scheduling syncs", parts.log, () => this.#tick(), TICK_MS);
   }
 
@@ -63,7 +73,8 @@ export class Scheduler {
 
   async stop(): Promise<void> {
     await this.#repeater.stop();
-    await Promise.all([...this.#running.values(), this.#worker?.stop()]);
+    this.#watches.keep([]);
+    await Promise.all([...this.#running.values(), this.#worker?.stop(), this.#hints?.stop()]);
   }
 
   async request(source: SourceRow, reason: SyncJob["reason"], full = false): Promise<string> {
@@ -87,6 +98,10 @@ export class Scheduler {
   async #tick(): Promise<number> {
     const { storage, connections, sources, permissions } = this.#parts;
     const entries = await sources.reconcile(connections.all());
+    const open = [...entries.values()];
+    this.#watches.keep(open);
+    if (open.some(({ config }) => config.webhook))
+      this.#hints ??= new HintWorker({ ...this.#parts, ...this.#rounds, released: () => this.wake() });
     // Permissions sync without the lease, so that a long sync of records delays no revocation.
     await permissions.startDue(new Map([...entries].filter(([, entry]) => hasPersonalPermissions(entry))));
     const now = Date.now();
@@ -134,11 +149,13 @@ export class Scheduler {
       lease = await Lease.take(storage, id, stopping);
       if (lease?.source.identity === null) await removeSource(lease);
       else if (lease && entry) {
-        const dueAt = await syncSource(lease, entry, permissions, log);
+        const held = lease;
+        const readHints = entry.config.webhook && (() => new HintRound(this.#rounds, held, entry).run());
+        const dueAt = await syncSource(lease, entry, permissions, log, readHints);
         // Embeddings can keep the lease for long.
         if (embeddings) lease.announce();
         await pruneFeed(lease, Date.now() - this.#parts.retentionMs);
-        await embeddings?.catchUp(lease, dueAt);
+        await embeddings?.catchUp(lease, dueAt, readHints);
       }
       ended = lease !== null && (entry !== undefined || lease.source.identity === null);
     } catch (err) {

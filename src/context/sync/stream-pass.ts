@@ -9,6 +9,7 @@ import { unique } from "../../support/collections.ts";
 import { inheritHistory } from "../changes/inherit-history.ts";
 import { faultsToBlame, feedPassOf, hasRecovered, isPastFaults, withFaults } from "../changes/pass-state.ts";
 import { confirmLost } from "../changes/upkeep.ts";
+import { keepUnlisted, withoutOlder } from "../hints/trailing-lists.ts";
 import { type PreparedRecord, prepare, storedRecords, storedRows } from "../replica/record-rows.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storableKey } from "../replica/storable.ts";
@@ -55,7 +56,8 @@ export class StreamPass {
     this.#attempt = attempt;
   }
 
-  async run(full: boolean): Promise<void> {
+  /** @param readHints For a connection with a webhook. It runs while no page is being read or written. */
+  async run(full: boolean, readHints?: () => Promise<void>): Promise<void> {
     const cursor = full ? null : this.#stream.cursor;
     // A heavy page is written while the next is fetched and prepared.
     let writing = Promise.resolve();
@@ -67,13 +69,15 @@ export class StreamPass {
     const options = { signal: this.#lease.signal, priority: "background", stored, fullEverySeconds } as const;
     let mustBegin = cursor === null;
     try {
-      for await (const page of this.#entry.connection.changes(this.#stream.entity, cursor, options)) {
+      for await (const listed of this.#entry.connection.changes(this.#stream.entity, cursor, options)) {
+        const page = readHints ? await withoutOlder(this.#lease, this.#entry, this.#stream, listed) : listed;
         const ready = await prepared(page);
         await writing;
         if (mustBegin || page.startsFullPass) await this.#beginFullPass(await this.#isFirstFile(page));
         mustBegin = false;
         writing = this.#write(page, ready);
-        if (ready.reduce((sum, { weight }) => sum + weight, 0) < MIN_OVERLAPPED_WEIGHT) await writing;
+        if (readHints) await writing.then(readHints);
+        else if (ready.reduce((sum, { weight }) => sum + weight, 0) < MIN_OVERLAPPED_WEIGHT) await writing;
         // A failed write is thrown where it is next waited for.
         else writing.catch(() => {});
       }
@@ -139,6 +143,7 @@ export class StreamPass {
   async #finish(): Promise<void> {
     const { pass_started_at, pass_gaps, pass_unread: unread, history_from } = this.#stream;
     const wasFull = pass_started_at !== null;
+    if (wasFull && this.#entry.config.webhook) await keepUnlisted(this.#lease, this.#entry, this.#stream);
     if (wasFull) await this.#sweep();
     await this.#endGrace();
     const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps, unread } : {};

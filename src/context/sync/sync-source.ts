@@ -71,6 +71,7 @@ export async function syncSource(
   entry: WorkspaceConnection,
   permissions: PermissionSync,
   log: Logger,
+  readHints?: () => Promise<void>,
 ): Promise<number> {
   const { source } = lease;
   const settings = syncSettings(entry);
@@ -91,7 +92,7 @@ export async function syncSource(
     attempt.progress.entity = stream.entity;
     attempt.progress.entitiesTotal = streams.length;
     await new StreamPass(lease, entry, stream, attempt)
-      .run(needsFullPass(stream, attempt, entry))
+      .run(needsFullPass(stream, attempt, entry), readHints)
       .catch(async (cause: unknown) => {
         const change = { error: failed(cause), refused: Number(await isRefused(lease, entry, stream, cause)) };
         return lease.write((tx) => tx.updateTable("context_streams").set(change).where("id", "=", stream.id).execute());

@@ -4,6 +4,7 @@ import { oidcSchema, originSchema, policySchema } from "./access-schema.ts";
 import { connectSchema } from "./connect-schema.ts";
 import { writtenLabelsSchema } from "./label-setting.ts";
 import { modelSchema } from "./model-schema.ts";
+import { webhookSettingsSchema } from "./webhook-setting.ts";
 
 const MAX_LISTED = 100;
 
@@ -58,6 +59,7 @@ export const connectionSchema = z.strictObject({
     })
     .optional(),
   sync: z.union([z.boolean(), syncSchema]).optional(),
+  webhook: webhookSettingsSchema.optional(),
 });
 
 const tasksSchema = z.strictObject({

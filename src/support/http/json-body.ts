@@ -5,10 +5,10 @@ const JSON_TYPE = /^application\/(a2a\+)?json\s*(;|$)/i;
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 /** Refuses as soon as the limit is passed. Express's parser first reads the whole body, however long it is. */
-function readBytes(request: IncomingMessage, limit: number): Promise<Buffer> {
+export function readBytes(request: IncomingMessage, limit: number, limitName = "limits.bodyBytes"): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const refuse = (): void =>
-      reject(new AttacheError("too_large", `The request body is over ${limit} bytes (limits.bodyBytes).`));
+      reject(new AttacheError("too_large", `The request body is over ${limit} bytes (${limitName}).`));
     if (Number(request.headers["content-length"]) > limit) return refuse();
     const chunks: Buffer[] = [];
     let size = 0;

@@ -9,6 +9,11 @@ export const counts = {
   vendorErrors: new Counter("attache_vendor_errors_total", "Requests to vendors that failed.", ["connector", "code"]),
   queries: new Counter("attache_queries_total", "SQL queries that ended.", ["outcome"]),
   queryTime: new Durations("attache_query_duration_seconds", "One SQL query, with its wait and its loading.", []),
+  deliveries: new Counter("attache_webhook_deliveries_total", "Requests to webhooks.", ["connector", "outcome"]),
+  hints: new Counter("attache_webhook_reads_total", "Tries at records that deliveries named.", [
+    "connector",
+    "outcome",
+  ]),
   modelRequests: new Counter("attache_model_requests_total", "Model calls, after retries.", ["outcome"]),
   modelTokens: new Counter("attache_model_tokens_total", "Tokens that model calls used.", ["direction"]),
 };

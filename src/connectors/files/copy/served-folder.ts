@@ -1,7 +1,15 @@
 import { hash } from "node:crypto";
 import type { CommonRecord } from "../../../records/schemas.ts";
 import { untilAborted } from "../../../support/async.ts";
-import type { AccountKeys, BulkSource, KeptCopy, NoteWriter, RecordSet, Standing } from "../../connection.ts";
+import type {
+  AccountKeys,
+  BulkSource,
+  KeptCopy,
+  NoteWriter,
+  RecordSet,
+  SourceListener,
+  Standing,
+} from "../../connection.ts";
 import { cursorOffset } from "../actions.ts";
 import { ENTITIES } from "../entities.ts";
 import { bytesToRead, Folder, RECORDS_VERSION, stampsOf } from "../folder.ts";
@@ -9,6 +17,7 @@ import { LIMITS } from "../limits.ts";
 import { Answers, type Ask, askerOf } from "../thread/answers.ts";
 import { HostedFolder, type Listing, maxHeapMb } from "../thread/hosted-folder.ts";
 import type { FolderPlace } from "../thread/messages.ts";
+import { FolderWatch } from "./folder-watch.ts";
 import { type Head, keptGapsOfAccount, noteIn } from "./notes.ts";
 
 /** A folder up to this size loads in a few seconds, which a read would rather wait for than be stale. */
@@ -32,6 +41,11 @@ export class ServedFolder implements BulkSource {
 
   useCopy(copy: KeptCopy): void {
     this.#copy = copy;
+  }
+
+  watch(listener: SourceListener): () => void {
+    const watch = new FolderWatch(this.#place, listener, async () => (await this.#list()).isChanging);
+    return () => watch.close();
   }
 
   async standing(): Promise<Standing> {

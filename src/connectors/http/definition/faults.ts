@@ -37,7 +37,8 @@ export function faultsOf(definition: Definition): Fault[] {
 }
 
 /** Schemas of parameters and words for people are never evaluated, so they may start with "=". */
-const NOT_EVALUATED = /^(description|config|refused|entities\.\w+\.actions\.\w+\.(params|description))$/;
+const NOT_EVALUATED =
+  /^(description|config|refused|webhook\.(setup|verify)|entities\.\w+\.actions\.\w+\.(params|description))$/;
 
 const TOO_INTRICATE = "this expression is too long or too deeply nested. Split it";
 
@@ -104,6 +105,24 @@ class Checker {
     for (const [name, entity] of Object.entries(entities)) yield* this.#entity(name, entity, ["entities", name]);
     yield* this.#lookup("findAccounts");
     yield* this.#lookup("accountRecords");
+    yield* this.#webhook();
+  }
+
+  *#webhook(): Generator<Fault> {
+    const { webhook, entities } = this.#definition;
+    if (!webhook) return;
+    const synced = Object.fromEntries(Object.entries(entities).filter(([, { kind }]) => kind));
+    for (const [at, rule] of webhook.rules.entries()) {
+      if ("entity" in rule && !isExpression(rule.entity))
+        yield* unknownName(rule.entity, synced, ["webhook", "rules", at, "entity"]);
+    }
+    for (const [name, { from, params, item }] of Object.entries(webhook.reads)) {
+      const path = ["webhook", "reads", name];
+      yield* unknownName(name, synced, path);
+      yield* this.#source(from ? { from, params } : { from: `${name}.get`, params: { id: "" } }, path);
+      if ((item === undefined) !== (synced[name]?.changes.each === undefined))
+        yield { path, message: "needs `item` exactly when its entity has `changes.each`" };
+    }
   }
 
   *#source({ from, params = {} }: { from: string; params?: Row | undefined }, path: Path): Generator<Fault> {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { RECORD_KINDS } from "../../../records/kinds.ts";
+import { webhookSchema } from "../../webhooks/schema.ts";
 import { actionSchema, errorRuleSchema } from "./action-schema.ts";
 import { authSchemeSchema } from "./auth-schema.ts";
 import { count, expression, identifier, paramsSchema, source, template } from "./parts.ts";
@@ -235,6 +236,7 @@ export const definitionSchema = z.strictObject({
     .array(z.strictObject({ entity: z.string(), action: z.string(), request: z.string(), reason: z.string() }))
     .optional()
     .describe("The vendor's operations that this connector does not run, and why."),
+  webhook: webhookSchema.optional().describe("How the vendor's deliveries are verified, and which records they name."),
   findAccounts: z.record(identifier, stepSchema).default({}),
   accountRecords: z.record(identifier, stepSchema).default({}),
 });

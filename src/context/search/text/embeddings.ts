@@ -66,12 +66,13 @@ export class Embeddings {
   }
 
   /** Gives vectors to the passages that have none, until another sync is due, which then carries on. */
-  async catchUp(lease: Lease, until: number): Promise<void> {
+  async catchUp(lease: Lease, until: number, betweenBatches?: () => Promise<void>): Promise<void> {
     const { id, workspace, embedding_model, embedded_to } = lease.source;
     const [first, last] = idRange(id);
     let done = embedding_model === this.model ? embedded_to : first;
     try {
       do {
+        await betweenBatches?.();
         const passages = await lease.db
           .selectFrom("context_passages")
           .select(["id", "words"])

@@ -13,6 +13,7 @@ import { Table } from "../ui/table.tsx";
 import { ConnectButton } from "./connect-button.tsx";
 import { FilesCard } from "./files-card.tsx";
 import { HealthBadge, healthFigures, syncErrorsOf } from "./health.tsx";
+import { WebhookCard } from "./webhook-card.tsx";
 
 const REFRESH_SECONDS = 5;
 
@@ -88,6 +89,7 @@ function Status({ connection }: { connection: Connection }): JSX.Element {
           />
         </section>
       )}
+      {connection.webhook && <WebhookCard webhook={connection.webhook} />}
     </>
   );
 }
