@@ -10,6 +10,7 @@ import type { Definition } from "../connectors/http/definition/schema.ts";
 import { checkRestrictions } from "../context/permissions/restrictions.ts";
 import { type ConnectionConfig, connectionSchema } from "../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
+import { offersName } from "./hooks/offered-secrets.ts";
 import { secretChange, webhookAfter, webhookChangeSchema } from "./hooks/webhook-view.ts";
 import type { ApiCall } from "./operation.ts";
 
@@ -91,7 +92,7 @@ export async function saveConnection(
   name: string,
   changes: Changes,
   { earlier, check, accept }: Saving,
-  { stored, catalog, audit, principal, workspace, signal }: ApiCall,
+  { stored, catalog, audit, vault, principal, workspace, signal }: ApiCall,
 ): Promise<{ entry: WorkspaceConnection; checked: CheckResult | null }> {
   if (Object.keys(changes).some((key) => !CONNECTING.includes(key))) requireScope(principal, "manage");
   let checked: CheckResult | null = null;
@@ -118,6 +119,9 @@ export async function saveConnection(
     ...(earlier && { earlier }),
   });
   const detail = secretChange(earlier?.config.webhook, settings.webhook);
-  if (detail) await audit.record({ principal }, { operation: "webhook.secret", connection: name, detail });
+  if (detail) {
+    await audit.record({ principal }, { operation: "webhook.secret", connection: name, detail });
+    await vault.forget(workspace, offersName(name));
+  }
   return { entry, checked };
 }

@@ -6,7 +6,7 @@ import { connectorFile, startStandIn } from "../../fixtures/connector.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
 import { DIALECTS } from "../../fixtures/storage.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
-import { NOTION_AUTH, Notion } from "../../fixtures/vendors/notion.ts";
+import { NOTION_AUTH, startNotion } from "../../fixtures/vendors/notion.ts";
 import { eventually } from "../../fixtures/wait.ts";
 import { hooked, hookedServer } from "./hooked-server.ts";
 import { deliver, SECRET } from "./signers.ts";
@@ -121,8 +121,8 @@ test("a connector file declares its own webhook, and its faults are named", asyn
 });
 
 test("a secret is offered, set and rotated through the API, and a stranger learns and sets nothing", async () => {
-  const notion = await startStandIn(new Notion());
-  const server = await hookedServer({ outbound: { allow: ["127.0.0.1"], allowCallers: ["127.0.0.1"] } });
+  const notion = await startNotion();
+  const server = await hookedServer({});
   const settings = { ...hooked("notion", notion, NOTION_AUTH), config: {}, webhook: {} };
   expect(await server.api("POST", "/connections", { name: "wiki", ...settings })).toMatchObject({ name: "wiki" });
   await server.idle("wiki");
@@ -158,7 +158,7 @@ test("a secret is offered, set and rotated through the API, and a stranger learn
   await set(null);
   expect(await taken("third")).toEqual([401]);
   expect(await server.jobs("wiki")).toHaveLength(1);
-  const { items } = await server.api("GET", "/audit?operation=webhook.secret");
+  const { data: items } = await server.api("GET", "/audit?operation=webhook.secret");
   expect(items.map(({ detail }: any) => detail.split(";")[0]).toSorted()).toEqual([
     "removed",
     "rotated",

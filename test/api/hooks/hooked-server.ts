@@ -23,7 +23,7 @@ export function hooked(connector: string, vendor: { url: string | undefined }, a
 export async function hookedServer(config: ConfigInput, options?: Parameters<typeof testServer>[1]) {
   const server = await testServer({ outbound: { allow: ["127.0.0.1"] }, ...config }, options);
   const { context, storage } = server.core;
-  const key = await server.newKey({ role: "admin" });
+  const key = await server.newKey({ role: "operator" });
   const api = async (method: string, path: string, body?: object): Promise<any> => {
     const headers = { authorization: `Bearer ${key}`, "content-type": "application/json" };
     return (

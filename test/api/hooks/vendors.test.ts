@@ -5,7 +5,7 @@ import { GONG_AUTH, Gong } from "../../fixtures/vendors/gong.ts";
 import { HubSpot, seedHubSpot } from "../../fixtures/vendors/hubspot.ts";
 import { JIRA_AUTH, JiraStandIn } from "../../fixtures/vendors/jira.ts";
 import { LINEAR_AUTH, LinearStandIn } from "../../fixtures/vendors/linear.ts";
-import { NOTION_AUTH, Notion } from "../../fixtures/vendors/notion.ts";
+import { NOTION_AUTH, startNotion } from "../../fixtures/vendors/notion.ts";
 import { PIPEDRIVE_AUTH, PipedriveStandIn } from "../../fixtures/vendors/pipedrive.ts";
 import { SLACK_AUTH, Slack } from "../../fixtures/vendors/slack.ts";
 import { STRIPE_KEY, StripeStandIn } from "../../fixtures/vendors/stripe.ts";
@@ -70,8 +70,7 @@ const VENDORS: Record<string, () => Promise<[object, () => { id: unknown; payloa
   async gong() {
     const vendor = await startStandIn(new Gong());
     const change = () => {
-      vendor.addCall("7782342274025937895");
-      vendor.calls[0].metaData.title = NEWS;
+      vendor.addCall("7782342274025937895", { title: NEWS });
       return { id: "7782342274025937895", payload: { callData: { metaData: { id: "7782342274025937895" } } } };
     };
     return [{ ...hooked("gong", vendor, GONG_AUTH), webhook: { secret: GONG_KEY } }, change];
@@ -119,7 +118,7 @@ const VENDORS: Record<string, () => Promise<[object, () => { id: unknown; payloa
     return [hooked("jira", vendor, JIRA_AUTH), change];
   },
   async notion() {
-    const vendor = await startStandIn(new Notion());
+    const vendor = await startNotion();
     const change = () => {
       vendor.addPage("p1", "Plan", [NEWS]);
       return { id: "p1", payload: { type: "page.created", entity: { type: "page", id: "p1" } } };

@@ -11,8 +11,6 @@ const MAX_WATCHED_FOLDERS = 500;
 /** How long the folder must be left alone: always, and once a file has lost much of its size or has gone. */
 const QUIET_MS = { usual: 400, shrunk: 4000 };
 const SHRUNK_TO = 2 / 3;
-/** A smaller loss is a row or two. */
-const MIN_LOST_BYTES = 256;
 const STILL_WRITING_MS = 1000;
 /** Files that are never exports, and that a sync itself may write to if the server's data is in the folder. */
 const NOISE = /\.(log|tmp|part|crdownload|swp|lock|(db|sqlite3?)(-wal|-shm|-journal)?)$|~$/i;
@@ -100,7 +98,7 @@ export class FolderWatch {
     if (isOvertaken()) return;
     // A writer that pauses at the end of a line leaves a file that looks whole, and whose other rows look deleted.
     const left = editedAt + QUIET_MS.shrunk - performance.now();
-    if (left > 0 && [...this.#sizes].some(([name, bytes]) => hasShrunk(bytes, sizes.get(name))))
+    if (left > 0 && [...this.#sizes].some(([name, bytes]) => (sizes.get(name) ?? 0) < bytes * SHRUNK_TO))
       return this.#lookIn(left);
     const isBeingWritten = sizes.size > 0 && (await this.#isBeingWritten());
     if (isOvertaken()) return;
@@ -125,8 +123,4 @@ export class FolderWatch {
     this.#hasFailed = true;
     this.#listener.failed(error);
   }
-}
-
-function hasShrunk(before: number, now: number | undefined): boolean {
-  return !now ? before > 0 : now < before * SHRUNK_TO && before - now >= MIN_LOST_BYTES;
 }
