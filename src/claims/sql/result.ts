@@ -6,9 +6,11 @@ import { clip } from "../../text/wording.ts";
 import { withoutLinks } from "../links.ts";
 import { recordsBehind } from "./behind.ts";
 import { isSupplied, type Traced, trace } from "./trace.ts";
-import type { Query } from "./tree.ts";
+import { hasPart, type Query } from "./tree.ts";
 
 const MAX_SQL_SHOWN = 300;
+const LOOSE_MATCH =
+  /^(?:~~|regexp_(?:full_)?match|(?:contains|starts_with|ends_with|prefix|suffix|lower|upper|lcase|ucase|strpos|instr|position)$)/;
 const NO_ONE_LIST =
   "It is worked out in several steps, or by groups that the result does not show, so no one list of records stands behind it.";
 
@@ -17,6 +19,8 @@ export interface TracedResult extends Traced {
   isSuppliedAt(row: number, column: number): boolean;
   /** Whether its rows are records, and not totals of them. */
   isList: boolean;
+  /** Whether it matches text by a pattern or in another case, so that nothing checked that any record has the value. */
+  matchesLoosely: boolean;
   /** The evidence item for one row or, without one, for the whole result. */
   evidenceOf(row?: number): Omit<Evidence, "id">;
 }
@@ -38,6 +42,7 @@ export function traceResult(sql: string, result: QueryResult, today: string): Tr
   };
   return {
     ...traced,
+    matchesLoosely: hasPart(statement, ({ function_name: name = "" }) => LOOSE_MATCH.test(name.toLowerCase())),
     isList: listing() === sql,
     isSuppliedAt(row, column) {
       const flow = traced.flows[column];

@@ -1,7 +1,18 @@
 // Follows each column of a parsed statement back to the tables and constants that it is made of.
 import { cast, type Flow, type Literal, literal, madeFrom, NOTHING, oneOf, READ, SUPPLIED } from "./flow.ts";
 import { CLOCKS, flowOfCall, tested } from "./functions.ts";
-import { anyOf, baseTable, type Entry, lookUp, placed, type Relation, renamed, type Scope, stacked, UNKNOWN } from "./relation.ts";
+import {
+  anyOf,
+  baseTable,
+  type Entry,
+  lookUp,
+  placed,
+  type Relation,
+  renamed,
+  type Scope,
+  stacked,
+  UNKNOWN,
+} from "./relation.ts";
 import { type Expression, type From, hasPart, isSame, type Query } from "./tree.ts";
 
 export interface Traced {
@@ -24,6 +35,8 @@ interface Place {
   counted: Flow;
 }
 
+/** Nested recursive tables are traced many times over. Past this, the rest counts as the query's own doing. */
+const MAX_STEPS = 20_000;
 const ORDERING = /^COMPARE_(?:LESS|GREATER|BETWEEN)/;
 const TEST_CLASSES = ["COMPARISON", "CONJUNCTION", "BETWEEN"];
 
@@ -49,12 +62,14 @@ class Tracer {
   readonly conditions: Literal[] = [];
   readonly bounds: Literal[] = [];
   readonly #today: string;
+  #steps = 0;
 
   constructor(today: string) {
     this.#today = today;
   }
 
   query(node: Query, outer: Scope | undefined, inherited: Named): Relation {
+    if (++this.#steps > MAX_STEPS) return UNKNOWN;
     let named = inherited;
     for (const { key, value } of node.cte_map?.map ?? []) {
       const before = named;
@@ -75,7 +90,11 @@ class Tracer {
     if (node.type === "RECURSIVE_CTE_NODE") {
       // Any number of rounds can be run, so only what passes through them unchanged is kept.
       const round = (last: Relation): Relation =>
-        stacked(last, this.query(node.right ?? node, outer, new Map([...named, [String(node.cte_name).toLowerCase(), () => last]])), false);
+        stacked(
+          last,
+          this.query(node.right ?? node, outer, new Map([...named, [String(node.cte_name).toLowerCase(), () => last]])),
+          false,
+        );
       const { entries, ...rest } = left.entries.reduce(round, left);
       return { ...rest, entries: entries.map((entry) => (entry.flow.column ? entry : { ...entry, flow: SUPPLIED })) };
     }
@@ -94,12 +113,17 @@ class Tracer {
         continue;
       }
       const isMany = hasPart(item, (part) => part.class === "STAR" && part.columns === true);
-      const entry = { name: isMany ? undefined : nameOf(item), flow: this.#value(item, place), ...(isMany && { isMany }) };
+      const entry = {
+        name: isMany ? undefined : nameOf(item),
+        flow: this.#value(item, place),
+        ...(isMany && { isMany }),
+      };
       entries.push(entry);
       if (item.alias) scope.aliases.push(entry);
     }
     for (const test of [node.where_clause, node.having]) if (test) this.#noteConditions(test, place);
-    const makesRows = hasPart(node.select_list, ({ function_name: name }) => name === "unnest") &&
+    const makesRows =
+      hasPart(node.select_list, ({ function_name: name }) => name === "unnest") &&
       entries.some(({ flow }) => !flow.reads || flow.shaped);
     return { entries, rows: makesRows ? "made" : source.rows, caps: source.caps };
   }
@@ -108,7 +132,10 @@ class Tracer {
     const table = star.relation_name?.toLowerCase();
     const all = table ? place.scope.tables.find(({ alias }) => alias === table)?.entries : source.entries;
     if (!all) return UNKNOWN.entries;
-    const replaced = (star.replace_list ?? []).map(({ key, value }) => ({ name: key.toLowerCase(), flow: this.#value(value, place) }));
+    const replaced = (star.replace_list ?? []).map(({ key, value }) => ({
+      name: key.toLowerCase(),
+      flow: this.#value(value, place),
+    }));
     const isKnown = replaced.every(({ name }) => all.some((entry) => entry.name === name));
     if (star.columns || star.expr || star.rename_list?.length || !isKnown)
       return [{ flow: anyOf([...all, ...replaced]), isMany: true }];
@@ -125,13 +152,23 @@ class Tracer {
       const kinds = [left.rows, right.rows];
       const keys = from.using_columns ?? [];
       // A calendar or a list of labels that is matched with records by a key adds no copies of them.
-      const isKeyed = keys.length > 0 || from.condition?.type === "COMPARE_EQUAL" && operandsOf(from.condition).every((side) => hasPart(side, (part) => part.class === "COLUMN_REF"));
-      const rows = kinds.includes("records") && (isKeyed || !kinds.includes("made")) ? "records" : kinds.includes("made") ? "made" : "one";
+      const isKeyed =
+        keys.length > 0 ||
+        (from.condition?.type === "COMPARE_EQUAL" &&
+          operandsOf(from.condition).every((side) => hasPart(side, (part) => part.class === "COLUMN_REF")));
+      const rows =
+        kinds.includes("records") && (isKeyed || !kinds.includes("made"))
+          ? "records"
+          : kinds.includes("made")
+            ? "made"
+            : "one";
       const both = [...left.entries, ...right.entries];
       const place = { scope, named, counted: SUPPLIED };
       if (from.condition && from.join_type === "INNER") this.#noteConditions(from.condition, place);
       // With USING or NATURAL, and in a semi join, the columns of `*` do not simply follow one another.
-      const isPlain = Boolean(from.condition) && !/SEMI|ANTI/.test(from.join_type ?? "") || (keys.length === 0 && from.ref_type === "CROSS");
+      const isPlain =
+        (Boolean(from.condition) && !/SEMI|ANTI/.test(from.join_type ?? "")) ||
+        (keys.length === 0 && from.ref_type === "CROSS");
       const entries = isPlain ? both : [{ flow: anyOf(both), isMany: true }];
       return { entries, rows, caps: [...left.caps, ...right.caps] };
     }
@@ -148,7 +185,10 @@ class Tracer {
     if (from.subquery) return this.query(from.subquery.node, scope, named);
     if (from.values) {
       const rows = from.values.map((row) => row.map((cell) => this.#value(cell, place)));
-      const entries = (rows[0] ?? []).map((_, at) => ({ name: `col${at}`, flow: oneOf(rows.flatMap((row) => row[at] ?? [])) }));
+      const entries = (rows[0] ?? []).map((_, at) => ({
+        name: `col${at}`,
+        flow: oneOf(rows.flatMap((row) => row[at] ?? [])),
+      }));
       return { entries, rows: rows.length === 1 ? "one" : "made", caps: [] };
     }
     if (from.function?.function_name === "unnest") {
@@ -165,16 +205,22 @@ class Tracer {
   }
 
   #value(node: Expression, place: Place): Flow {
+    if (++this.#steps > MAX_STEPS) return SUPPLIED;
     const of = (part: Expression): Flow => this.#value(part, place);
     const [name = "", ...rest] = node.column_names ?? [];
     switch (node.class) {
       case "CONSTANT":
         return constantOf(node);
       case "COLUMN_REF":
-        return rest.length === 0 && CLOCKS.has(name.toLowerCase()) ? literal(this.#today) : lookUp([name, ...rest], place.scope);
+        return rest.length === 0 && CLOCKS.has(name.toLowerCase())
+          ? literal(this.#today)
+          : lookUp([name, ...rest], place.scope);
       case "STAR":
       case "POSITIONAL_REFERENCE":
-        return anyOf([...place.scope.tables.flatMap(({ entries }) => entries), ...(node.replace_list ?? []).map(({ value }) => ({ flow: of(value) }))]);
+        return anyOf([
+          ...place.scope.tables.flatMap(({ entries }) => entries),
+          ...(node.replace_list ?? []).map(({ value }) => ({ flow: of(value) })),
+        ]);
       case "CAST":
       case "COLLATE":
         return cast(oneOf(operandsOf(node).map(of)), node.cast_type?.id ?? "VARCHAR");
@@ -185,7 +231,9 @@ class Tracer {
       }
       case "SUBQUERY": {
         const inner = node.subquery ? this.query(node.subquery.node, place.scope, place.named) : UNKNOWN;
-        return node.subquery_type === "SCALAR" ? anyOf(inner.entries) : tested([countOf(inner), ...operandsOf(node).map(of)]);
+        return node.subquery_type === "SCALAR"
+          ? anyOf(inner.entries)
+          : tested([countOf(inner), ...operandsOf(node).map(of)]);
       }
       case "FUNCTION":
       case "WINDOW":
@@ -221,7 +269,8 @@ class Tracer {
     const { reads, shaped, literals } = this.#value(subject, place);
     if (!reads || shaped || literals.some((value) => value !== 0)) return;
     hasPart(others, (part) => {
-      if (part.class === "CONSTANT") (isMatch ? this.conditions : this.bounds).push(...constantOf(part as Expression).literals);
+      if (part.class === "CONSTANT")
+        (isMatch ? this.conditions : this.bounds).push(...constantOf(part as Expression).literals);
       return part.class === "SUBQUERY";
     });
   }
@@ -241,7 +290,8 @@ export function isSupplied(flow: Flow, cell: unknown, type: string): boolean {
   if (!flow.reads || flow.shaped) return true;
   const text = typeof cell === "string" ? cell : JSON.stringify(cell);
   return flow.literals.some((value) => {
-    if (typeof value === "number") return text.trim() !== "" && Math.abs(Number(text) - value) <= Math.abs(value) * 1e-6 + 1e-6;
+    if (typeof value === "number")
+      return text.trim() !== "" && Math.abs(Number(text) - value) <= Math.abs(value) * 1e-6 + 1e-6;
     if (type === "VARCHAR") return text === value;
     // DuckDB casts a text to its column's type, after which only a plain day can be recognised.
     return !/^\d{4}-\d\d-\d\d$/.test(value) || text.startsWith(value);

@@ -11,6 +11,7 @@ import { tableEvidence } from "./table-evidence.ts";
 const earlierSchema = z.object({ understood: z.string().nullable(), sql: z.string() }).nullish();
 const CONSTANTS =
   "A cell marked † is a constant that the model wrote into the query, or was changed by one. It is not the records' own value.";
+const LOOSE_ZERO = "The model's query matches text by a pattern, so a zero may only mean that it is spelt another way.";
 const NO_ROWS = "The model's query found no rows, which does not show that there are none.";
 
 /** Gives the task's closing words, or why the model gave no query. */
@@ -42,6 +43,7 @@ export async function answerWithModel(
     ...result.notes,
     ...(constants.length > 0 ? [CONSTANTS] : []),
     ...(rows.length === 0 ? [NO_ROWS] : []),
+    ...(traced.matchesLoosely && rows.length === 1 && rows[0]?.includes(0) ? [LOOSE_ZERO] : []),
   ];
   const evidence = tableEvidence(traced, rows.length);
   const answer = { understood, writtenBy: "model" as const, columns, rows, coverage, sql, notes, evidence };

@@ -68,6 +68,7 @@ test("only a zero from real values and a source that was read shows that there a
       toolCalls: [
         query("select count(*) as real from deals where owner = 'Ivo Marsh' and amount > 1000"),
         query("select count(*) as guessed from deals where owner = 'Ivo Marsch'"),
+        query("select count(*) as loose from deals where owner ilike '%marsch%'"),
         query("select count(*) as unsourced from tickets"),
         query("select id from deals where amount > 9000"),
         query("select 5000000 as total"),
@@ -78,5 +79,5 @@ test("only a zero from real values and a source that was read shows that there a
   ]);
   expect(claimsOf(await client.send(REQUEST))).toEqual(["Ivo Marsh has no deals over 1,000."]);
   const [, ...uncitable] = seen[1]?.outputs.map((output) => JSON.parse(output)) ?? [];
-  expect(uncitable.map(({ results }) => results)).toEqual(Array.from({ length: 5 }, () => undefined));
+  expect(uncitable.map(({ results }) => results)).toEqual(Array.from({ length: 6 }, () => undefined));
 });

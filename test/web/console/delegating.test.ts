@@ -75,6 +75,16 @@ describe.skipIf(noBrowser)("delegating in the console", () => {
     await page.getByLabel("Follow-up").fill("Summarise their last call");
     await page.keyboard.press("Enter");
     await page.getByRole("heading", { name: /Renewal pricing with finance/ }).waitFor();
+
+    await page
+      .getByLabel("Follow-up")
+      .fill(JSON.stringify({ sql: "select status, count(*) as deals from deals group by 1 order by 1" }));
+    await page.keyboard.press("Enter");
+    const lost = rowsOf(page, "Result").first();
+    const deals = Number.parseInt(await lost.locator("td").last().innerText());
+    await sound();
+    await lost.getByRole("button").click();
+    await poll(() => rowsOf(page, "Records behind the total").count()).toBe(deals);
   });
 
   test("progress is live, and a reload, a lost answer or a restart loses nothing", async () => {

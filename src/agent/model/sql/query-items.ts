@@ -13,7 +13,8 @@ const MAX_ROWS_SHOWN = 50;
 const MAX_CELL_LENGTH = 500;
 const MAX_NAME_LENGTH = 60;
 const NUMBER = /^(?:DECIMAL(?:\(.*\))?|DOUBLE|FLOAT|U?(?:TINY|SMALL|BIG|HUGE)?INT(?:EGER)?)$/;
-const SUPPLIED = "Cells under notFromRecords hold a constant of the query, a total across currencies, or a zero that proves nothing. No claim may rest on them.";
+const SUPPLIED =
+  "Cells under notFromRecords hold a constant of the query, a total across currencies, or a zero that proves nothing. No claim may rest on them.";
 const NO_ROWS = "No rows. That cannot be cited: to show that there are none, select count(*).";
 
 /** A cell as the model reads it, with long text cut. */
@@ -32,7 +33,9 @@ function aboutOf(cells: Cell[]): Row {
   const fields = cells.flatMap(({ column, value }) =>
     column && value !== null ? [[column.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase()), value]] : [],
   );
-  const labels = cells.flatMap(({ value, isNumber, column }) => (!isNumber && !column?.endsWith("currency") && textOf(value)) || []);
+  const labels = cells.flatMap(
+    ({ value, isNumber, column }) => (!isNumber && !column?.endsWith("currency") && textOf(value)) || [],
+  );
   return { ...Object.fromEntries(fields), kind: "row", name: labels.join(" ") };
 }
 
@@ -45,9 +48,14 @@ function rowItem(result: QueryResult, traced: TracedResult, shared: Omit<QueryRo
     const isMixed = measure === "money" && !column && result.notes.some((note) => /currenc/i.test(note));
     const provesNothing = isMixed || (shared.isDoubtful && isNumber && Number(value) === 0);
     const name = names.indexOf(names[at] ?? "") === at ? (names[at] ?? "") : `${names[at]}_${at + 1}`;
-    return { cell: { name, value, isNumber, measure, scale, column }, isOwn: provesNothing || traced.isSuppliedAt(place, at) };
+    return {
+      cell: { name, value, isNumber, measure, scale, column },
+      isOwn: provesNothing || traced.isSuppliedAt(place, at),
+    };
   });
-  const [cells, own] = [false, true].map((isOwn) => all.filter((one) => one.isOwn === isOwn).map(({ cell }) => cell)) as [Cell[], Cell[]];
+  const [cells, own] = [false, true].map((isOwn) =>
+    all.filter((one) => one.isOwn === isOwn).map(({ cell }) => cell),
+  ) as [Cell[], Cell[]];
   const found = cells.some(({ value, isNumber }) => value !== null && !(isNumber && Number(value) === 0));
   // What was looked for and not found is not known to exist, so it can be named only to say so.
   const conditions = found || !shared.isDoubtful ? {} : { conditions: [], bounds: [] };
@@ -60,10 +68,20 @@ function rowItem(result: QueryResult, traced: TracedResult, shared: Omit<QueryRo
 }
 
 /** How many rows a list has, unless a limit may have decided that. */
-function rowCountItems({ rows, truncated }: QueryResult, traced: TracedResult, shared: Omit<QueryRow, "cells">): Item[] {
+function rowCountItems(
+  { rows, truncated }: QueryResult,
+  traced: TracedResult,
+  shared: Omit<QueryRow, "cells">,
+): Item[] {
   if (rows.length < 2 || truncated || isSupplied(traced.counted, rows.length, "BIGINT")) return [];
   const cells: Cell[] = [{ name: "rowsInResult", value: rows.length, isNumber: true, measure: "count", scale: 1 }];
-  return [{ origin: { ...traced.evidenceOf(), cells: contentOf(cells) }, content: contentOf(cells), row: { ...shared, cells } }];
+  return [
+    {
+      origin: { ...traced.evidenceOf(), cells: contentOf(cells) },
+      content: contentOf(cells),
+      row: { ...shared, cells },
+    },
+  ];
 }
 
 export function queryRetrieval(sql: string, result: QueryResult, today: string): Retrieval {
@@ -74,7 +92,7 @@ export function queryRetrieval(sql: string, result: QueryResult, today: string):
     conditions: traced.conditions,
     bounds: traced.bounds,
     readsCurrency: hasPart(result.statement, ({ column_names: path }) => /currency$/i.test(path?.at(-1) ?? "")),
-    isDoubtful: notes.length > 0 || coverage.length === 0 || coverage.some(isGap),
+    isDoubtful: traced.matchesLoosely || notes.length > 0 || coverage.length === 0 || coverage.some(isGap),
   };
   const items = rows.slice(0, MAX_ROWS_SHOWN).map((_, at) => rowItem(result, traced, shared, at));
   const citable = items.filter(({ row }) => row?.cells.some(({ value }) => value !== null));
@@ -83,8 +101,10 @@ export function queryRetrieval(sql: string, result: QueryResult, today: string):
     ...notes,
     rows.length === 0 && NO_ROWS,
     hasOwn && SUPPLIED,
+    hasOwn && traced.matchesLoosely && "A zero needs real values, compared with =. A pattern may fit none.",
     rows.length > 0 && citable.length === 0 && "No cell of this result came from records, so it cannot be cited.",
-    (truncated || rows.length > MAX_ROWS_SHOWN) && `Only the first ${count(items.length, "row")} are shown. Add up or narrow in SQL.`,
+    (truncated || rows.length > MAX_ROWS_SHOWN) &&
+      `Only the first ${count(items.length, "row")} are shown. Add up or narrow in SQL.`,
   ].filter(Boolean);
   return {
     items: [...citable, ...rowCountItems(result, traced, shared)],
