@@ -23,6 +23,7 @@ export function TableView({ name, answer }: { name: string; answer: TableAnswer 
   return (
     <OpenCitation.Provider value={setCited}>
       <article class="card report" aria-label={name}>
+        <h2>Result</h2>
         <p>
           {understood ?? name} {markerOf()}
         </p>
