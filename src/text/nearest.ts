@@ -1,3 +1,5 @@
+import { eachPaced } from "../support/async.ts";
+
 /** Texts are ordered by the edits between this many of their first letters. */
 const MAX_COMPARED = 40;
 
@@ -43,22 +45,34 @@ const LIKENESSES: ((asked: string[], real: string[]) => boolean)[] = [
   (asked, real) => asked.every((word) => real.some((one) => one === word || isTypo(word, one))),
 ];
 
+type Nearest = { close: string[]; others: string[] };
+type Likeness = { text: string; rank: number; distance: number };
+
+function likenessOf(wanted: string[], text: string): Likeness {
+  const words = wordsOf(text);
+  const rank = wanted.length > 0 && words.length > 0 ? LIKENESSES.findIndex((fits) => fits(wanted, words)) : -1;
+  const distance = editDistance(wanted.join("").slice(0, MAX_COMPARED), words.join("").slice(0, MAX_COMPARED));
+  return { text, rank, distance };
+}
+
 /** The texts that `asked` may have meant, and then the others, each with the most alike first. */
-export function nearestTexts(asked: string, texts: string[]): { close: string[]; others: string[] } {
+export function nearestTexts(asked: string, texts: string[]): Nearest {
   const wanted = wordsOf(asked);
-  const ranked = texts
-    .map((text) => {
-      const words = wordsOf(text);
-      const rank = wanted.length > 0 && words.length > 0 ? LIKENESSES.findIndex((fits) => fits(wanted, words)) : -1;
-      return {
-        text,
-        rank,
-        distance: editDistance(wanted.join("").slice(0, MAX_COMPARED), words.join("").slice(0, MAX_COMPARED)),
-      };
-    })
-    .sort(
-      (left, right) => left.rank - right.rank || left.distance - right.distance || (left.text < right.text ? -1 : 1),
-    );
+  return inOrder(texts.map((text) => likenessOf(wanted, text)));
+}
+
+/** As `nearestTexts`, for so many that requests must be let in meanwhile. */
+export async function nearestOfMany(asked: string, texts: string[]): Promise<Nearest> {
+  const wanted = wordsOf(asked);
+  const found: Likeness[] = [];
+  await eachPaced(texts, (text) => found.push(likenessOf(wanted, text)));
+  return inOrder(found);
+}
+
+function inOrder(found: Likeness[]): Nearest {
+  const ranked = found.sort(
+    (left, right) => left.rank - right.rank || left.distance - right.distance || (left.text < right.text ? -1 : 1),
+  );
   return {
     close: ranked.filter(({ rank }) => rank >= 0).map(({ text }) => text),
     others: ranked.filter(({ rank }) => rank < 0).map(({ text }) => text),

@@ -4,6 +4,7 @@ import type { Coverage } from "../../records/coverage.ts";
 import { MAX_SET_RECORDS, type Member, type RecordSet, setsOf } from "../../records/record-set.ts";
 import { type CommonRecord, type Money, moneySchema } from "../../records/schemas.ts";
 import { pauseIfDue } from "../../support/async.ts";
+import { chunks } from "../../support/collections.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { fieldsIn } from "../permissions/hidden-fields.ts";
 import type { ReadOptions } from "../reader.ts";
@@ -18,6 +19,8 @@ import { SearchSpace } from "./search-space.ts";
 import { TwinFilter } from "./twin-filter.ts";
 
 const RECORDS_PER_READ = 500;
+/** Linking a batch to its accounts cannot pause, so its size bounds how long a request waits. */
+const RECORDS_PER_LINKING = 125;
 const MAX_RECORDS = 500_000;
 const MAX_GROUPS = 20_000;
 
@@ -115,6 +118,12 @@ async function* batches({ context, replica }: SearchSpace, query: PageQuery): As
   }
 }
 
+async function linked({ context }: SearchSpace, records: CommonRecord[]): Promise<FoundRecord[]> {
+  const found: FoundRecord[] = [];
+  for (const some of chunks(records, RECORDS_PER_LINKING)) found.push(...(await withAccounts(context, some)));
+  return found;
+}
+
 /** Counts and sums records. The database picks them, but they are added up here, since SQLite has no exact decimals. */
 export async function aggregate(parts: ReaderParts, request: unknown, options: ReadOptions): Promise<AggregateResult> {
   const { filter, groupBy, sum, withIds, ...target } = parseOrThrow(aggregateRequestSchema, request, "The aggregate");
@@ -128,7 +137,7 @@ export async function aggregate(parts: ReaderParts, request: unknown, options: R
   for await (const batch of kind ? batches(space, { kind, filter, sort: [], rows: await space.accountRows() }) : []) {
     for (const { connection } of batch) found.add(connection);
     const records = await twins.apply(batch);
-    for (const record of groupBy.includes("account") ? await withAccounts(space.context, records) : records) {
+    for (const record of groupBy.includes("account") ? await linked(space, records) : records) {
       await pauseIfDue();
       const money = sum !== undefined || "amount" in record ? moneyOf(record, sum ?? "amount") : undefined;
       total.add(record, money);

@@ -6,7 +6,7 @@ import type { RecordKind } from "../../records/schemas.ts";
 import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { nearestTexts } from "../../text/nearest.ts";
+import { nearestOfMany } from "../../text/nearest.ts";
 import { clip } from "../../text/wording.ts";
 import type { Replica } from "../replica/replica.ts";
 import { compileFilter, joined, recordFields } from "./compile-filter.ts";
@@ -161,7 +161,7 @@ export async function unmatchedValues(
       const real = [...some, ...more].flatMap((one) =>
         one?.startsWith("s") ? clip(one.slice(1), MAX_VALUE_LENGTH) : [],
       );
-      const { close, others } = nearestTexts(clip(value, MAX_VALUE_LENGTH), unique(real));
+      const { close, others } = await nearestOfMany(clip(value, MAX_VALUE_LENGTH), unique(real));
       const nearest = (close.length > 0 ? close : others).slice(0, MAX_NEAREST);
       if (!found || close.length > 0) unmatched.push({ field, value, nearest });
     }

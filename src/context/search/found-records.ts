@@ -24,7 +24,9 @@ export async function ownersOf(context: ReadContext, records: CommonRecord[], gr
       .sort((left, right) => Number(isCommon(left)) - Number(isCommon(right))),
   );
   await pauseIfDue();
-  return new Owners(graph.companies(), context.corrections);
+  const companies = graph.companies();
+  await pauseIfDue();
+  return new Owners(companies, context.corrections);
 }
 
 export async function withAccounts(context: ReadContext, records: CommonRecord[]): Promise<FoundRecord[]> {

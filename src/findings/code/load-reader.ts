@@ -1,20 +1,20 @@
 import { setImmediate } from "node:timers/promises";
-import { isEnglish } from "../../text/english-words.ts";
+import { loadEnglish } from "../../text/english-words.ts";
 import { shippedWeights } from "./classifier/classify.ts";
 import { tokensOf } from "./classifier/tokens.ts";
 
-const STEPS = [
+const STEPS: (() => unknown)[] = [
   shippedWeights,
-  () => isEnglish("", "commonest"),
-  () => isEnglish("", "everyday"),
-  () => isEnglish("", "rare"),
+  () => loadEnglish("commonest"),
+  () => loadEnglish("everyday"),
+  () => loadEnglish("rare"),
   () => tokensOf("word"),
 ];
 let loading: Promise<void> | undefined;
 
 async function load(): Promise<void> {
   for (const step of STEPS) {
-    step();
+    await step();
     await setImmediate();
   }
 }
