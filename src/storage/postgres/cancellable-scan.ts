@@ -3,7 +3,7 @@ import type { Logger } from "../../support/log.ts";
 import type { SqlText } from "../bulk-write.ts";
 
 interface Pool {
-  connect(): Promise<pg.PoolClient>;
+  connect: () => Promise<pg.PoolClient>;
   log: Logger;
 }
 
