@@ -29,7 +29,8 @@ const connectionsAt = (folder: string) => ({ crm: { connector: "files", config: 
 
 test.each(DIALECTS)("on %s, a query follows syncs, policy and workspaces, and is audited", async (dialect) => {
   const folder = tempFolder(FILES);
-  const server = await testServer({ connections: connectionsAt(folder) }, { dialect });
+  const workspaceFiles = tempFolder({ "other/crm/deals.csv": "id,name,stage,amount\nd9,Theirs,Proposal,5\n" });
+  const server = await testServer({ connections: connectionsAt(folder), workspaceFiles }, { dialect });
   const [api, operator] = [apiAs(server.url, server.key), await operatorOf(server)];
   const query = (sql: string) => api("POST /query", { sql });
   const { queries } = server.core;
@@ -67,7 +68,9 @@ test.each(DIALECTS)("on %s, a query follows syncs, policy and workspaces, and is
 
   await operator("POST /workspaces", { name: "other" });
   const before = queries.pids;
-  expect((await (await operatorOf(server, "other"))("POST /query", { sql: TOTALS })).rows).toEqual([]);
+  const other = await operatorOf(server, "other");
+  await other("POST /connections", { name: "crm", connector: "files", config: { path: "crm" } });
+  expect((await other("POST /query", { sql: "select name from deals" })).rows).toEqual([["Theirs"]]);
   const [own] = queries.pids.filter((pid) => !before.includes(pid));
   expect(own).toBeDefined();
   await operator("DELETE /workspaces/other");

@@ -11,10 +11,25 @@ const TABLE_FUNCTIONS = ["unnest", "range", "generate_series", "json_each", "jso
 const CATALOG_NAME = /^(duckdb_|pg_|pragma_|sqlite_)/;
 /** Functions that read or change the engine's state, or that bind SQL given as text. */
 const ENGINE_FUNCTIONS = new Set([
-  ...["current_setting", "getenv", "getvariable", "in_search_path", "get_block_size", "format_type", "stats"],
-  ...["json_serialize_plan", "json_serialize_sql", "json_deserialize_sql", "write_log", "sleep_ms"],
-  ...["setseed", "nextval", "currval", "txid_current", "current_transaction_id"],
-  ...["current_connection_id", "current_query_id"],
+  "current_setting",
+  "getenv",
+  "getvariable",
+  "in_search_path",
+  "get_block_size",
+  "format_type",
+  "stats",
+  "json_serialize_plan",
+  "json_serialize_sql",
+  "json_deserialize_sql",
+  "write_log",
+  "sleep_ms",
+  "setseed",
+  "nextval",
+  "currval",
+  "txid_current",
+  "current_transaction_id",
+  "current_connection_id",
+  "current_query_id",
 ]);
 
 export function refusal(message: string): AttacheError {

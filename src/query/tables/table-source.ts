@@ -45,7 +45,7 @@ export interface CallerTables {
    */
   coverage(columns?: string[]): Promise<Coverage[]>;
   /** Whether a person, connection or workspace has been erased since, so that copies must go. Cheap: poll it. */
-  isErased(): Promise<boolean>;
+  readonly isErased: () => Promise<boolean>;
 }
 
 export interface OpenOptions {
