@@ -314,7 +314,10 @@ webhook:
     - when: =issue.number and $not($exists(issue.pull_request))
       entity: issues
       id: |-
-        =[$match(issue.repository_url, /[^\/]+\/[^\/]+$/).match, repository.full_name][0].($ & "#" & $$.issue.number)
+        =(
+          $in := issue.repository_url ? $match(issue.repository_url, /[^\/]+\/[^\/]+$/).match : repository.full_name;
+          $in ? $in & "#" & issue.number
+        )
     - { when: '=$headers.`x-github-event` in ["repository", "label", "milestone"]', do: sync }
     - when: |-
         =$exists(issue.pull_request)
