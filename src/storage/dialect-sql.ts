@@ -15,8 +15,11 @@ export interface DialectSql {
   /** Whether an object in the list under `key` passes `test`. */
   someAt(json: Sql, key: string, alias: string, test: (element: Sql) => Sql): Sql;
   matches(text: Sql, pattern: PatternStep[]): Sql;
-  /** The text of a JSON object without `keys`, or as it is where the database might refuse to parse it. */
-  withoutKeys(text: Sql, keys: string[]): Sql;
+  /**
+   * From the text of a JSON object, a JSON array of the values of two or more `keys`. It gives the text as it is where
+   * the database might refuse to parse it, or would take longer than it saves.
+   */
+  valuesAt(text: Sql, keys: string[]): Sql;
   /** A column that should be checked row by row, where its index would be a poor choice. */
   unindexed(column: string): Sql;
   /** A condition that should choose neither an index nor the plan. PostgreSQL guesses that 1 row in 200 equals a value. */
@@ -26,6 +29,9 @@ export interface DialectSql {
   /** `condition`, with a check now and then, by the row's `id`, that the scan has not been aborted or run out of time. */
   stoppable(id: string, condition: Sql): Sql;
 }
+
+/** PostgreSQL sends a shorter text sooner than it parses it. */
+const MIN_PARSED_BYTES = 1500;
 
 function globStep(step: PatternStep): string {
   if (typeof step === "string") return step === "any" ? "*" : "?";
@@ -45,8 +51,9 @@ const sqlite: DialectSql = {
   someAt: (json, key, alias, test) =>
     sql`exists (select 1 from json_each(${json}, ${`$."${key}"`}) ${sql.id(alias)} where ${test(sql.id(alias, "value"))})`,
   matches: (text, pattern) => sql`${text} glob ${pattern.map(globStep).join("")}`,
-  withoutKeys: (text, keys) =>
-    sql`case when json_valid(${text}) then json_remove(${text}, ${sql.join(keys.map((key) => `$.${key}`))}) else ${text} end`,
+  valuesAt: (text, keys) =>
+    sql`case when json_valid(${text}) then json_extract(${text}, ${sql.join(keys.map((key) => sql.lit(`$.${key}`)))})
+      else ${text} end`,
   unindexed: (column) => sql`+${sql.ref(column)}`,
   rowByRow: (condition) => condition,
   afterGrowth: () => [],
@@ -60,8 +67,10 @@ const postgres: DialectSql = {
   someAt: (json, key, alias, test) =>
     sql`exists (select 1 from jsonb_array_elements(${json} -> ${key}::text) ${sql.id(alias)} where ${test(sql.id(alias, "value"))})`,
   matches: (text, pattern) => sql`${text} ~ ${`^${pattern.map(regexStep).join("")}$`}`,
-  withoutKeys: (text, keys) =>
-    sql`case when ${text} ~ ${String.raw`\\u(0000|d[89a-f])`} then ${text} else (${text}::jsonb - ${keys}::text[])::text end`,
+  valuesAt: (text, keys) =>
+    sql`case when octet_length(${text}) < ${MIN_PARSED_BYTES} or ${text} ~ ${String.raw`\\u(0000|d[89a-f])`} then ${text}
+      else (select jsonb_build_array(${sql.join(keys.map((key) => sql`j -> ${sql.lit(key)}`))})::text
+        from (select ${text}::jsonb as j offset 0) parsed) end`,
   unindexed: (column) => sql.ref(column),
   rowByRow: (condition) => sql`coalesce(${condition}, false)`,
   afterGrowth: (tables) => [

@@ -1,7 +1,7 @@
 // All that one caller may read of the replica, for a reader that keeps a copy of it.
 import { hash } from "node:crypto";
 import { sql } from "kysely";
-import { ownSettingsOf } from "../../connectors/own-fields/setting.ts";
+import { ownSettingsOf, pathOf } from "../../connectors/own-fields/setting.ts";
 import { CUSTOM_PREFIX } from "../../records/changes.ts";
 import { RECORD_KINDS } from "../../records/kinds.ts";
 import type { RecordKind } from "../../records/schemas.ts";
@@ -27,7 +27,7 @@ export interface BulkWanted {
 export interface BulkStream
   extends Pick<OpenStream, "id" | "source" | "connection" | "entity" | "kind" | "grants" | "hiddenEntities"> {
   hidden: { names: string[]; origins: FieldOrigin[] } | null;
-  /** The custom fields that the connection's `fields` names, and the caller may read. */
+  /** The custom fields that the connection's settings name, and the caller may read. */
   customNames: string[];
   /** Differs whenever the stream's records or feed entries may. */
   version: string;
@@ -38,9 +38,10 @@ function bulkStreamOf(view: SourceView, open: OpenStream): BulkStream {
   const { ids_used, changes_to, pruned_to } = view.row;
   // The feed is not told of every removal, but each is followed by the end of its sync.
   const { synced_at, pass, full_at } = view.streams.find((stream) => stream.id === id) as StreamRow;
-  const customNames = ownSettingsOf(connection, view.entry.config, RECORD_KINDS)
-    .fields.filter((field) => field.kind === kind && field.type === "custom")
-    .flatMap(({ name }) => (hiddenFields?.revealedBy(CUSTOM_PREFIX + name, kind) ? [] : name));
+  const own = ownSettingsOf(connection, view.entry.config, RECORD_KINDS).fields.filter((field) => field.kind === kind);
+  const customNames = [...own.map(pathOf), ...(view.connection.mappedFields?.(entity) ?? []).map(({ path }) => path)]
+    .filter((path) => path.startsWith(CUSTOM_PREFIX) && !hiddenFields?.revealedBy(path, kind))
+    .map((path) => path.slice(CUSTOM_PREFIX.length));
   return {
     ...{ id, source, connection, entity, kind, grants, hiddenEntities, customNames },
     hidden: hiddenFields ? { names: hiddenFields.names, origins: hiddenFields.origins } : null,

@@ -5,8 +5,7 @@ import type { ChangeRow } from "../changes/write-feed.ts";
 import { idRange } from "../replica/record-rows.ts";
 import type { OpenStream, Replica } from "../replica/replica.ts";
 
-/** A body that is shorter costs less to send whole than to cut. */
-const MIN_CUT_BYTES = 1500;
+const SAMPLED_RECORDS = 500;
 
 /** How many rows a stream had, readable or not, and the last of them. Rows are counted from their source's first. */
 export interface Extent {
@@ -31,6 +30,10 @@ function listOf(item: Sql): Sql {
   return sql`coalesce(string_agg(${item}, ','), '')`;
 }
 
+function isCustom(replica: Replica): Sql {
+  return sql`${replica.sql.textAt(sql`r.fields`, "custom")} is not null`;
+}
+
 /** The scans of one caller's replica. Only `Listing.left` and the extents are not limited to what the caller may read. */
 export class BulkScans {
   readonly #replica: Replica;
@@ -45,7 +48,7 @@ export class BulkScans {
     const { one, first, last } = this.#open(stream);
     const row = sql`cast(r.id - ${sql.lit(first)} as text)`;
     const known = sql.lit(first + since.top);
-    const custom = onlyCustom ? sql`and ${one.sql.textAt(sql`r.fields`, "custom")} is not null` : sql``;
+    const custom = onlyCustom ? sql`and ${isCustom(one)}` : sql``;
     // At first the stream's own index is the short way to its rows, and later the range of new ones is.
     const place = since.total === 0 ? sql`r.stream = ${stream}` : sql`r.id > ${known} and r.id <= ${sql.lit(last)}`;
     return this.#one(sql`select total, top,
@@ -57,12 +60,13 @@ export class BulkScans {
         count(*) filter (where id <= ${known}) as kept from context_records where stream = ${stream}) extent`);
   }
 
-  /** `[row, fetchedAt, record]` in JSON, with commas between them. A record may lack the fields that are `unused`. */
-  async bodies(stream: number, rows: number[], unused: string[]): Promise<string> {
+  /**
+   * `[row, fetchedAt, record]` in JSON, with commas between them.
+   * @param fields Where only these are needed, a record may be given as the list of their values.
+   */
+  async bodies(stream: number, rows: number[], fields: string[] | null): Promise<string> {
     const { one, first } = this.#open(stream);
-    const cut = sql`case when octet_length(b.body) < ${sql.lit(MIN_CUT_BYTES)} then b.body
-      else ${one.sql.withoutKeys(sql`b.body`, unused)} end`;
-    const body = unused.length > 0 ? cut : sql`b.body`;
+    const body = fields ? one.sql.valuesAt(sql`b.body`, fields) : sql`b.body`;
     const item = sql`'[' || cast(r.id - ${sql.lit(first)} as text) || ',"' || r.fetched_at || '",' || ${body} || ']'`;
     const ids = rows.map((row) => first + row);
     return this.#text(sql`select ${listOf(item)} as text from context_records r cross join context_bodies b
@@ -74,6 +78,14 @@ export class BulkScans {
     const { one } = this.#open(stream);
     const query = sql`select r.id from context_records r where r.stream = ${stream} and ${one.readable()} limit 1`;
     return (await one.query(query)).length > 0;
+  }
+
+  /** Whether any of a few readable records has custom fields, as those of a connector that maps its own would. */
+  async hasCustom(stream: number): Promise<boolean> {
+    const { one } = this.#open(stream);
+    const sample = sql`select r.fields from context_records r where r.stream = ${stream} and ${one.readable()}
+      limit ${SAMPLED_RECORDS}`;
+    return (await one.query(sql`select 1 as found from (${sample}) r where ${isCustom(one)} limit 1`)).length > 0;
   }
 
   /**

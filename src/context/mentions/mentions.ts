@@ -1,7 +1,7 @@
 import type { LinkReason } from "../../records/account.ts";
 import { canonicalId, isGlobalId, isSmallNumber } from "../../records/crm-id.ts";
 import type { Written } from "../../records/kinds.ts";
-import { overlaps, unique } from "../../support/collections.ts";
+import { addTo, overlaps, unique } from "../../support/collections.ts";
 import { type Company, domainsOf, headOf } from "../linking/company.ts";
 import type { ChannelName } from "./channel-name.ts";
 import {
@@ -24,9 +24,11 @@ interface Known {
   ids: string[];
   /** The hosts of the company's pages in the CRMs. */
   hosts: string[];
+  /** Its place among the companies. */
+  rank: number;
 }
 
-function know(company: Company): Known {
+function know(company: Company, rank: number): Known {
   const { members } = company;
   const all = unique(members.map(({ name }) => name));
   const names = all.map(companyName);
@@ -35,6 +37,7 @@ function know(company: Company): Known {
     !legal && names.some((other) => other.core.join() === core.join() && other.legal);
   return {
     company,
+    rank,
     names: names.filter((name) => !isShortForm(name)),
     spellings: all.flatMap(channelSpellings),
     domains: domainsOf(company),
@@ -67,17 +70,26 @@ function theOnly(fits: Known[]): Known[] {
 
 /** Decides which companies a record's text is about. A mention that fits two companies counts for neither. */
 export class Mentions {
-  readonly #known: Known[];
+  /** The companies by each of their keys, so that a text costs the same however many there are. */
+  readonly #known = new Map<string, Known[]>();
 
   constructor(companies: Company[]) {
-    this.#known = companies.map(know);
+    for (const one of companies.map(know)) {
+      const { ids, domains, spellings, names } = one;
+      const keys = { id: ids, domain: domains, spelling: spellings, word: names.flatMap(({ core }) => core[0] ?? []) };
+      for (const [sort, values] of Object.entries(keys))
+        for (const value of unique(values)) addTo(this.#known, `${sort} ${value}`, one);
+    }
   }
 
   of(record: Written): { owners: Company[]; reason: LinkReason } {
     const { body, places, topic } = writingOf(record);
     const [byId, byDomain] = [unique(this.#byId(body)), this.#byDomain(body)];
     const addressed = [...byId, ...byDomain];
-    const named = this.#known.filter((one) => this.#isNamed(one, body.words));
+    const near = unique(unique(body.words.map(({ plain }) => plain)).flatMap((word) => this.#with("word", word)));
+    const named = near
+      .filter((one) => this.#isNamed(one, near, body.words))
+      .sort((one, other) => one.rank - other.rank);
     const said = [...addressed, ...named];
     // In the channel of one Acme, talk of another is not about the first.
     const hosts = places
@@ -89,32 +101,33 @@ export class Mentions {
     };
   }
 
+  /** A `word` is the first of a name. */
+  #with(sort: "id" | "domain" | "spelling" | "word", value: string | undefined): Known[] {
+    return this.#known.get(`${sort} ${value}`) ?? [];
+  }
+
   #byId({ links }: Prose): Known[] {
     return links.flatMap((link) =>
-      idsIn(link).flatMap((id) => theOnly(this.#known.filter((one) => isLinked(one, id, link.host)))),
+      idsIn(link).flatMap((id) => theOnly(this.#with("id", id).filter((one) => isLinked(one, id, link.host)))),
     );
   }
 
   #byDomain({ domains }: Prose): Known[] {
     return domains.flatMap((domain) => {
-      const fits = this.#known.filter((one) => one.domains.includes(domain));
+      const fits = this.#with("domain", domain);
       const head = headOf(fits.map(({ company }) => company));
       return fits.filter(({ company }) => company === head);
     });
   }
 
-  #isNamed(one: Known, words: Word[]): boolean {
+  #isNamed(one: Known, near: Known[], words: Word[]): boolean {
     const isContested = (name: CompanyName, sighting: Sighting): boolean =>
-      this.#known.some((other) => other !== one && other.names.some((rival) => contests(rival, name, sighting, words)));
+      near.some((other) => other !== one && other.names.some((rival) => contests(rival, name, sighting, words)));
     return one.names.some(
       (name) =>
         sightingsOf(words, name).some((sighting) => !isContested(name, sighting)) ||
-        (hasFirstWord(words, name) && this.#startingWith(name.core[0]).length === 1),
+        (hasFirstWord(words, name) && this.#with("word", name.core[0]).length === 1),
     );
-  }
-
-  #startingWith(word: string | undefined): Known[] {
-    return this.#known.filter(({ names }) => names.some(({ core }) => core[0] === word));
   }
 
   /** The companies that a channel is about. Its topic counts only if its name agrees: #general may link to anyone. */
@@ -127,11 +140,11 @@ export class Mentions {
     const telling = ({ names }: Known): boolean =>
       marked || names.some(({ core, ordinary }) => !ordinary || core.length > 1);
     for (const subject of subjects.toSorted((left, right) => right.length - left.length)) {
-      const fits = this.#known.filter((one) => one.spellings.includes(subject));
+      const fits = this.#with("spelling", subject);
       if (fits.length > 0) return theOnly(fits).filter(telling);
     }
     const shortFor = (subject: string): Known[] =>
-      theOnly(this.#startingWith(subject)).filter(({ names }) => names.some((name) => firstWordOf(name) === subject));
+      theOnly(this.#with("word", subject)).filter(({ names }) => names.some((name) => firstWordOf(name) === subject));
     return marked ? subjects.flatMap(shortFor) : [];
   }
 }

@@ -7,6 +7,7 @@ import type { Correction } from "../../context/linking/company.ts";
 import type { SourceRecords } from "../../context/reader.ts";
 import type { RecordKind } from "../../records/schemas.ts";
 import { type Column, TABLES, type TableName } from "../../records/tables.ts";
+import type { Line } from "./line.ts";
 import type { Batch } from "./table-source.ts";
 
 /** The workspace as one query finds it. */
@@ -55,8 +56,13 @@ export interface Plan {
 }
 
 /** What the thread may ask for. All of it is read under the caller's rights. */
-export type Scans = Pick<BulkScans, "listing" | "bodies" | "hasAny" | "feedListing" | "feedEntries" | "modelRead"> &
+export type Scans = Pick<
+  BulkScans,
+  "listing" | "bodies" | "hasAny" | "hasCustom" | "feedListing" | "feedEntries" | "modelRead"
+> &
   Pick<FindingsStore, "stored">;
+
+export type Scanner = Line<Scans>;
 
 export interface Maker {
   plan(table: TableName, ledger: string | undefined): Promise<Plan>;

@@ -60,6 +60,7 @@ export class RowsThread {
       listing: guarded(scans.listing.bind(scans)),
       bodies: guarded(scans.bodies.bind(scans)),
       hasAny: guarded(scans.hasAny.bind(scans)),
+      hasCustom: guarded(scans.hasCustom.bind(scans)),
       feedListing: guarded(scans.feedListing.bind(scans)),
       feedEntries: guarded(scans.feedEntries.bind(scans)),
       modelRead: guarded(scans.modelRead.bind(scans)),

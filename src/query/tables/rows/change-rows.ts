@@ -10,7 +10,7 @@ import type { Batch } from "../table-source.ts";
 import { customColumnName } from "../thread/custom-columns.ts";
 import { type Entry, FeedCopy, NO_ROW } from "../thread/feed-copy.ts";
 import { type Linking, misplaced, type Placing } from "../thread/linking.ts";
-import { bulkyFields, recordsIn } from "../thread/stream-copy.ts";
+import { fetchPage } from "../thread/pages.ts";
 import { keyOf } from "../thread/twins.ts";
 import { timestampOf } from "./cells.ts";
 import { Batches, type Ledger, type Reading, type Result } from "./ledger.ts";
@@ -108,8 +108,7 @@ export class ChangeRows implements Ledger {
     placeGone: (links: string[]) => Placing,
   ): Promise<(Kept | undefined)[]> {
     const rows = unique(entries.map(({ row }) => row)).filter((row) => row !== NO_ROW);
-    const page = rows.length > 0 ? await scanner.call("bodies", stream.id, rows, bulkyFields(stream)) : "";
-    const records = recordsIn(stream, page);
+    const records = await fetchPage(scanner, stream, rows, "columns")();
     return entries.map(({ change, row, links }) => {
       const record = records.get(row);
       if (row !== NO_ROW && record === undefined) return undefined;

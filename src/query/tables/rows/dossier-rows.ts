@@ -21,7 +21,8 @@ import { addTo, chunks, type Row, unique } from "../../../support/collections.ts
 import { hourOf, kindsBehind, kindsOf, type Remark, type Research } from "../protocol.ts";
 import type { Batch } from "../table-source.ts";
 import type { Held } from "../thread/holdings.ts";
-import { MAX_PAGE_WEIGHT, numbersIn, recordsIn } from "../thread/stream-copy.ts";
+import { fetchPage } from "../thread/pages.ts";
+import { MAX_PAGE_WEIGHT, numbersIn } from "../thread/stream-copy.ts";
 import { keyOf } from "../thread/twins.ts";
 import { findingRows, signalRows } from "./insights.ts";
 import { type Ledger, type Reading, type Result, RowGroups } from "./ledger.ts";
@@ -121,8 +122,7 @@ async function recordsOf({ scanner }: Reading, held: Held[]): Promise<Map<number
   for (const [stream, own] of Map.groupBy(unique(held), (one) => one.stream)) {
     for (const page of byWeight(own, MAX_PAGE_WEIGHT)) {
       const rows = page.map(({ row }) => row);
-      const unused = stream.kind === "account" || stream.kind === "message" ? [] : ["raw"];
-      for (const [row, record] of recordsIn(stream, await scanner.call("bodies", stream.id, rows, unused)))
+      for (const [row, record] of await fetchPage(scanner, stream, rows, "dossier")())
         records.set(keyOf(stream, row), record);
     }
   }

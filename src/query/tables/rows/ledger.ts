@@ -3,16 +3,14 @@ import { hash } from "node:crypto";
 import { storable } from "../../../context/replica/storable.ts";
 import type { Column, TableName } from "../../../records/tables.ts";
 import { chunks, type Row } from "../../../support/collections.ts";
-import type { Outcome, Snapshot } from "../protocol.ts";
+import type { Outcome, Scanner, Snapshot } from "../protocol.ts";
 import { type Batch, ROW_KEY } from "../table-source.ts";
 import type { Known } from "../thread/known.ts";
 import type { Linking } from "../thread/linking.ts";
-import type { Scanner } from "../thread/stream-copy.ts";
 
 const ROWS_PER_BATCH = 5000;
 /** NUL and halves of surrogate pairs, as JSON writes them. A JSON reader may refuse either. */
 const UNREADABLE = /\\u(?:0000|d[89a-f])/;
-const encoder = new TextEncoder();
 
 export interface Reading {
   table: TableName;
@@ -60,7 +58,7 @@ export class Batches {
     while (removals.length + additions.length > 0) {
       const remove = removals.shift() ?? [];
       const rows = (removals.length === 0 && additions.shift()) || [];
-      yield { remove, rows: encoder.encode(jsonOf(rows)), count: rows.length };
+      yield { remove, rows: Buffer.from(jsonOf(rows)), count: rows.length };
     }
   }
 }

@@ -4,8 +4,9 @@ import { CUSTOM_PREFIX } from "../../../records/changes.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";
 import { type Column, type ColumnType, DECIMAL, MONEY_SCALE, snakeCase } from "../../../records/tables.ts";
 import { unused } from "../../../support/collections.ts";
+import type { Scanner } from "../protocol.ts";
 import { isMoment } from "../rows/cells.ts";
-import { type Scanner, StreamCopies } from "./stream-copy.ts";
+import { StreamCopies } from "./stream-copy.ts";
 
 type Sort = "flag" | "whole" | "decimal" | "real" | "day" | "instant" | "text";
 type Shape = [name: string, sort: Sort][];
@@ -65,6 +66,7 @@ export class CustomColumns {
     const sorts = new Map(streams.flatMap(({ customNames }) => customNames).map((name) => [name, new Set<Sort>()]));
     const shapes = new Set<Shape>();
     for (const stream of streams) {
+      if (stream.customNames.length === 0 && !(await scanner.call("hasCustom", stream.id))) continue;
       const copy = await this.#copies.catchUp(scanner, stream, { keep: (one) => this.#shapeOf(one), onlyCustom: true });
       copy.each((shape) => shapes.add(shape));
     }

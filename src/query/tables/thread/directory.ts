@@ -1,7 +1,7 @@
 import { type AccountRecord, recordKey } from "../../../context/linking/company.ts";
-import type { Snapshot } from "../protocol.ts";
+import type { Scanner, Snapshot } from "../protocol.ts";
 import { Linking } from "./linking.ts";
-import { type Scanner, StreamCopies } from "./stream-copy.ts";
+import { StreamCopies } from "./stream-copy.ts";
 
 function linkedBy(record: AccountRecord): string {
   const { name, aliases, domains, contactDomains, externalIds, parentId, parentName } = record;

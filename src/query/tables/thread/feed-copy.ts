@@ -2,7 +2,9 @@ import type { BulkStream } from "../../../context/bulk/bulk-read.ts";
 import { visibleChange } from "../../../context/changes/entries.ts";
 import type { Change } from "../../../records/changes.ts";
 import { chunks, overlaps } from "../../../support/collections.ts";
-import { hiddenFieldsOf, numbersIn, type Scanner } from "./stream-copy.ts";
+import type { Scanner } from "../protocol.ts";
+import { hiddenFieldsOf } from "./pages.ts";
+import { numbersIn } from "./stream-copy.ts";
 
 const ENTRIES_PER_PAGE = 500;
 /** The row of an entry that tells that its record is gone. */

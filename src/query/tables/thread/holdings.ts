@@ -1,9 +1,10 @@
 import type { BulkStream } from "../../../context/bulk/bulk-read.ts";
 import type { Change } from "../../../records/changes.ts";
 import { addTo } from "../../../support/collections.ts";
+import type { Scanner } from "../protocol.ts";
 import { FeedCopy, NO_ROW } from "./feed-copy.ts";
 import { type Linking, misplaced, type Placing } from "./linking.ts";
-import { finish, type Scanner, StreamCopies } from "./stream-copy.ts";
+import { finish, StreamCopies } from "./stream-copy.ts";
 import { keyOf } from "./twins.ts";
 
 export interface Held {

@@ -4,14 +4,13 @@ import { type MessagePort, parentPort } from "node:worker_threads";
 import { digestOf } from "../../../context/findings/readers.ts";
 import { type Column, TABLES, type TableName } from "../../../records/tables.ts";
 import { Line } from "../line.ts";
-import type { Maker, Outcome, Plan, Scans, Snapshot, ToThread } from "../protocol.ts";
+import type { Maker, Outcome, Plan, Scanner, Scans, Snapshot, ToThread } from "../protocol.ts";
 import { AccountRows } from "../rows/account-rows.ts";
 import { ChangeRows } from "../rows/change-rows.ts";
 import type { Ledger } from "../rows/ledger.ts";
 import { RecordRows } from "../rows/record-rows.ts";
 import type { Batch } from "../table-source.ts";
 import { Known } from "./known.ts";
-import type { Scanner } from "./stream-copy.ts";
 
 /** How many copies of one table, under one set of rights, can be kept up to date. Another is loaded whole. */
 const MAX_COPIES = 3;

@@ -1,19 +1,13 @@
 import type { BulkStream } from "../../../context/bulk/bulk-read.ts";
 import type { Extent, Listing } from "../../../context/bulk/bulk-scans.ts";
-import { HiddenFields } from "../../../context/permissions/hidden-fields.ts";
-import { apartFrom } from "../../../records/apart-from.ts";
-import { withContactDomains } from "../../../records/contact-domains.ts";
-import { isWrittenKind } from "../../../records/kinds.ts";
 import type { CommonRecord } from "../../../records/schemas.ts";
-import type { Line } from "../line.ts";
-import type { Scans } from "../protocol.ts";
+import type { Scanner } from "../protocol.ts";
+import { fetchPage, type Page } from "./pages.ts";
 
 /** About 2,500 short records, and at most 32 MB of long ones. */
 export const MAX_PAGE_WEIGHT = 8000;
 /** How often a stream is listed again when a sync replaces records while they are being read. */
 const MAX_ROUNDS = 4;
-
-export type Scanner = Line<Scans>;
 
 export function numbersIn(list: string): number[] {
   return JSON.parse(`[${list}]`) as number[];
@@ -22,28 +16,6 @@ export function numbersIn(list: string): number[] {
 /** Follows to the end, for a follower that hands nothing on between pages. */
 export async function finish(pages: AsyncGenerator<void>): Promise<void> {
   while (!(await pages.next()).done);
-}
-
-export function hiddenFieldsOf({ kind, hidden }: BulkStream): HiddenFields | undefined {
-  return hidden ? new HiddenFields(kind, hidden.names, hidden.origins) : undefined;
-}
-
-/** The fields that no column shows and no link is made from. */
-export function bulkyFields({ kind }: BulkStream): string[] {
-  return kind === "account" ? [] : isWrittenKind(kind) ? ["raw"] : ["raw", "turns", "comments"];
-}
-
-/** The records of a page by row, as the caller may see them. Null is for one of which the caller may see nothing. */
-export function recordsIn(stream: BulkStream, page: string): Map<number, CommonRecord | null> {
-  const hidden = hiddenFieldsOf(stream);
-  const records = new Map<number, CommonRecord | null>();
-  for (const [row, fetchedAt, stored] of JSON.parse(`[${page}]`) as [number, string, CommonRecord][]) {
-    stored.fetchedAt = fetchedAt;
-    stored.raw ??= {};
-    const record = apartFrom(stream.hiddenEntities, withContactDomains(stored));
-    records.set(row, record && (hidden?.fromRecord(record) ?? record));
-  }
-  return records;
 }
 
 export interface Follower<Kept> {
@@ -143,14 +115,13 @@ export class StreamCopy<Kept> {
       weight += this.#weights[at] as number;
     });
     const rowAt = (at: number): number => this.#rows[at] as number;
-    const fetch = (page: number[]): Promise<string> =>
-      scanner.call("bodies", stream.id, page.map(rowAt), bulkyFields(stream));
+    const fetch = (page: number[]): Page => fetchPage(scanner, stream, page.map(rowAt), "columns");
     // The database reads the next page while this one is worked on.
     const ahead = pages.slice(0, 1).map(fetch);
     let isWhole = true;
     for (const [number, page] of pages.entries()) {
       ahead.push(...pages.slice(number + 1, number + 2).map(fetch));
-      const records = recordsIn(stream, await (ahead.shift() as Promise<string>));
+      const records = await (ahead.shift() as Page)();
       for (const at of page) {
         const record = records.get(rowAt(at));
         this.#kept[at] = record && follower.keep(record, rowAt(at));

@@ -6,9 +6,9 @@ import { idRange } from "../../../context/replica/record-rows.ts";
 import { canonicalId } from "../../../records/crm-id.ts";
 import type { CommonRecord, RecordOf } from "../../../records/schemas.ts";
 import { addTo, unique } from "../../../support/collections.ts";
-import type { Snapshot } from "../protocol.ts";
+import type { Scanner, Snapshot } from "../protocol.ts";
 import type { Linking } from "./linking.ts";
-import { type Scanner, StreamCopies } from "./stream-copy.ts";
+import { StreamCopies } from "./stream-copy.ts";
 
 type Deal = RecordOf<"deal"> & { key: number };
 

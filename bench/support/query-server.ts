@@ -1,0 +1,51 @@
+// The real server over a generated CRM and helpdesk, in a process of its own. bench/query.ts drives it by messages.
+import { randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { createKey } from "../../src/access/credentials/api-keys.ts";
+import type { ChangePage } from "../../src/connectors/connection.ts";
+import type { CommonRecord } from "../../src/records/schemas.ts";
+import { startServer } from "../../src/server.ts";
+import { parseConfig } from "../../src/support/config/load-config.ts";
+import { createLogger } from "../../src/support/log.ts";
+import { GeneratedSource } from "./generated-source.ts";
+
+/** A source whose first deal can be given another owner. */
+class EditedSource extends GeneratedSource {
+  owner: string | undefined;
+  #first: CommonRecord | undefined;
+
+  override async *changes(entity: string, cursor: string | null): AsyncGenerator<ChangePage> {
+    for await (const page of super.changes(entity, cursor)) {
+      if (entity === "deal") this.#first ??= page.records[0];
+      yield page;
+    }
+    if (this.#first?.kind !== entity || this.owner === undefined || cursor === null) return;
+    const records = [{ ...this.#first, owner: this.owner } as CommonRecord];
+    yield { records, removed: [], gaps: [], cursor, startsFullPass: false };
+  }
+}
+
+const [dataDir = "", accounts, database] = process.argv.slice(2);
+process.env.ATTACHE_SECRET_KEY = randomBytes(32).toString("base64");
+const config = parseConfig({ port: 0, database }, ".", undefined, {});
+const server = await startServer({ config, dataDir, log: createLogger("error") });
+const { context, connections, storage } = server.core;
+const crm = new EditedSource("crm", ["account", "deal", "ticket"], Number(accounts), "");
+
+async function sync(): Promise<void> {
+  const { id } = await context.sync("default", crm.name);
+  for (let job = await context.job("default", id); job.state !== "succeeded"; job = await context.job("default", id)) {
+    if (job.error) throw new Error(job.error);
+    await sleep(20);
+  }
+}
+
+const settings = { connector: "generated", auth: {}, config: {}, access: "source" } as const;
+connections.put({ workspace: "default", connection: crm, config: settings });
+await sync();
+process.on("message", (owner: string) => {
+  crm.owner = owner;
+  void sync().then(() => process.send?.({}));
+});
+process.on("disconnect", () => void server.close());
+process.send?.({ url: server.url, key: (await createKey(storage.db, { name: "bench" })).key });
