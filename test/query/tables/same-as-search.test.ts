@@ -88,7 +88,7 @@ async function bySearch(reader: ContextReader) {
   };
 }
 
-test.each(DIALECTS.map((dialect, at) => [dialect, Number(process.env.SEED ?? 1) + at] as const))(
+test.each(DIALECTS.map((dialect, at) => [dialect, 1 + at] as const))(
   "on %s, the tables and search show each caller the same records and fields as the world changes",
   async (dialect, seed) => {
     const { below, pick, some, record, holds, people, sources } = world(seed);

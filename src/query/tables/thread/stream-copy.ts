@@ -4,7 +4,7 @@ import type { CommonRecord } from "../../../records/schemas.ts";
 import type { Scanner } from "../protocol.ts";
 import { fetchPage, type Page } from "./pages.ts";
 
-/** About 2,500 short records, and at most 32 MB of long ones. */
+/** About 2,500 short records, or about 32 MB of long ones. */
 export const MAX_PAGE_WEIGHT = 8000;
 /** How often a stream is listed again when a sync replaces records while they are being read. */
 const MAX_ROUNDS = 4;
