@@ -16,5 +16,8 @@ export function tableEvidence(traced: TracedResult, rows: number): TableEvidence
   }));
   const whole = { ...traced.evidenceOf(rows === 1 ? 0 : undefined), title: "The table" };
   // The table shows its SQL once, so no item repeats it.
-  return [whole, ...ofRows].map(({ filter: _, ...item }, at) => ({ id: `e${at + 1}`, ...item }));
+  return [whole, ...ofRows].map((item, at) => {
+    const { filter: _filter, ...rest } = item;
+    return { id: `e${at + 1}`, ...rest };
+  });
 }
