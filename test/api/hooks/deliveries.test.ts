@@ -91,6 +91,38 @@ test.runIf(DIALECTS.includes("postgres"))(
   },
 );
 
+test("a hint is read between the pages of a sync, which then sweeps nothing that exists", async () => {
+  const paging = { type: "cursor", param: "page", next: "=next" };
+  const { shops } = SHOP.entities;
+  const actions = { ...shops.actions, list: { path: "/pages", records: "=rows", paging } };
+  const { vendor, state, connections } = await openShop({ entities: { shops: { ...shops, actions } } });
+  const listed = [...state.rows];
+  let isEndless = false;
+  vendor.on("GET /pages", ({ query }) => ({ rows: listed, next: isEndless ? `${Number(query.page ?? 0) + 1}` : null }));
+  const server = await hookedServer({ connections });
+  isEndless = true;
+  await server.api("POST", "/connections/shop/sync");
+  await eventually(async () => expect((await server.jobs("shop"))[0].state).toBe("running"));
+  state.rows.push(shop("3", "Initech"));
+  await deliver(server.hook("shop"), "generic", named("3"));
+  await eventually(async () => expect(await server.feed("shop")).toEqual(["created 3"]));
+  isEndless = false;
+  await server.idle("shop");
+  expect(await server.feed("shop")).toEqual(["created 3"]);
+});
+
+test("a hint brings no erased person back", async () => {
+  const shops = { ...SHOP.entities.shops, kind: "contact", map: { name: "=name", email: '=name & "@acme.example"' } };
+  const { state, connections } = await openShop({ entities: { shops } });
+  const server = await hookedServer({ connections });
+  await server.api("POST", "/people/erase", { email: "dana@acme.example" });
+  state.rows = [shop("1", "lee"), shop("3", "dana")];
+  await deliver(server.hook("shop"), "generic", ["1", "3"].map(named));
+  await server.idle("shop");
+  expect(await server.copy()).toContain("lee@");
+  expect(await server.copy()).not.toContain("dana");
+});
+
 test("a large burst is handed to a sync", async () => {
   const { vendor, connections } = await openShop();
   const server = await hookedServer({ connections });
