@@ -96,6 +96,15 @@ test("a result that is cut says so, and one that just fits does not", async () =
   });
 });
 
+test("an amount beyond 64 bits loads exactly, and a changed row replaces the old one", async () => {
+  const amount = "123456789012345678901234.000001";
+  const batch = (row: object, remove: number[]) => ({ remove, rows: Buffer.from(JSON.stringify([row])), count: 1 });
+  await engine.call(signal, "create", "invoices", TABLES.invoices.columns);
+  await engine.call(signal, "apply", "invoices", batch({ _row: 7, amount: "1" }, []));
+  await engine.call(signal, "apply", "invoices", batch({ _row: 7, amount }, [7]));
+  expect((await run("select amount from invoices")).rows).toEqual([[amount]]);
+});
+
 test("asOf moves the clock for one query only", async () => {
   const sql = "select current_date, today(), now(), current_timestamp";
   const asOf = "2020-02-03T04:05:06Z";

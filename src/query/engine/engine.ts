@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
-import type { Column, TableName } from "../../records/tables.ts";
+import { type Column, DECIMAL, MONEY_SCALE, type TableName } from "../../records/tables.ts";
 import { messageOf } from "../../support/errors.ts";
 import { MAX_LISTED_VALUES, MAX_MEMORY_MB, outOfMemory } from "../limits.ts";
 import type { EngineCalls, Judged, Profile, RunRequest } from "../protocol.ts";
@@ -39,6 +39,14 @@ function clockMacros(instant: string): string {
     ["current_localtimestamp", `${now}::timestamp`],
   ];
   return clocks.map(([name, value]) => `create temp macro "${name}"() as ${value};`).join("");
+}
+
+/** Text casts far faster to a decimal that fits 64 bits, as nearly every amount does. */
+function castOf({ name, type }: Column): string {
+  const text = quotedName(name);
+  return type === DECIMAL
+    ? `coalesce(try_cast(${text} as DECIMAL(18,${MONEY_SCALE}))::${type}, ${text}::${type})`
+    : text;
 }
 
 /** One in-memory database. Rows are kept in the schema `held`, which no query may name, and shown through views. */
@@ -82,14 +90,15 @@ export class Engine implements EngineCalls {
       /^(DEC|DATE|TIME)/.test(type) ? "VARCHAR" : type,
     ]);
     const shape = JSON.stringify([Object.fromEntries([[ROW_KEY, "BIGINT"], ...read])]).replaceAll("'", "''");
-    const fields = [ROW_KEY, ...read.map(([name = ""]) => name)].map((name) => `item.${quotedName(name)}`);
+    const fields = [ROW_KEY, ...this.#columnsOf(table).map(castOf)];
     try {
       if (remove.length > 0) {
         const keys = `select unnest(from_json($1::varchar, '["BIGINT"]'))`;
         await this.#own.run(`delete from held.${table} where ${ROW_KEY} in (${keys})`, [JSON.stringify(remove)]);
       }
       if (count === 0) return;
-      const items = `select unnest(from_json($1::varchar, '${shape}')) as item`;
+      // As a constant, the text would be parsed by the planner, value by value. Picking fields from a struct is slow too.
+      const items = `select unnest(from_json(json, '${shape}'), max_depth := 2) from (select unnest([$1::varchar]) as json)`;
       await this.#own.run(`insert into held.${table} select ${fields.join(", ")} from (${items})`, [
         new TextDecoder().decode(rows),
       ]);
