@@ -6,23 +6,25 @@ import { Router } from "../../../src/agent/routing/router.ts";
 import { BUILT_IN } from "../../../src/skills/built-in.ts";
 import { packagePath } from "../../../src/support/package-root.ts";
 import { separateRequest } from "../../../src/tasks/request/separate.ts";
-import { answer, call, type Seen, scriptedModel } from "../../fixtures/model.ts";
+import { call, scriptedModel } from "../../fixtures/model.ts";
 
 test("there are at least 40 questions, each with an answer, and none is settled without the model", () => {
   const router = new Router(BUILT_IN.default, BUILT_IN.others, { deadlineSeconds: 1, competitors: [] });
   expect(QUESTIONS.length).toBeGreaterThanOrEqual(40);
   for (const { text, names = [], figures = [], dates = [] } of QUESTIONS) {
     expect([...names, ...figures, ...dates].filter(Boolean), text).not.toEqual([]);
-    expect(router.route(separateRequest([{ text }])).sure, text).toBe(false);
+    // With a model, portfolio has it write the SQL.
+    const { sure, skill } = router.route(separateRequest([{ text }]));
+    expect(sure && skill !== "portfolio", text).toBe(false);
   }
 });
 
 test("the eval tells a right answer from one that is true and beside the point", async () => {
   const { settings } = await scriptedModel([
-    ({ outputs, id }: Seen) =>
-      outputs.length === 0
-        ? call("aggregate", { kind: "deal", filter: { eq: { status: "open", "amount.currency": "USD" } } })
-        : answer(["They come to $441,540.", id("441540")]),
+    call("answer", {
+      understood: "The total of open deals in USD.",
+      sql: "select sum(amount) from deals where status = 'open' and currency = 'USD'",
+    }),
   ]);
   const args = ["--model", "scripted", "--api", "chat", "--base-url", settings.baseUrl, "--only", "add up to"];
   const script = [packagePath("bench/eval.ts"), ...args];
