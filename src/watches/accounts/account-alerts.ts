@@ -1,0 +1,130 @@
+// Words the news of accounts: what changed, why it matters beside their other facts, and what to do.
+import { dealName } from "../../research/dossier/account-facts.ts";
+import { coverageOf } from "../../research/dossier/coverage.ts";
+import { mergedCoverage } from "../../research/dossier/scan.ts";
+import { byWeight, type News, newsIn } from "../../research/history/news.ts";
+import { keyOfChange } from "../../research/history/past.ts";
+import { type DraftClaim, notShown } from "../../research/report/evidence.ts";
+import { describeFinding } from "../../research/sections/findings.ts";
+import { summarySection } from "../../research/sections/outlook.ts";
+import { findSignals, isRisk } from "../../research/signals/signals.ts";
+import { clip, count, joined, quoted, sentence } from "../../text/wording.ts";
+import type { AlertDraft } from "../check.ts";
+import { type Checked, type Cleared, NAMELESS } from "./check-account.ts";
+import { isRisky } from "./narrow.ts";
+import { familyOf } from "./raised.ts";
+
+/** When more accounts than this have news at one check, they share one alert. */
+const MAX_SEPARATE = 5;
+const MAX_SUMMED = 25;
+const MAX_CLAIMS = 15;
+const MAX_ACTIONS = 5;
+const MAX_IN_DATA = 100;
+
+export const TITLES = { changed: "What changed", matters: "Why it matters", actions: "What to do" };
+
+function nameOf({ dossier: { account } }: Checked): string {
+  return account.name === NAMELESS ? "the watched account" : clip(account.name);
+}
+
+/** The first claims, and a count of the rest. */
+export function firstOf(claims: DraftClaim[], most: number, noun: string): DraftClaim[] {
+  const rest = claims.slice(most).flatMap(({ cites: [cite] }) => (!cite ? [] : "record" in cite ? [cite.record] : cite.records.slice(0, 1)));
+  return [...claims.slice(0, most), ...notShown(rest, noun)];
+}
+
+function clearing({ kind, was, removal }: Cleared, { dossier }: Checked, news: News[]): DraftClaim {
+  const label = `Cleared: ${kind.replaceAll("-", " ")}.`;
+  if (!was) return { text: label, cites: news.filter(({ change }) => change === removal).flatMap(({ cites }) => cites) };
+  const settled = dossier.findings.find((one) => one.status === "met" && JSON.stringify(familyOf(one)) === was.family);
+  const { text, cites } = settled ? describeFinding(settled) : { ...was.signal, text: `No longer so: ${was.signal.text}` };
+  return { text: `${label} ${text}`, cites };
+}
+
+function followUp({ record, change, cites }: News, { dossier }: Checked): DraftClaim {
+  const deal = dossier.deals.find((one) => one === record);
+  if (!deal) return { text: `Check with the account's owner whether the ${change?.kind ?? "change"} calls for a reply.`, cites };
+  const who = deal.owner ? clip(deal.owner) : "its owner";
+  const texts: Partial<Record<typeof deal.status, string>> = {
+    won: `Hand ${dealName(deal)} over for delivery and billing.`,
+    lost: `Ask ${who} why ${dealName(deal)} was lost.`,
+  };
+  const planned = deal.nextStep && `Its next step is ${sentence(quoted(deal.nextStep))}`;
+  const usual = joined([`Confirm the change to ${dealName(deal)} with ${who}, and update the forecast.`, planned], " ");
+  return { text: texts[deal.status] ?? usual, cites };
+}
+
+function actionsFor(checked: Checked, news: News[], cleared: DraftClaim[]): DraftClaim[] {
+  const advised = (raised: Checked["appeared"]): DraftClaim[] =>
+    raised.flatMap(({ signal: { action, cites } }) => (action ? [{ text: action, cites }] : []));
+  const explained = new Set([...checked.appeared, ...checked.cleared.map(({ was }) => was)].map((one) => one?.record?.id));
+  const removals = new Set(checked.cleared.flatMap(({ removal }) => (removal ? keyOfChange(removal) : [])));
+  const plain = news.filter(({ record, change }) => !explained.has(record.id) && !(change && removals.has(keyOfChange(change))));
+  const own = [...advised(checked.appeared), ...plain.map((one) => followUp(one, checked))];
+  const left = advised(checked.standing.filter(({ signal }) => isRisky(signal.kind))).slice(0, 1);
+  const rest = cleared.slice(0, 1).map(({ cites }) => ({ text: "Drop any follow-up on what has cleared.", cites }));
+  const all = own.length > 0 ? own : [...rest, ...left];
+  return [...new Map(all.map((claim) => [claim.text, claim])).values()].slice(0, MAX_ACTIONS);
+}
+
+/** An account's alert, or none when it has no news. It keeps nothing of the dossier but what it cites. */
+export function accountAlert(checked: Checked): AlertDraft | undefined {
+  const { dossier, appeared, changes } = checked;
+  const news = newsIn(dossier, changes).sort(byWeight);
+  const cleared = checked.cleared.map((one) => clearing(one, checked, news)).filter(({ cites }) => cites.length > 0);
+  const claims = [...appeared.map(({ signal }) => signal), ...cleared, ...news];
+  if (!claims[0]) return undefined;
+  const told = new Set(appeared.map(({ signal }) => signal.headline));
+  const others = findSignals(dossier).filter((signal) => isRisk(signal) && !told.has(signal.headline));
+  const { name, domains } = dossier.account;
+  return {
+    type: "account",
+    title: `Alert: ${nameOf(checked)}`,
+    headline: `${nameOf(checked)}: ${appeared[0]?.signal.headline ?? claims[0].text}`,
+    account: name === NAMELESS ? null : { name, domains },
+    metrics: {
+      raised: [...new Set(appeared.map(({ signal }) => signal.kind))],
+      cleared: [...new Set(checked.cleared.map(({ kind }) => kind))],
+      changes: news.flatMap(({ change }) => change ?? []).slice(0, MAX_IN_DATA),
+    },
+    sections: [
+      ["what-changed", TITLES.changed, firstOf(claims, MAX_CLAIMS, "change")],
+      ["why-it-matters", TITLES.matters, summarySection(dossier, others)],
+      ["what-to-do", TITLES.actions, actionsFor(checked, news, cleared)],
+    ],
+    coverage: coverageOf(dossier),
+  };
+}
+
+function hasRaised({ metrics }: AlertDraft): number {
+  return Number((metrics as { raised: string[] }).raised.length > 0);
+}
+
+/** The alerts as they are or, after a bulk change, one that sums them up, with new signals first. */
+export function bounded(alerts: AlertDraft[]): AlertDraft[] {
+  if (alerts.length <= MAX_SEPARATE) return alerts;
+  const sorted = alerts.toSorted((one, other) => hasRaised(other) - hasRaised(one));
+  const leads = (section: number, some: AlertDraft[]): DraftClaim[] =>
+    some.flatMap(({ account, sections }) =>
+      (sections[section]?.[2] ?? [])
+        .slice(0, 1)
+        .map(({ text, cites }) => ({ text: joined([account && clip(account.name), text], ": "), cites })),
+    );
+  const headline = `${count(alerts.length, "account")} have news.`;
+  const first = sorted.slice(0, MAX_SEPARATE);
+  return [
+    {
+      type: "summary",
+      title: `Alert: ${count(alerts.length, "account")}`,
+      headline,
+      metrics: { accounts: alerts.length, names: sorted.flatMap(({ account }) => account?.name ?? []) },
+      sections: [
+        ["what-changed", TITLES.changed, firstOf(leads(0, sorted), MAX_SUMMED, "account")],
+        ["why-it-matters", TITLES.matters, leads(1, first)],
+        ["what-to-do", TITLES.actions, leads(2, first)],
+      ],
+      coverage: mergedCoverage(alerts.flatMap(({ coverage }) => coverage)),
+      notes: [`${headline} Each one's weightiest is shown. Ask what changed at an account for the rest.`],
+    },
+  ];
+}

@@ -1,0 +1,86 @@
+// What every sort of watch is given for a check, and what it gives back.
+import type { FeedEnd } from "../context/changes/feed-ends.ts";
+import type { ContextReader } from "../context/context-reader.ts";
+import type { Coverage } from "../records/coverage.ts";
+import type { DraftSection, Report } from "../research/report/report.ts";
+import type { ResearchSettings } from "../support/config/config-schema.ts";
+import { DAY_MS } from "../support/time.ts";
+
+/** The subject of a query's watch, and the one that lists an owner's accounts. */
+export const WHOLE = "";
+const MIN_RETRY_MS = 2000;
+
+/** One check of one watch, under its caller's rights of that moment. */
+export interface Check {
+  records: ContextReader;
+  settings: ResearchSettings;
+  signal: AbortSignal;
+  now: number;
+  /** Read before any record. A change past these is left for the next check, which it has woken or will. */
+  ends: FeedEnd[];
+}
+
+/** For each replica, the last change that has been accounted for. One that is not here is new, and so at 0. */
+export type Places = Record<number, number>;
+
+export interface SubjectState {
+  places: Places;
+  /** The sources' conditions at the last check. Empty until there has been one. */
+  conditions: string;
+  /** When the clock alone calls for the next check. */
+  nextAt: number;
+}
+
+export interface Subject<State extends SubjectState = SubjectState> {
+  subject: string;
+  state: State;
+  /** The keys by which a change wakes it. */
+  keys: string[];
+}
+
+/** An alert, before its citations are numbered. */
+export interface AlertDraft {
+  type: "account" | "summary" | "rows" | "source-down";
+  title: string;
+  /** One sentence, for the task's status. */
+  headline: string;
+  account?: Report["account"];
+  metrics: object;
+  sections: DraftSection[];
+  coverage: Coverage[];
+  notes?: string[];
+}
+
+export interface Outcome {
+  subjects: Subject[];
+  /** Subjects that the watch no longer has. */
+  dropped: string[];
+  alerts: AlertDraft[];
+  /** What the check rested on. Empty when nothing needed reading. */
+  coverage: Coverage[];
+  /** Something to say on the task that is no alert. */
+  notice?: string;
+}
+
+export function placesAt(ends: FeedEnd[]): Places {
+  return Object.fromEntries(ends.map(({ source, seq }) => [source, seq]));
+}
+
+export function conditionsAt(ends: FeedEnd[]): string {
+  return ends.map(({ condition }) => condition).join();
+}
+
+/** Whether neither a source nor the clock has given a subject anything to look at. */
+export function isCurrent({ places, conditions, nextAt }: SubjectState, { ends, now }: Check): boolean {
+  return nextAt > now && conditions === conditionsAt(ends) && ends.every(({ source, seq }) => places[source] === seq);
+}
+
+/** Signals count days in UTC. */
+export function nextMidnight(now: number): number {
+  return (Math.floor(now / DAY_MS) + 1) * DAY_MS;
+}
+
+/** When to look again at what has been awaited since `since`: the longer the wait, the less often. */
+export function nextTry(since: number, now: number): number {
+  return now + Math.max(MIN_RETRY_MS, Math.round((now - since) / 2));
+}
