@@ -11,6 +11,7 @@ const LAYERS: string[][] = [
   ["skills"],
   ["agent"],
   ["claims"],
+  ["watches"],
   ["query"],
   ["research"],
   ["context"],

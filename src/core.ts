@@ -46,6 +46,7 @@ import type { Teardown } from "./support/teardown.ts";
 import { startTracing } from "./support/telemetry/tracing.ts";
 import { TaskService } from "./tasks/task-service.ts";
 import type { Firing } from "./tasks/worker.ts";
+import { Watches } from "./watches/watches.ts";
 
 export interface CoreOptions {
   config: Config;
@@ -128,6 +129,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     connecting: { db, connections, stored, links, audit },
     queries,
     readerFor: (principal, task, hook) => context.readerFor(principal, task, hook),
+    watchesFor: (principal, task) => watches.deskFor(principal, task),
     writerFor,
   });
   const tasks = teardown.add(
@@ -138,6 +140,8 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
   tasks.timers.on(CLOCK_TIMER, (timer) => fireOnClock(firing, timer));
   tasks.timers.on(CHANGE_TIMER, (timer) => fireOnChanges(firing, timer));
   follower.listen(changeListener(db, tasks.timers));
+  const watching = { storage, context, queries, standing: tasks.standing, policies, audit, config, log };
+  const watches: Watches = teardown.add(new Watches(watching, follower, tasks.timers));
   const resumer = teardown.add(new Resumer({ storage, connections, stored, tasks, log }));
   const connecting = { oauthApps, links, resumer };
   const removal = teardown.add(new WorkspaceRemoval({ storage, sessions, stored, context, tasks, scrubber, log }));

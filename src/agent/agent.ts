@@ -15,6 +15,7 @@ import type { Part, SkillMessage } from "../tasks/task-api.ts";
 import { toSkillMessage } from "../tasks/wire.ts";
 import type { Assignment, Firing, Look, OpenQuestion, Route, RunApi, Worker } from "../tasks/worker.ts";
 import { quoted } from "../text/wording.ts";
+import type { Watches } from "../watches/watches.ts";
 import { APPROVAL, writeFor } from "./approval/approved-write.ts";
 import type { Writer } from "./approval/writer.ts";
 import { asksForCapabilities, describeCapabilities } from "./capabilities.ts";
@@ -47,6 +48,7 @@ interface AgentParts {
   queries: Queries;
   readerFor: (principal: Principal, task?: string, hook?: ReadHook) => ContextReader;
   writerFor: (principal: Principal, task: string, firing?: Firing) => Writer;
+  watchesFor: Watches["deskFor"];
 }
 
 /** Picks the skill for a message, and runs it with the caller's view of the records. */
@@ -189,6 +191,7 @@ export class Agent implements Worker {
         waitFor: (filter, options) => waitFor(api, task.records, filter, options),
         planner: () => ({ ...this.plannerFor(principal, api.id), isFiring: firing !== undefined }),
         routed: UNROUTED,
+        watches: this.#parts.watchesFor(principal, api),
         writeSql: model && ((question, asking) => writeSql(asking, model, question)),
       },
       () =>

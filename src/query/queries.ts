@@ -186,6 +186,11 @@ export class Queries {
     );
   }
 
+  /** Changes whenever what a caller may read of the tables does. */
+  async rightsKey(principal: Principal, names: TableName[], signal: AbortSignal): Promise<string> {
+    return (await this.#source.open(principal, names, { signal })).rightsKey;
+  }
+
   async close(): Promise<void> {
     await this.#databases.close();
     await this.#source.close();

@@ -18,11 +18,13 @@ import { assessDeals } from "./deal-risk/run.ts";
 import { phrases as meetingPrep } from "./meeting-prep/phrases.ts";
 import { prepareMeeting } from "./meeting-prep/run.ts";
 import { phrases as portfolio } from "./portfolio/phrases.ts";
-import { answerPortfolio } from "./portfolio/run.ts";
+import { answerPortfolio, queryInWords } from "./portfolio/run.ts";
 import { phrases as schedule } from "./schedule/phrases.ts";
 import { makeSchedule } from "./schedule/run.ts";
 import { phrases as crmUpdate } from "./update-crm/phrases.ts";
 import { updateCrm } from "./update-crm/run.ts";
+import { phrases as watching } from "./watch/phrases.ts";
+import { watch } from "./watch/run.ts";
 
 export const BUILT_IN: BuiltInSkills = {
   folder: import.meta.dirname,
@@ -30,6 +32,7 @@ export const BUILT_IN: BuiltInSkills = {
   // Order matters: a request that fits several skills goes to the first.
   others: [
     { ...schedule, run: makeSchedule },
+    { ...watching, run: (task) => watch(task, queryInWords) },
     { ...crmUpdate, run: updateCrm },
     { ...connectorQuery, run: queryConnector },
     { ...callCoaching, run: coachCalls },

@@ -5,7 +5,8 @@ import { writeReport } from "../research/report/report.ts";
 import { partsOf } from "../research/report/report-task.ts";
 import { isoTime } from "../support/time.ts";
 import type { Artifact } from "../tasks/wire.ts";
-import type { AlertDraft } from "./check.ts";
+import { openingBy } from "../research/report/opening.ts";
+import { type AlertDraft, QUERY_ENTITY } from "./check.ts";
 
 interface Occasion {
   taskId: string;
@@ -22,9 +23,14 @@ export function sourceDownAlert(down: string[], coverage: Coverage[]): AlertDraf
 }
 
 export function artifactOf(draft: AlertDraft, { taskId, number, now, accepted }: Occasion): Artifact {
-  const { type, title, headline, account = null } = draft;
+  const { type, title, headline, account = null, query } = draft;
   const report = writeReport({ ...draft, skill: "alert", account: undefined, asOf: isoTime(now) });
-  const alert = { ...report, account, taskId, number, type, headline };
+  const evidence = report.evidence.map((item) =>
+    query && item.entity === QUERY_ENTITY
+      ? { ...item, entity: "query", recordId: null, filter: query.sql, count: query.count, ...openingBy(query.sql) }
+      : item,
+  );
+  const alert = { ...report, evidence, account, taskId, number, type, headline };
   const parts = partsOf({ accepts: (mediaType) => accepted.includes(mediaType) }, renderMarkdown(alert), alert);
   return { artifactId: `alert-${number}`, name: title, parts };
 }

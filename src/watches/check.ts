@@ -1,6 +1,9 @@
 // What every sort of watch is given for a check, and what it gives back.
 import type { FeedEnd } from "../context/changes/feed-ends.ts";
 import type { ContextReader } from "../context/context-reader.ts";
+import type { Query } from "../query/result.ts";
+import type { TableName } from "../records/tables.ts";
+import type { Position } from "../records/changes.ts";
 import type { Coverage } from "../records/coverage.ts";
 import type { DraftSection, Report } from "../research/report/report.ts";
 import type { ResearchSettings } from "../support/config/config-schema.ts";
@@ -8,6 +11,7 @@ import { DAY_MS } from "../support/time.ts";
 
 /** The subject of a query's watch, and the one that lists an owner's accounts. */
 export const WHOLE = "";
+export const QUERY_ENTITY = "(query)";
 const MIN_RETRY_MS = 2000;
 
 /** One check of one watch, under its caller's rights of that moment. */
@@ -15,13 +19,16 @@ export interface Check {
   records: ContextReader;
   settings: ResearchSettings;
   signal: AbortSignal;
+  query: Query;
+  /** Changes whenever the caller's rights to the tables do. */
+  rightsKey(tables: TableName[]): Promise<string>;
   now: number;
   /** Read before any record. A change past these is left for the next check, which it has woken or will. */
   ends: FeedEnd[];
 }
 
-/** For each replica, the last change that has been accounted for. One that is not here is new, and so at 0. */
-export type Places = Record<number, number>;
+/** For each connection, the last change that has been accounted for. */
+export type Places = Record<string, Position>;
 
 export interface SubjectState {
   places: Places;
@@ -49,6 +56,8 @@ export interface AlertDraft {
   sections: DraftSection[];
   coverage: Coverage[];
   notes?: string[];
+  /** The query that a citation of `QUERY_ENTITY` stands for, and its number of rows. */
+  query?: { sql: string; count: number };
 }
 
 export interface Outcome {
@@ -63,7 +72,17 @@ export interface Outcome {
 }
 
 export function placesAt(ends: FeedEnd[]): Places {
-  return Object.fromEntries(ends.map(({ source, seq }) => [source, seq]));
+  return Object.fromEntries(ends.map(({ connection, position }) => [connection, position]));
+}
+
+/** How far a feed has been accounted for. One that the places do not know is new, and so at its start. */
+export function seqIn(places: Places, connection: string, [feed]: Position): number {
+  const place = Object.hasOwn(places, connection) ? places[connection] : undefined;
+  return place?.[0] === feed ? place[1] : 0;
+}
+
+export function isAtEnd(places: Places, { connection, position }: FeedEnd): boolean {
+  return seqIn(places, connection, position) === position[1];
 }
 
 export function conditionsAt(ends: FeedEnd[]): string {
@@ -72,7 +91,7 @@ export function conditionsAt(ends: FeedEnd[]): string {
 
 /** Whether neither a source nor the clock has given a subject anything to look at. */
 export function isCurrent({ places, conditions, nextAt }: SubjectState, { ends, now }: Check): boolean {
-  return nextAt > now && conditions === conditionsAt(ends) && ends.every(({ source, seq }) => places[source] === seq);
+  return nextAt > now && conditions === conditionsAt(ends) && ends.every((end) => isAtEnd(places, end));
 }
 
 /** Signals count days in UTC. */

@@ -18,8 +18,10 @@ import { escapeMarkdown } from "../text/markdown-text.ts";
 import { joined } from "../text/wording.ts";
 import { checkAccounts } from "./accounts/check-accounts.ts";
 import { artifactOf, sourceDownAlert } from "./alert.ts";
-import { type Check, isCurrent, type Outcome, type SubjectState } from "./check.ts";
-import { WATCH, type WatchSpec, type WatchState } from "./spec.ts";
+import { type Check, isCurrent, type Outcome, type SubjectState, WHOLE } from "./check.ts";
+import type { Asker, Queries } from "../query/queries.ts";
+import { checkRows, type RowsState } from "./rows/check-rows.ts";
+import { type Target, WATCH, type WatchSpec, type WatchState } from "./spec.ts";
 import {
   CLOCK_TIMER,
   dropSubjects,
@@ -39,6 +41,7 @@ const FAILURES_TOLD = 3;
 export interface CheckerParts {
   storage: Storage;
   context: Pick<ContextStore, "readerFor">;
+  queries: Queries;
   standing: StandingTasks;
   policies: Policies;
   audit: AuditLog;
@@ -50,6 +53,24 @@ export interface CheckerParts {
 export function downAmong({ ends }: Check, coverage: Outcome["coverage"]): string[] {
   const failing = coverage.filter(({ status }) => status === "failed" || status === "stale");
   return ends.flatMap(({ connection, isDown }) => (isDown && failing.some((one) => one.connection === connection) ? connection : []));
+}
+
+export async function openCheck({ storage, context, queries, config }: CheckerParts, asker: Asker, signal: AbortSignal): Promise<Check> {
+  const { principal, task } = asker;
+  return {
+    records: context.readerFor(principal, task),
+    settings: config.research,
+    signal,
+    query: (sql, options) => queries.run(asker, sql, { ...options, signal }),
+    rightsKey: (tables) => queries.rightsKey(principal, tables, signal),
+    now: Date.now(),
+    ends: await feedEnds(storage.db, principal.workspace),
+  };
+}
+
+async function outcomeOf(check: Check, target: Target, due: Map<string, SubjectState>): Promise<Outcome> {
+  if (due.size === 0) return { subjects: [], dropped: [], alerts: [], coverage: [] };
+  return target.type === "query" ? checkRows(check, target, due.get(WHOLE) as RowsState) : checkAccounts(check, target, due);
 }
 
 export class Checker {
@@ -79,18 +100,17 @@ export class Checker {
   }
 
   async #postFor(watch: WatchRow, principal: Principal): Promise<Post> {
-    const { storage, context, config, audit } = this.#parts;
-    const { task_id: id, workspace } = watch;
-    const now = Date.now();
+    const { storage, audit } = this.#parts;
+    const id = watch.task_id;
     // In this order: a change that wakes a subject after it is read here leaves it due.
-    const rows = await dueSubjects(storage.db, id, now);
-    const ends = await feedEnds(storage.db, workspace);
-    const check: Check = { records: context.readerFor(principal, id), settings: config.research, signal: this.#stopping, now, ends };
+    const rows = await dueSubjects(storage.db, id, Date.now());
+    const check = await openCheck(this.#parts, { principal, task: id }, this.#stopping);
+    const { ends, now } = check;
     const { target, accepted } = JSON.parse(watch.spec) as WatchSpec;
     const states = rows.map(({ subject, state }) => ({ subject, state: JSON.parse(state) as SubjectState }));
     const { current = [], behind = [] } = Object.groupBy(states, ({ state }) => (isCurrent(state, check) ? "current" : "behind"));
     const due = new Map(behind.map(({ subject, state }) => [subject, state]));
-    const outcome = await this.#outcomeOf(check, target, due, principal, id);
+    const outcome = await outcomeOf(check, target, due);
 
     const last = JSON.parse(watch.state) as WatchState;
     const fallen = downAmong(check, outcome.coverage).filter((connection) => !last.down.includes(connection));
@@ -119,11 +139,6 @@ export class Checker {
       return true;
     };
     return { write, timers, artifacts, ...(said && { text: escapeMarkdown(said) }), ...(drafts.length > 0 && { metadata: { alerts: state.alerts } }) };
-  }
-
-  async #outcomeOf(check: Check, target: WatchSpec["target"], due: Map<string, SubjectState>, _p: Principal, _id: string): Promise<Outcome> {
-    if (target.type === "query") throw new Error("ROWS");
-    return checkAccounts(check, target, due);
   }
 
   async #save(tx: Db, watch: WatchRow, outcome: Outcome, current: { subject: string; state: SubjectState }[], rows: SubjectRow[]): Promise<void> {

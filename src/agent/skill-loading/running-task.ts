@@ -3,12 +3,13 @@ import type { Routed } from "../../research/report/report-task.ts";
 import type { StandingSpec } from "../../tasks/standing/spec.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Marks, RunApi } from "../../tasks/worker.ts";
+import type { WatchDesk } from "../../watches/desk.ts";
 import type { WriteSql } from "../model/sql/sql-question.ts";
 import type { Planner } from "../schedules/plan.ts";
 import type { SkillTask } from "./skill.ts";
 
-/** `routed`, `writeSql` and `planner` are for the built-in skills, and no part of `SkillTask`. */
-type Members = Omit<SkillTask, "records" | "signal"> & { routed: Routed; writeSql: WriteSql | undefined; planner: () => Planner };
+/** `routed`, `watches`, `writeSql` and `planner` are for the built-in skills, and no part of `SkillTask`. */
+type Members = Omit<SkillTask, "records" | "signal"> & { routed: Routed; watches: WatchDesk; writeSql: WriteSql | undefined; planner: () => Planner };
 type Added = Omit<Members, keyof TaskApi> & Partial<Members>;
 
 /** A run as a skill holds it: the engine's members and the agent's. All are bound, so a skill can destructure it. */
@@ -46,6 +47,7 @@ export class RunningTask implements SkillTask {
   readonly waitFor: Members["waitFor"];
   readonly planner: Members["planner"];
   readonly routed: Routed;
+  readonly watches: WatchDesk;
   /** Undefined with no model. */
   readonly writeSql: Members["writeSql"];
   readonly #api: RunApi;
@@ -80,6 +82,7 @@ export class RunningTask implements SkillTask {
       waitFor: this.waitFor,
       planner: this.planner,
       routed: this.routed,
+      watches: this.watches,
       writeSql: this.writeSql,
     } = { ...api, ...added });
     this.#api = api;

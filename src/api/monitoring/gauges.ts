@@ -32,6 +32,13 @@ async function queues(db: Db): Promise<Metric[]> {
   ];
 }
 
+async function watches(db: Db): Promise<Metric> {
+  const counted = db.selectFrom("watches").select(["workspace", db.fn.countAll<number>().as("total")]);
+  const rows = await counted.groupBy("workspace").execute();
+  const samples = rows.map(({ workspace, total }): Sample => [{ workspace }, total]);
+  return gauge("attache_watches", "Watches that have not ended.", samples.sort(highestFirst));
+}
+
 async function quotas(db: Db, entries: readonly WorkspaceConnection[]): Promise<Metric> {
   const samples: Sample[] = [];
   for (const entry of entries) {
@@ -93,11 +100,11 @@ async function readings(context: ContextStore): Promise<Metric[]> {
   ];
 }
 
-/** Gauges read from the database, so every node reports the same. Only that of conversations counts rows, in an index. */
+/** Gauges read from the database, so every node reports the same. Only those of conversations and watches count rows, in an index. */
 export async function storedGauges(db: Db, connections: Connections, context: ContextStore): Promise<Metric[]> {
   const entries = connections.all();
   return (
-    await Promise.all([queues(db), quotas(db, entries), syncs(db, entries), tokens(db), readings(context)])
+    await Promise.all([queues(db), watches(db), quotas(db, entries), syncs(db, entries), tokens(db), readings(context)])
   ).flat();
 }
 

@@ -6,7 +6,7 @@ import type { Logger } from "../../support/log.ts";
 import { Repeater } from "../../support/repeater.ts";
 import type { SourceRow } from "../replica/sources.ts";
 import { FEED_TOPIC } from "../sync/lease.ts";
-import { digestOf } from "./account-links.ts";
+import { feedEnds } from "./feed-ends.ts";
 import type { ChangeRow } from "./write-feed.ts";
 
 const ENTRIES_AT_ONCE = 500;
@@ -16,8 +16,6 @@ const SWEEP_MS = 10_000;
 const UNTIL_WOKEN_MS = 2 ** 31 - 1;
 /** How far the clock of the node that synced may be behind that of the node which took a subscription. */
 const CLOCK_SLACK_MS = 60_000;
-/** A source is down once this many syncs in a row have failed. */
-export const FAILURES_WHEN_DOWN = 3;
 
 export type FeedEntry = ChangeRow & { entity: string; kind: string };
 
@@ -37,7 +35,7 @@ export interface FeedListener {
   since(workspace: string): Promise<number | undefined>;
   /** Stores what follows from a batch. Use only `tx`, and wait for nothing else. If it throws, the batch comes again. */
   take(tx: Db, batch: FeedBatch): Promise<void>;
-  /** Is called once what `take` stored is committed. */
+  /** Is called once all that a sync wrote has been taken, and committed. */
   taken?(): void;
 }
 
@@ -106,9 +104,12 @@ export class FeedFollower {
       if (listeners.length === 0) continue;
       isWanted = true;
       const since = Math.min(...times.flatMap((time) => time ?? []));
+      const ends = await feedEnds(this.#storage.db, workspace);
       for (const source of own) {
+        const condition = ends.find((end) => end.connection === source.connection)?.condition;
+        if (condition === undefined) continue;
         // One source's failure holds up no other, and the next sweep tries it again.
-        await this.#catchUp(source, listeners, since).catch((err: unknown) =>
+        await this.#catchUp(source, condition, listeners, since).catch((err: unknown) =>
           this.#log.error({ err, workspace, connection: source.connection }, "could not follow the change feed"),
         );
       }
@@ -116,17 +117,15 @@ export class FeedFollower {
     return isWanted;
   }
 
-  async #catchUp(source: SourceRow, listeners: FeedListener[], since: number): Promise<void> {
+  async #catchUp(source: SourceRow, condition: string, listeners: FeedListener[], since: number): Promise<void> {
     const { db } = this.#storage;
-    const streams = await db.selectFrom("context_streams").selectAll().where("source", "=", source.id).execute();
-    const begun = streams.filter(({ history_from }) => history_from !== null).map(({ id }) => id);
-    const condition = digestOf(JSON.stringify([source.failures >= FAILURES_WHEN_DOWN, begun.sort((a, b) => a - b)]));
+    let hasTaken = false;
     while (this.#unsubscribe) {
       const cursor = await this.#cursorOf(source);
       // Entries may yet be taken over from an earlier replica, so the cursor waits where it is.
       const isWaiting = source.inherits !== null;
       const end = isWaiting ? cursor.seq : source.changes_to;
-      if (cursor.seq >= end && cursor.condition === condition) return;
+      if (cursor.seq >= end && cursor.condition === condition) break;
       const entries = isWaiting ? [] : await this.#entriesAfter(source, cursor.seq, since);
       const last = entries.at(-1)?.seq ?? 0;
       const seq = entries.length === ENTRIES_AT_ONCE ? last : Math.max(last, cursor.seq, end);
@@ -142,10 +141,11 @@ export class FeedFollower {
         if (moved) for (const listener of listeners) await listener.take(tx, batch);
         return moved !== undefined;
       });
-      if (isTaken) for (const listener of listeners) listener.taken?.();
-      if (isTaken && entries.length < ENTRIES_AT_ONCE) return;
+      hasTaken ||= isTaken;
+      if (isTaken && entries.length < ENTRIES_AT_ONCE) break;
       await giveWay();
     }
+    if (hasTaken) for (const listener of listeners) listener.taken?.();
   }
 
   async #cursorOf({ id: source, workspace }: SourceRow): Promise<Cursor> {

@@ -9,6 +9,8 @@ import type { TaskApi } from "../../tasks/task-api.ts";
 import { count } from "../../text/wording.ts";
 
 export type ResearchTask = TaskApi & { records: RecordReader; settings: ResearchSettings };
+/** As much of a task as a read needs. A watch has this, and no task that runs. */
+export type TaskReads = Pick<ResearchTask, "records" | "settings" | "signal">;
 
 /** After the deadline's signal, a connection has this long to hand over what it already holds. */
 const GRACE_MS = 250;
@@ -16,7 +18,7 @@ const GRACE_MS = 250;
 const DEADLINES_FOR_A_LOAD = 2;
 
 export async function withinDeadline<Result>(
-  task: ResearchTask,
+  task: TaskReads,
   work: (signal: AbortSignal) => Promise<Result>,
   late: () => Result,
 ): Promise<Result> {
@@ -25,7 +27,7 @@ export async function withinDeadline<Result>(
   return result;
 }
 
-export function timedOut(task: ResearchTask, connection: string): Coverage {
+export function timedOut(task: TaskReads, connection: string): Coverage {
   const detail = `No answer within ${task.settings.deadlineSeconds} s (research.deadlineSeconds).`;
   return { connection, status: "failed", detail };
 }
@@ -54,7 +56,7 @@ function progressOf({ records, coverage }: SourceRecords): string {
 }
 
 export function readSource(
-  task: ResearchTask,
+  task: TaskReads,
   account: Account,
   connection: string,
   maxAgeSeconds?: number,

@@ -3,7 +3,7 @@ import type { ContextReader } from "../../context/context-reader.ts";
 import type { Change, History } from "../../records/changes.ts";
 import { groupDigits } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
-import { type ResearchTask, withinDeadline } from "../dossier/sources.ts";
+import { type TaskReads, withinDeadline } from "../dossier/sources.ts";
 import { orderByLabels, stageMove } from "./stage-order.ts";
 
 const MAX_CHANGES = 20_000;
@@ -12,7 +12,7 @@ const PAGE_SIZE = 1000;
 /** A page looks at up to 5,000 entries of each connection, whatever their kind. */
 const MAX_PAGES = { history: 100, precedents: 4 };
 
-type Task = ResearchTask & { records: ContextReader };
+type Task = TaskReads & { records: ContextReader };
 
 export interface DealHistory {
   changes: Change[];

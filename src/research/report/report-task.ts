@@ -93,7 +93,7 @@ export async function readDossier(
 }
 
 /** The Markdown part, the data part or both, as the caller accepts. */
-export function partsOf(task: TaskApi, markdown: string, data: unknown): Part[] {
+export function partsOf(task: Pick<TaskApi, "accepts">, markdown: string, data: unknown): Part[] {
   const textType = TEXT_TYPES.find((type) => task.accepts(type));
   const parts = [
     ...(textType ? [{ text: markdown, mediaType: textType }] : []),

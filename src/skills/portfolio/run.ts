@@ -145,6 +145,25 @@ async function answerByPlan(
   }
 }
 
+/** The query for a question whose rows are to be watched, and how the question was understood. */
+export async function queryInWords(
+  task: RunningTask,
+  text: string,
+  maxRows: number,
+): Promise<{ sql: string; understood: string; readings: string[] }> {
+  try {
+    if (text.length > MAX_QUESTION_LENGTH)
+      throw new Unclear(`The question is longer than ${MAX_QUESTION_LENGTH} characters.`);
+    const surveyed = await survey(task, text, undefined);
+    const today = new Date().toISOString().slice(0, 10);
+    const plan = await planFor(task, text, [], { ...surveyed, today, user: task.records.user });
+    return { sql: compile(plan, surveyed.columns, maxRows).sql, understood: planWords(plan), readings: plan.readings };
+  } catch (error) {
+    if (!(error instanceof Unclear)) throw error;
+    return task.reject(`${escapeMarkdown(error.message)} No watch was set. Reword it, or send \`{ "sql": "..." }\`.`);
+  }
+}
+
 async function answerSql(
   task: RunningTask,
   { text, fields, maxAge, asOf }: Request,

@@ -16,4 +16,7 @@ export const counts = {
   ]),
   modelRequests: new Counter("attache_model_requests_total", "Model calls, after retries.", ["outcome"]),
   modelTokens: new Counter("attache_model_tokens_total", "Tokens that model calls used.", ["direction"]),
+  alerts: new Counter("attache_alerts_total", "Alerts that watches made.", []),
+  watchFailures: new Counter("attache_watch_failures_total", "Checks of watches that failed.", []),
+  watchCheckTime: new Durations("attache_watch_check_duration_seconds", "One check of a watch, to its commit.", []),
 };

@@ -95,11 +95,13 @@ async function accountOf(check: Check, members: AccountState["members"]): Promis
 /** A connection that could not be read keeps its place, so that its changes are told when it is back. */
 function movedOn({ ends, now }: Check, { sources }: Versions, last: AccountState): Pick<AccountState, "places" | "unreadable"> {
   const [places, unreadable] = [placesAt(ends), {} as AccountState["unreadable"]];
-  for (const { source, connection } of ends) {
+  for (const { connection, position, isInheriting } of ends) {
+ const held: Position = [position[0], seqIn(last.places, connection, position)];
+ if (isInheriting) places[connection] = held;
     const status = sources.find(({ coverage }) => coverage.connection === connection)?.coverage.status;
     if (status !== "failed" && status !== "denied") continue;
     const since = (unreadable[connection] = last.unreadable[connection] ?? now);
-    if (status === "failed" || now - since < DENIAL_HELD_MS) places[source] = last.places[source] ?? 0;
+    if (status === "failed" || now - since < DENIAL_HELD_MS) places[connection] = held;
   }
   return { places, unreadable };
 }
@@ -224,4 +226,10 @@ export async function baselineOf(check: Check, account: Account, begin: () => Pr
   const versions = await Versions.read(check, account, true);
   const begun = await begin();
   return compare(begun, versions, unreadAccount(account, placesAt(begun.ends), begun.now));
+}
+
+/** An account as it is now, by one of its members. */
+export async function dossierOf(check: Check, member: AccountState["members"][number]): Promise<Dossier> {
+  const versions = await Versions.read(check, await accountOf(check, [member]), false);
+  return versions.at(placesAt(check.ends), check.now);
 }

@@ -12,10 +12,11 @@ import { readSource } from "../../research/dossier/sources.ts";
 import { withPrecedents } from "../../research/history/deal-history.ts";
 import { keyInFeed, keyOfChange } from "../../research/history/past.ts";
 import { isoTime } from "../../support/time.ts";
-import type { Check, Places } from "../check.ts";
+import { type Check, type Places, seqIn } from "../check.ts";
 
-function placeIn({ position }: History, places: Places): number {
-  return (position && places[position[0]]) ?? 0;
+/** A history with no position has nothing that can be told yet. */
+function placeIn({ connection, position }: History, places: Places): number {
+  return position ? seqIn(places, connection, position) : Infinity;
 }
 
 function isArrival({ type, fields }: Change): boolean {

@@ -1,0 +1,94 @@
+// Runs a watched query, and tells of the rows that a change or the clock made enter, leave or differ.
+import { digestOf } from "../../context/changes/account-links.ts";
+import type { QueryResult } from "../../query/result.ts";
+import type { Change } from "../../records/changes.ts";
+import { TABLES, type TableName } from "../../records/tables.ts";
+import { isoTime } from "../../support/time.ts";
+import { groupDigits } from "../../text/wording.ts";
+import { type Check, conditionsAt, nextMidnight, type Outcome, placesAt, type Subject, type SubjectState, WHOLE } from "../check.ts";
+import { ANY_CHANGE, kindKey } from "../keys.ts";
+import { MAX_ROWS, type QueryTarget } from "../spec.ts";
+import { differences, marksOf, type RowMark } from "./row-marks.ts";
+import { recordsOfRows } from "./row-records.ts";
+import { rowsAlert, type Told } from "./rows-alert.ts";
+
+const MAX_FEED_PAGES = 20;
+/** An entry is dated before its commit, by a clock that may be another node's. */
+const FEED_SLACK_MS = 60_000;
+export const TOO_MANY_ROWS = `The query gives more than a watch takes, which is ${groupDigits(MAX_ROWS)} rows.`;
+
+export interface RowsState extends SubjectState {
+  at: number;
+  /** A digest of all that decides which records the query can see. */
+  sight: string;
+  rows: RowMark[];
+  /** The result has outgrown the limit, and the caller has been told. */
+  isOver: boolean;
+}
+
+/** A row names its account, and the tables that are worked out rest on records of any kind. */
+function keysOf(tables: TableName[]): string[] {
+  const kinds = tables.map((table) => TABLES[table].kind);
+  return kinds.includes(null) ? [ANY_CHANGE] : [...new Set([...kinds, "account"])].map((kind) => kindKey(String(kind)));
+}
+
+/** @param result Read after the check began. */
+export async function rowsSubject(check: Check, result: QueryResult): Promise<Subject<RowsState>> {
+  const { ends, now } = check;
+  const unread = result.coverage.filter(({ status }) => status === "failed" || status === "denied");
+  const sight = [await check.rightsKey(result.tables), ends.map(({ baseline }) => baseline), unread.map(({ connection }) => connection), result.columns];
+  const state: RowsState = {
+    places: placesAt(ends),
+    conditions: conditionsAt(ends),
+    nextAt: nextMidnight(now),
+    at: now,
+    sight: digestOf(JSON.stringify(sight)),
+    rows: marksOf(result),
+    isOver: false,
+  };
+  return { subject: WHOLE, state, keys: keysOf(result.tables) };
+}
+
+/** The changes since the last check that the caller may read. They reach past `ends`, as the query may have. */
+async function changesSince({ records, ends, signal }: Check, { places, at }: RowsState): Promise<Change[]> {
+  const reached = new Map(ends.map(({ source, connection }) => [connection, places[source]]));
+  const changes: Change[] = [];
+  let cursor: string | undefined;
+  for (let left = MAX_FEED_PAGES; left > 0; left--) {
+    const page = await records.changes({ since: isoTime(at - FEED_SLACK_MS), cursor, limit: 1000 }, { signal });
+    changes.push(...page.changes.filter(({ connection, seq }) => seq > (reached.get(connection) ?? 0)));
+    if (!page.more) break;
+    ({ cursor } = page);
+  }
+  return changes;
+}
+
+/** The differences that are news, and not only what came into sight or went out of it. */
+async function newsOf(check: Check, result: QueryResult, last: RowsState, state: RowsState): Promise<Told[]> {
+  const found = differences(last.rows, state.rows, result.rows);
+  if (found.length === 0) return [];
+  const changes = await changesSince(check, last);
+  const { real = [], faults = [] } = Object.groupBy(changes, ({ type }) => (type === "lost" || type === "found" ? "faults" : "real"));
+  const hasCause = real.length > 0 || nextMidnight(last.at) <= check.now;
+  const isSteady = hasCause && faults.length === 0 && state.sight === last.sight;
+  const records = await recordsOfRows(check.query, result.tables, found.flatMap(({ id }) => id ?? []));
+  const byId = Map.groupBy(real, ({ kind, connection, recordId }) => (kind === "account" ? `${connection}:${recordId}` : recordId));
+  // A record that can no longer be found, and was not deleted, is only no longer shared with the caller.
+  const isOfRecords = result.tables.every((table) => TABLES[table].kind !== null);
+  return found
+    .map((one) => ({ ...one, record: records.get(one.id ?? "") ?? undefined, changes: byId.get(one.id ?? "") ?? [] }))
+    .filter(({ id, changes: own }) => own.length > 0 || (isSteady && (id === null || records.has(id) || !isOfRecords)));
+}
+
+export async function checkRows(check: Check, { sql, events }: QueryTarget, last: RowsState): Promise<Outcome> {
+  const result = await check.query(sql, { maxRows: MAX_ROWS });
+  const subject = await rowsSubject(check, result);
+  const outcome: Outcome = { subjects: [subject], dropped: [], alerts: [], coverage: result.coverage };
+  if (result.truncated) {
+    subject.state = { ...subject.state, rows: [], isOver: true };
+    return { ...outcome, ...(!last.isOver && { notice: `${TOO_MANY_ROWS} Nothing alerts until it fits again.` }) };
+  }
+  if (last.isOver) return { ...outcome, notice: "The query fits again, and its rows are watched from here." };
+  const told = (await newsOf(check, result, last, subject.state)).filter(({ event }) => events.includes(event));
+  return { ...outcome, alerts: told.length > 0 ? [await rowsAlert(check, sql, result, told)] : [] };
+}
