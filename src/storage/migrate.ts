@@ -26,7 +26,7 @@ import { feedCursors } from "./migrations/0022-feed-cursors.ts";
 import { succession } from "./migrations/0023-succession.ts";
 import { schedules } from "./migrations/0024-schedules.ts";
 import { hooks } from "./migrations/0025-hooks.ts";
-import { watches } from "./migrations/0024-watches.ts";
+import { watches } from "./migrations/0026-watches.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -57,7 +57,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0023-succession": succession,
   "0024-schedules": schedules,
   "0025-hooks": hooks,
-  "0024-watches": watches,
+  "0026-watches": watches,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

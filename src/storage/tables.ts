@@ -18,7 +18,7 @@ import type { FeedCursorTables } from "./migrations/0022-feed-cursors.ts";
 import type { ErasedCitationTables, SuccessionColumns } from "./migrations/0023-succession.ts";
 import type { ScheduleTables } from "./migrations/0024-schedules.ts";
 import type { HookTables } from "./migrations/0025-hooks.ts";
-import type { WatchTables } from "./migrations/0024-watches.ts";
+import type { WatchTables } from "./migrations/0026-watches.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &

@@ -27,7 +27,14 @@ export function artifactOf(draft: AlertDraft, { taskId, number, now, accepted }:
   const report = writeReport({ ...draft, skill: "alert", account: undefined, asOf: isoTime(now) });
   const evidence = report.evidence.map((item) =>
     query && item.entity === QUERY_ENTITY
-      ? { ...item, entity: "query", recordId: null, filter: query.sql, count: query.count, ...openingBy(query.sql) }
+      ? {
+          ...item,
+          entity: "query",
+          recordId: null,
+          filter: query.sql,
+          count: query.count,
+          ...openingBy(query.sql, isoTime(now)),
+        }
       : item,
   );
   const alert = { ...report, evidence, account, taskId, number, type, headline };

@@ -52,10 +52,16 @@ export interface CheckerParts {
 /** The connections that are down now, which excludes any that the caller may not read. */
 export function downAmong({ ends }: Check, coverage: Outcome["coverage"]): string[] {
   const failing = coverage.filter(({ status }) => status === "failed" || status === "stale");
-  return ends.flatMap(({ connection, isDown }) => (isDown && failing.some((one) => one.connection === connection) ? connection : []));
+  return ends.flatMap(({ connection, isDown }) =>
+    isDown && failing.some((one) => one.connection === connection) ? connection : [],
+  );
 }
 
-export async function openCheck({ storage, context, queries, config }: CheckerParts, asker: Asker, signal: AbortSignal): Promise<Check> {
+export async function openCheck(
+  { storage, context, queries, config }: CheckerParts,
+  asker: Asker,
+  signal: AbortSignal,
+): Promise<Check> {
   const { principal, task } = asker;
   return {
     records: context.readerFor(principal, task),
@@ -70,7 +76,9 @@ export async function openCheck({ storage, context, queries, config }: CheckerPa
 
 async function outcomeOf(check: Check, target: Target, due: Map<string, SubjectState>): Promise<Outcome> {
   if (due.size === 0) return { subjects: [], dropped: [], alerts: [], coverage: [] };
-  return target.type === "query" ? checkRows(check, target, due.get(WHOLE) as RowsState) : checkAccounts(check, target, due);
+  return target.type === "query"
+    ? checkRows(check, target, due.get(WHOLE) as RowsState)
+    : checkAccounts(check, target, due);
 }
 
 export class Checker {
@@ -88,7 +96,10 @@ export class Checker {
     const watch = await storage.db.selectFrom("watches").selectAll().where("task_id", "=", id).executeTakeFirst();
     if (!principal || !watch) return;
     if (!(await policies.of(principal)).allowsSkill(WATCH)) {
-      await audit.record({ principal, task: id }, { operation: "skills.run", decision: "denied", outcome: "refused", detail: WATCH });
+      await audit.record(
+        { principal, task: id },
+        { operation: "skills.run", decision: "denied", outcome: "refused", detail: WATCH },
+      );
       await standing.end(id, policyRefusal(`the skill ${WATCH}`));
       return;
     }
@@ -108,17 +119,25 @@ export class Checker {
     const { ends, now } = check;
     const { target, accepted } = JSON.parse(watch.spec) as WatchSpec;
     const states = rows.map(({ subject, state }) => ({ subject, state: JSON.parse(state) as SubjectState }));
-    const { current = [], behind = [] } = Object.groupBy(states, ({ state }) => (isCurrent(state, check) ? "current" : "behind"));
+    const { current = [], behind = [] } = Object.groupBy(states, ({ state }) =>
+      isCurrent(state, check) ? "current" : "behind",
+    );
     const due = new Map(behind.map(({ subject, state }) => [subject, state]));
     const outcome = await outcomeOf(check, target, due);
 
     const last = JSON.parse(watch.state) as WatchState;
     const fallen = downAmong(check, outcome.coverage).filter((connection) => !last.down.includes(connection));
-    const back = ends.flatMap(({ connection, isDown }) => (!isDown && last.down.includes(connection) ? connection : []));
+    const back = ends.flatMap(({ connection, isDown }) =>
+      !isDown && last.down.includes(connection) ? connection : [],
+    );
     const drafts = [...outcome.alerts, ...(fallen.length > 0 ? [sourceDownAlert(fallen, outcome.coverage)] : [])];
-    const artifacts = drafts.map((draft, at) => artifactOf(draft, { taskId: id, number: last.alerts + at + 1, now, accepted }));
+    const artifacts = drafts.map((draft, at) =>
+      artifactOf(draft, { taskId: id, number: last.alerts + at + 1, now, accepted }),
+    );
     await Promise.all(
-      artifacts.map(({ artifactId }) => audit.record({ principal, task: id }, { operation: "watches.alert", detail: artifactId })),
+      artifacts.map(({ artifactId }) =>
+        audit.record({ principal, task: id }, { operation: "watches.alert", detail: artifactId }),
+      ),
     );
     const down = [...last.down.filter((connection) => !back.includes(connection)), ...fallen];
     const state = { alerts: last.alerts + drafts.length, failures: 0, down };
@@ -138,10 +157,22 @@ export class Checker {
       Object.assign(timers, await timersOf(tx, id));
       return true;
     };
-    return { write, timers, artifacts, ...(said && { text: escapeMarkdown(said) }), ...(drafts.length > 0 && { metadata: { alerts: state.alerts } }) };
+    return {
+      write,
+      timers,
+      artifacts,
+      ...(said && { text: escapeMarkdown(said) }),
+      ...(drafts.length > 0 && { metadata: { alerts: state.alerts } }),
+    };
   }
 
-  async #save(tx: Db, watch: WatchRow, outcome: Outcome, current: { subject: string; state: SubjectState }[], rows: SubjectRow[]): Promise<void> {
+  async #save(
+    tx: Db,
+    watch: WatchRow,
+    outcome: Outcome,
+    current: { subject: string; state: SubjectState }[],
+    rows: SubjectRow[],
+  ): Promise<void> {
     const dialect = DIALECT_SQL[this.#parts.storage.dialect];
     const wakes = new Map(rows.map((row) => [row.subject, row.wakes]));
     await saveSubjects(tx, dialect, watch, [...current, ...outcome.subjects], wakes);

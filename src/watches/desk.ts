@@ -203,10 +203,12 @@ export class WatchDesk {
     }));
     const coverage = mergedCoverage(read.flatMap(({ dossier }) => dossier.coverage));
     const histories = read[0]?.dossier.histories ?? [];
-    const unbegun = histories.filter(({ position, begins }) => position && !Object.values(begins).some(Boolean));
+    const unbegun = histories.filter(
+      ({ gap, position, begins }) => (position || !gap) && !Object.values(begins).some(Boolean),
+    );
     const blind = [
-      ...histories.flatMap(({ connection, position }) =>
-        position ? [] : `${connection} has \`sync: false\`, so its changes are not seen.`,
+      ...histories.flatMap(({ connection, position, gap }) =>
+        position || !gap ? [] : `Changes in ${connection} are not seen. ${gap}`,
       ),
       ...unbegun.map(
         ({ connection }) =>

@@ -55,7 +55,9 @@ export async function saveSubjects(
     const json = JSON.stringify(state);
     await sql`insert into watch_subjects values (${task_id}, ${subject}, ${workspace}, ${json}, ${state.nextAt}, 0)
       on conflict (task_id, subject) do update set state = excluded.state, due_at = case
-        when watch_subjects.wakes = ${wakes.get(subject) ?? 0} then excluded.due_at else watch_subjects.due_at end`.execute(tx);
+        when watch_subjects.wakes = ${wakes.get(subject) ?? 0} then excluded.due_at else watch_subjects.due_at end`.execute(
+      tx,
+    );
     if (!keys || !(await replaceKeys(tx, dialect, watch, { subject, state, keys }))) continue;
     // The follower may have passed a change for a new key before this commits, so the feeds' ends get one more look.
     await tx

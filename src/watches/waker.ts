@@ -48,7 +48,9 @@ export class Waker implements FeedListener {
     const { workspace } = batch.source;
     if (batch.turned) {
       await sql`insert into watch_wakes (task_id, workspace, due_at)
-        select task_id, workspace, cast(${Date.now()} as bigint) from watches where workspace = ${workspace}`.execute(tx);
+        select task_id, workspace, cast(${Date.now()} as bigint) from watches where workspace = ${workspace}`.execute(
+        tx,
+      );
     }
     if (batch.entries.length === 0) return;
     const keys = await changeKeys(tx, this.#dialect, batch);

@@ -19,7 +19,7 @@ describe("on the sample workspace", () => {
       let contextId: string | undefined;
       for (const example of examples) {
         const data = example.startsWith("{") ? JSON.parse(example) : undefined;
-        const asOf = ["connector-query", "schedule"].includes(id) ? undefined : "2026-12-18";
+        const asOf = ["connector-query", "watch", "schedule"].includes(id) ? undefined : "2026-12-18";
         const { task, report, state, said } = await ask(client, data ? "" : example, { asOf, ...data }, contextId);
         contextId = task.contextId;
         if (id === "update-crm") {
@@ -29,6 +29,8 @@ describe("on the sample workspace", () => {
           expect(report.schema, example).toBe("attache.schedule/1");
         } else if (id === "connector-query") {
           expect(report.data.length, example).toBeGreaterThan(0);
+        } else if (id === "watch") {
+          expect(report.schema, example).toMatch(/^attache\.watch(es)?\/1$/);
         } else if (id === "portfolio") {
           expect(report.schema, example).toBe("attache.table/1");
           expect(report.rows.length, example).toBeGreaterThan(0);

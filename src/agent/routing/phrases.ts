@@ -6,6 +6,8 @@ export interface Phrases {
   skill: string;
   /** Data fields that only this skill takes. They choose the skill whatever the text says. */
   fields?: string[];
+  /** Data fields of another skill that this one takes too, when the text plainly asks for it. */
+  sharedFields?: string[];
   /** Data fields that point to the skill unless the text asks for another. */
   hintingFields?: string[];
   /** Whether a text holds another request for this skill to deal with, which then chooses no skill itself. */

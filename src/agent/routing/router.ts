@@ -65,6 +65,8 @@ export class Router {
 
   route({ text, data }: Words): Routing {
     const told = this.#byFields("fields", data) ?? this.phrases.find(({ wraps }) => wraps?.(text));
+    const sharer = this.#byFields("sharedFields", data);
+    if (told?.gives !== "write" && sharer && this.#byText(text, undefined).skill === sharer.skill) return { skill: sharer.skill, sure: true, basis: "asked" };
     if (told) return { skill: told.skill, sure: true, basis: "asked" };
     const whole = this.#byText(text, data);
     const clauses = clausesOf(text.slice(0, READ_LENGTH));
@@ -139,7 +141,7 @@ export class Router {
     return cued ?? this.#byWeakCue(wording) ?? this.#byName(text);
   }
 
-  #byFields(kind: "fields" | "hintingFields", data: unknown): Phrases | undefined {
+  #byFields(kind: "fields" | "sharedFields" | "hintingFields", data: unknown): Phrases | undefined {
     return isObject(data) ? this.phrases.find((one) => one[kind]?.some((field) => field in data)) : undefined;
   }
 

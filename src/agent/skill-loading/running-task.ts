@@ -9,7 +9,12 @@ import type { Planner } from "../schedules/plan.ts";
 import type { SkillTask } from "./skill.ts";
 
 /** `routed`, `watches`, `writeSql` and `planner` are for the built-in skills, and no part of `SkillTask`. */
-type Members = Omit<SkillTask, "records" | "signal"> & { routed: Routed; watches: WatchDesk; writeSql: WriteSql | undefined; planner: () => Planner };
+type Members = Omit<SkillTask, "records" | "signal"> & {
+  routed: Routed;
+  watches: WatchDesk;
+  writeSql: WriteSql | undefined;
+  planner: () => Planner;
+};
 type Added = Omit<Members, keyof TaskApi> & Partial<Members>;
 
 /** A run as a skill holds it: the engine's members and the agent's. All are bound, so a skill can destructure it. */

@@ -13,7 +13,8 @@ import { ownerIn, resolveOwner } from "./owner.ts";
 const MAX_LISTED = 100;
 const STOPS_AT_ONCE = 50;
 const TASK_ID = /\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b/gi;
-const EVERY = /\b(?:all|every)(?: (?:of|my|our|the))* (?:watch(?:es)?|alerts)\b|\b(?:everything|anything|(?:my|our) watches)\b/i;
+const EVERY =
+  /\b(?:all|every)(?: (?:of|my|our|the))* (?:watch(?:es)?|alerts)\b|\b(?:everything|anything|(?:my|our) watches)\b/i;
 
 function watchCount(total: number): string {
   return `${groupDigits(total)} watch${total === 1 ? "" : "es"}`;
@@ -35,35 +36,59 @@ async function give(task: RunningTask, heading: string, watches: ListedWatch[], 
 
 export async function listWatches(task: RunningTask): Promise<string> {
   const { watches, total } = await task.watches.list(MAX_LISTED);
-  const cut = total > watches.length ? ` These are the newest ${watches.length}. \`attache tasks list --skill watch --state working\` has them all.` : "";
-  return give(task, total === 0 ? "You have no watches." : `You have ${watchCount(total)}.${cut}`, watches, { total, watches });
+  const cut =
+    total > watches.length
+      ? ` These are the newest ${watches.length}. \`attache tasks list --skill watch --state working\` has them all.`
+      : "";
+  return give(task, total === 0 ? "You have no watches." : `You have ${watchCount(total)}.${cut}`, watches, {
+    total,
+    watches,
+  });
 }
 
 /** The watches that a request to stop means, and how to say that there are none. */
-async function chosen(task: RunningTask, request: ResearchRequest, owner: string | undefined): Promise<[ListedWatch[], none: string]> {
+async function chosen(
+  task: RunningTask,
+  request: ResearchRequest,
+  owner: string | undefined,
+): Promise<[ListedWatch[], none: string]> {
   const { text, subject } = request;
   const find = async (on?: Parameters<RunningTask["watches"]["list"]>[1]): Promise<ListedWatch[]> =>
     task.step("watches", async () => (await task.watches.list(MAX_WATCHES, on)).watches);
   const ids = text.toLowerCase().match(TASK_ID);
-  if (ids) return [(await find()).filter(({ taskId }) => ids.some((id) => id === taskId)), "You have no watch with that id."];
+  if (ids)
+    return [(await find()).filter(({ taskId }) => ids.some((id) => id === taskId)), "You have no watch with that id."];
   const words = owner === undefined ? ownerIn(text) : { name: owner, words: "", mayBeAccount: false };
   const whose = words && (await resolveOwner(task, words));
   if (whose) return [await find({ owners: whose.names }), "You have no watch on that owner's accounts."];
-  if (namesSomething(subject) || /\bthe(?:m|y)\b/i.test(text) || (!EVERY.test(text) && /\b(?:watching|unwatch|on) (?!(?:it|that|this)\b)\p{L}/iu.test(text))) {
+  if (
+    namesSomething(subject) ||
+    /\bthe(?:m|y)\b/i.test(text) ||
+    (!EVERY.test(text) && /\b(?:watching|unwatch|on) (?!(?:it|that|this)\b)\p{L}/iu.test(text))
+  ) {
     const { account } = await resolveAccount(task, request);
     return [await find(account), `You have no watch on ${escapeMarkdown(clip(account.name))} by itself.`];
   }
   const all = await find();
   if (all.length <= 1 || EVERY.test(text)) return [all, "You have no watches."];
-  return task.reject(`You have ${watchCount(all.length)}. Say which to stop, by its account or its task, or say "stop all my watches".\n\n${lines(all)}`);
+  return task.reject(
+    `You have ${watchCount(all.length)}. Say which to stop, by its account or its task, or say "stop all my watches".\n\n${lines(all)}`,
+  );
 }
 
-export async function stopWatches(task: RunningTask, request: ResearchRequest, asking: RegExp, owner: string | undefined): Promise<string> {
+export async function stopWatches(
+  task: RunningTask,
+  request: ResearchRequest,
+  asking: RegExp,
+  owner: string | undefined,
+): Promise<string> {
   // "Stop watching all but Acme" must not stop the one that was to stay.
   if (/\b(?:except|but|apart from|other than|unless|not)\b/i.test(request.text))
     return task.reject("I cannot stop watches with an exception. Name the one to stop, by its account or its task.");
   const [watches, none] = await chosen(task, using(request, asking), owner);
   if (watches.length === 0) return task.reject(`${none} Ask "what am I watching?" for the list.`);
   await mapConcurrently(watches, STOPS_AT_ONCE, ({ taskId }) => task.watches.stop(taskId));
-  return give(task, `Stopped ${watchCount(watches.length)}.`, watches, { stopped: watches.map(({ taskId }) => taskId) });
+  return give(task, `Stopped ${watchCount(watches.length)}.`, watches, {
+    stopped: watches.map(({ taskId }) => taskId),
+  });
 }

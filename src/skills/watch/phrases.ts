@@ -8,6 +8,7 @@ const START = "(?:^|[.,;:!] |\\b(?:and|then|please) )";
 export const phrases: Phrases = {
   skill: "watch",
   gives: "query",
+  sharedFields: ["sql"],
   phrasing: new RegExp(
     `^(?:(?:${ASKS_TO_WATCH})\\b${NOT_ANOTHERS}|(?:${ASKS_TO_STOP}|${ASKS_FOR_LIST})\\b).*|${START}(?:${ASKS_TO_BE_TOLD})\\b.*|^(?:if|when(?:ever)?) .*, (?:tell (?:me|us)|let (?:me|us) know)$`,
   ),

@@ -11,4 +11,3 @@ export interface Planned {
   /** For the data part. */
   about: object;
 }
-

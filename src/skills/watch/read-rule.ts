@@ -7,7 +7,12 @@ type Row = [words: string, label: string, ...topics: Topic[]];
 const signals = (...kinds: RaisedKind[]): Topic => ({ of: "signals", kinds });
 const records = (...kinds: RecordKind[]): Topic => ({ of: "records", kinds });
 const fresh = (kind: RecordKind): Topic => ({ of: "records", kinds: [kind], onlyNew: true });
-const field = (kind: RecordKind, name: string, ...to: string[]): Topic => ({ of: "field", kind, field: name, ...(to.length > 0 && { to }) });
+const field = (kind: RecordKind, name: string, ...to: string[]): Topic => ({
+  of: "field",
+  kind,
+  field: name,
+  ...(to.length > 0 && { to }),
+});
 
 const DEAL = "(?:deals?|opportunit(?:y|ies)|opps?)";
 const OF_DEAL = `(?:${DEAL}(?:['’]s?)? )?`;
@@ -19,12 +24,36 @@ const anew = (noun: string): string => `(?:new|opens? an?|raises? an?|files? an?
 
 /** The narrower wording comes first, since words are taken by the first row that fits them. */
 const TOPICS: Row[] = [
-  ["(?:any|every|all) (?:single )?(?:changes?|updates?|edits?)(?! (?:to|in|of) (?:an?|the|its|their) )|everything|anything(?: at all)?(?= changes)", "any change", { of: "anything" }],
-  [`${AMOUNT}${IS} (?:drops?|falls?|shrinks?|decreases?|down|cut|reduced|lowered)|${DEAL} shrinks?`, "a cut in a deal's amount", signals("amount-cut")],
-  [`(?:${DATE}|${DEAL})${IS} (?:slips?|pushed(?: out| back)?|delayed)|slips?|slipp(?:ed|ing|age)`, "a deal that slips", signals("close-date-pushed", "slipped-deal")],
-  [`(?:${OF_DEAL}stages?|${DEAL}) (?:goes|go|moves?) back(?:wards?)?(?: a stage)?`, "a stage that goes back", signals("stage-back")],
-  [`${DEAL}${IS} (?:closed[- ])?won|(?:we )?wins?(?: an? ${DEAL})?|won`, "a deal that is won", field("deal", "status", "won")],
-  [`${DEAL}${IS} (?:closed[- ])?lost|(?:we )?loses?(?: an? ${DEAL})?|lost`, "a deal that is lost", field("deal", "status", "lost")],
+  [
+    "(?:any|every|all) (?:single )?(?:changes?|updates?|edits?)(?! (?:to|in|of) (?:an?|the|its|their) )|everything|anything(?: at all)?(?= changes)",
+    "any change",
+    { of: "anything" },
+  ],
+  [
+    `${AMOUNT}${IS} (?:drops?|falls?|shrinks?|decreases?|down|cut|reduced|lowered)|${DEAL} shrinks?`,
+    "a cut in a deal's amount",
+    signals("amount-cut"),
+  ],
+  [
+    `(?:${DATE}|${DEAL})${IS} (?:slips?|pushed(?: out| back)?|delayed)|slips?|slipp(?:ed|ing|age)`,
+    "a deal that slips",
+    signals("close-date-pushed", "slipped-deal"),
+  ],
+  [
+    `(?:${OF_DEAL}stages?|${DEAL}) (?:goes|go|moves?) back(?:wards?)?(?: a stage)?`,
+    "a stage that goes back",
+    signals("stage-back"),
+  ],
+  [
+    `${DEAL}${IS} (?:closed[- ])?won|(?:we )?wins?(?: an? ${DEAL})?|won`,
+    "a deal that is won",
+    field("deal", "status", "won"),
+  ],
+  [
+    `${DEAL}${IS} (?:closed[- ])?lost|(?:we )?loses?(?: an? ${DEAL})?|lost`,
+    "a deal that is lost",
+    field("deal", "status", "lost"),
+  ],
   [`${DEAL}${IS} close[sd]?(?! dates?)`, "a deal that closes", field("deal", "status", "won", "lost")],
   ["renewal dates?", "the renewal date", field("account", "renewalDate"), field("subscription", "renewsAt")],
   [AMOUNT, "a deal's amount", field("deal", "amount")],
@@ -33,20 +62,54 @@ const TOPICS: Row[] = [
   [`${OF_DEAL}owner(?:s|ship)?|reassigned`, "the owner", field("deal", "owner"), field("account", "owner")],
   ["health(?: scores?| ratings?)?", "the health rating", field("account", "health"), signals("poor-health")],
   ["arr", "ARR", field("account", "arr")],
-  ["churn\\w*(?: risks?| signals?)?|cancel\\w*|leaving", "churn and cancellations", signals("churn-intent", "cancellation")],
-  ["(?:at[- ])?risks?(?: signals?)?|risky|in (?:trouble|danger|jeopardy)|go(?:es)? wrong|red flags?|warning signs?", "risks", { of: "risk" }],
-  [`(?:new |opens? an |raises? an )?urgent (?:support )?tickets?(?:${ARRIVES})?|tickets?${IS} urgent|escalat\\w+`, "urgent tickets", signals("urgent-ticket", "renewal-at-risk")],
+  [
+    "churn\\w*(?: risks?| signals?)?|cancel\\w*|leaving",
+    "churn and cancellations",
+    signals("churn-intent", "cancellation"),
+  ],
+  [
+    "(?:at[- ])?risks?(?: signals?)?|risky|in (?:trouble|danger|jeopardy)|go(?:es)? wrong|red flags?|warning signs?",
+    "risks",
+    { of: "risk" },
+  ],
+  [
+    `(?:new |opens? an |raises? an )?urgent (?:support )?tickets?(?:${ARRIVES})?|tickets?${IS} urgent|escalat\\w+`,
+    "urgent tickets",
+    signals("urgent-ticket", "renewal-at-risk"),
+  ],
   [anew("(?:support )?(?:tickets?|cases?)"), "new tickets", fresh("ticket")],
-  ["(?:support )?(?:tickets?|cases?|issues?(?<=support issues?))|support", "tickets", records("ticket"), signals("urgent-ticket", "renewal-at-risk")],
-  [`(?:overdue|late|unpaid) (?:invoices?|bills?)|(?:(?:invoices?|bills?)${IS} )?(?:overdue|past due)|(?:invoices?|bills?)${IS} (?:due|late)`, "overdue invoices", signals("overdue-invoice")],
+  [
+    "(?:support )?(?:tickets?|cases?|issues?(?<=support issues?))|support",
+    "tickets",
+    records("ticket"),
+    signals("urgent-ticket", "renewal-at-risk"),
+  ],
+  [
+    `(?:overdue|late|unpaid) (?:invoices?|bills?)|(?:(?:invoices?|bills?)${IS} )?(?:overdue|past due)|(?:invoices?|bills?)${IS} (?:due|late)`,
+    "overdue invoices",
+    signals("overdue-invoice"),
+  ],
   ["failed payments?|payments? (?:fails?|failures?|bounces?)", "failed payments", signals("failed-payment")],
-  [`(?:invoices?|bills?)${IS} paid|pays?(?: an?| the| their)?(?: invoices?| bills?)?`, "paid invoices", field("invoice", "status", "paid")],
+  [
+    `(?:invoices?|bills?)${IS} paid|pays?(?: an?| the| their)?(?: invoices?| bills?)?`,
+    "paid invoices",
+    field("invoice", "status", "paid"),
+  ],
   ["invoices?|bills?|payments?", "invoices", records("invoice"), signals("failed-payment")],
   ["billing", "billing", records("invoice", "subscription")],
   ["subscriptions?", "subscriptions", records("subscription")],
-  [`renewals?(?:${IS}(?: comes?| draws?)? (?:near|close|up|due)| approaches| nears)?`, "the renewal", signals("renewal-near", "renewal-at-risk", "cancellation"), field("account", "renewalDate")],
+  [
+    `renewals?(?:${IS}(?: comes?| draws?)? (?:near|close|up|due)| approaches| nears)?`,
+    "the renewal",
+    signals("renewal-near", "renewal-at-risk", "cancellation"),
+    field("account", "renewalDate"),
+  ],
   ["(?:go(?:es|ing)?|gone) (?:quiet|silent|dark|cold)|silence", "going quiet", signals("gone-quiet")],
-  ["(?:competitors?|competition|rivals?)(?: (?:is |are )?mention\\w*| comes? up)?", "competitors", signals("competitor")],
+  [
+    "(?:competitors?|competition|rivals?)(?: (?:is |are )?mention\\w*| comes? up)?",
+    "competitors",
+    signals("competitor"),
+  ],
   ["(?:champions?|sponsors?)(?: leaves?)?", "a change of champion", signals("champion-change")],
   ["blockers?|blocked", "blockers", signals("blocker")],
   ["budgets?(?: cuts?| freezes?)?", "budget setbacks", signals("budget-setback")],
@@ -67,7 +130,8 @@ const DEALS: Row = [`${DEAL}(?:['’]s?)?|pipeline`, "deals", records("deal")];
 
 const patternOf = (words: string): RegExp => new RegExp(`(?<![\\p{L}\\d'’-])(?:${words})(?![\\p{L}\\d-])`, "gu");
 /** Where a request turns from what is watched to what should alert. */
-const CONDITION = /\b(?:only|just|when(?:ever)?|if|once|as soon as|unless|about|regarding|for|of|on|except|ignor\w+|but|not|no|without|excluding|don['’]t)\b|['’]s\b|[:(,]/i;
+const CONDITION =
+  /\b(?:only|just|when(?:ever)?|if|once|as soon as|unless|about|regarding|for|of|on|except|ignor\w+|but|not|no|without|excluding|don['’]t)\b|['’]s\b|[:(,]/i;
 const EXCLUDING = /\b(?:except|ignor\w+|not|no|never|without|excluding|other than|apart from|don['’]t|skip)\b/g;
 const INCLUDING = /[.;]|\b(?:only|just|unless)\b/g;
 const FILLER =
@@ -102,13 +166,18 @@ export function readRule(text: string): ReadRule {
       // "Don't tell me unless" and "not unless" ask for what follows.
       const isOut = lastIndexOf(EXCLUDING, before) > lastIndexOf(INCLUDING, before);
       found.push({ label, topics: isSpent ? [] : topics, isOut, words: text.slice(index, index + phrase.length) });
-      const blank = (some: string): string => some.slice(0, index) + " ".repeat(phrase.length) + some.slice(index + phrase.length);
+      const blank = (some: string): string =>
+        some.slice(0, index) + " ".repeat(phrase.length) + some.slice(index + phrase.length);
       [left, rest] = [blank(left), blank(rest)];
     }
   }
-  const { only = [], except = [] } = Object.groupBy(found.filter(({ topics }) => topics.length > 0), ({ isOut }) => (isOut ? "except" : "only"));
+  const { only = [], except = [] } = Object.groupBy(
+    found.filter(({ topics }) => topics.length > 0),
+    ({ isOut }) => (isOut ? "except" : "only"),
+  );
   const listed = (some: typeof found): string => [...new Set(some.map(({ label }) => label))].join(", ");
-  const usual = "a signal or weighty finding that appears or clears, and a move in a deal's amount, stage or close date";
+  const usual =
+    "a signal or weighty finding that appears or clears, and a move in a deal's amount, stage or close date";
   return {
     rule: { only: only.flatMap(({ topics }) => topics), except: except.flatMap(({ topics }) => topics) },
     words: (only.length > 0 ? listed(only) : usual) + (except.length > 0 ? `, apart from ${listed(except)}` : ""),

@@ -9,18 +9,30 @@ import type { Planned } from "./planned.ts";
 import { unreadIn } from "./read-rule.ts";
 
 /** Gives the query for a question, and how it was understood. It ends the task if it cannot. */
-export type RowsInWords = (task: RunningTask, text: string, maxRows: number) => Promise<{ sql: string; understood: string; readings: string[] }>;
+export type RowsInWords = (
+  task: RunningTask,
+  text: string,
+  maxRows: number,
+) => Promise<{ sql: string; understood: string; readings: string[] }>;
 
 const NOUN = "(?:deal|opportunit(?:y|ie)|renewal|account|customer|contact|call|ticket|invoice|subscription|issue)";
-const OF_MANY = new RegExp(`\\b(?:${NOUN}s|(?:an?|any|every|each)(?: [\\w-]+){0,2} ${NOUN}|pipeline|revenue|win rate)\\b`, "i");
+const OF_MANY = new RegExp(
+  `\\b(?:${NOUN}s|(?:an?|any|every|each)(?: [\\w-]+){0,2} ${NOUN}|pipeline|revenue|win rate)\\b`,
+  "i",
+);
 const OF_ONE = /\b(?:at|for|from|with|on) \p{Lu}\p{Ll}|\b(?:they|their|them)\b/u;
 const WRITTEN_SQL = /\b(?:select\b[^]*\bfrom|with\s+\w+\s+as\s*\()[^]*/i;
-const OPENING = /^[\s,:]*(?:(?:only|about|of|on|for|when(?:ever)?|if|once|as soon as|(?:each|every|any) ?time|there(?:['’]s| is| are))\s+)*(?:(?:an?|any|every|each)\s+)?/i;
+const OPENING =
+  /^[\s,:]*(?:(?:only|about|of|on|for|when(?:ever)?|if|once|as soon as|(?:each|every|any) ?time|there(?:['’]s| is| are))\s+)*(?:(?:an?|any|every|each)\s+)?/i;
 /** The words for each event, and what stands for them in the question. */
 const EVENTS: [RowEvent, RegExp, string][] = [
   ["entered", /\b(?:enters?|reaches|moves? (?:in)?to)\b(?= (?!or\b|and\b)\w)/i, "in"],
   ["left", /\b(?:leaves?|moves? out of|drops? out of)\b(?= (?!or\b|and\b)\w)/i, "in"],
-  ["entered", /\b(?:enters?|appears?|arrives?|comes? in|(?:is|are) (?:added|created|opened|raised|filed)|new(?= rows?\b))\b/i, ""],
+  [
+    "entered",
+    /\b(?:enters?|appears?|arrives?|comes? in|(?:is|are) (?:added|created|opened|raised|filed)|new(?= rows?\b))\b/i,
+    "",
+  ],
   ["left", /\b(?:leaves?|disappears?|drops? (?:out|off)|(?:is|are) (?:removed|deleted))\b/i, ""],
   ["changed", /\b(?:for )?(?:chang(?:es?|ed)|moves?)\b/i, ""],
 ];
@@ -33,7 +45,10 @@ export async function asksForRows(task: RunningTask, request: ResearchRequest, b
   if (WRITTEN_SQL.test(bare)) return true;
   const owner = ownerIn(bare);
   // A figure after an owner's records, as in "my deals over $50k", picks some of them.
-  if (owner) return /^ (?:over|under|above|below|worth|closing|renewing)\b/.test(bare.slice(bare.indexOf(owner.words) + owner.words.length));
+  if (owner)
+    return /^ (?:over|under|above|below|worth|closing|renewing)\b/.test(
+      bare.slice(bare.indexOf(owner.words) + owner.words.length),
+    );
   return OF_MANY.test(bare) && !OF_ONE.test(bare) && !(await fitsAnAccount(task, request));
 }
 
@@ -47,12 +62,22 @@ function readEvents(words: string): { events: RowEvent[]; rest: string } {
   return { events: ALL.filter((event) => named.has(event)), rest };
 }
 
-export async function watchedQuery(task: RunningTask, bare: string, given: string | undefined, inWords: RowsInWords): Promise<Planned> {
+export async function watchedQuery(
+  task: RunningTask,
+  bare: string,
+  given: string | undefined,
+  inWords: RowsInWords,
+): Promise<Planned> {
   const written = given ?? WRITTEN_SQL.exec(bare)?.[0];
   const { events: named, rest } = readEvents(given === undefined ? bare.replace(WRITTEN_SQL, "") : bare);
-  const question = rest.replace(OPENING, "").replace(/\b(?:goes|gets|becomes|falls)\b/i, "is").replace(/(?:[\s,.!]|\b(?:or|and)\b)+$/i, "");
+  const question = rest
+    .replace(OPENING, "")
+    .replace(/\b(?:goes|gets|becomes|falls)\b/i, "is")
+    .replace(/(?:[\s,.!]|\b(?:or|and)\b)+$/i, "");
   const { sql, understood, readings } =
-    written === undefined ? await inWords(task, question, MAX_ROWS + 1) : { sql: written, understood: "a query", readings: [] };
+    written === undefined
+      ? await inWords(task, question, MAX_ROWS + 1)
+      : { sql: written, understood: "a query", readings: [] };
   // "When a deal is won" asks for the rows that come to fit, and "when the total changes" for any difference.
   const isArrival = written === undefined && /^\s*(?:only )?(?:when|if|once|as soon)/i.test(bare);
   const isAny = named.length === 0 ? !isArrival : written === undefined && named.join() === "changed";
@@ -61,15 +86,23 @@ export async function watchedQuery(task: RunningTask, bare: string, given: strin
   const isNamed = result.columns.some(({ name }) => name === "id");
   return {
     baseline,
-    subject: `${understood.replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase()).replace(/\.$/, "")} (now ${count(baseline.size, "row")})`,
-    alertsOn: `a row that ${joined(events.map((event) => VERBS[event]), " or ")}`,
+    subject: `${understood.replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase()).replace(/^list of/, "the").replace(/\.$/, "")} (now ${count(baseline.size, "row")})`,
+    alertsOn: `a row that ${joined(
+      events.map((event) => VERBS[event]),
+      " or ",
+    )}`,
     notes: [
       ...readings,
       ...result.notes,
-      ...(written === undefined && /\bDATE '/.test(sql) ? ["Its dates are fixed as they are today. For a period that moves, send sql with current_date."] : []),
-      ...(isNamed || baseline.size === 1 ? [] : ["The query has no column id, so a row is known by its first column, and one that leaves cannot be named."]),
+      ...(written === undefined && /\bDATE '/.test(sql)
+        ? ["Its dates are fixed as they are today. For a period that moves, send sql with current_date."]
+        : []),
+      ...(isNamed || baseline.size === 1
+        ? []
+        : ["The query has no column id, so a row is known by its first column, and one that leaves cannot be named."]),
     ],
-    notApplied: written === undefined ? [] : unreadIn(`of ${rest}`, (word) => /^(?:rows?|query|results?|sql)$/i.test(word)),
+    notApplied:
+      written === undefined ? [] : unreadIn(`of ${rest}`, (word) => /^(?:rows?|query|results?|sql)$/i.test(word)),
     about: { sql, rows: baseline.size },
   };
 }

@@ -21,11 +21,20 @@ type Request = SkillRequest<z.output<z.ZodObject<typeof FIELDS>>>;
 const MEDIA_TYPES = ["text/markdown", "text/plain", "application/json"];
 const LISTING = new RegExp(`^(?:${ASKS_FOR_LIST})\\b`, "i");
 const STOPPING = new RegExp(`^(?:${ASKS_TO_STOP.replace("(?: name)?", "(?: \\S+){0,4}?")})\\b`, "i");
-const STOP_WORDS = /\b(?:[Ss]top|[Qq]uit|[Cc]ancel|[Rr]emove|[Dd]elete|[Ee]nd|[Dd]rop|[Tt]urn off|[Uu]nwatch|watch(?:ing|es)?|monitoring|alert(?:s|ing)|notifying)\b/g;
-const ASKING = new RegExp(`(?:^|(?<=(?:[.,;:!]|\\b(?:and|then|please|you|to)) ))(?:${ASKS_TO_BE_TOLD}|${ASKS_TO_WATCH}|tell (?:me|us)|let (?:me|us) know)\\b`, "gi");
+const STOP_WORDS =
+  /\b(?:[Ss]top|[Qq]uit|[Cc]ancel|[Rr]emove|[Dd]elete|[Ee]nd|[Dd]rop|[Tt]urn off|[Uu]nwatch|watch(?:ing|es)?|monitoring|alert(?:s|ing)|notifying)\b/g;
+const ASKING = new RegExp(
+  `(?:^|(?<=(?:[.,;:!]|\\b(?:and|then|please|you|to)) ))(?:${ASKS_TO_BE_TOLD}|${ASKS_TO_WATCH}|tell (?:me|us)|let (?:me|us) know)\\b`,
+  "gi",
+);
 
 async function planAccounts(task: RunningTask, asked: Request, bare: string): Promise<Planned> {
-  const ownerWords = asked.fields.owner === undefined ? (asked.subjectText === null ? undefined : ownerIn(bare)) : { name: asked.fields.owner, words: "", mayBeAccount: false };
+  const ownerWords =
+    asked.fields.owner === undefined
+      ? asked.subjectText === null
+        ? undefined
+        : ownerIn(bare)
+      : { name: asked.fields.owner, words: "", mayBeAccount: false };
   const owner = ownerWords && (await resolveOwner(task, ownerWords));
   const { rule, words: alertsOn, used, rest } = readRule(owner ? bare.replace(ownerWords.words, " of ") : bare);
   if (owner) {
@@ -33,33 +42,58 @@ async function planAccounts(task: RunningTask, asked: Request, bare: string): Pr
     const baseline = await task.watches.ofOwner(owner.names, owner.by, rule);
     asked.ledger.use(ASKING, ownerWords.words, ...used);
     const unread = unreadIn(`of ${rest}`, () => false);
-    const notes = owner.by === "deal" ? [`No account has an owner, so these are the accounts with an open deal of ${name}.`] : [];
+    const notes =
+      owner.by === "deal" ? [`No account has an owner, so these are the accounts with an open deal of ${name}.`] : [];
     const subject = `the accounts of ${name} (now ${baseline.size}), and any that they gain`;
-    return { baseline, subject, alertsOn, notes, notApplied: leftovers(asked, unread), about: { owner: name, accounts: baseline.size } };
+    return {
+      baseline,
+      subject,
+      alertsOn,
+      notes,
+      notApplied: leftovers(asked, unread, used),
+      about: { owner: name, accounts: baseline.size },
+    };
   }
   const { account, request } = await resolveAccount(task, using(asked, ASKING, ...used));
-  const names = new Set([account.name, ...account.domains, request.subject.address, request.subject.mentions[0]?.name].flatMap((name) => nameWords(name ?? "")));
+  const names = new Set(
+    [account.name, ...account.domains, request.subject.address, request.subject.mentions[0]?.name].flatMap((name) =>
+      nameWords(name ?? ""),
+    ),
+  );
   const unread = unreadIn(rest, (word) => nameWords(word.replace(/['’]s$/, "")).every((part) => names.has(part)));
   const baseline = await task.watches.ofAccount(account, rule);
   const about = { account: { name: account.name, domains: account.domains } };
-  return { baseline, subject: clip(account.name), alertsOn, notes: [], notApplied: leftovers(request, unread), about };
+  return { baseline, subject: clip(account.name), alertsOn, notes: [], notApplied: leftovers(request, unread, used), about };
 }
 
-function leftovers({ ledger }: Pick<Request, "ledger">, unread: string[]): string[] {
+/** The ledger adds fields and other requests, and the words before the condition. What the rule took is left out. */
+function leftovers({ ledger }: Pick<Request, "ledger">, unread: string[], used: string[]): string[] {
   ledger.leave(...unread);
-  return ledger.leftovers(/^(?:only|just|any|every|each|one|my|if|when\w*|once|unless|not|no|except|ignor\w+|without|excluding|but|don['’]t)$/).filter((words) => unreadIn(`of ${words}`, () => false).length > 0);
+  const isOpen = (words: string): boolean =>
+    unread.includes(words) ||
+    (!unread.some((some) => words.includes(some)) &&
+      unreadIn(`of ${used.reduce((left, some) => left.replace(some, "  "), words)}`, () => false).length > 0);
+  return ledger.leftovers(/^(?:only|just|any|every|each|one|my)$/).filter(isOpen);
 }
 
-async function begin(task: RunningTask, { baseline, subject, alertsOn, notes, notApplied, about }: Planned): Promise<string> {
+async function begin(
+  task: RunningTask,
+  { baseline, subject, alertsOn, notes, notApplied, about }: Planned,
+): Promise<string> {
   const { raised, blind, coverage, isPending, target } = baseline;
   const summary = `Watching ${subject}, for ${alertsOn}.`;
   const accepted = MEDIA_TYPES.filter((type) => task.accepts(type));
   const taskId = await task.stand(task.watches.specOf(baseline, escapeMarkdown(summary), accepted));
-  const ignored = notApplied.length > 0 && `Not applied: ${joined(notApplied.map((words) => quoted(words)))}. The watch ignores that part of the request.`;
-  const warnings = [ignored, ...task.routed.cautions, incompleteWarning(coverage), ...blind].flatMap((one) => one || []);
-  const standing = isPending && blind.length === 0
-    ? "The baseline is pending for some of the accounts, but their changes count from now."
-    : raised > 0 && `Signals that stand already, and so do not alert: ${raised}.`;
+  const ignored =
+    notApplied.length > 0 &&
+    `Not applied: ${joined(notApplied.map((words) => quoted(words)))}. The watch ignores that part of the request.`;
+  const warnings = [ignored, ...task.routed.cautions, incompleteWarning(coverage), ...blind].flatMap(
+    (one) => one || [],
+  );
+  const standing =
+    isPending && blind.length === 0
+      ? "The baseline is pending for some of the accounts, but their changes count from now."
+      : raised > 0 && `Signals that stand already, and so do not alert: ${raised}.`;
   const follow = `Alerts arrive as artifacts of task \`${taskId}\`. Follow it with \`attache ask --task ${taskId}\`, and end it with \`attache tasks cancel ${taskId}\`.`;
   const closing = escapeMarkdown(joined([...warnings, summary], " "));
   const markdown = joined([closing, escapeMarkdown(joined([standing, ...notes], " ")), follow], "\n\n");
@@ -91,10 +125,15 @@ export async function watch(task: RunningTask, rowsInWords: RowsInWords): Promis
     return task.reject("Give one of account, owner and sql. Each is a watch of its own.");
   const bare = request.text.replace(COURTESY, "").replace(ASKING, (words) => " ".repeat(words.length));
   try {
-    const isRows = sql !== undefined || (owner === undefined && (await asksForRows(task, using(request, ASKING), bare)));
-    return await begin(task, isRows ? await watchedQuery(task, bare, sql, rowsInWords) : await planAccounts(task, request, bare));
+    const isRows =
+      sql !== undefined || (owner === undefined && (await asksForRows(task, using(request, ASKING), bare)));
+    return await begin(
+      task,
+      isRows ? await watchedQuery(task, bare, sql, rowsInWords) : await planAccounts(task, request, bare),
+    );
   } catch (error) {
-    if (!(error instanceof AttacheError) || !["invalid_input", "limit_exceeded", "forbidden"].includes(error.code)) throw error;
+    if (!(error instanceof AttacheError) || !["invalid_input", "limit_exceeded", "forbidden"].includes(error.code))
+      throw error;
     return task.reject(escapeMarkdown(error.message));
   }
 }

@@ -5,7 +5,8 @@ const WHEN = "(?:when(?:ever)?|if|as soon as|once|the (?:moment|minute)|(?:each|
 /** "Tell me if they have paid" asks about now, and "tell me when they renew" for a date. */
 const OF_THE_FUTURE =
   "(?=.*\\b(?:chang(?:es|e)|moves?|slips|drops|falls|rises|goes|gets|becomes|turns|enters|leaves|reaches|hits|crosses|exceeds|happens|appears|arrives|clears|fails|opens|raises|files|comes|shrinks|grows|stalls|churns|cancels|pays|mentions|(?:an?|any|one|anything|something|anyone)\\b.*\\b(?:is|closes)|is (?:at risk|won|lost|closed|opened|raised|paid|overdue)|there(?:'s| is) (?:a new|news))\\b)";
-const NOT_OF_THE_PAST = "(?! (?:did|was|were|will|does|do)\\b)(?!.*\\b(?:last|was|were|has|have|had|did|next)\\b(?! \\d))";
+const NOT_OF_THE_PAST =
+  "(?! (?:did|was|were|will|does|do)\\b)(?!.*\\b(?:last|was|were|has|have|had|did|next)\\b(?! \\d))";
 
 export const ASKS_TO_BE_TOLD = [
   `(?:alert|notify|ping|warn|page) ${ME}`,

@@ -29,21 +29,27 @@ function nameOf({ dossier: { account } }: Checked): string {
 
 /** The first claims, and a count of the rest. */
 export function firstOf(claims: DraftClaim[], most: number, noun: string): DraftClaim[] {
-  const rest = claims.slice(most).flatMap(({ cites: [cite] }) => (!cite ? [] : "record" in cite ? [cite.record] : cite.records.slice(0, 1)));
+  const rest = claims
+    .slice(most)
+    .flatMap(({ cites: [cite] }) => (!cite ? [] : "record" in cite ? [cite.record] : cite.records.slice(0, 1)));
   return [...claims.slice(0, most), ...notShown(rest, noun)];
 }
 
 function clearing({ kind, was, removal }: Cleared, { dossier }: Checked, news: News[]): DraftClaim {
   const label = `Cleared: ${kind.replaceAll("-", " ")}.`;
-  if (!was) return { text: label, cites: news.filter(({ change }) => change === removal).flatMap(({ cites }) => cites) };
+  if (!was)
+    return { text: label, cites: news.filter(({ change }) => change === removal).flatMap(({ cites }) => cites) };
   const settled = dossier.findings.find((one) => one.status === "met" && JSON.stringify(familyOf(one)) === was.family);
-  const { text, cites } = settled ? describeFinding(settled) : { ...was.signal, text: `No longer so: ${was.signal.text}` };
+  const { text, cites } = settled
+    ? describeFinding(settled)
+    : { ...was.signal, text: `No longer so: ${was.signal.text}` };
   return { text: `${label} ${text}`, cites };
 }
 
 function followUp({ record, change, cites }: News, { dossier }: Checked): DraftClaim {
   const deal = dossier.deals.find((one) => one === record);
-  if (!deal) return { text: `Check with the account's owner whether the ${change?.kind ?? "change"} calls for a reply.`, cites };
+  if (!deal)
+    return { text: `Check with the account's owner whether the ${change?.kind ?? "change"} calls for a reply.`, cites };
   const who = deal.owner ? clip(deal.owner) : "its owner";
   const texts: Partial<Record<typeof deal.status, string>> = {
     won: `Hand ${dealName(deal)} over for delivery and billing.`,
@@ -57,9 +63,13 @@ function followUp({ record, change, cites }: News, { dossier }: Checked): DraftC
 function actionsFor(checked: Checked, news: News[], cleared: DraftClaim[]): DraftClaim[] {
   const advised = (raised: Checked["appeared"]): DraftClaim[] =>
     raised.flatMap(({ signal: { action, cites } }) => (action ? [{ text: action, cites }] : []));
-  const explained = new Set([...checked.appeared, ...checked.cleared.map(({ was }) => was)].map((one) => one?.record?.id));
+  const explained = new Set(
+    [...checked.appeared, ...checked.cleared.map(({ was }) => was)].map((one) => one?.record?.id),
+  );
   const removals = new Set(checked.cleared.flatMap(({ removal }) => (removal ? keyOfChange(removal) : [])));
-  const plain = news.filter(({ record, change }) => !explained.has(record.id) && !(change && removals.has(keyOfChange(change))));
+  const plain = news.filter(
+    ({ record, change }) => !explained.has(record.id) && !(change && removals.has(keyOfChange(change))),
+  );
   const own = [...advised(checked.appeared), ...plain.map((one) => followUp(one, checked))];
   const left = advised(checked.standing.filter(({ signal }) => isRisky(signal.kind))).slice(0, 1);
   const rest = cleared.slice(0, 1).map(({ cites }) => ({ text: "Drop any follow-up on what has cleared.", cites }));

@@ -1,7 +1,7 @@
 // Compares an account with what it was at its last check, and gives the news and the state to keep.
 import { digestOf } from "../../context/changes/account-links.ts";
 import type { Account } from "../../records/account.ts";
-import { type Change, isUndoable } from "../../records/changes.ts";
+import { type Change, isUndoable, type Position } from "../../records/changes.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { Dossier } from "../../research/dossier/dossier.ts";
 import { withinDeadline } from "../../research/dossier/sources.ts";
@@ -10,6 +10,8 @@ import { DAY_MS } from "../../support/time.ts";
 import {
   type Check,
   conditionsAt,
+  isAtEnd,
+  seqIn,
   nextMidnight,
   nextTry,
   type Places,
@@ -93,11 +95,15 @@ async function accountOf(check: Check, members: AccountState["members"]): Promis
 }
 
 /** A connection that could not be read keeps its place, so that its changes are told when it is back. */
-function movedOn({ ends, now }: Check, { sources }: Versions, last: AccountState): Pick<AccountState, "places" | "unreadable"> {
+function movedOn(
+  { ends, now }: Check,
+  { sources }: Versions,
+  last: AccountState,
+): Pick<AccountState, "places" | "unreadable"> {
   const [places, unreadable] = [placesAt(ends), {} as AccountState["unreadable"]];
   for (const { connection, position, isInheriting } of ends) {
- const held: Position = [position[0], seqIn(last.places, connection, position)];
- if (isInheriting) places[connection] = held;
+    const held: Position = [position[0], seqIn(last.places, connection, position)];
+    if (isInheriting) places[connection] = held;
     const status = sources.find(({ coverage }) => coverage.connection === connection)?.coverage.status;
     if (status !== "failed" && status !== "denied") continue;
     const since = (unreadable[connection] = last.unreadable[connection] ?? now);
@@ -125,7 +131,12 @@ function isRemoval(change: Change): boolean {
   return change.type === "deleted" || (change.departed === true && change.type === "changed");
 }
 
-function awaitedAfter({ unread }: Versions, changes: Change[], last: AccountState, now: number): AccountState["awaited"] {
+function awaitedAfter(
+  { unread }: Versions,
+  changes: Change[],
+  last: AccountState,
+  now: number,
+): AccountState["awaited"] {
   const changed = new Set(changes.map(keyOfChange));
   const entries = [...unread].flatMap((key) => {
     const since = changed.has(key) ? now : last.awaited[digestOf(key)];
@@ -151,7 +162,10 @@ async function compare(check: Check, versions: Versions, last: AccountState): Pr
   const isUnsure = last.wholeAt < last.at || rewritten.size + Object.keys(last.awaited).length > 0;
   const unsure =
     isUnsure && last.conditions !== ""
-      ? await raisedAt(hasPassed(last.wholeAt) ? last.wholeAt : now, (key) => rewritten.has(key) || digestOf(key) in last.awaited)
+      ? await raisedAt(
+          hasPassed(last.wholeAt) ? last.wholeAt : now,
+          (key) => rewritten.has(key) || digestOf(key) in last.awaited,
+        )
       : before;
   const removals = new Map(changes.filter(isRemoval).map((change) => [digestOf(keyOfChange(change)), change]));
   const isByRemoval = ({ signal }: Raised): boolean =>
@@ -179,7 +193,7 @@ async function compare(check: Check, versions: Versions, last: AccountState): Pr
   ]) as AccountState["raised"];
   const awaited = awaitedAfter(versions, changes, last, now);
   const aheadAt = dossier.later.reduce((first, one) => Math.min(first, Date.parse(happenedAt(one) ?? "")), Infinity);
-  const owed = ends.flatMap(({ source, connection, seq }) => (places[source] === seq ? [] : (unreadable[connection] ?? [])));
+  const owed = ends.flatMap((end) => (isAtEnd(places, end) ? [] : (unreadable[end.connection] ?? [])));
   const retries = [...owed, ...Object.values(awaited)].map((since) => nextTry(since, now));
   const members = versions.account.sources.map(({ connection, id }) => ({ connection, id }));
   const state: AccountState = {
@@ -209,10 +223,10 @@ function fromGain({ ends }: Check, versions: Versions, last: AccountState): Acco
     ({ kind, type, fields }) =>
       (kind === "account" || kind === "deal") && (type === "created" || fields.some(({ field }) => field === "owner")),
   );
-  const { source } = ends.find(({ connection }) => connection === gain?.connection) ?? {};
+  const end = ends.find(({ connection }) => connection === gain?.connection);
   // An account that is new brings its records with it, and what they raise was there before it was watched.
-  if (!gain || source === undefined || gain.type === "created") return { ...last, places };
-  return { ...last, places: { ...places, [source]: gain.seq - 1 } };
+  if (!gain || !end || gain.type === "created") return { ...last, places };
+  return { ...last, places: { ...places, [end.connection]: [end.position[0], gain.seq - 1] } };
 }
 
 export async function checkAccount(check: Check, subject: string, last: AccountState): Promise<Checked> {

@@ -27,13 +27,23 @@ interface ListState extends SubjectState {
 }
 
 /** The subject that lists an owner's accounts. */
-export function listOf({ ends, now }: Check, { owners }: OwnerTarget, listed: string[], isOver = false): Subject<ListState> {
+export function listOf(
+  { ends, now }: Check,
+  { owners }: OwnerTarget,
+  listed: string[],
+  isOver = false,
+): Subject<ListState> {
   const state = { places: placesAt(ends), conditions: conditionsAt(ends), nextAt: nextMidnight(now), listed, isOver };
   return { subject: WHOLE, state, keys: owners };
 }
 
 /** Brings the list up to date, and adds the accounts that were gained to `due`. */
-async function checkList(check: Check, target: OwnerTarget, last: ListState, due: Map<string, SubjectState>): Promise<Outcome> {
+async function checkList(
+  check: Check,
+  target: OwnerTarget,
+  last: ListState,
+  due: Map<string, SubjectState>,
+): Promise<Outcome> {
   const { accounts, coverage } = await ownedAccounts(check, target);
   const isCut = accounts.size > MAX_ACCOUNTS;
   const isSure = !isCut && coverage.every(({ status }) => status !== "failed" && status !== "denied");

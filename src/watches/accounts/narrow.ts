@@ -43,7 +43,8 @@ export function narrowed(checked: Checked, { only, except }: Rule): Checked {
   );
   const appeared = checked.appeared.filter(({ signal, record }) =>
     // A setback is told with its field, and is ruled out with it.
-    isSetback(signal) && signal.change.fields.every((field) => except.some((one) => takesChange(one, signal.change, field)))
+    isSetback(signal) &&
+    signal.change.fields.every((field) => except.some((one) => takesChange(one, signal.change, field)))
       ? false
       : (isSetback(signal) && asked.includes(signal.change)) ||
         wants((topic) => takesSignal(topic, signal.kind, record?.kind), true),
@@ -52,7 +53,9 @@ export function narrowed(checked: Checked, { only, except }: Rule): Checked {
     wants((topic) => takesSignal(topic, kind, was?.record?.kind ?? removal?.kind), true),
   );
   const behind = new Set([
-    ...[...appeared, ...cleared.flatMap(({ was }) => was ?? [])].flatMap(({ record }) => (record ? keyInFeed(record) : [])),
+    ...[...appeared, ...cleared.flatMap(({ was }) => was ?? [])].flatMap(({ record }) =>
+      record ? keyInFeed(record) : [],
+    ),
     ...cleared.flatMap(({ removal }) => (removal ? keyOfChange(removal) : [])),
   ]);
   const told = new Set(asked);

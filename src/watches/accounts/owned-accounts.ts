@@ -21,7 +21,10 @@ export async function ownerNames({ records, signal }: Reader, by: OwnerTarget["b
   return groups.map(({ key }) => key.owner).filter((name) => typeof name === "string");
 }
 
-export async function ownedAccounts(reader: Reader, { owners, by }: Pick<OwnerTarget, "owners" | "by">): Promise<Owned> {
+export async function ownedAccounts(
+  reader: Reader,
+  { owners, by }: Pick<OwnerTarget, "owners" | "by">,
+): Promise<Owned> {
   const names = (await ownerNames(reader, by)).filter((name) => owners.includes(ownerKey(name)));
   const theirs = { in: { owner: names } };
   const filter = by === "deal" ? { and: [theirs, { eq: { status: "open" } }] } : theirs;

@@ -52,7 +52,7 @@ function raised(signal: Found<RaisedKind>, record: CommonRecord | undefined, own
 
 function firstCited({ cites: [first] }: Found<string>): CommonRecord | undefined {
   const cited = first && ("record" in first ? first.record : first.records[0]);
-  return cited && "kind" in cited ? cited : undefined;
+  return cited && "kind" in cited ? (cited as CommonRecord) : undefined;
 }
 
 export function familyOf({ type, topic, name }: TrackedFinding): unknown {
@@ -107,8 +107,16 @@ function otherFindings({ findings }: Dossier): Raised[] {
     .map((finding) => {
       const words =
         finding.type === "expansion"
-          ? ({ kind: "expansion", headline: "There is talk of buying more.", action: "Ask what they need, and by when." } as const)
-          : ({ kind: "objection", headline: "An objection was raised.", action: "Have an answer to it ready." } as const);
+          ? ({
+              kind: "expansion",
+              headline: "There is talk of buying more.",
+              action: "Ask what they need, and by when.",
+            } as const)
+          : ({
+              kind: "objection",
+              headline: "An objection was raised.",
+              action: "Have an answer to it ready.",
+            } as const);
       return ofFinding({ ...describeFinding(finding), ...words, finding }, finding);
     });
 }

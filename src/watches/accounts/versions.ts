@@ -62,7 +62,9 @@ export class Versions {
   /** The changes after one place and up to another. */
   between(from: Places, to: Places): Change[] {
     return this.sources.flatMap(({ history }) =>
-      (history?.changes ?? []).filter(({ seq }) => history && seq > placeIn(history, from) && seq <= placeIn(history, to)),
+      (history?.changes ?? []).filter(
+        ({ seq }) => history && seq > placeIn(history, from) && seq <= placeIn(history, to),
+      ),
     );
   }
 

@@ -5,7 +5,17 @@ import type { Change } from "../../records/changes.ts";
 import { TABLES, type TableName } from "../../records/tables.ts";
 import { isoTime } from "../../support/time.ts";
 import { groupDigits } from "../../text/wording.ts";
-import { type Check, conditionsAt, nextMidnight, type Outcome, placesAt, type Subject, type SubjectState, WHOLE } from "../check.ts";
+import {
+  type Check,
+  conditionsAt,
+  nextMidnight,
+  type Outcome,
+  placesAt,
+  seqIn,
+  type Subject,
+  type SubjectState,
+  WHOLE,
+} from "../check.ts";
 import { ANY_CHANGE, kindKey } from "../keys.ts";
 import { MAX_ROWS, type QueryTarget } from "../spec.ts";
 import { differences, marksOf, type RowMark } from "./row-marks.ts";
@@ -36,7 +46,12 @@ function keysOf(tables: TableName[]): string[] {
 export async function rowsSubject(check: Check, result: QueryResult): Promise<Subject<RowsState>> {
   const { ends, now } = check;
   const unread = result.coverage.filter(({ status }) => status === "failed" || status === "denied");
-  const sight = [await check.rightsKey(result.tables), ends.map(({ baseline }) => baseline), unread.map(({ connection }) => connection), result.columns];
+  const sight = [
+    await check.rightsKey(result.tables),
+    ends.map(({ baseline }) => baseline),
+    unread.map(({ connection }) => connection),
+    result.columns,
+  ];
   const state: RowsState = {
     places: placesAt(ends),
     conditions: conditionsAt(ends),
@@ -51,7 +66,7 @@ export async function rowsSubject(check: Check, result: QueryResult): Promise<Su
 
 /** The changes since the last check that the caller may read. They reach past `ends`, as the query may have. */
 async function changesSince({ records, ends, signal }: Check, { places, at }: RowsState): Promise<Change[]> {
-  const reached = new Map(ends.map(({ source, connection }) => [connection, places[source]]));
+  const reached = new Map(ends.map(({ connection, position }) => [connection, seqIn(places, connection, position)]));
   const changes: Change[] = [];
   let cursor: string | undefined;
   for (let left = MAX_FEED_PAGES; left > 0; left--) {
@@ -68,11 +83,19 @@ async function newsOf(check: Check, result: QueryResult, last: RowsState, state:
   const found = differences(last.rows, state.rows, result.rows);
   if (found.length === 0) return [];
   const changes = await changesSince(check, last);
-  const { real = [], faults = [] } = Object.groupBy(changes, ({ type }) => (type === "lost" || type === "found" ? "faults" : "real"));
+  const { real = [], faults = [] } = Object.groupBy(changes, ({ type }) =>
+    type === "lost" || type === "found" ? "faults" : "real",
+  );
   const hasCause = real.length > 0 || nextMidnight(last.at) <= check.now;
   const isSteady = hasCause && faults.length === 0 && state.sight === last.sight;
-  const records = await recordsOfRows(check.query, result.tables, found.flatMap(({ id }) => id ?? []));
-  const byId = Map.groupBy(real, ({ kind, connection, recordId }) => (kind === "account" ? `${connection}:${recordId}` : recordId));
+  const records = await recordsOfRows(
+    check.query,
+    result.tables,
+    found.flatMap(({ id }) => id ?? []),
+  );
+  const byId = Map.groupBy(real, ({ kind, connection, recordId }) =>
+    kind === "account" ? `${connection}:${recordId}` : recordId,
+  );
   // A record that can no longer be found, and was not deleted, is only no longer shared with the caller.
   const isOfRecords = result.tables.every((table) => TABLES[table].kind !== null);
   return found

@@ -33,8 +33,11 @@ export function marksOf({ columns, rows }: Pick<QueryResult, "columns" | "rows">
 }
 
 function differing(was: string, is: string): number[] {
-  const cellOf = (cells: string, at: number): string => cells.slice(at * CELL_DIGEST_LENGTH, (at + 1) * CELL_DIGEST_LENGTH);
-  return Array.from({ length: is.length / CELL_DIGEST_LENGTH }, (_, at) => at).filter((at) => cellOf(was, at) !== cellOf(is, at));
+  const cellOf = (cells: string, at: number): string =>
+    cells.slice(at * CELL_DIGEST_LENGTH, (at + 1) * CELL_DIGEST_LENGTH);
+  return Array.from({ length: is.length / CELL_DIGEST_LENGTH }, (_, at) => at).filter(
+    (at) => cellOf(was, at) !== cellOf(is, at),
+  );
 }
 
 /** Equal rows are paired first, and then those that are known by the same value. Their order makes no difference. */
@@ -44,7 +47,12 @@ export function differences(before: RowMark[], marks: RowMark[], rows: Cell[][])
   const unpaired = Map.groupBy([...equal.values()].flat(), ([key]) => key);
   const present = unequal.map(([at, [key, cells, id]]): RowNews => {
     const [was, row] = [unpaired.get(key)?.pop(), rows[at] as Cell[]];
-    return was ? { event: "changed", id, row, changed: differing(was[1], cells) } : { event: "entered", id, row, changed: [] };
+    return was
+      ? { event: "changed", id, row, changed: differing(was[1], cells) }
+      : { event: "entered", id, row, changed: [] };
   });
-  return [...present, ...[...unpaired.values()].flat().map(([, , id]): RowNews => ({ event: "left", id, changed: [] }))];
+  return [
+    ...present,
+    ...[...unpaired.values()].flat().map(([, , id]): RowNews => ({ event: "left", id, changed: [] })),
+  ];
 }

@@ -29,7 +29,11 @@ function* inBatches(ids: string[]): Generator<string> {
 }
 
 /** By the row's id, those that the caller may read. An id that several records have leads to none for sure, and gives null. */
-export async function recordsOfRows(query: Query, tables: TableName[], ids: string[]): Promise<Map<string, RowRecord | null>> {
+export async function recordsOfRows(
+  query: Query,
+  tables: TableName[],
+  ids: string[],
+): Promise<Map<string, RowRecord | null>> {
   const found = new Map<string, RowRecord | null>();
   for (const { name, kind, columns } of tables.map((table) => TABLES[table])) {
     if (kind === null) continue;
@@ -38,7 +42,15 @@ export async function recordsOfRows(query: Query, tables: TableName[], ids: stri
     for (const list of inBatches(ids)) {
       const { rows } = await query(`SELECT id, ${own} FROM ${name} WHERE id IN (${list})`);
       for (const row of rows) {
-        const [key, id, connection, entity, url, words, accountId] = row as [string, string, string, string, string | null, string | null, string | null];
+        const [key, id, connection, entity, url, words, accountId] = row as [
+          string,
+          string,
+          string,
+          string,
+          string | null,
+          string | null,
+          string | null,
+        ];
         found.set(key, found.has(key) ? null : { id, connection, entity, url, title: words, accountId });
       }
     }

@@ -40,10 +40,19 @@ function rowWords({ event, id, row, changed, record, changes }: Told, { columns 
   const filled = columns.flatMap((_, at) => (row?.[at] === null ? [] : at));
   const name = record?.title ? quoted(record.title) : id !== null && clip(id);
   const fields = changes.flatMap((change) => change.fields.map(describeField));
-  const why = changes.some(({ type }) => type === "deleted") ? "It was deleted." : fields.length > 0 && `In its record, ${fields.join("; ")}.`;
+  const why = changes.some(({ type }) => type === "deleted")
+    ? "It was deleted."
+    : fields.length > 0 && `In its record, ${fields.join("; ")}.`;
   const lead = {
     entered: `Entered: ${cells(filled, " ")}.`,
-    changed: `Changed: ${name || cells(filled.filter((at) => !changed.includes(at)), " ") || "the result"}. Now ${cells(changed, " is ")}.`,
+    changed: `Changed: ${
+      name ||
+      cells(
+        filled.filter((at) => !changed.includes(at)),
+        " ",
+      ) ||
+      "the result"
+    }. Now ${cells(changed, " is ")}.`,
     left: `Left: ${name || "a row that has no id"}.`,
   }[event];
   return joined([lead, why], " ");
@@ -56,7 +65,10 @@ async function accountFacts(check: Check, told: Told[]): Promise<Record<"facts" 
     const [connection = "", ...id] = accountId.split(":");
     const dossier = await dossierOf(check, { connection, id: id.join(":") });
     const risks = findSignals(dossier).filter(isRisk);
-    const named = ({ text, cites }: DraftClaim): DraftClaim => ({ text: `${clip(dossier.account.name)}: ${text}`, cites });
+    const named = ({ text, cites }: DraftClaim): DraftClaim => ({
+      text: `${clip(dossier.account.name)}: ${text}`,
+      cites,
+    });
     facts.push(...summarySection(dossier, risks).slice(0, FACTS_AN_ACCOUNT).map(named));
     actions.push(...risks.slice(0, 1).flatMap(({ action, cites }) => (action ? named({ text: action, cites }) : [])));
   }
@@ -69,10 +81,12 @@ export async function rowsAlert(check: Check, sql: string, result: QueryResult, 
   const connection = joined(coverage.map((one) => one.status !== "denied" && one.connection));
   const query: Citation = { record: { connection, entity: QUERY_ENTITY, id: "", url: null, fetchedAt } };
   const told = EVENTS.flatMap((event) => all.filter((one) => one.event === event)).slice(0, MAX_ROWS_TOLD);
-  const claims = told.map((one): DraftClaim => ({
-    text: rowWords(one, result),
-    cites: one.record ? [{ record: { ...one.record, fetchedAt } }, query] : [query],
-  }));
+  const claims = told.map(
+    (one): DraftClaim => ({
+      text: rowWords(one, result),
+      cites: one.record ? [{ record: { ...one.record, fetchedAt } }, query] : [query],
+    }),
+  );
   const totals = EVENTS.map((event) => [event, all.filter((one) => one.event === event).length] as const);
   const headline = `${joined(totals.map(([event, total]) => total > 0 && `${count(total, "row")} ${event}`))}.`;
   const rest = all.length > told.length ? [{ text: `In all, ${headline}`, cites: [query] }] : [];
@@ -85,11 +99,20 @@ export async function rowsAlert(check: Check, sql: string, result: QueryResult, 
     metrics: {
       ...Object.fromEntries(totals),
       columns,
-      rows: told.map(({ event, id, row = null, changed }) => ({ event, id, row, changed: changed.map((at) => columns[at]?.name) })),
+      rows: told.map(({ event, id, row = null, changed }) => ({
+        event,
+        id,
+        row,
+        changed: changed.map((at) => columns[at]?.name),
+      })),
     },
     sections: [
       ["what-changed", TITLES.changed, [...claims, ...rest]],
-      ["why-it-matters", TITLES.matters, [{ text: `The query now has ${count(rows.length, "row")}.`, cites: [query] }, ...facts]],
+      [
+        "why-it-matters",
+        TITLES.matters,
+        [{ text: `The query now has ${count(rows.length, "row")}.`, cites: [query] }, ...facts],
+      ],
       ["what-to-do", TITLES.actions, [...actions, { text: review, cites: [query] }]],
     ],
     coverage,
