@@ -63,6 +63,7 @@ export interface Core extends Services {
   identity: Identity;
   resumer: Resumer;
   follower: FeedFollower;
+  watches: Watches;
   skills: Map<string, Skill>;
 }
 
@@ -161,6 +162,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     queries,
     tasks,
     follower,
+    watches,
     removal,
     erasure,
     scrubber,

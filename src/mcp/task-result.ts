@@ -20,6 +20,7 @@ export const taskResultSchema = z.object({
 export type TaskResult = z.output<typeof taskResultSchema>;
 
 const KEEP_WAITING = "The work goes on. Call get_task to wait for it, and do not delegate it again.";
+const STANDS = "It stands until cancel_task ends it. Call get_task later for what it has added, newest first.";
 const NEXT: Partial<Record<TaskState, string>> = {
   [State.submitted]: KEEP_WAITING,
   [State.working]: KEEP_WAITING,
@@ -42,8 +43,9 @@ function readable(parts: Part[] = [], separator?: string): string {
   return [text, ...others].filter(Boolean).join("\n");
 }
 
-function wholeText({ status, artifacts }: Task): string {
+function wholeText({ status, artifacts, metadata }: Task): string {
   const said = readable(status.message?.parts);
+  if (metadata.standing) return [said, ...artifacts.toReversed().map(({ parts }) => readable(parts))].join("\n\n");
   if (!ENDED_STATES.includes(status.state)) return said;
   // An artifact's text parts are the chunks of one text.
   const made = artifacts.map(({ parts }) => readable(parts, ""));
@@ -59,7 +61,10 @@ export function taskResult(snapshot: Snapshot, format: "text" | "json" = "text",
   const data = status.message?.parts.find((part) => part.data !== undefined)?.data;
   const question = ENDED_STATES.includes(status.state) || !fits(data, MAX_QUESTION_CHARACTERS) ? undefined : data;
   const rest = page.nextOffset && `The text was cut. get_task with offset ${page.nextOffset} has the rest.`;
-  const next = [rest, NEXT[status.state]].filter(Boolean).join(" ") || undefined;
+  const next =
+    [rest, metadata.standing && status.state === State.working ? STANDS : NEXT[status.state]]
+      .filter(Boolean)
+      .join(" ") || undefined;
   return { taskId: id, state: stateLabel(status.state), ...page, question, next };
 }
 

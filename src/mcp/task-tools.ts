@@ -9,6 +9,7 @@ import { jsonObjectSchema } from "../tasks/part-schema.ts";
 import { ACTIVE_STATES, State } from "../tasks/states.ts";
 import type { JsonObject, Part } from "../tasks/task-api.ts";
 import type { Message } from "../tasks/wire.ts";
+import { callApi } from "./call-api.ts";
 import { type TaskResult, taskResult, taskResultSchema, taskResultText, textIn } from "./task-result.ts";
 import { MAY_WRITE, READS_ONLY, type Tool, type ToolCall, tool } from "./tool.ts";
 
@@ -118,8 +119,25 @@ const getTask = tool({
   }),
   ...givesTask,
   async run({ taskId, format, offset, waitSeconds: seconds }, call) {
-    return taskResult(await follow(await call.tasks.snapshot(call.principal, taskId), seconds, call), format, offset);
+    const snapshot = await call.tasks.snapshot(call.principal, taskId);
+    // A standing task has no end to wait for.
+    const isStanding = snapshot.toTask({ historyLength: 0 }).metadata.standing === true;
+    return taskResult(isStanding ? snapshot : await follow(snapshot, seconds, call), format, offset);
   },
 });
 
-export const TASK_TOOLS: Tool[] = [delegate, answer, getTask];
+const cancelTask = tool({
+  name: "cancel_task",
+  title: "Cancel a task",
+  description: 'Cancel one of your tasks, such as a watch. To list watches, delegate "what am I watching?".',
+  annotations: { readOnlyHint: false, destructiveHint: true, openWorldHint: false },
+  scopes: ["tasks"],
+  input: z.strictObject({ taskId: idSchema }),
+  ...givesTask,
+  async run({ taskId }, call) {
+    const { state } = await callApi<Pick<TaskResult, "state">>("tasks.cancel", { id: taskId }, call);
+    return { taskId, state, text: "" };
+  },
+});
+
+export const TASK_TOOLS: Tool[] = [delegate, answer, getTask, cancelTask];

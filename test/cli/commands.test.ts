@@ -17,6 +17,7 @@ it("runs the demo from the card to a cited brief", async () => {
   expect(stdout).toMatch(
     /Found Attaché[\s\S]*Which one do you mean[\s\S]*… Read crm[\s\S]*# Acme Corporation[\s\S]*\[1\]/,
   );
+  expect(stdout).toMatch(/# Alert: Acme Corporation[\s\S]*from USD 181,440 to USD 150,000[\s\S]*## What to do/);
   expect(code).toBe(0);
 });
 

@@ -35,6 +35,7 @@ test.each(ERAS)("a host in %s mode gets a cited brief, with progress, and follow
     ["delegate", false],
     ["answer", false],
     ["get_task", true],
+    ["cancel_task", false],
     ["list_connections", true],
     ["describe", true],
     ["execute", false],

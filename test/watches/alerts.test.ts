@@ -289,5 +289,4 @@ test("a query's rows alert as they enter, change and leave", async () => {
   ]);
   const bad = await client.send({ parts: [{ data: { sql: "select nope from deals" } }], metadata: { skill: "watch" } });
   expect(bad.status.state).toBe("TASK_STATE_REJECTED");
-  if (process.env.SHOW) console.log(alert.markdown, textOf(spoken.task.status.message));
 });

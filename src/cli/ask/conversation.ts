@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
+  type Artifact,
   GetTaskRequest,
   type Message,
   SendMessageRequest,
@@ -34,11 +35,19 @@ export function isActive(outcome: Outcome): boolean {
   return stateOf(outcome) === TaskState.TASK_STATE_SUBMITTED || stateOf(outcome) === TaskState.TASK_STATE_WORKING;
 }
 
+/** Whether it is a task that stays `working` and gains artifacts, such as a watch. */
+export function isStanding(outcome: Outcome): boolean {
+  return !("messageId" in outcome) && outcome.metadata?.standing === true;
+}
+
 /** Follows one task with one agent. Without `input`, it stops as soon as the task needs a person. */
 export class Conversation {
   taskId: string | undefined;
   #contextId: string | undefined;
   #progress = "";
+  /** Is given each artifact of a standing task once, as it arrives. */
+  #onArtifact: ((artifact: Artifact) => void) | undefined;
+  readonly #given = new Set<string>();
   readonly #agent: Agent;
   readonly #input: InputLines | undefined;
 
@@ -64,8 +73,11 @@ export class Conversation {
     return this.#settle(await this.#watch((signal) => client.sendMessageStream(request, { signal }), "sender"));
   }
 
-  async attach(): Promise<Outcome> {
+  /** @param onArtifact Is used only for a standing task, whose artifacts cannot wait for its end. */
+  async attach(onArtifact: (artifact: Artifact) => void): Promise<Outcome> {
     const task = await this.look();
+    if (isStanding(task)) this.#onArtifact = onArtifact;
+    this.#give(task.artifacts);
     const waitsForLink = this.#input && this.#agent.streams && stateOf(task) === TaskState.TASK_STATE_AUTH_REQUIRED;
     return this.#settle(waitsForLink ? await this.#subscribe() : task);
   }
@@ -73,7 +85,16 @@ export class Conversation {
   async look(): Promise<Task> {
     const task = await this.#agent.client.getTask(GetTaskRequest.fromJSON({ id: this.taskId }));
     this.#contextId = task.contextId;
+    this.#give(task.artifacts);
     return task;
+  }
+
+  #give(artifacts: (Artifact | undefined)[]): void {
+    for (const artifact of artifacts) {
+      if (!this.#onArtifact || !artifact || this.#given.has(artifact.artifactId)) continue;
+      this.#given.add(artifact.artifactId);
+      this.#onArtifact(artifact);
+    }
   }
 
   #request(text: string, metadata?: object, configuration?: object): SendMessageRequest {
@@ -140,6 +161,8 @@ export class Conversation {
         const isSnapshot = payload.$case === "task";
         this.#meet(isSnapshot ? payload.value.id : payload.value.taskId, payload.value.contextId);
         accepted = true;
+        if (isSnapshot) this.#give(payload.value.artifacts);
+        if (payload.$case === "artifactUpdate") this.#give([payload.value.artifact]);
         // Skip the snapshot that opens a reply's stream: it may still show the task as waiting for that reply.
         if (payload.$case === "artifactUpdate" || (isSnapshot && isAnswer)) continue;
         const { status } = payload.value;

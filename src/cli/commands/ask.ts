@@ -1,13 +1,13 @@
 import { once } from "node:events";
-import { Message, Task, TaskState, taskStateToJSON } from "@a2a-js/sdk";
+import { Artifact, Message, Task, TaskState, taskStateToJSON } from "@a2a-js/sdk";
 import { stateLabel } from "../../tasks/states.ts";
 import { type Agent, openAgent } from "../ask/agent.ts";
-import { Conversation, isActive, stateOf } from "../ask/conversation.ts";
+import { Conversation, isActive, isStanding, stateOf } from "../ask/conversation.ts";
 import { answerOf, markdownOf } from "../ask/markdown.ts";
 import { CommandError } from "../failure.ts";
 import { InputLines } from "../input-lines.ts";
 import type { ServerOptions } from "../options.ts";
-import { note, printJson } from "../output.ts";
+import { jsonText, note, printJson } from "../output.ts";
 
 interface AskOptions extends ServerOptions {
   skill?: string;
@@ -20,7 +20,11 @@ interface AskOptions extends ServerOptions {
 
 function begin(conversation: Conversation, text: string | undefined, options: AskOptions): Promise<Task | Message> {
   const metadata = options.skill ? { skill: options.skill } : undefined;
-  if (text === undefined) return options.wait ? conversation.attach() : conversation.look();
+  const print = (artifact: Artifact): void =>
+    void process.stdout.write(
+      options.json ? `${jsonText(Artifact.toJSON(artifact))}\n` : `${markdownOf(artifact.parts)}\n\n`,
+    );
+  if (text === undefined) return options.wait ? conversation.attach(print) : conversation.look();
   return options.wait ? conversation.send(text, metadata) : conversation.post(text, metadata, true);
 }
 
@@ -75,8 +79,11 @@ export async function ask(text: string | undefined, options: AskOptions): Promis
   } finally {
     input?.close();
   }
+  // A standing task that was followed to its end has printed its artifacts, and a cancel is how it should end.
+  if (isStanding(result) && options.wait)
+    return note(answerOf({ ...(result as Task), artifacts: [] }) || "The task has ended.");
   if (options.json) printJson("messageId" in result ? Message.toJSON(result) : Task.toJSON(result));
-  else process.stdout.write(`${isActive(result) ? conversation.taskId : answerOf(result)}\n`);
+  else process.stdout.write(`${isActive(result) && !isStanding(result) ? conversation.taskId : answerOf(result)}\n`);
   const failure = "messageId" in result ? undefined : unfinished(result);
   if (failure) throw failure;
 }

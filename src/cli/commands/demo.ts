@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { createKey } from "../../access/credentials/api-keys.ts";
@@ -27,20 +27,29 @@ async function keepOpen({ url, core }: RunningServer, key: string): Promise<void
   await stopped.promise;
 }
 
-/** Runs the demo: a real server in a throwaway folder, and the example agent in a process of its own. */
+async function runExample(name: string, env: NodeJS.ProcessEnv): Promise<number> {
+  const agent = spawn(process.execPath, [packagePath(`examples/${name}.mjs`)], { env, stdio: "inherit" });
+  const [code] = await once(agent, "exit");
+  return code ?? 1;
+}
+
+/** Runs the demo: a real server in a throwaway folder, and each example agent in a process of its own. */
 export async function demo({ open }: { open?: boolean }): Promise<void> {
+  const folder = mkdtempSync(path.join(tmpdir(), "attache-demo-"));
+  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+  // The second agent edits a deal, so the demo runs on a copy of the sample.
+  const [sample, dataDir] = [path.join(folder, "sample"), path.join(folder, "data")];
+  cpSync(packagePath("examples/sample-workspace"), sample, { recursive: true, preserveTimestamps: true });
+  const deals = path.join(sample, "crm/deals.csv");
+  chmodSync(deals, 0o600);
   // Load the configuration with an empty environment, so the demo never spends a model key that happens to be set.
-  const config = loadConfig(packagePath("examples/sample-workspace/attache.yaml"), { port: 0 }, {});
-  const dataDir = mkdtempSync(path.join(tmpdir(), "attache-demo-"));
-  process.on("exit", () => rmSync(dataDir, { recursive: true, force: true }));
+  const config = loadConfig(path.join(sample, "attache.yaml"), { port: 0 }, {});
   const server = await startServer({ config, dataDir, log: createLogger("warn") });
   try {
     const { key } = await createKey(server.core.storage.db, { name: "demo", role: open ? "operator" : "agent" });
-    const env = { ...process.env, ATTACHE_URL: server.url, ATTACHE_KEY: key };
-    const agent = spawn(process.execPath, [packagePath("examples/delegating-agent.mjs")], { env, stdio: "inherit" });
-    const [code] = await once(agent, "exit");
-    process.exitCode = code ?? 1;
-    if (open && code === 0) await keepOpen(server, key);
+    const env = { ...process.env, ATTACHE_URL: server.url, ATTACHE_KEY: key, ATTACHE_DEALS: deals };
+    process.exitCode = (await runExample("delegating-agent", env)) || (await runExample("watching-agent", env));
+    if (open && process.exitCode === 0) await keepOpen(server, key);
   } finally {
     await server.close();
   }

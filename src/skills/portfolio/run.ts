@@ -11,10 +11,12 @@ import { momentOf, openRequest, type SkillRequest } from "../../research/report/
 import { isObject } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
+import { addDays } from "../../text/spoken-dates.ts";
 import { count, groupDigits, quoted } from "../../text/wording.ts";
 import { type Surveyed, survey } from "./catalog.ts";
 import { askWhich } from "./choice.ts";
 import { compile, MAX_CSV_ROWS, MAX_ROWS } from "./compile.ts";
+import { withMovingDays } from "./moving-days.ts";
 import { absenceNotes, leftOut, planNotes } from "./notes.ts";
 import { acceptsCsv, deliverTable } from "./table.ts";
 import { tableEvidence } from "./table-evidence.ts";
@@ -39,12 +41,16 @@ const WHAT_CAN_BE_ASKED = `I can count, total, average, rank or list deals, acco
 
 For anything else, send \`{ "sql": "..." }\`.`;
 
-/** Reads the plan, asking the caller wherever a word could mean several things. */
+/**
+ * Reads the plan, asking the caller wherever a word could mean several things.
+ * @param answers Gains the caller's choices, so that a second reading asks nothing again.
+ */
 async function planFor(
   task: RunningTask,
   text: string,
   followUps: string[],
   catalog: Omit<Catalog, "chosen">,
+  answers: Catalog["chosen"] = {},
 ): Promise<Plan> {
   const earlier = followUps.length > 0 ? await task.step("choices", () => task.recall(CHOICES)) : undefined;
   let chosen =
@@ -52,11 +58,12 @@ async function planFor(
       .record(z.string(), z.string())
       .optional()
       .parse(earlier ?? undefined) ?? {};
+  chosen = { ...chosen, ...answers };
   for (;;) {
     try {
       const asked = withoutAsides(text, { ...catalog, chosen });
       const plan = readPlan(asked.text, followUps, { ...catalog, chosen });
-      await task.remember(CHOICES, chosen);
+      await task.remember(CHOICES, Object.assign(answers, chosen));
       return { ...plan, readings: [...asked.readings, ...plan.readings] };
     } catch (error) {
       if (!(error instanceof Unclear) || !error.choice) throw error;
@@ -156,8 +163,15 @@ export async function queryInWords(
       throw new Unclear(`The question is longer than ${MAX_QUESTION_LENGTH} characters.`);
     const surveyed = await survey(task, text, undefined);
     const today = new Date().toISOString().slice(0, 10);
-    const plan = await planFor(task, text, [], { ...surveyed, today, user: task.records.user });
-    return { sql: compile(plan, surveyed.columns, maxRows).sql, understood: planWords(plan), readings: plan.readings };
+    const [catalog, answers] = [{ ...surveyed, user: task.records.user }, {}];
+    const plan = await planFor(task, text, [], { ...catalog, today }, answers);
+    const tomorrows = await planFor(task, text, [], { ...catalog, today: addDays(today, 1) }, answers);
+    const [now, later] = [plan, tomorrows].map((one) => compile(one, surveyed.columns, maxRows).sql) as [
+      string,
+      string,
+    ];
+    const { sql, notes } = withMovingDays(now, later, today);
+    return { sql, understood: planWords(plan), readings: [...plan.readings, ...notes] };
   } catch (error) {
     if (!(error instanceof Unclear)) throw error;
     return task.reject(`${escapeMarkdown(error.message)} No watch was set. Reword it, or send \`{ "sql": "..." }\`.`);

@@ -28,7 +28,7 @@ function lines(watches: ListedWatch[]): string {
 }
 
 async function give(task: RunningTask, heading: string, watches: ListedWatch[], data: object): Promise<string> {
-  const markdown = `${heading}\n\n${lines(watches)}`.trim();
+  const markdown = `# Watches\n\n${heading}\n\n${lines(watches)}`.trim();
   const parts = partsOf(task, markdown, { schema: "attache.watches/1", ...data });
   await task.artifact({ id: "watches", name: "Watches", parts, last: true });
   return heading;

@@ -124,9 +124,13 @@ const TOPICS: Row[] = [
   ["e-?mails?|notes?|messages?", "emails and notes", records("message")],
   ["contacts?", "contacts", records("contact")],
   ["(?:engineering )?issues?|bugs?", "engineering issues", records("issue")],
+  [`${DEAL}(?:['’]s?)?|pipeline`, "deals", records("deal")],
 ];
-/** "A deal" in "when a deal's stage moves" only says whose stage, so deals are a topic when nothing of theirs is. */
-const DEALS: Row = [`${DEAL}(?:['’]s?)?|pipeline`, "deals", records("deal")];
+/** "A deal" in "when a deal at Acme changes stage" only says whose stage, and does not ask for all that deals do. */
+const NARROWED_BY: Partial<Record<string, RegExp>> = {
+  deals: /\bdeal\b|new deals|stage|risk|owner/,
+  invoices: /^(?:overdue|paid) invoices/,
+};
 
 const patternOf = (words: string): RegExp => new RegExp(`(?<![\\p{L}\\d'’-])(?:${words})(?![\\p{L}\\d-])`, "gu");
 /** Where a request turns from what is watched to what should alert. */
@@ -158,9 +162,8 @@ export function readRule(text: string): ReadRule {
   let left = " ".repeat(from) + plain.slice(from);
   let rest = text;
   const found: { label: string; topics: Topic[]; isOut: boolean; words: string }[] = [];
-  for (const row of [...TOPICS, DEALS]) {
-    const [words, label, ...topics] = row;
-    const isSpent = row === DEALS && found.some((one) => /\bdeal|stage|risk/.test(one.label));
+  for (const [words, label, ...topics] of TOPICS) {
+    const isSpent = found.some((one) => NARROWED_BY[label]?.test(one.label));
     for (const { 0: phrase, index } of left.matchAll(patternOf(words))) {
       const before = plain.slice(0, index);
       // "Don't tell me unless" and "not unless" ask for what follows.

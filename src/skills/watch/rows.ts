@@ -36,6 +36,13 @@ const EVENTS: [RowEvent, RegExp, string][] = [
   ["left", /\b(?:leaves?|disappears?|drops? (?:out|off)|(?:is|are) (?:removed|deleted))\b/i, ""],
   ["changed", /\b(?:for )?(?:chang(?:es?|ed)|moves?)\b/i, ""],
 ];
+/** A plan knows no risks, so this one question has a query of its own. */
+const AT_RISK = /^(?:all |our |the )*(?:account|customer|deal)s? (?:that )?(?:is |are )?at[- ]risk$/i;
+const RISKS = {
+  sql: "SELECT id, account_name, kind, action FROM signals WHERE risk",
+  understood: "the risk signals of every account",
+  readings: [],
+};
 const ALL: RowEvent[] = ["entered", "left", "changed"];
 const VERBS = { entered: "enters", left: "leaves", changed: "changes" };
 
@@ -76,7 +83,9 @@ export async function watchedQuery(
     .replace(/(?:[\s,.!]|\b(?:or|and)\b)+$/i, "");
   const { sql, understood, readings } =
     written === undefined
-      ? await inWords(task, question, MAX_ROWS + 1)
+      ? AT_RISK.test(question)
+        ? RISKS
+        : await inWords(task, question, MAX_ROWS + 1)
       : { sql: written, understood: "a query", readings: [] };
   // "When a deal is won" asks for the rows that come to fit, and "when the total changes" for any difference.
   const isArrival = written === undefined && /^\s*(?:only )?(?:when|if|once|as soon)/i.test(bare);
@@ -86,7 +95,10 @@ export async function watchedQuery(
   const isNamed = result.columns.some(({ name }) => name === "id");
   return {
     baseline,
-    subject: `${understood.replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase()).replace(/^list of/, "the").replace(/\.$/, "")} (now ${count(baseline.size, "row")})`,
+    subject: `${understood
+      .replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase())
+      .replace(/^list of/, "the")
+      .replace(/\.$/, "")} (now ${count(baseline.size, "row")})`,
     alertsOn: `a row that ${joined(
       events.map((event) => VERBS[event]),
       " or ",
@@ -94,9 +106,6 @@ export async function watchedQuery(
     notes: [
       ...readings,
       ...result.notes,
-      ...(written === undefined && /\bDATE '/.test(sql)
-        ? ["Its dates are fixed as they are today. For a period that moves, send sql with current_date."]
-        : []),
       ...(isNamed || baseline.size === 1
         ? []
         : ["The query has no column id, so a row is known by its first column, and one that leaves cannot be named."]),

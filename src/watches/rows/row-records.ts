@@ -3,7 +3,7 @@ import type { Query } from "../../query/result.ts";
 import type { Member } from "../../records/record-set.ts";
 import { TABLES, type TableName } from "../../records/tables.ts";
 
-const TITLE_COLUMNS = ["name", "subject", "title", "number", "plan"];
+const TITLE_COLUMNS = ["name", "subject", "title", "number", "plan", "headline"];
 /** The ids of one look-up, which must fit the limit on a statement's length. */
 const MAX_ID_CHARACTERS = 8000;
 
@@ -36,11 +36,12 @@ export async function recordsOfRows(
 ): Promise<Map<string, RowRecord | null>> {
   const found = new Map<string, RowRecord | null>();
   for (const { name, kind, columns } of tables.map((table) => TABLES[table])) {
-    if (kind === null) continue;
     const title = TITLE_COLUMNS.find((wanted) => columns.some((column) => column.name === wanted)) ?? "NULL";
-    const own = `${kind === "account" ? "record_id" : "id"}, connection, entity, url, ${title}, account_id`;
+    // A row that is worked out leads to the record that it rests on.
+    const recordId = kind === null || kind === "account" ? "record_id" : "id";
+    const own = `${recordId}, connection, entity, ${kind ? "url" : "NULL"}, ${title}, account_id`;
     for (const list of inBatches(ids)) {
-      const { rows } = await query(`SELECT id, ${own} FROM ${name} WHERE id IN (${list})`);
+      const { rows } = await query(`SELECT id, ${own} FROM ${name} WHERE id IN (${list}) AND ${recordId} IS NOT NULL`);
       for (const row of rows) {
         const [key, id, connection, entity, url, words, accountId] = row as [
           string,

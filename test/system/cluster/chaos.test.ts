@@ -5,7 +5,11 @@ import { runChaos } from "./chaos/run.ts";
 const SLOW = { timeout: 400_000 };
 
 it.concurrent("loses, doubles and repeats nothing through every kind of fault", SLOW, async () => {
-  const { errands, evidence, violations, faults, died } = await runChaos({ seed: "ci", tasks: 1, perSecond: 10 });
+  const { errands, evidence, violations, faults, died, watchedChanges } = await runChaos({
+    seed: "ci",
+    tasks: 1,
+    perSecond: 10,
+  });
   expect({ violations, died }, JSON.stringify(violations.slice(0, 5))).toEqual({ violations: [], died: 0 });
   expect(faults.map(({ kind }) => kind)).toEqual([
     "SIGTERM",
@@ -17,6 +21,8 @@ it.concurrent("loses, doubles and repeats nothing through every kind of fault", 
   ]);
   expect(faults.find(({ kind }) => kind === "SIGTERM")?.exitCode).toBe(0);
   expect(faults.flatMap(({ takeoversMs }) => takeoversMs).length).toBeGreaterThan(0);
+
+  expect(watchedChanges).toBeGreaterThan(10);
 
   // The checker notices each thing that it looks for, when that is planted in what really happened.
   const errand = errands.find(({ name, canceled }) => evidence.writes.has(name) && !canceled)!;

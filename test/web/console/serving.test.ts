@@ -69,7 +69,9 @@ test("demo --open prints a link that is signed in, and cleans up when it is stop
   const api = apiAs(url, token);
   const { caller, scopes } = await api("GET /session");
   expect(scopes).toContain("manage");
-  expect((await api("GET /tasks")).data).toMatchObject([{ caller, state: "completed" }]);
+  expect((await api("GET /tasks")).data).toMatchObject(
+    ["canceled", "completed", "completed"].map((state) => ({ caller, state })),
+  );
   demo.kill("SIGINT");
   expect((await once(demo, "exit"))[0]).toBe(0);
   expect(readdirSync(TMPDIR).filter((name) => name.startsWith("attache-demo"))).toEqual([]);

@@ -12,7 +12,7 @@ interface StoredEvent {
 }
 
 export interface Violation {
-  rule: "lost" | "endings" | "log" | "stream" | "race" | "write" | "push" | "leftovers";
+  rule: "lost" | "endings" | "log" | "stream" | "race" | "write" | "push" | "leftovers" | "alerts";
   detail: string;
 }
 

@@ -6,6 +6,7 @@ import { type Fault, roundOfFaults } from "./faults.ts";
 import { randomFrom } from "./random.ts";
 import { type Site, startSite } from "./site.ts";
 import { questionTimes, takeoverTimes } from "./waits.ts";
+import { startWatches } from "./watches.ts";
 
 const MAX_OPEN_TASKS = 1000;
 /** Only bounds a failure. */
@@ -49,8 +50,10 @@ export async function runChaos(options: ChaosOptions, teardown = new Teardown())
   try {
     const site = await startSite(options.seed, options.fenced ?? true, teardown);
     const callers = teardown.add(new Callers(site, options.seed));
+    const endWatches = await startWatches(site);
     const faults = await load(site, callers, options);
     const deadline = Date.now() + DRAIN_MS;
+    const watched = await endWatches(deadline);
     let evidence = await gatherEvidence(site);
     while (isBusy(evidence) && Date.now() < deadline) evidence = await sleep(500).then(() => gatherEvidence(site));
     // What arrived while the database was being read is part of it too.
@@ -61,7 +64,8 @@ export async function runChaos(options: ChaosOptions, teardown = new Teardown())
     return {
       errands,
       evidence,
-      violations: check(errands, evidence),
+      violations: [...check(errands, evidence), ...watched.violations],
+      watchedChanges: watched.changes,
       faults: faults.map((fault) => ({ ...fault, takeoversMs: takeoverTimes(fault, journal, asked) })),
       died: site.nodes.filter(({ child }) => child.exitCode !== null || child.signalCode !== null).length,
     };

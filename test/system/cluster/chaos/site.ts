@@ -11,6 +11,7 @@ import { startPostgres } from "../../../fixtures/postgres-server.ts";
 import { Reply, StandIn } from "../../../fixtures/stand-in.ts";
 import { startProxy } from "./proxy.ts";
 import { randomFrom } from "./random.ts";
+import { writeDeals } from "./watches.ts";
 
 const ROLES = ["api", "both", "both", "worker"];
 
@@ -41,6 +42,8 @@ export async function startSite(seed: string, fenced: boolean, teardown: Teardow
   const vendor = teardown.add(await new StandIn().on("POST /notes", () => ({ id: "1" })).start());
   const receiver = teardown.add(new StandIn().on("*", () => (random.chance(0.02) ? new Reply(503, {}) : {})));
   await receiver.start();
+  const exports = path.join(folder, "exports");
+  writeDeals(exports);
   const config = {
     port: 0,
     database: "${DATABASE}",
@@ -49,7 +52,10 @@ export async function startSite(seed: string, fenced: boolean, teardown: Teardow
     defaultSkill: "errand",
     tasks: { maxAttempts: 20, retryWindowSeconds: 3600 },
     outbound: { allow: ["127.0.0.1"], public: false },
-    connections: { vendor: { connector: "./vendor.yaml", baseUrl: vendor.url, writes: true, sync: false } },
+    connections: {
+      vendor: { connector: "./vendor.yaml", baseUrl: vendor.url, writes: true, sync: false },
+      crm: { connector: "files", config: { path: exports }, sync: { everySeconds: 5 } },
+    },
   };
   writeFileSync(path.join(folder, "attache.yaml"), JSON.stringify(config));
   writeFileSync(path.join(folder, "vendor.yaml"), JSON.stringify(VENDOR));
@@ -97,6 +103,7 @@ export async function startSite(seed: string, fenced: boolean, teardown: Teardow
     }),
   ]);
   return {
+    exports,
     postgres,
     vendor,
     receiver,

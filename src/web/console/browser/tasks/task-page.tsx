@@ -20,6 +20,9 @@ import { callerOf, hasEnded, isActive, isWaiting, requestOf, StateBadge } from "
 
 const BACK: [string, string] = ["Tasks", "#/tasks"];
 
+const OPENING_MESSAGES = 2;
+const LATEST_MESSAGES = 5;
+
 interface Props {
   task: TaskDetail;
   own: boolean;
@@ -42,22 +45,31 @@ function FollowUp({ task: { id, contextId } }: Pick<Props, "task">): JSX.Element
   );
 }
 
+/** A standing task's request and what it understood, and then only its latest messages. */
+function latestOf<Item>(messages: Item[]): Item[] {
+  return [...messages.slice(0, OPENING_MESSAGES), ...messages.slice(OPENING_MESSAGES).slice(-LATEST_MESSAGES)];
+}
+
 function Result({ task, own, reload }: Props): JSX.Element {
   const { id, state, status, history, artifacts } = task;
   const [ended, asking] = [hasEnded(state), own && isWaiting(state)];
   const earlier = ended || asking ? history.filter((one) => one.messageId !== status.message?.messageId) : history;
+  const stands = task.metadata.standing === true;
   const delivered = state === "completed" && artifacts.length > 0;
   return (
     <div class="stack">
       {!delivered && (
         <Card title="Activity">
-          <Activity messages={earlier} working={isActive(state)} />
+          <Activity messages={stands ? latestOf(earlier) : earlier} working={isActive(state) && !stands} />
         </Card>
       )}
       {asking && <Question key={status.timestamp} taskId={id} question={status.message} onAnswered={reload} />}
       {!own && isWaiting(state) && <Notice tone="info">Only its caller, {callerOf(task)}, can answer.</Notice>}
       {ended && !delivered && <Ending task={task} />}
-      {artifacts.map((artifact) => (
+      {stands && !ended && (
+        <Notice tone="info">This task stands until it is canceled. What it adds appears here, newest first.</Notice>
+      )}
+      {(stands ? artifacts.toReversed() : artifacts).map((artifact) => (
         <ArtifactView key={artifact.artifactId} artifact={artifact} />
       ))}
       {delivered && status.message && <Ending task={task} />}
