@@ -29,6 +29,7 @@ const [dataDir = "", accounts, database] = process.argv.slice(2);
 process.env.ATTACHE_SECRET_KEY = randomBytes(32).toString("base64");
 const config = parseConfig({ port: 0, database }, ".", undefined, {});
 const server = await startServer({ config, dataDir, log: createLogger("error") });
+process.on("disconnect", () => void server.close());
 const { context, connections, storage } = server.core;
 const crm = new EditedSource("crm", ["account", "deal", "ticket"], Number(accounts), "");
 
@@ -47,5 +48,4 @@ process.on("message", (owner: string) => {
   crm.owner = owner;
   void sync().then(() => process.send?.({}));
 });
-process.on("disconnect", () => void server.close());
 process.send?.({ url: server.url, key: (await createKey(storage.db, { name: "bench" })).key });

@@ -43,7 +43,14 @@ function bulkStreamOf(view: SourceView, open: OpenStream): BulkStream {
     .filter((path) => path.startsWith(CUSTOM_PREFIX) && !hiddenFields?.revealedBy(path, kind))
     .map((path) => path.slice(CUSTOM_PREFIX.length));
   return {
-    ...{ id, source, connection, entity, kind, grants, hiddenEntities, customNames },
+    id,
+    source,
+    connection,
+    entity,
+    kind,
+    grants,
+    hiddenEntities,
+    customNames,
     hidden: hiddenFields ? { names: hiddenFields.names, origins: hiddenFields.origins } : null,
     version: [ids_used, changes_to, pruned_to, synced_at, pass, full_at].join(),
   };

@@ -244,7 +244,7 @@ test("each sample account has the records, signals and findings of its brief, al
       const compiled = compileDossier(account, sources, { asOf: new Date().toISOString(), chosen: false });
       const dossier = await withFindings({ records: reader } as unknown as ResearchTask, compiled, "survey");
       const own = async (column: string, table: string) =>
-        (await rows(`select ${column} from ${table} and account_id = '${id}'`)).flat();
+        (await rows(`select ${column} from ${table} and account_id = '${id}'`)).flat() as string[];
       const signals = findSignals(dossier).map(({ text }) => text);
       expect((await own("text", "signals where true")).sort(), name).toEqual(signals.toSorted());
       expect((await own("id", "tickets where true")).sort(), name).toEqual(dossier.tickets.map((one) => one.id).sort());

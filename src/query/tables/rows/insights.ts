@@ -17,9 +17,18 @@ export function signalRows(dossier: Dossier, { account_id, account_name }: Accou
     const { kind, headline, text, action, cites } = signal;
     const [record] = cites.flatMap((cite) => ("record" in cite ? [cite.record] : cite.records));
     return {
-      ...{ id: `${account_id}:${kind}:${addCount(counts, kind, 1)}`, account_id, account_name },
-      ...{ kind, risk: isRisk(signal), points: SIGNALS[kind].points, headline, text, action },
-      ...{ connection: record?.connection, entity: record?.entity, record_id: record?.id },
+      id: `${account_id}:${kind}:${addCount(counts, kind, 1)}`,
+      account_id,
+      account_name,
+      kind,
+      risk: isRisk(signal),
+      points: SIGNALS[kind].points,
+      headline,
+      text,
+      action,
+      connection: record?.connection,
+      entity: record?.entity,
+      record_id: record?.id,
     };
   });
 }
@@ -46,9 +55,18 @@ export function findingRows(
     const asserted =
       finding.asserted && !(tracked.get(id)?.followUp && !tracked.get(id)?.asserted && type === "competitor");
     return {
-      ...{ id, connection: record.connection, entity: record.entity, kind: record.kind, record_id: record.id },
+      id,
+      connection: record.connection,
+      entity: record.entity,
+      kind: record.kind,
+      record_id: record.id,
       ...cellsOf(record),
-      ...{ asserted, quote, speaker, side, times, at: timestampOf(at) },
+      asserted,
+      quote,
+      speaker,
+      side,
+      times,
+      at: timestampOf(at),
       ...(asserted && { type, topic, name, due, status }),
     };
   });
