@@ -85,7 +85,7 @@ describe("a skill that the model loads", () => {
 });
 
 describe("the caller is told", () => {
-  const QUESTION = "Who should we chase about money, and why?";
+  const QUESTION = "Why is Acme so unhappy with us, and what should we do?";
   const tickets = call("search", { kind: "ticket" });
   const isOpen = ({ id }: Seen) => answer(["T-602 is open.", id("T-602")]);
   const tooLong = { error: { message: "No", code: "context_length_exceeded" }, status: 400 };
@@ -128,6 +128,6 @@ describe("the caller is told", () => {
 
 test("a filter without an operator gets an example", async () => {
   const { client, seen } = await modelServer([call("search", { kind: "deal", filter: { status: "open" } }), answer()]);
-  await client.send("Who should we chase about money, and why?");
+  await client.send("Why is Acme so unhappy with us, and what should we do?");
   expect(JSON.parse(seen[1].outputs[0]).error).toContain('{"eq":{"status":"open"}}');
 });
