@@ -117,7 +117,9 @@ async function carryOut(task: RunningTask, name: string, conversation: Conversat
   const closing = await skill.code.run((guess ? explainGuess(task, guess, skills) : task).with({ routed }));
   await task.remember(
     MEMORY,
-    router.phrasesOf(name)?.gives === "write" ? null : { text: request.text, data: request.data, ...(router.phrasesOf(name)?.refines && { skill: name }) },
+    router.phrasesOf(name)?.gives === "write"
+      ? null
+      : { text: request.text, data: request.data, ...(router.phrasesOf(name)?.refines && { skill: name }) },
   );
   return closing;
 }

@@ -71,7 +71,8 @@ export function selfCorrected(words: Words): Words {
 export function isFollowUp({ text }: Words, router: Router): boolean {
   if (text.length > MAX_FOLLOW_UP_LENGTH) return false;
   return (
-    [NARROWS, AGAIN, OTHER_NAME].some((one) => one.test(text)) || router.phrases.some((one) => one.followUp?.(text, "") ?? one.refines?.(text))
+    [NARROWS, AGAIN, OTHER_NAME].some((one) => one.test(text)) ||
+    router.phrases.some((one) => one.followUp?.(text, "") ?? one.refines?.(text))
   );
 }
 

@@ -21,10 +21,10 @@ export interface Phrases {
   /** A hint that counts only when no skill's cue fits. */
   weakCue?: (wording: string) => boolean;
   /**
-   * Whether the skill can read the wording itself. If `wholly`, it wins over every cue. If `partly`, it wins over the
+   * Whether the skill can read the text, as it was written, itself. If `wholly`, it wins over every cue. If `partly`, it wins over the
    * cues of the skills after it.
    */
-  takes?: (wording: string) => "wholly" | "partly" | undefined;
+  takes?: (text: string) => "wholly" | "partly" | undefined;
   /** Whether words change this skill's last request. The skill is then sent that request, with them in `followUps`. */
   refines?: (text: string) => boolean;
   /** Names that point to the skill, such as the configured competitors. */

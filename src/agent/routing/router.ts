@@ -125,10 +125,16 @@ export class Router {
     if (sourced) return { skill: sourced.skill, sure: false, basis: "cue" };
     const isGuessable = !title && !CHORE.test(wording);
     const reader = this.phrases.find(({ takes }) => takes);
-    const taken = CHORE.test(wording) ? undefined : reader?.takes?.(wording);
+    const taken = CHORE.test(wording) ? undefined : reader?.takes?.(text);
     if (reader && taken === "wholly") return { skill: reader.skill, sure: true, basis: "cue" };
     const guessed = isGuessable ? this.#guess(text, wording) : undefined;
-    if (reader && taken && isGuessable && !OTHER_WORK.test(wording) && (!guessed || this.phrases.indexOf(guessed) > this.phrases.indexOf(reader)))
+    if (
+      reader &&
+      taken &&
+      isGuessable &&
+      !OTHER_WORK.test(wording) &&
+      (!guessed || this.phrases.indexOf(guessed) > this.phrases.indexOf(reader))
+    )
       return { skill: reader.skill, sure: false, basis: "cue" };
     if (guessed) return { skill: guessed.skill, sure: false, basis: "cue" };
     if (!title && (OTHER_WORK.test(wording) || ACROSS_ACCOUNTS.test(wording))) return NO_SKILL;

@@ -4,9 +4,9 @@ import type { Period } from "../request/period.ts";
 import { type Bound, type Column, type Condition, columnOf, type Grain } from "./plan.ts";
 import { type Question, unplaced } from "./question.ts";
 import type { Scope } from "./scopes.ts";
-import { shifted } from "./spans.ts";
-import type { Term, TermOf } from "./terms.ts";
-import { USUAL_DATE } from "./vocabulary.ts";
+import { shifted } from "./terms/spans.ts";
+import type { Term, TermOf } from "./terms/terms.ts";
+import { USUAL_DATE } from "./terms/vocabulary.ts";
 
 export interface Dated {
   column: Column;
@@ -19,7 +19,13 @@ export interface Dated {
  * @param states The scope's states. The nearest before `term` that has a date decides, or else the first after it.
  * @param usual The date to take when no word names one, in place of the table's usual one.
  */
-export function dateFor(question: Question, term: Term, { table }: Scope, states: TermOf<"state">[], usual?: string): Dated {
+export function dateFor(
+  question: Question,
+  term: Term,
+  { table }: Scope,
+  states: TermOf<"state">[],
+  usual?: string,
+): Dated {
   const verbs = states.filter(({ on }) => on[table]?.date !== undefined);
   const isPure = ({ on }: TermOf<"state">): boolean => on[table]?.column === undefined;
   const earlier = verbs.findLast((one) => question.at(one) < question.at(term));
@@ -29,8 +35,13 @@ export function dateFor(question: Question, term: Term, { table }: Scope, states
   const name = field ? field.on[table] : verb ? verb.on[table]?.date : (usual ?? USUAL_DATE[table]);
   const column = columnOf(question.catalog, table, name ?? undefined);
   if (!column) throw unplaced(...(verb ? [verb] : []), term);
-  const isOpen = table === "deals" && column.name === "close_date" && states.some(({ on }) => on.deals?.values?.join() === "open");
-  return { column, verb: field ? undefined : verb, isAhead: isOpen || /^(?:renew|due)/.test(column.name) || verb?.on[table]?.ahead === true };
+  const isOpen =
+    table === "deals" && column.name === "close_date" && states.some(({ on }) => on.deals?.values?.join() === "open");
+  return {
+    column,
+    verb: field ? undefined : verb,
+    isAhead: isOpen || /^(?:renew|due)/.test(column.name) || verb?.on[table]?.ahead === true,
+  };
 }
 
 export function daysFor(question: Question, term: TermOf<"period">, { column, isAhead }: Dated): Period {
@@ -39,7 +50,8 @@ export function daysFor(question: Question, term: TermOf<"period">, { column, is
   // "Q2" of an export that ends in 2017 is that year's, and the Q1 of "Q1 and Q2 2016" is that year's too.
   const latest = column.range && column.range[1] < today && !isAhead ? column.range[1] : today;
   const next = question.after(term, ({ kind }) => kind === "joint");
-  const anchor = next?.kind === "period" && !isAhead ? (next.span.days(today, towards, latest)?.last ?? latest) : latest;
+  const anchor =
+    next?.kind === "period" && !isAhead ? (next.span.days(today, towards, latest)?.last ?? latest) : latest;
   const period = term.span.days(today, towards, anchor);
   if (!period) throw unplaced(term);
   return period;
@@ -48,7 +60,8 @@ export function daysFor(question: Question, term: TermOf<"period">, { column, is
 /** A period as a condition. A year, such as that of founding, is a number. */
 export function during(column: Column, { first, last }: Period): Condition {
   if (column.type === "date") return { is: "during", column, first, last };
-  const bound = (operator: Bound["operator"], day: string | undefined): Bound[] => (day ? [{ operator, value: day.slice(0, 4) }] : []);
+  const bound = (operator: Bound["operator"], day: string | undefined): Bound[] =>
+    day ? [{ operator, value: day.slice(0, 4) }] : [];
   return { is: "within", column, bounds: [...bound(">=", first), ...bound("<=", last)] };
 }
 

@@ -1,15 +1,7 @@
 // plan/ reads a question about many records into a small typed plan, and says a plan in words. This file is the plan.
 
 export type Table =
-  | "accounts"
-  | "contacts"
-  | "deals"
-  | "calls"
-  | "tickets"
-  | "invoices"
-  | "subscriptions"
-  | "issues"
-  | "messages";
+  "accounts" | "contacts" | "deals" | "calls" | "tickets" | "invoices" | "subscriptions" | "issues" | "messages";
 
 /** A column of one of the caller's tables. */
 export interface Column {
@@ -122,7 +114,10 @@ export function columnOf({ columns }: Pick<Catalog, "columns">, table: Table, na
 
 /** The conditions inside `conditions`, at any depth, and themselves. */
 export function flattened(conditions: Condition[]): Condition[] {
-  return conditions.flatMap((one) => [one, ...flattened(one.is === "related" ? one.where : "of" in one ? [one.of].flat() : [])]);
+  return conditions.flatMap((one) => [
+    one,
+    ...flattened(one.is === "related" ? one.where : "of" in one ? [one.of].flat() : []),
+  ]);
 }
 
 /** The column that a condition, or its negation, tests. */

@@ -1,9 +1,9 @@
 // A question's terms, with which of them have been given a meaning. One that has none when reading ends is refused.
 import { quoted } from "../../text/wording.ts";
 import { type Catalog, type Column, columnOf, type Table, Unclear } from "./plan.ts";
-import { isJoint, type Term, type TermOf, termsOf } from "./terms.ts";
-import { isAccount, ValueIndex } from "./values.ts";
-import { stateNamed } from "./vocabulary.ts";
+import { isJoint, type Term, type TermOf, termsOf } from "./terms/terms.ts";
+import { isAccount, ValueIndex } from "./terms/values.ts";
+import { stateNamed } from "./terms/vocabulary.ts";
 
 const MAX_WORDS_NAMED = 5;
 const REVENUES = ["the amount of their won deals", "their own annual revenue"];
@@ -29,8 +29,10 @@ export class Question {
     this.catalog = catalog;
     this.terms = termsOf(text, catalog).filter((term) => !isJoint(term, "filler"));
     // "Upcoming renewals in March" has one period.
-    if (this.all("period").length > 1) this.terms = this.terms.filter(({ text: words }) => !/^upcoming$/i.test(words));
-    for (const { text: words, mended } of this.terms) if (mended) this.say(`${quoted(words)} was read as ${quoted(mended)}.`);
+    if (this.all("period").length > 1)
+      this.terms = this.terms.filter(({ text: words }) => !/^(?:upcoming|coming up)$/i.test(words));
+    for (const { text: words, mended } of this.terms)
+      if (mended) this.say(`${quoted(words)} was read as ${quoted(mended)}.`);
     if (isWhole) this.terms = this.terms.flatMap((term) => this.#inContext(term));
     this.#attachFields();
   }
@@ -85,7 +87,9 @@ export class Question {
   /** The sort of column that a field names, on whichever table. */
   typeOf(term: Term | undefined): "text" | "figure" | "date" | undefined {
     if (term?.kind !== "field") return undefined;
-    const type = Object.entries(term.on).flatMap(([table, name]) => columnOf(this.catalog, table as Table, name) ?? [])[0]?.type;
+    const type = Object.entries(term.on).flatMap(
+      ([table, name]) => columnOf(this.catalog, table as Table, name) ?? [],
+    )[0]?.type;
     return type === "number" || type === "money" ? "figure" : type === "date" ? "date" : "text";
   }
 
@@ -111,18 +115,31 @@ export class Question {
       // "Maya Smith" is one unknown name, though "Maya" is known.
       const start = before?.kind === "value" && this.touches(before, run[0]) ? before.start : run[0]?.start;
       const words = this.text.slice(start, run.at(-1)?.end);
-      const columns = [before, after].flatMap((one) => (one?.kind === "field" && !one.isWho ? Object.values(one.on) : []));
+      const columns = [before, after].flatMap((one) =>
+        one?.kind === "field" && !one.isWho ? Object.values(one.on) : [],
+      );
       const lead = this.text.slice(0, start);
-      const hinted = /\b(?:owned by|assigned to) $/i.test(lead) ? ["owner"] : /\b(?:based|located) in $/i.test(lead) ? ["location"] : [];
+      const hinted = /\b(?:owned by|assigned to) $/i.test(lead)
+        ? ["owner"]
+        : /\b(?:based|located) in $/i.test(lead)
+          ? ["location"]
+          : [];
       const nearest = index.nearest(words, [...columns, ...hinted]);
-      return quoted(words) + (nearest.length > 0 ? ` (the nearest real values are ${nearest.map((one) => quoted(one)).join(", ")})` : "");
+      return (
+        quoted(words) +
+        (nearest.length > 0 ? ` (the nearest real values are ${nearest.map((one) => quoted(one)).join(", ")})` : "")
+      );
     });
     throw new Unclear(`I did not understand ${named.join(", ")}, and found no such value in the records.`);
   }
 
   /** Refuses the question if a term that could change the answer has been given no meaning. */
   requireUsed(): void {
-    const left = this.terms.filter((term) => !this.#used.has(term) && (term.kind !== "joint" || isJoint(term, "not", "no", "or", "versus", "me", "ago", "old", "sort")));
+    const left = this.terms.filter(
+      (term) =>
+        !this.#used.has(term) &&
+        (term.kind !== "joint" || isJoint(term, "not", "no", "or", "versus", "me", "ago", "old", "sort")),
+    );
     if (left.length > 0) throw unplaced(...left);
   }
 
@@ -133,21 +150,40 @@ export class Question {
     if (term.kind === "field" && term.isWho) {
       if (this.before(term, (one) => !isHead(one))) return [{ ...term, kind: "joint", joint: "that" }];
       const head = this.after(term, (one) => !isHead(one));
-      const isPerson = isNoun(head, "accounts") || isNoun(head, "contacts") || (head?.kind === "field" && Object.values(head.on).includes("owner"));
+      const isPerson =
+        isNoun(head, "accounts") ||
+        isNoun(head, "contacts") ||
+        (head?.kind === "field" && Object.values(head.on).includes("owner"));
       return isJoint(next, "is") && isPerson ? [] : [term];
     }
     if (!isNoun(term)) return [term];
-    if (term.table === "accounts" && next?.kind === "field" && !next.isWho && this.touches(term, next) && !/s$/i.test(term.text)) {
+    if (
+      term.table === "accounts" &&
+      next?.kind === "field" &&
+      !next.isWho &&
+      this.touches(term, next) &&
+      !/s$/i.test(term.text)
+    ) {
       if (next.on.accounts) return [];
-      if (next.on.deals === "amount") throw new Unclear(`${quoted(`${term.text} ${next.text}`)} could mean employees, annual revenue or won revenue. Say which.`);
+      if (next.on.deals === "amount")
+        throw new Unclear(
+          `${quoted(`${term.text} ${next.text}`)} could mean employees, annual revenue or won revenue. Say which.`,
+        );
     }
-    if (/^revenue/i.test(term.text) && this.#mayBeOwnRevenue(term) && this.choose(term.text, REVENUES) === REVENUES[1]) {
+    if (
+      /^revenue/i.test(term.text) &&
+      this.#mayBeOwnRevenue(term) &&
+      this.choose(term.text, REVENUES) === REVENUES[1]
+    ) {
       return [{ ...term, kind: "field", on: { accounts: "annual_revenue" } }];
     }
     if (!term.renewal) return [term];
     const isOfDeals = this.terms.some(
       (one) =>
-        (one.kind === "state" && one.on.deals && one.name !== "due" && (one === before || !["open", "overdue"].includes(one.name))) ||
+        (one.kind === "state" &&
+          one.on.deals &&
+          one.name !== "due" &&
+          (one === before || !["open", "overdue"].includes(one.name))) ||
         (isNoun(one, "deals") && one === next) ||
         (one.kind === "field" && one.on.deals === "amount") ||
         (one.kind === "measure" && one.of !== "count") ||
@@ -155,19 +191,27 @@ export class Question {
         (one.kind === "rank" && one.by === "size"),
     );
     if (isOfDeals || this.all("period").length + this.all("grain").length === 0) return [term];
-    if (next?.kind === "state" && next.name === "due") this.use(next);
-    return [{ ...term, table: "accounts", renewal: false }, { ...term, ...stateNamed("renewing") }];
+    const verb = this.after(term, (one) => isJoint(one, "is"));
+    if (verb?.kind === "state" && verb.name === "due") this.use(verb);
+    return [
+      { ...term, table: "accounts", renewal: false },
+      { ...term, ...stateNamed("renewing") },
+    ];
   }
 
   /** Whether "revenue" could be the companies' own, as in "top accounts by revenue". */
   #mayBeOwnRevenue(term: Term): boolean {
     const noun = this.all("table").find(({ table }) => table === "accounts");
     const own = columnOf(this.catalog, "accounts", "annual_revenue");
-    if (!noun || !own || own.isEmpty || isJoint(this.before(noun), "by") || /^ from\b/i.test(this.text.slice(term.end))) return false;
+    if (!noun || !own || own.isEmpty || isJoint(this.before(noun), "by") || /^ from\b/i.test(this.text.slice(term.end)))
+      return false;
     return !this.terms.some(
       (one) =>
         one !== term &&
-        (one.kind === "period" || isNoun(one, "deals") || (one.kind === "state" && one.on.deals?.column) || (one.kind === "value" && one.values.some(({ column }) => column.table === "deals"))),
+        (one.kind === "period" ||
+          isNoun(one, "deals") ||
+          (one.kind === "state" && one.on.deals?.column) ||
+          (one.kind === "value" && one.values.some(({ column }) => column.table === "deals"))),
     );
   }
 
@@ -175,7 +219,8 @@ export class Question {
     const isLink = (one: Term): boolean => isJoint(one, "is", "not", "with");
     for (const term of this.terms) {
       const [before, next] = [this.before(term, isLink), this.after(term)];
-      const names = (field: Term | undefined): string[] => (field?.kind === "field" && !field.isWho ? Object.values(field.on) : []);
+      const names = (field: Term | undefined): string[] =>
+        field?.kind === "field" && !field.isWho ? Object.values(field.on) : [];
       const fits = (field: Term | undefined): boolean => {
         if (term.kind === "value") {
           const own = term.values.map((one) => (isAccount(one) ? "parent_name" : one.column.name));
@@ -187,13 +232,20 @@ export class Question {
         }
         if (term.kind === "currency") return names(field).includes("currency");
         if (term.kind === "period") return this.typeOf(field) === "date" || names(field).includes("founded");
-        return (term.kind === "bounds" || (term.kind === "figure" && this.before(term)?.kind !== "rank")) && this.typeOf(field) === "figure";
+        return (
+          (term.kind === "bounds" || (term.kind === "figure" && this.before(term)?.kind !== "rank")) &&
+          this.typeOf(field) === "figure"
+        );
       };
       // In "by stage for open deals" and "which stage are open deals in", the field is asked about.
       const lead = before && this.before(before, (one) => isNoun(one) && this.touches(one, before));
-      const isAsked = (isJoint(lead, "by", "which") || lead === undefined || lead.kind === "rank" || lead.kind === "measure") && !(term.kind === "value" && this.touches(before, term));
+      const isAsked =
+        (isJoint(lead, "by", "which") || lead === undefined || lead.kind === "rank" || lead.kind === "measure") &&
+        !(term.kind === "value" && this.touches(before, term));
       const isFigure = term.kind === "bounds" || term.kind === "figure";
-      const takesBefore = fits(before) && (isFigure || term.kind === "period" || !isAsked || (before?.kind === "field" && before.needsValue));
+      const takesBefore =
+        fits(before) &&
+        (isFigure || term.kind === "period" || !isAsked || (before?.kind === "field" && before.needsValue));
       const takesNext = fits(next) && term.kind !== "period" && (isFigure || this.touches(term, next));
       const field = takesNext ? next : takesBefore ? before : undefined;
       if (field?.kind !== "field") continue;
@@ -205,5 +257,7 @@ export class Question {
 
 export function unplaced(...terms: Term[]): Unclear {
   const words = [...new Set(terms.map(({ text }) => quoted(text)))].slice(0, MAX_WORDS_NAMED);
-  return new Unclear(`I could not tell how ${words.join(" and ")} ${words.length > 1 ? "apply" : "applies"} to this question.`);
+  return new Unclear(
+    `I could not tell how ${words.join(" and ")} ${words.length > 1 ? "apply" : "applies"} to this question.`,
+  );
 }

@@ -1,9 +1,9 @@
 // Works out which records each word is about. In "open deals at accounts with an urgent ticket" there are three scopes.
 import { type Bound, columnOf, type Table } from "./plan.ts";
 import { isAdjective, isNoun, type Question, unplaced } from "./question.ts";
-import { isJoint, type Term, type TermOf } from "./terms.ts";
-import { isAccount } from "./values.ts";
-import { AMOUNT, TABLES, USUAL_DATE } from "./vocabulary.ts";
+import { isJoint, type Term, type TermOf } from "./terms/terms.ts";
+import { isAccount } from "./terms/values.ts";
+import { AMOUNT, TABLES, USUAL_DATE } from "./terms/vocabulary.ts";
 
 export interface Scope {
   table: Table;

@@ -6,9 +6,9 @@ import { dateFor, daysAgo, daysFor, during } from "./dates.ts";
 import { type Bound, type Column, type Condition, columnOf, type Grain, type RealValue, Unclear } from "./plan.ts";
 import { isAdjective, isNoun, type Question, unplaced } from "./question.ts";
 import type { Scope, Scopes } from "./scopes.ts";
-import { isJoint, type Term, type TermOf } from "./terms.ts";
-import { isAccount, optionOf, ownersFor } from "./values.ts";
-import { ACCOUNT, AMOUNT, LENGTH, type State } from "./vocabulary.ts";
+import { isJoint, type Term, type TermOf } from "./terms/terms.ts";
+import { isAccount, optionOf, ownersFor } from "./terms/values.ts";
+import { ACCOUNT, AMOUNT, LENGTH, type State } from "./terms/vocabulary.ts";
 
 export interface Test {
   term: Term;
@@ -70,7 +70,8 @@ export class Tests {
     else if (term.kind === "value") this.#value(term);
     else if (term.kind === "period") this.#period(term);
     else if (term.kind === "bounds" || term.kind === "figure") this.#bounds(term);
-    else if (term.kind === "currency") this.#add(term, this.#scopeOf(term), (at) => oneOf(at("currency"), [term.currency]));
+    else if (term.kind === "currency")
+      this.#add(term, this.#scopeOf(term), (at) => oneOf(at("currency"), [term.currency]));
     else if (isJoint(term, "me")) this.#mine(term);
     else if (isJoint(term, "no", "not", "with")) this.#presence(term);
   }
@@ -81,7 +82,12 @@ export class Tests {
     return scope;
   }
 
-  #add(term: Term, scope: Scope, make: (at: (name: string | undefined) => Column) => Condition, ...helpers: (Term | undefined)[]): void {
+  #add(
+    term: Term,
+    scope: Scope,
+    make: (at: (name: string | undefined) => Column) => Condition,
+    ...helpers: (Term | undefined)[]
+  ): void {
     const condition = make((name) => {
       const column = columnOf(this.#question.catalog, scope.table, name);
       if (!column) throw unplaced(term);
@@ -96,7 +102,8 @@ export class Tests {
     const scope = this.#scopeOf(term);
     const { column, values = [], passed, known }: State = term.on[scope.table] ?? {};
     // "Acme and its subsidiaries" is neither Acme nor every subsidiary.
-    if (term.name === "subsidiary" && this.#question.all("value").some((one) => one.values.some(isAccount))) throw unplaced(term);
+    if (term.name === "subsidiary" && this.#question.all("value").some((one) => one.values.some(isAccount)))
+      throw unplaced(term);
     this.#states.set(term, scope);
     if (!column && !known) return;
     this.#add(term, scope, (at) => {
@@ -111,13 +118,18 @@ export class Tests {
 
   #renewalDeals(term: TermOf<"table">): void {
     const types = this.#renewalTypes();
-    if (types.length === 0) throw new Unclear("No deal has a renewal type. For accounts that renew, give a period, as in “renewals in the next 60 days”.");
+    if (types.length === 0)
+      throw new Unclear(
+        "No deal has a renewal type. For accounts that renew, give a period, as in “renewals in the next 60 days”.",
+      );
     this.#add(term, this.#scopes.ofNoun(term) as Scope, (at) => oneOf(at("type"), types));
   }
 
   #renewalTypes(): string[] {
     const { values } = this.#question.catalog;
-    return values.filter(({ column, value }) => column.table === "deals" && column.name === "type" && /renewal/i.test(value)).map(({ value }) => value);
+    return values
+      .filter(({ column, value }) => column.table === "deals" && column.name === "type" && /renewal/i.test(value))
+      .map(({ value }) => value);
   }
 
   #value(term: TermOf<"value">): void {
@@ -125,36 +137,64 @@ export class Tests {
     const field = question.fieldOf.get(term);
     const scope = this.#scopeOf(term);
     const named = field?.on[scope.table]?.replace(/^country$/, "location");
-    const nameOf = (one: RealValue): string => (isAccount(one) ? (named ?? ACCOUNT[scope.table] ?? "") : one.column.name);
+    const nameOf = (one: RealValue): string =>
+      isAccount(one) ? (named ?? ACCOUNT[scope.table] ?? "") : one.column.name;
     const fitting = term.values.filter((one) => {
-      if (one.column.name === "parent_name" || (named && isAccount(one))) return named === "parent_name" && isAccount(one);
+      if (one.column.name === "parent_name" || (named && isAccount(one)))
+        return named === "parent_name" && isAccount(one);
       // A first name that is also a company's, or an industry that is also a product, is asked about.
-      return named ? one.column.name === named : isAccount(one) || [scope.table, "accounts"].includes(one.column.table) || one.column.name === "owner";
+      return named
+        ? one.column.name === named
+        : isAccount(one) || [scope.table, "accounts"].includes(one.column.table) || one.column.name === "owner";
     });
-    const options = Map.groupBy(fitting, (one) => (term.how === "every" ? one.column.name : term.how === "whole" && !isAccount(one) ? one.column.name : optionOf(one)));
+    const options = Map.groupBy(fitting, (one) =>
+      term.how === "every"
+        ? one.column.name
+        : term.how === "whole" && !isAccount(one)
+          ? one.column.name
+          : optionOf(one),
+    );
     // "GTX products" means each product of that name.
-    const isFamily = term.how === "part" && field !== undefined && /s$/i.test(field.text) && question.at(field) > question.at(term);
+    const isFamily =
+      term.how === "part" && field !== undefined && /s$/i.test(field.text) && question.at(field) > question.at(term);
     const groups = [...options.values()];
     const labels = groups.map(([one]) => optionOf(one as RealValue));
-    const meant = isFamily || groups.length < 2 ? fitting : (groups[labels.indexOf(question.choose(term.text, labels))] ?? []);
+    const meant =
+      isFamily || groups.length < 2 ? fitting : (groups[labels.indexOf(question.choose(term.text, labels))] ?? []);
     const [first] = meant;
     if (!first) throw unplaced(term);
-    const own = isAccount(first) || first.column.name === "owner" || first.column.table === scope.table ? scope : this.#scopes.accounts;
-    if (term.how === "slip") question.say(`${quoted(term.text)} was read as ${quoted(first.label)}, which the records have.`);
+    const own =
+      isAccount(first) || first.column.name === "owner" || first.column.table === scope.table
+        ? scope
+        : this.#scopes.accounts;
+    if (term.how === "slip")
+      question.say(`${quoted(term.text)} was read as ${quoted(first.label)}, which the records have.`);
     const unique = [...new Map(meant.map((one) => [one.value, one])).values()];
-    const isShared = (one: RealValue): boolean => term.values.some((other) => isAccount(other) && other !== one && other.label === one.label);
+    const isShared = (one: RealValue): boolean =>
+      term.values.some((other) => isAccount(other) && other !== one && other.label === one.label);
     const name = nameOf(first).replace(/^parent_name$/, "parent_id");
-    this.#add(term, own, (at) => oneOf(at(name), unique.map(({ value }) => value), unique.map((one) => (isShared(one) ? optionOf(one) : one.label))));
+    this.#add(term, own, (at) =>
+      oneOf(
+        at(name),
+        unique.map(({ value }) => value),
+        unique.map((one) => (isShared(one) ? optionOf(one) : one.label)),
+      ),
+    );
   }
 
   #mine(term: Term): void {
     const { user, values } = this.#question.catalog;
     const words = quoted(term.text);
-    if (user === null) throw new Unclear(`I cannot tell whom ${words} means, because this credential acts for no person. Give the owner's name.`);
+    if (user === null)
+      throw new Unclear(
+        `I cannot tell whom ${words} means, because this credential acts for no person. Give the owner's name.`,
+      );
     const names = [...new Set(ownersFor(user, values).map(({ value }) => value))];
     const [name] = names;
     if (!name || names.length > 1) {
-      throw new Unclear(`I cannot tell whom ${words} means: ${name ? "several owners' names fit" : "no owner's name fits"} ${user}. Give the owner's name.`);
+      throw new Unclear(
+        `I cannot tell whom ${words} means: ${name ? "several owners' names fit" : "no owner's name fits"} ${user}. Give the owner's name.`,
+      );
     }
     this.#question.say(`${words} was read as ${name}, from the address ${user}.`);
     const scope = this.#scopeOf(term);
@@ -164,20 +204,41 @@ export class Tests {
   #period(term: TermOf<"period">): void {
     const question = this.#question;
     const { catalog } = question;
-    const hasVerb = (scope: Scope): boolean => !question.fieldOf.has(term) && this.statesOf(scope).some(({ on }) => on[scope.table]?.date !== undefined);
+    const hasVerb = (scope: Scope): boolean =>
+      !question.fieldOf.has(term) && this.statesOf(scope).some(({ on }) => on[scope.table]?.date !== undefined);
     const previous = question.before(term, (one) => one.kind === "joint" || one.kind === "period");
     const scope =
-      (previous?.kind === "state" && previous.on[this.#states.get(previous)?.table ?? "deals"]?.date && this.#states.get(previous)) ||
-      this.#scopeOf(term, (one) => hasVerb(one) || this.#scopes.takes(one.table, term) || (one === this.#scopes.main && this.#usualDate !== undefined));
-    const dated = dateFor(question, term, scope, this.statesOf(scope), scope === this.#scopes.main ? this.#usualDate : undefined);
+      (previous?.kind === "state" &&
+        previous.on[this.#states.get(previous)?.table ?? "deals"]?.date &&
+        this.#states.get(previous)) ||
+      this.#scopeOf(
+        term,
+        (one) =>
+          hasVerb(one) ||
+          this.#scopes.takes(one.table, term) ||
+          (one === this.#scopes.main && this.#usualDate !== undefined),
+      );
+    const dated = dateFor(
+      question,
+      term,
+      scope,
+      this.statesOf(scope),
+      scope === this.#scopes.main ? this.#usualDate : undefined,
+    );
     const { column, verb } = dated;
     const period = daysFor(question, term, dated);
     const isComing = (period.last ?? catalog.today) >= catalog.today;
-    // A deal that is closing, or that will "close next month", is one that is still open.
-    if (verb && scope.table === "deals" && (verb.name === "close" ? (period.first ?? "") >= catalog.today : verb.on.deals?.ahead && isComing)) {
+    // An invoice that is due, and a deal that is closing or will "close next month", is still open.
+    if (
+      verb &&
+      ["deals", "invoices"].includes(scope.table) &&
+      (verb.name === "close" ? (period.first ?? "") >= catalog.today : verb.on[scope.table]?.ahead && isComing)
+    ) {
       const own = this.all.findIndex((one) => one.term === verb);
       if (own >= 0) this.all.splice(own, 1);
-      const hasStatus = this.all.some((one) => one.scope === scope && "column" in one.condition && one.condition.column.name === "status");
+      const hasStatus = this.all.some(
+        (one) => one.scope === scope && "column" in one.condition && one.condition.column.name === "status",
+      );
       if (!hasStatus) this.#add(term, scope, (at) => oneOf(at("status"), ["open"]));
     }
     const condition = during(column, period);
@@ -193,8 +254,18 @@ export class Tests {
     const [type, status, close] = ["type", "status", "close_date"].map((name) => columnOf(catalog, "deals", name));
     const types = this.#renewalTypes();
     const ways: Condition[] = [];
-    if (renews?.range && state) ways.push({ is: "related", table: "subscriptions", where: [{ is: "not", of: oneOf(state, ["ended"]) }, during(renews, period)] });
-    if (type && status && close && types.length > 0) ways.push({ is: "related", table: "deals", where: [oneOf(status, ["open"]), oneOf(type, types), during(close, period)] });
+    if (renews?.range && state)
+      ways.push({
+        is: "related",
+        table: "subscriptions",
+        where: [{ is: "not", of: oneOf(state, ["ended"]) }, during(renews, period)],
+      });
+    if (type && status && close && types.length > 0)
+      ways.push({
+        is: "related",
+        table: "deals",
+        where: [oneOf(status, ["open"]), oneOf(type, types), during(close, period)],
+      });
     return ways;
   }
 
@@ -213,7 +284,8 @@ export class Tests {
     const scope = this.#scopeOf(term);
     this.#add(term, scope, (at) => {
       const column = at((field?.on ?? AMOUNT)[scope.table]);
-      if (column.type !== "money" && !column.isCustom && boundsOf(term).some(({ currency }) => currency)) throw unplaced(term);
+      if (column.type !== "money" && !column.isCustom && boundsOf(term).some(({ currency }) => currency))
+        throw unplaced(term);
       return { is: "within", column, bounds: boundsOf(term) };
     });
   }
@@ -223,19 +295,30 @@ export class Tests {
     const question = this.#question;
     const { today } = question.catalog;
     const next = question.after(term);
-    const beside = [next, question.before(term, (one) => isJoint(one, "by", "is"))].filter((one) => one?.kind === "state");
+    const beside = [next, question.before(term, (one) => isJoint(one, "by", "is"))].filter(
+      (one) => one?.kind === "state",
+    );
     const state = (...names: string[]): TermOf<"state"> | undefined => beside.find(({ name }) => names.includes(name));
     const overdue = state("overdue");
     const scope = (overdue && this.#states.get(overdue)) ?? this.#scopeOf(term);
     const isAgo = isJoint(next, "ago");
     const isAge = term.on === "age" || isJoint(next, "old") || state("open") !== undefined;
     const factor = (scope.table === "calls" ? SECONDS : DAYS)[unit];
-    const isLength = scope.table === "calls" || question.fieldOf.has(term) || term.on === "length" || state("close", "closed", "won") !== undefined;
+    const isLength =
+      scope.table === "calls" ||
+      question.fieldOf.has(term) ||
+      term.on === "length" ||
+      state("close", "closed", "won") !== undefined;
     if (factor && isLength && !isAgo && !isAge && !overdue) {
       const bounds = term.bounds.map((one) => ({ ...one, value: new Big(one.value).times(factor).toFixed() }));
       return this.#add(term, scope, (at) => ({ is: "within", column: at(LENGTH[scope.table]), bounds }));
     }
-    if (unit === "%" || unit in SECONDS || term.bounds.some(({ value }) => !/^\d+$/.test(value) || Number(value) > MAX_AGE)) throw unplaced(term);
+    if (
+      unit === "%" ||
+      unit in SECONDS ||
+      term.bounds.some(({ value }) => !/^\d+$/.test(value) || Number(value) > MAX_AGE)
+    )
+      throw unplaced(term);
     const period = daysAgo(term.bounds, unit as Grain, today);
     if (overdue ?? isAge) {
       const name = overdue ? overdue.on[scope.table]?.passed : "created_at";
@@ -244,7 +327,8 @@ export class Tests {
     const { column, verb } = dateFor(question, term, scope, this.statesOf(scope));
     if (isAgo) return this.#add(term, scope, () => during(column, period), next, verb);
     // "No calls in over 30 days" is no calls in the last 30 days.
-    const isDenied = this.#scopes.related.includes(scope) && question.before(term, (one) => !isJoint(one, "no", "not")) !== undefined;
+    const isDenied =
+      this.#scopes.related.includes(scope) && question.before(term, (one) => !isJoint(one, "no", "not")) !== undefined;
     if (!isDenied || !period.last || period.first) throw unplaced(term);
     this.#add(term, scope, () => during(column, { first: addDays(period.last ?? today, 1), last: today }), verb);
   }
@@ -252,18 +336,31 @@ export class Tests {
   /** "With no owner", "without an account" and "that have a next step". */
   #presence(joint: Term): void {
     const question = this.#question;
-    const term = question.after(joint, (one) => !isJoint(joint, "with") && (isJoint(one, "with") || (isNoun(one) && question.after(one)?.kind === "field")));
+    const term = question.after(
+      joint,
+      (one) =>
+        !isJoint(joint, "with") && (isJoint(one, "with") || (isNoun(one) && question.after(one)?.kind === "field")),
+    );
     if (!term || (isJoint(joint, "with") && !/^ an? $/i.test(question.text.slice(joint.end, term.start)))) return;
     const next = question.after(term);
     const isOwnAccount =
-      isNoun(term, "accounts") && this.#scopes.main.table !== "accounts" && (isJoint(joint, "no") || next === undefined || isJoint(next, "by", "comma"));
+      isNoun(term, "accounts") &&
+      this.#scopes.main.table !== "accounts" &&
+      (isJoint(joint, "no") || next === undefined || isJoint(next, "by", "comma"));
     if (!isOwnAccount && (term.kind !== "field" || question.isUsed(term) || term.isWho || term.needsValue)) return;
     const scope = term.kind === "field" ? this.#scopeOf(term) : this.#scopes.main;
     const name = term.kind === "field" ? term.on[scope.table] : "account_id";
-    this.#add(term, scope, (at) => {
-      const column = at(name);
-      if (/^zero$/i.test(joint.text) && question.typeOf(term) === "figure") return { is: "within", column, bounds: [{ operator: "=", value: "0" }] };
-      return isJoint(joint, "with") ? { is: "known", column } : { is: "not", of: { is: "known", column } };
-    }, joint);
+    this.#add(
+      term,
+      scope,
+      (at) => {
+        const column = at(name);
+        if (/^zero$/i.test(joint.text) && question.typeOf(term) === "figure")
+          return { is: "within", column, bounds: [{ operator: "=", value: "0" }] };
+        return isJoint(joint, "with") ? { is: "known", column } : { is: "not", of: { is: "known", column } };
+      },
+      joint,
+      ...question.between(joint, term),
+    );
   }
 }

@@ -1,6 +1,6 @@
 // Says a plan in words, so that the caller can see which question was answered.
 import { formatDay } from "../../text/dates.ts";
-import { clip, groupDigits, joined } from "../../text/wording.ts";
+import { clip, groupDigits, joined, sentence } from "../../text/wording.ts";
 import type { Bound, Column, Condition, Group, Measure, Operator, Plan, Table } from "./plan.ts";
 
 const OPERATORS: Record<Operator, string> = {
@@ -138,5 +138,5 @@ export function planWords({ table, where, groups, measures, having, ranking }: P
         " ",
       ),
   ]);
-  return `${words.charAt(0).toUpperCase()}${words.slice(1)}.`;
+  return sentence(words.charAt(0).toUpperCase() + words.slice(1));
 }

@@ -6,8 +6,8 @@ import { nameWords } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { DECIMAL, TABLES } from "../../records/tables.ts";
 import type { Catalog, Column, RealValue, Table } from "../../research/plan/plan.ts";
-import { plainTerms, tablesIn } from "../../research/plan/terms.ts";
-import { NAMED_COLUMNS } from "../../research/plan/vocabulary.ts";
+import { plainTerms, tablesIn } from "../../research/plan/terms/terms.ts";
+import { NAMED_COLUMNS } from "../../research/plan/terms/vocabulary.ts";
 import { DERIVED, literal, nameSql } from "./sql-parts.ts";
 
 /** Of each column, this many values are read: those most like the question's words. */

@@ -66,10 +66,11 @@ function checksOf(plan: Plan, { writer }: Compiled): Check[] {
     column.table === table ? `no ${columnWords(column)}` : `no account, or no ${columnWords(column)} on it`;
   const all = writer.all(where);
   const status = writer.own("status");
+  const isOnlyRate = measures.length === 1 && measures[0]?.of === "win-rate";
   const tested = where.flatMap((condition): Check[] => {
     const rest = where.filter((one) => one !== condition);
-    const others = writer.all(rest);
-    const column = testedBy(condition) ?? (condition.is === "all" ? columnsIn([condition]).at(-1) : undefined);
+    const others = `${writer.all(rest)}${isOnlyRate && testedBy(condition)?.name !== "status" ? ` AND ${status} IN ('won', 'lost')` : ""}`;
+    const column = testedBy(condition);
     const inner = condition.is === "not" ? condition.of : condition;
     if (inner.is === "related" && table !== "accounts") {
       return [
@@ -111,7 +112,7 @@ function checksOf(plan: Plan, { writer }: Compiled): Check[] {
     ...groups.flatMap(({ column, grain }) => (isCut || grain ? [column] : [])),
   ];
   const isRated = measures.some(({ of }) => of === "win-rate");
-  const counted = isRated && measures.length === 1 ? `${all} AND ${status} IN ('won', 'lost')` : all;
+  const counted = isOnlyRate ? `${all} AND ${status} IN ('won', 'lost')` : all;
   return [
     ...tested,
     ...[...new Set(needed)].map((column) => ({

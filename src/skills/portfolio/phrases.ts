@@ -1,15 +1,16 @@
 import { DOUBT, type Phrases } from "../../agent/routing/phrases.ts";
 import { isAdjective, isNoun } from "../../research/plan/question.ts";
-import { isJoint, plainTerms, type Term } from "../../research/plan/terms.ts";
+import { isJoint, plainTerms, type Term } from "../../research/plan/terms/terms.ts";
 
 const NAME = "Zzz";
+const NAME_RUN = /\p{Lu}[\p{L}&-]*(?: \p{Lu}[\p{L}&-]*)+/gu;
 const LEAD = "(?:(?:and|now|ok|okay|great|thanks|but|please|can you|could you|can i (?:get|have))[,.! ]+)*";
 const NARROWS = new RegExp(
   `^${LEAD}(?:(?:same|again)[, ]+(?:but )?)?(?:only|just|exclud\\w+|without|except|not|(?:what|how) about)\\b`,
   "i",
 );
 const GOES_ON = new RegExp(
-  `^${LEAD}(?:and|now|also|same|by|per|in|for|as|over|under|since|split|break|group|sort|top|bottom|csv|export)\\b`,
+  `^${LEAD}(?:and|now|also|same|by|per|in|for|as|over|under|since|split|break|group|sort|top|bottom|csv|export|(?:how many|how much|total|average)(?=[\\s?]*$))\\b`,
   "i",
 );
 const POINTS_BACK = /\b(?:ones|those|these|them|(?:that|it|this) (?:down |up )?(?:by|as|to|in))\b|\bcsv\b/i;
@@ -26,16 +27,19 @@ function asksForTable(terms: Term[], wording: string): boolean {
     terms.some(
       (one) =>
         (one.kind === "measure" && one.of === "win-rate") ||
-        (one.kind === "state" && one.on.deals?.column) ||
-        (one.kind === "state" && one.on.invoices?.column),
+        // A state alone is too little beside a superlative, as in the name "Best Buy".
+        (one.kind === "state" && (one.on.deals?.column ?? one.on.invoices?.column) && terms.length > 2),
     ) ||
-    terms.some((one) => one.kind === "field" && !one.isWho && !/^how /.test(one.text));
+    terms.some((one) => one.kind === "field" && !one.isWho && !/^how /i.test(one.text));
   const isFigure = terms.some(
     (term, at) =>
       term.kind === "measure" ||
       isJoint(term, "csv") ||
+      (term.kind === "field" &&
+        terms.every((one) => one === term || one.kind === "joint") &&
+        /\bour\b/.test(wording)) ||
       (term.kind === "field" && term.needsValue === true) ||
-      (term.kind === "rank" && term.by !== "order" && (term.by !== "date" || /^(?:old|new)est/.test(term.text))) ||
+      (term.kind === "rank" && term.by !== "order" && (term.by !== "date" || /^(?:old|new)est/i.test(term.text))) ||
       (isJoint(term, "by") && isAboutRecords(terms[at + 1])) ||
       (isJoint(term, "which", "list") && isAboutRecords(next(at))),
   );
@@ -46,11 +50,16 @@ function asksForTable(terms: Term[], wording: string): boolean {
   const [first] = nouns;
   if (!first)
     return (
-      /^who\b/.test(wording) &&
-      terms.some((one) => one.kind === "state" && one.on.invoices?.column && one.name !== "open")
+      /^wh(?:o|at)\b/.test(wording) &&
+      terms.every(({ kind }) => kind !== "unknown") &&
+      terms.some(
+        (one) =>
+          one.kind === "state" &&
+          (one.on.invoices?.column ? /^who\b/.test(wording) : one.on.deals?.column && isNarrowed),
+      )
     );
   const isMany =
-    /(?:s|revenue)$/.test(first.text) ||
+    /(?:s|revenue)$/i.test(first.text) ||
     (first.money === true &&
       terms.some((one) => one.kind === "state" || one.kind === "period" || one.kind === "field"));
   // "Open tickets at Acme" and "any overdue invoices?" are topics of a brief.
@@ -62,22 +71,35 @@ function asksForTable(terms: Term[], wording: string): boolean {
   return isMany && terms.length > 1 && (isNarrowed || !isOfOne);
 }
 
-function takes(masked: string): "wholly" | "partly" | undefined {
-  const wording = masked.replace(/\bname\b/g, NAME);
+/** A run of capitalised words with its name masked. A sentence's first word, such as "Top" or "List", is kept. */
+function masked(run: string, at: number): string {
+  const [first, ...rest] = plainTerms(run);
+  if (![first, ...rest].some((one) => one?.kind === "unknown")) return run;
+  return at === 0 && first && first.kind !== "unknown" && first.kind !== "table" ? `${first.text} ${NAME}` : NAME;
+}
+
+function takes(text: string): "wholly" | "partly" | undefined {
+  const hasCase = /(?:^|\s)\p{Ll}/u.test(text);
+  // Several capitalised words are a name whatever they say, as "Pipeline Risk Partners" is. One is if it is unknown.
+  const wording = hasCase ? text.replace(NAME_RUN, masked) : text;
   const terms = plainTerms(wording);
   // "They" with no accounts before it means the account of an earlier turn.
-  const pronoun = terms.findIndex(({ text }) => /^(?:they|their|them)$/.test(text));
+  const pronoun = terms.findIndex((one) => /^(?:they|their|them)$/i.test(one.text));
   if (
     pronoun >= 0 &&
-    !terms.slice(0, pronoun).some((one) => isNoun(one) || (one.kind === "field" && !/^how /.test(one.text)))
+    !terms.slice(0, pronoun).some((one) => isNoun(one) || (one.kind === "field" && !/^how /i.test(one.text)))
   )
     return undefined;
-  const strange = terms.flatMap(({ kind, text }) => (kind === "unknown" && !text.startsWith(NAME) ? [text] : []));
+  const strange = terms.flatMap(({ kind, text: words, start }) => {
+    const isName = hasCase && (words.startsWith(NAME) || (start > 0 && /^\p{Lu}/u.test(words)));
+    return kind === "unknown" && !isName ? [words.toLowerCase()] : [];
+  });
   if (
     DOUBT.test(strange.join(" ")) ||
+    strange.includes("won't") ||
     !asksForTable(
       terms.filter((one) => !isJoint(one, "filler")),
-      wording,
+      wording.toLowerCase(),
     )
   )
     return undefined;

@@ -1,5 +1,12 @@
 // The SQL for a plan's columns and conditions. Every name and value is quoted, so no word of a question becomes code.
-import { admitsZero, blankIsOther, type Bound, type Column, type Condition, type Table } from "../../research/plan/plan.ts";
+import {
+  admitsZero,
+  type Bound,
+  blankIsOther,
+  type Column,
+  type Condition,
+  type Table,
+} from "../../research/plan/plan.ts";
 
 /** Columns that the plan offers beside a table's own, each with the column that it is worked out from. */
 export const DERIVED = [
@@ -67,7 +74,8 @@ export class Writer {
 
   column(column: Column): string {
     const of = this.#isJoined ? `${column.table}.` : "";
-    const derived = !column.isCustom && DERIVED.find(({ table, name }) => table === column.table && name === column.name);
+    const derived =
+      !column.isCustom && DERIVED.find(({ table, name }) => table === column.table && name === column.name);
     return derived ? derived.sql(of) : of + nameSql(column);
   }
 
@@ -89,7 +97,9 @@ export class Writer {
       case "related":
         return this.#related(condition);
       case "within":
-        return [boundsSql(this.column(condition.column), condition.bounds), ...this.comparable(condition)].join(" AND ");
+        return [boundsSql(this.column(condition.column), condition.bounds), ...this.comparable(condition)].join(
+          " AND ",
+        );
       case "during": {
         const { column, first, last } = condition;
         const day = `${this.column(column)}${column.name.endsWith("_date") && !column.isCustom ? "" : "::DATE"}`;
@@ -99,7 +109,8 @@ export class Writer {
       default: {
         const { column, values } = condition;
         const list = [...new Set(values.map((one) => literal(column.name.endsWith("currency") ? codeOf(one) : one)))];
-        if (column.name === "account_id" && this.account !== "accounts.id") return `list_has_any(${this.own("account_ids")}, [${list.join(", ")}])`;
+        if (column.name === "account_id" && this.account !== "accounts.id")
+          return `list_has_any(${this.own("account_ids")}, [${list.join(", ")}])`;
         const tested = column.name === "account_id" ? this.account : this.column(column);
         return list.length === 1 ? `${tested} = ${list[0]}` : `${tested} IN (${list.join(", ")})`;
       }
@@ -115,12 +126,19 @@ export class Writer {
 
   #negated(condition: Condition): string {
     if (condition.is === "known") return `${this.column(condition.column)} IS NULL`;
-    if (condition.is === "within") return [`NOT (${boundsSql(this.column(condition.column), condition.bounds)})`, ...this.comparable(condition)].join(" AND ");
+    if (condition.is === "within")
+      return [
+        `NOT (${boundsSql(this.column(condition.column), condition.bounds)})`,
+        ...this.comparable(condition),
+      ].join(" AND ");
     if (blankIsOther(condition)) return `(${this.condition(condition)}) IS NOT TRUE`;
     const denied = `NOT (${this.condition(condition)})`;
     if (condition.is === "related") return this.#withAccount(denied);
     // A status that is not understood may well be the one that is ruled out.
-    const isStatus = condition.is === "one-of" && condition.column.name === "status" && ["deals", "subscriptions"].includes(condition.column.table);
+    const isStatus =
+      condition.is === "one-of" &&
+      condition.column.name === "status" &&
+      ["deals", "subscriptions"].includes(condition.column.table);
     return isStatus ? `${denied} AND ${this.column(condition.column)} <> 'unknown'` : denied;
   }
 
@@ -134,6 +152,8 @@ export class Writer {
     if (!count) return `${this.account} IN (${inner})`;
     const counted = `SELECT account FROM (${inner}) GROUP BY account HAVING`;
     const bounds = boundsSql("count(*)", count);
-    return admitsZero(count) ? this.#withAccount(`${this.account} NOT IN (${counted} NOT (${bounds}))`) : `${this.account} IN (${counted} ${bounds})`;
+    return admitsZero(count)
+      ? this.#withAccount(`${this.account} NOT IN (${counted} NOT (${bounds}))`)
+      : `${this.account} IN (${counted} ${bounds})`;
   }
 }

@@ -11,6 +11,7 @@ import type { TableEvidence } from "./table-evidence.ts";
 /** What a conversation remembers its last table under. */
 export const LAST_ANSWER = "portfolio-answer";
 const MAX_ROWS_SHOWN = 50;
+const MAX_CELLS_SAID = 5;
 const MAX_CELL_LENGTH = 200;
 const FIGURE = /^(?:DECIMAL|DOUBLE|FLOAT|U?(?:TINY|SMALL|BIG|HUGE)?INT(?:EGER)?)(?:\(.*\))?$/;
 
@@ -91,10 +92,8 @@ export async function deliverTable(task: TaskApi, answer: Answer, asCsv: boolean
   }
   await task.artifact({ id: "table", name: clip(understood ?? "Query result"), parts, last: true });
   await task.remember(LAST_ANSWER, { understood, sql: answer.sql });
-  const [only] = rows.length === 1 && columns.length === 1 ? rows : [];
-  const opening =
-    only && columns[0]
-      ? `${escapeMarkdown(columns[0].name)}: ${cellOf(only[0], columns[0])}${markOf(answer, 0, 0)}.`
-      : `${count(rows.length, "row")}.`;
+  const only = rows.length === 1 && columns.length <= MAX_CELLS_SAID ? rows[0] : undefined;
+  const cells = only && columns.map((column, at) => `${escapeMarkdown(column.name)}: ${cellOf(only[at], column)}`);
+  const opening = `${cells ? cells.join(", ") : count(rows.length, "row")}.`;
   return joined([opening, escapeMarkdown(joined([understood, incompleteWarning(coverage), ...notes], " "))], " ");
 }

@@ -1,6 +1,6 @@
 // The words that a question may use, as data. Phrases are separated by commas. Names and values are never listed here:
 // they come from the caller's tables.
-import type { Grain, Operator, Table } from "./plan.ts";
+import type { Grain, Operator, Table } from "../plan.ts";
 
 type ByTable<Value> = Partial<Record<Table, Value>>;
 
@@ -19,8 +19,32 @@ export interface State {
 }
 
 export type Joint =
-  | "by" | "sort" | "not" | "no" | "and" | "or" | "versus" | "with" | "is" | "that" | "which" | "list" | "me"
-  | "only" | "all" | "both" | "together" | "also" | "distinct" | "csv" | "ago" | "old" | "comma" | "filler";
+  | "by"
+  | "sort"
+  | "not"
+  | "no"
+  | "and"
+  | "or"
+  | "versus"
+  | "with"
+  | "is"
+  | "that"
+  | "which"
+  | "list"
+  | "me"
+  | "only"
+  | "all"
+  | "both"
+  | "together"
+  | "also"
+  | "again"
+  | "current"
+  | "distinct"
+  | "csv"
+  | "ago"
+  | "old"
+  | "comma"
+  | "filler";
 
 export type Meaning =
   /** `implied` is a state that holds unless another is given. A noun of `money` asks for a sum. */
@@ -43,7 +67,7 @@ export const NOUNS: Record<Table, string> = {
   calls: "call, recorded call, sales call",
   contacts: "contact",
   issues: "issue, engineering issue",
-  messages: "activity, activities, message",
+  messages: "logged activity, logged activities, message",
 };
 export const TABLES = Object.keys(NOUNS) as Table[];
 
@@ -69,8 +93,13 @@ export const USUAL_DATE: ByTable<string> = {
 
 export const STATES: Record<string, [words: string, on: ByTable<State>]> = {
   open: [
-    "open, in progress, ongoing, in flight, in play, unresolved, unsolved",
-    { deals: status("open"), tickets: { column: "open", values: ["true"] }, invoices: status("open"), issues: OPEN_ISSUE },
+    "open, working on, in progress, ongoing, in flight, in play, unresolved, unsolved",
+    {
+      deals: status("open"),
+      tickets: { column: "open", values: ["true"] },
+      invoices: status("open"),
+      issues: OPEN_ISSUE,
+    },
   ],
   active: ["active, live", { deals: status("open"), subscriptions: status("active") }],
   won: [
@@ -80,12 +109,19 @@ export const STATES: Record<string, [words: string, on: ByTable<State>]> = {
   lost: ["lost, lose, loses, closed lost, close lost, closed as lost", { deals: status("lost", CLOSE) }],
   closed: [
     "closed",
-    { deals: status("won lost", CLOSE), tickets: SHUT_TICKET, issues: { column: "state", values: ["done", "dropped"], date: "closed_at" } },
+    {
+      deals: status("won lost", CLOSE),
+      tickets: SHUT_TICKET,
+      issues: { column: "state", values: ["done", "dropped"], date: "closed_at" },
+    },
   ],
   close: ["close", { deals: status("won lost", CLOSE) }],
-  resolved: ["resolved, fixed", { tickets: SHUT_TICKET, issues: { column: "state", values: ["done"], date: "closed_at" } }],
+  resolved: [
+    "resolved, fixed",
+    { tickets: SHUT_TICKET, issues: { column: "state", values: ["done"], date: "closed_at" } },
+  ],
   closing: [
-    "closing, closes, due to close, expected to close, set to close, scheduled to close, supposed to close, going to close, slated to close, will close, should close, forecast to close",
+    "closing, closes, due to close, expected to close, set to close, scheduled to close, supposed to close, going to close, slated to close, will close, to be closed, should close, forecast to close",
     { deals: { ...CLOSE, ahead: true } },
   ],
   created: [
@@ -99,7 +135,11 @@ export const STATES: Record<string, [words: string, on: ByTable<State>]> = {
   ],
   due: [
     "due, coming due, falling due, fall due",
-    { invoices: { date: "due_date", ahead: true }, issues: { date: "due_date", ahead: true }, deals: { ...CLOSE, ahead: true } },
+    {
+      invoices: { date: "due_date", ahead: true },
+      issues: { date: "due_date", ahead: true },
+      deals: { ...CLOSE, ahead: true },
+    },
   ],
   overdue: [
     "overdue, past due, late, past their due date, past the due date, past due date, past their close date, past its close date, past the close date, past close date, past their expected close date, close date in the past, close date has passed",
@@ -110,8 +150,11 @@ export const STATES: Record<string, [words: string, on: ByTable<State>]> = {
       subscriptions: status("past_due"),
     },
   ],
-  unpaid: ["unpaid, outstanding", { invoices: status("open"), tickets: { column: "open", values: ["true"] } }],
-  paid: ["paid, collected", { invoices: status("paid", { date: "paid_at" }) }],
+  unpaid: [
+    "unpaid, outstanding, to be paid, not paid, not been paid, not yet paid, havent paid, hasnt paid, havent been paid, hasnt been paid, yet to pay",
+    { invoices: status("open"), tickets: { column: "open", values: ["true"] } },
+  ],
+  paid: ["paid, pay, collected, collect", { invoices: status("paid", { date: "paid_at" }) }],
   void: ["void, voided", { invoices: status("void") }],
   draft: ["draft", { invoices: status("draft") }],
   uncollectible: ["uncollectible, written off", { invoices: status("uncollectible") }],
@@ -120,7 +163,13 @@ export const STATES: Record<string, [words: string, on: ByTable<State>]> = {
   ended: ["ended", { subscriptions: status("ended", { date: "cancels_at" }) }],
   cancelling: [
     "cancelling, canceling, set to cancel, scheduled to cancel, due to cancel, set to end, pending cancellation",
-    { subscriptions: status("active trialing past_due paused", { known: "cancels_at", date: "cancels_at", ahead: true }) },
+    {
+      subscriptions: status("active trialing past_due paused", {
+        known: "cancels_at",
+        date: "cancels_at",
+        ahead: true,
+      }),
+    },
   ],
   urgent: ["urgent", priority("urgent")],
   high: ["high", priority("high")],
@@ -142,7 +191,10 @@ const FIELDS: [words: string, on: ByTable<string>][] = [
   ],
   ["account owner, account manager", { accounts: "owner" }],
   ["stage, pipeline stage, sales stage", { deals: "stage" }],
-  ["status, statuses, outcome", { deals: "status", tickets: "status", invoices: "status", subscriptions: "status", issues: "status" }],
+  [
+    "status, statuses, outcome",
+    { deals: "status", tickets: "status", invoices: "status", subscriptions: "status", issues: "status" },
+  ],
   ["product", { deals: "product", subscriptions: "plan" }],
   ["plan", { subscriptions: "plan" }],
   ["type", { deals: "type", messages: "type" }],
@@ -158,7 +210,10 @@ const FIELDS: [words: string, on: ByTable<string>][] = [
   ["email, email address", { contacts: "email" }],
   ["phone, phone number", { contacts: "phone" }],
   ["next step", { deals: "next_step" }],
-  ["amount, value, size, worth, valued, close value, closed value, closing value, dollar value, dollar amount, money", AMOUNT],
+  [
+    "amount, value, size, worth, valued, close value, closed value, closing value, dollar value, dollar amount, money",
+    AMOUNT,
+  ],
   ["balance, amount due, balance due, amount owed, outstanding balance, outstanding amount, amount outstanding", OWED],
   ["employee, headcount, head count, staff, number of employees, employee count", { accounts: "employees" }],
   ["annual revenue, company revenue, yearly turnover, turnover", { accounts: "annual_revenue" }],
@@ -178,7 +233,7 @@ const FIELDS: [words: string, on: ByTable<string>][] = [
 const JOINTS: Record<Exclude<Joint, "comma">, string> = {
   by: "by, per, each, for each, for every, in each, at each, of each, grouped by, group by, broken down by, breakdown by, split by, in terms of, based on, measured by, ranked by",
   sort: "sorted by, sort by, ordered by, order by",
-  not: "not, non, never, except, except for, excluding, exclude, other than, apart from, aside from, besides, outside, but not, everyone but, anyone but, everything but, anything but, all but, ignoring, ignore, leaving out, leave out, not counting, not including, skip, skipping, omit, omitting, minus, isnt, arent, wasnt, werent, hasnt, havent, hadnt, doesnt, dont, didnt, wont, neither, yet to",
+  not: "not, non, never, except, except for, excluding, exclude, other than, apart from, aside from, besides, outside, but not, everyone but, anyone but, everything but, anything but, all but, ignoring, ignore, leaving out, leave out, not counting, not including, skip, skipping, omit, omitting, minus, isnt, arent, wasnt, werent, hasnt, havent, hadnt, doesnt, dont, didnt, neither, yet to",
   no: "no, without, zero, missing, lacking, lack, lacks, blank, empty",
   and: "and, but, plus, as well as",
   or: "or, nor",
@@ -194,26 +249,45 @@ const JOINTS: Record<Exclude<Joint, "comma">, string> = {
   both: "both",
   together: "combined, together, altogether, between them",
   also: "also",
+  current: "current",
+  again: "same, again, instead",
   distinct: "distinct, different, unique",
   csv: "csv, spreadsheet, csv file",
   ago: "ago",
   old: "old",
   filler: `a, an, the, of, in, on, at, for, from, to, as, into, across, among, during, within, what, whats, do, does, did, be, been, we, weve,
     our, ours, us, you, u, me, there, it, its, their, them, those, these, ones, one of, any, anything, some, either, they, please, pls, plz, thanks, thank you, thx,
-    hi, hey, hello, ok, okay, so, now, right now, currently, current, at the moment, at present, still, yet, so far, to date, ever, overall, all time, of all time,
-    can, could, would, show, give, tell, get, got, find, pull, pull up, fetch, display, see, return, provide, calculate, compute, work out, report, export, download,
-    i need, i want, id like, i would like, i was wondering, im curious, need, want, know, let me know, quick question, quick one, quickly, curious, help me, how about, what about, same, again, instead,
+    hi, hey, hello, ok, okay, so, now, right now, currently, at the moment, at present, still, yet, so far, to date, ever, overall, all time, of all time,
+    can you, could you, would you, can i, could i, can u, can we, show, give, tell, get, got, find, pull, pull up, fetch, display, see, return, provide, calculate, compute, work out, report, export, download,
+    i need, i want, id like, i would like, i was wondering, im curious, we need, i need to know, to know, do you know, let me know, quick question, quick one, quickly, curious, help me, how about, what about,
     own, owns, owned, handled, handle, handles, managed, manage, manages, assigned, belong, belongs, belonging, work, works, worked, working, hold, holds, held, carry, carrying,
     based, located, headquartered, sitting, marked, priced, denominated, attached, associated, linked, recorded, listed, set, exist, on file, on record, in the crm, in our crm, in the system, in the data, in the dataset,
-    make, table, breakdown, break down, broken down, down, split, distribution, compare, whole, entire, the team, our team, whole team, single, individual, records, details, look like, looks like, coming up, is there, are there, took, take, takes, lasted, lasting`,
+    table, breakdown, break down, broken down, down, split, distribution, compare, whole, entire, the team, our team, whole team, single, individual, records, details, look like, looks like, is there, are there, won / won + lost, won / closed, won divided by won plus lost, won out of won and lost, won over won plus lost,
+    took, take, takes, lasted, lasting`,
 };
 
-const table = (name: Table, more: Partial<Meaning & { kind: "table" }> = {}): Meaning => ({ kind: "table", table: name, ...more });
-export const stateNamed = (name: string): Meaning & { kind: "state" } => ({ kind: "state", name, on: STATES[name]?.[1] ?? {} });
+const table = (name: Table, more: Partial<Meaning & { kind: "table" }> = {}): Meaning => ({
+  kind: "table",
+  table: name,
+  ...more,
+});
+export const stateNamed = (name: string): Meaning & { kind: "state" } => ({
+  kind: "state",
+  name,
+  on: STATES[name]?.[1] ?? {},
+});
 const joint = (name: Joint): Meaning => ({ kind: "joint", joint: name });
 const measure = (of: (Meaning & { kind: "measure" })["of"]): Meaning => ({ kind: "measure", of });
-const rank = (descending: boolean, by: (Meaning & { kind: "rank" })["by"]): Meaning => ({ kind: "rank", descending, by });
-const operator = (name: Operator | "between", on?: "age" | "length"): Meaning => ({ kind: "operator", operator: name, ...(on && { on }) });
+const rank = (descending: boolean, by: (Meaning & { kind: "rank" })["by"]): Meaning => ({
+  kind: "rank",
+  descending,
+  by,
+});
+const operator = (name: Operator | "between", on?: "age" | "length"): Meaning => ({
+  kind: "operator",
+  operator: name,
+  ...(on && { on }),
+});
 const GRAINS = { day: "daily", week: "weekly", month: "monthly", quarter: "quarterly", year: "yearly" } as const;
 
 /** Each list of phrases with what it means. A noun is also known in the plural. */
@@ -224,24 +298,40 @@ export const VOCABULARY: [words: string, ...meanings: Meaning[]][] = [
   ...FIELDS.map(([words, on]): [string, Meaning] => [words, { kind: "field", on }]),
   ...Object.entries(GRAINS).flatMap(([grain, adverb]): [string, ...Meaning[]][] => [
     [grain, { kind: "grain", grain: grain as Grain }],
+    [`close ${grain}`, stateNamed("closing"), { kind: "grain", grain: grain as Grain }],
     [`${adverb}, ${grain} by ${grain}`, joint("by"), { kind: "grain", grain: grain as Grain }],
   ]),
   ["i won", joint("me"), stateNamed("won")],
   ["i lost", joint("me"), stateNamed("lost")],
   ["i have, do i have", joint("me"), joint("with")],
   ["who, whom", { kind: "field", isWho: true, on: { ...ACCOUNT, ...OWNER } }],
-  ["subsidiary of, subsidiaries of, subsidiaries does", { kind: "field", needsValue: true, on: { accounts: "parent_name" } }],
+  [
+    "subsidiary of, subsidiaries of, subsidiaries does",
+    { kind: "field", needsValue: true, on: { accounts: "parent_name" } },
+  ],
+  ["series, product line, product family", { kind: "field", needsValue: true, on: { deals: "product" } }],
   ["unassigned, unowned", joint("no"), { kind: "field", on: OWNER }],
   ["owe, owes, owed, owing", stateNamed("unpaid"), { kind: "field", on: OWED }],
   ["pipeline, pipe, sales pipeline", table("deals", { implied: "open", money: true })],
   ["revenue, sales, sale, bookings, sales revenue", table("deals", { implied: "won", money: true })],
-  ["generated, generate, generates, brought in, bring in, brings in, earned, earn, spent, spend, made", table("deals", { implied: "won", money: true })],
-  ["invoiced, billed", table("invoices", { money: true })],
+  [
+    "generated, generate, generates, brought in, bring in, brings in, earned, earn, spent, spend, made, make",
+    table("deals", { implied: "won", money: true }),
+  ],
+  ["invoiced, billed, billings", table("invoices", { money: true })],
+  ...["note", "task"].map((type): [string, ...Meaning[]] => [
+    `${type}, ${type}s`,
+    { kind: "state", name: type, on: { messages: { column: "type", values: [type] } } },
+    table("messages"),
+  ]),
   ["wins", stateNamed("won"), table("deals")],
   ["losses", stateNamed("lost"), table("deals")],
   ["renewal", table("deals", { renewal: true })],
   ["best selling, top selling, bestselling", rank(true, "merit"), stateNamed("won")],
-  ["how many, count, counts, number, number of, no of, num, total number, total number of, total count, #, how often", measure("count")],
+  [
+    "how many, count, counts, number, number of, no of, num, total number, total number of, total count, #, how often",
+    measure("count"),
+  ],
   ["total, totals, sum, sum up, add up, totalling, totaling", measure("sum")],
   ["how much, how big", measure("sum"), { kind: "field", on: AMOUNT }],
   ["how long, how many days", { kind: "field", on: LENGTH }],
@@ -249,21 +339,30 @@ export const VOCABULARY: [words: string, ...meanings: Meaning[]][] = [
   ["median", measure("median")],
   ["min, minimum", measure("min")],
   ["max, maximum", measure("max")],
-  ["win rate, win rates, winrate, win ratio, win percentage, win %, winning percentage, close rate", measure("win-rate")],
+  [
+    "win rate, win rates, winrate, win ratio, win percentage, win %, winning percentage, close rate",
+    measure("win-rate"),
+  ],
   ["percentage, percent, %, share, proportion, fraction", measure("share")],
-  ["top, best, leading, leads, top performing, best performing", rank(true, "merit")],
-  ["bottom, worst, worst performing", rank(false, "merit")],
+  ["top, best, leading, leads, top performing, highest performing, best performing", rank(true, "merit")],
+  ["bottom, worst, worst performing, lowest performing", rank(false, "merit")],
   ["most, most common, most popular, busiest", rank(true, "quantity")],
   ["least, fewest, least common", rank(false, "quantity")],
   ["biggest, largest, highest, greatest, most valuable, most expensive", rank(true, "size")],
   ["smallest, lowest, cheapest, least valuable", rank(false, "size")],
-  ["newest, latest, most recent, most recently, youngest", rank(true, "date")],
+  ["newest, last, latest, most recent, most recently, youngest", rank(true, "date")],
   ["oldest, earliest", rank(false, "date")],
   ["longest, slowest", rank(true, "length")],
   ["shortest, fastest, quickest", rank(false, "length")],
-  ["rank, ranked, ranking, leaderboard, descending, highest first, biggest first, largest first, highest to lowest, high to low, most first", rank(true, "order")],
+  [
+    "rank, ranked, ranking, leaderboard, descending, highest first, biggest first, largest first, highest to lowest, high to low, most first",
+    rank(true, "order"),
+  ],
   ["ascending, lowest first, smallest first, lowest to highest, low to high", rank(false, "order")],
-  ["over, above, more than, greater than, bigger than, larger than, higher than, exceeding, exceeds, exceed, exceeded, in excess of, north of, >", operator(">")],
+  [
+    "over, above, more than, greater than, bigger than, larger than, higher than, exceeding, exceeds, exceed, exceeded, in excess of, north of, >",
+    operator(">"),
+  ],
   ["under, below, less than, fewer than, smaller than, lower than, <", operator("<")],
   ["at least, no less than, no fewer than, >=", operator(">=")],
   ["at most, up to, no more than, not more than, <=", operator("<=")],

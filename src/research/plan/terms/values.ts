@@ -1,7 +1,7 @@
 // Finds the real values that words of a question name: owners, products, stages, places, accounts and the rest.
-import { coreNameWords, nameWords } from "../../records/company-name.ts";
-import { editDistance, nearestTexts } from "../../text/nearest.ts";
-import type { Catalog, RealValue } from "./plan.ts";
+import { coreNameWords, nameWords } from "../../../records/company-name.ts";
+import { editDistance, nearestTexts } from "../../../text/nearest.ts";
+import type { Catalog, RealValue } from "../plan.ts";
 import { PLACE_NAMES } from "./vocabulary.ts";
 
 export interface Found {
@@ -30,7 +30,9 @@ const squashed = (text: string): string => nameWords(text).join("");
 function isSlip(asked: string, real: string): boolean {
   if (asked.length < MIN_SLIP_LENGTH || asked[0] !== real[0] || /\d/.test(asked + real)) return false;
   const letters = (word: string): string => word.split("").sort().join("");
-  return (Math.abs(asked.length - real.length) === 1 || letters(asked) === letters(real)) && editDistance(asked, real) === 1;
+  return (
+    (Math.abs(asked.length - real.length) === 1 || letters(asked) === letters(real)) && editDistance(asked, real) === 1
+  );
 }
 
 export class ValueIndex {
@@ -45,22 +47,30 @@ export class ValueIndex {
       const add = (index: Map<string, RealValue[]>, keys: string[]): void => {
         for (const key of new Set(keys)) index.set(key, [...(index.get(key) ?? []), one]);
       };
-      const words = nameWords(one.label);
+      const words = nameWords(one.label.replace(/(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, " "));
       const whole = words.join("");
       const { name } = one.column;
       if (name === "location") {
         const parts = one.label.split(",").map(squashed);
-        const others = PLACE_NAMES.map((names) => names.map(squashed)).filter((names) => names.some((own) => parts.includes(own)));
+        const others = PLACE_NAMES.map((names) => names.map(squashed)).filter((names) =>
+          names.some((own) => parts.includes(own)),
+        );
         add(this.#places, [whole, ...parts, ...others.flat()]);
       } else if (isAccount(one) || name === "parent_name") {
         const core = coreNameWords(one.label);
         add(this.#whole, [whole, whole.replace(/^the/, ""), whole.replace(/corporation$/, "corp")]);
         add(this.#parts, [...core.map((_, at) => core.slice(0, at + 1).join("")), `the${core.join("")}`]);
-      } else if (name === "name" || name === "id") add(this.#whole, words.length > 1 || /\d/.test(whole) ? [whole] : []);
+      } else if (name === "name" || name === "id")
+        add(this.#whole, words.length > 1 || /\d/.test(whole) ? [whole] : []);
       else {
         add(this.#whole, [whole, `${whole}s`]);
-        const runs = words.flatMap((_, from) => words.slice(from).map((__, length) => words.slice(from, from + length + 1).join("")));
-        add(this.#parts, runs.filter((run) => /\p{L}{2}/u.test(run)));
+        const runs = words.flatMap((_, from) =>
+          words.slice(from).map((__, length) => words.slice(from, from + length + 1).join("")),
+        );
+        add(
+          this.#parts,
+          runs.filter((run) => /\p{L}{2}/u.test(run)),
+        );
         if (PEOPLE.test(name)) add(this.#parts, [`${words[0]}s`]);
       }
     }
@@ -89,7 +99,9 @@ export class ValueIndex {
   /** The real values most like `words`: of the named columns if there are any, or else only those that are close. */
   nearest(words: string, columns: string[]): string[] {
     const own = this.#values.filter(({ column }) => columns.includes(column.name));
-    const { close, others } = nearestTexts(words, [...new Set((own.length > 0 ? own : this.#values).map(({ label }) => label))]);
+    const { close, others } = nearestTexts(words, [
+      ...new Set((own.length > 0 ? own : this.#values).map(({ label }) => label)),
+    ]);
     return [...close, ...(own.length > 0 ? others : [])].slice(0, MAX_NEAREST);
   }
 }
@@ -103,5 +115,8 @@ export function ownersFor(user: string, values: RealValue[]): RealValue[] {
     (words, label) => !label.includes("@") && words.join("") === local,
     (words, label) => !label.includes("@") && [words[0], `${words[0]?.[0]}${words.at(-1)}`].includes(local),
   ];
-  return ways.map((fits) => owners.filter(({ label }) => fits(nameWords(label), label))).find((found) => found.length > 0) ?? [];
+  return (
+    ways.map((fits) => owners.filter(({ label }) => fits(nameWords(label), label))).find((found) => found.length > 0) ??
+    []
+  );
 }

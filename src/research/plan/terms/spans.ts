@@ -1,8 +1,8 @@
 // Finds a period at one place in a question. Its days are worked out later, once it is known which date it is about.
-import { MONTH } from "../../text/calendar.ts";
-import { addDays, SPOKEN_DAY } from "../../text/spoken-dates.ts";
-import { daysOf, type Period } from "../request/period.ts";
-import type { Grain } from "./plan.ts";
+import { MONTH } from "../../../text/calendar.ts";
+import { addDays, SPOKEN_DAY } from "../../../text/spoken-dates.ts";
+import { daysOf, type Period } from "../../request/period.ts";
+import type { Grain } from "../plan.ts";
 import { numberIn } from "./tokens.ts";
 
 export interface Span {
@@ -24,7 +24,9 @@ const RANGE = sticky(`(?:between (${NAMED}) and|(?:from )?(${NAMED}) ?(?:to|unti
 const ROLLING = sticky(
   String.raw`(?:(?:over|in|within|during|for) )?(the )?(last|past|previous|next|coming|within|in|for) (?:(\w+) )?(day|week|month|quarter|year)s?\b(?! (?:ago|of|or more))`,
 );
-const BOUNDED = sticky(`(since|after|before|prior to|until|by|through|on or before|on or after) (?:(?:the )?(end|start|beginning) of (${END})|(${NAMED}))`);
+const BOUNDED = sticky(
+  `(since|after|before|prior to|until|by|through|on or before|on or after) (?:(?:the )?(end|start|beginning) of (${END})|(${NAMED}))`,
+);
 const ONWARDS = sticky(`(?:from )?(${NAMED}) (?:or |and )?(onwards?|later|after|earlier|before)(?= ?(?:$|[,.?!]))`);
 const TO_DATE = sticky(String.raw`(?:([yqm])td|(year|quarter|month)[ -]to[ -]date)\b`);
 const ALONE = sticky(NAMED);
@@ -36,7 +38,10 @@ export function shifted(day: string, amount: number, unit: Grain): string {
   if (unit === "day" || unit === "week") return addDays(day, amount * (unit === "week" ? 7 : 1));
   const date = new Date(day);
   const month = date.getUTCMonth() + amount * MONTHS_IN[unit];
-  const [same, last] = [Date.UTC(date.getUTCFullYear(), month, date.getUTCDate()), Date.UTC(date.getUTCFullYear(), month + 1, 0)];
+  const [same, last] = [
+    Date.UTC(date.getUTCFullYear(), month, date.getUTCDate()),
+    Date.UTC(date.getUTCFullYear(), month + 1, 0),
+  ];
   return new Date(Math.min(same, last)).toISOString().slice(0, 10);
 }
 
@@ -53,7 +58,10 @@ function named(written: string, today: string, towards: "past" | "future", ancho
       return number ? unit + number : all;
     })
     .replace(/ ?['’](\d\d)$/, " 20$1")
-    .replace(/(?<=.) (?:of |in )?((?:this|last|next) year)$/, (_, year: string) => ` ${daysOf(year, today, towards)?.first?.slice(0, 4)}`);
+    .replace(
+      /(?<=.) (?:of |in )?((?:this|last|next) year)$/,
+      (_, year: string) => ` ${daysOf(year, today, towards)?.first?.slice(0, 4)}`,
+    );
   const [, year, month] = /^(\d{4})-(\d\d)$/.exec(words) ?? [];
   if (year && month) {
     const first = daysOf(`${words}-01`, today, towards)?.first;
@@ -129,16 +137,26 @@ const READERS: [RegExp, (match: (string | undefined)[]) => Omit<Span, "length"> 
   [
     TO_DATE,
     ([, letter = "", unit]) => ({
-      days: (today) => ({ first: named(`this ${unit ?? UNITS[letter.toLowerCase()]}`, today, "past", today)?.first, last: today }),
+      days: (today) => ({
+        first: named(`this ${unit ?? UNITS[letter.toLowerCase()]}`, today, "past", today)?.first,
+        last: today,
+      }),
     }),
   ],
-  [sticky(String.raw`upcoming\b`), () => ({ days: (today) => ({ first: today }) })],
-  [ALONE, ([name = ""]) => ({ grain: grainOf(name), days: (today, towards, anchor) => named(name, today, towards, anchor) })],
+  [sticky(String.raw`(?:upcoming|coming up(?! for))\b`), () => ({ days: (today) => ({ first: today }) })],
+  [
+    ALONE,
+    ([name = ""]) => ({ grain: grainOf(name), days: (today, towards, anchor) => named(name, today, towards, anchor) }),
+  ],
 ];
 
 export function spanAt(text: string, start: number): Span | undefined {
   // "May" is a month only where a month can stand.
-  if (/^may\b(?! \d)/i.test(text.slice(start, start + 6)) && !/\b(?:in|of|for|during|and|or|vs|from|about) $/i.test(text.slice(0, start))) return undefined;
+  if (
+    /^may\b(?! \d)/i.test(text.slice(start, start + 6)) &&
+    !/\b(?:in|of|for|during|and|or|vs|from|about) $/i.test(text.slice(0, start))
+  )
+    return undefined;
   for (const [pattern, read] of READERS) {
     pattern.lastIndex = start;
     const match = pattern.exec(text);

@@ -1,0 +1,127 @@
+// Questions on the sample workspace. Each answer was worked out from its files, without the product's code.
+import { expect, test } from "vitest";
+import { ask, sample } from "../../fixtures/agent/reports.ts";
+import { expectAnswers } from "../../fixtures/agent/tables.ts";
+
+const deals = (...ids: number[]): string[] => ids.map((id) => `OPP-${id}`);
+const [ACME, MULLER, KITSUNE, CAFE] = [
+  "Acme Corporation",
+  "Müller & Söhne KG",
+  "Kitsune Couriers KK",
+  "Café Lumière SAS",
+];
+
+test("questions on the sample are answered exactly, or refused", async () => {
+  const client = await sample();
+  await expectAnswers(client, [
+    ["Which renewals in the next 60 days have an urgent ticket open?", [ACME]],
+    ["Which accounts renew in the next 90 days?", [ACME, CAFE]],
+    ["how many renewals are due next quarter", 3],
+    ["How many renewals did we win?", 1],
+    ["Which accounts have a renewal in the next 90 days and an overdue invoice?", [ACME]],
+    ["how many accounts with no calls in 30 days", 5],
+    ["open deals whose account has an overdue invoice", deals(303, 304, 312)],
+    ["What is the total value of open deals for accounts with an open ticket?", ["281940|USD", "48000|EUR"]],
+    ["Which accounts have an urgent open ticket or an overdue invoice?", [ACME, KITSUNE, MULLER]],
+    ["accounts with won deals and no open deals", [KITSUNE, "The Open Door Company"]],
+    ["accounts with no open deals or open tickets", ["Harbour Foods Ltd"]],
+    ["Which accounts owned by Maya have an urgent open ticket?", [ACME, KITSUNE]],
+    ["How many accounts have more than one open deal?", 1],
+    ["how many employees do accounts with lost deals have", 4460],
+    ["which customers haven't paid their invoices", [ACME, CAFE, MULLER]],
+    ["accounts that owe more than €15,000", [`${MULLER}|19400`]],
+    [
+      "Open pipeline by owner",
+      ["Maya Okafor|281940|USD", "Tom Lindqvist|159600|USD", "Tom Lindqvist|88000|AUD", "Priya Raman|81300|EUR"],
+    ],
+    ["What's the open pipeline in EUR?", ["81300|EUR"]],
+    ["total pipeline excluding Acme Corporation and Harbor Foods", ["127600|USD", "81300|EUR", "88000|AUD"]],
+    ["How much has Maya won this year?", ["391999.99|USD", "3200000|JPY", "21600|CAD"]],
+    ["what's the total value of deals Priya won in the first half of 2026", ["169650.5|EUR"]],
+    ["What is the biggest open deal?", deals(303, 308, 317)],
+    ["top 3 open deals in USD", deals(303, 313, 316)],
+    ["last 2 deals we won", deals(321, 322)],
+    ["win rate by owner", ["Maya Okafor|88.89", "Priya Raman|75", "Tom Lindqvist|"]],
+    ["Of the deals closed in 2026, what percent were won?", 81.82],
+    ["which reps have no lost deals", ["Tom Lindqvist|0"]],
+    ["Which rep has the fewest won deals?", ["Tom Lindqvist|0"]],
+    ["deals closing in the next 60 days", deals(303, 306, 310, 318)],
+    ["Which of Tom's deals close in Q1 2027?", deals(306, 313, 318)],
+    ["show me all deals over 50k USD closing next quarter", deals(303, 306, 313)],
+    ["Which open deals are past their close date?", deals(304, 312)],
+    ["Which open deals have no next step?", deals(304, 312, 313, 318)],
+    ["deals open for more than 90 days", deals(303, 304, 312)],
+    ["deals created last month", deals(308, 310, 313)],
+    ["what did we lose this year", deals(305, 314)],
+    ["number of open deals by close quarter", ["2026-Q4|2", "2027-Q1|5", "2027-Q2|3"]],
+    ["how many deals not owned by Maya are over $50k", 2],
+    ["how many open deals are not in Proposal or Discovery", 5],
+    ["how many expansion deals are open", 5],
+    ["which open deals belong to accounts in France or Germany", deals(308, 310, 312)],
+    ["open deals at accounts with more than 1000 employees", deals(303, 304, 313, 316)],
+    ["Which products have we sold to Kitsune Couriers?", ["Dispatch", "Driver App"]],
+    ["How many accounts does each owner have?", ["Maya Okafor|4", "Priya Raman|4", "Tom Lindqvist|4"]],
+    ["How much is overdue?", ["12450", "19400"]],
+    ["Who owes us the most?", [`${MULLER}|19400|EUR`, `${ACME}|12450|USD`]],
+    ["invoices more than 30 days overdue", ["INV-708", "INV-709"]],
+    ["invoices due in the next 30 days", ["INV-706"]],
+    ["how much did we collect in October", ["14800000|JPY"]],
+    ["open tickets by priority", ["urgent|2", "normal|3", "low|1"]],
+    ["tickets opened in November", ["T-603", "T-607"]],
+    ["oldest open ticket", ["T-609"]],
+    ["what % of tickets are urgent", 33.33],
+    ["How many tickets are pending?", 1],
+    ["Which account has the most open tickets?", [`${ACME}|2`]],
+    ["Which subscriptions renew in Q1 2027?", ["SUB-801", "SUB-803", "SUB-804"]],
+    ["Which subscriptions are set to cancel?", ["SUB-807"]],
+    ["How many subscriptions are on the Enterprise plan?", 3],
+    ["Which customers are past due on their subscription?", [MULLER]],
+    ["how many calls did we have last month", 3],
+    ["How many calls have we had with Acme Corporation?", 3],
+    ["How many open deals does Acme have?", /Which is it/],
+    ["how many contacts does Meridian Health have", /meridian-au/],
+    ["how many deals are in the Legal stage", /“Legal” \(the nearest real values are .*“(?:Proposal|Negotiation)”/],
+    ["how many deals does Maya Smith have", /“Maya Smith”/],
+    ["my open deals", /acts for no person/],
+    ["What is our ARR?", /has a value for “arr”/],
+    ["How many invoices were paid late?", /both paid and open/],
+    ["which accounts have only won deals", /“only”/],
+    ["how many deals and tickets", /“tickets”/],
+    ["number of deals and won revenue by owner", /two sets of records/],
+    ["revenue and win rate by owner", /needs both won and lost/],
+    ["how many deals didn't close in 2026", /“didn't”/],
+    ["how many tickets were closed last month", /“closed”/],
+    ["how many current customers", /“current”/],
+  ]);
+
+  let contextId: string | undefined;
+  for (const [text, rows] of [
+    ["How many deals are in EUR?", [[6]]],
+    ["only won ones", [[3]]],
+    [
+      "by product",
+      [
+        ["Dispatch", 2],
+        ["Routes", 1],
+      ],
+    ],
+    ["what about USD?", [["Dispatch", 4]]],
+    ["what about 2025?", [["Dispatch", 1]]],
+    ["as CSV", [["Dispatch", 1]]],
+  ] as const) {
+    const { task, report } = await ask(client, text, {}, contextId);
+    contextId = task.contextId;
+    expect(report?.rows, text).toEqual(rows);
+    expect(task.artifacts[0].parts.find(({ mediaType }: any) => mediaType === "text/csv")?.text, text).toBe(
+      text === "as CSV" ? "product,deals\r\nDispatch,1\r\n" : undefined,
+    );
+  }
+  expect((await ask(client, "now how many tickets are open?", {}, contextId)).report.rows).toEqual([[6]]);
+  const { task } = await ask(client, "How many open deals does Acme have?");
+  const answered = await client.send({ taskId: task.id, parts: [{ text: "the Robotics one" }] });
+  expect(answered.artifacts[0].parts[1].data).toMatchObject({
+    rows: [[1]],
+    understood: expect.stringContaining("Acme Robotics"),
+    notes: [],
+  });
+});
