@@ -79,7 +79,10 @@ export function joinTests(question: Question, tests: Test[], negated: Map<Test |
     const isChoice = is === "one-of" || (test.term.kind === "period" && is === "during");
     return isChoice ? `${is} ${testedBy(test.condition)?.name} ${negated.has(test)}` : test;
   };
-  return [...Map.groupBy(tests.toSorted(byPlace(question)), keyOf).values()].flatMap(function join(same): Joined[] {
+  return [...Map.groupBy(tests.toSorted(byPlace(question)), keyOf).values()].flatMap(function join(
+    this: void,
+    same,
+  ): Joined[] {
     const { condition, term } = same[0] as Test;
     const links = same.slice(1).map((one, at) => {
       const between = question.between((same[at] as Test).term, one.term);

@@ -12,9 +12,10 @@ import { DERIVED, literal, nameSql } from "./sql-parts.ts";
 
 /** Of each column, this many values are read: those most like the question's words. */
 const MAX_VALUES = 150;
-const MAX_NAMES = 40;
 const MAX_WORDS = 30;
 const MAX_VALUE_LENGTH = 120;
+/** Columns that no word of the vocabulary names, and so are not worth reading. */
+const UNASKED = /^(?:connection|entity|record_id|url|updated_at|last_contact_at|description|summary|text)$/;
 
 export interface Surveyed extends Pick<Catalog, "columns" | "values"> {
   /** The tables in which the caller may read nothing. */
@@ -23,7 +24,7 @@ export interface Surveyed extends Pick<Catalog, "columns" | "values"> {
 }
 
 function columnFrom(table: Table, { name, type }: DescribedTable["columns"][number]): Column[] {
-  if (type === "VARCHAR[]") return [];
+  if (type === "VARCHAR[]" || UNASKED.test(name)) return [];
   const all = TABLES[table].columns;
   const declared = all.find((one) => one.name === name);
   const { field, part } = declared ?? {};
@@ -53,21 +54,31 @@ function factsSql(table: Table, columns: Column[]): string {
         : column.type === "money"
           ? [`count(DISTINCT ${unit}) FILTER (WHERE ${name} IS NOT NULL)`]
           : [];
-    return `concat_ws(' ', count(${name})${more.map((one) => `, ${one}`).join("")})`;
+    return more.length > 0 ? `concat_ws(' ', count(${name}), ${more.join(", ")})` : `count(${name})`;
   });
   return `SELECT '${table}', NULL, concat_ws(',', ${facts.join(", ")}), NULL, NULL FROM ${table}`;
 }
 
-function valuesSql(column: Column, words: string[]): string {
+/** One column's different values. A record's own name or id counts only where the question has it whole. */
+function distinctSql(column: Column, text: string): string {
   const { table, name } = column;
-  const isAccount = table === "accounts" && name === "id";
-  const label = isAccount ? "name" : nameSql(column);
-  const plain = "lower(strip_accents(label))";
-  const held = words.map((word) => `contains(${plain}, ${literal(word)})::INTEGER * ${word.length}`).join(" + ");
-  const near = words.map((word) => `jaro_winkler_similarity(${plain}, ${literal(word)})`).join(", ");
-  const detail = isAccount ? "coalesce(domains[1], location, id)" : "NULL";
-  const limit = table !== "accounts" && (name === "id" || name === "name") ? MAX_NAMES : MAX_VALUES;
-  return `(SELECT '${table}', ${literal(name)}, value, label, detail FROM (SELECT DISTINCT ${nameSql(column)} AS value, ${label} AS label, ${detail} AS detail FROM ${table} WHERE length(${label}) BETWEEN 1 AND ${MAX_VALUE_LENGTH}) ORDER BY ${held} DESC, greatest(${near}) DESC, value LIMIT ${limit})`;
+  const value = nameSql(column);
+  const lead = `SELECT DISTINCT '${table}', ${literal(name)}, ${value}`;
+  if (table === "accounts" && name === "id") return `${lead}, name, coalesce(domains[1], location, id) FROM accounts`;
+  const only =
+    name === "id" || name === "name" ? ` WHERE contains(${literal(text.toLowerCase())}, lower(${value}))` : "";
+  return `${lead}, ${value}, NULL FROM ${table}${only}`;
+}
+
+function valuesSql(columns: Column[], text: string, words: string[]): string {
+  const each = (score: string): string => `list_transform([${words.map(literal).join(", ")}], lambda word: ${score})`;
+  return `SELECT source, field, value, label, detail FROM (
+    SELECT *, lower(strip_accents(label)) AS plain
+    FROM (${columns.map((one) => distinctSql(one, text)).join(" UNION ALL ")}) AS found(source, field, value, label, detail)
+    WHERE length(label) BETWEEN 1 AND ${MAX_VALUE_LENGTH})
+  QUALIFY row_number() OVER (PARTITION BY source, field ORDER BY
+    list_sum(${each("contains(plain, word)::INTEGER * length(word)")}) DESC,
+    list_max(${each("jaro_winkler_similarity(plain, word)")}) DESC, value) <= ${MAX_VALUES}`;
 }
 
 /** The words that could name a value: those that the vocabulary lacks come first. */
@@ -91,10 +102,7 @@ export async function survey(task: SkillTask, text: string, maxAgeSeconds: numbe
     isCustom ? type === "text" : NAMED_COLUMNS[table]?.includes(name) || (table === "accounts" && name === "id"),
   );
   const words = wordsOf(text, task.records.user);
-  const parts = [
-    ...byTable.map(({ table, own }) => factsSql(table, own)),
-    ...named.map((one) => valuesSql(one, words)),
-  ];
+  const parts = [...byTable.map(({ table, own }) => factsSql(table, own)), valuesSql(named, text, words)];
   const { rows, coverage } = await task.query(parts.join("\nUNION ALL "), { maxAgeSeconds });
 
   const values: RealValue[] = [];
