@@ -94,7 +94,7 @@ describe("the caller is told", () => {
     const { client } = await modelServer([{ error: { message: "No", code: "model_not_found" }, status: 404 }]);
     const task = await client.send(QUESTION);
     expect(stateOf(task)).toBe("INPUT_REQUIRED");
-    expect(said(task)).toMatch(/does not serve this model.*Which account/s);
+    expect(said(task)).toMatch(/does not serve this model.*1\. Acme.*Answer with a number/s);
   });
 
   test("that an answer was cut short", async () => {
