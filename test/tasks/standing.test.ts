@@ -80,7 +80,7 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     const owed = server.core.storage.db.selectFrom("push_outbox").select("due_at");
     await eventually(async () => expect(await owed.execute()).toEqual([{ due_at: null }]));
     const pushed = receiver.requests.filter(({ status }) => status === 200).map(({ body }) => summarise(body));
-    expect(pushed.filter((line) => line !== "WORKING")).toEqual([..."abcde"].map((name) => `artifact ${name}`));
+    expect(pushed.filter((line) => line !== "WORKING")).toEqual("abcde".split("").map((name) => `artifact ${name}`));
     await standing.post(id, alert("cites", { connection: "crm", entity: "deals", recordId: "1" }));
     await standing.post(id, { ...alert("names"), text: "About ada.marsh@example.com" });
     await standing.post(id, alert("last"));

@@ -158,7 +158,10 @@ export async function fireOnChanges(parts: FiringParts, timer: Timer): Promise<v
   const page = await readMatches(reader, on, { since: row.created_at, cursor: progress.cursor });
   const changes = [...new Map(page.changes.map((change) => [recordKeyOf(change), change])).values()];
   const writes = await writesBehind(parts.db, row.workspace, changes);
-  if (isUnsettled(writes, changes)) return void (await lookAgain(Date.now() + UNSETTLED_PAUSE_MS));
+  if (isUnsettled(writes, changes)) {
+    await lookAgain(Date.now() + UNSETTLED_PAUSE_MS);
+    return;
+  }
   const now = Date.now();
   const recent = (progress.recent ?? []).filter((time) => time > now - HOUR_MS);
   const needsRecords = subject !== "none" && subject !== "change" && recent.length < MAX_FIRINGS_AN_HOUR;

@@ -23,7 +23,10 @@ const TAKES_RECORD: Record<string, Subject> = {
 const TAKES_NO_ACCOUNT = ["connector-query", "portfolio"];
 const OWN_SUBJECT_FIELDS = ["account", "name", "domain", "id", "call", "deal", "owner"];
 const MANY = /\b(?:pipeline|forecast|all|(?:my|our)(?: \w+)? (?:deals|accounts|calls))\b/i;
-const POINTER = /\b(?:it|(?:the|that|this|its|their) (?:account|customer|company)|them)\b/i;
+/** What is done to a deal itself. Anything else, such as "research it", is about its account. */
+const ABOUT_DEAL = /\b(?:risk\w*|score|assess|set|move|mark|change|note|task)\b/i;
+const SUMS_UP_ACCOUNT = /^(?:summari[sz]e|sum up|recap|review)(?= the (?:account|customer|company)\W*$)/i;
+const POINTER = /\b(?:its?|(?:the|that|this|its|their) (?:account|customer|company)|them)\b/i;
 
 /** The request before its colon. What follows is dictated, and stays as it is. */
 function headOf(text: string): string {
@@ -34,10 +37,9 @@ function headOf(text: string): string {
 export function withSubject(text: string | undefined, kind: string): string | undefined {
   if (text === undefined) return undefined;
   const head = headOf(text);
-  return (
-    head.replace(/\bit\b/i, kind === "call" || kind === "deal" ? `the ${kind}` : "the account") +
-    text.slice(head.length)
-  );
+  const noun = kind === "call" || (kind === "deal" && ABOUT_DEAL.test(head)) ? kind : "account";
+  const spelled = head.replace(/\bit(s)?\b/i, (_, owns) => `the ${noun}${owns && noun !== "deal" ? "'s" : ""}`);
+  return spelled.replace(SUMS_UP_ACCOUNT, "research") + text.slice(head.length);
 }
 
 function hasOwnSubject({ text = "", data = {} }: Words): boolean {

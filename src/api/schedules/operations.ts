@@ -1,3 +1,4 @@
+import type { SelectQueryBuilder } from "kysely";
 import { z } from "zod";
 import { hasScope } from "../../access/principal.ts";
 import { changeFilterSchema } from "../../agent/schedules/change-filter.ts";
@@ -52,7 +53,7 @@ function summaryOf(row: Row): z.input<typeof scheduleSchema> {
 }
 
 /** Callers have their own schedules. Whoever manages the workspace has them all. */
-function shownTo({ storage, principal, workspace }: ApiCall) {
+function shownTo({ storage, principal, workspace }: ApiCall): SelectQueryBuilder<Tables, "schedules", Row> {
   const all = storage.db.selectFrom("schedules").selectAll().where("workspace", "=", workspace);
   return hasScope(principal, "manage") ? all : all.where("caller", "=", principal.caller);
 }

@@ -18,6 +18,7 @@ import { readSchedule } from "./spoken-schedule.ts";
 import { cronOf, readTiming, type Timing } from "./timing-words.ts";
 
 const NAMED_SKILL = /^(?:run|use) (?:the )?(?:skill )?([a-z\d-]+)(?: skill)?(?:$|[:,] ?| (?=for |on |with ))(.*)$/is;
+const RUN = /^run /i;
 const SEND_ME = /^(?:send|get) (?:me|us) /i;
 
 interface Asked {
@@ -49,7 +50,7 @@ async function settle(task: RunningTask, timing: Timing): Promise<{ cron: string
 function whatToRun(task: RunningTask, words: string): Pick<ScheduleRequest, "skill" | "text"> {
   const [, name = words, rest = ""] = NAMED_SKILL.exec(words) ?? [];
   if (task.planner().hasSkill(name.toLowerCase())) return { skill: name.toLowerCase(), text: rest || undefined };
-  return { text: words.replace(SEND_ME, "Give me ") };
+  return { text: words.replace(RUN, "").replace(SEND_ME, "Give me ") };
 }
 
 async function readAsked(task: RunningTask): Promise<Asked> {

@@ -37,6 +37,10 @@ const ALERT =
 /** A request for nothing but word of a change, which is a watch. */
 const ONLY_ALERTS =
   /^\W*(?:please )?(?:(?:tell|notify|alert|warn|ping) (?:me|us)|let (?:me|us) know)(?: about it)?\W*$/i;
+const MANAGES =
+  /^(?:(?:list|show)(?: me)?|what are|cancel|delete|stop|remove) (?:all )?(?:of )?(?:my|our|the|that|this) schedules?(?: [\da-f-]{36})?\W*$/i;
+const HOW_TO_MANAGE =
+  "Each schedule is a working task: find it with ListTasks, and end it with CancelTask. The commands are attache schedules list and attache schedules delete.";
 const QUESTION = /^(?:how|what|which|who|when|why|did|do|does|is|are|was|were)\b/i;
 const RECURS_LATER = new RegExp(
   String.raw`\b(?:${RECURS}|(?:when(?:ever)?|(?:each|every) time) an? (?:new )?(?:${NOUN})\b|after (?:each|every) call$)`,
@@ -44,7 +48,7 @@ const RECURS_LATER = new RegExp(
 );
 /** "Revenue each month" asks for a table, so only a weekday, a time of day or a change makes a schedule of it. */
 const ONLY_SCHEDULES = new RegExp(
-  String.raw`^(?:when|after|(?:each|every) time|every (?:\S+ )?(?:day|hour|min))|\b(?:${DAY}|weekday|morning|at \d)`,
+  String.raw`^(?:when|after|(?:each|every) time|every (?:\S+ )?(?:day|hour|min)|(?:daily|nightly|hourly)$)|\b(?:${DAY}|weekday|morning|at \d)`,
   "i",
 );
 const USAGE =
@@ -90,6 +94,7 @@ function readEnding(text: string): Spoken | undefined {
 
 export function readSchedule(written: string): Spoken {
   const text = tidied(written).replace(LEAD, "");
+  if (MANAGES.test(text)) return { problem: HOW_TO_MANAGE };
   const opening = readWhen(text);
   // Words that stand between the timing and its comma are about the timing.
   const stray = opening && /^ (?![-–—] )([^,:]+),/.exec(opening.rest)?.[1];
@@ -109,9 +114,9 @@ function opensAsSchedule(text: string): boolean {
 export function asksForSchedule(written: string): boolean {
   const whole = tidied(written);
   const text = whole.replace(LEAD, "");
-  if (OPENS_ON_CLOCK.test(text)) return true;
+  if (OPENS_ON_CLOCK.test(text) || MANAGES.test(text)) return true;
   if (OPENS_ON_CHANGE.test(text)) return opensAsSchedule(text);
   const start = text.search(RECURS_LATER);
   if (start < 0 || ALERT.test(text) || MENTIONS.test(text.slice(0, start)) || QUESTION.test(text)) return false;
-  return text !== whole || ONLY_SCHEDULES.test(text.slice(start));
+  return text !== whole || /^(?:run|send|repeat) /i.test(text) || ONLY_SCHEDULES.test(text.slice(start));
 }

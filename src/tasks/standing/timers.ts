@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { ExpressionBuilder, ExpressionWrapper, SqlBool } from "kysely";
 import type { Cluster } from "../../storage/cluster/cluster.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
@@ -14,6 +15,8 @@ const MIN_RETRY_MS = 2000;
 const MAX_RETRY_MS = 600_000;
 /** A pending timer is looked at this often, in case the system's clock was set or the machine slept. */
 const MAX_WAIT_MS = 60_000;
+/** How long a stopping server waits for handlers. What they leave undone is handled again. */
+const SHUTDOWN_GRACE_MS = 2000;
 const NEVER_MS = 2 ** 31 - 1;
 
 export type Timer = Tables["task_timers"];
@@ -77,7 +80,8 @@ export class Timers {
 
   async close(): Promise<void> {
     await this.#repeater.stop();
-    await Promise.all([...this.#kinds.values()].flatMap(({ running }) => [...running.values()]));
+    const handled = Promise.all([...this.#kinds.values()].flatMap(({ running }) => [...running.values()]));
+    await Promise.race([handled, sleep(SHUTDOWN_GRACE_MS, undefined, { ref: false })]);
   }
 
   async #pass(): Promise<number> {
@@ -120,7 +124,7 @@ export class Timers {
       this.#log.error({ err, taskId: timer.task_id }, `the timer "${timer.name}" failed; it will be tried again`);
       const pause = Math.min(Math.max(Math.round((Date.now() - timer.due_at) / 2), MIN_RETRY_MS), MAX_RETRY_MS);
       // While the database cannot be written the timer stays due, so the pause is kept here.
-      await this.#putOff(timer, pause).catch(() => new Promise((resume) => setTimeout(resume, MIN_RETRY_MS)));
+      await this.#putOff(timer, pause).catch(() => sleep(MIN_RETRY_MS, undefined, { ref: false }));
     }
   }
 

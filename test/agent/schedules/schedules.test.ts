@@ -104,8 +104,13 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     const server = await testServer(config, { dialect, baseDir });
     const [client, api] = [await server.connect(), apiAs(server.url, server.key)];
     const schedule = async (words: string) => reportOf(await client.send(words)).taskId;
-    const won = await schedule("when a deal is won, research the account");
+    const won = await schedule("when a deal is won, research it");
     const ended = await schedule("when a call ends, summarise it");
+    for (const [words, skill] of [
+      ["assess its risk", "deal-risk"],
+      ["summarise it", "account-research"],
+    ])
+      expect(reportOf(await client.send(`when a deal is lost, ${words}`)), words).toMatchObject({ skill });
     const blinkered = apiAs(server.url, await server.newKey({ name: "blinkered" }));
     const hidden = await blinkered("POST /schedules", { on: { kind: "deal" }, skill: "probe" });
     const probe = (action: object) => client.send({ ...script(action), metadata: { skill: "probe" } }, NOW);
@@ -170,6 +175,9 @@ test("what is not understood is refused or asked about, over A2A and MCP", async
     await expect(call("create_schedule", { ...YEARLY, ...fault })).rejects.toThrow(reason);
   const { id } = await call("create_schedule", YEARLY);
   expect((await call("show_schedule", { id })).next).toHaveLength(3);
+  expect(await call("get_task", { taskId: id })).toMatchObject({
+    next: expect.stringContaining("It stands"),
+  });
   await call("delete_schedule", { id });
   expect((await call("list_schedules")).schedules).toMatchObject([{ id: reportOf(made).taskId }]);
 });

@@ -65,6 +65,8 @@ test.each([
   ["every day at 8 except Sunday, deal risk", "except Sunday"],
   ["every day at 8, deal risk until March", "until March"],
   ["every day at 8 and 9:30, deal risk", "share their minutes"],
+  ["run deal risk weekly", "weekly"],
+  ["list my schedules", "ListTasks"],
   ["every Monday at 8", "Say what to run"],
   ["when a deal over $50k is won, research it", "over $50k"],
   ["when a deal is won in Europe, research it", "in Europe"],
