@@ -103,6 +103,8 @@ export async function fallBack(task: RunningTask, skill: Skill, problem: string)
   const note = escapeMarkdown(words);
   const fail = (reason: string): Promise<never> => task.fail(`${note} ${reason}`);
   const guessed = cautioned(task, [words]).with({
+    // The model has failed once, so the skill does without it.
+    writeSql: undefined,
     reject: fail,
     fail,
     ask: (question, data) => task.ask(`${note}\n\n${question}`, data),
