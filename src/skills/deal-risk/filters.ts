@@ -35,7 +35,7 @@ interface Cell {
   column: Column;
   /** The words that lead its values in a title. */
   lead: string;
-  of(deal: FilteredDeal): string | null | undefined;
+  of: (deal: FilteredDeal) => string | null | undefined;
 }
 
 const cell = (table: Column["table"], name: string, type: Column["type"], lead: string, of: Cell["of"]): Cell => ({

@@ -95,8 +95,14 @@ function statedFilters({ text, fields }: Request, { asOf }: Moment): DealFilter[
 }
 
 /** The filters that name what `deals` have: their owners, and their other values. `blanked` is an account's name. */
-function namedFilters(task: ReportTask, { text }: Request, deals: FilteredDeal[], { asOf }: Moment, blanked?: string) {
-  const read = (words: string) =>
+function namedFilters(
+  task: ReportTask,
+  { text }: Request,
+  deals: FilteredDeal[],
+  { asOf }: Moment,
+  blanked?: string,
+): { owners: DealFilter[]; values: DealFilter[]; whyNotMine: string | false } {
+  const read = (words: string): ReturnType<typeof filtersIn> =>
     filtersIn(blanked ? words.replace(blanked, " ") : words, deals, asOf, task.records.user);
   const { filters, whyNotMine } = read(askingText(text));
   // With "his" or "her", the owner may be named in passing.
@@ -105,7 +111,7 @@ function namedFilters(task: ReportTask, { text }: Request, deals: FilteredDeal[]
     owners: spoken,
     values: filters.filter(({ on }) => !/^(?:owner|amount|currency|close_date|created_at)$/.test(on)),
     whyNotMine: whyNotMine ?? false,
-  } as const;
+  };
 }
 
 async function ofAccount(

@@ -23,7 +23,7 @@ import type { Result } from "./table.ts";
 /** Records that pass `test` are counted, and the count is said unless it is zero. */
 interface Check {
   test: string;
-  note(records: string): string;
+  note: (records: string) => string;
   /** If no record passes this, every candidate lacks the value, and the answer would be a zero that means nothing. */
   others?: string;
 }

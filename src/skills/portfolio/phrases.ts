@@ -17,6 +17,8 @@ const POINTS_BACK = /\b(?:ones|those|these|them|(?:that|it|this) (?:down |up )?(
 
 /** Whether the words ask for a figure, a ranking or a list, and not only for a topic of one account's brief. */
 function asksForTable(terms: Term[], wording: string): boolean {
+  // The brief shows an account's family.
+  if (wording.startsWith("which subsidiaries does")) return false;
   const nouns = terms.filter((term) => isNoun(term));
   const isAboutRecords = (term: Term | undefined): boolean =>
     isNoun(term) || term?.kind === "field" || term?.kind === "grain";

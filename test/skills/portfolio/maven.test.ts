@@ -159,7 +159,10 @@ test.skipIf(!hasTestData)("questions on the Maven export are answered exactly, o
     ["revenue by region", /did not understand “region”/],
     ["how many deals for Condex", /nearest real values are “Condax”/],
     ["how many open deals in 2017", /lacks a value/],
-    ["how many accounts per owner", /has a value for “owner”/],
+    [
+      "how many accounts per owner",
+      by(deals, "rep", (rows) => new Set(rows.flatMap(({ account }) => account || [])).size),
+    ],
     ["how many accounts have no tickets", /no tickets among the records/],
     ["average revenue per account", /of counts or totals/],
     ["won revenue of Acme Corporation and its subsidiaries", /“subsidiaries”/],

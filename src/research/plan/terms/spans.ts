@@ -104,7 +104,7 @@ const READERS: [RegExp, (match: (string | undefined)[]) => Omit<Span, "length"> 
       if (!length || length > 9999 || !isCounted) return undefined;
       return {
         days(today, towards) {
-          const isAhead = /next|coming/.test(way) || (/in$/.test(way) && towards === "future");
+          const isAhead = /next|coming/.test(way) || (way.endsWith("in") && towards === "future");
           const end = shifted(today, isAhead ? length : -length, unit.toLowerCase() as Grain);
           return isAhead ? { first: today, last: end } : { first: end, last: today };
         },
