@@ -183,7 +183,7 @@ const DECLARED: Record<TableName, Omit<Table, "name">> = {
     number: ["VARCHAR", "The invoice's number."],
     status: [["draft", "open", "paid", "void", "uncollectible"], "`open` is sent and unpaid."],
     amount: ["money", "Its total."],
-    amountDue: ["money", "What is still to be paid."],
+    amountDue: ["money", "What is still to be paid. Null where the source does not say."],
     dueDate: ["DATE", "When payment is due."],
     paidAt: ["TIMESTAMP", "When it was paid."],
     failedAttempts: ["BIGINT", "Failed attempts to collect it."],

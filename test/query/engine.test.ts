@@ -8,14 +8,23 @@ const DEALS = [
   { id: "b", owner: "Ben", stage: "Proposal", amount: "100", currency: "EUR", close_date: "2026-01-02" },
   { id: "c", owner: "Ben", amount: "0.25", currency: "EUR", created_at: "2026-01-01 10:00:00" },
 ];
+const INVOICES = [
+  { id: "i", status: "open", amount: "50.50", currency: "USD" },
+  { id: "j", status: "paid", amount: "10", currency: "USD", amount_due: "0", amount_due_currency: "USD" },
+];
 const { signal } = new AbortController();
 let engine: EngineProcess;
 
 beforeAll(async () => {
   engine = new EngineProcess();
-  const rows = Buffer.from(JSON.stringify(DEALS.map((deal, _row) => ({ _row, ...deal }))));
-  await engine.call(signal, "create", "deals", TABLES.deals.columns);
-  await engine.call(signal, "apply", "deals", { remove: [], rows, count: DEALS.length });
+  for (const [table, held] of [
+    ["deals", DEALS],
+    ["invoices", INVOICES],
+  ] as const) {
+    const rows = Buffer.from(JSON.stringify(held.map((row, _row) => ({ _row, ...row }))));
+    await engine.call(signal, "create", table, TABLES[table].columns);
+    await engine.call(signal, "apply", table, { remove: [], rows, count: held.length });
+  }
 });
 afterAll(() => engine.kill());
 
@@ -121,6 +130,8 @@ test.each([
     "mixes currencies",
   ],
   ["select sum(x) from (select amount x from deals)", "may mix currencies"],
+  ["select currency, sum(amount_due) from invoices group by 1", "leaves out rows whose amount_due is null"],
+  ["select avg(i.amount_due) from invoices i", "leaves out rows whose amount_due is null"],
   ["from deals d where d.stage = 'won'", "nearest values are 'Closed Won'"],
   ["with t as (from deals) from t where status not in ('Open')", "nearest values are 'open'"],
   ["from deals where list_contains(account_ids, 'crm:2')", "nearest values are 'crm:1'"],
@@ -131,6 +142,8 @@ test.each([
 test.each([
   "select currency, sum(amount) from deals group by 1",
   "select owner, sum(amount) from deals group by owner",
+  "select sum(amount_due) from invoices where status = 'paid'",
+  "select sum(amount), sum(coalesce(amount_due, amount)) from invoices",
   "select sum(amount) filter (currency = 'USD'), sum(case when currency = 'EUR' then amount else 0 end) from deals",
   "select sum(amount * case currency when 'EUR' then 1.1 else 1 end) from deals",
   "select sum(case when amount > 5 then 1 end) from deals",

@@ -2,6 +2,7 @@ import { appendFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { cliServer } from "../cli/support.ts";
+import { connect } from "../fixtures/client.ts";
 import { apiAs, operatorOf } from "../fixtures/clients/api.ts";
 import { mcpClient, overHttp } from "../fixtures/clients/mcp.ts";
 import { testServer } from "../fixtures/server.ts";
@@ -121,4 +122,25 @@ test("the command, the MCP tools and a custom skill all query", async () => {
   expect((await call("tables", { name: "deals" })).tables).toMatchObject([{ name: "deals", rows: 2 }]);
   await expect(call("query", { sql: "from deal" })).rejects.toThrow("Did you mean deals?");
   expect((await call("delegate", { request: "Count", skill: "count" })).text).toContain("[[[2]],2]");
+});
+
+test("an export's invoices join the company at their billing address, unless that pays for others too", async () => {
+  const crm = tempFolder({
+    "accounts.csv": "id,name,website\na1,Orrery Labs,orrery.example\na2,Payco,payco.example\n",
+  });
+  const billing = tempFolder({
+    "invoices.csv": `Invoice Number,Customer,Customer Email,Status,Amount,Due Date
+I1,OL Holdings,ap@orrery.example,Open,50.50,2026-11-01
+I2,Fenn,ap@payco.example,Open,10,2026-11-01
+I3,Garrow,ap@payco.example,Open,20,2026-11-01
+`,
+  });
+  const connections = { ...connectionsAt(crm), billing: { connector: "files", config: { path: billing } } };
+  const server = await testServer({ connections });
+  const api = apiAs(server.url, server.key);
+  const { rows } = await api("POST /query", { sql: "select account_name from invoices order by number" });
+  expect(rows.flat()).toEqual(["Orrery Labs", "Fenn", "Garrow"]);
+  expect(
+    JSON.stringify((await (await connect(server.url, server.key)).send("Research Orrery Labs")).artifacts),
+  ).toContain("50.50");
 });

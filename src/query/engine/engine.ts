@@ -6,10 +6,10 @@ import { MAX_LISTED_VALUES, MAX_MEMORY_MB, outOfMemory } from "../limits.ts";
 import type { EngineCalls, Judged, Profile, RunRequest } from "../protocol.ts";
 import { type Batch, ROW_KEY } from "../tables/table-source.ts";
 import { readResult } from "./cells.ts";
-import { currencyNotes } from "./currency-notes.ts";
 import { judge, refusal } from "./guard.ts";
 import { mended } from "./mend.ts";
 import { parse } from "./parse.ts";
+import { totalNotes } from "./total-notes.ts";
 import { quotedName } from "./tree.ts";
 import { valueNotes } from "./value-notes.ts";
 
@@ -119,7 +119,7 @@ export class Engine implements EngineCalls {
       if (request.asOf) await connection.run(clockMacros(request.asOf));
       const result = await this.#read(connection, request);
       result.notes.push(
-        ...(await currencyNotes(connection, parsed, tables)),
+        ...(await totalNotes(connection, parsed, tables)),
         ...(await valueNotes(connection, parsed.statement, tables)),
       );
       return { ...result, ...(request.parsed && { statement: parsed.statement }) };

@@ -1,6 +1,8 @@
 // Gives a query's result to the caller: as a Markdown table, as data and, on request, as CSV.
 import type { Coverage } from "../../records/coverage.ts";
+import { DECIMAL } from "../../records/tables.ts";
 import { incompleteWarning } from "../../research/report/markdown.ts";
+import { formatMoney } from "../../research/report/money.ts";
 import { partsOf } from "../../research/report/report-task.ts";
 import type { Part, TaskApi } from "../../tasks/task-api.ts";
 import { csvLines } from "../../text/csv.ts";
@@ -39,7 +41,8 @@ function textOf(value: unknown): string {
 function cellOf(value: unknown, { name, type }: Result["columns"][number]): string {
   if (value === null) return "—";
   const isQuantity = FIGURE.test(type) && !/(?:^|_)(?:year|founded|id)\b/.test(name);
-  return isQuantity ? groupDigits(textOf(value)) : escapeMarkdown(clip(textOf(value), MAX_CELL_LENGTH));
+  if (!isQuantity) return escapeMarkdown(clip(textOf(value), MAX_CELL_LENGTH));
+  return type === DECIMAL ? formatMoney({ amount: textOf(value), currency: null }) : groupDigits(textOf(value));
 }
 
 function markOf({ constants = [] }: Answer, row: number, column: number): string {

@@ -1,4 +1,5 @@
 import { legalSuffix, normaliseName } from "../../../records/company-name.ts";
+import { ownDomains } from "../../../records/contact-domains.ts";
 import { type CommonRecord, mappedRecordSchema } from "../../../records/schemas.ts";
 import { eachPaced } from "../../../support/async.ts";
 import type { Draft } from "../mapping/draft.ts";
@@ -10,6 +11,8 @@ interface Mention {
   id: string | undefined;
   name: string;
   domains: string[];
+  /** The domains of the addresses that a bill for it goes to. */
+  payers: string[];
   /** Where the company is named. */
   origin: Pick<CommonRecord, "connection" | "entity" | "fetchedAt"> & Pick<Draft, "inputName">;
 }
@@ -24,11 +27,13 @@ export async function addImpliedAccounts(drafts: Iterable<Draft>, index: Account
     if (names.length === 0 || seen.count(JSON.stringify([ids, names, domains, emails])) > 1) return;
     const { owners, rivals } = index.match(draft.clues);
     if (owners.length + rivals.length > 0) return;
-    const { connection, entity, fetchedAt } = draft.record;
+    const { connection, entity, fetchedAt, kind } = draft.record;
     const origin = { connection, entity, fetchedAt, inputName: draft.inputName };
     for (const [at, name] of names.entries()) {
       const id = ids.length === names.length ? ids[at] : undefined;
-      const mention = { id, name, domains: names.length === 1 ? domainsFor(name, draft, index) : [], origin };
+      const own = names.length === 1 ? domainsFor(name, draft, index) : [];
+      const isBill = names.length === 1 && (kind === "invoice" || kind === "subscription");
+      const mention = { id, name, domains: own, payers: isBill ? index.foreignDomains(draft.clues) : [], origin };
       byExactness[id !== undefined ? 0 : legalSuffix(name) !== "" ? 1 : 2]?.push(mention);
     }
   });
@@ -36,6 +41,26 @@ export async function addImpliedAccounts(drafts: Iterable<Draft>, index: Account
     const known = knownAs(mention, index);
     if (known.length === 0) index.add(toAccount(mention, index));
     else if (known.length === 1 && known[0]?.raw.namedIn) index.addDomains(known[0], mention.domains);
+  });
+  await addBillingDomains(byExactness.flat(), index);
+}
+
+/**
+ * Gives an implied account the domain of its billing address, as a billing system's customer has, so that it can be
+ * linked to a company of another name. A domain that pays for several is nobody's.
+ */
+async function addBillingDomains(mentions: Mention[], index: AccountIndex): Promise<void> {
+  const paidFor = new Map<string, Set<Account>>();
+  await eachPaced(mentions, (mention) => {
+    for (const domain of mention.payers)
+      for (const account of knownAs(mention, index))
+        paidFor.set(domain, (paidFor.get(domain) ?? new Set()).add(account));
+  });
+  await eachPaced(paidFor, ([domain, [account, other]]) => {
+    if (!account?.raw.namedIn || other || ownDomains(account).length > 0 || index.withDomains([domain]).length > 0)
+      return;
+    account.contactDomains = [...(account.contactDomains ?? []), domain];
+    index.addDomains(account, [domain]);
   });
 }
 
@@ -57,7 +82,7 @@ function knownAs({ id, name, domains }: Mention, index: AccountIndex): Account[]
   return [...owners, ...rivals].filter(
     (account) =>
       domains.length === 0 ||
-      account.domains.length === 0 ||
+      ownDomains(account).length === 0 ||
       domains.some((domain) => account.domains.includes(domain)),
   );
 }

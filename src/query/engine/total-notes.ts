@@ -1,5 +1,5 @@
-// Notes for totals that add one currency to another. The data decides: each doubtful total is run again as a count of
-// the currencies in it, so a query that keeps them apart, in whatever way, gets no note.
+// Notes for totals that add one currency to another, or skip unknown amounts. The data decides: each doubtful total is
+// run again as a count, so a query that has dealt with the matter, in whatever way, gets no note.
 import type { DuckDBConnection } from "@duckdb/node-api";
 import type { Column, TableName } from "../../records/tables.ts";
 import { isObject, listOf, type Row } from "../../support/collections.ts";
@@ -16,8 +16,8 @@ const NO_CURRENCY = "none stated";
 /** A column of money, or the query's own name for one. */
 interface Money {
   currency: string;
-  /** Queries for the currencies that it has in its tables. */
-  sources: string[];
+  /** The columns of that name in the query's tables. */
+  columns: [table: TableName, name: string][];
 }
 
 interface Total {
@@ -78,10 +78,9 @@ function moneyOf(nodes: Row[], tables: Map<TableName, Column[]>): Map<string, Mo
     for (const { name, field } of columns.filter(({ part }) => part === "amount")) {
       const currency = columns.find((column) => column.field === field && column.part === "currency")?.name;
       if (!currency) continue;
-      const source = `select distinct coalesce(${quotedName(currency)}, '${NO_CURRENCY}') from held.${table} where ${quotedName(name)} <> 0`;
       known.set(nameOf(name), {
         currency: nameOf(currency),
-        sources: [...(known.get(nameOf(name))?.sources ?? []), source],
+        columns: [...(known.get(nameOf(name))?.columns ?? []), [table, name]],
       });
     }
   }
@@ -108,25 +107,32 @@ function totalsIn(statement: Row, tables: Map<TableName, Column[]>): Total[] {
         const found = TOTALS.includes(nameOf(call.function_name))
           ? moneyIn(listOf(call.children)[0], known)
           : undefined;
-        const isApart = found && call.class === "FUNCTION" && isGroupedBy(select, found.money.currency);
-        return found && !isApart ? [{ select, call, ...found }] : [];
+        return found ? [{ select, call, ...found }] : [];
       }),
     );
 }
 
-/** Whether any of a total's groups holds two currencies. Undefined when its SELECT cannot be asked by itself. */
-async function mixes(
+function wordsOf({ call, path }: Total): string {
+  return `${nameOf(call.function_name)}(${path.at(-1)})`;
+}
+
+/**
+ * Whether any of a total's groups holds over `most` values of an expression. Undefined when its SELECT cannot be asked by itself.
+ * @param counted The left side of its comparison is replaced by the total's argument.
+ */
+async function holdsMore(
   connection: DuckDBConnection,
   statement: Row,
-  { select, call, path, money }: Total,
+  { select, call }: Total,
+  counted: string,
+  most: number,
 ): Promise<boolean | undefined> {
-  const currency = [...path.slice(0, -1), money.currency].map(quotedName).join(".");
-  const template = exactly(await parse(connection, `select case when 0 <> 0 then coalesce(${currency}, '') end`));
+  const template = exactly(await parse(connection, `select ${counted}`));
   const comparison = nodesOf(template).find((node) => node.class === "COMPARISON");
   Object.assign(comparison ?? {}, { left: listOf(call.children)[0] });
   const count = {
     ...call,
-    alias: "_currencies",
+    alias: "_counted",
     function_name: "count",
     distinct: true,
     children: template.select_list,
@@ -141,8 +147,8 @@ async function mixes(
   try {
     const sql = (await connection.runAndReadAll("select json_deserialize_sql($1::json)", [json])).value(0, 0);
     return (
-      (await connection.runAndReadAll("select 1 from query($1) where _currencies > 1 limit 1", [sql])).currentRowCount >
-      0
+      (await connection.runAndReadAll(`select 1 from query($1) where _counted > ${most} limit 1`, [sql]))
+        .currentRowCount > 0
     );
   } catch (error) {
     if (/INTERRUPT|FATAL|INTERNAL/.test(messageOf(error))) throw error;
@@ -150,23 +156,57 @@ async function mixes(
   }
 }
 
-export async function currencyNotes(
+async function currencyNote(connection: DuckDBConnection, statement: Row, total: Total): Promise<string | undefined> {
+  const { select, call, path, money } = total;
+  if (call.class === "FUNCTION" && isGroupedBy(select, money.currency)) return undefined;
+  const sources = money.columns.map(
+    ([table, name]) =>
+      `select distinct coalesce(${quotedName(money.currency)}, '${NO_CURRENCY}') from held.${table} where ${quotedName(name)} <> 0`,
+  );
+  const held = (await connection.runAndReadAll(sources.join(" union "))).getRows().flat().map(String).sort();
+  if (held.length < 2) return undefined;
+  const currency = [...path.slice(0, -1), money.currency].map(quotedName).join(".");
+  const isMixed = await holdsMore(
+    connection,
+    statement,
+    total,
+    `case when 0 <> 0 then coalesce(${currency}, '') end`,
+    1,
+  );
+  // Where the data cannot be asked, a query that looks at the currency is taken to have dealt with it.
+  if (!(isMixed ?? !mentions(statement, money.currency))) return undefined;
+  const subject = `${wordsOf(total)} ${isMixed ? "mixes" : "may mix"} currencies, so it is no amount of any one.`;
+  return `${subject} The records have: ${held.join(", ")}. Group by ${money.currency}, or filter on one.`;
+}
+
+/** SQL skips a null, so a total of amounts that are partly unknown would pass for the whole. */
+async function unknownNote(connection: DuckDBConnection, statement: Row, total: Total): Promise<string | undefined> {
+  const { call, path, money } = total;
+  if (pathOf(listOf(call.children)[0]).length === 0) return undefined;
+  const lacking = money.columns.map(([table, name]) => `select 1 from held.${table} where ${quotedName(name)} is null`);
+  if ((await connection.runAndReadAll(`${lacking.join(" union all ")} limit 1`)).currentRowCount === 0)
+    return undefined;
+  if (!(await holdsMore(connection, statement, total, "case when 0 is not distinct from null then 1 end", 0)))
+    return undefined;
+  return `${wordsOf(total)} leaves out rows whose ${path.at(-1)} is null, which is unknown and not zero. Count them, or filter them out.`;
+}
+
+export async function totalNotes(
   connection: DuckDBConnection,
   parsed: Parsed,
   tables: Map<TableName, Column[]>,
 ): Promise<string[]> {
   const statement = exactly(parsed);
-  const notes = new Map<Money, string>();
-  for (const total of totalsIn(statement, tables).slice(0, MAX_CHECKED)) {
-    const { call, path, money } = total;
-    if (notes.has(money)) continue;
-    const held = (await connection.runAndReadAll(money.sources.join(" union "))).getRows().flat().map(String).sort();
-    if (held.length < 2) continue;
-    const isMixed = await mixes(connection, statement, total);
-    // Where the data cannot be asked, a query that looks at the currency is taken to have dealt with it.
-    if (!(isMixed ?? !mentions(statement, money.currency))) continue;
-    const subject = `${nameOf(call.function_name)}(${path.at(-1)}) ${isMixed ? "mixes" : "may mix"} currencies, so it is no amount of any one.`;
-    notes.set(money, `${subject} The records have: ${held.join(", ")}. Group by ${money.currency}, or filter on one.`);
+  const totals = totalsIn(statement, tables).slice(0, MAX_CHECKED);
+  const notes: string[] = [];
+  for (const noteOn of [currencyNote, unknownNote]) {
+    const noted = new Set<Money>();
+    for (const total of totals) {
+      const note = noted.has(total.money) ? undefined : await noteOn(connection, statement, total);
+      if (note === undefined) continue;
+      noted.add(total.money);
+      notes.push(note);
+    }
   }
-  return [...notes.values()];
+  return notes;
 }
