@@ -1,11 +1,13 @@
 // What watches cost, against the Stripe stand-in: from a signed delivery to its alert on a stream, the processor time of
 // one change with ten watches and with many, and the memory that the idle ones take.
 // Arguments: how many watches (10,000), how many deliveries in each round (40), and a PostgreSQL URL.
+import { execFile } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import Stripe from "stripe";
@@ -34,6 +36,13 @@ const customers = Array.from({ length: IDLE_ACCOUNTS + 1 }, (_, at) => {
 const billing = { connector: "stripe", baseUrl: vendor.url, auth: { apiKey: STRIPE_KEY }, webhook: { secret } };
 
 const settings = { port: 0, database, outbound: { allow: ["127.0.0.1"] }, connections: { billing } };
+/** The resident megabytes of a process that has only started on the data, and so has no garbage from making it. */
+async function resident(): Promise<number> {
+  const script = path.join(import.meta.dirname, "support/resident.ts");
+  return Number((await promisify(execFile)(process.execPath, [script, JSON.stringify(settings), dataDir])).stdout);
+}
+
+const residentWithNone = await resident();
 const server = await startServer({
   config: parseConfig(settings, ".", undefined, {}),
   dataDir,
@@ -111,10 +120,10 @@ async function round(): Promise<{ p50: number; p95: number; cpu: number }> {
   return { p50: at(0.5), p95: at(0.95), cpu: Math.round((user + system) / 100 / times.length) / 10 };
 }
 
-function held(): { heap: number; resident: number } {
+function held(): number {
   collect();
-  const { heapUsed, external, rss } = process.memoryUsage();
-  return { heap: (heapUsed + external) / 2 ** 20, resident: rss / 2 ** 20 };
+  const { heapUsed, external } = process.memoryUsage();
+  return (heapUsed + external) / 2 ** 20;
 }
 
 await round();
@@ -125,11 +134,13 @@ const heldByMany = held();
 const lots = await round();
 leaving.abort();
 await server.close();
+const residentWithMany = await resident();
 await vendor.close();
 rmSync(dataDir, { recursive: true });
 console.log(`Delivery to alert, with ${FEW} watches: p50 ${few.p50} ms, p95 ${few.p95} ms (target: under 2,000 ms)`);
 console.log(`Delivery to alert, with ${many} watches: p50 ${lots.p50} ms, p95 ${lots.p95} ms`);
 console.log(`Processor time of one change: ${few.cpu} ms with ${FEW} watches, ${lots.cpu} ms with ${many}`);
-const grown = (of: "heap" | "resident"): string => `${(heldByMany[of] - heldByFew[of]).toFixed(1)} MB`;
-console.log(`Heap and buffers held by ${many} idle watches: ${grown("heap")} (target: under 50 MB)`);
-console.log(`Resident memory straight after making them, with the database's cache: ${grown("resident")} more`);
+console.log(`Heap and buffers held by ${many} idle watches: ${(heldByMany - heldByFew).toFixed(1)} MB`);
+console.log(
+  `Resident memory after a restart, over that with none: ${(residentWithMany - residentWithNone).toFixed(1)} MB (target: under 50 MB)`,
+);

@@ -11,13 +11,13 @@ import {
   type Check,
   conditionsAt,
   isAtEnd,
-  seqIn,
   nextMidnight,
   nextTry,
   type Places,
   placesAt,
   type Subject,
   type SubjectState,
+  seqIn,
 } from "../check.ts";
 import { accountKeys, recordKey } from "../keys.ts";
 import type { RaisedKind } from "../spec.ts";
@@ -106,7 +106,9 @@ function movedOn(
     if (isInheriting) places[connection] = held;
     const status = sources.find(({ coverage }) => coverage.connection === connection)?.coverage.status;
     if (status !== "failed" && status !== "denied") continue;
-    const since = (unreadable[connection] = last.unreadable[connection] ?? now);
+    // One that was denied from the start is no fault, so nothing is kept for it.
+    const began = status === "denied" && last.conditions === "" ? 0 : now;
+    const since = (unreadable[connection] = last.unreadable[connection] ?? began);
     if (status === "failed" || now - since < DENIAL_HELD_MS) places[connection] = held;
   }
   return { places, unreadable };
@@ -186,7 +188,13 @@ async function compare(check: Check, versions: Versions, last: AccountState): Pr
   });
 
   const isWhole = dossier.coverage.every(({ status }) => status !== "failed" && status !== "stale");
-  const kept = isWhole ? [] : ended.filter(([, [, record]]) => !removals.has(record ?? ""));
+  // A folder is read as it is now, so a record can be gone before the feed that this check covers says why.
+  const isAhead = dossier.histories.some(
+    (history) =>
+      history.position !== null &&
+      (history.gap !== null || history.position[1] > seqIn(places, history.connection, history.position)),
+  );
+  const kept = isWhole && !isAhead ? [] : ended.filter(([, [, record]]) => !removals.has(record ?? ""));
   const raised = Object.fromEntries([
     ...kept,
     ...[...standing.values()].map(({ key, signal, record }) => [key, [signal.kind, record ? recordKey(record) : null]]),
