@@ -9,7 +9,7 @@ export const MAX_ACCOUNTS = 1000;
 export const MAX_ROWS = 5000;
 
 /** The signals of a brief, and what only a watch looks for. */
-export type RaisedKind = Signal["kind"] | "renewal-near" | "expansion" | "objection";
+export type RaisedKind = Signal["kind"] | "renewal-near" | "expansion" | "objection" | "remark";
 
 /** One sort of news. */
 export type Topic =

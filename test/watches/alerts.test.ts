@@ -152,7 +152,7 @@ test("a new call's finding alerts, and a rule narrows what does", async () => {
     "Ann Lee: How is it going?\nCy Dunn: Honestly, we are not going to renew, and we will cancel the contract.\nAnn Lee: I am sorry.\n",
   );
   expect(await risk?.news()).toMatchObject([
-    { metrics: { raised: ["churn-intent"] }, markdown: expect.stringContaining("not going to renew") },
+    { metrics: { raised: ["remark"] }, markdown: expect.stringContaining("not going to renew") },
   ]);
   expect(await told()).toEqual([1, 0, 0, 0, 1]);
 });

@@ -11,7 +11,7 @@ import { dealTotals, lastClosed, rankedOpenDeals } from "./deals.ts";
 import { asserted, candidates, describeFinding, isAdverse, isUnplaced, listFindings } from "./findings.ts";
 
 const MAX_HEADLINES = 3;
-const LEADING_STAKE = 0.55;
+export const LEADING_STAKE = 0.55;
 const WEIGHTY_POINTS = 15;
 const COMMITMENT_ROWS = 6;
 

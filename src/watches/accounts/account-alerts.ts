@@ -99,7 +99,7 @@ export function accountAlert(checked: Checked): AlertDraft | undefined {
     },
     sections: [
       ["what-changed", TITLES.changed, firstOf(claims, MAX_CLAIMS, "change")],
-      ["why-it-matters", TITLES.matters, summarySection(dossier, others)],
+      ["why-it-matters", TITLES.matters, summarySection(dossier, others).filter(({ text }) => !told.has(text))],
       ["what-to-do", TITLES.actions, actionsFor(checked, news, cleared)],
     ],
     coverage: coverageOf(dossier),

@@ -31,6 +31,7 @@ const READING_AWAITED_MS = DAY_MS;
 const MAX_AWAITED = 100;
 /** Signals that a deletion can raise, which no earlier version can show. */
 const OF_ABSENCE: RaisedKind[] = ["gone-quiet", "single-contact"];
+const NEVER_CLEARED: RaisedKind[] = ["renewal-near", "remark"];
 /** The name of an account that cannot be found just now. It matches no record. */
 export const NAMELESS = "-";
 
@@ -123,7 +124,7 @@ function isNew(one: Raised, before: Map<string, Raised>): boolean {
 /** Whether something that is no longer raised was put right, and was not merely replaced or played out. */
 function isMended(was: Raised, standing: Map<string, Raised>, { subscriptions }: Dossier): boolean {
   const { signal, record } = was;
-  if (isSetback(signal) || signal.kind === "renewal-near") return false;
+  if (isSetback(signal) || NEVER_CLEARED.includes(signal.kind)) return false;
   if (subscriptions.some(({ id, status }) => record?.kind === "subscription" && id === record.id && status === "ended"))
     return false;
   return ![...standing.values()].some(({ family }) => family === was.family);
@@ -184,7 +185,7 @@ async function compare(check: Check, versions: Versions, last: AccountState): Pr
   const ended = Object.entries(last.raised).filter(([key]) => !standing.has(key) && !unchanged.has(key));
   const removed = ended.flatMap(([, [kind, record]]): Cleared[] => {
     const removal = removals.get(record ?? "");
-    return removal ? [{ kind, removal }] : [];
+    return removal && !NEVER_CLEARED.includes(kind) ? [{ kind, removal }] : [];
   });
 
   const isWhole = dossier.coverage.every(({ status }) => status !== "failed" && status !== "stale");

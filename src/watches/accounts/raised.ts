@@ -7,7 +7,8 @@ import { nextRenewal, openTickets, unpaidInvoices } from "../../research/dossier
 import type { Dossier } from "../../research/dossier/dossier.ts";
 import { keyInFeed } from "../../research/history/past.ts";
 import type { Setback } from "../../research/history/setbacks.ts";
-import { asserted, describeFinding } from "../../research/sections/findings.ts";
+import { asserted, candidates, describeFinding, isAdverse, isUnplaced } from "../../research/sections/findings.ts";
+import { LEADING_STAKE } from "../../research/sections/outlook.ts";
 import type { Found } from "../../research/signals/finder.ts";
 import { findSignals, SIGNALS, type Signal } from "../../research/signals/signals.ts";
 import { daysUntil, formatDay, relativeDay } from "../../text/dates.ts";
@@ -61,7 +62,9 @@ export function familyOf({ type, topic, name }: TrackedFinding): unknown {
 
 function ofFinding(signal: Found<RaisedKind>, finding: TrackedFinding): Raised {
   const { record, utterance } = finding;
-  return raised(signal, record, [keyInFeed(record), utterance, familyOf(finding)], familyOf(finding));
+  // The kind is no part of the key, so that a remark which the model then asserts is not told again.
+  const key = digestOf(JSON.stringify([keyInFeed(record), utterance, familyOf(finding)]));
+  return { key, family: JSON.stringify(familyOf(finding)), signal, record };
 }
 
 function byRecord(kind: Signal["kind"], each: Lists[], dossier: Dossier): Raised[] {
@@ -121,11 +124,24 @@ function otherFindings({ findings }: Dossier): Raised[] {
     });
 }
 
+/** Words that would open a brief, though no reader is sure what they mean. They are only quoted. */
+function remarks({ findings }: Dossier): Raised[] {
+  return candidates(findings)
+    .filter((finding) => finding.stake >= LEADING_STAKE && isAdverse(finding) && !isUnplaced(finding))
+    .map((finding) => {
+      const said = describeFinding(finding);
+      const action = "Read these words in their conversation, and ask what lies behind them.";
+      return ofFinding({ kind: "remark", ...said, headline: said.text, action, finding }, finding);
+    });
+}
+
 /** By key, weightiest first. */
 export function raisedOn(dossier: Dossier): Map<string, Raised> {
   const all = [...Map.groupBy(findSignals(dossier), ({ kind }) => kind)].flatMap(([kind, signals]) => {
     const each = BY_RECORD[kind];
     return each ? byRecord(kind, each(dossier), dossier) : signals.map(asItIs);
   });
-  return new Map([...all, ...renewalNear(dossier), ...otherFindings(dossier)].map((one) => [one.key, one]));
+  return new Map(
+    [...all, ...renewalNear(dossier), ...otherFindings(dossier), ...remarks(dossier)].map((one) => [one.key, one]),
+  );
 }

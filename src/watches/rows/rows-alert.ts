@@ -7,7 +7,7 @@ import { summarySection } from "../../research/sections/outlook.ts";
 import { findSignals, isRisk } from "../../research/signals/signals.ts";
 import { unique } from "../../support/collections.ts";
 import { isoTime } from "../../support/time.ts";
-import { clip, count, joined, quoted } from "../../text/wording.ts";
+import { clip, count, joined, quoted, sentence } from "../../text/wording.ts";
 import { TITLES } from "../accounts/account-alerts.ts";
 import { dossierOf } from "../accounts/check-account.ts";
 import { type AlertDraft, type Check, QUERY_ENTITY } from "../check.ts";
@@ -44,7 +44,7 @@ function rowWords({ event, id, row, changed, record, changes }: Told, { columns 
     ? "It was deleted."
     : fields.length > 0 && `In its record, ${fields.join("; ")}.`;
   const lead = {
-    entered: `Entered: ${cells(filled, " ")}.`,
+    entered: sentence(`Entered: ${cells(filled, " ")}`),
     changed: `Changed: ${
       name ||
       cells(

@@ -25,7 +25,7 @@ console.log(`Seed ${options.seed}: at least ${options.tasks} tasks, at up to ${o
 
 const teardown = new Teardown();
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => void teardown.run().then(() => process.exit(1)));
-const { errands, evidence, violations, faults, died } = await runChaos(options, teardown);
+const { errands, evidence, violations, faults, died, watchedChanges } = await runChaos(options, teardown);
 
 const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
 console.table({
@@ -35,6 +35,7 @@ console.table({
   "streams resumed": sum(errands.map(({ resumes }) => resumes)),
   "pushes received": sum([...evidence.pushes.values()].map(({ length }) => length)),
   "vendor writes": sum([...evidence.writes.values()].map(({ length }) => length)),
+  "watched changes": watchedChanges,
   "nodes that died unasked": died,
   violations: violations.length,
 });
