@@ -18,7 +18,7 @@ export const SCHEDULE_TOOLS: Tool[] = [
   tool({
     name: "create_schedule",
     title: "Create a schedule",
-    description: "Run a request again and again: on a cron schedule, or whenever a record changes.",
+    description: "Run a request later: once, on a cron schedule, or whenever a record changes.",
     annotations: MAY_WRITE,
     scopes: ["tasks"],
     input: scheduleRequestSchema,

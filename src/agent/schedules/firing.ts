@@ -85,9 +85,28 @@ async function commit(parts: FiringParts, due: Due, next: Progress, post: Post):
   return true;
 }
 
+/** Starts the only firing, however late, and ends the schedule in the same transaction. */
+async function fireOnce(parts: FiringParts, due: Due, timer: Timer, dueAt: string): Promise<void> {
+  const start = startOf(due, due.plan, { dueAt });
+  await commit(
+    parts,
+    due,
+    { fired: 1, skipped: 0, lastTask: start.id },
+    {
+      timer,
+      text: `Started task ${start.id}, which was due at ${dueAt}. This schedule has ended.`,
+      data: { schema: FIRING_SCHEMA, started: [{ taskId: start.id, dueAt }], skipped: 0 },
+      metadata: { nextAt: null },
+      starts: [start],
+      completes: true,
+    },
+  );
+}
+
 /** Fires once however many times were missed, and not at all while the last firing goes on. */
 export async function fireOnClock(parts: FiringParts, timer: Timer): Promise<void> {
   const due = await dueOf(parts, timer);
+  if (due && "at" in due.plan.when) return fireOnce(parts, due, timer, due.plan.when.at);
   if (!due || !("cron" in due.plan.when)) return;
   const { plan, progress } = due;
   const now = Math.max(Date.now(), timer.due_at);

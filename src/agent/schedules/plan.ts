@@ -3,8 +3,9 @@
 import { z } from "zod";
 import type { AuditEvent } from "../../access/audit/audit-log.ts";
 import type { ContextReader } from "../../context/context-reader.ts";
+import type { Tables } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { isoTime } from "../../support/time.ts";
+import { DAY_MS, isoTime } from "../../support/time.ts";
 import { jsonObjectSchema } from "../../tasks/part-schema.ts";
 import type { StandingSpec } from "../../tasks/standing/spec.ts";
 import type { JsonObject, Part } from "../../tasks/task-api.ts";
@@ -19,6 +20,7 @@ export const CLOCK_TIMER = "schedule";
 export const CHANGE_TIMER = "trigger";
 export const FIRINGS_SHOWN = 3;
 const MAX_SCHEDULES = 100;
+const MAX_DAYS_AHEAD = 1830;
 const MAX_TEXT_LENGTH = 4000;
 const MAX_DATA_CHARACTERS = 100_000;
 const MAX_WORDS_SHOWN = 300;
@@ -28,6 +30,7 @@ const STANDING_SKILLS = [SCHEDULE, "watch"];
 export const scheduleRequestSchema = z.strictObject({
   cron: z.string().trim().min(1).max(200).optional().describe('Five fields, such as "0 8 * * 1" for Mondays at 8.'),
   timeZone: z.string().min(1).max(100).optional().describe("For cron, such as Europe/Berlin. Without it, UTC."),
+  at: z.iso.datetime({ offset: true }).optional().describe("In place of cron: one time, such as 2027-01-05T09:00:00Z."),
   on: changeFilterSchema.optional().describe("In place of cron: the changes that fire it."),
   skill: z.string().min(1).max(200).optional().describe("By default it is chosen from the text."),
   text: z.string().trim().min(1).max(MAX_TEXT_LENGTH).optional().describe("The request that each firing gets."),
@@ -38,8 +41,14 @@ export const scheduleRequestSchema = z.strictObject({
 });
 export type ScheduleRequest = z.output<typeof scheduleRequestSchema>;
 
+/** A single firing. The zone is only for saying when it is. */
+interface Moment {
+  at: string;
+  timeZone: string;
+}
+
 export interface Plan {
-  when: Clock | { on: ChangeFilter; subject: Subject };
+  when: Clock | Moment | { on: ChangeFilter; subject: Subject };
   skill: string;
   /** False when the model is left to work the request out, and so no skill is named to it. */
   isNamed: boolean;
@@ -86,34 +95,54 @@ function refusal(text: string): AttacheError {
   return new AttacheError("invalid_input", text);
 }
 
-async function clockOf(cron: string, zone: string | undefined): Promise<Clock> {
+export function knownZone(zone: string | undefined): string {
   const timeZone = zoneNamed(zone ?? "UTC");
   if (!timeZone) throw refusal(`${quoted(zone ?? "")} is not a time zone. Give a name such as Europe/Berlin.`);
-  const clock = { cron: cron.replace(/\s+/g, " "), timeZone };
+  return timeZone;
+}
+
+function momentOf(at: string, zone: string | undefined): Moment {
+  const [time, timeZone] = [Date.parse(at), knownZone(zone)];
+  if (time <= Date.now())
+    throw refusal(`${localTime(time, timeZone)} (${timeZone}) has passed, so nothing was scheduled.`);
+  if (time > Date.now() + MAX_DAYS_AHEAD * DAY_MS)
+    throw refusal(`A request can wait for at most ${MAX_DAYS_AHEAD} days.`);
+  return { at: isoTime(time), timeZone };
+}
+
+function timingWords(when: Plan["when"], spoken: string | undefined): string {
+  if ("on" in when) return describeChange(when.on);
+  const zone = `in the time zone ${when.timeZone}`;
+  if ("at" in when) return `once, on ${localTime(Date.parse(when.at), when.timeZone)}, ${zone}`;
+  return `${spoken ? `${spoken} (cron ${when.cron})` : `on the cron schedule ${when.cron}`}, ${zone}`;
+}
+
+async function clockOf(cron: string, zone: string | undefined): Promise<Clock> {
+  const clock = { cron: cron.replace(/\s+/g, " "), timeZone: knownZone(zone) };
   if ((await firingsAfter(clock, Date.now(), 1)).length === 0) throw refusal(`${quoted(cron)} would never fire.`);
   return clock;
 }
 
 /** @param spoken The timing in words, when the request gave it so. */
 export async function planSchedule(request: ScheduleRequest, planner: Planner, spoken?: string): Promise<Plan> {
-  const { cron, timeZone, on, text, data } = request;
-  if ((cron === undefined) === (on === undefined)) throw refusal("Give one of cron and on.");
+  const { cron, at, timeZone, on, text, data } = request;
+  if ([cron, at, on].filter(Boolean).length !== 1) throw refusal("Give one of cron and on, or else at.");
   if (on && timeZone !== undefined) throw refusal("A schedule on a change has no time zone.");
   if (!request.skill && !text && !data) throw refusal("Say what to run, with skill, text or data.");
-  const clock = cron === undefined ? undefined : await clockOf(cron, timeZone);
+  const clock = cron === undefined ? at && momentOf(at, timeZone) : await clockOf(cron, timeZone);
   if (on) await requireReadable(planner.reader, on);
   const chosen = await planner.choose(partsFor({ text: on ? withSubject(text, on.kind) : text, data }), request.skill);
   const { skill, isNamed } = chosen;
   if (STANDING_SKILLS.includes(skill)) throw refusal(`The skill ${skill} goes on by itself, and cannot be scheduled.`);
-  const when = on ? { on, subject: subjectFor(chosen, on, { text, data }) } : (clock as Clock);
-  const timing =
-    "on" in when
-      ? describeChange(when.on)
-      : `${spoken ? `${spoken} (cron ${when.cron})` : `on the cron schedule ${when.cron}`}, in the time zone ${when.timeZone}`;
+  const when = on ? { on, subject: subjectFor(chosen, on, { text, data }) } : (clock as Clock | Moment);
+  const timing = timingWords(when, spoken);
   const about = "on" in when && when.subject !== "none" && when.subject !== "change" && `for that ${when.subject}`;
   const what = joined([isNamed ? skill : "the model", text && `with ${quoted(text, MAX_WORDS_SHOWN)}`, about], " ");
   const notes = [
-    clock && timeZone === undefined && "No time zone was given, so it is UTC. For another, cancel this and name one.",
+    // A time that is given as data has its own offset.
+    (cron ?? spoken) !== undefined &&
+      timeZone === undefined &&
+      "No time zone was given, so it is UTC. For another, cancel this and name one.",
     chosen.isGuess && `I took the request for ${skill}, which was a guess.`,
   ].filter((note) => typeof note === "string");
   return { when, skill, isNamed, text, data, understood: `Runs ${what} ${timing}.`, notes };
@@ -126,14 +155,25 @@ export function planWords({ when, understood, notes }: Plan, next: number[]): st
 }
 
 export async function nextFirings({ when }: Plan, after: number): Promise<number[]> {
+  if ("at" in when) return [Date.parse(when.at)];
   return "cron" in when ? firingsAfter(when, after, FIRINGS_SHOWN) : [];
+}
+
+export function firstRowOf(
+  plan: Plan,
+  now: number,
+  [nextAt]: number[],
+  { id, workspace, caller }: { id: string; workspace: string; caller: string },
+): Tables["schedules"] {
+  const progress: Progress = { fired: 0, skipped: 0, nextAt };
+  const stored = { plan: JSON.stringify(plan), progress: JSON.stringify(progress) };
+  const record_kind = "on" in plan.when ? plan.when.on.kind : null;
+  return { task_id: id, workspace, caller, ...stored, record_kind, created_at: now };
 }
 
 /** The standing task of a schedule that is made at the time `now`. */
 export function standingSpecOf(plan: Plan, now: number, next: number[]): StandingSpec {
   const [nextAt] = next;
-  const { when } = plan;
-  const progress: Progress = { fired: 0, skipped: 0, nextAt };
   return {
     kind: SCHEDULE,
     text: planWords(plan, next),
@@ -141,12 +181,10 @@ export function standingSpecOf(plan: Plan, now: number, next: number[]): Standin
     // A change that was seen before this commit rang no timer, so a trigger looks at once.
     timers: nextAt === undefined ? { [CHANGE_TIMER]: now } : { [CLOCK_TIMER]: nextAt },
     limit: MAX_SCHEDULES,
-    async write(tx, { id, workspace, caller }) {
-      const record_kind = "on" in when ? when.on.kind : null;
-      const stored = { plan: JSON.stringify(plan), progress: JSON.stringify(progress), record_kind, created_at: now };
+    async write(tx, task) {
       await tx
         .insertInto("schedules")
-        .values({ task_id: id, workspace, caller, ...stored })
+        .values(firstRowOf(plan, now, next, task))
         .execute();
     },
   };

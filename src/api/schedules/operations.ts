@@ -3,6 +3,7 @@ import { z } from "zod";
 import { hasScope } from "../../access/principal.ts";
 import { changeFilterSchema } from "../../agent/schedules/change-filter.ts";
 import {
+  firstRowOf,
   nextFirings,
   type Plan,
   type Progress,
@@ -27,6 +28,7 @@ export const scheduleSchema = z.object({
   notes: z.array(z.string()).describe("What was assumed."),
   skill: z.string(),
   cron: z.string().nullable(),
+  at: z.string().nullable().describe("The time of a schedule that fires once."),
   timeZone: z.string().nullable(),
   on: z.object(changeFilterSchema.shape).nullable(),
   nextAt: z.string().nullable(),
@@ -47,7 +49,7 @@ type Row = Tables["schedules"];
 function summaryOf(row: Row): z.input<typeof scheduleSchema> {
   const { when, skill, understood, notes }: Plan = JSON.parse(row.plan);
   const { nextAt, fired, skipped }: Progress = JSON.parse(row.progress);
-  const timing = "on" in when ? { cron: null, timeZone: null, on: when.on } : { ...when, on: null };
+  const timing = { cron: null, at: null, timeZone: null, on: null, ...("on" in when ? { on: when.on } : when) };
   const times = { nextAt: nextAt === undefined ? null : isoTime(nextAt), createdAt: isoTime(row.created_at) };
   return { id: row.task_id, understood, notes, skill, ...timing, ...times, fired, skipped, caller: row.caller };
 }
@@ -64,13 +66,12 @@ async function scheduleFor(id: string, call: ApiCall): Promise<Row> {
   return row;
 }
 
-async function show(id: string, call: ApiCall): Promise<z.input<typeof scheduleDetailSchema>> {
-  const row = await scheduleFor(id, call);
+async function show(row: Row, call: ApiCall): Promise<z.input<typeof scheduleDetailSchema>> {
   const plan: Plan = JSON.parse(row.plan);
   const firings = await call.storage.db
     .selectFrom("tasks")
     .select(["id", "state", "created_at"])
-    .where((eb) => eb.and({ context_id: id, workspace: row.workspace, caller: row.caller }))
+    .where((eb) => eb.and({ context_id: row.task_id, workspace: row.workspace, caller: row.caller }))
     .orderBy("id", "desc")
     .limit(FIRINGS_LISTED)
     .execute();
@@ -92,7 +93,7 @@ export const scheduleOperations: Operation[] = [
     id: "schedules.create",
     method: "POST",
     path: "/schedules",
-    summary: "Run a skill on a cron schedule, or whenever a record changes",
+    summary: "Run a skill at one time, on a cron schedule, or whenever a record changes",
     scopes: ["tasks"],
     input: scheduleRequestSchema,
     output: scheduleDetailSchema,
@@ -101,10 +102,13 @@ export const scheduleOperations: Operation[] = [
       const { principal, tasks } = call;
       const plan = await planSchedule(request, call.plannerFor(principal));
       const now = Date.now();
-      const spec = standingSpecOf(plan, now, await nextFirings(plan, now));
+      const next = await nextFirings(plan, now);
+      const spec = standingSpecOf(plan, now, next);
       const parts = [{ data: request }];
       const message = { messageId: timeOrderedId(), role: "ROLE_USER" as const, parts };
-      return show(await tasks.standing.create(principal, timeOrderedId(), message, spec), call);
+      const id = await tasks.standing.create(principal, timeOrderedId(), message, spec);
+      // The row is not read back, since one that fires once may have ended already.
+      return show(firstRowOf(plan, now, next, { ...principal, id }), call);
     },
   }),
   operation({
@@ -128,7 +132,7 @@ export const scheduleOperations: Operation[] = [
     scopes: ["tasks", "manage"],
     input: identified,
     output: scheduleDetailSchema,
-    run: ({ id }, call) => show(id, call),
+    run: async ({ id }, call) => show(await scheduleFor(id, call), call),
   }),
   operation({
     id: "schedules.delete",

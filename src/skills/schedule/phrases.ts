@@ -6,6 +6,6 @@ export const phrases: Phrases = {
   skill: SCHEDULE,
   // Like a write, it holds another request, and no follow-up repeats it.
   gives: "write",
-  fields: ["cron", "on"],
+  fields: ["cron", "at", "on"],
   wraps: asksForSchedule,
 };

@@ -1,4 +1,5 @@
 import {
+  knownZone,
   nextFirings,
   type Plan,
   planSchedule,
@@ -11,9 +12,10 @@ import type { RunningTask } from "../../agent/skill-loading/running-task.ts";
 import { partsOf } from "../../research/report/report-task.ts";
 import { isObject } from "../../support/collections.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
-import { isoTime } from "../../support/time.ts";
+import { DAY_MS, isoTime } from "../../support/time.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
-import { quoted } from "../../text/wording.ts";
+import { joined, quoted } from "../../text/wording.ts";
+import { instantOf, type Once } from "./once-words.ts";
 import { readSchedule } from "./spoken-schedule.ts";
 import { cronOf, readTiming, type Timing } from "./timing-words.ts";
 
@@ -46,6 +48,38 @@ async function settle(task: RunningTask, timing: Timing): Promise<{ cron: string
   return settle(task, { ...timing, ...answer });
 }
 
+function agreedZone(spoken: string | undefined, given: string | undefined): string | undefined {
+  if (spoken && (given ?? spoken) !== spoken)
+    throw refusal(`The words give the time zone ${spoken}, and the data part another.`);
+  return spoken ?? given;
+}
+
+async function settleOnce(
+  task: RunningTask,
+  once: Once,
+  timing: Timing,
+  givenZone: string | undefined,
+): Promise<Pick<ScheduleRequest, "at" | "timeZone">> {
+  const { afterMs } = once;
+  if (timing.problem) throw refusal(timing.problem);
+  if (once.at) return { at: once.at, timeZone: givenZone ?? "UTC" };
+  const hasTime = (timing.times ?? timing.half) !== undefined;
+  const several = refusal("Give one time for a request that runs once. Nothing was scheduled.");
+  if (timing.interval || (hasTime && (afterMs ?? 0) % DAY_MS !== 0)) throw several;
+  // A delay is as long in every time zone, so none is assumed.
+  if (afterMs !== undefined && !hasTime)
+    return { at: isoTime(Date.now() + afterMs), timeZone: agreedZone(timing.timeZone, givenZone) ?? "UTC" };
+  const { cron, zone } = await settle(task, timing);
+  if (cron.includes(",")) throw several;
+  const timeZone = agreedZone(zone, givenZone);
+  const at = await instantOf(once, cron, knownZone(timeZone), Date.now());
+  if (at === undefined)
+    throw refusal(
+      `There is no such day as ${quoted(joined([once.weekday, once.day], " "))}, so nothing was scheduled.`,
+    );
+  return { at: isoTime(at), timeZone };
+}
+
 /** What the words ask to be run: a skill by its name, as in "run triage", or else a request to be routed. */
 function whatToRun(task: RunningTask, words: string): Pick<ScheduleRequest, "skill" | "text"> {
   const [, name = words, rest = ""] = NAMED_SKILL.exec(words) ?? [];
@@ -59,16 +93,21 @@ async function readAsked(task: RunningTask): Promise<Asked> {
   const given = parseOrThrow(scheduleRequestSchema, data ?? {}, "The data part");
   if (text === "") return { request: given };
   if (given.text !== undefined) throw refusal("Give the request in words or as text in the data part, and not both.");
-  if (given.cron ?? given.on) return { request: { ...given, text } };
+  if (given.cron ?? given.at ?? given.on) return { request: { ...given, text } };
   const read = readSchedule(text);
   if ("problem" in read) throw refusal(read.problem);
   const what = given.skill === undefined ? whatToRun(task, read.request) : { text: read.request };
   if ("on" in read)
     return { request: parseOrThrow(scheduleRequestSchema, { ...given, ...what, on: read.on }, "The request") };
+  if (read.once) {
+    const when = await settleOnce(task, read.once, read.timing, given.timeZone);
+    return {
+      request: parseOrThrow(scheduleRequestSchema, { ...given, ...what, ...when }, "The request"),
+      spoken: "once",
+    };
+  }
   const { cron, words, zone } = await settle(task, read.timing);
-  if (zone && (given.timeZone ?? zone) !== zone)
-    throw refusal(`The words give the time zone ${zone}, and the data part another.`);
-  const request = { ...given, ...what, cron, timeZone: zone ?? given.timeZone };
+  const request = { ...given, ...what, cron, timeZone: agreedZone(zone, given.timeZone) };
   return { request: parseOrThrow(scheduleRequestSchema, request, "The request"), spoken: words };
 }
 
@@ -86,7 +125,7 @@ async function create(task: RunningTask): Promise<string> {
   const { when, skill, understood, notes } = plan;
   const timing = "on" in when ? { on: when.on } : when;
   const data = { schema: "attache.schedule/1", taskId, skill, ...timing, understood, notes, next: next.map(isoTime) };
-  const words = `${planWords(plan, next)} Each firing is a task in the context ${taskId}. To stop, cancel the task ${taskId}.`;
+  const words = `${planWords(plan, next)} ${"at" in when ? "It will be" : "Each firing is"} a task in the context ${taskId}. To stop, cancel the task ${taskId}.`;
   await task.artifact({ id: "schedule", name: "Schedule", parts: partsOf(task, words, data) });
   return words;
 }

@@ -3,9 +3,11 @@ import { COURTESY } from "../../agent/routing/phrases.ts";
 import type { ChangeFilter } from "../../agent/schedules/change-filter.ts";
 import { quoted } from "../../text/wording.ts";
 import { NOUN, readChange, WHEN } from "./change-words.ts";
+import { type Once, readLater } from "./once-words.ts";
 import { DAY, readTiming, type Timing } from "./timing-words.ts";
 
-export type Spoken = (({ timing: Timing } | { on: ChangeFilter }) & { request: string }) | { problem: string };
+type When = { timing: Timing; once?: Once } | { on: ChangeFilter };
+export type Spoken = (When & { request: string }) | { problem: string };
 
 const MAX_LENGTH = 4500;
 const LEAD = /^(?:(?:set up|create|make|add) an? (?:new )?schedule|schedule(?: this| it)?)(?: (?:to|that|for))?[:,]? /i;
@@ -52,7 +54,7 @@ const ONLY_SCHEDULES = new RegExp(
   "i",
 );
 const USAGE =
-  'Write it as "every Monday at 8am Europe/Berlin, …" or "when a deal is won, …", or send cron or on in a data part.';
+  'Write it as "every Monday at 8am Europe/Berlin, …", "tomorrow at 9am UTC, …" or "when a deal is won, …", or send cron, at or on in a data part.';
 
 function tidied(text: string): string {
   return text
@@ -67,7 +69,7 @@ function notUnderstood(words: string): Spoken {
   return { problem: `I did not understand ${quoted(words)}, so nothing was scheduled. ${USAGE}` };
 }
 
-function checked(when: { timing: Timing } | { on: ChangeFilter }, words: string): Spoken {
+function checked(when: When, words: string): Spoken {
   const request = words.replace(/^[\s,:;.–—]*(?:- )?(?:(?:then|please) )*|[\s,.]+$/gi, "");
   if (request === "") return { problem: `Say what to run. ${USAGE}` };
   if (QUALIFIER.test(request) || ZONE_LIKE.test(request)) return notUnderstood(request.split(",", 1)[0] ?? "");
@@ -75,7 +77,7 @@ function checked(when: { timing: Timing } | { on: ChangeFilter }, words: string)
   return limit ? notUnderstood(limit[0]) : { ...when, request };
 }
 
-function readWhen(text: string): { when: { timing: Timing } | { on: ChangeFilter }; rest: string } | undefined {
+function readWhen(text: string): { when: When; rest: string } | undefined {
   const change = readChange(text);
   if (change) return { when: { on: change.on }, rest: change.rest };
   const { timing, rest } = readTiming(text);
@@ -93,8 +95,11 @@ function readEnding(text: string): Spoken | undefined {
 }
 
 export function readSchedule(written: string): Spoken {
-  const text = tidied(written).replace(LEAD, "");
+  const whole = tidied(written);
+  const text = whole.replace(LEAD, "");
   if (MANAGES.test(text)) return { problem: HOW_TO_MANAGE };
+  const later = recurs(whole, text) ? undefined : readLater(text, text !== whole);
+  if (later) return checked({ timing: later.timing, once: later.once }, later.rest);
   const opening = readWhen(text);
   // Words that stand between the timing and its comma are about the timing.
   const stray = opening && /^ (?![-–—] )([^,:]+),/.exec(opening.rest)?.[1];
@@ -110,13 +115,18 @@ function opensAsSchedule(text: string): boolean {
   return text.includes(",") && !ALERT.test(text) && !text.endsWith("?");
 }
 
-/** Whether a request asks for something to be done again and again, whether or not its timing can be read. */
-export function asksForSchedule(written: string): boolean {
-  const whole = tidied(written);
-  const text = whole.replace(LEAD, "");
+/** @param text The whole request, less any opening "schedule". */
+function recurs(whole: string, text: string): boolean {
   if (OPENS_ON_CLOCK.test(text) || MANAGES.test(text)) return true;
   if (OPENS_ON_CHANGE.test(text)) return opensAsSchedule(text);
   const start = text.search(RECURS_LATER);
   if (start < 0 || ALERT.test(text) || MENTIONS.test(text.slice(0, start)) || QUESTION.test(text)) return false;
   return text !== whole || /^(?:run|send|repeat) /i.test(text) || ONLY_SCHEDULES.test(text.slice(start));
+}
+
+/** Whether a request asks for something to be done later, or again and again, whether or not its timing can be read. */
+export function asksForSchedule(written: string): boolean {
+  const whole = tidied(written);
+  const text = whole.replace(LEAD, "");
+  return recurs(whole, text) || readLater(text, text !== whole) !== undefined;
 }

@@ -23,6 +23,8 @@ export interface Post {
   /** Entries to add to the task's metadata. Erasure does not look here, so nothing from a record belongs in them. */
   metadata?: JsonObject;
   timers?: TimerSettings;
+  /** Makes this the last post: its status is `completed`. It needs `text`. */
+  completes?: boolean;
   /** Ordinary tasks to start, which inherit this one's push configs. */
   starts?: { id: string; assignment: Assignment; contextId: string; message: Message }[];
 }

@@ -144,7 +144,12 @@ export class StandingTasks {
         const later = batch.tx.deleteFrom("task_events").where("task_id", "=", id).where("seq", ">", OPENING_EVENTS);
         await later.where("scope", "in", [...scopes]).execute();
         const parts = [{ text: `An operator's erasure removed ${scopes.size} of this task's updates.` }];
-        const state = row.state === Resting.standing ? State.working : State.canceled;
+        const state =
+          row.state === Resting.standing
+            ? State.working
+            : row.state === State.completed
+              ? State.completed
+              : State.canceled;
         await batch.appendLocked(row, { events: [statusEvent(row, state, { parts, scope: postScope(row) })] });
       },
       { task: id },
@@ -205,7 +210,7 @@ export class StandingTasks {
         metadata ??= JSON.parse(row.metadata);
         metadata.droppedArtifacts = (metadata.droppedArtifacts ?? 0) + dropped;
       }
-      events.push(statusEvent(row, State.working, { parts, scope, metadata }));
+      events.push(statusEvent(row, post.completes ? State.completed : State.working, { parts, scope, metadata }));
     }
     if (events.length > 0 || metadata) await batch.appendLocked(row, { events, metadata });
   }

@@ -74,6 +74,15 @@ describe.each(DIALECTS)("on %s", (dialect) => {
       firings: [{ taskId: fired.id }],
     });
 
+    const later = await client.send("in 5 minutes, research Acme Robotics");
+    expect(said(later)).toMatch(/Runs account-research .* once, on /);
+    const once = reportOf(later);
+    expect([once.notes, Math.round((Date.parse(once.at) - Date.now()) / 300_000)]).toEqual([[], 1]);
+    await firings(client, once.taskId, 0);
+    await fallDue(server, once.taskId);
+    expect(reportOf((await firings(client, once.taskId, 1))[0]).account.name).toBe("Acme Robotics Inc.");
+    expect(stateOf(await client.get(once.taskId))).toBe("COMPLETED");
+
     const { id } = await api("POST /schedules", { ...YEARLY, data: { actions: [{ ask: "Well?" }] } });
     await fallDue(server, id);
     await firings(client, id, 1);
@@ -152,6 +161,8 @@ test("what is not understood is refused or asked about, over A2A and MCP", async
     ["every other Monday at 8, deal risk", "did not understand"],
     ["every Monday at 8, water the plants", "could not tell which skill"],
     ["every Monday at 8, frobnicate", "could not tell which skill"],
+    ["on 5 January 2020 at 9, deal risk", "has passed"],
+    ["tomorrow at 9 and 11, deal risk", "one time"],
     ["when an invoice is paid, research the account", "no invoice records"],
   ]) {
     const task = await client.send(words);

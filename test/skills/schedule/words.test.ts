@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { firingsAfter } from "../../../src/agent/schedules/cron.ts";
+import { instantOf } from "../../../src/skills/schedule/once-words.ts";
 import { asksForSchedule, readSchedule } from "../../../src/skills/schedule/spoken-schedule.ts";
 import { cronOf } from "../../../src/skills/schedule/timing-words.ts";
 
@@ -66,6 +67,15 @@ test.each([
   ["every day at 8, deal risk until March", "until March"],
   ["every day at 8 and 9:30, deal risk", "share their minutes"],
   ["run deal risk weekly", "weekly"],
+  ["tomorrow at 9 IST, deal risk", "IST"],
+  ["tomorrow at 9 or so, deal risk", "or so"],
+  ["tomorrow at 25, deal risk", "not a time of day"],
+  ["on Monday and Friday at 8, deal risk", "and Friday"],
+  ["next week, research Acme", "cannot tell when"],
+  ["in a few minutes, research Acme", "cannot tell when"],
+  ["in 2 months, research Acme", "cannot tell when"],
+  ["on 3/4 at 9am, research Acme", "cannot tell when"],
+  ["research Acme later", "cannot tell when"],
   ["list my schedules", "ListTasks"],
   ["every Monday at 8", "Say what to run"],
   ["when a deal over $50k is won, research it", "over $50k"],
@@ -77,12 +87,16 @@ test.each([
   expect(asksForSchedule(text)).toBe(true);
 });
 
-test.each(["every Monday, deal risk", "every day at 4, deal risk", "every morning, deal risk"])(
-  "%s is asked about",
-  (text) => {
-    expect(read(text)).toHaveProperty("question");
-  },
-);
+test.each([
+  "tomorrow, deal risk",
+  "on 5 January send me deal risk",
+  "tonight, research Acme",
+  "every Monday, deal risk",
+  "every day at 4, deal risk",
+  "every morning, deal risk",
+])("%s is asked about", (text) => {
+  expect(read(text)).toHaveProperty("question");
+});
 
 test.each(["which deals are at risk?", "won revenue each month", "add a note to Acme: we meet every Friday"])(
   "the request %s is kept whole",
@@ -105,11 +119,84 @@ test.each([
   "Prep me for my call on Monday at 8",
   "Schedule a meeting with Acme on Monday at 8",
   "When is the renewal due?",
+  "prep me for my call tomorrow at 9",
+  "Prep me for Acme tomorrow at 9",
+  "in 2025, what did we win?",
+  "research Acme before my renewal on Friday",
+  "Research Acme for tomorrow",
+  "Research Acme, I see them in 5 minutes",
+  "Research Better Tomorrow",
+  "In 5 minutes I have a call with Acme, brief me",
+  "Tomorrow at 9, I'm meeting Acme. Prep me",
+  "Tomorrow at 9, call with Acme",
+  "Tomorrow at 9 at Acme, prep me",
+  "Tomorrow's call with Acme: prep me",
+  "In 5 minutes or less, tell me about Acme",
+  "In 30 days, which deals close?",
+  "On Monday, what did Acme say?",
+  "On 5 January 2025, show what we won",
+  "Today, research Acme",
+  "Monday.com",
+  "2021-03-01 10:15:36",
+  "2026-03-01 10:15, Acme Corporation",
+  "Tomorrow at 9, who am I seeing?",
+  "send me the deals closing on 5 January",
+  "show me invoices due in 30 days",
+  "deal risk next month",
+  "Add a task for Acme tomorrow at 9",
+  "Summarise the call on Monday at 8",
   "When a deal is at risk, tell me",
   "Watch Acme and tell me whenever a deal moves",
   "After the call with Acme, what did we promise?",
 ])("%s asks for no schedule", (text) => {
   expect(asksForSchedule(text)).toBe(false);
+});
+
+test.each([
+  ["in 5 minutes, deal risk", 300],
+  ["In half an hour deal risk", 1800],
+  ["in an hour and a half, deal risk", 5400],
+  ["in 1 hour and 15 mins: deal risk", 4500],
+  ["wait 30s, then deal risk", 30],
+  ["two days from now, deal risk", 172_800],
+  ["deal risk in ten minutes, please", 600],
+])("%s is a delay", (text, seconds) => {
+  expect(readSchedule(text)).toMatchObject({ once: { afterMs: seconds * 1000 }, request: "deal risk" });
+  expect(asksForSchedule(text)).toBe(true);
+});
+
+test.each([
+  ["tomorrow at 9 Europe/Berlin, deal risk", "2027-03-28T07:00"],
+  ["tomorrow at 9 Pacific/Auckland, deal risk", "2027-03-28T20:00"],
+  ["at 9am tomorrow, deal risk", "2027-03-28T09:00"],
+  ["deal risk tomorrow at 4pm", "2027-03-28T16:00"],
+  ["tonight at 8, deal risk", "2027-03-27T20:00"],
+  ["this afternoon at 3, deal risk", "2027-03-27T15:00"],
+  ["at 8am, deal risk", "2027-03-28T08:00"],
+  ["on Saturday at 8, deal risk", "2027-04-03T08:00"],
+  ["Monday at 8, deal risk", "2027-03-29T08:00"],
+  ["on Monday 5 April at 8, deal risk", "2027-04-05T08:00"],
+  ["the day after tomorrow at noon, deal risk", "2027-03-29T12:00"],
+  ["in 3 days at 9am, deal risk", "2027-03-30T09:00"],
+  ["on 5 January at 9:30 deal risk", "2028-01-05T09:30"],
+  ["Schedule deal risk for 2027-06-01 at 17:00", "2027-06-01T17:00"],
+  ["on 30 February at 9, deal risk", undefined],
+])("%s fires once", async (text, time) => {
+  const { once, timing, request } = readSchedule(text) as any;
+  expect([asksForSchedule(text), request]).toEqual([true, "deal risk"]);
+  const { cron } = cronOf(timing) as any;
+  const at = await instantOf(once, cron, timing.timeZone ?? "UTC", Date.parse("2027-03-27T12:00Z"));
+  expect(at).toBe(time && Date.parse(`${time}Z`));
+});
+
+test.each([
+  "tomorrow at 9, how many deals did we win this year?",
+  "at 2027-01-05T09:00:00Z, deal risk",
+  "send me tomorrow at 9 the deal risk",
+  "Brief me on Acme in 10 minutes",
+  "Tomorrow morning, prep me for my call with Acme",
+])("%s is for later", (text) => {
+  expect([asksForSchedule(text), "once" in readSchedule(text)]).toEqual([true, true]);
 });
 
 test("any run of timing words gives a schedule that fires, a question or a refusal", async () => {
