@@ -113,3 +113,15 @@ test("a total of too many records says that it cannot be opened", () => {
     cannotOpen: expect.stringContaining("over 10,000 records"),
   });
 });
+
+test("a long total's ids are stored with the task, and open only to its caller", async () => {
+  const rows = Array.from({ length: 30 }, (_, at) => `D${at},Orbit,Closed Won,10.10,USD`);
+  const path = tempFolder({ "deals.csv": ["Opportunity ID,Account,Stage,Amount,Currency", ...rows].join("\n") });
+  const server = await testServer({ connections: { crm: { connector: "files", config: { path } } } });
+  const { task, report } = await ask(await server.connect(), "Research Orbit");
+  const total = wonTotal(report);
+  expect(total.open.body).toEqual({ taskId: task.id, total: expect.any(String), asOf: report.asOf });
+  expect(sumOf((await opened(apiAs(server.url, server.key), total, 7)).records)).toBe("303");
+  const other = await (await operatorOf(server))("POST /keys", { name: "other" });
+  await expect(opened(apiAs(server.url, other.key), total)).rejects.toThrow(/task_not_found|no task/i);
+});

@@ -2,6 +2,7 @@ import { plainText } from "../../claims/links.ts";
 import { findQuote } from "../../claims/quotes.ts";
 import { type Evidence, linkTo } from "../../research/report/evidence.ts";
 import { renderMarkdown } from "../../research/report/markdown.ts";
+import { withIdsStored } from "../../research/report/opening.ts";
 import type { Narratable } from "../../research/report/report.ts";
 import { partsOf } from "../../research/report/report-task.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
@@ -57,7 +58,8 @@ export function writeAnswer(review: Review, retrieved: Retrieved, asOf: string, 
 /** Sends the answer as an artifact chunk that replaces the one before. Only the last has the data part. */
 export async function showAnswer(task: TaskApi, answer: Answer, last: boolean): Promise<void> {
   const markdown = renderMarkdown({ ...answer, title: "Answer", account: null });
-  const parts = partsOf(task, markdown, answer).filter(({ text }) => last || text !== undefined);
+  const data = last ? await withIdsStored(task, answer) : answer;
+  const parts = partsOf(task, markdown, data).filter(({ text }) => last || text !== undefined);
   if (parts.length > 0 && (last || answer.sections.length > 0))
     await task.artifact({ id: "answer", name: "Answer", parts, last });
 }

@@ -2,14 +2,17 @@ import { z } from "zod";
 import type { FoundRecord } from "../../context/search/found-records.ts";
 import { isConversation } from "../../findings/utterances.ts";
 import { findingSchema } from "../../records/findings.ts";
-import { MAX_SET_RECORDS } from "../../records/record-set.ts";
+import { MAX_SET_RECORDS, type RecordSet } from "../../records/record-set.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { openTotal } from "../../research/history/open-total.ts";
+import { TOTAL_NOTE } from "../../research/report/opening.ts";
 import { nameSchema } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
+import { noteOf } from "../../tasks/runs/earlier-tasks.ts";
 import { connectionFor } from "../connection-changes.ts";
-import { type ApiCall, type Operation, operation } from "../operation.ts";
+import { type ApiCall, idSchema, type Operation, operation } from "../operation.ts";
 import { pageBy, paging } from "../paging.ts";
+import { taskFor } from "./tasks.ts";
 
 const MAX_OPENED_A_PAGE = 200;
 const MAX_SETS = 100;
@@ -60,6 +63,23 @@ export const recordOperation: Operation = operation({
   run: async (input, call) => shown(await readableRecord(input, call)),
 });
 
+const setsSchema = z
+  .array(
+    z.strictObject({
+      connection: nameSchema,
+      entity: recordSchema.shape.entity,
+      ids: z.array(z.string().min(1)).max(MAX_SET_RECORDS),
+    }),
+  )
+  .max(MAX_SETS);
+
+async function storedSets(taskId: string, total: string, call: ApiCall): Promise<RecordSet[]> {
+  const { id } = await taskFor(taskId, call);
+  const sets = await noteOf(call.storage.db, id, TOTAL_NOTE + total);
+  if (sets === undefined) throw new AttacheError("not_found", `Task ${id} has no total ${total}.`);
+  return setsSchema.parse(sets);
+}
+
 export const openOperation: Operation = operation({
   id: "records.open",
   method: "POST",
@@ -67,15 +87,14 @@ export const openOperation: Operation = operation({
   summary: "List the records behind a total. Its evidence item has the request, as `open`",
   scopes: ["read"],
   input: z.strictObject({
-    sets: z
-      .array(
-        z.strictObject({
-          connection: nameSchema,
-          entity: recordSchema.shape.entity,
-          ids: z.array(z.string().min(1)).max(MAX_SET_RECORDS),
-        }),
-      )
-      .max(MAX_SETS),
+    sets: setsSchema.optional(),
+    taskId: idSchema
+      .optional()
+      .describe("With `total`, in place of `sets`: a long list that is stored with this task."),
+    total: z
+      .string()
+      .regex(/^[\da-f]{1,64}$/)
+      .optional(),
     asOf: z.iso
       .datetime({ offset: true })
       .optional()
@@ -91,7 +110,11 @@ export const openOperation: Operation = operation({
       coverage: z.array(z.object({ connection: z.string(), status: z.string(), detail: z.string() })),
     }),
   }),
-  async run({ sets, asOf, ...asked }, call) {
+  async run({ sets: given, taskId, total, asOf, ...asked }, call) {
+    const stored = taskId !== undefined && total !== undefined ? await storedSets(taskId, total, call) : undefined;
+    const sets = given ?? stored;
+    if (!sets || (given && (taskId ?? total) !== undefined))
+      throw new AttacheError("invalid_input", "Give either `sets`, or `taskId` and `total`, as a total's `open` does.");
     for (const { connection } of sets) await connectionFor(connection, call);
     const members = sets
       .flatMap(({ ids, ...set }) => ids.map((id) => ({ ...set, id })))

@@ -27,7 +27,7 @@ export const taskSchema = taskSummarySchema.extend({
 });
 
 /** Callers have their own tasks. Whoever manages the workspace has them all. */
-async function taskFor(id: string, { storage, principal, workspace }: ApiCall): Promise<TaskRow> {
+export async function taskFor(id: string, { storage, principal, workspace }: ApiCall): Promise<TaskRow> {
   const row = await findTask(storage.db, id);
   return requireOwned(row, hasScope(principal, "manage") ? { workspace, caller: row?.caller ?? "" } : principal, id);
 }

@@ -11,6 +11,7 @@ import { compileDossier, type Dossier, type Moment } from "../dossier/dossier.ts
 import { gather, type ResearchTask } from "../dossier/sources.ts";
 import { type ResearchRequest, readRequest, without } from "../request/request.ts";
 import { incompleteWarning, renderMarkdown } from "./markdown.ts";
+import { withIdsStored } from "./opening.ts";
 import type { Narrate, Report } from "./report.ts";
 
 /** What the agent found in choosing the skill. */
@@ -136,8 +137,9 @@ export async function deliver(
     if (parts.length > 0) await task.artifact({ id, name, parts });
   });
   const { coverage, notes = [] } = report;
+  const data = await withIdsStored(task, report);
   await Promise.all([
-    task.artifact({ id, name, parts: partsOf(task, renderMarkdown(report), report), last: true }),
+    task.artifact({ id, name, parts: partsOf(task, renderMarkdown(report), data), last: true }),
     alongside?.(),
   ]);
   return escapeMarkdown(joined([...warnings, opening, incompleteWarning(coverage), ...notes], " "));

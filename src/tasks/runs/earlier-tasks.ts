@@ -15,6 +15,13 @@ export async function referencedTasks(db: Db, current: TaskRow, ids: string[]): 
   return tasks;
 }
 
+/** A value that one task remembered. */
+export async function noteOf(db: Db, taskId: string, name: string): Promise<unknown> {
+  const notes = db.selectFrom("task_notes").select("value").where("task_id", "=", taskId);
+  const note = await notes.where("name", "=", name).executeTakeFirst();
+  return note && JSON.parse(note.value).value;
+}
+
 /** A value that another task of the caller remembered: a referenced one first, then the latest in the context. */
 export async function recallNote(db: Db, current: TaskRow, referenced: string[], name: string): Promise<unknown> {
   const notes = db
