@@ -7,7 +7,8 @@ import { apiAs, operatorOf } from "../fixtures/clients/api.ts";
 import { rawRpc } from "../fixtures/clients/raw-http.ts";
 import { startStandIn } from "../fixtures/connector.ts";
 import { customersServer } from "../fixtures/connectors/customers.ts";
-import { testServer } from "../fixtures/server.ts";
+import { TEST_SKILLS, testServer } from "../fixtures/server.ts";
+import { leaveStandingWork } from "../fixtures/standing-work.ts";
 import { DIALECTS } from "../fixtures/storage.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 import { eventually } from "../fixtures/wait.ts";
@@ -16,7 +17,7 @@ const RESEARCH = "Research Harbour Freight Lines";
 
 describe.each(DIALECTS)("workspaces on %s", (dialect) => {
   test("keep their records, tasks, keys, jobs and audit apart, and leave nothing when deleted", async () => {
-    const { server, root, customer } = await customersServer({}, { dialect });
+    const { server, root, customer } = await customersServer({ skills: [TEST_SKILLS] }, { dialect });
     const [north, south] = [await customer("northwind"), await customer("south")];
     const [first, second] = [await north.client.send(RESEARCH), await south.client.send(RESEARCH)];
     expect(JSON.stringify(first)).toContain("Only northwind knows this");
@@ -32,6 +33,7 @@ describe.each(DIALECTS)("workspaces on %s", (dialect) => {
       403,
     );
 
+    await leaveStandingWork(server, north.client, "northwind", "Harbour Freight Lines");
     await north.operator("PUT /policy", { rules: [{ deny: ["other"] }] });
     const waiting = await north.client.send("Research a company");
     expect(stateOf(waiting)).toBe("INPUT_REQUIRED");

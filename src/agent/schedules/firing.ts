@@ -15,6 +15,7 @@ import { count, joined } from "../../text/wording.ts";
 import { readMatches, recordKeyOf, recordsOf, told } from "./change-filter.ts";
 import { firingsAfter } from "./cron.ts";
 import { CHANGE_TIMER, CLOCK_TIMER, type Plan, type Progress, partsFor } from "./plan.ts";
+import { judge } from "./record-conditions.ts";
 import { wordsAbout } from "./subject.ts";
 import { depthAfter, isUnsettled, MAX_CHAIN, writesBehind } from "./trigger-writes.ts";
 
@@ -170,7 +171,7 @@ export async function fireOnChanges(parts: FiringParts, timer: Timer): Promise<v
   const due = await dueOf(parts, timer);
   if (!due || !("on" in due.plan.when)) return;
   const { row, plan, progress, principal } = due;
-  const { on, subject } = due.plan.when;
+  const { on, subject, where } = due.plan.when;
   const lookAgain = (at: number): Promise<boolean> =>
     parts.tasks.standing.post(row.task_id, { timers: { [CHANGE_TIMER]: at } });
   const reader = parts.context.readerFor(principal, row.task_id);
@@ -184,7 +185,7 @@ export async function fireOnChanges(parts: FiringParts, timer: Timer): Promise<v
   const now = Date.now();
   const recent = (progress.recent ?? []).filter((time) => time > now - HOUR_MS);
   const needsRecords = subject !== "none" && subject !== "change" && recent.length < MAX_FIRINGS_AN_HOUR;
-  const records = await recordsOf(reader, needsRecords ? changes : []);
+  const records = await recordsOf(reader, needsRecords || where ? changes : []);
   const started: [Start, Change][] = [];
   const skips: Skip[] = [];
   const startFor = (change: Change): Start | string => {
@@ -198,7 +199,9 @@ export async function fireOnChanges(parts: FiringParts, timer: Timer): Promise<v
     return startOf(due, words, { change: told(change) }, depth);
   };
   for (const change of changes) {
-    const start = startFor(change);
+    const verdict = where ? judge(where, records.get(recordKeyOf(change))) : true;
+    if (verdict === false) continue;
+    const start = verdict === true ? startFor(change) : verdict;
     if (typeof start === "string") skips.push({ change, reason: start });
     else started.push([start, change]);
   }

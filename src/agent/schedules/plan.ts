@@ -13,6 +13,7 @@ import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { joined, quoted } from "../../text/wording.ts";
 import { type ChangeFilter, changeFilterSchema, describeChange, requireReadable } from "./change-filter.ts";
 import { type Clock, firingsAfter, localTime, zoneNamed } from "./cron.ts";
+import { describeConditions, type RecordConditions } from "./record-conditions.ts";
 import { type Subject, subjectFor, withSubject } from "./subject.ts";
 
 export const SCHEDULE = "schedule";
@@ -48,7 +49,7 @@ interface Moment {
 }
 
 export interface Plan {
-  when: Clock | Moment | { on: ChangeFilter; subject: Subject };
+  when: Clock | Moment | { on: ChangeFilter; subject: Subject; where?: RecordConditions | undefined };
   skill: string;
   /** False when the model is left to work the request out, and so no skill is named to it. */
   isNamed: boolean;
@@ -111,7 +112,7 @@ function momentOf(at: string, zone: string | undefined): Moment {
 }
 
 function timingWords(when: Plan["when"], spoken: string | undefined): string {
-  if ("on" in when) return describeChange(when.on);
+  if ("on" in when) return joined([describeChange(when.on), when.where && describeConditions(when.where)], ", ");
   const zone = `in the time zone ${when.timeZone}`;
   if ("at" in when) return `once, on ${localTime(Date.parse(when.at), when.timeZone)}, ${zone}`;
   return `${spoken ? `${spoken} (cron ${when.cron})` : `on the cron schedule ${when.cron}`}, ${zone}`;
@@ -123,8 +124,16 @@ async function clockOf(cron: string, zone: string | undefined): Promise<Clock> {
   return clock;
 }
 
-/** @param spoken The timing in words, when the request gave it so. */
-export async function planSchedule(request: ScheduleRequest, planner: Planner, spoken?: string): Promise<Plan> {
+/**
+ * @param spoken The timing in words, when the request gave it so.
+ * @param where The conditions that those words put on a changed record.
+ */
+export async function planSchedule(
+  request: ScheduleRequest,
+  planner: Planner,
+  spoken?: string,
+  where?: RecordConditions,
+): Promise<Plan> {
   const { cron, at, timeZone, on, text, data } = request;
   if ([cron, at, on].filter(Boolean).length !== 1) throw refusal("Give one of cron and on, or else at.");
   if (on && timeZone !== undefined) throw refusal("A schedule on a change has no time zone.");
@@ -134,7 +143,7 @@ export async function planSchedule(request: ScheduleRequest, planner: Planner, s
   const chosen = await planner.choose(partsFor({ text: on ? withSubject(text, on.kind) : text, data }), request.skill);
   const { skill, isNamed } = chosen;
   if (STANDING_SKILLS.includes(skill)) throw refusal(`The skill ${skill} goes on by itself, and cannot be scheduled.`);
-  const when = on ? { on, subject: subjectFor(chosen, on, { text, data }) } : (clock as Clock | Moment);
+  const when = on ? { on, where, subject: subjectFor(chosen, on, { text, data }) } : (clock as Clock | Moment);
   const timing = timingWords(when, spoken);
   const about = "on" in when && when.subject !== "none" && when.subject !== "change" && `for that ${when.subject}`;
   const what = joined([isNamed ? skill : "the model", text && `with ${quoted(text, MAX_WORDS_SHOWN)}`, about], " ");

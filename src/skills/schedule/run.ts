@@ -8,13 +8,17 @@ import {
   scheduleRequestSchema,
   standingSpecOf,
 } from "../../agent/schedules/plan.ts";
+import type { RecordConditions } from "../../agent/schedules/record-conditions.ts";
 import type { RunningTask } from "../../agent/skill-loading/running-task.ts";
+import { resolveAccount } from "../../research/accounts/resolve-account.ts";
 import { partsOf } from "../../research/report/report-task.ts";
+import { readRequest } from "../../research/request/request.ts";
 import { isObject } from "../../support/collections.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { DAY_MS, isoTime } from "../../support/time.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { joined, quoted } from "../../text/wording.ts";
+import type { SpokenConditions } from "./condition-words.ts";
 import { instantOf, type Once } from "./once-words.ts";
 import { readSchedule } from "./spoken-schedule.ts";
 import { cronOf, readTiming, type Timing } from "./timing-words.ts";
@@ -27,6 +31,9 @@ interface Asked {
   request: ScheduleRequest;
   /** The timing in words, as it was understood. */
   spoken?: string | undefined;
+  where?: RecordConditions;
+  /** The name of the account that a condition was taken to mean. */
+  accountName?: string;
 }
 
 function refusal(text: string): AttacheError {
@@ -80,6 +87,18 @@ async function settleOnce(
   return { at: isoTime(at), timeZone };
 }
 
+async function settleConditions(
+  task: RunningTask,
+  { account: words, ...where }: SpokenConditions,
+): Promise<Pick<Asked, "where" | "accountName">> {
+  if (words === undefined) return { where };
+  const request = readRequest({ ...task.message.request, text: "", data: { account: words } });
+  if ("problem" in request) throw refusal(request.problem);
+  const { name, sources } = (await resolveAccount(task, request)).account;
+  const members = sources.map(({ connection, id }) => ({ connection, id }));
+  return { where: { ...where, account: { words, members } }, accountName: name };
+}
+
 /** What the words ask to be run: a skill by its name, as in "run triage", or else a request to be routed. */
 function whatToRun(task: RunningTask, words: string): Pick<ScheduleRequest, "skill" | "text"> {
   const [, name = words, rest = ""] = NAMED_SKILL.exec(words) ?? [];
@@ -97,8 +116,10 @@ async function readAsked(task: RunningTask): Promise<Asked> {
   const read = readSchedule(text);
   if ("problem" in read) throw refusal(read.problem);
   const what = given.skill === undefined ? whatToRun(task, read.request) : { text: read.request };
-  if ("on" in read)
-    return { request: parseOrThrow(scheduleRequestSchema, { ...given, ...what, on: read.on }, "The request") };
+  if ("on" in read) {
+    const request = parseOrThrow(scheduleRequestSchema, { ...given, ...what, on: read.on }, "The request");
+    return { request, ...(read.where && (await settleConditions(task, read.where))) };
+  }
   if (read.once) {
     const when = await settleOnce(task, read.once, read.timing, given.timeZone);
     return {
@@ -114,9 +135,9 @@ async function readAsked(task: RunningTask): Promise<Asked> {
 async function create(task: RunningTask): Promise<string> {
   const planner = task.planner();
   if (planner.isFiring) throw refusal("A task that a schedule started cannot make another schedule.");
-  const { request, spoken } = await readAsked(task);
+  const { request, spoken, where, accountName } = await readAsked(task);
   const { plan, now, next } = await task.step("plan", async () => {
-    const made: Plan = await planSchedule(request, planner, spoken);
+    const made: Plan = await planSchedule(request, planner, spoken, where);
     const at = Date.now();
     return { plan: made, now: at, next: await nextFirings(made, at) };
   });
@@ -125,7 +146,8 @@ async function create(task: RunningTask): Promise<string> {
   const { when, skill, understood, notes } = plan;
   const timing = "on" in when ? { on: when.on } : when;
   const data = { schema: "attache.schedule/1", taskId, skill, ...timing, understood, notes, next: next.map(isoTime) };
-  const words = `${planWords(plan, next)} ${"at" in when ? "It will be" : "Each firing is"} a task in the context ${taskId}. To stop, cancel the task ${taskId}.`;
+  const account = accountName === undefined ? "" : ` The account is ${escapeMarkdown(quoted(accountName))}.`;
+  const words = `${planWords(plan, next)}${account} ${"at" in when ? "It will be" : "Each firing is"} a task in the context ${taskId}. To stop, cancel the task ${taskId}.`;
   await task.artifact({ id: "schedule", name: "Schedule", parts: partsOf(task, words, data) });
   return words;
 }

@@ -3,10 +3,11 @@ import { COURTESY } from "../../agent/routing/phrases.ts";
 import type { ChangeFilter } from "../../agent/schedules/change-filter.ts";
 import { quoted } from "../../text/wording.ts";
 import { NOUN, readChange, WHEN } from "./change-words.ts";
+import { readConditioned, type SpokenConditions } from "./condition-words.ts";
 import { type Once, readLater } from "./once-words.ts";
 import { DAY, readTiming, type Timing } from "./timing-words.ts";
 
-type When = { timing: Timing; once?: Once } | { on: ChangeFilter };
+type When = { timing: Timing; once?: Once } | { on: ChangeFilter; where?: SpokenConditions };
 export type Spoken = (When & { request: string }) | { problem: string };
 
 const MAX_LENGTH = 4500;
@@ -100,6 +101,8 @@ export function readSchedule(written: string): Spoken {
   if (MANAGES.test(text)) return { problem: HOW_TO_MANAGE };
   const later = recurs(whole, text) ? undefined : readLater(text, text !== whole);
   if (later) return checked({ timing: later.timing, once: later.once }, later.rest);
+  const narrowed = readConditioned(text);
+  if (narrowed) return checked({ on: narrowed.on, where: narrowed.where }, narrowed.rest);
   const opening = readWhen(text);
   // Words that stand between the timing and its comma are about the timing.
   const stray = opening && /^ (?![-–—] )([^,:]+),/.exec(opening.rest)?.[1];

@@ -6,6 +6,7 @@ import { reportOf, script, stateOf, summarise, type TestClient, textOf } from ".
 import { apiAs, LOOPBACK_ONLY, operatorOf } from "../../fixtures/clients/api.ts";
 import { mcpClient, overHttp } from "../../fixtures/clients/mcp.ts";
 import { connectorFile, startStandIn } from "../../fixtures/connector.ts";
+import { answer, call as callTool, modelServer } from "../../fixtures/model.ts";
 import { SAMPLE } from "../../fixtures/sample.ts";
 import { probeServer, TEST_SKILLS, testServer } from "../../fixtures/server.ts";
 import { StandIn } from "../../fixtures/stand-in.ts";
@@ -114,6 +115,11 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     const [client, api] = [await server.connect(), apiAs(server.url, server.key)];
     const schedule = async (words: string) => reportOf(await client.send(words)).taskId;
     const won = await schedule("when a deal is won, research it");
+    const narrowed = await Promise.all(
+      ["over 50 is won at Acme Robotics", "over 500 is won", "at Acme Corporation is won"].map((words) =>
+        schedule(`when a deal ${words}, run probe`),
+      ),
+    );
     const ended = await schedule("when a call ends, summarise it");
     for (const [words, skill] of [
       ["assess its risk", "deal-risk"],
@@ -143,6 +149,8 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     expect((await settled(client, waiting.id)).history.map(textOf)).toContain("saw D-1");
     const timers = server.core.storage.db.selectFrom("task_timers").selectAll();
     await eventually(async () => expect(await timers.execute()).toEqual([]));
+    const counts = await Promise.all(narrowed.map(async (id) => (await api(`DELETE /schedules/${id}`)).fired));
+    expect(counts).toEqual([1, 0, 0]);
     expect(await blinkered(`DELETE /schedules/${hidden.id}`)).toMatchObject({ fired: 0, skipped: 0 });
 
     const burst = await api("POST /schedules", { on: { kind: "deal", type: "created" }, skill: "probe" });
@@ -221,6 +229,20 @@ test("a firing's write needs approval, and does not fire its own schedule", asyn
   await client.send({ taskId: fired.id, parts: [{ text: "yes" }] });
   await says(client, id, "own write changed the record");
   expect(await api(`GET /schedules/${id}`)).toMatchObject({ fired: 1, skipped: 1 });
+});
+
+test("with a model, a request for later waits, and its firing is the model's", async () => {
+  const { server, client, seen } = await modelServer([
+    callTool("search_text", { text: "Zentrova" }),
+    ({ id }) => answer(["Zentrova came up.", id("Zentrova")]),
+  ]);
+  const made = await client.send("in 2 hours, work out why our customers hesitate");
+  expect([said(made), seen.length]).toEqual([expect.stringContaining("Runs the model"), 0]);
+  await fallDue(server, reportOf(made).taskId);
+  const [fired] = await firings(client, reportOf(made).taskId, 1);
+  expect(stateOf(fired)).toBe("COMPLETED");
+  expect(JSON.stringify(reportOf(fired).sections)).toContain("Zentrova came up.");
+  expect(seen[0]?.text).not.toContain("in 2 hours");
 });
 
 test("a change that closely follows any trigger's write counts as its next link", () => {

@@ -78,10 +78,14 @@ test.each([
   ["research Acme later", "cannot tell when"],
   ["list my schedules", "ListTasks"],
   ["every Monday at 8", "Say what to run"],
-  ["when a deal over $50k is won, research it", "over $50k"],
+  ["when a big deal over $50k is won, research it", "big deal"],
+  ["when a deal over 30 days old is won, research it", "30 days"],
+  ["when a deal not over $50k is won, research it", "not over"],
+  ["when a ticket over $50k is opened, research it", "over $50k"],
+  ["when an urgent deal is won, research it", "urgent"],
   ["when a deal is won in Europe, research it", "in Europe"],
   ["when a deal is won or lost, research it", "or lost"],
-  ["when a call with Acme ends, summarise it", "with Acme"],
+  ["when a call with Acme or Globex ends, summarise it", "or Globex"],
 ])("%s is refused", (text, words) => {
   expect(read(text)).toMatchObject({ problem: expect.stringContaining(words) });
   expect(asksForSchedule(text)).toBe(true);
@@ -197,6 +201,22 @@ test.each([
   "Tomorrow morning, prep me for my call with Acme",
 ])("%s is for later", (text) => {
   expect([asksForSchedule(text), "once" in readSchedule(text)]).toEqual([true, true]);
+});
+
+test.each([
+  ["when a deal over $50k is won", "deal", { amount: [{ operator: ">", value: "50000", currency: "$" }] }],
+  [
+    "when a deal with Acme Robotics is lost for at least EUR 1,500",
+    "deal",
+    { account: "Acme Robotics", amount: [{ operator: ">=", value: "1500", currency: "EUR" }] },
+  ],
+  ["when an urgent ticket is opened at Acme", "ticket", { priority: "urgent", account: "Acme" }],
+  ["whenever a new high-priority ticket comes in", "ticket", { priority: "high" }],
+  ["when a call with Acme ends", "call", { account: "Acme" }],
+])("%s has conditions", (trigger, kind, where) => {
+  const text = `${trigger}, research it`;
+  expect(read(text)).toEqual({ on: expect.objectContaining({ kind }), where, request: "research it" });
+  expect(asksForSchedule(text)).toBe(true);
 });
 
 test("any run of timing words gives a schedule that fires, a question or a refusal", async () => {

@@ -11,8 +11,10 @@ import { attache } from "../../fixtures/process.ts";
 import { SAMPLE, sampleConfig } from "../../fixtures/sample.ts";
 import { probeServer, TEST_SECRET_KEY } from "../../fixtures/server.ts";
 import { Reply } from "../../fixtures/stand-in.ts";
+import { leaveStandingWork } from "../../fixtures/standing-work.ts";
 import { silentLog, testLocation } from "../../fixtures/storage.ts";
 import { eventually, settled } from "../../fixtures/wait.ts";
+import { deals as dealsFile, fleet, folderWith, kitchens } from "../../watches/fixture.ts";
 
 const READER = { workspace: "default", caller: "test", role: "agent", user: null } as const;
 afterEach(() => vi.unstubAllEnvs());
@@ -33,11 +35,13 @@ async function newSource() {
   return { ...location, sqlite };
 }
 
-it("carries on after a move: keys, tasks, push, the signing key, the replica and its search", async () => {
+it("carries on after a backup and a move: keys, tasks, standing work, push, the signing key, the replica and its search", async () => {
   vi.stubEnv("ATTACHE_SECRET_KEY", "");
   let up = false;
   const receiver = (await startStandIn()).on("POST /hook", () => (up ? {} : new Reply(500)));
-  const config = { ...sampleConfig, outbound: { public: false, allow: ["127.0.0.1"] } };
+  const live = folderWith();
+  const connections = { ...sampleConfig.connections, live: live.connection };
+  const config = { ...sampleConfig, connections, outbound: { public: false, allow: ["127.0.0.1"] } };
   const before = await probeServer(config, { baseDir: SAMPLE });
   const { dataDir } = before.location;
   const [go, marks] = [path.join(dataDir, "go"), path.join(dataDir, "marks")];
@@ -62,19 +66,22 @@ it("carries on after a move: keys, tasks, push, the signing key, the replica and
     const states = (await before.core.context.jobs("default")).map(({ state }) => state);
     expect(states).toEqual(Object.keys(config.connections ?? {}).map(() => "succeeded"));
   });
+  const standing = await leaveStandingWork(before, first, "default", "Maple Freight");
   const seen = await observe(before);
   expect(Math.min(seen.hits.length, seen.amounts.length)).toBeGreaterThan(0);
 
   const target = await emptyTarget();
-  const move = (env = {}) => attache(["move", target.database, "--data", dataDir], { env });
+  const move = (env = {}, from = dataDir) => attache(["move", target.database, "--data", from], { env });
   expect(await move()).toMatchObject({ code: 1, stderr: expect.stringContaining("A server is running") });
+  const backup = path.join(target.dataDir, "backup");
   await before.close();
+  expect(await attache(["backup", backup, "--data", dataDir])).toMatchObject({ code: 0 });
   const wrongKey = await move({ ATTACHE_SECRET_KEY: TEST_SECRET_KEY });
   expect(wrongKey).toMatchObject({ code: 1, stderr: expect.stringContaining("not the one that encrypted") });
-  const { stdout, stderr } = await move();
+  const { stdout, stderr } = await move({}, backup);
   expect(stderr).toBe("");
   const secretKey = readFileSync(path.join(dataDir, "secret.key"), "utf8");
-  expect(JSON.parse(stdout).tables).toContainEqual({ table: "tasks", rows: 3, valuesChanged: 0 });
+  expect(JSON.parse(stdout).tables).toContainEqual({ table: "tasks", rows: 8, valuesChanged: 0 });
   expect(JSON.parse(stdout).next[0]).toMatch(/ATTACHE_SECRET_KEY .* the contents of .*secret\.key/);
   expect(stdout).not.toContain(secretKey.trim());
 
@@ -100,6 +107,19 @@ it("carries on after a move: keys, tasks, push, the signing key, the replica and
   const again = await observe(after);
   expect({ ...again, signer: kidOf(again.signer) }).toEqual({ ...seen, signer: kidOf(seen.signer) });
   expect(await target.query(copies)).toEqual(copied);
+
+  // The hour that the schedule, the sleeper and the hint wait for is made to have passed.
+  await target.query(`update task_timers set due_at = 1, run_at = 1; update task_waits set due_at = 1`);
+  expect(await target.query("update context_hints set due_at = 1 returning version")).toHaveLength(1);
+  after.core.tasks.timers.expect(0);
+  live.write("deals.csv", dealsFile(fleet({ amount: 400 }), kitchens()));
+  await after.core.context.sync("default", "live");
+  await eventually(async () => {
+    expect((await client.list({ contextId: standing.schedule })).tasks.map(stateOf)).toEqual(["COMPLETED"]);
+    expect(stateOf(await client.get(standing.sleeper))).toBe("COMPLETED");
+    expect(JSON.stringify((await client.get(standing.watch)).artifacts)).toContain("from USD 900 to USD 400");
+    expect(await target.query("select due_at from context_hints")).toEqual([{ due_at: null }]);
+  });
 
   await after.close();
   const { context } = (await probeServer(extra, { baseDir: SAMPLE, location: target })).core;
