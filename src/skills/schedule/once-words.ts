@@ -146,7 +146,7 @@ function readOpening(text: string): Later | undefined {
   const [clause = "", next] = rest.split(/[,;.:?!] | [-–—] /);
   if (HAPPENS.test(clause) || (EVENT.test(clause) && !/^call (?:summary|coaching)/i.test(clause))) return undefined;
   if (next !== undefined && REQUEST.test(next)) return undefined;
-  return isExact(later) || /^to/.test(later.once.day ?? "") ? later : undefined;
+  return isExact(later) || later.once.day?.startsWith("to") ? later : undefined;
 }
 
 function readEnding(text: string, isTold: boolean): Later | undefined {

@@ -233,15 +233,15 @@ test("a firing's write needs approval, and does not fire its own schedule", asyn
 
 test("with a model, a request for later waits, and its firing is the model's", async () => {
   const { server, client, seen } = await modelServer([
-    callTool("search_text", { text: "Zentrova" }),
-    ({ id }) => answer(["Zentrova came up.", id("Zentrova")]),
+    callTool("search", { kind: "ticket", filter: { eq: { open: true, priority: "urgent" } } }),
+    ({ id }) => answer(["Acme Corporation has an urgent ticket, T-602.", id("T-602")]),
   ]);
   const made = await client.send("in 2 hours, work out why our customers hesitate");
   expect([said(made), seen.length]).toEqual([expect.stringContaining("Runs the model"), 0]);
   await fallDue(server, reportOf(made).taskId);
   const [fired] = await firings(client, reportOf(made).taskId, 1);
   expect(stateOf(fired)).toBe("COMPLETED");
-  expect(JSON.stringify(reportOf(fired).sections)).toContain("Zentrova came up.");
+  expect(JSON.stringify(reportOf(fired).sections)).toContain("an urgent ticket, T-602");
   expect(seen[0]?.text).not.toContain("in 2 hours");
 });
 

@@ -40,7 +40,12 @@ it("carries on after a backup and a move: keys, tasks, standing work, push, the 
   let up = false;
   const receiver = (await startStandIn()).on("POST /hook", () => (up ? {} : new Reply(500)));
   const live = folderWith();
-  const connections = { ...sampleConfig.connections, live: live.connection };
+  const crm = {
+    ...sampleConfig.connections?.crm,
+    connector: "files",
+    webhook: { secret: "a-secret-for-the-generic-hook" },
+  };
+  const connections = { ...sampleConfig.connections, crm, live: live.connection };
   const config = { ...sampleConfig, connections, outbound: { public: false, allow: ["127.0.0.1"] } };
   const before = await probeServer(config, { baseDir: SAMPLE });
   const { dataDir } = before.location;
