@@ -100,6 +100,10 @@ export class Databases {
     database.busy = promise;
     try {
       return await work();
+    } catch (error) {
+      // Its tables may be what fills it, and would fail the next query too.
+      if (error instanceof AttacheError && error.details?.limit === "memory") await this.#drop(database);
+      throw error;
     } finally {
       database.busy = undefined;
       resolve();

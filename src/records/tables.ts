@@ -228,7 +228,8 @@ const DECLARED: Record<TableName, Omit<Table, "name">> = {
   }),
   findings: {
     kind: null,
-    description: "What was found in calls, tickets and messages. Count only those that are `asserted`.",
+    description:
+      "What was found in calls, tickets and messages, which is not every mention. Trust a label only if `asserted`.",
     columns: [
       column("id", "VARCHAR", "The finding."),
       CONNECTION,

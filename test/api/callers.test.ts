@@ -100,6 +100,8 @@ const OTHER_ROUTES: Record<string, [request: string, status: number]> = {
   "/console": ["GET /console/", 200],
   "/oauth/token": ["POST /oauth/token", 400],
   "/metrics": ["GET /metrics", 401],
+  "/hooks": ["POST /hooks/default/none", 401],
+  "/:workspace/:connection": ["POST /hooks/other/none", 401],
   "/mcp": ["POST /mcp", 401],
   "/a2a": ["POST /a2a", 401],
   "/a2a/rest": ["GET /a2a/rest/tasks", 401],

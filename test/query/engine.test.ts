@@ -108,10 +108,10 @@ test("a result that is cut says so, and one that just fits does not", async () =
 test("an amount beyond 64 bits loads exactly, and a changed row replaces the old one", async () => {
   const amount = "123456789012345678901234.000001";
   const batch = (row: object, remove: number[]) => ({ remove, rows: Buffer.from(JSON.stringify([row])), count: 1 });
-  await engine.call(signal, "create", "invoices", TABLES.invoices.columns);
-  await engine.call(signal, "apply", "invoices", batch({ _row: 7, amount: "1" }, []));
-  await engine.call(signal, "apply", "invoices", batch({ _row: 7, amount }, [7]));
-  expect((await run("select amount from invoices")).rows).toEqual([[amount]]);
+  await engine.call(signal, "create", "subscriptions", TABLES.subscriptions.columns);
+  await engine.call(signal, "apply", "subscriptions", batch({ _row: 7, amount: "1" }, []));
+  await engine.call(signal, "apply", "subscriptions", batch({ _row: 7, amount }, [7]));
+  expect((await run("select amount from subscriptions")).rows).toEqual([[amount]]);
 });
 
 test("asOf moves the clock for one query only", async () => {
@@ -132,6 +132,8 @@ test.each([
   ["select sum(x) from (select amount x from deals)", "may mix currencies"],
   ["select currency, sum(amount_due) from invoices group by 1", "leaves out rows whose amount_due is null"],
   ["select avg(i.amount_due) from invoices i", "leaves out rows whose amount_due is null"],
+  ["select sum(case when status = 'open' then amount_due * 2 else 0 end) from invoices", "leaves out rows"],
+  ["select sum(amount * win_rate) from deals, (select 0.5 as win_rate)", "mixes currencies"],
   ["from deals d where d.stage = 'won'", "nearest values are 'Closed Won'"],
   ["with t as (from deals) from t where status not in ('Open')", "nearest values are 'open'"],
   ["from deals where list_contains(account_ids, 'crm:2')", "nearest values are 'crm:1'"],
@@ -143,6 +145,8 @@ test.each([
   "select currency, sum(amount) from deals group by 1",
   "select owner, sum(amount) from deals group by owner",
   "select sum(amount_due) from invoices where status = 'paid'",
+  "select sum(case when status = 'paid' then amount_due end) from invoices",
+  "select sum(amount * fx_rate) from deals, (select 1.1 as fx_rate)",
   "select sum(amount), sum(coalesce(amount_due, amount)) from invoices",
   "select sum(amount) filter (currency = 'USD'), sum(case when currency = 'EUR' then amount else 0 end) from deals",
   "select sum(amount * case currency when 'EUR' then 1.1 else 1 end) from deals",
@@ -152,4 +156,9 @@ test.each([
   "from (select upper(stage) as stage from deals) where stage = 'PROPOSAL'",
 ])("has no note for %s", async (sql) => {
   expect((await run(sql)).notes).toEqual([]);
+});
+
+test("a column that is used as a method's receiver counts as used, so that its being hidden is said", async () => {
+  const { columns } = await engine.call(signal, "judge", "select id from deals where owner.lower() = 'ana'");
+  expect(columns).toContain("owner");
 });

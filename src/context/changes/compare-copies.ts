@@ -5,7 +5,7 @@ import type { CommonRecord } from "../../records/schemas.ts";
 import { hasMoved } from "./account-links.ts";
 
 /** The fields in which two copies of a record differ, with `account` for a move. */
-export function differences(before: CommonRecord, after: CommonRecord): string[] {
+function differences(before: CommonRecord, after: CommonRecord): string[] {
   const fields = changedFields(before, after, false).map(({ field }) => field);
   return hasMoved(before, after) ? [...fields, "account"] : fields;
 }

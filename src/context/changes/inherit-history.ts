@@ -11,7 +11,7 @@ import type { SourceRow, StreamRow } from "../replica/sources.ts";
 import { storableKey } from "../replica/storable.ts";
 import { feedIdOf, heldReplica } from "../replica/succession.ts";
 import type { Lease } from "../sync/lease.ts";
-import { Comparison, differences } from "./compare-copies.ts";
+import { Comparison } from "./compare-copies.ts";
 import { feedPassOf } from "./pass-state.ts";
 import { appendEntries, type ChangeRow, changeOf, type Entry, type FeedPass, isImplied } from "./write-feed.ts";
 
@@ -70,10 +70,10 @@ async function copyWhere(handover: Handover, condition: Sql, kept: (row: ChangeR
 /** An entry without the fields that can no longer be read, or the values of those that are now mapped another way. */
 function carried(row: ChangeRow, [before, after]: Pair, comparison: Comparison): ChangeRow[] {
   if (!before || isImplied(after)) return [];
-  const remapped = differences(before, after).filter((field) => !comparison.isComparable(field));
+  // Fields are hidden by today's mapping, so no record keeps values that another mapping gave.
   const fields = (JSON.parse(row.fields) as FieldChange[])
     .filter(({ field }) => comparison.isReadable(field))
-    .map((change) => (remapped.includes(change.field) ? { field: change.field } : change));
+    .map((change) => (comparison.isComparable(change.field) ? change : { field: change.field }));
   return row.type === "changed" && fields.length === 0 ? [] : [{ ...row, fields: JSON.stringify(fields) }];
 }
 
@@ -116,7 +116,7 @@ async function holdsMoreThan({ db }: Lease, stream: StreamRow, count: number): P
 
 /**
  * Call when a stream's baseline has been read. If the replica that it replaces held the same source, takes over the
- * history of the records that can still be read, and gives the time at which that begins.
+ * history of the records that can still be read, and gives the time from which every change is known.
  */
 export async function inheritHistory(lease: Lease, to: StreamRow): Promise<number | null> {
   const { db } = lease;
@@ -150,8 +150,8 @@ export async function inheritHistory(lease: Lease, to: StreamRow): Promise<numbe
       .execute(),
   );
   await carryOver(handover, comparison, { ...earlierPass, source: to.source, stream: to.id }, held);
-  // A credential that misses some of the records might have missed those that were deleted too.
-  if (!(await holdsMoreThan(lease, from, comparison.shared)))
-    await copyWhere(handover, sql`type = 'deleted'`, (row) => (row.readers || !comparison.hasRestricted ? [row] : []));
+  // Records that went may be the credential's doing, so no deletion is told, and history is whole only from now.
+  if (await holdsMoreThan(lease, from, comparison.shared)) return null;
+  await copyWhere(handover, sql`type = 'deleted'`, (row) => (row.readers || !comparison.hasRestricted ? [row] : []));
   return from.history_from;
 }

@@ -77,7 +77,12 @@ function tablesIn(tree: unknown, outer: string[]): TableName[] {
 
 /** Undefined when the statement takes columns without naming them: by a star, a natural join or a whole row. */
 function columnsIn(nodes: Row[]): string[] | undefined {
-  const named = nodes.flatMap((node) => [...pathOf(node).slice(-1), ...textsOf(node.using_columns).map(nameOf)]);
+  const named = nodes.flatMap((node) => [
+    ...pathOf(node).slice(-1),
+    ...textsOf(node.using_columns).map(nameOf),
+    // In `owner.lower()`, the parser takes the column for the function's schema.
+    ...(node.class === "FUNCTION" && nameOf(node.schema) ? [nameOf(node.schema)] : []),
+  ]);
   const takesAll = (node: Row): boolean =>
     node.class === "STAR" ||
     node.class === "POSITIONAL_REFERENCE" ||

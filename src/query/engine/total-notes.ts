@@ -10,7 +10,8 @@ import { ctesOf, nameOf, nodesOf, ownNodesOf, pathOf, quotedName } from "./tree.
 const TOTALS = ["sum", "avg", "mean", "median", "fsum", "favg", "sumkahan", "kahan_sum"];
 /** Functions whose result is money when their first argument is. */
 const KEEPS_MONEY = [...TOTALS, "min", "max", "round", "abs", "any_value", "first", "last"];
-const MAX_CHECKED = 10;
+const EXCHANGE_RATE = /^rate$|(^|_)(fx|exchange|conversion_factor)(_|$)|^(rate_)?to_[a-z]{3}$|^(usd|eur|gbp)_rate$/;
+const MAX_CHECKED = 50;
 const NO_CURRENCY = "none stated";
 
 /** A column of money, or the query's own name for one. */
@@ -60,7 +61,7 @@ function mentions(tree: unknown, column: string): boolean {
 /** Whether an amount is scaled in an expression that looks at its currency, or by another column, such as a rate. */
 function converts(node: unknown, { currency }: Money): boolean {
   const scalings = nodesOf(node).filter(({ function_name }) => function_name === "*" || function_name === "/");
-  const isRate = (path: string[]): boolean => /rate|fx/.test(path.join());
+  const isRate = (path: string[]): boolean => EXCHANGE_RATE.test(path.at(-1) ?? "");
   return scalings.length > 0 && (mentions(node, currency) || scalings.flatMap(valuesOf).some(isRate));
 }
 
@@ -116,27 +117,34 @@ function wordsOf({ call, path }: Total): string {
   return `${nameOf(call.function_name)}(${path.at(-1)})`;
 }
 
-/**
- * Whether any of a total's groups holds over `most` values of an expression. Undefined when its SELECT cannot be asked by itself.
- * @param counted The left side of its comparison is replaced by the total's argument.
- */
+/** Parses an expression, and puts `operand` in place of the left side of its comparison. */
+async function expressionOf(connection: DuckDBConnection, text: string, operand?: unknown): Promise<unknown> {
+  const template = exactly(await parse(connection, `select ${text}`));
+  Object.assign(nodesOf(template).find((node) => node.class === "COMPARISON") ?? {}, { left: operand });
+  return listOf(template.select_list)[0];
+}
+
+/** An expression that has a value only in the rows where `node` takes the money's column and finds it null. */
+async function unknownIn(connection: DuckDBConnection, node: unknown, path: string[]): Promise<unknown> {
+  if (isObject(node) && node.class === "CASE") {
+    const case_checks: Row[] = [];
+    for (const check of listOf(node.case_checks).filter(isObject))
+      case_checks.push({ ...check, then_expr: await unknownIn(connection, check.then_expr, path) });
+    return { ...node, case_checks, else_expr: await unknownIn(connection, node.else_expr, path) };
+  }
+  const isMoney = valuesOf(node).some((one) => one.at(-1) === path.at(-1));
+  return expressionOf(connection, isMoney ? "case when 0 is not distinct from null then 1 end" : "null", node);
+}
+
+/** Whether any of a total's groups holds over `most` values of `counted`. Undefined when its SELECT cannot be asked by itself. */
 async function holdsMore(
   connection: DuckDBConnection,
   statement: Row,
   { select, call }: Total,
-  counted: string,
+  counted: unknown,
   most: number,
 ): Promise<boolean | undefined> {
-  const template = exactly(await parse(connection, `select ${counted}`));
-  const comparison = nodesOf(template).find((node) => node.class === "COMPARISON");
-  Object.assign(comparison ?? {}, { left: listOf(call.children)[0] });
-  const count = {
-    ...call,
-    alias: "_counted",
-    function_name: "count",
-    distinct: true,
-    children: template.select_list,
-  };
+  const count = { ...call, alias: "_counted", function_name: "count", distinct: true, children: [counted] };
   const around = nodesOf(statement).filter((node) => ctesOf(node).length > 0 && nodesOf(node).includes(select));
   const probe = {
     ...select,
@@ -166,13 +174,9 @@ async function currencyNote(connection: DuckDBConnection, statement: Row, total:
   const held = (await connection.runAndReadAll(sources.join(" union "))).getRows().flat().map(String).sort();
   if (held.length < 2) return undefined;
   const currency = [...path.slice(0, -1), money.currency].map(quotedName).join(".");
-  const isMixed = await holdsMore(
-    connection,
-    statement,
-    total,
-    `case when 0 <> 0 then coalesce(${currency}, '') end`,
-    1,
-  );
+  const text = `case when 0 <> 0 then coalesce(${currency}, '') end`;
+  const counted = await expressionOf(connection, text, listOf(call.children)[0]);
+  const isMixed = await holdsMore(connection, statement, total, counted, 1);
   // Where the data cannot be asked, a query that looks at the currency is taken to have dealt with it.
   if (!(isMixed ?? !mentions(statement, money.currency))) return undefined;
   const subject = `${wordsOf(total)} ${isMixed ? "mixes" : "may mix"} currencies, so it is no amount of any one.`;
@@ -182,12 +186,11 @@ async function currencyNote(connection: DuckDBConnection, statement: Row, total:
 /** SQL skips a null, so a total of amounts that are partly unknown would pass for the whole. */
 async function unknownNote(connection: DuckDBConnection, statement: Row, total: Total): Promise<string | undefined> {
   const { call, path, money } = total;
-  if (pathOf(listOf(call.children)[0]).length === 0) return undefined;
   const lacking = money.columns.map(([table, name]) => `select 1 from held.${table} where ${quotedName(name)} is null`);
   if ((await connection.runAndReadAll(`${lacking.join(" union all ")} limit 1`)).currentRowCount === 0)
     return undefined;
-  if (!(await holdsMore(connection, statement, total, "case when 0 is not distinct from null then 1 end", 0)))
-    return undefined;
+  const counted = await unknownIn(connection, listOf(call.children)[0], path);
+  if (!(await holdsMore(connection, statement, total, counted, 0))) return undefined;
   return `${wordsOf(total)} leaves out rows whose ${path.at(-1)} is null, which is unknown and not zero. Count them, or filter them out.`;
 }
 
@@ -197,8 +200,12 @@ export async function totalNotes(
   tables: Map<TableName, Column[]>,
 ): Promise<string[]> {
   const statement = exactly(parsed);
-  const totals = totalsIn(statement, tables).slice(0, MAX_CHECKED);
-  const notes: string[] = [];
+  const totals = totalsIn(statement, tables);
+  const unchecked = totals.splice(MAX_CHECKED).length;
+  const notes =
+    unchecked > 0
+      ? [`Only the first ${MAX_CHECKED} totals were checked for mixed currencies and unknown amounts.`]
+      : [];
   for (const noteOn of [currencyNote, unknownNote]) {
     const noted = new Set<Money>();
     for (const total of totals) {

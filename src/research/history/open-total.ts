@@ -1,7 +1,7 @@
 // Reads the records behind a total under the reader's own rights, and for a past time puts them back as they were.
 import type { ContextReader } from "../../context/context-reader.ts";
 import type { Change } from "../../records/changes.ts";
-import type { Coverage } from "../../records/coverage.ts";
+import { type Coverage, isGap } from "../../records/coverage.ts";
 import type { Member } from "../../records/record-set.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { mapConcurrently } from "../../support/async.ts";
@@ -37,7 +37,12 @@ async function putBack(
       return { records, remark: "Too much has changed since then to undo, so its records are as they are now." };
     if (page.more) continue;
     const begins = Object.fromEntries(records.map(({ entity }) => [entity, page.begins[connection]?.[entity] ?? null]));
-    const past = asTheyWere(records, { begins, changes, gap: null }, asOf, false);
+    // A record may have been read live, with changes that a feed which is behind has yet to hear of.
+    const behind = page.coverage.find(isGap);
+    const gap = behind
+      ? `Its history is ${behind.status}, so later changes may not all be undone. ${behind.detail}`
+      : null;
+    const past = asTheyWere(records, { begins, changes, gap }, asOf, false);
     return { records: [...past.records, ...past.later], remark: past.remark };
   }
 }

@@ -81,9 +81,18 @@ describe.each(DIALECTS)("history on %s, when the replica is made again", (dialec
     ]);
   });
 
+  test("a remapped field keeps no old values, even in a record where both mappings agree", async () => {
+    const { reconnect, after } = await start();
+    const [other, same] = [{ custom: { Margin: 3 } }, { custom: { Margin: 9 } }];
+    await reconnect("new", [ACCOUNT, deal("1", "Demo", other), deal("2", "Demo", same)]);
+    expect((await after()).changes[1].fields).toContainEqual({ field: "custom.Margin" });
+  });
+
   test("records and fields that the new token cannot read leave it", async () => {
-    const { last, reconnect, after } = await start();
+    const { last, begins, reconnect, after } = await start();
     await reconnect("narrow", [ACCOUNT, deal("2", "Demo")]);
+    // A record went unexplained, so not every earlier change is known.
+    expect((await after()).begins).not.toEqual(begins);
     expect(await after(last)).toMatchObject({ behind: [], changes: [] });
     expect((await after()).changes).toMatchObject([moved("2", "Lead", "Demo")]);
   });

@@ -73,7 +73,10 @@ export class RecordRows implements Ledger {
       );
     }
     yield* batches.flush();
-    const isWhole = streams.every((stream) => this.#copies.of(stream).isWhole);
+    const isWhole = streams.every((stream) => {
+      const copy = this.#copies.of(stream);
+      return copy.isWhole && known.twins.covers(stream, copy.top);
+    });
     return { suppliers: tally.suppliers, remarks: tally.remarks(table, columns), isWhole };
   }
 }

@@ -62,7 +62,7 @@ function serve(port: MessagePort, snapshot: Snapshot): void {
     copies.set(next, { table, columns: digestOf(columns), ledger });
     const own = [...copies].filter(([, copy]) => copy.table === table);
     for (const [old] of own.slice(0, -MAX_COPIES)) copies.delete(old);
-    const text = `A sync was replacing records as ${table} was read, so some are missing. Ask again.`;
+    const text = `A sync was replacing records as ${table} was read, so some may be missing or doubled. Ask again.`;
     const wasTorn = !isWhole || !result.isWhole;
     return {
       ledger: next,

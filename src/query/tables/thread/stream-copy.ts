@@ -42,6 +42,11 @@ export class StreamCopy<Kept> {
     return this.#version !== undefined;
   }
 
+  /** The last row that was listed. Two copies of a stream with the same one saw the same records. */
+  get top(): number {
+    return this.#extent.top;
+  }
+
   each(visit: (kept: Kept, row: number, weight: number) => void): void {
     this.#kept.forEach((kept, at) => {
       if (kept !== undefined && kept !== null) visit(kept, this.#rows[at] as number, this.#weights[at] as number);

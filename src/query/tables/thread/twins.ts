@@ -45,6 +45,14 @@ export class Twins {
   /** The twins within each group of deals, by the digest of its members. */
   #groups = new Map<string, number[]>();
   #last: { version: string; linking: Linking; twins: Set<number> } | undefined;
+  #compared: BulkStream[] = [];
+
+  /** Whether the twins were found among all the records that a copy of the stream holds, as a sync may prevent. */
+  covers(stream: BulkStream, top: number): boolean {
+    if (this.#compared.every(({ id }) => id !== stream.id)) return true;
+    const copy = this.#copies.of(stream);
+    return copy.isWhole && copy.top === top;
+  }
 
   async keys(scanner: Scanner, snapshot: Snapshot, linking: Linking): Promise<ReadonlySet<number>> {
     const all = snapshot.streams.filter(({ kind }) => kind === "deal");
@@ -55,7 +63,8 @@ export class Twins {
     const connections = unique(streams.map(({ connection }) => connection));
     const byAccount = new Map<string | undefined, Deal[]>();
     let isWhole = true;
-    for (const stream of connections.length > 1 ? streams : []) {
+    this.#compared = connections.length > 1 ? streams : [];
+    for (const stream of this.#compared) {
       const copy = await this.#copies.catchUp(scanner, stream, { keep: (deal, row) => slim(deal, keyOf(stream, row)) });
       copy.each((deal) => addTo(byAccount, linking.place(deal).cells.account_id, deal));
       isWhole &&= copy.isWhole;
