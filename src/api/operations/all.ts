@@ -1,21 +1,21 @@
 import type { Operation } from "../operation.ts";
 import { scheduleOperations } from "../schedules/operations.ts";
-import { auditOperations } from "./audit.ts";
+import { auditOperations } from "./access/audit.ts";
 import { catalogOperations } from "./catalog.ts";
 import { changesOperation } from "./changes.ts";
 import { connectOperations } from "./connect.ts";
 import { connectionOperations } from "./connections.ts";
 import { erasureOperations } from "./erasure.ts";
 import { executeOperation } from "./execute.ts";
-import { keyOperations } from "./keys.ts";
+import { keyOperations } from "./access/keys.ts";
 import { oauthAppOperations } from "./oauth-apps.ts";
-import { policyOperations } from "./policy.ts";
+import { policyOperations } from "./access/policy.ts";
 import { queryOperations } from "./query.ts";
 import { findingsOperation, openOperation, recordOperation } from "./records.ts";
 import { syncOperations } from "./sync.ts";
 import { taskOperations } from "./tasks.ts";
-import { tokenOperations } from "./tokens.ts";
-import { workspaceOperations } from "./workspaces.ts";
+import { tokenOperations } from "./access/tokens.ts";
+import { workspaceOperations } from "./access/workspaces.ts";
 
 export const OPERATIONS: Operation[] = [
   ...workspaceOperations,

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { policySchema } from "../../support/config/access-schema.ts";
-import { type Operation, operation } from "../operation.ts";
+import { policySchema } from "../../../support/config/access-schema.ts";
+import { type Operation, operation } from "../../operation.ts";
 
 const rulesSchema = z.strictObject({ rules: policySchema });
 

@@ -1,14 +1,14 @@
 import { z } from "zod";
-import { auditEntrySchema } from "../../access/audit/entry.ts";
+import { auditEntrySchema } from "../../../access/audit/entry.ts";
 import {
   auditFilterSchema,
   exportAudit,
   listAudit,
   verdictSchema,
   verifyAudit,
-} from "../../access/audit/read-audit.ts";
-import { type Operation, operation, Stream } from "../operation.ts";
-import { pageBy, pageSchema, paging } from "../paging.ts";
+} from "../../../access/audit/read-audit.ts";
+import { type Operation, operation, Stream } from "../../operation.ts";
+import { pageBy, pageSchema, paging } from "../../paging.ts";
 
 const JSON_LINES = "application/x-ndjson";
 const SEQ = /^\d{1,15}$/;

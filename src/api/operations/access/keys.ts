@@ -9,13 +9,13 @@ import {
   listKeys,
   revokeKey,
   rotateKey,
-} from "../../access/credentials/api-keys.ts";
-import { KEY_REVOKED } from "../../access/credentials/present-rights.ts";
-import { credentialOf, type Principal, requireScope, scopesOfRole } from "../../access/principal.ts";
-import { AttacheError } from "../../support/errors.ts";
-import { abandonTasks } from "../../tasks/abandon.ts";
-import { idSchema, type Operation, operation } from "../operation.ts";
-import { pageBy, pageSchema, paging } from "../paging.ts";
+} from "../../../access/credentials/api-keys.ts";
+import { KEY_REVOKED } from "../../../access/credentials/present-rights.ts";
+import { credentialOf, type Principal, requireScope, scopesOfRole } from "../../../access/principal.ts";
+import { AttacheError } from "../../../support/errors.ts";
+import { abandonTasks } from "../../../tasks/abandon.ts";
+import { idSchema, type Operation, operation } from "../../operation.ts";
+import { pageBy, pageSchema, paging } from "../../paging.ts";
 
 const MAX_GRACE_SECONDS = 7 * 86_400;
 

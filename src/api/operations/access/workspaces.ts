@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { createWorkspace, listWorkspaces } from "../../access/workspaces.ts";
-import { nameSchema } from "../../support/config/config-schema.ts";
-import { type Operation, operation } from "../operation.ts";
-import { pageBy, pageSchema, paging } from "../paging.ts";
+import { createWorkspace, listWorkspaces } from "../../../access/workspaces.ts";
+import { nameSchema } from "../../../support/config/config-schema.ts";
+import { type Operation, operation } from "../../operation.ts";
+import { pageBy, pageSchema, paging } from "../../paging.ts";
 
 const named = z.strictObject({ name: nameSchema });
 

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { mintToken, TIERS } from "../../access/credentials/tokens.ts";
-import { scopesOf } from "../../access/principal.ts";
-import { originSchema, personSchema, roleSchema, scopeSchema } from "../../support/config/access-schema.ts";
-import { isoOrNull } from "../../support/time.ts";
-import { type Operation, operation } from "../operation.ts";
+import { mintToken, TIERS } from "../../../access/credentials/tokens.ts";
+import { scopesOf } from "../../../access/principal.ts";
+import { originSchema, personSchema, roleSchema, scopeSchema } from "../../../support/config/access-schema.ts";
+import { isoOrNull } from "../../../support/time.ts";
+import { type Operation, operation } from "../../operation.ts";
 
 export const tokenOperations: Operation[] = [
   operation({
