@@ -61,8 +61,8 @@ async function requestIn(
 }
 
 /** Wraps a task whose skill was only guessed, so its refusals and open questions also say what the agent can do. */
-function explainGuess(task: RunningTask, guess: string, skills: Map<string, Skill>): RunningTask {
-  const explained = (words: string): string => `${words}\n\n${guess} ${describeCapabilities(skills.values())}`;
+function explainGuess(task: RunningTask, guess: string, offer: () => string): RunningTask {
+  const explained = (words: string): string => `${words}\n\n${guess} ${offer()}`;
   const isOpen = (data: unknown): boolean =>
     data === undefined || (isObject(data) && Array.isArray(data.options) && data.options.length === 0);
   return task.with({
@@ -79,7 +79,29 @@ function isBareName(text: string): boolean {
   );
 }
 
-async function carryOut(task: RunningTask, name: string, conversation: Conversation): Promise<unknown> {
+/** The skill that reads every word of a request for which `name` was only a guess, if there is one. */
+async function betterThanGuess(
+  task: RunningTask,
+  name: string,
+  conversation: Conversation,
+): Promise<string | undefined> {
+  const { skills, router } = conversation;
+  if (conversation.named(task.message) !== undefined) return undefined;
+  const { skill, sure, basis } = router.route(task.message.request);
+  const { gives = "report" } = router.phrasesOf(name) ?? {};
+  const reader = router.phrases.find((one) => one.readsEveryWord && skills.get(one.skill)?.builtIn);
+  if (sure || basis === "asked" || skill !== name || reader?.skill === name || gives === "write" || gives === "query")
+    return undefined;
+  return (await reader?.readsEveryWord?.(task, gives === "report")) ? reader?.skill : undefined;
+}
+
+/** @param isCertain The skill has read every word, whatever the router made of them. */
+async function carryOut(
+  task: RunningTask,
+  name: string,
+  isCertain: boolean,
+  conversation: Conversation,
+): Promise<unknown> {
   const { skills, model, router } = conversation;
   const { request } = task.message;
   const routing = router.route(request);
@@ -103,7 +125,12 @@ async function carryOut(task: RunningTask, name: string, conversation: Conversat
       `None of my skills does that, and no model is configured to work it out.\n\n${describeCapabilities(skills.values())}`,
     );
   }
-  const guess = isRouted && !routing.sure && routing.basis !== "asked" && `I took this for ${name}, which was a guess.`;
+  const guess =
+    isRouted &&
+    !isCertain &&
+    !routing.sure &&
+    routing.basis !== "asked" &&
+    `I took this for ${name}, which was a guess.`;
   const routed: Routed = {
     cautions: guess && !isBareName(request.text) ? [guess] : [],
     unrouted: skill.builtIn ? router.otherRequests(request.text, name) : [],
@@ -114,7 +141,12 @@ async function carryOut(task: RunningTask, name: string, conversation: Conversat
           )
         : undefined,
   };
-  const closing = await skill.code.run((guess ? explainGuess(task, guess, skills) : task).with({ routed }));
+  // A skill that reads the words itself refuses with examples of its own.
+  const offer = (): string =>
+    router.phrasesOf(name)?.takes
+      ? "Ask “what can you do?” for the other skills."
+      : describeCapabilities(skills.values());
+  const closing = await skill.code.run((guess ? explainGuess(task, guess, offer) : task).with({ routed }));
   await task.remember(
     MEMORY,
     router.phrasesOf(name)?.gives === "write"
@@ -147,9 +179,11 @@ export async function converse(start: RunningTask, accepted: string, conversatio
     const request = await requestIn(task, message, conversation);
     const read = { ...message, request };
     if (message !== start.message || request !== message.request) name = await conversation.reassign(read);
+    const better = await betterThanGuess(task.with({ message: read }), name, conversation);
+    name = better ?? name;
     if (name !== accepted) await task.annotate({ handedTo: name });
     try {
-      const closing = await carryOut(task.with({ message: read }), name, conversation);
+      const closing = await carryOut(task.with({ message: read }), name, better !== undefined, conversation);
       return repeats !== false && report && typeof closing === "string" ? `${closing}\n\n${report}` : closing;
     } catch (error) {
       if (!(error instanceof NewRequest)) throw error;

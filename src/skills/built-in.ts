@@ -19,6 +19,7 @@ import { phrases as meetingPrep } from "./meeting-prep/phrases.ts";
 import { prepareMeeting } from "./meeting-prep/run.ts";
 import { phrases as portfolio } from "./portfolio/phrases.ts";
 import { answerPortfolio, queryInWords } from "./portfolio/run.ts";
+import { readsEveryWord } from "./portfolio/second-look.ts";
 import { phrases as schedule } from "./schedule/phrases.ts";
 import { makeSchedule } from "./schedule/run.ts";
 import { phrases as crmUpdate } from "./update-crm/phrases.ts";
@@ -40,7 +41,7 @@ export const BUILT_IN: BuiltInSkills = {
     { ...accountChanges, run: reportChanges },
     { ...callSummary, run: summariseCall },
     { ...competitorWatch, run: watchCompetitors },
-    { ...portfolio, run: answerPortfolio },
+    { ...portfolio, run: answerPortfolio, readsEveryWord },
     { ...dealRisk, run: assessDeals },
   ],
 };

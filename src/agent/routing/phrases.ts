@@ -1,6 +1,7 @@
 // What a skill tells the router about the requests that it takes, and the word lists that several skills share.
 // Patterns read lower-case text in which each capitalised name is masked as "name".
 import type { ResearchSettings } from "../../support/config/config-schema.ts";
+import type { RunningTask } from "../skill-loading/running-task.ts";
 
 export interface Phrases {
   skill: string;
@@ -25,6 +26,11 @@ export interface Phrases {
    * cues of the skills after it.
    */
   takes?: (text: string) => "wholly" | "partly" | undefined;
+  /**
+   * Whether the skill understands all of a request, given the caller's records. If so, it wins over another that was a guess.
+   * @param isReport The guessed skill gives a report.
+   */
+  readsEveryWord?: (task: RunningTask, isReport: boolean) => Promise<boolean>;
   /** Whether words change this skill's last request. The skill is then sent that request, with them in `followUps`. */
   refines?: (text: string) => boolean;
   /** Names that point to the skill, such as the configured competitors. */

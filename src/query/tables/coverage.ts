@@ -91,6 +91,8 @@ export async function tablesCoverage(
   const said = remarks.filter(({ columns }) => isUsed(columns));
   const coverage = entries
     .filter((entry) => isGap(entry) || !onlyLinks(entry.connection))
+    // A connection that has only other kinds of record is not empty, and its sync is not broken.
+    .map((entry) => ({ ...entry, detail: entry.detail.replace(/^No records\./, `No ${tables.join(" or ")}.`) }))
     .map((entry) => withRemarks(entry, said));
   for (const [table, read] of opened) {
     if (await isSupplied(bulk, table, read)) continue;

@@ -167,6 +167,15 @@ export async function optionalAccount(task: ResearchTask, request: ResearchReque
   return (await wantsAccount(task, request)) ? (await resolveAccount(task, request)).account : undefined;
 }
 
+/** Whether the conversation may already be about an account, which a request that names none goes on about. */
+export function hasEarlierAccount(task: ResearchTask): Promise<boolean> {
+  return task.step("has-earlier-account", async () => {
+    const lookUp = (wanted: Subject): Promise<SearchResult> =>
+      searchAccounts(wanted, (query) => findAccounts(task, query, undefined));
+    return Boolean((await task.recall(MEMORY)) ?? (await accountInBackground(task.message.request.background, lookUp)));
+  });
+}
+
 export function rememberAccount(task: ResearchTask, account: Account | undefined): Promise<void> {
   return task.remember(MEMORY, account ?? null);
 }

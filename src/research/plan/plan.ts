@@ -1,5 +1,7 @@
 // plan/ reads a question about many records into a small typed plan, and says a plan in words. This file is the plan.
 
+export const MAX_QUESTION_LENGTH = 600;
+
 export type Table =
   "accounts" | "contacts" | "deals" | "calls" | "tickets" | "invoices" | "subscriptions" | "issues" | "messages";
 
@@ -107,6 +109,9 @@ export class Unclear extends Error {
     this.choice = choice;
   }
 }
+
+/** Thrown for words that are neither in the vocabulary nor real values. */
+export class UnknownWords extends Unclear {}
 
 export function columnOf({ columns }: Pick<Catalog, "columns">, table: Table, name?: string): Column | undefined {
   return columns.find((one) => one.table === table && one.name === name);

@@ -1,9 +1,10 @@
 // A question's terms, with which of them have been given a meaning. One that has none when reading ends is refused.
+import { isEnglish } from "../../text/english-words.ts";
 import { quoted } from "../../text/wording.ts";
-import { type Catalog, type Column, columnOf, type Table, Unclear } from "./plan.ts";
-import { isJoint, type Term, type TermOf, termsOf } from "./terms/terms.ts";
+import { type Catalog, type Column, columnOf, type Table, Unclear, UnknownWords } from "./plan.ts";
+import { isJoint, isListed, type Term, type TermOf, termsOf } from "./terms/terms.ts";
 import { isAccount, ValueIndex } from "./terms/values.ts";
-import { stateNamed } from "./terms/vocabulary.ts";
+import { SQL_TOPICS, stateNamed } from "./terms/vocabulary.ts";
 
 const MAX_WORDS_NAMED = 5;
 const REVENUES = ["the amount of their won deals", "their own annual revenue"];
@@ -115,7 +116,9 @@ export class Question {
       // "Maya Smith" is one unknown name, though "Maya" is known.
       const start = before?.kind === "value" && this.touches(before, run[0]) ? before.start : run[0]?.start;
       const words = this.text.slice(start, run.at(-1)?.end);
-      const columns = [before, after].flatMap((one) =>
+      const isEveryday = words.split(/\s+/).every((word) => isEnglish(word, "everyday"));
+      // In "which reps grew", the word after the field is its verb and none of its values.
+      const columns = (isEveryday ? [after] : [before, after]).flatMap((one) =>
         one?.kind === "field" && !one.isWho ? Object.values(one.on) : [],
       );
       const lead = this.text.slice(0, start);
@@ -124,13 +127,19 @@ export class Question {
         : /\b(?:based|located) in $/i.test(lead)
           ? ["location"]
           : [];
-      const nearest = index.nearest(words, [...columns, ...hinted]);
+      const nearest = index.nearest(words, [...columns, ...hinted], !isEveryday || hinted.length > 0);
       return (
         quoted(words) +
         (nearest.length > 0 ? ` (the nearest real values are ${nearest.map((one) => quoted(one)).join(", ")})` : "")
       );
     });
-    throw new Unclear(`I did not understand ${named.join(", ")}, and found no such value in the records.`);
+    const pointers = Object.entries(SQL_TOPICS).flatMap(([table, list]) => {
+      const term = this.all("unknown").find(({ text }) => isListed(list, text.toLowerCase()));
+      return term ? ` For ${quoted(term.text)}, try SQL on the table ${table}.` : [];
+    });
+    throw new UnknownWords(
+      `I did not understand ${named.join(", ")}. I know the names of owners, stages, products, places and accounts in the records that were read.${pointers.join("")}`,
+    );
   }
 
   /** Refuses the question if a term that could change the answer has been given no meaning. */

@@ -34,7 +34,8 @@ function requireOneSet(question: Question, { main: { nouns } }: Scopes, joined: 
   for (const [at, noun] of nouns.slice(1).entries()) {
     const previous = nouns[at] as Term;
     const link = question.between(previous, noun).findLast((one) => isJoint(one, "and", "or", "versus"));
-    if (!link) continue;
+    // A later sentence, such as "Return the account names", speaks of the same records.
+    if (!link || (!noun.money && /[.?!]\s/.test(question.text.slice(link.end, noun.start)))) continue;
     const sides = ({ terms }: Joined): boolean[] => [
       terms.some(({ start }) => start < link.start),
       terms.some(({ start }) => start > link.start),
@@ -222,6 +223,27 @@ function readOne(text: string, catalog: Catalog, earlier: Plan | undefined): Pla
   return plan;
 }
 
+/** "In dollars" picks no records where none names a currency. It then only says what the caller takes the amounts to be. */
+function withoutUnnamedCurrency(plan: Plan): Plan {
+  const { where, measures, ranking, readings } = plan;
+  const figures = [
+    ...measures.flatMap((one) => ("column" in one && one.of !== "share" ? [one.column] : [])),
+    ...where.flatMap((one) => (one.is === "within" ? [one.column] : [])),
+    ranking?.column,
+  ];
+  const unit = where.find(
+    (one) =>
+      one.is === "one-of" &&
+      one.column.isEmpty &&
+      one.values.length === 1 &&
+      figures.some((money) => money?.table === one.column.table && money.currency === one.column.name),
+  );
+  if (!unit) return plan;
+  const note =
+    "The amounts name no currency, so they are given as they stand, and may not be in the one that you named.";
+  return { ...plan, where: where.filter((one) => one !== unit), readings: [...readings, note] };
+}
+
 /** Refuses a plan whose figures would mislead. */
 function requireSound({ table, where, groups, measures }: Plan): void {
   const statusTest = flattened(where.filter((one) => testedBy(one) !== undefined || one.is === "all")).find(
@@ -253,7 +275,7 @@ export function readPlan(text: string, followUps: string[], catalog: Catalog): P
     (earlier, words) => readOne(words, catalog, earlier),
     readOne(text, catalog, undefined),
   );
-  const read = { ...last, where: simplified(last.where) };
+  const read = withoutUnnamedCurrency({ ...last, where: simplified(last.where) });
   requireSound(read);
   const plan = { ...read, measures: completed(catalog, read) };
   requireFilled(plan);

@@ -118,6 +118,8 @@ export function planWords({ table, where, groups, measures, having, ranking }: P
   const by = ranking?.column ? columnBeside(ranking.column, table) : names[0];
   const isDate = ranking?.column?.type === "date";
   const way = ranking?.descending ? (isDate ? "latest" : "highest") : isDate ? "earliest" : "lowest";
+  const isCount = !ranking?.column && measures[0]?.of === "count";
+  const best = isCount ? `${ranking?.descending ? "most" : "fewest"} ${table}` : `${way} ${by}`;
   const each = ranking?.within.map((one) => groupWords(one, table)).join(" and ");
   const words = joined([
     joined(
@@ -128,11 +130,16 @@ export function planWords({ table, where, groups, measures, having, ranking }: P
       " where ",
     ),
     groups.length > 0 && `by ${groups.map((one) => groupWords(one, table)).join(" and ")}`,
-    having.length > 0 && `keeping those whose ${names[0]} is ${boundWords(having)}`,
+    having.length > 0 &&
+      (isCount
+        ? `keeping those with ${boundWords(having)} ${table}`
+        : `keeping those whose ${names[0]} is ${boundWords(having)}`),
     ranking &&
       joined(
         [
-          ranking.limit ? `the ${ranking.limit} with the ${way} ${by}` : `${way} ${by} first`,
+          ranking.limit
+            ? `keeping the ${ranking.limit === 1 ? "one" : ranking.limit} with the ${best}`
+            : `${best} first`,
           each && `in each ${each}`,
         ],
         " ",

@@ -115,6 +115,9 @@ function listSql(plan: Plan, columns: Column[], writer: Writer, from: string): P
   const selected = [
     ...within.map((one, at) => aliased(keySql(writer, one), keys[at] ?? "")),
     ...all.map((one) => aliased(writer.column(one), nameOf(one))),
+    ...where
+      .flatMap((one) => (table === "accounts" && one.is === "related" && one.count ? [one] : []))
+      .map((one, at) => `${writer.relatedCount(one)} AS matching_${one.table}${at > 0 ? `_${at + 1}` : ""}`),
   ];
   const ranked = ranking?.column;
   const units = ranked?.isMixed ? unitsOf(ranked) : [];

@@ -111,6 +111,11 @@ function checksOf(plan: Plan, { writer }: Compiled): Check[] {
     ...(ranking?.column && ranking.limit ? [ranking.column] : []),
     ...groups.flatMap(({ column, grain }) => (isCut || grain ? [column] : [])),
   ];
+  // An amount of 0 changes nothing of the biggest.
+  const lowered = [
+    ...measures.flatMap((one) => ("column" in one && one.column && one.of !== "max" ? [one.column] : [])),
+    ...(ranking?.column && ranking.limit && !ranking.descending ? [ranking.column] : []),
+  ];
   const isRated = measures.some(({ of }) => of === "win-rate");
   const counted = isOnlyRate ? `${all} AND ${status} IN ('won', 'lost')` : all;
   return [
@@ -120,7 +125,7 @@ function checksOf(plan: Plan, { writer }: Compiled): Check[] {
       note: (records: string) =>
         `Left out of the ${groups.some((one) => one.column === column) ? "groups" : "figures"}, with ${lacking(column)}: ${records}.`,
     })),
-    ...[...new Set(needed)]
+    ...[...new Set(lowered)]
       .filter(({ type }) => type === "money")
       .map((column) => ({
         test: `${all} AND ${writer.column(column)} = 0`,
@@ -209,6 +214,9 @@ export function planNotes(
   ];
   const isUnnamed = ({ table: own, currency }: Column): boolean =>
     columns.some((one) => one.table === own && one.name === currency && one.isEmpty);
+  const isPicked = ({ table: own, currency }: Column): boolean =>
+    conditions.some((one) => one.is === "one-of" && one.column.table === own && one.column.name === currency) &&
+    !conditions.some((one) => one.is === "not" && testedBy(one)?.name === currency);
   const missed = conditions.flatMap((one) => {
     const range = one.is === "during" ? one.column.range : undefined;
     const isOutside = one.is === "during" && range && ((one.first ?? "") > range[1] || (one.last ?? "9") < range[0]);
@@ -226,7 +234,7 @@ export function planNotes(
     ...compared.map(({ column, bounds }) =>
       currencyIn(bounds)
         ? isUnnamed(column) && "The amounts name no currency, so they were compared as they stand."
-        : column.isMixed && "No currency was given, so each amount was compared in its own.",
+        : column.isMixed && !isPicked(column) && "No currency was given, so each amount was compared in its own.",
     ),
     table === "deals" &&
       money?.type === "money" &&

@@ -1,16 +1,18 @@
 import { DOUBT, type Phrases } from "../../agent/routing/phrases.ts";
 import { isAdjective, isNoun } from "../../research/plan/question.ts";
 import { isJoint, plainTerms, type Term } from "../../research/plan/terms/terms.ts";
+import { isEnglish } from "../../text/english-words.ts";
 
 const NAME = "Zzz";
 const NAME_RUN = /\p{Lu}[\p{L}&-]*(?: \p{Lu}[\p{L}&-]*)+/gu;
-const LEAD = "(?:(?:and|now|ok|okay|great|thanks|but|please|can you|could you|can i (?:get|have))[,.! ]+)*";
+const LEAD =
+  "(?:(?:and|now|ok|okay|great|thanks|but|please|kindly|can you|could you|would you|can i (?:get|have))[,.! ]+)*";
 const NARROWS = new RegExp(
-  `^${LEAD}(?:(?:same|again)[, ]+(?:but )?)?(?:only|just|exclud\\w+|without|except|not|(?:what|how) about)\\b`,
+  `^${LEAD}(?:(?:same|again)[, ]+(?:but )?)?(?:only|just|filter|narrow|limit|restrict|exclud\\w+|without|except|not|(?:what|how) about)\\b`,
   "i",
 );
 const GOES_ON = new RegExp(
-  `^${LEAD}(?:and|now|also|same|by|per|in|for|as|over|under|since|split|break|group|sort|top|bottom|csv|export|(?:how many|how much|total|average)(?=[\\s?]*$))\\b`,
+  `^${LEAD}(?:and|now|also|same|by|per|in|for|as|over|under|since|split|break|slice|segment|roll|group|sort|top|bottom|csv|export|(?:how many|how much|total|average)(?=[\\s?]*$))\\b`,
   "i",
 );
 const POINTS_BACK = /\b(?:ones|those|these|them|(?:that|it|this) (?:down |up )?(?:by|as|to|in))\b|\bcsv\b/i;
@@ -65,8 +67,11 @@ function asksForTable(terms: Term[], wording: string): boolean {
     (first.money === true &&
       terms.some((one) => one.kind === "state" || one.kind === "period" || one.kind === "field"));
   // "Open tickets at Acme" and "any overdue invoices?" are topics of a brief.
+  const hasCondition =
+    terms.slice(terms.indexOf(first) + 1).some(({ kind }) => kind !== "unknown" && kind !== "joint") ||
+    (first.table === "deals" && terms.some((one) => one.kind === "state" && one.name === "overdue"));
   const isOfOne =
-    /^any\b/.test(wording) ||
+    (/^any\b/.test(wording) && !hasCondition) ||
     (terms.some(({ kind }) => kind === "unknown") &&
       first.table !== "accounts" &&
       nouns.some(({ table }) => table !== "deals"));
@@ -80,7 +85,8 @@ function masked(run: string, at: number): string {
   return at === 0 && first && first.kind !== "unknown" && first.kind !== "table" ? `${first.text} ${NAME}` : NAME;
 }
 
-function takes(text: string): "wholly" | "partly" | undefined {
+/** The terms of a request, and its unknown words that are no names. Undefined when it is about an earlier account. */
+function wordsIn(text: string): { wording: string; terms: Term[]; strange: string[] } | undefined {
   const hasCase = /(?:^|\s)\p{Ll}/u.test(text);
   // Several capitalised words are a name whatever they say, as "Pipeline Risk Partners" is. One is if it is unknown.
   const wording = hasCase ? text.replace(NAME_RUN, masked) : text;
@@ -96,6 +102,25 @@ function takes(text: string): "wholly" | "partly" | undefined {
     const isName = hasCase && (words.startsWith(NAME) || (start > 0 && /^\p{Lu}/u.test(words)));
     return kind === "unknown" && !isName ? [words.toLowerCase()] : [];
   });
+  return { wording, terms, strange };
+}
+
+/** Whether the words are about records, and hold no doubt, so that it is worth reading them against the caller's values. */
+export function mayBeQuestion(text: string): boolean {
+  const read = wordsIn(text);
+  return (
+    read !== undefined &&
+    !DOUBT.test(read.strange.join(" ")) &&
+    // An unknown word may be a name in lower case, unless it is a common one.
+    read.strange.every((word) => !isEnglish(word, "commonest")) &&
+    read.terms.some(({ kind }) => kind === "table" || kind === "state")
+  );
+}
+
+function takes(text: string): "wholly" | "partly" | undefined {
+  const read = wordsIn(text);
+  if (!read) return undefined;
+  const { wording, terms, strange } = read;
   if (
     DOUBT.test(strange.join(" ")) ||
     strange.includes("won't") ||

@@ -4,7 +4,14 @@ import type { RunningTask } from "../../agent/skill-loading/running-task.ts";
 import { traceResult } from "../../claims/sql/result.ts";
 import { isGap } from "../../records/coverage.ts";
 import { withoutAsides } from "../../research/plan/asides.ts";
-import { type Catalog, flattened, type Plan, Unclear } from "../../research/plan/plan.ts";
+import {
+  type Catalog,
+  flattened,
+  MAX_QUESTION_LENGTH,
+  type Plan,
+  Unclear,
+  UnknownWords,
+} from "../../research/plan/plan.ts";
 import { readPlan } from "../../research/plan/read-plan.ts";
 import { planWords } from "../../research/plan/words.ts";
 import { momentOf, openRequest, type SkillRequest } from "../../research/report/report-task.ts";
@@ -12,7 +19,7 @@ import { isObject } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { addDays } from "../../text/spoken-dates.ts";
-import { count, groupDigits, quoted } from "../../text/wording.ts";
+import { count, groupDigits, joined, quoted } from "../../text/wording.ts";
 import { type Surveyed, survey } from "./catalog.ts";
 import { askWhich } from "./choice.ts";
 import { compile, MAX_CSV_ROWS, MAX_ROWS } from "./compile.ts";
@@ -20,9 +27,9 @@ import { withMovingDays } from "./moving-days.ts";
 import { absenceNotes, leftOut, planNotes } from "./notes.ts";
 import { acceptsCsv, deliverTable } from "./table.ts";
 import { tableEvidence } from "./table-evidence.ts";
+import { unreadFiles } from "./unread-files.ts";
 import { answerWithModel } from "./with-model.ts";
 
-const MAX_QUESTION_LENGTH = 600;
 const MAX_FOLLOW_UPS = 20;
 const FIELDS = {
   sql: z.string().trim().min(1).optional(),
@@ -35,11 +42,9 @@ const WHAT_CAN_BE_ASKED = `I can count, total, average, rank or list deals, acco
 
 - How many deals were won last quarter?
 - Open pipeline by owner
-- Win rate by product
-- Top 5 accounts by won revenue
 - Which renewals in the next 60 days have an urgent ticket open?
 
-For anything else, send \`{ "sql": "..." }\`.`;
+For usage, findings, signals, changes and anything else, send \`{ "sql": "..." }\`.`;
 
 /**
  * Reads the plan, asking the caller wherever a word could mean several things.
@@ -145,9 +150,10 @@ async function answerByPlan(
     const gaps = surveyed.coverage
       .filter(isGap)
       .map(({ connection, status, detail }) => ` ${connection} (${status}): ${detail}`);
+    const unread = error instanceof UnknownWords && (await unreadFiles(task, surveyed.coverage));
     // A value or a column may be missing only because its source could not be read.
     throw error instanceof Unclear
-      ? new Unclear(error.message + gaps.filter((gap) => !error.message.includes(gap)).join(""))
+      ? new Unclear(joined([error.message, unread], " ") + gaps.filter((gap) => !error.message.includes(gap)).join(""))
       : error;
   }
 }

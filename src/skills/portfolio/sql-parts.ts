@@ -54,6 +54,13 @@ function codeOf(currency: string): string {
   return currency === "$" ? "USD" : currency === "¥" ? "JPY" : currency;
 }
 
+type Related = Condition & { is: "related" };
+
+/** A row for each account of each record that fits. */
+function accountsSql({ table, where }: Related): string {
+  return `SELECT unnest(account_ids) AS account FROM ${table}${where.length > 0 ? ` WHERE ${new Writer(table).all(where)}` : ""}`;
+}
+
 /** Writes columns and conditions for one table, alone or joined to its accounts. */
 export class Writer {
   readonly #table: Table;
@@ -146,9 +153,15 @@ export class Writer {
     return this.#table === "accounts" ? test : `(${this.account} IS NOT NULL AND ${test})`;
   }
 
+  /** How many of the account's other records fit. */
+  relatedCount(related: Related): string {
+    return `(SELECT count(*) FROM (${accountsSql(related)}) WHERE account = ${this.#table}.account_id)`;
+  }
+
   /** A test of membership, so that an account's other records never multiply a row. */
-  #related({ table, where, count }: Condition & { is: "related" }): string {
-    const inner = `SELECT unnest(account_ids) AS account FROM ${table}${where.length > 0 ? ` WHERE ${new Writer(table).all(where)}` : ""}`;
+  #related(related: Related): string {
+    const { count } = related;
+    const inner = accountsSql(related);
     if (!count) return `${this.account} IN (${inner})`;
     const counted = `SELECT account FROM (${inner}) GROUP BY account HAVING`;
     const bounds = boundsSql("count(*)", count);

@@ -72,6 +72,8 @@ const REQUESTS: Record<string, string[]> = {
     "total value of the pipeline in retail",
     "which reps lose the most deals in medical?",
     "Maya's open deals",
+    "Any open deals that are past their close date?",
+    "any overdue deals?",
     "accounts with no calls in 30 days",
   ],
   "competitor-watch": [

@@ -1,8 +1,9 @@
 // Questions on a real export. Each answer is worked out here from the files, without the product's code.
 import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
-import { test } from "vitest";
-import { expectAnswers } from "../../fixtures/agent/tables.ts";
+import { describe, expect, test } from "vitest";
+import { ask } from "../../fixtures/agent/reports.ts";
+import { type Case, expectAnswers, inParts } from "../../fixtures/agent/tables.ts";
 import { testServer } from "../../fixtures/server.ts";
 import { hasTestData, testDataPath } from "../../fixtures/test-data.ts";
 
@@ -36,8 +37,12 @@ const top = (size: number, rows: Row[], key: string, figure: Figure): string[] =
       .slice(0, Math.abs(size)),
   );
 
-test.skipIf(!hasTestData)("questions on the Maven export are answered exactly, or refused", async () => {
-  const path = testDataPath("data/maven-crm");
+const maven = async () =>
+  (
+    await testServer({ connections: { crm: { connector: "files", config: { path: testDataPath("data/maven-crm") } } } })
+  ).connect();
+
+function casesOf(path: string): Case[] {
   const read = (name: string): Row[] => parse(readFileSync(`${path}/${name}.csv`), { columns: true });
   const accounts = read("accounts").map((row): Row => ({ ...row, value: Number(row.employees) }));
   const named = new Map(accounts.map((one) => [one.account, one]));
@@ -60,8 +65,7 @@ test.skipIf(!hasTestData)("questions on the Maven export are answered exactly, o
   ];
   const buyers = new Set(where(won, { product: "GTK 500" }).map(({ account }) => account));
   const darcel = { rep: "Darcel Schlecht" };
-  const server = await testServer({ connections: { crm: { connector: "files", config: { path } } } });
-  await expectAnswers(await server.connect(), [
+  return [
     ["How many opportunities are there in total?", deals.length],
     ["How many deals were won in Q2 2017?", count(between(won, "2017-04-01", "2017-06-30"))],
     ["# of deals won in Q3", count(between(won, "2017-07-01", "2017-09-30"))],
@@ -166,5 +170,23 @@ test.skipIf(!hasTestData)("questions on the Maven export are answered exactly, o
     ["how many accounts have no tickets", /no tickets among the records/],
     ["average revenue per account", /of counts or totals/],
     ["won revenue of Acme Corporation and its subsidiaries", /“subsidiaries”/],
-  ]);
+    ["What is the total won revenue in dollars?", sum(won)],
+    ["how many deals are in EUR", /has a value for “currency”/],
+    ["reps with more than 100 won deals", shown(groups(won, "rep", count).filter(([, one]) => one > 100))],
+    ["revenue by manager", /“manager”.* Not read: .*sales\\?_teams\.csv/],
+  ];
+}
+
+describe.skipIf(!hasTestData)("the Maven export", () => {
+  const parts = hasTestData ? inParts(casesOf(testDataPath("data/maven-crm"))) : [];
+  test.each(parts)("questions are answered exactly, or refused: part %$", async ({ cases }) => {
+    await expectAnswers(await maven(), cases);
+  });
+
+  test("amounts of 0 and a currency that no record names are noted only where they matter", async () => {
+    const client = await maven();
+    const notes = async (text: string): Promise<string> => (await ask(client, text)).report.notes.join(" ");
+    expect(await notes("3 biggest deals")).not.toContain("with 0");
+    expect(await notes("average deal size in dollars")).toMatch(/name no currency.*with 0 as the amount/);
+  });
 });

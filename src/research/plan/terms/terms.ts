@@ -7,7 +7,7 @@ import type { Bound, Catalog, Operator, Table } from "../plan.ts";
 import { type Span, spanAt } from "./spans.ts";
 import { type Figure, keyOf, SCALES, type Token, tokensOf } from "./tokens.ts";
 import { type Found, ValueIndex } from "./values.ts";
-import { type Joint, type Meaning, VOCABULARY } from "./vocabulary.ts";
+import { DATE_VERBS, type Joint, LABELS, type Meaning, OPENERS, VOCABULARY } from "./vocabulary.ts";
 
 type Sense =
   | Meaning
@@ -51,6 +51,9 @@ const SUFFIXES: Record<string, Operator> = {
   "and under": "<=",
 };
 
+const FILLER: Sense[] = [{ kind: "joint", joint: "filler" }];
+
+const keySets = new Map<string, Set<string>>();
 let spellings: string[] | undefined;
 let lexicon: Map<string, Meaning[]> | undefined;
 
@@ -61,6 +64,13 @@ function phrases(): Map<string, Meaning[]> {
   );
   const nouns = entries.filter(([, [first]]) => first && ["table", "field", "grain"].includes(first.kind));
   return (lexicon = new Map([...nouns.map(([key, meanings]) => [`${key}s`, meanings] as const), ...entries]));
+}
+
+/** Whether a list of the vocabulary has the phrase. */
+export function isListed(list: string, key: string): boolean {
+  const keys = keySets.get(list) ?? new Set(list.split(",").map(keyOf));
+  keySets.set(list, keys);
+  return keys.has(key);
 }
 
 export function isJoint(term: Term | undefined, ...joints: Joint[]): boolean {
@@ -198,6 +208,28 @@ function customFields({ columns }: Catalog): Map<string, Meaning[]> {
   );
 }
 
+/** Whether nothing but courtesies stands between the start of a sentence and `start`. */
+function opensSentence(text: string, earlier: Term[], start: number): boolean {
+  const last = earlier.findLast((one) => !isJoint(one, "filler", "comma", "and", "also", "only"));
+  const isArticle = /\b(?:the|an?|our|their|its|in|at|of|for|on|from) +$/i.test(text.slice(0, start));
+  return !isArticle && (!last || /[.?!:;]\s|\n/.test(text.slice(last.end, start)));
+}
+
+/** The term as a filler, if it is a verb that only ties a date to the period after it. */
+function withoutDateVerb(term: Term, at: number, terms: Term[]): Term {
+  if (term.kind !== "unknown" || !isListed(DATE_VERBS, keyOf(term.text))) return term;
+  const before = terms.slice(0, at).findLast((one) => !isJoint(one, "is"));
+  const next = terms.slice(at + 1).find((one) => !isJoint(one, "filler"));
+  const isDate =
+    (before?.kind === "table" && before.renewal === true) ||
+    (before?.kind === "field" && Object.values(before.on).every((name) => /_(?:date|at)$/.test(name)));
+  // "Renewals fall 2026" names a season.
+  const isLinked =
+    next?.kind === "period" &&
+    (terms[at + 1] !== next || /^(?:in|within|between|before|after|this|next)\b/i.test(next.text));
+  return isDate && isLinked ? { ...term, kind: "joint", joint: "filler" } : term;
+}
+
 export function termsOf(text: string, catalog: Catalog): Term[] {
   const index = new ValueIndex(catalog);
   const custom = customFields(catalog);
@@ -212,10 +244,15 @@ export function termsOf(text: string, catalog: Catalog): Term[] {
   const wordAt = (rest: Token[]): Match | undefined =>
     longest(rest, (keys) => custom.get(keys.join(" ")) ?? phrases().get(keys.join(" ")));
 
-  const matchAt = (at: number): Match | undefined => {
+  const matchAt = (at: number, earlier: Term[]): Match | undefined => {
     const rest = tokens.slice(at, at + 2 * MAX_PHRASE_TOKENS);
     const [{ start, key } = { start: 0, key: "" }] = rest;
     if (key === "," || key === ";") return { length: 1, senses: [{ kind: "joint", joint: "comma" }] };
+    const isFirst = opensSentence(text, earlier, start);
+    const opening = (list: string): Match | undefined =>
+      isFirst ? longest(rest, (keys) => (isListed(list, keys.join(" ")) ? FILLER : undefined)) : undefined;
+    const label = opening(LABELS);
+    if (label && text[rest[label.length - 1]?.end ?? 0] === ":") return label;
     const word = wordAt(rest);
     const span = spanAt(text, start);
     const period = span && {
@@ -245,6 +282,7 @@ export function termsOf(text: string, catalog: Catalog): Term[] {
       boundsIn(rest, word),
       currencyIn(rest),
       whole,
+      opening(OPENERS),
       part,
       slip,
     ];
@@ -255,7 +293,7 @@ export function termsOf(text: string, catalog: Catalog): Term[] {
   const read = (): Term[] => {
     const terms: Term[] = [];
     for (let at = 0; at < tokens.length; ) {
-      const { length, senses } = matchAt(at) ?? { length: 1, senses: [{ kind: "unknown" }] };
+      const { length, senses } = matchAt(at, terms) ?? { length: 1, senses: [{ kind: "unknown" }] };
       const own = tokens.slice(at, at + length);
       const [start, end] = [own[0]?.start ?? 0, own.at(-1)?.end ?? 0];
       const isMended = own.some((one) => mended.has(one));
@@ -269,7 +307,7 @@ export function termsOf(text: string, catalog: Catalog): Term[] {
         });
       at += length;
     }
-    return terms;
+    return terms.map(withoutDateVerb);
   };
   const terms = read();
   for (const [at, token] of tokens.entries()) {

@@ -96,11 +96,17 @@ export class ValueIndex {
     return values.length > 0 && !values.some(isAccount) ? { values, how: "slip" } : undefined;
   }
 
-  /** The real values most like `words`: of the named columns if there are any, or else only those that are close. */
-  nearest(words: string, columns: string[]): string[] {
-    const own = this.#values.filter(({ column }) => columns.includes(column.name));
+  /**
+   * The real values most like `words`: of the named columns if there are any, or else only those that are close.
+   * @param mayBeName False for everyday words, which are not taken for a person or a company that is spelt like them.
+   */
+  nearest(words: string, columns: string[], mayBeName: boolean): string[] {
+    const isName = (one: RealValue): boolean =>
+      PEOPLE.test(one.column.name) || isAccount(one) || one.column.name === "parent_name";
+    const values = this.#values.filter((one) => mayBeName || !isName(one) || nameWords(one.label).includes(words));
+    const own = values.filter(({ column }) => columns.includes(column.name));
     const { close, others } = nearestTexts(words, [
-      ...new Set((own.length > 0 ? own : this.#values).map(({ label }) => label)),
+      ...new Set((own.length > 0 ? own : values).map(({ label }) => label)),
     ]);
     return [...close, ...(own.length > 0 ? others : [])].slice(0, MAX_NEAREST);
   }

@@ -231,9 +231,9 @@ const FIELDS: [words: string, on: ByTable<string>][] = [
 ];
 
 const JOINTS: Record<Exclude<Joint, "comma">, string> = {
-  by: "by, per, each, for each, for every, in each, at each, of each, grouped by, group by, broken down by, breakdown by, split by, in terms of, based on, measured by, ranked by",
+  by: "by, per, each, for each, for every, in each, at each, of each, grouped by, group by, broken down by, broken out by, breakdown by, split by, sliced by, segmented by, bucketed by, in terms of, based on, measured by, ranked by",
   sort: "sorted by, sort by, ordered by, order by",
-  not: "not, non, never, except, except for, excluding, exclude, other than, apart from, aside from, besides, outside, but not, everyone but, anyone but, everything but, anything but, all but, ignoring, ignore, leaving out, leave out, not counting, not including, skip, skipping, omit, omitting, minus, isnt, arent, wasnt, werent, hasnt, havent, hadnt, doesnt, dont, didnt, neither, yet to",
+  not: "not, non, never, except, except for, excluding, exclude, other than, apart from, aside from, besides, outside, but not, everyone but, anyone but, everything but, anything but, all but, ignoring, ignore, leaving out, leave out, not counting, not including, skip, skipping, omit, omitting, filter out, minus, isnt, arent, wasnt, werent, hasnt, havent, hadnt, doesnt, dont, didnt, neither, yet to",
   no: "no, without, zero, missing, lacking, lack, lacks, blank, empty",
   and: "and, but, plus, as well as",
   or: "or, nor",
@@ -242,9 +242,9 @@ const JOINTS: Record<Exclude<Joint, "comma">, string> = {
   is: "is, are, was, were, comes from, come from, came from, ended up, end up",
   that: "that, whose, where",
   which: "which",
-  list: "list, name, names",
+  list: "list, name, names, enumerate, itemize, itemise, listing, list out, make a list, make me a list, generate a list, create a list",
   me: "my, mine, i own, do i own, do i have, i have, did i, have i, i won, i lost, owned by me, assigned to me",
-  only: "only, just",
+  only: "only, just, filter to, filter for, filtered to, narrow to, narrow down to, narrow it to, narrow that to, narrow it down to, narrow that down to, limit to, limited to, limit it to, limit that to, restrict to, restricted to, restrict it to, restrict that to",
   all: "all, every",
   both: "both",
   together: "combined, together, altogether, between them",
@@ -252,7 +252,7 @@ const JOINTS: Record<Exclude<Joint, "comma">, string> = {
   current: "current",
   again: "same, again, instead",
   distinct: "distinct, different, unique",
-  csv: "csv, spreadsheet, csv file",
+  csv: "csv, spreadsheet, csv file, csv format",
   ago: "ago",
   old: "old",
   filler: `a, an, the, of, in, on, at, for, from, to, as, into, across, among, during, within, what, whats, do, does, did, be, been, we, weve,
@@ -263,7 +263,11 @@ const JOINTS: Record<Exclude<Joint, "comma">, string> = {
     own, owns, owned, handled, handle, handles, managed, manage, manages, assigned, belong, belongs, belonging, work, works, worked, working, hold, holds, held, carry, carrying,
     based, located, headquartered, sitting, marked, priced, denominated, attached, associated, linked, recorded, listed, set, exist, on file, on record, in the crm, in our crm, in the system, in the data, in the dataset,
     table, breakdown, break down, broken down, down, split, distribution, compare, whole, entire, the team, our team, whole team, single, individual, records, details, look like, looks like, is there, are there, won / won + lost, won / closed, won divided by won plus lost, won out of won and lost, won over won plus lost,
-    took, take, takes, lasted, lasting`,
+    took, take, takes, lasted, lasting,
+    kindly, cheers, many thanks, thanks a lot, thanks in advance, much appreciated, if possible, if you can, when you can, when you get a chance, when you have a moment, asap, for me, for us,
+    good morning, good afternoon, good evening, will you, would you mind, do you mind, are you able to, may i, id love, i wonder, im wondering, im looking for, i am looking for, we want, wed like, we would like, lets, let us, go ahead and, by any chance, happen to,
+    as json, in json, json format, as markdown, in markdown, markdown table, markdown format, table form, table format, tabular form, tabular format,
+    the result, the results, the answer, your answer, be concise, be brief, keep it short, keep it brief, briefly, no explanation, no explanation needed, no commentary, without commentary, without explanation, nothing else`,
 };
 
 const table = (name: Table, more: Partial<Meaning & { kind: "table" }> = {}): Meaning => ({
@@ -372,6 +376,32 @@ export const VOCABULARY: [words: string, ...meanings: Meaning[]][] = [
   ["longer than", operator(">", "length")],
   ["shorter than", operator("<", "length")],
 ];
+
+/** Words that ask for an answer where they open a sentence. Elsewhere they may restrict it, as in "the Acme group". */
+export const OPENERS = `identify, determine, figure out, find out, check, check whether, check if, see if, confirm, retrieve, look for, search for, query, select, extract, grab, gather, collect all,
+  bring up, surface, locate, pick out, point out, spit out, print, print out, output, present, produce, compile, assemble, put together, tabulate, tally, tally up, state, indicate, specify, send me, share with me, remind me,
+  respond with, reply with, answer with, answer, format, make a table, generate a table, create a table, build a table, build a list, generate a report, run a report,
+  return only, return just, only return, just return, output only, give only, just give, just tell, give me just, give me only,
+  break, break out, break up, group, slice, segment, bucket, aggregate, roll up, break this, split this, group this, slice this, show this, break that out, break it out, break that up, break it up, roll that up, roll it up`;
+
+/** Words that head a request when a colon follows them. */
+export const LABELS =
+  "task, question, q, request, query, goal, objective, instruction, instructions, ask, todo, output, format, output format";
+
+/** Verbs that only tie a date to its period, as in "whose renewal falls in Q1". Said of a figure, they mean more. */
+export const DATE_VERBS =
+  "fall, falls, falling, fell, land, lands, landing, lie, lies, occur, occurs, occurring, happen, happens, happening, come, comes, scheduled";
+
+/** Words for what only the tables that need SQL hold. */
+export const SQL_TOPICS: Record<string, string> = {
+  usage:
+    "usage, seat, seats, license, licenses, licence, licences, login, logins, users, adoption, utilization, utilisation, metric, metrics",
+  findings:
+    "finding, findings, objection, objections, commitment, commitments, promised, complained, complaint, complaints, sentiment, praise",
+  signals: "signal, signals, churn, churning",
+  changes:
+    "change, changes, changed, moved, pushed, slipped, history, grew, grown, shrank, shrunk, increased, decreased",
+};
 
 /** Other names of places. One counts only when the caller's tables hold the place. */
 export const PLACE_NAMES: string[][] = [
