@@ -345,7 +345,7 @@ describe("a request's words", () => {
       /^I took this for deal-risk, which was a guess/,
     );
     await expectOutcomes(client, [
-      ["What is the biggest deal in the pipeline?", "the 1 with the highest amount"],
+      ["What is the biggest deal in the pipeline?", "the one with the highest amount"],
       ["Total open pipeline by owner", "Total amount of deals where status is open, by owner"],
       ["only the ones in EUR", /^REJECTED That narrows an earlier list/],
     ]);

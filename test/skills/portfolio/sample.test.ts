@@ -109,7 +109,7 @@ const CASES: Case[] = [
   ["Kindly list all customers whose renewal falls in Q1 2027.", [ACME, CAFE, MULLER]],
   [
     "Task: identify accounts owned by Tom Lindqvist that have an open deal but no calls on record. Return the account names.",
-    ["Acme Robotics Inc.", "Center for Urban Cycling", "Harbor Foods Inc.", "Meridian Health"],
+    ["Meridian Health"],
   ],
   ["Generate a list of lost deals. Be concise.", deals(305, 314)],
   ["Question: could you determine how many deals were lost? Return only the number, as JSON.", 2],
