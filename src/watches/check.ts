@@ -2,9 +2,9 @@
 import type { FeedEnd } from "../context/changes/feed-ends.ts";
 import type { ContextReader } from "../context/context-reader.ts";
 import type { Query } from "../query/result.ts";
-import type { TableName } from "../records/tables.ts";
 import type { Position } from "../records/changes.ts";
 import type { Coverage } from "../records/coverage.ts";
+import type { TableName } from "../records/tables.ts";
 import type { DraftSection, Report } from "../research/report/report.ts";
 import type { ResearchSettings } from "../support/config/config-schema.ts";
 import { DAY_MS } from "../support/time.ts";
@@ -13,6 +13,8 @@ import { DAY_MS } from "../support/time.ts";
 export const WHOLE = "";
 export const QUERY_ENTITY = "(query)";
 const MIN_RETRY_MS = 2000;
+/** A denial may be a failure to learn who may read, so for this long the changes behind one are kept for later. */
+const MAX_HELD_MS = 3_600_000;
 
 /** One check of one watch, under its caller's rights of that moment. */
 export interface Check {
@@ -25,6 +27,8 @@ export interface Check {
   now: number;
   /** Read before any record. A change past these is left for the next check, which it has woken or will. */
   ends: FeedEnd[];
+  /** Where the feeds end by now. */
+  readEnds(): Promise<FeedEnd[]>;
 }
 
 /** For each connection, the last change that has been accounted for. */
@@ -41,8 +45,8 @@ export interface SubjectState {
 export interface Subject<State extends SubjectState = SubjectState> {
   subject: string;
   state: State;
-  /** The keys by which a change wakes it. */
-  keys: string[];
+  /** The keys by which a change wakes it. Absent when they stay as they were. */
+  keys?: string[];
 }
 
 /** An alert, before its citations are numbered. */
@@ -85,6 +89,45 @@ export function isAtEnd(places: Places, { connection, position }: FeedEnd): bool
   return seqIn(places, connection, position) === position[1];
 }
 
+/** By connection, since when it could not be read. It is 0 for one that never could, for which nothing is kept. */
+export type Unreadable = Record<string, number>;
+
+export function isUnread({ status }: Coverage): boolean {
+  return status === "failed" || status === "denied";
+}
+
+/** @param began Gives the time for a connection that `last` does not have. */
+export function unreadableIn(
+  coverage: Coverage[],
+  last: Unreadable | undefined,
+  began: (one: Coverage) => number,
+): Unreadable {
+  return Object.fromEntries(
+    coverage.filter(isUnread).map((one) => [one.connection, last?.[one.connection] ?? began(one)]),
+  );
+}
+
+export function isRecent(since: number | undefined, now: number): boolean {
+  return since !== undefined && now - since < MAX_HELD_MS;
+}
+
+/** The connections whose changes are kept for later: those that fail, and those that were denied lately. */
+export function heldAmong(coverage: Coverage[], unreadable: Unreadable, now: number): string[] {
+  return coverage.flatMap(({ connection, status }) =>
+    status === "failed" || isRecent(unreadable[connection], now) ? connection : [],
+  );
+}
+
+/** The feeds' ends, but for the held connections, which keep their last places. */
+export function placesHolding(ends: FeedEnd[], last: Places, held: string[]): Places {
+  return Object.fromEntries(
+    ends.map(({ connection, position }) => [
+      connection,
+      held.includes(connection) ? [position[0], seqIn(last, connection, position)] : position,
+    ]),
+  );
+}
+
 export function conditionsAt(ends: FeedEnd[]): string {
   return ends.map(({ condition }) => condition).join();
 }
@@ -102,4 +145,9 @@ export function nextMidnight(now: number): number {
 /** When to look again at what has been awaited since `since`: the longer the wait, the less often. */
 export function nextTry(since: number, now: number): number {
   return now + Math.max(MIN_RETRY_MS, Math.round((now - since) / 2));
+}
+
+/** When to look again at connections that are held, and at midnight if that is sooner. */
+export function nextLook(held: string[], unreadable: Unreadable, now: number): number {
+  return Math.min(nextMidnight(now), ...held.map((connection) => nextTry(unreadable[connection] ?? now, now)));
 }

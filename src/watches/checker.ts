@@ -3,8 +3,9 @@ import type { AuditLog } from "../access/audit/audit-log.ts";
 import type { Policies } from "../access/policy/policies.ts";
 import { policyRefusal } from "../access/policy/policy.ts";
 import type { Principal } from "../access/principal.ts";
-import { feedEnds } from "../context/changes/feed-ends.ts";
+import { type FeedEnd, feedEnds } from "../context/changes/feed-ends.ts";
 import type { ContextStore } from "../context/context-store.ts";
+import type { Asker, Queries } from "../query/queries.ts";
 import type { Storage } from "../storage/database.ts";
 import { DIALECT_SQL } from "../storage/dialect-sql.ts";
 import type { Db } from "../storage/tables.ts";
@@ -16,10 +17,9 @@ import type { TimerSettings } from "../tasks/standing/spec.ts";
 import type { StandingTasks } from "../tasks/standing/standing-tasks.ts";
 import { escapeMarkdown } from "../text/markdown-text.ts";
 import { joined } from "../text/wording.ts";
-import { checkAccounts } from "./accounts/check-accounts.ts";
+import { checkAccounts, type StatesOf } from "./accounts/check-accounts.ts";
 import { artifactOf, sourceDownAlert } from "./alert.ts";
 import { type Check, isCurrent, type Outcome, type SubjectState, WHOLE } from "./check.ts";
-import type { Asker, Queries } from "../query/queries.ts";
 import { checkRows, type RowsState } from "./rows/check-rows.ts";
 import { type Target, WATCH, type WatchSpec, type WatchState } from "./spec.ts";
 import {
@@ -28,6 +28,7 @@ import {
   dueSubjects,
   type SubjectRow,
   saveSubjects,
+  statesOf,
   timersOf,
   type WatchRow,
   WOKEN_TIMER,
@@ -63,6 +64,7 @@ export async function openCheck(
   signal: AbortSignal,
 ): Promise<Check> {
   const { principal, task } = asker;
+  const readEnds = (): Promise<FeedEnd[]> => feedEnds(storage.db, principal.workspace);
   return {
     records: context.readerFor(principal, task),
     settings: config.research,
@@ -70,15 +72,21 @@ export async function openCheck(
     query: (sql, options) => queries.run(asker, sql, { ...options, signal }),
     rightsKey: (tables) => queries.rightsKey(principal, tables, signal),
     now: Date.now(),
-    ends: await feedEnds(storage.db, principal.workspace),
+    ends: await readEnds(),
+    readEnds,
   };
 }
 
-async function outcomeOf(check: Check, target: Target, due: Map<string, SubjectState>): Promise<Outcome> {
+async function outcomeOf(
+  check: Check,
+  target: Target,
+  due: Map<string, SubjectState>,
+  stored: StatesOf,
+): Promise<Outcome> {
   if (due.size === 0) return { subjects: [], dropped: [], alerts: [], coverage: [] };
   return target.type === "query"
     ? checkRows(check, target, due.get(WHOLE) as RowsState)
-    : checkAccounts(check, target, due);
+    : checkAccounts(check, target, due, stored);
 }
 
 export class Checker {
@@ -108,6 +116,17 @@ export class Checker {
     const isPosted = await standing.post(id, post);
     counts.watchCheckTime.observe([], performance.now() - startedAt);
     if (isPosted) counts.alerts.add([], post.artifacts?.length ?? 0);
+    else await this.#rearm(id);
+  }
+
+  /** A check that lost its commit has moved nothing on, and its timer is cleared unless it is set again. */
+  async #rearm(id: string): Promise<void> {
+    const timers: TimerSettings = {};
+    const write = async (tx: Db): Promise<boolean> => {
+      Object.assign(timers, await timersOf(tx, id));
+      return true;
+    };
+    await this.#parts.standing.post(id, { write, timers });
   }
 
   async #postFor(watch: WatchRow, principal: Principal): Promise<Post> {
@@ -123,7 +142,9 @@ export class Checker {
       isCurrent(state, check) ? "current" : "behind",
     );
     const due = new Map(behind.map(({ subject, state }) => [subject, state]));
-    const outcome = await outcomeOf(check, target, due);
+    const outcome = await outcomeOf(check, target, due, (subjects) =>
+      statesOf(storage.db, DIALECT_SQL[storage.dialect], id, subjects),
+    );
 
     const last = JSON.parse(watch.state) as WatchState;
     const fallen = downAmong(check, outcome.coverage).filter((connection) => !last.down.includes(connection));

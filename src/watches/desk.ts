@@ -92,7 +92,7 @@ export class WatchDesk {
       );
     }
     const baseline = await this.#ofAccounts(target, [...accounts.values()]);
-    const subjects = [listOf(check, target, [...accounts.keys()]), ...baseline.subjects];
+    const subjects = [listOf(check, target, [...accounts.keys()], coverage), ...baseline.subjects];
     return { ...baseline, subjects, coverage: mergedCoverage([...baseline.coverage, ...coverage]) };
   }
 

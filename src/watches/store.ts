@@ -1,10 +1,10 @@
 // A watch's rows. They are written only under the lock of its task, together with the timers that they call for.
 import { sql } from "kysely";
-import { batchInsert } from "../storage/statement.ts";
 import type { DialectSql } from "../storage/dialect-sql.ts";
+import { batchInsert } from "../storage/statement.ts";
 import type { Db, Tables } from "../storage/tables.ts";
 import type { TimerSettings } from "../tasks/standing/spec.ts";
-import type { Subject } from "./check.ts";
+import type { Subject, SubjectState } from "./check.ts";
 
 /** Two timers, so that a change never waits behind the checks of every watch at midnight. */
 export const WOKEN_TIMER = "watch-woken";
@@ -20,8 +20,33 @@ export function dueSubjects(db: Db, id: string, now: number): Promise<SubjectRow
   return db.selectFrom("watch_subjects").selectAll().where("task_id", "=", id).where("due_at", "<=", now).execute();
 }
 
+export async function statesOf(
+  db: Db,
+  dialect: DialectSql,
+  id: string,
+  subjects: string[],
+): Promise<Map<string, SubjectState>> {
+  const own = db.selectFrom("watch_subjects").select(["subject", "state"]).where("task_id", "=", id);
+  const rows = await own.where(sql<boolean>`${dialect.oneOf(sql`subject`, subjects)}`).execute();
+  return new Map(rows.map(({ subject, state }) => [subject, JSON.parse(state) as SubjectState]));
+}
+
+/** Makes a check that is under way lose its commit, since it may have read what has been erased. It is then run again. */
+export async function outdateCheck(db: Db, id: string): Promise<void> {
+  await db
+    .updateTable("watches")
+    .set((eb) => ({ version: eb("version", "+", 1) }))
+    .where("task_id", "=", id)
+    .execute();
+}
+
 /** Makes a subject's keys these, and tells whether any is new. */
-async function replaceKeys(tx: Db, dialect: DialectSql, watch: Watch, { subject, keys }: Subject): Promise<boolean> {
+async function replaceKeys(
+  tx: Db,
+  dialect: DialectSql,
+  watch: Watch,
+  { subject, keys }: Required<Subject>,
+): Promise<boolean> {
   const { task_id, workspace } = watch;
   const rows = await tx
     .selectFrom("watch_keys")
@@ -47,7 +72,7 @@ export async function saveSubjects(
   tx: Db,
   dialect: DialectSql,
   watch: Watch,
-  subjects: (Omit<Subject, "keys"> & Partial<Subject>)[],
+  subjects: Subject[],
   wakes: Map<string, number>,
 ): Promise<void> {
   const { task_id, workspace } = watch;

@@ -50,7 +50,7 @@ describe.each(DIALECTS)("on %s", (dialect) => {
       metrics: { raised: ["close-date-pushed"] },
       coverage: [{ connection: "crm", status: "ok" }],
     });
-    expect(claims(pushed).join()).toContain("moved from 10 Jan 2099 to 10 Feb 2099");
+    expect(claims(pushed)).toEqual([expect.stringMatching(/moved from 10 Jan 2099 to 10 Feb 2099, on [^.]+\.$/)]);
     expect(claims(pushed, "why-it-matters").join()).toContain("An invoice is overdue");
     expect(claims(pushed, "what-to-do")).toEqual(["Ask what is holding up “Fleet”."]);
 
@@ -69,7 +69,9 @@ describe.each(DIALECTS)("on %s", (dialect) => {
       [[CALM, URGENT.replace("Maple Freight", "Birch Foods")], [], ["urgent-ticket"]],
     ]) {
       await change("tickets.csv", tickets(...(rows as string[])));
-      expect(await maple.news(), String(rows)).toMatchObject([{ metrics: { raised, cleared } }]);
+      const alerts = await maple.news();
+      expect(alerts, String(rows)).toMatchObject([{ metrics: { raised, cleared } }]);
+      expect(claims(alerts[0])).toHaveLength(1);
     }
 
     const stored = JSON.stringify([
@@ -240,6 +242,19 @@ test("an alert holds only what policy allows at that moment, and rights that com
   await eventually(async () => expect((await client.get(maple.id)).status.state).toBe("TASK_STATE_CANCELED"));
 });
 
+test("a reopened deal's earlier setbacks are no news", async () => {
+  const { watch, change } = await start();
+  const maple = await watch("watch Maple Freight");
+  for (const stage of ["Negotiation", "Closed Lost"]) {
+    await change("deals.csv", deals(fleet({ stage, date: "2099-02-10" }), kitchens()));
+    expect(await maple.news()).toHaveLength(1);
+  }
+  await change("deals.csv", deals(fleet({ date: "2099-02-10" }), kitchens()));
+  const [alert] = await maple.news();
+  expect(alert.metrics.raised).toEqual(["stage-back"]);
+  expect(claims(alert)).toEqual([expect.stringMatching(/^Deal reopened.*to “Negotiation”\.$/)]);
+});
+
 test("a check that keeps failing is said on the task, and its alert comes once it works", async () => {
   const { watch, change, server, client, db, quiet } = await start();
   const maple = await watch("watch Maple Freight");
@@ -263,7 +278,8 @@ test("a check that keeps failing is said on the task, and its alert comes once i
 test("a query's rows alert as they enter, change and leave", async () => {
   const { watch, change, client } = await start();
   const sql = "select id, name, amount from deals where amount > 100";
-  const [rows, spoken, total] = [
+  const [unnamed, rows, spoken, total] = [
+    await watch({ sql: "select name, amount, currency, close_date from deals where amount > 100" }),
     await watch({ sql }),
     await watch("Tell me when a deal goes over $100"),
     await watch({ sql: "select sum(amount) as total from deals" }),
@@ -272,6 +288,11 @@ test("a query's rows alert as they enter, change and leave", async () => {
   await change("deals.csv", deals(fleet({ amount: 950 }), kitchens(200)));
   const [alert] = await rows.news();
   expect(alert.metrics).toMatchObject({ entered: 1, changed: 1, left: 0 });
+  expect(claims(alert)).toContain("Changed: “Fleet”: amount changed from USD 900 to USD 950.");
+  expect(claims((await unnamed.news())[0])).toEqual([
+    "Entered: name Kitchens, amount USD 200, close date 1 Mar 2099.",
+    "Changed: name Fleet, currency USD, close date 10 Jan 2099: amount changed from USD 900 to USD 950.",
+  ]);
   expect(alert.evidence).toContainEqual(expect.objectContaining({ recordId: "D9", connection: "crm" }));
   expect(alert.evidence).toContainEqual(
     expect.objectContaining({
@@ -281,7 +302,7 @@ test("a query's rows alert as they enter, change and leave", async () => {
     }),
   );
   expect(await spoken.news()).toMatchObject([{ metrics: { entered: 1, changed: 0 } }]);
-  expect(await total.news()).toMatchObject([{ metrics: { changed: 1 } }]);
+  expect((await total.news()).map((one) => claims(one))).toEqual([["Changed: the result: total is now 1,150."]]);
   await change("deals.csv", deals(kitchens(20)));
   expect((await rows.news()).flatMap((one) => claims(one)).sort()).toEqual([
     "Left: D1. It was deleted.",

@@ -4,6 +4,7 @@ import type { Db } from "../../storage/tables.ts";
 import { hasStored, taskPages } from "../../tasks/deletion.ts";
 import { assignmentOf, type TaskRow } from "../../tasks/log/task-row.ts";
 import type { TaskService } from "../../tasks/task-service.ts";
+import { outdateCheck } from "../../watches/store.ts";
 
 export type TaskTest = (row: TaskRow) => boolean | Promise<boolean>;
 
@@ -28,7 +29,10 @@ export async function eraseTasks(
     const chosen: TaskRow[] = [];
     for (const row of page) {
       if (await test(row)) chosen.push(row);
-      else if (postTest && assignmentOf(row).standing) total.alerts += await tasks.standing.erasePosts(row, postTest);
+      else if (postTest && assignmentOf(row).standing) {
+        await outdateCheck(storage.db, row.id);
+        total.alerts += await tasks.standing.erasePosts(row, postTest);
+      }
     }
     const { deleted, canceled } = await tasks.delete(chosen);
     total.deleted += deleted;

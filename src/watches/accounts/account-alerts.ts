@@ -1,9 +1,12 @@
 // Words the news of accounts: what changed, why it matters beside their other facts, and what to do.
+import type { Change } from "../../records/changes.ts";
 import { dealName } from "../../research/dossier/account-facts.ts";
 import { coverageOf } from "../../research/dossier/coverage.ts";
 import { mergedCoverage } from "../../research/dossier/scan.ts";
+import { describeField } from "../../research/history/change-words.ts";
 import { byWeight, type News, newsIn } from "../../research/history/news.ts";
-import { keyOfChange } from "../../research/history/past.ts";
+import { keyInFeed, keyOfChange } from "../../research/history/past.ts";
+import type { Setback } from "../../research/history/setbacks.ts";
 import { type DraftClaim, notShown } from "../../research/report/evidence.ts";
 import { describeFinding } from "../../research/sections/findings.ts";
 import { summarySection } from "../../research/sections/outlook.ts";
@@ -12,7 +15,7 @@ import { clip, count, joined, quoted, sentence } from "../../text/wording.ts";
 import type { AlertDraft } from "../check.ts";
 import { type Checked, type Cleared, NAMELESS } from "./check-account.ts";
 import { isRisky } from "./narrow.ts";
-import { familyOf } from "./raised.ts";
+import { familyOf, isSetback } from "./raised.ts";
 
 /** When more accounts than this have news at one check, they share one alert. */
 const MAX_SEPARATE = 5;
@@ -20,6 +23,14 @@ const MAX_SUMMED = 25;
 const MAX_CLAIMS = 15;
 const MAX_ACTIONS = 5;
 const MAX_IN_DATA = 100;
+
+/** The field whose old and new values a setback's own words give. */
+const FIELD_TOLD: Record<Setback["kind"], string> = {
+  "close-date-pushed": "closeDate",
+  "amount-cut": "amount",
+  "stage-back": "stage",
+  "owner-changed": "owner",
+};
 
 export const TITLES = { changed: "What changed", matters: "Why it matters", actions: "What to do" };
 
@@ -44,6 +55,43 @@ function clearing({ kind, was, removal }: Cleared, { dossier }: Checked, news: N
     ? describeFinding(settled)
     : { ...was.signal, text: `No longer so: ${was.signal.text}` };
   return { text: `${label} ${text}`, cites };
+}
+
+/** A change without the fields that the setbacks which came with it have told. */
+function untold(change: Change, { appeared }: Checked): Change {
+  const isReopening = change.fields.some(({ field, old }) => field === "status" && (old === "won" || old === "lost"));
+  const told = appeared.flatMap(({ signal }) => {
+    if (!isSetback(signal) || signal.change !== change) return [];
+    return signal.kind === "stage-back" && isReopening ? "status" : FIELD_TOLD[signal.kind];
+  });
+  return { ...change, fields: change.fields.filter(({ field }) => !told.includes(field)) };
+}
+
+/** Tells each change once. One that raised or cleared a signal is part of that signal's claim. */
+function whatChanged(checked: Checked, cleared: DraftClaim[]): DraftClaim[] {
+  const leads = [
+    ...checked.appeared.map(({ signal, record }) => ({
+      claim: signal as DraftClaim,
+      key: record && keyInFeed(record),
+    })),
+    ...checked.cleared.map(({ was, removal }, at) => ({
+      claim: cleared[at] as DraftClaim,
+      key: removal ? keyOfChange(removal) : was?.record && keyInFeed(was.record),
+    })),
+  ].filter(({ claim }) => claim.cites.length > 0);
+  const rest: DraftClaim[] = [];
+  const changes = checked.changes.map((change) => untold(change, checked));
+  for (const news of newsIn(checked.dossier, changes).sort(byWeight)) {
+    const { type, kind, change, text, cites } = news;
+    const lead = change && leads.find(({ key }) => key === keyOfChange(change));
+    // No signal tells what else became of the account itself, or a new deal's stage and amount.
+    if (!lead || kind === "account" || (kind === "deal" && type === "created")) rest.push(news);
+    else if (type !== "created") {
+      const more = type === "removed" ? text : `In its record, ${change.fields.map(describeField).join("; ")}.`;
+      lead.claim = { text: `${lead.claim.text} ${more}`, cites: [...lead.claim.cites, ...cites] };
+    }
+  }
+  return [...leads.map(({ claim }) => claim), ...rest];
 }
 
 function followUp({ record, change, cites }: News, { dossier }: Checked): DraftClaim {
@@ -81,8 +129,9 @@ function actionsFor(checked: Checked, news: News[], cleared: DraftClaim[]): Draf
 export function accountAlert(checked: Checked): AlertDraft | undefined {
   const { dossier, appeared, changes } = checked;
   const news = newsIn(dossier, changes).sort(byWeight);
-  const cleared = checked.cleared.map((one) => clearing(one, checked, news)).filter(({ cites }) => cites.length > 0);
-  const claims = [...appeared.map(({ signal }) => signal), ...cleared, ...news];
+  const clearings = checked.cleared.map((one) => clearing(one, checked, news));
+  const cleared = clearings.filter(({ cites }) => cites.length > 0);
+  const claims = whatChanged(checked, clearings);
   if (!claims[0]) return undefined;
   const told = new Set(appeared.map(({ signal }) => signal.headline));
   const others = findSignals(dossier).filter((signal) => isRisk(signal) && !told.has(signal.headline));

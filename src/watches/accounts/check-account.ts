@@ -1,7 +1,7 @@
 // Compares an account with what it was at its last check, and gives the news and the state to keep.
 import { digestOf } from "../../context/changes/account-links.ts";
 import type { Account } from "../../records/account.ts";
-import { type Change, isUndoable, type Position } from "../../records/changes.ts";
+import { type Change, isUndoable } from "../../records/changes.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { Dossier } from "../../research/dossier/dossier.ts";
 import { withinDeadline } from "../../research/dossier/sources.ts";
@@ -10,22 +10,26 @@ import { DAY_MS } from "../../support/time.ts";
 import {
   type Check,
   conditionsAt,
+  heldAmong,
   isAtEnd,
+  isRecent,
+  nextLook,
   nextMidnight,
   nextTry,
   type Places,
   placesAt,
+  placesHolding,
   type Subject,
   type SubjectState,
   seqIn,
+  type Unreadable,
+  unreadableIn,
 } from "../check.ts";
 import { accountKeys, recordKey } from "../keys.ts";
 import type { RaisedKind } from "../spec.ts";
 import { isSetback, type Raised, raisedOn } from "./raised.ts";
 import { Versions } from "./versions.ts";
 
-/** A denial may be a failure to learn who may read, so for this long the changes behind one are kept for later. */
-const DENIAL_HELD_MS = 3_600_000;
 /** How long the model's reading of a new conversation is waited for. */
 const READING_AWAITED_MS = DAY_MS;
 const MAX_AWAITED = 100;
@@ -37,6 +41,8 @@ export const NAMELESS = "-";
 
 export interface AccountState extends SubjectState {
   members: { connection: string; id: string }[];
+  /** Digests of the domains by which records were linked to it. */
+  domains?: string[];
   /** The last check, and the last at which no source was failing. */
   at: number;
   wholeAt: number;
@@ -44,8 +50,7 @@ export interface AccountState extends SubjectState {
   aheadAt: number | null;
   /** By key, what stood raised, with a digest of its record. */
   raised: Record<string, [kind: RaisedKind, record: string | null]>;
-  /** By connection, since when one that had been read has been unreadable. */
-  unreadable: Record<string, number>;
+  unreadable: Unreadable;
   /** By digest, since when a new conversation has awaited the model. */
   awaited: Record<string, number>;
   /** It has just become the owner's, so only the change that made it so, and later ones, are news. */
@@ -100,19 +105,39 @@ function movedOn(
   { ends, now }: Check,
   { sources }: Versions,
   last: AccountState,
-): Pick<AccountState, "places" | "unreadable"> {
-  const [places, unreadable] = [placesAt(ends), {} as AccountState["unreadable"]];
-  for (const { connection, position, isInheriting } of ends) {
-    const held: Position = [position[0], seqIn(last.places, connection, position)];
-    if (isInheriting) places[connection] = held;
-    const status = sources.find(({ coverage }) => coverage.connection === connection)?.coverage.status;
-    if (status !== "failed" && status !== "denied") continue;
-    // One that was denied from the start is no fault, so nothing is kept for it.
-    const began = status === "denied" && last.conditions === "" ? 0 : now;
-    const since = (unreadable[connection] = last.unreadable[connection] ?? began);
-    if (status === "failed" || now - since < DENIAL_HELD_MS) places[connection] = held;
-  }
-  return { places, unreadable };
+): Pick<AccountState, "places" | "unreadable"> & { held: string[] } {
+  const coverage = sources.map((source) => source.coverage);
+  // One that was denied from the start is no fault, so nothing is kept for it. A member's has been read.
+  const unreadable = unreadableIn(coverage, last.unreadable, ({ connection, status }) =>
+    status === "denied" && last.conditions === "" && !last.members.some((one) => one.connection === connection)
+      ? 0
+      : now,
+  );
+  const held = heldAmong(coverage, unreadable, now);
+  const inheriting = ends.flatMap(({ connection, isInheriting }) => (isInheriting ? connection : []));
+  return { places: placesHolding(ends, last.places, [...held, ...inheriting]), unreadable, held };
+}
+
+/**
+ * Without a member that gives the account its name or a domain, other connections' records read as absent. So while
+ * that member's connection is held, nothing moves on. Gives undefined when the account can be compared.
+ */
+async function heldWhole(
+  check: Check,
+  versions: Versions,
+  subject: string,
+  last: AccountState,
+): Promise<Checked | undefined> {
+  const { now } = check;
+  const { unreadable, held } = movedOn(check, versions, last);
+  const missing = held.filter((connection) => last.members.some((one) => one.connection === connection));
+  const domains = versions.account.domains.map(digestOf);
+  const isUnlinked =
+    last.domains?.some((one) => !domains.includes(one)) && missing.some((one) => isRecent(unreadable[one], now));
+  if (missing.length === 0 || (versions.account.name !== NAMELESS && !isUnlinked)) return undefined;
+  const state = { ...last, unreadable, nextAt: nextLook(missing, unreadable, now) };
+  const dossier = await versions.at(last.places, now);
+  return { subject: { subject, state }, dossier, standing: [], changes: [], appeared: [], cleared: [] };
 }
 
 function isNew(one: Raised, before: Map<string, Raised>): boolean {
@@ -173,9 +198,11 @@ async function compare(check: Check, versions: Versions, last: AccountState): Pr
   const removals = new Map(changes.filter(isRemoval).map((change) => [digestOf(keyOfChange(change)), change]));
   const isByRemoval = ({ signal }: Raised): boolean =>
     removals.size > 0 && last.conditions !== "" && OF_ABSENCE.includes(signal.kind);
-  const appeared = [...standing.values()].filter(
-    (one) => isNew(one, before) || (!(one.key in last.raised) && (isNew(one, unsure) || isByRemoval(one))),
-  );
+  // A deal that is reopened shows its earlier setbacks again, and those are no news.
+  const isOld = ({ signal }: Raised): boolean => isSetback(signal) && !changes.includes(signal.change);
+  const appeared = [...standing.values()]
+    .filter((one) => !isOld(one))
+    .filter((one) => isNew(one, before) || (!(one.key in last.raised) && (isNew(one, unsure) || isByRemoval(one))));
 
   // Only a change clears. Time alone merely ends a signal, as when a cancellation takes effect.
   const mended = [...unchanged.values()]
@@ -208,6 +235,7 @@ async function compare(check: Check, versions: Versions, last: AccountState): Pr
   const state: AccountState = {
     // A member that is out of sight for now still leads to the account later.
     members: [...new Map([...members, ...last.members].map((one) => [JSON.stringify(one), one])).values()],
+    domains: versions.account.domains.map(digestOf),
     places,
     conditions: conditionsAt(ends),
     nextAt: Math.min(nextMidnight(now), aheadAt, ...retries),
@@ -240,6 +268,8 @@ function fromGain({ ends }: Check, versions: Versions, last: AccountState): Acco
 
 export async function checkAccount(check: Check, subject: string, last: AccountState): Promise<Checked> {
   const versions = await Versions.read(check, await accountOf(check, last.members), false);
+  const held = await heldWhole(check, versions, subject, last);
+  if (held) return held;
   const checked = await compare(check, versions, last.isGained ? fromGain(check, versions, last) : last);
   return { ...checked, subject: { ...checked.subject, subject } };
 }

@@ -1,4 +1,5 @@
 // Checks the due accounts of a watch and, for an owner's, which accounts those now are.
+import type { Coverage } from "../../records/coverage.ts";
 import { mergedCoverage } from "../../research/dossier/scan.ts";
 import { giveWay } from "../../support/async.ts";
 import { groupDigits } from "../../text/wording.ts";
@@ -6,11 +7,18 @@ import {
   type AlertDraft,
   type Check,
   conditionsAt,
+  heldAmong,
+  isAtEnd,
+  nextLook,
   nextMidnight,
+  nextTry,
   type Outcome,
   placesAt,
+  placesHolding,
   type Subject,
   type SubjectState,
+  type Unreadable,
+  unreadableIn,
   WHOLE,
 } from "../check.ts";
 import { MAX_ACCOUNTS, type OwnerTarget, type QueryTarget, type Target } from "../spec.ts";
@@ -24,38 +32,70 @@ interface ListState extends SubjectState {
   listed: string[];
   /** The owner has more accounts than are watched, and the caller has been told. */
   isOver: boolean;
+  unreadable?: Unreadable;
+  /** Those listed that were no longer the owner's at the last check, by a change that it may not have covered. */
+  leaving?: string[];
 }
 
-/** The subject that lists an owner's accounts. */
+/** Reads the stored states of some of the watch's subjects. */
+export type StatesOf = (subjects: string[]) => Promise<Map<string, SubjectState>>;
+
+/** The subject that lists an owner's accounts, as it begins. */
 export function listOf(
   { ends, now }: Check,
   { owners }: OwnerTarget,
   listed: string[],
-  isOver = false,
+  coverage: Coverage[],
 ): Subject<ListState> {
-  const state = { places: placesAt(ends), conditions: conditionsAt(ends), nextAt: nextMidnight(now), listed, isOver };
+  const unreadable = unreadableIn(coverage, undefined, ({ status }) => (status === "denied" ? 0 : now));
+  const own = { listed, isOver: false, unreadable };
+  const state = { places: placesAt(ends), conditions: conditionsAt(ends), nextAt: nextMidnight(now), ...own };
   return { subject: WHOLE, state, keys: owners };
 }
 
-/** Brings the list up to date, and adds the accounts that were gained to `due`. */
+/** Brings the list up to date, and adds the accounts that were gained or lost to `due`. */
 async function checkList(
   check: Check,
   target: OwnerTarget,
   last: ListState,
   due: Map<string, SubjectState>,
+  stored: StatesOf,
 ): Promise<Outcome> {
+  const { ends, now } = check;
   const { accounts, coverage } = await ownedAccounts(check, target);
   const isCut = accounts.size > MAX_ACCOUNTS;
-  const isSure = !isCut && coverage.every(({ status }) => status !== "failed" && status !== "denied");
-  const dropped = isSure ? last.listed.filter((subject) => !accounts.has(subject)) : [];
+  const unreadable = unreadableIn(coverage, last.unreadable, () => now);
+  const held = heldAmong(coverage, unreadable, now);
+  const absent = isCut || held.length > 0 ? [] : last.listed.filter((subject) => !accounts.has(subject));
+  const lost: string[] = [];
+  for (const [subject, state] of absent.length > 0 ? await stored(absent) : []) {
+    // An account that is wholly out of sight may still be the owner's.
+    if ((state as AccountState).members.every(({ connection }) => Object.hasOwn(unreadable, connection))) continue;
+    lost.push(subject);
+    due.set(subject, state);
+  }
+  // The list is as of now, so a change past `ends` may have taken an account. The next check covers that change.
+  const isCovered = lost.length === 0 || (await check.readEnds()).every((end) => isAtEnd(placesAt(ends), end));
+  const { dropped = [], leaving = [] } = Object.groupBy(lost, (subject) =>
+    isCovered || last.leaving?.includes(subject) ? "dropped" : "leaving",
+  );
   const listed = new Set(last.listed.filter((subject) => !dropped.includes(subject)));
   for (const [subject, account] of accounts) {
     if (listed.has(subject) || listed.size === MAX_ACCOUNTS) continue;
     listed.add(subject);
-    due.set(subject, { ...unreadAccount(account, last.places, check.now), isGained: true } as AccountState);
+    due.set(subject, { ...unreadAccount(account, last.places, now), isGained: true } as AccountState);
   }
+  const state: ListState = {
+    places: placesHolding(ends, last.places, held),
+    conditions: conditionsAt(ends),
+    nextAt: leaving.length > 0 ? nextTry(now, now) : nextLook(held, unreadable, now),
+    listed: [...listed],
+    isOver: isCut,
+    unreadable,
+    leaving,
+  };
   const tooMany = `The owner now has over ${groupDigits(MAX_ACCOUNTS)} accounts, which is the most that one watch takes. Further ones are not watched.`;
-  const subjects = [listOf(check, target, [...listed], isCut)];
+  const subjects = [{ subject: WHOLE, state, keys: target.owners }];
   return { subjects, dropped, alerts: [], coverage, ...(isCut && !last.isOver && { notice: tooMany }) };
 }
 
@@ -63,13 +103,14 @@ export async function checkAccounts(
   check: Check,
   target: Exclude<Target, QueryTarget>,
   states: Map<string, SubjectState>,
+  stored: StatesOf,
 ): Promise<Outcome> {
   const due = new Map(states);
   const last = due.get(WHOLE) as ListState | undefined;
   due.delete(WHOLE);
   const outcome: Outcome =
     last && target.type === "owner"
-      ? await checkList(check, target, last, due)
+      ? await checkList(check, target, last, due, stored)
       : { subjects: [], dropped: [], alerts: [], coverage: [] };
   const alerts: AlertDraft[] = [];
   let isFirst = true;

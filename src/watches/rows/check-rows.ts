@@ -8,19 +8,26 @@ import { groupDigits } from "../../text/wording.ts";
 import {
   type Check,
   conditionsAt,
+  isRecent,
+  isUnread,
+  nextLook,
   nextMidnight,
   type Outcome,
   placesAt,
-  seqIn,
+  placesHolding,
   type Subject,
   type SubjectState,
+  seqIn,
+  type Unreadable,
+  unreadableIn,
   WHOLE,
 } from "../check.ts";
 import { ANY_CHANGE, kindKey } from "../keys.ts";
 import { MAX_ROWS, type QueryTarget } from "../spec.ts";
-import { differences, marksOf, type RowMark } from "./row-marks.ts";
+import { differences, marksOf, type RowMark, type RowNews } from "./row-marks.ts";
 import { recordsOfRows } from "./row-records.ts";
-import { rowsAlert, type Told } from "./rows-alert.ts";
+import type { Told } from "./row-words.ts";
+import { rowsAlert } from "./rows-alert.ts";
 
 const MAX_FEED_PAGES = 20;
 /** An entry is dated before its commit, by a clock that may be another node's. */
@@ -34,6 +41,9 @@ export interface RowsState extends SubjectState {
   rows: RowMark[];
   /** The result has outgrown the limit, and the caller has been told. */
   isOver: boolean;
+  unreadable?: Unreadable;
+  /** A record changed while a connection was held, which may be why the rows differ once it is back. */
+  hasCause?: boolean;
 }
 
 /** A row names its account, and the tables that are worked out rest on records of any kind. */
@@ -43,9 +53,9 @@ function keysOf(tables: TableName[]): string[] {
 }
 
 /** @param result Read after the check began. */
-export async function rowsSubject(check: Check, result: QueryResult): Promise<Subject<RowsState>> {
+export async function rowsSubject(check: Check, result: QueryResult, last?: RowsState): Promise<Subject<RowsState>> {
   const { ends, now } = check;
-  const unread = result.coverage.filter(({ status }) => status === "failed" || status === "denied");
+  const unread = result.coverage.filter(isUnread);
   const sight = [
     await check.rightsKey(result.tables),
     ends.map(({ baseline }) => baseline),
@@ -60,6 +70,9 @@ export async function rowsSubject(check: Check, result: QueryResult): Promise<Su
     sight: digestOf(JSON.stringify(sight)),
     rows: marksOf(result),
     isOver: false,
+    unreadable: unreadableIn(unread, last?.unreadable, ({ connection }) =>
+      last && Object.hasOwn(last.places, connection) ? now : 0,
+    ),
   };
   return { subject: WHOLE, state, keys: keysOf(result.tables) };
 }
@@ -78,16 +91,29 @@ async function changesSince({ records, ends, signal }: Check, { places, at }: Ro
   return changes;
 }
 
-/** The differences that are news, and not only what came into sight or went out of it. */
-async function newsOf(check: Check, result: QueryResult, last: RowsState, state: RowsState): Promise<Told[]> {
-  const found = differences(last.rows, state.rows, result.rows);
-  if (found.length === 0) return [];
-  const changes = await changesSince(check, last);
-  const { real = [], faults = [] } = Object.groupBy(changes, ({ type }) =>
-    type === "lost" || type === "found" ? "faults" : "real",
-  );
-  const hasCause = real.length > 0 || nextMidnight(last.at) <= check.now;
-  const isSteady = hasCause && faults.length === 0 && state.sight === last.sight;
+interface Causes {
+  real: Change[];
+  /** Whether records were lost or found. */
+  hasFaults: boolean;
+}
+
+async function causesOf(check: Check, last: RowsState, held: string[]): Promise<Causes> {
+  const changes = (await changesSince(check, last)).filter(({ connection }) => !held.includes(connection));
+  const real = changes.filter(({ type }) => type !== "lost" && type !== "found");
+  return { real, hasFaults: real.length < changes.length };
+}
+
+/**
+ * The differences that are news, and not only what came into sight or went out of it.
+ * @param isSteady Whether the query saw what it saw before, so that a row's own record need not have changed.
+ */
+async function newsOf(
+  check: Check,
+  result: QueryResult,
+  found: RowNews[],
+  real: Change[],
+  isSteady: boolean,
+): Promise<Told[]> {
   const records = await recordsOfRows(
     check.query,
     result.tables,
@@ -103,15 +129,36 @@ async function newsOf(check: Check, result: QueryResult, last: RowsState, state:
     .filter(({ id, changes: own }) => own.length > 0 || (isSteady && (id === null || records.has(id) || !isOfRecords)));
 }
 
+/** While a connection is held, only the rows that were told move on. The rest are compared once it is back. */
+function holding({ ends, now }: Check, last: RowsState, state: RowsState, held: string[], told: Told[]): RowsState {
+  const { conditions, unreadable = {} } = state;
+  const ids = new Set(told.map(({ id }) => id));
+  const rows = [...last.rows.filter(([, , id]) => !ids.has(id)), ...state.rows.filter(([, , id]) => ids.has(id))];
+  const places = placesHolding(ends, last.places, held);
+  return { ...last, places, conditions, nextAt: nextLook(held, unreadable, now), rows, unreadable };
+}
+
 export async function checkRows(check: Check, { sql, events }: QueryTarget, last: RowsState): Promise<Outcome> {
   const result = await check.query(sql, { maxRows: MAX_ROWS });
-  const subject = await rowsSubject(check, result);
+  const subject = await rowsSubject(check, result, last);
+  const { state } = subject;
   const outcome: Outcome = { subjects: [subject], dropped: [], alerts: [], coverage: result.coverage };
   if (result.truncated) {
-    subject.state = { ...subject.state, rows: [], isOver: true };
+    subject.state = { ...state, rows: [], isOver: true };
     return { ...outcome, ...(!last.isOver && { notice: `${TOO_MANY_ROWS} Nothing alerts until it fits again.` }) };
   }
   if (last.isOver) return { ...outcome, notice: "The query fits again, and its rows are watched from here." };
-  const told = (await newsOf(check, result, last, subject.state)).filter(({ event }) => events.includes(event));
-  return { ...outcome, alerts: told.length > 0 ? [await rowsAlert(check, sql, result, told)] : [] };
+  const held = Object.entries(state.unreadable ?? {}).flatMap(([name, since]) =>
+    isRecent(since, check.now) ? name : [],
+  );
+  const found = differences(last.rows, state.rows, result.rows);
+  if (found.length + held.length === 0) return outcome;
+  const { real, hasFaults } = await causesOf(check, last, held);
+  const hasCause = last.hasCause === true || real.length > 0 || nextMidnight(last.at) <= check.now;
+  const isSteady = hasCause && !hasFaults && held.length === 0 && state.sight === last.sight;
+  const news = await newsOf(check, result, found, real, isSteady);
+  if (held.length > 0)
+    subject.state = { ...holding(check, last, state, held, news), hasCause, ...(hasFaults && { sight: "" }) };
+  const told = news.filter(({ event }) => events.includes(event));
+  return { ...outcome, alerts: told.length > 0 ? [await rowsAlert(check, sql, result, told, real)] : [] };
 }

@@ -18,6 +18,21 @@ export interface RowNews {
   row?: Cell[];
   /** The places of the cells that changed. */
   changed: number[];
+  /** The digests of the cells that a changed row had. */
+  was?: string;
+}
+
+function cellDigest(cell: unknown): string {
+  return digestOf(JSON.stringify(cell)).slice(0, CELL_DIGEST_LENGTH);
+}
+
+function cellOf(cells: string, at: number): string {
+  return cells.slice(at * CELL_DIGEST_LENGTH, (at + 1) * CELL_DIGEST_LENGTH);
+}
+
+/** Whether a changed row had this value in that place. */
+export function hadCell({ was }: RowNews, at: number, cell: unknown): boolean {
+  return was !== undefined && cellOf(was, at) === cellDigest(cell);
 }
 
 /** A row is known by its `id`, or else by its first column, unless that is a figure. */
@@ -27,14 +42,12 @@ export function marksOf({ columns, rows }: Pick<QueryResult, "columns" | "rows">
   const places = columns.flatMap(({ name }, at) => (at === leadAt || QUALIFIERS.includes(name) ? at : []));
   return rows.map((row) => {
     const id = row[idAt];
-    const cells = row.map((cell) => digestOf(JSON.stringify(cell)).slice(0, CELL_DIGEST_LENGTH));
+    const cells = row.map(cellDigest);
     return [digestOf(JSON.stringify(places.map((at) => row[at]))), cells.join(""), typeof id === "string" ? id : null];
   });
 }
 
 function differing(was: string, is: string): number[] {
-  const cellOf = (cells: string, at: number): string =>
-    cells.slice(at * CELL_DIGEST_LENGTH, (at + 1) * CELL_DIGEST_LENGTH);
   return Array.from({ length: is.length / CELL_DIGEST_LENGTH }, (_, at) => at).filter(
     (at) => cellOf(was, at) !== cellOf(is, at),
   );
@@ -48,7 +61,7 @@ export function differences(before: RowMark[], marks: RowMark[], rows: Cell[][])
   const present = unequal.map(([at, [key, cells, id]]): RowNews => {
     const [was, row] = [unpaired.get(key)?.pop(), rows[at] as Cell[]];
     return was
-      ? { event: "changed", id, row, changed: differing(was[1], cells) }
+      ? { event: "changed", id, row, changed: differing(was[1], cells), was: was[1] }
       : { event: "entered", id, row, changed: [] };
   });
   return [

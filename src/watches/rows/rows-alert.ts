@@ -1,62 +1,22 @@
 // Words the news of a query's rows.
-import type { Cell, QueryResult } from "../../query/result.ts";
+import type { QueryResult } from "../../query/result.ts";
 import type { Change } from "../../records/changes.ts";
-import { describeField } from "../../research/history/change-words.ts";
 import type { Citation, DraftClaim } from "../../research/report/evidence.ts";
 import { summarySection } from "../../research/sections/outlook.ts";
 import { findSignals, isRisk } from "../../research/signals/signals.ts";
 import { unique } from "../../support/collections.ts";
 import { isoTime } from "../../support/time.ts";
-import { clip, count, joined, quoted, sentence } from "../../text/wording.ts";
+import { clip, count, joined } from "../../text/wording.ts";
 import { TITLES } from "../accounts/account-alerts.ts";
 import { dossierOf } from "../accounts/check-account.ts";
 import { type AlertDraft, type Check, QUERY_ENTITY } from "../check.ts";
 import type { RowEvent } from "../spec.ts";
-import type { RowNews } from "./row-marks.ts";
-import type { RowRecord } from "./row-records.ts";
+import { netChanges, rowWords, type Told } from "./row-words.ts";
 
 const MAX_ROWS_TOLD = 25;
-const MAX_CELLS_TOLD = 10;
 const MAX_ACCOUNTS_TOLD = 3;
 const FACTS_AN_ACCOUNT = 2;
 const EVENTS: RowEvent[] = ["entered", "changed", "left"];
-
-export interface Told extends RowNews {
-  record: RowRecord | undefined;
-  /** What the feed has of its record. */
-  changes: Change[];
-}
-
-function cellWords(cell: Cell | undefined): string {
-  return cell === null || cell === undefined ? "empty" : clip(typeof cell === "string" ? cell : JSON.stringify(cell));
-}
-
-function rowWords({ event, id, row, changed, record, changes }: Told, { columns }: QueryResult): string {
-  const cells = (places: number[], joint: string): string =>
-    places
-      .slice(0, MAX_CELLS_TOLD)
-      .map((at) => `${columns[at]?.name}${joint}${cellWords(row?.[at])}`)
-      .join(", ");
-  const filled = columns.flatMap((_, at) => (row?.[at] === null ? [] : at));
-  const name = record?.title ? quoted(record.title) : id !== null && clip(id);
-  const fields = changes.flatMap((change) => change.fields.map(describeField));
-  const why = changes.some(({ type }) => type === "deleted")
-    ? "It was deleted."
-    : fields.length > 0 && `In its record, ${fields.join("; ")}.`;
-  const lead = {
-    entered: sentence(`Entered: ${cells(filled, " ")}`),
-    changed: `Changed: ${
-      name ||
-      cells(
-        filled.filter((at) => !changed.includes(at)),
-        " ",
-      ) ||
-      "the result"
-    }. Now ${cells(changed, " is ")}.`,
-    left: `Left: ${name || "a row that has no id"}.`,
-  }[event];
-  return joined([lead, why], " ");
-}
 
 /** What else is known of the first few rows' accounts, and what their weightiest risks call for. */
 async function accountFacts(check: Check, told: Told[]): Promise<Record<"facts" | "actions", DraftClaim[]>> {
@@ -75,15 +35,23 @@ async function accountFacts(check: Check, told: Told[]): Promise<Record<"facts" 
   return { facts, actions };
 }
 
-export async function rowsAlert(check: Check, sql: string, result: QueryResult, all: Told[]): Promise<AlertDraft> {
+/** @param changes All that the feed has since the last check. */
+export async function rowsAlert(
+  check: Check,
+  sql: string,
+  result: QueryResult,
+  all: Told[],
+  changes: Change[],
+): Promise<AlertDraft> {
   const { columns, rows, coverage, notes } = result;
   const fetchedAt = isoTime(check.now);
   const connection = joined(coverage.map((one) => one.status !== "denied" && one.connection));
   const query: Citation = { record: { connection, entity: QUERY_ENTITY, id: "", url: null, fetchedAt } };
   const told = EVENTS.flatMap((event) => all.filter((one) => one.event === event)).slice(0, MAX_ROWS_TOLD);
+  const moves = netChanges(changes);
   const claims = told.map(
     (one): DraftClaim => ({
-      text: rowWords(one, result),
+      text: rowWords(one, result, moves),
       cites: one.record ? [{ record: { ...one.record, fetchedAt } }, query] : [query],
     }),
   );
