@@ -88,6 +88,11 @@ export class Folder {
     return this.#loaded !== undefined;
   }
 
+  /** The fingerprint of these files, if they are the ones that were last loaded. */
+  fingerprintOf(files: FoundFile[]): string | undefined {
+    return this.#loaded?.stamps === stampsOf(files) ? this.#loaded.dataset.fingerprint : undefined;
+  }
+
   /** Lists the files, once those that are being written have settled or had their time to. */
   files(): Promise<FoundFile[]> {
     return this.#settling.files(() => scan(this.#root, this.#connection, this.#within));

@@ -16,11 +16,17 @@ const STILL_WRITING_MS = 1000;
 const NOISE = /\.(log|tmp|part|crdownload|swp|lock|(db|sqlite3?)(-wal|-shm|-journal)?)$|~$/i;
 const ABSENT = ["ENOENT", "ENOTDIR"];
 
+interface WatchedFolder {
+  isBeingWritten(): Promise<boolean>;
+  hasWholeCopy(): Promise<boolean>;
+  differsFromCopy(): Promise<boolean>;
+}
+
 /** Tells of edits to a folder once they seem to be complete. Node's own recursive watch would hold one for each file. */
 export class FolderWatch {
   readonly #place: FolderPlace;
   readonly #listener: SourceListener;
-  readonly #isBeingWritten: () => Promise<boolean>;
+  readonly #folder: WatchedFolder;
   #watchers: FSWatcher[] = [];
   #sizes = new Map<string, number>();
   #timer: NodeJS.Timeout | undefined;
@@ -29,10 +35,10 @@ export class FolderWatch {
   #hasFailed = false;
   #closed = false;
 
-  constructor(place: FolderPlace, listener: SourceListener, isBeingWritten: () => Promise<boolean>) {
+  constructor(place: FolderPlace, listener: SourceListener, folder: WatchedFolder) {
     this.#place = place;
     this.#listener = listener;
-    this.#isBeingWritten = isBeingWritten;
+    this.#folder = folder;
     this.#work = this.#begin().catch((error: unknown) => this.#fail(error));
   }
 
@@ -43,8 +49,15 @@ export class FolderWatch {
   }
 
   async #begin(): Promise<void> {
-    await this.#watchAll();
+    const [hasCopy] = await Promise.all([this.#folder.hasWholeCopy(), this.#watchAll()]);
     this.#sizes = await this.#readSizes();
+    if (!hasCopy || this.#closed) return;
+    // Nothing tells of edits that were made before the watch began. The sync says why a folder cannot be listed.
+    const differs = await this.#folder.differsFromCopy().catch((error: unknown) => {
+      if (error instanceof AttacheError) return true;
+      throw error;
+    });
+    if (differs && this.#timer === undefined) this.#lookIn(0);
   }
 
   /** Watches are made anew, since one stays with a folder that was moved away or replaced. */
@@ -100,7 +113,7 @@ export class FolderWatch {
     const left = editedAt + QUIET_MS.shrunk - performance.now();
     if (left > 0 && [...this.#sizes].some(([name, bytes]) => (sizes.get(name) ?? 0) < bytes * SHRUNK_TO))
       return this.#lookIn(left);
-    const isBeingWritten = sizes.size > 0 && (await this.#isBeingWritten());
+    const isBeingWritten = sizes.size > 0 && (await this.#folder.isBeingWritten());
     if (isOvertaken()) return;
     if (isBeingWritten) return this.#lookIn(STILL_WRITING_MS);
     this.#sizes = sizes;

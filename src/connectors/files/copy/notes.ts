@@ -30,6 +30,8 @@ interface FileGaps {
 /** The notes of which there is one. The others are "record KEY", "doubts ACCOUNT" and "strangers BEGINNING". */
 interface Notes {
   head: Head;
+  /** The only note of a small folder: the files that its records are of. */
+  synced: Pick<Head, "version" | "fingerprint">;
   description: Description;
   checks: Record<Entity | "all", CheckResult>;
   fields: Record<string, SourceField[]>;

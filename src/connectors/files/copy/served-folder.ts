@@ -44,7 +44,12 @@ export class ServedFolder implements BulkSource {
   }
 
   watch(listener: SourceListener): () => void {
-    const watch = new FolderWatch(this.#place, listener, async () => (await this.#list()).isChanging);
+    const watch = new FolderWatch(this.#place, listener, {
+      isBeingWritten: async () => (await this.#list()).isChanging,
+      // A copy with an unfinished pass is due anyway.
+      hasWholeCopy: async () => (await this.#copy?.cursors())?.size === ENTITIES.length,
+      differsFromCopy: () => this.#differsFromCopy(),
+    });
     return () => watch.close();
   }
 
@@ -73,6 +78,7 @@ export class ServedFolder implements BulkSource {
     const listing = await this.#list();
     const head = this.#copy && (await noteIn(this.#copy, "head"));
     if (head && !(await this.#holds(head.fingerprint))) await writer.clear("head");
+    if (listing.bytes <= LIMITS.unthreadedBytes) return this.#noteSynced(listing, writer);
     const { last } = this.#hosted;
     if (!last?.isFinal || last.version !== listing.version || !(await this.#holds(last.fingerprint))) return;
     const write = (facts: Omit<Head, "version">): Promise<void> =>
@@ -144,6 +150,21 @@ export class ServedFolder implements BulkSource {
     const isChanging = files.some(({ changing }, at) => changing && isParsed(at));
     this.#listed = { stamps, listing: { files, version, bytes, isChanging } };
     return this.#listed.listing;
+  }
+
+  async #noteSynced({ files, version }: Listing, writer: NoteWriter): Promise<void> {
+    const fingerprint = this.#folder.fingerprintOf(files);
+    if (!this.#copy || fingerprint === undefined || !(await this.#holds(fingerprint))) return;
+    const noted = await noteIn(this.#copy, "synced");
+    if (noted?.version !== version || noted.fingerprint !== fingerprint)
+      await writer.write([["synced", JSON.stringify({ version, fingerprint })]]);
+  }
+
+  /** Whether the files may differ from the copy, going by their stamps alone. */
+  async #differsFromCopy(): Promise<boolean> {
+    const { version } = await this.#list();
+    const noted = this.#copy && (await noteIn(this.#copy, this.isLarge ? "head" : "synced"));
+    return noted?.version !== version || !(await this.#holds(noted.fingerprint));
   }
 
   /** The head of the copy, if it is of these files. On another machine their stamps differ, and their content tells. */
