@@ -134,6 +134,14 @@ export interface RecordSet<Item = CommonRecord> {
   lookAlikes?: LookAlike[];
 }
 
+export interface ListedTable {
+  name: string;
+  /** Null when it could not be read. */
+  rows: number | null;
+  /** It stops in the middle of its last row. */
+  isTorn: boolean;
+}
+
 export interface ChangePage extends RecordSet {
   /** Ids of records that were deleted or made private. */
   removed: string[];
@@ -146,7 +154,9 @@ export interface ChangePage extends RecordSet {
   /** With `listsAll`: the faults, such as a file that failed, by which records that exist may be missing even so. */
   unread?: string[];
   /** The tables that a full pass reads. Records that vanish along with one of them may come back with it. */
-  tables?: string[];
+  tables?: ListedTable[];
+  /** The records of this page that come from a torn row, each with the name of its table. */
+  torn?: { table: string; id: string }[];
   /** How the gaps of earlier pages begin that no longer hold. */
   mended?: string[];
 }

@@ -74,7 +74,11 @@ function isSame(left: unknown, right: unknown): boolean {
   return isDeepStrictEqual(left, right);
 }
 
-function isCopied(value: unknown): boolean {
+/** Whether the feed may hold a field's value. */
+export function isCopied(kind: RecordKind, field: string, value: unknown): boolean {
+  const { text } = specOf(kind);
+  const prose: string[] = [...PROSE, ...(text?.bodyFields ?? []), ...(text?.derivedFields ?? [])];
+  if (prose.includes(field)) return false;
   return !(Array.isArray(value) && value.some(isObject)) && JSON.stringify(value).length <= MAX_VALUE_LENGTH;
 }
 
@@ -95,15 +99,22 @@ export function trackedValues(record: CommonRecord): Map<string, unknown> {
  * @param remapped The versions were mapped differently, so a field that had no value may just not have been read.
  */
 export function changedFields(before: CommonRecord, after: CommonRecord, remapped: boolean): FieldChange[] {
-  const { text } = specOf(after.kind);
-  const prose: string[] = [...PROSE, ...(text?.bodyFields ?? []), ...(text?.derivedFields ?? [])];
-  const [was, is] = [trackedValues(before), trackedValues(after)];
+  return changedValues(after.kind, trackedValues(before), trackedValues(after), remapped);
+}
+
+export function changedValues(
+  kind: RecordKind,
+  was: Map<string, unknown>,
+  is: Map<string, unknown>,
+  remapped: boolean,
+): FieldChange[] {
+  const { text } = specOf(kind);
   return [...new Set([...was.keys(), ...is.keys()])].flatMap((field): FieldChange[] => {
     const [old, now] = [was.get(field) ?? null, is.get(field) ?? null];
     if (isSame(old, now)) return [];
     // A transcript is read apart from its call, so it can arrive while the call itself stays as it was.
     if (remapped && isEmpty(old) && field !== text?.bulkField) return [];
-    const copied = !prose.includes(field) && isCopied(old) && isCopied(now);
+    const copied = isCopied(kind, field, old) && isCopied(kind, field, now);
     return [copied ? { field, old, new: now } : { field, ...growth(old, now) }];
   });
 }

@@ -27,6 +27,7 @@ import { succession } from "./migrations/0023-succession.ts";
 import { schedules } from "./migrations/0024-schedules.ts";
 import { hooks } from "./migrations/0025-hooks.ts";
 import { watches } from "./migrations/0026-watches.ts";
+import { lastValues } from "./migrations/0027-last-values.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -58,6 +59,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0024-schedules": schedules,
   "0025-hooks": hooks,
   "0026-watches": watches,
+  "0027-last-values": lastValues,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -19,6 +19,7 @@ import type { ErasedCitationTables, SuccessionColumns } from "./migrations/0023-
 import type { ScheduleTables } from "./migrations/0024-schedules.ts";
 import type { HookTables } from "./migrations/0025-hooks.ts";
 import type { WatchTables } from "./migrations/0026-watches.ts";
+import type { LastValueColumns } from "./migrations/0027-last-values.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -28,6 +29,7 @@ export type Tables = AccessTables &
   ContextTables &
   ChangeTables &
   ChangeColumns &
+  LastValueColumns &
   FeedCursorTables &
   WatchTables &
   SourceNoteTables &

@@ -48,6 +48,7 @@ async function synced(context: ReadContext, view: SourceView): Promise<Synced> {
     .selectAll()
     .where("source", "=", row.id)
     .execute();
+  view.caughtUp = streams;
   return { row, streams, gap: waited.problem && BEHIND };
 }
 

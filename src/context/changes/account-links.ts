@@ -13,7 +13,7 @@ export function digestOf(text: string): string {
 }
 
 /** A record's keys of each sort, strongest first. */
-function termsBySort(record: CommonRecord): string[][] {
+export function termsBySort(record: CommonRecord): string[][] {
   if (record.kind === "account") return [linkTerms([record.id], NONE)];
   const { ids, crmIds, names, contactDomains = [] } = record.account;
   return [
@@ -35,8 +35,11 @@ export function linksOfAccount({ ids, crmIds, domains, names }: AccountKeys): st
 
 /** Whether a record went to another account. One that only gained a stronger sort of key did not. */
 export function hasMoved(before: CommonRecord, after: CommonRecord): boolean {
-  const now = termsBySort(after);
-  const pairs = termsBySort(before).map((terms, sort) => [terms, now[sort] ?? []] as const);
+  return isMove(termsBySort(before), termsBySort(after));
+}
+
+export function isMove(before: string[][], now: string[][]): boolean {
+  const pairs = before.map((terms, sort) => [terms, now[sort] ?? []] as const);
   const compared = pairs.find(([was, is]) => was.length > 0 && is.length > 0);
   return compared !== undefined && !overlaps(...compared);
 }

@@ -10,6 +10,7 @@ import type { Db, Tables } from "../../storage/tables.ts";
 import { forgetRecords } from "../erasure/deleted-records.ts";
 import { storableKey } from "../replica/storable.ts";
 import { hasMoved, linksOfRecord } from "./account-links.ts";
+import { changeSince, lastValuesOf } from "./last-values.ts";
 
 export type ChangeRow = Tables["context_changes"];
 
@@ -23,7 +24,7 @@ export interface FeedPass {
   mappedFrom: number;
   /** Some of the stream's records are lost, and may come back. */
   hasLost: boolean;
-  /** Something that could not be read before now can, so a record that is new here need not be new. */
+  /** Something that had never been read now can be, so a record that is new here need not be new. */
   mended: boolean;
 }
 
@@ -37,6 +38,9 @@ export type Entry = Pick<ChangeRow, "record_id" | "type"> & {
   dated?: string | null;
   links?: string[];
   readers?: string[] | null;
+  /** When the record was last known to be as it was, if that is earlier than the pass says. */
+  after?: number;
+  lastValues?: string | null;
 };
 
 const insertChanges = batchInsert("context_changes", {
@@ -51,6 +55,7 @@ const insertChanges = batchInsert("context_changes", {
   dated_at: "bigint",
   fields: "text",
   readers: "text",
+  last_values: "text",
 });
 const insertLinks = batchInsert("context_change_links", {
   source: "bigint",
@@ -61,7 +66,7 @@ const insertLinks = batchInsert("context_change_links", {
 
 export async function appendEntries(tx: Db, dialect: DialectSql, pass: FeedPass, entries: Entry[]): Promise<void> {
   if (entries.length === 0) return;
-  const { workspace, source, stream, after } = pass;
+  const { workspace, source, stream } = pass;
   const { changes_to } = await tx
     .updateTable("context_sources")
     .set((eb) => ({ changes_to: eb("changes_to", "+", entries.length) }))
@@ -69,7 +74,8 @@ export async function appendEntries(tx: Db, dialect: DialectSql, pass: FeedPass,
     .returning("changes_to")
     .executeTakeFirstOrThrow();
   const [first, now] = [changes_to - entries.length + 1, Date.now()];
-  const rows = entries.map(({ record_id, type, fields = [], dated, readers }, at): ChangeRow => {
+  const rows = entries.map((entry, at): ChangeRow => {
+    const { record_id, type, fields = [], dated, readers, after = pass.after, lastValues = null } = entry;
     // A bare day, or a time that the two syncs contradict, does not date the change.
     const time = dated?.includes("T") ? Date.parse(dated) : 0;
     return {
@@ -84,6 +90,7 @@ export async function appendEntries(tx: Db, dialect: DialectSql, pass: FeedPass,
       dated_at: time > after && time <= now ? time : null,
       fields: JSON.stringify(fields),
       readers: readers ? JSON.stringify(readers) : null,
+      last_values: lastValues,
     };
   });
   await insertChanges(tx, dialect, rows);
@@ -117,12 +124,20 @@ export function changeOf(before: CommonRecord, after: CommonRecord, byEarlierRel
   return [{ record_id: storableKey(after.id), type: "changed", fields, dated, links }];
 }
 
-/** Takes the `lost` entries of records that are back out of the feed, and gives their ids. */
-async function takeLost(tx: Db, dialect: DialectSql, { stream }: FeedPass, ids: string[]): Promise<Set<string>> {
-  const query = sql<{ record_id: string }>`delete from context_changes
+type Lost = Pick<ChangeRow, "record_id" | "after_at" | "last_values">;
+
+/** Takes the `lost` entries of records that are back out of the feed, and gives them by id. */
+async function takeLost(tx: Db, dialect: DialectSql, { stream }: FeedPass, ids: string[]): Promise<Map<string, Lost>> {
+  const query = sql<Lost>`delete from context_changes
     where stream = ${stream} and ${dialect.oneOf(sql`record_id`, ids)} and ${dialect.unindexed("type")} = 'lost'
-    returning record_id`;
-  return new Set((await query.execute(tx)).rows.map(({ record_id }) => record_id));
+    returning record_id, after_at, last_values`;
+  return new Map((await query.execute(tx)).rows.map((row) => [row.record_id, row]));
+}
+
+function returnOf({ record_id, after_at: after, last_values }: Lost, record: CommonRecord): Entry[] {
+  const found: Entry = { record_id, type: "found" };
+  const change = last_values === null ? null : changeSince(last_values, record);
+  return change && change.fields.length > 0 ? [found, { record_id, type: "changed", after, ...change }] : [found];
 }
 
 /**
@@ -140,7 +155,7 @@ export async function feedWrites(
   const stored = await storedVersions(tx, dialect, outdated);
   const earlier = new Map(stored.map(([row, record]) => [storableKey(record.id), { row, record }]));
   const added = written.map(({ recordId }) => recordId).filter((id) => !earlier.has(id));
-  const back = pass.hasLost && added.length > 0 ? await takeLost(tx, dialect, pass, added) : new Set();
+  const back = pass.hasLost && added.length > 0 ? await takeLost(tx, dialect, pass, added) : undefined;
   const unlisted: string[] = [];
   const entries = written.flatMap(({ recordId: record_id, body }): Entry[] => {
     const record = JSON.parse(body) as CommonRecord;
@@ -150,8 +165,10 @@ export async function feedWrites(
       return [];
     }
     if (before) return changeOf(before.record, record, before.row < pass.mappedFrom);
+    const lost = back?.get(record_id);
+    if (lost) return returnOf(lost, record);
     const isDatedNew = record.createdAt !== null && Date.parse(record.createdAt) > pass.after;
-    if (back.has(record_id) || (pass.mended && !isDatedNew)) return [{ record_id, type: "found" }];
+    if (pass.mended && !isDatedNew) return [{ record_id, type: "found" }];
     return [{ record_id, type: "created", dated: record.createdAt }];
   });
   await eraseHistory(tx, dialect, pass.stream, unlisted);
@@ -169,14 +186,14 @@ export async function eraseHistory(tx: Db, dialect: DialectSql, stream: number, 
 /** Records that rows are about to be removed. A deletion erases the record's earlier entries, and so its words. */
 export async function feedRemovals(tx: Db, dialect: DialectSql, departure: Departure, rows: number[]): Promise<void> {
   const { type, stream } = departure;
-  const records = (await storedVersions(tx, dialect, rows)).map(([, record]) => record);
-  const entries = records
-    .filter((record) => !isImplied(record))
-    .map((record) => ({
+  const entries = (await storedVersions(tx, dialect, rows))
+    .filter(([, record]) => !isImplied(record))
+    .map(([row, record]) => ({
       record_id: storableKey(record.id),
       type,
       links: linksOfRecord(record),
       readers: record.readers,
+      lastValues: type === "lost" ? lastValuesOf(record, row < departure.mappedFrom) : null,
     }));
   const ids = entries.map(({ record_id }) => record_id);
   if (type === "deleted") {

@@ -1,9 +1,11 @@
 // The rows beside records that can name a person: history, findings, grants, what syncs said, and link corrections.
+import { isDeepStrictEqual } from "node:util";
 import { sql } from "kysely";
 import type { ErasedPeople } from "../../access/erasure/erased-people.ts";
 import { redactedJson } from "../../connections/erasure/redact-values.ts";
 import type { Db } from "../../storage/tables.ts";
 import { giveWay } from "../../support/async.ts";
+import { mayHold } from "../changes/last-values.ts";
 import { type RecordRef, recordKey } from "../linking/company.ts";
 import { listCorrections, saveCorrection } from "../linking/corrections.ts";
 import type { Lease } from "../sync/lease.ts";
@@ -17,18 +19,23 @@ function aliasedGrants(people: ErasedPeople, json: string): string {
 /** Redacts the entries of the change feed that name them, and gives their number. */
 export async function redactHistory(lease: Lease, people: ErasedPeople): Promise<number> {
   const { id: source } = lease.source;
-  const entries = lease.db.selectFrom("context_changes").select(["seq", "record_id", "fields", "readers"]);
+  const entries = lease.db
+    .selectFrom("context_changes")
+    .select(["seq", "record_id", "fields", "readers", "last_values"]);
   const page = entries.where("source", "=", source).orderBy("seq").limit(ROWS_PER_PAGE);
   let total = 0;
   for (let after: number | undefined = 0; after !== undefined; await giveWay()) {
     const rows: Awaited<ReturnType<typeof page.execute>> = await page.where("seq", ">", after).execute();
-    const changed = rows.flatMap(({ seq, record_id, fields, readers }) => {
+    const changed = rows.flatMap(({ seq, ...row }) => {
+      const { record_id, fields, readers, last_values } = row;
       const next = {
         record_id: people.aliased(record_id),
         fields: redactedJson(people, fields),
         readers: readers && aliasedGrants(people, readers),
+        // Redacted, the values would differ from those of the record when it returns.
+        last_values: last_values === null || mayHold(last_values, people) ? null : last_values,
       };
-      return next.record_id === record_id && next.fields === fields && next.readers === readers ? [] : [{ seq, next }];
+      return isDeepStrictEqual(next, row) ? [] : [{ seq, next }];
     });
     if (changed.length > 0) {
       await lease.write(async (tx) => {

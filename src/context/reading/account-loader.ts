@@ -54,7 +54,7 @@ export class AccountLoader {
       records,
       history,
       coverage: coverageOf(view, {
-        state: gathered.state,
+        state: view.withCutShort(gathered.state, access.hiddenEntities),
         found,
         hidden: access.hiddenEntities.filter((entity) => view.mayMap(entity)),
         user,

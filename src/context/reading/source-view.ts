@@ -15,6 +15,7 @@ import type { Storage } from "../../storage/database.ts";
 import { within } from "../../support/async.ts";
 import { overlaps, unique } from "../../support/collections.ts";
 import { causeOf, type Logger } from "../../support/log.ts";
+import { cutShortGaps } from "../changes/pass-state.ts";
 import { type AccountRecord, type Company, type Correction, recordKey } from "../linking/company.ts";
 import { type Keys, keysOf, terms } from "../linking/keys.ts";
 import type { Owners } from "../linking/owners.ts";
@@ -110,6 +111,8 @@ export class SourceView {
   failure: string | null = null;
   /** The doubts of the caller's access, once that is decided. */
   doubts: string[] = [];
+  /** The streams as they were after a sync that the operation waited for. */
+  caughtUp: StreamRow[] | undefined;
   readonly #operation: Operation;
   readonly #decideAccess: () => Promise<Access>;
   #access: Promise<Access> | undefined;
@@ -311,7 +314,21 @@ export class SourceView {
         this.loading ??
         (error ? `The last sync failed. ${error}` : overdue ? "A sync is overdue." : null));
     const gaps = this.#disclosable(streams.flatMap((stream) => JSON.parse(stream.gaps) as string[]));
-    return { readAt: isCurrent ? Date.now() : readAt, staleness, gaps: [...missing, ...gaps] };
+    return {
+      readAt: isCurrent ? Date.now() : readAt,
+      staleness,
+      gaps: [...missing, ...gaps, ...streams.flatMap(cutShortGaps)],
+    };
+  }
+
+  /** Adds what only syncs can tell, and a live read cannot: that a file has lost rows which it had. */
+  withCutShort(state: ReadState, hiddenEntities: string[]): ReadState {
+    const outdated = this.streams.flatMap(cutShortGaps);
+    const streams = (this.caughtUp ?? this.streams).filter(({ entity }) => !hiddenEntities.includes(entity));
+    return {
+      ...state,
+      gaps: [...state.gaps.filter((gap) => !outdated.includes(gap)), ...streams.flatMap(cutShortGaps)],
+    };
   }
 
   /** The gaps that a caller may see. A guarded connection's are replaced, since they can name hidden records. */

@@ -3,6 +3,7 @@ import type { WorkspaceConnection } from "../../connections/connections.ts";
 import { GRANT_GAPS } from "../../connectors/connection.ts";
 import type { Db } from "../../storage/tables.ts";
 import { isoOrNull } from "../../support/time.ts";
+import { cutShortGaps } from "../changes/pass-state.ts";
 import { type ReadingProgress, readingProgressSchema } from "../findings/progress.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import { type SourceRow, syncSettings } from "../replica/sources.ts";
@@ -56,12 +57,12 @@ export async function statusOf(
     running: source.lease_until > Date.now(),
     nextSyncAt: replicated ? isoOrNull(Math.max(source.due_at, Date.now())) : null,
     error: source.error,
-    entities: streams.map(({ entity, records, synced_at, error, gaps }) => ({
-      entity,
-      records: records ?? 0,
-      syncedAt: isoOrNull(synced_at),
-      error,
-      gaps: JSON.parse(gaps) as string[],
+    entities: streams.map((stream) => ({
+      entity: stream.entity,
+      records: stream.records ?? 0,
+      syncedAt: isoOrNull(stream.synced_at),
+      error: stream.error,
+      gaps: [...(JSON.parse(stream.gaps) as string[]), ...cutShortGaps(stream)],
     })),
     permissions: hasPersonalPermissions(entry)
       ? {

@@ -7,7 +7,7 @@ import type { Db } from "../../storage/tables.ts";
 import { pauseIfDue } from "../../support/async.ts";
 import { unique } from "../../support/collections.ts";
 import { inheritHistory } from "../changes/inherit-history.ts";
-import { faultsToBlame, feedPassOf, hasRecovered, isPastFaults, withFaults } from "../changes/pass-state.ts";
+import { faultsToBlame, feedPassOf, hasRecovered, isPastFaults, tornIds, withFaults } from "../changes/pass-state.ts";
 import { confirmLost } from "../changes/upkeep.ts";
 import { keepUnlisted, withoutOlder } from "../hints/trailing-lists.ts";
 import { type PreparedRecord, prepare, storedRecords, storedRows } from "../replica/record-rows.ts";
@@ -106,10 +106,13 @@ export class StreamPass {
   }
 
   /** Writes a page of changes. A large one takes several transactions, and its cursor is saved last. */
-  async #write(page: ChangePage, ready: PreparedRecord[]): Promise<void> {
+  async #write(page: ChangePage, listed: PreparedRecord[]): Promise<void> {
     const { removed, gaps, cursor, listsAll, mended } = page;
     const pass_unread = withFaults(this.#stream, page);
     const feed = feedPassOf({ ...this.#stream, pass_unread });
+    // The missing cells of a torn row are no change, so its record is lost with the rows that followed it.
+    const torn = feed ? tornIds({ ...this.#stream, pass_unread }, page).map(storableKey) : [];
+    const ready = listed.filter(({ recordId }) => !torn.includes(recordId));
     const lease = this.#lease;
     const { progress } = this.#attempt;
     progress.removed += await removeRows(

@@ -222,7 +222,12 @@ async function compare(check: Check, versions: Versions, last: AccountState): Pr
       history.position !== null &&
       (history.gap !== null || history.position[1] > seqIn(places, history.connection, history.position)),
   );
-  const kept = isWhole && !isAhead ? [] : ended.filter(([, [, record]]) => !removals.has(record ?? ""));
+  // A lost record's signal is kept too, to be cleared if the record turns out to be deleted.
+  const entries = versions.sources.flatMap(({ history }) => history?.changes ?? []);
+  const lost = new Set(entries.filter(({ type }) => type === "lost").map((change) => digestOf(keyOfChange(change))));
+  const kept = ended.filter(
+    ([, [, record]]) => !removals.has(record ?? "") && (!isWhole || isAhead || lost.has(record ?? "")),
+  );
   const raised = Object.fromEntries([
     ...kept,
     ...[...standing.values()].map(({ key, signal, record }) => [key, [signal.kind, record ? recordKey(record) : null]]),

@@ -39,6 +39,8 @@ export interface RowsState extends SubjectState {
   /** A digest of all that decides which records the query can see. */
   sight: string;
   rows: RowMark[];
+  /** The ids among `rows` whose records are lost. They are compared when they return. */
+  away?: string[];
   /** The result has outgrown the limit, and the caller has been told. */
   isOver: boolean;
   unreadable?: Unreadable;
@@ -91,7 +93,13 @@ async function changesSince({ records, ends, signal }: Check, { places, at }: Ro
   return changes;
 }
 
+function rowIdOf({ kind, connection, recordId }: Change): string {
+  return kind === "account" ? `${connection}:${recordId}` : recordId;
+}
+
 interface Causes {
+  /** The ids of the records that are still lost. */
+  lost: Set<string>;
   real: Change[];
   /** Whether records were lost or found. */
   hasFaults: boolean;
@@ -100,7 +108,19 @@ interface Causes {
 async function causesOf(check: Check, last: RowsState, held: string[]): Promise<Causes> {
   const changes = (await changesSince(check, last)).filter(({ connection }) => !held.includes(connection));
   const real = changes.filter(({ type }) => type !== "lost" && type !== "found");
-  return { real, hasFaults: real.length < changes.length };
+  const lost = new Set(last.away);
+  for (const change of changes) {
+    if (change.type === "lost") lost.add(rowIdOf(change));
+    else lost.delete(rowIdOf(change));
+  }
+  return { lost, real, hasFaults: real.length < changes.length };
+}
+
+/** Keeps the rows that are missing only because their records are lost. */
+function withAway(state: RowsState, last: RowsState, lost: Set<string>): RowsState {
+  const present = new Set(state.rows.map(([key]) => key));
+  const kept = last.rows.filter(([key, , id]) => id !== null && lost.has(id) && !present.has(key)).slice(0, MAX_ROWS);
+  return { ...state, rows: [...state.rows, ...kept], away: kept.flatMap(([, , id]) => id ?? []) };
 }
 
 /**
@@ -119,9 +139,7 @@ async function newsOf(
     result.tables,
     found.flatMap(({ id }) => id ?? []),
   );
-  const byId = Map.groupBy(real, ({ kind, connection, recordId }) =>
-    kind === "account" ? `${connection}:${recordId}` : recordId,
-  );
+  const byId = Map.groupBy(real, rowIdOf);
   // A record that can no longer be found, and was not deleted, is only no longer shared with the caller.
   const isOfRecords = result.tables.every((table) => TABLES[table].kind !== null);
   return found
@@ -153,12 +171,14 @@ export async function checkRows(check: Check, { sql, events }: QueryTarget, last
   );
   const found = differences(last.rows, state.rows, result.rows);
   if (found.length + held.length === 0) return outcome;
-  const { real, hasFaults } = await causesOf(check, last, held);
+  const { lost, real, hasFaults } = await causesOf(check, last, held);
   const hasCause = last.hasCause === true || real.length > 0 || nextMidnight(last.at) <= check.now;
   const isSteady = hasCause && !hasFaults && held.length === 0 && state.sight === last.sight;
-  const news = await newsOf(check, result, found, real, isSteady);
+  const inSight = found.filter(({ event, id }) => event !== "left" || id === null || !lost.has(id));
+  const news = await newsOf(check, result, inSight, real, isSteady);
   if (held.length > 0)
     subject.state = { ...holding(check, last, state, held, news), hasCause, ...(hasFaults && { sight: "" }) };
+  else subject.state = withAway(state, last, lost);
   const told = news.filter(({ event }) => events.includes(event));
   return { ...outcome, alerts: told.length > 0 ? [await rowsAlert(check, sql, result, told, real)] : [] };
 }

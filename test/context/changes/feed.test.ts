@@ -113,6 +113,24 @@ describe.each(DIALECTS)("the change feed on %s", (dialect) => {
     expect((await historyOf(as(), "Maple"))?.changes).toHaveLength(2);
   });
 
+  test("a lost record keeps only hashes of its long text, and returns with what differs", async () => {
+    const comment = { internal: false, text: "Quokka trouble" };
+    const { crm, sync, as, dump } = await start([ticket({ description: "Quokka", comments: [comment] })]);
+    crm.gaps = ["A page failed."];
+    crm.remove("ticket", "T", { silent: true });
+    await sync("crm", true);
+    await sync("crm", true);
+    expect(await listed(as())).toEqual(["lost T"]);
+    expect(await dump()).not.toMatch(/quokka|maple/i);
+    crm.gaps = [];
+    crm.put(ticket({ description: "Wombats", comments: [comment, comment], account: { names: ["Birch"] } }));
+    await sync("crm", true);
+    expect((await as().changes()).changes.map(({ fields }) => fields)).toEqual([
+      [],
+      [{ field: "description" }, { field: "comments", added: 1 }, { field: "account" }],
+    ]);
+  });
+
   test("a pass that is cut off and resumed records each change once, and a cut-off baseline none", async () => {
     const storage = await testStorage(dialect);
     const ids = ["D", "E", "F"];

@@ -1,6 +1,6 @@
 import { eachPaced } from "../../../support/async.ts";
 import { checkTableSize, LIMITS } from "../limits.ts";
-import { type Row, type Table, tidy } from "./table.ts";
+import { type Row, type Table, tidy, UNCLOSED_QUOTE } from "./table.ts";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const SEPARATOR_LINE = /^"?sep=(.)"?[^\S\r\n]*(?=[\r\n])/i;
@@ -22,7 +22,12 @@ export async function readDelimited(
     width = Math.max(width, row.cells.length);
     checkTableSize(rows.push(row), width);
   });
-  return { table: { sheet: null, unit: "line", separator, headers: null, rows, unreadable: [] }, separator };
+  const table: Table = { sheet: null, unit: "line", separator, headers: null, rows, unreadable: [] };
+  return { table: endsLine(text) ? table : { ...table, unendedLine: rows.at(-1)?.line }, separator };
+}
+
+export function endsLine(text: string): boolean {
+  return text.endsWith("\n") || text.endsWith("\r");
 }
 
 /** The start of a text that may be a table. No limit applies, since it may as well be prose. */
@@ -82,7 +87,7 @@ export function* splitRows(
       const written = quoted?.value ?? text.slice(at, end);
       const value = tidy(row.line === 1 ? written.replace(RESAVED_QUOTES, "$1") : written).replace(MODULE_PREFIX, "");
       if (quoted) line += quoted.value.match(/\r\n?|\n/g)?.length ?? 0;
-      else if (/^"[^"]*$/.test(value)) row.doubt = "has a quote that is never closed";
+      else if (/^"[^"]*$/.test(value)) row.doubt = UNCLOSED_QUOTE;
       if (!quoted && text[at] === " ") (row.spaced ??= []).push(row.cells.length);
       // Excel writes ="007" to keep leading zeros.
       row.cells.push(value.startsWith('="') && value.endsWith('"') ? value.slice(2, -1) : value);

@@ -1,12 +1,14 @@
 import { eachPaced } from "../../../support/async.ts";
 import { LIMITS, repeatedTextCounter } from "../limits.ts";
 import { longRowReader } from "./long-rows.ts";
-import { cellText, type Row, type Table } from "./table.ts";
+import { cellText, type Row, type Table, UNCLOSED_QUOTE } from "./table.ts";
 
 export interface HeadedTable extends Table {
   headers: string[];
   /** Titles, totals, footers and repeated headers: rows that are not records. */
   skipped: { line: number; text: string }[];
+  /** The line of the last row, if the file stops in the middle of it. */
+  tornLine?: number | undefined;
 }
 
 const HEADER_SEARCH_ROWS = 50;
@@ -72,6 +74,7 @@ async function fitRows(table: HeadedTable): Promise<void> {
     rows.push(row);
   });
   table.rows = rows.map((row) => short.doubted(row));
+  table.tornLine = short.tornLine(rows.at(-1), table.unendedLine);
 }
 
 /** Gives a function that lines up a row with too many cells, by the look of `rows`, or else notes it as unreadable. */
@@ -135,9 +138,19 @@ export class ShortRows {
 
   /** Call it once every row has been added. */
   doubted(row: Row): Row {
-    if (row.cells.length < this.#width && (this.#count === 1 || this.#writesEmptyCells))
+    if (this.#hasLostCells(row))
       row.doubt ??= `has ${row.cells.length} of ${this.#width} cells, and the rest were read as empty`;
     return row;
+  }
+
+  /** Call it once every row has been added. */
+  tornLine(last: Row | undefined, unendedLine: number | undefined): number | undefined {
+    if (!last || last.line !== unendedLine) return undefined;
+    return this.#hasLostCells(last) || last.doubt === UNCLOSED_QUOTE ? last.line : undefined;
+  }
+
+  #hasLostCells({ cells }: Row): boolean {
+    return cells.length < this.#width && (this.#count === 1 || this.#writesEmptyCells);
   }
 }
 

@@ -8,6 +8,8 @@ export interface NumberCell {
 /** Only JSON holds lists. */
 export type Cell = string | NumberCell | unknown[];
 
+export const UNCLOSED_QUOTE = "has a quote that is never closed";
+
 export interface Row {
   /** The line of a text file, the row of a sheet or the position in a JSON array, from 1. */
   line: number;
@@ -28,6 +30,8 @@ export interface Table {
   /** Null until the header has been found among the rows. */
   headers: string[] | null;
   rows: Row[];
+  /** The line on which the last row starts, if no line end follows it. */
+  unendedLine?: number | undefined;
   unreadable: { line: number; reason: string }[];
 }
 

@@ -2,7 +2,7 @@ import { eachPaced } from "../../../support/async.ts";
 import { readConversationTable } from "../conversations/read-conversation.ts";
 import type { Entity } from "../entities.ts";
 import { encodingDoubt } from "../formats/decode.ts";
-import { splitRows, withSeparator } from "../formats/delimited.ts";
+import { endsLine, splitRows, withSeparator } from "../formats/delimited.ts";
 import { findLayout, type HeadedTable, marksGroups } from "../formats/layout.ts";
 import type { Row, Table } from "../formats/table.ts";
 import { type InputFile, inputName, type Job, namesOf } from "../input-file.ts";
@@ -57,12 +57,14 @@ export async function readLargeTable(
   if (!streamedAs(await findLayout(opening, knownHeaders), job)) return null;
 
   const [splitter, stream] = [new RowStream(separator), new TableStream(empty(), knownHeaders, scratch)];
+  let isEnded = true;
   for await (const piece of textOf(found.location, encoding)) {
+    if (piece.text !== "") isEnded = endsLine(piece.text);
     await eachPaced(splitter.add(piece.text), (row) => stream.add(row));
     onProgress((SPLITTING_SHARE * piece.bytes) / found.bytes);
   }
   await eachPaced(splitter.end(), (row) => stream.add(row));
-  const { sample, rows: all, formats: ofAll } = stream.end();
+  const { sample, rows: all, formats: ofAll } = stream.end(isEnded);
   const streamed = streamedAs(sample, job);
   if (!streamed) return null;
 

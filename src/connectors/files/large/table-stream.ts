@@ -84,13 +84,15 @@ export class TableStream {
   }
 
   /** Gives every row that is a record, and a table with a sample of them. */
-  end(): { sample: HeadedTable; rows: Series<Row>; formats: FormatEvidence } {
+  end(endsLine = true): { sample: HeadedTable; rows: Series<Row>; formats: FormatEvidence } {
     const layout = (this.#layout ??= this.#begin());
     const { table, short, telling, formats } = layout;
+    const unendedLine = endsLine ? undefined : this.#waiting.at(-1)?.line;
     const footerAt = footerStart(this.#waiting, 1, table.headers.filter(Boolean).length);
     for (const row of this.#waiting.slice(0, footerAt)) this.#keep(row, layout);
     for (const row of this.#waiting.slice(footerAt)) table.skipped.push(skippedRow(row));
     const rows = viewOf(this.#rows, (row) => short.doubted(row));
+    if (rows.length > 0) table.tornLine = short.tornLine(rows.at(rows.length - 1), unendedLine);
     const first = Array.from({ length: Math.min(FIRST_ROWS, rows.length) }, (_, at) => at);
     const spread = Array.from({ length: MAX_SPREAD_ROWS }, (_, at) =>
       Math.floor(((at + ((at * 0.618) % 1)) * rows.length) / MAX_SPREAD_ROWS),

@@ -36,6 +36,8 @@ export interface MappedTable {
   tally?: { rows: number; notRead: number };
   /** What is known of all the drafts of a large table, which spares reading them again to find out. */
   facts?: { hasDistinctIds: boolean; hasNames: boolean };
+  /** Set when the file stops in the middle of its last row: the ids of the records that were read from that row. */
+  tornIds?: string[];
   headers?: string[];
   /** The headers that feed each field. */
   fieldHeaders?: Record<string, string[]>;
@@ -130,6 +132,7 @@ export async function tableMapper(job: TableJob): Promise<TableMapper> {
   const draftOf = drafter(entity, context, origin, { byState, layout });
   const repeats = new PackedMap();
   let deletedRows = 0;
+  const tornIds: string[] = [];
   const deciding = [...DECIDING, ...(entity === "accounts" ? ["name"] : [])].flatMap(
     (field) => matched.get(field) ?? [],
   );
@@ -150,13 +153,16 @@ export async function tableMapper(job: TableJob): Promise<TableMapper> {
     else if (isStray(entity, row, columns)) problems.push(`${row.place} was not read: it has only one cell.`);
     else {
       const drafted = draftOf(row, cells);
-      return { row: drafted.row, draft: numbered(drafted.draft, repeats) };
+      const draft = numbered(drafted.draft, repeats);
+      if (cells.line === table.tornLine) tornIds.push(draft.record.id);
+      return { row: drafted.row, draft };
     }
     return null;
   };
   const finish = (drafts: Series<Draft>): MappedTable => ({
     drafts,
     problems,
+    ...(table.tornLine !== undefined && { tornIds }),
     headers: table.headers,
     fieldHeaders: Object.fromEntries(
       [...columns, ...ownColumns].map(([field, found]) => [field, found.map((at) => table.headers[at] ?? "")]),

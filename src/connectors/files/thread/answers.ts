@@ -6,6 +6,7 @@ import type {
   CheckResult,
   Description,
   ExecuteResult,
+  ListedTable,
   Params,
   RecordSet,
 } from "../../connection.ts";
@@ -73,6 +74,7 @@ export class Answers {
       startsFullPass: start === 0,
       listsAll: true,
       unread: [...entities[entity].gaps, ...unreadNamingAccounts],
+      torn: this.#tornAmong(entity, records),
       ...(start === 0 && { tables: this.#tablesOf(entity) }),
     };
   };
@@ -84,10 +86,22 @@ export class Answers {
   };
 
   /** A transcript or a document has no tally, and a file of one email is no table either. */
-  #tablesOf(entity: Entity): string[] {
+  #tablesOf(entity: Entity): ListedTable[] {
     return this.#dataset.inputFiles
       .filter((one) => one.entity === entity && one.tally && one.details.messages !== 1)
-      .map(inputName);
+      .map((one) => ({
+        name: inputName(one),
+        // A row that is marked as deleted is still a row.
+        rows: one.status === "read" ? one.drafts.length + Number(one.details.deletedRows ?? 0) : null,
+        isTorn: one.tornIds !== undefined,
+      }));
+  }
+
+  #tornAmong(entity: Entity, records: ChangePage["records"]): ChangePage["torn"] {
+    return this.#dataset.inputFiles
+      .filter((one) => one.entity === entity)
+      .flatMap((one) => one.tornIds?.map((id) => ({ table: inputName(one), id })) ?? [])
+      .filter(({ id }) => records.some((record) => record.id === id));
   }
 
   #pageGaps(entity: Entity, records: ChangePage["records"]): string[] {
