@@ -93,6 +93,23 @@ describe.each(DIALECTS)("a large folder on %s", (dialect) => {
   });
 });
 
+test("a streamed file that stops in mid-row loses its records, and a search says so", async () => {
+  vi.spyOn(LIMITS, "unthreadedBytes", "get").mockReturnValue(Infinity);
+  for (const limit of ["inMemoryBytes", "unstreamedFileBytes"] as const)
+    vi.spyOn(LIMITS, limit, "get").mockReturnValue(10);
+  const folder = tempFolder(FILES);
+  const connection = openFolder(folder);
+  const { sync, as } = await openStore(await testStorage("sqlite"), [connection]).start();
+  replace(folder, DEALS.slice(0, DEALS.indexOf("Shiping")));
+  await sync("crm");
+  expect(JSON.stringify(await connection.describe())).toContain("chosen from a sample");
+  expect((await as().changes()).changes.map(({ type, recordId }) => `${type} ${recordId}`)).toEqual([
+    "lost d3",
+    "lost d4",
+  ]);
+  expect((await as().search({ kind: "deal" })).coverage[0]?.detail).toContain("stops in mid-row");
+});
+
 test("a file that is being overwritten leaves the replica as it was", async () => {
   const [folder, storage] = [tempFolder(FILES), await testStorage("sqlite")];
   await (await openStore(storage, [openFolder(folder)]).start()).store.close();

@@ -1,4 +1,4 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, rmSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { eraseFromReplica } from "../../../src/context/erasure/erase-person.ts";
@@ -51,6 +51,17 @@ describe.each(DIALECTS)("erasing a person on %s", (dialect) => {
     expect(await operator("POST /people/lift", { email })).toEqual({ id: reply.id });
     await eventually(async () => expect(JSON.stringify(await read("calls", "search"))).toContain("leukemia"));
     expect((await operator.refusal("POST /people/lift", { email })).code).toBe("not_found");
+  });
+
+  test("reaches what is kept of a lost record", async () => {
+    const { server, operator, sync, folder } = await northServer({ dialect });
+    rmSync(path.join(folder, "contacts.csv"));
+    await sync();
+    const kept = server.core.storage.db.selectFrom("context_changes").select("last_values");
+    expect(JSON.stringify(await kept.execute())).toContain("4155550187");
+    await operator("POST /people/erase", { email, names: ["Xavier Kowalczyk"] });
+    expect(await traces(server, THEIRS)).toEqual([]);
+    expect(JSON.stringify(await kept.execute())).toContain("Mina Oduya");
   });
 
   test("needs manage and a full name, and stays within its workspace", async () => {
