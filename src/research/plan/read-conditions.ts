@@ -5,6 +5,7 @@ import { NEGATED } from "../request/qualifiers.ts";
 import { joinTests, negationsIn } from "./conditions.ts";
 import { type Catalog, type Condition, Unclear } from "./plan.ts";
 import { isAdjective, isNoun, Question } from "./question.ts";
+import { readTest } from "./read-test.ts";
 import { Scopes } from "./scopes.ts";
 import { isJoint, type Term } from "./terms/terms.ts";
 import { type Test, Tests } from "./tests.ts";
@@ -79,7 +80,7 @@ export function readConditions(
   };
   let whyNotMine: string | undefined;
   for (const term of tests.pending.filter(isCertain)) {
-    const read = attempt(() => tests.read(term));
+    const read = attempt(() => readTest(tests, term));
     if (read instanceof Unclear && isJoint(term, "me")) whyNotMine = read.message;
   }
   const own = tests.all.filter(

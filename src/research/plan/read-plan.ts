@@ -14,9 +14,11 @@ import {
   Unclear,
 } from "./plan.ts";
 import { isAdjective, isNoun, Question, unplaced } from "./question.ts";
+import { readTest } from "./read-test.ts";
 import { refined } from "./refine.ts";
 import { Scopes } from "./scopes.ts";
-import { findMeasured, Shape } from "./shape.ts";
+import { findMeasured } from "./shape/measured.ts";
+import { readShape } from "./shape/read-shape.ts";
 import { isJoint, type Term } from "./terms/terms.ts";
 import { oneOf, Tests } from "./tests.ts";
 import { columnWords } from "./words.ts";
@@ -111,13 +113,13 @@ function readOne(text: string, catalog: Catalog, earlier: Plan | undefined): Pla
   if (vague) throw unplaced(vague);
   const scopes = new Scopes(question, earlier?.table);
   if (!earlier) findMeasured(question, scopes);
-  const shape = new Shape(question, scopes, earlier !== undefined);
+  const shape = readShape(question, scopes, earlier !== undefined);
   const dates = [
     ...(earlier?.where.filter((one) => flattened([one]).some(({ is }) => is === "during")).map(testedBy) ?? []),
     ...(earlier?.groups.filter(({ grain }) => grain).map(({ column }) => column) ?? []),
   ];
   const tests = new Tests(question, scopes, dates.find((one) => one?.table === earlier?.table)?.name);
-  for (const term of tests.pending) tests.read(term);
+  for (const term of tests.pending) readTest(tests, term);
 
   const groupOf = (term: Term): Group => {
     if (term.kind !== "grain") return { column: shape.columnFor(term) };
