@@ -54,6 +54,13 @@ test.each([
   expect(understood(`deals ${words}`)).toContain(reading);
 });
 
+test("a verb that opens a request is passed over, unless it may begin a name", () => {
+  for (const lead of ["Identify", "Select all", "Task: please retrieve", "Kindly check the"])
+    expect(understood(`${lead} open deals`), lead).toBe(understood("open deals"));
+  for (const text of ["Surface deals", "Select Ana deals", "deals in check", "deals at the group"])
+    expect(understood(text), text).toBeUndefined();
+});
+
 test("any row of known words gives a plan or a refusal, and one unknown word always a refusal", () => {
   const words = [...VOCABULARY.map(([list]) => list.split(",")[0] ?? ""), "Ana", "5", "$5k", "in Q2", "30 days", ","];
   const question = fc.array(fc.oneof(fc.constantFrom(...words), fc.constantFrom("deals", "accounts", "with", "by")), {

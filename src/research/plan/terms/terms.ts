@@ -7,7 +7,7 @@ import type { Bound, Catalog, Operator, Table } from "../plan.ts";
 import { type Span, spanAt } from "./spans.ts";
 import { type Figure, keyOf, SCALES, type Token, tokensOf } from "./tokens.ts";
 import { type Found, ValueIndex } from "./values.ts";
-import { DATE_VERBS, type Joint, LABELS, type Meaning, OPENERS, VOCABULARY } from "./vocabulary.ts";
+import { DATE_VERBS, type Joint, LABELS, type Meaning, NAME_LIKE_OPENERS, OPENERS, VOCABULARY } from "./vocabulary.ts";
 
 type Sense =
   | Meaning
@@ -275,6 +275,9 @@ export function termsOf(text: string, catalog: Catalog): Term[] {
     );
     // A word of no weight gives way to a value that is written as a name, as "US" is.
     const isIdle = word?.senses[0]?.kind === "joint" && (isName(at) || (key === "us" && tokens[at - 1]?.key === "the"));
+    const isVerb =
+      /^ (?:the|an?|all|every|our|my|me|how|which|what|that|it|them|those|these) /.test(text.slice(rest[0]?.end)) ||
+      (!part && /^ \p{Ll}[^.?!]* by /u.test(text.slice(rest[0]?.end)));
     const ranked = [
       period,
       isIdle ? whole : undefined,
@@ -282,8 +285,9 @@ export function termsOf(text: string, catalog: Catalog): Term[] {
       boundsIn(rest, word),
       currencyIn(rest),
       whole,
-      opening(OPENERS),
+      isVerb ? (opening(OPENERS) ?? opening(NAME_LIKE_OPENERS)) : undefined,
       part,
+      opening(OPENERS),
       slip,
     ];
     return ranked.reduce((best, one) => (one && one.length > (best?.length ?? 0) ? one : best), undefined);

@@ -378,11 +378,15 @@ export const VOCABULARY: [words: string, ...meanings: Meaning[]][] = [
 ];
 
 /** Words that ask for an answer where they open a sentence. Elsewhere they may restrict it, as in "the Acme group". */
-export const OPENERS = `identify, determine, figure out, find out, check, check whether, check if, see if, confirm, retrieve, look for, search for, query, select, extract, grab, gather, collect all,
-  bring up, surface, locate, pick out, point out, spit out, print, print out, output, present, produce, compile, assemble, put together, tabulate, tally, tally up, state, indicate, specify, send me, share with me, remind me,
-  respond with, reply with, answer with, answer, format, make a table, generate a table, create a table, build a table, build a list, generate a report, run a report,
+export const OPENERS = `identify, determine, figure out, find out, check whether, check if, see if, confirm, retrieve, look for, search for, extract, grab, gather, collect all,
+  bring up, locate, pick out, point out, spit out, print out, compile, assemble, put together, tabulate, tally up, indicate, specify, send me, share with me, remind me,
+  respond with, reply with, answer with, make a table, generate a table, create a table, build a table, build a list, generate a report, run a report,
   return only, return just, only return, just return, output only, give only, just give, just tell, give me just, give me only,
-  break, break out, break up, group, slice, segment, bucket, aggregate, roll up, break this, split this, group this, slice this, show this, break that out, break it out, break that up, break it up, roll that up, roll it up`;
+  break out, break up, roll up, break this, split this, group this, slice this, show this, break that out, break it out, break that up, break it up, roll that up, roll it up`;
+
+/** Openers that also begin names, as in "Select Medical". They count only where the next words show them to be verbs. */
+export const NAME_LIKE_OPENERS =
+  "check, query, select, surface, print, output, present, produce, tally, state, answer, format, break, group, slice, segment, bucket, aggregate";
 
 /** Words that head a request when a colon follows them. */
 export const LABELS =
