@@ -129,7 +129,7 @@ test("questions are answered on PostgreSQL too", async () => {
   const server = await testServer(sampleConfig, { baseDir: SAMPLE, dialect: "postgres" });
   await expectAnswers(await server.connect(), [
     ...CASES.slice(0, 3),
-    ...CASES.filter(([text]) => /^What did/.test(text)),
+    ...CASES.filter(([text]) => text.startsWith("What did")),
   ]);
 });
 
