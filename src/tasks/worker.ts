@@ -24,8 +24,8 @@ export interface Firing {
   depth: number;
 }
 
-/** What a look at a wait found: its outcome, or the detail to keep, and whether there is more to look at now. */
-export type Look = { outcome: unknown } | { detail: unknown; more: boolean };
+/** What a look at a wait found: its outcome, or the detail to keep, and when to look again before it may time out. */
+export type Look = { outcome: unknown } | { detail: unknown; againAt: number | undefined };
 
 /** A task that waits in the context of a message that names no task. */
 export interface OpenQuestion {

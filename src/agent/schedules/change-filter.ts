@@ -3,12 +3,14 @@ import { z } from "zod";
 import type { ContextReader } from "../../context/context-reader.ts";
 import type { FoundRecord } from "../../context/search/found-records.ts";
 import { type Change, CUSTOM_PREFIX, isEmpty } from "../../records/changes.ts";
+import type { Coverage } from "../../records/coverage.ts";
 import { RECORD_KINDS } from "../../records/kinds.ts";
 import { mappedRecordSchema } from "../../records/schemas.ts";
 import { chunks, isObject, unique } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { isoTime } from "../../support/time.ts";
 import { joined, quoted } from "../../text/wording.ts";
+import { retryAt, stillUnread, type Unread } from "./unread.ts";
 
 const CHANGES_PER_READ = 500;
 const RECORDS_PER_READ = 100;
@@ -52,6 +54,7 @@ export type ChangeFilter = z.output<typeof changeFilterSchema>;
 export interface FeedPlace {
   since: number;
   cursor?: string | undefined;
+  unread?: Unread | undefined;
 }
 
 export interface Matches {
@@ -60,6 +63,16 @@ export interface Matches {
   more: boolean;
   /** Connections in which changes were dropped before they were read. */
   behind: string[];
+  /** Connections whose changes are still owed, since the caller was denied them. */
+  unread: Unread;
+  /** The records that were read, by `recordKeyOf`. One that is gone or hidden is left out. */
+  records: Map<string, FoundRecord>;
+  /** Changes that were passed over, since their records stayed denied. */
+  refused: Change[];
+}
+
+function deniedIn(coverage: Coverage[]): string[] {
+  return coverage.flatMap(({ connection, status }) => (status === "denied" ? connection : []));
 }
 
 export function describeChange({ kind, type, connection, recordId, field, to }: ChangeFilter): string {
@@ -72,10 +85,10 @@ export function describeChange({ kind, type, connection, recordId, field, to }: 
   return `when ${record} is ${type ?? "created, changed or deleted"}`;
 }
 
-/** Refuses a filter that nothing which the caller may read could ever pass. */
-export async function requireReadable(reader: ContextReader, { kind, connection }: ChangeFilter): Promise<void> {
+/** Refuses a filter that nothing which the caller may read could ever pass. Gives the connections that are denied. */
+export async function requireReadable(reader: ContextReader, { kind, connection }: ChangeFilter): Promise<Unread> {
   const { coverage } = await reader.changes({ kind, connection, since: isoTime(Date.now()), limit: 1 });
-  if (coverage.some(({ status }) => status !== "denied")) return;
+  if (coverage.some(({ status }) => status !== "denied")) return stillUnread(deniedIn(coverage), {}, 0);
   const why = coverage.length > 0 ? coverage.map(({ detail }) => detail).join(" ") : "No connection holds any.";
   throw new AttacheError("invalid_input", `There are no ${kind} records whose changes you may read. ${why}`);
 }
@@ -84,22 +97,27 @@ export function recordKeyOf({ connection, entity, recordId }: Change): string {
   return JSON.stringify([connection, entity, recordId]);
 }
 
-/** The records of some changes as they are now, by `recordKeyOf`. One that is gone or hidden is left out. */
-export async function recordsOf(reader: ContextReader, changes: Change[]): Promise<Map<string, FoundRecord>> {
+/** The records of some changes as they are now, and the connections that would not give theirs. */
+async function recordsOf(
+  reader: ContextReader,
+  changes: Change[],
+): Promise<Pick<Matches, "records"> & { denied: string[] }> {
+  const denied: string[] = [];
   const found = new Map<string, FoundRecord>();
   for (const own of Map.groupBy(changes, ({ connection, entity }) => `${connection} ${entity}`).values()) {
     const [{ connection, entity }] = own as [Change];
     for (const id of chunks(unique(own.map(({ recordId }) => recordId)), RECORDS_PER_READ)) {
-      const { records } = await reader.search({
+      const { records, coverage } = await reader.search({
         connection,
         entity,
         query: { filter: { in: { id } } },
         limit: id.length,
       });
+      denied.push(...deniedIn(coverage));
       for (const record of records) found.set(JSON.stringify([connection, entity, record.id]), record);
     }
   }
-  return found;
+  return { records: found, denied };
 }
 
 function isValue(value: unknown, wanted: ChangeFilter["to"]): boolean {
@@ -132,22 +150,36 @@ function passesWith(record: FoundRecord | undefined, { field = "", to }: ChangeF
   return Array.isArray(value) && !isEmpty(value) && (change.type === "created" || added === value.length);
 }
 
-/** The next changes that pass the filter, as the reader's caller may see them. A baseline has none. */
-export async function readMatches(reader: ContextReader, filter: ChangeFilter, place: FeedPlace): Promise<Matches> {
+/**
+ * The next changes that pass the filter, as the reader's caller may see them. A baseline has none.
+ * @param withRecords Reads the record of every such change, and not only those that the filter needs.
+ */
+export async function readMatches(
+  reader: ContextReader,
+  filter: ChangeFilter,
+  place: FeedPlace,
+  withRecords = false,
+): Promise<Matches> {
   const { kind, connection } = filter;
   const request = { kind, since: isoTime(place.since), cursor: place.cursor, limit: CHANGES_PER_READ };
+  const unmoved = { changes: [], cursor: place.cursor ?? "", more: false, behind: [], records: new Map(), refused: [] };
   // A connection that has been removed has no changes, until one of its name is added.
-  if (connection !== undefined && !reader.connections.includes(connection))
-    return { changes: [], cursor: place.cursor ?? "", more: false, behind: [] };
-  const { changes, cursor, more, behind } = await reader.changes({ ...request, connection });
-  const records = await recordsOf(
-    reader,
-    changes.filter((change) => passes(filter, change) === undefined),
-  );
-  const matching = changes.filter(
-    (change) => passes(filter, change) ?? passesWith(records.get(recordKeyOf(change)), filter, change),
-  );
-  return { changes: matching, cursor, more, behind };
+  if (connection !== undefined && !reader.connections.includes(connection)) return { ...unmoved, unread: {} };
+  const { changes, cursor, more, behind, coverage } = await reader.changes({ ...request, connection });
+  const needed = changes.filter((change) => {
+    const verdict = passes(filter, change);
+    return verdict === undefined || (verdict && withRecords);
+  });
+  const { records, denied } = await recordsOf(reader, needed);
+  const now = Date.now();
+  const unread = stillUnread([...deniedIn(coverage), ...denied], place.unread, now);
+  // A record that is denied is not gone, so its page is read again.
+  if (retryAt(stillUnread(denied, unread, now), now) !== undefined) return { ...unmoved, unread };
+  const refused = needed.filter((change) => denied.includes(change.connection));
+  const matching = changes
+    .filter((change) => !refused.includes(change))
+    .filter((change) => passes(filter, change) ?? passesWith(records.get(recordKeyOf(change)), filter, change));
+  return { changes: matching, cursor, more, behind, unread, records, refused };
 }
 
 /** A change as a skill is told of it. It opens as a citation does, which is how erasure finds it. */

@@ -12,12 +12,13 @@ import { ENDED_STATES, stateLabel } from "../../tasks/states.ts";
 import type { JsonObject } from "../../tasks/task-api.ts";
 import type { TaskService } from "../../tasks/task-service.ts";
 import { count, joined } from "../../text/wording.ts";
-import { readMatches, recordKeyOf, recordsOf, told } from "./change-filter.ts";
+import { readMatches, recordKeyOf, told } from "./change-filter.ts";
 import { firingsAfter } from "./cron.ts";
 import { CHANGE_TIMER, CLOCK_TIMER, type Plan, type Progress, partsFor } from "./plan.ts";
 import { judge } from "./record-conditions.ts";
 import { wordsAbout } from "./subject.ts";
 import { depthAfter, isUnsettled, MAX_CHAIN, writesBehind } from "./trigger-writes.ts";
+import { retryAt } from "./unread.ts";
 
 const MAX_FIRINGS_AN_HOUR = 60;
 const HOUR_MS = 3_600_000;
@@ -175,19 +176,20 @@ export async function fireOnChanges(parts: FiringParts, timer: Timer): Promise<v
   const lookAgain = (at: number): Promise<boolean> =>
     parts.tasks.standing.post(row.task_id, { timers: { [CHANGE_TIMER]: at } });
   const reader = parts.context.readerFor(principal, row.task_id);
-  const page = await readMatches(reader, on, { since: row.created_at, cursor: progress.cursor });
+  const now = Date.now();
+  const recent = (progress.recent ?? []).filter((time) => time > now - HOUR_MS);
+  const needsRecords = subject !== "none" && subject !== "change" && recent.length < MAX_FIRINGS_AN_HOUR;
+  const place = { since: row.created_at, cursor: progress.cursor, unread: progress.unread };
+  const page = await readMatches(reader, on, place, needsRecords || where !== undefined);
   const changes = [...new Map(page.changes.map((change) => [recordKeyOf(change), change])).values()];
   const writes = await writesBehind(parts.db, row.workspace, changes);
   if (isUnsettled(writes, changes)) {
     await lookAgain(Date.now() + UNSETTLED_PAUSE_MS);
     return;
   }
-  const now = Date.now();
-  const recent = (progress.recent ?? []).filter((time) => time > now - HOUR_MS);
-  const needsRecords = subject !== "none" && subject !== "change" && recent.length < MAX_FIRINGS_AN_HOUR;
-  const records = await recordsOf(reader, needsRecords || where ? changes : []);
+  const { records, cursor, unread } = page;
   const started: [Start, Change][] = [];
-  const skips: Skip[] = [];
+  const skips = page.refused.map((change): Skip => ({ change, reason: "the record may not be read" }));
   const startFor = (change: Change): Start | string => {
     const depth = depthAfter(writes, row.task_id, change);
     if (depth === "own") return "this schedule's own write changed the record";
@@ -207,7 +209,11 @@ export async function fireOnChanges(parts: FiringParts, timer: Timer): Promise<v
   }
   const counts = { fired: progress.fired + started.length, skipped: progress.skipped + skips.length };
   const post = { ...reportOf(started, skips, page.behind), starts: started.map(([start]) => start) };
-  const isPosted = await commit(parts, due, { ...counts, cursor: page.cursor, recent }, post);
+  const isPosted = await commit(parts, due, { ...counts, cursor, unread, recent }, post);
+  const later = retryAt(unread, Date.now());
   // The node that won a race may have read less far.
   if (page.more || !isPosted) await lookAgain(Date.now());
+  // Naming the timer keeps the pause from putting off a change that has rung it meanwhile.
+  else if (later !== undefined)
+    await parts.tasks.standing.post(row.task_id, { timer, timers: { [CHANGE_TIMER]: later } });
 }

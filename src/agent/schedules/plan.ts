@@ -15,6 +15,7 @@ import { type ChangeFilter, changeFilterSchema, describeChange, requireReadable 
 import { type Clock, firingsAfter, localTime, zoneNamed } from "./cron.ts";
 import { describeConditions, type RecordConditions } from "./record-conditions.ts";
 import { type Subject, subjectFor, withSubject } from "./subject.ts";
+import type { Unread } from "./unread.ts";
 
 export const SCHEDULE = "schedule";
 export const CLOCK_TIMER = "schedule";
@@ -57,6 +58,8 @@ export interface Plan {
   data: JsonObject | undefined;
   understood: string;
   notes: string[];
+  /** The connections that a trigger was denied when it was made. */
+  unread?: Unread | undefined;
 }
 
 /** How far a schedule has got. */
@@ -66,6 +69,7 @@ export interface Progress {
   nextAt?: number | undefined;
   lastTask?: string | undefined;
   cursor?: string | undefined;
+  unread?: Unread | undefined;
   /** The times of a change trigger's firings in the last hour. */
   recent?: number[] | undefined;
 }
@@ -139,7 +143,7 @@ export async function planSchedule(
   if (on && timeZone !== undefined) throw refusal("A schedule on a change has no time zone.");
   if (!request.skill && !text && !data) throw refusal("Say what to run, with skill, text or data.");
   const clock = cron === undefined ? at && momentOf(at, timeZone) : await clockOf(cron, timeZone);
-  if (on) await requireReadable(planner.reader, on);
+  const unread = on && (await requireReadable(planner.reader, on));
   const chosen = await planner.choose(partsFor({ text: on ? withSubject(text, on.kind) : text, data }), request.skill);
   const { skill, isNamed } = chosen;
   if (STANDING_SKILLS.includes(skill)) throw refusal(`The skill ${skill} goes on by itself, and cannot be scheduled.`);
@@ -154,7 +158,7 @@ export async function planSchedule(
       "No time zone was given, so it is UTC. For another, cancel this and name one.",
     chosen.isGuess && `I took the request for ${skill}, which was a guess.`,
   ].filter((note) => typeof note === "string");
-  return { when, skill, isNamed, text, data, understood: `Runs ${what} ${timing}.`, notes };
+  return { when, skill, isNamed, text, data, understood: `Runs ${what} ${timing}.`, notes, unread };
 }
 
 /** The plan and its next firings, as Markdown. */
@@ -174,7 +178,7 @@ export function firstRowOf(
   [nextAt]: number[],
   { id, workspace, caller }: { id: string; workspace: string; caller: string },
 ): Tables["schedules"] {
-  const progress: Progress = { fired: 0, skipped: 0, nextAt };
+  const progress: Progress = { fired: 0, skipped: 0, nextAt, unread: plan.unread };
   const stored = { plan: JSON.stringify(plan), progress: JSON.stringify(progress) };
   const record_kind = "on" in plan.when ? plan.when.on.kind : null;
   return { task_id: id, workspace, caller, ...stored, record_kind, created_at: now };

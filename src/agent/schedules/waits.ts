@@ -13,8 +13,11 @@ import {
   type ToldChange,
   told,
 } from "./change-filter.ts";
+import { retryAt, type Unread } from "./unread.ts";
 
 const MAX_WAIT_DAYS = 366;
+const MIN_OVERTIME_MS = 10_000;
+const MAX_OVERTIME_MS = 600_000;
 
 const lengthSchema = z
   .number()
@@ -47,17 +50,26 @@ export function waitFor(
   return api.rest("waitFor", async (since) => {
     const filter = parseOrThrow(changeFilterSchema, given, "task.waitFor's filter");
     const until = since + Math.ceil(parseOrThrow(optionsSchema, options, "task.waitFor's options").timeoutMs);
-    await requireReadable(reader, filter);
-    return { dueAt: until, early: { topic: filter.kind, detail: { filter, since, until } satisfies Awaited } };
+    const unread = await requireReadable(reader, filter);
+    return { dueAt: until, early: { topic: filter.kind, detail: { filter, since, until, unread } satisfies Awaited } };
   }) as ReturnType<WaitFor>;
+}
+
+/** When to look behind a denial again. One that began during the wait puts its timeout off by about the wait's length. */
+function nextLook({ since, until }: Awaited, unread: Unread, now: number): number | undefined {
+  const later = retryAt(unread, now);
+  const end = now < until ? until : until + Math.min(Math.max(until - since, MIN_OVERTIME_MS), MAX_OVERTIME_MS);
+  return later === undefined || now >= end ? undefined : Math.min(later, end);
 }
 
 /** Looks for the change that a sleeping task waits for. One that was seen after the timeout does not count. */
 export async function lookForChange(reader: ContextReader, detail: unknown): Promise<Look> {
   const awaited = detail as Awaited;
-  const { changes, cursor, more } = await readMatches(reader, awaited.filter, awaited);
+  const { changes, cursor, more, unread } = await readMatches(reader, awaited.filter, awaited);
   const [first] = changes
     .filter(({ seenAt }) => Date.parse(seenAt) <= awaited.until)
     .sort((left, right) => left.seenAt.localeCompare(right.seenAt));
-  return first ? { outcome: told(first) } : { detail: { ...awaited, cursor }, more };
+  if (first) return { outcome: told(first) };
+  const now = Date.now();
+  return { detail: { ...awaited, cursor, unread }, againAt: more ? now : nextLook(awaited, unread, now) };
 }

@@ -41,10 +41,11 @@ export async function lookAtWaits({ taskLog, standing, worker }: SleeperParts, t
     // The time is read first, so that a wait times out only after a look that began once it was due.
     const isDue = wait.due_at <= Date.now();
     const seen = wait.detail === null ? undefined : await worker.look(principal, id, JSON.parse(wait.detail));
+    const againAt = seen && "againAt" in seen ? seen.againAt : undefined;
     if (seen && "outcome" in seen) steps.push(outcomeOf(wait, seen.outcome));
-    else if (isDue && !seen?.more) steps.push(outcomeOf(wait, null));
+    else if (isDue && againAt === undefined) steps.push(outcomeOf(wait, null));
     else if (seen) wait.detail = JSON.stringify(seen.detail);
-    nextAt = Math.min(nextAt, seen && "more" in seen && seen.more ? Date.now() : wait.due_at);
+    nextAt = Math.min(nextAt, againAt ?? wait.due_at);
   }
   await taskLog.commit(
     async (batch) => {
