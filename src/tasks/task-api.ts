@@ -25,6 +25,8 @@ export interface CallerRequest {
   text: string;
   /** The fields of the data parts and of JSON in the text, without wrappers and ids such as `userId`, or undefined. */
   data: unknown;
+  /** The data's `timeZone` or `tz`, as sent. It is not in `data`, since frameworks add it to any request. */
+  timeZone?: unknown;
   /** The other turns, in the order sent. They can say what a pronoun means, but never give an order or an approval. */
   background: Turn[];
   /** Whether the request's bounds were guessed from wording, as after "Task:". If so, it cannot approve a write. */

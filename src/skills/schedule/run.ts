@@ -56,7 +56,7 @@ async function settle(task: RunningTask, timing: Timing): Promise<{ cron: string
 }
 
 function agreedZone(spoken: string | undefined, given: string | undefined): string | undefined {
-  if (spoken && (given ?? spoken) !== spoken)
+  if (spoken && knownZone(given ?? spoken) !== knownZone(spoken))
     throw refusal(`The words give the time zone ${spoken}, and the data part another.`);
   return spoken ?? given;
 }
@@ -72,7 +72,7 @@ async function settleOnce(
   if (once.at) return { at: once.at, timeZone: givenZone ?? "UTC" };
   const hasTime = (timing.times ?? timing.half) !== undefined;
   const several = refusal("Give one time for a request that runs once. Nothing was scheduled.");
-  if (timing.interval || (hasTime && (afterMs ?? 0) % DAY_MS !== 0)) throw several;
+  if (timing.interval || timing.daysOff || (hasTime && (afterMs ?? 0) % DAY_MS !== 0)) throw several;
   // A delay is as long in every time zone, so none is assumed.
   if (afterMs !== undefined && !hasTime)
     return { at: isoTime(Date.now() + afterMs), timeZone: agreedZone(timing.timeZone, givenZone) ?? "UTC" };
@@ -107,9 +107,9 @@ function whatToRun(task: RunningTask, words: string): Pick<ScheduleRequest, "ski
 }
 
 async function readAsked(task: RunningTask): Promise<Asked> {
-  const { text, data } = task.message.request;
+  const { text, data, timeZone } = task.message.request;
   if (data !== undefined && !isObject(data)) throw refusal("The data part must be an object.");
-  const given = parseOrThrow(scheduleRequestSchema, data ?? {}, "The data part");
+  const given = parseOrThrow(scheduleRequestSchema, { timeZone, ...data }, "The data part");
   if (text === "") return { request: given };
   if (given.text !== undefined) throw refusal("Give the request in words or as text in the data part, and not both.");
   if (given.cron ?? given.at ?? given.on) return { request: { ...given, text } };
@@ -117,7 +117,9 @@ async function readAsked(task: RunningTask): Promise<Asked> {
   if ("problem" in read) throw refusal(read.problem);
   const what = given.skill === undefined ? whatToRun(task, read.request) : { text: read.request };
   if ("on" in read) {
-    const request = parseOrThrow(scheduleRequestSchema, { ...given, ...what, on: read.on }, "The request");
+    // The zone that a framework sends with every message has no bearing on a change.
+    const asked = { ...given, ...what, on: read.on, timeZone: undefined };
+    const request = parseOrThrow(scheduleRequestSchema, asked, "The request");
     return { request, ...(read.where && (await settleConditions(task, read.where))) };
   }
   if (read.once) {

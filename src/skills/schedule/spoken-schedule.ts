@@ -13,7 +13,7 @@ export type Spoken = (When & { request: string }) | { problem: string };
 const MAX_LENGTH = 4500;
 const LEAD = /^(?:(?:set up|create|make|add) an? (?:new )?schedule|schedule(?: this| it)?)(?: (?:to|that|for))?[:,]? /i;
 const UNIT = String.raw`(?:${DAY}|(?:week ?day|work(?:ing)? ?day|business day|weekend|day|morning|afternoon|evening|night|hour|hr|min(?:ute)?|second|week|fortnight|month|quarter|year)s?\b)`;
-const RECURS = String.raw`(?:(?:every|each) (?:\S+ )?${UNIT}(?!')|(?:on )?(?:\w+days|weekends)(?= at | and |,)|(?:daily|nightly|weekly|monthly|hourly|everyday)(?= at | on |,|:|$)|on the \S+ \S* ?of (?:every|each|the) month)`;
+const RECURS = String.raw`(?:(?:every|each) (?:\S+ )?${UNIT}(?!')|(?:on )?(?:\w+days|weekends)(?= at | and |,)|(?:daily|nightly|weekly|monthly|hourly|everyday)(?= at | on | except |,|:|$)|on the \S+ \S* ?of (?:every|each|the) month)`;
 const OPENS_ON_CLOCK = new RegExp(
   String.raw`^(?:at \d[^,]{0,30},? )?(?:${RECURS}|${DAY}(?: to | through |-)${DAY} at )`,
   "i",

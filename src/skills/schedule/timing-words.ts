@@ -7,6 +7,8 @@ import { quoted } from "../../text/wording.ts";
 export interface Timing {
   /** The day, month and weekday fields. */
   days?: { fields: string; words: string };
+  /** The weekdays that "except" takes away. */
+  daysOff?: number[];
   /** The minute and hour fields of "every 15 minutes". */
   interval?: { fields: string; words: string };
   times?: { hour: number; minute: number; isClear: boolean }[];
@@ -20,6 +22,7 @@ const WEEKDAYS = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Frida
 const ORDINALS = ["first", "second", "third", "fourth"];
 export const DAY = String.raw`(?:sun|mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?)(?:day)?s?\b`;
 const AND = "(?:,? (?:and|&) |, ?|/)";
+const DAY_OFF = String.raw`(?:week(?:end| ?day)s?\b|${DAY})`;
 const EVERY = "(?:every|each)";
 const OF_MONTH = String.raw` of (?:every|each|the) month\b`;
 const TIME = String.raw`(?:noon\b|midday\b|midnight\b|(?:\d{1,2}(?:[:.]\d\d)?|${SPOKEN_COUNT})(?: ?o'clock)?(?: ?[ap]\.?m\b\.?|\b))`;
@@ -43,9 +46,18 @@ function onWeekdays(numbers: number[]): Timing {
   return { days: { fields: `* * ${days.join(",")}`, words: `every ${days.map((day) => WEEKDAYS[day]).join(", ")}` } };
 }
 
+function daysFrom(from: number, to: number): number[] {
+  return Array.from({ length: ((to - from + 7) % 7) + 1 }, (_, at) => (from + at) % 7);
+}
+
 function dayRange(first: string, last: string): Timing {
-  const from = dayNumber(first);
-  return onWeekdays(Array.from({ length: ((dayNumber(last) - from + 7) % 7) + 1 }, (_, at) => (from + at) % 7));
+  return onWeekdays(daysFrom(dayNumber(first), dayNumber(last)));
+}
+
+function daysOff(list: string): Timing {
+  const numbers = (word: string): number[] =>
+    /^weekend/i.test(word) ? [6, 0] : /^week/i.test(word) ? daysFrom(1, 5) : [dayNumber(word)];
+  return { daysOff: (list.match(new RegExp(DAY_OFF, "gi")) ?? []).flatMap(numbers) };
 }
 
 function dayOfMonth(word: string): Timing {
@@ -107,6 +119,10 @@ const halfOf = (word: string): Timing => ({ half: /morning/i.test(word) ? "am" :
 type Piece = [pattern: string, read: (...groups: string[]) => Timing | undefined];
 const DAY_OF_MONTH = String.raw`(\d{1,2}(?:st|nd|rd|th)|first|last)(?: day)?`;
 const PIECES: Piece[] = [
+  [
+    String.raw`\(?(?:except|excluding|(?:but )?not|but|apart from|other than|skipping)(?: for| on| at)?(?: the)? (${DAY_OFF}(?:(?:${AND}| or )${DAY_OFF})*)\)?`,
+    daysOff,
+  ],
   [`(?:on |${EVERY} )?(?:the )?(${ORDINALS.join("|")}|last) (${DAY})${OF_MONTH}`, nthWeekday],
   [`(?:on |${EVERY} )?(?:the )?${DAY_OF_MONTH}${OF_MONTH}`, dayOfMonth],
   [String.raw`(?:${EVERY} month|monthly),? on the ${DAY_OF_MONTH}\b(?! ${DAY})`, dayOfMonth],
@@ -159,7 +175,19 @@ export function readTiming(text: string, known: Timing = {}): { timing: Timing; 
 
 export type Cron = { cron: string; words: string } | { problem: string } | { question: string };
 
-export function cronOf({ days, interval: every, times, half, problem }: Timing): Cron {
+function lessDaysOff(timing: Timing, off: number[]): Timing {
+  const fields = (timing.days ?? DAILY.days).fields.replace(/\*$/, "0-6");
+  if (!/^\* \* [\d,-]+$/.test(fields)) return { problem: "A monthly schedule cannot leave out days of the week." };
+  const left = [...fields.matchAll(/(\d)(?:-(\d))?/g)]
+    .flatMap(([, from, to = from]) => daysFrom(Number(from), Number(to)))
+    .filter((day) => !off.includes(day));
+  if (left.length === 0) return { problem: "That leaves no day to run on." };
+  return { ...timing, ...(left.join() === "1,2,3,4,5" ? ON_WEEKDAYS : onWeekdays(left)) };
+}
+
+export function cronOf(timing: Timing): Cron {
+  const off = timing.problem ? undefined : timing.daysOff;
+  const { days, interval: every, times, half, problem } = off ? lessDaysOff(timing, off) : timing;
   if (problem) return { problem };
   if (every) {
     if (times || half) return { problem: "Give either an interval or times of day, or send a cron schedule." };

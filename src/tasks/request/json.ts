@@ -8,6 +8,8 @@ import { type FoundTurn, roleNamed } from "./turns.ts";
 export interface Unwrapped {
   turns: FoundTurn[];
   data: unknown;
+  /** The values of `timeZone`, in any spelling. Frameworks send it unasked, so it is kept apart from the fields. */
+  zones?: unknown[];
 }
 
 const WORDS =
@@ -16,7 +18,8 @@ const TURNS = /^(?:messages|turns|parts|(?:(?:chat|conversation|message)_?)?hist
 const CONTEXT = /^(?:context|background|instructions|system(?:_?prompt)?|expected_?output|memory)$/i;
 /** Matches JSON keys that describe the caller or the call, such as `locale`, and say nothing of what is wanted. */
 const ENVELOPE =
-  /^(?:locale|language|lang|time_?zone|tz|timestamp|metadata|user|recipient|\w*session_?attributes|(?:user|channel|session|thread|conversation|trace|span|request|run|correlation|tenant|app|agent|message|invocation|resource)_?(?:id|name))$/i;
+  /^(?:locale|language|lang|timestamp|metadata|user|recipient|\w*session_?attributes|(?:user|channel|session|thread|conversation|trace|span|request|run|correlation|tenant|app|agent|message|invocation|resource)_?(?:id|name))$/i;
+const ZONE = /^(?:time_?zone|tz)$/i;
 const TOOL_CALL = /^(?:name|tool|type|(?:\w+_)?id|arguments|args|input)$/;
 /** Keys that describe a chat's own event, such as "sendMessage", when they come with words and no entity. */
 const EVENT = /^(?:action|type|kind|from)$/;
@@ -86,6 +89,7 @@ export function unwrap(sent: unknown): Unwrapped {
       : { turns: [{ role: "user", text: words }], data: undefined };
   }
   const [background, said, fields]: [FoundTurn[], Set<string>, [string, unknown][]] = [[], new Set(), []];
+  const zones: unknown[] = [];
   for (const entry of Object.entries(value)) {
     const [key, held] = entry;
     const isScalar = typeof held === "number" || typeof held === "boolean";
@@ -95,6 +99,7 @@ export function unwrap(sent: unknown): Unwrapped {
     else if (words !== undefined) said.add(words);
     else if (TURNS.test(key) || CONTEXT.test(key))
       background.push({ role: "system", text: wordsIn(held) ?? JSON.stringify(held) });
+    else if (ZONE.test(key)) zones.push(held);
     else if (!ENVELOPE.test(key)) fields.push(entry);
   }
   const turns = said.size > 0 ? [...background, { role: "user" as const, text: [...said].join("\n") }] : background;
@@ -102,7 +107,7 @@ export function unwrap(sent: unknown): Unwrapped {
   const kept = isEvent
     ? fields.filter(([key, held]) => !EVENT.test(key) || (key === "from" && !isObject(held)))
     : fields;
-  return { turns, data: kept.length > 0 ? Object.fromEntries(kept) : undefined };
+  return { turns, data: kept.length > 0 ? Object.fromEntries(kept) : undefined, zones };
 }
 
 /** The data of several parts as one. A field with two values becomes a list of both, so that neither silently wins. */

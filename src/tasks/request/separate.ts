@@ -1,6 +1,6 @@
 // Separates the latest turn of a message from the conversation, prompts and notes that a framework sent with it.
 import type { CallerRequest, Part, Turn } from "../task-api.ts";
-import { mergeData, parseJson, unwrap, wordsIn } from "./json.ts";
+import { mergeData, parseJson, type Unwrapped, unwrap, wordsIn } from "./json.ts";
 import { dictates, isSystemPrompt, opensAsRequest, splitProse, splitTail } from "./prose.ts";
 import { announcesNote, type FoundTurn, isNote, noteOf, roleNamed, splitTurns } from "./turns.ts";
 
@@ -19,8 +19,8 @@ function turnsIn(text: string): FoundTurn[] {
 }
 
 /** Reads a message's parts as turns and data. Consecutive text parts with no role mark make one turn. */
-function readParts(parts: Part[]): { turns: FoundTurn[]; data: unknown[] } {
-  const [turns, data]: [FoundTurn[], unknown[]] = [[], []];
+function readParts(parts: Part[]): { turns: FoundTurn[]; values: Unwrapped[] } {
+  const [turns, values]: [FoundTurn[], Unwrapped[]] = [[], []];
   const wrapped: FoundTurn[] = [];
   let plain: string[] = [];
   const add = (...found: FoundTurn[]): void => {
@@ -38,11 +38,11 @@ function readParts(parts: Part[]): { turns: FoundTurn[]; data: unknown[] } {
     else if ((value ?? json) != null) {
       const held = unwrap(value ?? json);
       for (const turn of held.turns) wrapped.push(turn);
-      if (held.data !== undefined) data.push(held.data);
+      values.push(held);
     } else if (text !== undefined) plain.push(text);
   }
   add();
-  return { turns: withWrapped(turns, wrapped), data };
+  return { turns: withWrapped(turns, wrapped), values };
 }
 
 /** Merges turns found in JSON with those in text: lone words join the person's turn, and a conversation precedes it. */
@@ -58,7 +58,7 @@ function withWrapped(turns: FoundTurn[], wrapped: FoundTurn[]): FoundTurn[] {
 }
 
 /** Opens the person's latest turn for as long as it is a wrapper itself. */
-function openLatest(turns: FoundTurn[], data: unknown[]): FoundTurn[] {
+function openLatest(turns: FoundTurn[], values: Unwrapped[]): FoundTurn[] {
   for (let depth = 0; depth < MAX_NESTING; depth++) {
     const at = turns.findLastIndex(isPersons);
     const latest = turns[at];
@@ -66,7 +66,7 @@ function openLatest(turns: FoundTurn[], data: unknown[]): FoundTurn[] {
     const json = parseJson(latest.text.trim());
     const held = json === undefined ? { turns: turnsIn(latest.text), data: undefined } : unwrap(json);
     if (json === undefined && held.turns.every(({ role }) => role === undefined)) break;
-    if (held.data !== undefined) data.push(held.data);
+    values.push(held);
     const opened = held.turns.some(isPersons) ? held.turns : [...held.turns, { role: "user" as const, text: "" }];
     turns = [...turns.slice(0, at), ...opened, ...turns.slice(at + 1)];
   }
@@ -99,8 +99,8 @@ export function separateRequest(parts: Part[]): CallerRequest {
       inferred: false,
     };
   }
-  const { turns: found, data } = readParts(parts);
-  const marked = openLatest(found, data).filter(({ role, text }) => text !== "" || role === "user");
+  const { turns: found, values } = readParts(parts);
+  const marked = openLatest(found, values).filter(({ role, text }) => text !== "" || role === "user");
   const at = placeOfRequest(marked);
   const [latest, last] = [marked[at], marked.at(-1)];
   // A part ends its note, but in one text nothing ends the last turn, and the request may follow it without a label.
@@ -116,9 +116,11 @@ export function separateRequest(parts: Part[]): CallerRequest {
   const after = place < 0 ? [] : [...split.slice(own + 1), ...marked.slice(place + 1)];
   const preamble = marked[at - 1];
   const followsProse = preamble && !preamble.role && !isSystemPrompt(preamble.text);
+  const timeZone = mergeData(values.flatMap(({ zones = [] }) => zones.filter((zone) => zone !== null)));
   return {
     text: split[own]?.text ?? "",
-    data: mergeData(data),
+    data: mergeData(values.map(({ data }) => data).filter((data) => data !== undefined)),
+    ...(timeZone !== undefined && { timeZone }),
     background: [...asBackground(before, false), ...asBackground(after, true)],
     inferred:
       tail !== undefined || split.length > 1 || after.some(({ role }) => role === "system") || followsProse === true,

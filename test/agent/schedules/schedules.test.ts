@@ -1,6 +1,8 @@
 import { appendFileSync, cpSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { readMatches } from "../../../src/agent/schedules/change-filter.ts";
 import { depthAfter } from "../../../src/agent/schedules/trigger-writes.ts";
+import { lookForChange } from "../../../src/agent/schedules/waits.ts";
 import { said } from "../../fixtures/agent/approval.ts";
 import { reportOf, script, stateOf, summarise, type TestClient, textOf } from "../../fixtures/client.ts";
 import { apiAs, LOOPBACK_ONLY, operatorOf } from "../../fixtures/clients/api.ts";
@@ -180,6 +182,16 @@ test("what is not understood is refused or asked about, over A2A and MCP", async
   expect(said(asked)).toContain("4am or 4pm");
   const made = await client.send({ taskId: asked.id, parts: [{ text: "pm Berlin time" }] });
   expect(reportOf(made)).toMatchObject({ cron: "0 16 * * 5", timeZone: "Europe/Berlin", skill: "probe", notes: [] });
+  const send = (...parts: object[]) => client.send({ parts });
+  expect(stateOf(await send({ data: { ...YEARLY, timeZone: "Mars/Olympus" } }))).toBe("REJECTED");
+  for (const parts of [
+    [{ data: { ...YEARLY, timeZone: "Europe/Berlin" } }],
+    [{ text: "every Monday at 8, run probe" }, { data: { tz: "Europe/Berlin", locale: "de" } }],
+  ]) {
+    const zoned = reportOf(await send(...parts));
+    expect(zoned).toMatchObject({ timeZone: "Europe/Berlin", notes: [] });
+    await client.cancel(zoned.taskId);
+  }
   const call = await mcpClient(overHttp(server.url, server.key));
   for (const [fault, reason] of [
     [{ cron: "* * * * * *" }, "five fields"],
@@ -199,6 +211,51 @@ test("what is not understood is refused or asked about, over A2A and MCP", async
   });
   await call("delete_schedule", { id });
   expect((await call("list_schedules")).schedules).toMatchObject([{ id: reportOf(made).taskId }]);
+});
+
+test("a change behind a passing denial fires once that is over, and a wait for it does not time out", async () => {
+  const rows = (stage: string) => `id,name,account,stage,amount\nD-1,Fleet,Acme,${stage},100\n`;
+  const path = tempFolder({ "deals.csv": rows("Proposal") });
+  const server = await probeServer({ connections: { crm: { connector: "files", config: { path } } } });
+  const [client, api, operator] = [await server.connect(), apiAs(server.url, server.key), await operatorOf(server)];
+  const { db } = server.core.storage;
+  await sync(server, "crm");
+  const { id } = await api("POST /schedules", { on: { kind: "deal" }, skill: "probe" });
+  const waiting = await client.send(script({ awaitChange: { kind: "deal", timeoutMs: 60_000 } }), NOW);
+  const waits = db.selectFrom("task_waits").select("detail");
+  await eventually(() => waits.executeTakeFirstOrThrow());
+  await operator("PUT /policy", { rules: [{ deny: ["crm"] }] });
+  writeFileSync(`${path}/deals.csv`, rows("Negotiation"));
+  await sync(server, "crm");
+  await eventually(async () => {
+    const stored = [await waits.execute(), await db.selectFrom("schedules").select("progress").execute()];
+    for (const own of stored) expect(JSON.stringify(own)).toMatch(/unread\W+crm/);
+  });
+  await firings(client, id, 0);
+  await operator("PUT /policy", { rules: [] });
+  await firings(client, id, 1);
+  expect((await settled(client, waiting.id)).history.map(textOf)).toContain("saw D-1");
+});
+
+test("a denied record holds its page, and no denial is waited on without end", async () => {
+  const coverage = [{ connection: "crm", status: "denied" }];
+  const change = { connection: "crm", entity: "deals", recordId: "1", type: "created", fields: [] };
+  const reader = (page: object): any => ({
+    changes: async () => ({ changes: [], cursor: "next", more: false, behind: [], coverage: [], ...page }),
+    search: async () => ({ records: [], coverage }),
+  });
+  const [filter, now] = [{ kind: "deal" } as const, Date.now()];
+  const read = (crm: number) =>
+    readMatches(reader({ changes: [change] }), filter, { since: 0, cursor: "last", unread: { crm } }, true);
+  expect(await read(now)).toMatchObject({ cursor: "last", changes: [], refused: [], unread: { crm: now } });
+  expect(await read(now - DAY_MS)).toMatchObject({ cursor: "next", changes: [], refused: [change] });
+  const look = (late: number, unread: object) =>
+    lookForChange(reader({ coverage }), { filter, since: now - late - 60_000, until: now - late, unread });
+  expect(await Promise.all([look(0, {}), look(0, { crm: 0 }), look(60_000, {})])).toMatchObject([
+    { againAt: expect.any(Number) },
+    { againAt: undefined },
+    { againAt: undefined },
+  ]);
 });
 
 test("a firing's write needs approval, and does not fire its own schedule", async () => {
