@@ -27,6 +27,7 @@ import {
   MAX_WATCHES,
   type OwnerTarget,
   type QueryTarget,
+  type RaisedKind,
   type Rule,
   type Target,
   WATCH,
@@ -45,8 +46,8 @@ export interface Baseline {
   down: string[];
   /** How many accounts or rows it has. */
   size: number;
-  /** How many signals stand already, and so will not alert. */
-  raised: number;
+  /** The kind of each signal that stands already, and so will not alert. */
+  raised: RaisedKind[];
   /** The connections whose changes cannot be seen, and why. */
   blind: string[];
   /** Whether part of the baseline is still to be taken. */
@@ -111,7 +112,7 @@ export class WatchDesk {
       coverage,
       down: downAmong(check, coverage),
       size: rows.length,
-      raised: 0,
+      raised: [],
       blind: [],
       isPending: false,
       result,
@@ -221,7 +222,7 @@ export class WatchDesk {
       coverage,
       down: downAmong(check, coverage),
       size: accounts.length,
-      raised: read.reduce((sum, { standing }) => sum + standing.length, 0),
+      raised: read.flatMap(({ standing }) => standing.map(({ signal }) => signal.kind)),
       blind,
       isPending: unread.length + unbegun.length > 0,
     };

@@ -6,7 +6,7 @@ import { readRule, unreadIn } from "../../src/skills/watch/read-rule.ts";
 import { parseConfig } from "../../src/support/config/load-config.ts";
 import { differences, marksOf } from "../../src/watches/rows/row-marks.ts";
 import { reportOf, stateOf, textOf } from "../fixtures/client.ts";
-import { accounts, BIRCH, MAPLE, start } from "./fixture.ts";
+import { accounts, BIRCH, invoices, MAPLE, start } from "./fixture.ts";
 
 const router = new Router(BUILT_IN.default, BUILT_IN.others, parseConfig({}, ".", undefined, {}).research);
 
@@ -51,9 +51,21 @@ test.each([
   ["Acme for risks but not tickets", "risks, apart from tickets", []],
   ["Acme, but don't tell me unless a deal is lost", "a deal that is lost", []],
   ["Acme about tickets on Tuesdays", "tickets", ["Tuesdays"]],
+  ["Watch Acme, ignore tickets but alert me on overdue invoices", "overdue invoices, apart from tickets", []],
+  ["Watch Acme. Ignore tickets and tell me about invoices", "invoices, apart from tickets", []],
+  ["Watch Acme, no tickets, but do alert me if a deal slips", "a deal that slips, apart from tickets", []],
+  ["Watch Acme for risks, but don't alert me on tickets or calls", "risks, apart from tickets, calls", []],
+  ["Watch Acme for everything but tickets", "any change, apart from tickets", []],
+  ["Watch Acme, ignore everything except invoices", "invoices", []],
+  ["Watch Acme for risks, ignore invoices except overdue ones", "risks, apart from invoices", ["except overdue ones"]],
+  ["Alert me if there are no calls with Acme", "going quiet", []],
+  ["Alert me when we haven't heard from Acme for 30 days", "going quiet", ["30 days"]],
+  ["Alert me if the amount at Acme changes but not the stage", "a deal's amount, apart from a deal's stage", []],
+  ["Alert me if a deal at Acme is not won", "deals", ["not won"]],
+  ["Watch Acme for risks, and tell me if there are no tickets", "risks", ["no tickets"]],
 ])("the rule in “%s”", (text, words, unread) => {
   const read = readRule(text);
-  expect([read.words, unreadIn(read.rest, (word) => word === "Acme")]).toEqual([words, unread]);
+  expect([read.words, [...read.unclear, ...unreadIn(read.rest, (word) => word === "Acme")]]).toEqual([words, unread]);
 });
 
 test("a name's words narrow nothing", () => {
@@ -121,4 +133,49 @@ test("an unclear account or owner gets a question, and a caller lists and stops 
   expect(stateOf(await client.get(birch.id))).toBe("CANCELED");
   expect(reportOf(await client.send("stop watching Maple Dairy")).stopped).toHaveLength(1);
   expect(reportOf(await client.send("cancel all my watches")).stopped).toHaveLength(1);
+});
+
+test("a request watches and stops no more than its words say", async () => {
+  const others = ["Acme", "Birchwood Mills", "Dunmore Labs", "Ideal Stone"].map(
+    (name, at) => `${name},${at}.example,Cy Orr`,
+  );
+  const { client, watch } = await start("sqlite", {
+    "accounts.csv": accounts(MAPLE, BIRCH, ...others),
+    "invoices.csv": invoices("I1,Acme,Open,50,USD,2020-01-01"),
+  });
+  for (const [words, name, alertsOn] of [
+    ["Tell me when a deal at Birchwood Mills changes stage", "Birchwood Mills", "a deal's stage"],
+    ["tell me when a deal at birchwood mills moves stage", "Birchwood Mills", "a deal's stage"],
+    ["Watch Ideal Stone and tell me when a deal changes", "Ideal Stone", "deals"],
+    ["Alert me if there are no calls with Dunmore Labs", "Dunmore Labs", "going quiet"],
+    [
+      "Watch Dunmore Labs, ignore tickets but alert me on overdue invoices",
+      "Dunmore Labs",
+      "overdue invoices, apart from tickets",
+    ],
+  ]) {
+    const { data } = await watch(words);
+    expect([data.account.name, data.alertsOn, data.warnings], words).toEqual([name, alertsOn, undefined]);
+  }
+  const both = await client.send("Watch Birchwood Mills and Dunmore Labs");
+  expect(textOf(both.status.message)).toMatch(/more than one account[^]*Birchwood Mills[^]*Dunmore Labs/);
+  const one = await client.send({ taskId: both.id, parts: [{ text: "1" }] });
+  expect(reportOf(one).notApplied.join()).toContain("Dunmore Labs");
+  const acme = await watch("Watch Acme");
+  expect(textOf(acme.task.artifacts[0])).toMatch(/so do not alert: .*overdue invoice/);
+  expect(textOf((await watch({ sql: "select id from invoices" })).task.artifacts[0])).toContain("1 row now");
+  expect(textOf((await client.send("What am I watching?")).artifacts[0])).not.toContain("1 row");
+
+  const say = (text: string) => client.send({ contextId: acme.task.contextId, parts: [{ text }] });
+  for (const words of [
+    "stop all alerts about tickets",
+    "stop alerts about tickets for Acme",
+    "cancel all my watches on zorblax",
+    "cancel all my watches from last week",
+    "stop watching Acme on Fridays",
+  ])
+    expect(stateOf(await say(words)), words).toBe("REJECTED");
+  expect(reportOf(await say("Cancel all my watches on acme")).stopped).toEqual([acme.id]);
+  expect(reportOf(await say("Stop watching Dunmore Labs, we lost the deal")).stopped).toHaveLength(2);
+  expect(reportOf(await say("Could you please cancel all of my watches now? Thanks")).stopped).toHaveLength(5);
 });

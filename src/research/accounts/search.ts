@@ -77,6 +77,19 @@ function byCore({ name, rest, needs }: Core, found: Account[]): Found | undefine
   return needs === "known" && match.sure ? { ...match, sure: false, doubts: [rest] } : undefined;
 }
 
+/** In "Acme Labs and Globex Mills", what is left beside the first name may be the names of other accounts. */
+async function withListed(match: Found, find: Find): Promise<Found> {
+  const others: Account[] = [];
+  for (const rest of match.doubts ?? []) {
+    for (const name of new Set([rest, ...rest.split(/ (?:and|&) /)])) {
+      const alike = await find({ name });
+      if (wholeName([name], alike)) others.push(...matchName(name, alike).accounts.slice(0, 1));
+    }
+  }
+  const accounts = distinctAccounts([...match.accounts.slice(0, 1), ...others]);
+  return accounts.length > 1 ? { accounts, sure: false, about: match.about, several: true } : match;
+}
+
 async function byMention(
   { name, wider, shorter, cores = [] }: Mention,
   tentative: boolean,
@@ -99,7 +112,7 @@ async function byMention(
     for (const core of cores) {
       const alike = await find({ name: core.name });
       const match = wholeName([core.name], alike) ? byCore(core, alike) : undefined;
-      if (match) return match;
+      if (match) return withListed(match, find);
     }
   }
   const match = matchName(name, near);
@@ -153,7 +166,7 @@ async function byMentions({ mentions, tentative }: Subject, find: Find): Promise
         [match, ...rivals].map(({ accounts, sure }) => ({ accounts: sure ? accounts.slice(0, 1) : accounts, sure })),
       ),
       about: fits || !isPossible ? match.about : first.name,
-      several: rivals.length > 0,
+      several: rivals.length > 0 || match.several,
     };
   }
   const doubts = [...(match.doubts ?? []), ...unknown.map(({ name }) => name)];

@@ -6,6 +6,8 @@ export interface Planned {
   /** What is watched, and what alerts. */
   subject: string;
   alertsOn: string;
+  /** How many accounts or rows it has now. Only the reply says so, since a list would show it out of date. */
+  size?: string;
   notes: string[];
   notApplied: string[];
   /** For the data part. */

@@ -1,6 +1,8 @@
 // Reads what a request says should alert. What it does not understand is given back, and never guessed at.
 import type { RecordKind } from "../../records/schemas.ts";
 import type { RaisedKind, Rule, Topic } from "../../watches/spec.ts";
+import { stretchesOf } from "./stances.ts";
+import { ASKING, withoutAsking } from "./wording.ts";
 
 type Row = [words: string, label: string, ...topics: Topic[]];
 
@@ -14,6 +16,8 @@ const field = (kind: RecordKind, name: string, ...to: string[]): Topic => ({
   ...(to.length > 0 && { to }),
 });
 
+const ANY_CHANGE = "any change";
+const QUIET = "going quiet";
 const DEAL = "(?:deals?|opportunit(?:y|ies)|opps?)";
 const OF_DEAL = `(?:${DEAL}(?:['’]s?)? )?`;
 const IS = "(?: (?:is|are|gets?|goes|go|becomes?|has been|falls?))?";
@@ -26,7 +30,7 @@ const anew = (noun: string): string => `(?:new|opens? an?|raises? an?|files? an?
 const TOPICS: Row[] = [
   [
     "(?:any|every|all) (?:single )?(?:changes?|updates?|edits?)(?! (?:to|in|of) (?:an?|the|its|their) )|everything|anything(?: at all)?(?= changes)",
-    "any change",
+    ANY_CHANGE,
     { of: "anything" },
   ],
   [
@@ -104,7 +108,7 @@ const TOPICS: Row[] = [
     signals("renewal-near", "renewal-at-risk", "cancellation"),
     field("account", "renewalDate"),
   ],
-  ["(?:go(?:es|ing)?|gone) (?:quiet|silent|dark|cold)|silence", "going quiet", signals("gone-quiet")],
+  ["(?:go(?:es|ing)?|gone) (?:quiet|silent|dark|cold)|silence", QUIET, signals("gone-quiet")],
   [
     "(?:competitors?|competition|rivals?)(?: (?:is |are )?mention\\w*| comes? up)?",
     "competitors",
@@ -136,10 +140,10 @@ const patternOf = (words: string): RegExp => new RegExp(`(?<![\\p{L}\\d'’-])(?
 /** Where a request turns from what is watched to what should alert. */
 const CONDITION =
   /\b(?:only|just|when(?:ever)?|if|once|as soon as|unless|about|regarding|for|of|on|except|ignor\w+|but|not|no|without|excluding|don['’]t)\b|['’]s\b|[:(,]/i;
-const EXCLUDING = /\b(?:except|ignor\w+|not|no|never|without|excluding|other than|apart from|don['’]t|skip)\b/g;
-const INCLUDING = /[.;]|\b(?:only|just|unless)\b/g;
+const OPENS_SENTENCE =
+  /(?<=^\s*|[.;!] +)(?:If|When(?:ever)?|Ignore|Skip|Exclude|Except|Don['’]t|Do not|Not?|Never|But|Only)\b(?= \p{Ll})/gu;
 const FILLER =
-  /^(?:a|an|the|any|one|some|all|each|every|and|or|but|also|only|just|if|when|whenever|once|as|soon|unless|time|moment|minute|about|regarding|for|of|on|in|at|to|with|from|there|it|its|their|they|them|that|this|those|these|is|are|be|gets?|becomes?|has|have|me|us|my|our|i|we|you|please|thanks|thank|can|could|would|tell|let|know|alerts?|notify|chang(?:es?|ed|ing)|mov(?:es?|ed|ement)|updates?|updated|happens?|appears?|comes?|up|mentions?|news|anything|something|important|significant|major|matters|accounts?|customers?|company|right|away|immediately|closely|now|except|ignor\w+|not|no|never|without|excluding|other|than|apart|don['’]t|skip|care|s)$/;
+  /^(?:a|an|the|any|one|some|all|each|every|and|or|but|also|only|just|if|when|whenever|once|as|soon|unless|time|moment|minute|about|regarding|for|of|on|in|at|to|with|from|there|it|its|their|they|them|that|this|those|these|is|are|be|gets?|becomes?|has|have|me|us|my|our|i|we|you|please|thanks|thank|can|could|would|tell|let|know|alerts?|notify|chang(?:es?|ed|ing)|mov(?:es?|ed|ement)|updates?|updated|happens?|appears?|comes?|up|mentions?|news|anything|something|important|significant|major|matters|accounts?|customers?|company|right|away|immediately|closely|now|except|ignor\w+|not|no|never|without|excluding|other|than|apart|don['’]t|skip|exclude|do|nothing|else|been|had|care|s)$/;
 
 export interface ReadRule {
   rule: Rule;
@@ -147,31 +151,48 @@ export interface ReadRule {
   words: string;
   /** The phrases that were understood. */
   used: string[];
-  /** The request with those phrases blanked. */
+  /** The phrases that neither ask for news nor rule it out plainly, such as "no tickets" in "if there are no tickets". */
+  unclear: string[];
+  /** The request with both blanked. */
   rest: string;
 }
 
-function lastIndexOf(pattern: RegExp, text: string): number {
-  return [...text.matchAll(pattern)].at(-1)?.index ?? -1;
+function blanked(text: string, start: number, end: number): string {
+  return text.slice(0, start) + " ".repeat(end - start) + text.slice(end);
 }
 
 /** Only lower-case words are read, since the "Risk" of "Risk Partners" is part of a name. */
-export function readRule(text: string): ReadRule {
+export function readRule(request: string): ReadRule {
+  const text = withoutAsking(request);
   const from = CONDITION.exec(text)?.index ?? text.length;
-  const plain = /\p{Ll}/u.test(text) ? text.replace(/\bARR\b/g, "arr") : text.toLowerCase();
+  const plain = /\p{Ll}/u.test(text)
+    ? text.replace(/\bARR\b/g, "arr").replace(OPENS_SENTENCE, (word) => word.toLowerCase())
+    : text.toLowerCase();
+  // In "I don't want you to alert me on tickets", the asking is what is ruled out.
+  const askings = [...request.matchAll(ASKING)]
+    .map(({ index }) => index)
+    .filter((at) => !/\b(?:you|to) $/i.test(request.slice(0, at)));
+  const stretches = stretchesOf(plain, askings);
   let left = " ".repeat(from) + plain.slice(from);
   let rest = text;
+  const take = (start: number, end: number): string => {
+    [left, rest] = [blanked(left, start, end), blanked(rest, start, end)];
+    return text.slice(start, end);
+  };
   const found: { label: string; topics: Topic[]; isOut: boolean; words: string }[] = [];
+  const unclear: string[] = [];
+  for (const { start, end, stance, isQuiet } of stretches) {
+    if (stance === "unclear") unclear.push(take(start, end).replace(/(?:[\s!?]|\b(?:and|or)\b)+$/, ""));
+    else if (isQuiet)
+      found.push({ label: QUIET, topics: [signals("gone-quiet")], isOut: stance === "out", words: take(start, end) });
+  }
   for (const [words, label, ...topics] of TOPICS) {
-    const isSpent = found.some((one) => NARROWED_BY[label]?.test(one.label));
     for (const { 0: phrase, index } of left.matchAll(patternOf(words))) {
-      const before = plain.slice(0, index);
-      // "Don't tell me unless" and "not unless" ask for what follows.
-      const isOut = lastIndexOf(EXCLUDING, before) > lastIndexOf(INCLUDING, before);
-      found.push({ label, topics: isSpent ? [] : topics, isOut, words: text.slice(index, index + phrase.length) });
-      const blank = (some: string): string =>
-        some.slice(0, index) + " ".repeat(phrase.length) + some.slice(index + phrase.length);
-      [left, rest] = [blank(left), blank(rest)];
+      const isOut = stretches.findLast(({ start }) => start <= index)?.stance === "out";
+      const isNarrowed = found.some((one) => one.isOut === isOut && NARROWED_BY[label]?.test(one.label));
+      // "Ignore everything but invoices" says no more than "only invoices".
+      const isSpent = isNarrowed || (isOut && label === ANY_CHANGE && stretches.at(-1)?.stance === "in");
+      found.push({ label, topics: isSpent ? [] : topics, isOut, words: take(index, index + phrase.length) });
     }
   }
   const { only = [], except = [] } = Object.groupBy(
@@ -185,6 +206,7 @@ export function readRule(text: string): ReadRule {
     rule: { only: only.flatMap(({ topics }) => topics), except: except.flatMap(({ topics }) => topics) },
     words: (only.length > 0 ? listed(only) : usual) + (except.length > 0 ? `, apart from ${listed(except)}` : ""),
     used: found.map(({ words }) => words),
+    unclear,
     rest,
   };
 }

@@ -95,10 +95,11 @@ export async function watchedQuery(
   const isNamed = result.columns.some(({ name }) => name === "id");
   return {
     baseline,
-    subject: `${understood
+    subject: understood
       .replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase())
       .replace(/^list of/, "the")
-      .replace(/\.$/, "")} (now ${count(baseline.size, "row")})`,
+      .replace(/\.$/, ""),
+    size: count(baseline.size, "row"),
     alertsOn: `a row that ${joined(
       events.map((event) => VERBS[event]),
       " or ",

@@ -21,6 +21,16 @@ export const ASKS_TO_BE_TOLD = [
 export const ASKS_TO_WATCH =
   "(?:(?:start|keep) )?(?:watch(?:ing)?(?: over)?|monitor(?:ing)?)|keep (?:an eye|a close eye|tabs|(?:a )?watch) on";
 
+/** A phrase that asks, where it opens a clause. The "alert me" of "don't alert me" is none. */
+export const ASKING = new RegExp(
+  `(?:^|(?<=(?:[.,;:!]|\\b(?:and|but|then|please|you|to)) ))(?:(?:do|still|always|also) )?(?:${ASKS_TO_BE_TOLD}|${ASKS_TO_WATCH}|tell (?:me|us)|let (?:me|us) know)\\b`,
+  "gi",
+);
+
+export function withoutAsking(text: string): string {
+  return text.replace(ASKING, (words) => " ".repeat(words.length));
+}
+
 export const ASKS_FOR_LIST =
   "(?:what|which|who)(?: \\w+)? (?:am i|are (?:we|you)|do (?:i|we|you)) (?:currently |still )?(?:watch(?:ing)?|monitoring)|(?:(?:list|show|what are|see|give)(?: me)? )?(?:(?:all|my|our|the|active|current) )+watches|(?:list|show)(?: me)? watches|(?:what|which|how many) watches|what(?:'s| is) being watched";
 
