@@ -103,7 +103,7 @@ test("rows are compared whatever their order, and repeated ones are counted", ()
   ];
   expect(differences(before, marksOf({ columns, rows }), rows)).toEqual([
     { event: "entered", id: null, row: ["Di", 1], changed: [] },
-    { event: "changed", id: null, row: ["Bo", 5], changed: [1] },
+    { event: "changed", id: null, row: ["Bo", 5], changed: [1], was: before[2]?.[1] },
     { event: "left", id: null, changed: [] },
   ]);
 });
