@@ -159,6 +159,8 @@ test("a request watches and stops no more than its words say", async () => {
   }
   const both = await client.send("Watch Birchwood Mills and Dunmore Labs");
   expect(textOf(both.status.message)).toMatch(/more than one account[^]*Birchwood Mills[^]*Dunmore Labs/);
+  const three = await client.send("Watch Birchwood Mills, Dunmore Labs and Maple Freight");
+  expect(textOf(three.status.message)).toMatch(/more than one account[^]*3\. Maple Freight/);
   const one = await client.send({ taskId: both.id, parts: [{ text: "1" }] });
   expect(reportOf(one).notApplied.join()).toContain("Dunmore Labs");
   const acme = await watch("Watch Acme");

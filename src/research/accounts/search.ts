@@ -31,6 +31,7 @@ export interface SearchResult extends Found {
 type Find = (query: AccountQuery) => Promise<Account[]>;
 
 const MAX_OPTIONS = 8;
+const MAX_LISTED_WORDS = 12;
 /** In "the Maple group", where no account has that whole name, the company is Maple. A capital makes it part of a name. */
 const GROUP_WORDS = / (?:corporate )?(?:group|family)(?: of companies)?$/;
 const NO_MATCH: Found = { accounts: [], sure: false };
@@ -77,16 +78,24 @@ function byCore({ name, rest, needs }: Core, found: Account[]): Found | undefine
   return needs === "known" && match.sure ? { ...match, sure: false, doubts: [rest] } : undefined;
 }
 
+/** The accounts whose whole names make up `words`, one after another. Undefined if any word is left. */
+async function listedIn(words: string[], find: Find): Promise<Account[] | undefined> {
+  if (words.length === 0) return [];
+  for (let end = words.length; end > 0; end--) {
+    const name = words.slice(0, end).join(" ");
+    const alike = await find({ name });
+    if (!wholeName([name], alike)) continue;
+    const later = await listedIn(words.slice(words[end] === "and" ? end + 1 : end), find);
+    return later && [...matchName(name, alike).accounts.slice(0, 1), ...later];
+  }
+  return undefined;
+}
+
 /** In "Acme Labs and Globex Mills", what is left beside the first name may be the names of other accounts. */
 async function withListed(match: Found, find: Find): Promise<Found> {
-  const others: Account[] = [];
-  for (const rest of match.doubts ?? []) {
-    for (const name of new Set([rest, ...rest.split(/ (?:and|&) /)])) {
-      const alike = await find({ name });
-      if (wholeName([name], alike)) others.push(...matchName(name, alike).accounts.slice(0, 1));
-    }
-  }
-  const accounts = distinctAccounts([...match.accounts.slice(0, 1), ...others]);
+  const words = match.doubts?.[0]?.split(" ") ?? [];
+  const others = words.length > MAX_LISTED_WORDS ? undefined : await listedIn(words, find);
+  const accounts = distinctAccounts([...match.accounts.slice(0, 1), ...(others ?? [])]);
   return accounts.length > 1 ? { accounts, sure: false, about: match.about, several: true } : match;
 }
 
