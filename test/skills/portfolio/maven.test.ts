@@ -4,7 +4,7 @@ import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { ask } from "../../fixtures/agent/reports.ts";
 import { type Case, expectAnswers, inParts } from "../../fixtures/agent/tables.ts";
-import { testServer } from "../../fixtures/server.ts";
+import { sharedServer } from "../../fixtures/server.ts";
 import { hasTestData, testDataPath } from "../../fixtures/test-data.ts";
 
 type Row = Record<string, any>;
@@ -36,11 +36,6 @@ const top = (size: number, rows: Row[], key: string, figure: Figure): string[] =
       .sort((a, b) => Math.sign(size) * (b[1] - a[1]))
       .slice(0, Math.abs(size)),
   );
-
-const maven = async () =>
-  (
-    await testServer({ connections: { crm: { connector: "files", config: { path: testDataPath("data/maven-crm") } } } })
-  ).connect();
 
 function casesOf(path: string): Case[] {
   const read = (name: string): Row[] => parse(readFileSync(`${path}/${name}.csv`), { columns: true });
@@ -178,6 +173,9 @@ function casesOf(path: string): Case[] {
 }
 
 describe.skipIf(!hasTestData)("the Maven export", () => {
+  const maven = sharedServer(() => ({
+    connections: { crm: { connector: "files", config: { path: testDataPath("data/maven-crm") } } },
+  }));
   const parts = hasTestData ? inParts(casesOf(testDataPath("data/maven-crm"))) : [];
   test.each(parts)("questions are answered exactly, or refused: part %$", async ({ cases }) => {
     await expectAnswers(await maven(), cases);

@@ -1,10 +1,11 @@
 // Questions on the sample workspace. Each answer was worked out from its files, without the product's code.
 import { expect, test } from "vitest";
-import { ask, sample } from "../../fixtures/agent/reports.ts";
+import { ask } from "../../fixtures/agent/reports.ts";
 import { type Case, expectAnswers, inParts } from "../../fixtures/agent/tables.ts";
 import { SAMPLE, sampleConfig } from "../../fixtures/sample.ts";
-import { testServer } from "../../fixtures/server.ts";
+import { sharedServer, testServer } from "../../fixtures/server.ts";
 
+const sample = sharedServer(() => sampleConfig, SAMPLE);
 const deals = (...ids: number[]): string[] => ids.map((id) => `OPP-${id}`);
 const [ACME, MULLER, KITSUNE, CAFE] = [
   "Acme Corporation",
