@@ -21,14 +21,17 @@ function declaredNames(checkout: string, entry: string): Names {
     const isOwn = ({ name, declarations: [first] }: TypeSymbol) =>
       !/^(#|__)/.test(name) && !first?.path.includes("node_modules") && !first?.path.startsWith("bundled:");
 
-    /** `isInput` is true where the user supplies the value. */
-    function walk(type: Type, at: string, depth: number, isInput: boolean): string[] {
+    /** `isInput` is true where the user supplies the value. `wrappers` ends the walk of a list that can hold itself. */
+    function walk(type: Type, at: string, depth: number, isInput: boolean, wrappers: number[] = []): string[] {
       if (type.isStringLiteralType()) return [`${at}=${type.value}`];
-      if (type.isUnionType()) return anyOf(type.getTypes().map((variant) => walk(variant, at, depth, isInput)));
+      if (type.isUnionType())
+        return anyOf(type.getTypes().map((variant) => walk(variant, at, depth, isInput, wrappers)));
       if (depth === 0 || !(type.flags & (TypeFlags.Object | TypeFlags.Intersection))) return [];
       const wrapper = type.getSymbol()?.name ?? "";
       if (type.isTypeReference() && /^(Promise|AsyncIterable|(Readonly)?Array)$/.test(wrapper)) {
-        return walk(checker.getTypeArguments(type)[0]!, wrapper === "Promise" ? at : member(at, "*"), depth, isInput);
+        if (wrappers.includes(type.id)) return [];
+        const place = wrapper === "Promise" ? at : member(at, "*");
+        return walk(checker.getTypeArguments(type)[0]!, place, depth, isInput, [...wrappers, type.id]);
       }
       const inner = (name: string, of: Type, required: boolean, input = isInput) => [
         name + (required ? "!" : ""),
