@@ -27,7 +27,10 @@ const command = new Command("node bench/sql-questions.ts")
   .parse();
 const [file = "", folder = ""] = command.args;
 const { config: configFile, asOf, routed } = command.opts();
-const questions = readFileSync(file, "utf8").split("\n").map((line) => line.trim()).filter(Boolean);
+const questions = readFileSync(file, "utf8")
+  .split("\n")
+  .map((line) => line.trim())
+  .filter(Boolean);
 for (const name of ["prompts", "replies"]) mkdirSync(path.join(folder, name), { recursive: true });
 
 const place = { question: 0, turn: 0 };
@@ -58,15 +61,25 @@ const endpoint = createServer((request, response) => {
   void json(request).then((body) => {
     const delta = replyTo(body);
     if (!delta) return response.writeHead(400).end('{"error":{"message":"No reply is recorded."}}');
-    const frames = [{ delta }, { delta: {}, finish_reason: "stop" }].map((choice) => JSON.stringify({ choices: [choice] }));
-    return response.writeHead(200, { "content-type": "text/event-stream" }).end(frames.map((frame) => `data: ${frame}\n\n`).join(""));
+    const frames = [{ delta }, { delta: {}, finish_reason: "stop" }].map((choice) =>
+      JSON.stringify({ choices: [choice] }),
+    );
+    return response
+      .writeHead(200, { "content-type": "text/event-stream" })
+      .end(frames.map((frame) => `data: ${frame}\n\n`).join(""));
   });
 }).listen(0, "127.0.0.1");
 await once(endpoint, "listening");
 
 async function ask(url: string, text: string, contextId: string): Promise<any> {
   const parts = [{ text }, { data: { asOf } }];
-  const message = { messageId: randomUUID(), contextId, role: "ROLE_USER", parts, metadata: routed ? {} : { skill: "portfolio" } };
+  const message = {
+    messageId: randomUUID(),
+    contextId,
+    role: "ROLE_USER",
+    parts,
+    metadata: routed ? {} : { skill: "portfolio" },
+  };
   const response = await fetch(`${url}/a2a`, {
     method: "POST",
     headers: { "content-type": "application/json", "a2a-version": "1.0" },
@@ -76,14 +89,20 @@ async function ask(url: string, text: string, contextId: string): Promise<any> {
   return result?.task ?? command.error(`${text}: ${JSON.stringify(error ?? result)}`);
 }
 
-const model = { name: "recorded", api: "chat", baseUrl: `http://127.0.0.1:${(endpoint.address() as AddressInfo).port}/v1` };
+const model = {
+  name: "recorded",
+  api: "chat",
+  baseUrl: `http://127.0.0.1:${(endpoint.address() as AddressInfo).port}/v1`,
+};
 const config = loadConfig(configFile, { port: 0, auth: "none", model, findings: { model: "never" } });
 const dataDir = mkdtempSync(path.join(tmpdir(), "attache-sql-"));
 const server = await startServer({ config, dataDir, log: createLogger("error") });
 const answers: string[] = [];
 try {
   const isSyncing = async (): Promise<boolean> =>
-    (await server.core.context.status("default")).some(({ entities, running, error }) => running || (entities.length === 0 && !error));
+    (await server.core.context.status("default")).some(
+      ({ entities, running, error }) => running || (entities.length === 0 && !error),
+    );
   while (await isSyncing()) await sleep(50);
   let [contextId, isWaiting] = [randomUUID(), false];
   for (const [at, line] of questions.entries()) {
@@ -96,7 +115,8 @@ try {
     isWaiting = waiting.length > before;
     const data = task.artifacts?.[0]?.parts.find((part: any) => part.data)?.data;
     const said = task.status.message?.parts[0]?.text;
-    if (!isWaiting) answers.push(`${JSON.stringify({ number: at + 1, question: line, state: task.status.state, said, data })}\n`);
+    if (!isWaiting)
+      answers.push(`${JSON.stringify({ number: at + 1, question: line, state: task.status.state, said, data })}\n`);
   }
 } finally {
   await server.close();
@@ -104,6 +124,8 @@ try {
   rmSync(dataDir, { recursive: true, force: true });
 }
 writeFileSync(path.join(folder, "answers.jsonl"), answers.join(""));
-console.log(`${answers.length} of ${questions.length} questions have an answer in ${path.join(folder, "answers.jsonl")}.`);
+console.log(
+  `${answers.length} of ${questions.length} questions have an answer in ${path.join(folder, "answers.jsonl")}.`,
+);
 if (waiting.length > 0) console.log(`Waiting for a reply: ${waiting.join(" ")}`);
 if (changed.length > 0) command.error(`These prompts are not the ones that were answered: ${changed.join(" ")}`);

@@ -154,5 +154,8 @@ webhook:
   rules:
     - { when: =entity.type = "page", entity: pages, id: =entity.id }
     # Each row of a database is a page.
-    - { when: '=entity.type in ["database", "data_source"] and $not($contains(type & "", "content_updated"))', do: sync }
+    - {
+        when: '=entity.type in ["database", "data_source"] and $not($contains(type & "", "content_updated"))',
+        do: sync,
+      }
     - { when: '=entity.type in ["database", "data_source", "comment"] or verification_token', do: nothing }

@@ -116,7 +116,15 @@ function readFigure(match: RegExpExecArray, text: string): Figure {
   const slack = bound ? Math.min(Math.max(step, value / 8), value * MAX_BEYOND) : Math.min(step / 2, value * MAX_ERROR);
   const counted = unit === null ? COUNTED.exec(end)?.slice(1).find(Boolean) : undefined;
   const noun = counted && nounOf(counted);
-  return { text: match[0], value: before.minus ? -value : value, unit, noun, slack, bound, place: 10 ** -read.decimals };
+  return {
+    text: match[0],
+    value: before.minus ? -value : value,
+    unit,
+    noun,
+    slack,
+    bound,
+    place: 10 ** -read.decimals,
+  };
 }
 
 export function figuresIn(text: string): Figure[] {

@@ -55,7 +55,11 @@ const replySchema = z.object({
 
 function shown(source: Citable): object {
   const { spokenDates } = factsOf(source);
-  return { search: source.row?.sql ?? source.query?.content, content: source.content, ...(spokenDates.length > 0 && { spokenDates }) };
+  return {
+    search: source.row?.sql ?? source.query?.content,
+    content: source.content,
+    ...(spokenDates.length > 0 && { spokenDates }),
+  };
 }
 
 /** Statements that cite the same sources share a case, so that a transcript is sent once for all of them. */

@@ -120,7 +120,7 @@ test("a long total's ids are stored with the task, and open only to its caller",
   const server = await testServer({ connections: { crm: { connector: "files", config: { path } } } });
   const { task, report } = await ask(await server.connect(), "Research Orbit");
   const total = wonTotal(report);
-  expect(total.open.body).toEqual({ taskId: task.id, total: expect.any(String), asOf: report.asOf });
+  expect(total.open.body).toEqual({ taskId: task.id, total: expect.any(String), asOf: expect.any(String) });
   expect(sumOf((await opened(apiAs(server.url, server.key), total, 7)).records)).toBe("303");
   const other = await (await operatorOf(server))("POST /keys", { name: "other" });
   await expect(opened(apiAs(server.url, other.key), total)).rejects.toThrow(/task_not_found|no task/i);

@@ -26,6 +26,12 @@ test("each point of a score has a cited reason, and a deal scores the same howev
   expect((await ask(client, "Priya's riskiest deals this quarter")).report.metrics.deals).toMatchObject([
     { id: "OPP-312" },
   ]);
+  expect((await ask(client, "any deals that slipped past their close date?")).report.metrics.deals).toMatchObject([
+    { id: "OPP-312" },
+    { id: "OPP-304" },
+  ]);
+  for (const text of ["Which late stage deals are at risk?", "which deals are at risk from overdue invoices?"])
+    expect((await ask(client, text)).report.title, text).not.toContain("closing by");
 });
 
 test("a pipeline with more accounts than are read says so", async () => {

@@ -66,7 +66,8 @@ export class Router {
   route({ text, data }: Words): Routing {
     const told = this.#byFields("fields", data) ?? this.phrases.find(({ wraps }) => wraps?.(text));
     const sharer = this.#byFields("sharedFields", data);
-    if (told?.gives !== "write" && sharer && this.#byText(text, undefined).skill === sharer.skill) return { skill: sharer.skill, sure: true, basis: "asked" };
+    if (told?.gives !== "write" && sharer && this.#byText(text, undefined).skill === sharer.skill)
+      return { skill: sharer.skill, sure: true, basis: "asked" };
     if (told) return { skill: told.skill, sure: true, basis: "asked" };
     const whole = this.#byText(text, data);
     const clauses = clausesOf(text.slice(0, READ_LENGTH));

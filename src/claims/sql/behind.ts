@@ -15,7 +15,13 @@ function clausesOf(sql: string): Map<string, string[]> {
     const word = token.toLowerCase();
     const isBlank = /^(?:\s|--|\/\*)/.test(token);
     depth += Number("([{".includes(token)) - Number(")]}".includes(token));
-    if (depth === 0 && CLAUSE.test(word) && last !== "as" && !(word === "from" && last === "distinct") && !clauses.has(word))
+    if (
+      depth === 0 &&
+      CLAUSE.test(word) &&
+      last !== "as" &&
+      !(word === "from" && last === "distinct") &&
+      !clauses.has(word)
+    )
       clauses.set(word, (parts = [""]));
     else if (depth === 0 && token === ",") parts.push("");
     else parts.push(`${parts.pop()}${isBlank ? " " : token}`);
@@ -51,16 +57,23 @@ export function recordsBehind(sql: string, statement: Query): (row?: unknown[]) 
     return () => (addsUp([items, statement.from_table, statement.cte_map]) ? undefined : sql);
   const clauses = clausesOf(sql);
   const whole = (name: string): string => clauses.get(name)?.join(",").trim() ?? "";
-  const written = (clauses.get("select") ?? []).map((text) => text.trim().replace(/^(?:distinct|all)\s+/i, "")).filter(Boolean);
+  const written = (clauses.get("select") ?? [])
+    .map((text) => text.trim().replace(/^(?:distinct|all)\s+/i, ""))
+    .filter(Boolean);
   const keys = items.flatMap((item, at) => {
-    const isKey = !addsUp(item) && !hasPart(item, (part) => part.class === "WINDOW") && hasPart(item, (part) => part.class === "COLUMN_REF");
+    const isKey =
+      !addsUp(item) &&
+      !hasPart(item, (part) => part.class === "WINDOW") &&
+      hasPart(item, (part) => part.class === "COLUMN_REF");
     const text = written[at] ?? "";
     return isKey ? [{ at, item: text, expression: item.alias ? text.replace(ALIAS, "") : text }] : [];
   });
-  const isRead = written.length === items.length && whole("from") !== "" && !/\$|\be'/i.test(sql.replace(/'[^']*'/g, "''"));
+  const isRead =
+    written.length === items.length && whole("from") !== "" && !/\$|\be'/i.test(sql.replace(/'[^']*'/g, "''"));
   if (!isRead || sets.length > 1 || keys.length < groups.length || keys.some(({ item }) => /^\w+\s*:(?!:)/.test(item)))
     return () => undefined;
-  const dropsGroups = ["having", "qualify", "limit", "offset", "fetch"].some((name) => clauses.has(name)) && keys.length > 0;
+  const dropsGroups =
+    ["having", "qualify", "limit", "offset", "fetch"].some((name) => clauses.has(name)) && keys.length > 0;
   // WHERE may use the select list's own names.
   const named = keys.filter(({ item, expression }) => item !== expression).map(({ item }) => `, ${item}`);
   return (row) => {

@@ -25,7 +25,13 @@ export const READ: Flow = { ...NOTHING, reads: true };
 export const SUPPLIED: Flow = { ...NOTHING, shaped: true };
 
 /** The factors that only change a unit: to a percentage, a year's amount, thousands, or a longer span of time. */
-const UNIT_FACTORS = [1, 100, 12, 4, ...[3, 4, 7, 12, 24, 30, 60, 100, 365, 1000, 3600, 86_400, 1e6].map((by) => 1 / by)];
+const UNIT_FACTORS = [
+  1,
+  100,
+  12,
+  4,
+  ...[3, 4, 7, 12, 24, 30, 60, 100, 365, 1000, 3600, 86_400, 1e6].map((by) => 1 / by),
+];
 /** Text that says nothing: separators, and the marks of a quarter, week or half. */
 const SEPARATOR = /^[\s\-–/:;,|()_]*[QWH]?[\s-]*$/;
 
@@ -78,7 +84,9 @@ export function product(left: Flow, right: Flow, divides: boolean): Flow {
   const made = madeFrom([left, right], () => true);
   // `amount * (case when … then 1 else 0 end)` picks records, as a filter does.
   const [ofLeft, ofRight] = [left, right].map((flow) => factorsOf(flow).filter((by) => by !== 0 || !flow.isChosen));
-  const factors = (ofLeft ?? []).flatMap((one) => (ofRight ?? []).map((other) => (divides ? one / other : one * other)));
+  const factors = (ofLeft ?? []).flatMap((one) =>
+    (ofRight ?? []).map((other) => (divides ? one / other : one * other)),
+  );
   const isRatio = divides && left.reads && right.reads;
   const isMoney = [left, right].some(({ measure }) => measure === "money") && !(divides && right.measure === "money");
   return {

@@ -39,8 +39,10 @@ const SHOWS_NAMES = wordSet("alias struct_pack struct_insert struct_update union
 export function isAggregate(name: string): boolean {
   return (
     [COUNTS, SUMS, MEANS].some((names) => names.has(name)) ||
-    /^(?:min|max|median|mode|first|last|list|product|arbitrary|any_value|bool_(?:and|or)|(?:arg_?|quantile|stddev|var_|approx_).*|.*(?:_by|agg|concat))$/.test(name) &&
-      !/^(?:list_|array_)?concat$/.test(name)
+    (/^(?:min|max|median|mode|first|last|list|product|arbitrary|any_value|bool_(?:and|or)|(?:arg_?|quantile|stddev|var_|approx_).*|.*(?:_by|agg|concat))$/.test(
+      name,
+    ) &&
+      !/^(?:list_|array_)?concat$/.test(name))
   );
 }
 
@@ -68,7 +70,8 @@ export function flowOfCall(name: string, args: Flow[], { counted, today }: Setti
   if (TAKES_SETTINGS.has(name)) return madeFrom([first]);
   if (ROUNDS.has(name)) {
     // Rounding to tens or more can make any round figure.
-    const keepsUnits = args.length < 2 || (!second.shaped && !second.reads && second.literals.every((one) => Number(one) >= 0));
+    const keepsUnits =
+      args.length < 2 || (!second.shaped && !second.reads && second.literals.every((one) => Number(one) >= 0));
     return keepsUnits ? madeFrom([first]) : SUPPLIED;
   }
   if (TAKES_A_UNIT.has(name) || name === "age") {

@@ -29,10 +29,12 @@ export const UNKNOWN: Relation = { entries: [{ flow: SUPPLIED, isMany: true }], 
 
 export function baseTable(name: string): Relation {
   if (!isTableName(name)) return UNKNOWN;
-  const entries = TABLES[name].columns.map(({ name: column, type }): Entry => ({
-    name: column,
-    flow: { ...READ, column, measure: type === DECIMAL ? "money" : undefined },
-  }));
+  const entries = TABLES[name].columns.map(
+    ({ name: column, type }): Entry => ({
+      name: column,
+      flow: { ...READ, column, measure: type === DECIMAL ? "money" : undefined },
+    }),
+  );
   return { entries: [...entries, { flow: READ, isMany: true }], rows: "records", caps: [] };
 }
 
@@ -70,7 +72,8 @@ export function stacked(left: Relation, right: Relation, byName: boolean): Relat
   const isNamed = all.every(({ name, isMany }) => name !== undefined && !isMany);
   const entries = byName
     ? isNamed && [...Map.groupBy(all, ({ name }) => name)].map(([name, same]) => ({ name, flow: anyOf(same) }))
-    : linesUp && left.entries.map((entry, at) => ({ ...entry, flow: anyOf([entry, ...right.entries.slice(at, at + 1)]) }));
+    : linesUp &&
+      left.entries.map((entry, at) => ({ ...entry, flow: anyOf([entry, ...right.entries.slice(at, at + 1)]) }));
   return {
     entries: entries || [{ flow: anyOf(all), isMany: true }],
     rows: left.rows === "records" && right.rows === "records" ? "records" : "made",
@@ -98,7 +101,9 @@ export function lookUp(path: string[], start: Scope): Flow {
     if (table && second !== undefined) return named(table.entries, second) ?? unnamed(table.entries);
     const entries = scope.tables.flatMap((one) => one.entries);
     const alias = named(scope.aliases, first);
-    const found = named(entries, first) ?? (alias && oneOf([alias, ...entries.flatMap(({ flow, isMany }) => (isMany && flow !== READ ? [flow] : []))]));
+    const found =
+      named(entries, first) ??
+      (alias && oneOf([alias, ...entries.flatMap(({ flow, isMany }) => (isMany && flow !== READ ? [flow] : []))]));
     if (found) return found;
     // A whole row as one value shows its columns' names.
     if (table) return SUPPLIED;

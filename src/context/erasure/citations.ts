@@ -28,7 +28,11 @@ export async function citationTest(db: Db, workspace: string): Promise<(json: st
   const noted = new Set<string>();
   const page = db.selectFrom("erased_citations").select("digest").where("workspace", "=", workspace);
   for (let after: string | undefined = ""; after !== undefined; await giveWay()) {
-    const rows: { digest: string }[] = await page.where("digest", ">", after).orderBy("digest").limit(ROWS_PER_READ).execute();
+    const rows: { digest: string }[] = await page
+      .where("digest", ">", after)
+      .orderBy("digest")
+      .limit(ROWS_PER_READ)
+      .execute();
     for (const { digest } of rows) noted.add(digest);
     after = rows[ROWS_PER_READ - 1]?.digest;
   }

@@ -7,7 +7,7 @@ import { type Catalog, type Condition, Unclear } from "./plan.ts";
 import { isAdjective, isNoun, Question } from "./question.ts";
 import { readTest } from "./read-test.ts";
 import { Scopes } from "./scopes.ts";
-import { isJoint, type Term } from "./terms/terms.ts";
+import { isJoint, type Term, type TermOf } from "./terms/terms.ts";
 import { type Test, Tests } from "./tests.ts";
 
 export interface Applied {
@@ -83,9 +83,17 @@ export function readConditions(
     const read = attempt(() => readTest(tests, term));
     if (read instanceof Unclear && isJoint(term, "me")) whyNotMine = read.message;
   }
+  // "Late stage" and "overdue invoices" do not say that the records themselves are overdue.
+  const isOwnOverdue = (term: TermOf<"state">): boolean => {
+    const next = question.after(term);
+    const isOnNoun = isNoun(next, scopes.main.table) && question.touches(term, next) && !/^late$/i.test(term.text);
+    return term.name === "overdue" && (isOnNoun || /\bclose\b/i.test(term.text));
+  };
   const own = tests.all.filter(
     ({ scope, term }) =>
-      !scopes.related.includes(scope) && term.kind !== "state" && (term.kind !== "field" || scope === scopes.main),
+      !scopes.related.includes(scope) &&
+      (term.kind !== "state" || isOwnOverdue(term)) &&
+      (term.kind !== "field" || scope === scopes.main),
   );
   const negated = attempt(() => negationsIn(question, scopes, own));
   const denials = [...text.matchAll(NEGATED)];

@@ -15,7 +15,7 @@ import {
 } from "./plan.ts";
 import { isAdjective, isNoun, Question, unplaced } from "./question.ts";
 import { readTest } from "./read-test.ts";
-import { refined } from "./refine.ts";
+import { pointerIn, refined } from "./refine.ts";
 import { Scopes } from "./scopes.ts";
 import { findMeasured } from "./shape/measured.ts";
 import { readShape } from "./shape/read-shape.ts";
@@ -101,6 +101,8 @@ function completed(catalog: Catalog, { table, where, measures, groups }: Plan): 
 function readOne(text: string, catalog: Catalog, earlier: Plan | undefined): Plan {
   const question = new Question(text, catalog);
   question.requireKnown();
+  const pointer = !earlier && pointerIn(text);
+  if (pointer) throw new Unclear(`I do not know what ${quoted(pointer)} points back to. Ask the whole question.`);
   const hasTopic = question.terms.some(
     (one) => ["table", "field", "state"].includes(one.kind) || (one.kind === "measure" && one.of === "win-rate"),
   );
@@ -157,6 +159,12 @@ function readOne(text: string, catalog: Catalog, earlier: Plan | undefined): Pla
   if (share >= 0) {
     const [first] = scopes.main.nouns;
     const asked = question.all("measure").find(({ of }) => of === "share");
+    // "What share comes from the top 10" asks for one figure of a ranking's rows, and not for each row's.
+    const rank = question.all("rank").find(({ start }) => asked && start > asked.start);
+    if (rank)
+      throw new Unclear(
+        `I cannot work out one share for a ranking (${quoted(rank.text)}). Ask for the ranking and the total.`,
+      );
     const noun = first && asked && asked.start > first.start ? asked : first;
     const verb =
       noun &&

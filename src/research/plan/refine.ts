@@ -3,6 +3,16 @@ import { type Condition, columnOf, type Plan, testedBy, Unclear } from "./plan.t
 import type { Question } from "./question.ts";
 import { isJoint } from "./terms/terms.ts";
 
+/** "Those", unless a clause says which, and "that" or "they" as the subject of a question about a figure. */
+const ANSWER_PRONOUN =
+  /\b(?:those|these)\b(?!(?: \w+){0,2} (?:that|which|who|whose|where)\b| days\b)|\b(?:what|much|many)(?:['’]?s| is| are| was| were| do| does| did) (?:that|it|they)\b(?= (?:all )?(?:worth|in|by|per|for|on|total|add|come|sum)\b|[\s?]*$)/i;
+
+/** The words, if any, by which a question's first clause points at an earlier answer. */
+export function pointerIn(text: string): string | undefined {
+  const found = ANSWER_PRONOUN.exec(text);
+  return found && !/\w+ \w+(?:[,;.?] | and )/.test(text.slice(0, found.index)) ? found[0] : undefined;
+}
+
 /** Whether a new condition takes the place of an old one, as another year or another owner does. */
 function replaces(added: Condition, old: Condition): boolean {
   const [column, other] = [testedBy(added), testedBy(old)];

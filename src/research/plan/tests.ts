@@ -54,7 +54,6 @@ export class Tests {
     return column;
   }
 
-
   scopeOf(term: Term, takes?: (scope: Scope) => boolean): Scope {
     const scope = this.scopes.of(term, takes);
     if (!scope) throw unplaced(term);
@@ -76,14 +75,4 @@ export class Tests {
     this.all.push({ term, scope, condition, helpers: all });
     this.question.use(term, ...all);
   }
-
-
-
-
-
-
-
-
-
-
 }

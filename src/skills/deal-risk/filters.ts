@@ -27,7 +27,7 @@ export interface DealFilter {
 
 /** Phrases such as "won't close" that read like filters but only ask about risk, so are not reported as ignored. */
 export const RISK_WORDING =
-  /\b(?:(?:not|won['’]t|(?:is|are)n['’]t)(?: (?:going|likely) to)? close|past (?:due|(?:their|its|the) close dates?)|(?:highest|biggest|top|best) (?:risks?|chance)|(?:sorted |ranked )?by (?:risk|score)|(?:in|of) (?:jeopardy|danger|slipping)|(?:focus|work) on(?: first)?|next steps?|(?:at )?(?:high|serious|real|greatest) risk)\b/gi;
+  /\b(?:(?:not|won['’]t|(?:is|are)n['’]t)(?: (?:going|likely) to)? close|(?:highest|biggest|top|best) (?:risks?|chance)|(?:sorted |ranked )?by (?:risk|score)|(?:in|of) (?:jeopardy|danger|slipping)|(?:focus|work) on(?: first)?|next steps?|(?:at )?(?:high|serious|real|greatest) risk)\b/gi;
 /** Field values that never become filters, because any request about risk may use the same words. */
 const WORDING = /^(?:forecast|at risk|risk|review|other|none)$/i;
 
@@ -90,7 +90,10 @@ function byAmount(bounds: Bound[], isDenied: boolean): Pick<DealFilter, "label" 
 /** The filter for a condition, if deal risk can apply it. */
 function filterFor({ condition: whole, words }: Applied, today: string): DealFilter | undefined {
   const isDenied = whole.is === "not";
-  const condition: Condition = whole.is === "not" ? whole.of : whole;
+  const stated: Condition = whole.is === "not" ? whole.of : whole;
+  // "Overdue" is open and past its date, and only open deals are scored.
+  const [only, other] = stated.is === "all" ? stated.of.filter((one) => testedBy(one)?.name !== "status") : [];
+  const condition = only && !other ? only : stated;
   const { column, lead, of } = CELLS.find((one) => one.column === testedBy(condition)) ?? {};
   if (!column || !of || column.name === "status") return undefined;
   const filter = (made: Pick<DealFilter, "label" | "fits" | "caveat">): DealFilter => ({
@@ -116,7 +119,7 @@ function filterFor({ condition: whole, words }: Applied, today: string): DealFil
   if (
     isClose &&
     /\b(?:since|last|past|yesterday)\b/i.test(said) &&
-    !/\bclos/i.test(said) &&
+    !/\b(?:clos|due)/i.test(said) &&
     (condition.first ?? today) <= today
   )
     return undefined;

@@ -1,5 +1,6 @@
 import { DOUBT, type Phrases } from "../../agent/routing/phrases.ts";
 import { isAdjective, isNoun } from "../../research/plan/question.ts";
+import { pointerIn } from "../../research/plan/refine.ts";
 import { isJoint, plainTerms, type Term } from "../../research/plan/terms/terms.ts";
 import { isEnglish } from "../../text/english-words.ts";
 
@@ -135,6 +136,7 @@ function takes(text: string): "wholly" | "partly" | undefined {
 
 /** Whether the words change the last question, as "by owner" and "what about 2017?" do, and are not a new one. */
 function refines(text: string): boolean {
+  if (pointerIn(text)) return true;
   if (/\b(?:they|their)\b/i.test(text) || ![NARROWS, GOES_ON, POINTS_BACK].some((one) => one.test(text))) return false;
   const terms = plainTerms(text).filter((one) => !isJoint(one, "filler"));
   const isWhole = terms.some(

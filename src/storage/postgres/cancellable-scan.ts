@@ -34,7 +34,11 @@ async function cancel({ connect, log }: Pool, backend: Backend): Promise<void> {
 }
 
 /** Runs a scan, and stops it in the database too when `signal` aborts or the client's time limit passes. */
-export async function cancellableScan<Row>(pool: Pool, query: SqlText, signal: AbortSignal | undefined): Promise<Row[]> {
+export async function cancellableScan<Row>(
+  pool: Pool,
+  query: SqlText,
+  signal: AbortSignal | undefined,
+): Promise<Row[]> {
   const client = await pool.connect();
   let cancelled: Promise<void> | undefined;
   let stop = (): void => {};

@@ -100,6 +100,8 @@ const CASES: Case[] = [
   ["how many deals didn't close in 2026", /“didn't”/],
   ["how many tickets were closed last month", /“closed”/],
   ["how many current customers", /“current”/],
+  ["which accounts are those?", /“those” points back/],
+  ["What share of our won revenue comes from the top 3 accounts?", /one share for a ranking/],
   ["Any open deals that are past their close date?", deals(304, 312)],
   ["Is there a deal past its close date?", deals(304, 312)],
   ["Do we have any overdue deals?", deals(304, 312)],
@@ -183,6 +185,18 @@ test("a follow-up changes the last question, and a name that fits several is ask
     );
   }
   expect((await ask(client, "now how many tickets are open?", {}, contextId)).report.rows).toEqual([[6]]);
+  const followed = async (first: string, next: string) =>
+    (await ask(client, next, {}, (await ask(client, first)).task.contextId)).report.rows;
+  expect(
+    (await followed("how many urgent tickets are unresolved", "which accounts are those?")).map(([name]) => name),
+  ).toEqual(["Acme Corporation", "Kitsune Couriers KK"]);
+  expect(await followed("open deals at accounts with overdue invoices", "What's that worth in total?")).toEqual([
+    ["14900", "EUR", 1],
+    ["217940", "USD", 2],
+  ]);
+  expect((await ask(client, "What did we sell to customers in Germany, in total?")).report.rows).toEqual([
+    [2, "130050.5", "EUR"],
+  ]);
   const { task } = await ask(client, "How many open deals does Acme have?");
   const answered = await client.send({ taskId: task.id, parts: [{ text: "the Robotics one" }] });
   expect(answered.artifacts[0].parts[1].data).toMatchObject({

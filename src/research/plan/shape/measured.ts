@@ -3,6 +3,13 @@ import { isAdjective, isNoun, type Question } from "../question.ts";
 import type { Scope, Scopes } from "../scopes.ts";
 import { isJoint, type Term } from "../terms/terms.ts";
 
+/** The verb, if any, whose figure is asked for in "what did we sell to these accounts, in total". */
+export function verbTotalledOver(question: Question, accounts: Term): Term | undefined {
+  const total = question.all("measure").find(({ of, start }) => of === "sum" && start > accounts.start);
+  const verbs = question.all("state").filter(({ on, end }) => !on.accounts && end < accounts.start);
+  return total && verbs.find(({ end }) => /\b(?:to|from|at|with)\b/i.test(question.text.slice(end, accounts.start)));
+}
+
 /** Takes for the main scope the records that rank or measure accounts, as deals do in "top accounts by won revenue". */
 export function findMeasured(question: Question, scopes: Scopes): void {
   if (scopes.main !== scopes.accounts || scopes.accounts.nouns.length === 0) return;
@@ -47,9 +54,10 @@ export function findMeasured(question: Question, scopes: Scopes): void {
   }
   // "Accounts that won over $100k" is about what each won in all.
   const verb =
-    scopes.related.length === 0
+    verbTotalledOver(question, first) ??
+    (scopes.related.length === 0
       ? question.all("state").find((one) => !one.on.accounts && question.after(one)?.kind === "bounds")
-      : undefined;
+      : undefined);
   const owner = verb && scopes.of(verb);
   if (owner) {
     scopes.main = owner;
@@ -61,4 +69,3 @@ export function findMeasured(question: Question, scopes: Scopes): void {
   const state = question.all("state").find(({ on }) => !on.accounts);
   scopes.main = (state && scopes.of(state)) ?? scopes.related[0] ?? scopes.open("deals");
 }
-

@@ -257,7 +257,7 @@ const JOINTS: Record<Exclude<Joint, "comma">, string> = {
   old: "old",
   filler: `a, an, the, of, in, on, at, for, from, to, as, into, across, among, during, within, what, whats, do, does, did, be, been, we, weve,
     our, ours, us, you, u, me, there, it, its, their, them, those, these, ones, one of, any, anything, some, either, they, please, pls, plz, thanks, thank you, thx,
-    hi, hey, hello, ok, okay, so, now, right now, currently, at the moment, at present, still, yet, so far, to date, ever, overall, all time, of all time,
+    hi, hey, hello, ok, okay, so, now, right now, currently, at the moment, at present, still, yet, at all, so far, to date, ever, overall, all time, of all time,
     can you, could you, would you, can i, could i, can u, can we, show, give, tell, get, got, find, pull, pull up, fetch, display, see, return, provide, calculate, compute, work out, report, export, download,
     i need, i want, id like, i would like, i was wondering, im curious, we need, i need to know, to know, do you know, let me know, quick question, quick one, quickly, curious, help me, how about, what about,
     own, owns, owned, handled, handle, handles, managed, manage, manages, assigned, belong, belongs, belonging, work, works, worked, working, hold, holds, held, carry, carrying,
@@ -403,8 +403,7 @@ export const SQL_TOPICS: Record<string, string> = {
   findings:
     "finding, findings, objection, objections, commitment, commitments, promised, complained, complaint, complaints, sentiment, praise",
   signals: "signal, signals, churn, churning",
-  changes:
-    "change, changes, changed, moved, pushed, slipped, history, grew, grown, shrank, shrunk, increased, decreased",
+  changes: "change, changes, changed, moved, pushed, slipped, history",
 };
 
 /** Other names of places. One counts only when the caller's tables hold the place. */
