@@ -218,3 +218,9 @@ it.skipIf(!hasTerminal)("asks at a terminal before it destroys", async () => {
   expect((await inTerminal("workspaces delete north", "y\n")).code).toBe(0);
   expect((await json("workspaces list")).data).toMatchObject([{ name: "default" }]);
 });
+
+it("takes each --names of an erasure as one name, spaces and all", async () => {
+  const { json } = await cliServer();
+  const flags = ["--email", "ann@harbor.example", "--names", "Ann Lee", "--names", "Lee-Marsh, Annie", "--yes"];
+  expect(await json(["people", "erase", ...flags])).toMatchObject({ names: 2 });
+});

@@ -108,7 +108,7 @@ export const erasureOperations: Operation[] = [
         .array(fullName)
         .max(MAX_NAMES)
         .default([])
-        .describe("Full names, beside those that records give for the address."),
+        .meta({ description: "Full names, beside those that records give for the address.", "x-phrases": true }),
     }),
     output: z.object({
       id: z.string().describe("The entry on the erasure list."),

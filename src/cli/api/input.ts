@@ -16,7 +16,7 @@ export function withValue(target: unknown, path: string, value: unknown): Row {
 }
 
 /** Converts a flag's text to its field's type. A string field never reads "@file", since its text may be untrusted. */
-async function valueOf({ name, flag = name, types }: Field, text: string, earlier: unknown): Promise<unknown> {
+async function valueOf({ name, flag = name, types, phrases }: Field, text: string, earlier: unknown): Promise<unknown> {
   const takes = (type: string): boolean => types.includes(type);
   const subject = `--${flag}`;
   if (takes("null") && text === "null") return null;
@@ -28,7 +28,8 @@ async function valueOf({ name, flag = name, types }: Field, text: string, earlie
     const value = await readDocument(text, subject);
     return isObject(earlier) && isObject(value) ? { ...earlier, ...value } : value;
   }
-  if (takes("array")) return [...(Array.isArray(earlier) ? earlier : []), ...text.split(/[\s,]+/).filter(Boolean)];
+  const items = phrases ? [text] : text.split(/[\s,]+/).filter(Boolean);
+  if (takes("array")) return [...(Array.isArray(earlier) ? earlier : []), ...items];
   const [, path, typed, value = ""] = PAIR.exec(text) ?? [];
   if (takes("object") && path) return withValue(earlier, path, typed ? parseJson(value, `${subject} ${path}`) : value);
   const expected = takes("object")

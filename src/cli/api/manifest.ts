@@ -11,6 +11,8 @@ export interface Field {
   required: boolean;
   /** The JSON types that the field takes. Empty means any. */
   types: string[];
+  /** A list whose items can hold spaces and commas, so that each flag gives one. */
+  phrases?: true;
   help: string;
 }
 

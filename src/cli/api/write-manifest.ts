@@ -47,6 +47,7 @@ function toSpec(operation: Operation): OperationSpec {
       ...(!inPath.includes(name) && { flag }),
       required,
       types,
+      ...((schema as JsonSchema)["x-phrases"] === true && { phrases: true }),
       help: helpOf(schema as JsonSchema, required),
     };
   });

@@ -9,7 +9,8 @@ export const GROUP_FIELD = { group: z.boolean({ error: "must be true or false" }
 
 type Grouped = ResearchRequest & { fields: { group?: boolean | undefined } };
 
-const MEMBERS = String.raw`(?:subsidiar(?:y|ies)|subs|sub-?accounts|affiliates|(?:child|daughter|group|affiliated) (?:accounts|companies|entities)|(?:companies|entities|businesses) (?:that )?(?:it owns|they own|under it))`;
+const OWNED = "(?:companies|entities|businesses) (?:that )?(?:it owns|they own|under it)";
+const MEMBERS = String.raw`(?:subsidiar(?:y|ies)|subs|sub-?accounts|affiliates|(?:child|daughter|group|affiliated) (?:accounts|companies|entities)|${OWNED})`;
 const THEIR = String.raw`(?:(?:all|any|each|every)(?: of)? )?(?:(?:its|their|the) )?`;
 const WHOLE = "(?:whole|entire|full|wider)";
 const FAMILY = "(?:(?:corporate |account )?(?:group|family|hierarchy))(?: of companies)?";
@@ -35,6 +36,8 @@ const AFTER_NAME = /(?<=[\p{L}\p{N}.] )(?:corporate )?(?:group|family)(?: of com
 /** A report covers an account and the companies below it, so a request for those above or beside it is not applied. */
 const OTHER_KIN =
   /\b(?:and|with|including|plus) (?:all )?(?:of )?(?:its|their) (?:parent|sister|sibling|holding)(?:s|(?: (?:and|or|parents?|sister|sibling|compan(?:y|ies)|accounts?))*)\b/gi;
+/** Words for the members of one account's group, which only its reports can cover. */
+export const ITS_MEMBERS = new RegExp(String.raw`\b(?:its ${MEMBERS}|${OWNED})\b`, "i");
 const ABOUT_MEMBERS = new RegExp(String.raw`\b${MEMBERS}\b`, "i");
 
 /** The request without its words about the group, and with `fields.group` set where they or the data part say. */

@@ -2,6 +2,7 @@ import { DOUBT, type Phrases } from "../../agent/routing/phrases.ts";
 import { isAdjective, isNoun } from "../../research/plan/question.ts";
 import { pointerIn } from "../../research/plan/refine.ts";
 import { isJoint, plainTerms, type Term } from "../../research/plan/terms/terms.ts";
+import { ITS_MEMBERS } from "../../research/request/group.ts";
 import { isEnglish } from "../../text/english-words.ts";
 
 const NAME = "Zzz";
@@ -21,7 +22,7 @@ const POINTS_BACK = /\b(?:ones|those|these|them|(?:that|it|this) (?:down |up )?(
 /** Whether the words ask for a figure, a ranking or a list, and not only for a topic of one account's brief. */
 function asksForTable(terms: Term[], wording: string): boolean {
   // The brief shows an account's family.
-  if (wording.startsWith("which subsidiaries does")) return false;
+  if (wording.startsWith("which subsidiaries does") || ITS_MEMBERS.test(wording)) return false;
   const nouns = terms.filter((term) => isNoun(term));
   const isAboutRecords = (term: Term | undefined): boolean =>
     isNoun(term) || term?.kind === "field" || term?.kind === "grain";

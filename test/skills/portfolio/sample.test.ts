@@ -120,7 +120,8 @@ const CASES: Case[] = [
   ["how many deals did we win in the fall", /“fall”/],
   ["which accounts' revenue falls in Q3", /“falls”/],
   ["how many deals does the Acme group have", /group”/],
-  ["which reps grew", /“grew”\. .* table changes/],
+  ["which reps grew", /“grew”\. I know/],
+  ["which deals changed", /“changed”\. .* table changes/],
   ["How many seats does each account have?", /“seats”.* table usage/],
 ];
 
