@@ -75,7 +75,7 @@ test("a name's words narrow nothing", () => {
 test("a day that is counted from today moves, and a named one stays", () => {
   const { sql } = withMovingDays(
     "a <= '2026-12-19' AND b >= '2026-10-01'",
-    "a <= '2026-12-20' AND b >= '2026-10-01'",
+    ["a <= '2026-12-13' AND b >= '2026-10-01'", "a <= '2026-12-14' AND b >= '2026-10-01'"],
     "2026-12-20",
   );
   expect(sql).toBe("a <= (current_date + -1) AND b >= '2026-10-01'");

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { sql } from "kysely";
 import type { ErasedPeople } from "../../access/erasure/erased-people.ts";
 import { redactedJson } from "../../connections/erasure/redact-values.ts";
+import type { FieldChange } from "../../records/changes.ts";
 import type { Db } from "../../storage/tables.ts";
 import { giveWay } from "../../support/async.ts";
 import { mayHold } from "../changes/last-values.ts";
@@ -16,17 +17,33 @@ function aliasedGrants(people: ErasedPeople, json: string): string {
   return JSON.stringify((JSON.parse(json) as string[]).map((grant) => people.aliasedGrant(grant)));
 }
 
+/** Takes the values out of one record's entries. A contact's old phone number names nobody, and is still theirs. */
+async function blankHistory(lease: Lease, record: { stream: number; record_id: string }): Promise<void> {
+  await lease.write(async (tx) => {
+    const entries = tx.selectFrom("context_changes").select(["source", "seq", "fields"]);
+    for (const { fields, ...key } of await entries.where((eb) => eb.and(record)).execute()) {
+      const named = (JSON.parse(fields) as FieldChange[]).map(({ field }) => ({ field }));
+      const entry = tx.updateTable("context_changes").where((eb) => eb.and(key));
+      await entry.set({ fields: JSON.stringify(named) }).execute();
+    }
+  });
+}
+
 /** Redacts the entries of the change feed that name them, and gives their number. */
 export async function redactHistory(lease: Lease, people: ErasedPeople): Promise<number> {
   const { id: source } = lease.source;
   const entries = lease.db
     .selectFrom("context_changes")
-    .select(["seq", "record_id", "fields", "readers", "last_values"]);
+    .select(["seq", "stream", "record_id", "fields", "readers", "last_values"]);
   const page = entries.where("source", "=", source).orderBy("seq").limit(ROWS_PER_PAGE);
   let total = 0;
   for (let after: number | undefined = 0; after !== undefined; await giveWay()) {
     const rows: Awaited<ReturnType<typeof page.execute>> = await page.where("seq", ">", after).execute();
-    const changed = rows.flatMap(({ seq, ...row }) => {
+    // A record that is out of sight is not held, so only its last values show that it is theirs.
+    const theirs = rows.filter(({ last_values: last }) => last !== null && redactedJson(people, last) !== last);
+    for (const { stream, record_id } of theirs) await blankHistory(lease, { stream, record_id });
+    const fresh = theirs.length > 0 ? await page.where("seq", ">", after).execute() : rows;
+    const changed = fresh.flatMap(({ seq, stream: _stream, ...row }) => {
       const { record_id, fields, readers, last_values } = row;
       const next = {
         record_id: people.aliased(record_id),

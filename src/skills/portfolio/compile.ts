@@ -200,9 +200,17 @@ function measureSql(
   };
 }
 
+/** An invoice's balance is in the currency of its amount. */
+const SAME_UNIT = new Set(["amount", "amount_due"]);
+
 function groupedSql(plan: Plan, columns: Column[], writer: Writer, from: string): Pick<Compiled, "sql" | "partitions"> {
   const { groups, measures, having, ranking } = plan;
   const money = measures.map(moneyOf).find((one) => one !== undefined);
+  const moneys = measures.flatMap((one) => moneyOf(one) ?? []);
+  if (moneys.some(({ isMixed }) => isMixed) && moneys.some(({ name }) => name !== money?.name && !SAME_UNIT.has(name)))
+    throw new Unclear(
+      "Those amounts each have their own currencies, so they cannot share rows. Ask for one at a time.",
+    );
   const isCut = having.length > 0 || ranking?.limit !== undefined;
   if (money?.isMixed && (isCut || ranking) && !moneyOf(measures[0])) {
     throw new Unclear(

@@ -4,14 +4,15 @@ import { daysUntil } from "../../text/dates.ts";
 const DAY = /(?:DATE )?'(\d{4}-\d\d-\d\d)'/g;
 
 /**
- * Writes each day that is one later in tomorrow's query as a distance from `current_date`.
- * @param later The query for the same words, asked a day after `today`.
+ * Writes each day that moves with the day of asking as a distance from `current_date`.
+ * @param probes The query for the same words, asked on two days in a row in the middle of a month. At a month's end,
+ * "in 6 months" can be the same day twice.
  */
-export function withMovingDays(now: string, later: string, today: string): { sql: string; notes: string[] } {
-  const next = [...later.matchAll(DAY)].map(([, day]) => day);
+export function withMovingDays(now: string, probes: string[], today: string): { sql: string; notes: string[] } {
+  const [first, next] = probes.map((sql) => [...sql.matchAll(DAY)].map(([, day]) => day));
   const seen = new Set<"moves" | "stays">();
   const sql = now.replace(DAY, (written, day: string) => {
-    const moves = daysUntil(next.shift() ?? day, day) === 1;
+    const moves = daysUntil(next?.shift() ?? day, first?.shift() ?? day) === 1;
     seen.add(moves ? "moves" : "stays");
     return moves ? `(current_date + ${daysUntil(day, today)})` : written;
   });

@@ -213,7 +213,7 @@ export function planNotes(
     ...(money && plan.having.length > 0 ? [{ column: money, bounds: plan.having }] : []),
   ];
   const isUnnamed = ({ table: own, currency }: Column): boolean =>
-    columns.some((one) => one.table === own && one.name === currency && one.isEmpty);
+    currency === undefined || columns.some((one) => one.table === own && one.name === currency && one.isEmpty);
   const isPicked = ({ table: own, currency }: Column): boolean =>
     conditions.some((one) => one.is === "one-of" && one.column.table === own && one.column.name === currency) &&
     !conditions.some((one) => one.is === "not" && testedBy(one)?.name === currency);

@@ -18,7 +18,6 @@ import { momentOf, openRequest, type SkillRequest } from "../../research/report/
 import { isObject } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
-import { addDays } from "../../text/spoken-dates.ts";
 import { count, groupDigits, joined, quoted } from "../../text/wording.ts";
 import { type Surveyed, survey } from "./catalog.ts";
 import { askWhich } from "./choice.ts";
@@ -171,12 +170,11 @@ export async function queryInWords(
     const today = new Date().toISOString().slice(0, 10);
     const [catalog, answers] = [{ ...surveyed, user: task.records.user }, {}];
     const plan = await planFor(task, text, [], { ...catalog, today }, answers);
-    const tomorrows = await planFor(task, text, [], { ...catalog, today: addDays(today, 1) }, answers);
-    const [now, later] = [plan, tomorrows].map((one) => compile(one, surveyed.columns, maxRows).sql) as [
-      string,
-      string,
-    ];
-    const { sql, notes } = withMovingDays(now, later, today);
+    const sqlOf = (one: Plan): string => compile(one, surveyed.columns, maxRows).sql;
+    const probes: string[] = [];
+    for (const day of ["14", "15"])
+      probes.push(sqlOf(await planFor(task, text, [], { ...catalog, today: today.slice(0, -2) + day }, answers)));
+    const { sql, notes } = withMovingDays(sqlOf(plan), probes, today);
     return { sql, understood: planWords(plan), readings: [...plan.readings, ...notes] };
   } catch (error) {
     if (!(error instanceof Unclear)) throw error;

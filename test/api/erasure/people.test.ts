@@ -1,4 +1,4 @@
-import { appendFileSync, rmSync } from "node:fs";
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { eraseFromReplica } from "../../../src/context/erasure/erase-person.ts";
@@ -55,12 +55,17 @@ describe.each(DIALECTS)("erasing a person on %s", (dialect) => {
 
   test("reaches what is kept of a lost record", async () => {
     const { server, operator, sync, folder } = await northServer({ dialect });
-    rmSync(path.join(folder, "contacts.csv"));
+    const contacts = path.join(folder, "contacts.csv");
     await sync();
-    const kept = server.core.storage.db.selectFrom("context_changes").select("last_values");
+    writeFileSync(contacts, readFileSync(contacts, "utf8").replace("4155550187", "4155550199"));
+    await sync();
+    rmSync(contacts);
+    await sync();
+    const kept = server.core.storage.db.selectFrom("context_changes").select(["fields", "last_values"]);
     expect(JSON.stringify(await kept.execute())).toContain("4155550187");
     await operator("POST /people/erase", { email, names: ["Xavier Kowalczyk"] });
     expect(await traces(server, THEIRS)).toEqual([]);
+    expect(JSON.stringify(await kept.execute())).not.toMatch(/41555501(87|99)/);
     expect(JSON.stringify(await kept.execute())).toContain("Mina Oduya");
   });
 

@@ -80,3 +80,14 @@ test("that an account has none is not said when a source could not be read", asy
     ["accounts with open tickets", ["O'Neil Forge"]],
   ]);
 });
+
+test("two amounts with currencies of their own are not totalled in one row", async () => {
+  const path = tempFolder({
+    "accounts.csv": "Account Name,ARR,Annual Revenue\nOrbit,USD 10,EUR 500\nQuill,USD 20,JPY 9000\n",
+  });
+  const crm = { connector: "files", config: { path }, fields: { account: { arr: "ARR" } } };
+  await expectAnswers(await (await testServer({ connections: { crm } })).connect(), [
+    ["total ARR of accounts", 30],
+    ["Total ARR and total annual revenue of accounts", /their own currencies/],
+  ]);
+});

@@ -11,6 +11,8 @@ const MAX_WATCHED_FOLDERS = 500;
 /** How long the folder must be left alone: always, and once a file has lost much of its size or has gone. */
 const QUIET_MS = { usual: 400, shrunk: 4000 };
 const SHRUNK_TO = 2 / 3;
+/** More than an edit by hand takes out, however large the file. */
+const SHRUNK_BY_BYTES = 4096;
 const STILL_WRITING_MS = 1000;
 /** Files that are never exports, and that a sync itself may write to if the server's data is in the folder. */
 const NOISE = /\.(log|tmp|part|crdownload|swp|lock|(db|sqlite3?)(-wal|-shm|-journal)?)$|~$/i;
@@ -111,8 +113,9 @@ export class FolderWatch {
     if (isOvertaken()) return;
     // A writer that pauses at the end of a line leaves a file that looks whole, and whose other rows look deleted.
     const left = editedAt + QUIET_MS.shrunk - performance.now();
-    if (left > 0 && [...this.#sizes].some(([name, bytes]) => (sizes.get(name) ?? 0) < bytes * SHRUNK_TO))
-      return this.#lookIn(left);
+    const hasShrunk = ([name, bytes]: [string, number]): boolean =>
+      (sizes.get(name) ?? 0) < Math.max(bytes * SHRUNK_TO, bytes - SHRUNK_BY_BYTES);
+    if (left > 0 && [...this.#sizes].some(hasShrunk)) return this.#lookIn(left);
     const isBeingWritten = sizes.size > 0 && (await this.#folder.isBeingWritten());
     if (isOvertaken()) return;
     if (isBeingWritten) return this.#lookIn(STILL_WRITING_MS);
