@@ -1,18 +1,23 @@
-import { closeSync, fdatasync, openSync } from "node:fs";
+import { closeSync, fdatasync, fdatasyncSync, openSync } from "node:fs";
 import { promisify } from "node:util";
 import type { Database } from "better-sqlite3";
 import { AttacheError } from "../../support/errors.ts";
 
 const syncData = promisify(fdatasync);
+/** A quicker sync is made in place, since the trip to a thread and back would cost more than it frees. */
+const SLOW_SYNC_MS = 10;
+/** After a slow one, syncs are made in a thread for this long. */
+const STAYS_SLOW_MS = 5000;
 
 /**
- * Waits for the disk away from the request thread. In WAL mode, `synchronous=FULL` differs from `NORMAL` only by syncing
+ * Waits for a slow disk away from the request thread. In WAL mode, `synchronous=FULL` differs from `NORMAL` only by syncing
  * the log at each commit, so a commit that is followed by this flush is just as durable.
  */
 export class LogFlush {
   readonly #database: Database;
   readonly #descriptor: number;
   #failure: AttacheError | undefined;
+  #slowUntil = 0;
 
   /** Only Linux has one. On macOS, Node's sync is far slower than SQLite's own, and Windows has not been tried. */
   static open(database: Database): LogFlush | undefined {
@@ -34,8 +39,11 @@ export class LogFlush {
   /** Follows a statement that may have written. Within a transaction there is nothing to flush yet. */
   async afterWrite(): Promise<void> {
     if (this.#database.inTransaction) return;
+    const started = performance.now();
     try {
-      await syncData(this.#descriptor);
+      if (started < this.#slowUntil) return await syncData(this.#descriptor);
+      fdatasyncSync(this.#descriptor);
+      if (performance.now() - started > SLOW_SYNC_MS) this.#slowUntil = performance.now() + STAYS_SLOW_MS;
     } catch (cause) {
       const message = "The disk did not confirm a write to the database. Check the disk, then restart the server.";
       this.#failure = new AttacheError("unavailable", message, { cause });
