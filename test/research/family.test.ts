@@ -55,6 +55,7 @@ test("words and the data part ask for the group, and a name that ends in Group d
     ["Research the Maple group including subsidiaries", "9100"],
     ["Research Maple and its subsidiaries", "9100"],
     ["Maple and its subsidiaries", "9100"],
+    ["won revenue of Maple and its subsidiaries", "9100"],
     ["Research Maple across the whole group", "9100"],
     ["brief me on the whole maple group", "9100"],
     ["Research the entire Maple Group", "9100"],

@@ -66,8 +66,9 @@ describe.each(DIALECTS)("on %s", (dialect) => {
   });
 
   test("old alerts are dropped once pushed, and erasure takes single ones", async () => {
-    let up = false;
-    const receiver = await startStandIn(new StandIn().on("POST /hook", () => (up ? {} : new Reply(503, {}))));
+    // Two addresses, since a delivery that succeeds just as its config is replaced is sent again.
+    const standIn = new StandIn().on("POST /hook", () => new Reply(503, {})).on("POST /mended", () => ({}));
+    const receiver = await startStandIn(standIn);
     const server = await probeServer(LOOPBACK_ONLY, { dialect });
     const [client, api, id] = [await server.connect(), await operatorOf(server), await stand(server)];
     const { standing } = server.core.tasks;
@@ -75,8 +76,7 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     await client.setPush(push);
     const large = { filler: "x".repeat(600_000) };
     for (const name of "abcde") await standing.post(id, alert(name, large));
-    up = true;
-    await client.setPush(push);
+    await client.setPush({ ...push, url: `${receiver.url}/mended` });
     const owed = server.core.storage.db.selectFrom("push_outbox").select("due_at");
     await eventually(async () => expect(await owed.execute()).toEqual([{ due_at: null }]));
     const pushed = receiver.requests.filter(({ status }) => status === 200).map(({ body }) => summarise(body));

@@ -164,7 +164,6 @@ function casesOf(path: string): Case[] {
     ],
     ["how many accounts have no tickets", /no tickets among the records/],
     ["average revenue per account", /of counts or totals/],
-    ["won revenue of Acme Corporation and its subsidiaries", /“subsidiaries”/],
     ["What is the total won revenue in dollars?", sum(won)],
     ["how many deals are in EUR", /has a value for “currency”/],
     ["reps with more than 100 won deals", shown(groups(won, "rep", count).filter(([, one]) => one > 100))],

@@ -121,7 +121,7 @@ const CASES: Case[] = [
   ["which accounts' revenue falls in Q3", /“falls”/],
   ["how many deals does the Acme group have", /group”/],
   ["which reps grew", /“grew”\. I know/],
-  ["which deals changed", /“changed”\. .* table changes/],
+  ["how many deals moved", /“moved”\. .* table changes/],
   ["How many seats does each account have?", /“seats”.* table usage/],
 ];
 

@@ -41,8 +41,8 @@ async function vendors() {
   return { slack, notion, drive, thread };
 }
 
-async function setUp(settings: object, dialect: (typeof DIALECTS)[number] = "sqlite") {
-  const stage = await vendors();
+async function setUp(settings: object, dialect: (typeof DIALECTS)[number] = "sqlite", staged = vendors()) {
+  const stage = await staged;
   const path = tempFolder(FILES);
   const connections = {
     crm: { connector: "files", config: { path } },
@@ -159,8 +159,10 @@ test.each(DIALECTS)("%s: a sync reads only what changed, and follows edits, dele
 });
 
 test.each([false, true])("a short name counts only while no other account shares it (synced: %s)", async (synced) => {
-  const { slack, ask, sync } = await setUp({ sync: synced });
-  slack.addChannel("C4", "cust-northwind").addChannel("C5", "cust-contoso");
+  // The channels come first, since the server reads who may see each one as it starts.
+  const staged = vendors();
+  (await staged).slack.addChannel("C4", "cust-northwind").addChannel("C5", "cust-contoso");
+  const { slack, ask, sync } = await setUp({ sync: synced }, "sqlite", staged);
   for (const channel of ["C4", "C5"]) slack.say(channel, "They have asked for terms");
   for (const name of ["Northwind", "Contoso"]) slack.say("C1", `The ${name} renewal has slipped`);
   if (synced) await sync();
