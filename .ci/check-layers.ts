@@ -11,7 +11,7 @@ const LAYERS: string[][] = [
   ["skills"],
   ["agent"],
   ["claims"],
-  ["watches"],
+  ["watches", "destinations", "sandbox"],
   ["query"],
   ["research"],
   ["context"],
@@ -28,9 +28,9 @@ const LAYERS: string[][] = [
 /** Lower layers that a folder may not import either. A connector runs with no database, task or caller. */
 const KEPT_APART: Record<string, string[]> = { connectors: ["tasks", "access", "storage"] };
 const PACKAGE_OWNERS: Record<string, string[]> = {
-  "better-sqlite3": ["storage"],
-  // The connector reads a company's own database, and never Attaché's.
-  pg: ["storage", "connectors/postgres"],
+  "better-sqlite3": ["storage", "destinations"],
+  // These reach a company's own database, and never Attaché's.
+  pg: ["storage", "connectors/postgres", "destinations"],
   undici: ["support"],
   "node:https": ["support"],
 };
