@@ -18,9 +18,12 @@ export interface Address {
 }
 
 /** Reads a connection URL. Its errors quote no part of it, since a misplaced password can be in any. */
-export function parseAddress(text: string, password?: string): Address {
-  const invalid = (fault: string): AttacheError =>
-    new AttacheError("invalid_config", `The auth.url of a postgres connection ${fault}.`);
+export function parseAddress(
+  text: string,
+  password?: string,
+  subject = "The auth.url of a postgres connection",
+): Address {
+  const invalid = (fault: string): AttacheError => new AttacheError("invalid_config", `${subject} ${fault}.`);
   const decoded = (part: string): string => {
     if (/%(?![\da-f]{2})|%00/i.test(part)) throw invalid("has a % that starts no escape. Write it as %25");
     try {
@@ -33,7 +36,7 @@ export function parseAddress(text: string, password?: string): Address {
   if (!url || !/^postgres(ql)?:$/.test(url.protocol) || url.hash)
     throw invalid("must look like postgres://user:password@host:5432/database, with special characters escaped");
   if ([...url.searchParams.keys()].some((key) => !PARAMETERS.includes(key)))
-    throw invalid("may have only the parameters sslmode and options. A certificate goes in config.ca, as text");
+    throw invalid("may have only the parameters sslmode and options. A certificate goes in the setting ca, as text");
   // Parsed as a web host, every spelling of an address comes out in the one form that the outbound rules check.
   const web = /^[\w.-]+$|^\[[\da-f:.]+\]$/i.test(url.hostname) ? URL.parse(`http://${url.hostname}`) : null;
   if (!web) throw invalid("must name one host. A Unix socket cannot be used");

@@ -1,12 +1,10 @@
-import { isIP } from "node:net";
-import { type ConnectionOptions, checkServerIdentity } from "node:tls";
 import pg from "pg";
 import { untilAborted } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
+import { connect } from "./connect.ts";
 import type { PostgresSettings } from "./settings.ts";
 
-const CONNECT_TIMEOUT_MS = 10_000;
 /** How long after the statement timeout a database that has not enforced it is hung up on. */
 const GRACE_MS = 5000;
 const MAX_IDLE_MS = 300_000;
@@ -31,59 +29,6 @@ function parserOf(type: number): (text: string) => unknown {
   return (text) => text.replace(/^(\d{4}-\d\d-\d\d) ([\d:.]+)(\+00)?$/, "$1T$2Z");
 }
 
-function tlsOf({ address: { host, sslMode }, ca }: PostgresSettings): ConnectionOptions | false {
-  if (sslMode === "disable") return false;
-  return {
-    ca,
-    ...(isIP(host) === 0 && { servername: host }),
-    rejectUnauthorized: sslMode !== "require" || ca !== undefined,
-    checkServerIdentity: (_dialled, certificate) =>
-      sslMode === "verify-full" ? checkServerIdentity(host, certificate) : undefined,
-  };
-}
-
-/** The driver fills whatever is unset from the server's PG* variables and .pgpass, so nothing is left unset. */
-function clientFor(dialled: string, settings: PostgresSettings): pg.Client {
-  const { port, user, password, database, options } = settings.address;
-  const config = {
-    host: dialled,
-    port,
-    user,
-    database,
-    password: () => {
-      if (password) return password;
-      throw new AttacheError("bad_credentials", "the database asks for a password, and auth gives none");
-    },
-    ssl: tlsOf(settings),
-    sslnegotiation: "postgres" as const,
-    client_encoding: "utf8",
-    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-    types: { getTypeParser: parserOf },
-  };
-  // No setting means "send no options", so the start-up message is written here.
-  const getStartupConf = (): object => ({ user, database, application_name: "attache", ...(options && { options }) });
-  const client = Object.assign(new pg.Client(config), { getStartupConf });
-  // A connection that breaks between statements fails the next one, which reports it.
-  return client.on("error", () => {});
-}
-
-/** Dials only the addresses that the outbound rules passed, so a second look-up cannot lead elsewhere. */
-async function connect(settings: PostgresSettings, outbound: Outbound, signal?: AbortSignal): Promise<pg.Client> {
-  let failure: unknown;
-  for (const address of await untilAborted(outbound.addressesOf(settings.address.host), signal)) {
-    const client = clientFor(address, settings);
-    try {
-      await untilAborted(client.connect(), signal);
-      return client;
-    } catch (error) {
-      client.connection.stream.destroy();
-      if (signal?.aborted || error instanceof pg.DatabaseError || error instanceof AttacheError) throw error;
-      failure ??= error;
-    }
-  }
-  throw failure;
-}
-
 /** One read-only transaction on a connection of its own. It is never committed. */
 export class Session {
   readonly #client: pg.Client;
@@ -104,7 +49,11 @@ export class Session {
 
   static async open(settings: PostgresSettings, outbound: Outbound, signal?: AbortSignal): Promise<Session> {
     const timeoutMs = Math.ceil(settings.statementTimeoutSeconds * 1000);
-    const session = new Session(await connect(settings, outbound, signal), timeoutMs, signal);
+    const session = new Session(
+      await connect({ ...settings, types: { getTypeParser: parserOf } }, outbound, signal),
+      timeoutMs,
+      signal,
+    );
     try {
       await session.run("begin isolation level repeatable read read only");
       await session.run(
