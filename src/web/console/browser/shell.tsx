@@ -1,62 +1,13 @@
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import { AuditPage } from "./access/audit-page.tsx";
-import { KeysPage } from "./access/keys-page.tsx";
-import { CatalogPage } from "./connections/catalog-page.tsx";
-import { ConnectionPage } from "./connections/connection-page.tsx";
-import { ConnectionsPage } from "./connections/connections-page.tsx";
-import { DelegatePage } from "./delegate/delegate-page.tsx";
-import { type Place, usePlace } from "./place.ts";
+import { Menu } from "./menu.tsx";
+import { usePlace } from "./place.ts";
+import { SECTIONS, type Section } from "./sections.tsx";
 import { useSession } from "./session.ts";
-import type { Scope } from "./shapes.ts";
-import { TaskPage } from "./tasks/task-page.tsx";
-import { TasksPage } from "./tasks/tasks-page.tsx";
-import { Icon, type IconName } from "./ui/icon.tsx";
+import { Icon } from "./ui/icon.tsx";
 import { PageHead } from "./ui/layout.tsx";
 import { Empty, Guarded, Problem } from "./ui/states.tsx";
 import { ThemeButton } from "./ui/theme.tsx";
-
-interface Section {
-  page: string;
-  title: string;
-  icon: IconName;
-  /** Any one of these scopes opens the page. The server checks again; this only hides what would be refused. */
-  scopes: Scope[];
-  show: (place: Place) => JSX.Element;
-}
-
-const SECTIONS: Section[] = [
-  { page: "", title: "Delegate", icon: "send", scopes: ["tasks"], show: () => <DelegatePage /> },
-  {
-    page: "tasks",
-    title: "Tasks",
-    icon: "list",
-    scopes: ["tasks", "manage"],
-    show: ({ id, query }) => (id ? <TaskPage id={id} view={query.view} /> : <TasksPage query={query} />),
-  },
-  {
-    page: "connections",
-    title: "Connections",
-    icon: "plug",
-    scopes: ["read", "connect", "manage"],
-    show: ({ id, query }) =>
-      id ? (
-        <ConnectionPage name={id} />
-      ) : query.view === "catalog" ? (
-        <CatalogPage query={query} />
-      ) : (
-        <ConnectionsPage />
-      ),
-  },
-  { page: "keys", title: "Keys", icon: "key", scopes: ["manage"], show: () => <KeysPage /> },
-  {
-    page: "audit",
-    title: "Audit",
-    icon: "shield",
-    scopes: ["manage"],
-    show: ({ query }) => <AuditPage query={query} />,
-  },
-];
 
 function Missing({ section }: { section: Section | undefined }): JSX.Element {
   return (
@@ -98,14 +49,7 @@ export function Shell({ signOut }: { signOut: () => void }): JSX.Element {
           <img src="icon.svg" alt="" width="28" height="28" />
           Attaché
         </a>
-        <nav aria-label="Console">
-          {open.map((one) => (
-            <a key={one.page} href={`#/${one.page}`} aria-current={one === section ? "page" : undefined}>
-              <Icon name={one.icon} />
-              {one.title}
-            </a>
-          ))}
-        </nav>
+        <Menu open={open} current={section} />
         <div class="account">
           <p>
             <strong>{user ?? name ?? "No sign-in"}</strong>

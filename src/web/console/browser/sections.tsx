@@ -1,0 +1,61 @@
+import type { JSX } from "preact";
+import { AuditPage } from "./access/audit-page.tsx";
+import { KeysPage } from "./access/keys-page.tsx";
+import { CatalogPage } from "./connections/catalog-page.tsx";
+import { ConnectionPage } from "./connections/connection-page.tsx";
+import { ConnectionsPage } from "./connections/connections-page.tsx";
+import { DelegatePage } from "./delegate/delegate-page.tsx";
+import type { Place } from "./place.ts";
+import type { Scope } from "./shapes.ts";
+import { TaskPage } from "./tasks/task-page.tsx";
+import { TasksPage } from "./tasks/tasks-page.tsx";
+import type { IconName } from "./ui/icon.tsx";
+
+export const GROUPS = ["Work", "Data", "Manage"] as const;
+
+export interface Section {
+  page: string;
+  title: string;
+  icon: IconName;
+  group: (typeof GROUPS)[number];
+  /** Any one of these scopes opens the page. The server checks again; this only hides what would be refused. */
+  scopes: Scope[];
+  show: (place: Place) => JSX.Element;
+}
+
+/** The pages, in the menu's order. A phone's bar has the first few that the key opens, and the rest under "More". */
+export const SECTIONS: Section[] = [
+  { page: "", title: "Delegate", icon: "send", group: "Work", scopes: ["tasks"], show: () => <DelegatePage /> },
+  {
+    page: "tasks",
+    title: "Tasks",
+    icon: "list",
+    group: "Work",
+    scopes: ["tasks", "manage"],
+    show: ({ id, query }) => (id ? <TaskPage id={id} view={query.view} /> : <TasksPage query={query} />),
+  },
+  {
+    page: "connections",
+    title: "Connections",
+    icon: "plug",
+    group: "Data",
+    scopes: ["read", "connect", "manage"],
+    show: ({ id, query }) =>
+      id ? (
+        <ConnectionPage name={id} />
+      ) : query.view === "catalog" ? (
+        <CatalogPage query={query} />
+      ) : (
+        <ConnectionsPage />
+      ),
+  },
+  { page: "keys", title: "Keys", icon: "key", group: "Manage", scopes: ["manage"], show: () => <KeysPage /> },
+  {
+    page: "audit",
+    title: "Audit",
+    icon: "shield",
+    group: "Manage",
+    scopes: ["manage"],
+    show: ({ query }) => <AuditPage query={query} />,
+  },
+];
