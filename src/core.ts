@@ -33,6 +33,8 @@ import { openConnection } from "./connections/open-connection.ts";
 import { StoredConnections } from "./connections/stored/stored-connections.ts";
 import { FeedFollower } from "./context/changes/follower.ts";
 import { ContextStore } from "./context/context-store.ts";
+import type { DefinedDestination } from "./destinations/define-destination.ts";
+import { Destinations } from "./destinations/destinations.ts";
 import { Queries } from "./query/queries.ts";
 import { ReplicaTables } from "./query/tables/replica-tables.ts";
 import { BUILT_IN } from "./skills/built-in.ts";
@@ -56,6 +58,8 @@ export interface CoreOptions {
   model?: ModelObject | undefined;
   /** Beside those in the folders of `config.skills`. */
   skills?: DefinedSkill[] | undefined;
+  /** Types of destination, beside the built-in ones. */
+  destinations?: DefinedDestination[] | undefined;
 }
 
 /** Everything behind the edges. */
@@ -68,7 +72,7 @@ export interface Core extends Services {
 }
 
 /**
- * Wires the parts together. Nothing runs until `context`, `tasks`, `follower`, `resumer`, `removal`, `erasure` and
+ * Wires the parts together. Nothing runs until `context`, `tasks`, `follower`, `destinations`, `resumer`, `removal`, `erasure` and
  * `scrubber` are started.
  * @param publicUrl Asked only once the server listens, since the system may choose its port.
  */
@@ -114,7 +118,13 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
   const context = teardown.add(
     new ContextStore({ storage, connections, policies, audit, config, log, modelReader: model && modelReader(model) }),
   );
-  const queries = teardown.add(new Queries(new ReplicaTables(context, log), audit));
+  const source = new ReplicaTables(context, log);
+  const queries = teardown.add(new Queries(source, audit));
+  const reach = { rules: config.outbound, operator: outbound, caller: callerOutbound };
+  const types = { bounds, configured: config.destinations, defined: options.destinations ?? [] };
+  const destinations = teardown.add(
+    await Destinations.open({ storage, vault, source, context, audit, reach, log, ...types }),
+  );
   const writerFor = (principal: Principal, task?: string, firing?: Firing): Writer => {
     const watch = firing?.depth ? watchWrites(db, principal.workspace, firing) : undefined;
     return new Writer({ connections, context, policies, audit, principal, task, watch });
@@ -160,6 +170,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     stored,
     context,
     queries,
+    destinations,
     tasks,
     follower,
     watches,

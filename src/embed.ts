@@ -4,6 +4,7 @@ import { createKey } from "./access/credentials/api-keys.ts";
 import type { ModelObject } from "./agent/model/request-model.ts";
 import { type DefinedSkill, definedSkillSchema } from "./agent/skill-loading/define-skill.ts";
 import type { CoreOptions } from "./core.ts";
+import { type DefinedDestination, definedDestinationSchema } from "./destinations/define-destination.ts";
 import type { RunningServer } from "./server.ts";
 import type { Scope } from "./support/config/access-schema.ts";
 import type { ConfigInput } from "./support/config/config-schema.ts";
@@ -26,6 +27,8 @@ export interface AttacheOptions {
   dataDir?: string;
   /** From `defineSkill`. */
   skills?: DefinedSkill[];
+  /** From `defineDestination`. */
+  destinations?: DefinedDestination[];
   /** Any AI SDK model object, in place of the endpoint in `config.model`. */
   model?: ModelObject;
 }
@@ -64,6 +67,7 @@ const optionsSchema = z.strictObject({
   config: z.unknown().default({}),
   dataDir: z.string().min(1).default(".attache"),
   skills: z.array(definedSkillSchema).default([]),
+  destinations: z.array(definedDestinationSchema).default([]),
   model: z
     .custom<ModelObject>((model) => typeof model === "object" && model, "must be a model object, not a name")
     .optional(),

@@ -8,5 +8,6 @@ export { type Connector, type ConnectorOptions, openConnector } from "./connecti
 export type { BatchResult, Call } from "./connectors/calls.ts";
 export type { ExecuteResult } from "./connectors/connection.ts";
 export type { Download } from "./connectors/http/api.ts";
+export { type DefinedDestination, defineDestination } from "./destinations/define-destination.ts";
 export { type Attache, type AttacheOptions, createMiddleware, createServer } from "./embed.ts";
 export { AttacheError } from "./support/errors.ts";

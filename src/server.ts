@@ -159,6 +159,7 @@ export async function startApp(options: CoreOptions, at: Server | string): Promi
     grpc?.serve(edge);
     core.tasks.start();
     if (config.role !== "api") core.follower.start();
+    if (config.role !== "api") await core.destinations.start();
     core.resumer.start();
     core.removal.start();
     core.erasure.start();

@@ -15,6 +15,7 @@ import type { OAuthApps } from "../connections/connect/oauth-apps.ts";
 import type { Connections } from "../connections/connections.ts";
 import type { StoredConnections } from "../connections/stored/stored-connections.ts";
 import type { ContextStore } from "../context/context-store.ts";
+import type { Destinations } from "../destinations/destinations.ts";
 import type { Queries } from "../query/queries.ts";
 import type { Storage } from "../storage/database.ts";
 import type { Scrubber } from "../storage/scrub/scrubber.ts";
@@ -43,6 +44,7 @@ export interface Services {
   links: ConnectLinks;
   context: ContextStore;
   queries: Queries;
+  destinations: Destinations;
   tasks: TaskService;
   removal: WorkspaceRemoval;
   erasure: PersonErasure;

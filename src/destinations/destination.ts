@@ -1,8 +1,8 @@
 // What a destination implements. Attaché works out what changed, and a destination only commits it.
 import type { z } from "zod";
+import type { DestinationConfig } from "../support/config/destination-setting.ts";
 
-export const MODES = ["append", "overwrite", "append_dedup"] as const;
-export type Mode = (typeof MODES)[number];
+export type Mode = DestinationConfig["mode"];
 
 /** Tells a table's rows apart. Every row has it, as text. */
 export const KEY = "_key";

@@ -21,7 +21,11 @@ export const folderSettings = z.strictObject({
 
 export const sqliteSettings = z.strictObject({ path: text });
 
-export const postgresSettings = z.strictObject({ url: postgresUrl, schema: text.max(63).optional() });
+export const postgresSettings = z.strictObject({
+  url: postgresUrl,
+  schema: text.max(63).optional(),
+  ca: text.optional(),
+});
 
 export const icebergSettings = folderSettings.extend({});
 

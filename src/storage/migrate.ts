@@ -28,6 +28,7 @@ import { schedules } from "./migrations/0024-schedules.ts";
 import { hooks } from "./migrations/0025-hooks.ts";
 import { watches } from "./migrations/0026-watches.ts";
 import { lastValues } from "./migrations/0027-last-values.ts";
+import { destinations } from "./migrations/0028-destinations.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -60,6 +61,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0025-hooks": hooks,
   "0026-watches": watches,
   "0027-last-values": lastValues,
+  "0028-destinations": destinations,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -20,6 +20,7 @@ import type { ScheduleTables } from "./migrations/0024-schedules.ts";
 import type { HookTables } from "./migrations/0025-hooks.ts";
 import type { WatchTables } from "./migrations/0026-watches.ts";
 import type { LastValueColumns } from "./migrations/0027-last-values.ts";
+import type { DestinationTables } from "./migrations/0028-destinations.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -32,6 +33,7 @@ export type Tables = AccessTables &
   LastValueColumns &
   FeedCursorTables &
   WatchTables &
+  DestinationTables &
   SourceNoteTables &
   HookTables &
   ErasureTables &

@@ -13,7 +13,7 @@ import type { JsonObject } from "../../tasks/task-api.ts";
 import type { TaskService } from "../../tasks/task-service.ts";
 import { count, joined } from "../../text/wording.ts";
 import { readMatches, recordKeyOf, told } from "./change-filter.ts";
-import { firingsAfter } from "./cron.ts";
+import { firingsAfter } from "../../text/cron.ts";
 import { CHANGE_TIMER, CLOCK_TIMER, type Plan, type Progress, partsFor } from "./plan.ts";
 import { judge } from "./record-conditions.ts";
 import { wordsAbout } from "./subject.ts";

@@ -12,7 +12,7 @@ import type { JsonObject, Part } from "../../tasks/task-api.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { joined, quoted } from "../../text/wording.ts";
 import { type ChangeFilter, changeFilterSchema, describeChange, requireReadable } from "./change-filter.ts";
-import { type Clock, firingsAfter, localTime, zoneNamed } from "./cron.ts";
+import { type Clock, firingsAfter, localTime, zoneNamed } from "../../text/cron.ts";
 import { describeConditions, type RecordConditions } from "./record-conditions.ts";
 import { type Subject, subjectFor, withSubject } from "./subject.ts";
 import type { Unread } from "./unread.ts";

@@ -39,6 +39,21 @@ async function watches(db: Db): Promise<Metric> {
   return gauge("attache_watches", "Watches that have not ended.", samples.sort(highestFirst));
 }
 
+async function destinations(db: Db): Promise<Metric> {
+  const rows = await db
+    .selectFrom("destination_runs")
+    .select(["workspace", "destination", (eb) => eb.fn.max<number>("started_at").as("at")])
+    .where("state", "=", "succeeded")
+    .groupBy(["workspace", "destination"])
+    .execute();
+  const ages = rows.map(({ at, ...labels }): Sample => [labels, Math.max(Date.now() - at, 0) / 1000]);
+  return gauge(
+    "attache_destination_age_seconds",
+    "Since a destination's last good run began.",
+    ages.sort(highestFirst),
+  );
+}
+
 async function quotas(db: Db, entries: readonly WorkspaceConnection[]): Promise<Metric> {
   const samples: Sample[] = [];
   for (const entry of entries) {
@@ -104,7 +119,15 @@ async function readings(context: ContextStore): Promise<Metric[]> {
 export async function storedGauges(db: Db, connections: Connections, context: ContextStore): Promise<Metric[]> {
   const entries = connections.all();
   return (
-    await Promise.all([queues(db), watches(db), quotas(db, entries), syncs(db, entries), tokens(db), readings(context)])
+    await Promise.all([
+      queues(db),
+      watches(db),
+      destinations(db),
+      quotas(db, entries),
+      syncs(db, entries),
+      tokens(db),
+      readings(context),
+    ])
   ).flat();
 }
 

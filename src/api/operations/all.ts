@@ -1,21 +1,22 @@
 import type { Operation } from "../operation.ts";
 import { scheduleOperations } from "../schedules/operations.ts";
 import { auditOperations } from "./access/audit.ts";
+import { keyOperations } from "./access/keys.ts";
+import { policyOperations } from "./access/policy.ts";
+import { tokenOperations } from "./access/tokens.ts";
+import { workspaceOperations } from "./access/workspaces.ts";
 import { catalogOperations } from "./catalog.ts";
 import { changesOperation } from "./changes.ts";
 import { connectOperations } from "./connect.ts";
 import { connectionOperations } from "./connections.ts";
+import { destinationOperations } from "./destinations.ts";
 import { erasureOperations } from "./erasure.ts";
 import { executeOperation } from "./execute.ts";
-import { keyOperations } from "./access/keys.ts";
 import { oauthAppOperations } from "./oauth-apps.ts";
-import { policyOperations } from "./access/policy.ts";
 import { queryOperations } from "./query.ts";
 import { findingsOperation, openOperation, recordOperation } from "./records.ts";
 import { syncOperations } from "./sync.ts";
 import { taskOperations } from "./tasks.ts";
-import { tokenOperations } from "./access/tokens.ts";
-import { workspaceOperations } from "./access/workspaces.ts";
 
 export const OPERATIONS: Operation[] = [
   ...workspaceOperations,
@@ -32,6 +33,7 @@ export const OPERATIONS: Operation[] = [
   ...connectOperations,
   ...oauthAppOperations,
   ...syncOperations,
+  ...destinationOperations,
   ...taskOperations,
   ...scheduleOperations,
   ...erasureOperations,

@@ -58,7 +58,8 @@ function addCommand(program: Command, spec: OperationSpec): void {
   add("Server:", serverOptions());
   const mayDestroy = spec.destructive || spec.id === "connections.execute";
   command.addOption(new Option("-y, --yes", "do not ask for confirmation").hideHelp(!mayDestroy));
-  if (spec.id === "connections.sync") command.option("--no-wait", "print the job as soon as it is queued");
+  if (spec.id === "connections.sync" || spec.id === "destinations.run")
+    command.option("--no-wait", "print the job as soon as it is queued");
   if (spec.fields.some(({ types }) => types.includes("object") || types.includes("array"))) {
     command.addHelpText("after", STRUCTURED_HELP);
   }

@@ -9,7 +9,7 @@ import { ApiClient } from "./client.ts";
 import { confirm } from "./confirm.ts";
 import { inputOf, withValue } from "./input.ts";
 import type { Given, LocalCommand, OperationSpec } from "./manifest.ts";
-import { waitForSync } from "./wait-for-sync.ts";
+import { waitForJob } from "./wait-for-job.ts";
 
 const JSON_LINES = "application/x-ndjson";
 
@@ -29,8 +29,10 @@ const LOCAL: Record<LocalCommand, () => Promise<(input: Row, options: OperationO
 /** Finds a failure reported inside an HTTP 200 answer, such as a failed sync, so that the exit code can show it. */
 function badNewsIn({ id }: OperationSpec, result: Row): unknown {
   if (id === "audit.verify" && !result.intact) return result.problem;
-  if (id === "connections.check" && result.status === "failed") return result.detail;
+  if ((id === "connections.check" || id === "destinations.check") && result.status === "failed") return result.detail;
   if (id === "connections.sync" && result.state === "failed") return result.error ?? "The sync failed.";
+  if (id === "destinations.run" && result.state === "failed") return result.error;
+  if (id === "destinations.run" && result.state === "canceled") return "The run was canceled.";
   if (id === "tasks.answer" && result.state === "failed") return "The task failed.";
   return undefined;
 }
@@ -70,7 +72,7 @@ async function runOnServer(
   if (isObject(answer) && !(Symbol.asyncIterator in answer)) {
     const format = formatFor(options);
     if (isTabular(spec.id) && format !== "json") return writeRows(answer, format, options.fields, to);
-    const result = options.wait ? await waitForSync(client, answer, input) : answer;
+    const result = options.wait ? await waitForJob(spec.id, client, answer, input) : answer;
     const pages = options.allPages ? pagesFrom(result, client, spec, input) : [result];
     await writeResult(spec.id, pages, { ...options, format }, to);
     return badNewsIn(spec, result);

@@ -13,6 +13,8 @@ const COLUMNS: Record<string, string[]> = {
   "audit.list": ["at", "name", "operation", "connection", "outcome", "user", "entity", "action", "detail"],
   "catalog.list": ["name", "version", "state", "description"],
   "connections.list": ["name", "connector", "source", "needsAuth", "perPersonPermissions", "writes", "whoMayRead"],
+  "destinations.list": ["name", "type", "mode", "lastRun.state", "lastRun.endedAt", "nextRunAt", "location", "problem"],
+  "destinations.runs": ["id", "state", "cause", "startedAt", "endedAt", "error"],
   "jobs.list": ["id", "connection", "state", "createdAt", "progress.read", "error"],
   "keys.list": ["id", "name", "role", "user", "revokedAt", "expiresAt", "createdAt"],
   "schedules.list": ["id", "understood", "nextAt", "fired", "skipped"],

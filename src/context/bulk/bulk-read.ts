@@ -2,7 +2,7 @@
 import { hash } from "node:crypto";
 import { sql } from "kysely";
 import { ownSettingsOf, pathOf } from "../../connectors/own-fields/setting.ts";
-import { CUSTOM_PREFIX } from "../../records/changes.ts";
+import { CUSTOM_PREFIX, type Position } from "../../records/changes.ts";
 import { RECORD_KINDS } from "../../records/kinds.ts";
 import type { RecordKind } from "../../records/schemas.ts";
 import type { Db } from "../../storage/tables.ts";
@@ -13,7 +13,8 @@ import type { ReadOptions } from "../reader.ts";
 import type { ReadContext, ReaderParts } from "../reading/read-context.ts";
 import type { SourceView } from "../reading/source-view.ts";
 import type { OpenStream, Replica } from "../replica/replica.ts";
-import type { StreamRow } from "../replica/sources.ts";
+import { type StreamRow, syncSettings } from "../replica/sources.ts";
+import { feedIdOf } from "../replica/succession.ts";
 import { SearchSpace } from "../search/search-space.ts";
 import { BulkScans } from "./bulk-scans.ts";
 
@@ -31,6 +32,33 @@ export interface BulkStream
   customNames: string[];
   /** Differs whenever the stream's records or feed entries may. */
   version: string;
+}
+
+/** A synced connection that the caller may read, and that may hold the wanted records. */
+export interface SourceState {
+  connection: string;
+  /** Where its change feed ends, and how far the retention has reached. */
+  position: Position;
+  prunedTo: number;
+  /** False until its first sync has ended, and again while its replica is being made anew. */
+  isRead: boolean;
+  /** A first sync, or that of a folder which has changed, is under way. */
+  isSyncing: boolean;
+}
+
+function stateOf(view: SourceView): SourceState {
+  const { row, streams, readsAreFree, failure, loading } = view;
+  const isDue = row.failures === 0 && row.due_at <= Date.now();
+  const isEmpty = streams.length === 0 && row.failures === 0 && !isDue;
+  const isRead = row.inherits === null && (isEmpty || view.replicaServes(undefined));
+  const isSyncing = loading !== null || (isDue && (!isRead || (readsAreFree && failure !== null)));
+  return {
+    connection: view.name,
+    position: [feedIdOf(row), row.changes_to],
+    prunedTo: row.pruned_to,
+    isRead,
+    isSyncing,
+  };
 }
 
 function bulkStreamOf(view: SourceView, open: OpenStream): BulkStream {
@@ -104,8 +132,11 @@ export class BulkRead {
   readonly scans: BulkScans;
   /** Equal for callers who may read the same records and fields of the same replicas. */
   readonly rightsKey: string;
+  /** Differs once an erasure of a person begins, and again once it has ended. */
+  readonly erasures: string;
   /** Whether a person, a connection or the workspace has been erased since. */
   readonly isErased: () => Promise<boolean>;
+  readonly #synced: SourceView[];
 
   static async open(parts: ReaderParts, wanted: BulkWanted, options: ReadOptions): Promise<BulkRead> {
     parts.findings.pace.noteRead();
@@ -115,10 +146,13 @@ export class BulkRead {
     const { context } = space;
     // The streams are opened again, since a vendor that failed to answer has closed its own.
     const replica = await context.replica(context.views);
-    return new BulkRead(space, replica, erasure, await Promise.all(context.views.map(rightsIn)));
+    const synced: SourceView[] = [];
+    for (const view of context.views)
+      if (syncSettings(view.entry) && (await view.access()).denial === null) synced.push(view);
+    return new BulkRead(space, replica, erasure, await Promise.all(context.views.map(rightsIn)), synced);
   }
 
-  private constructor(space: SearchSpace, replica: Replica, erasure: string, rights: unknown[]) {
+  private constructor(space: SearchSpace, replica: Replica, erasure: string, rights: unknown[], synced: SourceView[]) {
     const { context } = space;
     const { storage, principal } = context.parts;
     this.space = space;
@@ -128,5 +162,11 @@ export class BulkRead {
     this.rightsKey = hash("sha256", JSON.stringify([principal.workspace, erasure, rights]), "base64url");
     const sources = context.views.map(({ row }) => row.id);
     this.isErased = erasureCheck(storage.db, principal.workspace, erasure, sources);
+    this.erasures = erasure;
+    this.#synced = synced;
+  }
+
+  sources(kinds: RecordKind[]): SourceState[] {
+    return this.#synced.filter((view) => kinds.some((kind) => view.mayHold(kind))).map(stateOf);
   }
 }

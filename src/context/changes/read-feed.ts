@@ -42,6 +42,10 @@ export interface FeedPage {
   coverage: Coverage[];
 }
 
+export function cursorAt(places: Iterable<[connection: string, place: Position]>): string {
+  return Buffer.from(JSON.stringify([...places])).toString("base64url");
+}
+
 function placesIn(cursor: string | undefined): Map<string, Position> {
   try {
     return new Map(cursor ? placesSchema.parse(JSON.parse(Buffer.from(cursor, "base64url").toString())) : []);
@@ -117,5 +121,5 @@ export async function readFeed(parts: ReaderParts, given: unknown, options: Read
     places.set(view.name, [feed, Math.max(reached, row.pruned_to)]);
   }
   const coverage = await space.coverage(() => true);
-  return { ...page, cursor: Buffer.from(JSON.stringify([...places])).toString("base64url"), coverage };
+  return { ...page, cursor: cursorAt(places), coverage };
 }

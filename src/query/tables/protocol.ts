@@ -18,6 +18,8 @@ export interface Snapshot {
   /** The connections in which two accounts are two companies. */
   crms: string[];
   corrections: Correction[];
+  /** The reader's name, if it keeps one copy of each table. */
+  holder: string | undefined;
   /** Only for `findings` and `signals`. */
   research?: Research | undefined;
 }

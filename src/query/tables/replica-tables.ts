@@ -1,6 +1,6 @@
 // The tables' rows, from the replica. A query that finds nothing changed is answered from its marks alone.
 import type { Principal } from "../../access/principal.ts";
-import type { BulkRead } from "../../context/bulk/bulk-read.ts";
+import type { BulkRead, SourceState } from "../../context/bulk/bulk-read.ts";
 import type { ContextStore } from "../../context/context-store.ts";
 import { digestOf } from "../../context/findings/readers.ts";
 import { type Coverage, isGap } from "../../records/coverage.ts";
@@ -40,21 +40,47 @@ async function researchOf({ space, context }: BulkRead): Promise<Research> {
 class OpenTables implements CallerTables {
   readonly rightsKey: string;
   readonly isErased: () => Promise<boolean>;
+  readonly erasures: string;
   readonly #bulk: BulkRead;
+  readonly #keepMs: number;
   readonly #thread: RowsThread;
   readonly #snapshot: Snapshot;
   readonly #opened: Map<TableName, Standing | undefined>;
 
-  constructor(bulk: BulkRead, thread: RowsThread, tables: TableName[], research: Research | undefined) {
+  constructor(
+    bulk: BulkRead,
+    thread: RowsThread,
+    tables: TableName[],
+    research: Research | undefined,
+    holder: OpenOptions["holder"],
+  ) {
     const { rightsKey, streams, context } = bulk;
     const crms = context.views.filter((view) => view.mayHold("deal")).map(({ name }) => name);
     const { workspace } = context.parts.principal;
     this.rightsKey = rightsKey;
     this.isErased = bulk.isErased;
+    this.erasures = bulk.erasures;
     this.#bulk = bulk;
+    this.#keepMs = holder?.keepMs ?? 0;
     this.#thread = thread;
-    this.#snapshot = { rightsKey, workspace, streams, crms, corrections: context.corrections, research };
+    this.#snapshot = {
+      rightsKey,
+      workspace,
+      streams,
+      crms,
+      corrections: context.corrections,
+      research,
+      holder: holder?.name,
+    };
     this.#opened = new Map(tables.map((table) => [table, undefined]));
+  }
+
+  get sources(): SourceState[] {
+    return this.#bulk.sources([...this.#opened.keys()].flatMap(kindsBehind));
+  }
+
+  isUnfinished(table: TableName): boolean {
+    return this.#opened.get(table)?.isUnfinished === true;
   }
 
   async describe(table: TableName): Promise<Table> {
@@ -105,7 +131,7 @@ class OpenTables implements CallerTables {
   }
 
   async #plan(table: TableName, ledger?: string): Promise<Plan> {
-    const session = this.#thread.open(this.#bulk, this.#snapshot);
+    const session = this.#thread.open(this.#bulk, this.#snapshot, this.#keepMs);
     try {
       return await session.line.call("plan", table, ledger);
     } finally {
@@ -118,7 +144,7 @@ class OpenTables implements CallerTables {
     { version, columns }: Pick<Standing, "version" | "columns">,
     ledger: string | undefined,
   ): AsyncGenerator<Batch> {
-    const session = this.#thread.open(this.#bulk, this.#snapshot);
+    const session = this.#thread.open(this.#bulk, this.#snapshot, this.#keepMs);
     try {
       await session.line.call("begin", table, columns, ledger);
       let step = await session.line.call("next");
@@ -144,11 +170,21 @@ export class ReplicaTables implements TableSource {
     this.#thread = new RowsThread(log);
   }
 
-  async open(principal: Principal, tables: TableName[], options: OpenOptions = {}): Promise<CallerTables> {
+  async open(
+    principal: Principal,
+    tables: TableName[],
+    { holder, ...options }: OpenOptions = {},
+  ): Promise<CallerTables> {
     const wanted = { kinds: unique(tables.flatMap(kindsBehind)), feed: tables.includes("changes") };
     const bulk = await this.#context.bulkFor(principal, wanted, options);
-    this.#thread.touch(bulk);
-    return new OpenTables(bulk, this.#thread, tables, tables.some(isResearch) ? await researchOf(bulk) : undefined);
+    this.#thread.touch(bulk, holder?.keepMs ?? 0);
+    return new OpenTables(
+      bulk,
+      this.#thread,
+      tables,
+      tables.some(isResearch) ? await researchOf(bulk) : undefined,
+      holder,
+    );
   }
 
   close(): Promise<void> {

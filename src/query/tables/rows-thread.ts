@@ -21,7 +21,7 @@ export interface Session {
 export class RowsThread {
   readonly #log: Logger;
   /** Least recently used first. */
-  readonly #rights = new Map<string, { usedAt: number; isErased: () => Promise<boolean> }>();
+  readonly #rights = new Map<string, { keptUntil: number; isErased: () => Promise<boolean> }>();
   readonly #sessions = new Set<Session>();
   #worker: Worker | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -32,17 +32,16 @@ export class RowsThread {
   }
 
   /** Keeps what the thread remembers for these rights, if anything, as a query that needs no work does. */
-  touch({ rightsKey, isErased }: BulkRead): void {
-    if (this.#rights.delete(rightsKey)) this.#rights.set(rightsKey, { usedAt: Date.now(), isErased });
+  touch(bulk: BulkRead, keepMs: number): void {
+    if (this.#rights.has(bulk.rightsKey)) this.#keep(bulk, keepMs);
   }
 
-  open(bulk: BulkRead, snapshot: Snapshot): Session {
+  open(bulk: BulkRead, snapshot: Snapshot, keepMs: number): Session {
     const { signal } = bulk.context.options;
     signal?.throwIfAborted();
     if (this.#isClosed) throw new AttacheError("unavailable", "The server is stopping.");
     this.#worker ??= this.#start();
-    this.#rights.delete(bulk.rightsKey);
-    this.#rights.set(bulk.rightsKey, { usedAt: Date.now(), isErased: bulk.isErased });
+    this.#keep(bulk, keepMs);
     for (const key of [...this.#rights.keys()].slice(0, -MAX_RIGHTS)) this.#forget(key);
 
     const { port1, port2 } = new MessageChannel();
@@ -83,6 +82,12 @@ export class RowsThread {
     await this.#end();
   }
 
+  #keep({ rightsKey, isErased }: BulkRead, keepMs: number): void {
+    const keptUntil = Math.max(Date.now() + Math.max(keepMs, MAX_IDLE_MS), this.#rights.get(rightsKey)?.keptUntil ?? 0);
+    this.#rights.delete(rightsKey);
+    this.#rights.set(rightsKey, { keptUntil, isErased });
+  }
+
   #start(): Worker {
     const worker = new Worker(new URL(`./thread/rows-worker${path.extname(import.meta.url)}`, import.meta.url), {
       execArgv: [],
@@ -110,9 +115,9 @@ export class RowsThread {
   }
 
   async #sweep(): Promise<void> {
-    for (const [key, { usedAt, isErased }] of Array.from(this.#rights)) {
+    for (const [key, { keptUntil, isErased }] of Array.from(this.#rights)) {
       // What cannot be shown to be free of erased words is not kept.
-      if (Date.now() - usedAt > MAX_IDLE_MS || (await isErased().catch(() => true))) this.#forget(key);
+      if (Date.now() > keptUntil || (await isErased().catch(() => true))) this.#forget(key);
     }
     if (this.#rights.size + this.#sessions.size === 0) await this.#end();
   }

@@ -1,5 +1,6 @@
 // What the SQL engine is given: the rows that one caller may read, and how a copy of them is kept current.
 import type { Principal } from "../../access/principal.ts";
+import type { SourceState } from "../../context/bulk/bulk-read.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import type { Column, Table, TableName } from "../../records/tables.ts";
 
@@ -35,10 +36,15 @@ export interface TableRead {
 export interface CallerTables {
   /** Equal for callers with equal rights. A revocation, a change of policy, an erasure or a new replica changes it. */
   readonly rightsKey: string;
+  /** Differs once an erasure of a person begins, and again once it has ended. */
+  readonly erasures: string;
+  readonly sources: SourceState[];
   /** A table's columns, with the custom fields that the caller may read. */
   describe(table: TableName): Promise<Table>;
   /** All of a table's rows or, given the mark of a copy under the same `rightsKey`, what has changed. One at a time. */
   read(table: TableName, since?: Mark): Promise<TableRead>;
+  /** Whether the last read left work undone, so that reading again from its mark gives more. */
+  isUnfinished(table: TableName): boolean;
   /**
    * What the tables that were opened rest on. Ask after reading them, since it counts values that were not understood.
    * @param columns The names of the columns that the query uses, where known, so that others raise no warning.
@@ -52,6 +58,8 @@ export interface OpenOptions {
   signal?: AbortSignal | undefined;
   /** The oldest replica that the caller accepts. */
   maxAgeSeconds?: number | undefined;
+  /** A reader with one copy of each table, whose marks stay of use for at least `keepMs`. */
+  holder?: { name: string; keepMs: number } | undefined;
 }
 
 export interface TableSource {

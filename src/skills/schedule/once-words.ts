@@ -1,5 +1,5 @@
 // Tells a request for later, such as "tomorrow at 9, deal risk", from one that only mentions a time.
-import { firingsAfter } from "../../agent/schedules/cron.ts";
+import { firingsAfter } from "../../text/cron.ts";
 import { DAY_MS } from "../../support/time.ts";
 import { WEEKDAYS } from "../../text/calendar.ts";
 import { addDays, readCount, readDay, SPOKEN_COUNT, SPOKEN_DAY } from "../../text/spoken-dates.ts";

@@ -1,5 +1,5 @@
 // Reads words such as "every weekday at 7:30am Europe/Berlin" into a cron schedule.
-import { zoneNamed } from "../../agent/schedules/cron.ts";
+import { zoneNamed } from "../../text/cron.ts";
 import { unique } from "../../support/collections.ts";
 import { readCount, SPOKEN_COUNT } from "../../text/spoken-dates.ts";
 import { quoted } from "../../text/wording.ts";

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { catalogSchema } from "../catalog-schema.ts";
 import { oidcSchema, originSchema, policySchema } from "./access-schema.ts";
 import { connectSchema } from "./connect-schema.ts";
+import { destinationSchema } from "./destination-setting.ts";
 import { writtenLabelsSchema } from "./label-setting.ts";
 import { modelSchema } from "./model-schema.ts";
 import { webhookSettingsSchema } from "./webhook-setting.ts";
@@ -136,6 +137,7 @@ export const configSchema = z.strictObject({
   history: z.strictObject({ retentionSeconds: seconds.default(365 * 86_400) }).prefault({}),
   catalog: catalogSchema.default([]),
   connections: z.record(nameSchema, connectionSchema).default({}),
+  destinations: z.record(nameSchema, destinationSchema).default({}),
 });
 
 export const DEFAULT_MODEL = modelSchema.parse({});

@@ -67,7 +67,7 @@ test("the server's own PG variables are not lent to a connection", async () => {
     vi.stubEnv(`PG${name}`, "lent");
   onTestFinished(() => void vi.unstubAllEnvs());
   const checked = await openPostgres(`postgres://u@127.0.0.1:${port}/app`, CONFIG).check();
-  expect(checked).toEqual({ status: "failed", detail: expect.stringContaining("auth gives none") });
+  expect(checked).toEqual({ status: "failed", detail: expect.stringContaining("none is given") });
   expect(heard).toEqual([expect.not.stringContaining("lent")]);
 });
 

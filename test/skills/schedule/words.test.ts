@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { firingsAfter } from "../../../src/agent/schedules/cron.ts";
+import { firingsAfter } from "../../../src/text/cron.ts";
 import { instantOf } from "../../../src/skills/schedule/once-words.ts";
 import { asksForSchedule, readSchedule } from "../../../src/skills/schedule/spoken-schedule.ts";
 import { cronOf } from "../../../src/skills/schedule/timing-words.ts";

@@ -19,7 +19,7 @@ interface Memory {
   /** A digest of what every row depends on. */
   basis: string;
   known: Known;
-  copies: Map<string, { table: TableName; columns: string; ledger: Ledger }>;
+  copies: Map<string, { table: TableName; holder: string | undefined; columns: string; ledger: Ledger }>;
 }
 
 const memories = new Map<string, Memory>();
@@ -59,9 +59,10 @@ function serve(port: MessagePort, snapshot: Snapshot): void {
     const { isWhole } = known.directory;
     const result = yield* ledger.follow({ table, columns, snapshot, scanner, known, linking });
     const next = randomUUID();
-    copies.set(next, { table, columns: digestOf(columns), ledger });
-    const own = [...copies].filter(([, copy]) => copy.table === table);
-    for (const [old] of own.slice(0, -MAX_COPIES)) copies.delete(old);
+    const { holder } = snapshot;
+    copies.set(next, { table, holder, columns: digestOf(columns), ledger });
+    const own = [...copies].filter(([, copy]) => copy.table === table && copy.holder === holder);
+    for (const [old] of own.slice(0, holder === undefined ? -MAX_COPIES : -1)) copies.delete(old);
     const text = `A sync was replacing records as ${table} was read, so some may be missing or doubled. Ask again.`;
     const wasTorn = !isWhole || !result.isWhole;
     return {

@@ -1,5 +1,5 @@
-import { AttacheError, messageOf } from "../../support/errors.ts";
-import { quoted } from "../../text/wording.ts";
+import { AttacheError, messageOf } from "../support/errors.ts";
+import { quoted } from "./wording.ts";
 
 export interface Clock {
   cron: string;

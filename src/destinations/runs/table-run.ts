@@ -1,0 +1,221 @@
+// Brings one table of a destination up to date.
+import { randomBytes } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import type { ContextReader } from "../../context/context-reader.ts";
+import type { Batch, CallerTables, Mark, TableRead } from "../../query/tables/table-source.ts";
+import type { Change } from "../../records/changes.ts";
+import { TABLES, type TableName } from "../../records/tables.ts";
+import { AttacheError } from "../../support/errors.ts";
+import { extendColumns } from "../columns.ts";
+import { keyOfChange } from "../row-key.ts";
+import type { Plan, Summary } from "../thread/protocol.ts";
+import type { Delivery } from "./delivery.ts";
+import { changesAfter, fallenBehind, feedsOf, MAX_FEED_ENTRIES } from "./feed-since.ts";
+import type { TableReport } from "./report.ts";
+import { startingPoint } from "./starting-point.ts";
+import type { TableState, TableStore } from "./table-store.ts";
+
+/** How often a table is read on while syncs keep replacing its records, or its dossiers take long. */
+const MAX_READS = 500;
+/** The stored ledger is written anew once it has this many entries beyond twice the rows, or this many loads. */
+const MAX_SPARE_ENTRIES = 10_000;
+const MAX_LOADS_KEPT = 2000;
+
+/** What was read is no longer right to commit, so the table is tried again from the start. */
+export class Overtaken extends AttacheError {
+  constructor(what: string) {
+    super("unavailable", `${what} while it was being read. The next run tries again.`);
+  }
+}
+
+export interface TableJob {
+  table: TableName;
+  tables: CallerTables;
+  store: TableStore;
+  delivery: Delivery;
+  reader: Pick<ContextReader, "changes">;
+  held: string | null | undefined;
+  reload: boolean;
+  report: TableReport;
+  signal: AbortSignal;
+}
+
+/** A checkpoint starts with its load's number. */
+function numberOf(checkpoint: string | null | undefined): number {
+  return Number.parseInt(checkpoint ?? "", 10) || 0;
+}
+
+export class TableRun {
+  /** What the run's report should say, if this ends well. */
+  readonly notes: string[] = [];
+  readonly #job: TableJob;
+  #state: TableState | null = null;
+  #load = 0;
+  #mark: Mark | undefined;
+  #sealed: TableState | undefined;
+
+  constructor(job: TableJob) {
+    this.#job = job;
+  }
+
+  async run(): Promise<void> {
+    const { table, tables, store, delivery, held, reload, report } = this.#job;
+    const { settings, deletes } = delivery.resolved;
+    const { mode } = settings;
+    const stored = await store.read();
+    const start = startingPoint({ table, mode, reload, held, ...stored });
+    const { state } = start;
+    if (state && state === stored.pending) await store.commit(state);
+    this.#state = state;
+    this.#load = Math.max(state?.load ?? 0, numberOf(held)) + 1;
+    this.#requireSources();
+    const behind = state && !start.isFresh ? this.#noteBehind(state) : false;
+    if (start.note) this.notes.push(start.note);
+    report.reloaded = behind || start.note !== undefined;
+
+    const warm = delivery.marks.get(table);
+    delivery.marks.delete(table);
+    const isWarm = warm !== undefined && warm.checkpoint === state?.checkpoint && warm.rightsKey === tables.rightsKey;
+    const isFresh = start.isFresh || (mode !== "append" && (behind || this.#wasErased));
+    const since = isWarm && !isFresh && !behind ? warm.mark : undefined;
+    // A table that cannot lose single rows is written again whole, but only if something differs.
+    const isProbe = !isFresh && mode !== "append" && !deletes;
+    let summary = await this.#deliver({ isFresh, isProbe }, since);
+    if (isProbe && summary.differs) summary = await this.#deliver({ isFresh: true, isProbe: false }, undefined);
+
+    const { read, inserted, updated, deleted, rows, unbuilt, differs } = summary;
+    const done = this.#sealed ?? { ...(state as TableState), ...this.#cursor() };
+    if (differs || !isDeepStrictEqual(done, state)) await store.commit(done);
+    if (this.#mark && !summary.wasOvertaken)
+      delivery.marks.set(table, { mark: this.#mark, checkpoint: done.checkpoint, rightsKey: tables.rightsKey });
+    if (unbuilt > 0) {
+      const cause = "The feed does not copy long text or an earlier account";
+      this.notes.push(`Versions in ${table} that came and went between runs, and are left out: ${unbuilt}. ${cause}.`);
+    }
+    Object.assign(report, { state: differs ? "written" : "unchanged", read, inserted, updated, deleted, rows });
+  }
+
+  /** A person was erased, or a whole connection was removed or closed to the reader. */
+  get #wasErased(): boolean {
+    const { sources, erasures } = this.#job.tables;
+    if (!this.#state) return false;
+    const isGone = (name: string): boolean => sources.every(({ connection }) => connection !== name);
+    return this.#state.erasures !== erasures || Object.keys(this.#state.feeds).some(isGone);
+  }
+
+  /** A replica that is being made again lacks records that still exist, and they must not be deleted for that. */
+  #requireSources(): void {
+    const { tables, reload } = this.#job;
+    const known = this.#state?.feeds ?? {};
+    const unread = tables.sources.find(({ connection, isRead }) => !isRead && Object.hasOwn(known, connection));
+    if (!unread || reload) return;
+    const remedy = "Mend its sync or, to go on without its records, run with --reload.";
+    throw new AttacheError(
+      "unavailable",
+      `It is left as it was, since ${unread.connection} is not synced yet. ${remedy}`,
+    );
+  }
+
+  #noteBehind({ feeds, mode }: TableState): boolean {
+    const { table, tables } = this.#job;
+    const behind = fallenBehind(feeds, tables.sources);
+    if (behind.length === 0) return false;
+    const lost = mode === "append" ? " Only what differs was added, and versions in between are missing." : "";
+    this.notes.push(`${table} fell behind the change feed of ${behind.join(", ")}, and was reloaded.${lost}`);
+    return true;
+  }
+
+  #cursor(): Pick<TableState, "feeds" | "erasures"> {
+    const { sources, erasures } = this.#job.tables;
+    return { feeds: feedsOf(sources.filter(({ isRead }) => isRead)), erasures };
+  }
+
+  async #deliver({ isFresh, isProbe }: Pick<Plan, "isFresh" | "isProbe">, since: Mark | undefined): Promise<Summary> {
+    const { table, tables, store, delivery, held, report, signal } = this.#job;
+    const [state, load, { mode }] = [this.#state, this.#load, delivery.resolved.settings];
+    const read = await tables.read(table, since);
+    const { columns, conflicts } = extendColumns(table, state?.columns ?? [], read.columns, mode);
+    if (!isProbe) this.notes.push(...conflicts);
+    const wasErased = this.#wasErased;
+    const isBloated =
+      state !== null && (state.stored > 2 * state.rows + MAX_SPARE_ENTRIES || load - state.base > MAX_LOADS_KEPT);
+    const plan: Plan = {
+      table,
+      mode,
+      columns,
+      replace: isFresh && mode !== "append",
+      purge: wasErased && mode !== "append",
+      previous: held === undefined ? (state?.checkpoint ?? null) : held,
+      checkpoint: `${String(load).padStart(10, "0")}-${randomBytes(6).toString("hex")}`,
+      sourceColumns: read.columns,
+      isWhole: read.whole,
+      isFresh,
+      isProbe,
+      mustWrite: isFresh || wasErased || columns.length !== state?.columns.length,
+      stores: mode === "overwrite" ? "nothing" : isFresh || wasErased || isBloated ? "all" : "changes",
+      feed: { after: state?.readAt ?? 0, changes: mode === "append" && !isFresh ? await this.#changes() : [] },
+    };
+    const [batches, parts] = [this.#batches(read), state && store.parts(state)];
+    let staged = 0;
+    try {
+      return await delivery.load(
+        plan,
+        {
+          source: async (counts) => (Object.assign(report, counts), (await batches.next()).value ?? null),
+          storedPart: async () => (await parts?.next())?.value ?? null,
+          stage: (part) => store.stage(load, staged++, part),
+          seal: (summary) => this.#seal(plan, summary, staged),
+        },
+        signal,
+      );
+    } finally {
+      await batches.return(undefined);
+    }
+  }
+
+  async *#batches(first: TableRead): AsyncGenerator<Batch, undefined> {
+    const { table, tables } = this.#job;
+    for (let [read, count] = [first, 1]; ; count++) {
+      yield* read.batches;
+      this.#mark = read.mark();
+      if (!tables.isUnfinished(table)) return;
+      read = await tables.read(table, this.#mark);
+      if (read.whole || count === MAX_READS) throw new Overtaken("Its records kept changing");
+    }
+  }
+
+  /** The feed's entries from the cursor to the instant at which the tables were opened. */
+  async #changes(): Promise<Change[]> {
+    const { table, reader, signal } = this.#job;
+    const [{ kind }, from, to] = [TABLES[table], this.#state?.feeds ?? {}, this.#cursor().feeds];
+    if (!kind || isDeepStrictEqual(from, to)) return [];
+    const changes = await changesAfter(reader, kind, from, signal);
+    if (!changes) this.notes.push(`${table} had over ${MAX_FEED_ENTRIES} changes, so each record has only its latest.`);
+    return (changes ?? []).filter(({ connection, seq }) => seq <= (to[connection]?.[1] ?? 0));
+  }
+
+  async #seal(
+    { table, mode, columns, checkpoint, replace, stores }: Plan,
+    summary: Summary,
+    parts: number,
+  ): Promise<void> {
+    const { tables, store, reader, signal } = this.#job;
+    const [{ kind }, cursor] = [TABLES[table], this.#cursor()];
+    if (await tables.isErased()) throw new Overtaken("Something was erased");
+    if (kind && summary.rebuilt.length > 0) {
+      // Versions were rebuilt from each row as it was read, which a later change would make wrong.
+      const [rebuilt, later] = [new Set(summary.rebuilt), await changesAfter(reader, kind, cursor.feeds, signal)];
+      if (!later || later.some((change) => rebuilt.has(keyOfChange(table, change))))
+        throw new Overtaken("Its records kept changing");
+    }
+    const before = stores === "changes" ? this.#state : null;
+    const ledger = {
+      load: this.#load,
+      base: before?.base ?? this.#load,
+      stored: (before?.stored ?? 0) + summary.stored,
+    };
+    const sealed = { checkpoint, mode, columns, replaced: replace, rows: summary.rows, readAt: Date.now() };
+    this.#sealed = { ...sealed, ...ledger, ...cursor };
+    await store.seal(this.#sealed, parts);
+  }
+}

@@ -1,0 +1,183 @@
+import { rmSync } from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { DIALECTS } from "../fixtures/storage.ts";
+import { ACCOUNTS, DEALS, dealsFile, warehouse } from "./warehouse.ts";
+
+const [LOOMS = "", TRUCKS = ""] = DEALS;
+const counts = ({ tables: [{ state, inserted, updated, deleted }] }: any) => [state, inserted, updated, deleted].join();
+
+describe.each(DIALECTS)("on %s", (dialect) => {
+  test("append_dedup sends only what differs, also after a restart", async () => {
+    const lake = await warehouse({}, { dialect });
+    expect(await lake.run()).toMatchObject({
+      state: "succeeded",
+      notes: [],
+      coverage: [],
+      tables: [{ inserted: 2, rows: 2 }],
+    });
+    expect(lake.select("select _key, account_name, amount, account_ids from deals order by 1")).toEqual([
+      ["crm/deals/D1", "Larkspur Mills", "1200.5", '["crm:A1"]'],
+      ["crm/deals/D2", "Osprey Freight", "99999999999999.99", '["crm:A2"]'],
+    ]);
+    expect(counts(await lake.run())).toBe("unchanged,0,0,0");
+
+    await lake.edit("deals.csv", dealsFile([LOOMS.replace("1200.50", "7"), "D3,Vans,A2,Proposal,5,EUR"]));
+    expect(counts(await lake.run())).toBe("written,1,1,1");
+
+    await lake.restart();
+    // The deal itself is untouched, and its row still changes.
+    await lake.edit("accounts.csv", ACCOUNTS.replace("Osprey Freight", "Osprey Lines"));
+    expect(await lake.run()).toMatchObject({ notes: [], tables: [{ read: 2, inserted: 0, updated: 1, deleted: 0 }] });
+    expect(lake.select("select id, account_name, amount from deals order by 1")).toEqual([
+      ["D1", "Larkspur Mills", "7"],
+      ["D3", "Osprey Lines", "5"],
+    ]);
+    const { data: audit } = await lake.api("GET /audit?operation=destinations.deliver");
+    expect(audit).toContainEqual(
+      expect.objectContaining({ caller: "destination:out", entity: "deals", outcome: "ok" }),
+    );
+    expect((await lake.api("GET /destinations/out/runs")).data).toHaveLength(4);
+  });
+
+  test("append has every version, also those between two runs", async () => {
+    const lake = await warehouse({ mode: "append" }, { dialect });
+    await lake.run();
+    await lake.edit("deals.csv", dealsFile([LOOMS.replace("1200.50", "2"), TRUCKS, "D3,Vans,A2,Proposal,5,EUR"]));
+    await lake.edit("deals.csv", dealsFile([LOOMS, "D3,Vans,A2,Closed Lost,5,EUR"]));
+    expect(await lake.run()).toMatchObject({ state: "succeeded", notes: [] });
+    await lake.restart();
+    expect(counts(await lake.run())).toBe("unchanged,0,0,0");
+    expect(lake.select("select id, _operation, amount, status from deals order by id, _seen_at")).toEqual([
+      ["D1", "insert", "1200.5", "open"],
+      ["D1", "update", "2", "open"],
+      ["D1", "update", "1200.5", "open"],
+      ["D2", "insert", "99999999999999.99", "won"],
+      ["D2", "delete", null, null],
+      ["D3", "insert", "5", "open"],
+      ["D3", "update", "5", "lost"],
+    ]);
+  });
+});
+
+test("a version that the feed cannot give is counted, and never guessed", async () => {
+  const lake = await warehouse({ mode: "append" });
+  await lake.run();
+  await lake.edit("deals.csv", dealsFile([LOOMS.replace("1200.50", "2"), TRUCKS]));
+  await lake.edit("deals.csv", dealsFile([LOOMS.replace("A1", "A2"), TRUCKS]));
+  expect((await lake.run()).notes).toEqual([
+    expect.stringMatching(/came and went between runs, and are left out: 1\./),
+  ]);
+  expect(lake.select("select account_id from deals where id = 'D1' order by _seen_at").flat()).toEqual([
+    "crm:A1",
+    "crm:A2",
+  ]);
+});
+
+test("a new field adds a column that stays, and a conflicting type gets a second", async () => {
+  const lake = await warehouse({}, { files: { "crm/deals.csv": dealsFile([`${LOOMS},4`, `${TRUCKS},9`], ",Seats") } });
+  const withFields = (deal: object) => lake.restart({}, { fields: { deal } });
+  await lake.run();
+  await withFields({ 'Seats "sold"': "Seats" });
+  await lake.run();
+  expect(lake.select("select seats_sold from deals order by id").flat()).toEqual([4, 9]);
+
+  await lake.edit("deals.csv", dealsFile([`${LOOMS},4`, `${TRUCKS},many`], ",Seats"));
+  expect((await lake.run()).notes).toEqual([
+    expect.stringMatching(/deals\.seats_sold is of the type integer.*seats_sold_text/),
+  ]);
+  expect(lake.select("select seats_sold, seats_sold_text from deals order by id")).toEqual([
+    [4, "4"],
+    [null, "many"],
+  ]);
+
+  await withFields({});
+  await lake.run();
+  expect(lake.select("select seats_sold, seats_sold_text from deals")).toEqual([
+    [null, null],
+    [null, null],
+  ]);
+});
+
+test("it reads as nobody unless it names a person, and loses what becomes restricted or hidden", async () => {
+  const lake = await warehouse({ tables: ["accounts", "deals"] });
+  await lake.run();
+  await lake.api("PUT /policy", { rules: [{ for: { keys: ["destination:out"] }, hide: ["crm/deals/amount"] }] });
+  expect((await lake.run()).coverage).toEqual([expect.objectContaining({ detail: expect.stringMatching(/hidden/) })]);
+  expect(lake.select("select count(*), count(amount) from deals")).toEqual([[2, 0]]);
+
+  const restricted = { restrict: { entities: { deals: ["ann@example.com"] } } };
+  await lake.restart({ tables: ["accounts", "deals"] }, restricted);
+  await lake.run();
+  expect(lake.select("select (select count(*) from accounts), count(*) from deals")).toEqual([[2, 0]]);
+  await lake.restart({ user: "ann@example.com" }, restricted);
+  await lake.run();
+  expect(lake.select("select count(*) from deals")).toEqual([[2]]);
+});
+
+test("an erased person is deleted there", async () => {
+  const contacts = "id,name,email,account_id\nC1,Ida Quill,ida@larkspur.example,A1\nC2,Bo Ek,bo@osprey.example,A2\n";
+  const lake = await warehouse({ tables: ["contacts"] }, { files: { "crm/contacts.csv": contacts } });
+  await lake.run();
+  await lake.api("POST /people/erase", { email: "ida@larkspur.example" });
+  expect(await lake.run()).toMatchObject({ state: "succeeded" });
+  expect(lake.select("select name from contacts").flat()).toEqual(["Bo Ek"]);
+});
+
+test.each(["append", "append_dedup"])("%s that fell behind the feed's retention reloads, and says so", async (mode) => {
+  const lake = await warehouse({ mode }, { config: { history: { retentionSeconds: 0.001 } } });
+  await lake.run();
+  await lake.edit("deals.csv", dealsFile([LOOMS.replace("1200.50", "2"), TRUCKS]));
+  await lake.edit("accounts.csv", `${ACCOUNTS}\n`);
+  const { notes, tables } = await lake.run();
+  expect(notes).toEqual([expect.stringMatching(/^deals fell behind the change feed of crm, and was reloaded/)]);
+  expect(tables[0].reloaded).toBe(true);
+  const amounts = lake.select("select amount from deals order by id, rowid").flat();
+  expect(amounts).toEqual([...(mode === "append" ? ["1200.5"] : []), "2", "99999999999999.99"]);
+  expect((await lake.run()).notes).toEqual([]);
+});
+
+test("a table that was removed, or restored from a backup, is reloaded, but never doubled unasked", async () => {
+  const lake = await warehouse({ mode: "append" });
+  await lake.run();
+  for (const suffix of ["", "-wal", "-shm"]) rmSync(path.join(lake.folder, `out.db${suffix}`), { force: true });
+  expect((await lake.run()).notes).toEqual(["The destination no longer had deals, so it was reloaded."]);
+  lake.select("update _attache_tables set checkpoint = '0000000007-older'");
+  expect(await lake.run()).toMatchObject({ state: "failed", error: expect.stringMatching(/^deals: .*--reload/) });
+  expect(lake.select("select count(*) from deals")).toEqual([[2]]);
+  expect(await lake.run({ reload: true })).toMatchObject({ state: "succeeded" });
+  expect(lake.select("select count(*) from deals")).toEqual([[4]]);
+
+  await lake.restart({ mode: "overwrite" });
+  expect((await lake.run()).error).toMatch(/written in the mode append/);
+  expect(lake.select("select count(*) from deals")).toEqual([[4]]);
+});
+
+test("a connection that cannot be read again empties no table", async () => {
+  const lake = await warehouse({ mode: "overwrite" });
+  await lake.run();
+  const broken = {
+    connector: "hubspot",
+    config: {},
+    baseUrl: lake.server.url,
+    auth: { accessToken: "none" },
+    access: "workspace",
+  };
+  await lake.restart({ mode: "overwrite" }, broken);
+  expect((await lake.run()).error).toMatch(/left as it was, since crm is not synced yet/);
+  expect(lake.select("select count(*) from deals")).toEqual([[2]]);
+});
+
+test("a schedule runs it, with every table, and the metrics tell", async () => {
+  const lake = await warehouse({ everySeconds: 3600, tables: undefined });
+  const show = () => lake.api("GET /destinations/out");
+  await expect.poll(async () => (await show()).lastRun?.state, { timeout: 60_000 }).toBe("succeeded");
+  const { lastRun, nextRunAt } = await show();
+  expect(lastRun).toMatchObject({ cause: "schedule", notes: [], coverage: [] });
+  expect(lastRun.tables).toHaveLength(13);
+  expect(Date.parse(nextRunAt) - Date.parse(lastRun.endedAt)).toBeCloseTo(3_600_000, -4);
+  const headers = { authorization: `Bearer ${await lake.server.newKey({ role: "operator" })}` };
+  const metrics = await (await fetch(`${lake.server.url}/metrics`, { headers })).text();
+  expect(metrics).toMatch(/^attache_destination_age_seconds\{workspace="default",destination="out"\}/m);
+  expect(metrics).toMatch(/^attache_destination_rows_total\{change="inserted"\} [1-9]/m);
+});
