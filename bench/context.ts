@@ -7,7 +7,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startPostgres } from "../test/fixtures/postgres-server.ts";
 import { accountName, RECORDS_AN_ACCOUNT } from "./support/generated-source.ts";
-import { report, rpc, sendParams } from "./support/load.ts";
+import { percentile, report, rpc, sendParams } from "./support/load.ts";
 
 /** As bin/attache.js starts a server. */
 const NODE_FLAGS = ["--max-semi-space-size=8", "--heap-growing-percent=20"];
@@ -18,10 +18,6 @@ const TARGETS =
     ? { brief: 50, search: 100, ingest: 10_000 }
     : { brief: 20, search: 50, ingest: 15_000 };
 const size = Number(process.argv[2] ?? 1_000_000);
-
-function percentile(times: number[], share: number): number {
-  return times.toSorted((left, right) => left - right)[Math.ceil(times.length * share) - 1] ?? Number.NaN;
-}
 
 async function timeTask(target: { url: string; key: string }, message: object): Promise<number> {
   const started = performance.now();

@@ -1,15 +1,12 @@
 // node bench/query.ts [RECORDS] [postgres]: a join of accounts, deals and tickets that hold RECORDS (default 1,000,000).
-import { fork } from "node:child_process";
-import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startPostgres } from "../test/fixtures/postgres-server.ts";
-import { report } from "./support/load.ts";
+import { percentile, report, timed } from "./support/load.ts";
+import { replicaChild } from "./support/replica-child.ts";
 
-/** An account, its 8 deals and its 10 tickets. */
-const RECORDS_AN_ACCOUNT = 19;
 const WARM_RUNS = 40;
 const EDITS = 3;
 const size = Number(process.argv[2] ?? 1_000_000);
@@ -21,39 +18,14 @@ const join = (run: number) => `select a.industry, d.currency, count(*) as deals,
     and a.id in (select account_id from tickets where open)
   group by all order by total desc`;
 
-function percentile(times: number[], share: number): number {
-  return times.toSorted((left, right) => left - right)[Math.ceil(times.length * share) - 1] ?? Number.NaN;
-}
-
-async function timed<Result>(work: Promise<Result>): Promise<[ms: number, result: Result]> {
-  const started = performance.now();
-  const result = await work;
-  return [performance.now() - started, result];
-}
-
 const dataDir = mkdtempSync(path.join(tmpdir(), "attache-bench-"));
 const postgres = process.argv[3] === "postgres" ? await startPostgres() : undefined;
-const child = fork(
-  path.join(import.meta.dirname, "support/query-server.ts"),
-  [dataDir, String(Math.ceil(size / RECORDS_AN_ACCOUNT)), ...(postgres ? [postgres.url] : [])],
-  // As bin/attache.js starts a server.
-  { execArgv: ["--max-semi-space-size=8", "--heap-growing-percent=20"] },
-);
-const exited = once(child, "exit");
-
-async function answer() {
-  const [message] = await Promise.race([once(child, "message"), exited]);
-  if (!message || typeof message !== "object") throw new Error("The server stopped.");
-  return message;
-}
+const server = await replicaChild(dataDir, size, { database: postgres?.url });
 
 try {
-  const { url, key } = await answer();
+  const { url } = server;
   const query = async (sql: string): Promise<unknown[][]> => {
-    const headers = { authorization: `Bearer ${key}`, "content-type": "application/json" };
-    const response = await fetch(`${url}/api/v1/query`, { method: "POST", headers, body: JSON.stringify({ sql }) });
-    if (!response.ok) throw new Error(await response.text());
-    const { rows } = (await response.json()) as { rows: unknown[][] };
+    const { rows } = (await server.call("/query", { sql })) as { rows: unknown[][] };
     if (rows.length === 0) throw new Error(`Nothing was found by ${sql}`);
     return rows;
   };
@@ -68,8 +40,7 @@ try {
   for (let run = 1; run <= WARM_RUNS; run++) warm.push((await timed(query(join(run))))[0]);
   const edits: [number, boolean][] = [];
   for (let edit = 0; edit < EDITS; edit++) {
-    child.send(`Owner ${edit}`);
-    await answer();
+    await server.edit(`Owner ${edit}`, 1);
     const [ms, rows] = await timed(query("select owner from deals where id = 'deal-0'"));
     edits.push([ms, rows.length === 1 && rows[0]?.[0] === `Owner ${edit}`]);
   }
@@ -91,8 +62,7 @@ try {
     seen === EDITS,
   );
 } finally {
-  if (child.connected) child.disconnect();
-  await exited;
+  await server.stop();
   await postgres?.stop();
   rmSync(dataDir, { recursive: true, force: true });
 }

@@ -65,3 +65,13 @@ export async function medianMs(times: number, work: () => Promise<unknown>): Pro
 export function report(figure: string, target: string, met: boolean): void {
   console.log(`${met ? "met   " : "MISSED"}  ${figure} (target: ${target})`);
 }
+
+export function percentile(times: number[], share: number): number {
+  return times.toSorted((left, right) => left - right)[Math.ceil(times.length * share) - 1] ?? Number.NaN;
+}
+
+export async function timed<Result>(work: Promise<Result>): Promise<[ms: number, result: Result]> {
+  const started = performance.now();
+  const result = await work;
+  return [performance.now() - started, result];
+}

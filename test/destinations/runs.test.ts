@@ -78,7 +78,7 @@ test("a new field adds a column that stays, and a conflicting type gets a second
   const lake = await warehouse({}, { files: { "crm/deals.csv": dealsFile([`${LOOMS},4`, `${TRUCKS},9`], ",Seats") } });
   const withFields = (deal: object) => lake.restart({}, { fields: { deal } });
   await lake.run();
-  await withFields({ 'Seats "sold"': "Seats" });
+  await withFields({ "Seats sold": "Seats" });
   await lake.run();
   expect(lake.select("select seats_sold from deals order by id").flat()).toEqual([4, 9]);
 
