@@ -11,13 +11,9 @@ import { Comparison } from "./comparison.ts";
 import { Ledger } from "./ledger.ts";
 import type { Deliverer, Outcome, Plan, Setup, Summary, Supplier, ToThread } from "./protocol.ts";
 
-const MODULES: Record<BuiltInType, () => Promise<{ default: unknown }>> = {
-  jsonl: () => import("../files/jsonl.ts"),
-  csv: () => import("../files/csv.ts"),
-  parquet: () => import("../files/parquet.ts"),
+const MODULES: Partial<Record<BuiltInType, () => Promise<{ default: unknown }>>> = {
   sqlite: () => import("../sql/sqlite.ts"),
   postgres: () => import("../sql/postgres.ts"),
-  iceberg: () => import("../iceberg/iceberg.ts"),
 };
 
 const { builtIn } = workerData as Setup;
@@ -28,7 +24,7 @@ async function openBuiltIn(signal: AbortSignal): Promise<[BuiltIn<unknown>, Buil
   if (!builtIn || !outbound) throw new Error("This thread has no built-in destination.");
   const { type, config, place } = builtIn;
   const target = { ...targetOf(config, place, outbound, signal), outbound, isConfigured: place.isConfigured };
-  return [(await MODULES[type]()).default as BuiltIn<unknown>, target];
+  return [(await MODULES[type]!()).default as BuiltIn<unknown>, target];
 }
 
 function outcomeOf<Value>(work: Promise<Value>): Promise<Outcome<Value>> {
