@@ -13,6 +13,7 @@ import { Writer } from "./agent/approval/writer.ts";
 import { Resumer } from "./agent/connect/resumer.ts";
 import { Model } from "./agent/model/model.ts";
 import type { ModelObject } from "./agent/model/request-model.ts";
+import { Programs } from "./agent/programs/programs.ts";
 import { modelReader } from "./agent/reading/model-reader.ts";
 import { Router } from "./agent/routing/router.ts";
 import { changeListener } from "./agent/schedules/change-listener.ts";
@@ -139,6 +140,7 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     audit,
     connecting: { db, connections, stored, links, audit },
     queries,
+    programs: teardown.add(new Programs({ policies, audit, limits: config.sandbox, log })),
     readerFor: (principal, task, hook) => context.readerFor(principal, task, hook),
     watchesFor: (principal, task) => watches.deskFor(principal, task),
     writerFor,

@@ -16,6 +16,7 @@ import { toSkillMessage } from "../tasks/wire.ts";
 import type { Assignment, Firing, Look, OpenQuestion, Route, RunApi, Worker } from "../tasks/worker.ts";
 import { quoted } from "../text/wording.ts";
 import type { Watches } from "../watches/watches.ts";
+import { batchWriteFor } from "./approval/approved-batch.ts";
 import { APPROVAL, writeFor } from "./approval/approved-write.ts";
 import type { Writer } from "./approval/writer.ts";
 import { asksForCapabilities, describeCapabilities } from "./capabilities.ts";
@@ -26,6 +27,7 @@ import { FREE_FORM } from "./model/model-loop.ts";
 import { narrate } from "./model/narrate.ts";
 import { writeSql } from "./model/sql/write-sql.ts";
 import { TaskModel } from "./model/task-model.ts";
+import type { Programs } from "./programs/programs.ts";
 import { inDialogue, isNewRequest, isRequest, pointsAtOption } from "./routing/dialogue.ts";
 import type { Router } from "./routing/router.ts";
 import type { Chosen, Planner } from "./schedules/plan.ts";
@@ -46,6 +48,7 @@ interface AgentParts {
   audit: AuditLog;
   connecting: GateParts;
   queries: Queries;
+  programs: Programs;
   readerFor: (principal: Principal, task?: string, hook?: ReadHook) => ContextReader;
   writerFor: (principal: Principal, task: string, firing?: Firing) => Writer;
   watchesFor: Watches["deskFor"];
@@ -187,6 +190,8 @@ export class Agent implements Worker {
           return narrate(api, model, report, () => task.records);
         },
         write: writeFor(api, () => writerFor(principal, api.id, firing), gate),
+        writeBatch: batchWriteFor(api, () => writerFor(principal, api.id, firing), gate),
+        runProgram: (program, options) => this.#parts.programs.run(task, principal, program, options),
         sleep: (length) => sleep(api, length),
         waitFor: (filter, options) => waitFor(api, task.records, filter, options),
         planner: () => ({ ...this.plannerFor(principal, api.id), isFiring: firing !== undefined }),

@@ -164,7 +164,8 @@ export async function converse(start: RunningTask, accepted: string, conversatio
   let report: string | undefined;
   const task = start.with({
     artifact: (chunk) => {
-      if (chunk.last) report = chunk.parts.find(({ text }) => text !== undefined)?.text;
+      // What a program made or wrote comes after its report, and does not replace it.
+      if (chunk.last && !chunk.metadata?.computed) report = chunk.parts.find(({ text }) => text !== undefined)?.text;
       return start.artifact(chunk);
     },
     ask: async (question, data) => {

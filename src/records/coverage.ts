@@ -9,3 +9,9 @@ export interface Coverage {
 export function isGap({ status }: Coverage): boolean {
   return status !== "ok" && status !== "empty";
 }
+
+const WORST_LAST: Coverage["status"][] = ["empty", "ok", "stale", "partial", "denied", "failed"];
+
+export function isWorse(one: Coverage | undefined, other: Coverage): boolean {
+  return one !== undefined && WORST_LAST.indexOf(one.status) > WORST_LAST.indexOf(other.status);
+}

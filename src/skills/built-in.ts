@@ -20,6 +20,8 @@ import { prepareMeeting } from "./meeting-prep/run.ts";
 import { phrases as portfolio } from "./portfolio/phrases.ts";
 import { answerPortfolio, queryInWords } from "./portfolio/run.ts";
 import { readsEveryWord } from "./portfolio/second-look.ts";
+import { phrases as code } from "./run-code/phrases.ts";
+import { runCode } from "./run-code/run.ts";
 import { phrases as schedule } from "./schedule/phrases.ts";
 import { makeSchedule } from "./schedule/run.ts";
 import { phrases as crmUpdate } from "./update-crm/phrases.ts";
@@ -33,6 +35,7 @@ export const BUILT_IN: BuiltInSkills = {
   // Order matters: a request that fits several skills goes to the first.
   others: [
     { ...schedule, run: makeSchedule },
+    { ...code, run: runCode },
     { ...watching, run: (task) => watch(task, queryInWords) },
     { ...crmUpdate, run: updateCrm },
     { ...connectorQuery, run: queryConnector },

@@ -19,7 +19,14 @@ export class ScanQueue {
   readonly #waiting = new Set<Waiter>();
   readonly #held = new Map<string, number>();
   readonly #running = new Set<Promise<unknown>>();
+  readonly #most: number;
+  readonly #mostAWorkspace: number;
   #pauses = 0;
+
+  constructor(most = MAX_SCANS, mostAWorkspace = MAX_SCANS_A_WORKSPACE) {
+    this.#most = most;
+    this.#mostAWorkspace = mostAWorkspace;
+  }
 
   /** An abort ends the caller's wait at once, but a scan that has begun keeps its place until it has stopped. */
   run<Result>({ workspace, signal }: ScanOptions, scan: () => Promise<Result>): Promise<Result> {
@@ -55,10 +62,10 @@ export class ScanQueue {
 
   #startNext(): void {
     const heldBy = ({ workspace }: Waiter): number => this.#held.get(workspace) ?? 0;
-    while (this.#pauses === 0 && this.#running.size < MAX_SCANS) {
+    while (this.#pauses === 0 && this.#running.size < this.#most) {
       let next: Waiter | undefined;
       for (const waiter of this.#waiting) {
-        if (heldBy(waiter) < (next ? heldBy(next) : MAX_SCANS_A_WORKSPACE)) next = waiter;
+        if (heldBy(waiter) < (next ? heldBy(next) : this.#mostAWorkspace)) next = waiter;
       }
       if (!next) return;
       this.#waiting.delete(next);

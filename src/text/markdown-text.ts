@@ -25,3 +25,11 @@ export function jsonBlock(value: unknown): string {
     text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
   return `\`\`\`json\n${JSON.stringify(value, null, 2).replace(/[`\p{Cf}\p{Zl}\p{Zp}\x7f-\x9f]/gu, asEscapes)}\n\`\`\``;
 }
+
+/** Text in a fence that it cannot close, with control characters and marks of direction made visible. */
+export function codeBlock(text: string, language: string): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 2);
+  const fence = "`".repeat(longest + 1);
+  const visible = text.replace(/\r\n/g, "\n").replace(/(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");
+  return `${fence}${language}\n${visible}\n${fence}`;
+}

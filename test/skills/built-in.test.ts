@@ -29,6 +29,9 @@ describe("on the sample workspace", () => {
           expect(report.schema, example).toBe("attache.schedule/1");
         } else if (id === "connector-query") {
           expect(report.data.length, example).toBeGreaterThan(0);
+        } else if (id === "run-code") {
+          expect(report.result, example).toBeTruthy();
+          expect(report.evidence, example).toHaveLength(1);
         } else if (id === "watch") {
           expect(report.schema, example).toMatch(/^attache\.watch(es)?\/1$/);
         } else if (id === "portfolio") {

@@ -3,6 +3,8 @@ import { credentialOf, type Principal } from "../principal.ts";
 
 export const READ_ACTIONS = ["list", "get", "search", "download"] as const;
 export const WRITE_ACTIONS = ["create", "update", "delete"] as const;
+/** Whoever may not use this skill can have no program run, by a model or as a skill's script either. */
+export const SANDBOX_SKILL = "run-code";
 const GROUPS: Record<string, readonly string[]> = { read: READ_ACTIONS, write: WRITE_ACTIONS };
 
 export interface Target {
@@ -46,10 +48,11 @@ export class Policy {
   }
 
   get limitsSkills(): boolean {
-    return this.#rules.some(({ skills }) => skills);
+    return this.#rules.some(({ skills, sandbox }) => skills ?? sandbox === false);
   }
 
   allowsSkill(name: string): boolean {
+    if (name === SANDBOX_SKILL && this.#rules.some(({ sandbox }) => sandbox === false)) return false;
     return this.#rules.every(({ skills }) => skills?.includes(name) ?? true);
   }
 

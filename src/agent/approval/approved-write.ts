@@ -13,7 +13,7 @@ const MAX_ANSWER_LENGTH = 4000;
 
 const YES = "(?:yes|y|yep|ok|okay|(?:i )?approved?|(?:i )?confirm(?:ed)?|go ahead|do it|proceed)";
 const PLAIN_YES = new RegExp(`^(?:please )?${YES}(?:[,.!]? (?:${YES}|please|thanks|thank you)){0,3}[.!]*$`);
-const OPENING = "Approve this write";
+export const OPENING = "Approve this write";
 const approvalSchema = z.strictObject({ approve: z.literal(true), id: z.string().optional() });
 export const APPROVAL = "attache.approval/1";
 
@@ -48,7 +48,7 @@ export function isApproval({ request, files }: Pick<SkillMessage, "request" | "f
   return data === undefined || (answer.success && (answer.data.id ?? id) === id);
 }
 
-function approvalAnswerSchema(id: string): object {
+export function approvalAnswerSchema(id: string): object {
   const properties = { approve: { type: "boolean" }, id: { type: "string", const: id } };
   return { type: "object", properties, required: ["approve"], additionalProperties: false };
 }
@@ -61,7 +61,7 @@ function approvalQuestion(operation: WriteOperation, purpose: string | undefined
   ].join("\n\n");
 }
 
-function nameOf({ connection, entity, action }: WriteOperation): string {
+export function nameOf({ connection, entity, action }: WriteOperation): string {
   return `${entity}.${action} in ${connection}`;
 }
 
@@ -70,7 +70,12 @@ function interrupted(operation: WriteOperation): WriteOutcome {
   return { status: "unknown", operation, detail };
 }
 
-async function sendOnce(task: RunApi, writer: Writer, prepared: PreparedWrite, id: string): Promise<WriteOutcome> {
+export async function sendOnce(
+  task: RunApi,
+  writer: Writer,
+  prepared: PreparedWrite,
+  id: string,
+): Promise<WriteOutcome> {
   const { operation, idempotent, needsApproval } = prepared;
   let first = false;
   task.beginWrite();

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { SANDBOX_SKILL } from "../../access/policy/policy.ts";
 import { RECORD_SCHEMAS, specOf } from "../../records/kinds.ts";
 import type { Skill } from "../skill-loading/skill.ts";
 import { ANSWER_TOOL, CLAIM_RULES } from "./draft.ts";
@@ -48,7 +49,9 @@ ${FIELDS.join("\n")}`;
 /** What every request of the tool loop starts with. Only the names of connections are in it, never their catalogs. */
 export function fixedPrompt(connections: string[], skills: Iterable<Skill>, asOf: string): Omit<Prompt, "messages"> {
   const named = connections.slice(0, MAX_CONNECTIONS_NAMED).join(", ");
-  const listed = [...skills].map(({ name, description }) => `- ${name}: ${description}`);
+  const listed = [...skills]
+    .filter(({ name }) => name !== SANDBOX_SKILL)
+    .map(({ name, description }) => `- ${name}: ${description}`);
   const instructions = [
     GUIDE,
     ["Skills:", ...listed].join("\n"),

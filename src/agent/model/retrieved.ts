@@ -1,6 +1,6 @@
 import type { Citable } from "../../claims/facts.ts";
 import type { Coverage } from "../../records/coverage.ts";
-import { isGap } from "../../records/coverage.ts";
+import { isGap, isWorse } from "../../records/coverage.ts";
 import type { Evidence } from "../../research/report/evidence.ts";
 import { joined } from "../../text/wording.ts";
 
@@ -33,8 +33,6 @@ function cellItems({ row, origin, about }: Item): [name: string, Item][] {
   });
 }
 
-const WORST_LAST: Coverage["status"][] = ["empty", "ok", "stale", "partial", "denied", "failed"];
-
 /** Everything retrieved in one task. Ids follow the order of the stored steps, so a replay gives the same ones. */
 export class Retrieved {
   readonly items = new Map<string, Item>();
@@ -56,8 +54,7 @@ export class Retrieved {
   add({ items = [], coverage = [], searched, info }: Retrieval): string {
     for (const entry of coverage) {
       if (searched) this.#searched.set(entry.connection, new Set(this.#searched.get(entry.connection)).add(searched));
-      const earlier = this.#coverage.get(entry.connection)?.status ?? "empty";
-      if (WORST_LAST.indexOf(entry.status) >= WORST_LAST.indexOf(earlier)) this.#coverage.set(entry.connection, entry);
+      if (!isWorse(this.#coverage.get(entry.connection), entry)) this.#coverage.set(entry.connection, entry);
     }
     const results = items.map((item) => ({
       evidence: this.#idOf(item),

@@ -4,16 +4,20 @@ import type { StandingSpec } from "../../tasks/standing/spec.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Marks, RunApi } from "../../tasks/worker.ts";
 import type { WatchDesk } from "../../watches/desk.ts";
+import type { WriteBatch } from "../approval/approved-batch.ts";
 import type { WriteSql } from "../model/sql/sql-question.ts";
+import type { RunProgram } from "../programs/programs.ts";
 import type { Planner } from "../schedules/plan.ts";
 import type { SkillTask } from "./skill.ts";
 
-/** `routed`, `watches`, `writeSql` and `planner` are for the built-in skills, and no part of `SkillTask`. */
+/** The members that are added here are for the built-in skills, and no part of `SkillTask`. */
 type Members = Omit<SkillTask, "records" | "signal"> & {
   routed: Routed;
   watches: WatchDesk;
   writeSql: WriteSql | undefined;
   planner: () => Planner;
+  runProgram: RunProgram;
+  writeBatch: WriteBatch;
 };
 type Added = Omit<Members, keyof TaskApi> & Partial<Members>;
 
@@ -51,6 +55,8 @@ export class RunningTask implements SkillTask {
   readonly sleep: Members["sleep"];
   readonly waitFor: Members["waitFor"];
   readonly planner: Members["planner"];
+  readonly runProgram: RunProgram;
+  readonly writeBatch: WriteBatch;
   readonly routed: Routed;
   readonly watches: WatchDesk;
   /** Undefined with no model. */
@@ -86,6 +92,8 @@ export class RunningTask implements SkillTask {
       sleep: this.sleep,
       waitFor: this.waitFor,
       planner: this.planner,
+      runProgram: this.runProgram,
+      writeBatch: this.writeBatch,
       routed: this.routed,
       watches: this.watches,
       writeSql: this.writeSql,

@@ -39,16 +39,20 @@ export function incompleteWarning(coverage: Coverage[]): string | false {
   );
 }
 
-export function renderMarkdown({
-  title: heading,
-  account,
-  asOf,
-  sections,
-  coverage,
-  evidence,
-  notes = [],
-  warnings = [],
-}: Omit<Report, "schema" | "metrics">): string {
+/** @param added Blocks of Markdown that follow the sections. */
+export function renderMarkdown(
+  {
+    title: heading,
+    account,
+    asOf,
+    sections,
+    coverage,
+    evidence,
+    notes = [],
+    warnings = [],
+  }: Omit<Report, "schema" | "metrics">,
+  added: string[] = [],
+): string {
   const covered = coverage.map(({ connection, status, detail }) =>
     escapeMarkdown(`${connection} (${status}): ${detail}`),
   );
@@ -57,6 +61,7 @@ export function renderMarkdown({
     ...[...warnings, incompleteWarning(coverage)].flatMap((warning) => (warning ? `> ${escapeMarkdown(warning)}` : [])),
     escapeMarkdown([...(account?.domains.slice(0, 3) ?? []), `As of ${formatDay(asOf)}`].join(" · ")),
     ...sections.flatMap(({ title, claims }) => block(escapeMarkdown(title), claims.map(claimLine))),
+    ...added,
     ...block("Notes", notes.map(escapeMarkdown)),
     ...block("Coverage", covered),
     ...block("Sources", evidence.map(evidenceLine)),

@@ -57,6 +57,7 @@ const ruleSchema = z.strictObject({
     .refine((lists) => Object.keys(lists).length > 0, "names no list, so it would except every caller")
     .optional(),
   skills: listOf(name).describe("The only skills that they may use."),
+  sandbox: z.boolean().optional().describe("With false, no program runs for them."),
   allow: listOf(operation).describe("The only operations that they may run."),
   deny: listOf(operation),
   hide: listOf(field),

@@ -98,6 +98,14 @@ const findingsSchema = z.strictObject({
   waitSeconds: seconds.max(3600).default(45),
 });
 
+const sandboxSchema = z.strictObject({
+  seconds: seconds.max(300).default(10),
+  memoryMb: count.min(16).max(1024).default(128),
+  outputBytes: count.max(4_000_000).default(1_000_000),
+  calls: count.max(10_000).default(500),
+  concurrency: count.max(256).default(8),
+});
+
 const tracingSchema = z.strictObject({
   endpoint: httpUrl.optional(),
   headers: z.record(z.string(), z.string()).optional(),
@@ -134,6 +142,7 @@ export const configSchema = z.strictObject({
   tracing: tracingSchema.optional(),
   research: researchSchema.prefault({}),
   findings: findingsSchema.prefault({}),
+  sandbox: sandboxSchema.prefault({}),
   history: z.strictObject({ retentionSeconds: seconds.default(365 * 86_400) }).prefault({}),
   catalog: catalogSchema.default([]),
   connections: z.record(nameSchema, connectionSchema).default({}),

@@ -100,7 +100,8 @@ export function unwrap(sent: unknown): Unwrapped {
     else if (TURNS.test(key) || CONTEXT.test(key))
       background.push({ role: "system", text: wordsIn(held) ?? JSON.stringify(held) });
     else if (ZONE.test(key)) zones.push(held);
-    else if (!ENVELOPE.test(key)) fields.push(entry);
+    // Beside `code`, `language` is the program's and not the caller's.
+    else if (!ENVELOPE.test(key) || (key === "language" && "code" in value)) fields.push(entry);
   }
   const turns = said.size > 0 ? [...background, { role: "user" as const, text: [...said].join("\n") }] : background;
   const isEvent = turns.some(({ role }) => role === "user") && !("entity" in value);

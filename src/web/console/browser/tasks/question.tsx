@@ -25,17 +25,22 @@ function opening(text: string): string {
   return text.split("\n\n")[0] ?? "";
 }
 
-function Approval({ text, data: { id, connection, entity, action, params }, busy, answer }: FormProps): JSX.Element {
+function Approval({ text, data, busy, answer }: FormProps): JSX.Element {
+  const { id } = data;
+  const writes = Array.isArray(data.writes) ? data.writes.filter(isObject) : [data];
   return (
     <>
       <Markdown text={opening(text)} />
-      <Facts
-        facts={[
-          ["Connection", String(connection)],
-          ["Operation", <code>{`${String(entity)}.${String(action)}`}</code>],
-          ["Values", <pre>{formatJson(params)}</pre>],
-        ]}
-      />
+      {writes.map(({ connection, entity, action, params }, at) => (
+        <Facts
+          key={at}
+          facts={[
+            ["Connection", String(connection)],
+            ["Operation", <code>{`${String(entity)}.${String(action)}`}</code>],
+            ["Values", <pre>{formatJson(params)}</pre>],
+          ]}
+        />
+      ))}
       <div class="actions">
         <button
           type="button"
