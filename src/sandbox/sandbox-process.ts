@@ -62,8 +62,7 @@ export class SandboxProcess {
     this.#receive = (message) => {
       if (message === "started") return clock.resume();
       if ("ending" in message) {
-        // A program that failed may have left work behind in its thread.
-        if (message.isSpent || message.ending.fault?.limit) this.kill();
+        if (message.isSpent) this.kill();
         return resolve(message.ending);
       }
       if (++calls > job.limits.calls) return stop("calls");

@@ -13,6 +13,7 @@ export class Host {
   readonly #send: (message: FromSandbox) => void;
   readonly #waiting = new Map<number, (reply: Reply) => void>();
   readonly #proposals: Proposal[] = [];
+  #isOver = false;
   #calls = 0;
   #log = "";
   #logBytes = 0;
@@ -25,7 +26,7 @@ export class Host {
   }
 
   get mustStop(): boolean {
-    return this.#limit !== undefined || this.#shared[SHARED.stop] === 1;
+    return this.#isOver || this.#limit !== undefined || this.#shared[SHARED.stop] === 1;
   }
 
   get line(): number | undefined {
@@ -33,7 +34,12 @@ export class Host {
   }
 
   set line(line: number | undefined) {
-    this.#shared[SHARED.line] = line ?? 0;
+    if (!this.#isOver) this.#shared[SHARED.line] = line ?? 0;
+  }
+
+  /** Whatever the program left running can make no call after this, which would be taken for the next program's. */
+  close(): void {
+    this.#isOver = true;
   }
 
   reach(limit: Limit): void {

@@ -18,6 +18,7 @@ async function runJob(job: Job): Promise<FromSandbox> {
   } catch (error) {
     return { ending: host.fail({ message: messageOf(error), line: host.line }), isSpent: true };
   } finally {
+    host.close();
     current = undefined;
   }
 }
