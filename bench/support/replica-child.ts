@@ -11,7 +11,10 @@ export async function replicaChild(dataDir: string, size: number, config: object
     path.join(import.meta.dirname, "query-server.ts"),
     [dataDir, String(Math.ceil(size / RECORDS_AN_ACCOUNT)), JSON.stringify(config)],
     // As bin/attache.js starts a server.
-    { execArgv: ["--max-semi-space-size=8", "--heap-growing-percent=20"] },
+    {
+      execArgv: ["--max-semi-space-size=8", "--heap-growing-percent=20"],
+      env: { ...process.env, MALLOC_ARENA_MAX: "1" },
+    },
   );
   const exited = once(child, "exit");
   async function answer() {

@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import path from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { Reply, StandIn } from "../fixtures/stand-in.ts";
 import { DIALECTS } from "../fixtures/storage.ts";
 import { ACCOUNTS, DEALS, dealsFile, warehouse } from "./warehouse.ts";
 
@@ -156,10 +157,12 @@ test("a table that was removed, or restored from a backup, is reloaded, but neve
 test("a connection that cannot be read again empties no table", async () => {
   const lake = await warehouse({ mode: "overwrite" });
   await lake.run();
+  const vendor = await new StandIn().guard(() => new Reply(401, { message: "Expired" })).start();
+  onTestFinished(() => vendor.close());
   const broken = {
     connector: "hubspot",
     config: {},
-    baseUrl: lake.server.url,
+    baseUrl: vendor.url,
     auth: { accessToken: "none" },
     access: "workspace",
   };

@@ -4,7 +4,7 @@ import { deflateRawSync, inflateRawSync } from "node:zlib";
 import Database, { type Statement } from "better-sqlite3";
 
 const ENTRIES_A_PART = 10_000;
-const CACHE_KIB = 32_768;
+const CACHE_KIB = 8192;
 
 /** A null digest is a deletion. */
 type Entry = [key: string, digest: number | null];

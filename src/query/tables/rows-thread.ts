@@ -48,11 +48,13 @@ export class RowsThread {
     // A scan's failure ends the session here, since an error that crosses threads loses its class.
     const guarded =
       <Input extends unknown[], Result>(scan: (...input: Input) => Promise<Result>) =>
-      (...input: Input): Promise<Result> =>
-        scan(...input).catch((error: unknown) => {
+      (...input: Input): Promise<Result> => {
+        findings.pace.noteRead();
+        return scan(...input).catch((error: unknown) => {
           line.close(error as Error);
           throw error;
         });
+      };
     const { scans } = bulk;
     const { findings } = bulk.context.parts;
     const line: Line<Maker> = new Line(port1, {

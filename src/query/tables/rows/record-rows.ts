@@ -17,7 +17,18 @@ interface Kept {
   isTwin: boolean;
 }
 
+/** A small page's records die young, which spares the garbage collector. Only DuckDB gains more from large batches. */
+const SMALL_PAGE_WEIGHT = 1600;
 const NO_NOTES: readonly Note[] = [];
+
+const plain = new WeakMap<Placing, Kept>();
+
+/** Most records have nothing to note, and those of one account then share what is kept, which halves its memory. */
+function plainly(placing: Placing): Kept {
+  let kept = plain.get(placing);
+  if (!kept) plain.set(placing, (kept = { placing, notes: NO_NOTES, isTwin: false }));
+  return kept;
+}
 
 /** The field by which such records are told apart as open or not, where this one's is not known. */
 function unknownStanding(record: CommonRecord): string | false {
@@ -57,7 +68,7 @@ export class RecordRows implements Ledger {
         const notes: Note[] = unknown && !isHidden(unknown) ? [`unknown ${unknown}`] : [];
         fill(cells, record, notes);
         batches.add(keyOf(stream, row), cells);
-        return { placing, notes: notes.length > 0 ? notes : NO_NOTES, isTwin: false };
+        return notes.length > 0 ? { placing, notes, isTwin: false } : plainly(placing);
       };
       const isStale = (kept: Kept, row: number): boolean =>
         kept.isTwin !== isTwin(row) || isMisplaced?.(kept.placing) === true;
@@ -66,6 +77,7 @@ export class RecordRows implements Ledger {
         keep,
         drop: (kept, row) => kept.isTwin || batches.remove(keyOf(stream, row)),
         isStale: mayBeStale ? isStale : undefined,
+        pageWeight: snapshot.holder === undefined ? undefined : SMALL_PAGE_WEIGHT,
       });
       while (!(await pages.next()).done) yield* batches.flush();
       copy.each((kept) =>

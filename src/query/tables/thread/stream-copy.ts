@@ -26,6 +26,8 @@ export interface Follower<Kept> {
   /** Whether an unchanged record must be read again. */
   isStale?: ((kept: Kept, row: number) => boolean) | undefined;
   onlyCustom?: boolean;
+  /** Default: `MAX_PAGE_WEIGHT`. */
+  pageWeight?: number | undefined;
 }
 
 /** Something kept for each readable record of one stream. Work that is cut off is taken up by the next `follow`. */
@@ -109,10 +111,11 @@ export class StreamCopy<Kept> {
   /** Gives whether every record was still there. */
   async *#readPending(scanner: Scanner, stream: BulkStream, follower: Follower<Kept>): AsyncGenerator<void, boolean> {
     const pages: number[][] = [];
-    let weight = MAX_PAGE_WEIGHT;
+    const { pageWeight = MAX_PAGE_WEIGHT } = follower;
+    let weight = pageWeight;
     this.#kept.forEach((kept, at) => {
       if (kept !== undefined) return;
-      if (weight >= MAX_PAGE_WEIGHT) {
+      if (weight >= pageWeight) {
         pages.push([]);
         weight = 0;
       }
