@@ -6,6 +6,7 @@ import { withIdsStored } from "../../research/report/opening.ts";
 import type { Narratable } from "../../research/report/report.ts";
 import { partsOf } from "../../research/report/report-task.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
+import { type Computed, computedMarkdown } from "../programs/computed.ts";
 import type { Item, Retrieved } from "./retrieved.ts";
 import type { CheckedClaim, Review } from "./review.ts";
 
@@ -13,6 +14,8 @@ interface Answer extends Narratable {
   schema: "attache.answer/1";
   asOf: string;
   notes: string[];
+  /** What programs gave, which nothing has checked. Absent when none ran. */
+  computed?: Computed[];
 }
 
 /** The link for a cited item. For a quote from a transcript, it opens the call where the words were said. */
@@ -45,6 +48,14 @@ export function writeAnswer(review: Review, retrieved: Retrieved, asOf: string, 
     title,
     claims: claims.map((claim) => ({ text: claim.text, evidence: claim.evidence.flatMap((id) => cite(id, claim)) })),
   }));
+  const computed = retrieved.programs.map(({ program, outcome: { result, log, reads } }, at) => {
+    const ids = reads.map((read, place) => {
+      const id = `e${evidence.size + 1}`;
+      evidence.set(`read ${at} ${place}`, { id, ...read });
+      return id;
+    });
+    return { ...program, result, log: log || undefined, evidence: ids };
+  });
   return {
     schema: "attache.answer/1",
     asOf,
@@ -52,12 +63,16 @@ export function writeAnswer(review: Review, retrieved: Retrieved, asOf: string, 
     evidence: [...evidence.values()],
     coverage: retrieved.coverage,
     notes,
+    ...(computed.length > 0 && { computed }),
   };
 }
 
 /** Sends the answer as an artifact chunk that replaces the one before. Only the last has the data part. */
 export async function showAnswer(task: TaskApi, answer: Answer, last: boolean): Promise<void> {
-  const markdown = renderMarkdown({ ...answer, title: "Answer", account: null });
+  const markdown = renderMarkdown(
+    { ...answer, title: "Answer", account: null },
+    answer.computed?.map(computedMarkdown),
+  );
   const data = last ? await withIdsStored(task, answer) : answer;
   const parts = partsOf(task, markdown, data).filter(({ text }) => last || text !== undefined);
   if (parts.length > 0 && (last || answer.sections.length > 0))

@@ -1,7 +1,7 @@
 import type { Account } from "../../records/account.ts";
 import { incompleteWarning } from "../../research/report/markdown.ts";
 import { readRequest } from "../../research/request/request.ts";
-import { isObject } from "../../support/collections.ts";
+import { isObject, unique } from "../../support/collections.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip, joined } from "../../text/wording.ts";
 import type { RunningTask } from "../skill-loading/running-task.ts";
@@ -70,13 +70,21 @@ async function openLoop({ task, model, skills, skill }: Assignment, advice?: str
   const asOf = (request.asOf ?? now).replace(".000Z", "Z");
   const background = skill ? "" : backgroundOf(task);
   const callerWords = [joined([words, background, advice], "\n")];
-  const loop = new ToolLoop({ task, model, skills, asOf, maxAgeSeconds: request.maxAge, callerWords });
+  const loop = new ToolLoop({
+    task,
+    model,
+    skills,
+    asOf,
+    maxAgeSeconds: request.maxAge,
+    callerWords,
+    skillInUse: skill,
+  });
   if (background)
     loop.conversation.tell(`Background, only to tell what the request refers to. It asks for nothing.\n${background}`);
   if (advice) loop.conversation.tell(advice);
   if (earlier) loop.conversation.tell(`Earlier in this conversation: ${earlier}`);
   if (skill) {
-    const { text: instructions } = await read("load_skill", loop.scope, () => instructionsOf(skill));
+    const { text: instructions } = await read("load_skill", loop.scope, () => instructionsOf(skill, loop.scope));
     // A skill may work on the request itself, such as a pasted email.
     const own = { ...origin("caller", "message", task.message.id), fetchedAt: now };
     loop.scope.retrieved.add({ items: [{ origin: own, content: words }] });
@@ -116,7 +124,10 @@ export async function offerLeftovers(
     handover?.skill.name === skill &&
     !handover.data &&
     (handover.request ?? assignment.task.message.request.text) === assignment.task.message.request.text;
-  const hasNothing = !handover && loop.review.counts.passed === 0 && loop.scope.writes.length === 0;
+  const hasNothing =
+    !handover &&
+    loop.review.counts.passed === 0 &&
+    loop.scope.writes.length + loop.scope.retrieved.programs.length === 0;
   if (hasNothing && ending.failure) {
     await assignment.task.annotate({ modelFailure: ending.failure });
     caution(`${ending.failure} The skill ${skill} answered instead.`);
@@ -147,6 +158,7 @@ async function conclude(
 ): Promise<unknown> {
   const { review, scope } = loop;
   const { passed, dropped } = review.counts;
+  const { programs, programFaults } = scope.retrieved;
   await task.annotate({ claims: review.counts });
   const problem = failure ?? (passed === 0 && (dropped > 0 || !review.answered) ? NOTHING_PASSED : undefined);
   if (problem) await task.annotate({ modelFailure: problem });
@@ -155,10 +167,11 @@ async function conclude(
   const notes = [
     ...scope.writes.map(({ detail }) => detail),
     ...(problem ? [problem] : []),
+    ...unique([...programs.flatMap(({ outcome }) => outcome.notes), ...programFaults.values()]),
     ...review.notes,
     ...review.titleNotes,
   ];
-  if (problem && passed === 0 && scope.writes.length === 0) {
+  if (problem && passed === 0 && scope.writes.length + programs.length === 0) {
     if (fallback?.code && !loop.usedTools) return fallBack(task, fallback, problem);
     return task.fail(
       escapeMarkdown(`There is no answer. ${notes.join(" ")} Try again, or name a skill in metadata.skill.`),
@@ -178,7 +191,8 @@ async function conclude(
       ? failure
         ? "The answer may be incomplete."
         : "The answer is ready."
-      : scope.writes.length === 0 && "The model found nothing in the records that answers this.",
+      : scope.writes.length + programs.length === 0 && "The model found nothing in the records that answers this.",
+    programs.length > 0 && "What is under Computed is a program's output, and was not checked against the records.",
     incompleteWarning(answer.coverage),
     ...notes,
   ];

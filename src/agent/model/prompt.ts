@@ -6,11 +6,12 @@ import { ANSWER_TOOL, CLAIM_RULES } from "./draft.ts";
 import type { Prompt } from "./request-model.ts";
 import { query, tables } from "./sql/query-tools.ts";
 import { describeConnection, execute, listConnections } from "./tools/connection-tools.ts";
+import { programTools } from "./tools/program-tools.ts";
 import { aggregate, researchAccount, search } from "./tools/record-tools.ts";
 import { askCaller, loadSkill } from "./tools/task-tools.ts";
 import type { Tool } from "./tools/tool.ts";
 
-export const TOOLS: Tool[] = [
+const TOOLS: Tool[] = [
   listConnections,
   describeConnection,
   execute,
@@ -22,6 +23,20 @@ export const TOOLS: Tool[] = [
   loadSkill,
   askCaller,
 ];
+
+/** The tools of a caller who may use these skills. */
+export function toolsFor(skills: Iterable<Skill>): Tool[] {
+  return [...TOOLS, ...programTools([...skills])];
+}
+
+/** A built-in skill's description without what all of them say to a caller, since `load_skill` says it once. */
+function summaryOf({ description, builtIn }: Skill): string {
+  if (!builtIn) return description;
+  return description
+    .replace(/(?:Ask|Name the account) in plain text, or send (?:a data part with )?/, "data: ")
+    .replace("send a data part with", "send")
+    .replaceAll("and optionally", "optionally");
+}
 
 const MAX_CONNECTIONS_NAMED = 30;
 
@@ -49,13 +64,14 @@ ${FIELDS.join("\n")}`;
 /** What every request of the tool loop starts with. Only the names of connections are in it, never their catalogs. */
 export function fixedPrompt(connections: string[], skills: Iterable<Skill>, asOf: string): Omit<Prompt, "messages"> {
   const named = connections.slice(0, MAX_CONNECTIONS_NAMED).join(", ");
-  const listed = [...skills]
+  const all = [...skills];
+  const listed = all
     .filter(({ name }) => name !== SANDBOX_SKILL)
-    .map(({ name, description }) => `- ${name}: ${description}`);
+    .map((skill) => `- ${skill.name}: ${summaryOf(skill)}`);
   const instructions = [
     GUIDE,
     ["Skills:", ...listed].join("\n"),
     `Connections: ${named || "none"}${connections.length > MAX_CONNECTIONS_NAMED ? " and more" : ""}. Today is ${asOf.slice(0, 10)}.`,
   ].join("\n\n");
-  return { instructions, tools: [...TOOLS.map(({ spec }) => spec), ANSWER_TOOL] };
+  return { instructions, tools: [...toolsFor(all).map(({ spec }) => spec), ANSWER_TOOL] };
 }

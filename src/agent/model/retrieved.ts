@@ -2,6 +2,7 @@ import type { Citable } from "../../claims/facts.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { isGap, isWorse } from "../../records/coverage.ts";
 import type { Evidence } from "../../research/report/evidence.ts";
+import type { Outcome, Program } from "../../sandbox/program.ts";
 import { joined } from "../../text/wording.ts";
 
 /** Something that a claim can cite. */
@@ -36,6 +37,10 @@ function cellItems({ row, origin, about }: Item): [name: string, Item][] {
 /** Everything retrieved in one task. Ids follow the order of the stored steps, so a replay gives the same ones. */
 export class Retrieved {
   readonly items = new Map<string, Item>();
+  /** The programs that ran to their end. Nothing that they gave is among `items`. */
+  readonly programs: { program: Program; outcome: Outcome }[] = [];
+  /** Why each program that has not succeeded since did not. */
+  readonly programFaults = new Map<string, string>();
   readonly #ids = new Map<string, string>();
   readonly #coverage = new Map<string, Coverage>();
   readonly #searched = new Map<string, Set<string>>();

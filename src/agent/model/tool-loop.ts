@@ -3,7 +3,7 @@ import { isObject } from "../../support/collections.ts";
 import { showAnswer, writeAnswer } from "./answer.ts";
 import { Conversation } from "./conversation.ts";
 import { ANSWER_TOOL, readDraft, readProse } from "./draft.ts";
-import { fixedPrompt, TOOLS } from "./prompt.ts";
+import { fixedPrompt, toolsFor } from "./prompt.ts";
 import { CUT_SHORT, type Failure, type Reply, type ToolCall } from "./request-model.ts";
 import { Retrieved } from "./retrieved.ts";
 import { Review } from "./review.ts";
@@ -105,9 +105,10 @@ export class ToolLoop {
 
   async #call({ name, input }: ToolCall): Promise<ToolResult> {
     this.usedTools = true;
-    const tool = TOOLS.find(({ spec }) => spec.name === name);
+    const tools = toolsFor(this.scope.skills.values());
+    const tool = tools.find(({ spec }) => spec.name === name);
     if (tool) return tool.call(input, this.scope);
-    return advice(`No such tool. Use one of: ${TOOLS.map(({ spec }) => spec.name).join(", ")}, ${ANSWER_TOOL.name}.`);
+    return advice(`No such tool. Use one of: ${tools.map(({ spec }) => spec.name).join(", ")}, ${ANSWER_TOOL.name}.`);
   }
 
   async #submit(draft: Parameters<Review["submit"]>[0]): Promise<string | undefined> {

@@ -27,7 +27,9 @@ export function computedMarkdown({ language, code, script, args = [], result, lo
   return [
     "## Computed",
     `Computed by the program below, and not checked against the records. ${basis}`,
-    typeof result === "string" ? shown(result, "text") : shown(JSON.stringify(result, null, 2), "json"),
+    ...(result === null && log
+      ? []
+      : [typeof result === "string" ? shown(result, "text") : shown(JSON.stringify(result, null, 2), "json")]),
     ...(log ? ["It logged:", shown(log, "text")] : []),
     script ? escapeMarkdown(`The program, ${[script, ...args].join(" ")}:`) : "The program:",
     shown(code, language),

@@ -16,7 +16,7 @@ function withQuotes(yaml: string): string {
       readYaml(entry);
       return entry;
     } catch {
-      return `${key}: ${JSON.stringify(text.replace(/\s+/g, " ").trim())}`;
+      return `${key}: ${JSON.stringify(text.replace(/\s+/g, " ").trim())}${entry.replace(/[^\n]/g, "")}`;
     }
   });
 }
@@ -27,12 +27,16 @@ export function readFrontMatter(source: string, file: string): { fields: unknown
   if (whole === undefined || yaml === undefined) {
     throw new AttacheError(
       "invalid_config",
-      `${file} must start with a name and a description between two "---" lines.`,
+      `${file}: line 1: it must start with a name and a description between two "---" lines.`,
     );
   }
   try {
-    // The line break stands for the opening "---", so that a fault's line is the file's.
-    return { fields: readYaml(`\n${withQuotes(yaml.replaceAll("\r", ""))}`), body: source.slice(whole.length).trim() };
+    // Line breaks stand for all up to the opening "---", so that a fault's line is the file's.
+    const before = whole.slice(0, whole.indexOf("---")).replace(/[^\n]/g, "");
+    return {
+      fields: readYaml(`${before}\n${withQuotes(yaml.replaceAll("\r", ""))}`),
+      body: source.slice(whole.length).trim(),
+    };
   } catch (cause) {
     throw new AttacheError("invalid_config", `${file}: ${shortened(messageOf(cause))}`);
   }

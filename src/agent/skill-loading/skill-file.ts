@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { z } from "zod";
-import { AttacheError, parseOrThrow, shortened } from "../../support/errors.ts";
+import { AttacheError, describeIssues, shortened } from "../../support/errors.ts";
 import { normalised } from "../../text/normalised.ts";
 import { readFrontMatter } from "./front-matter.ts";
 
@@ -69,10 +69,17 @@ function nameOf(written: string, folder: string, warn: Warn): string {
 /** Reads a SKILL.md in the Agent Skills format. A fault that does no harm is only a warning. */
 export function readSkillFile(file: string, report: Warn): SkillFile {
   const warn: Warn = (message) => report(`${file}: ${shortened(message)}`);
-  const { fields: written, body } = readFrontMatter(readFileSync(file, "utf8"), file);
-  const fields = parseOrThrow(frontMatterSchema, written ?? {}, file, "invalid_config");
+  const source = readFileSync(file, "utf8");
+  const { fields: written, body } = readFrontMatter(source, file);
+  const { data: fields, error } = frontMatterSchema.safeParse(written ?? {});
+  /** A field that is missing is placed where the front matter starts. */
+  const broken = (field: string, words: string): AttacheError => {
+    const line = source.split("\n").findIndex((text) => text.startsWith(`${field}:`)) + 1 || 1;
+    return new AttacheError("invalid_config", `${file}: line ${line}: ${words}`);
+  };
+  if (!fields) throw broken(String(error.issues[0]?.path[0]), describeIssues(error));
   const name = nameOf(fields.name ?? "", path.basename(path.dirname(file)), warn);
-  if (!name) throw new AttacheError("invalid_config", `${file}: name: must have a letter or a digit.`);
+  if (!name) throw broken("name", "name: must have a letter or a digit.");
   if (fields.description.length > MAX_DESCRIPTION_LENGTH)
     warn(`description is over ${MAX_DESCRIPTION_LENGTH} characters, and the rest is left out.`);
   return {

@@ -15,7 +15,7 @@ import { describeIssues, messageOf } from "../../support/errors.ts";
 import { clip, count } from "../../text/wording.ts";
 import { FOLDER } from "../files.ts";
 import type { Fault, Files } from "../program.ts";
-import type { Ending, Reply } from "../protocol.ts";
+import type { Ending, Job, Reply } from "../protocol.ts";
 import type { Host } from "./host.ts";
 import { PRELUDE } from "./prelude.ts";
 
@@ -42,6 +42,11 @@ const wasmModule = new WebAssembly.Module(readFileSync(require.resolve("@jitl/qu
 const text = z.string();
 const changesSchema = z.array(z.object({ what: text, path: text, becomes: text, times: z.int() }));
 
+/** A script's closing `main();` is awaited, since QuickJS tells nobody of a rejection that nothing handles. */
+function bodyOf({ code }: Job): string {
+  return code.replace(/^#!/, "//").replace(/\n(?=main\(\);?\s*$)/, "\n;await ");
+}
+
 function pathOf(name: unknown): string {
   return path.posix.relative(FOLDER, path.posix.resolve(FOLDER, z.string().min(1).max(1000).parse(name)));
 }
@@ -64,6 +69,7 @@ class Run {
   #calls = 0;
   #pending = 0;
   #wake: (() => void) | undefined;
+  #returned: { json: string | undefined } | undefined;
   #ending: Ending | undefined;
 
   constructor(host: Host, vm: QuickJSContext, memory: { buffer: ArrayBuffer }) {
@@ -80,7 +86,7 @@ class Run {
     const prelude = vm.unwrapResult(vm.evalCode(PRELUDE, "prelude.js"));
     const guest = vm.unwrapResult(vm.callFunction(prelude, vm.undefined, door));
     // The program starts on the wrapper's own line, so that its lines keep their numbers.
-    const program = vm.evalCode(`(async function () {${this.#host.job.code.replace(/^#!/, "//")}\n})`, FILE);
+    const program = vm.evalCode(`(async function () {${bodyOf(this.#host.job)}\n})`, FILE);
     if (program.error) return this.#thrown(program.error);
     let { error } = vm.callMethod(guest, "start", [program.value]);
     for (;;) {
@@ -88,6 +94,8 @@ class Run {
         ({ error } = vm.runtime.executePendingJobs(1));
       if (this.#ending) return this.#ending;
       if (error) return this.#thrown(error);
+      // As in Node, work that was started and not awaited still runs to its end.
+      if (this.#returned && this.#pending === 0) return this.#host.finish(this.#returned.json, this.#made);
       if (this.#host.mustStop || this.#pending === 0)
         return this.#fail(this.#isFull ? "out of memory" : NEVER_SETTLES, "");
       if (this.#replies.length === 0) await new Promise<void>((resolve) => (this.#wake = resolve));
@@ -174,6 +182,9 @@ class Run {
       case "write":
         this.#made.set(pathOf(first), Buffer.from(text.parse(second), third === "utf8" ? "utf8" : "latin1"));
         return host.checkFiles(this.#made);
+      case "exit":
+        this.#ending = host.finish(undefined, this.#made);
+        return undefined;
       case "fault":
         this.#ending = this.#fail(text.parse(first), text.parse(second));
         return undefined;
@@ -200,8 +211,7 @@ class Run {
         `${clip(place, 200)} is ${clip(what)}${others}. JSON cannot hold that, so it is given as ${clip(becomes)}.`,
       );
     }
-    if (this.#pending > 0) notes.add(`The program ended without awaiting ${count(this.#pending, "read")}.`);
-    this.#ending = this.#host.finish(json ?? undefined, this.#made);
+    this.#returned = { json: json ?? undefined };
   }
 }
 

@@ -98,7 +98,11 @@ export const PRELUDE = String.raw`(host) => {
   if (script) {
     const stream = { write: (text) => void ask("print", String(text)) };
     const fs = { readFileSync: files.read, writeFileSync: files.write, existsSync: (name) => ask("has", name) };
-    globalThis.process = { argv: ["node", script, ...args], env: {}, stdout: stream, stderr: stream };
+    const exit = (status) => {
+      if (!status) ask("exit");
+      throw new Error("The script ended with exit status " + status + ".");
+    };
+    globalThis.process = { argv: ["node", script, ...args], env: {}, stdout: stream, stderr: stream, exit };
     globalThis.require = (name) => {
       if (name === "fs" || name === "node:fs") return fs;
       throw new Error("The sandbox has no module " + name + ".");

@@ -85,11 +85,12 @@ test.each([
 });
 
 test.each([
-  ["name: notes", "description: is required"],
-  ["name: notes\ndescription: { a: b }", "description: is required"],
-  ["name: [a]\ndescription: x", "name: must be text"],
-  ["name: '!'\ndescription: x", "name: must have a letter"],
+  ["name: notes", "line 1: description: is required"],
+  ["name: notes\ndescription: { a: b }", "line 3: description: is required"],
+  ["name: [a]\ndescription: x", "line 2: name: must be text"],
+  ["name: '!'\ndescription: x", "line 2: name: must have a letter"],
   ["name: notes\n- description", "line 3"],
+  ["description: Use when: asked\n  and more\nmetadata:\n  title: *nope", "line 5"],
 ])("a SKILL.md that cannot be used is refused with its path and the cause (%#)", async (fields, cause) => {
   const skills = [tempFolder({ "notes/SKILL.md": skillFile(fields) })];
   await expect(testServer({ skills })).rejects.toThrow(new RegExp(`notes.SKILL.md: .*${cause}`));

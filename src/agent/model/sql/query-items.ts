@@ -84,7 +84,8 @@ function rowCountItems(
   ];
 }
 
-export function queryRetrieval(sql: string, result: QueryResult, today: string): Retrieval {
+/** @param places The rows to give, if not the first. */
+export function queryRetrieval(sql: string, result: QueryResult, today: string, places?: number[]): Retrieval {
   const { rows, coverage, tables, notes, truncated } = result;
   const traced = traceResult(sql, result, today);
   const shared = {
@@ -94,7 +95,7 @@ export function queryRetrieval(sql: string, result: QueryResult, today: string):
     readsCurrency: hasPart(result.statement, ({ column_names: path }) => /currency$/i.test(path?.at(-1) ?? "")),
     isDoubtful: traced.matchesLoosely || notes.length > 0 || coverage.length === 0 || coverage.some(isGap),
   };
-  const items = rows.slice(0, MAX_ROWS_SHOWN).map((_, at) => rowItem(result, traced, shared, at));
+  const items = (places ?? [...rows.slice(0, MAX_ROWS_SHOWN).keys()]).map((at) => rowItem(result, traced, shared, at));
   const citable = items.filter(({ row }) => row?.cells.some(({ value }) => value !== null));
   const hasOwn = items.some(({ row }) => row?.cells.length !== result.columns.length);
   const advice = [
@@ -107,7 +108,7 @@ export function queryRetrieval(sql: string, result: QueryResult, today: string):
       `Only the first ${count(items.length, "row")} are shown. Add up or narrow in SQL.`,
   ].filter(Boolean);
   return {
-    items: [...citable, ...rowCountItems(result, traced, shared)],
+    items: [...citable, ...(places ? [] : rowCountItems(result, traced, shared))],
     coverage,
     ...(tables.length > 0 && { searched: tables.join(" and ") }),
     info: advice.length > 0 ? { notes: advice } : undefined,

@@ -5,7 +5,7 @@ import { AttacheError, type ErrorCode } from "../../../support/errors.ts";
 import { escapeMarkdown } from "../../../text/markdown-text.ts";
 import type { Retrieval } from "../retrieved.ts";
 import { rowItems } from "./items.ts";
-import { advice, defineTool, read, type ToolResult, type ToolScope } from "./tool.ts";
+import { advice, defineTool, read, type ToolResult, type ToolScope, writesAreOver } from "./tool.ts";
 
 const READS: string[] = ["list", "get", "search"] satisfies Action[];
 /** Errors that the model can put right. Any other means that the connection could not be read. */
@@ -81,10 +81,10 @@ async function executeRead(
   }
 }
 
-async function executeWrite(operation: Operation, { task, writes, retrieved }: ToolScope): Promise<ToolResult> {
-  if (writes.some(({ status }) => status === "declined" || status === "unknown")) {
-    return advice("An earlier write was declined or its outcome is unknown, so this task makes no more. Answer now.");
-  }
+async function executeWrite(operation: Operation, scope: ToolScope): Promise<ToolResult> {
+  const { task, writes, retrieved } = scope;
+  const refusal = writesAreOver(scope);
+  if (refusal) return advice(refusal);
   const outcome = await task.write(operation);
   if (outcome.status === "refused") return advice(outcome.detail);
   writes.push(outcome);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { SANDBOX_SKILL } from "../../../access/policy/policy.ts";
 import { plainText } from "../../../claims/links.ts";
 import type { SkillMessage } from "../../../tasks/task-api.ts";
 import { escapeMarkdown } from "../../../text/markdown-text.ts";
@@ -7,7 +8,7 @@ import type { Skill } from "../../skill-loading/skill.ts";
 import { listSkillFiles, readInsideSkill } from "../../skill-loading/skill-folder.ts";
 import type { Retrieval } from "../retrieved.ts";
 import { origin } from "./items.ts";
-import { advice, defineTool, read } from "./tool.ts";
+import { advice, defineTool, read, type ToolScope } from "./tool.ts";
 
 const MAX_QUESTIONS = 5;
 export const MAX_MESSAGE_LENGTH = 100_000;
@@ -23,9 +24,12 @@ export function wordsOf({ request: { text, data }, files }: SkillMessage): strin
 }
 
 /** What the model gets on loading a skill: its instructions, and the names of its other files. */
-export async function instructionsOf({ name, instructions, folder }: Skill): Promise<Retrieval> {
+export async function instructionsOf({ name, instructions, folder }: Skill, { skills }: ToolScope): Promise<Retrieval> {
   const files = folder ? await listSkillFiles(folder) : [];
-  const note = "Follow these instructions. load_skill with file reads one of its files. Scripts cannot be run.";
+  const scripts = skills.has(SANDBOX_SKILL)
+    ? "run_script runs its scripts."
+    : "Policy does not let its scripts be run.";
+  const note = `Follow these instructions. load_skill with file reads one of its files. ${scripts}`;
   return { items: [{ origin: origin("skill", name, "SKILL.md"), content: instructions }], info: { note, files } };
 }
 
@@ -56,9 +60,11 @@ export const loadSkill = defineTool(
       });
     }
     if (!skill.code) {
+      scope.skillInUse = skill;
       await scope.task.progress(`Using the skill ${name}`);
-      return { ...(await read("load_skill", scope, () => instructionsOf(skill))), lasting: true };
+      return { ...(await read("load_skill", scope, () => instructionsOf(skill, scope))), lasting: true };
     }
+    if (skill.builtIn && name === SANDBOX_SKILL) return advice("Use the tool run_code.");
     if (scope.writes.length > 0) return advice("A task that has written cannot be handed over. Answer now.");
     // A skill may show its request and its data back to the caller.
     const problemsIn = (text: string): string[] => scope.checker.checkQuestion(text, scope.callerWords);

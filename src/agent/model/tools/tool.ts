@@ -4,7 +4,8 @@ import type { ReadOptions } from "../../../context/reader.ts";
 import { isObject } from "../../../support/collections.ts";
 import { describeIssues } from "../../../support/errors.ts";
 import type { WriteOutcome } from "../../approval/approved-write.ts";
-import type { Skill, SkillTask } from "../../skill-loading/skill.ts";
+import type { RunningTask } from "../../skill-loading/running-task.ts";
+import type { Skill } from "../../skill-loading/skill.ts";
 import { toolSpec } from "../draft.ts";
 import type { ToolSpec } from "../request-model.ts";
 import { type Retrieval, Retrieved } from "../retrieved.ts";
@@ -12,7 +13,7 @@ import type { TaskModel } from "../task-model.ts";
 
 /** What the tools of one task share. */
 export interface ToolScope {
-  task: SkillTask;
+  task: RunningTask;
   model: TaskModel;
   skills: Map<string, Skill>;
   retrieved: Retrieved;
@@ -21,7 +22,9 @@ export interface ToolScope {
   maxAgeSeconds: number | undefined;
   /** The request, then the answer to each question. */
   callerWords: string[];
-  writes: WriteOutcome[];
+  writes: Pick<WriteOutcome, "status" | "detail">[];
+  /** The skill whose instructions the model was last given. A program gets its files. */
+  skillInUse?: Skill | undefined;
 }
 
 export interface Handover {
@@ -39,6 +42,12 @@ export interface Tool {
 
 export function advice(error: string): { text: string } {
   return { text: JSON.stringify({ error }) };
+}
+
+/** Why the task may make no more writes, if so. */
+export function writesAreOver({ writes }: ToolScope): string | undefined {
+  if (!writes.some(({ status }) => status === "declined" || status === "unknown")) return undefined;
+  return "An earlier write was declined or its outcome is unknown, so this task makes no more. Answer now.";
 }
 
 export function defineTool<Input extends z.ZodType>(

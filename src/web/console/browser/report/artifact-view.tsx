@@ -10,8 +10,9 @@ function isTable(data: unknown): data is TableAnswer {
   return isObject(data) && data.schema === "attache.table/1";
 }
 
+/** An answer with a program's output is shown as its Markdown, which marks that output and has the program. */
 function isReport(data: unknown): data is Report {
-  return isObject(data) && [data.sections, data.evidence, data.coverage].every(Array.isArray);
+  return isObject(data) && !data.computed && [data.sections, data.evidence, data.coverage].every(Array.isArray);
 }
 
 /** Any skill can write data in a report's shape. If it turns out not to be one, its parts are shown as they are. */
