@@ -71,7 +71,7 @@ test("after SIGKILL in the middle of a batch, each write is applied once", async
   const { serve, connect } = await installation(config);
   const server = await serve();
   const client = await connect();
-  const task = await client.send(program());
+  const task = await client.send({ ...program(), metadata: { skill: "run-code" } });
   await reply(client, task, "yes", { returnImmediately: true });
   await eventually(() => expect(sent()).toHaveLength(2));
   await server.stop("SIGKILL");
