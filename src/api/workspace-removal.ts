@@ -68,6 +68,7 @@ const STAGES: Record<OwnedTable, Stage> = {
   task_sends: "last",
   task_counts: "last",
   context_corrections: "last",
+  finding_dismissals: "last",
   cluster_turns: "last",
   quota_requests: "last",
   quota_usage: "last",

@@ -7,6 +7,7 @@ import { pauseIfDue } from "../support/async.ts";
 import { textOf } from "../support/collections.ts";
 import { causeOf } from "../support/log.ts";
 import { type FeedPage, type FeedRequest, readFeed } from "./changes/read-feed.ts";
+import { type Dismissal, dismissalsOf, withoutDismissed } from "./findings/dismissals.ts";
 import type { StoredReadings } from "./findings/findings-store.ts";
 import type { Demand } from "./findings/on-demand.ts";
 import { NO_SOURCE, type Wording, wordingOf } from "./findings/reading-rows.ts";
@@ -205,8 +206,17 @@ export class ContextReader implements RecordReader {
       await pauseIfDue();
       wordings.push(wordingOf(record, ids.get(record.connection) ?? NO_SOURCE, principal.workspace));
     }
-    return findings.readings(wordings, this.#record, demand);
+    const stored = await findings.readings(wordings, this.#record, demand);
+    const dismissals = await this.dismissals(records);
+    const readings = stored.readings.map((reading, at) =>
+      withoutDismissed(reading, (wordings[at] as Wording).utterances, dismissals[at]),
+    );
+    return { ...stored, readings };
   };
+
+  /** What was dismissed in each of some conversations that this reader gave. */
+  readonly dismissals = (records: Conversation[]): Promise<Dismissal[][]> =>
+    dismissalsOf(this.#parts.storage, this.#parts.principal.workspace, records);
 
   readonly describe = async (connection: string): Promise<Description> =>
     describeFor(await this.#contextFor(undefined, {}), connection);

@@ -29,6 +29,7 @@ import { hooks } from "./migrations/0025-hooks.ts";
 import { watches } from "./migrations/0026-watches.ts";
 import { lastValues } from "./migrations/0027-last-values.ts";
 import { destinations } from "./migrations/0028-destinations.ts";
+import { dismissals } from "./migrations/0029-dismissals.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -62,6 +63,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0026-watches": watches,
   "0027-last-values": lastValues,
   "0028-destinations": destinations,
+  "0029-dismissals": dismissals,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -21,6 +21,7 @@ import type { HookTables } from "./migrations/0025-hooks.ts";
 import type { WatchTables } from "./migrations/0026-watches.ts";
 import type { LastValueColumns } from "./migrations/0027-last-values.ts";
 import type { DestinationTables } from "./migrations/0028-destinations.ts";
+import type { DismissalTables } from "./migrations/0029-dismissals.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -43,6 +44,7 @@ export type Tables = AccessTables &
   ModelTables &
   ScheduleTables &
   ReadingTables &
+  DismissalTables &
   ReadingColumns &
   CatalogTables &
   WorkspaceTables &

@@ -5,6 +5,7 @@ import { keyOperations } from "./access/keys.ts";
 import { policyOperations } from "./access/policy.ts";
 import { tokenOperations } from "./access/tokens.ts";
 import { workspaceOperations } from "./access/workspaces.ts";
+import { accountOperations } from "./accounts.ts";
 import { catalogOperations } from "./catalog.ts";
 import { changesOperation } from "./changes.ts";
 import { connectOperations } from "./connect.ts";
@@ -28,6 +29,7 @@ export const OPERATIONS: Operation[] = [
   recordOperation,
   openOperation,
   findingsOperation,
+  ...accountOperations,
   changesOperation,
   ...queryOperations,
   ...connectOperations,

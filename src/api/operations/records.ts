@@ -17,7 +17,7 @@ import { taskFor } from "./tasks.ts";
 const MAX_OPENED_A_PAGE = 200;
 const MAX_SETS = 100;
 
-const recordSchema = z.strictObject({
+export const recordSchema = z.strictObject({
   name: nameSchema,
   entity: z.string().min(1).max(200),
   id: z
@@ -39,7 +39,7 @@ function shown(record: CommonRecord & { accounts?: unknown }): z.input<typeof sh
   return fields;
 }
 
-async function readableRecord(
+export async function readableRecord(
   { name, entity, id }: z.output<typeof recordSchema>,
   call: ApiCall,
 ): Promise<FoundRecord> {

@@ -7,7 +7,7 @@ import type { Db } from "../../storage/tables.ts";
 const MIN_TELLING_ID = 4;
 const CAUSE_ERASED = "The cause named a record that has since been deleted.";
 
-/** Deletes the link corrections of records that were deleted at their source, and the job errors that name them. */
+/** Deletes the link corrections and dismissals of records that were deleted at their source, and the job errors that name them. */
 export async function forgetRecords(tx: Db, dialect: DialectSql, stream: number, recordIds: string[]): Promise<void> {
   if (recordIds.length === 0) return;
   const { workspace, source, connection, entity, kind } = await tx
@@ -20,6 +20,7 @@ export async function forgetRecords(tx: Db, dialect: DialectSql, stream: number,
   const asAccount = sql`or account_connection = ${connection} and ${dialect.oneOf(sql`account_id`, recordIds)}`;
   await sql`delete from context_corrections
     where workspace = ${workspace} and (${asRecord} ${kind === "account" ? asAccount : sql``})`.execute(tx);
+  await sql`delete from finding_dismissals where workspace = ${workspace} and ${asRecord}`.execute(tx);
 
   const jobs = tx.selectFrom("context_jobs").select("id").where("source", "=", source);
   const failed = tx.selectFrom("context_attempts").select("error").distinct().where("job", "in", jobs);
@@ -31,8 +32,12 @@ export async function forgetRecords(tx: Db, dialect: DialectSql, stream: number,
   }
 }
 
-/** Deletes the link corrections that name a connection which was removed. */
+/** Deletes the link corrections and dismissals that name a connection which was removed. */
 export async function forgetConnection(tx: Db, workspace: string, connection: string): Promise<void> {
+  await tx
+    .deleteFrom("finding_dismissals")
+    .where((eb) => eb.and({ workspace, connection }))
+    .execute();
   await tx
     .deleteFrom("context_corrections")
     .where("workspace", "=", workspace)

@@ -3,10 +3,13 @@ import { isDeepStrictEqual } from "node:util";
 import { sql } from "kysely";
 import type { ErasedPeople } from "../../access/erasure/erased-people.ts";
 import { redactedJson } from "../../connections/erasure/redact-values.ts";
+import { isConversation } from "../../findings/utterances.ts";
 import type { FieldChange } from "../../records/changes.ts";
+import type { CommonRecord } from "../../records/schemas.ts";
 import type { Db } from "../../storage/tables.ts";
 import { giveWay } from "../../support/async.ts";
 import { mayHold } from "../changes/last-values.ts";
+import { deleteDismissal, dismissalKey, listDismissals, wordsOf } from "../findings/dismissals.ts";
 import { type RecordRef, recordKey } from "../linking/company.ts";
 import { listCorrections, saveCorrection } from "../linking/corrections.ts";
 import type { Lease } from "../sync/lease.ts";
@@ -165,6 +168,26 @@ export function redactSyncNotes(lease: Lease, people: ErasedPeople): Promise<voi
         .where((eb) => eb.and({ job, number }))
         .execute();
   });
+}
+
+/**
+ * Deletes the dismissals whose record's id names them, and those whose words were rewritten, since a digest of the old
+ * words could confirm a guess at them.
+ * @param rewritten Records as they now are, or null for those that are gone.
+ */
+export async function eraseDismissals(
+  db: Db,
+  workspace: string,
+  people: ErasedPeople,
+  rewritten: [RecordRef, CommonRecord | null | undefined][],
+): Promise<void> {
+  const now = new Map(rewritten.map(([was, record]) => [dismissalKey(was), record]));
+  for (const dismissal of await listDismissals(db, workspace)) {
+    const key = recordKey(dismissal.record);
+    const record = now.get(key);
+    const stands = !now.has(key) || (record && isConversation(record) && wordsOf(dismissal, record));
+    if (!stands || people.areIn([dismissal.record.id])) await deleteDismissal(db, workspace, dismissal.id);
+  }
 }
 
 /** Takes back the corrections whose ids name them, or that are about their contact records. */

@@ -14,6 +14,7 @@ import { Lease } from "../sync/lease.ts";
 import { noteCitations } from "./citations.ts";
 import {
   eraseCorrections,
+  eraseDismissals,
   eraseGrants,
   eraseLooseReadings,
   redactHistory,
@@ -83,6 +84,7 @@ async function rewrite(lease: Lease, people: ErasedPeople, batch: HeldRecord[], 
     }
     // Once this commits, nothing else shows that these records were theirs.
     await noteCitations(tx, workspace, theirs);
+    await eraseDismissals(tx, workspace, people, changed.map(({ record, next }) => [record, next.record]));
     tally.contacts += dropped.length;
     if (dropped.length > 0) tally.corrections += await eraseCorrections(tx, workspace, people, dropped);
   });
@@ -119,6 +121,7 @@ export async function eraseFromReplica(
     }
   }
   tally.corrections += await eraseCorrections(storage.db, workspace, people, []);
+  await eraseDismissals(storage.db, workspace, people, []);
   return tally;
 }
 

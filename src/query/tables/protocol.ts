@@ -3,6 +3,7 @@ import type { MessagePort } from "node:worker_threads";
 import type { BulkStream } from "../../context/bulk/bulk-read.ts";
 import type { BulkScans } from "../../context/bulk/bulk-scans.ts";
 import type { FindingsStore } from "../../context/findings/findings-store.ts";
+import type { Dismissal } from "../../context/findings/dismissals.ts";
 import type { Correction } from "../../context/linking/company.ts";
 import type { SourceRecords } from "../../context/reader.ts";
 import type { RecordKind } from "../../records/schemas.ts";
@@ -29,7 +30,11 @@ export interface Research {
   sources: Pick<SourceRecords, "coverage" | "internal">[];
   hasModel: boolean;
   competitors: string[];
+  dismissals: Dismissal[];
 }
+
+/** The words by which coverage says that `findings` or `signals` has accounts left. The console looks for them. */
+export const NOT_REACHED = "has not reached yet";
 
 /** Something that coverage says of one connection's rows. */
 export interface Remark {

@@ -2,6 +2,7 @@
 import type { Principal } from "../../access/principal.ts";
 import type { BulkRead, SourceState } from "../../context/bulk/bulk-read.ts";
 import type { ContextStore } from "../../context/context-store.ts";
+import { listDismissals } from "../../context/findings/dismissals.ts";
 import { digestOf } from "../../context/findings/readers.ts";
 import { type Coverage, isGap } from "../../records/coverage.ts";
 import { isWrittenKind } from "../../records/kinds.ts";
@@ -34,7 +35,9 @@ async function researchOf({ space, context }: BulkRead): Promise<Research> {
     const { entities } = context.view(coverage.connection);
     return { coverage, internal: entities?.every(({ kind }) => isWrittenKind(kind)) ?? false };
   });
-  return { asOf: new Date().toISOString(), sources, ...context.parts.findings.readers };
+  const { storage, principal, findings } = context.parts;
+  const dismissals = await listDismissals(storage.db, principal.workspace);
+  return { asOf: new Date().toISOString(), sources, dismissals, ...findings.readers };
 }
 
 class OpenTables implements CallerTables {
@@ -127,7 +130,7 @@ class OpenTables implements CallerTables {
     const sources = research.hasModel ? unique(own.map(({ source }) => source)) : [];
     const read = await Promise.all(sources.map((source) => this.#bulk.scans.modelReadCount(source)));
     const gaps = research.sources.map(({ coverage }) => isGap(coverage));
-    return digestOf([records, hourOf(research), gaps, read]);
+    return digestOf([records, hourOf(research), gaps, read, research.dismissals.map(({ id }) => id)]);
   }
 
   async #plan(table: TableName, ledger?: string): Promise<Plan> {

@@ -14,7 +14,8 @@ import { clip, count, joined } from "../../text/wording.ts";
 import { withPrecedents } from "../history/deal-history.ts";
 import { compileDossier, type Dossier, type Moment } from "./dossier.ts";
 import { withFindings } from "./findings.ts";
-import { gather, type ResearchTask, readSource, timedOut, withinDeadline } from "./sources.ts";
+import type { ReadingUse } from "./readings.ts";
+import { gather, type Reads, readSource, timedOut, withinDeadline } from "./sources.ts";
 
 /** The most subsidiaries that a report lists with their totals, and the most that a group's totals cover. */
 export const MAX_LISTED = 10;
@@ -37,7 +38,7 @@ export interface Scope {
   unread: Subsidiary[];
 }
 
-type Task = ResearchTask & { records: ContextReader };
+type Task = Reads & { records: ContextReader };
 
 interface Wanted {
   moment: Moment;
@@ -45,6 +46,8 @@ interface Wanted {
   isGroup: boolean;
   /** The report is on what changed, so it waits for syncs, and needs neither findings nor idle subsidiaries. */
   forChanges?: boolean;
+  /** How the account's own conversations are read. */
+  use?: ReadingUse;
 }
 
 function findFamily(task: Task, account: Account, maxAgeSeconds: number | undefined): Promise<Family> {
@@ -111,8 +114,8 @@ function readMembers(
 }
 
 export async function readScope(task: Task, account: Account, wanted: Wanted): Promise<Scope> {
-  const { moment, maxAge, isGroup, forChanges = false } = wanted;
-  const enriched = async (dossier: Dossier, depth: "account" | "survey"): Promise<Dossier> =>
+  const { moment, maxAge, isGroup, forChanges = false, use = "account" } = wanted;
+  const enriched = async (dossier: Dossier, depth: ReadingUse): Promise<Dossier> =>
     withPrecedents(task, forChanges ? dossier : await withFindings(task, dossier, depth));
   await task.progress(escapeMarkdown(`Researching ${clip(account.name)}`));
   const [sources, family] = await Promise.all([
@@ -126,7 +129,7 @@ export async function readScope(task: Task, account: Account, wanted: Wanted): P
     const dossier = compileDossier(one.subsidiary.account, one.sources, moment);
     return { ...one.subsidiary, dossier: isGroup ? await enriched(dossier, "survey") : dossier };
   });
-  const own = await enriched(compileDossier(account, sources, moment), "account");
+  const own = await enriched(compileDossier(account, sources, moment), use);
   if (!isGroup) {
     // A connection that could not be read says so already.
     const coverage = own.coverage.map((one) => (one.status === "failed" ? one : withGaps(one, family.gaps, false)));

@@ -10,7 +10,7 @@ import { count } from "../../text/wording.ts";
 import { isRecent, placeUtterances, recentConversations } from "./conversations.ts";
 import type { Dossier } from "./dossier.ts";
 import { type ReadingUse, readingsOf } from "./readings.ts";
-import type { ResearchTask } from "./sources.ts";
+import type { Reads } from "./sources.ts";
 
 /** Applies the rule on sides: only the customer's own words, or a report of them, show what the customer thinks. */
 function bySide(finding: PlacedFinding): PlacedFinding[] {
@@ -75,7 +75,7 @@ export function withReadings(dossier: Dossier, records: Conversation[], readings
 
 /** The findings of one conversation as they stood at its end, however long ago that was. */
 export async function findingsOfOne(
-  task: ResearchTask,
+  task: Reads,
   dossier: Dossier,
   record: Conversation,
 ): Promise<{ findings: TrackedFinding[]; notes: string[] }> {
@@ -87,7 +87,7 @@ export async function findingsOfOne(
   return { findings, notes };
 }
 
-export async function withFindings(task: ResearchTask, dossier: Dossier, use: ReadingUse): Promise<Dossier> {
+export async function withFindings(task: Reads, dossier: Dossier, use: ReadingUse): Promise<Dossier> {
   const { read, cut } = recentConversations(dossier);
   const { readings, notes } = await readingsOf(task, read, use);
   const older = cut > 0 ? [`Findings leave out ${count(cut, "older conversation")}.`] : [];

@@ -1,7 +1,7 @@
 import type { Reading } from "../../findings/reading.ts";
 import type { Conversation } from "../../findings/utterances.ts";
 import { count, joined } from "../../text/wording.ts";
-import type { ResearchTask } from "./sources.ts";
+import type { Reads } from "./sources.ts";
 
 export interface Readings {
   /** One for each conversation that was asked for, in the same order. */
@@ -14,7 +14,7 @@ export interface Readings {
 export type ReadingUse = "account" | "survey";
 
 /** The readings of conversations that the caller was given, which come newest first. */
-export async function readingsOf(task: ResearchTask, records: Conversation[], use: ReadingUse): Promise<Readings> {
+export async function readingsOf(task: Reads, records: Conversation[], use: ReadingUse): Promise<Readings> {
   if (records.length === 0) return { readings: [], notes: [] };
   // This is no task step. Readings are kept in the database, so a replay pays for none again.
   const onProgress = (done: number, total: number): Promise<void> =>

@@ -11,6 +11,8 @@ import { count } from "../../text/wording.ts";
 export type ResearchTask = TaskApi & { records: RecordReader; settings: ResearchSettings };
 /** As much of a task as a read needs. A watch has this, and no task that runs. */
 export type TaskReads = Pick<ResearchTask, "records" | "settings" | "signal">;
+/** As much of a task as gathering an account needs. An account's page has this. */
+export type Reads = TaskReads & Pick<TaskApi, "progress">;
 
 /** After the deadline's signal, a connection has this long to hand over what it already holds. */
 const GRACE_MS = 250;
@@ -33,7 +35,7 @@ export function timedOut(task: TaskReads, connection: string): Coverage {
 }
 
 export async function findAccounts(
-  task: ResearchTask,
+  task: Reads,
   query: AccountQuery,
   maxAgeSeconds?: number,
 ): Promise<AccountCandidates> {
@@ -71,7 +73,7 @@ export function readSource(
 
 /** Reads every connection at once, with one progress event as each finishes. */
 export function gather(
-  task: ResearchTask,
+  task: Reads,
   account: Account,
   maxAge?: number | ((connection: string) => number | undefined),
   forChanges = false,

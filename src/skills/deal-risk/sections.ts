@@ -1,4 +1,6 @@
+import type { Money } from "../../records/schemas.ts";
 import { dealName } from "../../research/dossier/account-facts.ts";
+import type { Deal } from "../../research/dossier/find-deal.ts";
 import type { DraftClaim } from "../../research/report/evidence.ts";
 import { formatTotal, sumByCurrency } from "../../research/report/money.ts";
 import type { DraftSection } from "../../research/report/report.ts";
@@ -48,7 +50,16 @@ export function riskSections(scored: ScoredDeal[], limit: number, scope: string)
   return [["summary", "Overview", summary], ...scored.slice(0, limit).map(dealSection)];
 }
 
-export function riskMetrics(scored: ScoredDeal[], limit: number): object {
+export interface RiskMetrics {
+  openDeals: number;
+  openValue: Money[];
+  levels: Record<string, number>;
+  /** In the order of the sections `deal-1`, `deal-2` and so on. */
+  deals: (Pick<Deal, "connection" | "id" | "name" | "amount" | "stage" | "closeDate" | "owner"> &
+    Pick<ScoredDeal, "score" | "level"> & { account: string | null; factors: { kind: string; points: number }[] })[];
+}
+
+export function riskMetrics(scored: ScoredDeal[], limit: number): RiskMetrics {
   return {
     openDeals: scored.length,
     openValue: sumByCurrency(scored.map(({ deal }) => deal.amount)),
@@ -59,6 +70,9 @@ export function riskMetrics(scored: ScoredDeal[], limit: number): object {
       name: deal.name,
       account: accountName,
       amount: deal.amount,
+      stage: deal.stage,
+      closeDate: deal.closeDate,
+      owner: deal.owner,
       score,
       level,
       factors: factors.map(({ kind, points }) => ({ kind, points })),

@@ -1,4 +1,5 @@
 // `signals` and `findings`: each account's dossier is compiled as for a brief, again only when its records or the hour move.
+import { byRecord, type Dismissal, dismissalKey, withoutDismissed } from "../../../context/findings/dismissals.ts";
 import { digestOf } from "../../../context/findings/readers.ts";
 import { hasWords, wordingOf } from "../../../context/findings/reading-rows.ts";
 import { type Company, toAccount } from "../../../context/linking/company.ts";
@@ -18,7 +19,7 @@ import { withReadings } from "../../../research/dossier/findings.ts";
 import { stageMove } from "../../../research/history/stage-order.ts";
 import { byWeight } from "../../../storage/bulk-write.ts";
 import { addTo, chunks, type Row, unique } from "../../../support/collections.ts";
-import { hourOf, kindsBehind, kindsOf, type Remark, type Research } from "../protocol.ts";
+import { hourOf, kindsBehind, kindsOf, NOT_REACHED, type Remark, type Research } from "../protocol.ts";
 import type { Batch } from "../table-source.ts";
 import type { Held } from "../thread/holdings.ts";
 import { fetchPage } from "../thread/pages.ts";
@@ -155,21 +156,24 @@ function dossierOf(
 async function readingsOf(
   { scanner, snapshot }: Reading,
   records: Conversation[],
-  { competitors }: Research,
+  { competitors, dismissals }: Research,
 ): Promise<Map<Conversation, ConversationReading>> {
   const sources = new Map(snapshot.streams.map(({ connection, source }) => [connection, source]));
   const wordings = records.map((record) =>
     wordingOf(record, sources.get(record.connection) as number, snapshot.workspace),
   );
   const readings = new Map<Conversation, ConversationReading>();
+  const dismissed = byRecord(dismissals);
   for (const some of chunks(wordings.filter(hasWords), READINGS_PER_CALL)) {
     const stored = await scanner.call(
       "stored",
       some.map(({ key, sides }) => ({ key, sides })),
     );
     if (stored.includes(null)) await loadCodeReader();
-    for (const [at, { record }] of some.entries())
-      readings.set(record, stored[at] ?? readWithCode(record, competitors));
+    for (const [at, { record, utterances }] of some.entries()) {
+      const reading = stored[at] ?? readWithCode(record, competitors);
+      readings.set(record, withoutDismissed(reading, utterances, dismissed.get(dismissalKey(record))));
+    }
   }
   return readings;
 }
@@ -177,7 +181,7 @@ async function readingsOf(
 function remarksOf({ table }: Reading, research: Research, unread: Unread[], left: number, cut: number): Remark[] {
   const sum = (why: keyof Unread): number => unread.reduce((total, one) => total + one[why], 0);
   const counts: [what: string, count: number, isGap: boolean][] = [
-    [`Accounts that ${table} has not reached yet, which the next query goes on with`, left, true],
+    [`Accounts that ${table} ${NOT_REACHED}, which the next query goes on with`, left, true],
     [`Accounts of which ${table} read only ${MAX_RECORDS} records`, cut, true],
     ["Conversations that are not in English, which only a model reads", sum("language"), true],
     ["Very long conversations that were read only in part", sum("length"), true],
@@ -197,16 +201,30 @@ function remarksOf({ table }: Reading, research: Research, unread: Unread[], lef
   }));
 }
 
+/** The records in which something was dismissed or restored between two lists. */
+function changedBetween(before: Dismissal[], now: Dismissal[]): Set<string> {
+  const byId = Map.groupBy([...before, ...now], ({ id }) => id);
+  return new Set(byRecord([...byId.values()].filter(({ length }) => length === 1).flat()).keys());
+}
+
 export class DossierRows implements Ledger {
   readonly #groups = new RowGroups();
-  #done = new Map<string, Unread & { digest: string }>();
+  #done = new Map<string, Unread & { digest: string; conversations: string[] }>();
+  #dismissals: Dismissal[] = [];
 
   async *follow(reading: Reading): AsyncGenerator<Batch, Result> {
     const deadline = performance.now() + MAX_WORK_MS;
     const research = reading.snapshot.research as Research;
     const found = await survey(reading, research);
     const digests = new Map(found.subjects.map(({ name, digest }) => [name, digest]));
-    this.#done = new Map([...this.#done].filter(([name, { digest }]) => digests.get(name) === digest));
+    const changed = changedBetween(this.#dismissals, research.dismissals);
+    this.#dismissals = research.dismissals;
+    this.#done = new Map(
+      [...this.#done].filter(
+        ([name, { digest, conversations }]) =>
+          digests.get(name) === digest && !conversations.some((key) => changed.has(key)),
+      ),
+    );
     const due = found.subjects.filter(({ name }) => !this.#done.has(name));
     let left = due.length;
     for (const step of byWeight(due, MAX_STEP_WEIGHT)) {
@@ -267,7 +285,8 @@ export class DossierRows implements Ledger {
         count(({ unread }) => unread === "length"),
       ];
       this.#groups.set(name, rows);
-      this.#done.set(name, { digest, language, length, byCode: count(({ reader }) => reader !== "model") });
+      const conversations = unique([...recent, ...own]).map(dismissalKey);
+      this.#done.set(name, { digest, conversations, language, length, byCode: count(({ reader }) => reader !== "model") });
     }
   }
 }
