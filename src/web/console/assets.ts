@@ -16,6 +16,7 @@ const LIBRARIES = new Map([
   ["preact/hooks", "libraries/preact-hooks.js"],
   ["preact/jsx-runtime", "libraries/preact-jsx.js"],
   ["marked", "libraries/marked.js"],
+  ["#attache/text/csv", "libraries/csv.js"],
 ]);
 const PRELOADS = "<!-- modules -->";
 
@@ -23,7 +24,7 @@ const PRELOADS = "<!-- modules -->";
 function linked(name: string, file: string): string {
   return readFileSync(file, "utf8")
     .replace(/^\/\/# sourceMappingURL=.*$/m, "")
-    .replace(/\bfrom ?"([\w/-]+)"/g, (whole, specifier: string) => {
+    .replace(/\bfrom ?"([\w#/-]+)"/g, (whole, specifier: string) => {
       const library = LIBRARIES.get(specifier);
       return library ? `from "./${path.posix.relative(path.posix.dirname(name), library)}"` : whole;
     });

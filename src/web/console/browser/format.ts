@@ -6,7 +6,7 @@ const SPANS = [
   ["hour", 3600],
   ["minute", 60],
 ] as const;
-const INITIALISMS = /\b(crm|url|id|api)\b/g;
+const INITIALISMS = /\b(crm|url|id|api|arr)\b/g;
 
 /** Formats a day in UTC, as claims do. */
 export function formatDay(time: string | number): string {
@@ -42,12 +42,22 @@ export function groupDigits(digits: string | number): string {
   return String(digits).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 }
 
+/** Drops the zeros that end a fraction. A computed number is cut to the digits that mean something. */
+export function formatFigure(figure: string | number): string {
+  const digits = typeof figure === "number" && !Number.isInteger(figure) ? Number(figure.toPrecision(15)) : figure;
+  return groupDigits(
+    String(digits)
+      .replace(/(\.\d*?)0+$/, "$1")
+      .replace(/\.$/, ""),
+  );
+}
+
 export function count(amount: number, noun: string, plural = `${noun}s`): string {
   return `${groupDigits(amount)} ${amount === 1 ? noun : plural}`;
 }
 
 export function formatMoney({ amount, currency }: Money): string {
-  const figure = groupDigits(amount.replace(/\.0+$/, "").replace(/\.\d$/, "$&0"));
+  const figure = formatFigure(amount).replace(/\.\d$/, "$&0");
   return currency ? `${currency} ${figure}` : figure;
 }
 

@@ -1,11 +1,15 @@
 import type { JSX } from "preact";
 import { AuditPage } from "./access/audit-page.tsx";
 import { KeysPage } from "./access/keys-page.tsx";
+import { AccountPage } from "./accounts/account-page.tsx";
+import { AccountsPage } from "./accounts/accounts-page.tsx";
 import { CatalogPage } from "./connections/catalog-page.tsx";
 import { ConnectionPage } from "./connections/connection-page.tsx";
 import { ConnectionsPage } from "./connections/connections-page.tsx";
 import { DelegatePage } from "./delegate/delegate-page.tsx";
 import type { Place } from "./place.ts";
+import { QuestionsPage } from "./questions/questions-page.tsx";
+import { RecordsPage } from "./records/records-page.tsx";
 import type { Scope } from "./shapes.ts";
 import { TaskPage } from "./tasks/task-page.tsx";
 import { TasksPage } from "./tasks/tasks-page.tsx";
@@ -26,6 +30,22 @@ export interface Section {
 /** The pages, in the menu's order. A phone's bar has the first few that the key opens, and the rest under "More". */
 export const SECTIONS: Section[] = [
   { page: "", title: "Delegate", icon: "send", group: "Work", scopes: ["tasks"], show: () => <DelegatePage /> },
+  {
+    page: "accounts",
+    title: "Accounts",
+    icon: "building",
+    group: "Work",
+    scopes: ["read"],
+    show: ({ id, query }) => (id ? <AccountPage id={id} query={query} /> : <AccountsPage query={query} />),
+  },
+  {
+    page: "questions",
+    title: "Questions",
+    icon: "chart",
+    group: "Work",
+    scopes: ["tasks"],
+    show: ({ id }) => <QuestionsPage id={id} />,
+  },
   {
     page: "tasks",
     title: "Tasks",
@@ -48,6 +68,14 @@ export const SECTIONS: Section[] = [
       ) : (
         <ConnectionsPage />
       ),
+  },
+  {
+    page: "records",
+    title: "Records",
+    icon: "table",
+    group: "Data",
+    scopes: ["read"],
+    show: ({ query }) => <RecordsPage query={query} />,
   },
   { page: "keys", title: "Keys", icon: "key", group: "Manage", scopes: ["manage"], show: () => <KeysPage /> },
   {

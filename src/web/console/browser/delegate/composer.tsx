@@ -59,16 +59,19 @@ export function Composer({ label, placeholder, verb, draft, action, onSend, chil
   );
 }
 
-type RequestProps = Omit<ComposerProps, "action" | "onSend"> & { about: Pick<Message, "contextId" | "metadata"> };
+type RequestProps = Omit<ComposerProps, "action" | "onSend"> & {
+  about: Pick<Message, "contextId" | "metadata"> /** The page that shows the new task. */;
+  page?: "tasks" | "questions" | undefined;
+};
 
 /** Starts a task and opens it. Some requests get a reply and no task, which is shown here. */
-export function RequestComposer({ about, ...composer }: RequestProps): JSX.Element {
+export function RequestComposer({ about, page = "tasks", ...composer }: RequestProps): JSX.Element {
   const action = useAction();
   const [reply, setReply] = useState<Message>();
   async function start(message: { messageId: string; parts: Part[] }): Promise<void> {
     const answer = await send({ ...message, ...about });
     setReply(answer.message);
-    if (answer.task) location.hash = route`#/tasks/${answer.task.id}`;
+    if (answer.task) location.hash = route`#/${page}/${answer.task.id}`;
   }
   return (
     <div class="request">

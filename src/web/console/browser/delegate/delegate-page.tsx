@@ -3,7 +3,7 @@ import { useRef, useState } from "preact/hooks";
 import { listSkills } from "../a2a.ts";
 import { useList, useLoad, useRefresh } from "../loading.ts";
 import { useSession } from "../session.ts";
-import type { Connection, Skill, TaskSummary } from "../shapes.ts";
+import type { Connection, TaskSummary } from "../shapes.ts";
 import { recall, remember } from "../storage.ts";
 import { StateBadge, TaskLink } from "../tasks/task-labels.tsx";
 import { type Choice, Select } from "../ui/fields.tsx";
@@ -11,28 +11,10 @@ import { Ago, PageHead } from "../ui/layout.tsx";
 import { Await, Notice } from "../ui/states.tsx";
 import { RequestComposer } from "./composer.tsx";
 import { useDraft } from "./draft.ts";
+import { Examples, requestExamples, useOwnData } from "./examples.tsx";
 
 const RECENT_TASKS = 5;
 const REFRESH_SECONDS = 10;
-
-function Examples({ skills, pick }: { skills: Skill[]; pick: (text: string) => void }): JSX.Element {
-  const examples = skills.flatMap(({ id, name, examples = [] }) => {
-    const text = examples.find((example) => !example.startsWith("{")) ?? examples[0];
-    return text ? [{ id, name, text }] : [];
-  });
-  return (
-    <ul class="examples">
-      {examples.map(({ id, name, text }) => (
-        <li key={id}>
-          <button type="button" onClick={() => pick(text)}>
-            <strong>{name}</strong>
-            <span>{text}</span>
-          </button>
-        </li>
-      ))}
-    </ul>
-  );
-}
 
 function Recent(): JSX.Element {
   const list = useList<TaskSummary>("/tasks", { caller: useSession().caller }, RECENT_TASKS);
@@ -73,6 +55,7 @@ function NothingConnected(): JSX.Element | null {
 export function DelegatePage(): JSX.Element {
   const { may } = useSession();
   const skills = useLoad("skills", listSkills);
+  const own = useOwnData();
   const draft = useDraft("request");
   const [skill, setSkill] = useState(recall("skill") ?? "");
   const page = useRef<HTMLDivElement>(null);
@@ -100,7 +83,7 @@ export function DelegatePage(): JSX.Element {
         <Select label="Skill" value={skill} onChange={choose} choices={[["", "Automatic"], ...choices]} />
       </RequestComposer>
       <h2 class="part">Start from an example</h2>
-      <Await loaded={skills}>{(all) => <Examples skills={all} pick={pick} />}</Await>
+      <Await loaded={skills}>{(all) => <Examples examples={requestExamples(all, own)} pick={pick} />}</Await>
       <h2 class="part">Your recent tasks</h2>
       <Recent />
     </div>

@@ -1,5 +1,5 @@
-import { createContext, type JSX } from "preact";
-import { useContext } from "preact/hooks";
+import { type ComponentChildren, createContext, type JSX } from "preact";
+import { useContext, useState } from "preact/hooks";
 import { route, withQuery } from "../api.ts";
 import { count, formatDay, formatInstant, formatOffset } from "../format.ts";
 import { useGet } from "../loading.ts";
@@ -14,9 +14,10 @@ import { OpenedTotal } from "./opened-total.tsx";
 import { RecordView } from "./record-view.tsx";
 
 /** An evidence item, or the source of an event or a deal, which has no number. */
-export type Cited = Omit<Evidence, "id" | "quote"> & Partial<Pick<Evidence, "id" | "quote">>;
+export type Cited = Omit<Evidence, "id" | "quote" | "fetchedAt"> &
+  Partial<Pick<Evidence, "id" | "quote" | "fetchedAt">>;
 
-export const OpenCitation = createContext<(cited: Cited) => void>(() => {});
+const OpenCitation = createContext<(cited: Cited) => void>(() => {});
 
 export function numberOf({ id = "" }: Cited): string {
   return id.replace(/^e/, "");
@@ -39,10 +40,18 @@ export function Marker({ evidence }: { evidence: Evidence }): JSX.Element {
   );
 }
 
-export function SourceButton({ source, children }: { source: Cited; children: string }): JSX.Element {
+interface SourceButtonProps {
+  source: Cited;
+  /** Its name, where its words alone would not tell it from others. */
+  label?: string;
+  style?: "source" | "button";
+  children: string;
+}
+
+export function SourceButton({ source, label, style = "source", children }: SourceButtonProps): JSX.Element {
   const open = useContext(OpenCitation);
   return (
-    <button type="button" class="source" title={describe(source)} onClick={() => open(source)}>
+    <button type="button" class={style} aria-label={label} title={describe(source)} onClick={() => open(source)}>
       {children}
     </button>
   );
@@ -60,7 +69,7 @@ function CitedRecord({ cited: { connection, entity, recordId, quote } }: { cited
   );
 }
 
-export function CitationPanel({ cited, onClose }: { cited: Cited; onClose: () => void }): JSX.Element {
+function CitationPanel({ cited, onClose }: { cited: Cited; onClose: () => void }): JSX.Element {
   const { may } = useSession();
   const { connection, entity, recordId, quote, url, fetchedAt, filter, count: records, open, cannotOpen } = cited;
   const address = webAddress(url);
@@ -69,12 +78,15 @@ export function CitationPanel({ cited, onClose }: { cited: Cited; onClose: () =>
       {quote && <blockquote class="quote">{quote}</blockquote>}
       <Facts
         facts={[
+          ["Title", cited.title],
+          ["Date", cited.date && formatDay(cited.date)],
+          ["Moment", cited.atMs !== undefined && formatOffset(cited.atMs)],
           ["From", `${connection} / ${entity}`],
           ["Record", recordId !== null && <code>{recordId}</code>],
           ["A total of", records !== undefined && count(records, "record")],
           ["Where", filter],
           ["Cannot be opened", cannotOpen],
-          ["Read", formatInstant(fetchedAt)],
+          ["Read", fetchedAt && formatInstant(fetchedAt)],
         ]}
       />
       {address && (
@@ -88,5 +100,16 @@ export function CitationPanel({ cited, onClose }: { cited: Cited; onClose: () =>
       {recordId !== null && may("read") && <CitedRecord cited={cited} />}
       {open && may("read") && <OpenedTotal open={open} />}
     </Dialog>
+  );
+}
+
+/** The markers and source buttons inside it open their panel. */
+export function Citations({ children }: { children: ComponentChildren }): JSX.Element {
+  const [cited, setCited] = useState<Cited>();
+  return (
+    <OpenCitation.Provider value={setCited}>
+      {children}
+      {cited && <CitationPanel cited={cited} onClose={() => setCited(undefined)} />}
+    </OpenCitation.Provider>
   );
 }

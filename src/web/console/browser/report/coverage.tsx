@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
-import { formatInstant } from "../format.ts";
-import type { Brief } from "../shapes.ts";
+import { formatInstant, formatOffset } from "../format.ts";
+import type { Brief, Evidence } from "../shapes.ts";
 import { Badge, type Tone } from "../ui/layout.tsx";
 import { Notice } from "../ui/states.tsx";
-import { Table } from "../ui/table.tsx";
-import { describe, numberOf, SourceButton } from "./citation.tsx";
+import { type Column, Table } from "../ui/table.tsx";
+import { describe, Marker } from "./citation.tsx";
 
 type Covered = Brief["coverage"][number];
 
@@ -27,7 +27,9 @@ export function Gaps({ coverage }: Pick<Brief, "coverage">): JSX.Element | null 
   return gaps.length > 0 ? <Notice tone="warn">This may be incomplete: {gaps.join(", ")}.</Notice> : null;
 }
 
-export function Coverage({ coverage, evidence }: Pick<Brief, "coverage" | "evidence">): JSX.Element | null {
+type CoverageProps = Pick<Brief, "coverage" | "evidence"> & { heading?: "h2" | "h3" };
+
+export function Coverage({ coverage, evidence, heading: Heading = "h3" }: CoverageProps): JSX.Element | null {
   if (coverage.length === 0) return null;
   const oldest = ({ connection }: Covered): string | undefined => {
     const [time] = evidence.flatMap((item) => (item.connection === connection ? item.fetchedAt : [])).sort();
@@ -35,7 +37,7 @@ export function Coverage({ coverage, evidence }: Pick<Brief, "coverage" | "evide
   };
   return (
     <section>
-      <h3>Coverage and freshness</h3>
+      <Heading>Coverage and freshness</Heading>
       <Table
         label="Coverage"
         rows={coverage}
@@ -44,26 +46,40 @@ export function Coverage({ coverage, evidence }: Pick<Brief, "coverage" | "evide
           ["Source", ({ connection }) => <strong>{connection}</strong>],
           ["Status", ({ status }) => <Badge tone={STATUSES[status][1]}>{STATUSES[status][0]}</Badge>],
           ["When this was written", ({ detail }) => detail, "wide"],
-          ["Oldest cited copy", oldest, "number"],
+          ...(evidence.length > 0 ? [["Oldest cited copy", oldest, "number"] satisfies Column<Covered>] : []),
         ]}
       />
     </section>
   );
 }
 
+/** Each record once, with the number and the moment of every citation of it. */
 export function Sources({ evidence }: Pick<Brief, "evidence">): JSX.Element | null {
   if (evidence.length === 0) return null;
+  const byRecord = Map.groupBy(evidence, ({ id, connection, entity, recordId }) =>
+    recordId === null ? id : JSON.stringify([connection, entity, recordId]),
+  );
   return (
     <section>
       <h3>Sources</h3>
-      <ol class="sources">
-        {evidence.map((item) => (
-          <li key={item.id}>
-            <b>{numberOf(item)}</b>
-            <SourceButton source={item}>{describe(item)}</SourceButton>
-          </li>
-        ))}
-      </ol>
+      <ul class="sources" aria-label="Sources">
+        {[...byRecord].map(([key, items]) => {
+          const { atMs: _moment, ...first } = items[0] as Evidence;
+          return (
+            <li key={key}>
+              {describe(first)}{" "}
+              {items.map((item) => (
+                <>
+                  <span class="moment">
+                    <Marker evidence={item} />
+                    {item.atMs !== undefined && `at ${formatOffset(item.atMs)}`}
+                  </span>{" "}
+                </>
+              ))}
+            </li>
+          );
+        })}
+      </ul>
     </section>
   );
 }

@@ -6,7 +6,8 @@ import { useLoad } from "../loading.ts";
 import type { Brief, Evidence, Money } from "../shapes.ts";
 import { Await } from "../ui/states.tsx";
 import { RecordView } from "./record-view.tsx";
-import { type Result, ResultTable } from "./result-table.tsx";
+import type { Result } from "./result-columns.ts";
+import { ResultTable } from "./result-table.tsx";
 
 type Open = NonNullable<Evidence["open"]>;
 type Coverage = Brief["coverage"];
@@ -26,7 +27,7 @@ function Remarks({ coverage, all }: { coverage: Coverage; all: boolean }): JSX.E
   );
 }
 
-function lineOf(record: Fields): string {
+export function lineOf(record: Fields): string {
   const name = NAMING_FIELDS.map((field) => record[field]).find((value) => typeof value === "string" && value);
   const amount = isObject(record.amount) && formatMoney(record.amount as Money);
   return [name, record.period, amount].filter((part) => typeof part === "string").join(", ");

@@ -1,19 +1,22 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import { formatDay, formatJson } from "../format.ts";
-import type { Brief, Claim, Evidence } from "../shapes.ts";
+import type { Brief, RiskMetrics } from "../shapes.ts";
 import { Icon } from "../ui/icon.tsx";
 import { download } from "../ui/links.tsx";
 import { Notice } from "../ui/states.tsx";
-import { CitationPanel, type Cited, Marker, OpenCitation } from "./citation.tsx";
+import { Citations } from "./citation.tsx";
+import { Claims } from "./claims.tsx";
 import { Coverage, Gaps, Sources } from "./coverage.tsx";
 import { DealChart } from "./deal-chart.tsx";
 import { KeyFigures } from "./key-figures.tsx";
+import { RiskTable } from "./risk-table.tsx";
 import { Timeline } from "./timeline.tsx";
 
 /** A brief, or any other report, which has no more than a brief's claims. */
 export type Report = Pick<Brief, "sections" | "evidence" | "coverage"> &
-  Partial<Omit<Brief, "account">> & {
+  Partial<Omit<Brief, "account" | "schema" | "metrics">> & {
+    schema?: string;
+    metrics?: object;
     account?: Brief["account"] | null;
   };
 
@@ -25,23 +28,6 @@ interface Props {
 
 const LEADING = new Set(["model-summary", "summary"]);
 const FOR_ACTION = new Set(["risks", "next-steps"]);
-
-function Claims({ claims, evidence }: { claims: Claim[]; evidence: Evidence[] }): JSX.Element {
-  return (
-    <ul class="claims">
-      {claims.map(({ text, evidence: ids }) => (
-        <li>
-          {text}{" "}
-          {evidence
-            .filter(({ id }) => ids.includes(id))
-            .map((item) => (
-              <Marker key={item.id} evidence={item} />
-            ))}
-        </li>
-      ))}
-    </ul>
-  );
-}
 
 function Head({ name, report, markdown }: Props): JSX.Element {
   const { title, account, asOf } = report;
@@ -76,27 +62,32 @@ function Head({ name, report, markdown }: Props): JSX.Element {
 
 export function ReportView(props: Props): JSX.Element {
   const { sections, evidence, coverage, notes = [], warnings = [], overview, metrics, asOf } = props.report;
-  const [cited, setCited] = useState<Cited>();
+  const risk = props.report.schema === "attache.deal-risk/1" && (metrics as RiskMetrics);
   const draw = (fits: (id: string) => boolean): JSX.Element[] =>
     sections
       .filter(({ id }) => fits(id))
       .map(({ id, title, claims }) => (
-        <section key={id} class={LEADING.has(id) ? "leading" : undefined} data-section={id}>
+        <section
+          key={id}
+          class={LEADING.has(id) ? "leading" : risk && id.startsWith("deal-") ? "on-paper" : undefined}
+          data-section={id}
+        >
           <h3>{title}</h3>
           <Claims claims={claims} evidence={evidence} />
         </section>
       ));
-  const drawn = overview && metrics && asOf && { overview, metrics, asOf };
+  const drawn = overview && metrics && asOf && { overview, metrics: metrics as Brief["metrics"], asOf };
   return (
-    <OpenCitation.Provider value={setCited}>
+    <Citations>
       <article class="card report" aria-label={props.name}>
         <Head {...props} />
         {warnings.map((warning) => (
           <Notice tone="warn">{warning}</Notice>
         ))}
         <Gaps coverage={coverage} />
-        {drawn && <KeyFigures {...drawn} coverage={coverage} />}
+        {drawn && <KeyFigures {...drawn} coverage={coverage} evidence={evidence} />}
         {draw((id) => LEADING.has(id))}
+        {risk && <RiskTable deals={risk.deals} sections={sections} evidence={evidence} />}
         {drawn ? (
           <>
             <div class="pair">
@@ -118,7 +109,6 @@ export function ReportView(props: Props): JSX.Element {
         <Coverage coverage={coverage} evidence={evidence} />
         <Sources evidence={evidence} />
       </article>
-      {cited && <CitationPanel cited={cited} onClose={() => setCited(undefined)} />}
-    </OpenCitation.Provider>
+    </Citations>
   );
 }

@@ -27,6 +27,8 @@ interface Props {
   task: TaskDetail;
   own: boolean;
   reload: () => void;
+  /** The page that this is on, where a follow-up opens too. */
+  page?: "questions" | undefined;
 }
 
 function Ending({ task: { state, status, artifacts } }: Pick<Props, "task">): JSX.Element {
@@ -38,10 +40,17 @@ function Ending({ task: { state, status, artifacts } }: Pick<Props, "task">): JS
   return <Notice tone={state === "completed" ? "good" : "warn"}>{words}</Notice>;
 }
 
-function FollowUp({ task: { id, contextId } }: Pick<Props, "task">): JSX.Element {
+function FollowUp({ task: { id, contextId }, page }: Pick<Props, "task" | "page">): JSX.Element {
   const draft = useDraft(`follow-up.${id}`);
   return (
-    <RequestComposer label="Follow-up" placeholder="Ask a follow-up" verb="Ask" draft={draft} about={{ contextId }} />
+    <RequestComposer
+      label="Follow-up"
+      placeholder="Ask a follow-up"
+      verb="Ask"
+      draft={draft}
+      about={{ contextId }}
+      page={page}
+    />
   );
 }
 
@@ -50,7 +59,7 @@ function latestOf<Item>(messages: Item[]): Item[] {
   return [...messages.slice(0, OPENING_MESSAGES), ...messages.slice(OPENING_MESSAGES).slice(-LATEST_MESSAGES)];
 }
 
-function Result({ task, own, reload }: Props): JSX.Element {
+export function Result({ task, own, reload, page }: Props): JSX.Element {
   const { id, state, status, history, artifacts } = task;
   const [ended, asking] = [hasEnded(state), own && isWaiting(state)];
   const earlier = ended || asking ? history.filter((one) => one.messageId !== status.message?.messageId) : history;
@@ -72,8 +81,8 @@ function Result({ task, own, reload }: Props): JSX.Element {
       {(stands ? artifacts.toReversed() : artifacts).map((artifact) => (
         <ArtifactView key={artifact.artifactId} artifact={artifact} />
       ))}
-      {delivered && status.message && <Ending task={task} />}
-      {own && ended && <FollowUp task={task} />}
+      {delivered && status.message && !page && <Ending task={task} />}
+      {own && ended && <FollowUp task={task} page={page} />}
     </div>
   );
 }

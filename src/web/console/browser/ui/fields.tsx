@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useId } from "preact/hooks";
+import { useEffect, useId, useState } from "preact/hooks";
 
 export type Choice = [value: string, title: string];
 
@@ -53,6 +53,23 @@ export function Input({ label, value = "", onChange, hint, type = "text", ...res
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
   );
+}
+
+const TYPING_PAUSE_MS = 200;
+const MAX_SEARCH_LENGTH = 200;
+
+type SearchProps = Pick<InputProps, "label" | "placeholder"> & { value: string; onSearch: (text: string) => void };
+
+/** Searches once the typing pauses. */
+export function SearchField({ value, onSearch, ...field }: SearchProps): JSX.Element {
+  const [typed, setTyped] = useState<string>();
+  useEffect(() => {
+    if (typed === undefined) return undefined;
+    if (typed === value) return setTyped(undefined);
+    const timer = setTimeout(() => onSearch(typed), TYPING_PAUSE_MS);
+    return () => clearTimeout(timer);
+  }, [typed, value]);
+  return <Input {...field} type="search" maxLength={MAX_SEARCH_LENGTH} value={typed ?? value} onChange={setTyped} />;
 }
 
 /** A form's submit handler. The policy lets no form leave the page. */

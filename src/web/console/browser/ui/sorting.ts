@@ -1,3 +1,5 @@
+import type { Money } from "../shapes.ts";
+
 export interface Sort {
   /** The column's place in the table. */
   column: number;
@@ -6,6 +8,10 @@ export interface Sort {
 
 /** Null is unknown. Figures of different units, such as currencies, are ranked only among their own. */
 export type SortKey = string | number | null | { unit: string | null; figure: number };
+
+export function moneyKey(money: Money | null): SortKey {
+  return money && { unit: money.currency, figure: Number(money.amount) };
+}
 
 const WORDS = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
 
