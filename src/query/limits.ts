@@ -3,6 +3,8 @@ import { AttacheError } from "../support/errors.ts";
 
 export const MAX_SQL_LENGTH = 50_000;
 export const MAX_RUN_MS = 20_000;
+/** How long one query works on `signals`, and on `findings`. The next query goes on with the accounts that are left. */
+export const MAX_RESEARCH_MS = 15_000;
 /** For all that comes before the run: the wait for a turn and for replicas, and the loading of tables. */
 export const MAX_PREPARE_MS = 180_000;
 /** DuckDB's own count, which includes the tables. */

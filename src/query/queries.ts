@@ -13,6 +13,7 @@ import { Databases } from "./databases.ts";
 import {
   MAX_PENDING_A_WORKSPACE,
   MAX_PREPARE_MS,
+  MAX_RESEARCH_MS,
   MAX_RESULT_BYTES,
   MAX_ROWS,
   MAX_RUN_MS,
@@ -34,6 +35,7 @@ const requestSchema = z.strictObject({
     .optional(),
   maxRows: z.int().min(1).max(MAX_ROWS).default(MAX_ROWS),
   maxBytes: z.int().min(1).max(MAX_RESULT_BYTES).default(MAX_RESULT_BYTES),
+  researchMs: z.int().min(1).max(MAX_RESEARCH_MS).optional(),
   timeoutMs: z.int().min(1).max(MAX_RUN_MS).default(MAX_RUN_MS),
   maxAgeSeconds: z.number().min(0).optional(),
   parsed: z.boolean().default(false),
@@ -109,7 +111,11 @@ export class Queries {
     const digest = `sql ${hash("sha256", String(sql as unknown), "hex").slice(0, DIGEST_LENGTH)}`;
     let names: TableName[] = [];
     const answer = async (): Promise<QueryResult> => {
-      const { timeoutMs, maxAgeSeconds, asOf, ...given } = parseOrThrow(requestSchema, { ...options, sql }, "query");
+      const { timeoutMs, researchMs, maxAgeSeconds, asOf, ...given } = parseOrThrow(
+        requestSchema,
+        { ...options, sql },
+        "query",
+      );
       const request = { ...given, asOf: asOf && new Date(asOf).toISOString() };
       return this.#inTurn(principal, outer, async (signal) => {
         const judged = await this.#databases.withAny((engine) =>
@@ -121,7 +127,7 @@ export class Queries {
           ),
         );
         names = judged.tables;
-        const tables = await this.#source.open(principal, names, { signal, maxAgeSeconds });
+        const tables = await this.#source.open(principal, names, { signal, maxAgeSeconds, researchMs });
         const result = await this.#databases.withTables(
           { workspace: principal.workspace, tables, names },
           signal,

@@ -15,6 +15,8 @@ export interface QueryOptions {
   maxBytes?: number | undefined;
   /** Lowers the limit on the time that the statement may run. */
   timeoutMs?: number | undefined;
+  /** Lowers the time spent on working out `signals` or `findings`, during which other queries may wait. */
+  researchMs?: number | undefined;
   /** The oldest replica that the caller accepts. */
   maxAgeSeconds?: number | undefined;
   /** Adds `statement` to the result. */

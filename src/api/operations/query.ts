@@ -36,6 +36,10 @@ export const queryOperations: Operation[] = [
       maxRows: z.int().optional().describe("Lowers the limit on rows."),
       maxBytes: z.int().optional().describe("Lowers the limit on the result's size."),
       timeoutMs: z.int().optional().describe("Lowers the time limit."),
+      researchMs: z
+        .int()
+        .optional()
+        .describe("Lowers the time spent on signals or findings. Coverage says what is left."),
     }),
     output: queryResultSchema,
     run: ({ sql, ...options }, { queries, principal, signal }) =>

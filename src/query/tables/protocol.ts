@@ -2,8 +2,8 @@
 import type { MessagePort } from "node:worker_threads";
 import type { BulkStream } from "../../context/bulk/bulk-read.ts";
 import type { BulkScans } from "../../context/bulk/bulk-scans.ts";
-import type { FindingsStore } from "../../context/findings/findings-store.ts";
 import type { Dismissal } from "../../context/findings/dismissals.ts";
+import type { FindingsStore } from "../../context/findings/findings-store.ts";
 import type { Correction } from "../../context/linking/company.ts";
 import type { SourceRecords } from "../../context/reader.ts";
 import type { RecordKind } from "../../records/schemas.ts";
@@ -31,6 +31,8 @@ export interface Research {
   hasModel: boolean;
   competitors: string[];
   dismissals: Dismissal[];
+  /** How long the query may work on dossiers. */
+  limitMs: number;
 }
 
 /** The words by which coverage says that `findings` or `signals` has accounts left. The console looks for them. */

@@ -9,6 +9,7 @@ import { isWrittenKind } from "../../records/kinds.ts";
 import { type Column, TABLES, type Table, type TableName } from "../../records/tables.ts";
 import { unique } from "../../support/collections.ts";
 import type { Logger } from "../../support/log.ts";
+import { MAX_RESEARCH_MS } from "../limits.ts";
 import { tablesCoverage } from "./coverage.ts";
 import {
   hourOf,
@@ -30,14 +31,14 @@ interface Standing extends Outcome {
 
 async function* nothing(): AsyncGenerator<Batch> {}
 
-async function researchOf({ space, context }: BulkRead): Promise<Research> {
+async function researchOf({ space, context }: BulkRead, limitMs = MAX_RESEARCH_MS): Promise<Research> {
   const sources = (await space.narrowed(kindsOf("signals")).coverage(() => true)).map((coverage) => {
     const { entities } = context.view(coverage.connection);
     return { coverage, internal: entities?.every(({ kind }) => isWrittenKind(kind)) ?? false };
   });
   const { storage, principal, findings } = context.parts;
   const dismissals = await listDismissals(storage.db, principal.workspace);
-  return { asOf: new Date().toISOString(), sources, dismissals, ...findings.readers };
+  return { asOf: new Date().toISOString(), sources, dismissals, limitMs, ...findings.readers };
 }
 
 class OpenTables implements CallerTables {
@@ -185,7 +186,7 @@ export class ReplicaTables implements TableSource {
       bulk,
       this.#thread,
       tables,
-      tables.some(isResearch) ? await researchOf(bulk) : undefined,
+      tables.some(isResearch) ? await researchOf(bulk, options.researchMs) : undefined,
       holder,
     );
   }

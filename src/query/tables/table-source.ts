@@ -58,6 +58,8 @@ export interface OpenOptions {
   signal?: AbortSignal | undefined;
   /** The oldest replica that the caller accepts. */
   maxAgeSeconds?: number | undefined;
+  /** Lowers the time spent on `signals` or `findings`. */
+  researchMs?: number | undefined;
   /** A reader with one copy of each table, whose marks stay of use for at least `keepMs`. */
   holder?: { name: string; keepMs: number } | undefined;
 }

@@ -26,7 +26,9 @@ describe.skipIf(noBrowser)("delegating in the console", () => {
     await page.keyboard.press("Enter");
     await see("You have delegated nothing yet");
     await sound();
-    await enter("Research Acme");
+    await see("Research Acme Corporation");
+    await enter("Research Acme Corporation");
+    for (const _ of " Corporation") await page.keyboard.press("Backspace");
     await page.keyboard.insertText(" as of 2026-12-18");
     await page.keyboard.press("Enter");
     await see("Which account?");

@@ -19,8 +19,11 @@ describe.skipIf(noBrowser)("managing in the console", () => {
     expect(page.url()).toBe(`${server.url}/console/#/keys`);
     expect(await page.getByRole("navigation").getByRole("link").allInnerTexts()).toEqual([
       "Delegate",
+      "Accounts",
+      "Questions",
       "Tasks",
       "Connections",
+      "Records",
     ]);
     await sound();
     await page.goto(`${server.url}/console/#/tasks/none`);

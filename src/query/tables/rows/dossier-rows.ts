@@ -28,8 +28,6 @@ import { keyOf } from "../thread/twins.ts";
 import { findingRows, signalRows } from "./insights.ts";
 import { type Ledger, type Reading, type Result, RowGroups } from "./ledger.ts";
 
-/** How long one query works on dossiers. The accounts that are left are said, and the next query goes on with them. */
-const MAX_WORK_MS = 15_000;
 const MAX_STEP_WEIGHT = 3000;
 const READINGS_PER_CALL = 100;
 
@@ -213,9 +211,9 @@ export class DossierRows implements Ledger {
   #dismissals: Dismissal[] = [];
 
   async *follow(reading: Reading): AsyncGenerator<Batch, Result> {
-    const deadline = performance.now() + MAX_WORK_MS;
     const research = reading.snapshot.research as Research;
     const found = await survey(reading, research);
+    const deadline = performance.now() + research.limitMs;
     const digests = new Map(found.subjects.map(({ name, digest }) => [name, digest]));
     const changed = changedBetween(this.#dismissals, research.dismissals);
     this.#dismissals = research.dismissals;
@@ -286,7 +284,13 @@ export class DossierRows implements Ledger {
       ];
       this.#groups.set(name, rows);
       const conversations = unique([...recent, ...own]).map(dismissalKey);
-      this.#done.set(name, { digest, conversations, language, length, byCode: count(({ reader }) => reader !== "model") });
+      this.#done.set(name, {
+        digest,
+        conversations,
+        language,
+        length,
+        byCode: count(({ reader }) => reader !== "model"),
+      });
     }
   }
 }

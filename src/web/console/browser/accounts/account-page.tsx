@@ -16,7 +16,7 @@ import { Usage } from "./usage.tsx";
 const BACK: [string, string] = ["Accounts", "#/accounts"];
 const VIEWS = {
   "": "Brief",
-  findings: "Commitments and findings",
+  findings: "Findings",
   changes: "Changes",
   usage: "Usage",
   records: "Records",
@@ -28,10 +28,11 @@ interface Props {
   page: Shown;
   view: string;
   days: string;
+  kind: string | undefined;
   reload: () => void;
 }
 
-function View({ page, view, days, reload }: Props): JSX.Element {
+function View({ page, view, days, kind, reload }: Props): JSX.Element {
   if (view === "changes") {
     return (
       <>
@@ -53,8 +54,8 @@ function View({ page, view, days, reload }: Props): JSX.Element {
     <Citations>
       <Gaps coverage={page.brief.coverage} />
       {view === "findings" && <Findings page={page} reload={reload} />}
-      {view === "usage" && <Usage usage={page.usage} />}
-      {view === "records" && <LinkedRecords page={page} reload={reload} />}
+      {view === "usage" && <Usage {...page} />}
+      {view === "records" && <LinkedRecords kind={kind} page={page} reload={reload} />}
     </Citations>
   );
 }
@@ -79,7 +80,9 @@ export function AccountPage({ id, query }: { id: string; query: Record<string, s
         ])}
       />
       <div class="stack">
-        <Await loaded={loaded}>{(page) => <View page={page} view={view} days={days} reload={loaded.reload} />}</Await>
+        <Await loaded={loaded}>
+          {(page) => <View page={page} view={view} days={days} kind={query.kind} reload={loaded.reload} />}
+        </Await>
       </div>
     </div>
   );

@@ -35,6 +35,8 @@ export interface AccountRow {
   points: number | null;
   headline: string | null;
   total: number;
+  /** Whether any account has an ARR. */
+  has_arr: boolean;
   /** Those of the amounts that are ranked, most common first. */
   currencies: string[] | null;
 }
@@ -111,18 +113,21 @@ function listSql({ search, order, descending, currency, page }: Wanted, withRisk
     coalesce(least(case when a.renewal_date >= current_date then a.renewal_date end, s.day), e.day) as renewal,
     case when a.arr is not null then {amount: a.arr::varchar, currency: a.arr_currency} end as arr,
     p.pipeline, p.deals, p.unpriced, r.points, r.headline,
-    (select count(*) from found)::int as total, (select codes from codes) as currencies
+    (select count(*) from found)::int as total, exists (from accounts where arr is not null) as has_arr,
+     (select codes from codes) as currencies
   from found a left join pipelines p on p.account = a.id left join plans s on s.account = a.id
     left join expected e on e.account = a.id left join risks r on r.account = a.id
   order by ${keys[order]} ${descending ? "desc" : "asc"} nulls last, ${keys.name}, a.id
   limit ${PAGE_SIZE} offset ${(page - 1) * PAGE_SIZE}`;
 }
 
+/** A search waits while risk is worked out, so that is done a little at a time. */
+const RISK_SLICE_MS = 1000;
 /** Loading the tables of a large workspace can take minutes the first time. */
 const MAX_WAIT_SECONDS = 210;
 
 export async function queryRows<Row>(sql: string): Promise<{ rows: Row[]; coverage: QueryResult["coverage"] }> {
-  const options = { body: { sql }, signal: AbortSignal.timeout(MAX_WAIT_SECONDS * 1000) };
+  const options = { body: { sql, researchMs: RISK_SLICE_MS }, signal: AbortSignal.timeout(MAX_WAIT_SECONDS * 1000) };
   const { columns, rows, coverage } = (await (await request("POST", "/api/v1/query", options)).json()) as QueryResult;
   const named = rows.map((row) => Object.fromEntries(columns.map(({ name }, at) => [name, row[at]])) as Row);
   return { rows: named, coverage };

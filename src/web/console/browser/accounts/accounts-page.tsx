@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { messageOf } from "../api.ts";
+import { messageOf, route } from "../api.ts";
 import { count, formatDay, formatMoney, groupDigits } from "../format.ts";
 import type { Loaded } from "../loading.ts";
 import { setQuery } from "../place.ts";
@@ -19,6 +19,7 @@ import {
   listAccounts,
   NO_CURRENCY,
   ORDERS,
+  type Order,
   PAGE_SIZE,
   type Wanted,
 } from "./account-query.ts";
@@ -83,7 +84,7 @@ function Risk({ row: { points, headline }, list }: { row: AccountRow; list: Acco
   );
 }
 
-function Pipeline({ pipeline, deals, unpriced }: AccountRow): JSX.Element {
+function Pipeline({ connection, record_id, pipeline, deals, unpriced }: AccountRow): JSX.Element {
   if (deals === null) return UNKNOWN;
   return (
     <>
@@ -91,17 +92,16 @@ function Pipeline({ pipeline, deals, unpriced }: AccountRow): JSX.Element {
         <div>{formatMoney(total)}</div>
       ))}
       <small>
-        {count(deals, "deal")}
+        <a href={route`#/accounts/${`${connection}:${record_id}`}?view=records&kind=deal`}>{count(deals, "deal")}</a>
         {unpriced ? `, ${groupDigits(unpriced)} with no amount` : ""}
       </small>
     </>
   );
 }
 
-/** In the order of `ORDERS`. */
-function columnsOf(list: AccountList): Column<AccountRow>[] {
-  return [
-    [
+function columnsOf(list: AccountList): Record<Order, Column<AccountRow>> {
+  return {
+    name: [
       "Account",
       ({ connection, record_id, name, domain }) => (
         <>
@@ -112,12 +112,12 @@ function columnsOf(list: AccountList): Column<AccountRow>[] {
       "wide",
       true,
     ],
-    ["Risk", (row) => <Risk row={row} list={list} />, "wide", true],
-    ["Renewal", ({ renewal }) => (renewal ? formatDay(renewal) : UNKNOWN), undefined, true],
-    ["ARR", ({ arr }) => (arr ? formatMoney(arr) : UNKNOWN), "number", true],
-    ["Open pipeline", (row) => <Pipeline {...row} />, "number", true],
-    ["Owner", ({ owner }) => owner ?? UNKNOWN, undefined, true],
-  ];
+    risk: ["Risk", (row) => <Risk row={row} list={list} />, "wide", true],
+    renewal: ["Renewal", ({ renewal }) => (renewal ? formatDay(renewal) : UNKNOWN), undefined, true],
+    arr: ["ARR", ({ arr }) => (arr ? formatMoney(arr) : UNKNOWN), "number", true],
+    pipeline: ["Open pipeline", (row) => <Pipeline {...row} />, "number", true],
+    owner: ["Owner", ({ owner }) => owner ?? UNKNOWN, undefined, true],
+  };
 }
 
 function Pages({ page, total }: { page: number; total: number }): JSX.Element {
@@ -168,8 +168,9 @@ export function AccountsPage({ query }: { query: Record<string, string> }): JSX.
   const { order, descending } = wanted;
   const accounts = useAccounts(wanted);
   const currencies = order === "arr" || order === "pipeline" ? (accounts.data?.rows[0]?.currencies ?? []) : [];
+  const shown = ORDERS.filter((one) => one !== "arr" || accounts.data?.rows[0]?.has_arr);
   function sortBy({ column, descending: down }: Sort): void {
-    const next = ORDERS[column];
+    const next = shown[column];
     const isDown = next === "risk" && order !== "risk" ? true : down;
     setQuery({ sort: `${isDown ? "-" : ""}${next}`, page: "", ...(next !== order && { currency: "" }) });
   }
@@ -205,9 +206,9 @@ export function AccountsPage({ query }: { query: Record<string, string> }): JSX.
                   <Table
                     label="Accounts"
                     rows={list.rows}
-                    columns={columnsOf(list)}
+                    columns={shown.map((one) => columnsOf(list)[one])}
                     keyOf={(_, at) => at}
-                    sort={{ column: ORDERS.indexOf(order), descending }}
+                    sort={{ column: shown.indexOf(order), descending }}
                     onSort={sortBy}
                   />
                 </div>

@@ -2,12 +2,13 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { formatDay, groupDigits, labelOf } from "../format.ts";
 import { useAction, useLoad } from "../loading.ts";
+import { setQuery } from "../place.ts";
 import { SourceButton } from "../report/citation.tsx";
 import { useSession } from "../session.ts";
 import type { AccountPage, Correction } from "../shapes.ts";
 import { Problem } from "../ui/states.tsx";
 import { type Column, Table } from "../ui/table.tsx";
-import { isSame, listCorrections, type RecordRef, takeBack } from "./corrections.ts";
+import { type AccountRef, isSame, listCorrections, type RecordRef, takeBack } from "./corrections.ts";
 import { LinkDialog } from "./link-dialog.tsx";
 
 type Source = AccountPage["records"][number]["newest"][number];
@@ -15,7 +16,7 @@ type Member = AccountPage["account"]["sources"][number];
 
 const ROWS_AT_A_TIME = 50;
 const REASONS: Record<NonNullable<Member["reason"]>, string> = {
-  source: "The leading record",
+  source: "Linked by its source",
   operator: "Linked by a correction",
   "crm-id": "Linked by its CRM id",
   domain: "Linked by its domain",
@@ -26,7 +27,20 @@ function refOf({ connection, entity, recordId }: Source): RecordRef {
   return { connection, entity, id: recordId };
 }
 
-function Corrections({ corrections, onDone }: { corrections: Correction[]; onDone: () => void }): JSX.Element | null {
+interface CorrectionsProps {
+  corrections: Correction[];
+  members: Member[];
+  onDone: () => void;
+}
+
+/** The corrections that name the account, on either side. */
+function Corrections({ corrections: all, members, onDone }: CorrectionsProps): JSX.Element | null {
+  const isOwn = (ref: AccountRef): boolean => members.some((member) => isSame(member, ref));
+  const corrections = all.filter(({ record, account }) => isOwn(account) || isOwn(record));
+  function inWords({ account, linked }: Correction): string {
+    const other = isOwn(account) ? "this account" : `${account.connection}:${account.id}`;
+    return `${linked ? "Added to" : "Removed from"} ${other}`;
+  }
   const { busy, error, run } = useAction();
   if (corrections.length === 0) return null;
   return (
@@ -47,7 +61,7 @@ function Corrections({ corrections, onDone }: { corrections: Correction[]; onDon
             ),
             "wide",
           ],
-          ["Correction", ({ linked }) => (linked ? "Added to this account" : "Removed from this account")],
+          ["Correction", inWords],
           [
             "Action",
             ({ record }) => (
@@ -67,15 +81,14 @@ function Corrections({ corrections, onDone }: { corrections: Correction[]; onDon
   );
 }
 
-export function LinkedRecords({
-  page: { account, records },
-  reload,
-}: {
+interface Props {
   page: AccountPage;
+  kind: string | undefined;
   reload: () => void;
-}): JSX.Element {
+}
+
+export function LinkedRecords({ page: { account, records }, kind, reload }: Props): JSX.Element {
   const mayChange = useSession().may("manage");
-  const [kind, setKind] = useState("");
   const [limit, setLimit] = useState(ROWS_AT_A_TIME);
   const [moved, setMoved] = useState<Source>();
   const corrections = useLoad("corrections", async () => (mayChange ? listCorrections() : []));
@@ -99,7 +112,7 @@ export function LinkedRecords({
         <>
           <SourceButton source={source}>{source.title}</SourceButton>
           {member?.reason && (
-            <small>{member.reason === "source" && member !== account.sources[0] ? "" : REASONS[member.reason]}</small>
+            <small>{member === account.sources[0] ? "The leading record" : REASONS[member.reason]}</small>
           )}
         </>
       ),
@@ -127,20 +140,17 @@ export function LinkedRecords({
   return (
     <>
       <div class="chips" role="group" aria-label="Kind of record">
-        <button type="button" aria-pressed={chosen === records} onClick={() => setKind("")}>
+        <button type="button" aria-pressed={chosen === records} onClick={() => setQuery({ kind: "" })}>
           All
         </button>
         {records.map((one) => (
-          <button type="button" aria-pressed={one.kind === kind} onClick={() => setKind(one.kind)}>
+          <button type="button" aria-pressed={one.kind === kind} onClick={() => setQuery({ kind: one.kind })}>
             {labelOf(one.kind === "usage" ? one.kind : `${one.kind}s`)} {groupDigits(one.total)}
           </button>
         ))}
       </div>
       <Problem retry={corrections.reload}>{corrections.error}</Problem>
-      <Corrections
-        corrections={(corrections.data ?? []).filter((one) => account.sources.some((own) => isSame(own, one.account)))}
-        onDone={changed}
-      />
+      <Corrections corrections={corrections.data ?? []} members={account.sources} onDone={changed} />
       <div class="card flush">
         <Table
           label="Linked records"

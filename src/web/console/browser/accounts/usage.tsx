@@ -12,21 +12,36 @@ function inWords(value: number | null): string {
   return value === null ? "Readings differ" : formatFigure(value);
 }
 
-function Metric({ metric, grain, periods, points }: AccountPage["usage"][number]): JSX.Element | null {
+function Metric({
+  metric,
+  grain,
+  periods,
+  points,
+  today,
+}: AccountPage["usage"][number] & { today: string }): JSX.Element | null {
   const last = points.at(-1);
   if (!last) return null;
+  // A period that is still running would look like a fall.
+  const ended = points.filter(({ end }) => grain === null || end < today);
+  const isRunning = ended.at(-1) !== last;
   const title = labelOf(metric);
   const limit = last.entitlement === null ? "" : ` of ${formatFigure(last.entitlement)}`;
   return (
     <section class="card stack">
       <h2>{title}</h2>
       <Figures
-        figures={[["Latest", inWords(last.value) + limit, `${formatDay(last.start)} · ${last.source.connection}`]]}
+        figures={[
+          [
+            isRunning ? `So far this ${grain}` : "Latest",
+            inWords(last.value) + limit,
+            `${formatDay(last.start)} · ${last.source.connection}`,
+          ],
+        ]}
       />
-      {points.length > 1 && (
+      {ended.length > 1 && (
         <LineChart
-          title={grain ? `${title}, by ${grain}.` : `${title}.`}
-          data={points.map(({ start, value, entitlement }) => ({
+          title={grain ? `Each whole ${grain}.` : "Each reading."}
+          data={ended.map(({ start, value, entitlement }) => ({
             label: start,
             value,
             text: inWords(value),
@@ -59,7 +74,7 @@ function Metric({ metric, grain, periods, points }: AccountPage["usage"][number]
   );
 }
 
-export function Usage({ usage }: Pick<AccountPage, "usage">): JSX.Element {
+export function Usage({ usage, brief }: Pick<AccountPage, "usage" | "brief">): JSX.Element {
   if (usage.length === 0) {
     return (
       <Empty icon="chart" title="No usage on record">
@@ -70,7 +85,7 @@ export function Usage({ usage }: Pick<AccountPage, "usage">): JSX.Element {
   return (
     <div class="pair metrics">
       {usage.map((series) => (
-        <Metric {...series} />
+        <Metric {...series} today={brief.asOf.slice(0, 10)} />
       ))}
     </div>
   );

@@ -1,7 +1,7 @@
 import { type ComponentChildren, createContext, type JSX } from "preact";
 import { useContext, useState } from "preact/hooks";
 import { route, withQuery } from "../api.ts";
-import { count, formatDay, formatInstant, formatOffset } from "../format.ts";
+import { count, formatDay, formatInstant, formatOffset, labelOf } from "../format.ts";
 import { useGet } from "../loading.ts";
 import { useSession } from "../session.ts";
 import type { Evidence } from "../shapes.ts";
@@ -27,7 +27,8 @@ export function describe(cited: Cited): string {
   const { connection, entity, recordId, title, date, atMs, count: records = 0, filter } = cited;
   const moment = atMs !== undefined && `at ${formatOffset(atMs)}`;
   if (title) return `${[title, date && formatDay(date), moment].filter(Boolean).join(", ")} (${connection})`;
-  return `${connection} / ${entity}: ${recordId ?? `${count(records, "record")}${filter ? ` where ${filter}` : ""}`}`;
+  const which = recordId ?? `${count(records, "record")}${filter ? ` where ${filter}` : ""}`;
+  return `${labelOf(entity)}: ${which} (${connection})`;
 }
 
 export function Marker({ evidence }: { evidence: Evidence }): JSX.Element {

@@ -52,6 +52,7 @@ export function ResultChart({ result }: { result: Result }): JSX.Element | null 
     charts[0];
   if (!chart) return null;
   const { figure, panels } = chart;
+  const lone = panels.flatMap(([currency, rows]) => (rows.length === 1 ? (currency ?? "no stated currency") : []));
   return (
     <div class="stack">
       {charts.length > 1 && (
@@ -64,18 +65,22 @@ export function ResultChart({ result }: { result: Result }): JSX.Element | null 
           />
         </div>
       )}
-      {panels.map(([currency, rows]) => {
-        const unit = figure.is === "money" ? ` (${currency ?? "no stated currency"})` : "";
-        const title = `${labelOf(figure.name)} by ${labelOf(label.name).toLowerCase()}${unit}`;
-        const times = rows.map((row) => cellText(row[label.at]));
-        const isLine = label.is === "time" && rows.length > 2 && times.every((time) => !Number.isNaN(Date.parse(time)));
-        const data = rows.map((row, at) => ({
-          label: isLine ? (times[at] as string) : row[label.at] === null ? "Not known" : inWords(row, label),
-          value: numberIn(row, figure),
-          text: inWords(row, figure),
-        }));
-        return isLine ? <LineChart title={title} data={data} /> : <BarChart title={title} data={data} />;
-      })}
+      {panels
+        .filter(([, rows]) => rows.length > 1)
+        .map(([currency, rows]) => {
+          const unit = figure.is === "money" ? ` (${currency ?? "no stated currency"})` : "";
+          const title = `${labelOf(figure.name)} by ${labelOf(label.name).toLowerCase()}${unit}`;
+          const times = rows.map((row) => cellText(row[label.at]));
+          const isLine =
+            label.is === "time" && rows.length > 2 && times.every((time) => !Number.isNaN(Date.parse(time)));
+          const data = rows.map((row, at) => ({
+            label: isLine ? (times[at] as string) : row[label.at] === null ? "Not known" : inWords(row, label),
+            value: numberIn(row, figure),
+            text: inWords(row, figure),
+          }));
+          return isLine ? <LineChart title={title} data={data} /> : <BarChart title={title} data={data} />;
+        })}
+      {lone.length > 0 && <p class="soft small">Only in the table, with one row each: {lone.join(", ")}.</p>}
     </div>
   );
 }
