@@ -14,6 +14,8 @@ export default defineConfig({
     hookTimeout: 90_000,
     // Many tests wait on a lease or a vendor's rate, so even two cores keep four workers busy.
     maxWorkers: 4,
+    // Each thread and child process would otherwise strip and compile the same source again.
+    env: { NODE_COMPILE_CACHE: `${import.meta.dirname}/node_modules/.cache/node` },
     execArgv: ["--max-semi-space-size=64"],
     projects: [
       // These load the server once for each worker, not once for each file.

@@ -22,6 +22,7 @@ describe.skipIf(noBrowser)("managing in the console", () => {
       "Accounts",
       "Questions",
       "Tasks",
+      "Watches",
       "Connections",
       "Records",
     ]);

@@ -3,10 +3,14 @@ import { AuditPage } from "./access/audit-page.tsx";
 import { KeysPage } from "./access/keys-page.tsx";
 import { AccountPage } from "./accounts/account-page.tsx";
 import { AccountsPage } from "./accounts/accounts-page.tsx";
+import { PolicyPage } from "./access/policy-page.tsx";
+import { WorkspacesPage } from "./access/workspaces-page.tsx";
 import { CatalogPage } from "./connections/catalog-page.tsx";
 import { ConnectionPage } from "./connections/connection-page.tsx";
 import { ConnectionsPage } from "./connections/connections-page.tsx";
 import { DelegatePage } from "./delegate/delegate-page.tsx";
+import { DestinationPage } from "./destinations/destination-page.tsx";
+import { DestinationsPage } from "./destinations/destinations-page.tsx";
 import type { Place } from "./place.ts";
 import { QuestionsPage } from "./questions/questions-page.tsx";
 import { RecordsPage } from "./records/records-page.tsx";
@@ -14,6 +18,7 @@ import type { Scope } from "./shapes.ts";
 import { TaskPage } from "./tasks/task-page.tsx";
 import { TasksPage } from "./tasks/tasks-page.tsx";
 import type { IconName } from "./ui/icon.tsx";
+import { WatchesPage } from "./watches/watches-page.tsx";
 
 export const GROUPS = ["Work", "Data", "Manage"] as const;
 
@@ -55,6 +60,14 @@ export const SECTIONS: Section[] = [
     show: ({ id, query }) => (id ? <TaskPage id={id} view={query.view} /> : <TasksPage query={query} />),
   },
   {
+    page: "watches",
+    title: "Watches",
+    icon: "bell",
+    group: "Work",
+    scopes: ["tasks", "manage"],
+    show: ({ query }) => <WatchesPage view={query.view} />,
+  },
+  {
     page: "connections",
     title: "Connections",
     icon: "plug",
@@ -76,6 +89,23 @@ export const SECTIONS: Section[] = [
     group: "Data",
     scopes: ["read"],
     show: ({ query }) => <RecordsPage query={query} />,
+  },
+  {
+    page: "destinations",
+    title: "Destinations",
+    icon: "download",
+    group: "Data",
+    scopes: ["manage"],
+    show: ({ id }) => (id ? <DestinationPage name={id} /> : <DestinationsPage />),
+  },
+  { page: "policy", title: "Policy", icon: "lock", group: "Manage", scopes: ["manage"], show: () => <PolicyPage /> },
+  {
+    page: "workspaces",
+    title: "Workspaces",
+    icon: "layers",
+    group: "Manage",
+    scopes: ["deployment"],
+    show: () => <WorkspacesPage />,
   },
   { page: "keys", title: "Keys", icon: "key", group: "Manage", scopes: ["manage"], show: () => <KeysPage /> },
   {
