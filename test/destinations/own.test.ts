@@ -1,9 +1,10 @@
 // Destinations that a workspace adds, and types that a user defines.
-import { existsSync, symlinkSync } from "node:fs";
+import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
 import { createServer, defineDestination } from "../../src/index.ts";
+import { packagePath } from "../../src/support/package-root.ts";
 import { apiAs, LOOPBACK_ONLY, operatorOf } from "../fixtures/clients/api.ts";
 import { testServer } from "../fixtures/server.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
@@ -127,4 +128,15 @@ test("a cancel stops a write that hangs, and the next run goes ahead", async () 
   expect(await endOf(api, "out", id)).toMatchObject({ state: "canceled" });
   expect(await runOn(api, "out")).toMatchObject({ state: "succeeded", tables: [{ inserted: 2 }] });
   expect(signals[0]?.aborted).toBe(true);
+});
+
+test("the example's module is a destination", async () => {
+  const folder = tempFolder(FILES);
+  const connections = { crm: { connector: "files", config: { path: "crm" } } };
+  const out = { type: packagePath("examples/library/destination.mjs"), folder: "out", tables: ["deals"] };
+  const api = await operatorOf(await testServer({ connections, destinations: { out } }, { baseDir: folder }));
+  await runOn(api, "out");
+  expect(await runOn(api, "out")).toMatchObject({ state: "succeeded", tables: [{ state: "unchanged" }] });
+  const { rows } = JSON.parse(readFileSync(path.join(folder, "out/deals.json"), "utf8"));
+  expect(rows).toMatchObject([{ id: "D1", amount: "1200.5" }, { id: "D2" }]);
 });

@@ -4,7 +4,7 @@ import { type AuditLog, failureOf } from "../../access/audit/audit-log.ts";
 import type { ContextStore } from "../../context/context-store.ts";
 import { NO_CONNECTION } from "../../query/tables/coverage.ts";
 import type { CallerTables, TableSource } from "../../query/tables/table-source.ts";
-import { isGap } from "../../records/coverage.ts";
+import { type Coverage, isGap } from "../../records/coverage.ts";
 import type { TableName } from "../../records/tables.ts";
 import { causeOf, type Logger } from "../../support/log.ts";
 import { counts } from "../../support/telemetry/counts.ts";
@@ -50,6 +50,19 @@ async function openTable({ source }: RunParts, job: RunJob, table: TableName, un
   }
 }
 
+/** Keeps one entry for each connection, with each sentence once. A table that none supplies is simply empty. */
+function addGaps({ coverage }: Report, entries: Coverage[]): void {
+  for (const gap of entries.filter((one) => isGap(one) && one.connection !== NO_CONNECTION)) {
+    const known = coverage.find(({ connection }) => connection === gap.connection);
+    // "No deals." and "Read 2 seconds ago." tell of one table's read, and of nothing missing.
+    const sentences = gap.detail
+      .split(/(?<=\.) /)
+      .filter((one) => !/^(No \w+|Read just now|Read [\w ]+ ago)\.$/.test(one));
+    if (known) known.detail = [known.detail, ...sentences.filter((one) => !known.detail.includes(one))].join(" ");
+    else coverage.push({ ...gap, detail: sentences.join(" ") });
+  }
+}
+
 async function runTable(
   parts: RunParts,
   job: RunJob,
@@ -71,11 +84,7 @@ async function runTable(
       throw error;
     }
     job.report.notes.push(...run.notes);
-    const { coverage } = job.report;
-    // A table that no connection supplies is simply empty here.
-    for (const gap of (await tables.coverage()).filter((one) => isGap(one) && one.connection !== NO_CONNECTION))
-      if (!coverage.some(({ connection, detail }) => connection === gap.connection && detail === gap.detail))
-        coverage.push(gap);
+    addGaps(job.report, await tables.coverage());
     return;
   }
 }

@@ -75,7 +75,7 @@ export function RuleEditor({ rule, save, onClose }: Props): JSX.Element {
                 <Input
                   key={path}
                   label={label}
-                  placeholder={example}
+                  placeholder={`e.g. ${example}`}
                   value={typed[path] ?? listAt(rule ?? {}, path)?.join(", ")}
                   onChange={(to) => setTyped((last) => ({ ...last, [path]: to }))}
                 />
