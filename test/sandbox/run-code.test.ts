@@ -115,6 +115,9 @@ describe("an error gives its line", () => {
       /^line 1: bash: nope: command not found\nline 2: query: .*nope.*\nline 3: .*division by 0\n$/,
     );
     expect(ran.said).toContain("line 1: bash: nope");
+    const repeated = await bash("for i in 1 2; do\n  cat gone\ndone\ncat gone\nx=$(\n  cat gone\n)\nyes | head -1");
+    expect(repeated.log.match(/^line \d+/gm)).toEqual(["line 2", "line 2", "line 4", "line 6"]);
+    expect(repeated.result).toBe("y\n");
   });
 });
 

@@ -89,7 +89,9 @@ export function followLines(bash: Bash, host: Host): (stderr: string) => { line:
         if (stream !== "stderr" || bytes === counted || places.size > MAX_MESSAGES_PLACED) return bytes;
         for (const text of chunk.split("\n")) {
           const known = places.get(text) ?? [];
-          if (!known.includes(host.line)) places.set(text, [...known, host.line]);
+          // A chunk that was partly counted repeats messages that are already placed.
+          if (known.length === 0 || (counted === 0 && known.length < MAX_MESSAGES_PLACED))
+            places.set(text, [...known, host.line]);
         }
         return bytes;
       };

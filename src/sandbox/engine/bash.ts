@@ -12,6 +12,8 @@ import type { Host } from "./host.ts";
 const COMMANDS = getCommandNames().filter((name) => name !== "sqlite3") as CommandName[];
 const SCRATCH = /^\/(?:tmp|dev|proc)\//;
 const MAX_STEPS = 10_000_000;
+/** Also how many lines `yes` prints, since a pipe is not a stream here. */
+const MAX_LOOP_TURNS = 100_000;
 const MAX_MESSAGES_SHOWN = 3;
 /** just-bash's advice names settings of its own, which nobody here can change. */
 const OWN_ADVICE = /,? increase executionLimits\.\w+/g;
@@ -55,7 +57,7 @@ export async function run(host: Host): Promise<Ending> {
     customCommands: commandsFor(host, () => stopped.abort()),
     executionLimits: {
       maxCommandCount: MAX_STEPS,
-      maxLoopIterations: MAX_STEPS,
+      maxLoopIterations: MAX_LOOP_TURNS,
       maxAwkIterations: MAX_STEPS,
       maxJqIterations: MAX_STEPS,
       maxWorkUnits: MAX_STEPS,

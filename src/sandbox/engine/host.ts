@@ -1,8 +1,20 @@
-import { type Limit, MAX_CALL_LENGTH, MAX_FILE_BYTES_MADE, MAX_FILES_MADE, MAX_WRITES } from "../limits.ts";
+import {
+  type Limit,
+  MAX_CALL_LENGTH,
+  MAX_FILE_BYTES_MADE,
+  MAX_FILES_MADE,
+  MAX_RESULT_DEPTH,
+  MAX_WRITES,
+} from "../limits.ts";
 import type { Fault, Files, Proposal } from "../program.ts";
 import { type Ending, type FromSandbox, failed, type Job, type Reply, SHARED } from "../protocol.ts";
 
 const TOO_LONG = `The arguments are over ${MAX_CALL_LENGTH} characters.`;
+
+function fitsDepth(value: unknown, depth: number): boolean {
+  if (typeof value !== "object" || value === null) return true;
+  return depth > 0 && Object.values(value).every((inner) => fitsDepth(inner, depth - 1));
+}
 
 /** All that one program can reach, in either language. Once a limit is reached, the program has failed whatever it catches. */
 export class Host {
@@ -67,6 +79,8 @@ export class Host {
   }
 
   propose(proposal: Proposal): void {
+    if (!fitsDepth(proposal.request, MAX_RESULT_DEPTH))
+      throw new Error(`The write is nested over ${MAX_RESULT_DEPTH} deep.`);
     if (JSON.stringify(proposal).length > MAX_CALL_LENGTH) throw new Error(TOO_LONG);
     if (this.#proposals.length < MAX_WRITES) this.#proposals.push(proposal);
     else this.reach("writes");

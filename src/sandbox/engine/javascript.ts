@@ -108,16 +108,6 @@ class Run {
     }
   }
 
-  /** Whether to interrupt the program. It first notes the line, since the interruption lets no code of the guest run. */
-  mustStop(): boolean {
-    if (!this.#host.mustStop) return false;
-    this.#vm.runtime.removeInterruptHandler();
-    const stack = this.#vm.evalCode("new Error().stack", "prelude.js");
-    if (!stack.error) this.#host.line ||= Number(PLACE.exec(this.#vm.getString(stack.value))?.[1] ?? 0);
-    this.#vm.runtime.setInterruptHandler(() => true);
-    return true;
-  }
-
   /** With no memory left, QuickJS cannot even make the error that says so. */
   get #isFull(): boolean {
     return this.#memory.buffer.byteLength > 0.95 * (FIRST_MB + this.#host.job.limits.memoryMb) * 2 ** 20;
@@ -129,11 +119,11 @@ class Run {
   }
 
   #fail(message: string, stack: string): Ending {
+    // An interrupted loop's stack has the line of its last call, and not its own.
+    if (this.#host.mustStop) return this.#host.fail({ message });
     const lines = this.#host.job.code.trimEnd().split("\n");
     // A bracket that is never closed is found only in the wrapper's last line.
-    const line =
-      Math.min(Number(PLACE.exec(stack)?.[1] ?? this.#host.line ?? thrownAt(lines, message)), lines.length) ||
-      undefined;
+    const line = Math.min(Number(PLACE.exec(stack)?.[1] ?? thrownAt(lines, message)), lines.length) || undefined;
     const isModule = message.startsWith("SyntaxError") && /^\s*(?:im|ex)port\b/.test(lines[(line ?? 0) - 1] ?? "");
     const fault: Fault = { message: isModule ? `${message}. ${NO_MODULES}` : message, line };
     const isOutOfMemory =
@@ -221,7 +211,6 @@ export async function run(host: Host): Promise<Ending> {
   const engine = await newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmModule, wasmMemory }));
   const runtime = engine.newRuntime();
   runtime.setMaxStackSize(MAX_STACK_BYTES);
-  const running = new Run(host, runtime.newContext(), wasmMemory);
-  runtime.setInterruptHandler(() => running.mustStop());
-  return running.toEnd();
+  runtime.setInterruptHandler(() => host.mustStop);
+  return new Run(host, runtime.newContext(), wasmMemory).toEnd();
 }

@@ -36,8 +36,11 @@ export const PRELUDE = String.raw`(host) => {
     if (above.includes(value)) throw new TypeError(path + " is circular: it refers to an object that holds it, which JSON cannot.");
     if (above.length >= ${MAX_RESULT_DEPTH}) throw new TypeError("The value is nested over ${MAX_RESULT_DEPTH} deep.");
     const inside = [...above, value];
-    const inner = (item, step = "") => plain(item, changed, path + step, inside);
-    if (Array.isArray(value)) return Array.from(value, (item, at) => inner(item, "[" + at + "]"));
+    const inner = (item, key) =>
+      item === null || Number.isFinite(item) || (typeof item === "string" && item.isWellFormed())
+        ? item
+        : plain(item, changed, key === undefined ? path : typeof key === "number" ? path + "[" + key + "]" : path + "." + key, inside);
+    if (Array.isArray(value)) return Array.from(value, inner);
     if (value instanceof Date && Number.isNaN(value.getTime())) return as("an invalid Date", "null", null);
     if (typeof value.toJSON === "function") return inner(value.toJSON());
     if (value instanceof Promise) return as("a Promise that was not awaited", "null", null);
@@ -47,7 +50,7 @@ export const PRELUDE = String.raw`(host) => {
     if (["Number", "String", "Boolean"].includes(tag)) return inner(value.valueOf());
     if (value[Symbol.iterator]) return as("an instance of " + tag, "a list", inner([...value]));
     if (tag !== "Object") changed(path, "an instance of " + tag, "its plain fields");
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key.toWellFormed(), inner(item, "." + key)]));
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key.toWellFormed(), inner(item, key)]));
   };
   const refuse = (path, what) => {
     throw new TypeError(path + " is " + what + ", which JSON cannot hold.");
