@@ -293,7 +293,7 @@ export class Reads {
     const ids = opening.open && "sets" in opening.open.body ? found : 0;
     const opens = (this.#idsKept += ids) <= MAX_RECORDS_KEPT || ids === 0 ? opening : { cannotOpen: TOO_MANY };
     const item = { connection, entity, recordId: null, url: null, quote: null, fetchedAt, filter, count: found };
-    this.#evidence.set(`${connection} ${call}`, { ...item, ...opens });
+    this.#evidence.set(`${connection} ${call}`, { ...item, title: `The read ${filter}`, ...opens });
   }
 }
 

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { ScanQueue } from "../storage/scan-queue.ts";
 import type { Logger } from "../support/log.ts";
 import { clip } from "../text/wording.ts";
@@ -38,8 +39,10 @@ export class Sandbox {
     const job = { ...program, files, connections: sources.records.connections, limits: this.#limits };
     const ended = new AbortController();
     const reads = new Reads(sources, AbortSignal.any([signal, ended.signal]), this.#log);
+    // A warm process's messages arrive in the context of the task that started it, with that task's trace and step.
+    const serve = AsyncLocalStorage.bind(reads.serve);
     const ending = await this.#turns
-      .run({ workspace, signal }, () => this.#inProcess(workspace, job, reads.serve, signal))
+      .run({ workspace, signal }, () => this.#inProcess(workspace, job, serve, signal))
       .finally(() => ended.abort());
     const { json, log, fault, proposals } = ending;
     const notes = [...reads.notes, ...ending.notes];
