@@ -90,7 +90,10 @@ try {
   const page = await browser.newPage({ viewport: { width: 1280, height: 850 } });
   page.setDefaultTimeout(200_000);
   const link = (at: number) => page.getByRole("link", { name: nameOf(at), exact: true });
-  const settled = () => page.locator('.accounts[aria-busy="false"]').waitFor();
+  // A locator's wait backs off to half a second, which is longer than what is measured.
+  const settled = async (): Promise<void> => {
+    while ((await page.locator('.accounts[aria-busy="false"]').count()) === 0) await sleep(20);
+  };
   const search = async (text: string): Promise<void> => {
     await page.getByLabel("Search").fill(text);
     await page.waitForURL((url) => url.hash.includes("q=") === (text !== ""));

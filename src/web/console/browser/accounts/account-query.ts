@@ -63,62 +63,66 @@ export function matching(search: string): string {
   return tests.join(" and ") || "true";
 }
 
-/** As in a brief: a contract's date wins over a renewal deal's, and a plan that rolls every month has none. */
-const RENEWALS = String.raw`
-  plans as (select account, min(day) as day from (
-    select unnest(account_ids) as account, renews_at::date as day from subscriptions
-    where status in ('active', 'past_due') and cancels_at is null and renews_at::date >= current_date
-      and not regexp_matches(coalesce("interval", ''), '^(1 )?(day|daily|week|weekly|month|monthly)$', 'i')) group by all),
-  expected as (select account, min(close_date) as day from open_deals
-    where close_date >= current_date and regexp_matches(label, '\brenew', 'i') group by all)`;
-
 /** Exports put zero where a deal has not been priced yet. */
-const PIPELINE = `
-  open_deals as (select unnest(account_ids) as account, nullif(amount, 0) as amount, currency, close_date,
-    concat_ws(' ', type, name) as label from deals where status = 'open'),
-  totals as (select account, currency, sum(amount) as amount, count(*) as deals, count(amount) as priced
-    from open_deals group by all),
-  pipelines as (select account, sum(deals)::int as deals, sum(deals - priced)::int as unpriced,
-    list({amount: amount::varchar, currency: currency} order by currency) filter (amount is not null) as pipeline
-    from totals group by all)`;
+const OPEN_DEALS = `select unnest(account_ids) as account, nullif(amount, 0) as amount, currency, close_date,
+  concat_ws(' ', type, name) as label from deals where status = 'open'`;
+
+/** As in a brief: a contract's date wins over a renewal deal's, and a plan that rolls every month has none. */
+const RENEWALS = String.raw`select account, coalesce(min(day) filter (is_firm), min(day)) as day from (
+    select id as account, renewal_date as day, true as is_firm from accounts
+    union all select unnest(account_ids), renews_at::date, true from subscriptions
+      where status in ('active', 'past_due') and cancels_at is null
+        and not regexp_matches(coalesce("interval", ''), '^(1 )?(day|daily|week|weekly|month|monthly)$', 'i')
+    union all select account, close_date, false from open_deals where regexp_matches(label, '\brenew', 'i'))
+  where day >= current_date group by all`;
 
 /** Each kind of signal counts once, as in deal risk. */
-const RISKS = `select account, sum(points)::int as points, first(headline order by points desc, kind) as headline
-  from (select account_id as account, kind, max(points) as points, first(headline order by id) as headline
-    from signals where risk group by all) group by all`;
-const NO_RISKS = "select '' as account, 0 as points, '' as headline where false";
+const RISKS = `select account_id as account, kind, max(points) as points, arg_min(headline, id) as headline
+  from signals where risk group by all`;
+const NO_RISKS = "select '' as account, '' as kind, 0 as points, '' as headline where false";
 
+const RANKED = "select account, amount as key from amounts where currency = (select code from chosen)";
+/** What each order sorts by. An account with no row comes last. */
+const KEYS: Record<Order, string> = {
+  name: "select id as account, strip_accents(lower(name)) as key from found",
+  risk: "select id as account, coalesce(sum(points), -1) as key from found left join risks on account = id group by id",
+  renewal: "select account, day as key from renewals",
+  arr: RANKED,
+  pipeline: RANKED,
+  owner: "select id as account, lower(owner) as key from found",
+};
+
+/** The page is picked first, so that lists and words are put together for its rows alone. */
 function listSql({ search, order, descending, currency, page }: Wanted, withRisk: boolean): string {
   const amounts =
     order === "pipeline"
       ? "account, amount, currency from totals"
       : "id as account, arr as amount, arr_currency as currency from accounts";
-  const ranked = "(select amount from amounts m where m.account = a.id and m.currency = (select code from chosen))";
-  const keys = {
-    name: "strip_accents(lower(a.name))",
-    risk: "coalesce(r.points, -1)",
-    renewal: "renewal",
-    arr: ranked,
-    pipeline: ranked,
-    owner: "lower(a.owner)",
-  };
-  return `with ${PIPELINE}, ${RENEWALS}, risks as (${withRisk ? RISKS : NO_RISKS}),
-    found as (select * from accounts where ${matching(search)}),
+  const ordering = `key ${descending ? "desc" : "asc"} nulls last, sorted_name, id`;
+  return `with open_deals as not materialized (${OPEN_DEALS}), renewals as not materialized (${RENEWALS}),
+    risks as not materialized (${withRisk ? RISKS : NO_RISKS}),
+    found as (select id, name, owner from accounts where ${matching(search)}),
+    totals as not materialized (select account, currency, sum(amount) as amount, count(*) as deals,
+      count(amount) as priced from open_deals group by all),
     amounts as (select account, amount, coalesce(currency, '${NO_CURRENCY}') as currency from (select ${amounts})
       where amount is not null),
     codes as (select list(currency order by held desc, currency) as codes
       from (select currency, count(*) as held from amounts group by all)),
-    chosen as (select ${currency === undefined ? "codes[1]" : literal(currency)} as code from codes)
-  select a.connection, a.record_id, a.name, a.domains[1] as domain, a.owner,
-    coalesce(least(case when a.renewal_date >= current_date then a.renewal_date end, s.day), e.day) as renewal,
-    case when a.arr is not null then {amount: a.arr::varchar, currency: a.arr_currency} end as arr,
-    p.pipeline, p.deals, p.unpriced, r.points, r.headline,
-    (select count(*) from found)::int as total, exists (from accounts where arr is not null) as has_arr,
-     (select codes from codes) as currencies
-  from found a left join pipelines p on p.account = a.id left join plans s on s.account = a.id
-    left join expected e on e.account = a.id left join risks r on r.account = a.id
-  order by ${keys[order]} ${descending ? "desc" : "asc"} nulls last, ${keys.name}, a.id
-  limit ${PAGE_SIZE} offset ${(page - 1) * PAGE_SIZE}`;
+    chosen as (select ${currency === undefined ? "codes[1]" : literal(currency)} as code from codes),
+    page as (select id, key, strip_accents(lower(name)) as sorted_name from found left join (${KEYS[order]}) on account = id
+      order by ${ordering} limit ${PAGE_SIZE} offset ${(page - 1) * PAGE_SIZE}),
+    pipelines as (select account as id, sum(deals)::int as deals, sum(deals - priced)::int as unpriced,
+      list({amount: amount::varchar, currency: currency} order by currency) filter (amount is not null) as pipeline
+      from totals where account in (select id from page) group by all),
+    scores as (select account as id, sum(points)::int as points, first(headline order by points desc, kind) as headline
+      from risks where account in (select id from page) group by all)
+  select connection, record_id, name, domains[1] as domain, owner, r.day as renewal,
+    case when arr is not null then {amount: arr::varchar, currency: arr_currency} end as arr,
+    pipeline, deals, unpriced, points, headline, (select count(*) from found)::int as total,
+    (select codes from codes) as currencies, exists (from accounts where arr is not null) as has_arr
+  from page join (select id, connection, record_id, name, domains, owner, arr, arr_currency from accounts) using (id)
+    left join pipelines using (id) left join scores using (id) left join renewals r on r.account = id
+  order by ${ordering}`;
 }
 
 /** A search waits while risk is worked out, so that is done a little at a time. */

@@ -59,7 +59,9 @@ function useAccounts(wanted: Wanted): Loaded<AccountList> & { isStale: boolean }
       const data = await listAccounts(wanted, withRisk);
       if (!isWanted) return;
       hadRisk.current = data.hasRisk;
-      setState({ key, data });
+      // While risk is unfinished, coverage calls every source partial, which would hide the real gaps.
+      const isMasked = withRisk && !data.hasRisk;
+      setState((last) => ({ key, data: isMasked && last.data ? { ...data, coverage: last.data.coverage } : data }));
       if (!data.hasRisk && (data.rows.length > 0 || withRisk)) await load(true);
     }
     load(hadRisk.current).catch(

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { api, route, withQuery } from "../api.ts";
-import { groupDigits } from "../format.ts";
 import { useAction, useGet, useRefresh } from "../loading.ts";
+import { RecordCount } from "../records/record-count.tsx";
 import { useSession } from "../session.ts";
 import type { Connection } from "../shapes.ts";
 import { Confirm } from "../ui/dialog.tsx";
@@ -83,7 +83,7 @@ function Status({ connection }: { connection: Connection }): JSX.Element {
             keyOf={({ entity }) => entity}
             columns={[
               ["Entity", ({ entity, gaps, error }) => [entity, <small>{[error, ...gaps].join(" ")}</small>], "wide"],
-              ["Records", ({ records }) => groupDigits(records), "number"],
+              ["Records", (one) => <RecordCount connection={connection.name} {...one} />, "number"],
               ["Synced", ({ syncedAt }) => (syncedAt ? <Ago time={syncedAt} /> : "Never"), "number"],
             ]}
           />

@@ -40,7 +40,7 @@ export function useOwnData(): OwnData | undefined {
 function builtIn(own: OwnData | undefined): Record<string, string | false | null | undefined> {
   const { account, called, deals = true } = own ?? {};
   return {
-    "account-research": account && `Research ${account}`,
+    "account-research": `Research ${account ?? "an account"}`,
     "account-changes": account && `What changed at ${account} since last month?`,
     "meeting-prep": account && `Prep me for my meeting with ${account}`,
     "call-summary": called && `Summarise the last call with ${called}`,
