@@ -83,7 +83,7 @@ test("an account's page and its dismissals keep to what the caller may read", as
 test("a dismissal takes one competitor from a sentence, holds for another reader's quote, and is erased with a person", async () => {
   const both = "We are also evaluating Zentrova and Quorvex.";
   const leaving = "Tell omar@maple.example that we want to cancel the contract.";
-  const { server } = await start(
+  const { server, sync } = await start(
     "sqlite",
     {
       ...ACCOUNT_EXPORTS,
@@ -104,6 +104,7 @@ test("a dismissal takes one competitor from a sentence, holds for another reader
   const utterances = [{ text: both }] as Parameters<typeof withoutDismissed>[1];
   expect(withoutDismissed({ reader: "model", findings: [shorter] }, utterances, dismissals).findings).toEqual([]);
 
+  await sync();
   await operator(DISMISS, { entity: "calls", id: "C1", quote: leaving });
   await operator("POST /people/erase", { email: "omar@maple.example" });
   expect((await operator("GET /dismissals")).data).toMatchObject([{ id }]);
