@@ -101,6 +101,12 @@ export class ContextReader implements RecordReader {
     return connections.list(principal.workspace).map(({ connection }) => connection.name);
   }
 
+  /** Undefined for a connection that does not exist. */
+  connectorOf(name: string): string | undefined {
+    const { connections, principal } = this.#parts;
+    return connections.find(principal.workspace, name)?.connection.connector;
+  }
+
   /** The email of the person whom the caller acts for, if any. */
   get user(): string | null {
     return this.#parts.principal.user;

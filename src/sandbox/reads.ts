@@ -37,9 +37,12 @@ export interface Sources {
   /** What a query takes for today, unless the program says. */
   asOf?: string | undefined;
   maxAgeSeconds?: number | undefined;
+  /** The program is a model's, and so may follow planted words. It may not reach other parties, to whom it could pass records. */
+  staysInside?: boolean | undefined;
   onRead?: ((read: Read) => void) | undefined;
 }
 
+const OUTSIDE_CONNECTORS = ["web", "a2a"];
 const MAX_NOTES = 20;
 const MAX_RECORDS_KEPT = 20_000;
 const TOO_MANY = "The program read too many records to list them all.";
@@ -138,13 +141,14 @@ export class Reads {
       }
       case "read": {
         const account = take(0, accountSchema) as unknown as Account;
-        const result = await records.read(account, take(1, name), optionsAt(2));
+        const result = await records.read(account, this.#permitted(take(1, name)), optionsAt(2));
         this.#gave(`read(${JSON.stringify(account.name)})`, "records", result.records, [result.coverage]);
         onRead?.({ records: result.records });
         return result;
       }
       case "get": {
         const ref = take(0, z.object({ connection: name, entity: name, id: name }));
+        this.#permitted(ref.connection);
         const result = await records.get(ref, optionsAt(1));
         const found = result.record ? [result.record] : [];
         this.#gave(shown, ref.entity, found, [result.coverage]);
@@ -188,12 +192,21 @@ export class Reads {
         return request.withIds ? totals : { ...totals, total: bare(total), groups: groups.map(bare) };
       }
       case "execute": {
-        const operation = [take(0, name), take(1, name), take(2, name) as Action] as const;
+        const operation = [this.#permitted(take(0, name)), take(1, name), take(2, name) as Action] as const;
         return this.#execute(shown, ...operation, take(3, object.nullish()) ?? {}, optionsAt(4));
       }
       default:
         throw new AttacheError("invalid_input", "There is no such call.");
     }
+  }
+
+  #permitted(connection: string): string {
+    const { staysInside, records } = this.#sources;
+    if (!staysInside || !OUTSIDE_CONNECTORS.includes(records.connectorOf(connection) ?? "")) return connection;
+    throw new AttacheError(
+      "forbidden",
+      `A model's program cannot call ${connection}. Use its own tool, or search what was synced.`,
+    );
   }
 
   async #query(sql: string, given: Row | null | undefined): Promise<QueryResult> {

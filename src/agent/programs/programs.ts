@@ -14,7 +14,8 @@ import { readSkillFolder } from "../skill-loading/skill-folder.ts";
 
 const DIGEST_LENGTH = 16;
 
-export interface ProgramOptions extends Pick<RunOptions, "signal" | "asOf" | "maxAgeSeconds" | "onRead"> {
+export interface ProgramOptions
+  extends Pick<RunOptions, "signal" | "asOf" | "maxAgeSeconds" | "onRead" | "staysInside"> {
   /** The folder of a skill, whose files the program gets. */
   folder?: string | undefined;
 }

@@ -65,7 +65,14 @@ async function run(
     try {
       const program = await programOf();
       const reads = new ProgramItems(asOf.slice(0, 10));
-      const outcome = await task.runProgram(program, { signal, asOf, maxAgeSeconds, folder, onRead: reads.add });
+      const outcome = await task.runProgram(program, {
+        signal,
+        asOf,
+        maxAgeSeconds,
+        folder,
+        onRead: reads.add,
+        staysInside: true,
+      });
       const items = outcome.fault ? [] : await reads.namedBy(JSON.stringify([outcome.result, outcome.log]), 2 * room);
       return { program, outcome, items };
     } catch (error) {
