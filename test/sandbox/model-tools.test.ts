@@ -56,7 +56,7 @@ function skills() {
     "tally/rate.txt": "3",
     "tally/scripts/list.sh":
       '#!/bin/bash\necho "$# $1|$2" $(find . -type f | sort)\nfor one in "$@"; do echo "[$one]"; done',
-    "tally/scripts/times.js": `#!/usr/bin/env node
+    "tally/scripts/times.js": `\ufeff#!/usr/bin/env node
 async function main() {
   await query("select count(*) from deals");
   console.log(require("fs").readFileSync("rate.txt", "utf8") * process.argv[2]);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { reportOf } from "../fixtures/client.ts";
+import { reportOf, stateOf } from "../fixtures/client.ts";
 import { SAMPLE, sampleConfig } from "../fixtures/sample.ts";
 import { testServer } from "../fixtures/server.ts";
 
@@ -28,4 +28,11 @@ test("policy and audit apply to each read, and an erasure finds a task that kept
   await server.core.erasure.erase("default", email, []);
   const left = await db.selectFrom("tasks").select("id").execute();
   expect(left.map(({ id }) => id)).not.toContain(quiet.id);
+});
+
+test("a read that needs a connection pauses the task, and its program gives up its place", async () => {
+  const server = await testServer({ sandbox: { concurrency: 1 } });
+  const client = await server.connect("JSONRPC", await server.newKey({ role: "operator" }));
+  expect(stateOf(await client.send(js('return records.search({ kind: "deal" })')))).toBe("AUTH_REQUIRED");
+  expect(reportOf(await client.send(js("return 1"))).result).toBe(1);
 });

@@ -200,6 +200,24 @@ describe("the sandbox", () => {
     expect(shell).toMatchObject({ result: "é\n", files: [{ name: "out.csv", mediaType: "text/csv", text: "é\n" }] });
   });
 
+  test("reads text by its byte order mark, and refuses what it would misread", async () => {
+    const encoded = (text: string, encoding: BufferEncoding) => ({
+      filename: "a",
+      raw: Buffer.from(text, encoding).toString("base64"),
+    });
+    const sent = [
+      encoded("\ufeffcafé", "utf8"),
+      encoded("\ufeffcafé", "utf16le"),
+      encoded("café", "latin1"),
+      encoded("cafe", "utf16le"),
+    ];
+    const ran = await js(
+      "return files.list().map((name) => { try { return files.read(name) } catch { return null } })",
+      ...sent,
+    );
+    expect(ran.result).toEqual(["café", "café", null, null]);
+  });
+
   test("refuses another language", async () => {
     expect(await run("python", "print(1)")).toMatchObject({
       state: "REJECTED",

@@ -53,6 +53,22 @@ test("one workspace gets half of the places, and a cancel kills its program and 
   expect(isRunning(pid!)).toBe(false);
 });
 
+test("a model's program cannot pass anything to a site or another agent", async () => {
+  const records = { connections: [], connectorOf: (name: string) => name };
+  const options = {
+    workspace: "one",
+    files: new Map(),
+    signal: new AbortController().signal,
+    records,
+    staysInside: true,
+  };
+  const code = `const account = { name: "a", domains: [], sources: [] };
+    const calls = [records.execute("web", "pages", "get"), records.get({ connection: "web", entity: "pages", id: "a" }), records.read(account, "a2a")];
+    return Promise.all(calls.map((call) => call.catch(({ message }) => message)));`;
+  const { result } = await open({}).sandbox.run({ language: "javascript", code }, options as unknown as RunOptions);
+  expect(result).toEqual(Array(3).fill(expect.stringContaining("A model's program cannot call")));
+});
+
 test("a spinning program ends with its server, also when that is killed", async () => {
   const script = `import { Sandbox } from ${JSON.stringify(packagePath("src/sandbox/sandbox.ts"))};
     const sandbox = new Sandbox({ seconds: 300, memoryMb: 32, outputBytes: 9, calls: 9, concurrency: 1 });

@@ -11,6 +11,7 @@ import {
   type QuickJSSyncVariant,
 } from "quickjs-emscripten-core";
 import { z } from "zod";
+import { decodeText } from "../../support/config/decode-text.ts";
 import { describeIssues, messageOf } from "../../support/errors.ts";
 import { clip, count } from "../../text/wording.ts";
 import { FOLDER } from "../files.ts";
@@ -45,6 +46,12 @@ const changesSchema = z.array(z.object({ what: text, path: text, becomes: text, 
 /** A script's closing `main();` is awaited, since QuickJS tells nobody of a rejection that nothing handles. */
 function bodyOf({ code }: Job): string {
   return code.replace(/^#!/, "//").replace(/\n(?=main\(\);?\s*$)/, "\n;await ");
+}
+
+function textIn(bytes: Buffer): string {
+  const decoded = decodeText(bytes);
+  if (!decoded.includes("\0") && (isUtf8(bytes) || !decoded.includes("\ufffd"))) return decoded;
+  throw new Error("The file is not UTF-8 text, or UTF-16 with a byte order mark. Use files.bytes(name).");
 }
 
 function pathOf(name: unknown): string {
@@ -167,8 +174,7 @@ class Run {
       case "bytes":
         return this.#file(first).toString("latin1");
       case "read":
-        if (!isUtf8(this.#file(first))) throw new Error("The file is not UTF-8 text. Use files.bytes(name).");
-        return new TextDecoder().decode(this.#file(first));
+        return textIn(this.#file(first));
       case "write":
         this.#made.set(pathOf(first), Buffer.from(text.parse(second), third === "utf8" ? "utf8" : "latin1"));
         return host.checkFiles(this.#made);

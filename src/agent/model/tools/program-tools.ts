@@ -40,8 +40,8 @@ async function scriptOf({ name, folder }: Skill, file: string, args: string[] | 
     const why = "the sandbox runs only JavaScript (.js) and shell (.sh) scripts";
     throw new AttacheError("invalid_input", `${clip(file)} of the skill ${name} cannot be run: ${why}.`);
   }
-  const { path: script, text: code } = await readInsideSkill(folder, file, MAX_CODE_LENGTH);
-  return { language, code, script, args };
+  const { path: script, text } = await readInsideSkill(folder, file, MAX_CODE_LENGTH);
+  return { language, code: text.replace(/^\ufeff/, ""), script, args };
 }
 
 function cut(value: unknown, limit: number): unknown {
