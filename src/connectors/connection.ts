@@ -183,6 +183,8 @@ export interface CheckedWrite {
   idempotent: boolean;
   /** The grant that opens the write's target, such as a channel, to a reader. */
   grant?: string;
+  /** No policy waives its approval. */
+  alwaysAsks?: boolean;
 }
 
 /** What can answer for a source at the moment. */

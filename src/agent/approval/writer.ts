@@ -139,9 +139,9 @@ export class Writer {
     const policy = await policies.of(principal);
     if (!policy.allows(operation))
       throw new AttacheError("forbidden", policyRefusal(`${entity}.${action} in ${connection}`));
-    const { params, idempotent } = await this.#check(entry, operation);
+    const { params, idempotent, alwaysAsks = false } = await this.#check(entry, operation);
     checkEnabled(entry, operation);
-    return { operation: { ...operation, params }, idempotent, needsApproval: policy.needsApproval(operation) };
+    return { operation: { ...operation, params }, idempotent, needsApproval: alwaysAsks || policy.needsApproval(operation) };
   }
 
   /** Validates a write against the caller's view of the connection, so that nobody writes where they may not read. */

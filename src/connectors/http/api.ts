@@ -3,6 +3,7 @@ import { mapConcurrently } from "../../support/async.ts";
 import { isObject, listOf, type Row, textOf, textsOf } from "../../support/collections.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { CallOptions } from "../connection.ts";
+import { Browsing } from "./browsing.ts";
 import { type Operation, operationsOf } from "./definition/operations.ts";
 import { placeOf } from "./definition/place.ts";
 import type { Definition } from "./definition/schema.ts";
@@ -61,6 +62,7 @@ export class Api {
   readonly tables: Tables;
   readonly keptJoins = new KeptJoins();
   readonly sourceFields: SourceFields;
+  readonly browsing: Browsing;
   readonly #parts: TransportParts;
   readonly #transport: Transport;
 
@@ -70,6 +72,7 @@ export class Api {
     this.operations = operationsOf(parts.definition);
     this.tables = new Tables(parts.definition.tables, parts.settings.config, (...query) => this.pages(...query));
     this.sourceFields = new SourceFields(parts.definition, parts.settings, (...query) => this.pages(...query));
+    this.browsing = new Browsing(parts);
     this.#parts = parts;
     this.#transport = new Transport(parts);
   }
@@ -92,6 +95,10 @@ export class Api {
     const first = paging && "first" in paging && !(paging.param in operation.params) ? paging.first : undefined;
     const prepared = await this.#prepare(operation, params, options);
     const request = await buildRequest(this.definition, operation, params, config, at?.page ?? first, prepared);
+    if (operation.browse) {
+      const rows = await this.browsing.rows(operation, operation.browse, request.target, options);
+      return { rows, meta: {}, gaps: [], next: undefined, capped: false };
+    }
     const answer = await this.#transport.send(operation, request, options);
     if (answer.empty) return { rows: [], meta: {}, gaps: [], next: undefined, capped: false };
     const context = {

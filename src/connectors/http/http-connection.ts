@@ -90,7 +90,7 @@ export class HttpConnection implements Connection {
     this.#cursors = new Cursors(JSON.stringify([definition.name, config.auth]));
     this.dailyQuota = settings.quota.perDay;
     this.webhook = definition.webhook;
-    this.close = () => credentials.close().then(() => gate.close());
+    this.close = () => Promise.all([credentials.close(), this.#api.browsing.close()]).then(() => gate.close());
     const hook = GRANTS_HOOKS[definition.grants ?? ""];
     this.sharingIsOff = settings.sharingIsOff;
     if (hook && !settings.sharingIsOff)

@@ -49,6 +49,14 @@ export class Credentials {
     return scheme?.type === "apiKey" && scheme.in === "query" ? scheme.name : undefined;
   }
 
+  /** The fields that a browser fills in, and the values among them that are secret. */
+  get forForms(): { credentials: Record<string, string>; secrets: string[] } {
+    if (this.#choice?.scheme.type !== "form") return { credentials: {}, secrets: [] };
+    const { scheme, values } = this.#choice;
+    const secrets = Object.entries(values).flatMap(([field, value]) => (scheme.fields[field]?.secret ? [value] : []));
+    return { credentials: values, secrets };
+  }
+
   async pass(signal: AbortSignal | undefined): Promise<Pass> {
     const oauth = this.#oauth;
     if (!oauth) return (this.#fixed ??= this.#fixedPass());

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { browseSchema } from "../../web/browser/schema.ts";
 import { count, expression, identifier, paramsSchema, source, template } from "./parts.ts";
 
 const anyPaging = {
@@ -66,6 +67,7 @@ export const actionSchema = z
     gap: expression.optional().describe("Words for what a successful response left out."),
     follow: expression.optional().describe("For a download: where the response holds the file's URL."),
     paging: pagingSchema.optional(),
+    browse: browseSchema.optional().describe("Opens `path` in Chromium, and gives the rows of a table."),
     errors: z.array(errorRuleSchema).default([]),
     cost: z.number().min(0).default(1).describe("What one request takes from quota.perDay."),
     bucket: z.string().optional().describe("One of quota.buckets."),

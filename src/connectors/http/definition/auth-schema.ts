@@ -42,6 +42,7 @@ export const authSchemeSchema = z.discriminatedUnion("type", [
     name: z.string().min(1),
     value: expression,
   }),
+  z.strictObject({ ...withFields, type: z.literal("form").describe("Its fields are filled in by browser.signIn.") }),
   oauthSchema,
 ]);
 

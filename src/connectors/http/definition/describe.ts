@@ -7,9 +7,9 @@ import type { Definition } from "./schema.ts";
 
 const CURSOR = { type: "string", description: "meta.cursor from the page before." };
 
-function describeAction({ description, params, paging, write, cost }: Operation): Row & { params: object } {
+function describeAction({ description, params, paging, write, cost, browse }: Operation): Row & { params: object } {
   const schema = paramsJsonSchema(paging ? { ...params, cursor: CURSOR } : params);
-  return { ...(description && { description }), params: schema, write, cost };
+  return { ...(description && { description }), params: schema, write, cost, ...(browse && { browse }) };
 }
 
 function describeScheme(name: string, scheme: AuthScheme, definition: Definition): object {
@@ -48,6 +48,7 @@ export function describeDefinition(definition: Definition): Description {
     auth: Object.entries(definition.auth).map(([name, scheme]) => describeScheme(name, scheme, definition)),
     config: paramsJsonSchema(definition.config),
     quota,
+    ...(operations.some(({ browse }) => browse) && { needsBrowser: true }),
     entities: entities.filter(
       ({ name, kind, actions }) =>
         kind !== null || Object.keys(actions).length > 0 || refused?.some(({ entity }) => entity === name),

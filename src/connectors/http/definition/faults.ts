@@ -106,6 +106,26 @@ class Checker {
     yield* this.#lookup("findAccounts");
     yield* this.#lookup("accountRecords");
     yield* this.#webhook();
+    yield* this.#browser();
+  }
+
+  *#browser(): Generator<Fault> {
+    const { auth, browser } = this.#definition;
+    const forms = Object.entries(auth).flatMap(([name, scheme]) => (scheme.type === "form" ? [{ name, scheme }] : []));
+    const fields = Object.fromEntries(forms.flatMap(({ scheme }) => Object.entries(scheme.fields)));
+    for (const [at, step] of (browser?.signIn ?? []).entries()) {
+      if ("credential" in step) yield* unknownName(step.credential, fields, ["browser", "signIn", at, "credential"]);
+    }
+    for (const { name } of browser?.signIn ? [] : forms) yield { path: ["auth", name], message: "needs browser.signIn" };
+    for (const operation of this.#operations.values()) {
+      if (!operation.browse) continue;
+      const path = ["entities", operation.entity, "actions", operation.action];
+      if (!operation.many || operation.write || operation.method !== "GET")
+        yield { path: [...path, "browse"], message: "is only for a list or a search that opens a page" };
+      for (const key of ["paging", "records", "unwrap", "headers", "gap", "meta"] as const) {
+        if (operation[key] !== undefined) yield { path: [...path, key], message: "cannot go with `browse`" };
+      }
+    }
   }
 
   *#webhook(): Generator<Fault> {

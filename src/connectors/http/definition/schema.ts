@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { RECORD_KINDS } from "../../../records/kinds.ts";
+import { portalSchema } from "../../web/browser/schema.ts";
 import { webhookSchema } from "../../webhooks/schema.ts";
 import { actionSchema, errorRuleSchema } from "./action-schema.ts";
 import { authSchemeSchema } from "./auth-schema.ts";
@@ -219,6 +220,7 @@ export const definitionSchema = z.strictObject({
     .describe("Starts of paths, each with its form in an earlier API version, for a server that knows only that."),
   config: paramsSchema.default({}),
   auth: z.record(identifier, authSchemeSchema).default({}),
+  browser: portalSchema.optional().describe("For actions with `browse`: how to sign in, and what pages may reach."),
   headers: template.optional(),
   idempotencyHeader: z.string().optional(),
   quota: quotaSchema.default({}),
