@@ -35,3 +35,8 @@ entities:
       status: =$lowercase(Status)
       dueDate: =$time(Due)
       url: =_links.Number
+accountRecords:
+  invoices:
+    from: invoices.list
+    where: '=$sameCompany({ "id": Number, "name": Customer }, $account)'
+    scan: { keepSeconds: 60 }

@@ -18,6 +18,8 @@ export interface CallOptions {
   permissions?: { spent: number };
   /** For sync's reads of given records, whose 5xx says nothing of the vendor's health. `again` is not retried. */
   ofRecords?: "first" | "again";
+  /** The read only shows that the connection works, so its first rows will do. */
+  isCheck?: boolean;
   /** For a write to a vendor that takes one: repeating the call with the same key applies it once. */
   idempotencyKey?: string | undefined;
 }
@@ -238,6 +240,8 @@ export interface Connection {
    * tools leaves no gap in a brief while it is down. Default: true.
    */
   readonly holdsRecords?: boolean;
+  /** Whether it needs Chromium. */
+  readonly usesBrowser?: boolean;
   /** Whether `changes` makes a full pass by itself when one is due. */
   readonly timesFullPasses?: boolean;
   /** Whether `config.sharing: true` would give it per-person permissions, which it now lacks. */

@@ -107,6 +107,14 @@ export class ContextReader implements RecordReader {
     return connections.find(principal.workspace, name)?.connection.connector;
   }
 
+  /** The sites that a model may use in the browser. */
+  get browsable(): string[] {
+    const { connections, principal } = this.#parts;
+    return connections
+      .list(principal.workspace)
+      .flatMap(({ connection }) => (connection.connector === "web" && connection.usesBrowser ? [connection.name] : []));
+  }
+
   /** The email of the person whom the caller acts for, if any. */
   get user(): string | null {
     return this.#parts.principal.user;

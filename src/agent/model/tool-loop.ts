@@ -8,6 +8,7 @@ import { CUT_SHORT, type Failure, type Reply, type ToolCall } from "./request-mo
 import { Retrieved } from "./retrieved.ts";
 import { Review } from "./review.ts";
 import { STEPS_A_DRAFT, taskJudge } from "./task-judge.ts";
+import { BrowserTool } from "./tools/browser-tool.ts";
 import { loadSkill } from "./tools/task-tools.ts";
 import { advice, type Handover, type ToolResult, type ToolScope } from "./tools/tool.ts";
 
@@ -23,6 +24,7 @@ export class ToolLoop {
   readonly conversation = new Conversation();
   readonly scope: ToolScope;
   readonly review: Review;
+  readonly #browser: BrowserTool;
   usedTools = false;
   /** Whether the answer rests on a reply that ran into the limit of output tokens. */
   #cutShort = false;
@@ -34,11 +36,17 @@ export class ToolLoop {
     const checker = new ClaimChecker(retrieved.items, parts.asOf);
     this.scope = { ...parts, retrieved, checker, writes: [] };
     this.review = new Review(checker, taskJudge(parts.model, parts.asOf));
+    this.#browser = new BrowserTool(parts.task.records.browsable, parts.task.signal);
   }
 
-  async run(): Promise<Ending> {
+  run(): Promise<Ending> {
+    return this.#run().finally(() => this.#browser.close());
+  }
+
+  async #run(): Promise<Ending> {
     const { task, model, skills, asOf } = this.scope;
     const fixed = fixedPrompt(task.records.connections, skills.values(), asOf);
+    fixed.tools = [...fixed.tools, ...this.#browser.tools.map(({ spec }) => spec)];
     // A small budget is spent on tools sooner than on a repair.
     const heldBack = model.settings.budget.steps > 2 * STEPS_TO_ANSWER ? STEPS_TO_ANSWER : STEPS_A_DRAFT;
     let tooLong: Failure | undefined;
@@ -105,7 +113,7 @@ export class ToolLoop {
 
   async #call({ name, input }: ToolCall): Promise<ToolResult> {
     this.usedTools = true;
-    const tools = toolsFor(this.scope.skills.values());
+    const tools = [...toolsFor(this.scope.skills.values()), ...this.#browser.tools];
     const tool = tools.find(({ spec }) => spec.name === name);
     if (tool) return tool.call(input, this.scope);
     return advice(`No such tool. Use one of: ${tools.map(({ spec }) => spec.name).join(", ")}, ${ANSWER_TOOL.name}.`);

@@ -12,6 +12,7 @@ import type { Storage } from "../../storage/database.ts";
 import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
 import { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
+import { checkBrowser } from "./check-browser.ts";
 import { ANSWER_MS, type Finding, failed, ok, reachAdvice, skipped, warning } from "./finding.ts";
 
 const CHECKS_AT_ONCE = 16;
@@ -23,6 +24,9 @@ interface Parts {
   /** The database and vault, through which a check shares a running server's tokens and quota. */
   stores: { storage: Storage; vault: Vault } | undefined;
 }
+
+/** `tried` collects the connections that were checked. */
+type Round = Parts & { tried: Connection[] };
 
 function checkName(workspace: string, name: string): string {
   return `connection ${workspace === DEFAULT_WORKSPACE ? name : `${workspace}/${name}`}`;
@@ -55,10 +59,11 @@ function webhookProblem(
 
 async function tryConnection(
   entry: WorkspaceConnection,
-  { config, stores }: Pick<Parts, "config" | "stores">,
+  { config, stores, tried }: Pick<Round, "config" | "stores" | "tried">,
 ): Promise<Finding> {
   const { workspace, connection, revision } = entry;
   const { name, connector } = connection;
+  tried.push(connection);
   const check = checkName(workspace, name);
   const place = revision ? `${name}, which the workspace ${workspace} made through the API` : `connections.${name}`;
   try {
@@ -87,7 +92,7 @@ async function tryConnection(
   }
 }
 
-async function checkConfigured(name: string, settings: ConnectionConfig, parts: Parts): Promise<Finding> {
+async function checkConfigured(name: string, settings: ConnectionConfig, parts: Round): Promise<Finding> {
   const { config, outbound, stores } = parts;
   const workspace = DEFAULT_WORKSPACE;
   const check = checkName(workspace, name);
@@ -120,7 +125,7 @@ async function checkConfigured(name: string, settings: ConnectionConfig, parts: 
 }
 
 /** Checks the stored connections under the outbound rules for callers, since workspaces chose their addresses. */
-async function checkStored({ config, log, stores, outbound: operatorOutbound }: Parts): Promise<Finding[]> {
+async function checkStored({ config, log, stores, tried, outbound: operatorOutbound }: Round): Promise<Finding[]> {
   if (!stores) return [];
   const outbound = new Outbound(config.outbound, "caller");
   const connections = new Connections([]);
@@ -144,7 +149,7 @@ async function checkStored({ config, log, stores, outbound: operatorOutbound }: 
     for (const [at, { workspace, name }] of waiting) {
       const entry = connections.find(workspace, name);
       findings[at] = entry
-        ? await tryConnection(entry, { config, stores })
+        ? await tryConnection(entry, { config, stores, tried })
         : failed(checkName(workspace, name), "Its stored settings cannot be read.", "Restore them from a backup.");
     }
   };
@@ -154,8 +159,10 @@ async function checkStored({ config, log, stores, outbound: operatorOutbound }: 
   return findings;
 }
 
-export async function checkConnections(parts: Parts): Promise<Finding[]> {
+export async function checkConnections(given: Parts): Promise<Finding[]> {
+  const parts: Round = { ...given, tried: [] };
   const configured = Object.entries(parts.config.connections);
   const findings = await Promise.all(configured.map(([name, settings]) => checkConfigured(name, settings, parts)));
-  return [...findings, ...(await checkStored(parts))];
+  findings.push(...(await checkStored(parts)));
+  return parts.tried.some(({ usesBrowser }) => usesBrowser) ? [...findings, await checkBrowser()] : findings;
 }

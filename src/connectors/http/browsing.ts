@@ -31,7 +31,8 @@ export class Browsing {
   }
 
   rows(operation: Operation, browse: Browse, target: string, options: CallOptions): Promise<Row[]> {
-    const read = this.#read(operation, browse, target, options);
+    const wanted = options.isCheck ? { ...browse, next: undefined, total: undefined } : browse;
+    const read = this.#read(operation, wanted, target, options);
     return this.#parts.health?.watch(read) ?? read;
   }
 

@@ -65,6 +65,7 @@ export class HttpConnection implements Connection {
   readonly timesFullPasses = true;
   readonly grants?: NonNullable<Connection["grants"]>;
   readonly sharingIsOff: boolean;
+  readonly usesBrowser: boolean;
   readonly grantsAmong?: NonNullable<Connection["grantsAmong"]>;
   readonly dailyQuota: number | undefined;
   readonly webhook: Connection["webhook"];
@@ -89,6 +90,7 @@ export class HttpConnection implements Connection {
     this.#mapper = new Mapper(this.#api);
     this.#cursors = new Cursors(JSON.stringify([definition.name, config.auth]));
     this.dailyQuota = settings.quota.perDay;
+    this.usesBrowser = [...this.#api.operations.values()].some(({ browse }) => browse);
     this.webhook = definition.webhook;
     this.close = () => Promise.all([credentials.close(), this.#api.browsing.close()]).then(() => gate.close());
     const hook = GRANTS_HOOKS[definition.grants ?? ""];

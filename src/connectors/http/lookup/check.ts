@@ -46,7 +46,8 @@ export async function runCheck(api: Api, entity: string | undefined, options: Ca
       [bindings.item] = (await api.tables.get(probe.each, options)).rows.values();
       if (bindings.item === undefined) return { status: "unknown", detail: `${probe.from} has nothing to read yet.` };
     }
-    await api.page(api.operation(probe.from), await renderObject(probe.params, {}, bindings), undefined, options);
+    const params = await renderObject(probe.params, {}, bindings);
+    await api.page(api.operation(probe.from), params, undefined, { ...options, isCheck: true });
     return { status: "ok", detail: `${probe.from} answered.` };
   } catch (error) {
     if (entity && entities[entity]?.optional && isRefused(error)) {

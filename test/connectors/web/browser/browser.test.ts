@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { parseDefinition } from "../../../../src/connectors/http/definition/load.ts";
 import { acquire, closeIfIdle, release } from "../../../../src/connectors/web/browser/chromium.ts";
@@ -11,7 +11,7 @@ import { siteOf } from "../../../../src/connectors/web/browser/site.ts";
 import { type Held, type View, Walk } from "../../../../src/connectors/web/browser/walk.ts";
 import { Outbound } from "../../../../src/support/http/outbound.ts";
 import { noBrowser } from "../../../fixtures/clients/browser.ts";
-import { openAgainst, syncPass } from "../../../fixtures/connector.ts";
+import { accountKeys, openAgainst, syncPass } from "../../../fixtures/connector.ts";
 import { AUTH, loginPage, redirect, SIGN_IN, site } from "./portal.ts";
 
 const EXAMPLE = "examples/portal/billing-portal.yaml";
@@ -156,7 +156,9 @@ describe.skipIf(noBrowser)("in Chromium", () => {
 
   test("the example signs in, pages through its table and maps the rows", async () => {
     const portal = await site({ "/invoices": invoices() });
-    const { records, gaps } = await syncPass(openAgainst(EXAMPLE, portal, { auth: AUTH }), "invoices");
+    const connection = openAgainst(EXAMPLE, portal, { auth: AUTH });
+    const { records, gaps } = await syncPass(connection, "invoices");
+    expect((await connection.accountRecords(accountKeys({ names: ["Harbor Foods"] }))).records).toHaveLength(3);
     expect(gaps).toEqual([]);
     expect(records.map(({ id }) => id)).toEqual(["INV-1", "INV-2", "INV-3"]);
     expect(records[2]).toMatchObject({
@@ -174,7 +176,10 @@ describe.skipIf(noBrowser)("in Chromium", () => {
     ["a page that fails", invoices({ last: "<a href=/gone>Next</a>" }), AUTH.password, /page 3 .*HTTP 404/],
   ])("%s fails the sync, and names the step", async (_, page, password, message) => {
     const portal = await site({ "/invoices": page });
-    const settings = { auth: { ...AUTH, password }, config: { http: { timeoutSeconds: password === "wrong" ? 5 : 20 } } };
+    const settings = {
+      auth: { ...AUTH, password },
+      config: { http: { timeoutSeconds: password === "wrong" ? 5 : 20 } },
+    };
     await expect(syncPass(openAgainst(EXAMPLE, portal, settings), "invoices")).rejects.toThrow(message);
   });
 });
