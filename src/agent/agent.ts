@@ -22,6 +22,9 @@ import type { Writer } from "./approval/writer.ts";
 import { asksForCapabilities, describeCapabilities } from "./capabilities.ts";
 import { ConnectGate, type GateParts } from "./connect/connect-gate.ts";
 import { converse } from "./converse.ts";
+import { AgentAccess } from "./delegation/agents.ts";
+import { delegate } from "./delegation/delegate.ts";
+import { hasPassedThrough, LOOP, trailOf } from "./delegation/loops.ts";
 import type { Model } from "./model/model.ts";
 import { FREE_FORM } from "./model/model-loop.ts";
 import { narrate } from "./model/narrate.ts";
@@ -105,6 +108,9 @@ export class Agent implements Worker {
       policy.allowsSkill(skill) ? skill : api.reject(await this.#refuse(principal, skill, api.id));
     // Policy may have changed since the task was accepted.
     if (!policy.allowsSkill(name)) return allowed(name);
+    const trail = trailOf(api.message);
+    if (trail.length > 0 && (await hasPassedThrough(this.#parts.connecting.db, principal, trail)))
+      return api.reject(LOOP);
     const skills = this.#skillsUnder(policy);
     const model = this.#parts.model && new TaskModel(this.#parts.model, api, principal.workspace);
     const task = this.#running(
@@ -174,6 +180,7 @@ export class Agent implements Worker {
     gate: ConnectGate,
   ): RunningTask {
     const { readerFor, writerFor, queries, config } = this.#parts;
+    const agents = new AgentAccess({ ...this.#parts.connecting, policies: this.#parts.policies }, principal, api.id);
     const asker = { principal, task: api.id };
     const orEnded = (signal: AbortSignal | undefined): AbortSignal =>
       signal ? AbortSignal.any([signal, api.signal]) : api.signal;
@@ -192,6 +199,8 @@ export class Agent implements Worker {
         write: writeFor(api, () => writerFor(principal, api.id, firing), gate),
         writeBatch: batchWriteFor(api, () => writerFor(principal, api.id, firing), gate),
         runProgram: (program, options) => this.#parts.programs.run(task, principal, program, options),
+        agents,
+        delegate: (request) => delegate(api, agents, request),
         sleep: (length) => sleep(api, length),
         waitFor: (filter, options) => waitFor(api, task.records, filter, options),
         planner: () => ({ ...this.plannerFor(principal, api.id), isFiring: firing !== undefined }),
@@ -213,7 +222,11 @@ export class Agent implements Worker {
 
   #routerFor({ workspace }: Principal): Router {
     const { router, connecting } = this.#parts;
-    return router.knowing(connecting.connections.list(workspace).map(({ connection }) => connection.name));
+    const all = connecting.connections.list(workspace).map(({ connection }) => connection);
+    return router.knowing(
+      all.map(({ name }) => name),
+      all.flatMap(({ name, agent }) => (agent ? [name] : [])),
+    );
   }
 
   #choose(message: SkillMessage, policy: Policy, router: Router): Skill | typeof FREE_FORM {

@@ -165,7 +165,8 @@ export async function converse(start: RunningTask, accepted: string, conversatio
   const task = start.with({
     artifact: (chunk) => {
       // What a program made or wrote comes after its report, and does not replace it.
-      if (chunk.last && !chunk.metadata?.computed) report = chunk.parts.find(({ text }) => text !== undefined)?.text;
+      if (chunk.last && !chunk.metadata?.computed)
+        report = chunk.parts.find(({ text }) => text !== undefined)?.text ?? report;
       return start.artifact(chunk);
     },
     ask: async (question, data) => {

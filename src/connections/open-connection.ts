@@ -55,6 +55,9 @@ async function build(
     const { FilesConnection } = await import("../connectors/files/files-connection.ts");
     return new FilesConnection(name, config.config, baseDir, within, config);
   }
+  if (config.connector === "a2a") {
+    return new (await import("../connectors/a2a/a2a-connection.ts")).A2aConnection(name, config, dependencies);
+  }
   if (config.connector === "mcp") {
     return new (await import("../connectors/mcp/mcp-connection.ts")).McpConnection(name, config, dependencies);
   }

@@ -2,6 +2,7 @@
 
 import type { CommonRecord, RecordKind, RecordOf } from "../records/schemas.ts";
 import type { Row } from "../support/collections.ts";
+import type { RemoteAgent } from "./a2a/agent.ts";
 import type { SourceField } from "./own-fields/setting.ts";
 import type { Webhook } from "./webhooks/schema.ts";
 
@@ -248,6 +249,8 @@ export interface Connection {
   readonly sharingIsOff?: boolean;
   /** How many requests its vendor takes in a day, if there is a limit. */
   readonly dailyQuota?: number | undefined;
+  /** Set when the connection is another agent, to which tasks can be delegated. */
+  readonly agent?: RemoteAgent | undefined;
   describe(): Promise<Description>;
   /** Every entity that the connection may come to have, where `describe` gives only those that it has now. */
   possibleEntities?(): EntityDescription[];

@@ -15,6 +15,8 @@ import { phrases as connectorQuery } from "./connector-query/phrases.ts";
 import { queryConnector } from "./connector-query/run.ts";
 import { phrases as dealRisk } from "./deal-risk/phrases.ts";
 import { assessDeals } from "./deal-risk/run.ts";
+import { phrases as delegation } from "./delegate/phrases.ts";
+import { delegateTask } from "./delegate/run.ts";
 import { phrases as meetingPrep } from "./meeting-prep/phrases.ts";
 import { prepareMeeting } from "./meeting-prep/run.ts";
 import { phrases as portfolio } from "./portfolio/phrases.ts";
@@ -35,6 +37,7 @@ export const BUILT_IN: BuiltInSkills = {
   // Order matters: a request that fits several skills goes to the first.
   others: [
     { ...schedule, run: makeSchedule },
+    { ...delegation, run: delegateTask },
     { ...code, run: runCode },
     { ...watching, run: (task) => watch(task, queryInWords) },
     { ...crmUpdate, run: updateCrm },

@@ -5,6 +5,8 @@ export const READ_ACTIONS = ["list", "get", "search", "download"] as const;
 export const WRITE_ACTIONS = ["create", "update", "delete"] as const;
 /** Whoever may not use this skill can have no program run, by a model or as a skill's script either. */
 export const SANDBOX_SKILL = "run-code";
+/** Whoever may not use this skill can have nothing delegated, by a model or a skill either. */
+export const DELEGATE_SKILL = "delegate";
 const GROUPS: Record<string, readonly string[]> = { read: READ_ACTIONS, write: WRITE_ACTIONS };
 
 export interface Target {

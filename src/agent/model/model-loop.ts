@@ -127,7 +127,7 @@ export async function offerLeftovers(
   const hasNothing =
     !handover &&
     loop.review.counts.passed === 0 &&
-    loop.scope.writes.length + loop.scope.retrieved.programs.length === 0;
+    loop.scope.writes.length + loop.scope.retrieved.programs.length + loop.scope.retrieved.delegations.length === 0;
   if (hasNothing && ending.failure) {
     await assignment.task.annotate({ modelFailure: ending.failure });
     caution(`${ending.failure} The skill ${skill} answered instead.`);
@@ -158,7 +158,7 @@ async function conclude(
 ): Promise<unknown> {
   const { review, scope } = loop;
   const { passed, dropped } = review.counts;
-  const { programs, programFaults } = scope.retrieved;
+  const { programs, programFaults, delegations } = scope.retrieved;
   await task.annotate({ claims: review.counts });
   const problem = failure ?? (passed === 0 && (dropped > 0 || !review.answered) ? NOTHING_PASSED : undefined);
   if (problem) await task.annotate({ modelFailure: problem });
@@ -166,12 +166,13 @@ async function conclude(
     return task.reject(joined([rejection, failure && escapeMarkdown(failure)], " "));
   const notes = [
     ...scope.writes.map(({ detail }) => detail),
+    ...delegations.flatMap(({ detail, notes: own }) => [detail, ...own]),
     ...(problem ? [problem] : []),
     ...unique([...programs.flatMap(({ outcome }) => outcome.notes), ...programFaults.values()]),
     ...review.notes,
     ...review.titleNotes,
   ];
-  if (problem && passed === 0 && scope.writes.length + programs.length === 0) {
+  if (problem && passed === 0 && scope.writes.length + programs.length + delegations.length === 0) {
     if (fallback?.code && !loop.usedTools) return fallBack(task, fallback, problem);
     return task.fail(
       escapeMarkdown(`There is no answer. ${notes.join(" ")} Try again, or name a skill in metadata.skill.`),
@@ -191,7 +192,8 @@ async function conclude(
       ? failure
         ? "The answer may be incomplete."
         : "The answer is ready."
-      : scope.writes.length + programs.length === 0 && "The model found nothing in the records that answers this.",
+      : scope.writes.length + programs.length + delegations.length === 0 &&
+        "The model found nothing in the records that answers this.",
     programs.length > 0 && "What is under Computed is a program's output, and was not checked against the records.",
     incompleteWarning(answer.coverage),
     ...notes,

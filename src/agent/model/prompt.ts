@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { SANDBOX_SKILL } from "../../access/policy/policy.ts";
+import { DELEGATE_SKILL, SANDBOX_SKILL } from "../../access/policy/policy.ts";
 import { RECORD_SCHEMAS, specOf } from "../../records/kinds.ts";
 import type { Skill } from "../skill-loading/skill.ts";
 import { ANSWER_TOOL, CLAIM_RULES } from "./draft.ts";
@@ -66,7 +66,7 @@ export function fixedPrompt(connections: string[], skills: Iterable<Skill>, asOf
   const named = connections.slice(0, MAX_CONNECTIONS_NAMED).join(", ");
   const all = [...skills];
   const listed = all
-    .filter(({ name }) => name !== SANDBOX_SKILL)
+    .filter(({ name }) => name !== SANDBOX_SKILL && name !== DELEGATE_SKILL)
     .map((skill) => `- ${skill.name}: ${summaryOf(skill)}`);
   const instructions = [
     GUIDE,

@@ -4,6 +4,7 @@ import { isGap, isWorse } from "../../records/coverage.ts";
 import type { Evidence } from "../../research/report/evidence.ts";
 import type { Outcome, Program } from "../../sandbox/program.ts";
 import { joined } from "../../text/wording.ts";
+import type { Delegated } from "../delegation/outcome.ts";
 
 /** Something that a claim can cite. */
 export interface Item extends Citable {
@@ -41,6 +42,8 @@ export class Retrieved {
   readonly programs: { program: Program; outcome: Outcome }[] = [];
   /** Why each program that has not succeeded since did not. */
   readonly programFaults = new Map<string, string>();
+  /** What other agents answered. None of it is among `items`, so it supports no claim. */
+  readonly delegations: Delegated[] = [];
   readonly #ids = new Map<string, string>();
   readonly #coverage = new Map<string, Coverage>();
   readonly #searched = new Map<string, Set<string>>();

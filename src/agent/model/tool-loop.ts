@@ -8,9 +8,10 @@ import { CUT_SHORT, type Failure, type Reply, type ToolCall } from "./request-mo
 import { Retrieved } from "./retrieved.ts";
 import { Review } from "./review.ts";
 import { STEPS_A_DRAFT, taskJudge } from "./task-judge.ts";
+import { agentTools } from "./tools/agent-tools.ts";
 import { BrowserTool } from "./tools/browser-tool.ts";
 import { loadSkill } from "./tools/task-tools.ts";
-import { advice, type Handover, type ToolResult, type ToolScope } from "./tools/tool.ts";
+import { advice, type Handover, type Tool, type ToolResult, type ToolScope } from "./tools/tool.ts";
 
 /** How the loop ended: an empty object when the model answered. */
 export type Ending = Partial<Failure> & { handover?: Handover };
@@ -28,6 +29,7 @@ export class ToolLoop {
   usedTools = false;
   /** Whether the answer rests on a reply that ran into the limit of output tokens. */
   #cutShort = false;
+  #agentTools: Tool[] = [];
   /** The call that handed the task over, then the calls of the same step that were not run. */
   #unanswered: ToolCall[] = [];
 
@@ -46,7 +48,8 @@ export class ToolLoop {
   async #run(): Promise<Ending> {
     const { task, model, skills, asOf } = this.scope;
     const fixed = fixedPrompt(task.records.connections, skills.values(), asOf);
-    fixed.tools = [...fixed.tools, ...this.#browser.tools.map(({ spec }) => spec)];
+    this.#agentTools = agentTools(await task.agents.names());
+    fixed.tools = [...fixed.tools, ...[...this.#browser.tools, ...this.#agentTools].map(({ spec }) => spec)];
     // A small budget is spent on tools sooner than on a repair.
     const heldBack = model.settings.budget.steps > 2 * STEPS_TO_ANSWER ? STEPS_TO_ANSWER : STEPS_A_DRAFT;
     let tooLong: Failure | undefined;
@@ -113,7 +116,7 @@ export class ToolLoop {
 
   async #call({ name, input }: ToolCall): Promise<ToolResult> {
     this.usedTools = true;
-    const tools = [...toolsFor(this.scope.skills.values()), ...this.#browser.tools];
+    const tools = [...toolsFor(this.scope.skills.values()), ...this.#browser.tools, ...this.#agentTools];
     const tool = tools.find(({ spec }) => spec.name === name);
     if (tool) return tool.call(input, this.scope);
     return advice(`No such tool. Use one of: ${tools.map(({ spec }) => spec.name).join(", ")}, ${ANSWER_TOOL.name}.`);

@@ -13,6 +13,8 @@ export interface Phrases {
   hintingFields?: string[];
   /** Whether a text holds another request for this skill to deal with, which then chooses no skill itself. */
   wraps?: (text: string) => boolean;
+  /** The name that a request is addressed to. If it is one of the workspace's agents, that chooses the skill. */
+  addressee?: (text: string, data: unknown) => string | undefined;
   /** Wording that plainly asks for the skill. */
   phrasing?: RegExp;
   /** Sets of patterns that hint at the skill. Every pattern of one set must match, in any order. */

@@ -44,9 +44,17 @@ export class Router {
   readonly #default: DefaultPhrases;
   readonly #settings: ResearchSettings;
   readonly #connections: string[];
+  readonly #agents: string[];
 
   /** @param phrases Each skill's routing phrases. Where several skills fit, the first wins. */
-  constructor(defaults: DefaultPhrases, phrases: Phrases[], settings: ResearchSettings, connections: string[] = []) {
+  constructor(
+    defaults: DefaultPhrases,
+    phrases: Phrases[],
+    settings: ResearchSettings,
+    connections: string[] = [],
+    agents: string[] = [],
+  ) {
+    this.#agents = agents.map((name) => name.toLowerCase());
     this.defaultSkill = defaults.skill;
     this.phrases = phrases;
     this.#default = defaults;
@@ -55,8 +63,8 @@ export class Router {
   }
 
   /** The router for a workspace whose connections have these names. */
-  knowing(connections: string[]): Router {
-    return new Router(this.#default, this.phrases, this.#settings, connections);
+  knowing(connections: string[], agents: string[] = []): Router {
+    return new Router(this.#default, this.phrases, this.#settings, connections, agents);
   }
 
   phrasesOf(skill: string | undefined): Phrases | undefined {
@@ -64,6 +72,10 @@ export class Router {
   }
 
   route({ text, data }: Words): Routing {
+    const addressed = this.phrases.find(({ addressee }) =>
+      this.#agents.includes(addressee?.(text, data)?.toLowerCase() ?? ""),
+    );
+    if (addressed) return { skill: addressed.skill, sure: true, basis: "asked" };
     const told = this.#byFields("fields", data) ?? this.phrases.find(({ wraps }) => wraps?.(text));
     const sharer = this.#byFields("sharedFields", data);
     if (told?.gives !== "write" && sharer && this.#byText(text, undefined).skill === sharer.skill)

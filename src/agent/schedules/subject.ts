@@ -20,7 +20,7 @@ const TAKES_RECORD: Record<string, Subject> = {
   "deal-risk": "deal",
   "update-crm": "deal",
 };
-const TAKES_NO_ACCOUNT = ["connector-query", "portfolio", "run-code"];
+const TAKES_NO_ACCOUNT = ["connector-query", "delegate", "portfolio", "run-code"];
 const OWN_SUBJECT_FIELDS = ["account", "name", "domain", "id", "call", "deal", "owner"];
 const MANY = /\b(?:pipeline|forecast|all|(?:my|our)(?: \w+)? (?:deals|accounts|calls))\b/i;
 /** What is done to a deal itself. Anything else, such as "research it", is about its account. */

@@ -5,6 +5,7 @@ import type { TaskApi } from "../../tasks/task-api.ts";
 import type { Marks, RunApi } from "../../tasks/worker.ts";
 import type { WatchDesk } from "../../watches/desk.ts";
 import type { WriteBatch } from "../approval/approved-batch.ts";
+import type { AgentAccess } from "../delegation/agents.ts";
 import type { WriteSql } from "../model/sql/sql-question.ts";
 import type { RunProgram } from "../programs/programs.ts";
 import type { Planner } from "../schedules/plan.ts";
@@ -14,6 +15,7 @@ import type { SkillTask } from "./skill.ts";
 type Members = Omit<SkillTask, "records" | "signal"> & {
   routed: Routed;
   watches: WatchDesk;
+  agents: AgentAccess;
   writeSql: WriteSql | undefined;
   planner: () => Planner;
   runProgram: RunProgram;
@@ -57,6 +59,8 @@ export class RunningTask implements SkillTask {
   readonly planner: Members["planner"];
   readonly runProgram: RunProgram;
   readonly writeBatch: WriteBatch;
+  readonly delegate: Members["delegate"];
+  readonly agents: AgentAccess;
   readonly routed: Routed;
   readonly watches: WatchDesk;
   /** Undefined with no model. */
@@ -94,6 +98,8 @@ export class RunningTask implements SkillTask {
       planner: this.planner,
       runProgram: this.runProgram,
       writeBatch: this.writeBatch,
+      delegate: this.delegate,
+      agents: this.agents,
       routed: this.routed,
       watches: this.watches,
       writeSql: this.writeSql,

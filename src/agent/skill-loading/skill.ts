@@ -6,6 +6,7 @@ import { AttacheError } from "../../support/errors.ts";
 import { acceptsMediaType } from "../../tasks/media-types.ts";
 import type { SkillMessage, TaskApi } from "../../tasks/task-api.ts";
 import type { Write } from "../approval/approved-write.ts";
+import type { Delegate } from "../delegation/delegate.ts";
 import type { Sleep, WaitFor } from "../schedules/waits.ts";
 
 /**
@@ -43,6 +44,8 @@ export interface SkillTask extends TaskApi {
   readonly sleep: Sleep;
   /** Like `sleep`, until a record that the caller may read changes. Gives the change, or null at the timeout. */
   readonly waitFor: WaitFor;
+  /** Hands a task to an `a2a` connection, and relays its progress and questions. What went wrong is in the outcome. */
+  readonly delegate: Delegate;
 }
 
 export interface SkillCode {

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
+import { describeA2aConnector } from "../../connectors/a2a/settings.ts";
 import type { Description } from "../../connectors/connection.ts";
 import { describeFilesConnector } from "../../connectors/files/description.ts";
 import { describeDefinition } from "../../connectors/http/definition/describe.ts";
@@ -18,7 +19,7 @@ function shippedNames(): string[] {
 }
 
 export function catalogNames(): string[] {
-  return ["files", "mcp", "postgres", ...shippedNames()].sort();
+  return ["a2a", "files", "mcp", "postgres", ...shippedNames()].sort();
 }
 
 /** Loads a connector's definition by its catalog name, or by the path of its file relative to `baseDir`. */
@@ -40,6 +41,7 @@ export function findDefinition(nameOrFile: string, baseDir = process.cwd()): Def
 /** Describes a connector without opening it, so it needs no credentials and makes no request. */
 export function describeConnector(nameOrFile: string): Description {
   if (nameOrFile === "postgres") return describePostgresConnector();
+  if (nameOrFile === "a2a") return describeA2aConnector();
   if (nameOrFile === "mcp") return describeMcpConnector();
   return nameOrFile === "files" ? describeFilesConnector() : describeDefinition(findDefinition(nameOrFile));
 }

@@ -51,16 +51,11 @@ export interface McpSettings extends z.output<typeof configSchema> {
   secrets: Secrets;
 }
 
-export function mcpSettings(name: string, connection: ConnectionConfig): McpSettings {
-  const invalid = (fault: string): AttacheError => new AttacheError("invalid_config", `Connection "${name}" ${fault}`);
-  const url = URL.parse(connection.baseUrl ?? "");
-  if (!url) throw invalid("needs a baseUrl: the MCP server's endpoint, such as https://tools.example/mcp.");
-  if (url.username || url.password) throw invalid("has credentials in its baseUrl. Put them in auth.");
-  if (connection.restrict?.entities) {
-    throw invalid("cannot have restrict.entities, since one tool can reveal what another does. Use restrict.to.");
-  }
-  if (connection.fields ?? connection.labels) throw invalid("cannot have fields or labels, since it gives no records.");
-  if (connection.sync) throw invalid("cannot have sync, since an MCP server has no records to copy.");
+/** The headers that carry a token or a key, and the secrets in them. */
+export function headerCredentials(
+  name: string,
+  connection: ConnectionConfig,
+): Pick<McpSettings, "headers" | "secrets"> {
   const { accessToken, header, apiKey } = parseOrThrow(
     authSchema,
     connection.auth,
@@ -71,15 +66,30 @@ export function mcpSettings(name: string, connection: ConnectionConfig): McpSett
   // A key such as "Token abc" can be echoed without its first word.
   for (const value of [accessToken, apiKey, apiKey?.split(" ").at(-1)]) secrets.addConfigured(value ?? "");
   return {
-    ...parseOrThrow(configSchema, connection.config, `The config of connection "${name}"`, "invalid_config"),
-    name,
-    url,
     secrets,
     headers: {
       "user-agent": "attache",
       ...(accessToken && { authorization: `Bearer ${accessToken}` }),
       ...(header && apiKey && { [header.toLowerCase()]: apiKey }),
     },
+  };
+}
+
+export function mcpSettings(name: string, connection: ConnectionConfig): McpSettings {
+  const invalid = (fault: string): AttacheError => new AttacheError("invalid_config", `Connection "${name}" ${fault}`);
+  const url = URL.parse(connection.baseUrl ?? "");
+  if (!url) throw invalid("needs a baseUrl: the MCP server's endpoint, such as https://tools.example/mcp.");
+  if (url.username || url.password) throw invalid("has credentials in its baseUrl. Put them in auth.");
+  if (connection.restrict?.entities) {
+    throw invalid("cannot have restrict.entities, since one tool can reveal what another does. Use restrict.to.");
+  }
+  if (connection.fields ?? connection.labels) throw invalid("cannot have fields or labels, since it gives no records.");
+  if (connection.sync) throw invalid("cannot have sync, since an MCP server has no records to copy.");
+  return {
+    ...parseOrThrow(configSchema, connection.config, `The config of connection "${name}"`, "invalid_config"),
+    name,
+    url,
+    ...headerCredentials(name, connection),
   };
 }
 

@@ -3,14 +3,14 @@ import { bulkInsert, statement } from "../../storage/statement.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
 import { ClusterChanges } from "../cluster/cluster-changes.ts";
 import type { TimerSettings, Wait } from "../standing/spec.ts";
-import { ACTIVE_STATES, RESTING_STATES, Resting, State } from "../states.ts";
+import { ACTIVE_STATES, ENDED_STATES, RESTING_STATES, Resting, State } from "../states.ts";
 import type { JsonObject } from "../task-api.ts";
 import type { LoggedEvent, TaskEvent } from "./events.ts";
 import { DirectChanges, type RowChanges } from "./row-changes.ts";
 import { Sends } from "./sends.ts";
 import { CountChanges } from "./task-counts.ts";
 import type { TaskRow } from "./task-row.ts";
-import { writeTimers, writeWaits } from "./timer-rows.ts";
+import { DELEGATION_KEY, DELEGATION_TIMER, writeTimers, writeWaits } from "./timer-rows.ts";
 
 export type StepResult = Omit<Tables["task_steps"], "task_id" | "workspace">;
 
@@ -128,6 +128,9 @@ export class Batch {
     for (const [name, value] of change.notes ?? []) await upsertNote(this.tx, id, name, workspace, value);
     if (next.pushed && next.seq > row.seq) this.owesPush = true;
     if (state !== row.state && RESTING_STATES.includes(row.state)) await this.#endRest(id);
+    const mayLeaveOpen = next.metadata?.includes(DELEGATION_KEY) && next.metadata.includes('"open":true');
+    if (mayLeaveOpen && state !== row.state && ENDED_STATES.includes(state))
+      await this.setTimers(next, { [DELEGATION_TIMER]: Date.now() });
     if (change.waits) await this.setTimers(next, await writeWaits(this.tx, next, change.waits));
     return next;
   }

@@ -45,3 +45,8 @@ export async function writeWaits(tx: Db, { id, workspace }: TaskRow, waits: Map<
   }
   return { [WAIT_TIMER]: dueAt };
 }
+
+/** Opens the keys of a task's metadata that name its tasks at other agents. */
+export const DELEGATION_KEY = "delegation:";
+/** Set when a task ends with one of those still open. */
+export const DELEGATION_TIMER = "delegation";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { SANDBOX_SKILL } from "../../../access/policy/policy.ts";
+import { DELEGATE_SKILL, SANDBOX_SKILL } from "../../../access/policy/policy.ts";
 import { plainText } from "../../../claims/links.ts";
 import type { SkillMessage } from "../../../tasks/task-api.ts";
 import { escapeMarkdown } from "../../../text/markdown-text.ts";
@@ -65,6 +65,9 @@ export const loadSkill = defineTool(
       return { ...(await read("load_skill", scope, () => instructionsOf(skill, scope))), lasting: true };
     }
     if (skill.builtIn && name === SANDBOX_SKILL) return advice("Use the tool run_code.");
+    if (skill.builtIn && name === DELEGATE_SKILL) return advice("Use the tool ask_agent, if you have it.");
+    if (scope.retrieved.delegations.length > 0)
+      return advice("A task that has asked an agent cannot be handed over. Answer now.");
     if (scope.writes.length > 0) return advice("A task that has written cannot be handed over. Answer now.");
     // A skill may show its request and its data back to the caller.
     const problemsIn = (text: string): string[] => scope.checker.checkQuestion(text, scope.callerWords);

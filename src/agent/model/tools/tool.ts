@@ -45,7 +45,9 @@ export function advice(error: string): { text: string } {
 }
 
 /** Why the task may make no more writes, if so. */
-export function writesAreOver({ writes }: ToolScope): string | undefined {
+export function writesAreOver({ writes, retrieved }: ToolScope): string | undefined {
+  if (retrieved.delegations.length > 0)
+    return "This task has read another agent's words, so it makes no write. The caller can ask for one separately.";
   if (!writes.some(({ status }) => status === "declined" || status === "unknown")) return undefined;
   return "An earlier write was declined or its outcome is unknown, so this task makes no more. Answer now.";
 }
