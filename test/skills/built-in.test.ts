@@ -25,6 +25,8 @@ describe("on the sample workspace", () => {
         if (id === "update-crm") {
           expect(state, example).toBe("REJECTED");
           expect(said, example).toMatch("Files cannot be written");
+        } else if (id === "delegate") {
+          expect(said, example).toMatch(/Nothing was sent. There is no connection named "legal"/);
         } else if (id === "schedule") {
           expect(report.schema, example).toBe("attache.schedule/1");
         } else if (id === "connector-query") {

@@ -15,6 +15,7 @@ const MAX_PAUSE_MS = 5000;
 const MAX_OUTAGE_MS = 120_000;
 /** How long a task may go on showing the question that it was just sent the answer to. */
 const MAX_STALE_MS = 30_000;
+const MAX_ERRORS = 2;
 const MAX_PROGRESS = 500;
 const SETTLED: readonly string[] = [...ENDED_STATES, ...WAITING_STATES];
 
@@ -54,12 +55,20 @@ export function requireWithinLimit(bytes: number): void {
 /** Follows a remote task until it ends or asks. A snapshot replaces the chunks before it, so none is doubled. */
 export async function follow({ agent, id, signal, opening, answered, progress }: Following): Promise<Settled> {
   let artifacts = new Map<string | undefined, RemoteArtifact>();
-  let [hasSnapshot, said, count] = [false, "", 0];
+  let [said, count, errors] = ["", 0, 0];
   const began = Date.now();
 
+  /** The stored task has the last word, since 0.3 over REST loses `append`. Some agents keep no task once it has ended. */
+  async function whole(): Promise<RemoteArtifact[]> {
+    const stored = await agent.get(id, signal).catch((error: unknown) => {
+      if (error instanceof AttacheError && error.code === "invalid_request") return undefined;
+      throw error;
+    });
+    return stored?.artifacts.length ? stored.artifacts : [...artifacts.values()];
+  }
+
   async function take({ task, statusUpdate, artifactUpdate, message }: RemoteEvent): Promise<Settled | undefined> {
-    if (task)
-      [artifacts, hasSnapshot] = [new Map(task.artifacts.map((one, at) => [one.artifactId ?? `${at}`, one])), true];
+    if (task) artifacts = new Map(task.artifacts.map((one, at) => [one.artifactId ?? `${at}`, one]));
     if (artifactUpdate) {
       const { artifact, append } = artifactUpdate;
       const earlier = append ? artifacts.get(artifact.artifactId) : undefined;
@@ -68,8 +77,7 @@ export async function follow({ agent, id, signal, opening, answered, progress }:
     }
     const status = (task ?? statusUpdate)?.status ?? (message && { state: "TASK_STATE_COMPLETED", message });
     if (!status || (task && isSameStatus(status, answered) && Date.now() - began < MAX_STALE_MS)) return undefined;
-    if (SETTLED.includes(status.state))
-      return { status, artifacts: hasSnapshot ? [...artifacts.values()] : (await agent.get(id, signal)).artifacts };
+    if (SETTLED.includes(status.state)) return { status, artifacts: task ? task.artifacts : await whole() };
     const words = wordsIn(status.message?.parts);
     if (words && words !== said && count++ < MAX_PROGRESS) await progress((said = words));
     return undefined;
@@ -94,9 +102,9 @@ export async function follow({ agent, id, signal, opening, answered, progress }:
       const task = await agent.get(id, signal);
       settled = await take({ task });
       if (!settled && !SETTLED.includes(task.status.state)) settled = await drain(agent.subscribe(id, signal));
-      heardAt = Date.now();
+      [heardAt, errors] = [Date.now(), 0];
     } catch (error) {
-      if (!isPassing(error) || Date.now() - heardAt > MAX_OUTAGE_MS) throw error;
+      if (isPassing(error) ? Date.now() - heardAt > MAX_OUTAGE_MS : ++errors > MAX_ERRORS) throw error;
     }
     if (!settled) await sleep(pause, undefined, { signal });
   }

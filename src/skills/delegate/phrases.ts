@@ -15,6 +15,8 @@ export function addressIn(written: string): { connection: string; text: string }
 export const phrases: Phrases = {
   skill: DELEGATE_SKILL,
   gives: "write",
+  // These words ask for the skill even when there is no such agent, so that it can say so.
+  wraps: (text) => /^delegate(?: this)? to [\w.-]+:/i.test(text),
   addressee: (text, data) =>
     isObject(data) && typeof data.connection === "string" && data.entity === undefined
       ? data.connection
