@@ -4,6 +4,8 @@ import { formatDay, formatOffset } from "../../text/dates.ts";
 import { clip, excerpt, joined, quoted } from "../../text/wording.ts";
 import type { Citation, DraftClaim } from "./evidence.ts";
 
+/** Stands in for a quote that a report has given already. The console puts it back where it shows a section alone. */
+export const SEE_ABOVE = "see the quote above.";
 const PLACES = { email: "by email", note: "in a note", call: "in a note", meeting: "in a note", task: "in a task" };
 
 export function whoSaid({ speaker, form, record }: Words): string {
@@ -43,7 +45,7 @@ export function quoteOnce(): (claim: DraftClaim) => DraftClaim {
       const words = quoted(cite.quote, MAX_QUOTE_LENGTH);
       const key = JSON.stringify([cite.record.connection, cite.record.id, words]);
       if (!text.includes(words)) continue;
-      if (shown.has(key)) text = text.replace(words, "see the quote above.");
+      if (shown.has(key)) text = text.replace(words, SEE_ABOVE);
       shown.add(key);
     }
     return { text, cites };

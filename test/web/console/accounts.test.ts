@@ -111,6 +111,9 @@ describe.skipIf(noBrowser)("accounts and questions in the console", () => {
     await press("Amount");
     const deals = await rowsOf(page, "Deals by risk").getByRole("button").allInnerTexts();
     expect(deals).toEqual(["Depots", "Sorting", "Kitchens", "Fleet", "Ovens"]);
+    await press("Depots");
+    await page.getByRole("dialog").getByText(RIVAL).waitFor();
+    await page.keyboard.press("Escape");
     await press("Fleet");
     await page
       .getByRole("dialog")
@@ -124,7 +127,7 @@ describe.skipIf(noBrowser)("accounts and questions in the console", () => {
       const before = page.url();
       await page.keyboard.press("Enter");
       await page.waitForURL((url) => url.href !== before);
-      await page.locator("h2.part", { hasText: text.slice(0, 30) }).waitFor();
+      await page.locator(".asked h2", { hasText: text.slice(0, 30) }).waitFor();
       await page.getByLabel("Follow-up").waitFor();
     };
     await ask("Open pipeline by owner");
@@ -144,5 +147,7 @@ describe.skipIf(noBrowser)("accounts and questions in the console", () => {
     expect(await page.locator(".line-chart circle").count()).toBe(4);
     await ask("select nonsense from deals");
     await page.locator(".notice", { hasText: "nonsense" }).waitFor();
+    await press("Edit");
+    await poll(() => page.getByLabel("Question", { exact: true }).inputValue()).toBe("select nonsense from deals");
   });
 });

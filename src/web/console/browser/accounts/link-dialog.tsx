@@ -53,7 +53,11 @@ export function LinkDialog({ title, record, from, onClose, onDone }: Props): JSX
               {accounts.map((one) => (
                 <li>
                   <button type="button" aria-disabled={busy} onClick={moveTo(one)}>
-                    <strong>{one.name}</strong> <small>{one.detail}</small>
+                    <span>
+                      <strong>{one.name}</strong>
+                      <br />
+                      <small>{one.detail}</small>
+                    </span>
                   </button>
                 </li>
               ))}

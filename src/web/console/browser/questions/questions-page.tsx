@@ -5,12 +5,13 @@ import { route } from "../api.ts";
 import { Composer } from "../delegate/composer.tsx";
 import { useDraft } from "../delegate/draft.ts";
 import { Examples, questionExamples, useOwnData } from "../delegate/examples.tsx";
+import { isObject } from "../format.ts";
 import { useAction, useList } from "../loading.ts";
 import { useSession } from "../session.ts";
-import type { Part, TaskSummary } from "../shapes.ts";
+import type { Part, TaskDetail, TaskSummary } from "../shapes.ts";
 import { recall, remember } from "../storage.ts";
 import { useLiveTask } from "../tasks/live-task.ts";
-import { textOf } from "../tasks/parts.tsx";
+import { dataOf, textOf } from "../tasks/parts.tsx";
 import { requestOf, StateBadge } from "../tasks/task-labels.tsx";
 import { Result } from "../tasks/task-page.tsx";
 import { Select } from "../ui/fields.tsx";
@@ -27,14 +28,27 @@ const SQL_EXAMPLES = [
   },
 ];
 
-function Answer({ id }: { id: string }): JSX.Element {
+/** The question as it was sent. */
+function askedIn({ history }: TaskDetail): { text: string; language: "words" | "sql" } {
+  const parts = history[0]?.parts ?? [];
+  const data = dataOf(parts);
+  if (isObject(data) && typeof data.sql === "string") return { text: data.sql, language: "sql" };
+  return { text: textOf(parts), language: "words" };
+}
+
+function Answer({ id, edit }: { id: string; edit: (asked: ReturnType<typeof askedIn>) => void }): JSX.Element {
   const { caller } = useSession();
   const live = useLiveTask(id, caller);
   return (
     <Await loaded={live}>
       {(task) => (
         <div class="task">
-          <h2 class="part">{requestOf(task)}</h2>
+          <div class="asked">
+            <h2>{askedIn(task).text || requestOf(task)}</h2>
+            <button type="button" class="link" onClick={() => edit(askedIn(task))}>
+              Edit
+            </button>
+          </div>
           <Result task={task} own={task.caller === caller} reload={live.reload} page="questions" />
         </div>
       )}
@@ -127,7 +141,13 @@ export function QuestionsPage({ id }: { id: string | undefined }): JSX.Element {
         <Problem>{action.error}</Problem>
       </div>
       {id ? (
-        <Answer id={id} />
+        <Answer
+          id={id}
+          edit={(asked) => {
+            choose(asked.language);
+            pick(asked.text);
+          }}
+        />
       ) : (
         <>
           <h2 class="part">Start from an example</h2>

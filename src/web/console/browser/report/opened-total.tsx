@@ -14,6 +14,7 @@ type Coverage = Brief["coverage"];
 type Fields = Record<string, unknown>;
 
 const PAGE_SIZE = 50;
+const TIES = new Set(["connection", "entity", "account_id", "account_ids", "url"]);
 const NAMING_FIELDS = ["name", "subject", "title", "number", "plan", "metric", "id"];
 
 function Remarks({ coverage, all }: { coverage: Coverage; all: boolean }): JSX.Element {
@@ -68,6 +69,13 @@ function Records({ body, cursor }: { body: Open["body"]; cursor?: string }): JSX
   );
 }
 
+/** The columns that tie tables together go last, so that names and amounts are in view. */
+function readable({ columns, rows }: Result): Result {
+  const isTie = (at: number): number => Number(TIES.has(columns[at]?.name ?? ""));
+  const order = [...columns.keys()].sort((one, other) => isTie(one) - isTie(other));
+  return { columns: order.flatMap((at) => columns[at] ?? []), rows: rows.map((row) => order.map((at) => row[at])) };
+}
+
 function Rows({ body }: { body: Open["body"] }): JSX.Element {
   const loaded = useLoad(JSON.stringify(body), () =>
     api<Result & { coverage: Coverage; truncated?: boolean }>("POST", "/query", body),
@@ -77,7 +85,7 @@ function Rows({ body }: { body: Open["body"] }): JSX.Element {
       {(result) => (
         <>
           <Remarks coverage={result.coverage} all={false} />
-          <ResultTable label="Records behind the total" result={result} />
+          <ResultTable label="Records behind the total" result={readable(result)} />
           {result.truncated && <p class="soft">There are more rows than one query gives.</p>}
         </>
       )}

@@ -1,7 +1,8 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import type { SEE_ABOVE } from "#attache/research/report/quotes";
 import { formatDay, formatMoney, labelOf } from "../format.ts";
-import type { Brief, RiskMetrics } from "../shapes.ts";
+import type { Brief, Claim, Evidence, RiskMetrics } from "../shapes.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Badge, type Tone } from "../ui/layout.tsx";
 import { moneyKey } from "../ui/sorting.ts";
@@ -13,6 +14,7 @@ type Deal = RiskMetrics["deals"][number];
 type Props = Pick<Brief, "sections" | "evidence"> & Pick<RiskMetrics, "deals">;
 
 const TONES: Record<Deal["level"], Tone> = { high: "bad", medium: "warn", low: "plain" };
+const POINTER: typeof SEE_ABOVE = "see the quote above.";
 const REASONS_SHOWN = 3;
 const CSV_COLUMNS = [
   "account",
@@ -46,12 +48,19 @@ function csvRow(deal: Deal): unknown[] {
   return [...cells.map((cell) => cell ?? null), reasonsOf(deal).join("; ")];
 }
 
+/** A section is shown alone, so a quote that it leaves to an earlier one is put back from its citation. */
+function withQuotes(claim: Claim, evidence: Evidence[]): Claim {
+  const quotes = claim.evidence.flatMap((id) => evidence.find((item) => item.id === id)?.quote ?? []);
+  const missing = quotes.filter((quote) => !claim.text.includes(quote));
+  return { ...claim, text: claim.text.replaceAll(POINTER, () => (missing[0] ? `“${missing.shift()}”` : POINTER)) };
+}
+
 /** The ranked deals. Each opens its section of the report, which has its reasons and their sources. */
 export function RiskTable({ deals, sections, evidence }: Props): JSX.Element | null {
   const [opened, open] = useState<number>();
   if (deals.length === 0) return null;
   const section = opened !== undefined && sections.find(({ id }) => id === `deal-${opened + 1}`);
-  const [facts, ...reasons] = section ? section.claims : [];
+  const [facts, ...reasons] = section ? section.claims.map((claim) => withQuotes(claim, evidence)) : [];
   return (
     <section>
       <h3>Deals by risk</h3>

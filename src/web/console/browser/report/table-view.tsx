@@ -19,8 +19,8 @@ export interface TableAnswer extends Result, Pick<Brief, "coverage"> {
   evidence: (Evidence & { row?: number })[];
 }
 
-/** An answer that is one row of a few figures is shown large. */
-function Headline({ answer }: { answer: TableAnswer }): JSX.Element | null {
+/** An answer that is one row of a few figures is shown large, and needs no table. */
+function headlineOf(answer: TableAnswer): JSX.Element | null {
   const columns = columnsOf(answer).filter(({ is }) => is !== "currency");
   const [row, second] = answer.rows;
   if (!row || second || answer.constants?.length || columns.length > MAX_FIGURES || !columns.every(isQuantity))
@@ -65,13 +65,14 @@ export function TableView({ name, answer }: { name: string; answer: TableAnswer 
           </div>
         </div>
         <Gaps coverage={coverage} />
-        <Headline answer={answer} />
         <ResultChart result={answer} />
-        <ResultTable
-          label="Result"
-          result={answer}
-          opener={evidence.some(({ row }) => row !== undefined) ? opener : undefined}
-        />
+        {headlineOf(answer) ?? (
+          <ResultTable
+            label="Result"
+            result={answer}
+            opener={evidence.some(({ row }) => row !== undefined) ? opener : undefined}
+          />
+        )}
         {notes.length > 0 && (
           <ul class="claims soft" aria-label="Notes">
             {notes.map((note) => (
