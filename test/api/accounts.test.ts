@@ -109,3 +109,22 @@ test("a dismissal takes one competitor from a sentence, holds for another reader
   await operator("POST /people/erase", { email: "omar@maple.example" });
   expect((await operator("GET /dismissals")).data).toMatchObject([{ id }]);
 });
+
+test("signals that are worked out in short turns say what is left, and take in a change on the way", async () => {
+  const tickets = (urgent: number) =>
+    ["Ticket ID,Account,Subject,Status,Priority"]
+      .concat(
+        Array.from({ length: 3600 }, (_, at) => `T${at},Firm ${at % 30},Down,Open,${at < urgent ? "Urgent" : "Low"}`),
+      )
+      .join("\n");
+  const { server, change } = await start("sqlite", { "tickets.csv": tickets(20) });
+  const operator = await operatorOf(server);
+  const turn = async () => {
+    const sql = "select count(distinct account_id) from signals where kind = 'urgent-ticket'";
+    const { rows, coverage } = await operator("POST /query", { sql, researchMs: 1 });
+    return { accounts: rows[0][0], isLeft: JSON.stringify(coverage).includes("has not reached yet") };
+  };
+  expect((await turn()).isLeft).toBe(true);
+  await change("tickets.csv", tickets(30));
+  await eventually(async () => expect(await turn()).toEqual({ accounts: 30, isLeft: false }));
+});

@@ -83,7 +83,7 @@ describe.skipIf(noBrowser)("delegating in the console", () => {
       .fill(JSON.stringify({ sql: "select status, count(*) as deals from deals group by 1 order by 1" }));
     await page.keyboard.press("Enter");
     const lost = rowsOf(page, "Result").first();
-    const deals = Number.parseInt(await lost.locator("td").last().innerText());
+    const deals = Number.parseInt(await lost.locator("td[data-title=Deals]").innerText());
     await sound();
     await lost.getByRole("button").click();
     await poll(() => rowsOf(page, "Records behind the total").count()).toBe(deals);

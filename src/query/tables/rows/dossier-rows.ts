@@ -73,6 +73,11 @@ async function modelReadIn({ scanner }: Reading, sources: number[]): Promise<(he
   };
 }
 
+/** What every account's rows rest on, besides its own records. */
+function sharedBy(research: Research): unknown[] {
+  return [hourOf(research), research.sources.map(({ coverage }) => isGap(coverage))];
+}
+
 async function survey(reading: Reading, research: Research): Promise<Survey> {
   const { table, snapshot, scanner, known, linking } = reading;
   const streams = snapshot.streams.filter(({ kind }) => kindsBehind(table).includes(kind));
@@ -94,7 +99,7 @@ async function survey(reading: Reading, research: Research): Promise<Survey> {
       groups.set(`${keyOfHeld(one)}`, [one]);
   }
   const precedents = [...dealChanges.values()].flat().filter(stageMove);
-  const shared = [hourOf(research), research.sources.map(({ coverage }) => isGap(coverage))];
+  const shared = sharedBy(research);
   const companies = new Map(linking.companies.map((company) => [linking.idOf(company), company]));
   const wanted = [...groups].filter(([, own]) => table === "signals" || own.some(holdsWords));
   const subjects = wanted.map(([name, all]): Subject => {
@@ -209,10 +214,15 @@ export class DossierRows implements Ledger {
   readonly #groups = new RowGroups();
   #done = new Map<string, Unread & { digest: string; conversations: string[] }>();
   #dismissals: Dismissal[] = [];
+  /** A survey takes as long as a short turn of work, so the query that goes on keeps it while no record has moved. */
+  #unfinished: { basis: string; linking: Reading["linking"]; found: Survey } | undefined;
 
   async *follow(reading: Reading): AsyncGenerator<Batch, Result> {
     const research = reading.snapshot.research as Research;
-    const found = await survey(reading, research);
+    const streams = reading.snapshot.streams.map(({ id, version }) => [id, version]);
+    const basis = digestOf([streams, sharedBy(research)]);
+    const kept = this.#unfinished?.basis === basis && this.#unfinished.linking === reading.linking;
+    const found = (kept && this.#unfinished?.found) || (await survey(reading, research));
     const deadline = performance.now() + research.limitMs;
     const digests = new Map(found.subjects.map(({ name, digest }) => [name, digest]));
     const changed = changedBetween(this.#dismissals, research.dismissals);
@@ -231,6 +241,9 @@ export class DossierRows implements Ledger {
       left -= step.length;
       if (performance.now() > deadline) break;
     }
+    // A model's readings change what a survey finds, and no stream's version shows them.
+    const keeps = left > 0 && found.isWhole && !research.hasModel;
+    this.#unfinished = keeps ? { basis, linking: reading.linking, found } : undefined;
     // Rows that are out of date go, even where there was no time to make them again.
     this.#groups.keepOnly((name) => this.#done.has(name));
     yield* this.#groups.batches.flush();
