@@ -34,7 +34,8 @@ describe.skipIf(noBrowser)("managing in the console", () => {
     await page.getByLabel("Request").fill("A private thought");
 
     await operator(`DELETE /keys/${id}`);
-    await follow("Tasks");
+    // The menu may be gone already, since the page's own query for examples is refused too.
+    await page.goto(`${server.url}/console/#/tasks`);
     await see("Your sign-in has expired or was revoked");
     await page.goto(`${server.url}/console/#token=${token}`);
     await see("This sign-in link is not valid");
