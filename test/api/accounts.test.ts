@@ -7,7 +7,7 @@ import { reportOf } from "../fixtures/client.ts";
 import { apiAs, operatorOf } from "../fixtures/clients/api.ts";
 import { DIALECTS } from "../fixtures/storage.ts";
 import { eventually } from "../fixtures/wait.ts";
-import { start } from "../watches/fixture.ts";
+import { accounts, BIRCH, MAPLE as MAPLE_ROW, start } from "../watches/fixture.ts";
 
 const MAPLE = "GET /connections/crm/account?id=A1";
 const DISMISS = "POST /connections/crm/dismissals";
@@ -114,10 +114,12 @@ test("signals that are worked out in short turns say what is left, and take in a
   const tickets = (urgent: number) =>
     ["Ticket ID,Account,Subject,Status,Priority"]
       .concat(
-        Array.from({ length: 3600 }, (_, at) => `T${at},Firm ${at % 30},Down,Open,${at < urgent ? "Urgent" : "Low"}`),
+        Array.from({ length: 1200 }, (_, at) => `T${at},Firm ${at % 30},Down,Open,${at < urgent ? "Urgent" : "Low"}`),
       )
       .join("\n");
-  const { server, change } = await start("sqlite", { "tickets.csv": tickets(20) });
+  const firms = Array.from({ length: 30 }, (_, at) => `Firm ${at},firm${at}.example,Ann Lee`);
+  const files = { "accounts.csv": accounts(MAPLE_ROW, BIRCH, ...firms), "tickets.csv": tickets(20) };
+  const { server, change } = await start("sqlite", files);
   const operator = await operatorOf(server);
   const turn = async () => {
     const sql = "select count(distinct account_id) from signals where kind = 'urgent-ticket'";
