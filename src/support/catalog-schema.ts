@@ -6,10 +6,15 @@ export type CatalogState = z.output<typeof catalogStateSchema>;
 
 const entrySchema = z
   .strictObject({
-    file: z.string().min(1).optional(),
-    name: z.string().min(1).optional(),
-    state: catalogStateSchema.default("published"),
-    workspaces: z.array(z.string().min(1)).optional(),
+    file: z.string().min(1).optional().describe("A connector file."),
+    name: z.string().min(1).optional().describe("In place of file: a built-in connector."),
+    state: catalogStateSchema
+      .default("published")
+      .describe("Only a published one takes new connections, and a retired one stops those that exist."),
+    workspaces: z
+      .array(z.string().min(1))
+      .optional()
+      .describe("The only workspaces for which it exists. By default, all."),
   })
   .refine(
     ({ file, name }) => (file === undefined) !== (name === undefined),

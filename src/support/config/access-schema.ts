@@ -46,21 +46,22 @@ const field = name.regex(/^(\*|[^/*\s]+)\/(\*|[^/*\s]+)\/[^*]+$/, "must be conne
 
 const callersSchema = z.strictObject({
   keys: listOf(name).describe("Names or ids of keys, or subjects of OIDC tokens."),
-  users: listOf(personSchema),
-  roles: listOf(roleSchema),
-  workspaces: listOf(name),
+  users: listOf(personSchema).describe("Email addresses."),
+  roles: listOf(roleSchema).describe("A token has its own role."),
+  workspaces: listOf(name).describe("Their names."),
 });
 
 const ruleSchema = z.strictObject({
   for: callersSchema.optional().describe("The callers that it binds, who fit every list given. By default, all."),
   except: callersSchema
     .refine((lists) => Object.keys(lists).length > 0, "names no list, so it would except every caller")
-    .optional(),
+    .optional()
+    .describe("The callers that it leaves out, named as in for."),
   skills: listOf(name).describe("The only skills that they may use."),
   sandbox: z.boolean().optional().describe("With false, no program runs for them."),
   allow: listOf(operation).describe("The only operations that they may run."),
-  deny: listOf(operation),
-  hide: listOf(field),
+  deny: listOf(operation).describe("Operations that are refused, whatever is allowed."),
+  hide: listOf(field).describe("Fields that are withheld, as connection/entity/field."),
   skipApproval: listOf(operation).describe("Writes that are sent without asking."),
 });
 
@@ -76,21 +77,38 @@ const audience = z.string().min(1);
 const oauthScope = z.string().regex(/^[!#-[\]-~]{1,200}$/, "must be one OAuth scope, with no space or quote");
 
 export const oidcSchema = z.strictObject({
-  issuer: z.url({ protocol: /^https?$/ }),
-  audience: z.union([audience, z.array(audience).min(1).max(MAX_OIDC_ENTRIES)], {
-    error: `must be a name, or a list of up to ${MAX_OIDC_ENTRIES}`,
-  }),
-  jwksUrl: z.url({ protocol: /^https?$/ }).optional(),
+  issuer: z.url({ protocol: /^https?$/ }).describe("A JWT must have it, and sub and exp."),
+  audience: z
+    .union([audience, z.array(audience).min(1).max(MAX_OIDC_ENTRIES)], {
+      error: `must be a name, or a list of up to ${MAX_OIDC_ENTRIES}`,
+    })
+    .describe("A JWT must have it, or one of a list."),
+  jwksUrl: z
+    .url({ protocol: /^https?$/ })
+    .optional()
+    .describe("Where the signing keys are. By default, found by discovery."),
   claims: z
     .strictObject({
-      workspace: claim.optional(),
-      user: z.union([claim, z.literal(false)]).default("email"),
-      scopes: claim.optional(),
+      workspace: claim.optional().describe("The claim that names the workspace. Dots step into objects."),
+      user: z
+        .union([claim, z.literal(false)])
+        .default("email")
+        .describe(
+          "The claim that names the person. email is ignored when email_verified is false, and false maps nobody.",
+        ),
+      scopes: claim
+        .optional()
+        .describe("When set, a JWT has only the scopes that this claim lists, as attache:tasks and so on."),
     })
-    .prefault({}),
-  workspace: z.string().default("default"),
-  scopes: z.array(scopeSchema).default(AGENT_SCOPES),
-  signInScopes: z.array(oauthScope).max(MAX_OIDC_ENTRIES).optional(),
+    .prefault({})
+    .describe("Map only claims that the provider controls."),
+  workspace: z.string().default("default").describe("The workspace when no claim is mapped."),
+  scopes: z.array(scopeSchema).default(AGENT_SCOPES).describe("The most that a JWT can have."),
+  signInScopes: z
+    .array(oauthScope)
+    .max(MAX_OIDC_ENTRIES)
+    .optional()
+    .describe("The OAuth scopes that an MCP host asks for when it signs in."),
 });
 
 export type OidcSettings = z.output<typeof oidcSchema>;

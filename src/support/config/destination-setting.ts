@@ -6,7 +6,10 @@ const MIN_INTERVAL_SECONDS = 1;
 /** The settings that every destination has. Its type's own schema checks the others, when the server starts. */
 export const destinationSchema = z.looseObject({
   type: z.string().min(1).describe("jsonl, csv, parquet, sqlite, postgres, iceberg, or the path of a module."),
-  mode: z.enum(["append", "overwrite", "append_dedup"]).default("append_dedup"),
+  mode: z
+    .enum(["append", "overwrite", "append_dedup"])
+    .default("append_dedup")
+    .describe("Every version, today's records written anew, or each record's latest row."),
   tables: z.array(z.string()).min(1).optional().describe("By default, all."),
   user: personSchema.optional().describe("The person as whom it reads. By default, nobody."),
   everySeconds: z.number().min(MIN_INTERVAL_SECONDS).optional().describe("Run this long after each run has ended."),

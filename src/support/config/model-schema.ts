@@ -21,33 +21,69 @@ export function isOpenAi(baseUrl = OPENAI_URL): boolean {
 }
 
 const settingsSchema = z.strictObject({
-  name: z.string().min(1).optional(),
-  api: z.enum(["responses", "chat"]).default("responses"),
+  name: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("It must support tool calls. By default gpt-6.1-sol, or gpt-6-sol on chat."),
+  api: z
+    .enum(["responses", "chat"])
+    .default("responses")
+    .describe(
+      "chat is for any Chat Completions endpoint. There, OpenAI's newer models take tools only without reasoning, or not at all.",
+    ),
   baseUrl: httpUrl
     .refine(
       (url) => !/[?#]/.test(url),
       "must have no query. For Azure, use https://RESOURCE.openai.azure.com/openai/v1, with no api-version",
     )
-    .optional(),
-  apiKey: z.string().optional(),
+    .optional()
+    .describe("By default OpenAI's. It may have no query."),
+  apiKey: z
+    .string()
+    .optional()
+    .describe(
+      "By default OPENAI_API_KEY, which is sent only to OpenAI. With neither a key nor baseUrl, the model is off.",
+    ),
   headers: z
     .record(z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/), z.string().regex(/^[\t -~]*$/, "must be one line of ASCII text"))
-    .optional(),
-  proxy: httpUrl.optional(),
-  reasoningEffort: z.enum(["none", "minimal", "low", "medium", "high", "xhigh", "max"]).optional(),
-  maxOutputTokens: count.optional(),
-  embedding: z.string().min(1).optional(),
+    .optional()
+    .describe("Sent with each request, for embeddings too."),
+  proxy: httpUrl
+    .optional()
+    .describe("An HTTP proxy, with any user and password. The outbound rules must allow both it and the endpoint."),
+  reasoningEffort: z
+    .enum(["none", "minimal", "low", "medium", "high", "xhigh", "max"])
+    .optional()
+    .describe("By default, the model's."),
+  maxOutputTokens: count.optional().describe("For one reply, with its reasoning."),
+  embedding: z
+    .string()
+    .min(1)
+    .optional()
+    .describe(
+      "A model that adds search by meaning. The text of every conversation, document and issue is then sent to it, restricted ones included.",
+    ),
   budget: z
     .strictObject({
-      steps: count.max(1000).default(20),
-      tokens: count.default(500_000),
-      seconds: seconds.max(86_400).default(300),
-      dailyTokens: count.default(20_000_000),
+      steps: count
+        .max(1000)
+        .default(20)
+        .describe("Model requests in one task, the judge's included. An answer takes at least two."),
+      tokens: count.default(500_000).describe("Input and output tokens in one task."),
+      seconds: seconds
+        .max(86_400)
+        .default(300)
+        .describe("Model and tool time in one task, without waits for the caller."),
+      dailyTokens: count.default(20_000_000).describe("For one workspace in a UTC day."),
     })
-    .prefault({}),
-  summarySeconds: seconds.default(45),
-  contextTokens: count.default(100_000),
-  toolOutputBytes: count.default(100_000),
+    .prefault({})
+    .describe("Checked before each request, so those in flight can overshoot."),
+  summarySeconds: seconds.default(45).describe("How long a report waits for its summary."),
+  contextTokens: count
+    .default(100_000)
+    .describe("Beyond this, the oldest tool results leave the prompt. They can still be cited."),
+  toolOutputBytes: count.default(100_000).describe("A larger result goes back as advice on how to narrow the call."),
 });
 
 export const modelSchema = settingsSchema.transform((model) => ({
