@@ -8,15 +8,30 @@ import { paramsParser } from "./definition/params.ts";
 import { type Definition, type Quota, quotaSchema } from "./definition/schema.ts";
 
 const httpSchema = z.strictObject({
-  timeoutSeconds: z.number().positive().max(3600).default(30),
+  timeoutSeconds: z
+    .number()
+    .positive()
+    .max(3600)
+    .default(30)
+    .describe("For one request. A download may take longer, but not stall for longer."),
   maxResponseBytes: z
     .int()
     .positive()
-    .default(64 * 1024 * 1024),
-  retries: z.int().min(0).max(20).default(3),
-  retryDelaySeconds: z.number().min(0).max(60).default(0.5),
+    .default(64 * 1024 * 1024)
+    .describe("Not applied to downloads."),
+  retries: z.int().min(0).max(20).default(3).describe("After the first attempt."),
+  retryDelaySeconds: z
+    .number()
+    .min(0)
+    .max(60)
+    .default(0.5)
+    .describe("It doubles each time, up to 30 s. Retry-After replaces it."),
 });
-const reservedSchema = z.looseObject({ quota: quotaSchema.default({}), http: httpSchema.prefault({}) });
+/** The keys that every HTTP connection's `config` takes. */
+export const reservedSchema = z.looseObject({
+  quota: quotaSchema.default({}).describe("Replaces the connector's limits."),
+  http: httpSchema.prefault({}).describe("Time limits and retries."),
+});
 
 export type HttpLimits = z.output<typeof httpSchema>;
 

@@ -32,16 +32,18 @@ const configSchema = z.strictObject({
     .array(z.string().min(1))
     .default([])
     .describe("The tools that only read. Every other tool is a write, whatever the server says of it."),
-  quota: quotaSchema.omit({ buckets: true, reserve: true }).default({}),
+  quota: quotaSchema.omit({ buckets: true, reserve: true }).default({}).describe("Limits, counted in calls."),
   http: z
     .strictObject({
-      timeoutSeconds: z.number().positive().max(3600).default(30),
+      timeoutSeconds: z.number().positive().max(3600).default(30).describe("For a whole call, with its handshake."),
       maxResponseBytes: z
         .int()
         .positive()
-        .default(8 * 1024 * 1024),
+        .default(8 * 1024 * 1024)
+        .describe("For all that one call receives."),
     })
-    .prefault({}),
+    .prefault({})
+    .describe("Limits on one call."),
 });
 
 export interface McpSettings extends z.output<typeof configSchema> {

@@ -28,14 +28,20 @@ const configSchema = z.strictObject({
     .refine((all) => Object.keys(all).length > 0, "must hold at least one query")
     .refine((all) => Object.keys(all).length <= MAX_QUERIES, `may hold ${MAX_QUERIES} queries`)
     .describe("Read-only queries, by the name of the entity that each becomes."),
-  statementTimeoutSeconds: z.number().positive().max(MAX_TIMEOUT_SECONDS).default(30),
+  statementTimeoutSeconds: z
+    .number()
+    .positive()
+    .max(MAX_TIMEOUT_SECONDS)
+    .default(30)
+    .describe("For each statement, which is each page of a sync."),
   lookbackSeconds: z.number().min(0).default(300).describe("How far before a time cursor each sync starts."),
   maxRows: z.int().positive().max(MAX_ROWS).default(1_000_000).describe("The most rows that one query may give."),
   maxRowBytes: z
     .int()
     .positive()
     .max(MAX_ROW_BYTES)
-    .default(256 * 1024),
+    .default(256 * 1024)
+    .describe("A larger row is named, and not fetched."),
   ca: z
     .string()
     .includes("-----BEGIN CERTIFICATE-----", "must be the text of a PEM certificate, and not a path")

@@ -1,10 +1,16 @@
 import { z } from "zod";
 import { count, expression, identifier, source } from "../http/definition/parts.ts";
 
-const header = z.string().regex(/^[\w-]+$/, "must be a header's name");
+const header = z
+  .string()
+  .regex(/^[\w-]+$/, "must be a header's name")
+  .describe("The header that holds it.");
 const prefix = z.string().default("").describe("What stands before the value.");
 
-const dated = { unit: z.enum(["seconds", "milliseconds", "iso"]), toleranceSeconds: count.default(300) };
+const dated = {
+  unit: z.enum(["seconds", "milliseconds", "iso"]).describe("How the time is written."),
+  toleranceSeconds: count.default(300).describe("How far from now it may be."),
+};
 const timestampSchema = z.union([
   z.strictObject({ header, prefix, ...dated }),
   z.strictObject({ field: z.string().describe("A key of the JSON body."), ...dated }),
@@ -16,8 +22,8 @@ const hmacSchema = z
     header,
     prefix,
     separator: z.string().min(1).default(",").describe("What stands between the values of one header."),
-    algorithm: z.enum(["sha1", "sha256", "sha512"]).default("sha256"),
-    encoding: z.enum(["hex", "base64"]),
+    algorithm: z.enum(["sha1", "sha256", "sha512"]).default("sha256").describe("The digest."),
+    encoding: z.enum(["hex", "base64"]).describe("How the signature is written."),
     key: z.enum(["text", "whsec"]).default("text").describe("With whsec, a secret that starts with whsec_ is base64."),
     signs: z
       .string()
@@ -26,7 +32,8 @@ const hmacSchema = z
         "may hold {body}, {timestamp}, {method}, {url} and {header:NAME}",
       )
       .includes("{body}", "must hold {body}")
-      .default("{body}"),
+      .default("{body}")
+      .describe("What is signed, from {body}, {timestamp}, {method}, {url} and {header:NAME}."),
     timestamp: timestampSchema.optional().describe("A delivery that is dated further from now is refused."),
   })
   .refine(
@@ -41,18 +48,18 @@ const verifySchema = z.discriminatedUnion("type", [
     type: z.literal("jwt").describe("An RS256 token. The secret is the vendor's public key."),
     header: header.default("Authorization"),
     bodyClaim: z.string().describe("The claim with the body's SHA-256, in hex."),
-    urlClaim: z.string().optional(),
+    urlClaim: z.string().optional().describe("The claim with the delivery's address."),
   }),
 ]);
 
-const when = expression.optional();
+const when = expression.optional().describe("A condition on the event and $headers.");
 const ruleSchema = z.union([
   z.strictObject({
     when,
     entity: z.string().describe("An entity's name, or an expression for it."),
     id: expression.describe("One id or several. With none, the rule does not apply."),
   }),
-  z.strictObject({ when, do: z.enum(["sync", "nothing"]) }),
+  z.strictObject({ when, do: z.enum(["sync", "nothing"]).describe("Hastens a sync, or is ignored.") }),
 ]);
 
 const readSchema = z.strictObject({
@@ -64,9 +71,12 @@ const readSchema = z.strictObject({
 
 export const webhookSchema = z.strictObject({
   setup: z.array(z.string()).min(1).describe("The steps at the vendor, in plain words."),
-  verify: verifySchema,
+  verify: verifySchema.describe("How a delivery proves that it is genuine."),
   handshake: z
-    .strictObject({ when: expression, answer: z.record(z.string(), z.unknown()) })
+    .strictObject({
+      when: expression.describe("True for such a request."),
+      answer: z.record(z.string(), z.unknown()).describe("The answer."),
+    })
     .optional()
     .describe("A signed request that is answered with JSON."),
   secretArrivesAs: identifier

@@ -36,7 +36,7 @@ function exactInteger(digits: string): unknown {
   return (JSON as unknown as { rawJSON(text: string): unknown }).rawJSON(digits);
 }
 
-/** The functions that expressions have beside JSONata's own. docs/writing-a-connector.md lists them. */
+/** The functions that expressions have beside JSONata's own. docs/connector-reference.md lists them. */
 export const HELPERS: Record<string, Helper> = {
   money,
   minor: moneyFromMinorUnits,
