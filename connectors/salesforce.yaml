@@ -11,7 +11,7 @@ access:
 # Only tokens come from this host. The API is at the connection's baseUrl or the token's instance_url.
 baseUrl: https://login.salesforce.com
 config:
-  apiVersion: { pattern: '^v\d+\.0$', default: v62.0 }
+  apiVersion: { description: The version of Salesforce's API., pattern: '^v\d+\.0$', default: v62.0 }
   currency:
     description: The currency of an org without multi-currency, whose records do not name it.
     pattern: ^[A-Z]{3}$

@@ -12,7 +12,7 @@ function rowsIn(file: string): string[][] {
     ([, comment = "", name = "", value = ""]) => {
       const number = value.split(" * ").reduce((product, factor) => product * Number(factor.replaceAll("_", "")), 1);
       return [
-        `[${path.posix.basename(file).replace(/\.tsx?$/, "")}](../../src/${file})`,
+        `[${file.replace(/^[^/]*\/|\.tsx?$/g, "")}](../../src/${file})`,
         name.toLowerCase().replaceAll("_", " "),
         PRODUCT.test(value) ? number.toLocaleString("en") : code(value),
         comment.replace(/\s*\n\s*\*?\s*/g, " ").trim(),
@@ -25,7 +25,7 @@ export function limitsPage(): string {
   const files = globSync("**/*.{ts,tsx}", { cwd: packagePath("src") })
     .map((file) => file.replaceAll(path.sep, "/"))
     .sort();
-  const folders = Map.groupBy(files, (file) => file.split("/").slice(0, -1).slice(0, 2).join("/") || "The server");
+  const folders = Map.groupBy(files, (file) => (file.includes("/") ? file.slice(0, file.indexOf("/")) : "server"));
   return page(
     "Limits reference",
     "The fixed limits, by the folder that applies them. Those that you can set are in [the configuration](configuration.md).",

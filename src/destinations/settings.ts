@@ -6,25 +6,24 @@ const httpUrl = z.url({ protocol: /^https?$/, error: "must be an http or https U
 const postgresUrl = z.string().regex(/^postgres(ql)?:\/\//, "must be a postgres:// URL");
 
 const s3Schema = z.strictObject({
-  endpoint: httpUrl.optional(),
-  region: text.optional(),
-  accessKeyId: text.optional(),
-  secretAccessKey: text.optional(),
-  sessionToken: text.optional(),
+  endpoint: httpUrl.optional().describe("The storage's address. By default, Amazon's for the region."),
+  region: text.optional().describe("Its region."),
+  accessKeyId: text.optional().describe("In the configuration file, AWS_ACCESS_KEY_ID by default."),
+  secretAccessKey: text.optional().describe("In the configuration file, AWS_SECRET_ACCESS_KEY by default."),
+  sessionToken: text.optional().describe("For temporary credentials."),
 });
 
 export const folderSettings = z.strictObject({
-  /** A local folder, or `s3://BUCKET/PREFIX`. */
-  path: text,
-  s3: s3Schema.optional(),
+  path: text.describe("A local folder, or s3://BUCKET/PREFIX."),
+  s3: s3Schema.optional().describe("For a path on S3-compatible storage."),
 });
 
-export const sqliteSettings = z.strictObject({ path: text });
+export const sqliteSettings = z.strictObject({ path: text.describe("The database's file.") });
 
 export const postgresSettings = z.strictObject({
-  url: postgresUrl,
-  schema: text.max(63).optional(),
-  ca: text.optional(),
+  url: postgresUrl.describe("With a user and a database. Its only parameters are sslmode and options."),
+  schema: text.max(63).optional().describe("It is made if it is missing. By default, the user's current schema."),
+  ca: text.optional().describe("The PEM text of a private certificate authority."),
 });
 
 export const icebergSettings = folderSettings.extend({});

@@ -1,4 +1,4 @@
-// The limits that docs/sql.md states.
+// The limits of SQL. docs/sql.md repeats the main ones.
 import { AttacheError } from "../support/errors.ts";
 
 export const MAX_SQL_LENGTH = 50_000;

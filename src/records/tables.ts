@@ -1,4 +1,4 @@
-// The tables, declared once from the record kinds. SQL, the model's prompt and docs/tables.md are made from this.
+// The tables, declared once from the record kinds. SQL, destinations, the model's prompt and the reference are made from this.
 import { FINDING_TOPICS, FINDING_TYPES } from "./findings.ts";
 import type { RecordKind, RecordOf } from "./schemas.ts";
 

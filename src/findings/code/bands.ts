@@ -1,5 +1,5 @@
 // The labels that may be asserted. The classifier alone is not right nine times in ten at any chance, so a sentence
-// must also say the thing outright. docs/findings-without-a-model.md has each band's counts; measure again after training.
+// must also say the thing outright. Measure again after training, as docs/verification.md says.
 import type { Token } from "./classifier/tokens.ts";
 import type { Label } from "./judge-sentence.ts";
 
