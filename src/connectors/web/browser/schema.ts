@@ -5,18 +5,22 @@ const MAX_STEPS = 50;
 const text = z.string().trim().min(1).max(1000);
 
 const targetSchema = z
-  .union([text, z.strictObject({ css: text })])
+  .union([text, z.strictObject({ css: text.describe("A CSS selector.") })])
   .meta({ id: "browserTarget", description: "An element's label or text, or a CSS selector." });
+const fill = targetSchema.describe("A field to type in.");
 
 const stepSchema = z
   .union(
     [
       z.strictObject({ open: text.describe("A path or an address.") }),
-      z.strictObject({ click: targetSchema }),
-      z.strictObject({ fill: targetSchema, text: z.string().max(1000) }),
-      z.strictObject({ fill: targetSchema, credential: text.describe("A field of the connection's auth.") }),
-      z.strictObject({ select: targetSchema, option: text }),
-      z.strictObject({ wait: targetSchema }),
+      z.strictObject({ click: targetSchema.describe("Clicks it.") }),
+      z.strictObject({ fill, text: z.string().max(1000).describe("What is typed.") }),
+      z.strictObject({ fill, credential: text.describe("A field of the connection's auth.") }),
+      z.strictObject({
+        select: targetSchema.describe("A list of choices."),
+        option: text.describe("The choice's label."),
+      }),
+      z.strictObject({ wait: targetSchema.describe("Waits until it is there.") }),
     ],
     "must be one of: open; click; fill with text or credential; select with option; wait",
   )
@@ -35,7 +39,7 @@ export const readPostsSchema = z
 
 /** The `browser` of a connector file. */
 export const portalSchema = z.strictObject({
-  signIn: signInSchema.optional(),
+  signIn: signInSchema.optional().describe("The steps that sign in, from an open to a wait."),
   origins: z
     .array(z.url({ protocol: /^https?$/ }))
     .default([])
@@ -52,11 +56,13 @@ export const browseSchema = z
       .describe("What to do once `path` is open."),
     table: targetSchema.describe("The table's caption or label, or a CSS selector."),
     columns: z.array(text).min(1).describe("The headings that must be there. A row has a key for each heading."),
-    empty: targetSchema.optional().describe("What the page shows when there are no rows. Without it, none is an error."),
+    empty: targetSchema
+      .optional()
+      .describe("What the page shows when there are no rows. Without it, none is an error."),
     next: targetSchema.optional().describe("Leads to the next page. The listing ends where it is disabled."),
     total: targetSchema.optional().describe("Its last number is how many rows there are in all."),
     endsWithoutNext: z.boolean().default(false).describe("With no `total`: a page that lacks `next` is the last."),
-    maxPages: z.int().positive().max(5000).default(200),
+    maxPages: z.int().positive().max(5000).default(200).describe("The most pages that are read."),
   })
   .meta({ id: "browse" });
 
