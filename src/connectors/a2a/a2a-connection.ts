@@ -1,3 +1,4 @@
+import type { AgentCard } from "@a2a-js/sdk";
 import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type {
@@ -81,7 +82,8 @@ export class A2aConnection implements Connection {
   }
 
   async #skills(): Promise<{ id: string; name: string; description: string; examples: string[] }[]> {
-    const { skills = [] } = await this.agent.card(false);
+    // The client checks no card, so one may lack its skills.
+    const { skills = [] }: Partial<AgentCard> = await this.agent.card(false);
     return skills.map(({ id, name, description, examples }) => ({ id, name, description, examples }));
   }
 

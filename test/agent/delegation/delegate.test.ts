@@ -129,7 +129,12 @@ test("the model's message waits for approval, and the answer supports no claim a
   const agent = await sdkAgent();
   const write = call("execute", { connection: "crm", entity: "notes", action: "create", params: {} });
   const { client, seen } = await modelServer(
-    [call("ask_agent", { connection: "legal", text: "Ohio" }), write, answer(["Heard Ohio.", "e1"])],
+    [
+      call("load_skill", { name: "schedule", request: "Every day at 9, ask legal: Ohio" }),
+      call("ask_agent", { connection: "legal", text: "Ohio" }),
+      write,
+      answer(["Heard Ohio.", "e1"]),
+    ],
     { config: { connections: { ...sampleConfig.connections, legal: agent.settings } } },
   );
   const asked = await client.send(
@@ -137,7 +142,8 @@ test("the model's message waits for approval, and the answer supports no claim a
   );
   expect([stateOf(asked), agent.seen.messages]).toEqual(["INPUT_REQUIRED", []]);
   const done = await client.send(reply(asked, "yes"));
-  expect(seen[2]?.outputs[1]).toContain("makes no write");
+  expect(seen[1]?.outputs[0]).toContain("may name an agent");
+  expect(seen[3]?.outputs[2]).toContain("makes no write");
   expect(reportOf(done).said.text).toContain("Heard Ohio");
   expect(done.artifacts.at(-1).parts[1].data.sections).toEqual([]);
 });

@@ -16,7 +16,7 @@ export async function sdkAgent({ version = "1.0", binding = "JSONRPC", streaming
   const app = express();
   const server = app.listen(0, "127.0.0.1");
   await once(server, "listening");
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const isOld = version === "0.3";
   const seen = { messages: [] as any[], cancels: [] as string[], requests: 0 };

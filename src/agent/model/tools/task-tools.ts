@@ -69,6 +69,16 @@ export const loadSkill = defineTool(
     if (scope.retrieved.delegations.length > 0)
       return advice("A task that has asked an agent cannot be handed over. Answer now.");
     if (scope.writes.length > 0) return advice("A task that has written cannot be handed over. Answer now.");
+    // A skill such as `schedule` would pass the model's words on to an agent, with nobody to approve them.
+    const written = JSON.stringify([request, data])
+      .toLowerCase()
+      .split(/[^\w-]+/);
+    if (
+      scope.task.records.connections.some(
+        (one) => scope.task.records.connectorOf(one) === "a2a" && written.includes(one.toLowerCase()),
+      )
+    )
+      return advice("Only the caller's own message may name an agent. Leave request and data out, or use ask_agent.");
     // A skill may show its request and its data back to the caller.
     const problemsIn = (text: string): string[] => scope.checker.checkQuestion(text, scope.callerWords);
     const problems = request ? problemsIn(request) : [];
