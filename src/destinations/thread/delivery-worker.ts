@@ -12,6 +12,9 @@ import { Ledger } from "./ledger.ts";
 import type { Deliverer, Outcome, Plan, Setup, Summary, Supplier, ToThread } from "./protocol.ts";
 
 const MODULES: Partial<Record<BuiltInType, () => Promise<{ default: unknown }>>> = {
+  jsonl: () => import("../files/jsonl.ts"),
+  csv: () => import("../files/csv.ts"),
+  parquet: () => import("../files/parquet.ts"),
   sqlite: () => import("../sql/sqlite.ts"),
   postgres: () => import("../sql/postgres.ts"),
 };
