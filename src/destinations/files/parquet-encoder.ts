@@ -1,5 +1,4 @@
 // Encodes rows as Parquet, holding one row group at a time.
-import type { SchemaElement } from "hyparquet";
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { MONEY_DIGITS, MONEY_SCALE } from "../../records/tables.ts";
 import type { Column, ColumnType, Row } from "../destination.ts";
@@ -16,6 +15,8 @@ export interface ParquetColumn extends Column {
   id?: number;
   required?: boolean;
 }
+
+type SchemaElement = ParquetWriter["schema"][number];
 
 interface Encoding {
   element: Omit<SchemaElement, "name">;

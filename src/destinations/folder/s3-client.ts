@@ -124,7 +124,10 @@ export function s3Client(
         response = await send(request);
         bytes = Buffer.from(await response.arrayBuffer());
       } catch (error) {
-        if (target.signal.aborted || (error instanceof AttacheError && error.code !== "unavailable")) throw error;
+        if (target.signal.aborted) throw error;
+        // `fetch` wraps the refusal of an address.
+        const refused = [error, (error as Error).cause].find((one) => one instanceof AttacheError);
+        if (refused) throw refused;
         if (attempt < MAX_ATTEMPTS) continue;
         throw new AttacheError("unavailable", `The storage at ${new URL(base).host} did not answer.`, { cause: error });
       }

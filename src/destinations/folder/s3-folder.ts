@@ -56,7 +56,7 @@ export function s3Folder(target: BuiltInTarget<FolderSettings>): Folder {
 
   async function read(name: string, range?: { start: number; end: number }): Promise<Uint8Array | undefined> {
     if (range && range.end <= range.start) return new Uint8Array();
-    const headers = range ? { range: `bytes=${range.start}-${range.end - 1}` } : {};
+    const headers: Record<string, string> = range ? { range: `bytes=${range.start}-${range.end - 1}` } : {};
     const { failed, status, bytes } = await send({ method: "GET", key: root + name, headers, expected: ["NoSuchKey"] });
     if (failed) return undefined;
     return range && status !== 206 ? bytes.subarray(range.start, range.end) : bytes;
