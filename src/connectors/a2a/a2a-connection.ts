@@ -83,7 +83,8 @@ export class A2aConnection implements Connection {
 
   async #skills(): Promise<{ id: string; name: string; description: string; examples: string[] }[]> {
     // The client checks no card, so one may lack its skills.
-    const { skills = [] }: Partial<AgentCard> = await this.agent.card(false);
+    const card: Partial<AgentCard> = await this.agent.card(false);
+    const skills = card.skills ?? [];
     return skills.map(({ id, name, description, examples }) => ({ id, name, description, examples }));
   }
 
