@@ -50,7 +50,7 @@ function freshTraffic(): Traffic {
 
 /** Decides each request of one browser context, and makes those that may be made. */
 export class Gate {
-  /** Any request that the sign-in page makes to its own origin may go, and none to another once it has a credential. */
+  /** Any request that the sign-in page makes to its own origin may go. */
   signingIn: "opening" | "filled" | undefined;
   /** Every request waits for approval, since the page holds text that may be from records, or was told to change. */
   sealed = false;
@@ -131,7 +131,7 @@ export class Gate {
         .filter(([name]) => !PER_HOP.test(name)),
     );
     const isOwn = url.origin === signIn?.origin;
-    if (!isOwn && (this.signingIn === "filled" || secrets.areIn([url, ...Object.values(headers), body].join("\n"))))
+    if (!isOwn && secrets.areIn([url, ...Object.values(headers), body].join("\n")))
       throw refuse("it could take a credential to another origin.");
 
     const sent = { method: method as OutboundRequest["method"], headers, body };

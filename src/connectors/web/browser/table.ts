@@ -1,5 +1,5 @@
 // Reads a listing whole or not at all, since a sync takes a missing row for a deleted one.
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { Row } from "../../../support/collections.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import { inPage, locate, nameOf, requireWhole } from "./fixed-steps.ts";
@@ -26,7 +26,7 @@ const CELLS = `(table) => JSON.stringify([...(table.rows ?? table.querySelectorA
     span: cell.colSpan ?? 1,
     isHeading: cell.tagName === "TH" || cell.role === "columnheader",
   })))).slice(0, ${MAX_PAGE_CHARACTERS + 1})`;
-const IS_OFF = `(next) => next.closest(":disabled, [disabled], [aria-disabled=true], .disabled") !== null`;
+const STATE = `(next) => next.closest("[disabled], [aria-disabled=true], .disabled") ? "off" : getComputedStyle(next).cursor`;
 
 function fault(message: string): AttacheError {
   return new AttacheError("unavailable", message);
@@ -80,9 +80,10 @@ async function newRows(tab: Tab, browse: Browse, seen: Set<string>): Promise<Row
     await requireWhole(tab);
     try {
       const rows = await rowsNow(tab, browse);
-      const mark = createHash("sha1").update(JSON.stringify(rows)).digest("hex");
-      if (seen.has(mark)) throw fault("It shows the rows of an earlier page, so the listing would never end.");
-      seen.add(mark);
+      const marks = rows.map((row) => hash("sha1", JSON.stringify(row)));
+      if (marks.some((mark) => seen.has(mark)))
+        throw fault("It repeats a row of an earlier page, so the listing has shifted or would never end.");
+      for (const mark of marks) seen.add(mark);
       return rows;
     } catch (error) {
       if (tab.isClosed || tries === MAX_TRIES) throw error;
@@ -101,15 +102,14 @@ async function totalOf({ page }: Tab, { total }: Browse): Promise<number | undef
 /** Goes to the next page. False on the last. */
 async function turn({ page }: Tab, { next, total, endsWithoutNext }: Browse): Promise<boolean> {
   if (next === undefined) return false;
-  const control = locate(page, next, "control").first();
-  if ((await control.count()) === 0) {
-    const isGreyed = typeof next === "string" && (await page.getByText(next, { exact: true }).count()) > 0;
-    if (total !== undefined || endsWithoutNext || isGreyed) return false;
-    throw fault(`The page has no ${nameOf(next)}, so the listing may be cut off. Set \`total\` or \`endsWithoutNext\`.`);
-  }
-  if (await control.evaluate(inPage<boolean>(IS_OFF))) return false;
-  await control.click();
-  return true;
+  const controls = locate(page, next, "control");
+  const isControl = typeof next !== "string" || (await controls.count()) > 0;
+  const control = (isControl ? controls : page.getByText(next, { exact: true }).filter({ visible: true })).first();
+  const state = (await control.count()) > 0 ? await control.evaluate(inPage<string>(STATE)) : undefined;
+  if (state === "off") return false;
+  if (state === "pointer" || (state && isControl)) return control.click().then(() => true);
+  if (total !== undefined || endsWithoutNext) return false;
+  throw fault(`The page has no ${nameOf(next)}, so the listing may be cut off. Set \`total\` or \`endsWithoutNext\`.`);
 }
 
 export async function readTable(tab: Tab, subject: string, browse: Browse): Promise<Row[]> {
@@ -123,6 +123,8 @@ export async function readTable(tab: Tab, subject: string, browse: Browse): Prom
       const found = await newRows(tab, browse, seen);
       rows = rows.concat(found);
       if (rows.length > MAX_ROWS) throw new AttacheError("limit_exceeded", `The listing has over ${MAX_ROWS} rows.`);
+      if (number > 1 && found.length === 0 && total === undefined)
+        throw fault("The page before leads to one with no rows, so the listing may be cut off. Set `total`.");
       const stated = found.length > 0 ? await totalOf(tab, browse) : total;
       if (total !== undefined && stated !== total) throw fault("The listing changed while it was read.");
       total = stated;
