@@ -58,6 +58,9 @@ async function build(
   if (config.connector === "a2a") {
     return new (await import("../connectors/a2a/a2a-connection.ts")).A2aConnection(name, config, dependencies);
   }
+  if (config.connector === "web") {
+    return new (await import("../connectors/web/web-connection.ts")).WebConnection(name, config, dependencies);
+  }
   if (config.connector === "mcp") {
     return new (await import("../connectors/mcp/mcp-connection.ts")).McpConnection(name, config, dependencies);
   }

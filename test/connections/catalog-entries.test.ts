@@ -6,7 +6,9 @@ import { openAgainst, startStandIn } from "../fixtures/connector.ts";
 import { HELPDESK_FILE } from "../fixtures/connectors/helpdesk.ts";
 import { Reply, StandIn } from "../fixtures/stand-in.ts";
 
-const vendors = catalogNames().flatMap((name) => (["a2a", "files", "mcp", "postgres"].includes(name) ? [] : name));
+const vendors = catalogNames().flatMap((name) =>
+  ["a2a", "files", "mcp", "postgres", "web"].includes(name) ? [] : name,
+);
 
 test.each(vendors)("%s says what someone who connects it needs to know", (name) => {
   const { title, job, supportLevel, access, auth, entities }: any = describeConnector(name);

@@ -44,6 +44,8 @@ export class Retrieved {
   readonly programFaults = new Map<string, string>();
   /** What other agents answered. None of it is among `items`, so it supports no claim. */
   readonly delegations: Delegated[] = [];
+  /** The model has read words that anyone may have written on a page. */
+  hasReadPages = false;
   readonly #ids = new Map<string, string>();
   readonly #coverage = new Map<string, Coverage>();
   readonly #searched = new Map<string, Set<string>>();

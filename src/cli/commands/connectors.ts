@@ -51,7 +51,7 @@ async function descriptionOf(target: string, options: GlobalOptions): Promise<De
   const config = loadConfig(options.config);
   const { connections, baseDir } = config;
   const configured = Object.hasOwn(connections, target) ? connections[target] : undefined;
-  if (configured && ["a2a", "files", "mcp", "postgres"].includes(configured.connector))
+  if (configured && ["a2a", "files", "mcp", "postgres", "web"].includes(configured.connector))
     return describeOpened(target, configured, config);
   const { name, version } = parseReference(configured?.connector ?? target);
   const versions = (await new Catalog(config).view()).versionsOf(name);

@@ -84,6 +84,7 @@ async function tryConnection(
     if (unhooked) return warning(check, unhooked, `\`attache connections show ${name}\` gives the set-up steps.`);
     if (status === "ok") return ok(check, said);
     if (connector === "files") return failed(check, detail, `Check the files in config.path of ${place}.`);
+    if (connector === "web") return failed(check, detail, `Check auth, config.origins and config.signIn of ${place}.`);
     if (connector === "postgres") return failed(check, detail, `Check auth.url and config.queries of ${place}.`);
     if (status === "failed") return failed(check, detail, `Check the auth, its scopes and the baseUrl of ${place}.`);
     return failed(check, detail, reachAdvice(`the vendor's status and the baseUrl of ${place}`, config.outbound));

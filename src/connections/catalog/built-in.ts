@@ -8,6 +8,7 @@ import { loadDefinition } from "../../connectors/http/definition/load.ts";
 import type { Definition } from "../../connectors/http/definition/schema.ts";
 import { describeMcpConnector } from "../../connectors/mcp/settings.ts";
 import { describePostgresConnector } from "../../connectors/postgres/settings.ts";
+import { describeWebConnector } from "../../connectors/web/settings.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { packagePath } from "../../support/package-root.ts";
 
@@ -19,7 +20,7 @@ function shippedNames(): string[] {
 }
 
 export function catalogNames(): string[] {
-  return ["a2a", "files", "mcp", "postgres", ...shippedNames()].sort();
+  return ["a2a", "files", "mcp", "postgres", "web", ...shippedNames()].sort();
 }
 
 /** Loads a connector's definition by its catalog name, or by the path of its file relative to `baseDir`. */
@@ -42,6 +43,7 @@ export function findDefinition(nameOrFile: string, baseDir = process.cwd()): Def
 export function describeConnector(nameOrFile: string): Description {
   if (nameOrFile === "postgres") return describePostgresConnector();
   if (nameOrFile === "a2a") return describeA2aConnector();
+  if (nameOrFile === "web") return describeWebConnector();
   if (nameOrFile === "mcp") return describeMcpConnector();
   return nameOrFile === "files" ? describeFilesConnector() : describeDefinition(findDefinition(nameOrFile));
 }

@@ -44,19 +44,19 @@ const describedSchema = z.object({
   entities: z.array(z.object({ actions: z.record(z.string(), z.unknown()) })),
 });
 
-/** A built-in connector's definition, or undefined for `a2a`, `files`, `mcp` and `postgres`, which are code. */
+/** A built-in connector's definition, or undefined for `a2a`, `files`, `mcp`, `postgres` and `web`, which are code. */
 export function shippedDefinition(connector: string): Definition | undefined {
-  return ["a2a", "files", "mcp", "postgres"].includes(connector) ? undefined : findDefinition(connector);
+  return ["a2a", "files", "mcp", "postgres", "web"].includes(connector) ? undefined : findDefinition(connector);
 }
 
 /** Whether a connector signs in to an account. `files` takes no credentials, and `postgres` needs an operator's SQL. */
 export function connectsAccount(connector: string): boolean {
-  return connector !== "a2a" && connector !== "files" && connector !== "postgres";
+  return !["a2a", "files", "postgres", "web"].includes(connector);
 }
 
 /** Whether a connector can hold records, as `Connection.holdsRecords` says, but before any connection exists. */
 export function mayHoldRecords(connector: string): boolean {
-  return connector !== "mcp" && connector !== "a2a";
+  return !["a2a", "mcp", "web"].includes(connector);
 }
 
 export function accountConnectors(): string[] {

@@ -28,6 +28,7 @@ describe.skipIf(noBrowser)("the model's browser", () => {
           action: "get",
           params: { url: `${portal.url}/?carried=9000`, steps: [] },
         }),
+        call("execute", { connection: "portal", entity: "browser", action: "create" }),
         (now) => browser({ action: "type", ref: refOf(now, "Note"), text: "Owes 9000" }),
         (now) => browser({ action: "click", ref: refOf(now, "Go") }),
         browser({ action: "screenshot" }),
@@ -41,9 +42,13 @@ describe.skipIf(noBrowser)("the model's browser", () => {
     const sends = { method: "POST", url: `${portal.url}/notes`, body: { note: "Owes 9000" } };
     expect(asked.status.message.parts[1].data.params.sends).toEqual(sends);
     expect(carried()).toEqual([]);
+    expect(seen.at(-1)?.outputs.join()).toMatch(/Open only an address.*Only the model's browser.*no other write/);
 
     const again = await restart();
-    const task = await (await again.connect("JSONRPC", server.key)).send({ taskId: asked.id, parts: [{ text: "yes" }] });
+    const task = await (await again.connect("JSONRPC", server.key)).send({
+      taskId: asked.id,
+      parts: [{ text: "yes" }],
+    });
     expect(stateOf(task)).toBe("COMPLETED");
     expect(carried()).toEqual(["POST /notes note=Owes+9000"]);
     expect(seen.at(-1)?.text).toContain("The note was received.");

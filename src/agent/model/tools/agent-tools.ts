@@ -17,7 +17,10 @@ async function isApproved(connection: string, text: string, { task, retrieved }:
     ({ origin }) => task.records.connectorOf(origin.connection) === "web",
   );
   const id = await task.step("delegation-approval", async () =>
-    hasReadPage || retrieved.delegations.length > 0 || (await task.agents.needsApproval(connection))
+    hasReadPage ||
+    retrieved.hasReadPages ||
+    retrieved.delegations.length > 0 ||
+    (await task.agents.needsApproval(connection))
       ? randomUUID()
       : null,
   );

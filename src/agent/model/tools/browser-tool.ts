@@ -79,6 +79,7 @@ export class BrowserTool {
     const trail = this.#trailOf(input, scope);
     if (typeof trail === "string") return advice(trail);
     await scope.task.progress(escapeMarkdown(`Using ${connection} in the browser`));
+    scope.retrieved.hasReadPages = true;
     const seen = await scope.model.tool("browser", (signal) =>
       this.#look(connection, { ...trail, part, screenshot }, scope, signal),
     );
@@ -135,7 +136,7 @@ export class BrowserTool {
 
   async #submit(connection: string, trail: Trail, { held }: Held, scope: ToolScope): Promise<ToolResult> {
     const { task, writes } = scope;
-    const over = writesAreOver(scope);
+    const over = writesAreOver(scope, true);
     if (over) return advice(over);
     const outcome = await task.write(
       { connection, entity: BROWSER_ENTITY, action: "create", params: { ...trail, sends: held } },

@@ -66,6 +66,7 @@ export const loadSkill = defineTool(
     }
     if (skill.builtIn && name === SANDBOX_SKILL) return advice("Use the tool run_code.");
     if (skill.builtIn && name === DELEGATE_SKILL) return advice("Use the tool ask_agent, if you have it.");
+    if (scope.retrieved.hasReadPages) return advice("A task that has read a page cannot be handed over. Answer now.");
     if (scope.retrieved.delegations.length > 0)
       return advice("A task that has asked an agent cannot be handed over. Answer now.");
     if (scope.writes.length > 0) return advice("A task that has written cannot be handed over. Answer now.");

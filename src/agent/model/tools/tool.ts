@@ -44,8 +44,10 @@ export function advice(error: string): { text: string } {
   return { text: JSON.stringify({ error }) };
 }
 
-/** Why the task may make no more writes, if so. */
-export function writesAreOver({ writes, retrieved }: ToolScope): string | undefined {
+/** Why the task may make no more writes, if so. `inBrowser` is a request to the site itself, which is always approved. */
+export function writesAreOver({ writes, retrieved }: ToolScope, inBrowser = false): string | undefined {
+  if (retrieved.hasReadPages && !inBrowser)
+    return "This task has read a page, so it makes no other write. The caller can ask for one separately.";
   if (retrieved.delegations.length > 0)
     return "This task has read another agent's words, so it makes no write. The caller can ask for one separately.";
   if (!writes.some(({ status }) => status === "declined" || status === "unknown")) return undefined;

@@ -46,6 +46,18 @@ export class SiteBrowser {
     }
   }
 
+  /** Signs in and opens the home page. */
+  async check(signal: AbortSignal | undefined): Promise<string> {
+    const visit = new Visit(signal);
+    try {
+      const look = { url: this.#address("/"), steps: [], part: 1, screenshot: false };
+      await visit.on(this.#site, (walk) => walk.look(look));
+      return `Chromium ${this.#site.signIn ? "signed in and " : ""}opened the home page.`;
+    } finally {
+      await visit.close();
+    }
+  }
+
   close(): Promise<void> {
     return closeSite(this.#site);
   }

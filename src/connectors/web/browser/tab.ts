@@ -14,7 +14,8 @@ const MAX_LIFE_MS = 15 * 60_000;
 const MAX_QUEUE_MS = 60_000;
 const QUIET_MS = 150;
 const POLL_MS = 25;
-const NO_PEERS = "for (const name of ['RTCPeerConnection', 'webkitRTCPeerConnection', 'WebTransport']) delete self[name]";
+const NO_PEERS =
+  "for (const name of ['RTCPeerConnection', 'webkitRTCPeerConnection', 'WebTransport']) delete self[name]";
 
 const places = new Map<string, Site>();
 const tabs = new Set<Tab>();
@@ -65,7 +66,10 @@ export class Tab {
     tabs.add(this);
     await takePlace(this.#id, this.site, ended);
     ended.throwIfAborted();
-    const timer = setTimeout(() => void this.close(`its ${MAX_LIFE_MS / 60_000} minutes are over`), MAX_LIFE_MS).unref();
+    const timer = setTimeout(
+      () => void this.close(`its ${MAX_LIFE_MS / 60_000} minutes are over`),
+      MAX_LIFE_MS,
+    ).unref();
     ended.addEventListener("abort", () => clearTimeout(timer));
     this.#context = acquire(this.#id, this.gate.answer).then(({ browser }) =>
       browser.newContext({
@@ -104,7 +108,10 @@ export class Tab {
         ? `It did not happen within ${this.site.timeoutMs / 1000} s.`
         : clip(this.site.secrets.scrub(messageOf(error)).split("\n")[0] ?? "", 300);
       const why = known ? this.site.secrets.scrub(known.message) : (fault?.message ?? said);
-      throw new AttacheError((known ?? fault)?.code ?? "unavailable", `${this.site.connection}: ${name} failed. ${why}`);
+      throw new AttacheError(
+        (known ?? fault)?.code ?? "unavailable",
+        `${this.site.connection}: ${name} failed. ${why}`,
+      );
     }
   }
 
@@ -114,7 +121,10 @@ export class Tab {
       throw new AttacheError("invalid_input", "Only an http or https address with no credentials can be opened.");
     if (!this.site.allows(url))
       throw new AttacheError("address_refused", `${url.origin} is outside the connection's origins.`);
-    await this.page.goto(url.href, { waitUntil: "domcontentloaded" });
+    const response = await this.page.goto(url.href, { waitUntil: "domcontentloaded" });
+    // An error page is not the page that was asked for.
+    if (response && response.status() >= 400)
+      throw new AttacheError("unavailable", `${url.pathname} was answered with HTTP ${response.status()}.`);
   }
 
   /** Waits until the page has asked for nothing for a moment. False if it never does. */
