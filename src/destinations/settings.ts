@@ -26,7 +26,40 @@ export const postgresSettings = z.strictObject({
   ca: text.optional().describe("The PEM text of a private certificate authority."),
 });
 
-export const icebergSettings = folderSettings.extend({});
+const catalogName = text.max(255).optional();
+
+const restCatalogSchema = z
+  .strictObject({
+    type: z.literal("rest"),
+    url: httpUrl,
+    warehouse: text.optional(),
+    token: z.string().regex(/^[!-~]+$/, "must be a bearer token, with no spaces").optional(),
+    clientId: text.optional(),
+    clientSecret: text.optional(),
+    scope: text.optional(),
+    oauthUrl: httpUrl.optional(),
+  })
+  .refine((one) => !one.clientId === !one.clientSecret, "give clientId and clientSecret together")
+  .refine((one) => !(one.token && one.clientId), "give token or clientId, and not both")
+  .refine((one) => one.clientId || !(one.scope || one.oauthUrl), "scope and oauthUrl go with clientId");
+
+const catalogSchema = z.discriminatedUnion("type", [
+  z.strictObject({ type: z.literal("sqlite"), path: text.refine((path) => !path.includes("://"), "must be a local file").optional(), name: catalogName }),
+  z.strictObject({ type: z.literal("postgres"), url: postgresUrl, ca: text.optional(), name: catalogName }),
+  restCatalogSchema,
+]);
+
+export const icebergSettings = folderSettings
+  .extend({
+    catalog: catalogSchema.optional(),
+    namespace: text.max(255).regex(/^[^./]+(\.[^./]+)*$/, "must be names with dots between them").default("attache"),
+    keepSnapshots: z.int().min(1).max(1000).default(20),
+    keepDays: z.number().min(0).default(7),
+  })
+  .refine(({ path, catalog }) => !(path.startsWith("s3://") && catalog?.type === "sqlite" && !catalog.path), {
+    path: ["catalog", "path"],
+    error: "is needed, since a SQLite file cannot be kept in a bucket",
+  });
 
 export const SETTINGS = {
   jsonl: folderSettings,
@@ -39,3 +72,4 @@ export const SETTINGS = {
 
 export type BuiltInType = keyof typeof SETTINGS;
 export type FolderSettings = z.output<typeof folderSettings>;
+export type IcebergSettings = z.output<typeof icebergSettings>;

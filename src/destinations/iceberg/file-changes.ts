@@ -1,7 +1,7 @@
 // Which files a load adds and removes: its position deletes, and the compaction that goes with it.
 import { KEY, type Load } from "../destination.ts";
-import { foreignColumnIn, keysIn, MAX_FILE_ROWS, rewrite, writeEmptyData } from "./data-files.ts";
-import { type Positions, positionsIn, writeDeletes } from "./delete-files.ts";
+import { foreignColumnIn, forgetKeys, keysIn, MAX_FILE_ROWS, rewrite, writeEmptyData } from "./data-files.ts";
+import { addPositions, type Positions, positionsIn, writeDeletes } from "./delete-files.ts";
 import type { KeyHashes } from "./key-hashes.ts";
 import { CONTENT, type DataFile, rowsIn } from "./manifests.ts";
 import { refusal } from "./metadata.ts";
@@ -41,12 +41,6 @@ function requireUnderstood({ table }: TableFolder, present: DataFile[]): void {
   }
 }
 
-function addAll(to: Positions, path: string, positions: Iterable<number>): void {
-  const all = to.get(path) ?? new Set();
-  for (const position of positions) all.add(position);
-  if (all.size > 0) to.set(path, all);
-}
-
 /** The data files to rewrite. One with values in someone else's column stays, since they would be lost. */
 async function toRewrite(files: TableFolder, { layout, load, deleted }: Inputs, data: DataFile[], dead: Positions): Promise<DataFile[]> {
   const deadIn = (file: DataFile): number => dead.get(file.file_path)?.size ?? 0;
@@ -71,13 +65,13 @@ async function changesTo(files: TableFolder, inputs: Inputs): Promise<FileChange
   const deletes = new Map<DataFile, Positions>();
   const [dead, toWrite]: [Positions, Positions] = [new Map(), new Map()];
   for (const file of present) if (file.content === CONTENT.positionDeletes) deletes.set(file, await positionsIn(files, file));
-  for (const some of deletes.values()) for (const [path, positions] of some) addAll(dead, path, positions);
+  for (const some of deletes.values()) for (const [path, positions] of some) addPositions(dead, path, positions);
 
   const [find, key] = [deleted.finder(), layout.fields.find(({ name }) => name === KEY)!];
   for (const file of deleted.length > 0 ? data : []) {
     const path = file.file_path;
     const found = find(await keysIn(files, file, key)).filter((position) => !dead.get(path)?.has(position));
-    for (const positions of [dead, toWrite]) addAll(positions, path, found);
+    for (const positions of [dead, toWrite]) addPositions(positions, path, found);
   }
 
   const alive = data.filter((file) => (dead.get(file.file_path)?.size ?? 0) < file.record_count);
@@ -86,7 +80,7 @@ async function changesTo(files: TableFolder, inputs: Inputs): Promise<FileChange
   // No delete outlives its data file: some readers count rows by taking one total from the other.
   const dangling = [...deletes].filter(([, some]) => [...some.keys()].some((path) => !staying.has(path))).map(([file]) => file);
   const merged = new Set([...dangling, ...toMerge([...deletes.keys()])]);
-  for (const file of merged) for (const [path, positions] of deletes.get(file)!) addAll(toWrite, path, positions);
+  for (const file of merged) for (const [path, positions] of deletes.get(file)!) addPositions(toWrite, path, positions);
   for (const path of toWrite.keys()) if (!staying.has(path)) toWrite.delete(path);
 
   const compacted = await rewrite(files, rewritten, { from: layout.fields, to: layout.fields, dead });
@@ -99,6 +93,7 @@ async function changesTo(files: TableFolder, inputs: Inputs): Promise<FileChange
 export async function fileChanges(files: TableFolder, inputs: Inputs): Promise<FileChanges> {
   const { load, present, written, layout } = inputs;
   const changes = load.replace ? { added: [...written], removed: new Set(present) } : await changesTo(files, inputs);
+  forgetKeys(changes.removed);
   // Some readers fail on a snapshot with no data file.
   if (changes.added.length === 0 && changes.removed.size === present.length) changes.added.push(await writeEmptyData(files, layout.fields));
   return changes;
