@@ -9,7 +9,17 @@ import { expiredIn, filesOf, sweep } from "./expiry.ts";
 import { fileChanges } from "./file-changes.ts";
 import { KeyHashes } from "./key-hashes.ts";
 import type { DataFile } from "./manifests.ts";
-import { type Change, CHECKPOINT, checkpointOf, emptyMetadata, MAX_OLD_METADATA_FILES, MODE, OWNER, refusal, type Version } from "./metadata.ts";
+import {
+  CHECKPOINT,
+  type Change,
+  checkpointOf,
+  emptyMetadata,
+  MAX_OLD_METADATA_FILES,
+  MODE,
+  OWNER,
+  refusal,
+  type Version,
+} from "./metadata.ts";
 import { type Field, layoutOf } from "./schema.ts";
 import { currentEntries, writeSnapshot } from "./snapshot.ts";
 import { type TableFolder, tagIn } from "./table-folder.ts";
@@ -33,11 +43,18 @@ export async function loadOwned(files: TableFolder, catalog: Catalog, owner: str
     if ((await files.folder.list(table)).every(({ name }) => tagIn(name) !== undefined)) return undefined;
     // Another run may have made the table since the catalog was asked.
     version = await catalog.load(files);
-    if (!version) throw refusal(table, `is not in the catalog, and its folder holds files that were not created by Attaché for it, ${remedy}`);
+    if (!version)
+      throw refusal(
+        table,
+        `is not in the catalog, and its folder holds files that were not created by Attaché for it, ${remedy}`,
+      );
   }
   const { properties, location, "partition-specs": specs, "default-spec-id": specId } = version.metadata;
   if (properties[OWNER] !== owner)
-    throw refusal(table, `${OWNER in properties ? "belongs to another destination" : "was not created by Attaché"}, ${remedy}`);
+    throw refusal(
+      table,
+      `${OWNER in properties ? "belongs to another destination" : "was not created by Attaché"}, ${remedy}`,
+    );
   if (!files.isAt(location)) throw refusal(table, `is at ${location} and not at ${files.location}, ${remedy}`);
   if (specs.find((spec) => spec["spec-id"] === specId)?.fields.length !== 0)
     throw refusal(table, "is partitioned, and Attaché writes only tables that are not. Remove its partitioning.");
@@ -48,7 +65,10 @@ const modeOf = ({ mode }: Load): string => (mode === "append" ? "versions" : "la
 
 function requireUnchanged(base: Version | undefined, load: Load): void {
   if (checkpointOf(base) !== load.previous)
-    throw new AttacheError("conflict", `Another run wrote to the table ${load.table} meanwhile, so this one wrote nothing.`);
+    throw new AttacheError(
+      "conflict",
+      `Another run wrote to the table ${load.table} meanwhile, so this one wrote nothing.`,
+    );
   if (base && base.metadata.properties[MODE] !== modeOf(load))
     throw refusal(load.table, "was written in another mode. Choose another place, or drop it.");
 }
@@ -65,12 +85,20 @@ async function stage(files: TableFolder, base: Version | undefined, load: Load):
   return { fields, written: await writeData(files, fields, rows()), deleted };
 }
 
-async function prepare(files: TableFolder, base: Version | undefined, target: Target<IcebergSettings>, load: Load, staged: Staged): Promise<Change> {
+async function prepare(
+  files: TableFolder,
+  base: Version | undefined,
+  target: Target<IcebergSettings>,
+  load: Load,
+  staged: Staged,
+): Promise<Change> {
   const metadata = base?.metadata ?? emptyMetadata(files.location);
   const layout = layoutOf(metadata, load);
   // Another engine that added a column meanwhile has taken a field id that the staged files use.
   const isStale = layout.fields.some(({ id }, index) => id !== staged.fields[index]!.id);
-  const written = isStale ? await rewrite(files, staged.written, { from: staged.fields, to: layout.fields }) : staged.written;
+  const written = isStale
+    ? await rewrite(files, staged.written, { from: staged.fields, to: layout.fields })
+    : staged.written;
   const entries = await currentEntries(files, metadata);
   const present = entries.map((entry) => entry.data_file);
   const changes = await fileChanges(files, { layout, load, present, written, deleted: staged.deleted });
@@ -89,7 +117,12 @@ async function prepare(files: TableFolder, base: Version | undefined, target: Ta
   };
 }
 
-export async function writeLoad(files: TableFolder, catalog: Catalog, target: Target<IcebergSettings>, load: Load): Promise<void> {
+export async function writeLoad(
+  files: TableFolder,
+  catalog: Catalog,
+  target: Target<IcebergSettings>,
+  load: Load,
+): Promise<void> {
   const reload = (): Promise<Version | undefined> => loadOwned(files, catalog, target.owner);
   let base = await reload();
   requireUnchanged(base, load);
@@ -100,16 +133,27 @@ export async function writeLoad(files: TableFolder, catalog: Catalog, target: Ta
     base = await reload();
     for (let attempt = 1; checkpointOf(base) !== load.checkpoint; attempt++) {
       requireUnchanged(base, load);
-      if (attempt > MAX_COMMIT_ATTEMPTS) throw refusal(load.table, `was changed by others during each of ${MAX_COMMIT_ATTEMPTS} tries to commit, so nothing was written.`);
+      if (attempt > MAX_COMMIT_ATTEMPTS)
+        throw refusal(
+          load.table,
+          `was changed by others during each of ${MAX_COMMIT_ATTEMPTS} tries to commit, so nothing was written.`,
+        );
       const change = await prepare(files, base, target, load, staged);
       known = base && (await filesOf(files, base));
       target.signal.throwIfAborted();
       mayBeCommitted = true;
       const isMade = await catalog.commit(files, base, change).catch(async (cause: unknown) => {
         if (checkpointOf(await reload()) === load.checkpoint) return true;
-        throw new AttacheError("unavailable", `${messageOf(cause)} The next run finds out whether the table ${load.table} took the commit.`, { cause });
+        throw new AttacheError(
+          "unavailable",
+          `${messageOf(cause)} The next run finds out whether the table ${load.table} took the commit.`,
+          { cause },
+        );
       });
-      if (!isMade) await sleep(Math.random() * Math.min(MAX_RETRY_WAIT_MS, 10 * 2 ** attempt), undefined, { signal: target.signal });
+      if (!isMade)
+        await sleep(Math.random() * Math.min(MAX_RETRY_WAIT_MS, 10 * 2 ** attempt), undefined, {
+          signal: target.signal,
+        });
       base = await reload();
       if (isMade) break;
     }
@@ -118,5 +162,5 @@ export async function writeLoad(files: TableFolder, catalog: Catalog, target: Ta
     if (!mayBeCommitted) await Promise.allSettled([files.folder.remove(files.created)]);
     throw error;
   }
-  await sweep(files, catalog, { ...(known && { known }), purge: load.purge });
+  await sweep(files, catalog, known);
 }

@@ -42,26 +42,30 @@ export async function filesOf(files: TableFolder, { location, metadata }: Versio
     await Promise.all(reads);
   }
   // A data file at a location that is not understood could be one of those here, so it is not passed over.
-  return new Set([...locations].flatMap((one) => (one.includes(".metadata.json") ? (files.nameIfInside(one) ?? []) : files.nameOf(one))));
+  return new Set(
+    [...locations].flatMap((one) =>
+      one.includes(".metadata.json") ? (files.nameIfInside(one) ?? []) : files.nameOf(one),
+    ),
+  );
 }
 
 /**
  * Removes expired files and those that a killed run left. It works from what is there, so the next run finishes it.
- * @param options.known What the table needed before the last commit, which cannot belong to a commit in the making.
+ * @param known What the table needed before the last commit, which cannot belong to a commit in the making.
  */
-export async function sweep(files: TableFolder, catalog: Catalog, { known, purge }: { known?: Set<string>; purge?: boolean } = {}): Promise<void> {
+export async function sweep(files: TableFolder, catalog: Catalog, known?: Set<string>): Promise<void> {
   // Listing comes first: a file that is committed meanwhile is then seen to be needed.
   const listed = await files.folder.list(files.table);
   const version = await catalog.load(files);
   if (!version) return;
   const [needed, tag] = [await filesOf(files, version), tagOf(checkpointOf(version))];
-  const oldestCopy = (versionIn(version.location) ?? version.metadata["last-sequence-number"]) - (purge ? 0 : MAX_OLD_METADATA_FILES);
+  const { snapshots, "last-sequence-number": sequence } = version.metadata;
+  const oldestCopy = (versionIn(version.location) ?? sequence) - Math.min(snapshots.length - 1, MAX_OLD_METADATA_FILES);
   const unneeded = listed.filter(({ name, modifiedAt }) => {
-    const copy = /\/metadata\/v(\d+)\.metadata\.json$/.exec(name);
-    if (copy && name !== files.nameIfInside(version.location) && Number(copy[1]) < oldestCopy && (purge || !needed.has(name))) return true;
     if (needed.has(name)) return false;
+    if (/\/metadata\/v\d+\.metadata\.json$/.test(name)) return versionIn(name)! < oldestCopy;
     if (known?.has(name) || (tagIn(name) ?? tag) !== tag) return true;
-    const isTableFile = tagIn(name) !== undefined || (!copy && /\/(data|metadata)\/.*\.(parquet|avro|metadata\.json)$/.test(name));
+    const isTableFile = tagIn(name) !== undefined || /\/(data|metadata)\/.*\.(parquet|avro|metadata\.json)$/.test(name);
     return isTableFile && modifiedAt < Date.now() - MAX_ORPHAN_AGE_MS;
   });
   await files.folder.remove(unneeded.map(({ name }) => name));

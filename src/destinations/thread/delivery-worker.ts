@@ -17,6 +17,7 @@ const MODULES: Partial<Record<BuiltInType, () => Promise<{ default: unknown }>>>
   parquet: () => import("../files/parquet.ts"),
   sqlite: () => import("../sql/sqlite.ts"),
   postgres: () => import("../sql/postgres.ts"),
+  iceberg: () => import("../iceberg/iceberg.ts"),
 };
 
 const { builtIn } = workerData as Setup;

@@ -6,9 +6,9 @@ import avro from "avsc";
 import { snappyCompress } from "hyparquet-writer/src/snappy.js";
 import { expect, onTestFinished, test, vi } from "vitest";
 import type { Column } from "../../../src/destinations/destination.ts";
-import { decodeAvro } from "../../../src/destinations/iceberg/avro.ts";
+import { decodeAvro, encodeAvro } from "../../../src/destinations/iceberg/avro.ts";
 import { stringifyExactly } from "../../../src/destinations/iceberg/metadata.ts";
-import { inSqlite } from "../warehouse.ts";
+import { DEALS, dealsFile, inSqlite, warehouse } from "../warehouse.ts";
 import { COLUMNS, clickhouse, lake, row, seen } from "./lake.ts";
 import { restStandIn } from "./rest-stand-in.ts";
 
@@ -28,7 +28,11 @@ function commitAsOther(table: Lake, edit: (metadata: any) => unknown): void {
 
 function addSnapshot(metadata: any): void {
   const parent = metadata.snapshots.at(-1);
-  const own = { "snapshot-id": BIG_ID, "parent-snapshot-id": parent["snapshot-id"], "sequence-number": ++metadata["last-sequence-number"] };
+  const own = {
+    "snapshot-id": BIG_ID,
+    "parent-snapshot-id": parent["snapshot-id"],
+    "sequence-number": ++metadata["last-sequence-number"],
+  };
   metadata.snapshots.push({ ...parent, ...own, summary: { operation: "replace" } });
   metadata["current-snapshot-id"] = metadata.refs.main["snapshot-id"] = BIG_ID;
 }
@@ -38,8 +42,12 @@ test("the SQL catalog has the rows that PyIceberg reads, and a commit cut off be
   await table.write({ rows: [row("a", 1)] });
   const checkpoint = await table.write({ rows: [row("b", 1)] });
   const current = table.metadataFile();
-  expect(sql(table, "select * from iceberg_tables")).toEqual([["attache", "sales.emea", "deals", `file://${current}`, `file://${current.replace("v2.", "v1.")}`, "TABLE"]]);
-  expect(sql(table, "select * from iceberg_namespace_properties")).toEqual([["attache", "sales.emea", "exists", "true"]]);
+  expect(sql(table, "select * from iceberg_tables")).toEqual([
+    ["attache", "sales.emea", "deals", `file://${current}`, `file://${current.replace("v2.", "v1.")}`, "TABLE"],
+  ]);
+  expect(sql(table, "select * from iceberg_namespace_properties")).toEqual([
+    ["attache", "sales.emea", "exists", "true"],
+  ]);
 
   const pending = path.join(table.folder, "metadata/00002-cut.metadata.json.pending");
   renameSync(current, pending);
@@ -64,7 +72,10 @@ test("another engine's snapshot, tag, property and column are kept, though it co
       Object.assign(metadata, { "current-schema-id": 1, "last-column-id": 3 });
     }),
   );
-  expect(table.metadata()).toMatchObject({ properties: { team: "finance" }, snapshots: [{ "snapshot-id": BIG_ID }, { "parent-snapshot-id": BIG_ID, "sequence-number": 3 }] });
+  expect(table.metadata()).toMatchObject({
+    properties: { team: "finance" },
+    snapshots: [{ "snapshot-id": BIG_ID }, { "parent-snapshot-id": BIG_ID, "sequence-number": 3 }],
+  });
   expect(clickhouse(`select n, theirs, ours from ${table.source}`)).toEqual([[2, null, "x"]]);
   expect(clickhouse(`select n from ${table.source} settings iceberg_snapshot_id = ${BIG_ID}`)).toEqual([[1]]);
 });
@@ -82,7 +93,7 @@ test.each<[string, (metadata: any) => unknown]>([
   ["has the column n as string", (metadata) => (metadata.schemas[0].fields[1].type = "string")],
   ["has format version 3", (metadata) => (metadata["format-version"] = 3)],
   ["was not created by Attaché", (metadata) => (metadata.properties = {})],
-  ["and not at", (metadata) => (metadata.location += "-other")],
+  ["is at", (metadata) => (metadata.location += "-other")],
   ["outside its folder", (metadata) => (metadata.snapshots[0]["manifest-list"] = `${metadata.location}/../list.avro`)],
 ])("it refuses a table that %s", async (message, edit) => {
   const table = lake();
@@ -102,8 +113,19 @@ test("it finds rows in files that it has not seen before", async () => {
   const batches = (async function* () {
     yield { deleted: ["5", "0", "29999"], rows: [] };
   })();
-  await fresh.write(table.target, { table: "deals", mode: "append_dedup", columns: COLUMNS, replace: false, purge: false, previous: await table.check(), checkpoint: "9", batches });
-  expect(clickhouse(`select count(), min(toInt32(_key)), max(toInt32(_key)) from ${table.source}`)).toEqual([[29_997, 1, 29_998]]);
+  await fresh.write(table.target, {
+    table: "deals",
+    mode: "append_dedup",
+    columns: COLUMNS,
+    replace: false,
+    purge: false,
+    previous: await table.check(),
+    checkpoint: "9",
+    batches,
+  });
+  expect(clickhouse(`select count(), min(toInt32(_key)), max(toInt32(_key)) from ${table.source}`)).toEqual([
+    [29_997, 1, 29_998],
+  ]);
   expect(table.metadata().snapshots.at(-1).summary["total-position-deletes"]).toBe("3");
 });
 
@@ -115,7 +137,11 @@ test("it reads Avro that another writer compressed with snappy", async () => {
     sum.writeUInt32BE(crc32(block));
     done(null, Buffer.concat([snappyCompress(block), sum]));
   };
-  const encoder = new avro.streams.BlockEncoder("string", { codec: "snappy", codecs: { snappy }, blockSize: 300 } as never);
+  const encoder = new avro.streams.BlockEncoder("string", {
+    codec: "snappy",
+    codecs: { snappy },
+    blockSize: 300,
+  } as never);
   const texts = ["a".repeat(200), "b".repeat(200), "c"];
   for (const text of texts) encoder.write(text);
   writeFileSync(file, Buffer.concat(await encoder.end().toArray()));
@@ -155,6 +181,56 @@ test("with a REST catalog, a lost race is tried again, and an unknown outcome re
   await table.write({ rows: [row("e", 1)] }, { replace: true, purge: true });
   expect([table.files("data").length, table.metadata().snapshots.length]).toEqual([1, 1]);
   expect(rest.problems).toEqual([]);
-  await expect(lake({ catalog: { ...rest.catalog, clientSecret: "wrong" } }).check()).rejects.toMatchObject({ code: "bad_credentials" });
-  expect(await lake({ catalog: { type: "rest", url: rest.catalog.url, warehouse: "sales", token: rest.token } }).check()).toBeNull();
+  await expect(lake({ catalog: { ...rest.catalog, clientSecret: "wrong" } }).check()).rejects.toMatchObject({
+    code: "bad_credentials",
+  });
+  expect(
+    await lake({ catalog: { type: "rest", url: rest.catalog.url, warehouse: "sales", token: rest.token } }).check(),
+  ).toBeNull();
+});
+
+/** Rewrites the current snapshot's manifest as another engine might, in its own Avro schema and with inherited numbers. */
+function relist(table: Lake, content: number): void {
+  const metadata = table.metadata();
+  const read = (location: string): any => decodeAvro(readFileSync(location.replace("file://", "")))[0];
+  const manifest = read(metadata.snapshots[0]["manifest-list"]);
+  const write = (record: object): string => {
+    const file = path.join(table.folder, `metadata/${randomUUID()}.avro`);
+    const schema = JSON.stringify(avro.Type.forValue(record).schema()).replaceAll('"float"', '"long"');
+    writeFileSync(file, encodeAvro(JSON.parse(schema), [record], {}));
+    return `file:${file}`;
+  };
+  const { file_path, record_count, file_size_in_bytes } = read(manifest.manifest_path).data_file;
+  const entry = {
+    status: 1,
+    snapshot_id: null,
+    data_file: { content, file_path, file_format: "parquet", record_count, file_size_in_bytes },
+  };
+  const list = write({ manifest_path: write(entry), partition_spec_id: 0, sequence_number: 1, added_snapshot_id: 5 });
+  commitAsOther(table, (next) => (next.snapshots[0]["manifest-list"] = list));
+}
+
+test("it carries over another engine's manifest, and names equality deletes", async () => {
+  const [table, other] = [lake({ keepSnapshots: 1 }), lake()];
+  for (const one of [table, other]) await one.write({ rows: ["a", "b", "c", "d"].map((key) => row(key, 1)) });
+  relist(table, 0);
+  await table.write({ deleted: ["a"] });
+  expect(await table.read()).toEqual(seen("b=1", "c=1", "d=1"));
+  expect(table.files("metadata").filter((name) => name.endsWith(".avro") && !name.includes("attache-"))).toEqual([]);
+  relist(other, 2);
+  await expect(other.write({ deleted: ["a"] })).rejects.toThrow("has equality deletes");
+});
+
+test("a server delivers deals to a folder, given only its path", async () => {
+  const house = await warehouse({ type: "iceberg", path: "lake", mode: "append_dedup" });
+  const amounts = () =>
+    clickhouse(`select id, toString(amount) from icebergLocal('${house.folder}/lake/deals') order by id`);
+  expect(await house.run()).toMatchObject({ state: "succeeded" });
+  expect(amounts()).toEqual([
+    ["D1", "1200.5"],
+    ["D2", "99999999999999.99"],
+  ]);
+  await house.edit("deals.csv", dealsFile([DEALS[0]!.replace("1200.50", "7.01")]));
+  await house.run();
+  expect(amounts()).toEqual([["D1", "7.01"]]);
 });

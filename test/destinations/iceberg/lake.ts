@@ -1,5 +1,6 @@
 // An Iceberg destination in a temporary folder, and two readers that we did not write.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import path from "node:path";
 import { query } from "chdb";
 import { icebergRead } from "icebird";
@@ -18,9 +19,18 @@ export const COLUMNS: Column[] = [
 
 export const row = (key: string | number, n: number): Row => ({ _key: String(key), n });
 
+/** chdb reads tables under its working directory, so it runs where the tests' folders are. */
 export function clickhouse(sql: string): any[] {
-  const lines = query(`${sql} format JSONCompactEachRow`, "JSONCompactEachRow").split("\n");
-  return lines.filter(Boolean).map((line) => JSON.parse(line));
+  const before = process.cwd();
+  process.chdir(tmpdir());
+  try {
+    return query(sql, "JSONCompactEachRow")
+      .split("\n")
+      .filter(Boolean)
+      .map((line) => JSON.parse(line));
+  } finally {
+    process.chdir(before);
+  }
 }
 
 /** icebird reads only through `fetch`. */
@@ -34,7 +44,7 @@ async function fetchFile(url: string, init?: RequestInit): Promise<Response> {
 export function lake(settings: object = {}) {
   const root = tempFolder();
   const folder = path.join(root, "lake/deals");
-  const outbound = new Outbound({ allow: [], public: false }, "operator");
+  const outbound = new Outbound({ allow: ["127.0.0.1"], public: false }, "operator");
   onTestFinished(() => outbound.close());
   const config = iceberg.config.parse({ path: "lake", ...settings });
   const place = { owner: "default/lake", isConfigured: true, folder: root };
@@ -48,7 +58,11 @@ export function lake(settings: object = {}) {
     return icebergRead({ tableUrl: folder, metadata }).finally(() => vi.unstubAllGlobals());
   }
 
-  const metadataFile = () => path.join(folder, `metadata/v${readFileSync(path.join(folder, "metadata/version-hint.text"), "utf8")}.metadata.json`);
+  const metadataFile = () =>
+    path.join(
+      folder,
+      `metadata/v${readFileSync(path.join(folder, "metadata/version-hint.text"), "utf8")}.metadata.json`,
+    );
   return {
     root,
     folder,
@@ -66,14 +80,23 @@ export function lake(settings: object = {}) {
         await meanwhile?.();
       }
       const checkpoint = String(++loads).padStart(6, "0");
-      const load = { table: "deals", mode: "append_dedup" as const, columns: COLUMNS, replace: false, purge: false, previous: await check() };
+      const load = {
+        table: "deals",
+        mode: "append_dedup" as const,
+        columns: COLUMNS,
+        replace: false,
+        purge: false,
+        previous: await check(),
+      };
       await iceberg.write(target, { ...load, checkpoint, batches: batches(), ...more });
       return checkpoint;
     },
     /** Each reader's rows, as `KEY=N`. */
     async read() {
       return {
-        chdb: clickhouse(`select _key, n from ${source}`).map(([key, n]) => `${key}=${n}`).toSorted(),
+        chdb: clickhouse(`select _key, n from ${source}`)
+          .map(([key, n]) => `${key}=${n}`)
+          .toSorted(),
         count: Number(clickhouse(`select count() from ${source}`)[0][0]),
         icebird: (await birdRows()).map(({ _key, n }) => `${_key}=${n}`).toSorted(),
       };

@@ -5,7 +5,15 @@ import { AttacheError, messageOf } from "../../../support/errors.ts";
 import type { BuiltInTarget } from "../../built-in.ts";
 import { applied, refusal } from "../metadata.ts";
 import type { TableFolder } from "../table-folder.ts";
-import { type Catalog, highestVersion, readVersion, versionIn, versionName, writeHint, writeVersion } from "./catalog.ts";
+import {
+  type Catalog,
+  highestVersion,
+  readVersion,
+  versionIn,
+  versionName,
+  writeHint,
+  writeVersion,
+} from "./catalog.ts";
 
 const LOCK_WAIT_MS = 30_000;
 /** Readers of the folder pass over a metadata file with this ending, so one that was never committed is never current. */
@@ -52,14 +60,29 @@ export async function sqliteDatabase(file: string): Promise<CatalogDatabase> {
   };
 }
 
-export async function postgresDatabase(url: string, target: BuiltInTarget<unknown>, ca?: string): Promise<CatalogDatabase> {
+export async function postgresDatabase(
+  url: string,
+  target: BuiltInTarget<unknown>,
+  ca?: string,
+): Promise<CatalogDatabase> {
   const client = await (await import("../../sql/postgres-client.ts")).connectPostgres(url, target, ca);
   const run: CatalogDatabase["run"] = async (text, values) => {
     let count = 0;
-    return (await client.query<Record<string, unknown>>(text.replaceAll("?", () => `$${++count}`), values).catch(failed)).rows;
+    return (
+      await client
+        .query<Record<string, unknown>>(
+          text.replaceAll("?", () => `$${++count}`),
+          values,
+        )
+        .catch(failed)
+    ).rows;
   };
   const columns = "select attname from pg_attribute where attrelid = to_regclass(?)";
-  return { run, columnsOf: async (table) => (await run(columns, [table])).map(({ attname }) => attname), close: () => client.end() };
+  return {
+    run,
+    columnsOf: async (table) => (await run(columns, [table])).map(({ attname }) => attname),
+    close: () => client.end(),
+  };
 }
 
 async function createTables(database: CatalogDatabase): Promise<void> {
@@ -92,7 +115,10 @@ export async function sqlCatalog(database: CatalogDatabase, { name, namespace, i
   }
 
   async function create({ table }: TableFolder, location: string): Promise<boolean> {
-    await database.run("insert into iceberg_namespace_properties (catalog_name, namespace, property_key, property_value) values (?, ?, 'exists', 'true') on conflict do nothing", [name, namespace]);
+    await database.run(
+      "insert into iceberg_namespace_properties (catalog_name, namespace, property_key, property_value) values (?, ?, 'exists', 'true') on conflict do nothing",
+      [name, namespace],
+    );
     // The first version of these tables, which Java still makes by default, has no iceberg_type.
     const isTyped = (await database.columnsOf("iceberg_tables")).includes("iceberg_type");
     const insert = `insert into iceberg_tables (catalog_name, table_namespace, table_name, metadata_location${isTyped ? ", iceberg_type" : ""})
@@ -100,22 +126,26 @@ export async function sqlCatalog(database: CatalogDatabase, { name, namespace, i
     return (await database.run(insert, [name, namespace, table, location])).length > 0;
   }
 
-  return {
+  const catalog: Catalog = {
     async load(files) {
       const key = [name, namespace, files.table];
       const [row] = await database.run(`select * from iceberg_tables where ${THE_TABLE}`, key);
       if (!row) return undefined;
       const location = row.metadata_location;
-      if (typeof location !== "string" || row.iceberg_type === "VIEW") throw refusal(files.table, "was not created by Attaché, so it is left alone.");
+      if (typeof location !== "string" || row.iceberg_type === "VIEW")
+        throw refusal(files.table, "was not created by Attaché, so it is left alone.");
       try {
         return await readVersion(files, location);
       } catch (error) {
         if (!(error instanceof AttacheError && error.code === "not_found")) throw error;
         const [now] = await database.run(`select metadata_location from iceberg_tables where ${THE_TABLE}`, key);
-        if (now?.metadata_location !== location) return this.load(files);
+        if (now?.metadata_location !== location) return catalog.load(files);
         if (!isInFolder || (await files.folder.list(files.table)).length > 0) throw error;
         // Removing a table's folder is how someone who never opens the catalog drops the table.
-        await database.run(`delete from iceberg_tables where ${THE_TABLE} and metadata_location = ?`, [...key, location]);
+        await database.run(`delete from iceberg_tables where ${THE_TABLE} and metadata_location = ?`, [
+          ...key,
+          location,
+        ]);
         return undefined;
       }
     },
@@ -130,10 +160,17 @@ export async function sqlCatalog(database: CatalogDatabase, { name, namespace, i
       if (number === undefined) return version;
       const location = files.folder.locationOf(versionName(files, number));
       const isPending = version.location.endsWith(PENDING);
-      if (isPending) await writeVersion(files, number, await files.read(version.location));
+      if (isPending) {
+        const bytes = await files.read(version.location);
+        const isShown =
+          (await writeVersion(files, number, bytes)) || Buffer.compare(bytes, await files.read(location)) === 0;
+        // Another version took the number. The catalog stays right as it is, and the next commit takes a new one.
+        if (!isShown) return version;
+      }
       if (isPending || version.location === location) await writeHint(files, number);
       return isPending && (await swap(files, version.location, location, false)) ? { ...version, location } : version;
     },
     close: () => database.close(),
   };
+  return catalog;
 }
