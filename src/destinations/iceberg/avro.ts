@@ -40,7 +40,7 @@ function typeOf(schema: string): avro.Type {
 
 function unsnappy(block: Buffer): Buffer {
   let length = 0;
-  for (let at = 0; at === 0 || block[at - 1]! > 0x7f; at++) length += (block[at]! & 0x7f) * 2 ** (7 * at);
+  for (let at = 0; at === 0 || block.readUInt8(at - 1) > 0x7f; at++) length += (block.readUInt8(at) & 0x7f) * 2 ** (7 * at);
   if (length > MAX_BLOCK_BYTES) throw new Error("a block is too large");
   const data = Buffer.alloc(length);
   snappyUncompress(block.subarray(0, -4), data);

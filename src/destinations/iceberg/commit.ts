@@ -95,7 +95,7 @@ async function prepare(
   const metadata = base?.metadata ?? emptyMetadata(files.location);
   const layout = layoutOf(metadata, load);
   // Another engine that added a column meanwhile has taken a field id that the staged files use.
-  const isStale = layout.fields.some(({ id }, index) => id !== staged.fields[index]!.id);
+  const isStale = layout.fields.some(({ id }, index) => id !== staged.fields[index]?.id);
   const written = isStale
     ? await rewrite(files, staged.written, { from: staged.fields, to: layout.fields })
     : staged.written;

@@ -35,8 +35,8 @@ export function positionsIn(files: TableFolder, file: DataFile): Promise<Positio
 export async function writeDeletes(files: TableFolder, positions: Positions): Promise<DataFile[]> {
   if (positions.size === 0) return [];
   async function* rows(): AsyncGenerator<{ file_path: string; pos: number }[]> {
-    for (const path of [...positions.keys()].toSorted())
-      yield [...positions.get(path)!].toSorted((left, right) => left - right).map((pos) => ({ file_path: path, pos }));
+    for (const [path, some] of [...positions].toSorted(([left], [right]) => (left < right ? -1 : 1)))
+      yield [...some].toSorted((left, right) => left - right).map((pos) => ({ file_path: path, pos }));
   }
   const file = await writeParquet(files, CONTENT.positionDeletes, FIELDS, rows());
   cache.set(file.file_path, positions);

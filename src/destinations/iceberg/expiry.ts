@@ -1,7 +1,7 @@
 // Which snapshots expire, and the removal of the files that none needs.
 import { chunks } from "../../support/collections.ts";
 import type { IcebergSettings } from "../settings.ts";
-import { type Catalog, versionIn } from "./catalogs/catalog.ts";
+import { type Catalog, numberOf } from "./catalogs/catalog.ts";
 import { livePathsOf, manifestsOf } from "./manifests.ts";
 import { ancestry, checkpointOf, type Long, MAX_OLD_METADATA_FILES, type Metadata, type Version } from "./metadata.ts";
 import { type TableFolder, tagIn, tagOf } from "./table-folder.ts";
@@ -59,11 +59,11 @@ export async function sweep(files: TableFolder, catalog: Catalog, known?: Set<st
   const version = await catalog.load(files);
   if (!version) return;
   const [needed, tag] = [await filesOf(files, version), tagOf(checkpointOf(version))];
-  const { snapshots, "last-sequence-number": sequence } = version.metadata;
-  const oldestCopy = (versionIn(version.location) ?? sequence) - Math.min(snapshots.length - 1, MAX_OLD_METADATA_FILES);
+  const oldestCopy = numberOf(version) - Math.min(version.metadata.snapshots.length - 1, MAX_OLD_METADATA_FILES);
   const unneeded = listed.filter(({ name, modifiedAt }) => {
     if (needed.has(name)) return false;
-    if (/\/metadata\/v\d+\.metadata\.json$/.test(name)) return versionIn(name)! < oldestCopy;
+    const copy = /\/metadata\/v(\d+)\.metadata\.json$/.exec(name);
+    if (copy) return Number(copy[1]) < oldestCopy;
     if (known?.has(name) || (tagIn(name) ?? tag) !== tag) return true;
     const isTableFile = tagIn(name) !== undefined || /\/(data|metadata)\/.*\.(parquet|avro|metadata\.json)$/.test(name);
     return isTableFile && modifiedAt < Date.now() - MAX_ORPHAN_AGE_MS;

@@ -5,7 +5,7 @@ import { addPositions, type Positions, positionsIn, writeDeletes } from "./delet
 import type { KeyHashes } from "./key-hashes.ts";
 import { CONTENT, type DataFile, rowsIn } from "./manifests.ts";
 import { refusal } from "./metadata.ts";
-import type { Layout } from "./schema.ts";
+import type { Field, Layout } from "./schema.ts";
 import type { FileChanges } from "./snapshot.ts";
 import type { TableFolder } from "./table-folder.ts";
 
@@ -28,7 +28,7 @@ function toMerge(files: DataFile[]): DataFile[] {
   if (files.length < MAX_SMALL_FILES) return [];
   const sorted = files.toSorted((left, right) => left.record_count - right.record_count);
   let count = sorted.length - MAX_SMALL_FILES / 2;
-  while (count < sorted.length && sorted[count]!.record_count <= rowsIn(sorted.slice(0, count))) count++;
+  while (count < sorted.length && rowsIn(sorted.slice(count, count + 1)) <= rowsIn(sorted.slice(0, count))) count++;
   return sorted.slice(0, count);
 }
 
@@ -67,7 +67,7 @@ async function changesTo(files: TableFolder, inputs: Inputs): Promise<FileChange
   for (const file of present) if (file.content === CONTENT.positionDeletes) deletes.set(file, await positionsIn(files, file));
   for (const some of deletes.values()) for (const [path, positions] of some) addPositions(dead, path, positions);
 
-  const [find, key] = [deleted.finder(), layout.fields.find(({ name }) => name === KEY)!];
+  const [find, key] = [deleted.finder(), layout.fields.find(({ name }) => name === KEY) as Field];
   for (const file of deleted.length > 0 ? data : []) {
     const path = file.file_path;
     const found = find(await keysIn(files, file, key)).filter((position) => !dead.get(path)?.has(position));
@@ -80,7 +80,7 @@ async function changesTo(files: TableFolder, inputs: Inputs): Promise<FileChange
   // No delete outlives its data file: some readers count rows by taking one total from the other.
   const dangling = [...deletes].filter(([, some]) => [...some.keys()].some((path) => !staying.has(path))).map(([file]) => file);
   const merged = new Set([...dangling, ...toMerge([...deletes.keys()])]);
-  for (const file of merged) for (const [path, positions] of deletes.get(file)!) addPositions(toWrite, path, positions);
+  for (const file of merged) for (const [path, positions] of deletes.get(file) as Positions) addPositions(toWrite, path, positions);
   for (const path of toWrite.keys()) if (!staying.has(path)) toWrite.delete(path);
 
   const compacted = await rewrite(files, rewritten, { from: layout.fields, to: layout.fields, dead });

@@ -2,7 +2,7 @@
 import { randomInt } from "node:crypto";
 
 const WORDS = 3;
-const SEEDS = Array.from({ length: WORDS }, () => randomInt(2 ** 31));
+const SEEDS = [randomInt(2 ** 31), randomInt(2 ** 31), randomInt(2 ** 31)] as const;
 
 function mixed(word: number): number {
   const once = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
@@ -14,7 +14,7 @@ export class KeyHashes {
   length = 0;
 
   add(key: string): void {
-    let [a, b, c] = [SEEDS[0]!, SEEDS[1]!, SEEDS[2]!];
+    let [a, b, c] = SEEDS;
     for (let index = 0; index < key.length; index++) {
       const unit = key.charCodeAt(index);
       a = mixed(Math.imul(a ^ unit, 0x9e3779b1));
@@ -46,15 +46,15 @@ export class KeyHashes {
     const mask = 2 ** Math.ceil(Math.log2(2 * this.length + 4096)) - 1;
     const slots = new Int32Array(mask + 1).fill(-1);
     for (let at = 0; at < WORDS * this.length; at += WORDS) {
-      let slot = own[at]! & mask;
+      let slot = (own[at] as number) & mask;
       while (slots[slot] !== -1) slot = (slot + 1) & mask;
       slots[slot] = at;
     }
     return (among) => {
       const [words, found] = [among.#words, [] as number[]];
       for (let at = 0; at < WORDS * among.length; at += WORDS) {
-        for (let slot = words[at]! & mask; slots[slot] !== -1; slot = (slot + 1) & mask) {
-          const one = slots[slot]!;
+        for (let slot = (words[at] as number) & mask; slots[slot] !== -1; slot = (slot + 1) & mask) {
+          const one = slots[slot] as number;
           if (own[one] !== words[at] || own[one + 1] !== words[at + 1] || own[one + 2] !== words[at + 2]) continue;
           found.push(at / WORDS);
           break;

@@ -67,7 +67,7 @@ export interface Change {
 /** Other engines' snapshot ids need all 64 bits, which `JSON.parse` alone would round. */
 export function parseExactly(text: string): unknown {
   return JSON.parse(text, (_key, value: unknown, context?: { source: string }) =>
-    typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(context!.source) ? BigInt(context!.source) : value,
+    context && typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(context.source) ? BigInt(context.source) : value,
   );
 }
 

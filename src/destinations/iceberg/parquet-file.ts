@@ -114,13 +114,14 @@ export async function openParquet(files: TableFolder, { file_path: location, fil
   return {
     has: (id) => names.has(id),
     async *cells(field) {
-      for await (const [cells] of groups([field])) yield cells!;
+      for await (const columns of groups([field])) yield* columns;
     },
     async *rows(fields) {
       for await (const columns of groups(fields)) {
-        for (let start = 0; start < columns[0]!.length; start += MAX_ROWS_AT_ONCE) {
-          const some = columns[0]!.slice(start, start + MAX_ROWS_AT_ONCE);
-          yield some.map((_, index) => Object.fromEntries(fields.map(({ name }, column) => [name, columns[column]![start + index]])));
+        const first = columns[0] as Cell[];
+        for (let start = 0; start < first.length; start += MAX_ROWS_AT_ONCE) {
+          const some = first.slice(start, start + MAX_ROWS_AT_ONCE);
+          yield some.map((_, index) => Object.fromEntries(fields.map(({ name }, column) => [name, columns[column]?.[start + index]])));
         }
       }
     },

@@ -23,12 +23,12 @@ function isBefore(left: Value, right: Value): boolean {
 
 /** Undefined when no short text sorts after it. */
 function textBound(text: string, isUpper: boolean): string | undefined {
-  const points = Array.from(text.slice(0, 2 * MAX_BOUND_CHARACTERS + 2), (one) => one.codePointAt(0)!);
+  const points = Array.from(text.slice(0, 2 * MAX_BOUND_CHARACTERS + 2), (one) => one.codePointAt(0) as number);
   if (points.length <= MAX_BOUND_CHARACTERS) return text;
   points.length = MAX_BOUND_CHARACTERS;
   if (!isUpper) return String.fromCodePoint(...points);
   const at = points.findLastIndex((point) => point < MAX_CODE_POINT);
-  return at < 0 ? undefined : String.fromCodePoint(...points.slice(0, at), points[at] === 0xd7ff ? 0xe000 : points[at]! + 1);
+  return at < 0 ? undefined : String.fromCodePoint(...points.slice(0, at), points[at] === 0xd7ff ? 0xe000 : (points[at] as number) + 1);
 }
 
 function shortestBytes(value: bigint): Buffer {

@@ -132,6 +132,6 @@ export async function restStandIn() {
       );
   });
   const url = `http://127.0.0.1:${await listen(server, "127.0.0.1", 0)}`;
-  const close = (): void => void server.close().closeAllConnections();
+  const close = (): void => server.close().closeAllConnections();
   return Object.assign(state, { tables, close, catalog: { type: "rest" as const, url, warehouse: "sales", ...CLIENT } });
 }

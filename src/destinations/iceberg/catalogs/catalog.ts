@@ -22,6 +22,11 @@ export function versionIn(location: string): number | undefined {
   return found ? Number(found[1] ?? found[2]) : undefined;
 }
 
+/** A REST catalog may name its files with no number, and then the table's sequence number serves. */
+export function numberOf({ location, metadata }: Version): number {
+  return versionIn(location) ?? metadata["last-sequence-number"];
+}
+
 /** The highest number on a metadata file, which is the one that some readers take. 0 if there is none. */
 export async function highestVersion({ folder, table }: TableFolder): Promise<number> {
   const names = (await folder.list(`${table}/metadata`)).map(({ name }) => name).filter((name) => name.endsWith(".metadata.json"));

@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Target } from "../../destination.ts";
 import { ancestry, type Change, type Metadata, metadataOf, stringifyExactly } from "../metadata.ts";
 import type { TableFolder } from "../table-folder.ts";
-import { type Catalog, versionIn, writeHint, writeVersion } from "./catalog.ts";
+import { type Catalog, numberOf, writeHint, writeVersion } from "./catalog.ts";
 import { RestClient, type RestSettings } from "./rest-client.ts";
 
 /** In an update, stands for the schema, spec or order that the same commit added. */
@@ -101,7 +101,7 @@ export async function restCatalog(settings: RestSettings, namespace: string, tar
       return true;
     },
     async publish(files, version) {
-      const number = versionIn(version.location) ?? version.metadata["last-sequence-number"];
+      const number = numberOf(version);
       await writeHint(files, number, () => writeVersion(files, number, Buffer.from(stringifyExactly(version.metadata))));
       return version;
     },

@@ -63,7 +63,7 @@ export class RestClient {
 
   async #signIn(): Promise<void> {
     const { clientId, clientSecret, scope = "catalog", oauthUrl = `${this.#root}/oauth/tokens` } = this.#settings;
-    const form = new URLSearchParams({ grant_type: "client_credentials", client_id: clientId!, client_secret: clientSecret!, scope });
+    const form = new URLSearchParams({ grant_type: "client_credentials", client_id: `${clientId}`, client_secret: `${clientSecret}`, scope });
     const headers = { "content-type": "application/x-www-form-urlencoded" };
     const answer = await this.#fetch(oauthUrl, { method: "POST", headers, body: form.toString() });
     this.#token = this.bodyOf(answer, z.object({ access_token: z.string().regex(/^[!-~]+$/) }), "give a token").access_token;
