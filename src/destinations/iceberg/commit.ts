@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import type { Load, Row, Target } from "../destination.ts";
+import { temporaryFolderOf } from "../folder/local-folder.ts";
 import type { IcebergSettings } from "../settings.ts";
 import type { Catalog } from "./catalogs/catalog.ts";
 import { rewrite, writeData } from "./data-files.ts";
@@ -163,4 +164,6 @@ export async function writeLoad(
     throw error;
   }
   await sweep(files, catalog, known);
+  // The file that a killed run was writing may hold erased rows too.
+  if (load.purge) await files.folder.remove((await files.folder.list(temporaryFolderOf(load.table))).map(({ name }) => name));
 }

@@ -50,7 +50,7 @@ const iceberg: BuiltIn<IcebergSettings> = {
         // A run that was killed after its commit may have left erased rows, and the next may have nothing to write.
         if (version) await sweep(files, catalog);
       }
-      const probe = `_attache_check_${randomUUID()}`;
+      const probe = `_attache/check-${randomUUID()}`;
       await folder.write(probe, new Uint8Array(1));
       await folder.remove([probe]);
       return held;

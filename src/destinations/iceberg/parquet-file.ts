@@ -3,7 +3,7 @@ import { type AsyncBuffer, parquetMetadataAsync, parquetRead, parquetSchema } fr
 import { compressors } from "hyparquet-compressors";
 import { unused } from "../../support/collections.ts";
 import type { Row } from "../destination.ts";
-import { encodeParquet } from "./tmp-encoder.ts";
+import { encodeParquet } from "../files/parquet-encoder.ts";
 import { CONTENT, type DataFile } from "./manifests.ts";
 import { type Field, icebergField } from "./schema.ts";
 import { Statistics } from "./statistics.ts";
