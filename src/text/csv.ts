@@ -8,6 +8,11 @@ function csvCell(text: string): string {
   return /[",;\r\n\t]|^\s|\s$/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
+/** A cell's text as it was before `csvLines` guarded it. */
+export function withoutFormulaGuard(text: string): string {
+  return text.startsWith("'") && FORMULA.test(text.slice(1)) ? text.slice(1) : text;
+}
+
 /** Rows as CSV in which no cell is a formula. */
 export function csvLines(rows: string[][]): string {
   return rows.map((row) => `${row.map(csvCell).join(",") || '""'}\r\n`).join("");

@@ -40,7 +40,7 @@ export function describeFilesConnector(): Description {
     connector: "files",
     title: "Files",
     description:
-      "A folder of CRM, support and billing exports (CSV, TSV, XLSX, JSON, JSON Lines) and call transcripts.",
+      "A folder of CRM, support and billing exports (CSV, TSV, XLSX, JSON, JSON Lines, Parquet) and call transcripts.",
     job: "crm",
     supportLevel: "stable",
     access: { summary: "Reads one folder, for the whole workspace. Writes nothing.", scopes: [], writeScopes: [] },

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { type FilesConfig, matchesFile, type Settings, settingsFor } from "./config.ts";
 import { Dataset } from "./dataset/dataset.ts";
+import { withLatestVersions } from "./exports/latest-versions.ts";
 import { failed, type InputFile } from "./input-file.ts";
 import { LIMITS, megabytes } from "./limits.ts";
 import { isDelimited, isReadable, type ReadFile, type Reading, readOneFile } from "./read-file.ts";
@@ -33,6 +34,7 @@ function inputFilesOf({ inputFiles, outdated }: StampedFile): InputFile[] {
 const READING_SHARE = 0.7;
 /** About how many times smaller a workbook is than its rows as text. */
 const WORKBOOK_PACKING = 3;
+const PARQUET_PACKING = 10;
 
 /** Follows a load. */
 export interface Watcher {
@@ -48,6 +50,7 @@ export function stampsOf(files: FoundFile[]): string {
 /** About how many bytes of a file reading the folder will parse. */
 export function bytesToRead(file: FoundFile, config: FilesConfig): number {
   if (!isReadable(file.name, settingsFor(config, file.name))) return 0;
+  if (/\.parquet$/i.test(file.name)) return file.bytes * PARQUET_PACKING;
   return /\.xls[xm]$/i.test(file.name) ? file.bytes * WORKBOOK_PACKING : file.bytes;
 }
 
@@ -136,7 +139,7 @@ export class Folder {
     const inputFiles = [...[...read.values()].flatMap(inputFilesOf), ...this.#missingFiles(files)];
     const dataset = await Dataset.build(
       fingerprint.digest("base64url").slice(0, 22),
-      withTranscribedAside(inputFiles),
+      withTranscribedAside(await withLatestVersions(inputFiles)),
       this.#config,
       (share) => watcher?.progress(READING_SHARE + (1 - READING_SHARE) * share),
     );

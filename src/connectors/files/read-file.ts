@@ -6,12 +6,13 @@ import type { Settings } from "./config.ts";
 import { readConversationJson, readConversationText } from "./conversations/read-conversation.ts";
 import { readDocument } from "./documents/read-document.ts";
 import { readEmail } from "./email/read-email.ts";
+import { isNamedAsExport } from "./exports/own-export.ts";
 import { decode, encodingDoubt } from "./formats/decode.ts";
 import { firstRows, readDelimited } from "./formats/delimited.ts";
 import { parseInWorker } from "./formats/in-worker.ts";
 import { readJson } from "./formats/json.ts";
 import { cellText, type Row, type Table } from "./formats/table.ts";
-import { failed, failedIfNamed, type InputFile, ignored, type Job } from "./input-file.ts";
+import { failed, failedIfNamed, type InputFile, ignored, type Job, setAside } from "./input-file.ts";
 import { readLargeTable, staysInMemory } from "./large/read-large-table.ts";
 import { FileProblem, LIMITS, megabytes } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
@@ -30,7 +31,7 @@ export interface ReadFile {
   retry?: boolean;
 }
 
-const READABLE = /\.(csv|tsv|tab|psv|xlsx|xlsm|json|jsonl|ndjson|vtt|srt|sbv|txt|md|docx|pdf)$/i;
+const READABLE = /\.(csv|tsv|tab|psv|xlsx|xlsm|parquet|json|jsonl|ndjson|vtt|srt|sbv|txt|md|docx|pdf)$/i;
 /** Apple Mail exports a folder, "Inbox.mbox", with a file in it that is called just "mbox". */
 const MAIL = /(\.eml|\.mbx|(^|[./])mbox)$/i;
 const PASSING_ERRORS = new Set(["EMFILE", "ENFILE", "EIO", "EAGAIN", "EBUSY", "ESTALE", "ETIMEDOUT"]);
@@ -101,10 +102,13 @@ function onDisk(inputFile: InputFile, scratch: Scratch): InputFile {
 }
 
 async function readBytes(bytes: Buffer, job: Job): Promise<InputFile[]> {
+  if (bytes.length === 0 && isNamedAsExport(job.file)) return [setAside(job, "it has no rows")];
   if (bytes.length === 0) return [failedIfNamed(job, "it is empty")];
   if (MAIL.test(job.file)) return [await readEmail(bytes, job)];
   if (/\.pdf$/i.test(job.file)) return [await readDocument(bytes, "pdf", job)];
   if (/\.docx$/i.test(job.file)) return [await readDocument(bytes, "docx", job)];
+  if (/\.parquet$/i.test(job.file))
+    return readTables(await parseInWorker({ format: "parquet", bytes }), job, { format: "parquet" });
   if (WORKBOOK_SIGNATURES.includes(bytes.toString("hex", 0, 4)) || /\.xls[xm]$/i.test(job.file)) {
     return readTables(await parseInWorker({ format: "xlsx", bytes }), job, { format: "xlsx" });
   }

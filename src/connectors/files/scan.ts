@@ -20,8 +20,8 @@ export interface FoundFile {
   problem?: string;
 }
 
-/** Hidden files, Office lock files and archive leftovers. */
-export const CLUTTER = /^(\.|~\$|__MACOSX$|node_modules$|Thumbs\.db$|desktop\.ini$)/;
+/** Hidden files, Office lock files, archive leftovers and a destination's own marks. */
+export const CLUTTER = /^(\.|~\$|__MACOSX$|node_modules$|_attache$|Thumbs\.db$|desktop\.ini$)/;
 const LEADS_OUTSIDE = "it is a link that leads outside this workspace's folder";
 
 export function systemCode(error: unknown): string {

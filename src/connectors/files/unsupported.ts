@@ -1,7 +1,7 @@
 import path from "node:path";
 import { failed, failedIfNamed, type InputFile, ignored, type Job, setAside } from "./input-file.ts";
 
-const OTHER_DATA = /\.(xls|xlsb|ods|numbers|zip|gz|parquet|xml)$/i;
+const OTHER_DATA = /\.(xls|xlsb|ods|numbers|zip|gz|xml)$/i;
 const OTHER_DOCUMENT = /\.(doc|rtf|odt|pages)$/i;
 const OTHER_MAIL = /\.(msg|pst|ost|olm|emlx)$/i;
 const RECORDING = /\.(mp3|m4a|wav|aac|ogg|opus|flac|wma|amr|mp4|m4v|mov|mkv|webm|avi|wmv)$/i;

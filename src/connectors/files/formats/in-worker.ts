@@ -10,6 +10,7 @@ const MAX_IDLE_MS = 1000;
 const MEMORY_CHECK_MS = 100;
 const REMEDIES: Record<ParseJob["format"], string> = {
   xlsx: "Save it as CSV or JSON Lines",
+  parquet: "Split it, or save it as CSV",
   json: "Save it as CSV or JSON Lines",
   docx: "Save it as text",
   pdf: "Save it as text",

@@ -6,13 +6,14 @@ import { FileProblem } from "../limits.ts";
 import type { Table } from "./table.ts";
 
 export type ParseJob =
-  | { format: "xlsx" | "docx" | "pdf"; bytes: Uint8Array }
+  | { format: "xlsx" | "parquet" | "docx" | "pdf"; bytes: Uint8Array }
   | { format: "json"; text: string }
   | ({ format: "mail" } & MailJob);
 
 /** What each format gives, one or several to a file. */
 export interface Parsed {
   xlsx: Table;
+  parquet: Table;
   json: Table;
   docx: DocumentText;
   pdf: DocumentText;
@@ -29,6 +30,7 @@ const BATCH_ROWS = 50;
 
 async function parse(job: ParseJob): Promise<Parsed[keyof Parsed][]> {
   if (job.format === "json") return (await import("./json.ts")).readJson(job.text);
+  if (job.format === "parquet") return [await (await import("./parquet.ts")).readParquet(job.bytes)];
   if (job.format === "mail") return [await (await import("../email/mailbox.ts")).readMailbox(job)];
   if (job.format === "docx") return [await (await import("../documents/docx.ts")).readDocx(job.bytes)];
   if (job.format === "pdf") return [await (await import("../documents/pdf.ts")).readPdf(job.bytes)];
