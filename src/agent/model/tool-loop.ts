@@ -41,8 +41,12 @@ export class ToolLoop {
     this.#browser = new BrowserTool(parts.task.records.browsable, parts.task.signal);
   }
 
-  run(): Promise<Ending> {
-    return this.#run().finally(() => this.#browser.close());
+  async run(): Promise<Ending> {
+    try {
+      return await this.#run();
+    } finally {
+      await this.#browser.close();
+    }
   }
 
   async #run(): Promise<Ending> {

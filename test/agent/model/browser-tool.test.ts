@@ -57,4 +57,19 @@ describe.skipIf(noBrowser)("the model's browser", () => {
     expect(claimsOf({ artifacts: others })).toEqual(["The portal says “Shipping is paused until spring.”"]);
     expect(JSON.stringify([seen, task, server.logs, again.logs])).not.toContain("Tr0ub4dor");
   });
+
+  test("policy closes it, and the refusal is audited", async () => {
+    const portal = await site({}, false);
+    const connections = { portal: { connector: "web", config: { origins: [portal.url], browser: true } } };
+    const policy = [{ deny: ["portal/browser/get"] }];
+    const { client, seen, server } = await modelServer([browser({ action: "open" }), answer()], {
+      config: { connections, policy },
+    });
+    await client.send("What does the portal say about shipping?");
+    expect(seen.at(-1)?.outputs[0]).toContain('"status":"denied"');
+    expect(portal.requests).toEqual([]);
+    const headers = { authorization: `Bearer ${await server.newKey({ role: "operator" })}` };
+    const { data } = (await (await fetch(`${server.url}/api/v1/audit`, { headers })).json()) as { data: object[] };
+    expect(data).toContainEqual(expect.objectContaining({ entity: "browser", decision: "denied" }));
+  });
 });

@@ -28,7 +28,7 @@ export const CONTEXT_MARK = / context\/([\w-]+)$/;
 export interface PausedRequest {
   requestId: string;
   resourceType: string;
-  redirectedRequestId?: string;
+  frameId: string;
   request: {
     url: string;
     method: string;

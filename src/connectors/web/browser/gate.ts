@@ -58,6 +58,9 @@ export class Gate {
   permit: Sending | undefined;
   /** The steps are an operator's own, so a GET is taken at its word. */
   trustsAddresses = false;
+  mainFrame: string | undefined;
+  /** Origins that the page asked for in vain, which may explain a later failure. */
+  readonly outside = new Set<string>();
   traffic = freshTraffic();
   pending = 0;
   lastActiveAt = 0;
@@ -86,8 +89,9 @@ export class Gate {
     const what = `${method} ${clip(this.#site.secrets.scrub(url).replace(/\?.*/s, ""), 200)}`;
     const fail = (error: AttacheError): void => {
       this.note(error.message);
-      // A request for data from outside the bounds is most often a tracker's.
-      const isNeeded = paused.resourceType === "Document" || this.#site.allows(new URL(url));
+      // A frame or data from outside the bounds is most often a tracker's.
+      const isPage = paused.resourceType === "Document" && paused.frameId === this.mainFrame;
+      const isNeeded = isPage || this.#site.allows(new URL(url));
       if (CONTENT.includes(paused.resourceType) && isNeeded) this.traffic.fault ??= error;
     };
     this.pending++;
@@ -119,8 +123,10 @@ export class Gate {
     const refuse = (why: string): AttacheError => new AttacheError("address_refused", why);
     if (++traffic.requests > MAX_REQUESTS_A_STEP || this.pending > MAX_REQUESTS_AT_ONCE)
       throw new AttacheError("limit_exceeded", "the page makes too many requests.");
-    if (!/^https?:$/.test(url.protocol) || !this.#site.allows(url))
+    if (!/^https?:$/.test(url.protocol) || !this.#site.allows(url)) {
+      if (this.outside.size < MAX_NOTES) this.outside.add(secrets.scrub(url.origin));
       throw refuse("it is outside the connection's origins.");
+    }
     if (resourceType === "EventSource" || resourceType === "Ping") throw refuse("streams and beacons are not carried.");
     if (request.hasPostData && !entries?.every(({ bytes }) => bytes !== undefined))
       throw refuse("it sends a file or a stream.");
@@ -136,7 +142,8 @@ export class Gate {
 
     const sent = { method: method as OutboundRequest["method"], headers, body };
     if (this.signingIn && isOwn) return this.#send(url, sent);
-    const isRead = READS.includes(method) || (method === "POST" && readPosts.includes(url.pathname));
+    const overrides = Object.keys(headers).some((name) => /^x-(http-)?method/.test(name));
+    const isRead = !overrides && (READS.includes(method) || (method === "POST" && readPosts.includes(url.pathname)));
     const isContent = CONTENT.includes(resourceType);
     // The page that follows an approved request is often named after it, as /save/done.
     const looksChanging =
@@ -153,7 +160,8 @@ export class Gate {
     }
     const mattersMore = traffic.held?.method === "GET" && (!isRead || resourceType === "Document");
     if (isContent && (!traffic.held || mattersMore)) traffic.held = sending;
-    throw new AttacheError("forbidden", "it could change the site or carry text out, and was not approved.");
+    const remedy = method === "POST" ? " If it only reads, list its path in readPosts." : "";
+    throw new AttacheError("forbidden", `it could change the site or carry text out, and was not approved.${remedy}`);
   }
 
   /** A redirect goes back to Chromium, whose next request is decided like any other. */

@@ -83,6 +83,8 @@ export class Tab {
     await context.addInitScript(NO_PEERS);
     this.#page = await context.newPage();
     this.#watch(context, this.#page);
+    const session = await context.newCDPSession(this.#page);
+    this.gate.mainFrame = (await session.send("Page.getFrameTree")).frameTree.frame.id;
   }
 
   async close(why = "it was closed"): Promise<void> {
@@ -107,10 +109,12 @@ export class Tab {
       const said = isLate
         ? `It did not happen within ${this.site.timeoutMs / 1000} s.`
         : clip(this.site.secrets.scrub(messageOf(error)).split("\n")[0] ?? "", 300);
+      const { outside } = this.gate;
+      const blocked = outside.size > 0 && !fault ? ` Blocked as outside its origins: ${[...outside].join(", ")}.` : "";
       const why = known ? this.site.secrets.scrub(known.message) : (fault?.message ?? said);
       throw new AttacheError(
         (known ?? fault)?.code ?? "unavailable",
-        `${this.site.connection}: ${name} failed. ${why}`,
+        `${this.site.connection}: ${name} failed. ${why}${blocked}`,
       );
     }
   }

@@ -53,6 +53,8 @@ export class Walk {
   #tab: Tab | undefined;
   /** How the tab came to be as it is. */
   #trail: Trail | undefined;
+  /** A sign-in that failed is not tried again, since a site may lock the user out. */
+  #refusal: AttacheError | undefined;
 
   constructor(site: Site, signal: AbortSignal | undefined) {
     this.#site = site;
@@ -129,10 +131,14 @@ export class Walk {
   }
 
   async #start(): Promise<Tab> {
+    if (this.#refusal) throw this.#refusal;
     const tab = new Tab(this.#site);
     this.#tab = tab;
     await tab.start(this.#signal);
-    await signIn(tab);
+    await signIn(tab).catch((error: unknown) => {
+      if (error instanceof AttacheError && error.code === "bad_credentials") this.#refusal = error;
+      throw error;
+    });
     return tab;
   }
 
@@ -205,7 +211,9 @@ export class Walk {
   #screenshot(tab: Tab, notes: string[]): Promise<Partial<View>> {
     const { page, site } = tab;
     const showsSecret = async (): Promise<boolean> => {
-      const texts = await Promise.all(page.frames().map((frame) => frame.url() && frame.evaluate<string>(DRAWN_TEXT)));
+      // A frame that was blocked has no address, and no document to ask.
+      const frames = page.frames().filter((frame) => frame.url() !== "");
+      const texts = await Promise.all(frames.map((frame) => frame.evaluate<string>(DRAWN_TEXT)));
       return texts.some((text) => site.secrets.areIn(text));
     };
     return tab.step("the screenshot", async () => {

@@ -92,7 +92,8 @@ describe.skipIf(noBrowser)("in Chromium", () => {
       false,
     );
     const { look, trail } = walkOn([own.url]);
-    const view = await look(trail("/"));
+    const view = await look(trail("/"), true);
+    expect(view.screenshot).toBeDefined();
     expect(view.tree).toContain("Framed words");
     expect(view.notes.join()).toContain(`${to}/f was blocked: it is outside`);
     await expect(look(trail("/away"))).rejects.toThrow(`${to}/landed was blocked`);
@@ -155,7 +156,8 @@ describe.skipIf(noBrowser)("in Chromium", () => {
   });
 
   test("the example signs in, pages through its table and maps the rows", async () => {
-    const portal = await site({ "/invoices": invoices() });
+    const widget = await site({}, false);
+    const portal = await site({ "/invoices": invoices({ last: `<iframe src=${widget.url}></iframe>` }) });
     const connection = openAgainst(EXAMPLE, portal, { auth: AUTH });
     const { records, gaps } = await syncPass(connection, "invoices");
     expect((await connection.accountRecords(accountKeys({ names: ["Harbor Foods"] }))).records).toHaveLength(3);

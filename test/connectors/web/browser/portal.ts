@@ -51,7 +51,7 @@ export async function site(pages: Record<string, Page>, guarded = true) {
   const server = createServer((request, response) => void serve(request, response));
   server.on("connection", () => sockets++).listen(0, "127.0.0.1");
   await once(server, "listening");
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   return { url, pages: all, requests, sockets: () => sockets };
 }
