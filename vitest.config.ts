@@ -7,7 +7,7 @@ const textOf = (file: string): string => readFileSync(`${import.meta.dirname}/${
 
 /** These replace a clock, a variable or a method for their whole process, or keep a browser until it ends. */
 const changesGlobals = (file: string): boolean =>
-  /\bvi\.(useFakeTimers|stub|spyOn|mock)|clients\/browser/.test(textOf(file));
+  /\bvi\.(useFakeTimers|stub|spyOn|mock|resetModules)|clients\/browser/.test(textOf(file));
 
 /** Files that take long by their number of servers or their size of data. `npm test` must stay under five minutes. */
 const HEAVY = [

@@ -34,7 +34,7 @@ export function clickhouse(sql: string): any[] {
 }
 
 /** icebird reads only through `fetch`. */
-async function fetchFile(url: string, init?: RequestInit): Promise<Response> {
+export async function fetchFile(url: string, init?: RequestInit): Promise<Response> {
   const bytes = readFileSync(url.replace("file://", ""));
   const range = /(\d+)-(\d*)/.exec(new Headers(init?.headers).get("range") ?? "");
   if (!range) return new Response(bytes);
