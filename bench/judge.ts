@@ -1,4 +1,4 @@
-// Measures the judge with replies that were recorded without sight of the labels. See docs/checked-claims.md.
+// Measures the judge with replies that were recorded without sight of the labels. See docs/verification.md.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { Command } from "commander";

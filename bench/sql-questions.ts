@@ -1,4 +1,4 @@
-// Puts questions to `portfolio` with recorded model replies. See docs/model.md.
+// Puts questions to `portfolio` with recorded model replies. See docs/verification.md.
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";

@@ -1,4 +1,4 @@
-// Scores the model as a reader of labelled calls, live or from recorded replies. See docs/findings-with-a-model.md.
+// Scores the model as a reader of labelled calls, live or from recorded replies. See docs/verification.md.
 
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";

@@ -1,4 +1,4 @@
-# The server as the A2A conformance kit needs it. See docs/protocol.md.
+# The server as the A2A conformance kit needs it. See docs/verification.md.
 auth: none
 port: 4190
 grpc: { port: 4191 }

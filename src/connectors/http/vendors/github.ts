@@ -53,6 +53,7 @@ async function loginsIn(source: GrantsSource, from: string, params: Record<strin
   return members && members.filter(({ permissions }) => permissions?.pull !== false).map(({ login }) => login);
 }
 
+/** Addresses in commits are never used, since their authors can write any. */
 async function loginsByEmail(source: GrantsSource, logins: string[]): Promise<Map<string, string>> {
   const named = namedPeople(source).map(([email, login]): [string, string] => [email, login.toLowerCase()]);
   const others = logins.filter((login) => !named.some(([, known]) => known === login));
