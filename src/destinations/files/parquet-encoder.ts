@@ -1,11 +1,12 @@
 // Encodes rows as Parquet, holding one row group at a time.
-import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import { ByteWriter, type ColumnSource, ParquetWriter } from "hyparquet-writer";
 import { MONEY_DIGITS, MONEY_SCALE } from "../../records/tables.ts";
 import type { Column, ColumnType, Row } from "../destination.ts";
 import { cellReader } from "./cell.ts";
 
-const MAX_GROUP_ROWS = 20_000;
+const MAX_GROUP_ROWS = 10_000;
 const MAX_GROUP_BYTES = 16 * 1024 * 1024;
+const SAMPLE_ROWS = 2000;
 const DAY_MS = 86_400_000;
 
 export interface ParquetColumn extends Column {
@@ -62,6 +63,13 @@ const ENCODINGS: Record<ColumnType, Encoding> = {
   },
 };
 
+/** Text that rarely repeats skips the dictionary, and is encoded here: the library would allocate a buffer for each value. */
+function sourceOf({ name, data }: { name: string; data: unknown[] }): ColumnSource {
+  const sample = data.slice(0, SAMPLE_ROWS).filter((cell) => typeof cell === "string");
+  if (new Set(sample).size <= sample.length * 0.9) return { name, data };
+  return { name, encoding: "PLAIN", data: data.map((cell) => (cell === null ? null : Buffer.from(cell as string))) };
+}
+
 /** @param metadata Keys and values for the file's footer. */
 export async function* encodeParquet(
   columns: ParquetColumn[],
@@ -91,7 +99,7 @@ export async function* encodeParquet(
   let [rows, bytes] = [0, 0];
 
   async function endGroup(): Promise<void> {
-    if (rows > 0) await file.write({ columnData: group.map(({ name, data }) => ({ name, data })), rowGroupSize: rows });
+    if (rows > 0) await file.write({ columnData: group.map(sourceOf), rowGroupSize: rows });
     for (const column of group) column.data = [];
     [rows, bytes] = [0, 0];
   }
