@@ -43,7 +43,7 @@ export function destinationSuite({ destination, config, read }: Subject): void {
     return {
       target,
       held,
-      async load(batches: (Partial<Batch> | Error)[], given: Partial<Load> = {}) {
+      load: async (batches: (Partial<Batch> | Error)[], given: Partial<Load> = {}) => {
         const checkpoint = `${String(++loads).padStart(10, "0")}-abc123`;
         async function* all(): AsyncGenerator<Batch> {
           for (const batch of batches) {
@@ -55,7 +55,7 @@ export function destinationSuite({ destination, config, read }: Subject): void {
         await destination.write(target, { ...usual, previous: await held(), checkpoint, batches: all(), ...given });
         expect(await held()).toBe(checkpoint);
       },
-      async holds(rows: Row[], columns = BASIC) {
+      holds: async (rows: Row[], columns = BASIC) => {
         expect(comparable(await read(target, "deals", columns), columns)).toEqual(comparable(rows, columns));
       },
     };
