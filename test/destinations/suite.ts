@@ -1,9 +1,9 @@
 // What every destination must do. Each one's test supplies a reader that Attaché did not write.
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import type { BuiltIn, BuiltInTarget } from "../../src/destinations/built-in.ts";
 import type { Batch, Column, Load, Row } from "../../src/destinations/destination.ts";
 import { targetOf } from "../../src/destinations/target.ts";
-import type { Outbound } from "../../src/support/http/outbound.ts";
+import { Outbound } from "../../src/support/http/outbound.ts";
 import { tempFolder } from "../fixtures/temp-folder.ts";
 
 export interface Subject {
@@ -16,7 +16,8 @@ export interface Subject {
 
 export function testTarget<Config>(config: Config): BuiltInTarget<Config> {
   const place = { owner: "default/out", isConfigured: false, folder: tempFolder() };
-  const outbound = { fetch } as Outbound;
+  const outbound = new Outbound({ allow: ["127.0.0.1"], public: false }, "caller");
+  onTestFinished(() => outbound.close());
   return { ...targetOf(config, place, outbound, new AbortController().signal), outbound, isConfigured: false };
 }
 

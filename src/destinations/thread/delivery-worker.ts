@@ -11,7 +11,7 @@ import { Comparison } from "./comparison.ts";
 import { Ledger } from "./ledger.ts";
 import type { Deliverer, Outcome, Plan, Setup, Summary, Supplier, ToThread } from "./protocol.ts";
 
-const MODULES: Partial<Record<BuiltInType, () => Promise<{ default: unknown }>>> = {
+const MODULES: Record<BuiltInType, () => Promise<{ default: unknown }>> = {
   jsonl: () => import("../files/jsonl.ts"),
   csv: () => import("../files/csv.ts"),
   parquet: () => import("../files/parquet.ts"),
@@ -28,7 +28,7 @@ async function openBuiltIn(signal: AbortSignal): Promise<[BuiltIn<unknown>, Buil
   if (!builtIn || !outbound) throw new Error("This thread has no built-in destination.");
   const { type, config, place } = builtIn;
   const target = { ...targetOf(config, place, outbound, signal), outbound, isConfigured: place.isConfigured };
-  return [(await MODULES[type]!()).default as BuiltIn<unknown>, target];
+  return [(await MODULES[type]()).default as BuiltIn<unknown>, target];
 }
 
 function outcomeOf<Value>(work: Promise<Value>): Promise<Outcome<Value>> {
