@@ -26,35 +26,55 @@ export const postgresSettings = z.strictObject({
   ca: text.optional().describe("The PEM text of a private certificate authority."),
 });
 
-const catalogName = text.max(255).optional();
+const catalogName = text.max(255).optional().describe("A SQL catalog's name. By default, attache.");
 
 const restCatalogSchema = z
   .strictObject({
-    type: z.literal("rest"),
-    url: httpUrl,
-    warehouse: text.optional(),
-    token: z.string().regex(/^[!-~]+$/, "must be a bearer token, with no spaces").optional(),
-    clientId: text.optional(),
-    clientSecret: text.optional(),
-    scope: text.optional(),
-    oauthUrl: httpUrl.optional(),
+    type: z.literal("rest").describe("The kind of catalog."),
+    url: httpUrl.describe("The REST catalog's address."),
+    warehouse: text.optional().describe("Sent when its configuration is asked for."),
+    token: z
+      .string()
+      .regex(/^[!-~]+$/, "must be a bearer token, with no spaces")
+      .optional()
+      .describe("A bearer token."),
+    clientId: text.optional().describe("For OAuth client credentials."),
+    clientSecret: text.optional().describe("Goes with clientId."),
+    scope: text.optional().describe("By default, catalog."),
+    oauthUrl: httpUrl.optional().describe("Where tokens come from. By default, the catalog."),
   })
   .refine((one) => !one.clientId === !one.clientSecret, "give clientId and clientSecret together")
   .refine((one) => !(one.token && one.clientId), "give token or clientId, and not both")
   .refine((one) => one.clientId || !(one.scope || one.oauthUrl), "scope and oauthUrl go with clientId");
 
 const catalogSchema = z.discriminatedUnion("type", [
-  z.strictObject({ type: z.literal("sqlite"), path: text.refine((path) => !path.includes("://"), "must be a local file").optional(), name: catalogName }),
-  z.strictObject({ type: z.literal("postgres"), url: postgresUrl, ca: text.optional(), name: catalogName }),
+  z.strictObject({
+    type: z.literal("sqlite").describe("The kind of catalog."),
+    path: text
+      .refine((path) => !path.includes("://"), "must be a local file")
+      .optional()
+      .describe("The SQLite file. By default, catalog.db in the folder."),
+    name: catalogName,
+  }),
+  z.strictObject({
+    type: z.literal("postgres").describe("The kind of catalog."),
+    url: postgresUrl.describe("The catalog's database."),
+    ca: postgresSettings.shape.ca,
+    name: catalogName,
+  }),
   restCatalogSchema,
 ]);
 
 export const icebergSettings = folderSettings
   .extend({
-    catalog: catalogSchema.optional(),
-    namespace: text.max(255).regex(/^[^./]+(\.[^./]+)*$/, "must be names with dots between them").default("attache"),
-    keepSnapshots: z.int().min(1).max(1000).default(20),
-    keepDays: z.number().min(0).default(7),
+    catalog: catalogSchema.optional().describe("Where the tables are listed. By default SQLite, or none for a bucket."),
+    namespace: text
+      .max(255)
+      .regex(/^[^./]+(\.[^./]+)*$/, "must be names with dots between them")
+      .default("attache")
+      .describe("Dots separate its levels."),
+    keepSnapshots: z.int().min(1).max(1000).default(20).describe("The most snapshots that a table keeps."),
+    keepDays: z.number().min(0).default(7).describe("Older snapshots expire at the next commit."),
   })
   .refine(({ path, catalog }) => !(path.startsWith("s3://") && catalog?.type === "sqlite" && !catalog.path), {
     path: ["catalog", "path"],
