@@ -15,6 +15,8 @@ export interface CallOptions {
   priority?: "interactive" | "background";
   /** For `execute`: entities that the caller may not read. An account that only their rows name is left out. */
   hiddenEntities?: string[];
+  /** For a connection that `readsWebsites`: the origins of the account concerned, which the caller may read. */
+  websites?: string[] | undefined;
   /** Marks a reading of permissions, which may spend what is held back for it, and adds up its cost. */
   permissions?: { spent: number };
   /** For sync's reads of given records, whose 5xx says nothing of the vendor's health. `again` is not retried. */
@@ -241,6 +243,8 @@ export interface Connection {
    * tools leaves no gap in a brief while it is down. Default: true.
    */
   readonly holdsRecords?: boolean;
+  /** It reads an account's own sites, always live, and must be told which they are. */
+  readonly readsWebsites?: boolean;
   /** Whether it needs Chromium. */
   readonly usesBrowser?: boolean;
   /** Whether `changes` makes a full pass by itself when one is due. */

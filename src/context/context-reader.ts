@@ -107,6 +107,11 @@ export class ContextReader implements RecordReader {
     return connections.find(principal.workspace, name)?.connection.connector;
   }
 
+  /** The connections whose public pages a model may read. */
+  get publicSites(): string[] {
+    return this.sources.filter((name) => this.connectorOf(name) === "web");
+  }
+
   /** The sites that a model may use in the browser. */
   get browsable(): string[] {
     const { connections, principal } = this.#parts;

@@ -10,6 +10,7 @@ import { Review } from "./review.ts";
 import { STEPS_A_DRAFT, taskJudge } from "./task-judge.ts";
 import { agentTools } from "./tools/agent-tools.ts";
 import { BrowserTool } from "./tools/browser-tool.ts";
+import { pageTools } from "./tools/page-tool.ts";
 import { loadSkill } from "./tools/task-tools.ts";
 import { advice, type Handover, type Tool, type ToolResult, type ToolScope } from "./tools/tool.ts";
 
@@ -25,6 +26,7 @@ export class ToolLoop {
   readonly conversation = new Conversation();
   readonly scope: ToolScope;
   readonly review: Review;
+  readonly #pageTools: Tool[];
   readonly #browser: BrowserTool;
   usedTools = false;
   /** Whether the answer rests on a reply that ran into the limit of output tokens. */
@@ -38,6 +40,7 @@ export class ToolLoop {
     const checker = new ClaimChecker(retrieved.items, parts.asOf);
     this.scope = { ...parts, retrieved, checker, writes: [] };
     this.review = new Review(checker, taskJudge(parts.model, parts.asOf));
+    this.#pageTools = pageTools(parts.task.records.publicSites);
     this.#browser = new BrowserTool(parts.task.records.browsable, parts.task.signal);
   }
 
@@ -53,7 +56,10 @@ export class ToolLoop {
     const { task, model, skills, asOf } = this.scope;
     const fixed = fixedPrompt(task.records.connections, skills.values(), asOf);
     this.#agentTools = agentTools(await task.agents.names());
-    fixed.tools = [...fixed.tools, ...[...this.#browser.tools, ...this.#agentTools].map(({ spec }) => spec)];
+    fixed.tools = [
+      ...fixed.tools,
+      ...[...this.#pageTools, ...this.#browser.tools, ...this.#agentTools].map(({ spec }) => spec),
+    ];
     // A small budget is spent on tools sooner than on a repair.
     const heldBack = model.settings.budget.steps > 2 * STEPS_TO_ANSWER ? STEPS_TO_ANSWER : STEPS_A_DRAFT;
     let tooLong: Failure | undefined;
@@ -120,7 +126,12 @@ export class ToolLoop {
 
   async #call({ name, input }: ToolCall): Promise<ToolResult> {
     this.usedTools = true;
-    const tools = [...toolsFor(this.scope.skills.values()), ...this.#browser.tools, ...this.#agentTools];
+    const tools = [
+      ...toolsFor(this.scope.skills.values()),
+      ...this.#pageTools,
+      ...this.#browser.tools,
+      ...this.#agentTools,
+    ];
     const tool = tools.find(({ spec }) => spec.name === name);
     if (tool) return tool.call(input, this.scope);
     return advice(`No such tool. Use one of: ${tools.map(({ spec }) => spec.name).join(", ")}, ${ANSWER_TOOL.name}.`);

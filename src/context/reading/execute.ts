@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { policyRefusal, READ_ACTIONS } from "../../access/policy/policy.ts";
 import type { Action, EntityDescription, ExecuteResult, Params } from "../../connectors/connection.ts";
+import { companyDomain } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
+import { sitesAt } from "../../records/websites.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { type Access, hasPersonalPermissions, hiddenAdvice } from "../permissions/access.ts";
 import { idRange } from "../replica/record-rows.ts";
@@ -10,6 +12,7 @@ import type { FoundRecord } from "../search/found-records.ts";
 import { searchParamsSchema } from "../search/requests.ts";
 import { CURSOR_PREFIX, searchRecords } from "../search/search-records.ts";
 import { denialOf } from "./coverage.ts";
+import { findAccounts } from "./find-accounts.ts";
 import { getRecord } from "./get-record.ts";
 import type { ReadContext } from "./read-context.ts";
 import { readableRows } from "./readable-rows.ts";
@@ -115,6 +118,14 @@ function checkUnmapped(
   }
 }
 
+/** The site at an address, if its domain is that of an account which the caller may read. */
+async function websitesAt(context: ReadContext, url: unknown): Promise<string[]> {
+  const domain = typeof url === "string" ? companyDomain(url) : null;
+  if (domain === null) return [];
+  const { accounts } = await findAccounts(context, { domain });
+  return accounts.some(({ domains }) => domains.includes(domain)) ? sitesAt([domain]) : [];
+}
+
 export async function executeRead(
   context: ReadContext,
   connection: string,
@@ -155,7 +166,12 @@ export async function executeRead(
     throw new AttacheError("forbidden", policyRefusal(`a request that could reveal ${hidden.names.join(", ")}`));
   }
   const { hiddenEntities } = access;
-  const answer = await view.connection.execute(entity, action, params, { signal: options.signal, hiddenEntities });
+  const websites = view.connection.readsWebsites ? await websitesAt(context, params.url) : undefined;
+  const answer = await view.connection.execute(entity, action, params, {
+    signal: options.signal,
+    hiddenEntities,
+    websites,
+  });
   const result =
     guarded && typeof visibleTo === "object" ? await readableRows(context, view, visibleTo, answer) : answer;
   return hidden ? { data: hidden.fromSource(result.data), meta: { cursor: result.meta.cursor } } : result;

@@ -11,6 +11,7 @@ import {
 import type { Coverage } from "../../records/coverage.ts";
 import { isWrittenKind } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind } from "../../records/schemas.ts";
+import { websitesOf } from "../../records/websites.ts";
 import type { Storage } from "../../storage/database.ts";
 import { within } from "../../support/async.ts";
 import { overlaps, unique } from "../../support/collections.ts";
@@ -352,7 +353,7 @@ export class SourceView {
     const { isSearch, options } = this.#operation;
     if (this.isSetAside) return false;
     if (isSearch) return this.readsAreFree && !this.#hasReplica;
-    return this.readsAreFree || !this.replicaServes(options.maxAgeSeconds);
+    return this.readsAreFree || this.connection.readsWebsites === true || !this.replicaServes(options.maxAgeSeconds);
   }
 
   /** Why nothing can answer, when the source is loading and has no whole older copy. */
@@ -436,8 +437,9 @@ export class SourceView {
     const { options, parts, corrections } = this.#operation;
     try {
       const { keys, doubts } = this.#liveKeys(company, owners);
+      const websites = this.connection.readsWebsites ? company.members.flatMap(websitesOf) : undefined;
       const found = await within(LIVE_LIMIT_MS, options.signal, (signal) =>
-        this.connection.accountRecords(keys, { signal, entities }),
+        this.connection.accountRecords(keys, { signal, entities, websites }),
       );
       const isWanted = ({ entity }: { entity: string }): boolean => entities?.includes(entity) ?? true;
       const records = await visibleOf(await this.access(), found.records.filter(isWanted));

@@ -6,6 +6,7 @@ import type { Coverage } from "../../records/coverage.ts";
 import { isGap } from "../../records/coverage.ts";
 import { happenedAt, RECORD_KINDS } from "../../records/kinds.ts";
 import type { CommonRecord, RecordKind, RecordOf } from "../../records/schemas.ts";
+import { isPublicPage } from "../../records/websites.ts";
 import { inTimeOrder, isAfter } from "../../text/dates.ts";
 import { joined } from "../../text/wording.ts";
 import { asTheyWere, reaches } from "../history/past.ts";
@@ -25,6 +26,8 @@ export interface Dossier extends Lists {
   todos: RecordOf<"message">[];
   /** Activities that fell through, such as a no-show, newest first. */
   missed: RecordOf<"message">[];
+  /** Pages of the account's own site. They are not among `documents`, and nothing is inferred from them. */
+  publicPages: RecordOf<"document">[];
   /** Records that are left out for being dated after `asOf`. */
   later: CommonRecord[];
   /** Records that closed after `asOf`, and so are held here as open. */
@@ -133,6 +136,8 @@ export function compileDossier(account: Account, current: SourceRecords[], momen
     asOf,
     isPast: isPast(moment),
     ...lists,
+    documents: lists.documents.filter((record) => !isPublicPage(record)),
+    publicPages: lists.documents.filter(isPublicPage),
     deals: deals.map(withoutPlaceholder),
     calls: inTimeOrder(calls, happenedAt, "newest"),
     messages: inTimeOrder(logged, happenedAt, "newest"),

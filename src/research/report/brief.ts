@@ -12,6 +12,7 @@ import { engineeringSection } from "../sections/engineering.ts";
 import { familySection, groupNote } from "../sections/family.ts";
 import { nextStepsSection, summarySection } from "../sections/outlook.ts";
 import { peopleSection, profileSection } from "../sections/profile.ts";
+import { publicSection } from "../sections/public-pages.ts";
 import { billingSection, supportSection } from "../sections/service.ts";
 import { stakeSections } from "../sections/stakes.ts";
 import { documentsSection, teamSection } from "../sections/team.ts";
@@ -112,6 +113,7 @@ export function writeBrief(
       // Two companies' readings of one metric make no trend.
       return [[id, title, id === "usage" ? forEachCompany(scope, claimsOf) : claimsOf(dossier)]];
     }),
+    ["public", "From their public website", publicSection(dossier)],
     ["next-steps", "Next steps", nextStepsSection(dossier, signals, rows("next-steps"))],
   ];
   // The caller's own topics open the summary, apart from deals and risks, which it covers in any case.

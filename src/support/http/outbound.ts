@@ -32,12 +32,21 @@ export class Outbound {
   readonly #resolve: Resolver;
   #agent: Promise<Agent> | undefined;
   readonly #proxies = new Map<string, ProxyAgent>();
+  readonly #rules: OutboundRules;
+  #forCallers: Outbound | undefined;
   #closed = false;
 
   constructor(rules: OutboundRules, owner: AddressOwner, resolve: Resolver = (host) => lookup(host, { all: true })) {
     this.#policy = new AddressPolicy(rules);
+    this.#rules = rules;
     this.#owner = owner;
     this.#resolve = resolve;
+  }
+
+  /** The client for addresses that come from records. It closes with this one. */
+  get forCallers(): Outbound {
+    if (this.#owner === "caller" || this.#closed) return this;
+    return (this.#forCallers ??= new Outbound(this.#rules, "caller", this.#resolve));
   }
 
   /** Never follows a redirect: the caller decides where its credentials may go. */
@@ -90,6 +99,7 @@ export class Outbound {
 
   async close(): Promise<void> {
     this.#closed = true;
+    await this.#forCallers?.close();
     await (await this.#agent)?.destroy();
     await Promise.all([...this.#proxies.values()].map((proxy) => proxy.destroy()));
   }

@@ -160,16 +160,23 @@ export const researchAccount = defineTool(
           isGroup: false,
           forChanges: since !== undefined,
         });
+        // Public pages are left to read_page, since a task that has seen one can no longer write.
         const brief =
           since === undefined
-            ? writeBrief(family.dossier, findSignals(family.dossier), { topics: [], terms: [] }, family)
+            ? writeBrief(
+                { ...family.dossier, publicPages: [] },
+                findSignals(family.dossier),
+                { topics: [], terms: [] },
+                family,
+              )
             : writeChanges(family, spanFrom(parseOrThrow(sinceSchema, since, "since"))).report;
         const claims = brief.sections.flatMap((section) => section.claims);
         const items = [...(await reportItems(brief, () => task.records))].map(([id, item]) => ({
           ...item,
           remarks: claims.filter(({ evidence }) => evidence[0] === id).map(({ text }) => text),
         }));
-        return { items, coverage: brief.coverage, searched: "an account's records" };
+        const coverage = brief.coverage.filter(({ connection }) => task.records.connectorOf(connection) !== "web");
+        return { items, coverage, searched: "an account's records" };
       }),
     );
   },

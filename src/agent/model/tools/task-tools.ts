@@ -8,7 +8,7 @@ import type { Skill } from "../../skill-loading/skill.ts";
 import { listSkillFiles, readInsideSkill } from "../../skill-loading/skill-folder.ts";
 import type { Retrieval } from "../retrieved.ts";
 import { origin } from "./items.ts";
-import { advice, defineTool, read, type ToolScope } from "./tool.ts";
+import { advice, defineTool, hasReadPages, read, type ToolScope } from "./tool.ts";
 
 const MAX_QUESTIONS = 5;
 export const MAX_MESSAGE_LENGTH = 100_000;
@@ -70,6 +70,10 @@ export const loadSkill = defineTool(
     if (scope.retrieved.delegations.length > 0)
       return advice("A task that has asked an agent cannot be handed over. Answer now.");
     if (scope.writes.length > 0) return advice("A task that has written cannot be handed over. Answer now.");
+    if (hasReadPages(scope)) return advice("A task that has read a web page cannot be handed over. Answer now.");
+    // A skill such as `connector-query` would open an address of the model's own making.
+    if (scope.task.records.publicSites.length > 0 && /\burl\b|https?:/i.test(JSON.stringify([request, data])))
+      return advice("Only the caller's own message may give an address. Leave request and data out, or use read_page.");
     // A skill such as `schedule` would pass the model's words on to an agent, with nobody to approve them.
     const written = JSON.stringify([request, data])
       .toLowerCase()

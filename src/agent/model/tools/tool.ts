@@ -44,9 +44,19 @@ export function advice(error: string): { text: string } {
   return { text: JSON.stringify({ error }) };
 }
 
+/** Whether the model may have seen a page's words: in the browser, or by any tool that read a web connection. */
+export function hasReadPages({ task, retrieved }: ToolScope): boolean {
+  const read = [
+    ...[...retrieved.items.values()].map(({ origin }) => origin),
+    ...retrieved.coverage.filter(({ status }) => ["ok", "partial", "stale"].includes(status)),
+  ];
+  return retrieved.hasReadPages || read.some(({ connection }) => task.records.connectorOf(connection) === "web");
+}
+
 /** Why the task may make no more writes, if so. `inBrowser` is a request to the site itself, which is always approved. */
-export function writesAreOver({ writes, retrieved }: ToolScope, inBrowser = false): string | undefined {
-  if (retrieved.hasReadPages && !inBrowser)
+export function writesAreOver(scope: ToolScope, inBrowser = false): string | undefined {
+  const { writes, retrieved } = scope;
+  if (hasReadPages(scope) && !inBrowser)
     return "This task has read a page, so it makes no other write. The caller can ask for one separately.";
   if (retrieved.delegations.length > 0)
     return "This task has read another agent's words, so it makes no write. The caller can ask for one separately.";
