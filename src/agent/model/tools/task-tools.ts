@@ -66,11 +66,10 @@ export const loadSkill = defineTool(
     }
     if (skill.builtIn && name === SANDBOX_SKILL) return advice("Use the tool run_code.");
     if (skill.builtIn && name === DELEGATE_SKILL) return advice("Use the tool ask_agent, if you have it.");
-    if (scope.retrieved.hasReadPages) return advice("A task that has read a page cannot be handed over. Answer now.");
     if (scope.retrieved.delegations.length > 0)
       return advice("A task that has asked an agent cannot be handed over. Answer now.");
     if (scope.writes.length > 0) return advice("A task that has written cannot be handed over. Answer now.");
-    if (hasReadPages(scope)) return advice("A task that has read a web page cannot be handed over. Answer now.");
+    if (hasReadPages(scope)) return advice("A task that has read a page cannot be handed over. Answer now.");
     // A skill such as `connector-query` would open an address of the model's own making.
     if (scope.task.records.publicSites.length > 0 && /\burl\b|https?:/i.test(JSON.stringify([request, data])))
       return advice("Only the caller's own message may give an address. Leave request and data out, or use read_page.");
