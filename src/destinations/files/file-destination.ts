@@ -63,8 +63,10 @@ async function inspect(folder: Folder, table: string, owner: string, format: str
   const foreign = names.find((name) => !isOwn(name));
   if (foreign !== undefined)
     throw new AttacheError("conflict", `This destination did not create ${foreign}. Move it out of the subfolder.`);
-  const checkpoints = mark.appends ? names.map((name) => name.slice(start.length + 1, -end.length)) : [mark.checkpoint];
-  return { mark, hasData: true, checkpoint: checkpoints.reduce((latest, one) => (one! > latest! ? one : latest)) };
+  const checkpoints = mark.appends
+    ? names.map((name) => name.slice(start.length + 1, -end.length)).sort()
+    : [mark.checkpoint];
+  return { mark, hasData: true, checkpoint: checkpoints.at(-1) ?? null };
 }
 
 async function* rowsOf({ batches }: Load): AsyncGenerator<Row[]> {

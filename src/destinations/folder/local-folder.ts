@@ -43,7 +43,11 @@ async function syncFolder(folder: string): Promise<void> {
   // Windows cannot open a folder.
   if (process.platform === "win32") return;
   const handle = await open(folder, "r");
-  await handle.sync().finally(() => handle.close());
+  try {
+    await handle.sync();
+  } finally {
+    await handle.close();
+  }
 }
 
 async function makeFolder(folder: string): Promise<void> {
@@ -87,7 +91,7 @@ export function localFolder(target: Target<FolderSettings>): Folder {
   }
 
   async function write(name: string, body: Uint8Array | AsyncIterable<Uint8Array>, ifAbsent: boolean): Promise<number> {
-    const aside = temporaryFolderOf(name.split("/")[0]!);
+    const aside = temporaryFolderOf(name.replace(/\/.*/s, ""));
     const stale = (await list(aside)).filter(({ modifiedAt }) => Date.now() - modifiedAt > MAX_TEMPORARY_IDLE_MS);
     await remove(stale.map((entry) => entry.name));
     await makeFolder(at(aside));

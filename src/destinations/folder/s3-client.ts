@@ -35,7 +35,7 @@ export interface S3Reply {
 
 /** The inner XML of each element of this name. */
 export function elements(xml: string, name: string): string[] {
-  return [...xml.matchAll(new RegExp(`<${name}>([^]*?)</${name}>`, "g"))].map((match) => match[1]!);
+  return [...xml.matchAll(new RegExp(`<${name}>([^]*?)</${name}>`, "g"))].map(([, inner = ""]) => inner);
 }
 
 export function textOf(xml: string, name: string): string | undefined {

@@ -11,7 +11,7 @@ export async function withLatestVersions(inputFiles: InputFile[]): Promise<Input
     const [keys, ids, shared] = [new Set<string>(), new Set<string>(), new Set<string>()];
     for (const inputFile of files.toReversed()) {
       const drafts: Draft[] = [];
-      await eachPaced(inputFile.versions!, ([key, draft]) => {
+      await eachPaced(inputFile.versions ?? [], ([key, draft]) => {
         if (draft && !keys.has(key)) {
           drafts.push(draft);
           (ids.has(draft.record.id) ? shared : ids).add(draft.record.id);
@@ -21,7 +21,7 @@ export async function withLatestVersions(inputFiles: InputFile[]): Promise<Input
       revised.set(inputFile, drafts);
     }
     // Records of two connections can have one id, and are then told apart by their keys.
-    for (const drafts of shared.size > 0 ? files.map((inputFile) => revised.get(inputFile)!) : [])
+    for (const drafts of shared.size > 0 ? files.map((inputFile) => revised.get(inputFile) ?? []) : [])
       await eachPaced(drafts.entries(), ([at, { record, ...draft }]) => {
         if (shared.has(record.id)) drafts[at] = { ...draft, record: { ...record, id: record.raw._key as string } };
       });
