@@ -6,8 +6,9 @@ import { ClientFactory } from "@a2a-js/sdk/client";
 
 const REQUEST = "Research Acme before my renewal call";
 const ANSWER = "the first one";
-/** The fictional sample's dates are set around this day. */
-const AS_OF = "2026-12-18";
+const QUESTION = "Open pipeline by owner";
+/** The fictional sample's dates are set around this day. The demo moves them, and says where to. */
+const AS_OF = process.env.ATTACHE_AS_OF ?? "2026-12-18";
 
 const url = process.env.ATTACHE_URL ?? "http://127.0.0.1:4100";
 const auth = { serviceParameters: { Authorization: `Bearer ${process.env.ATTACHE_KEY}` } };
@@ -47,5 +48,8 @@ console.log(`Found ${card.name} at ${url}, with skills: ${card.skills.map(({ id 
 let update = await send(client, { parts: [{ text: REQUEST }, { data: { asOf: AS_OF } }] });
 if (update.status.state === TaskState.TASK_STATE_INPUT_REQUIRED) {
   update = await send(client, { taskId: update.taskId, parts: [{ text: ANSWER }] });
+}
+if (update.status.state === TaskState.TASK_STATE_COMPLETED) {
+  update = await send(client, { parts: [{ text: QUESTION }, { data: { asOf: AS_OF } }] });
 }
 process.exitCode = update.status.state === TaskState.TASK_STATE_COMPLETED ? 0 : 1;

@@ -1,3 +1,4 @@
+import { tmpdir } from "node:os";
 import { pushFormat } from "./a2a/stream-events.ts";
 import { AuditLog } from "./access/audit/audit-log.ts";
 import { ConnectLinks } from "./access/credentials/connect-links.ts";
@@ -33,6 +34,7 @@ import { OAuthApps } from "./connections/connect/oauth-apps.ts";
 import { Connections } from "./connections/connections.ts";
 import { openConnection } from "./connections/open-connection.ts";
 import { StoredConnections } from "./connections/stored/stored-connections.ts";
+import { UploadFolders } from "./connections/uploads/upload-folders.ts";
 import { FeedFollower } from "./context/changes/follower.ts";
 import { ContextStore } from "./context/context-store.ts";
 import type { DefinedDestination } from "./destinations/define-destination.ts";
@@ -110,12 +112,16 @@ export async function openCore(options: CoreOptions, teardown: Teardown, publicU
     return openConnection(name, settings, { ...connectionContext, catalogEntry });
   });
   const lists = new ErasureLists(storage);
+  // A node of a cluster need not have a data folder.
+  const uploadFolders = teardown.add(new UploadFolders(db, config.database ? tmpdir() : dataDir));
   const connections = teardown.add(new Connections(await Promise.all(opened), lists));
   const bounds = { baseDir: config.baseDir, workspaceFiles: config.workspaceFiles, outbound: callerOutbound };
   const deployment = config.connect.oauthApps;
   const oauthApps = await OAuthApps.open({ vault, deployment, operatorOutbound: outbound, callerOutbound });
   const links = new ConnectLinks(db, config.connect.linkSeconds, publicUrl);
-  const stored = teardown.add(new StoredConnections({ storage, vault, connections, oauthApps, catalog, bounds, log }));
+  const stored = teardown.add(
+    new StoredConnections({ storage, vault, connections, oauthApps, catalog, bounds, uploadFolders, log }),
+  );
   await stored.start();
   const model = Model.open({ config, object: options.model, outbound, db, log });
   const context = teardown.add(

@@ -85,7 +85,7 @@ function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: 
   const hooks = lazyRoutes(async () => (await import("./api/hooks/routes.ts")).hookRoutes(core, address));
   // An app that mounts this one keeps its own /hooks until a connection has a webhook.
   const takesHooks = (): boolean => !isMounted || core.connections.all().some(({ config }) => config.webhook);
-  const consolePage = lazyRoutes(async () => (await import("./web/console/routes.ts")).consoleRoutes());
+  const consolePage = lazyRoutes(async () => (await import("./web/console/routes.ts")).consoleRoutes(core));
   return express()
     .disable("x-powered-by")
     .disable("etag")
@@ -115,7 +115,12 @@ function createApp(core: Core, edge: Edge, cards: Cards, front: Step, teardown: 
 }
 
 function noRoute(request: Request, response: Response): void {
-  const message = `There is no route ${request.method} ${request.path}. The agent card is at /.well-known/agent-card.json.`;
+  if (request.method === "GET" && request.path === "/") {
+    response.vary("Accept");
+    // Relative, so that it works under a proxy's path.
+    if (request.accepts("json", "html") === "html") return response.redirect(`.${CONSOLE_PATH}/`);
+  }
+  const message = `There is no route ${request.method} ${request.path}. The agent card is at /.well-known/agent-card.json. The console is at ${CONSOLE_PATH}/.`;
   response.status(404).json({ error: { code: "not_found", message } });
 }
 

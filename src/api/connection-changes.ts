@@ -5,6 +5,7 @@ import { parseReference, requireConnectable } from "../connections/catalog/entry
 import { hostFields } from "../connections/connect/oauth-endpoints.ts";
 import { connectsAccount } from "../connections/connect/offers.ts";
 import type { WorkspaceConnection } from "../connections/connections.ts";
+import { takesUploads } from "../connections/uploads/upload-folders.ts";
 import type { CheckResult } from "../connectors/connection.ts";
 import type { Definition } from "../connectors/http/definition/schema.ts";
 import { checkRestrictions } from "../context/permissions/restrictions.ts";
@@ -98,7 +99,8 @@ export async function saveConnection(
   let checked: CheckResult | null = null;
   const trial = async (entry: WorkspaceConnection): Promise<void> => {
     await checkRestrictions(entry);
-    if (check) checked = await checkConnection(entry, signal);
+    // A connection for uploads starts with no files, which a check would call a failure.
+    if (check && !takesUploads(entry.config)) checked = await checkConnection(entry, signal);
     if (checked?.status === "failed") throw new AttacheError("bad_credentials", `Nothing was saved. ${checked.detail}`);
     await accept?.(checked);
   };
@@ -110,6 +112,8 @@ export async function saveConnection(
   if (earlier && parseReference(connector).name !== parseReference(earlier.config.connector).name) {
     throw new AttacheError("invalid_input", "A connection can move only to another version of its connector.");
   }
+  if (earlier && takesUploads(earlier.config) !== takesUploads(settings))
+    throw new AttacheError("invalid_input", "config.uploads cannot be changed. Add another connection instead.");
   const drafts = !moves || hasScope(principal, "deployment");
   const catalogEntry = (await catalog.view([connector])).get(connector, workspace, { drafts });
   if (moves) requireConnectable(catalogEntry);

@@ -62,7 +62,10 @@ function describeOperation(operation: Operation): object {
     ...(body.length > 0 && {
       requestBody: {
         required: needed.length > 0,
-        content: json({ ...rest, properties: Object.fromEntries(body), required: needed }),
+        content: {
+          ...json({ ...rest, properties: Object.fromEntries(body), required: needed }),
+          ...(operation.takesBytes && { "application/octet-stream": {} }),
+        },
       },
     }),
     responses: {

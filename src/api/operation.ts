@@ -57,6 +57,8 @@ export interface Services {
 
 export interface RequestServices extends Services {
   arrival: Arrival;
+  /** For an operation that `takesBytes`, when the request has them. `bytes` is the length that the sender gave. */
+  body?: { content: AsyncIterable<Uint8Array>; bytes: number | undefined };
 }
 
 export interface ApiCall extends RequestServices {
@@ -96,6 +98,8 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   /** The operation belongs to no workspace, so it takes no `workspace` parameter. */
   global?: boolean;
   destructive?: boolean;
+  /** A body of the type application/octet-stream is handed over unread, and the input is in the query. */
+  takesBytes?: boolean;
   input: Input;
   output: Output;
   /** The media type of the `Stream` that the operation can give in place of JSON. */

@@ -11,7 +11,7 @@ import type { Arrival } from "../tasks/intake/traced-send.ts";
 import { sendError } from "./api-errors.ts";
 import { callOperation } from "./call-operation.ts";
 import { inputSchemaOf, openApiDocument } from "./openapi.ts";
-import { type Operation, type Services, Stream } from "./operation.ts";
+import { type Operation, type RequestServices, type Services, Stream } from "./operation.ts";
 import { OPERATIONS } from "./operations/all.ts";
 
 /** A query holds only text, so numbers and booleans are read as the operation's schema says. */
@@ -27,17 +27,27 @@ function fromQuery(operation: Operation, query: Request["query"]): Record<string
   );
 }
 
+function bytesOf(request: Request): RequestServices["body"] {
+  const { "content-type": type, "content-length": length, "content-encoding": encoding = "identity" } = request.headers;
+  if (!type?.toLowerCase().startsWith("application/octet-stream")) return undefined;
+  if (encoding !== "identity") throw new AttacheError("invalid_input", "Send the file without a Content-Encoding.");
+  // The request outlives a refusal part way, so that the sender can be told why.
+  const content = { [Symbol.asyncIterator]: () => request.iterator({ destroyOnReturn: false }) };
+  return { content, bytes: length === undefined ? undefined : Number(length) };
+}
+
 async function answer(operation: Operation, request: Request, response: Response, services: Services): Promise<void> {
   const { limits } = services.config;
   const session = response.locals.session as Session;
-  const body = (await readJsonBody(request, limits.bodyBytes)) ?? {};
+  const bytes = operation.takesBytes ? bytesOf(request) : undefined;
+  const body = bytes ? {} : ((await readJsonBody(request, limits.bodyBytes)) ?? {});
   if (!isObject(body)) throw new AttacheError("invalid_input", "The request body must be a JSON object.");
   checkNesting(body, limits.nesting, "The request body");
   const hungUp = new AbortController();
   response.once("close", () => hungUp.abort());
   const given = { ...fromQuery(operation, request.query), ...body, ...request.params };
   const arrival: Arrival = { edge: "api", traceHeaders: () => traceHeadersOf(request) };
-  const output = await callOperation(operation, given, session, { ...services, arrival }, hungUp.signal);
+  const output = await callOperation(operation, given, session, { ...services, arrival, body: bytes }, hungUp.signal);
   if (!(output instanceof Stream)) return sendJson(response, 200, output);
   const unwatch = services.sessions.watch(session, () => response.destroy());
   response.writeHead(200, { "Content-Type": output.contentType, "Content-Disposition": "attachment" });

@@ -24,6 +24,8 @@ type Stage = "at once" | "with its replica" | "with its task" | "last";
 const STAGES: Record<OwnedTable, Stage> = {
   api_keys: "at once",
   tokens: "at once",
+  sign_in_links: "at once",
+  uploads: "at once",
   connections: "at once",
   secrets: "at once",
   catalog_workspaces: "at once",
@@ -69,6 +71,7 @@ const STAGES: Record<OwnedTable, Stage> = {
   task_counts: "last",
   context_corrections: "last",
   finding_dismissals: "last",
+  upload_chunks: "last",
   cluster_turns: "last",
   quota_requests: "last",
   quota_usage: "last",

@@ -1,3 +1,4 @@
+import path from "node:path";
 import { InvalidArgumentError, Option } from "commander";
 
 export const DEFAULT_DATA = ".attache";
@@ -44,7 +45,7 @@ function seconds(text: string): number {
 }
 
 function paths(text: string, earlier: string[] = []): string[] {
-  const named = text.split(",").flatMap((path) => path.trim() || []);
+  const named = text.split(",").flatMap((one) => one.trim() || []);
   if (named.length === 0) throw new InvalidArgumentError("Name at least one field.");
   return [...new Set([...earlier, ...named])];
 }
@@ -78,6 +79,13 @@ export function outputOptions(): Option[] {
 
 export function shellWord(text: string): string {
   return /^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** How a suggested command starts. A checkout has no `attache` on its path. */
+export function ownCommand(): string {
+  const [, script = ""] = process.argv;
+  if (script.endsWith(".js") || script.endsWith(".ts")) return `node ${shellWord(path.relative(".", script))}`;
+  return script.includes("node_modules") ? "npx attache" : "attache";
 }
 
 /** The flags to put after a suggested command, so that it finds the same installation. */

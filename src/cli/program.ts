@@ -42,6 +42,13 @@ program
   )
   .action(lazily(async () => (await import("./commands/serve.ts")).serve));
 
+program
+  .command("sign-in")
+  .description("print a link that signs you in to the console as an operator, once")
+  .option("--workspace <name>", "the workspace (default: default)")
+  .option("--url <url>", "where browsers reach the server (default: the configured address)")
+  .action(lazily(async () => (await import("./commands/access.ts")).signIn));
+
 const ask = program.command("ask [text]").description("delegate a request to any A2A agent, and answer its questions");
 for (const option of serverOptions()) ask.addOption(option);
 ask

@@ -30,6 +30,7 @@ import { watches } from "./migrations/0026-watches.ts";
 import { lastValues } from "./migrations/0027-last-values.ts";
 import { destinations } from "./migrations/0028-destinations.ts";
 import { dismissals } from "./migrations/0029-dismissals.ts";
+import { uploads } from "./migrations/0030-uploads.ts";
 import { MAY_RUN_LONG } from "./statement.ts";
 import type { Dialect } from "./storage.ts";
 
@@ -64,6 +65,7 @@ const MIGRATIONS: Record<string, (dialect: Dialect) => string[]> = {
   "0027-last-values": lastValues,
   "0028-destinations": destinations,
   "0029-dismissals": dismissals,
+  "0030-uploads": uploads,
 };
 
 export const MIGRATION_NAMES = Object.keys(MIGRATIONS);

@@ -22,6 +22,7 @@ import type { WatchTables } from "./migrations/0026-watches.ts";
 import type { LastValueColumns } from "./migrations/0027-last-values.ts";
 import type { DestinationTables } from "./migrations/0028-destinations.ts";
 import type { DismissalTables } from "./migrations/0029-dismissals.ts";
+import type { UploadTables } from "./migrations/0030-uploads.ts";
 
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
@@ -45,6 +46,7 @@ export type Tables = AccessTables &
   ScheduleTables &
   ReadingTables &
   DismissalTables &
+  UploadTables &
   ReadingColumns &
   CatalogTables &
   WorkspaceTables &

@@ -27,7 +27,14 @@ export async function leftOfPerson(
 ): Promise<string[]> {
   const keys = storage.db.selectFrom("api_keys").select("id");
   const ids = (await keys.where((eb) => eb.and({ workspace, user_email: email })).execute()).map(({ id }) => id);
+  const uploads = storage.db.selectFrom("uploads").select("connection").distinct().where("workspace", "=", workspace);
+  const holders = (await uploads.orderBy("connection").execute()).map(({ connection }) => connection);
   return [
+    ...(holders.length > 0
+      ? [
+          `The files uploaded to ${holders.join(", ")}. They are read without this person, but stored as sent until you replace or remove them.`,
+        ]
+      : []),
     "The sources themselves: the vendors' systems and the files in connected folders, and files downloaded from them.",
     ...ELSEWHERE,
     "What other people said about them, beyond their address and full name, and their address in settings or policy.",

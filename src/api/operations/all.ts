@@ -18,6 +18,7 @@ import { queryOperations } from "./query.ts";
 import { findingsOperation, openOperation, recordOperation } from "./records.ts";
 import { syncOperations } from "./sync.ts";
 import { taskOperations } from "./tasks.ts";
+import { uploadOperations } from "./uploads.ts";
 
 export const OPERATIONS: Operation[] = [
   ...workspaceOperations,
@@ -25,6 +26,7 @@ export const OPERATIONS: Operation[] = [
   ...tokenOperations,
   ...catalogOperations,
   ...connectionOperations,
+  ...uploadOperations,
   executeOperation,
   recordOperation,
   openOperation,

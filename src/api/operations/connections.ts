@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { sweepUploads } from "../../connections/uploads/upload-rows.ts";
 import { withCustomFields } from "../../connectors/own-fields/describe.ts";
 import { connectionSchema, nameSchema } from "../../support/config/config-schema.ts";
 import { checkConnection, connectionFor, namesOpenTo, requireOpen, saveConnection } from "../connection-changes.ts";
@@ -135,6 +136,7 @@ export const connectionOperations: Operation[] = [
     async run({ name }, call) {
       await call.stored.remove(await connectionFor(name, call));
       await call.context.forget(call.workspace, name);
+      await sweepUploads(call.storage.db, call.workspace);
       await call.vault.forget(call.workspace, offersName(name));
       return { name };
     },

@@ -1,12 +1,15 @@
 import { z } from "zod";
 import { AuditLog } from "../../access/audit/audit-log.ts";
 import { createKey, keyFieldsSchema } from "../../access/credentials/api-keys.ts";
+import { makeSignInLink } from "../../access/credentials/sign-in-links.ts";
 import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
 import { rotateMasterKey } from "../../access/vault/rotate-master-key.ts";
 import { createWorkspace } from "../../access/workspaces.ts";
 import type { Db } from "../../storage/tables.ts";
 import type { Row } from "../../support/collections.ts";
+import { loadConfig } from "../../support/config/load-config.ts";
 import { parseOrThrow } from "../../support/errors.ts";
+import { localAddress } from "../../support/http/listen.ts";
 import type { GlobalOptions } from "../options.ts";
 import { print } from "../output.ts";
 import { withStorage } from "../with-storage.ts";
@@ -35,6 +38,17 @@ export function createWorkspaceLocally(input: Row, options: GlobalOptions): Prom
     const made = await createWorkspace(db, name);
     await auditLocally(db, DEFAULT_WORKSPACE, "workspaces.create", name);
     return made;
+  });
+}
+
+export async function signIn(options: GlobalOptions & { workspace?: string; url?: string }): Promise<void> {
+  const { publicUrl, host, port } = loadConfig(options.config);
+  const { workspace = DEFAULT_WORKSPACE, url = publicUrl ?? `http://${localAddress(host, port)}` } = options;
+  const baseUrl = parseOrThrow(z.url({ protocol: /^https?$/ }), url, "--url").replace(/\/+$/, "");
+  await withStorage(options, async ({ db }) => {
+    const made = await makeSignInLink(db, workspace, baseUrl);
+    await auditLocally(db, workspace, "sign-in");
+    print(made);
   });
 }
 

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, cpSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { createKey } from "../../access/credentials/api-keys.ts";
@@ -10,6 +10,7 @@ import { loadConfig } from "../../support/config/load-config.ts";
 import { CONSOLE_PATH } from "../../support/http/paths.ts";
 import { createLogger } from "../../support/log.ts";
 import { packagePath } from "../../support/package-root.ts";
+import { copyMovedSample } from "../demo/moved-sample.ts";
 
 const LINK_HOURS = 8;
 
@@ -39,15 +40,20 @@ export async function demo({ open }: { open?: boolean }): Promise<void> {
   process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
   // The second agent edits a deal, so the demo runs on a copy of the sample.
   const [sample, dataDir] = [path.join(folder, "sample"), path.join(folder, "data")];
-  cpSync(packagePath("examples/sample-workspace"), sample, { recursive: true, preserveTimestamps: true });
+  const asOf = copyMovedSample(packagePath("examples/sample-workspace"), sample, Date.now());
   const deals = path.join(sample, "crm/deals.csv");
-  chmodSync(deals, 0o600);
   // Load the configuration with an empty environment, so the demo never spends a model key that happens to be set.
   const config = loadConfig(path.join(sample, "attache.yaml"), { port: 0 }, {});
   const server = await startServer({ config, dataDir, log: createLogger("warn") });
   try {
     const { key } = await createKey(server.core.storage.db, { name: "demo", role: open ? "operator" : "agent" });
-    const env = { ...process.env, ATTACHE_URL: server.url, ATTACHE_KEY: key, ATTACHE_DEALS: deals };
+    const env = {
+      ...process.env,
+      ATTACHE_URL: server.url,
+      ATTACHE_KEY: key,
+      ATTACHE_DEALS: deals,
+      ATTACHE_AS_OF: asOf,
+    };
     process.exitCode = (await runExample("delegating-agent", env)) || (await runExample("watching-agent", env));
     if (open && process.exitCode === 0) await keepOpen(server, key);
   } finally {

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { hasKeys } from "../../access/credentials/api-keys.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
-import { type GlobalOptions, locationFlags } from "../options.ts";
+import { type GlobalOptions, locationFlags, ownCommand } from "../options.ts";
 import { note, print } from "../output.ts";
 import { withStorage } from "../with-storage.ts";
 import { createKeyLocally } from "./access.ts";
@@ -66,7 +66,7 @@ export async function init(options: GlobalOptions): Promise<void> {
   const hadKeys = await withStorage(options, ({ db }) => hasKeys(db));
   const flags = locationFlags(options);
   if (hadKeys && !configWritten) {
-    const remedy = `For another key: attache keys create NAME${flags}`;
+    const remedy = `For another key: ${ownCommand()} keys create NAME${flags}`;
     throw new AttacheError("conflict", `${config} and a key exist already, so nothing was changed. ${remedy}`);
   }
   const key = hadKeys ? {} : await createKeyLocally({ name: "admin", role: "operator" }, options);
@@ -75,6 +75,6 @@ export async function init(options: GlobalOptions): Promise<void> {
   note(
     hadKeys ? "\nThe data folder has keys, so none was made." : "\nThe key is an operator's, and is shown only now.",
   );
-  note(`Next:\n  attache serve${flags}\nand, in another terminal with the key in ATTACHE_KEY:`);
-  note(`  attache ask "what can you do?"${flags}`);
+  note(`Next:\n  ${ownCommand()} serve${flags}\nand, in another terminal with the key in ATTACHE_KEY:`);
+  note(`  ${ownCommand()} ask "what can you do?"${flags}`);
 }

@@ -1,5 +1,7 @@
 import path from "node:path";
 import { hasKeys } from "../../access/credentials/api-keys.ts";
+import { LINK_MINUTES, makeSignInLink } from "../../access/credentials/sign-in-links.ts";
+import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
 import { logRejection } from "../../agent/skill-guard/late-errors.ts";
 import { type RunningServer, startServer } from "../../server.ts";
 import type { Config } from "../../support/config/config-schema.ts";
@@ -7,7 +9,7 @@ import { loadConfig } from "../../support/config/load-config.ts";
 import { isLoopback } from "../../support/http/address-policy.ts";
 import { createLogger } from "../../support/log.ts";
 import { packagePath } from "../../support/package-root.ts";
-import { type GlobalOptions, locationFlags, shellWord } from "../options.ts";
+import { type GlobalOptions, locationFlags, ownCommand, shellWord } from "../options.ts";
 
 interface ServeOptions extends GlobalOptions {
   port?: string;
@@ -19,8 +21,17 @@ interface ServeOptions extends GlobalOptions {
 async function nextSteps({ url, core }: RunningServer, options: ServeOptions): Promise<string[]> {
   if (core.config.role === "worker") return ["This node is a worker. It serves only /healthz, /readyz and /metrics."];
   const lines = [`The console is at ${core.links.baseUrl}/console/`];
-  const command = `node ${shellWord(path.relative(".", packagePath("bin/attache.js")))}`;
-  if (core.config.auth === "keys" && !(await hasKeys(core.storage.db))) {
+  const command = ownCommand();
+  const needsKey = core.config.auth === "keys";
+  const hasNoKey = needsKey && !(await hasKeys(core.storage.db));
+  // Output that is not a terminal may be kept in a log, so it gets a link only while there is no other way in.
+  if (needsKey && (process.stdout.isTTY || (hasNoKey && !core.config.oidc))) {
+    const { link } = await makeSignInLink(core.storage.db, DEFAULT_WORKSPACE, core.links.baseUrl);
+    lines.push(`This link signs you in as an operator. It works once, within ${LINK_MINUTES} minutes:`, `  ${link}`);
+  }
+  if (needsKey)
+    lines.push(`For a new sign-in link: ${command} sign-in --url ${core.links.baseUrl}${locationFlags(options)}`);
+  if (hasNoKey) {
     lines.push(
       "There are no API keys yet. In another terminal, make one and try it:",
       `  ${command} keys create me${locationFlags(options)}`,
@@ -29,7 +40,7 @@ async function nextSteps({ url, core }: RunningServer, options: ServeOptions): P
   }
   if (core.connections.all().length === 0) {
     lines.push(
-      "There are no connections yet. To research your own CRM exports, put this in attache.yaml:",
+      "There are no connections yet. To research your own CRM exports, drop them into the console, or put this in attache.yaml:",
       "  connections: { crm: { connector: files, config: { path: ./exports } } }",
       "or restart on the fictional sample workspace:",
       `  ${command} serve --config ${shellWord(path.relative(".", packagePath("examples/sample-workspace/attache.yaml")))}`,

@@ -1,5 +1,6 @@
 import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
 import type { Db } from "../../storage/tables.ts";
+import { eachPaced } from "../../support/async.ts";
 import type { Config } from "../../support/config/config-schema.ts";
 import { AttacheError, messageOf } from "../../support/errors.ts";
 import { CatalogView } from "./catalog-view.ts";
@@ -28,7 +29,10 @@ export class Catalog {
   /** Takes a snapshot of the catalog. With `references`, only the stored entries that they name are read. */
   async view(references?: string[]): Promise<CatalogView> {
     const names = references?.map((reference) => parseReference(reference).name);
-    return new CatalogView(await this.#loadFixed(), this.#db ? await storedEntries(this.#db, names) : []);
+    const fixed = await this.#loadFixed();
+    // A built-in connector's file is parsed on first use. Other requests get a turn between the files.
+    if (!names) await eachPaced(fixed.builtInNames, (name) => void fixed.builtIn(name));
+    return new CatalogView(fixed, this.#db ? await storedEntries(this.#db, names) : []);
   }
 
   /**

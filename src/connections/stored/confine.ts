@@ -5,6 +5,7 @@ import type { Config, ConnectionConfig } from "../../support/config/config-schem
 import { AttacheError } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 import { isInside } from "../../support/paths.ts";
+import { takesUploads } from "../uploads/upload-folders.ts";
 
 const MAX_CONFIG_CHARACTERS = 200_000;
 
@@ -52,6 +53,8 @@ export function confine(workspace: string, settings: ConnectionConfig, bounds: B
   if (settings.auth.app === undefined) checkAddress("auth.tokenUrl", settings.auth.tokenUrl, bounds.outbound);
   if (settings.connector === "postgres" && typeof settings.auth.url === "string")
     bounds.outbound.requireReachable({ hostname: parseAddress(settings.auth.url).host }, "auth.url");
-  if (settings.connector !== "files") return settings;
+  if (takesUploads(settings) && "path" in settings.config)
+    throw new AttacheError("invalid_input", "A connection with config.uploads has no config.path.");
+  if (settings.connector !== "files" || takesUploads(settings)) return settings;
   return { ...settings, config: { ...settings.config, path: confinedFolder(workspace, settings.config.path, bounds) } };
 }

@@ -11,6 +11,7 @@ import { parseReference, requireRunning } from "../catalog/entry.ts";
 import type { OAuthApps } from "../connect/oauth-apps.ts";
 import type { WorkspaceConnection } from "../connections.ts";
 import { openConnection } from "../open-connection.ts";
+import { takesUploads, type UploadFolders } from "../uploads/upload-folders.ts";
 import { type Bounds, confine, folderOf } from "./confine.ts";
 
 export type ConnectionRow = Tables["connections"];
@@ -20,6 +21,7 @@ export interface OpenerParts {
   vault: Vault;
   oauthApps: OAuthApps;
   bounds: Bounds;
+  uploadFolders: UploadFolders;
   log: Logger;
 }
 
@@ -42,7 +44,7 @@ export async function sealRow(
 
 /** Opens a stored connection. Throws if its settings are invalid, or name a path or address that is not allowed. */
 export async function openRow(
-  { storage, vault, bounds, oauthApps }: OpenerParts,
+  { storage, vault, bounds, oauthApps, uploadFolders }: OpenerParts,
   { workspace, name, revision }: ConnectionRow,
   settings: ConnectionConfig,
   view: CatalogView,
@@ -50,14 +52,17 @@ export async function openRow(
   const catalogEntry = requireRunning(view.get(settings.connector, workspace));
   const confined = confine(workspace, settings, bounds);
   const { settings: whole, tokenOutbound } = await oauthApps.complete(workspace, confined);
-  const entry = await openConnection(name, whole, {
+  const uploaded = takesUploads(settings) ? await uploadFolders.open({ workspace, connection: name }) : undefined;
+  const { uploads: _uploads, ...config } = whole.config;
+  const opened = uploaded ? { ...whole, config: { ...config, path: uploaded } } : whole;
+  const entry = await openConnection(name, opened, {
     workspace,
     catalogEntry,
     vault,
     db: storage.db,
     cluster: storage.cluster,
     baseDir: bounds.baseDir,
-    within: folderOf(workspace, bounds),
+    within: uploaded ?? folderOf(workspace, bounds),
     outbound: bounds.outbound,
     tokenOutbound,
     tokensName: tokensName(name, settings),

@@ -133,8 +133,10 @@ export class StoredConnections {
     }
     for (const entry of before.filter(({ revision }) => revision !== undefined)) {
       const { name } = entry.connection;
-      if (!stored.has(`${entry.workspace}/${name}`)) connections.remove(entry.workspace, name);
+      const isGone = !stored.has(`${entry.workspace}/${name}`);
+      if (isGone) connections.remove(entry.workspace, name);
       if (connections.find(entry.workspace, name) !== entry) await entry.connection.close?.().catch(() => {});
+      if (isGone) await this.#parts.uploadFolders.drop({ workspace: entry.workspace, connection: name });
     }
   }
 

@@ -1,7 +1,9 @@
 // web/ holds the two sites that the server serves: this console, and the page that connects an account.
 import path from "node:path";
-import { type Request, Router } from "express";
-import { pageHeaders } from "../../support/http/respond.ts";
+import { type Request, type Response, Router } from "express";
+import { useSignInLink } from "../../access/credentials/sign-in-links.ts";
+import type { Services } from "../../api/operation.ts";
+import { pageHeaders, sendJson } from "../../support/http/respond.ts";
 import { loadAssets } from "./assets.ts";
 
 const HEADERS = {
@@ -10,10 +12,19 @@ const HEADERS = {
   "Cache-Control": "no-cache",
 };
 
+/** Takes the secret of a one-time link, as a bearer credential, and answers with a token. */
+async function signIn(request: Request, response: Response, { storage, audit }: Services): Promise<void> {
+  const secret = request.headers.authorization?.replace(/^Bearer /i, "") ?? "";
+  const { token, principal } = await useSignInLink(storage.db, secret);
+  await audit.record({ principal }, { operation: "tokens.create", detail: "sign-in link" });
+  sendJson(response.set("Cache-Control", "no-store"), 200, { token });
+}
+
 /** The console's files. They are the same for everyone: all data comes through the public APIs. */
-export function consoleRoutes(): Router {
+export function consoleRoutes(services: Services): Router {
   const assets = loadAssets();
-  return Router().use(({ method, path: asked, originalUrl }: Request, response, next) => {
+  const router = Router().post("/sign-in", (request, response) => signIn(request, response, services));
+  return router.use(({ method, path: asked, originalUrl }: Request, response, next) => {
     const name = asked.slice(1) || "index.html";
     const asset = assets.get(name);
     if (!asset || (method !== "GET" && method !== "HEAD")) return next();

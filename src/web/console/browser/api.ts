@@ -15,6 +15,7 @@ export class ApiError extends Error {
 }
 
 interface Options {
+  /** Sent as JSON, unless it is a file. */
   body?: unknown;
   signal?: AbortSignal;
   /** A credential to try in place of the tab's own. */
@@ -31,9 +32,17 @@ export async function request(method: string, path: string, options: Options = {
   const headers = {
     "A2A-Version": "1.0",
     ...(secret && { Authorization: `Bearer ${secret}` }),
-    ...(body !== undefined && { "Content-Type": "application/json" }),
+    ...(body !== undefined && {
+      "Content-Type": body instanceof Blob ? "application/octet-stream" : "application/json",
+    }),
   };
-  const sent = { method, headers, signal, credentials: "same-origin", body: JSON.stringify(body) } as const;
+  const sent = {
+    method,
+    headers,
+    signal,
+    credentials: "same-origin",
+    body: body instanceof Blob ? body : JSON.stringify(body),
+  } as const;
   const response = await fetch(`..${path}`, sent).catch(() => {
     throw new ApiError(0, "The server did not answer. Check that it is running and that you are online.");
   });

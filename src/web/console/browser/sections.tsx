@@ -1,16 +1,17 @@
 import type { JSX } from "preact";
 import { AuditPage } from "./access/audit-page.tsx";
 import { KeysPage } from "./access/keys-page.tsx";
-import { AccountPage } from "./accounts/account-page.tsx";
-import { AccountsPage } from "./accounts/accounts-page.tsx";
 import { PolicyPage } from "./access/policy-page.tsx";
 import { WorkspacesPage } from "./access/workspaces-page.tsx";
+import { AccountPage } from "./accounts/account-page.tsx";
+import { AccountsPage } from "./accounts/accounts-page.tsx";
 import { CatalogPage } from "./connections/catalog-page.tsx";
 import { ConnectionPage } from "./connections/connection-page.tsx";
 import { ConnectionsPage } from "./connections/connections-page.tsx";
 import { DelegatePage } from "./delegate/delegate-page.tsx";
 import { DestinationPage } from "./destinations/destination-page.tsx";
 import { DestinationsPage } from "./destinations/destinations-page.tsx";
+import { UploadPage } from "./files/upload-page.tsx";
 import type { Place } from "./place.ts";
 import { QuestionsPage } from "./questions/questions-page.tsx";
 import { RecordsPage } from "./records/records-page.tsx";
@@ -76,6 +77,8 @@ export const SECTIONS: Section[] = [
     show: ({ id, query }) =>
       id ? (
         <ConnectionPage name={id} />
+      ) : query.view === "upload" ? (
+        <UploadPage />
       ) : query.view === "catalog" ? (
         <CatalogPage query={query} />
       ) : (

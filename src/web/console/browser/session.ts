@@ -39,14 +39,14 @@ export function useSession(): Session & { may: (...anyOf: Scope[]) => boolean } 
   return { ...session, may: (...anyOf) => anyOf.some((scope) => session.scopes.includes(scope)) };
 }
 
-/** Takes a sign-in link's token out of the address bar and the history. */
-function takeToken(): string | null {
-  if (!location.hash.startsWith("#token=")) return null;
+/** Takes a sign-in link's secret out of the address bar and the history. */
+function takeLink(): URLSearchParams | null {
+  if (!/^#(token|once)=/.test(location.hash)) return null;
   const link = new URLSearchParams(location.hash.slice(1));
   const page = link.get("page") ?? "";
   history.replaceState(null, "", `#${page.startsWith("/") ? page : "/"}`);
   dispatchEvent(new Event("hashchange"));
-  return link.get("token");
+  return link;
 }
 
 async function open(secret: string | null): Promise<Session> {
@@ -81,12 +81,24 @@ export function useSignIn(): SignIn {
     );
   }
 
+  function follow(link: URLSearchParams | null): void {
+    const once = link?.get("once");
+    if (!once) return check(link?.get("token") ?? null);
+    setStanding({ is: "checking" });
+    request("POST", "/console/sign-in", { secret: once })
+      .then((response) => response.json() as Promise<{ token: string }>)
+      .then(
+        ({ token }) => check(token),
+        (error: unknown) => (recall("credential") ? check(null) : setStanding({ is: "out", reason: messageOf(error) })),
+      );
+  }
+
   useEffect(() => {
-    check(takeToken());
+    follow(takeLink());
     const listening = new AbortController();
     const onLink = (): void => {
-      const token = takeToken();
-      if (token) check(token);
+      const link = takeLink();
+      if (link) follow(link);
     };
     addEventListener("hashchange", onLink, listening);
     addEventListener(CREDENTIAL_ENDED, () => check(null), listening);

@@ -1,6 +1,10 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { api, route, withQuery } from "../api.ts";
+import { ProblemList } from "../files/file-panel.tsx";
+import { FilesCard } from "../files/files-card.tsx";
+import { takesUploads } from "../files/reading.ts";
+import { count } from "../format.ts";
 import { useAction, useGet, useRefresh } from "../loading.ts";
 import { RecordCount } from "../records/record-count.tsx";
 import { useSession } from "../session.ts";
@@ -11,8 +15,8 @@ import { Ago, Card, Codes, Facts, Figures, PageHead } from "../ui/layout.tsx";
 import { Await, Notice, Problem } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { ConnectButton } from "./connect-button.tsx";
-import { FilesCard } from "./files-card.tsx";
-import { HealthBadge, healthFigures, syncErrorsOf } from "./health.tsx";
+import { gapsOf, HealthBadge, healthFigures, syncErrorsOf } from "./health.tsx";
+import { SyncHistory } from "./sync-history.tsx";
 import { WebhookCard } from "./webhook-card.tsx";
 
 const REFRESH_SECONDS = 5;
@@ -49,13 +53,21 @@ function Errors({ connection }: { connection: Connection }): JSX.Element {
   );
 }
 
-function Status({ connection }: { connection: Connection }): JSX.Element {
+function Status({ connection, reload }: { connection: Connection; reload: () => void }): JSX.Element {
   const { may } = useSession();
   const { name, connector, catalog, source, writes, whoMayRead, health, sync } = connection;
+  const showsFiles = connector === "files" && may("read");
+  const gaps = gapsOf(connection);
   const listed = Array.isArray(writes) && writes.length > 0 && <Codes values={writes} />;
   return (
     <>
       {health && <Figures figures={healthFigures(connection)} />}
+      {showsFiles && <FilesCard connection={connection} onChange={reload} />}
+      {!showsFiles && gaps.length > 0 && (
+        <Card title="Not read or not understood">
+          <ProblemList problems={gaps} />
+        </Card>
+      )}
       <div class="pair">
         <Card title="Settings">
           <div class="stack">
@@ -68,12 +80,13 @@ function Status({ connection }: { connection: Connection }): JSX.Element {
                 ["Audit", may("manage") && <a href={withQuery("#/audit", { connection: name })}>Who used it</a>],
               ]}
             />
-            {source === "api" && may("connect", "manage") && <ConnectButton label="Reconnect" target={{ name }} />}
+            {source === "api" && connector !== "files" && may("connect", "manage") && (
+              <ConnectButton label="Reconnect" target={{ name }} />
+            )}
           </div>
         </Card>
         {health && <Errors connection={connection} />}
       </div>
-      {connector === "files" && may("read") && <FilesCard name={name} />}
       {sync && sync.entities.length > 0 && (
         <section class="card flush">
           <h2>Copied records</h2>
@@ -82,13 +95,21 @@ function Status({ connection }: { connection: Connection }): JSX.Element {
             rows={sync.entities}
             keyOf={({ entity }) => entity}
             columns={[
-              ["Entity", ({ entity, gaps, error }) => [entity, <small>{[error, ...gaps].join(" ")}</small>], "wide"],
+              [
+                "Entity",
+                (one) => [
+                  one.entity,
+                  <small>{one.error ?? (one.gaps.length > 0 && count(one.gaps.length, "problem"))}</small>,
+                ],
+                "wide",
+              ],
               ["Records", (one) => <RecordCount connection={connection.name} {...one} />, "number"],
               ["Synced", ({ syncedAt }) => (syncedAt ? <Ago time={syncedAt} /> : "Never"), "number"],
             ]}
           />
         </section>
       )}
+      {sync?.replicated && <SyncHistory connection={name} />}
       {connection.webhook && <WebhookCard webhook={connection.webhook} />}
     </>
   );
@@ -137,11 +158,15 @@ export function ConnectionPage({ name }: { name: string }): JSX.Element {
         {outcome && outcome.status !== "failed" && (
           <Notice tone={outcome.status === "ok" ? "good" : "warn"}>{outcome.detail}</Notice>
         )}
-        <Await loaded={loaded}>{(connection) => <Status connection={connection} />}</Await>
+        <Await loaded={loaded}>{(connection) => <Status connection={connection} reload={loaded.reload} />}</Await>
       </div>
       {removing && (
         <Confirm title={`Remove ${name}?`} verb="Remove" act={remove} onClose={() => setRemoving(false)}>
-          <p>Its credentials and its copied records are deleted. Nothing changes at the vendor.</p>
+          <p>
+            {data && takesUploads(data)
+              ? "Its uploaded files and their records are deleted."
+              : "Its credentials and its copied records are deleted. Nothing changes at the vendor."}
+          </p>
         </Confirm>
       )}
     </>

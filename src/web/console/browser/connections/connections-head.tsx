@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { UPLOAD } from "../files/upload-page.tsx";
 import { useSession } from "../session.ts";
 import { Icon } from "../ui/icon.tsx";
 import { PageHead, Tabs } from "../ui/layout.tsx";
@@ -10,6 +11,12 @@ export function ConnectionsHead({ inCatalog }: { inCatalog: boolean }): JSX.Elem
   return (
     <>
       <PageHead title="Connections" lead="The systems that Attaché reads for this workspace.">
+        {may("manage") && (
+          <a class="button" href={UPLOAD}>
+            <Icon name="up" />
+            Upload exports
+          </a>
+        )}
         {!inCatalog && may("connect", "manage") && (
           <a class="button primary" href={CATALOG}>
             <Icon name="plus" />

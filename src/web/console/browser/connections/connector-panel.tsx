@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { route } from "../api.ts";
+import { UPLOAD } from "../files/upload-page.tsx";
 import { labelOf } from "../format.ts";
 import { useGet } from "../loading.ts";
 import { useSession } from "../session.ts";
@@ -52,7 +53,12 @@ function HowToConnect({
   if (name === "files") {
     return (
       <>
-        <p>A folder is on the server, so it is named in attache.yaml:</p>
+        <p>
+          <a class="button primary" href={UPLOAD}>
+            Upload exports
+          </a>
+        </p>
+        <p>Or name a folder on the server in attache.yaml:</p>
         <pre>{"connections:\n  crm:\n    connector: files\n    config: { path: ./exports }"}</pre>
       </>
     );

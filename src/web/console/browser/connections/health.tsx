@@ -15,6 +15,11 @@ export function syncErrorsOf({ sync }: Connection): string[] {
   return [...new Set(errors.filter((error) => typeof error === "string"))];
 }
 
+/** What the last sync could not read or understand. */
+export function gapsOf({ sync }: Connection): string[] {
+  return [...new Set(sync?.entities.flatMap(({ gaps }) => gaps))];
+}
+
 function standingOf(connection: Connection): [string, Tone] {
   const { needsAuth, catalog, health, sync, quota } = connection;
   if (needsAuth) return ["Credentials refused", "bad"];
@@ -23,6 +28,9 @@ function standingOf(connection: Connection): [string, Tone] {
   if (quota?.left === 0) return ["Quota spent", "warn"];
   if ((health?.successRate ?? 1) < HEALTHY_RATE) return ["Calls are failing", "warn"];
   if (sync?.running) return ["Syncing", "info"];
+  if (gapsOf(connection).length > 0) return ["Partly read", "warn"];
+  if (connection.connector === "files" && sync?.entities.length && sync.entities.every(({ records }) => records === 0))
+    return ["No records", "warn"];
   // With no call and no sync to go by, nothing is known of its health.
   return health?.calls || sync?.entities.some(({ syncedAt }) => syncedAt)
     ? ["Healthy", "good"]

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
 import { listSkills } from "../a2a.ts";
+import { UPLOAD } from "../files/upload-page.tsx";
 import { useList, useLoad, useRefresh } from "../loading.ts";
 import { useSession } from "../session.ts";
 import type { Connection, TaskSummary } from "../shapes.ts";
@@ -47,6 +48,11 @@ function NothingConnected(): JSX.Element | null {
   return (
     <Notice tone="info">
       Nothing is connected yet, so there are no records to research.{" "}
+      {may("manage") && (
+        <>
+          <a href={UPLOAD}>Upload your exports</a> ·{" "}
+        </>
+      )}
       {may("connect", "manage") ? <a href="#/connections?view=catalog">Connect an account</a> : "Ask an operator."}
     </Notice>
   );

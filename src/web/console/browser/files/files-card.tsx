@@ -1,0 +1,113 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import { route } from "../api.ts";
+import { count, groupDigits, labelOf } from "../format.ts";
+import { useGet } from "../loading.ts";
+import { useSession } from "../session.ts";
+import type { Connection } from "../shapes.ts";
+import { Badge, Card } from "../ui/layout.tsx";
+import { Await, Notice } from "../ui/states.tsx";
+import { Table } from "../ui/table.tsx";
+import { DropZone } from "./drop-zone.tsx";
+import { FilePanel, ProblemList } from "./file-panel.tsx";
+import { type FileReading, type FilesDescription, nameOf, takesUploads } from "./reading.ts";
+
+const FILES_AT_ONCE = 25;
+
+/** The share of a file that reaches no brief. Any problem puts it above the files that have none. */
+function harm({ status, problems, ledger: { rows, unlinked, notRead } }: FileReading): number {
+  if (status === "failed") return 3;
+  return Math.sign(problems.length) + (status === "read" ? (unlinked + notRead) / Math.max(rows, 1) : 0.5);
+}
+
+function Outcome({ reading: { status, problems } }: { reading: FileReading }): JSX.Element {
+  if (status === "failed") return <Badge tone="bad">Not read</Badge>;
+  if (problems.length > 0) return <Badge tone="warn">{count(problems.length, "problem")}</Badge>;
+  return status === "read" ? <Badge tone="good">Read</Badge> : <Badge tone="plain">Passed over</Badge>;
+}
+
+function linkedShare({ entity, ledger: { linked, unlinked } }: FileReading): string {
+  return entity === "accounts" || linked + unlinked === 0
+    ? "–"
+    : `${Math.floor((100 * linked) / (linked + unlinked))}%`;
+}
+
+function FilesTable({ files, open }: { files: FileReading[]; open: (name: string) => void }): JSX.Element {
+  const [shown, setShown] = useState(FILES_AT_ONCE);
+  const fileCell = (one: FileReading): JSX.Element => (
+    <>
+      <button type="button" class="file-name" onClick={() => open(nameOf(one))}>
+        {nameOf(one)}
+      </button>
+      <small>{one.entity ? labelOf(one.entity) : one.reason}</small>
+    </>
+  );
+  return (
+    <section class="card flush">
+      <h2>Files</h2>
+      <Table
+        label="Files"
+        rows={files.toSorted((a, b) => harm(b) - harm(a)).slice(0, shown)}
+        keyOf={(_, at) => at}
+        columns={[
+          ["File", fileCell, "wide"],
+          ["Outcome", (one) => <Outcome reading={one} />],
+          ["Rows", ({ ledger }) => groupDigits(ledger.rows), "number"],
+          ["Linked", linkedShare, "number"],
+          ["Not read", ({ ledger }) => groupDigits(ledger.notRead), "number"],
+        ]}
+      />
+      {files.length > shown && (
+        <div class="file-actions padded">
+          <button type="button" onClick={() => setShown(shown * 4)}>
+            Show more of {count(files.length, "file")}
+          </button>
+        </div>
+      )}
+    </section>
+  );
+}
+
+/** How each file of a files connection was read, worst first. */
+export function FilesCard({ connection, onChange }: { connection: Connection; onChange: () => void }): JSX.Element {
+  const { may } = useSession();
+  const { name, source } = connection;
+  const loaded = useGet<FilesDescription>(route`/connections/${name}/describe`);
+  const [opened, setOpened] = useState<string>();
+  function reload(): void {
+    loaded.reload();
+    onChange();
+  }
+  function show({ files = [], problems = [], entities }: FilesDescription): JSX.Element {
+    const reading = files.find((one) => nameOf(one) === opened);
+    return (
+      <>
+        {takesUploads(connection) && may("tasks") && files.some(({ entity }) => entity) && (
+          <Notice tone="info">
+            Open a file to check how it was read. Then <a href="#/accounts">pick an account for its brief</a>.
+          </Notice>
+        )}
+        {files.length > 0 && <FilesTable files={files} open={setOpened} />}
+        {problems.length > 0 && (
+          <Card title="Problems in the files">
+            {source === "config" && (
+              <p class="soft">
+                On the server, <code>attache connectors map</code> finds the settings that mend them.
+              </p>
+            )}
+            <ProblemList problems={problems} />
+          </Card>
+        )}
+        {reading && (
+          <FilePanel {...{ connection, reading, entities }} onChange={reload} onClose={() => setOpened(undefined)} />
+        )}
+      </>
+    );
+  }
+  return (
+    <>
+      <Await loaded={loaded}>{show}</Await>
+      {takesUploads(connection) && <DropZone target={() => Promise.resolve(name)} onSent={reload} />}
+    </>
+  );
+}

@@ -1,0 +1,74 @@
+import { describe, expect, test } from "vitest";
+import { makeSignInLink } from "../../../src/access/credentials/sign-in-links.ts";
+import { noBrowser } from "../../fixtures/clients/browser.ts";
+import { testServer } from "../../fixtures/server.ts";
+import { tempFolder } from "../../fixtures/temp-folder.ts";
+import { DARK_PHONE, openConsole, poll, rowsOf } from "./support.ts";
+
+const EXPORTS = {
+  "accounts.csv": "id,name,website\nA1,Larkspur Mills,larkspur.example\n",
+  "deals.csv": "id,name,account_id,stage,Zq,currency\nD1,Looms,A1,Zebra,1200,USD\n",
+  "tickets.csv": "id,subject,account_id,status,priority\nT1,Jammed,A1,open,Wombat\n",
+  "old.xls": "not a workbook",
+  ".DS_Store": "",
+};
+
+describe.skipIf(noBrowser)("starting in the console", () => {
+  test("a link, a folder of exports and two corrections lead to a brief", async () => {
+    const server = await testServer();
+    const { link } = await makeSignInLink(server.core.storage.db, "default", server.url);
+    const { page, see, press, follow, sound, delegate } = await openConsole(server.url);
+    const shot = (n: string) => page.screenshot({ path: `/tmp/start-${n}.png`, fullPage: true }); //SHOT
+    await page.goto(link);
+    await follow("Upload your exports");
+    expect(page.url()).not.toContain("once");
+    await see("Drop your exports here");
+    await sound();
+    await shot("1"); //SHOT
+    const choosing = page.waitForEvent("filechooser");
+    await press("Choose a folder");
+    await (await choosing).setFiles(tempFolder(EXPORTS));
+    await poll(() => rowsOf(page, "Files").count()).toBe(4);
+    await see("Partly read");
+    await see("Sync history");
+    await sound();
+    await shot("2"); //SHOT
+
+    await press(/tickets\.csv$/);
+    await page.getByLabel(/What does "Wombat" mean/).selectOption({ label: "urgent" });
+    await sound();
+    await shot("3"); //SHOT
+    await press("Save and read again");
+    await page.getByLabel(/Wombat/).waitFor({ state: "detached" });
+    await page.keyboard.press("Escape");
+    await press(/deals\.csv$/);
+    await page.getByText("Fields with no column").click();
+    await page.getByLabel("Amount", { exact: true }).selectOption({ label: "Zq" });
+    await press("Save and read again");
+    await see("Undo corrections");
+    await page.keyboard.press("Escape");
+    await press(/old\.xls$/);
+    await press("Remove file");
+    await press("Remove it");
+    await poll(() => rowsOf(page, "Files").count()).toBe(3);
+
+    await follow("Delegate");
+    await delegate("Research Larkspur Mills");
+    await see(/USD 1,200/);
+    await see(/urgent/i);
+
+    const reader = await openConsole(
+      server.url,
+      await server.newKey({ scopes: ["read"] }),
+      "/connections/exports",
+      DARK_PHONE,
+    );
+    await reader.see("Files");
+    await reader.sound();
+    await reader.page.screenshot({ path: "/tmp/start-4.png", fullPage: true }); //SHOT
+    await reader.press(/deals\.csv$/);
+    await reader.see("How it is read");
+    await reader.sound();
+    expect(await reader.page.getByRole("button", { name: /Save|Remove|Choose/ }).count()).toBe(0);
+  });
+});
