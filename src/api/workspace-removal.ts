@@ -2,6 +2,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import type { Sessions } from "../access/credentials/sessions.ts";
 import { DEFAULT_WORKSPACE } from "../access/principal.ts";
 import type { StoredConnections } from "../connections/stored/stored-connections.ts";
+import { sweepUploads } from "../connections/uploads/upload-rows.ts";
 import type { ContextStore } from "../context/context-store.ts";
 import type { Storage } from "../storage/database.ts";
 import type { Scrubber } from "../storage/scrub/scrubber.ts";
@@ -165,6 +166,7 @@ export class WorkspaceRemoval {
       .execute();
     for (const { connection, identity } of copies) if (identity !== null) await context.forget(workspace, connection);
     if ((await this.#deleteSomeTasks(workspace)) || copies.length > 0) return;
+    await sweepUploads(db, workspace);
     await db.transaction().execute(async (tx) => {
       for (const table of tablesAt("at once", "last"))
         await tx.deleteFrom(table).where("workspace", "=", workspace).execute();

@@ -13,7 +13,19 @@ const EXPORTS = {
 };
 
 it("runs the demo from the card to a cited brief", async () => {
-  const { code, stdout } = await attache(["demo"]);
+  const clock = tempFolder({
+    "clock.mjs": `const Real = Date;
+      const by = Real.parse("2028-05-09T09:00:00Z") - Real.now();
+      const now = () => Real.now() + by;
+      globalThis.Date = new Proxy(Real, {
+        construct: (_, given) => new Real(...(given.length > 0 ? given : [now()])),
+        get: (_, key) => (key === "now" ? now : Real[key]),
+      });`,
+  });
+  const env = { NODE_OPTIONS: `--import ${path.join(clock, "clock.mjs")}` };
+  const { code, stdout } = await attache(["demo"], { env });
+  expect(stdout).toMatch(/2028[\s\S]*> Open pipeline by owner[\s\S]*Maya Okafor/);
+  expect(stdout).toMatch(/in 28 days/);
   expect(stdout).toMatch(
     /Found Attaché[\s\S]*Which one do you mean[\s\S]*… Read crm[\s\S]*# Acme Corporation[\s\S]*\[1\]/,
   );
@@ -28,6 +40,8 @@ it("says on a first start how to get a key, refuses a second server, and stops c
   expect(server.output.stdout).toMatch(
     /listening on http:\/\/127\.0\.0\.1:\d+[\s\S]*keys create[\s\S]*connector: files/,
   );
+  expect(server.output.stdout).toMatch(/\/console\/#once=ats_/);
+  expect(JSON.parse((await attache(["sign-in"], { cwd, env })).stdout).link).toMatch(/\/console\/#once=ats_/);
   expect(statSync(path.join(cwd, ".attache/secret.key")).mode & 0o777).toBe(0o600);
   expect(await attache(["serve"], { cwd, env })).toMatchObject({
     code: 1,

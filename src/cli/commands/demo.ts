@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { createKey } from "../../access/credentials/api-keys.ts";
 import { issueToken } from "../../access/credentials/tokens.ts";
 import { type RunningServer, startServer } from "../../server.ts";
@@ -10,9 +11,12 @@ import { loadConfig } from "../../support/config/load-config.ts";
 import { CONSOLE_PATH } from "../../support/http/paths.ts";
 import { createLogger } from "../../support/log.ts";
 import { packagePath } from "../../support/package-root.ts";
-import { copyMovedSample } from "../demo/moved-sample.ts";
 
 const LINK_HOURS = 8;
+
+interface Mover {
+  copyMovedSample: (from: string, to: string, now: number) => string;
+}
 
 /** Prints a console link and waits for Ctrl-C. The link signs in as the example agent, so that its task is shown. */
 async function keepOpen({ url, core }: RunningServer, key: string): Promise<void> {
@@ -40,6 +44,7 @@ export async function demo({ open }: { open?: boolean }): Promise<void> {
   process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
   // The second agent edits a deal, so the demo runs on a copy of the sample.
   const [sample, dataDir] = [path.join(folder, "sample"), path.join(folder, "data")];
+  const { copyMovedSample } = (await import(pathToFileURL(packagePath("examples/moved-sample.mjs")).href)) as Mover;
   const asOf = copyMovedSample(packagePath("examples/sample-workspace"), sample, Date.now());
   const deals = path.join(sample, "crm/deals.csv");
   // Load the configuration with an empty environment, so the demo never spends a model key that happens to be set.

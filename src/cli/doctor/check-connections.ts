@@ -1,3 +1,4 @@
+import { tmpdir } from "node:os";
 import { DEFAULT_WORKSPACE } from "../../access/principal.ts";
 import type { Vault } from "../../access/vault/vault.ts";
 import { Catalog } from "../../connections/catalog/catalog.ts";
@@ -5,6 +6,7 @@ import { OAuthApps } from "../../connections/connect/oauth-apps.ts";
 import { Connections, type WorkspaceConnection } from "../../connections/connections.ts";
 import { createConnection, openConnection } from "../../connections/open-connection.ts";
 import { StoredConnections } from "../../connections/stored/stored-connections.ts";
+import { UploadFolders } from "../../connections/uploads/upload-folders.ts";
 import type { Connection } from "../../connectors/connection.ts";
 import { audienceOf, hasPersonalPermissions } from "../../context/permissions/access.ts";
 import { checkRestrictions } from "../../context/permissions/restrictions.ts";
@@ -139,7 +141,8 @@ async function checkStored({ config, log, stores, tried, outbound: operatorOutbo
     callerOutbound: outbound,
   });
   const catalog = new Catalog(config, stores.storage.db);
-  await new StoredConnections({ ...stores, connections, oauthApps, catalog, bounds, log }).refresh();
+  const uploadFolders = new UploadFolders(stores.storage.db, tmpdir());
+  await new StoredConnections({ ...stores, connections, oauthApps, catalog, bounds, uploadFolders, log }).refresh();
   const select = stores.storage.db.selectFrom("connections").select(["workspace", "name"]);
   const rows = (await select.orderBy("workspace").orderBy("name").execute()).filter(
     ({ workspace, name }) => workspace !== DEFAULT_WORKSPACE || !Object.hasOwn(config.connections, name),
@@ -156,6 +159,7 @@ async function checkStored({ config, log, stores, tried, outbound: operatorOutbo
   };
   await Promise.all(Array.from({ length: CHECKS_AT_ONCE }, checkInTurn));
   await connections.close();
+  await uploadFolders.close();
   await outbound.close();
   return findings;
 }

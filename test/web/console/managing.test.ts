@@ -104,8 +104,9 @@ describe.skipIf(noBrowser)("managing in the console", () => {
     const key = await server.newKey({ role: "operator" });
     const { page, see, sound } = await openConsole(server.url, key, "/connections/crm");
     await see('"<b>lots</b>" is not a number');
+    await see("Partly read");
     expect(await rowsOf(page, "Files").allInnerTexts()).toEqual([
-      expect.stringMatching(/deals\.csv\s+deals\s+1\s+100%\s+0\s+1/),
+      expect.stringMatching(/deals\.csv\s+Deals\s+1 problem\s+1\s+100%\s+0/),
       expect.stringContaining("accounts.csv"),
     ]);
     await sound();

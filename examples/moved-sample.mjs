@@ -17,19 +17,19 @@ const DATES = new RegExp(
   "g",
 );
 
-const isoDay = (time: number): string => new Date(time).toISOString().slice(0, 10);
-const monthsOf = (time: number): number => new Date(time).getUTCFullYear() * 12 + new Date(time).getUTCMonth();
+const isoDay = (time) => new Date(time).toISOString().slice(0, 10);
+const monthsOf = (time) => new Date(time).getUTCFullYear() * 12 + new Date(time).getUTCMonth();
 
 /** The day that is meant by one with no year: the nearest to the sample's. */
-function nearest(month: number, day: number): number {
+function nearest(month, day) {
   const year = new Date(SAMPLE_DAY).getUTCFullYear();
   return Date.UTC(month < 6 ? year + 1 : year, month, day);
 }
 
-function moved(text: string, by: number): string {
+function moved(text, by) {
   const months = monthsOf(SAMPLE_DAY + by) - monthsOf(SAMPLE_DAY);
   return text.replace(DATES, (...match) => {
-    const { day, month, year, nth, spelt, name = "" } = match.at(-1) as Record<string, string | undefined>;
+    const { day, month, year, nth, spelt, name = "" } = match.at(-1);
     if (day) return isoDay(Date.parse(day) + by);
     if (month) return isoDay(Date.UTC(0, monthsOf(Date.parse(month)) + months - 1900 * 12)).slice(0, 7);
     // The sample's renewals are in the middle of January.
@@ -40,7 +40,7 @@ function moved(text: string, by: number): string {
 }
 
 /** Copies the sample, moved by whole weeks so that "by Friday" still holds. Gives the day that it then sits around. */
-export function copyMovedSample(from: string, to: string, now: number): string {
+export function copyMovedSample(from, to, now) {
   const by = Math.floor((now - SAMPLE_DAY) / WEEK_MS) * WEEK_MS;
   for (const entry of readdirSync(from, { recursive: true, withFileTypes: true })) {
     if (!entry.isFile()) continue;
