@@ -114,6 +114,7 @@ const OTHER_ROUTES: Record<string, [request: string, status: number]> = {
   "/openapi.json": ["GET /api/v1/openapi.json", 200],
   "/connect": ["GET /connect/", 200],
   "/console": ["GET /console/", 200],
+  "/sign-in": ["POST /console/sign-in", 401],
   "/oauth/token": ["POST /oauth/token", 400],
   "/metrics": ["GET /metrics", 401],
   "/hooks": ["POST /hooks/default/none", 401],

@@ -18,13 +18,11 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     const server = await testServer();
     const { link } = await makeSignInLink(server.core.storage.db, "default", server.url);
     const { page, see, press, follow, sound, delegate } = await openConsole(server.url);
-    const shot = (n: string) => page.screenshot({ path: `/tmp/start-${n}.png`, fullPage: true }); //SHOT
     await page.goto(link);
     await follow("Upload your exports");
     expect(page.url()).not.toContain("once");
     await see("Drop your exports here");
     await sound();
-    await shot("1"); //SHOT
     const choosing = page.waitForEvent("filechooser");
     await press("Choose a folder");
     await (await choosing).setFiles(tempFolder(EXPORTS));
@@ -32,12 +30,10 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     await see("Partly read");
     await see("Sync history");
     await sound();
-    await shot("2"); //SHOT
 
     await press(/tickets\.csv$/);
     await page.getByLabel(/What does "Wombat" mean/).selectOption({ label: "urgent" });
     await sound();
-    await shot("3"); //SHOT
     await press("Save and read again");
     await page.getByLabel(/Wombat/).waitFor({ state: "detached" });
     await page.keyboard.press("Escape");
@@ -65,7 +61,6 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     );
     await reader.see("Files");
     await reader.sound();
-    await reader.page.screenshot({ path: "/tmp/start-4.png", fullPage: true }); //SHOT
     await reader.press(/deals\.csv$/);
     await reader.see("How it is read");
     await reader.sound();
