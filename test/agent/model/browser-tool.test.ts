@@ -60,7 +60,7 @@ describe.skipIf(noBrowser)("the model's browser", () => {
 
   test("policy closes it, and the refusal is audited", async () => {
     const portal = await site({}, false);
-    const connections = { portal: { connector: "web", config: { origins: [portal.url], browser: true } } };
+    const connections = { portal: { connector: "web", sync: false, config: { origins: [portal.url], browser: true } } };
     const policy = [{ deny: ["portal/browser/get"] }];
     const { client, seen, server } = await modelServer([browser({ action: "open" }), answer()], {
       config: { connections, policy },

@@ -7,6 +7,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { htmlText } from "../../../src/connectors/web/html-text.ts";
 import { isOnSite, sitesAt } from "../../../src/records/websites.ts";
 import { answer, call, modelServer } from "../../fixtures/model.ts";
+import { testServer } from "../../fixtures/server.ts";
 
 const PAGES: Record<string, string> = {
   "/robots.txt": "User-agent: *\nDisallow: /jobs",
@@ -33,7 +34,7 @@ async function brief(url: string, config: object, allow: string[]): Promise<stri
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(path.join(folder, "accounts.csv"), `Account Name,Website,Industry\nTidewell,${url},Marine\n`);
   const connections = { crm: { connector: "files", config: { path: folder } }, web: { connector: "web", config } };
-  const { client } = await modelServer([], { config: { connections, outbound: { allow }, model: undefined } });
+  const client = await (await testServer({ connections, outbound: { allow } })).connect();
   return JSON.stringify(await client.send("Brief me on Tidewell"));
 }
 

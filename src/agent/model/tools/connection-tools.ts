@@ -100,8 +100,8 @@ export const execute = defineTool(
     const { connection, action } = operation;
     const { connections } = scope.task.records;
     if (!connections.includes(connection)) return advice(`No such connection. Use one of: ${connections.join(", ")}.`);
-    if (scope.task.records.connectorOf(connection) === "web" && action !== "list" && action !== "search")
-      return advice("Use the tool read_page or browser for this connection.");
+    if (scope.task.records.connectorOf(connection) === "web" && operation.entity === "pages" && action === "get")
+      return advice("Use the tool read_page to open an address.");
     if (!READS.includes(action)) return executeWrite(operation, scope);
     await scope.task.progress(escapeMarkdown(`Reading ${connection}`));
     return read("execute", scope, (options) => executeRead(operation, scope, options));
