@@ -112,7 +112,7 @@ export class WebConnection implements Connection {
     const { origins } = this.#settings;
     if (action === "list") {
       const sites = await Promise.all(origins.map((origin) => untilAborted(this.#site(origin), options.signal)));
-      const data = sites.flatMap(({ pages }) => pages.map(({ links: _, ...page }) => page));
+      const data = sites.flatMap(({ pages }) => pages.map((page) => ({ ...page, links: undefined })));
       return { data, meta: { cursor: null, gaps: sites.flatMap(({ gaps }) => gaps) } };
     }
     const url = URL.parse(parseOrThrow(pageParams, params, "The params of pages.get").url, origins[0]);
