@@ -1,7 +1,8 @@
 import { partsOf } from "../../research/report/report-task.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
-import { escapeMarkdown, jsonBlock } from "../../text/markdown-text.ts";
+import { escapeMarkdown } from "../../text/markdown-text.ts";
 import type { WriteOutcome } from "./approved-write.ts";
+import { idOf } from "./writer.ts";
 
 /** Ends a task whose whole job was one write. Only a write that was applied completes it. */
 export async function finishWrite(task: TaskApi, outcome: WriteOutcome): Promise<string> {
@@ -10,7 +11,9 @@ export async function finishWrite(task: TaskApi, outcome: WriteOutcome): Promise
   if (outcome.status === "refused" || outcome.status === "declined") return task.reject(detail);
   if (outcome.status !== "done") return task.fail(detail);
   const { operation, data } = outcome;
-  const parts = partsOf(task, `${detail}\n\n${jsonBlock(operation)}\n`, {
+  const id = idOf(data);
+  const named = id === undefined ? "" : ` The record's id is ${escapeMarkdown(id)}.`;
+  const parts = partsOf(task, `${detail}${named}\n`, {
     schema: "attache.write/1",
     ...operation,
     data,

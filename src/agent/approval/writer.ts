@@ -62,7 +62,7 @@ function checkEnabled({ connection, config }: WorkspaceConnection, { entity, act
   );
 }
 
-function idOf(record: unknown): string | undefined {
+export function idOf(record: unknown): string | undefined {
   return isObject(record) ? textOf(record.id ?? record.Id) : undefined;
 }
 
@@ -141,7 +141,11 @@ export class Writer {
       throw new AttacheError("forbidden", policyRefusal(`${entity}.${action} in ${connection}`));
     const { params, idempotent, alwaysAsks = false } = await this.#check(entry, operation);
     checkEnabled(entry, operation);
-    return { operation: { ...operation, params }, idempotent, needsApproval: alwaysAsks || policy.needsApproval(operation) };
+    return {
+      operation: { ...operation, params },
+      idempotent,
+      needsApproval: alwaysAsks || policy.needsApproval(operation),
+    };
   }
 
   /** Validates a write against the caller's view of the connection, so that nobody writes where they may not read. */

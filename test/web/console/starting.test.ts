@@ -48,6 +48,9 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     await press("Remove it");
     await poll(() => rowsOf(page, "Files").count()).toBe(3);
 
+    await follow("pick an account for its brief");
+    await see("Larkspur Mills");
+    await see(/1,200/);
     await follow("Delegate");
     await delegate("Research Larkspur Mills");
     await see(/USD 1,200/);

@@ -58,6 +58,8 @@ function Status({ connection, reload }: { connection: Connection; reload: () => 
   const { name, connector, catalog, source, writes, whoMayRead, health, sync } = connection;
   const showsFiles = connector === "files" && may("read");
   const gaps = gapsOf(connection);
+  // A folder has every entity, whatever its files hold.
+  const copied = (sync?.entities ?? []).filter(({ records, error }) => connector !== "files" || records > 0 || error);
   const listed = Array.isArray(writes) && writes.length > 0 && <Codes values={writes} />;
   return (
     <>
@@ -87,12 +89,12 @@ function Status({ connection, reload }: { connection: Connection; reload: () => 
         </Card>
         {health && <Errors connection={connection} />}
       </div>
-      {sync && sync.entities.length > 0 && (
+      {copied.length > 0 && (
         <section class="card flush">
           <h2>Copied records</h2>
           <Table
             label="Copied records"
-            rows={sync.entities}
+            rows={copied}
             keyOf={({ entity }) => entity}
             columns={[
               [
@@ -110,7 +112,7 @@ function Status({ connection, reload }: { connection: Connection; reload: () => 
         </section>
       )}
       {sync?.replicated && <SyncHistory connection={name} />}
-      {connection.webhook && <WebhookCard webhook={connection.webhook} />}
+      {connection.webhook && !takesUploads(connection) && <WebhookCard webhook={connection.webhook} />}
     </>
   );
 }

@@ -87,7 +87,7 @@ function Editor({ reading, entities, save }: EditorProps): JSX.Element {
           <div class="mapping">{empty.map(column)}</div>
         </details>
       )}
-      <div class="file-actions">
+      <div class="file-actions saving">
         <button type="button" class="primary" disabled={changes.size === 0} onClick={() => save([...changes.values()])}>
           Save and read again
         </button>

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { route } from "../api.ts";
+import { gapsOf } from "../connections/health.tsx";
 import { count, groupDigits, labelOf } from "../format.ts";
 import { useGet } from "../loading.ts";
 import { useSession } from "../session.ts";
@@ -21,7 +22,7 @@ function harm({ status, problems, ledger: { rows, unlinked, notRead } }: FileRea
 }
 
 function Outcome({ reading: { status, problems } }: { reading: FileReading }): JSX.Element {
-  if (status === "failed") return <Badge tone="bad">Not read</Badge>;
+  if (status === "failed" || (status === "ignored" && problems.length > 0)) return <Badge tone="bad">Not read</Badge>;
   if (problems.length > 0) return <Badge tone="warn">{count(problems.length, "problem")}</Badge>;
   return status === "read" ? <Badge tone="good">Read</Badge> : <Badge tone="plain">Passed over</Badge>;
 }
@@ -78,7 +79,10 @@ export function FilesCard({ connection, onChange }: { connection: Connection; on
     loaded.reload();
     onChange();
   }
-  function show({ files = [], problems = [], entities }: FilesDescription): JSX.Element {
+  // Gaps that only a sync finds are listed once the files have no problem of their own.
+  const gaps = gapsOf(connection);
+  function show({ files = [], problems: own = [], entities }: FilesDescription): JSX.Element {
+    const problems = own.length > 0 ? own : gaps;
     const reading = files.find((one) => nameOf(one) === opened);
     return (
       <>
