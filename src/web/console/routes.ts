@@ -1,10 +1,16 @@
 // web/ holds the two sites that the server serves: this console, and the page that connects an account.
 import path from "node:path";
 import { type Request, type Response, Router } from "express";
+import type { AuditLog } from "../../access/audit/audit-log.ts";
 import { useSignInLink } from "../../access/credentials/sign-in-links.ts";
-import type { Services } from "../../api/operation.ts";
+import type { Storage } from "../../storage/database.ts";
 import { pageHeaders, sendJson } from "../../support/http/respond.ts";
 import { loadAssets } from "./assets.ts";
+
+interface Services {
+  storage: Storage;
+  audit: AuditLog;
+}
 
 const HEADERS = {
   ...pageHeaders("frame-ancestors 'none'", "require-trusted-types-for 'script'", "trusted-types 'none'"),
