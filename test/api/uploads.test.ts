@@ -7,9 +7,10 @@ import {
   MAX_WORKSPACE_UPLOAD_BYTES,
   storeUpload,
 } from "../../src/connections/uploads/upload-rows.ts";
+import { moveToPostgres } from "../../src/storage/move/move.ts";
 import { apiAs, operatorOf } from "../fixtures/clients/api.ts";
 import { testServer } from "../fixtures/server.ts";
-import { DIALECTS, testLocation } from "../fixtures/storage.ts";
+import { DIALECTS, silentLog, testLocation } from "../fixtures/storage.ts";
 
 const CRM = { name: "crm", connector: "files", config: { uploads: true } };
 const FILE = "/connections/crm/files/2026%2Faccounts.csv";
@@ -19,6 +20,19 @@ test.each(["../a.csv", "/a.csv", "a//b.csv", "a\\b.csv", ".env", "a\0.csv", "", 
   "the name %j is refused",
   (name) => expect(fileNameSchema.safeParse(name).success).toBe(false),
 );
+
+test("a move takes the uploaded files along", async () => {
+  const [from, to] = [await testLocation("sqlite"), await testLocation("postgres")];
+  const before = await testServer({}, { location: from });
+  const api = await operatorOf(before);
+  await api("POST /connections", CRM);
+  await api(`PUT ${FILE}`, { text: accounts("Café Osprey") });
+  await before.close();
+  await moveToPostgres(from.dataDir, to.database!, silentLog);
+  const after = await operatorOf(await testServer({}, { location: to }));
+  const listed = await after("POST /connections/crm/execute", { entity: "accounts", action: "list" });
+  expect(JSON.stringify(listed)).toContain("Café Osprey");
+});
 
 describe.each(DIALECTS)("on %s", (dialect) => {
   test("an upload is read by the next server, replaced, bounded, kept apart and removed", async () => {
@@ -47,6 +61,8 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     expect(await listed()).toContain("Osprey Freight");
     await apiAs((dialect === "sqlite" ? second : first).url, key)(`PUT ${FILE}`, { text: accounts("Heron Rail") });
     await expect.poll(listed, { timeout: 20_000 }).toContain("Heron Rail");
+    const queried = async () => JSON.stringify(await api("POST /query", { sql: "select name from accounts" }));
+    await expect.poll(queried, { timeout: 20_000 }).toContain("Heron Rail");
     expect(await api.refusal("PUT /connections/crm/files/2026", { text: "x" })).toMatchObject({ code: "conflict" });
     expect(await api.refusal("PATCH /connections/crm", { config: {} })).toMatchObject({ code: "invalid_input" });
 

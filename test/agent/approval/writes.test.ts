@@ -49,6 +49,7 @@ describe("a write", () => {
 
     const done = await reply(client, second, { approve: true, id: asked(second).id });
     expect(done.artifacts[0].parts[1].data).toMatchObject({ ...NOTE, data: { id: "n1" } });
+    expect(done.artifacts[0].parts[0].text).toMatch(/was applied\. The record's id is n1\.\n$/);
     await expect(reply(client, second, "yes")).rejects.toThrow();
     expect(sent().map(({ body }) => body)).toEqual([{ text: "Hello" }]);
   });

@@ -14,7 +14,7 @@ const EXPORTS = {
 };
 
 describe.skipIf(noBrowser)("starting in the console", () => {
-  test("a link, a folder of exports and two corrections lead to a brief", async () => {
+  test("a link, a folder of exports and three corrections lead to a brief", async () => {
     const server = await testServer();
     const { link } = await makeSignInLink(server.core.storage.db, "default", server.url);
     const { page, see, press, follow, sound, delegate } = await openConsole(server.url);
@@ -38,6 +38,7 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     await page.getByLabel(/Wombat/).waitFor({ state: "detached" });
     await page.keyboard.press("Escape");
     await press(/deals\.csv$/);
+    await page.getByLabel(/Zebra/).selectOption({ label: "open" });
     await page.getByText("Fields with no column").click();
     await page.getByLabel("Amount", { exact: true }).selectOption({ label: "Zq" });
     await press("Save and read again");
