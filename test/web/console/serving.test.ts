@@ -70,7 +70,7 @@ test("demo --open prints a link that is signed in, and cleans up when it is stop
   const { caller, scopes } = await api("GET /session");
   expect(scopes).toContain("manage");
   expect((await api("GET /tasks")).data).toMatchObject(
-    ["canceled", "completed", "completed"].map((state) => ({ caller, state })),
+    ["canceled", "completed", "completed", "completed"].map((state) => ({ caller, state })),
   );
   demo.kill("SIGINT");
   expect((await once(demo, "exit"))[0]).toBe(0);
