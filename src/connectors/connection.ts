@@ -1,6 +1,6 @@
 // connectors/ speaks to vendors, folders of files and MCP servers. The layers above see each as a `Connection`.
 
-import type { CommonRecord, RecordKind, RecordOf } from "../records/schemas.ts";
+import type { AccountLink, CommonRecord, RecordKind, RecordOf } from "../records/schemas.ts";
 import type { Row } from "../support/collections.ts";
 import type { RemoteAgent } from "./a2a/agent.ts";
 import type { SourceField } from "./own-fields/setting.ts";
@@ -27,7 +27,20 @@ export interface CallOptions {
   idempotencyKey?: string | undefined;
 }
 
+/** The site of an account that the whole workspace may read, and what ties a page to that account. */
+export interface AccountSite {
+  home: string;
+  account: Partial<AccountLink>;
+}
+
+export interface HeldPage {
+  id: string;
+  fetchedAt: string;
+}
+
 export interface ChangeOptions extends CallOptions {
+  /** For a connection that `syncsSites`: every site whose pages may be stored, and every page that is. */
+  sites?: { open: AccountSite[]; held: HeldPage[] } | undefined;
   /** Looks up records that the replica already holds, which a pass may give back unchanged. */
   stored?: (ids: string[]) => Promise<CommonRecord[]>;
   /** Takes the place of the connector's own time between full passes. */
@@ -35,6 +48,8 @@ export interface ChangeOptions extends CallOptions {
 }
 
 export interface AccountOptions extends CallOptions {
+  /** For a connection that `syncsSites`: the stored pages that may be the account's. */
+  synced?: CommonRecord[] | undefined;
   /** Only these entities' records are needed. A connection may give others too. */
   entities?: string[] | undefined;
 }
@@ -243,8 +258,10 @@ export interface Connection {
    * tools leaves no gap in a brief while it is down. Default: true.
    */
   readonly holdsRecords?: boolean;
-  /** It reads an account's own sites, always live, and must be told which they are. */
+  /** It reads an account's own sites, and must be told which they are. Changes to pages enter no feed. */
   readonly readsWebsites?: boolean;
+  /** Its sync must be handed accounts' sites. A pass reads only some, so it names each page that is gone. */
+  readonly syncsSites?: boolean;
   /** Whether it needs Chromium. */
   readonly usesBrowser?: boolean;
   /** Whether `changes` makes a full pass by itself when one is due. */

@@ -30,6 +30,7 @@ import type { ReaderParts } from "./reading/read-context.ts";
 import { holdsRecords, Sources, syncSettings } from "./replica/sources.ts";
 import { Embeddings } from "./search/text/embeddings.ts";
 import { type JobFilter, listJobs, type SyncJob } from "./sync/jobs.ts";
+import { openSites } from "./sync/open-sites.ts";
 import { Scheduler } from "./sync/scheduler.ts";
 import { type SyncStatus, statusOf } from "./sync/status.ts";
 
@@ -66,7 +67,14 @@ export class ContextStore {
     const shared = { storage, connections, sources, permissions, embeddings, log };
     const findings = new FindingsStore({ storage, audit, config, log, stopping, model: modelReader });
     const retentionMs = config.history.retentionSeconds * 1000;
-    this.#parts = { ...shared, findings, policies, scheduler: new Scheduler({ ...shared, stopping, retentionMs }) };
+    const scheduler = new Scheduler({
+      ...shared,
+      stopping,
+      retentionMs,
+      openSites: (workspace, signal) =>
+        openSites(this.#partsFor({ workspace, caller: "sync", role: "agent", user: null }), signal),
+    });
+    this.#parts = { ...shared, findings, policies, scheduler };
   }
 
   /** Starts syncing, and deletes the replica of any connection that is no longer there. */

@@ -21,6 +21,12 @@ export function isOnSite(url: URL, home: URL): boolean {
   return url.origin === home.origin || (domain !== null && url.port === "" && companyDomain(url.hostname) === domain);
 }
 
+/** The same for every address of one account's site. */
+export function siteKey(address: string): string {
+  const { hostname, origin } = new URL(address);
+  return companyDomain(hostname) ?? origin;
+}
+
 export function sitesAt(domains: string[]): string[] {
   return domains.filter((domain) => companyDomain(domain) && !SHARED_HOST.test(domain)).map((one) => `https://${one}`);
 }

@@ -16,6 +16,8 @@ export interface SitePages {
   gaps: string[];
   /** A page that exists may have been missed. */
   failed: boolean;
+  /** The addresses that robots.txt forbids. */
+  forbidden: string[];
 }
 
 function plain(text: string): string {
@@ -43,7 +45,7 @@ export async function readSite(
   reach: Reach,
   signal: AbortSignal | undefined,
 ): Promise<SitePages> {
-  const site: SitePages = { pages: [], gaps: [], failed: false };
+  const site: SitePages = { pages: [], gaps: [], failed: false, forbidden: [] };
   const read = async (topic: string, url: URL): Promise<Link[]> => {
     try {
       const page = await reader.read(url, reach, signal);
@@ -58,6 +60,7 @@ export async function readSite(
       }
       if (!(error instanceof AttacheError)) throw error;
       site.gaps.push(error.message);
+      if (error.code === "forbidden") site.forbidden.push(url.href);
       site.failed ||= error.code === "unavailable";
       return [];
     }

@@ -1,8 +1,8 @@
 import { companyDomain } from "../../records/company-name.ts";
 import { type AccountLink, type CommonRecord, mappedRecordSchema } from "../../records/schemas.ts";
-import { isOnSite, PUBLIC_PAGE } from "../../records/websites.ts";
+import { isOnSite, PUBLIC_PAGE, siteKey } from "../../records/websites.ts";
 import { untilAborted } from "../../support/async.ts";
-import { unique } from "../../support/collections.ts";
+import { chunks, unique } from "../../support/collections.ts";
 import type { ConnectionConfig } from "../../support/config/config-schema.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
@@ -29,17 +29,31 @@ import { SiteBrowser } from "./browser/site-browser.ts";
 import { PageReader, type Reach } from "./page-reader.ts";
 import { describeWebConnector, PAGES, pageParams, type WebSettings, webSettings } from "./settings.ts";
 import { readSite, type SitePages } from "./site-pages.ts";
+import { SiteTurns, type Turn } from "./site-turns.ts";
 
 const MAX_SITES_KEPT = 200;
 const MAX_SITES_AN_ACCOUNT = 2;
 const MAX_SITE_MS = 12_000;
 const MAX_SYNCED_SITE_MS = 120_000;
+const MAX_TURN_MS = 40_000;
+const MAX_SITES_AT_ONCE = 8;
+/** Ends a slow pass early, since pages that must go wait for the next. */
+const MAX_PASS_MS = 300_000;
 const SITE_KEPT_MS = 6 * 3_600_000;
 const FAILURE_KEPT_MS = 30_000;
 
+function byId(records: CommonRecord[]): CommonRecord[] {
+  return [...new Map(records.map((record) => [record.id, record])).values()];
+}
+
+/** Those of a site's stored pages that it no longer gives. A site that fails keeps all that robots.txt allows. */
+function pagesGone({ pages, failed, forbidden }: SitePages, held: string[]): string[] {
+  return held.filter((id) => (failed ? forbidden.includes(id) : !pages.some(({ url }) => url === id)));
+}
+
 /**
- * Listed origins are synced. An account's own site is read when someone reads that account, and is never stored:
- * pages in the replica would show everyone that a restricted account exists.
+ * Listed origins are synced, as are the accounts' sites that a sync is handed. Any other account's site is read when
+ * that account is, and never stored: its pages would show everyone that a restricted account exists.
  */
 export class WebConnection implements Connection {
   readonly name: string;
@@ -48,6 +62,9 @@ export class WebConnection implements Connection {
   /** What lies behind a sign-in is not public, and is left to the browser. */
   readonly holdsRecords: boolean;
   readonly usesBrowser: boolean;
+  readonly syncsSites: boolean;
+  readonly timesFullPasses: boolean;
+  readonly #turns = new SiteTurns();
   readonly #settings: WebSettings;
   readonly #outbound: Outbound;
   readonly #reader = new PageReader();
@@ -61,6 +78,7 @@ export class WebConnection implements Connection {
     const { origins, browser, signIn, readPosts, timeoutSeconds, credentials } = this.#settings;
     this.holdsRecords = !signIn;
     this.usesBrowser = browser;
+    this.syncsSites = this.timesFullPasses = this.#settings.accountSites;
     if (!browser) return;
     const site = siteOf({
       connection: name,
@@ -84,7 +102,8 @@ export class WebConnection implements Connection {
 
   async check(entity?: string, options: CallOptions = {}): Promise<CheckResult> {
     const { origins } = this.#settings;
-    if (origins.length === 0) return { status: "ok", detail: "An account's site is read when that account is." };
+    if (origins.length === 0)
+      return { status: "ok", detail: "Accounts' sites are read by each sync, and with their accounts." };
     try {
       if (this.#browser && entity !== PAGES.name)
         return { status: "ok", detail: await this.#browser.check(options.signal) };
@@ -133,7 +152,7 @@ export class WebConnection implements Connection {
 
   async accountRecords(
     { crmIds, domains, names }: AccountKeys,
-    { websites = [], signal }: AccountOptions = {},
+    { websites = [], synced = [], signal }: AccountOptions = {},
   ): Promise<RecordSet> {
     if (!this.holdsRecords) return { records: [], gaps: [] };
     const { origins, accountSites } = this.#settings;
@@ -142,31 +161,80 @@ export class WebConnection implements Connection {
       return listed.length > 0 || !accountSites ? listed : [site];
     });
     const read = unique(homes).slice(0, MAX_SITES_AN_ACCOUNT);
-    const sites = await untilAborted(Promise.all(read.map((home) => this.#site(home))), signal);
-    const records = sites.flatMap((site) => this.#recordsOf(site, { crmIds, domains, names }));
+    const reading = read.map((home) => this.#pagesOf(home, { crmIds, domains, names }, synced));
+    const sites = await untilAborted(Promise.all(reading), signal);
     const gaps = sites.flatMap((site) => site.gaps);
     if (new Set(homes).size > read.length) gaps.push(`Only ${read.length} of the account's sites were read.`);
-    return { records: [...new Map(records.map((record) => [record.id, record])).values()], gaps };
+    return { records: byId(sites.flatMap((site) => site.records)), gaps };
   }
 
-  async *changes(_entity: string, _cursor: string | null, { signal }: ChangeOptions = {}): AsyncIterable<ChangePage> {
-    const pass: ChangePage = {
-      records: [],
-      gaps: [],
-      removed: [],
-      cursor: "read",
-      startsFullPass: true,
-      listsAll: true,
-    };
-    for (const origin of this.#settings.origins) {
-      const site = await untilAborted(this.#read(origin, MAX_SYNCED_SITE_MS, signal), signal);
+  async *changes(_entity: string, cursor: string | null, options: ChangeOptions = {}): AsyncIterable<ChangePage> {
+    const { signal, sites } = options;
+    const { origins } = this.#settings;
+    const page = { records: [], gaps: [], removed: [], cursor: "read", startsFullPass: false, listsAll: true };
+    const pass: ChangePage = { ...page, records: [], gaps: [] };
+    // A reader of its own asks for each robots.txt anew.
+    const reader = sites ? new PageReader() : this.#reader;
+    const isListed = ({ id }: { id: string }): boolean => origins.includes(new URL(id).origin);
+    const onListed = (home: string): boolean => origins.some((origin) => isOnSite(new URL(origin), new URL(home)));
+    const { due, gone } = await this.#turns.plan(
+      sites?.open.filter(({ home }) => !onListed(home)) ?? [],
+      sites?.held.filter((one) => !isListed(one)) ?? [],
+      cursor === null,
+    );
+    if (gone.length > 0) yield { ...page, removed: gone };
+
+    let failed = false;
+    for (const origin of origins) {
+      const site = await untilAborted(this.#read(origin, MAX_SYNCED_SITE_MS, signal, reader), signal);
       const domain = companyDomain(new URL(origin).hostname);
-      pass.records.push(...this.#recordsOf(site, { domains: domain === null ? [] : [domain] }));
+      const owner = sites?.open.find(({ home }) => home === origin)?.account;
+      pass.records.push(...this.#recordsOf(site, owner ?? { domains: domain === null ? [] : [domain] }));
       pass.gaps.push(...site.gaps);
-      // The pages of a site that is down are not gone.
-      if (site.failed) pass.startsFullPass = false;
+      const held = sites?.held.filter(({ id }) => id.startsWith(`${origin}/`)).map(({ id }) => id) ?? [];
+      pass.removed = [...pass.removed, ...pagesGone(site, held)];
+      failed ||= site.failed;
     }
-    yield { ...pass, records: [...new Map(pass.records.map((record) => [record.id, record])).values()] };
+    const records = byId(pass.records);
+    const removed = pass.removed.filter((id) => !records.some((record) => record.id === id));
+    // The pages of a site that is down are not gone.
+    yield { ...pass, records, removed, startsFullPass: sites !== undefined || !failed };
+
+    const until = Date.now() + MAX_PASS_MS;
+    for (const turns of chunks(due, MAX_SITES_AT_ONCE)) {
+      if (Date.now() > until) return;
+      const read = await Promise.all(turns.map((turn) => this.#takeTurn(turn, reader, signal)));
+      // An account's gaps are left out, since those of a sync are shown with every search.
+      yield { ...page, records: byId(read.flatMap((one) => one.records)), removed: read.flatMap((one) => one.removed) };
+    }
+  }
+
+  async #takeTurn(
+    { home, account, held }: Turn,
+    reader: PageReader,
+    signal: AbortSignal | undefined,
+  ): Promise<Pick<ChangePage, "records" | "removed">> {
+    const site = await untilAborted(this.#read(home, MAX_TURN_MS, signal, reader), signal);
+    this.#turns.note(home, site.failed);
+    return { records: this.#recordsOf(site, account), removed: pagesGone(site, held) };
+  }
+
+  /** One site of an account: its stored pages while they are current, or when the site fails. */
+  async #pagesOf(home: string, account: Partial<AccountLink>, synced: CommonRecord[]): Promise<RecordSet> {
+    const isListed = this.#settings.origins.includes(home);
+    const own = synced.filter(({ id }) => (isListed ? new URL(id).origin === home : siteKey(id) === siteKey(home)));
+    const stored = own.flatMap((record) =>
+      record.kind === "document" ? [{ ...record, account: { ...record.account, ...account } }] : [],
+    );
+    if (!isListed && this.#turns.isCurrent(home, stored))
+      return { records: stored, gaps: unique(stored.flatMap(({ raw }) => (raw.siteGaps ?? []) as string[])) };
+    const site = await this.#site(home);
+    const gone = pagesGone(
+      site,
+      stored.map(({ id }) => id),
+    );
+    const kept = stored.filter(({ id }) => !gone.includes(id));
+    return { records: [...kept, ...this.#recordsOf(site, account)], gaps: site.gaps };
   }
 
   async close(): Promise<void> {
@@ -190,10 +258,10 @@ export class WebConnection implements Connection {
     return kept && kept.until > Date.now() ? kept.reading : this.#read(home, MAX_SITE_MS);
   }
 
-  #read(home: string, limitMs: number, stop?: AbortSignal): Promise<SitePages> {
+  #read(home: string, limitMs: number, stop?: AbortSignal, reader = this.#reader): Promise<SitePages> {
     const signal = AbortSignal.any([AbortSignal.timeout(limitMs), ...(stop ? [stop] : [])]);
     const reach = this.#reach(this.#settings.origins.includes(home) ? [] : [home]);
-    const reading = readSite(this.#reader, new URL(home), reach, signal).then((site) => {
+    const reading = readSite(reader, new URL(home), reach, signal).then((site) => {
       if (!site.failed) kept.until = Date.now() + SITE_KEPT_MS;
       return site;
     });
@@ -204,7 +272,7 @@ export class WebConnection implements Connection {
     return reading;
   }
 
-  #recordsOf({ pages }: SitePages, account: Partial<AccountLink>): CommonRecord[] {
+  #recordsOf({ pages, gaps }: SitePages, account: Partial<AccountLink>): CommonRecord[] {
     return pages.map(({ url, title, text, topic, fetchedAt }) => ({
       ...mappedRecordSchema.parse({
         kind: "document",
@@ -218,7 +286,7 @@ export class WebConnection implements Connection {
       connection: this.name,
       entity: PAGES.name,
       fetchedAt,
-      raw: { url, title, text, topic },
+      raw: { url, title, text, topic, ...(gaps.length > 0 && { siteGaps: gaps }) },
     }));
   }
 }

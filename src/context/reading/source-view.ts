@@ -438,8 +438,10 @@ export class SourceView {
     try {
       const { keys, doubts } = this.#liveKeys(company, owners);
       const websites = this.connection.readsWebsites ? company.members.flatMap(websitesOf) : undefined;
+      const isSynced = this.connection.syncsSites && this.replicaServes(options.maxAgeSeconds);
+      const synced = isSynced ? (await this.#replicaRecords(company)).records : undefined;
       const found = await within(LIVE_LIMIT_MS, options.signal, (signal) =>
-        this.connection.accountRecords(keys, { signal, entities, websites }),
+        this.connection.accountRecords(keys, { signal, entities, websites, synced }),
       );
       const isWanted = ({ entity }: { entity: string }): boolean => entities?.includes(entity) ?? true;
       const records = await visibleOf(await this.access(), found.records.filter(isWanted));

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Connections, WorkspaceConnection } from "../../connections/connections.ts";
+import type { AccountSite } from "../../connectors/connection.ts";
 import type { Cluster, Job } from "../../storage/cluster/cluster.ts";
 import { announce, JobWorker } from "../../storage/cluster/job-worker.ts";
 import type { Storage } from "../../storage/database.ts";
@@ -32,6 +33,8 @@ interface SchedulerParts {
   stopping: AbortSignal;
   /** How long the change feed keeps an entry. */
   retentionMs: number;
+  /** The sites of the accounts that the whole workspace may read. */
+  openSites: (workspace: string, signal: AbortSignal) => Promise<AccountSite[]>;
 }
 
 /** Starts the syncs that are due. In a cluster they go through the queue, to whichever worker has room. */
@@ -151,7 +154,7 @@ export class Scheduler {
       else if (lease && entry) {
         const held = lease;
         const readHints = entry.config.webhook && (() => new HintRound(this.#rounds, held, entry).run());
-        const dueAt = await syncSource(lease, entry, permissions, log, readHints);
+        const dueAt = await syncSource(lease, entry, permissions, log, this.#parts.openSites, readHints);
         // Embeddings can keep the lease for long.
         if (embeddings) lease.announce();
         await pruneFeed(lease, Date.now() - this.#parts.retentionMs);

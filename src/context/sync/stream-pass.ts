@@ -1,6 +1,6 @@
 import type { CompiledQuery } from "kysely";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
-import type { ChangePage } from "../../connectors/connection.ts";
+import type { AccountSite, ChangePage, HeldPage } from "../../connectors/connection.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { byWeight } from "../../storage/bulk-write.ts";
 import type { Db } from "../../storage/tables.ts";
@@ -9,8 +9,9 @@ import { unique } from "../../support/collections.ts";
 import { inheritHistory } from "../changes/inherit-history.ts";
 import { faultsToBlame, feedPassOf, hasRecovered, isPastFaults, tornIds, withFaults } from "../changes/pass-state.ts";
 import { confirmLost } from "../changes/upkeep.ts";
+import type { FeedPass } from "../changes/write-feed.ts";
 import { keepUnlisted, withoutOlder } from "../hints/trailing-lists.ts";
-import { type PreparedRecord, prepare, storedRecords, storedRows } from "../replica/record-rows.ts";
+import { idRange, type PreparedRecord, prepare, storedRecords, storedRows } from "../replica/record-rows.ts";
 import { type StreamRow, syncSettings } from "../replica/sources.ts";
 import { storableKey } from "../replica/storable.ts";
 import { storeRecords } from "./bulk-writes.ts";
@@ -19,6 +20,7 @@ import type { Lease } from "./lease.ts";
 import { batchesOf, removeRows, sweep } from "./removal.ts";
 
 const MAX_GAPS = 20;
+const HELD_PER_READ = 2000;
 /** How long a table may be away before its records count as deleted. */
 const MAX_TABLE_AWAY_MS = 7 * 86_400_000;
 /** A lighter page is written in a few milliseconds, and so before the vendor is asked for more. */
@@ -57,7 +59,7 @@ export class StreamPass {
   }
 
   /** @param readHints For a connection with a webhook. It runs while no page is being read or written. */
-  async run(full: boolean, readHints?: () => Promise<void>): Promise<void> {
+  async run(full: boolean, readHints?: () => Promise<void>, open?: AccountSite[]): Promise<void> {
     const cursor = full ? null : this.#stream.cursor;
     // A heavy page is written while the next is fetched and prepared.
     let writing = Promise.resolve();
@@ -66,7 +68,8 @@ export class StreamPass {
       return storedRecords(this.#lease.db, this.#lease.sql, this.#stream, ids);
     };
     const fullEverySeconds = syncSettings(this.#entry)?.fullEverySeconds;
-    const options = { signal: this.#lease.signal, priority: "background", stored, fullEverySeconds } as const;
+    const sites = open && { open, held: await this.#heldPages() };
+    const options = { signal: this.#lease.signal, priority: "background", stored, sites, fullEverySeconds } as const;
     let mustBegin = cursor === null;
     try {
       for await (const listed of this.#entry.connection.changes(this.#stream.entity, cursor, options)) {
@@ -86,6 +89,34 @@ export class StreamPass {
     }
     if (mustBegin) await this.#beginFullPass(false);
     await this.#finish();
+  }
+
+  /** A public page is no news of an account, and an entry of its removal would name one that is now restricted. */
+  #feedOf(stream: StreamRow): FeedPass | null {
+    return this.#entry.connection.readsWebsites ? null : feedPassOf(stream);
+  }
+
+  async #heldPages(): Promise<HeldPage[]> {
+    const held: HeldPage[] = [];
+    const query = this.#lease.db
+      .selectFrom("context_records")
+      .select(["id", "record_id", "fetched_at"])
+      .where("stream", "=", this.#stream.id);
+    const [first, last] = idRange(this.#stream.source);
+    for (let from = first; ; ) {
+      await pauseIfDue();
+      const rows = await query
+        .where("id", ">=", from)
+        .where("id", "<=", last)
+        .orderBy("id")
+        .limit(HELD_PER_READ)
+        .execute();
+      for (const { id, record_id, fetched_at } of rows) {
+        held.push({ id: record_id, fetchedAt: fetched_at });
+        from = id + 1;
+      }
+      if (rows.length < HELD_PER_READ) return held;
+    }
   }
 
   /** A folder has every entity from the start, so one is new, and its records a baseline, when it gets its first file. */
@@ -109,7 +140,7 @@ export class StreamPass {
   async #write(page: ChangePage, listed: PreparedRecord[]): Promise<void> {
     const { removed, gaps, cursor, listsAll, mended } = page;
     const pass_unread = withFaults(this.#stream, page);
-    const feed = feedPassOf({ ...this.#stream, pass_unread });
+    const feed = this.#feedOf({ ...this.#stream, pass_unread });
     // The missing cells of a torn row are no change, so its record is lost with the rows that followed it.
     const torn = feed ? tornIds({ ...this.#stream, pass_unread }, page).map(storableKey) : [];
     const ready = listed.filter(({ recordId }) => !torn.includes(recordId));
@@ -147,7 +178,7 @@ export class StreamPass {
     const { pass_started_at, pass_gaps, pass_unread: unread, history_from } = this.#stream;
     const wasFull = pass_started_at !== null;
     if (wasFull && this.#entry.config.webhook) await keepUnlisted(this.#lease, this.#entry, this.#stream);
-    if (wasFull) await this.#sweep();
+    if (wasFull && !this.#entry.connection.syncsSites) await this.#sweep();
     await this.#endGrace();
     const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps, unread } : {};
     const begun = history_from === null && {
@@ -162,7 +193,7 @@ export class StreamPass {
   async #sweep(): Promise<void> {
     const lease = this.#lease;
     const { id, pass, pass_skipped, full_at } = this.#stream;
-    const feed = feedPassOf(this.#stream);
+    const feed = this.#feedOf(this.#stream);
     const lost_to = feed && faultsToBlame(this.#stream);
     if (lost_to !== null) await lease.write((tx) => this.#save(tx, { lost_to }));
     else if (feed && hasRecovered(this.#stream)) {
@@ -178,7 +209,7 @@ export class StreamPass {
 
   /** Confirms the deletion of records whose table has stayed away. An unchanged folder has no full pass to do so. */
   async #endGrace(): Promise<void> {
-    const feed = feedPassOf(this.#stream);
+    const feed = this.#feedOf(this.#stream);
     if (!feed || !isPastFaults(this.#stream) || hasRecovered(this.#stream)) return;
     const areSomeLeft = await confirmLost(this.#lease, feed, Date.now() - MAX_TABLE_AWAY_MS);
     if (!areSomeLeft) await this.#lease.write((tx) => this.#save(tx, { lost_to: null }));

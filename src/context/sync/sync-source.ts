@@ -1,4 +1,5 @@
 import type { WorkspaceConnection } from "../../connections/connections.ts";
+import type { AccountSite } from "../../connectors/connection.ts";
 import { untilAborted } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { causeOf, type Logger } from "../../support/log.ts";
@@ -71,6 +72,7 @@ export async function syncSource(
   entry: WorkspaceConnection,
   permissions: PermissionSync,
   log: Logger,
+  openSites: (workspace: string, signal: AbortSignal) => Promise<AccountSite[]>,
   readHints?: () => Promise<void>,
 ): Promise<number> {
   const { source } = lease;
@@ -91,12 +93,14 @@ export async function syncSource(
   for (const stream of typeof streams === "string" ? [] : streams) {
     attempt.progress.entity = stream.entity;
     attempt.progress.entitiesTotal = streams.length;
-    await new StreamPass(lease, entry, stream, attempt)
-      .run(needsFullPass(stream, attempt, entry), readHints)
-      .catch(async (cause: unknown) => {
-        const change = { error: failed(cause), refused: Number(await isRefused(lease, entry, stream, cause)) };
-        return lease.write((tx) => tx.updateTable("context_streams").set(change).where("id", "=", stream.id).execute());
-      });
+    const pass = async (): Promise<void> => {
+      const sites = entry.connection.syncsSites ? await openSites(source.workspace, lease.signal) : undefined;
+      await new StreamPass(lease, entry, stream, attempt).run(needsFullPass(stream, attempt, entry), readHints, sites);
+    };
+    await pass().catch(async (cause: unknown) => {
+      const change = { error: failed(cause), refused: Number(await isRefused(lease, entry, stream, cause)) };
+      return lease.write((tx) => tx.updateTable("context_streams").set(change).where("id", "=", stream.id).execute());
+    });
     attempt.progress.entitiesDone++;
   }
 
