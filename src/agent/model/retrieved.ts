@@ -46,6 +46,8 @@ export class Retrieved {
   readonly delegations: Delegated[] = [];
   /** The model has read words that anyone may have written on a page. */
   hasReadPages = false;
+  /** The connections that gave something, whatever worse a later or earlier read of them reported. */
+  readonly answered = new Set<string>();
   readonly #ids = new Map<string, string>();
   readonly #coverage = new Map<string, Coverage>();
   readonly #searched = new Map<string, Set<string>>();
@@ -63,6 +65,7 @@ export class Retrieved {
   /** Keeps the retrieval, and gives them as the model reads them. */
   add({ items = [], coverage = [], searched, info }: Retrieval): string {
     for (const entry of coverage) {
+      if (["ok", "partial", "stale"].includes(entry.status)) this.answered.add(entry.connection);
       if (searched) this.#searched.set(entry.connection, new Set(this.#searched.get(entry.connection)).add(searched));
       if (!isWorse(this.#coverage.get(entry.connection), entry)) this.#coverage.set(entry.connection, entry);
     }

@@ -6,6 +6,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { SiteTurns } from "../../../src/connectors/web/site-turns.ts";
 import { ask } from "../../fixtures/agent/reports.ts";
 import { operatorOf } from "../../fixtures/clients/api.ts";
+import { answer, call, modelServer } from "../../fixtures/model.ts";
 import { testServer } from "../../fixtures/server.ts";
 import { DIALECTS } from "../../fixtures/storage.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
@@ -49,7 +50,11 @@ test.each(DIALECTS)(
     };
     const client = await server.connect();
     const pagesInBrief = async () =>
-      JSON.stringify((await ask(client, "Brief me on Tidewell")).report.sections).match(/Home page/g);
+      JSON.stringify(
+        (await client.send("Brief me on Tidewell")).artifacts.flatMap(({ parts }: any) =>
+          parts.flatMap(({ data }: any) => data?.sections ?? []),
+        ),
+      ).match(/Home page/g);
 
     expect(await sync("web")).toEqual([`${open.url}/`]);
     const { requests } = open;
@@ -58,7 +63,7 @@ test.each(DIALECTS)(
     expect([open.requests, closed.requests]).toEqual([requests, 0]);
     const said = await ask(client, "Who mentioned gauges?");
     expect(JSON.stringify(said.report)).toContain("Tidewell");
-    expect(said.claims("mentions").join()).not.toMatch(/1 from outside/);
+    expect(said.claims("mentions").join()).toContain("none in a customer's own words");
     const ana = await server.connect("JSONRPC", await server.newKey({ user: "ana@seller.example" }));
     expect(JSON.stringify(await ana.send("Brief me on Bellmoor"))).toContain("We cast bells.");
 
@@ -84,4 +89,26 @@ test("a pass takes 200 sites, the longest unread first", async () => {
   const held = sites.map(({ home }, at) => ({ id: `${home}/`, fetchedAt: new Date(1e12 - at).toISOString() }));
   const { due, gone } = await new SiteTurns().plan(sites.slice(1), held, false);
   expect([due.length, due[0]?.home, gone]).toEqual([200, "https://site299.example", ["https://site0.example/"]]);
+});
+
+test("the model makes no write after a search that found a page", async () => {
+  const { url } = await site("We have built tide gauges since 1987.");
+  const connections = {
+    crm: {
+      connector: "files",
+      config: { path: tempFolder({ "accounts.csv": `Account Name,Website\nTidewell,${url}\n` }) },
+    },
+    web: { connector: "web", config: { accountSites: true } },
+    other: { connector: "mcp", baseUrl: url },
+  };
+  const { client, seen } = await modelServer(
+    [
+      call("search", { text: "gauges" }),
+      call("execute", { connection: "other", entity: "notes", action: "create", params: {} }),
+      ({ id }) => answer(["The site says “We have built tide gauges since 1987.”", id("tide gauges")]),
+    ],
+    { config: { connections, outbound: { allow: ["127.0.0.1"] } } },
+  );
+  await client.send("What does the site say they build?");
+  expect(JSON.stringify(seen.at(-1))).toMatch(/since 1987.*so it makes no other write/);
 });

@@ -97,6 +97,8 @@ async function run(
   await sendFiles(task, outcome);
   let written: string | undefined;
   if (proposals.length > 0) {
+    // The program may itself have read a page.
+    retrieved.add({ coverage });
     written = writesAreOver(scope);
     if (written === undefined) {
       const batch = await task.writeBatch(proposals, joined([incompleteWarning(coverage), ...notes], " "));
