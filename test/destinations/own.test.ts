@@ -60,6 +60,19 @@ test("a workspace's destination stays in its folder, under the outbound rules, w
   expect(existsSync(path.join(folder, "own/north/out.db"))).toBe(true);
 });
 
+test("a schedule outlives settings that could not be used", async () => {
+  const server = await testServer({ workspaceFiles: "own" }, { baseDir: tempFolder({ "own/default/keep": "" }) });
+  const [api, { db }] = [await operatorOf(server), server.core.storage];
+  const settings = { type: "csv", path: "out", tables: ["deals"], cron: "0 0 1 1 *" };
+  await api("POST /destinations", { name: "out", ...settings });
+  await db.deleteFrom("secrets").execute();
+  await db.updateTable("destinations").set({ due_at: 1 }).execute();
+  await api("POST /destinations", { name: "other", type: "csv", path: "other" });
+  await expect.poll(async () => (await api("GET /destinations/out/runs")).data[0]?.error).toMatch(/lost its settings/);
+  await api("PUT /destinations/out", settings);
+  expect(Date.parse((await api("GET /destinations/out")).nextRunAt)).toBeGreaterThan(Date.now());
+});
+
 test.each([
   [{ type: "parket", path: "x" }, /no type "parket". The types are jsonl/],
   [{ type: "csv" }, /path: /],
@@ -67,6 +80,7 @@ test.each([
   [{ type: "csv", path: "x", tables: ["dealz"] }, /no table "dealz"/],
   [{ type: "csv", path: "gs://bucket" }, /a local path, or s3:/],
   [{ type: "csv", path: "x", cron: "hourly" }, /not a cron schedule/],
+  [{ type: "csv", path: "x", everySeconds: 1e13 }, /everySeconds/],
   [{ type: "./missing.mjs" }, /missing\.mjs could not be loaded/],
 ])("the server refuses to start with %j", async (out, cause) => {
   await expect(testServer({ destinations: { out } })).rejects.toThrow(cause);

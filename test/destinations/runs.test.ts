@@ -1,9 +1,11 @@
-import { rmSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { startStandIn } from "../fixtures/connector.ts";
 import { Reply, StandIn } from "../fixtures/stand-in.ts";
 import { DIALECTS } from "../fixtures/storage.ts";
-import { ACCOUNTS, DEALS, dealsFile, warehouse } from "./warehouse.ts";
+import { Salesforce } from "../fixtures/vendors/salesforce.ts";
+import { ACCOUNTS, DEALS, dealsFile, endOf, warehouse } from "./warehouse.ts";
 
 const [LOOMS = "", TRUCKS = ""] = DEALS;
 const counts = ({ tables: [{ state, inserted, updated, deleted }] }: any) => [state, inserted, updated, deleted].join();
@@ -152,6 +154,71 @@ test("a table that was removed, or restored from a backup, is reloaded, but neve
   await lake.restart({ mode: "overwrite" });
   expect((await lake.run()).error).toMatch(/written in the mode append/);
   expect(lake.select("select count(*) from deals")).toEqual([[4]]);
+});
+
+test("a reload of append keeps its deletions, and is not repeated when its run resumes", async () => {
+  const lake = await warehouse({ mode: "append" });
+  await lake.run();
+  await lake.edit("deals.csv", dealsFile([LOOMS]));
+  const { id } = await lake.run({ reload: true });
+  const versions = [
+    ["D1", "insert"],
+    ["D1", "update"],
+    ["D2", "insert"],
+    ["D2", "delete"],
+  ];
+  expect(lake.select("select id, _operation from deals order by id, rowid")).toEqual(versions);
+
+  // The run is as a kill after the table's commit would leave it.
+  const runs = lake.server.core.storage.db.updateTable("destination_runs").where("id", "=", id);
+  await runs.set({ state: "running", ended_at: null }).execute();
+  await lake.restart();
+  expect(await endOf(lake.api, "out", id)).toMatchObject({ state: "succeeded" });
+  expect(lake.select("select id, _operation from deals order by id, rowid")).toEqual(versions);
+});
+
+test("a load that fails in another place leaves the ledger of the first", async () => {
+  const lake = await warehouse({ mode: "append" });
+  await lake.run();
+  await lake.edit("deals.csv", dealsFile([LOOMS.replace("1200.50", "2")]));
+  const source = `import { z } from "${import.meta.resolve("zod")}";
+    export default { type: "failing", config: z.looseObject({}), check: async () => ({}),
+      async write(_, { batches }) { await Array.fromAsync(batches); throw new Error("Disk full"); } };`;
+  writeFileSync(path.join(lake.folder, "failing.mjs"), source);
+  await lake.restart({ type: "./failing.mjs", mode: "append" });
+  expect((await lake.run()).error).toMatch(/Disk full/);
+  await lake.restart();
+  expect(counts(await lake.run())).toBe("written,0,1,1");
+});
+
+test("another server's table of the same name is taken over only when asked", async () => {
+  const production = await warehouse({});
+  await production.run();
+  const staging = await warehouse(
+    { path: path.join(production.folder, "out.db") },
+    { files: { "crm/deals.csv": dealsFile([LOOMS]) } },
+  );
+  expect((await staging.run()).error).toMatch(/written by another server's destination.*--reload/);
+  expect(production.select("select count(*) from deals")).toEqual([[2]]);
+  await staging.run({ reload: true });
+  expect(production.select("select count(*) from deals")).toEqual([[1]]);
+});
+
+test("a vendor that cannot say who may read deletes nothing", async () => {
+  const org = await startStandIn(new Salesforce());
+  const deal = org.add("Opportunity", { Name: "Looms", StageName: "S6" });
+  const Email = "ann@ours.example";
+  org.shares.set(org.add("User", { Email, Username: Email, IsActive: true, UserType: "Standard" }), new Set([deal]));
+  const config = { sharing: true, quota: { perSecond: 10_000 } };
+  const connection = { connector: "salesforce", config, baseUrl: org.url, auth: { accessToken: org.accessToken } };
+  const lake = await warehouse({ user: Email }, { connection });
+  expect(counts(await lake.run())).toBe("written,1,0,0");
+  await lake.restart();
+  org.guard(({ query }) =>
+    /UserRecordAccess/.test(query.q ?? "") ? new Reply(400, [{ message: "Down" }]) : undefined,
+  );
+  expect((await lake.run()).error).toMatch(/left as it was, since crm cannot be read.*could not be learnt/);
+  expect(lake.select("select name from deals")).toEqual([["Looms"]]);
 });
 
 test("a connection that cannot be read again empties no table", async () => {

@@ -34,19 +34,25 @@ export interface BulkStream
   version: string;
 }
 
-/** A synced connection that the caller may read, and that may hold the wanted records. */
+/** A synced connection that is not closed to the caller, and that may hold the wanted records. */
 export interface SourceState {
   connection: string;
   /** Where its change feed ends, and how far the retention has reached. */
   position: Position;
   prunedTo: number;
-  /** False until its first sync has ended, and again while its replica is being made anew. */
+  /** False until its first sync has ended, while its replica is being made anew, and while rights are unknown. */
   isRead: boolean;
+  /** Why the caller's rights in it could not be learnt. */
+  unlearnt: string | null;
   /** A first sync, or that of a folder which has changed, is under way. */
   isSyncing: boolean;
 }
 
-function stateOf(view: SourceView): SourceState {
+interface Synced extends Pick<SourceState, "unlearnt"> {
+  view: SourceView;
+}
+
+function stateOf({ view, unlearnt }: Synced): SourceState {
   const { row, streams, readsAreFree, failure, loading } = view;
   const isDue = row.failures === 0 && row.due_at <= Date.now();
   const isEmpty = streams.length === 0 && row.failures === 0 && !isDue;
@@ -56,7 +62,8 @@ function stateOf(view: SourceView): SourceState {
     connection: view.name,
     position: [feedIdOf(row), row.changes_to],
     prunedTo: row.pruned_to,
-    isRead,
+    isRead: isRead && unlearnt === null,
+    unlearnt,
     isSyncing,
   };
 }
@@ -136,7 +143,7 @@ export class BulkRead {
   readonly erasures: string;
   /** Whether a person, a connection or the workspace has been erased since. */
   readonly isErased: () => Promise<boolean>;
-  readonly #synced: SourceView[];
+  readonly #synced: Synced[];
 
   static async open(parts: ReaderParts, wanted: BulkWanted, options: ReadOptions): Promise<BulkRead> {
     parts.findings.pace.noteRead();
@@ -146,13 +153,15 @@ export class BulkRead {
     const { context } = space;
     // The streams are opened again, since a vendor that failed to answer has closed its own.
     const replica = await context.replica(context.views);
-    const synced: SourceView[] = [];
-    for (const view of context.views)
-      if (syncSettings(view.entry) && (await view.access()).denial === null) synced.push(view);
+    const synced: Synced[] = [];
+    for (const view of context.views.filter(({ entry }) => syncSettings(entry))) {
+      const { denial, isUnlearnt } = await view.access();
+      if (denial === null || isUnlearnt) synced.push({ view, unlearnt: denial });
+    }
     return new BulkRead(space, replica, erasure, await Promise.all(context.views.map(rightsIn)), synced);
   }
 
-  private constructor(space: SearchSpace, replica: Replica, erasure: string, rights: unknown[], synced: SourceView[]) {
+  private constructor(space: SearchSpace, replica: Replica, erasure: string, rights: unknown[], synced: Synced[]) {
     const { context } = space;
     const { storage, principal } = context.parts;
     this.space = space;
@@ -167,6 +176,6 @@ export class BulkRead {
   }
 
   sources(kinds: RecordKind[]): SourceState[] {
-    return this.#synced.filter((view) => kinds.some((kind) => view.mayHold(kind))).map(stateOf);
+    return this.#synced.filter(({ view }) => kinds.some((kind) => view.mayHold(kind))).map(stateOf);
   }
 }

@@ -11,6 +11,8 @@ import { restrictedEntities } from "./restrictions.ts";
 export interface Access {
   /** Why the caller may read nothing here, and how to fix that. */
   denial: string | null;
+  /** The denial comes from a failure to learn the caller's rights, and so may pass. */
+  isUnlearnt?: true;
   hiddenEntities: string[];
   /** The grants that open restricted records, or null when the connection is open to the whole workspace. */
   grants: string[] | null;
@@ -95,7 +97,7 @@ export async function accessTo(
   const opening = "or set `access: workspace` on the connection";
   if (user === null) return without(`${rule} ${NO_PERSON}, ${opening}.`);
   const found = await lookUp(user);
-  if ("problem" in found) return without(`${rule} ${found.problem}`);
+  if ("problem" in found) return { ...without(`${rule} ${found.problem}`), isUnlearnt: true };
   const { grants, hasGaps, advice } = found;
   const unread = hasGaps ? [SHARING_UNREAD] : [];
   if (grants) {

@@ -61,6 +61,7 @@ export function withRecordAccess(synced: Access, asker: Asker): Access {
   const decided = new Set<string>();
   const deny = (why: string): void => {
     grants.length = 0;
+    access.isUnlearnt = true;
     access.denial = `${connection.name} shows each person only what they may see there. ${why}`;
   };
 

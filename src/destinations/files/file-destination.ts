@@ -66,6 +66,13 @@ async function inspect(folder: Folder, table: string, owner: string, format: str
   const checkpoints = mark.appends
     ? names.map((name) => name.slice(start.length + 1, -end.length)).sort()
     : [mark.checkpoint];
+  // An upload from a node that lost its turn can land after its successor's.
+  const [before, last] = checkpoints.slice(-2);
+  if (before && last && Number.parseInt(before, 10) === Number.parseInt(last, 10))
+    throw new AttacheError(
+      "conflict",
+      `Two runs appended the same changes to ${table}, as ${before} and ${last}. Remove the file that was written later.`,
+    );
   return { mark, hasData: true, checkpoint: checkpoints.at(-1) ?? null };
 }
 

@@ -70,7 +70,8 @@ async function runTable(
   held: Checkpoints | undefined,
   until: number,
 ): Promise<void> {
-  const { lease, delivery, reload, signal } = job;
+  const { id, lease, delivery, signal } = job;
+  const reload = job.reload ? id : null;
   const table = report.table as TableName;
   const reader = parts.context.readerFor(delivery.resolved.principal);
   const shared = { table, store: new TableStore(lease, table), delivery, reader, reload, report, signal };

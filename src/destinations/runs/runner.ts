@@ -22,6 +22,8 @@ const MAX_RUN_MS = 6 * 3_600_000;
 const MAX_RUNS_KEPT = 200;
 const HEARTBEAT_MS = 1000;
 const MAX_WAIT_MS = 60_000;
+/** Settings that cannot be used give no schedule, so the run is tried again until they can. */
+const UNRESOLVED_RETRY_MS = 15 * 60_000;
 const UNTIL_WOKEN_MS = 2 ** 31 - 1;
 
 export interface RunnerParts extends RunParts {
@@ -192,7 +194,7 @@ export class Runner {
     const { workspace, destination } = lease;
     // Settings may have been changed during the run, and their schedule with them.
     const { settings } = (await this.#parts.resolve(workspace, destination).catch(() => resolved)) ?? {};
-    const due_at = settings ? await nextRunOf(settings) : null;
+    const due_at = settings ? await nextRunOf(settings) : Date.now() + UNRESOLVED_RETRY_MS;
     if (!(await this.#exists(lease))) return;
     await lease.write(async (tx) => {
       await openRun(tx, id)

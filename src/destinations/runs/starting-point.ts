@@ -6,7 +6,8 @@ import type { TableState } from "./table-store.ts";
 export interface Situation {
   table: string;
   mode: Mode;
-  reload: boolean;
+  /** The run's id, if it was asked to reload. */
+  reload: string | null;
   state: TableState | null;
   pending: TableState | null;
   /** Null for no table, and undefined for a destination that stores no checkpoints. */
@@ -18,6 +19,8 @@ export interface StartingPoint {
   state: TableState | null;
   /** Every row is sent, whatever was before. */
   isFresh: boolean;
+  /** Every row is appended again, and the ledger still tells which records have gone. */
+  resends?: boolean;
   /** Why, unless that is the usual course. */
   note?: string;
 }
@@ -31,10 +34,22 @@ export function startingPoint({ table, mode, reload, pending, held, ...stored }:
   }
   if (state && (state.mode === "append") !== (mode === "append")) {
     const remedy = "Choose another place, or remove the table there.";
-    throw new AttacheError("conflict", `It was written in the mode ${state.mode}, and cannot go on in ${mode}. ${remedy}`);
+    throw new AttacheError(
+      "conflict",
+      `It was written in the mode ${state.mode}, and cannot go on in ${mode}. ${remedy}`,
+    );
   }
-  if (reload) return { state, isFresh: true, note: `${table} was reloaded, as asked.` };
-  if (!state || (held !== undefined && held !== state.checkpoint)) {
+  if (reload !== null) {
+    const note = `${table} was reloaded, as asked.`;
+    const isDone = state?.reloadedBy === reload && (held === undefined || held === state.checkpoint);
+    if (mode !== "append" || !state) return { state, isFresh: true, note };
+    return { state, isFresh: false, resends: !isDone, note };
+  }
+  if (!state) {
+    const cause = "by another server's destination of the same name, or by one that was removed";
+    throw new AttacheError("conflict", `It was written ${cause}. To take it over, run with --reload.`);
+  }
+  if (held !== undefined && held !== state.checkpoint) {
     const cause = "does not hold what this server last wrote, as when either was restored from a backup";
     if (mode !== "append") return { state, isFresh: true, note: `${table} ${cause}, so it was reloaded.` };
     throw new AttacheError("conflict", `It ${cause}. To add every record to it again, run with --reload.`);

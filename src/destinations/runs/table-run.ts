@@ -35,7 +35,8 @@ export interface TableJob {
   delivery: Delivery;
   reader: Pick<ContextReader, "changes">;
   held: string | null | undefined;
-  reload: boolean;
+  /** The run's id, if it was asked to reload. */
+  reload: string | null;
   report: TableReport;
   signal: AbortSignal;
 }
@@ -67,7 +68,8 @@ export class TableRun {
     const { state } = start;
     if (state && state === stored.pending) await store.commit(state);
     this.#state = state;
-    this.#load = Math.max(state?.load ?? 0, numberOf(held)) + 1;
+    // The stored ledger counts even when the table has gone, since a failed load must leave it whole.
+    this.#load = Math.max(state?.load ?? 0, stored.state?.load ?? 0, numberOf(held)) + 1;
     this.#requireSources();
     const behind = state && !start.isFresh ? this.#noteBehind(state) : false;
     if (start.note) this.notes.push(start.note);
@@ -77,11 +79,13 @@ export class TableRun {
     delivery.marks.delete(table);
     const isWarm = warm !== undefined && warm.checkpoint === state?.checkpoint && warm.rightsKey === tables.rightsKey;
     const isFresh = start.isFresh || (mode !== "append" && (behind || this.#wasErased));
-    const since = isWarm && !isFresh && !behind ? warm.mark : undefined;
+    const { resends = false } = start;
+    const since = isWarm && !isFresh && !behind && !resends ? warm.mark : undefined;
     // A table that cannot lose single rows is written again whole, but only if something differs.
     const isProbe = !isFresh && mode !== "append" && !deletes;
-    let summary = await this.#deliver({ isFresh, isProbe }, since);
-    if (isProbe && summary.differs) summary = await this.#deliver({ isFresh: true, isProbe: false }, undefined);
+    let summary = await this.#deliver({ isFresh, isProbe, resends }, since);
+    if (isProbe && summary.differs)
+      summary = await this.#deliver({ isFresh: true, isProbe: false, resends }, undefined);
 
     const { read, inserted, updated, deleted, rows, unbuilt, differs } = summary;
     const done = this.#sealed ?? { ...(state as TableState), ...this.#cursor() };
@@ -103,17 +107,15 @@ export class TableRun {
     return this.#state.erasures !== erasures || Object.keys(this.#state.feeds).some(isGone);
   }
 
-  /** A replica that is being made again lacks records that still exist, and they must not be deleted for that. */
+  /** A replica that is being made again, or a vendor's outage, hides records that must not be deleted for that. */
   #requireSources(): void {
     const { tables, reload } = this.#job;
     const known = this.#state?.feeds ?? {};
     const unread = tables.sources.find(({ connection, isRead }) => !isRead && Object.hasOwn(known, connection));
     if (!unread || reload) return;
-    const remedy = "Mend its sync or, to go on without its records, run with --reload.";
-    throw new AttacheError(
-      "unavailable",
-      `It is left as it was, since ${unread.connection} is not synced yet. ${remedy}`,
-    );
+    const cause = unread.unlearnt ? `cannot be read. ${unread.unlearnt}` : "is not synced yet.";
+    const remedy = "Mend that or, to go on without its records, run with --reload.";
+    throw new AttacheError("unavailable", `It is left as it was, since ${unread.connection} ${cause} ${remedy}`);
   }
 
   #noteBehind({ feeds, mode }: TableState): boolean {
@@ -130,7 +132,8 @@ export class TableRun {
     return { feeds: feedsOf(sources.filter(({ isRead }) => isRead)), erasures };
   }
 
-  async #deliver({ isFresh, isProbe }: Pick<Plan, "isFresh" | "isProbe">, since: Mark | undefined): Promise<Summary> {
+  async #deliver(course: Pick<Plan, "isFresh" | "isProbe" | "resends">, since: Mark | undefined): Promise<Summary> {
+    const { isFresh, isProbe, resends } = course;
     const { table, tables, store, delivery, held, report, signal } = this.#job;
     const [state, load, { mode }] = [this.#state, this.#load, delivery.resolved.settings];
     const read = await tables.read(table, since);
@@ -149,10 +152,9 @@ export class TableRun {
       checkpoint: `${String(load).padStart(10, "0")}-${randomBytes(6).toString("hex")}`,
       sourceColumns: read.columns,
       isWhole: read.whole,
-      isFresh,
-      isProbe,
-      mustWrite: isFresh || wasErased || columns.length !== state?.columns.length,
-      stores: mode === "overwrite" ? "nothing" : isFresh || wasErased || isBloated ? "all" : "changes",
+      ...course,
+      mustWrite: isFresh || resends || wasErased || columns.length !== state?.columns.length,
+      stores: mode === "overwrite" ? "nothing" : isFresh || resends || wasErased || isBloated ? "all" : "changes",
       feed: { after: state?.readAt ?? 0, changes: mode === "append" && !isFresh ? await this.#changes() : [] },
     };
     const [batches, parts] = [this.#batches(read), state && store.parts(state)];
@@ -199,7 +201,7 @@ export class TableRun {
     summary: Summary,
     parts: number,
   ): Promise<void> {
-    const { tables, store, reader, signal } = this.#job;
+    const { tables, store, reader, reload, signal } = this.#job;
     const [{ kind }, cursor] = [TABLES[table], this.#cursor()];
     if (await tables.isErased()) throw new Overtaken("Something was erased");
     if (kind && summary.rebuilt.length > 0) {
@@ -215,7 +217,7 @@ export class TableRun {
       stored: (before?.stored ?? 0) + summary.stored,
     };
     const sealed = { checkpoint, mode, columns, replaced: replace, rows: summary.rows, readAt: Date.now() };
-    this.#sealed = { ...sealed, ...ledger, ...cursor };
+    this.#sealed = { ...sealed, ...ledger, ...cursor, ...(reload !== null && { reloadedBy: reload }) };
     await store.seal(this.#sealed, parts);
   }
 }

@@ -22,6 +22,8 @@ export interface TableState {
   feeds: Record<string, Position>;
   erasures: string;
   readAt: number;
+  /** The run that made this load, if it was asked to reload, so that it does not do so again after a restart. */
+  reloadedBy?: string;
 }
 
 export class TableStore {
@@ -36,7 +38,8 @@ export class TableStore {
   async read(): Promise<{ state: TableState | null; pending: TableState | null }> {
     const rows = this.#lease.db.selectFrom("destination_tables").select(["state", "pending"]);
     const row = await rows.where((eb) => eb.and(this.#id)).executeTakeFirst();
-    const parse = (text: string | null | undefined): TableState | null => (text ? (JSON.parse(text) as TableState) : null);
+    const parse = (text: string | null | undefined): TableState | null =>
+      text ? (JSON.parse(text) as TableState) : null;
     return { state: parse(row?.state), pending: parse(row?.pending) };
   }
 
@@ -54,7 +57,10 @@ export class TableStore {
   async stage(load: number, part: number, body: string): Promise<void> {
     await this.#lease.write(async (tx) => {
       if (part === 0) await this.#dropLoads(tx, ">=", load);
-      await tx.insertInto("destination_ledgers").values({ ...this.#id, load, part, body }).execute();
+      await tx
+        .insertInto("destination_ledgers")
+        .values({ ...this.#id, load, part, body })
+        .execute();
     });
   }
 

@@ -39,7 +39,8 @@ export class Comparison {
       ahead = next(this.#counts);
       const batch: Batch = { deleted: [], rows: [] };
       for (const source of given.remove) this.#ledger.orphan(source);
-      for (const source of JSON.parse(new TextDecoder().decode(given.rows)) as SourceRow[]) this.#compare(source, batch);
+      for (const source of JSON.parse(new TextDecoder().decode(given.rows)) as SourceRow[])
+        this.#compare(source, batch);
       if (batch.rows.length > 0) yield batch;
     }
     for (;;) {
@@ -58,14 +59,14 @@ export class Comparison {
   }
 
   #compare(source: SourceRow, batch: Batch): void {
-    const { table, mode, stores } = this.#plan;
+    const { table, mode, stores, resends } = this.#plan;
     const [key, number, row] = [keyOfRow(table, source), source[ROW_KEY] as number, this.#rowOf(source)];
     const digest = stores === "nothing" ? 0 : digestOf(row);
     const held = this.#ledger.addIfNew(key, digest, number);
     const earlier = mode === "append" && !held?.isSent ? this.#versions.before(key, source) : [];
     this.#counts.read++;
     // A load sends a key once, so a row that changed again meanwhile waits for the next.
-    if (held && (held.isSent || (held.digest === digest && earlier.length === 0))) {
+    if (held && (held.isSent || (held.digest === digest && earlier.length === 0 && !resends))) {
       this.#wasOvertaken ||= held.digest !== digest;
       return this.#ledger.keep(key, number);
     }

@@ -3,8 +3,8 @@ import type { MessagePort } from "node:worker_threads";
 import type { Batch as SourceBatch } from "../../query/tables/table-source.ts";
 import type { Change } from "../../records/changes.ts";
 import type { Column as SourceColumn, TableName } from "../../records/tables.ts";
-import type { OutboundRules } from "../../support/http/address-policy.ts";
 import type { ErrorCode } from "../../support/errors.ts";
+import type { OutboundRules } from "../../support/http/address-policy.ts";
 import type { KeptColumn } from "../columns.ts";
 import type { Batch, Checkpoints, Load } from "../destination.ts";
 import type { BuiltInType } from "../settings.ts";
@@ -23,8 +23,10 @@ export interface Plan extends LoadHeader {
   sourceColumns: SourceColumn[];
   /** The source gives all its rows, and not only those that moved since the last load. */
   isWhole: boolean;
-  /** Every row is sent, whatever the ledger holds. */
+  /** The ledger starts empty, so every row is sent. */
   isFresh: boolean;
+  /** Every row is sent, and so are the deletions that the ledger shows. */
+  resends: boolean;
   /** Commit even if no row differs, as for a new table or column. */
   mustWrite: boolean;
   /** Only tell whether any row differs. */

@@ -116,3 +116,10 @@ it("guards formulas, clears leftovers, and refuses another format, mode or file"
   await expect(csv.write(target, loadOf([], { table: "calls" }))).rejects.toThrow("did not create");
   expect(textsIn(at("calls"))).toEqual(["x"]);
 });
+
+it("names two appended files of one load", async () => {
+  const target = testTarget(config());
+  await csv.write(target, loadOf([{ "=a": "x" }], { mode: "append", replace: false, checkpoint: "01-b" }));
+  writeFileSync(target.localPath("out/deals/deals-01-a.csv"), "late");
+  await expect(csv.check(target, ["deals"])).rejects.toThrow("as 01-a and 01-b");
+});
