@@ -1,5 +1,6 @@
 // A destination table's columns. They are only ever added to, so that nothing built on one breaks.
-import { type Column as SourceColumn, DECIMAL } from "../records/tables.ts";
+import { MIXED } from "../query/tables/thread/custom-columns.ts";
+import { DECIMAL, type Column as SourceColumn } from "../records/tables.ts";
 import { unused } from "../support/collections.ts";
 import { type Column, type ColumnType, KEY, type Mode, OPERATION, SEEN_AT } from "./destination.ts";
 
@@ -53,7 +54,7 @@ function ownColumns(mode: Mode): KeptColumn[] {
 
 /**
  * The columns that hold all of `source`, starting from those that the table has.
- * @returns `conflicts` names each field whose values no longer fit its column, and so got a second.
+ * @returns `conflicts` names each field whose values no longer fit its column, and so got a second, or fit no type but text.
  */
 export function extendColumns(
   table: string,
@@ -76,6 +77,7 @@ export function extendColumns(
       conflicts.push(
         `${table}.${first.name} is of the type ${first.type}, and its field now has ${type} values. It keeps those that fit, and the new column ${name} has them all.`,
       );
+    else if (column.description.endsWith(MIXED)) conflicts.push(`${table}.${name}: ${MIXED}`);
   }
   return { columns: kept.length > 0 ? columns : [...columns, ...ownColumns(mode)], conflicts };
 }

@@ -302,3 +302,6 @@ export const TABLES = Object.fromEntries(TABLE_NAMES.map((name) => [name, { name
 export function isTableName(name: string): name is TableName {
   return Object.hasOwn(TABLES, name);
 }
+
+/** Ends the checkpoint of an appended load that has every record, so that a reader can start from it. */
+export const WHOLE_LOAD = "_all";

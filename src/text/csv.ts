@@ -1,5 +1,8 @@
-/** Matches a cell that a spreadsheet could run as a formula, even after blanks or with a full-width sign. */
-const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/u;
+/**
+ * Matches a cell that a spreadsheet could run as a formula, even after blanks or with a full-width sign. One that only
+ * looks guarded matches too, so that the guard can be undone.
+ */
+const FORMULA = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n])/u;
 const PLAIN_NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/i;
 
 function csvCell(text: string): string {

@@ -102,6 +102,13 @@ test("a new field adds a column that stays, and a conflicting type gets a second
   ]);
 });
 
+test("a whole number too long for a number makes its column text, and the run says so", async () => {
+  const files = { "crm/deals.csv": dealsFile([`${LOOMS},4`, `${TRUCKS},9007199254740993`], ",Seats") };
+  const lake = await warehouse({}, { files, connection: { fields: { deal: { Seats: "Seats" } } } });
+  expect((await lake.run()).notes).toEqual([expect.stringMatching(/^deals.seats: .*over 15 digits/)]);
+  expect(lake.select("select seats from deals order by id").flat()).toEqual(["4", "9007199254740993"]);
+});
+
 test("it reads as nobody unless it names a person, and loses what becomes restricted or hidden", async () => {
   const lake = await warehouse({ tables: ["accounts", "deals"] });
   await lake.run();
@@ -111,7 +118,7 @@ test("it reads as nobody unless it names a person, and loses what becomes restri
 
   const restricted = { restrict: { entities: { deals: ["ann@example.com"] } } };
   await lake.restart({ tables: ["accounts", "deals"] }, restricted);
-  await lake.run();
+  expect((await lake.run()).coverage[0].detail).toMatch(/This destination acts for nobody. Give it a `user`/);
   expect(lake.select("select (select count(*) from accounts), count(*) from deals")).toEqual([[2, 0]]);
   await lake.restart({ user: "ann@example.com" }, restricted);
   await lake.run();
@@ -148,7 +155,9 @@ test("a table that was removed, or restored from a backup, is reloaded, but neve
   lake.select("update _attache_tables set checkpoint = '0000000007-older'");
   expect(await lake.run()).toMatchObject({ state: "failed", error: expect.stringMatching(/^deals: .*--reload/) });
   expect(lake.select("select count(*) from deals")).toEqual([[2]]);
-  expect(await lake.run({ reload: true })).toMatchObject({ state: "succeeded" });
+  const [, from] =
+    /count only those with a _seen_at from (\S+) on/.exec((await lake.run({ reload: true })).notes[0]) ?? [];
+  expect(lake.select(`select count(*) from deals where _seen_at >= '${from}'`)).toEqual([[2]]);
   expect(lake.select("select count(*) from deals")).toEqual([[4]]);
 
   await lake.restart({ mode: "overwrite" });

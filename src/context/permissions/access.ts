@@ -36,7 +36,7 @@ interface Held {
 /** A person's grants, or why they cannot be told. */
 export type GrantLookup = (user: string) => Promise<Held | { problem: string }>;
 
-const NO_PERSON = "This key acts for nobody. Use one made with `attache keys create NAME --user EMAIL`";
+export const NO_PERSON = "This key acts for nobody. Use one made with `attache keys create NAME --user EMAIL`";
 
 export function hasPersonalPermissions({ connection, config }: WorkspaceConnection): boolean {
   return config.access === "source" && connection.grants !== undefined;

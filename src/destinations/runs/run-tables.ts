@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type AuditLog, failureOf } from "../../access/audit/audit-log.ts";
 import type { ContextStore } from "../../context/context-store.ts";
+import { NO_PERSON } from "../../context/permissions/access.ts";
 import { NO_CONNECTION } from "../../query/tables/coverage.ts";
 import type { CallerTables, TableSource } from "../../query/tables/table-source.ts";
 import { type Coverage, isGap } from "../../records/coverage.ts";
@@ -56,6 +57,7 @@ function addGaps({ coverage }: Report, entries: Coverage[]): void {
     const known = coverage.find(({ connection }) => connection === gap.connection);
     // "No deals." and "Read 2 seconds ago." tell of one table's read, and of nothing missing.
     const sentences = gap.detail
+      .replace(NO_PERSON, "This destination acts for nobody. Give it a `user`")
       .split(/(?<=\.) /)
       .filter((one) => !/^(No \w+|Read just now|Read [\w ]+ ago)\.$/.test(one));
     if (known) known.detail = [known.detail, ...sentences.filter((one) => !known.detail.includes(one))].join(" ");

@@ -21,6 +21,8 @@ export interface StartingPoint {
   isFresh: boolean;
   /** Every row is appended again, and the ledger still tells which records have gone. */
   resends?: boolean;
+  /** The table may hold records that have gone, and that the ledger does not know. */
+  mayHoldStrays?: boolean;
   /** Why, unless that is the usual course. */
   note?: string;
 }
@@ -39,17 +41,20 @@ export function startingPoint({ table, mode, reload, pending, held, ...stored }:
       `It was written in the mode ${state.mode}, and cannot go on in ${mode}. ${remedy}`,
     );
   }
+  const isKnown = held === undefined || held === state?.checkpoint;
   if (reload !== null) {
     const note = `${table} was reloaded, as asked.`;
-    const isDone = state?.reloadedBy === reload && (held === undefined || held === state.checkpoint);
-    if (mode !== "append" || !state) return { state, isFresh: true, note };
-    return { state, isFresh: false, resends: !isDone, note };
+    if (mode !== "append") return { state, isFresh: true, note };
+    if (state && isKnown) return { state, isFresh: false, resends: state.reloadedBy !== reload, note };
+    const strays = "Records that went meanwhile may have no delete row, so count only those with a _seen_at from";
+    const warning = `${note} ${strays} ${new Date().toISOString()} on.`;
+    return { state, isFresh: !state, resends: true, mayHoldStrays: true, note: warning };
   }
   if (!state) {
     const cause = "by another server's destination of the same name, or by one that was removed";
     throw new AttacheError("conflict", `It was written ${cause}. To take it over, run with --reload.`);
   }
-  if (held !== undefined && held !== state.checkpoint) {
+  if (!isKnown) {
     const cause = "does not hold what this server last wrote, as when either was restored from a backup";
     if (mode !== "append") return { state, isFresh: true, note: `${table} ${cause}, so it was reloaded.` };
     throw new AttacheError("conflict", `It ${cause}. To add every record to it again, run with --reload.`);

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { ContextReader } from "../../context/context-reader.ts";
 import type { Batch, CallerTables, Mark, TableRead } from "../../query/tables/table-source.ts";
 import type { Change } from "../../records/changes.ts";
-import { TABLES, type TableName } from "../../records/tables.ts";
+import { TABLES, type TableName, WHOLE_LOAD } from "../../records/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { extendColumns } from "../columns.ts";
 import { keyOfChange } from "../row-key.ts";
@@ -52,6 +52,7 @@ export class TableRun {
   readonly #job: TableJob;
   #state: TableState | null = null;
   #load = 0;
+  #mayHoldStrays = false;
   #mark: Mark | undefined;
   #sealed: TableState | undefined;
 
@@ -79,7 +80,8 @@ export class TableRun {
     delivery.marks.delete(table);
     const isWarm = warm !== undefined && warm.checkpoint === state?.checkpoint && warm.rightsKey === tables.rightsKey;
     const isFresh = start.isFresh || (mode !== "append" && (behind || this.#wasErased));
-    const { resends = false } = start;
+    const { resends = false, mayHoldStrays = false } = start;
+    this.#mayHoldStrays = mayHoldStrays;
     const since = isWarm && !isFresh && !behind && !resends ? warm.mark : undefined;
     // A table that cannot lose single rows is written again whole, but only if something differs.
     const isProbe = !isFresh && mode !== "append" && !deletes;
@@ -149,13 +151,16 @@ export class TableRun {
       replace: isFresh && mode !== "append",
       purge: wasErased && mode !== "append",
       previous: held === undefined ? (state?.checkpoint ?? null) : held,
-      checkpoint: `${String(load).padStart(10, "0")}-${randomBytes(6).toString("hex")}`,
+      checkpoint: `${String(load).padStart(10, "0")}-${randomBytes(6).toString("hex")}${resends ? WHOLE_LOAD : ""}`,
       sourceColumns: read.columns,
       isWhole: read.whole,
       ...course,
       mustWrite: isFresh || resends || wasErased || columns.length !== state?.columns.length,
       stores: mode === "overwrite" ? "nothing" : isFresh || resends || wasErased || isBloated ? "all" : "changes",
-      feed: { after: state?.readAt ?? 0, changes: mode === "append" && !isFresh ? await this.#changes() : [] },
+      feed: {
+        after: state?.readAt ?? 0,
+        changes: mode === "append" && !isFresh && !this.#mayHoldStrays ? await this.#changes() : [],
+      },
     };
     const [batches, parts] = [this.#batches(read), state && store.parts(state)];
     let staged = 0;

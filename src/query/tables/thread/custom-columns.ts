@@ -25,7 +25,8 @@ const TYPES: [ColumnType, Sort[]][] = [
   ["DATE", ["day"]],
   ["TIMESTAMP", ["day", "instant"]],
 ];
-export const MIXED = "Its values are of several types, so all are text. Use try_cast to compare them.";
+export const MIXED =
+  "Its values are of several types, or over 15 digits long, so all are text. Use try_cast to compare them.";
 
 function sortOf(value: string | number | boolean): Sort {
   if (typeof value === "boolean") return "flag";
