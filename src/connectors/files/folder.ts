@@ -156,7 +156,8 @@ export class Folder {
     if (bytes <= room.bytes || (reading.scratch && isDelimited(file.name))) {
       const result = await this.#readWhole(file, settings, reading);
       const records = result.inputFiles.reduce((sum, { drafts }) => sum + drafts.length, 0);
-      const held = result.inputFiles.every(({ drafts }) => isInMemory(drafts)) ? bytes : 0;
+      const isDropped = result.inputFiles.every(({ understood, content }) => understood && !content);
+      const held = !isDropped && result.inputFiles.every(({ drafts }) => isInMemory(drafts)) ? bytes : 0;
       if (records <= room.records && held <= room.bytes) {
         room.bytes -= held;
         room.records -= records;

@@ -2,8 +2,12 @@ import type { Settings } from "./config.ts";
 import type { Entity } from "./entities.ts";
 import { entityHinted } from "./entity-names.ts";
 import type { HeadedTable } from "./formats/layout.ts";
-import type { Draft, Origin } from "./mapping/draft.ts";
+import type { Origin } from "./mapping/draft.ts";
 import { type MappedTable, tallyOf } from "./mapping/map-table.ts";
+import type { Series } from "./spool/series.ts";
+
+/** A row's `_key`, and its record's id: null for one that was deleted or not read. */
+export type Version = [key: string, id: string | null];
 
 /** One table or transcript as it was read, or a file that gave none. A workbook gives one for each sheet. */
 export interface InputFile extends MappedTable {
@@ -14,8 +18,8 @@ export interface InputFile extends MappedTable {
   entity: Entity | null;
   /** What an input file that was not read holds, so that the accounts which it names can be told of it. */
   content?: HeadedTable | string;
-  /** In an export of Attaché's own, the last version of each `_key`: null for one that was deleted or not read. */
-  versions?: Map<string, Draft | null>;
+  /** In an export of Attaché's own, one for each row. Those with an id are the `drafts`, in the same order. */
+  versions?: Series<Version>;
   /** When the file was last written, in milliseconds. */
   writtenAt?: number | undefined;
   /** Set when it was ignored on purpose: by a setting, or as a table that is known to hold no records. */

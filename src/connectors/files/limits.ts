@@ -59,6 +59,12 @@ export function checkRecordRows(rows: number): void {
   if (rows > LIMITS.rows) throw new FileProblem(`it has more than ${LIMITS.rows} rows. Split it into several files`);
 }
 
+/** For a table that is read row by row. */
+export function checkFileRows(rows: number): void {
+  if (rows > LIMITS.folderRecords)
+    throw new FileProblem(`it has more than ${LIMITS.folderRecords} rows, the most for a folder. Export fewer`);
+}
+
 export function checkColumns(columns: number, rows = 0): void {
   if (columns > LIMITS.columns || rows * columns > LIMITS.cells) {
     throw new FileProblem(`it has more than ${LIMITS.columns} columns or ${LIMITS.cells} cells. Export fewer columns`);

@@ -13,6 +13,7 @@ import { parseInWorker } from "./formats/in-worker.ts";
 import { readJson } from "./formats/json.ts";
 import { cellText, type Row, type Table } from "./formats/table.ts";
 import { failed, failedIfNamed, type InputFile, ignored, type Job, setAside } from "./input-file.ts";
+import { readLargeExport } from "./large/read-large-export.ts";
 import { readLargeTable, staysInMemory } from "./large/read-large-table.ts";
 import { FileProblem, LIMITS, megabytes } from "./limits.ts";
 import { knownHeaderCounter } from "./mapping/columns.ts";
@@ -71,6 +72,8 @@ export async function readOneFile(found: FoundFile, settings: Settings, reading:
   if (found.problem) return only(failed(job, found.problem));
   if (!isReadable(job.file, settings)) return only(unsupported(job));
   try {
+    const exported = scratch && (await readLargeExport(found, job, scratch, reading.onHolding));
+    if (exported) return exported;
     if (scratch && isDelimited(job.file) && found.bytes > LIMITS.unstreamedFileBytes) {
       const streamed = await readLargeTable(found, job, scratch, reading);
       if (streamed) return streamed;
@@ -93,8 +96,8 @@ export async function readOneFile(found: FoundFile, settings: Settings, reading:
 }
 
 function onDisk(inputFile: InputFile, scratch: Scratch): InputFile {
-  const { entity, drafts, fieldHeaders } = inputFile;
-  if (entity === null || !fieldHeaders || drafts.length < MIN_ROWS_ON_DISK) return inputFile;
+  const { entity, drafts, fieldHeaders, versions } = inputFile;
+  if (entity === null || !(fieldHeaders ?? versions) || drafts.length < MIN_ROWS_ON_DISK) return inputFile;
   const spool = new Spool<Draft>(scratch);
   for (const draft of drafts) spool.push(draft);
   // Drafts that are read back take far less memory, and no longer hold on to the text that they were cut from.

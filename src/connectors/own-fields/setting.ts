@@ -95,6 +95,10 @@ export function shapeOf(kind: RecordKind): Record<string, z.ZodType> {
   return RECORD_SCHEMAS.get(kind)?.shape ?? {};
 }
 
+export function isCustomName(name: string): boolean {
+  return CUSTOM_NAME.test(name) && !(name in Object.prototype);
+}
+
 function fieldOf(kind: RecordKind, name: string, source: string, refuse: (why: string) => never): OwnField {
   const shape = shapeOf(kind);
   const alike = (known: string): boolean => fieldKey(known) === fieldKey(name);
@@ -107,7 +111,7 @@ function fieldOf(kind: RecordKind, name: string, source: string, refuse: (why: s
   // "Health" and "Renewal date" read as titles for custom fields, while "renewal_date" and "RenewalDate" are slips.
   if (near && /^[a-z]|_|[a-z][A-Z]/.test(name))
     refuse(`is nearly the common field "${near}". Write "${near}", or give a custom field another name`);
-  if (!CUSTOM_NAME.test(name) || name in Object.prototype)
+  if (!isCustomName(name))
     refuse("must start with a letter, and have up to 64 letters, digits, spaces, dashes or underscores");
   return { kind, name, source, type: "custom" };
 }

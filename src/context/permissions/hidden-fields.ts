@@ -65,6 +65,8 @@ export class HiddenFields {
   readonly #sourceNames: string[] = [];
 
   readonly #customNames = new Set<string>();
+  /** A custom field that no setting maps, as in an export of Attaché's own, has one name here and in `raw`. */
+  readonly #lastSteps: string[];
   /** The source's names for the company's own fields that are hidden. */
   readonly #ownNames: string[] = [];
 
@@ -77,6 +79,8 @@ export class HiddenFields {
       if (isCustom(path)) this.#customNames.add(path.slice(CUSTOM.length));
       this.#ownNames.push(...sources.flatMap(namesOfSource));
     }
+    this.#lastSteps = names.flatMap((name) => stepsOf(name).slice(-1));
+    this.#sourceNames.push(...names.filter(isCustom).flatMap((name) => stepsOf(name).slice(-1)));
     this.#sourceNames.push(...this.#ownNames, ...(reached.some(({ isCertain }) => !isCertain) ? ["raw"] : []));
     let possible = true;
     for (const name of [...names, ...reached.map(({ path }) => path)].filter((name) => !isCustom(name))) {
@@ -108,9 +112,13 @@ export class HiddenFields {
     const [first = ""] = path.split(".");
     if (this.#blanks.has(first)) return true;
     if (first === "custom")
-      return path === first ? this.#customNames.size > 0 : this.#customNames.has(path.slice(CUSTOM.length));
+      return path === first ? this.names.length > 0 : this.#hidesCustom(path.slice(CUSTOM.length));
     // A field of `raw` can have a hidden one inside it.
     return !Object.hasOwn(shapeOf(kind), first) && first !== "connection" && first !== "entity";
+  }
+
+  #hidesCustom(name: string): boolean {
+    return this.#customNames.has(name) || this.#lastSteps.includes(plain(name));
   }
 
   namedIn(text: string): boolean {
@@ -119,7 +127,7 @@ export class HiddenFields {
 
   fromRecord(record: CommonRecord): CommonRecord {
     const raw = this.hidesRaw || this.#listsOwnField(record.raw) ? {} : this.fromSource(record.raw);
-    const shown = Object.entries(record.custom ?? {}).filter(([name]) => !this.#customNames.has(name));
+    const shown = Object.entries(record.custom ?? {}).filter(([name]) => !this.#hidesCustom(name));
     const custom = record.custom && { custom: Object.fromEntries(shown) };
     return { ...record, ...custom, ...structuredClone(Object.fromEntries(this.#blanks)), raw } as CommonRecord;
   }

@@ -3,14 +3,19 @@ import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { AwsV4Signer } from "aws4fetch";
 import { AttacheError } from "../../support/errors.ts";
+import { bodyWithin } from "../../support/http/bounded-body.ts";
 import type { BuiltInTarget } from "../built-in.ts";
 import type { FolderSettings } from "../settings.ts";
 
 const MAX_ATTEMPTS = 5;
 const MAX_REQUEST_MS = 300_000;
+/** A page of a listing, an error, or any other reply that is not an object. */
+const MAX_REPLY_BYTES = 16 * 2 ** 20;
+/** One read of an object: a whole Iceberg manifest or metadata file, or a range of a data file. */
+const MAX_OBJECT_BYTES = 256 * 2 ** 20;
 const FIRST_WAIT_MS = 100;
 const PASSING_CODES = new Set(["SlowDown", "InternalError", "RequestTimeout", "ConditionalRequestConflict"]);
-const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
 
 export interface S3Request {
   method: "GET" | "PUT" | "POST" | "DELETE";
@@ -35,12 +40,17 @@ export interface S3Reply {
 
 /** The inner XML of each element of this name. */
 export function elements(xml: string, name: string): string[] {
-  return [...xml.matchAll(new RegExp(`<${name}>([^]*?)</${name}>`, "g"))].map(([, inner = ""]) => inner);
+  return xml
+    .split(`<${name}>`)
+    .slice(1)
+    .flatMap((rest) => (rest.includes(`</${name}>`) ? rest.split(`</${name}>`, 1) : []));
 }
 
 export function textOf(xml: string, name: string): string | undefined {
   return elements(xml, name)[0]?.replace(/&(#?)(\w+);/g, (whole, isNumber: string, entity: string) =>
-    isNumber ? String.fromCodePoint(Number(`0${entity}`)) : (ENTITIES[entity] ?? whole),
+    isNumber && Number(`0${entity}`) <= 0x10_ffff
+      ? String.fromCodePoint(Number(`0${entity}`))
+      : (ENTITIES.get(entity) ?? whole),
   );
 }
 
@@ -78,6 +88,14 @@ function refusal({ method, key }: S3Request, { status, headers }: S3Reply, code:
     return new AttacheError("invalid_config", `${said} ${remedy}`);
   }
   return new AttacheError("unavailable", said);
+}
+
+async function bytesOf({ method, key }: S3Request, response: Response): Promise<Buffer> {
+  const most = method === "GET" && key !== "" && response.ok ? MAX_OBJECT_BYTES : MAX_REPLY_BYTES;
+  const bytes = await bodyWithin(response, most);
+  if (bytes) return bytes;
+  const said = `The storage answered ${method} ${key || "of the bucket"} with more than ${most / 2 ** 20} MB`;
+  throw new AttacheError("limit_exceeded", `${said}, the most for one reply.`);
 }
 
 export function s3Client(
@@ -122,7 +140,7 @@ export function s3Client(
       let response: Response, bytes: Buffer;
       try {
         response = await send(request);
-        bytes = Buffer.from(await response.arrayBuffer());
+        bytes = await bytesOf(request, response);
       } catch (error) {
         if (target.signal.aborted) throw error;
         // `fetch` wraps the refusal of an address.

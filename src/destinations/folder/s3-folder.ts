@@ -7,6 +7,10 @@ import { elements, type S3Reply, s3Client, textOf } from "./s3-client.ts";
 
 /** Some stores want every part but the last to have the same size. */
 const PART_BYTES = 8 * 1024 * 1024;
+const MAX_LISTING_ENTRIES = 500_000;
+/** A page may be empty, so entries alone would not end a listing. */
+const MAX_LISTING_PAGES = 5000;
+const MAX_LISTING_BYTES = 256 * 2 ** 20;
 
 /** The last part is the only short one, and may be empty. */
 async function* inParts(body: Uint8Array | AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
@@ -38,19 +42,31 @@ export function s3Folder(target: BuiltInTarget<FolderSettings>): Folder {
   async function list(folder: string): Promise<Entry[]> {
     const prefix = root + folder.replace(/(?<=[^/])$/, "/");
     const entries: Entry[] = [];
-    for (let page = {}; ; ) {
-      const xml = (
-        await send({ method: "GET", key: "", query: { "list-type": "2", prefix, ...page } })
-      ).bytes.toString();
+    const tooLong = (limit: string): AttacheError =>
+      new AttacheError(
+        "limit_exceeded",
+        `The listing of s3://${bucket}/${prefix} has more than ${limit}. Move old files away, or check s3.endpoint.`,
+      );
+    const tokens = new Set<string>();
+    let [page, listed] = [{}, 0];
+    for (;;) {
+      const { bytes } = await send({ method: "GET", key: "", query: { "list-type": "2", prefix, ...page } });
+      if ((listed += bytes.length) > MAX_LISTING_BYTES) throw tooLong(`${MAX_LISTING_BYTES / 2 ** 20} MB`);
+      const xml = bytes.toString();
       for (const item of elements(xml, "Contents")) {
         const key = required(textOf(item, "Key"), "Key");
-        const size = Number(required(textOf(item, "Size"), "Size"));
+        const size = Number(required(textOf(item, "Size")?.match(/^\d+$/)?.[0], "Size"));
         const modifiedAt = Date.parse(required(textOf(item, "LastModified"), "LastModified"));
         // Consoles stand for a folder with an empty object.
         if (!key.endsWith("/")) entries.push({ name: key.slice(root.length), size, modifiedAt });
       }
+      if (entries.length > MAX_LISTING_ENTRIES) throw tooLong(`${MAX_LISTING_ENTRIES} entries`);
       if (required(textOf(xml, "IsTruncated"), "listing") !== "true") return entries;
-      page = { "continuation-token": required(textOf(xml, "NextContinuationToken"), "NextContinuationToken") };
+      const token = required(textOf(xml, "NextContinuationToken"), "NextContinuationToken");
+      if (tokens.has(token))
+        throw new AttacheError("unavailable", "The storage's listing repeats a page. Check s3.endpoint.");
+      if (tokens.add(token).size === MAX_LISTING_PAGES) throw tooLong(`${MAX_LISTING_PAGES} pages`);
+      page = { "continuation-token": token };
     }
   }
 

@@ -4,13 +4,18 @@ import { type Column, TABLE_NAMES, TABLES, type TableName } from "../../../recor
 import { eachPaced } from "../../../support/async.ts";
 import { unique } from "../../../support/collections.ts";
 import { withoutFormulaGuard } from "../../../text/csv.ts";
+import { isCustomName } from "../../own-fields/setting.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
 import type { HeadedTable } from "../formats/layout.ts";
-import { cellText } from "../formats/table.ts";
-import { failed, type InputFile, inputName, type Job, setAside } from "../input-file.ts";
+import { cellText, type Row } from "../formats/table.ts";
+import { failed, type InputFile, inputName, type Job, setAside, type Version } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
 import { tallyOf } from "../mapping/map-table.ts";
+import type { Scratch } from "../spool/scratch.ts";
+import type { GrowingSeries, Series } from "../spool/series.ts";
+import { Spool } from "../spool/spool.ts";
 
+export type ExportedTable = Omit<HeadedTable, "rows"> & { rows: Series<Row> };
 type Cells = Record<string, string>;
 
 const EMPTY_EXPORT = new RegExp(`(^|/)(${TABLE_NAMES.join("|")})/\\2(-\\d{10}-\\w+)?\\.jsonl$`);
@@ -56,6 +61,15 @@ function fieldsOf(table: TableName, cells: Cells): Record<string, unknown> {
   return fields;
 }
 
+/** A cell's text is kept as it is, since SQL tells a custom column's type from its values. */
+function customOf(names: string[], cells: Cells): { custom?: Record<string, string | boolean> } {
+  const entries = names.flatMap((name): [string, string | boolean][] => {
+    const text = cells[name];
+    return text ? [[name, text === "true" || text === "false" ? text === "true" : text]] : [];
+  });
+  return entries.length > 0 ? { custom: Object.fromEntries(entries) } : {};
+}
+
 /** @returns The draft, or why the row gives none. */
 function draftOf(table: TableName, entity: Entity, cells: Cells, job: Job, place: string): Draft | string {
   try {
@@ -78,19 +92,32 @@ function draftOf(table: TableName, entity: Entity, cells: Cells, job: Job, place
   }
 }
 
+/** The outcome for a table whose rows need not or must not be read. */
+export function unreadExport(name: TableName, job: Job): InputFile | undefined {
+  if (TABLES[name].kind === null)
+    return setAside(job, `it holds the ${name} that Attaché worked out, which are not records`);
+  if (!job.file.includes(`${name}/data/`)) return undefined;
+  return failed(job, "it is part of an Iceberg table, and may hold deleted rows. Use a parquet destination");
+}
+
+/** Gives every version of each record. With `scratch`, they are kept on disk. */
 export async function readOwnExport(
   name: TableName,
-  table: HeadedTable,
+  table: ExportedTable,
   job: Job,
   details: object,
+  scratch?: Scratch,
 ): Promise<InputFile> {
-  const entity = ENTITIES.find((one) => ENTITY_SPECS[one].kind === TABLES[name].kind);
-  if (!entity) return setAside(job, `it holds the ${name} that Attaché worked out, which are not records`);
-  if (job.file.includes(`${name}/data/`))
-    return failed(job, "it is part of an Iceberg table, and may hold deleted rows. Use a parquet destination");
+  const unread = unreadExport(name, job);
+  if (unread) return unread;
+  const entity = ENTITIES.find((one) => ENTITY_SPECS[one].kind === TABLES[name].kind) as Entity;
+  const custom = table.headers.filter(
+    (header) => isCustomName(header) && TABLES[name].columns.every((column) => column.name !== header),
+  );
   const placeOf = (line: number): string => `${inputName(job)}, ${table.unit} ${line}`;
   const problems = table.unreadable.map(({ line, reason }) => `${placeOf(line)} was not read: it ${reason}.`);
-  const latest = new Map<string, Draft | null>();
+  const drafts: GrowingSeries<Draft> = scratch ? new Spool(scratch) : [];
+  const versions: GrowingSeries<Version> = scratch ? new Spool(scratch) : [];
   await eachPaced(table.rows, ({ line, cells: found, doubt }) => {
     const texts = found.map((cell) => (table.separator ? withoutFormulaGuard(cellText(cell)) : cellText(cell)));
     const cells: Cells = Object.fromEntries(
@@ -100,15 +127,16 @@ export async function readOwnExport(
     const flaw = doubt ? `it ${doubt}` : line === table.tornLine ? "it is cut off" : key ? null : "it has no _key";
     const draft = flaw ?? (operation === "delete" ? null : draftOf(name, entity, cells, job, placeOf(line)));
     if (typeof draft === "string") problems.push(`${placeOf(line)} was not read: ${draft}.`);
-    if (key) latest.set(key, typeof draft === "string" ? null : draft);
+    else if (draft) drafts.push({ ...draft, record: Object.assign(draft.record, customOf(custom, cells)) });
+    if (key) versions.push([key, typeof draft === "string" || !draft ? null : draft.record.id]);
   });
   return {
     file: job.file,
     sheet: job.sheet,
     status: "read",
     entity,
-    drafts: [...latest.values()].filter((draft) => draft !== null),
-    versions: latest,
+    drafts,
+    versions,
     problems,
     unclear: [],
     headers: table.headers,

@@ -1,4 +1,5 @@
 // Parquet's values as cells. No decimal or 64-bit integer passes through a double.
+import { isUtf8 } from "node:buffer";
 import type { SchemaElement } from "hyparquet";
 import { type Cell, tidy } from "./table.ts";
 
@@ -6,12 +7,12 @@ const DAY_MS = 86_400_000;
 const PER_MILLISECOND = { MILLIS: 1n, MICROS: 1000n, NANOS: 1_000_000n };
 /** hyparquet would round these, parse them or refuse them, so it is told to leave them as they are stored. */
 const LEFT_STORED = new Set(["DECIMAL", "JSON", "BSON", "INTERVAL"]);
-const decoder = new TextDecoder("utf-8", { fatal: true });
 
 function instant(count: bigint, unit: keyof typeof PER_MILLISECOND): string {
   const per = PER_MILLISECOND[unit];
   const date = new Date(Number(count / per - (count % per < 0n ? 1n : 0n)));
-  return Number.isNaN(date.getTime()) ? "#DATE!" : date.toISOString();
+  // A year before the first is what a writer leaves when its count overflows.
+  return date.getUTCFullYear() >= 0 ? date.toISOString() : "#DATE!";
 }
 
 export const PARSERS = {
@@ -38,17 +39,19 @@ function shortFloat(value: number): number {
   return tried.find((one) => Math.fround(one) === value) ?? value;
 }
 
+/** Bytes that are not text are shown in hexadecimal. Only the padding of a fixed length may be zeros. */
+export function bytesText(bytes: Uint8Array): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const unpadded = buffer.subarray(0, buffer.findLastIndex((byte) => byte !== 0) + 1 || buffer.length);
+  const isText = isUtf8(unpadded) && !/[^\P{Cc}\t\r\n]/u.test(unpadded.toString());
+  return isText ? tidy(unpadded.toString()) : `0x${buffer.toString("hex")}`;
+}
+
 function plain(value: unknown): Cell {
   if (typeof value === "string") return tidy(value);
   if (typeof value === "bigint" || Number.isFinite(value)) return { digits: String(value) };
   if (typeof value === "number") return String(value);
-  if (!(value instanceof Uint8Array)) return JSON.stringify(value);
-  try {
-    return tidy(decoder.decode(value));
-  } catch {
-    // Bytes that are not text are shown as they are.
-    return `0x${Buffer.from(value).toString("hex")}`;
-  }
+  return value instanceof Uint8Array ? bytesText(value) : JSON.stringify(value);
 }
 
 /** Gives the reader of a column's values, and changes `element` so that hyparquet supplies what it expects. */

@@ -3,17 +3,19 @@ import { parentPort } from "node:worker_threads";
 import type { DocumentText } from "../documents/document-text.ts";
 import type { Mailbox, MailJob } from "../email/mailbox.ts";
 import { FileProblem } from "../limits.ts";
+import type { ParquetSource, ParquetTable } from "./parquet.ts";
 import type { Table } from "./table.ts";
 
 export type ParseJob =
-  | { format: "xlsx" | "parquet" | "docx" | "pdf"; bytes: Uint8Array }
+  | { format: "xlsx" | "docx" | "pdf"; bytes: Uint8Array }
+  | ({ format: "parquet" } & ParquetSource)
   | { format: "json"; text: string }
   | ({ format: "mail" } & MailJob);
 
 /** What each format gives, one or several to a file. */
 export interface Parsed {
   xlsx: Table;
-  parquet: Table;
+  parquet: ParquetTable;
   json: Table;
   docx: DocumentText;
   pdf: DocumentText;
@@ -30,7 +32,7 @@ const BATCH_ROWS = 50;
 
 async function parse(job: ParseJob): Promise<Parsed[keyof Parsed][]> {
   if (job.format === "json") return (await import("./json.ts")).readJson(job.text);
-  if (job.format === "parquet") return [await (await import("./parquet.ts")).readParquet(job.bytes)];
+  if (job.format === "parquet") return [await (await import("./parquet.ts")).readParquet(job)];
   if (job.format === "mail") return [await (await import("../email/mailbox.ts")).readMailbox(job)];
   if (job.format === "docx") return [await (await import("../documents/docx.ts")).readDocx(job.bytes)];
   if (job.format === "pdf") return [await (await import("../documents/pdf.ts")).readPdf(job.bytes)];

@@ -37,6 +37,28 @@ function streamedAs(table: HeadedTable, job: Job): { entity: Entity; layout?: Re
   return recognition.entity === null || recognition.entity === "calls" ? null : recognition;
 }
 
+function emptyTable(separator: string): Table {
+  return { sheet: null, unit: "line", separator, headers: null, rows: [], unreadable: [] };
+}
+
+/** Splits a delimited file into rows, which it keeps in `scratch`. */
+export async function streamedRows(
+  found: FoundFile,
+  { encoding, separator, knownHeaders }: { encoding: string; separator: string; knownHeaders: (row: Row) => number },
+  scratch: Scratch,
+  onProgress?: (share: number) => void,
+): Promise<ReturnType<TableStream["end"]>> {
+  const [splitter, stream] = [new RowStream(separator), new TableStream(emptyTable(separator), knownHeaders, scratch)];
+  let isEnded = true;
+  for await (const piece of textOf(found.location, encoding)) {
+    if (piece.text !== "") isEnded = endsLine(piece.text);
+    await eachPaced(splitter.add(piece.text), (row) => stream.add(row));
+    onProgress?.(piece.bytes / found.bytes);
+  }
+  await eachPaced(splitter.end(), (row) => stream.add(row));
+  return stream.end(isEnded);
+}
+
 /** Reads a delimited file row by row, through `scratch`. Null when it is of a sort that must be read whole. */
 export async function readLargeTable(
   found: FoundFile,
@@ -52,21 +74,17 @@ export async function readLargeTable(
   const knownHeaders = knownHeaderCounter(settings);
   const { text, separator } = withSeparator(start, settings.separator, knownHeaders);
   const details = { format: "delimited", encoding, separator };
-  const empty = (): Table => ({ sheet: null, unit: "line", separator, headers: null, rows: [], unreadable: [] });
-  const opening = { ...empty(), rows: [...splitRows(text, separator)].slice(0, -1) };
+  const opening = { ...emptyTable(separator), rows: [...splitRows(text, separator)].slice(0, -1) };
   if (ownTableOf(opening.rows[0]?.cells.map(cellText) ?? [], job.file)) return null;
   if (await readConversationTable(opening, job, details)) return null;
   if (!streamedAs(await findLayout(opening, knownHeaders), job)) return null;
 
-  const [splitter, stream] = [new RowStream(separator), new TableStream(empty(), knownHeaders, scratch)];
-  let isEnded = true;
-  for await (const piece of textOf(found.location, encoding)) {
-    if (piece.text !== "") isEnded = endsLine(piece.text);
-    await eachPaced(splitter.add(piece.text), (row) => stream.add(row));
-    onProgress((SPLITTING_SHARE * piece.bytes) / found.bytes);
-  }
-  await eachPaced(splitter.end(), (row) => stream.add(row));
-  const { sample, rows: all, formats: ofAll } = stream.end(isEnded);
+  const onSplit = (share: number): void => onProgress(SPLITTING_SHARE * share);
+  const {
+    sample,
+    rows: all,
+    formats: ofAll,
+  } = await streamedRows(found, { encoding, separator, knownHeaders }, scratch, onSplit);
   const streamed = streamedAs(sample, job);
   if (!streamed) return null;
 

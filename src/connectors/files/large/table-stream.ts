@@ -10,7 +10,7 @@ import {
 } from "../formats/layout.ts";
 import { cellText, type Row, type Table } from "../formats/table.ts";
 import { headerKey } from "../layouts/header-key.ts";
-import { checkColumns, FileProblem, LIMITS } from "../limits.ts";
+import { checkColumns, checkFileRows } from "../limits.ts";
 import { FormatEvidence } from "../mapping/column-formats.ts";
 import type { Scratch } from "../spool/scratch.ts";
 import { type Series, viewOf } from "../spool/series.ts";
@@ -119,8 +119,7 @@ export class TableStream {
     if (isDecoration(found, table.headers)) return void table.skipped.push(skippedRow(found));
     const row = fit(found);
     if (!row) return;
-    if (this.#rows.length === LIMITS.folderRecords)
-      throw new FileProblem(`it has more than ${LIMITS.folderRecords} rows, the most for a folder. Export fewer`);
+    checkFileRows(this.#rows.length + 1);
     short.add(row);
     formats.add(row);
     telling.add(row, this.#rows.length);

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
+import { buffer } from "node:stream/consumers";
 import iconv from "iconv-lite";
 import { decode, decodeMixed, MIXED_ENCODING, withoutPadding } from "../formats/decode.ts";
 
@@ -40,6 +41,17 @@ export async function inspectText(location: string, configured: string | undefin
   const { text, encoding, sure } = await decode(Buffer.concat(telling), configured);
   const isFenced = telling[0]?.toString("latin1", 0, 6).includes("```");
   return { digest: digest.digest("hex"), encoding, sure, start: isFenced ? "" : text.slice(0, CHUNK_BYTES / 2) };
+}
+
+/** The text that a file starts with, read without going through the rest. */
+export async function startOf(location: string, configured: string | undefined): Promise<string> {
+  return (await decode(await buffer(createReadStream(location, { end: CHUNK_BYTES - 1 })), configured)).text;
+}
+
+export async function digestOf(location: string): Promise<string> {
+  const digest = createHash("sha256");
+  for await (const chunk of createReadStream(location)) digest.update(chunk as Buffer);
+  return digest.digest("hex");
 }
 
 /** The file's text in pieces, each with the number of bytes that have been read by then. */

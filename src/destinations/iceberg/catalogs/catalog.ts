@@ -4,6 +4,8 @@ import { AttacheError } from "../../../support/errors.ts";
 import { type Change, metadataOf, parseExactly, type Version } from "../metadata.ts";
 import type { TableFolder } from "../table-folder.ts";
 
+const MAX_UNZIPPED_BYTES = 256 * 2 ** 20;
+
 export interface Catalog {
   /** Undefined when there is no such table. */
   load(files: TableFolder): Promise<Version | undefined>;
@@ -14,7 +16,8 @@ export interface Catalog {
   close?(): Promise<void>;
 }
 
-export const versionName = ({ table }: TableFolder, number: number): string => `${table}/metadata/v${number}.metadata.json`;
+export const versionName = ({ table }: TableFolder, number: number): string =>
+  `${table}/metadata/v${number}.metadata.json`;
 
 /** The number in `v7.metadata.json` or `00007-UUID.metadata.json`. */
 export function versionIn(location: string): number | undefined {
@@ -29,14 +32,18 @@ export function numberOf({ location, metadata }: Version): number {
 
 /** The highest number on a metadata file, which is the one that some readers take. 0 if there is none. */
 export async function highestVersion({ folder, table }: TableFolder): Promise<number> {
-  const names = (await folder.list(`${table}/metadata`)).map(({ name }) => name).filter((name) => name.endsWith(".metadata.json"));
+  const names = (await folder.list(`${table}/metadata`))
+    .map(({ name }) => name)
+    .filter((name) => name.endsWith(".metadata.json"));
   return names.reduce((highest, name) => Math.max(highest, versionIn(name) ?? 0), 0);
 }
 
 export function readVersion(files: TableFolder, location: string): Promise<Version> {
   return files.decoding(location, async () => {
     const bytes = await files.read(location);
-    const text = new TextDecoder().decode(bytes[0] === 0x1f ? gunzipSync(bytes) : bytes);
+    const text = new TextDecoder().decode(
+      bytes[0] === 0x1f ? gunzipSync(bytes, { maxOutputLength: MAX_UNZIPPED_BYTES }) : bytes,
+    );
     return { location, metadata: metadataOf(files.table, parseExactly(text)) };
   });
 }
@@ -53,7 +60,11 @@ export async function writeVersion(files: TableFolder, number: number, bytes: Ui
 }
 
 /** @param prepare Runs first, unless the hint gives that number already. */
-export async function writeHint({ folder, table }: TableFolder, number: number, prepare?: () => Promise<unknown>): Promise<void> {
+export async function writeHint(
+  { folder, table }: TableFolder,
+  number: number,
+  prepare?: () => Promise<unknown>,
+): Promise<void> {
   const [name, hint] = [`${table}/metadata/version-hint.text`, Buffer.from(String(number))];
   const present = await folder.read(name);
   if (present && hint.equals(present)) return;

@@ -1,6 +1,7 @@
 // Requests to a REST catalog. iceberg-js is not used, as it rounds the 64-bit snapshot ids that commits must quote.
 import { z } from "zod";
 import { AttacheError, messageOf, parseOrThrow, shortened } from "../../../support/errors.ts";
+import { bodyWithin } from "../../../support/http/bounded-body.ts";
 import type { Target } from "../../destination.ts";
 import type { IcebergSettings } from "../../settings.ts";
 import { parseExactly, stringifyExactly } from "../metadata.ts";
@@ -33,7 +34,10 @@ export class RestClient {
     const once = (): Promise<Answer> =>
       this.#fetch(`${this.#root}/${path}`, {
         method: body ? "POST" : "GET",
-        headers: { ...(body && { "content-type": "application/json" }), ...(this.#token && { authorization: `Bearer ${this.#token}` }) },
+        headers: {
+          ...(body && { "content-type": "application/json" }),
+          ...(this.#token && { authorization: `Bearer ${this.#token}` }),
+        },
         ...(body && { body: stringifyExactly(body) }),
       });
     const signsIn = this.#settings.clientId !== undefined;
@@ -63,28 +67,38 @@ export class RestClient {
 
   async #signIn(): Promise<void> {
     const { clientId, clientSecret, scope = "catalog", oauthUrl = `${this.#root}/oauth/tokens` } = this.#settings;
-    const form = new URLSearchParams({ grant_type: "client_credentials", client_id: `${clientId}`, client_secret: `${clientSecret}`, scope });
+    const form = new URLSearchParams({
+      grant_type: "client_credentials",
+      client_id: `${clientId}`,
+      client_secret: `${clientSecret}`,
+      scope,
+    });
     const headers = { "content-type": "application/x-www-form-urlencoded" };
     const answer = await this.#fetch(oauthUrl, { method: "POST", headers, body: form.toString() });
-    this.#token = this.bodyOf(answer, z.object({ access_token: z.string().regex(/^[!-~]+$/) }), "give a token").access_token;
+    this.#token = this.bodyOf(
+      answer,
+      z.object({ access_token: z.string().regex(/^[!-~]+$/) }),
+      "give a token",
+    ).access_token;
   }
 
   async #fetch(url: string, init: RequestInit): Promise<Answer> {
     const signal = AbortSignal.any([this.#target.signal, AbortSignal.timeout(MAX_WAIT_MS)]);
     try {
       const response = await this.#target.fetch(url, { ...init, signal, redirect: "manual" });
-      const parts: Uint8Array[] = [];
-      let size = 0;
-      for await (const part of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-        size += part.length;
-        if (size > MAX_ANSWER_BYTES) throw new Error("its answer is too large");
-        parts.push(part);
-      }
-      return { status: response.status, text: Buffer.concat(parts).toString() };
+      const bytes = await bodyWithin(response, MAX_ANSWER_BYTES);
+      if (bytes) return { status: response.status, text: bytes.toString() };
+      throw new AttacheError(
+        "limit_exceeded",
+        `The Iceberg catalog sent more than ${MAX_ANSWER_BYTES / 2 ** 20} MB in one answer. Check catalog.url.`,
+      );
     } catch (error) {
       const cause = error instanceof Error && error.cause instanceof Error ? error.cause : error;
       if (cause instanceof AttacheError) throw cause;
-      throw new AttacheError("unavailable", `The Iceberg catalog at ${new URL(url).host} did not answer: ${messageOf(cause)}.`);
+      throw new AttacheError(
+        "unavailable",
+        `The Iceberg catalog at ${new URL(url).host} did not answer: ${messageOf(cause)}.`,
+      );
     }
   }
 }

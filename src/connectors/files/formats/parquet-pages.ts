@@ -1,0 +1,23 @@
+// hyparquet ignores a page's checksum, and would read a damaged amount as another amount.
+import { crc32 } from "node:zlib";
+import type { AsyncBuffer, RowGroup } from "hyparquet";
+import { parquetHeader } from "hyparquet/src/column.js";
+import { FileProblem } from "../limits.ts";
+
+export async function checkPages(file: AsyncBuffer, { columns }: RowGroup): Promise<void> {
+  for (const { meta_data: chunk } of columns) {
+    if (!chunk) throw new Error("A column has no metadata.");
+    const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+    const end = start + Number(chunk.total_compressed_size);
+    if (!(start >= 0 && start <= end && end <= file.byteLength)) throw new Error("A column is outside the file.");
+    const bytes = await file.slice(start, end);
+    const reader = { view: new DataView(bytes), offset: 0 };
+    while (reader.offset < bytes.byteLength - 1) {
+      const { compressed_page_size: size, crc } = parquetHeader(reader);
+      if (!(size >= 0)) throw new Error("A page has no size.");
+      if (crc !== undefined && crc32(new Uint8Array(bytes, reader.offset, size)) !== crc >>> 0)
+        throw new FileProblem("it is damaged: a page does not match its checksum. Export it again");
+      reader.offset += size;
+    }
+  }
+}
