@@ -1,4 +1,4 @@
-import { AttacheError, messageOf } from "../support/errors.ts";
+import { AttacheError, messageOf, shortened } from "../support/errors.ts";
 import { quoted } from "./wording.ts";
 
 export interface Clock {
@@ -36,7 +36,7 @@ export async function firingsAfter(clock: Clock, after: number, count: number, u
       if (times.push(next.getTime()) === count || next.getTime() > until) break;
     }
   } catch (error) {
-    throw refuse(messageOf(error).replace("CronPattern: ", ""));
+    throw refuse(shortened(messageOf(error).replace("CronPattern: ", "")));
   }
   return times;
 }

@@ -7,7 +7,17 @@ import type { Target } from "./targets.ts";
 /** Far more than any input needs. It is there to end a hang. */
 const DEADLINE_MS = 45_000;
 /** Workbooks and documents load a library in a thread, and the connector files are long. */
-const RUNS: Partial<Record<Target, number>> = { workbooks: 2, docx: 4, pdf: 4, connectors: 4 };
+const RUNS: Partial<Record<Target, number>> = {
+  workbooks: 2,
+  docx: 4,
+  pdf: 4,
+  connectors: 4,
+  parquet: 4,
+  exports: 4,
+  largeExports: 4,
+  sql: 3,
+  robots: 4,
+};
 
 const fuzzer = new Fuzzer(DEADLINE_MS);
 afterAll(() => fuzzer.close());

@@ -2,6 +2,7 @@
 import { unzipSync, zipSync } from "fflate";
 import { workbook } from "../../fixtures/connectors/files.ts";
 import type { Input, Target } from "./targets.ts";
+import { avroFile } from "./warehouse-samples.ts";
 
 type Case = [what: string, target: Target, name: string, content: () => Input["content"], says: RegExp | "read"];
 
@@ -31,7 +32,38 @@ function sharedTextWorkbook() {
 const merges = times(40, (at) => `m${at + 1}: &m${at + 1} {<<: [*m${at}, *m${at}]}`).join("\n");
 const skill = (metadata: string) => `---\ndescription: d\nmetadata:\n  ${metadata}\n---\n`;
 
+const HUGE_COUNT = Buffer.from([0xfe, 0xff, 0xff, 0xff, 0x07]);
+
 export const HARD_INPUTS: Case[] = [
+  [
+    "a header that counts too much",
+    "iceberg",
+    "list.avro",
+    () => Buffer.from([...Buffer.from("Obj\x01"), ...HUGE_COUNT]),
+    /more items than/,
+  ],
+  [
+    "a list that counts too much",
+    "iceberg",
+    "list.avro",
+    () => avroFile({ type: "array", items: "int" }, HUGE_COUNT),
+    /more items than/,
+  ],
+  [
+    "countless records of no size",
+    "iceberg",
+    "list.avro",
+    () => avroFile("null", HUGE_COUNT, 2 ** 40),
+    /more items than/,
+  ],
+  [
+    "a list of nothing",
+    "iceberg",
+    "list.avro",
+    () => avroFile({ type: "map", values: {} }, HUGE_COUNT),
+    /schema is not valid/,
+  ],
+  ["a long nickname", "cron", "text", () => `@${"a".repeat(LONG)}`, /not a cron schedule/],
   ["a huge exponent", "json", "deals.json", () => deal('"amount":1e999999999'), /is not a number/],
   ["deep JSON", "json", "deals.json", () => deal(`"a":${nested(20_000)}`), /levels deep/],
   ["deep JSON in a line", "json", "deals.jsonl", () => `{"stage":"Won"}\n{"a":${nested(2500)}}`, /levels deep/],

@@ -3,8 +3,9 @@ import path from "node:path";
 import fc from "fast-check";
 import { docx, eml, mbox, pdf } from "../../fixtures/connectors/documents.ts";
 import { workbook } from "../../fixtures/connectors/files.ts";
-import { damagedBytes, damagedText, damagedTree, damagedZip } from "./mutations.ts";
+import { damagedBytes, damagedText, damagedTree, damagedZip, dentedBytes } from "./mutations.ts";
 import type { Input, Target } from "./targets.ts";
+import { EXPORTS, ICEBERG, PARQUET } from "./warehouse-samples.ts";
 
 const ROOT = path.join(import.meta.dirname, "../../..");
 type Damage = (sample: string) => fc.Arbitrary<string>;
@@ -31,6 +32,20 @@ function named(samples: [string, string | object][]): fc.Arbitrary<Input> {
 
 const texts = (...samples: string[]) => named(samples.map((sample) => ["text", sample]));
 
+/** Binary samples get a few wrong bytes, since one among many would hide the rest behind the first refusal. */
+function stored(samples: [string, Buffer][]): fc.Arbitrary<Input> {
+  const each = samples.map(([name, bytes]) => {
+    const damage = name.endsWith(".json") ? damagedTree : /\.(csv|jsonl)$/.test(name) ? damagedText : undefined;
+    return fc.record({ name: fc.constant(name), content: damage ? damage(bytes.toString()) : dentedBytes(bytes) });
+  });
+  return fc.oneof(...each);
+}
+
+const PAGE = `<!doctype html><title>Acme &amp; Co</title><base href="/en/"><nav><a href="about#top">About</a></nav>
+<div id="cookie-banner" style="opacity: 0">Accept</div><main><h1>News</h1><p class="lead sr-only">We opened in K&ouml;ln.<br>
+<table><tr><td>1<td>2</table><input type="password"><script>let a = "<p>";</script><!-- old --></main>`;
+const ROBOTS =
+  "User-agent: *\nCrawl-delay: 1\nDisallow: /*/drafts/*.html$\nAllow: /news/%C3%A9*\n\nUser-agent: other\nDisallow: /\n";
 const DEALS = [
   ["Deal ID", "Account", "Deal Name", "Stage", "Amount", "Close Date", "Margin"],
   ["d1", "Acme", "Renewal", "Closed Won", 1200.5, { day: 46_000 }],
@@ -62,6 +77,31 @@ export const INPUTS: Record<Target, () => fc.Arbitrary<Input>> = {
   pdf: () =>
     fc.record({ name: fc.constant("call.pdf"), content: fc.oneof(damagedBytes(PDF), damagedText(PDF.toString())) }),
   email: () => named([...MAIL.map((one): [string, string] => ["one.eml", one]), ["all.mbox", mbox(MAIL)]]),
+  parquet: () => stored(PARQUET),
+  exports: () => stored(EXPORTS),
+  largeExports: () => stored(EXPORTS),
+  iceberg: () => stored(ICEBERG),
+  pages: () => texts(PAGE),
+  robots: () =>
+    named([
+      [`/news/${"a".repeat(3000)}`, ROBOTS],
+      ["/en/drafts/é.html", ROBOTS],
+    ]),
+  portals: () => files("examples/portal/*.yaml", damagedTree),
+  sql: () =>
+    texts(
+      "select currency, sum(amount) as total from deals where status = 'open' group by 1 order by total desc limit 5",
+      "with won as (select * from deals where close_date >= date '2026-01-01') select a.name, count(*) from accounts a join won on won.account_id = a.id where a.industry in ('Retail', 'x') group by all",
+      "select name, [1, 2.5], {'a': now()}, (select max(amount) from deals) from accounts where name ilike '%a%' union all select 'b', [], null, 1",
+    ),
+  cron: () =>
+    texts("0 8 * * mon-fri in Europe/Paris", "*/15 1,2 L 2 5#2 in UTC", "30 2 29 feb * in America/New_York", "@weekly"),
+  watches: () =>
+    texts(
+      "Watch Acme and alert me only when a deal's stage moves to Negotiation, or a ticket is urgent, but not about invoices",
+      "Keep an eye on Dana Reyes's accounts, and let me know if anything changes except the close date",
+    ),
+  uploads: () => texts("calls/kickoff.vtt", "Müller & Söhne/2026/deals (1).csv"),
   values: () =>
     texts(
       "2026-01-31T10:00:00.5+01:00",

@@ -132,6 +132,22 @@ export function damagedBytes(sample: Uint8Array): fc.Arbitrary<Uint8Array> {
   });
 }
 
+/** Changes one or two places, often into a length or count that is far too large. */
+export function dentedBytes(sample: Uint8Array): fc.Arbitrary<Uint8Array> {
+  const huge = oneOf([
+    [0xfe, 0xff, 0xff, 0x7f],
+    [0xfe, 0xff, 0xff, 0xff, 0x07],
+    [0xff, 0xff, 0xff, 0xff],
+  ]);
+  const dent = fc.tuple(position, fc.oneof(fc.tuple(fc.nat(255)), huge), fc.boolean());
+  return fc.array(dent, { minLength: 1, maxLength: 2 }).map((dents) => {
+    const bytes = [...sample];
+    for (const [at, written, inserts] of dents)
+      bytes.splice(at % bytes.length, inserts ? 1 : written.length, ...written);
+    return Uint8Array.from(bytes);
+  });
+}
+
 /** Damages the archive, or one of the parts inside it. */
 export function damagedZip(sample: Uint8Array): fc.Arbitrary<Uint8Array> {
   const parts = unzipSync(sample);

@@ -43,5 +43,5 @@ export async function serveSamples(folder: string, caller: Principal) {
       return response.ok ? undefined : body;
     }
   }
-  return { reader, resume };
+  return { reader, resume, query: (sql: string) => core.queries.run({ principal: caller }, sql) };
 }

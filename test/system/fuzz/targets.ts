@@ -1,5 +1,9 @@
 // What is done with each input, inside the worker. A target loads only the code that it tries.
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
 import path from "node:path";
 
 export interface Input {
@@ -57,6 +61,87 @@ export const TARGETS = {
   docx: exported,
   pdf: exported,
   email: exported,
+  parquet: exported,
+  exports: exported,
+  /** The same file in a folder so large that it is read row by row. */
+  async largeExports({ name, content }, folder) {
+    const { readLargeExport } = await import("../../../src/connectors/files/large/read-large-export.ts");
+    const { FileProblem } = await import("../../../src/connectors/files/limits.ts");
+    const { Scratch } = await import("../../../src/connectors/files/spool/scratch.ts");
+    const found = { name, location: saved({ name, content }, folder), bytes: 2e6 } as any;
+    const job = { file: name, sheet: null, settings: {}, origin: { connection: "crm", fetchedAt: AS_OF } } as any;
+    try {
+      return (await readLargeExport(found, job, new Scratch(), () => {}))?.inputFiles[0].problems.join("\n");
+    } catch (error) {
+      if (error instanceof FileProblem) return error.message;
+      throw error;
+    }
+  },
+  async iceberg({ name, content }) {
+    const { TableFolder } = await import("../../../src/destinations/iceberg/table-folder.ts");
+    const files = new TableFolder({ locationOf: (at) => `/${at}`, read: async () => Buffer.from(content) } as any, "t");
+    // Files are cached by their location.
+    const location = `/t/${randomUUID()}`;
+    const { liveEntriesOf, manifestsOf } = await import("../../../src/destinations/iceberg/manifests.ts");
+    if (name === "list.avro") return void (await manifestsOf(files, { "manifest-list": location } as any));
+    if (name === "manifest.avro") return void (await liveEntriesOf(files, { manifest_path: location } as any));
+    const { readVersion } = await import("../../../src/destinations/iceberg/catalogs/catalog.ts");
+    (await import("../../../src/destinations/iceberg/metadata.ts")).checkpointOf(await readVersion(files, location));
+  },
+  async pages({ content }) {
+    const { htmlText } = await import("../../../src/connectors/web/html-text.ts");
+    await htmlText(content as string, new URL("https://acme.example/news"));
+  },
+  /** The text is the robots.txt of a site on loopback, and the page's name ends its address. */
+  async robots({ name, content }) {
+    const { PageReader } = await import("../../../src/connectors/web/page-reader.ts");
+    const { Outbound } = await import("../../../src/support/http/outbound.ts");
+    const site = createServer((request, response) => response.end(request.url === "/robots.txt" ? content : "<p>Hi"));
+    await once(site.listen(0, "127.0.0.1"), "listening");
+    const home = `http://127.0.0.1:${(site.address() as AddressInfo).port}`;
+    const outbound = new Outbound({ allow: ["127.0.0.1"], public: false }, "operator");
+    try {
+      await new PageReader().read(
+        new URL(home + name),
+        ({ origin }) => (origin === home ? outbound : undefined),
+        undefined,
+      );
+    } finally {
+      site.close();
+      await outbound.close();
+    }
+  },
+  portals: connector,
+  async sql({ content }, folder) {
+    await (await server(folder)).query(content as string);
+  },
+  async cron({ content }) {
+    const { firingsAfter, zoneNamed } = await import("../../../src/text/cron.ts");
+    const [cron, zone = ""] = (content as string).split(" in ");
+    await firingsAfter({ cron, timeZone: zoneNamed(zone) ?? "UTC" }, Date.parse(AS_OF), 3);
+  },
+  async watches({ content }) {
+    // A longer request is refused before its conditions are read.
+    const text = (content as string).slice(
+      0,
+      (await import("../../../src/research/request/request.ts")).MAX_TEXT_LENGTH,
+    );
+    const { readRule, unreadIn } = await import("../../../src/skills/watch/read-rule.ts");
+    unreadIn(readRule(text).rest, () => false);
+    (await import("../../../src/skills/watch/owner.ts")).ownerIn(text);
+  },
+  /** A name that is taken must stay inside its folder, and be one that the disk takes. */
+  async uploads({ content }, folder) {
+    const { fileNameSchema } = await import("../../../src/connections/uploads/file-name.ts");
+    const { data: name, error } = fileNameSchema.safeParse(content);
+    if (error) return error.issues[0].message;
+    const root = path.dirname(saved({ name: ".keep", content: "" }, folder));
+    const file = path.join(root, name);
+    if (file !== `${root}/${name}`) throw new Error(`${name} leads elsewhere.`);
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, "");
+    return undefined;
+  },
   async values({ content }) {
     (await import("../../../src/connectors/values/dates.ts")).parseDate(content as string);
     (await import("../../../src/connectors/values/numbers.ts")).parseAmount(content as string);

@@ -81,7 +81,9 @@ function leafReaders(node: SchemaTree, inVariant = false): [SchemaTree, (value: 
     return node.children.flatMap((child) => leafReaders(child, inVariant || annotationOf(node) === "VARIANT"));
   if (!inVariant) return [[node, leafReader(node.element)]];
   // A variant's values reach us without their schema, so hyparquet must convert them, which takes the older annotation.
-  const { logical_type: logical } = node.element;
+  const { name, type, logical_type: logical } = node.element;
+  if (name === "typed_value" && type === "BYTE_ARRAY" && !["UTF8", "STRING"].includes(annotationOf(node) ?? ""))
+    throw new FileProblem("it has a variant column of long decimals or bytes. Export that column as JSON");
   if (logical?.type === "DATE") node.element.converted_type = "DATE";
   if (logical?.type === "DECIMAL") Object.assign(node.element, { converted_type: "DECIMAL", scale: logical.scale });
   return [];
