@@ -2,12 +2,13 @@
 import { isUtf8 } from "node:buffer";
 import path from "node:path";
 import type { Part } from "../tasks/task-api.ts";
-import { quoted } from "../text/wording.ts";
+import { clip, quoted } from "../text/wording.ts";
 import type { Files, MadeFile } from "./program.ts";
 
 /** Where a program starts, in its own file system. */
 export const FOLDER = "/work";
 const MAX_NAME_LENGTH = 100;
+const MAX_PATH_LENGTH = 300;
 
 /** Types that a browser would run, such as HTML and SVG, are left out, so those files are plain text. */
 const TEXT_TYPES = new Map([
@@ -59,7 +60,13 @@ export function addInputFiles(files: Files, parts: Part[]): string[] {
 export function madeFiles(files: Files, note: (words: string) => void): MadeFile[] {
   const names = new Set<string>();
   return [...files].map(([file, content]) => {
-    const name = safeName(file, (one) => names.has(one.toLowerCase()));
+    // A client saves a file under its name, so folders become part of the name.
+    const inside = file.replace(/^(?:\.\.\/)+/, "");
+    const name = safeName(inside.replace(/[/\\]/g, "_"), (one) => names.has(one.toLowerCase()));
+    const place =
+      name === file
+        ? {}
+        : { path: clip(inside === file ? file : `/${inside}`, MAX_PATH_LENGTH).replace(/\p{C}/gu, "_") };
     names.add(name.toLowerCase());
     const ending = path.posix.extname(name).toLowerCase();
     const buffer = Buffer.from(content);
@@ -67,6 +74,7 @@ export function madeFiles(files: Files, note: (words: string) => void): MadeFile
     if (BINARY_TYPES.has(ending) || !isUtf8(buffer) || buffer.includes(0))
       return {
         name,
+        ...place,
         mediaType: BINARY_TYPES.get(ending) ?? "application/octet-stream",
         bytes,
         raw: buffer.toString("base64"),
@@ -74,6 +82,6 @@ export function madeFiles(files: Files, note: (words: string) => void): MadeFile
     const text = buffer.toString();
     if (/^\.[ct]sv$/.test(ending) && FORMULA.test(text))
       note(`${name} has a cell that a spreadsheet would run as a formula. Import it as text.`);
-    return { name, mediaType: TEXT_TYPES.get(ending) ?? "text/plain", bytes, text };
+    return { name, ...place, mediaType: TEXT_TYPES.get(ending) ?? "text/plain", bytes, text };
   });
 }

@@ -6,6 +6,9 @@ import type { Limit } from "./limits.ts";
 export const LANGUAGES = ["javascript", "bash"] as const;
 export type Language = (typeof LANGUAGES)[number];
 
+export const RETURNED_NOTHING =
+  "The program returned nothing (undefined), so the result is null. End it with `return`.";
+
 /** Contents by path, from the program's folder. */
 export type Files = Map<string, Uint8Array>;
 
@@ -31,7 +34,14 @@ export interface Proposal {
 }
 
 /** Text is kept as text, so that an erasure can find a name in it. */
-export type MadeFile = { name: string; mediaType: string; bytes: number } & ({ text: string } | { raw: string });
+export type MadeFile = {
+  /** Safe to save under, and with no folder. */
+  name: string;
+  /** Where the program wrote it, if that is not `name`. */
+  path?: string | undefined;
+  mediaType: string;
+  bytes: number;
+} & ({ text: string } | { raw: string });
 
 /** How a run ended, as plain JSON. After a fault it has no result, files or proposals. */
 export interface Outcome {

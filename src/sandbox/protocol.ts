@@ -6,6 +6,8 @@ export interface Job extends Program {
   files: Files;
   connections: string[];
   limits: Limits;
+  /** Where the program's clock stands. */
+  asOf?: string | undefined;
 }
 
 export interface Ending {

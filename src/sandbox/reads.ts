@@ -11,13 +11,15 @@ import type { Account } from "../records/account.ts";
 import { type Coverage, isWorse } from "../records/coverage.ts";
 import { type Member, setsOf } from "../records/record-set.ts";
 import type { CommonRecord } from "../records/schemas.ts";
+import { searchAccounts } from "../research/accounts/search.ts";
 import type { Evidence } from "../research/report/evidence.ts";
 import { type Opening, openingBy, openingOf } from "../research/report/opening.ts";
+import { readRequest } from "../research/request/request.ts";
 import { ScanQueue } from "../storage/scan-queue.ts";
 import { isObject, listOf, type Row, textsOf, unique } from "../support/collections.ts";
 import { AttacheError, parseOrThrow } from "../support/errors.ts";
 import { causeOf, type Logger } from "../support/log.ts";
-import { clip, count } from "../text/wording.ts";
+import { clip, count, quoted } from "../text/wording.ts";
 import { MAX_ERROR_LENGTH, MAX_READS_AT_ONCE } from "./limits.ts";
 import type { Outcome } from "./program.ts";
 import type { Reply } from "./protocol.ts";
@@ -156,7 +158,12 @@ export class Reads {
         return result;
       }
       case "search": {
-        const request = take(0, object) as SearchRequest;
+        const { filter, sort, ...given } = await this.#inAccount(take(0, object), optionsAt(1));
+        // The other reads, and the model's own tool, take a filter at the top.
+        const query = filter === undefined && sort === undefined ? given.query : { filter, sort };
+        if (given.query !== undefined && given.query !== query)
+          throw new AttacheError("invalid_input", "Give filter and sort either inside query or beside it.");
+        const request = { ...given, query } as SearchRequest;
         const page = await records.search(request, optionsAt(1));
         const subject = request.kind ?? request.entity ?? "records";
         this.#gave(shown, subject, page.records, page.coverage, page.unmatched);
@@ -168,7 +175,8 @@ export class Reads {
         return page;
       }
       case "searchText": {
-        const result = await records.searchText(take(0, object) as TextRequest, optionsAt(1));
+        const request = await this.#inAccount(take(0, object), optionsAt(1));
+        const result = await records.searchText(request as TextRequest, optionsAt(1));
         const { hits, more, coverage, unmatched } = result;
         this.#gave(
           shown,
@@ -182,7 +190,8 @@ export class Reads {
         return result;
       }
       case "aggregate": {
-        const request = take(0, object) as AggregateRequest;
+        const { groupBy, ...given } = await this.#inAccount(take(0, object), optionsAt(1));
+        const request = { ...given, groupBy: typeof groupBy === "string" ? [groupBy] : groupBy } as AggregateRequest;
         const totals = await records.aggregate({ ...request, withIds: true }, optionsAt(1));
         const { total, groups, coverage, unmatched } = totals;
         this.#cover(coverage, unmatched);
@@ -198,6 +207,25 @@ export class Reads {
       default:
         throw new AttacheError("invalid_input", "There is no such call.");
     }
+  }
+
+  /** The request, with an account that it gives by its name or domain looked up. */
+  async #inAccount(request: Row, options: Parameters<ContextReader["findAccounts"]>[1]): Promise<Row> {
+    const { account: written } = request;
+    if (typeof written !== "string") return request;
+    const read = readRequest({ text: "", data: { account: written } });
+    if ("problem" in read) throw new AttacheError("invalid_input", "account must be a name or a domain.");
+    const { accounts, sure, gaps } = await searchAccounts(read.subject, (query) =>
+      this.#sources.records.findAccounts(query, options),
+    );
+    this.#cover(gaps);
+    const [account] = accounts;
+    if (!sure || !account) {
+      const near = accounts.map((one) => one.domains[0] ?? one.name).join(", ");
+      throw new AttacheError("not_found", `No one account fits ${quoted(written)}.${near && ` Give one of: ${near}.`}`);
+    }
+    this.#know([account]);
+    return { ...request, account };
   }
 
   #permitted(connection: string): string {

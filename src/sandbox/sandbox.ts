@@ -4,7 +4,7 @@ import type { Logger } from "../support/log.ts";
 import { clip } from "../text/wording.ts";
 import { madeFiles } from "./files.ts";
 import { type Limits, limitWords, MAX_ERROR_LENGTH, MAX_IDLE_MS } from "./limits.ts";
-import type { Files, Outcome, Program } from "./program.ts";
+import { type Files, type Outcome, type Program, RETURNED_NOTHING } from "./program.ts";
 import type { Ending, Job } from "./protocol.ts";
 import { Reads, type Sources } from "./reads.ts";
 import { SandboxProcess, type Serve } from "./sandbox-process.ts";
@@ -36,7 +36,13 @@ export class Sandbox {
 
   /** What the program does wrong is in the outcome. Only an abort is thrown. */
   async run(program: Program, { workspace, files, signal, ...sources }: RunOptions): Promise<Outcome> {
-    const job = { ...program, files, connections: sources.records.connections, limits: this.#limits };
+    const job = {
+      ...program,
+      files,
+      connections: sources.records.connections,
+      limits: this.#limits,
+      asOf: sources.asOf,
+    };
     const ended = new AbortController();
     const reads = new Reads(sources, AbortSignal.any([signal, ended.signal]), this.#log);
     // A warm process's messages arrive in the context of the task that started it, with that task's trace and step.
@@ -47,8 +53,7 @@ export class Sandbox {
     const { json, log, fault, proposals } = ending;
     const notes = [...reads.notes, ...ending.notes];
     const made = madeFiles(ending.files, (words) => notes.push(words));
-    if (!fault && json === undefined && !log && made.length + proposals.length === 0)
-      notes.push("The program returned nothing (undefined), so the result is null. End it with `return`.");
+    if (!fault && json === undefined && !log && made.length + proposals.length === 0) notes.push(RETURNED_NOTHING);
     const message = fault?.limit ? limitWords(fault.limit, this.#limits) : clip(fault?.message ?? "", MAX_ERROR_LENGTH);
     return {
       result: json === undefined ? null : JSON.parse(json),

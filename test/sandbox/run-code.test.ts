@@ -48,6 +48,27 @@ describe("a program reads", () => {
     expect(ran).toMatchObject({ state: "COMPLETED", result: 'n,t,z\n10,"é,""",\n10\n', log: "" });
   });
 
+  test("an account by its name, as the model's own tools take it", async () => {
+    const ran = await js(`
+      const { accounts: [account] } = await records.findAccounts({ name: "Acme" });
+      const filter = { eq: { status: "open" } };
+      const ids = async (request) => (await records.search({ kind: "deal", ...request })).records.map(({ id }) => id);
+      const { groups } = await records.aggregate({ kind: "deal", account: account.name, filter, groupBy: "status" });
+      return [await ids({ account: account.name, filter }), await ids({ account, query: { filter } }), groups[0].count];`);
+    const [byName, inFull, counted] = ran.result;
+    expect([byName, byName.length]).toEqual([inFull, counted]);
+    const unknown = await js("await records.search({ kind: 'deal', account: 'Quorblat' })");
+    expect(unknown.error.message).toBe("No one account fits “Quorblat”.");
+  });
+
+  test("at one moment in SQL and in Date", async () => {
+    const code = "return [new Date(), new Date((await query('select now()')).rows[0][0])]";
+    const task = await (await connect()).send({
+      parts: [{ data: { language: "javascript", code, asOf: "2017-06-01" } }],
+    });
+    expect(reportOf(task).result).toEqual(Array(2).fill("2017-06-01T00:00:00.000Z"));
+  });
+
   test("and what it ignores still reaches the caller", async () => {
     const ran = await js(`
       await records.search({ kind: "deal", limit: 2 });
@@ -200,7 +221,7 @@ describe("the sandbox", () => {
     expect(shell).toMatchObject({ result: "é\n", files: [{ name: "out.csv", mediaType: "text/csv", text: "é\n" }] });
   });
 
-  test("reads text by its byte order mark, and refuses what it would misread", async () => {
+  test("reads text in its own encoding, and refuses what it would misread", async () => {
     const encoded = (text: string, encoding: BufferEncoding) => ({
       filename: "a",
       raw: Buffer.from(text, encoding).toString("base64"),
@@ -210,12 +231,13 @@ describe("the sandbox", () => {
       encoded("\ufeffcafé", "utf16le"),
       encoded("café", "latin1"),
       encoded("cafe", "utf16le"),
+      encoded("\x01\xff", "latin1"),
     ];
     const ran = await js(
       "return files.list().map((name) => { try { return files.read(name) } catch { return null } })",
       ...sent,
     );
-    expect(ran.result).toEqual(["café", "café", null, null]);
+    expect(ran.result).toEqual(["café", "café", "café", "cafe", null]);
   });
 
   test("refuses another language", async () => {

@@ -65,8 +65,10 @@ async function sendAll(task: RunApi, writer: Writer, entries: Entry[]): Promise<
       ...(outcome.status === "done" && { data: outcome.data }),
     };
     if (outcome.status === "done") continue;
-    const tally = `Of ${count(entries.length, "write")}, ${at} applied and ${entries.length - at - 1} not sent.`;
-    return { status: outcome.status, detail: `${tally} Write ${at + 1}: ${outcome.detail}`, writes };
+    const tally = `Of ${count(entries.length, "write")}, ${at} applied, 1 ${outcome.status === "unknown" ? "unknown" : "failed"} and ${entries.length - at - 1} not sent.`;
+    // "Nothing was written" is true of this write alone.
+    const why = outcome.detail.replace(/^Nothing was written\. /, "");
+    return { status: outcome.status, detail: `${tally} Write ${at + 1}: ${why}`, writes };
   }
   return {
     status: "done",

@@ -1,6 +1,7 @@
 import type { Account } from "../../records/account.ts";
 import { incompleteWarning } from "../../research/report/markdown.ts";
 import { readRequest } from "../../research/request/request.ts";
+import { RETURNED_NOTHING } from "../../sandbox/program.ts";
 import { isObject, unique } from "../../support/collections.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { clip, joined } from "../../text/wording.ts";
@@ -168,7 +169,10 @@ async function conclude(
     ...scope.writes.map(({ detail }) => detail),
     ...delegations.flatMap(({ detail, notes: own }) => [detail, ...own]),
     ...(problem ? [problem] : []),
-    ...unique([...programs.flatMap(({ outcome }) => outcome.notes), ...programFaults.values()]),
+    // How to end a program is advice for the model that wrote it.
+    ...unique([...programs.flatMap(({ outcome }) => outcome.notes), ...programFaults.values()]).filter(
+      (note) => note !== RETURNED_NOTHING,
+    ),
     ...review.notes,
     ...review.titleNotes,
   ];

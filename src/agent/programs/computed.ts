@@ -1,11 +1,13 @@
 // How a program's work is shown: as computed, beside the program and the reads behind it, and never as a claim.
+import { incompleteWarning } from "../../research/report/markdown.ts";
 import type { Outcome, Program } from "../../sandbox/program.ts";
 import type { TaskApi } from "../../tasks/task-api.ts";
 import { codeBlock, escapeMarkdown } from "../../text/markdown-text.ts";
-import { count } from "../../text/wording.ts";
+import { clip, count } from "../../text/wording.ts";
 
 const MAX_SHOWN_LENGTH = 20_000;
 const MAX_CITATIONS_SHOWN = 20;
+const MAX_ERRORS_SAID = 500;
 
 export interface Computed extends Program {
   result: unknown;
@@ -27,7 +29,7 @@ export function computedMarkdown({ language, code, script, args = [], result, lo
   return [
     "## Computed",
     `Computed by the program below, and not checked against the records. ${basis}`,
-    ...(result === null && log
+    ...((result === null && log) || result === ""
       ? []
       : [typeof result === "string" ? shown(result, "text") : shown(JSON.stringify(result, null, 2), "json")]),
     ...(log ? ["It logged:", shown(log, "text")] : []),
@@ -36,12 +38,18 @@ export function computedMarkdown({ language, code, script, args = [], result, lo
   ].join("\n\n");
 }
 
+/** What must be said beside a result, and before its writes are approved. */
+export function cautionsOf({ language }: Program, { log, coverage, notes }: Outcome): string[] {
+  const errors = language === "bash" && log && `Its standard error has: ${clip(log, MAX_ERRORS_SAID)}`;
+  return [incompleteWarning(coverage), errors, ...notes].flatMap((words) => words || []);
+}
+
 /** Sends each file that a program made as an artifact. A later file of the same name replaces it. */
 export async function sendFiles(task: TaskApi, { files }: Pick<Outcome, "files">): Promise<void> {
   for (const file of files) {
-    const { name, mediaType } = file;
+    const { name, path = name, mediaType } = file;
     const raw = "raw" in file ? file.raw : Buffer.from(file.text).toString("base64");
     const parts = [{ raw, filename: name, mediaType }];
-    await task.artifact({ id: `file-${name}`, name, parts, metadata: { computed: true }, last: true });
+    await task.artifact({ id: `file-${name}`, name: path, parts, metadata: { computed: true }, last: true });
   }
 }

@@ -3,6 +3,7 @@ import { type Command, decodeBytesToUtf8 } from "just-bash";
 import type { QueryResult } from "../../query/result.ts";
 import { isObject } from "../../support/collections.ts";
 import { messageOf } from "../../support/errors.ts";
+import type { Fault } from "../program.ts";
 import type { Host } from "./host.ts";
 import { RECORD_METHODS } from "./prelude.ts";
 
@@ -19,22 +20,31 @@ function argumentOf(word: string): unknown {
   return /^\s*[[{]/.test(word) ? JSON.parse(word) : word;
 }
 
-function command(name: string, print: (args: string[], stdin: () => string) => Promise<string> | string): Command {
-  return {
+/** @param stop Ends the program, once it has reached a limit. */
+export function commandsFor(host: Host, stop: () => void): Command[] {
+  // A shell goes on after an error, so a batch could lack a write, or rest on a read that gave nothing.
+  let firstFailure: Fault | undefined;
+  let hasProposed = false;
+  const command = (
+    name: string,
+    print: (args: string[], stdin: () => string) => Promise<string> | string,
+  ): Command => ({
     name,
     trusted: true,
     async execute(args, { stdin }) {
+      hasProposed ||= name === "propose";
       try {
         return { stdout: await print(args, () => decodeBytesToUtf8(stdin)), stderr: "", exitCode: 0 };
       } catch (error) {
-        return { stdout: "", stderr: `${name}: ${messageOf(error).replace(/\s+/g, " ")}\n`, exitCode: 1 };
+        const message = `${name}: ${messageOf(error).replace(/\s+/g, " ")}`;
+        firstFailure ??= { message, line: host.line };
+        return { stdout: "", stderr: `${message}\n`, exitCode: 1 };
+      } finally {
+        if (hasProposed && firstFailure)
+          host.abandon(`${firstFailure.message} (so no write is proposed)`, firstFailure.line);
       }
     },
-  };
-}
-
-/** @param stop Ends the program, once it has reached a limit. */
-export function commandsFor(host: Host, stop: () => void): Command[] {
+  });
   const call = async (method: string, input: unknown[]): Promise<string> => {
     const reply = await host.call(method, JSON.stringify(input));
     if (host.mustStop) stop();

@@ -30,6 +30,7 @@ export class Host {
   #log = "";
   #logBytes = 0;
   #limit: Limit | undefined;
+  #fault: Fault | undefined;
 
   constructor(job: Job, shared: Int32Array, send: (message: FromSandbox) => void) {
     this.job = job;
@@ -56,6 +57,11 @@ export class Host {
 
   reach(limit: Limit): void {
     this.#limit ??= limit;
+  }
+
+  /** Fails the program, whatever it goes on to do. */
+  abandon(message: string, line = this.line): void {
+    this.#fault ??= { message, line };
   }
 
   call(method: string, json: string): Promise<Reply> {
@@ -92,13 +98,13 @@ export class Host {
   }
 
   fail(fault: Fault): Ending {
-    return failed({ ...fault, limit: this.#limit ?? fault.limit }, this.#log);
+    return failed({ ...fault, ...this.#fault, limit: this.#limit ?? fault.limit }, this.#log);
   }
 
   finish(json: string | undefined, files: Files): Ending {
     this.checkFiles(files);
     if (this.#logBytes + Buffer.byteLength(json ?? "") > this.job.limits.outputBytes) this.reach("output");
-    if (this.mustStop) return this.fail({ message: "" });
+    if (this.mustStop || this.#fault) return this.fail({ message: "" });
     return { json, log: this.#log, files, proposals: this.#proposals, notes: [...this.notes] };
   }
 }

@@ -1,4 +1,6 @@
+import { FOLDER } from "../files.ts";
 import { MAX_RESULT_DEPTH } from "../limits.ts";
+import { INTL_PRELUDE } from "./intl.ts";
 
 /** The members of `task.records` that a program can call. */
 export const RECORD_METHODS = [
@@ -16,13 +18,15 @@ export const RECORD_METHODS = [
  * Runs inside QuickJS before a program, and gives it its globals. Only JSON text crosses to the host, through
  * `host(name, json)`, so a program that changes these functions can mislead nobody but itself.
  */
-export const PRELUDE = String.raw`(host) => {
+export const PRELUDE = String.raw`(host, compare) => {
   const { parse, stringify } = JSON;
   const ask = (name, ...input) => {
     const { value, error } = parse(host(name, stringify(input)));
     if (error !== undefined) throw new Error(error);
     return value;
   };
+
+  (${INTL_PRELUDE})(ask, compare);
 
   // Gives a value that JSON can hold, and tells "changed" of each difference.
   const plain = (value, changed, path, above = []) => {
@@ -63,7 +67,7 @@ export const PRELUDE = String.raw`(host) => {
     return new Promise((resolve, reject) => {
       const given = input.slice(0, input.findLastIndex((one) => one !== undefined) + 1);
       plain(given, (path, what) => what === "undefined" || refuse(path, what), "arguments");
-      waiting.set(ask("call", method, stringify(given)), (reply) =>
+      waiting.set(ask("call", method, stringify(given), error.stack), (reply) =>
         reply.error === undefined ? resolve(reply.value) : reject(Object.assign(error, { message: reply.error })));
     });
   };
@@ -77,11 +81,17 @@ export const PRELUDE = String.raw`(host) => {
     }
   };
   const log = (...values) => void ask("print", values.map(shown).join(" ") + "\n");
+  const onlyUtf8 = (options) => {
+    const { encoding = "utf8", ...rest } = typeof options === "string" ? { encoding: options } : (options ?? {});
+    if (!/^utf-?8$/i.test(encoding) || Object.keys(rest).length > 0)
+      throw new TypeError("Files are read and written whole, as UTF-8 text or as bytes, so " + stringify(options) + " cannot be applied.");
+  };
   const files = {
     list: () => ask("list"),
-    read: (name) => ask("read", name),
+    read: (name, options) => (onlyUtf8(options), ask("read", name)),
     bytes: (name) => Uint8Array.from(ask("bytes", name), (char) => char.charCodeAt(0)),
-    write(name, content) {
+    write(name, content, options) {
+      onlyUtf8(options);
       if (typeof content === "string") return void ask("write", name, content, "utf8");
       if (!(content instanceof Uint8Array)) throw new TypeError("files.write takes a name, then text or a Uint8Array.");
       ask("write", name, Array.from(content, (byte) => String.fromCharCode(byte)).join(""), "latin1");
@@ -92,7 +102,14 @@ export const PRELUDE = String.raw`(host) => {
     records: { connections, ...Object.fromEntries(${JSON.stringify(RECORD_METHODS)}.map((name) => [name, call(name)])) },
     query: call("query"),
     tables: call("tables"),
-    propose: (request, purpose) => void ask("propose", plain(request, refuse, "The write"), purpose),
+    propose(request, purpose) {
+      try {
+        ask("propose", plain(request, refuse, "The write"), purpose);
+      } catch (error) {
+        ask("refused", error.message);
+        throw error;
+      }
+    },
     console: { log, info: log, warn: log, error: log, debug: log },
     files,
     args,
@@ -101,19 +118,24 @@ export const PRELUDE = String.raw`(host) => {
   if (script) {
     const stream = { write: (text) => void ask("print", String(text)) };
     const fs = { readFileSync: files.read, writeFileSync: files.write, existsSync: (name) => ask("has", name) };
-    const exit = (status) => {
-      if (!status) ask("exit");
-      throw new Error("The script ended with exit status " + status + ".");
+    const exit = (status = process.exitCode) => {
+      const error = new Error("The script ended with exit status " + (status ?? 0) + ".");
+      if (Number(status ?? 0) === 0) ask("exit");
+      else fault(error);
+      throw error;
     };
     globalThis.process = { argv: ["node", script, ...args], env: {}, stdout: stream, stderr: stream, exit };
     globalThis.require = (name) => {
       if (name === "fs" || name === "node:fs") return fs;
       throw new Error("The sandbox has no module " + name + ".");
     };
+    const module = (require.main = { exports: {} });
+    const __filename = "${FOLDER}/" + script;
+    Object.assign(globalThis, { module, exports: module.exports, __filename, __dirname: __filename.replace(/[/][^/]*$/, "") });
   }
 
   const fault = (error) =>
-    ask("fault", error instanceof Error ? error.name + ": " + error.message : "Uncaught " + shown(error), String(error?.stack ?? ""));
+    ask("fault", error instanceof Error ? (error.name === "Error" && error.message ? "" : error.name + ": ") + error.message : "Uncaught " + shown(error), String(error?.stack ?? ""));
   const returned = (value) => {
     const changed = new Map();
     const note = (path, what, becomes) => {
@@ -125,6 +147,8 @@ export const PRELUDE = String.raw`(host) => {
   };
   return {
     start: (program) => void program().then(returned).catch(fault),
+    fault,
+    end: () => void (script && process.exitCode && process.exit()),
     settle(id, json) {
       waiting.get(id)(parse(json));
       waiting.delete(id);

@@ -2,9 +2,13 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { messageOf } from "../../support/errors.ts";
 import type { FromSandbox, Job, ToSandbox } from "../protocol.ts";
+import { setClock } from "./clock.ts";
 import { Host } from "./host.ts";
 
-const ENGINES = { javascript: () => import("./javascript.ts"), bash: () => import("./bash.ts") };
+const ENGINES = {
+  javascript: () => import("./javascript.ts"),
+  bash: () => import("./bash-patch.ts").then(() => import("./bash.ts")),
+};
 
 const send = (message: FromSandbox): void => parentPort?.postMessage(message);
 let current: Host | undefined;
@@ -19,6 +23,7 @@ async function runJob(job: Job): Promise<FromSandbox> {
     return { ending: host.fail({ message: messageOf(error), line: host.line }), isSpent: true };
   } finally {
     host.close();
+    setClock(undefined);
     current = undefined;
   }
 }

@@ -1,17 +1,16 @@
 import { z } from "zod";
-import { computedMarkdown, sendFiles } from "../../agent/programs/computed.ts";
+import { cautionsOf, computedMarkdown, sendFiles } from "../../agent/programs/computed.ts";
 import type { RunningTask } from "../../agent/skill-loading/running-task.ts";
-import { incompleteWarning, renderMarkdown } from "../../research/report/markdown.ts";
+import { renderMarkdown } from "../../research/report/markdown.ts";
 import { withIdsStored } from "../../research/report/opening.ts";
 import { partsOf } from "../../research/report/report-task.ts";
 import { MAX_CODE_LENGTH } from "../../sandbox/limits.ts";
 import { faultWords, LANGUAGES, type Outcome, type Program } from "../../sandbox/program.ts";
 import { AttacheError, describeIssues } from "../../support/errors.ts";
 import { escapeMarkdown, jsonBlock } from "../../text/markdown-text.ts";
-import { clip, joined } from "../../text/wording.ts";
+import { joined } from "../../text/wording.ts";
 
 const USAGE = 'Send a data part { "language": "javascript" or "bash", "code": "..." }.';
-const MAX_ERRORS_SAID = 500;
 
 const requestSchema = z.strictObject({
   language: z.enum(LANGUAGES, "must be javascript or bash, since no other language runs in the sandbox"),
@@ -32,7 +31,7 @@ async function show(task: RunningTask, program: Program, outcome: Outcome, asOf:
     computed: true,
     ...program,
     log,
-    files: files.map(({ name, mediaType, bytes }) => ({ name, mediaType, bytes })),
+    files: files.map(({ name, path, mediaType, bytes }) => ({ name, ...(path && { path }), mediaType, bytes })),
     asOf,
     evidence,
     coverage,
@@ -57,12 +56,11 @@ export async function runCode(task: RunningTask): Promise<string> {
     }
   });
   const { outcome } = run;
-  const { fault, log, coverage, notes, proposals } = outcome;
+  const { fault, proposals } = outcome;
   await show(task, program, outcome, asOf ?? run.at);
   if (fault) return task.fail(escapeMarkdown(faultWords(fault)));
   await sendFiles(task, outcome);
-  const errors = program.language === "bash" && log && `Its standard error has: ${clip(log, MAX_ERRORS_SAID)}`;
-  const cautions = [incompleteWarning(coverage), errors, ...notes];
+  const cautions = cautionsOf(program, outcome);
   if (proposals.length === 0) return escapeMarkdown(joined(["The program has run.", ...cautions], " "));
 
   const { status, detail, writes } = await task.writeBatch(proposals, joined(cautions, " "));

@@ -1,12 +1,11 @@
 import path from "node:path";
 import { z } from "zod";
 import { SANDBOX_SKILL } from "../../../access/policy/policy.ts";
-import { incompleteWarning } from "../../../research/report/markdown.ts";
 import { MAX_CODE_LENGTH } from "../../../sandbox/limits.ts";
 import { faultWords, LANGUAGES, type Language, type Outcome, type Program } from "../../../sandbox/program.ts";
 import { AttacheError } from "../../../support/errors.ts";
 import { clip, joined } from "../../../text/wording.ts";
-import { sendFiles } from "../../programs/computed.ts";
+import { cautionsOf, sendFiles } from "../../programs/computed.ts";
 import type { Skill } from "../../skill-loading/skill.ts";
 import { readInsideSkill } from "../../skill-loading/skill-folder.ts";
 import type { Failure } from "../request-model.ts";
@@ -23,9 +22,9 @@ const SCRIPT_LANGUAGES = new Map<string, Language>([
 ]);
 const COMPUTED =
   "The caller is shown computed and the program, marked as unchecked. It is not evidence: claim only what results say, or answer with no claims.";
-const MANUAL = `JavaScript: await query(sql) gives {columns,rows}, each row a list. await records.search({kind,account,query:{filter,sort},limit,cursor}) \
+const MANUAL = `JavaScript: await query(sql) gives {columns,rows}, each row a list, with decimals as text. await records.search({kind,account,filter,sort,limit,cursor}) \
 gives {records,cursor}; .aggregate({kind,account,filter,groupBy,sum}) {total,groups}; .searchText({text,kind,account}) {hits}; \
-.findAccounts({name}) {accounts}, one of which is an account; .execute(connection,entity,action,params) {data,meta}. \
+.findAccounts({name}) {accounts}, and account is one of those or a name; .execute(connection,entity,action,params) {data,meta}. \
 files.list(), .read(name), .write(name,text). propose({connection,entity,action,params}). Bash: query SQL; records METHOD JSON; propose JSON.`;
 
 interface Ran {
@@ -101,7 +100,7 @@ async function run(
     retrieved.add({ coverage });
     written = writesAreOver(scope);
     if (written === undefined) {
-      const batch = await task.writeBatch(proposals, joined([incompleteWarning(coverage), ...notes], " "));
+      const batch = await task.writeBatch(proposals, joined(cautionsOf(program, outcome), " "));
       if (batch.status === "refused") retrieved.programFaults.set(key, batch.detail);
       else writes.push(batch);
       written = batch.detail;

@@ -40,7 +40,7 @@ export async function decode(bytes: Buffer, configured: string | undefined): Pro
   return { ...decoded, text: withoutCodeFence(text) };
 }
 
-async function decodeBytes(bytes: Buffer, configured: string | undefined): Promise<Decoded> {
+export async function decodeBytes(bytes: Buffer, configured: string | undefined): Promise<Decoded> {
   const start = bytes.toString("hex", 0, 4);
   const marked = Object.entries(BYTE_ORDER_MARKS).find(([mark]) => start.startsWith(mark))?.[1];
   const stated = marked ?? configured ?? unmarkedUtf16(bytes);
