@@ -32,6 +32,13 @@ function run(language: Language, code: string, { files = {}, asOf, script }: Giv
 const js = (code: string, given?: Given) => run("javascript", code, given);
 const bash = (code: string, given?: Given) => run("bash", code, given);
 
+// This is the first test, so that no earlier program has loaded a decoder into the process.
+test("a shell that has just started converts text that it unpacks, or adds to", async () => {
+  const old = iconv.encode("Müller €\n", "windows-1252");
+  const ran = await bash("gunzip a.gz; grep Mü a; echo é >> a; cat a", { files: { "a.gz": gzipSync(old) } });
+  expect(ran.result).toBe("Müller €\nMüller €\né\n");
+});
+
 describe("an error that nothing awaits", () => {
   test.each([
     [
@@ -127,11 +134,10 @@ describe("text", () => {
     expect(ran.result).toBe("é€ 2 日本\nà|ü\nüé € x\n");
   });
 
-  test("is converted when it is unpacked, or added to", async () => {
-    const old = iconv.encode(TEXT, "windows-1252");
-    const files = { "a.gz": gzipSync(old), b: old };
-    const ran = await bash("gunzip a.gz; grep Mü a; echo é >> b; cat b", { files });
-    expect(ran.result).toBe(`Müller,1 €\n${TEXT}é\n`);
+  test("that the program marks or separates by NUL is left so", async () => {
+    const ran = await bash(String.raw`printf '\xef\xbb\xbf' > a.csv; printf -v x %s '\xc3\xa9'; echo -e "$x" >> a.csv
+      printf 'a\0b\0c\0d\0' > /tmp/list; xargs -0 echo < /tmp/list`);
+    expect(ran).toMatchObject({ result: "a b c d\n", files: [{ text: "\ufeffé\n" }], notes: [] });
   });
 
   test("that would be misread is refused by name, and bytes pass unchanged", async () => {
@@ -143,6 +149,8 @@ describe("text", () => {
         await bash(`\nawk 1 ${name}; true`, { files }),
       ])
         expect(ran.fault).toEqual({ line: 2, message: expect.stringContaining(`The file “${name}” is not`) });
+    for (const code of ["{ cat a.bin; } > b", "sort < a.bin"])
+      expect((await bash(code, { files })).fault?.message).toMatch(/would be garbled.*“a.bin”/);
     const ran = await bash("cat a.bin > b; base64 a.bin | base64 -d > c; gzip -c a.bin | gunzip > d", { files });
     expect(ran).toMatchObject({ files: Array(3).fill({ raw: bytes.toString("base64") }), notes: [] });
   });

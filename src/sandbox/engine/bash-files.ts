@@ -5,11 +5,12 @@ import { type Command, InMemoryFs } from "just-bash";
 import { clip, quoted } from "../../text/wording.ts";
 import { FOLDER } from "../files.ts";
 import type { Files } from "../program.ts";
-import { encodingNote, isPlain, textOf } from "./file-text.ts";
+import { bufferOf, encodingNote, type FileText, textOf } from "./file-text.ts";
 import type { Host } from "./host.ts";
 
 /** These work on bytes, and so get a file that they name as it is. `cp` and `mv` do not read it at all. */
 const BYTE_COMMANDS = "base64 file gunzip gzip md5sum od sha1sum sha256sum strings tar wc zcat".split(" ");
+const PRINTS_BYTES = ["base64", "gunzip", "gzip", "tar", "zcat"];
 const SCRATCH = /^\/(?:tmp|dev|proc)\//;
 const MAX_NAMES_LENGTH = 500;
 
@@ -21,14 +22,19 @@ function nameOf(place: string): string {
 
 export class ShellFiles extends InMemoryFs {
   readonly #host: Host;
+  readonly #texts: Map<Uint8Array, FileText>;
+  readonly #appended = new Set<string>();
   readonly #read = new Set<string>();
   readonly #converted = new Map<string, string>();
   #wantsBytes = false;
   #hasPipedBytes = false;
+  /** The last file or command that gave bytes which may not be text. */
+  #sourceOfBytes: string | undefined;
 
-  constructor(host: Host, maxTotalBytes: number) {
+  constructor(host: Host, maxTotalBytes: number, texts: Map<Uint8Array, FileText>) {
     super({}, { maxTotalBytes });
     this.#host = host;
+    this.#texts = texts;
     for (const folder of [FOLDER, "/tmp"]) this.mkdirSync(folder, { recursive: true });
     for (const [file, bytes] of host.job.files)
       this.writeFileSync(`${FOLDER}/${file}`, bytes, undefined, { mode: file.endsWith(".sh") ? 0o755 : 0o644 });
@@ -43,6 +49,7 @@ export class ShellFiles extends InMemoryFs {
         const countsText = name === "wc" && args.some((word) => /^-(?:[lwm]+|-lines|-words|-chars)$/.test(word));
         this.#hasPipedBytes ||= !countsText && Boolean(stdin);
         this.#wantsBytes = !countsText;
+        if (PRINTS_BYTES.includes(name)) this.#sourceOfBytes = name;
         return origCommand(args).finally(() => (this.#wantsBytes = false));
       },
     }));
@@ -51,10 +58,18 @@ export class ShellFiles extends InMemoryFs {
   override async readFileBuffer(place: string): Promise<Uint8Array> {
     const bytes = await super.readFileBuffer(place);
     this.#read.add(await this.realpath(place));
-    if (this.#wantsBytes || isPlain(bytes)) return bytes;
+    if (this.#wantsBytes) return bytes;
     const name = nameOf(place);
-    const found = await textOf(name, bytes);
-    if ("refusal" in found) return found.isBinary ? bytes : this.#refuse(found.refusal);
+    const [, given] = [...this.#texts].find(([original]) => bufferOf(original).equals(bytes)) ?? [];
+    // A byte order mark or a NUL that the program wrote itself is meant.
+    if (!given && isUtf8(bytes)) return bytes;
+    const found =
+      given ?? (await textOf(name, bytes).catch(() => this.#refuse(`The file ${quoted(name)} is not UTF-8.`)));
+    if ("refusal" in found) {
+      if (!found.isBinary) this.#refuse(found.refusal);
+      this.#sourceOfBytes = `the file ${quoted(name)}`;
+      return bytes;
+    }
     this.#converted.set(name, found.encoding);
     return Buffer.from(found.text);
   }
@@ -69,9 +84,9 @@ export class ShellFiles extends InMemoryFs {
 
   /** What is added is UTF-8, so a file in another encoding is converted first. */
   override async appendFile(...[place, ...rest]: Parameters<InMemoryFs["appendFile"]>): Promise<void> {
-    const original = this.#host.job.files.get(nameOf(place));
-    if (original && !isUtf8(original) && (await this.exists(place)))
+    if (!this.#appended.has(place) && (await this.exists(place)) && !isUtf8(await super.readFileBuffer(place)))
       await this.writeFile(place, await this.readFileBuffer(place));
+    this.#appended.add(place);
     return super.appendFile(place, ...rest);
   }
 
@@ -113,6 +128,18 @@ export class ShellFiles extends InMemoryFs {
       if (this.#hasPipedBytes) notes.add(piped);
     }
     return made;
+  }
+
+  /** Bytes that pass through a loop, a function or a text command become letters, among them controls that no text has. */
+  checkNotGarbled(outputs: Files): void {
+    if (!this.#sourceOfBytes) return;
+    for (const [name, bytes] of outputs) {
+      if (!isUtf8(bytes) || !/[\x80-\x9f]/.test(bufferOf(bytes).toString())) continue;
+      const advice = "Send such bytes from one command straight to a file.";
+      this.#host.abandon(
+        `${name} would be garbled, since it has bytes from ${this.#sourceOfBytes} that are not UTF-8. ${advice}`,
+      );
+    }
   }
 
   /** Commands report any failure to read as a missing file, so the program is ended with the true reason. */

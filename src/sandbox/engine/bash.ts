@@ -3,11 +3,12 @@ import { Bash, type CommandName, getCommandNames } from "just-bash";
 import { FOLDER } from "../files.ts";
 import type { Limit } from "../limits.ts";
 import type { Ending } from "../protocol.ts";
-import { commandsFor } from "./bash-commands.ts";
+import { commandsFor, echo, printf } from "./bash-commands.ts";
 import { date } from "./bash-date.ts";
 import { ShellFiles } from "./bash-files.ts";
 import { followLines, syntaxFault } from "./bash-lines.ts";
 import { setClock } from "./clock.ts";
+import { loadDecoders, textsOf } from "./file-text.ts";
 import type { Host } from "./host.ts";
 
 const COMMANDS = getCommandNames().filter((name) => name !== "sqlite3") as CommandName[];
@@ -23,6 +24,8 @@ const ASKS_FOR_BYTE_ORDER = /\b(?:LC_ALL|LC_COLLATE|LANG)=["']?(?:C|POSIX)\b[^]*
 const NO_LOCALES =
   "The shell ignores locales: digits are not grouped, names of months are English, and sort follows English dictionary order. JavaScript has Intl.";
 
+await loadDecoders();
+
 function limitIn(message: string): Limit | undefined {
   if (/output size/i.test(message)) return "output";
   return /string (?:length|size)|live byte|ENOSPC/i.test(message) ? "memory" : undefined;
@@ -35,14 +38,14 @@ export async function run(host: Host): Promise<Ending> {
   if (fault) return host.fail(fault);
 
   const room = limits.memoryMb * 2 ** 20;
-  const fs = new ShellFiles(host, room);
+  const fs = new ShellFiles(host, room, await textsOf(host.job.files));
   const stopped = new AbortController();
   const bash = new Bash({
     fs,
     cwd: FOLDER,
     env: { HOME: FOLDER },
     commands: COMMANDS,
-    customCommands: [...commandsFor(host, () => stopped.abort()), ...fs.byteCommands, date],
+    customCommands: [...commandsFor(host, () => stopped.abort()), ...fs.byteCommands, date, echo, printf],
     executionLimits: {
       maxCommandCount: MAX_STEPS,
       maxLoopIterations: MAX_LOOP_TURNS,
@@ -65,7 +68,11 @@ export async function run(host: Host): Promise<Ending> {
 
   const messages = placed(stderr.replace(OWN_ADVICE, ""));
   host.print(messages.map(({ line, text }) => `${line ? `line ${line}: ` : ""}${text}\n`).join(""));
-  if (exitCode === 0) return host.finish(JSON.stringify(stdout.toWellFormed()), await fs.made(before));
+  if (exitCode === 0) {
+    const made = await fs.made(before);
+    fs.checkNotGarbled(new Map([...made, ["The result", Buffer.from(stdout)]]));
+    return host.finish(JSON.stringify(stdout.toWellFormed()), made);
+  }
   const last = messages.filter(({ line = host.line }) => line === host.line).slice(-MAX_MESSAGES_SHOWN);
   const said = last.map(({ text }) => text).join(" ");
   const limit = exitCode === LIMIT_STATUS ? limitIn(said) : undefined;

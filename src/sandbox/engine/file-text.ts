@@ -1,6 +1,7 @@
 // What a file's bytes say as text, by the rules that exports are read by.
 import { isUtf8 } from "node:buffer";
 import { quoted } from "../../text/wording.ts";
+import type { Files } from "../program.ts";
 
 /** Controls that text does not have. Tabs, line ends, form feeds, Ctrl-Z and escapes are left out. */
 const BINARY = /[^\P{Cc}\t\n\v\f\r\x1a\x1b]|\ufffd|^%PDF-/u;
@@ -14,12 +15,25 @@ export function bufferOf(bytes: Uint8Array): Buffer {
 }
 
 /** Whether the bytes are UTF-8 with no byte order mark, and cannot be UTF-16. */
-export function isPlain(bytes: Uint8Array): boolean {
+function isPlain(bytes: Uint8Array): boolean {
   return isUtf8(bytes) && !bytes.includes(0) && bufferOf(bytes).toString("hex", 0, 3) !== "efbbbf";
 }
 
 export function notText(name: string): FileText {
   return { refusal: `The file ${quoted(name)} is not text.`, isBinary: true };
+}
+
+/** Loads now what `textOf` would load when it is needed, since just-bash lets nothing load while a program runs. */
+export async function loadDecoders(): Promise<void> {
+  const { decodeBytes } = await import("../../connectors/files/formats/decode.ts");
+  await decodeBytes(Buffer.from([0xe0, 0xe1, 0xe2]), undefined);
+}
+
+/** The text of each of the files that is not plain UTF-8, by its bytes. */
+export async function textsOf(files: Files): Promise<Map<Uint8Array, FileText>> {
+  const texts = new Map<Uint8Array, FileText>();
+  for (const [name, bytes] of files) if (!isPlain(bytes)) texts.set(bytes, await textOf(name, bytes));
+  return texts;
 }
 
 export async function textOf(name: string, bytes: Uint8Array): Promise<FileText> {

@@ -22,7 +22,6 @@ type Maker = { new (locales: string[], options: object): object; supportedLocale
 const localesSchema = z.union([z.string().transform((one) => [one]), z.array(z.string())]).nullish();
 const optionsSchema = z.record(z.string(), z.unknown()).nullish();
 const kindSchema = z.enum(Object.keys(METHODS) as Kind[]);
-const DATE_METHODS = ["toLocaleString", "toLocaleDateString", "toLocaleTimeString"] as const;
 
 /** Node would quietly use its own locale in place of one that it has no data for. */
 function localesOf(given: unknown, kind: Kind): string[] {
@@ -49,11 +48,12 @@ export class Locales {
 
   call(setting: string, method: string, input: unknown[]): unknown {
     const format = this.format(setting);
-    const [name, given, options] = JSON.parse(setting) as [Kind, unknown, Intl.DateTimeFormatOptions | null];
-    if (method === "resolvedOptions" || METHODS[name].includes(method)) return format[method]?.(...input);
-    const locales = localesOf(given, name);
-    if (method === "toLocaleUpperCase" || method === "toLocaleLowerCase") return String(input[0])[method](locales);
-    return new Date(Number(input[0]))[z.enum(DATE_METHODS).parse(method)](locales, options ?? {});
+    const [kind, locales] = JSON.parse(setting) as [Kind, unknown];
+    if (method === "toLocaleUpperCase" || method === "toLocaleLowerCase")
+      return String(input[0])[method](localesOf(locales, kind));
+    if (method !== "resolvedOptions" && !METHODS[kind].includes(method))
+      throw new Error(`Intl.${kind} has no such method.`);
+    return format[method]?.(...input);
   }
 }
 
@@ -87,10 +87,18 @@ export const INTL_PRELUDE = `(ask, compare) => {
     define(prototype, "toLocaleString", function (locales, options) {
       return ask("intl", settingOf("NumberFormat", locales, options), "format", [sent.NumberFormat(this.valueOf())]);
     });
-  for (const method of ${JSON.stringify(DATE_METHODS)})
+  // Each method has its usual fields, unless the options name one of those that it is for.
+  const day = { usual: ["year", "month", "day"], others: ["weekday", "dateStyle"] };
+  const time = { usual: ["hour", "minute", "second"], others: ["dayPeriod", "fractionalSecondDigits", "timeStyle"] };
+  for (const [method, parts] of Object.entries({ toLocaleString: [day, time], toLocaleDateString: [day], toLocaleTimeString: [time] })) {
+    const fields = parts.flatMap(({ usual, others }) => [...usual, ...others]);
+    const numeric = Object.fromEntries(parts.flatMap(({ usual }) => usual.map((field) => [field, "numeric"])));
     define(Date.prototype, method, function (locales, options) {
-      return ask("intl", settingOf("DateTimeFormat", locales, options), method, [String(this.getTime())]);
+      if (Number.isNaN(this.getTime())) return "Invalid Date";
+      const whole = fields.some((field) => options?.[field] !== undefined) ? options : { ...options, ...numeric };
+      return ask("intl", settingOf("DateTimeFormat", locales, whole), "format", [this.getTime()]);
     });
+  }
   for (const method of ["toLocaleUpperCase", "toLocaleLowerCase"])
     define(String.prototype, method, function (locales) {
       return ask("intl", settingOf("Collator", locales), method, [String(this)]);

@@ -10,7 +10,7 @@ import { FOLDER } from "../files.ts";
 import type { Fault, Files } from "../program.ts";
 import type { Ending, Job, Reply } from "../protocol.ts";
 import { setClock } from "./clock.ts";
-import { bufferOf, encodingNote, type FileText, isPlain, notText, textOf } from "./file-text.ts";
+import { bufferOf, encodingNote, type FileText, notText, textsOf } from "./file-text.ts";
 import type { Host } from "./host.ts";
 import { Locales } from "./intl.ts";
 import { Decimals } from "./joined-decimals.ts";
@@ -256,8 +256,7 @@ class Run {
 
 export async function run(host: Host): Promise<Ending> {
   const { files, limits, asOf } = host.job;
-  const texts = new Map<Uint8Array, FileText>();
-  for (const [name, bytes] of files) if (!isPlain(bytes)) texts.set(bytes, await textOf(name, bytes));
+  const texts = await textsOf(files);
   const engine = await newEngine(limits.memoryMb, () => host.mustStop);
   // The engine has seeded Math.random from the real clock by now.
   setClock(asOf);
