@@ -217,6 +217,13 @@ describe("a locale", () => {
     expect((await js(`\nreturn ${code}`)).fault).toEqual({ line: 2, message: expect.stringContaining(words) });
   });
 
+  test("sorts as Node does", async () => {
+    const chars = [...Array.from({ length: 95 }, (_, at) => String.fromCharCode(32 + at)), "é", "\t"];
+    const words = chars.flatMap((char) => [char, `a${char}b`, `A${char}`, `a${char}B`]);
+    const ran = await js(`return ${JSON.stringify(words)}.sort((a, b) => a.localeCompare(b))`);
+    expect(ran.result).toEqual(words.toSorted(new Intl.Collator("en-US").compare));
+  });
+
   test("or, in the shell, said to be ignored", async () => {
     for (const code of [`printf "%'d" 1000`, "LC_ALL=de_DE.UTF-8 date", "echo a | LC_ALL=C sort"])
       expect((await bash(code)).notes).toEqual([expect.stringContaining("ignores locales")]);

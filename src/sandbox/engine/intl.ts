@@ -4,6 +4,8 @@ import { z } from "zod";
 /** Used when a program names no locale, so that a result does not depend on the server. */
 const DEFAULT_LOCALE = "en-US";
 const MAX_FORMATS_KEPT = 200;
+const MAX_SORT_KEYS = 100_000;
+const ASCII_ORDER = " _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$0123456789abcdefghijklmnopqrstuvwxyz";
 const FORMATS = ["format", "formatToParts"];
 const RANGES = ["formatRange", "formatRangeToParts"];
 const METHODS = {
@@ -104,8 +106,22 @@ export const INTL_PRELUDE = `(ask, compare) => {
       return ask("intl", settingOf("Collator", locales), method, [String(this)]);
     });
   const usual = settingOf("Collator");
+  // Most sorts are of ASCII in the usual locale, whose order is by letter and then lower case first. They need no host.
+  const order = ${JSON.stringify(ASCII_ORDER)};
+  const keys = new Map();
+  const keyOf = (text) => {
+    let key = keys.get(text);
+    if (key !== undefined) return key;
+    key = /[^ -~]/.test(text) ? null : Array.from(text.toLowerCase(), (char) => String.fromCharCode(order.indexOf(char))).join("");
+    if (keys.size < ${MAX_SORT_KEYS}) keys.set(text, key);
+    return key;
+  };
   define(String.prototype, "localeCompare", function (other, locales, options) {
-    return compare(locales || options ? settingOf("Collator", locales, options) : usual, String(this), String(other));
+    const a = String(this), b = String(other);
+    if (locales || options) return compare(settingOf("Collator", locales, options), a, b);
+    const x = keyOf(a), y = keyOf(b);
+    if (x === null || y === null) return compare(usual, a, b);
+    return x !== y ? (x < y ? -1 : 1) : a === b ? 0 : a > b ? -1 : 1;
   });
   for (const { prototype } of [Array, Object.getPrototypeOf(Uint8Array)])
     define(prototype, "toLocaleString", function (locales, options) {
