@@ -307,6 +307,10 @@ export class Reads {
   #counted(request: SearchRequest | AggregateRequest, totals: AggregateResult): void {
     const { account } = request;
     const isNameAlone = !account?.sources?.length && !account?.domains?.length;
+    if (account && isNameAlone && totals.total.count === 0 && !this.#accounts.has(keyOf(account)))
+      this.#notes.add(
+        `Nothing was found under the exact name ${quoted(account.name)}. Give account as text to look it up.`,
+      );
     if (
       totals.unmatched ||
       (account && !this.#accounts.has(keyOf(account)) && !(isNameAlone && totals.total.count > 0))

@@ -59,6 +59,8 @@ describe("a program reads", () => {
     expect([byName, byName.length]).toEqual([inFull, counted]);
     const unknown = await js("await records.search({ kind: 'deal', account: 'Quorblat' })");
     expect(unknown.error.message).toBe("No one account fits “Quorblat”.");
+    const exact = await js("return records.search({ kind: 'deal', account: { name: 'Quorblat' } })");
+    expect(exact.notes).toEqual([expect.stringContaining("exact name “Quorblat”")]);
   });
 
   test("at one moment in SQL and in Date", async () => {

@@ -1,5 +1,5 @@
 // just-bash's `date` takes an unknown zone for UTC, and almost any words for some day. This one refuses them.
-import type { Command } from "just-bash";
+import type { Command, ExecResult } from "just-bash";
 
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?)?$/;
 const WORD = /^(?:now|today|yesterday|tomorrow|@-?\d+)$/i;
@@ -29,7 +29,7 @@ export const date: Command = {
   trusted: true,
   async execute(given, { env, origCommand }) {
     if (!origCommand) throw new Error("just-bash has no command date.");
-    const refuse = (words: string) => ({ stdout: "", stderr: `date: ${words}\n`, exitCode: 1 });
+    const refuse = (words: string): ExecResult => ({ stdout: "", stderr: `date: ${words}\n`, exitCode: 1 });
     const zone = env.get("TZ");
     if (zone && !isZone(zone)) return refuse(`unknown time zone '${zone}'. Give one such as Europe/Berlin.`);
     const args = given.flatMap((word) => (word.startsWith("--date=") ? ["-d", word.slice("--date=".length)] : word));

@@ -4,6 +4,7 @@ import { quoted } from "../../text/wording.ts";
 import type { Files } from "../program.ts";
 
 /** Controls that text does not have. Tabs, line ends, form feeds, Ctrl-Z and escapes are left out. */
+// oxlint-disable-next-line no-control-regex
 const BINARY = /[^\P{Cc}\t\n\v\f\r\x1a\x1b]|\ufffd|^%PDF-/u;
 const MIN_UNMARKED_BYTES = 8;
 const SAMPLE_BYTES = 4096;

@@ -40,6 +40,8 @@ async function scriptOf({ name, folder }: Skill, file: string, args: string[] | 
     throw new AttacheError("invalid_input", `${clip(file)} of the skill ${name} cannot be run: ${why}.`);
   }
   const { path: script, text } = await readInsideSkill(folder, file, MAX_CODE_LENGTH);
+  if (text.includes("\ufffd"))
+    throw new AttacheError("invalid_input", `${script} is not UTF-8 text. Save it as UTF-8.`);
   return { language, code: text.replace(/^\ufeff/, ""), script, args };
 }
 
