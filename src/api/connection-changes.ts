@@ -6,7 +6,7 @@ import { hostFields } from "../connections/connect/oauth-endpoints.ts";
 import { connectsAccount } from "../connections/connect/offers.ts";
 import type { WorkspaceConnection } from "../connections/connections.ts";
 import { takesUploads } from "../connections/uploads/upload-folders.ts";
-import type { CheckResult } from "../connectors/connection.ts";
+import { type CheckResult, MAX_BROWSER_CHECK_MS } from "../connectors/connection.ts";
 import type { Definition } from "../connectors/http/definition/schema.ts";
 import { checkRestrictions } from "../context/permissions/restrictions.ts";
 import { type ConnectionConfig, connectionSchema } from "../support/config/config-schema.ts";
@@ -44,8 +44,9 @@ export async function checkConnection(
   signal: AbortSignal,
   entity?: string,
 ): Promise<CheckResult> {
-  const timeout = AbortSignal.timeout(CHECK_MS);
-  const late: CheckResult = { status: "unknown", detail: `There was no answer within ${CHECK_MS / 1000} s.` };
+  const limitMs = connection.usesBrowser ? MAX_BROWSER_CHECK_MS : CHECK_MS;
+  const timeout = AbortSignal.timeout(limitMs);
+  const late: CheckResult = { status: "unknown", detail: `There was no answer within ${limitMs / 1000} s.` };
   return connection
     .check(entity, { signal: AbortSignal.any([signal, timeout]) })
     .catch((error: unknown) => (timeout.aborted ? late : Promise.reject(error)));

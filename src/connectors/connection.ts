@@ -113,6 +113,9 @@ export interface Description {
   [detail: string]: unknown;
 }
 
+/** For the check of a connection that starts Chromium and signs in. A step that fails ends it sooner, and is named. */
+export const MAX_BROWSER_CHECK_MS = 240_000;
+
 export interface CheckResult {
   /** `unknown` means that the check could not tell, as when the vendor is down. */
   status: "ok" | "failed" | "unknown";

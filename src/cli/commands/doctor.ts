@@ -43,6 +43,11 @@ async function checkSkills(config: Config): Promise<Finding[]> {
   }
 }
 
+/** Settles when Node has nothing left to run, and would otherwise exit with no report. */
+function stalled(): Promise<void> {
+  return new Promise((resolve) => process.once("beforeExit", () => setImmediate(resolve)));
+}
+
 async function examine(options: GlobalOptions, teardown: Teardown): Promise<Finding[]> {
   let config: Config;
   let outbound: Outbound;
@@ -62,14 +67,22 @@ async function examine(options: GlobalOptions, teardown: Teardown): Promise<Find
   const { finding: database, storage, current } = await checkDatabase(location, log, teardown);
   const { finding: key, vault } = await checkSecretKey(location, storage);
   const stores = storage && current && vault ? { storage, vault } : undefined;
-  const rest = await Promise.all([
-    checkSkills(config),
-    checkModel(config, outbound),
-    checkEmbeddings(config, log),
-    checkTracing(config, outbound),
-    checkSql(),
-    checkConnections({ config, outbound, log, stores }),
-  ]);
+  const checks = {
+    skills: checkSkills(config),
+    model: checkModel(config, outbound),
+    embeddings: checkEmbeddings(config, log),
+    tracing: checkTracing(config, outbound),
+    sql: checkSql(),
+    connections: checkConnections({ config, outbound, log, stores }),
+  };
+  const stall = stalled().then(() => Promise.reject(new Error("The check stopped without an answer.")));
+  const rest = await Promise.all(
+    Object.entries(checks).map(([check, finding]) =>
+      Promise.race([finding, stall]).catch((error: unknown) =>
+        failed(check, error, "Run `attache doctor` again. If this repeats, check those settings one at a time."),
+      ),
+    ),
+  );
   return [judgeConfig(config), database, key, ...rest.flat()];
 }
 
@@ -81,7 +94,7 @@ function rowsOf(finding: Finding): string[][] {
 export async function doctor(options: GlobalOptions): Promise<void> {
   const teardown = new Teardown();
   const checks = await examine(options, teardown);
-  await teardown.run();
+  await Promise.race([teardown.run(), stalled()]);
   const healthy = checks.every(({ status }) => status !== "failed");
   if (process.stdout.isTTY) process.stdout.write(`${table(checks.flatMap(rowsOf))}\n`);
   else printJson({ ok: healthy, checks });

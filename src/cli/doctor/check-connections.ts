@@ -7,10 +7,11 @@ import { Connections, type WorkspaceConnection } from "../../connections/connect
 import { createConnection, openConnection } from "../../connections/open-connection.ts";
 import { StoredConnections } from "../../connections/stored/stored-connections.ts";
 import { UploadFolders } from "../../connections/uploads/upload-folders.ts";
-import type { Connection } from "../../connectors/connection.ts";
+import { type CheckResult, type Connection, MAX_BROWSER_CHECK_MS } from "../../connectors/connection.ts";
 import { audienceOf, hasPersonalPermissions } from "../../context/permissions/access.ts";
 import { checkRestrictions } from "../../context/permissions/restrictions.ts";
 import type { Storage } from "../../storage/database.ts";
+import { within } from "../../support/async.ts";
 import type { Config, ConnectionConfig } from "../../support/config/config-schema.ts";
 import { Outbound } from "../../support/http/outbound.ts";
 import type { Logger } from "../../support/log.ts";
@@ -59,6 +60,18 @@ function webhookProblem(
   return signsUrl && !isKnown ? "Its vendor signs the webhook's address, and publicUrl is not set." : null;
 }
 
+function checkInTime(connection: Connection): Promise<CheckResult> {
+  const limitMs = connection.usesBrowser ? MAX_BROWSER_CHECK_MS : ANSWER_MS;
+  const late = (): CheckResult => ({ status: "unknown", detail: "Time ran out before an answer." });
+  return within(limitMs, undefined, (signal) => connection.check(undefined, { signal }), { late });
+}
+
+function portalAdvice(status: CheckResult["status"], place: string): string {
+  return status === "failed"
+    ? `Check auth of ${place}, and the named step in its connector file.`
+    : `Check that the site is up and still fits the connector file of ${place}. A slow site needs a higher config.http.timeoutSeconds.`;
+}
+
 async function tryConnection(
   entry: WorkspaceConnection,
   { config, stores, tried }: Pick<Round, "config" | "stores" | "tried">,
@@ -69,7 +82,7 @@ async function tryConnection(
   const check = checkName(workspace, name);
   const place = revision ? `${name}, which the workspace ${workspace} made through the API` : `connections.${name}`;
   try {
-    const { status, detail, warnings } = await connection.check(undefined, { signal: AbortSignal.timeout(ANSWER_MS) });
+    const { status, detail, warnings } = await checkInTime(connection);
     const said = `${detail.replace(/[^.]$/, "$&.")} ${audienceOf(entry)}`;
     const unread = status === "ok" && (await permissionsError(entry, stores));
     if (unread) {
@@ -87,6 +100,7 @@ async function tryConnection(
     if (status === "ok") return ok(check, said);
     if (connector === "files") return failed(check, detail, `Check the files in config.path of ${place}.`);
     if (connector === "web") return failed(check, detail, `Check auth, config.origins and config.signIn of ${place}.`);
+    if (connection.usesBrowser) return failed(check, detail, portalAdvice(status, place));
     if (connector === "postgres") return failed(check, detail, `Check auth.url and config.queries of ${place}.`);
     if (status === "failed") return failed(check, detail, `Check the auth, its scopes and the baseUrl of ${place}.`);
     return failed(check, detail, reachAdvice(`the vendor's status and the baseUrl of ${place}`, config.outbound));

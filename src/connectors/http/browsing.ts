@@ -31,7 +31,7 @@ export class Browsing {
   }
 
   rows(operation: Operation, browse: Browse, target: string, options: CallOptions): Promise<Row[]> {
-    const wanted = options.isCheck ? { ...browse, next: undefined, total: undefined } : browse;
+    const wanted = options.isCheck ? { ...browse, next: undefined, total: undefined, endsWithoutNext: true } : browse;
     const read = this.#read(operation, wanted, target, options);
     return this.#parts.health?.watch(read) ?? read;
   }

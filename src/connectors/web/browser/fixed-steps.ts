@@ -103,4 +103,5 @@ export async function signIn(tab: Tab): Promise<void> {
   }
   [gate.signingIn, gate.sealed] = [undefined, false];
   gate.take();
+  gate.outside.clear();
 }

@@ -54,6 +54,8 @@ export class Gate {
   signingIn: "opening" | "filled" | undefined;
   /** Every request waits for approval, since the page holds text that may be from records, or was told to change. */
   sealed = false;
+  /** The control in use is no plain link or search, so even a GET that it makes may be a command. */
+  wary = false;
   /** The one request that was approved. */
   permit: Sending | undefined;
   /** The steps are an operator's own, so a GET is taken at its word. */
@@ -115,7 +117,7 @@ export class Gate {
     }
   };
 
-  async #decide({ request, resourceType }: PausedRequest): Promise<Reply> {
+  async #decide({ request, resourceType, frameId }: PausedRequest): Promise<Reply> {
     const { signIn, secrets, readPosts } = this.#site;
     const { traffic } = this;
     const { method, postDataEntries: entries } = request;
@@ -146,21 +148,25 @@ export class Gate {
     const isRead = !overrides && (READS.includes(method) || (method === "POST" && readPosts.includes(url.pathname)));
     const isContent = CONTENT.includes(resourceType);
     // The page that follows an approved request is often named after it, as /save/done.
-    const looksChanging =
-      !this.trustsAddresses && !traffic.sent && !/^(Script|Stylesheet|Font)$/.test(resourceType) && addressChanges(url);
-    if (isRead && !looksChanging && !this.sealed) return this.#send(url, sent);
+    const mayCommand = !this.trustsAddresses && !traffic.sent && !/^(Script|Stylesheet|Font)$/.test(resourceType);
+    const looksChanging = mayCommand && (addressChanges(url) || (this.wary && !readPosts.includes(url.pathname)));
+    if (isRead && !looksChanging && !this.sealed) {
+      // What a new page then asks for is not the control's doing.
+      if (resourceType === "Document" && frameId === this.mainFrame) this.wary = false;
+      return this.#send(url, sent);
+    }
 
     const sending = await sendingOf({ method, url, body, type: headers["content-type"] ?? "" }, secrets);
     if (isContent && isDeepStrictEqual(sending, this.permit)) {
       const outcome: Traffic["sent"] = {};
-      [this.permit, this.sealed, traffic.sent] = [undefined, false, outcome];
+      [this.permit, this.sealed, this.wary, traffic.sent] = [undefined, false, false, outcome];
       const reply = await this.#send(url, sent);
       outcome.status = reply.status;
       return reply;
     }
     const mattersMore = traffic.held?.method === "GET" && (!isRead || resourceType === "Document");
     if (isContent && (!traffic.held || mattersMore)) traffic.held = sending;
-    const remedy = method === "POST" ? " If it only reads, list its path in readPosts." : "";
+    const remedy = method === "POST" || (this.wary && isContent) ? " If it only reads, list its path in readPosts." : "";
     throw new AttacheError("forbidden", `it could change the site or carry text out, and was not approved.${remedy}`);
   }
 

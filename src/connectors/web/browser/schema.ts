@@ -35,7 +35,7 @@ export const signInSchema = stepsSchema
 export const readPostsSchema = z
   .array(z.string().startsWith("/"))
   .default([])
-  .describe("Paths at which a POST only reads, as for a search.");
+  .describe("Paths at which a POST, or a button's GET, only reads, as for a search.");
 
 /** The `browser` of a connector file. */
 export const portalSchema = z.strictObject({

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BrowserContext, Page } from "playwright-core";
-import { untilAborted } from "../../../support/async.ts";
+import { untilAborted, within } from "../../../support/async.ts";
 import { AttacheError, messageOf } from "../../../support/errors.ts";
 import { clip } from "../../../text/wording.ts";
 import { acquire, closeIfIdle, release } from "./chromium.ts";
@@ -12,6 +12,9 @@ const MAX_CONTEXTS = 8;
 const MAX_CONTEXTS_A_SITE = 4;
 const MAX_LIFE_MS = 15 * 60_000;
 const MAX_QUEUE_MS = 60_000;
+/** To start Chromium and open a page in it. */
+const MAX_START_MS = 120_000;
+const CLOSE_MS = 10_000;
 const QUIET_MS = 150;
 const POLL_MS = 25;
 const NO_PEERS =
@@ -71,6 +74,14 @@ export class Tab {
       MAX_LIFE_MS,
     ).unref();
     ended.addEventListener("abort", () => clearTimeout(timer));
+    // Playwright never settles `newPage` if the context closes meanwhile.
+    const late = (): never => {
+      throw new AttacheError("unavailable", `Chromium opened no page within ${MAX_START_MS / 1000} s.`);
+    };
+    await within(MAX_START_MS, ended, () => this.#openPage(), { graceMs: 0, late });
+  }
+
+  async #openPage(): Promise<void> {
     this.#context = acquire(this.#id, this.gate.answer).then(({ browser }) =>
       browser.newContext({
         userAgent: `Mozilla/5.0 AppleWebKit/537.36 (KHTML, like Gecko) Chrome/${browser.version()} Attache context/${this.#id}`,
@@ -89,8 +100,9 @@ export class Tab {
 
   async close(why = "it was closed"): Promise<void> {
     this.#ended.abort(new AttacheError("unavailable", `The browser context has ended: ${why}.`));
-    // Chromium may be gone already.
-    await Promise.allSettled([this.#context?.then((context) => context.close())]);
+    // Chromium may be gone already, or stuck.
+    const closing = async (): Promise<void> => (await this.#context)?.close();
+    await Promise.allSettled([within(CLOSE_MS, undefined, closing)]);
     tabs.delete(this);
     places.delete(this.#id);
     release(this.#id);

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { AttacheError, messageOf } from "../../../support/errors.ts";
 import { clip } from "../../../text/wording.ts";
-import { signIn } from "./fixed-steps.ts";
+import { inPage, signIn } from "./fixed-steps.ts";
 import type { Site } from "./gate.ts";
 import type { Move, Sending, Submission, Trail } from "./schema.ts";
 import { labelChanges } from "./sending.ts";
@@ -18,6 +18,23 @@ const DRAWN_TEXT = `(() => {
   ]);
   return [document.documentElement.innerText, ...within(document)].filter((text) => text && text !== "none").join("\\n");
 })()`;
+
+/** Whether a control is a plain link to another page, or belongs to a search: a GET form with a field and one button. */
+const ONLY_READS = `(control) => {
+  const link = control.closest("a[href]");
+  if (link) {
+    const leaves = /^https?:/.test(link.href) && (link.href.split("#")[0] !== location.href.split("#")[0] || /^#!?\\//.test(link.hash));
+    const isScripted = link.getAttributeNames().some((name) => /^(onclick|(data-)?hx-.*|data-(turbo-)?(method|confirm|remote))$/.test(name));
+    return leaves && !isScripted && link.role !== "button" && !control.matches("button, input, select");
+  }
+  if (control.matches("input[type=search], [role=searchbox]") || control.closest("search, [role=search]")) return true;
+  const { form } = control;
+  if (!form || !/^(get)?$/i.test(form.getAttribute("method") ?? "")) return false;
+  const fields = [...form.querySelectorAll("input, select, button")];
+  const isField = ({ type }) => /^(text|search|date|month|number|select-one)$/.test(type);
+  const buttons = fields.filter(({ type }) => type === "submit" || type === "image");
+  return fields.some(isField) && (isField(control) || (buttons.length === 1 && buttons[0] === control));
+}`;
 
 export interface View {
   url: string;
@@ -120,7 +137,7 @@ export class Walk {
     for (let at = goesOn ? before.steps.length + 1 : 0; at <= trail.steps.length; at++) {
       const move = trail.steps[at - 1];
       const steps = trail.steps.slice(0, at);
-      gate.traffic.held = undefined;
+      [gate.traffic.held, gate.wary] = [undefined, false];
       gate.sealed = holdsComposed({ ...trail, steps }) || (move?.action === "click" && labelChanges(move.name));
       gate.permit = at === trail.steps.length ? permit : undefined;
       const name = move ? `${move.action} on ${move.role} ${JSON.stringify(move.name)}` : "opening the page";
@@ -160,6 +177,7 @@ export class Walk {
     const found = lines.find(({ control }) => isDeepStrictEqual(control?.element, { role, name, nth }))?.control;
     if (!found) throw new AttacheError("conflict", "The page has changed, and no longer has that element.");
     const element = tab.page.locator(`aria-ref=${found.handle}`);
+    tab.gate.wary = (action !== "type" || submit === true) && !(await element.evaluate(inPage<boolean>(ONLY_READS)));
     if (action === "click") await element.click();
     else if (action === "select") await element.selectOption(text);
     else if ((await element.getAttribute("type"))?.toLowerCase() === "password")
