@@ -47,7 +47,9 @@ function patternsOf(secret: string): string[] {
   const digit = (one: string): string =>
     one === "+" ? `(?:[+-]|${escapesOf(one)})` : one === "/" ? `(?:[/_]|${escapesOf(one)})` : one;
   const inBase64 = base64Of(secret).flatMap((text) => inPieces(Array.from(text, (one, at) => gapAt(at) + digit(one))));
-  const inHex = hexOf(secret).map((text) => Array.from(text.matchAll(/../g), ([pair], at) => (at > 0 ? `[\\s:-]{0,2}${pair}` : pair)));
+  const inHex = hexOf(secret).map((text) =>
+    Array.from(text.matchAll(/../g), ([pair], at) => (at > 0 ? `[\\s:-]{0,2}${pair}` : pair)),
+  );
   return [
     ...inBase64.map((pattern) => `${EDGE}${pattern}${EDGE}={0,2}`),
     ...inHex.flatMap(inPieces),
@@ -61,14 +63,21 @@ export class PageSecrets {
   readonly #patterns: RegExp[];
 
   constructor(secrets: string[]) {
-    const longestFirst = secrets.filter(Boolean).sort((a, b) => b.length - a.length);
-    this.#patterns = [...new Set(longestFirst.flatMap(patternsOf))].map((pattern) => new RegExp(pattern, "giu"));
+    this.#patterns = [...new Set(secrets.filter(Boolean).flatMap(patternsOf))].map(
+      (pattern) => new RegExp(pattern, "giu"),
+    );
   }
 
   scrub(text: string): string {
-    // A mark that no pattern matches, since a password may be part of the word "secret".
-    const marked = this.#patterns.reduce((rest, pattern) => rest.replace(pattern, "\uffff"), text);
-    return marked.replace(/\uffff+/g, "[secret]");
+    if (!this.areIn(text)) return text;
+    // Matches may overlap, and replacing one first would leave the rest of another.
+    const matches = this.#patterns.flatMap((pattern) => [...text.matchAll(pattern)]).sort((a, b) => a.index - b.index);
+    let [masked, end] = ["", 0];
+    for (const { index, 0: found } of matches) {
+      if (index > end || masked === "") masked += `${text.slice(end, index)}[secret]`;
+      end = Math.max(end, index + found.length);
+    }
+    return masked + text.slice(end);
   }
 
   areIn(text: string): boolean {

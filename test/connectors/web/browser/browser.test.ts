@@ -14,12 +14,12 @@ import { siteOf } from "../../../../src/connectors/web/browser/site.ts";
 import { Tab } from "../../../../src/connectors/web/browser/tab.ts";
 import { readTable } from "../../../../src/connectors/web/browser/table.ts";
 import { type Held, type View, Walk } from "../../../../src/connectors/web/browser/walk.ts";
+import { loadConfig } from "../../../../src/support/config/load-config.ts";
 import { Outbound } from "../../../../src/support/http/outbound.ts";
 import { createLogger } from "../../../../src/support/log.ts";
-import { loadConfig } from "../../../../src/support/config/load-config.ts";
-import { tempFolder } from "../../../fixtures/temp-folder.ts";
 import { noBrowser } from "../../../fixtures/clients/browser.ts";
 import { accountKeys, openAgainst, syncPass } from "../../../fixtures/connector.ts";
+import { tempFolder } from "../../../fixtures/temp-folder.ts";
 import { AUTH, loginPage, redirect, SIGN_IN, site } from "./portal.ts";
 
 const EXAMPLE = "examples/portal/billing-portal.yaml";
@@ -69,37 +69,41 @@ test("a credential is found however it is spelled, and a GET is judged by its ad
   expect(["/payments", "/settings?q=delete", "/news/add-ons-for-our-new-plan"].filter(changes)).toEqual([]);
 });
 
-test.each([AUTH.password, "Tr0ub4 d&r<x>/9é", "~~~???>>>ÿ😀", "secret", "aB3+/".repeat(800)])(
-  "credential %# is masked in each ordinary encoding",
-  (password) => {
-    const secrets = new PageSecrets([password]);
-    const shared = new Secrets();
-    shared.addConfigured(password);
-    for (const before of ["", "a:", "an:", "ana:"])
-      for (const after of ["", "!", "!!"])
-        for (const alphabet of ["base64", "base64url"] as const) {
-          const text = Buffer.from(before + password + after).toString(alphabet);
-          for (const shown of [text, encodeURIComponent(text), text.replace(/.{7}/g, "$&\n")])
-            expect(secrets.scrub(shown)).toMatch(/^[\w\n]{0,6}\[secret][\w\n=%]{0,9}$/);
-          expect(shared.scrub(text)).toMatch(/^\S{0,6}\[secret]\S{0,7}$/);
-        }
-    const hex = Buffer.from(password).toString("hex");
-    const each = (write: (code: number) => string) => Array.from(password, (one) => write(one.codePointAt(0) ?? 0)).join("");
-    for (const text of [
-      password,
-      hex.toUpperCase(),
-      hex.replace(/..(?!$)/g, "$&:"),
-      each((code) => `&#${code};`),
-      each((code) => `&#x${code.toString(16)};`),
-      password.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll('"', "&quot;").replaceAll("'", "&#039;"),
-      password.replace(/[^\w ]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`),
-      encodeURIComponent(encodeURIComponent(password)),
-    ])
-      expect(secrets.scrub(`(${text})`)).toBe("([secret])");
-    const clean = "Invoice INV-7 of Harbor Foods &amp; Sons, 50% paid: YW5hQGhhcmJvcg==";
-    expect([secrets.scrub(clean), secrets.areIn(clean)]).toEqual([clean, false]);
-  },
-);
+test.each([
+  AUTH.password,
+  "Tr0ub4 d&r<x>/9é",
+  "~~~???>>>ÿ😀",
+  "s3same",
+  Array.from({ length: 300 }, (_, at) => at ** 2).join("/"),
+])("credential %# is masked in each ordinary encoding", (password) => {
+  const secrets = new PageSecrets([password]);
+  const shared = new Secrets();
+  shared.addConfigured(password);
+  for (const before of ["", "a:", "an:", "ana:"])
+    for (const after of ["", "!", "!!"])
+      for (const alphabet of ["base64", "base64url"] as const) {
+        const text = Buffer.from(before + password + after).toString(alphabet);
+        for (const shown of [text, encodeURIComponent(text), text.replace(/.{7}/g, "$&\n")])
+          expect(secrets.scrub(shown)).toMatch(/^[\w\n]{0,6}\[secret][\w\n=%]{0,9}$/);
+        expect(shared.scrub(text)).toMatch(/^\S{0,6}\[secret]\S{0,7}$/);
+      }
+  const hex = Buffer.from(password).toString("hex");
+  const each = (write: (code: number) => string) =>
+    Array.from(password, (one) => write(one.codePointAt(0) ?? 0)).join("");
+  for (const text of [
+    password,
+    hex.toUpperCase(),
+    hex.replace(/..(?!$)/g, "$&:"),
+    each((code) => `&#${code};`),
+    each((code) => `&#x${code.toString(16)};`),
+    password.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll('"', "&quot;").replaceAll("'", "&#039;"),
+    password.replace(/[^\w ]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`),
+    encodeURIComponent(encodeURIComponent(password)),
+  ])
+    expect(secrets.scrub(`(${text})`)).toBe("([secret])");
+  const clean = "Invoice INV-7 of Harbor Foods &amp; Sons, 50% paid: YW5hQGhhcmJvcg==";
+  expect([secrets.scrub(clean), secrets.areIn(clean)]).toEqual([clean, false]);
+});
 
 describe.skipIf(noBrowser)("in Chromium", () => {
   // Holds one Chromium for the whole file.
@@ -223,7 +227,10 @@ describe.skipIf(noBrowser)("in Chromium", () => {
     const reads = [click("button", "Menü"), click("button", "Mehr"), click("link", "Liste"), click("button", "Suchen")];
     expect(await look(trail("/", ...reads))).toMatchObject({ tree: expect.stringContaining("Gefunden"), notes: [] });
     expect(portal.requests.join()).not.toContain("/abo");
-    await walk.submit({ ...trail("/", click("button", "Kündigen")), sends: { method: "GET", url: `${portal.url}/abo/1` } });
+    await walk.submit({
+      ...trail("/", click("button", "Kündigen")),
+      sends: { method: "GET", url: `${portal.url}/abo/1` },
+    });
     expect(portal.requests.filter((line) => line.includes("/abo"))).toEqual(["GET /abo/1"]);
   });
 
@@ -243,13 +250,18 @@ describe.skipIf(noBrowser)("in Chromium", () => {
     onTestFinished(() => tab.close());
     await tab.start(undefined);
     // The pages ask for nothing, so one frame is all that there is to wait for.
-    vi.spyOn(tab, "settle").mockImplementation(() => tab.page.evaluate("new Promise((done) => requestAnimationFrame(() => done(true)))"));
+    vi.spyOn(tab, "settle").mockImplementation(() =>
+      tab.page.evaluate("new Promise((done) => requestAnimationFrame(() => done(true)))"),
+    );
     const read = async (html: string, browse = {}) => {
       await tab.page.setContent(html);
       return readTable(tab, "list", browseSchema.parse({ table: { css: "table" }, columns: ["No", "Sum"], ...browse }));
     };
     const [head, first, second] = ["<tr><th>No<th>Sum", "<tr><td>A<td>1", "<tr><td>B<td>2"];
-    const [a, b] = [{ No: "A", Sum: "1" }, { No: "B", Sum: "2" }];
+    const [a, b] = [
+      { No: "A", Sum: "1" },
+      { No: "B", Sum: "2" },
+    ];
     for (const heading of [
       "<th>No<span aria-hidden=true> sorted</span>",
       "<th><button>No ▲</button>",
@@ -285,7 +297,11 @@ describe.skipIf(noBrowser)("in Chromium", () => {
       [`<table aria-rowcount=41>${head}${first}</table>`, "has 40 rows, and drew 1"],
       [`<table aria-busy=true>${head}${first}</table>`, "still loading"],
       [`<table>${head}${first}</table><a href=?2>Next ›</a>`, 'the control "Next ›"'],
-      [`<table>${head}${first}</table><a href=?2 rel=next>Weiter</a>`, "may go on", { next: "Next", endsWithoutNext: true }],
+      [
+        `<table>${head}${first}</table><a href=?2 rel=next>Weiter</a>`,
+        "may go on",
+        { next: "Next", endsWithoutNext: true },
+      ],
       ["<p>No bills are late<p>7 in all", "7 rows, and 0 were listed", { empty: "No bills", total: "in all" }],
       [scrolling, "when it is scrolled"],
     ] as const)
@@ -300,7 +316,9 @@ describe.skipIf(noBrowser)("in Chromium", () => {
       auth: { ...AUTH, password: "wrong" },
       config: { http: { timeoutSeconds: 5 } },
     };
-    const config = loadConfig(`${tempFolder({ "attache.yaml": JSON.stringify({ connections: { bills } }) })}/attache.yaml`);
+    const config = loadConfig(
+      `${tempFolder({ "attache.yaml": JSON.stringify({ connections: { bills } }) })}/attache.yaml`,
+    );
     const outbound = new Outbound({ allow: ["127.0.0.1"], public: false }, "operator");
     onTestFinished(() => outbound.close());
     const timers = vi.spyOn(globalThis, "setTimeout");
