@@ -140,3 +140,12 @@ it("finds a wrong key and a schema of another release, and migrates nothing", as
   await sql`insert into migrations values ('9999-later', 0)`.execute(db);
   expect((await doctor({}, location)).of.database).toMatchObject(failure(/newer Attaché/, /Upgrade/));
 });
+
+it("still reports when a check never settles", async () => {
+  const files = {
+    "skills/stuck/SKILL.md": "---\nname: stuck\ndescription: Never loads.\n---\n",
+    "skills/stuck/run.mjs": "await new Promise(() => {});",
+  };
+  const { of } = await doctor({ skills: ["skills"] }, { files });
+  expect(of).toMatchObject({ config: { status: "ok" }, skills: failure(/stopped without an answer/, /again/) });
+});
