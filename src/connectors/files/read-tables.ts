@@ -2,9 +2,9 @@ import { overlay } from "./config.ts";
 import { readConversationTable } from "./conversations/read-conversation.ts";
 import type { Entity } from "./entities.ts";
 import { entityNamed } from "./entity-names.ts";
-import { ownTableOf, readOwnExport } from "./exports/own-export.ts";
+import { keysIn, ownHeadersIn, ownTableOf, readOwnExport } from "./exports/own-export.ts";
 import { findLayout } from "./formats/layout.ts";
-import { cellText, type Table } from "./formats/table.ts";
+import type { Table } from "./formats/table.ts";
 import {
   failed,
   failedIfNamed,
@@ -51,8 +51,8 @@ interface TableResult {
 }
 
 async function readTable(found: Table, place: Job, details: object): Promise<TableResult> {
-  const own = ownTableOf(found.headers ?? found.rows[0]?.cells.map(cellText) ?? [], place.file);
-  if (own) return { inputFile: await readOwnExport(own, await findLayout(found, () => 0), place, details) };
+  const own = ownTableOf(found.headers ?? ownHeadersIn(found.rows), place.file);
+  if (own) return { inputFile: await readOwnExport(own, await findLayout(found, keysIn), place, details) };
   const conversation = await readConversationTable(found, place, details);
   if (conversation) return { inputFile: conversation };
   const table = await findLayout(found, knownHeaderCounter(place.settings));

@@ -66,9 +66,15 @@ export interface Change {
 
 /** Other engines' snapshot ids need all 64 bits, which `JSON.parse` alone would round. */
 export function parseExactly(text: string): unknown {
-  return JSON.parse(text, (_key, value: unknown, context?: { source: string }) =>
-    context && typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(context.source) ? BigInt(context.source) : value,
-  );
+  try {
+    return JSON.parse(text, (_key, value: unknown, context?: { source: string }) =>
+      context && typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(context.source)
+        ? BigInt(context.source)
+        : value,
+    );
+  } catch (error) {
+    throw error instanceof RangeError ? new SyntaxError("it is nested too deeply") : error;
+  }
 }
 
 export function stringifyExactly(value: unknown): string {
@@ -83,7 +89,8 @@ export function refusal(table: string, why: string): AttacheError {
 export function metadataOf(table: string, json: unknown): Metadata {
   const subject = `The metadata of the table ${table}`;
   const version = parseOrThrow(z.object({ "format-version": z.int() }), json, subject, "conflict")["format-version"];
-  if (version !== 2) throw refusal(table, `has format version ${version}, and Attaché writes only version 2, so it is left alone.`);
+  if (version !== 2)
+    throw refusal(table, `has format version ${version}, and Attaché writes only version 2, so it is left alone.`);
   return parseOrThrow(metadataSchema, json, subject, "conflict");
 }
 
@@ -131,7 +138,10 @@ export function applied(base: Version | undefined, tableLocation: string, change
   const isKept = (one: { "snapshot-id": Long }): boolean => !expired.has(one["snapshot-id"]);
   // A log with a gap would give the wrong snapshot for a time within the gap.
   const log = old["snapshot-log"].slice(old["snapshot-log"].findLastIndex((one) => !isKept(one)) + 1);
-  const files = base && !purge ? [...old["metadata-log"], { "metadata-file": base.location, "timestamp-ms": old["last-updated-ms"] }] : [];
+  const files =
+    base && !purge
+      ? [...old["metadata-log"], { "metadata-file": base.location, "timestamp-ms": old["last-updated-ms"] }]
+      : [];
   const next: Metadata = {
     ...old,
     "last-sequence-number": old["last-sequence-number"] + 1,

@@ -10,7 +10,7 @@ const MISSING_COLUMN = /(?:Referenced column|does not have a column named|Column
 function columnAdvice(asked: string, tables: Map<TableName, Column[]>): string {
   const lists = [...tables].map(([table, columns]) => `${table} has ${columns.map(({ name }) => name).join(", ")}.`);
   const names = new Set([...tables.values()].flat().map(({ name }) => name));
-  const guess = didYouMean(asked, [...names]).trim() || `If "${asked}" is text, put it in single quotes.`;
+  const guess = didYouMean(asked, [...names]).trim() || `If "${shortened(asked)}" is text, put it in single quotes.`;
   return [guess, ...lists].join(" ");
 }
 

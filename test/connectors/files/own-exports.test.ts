@@ -101,3 +101,15 @@ test.each(["custom.margin", "raw.margin", "Margin"])(
     expect(["custom.margin", "custom.region"].map((field) => hidden.revealedBy(field, "deal"))).toEqual([true, false]);
   },
 );
+
+test.each([1, 4.3e6])(
+  "an export of %d bytes is still known under a title, and with its names in capitals",
+  async (size) => {
+    const rows = [deal("D1"), deal("D2"), { _key: "crm/D1", _operation: "delete" }];
+    const text = (await exported("csv", "deals", rows)).toString().replace(/^.*/, (line) => line.toUpperCase());
+    const { list, problems } = openFiles({
+      "deals.csv": `sep=,\nDeals of May\n\n${text}${`${" ".repeat(999)}\n`.repeat(size / 1000)}`,
+    });
+    expect([await problems(), await list("deals")]).toMatchObject([[], [{ id: "D2", amount: { amount: "10.5" } }]]);
+  },
+);

@@ -63,6 +63,8 @@ export const HARD_INPUTS: Case[] = [
     () => avroFile({ type: "map", values: {} }, HUGE_COUNT),
     /schema is not valid/,
   ],
+  ["deep metadata", "iceberg", "v1.metadata.json", () => nested(20_000), /nested too deeply/],
+  ["a long column name", "sql", "text", () => `select "${"- ".repeat(15_000)}" from deals`, /Referenced column/],
   ["a long nickname", "cron", "text", () => `@${"a".repeat(LONG)}`, /not a cron schedule/],
   ["a huge exponent", "json", "deals.json", () => deal('"amount":1e999999999'), /is not a number/],
   ["deep JSON", "json", "deals.json", () => deal(`"a":${nested(20_000)}`), /levels deep/],

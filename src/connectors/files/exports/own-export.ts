@@ -6,7 +6,7 @@ import { unique } from "../../../support/collections.ts";
 import { withoutFormulaGuard } from "../../../text/csv.ts";
 import { isCustomName } from "../../own-fields/setting.ts";
 import { ENTITIES, ENTITY_SPECS, type Entity } from "../entities.ts";
-import type { HeadedTable } from "../formats/layout.ts";
+import { HEADER_SEARCH_ROWS, type HeadedTable } from "../formats/layout.ts";
 import { cellText, type Row } from "../formats/table.ts";
 import { failed, type InputFile, inputName, type Job, setAside, type Version } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
@@ -25,8 +25,19 @@ export function isNamedAsExport(file: string): boolean {
   return EMPTY_EXPORT.test(file);
 }
 
+/** Counts a row's `_key`, by which the header is found under a title that someone has added. */
+export function keysIn({ cells }: Row): number {
+  return Number(cells.some((cell) => cellText(cell).toLowerCase() === "_key"));
+}
+
+export function ownHeadersIn(rows: Row[]): string[] {
+  return rows.slice(0, HEADER_SEARCH_ROWS).find(keysIn)?.cells.map(cellText) ?? [];
+}
+
 /** A table is known by `_key` and all its columns, or most of them when it is in its own subfolder. */
-export function ownTableOf(headers: string[], file: string): TableName | undefined {
+export function ownTableOf(written: string[], file: string): TableName | undefined {
+  // Some warehouses give names back in capitals.
+  const headers = written.map((header) => header.toLowerCase());
   if (!headers.includes("_key")) return undefined;
   const share = (table: TableName): number =>
     TABLES[table].columns.filter(({ name }) => headers.includes(name)).length / TABLES[table].columns.length;
@@ -111,7 +122,8 @@ export async function readOwnExport(
   const unread = unreadExport(name, job);
   if (unread) return unread;
   const entity = ENTITIES.find((one) => ENTITY_SPECS[one].kind === TABLES[name].kind) as Entity;
-  const custom = table.headers.filter(
+  const headers = table.headers.map((header) => header.toLowerCase());
+  const custom = headers.filter(
     (header) => isCustomName(header) && TABLES[name].columns.every((column) => column.name !== header),
   );
   const placeOf = (line: number): string => `${inputName(job)}, ${table.unit} ${line}`;
@@ -120,9 +132,7 @@ export async function readOwnExport(
   const versions: GrowingSeries<Version> = scratch ? new Spool(scratch) : [];
   await eachPaced(table.rows, ({ line, cells: found, doubt }) => {
     const texts = found.map((cell) => (table.separator ? withoutFormulaGuard(cellText(cell)) : cellText(cell)));
-    const cells: Cells = Object.fromEntries(
-      table.headers.flatMap((header, at) => (texts[at] ? [[header, texts[at]]] : [])),
-    );
+    const cells: Cells = Object.fromEntries(headers.flatMap((header, at) => (texts[at] ? [[header, texts[at]]] : [])));
     const { _key: key, _operation: operation } = cells;
     const flaw = doubt ? `it ${doubt}` : line === table.tornLine ? "it is cut off" : key ? null : "it has no _key";
     const draft = flaw ?? (operation === "delete" ? null : draftOf(name, entity, cells, job, placeOf(line)));

@@ -11,7 +11,7 @@ export interface HeadedTable extends Table {
   tornLine?: number | undefined;
 }
 
-const HEADER_SEARCH_ROWS = 50;
+export const HEADER_SEARCH_ROWS = 50;
 const QUOTE_IT = "Quote the cell that holds the separator";
 const TOTAL = /^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|count|average|avg)\s*(:\s*)?(\(.*\)|[\d.,]+( \w+)?)?$/i;
 const FIGURE = /^(sum|count|avg|average|max|min|unique)$|^[^\p{L}]*((\p{Lu}{3}|records?|rows?)[^\p{L}]*)?$/iu;

@@ -1,12 +1,19 @@
 // Reads a large table that one of Attaché's destinations wrote, row by row, whatever its format.
 import { eachPaced } from "../../../support/async.ts";
 import { isObject } from "../../../support/collections.ts";
-import { type ExportedTable, ownTableOf, readOwnExport, unreadExport } from "../exports/own-export.ts";
+import {
+  type ExportedTable,
+  keysIn,
+  ownHeadersIn,
+  ownTableOf,
+  readOwnExport,
+  unreadExport,
+} from "../exports/own-export.ts";
 import { encodingDoubt } from "../formats/decode.ts";
 import { splitRows, withSeparator } from "../formats/delimited.ts";
 import { parseInWorker } from "../formats/in-worker.ts";
 import type { ParquetTable } from "../formats/parquet.ts";
-import { cellText, type Row, tidy } from "../formats/table.ts";
+import { type Row, tidy } from "../formats/table.ts";
 import type { InputFile, Job } from "../input-file.ts";
 import { checkColumns, checkFileRows, FileProblem, LIMITS, megabytes } from "../limits.ts";
 import type { FoundFile } from "../scan.ts";
@@ -47,16 +54,15 @@ async function openDelimited(found: FoundFile, { settings }: Job): Promise<Opene
   const { text, separator } = withSeparator(
     await startOf(found.location, settings.encoding),
     settings.separator,
-    () => 0,
+    keysIn,
   );
-  const [first] = splitRows(text, separator);
   const read: Opened["read"] = async (scratch) => {
     const { digest, encoding, sure } = await inspectText(found.location, settings.encoding);
-    const { sample, rows } = await streamedRows(found, { encoding, separator, knownHeaders: () => 0 }, scratch);
+    const { sample, rows } = await streamedRows(found, { encoding, separator, knownHeaders: keysIn }, scratch);
     const details = { format: "delimited", encoding, separator };
     return { digest, table: { ...sample, rows }, details, doubt: !sure && encodingDoubt(found.name, encoding) };
   };
-  return { headers: first?.cells.map(cellText) ?? [], read };
+  return { headers: ownHeadersIn([...splitRows(text, separator)]), read };
 }
 
 async function* linesOf(location: string, encoding: string): AsyncGenerator<string[]> {

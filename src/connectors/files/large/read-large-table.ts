@@ -1,11 +1,11 @@
 import { eachPaced } from "../../../support/async.ts";
 import { readConversationTable } from "../conversations/read-conversation.ts";
 import type { Entity } from "../entities.ts";
-import { ownTableOf } from "../exports/own-export.ts";
+import { ownHeadersIn, ownTableOf } from "../exports/own-export.ts";
 import { encodingDoubt } from "../formats/decode.ts";
 import { endsLine, splitRows, withSeparator } from "../formats/delimited.ts";
 import { findLayout, type HeadedTable, marksGroups } from "../formats/layout.ts";
-import { cellText, type Row, type Table } from "../formats/table.ts";
+import type { Row, Table } from "../formats/table.ts";
 import { type InputFile, inputName, type Job, namesOf } from "../input-file.ts";
 import { recordRows, recordRowsInto } from "../layouts/layout-rows.ts";
 import type { RecordsLayout } from "../layouts/schema.ts";
@@ -75,7 +75,7 @@ export async function readLargeTable(
   const { text, separator } = withSeparator(start, settings.separator, knownHeaders);
   const details = { format: "delimited", encoding, separator };
   const opening = { ...emptyTable(separator), rows: [...splitRows(text, separator)].slice(0, -1) };
-  if (ownTableOf(opening.rows[0]?.cells.map(cellText) ?? [], job.file)) return null;
+  if (ownTableOf(ownHeadersIn(opening.rows), job.file)) return null;
   if (await readConversationTable(opening, job, details)) return null;
   if (!streamedAs(await findLayout(opening, knownHeaders), job)) return null;
 
