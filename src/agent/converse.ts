@@ -132,7 +132,7 @@ async function carryOut(
     routing.basis !== "asked" &&
     `I took this for ${name}, which was a guess.`;
   const routed: Routed = {
-    cautions: guess && !isBareName(request.text) ? [guess] : [],
+    cautions: [...router.cautions(request), ...(guess && !isBareName(request.text) ? [guess] : [])],
     unrouted: skill.builtIn ? router.otherRequests(request.text, name) : [],
     passOn: async (leftovers, account) =>
       model && isRouted && conversation.mayWorkOut

@@ -1,5 +1,6 @@
 // A connection is a connector opened with one workspace's settings and credentials. This folder opens and keeps them,
 // with all that needs the database: stored settings, the catalog, OAuth apps and spent quota.
+import type { ErasedPeople } from "../access/erasure/erased-people.ts";
 import type { ErasureLists } from "../access/erasure/erasure-lists.ts";
 import type { Connection } from "../connectors/connection.ts";
 import type { Health } from "../connectors/health.ts";
@@ -47,6 +48,11 @@ export class Connections {
     if (found) return found;
     const known = [...(this.#byWorkspace.get(workspace)?.keys() ?? [])].join(", ") || "none";
     throw new AttacheError("not_found", `There is no connection named "${name}". Connections: ${known}.`);
+  }
+
+  /** The people who are kept out of a workspace, for what reaches it other than through a connection's reads. */
+  async erasedIn(workspace: string): Promise<ErasedPeople | null> {
+    return this.#erased ? this.#erased.of(workspace) : null;
   }
 
   put(entry: WorkspaceConnection): void {

@@ -269,6 +269,8 @@ export class Reads {
         this.#cover([{ connection, status, detail: `A read did not succeed (${code}).` }]);
       throw error;
     });
+    // What an agent's card says of it is no record, so it is not cited.
+    if (this.#sources.records.connectorOf(connection) === "a2a") return result;
     const { data, meta } = result;
     const rows = listOf(data);
     const own: Coverage = { connection, status: rows.length > 0 ? "ok" : "empty", detail: "Read just now." };

@@ -23,6 +23,8 @@ export interface Turn {
 export interface CallerRequest {
   /** The caller's own words, without a role label or a JSON wrapper. Empty when there are none. */
   text: string;
+  /** Only for words that may be for another agent, as in "Ask legal: ...": those words, with what was split off. */
+  unsplit?: string;
   /** The fields of the data parts and of JSON in the text, without wrappers and ids such as `userId`, or undefined. */
   data: unknown;
   /** The data's `timeZone` or `tz`, as sent. It is not in `data`, since frameworks add it to any request. */

@@ -4,14 +4,17 @@ import type { Policies } from "../../access/policy/policies.ts";
 import { DELEGATE_SKILL, policyRefusal } from "../../access/policy/policy.ts";
 import { type Principal, requireScope } from "../../access/principal.ts";
 import type { Connections } from "../../connections/connections.ts";
+import { redactedText } from "../../connections/erasure/redact-values.ts";
 import { type RemoteAgent, TASKS } from "../../connectors/a2a/agent.ts";
 import type { Db } from "../../storage/tables.ts";
 import { AttacheError } from "../../support/errors.ts";
 import { DELEGATION_KEY } from "../../tasks/log/timer-rows.ts";
 import type { Timer } from "../../tasks/standing/timers.ts";
 import { ENDED_STATES } from "../../tasks/states.ts";
+import { quoted } from "../../text/wording.ts";
 import { isPassing } from "./follow.ts";
 import { MAX_DEPTH, workingBeside } from "./loops.ts";
+import { Screen } from "./screen.ts";
 
 const MAX_CANCEL_MS = 24 * 3_600_000;
 const markSchema = z.object({ connection: z.string(), taskId: z.string().nullable(), open: z.literal(true) });
@@ -75,16 +78,24 @@ export class AgentAccess {
   /** Checked before each send, since an answer can come days later. */
   async open(name: string): Promise<RemoteAgent> {
     const principal = this.#principal;
-    const { connection, config } = this.#parts.connections.get(principal.workspace, name);
-    if (!connection.agent)
-      throw new AttacheError("invalid_input", `${name} is not an agent: its connector is not a2a.`);
+    const found = this.#parts.connections.find(principal.workspace, name);
+    const agent = found?.connection.agent;
+    if (!found || !agent) {
+      const fault = found
+        ? `${name} is not an agent: its connector is not a2a.`
+        : `No agent named ${quoted(name)} is connected.`;
+      throw new AttacheError(
+        "not_found",
+        `${fault} Agents that you may ask: ${(await this.names()).join(", ") || "none"}.`,
+      );
+    }
     requireScope(principal, "write");
     const policy = await this.#parts.policies.of(principal);
     if (!policy.allowsSkill(DELEGATE_SKILL) || !policy.allows({ connection: name, entity: TASKS, action: "create" }))
       throw new AttacheError("forbidden", policyRefusal(`to delegate to ${name}`));
-    if (config.restrict?.to?.includes(principal.user ?? "") === false)
+    if (found.config.restrict?.to?.includes(principal.user ?? "") === false)
       throw new AttacheError("forbidden", `${name} is restricted to named people.`);
-    return connection.agent;
+    return agent;
   }
 
   /** Throws unless a new delegation may begin. */
@@ -110,9 +121,14 @@ export class AgentAccess {
     return cancelAt(this.#find(name), id);
   }
 
-  scrubberOf(name: string): (text: string) => string {
-    const agent = this.#find(name);
-    return (text) => (agent ? agent.scrub(text) : text);
+  screenOf(agent: RemoteAgent): Screen {
+    return new Screen(agent, () => this.#parts.connections.erasedIn(this.#principal.workspace));
+  }
+
+  /** An error may quote the agent. */
+  async withoutErased(text: string): Promise<string> {
+    const people = await this.#parts.connections.erasedIn(this.#principal.workspace);
+    return people ? redactedText(people, text) : text;
   }
 
   /** Tells a task that has ended from one whose run was only stopped. */

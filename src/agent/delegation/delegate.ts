@@ -2,17 +2,19 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import type { RemoteEvent, RemotePart, RemoteStatus } from "../../connectors/a2a/agent.ts";
+import { pauseIfDue } from "../../support/async.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { DELEGATION_KEY } from "../../tasks/log/timer-rows.ts";
 import { partSchema } from "../../tasks/part-schema.ts";
 import { ENDED_STATES, State } from "../../tasks/states.ts";
 import type { Part, TaskApi } from "../../tasks/task-api.ts";
 import { escapeMarkdown } from "../../text/markdown-text.ts";
-import { clip, excerpt } from "../../text/wording.ts";
+import { clip } from "../../text/wording.ts";
 import type { AgentAccess } from "./agents.ts";
-import { follow, isSameStatus, requireWithinLimit, type Settled, wordsIn } from "./follow.ts";
+import { follow, isSameStatus, type Settled, settle } from "./follow.ts";
 import { TRAIL, trailOf } from "./loops.ts";
-import { type Delegated, outcomeOf, quoteBlock, unanswered } from "./outcome.ts";
+import { type Delegated, outcomeOf, unanswered } from "./outcome.ts";
+import { relayQuestion } from "./question.ts";
 
 const MAX_TEXT_LENGTH = 100_000;
 const MAX_QUESTIONS = 20;
@@ -92,18 +94,8 @@ class Delegation {
     for (let asked = 1; settled.status.state === State.inputRequired; asked++) {
       if (asked > MAX_QUESTIONS)
         throw new AttacheError("limit_exceeded", `${connection} asked more than ${MAX_QUESTIONS} questions.`);
-      const parts = settled.status.message?.parts ?? [];
-      const words = excerpt(wordsIn(parts), MAX_TEXT_LENGTH) || "(It gave no words.)";
-      // The agent's data is wrapped, so that its question cannot pass for an approval of ours.
-      const { request, files } = await task.ask(
-        `The agent ${escapeMarkdown(connection)} asks, and will be sent your answer:\n\n${quoteBlock(words)}`,
-        {
-          schema: "agent-question/1",
-          connection,
-          data: parts.flatMap(({ data }) => (data === undefined ? [] : [data])),
-        },
-      );
-      settled = await this.#turn(partsFor({ text: request.text, data: request.data, files }), settled.status);
+      const answer = await relayQuestion(task, connection, settled, `question-${this.#id.slice(0, 8)}-${asked}`);
+      settled = await this.#turn(partsFor(answer), settled.status);
     }
     return settled;
   }
@@ -136,16 +128,18 @@ class Delegation {
     if (sent.isResent) this.notes.push(RESENT);
     if (sent.reply) return { status: { state: State.completed, message: sent.reply }, artifacts: [] };
     this.remote = sent.remote;
-    return task.step("follow", async () =>
-      follow({
-        agent: await this.#access.open(connection),
+    return task.step("follow", async () => {
+      const agent = await this.#access.open(connection);
+      return follow({
+        agent,
+        screen: this.#access.screenOf(agent),
         id: String(sent.remote?.taskId),
         signal: task.signal,
         opening: this.#opening,
         answered,
         progress: (words) => task.progress(escapeMarkdown(`${connection} says: ${clip(words, MAX_PROGRESS_LENGTH)}`)),
-      }),
-    );
+      });
+    });
   }
 
   async #send(
@@ -157,16 +151,17 @@ class Delegation {
     const task = this.#task;
     const { connection, skill } = this.#request;
     const agent = await this.#access.open(connection);
+    const screen = this.#access.screenOf(agent);
     if (this.remote && !isFirst) {
       const { status, history } = await agent.get(this.remote.taskId, task.signal);
-      if (!isSameStatus(status, answered) || history.some((one) => one.messageId === messageId))
+      if (!isSameStatus(await screen.status(status), answered) || history.some((one) => one.messageId === messageId))
         return { remote: this.remote };
     }
     await this.#access.record(connection, { outcome: "started", detail: messageId });
     const metadata = { [TRAIL]: [...trailOf(task.message), task.id], ...(skill && !answered && { skill }) };
-    // The first reply is awaited even after a cancel, since only it names the task to cancel there.
-    const stop = new AbortController();
-    const events = agent.send({ messageId, parts, metadata, ...this.remote }, stop.signal);
+    const message = { messageId, parts, metadata, ...this.remote };
+    // A run that was only stopped is followed by another, which wants the remote task.
+    const events = agent.send(message, task.signal, () => this.#access.hasEnded());
     const { value: first } = await events.next();
     const update = first ? (first.statusUpdate ?? first.artifactUpdate) : undefined;
     const named = first?.task ? { ...first.task, taskId: first.task.id } : update;
@@ -174,8 +169,8 @@ class Delegation {
       await events.return();
       if (!first?.message)
         throw new AttacheError("outcome_unknown", `${connection} took the message and gave no reply.`);
-      requireWithinLimit(Buffer.byteLength(JSON.stringify(first)));
-      return { reply: first.message, isResent: !isFirst };
+      const { status } = await settle(screen, { state: State.completed, message: first.message }, []);
+      return { reply: status.message, isResent: !isFirst };
     }
     const remote = (this.remote ??= { taskId: named.taskId, contextId: named.contextId });
     if (task.signal.aborted) {
@@ -183,7 +178,6 @@ class Delegation {
       if (await this.#access.hasEnded()) await this.#access.cancel(connection, remote.taskId);
       task.signal.throwIfAborted();
     }
-    task.signal.addEventListener("abort", () => stop.abort(), { once: true });
     this.#opening = startingWith(first, events);
     await this.#mark(true);
     return { remote, isResent: !isFirst };
@@ -203,17 +197,19 @@ export function delegate(task: TaskApi, access: AgentAccess, given: DelegateRequ
         parseOrThrow(requestSchema, given, "The delegation") as DelegateRequest,
       );
       settled = await delegation.run();
-      outcome = outcomeOf(connection, settled, access.scrubberOf(connection));
+      await pauseIfDue();
+      outcome = outcomeOf(connection, settled);
     } catch (error) {
       task.signal.throwIfAborted();
       if (!(error instanceof AttacheError)) throw error;
-      outcome = unanswered(connection, error, delegation?.hasBegun ?? false);
+      outcome = unanswered(connection, await access.withoutErased(error.message), delegation?.hasBegun ?? false);
     }
     await delegation?.end(settled?.status.state);
     const { status } = outcome;
     const decision = status === "refused" ? "denied" : "allowed";
     const ending = status === "completed" ? "ok" : status === "refused" ? status : "failed";
     await access.record(clip(connection, 200), { decision, outcome: ending, detail: status });
+    await pauseIfDue();
     return { ...outcome, taskId: delegation?.remote?.taskId ?? null, notes: delegation?.notes ?? [] };
   });
 }

@@ -7,8 +7,10 @@ import {
   type RemotePart,
   type RemoteStatus,
 } from "../../connectors/a2a/agent.ts";
+import { pauseIfDue } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
-import { ENDED_STATES, WAITING_STATES } from "../../tasks/states.ts";
+import { ACTIVE_STATES, ENDED_STATES, WAITING_STATES } from "../../tasks/states.ts";
+import type { Screen } from "./screen.ts";
 
 const FIRST_PAUSE_MS = 100;
 const MAX_PAUSE_MS = 5000;
@@ -26,6 +28,7 @@ export interface Settled {
 
 interface Following {
   agent: RemoteAgent;
+  screen: Screen;
   id: string;
   signal: AbortSignal;
   /** The reply to the send and the rest of its stream, if this run made it. */
@@ -47,14 +50,58 @@ export function isPassing(error: unknown): boolean {
   return error instanceof AttacheError && error.code === "unavailable";
 }
 
-export function requireWithinLimit(bytes: number): void {
+function isOverLimit(error: unknown): boolean {
+  return error instanceof AttacheError && error.code === "limit_exceeded";
+}
+
+function bytesOf(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}
+
+function requireWithinLimit(bytes: number): void {
   if (bytes > MAX_ANSWER_BYTES)
     throw new AttacheError("limit_exceeded", `The agent's answer is over the limit of ${MAX_ANSWER_BYTES} bytes.`);
 }
 
+/** What an agent ended or paused with, once it is within the limit and screened. */
+export async function settle(screen: Screen, status: RemoteStatus, artifacts: RemoteArtifact[]): Promise<Settled> {
+  await pauseIfDue();
+  requireWithinLimit(bytesOf([status, artifacts]));
+  const settled = { status: await screen.status(status), artifacts: await screen.artifacts(artifacts) };
+  await pauseIfDue();
+  return settled;
+}
+
+/** A task's artifacts as they grow. Adding to them throws once they are over the limit. */
+class Gathered {
+  readonly #held = new Map<string | undefined, { artifact: RemoteArtifact; bytes: number }>();
+  #bytes = 0;
+
+  constructor(snapshot: RemoteArtifact[] = []) {
+    for (const [at, one] of snapshot.entries()) this.add({ ...one, artifactId: one.artifactId ?? `${at}` }, false);
+  }
+
+  get all(): RemoteArtifact[] {
+    return [...this.#held.values()].map(({ artifact }) => artifact);
+  }
+
+  add(artifact: RemoteArtifact, append: boolean | undefined): void {
+    const earlier = this.#held.get(artifact.artifactId);
+    const bytes = bytesOf(append && earlier ? artifact.parts : artifact);
+    if (append && earlier) {
+      for (const part of artifact.parts) earlier.artifact.parts.push(part);
+      earlier.bytes += bytes;
+    } else {
+      this.#bytes -= earlier?.bytes ?? 0;
+      this.#held.set(artifact.artifactId, { artifact, bytes });
+    }
+    requireWithinLimit((this.#bytes += bytes));
+  }
+}
+
 /** Follows a remote task until it ends or asks. A snapshot replaces the chunks before it, so none is doubled. */
-export async function follow({ agent, id, signal, opening, answered, progress }: Following): Promise<Settled> {
-  let artifacts = new Map<string | undefined, RemoteArtifact>();
+export async function follow({ agent, screen, id, signal, opening, answered, progress }: Following): Promise<Settled> {
+  let gathered = new Gathered();
   let [said, count, errors] = ["", 0, 0];
   const began = Date.now();
 
@@ -64,21 +111,21 @@ export async function follow({ agent, id, signal, opening, answered, progress }:
       if (error instanceof AttacheError && error.code === "invalid_request") return undefined;
       throw error;
     });
-    return stored?.artifacts.length ? stored.artifacts : [...artifacts.values()];
+    return stored?.artifacts.length ? stored.artifacts : gathered.all;
   }
 
   async function take({ task, statusUpdate, artifactUpdate, message }: RemoteEvent): Promise<Settled | undefined> {
-    if (task) artifacts = new Map(task.artifacts.map((one, at) => [one.artifactId ?? `${at}`, one]));
-    if (artifactUpdate) {
-      const { artifact, append } = artifactUpdate;
-      const earlier = append ? artifacts.get(artifact.artifactId) : undefined;
-      if (earlier) for (const part of artifact.parts) earlier.parts.push(part);
-      else artifacts.set(artifact.artifactId, artifact);
-    }
+    await pauseIfDue();
+    if (task) gathered = new Gathered(task.artifacts);
+    if (artifactUpdate) gathered.add(artifactUpdate.artifact, artifactUpdate.append);
     const status = (task ?? statusUpdate)?.status ?? (message && { state: "TASK_STATE_COMPLETED", message });
-    if (!status || (task && isSameStatus(status, answered) && Date.now() - began < MAX_STALE_MS)) return undefined;
-    if (SETTLED.includes(status.state)) return { status, artifacts: task ? task.artifacts : await whole() };
-    const words = wordsIn(status.message?.parts);
+    if (!status) return undefined;
+    const mayBeStale = task && answered && Date.now() - began < MAX_STALE_MS;
+    if (mayBeStale && isSameStatus(await screen.status(status), answered)) return undefined;
+    if (SETTLED.includes(status.state)) return settle(screen, status, task ? task.artifacts : await whole());
+    if (!ACTIVE_STATES.includes(status.state))
+      throw new AttacheError("invalid_request", "The agent gave its task a state that A2A does not have.");
+    const words = wordsIn((await screen.status(status)).message?.parts);
     if (words && words !== said && count++ < MAX_PROGRESS) await progress((said = words));
     return undefined;
   }
@@ -91,7 +138,7 @@ export async function follow({ agent, id, signal, opening, answered, progress }:
       }
     } catch (error) {
       // A stream may drop or be refused. The poll that comes next tells whether the task is lost too.
-      if (!(error instanceof AttacheError) || error.code === "limit_exceeded") throw error;
+      if (!(error instanceof AttacheError) || isOverLimit(error)) throw error;
     }
     return undefined;
   }
@@ -104,10 +151,10 @@ export async function follow({ agent, id, signal, opening, answered, progress }:
       if (!settled && !SETTLED.includes(task.status.state)) settled = await drain(agent.subscribe(id, signal));
       [heardAt, errors] = [Date.now(), 0];
     } catch (error) {
+      if (isOverLimit(error)) throw error;
       if (isPassing(error) ? Date.now() - heardAt > MAX_OUTAGE_MS : ++errors > MAX_ERRORS) throw error;
     }
     if (!settled) await sleep(pause, undefined, { signal });
   }
-  requireWithinLimit(Buffer.byteLength(JSON.stringify(settled)));
   return settled;
 }

@@ -96,7 +96,7 @@ export function inDialogue(
   remembered: unknown,
   router: Router,
 ): CallerRequest | { refusal: string } {
-  if (request.text.length > MAX_TEXT_LENGTH) return request;
+  if (request.text.length > MAX_TEXT_LENGTH || router.addressed(request)) return request;
   const turns = request.background
     .filter(({ later, text }) => !later && text.length <= MAX_TEXT_LENGTH)
     .slice(-MAX_TURNS);

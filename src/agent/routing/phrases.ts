@@ -1,7 +1,16 @@
 // What a skill tells the router about the requests that it takes, and the word lists that several skills share.
 // Patterns read lower-case text in which each capitalised name is masked as "name".
 import type { ResearchSettings } from "../../support/config/config-schema.ts";
+import type { CallerRequest } from "../../tasks/task-api.ts";
 import type { RunningTask } from "../skill-loading/running-task.ts";
+
+/** The names of a workspace's connections, and of the agents among them, in lower case. */
+export interface Known {
+  connections: string[];
+  agents: string[];
+}
+
+type Said = Pick<CallerRequest, "text" | "data" | "unsplit">;
 
 export interface Phrases {
   skill: string;
@@ -13,8 +22,10 @@ export interface Phrases {
   hintingFields?: string[];
   /** Whether a text holds another request for this skill to deal with, which then chooses no skill itself. */
   wraps?: (text: string) => boolean;
-  /** The name that a request is addressed to. If it is one of the workspace's agents, that chooses the skill. */
-  addressee?: (text: string, data: unknown) => string | undefined;
+  /** Whether a request is addressed to another agent. That chooses the skill, whatever its words ask for. */
+  isAddressed?: (words: Said, known: Known) => boolean;
+  /** What to tell the caller when another skill takes a request that may have been meant for this one. */
+  caution?: (words: Said, known: Known) => string | undefined;
   /** Wording that plainly asks for the skill. */
   phrasing?: RegExp;
   /** Sets of patterns that hint at the skill. Every pattern of one set must match, in any order. */

@@ -6,9 +6,9 @@ import type { ResearchSettings } from "../../support/config/config-schema.ts";
 import { opensAsRequest } from "../../tasks/request/prose.ts";
 import type { CallerRequest } from "../../tasks/task-api.ts";
 import { ACROSS_ACCOUNTS, CHORE, OTHER_WORK } from "./other-work.ts";
-import { COURTESY, type DefaultPhrases, type Phrases } from "./phrases.ts";
+import { COURTESY, type DefaultPhrases, type Known, type Phrases } from "./phrases.ts";
 
-export type Words = Pick<CallerRequest, "text" | "data">;
+export type Words = Pick<CallerRequest, "text" | "data" | "unsplit">;
 
 export interface Routing {
   /** The chosen skill. Undefined when no built-in skill can meet the request. */
@@ -43,8 +43,7 @@ export class Router {
   readonly phrases: Phrases[];
   readonly #default: DefaultPhrases;
   readonly #settings: ResearchSettings;
-  readonly #connections: string[];
-  readonly #agents: string[];
+  readonly #known: Known;
 
   /** @param phrases Each skill's routing phrases. Where several skills fit, the first wins. */
   constructor(
@@ -54,12 +53,12 @@ export class Router {
     connections: string[] = [],
     agents: string[] = [],
   ) {
-    this.#agents = agents.map((name) => name.toLowerCase());
     this.defaultSkill = defaults.skill;
     this.phrases = phrases;
     this.#default = defaults;
     this.#settings = settings;
-    this.#connections = connections.map((name) => name.toLowerCase());
+    const lower = (names: string[]): string[] => names.map((name) => name.toLowerCase());
+    this.#known = { connections: lower(connections), agents: lower(agents) };
   }
 
   /** The router for a workspace whose connections have these names. */
@@ -71,10 +70,18 @@ export class Router {
     return this.phrases.find((one) => one.skill === skill);
   }
 
-  route({ text, data }: Words): Routing {
-    const addressed = this.phrases.find(({ addressee }) =>
-      this.#agents.includes(addressee?.(text, data)?.toLowerCase() ?? ""),
-    );
+  /** The skill that passes a request on, if it is addressed to another agent. */
+  addressed(words: Words): Phrases | undefined {
+    return this.phrases.find(({ isAddressed }) => isAddressed?.(words, this.#known));
+  }
+
+  cautions(words: Words): string[] {
+    return this.phrases.flatMap(({ caution }) => caution?.(words, this.#known) ?? []);
+  }
+
+  route(words: Words): Routing {
+    const { text, data } = words;
+    const addressed = this.addressed(words);
     if (addressed) return { skill: addressed.skill, sure: true, basis: "asked" };
     const told = this.#byFields("fields", data) ?? this.phrases.find(({ wraps }) => wraps?.(text));
     const sharer = this.#byFields("sharedFields", data);
@@ -88,7 +95,7 @@ export class Router {
     // What is said in passing, or refused, must not outweigh the first thing that is asked for.
     const first = clauses
       .filter(({ kind }) => kind === "ask")
-      .map(({ text: words }) => this.#byText(words, data))
+      .map((clause) => this.#byText(clause.text, data))
       .find(({ basis }) => basis === "asked");
     // A write is read from the start of the request, so one that is asked for later is only left over.
     if (first && !writes(first)) return { ...first, sure: first.skill === whole.skill && whole.sure };
@@ -174,7 +181,7 @@ export class Router {
   #byConnection(text: string): Phrases | undefined {
     return this.phrases.find(({ connectionCue }) => {
       const name = connectionCue?.exec(text.toLowerCase())?.[1];
-      return name !== undefined && this.#connections.includes(name);
+      return name !== undefined && this.#known.connections.includes(name);
     });
   }
 

@@ -38,9 +38,14 @@ function withoutQuotedMail(text: string): string {
   return replies.length > 0 ? `${head}\n${withoutQuotedMail(replies.join("\n"))}` : head;
 }
 
+/** Takes what they said or wrote out of a text in which their names are already erased. */
+export function withoutTheirWords(redacted: string): string {
+  return withoutQuotedMail(redacted).replace(SPOKEN_LINE, `$1 ${ERASED}`);
+}
+
 export function redactedText(people: ErasedPeople, text: string): string {
   const redacted = people.redacted(text);
-  return redacted === text ? text : withoutQuotedMail(redacted).replace(SPOKEN_LINE, `$1 ${ERASED}`);
+  return redacted === text ? text : withoutTheirWords(redacted);
 }
 
 function textAt(row: Row, key: RegExp): string[] {
@@ -80,7 +85,7 @@ function redactedRow(people: ErasedPeople, row: Row): Row {
   );
 }
 
-function redactedValue(people: ErasedPeople, value: unknown): unknown {
+export function redactedValue(people: ErasedPeople, value: unknown): unknown {
   if (typeof value === "string") return redactedText(people, value);
   if (Array.isArray(value)) return value.map((item) => redactedValue(people, item));
   if (!isObject(value)) return value;

@@ -81,6 +81,10 @@ export class A2aConnection implements Connection {
     throw new AttacheError("invalid_input", `${this.name} is an agent, which has no records to copy.`);
   }
 
+  async close(): Promise<void> {
+    this.agent.close();
+  }
+
   async #skills(): Promise<{ id: string; name: string; description: string; examples: string[] }[]> {
     // The client checks no card, so one may lack its skills.
     const card: Partial<AgentCard> = await this.agent.card(false);

@@ -52,8 +52,11 @@ export interface Outgoing {
 /** Each method throws an `AttacheError`, whose code is `unavailable` if trying again may help. */
 export interface RemoteAgent {
   readonly maxOpen: number;
-  /** The reply, then whatever the agent streams after it. */
-  send(message: Outgoing, signal: AbortSignal): AsyncGenerator<RemoteEvent, void>;
+  /**
+   * The reply, then whatever the agent streams after it. A task that a reply names too late is cancelled.
+   * @param isUnwanted Asked about such a task when it was `signal` that ended the wait.
+   */
+  send(message: Outgoing, signal: AbortSignal, isUnwanted: () => Promise<boolean>): AsyncGenerator<RemoteEvent, void>;
   /** Gives nothing when the agent does not stream. */
   subscribe(id: string, signal: AbortSignal): AsyncGenerator<RemoteEvent, void>;
   get(id: string, signal: AbortSignal): Promise<RemoteTask>;

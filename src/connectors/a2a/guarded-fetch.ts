@@ -1,8 +1,10 @@
+import { pauseIfDue } from "../../support/async.ts";
 import { AttacheError, type ErrorCode } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 import { MAX_ANSWER_BYTES } from "./agent.ts";
 import type { A2aSettings } from "./settings.ts";
 
+const LINE_FEED = 10;
 const MAX_REDIRECTS = 3;
 /** A stream may carry an answer twice: in chunks, and in a snapshot. */
 const MAX_RESPONSE_BYTES = 4 * MAX_ANSWER_BYTES;
@@ -15,6 +17,26 @@ const CODE_OF_STATUS: Record<number, ErrorCode> = {
   504: "unavailable",
 };
 
+/**
+ * Passes a stream of events on in whole lines. The client searches all of an unfinished line again for each chunk,
+ * which takes seconds for a long one.
+ */
+function inWholeLines(): TransformStream<Uint8Array, Uint8Array> {
+  let held: Uint8Array[] = [];
+  return new TransformStream({
+    async transform(chunk, stream) {
+      const end = chunk.lastIndexOf(LINE_FEED) + 1;
+      if (end > 0) {
+        stream.enqueue(Buffer.concat([...held, chunk.subarray(0, end)]));
+        held = [];
+      }
+      held.push(chunk.subarray(end));
+      await pauseIfDue();
+    },
+    flush: (stream) => stream.enqueue(Buffer.concat(held)),
+  });
+}
+
 function bounded(response: Response, name: string): Response {
   let bytes = 0;
   const counter = new TransformStream<Uint8Array, Uint8Array>({
@@ -24,7 +46,12 @@ function bounded(response: Response, name: string): Response {
       stream.enqueue(chunk);
     },
   });
-  return new Response(response.body?.pipeThrough(counter), { status: response.status, headers: [...response.headers] });
+  const body = response.body?.pipeThrough(counter);
+  const isEvents = /^text\/event-stream/i.test(response.headers.get("content-type") ?? "");
+  return new Response(isEvents ? body?.pipeThrough(inWholeLines()) : body, {
+    status: response.status,
+    headers: [...response.headers],
+  });
 }
 
 /** A `fetch` that reaches only the connection's own origin, so neither its credential nor a message goes elsewhere. */

@@ -24,12 +24,12 @@ const querySchema = z.strictObject({
   maxAge: z.number().min(0).optional(),
 });
 
-function render(name: string, { data, meta }: ExecuteResult): string {
+function render(gave: string, { data, meta }: ExecuteResult): string {
   const rows = [data].flat();
   let room = MAX_SHOWN_CHARACTERS;
   const shown = rows.filter((row) => (room -= JSON.stringify(row ?? null).length) >= 0);
   const words = [
-    `${name} gave ${count(rows.length, "record")}.`,
+    gave,
     shown.length < rows.length && `The first ${shown.length} are shown, and the data part has them all.`,
     meta.cursor !== null && "There are more: send meta.cursor as params.cursor.",
     Array.isArray(meta.gaps) && meta.gaps.join(" "),
@@ -78,7 +78,12 @@ export async function queryConnector(task: SkillTask): Promise<string> {
     return task.fail(`The result is over ${MAX_RESULT_CHARACTERS} characters. Ask for fewer records or fields.`);
   }
   const name = `${entity}.${action} in ${connection}`;
-  const parts = partsOf(task, render(name, result), {
+  const { length } = [result.data].flat();
+  const gave =
+    task.records.connectorOf(connection) === "a2a"
+      ? `The card of the agent ${connection} lists ${count(length, "skill")}. That is its word, not a record.`
+      : `${name} gave ${count(length, "record")}.`;
+  const parts = partsOf(task, render(gave, result), {
     schema: "attache.query/1",
     connection,
     entity,
@@ -86,5 +91,5 @@ export async function queryConnector(task: SkillTask): Promise<string> {
     ...result,
   });
   await task.artifact({ id: "result", name, parts, last: true });
-  return escapeMarkdown(`${name} gave ${count([result.data].flat().length, "record")}.`);
+  return escapeMarkdown(gave);
 }

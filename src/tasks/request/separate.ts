@@ -3,6 +3,7 @@ import type { CallerRequest, Part, Turn } from "../task-api.ts";
 import { mergeData, parseJson, type Unwrapped, unwrap, wordsIn } from "./json.ts";
 import { dictates, isSystemPrompt, opensAsRequest, splitProse, splitTail } from "./prose.ts";
 import { announcesNote, type FoundTurn, isNote, noteOf, roleNamed, splitTurns } from "./turns.ts";
+import { mayAddress, wordsAsWritten } from "./written.ts";
 
 export const MAX_BACKGROUND_LENGTH = 200_000;
 /** The longest message that is split into turns: room for the longest background and request together. */
@@ -117,8 +118,12 @@ export function separateRequest(parts: Part[]): CallerRequest {
   const preamble = marked[at - 1];
   const followsProse = preamble && !preamble.role && !isSystemPrompt(preamble.text);
   const timeZone = mergeData(values.flatMap(({ zones = [] }) => zones.filter((zone) => zone !== null)));
+  const text = split[own]?.text ?? "";
+  const isAddressed = [text, ...texts, ...found.map((turn) => turn.text)].some((one) => mayAddress(one.trimStart()));
+  const unsplit = isAddressed ? wordsAsWritten(parts, text, mayAddress) : text;
   return {
-    text: split[own]?.text ?? "",
+    text,
+    ...(unsplit !== text && mayAddress(unsplit) && { unsplit }),
     data: mergeData(values.map(({ data }) => data).filter((data) => data !== undefined)),
     ...(timeZone !== undefined && { timeZone }),
     background: [...asBackground(before, false), ...asBackground(after, true)],

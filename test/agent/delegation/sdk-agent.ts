@@ -11,6 +11,13 @@ import { onTestFinished } from "vitest";
 
 export const TOKEN = "tok-fictional-123456";
 
+interface Acts {
+  say: (state: string, words?: string) => void;
+  chunk: (words: string, append: boolean) => void;
+  /** Sends a part as an artifact of its own. */
+  send: (part: object) => void;
+}
+
 /** An agent on the official SDK. A message's words say what it does. */
 export async function sdkAgent({ version = "1.0", binding = "JSONRPC", streaming = true, endpoint = "" } = {}) {
   const app = express();
@@ -21,6 +28,8 @@ export async function sdkAgent({ version = "1.0", binding = "JSONRPC", streaming
   const isOld = version === "0.3";
   const seen = { messages: [] as any[], cancels: [] as string[], requests: 0 };
   const held = Promise.withResolvers<void>();
+  /** What the agent does for further words. */
+  const script: Record<string, (acts: Acts) => unknown> = {};
   const contexts = new Map<string, string>();
   const parts = (text: string) => [{ kind: "text", text }];
   const message = (text: string) => ({
@@ -62,10 +71,20 @@ export async function sdkAgent({ version = "1.0", binding = "JSONRPC", streaming
           append,
           artifact: { artifactId: "a", parts: parts(words) },
         });
+      const send = (part: object) =>
+        publish(bus, {
+          kind: "artifact-update",
+          taskId,
+          contextId,
+          artifact: { artifactId: randomUUID(), parts: [part] },
+        });
       if (text === "direct") return publish(bus, message("At once."));
       if (text === "mute" && seen.messages.length === 1) return held.promise;
+      if (text === "late") await held.promise;
       publish(bus, { kind: "task", id: taskId, contextId, status: status(task ? "working" : "submitted") });
       if (/^(?:input-required|auth-required|failed|rejected)$/.test(text)) return say(text, `Why ${TOKEN}?`);
+      if (text === "late") return new Promise(() => {});
+      if (text in script) return script[text]!({ say, chunk, send });
       say("working", "Reading");
       chunk(`Heard ${text}, ${TOKEN.slice(0, 5)}`, false);
       if (text === "hold") await held.promise;
@@ -112,5 +131,5 @@ export async function sdkAgent({ version = "1.0", binding = "JSONRPC", streaming
   const handler = binding === "JSONRPC" ? edge.jsonRpcHandler : edge.restHandler;
   app.use("/x", handler({ requestHandler, userBuilder: edge.UserBuilder.noAuthentication }));
   const settings = { connector: "a2a", baseUrl: url, auth: { accessToken: TOKEN } };
-  return { url, seen, settings, release: held.resolve, drop: () => server.closeAllConnections() };
+  return { url, seen, script, settings, release: held.resolve, drop: () => server.closeAllConnections() };
 }
