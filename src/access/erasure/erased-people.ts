@@ -1,3 +1,4 @@
+import { pauseIfDue } from "../../support/async.ts";
 import { addTo, isObject, unique } from "../../support/collections.ts";
 import { folded, type Hasher, type Marks, type NameMark, WORD } from "./marks.ts";
 
@@ -15,6 +16,15 @@ const COUNTRY = /^(?!md$)[a-z]{2}$/;
 /** What may stand between the words of one name. */
 const JOINT = /^(?:[\s,._+'’·・-]|%2[07Cc]|&nbsp;){0,4}$/;
 const MAX_JOINT_LENGTH = 24;
+/** How much text is searched between pauses. */
+export const PIECE_LENGTH = 16_000;
+/** Longer than any name or address. So much after a piece is searched with it. */
+const OVERLAP = 600;
+
+/** The end of the word at `at`, since half a word can pass for a name. */
+function endOfWord(text: string, at: number): number {
+  return at + Math.max(text.slice(at, at + OVERLAP / 3).search(/\s/), 0);
+}
 
 /** Where an address may begin before its sign: a dash, a quote or text in a script with no spaces can touch it. */
 function localPartsIn(before: string): string[] {
@@ -79,6 +89,17 @@ export class ErasedPeople {
 
   redacted(text: string): string {
     return replaced(text, this.#spans(text), () => ERASED);
+  }
+
+  /** As `redacted`, and lets other requests run meanwhile. */
+  async redactedPaced(text: string): Promise<string> {
+    const spans: Span[] = [];
+    for (let at = 0; at < text.length; at = endOfWord(text, at + PIECE_LENGTH)) {
+      const piece = text.slice(at, endOfWord(text, at + PIECE_LENGTH + OVERLAP));
+      for (const [start, end] of this.#spans(piece)) spans.push([at + start, at + end]);
+      await pauseIfDue();
+    }
+    return replaced(text, merged(spans), () => ERASED);
   }
 
   /** An id without them. Equal ids stay equal, and different ones different. */

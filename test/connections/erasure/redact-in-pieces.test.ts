@@ -7,7 +7,7 @@ const people = erased("zoe@harbor.example", "Zoe Park");
 
 test("a text is redacted as it would be whole, wherever a piece ends", async () => {
   const words = " Zoe Park, Zoe Parker, Chloezoe Park, zoe@harbor.example\nZoe Park: her words\n";
-  for (const border of [15_400, 16_000]) {
+  for (const border of [16_000, 16_600]) {
     for (let at = border - words.length; at <= border; at += 3) {
       const text = `${"- ".repeat(at).slice(0, at)}${words}${"- ".repeat(1000)}`;
       expect(await redactedInPieces(people, text)).toBe(redactedValue(people, text));
