@@ -26,7 +26,7 @@ describe("on the sample workspace", () => {
           expect(state, example).toBe("REJECTED");
           expect(said, example).toMatch("Files cannot be written");
         } else if (id === "delegate") {
-          expect(said, example).toMatch(/Nothing was sent. There is no connection named "legal"/);
+          expect(said, example).toMatch(/Nothing was sent. No agent named “legal” is connected/);
         } else if (id === "schedule") {
           expect(report.schema, example).toBe("attache.schedule/1");
         } else if (id === "connector-query") {

@@ -68,6 +68,12 @@ test("an answer is refused as soon as its chunks pass the limit, and a long one 
   expect(said(long).length).toBeLessThan(101_000);
 });
 
+test("a state that A2A does not have ends the wait", async () => {
+  const { agent, client } = await start();
+  agent.script.odd = ({ say }) => say("pondering");
+  expect(said(await client.send("Ask legal: odd"))).toContain("a state that A2A does not have");
+});
+
 test("an erased person is in nothing that is shown or stored of an agent's words", async () => {
   const { agent, server, client } = await start();
   await (await operatorOf(server))("POST /people/erase", { email: "ann@maple.example", names: ["Ann Quill"] });

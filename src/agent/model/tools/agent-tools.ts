@@ -15,9 +15,7 @@ const NOTE =
 async function isApproved(connection: string, text: string, scope: ToolScope): Promise<boolean> {
   const { task, retrieved } = scope;
   const id = await task.step("delegation-approval", async () =>
-    hasReadPages(scope) ||
-    retrieved.delegations.length > 0 ||
-    (await task.agents.needsApproval(connection))
+    hasReadPages(scope) || retrieved.delegations.length > 0 || (await task.agents.needsApproval(connection))
       ? randomUUID()
       : null,
   );
@@ -56,8 +54,11 @@ export function agentTools(agents: string[]): Tool[] {
       }
       const outcome = await task.delegate({ connection, text });
       await showDelegated(task, outcome, `agent-${retrieved.delegations.push(outcome)}`);
-      const said = excerpt(outcome.text || JSON.stringify(outcome.data), model.settings.toolOutputBytes / 4);
-      return { text: retrieved.add({ info: { outcome: outcome.detail, said, note: NOTE } }) };
+      const whole = outcome.text.trim() || JSON.stringify(outcome.data);
+      const said = excerpt(whole, model.settings.toolOutputBytes / 4);
+      const isPartial = said !== whole || outcome.files.length > 0 || (outcome.text !== "" && outcome.data.length > 0);
+      const more = isPartial ? "The agent sent more than this. The caller has it all." : undefined;
+      return { text: retrieved.add({ info: { outcome: outcome.detail, said, more, note: NOTE } }) };
     }),
   ];
 }
