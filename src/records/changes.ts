@@ -11,7 +11,7 @@ export const CUSTOM_PREFIX = "custom.";
 
 /** Fields that say where a record is from or who may read it, and not what it holds. A move has a rule of its own. */
 const UNTRACKED = new Set(
-  "id kind connection entity fetchedAt raw url updatedAt readers externalIds account impliedBy contactDomains emailsUnread custom".split(
+  "id kind connection entity fetchedAt raw hidden url updatedAt readers externalIds account impliedBy contactDomains emailsUnread custom".split(
     " ",
   ),
 );

@@ -272,6 +272,8 @@ export interface Provenance {
   fetchedAt: string;
   /** The record as the source gave it. */
   raw: Record<string, unknown>;
+  /** The common fields that policy keeps from this reader. They are blank, whatever the source holds. */
+  hidden?: string[];
 }
 
 export type Money = z.output<typeof moneySchema>;

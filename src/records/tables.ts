@@ -50,7 +50,8 @@ export type TableName = (typeof TABLE_NAMES)[number];
 
 type Spec = [type: ColumnType | "money" | readonly string[], description: string, part?: string];
 /** Fields that say where a record is from or who may read it, or that only help to link it. */
-type Unshown = "kind" | "raw" | "readers" | "custom" | "account" | "externalIds" | "fetchedAt" | "contactDomains";
+type Unshown =
+  "kind" | "raw" | "readers" | "custom" | "account" | "externalIds" | "fetchedAt" | "contactDomains" | "hidden";
 type Shared = "id" | "connection" | "entity" | "url" | "createdAt" | "updatedAt";
 /** A field that is added to a kind does not compile until it has a column here, or null for none. */
 type Specs<Kind extends RecordKind> = Record<Exclude<keyof RecordOf<Kind>, Unshown | Shared>, Spec | null>;
@@ -259,6 +260,7 @@ const DECLARED: Record<TableName, Omit<Table, "name">> = {
       column("kind", "VARCHAR", "Such as renewal-at-risk, urgent-ticket, gone-quiet or slipped-deal."),
       column("risk", "BOOLEAN", "False for a reminder."),
       column("points", "BIGINT", "What its kind adds, once, to the risk score of each open deal of the account."),
+      column("deal_points", "BIGINT", "What a setback, such as a cut amount, adds to the score of its own deal alone."),
       column("headline", "VARCHAR", "The signal in a few words."),
       column("text", "VARCHAR", "The particulars."),
       column("action", "VARCHAR", "What to do."),

@@ -129,7 +129,14 @@ export class HiddenFields {
     const raw = this.hidesRaw || this.#listsOwnField(record.raw) ? {} : this.fromSource(record.raw);
     const shown = Object.entries(record.custom ?? {}).filter(([name]) => !this.#hidesCustom(name));
     const custom = record.custom && { custom: Object.fromEntries(shown) };
-    return { ...record, ...custom, ...structuredClone(Object.fromEntries(this.#blanks)), raw } as CommonRecord;
+    const hidden = this.#blanks.size > 0 && { hidden: [...this.#blanks.keys()] };
+    return {
+      ...record,
+      ...custom,
+      ...structuredClone(Object.fromEntries(this.#blanks)),
+      ...hidden,
+      raw,
+    } as CommonRecord;
   }
 
   /** Some sources list fields as `{ id, value }`, and repeat the value elsewhere, as in tags. No key then finds it. */

@@ -14,6 +14,11 @@ function columnAdvice(asked: string, tables: Map<TableName, Column[]>): string {
   return [guess, ...lists].join(" ");
 }
 
+/** DuckDB opens a message with the part of itself that failed, as in "Binder Error: ", which tells its reader nothing. */
+function inPlainWords(message: string): string {
+  return shortened(message.replace(/^(?:[A-Z][\w ]{0,30} Error: )+/, "The SQL could not be run: "));
+}
+
 /** The error to throw for one of DuckDB's. One that leaves the database unusable is given back as it is. */
 export function mended(error: unknown, tables: Map<TableName, Column[]>): unknown {
   // An error in the run points into the statement that wraps the caller's.
@@ -22,12 +27,12 @@ export function mended(error: unknown, tables: Map<TableName, Column[]>): unknow
   if (/^(FATAL|INTERNAL) Error/.test(message)) return error;
   // DuckDB's advice here is to install an extension, which nobody can.
   if (/^(Catalog|Extension Autoloading|Missing Extension) Error[^]*\bextension\b/.test(message))
-    return refusal(`${message.split(/,? but it exists|\n/)[0]}. Extensions are not offered.`);
+    return refusal(`${inPlainWords(message).split(/,? but it exists|\n/)[0]}. Extensions are not offered.`);
   const column = message.startsWith("Binder Error") ? MISSING_COLUMN.exec(message)?.[1] : undefined;
   if (column !== undefined && tables.size > 0)
-    return refusal(`${shortened(message.split("\n")[0] ?? "")}\n${columnAdvice(column, tables)}`);
+    return refusal(`${inPlainWords(message.split("\n")[0] ?? "")}\n${columnAdvice(column, tables)}`);
   const advice = message.startsWith("Conversion Error")
     ? "\nWrite days as date '2026-01-31'. try_cast gives null for a value that does not fit."
     : "";
-  return refusal(shortened(message) + advice);
+  return refusal(inPlainWords(message) + advice);
 }

@@ -1,9 +1,11 @@
 // What a query's tables rest on: each connection's state, and what was missing from its rows or not understood.
+
 import type { BulkRead } from "../../context/bulk/bulk-read.ts";
 import { beginningsOf } from "../../context/changes/entries.ts";
 import type { SourceView } from "../../context/reading/source-view.ts";
 import { revealingEntities } from "../../records/apart-from.ts";
 import { type Coverage, isGap } from "../../records/coverage.ts";
+import { hiddenColumn } from "../../records/hidden.ts";
 import { type Column, TABLES, type TableName } from "../../records/tables.ts";
 import { overlaps, unique } from "../../support/collections.ts";
 import { ACCOUNT_COLUMNS, kindsOf, type Outcome, type Remark } from "./protocol.ts";
@@ -29,7 +31,7 @@ function hiddenRemarks({ streams }: BulkRead, view: SourceView, table: TableName
       hidden?.revealedBy(field, kind) === true || revealingEntities(hiddenEntities, [field]).length > 0;
     return columns
       .filter(({ field }) => field !== undefined && isHidden(field))
-      .map(({ name }) => ({ ...remark, columns: [name], text: `${table}.${name} is null here, since it is hidden.` }));
+      .map(({ name }) => ({ ...remark, columns: [name], text: hiddenColumn(table, name) }));
   });
 }
 

@@ -1,3 +1,4 @@
+import { hides } from "../../records/hidden.ts";
 import type { CommonRecord, Money, RecordOf } from "../../records/schemas.ts";
 import { daysUntil, inTimeOrder } from "../../text/dates.ts";
 import { clip, quoted } from "../../text/wording.ts";
@@ -47,22 +48,23 @@ export function customFacts({ custom = {} }: CommonRecord): string[] {
   });
 }
 
-export function owed({ amountDue, amount }: Invoice): Money | null {
-  return amountDue ?? amount;
+/** A hidden balance may be less than the amount. */
+export function owed(invoice: Invoice): Money | null {
+  return invoice.amountDue ?? (hides(invoice, "amountDue") ? null : invoice.amount);
 }
 
 /** The unpaid invoices, soonest due first. An invoice with no status counts only when it states a balance. */
 export function unpaidInvoices({ invoices }: Dossier): Invoice[] {
   const unpaid = invoices.filter((invoice) => {
-    const open =
-      invoice.status === "open" || (invoice.status === null && invoice.amountDue !== null && !invoice.paidAt);
+    const isUnstated = invoice.status === null && !invoice.paidAt && !hides(invoice, "status", "paidAt");
+    const open = invoice.status === "open" || (isUnstated && invoice.amountDue !== null);
     return open && Number(owed(invoice)?.amount ?? 1) > 0;
   });
   return inTimeOrder(unpaid, ({ dueDate }) => dueDate, "oldest");
 }
 
 export function invoicesOfUnknownStatus({ invoices }: Dossier): Invoice[] {
-  return invoices.filter(({ status, amountDue, paidAt }) => !status && !amountDue && !paidAt);
+  return invoices.filter((one) => !one.status && !one.paidAt && (!one.amountDue || hides(one, "status", "paidAt")));
 }
 
 export function nextRenewal(dossier: Dossier): { date: string; record: CommonRecord } | undefined {
@@ -70,6 +72,7 @@ export function nextRenewal(dossier: Dossier): { date: string; record: CommonRec
     ...dossier.profiles.map((record) => ({ record, date: record.renewalDate })),
     ...dossier.subscriptions
       .filter(({ status, cancelsAt }) => (status === "active" || status === "past_due") && cancelsAt === null)
+      .filter((record) => !hides(record, "cancelsAt"))
       .filter(({ interval }) => !ROLLING.test(interval ?? ""))
       .map((record) => ({ record, date: record.renewsAt })),
   ];

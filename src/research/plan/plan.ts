@@ -17,6 +17,8 @@ export interface Column {
   isCustom?: boolean;
   /** No record that the caller may read has a value in it, though there are records. */
   isEmpty?: boolean;
+  /** Policy hides it in some connection, where it is null whatever the source holds. */
+  isHidden?: boolean;
   /** For a date, the earliest and the latest day in it. */
   range?: [first: string, last: string] | undefined;
 }

@@ -74,7 +74,9 @@ function requireFilled({ where, groups, measures, ranking }: Plan): void {
   const empty = columns.find((one) => one?.isEmpty);
   if (empty)
     throw new Unclear(
-      `None of the ${empty.table} that you may read has a value for ${quoted(columnWords(empty))}, so I cannot answer that.`,
+      empty.isHidden
+        ? `Policy hides ${quoted(columnWords(empty))} in ${empty.table}, so I cannot answer that.`
+        : `None of the ${empty.table} that you may read has a value for ${quoted(columnWords(empty))}, so I cannot answer that.`,
     );
 }
 

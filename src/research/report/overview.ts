@@ -1,3 +1,4 @@
+import { hides } from "../../records/hidden.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord, Money, RecordKind, RecordOf } from "../../records/schemas.ts";
 import { inTimeOrder, isAfter } from "../../text/dates.ts";
@@ -41,6 +42,8 @@ export interface Overview {
   openValue: Money[];
   /** Deals that the open and the won value leave out, because they have no amount. */
   unpriced: { open: number; won: number };
+  /** Deals that they leave out because policy hides their amounts. Left out when there are none. */
+  hiddenAmounts?: { open: number; won: number; all: number };
   renewal: { date: string; source: Origin } | null;
   deals: ChartedDeal[];
   /** The account's events, latest first. */
@@ -99,11 +102,18 @@ function latestOfEach(past: Happening[]): Happening[] {
   return turns.flat().slice(0, PAST_EVENTS);
 }
 
-function chartedDeals(dossier: Dossier): ChartedDeal[] {
+function nextAndLatest(dossier: Dossier): Deal[] {
   const ended = dossier.deals.filter(({ status }) => status !== "open");
   const closed = inTimeOrder(ended, ({ closeDate }) => closeDate, "newest");
   const open = rankedOpenDeals(dossier).slice(0, Math.max(OPEN_DEALS_FIRST, DEALS - closed.length));
-  return [...open, ...closed].slice(0, DEALS).map((deal) => ({
+  return [...open, ...closed].slice(0, DEALS);
+}
+
+/** Deals with no value to draw take only the places that the others leave. */
+function chartedDeals(dossier: Dossier): ChartedDeal[] {
+  const valued = nextAndLatest({ ...dossier, deals: dossier.deals.filter(({ amount }) => Number(amount?.amount) > 0) });
+  const chosen = [...new Set([...valued, ...nextAndLatest(dossier)])].slice(0, DEALS);
+  return nextAndLatest({ ...dossier, deals: chosen }).map((deal) => ({
     name: clip(nameOf(deal)),
     status: deal.status,
     stage: deal.stage && clip(deal.stage),
@@ -115,7 +125,9 @@ function chartedDeals(dossier: Dossier): ChartedDeal[] {
 
 export function overviewOf(dossier: Dossier): Overview {
   const unpriced = (status: Deal["status"]): number =>
-    dealsWith(status, dossier).filter(({ amount }) => !amount).length;
+    dealsWith(status, dossier).filter((deal) => !deal.amount && !hides(deal, "amount")).length;
+  const hidden = dossier.deals.filter((deal) => hides(deal, "amount"));
+  const { open = [], won = [] } = Object.groupBy(hidden, ({ status }) => status);
   const renewal = nextRenewal(dossier);
   const renews = renewal && renewal.record.kind !== "deal" ? on(renewal.date, renewal.record, "Renewal", "") : [];
   const all = inTimeOrder([...happenings(dossier), ...renews], ({ at }) => at, "newest");
@@ -124,6 +136,7 @@ export function overviewOf(dossier: Dossier): Overview {
   return {
     openValue: sumByCurrency(dealsWith("open", dossier).map(({ amount }) => amount)),
     unpriced: { open: unpriced("open"), won: unpriced("won") },
+    ...(hidden.length > 0 && { hiddenAmounts: { open: open.length, won: won.length, all: hidden.length } }),
     renewal: renewal ? { date: renewal.date, source: originOf(renewal.record) } : null,
     deals: chartedDeals(dossier),
     timeline: all

@@ -1,3 +1,4 @@
+import { hides } from "../../records/hidden.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count, groupDigits, joined, quoted, sentence } from "../../text/wording.ts";
@@ -11,20 +12,32 @@ type Deal = RecordOf<"deal">;
 const MIN_WINS_FOR_PATTERN = 5;
 const MAX_ROLES = 5;
 
+/** The words that follow a count of deals, such as " worth USD 900". */
+export function worthOf(deals: Deal[]): string {
+  const priced = deals.filter(({ amount }) => amount !== null).length;
+  const hidden = deals.filter((deal) => hides(deal, "amount")).length;
+  const total = formatTotal(deals.map(({ amount }) => amount));
+  if (priced === deals.length) return ` worth ${total}`;
+  if (hidden === deals.length) return ` (${hidden > 1 ? "amounts" : "amount"} hidden)`;
+  const parts = joined(
+    [
+      priced > 0 && `${groupDigits(priced)} with an amount, worth ${total}`,
+      hidden > 0 && `${groupDigits(hidden)} with the amount hidden`,
+    ],
+    "; ",
+  );
+  return parts && ` (${parts})`;
+}
+
 function tally(status: Deal["status"], dossier: Dossier): { text: string; cite: Citation } | undefined {
   const records = dealsWith(status, dossier);
   if (records.length === 0) return undefined;
-  const priced = records.filter(({ amount }) => amount !== null);
-  const total = status === "lost" || status === "unknown" ? "" : formatTotal(priced.map(({ amount }) => amount));
-  const worth =
-    priced.length === records.length
-      ? ` worth ${total}`
-      : ` (${groupDigits(priced.length)} with an amount, worth ${total})`;
   return {
     text:
       (status === "unknown"
         ? `${count(records.length, "deal")} of unknown status`
-        : count(records.length, `${status} deal`)) + (total && worth),
+        : count(records.length, `${status} deal`)) +
+      (status === "lost" || status === "unknown" ? "" : worthOf(records)),
     cite: { records, filter: `status is ${status}` },
   };
 }

@@ -1,4 +1,5 @@
 import { MAX_QUOTE_LENGTH } from "../../findings/utterances.ts";
+import { hides } from "../../records/hidden.ts";
 import type { RecordOf } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
 import { clip, count, excerpt, groupDigits, joined, quoted } from "../../text/wording.ts";
@@ -62,6 +63,7 @@ function describeSubscription(record: RecordOf<"subscription">, asOf: string): D
     amount && joined([formatMoney(amount), interval && `every ${clip(interval)}`], " "),
     cancelsAt && !endedOn && `cancellation date ${formatDay(cancelsAt)}`,
     !cancelsAt &&
+      !hides(record, "cancelsAt") &&
       status !== "ended" &&
       status !== "unknown" &&
       status !== "paused" &&
@@ -75,6 +77,11 @@ function describeSubscription(record: RecordOf<"subscription">, asOf: string): D
 
 const UNKNOWN_STATUS = "of unknown status";
 
+function whereGiven(records: RecordOf<"invoice" | "subscription">[]): string {
+  const isHidden = records.some((record) => hides(record, "amount", "amountDue"));
+  return ` where an amount is given${isHidden ? " and not hidden" : ""}`;
+}
+
 function invoiceTotal(state: string, records: RecordOf<"invoice">[], amountOf: typeof owed): DraftClaim[] {
   if (records.length === 0) return [];
   const total = formatTotal(records.map(amountOf));
@@ -82,7 +89,7 @@ function invoiceTotal(state: string, records: RecordOf<"invoice">[], amountOf: t
     state === UNKNOWN_STATUS
       ? `${count(records.length, "invoice")} ${state}`
       : count(records.length, `${state} invoice`);
-  const text = invoices + (total && `, ${total}${records.every(amountOf) ? "" : " where an amount is given"}`);
+  const text = invoices + (total && `, ${total}${records.every(amountOf) ? "" : whereGiven(records)}`);
   return [{ text: `${text}.`, cites: [{ records, filter: `the invoice is ${state}` }] }];
 }
 
@@ -104,10 +111,10 @@ function recurringTotal(records: RecordOf<"subscription">[]): string {
   const priced = records.filter(({ amount }) => amount !== null);
   const totals = [...Map.groupBy(priced, ({ interval }) => interval)].map(
     ([interval, own]) =>
-      `${formatTotal(own.map(({ amount }) => amount))} ${interval ? `every ${clip(interval)}` : "at no stated interval"}`,
+      `${formatTotal(own.map(({ amount }) => amount))} ${interval ? `every ${clip(interval)}` : own.some((one) => hides(one, "interval")) ? "at a hidden interval" : "at no stated interval"}`,
   );
   const some = priced.length > 0 && priced.length < records.length;
-  return totals.join(" and ") + (some ? " where an amount is given" : "");
+  return totals.join(" and ") + (some ? whereGiven(records) : "");
 }
 
 /** Counts the subscriptions by status when some are not listed. */

@@ -1,3 +1,4 @@
+import { hides } from "../../records/hidden.ts";
 import { unique } from "../../support/collections.ts";
 import { daysUntil } from "../../text/dates.ts";
 import { count, joined } from "../../text/wording.ts";
@@ -77,8 +78,10 @@ export function usageSection({ usages, asOf }: Dossier, rows: number): DraftClai
   }
   const records = usages.filter((record) => !isReading(record));
   if (records.length > 0) {
-    const text = `Not compared: ${count(records.length, "usage row")} with no metric, period or value.`;
-    claims.push({ text, cites: [{ records, filter: "usage with no metric, period or value" }] });
+    const isHidden = records.some((record) => hides(record, "metric", "period", "value"));
+    const lack = isHidden ? "whose metric, period or value is hidden" : "with no metric, period or value";
+    const text = `Not compared: ${count(records.length, "usage row")} ${lack}.`;
+    claims.push({ text, cites: [{ records, filter: `usage ${lack}` }] });
   }
   return claims;
 }

@@ -1,3 +1,4 @@
+import { hides } from "../../records/hidden.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import type { CommonRecord } from "../../records/schemas.ts";
 import { daysUntil, formatDay, inTimeOrder, isAfter } from "../../text/dates.ts";
@@ -20,6 +21,12 @@ function onlyLostDeals({ deals, subscriptions }: Dossier): boolean {
 
 function isBooked(record: CommonRecord): boolean {
   return record.kind === "call" ? isAfter(happenedAt(record), record.fetchedAt) : isBookedMeeting(record);
+}
+
+/** Whether the record may tell of contact, or of its date, that its reader cannot see. */
+function hidesContact(record: CommonRecord): boolean {
+  if (record.kind === "ticket") return hides(record, "createdAt", "comments");
+  return hides(record, "lastContactAt", "startedAt", "at", "done");
 }
 
 interface Contact {
@@ -59,7 +66,7 @@ export function goneQuiet(dossier: Dossier): Found<"gone-quiet">[] {
   const conversations = [...calls, ...messages];
   const recorded = calls.length + notedContacts(dossier).length > 0 || messages.some(({ type }) => type !== "note");
   if (!dossier.complete || !recorded || onlyLostDeals(dossier) || !conversations.every(happenedAt)) return [];
-  if (dossier.later.some(isBooked)) return [];
+  if (dossier.known.some(hidesContact) || dossier.later.some(isBooked)) return [];
   if (dossier.profiles.some(hasUnseenContact)) return [];
   const contact = lastContact(dossier);
   if (!contact?.at || daysUntil(contact.at, asOf) >= -QUIET_DAYS) return [];
@@ -78,6 +85,12 @@ export function goneQuiet(dossier: Dossier): Found<"gone-quiet">[] {
 export function singleContact(dossier: Dossier): Found<"single-contact">[] {
   const { contacts, calls, tickets, deals, messages } = dossier;
   if (!dossier.complete || contacts.length === 0 || onlyLostDeals(dossier)) return [];
+  const mayNameOthers = (record: CommonRecord): boolean =>
+    record.kind === "message"
+      ? hides(record, "author", "side")
+      : hides(record, "participants", "turns", "requester", "contactRoles");
+  if (dossier.known.some(mayNameOthers) || (contacts.length > 1 && contacts.some((one) => hides(one, "name", "email"))))
+    return [];
   const [person, ...others] = peopleOf(dossier);
   if (!person || others.length > 0) return [];
   const isOther = (name: string | null): boolean =>

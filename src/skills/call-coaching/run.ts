@@ -3,6 +3,7 @@ import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import { optionalAccount, wantsAccount } from "../../research/accounts/resolve-account.ts";
+import { withHidden } from "../../research/dossier/coverage.ts";
 import type { Moment } from "../../research/dossier/dossier.ts";
 import { CALL_FIELDS, type Call, callIdOf, callName, findCall } from "../../research/dossier/find-call.ts";
 import { namedPeople } from "../../research/dossier/people.ts";
@@ -101,7 +102,7 @@ async function select(task: ReportTask, asked: Request, moment: Moment): Promise
       isWithin(happenedAt(call), days) &&
       call.turns.some(({ speaker }) => !name || personKey(speaker) === personKey(name)),
   );
-  const { coverage } = dossier;
+  const coverage = withHidden(dossier.coverage, dossier.calls);
   if (!LAST_CALL.test(asked.text)) return { calls, account, coverage, period: { ...days, rep: name } };
   asked.ledger.use(LAST_CALL);
   return name || account ? { calls: calls.slice(0, 1), account, coverage } : oneCall(task, rest, moment);
@@ -126,10 +127,10 @@ export async function coachCalls(task: ReportTask): Promise<string> {
     asOf: moment.asOf,
     metrics,
     sections: [...sections, ["scorecards", "Scorecards", scorecards.claims]],
-    coverage: withScorecardGaps(coverage, scorecards),
+    coverage: withScorecardGaps(withHidden(coverage, calls), scorecards),
     notes: [
       ...notes,
-      stats.length === 0 && "No call that fits, among those that could be read, has a transcript.",
+      stats.length === 0 && "No call that fits, among those that could be read, has a transcript that you may read.",
       !period?.rep &&
         stats.some((one) => ours(one).length === 0) &&
         "Where a transcript does not say who is on our side, there is no talk ratio.",

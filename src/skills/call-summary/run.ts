@@ -1,5 +1,7 @@
 import type { TrackedFinding } from "../../findings/tracking.ts";
+import { hides } from "../../records/hidden.ts";
 import { happenedAt } from "../../records/kinds.ts";
+import { withHidden } from "../../research/dossier/coverage.ts";
 import { CALL_FIELDS, type Call, callName, findCall } from "../../research/dossier/find-call.ts";
 import { findingsOfOne } from "../../research/dossier/findings.ts";
 import { quoteRemark, type Remark, remarksOf } from "../../research/dossier/remarks.ts";
@@ -103,10 +105,12 @@ export async function summariseCall(task: ReportTask): Promise<string> {
       durationSeconds: call.durationSeconds,
     },
     sections: sectionsOf(call, findings),
-    coverage: dossier.coverage,
+    coverage: withHidden(dossier.coverage, [call]),
     notes: [
-      call.turns.length === 0 && "The call has no transcript, so nothing is known of what was said.",
-      happenedAt(call) === null && "The call is undated, so it may not be the latest.",
+      call.turns.length === 0 &&
+        `${hides(call, "turns") ? "The transcript is hidden" : "The call has no transcript"}, so nothing is known of what was said.`,
+      happenedAt(call) === null &&
+        `${hides(call, "startedAt", "createdAt") ? "The call's date is hidden" : "The call is undated"}, so it may not be the latest.`,
       ...notes,
     ],
   });

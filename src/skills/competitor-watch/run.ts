@@ -2,8 +2,10 @@ import { z } from "zod";
 import { mentionFinder } from "../../findings/code/competitor-names.ts";
 import type { Account } from "../../records/account.ts";
 import type { Coverage } from "../../records/coverage.ts";
+import { hides } from "../../records/hidden.ts";
 import { happenedAt } from "../../records/kinds.ts";
 import { fitsAnAccount, optionalAccount } from "../../research/accounts/resolve-account.ts";
+import { withHidden } from "../../research/dossier/coverage.ts";
 import type { Moment } from "../../research/dossier/dossier.ts";
 import { recentCalls } from "../../research/dossier/recent-calls.ts";
 import { writeReport } from "../../research/report/report.ts";
@@ -117,6 +119,7 @@ async function surveyCompetitors(task: ReportTask, { request, moment, account, p
   const discovered = await discoverCompetitors(task, calls);
   const mentions = await findMentions(calls, mentionFinder([...task.settings.competitors, ...discovered]));
   const read = calls.filter(({ call }) => call.turns.length > 0).length;
+  const hidden = calls.filter(({ call }) => hides(call, "turns")).length;
   const report = writeReport({
     skill: "competitor-watch",
     title: `Competitor watch: ${joined([account && clip(account.name), describePeriod({ first: from, last })])}`,
@@ -124,10 +127,17 @@ async function surveyCompetitors(task: ReportTask, { request, moment, account, p
     asOf: moment.asOf,
     metrics: { since: from, until: last, callsRead: read, competitors: watchMetrics(mentions) },
     sections: watchSections(mentions, last ?? moment.asOf, from),
-    coverage: reworded(coverage, "No calls. Nothing else in it was searched."),
+    coverage: reworded(
+      withHidden(
+        coverage,
+        calls.map(({ call }) => call),
+      ),
+      "No calls. Nothing else in it was searched.",
+    ),
     notes: [
       calls.length === 0 && "No call was found in this period, so this says nothing about competitors.",
-      read < calls.length && `${count(calls.length - read, "call")} had no transcript.`,
+      read + hidden < calls.length && `${count(calls.length - read - hidden, "call")} had no transcript.`,
+      hidden > 0 && `Not read, since the transcript is hidden: ${count(hidden, "call")}.`,
       discovered.length > 0 &&
         `Taken for competitors from how customers spoke of them, and not in research.competitors: ${discovered.map((name) => clip(name)).join(", ")}.`,
     ],

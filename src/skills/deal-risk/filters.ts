@@ -2,6 +2,7 @@
 
 import Big from "big.js";
 import type { Account } from "../../records/account.ts";
+import { hides } from "../../records/hidden.ts";
 import type { Deal } from "../../research/dossier/find-deal.ts";
 import { type Bound, type Column, type Condition, meets, type RealValue, testedBy } from "../../research/plan/plan.ts";
 import { type Applied, readConditions } from "../../research/plan/read-conditions.ts";
@@ -9,7 +10,7 @@ import { boundWords } from "../../research/plan/words.ts";
 import { describePeriod, isWithin } from "../../research/request/period.ts";
 import { OCCASION } from "../../research/request/qualifiers.ts";
 import { sameCurrency } from "../../text/currencies.ts";
-import { clip, count } from "../../text/wording.ts";
+import { clip, count, joined } from "../../text/wording.ts";
 
 export type FilteredDeal = Deal & { accounts?: Account[] };
 
@@ -76,13 +77,15 @@ function byAmount(bounds: Bound[], isDenied: boolean): Pick<DealFilter, "label" 
       isComparable(deal) &&
       bounds.every(({ operator, value }) => meets(new Big(deal.amount?.amount ?? 0).cmp(value), operator)) !== isDenied,
     caveat: (deals) => {
-      const others = deals.filter((deal) => !isComparable(deal)).length;
+      const hidden = deals.filter((deal) => hides(deal, "amount")).length;
+      const others = deals.filter((deal) => !isComparable(deal)).length - hidden;
+      const unseen = hidden > 0 && `Left out, with the amount hidden: ${count(hidden, "deal")}.`;
       if (!currency && new Set(deals.flatMap(({ amount }) => amount?.currency ?? [])).size > 1)
-        return "No currency was given, so each deal was compared in its own.";
-      return (
+        return joined(["No currency was given, so each deal was compared in its own.", unseen], " ");
+      const unpriced =
         others > 0 &&
-        `Left out, with no amount${currency ? ` in ${currency}` : ""} to compare: ${count(others, "deal")}.`
-      );
+        `Left out, with no amount${currency ? ` in ${currency}` : ""} to compare: ${count(others, "deal")}.`;
+      return joined([unpriced, unseen], " ") || false;
     },
   };
 }

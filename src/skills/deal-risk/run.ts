@@ -42,6 +42,7 @@ import { escapeMarkdown } from "../../text/markdown-text.ts";
 import { readCount, SPOKEN_COUNT } from "../../text/spoken-dates.ts";
 import { count, joined, quoted } from "../../text/wording.ts";
 import { closingBy, type DealFilter, type FilteredDeal, filtersIn, ownedBy, RISK_WORDING } from "./filters.ts";
+import { lacksAmong } from "./kept-fields.ts";
 import { byRisk, type ScoredDeal, scoreDeal, standingOf } from "./score.ts";
 import { dealsAt, historyFor, openDeals, scorePipeline } from "./score-pipeline.ts";
 import { riskMetrics, riskSections } from "./sections.ts";
@@ -147,11 +148,14 @@ async function ofAccount(
   request.ledger.useNames(wanted.flatMap(({ id, name, product, type }) => [id, name, product, type]));
   // Each deal is scored once, by the signals of its own company.
   const unscored = new Set(deals.map(recordKey));
+  const lacks = await lacksAmong(task, dossier.deals);
   const scored = dossiersIn(scope)
     .flatMap((member) => {
       const standing = standingOf(member);
       const theirs = member.deals.filter((one) => unscored.delete(recordKey(one)));
-      return theirs.map((one) => scoreDeal(one, member.account.name, standing, moment.asOf, standing.setbacksOf(one)));
+      return theirs.map((one) =>
+        scoreDeal(one, member.account.name, standing, moment.asOf, standing.setbacksOf(one), lacks),
+      );
     })
     .sort(byRisk);
   const subject =

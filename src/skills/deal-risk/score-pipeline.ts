@@ -1,6 +1,7 @@
 import type { Account } from "../../records/account.ts";
 import { type Change, timeOf } from "../../records/changes.ts";
 import type { Coverage } from "../../records/coverage.ts";
+import { withHidden } from "../../research/dossier/coverage.ts";
 import { compileDossier, isPast, type Moment, NO_ACCOUNT } from "../../research/dossier/dossier.ts";
 import { withFindings } from "../../research/dossier/findings.ts";
 import { mergedCoverage, type Owned, remarked, type Scan, scan } from "../../research/dossier/scan.ts";
@@ -12,6 +13,7 @@ import { chunks, unique } from "../../support/collections.ts";
 import { isAfter } from "../../text/dates.ts";
 import { addDays } from "../../text/spoken-dates.ts";
 import { count, groupDigits, joined } from "../../text/wording.ts";
+import { lacksAmong } from "./kept-fields.ts";
 import { byRisk, type ScoredDeal, type Standing, scoreDeal, standingOf } from "./score.ts";
 
 const MAX_DEALS = 20_000;
@@ -77,7 +79,7 @@ export async function openDeals(task: ReportTask, moment: Moment, maxAge: number
     const deals = unscored.get(entry.connection);
     return deals ? remarked([entry], `${count(deals.length, "deal")} of unknown status, not scored.`, true) : entry;
   });
-  return { ...found, coverage, records: byStatus.open ?? [] };
+  return { ...found, coverage: withHidden(coverage, found.records), records: byStatus.open ?? [] };
 }
 
 function keyOf(account: Account | undefined): string {
@@ -101,7 +103,7 @@ async function readStandings(
       if (signal.aborted) return;
       const dossier = await withFindings(task, compileDossier(account, sources, moment), "survey");
       standings.set(keyOf(account), standingOf({ ...dossier, precedents }));
-      coverage.push(...dossier.coverage);
+      coverage.push(...withHidden(dossier.coverage, dossier.known));
     }
   };
   await withinDeadline(
@@ -119,13 +121,14 @@ export async function scorePipeline(
   moment: Moment,
 ): Promise<{ scored: ScoredDeal[]; coverage: Coverage[]; caveats: string[] }> {
   const recent = setbackFinder({ changes, precedents: changes, asOf: moment.asOf });
+  const lacks = await lacksAmong(task, deals);
   const score = (standings: Map<string, Standing>): ScoredDeal[] =>
     deals
       .map((deal) => {
         const standing = standings.get(keyOf(deal.accounts[0]));
         // An account's own history goes back further, and so counts every push.
         const setbacks = (standing?.setbacksOf ?? recent)(deal);
-        return scoreDeal(deal, deal.accounts[0]?.name ?? null, standing, moment.asOf, setbacks);
+        return scoreDeal(deal, deal.accounts[0]?.name ?? null, standing, moment.asOf, setbacks, lacks);
       })
       .sort(byRisk);
   const owners = score(new Map()).flatMap(({ deal }) => (deal as Owned<"deal">).accounts.slice(0, 1));
@@ -151,6 +154,6 @@ export async function scorePipeline(
             `Some conversations of ${count(partly, "account")} were not read in full. A report on one account says which, and may find more.`,
           ]
         : [],
-    coverage: mergedCoverage([...remarked(coverage, remark, cut), ...read.coverage]),
+    coverage: mergedCoverage([...remarked(withHidden(coverage, deals), remark, cut), ...read.coverage]),
   };
 }

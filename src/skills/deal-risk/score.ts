@@ -7,6 +7,7 @@ import { candidates, isAdverse } from "../../research/sections/findings.ts";
 import { findSignals, SIGNALS, type Signal } from "../../research/signals/signals.ts";
 import { daysUntil, formatDay, relativeDay } from "../../text/dates.ts";
 import { clip, count } from "../../text/wording.ts";
+import type { Lacks } from "./kept-fields.ts";
 
 interface Factor extends DraftClaim {
   kind: string;
@@ -48,17 +49,18 @@ const [HIGH, MEDIUM] = [50, 25];
 const SOON_DAYS = 14;
 const EARLY_STAGE = /prospect|qualif|discover|lead|appointment/i;
 
-function ownFactors(deal: Deal, asOf: string): Factor[] {
-  const { closeDate, createdAt, stage, amount, nextStep } = deal;
+/** The console's list of accounts works out the same in SQL, in accounts/account-risk.ts. */
+function ownFactors(deal: Deal, asOf: string, lacks: Lacks): Factor[] {
+  const { closeDate, createdAt, stage } = deal;
   const factors: Factor[] = [];
   const add = (kind: string, points: number, text: string, action: string): void => {
     factors.push({ kind, points, text, action, cites: [{ record: deal }] });
   };
-  if (!closeDate) add("no-close-date", 10, "No close date is set.", "Agree a close date.");
-  else if (daysUntil(closeDate, asOf) < 0) {
+  if (lacks(deal, "closeDate")) add("no-close-date", 10, "No close date is set.", "Agree a close date.");
+  else if (closeDate && daysUntil(closeDate, asOf) < 0) {
     const text = `Past its close date of ${formatDay(closeDate)}, ${relativeDay(closeDate, asOf)}.`;
     add("slipped", 25, text, "Agree a new close date, or close it out.");
-  } else if (daysUntil(closeDate, asOf) <= SOON_DAYS && stage && EARLY_STAGE.test(stage)) {
+  } else if (closeDate && daysUntil(closeDate, asOf) <= SOON_DAYS && stage && EARLY_STAGE.test(stage)) {
     const text = `Due to close ${relativeDay(closeDate, asOf)}, and still at the stage ${clip(stage)}.`;
     add("early-stage", 15, text, "Check that the close date is real.");
   }
@@ -71,8 +73,9 @@ function ownFactors(deal: Deal, asOf: string): Factor[] {
       "Qualify it again, or close it out.",
     );
   }
-  if (!nextStep) add("no-next-step", 5, "No next step is recorded on the deal.", "Agree a next step, and record it.");
-  if (!amount) add("no-amount", 5, "No amount is set.", "Set an amount.");
+  if (lacks(deal, "nextStep"))
+    add("no-next-step", 5, "No next step is recorded on the deal.", "Agree a next step, and record it.");
+  if (lacks(deal, "amount")) add("no-amount", 5, "No amount is set.", "Set an amount.");
   return factors;
 }
 
@@ -83,13 +86,14 @@ export function scoreDeal(
   standing: Standing | undefined,
   asOf: string,
   setbacks: Setback[],
+  lacks: Lacks,
 ): ScoredDeal {
   const { signals = [], doubts = [] } = standing ?? {};
   const shared = signals
     .filter(({ kind }, at) => signals.findIndex((other) => other.kind === kind) === at)
     .map(({ kind, text, cites, action }) => ({ kind, text, cites, action, points: SIGNALS[kind].points }))
     .filter(({ points }) => points > 0);
-  const factors = [...ownFactors(deal, asOf), ...setbacks, ...shared].sort((a, b) => b.points - a.points);
+  const factors = [...ownFactors(deal, asOf, lacks), ...setbacks, ...shared].sort((a, b) => b.points - a.points);
   const score = factors.reduce((total, { points }) => total + points, 0);
   const openings = signals.filter(({ kind }) => kind === "near-limit");
   return {

@@ -2,11 +2,11 @@ import type { Money } from "../../records/schemas.ts";
 import { dealName } from "../../research/dossier/account-facts.ts";
 import type { Deal } from "../../research/dossier/find-deal.ts";
 import type { DraftClaim } from "../../research/report/evidence.ts";
-import { formatTotal, sumByCurrency } from "../../research/report/money.ts";
+import { sumByCurrency } from "../../research/report/money.ts";
 import type { DraftSection } from "../../research/report/report.ts";
-import { describeDeal } from "../../research/sections/deals.ts";
+import { describeDeal, worthOf } from "../../research/sections/deals.ts";
 import { listFindings } from "../../research/sections/findings.ts";
-import { clip, count, groupDigits, joined } from "../../text/wording.ts";
+import { clip, count, joined } from "../../text/wording.ts";
 import { LEVELS, type ScoredDeal } from "./score.ts";
 
 const DOUBT_ROWS = 4;
@@ -14,11 +14,7 @@ const DOUBT_ROWS = 4;
 function tally(label: string, scored: ScoredDeal[], filter: string): DraftClaim[] {
   if (scored.length === 0) return [];
   const records = scored.map(({ deal }) => deal);
-  const priced = records.filter(({ amount }) => amount !== null).length;
-  const total = formatTotal(records.map(({ amount }) => amount));
-  const worth =
-    priced === records.length ? ` worth ${total}` : ` (${groupDigits(priced)} with an amount, worth ${total})`;
-  return [{ text: `${label}: ${count(records.length, "deal")}${total && worth}.`, cites: [{ records, filter }] }];
+  return [{ text: `${label}: ${count(records.length, "deal")}${worthOf(records)}.`, cites: [{ records, filter }] }];
 }
 
 function dealSection(
@@ -55,7 +51,7 @@ export interface RiskMetrics {
   openValue: Money[];
   levels: Record<string, number>;
   /** In the order of the sections `deal-1`, `deal-2` and so on. */
-  deals: (Pick<Deal, "connection" | "id" | "name" | "amount" | "stage" | "closeDate" | "owner"> &
+  deals: (Pick<Deal, "connection" | "id" | "name" | "amount" | "stage" | "closeDate" | "owner" | "hidden"> &
     Pick<ScoredDeal, "score" | "level"> & { account: string | null; factors: { kind: string; points: number }[] })[];
 }
 
@@ -73,6 +69,7 @@ export function riskMetrics(scored: ScoredDeal[], limit: number): RiskMetrics {
       stage: deal.stage,
       closeDate: deal.closeDate,
       owner: deal.owner,
+      ...(deal.hidden && { hidden: deal.hidden }),
       score,
       level,
       factors: factors.map(({ kind, points }) => ({ kind, points })),

@@ -4,6 +4,7 @@ import type { SkillTask } from "../../agent/skill-loading/skill.ts";
 import type { DescribedTable } from "../../query/result.ts";
 import { nameWords } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
+import { hiddenColumn } from "../../records/hidden.ts";
 import { DECIMAL, TABLES } from "../../records/tables.ts";
 import type { Catalog, Column, RealValue, Table } from "../../research/plan/plan.ts";
 import { plainTerms, tablesIn } from "../../research/plan/terms/terms.ts";
@@ -119,6 +120,7 @@ export async function survey(task: SkillTask, text: string, maxAgeSeconds: numbe
     for (const [at, one] of own.entries()) {
       const [count, first, last] = facts[at] ?? [];
       one.isEmpty = count === "0";
+      one.isHidden = coverage.some(({ detail }) => detail.includes(hiddenColumn(table, one.name)));
       if (one.type === "money") one.isMixed = Number(first) > 1;
       else if (first && last) one.range = [first, last];
     }
@@ -127,7 +129,7 @@ export async function survey(task: SkillTask, text: string, maxAgeSeconds: numbe
     const source = columns.find((one) => one.table === table && one.name === from);
     // A custom field of the same name says it better.
     return source && !columns.some((one) => one.table === table && one.name === name)
-      ? [{ table, name, type, isEmpty: source.isEmpty === true }]
+      ? [{ table, name, type, isEmpty: source.isEmpty === true, isHidden: source.isHidden === true }]
       : [];
   });
   return { columns: [...columns, ...derived], values, empty, coverage };

@@ -57,6 +57,13 @@ export function moneyOf(measure: Measure | undefined): Column | undefined {
     : undefined;
 }
 
+/** Whether a measure adds up open deals. Exports put 0 where one is not priced yet, so a total of only those is unknown. */
+export function isPipeline(measure: Measure, { table, where }: Plan): boolean {
+  const isOpen = (one: Condition): boolean =>
+    one.is === "one-of" && one.column.name === "status" && one.values.join() === "open";
+  return table === "deals" && measure.of === "sum" && measure.column.name === "amount" && where.some(isOpen);
+}
+
 /** What must be equal for amounts to be compared: their currency and, for a subscription, its interval. */
 function unitsOf(money: Column | undefined): string[] {
   return money?.currency ? [money.currency, ...(money.table === "subscriptions" ? ["interval"] : [])] : [];
@@ -150,11 +157,12 @@ function listSql(plan: Plan, columns: Column[], writer: Writer, from: string): P
 /** A measure's exact value, which is ranked and bounded, and the columns that show it. */
 function measureSql(
   measure: Measure,
-  { table }: Plan,
+  plan: Plan,
   writer: Writer,
   counted: Condition[],
   units: string[],
 ): { value: string; shown: string[] } {
+  const { table } = plan;
   const only = (...more: string[]): string => {
     const tests = [...counted.map((one) => writer.condition(one)), ...more];
     return tests.length > 0 ? ` FILTER (WHERE ${tests.join(" AND ")})` : "";
@@ -192,10 +200,11 @@ function measureSql(
       shown: [`count(DISTINCT ${column})${only()} AS ${alias("distinct")}`],
     };
   const value = `${FUNCTIONS[measure.of]}(${column})${only()}`;
+  const known = isPipeline(measure, plan) && counted.length === 0 ? `sum(${column})${only(`${column} <> 0`)}` : value;
   return {
     value,
     shown: [
-      `${measure.of === "average" ? `round(${value}, 2)` : value} AS ${alias(measure.of === "sum" ? "total" : measure.of)}`,
+      `${measure.of === "average" ? `round(${value}, 2)` : known} AS ${alias(measure.of === "sum" ? "total" : measure.of)}`,
     ],
   };
 }

@@ -16,7 +16,7 @@ import {
 import { columnBeside, columnWords } from "../../research/plan/words.ts";
 import { formatDay } from "../../text/dates.ts";
 import { count, groupDigits } from "../../text/wording.ts";
-import { type Compiled, moneyOf } from "./compile.ts";
+import { type Compiled, isPipeline, moneyOf } from "./compile.ts";
 import { currencyIn, literal, Writer } from "./sql-parts.ts";
 import type { Result } from "./table.ts";
 
@@ -41,12 +41,24 @@ function absentIn(conditions: Condition[], isDenied = false): (Condition & { is:
   });
 }
 
+/** The columns of which the plan says that a record has no value. */
+function blanksIn(conditions: Condition[], isDenied = false): Column[] {
+  return conditions.flatMap((one) => {
+    if (one.is === "known") return isDenied ? [one.column] : [];
+    if (one.is === "related") return blanksIn(one.where);
+    return "of" in one ? blanksIn([one.of].flat(), isDenied !== (one.is === "not")) : [];
+  });
+}
+
 /** Refuses a claim of absence unless its records were read whole, and says how many of them belong to no account. */
 export async function absenceNotes(task: SkillTask, plan: Plan): Promise<string[]> {
   const own =
     countsEmptyGroups(plan) && plan.having.length > 0 && admitsZero(plan.having)
       ? [{ table: plan.table, where: undefined }]
       : [];
+  const hidden = blanksIn(plan.where).find(({ isHidden }) => isHidden);
+  if (hidden)
+    throw new Unclear(`I cannot say which ${hidden.table} have no ${columnWords(hidden)}, because policy hides it.`);
   const notes: string[] = [];
   for (const { table, where } of [...absentIn(plan.where), ...own]) {
     const tests = where ? `account_id IS NULL AND ${new Writer(table).all(where)}` : "false";
@@ -63,7 +75,11 @@ export async function absenceNotes(task: SkillTask, plan: Plan): Promise<string[
 function checksOf(plan: Plan, { writer }: Compiled): Check[] {
   const { table, where, groups, measures, having, ranking } = plan;
   const lacking = (column: Column): string =>
-    column.table === table ? `no ${columnWords(column)}` : `no account, or no ${columnWords(column)} on it`;
+    column.isHidden
+      ? `the ${columnWords(column)} hidden${column.isEmpty ? "" : " or not set"}`
+      : column.table === table
+        ? `no ${columnWords(column)}`
+        : `no account, or no ${columnWords(column)} on it`;
   const all = writer.all(where);
   const status = writer.own("status");
   const isOnlyRate = measures.length === 1 && measures[0]?.of === "win-rate";
@@ -129,7 +145,10 @@ function checksOf(plan: Plan, { writer }: Compiled): Check[] {
       .filter(({ type }) => type === "money")
       .map((column) => ({
         test: `${all} AND ${writer.column(column)} = 0`,
-        note: (records: string) => `Counted, with 0 as the ${columnWords(column)}: ${records}.`,
+        note: (records: string) =>
+          measures.some((one) => isPipeline(one, plan)) && column.name === "amount"
+            ? `Not priced yet, with 0 as the amount: ${records}. A total of only those is left blank.`
+            : `Counted, with 0 as the ${columnWords(column)}: ${records}.`,
       })),
     ...(isRated
       ? [

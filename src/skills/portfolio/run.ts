@@ -125,7 +125,7 @@ async function answerByPlan(
     const { matched, notes: left } = await leftOut(task, plan, compiled);
     const ran = await task.query(compiled.sql, { parsed: true });
     const { columns, rows, coverage, truncated, notes: cautions } = ran;
-    const evidence = tableEvidence(traceResult(compiled.sql, ran, today), rows.length);
+    const evidence = tableEvidence(traceResult(compiled.sql, ran, today), ran);
     const result = { columns, rows, coverage };
     const whole = plan.measures.length === 0 && !plan.ranking?.limit ? ` of ${groupDigits(matched)}` : "";
     const isCut = rows.length === maxRows && (whole === "" || matched > maxRows);
@@ -202,7 +202,7 @@ async function answerSql(
     );
   const ran = await task.query(sql, { maxAgeSeconds: maxAge, asOf, parsed: true });
   const { columns, rows, coverage, notes } = ran;
-  const evidence = tableEvidence(traceResult(sql, ran, today), rows.length);
+  const evidence = tableEvidence(traceResult(sql, ran, today), ran);
   return deliverTable(
     task,
     { understood: null, columns, rows, coverage, sql, notes, evidence },

@@ -45,7 +45,7 @@ export async function answerWithModel(
     ...(rows.length === 0 ? [NO_ROWS] : []),
     ...(traced.matchesLoosely && rows.length === 1 && rows[0]?.includes(0) ? [LOOSE_ZERO] : []),
   ];
-  const evidence = tableEvidence(traced, rows.length);
+  const evidence = tableEvidence(traced, { columns, rows });
   const answer = { understood, writtenBy: "model" as const, columns, rows, coverage, sql, notes, evidence };
   return deliverTable(task, { ...answer, ...(constants.length > 0 && { constants }) }, asCsv);
 }

@@ -17,6 +17,7 @@ const LIBRARIES = new Map([
   ["preact/jsx-runtime", "libraries/preact-jsx.js"],
   ["marked", "libraries/marked.js"],
   ["#attache/text/csv", "libraries/csv.js"],
+  ["#attache/records/hidden", "libraries/hidden.js"],
 ]);
 const PRELOADS = "<!-- modules -->";
 

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { ACCOUNT_EXPORTS, ODD_NAME, PROMISE, RIVAL, RIVALS } from "../../fixtures/account-exports.ts";
+import { reportOf } from "../../fixtures/client.ts";
 import { noBrowser } from "../../fixtures/clients/browser.ts";
-import { start } from "../../watches/fixture.ts";
+import { day, start } from "../../watches/fixture.ts";
 import { DARK_PHONE, figure, openConsole, poll, rowsOf } from "./support.ts";
 
 describe.skipIf(noBrowser)("accounts and questions in the console", () => {
@@ -54,7 +55,7 @@ describe.skipIf(noBrowser)("accounts and questions in the console", () => {
     await page.getByRole("button", { name: /^Birch Foods/ }).waitFor();
     await sound();
     await press(/^Birch Foods/);
-    await see("Removed from this account");
+    await see("Moved to Birch Foods");
     const ticket = rowsOf(page, "Linked records").filter({ hasText: "Trucks are offline" });
     await ticket.waitFor({ state: "detached" });
     await page.goto(`${server.url}/console/#/connections/crm`);
@@ -62,9 +63,50 @@ describe.skipIf(noBrowser)("accounts and questions in the console", () => {
     await rowsOf(page, "Records").filter({ hasText: "Trucks are offline" }).getByText("Birch Foods").click();
     await page.locator(".tabs").getByText("Records").click();
     await ticket.waitFor();
+    await see("Moved here from Maple Freight");
     await press("Undo: T1");
     await ticket.waitFor({ state: "detached" });
     expect(await server.core.context.corrections("default")).toEqual([]);
+  });
+
+  test("an account's risk is that of its riskiest open deal, and its charts leave out what is empty", async () => {
+    const deals = (pushed: number) => `Opportunity ID,Account,Stage,Amount,Currency,Close Date,Created Date,Next Step
+D1,Maple Freight,Proposal,900,USD,${day(pushed)},${day(-9)},Call
+D2,Birch Foods,Proposal,30,USD,${day(-110)},${day(-200)},Call
+D3,Birch Foods,Discovery,30,USD,${day(5)},${day(-9)},Call
+D4,Alder Mills,Discovery,30,USD,${day(5)},${day(-9)},
+D5,Kitsune Post,Proposal,0,USD,,${day(-3000)},
+${[1, 2, 3, 4].map((at) => `W${at},Kitsune Post,Closed Won,${at}0,USD,${day(-2900 - 9 * at)},${day(-3000)},`).join("\n")}
+`;
+    const { server, client, write, sync } = await start(
+      "sqlite",
+      { ...ACCOUNT_EXPORTS, "deals.csv": deals(40) },
+      RIVALS,
+    );
+    await sync();
+    write("deals.csv", deals(90));
+    await sync();
+    const scored: any[] = reportOf(await client.send("rank the pipeline")).metrics.deals;
+    const worst = [...Map.groupBy(scored, ({ account }) => account)].map(([name, [deal]]) => [name, deal.score]);
+    expect(Object.fromEntries(worst)).toEqual({
+      "Maple Freight": 40,
+      "Kitsune Post": 40,
+      "Birch Foods": 35,
+      "Alder Mills": 20,
+    });
+    const { page, see, sound, follow } = await openConsole(
+      server.url,
+      await server.newKey({ role: "operator" }),
+      "/accounts?sort=-risk",
+    );
+    for (const [name, score] of worst)
+      await rowsOf(page, "Accounts").filter({ hasText: name }).getByText(`· ${score}`).waitFor();
+    await follow("Kitsune Post");
+    await see(/The dashed stretch/);
+    expect(await page.locator(".deal-chart b").allInnerTexts()).toEqual(["USD 10", "USD 20", "USD 30", "USD 40"]);
+    const dots = await Promise.all((await page.locator(".lanes circle").all()).map((dot) => dot.getAttribute("cx")));
+    expect(dots.map((x) => Math.round(Number.parseFloat(x as string)))).toEqual([80, 53, 27, 0]);
+    await sound();
   });
 
   test("on a phone, a key that only reads is told what is unknown, and is offered no change", async () => {
@@ -85,7 +127,7 @@ describe.skipIf(noBrowser)("accounts and questions in the console", () => {
     await follow("Accounts");
     await see("Medium · 30");
     const birch = rowsOf(page, "Accounts").filter({ hasText: "Birch" });
-    expect(await birch.innerText()).toMatch(/Not worked out yet.*2 deals, 2 with no amount/s);
+    expect(await birch.innerText()).toMatch(/Not worked out yet.*2 deals, 2 with the amount hidden/s);
     rest.resolve();
     await birch.getByText("None in what was read").waitFor();
     await see("This may be incomplete: crm (read in part).");
@@ -96,6 +138,9 @@ describe.skipIf(noBrowser)("accounts and questions in the console", () => {
     ]);
     await sound();
     await follow("Maple Freight");
+    await poll(() => figure(page, "Open pipeline")).toEqual(["2 deals", "Amounts hidden"]);
+    await see("No chart, since amounts are hidden.");
+    await see("This may be incomplete: crm (read in part).");
     await follow("Findings");
     await see(RIVAL);
     expect(await page.getByRole("button", { name: /^Dismiss/ }).count()).toBe(0);
@@ -134,15 +179,18 @@ describe.skipIf(noBrowser)("accounts and questions in the console", () => {
     await see("Total amount of deals where status is open, by owner.");
     expect(await page.locator("figcaption").allInnerTexts()).toEqual(["Total amount by owner (USD)"]);
     await rowsOf(page, "Result").filter({ hasText: "JPY" }).getByRole("button").click();
-    await poll(() => page.getByRole("dialog").innerText()).toContain("Sorting");
+    await poll(() => page.getByRole("dialog").innerText()).toMatch(/^Bo Chen, JPY.*Sorting/s);
     await page.keyboard.press("Escape");
     await sound();
 
     await page.getByLabel("In", { exact: true }).selectOption("sql");
     await ask("select name, arr from accounts");
-    expect(await page.locator("figure").count()).toBe(0);
+    await see("No chart, since no column gives the amounts' currency.");
     const [saved] = await Promise.all([page.waitForEvent("download"), press("Download CSV")]);
     expect(readFileSync(await saved.path(), "utf8")).toContain(`\r\n'${ODD_NAME},\r\n`);
+    await ask("select 'n' || i as name, if(i < 30, i + 1, null) as seats from range(32) t(i)");
+    await see("The chart has the first 25 of 30 rows. Only in the table: 2 rows with no known seats.");
+    expect(await page.locator(".bars li").count()).toBe(25);
     await ask("select period, value from usage");
     expect(await page.locator(".line-chart circle").count()).toBe(4);
     await ask("select nonsense from deals");

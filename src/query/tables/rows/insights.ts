@@ -13,6 +13,7 @@ import { timestampOf } from "./cells.ts";
 
 export function signalRows(dossier: Dossier, { account_id, account_name }: AccountCells): Row[] {
   const counts = new Map<string, number>();
+  const deals = new Set<unknown>(dossier.deals);
   return findSignals(dossier).map((signal) => {
     const { kind, headline, text, action, cites } = signal;
     const [record] = cites.flatMap((cite) => ("record" in cite ? [cite.record] : cite.records));
@@ -23,6 +24,7 @@ export function signalRows(dossier: Dossier, { account_id, account_name }: Accou
       kind,
       risk: isRisk(signal),
       points: SIGNALS[kind].points,
+      deal_points: "points" in signal && deals.has(record) ? signal.points : undefined,
       headline,
       text,
       action,

@@ -2,6 +2,7 @@
 import type { NOT_REACHED } from "#attache/query/tables/protocol";
 import { request } from "../api.ts";
 import type { Money, QueryResult } from "../shapes.ts";
+import { NO_RISKS, RISKS } from "./account-risk.ts";
 
 export const PAGE_SIZE = 50;
 export const ORDERS = ["name", "risk", "renewal", "arr", "pipeline", "owner"] as const;
@@ -30,7 +31,8 @@ export interface AccountRow {
   /** One total for each currency. */
   pipeline: Money[] | null;
   deals: number | null;
-  unpriced: number | null;
+  /** The open deals with no amount to show, for each connection, since policy may hide one connection's. */
+  unpriced: { connection: string; deals: number }[] | null;
   /** Null when no risk was found, or none has been looked for. */
   points: number | null;
   headline: string | null;
@@ -64,7 +66,7 @@ export function matching(search: string): string {
 }
 
 /** Exports put zero where a deal has not been priced yet. */
-const OPEN_DEALS = `select unnest(account_ids) as account, nullif(amount, 0) as amount, currency, close_date,
+const OPEN_DEALS = `select unnest(account_ids) as account, nullif(amount, 0) as amount, currency, close_date, connection,
   concat_ws(' ', type, name) as label from deals where status = 'open'`;
 
 /** As in a brief: a contract's date wins over a renewal deal's, and a plan that rolls every month has none. */
@@ -75,11 +77,6 @@ const RENEWALS = String.raw`select account, coalesce(min(day) filter (is_firm), 
         and not regexp_matches(coalesce("interval", ''), '^(1 )?(day|daily|week|weekly|month|monthly)$', 'i')
     union all select account, close_date, false from open_deals where regexp_matches(label, '\brenew', 'i'))
   where day >= current_date group by all`;
-
-/** Each kind of signal counts once, as in deal risk. */
-const RISKS = `select account_id as account, kind, max(points) as points, arg_min(headline, id) as headline
-  from signals where risk group by all`;
-const NO_RISKS = "select '' as account, '' as kind, 0 as points, '' as headline where false";
 
 const RANKED = "select account, amount as key from amounts where currency = (select code from chosen)";
 /** What each order sorts by. An account with no row comes last. */
@@ -100,10 +97,10 @@ function listSql({ search, order, descending, currency, page }: Wanted, withRisk
       : "id as account, arr as amount, arr_currency as currency from accounts";
   const ordering = `key ${descending ? "desc" : "asc"} nulls last, sorted_name, id`;
   return `with open_deals as not materialized (${OPEN_DEALS}), renewals as not materialized (${RENEWALS}),
-    risks as not materialized (${withRisk ? RISKS : NO_RISKS}),
+    risks as materialized (${withRisk ? RISKS : NO_RISKS}),
     found as (select id, name, owner from accounts where ${matching(search)}),
-    totals as not materialized (select account, currency, sum(amount) as amount, count(*) as deals,
-      count(amount) as priced from open_deals group by all),
+    totals as not materialized (select account, currency, sum(amount) as amount, count(*) as deals
+      from open_deals group by all),
     amounts as (select account, amount, coalesce(currency, '${NO_CURRENCY}') as currency from (select ${amounts})
       where amount is not null),
     codes as (select list(currency order by held desc, currency) as codes
@@ -111,9 +108,12 @@ function listSql({ search, order, descending, currency, page }: Wanted, withRisk
     chosen as (select ${currency === undefined ? "codes[1]" : literal(currency)} as code from codes),
     page as (select id, key, strip_accents(lower(name)) as sorted_name from found left join (${KEYS[order]}) on account = id
       order by ${ordering} limit ${PAGE_SIZE} offset ${(page - 1) * PAGE_SIZE}),
-    pipelines as (select account as id, sum(deals)::int as deals, sum(deals - priced)::int as unpriced,
+    pipelines as (select account as id, sum(deals)::int as deals,
       list({amount: amount::varchar, currency: currency} order by currency) filter (amount is not null) as pipeline
       from totals where account in (select id from page) group by all),
+    blanks as (select account as id, list({connection: connection, deals: deals}) as unpriced
+      from (select account, connection, count(*)::int as deals from open_deals
+        where amount is null and account in (select id from page) group by all) group by all),
     scores as (select account as id, sum(points)::int as points, first(headline order by points desc, kind) as headline
       from risks where account in (select id from page) group by all)
   select connection, record_id, name, domains[1] as domain, owner, r.day as renewal,
@@ -121,7 +121,7 @@ function listSql({ search, order, descending, currency, page }: Wanted, withRisk
     pipeline, deals, unpriced, points, headline, (select count(*) from found)::int as total,
     (select codes from codes) as currencies, exists (from accounts where arr is not null) as has_arr
   from page join (select id, connection, record_id, name, domains, owner, arr, arr_currency from accounts) using (id)
-    left join pipelines using (id) left join scores using (id) left join renewals r on r.account = id
+    left join pipelines using (id) left join blanks using (id) left join scores using (id) left join renewals r on r.account = id
   order by ${ordering}`;
 }
 
@@ -135,6 +135,15 @@ export async function queryRows<Row>(sql: string): Promise<{ rows: Row[]; covera
   const { columns, rows, coverage } = (await (await request("POST", "/api/v1/query", options)).json()) as QueryResult;
   const named = rows.map((row) => Object.fromEntries(columns.map(({ name }, at) => [name, row[at]])) as Row);
   return { rows: named, coverage };
+}
+
+/** The names of accounts, by their ids. One that the caller may not read has none. */
+export async function accountNames(ids: string[]): Promise<Map<string, string>> {
+  if (ids.length === 0) return new Map();
+  const { rows } = await queryRows<{ id: string; name: string }>(
+    `select id, name from accounts where id in (${ids.map(literal).join(", ")})`,
+  );
+  return new Map(rows.map(({ id, name }) => [id, name]));
 }
 
 export async function listAccounts(wanted: Wanted, withRisk: boolean): Promise<AccountList> {

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import { hiddenColumn } from "#attache/records/hidden";
 import { messageOf, route } from "../api.ts";
 import { count, formatDay, formatMoney, groupDigits } from "../format.ts";
 import type { Loaded } from "../loading.ts";
@@ -29,10 +30,14 @@ const [HIGH, MEDIUM] = [50, 25];
 const MAX_PAGE = 1_000_000;
 
 const UNKNOWN = (
-  <span class="soft" title="Not on record">
+  <span class="soft" title="Not known">
     —
   </span>
 );
+
+function isHidden({ coverage }: AccountList, connection: string, table: string, column: string): boolean {
+  return coverage.some((one) => one.connection === connection && one.detail.includes(hiddenColumn(table, column)));
+}
 
 function wantedIn({ q = "", sort = "", currency, page }: Record<string, string>): Wanted {
   return {
@@ -82,12 +87,18 @@ function Risk({ row: { points, headline }, list }: { row: AccountRow; list: Acco
     <>
       <RiskBadge score={points} level={points >= HIGH ? "high" : points >= MEDIUM ? "medium" : "low"} />
       <small>{headline}</small>
+      {!list.hasRisk && <small>Still being worked out</small>}
     </>
   );
 }
 
-function Pipeline({ connection, record_id, pipeline, deals, unpriced }: AccountRow): JSX.Element {
+function Pipeline({ row, list }: { row: AccountRow; list: AccountList }): JSX.Element {
+  const { connection, record_id, pipeline, deals, unpriced } = row;
   if (deals === null) return UNKNOWN;
+  const blanks = (hidden: boolean): number =>
+    (unpriced ?? [])
+      .filter((one) => isHidden(list, one.connection, "deals", "amount") === hidden)
+      .reduce((sum, one) => sum + one.deals, 0);
   return (
     <>
       {pipeline?.map((total) => (
@@ -95,13 +106,16 @@ function Pipeline({ connection, record_id, pipeline, deals, unpriced }: AccountR
       ))}
       <small>
         <a href={route`#/accounts/${`${connection}:${record_id}`}?view=records&kind=deal`}>{count(deals, "deal")}</a>
-        {unpriced ? `, ${groupDigits(unpriced)} with no amount` : ""}
+        {blanks(false) > 0 && `, ${groupDigits(blanks(false))} with no amount`}
+        {blanks(true) > 0 && `, ${groupDigits(blanks(true))} with the amount hidden`}
       </small>
     </>
   );
 }
 
 function columnsOf(list: AccountList): Record<Order, Column<AccountRow>> {
+  const blank = ({ connection }: AccountRow, column: string): JSX.Element =>
+    isHidden(list, connection, "accounts", column) ? <span class="soft">Hidden</span> : UNKNOWN;
   return {
     name: [
       "Account",
@@ -115,10 +129,10 @@ function columnsOf(list: AccountList): Record<Order, Column<AccountRow>> {
       true,
     ],
     risk: ["Risk", (row) => <Risk row={row} list={list} />, "wide", true],
-    renewal: ["Renewal", ({ renewal }) => (renewal ? formatDay(renewal) : UNKNOWN), undefined, true],
-    arr: ["ARR", ({ arr }) => (arr ? formatMoney(arr) : UNKNOWN), "number", true],
-    pipeline: ["Open pipeline", (row) => <Pipeline {...row} />, "number", true],
-    owner: ["Owner", ({ owner }) => owner ?? UNKNOWN, undefined, true],
+    renewal: ["Renewal", (row) => (row.renewal ? formatDay(row.renewal) : blank(row, "renewal_date")), undefined, true],
+    arr: ["ARR", (row) => (row.arr ? formatMoney(row.arr) : blank(row, "arr")), "number", true],
+    pipeline: ["Open pipeline", (row) => <Pipeline row={row} list={list} />, "number", true],
+    owner: ["Owner", (row) => row.owner ?? blank(row, "owner"), undefined, true],
   };
 }
 
@@ -170,7 +184,8 @@ export function AccountsPage({ query }: { query: Record<string, string> }): JSX.
   const { order, descending } = wanted;
   const accounts = useAccounts(wanted);
   const currencies = order === "arr" || order === "pipeline" ? (accounts.data?.rows[0]?.currencies ?? []) : [];
-  const shown = ORDERS.filter((one) => one !== "arr" || accounts.data?.rows[0]?.has_arr);
+  const hidesArr = accounts.data?.coverage.some(({ detail }) => detail.includes(hiddenColumn("accounts", "arr")));
+  const shown = ORDERS.filter((one) => one !== "arr" || hidesArr || accounts.data?.rows[0]?.has_arr);
   function sortBy({ column, descending: down }: Sort): void {
     const next = shown[column];
     const isDown = next === "risk" && order !== "risk" ? true : down;

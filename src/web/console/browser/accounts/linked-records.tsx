@@ -8,6 +8,8 @@ import { useSession } from "../session.ts";
 import type { AccountPage, Correction } from "../shapes.ts";
 import { Problem } from "../ui/states.tsx";
 import { type Column, Table } from "../ui/table.tsx";
+import { AccountLink } from "./account-link.tsx";
+import { accountNames } from "./account-query.ts";
 import { type AccountRef, isSame, listCorrections, type RecordRef, takeBack } from "./corrections.ts";
 import { LinkDialog } from "./link-dialog.tsx";
 
@@ -37,9 +39,30 @@ interface CorrectionsProps {
 function Corrections({ corrections: all, members, onDone }: CorrectionsProps): JSX.Element | null {
   const isOwn = (ref: AccountRef): boolean => members.some((member) => isSame(member, ref));
   const corrections = all.filter(({ record, account }) => isOwn(account) || isOwn(record));
-  function inWords({ account, linked }: Correction): string {
-    const other = isOwn(account) ? "this account" : `${account.connection}:${account.id}`;
-    return `${linked ? "Added to" : "Removed from"} ${other}`;
+  /** A move is stored as two corrections of one record: this gives the account of the other. */
+  const otherEnd = ({ record, linked }: Correction): AccountRef | undefined =>
+    all.find(
+      (one) =>
+        isSame(one.record, record) &&
+        one.record.entity === record.entity &&
+        one.linked !== linked &&
+        !isOwn(one.account),
+    )?.account;
+  const idOf = ({ connection, id }: AccountRef): string => `${connection}:${id}`;
+  const others = corrections.flatMap((one) => (isOwn(one.account) ? otherEnd(one) : one.account) ?? []).map(idOf);
+  // Until its name is known, an account goes by its id.
+  const names = useLoad(JSON.stringify(others), () => accountNames([...new Set(others)])).data;
+  function inWords(correction: Correction): JSX.Element {
+    const { account, linked } = correction;
+    const other = isOwn(account) ? otherEnd(correction) : account;
+    const plainly = linked ? "Added to" : "Removed from";
+    if (!other) return <>{plainly} this account</>;
+    return (
+      <>
+        {other === account ? plainly : linked ? "Moved here from" : "Moved to"}{" "}
+        <AccountLink id={idOf(other)}>{names?.get(idOf(other)) ?? idOf(other)}</AccountLink>
+      </>
+    );
   }
   const { busy, error, run } = useAction();
   if (corrections.length === 0) return null;

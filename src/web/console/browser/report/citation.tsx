@@ -15,7 +15,10 @@ import { RecordView } from "./record-view.tsx";
 
 /** An evidence item, or the source of an event or a deal, which has no number. */
 export type Cited = Omit<Evidence, "id" | "quote" | "fetchedAt"> &
-  Partial<Pick<Evidence, "id" | "quote" | "fetchedAt">>;
+  Partial<Pick<Evidence, "id" | "quote" | "fetchedAt">> & {
+    /** Titles the panel, for an item that no numbered marker points to. */
+    heading?: string | undefined;
+  };
 
 const OpenCitation = createContext<(cited: Cited) => void>(() => {});
 
@@ -74,12 +77,13 @@ function CitationPanel({ cited, onClose }: { cited: Cited; onClose: () => void }
   const { may } = useSession();
   const { connection, entity, recordId, quote, url, fetchedAt, filter, count: records, open, cannotOpen } = cited;
   const address = webAddress(url);
+  const { heading } = cited;
   return (
-    <Dialog side title={`Source ${numberOf(cited)}`.trim()} onClose={onClose}>
+    <Dialog side title={heading ?? `Source ${numberOf(cited)}`.trim()} onClose={onClose}>
       {quote && <blockquote class="quote">{quote}</blockquote>}
       <Facts
         facts={[
-          ["Title", cited.title],
+          ["Title", heading === undefined && cited.title],
           ["Date", cited.date && formatDay(cited.date)],
           ["Moment", cited.atMs !== undefined && formatOffset(cited.atMs)],
           ["From", `${connection} / ${entity}`],

@@ -5,6 +5,7 @@ import { Badge, type Tone } from "../ui/layout.tsx";
 import { Notice } from "../ui/states.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { describe, Marker } from "./citation.tsx";
+import { Detail } from "./detail.tsx";
 
 type Covered = Brief["coverage"][number];
 
@@ -45,7 +46,7 @@ export function Coverage({ coverage, evidence, heading: Heading = "h3" }: Covera
         columns={[
           ["Source", ({ connection }) => <strong>{connection}</strong>],
           ["Status", ({ status }) => <Badge tone={STATUSES[status][1]}>{STATUSES[status][0]}</Badge>],
-          ["When this was written", ({ detail }) => detail, "wide"],
+          ["When this was written", ({ detail }) => <Detail text={detail} />, "wide"],
           ...(evidence.length > 0 ? [["Oldest cited copy", oldest, "number"] satisfies Column<Covered>] : []),
         ]}
       />

@@ -23,19 +23,22 @@ function opening(words: string, status: string, evidence: Evidence[]): JSX.Eleme
 }
 
 /** Currencies are never added together. */
-function worth(label: string, totals: Money[], deals: number, unpriced: number, counted: JSX.Element): Figure {
-  if (totals.length === 0) return [label, counted, deals > 0 && "No amount on record"];
+function worth(label: string, totals: Money[], unpriced: number, hidden: number, counted: JSX.Element): Figure {
+  if (totals.length === 0 && hidden > 0)
+    return [label, counted, unpriced > 0 ? "Amounts hidden or not on record" : "Amounts hidden"];
+  if (totals.length === 0) return [label, counted, unpriced > 0 && "No amount on record"];
   const lines = totals.map((total) => <div key={total.currency}>{formatMoney(total)}</div>);
   const unstated = totals.some(({ currency }) => currency === null);
   const notes = [
     unpriced > 0 && `${groupDigits(unpriced)} with no amount`,
+    hidden > 0 && `${groupDigits(hidden)} with the amount hidden`,
     unstated && `${totals.length > 1 ? "some with " : ""}no stated currency`,
   ];
   return [label, lines, [counted, ...notes.flatMap((note) => (note ? `, ${note}` : []))]];
 }
 
 export function KeyFigures(brief: Pick<Brief, "overview" | "metrics" | "asOf" | "coverage" | "evidence">): JSX.Element {
-  const { openValue, unpriced, renewal } = brief.overview;
+  const { openValue, unpriced, hiddenAmounts, renewal } = brief.overview;
   const { openDeals, wonDeals, lostDeals, wonValue, unknownDeals } = brief.metrics;
   const figures: Figure[] = [];
   const deals = (total: number, status: string): JSX.Element => opening(count(total, "deal"), status, brief.evidence);
@@ -45,8 +48,8 @@ export function KeyFigures(brief: Pick<Brief, "overview" | "metrics" | "asOf" | 
     figures.push(["Deals", unknown ? "Unknown" : "None", unknown ? "None in what could be read" : "None on record"]);
   } else {
     figures.push(
-      worth("Open pipeline", openValue, openDeals, unpriced.open, deals(openDeals, "open")),
-      worth("Won", wonValue, wonDeals, unpriced.won, deals(wonDeals, "won")),
+      worth("Open pipeline", openValue, unpriced.open, hiddenAmounts?.open ?? 0, deals(openDeals, "open")),
+      worth("Won", wonValue, unpriced.won, hiddenAmounts?.won ?? 0, deals(wonDeals, "won")),
     );
   }
   if (unknownDeals)

@@ -5,6 +5,7 @@ import { count, formatMoney, isObject } from "../format.ts";
 import { useLoad } from "../loading.ts";
 import type { Brief, Evidence, Money } from "../shapes.ts";
 import { Await } from "../ui/states.tsx";
+import { Detail } from "./detail.tsx";
 import { RecordView } from "./record-view.tsx";
 import type { Result } from "./result-columns.ts";
 import { ResultTable } from "./result-table.tsx";
@@ -22,7 +23,9 @@ function Remarks({ coverage, all }: { coverage: Coverage; all: boolean }): JSX.E
   return (
     <>
       {shown.map(({ connection, status, detail }) => (
-        <p class="soft small">{`${connection} (${status}): ${detail}`}</p>
+        <div class="soft small">
+          <Detail text={`${connection} (${status}): ${detail}`} />
+        </div>
       ))}
     </>
   );

@@ -26,6 +26,7 @@ function marked(text: string, quote: string | null): ComponentChildren {
 }
 
 function inWords(name: string, value: unknown): string {
+  if (name === "hidden" && Array.isArray(value)) return value.map((field) => labelOf(String(field))).join(", ");
   if (Array.isArray(value)) return value.map((item) => inWords(name, item)).join("\n");
   if (isObject(value)) {
     if (typeof value.amount === "string") return formatMoney(value as Money);

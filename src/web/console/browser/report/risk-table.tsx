@@ -41,6 +41,10 @@ function reasonsOf({ factors }: Deal): string[] {
   return factors.map(({ kind }) => labelOf(kind));
 }
 
+function blank({ hidden }: Deal, field: string): string {
+  return hidden?.includes(field) ? "Hidden" : "—";
+}
+
 /** Reports that were stored by an earlier release have no stage, close date or owner. */
 function csvRow(deal: Deal): unknown[] {
   const { account, name, id, score, level, amount, stage, closeDate, owner } = deal;
@@ -93,14 +97,19 @@ export function RiskTable({ deals, sections, evidence }: Props): JSX.Element | n
             },
             "wide",
           ],
-          ["Amount", ({ amount }) => (amount ? formatMoney(amount) : "—"), "number", ({ amount }) => moneyKey(amount)],
+          [
+            "Amount",
+            (deal) => (deal.amount ? formatMoney(deal.amount) : blank(deal, "amount")),
+            "number",
+            ({ amount }) => moneyKey(amount),
+          ],
           [
             "Closes",
-            ({ closeDate }) => (closeDate ? formatDay(closeDate) : "—"),
+            (deal) => (deal.closeDate ? formatDay(deal.closeDate) : blank(deal, "closeDate")),
             undefined,
             (one) => one.closeDate ?? null,
           ],
-          ["Owner", ({ owner }) => owner ?? "—", undefined, ({ owner }) => owner ?? null],
+          ["Owner", (deal) => deal.owner ?? blank(deal, "owner"), undefined, ({ owner }) => owner ?? null],
         ]}
       />
       <div class="actions end">

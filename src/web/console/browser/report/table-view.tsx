@@ -39,7 +39,7 @@ export function TableView({ name, answer }: { name: string; answer: TableAnswer 
     const item = evidence.find(({ row }) => row === place);
     return (
       item && (
-        <SourceButton source={item} label={`Open the records of row ${place + 1}`}>
+        <SourceButton source={{ ...item, heading: item.title }} label={`Open the records of row ${place + 1}`}>
           Open
         </SourceButton>
       )
@@ -57,7 +57,7 @@ export function TableView({ name, answer }: { name: string; answer: TableAnswer 
           </div>
           <div class="actions">
             {whole && (
-              <SourceButton source={whole} style="button">
+              <SourceButton source={{ ...whole, heading: understood ?? whole.title }} style="button">
                 All its records
               </SourceButton>
             )}

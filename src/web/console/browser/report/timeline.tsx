@@ -6,6 +6,8 @@ import { SourceButton } from "./citation.tsx";
 
 const FIRST_SHOWN = 7;
 const COLOURS = 6;
+const MIN_LULL_MS = 180 * 86_400_000;
+const LULL_SHARE = 0.75;
 
 interface LanesProps {
   events: TimelineEvent[];
@@ -17,11 +19,24 @@ function colourOf(source: string, sources: string[]): string {
   return `series-${sources.indexOf(source) % COLOURS}`;
 }
 
+/** A long stretch with nothing in it, which would press every event into one dot. It is drawn short. */
+function lullIn(times: number[]): [from: number, to: number] | undefined {
+  const span = (times.at(-1) ?? 0) - (times[0] ?? 0);
+  const gaps = times.slice(1).map((to, at): [number, number] => [times[at] as number, to]);
+  return gaps.length > 2 ? gaps.find(([from, to]) => to - from > Math.max(MIN_LULL_MS, LULL_SHARE * span)) : undefined;
+}
+
 /** One lane for each source. The list below it says the same in words. */
 function Lanes({ events, sources, asOf }: LanesProps): JSX.Element {
-  const times = [asOf, ...events.map(({ at }) => at)].map((time) => Date.parse(time));
+  const times = [...new Set([asOf, ...events.map(({ at }) => at)].map((time) => Date.parse(time)))].sort(
+    (a, b) => a - b,
+  );
   const [first, last] = [Math.min(...times), Math.max(...times)];
-  const x = (time: string): string => `${last === first ? 50 : (100 * (Date.parse(time) - first)) / (last - first)}%`;
+  const lull = lullIn(times);
+  const skipped = lull ? lull[1] - lull[0] - (last - first - (lull[1] - lull[0])) / 4 : 0;
+  const place = (time: number): string =>
+    `${last === first ? 50 : (100 * (time - first - (lull && time >= lull[1] ? skipped : 0))) / (last - first - skipped)}%`;
+  const x = (time: string): string => place(Date.parse(time));
   return (
     <div class="lanes" aria-hidden="true">
       {sources.map((source) => (
@@ -29,6 +44,7 @@ function Lanes({ events, sources, asOf }: LanesProps): JSX.Element {
           <span>{source}</span>
           <svg>
             <line class="track" x1="0" x2="100%" y1="50%" y2="50%" />
+            {lull && <line class="lull" x1={place(lull[0])} x2={place(lull[1])} y1="50%" y2="50%" />}
             <line class="now" x1={x(asOf)} x2={x(asOf)} y1="0" y2="100%" />
             {events
               .filter((event) => event.source.connection === source)
@@ -44,6 +60,7 @@ function Lanes({ events, sources, asOf }: LanesProps): JSX.Element {
         <span>{formatDay(first)}</span>
         <span>{formatDay(last)}</span>
       </p>
+      {lull && <p>{`The dashed stretch, from ${formatDay(lull[0])} to ${formatDay(lull[1])}, is drawn short.`}</p>}
     </div>
   );
 }
