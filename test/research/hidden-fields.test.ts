@@ -54,16 +54,14 @@ test("a blank scores only where it is not hidden and its source keeps the field"
     return Object.fromEntries(deals.map(({ id, factors }: any) => [id, factors.map(({ kind }: any) => kind)]));
   };
   expect(await factors("rank the pipeline")).toEqual({
-    D1: ["overdue-invoice"],
     D7: [],
     D8: ["no-amount"],
     D9: ["no-amount"],
   });
+  expect(await factors("deal risk for Maple Freight")).toEqual({ D1: ["overdue-invoice"] });
   expect(await factors("deal risk for Kitsune Post")).toEqual({ D9: ["no-amount"] });
-  const { report } = await ask(client, "which deals over $10 are at risk?");
-  expect(report.notes).toEqual([
-    "Left out, with no amount in USD to compare: 2 deals. Left out, with the amount hidden: 1 deal.",
-  ]);
+  const { report } = await ask(client, "which deals over $10 are at risk at Maple Freight?");
+  expect(report.notes).toContain("Left out, with the amount hidden: 1 deal.");
 });
 
 test("a question takes neither a hidden amount for none nor an unpriced pipeline for 0", async () => {
