@@ -92,6 +92,13 @@ test.each([
   await expect(run(sql)).rejects.toMatchObject({ code: "invalid_input", message: expect.stringContaining(words) });
 });
 
+test.each(["select nonsense from deals", "select nonsense(1)", "select 'x'::int", "select name, count(*) from deals"])(
+  "the mistake in %s is told without the engine's name for it",
+  async (sql) => {
+    await expect(run(sql)).rejects.toThrow(/^The SQL could not be run: (?!.*\bError:)/s);
+  },
+);
+
 test("a result that is cut says so, and one that just fits does not", async () => {
   expect(await run("from range(3)", { maxRows: 3 })).toMatchObject({ truncated: false, notes: [] });
   expect(await run("from range(100000000000)", { maxRows: 2 })).toMatchObject({

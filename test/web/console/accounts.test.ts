@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { ACCOUNT_EXPORTS, ODD_NAME, PROMISE, RIVAL, RIVALS } from "../../fixtures/account-exports.ts";
 import { reportOf } from "../../fixtures/client.ts";
 import { noBrowser } from "../../fixtures/clients/browser.ts";
-import { day, start } from "../../watches/fixture.ts";
+import { day, start, tickets } from "../../watches/fixture.ts";
 import { DARK_PHONE, figure, openConsole, poll, rowsOf } from "./support.ts";
 
 describe.skipIf(noBrowser)("accounts and questions in the console", () => {
@@ -78,9 +78,16 @@ D4,Alder Mills,Discovery,30,USD,${day(5)},${day(-9)},
 D5,Kitsune Post,Proposal,0,USD,,${day(-3000)},
 ${[1, 2, 3, 4].map((at) => `W${at},Kitsune Post,Closed Won,${at}0,USD,${day(-2900 - 9 * at)},${day(-3000)},`).join("\n")}
 `;
+    const solved = (priority: string) =>
+      tickets(...[2, 3, 4, 5].map((at) => `T${at},Kitsune Post,Reset ${at},Solved,${priority}`));
     const { server, client, write, sync } = await start(
       "sqlite",
-      { ...ACCOUNT_EXPORTS, "deals.csv": deals(40) },
+      {
+        ...ACCOUNT_EXPORTS,
+        "deals.csv": deals(40),
+        "old tickets.csv": solved("Low"),
+        "other tickets.csv": solved("Normal"),
+      },
       RIVALS,
     );
     await sync();
@@ -102,7 +109,9 @@ ${[1, 2, 3, 4].map((at) => `W${at},Kitsune Post,Closed Won,${at}0,USD,${day(-290
     for (const [name, score] of worst)
       await rowsOf(page, "Accounts").filter({ hasText: name }).getByText(`· ${score}`).waitFor();
     await follow("Kitsune Post");
-    await see(/The dashed stretch/);
+    await page.getByText(/^\d+ more remarks$/).click();
+    expect(await page.getByRole("table", { name: "Coverage" }).innerText()).toMatch(/line 2 .*\n.*line 5 /s);
+    await see(/Dashed and drawn short/);
     expect(await page.locator(".deal-chart b").allInnerTexts()).toEqual(["USD 10", "USD 20", "USD 30", "USD 40"]);
     const dots = await Promise.all((await page.locator(".lanes circle").all()).map((dot) => dot.getAttribute("cx")));
     expect(dots.map((x) => Math.round(Number.parseFloat(x as string)))).toEqual([80, 53, 27, 0]);

@@ -114,7 +114,7 @@ function listSql({ search, order, descending, currency, page }: Wanted, withRisk
     blanks as (select account as id, list({connection: connection, deals: deals}) as unpriced
       from (select account, connection, count(*)::int as deals from open_deals
         where amount is null and account in (select id from page) group by all) group by all),
-    scores as (select account as id, sum(points)::int as points, first(headline order by points desc, kind) as headline
+    scores as (select account as id, sum(points)::int as points, first(headline order by points desc, kind = 'deal', kind) as headline
       from risks where account in (select id from page) group by all)
   select connection, record_id, name, domains[1] as domain, owner, r.day as renewal,
     case when arr is not null then {amount: arr::varchar, currency: arr_currency} end as arr,

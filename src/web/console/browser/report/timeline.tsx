@@ -60,7 +60,7 @@ function Lanes({ events, sources, asOf }: LanesProps): JSX.Element {
         <span>{formatDay(first)}</span>
         <span>{formatDay(last)}</span>
       </p>
-      {lull && <p>{`The dashed stretch, from ${formatDay(lull[0])} to ${formatDay(lull[1])}, is drawn short.`}</p>}
+      {lull && <p>{`Dashed and drawn short: ${formatDay(lull[0])} to ${formatDay(lull[1])}.`}</p>}
     </div>
   );
 }
