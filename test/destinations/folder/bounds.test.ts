@@ -16,7 +16,7 @@ const server = createServer((_request, response) => {
   void Promise.allSettled([pipeline(Readable.from(reply()), response.writeHead(status))]);
 }).listen(0, "127.0.0.1");
 await once(server, "listening");
-afterAll(() => void server.close().closeAllConnections());
+afterAll(() => server.close().closeAllConnections());
 
 const endpoint = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 const target = () =>

@@ -83,10 +83,11 @@ export const TARGETS = {
     // Files are cached by their location.
     const location = `/t/${randomUUID()}`;
     const { liveEntriesOf, manifestsOf } = await import("../../../src/destinations/iceberg/manifests.ts");
-    if (name === "list.avro") return void (await manifestsOf(files, { "manifest-list": location } as any));
-    if (name === "manifest.avro") return void (await liveEntriesOf(files, { manifest_path: location } as any));
     const { readVersion } = await import("../../../src/destinations/iceberg/catalogs/catalog.ts");
-    (await import("../../../src/destinations/iceberg/metadata.ts")).checkpointOf(await readVersion(files, location));
+    const { checkpointOf } = await import("../../../src/destinations/iceberg/metadata.ts");
+    if (name === "list.avro") await manifestsOf(files, { "manifest-list": location } as any);
+    else if (name === "manifest.avro") await liveEntriesOf(files, { manifest_path: location } as any);
+    else checkpointOf(await readVersion(files, location));
   },
   async pages({ content }) {
     const { htmlText } = await import("../../../src/connectors/web/html-text.ts");
