@@ -24,12 +24,18 @@ import type { DestinationTables } from "./migrations/0028-destinations.ts";
 import type { DismissalTables } from "./migrations/0029-dismissals.ts";
 import type { UploadTables } from "./migrations/0030-uploads.ts";
 
+type FirstJobs = ContextTables["context_jobs"];
+/** A job's reason is text in the database, so another one needs no migration. */
+type SyncTables = Omit<ContextTables, "context_jobs"> & {
+  context_jobs: Omit<FirstJobs, "reason"> & { reason: FirstJobs["reason"] | "settings" };
+};
+
 /** All tables' row types. Times are epoch milliseconds and JSON is text, so both databases return the same values. */
 export type Tables = AccessTables &
   TaskTables &
   QuotaTables &
   QuotaHoldTables &
-  ContextTables &
+  SyncTables &
   ChangeTables &
   ChangeColumns &
   LastValueColumns &

@@ -88,10 +88,17 @@ export const destinationOperations: Operation[] = [
     summary: "List the destinations, each with its last run",
     scopes: ["manage"],
     input: z.strictObject(paging),
-    output: pageSchema(destinationSummarySchema),
+    output: z.object({
+      data: z.array(destinationSummarySchema),
+      meta: z.object({
+        cursor: z.string().nullable(),
+        localPaths: z.boolean().describe("Whether a workspace may add one with a local path, by workspaceFiles."),
+      }),
+    }),
     async run(page, call) {
       const { data, meta } = pageOfAll(page, ({ name }) => name, await call.destinations.list(call.workspace));
-      return { data: await Promise.all(data.map((row) => summaryOf(row, call))), meta };
+      const localPaths = call.config.workspaceFiles !== undefined;
+      return { data: await Promise.all(data.map((row) => summaryOf(row, call))), meta: { ...meta, localPaths } };
     },
   }),
   operation({

@@ -46,7 +46,7 @@ export const uploadOperations: Operation[] = [
     output: pageSchema(uploadSchema),
     async run({ name, ...page }, call) {
       const rows = await uploadsOf(call.storage.db, await holderOf(name, call));
-      return pageOfAll(page, ({ file }) => file, rows.map(shown));
+      return pageOfAll(page, ({ file }) => file, rows.map(shown), /./);
     },
   }),
   operation({

@@ -52,6 +52,20 @@ function reachedBy(names: string[], own: FieldOrigin[]): FieldOrigin[] {
   return own.filter((field) => overlaps(field.sources.map(plain), sources));
 }
 
+export function commonFieldsOf(kind: RecordKind | null): string[] {
+  return Object.keys(shapeOf(kind));
+}
+
+/** Whether hiding `name` reaches any of `fields`, by its whole name or its last step, or a common one by its first. */
+export function reachesAny(name: string, kind: RecordKind | null, fields: string[]): boolean {
+  const steps = stepsOf(name);
+  const [whole, last = ""] = [plain(name.replace(/^raw\./, "")), steps.at(-1)];
+  const known = fields.flatMap((field) => [plain(field), ...stepsOf(field)]);
+  if (overlaps([whole, last], known) || whole === "raw") return true;
+  if (isCustom(name)) return false;
+  return overlaps(/^raw\./.test(name) ? [last] : [steps[0] ?? "", last], commonFieldsOf(kind).map(plain));
+}
+
 /** The fields of one entity that policy keeps from one caller. */
 export class HiddenFields {
   readonly names: string[];

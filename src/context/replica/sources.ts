@@ -7,7 +7,7 @@ import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
 import { forgetConnection } from "../erasure/deleted-records.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
 import { keptCopy } from "./kept-copy.ts";
-import { addSource, holdForSuccessor, releaseHeld } from "./succession.ts";
+import { addSource, handOverJobs, holdForSuccessor, releaseHeld } from "./succession.ts";
 
 /** The latest time that a Date can hold. */
 const MAX_TIME = 8.64e15;
@@ -54,6 +54,33 @@ function identityOf(entry: WorkspaceConnection, baseDir: string): string {
 }
 
 const keyOf = (workspace: string, name: string): string => `${workspace}/${name}`;
+
+type Place = Pick<SourceRow, "workspace" | "connection"> & { identity: string };
+
+/** Hides a connection's replicas of any other identity at once. Taking the lease away stops a sync that is writing. */
+async function hideReplicas(tx: Db, { workspace, connection, identity }: Place): Promise<number[]> {
+  const rows = await tx
+    .updateTable("context_sources")
+    .set({ identity: null, due_at: 0, lease_owner: null, lease_until: 0 })
+    .where("workspace", "=", workspace)
+    .where("connection", "=", connection)
+    .where("identity", "<>", identity)
+    .returning("id")
+    .execute();
+  return rows.map(({ id }) => id);
+}
+
+async function sourceAt(tx: Db, place: Place): Promise<SourceRow> {
+  const existing = tx
+    .selectFrom("context_sources")
+    .selectAll()
+    .where((eb) => eb.and(place));
+  // Look before inserting: a conflicting insert would use up a sequence number, and with it a range of record ids.
+  const found = await existing.executeTakeFirst();
+  if (found) return found;
+  await addSource(tx, place);
+  return existing.executeTakeFirstOrThrow();
+}
 
 interface Attachment {
   entry: WorkspaceConnection;
@@ -116,23 +143,13 @@ export class Sources {
     }
   }
 
-  /** Hides a connection's replica at once. Taking the lease away stops a sync that is writing to it. */
-  async retire(workspace: string, connection: string, except?: string): Promise<void> {
+  async retire(workspace: string, connection: string): Promise<void> {
     await this.#db.transaction().execute(async (tx) => {
-      const rows = await tx
-        .updateTable("context_sources")
-        .set({ identity: null, due_at: 0, lease_owner: null, lease_until: 0 })
-        .where("workspace", "=", workspace)
-        .where("connection", "=", connection)
-        .where("identity", "<>", except ?? "")
-        .returning("id")
-        .execute();
-      const retired = rows.map(({ id }) => id);
-      if (except !== undefined) return holdForSuccessor(tx, retired);
+      const retired = await hideReplicas(tx, { workspace, connection, identity: "" });
       await releaseHeld(tx, { workspace, connection });
       if (retired.length > 0) await forgetConnection(tx, workspace, connection);
     });
-    if (except === undefined) this.#attached.delete(keyOf(workspace, connection));
+    this.#attached.delete(keyOf(workspace, connection));
   }
 
   #remember(attachment: Attachment): Promise<number> {
@@ -146,16 +163,23 @@ export class Sources {
   /** Restores a row that another node retired. That node's row stays, or the two would undo each other for ever. */
   async #recreate(entry: WorkspaceConnection): Promise<SourceRow> {
     const identity = identityOf(entry, this.#baseDir);
-    const row = await this.#create(entry, identity);
+    const place = { workspace: entry.workspace, connection: entry.connection.name, identity };
+    const row = await this.#db.transaction().execute((tx) => sourceAt(tx, place));
     await this.#remember({ entry, identity, id: Promise.resolve(row.id) });
     return row;
   }
 
   async #replace(entry: WorkspaceConnection, identity: string): Promise<number> {
-    await this.retire(entry.workspace, entry.connection.name, identity);
-    if (!syncSettings(entry))
-      await releaseHeld(this.#db, { workspace: entry.workspace, connection: entry.connection.name });
-    const { id } = await this.#create(entry, identity);
+    const place = { workspace: entry.workspace, connection: entry.connection.name, identity };
+    // One transaction, since a retired replica that is not held is removed at once, with its jobs.
+    const id = await this.#db.transaction().execute(async (tx) => {
+      const retired = await hideReplicas(tx, place);
+      await holdForSuccessor(tx, retired);
+      if (!syncSettings(entry)) await releaseHeld(tx, place);
+      const successor = await sourceAt(tx, place);
+      await handOverJobs(tx, retired, successor.id);
+      return successor.id;
+    });
     // Bring the next sync forward if it was scheduled under a longer interval than the current one.
     const due_at = nextSyncAt(entry);
     await this.#db
@@ -165,18 +189,5 @@ export class Sources {
       .where("due_at", ">", due_at)
       .execute();
     return id;
-  }
-
-  async #create({ workspace, connection }: WorkspaceConnection, identity: string): Promise<SourceRow> {
-    const place = { workspace, connection: connection.name, identity };
-    const existing = this.#db
-      .selectFrom("context_sources")
-      .selectAll()
-      .where((eb) => eb.and(place));
-    // Look before inserting: a conflicting insert would use up a sequence number, and with it a range of record ids.
-    const found = await existing.executeTakeFirst();
-    if (found) return found;
-    await this.#db.transaction().execute((tx) => addSource(tx, place));
-    return existing.executeTakeFirstOrThrow();
   }
 }

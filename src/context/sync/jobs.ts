@@ -94,6 +94,13 @@ export function queueJob(
   });
 }
 
+/** Why a sync that nobody asked for is due. A new replica that already has jobs took them over from the one before. */
+async function reasonDue(tx: Db, { id, failures, due_at }: SourceRow): Promise<JobRow["reason"]> {
+  if (failures > 0) return "retry";
+  if (due_at !== 0) return "schedule";
+  return ((await jobsIn(tx, id, "succeeded")) ?? (await jobsIn(tx, id, "failed"))) ? "settings" : "first";
+}
+
 /** One run of a job, by the holder of its source's lease. */
 export class Attempt {
   readonly job: JobRow;
@@ -102,11 +109,10 @@ export class Attempt {
 
   /** Takes up the job that was interrupted, or else the one that is queued, or else a new one. */
   static async begin(tx: Db, source: SourceRow): Promise<Attempt> {
-    const reason = source.failures > 0 ? "retry" : source.due_at === 0 ? "first" : "schedule";
     const job =
       (await jobsIn(tx, source.id, "running")) ??
       (await jobsIn(tx, source.id, "queued")) ??
-      (await addJob(tx, source, reason, false));
+      (await addJob(tx, source, await reasonDue(tx, source), false));
     const now = Date.now();
     const [interrupted] = await tx
       .updateTable("context_attempts")

@@ -1,8 +1,18 @@
 import { z } from "zod";
-import { policySchema } from "../../../support/config/access-schema.ts";
-import { type Operation, operation } from "../../operation.ts";
+import { type PolicyRule, policySchema } from "../../../support/config/access-schema.ts";
+import { type ApiCall, type Operation, operation } from "../../operation.ts";
+import { policyWarnings } from "./policy-warnings.ts";
 
-const rulesSchema = z.strictObject({ rules: policySchema });
+const rulesSchema = z.strictObject({
+  rules: policySchema,
+  // The input takes them too, so that an answer can be edited and sent back.
+  warnings: z.array(z.string()).optional().describe("In an answer, the names that match nothing. Ignored if sent."),
+});
+
+async function checked(rules: PolicyRule[], call: ApiCall): Promise<z.input<typeof rulesSchema>> {
+  const warnings = await policyWarnings(rules, call);
+  return { rules, ...(warnings.length > 0 && { warnings }) };
+}
 
 export const policyOperations: Operation[] = [
   operation({
@@ -13,7 +23,7 @@ export const policyOperations: Operation[] = [
     scopes: ["manage"],
     input: z.strictObject({}),
     output: rulesSchema,
-    run: async (_input, { policies, workspace }) => ({ rules: await policies.rulesOf(workspace) }),
+    run: async (_input, call) => checked(await call.policies.rulesOf(call.workspace), call),
   }),
   operation({
     id: "policy.set",
@@ -25,9 +35,9 @@ export const policyOperations: Operation[] = [
     input: rulesSchema,
     output: rulesSchema,
     audit: ({ rules }) => ({ detail: JSON.stringify(rules) }),
-    async run({ rules }, { policies, workspace }) {
-      await policies.replace(workspace, rules);
-      return { rules };
+    async run({ rules }, call) {
+      await call.policies.replace(call.workspace, rules);
+      return checked(rules, call);
     },
   }),
 ];

@@ -150,6 +150,8 @@ export class Dataset {
       const hasLater = LINK_ORDER.slice(at + 1).some((later) => tablesOf(tables, later).length > 0);
       if (hasLater || entity === "contacts") await dataset.#index(entity, references);
     }
+    for (const entity of ENTITIES)
+      for (const [name, problem] of dataset.repeats.disputes.lostIn(entity)) dataset.ledger.note(name, entity, problem);
     for (const inputFile of passedOver(dataset.inputFiles)) await dataset.#addUnread(inputFile);
     return dataset;
   }
@@ -162,7 +164,8 @@ export class Dataset {
 
   async #addAccounts(tables: LinkTable[]): Promise<AccountLists> {
     const listFiles = this.inputFiles.filter(({ status, entity }) => status === "read" && entity === "accounts");
-    await eachPaced(await mergeAccounts(listFiles, this.repeats), ({ record, problems, inputName }) => {
+    await eachPaced(await mergeAccounts(listFiles, this.repeats), ({ record, problems: own, inputName }) => {
+      const problems = own.map((problem) => this.repeats.disputes.inFull(problem));
       this.ledger.count(inputName, "accounts", "linked", problems);
       this.accounts.add(record);
       if (problems.length > 0) this.problemsByRecord.set(problemKey(record), problems);
@@ -285,8 +288,8 @@ export class Dataset {
 
   /** Gives the problems that were kept. Those past the limit become one gap for every account. */
   #keepProblems(entity: Entity, { record, problems, doubt, rivals, inputName }: Linked): string[] {
-    const all = doubt ? [...problems, doubt] : problems;
-    if (all.length === 0) return all;
+    if (problems.length === 0 && !doubt) return problems;
+    const all = [...problems.map((problem) => this.repeats.disputes.inFull(problem)), ...(doubt ? [doubt] : [])];
     if (this.problemsByRecord.size < MAX_RECORDS_WITH_PROBLEMS) {
       this.problemsByRecord.set(problemKey(record), all);
       if (doubt) for (const rival of rivals) this.doubtsByAccount.add(rival.id, doubt);

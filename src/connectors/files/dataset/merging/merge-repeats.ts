@@ -3,12 +3,14 @@ import { canonicalId } from "../../../../records/crm-id.ts";
 import type { CommonRecord } from "../../../../records/schemas.ts";
 import { eachPaced } from "../../../../support/async.ts";
 import type { Draft } from "../../mapping/draft.ts";
-import { compareFileDates, findEarlierDeals, isClosedDeal, isNamedAfter, Snapshots } from "./snapshots.ts";
+import { Disputes } from "./disputes.ts";
+import { compareCopies, compareFileDates, findEarlierDeals, isClosedDeal, isNamedAfter, Snapshots } from "./snapshots.ts";
 
 const STATES = ["status", "stage"];
 
 /** Counts the rows that repeat another, for `describe` and `check`. */
 export class Repeats {
+  readonly disputes = new Disputes();
   readonly #counts = new Map<string, number>();
 
   note(dropped: Draft, kept: Draft): void {
@@ -82,19 +84,21 @@ function isSideRow(row: Draft, main: Draft): boolean {
 /** A side row only fills blanks, and never an amount, which may be one line's. */
 function withSideRow<Item extends Draft>(main: Item, side: Item, repeats: Repeats): Item {
   repeats.note(side, main);
-  const told = statedFields(side.record);
+  const stated = statedFields(side.record);
   const known = statedFields(main.record);
-  const added = Object.entries(told).filter(([field]) => !(field in known) && !field.startsWith("amount"));
+  const added = Object.entries(stated).filter(([field]) => !(field in known) && !field.startsWith("amount"));
   const record = { ...main.record, ...Object.fromEntries(added), ...customOf(side, main) };
   const age = ageOf(main, side);
   const disputed = differences(main.record, side.record).filter((field) =>
     age > 0
       ? !["account", "updatedAt"].includes(field)
-      : !(age < 0) && STATES.includes(field) && told[field] !== "unknown",
+      : !(age < 0) && STATES.includes(field) && stated[field] !== "unknown",
   );
   if (disputed.length === 0) return { ...main, record };
   const problem = `${main.place} and ${side.inputName} have the same id but differ in ${disputed.join(", ")}. Only the former was counted, since the latter names no account.`;
-  return { ...main, record, problems: [...new Set([...main.problems, problem])] };
+  const verdict = `. Only ${main.inputName} was counted, since these rows name no account.`;
+  const told = repeats.disputes.add(side, main, disputed, problem, verdict);
+  return { ...main, record, problems: [...new Set([...main.problems, told])] };
 }
 
 /** Notes and calls refer to a deal by its id, which a later file may lack. */
@@ -148,12 +152,13 @@ function newer<Item extends Draft>(earlier: Item, later: Item, repeats: Repeats)
   };
   if (differing.length === 0) return { ...winner, record };
   const problem = `${winner.place} and ${loser.place} ${winner.hasId && loser.hasId ? "have the same id" : "seem to be one deal"} but differ in ${differing.join(", ")}, and nothing says which is later. Only the former was counted. Remove one, or set its "entity" to ignore.`;
-  return { ...winner, problems: [...winner.problems, problem] };
+  const verdict = `, and nothing says which is later. Only ${winner.inputName} was counted. Remove one file, or set its "entity" to ignore.`;
+  return { ...winner, problems: [...winner.problems, repeats.disputes.add(loser, winner, differing, problem, verdict)] };
 }
 
-/** A file whose name dates it after the last update in an undated one is likelier the newer, though that proves nothing. */
+/** A file whose name dates it after the other's last update, or marks it a later download, is likelier the newer. */
 function guessByName(earlier: Draft, later: Draft): number {
-  return Number(isNamedAfter(later, earlier)) - Number(isNamedAfter(earlier, later));
+  return Number(isNamedAfter(later, earlier)) - Number(isNamedAfter(earlier, later)) || compareCopies(later, earlier);
 }
 
 /** Whether two values are one amount, of which only the first states its currency. */

@@ -146,10 +146,11 @@ function joined(earlier: Linked, later: Linked, repeats: Repeats): Linked {
     raw: { ...rest.raw, ...lead.raw },
   };
   const problems = [...new Set([...winner.problems, ...loser.problems])];
-  if (differing.length > 0 && age === 0)
-    problems.push(
-      `${winner.place} and ${loser.place} seem to be one ${lead.kind} but differ in ${differing.join(", ")}, and nothing says which is later. The former was believed. Correct one, or set "repeatedRows" to separate.`,
-    );
+  if (differing.length > 0 && age === 0) {
+    const problem = `${winner.place} and ${loser.place} seem to be one ${lead.kind} but differ in ${differing.join(", ")}, and nothing says which is later. The former was believed. Correct one, or set "repeatedRows" to separate.`;
+    const verdict = `, and nothing says which is later. ${winner.inputName} was believed. Correct one, or set "repeatedRows" to separate.`;
+    problems.push(repeats.disputes.add(loser, winner, differing, problem, verdict));
+  }
   return { ...winner, hasId: winner.hasId || loser.hasId, record, problems };
 }
 

@@ -10,6 +10,7 @@ type Deal = RecordOf<"deal">;
 const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
 const MONTH =
   /(?<![a-z])(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)(?![a-z])/;
+const COPY_NUMBER = / ?\((\d{1,3})\)(?=\.\w+( \[|$))/;
 /** A name that many deals of one account share cannot tell which of them a row repeats. */
 const MAX_NAMESAKES = 50;
 
@@ -45,6 +46,13 @@ export function compareFileDates(a: Pick<Draft, "inputName">, b: Pick<Draft, "in
   if (a.inputName === b.inputName) return 0;
   const [first, second] = [dateInName(a.inputName), dateInName(b.inputName)];
   return first && first.form === second?.form ? first.stamp.localeCompare(second.stamp) : 0;
+}
+
+/** Above zero when the first file is the second's name with a higher number, as a browser gives a later download. */
+export function compareCopies(a: Draft, b: Draft): number {
+  if (a.inputName.replace(COPY_NUMBER, "") !== b.inputName.replace(COPY_NUMBER, "")) return 0;
+  const numberOf = ({ inputName }: Draft): number => Number(COPY_NUMBER.exec(inputName)?.[1] ?? 0);
+  return numberOf(a) - numberOf(b);
 }
 
 export function isClosedDeal({ record }: Draft): boolean {
