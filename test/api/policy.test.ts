@@ -6,6 +6,7 @@ import { customersServer } from "../fixtures/connectors/customers.ts";
 import { answer, call, modelServer } from "../fixtures/model.ts";
 import { asOfSample, SAMPLE, sampleConfig } from "../fixtures/sample.ts";
 import { testServer } from "../fixtures/server.ts";
+import { tempFolder } from "../fixtures/temp-folder.ts";
 
 const ACME = asOfSample("Research Acme Corporation");
 const EMAIL = "dana.reyes@acme.example";
@@ -20,6 +21,33 @@ async function sampleUnder(policy: object[]) {
 }
 
 describe("policy", () => {
+  test("saves names that match nothing, and warns of each", async () => {
+    const path = tempFolder({ "accounts.csv": "id,name,Secret Score\nA1,Fern Ltd,7\n" });
+    const operator = await operatorOf(await testServer({ connections: { mine: { connector: "files", config: { path } } } }));
+    const hide = ["mine/accounts/arr", "*/*/amount.currency", "mine/accounts/raw.secret_score", "mine/deals/Close Date"];
+    const sound = { hide, deny: ["mine/tickets", "*/*/delete"], allow: ["mine", "*/deals/read"] };
+    expect(await operator("PUT /policy", { rules: [sound] })).toEqual({ rules: [sound] });
+
+    const typos = { hide: ["mine/acounts/arr", "mine/deals/amuont", "*/*/nothing"], deny: ["mien", "*/tikets/list"] };
+    const saved = await operator("PUT /policy", { rules: [sound, typos] });
+    expect(saved.warnings).toEqual([
+      'Rule 2: "mine/acounts/arr" matches nothing known: there is no entity "acounts". Did you mean accounts?',
+      expect.stringContaining('no field "amuont". Did you mean amount?'),
+      expect.stringContaining('no field "nothing".'),
+      expect.stringContaining('no connection "mien".'),
+      expect.stringContaining('no entity "tikets".'),
+    ]);
+    expect(await operator("GET /policy")).toEqual({ rules: [sound, typos], warnings: saved.warnings });
+    expect(await operator("PUT /policy", saved)).toEqual(saved);
+  });
+
+  test("knows a vendor's own fields", async () => {
+    const { operator } = await (await customersServer()).customer("north");
+    const warningsOf = async (...hide: string[]) => (await operator("PUT /policy", { rules: [{ hide }] })).warnings;
+    expect(await warningsOf("crm/deals/dealname", "crm/deals/properties.dealstage")).toBeUndefined();
+    expect(await warningsOf("crm/deals/zzz")).toEqual([expect.stringContaining('"crm/deals/zzz"')]);
+  });
+
   test("binds only the callers that a rule names", async () => {
     const { server } = await sampleUnder([
       { for: { roles: ["agent"] }, except: { users: ["cfo@seller.example"] }, deny: ["billing"] },

@@ -90,6 +90,41 @@ describe.each(DIALECTS)("on %s", (dialect) => {
     await expect.poll(owners, { timeout: 20_000 }).toEqual([]);
   });
 
+  test("a correction keeps the sync history, and the history of every field but its own", async () => {
+    const api = await operatorOf(await testServer({}, { dialect }));
+    const pending = async () => (await api("GET /connections/crm")).sync.pending;
+    const settled = () => expect.poll(pending, { timeout: 20_000, interval: 20 }).toBe(false);
+    const jobs = async () => (await api("GET /jobs?connection=crm")).data;
+    const changed = async () => (await api("GET /changes?kind=deal")).data.flatMap(({ fields }: any) => fields);
+    const put = async (stage: string, amount: number) => {
+      const text = `id,name,account,stage,amount,Zq\nD1,Looms,Tern Post,${stage},${amount},7\nD2,Vats,Tern Post,Proposal,5,4\n`;
+      await api("PUT /connections/crm/files/deals%20(a).csv", { text });
+      await settled();
+    };
+    await api("POST /connections", CRM);
+    await put("Negotiation", 900);
+    await put("Proposal", 500);
+    const stage = { field: "stage", old: "Negotiation", new: "Proposal" };
+    expect(await changed()).toEqual(expect.arrayContaining([stage, expect.objectContaining({ old: { amount: "900", currency: null } })]));
+    const before = await jobs();
+
+    const files = { "deals (a).csv": { columns: { amount: "Zq" } } };
+    await api("PATCH /connections/crm", { config: { uploads: true, files } });
+    await settled();
+    await expect.poll(async () => (await api("GET /connections/crm")).sync.running).toBe(false);
+    const after = await jobs();
+    expect(after.slice(-before.length)).toEqual(before);
+    expect(after.at(-before.length - 1)).toMatchObject({ reason: "settings", state: "succeeded" });
+    expect(await changed()).toEqual(expect.arrayContaining([stage, { field: "amount" }]));
+
+    await api(`PUT ${FILE}`, { text: accounts("Tern Post") });
+    const { meta } = await api("GET /connections/crm/files?limit=1");
+    expect((await api(`GET /connections/crm/files?cursor=${meta.cursor}`)).data).toMatchObject([{ file: "deals (a).csv" }]);
+    await api("DELETE /connections/crm");
+    await api("POST /connections", CRM);
+    await expect.poll(async () => (await jobs()).map(({ reason }: any) => reason), { timeout: 20_000 }).toEqual(["first"]);
+  });
+
   test("a sign-in link works once and not late, and / leads only a browser to the console", async () => {
     const { url, core, logs } = await testServer({}, { dialect });
     const secret = async () => (await makeSignInLink(core.storage.db, "default", url)).link.split("#once=")[1];

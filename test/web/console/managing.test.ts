@@ -47,6 +47,7 @@ describe.skipIf(noBrowser)("managing in the console", () => {
     expect(await page.getByLabel("Request").inputValue()).toBe("");
     await press("Sign out");
     await see("Sign in to Attaché");
+    await see("attache sign-in");
     expect(await page.evaluate("sessionStorage.length + localStorage.length + document.cookie.length")).toBe(0);
   });
 

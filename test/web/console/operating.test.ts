@@ -2,6 +2,7 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { DEALS, dealsFile, inSqlite, warehouse } from "../../destinations/warehouse.ts";
 import { noBrowser } from "../../fixtures/clients/browser.ts";
+import { testServer } from "../../fixtures/server.ts";
 import { DARK_PHONE, openConsole, poll, rowsOf } from "./support.ts";
 
 describe.skipIf(noBrowser)("operating in the console", () => {
@@ -16,7 +17,11 @@ describe.skipIf(noBrowser)("operating in the console", () => {
     await see("Nothing is watched yet");
     await page.getByLabel("What to watch").fill("Watch Larkspur Mills");
     await press("Watch");
-    await see("Completed");
+    await see("The watch is set");
+    expect(await page.locator("main").innerText()).not.toMatch(/attache |[\da-f]{8}-/);
+    await sound();
+    await follow("See its alerts");
+    await see("This task stands until it is canceled");
     await lake.edit("deals.csv", dealsFile(DEALS.map((row) => row.replace("1200.50", "900"))));
     await page.goto(`${lake.server.url}/console/#/watches?view=alerts`);
     await see(/USD 900/);
@@ -31,6 +36,16 @@ describe.skipIf(noBrowser)("operating in the console", () => {
     await see("Nothing is scheduled yet");
   });
 
+  test("without workspaceFiles, the destination form says so first, and offers no local path", async () => {
+    const { page, see, press, sound } = await openConsole((await testServer({ auth: "none" })).url, undefined, "/destinations");
+    await press("Add a destination");
+    await see("workspaceFiles: ./workspace-files");
+    expect(await page.getByLabel("Type").innerText()).not.toContain("SQLite");
+    await page.getByLabel("Type").selectOption("csv");
+    await see("Secret access key");
+    await sound();
+  });
+
   test("an operator adds and runs a destination, hides a field from it, and manages a workspace", async () => {
     const lake = await warehouse({}, { config: { workspaceFiles: "own" } });
     const key = await lake.server.newKey({ role: "operator" });
@@ -39,11 +54,16 @@ describe.skipIf(noBrowser)("operating in the console", () => {
     await page.getByLabel("For keys").fill("destination:copy");
     await page.getByLabel("Hidden fields").fill("amount");
     await press("Save the rule");
-    await see("must be connection/entity/field");
+    await see(/^"amount" must be connection/);
     await sound();
+    await page.getByLabel("Hidden fields").fill("crm/dels/amount");
+    await press("Save the rule");
+    await see('there is no entity "dels"');
+    await sound();
+    await press("Edit rule 1");
     await page.getByLabel("Hidden fields").fill("crm/deals/amount, crm/deals/owner");
     await press("Save the rule");
-    await see("Rule 1");
+    await see("crm/deals/owner");
     const rules = [{ for: { keys: ["destination:copy"] }, hide: ["crm/deals/amount", "crm/deals/owner"] }];
     expect(await lake.api("GET /policy")).toEqual({ rules });
     await lake.api("PUT /policy", { rules: [...rules, { for: { keys: ["bot"] }, skills: [] }] });

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { makeSignInLink } from "../../../src/access/credentials/sign-in-links.ts";
+import { operatorOf } from "../../fixtures/clients/api.ts";
 import { noBrowser } from "../../fixtures/clients/browser.ts";
 import { testServer } from "../../fixtures/server.ts";
 import { tempFolder } from "../../fixtures/temp-folder.ts";
@@ -29,6 +30,7 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     await poll(() => rowsOf(page, "Files").count()).toBe(4);
     await see("Partly read");
     await see("Sync history");
+    await see(/"Zebra" is not a known label \(1 row\)\. Choose what it means/);
     await sound();
 
     await press(/tickets\.csv$/);
@@ -43,6 +45,35 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     await page.getByLabel("Amount", { exact: true }).selectOption({ label: "Zq" });
     await press("Save and read again");
     await see("Undo corrections");
+    const chosen = (label: string) => page.getByLabel(label, { exact: true }).locator("option:checked").innerText();
+    const zebra = 'Stage "Zebra" means';
+    await page.getByLabel(/What does "Zebra"/).waitFor({ state: "detached" });
+    expect([await chosen(zebra), await chosen("Column for Amount")]).toEqual(["open", "Zq"]);
+    await page.getByLabel(zebra).selectOption({ label: "Remove this correction" });
+    expect(await page.getByText("forgets the earlier values").count()).toBe(0);
+    await press("Save and read again");
+    await page.getByLabel(zebra).waitFor({ state: "detached" });
+    await page.getByLabel(/What does "Zebra"/).selectOption({ label: "open" });
+    await press("Save and read again");
+    await page.getByLabel(zebra).waitFor();
+    expect(await chosen("Column for Amount")).toBe("Zq");
+    await page.keyboard.press("Escape");
+
+    await see("Partly read");
+    const again = page.waitForEvent("filechooser");
+    await press("Choose files");
+    const buffer = Buffer.from(EXPORTS["deals.csv"].replace("Looms", "Wide looms"));
+    await (await again).setFiles({ name: "deals (1).csv", mimeType: "text/csv", buffer });
+    await see("Replace deals.csv?");
+    await sound();
+    await press("Replace");
+    await see("Stored 1 file.");
+    const operator = await operatorOf(server);
+    await poll(async () => (await operator("GET /changes?kind=deal")).data).not.toEqual([]);
+    await press(/deals\.csv$/);
+    await page.getByLabel("Column for Amount").selectOption({ label: "No column" });
+    await see("This forgets the earlier values of Amount");
+    await sound();
     await page.keyboard.press("Escape");
     await press(/old\.xls$/);
     await press("Remove file");

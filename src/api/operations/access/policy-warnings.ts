@@ -8,6 +8,7 @@ import { didYouMean } from "../../../query/names.ts";
 import { pauseIfDue, untilAborted } from "../../../support/async.ts";
 import { isObject, textsOf, unique } from "../../../support/collections.ts";
 import type { PolicyRule } from "../../../support/config/access-schema.ts";
+import { AttacheError } from "../../../support/errors.ts";
 import { causeOf } from "../../../support/log.ts";
 import type { ApiCall } from "../../operation.ts";
 
@@ -65,7 +66,10 @@ class KnownNames {
       }
       return false;
     };
-    for (const entry of entries) if (await matches(entry).catch((error: unknown) => !failures.push(error))) return null;
+    for (const entry of entries)
+      if (await matches(entry).catch((error: unknown) => void failures.push(error))) return null;
+    if (failures.length > 0 && this.#signal.aborted)
+      throw new AttacheError("unavailable", "The source did not answer in time.");
     if (failures.length > 0) throw failures[0];
     return entity === "*" || entities.includes(entity)
       ? `there is no field "${field}".${didYouMean(field, unique(fields))}`

@@ -1,3 +1,4 @@
+import { refusalInWords } from "./refusals.ts";
 import { recall } from "./storage.ts";
 
 /** Fired on `window` when the server stops taking this tab's credential. */
@@ -51,7 +52,8 @@ export async function request(method: string, path: string, options: Options = {
     dispatchEvent(new Event(CREDENTIAL_ENDED));
   }
   const refusal = (await response.json().catch(() => null)) as { error?: { message?: string } } | null;
-  throw new ApiError(response.status, refusal?.error?.message ?? `The server answered with HTTP ${response.status}.`);
+  const message = refusal?.error?.message ?? `The server answered with HTTP ${response.status}.`;
+  throw new ApiError(response.status, refusalInWords(message, body));
 }
 
 export async function api<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {

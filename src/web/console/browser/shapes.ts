@@ -23,6 +23,7 @@ export type { Claim, Evidence } from "#attache/research/report/evidence";
 export type { ChartedDeal, TimelineEvent } from "#attache/research/report/overview";
 export type { RiskMetrics } from "#attache/skills/deal-risk/sections";
 export type { PolicyRule, Scope } from "#attache/support/config/access-schema";
+export type * as Meanings from "#attache/support/config/label-setting";
 export type { TaskSummary } from "#attache/tasks/queries/overview";
 export type { Part } from "#attache/tasks/task-api";
 export type { Artifact, Message, Status, Task } from "#attache/tasks/wire";

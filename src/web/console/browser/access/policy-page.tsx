@@ -6,10 +6,10 @@ import type { PolicyRule } from "../shapes.ts";
 import { Confirm } from "../ui/dialog.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { Card, Codes, Facts, PageHead } from "../ui/layout.tsx";
-import { Await, Empty } from "../ui/states.tsx";
+import { Await, Empty, Notice } from "../ui/states.tsx";
 import { listsOf, RuleEditor } from "./rule-editor.tsx";
 
-type Policy = { rules: PolicyRule[] };
+type Policy = { rules: PolicyRule[]; warnings?: string[] };
 /** `at` is past the last rule for a new one. */
 type Step = { is: "edit" | "remove"; at: number };
 
@@ -26,6 +26,10 @@ export function PolicyPage(): JSX.Element {
   const policy = useGet<Policy>("/policy");
   const [step, setStep] = useState<Step>();
   const rules = policy.data?.rules ?? [];
+  function warningsOf(at: number): string[] {
+    const start = `Rule ${at + 1}: `;
+    return (policy.data?.warnings ?? []).flatMap((one) => (one.startsWith(start) ? one.slice(start.length) : []));
+  }
   function close(): void {
     setStep(undefined);
     policy.reload();
@@ -60,7 +64,11 @@ export function PolicyPage(): JSX.Element {
             <div class="stack">
               {rules.map((rule, at) => (
                 <Card key={at} title={`Rule ${at + 1}`}>
+                  <div class="stack">
                   <Rule rule={rule} />
+                  {warningsOf(at).map((warning) => (
+                    <Notice key={warning} tone="warn">{warning}</Notice>
+                  ))}
                   <div class="actions end">
                     <button
                       type="button"
@@ -77,6 +85,7 @@ export function PolicyPage(): JSX.Element {
                       Remove
                     </button>
                   </div>
+</div>
                 </Card>
               ))}
             </div>

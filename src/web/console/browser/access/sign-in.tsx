@@ -29,8 +29,11 @@ function KeyForm({ reason, signIn }: Pick<Props, "signIn"> & { reason: string | 
       <button type="submit" class="primary" aria-disabled={busy}>
         Sign in
       </button>
-      <p class="soft small">No key yet? Make one where the server runs:</p>
+      <p class="soft small">No key? Where the server runs, this prints a link that signs you in once:</p>
+      <pre>attache sign-in</pre>
+      <p class="soft small">And this makes a key that lasts:</p>
       <pre>attache keys create me --role operator</pre>
+<p class="soft small">In a checkout, write <code>node bin/attache.js</code> for <code>attache</code>.</p>
     </form>
   );
 }

@@ -19,7 +19,7 @@ import { gapsOf, HealthBadge, healthFigures, syncErrorsOf } from "./health.tsx";
 import { SyncHistory } from "./sync-history.tsx";
 import { WebhookCard } from "./webhook-card.tsx";
 
-const REFRESH_SECONDS = 5;
+const REFRESH_SECONDS = { usual: 5, syncing: 1 };
 
 interface Check {
   status: "ok" | "failed" | "unknown";
@@ -111,7 +111,7 @@ function Status({ connection, reload }: { connection: Connection; reload: () => 
           />
         </section>
       )}
-      {sync?.replicated && <SyncHistory connection={name} />}
+      {sync?.replicated && <SyncHistory connection={name} pending={sync.pending} />}
       {connection.webhook && !takesUploads(connection) && <WebhookCard webhook={connection.webhook} />}
     </>
   );
@@ -121,7 +121,7 @@ export function ConnectionPage({ name }: { name: string }): JSX.Element {
   const { may } = useSession();
   const path = route`/connections/${name}`;
   const loaded = useGet<Connection>(path);
-  useRefresh(loaded.reload, REFRESH_SECONDS);
+  useRefresh(loaded.reload, REFRESH_SECONDS[loaded.data?.sync?.pending ? "syncing" : "usual"]);
   const { busy, error, run } = useAction();
   const [outcome, setOutcome] = useState<Check>();
   const [removing, setRemoving] = useState(false);

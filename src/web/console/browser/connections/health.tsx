@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { takesUploads } from "../files/reading.ts";
 import { count, formatDuration, groupDigits } from "../format.ts";
 import type { Connection } from "../shapes.ts";
 import { Ago, Badge, type Figure, type Tone } from "../ui/layout.tsx";
@@ -24,10 +25,12 @@ function standingOf(connection: Connection): [string, Tone] {
   const { needsAuth, catalog, health, sync, quota } = connection;
   if (needsAuth) return ["Credentials refused", "bad"];
   if (catalog?.state === "retired") return ["Retired", "bad"];
+  // What the last sync found of uploads may be of files that have since been replaced.
+  if (sync?.pending && takesUploads(connection)) return ["Syncing", "info"];
   if (syncErrorsOf(connection).length > 0) return ["Sync failed", "bad"];
   if (quota?.left === 0) return ["Quota spent", "warn"];
   if ((health?.successRate ?? 1) < HEALTHY_RATE) return ["Calls are failing", "warn"];
-  if (sync?.running) return ["Syncing", "info"];
+  if (sync?.running || sync?.pending) return ["Syncing", "info"];
   if (gapsOf(connection).length > 0) return ["Partly read", "warn"];
   if (connection.connector === "files" && sync?.entities.length && sync.entities.every(({ records }) => records === 0))
     return ["No records", "warn"];
@@ -59,6 +62,13 @@ function syncFigures(sync: Connection["sync"]): Figure[] {
     .flatMap(({ syncedAt }) => syncedAt ?? [])
     .sort()
     .at(-1);
+  if (sync.pending) {
+    const isFirst = records === 0 || sync.entities.some(({ syncedAt, error }) => !syncedAt && !error);
+    return [
+      isFirst ? ["Records", "Reading…", records > 0 && `${groupDigits(records)} so far`] : ["Records", groupDigits(records), "Being updated"],
+      isFirst || !last ? ["Last sync", "Under way"] : ["Last sync", <Ago time={last} />, "Another is under way"],
+    ];
+  }
   return [
     ["Records", groupDigits(records), held.length > 0 && `in ${count(held.length, "entity", "entities")}`],
     ["Last sync", last ? <Ago time={last} /> : "Never", sync.nextSyncAt && ["Next ", <Ago time={sync.nextSyncAt} />]],

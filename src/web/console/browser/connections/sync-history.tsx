@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { useEffect } from "preact/hooks";
 import { formatDuration, groupDigits, labelOf } from "../format.ts";
 import { useList, useRefresh } from "../loading.ts";
 import type { SyncJob } from "../shapes.ts";
@@ -14,7 +15,8 @@ const REASONS: Record<string, string> = {
   schedule: "Scheduled",
   retry: "After a failure",
   manual: "Asked for",
-  freshness: "To be up to date",
+  freshness: "To pick up changes",
+  settings: "After a correction or new settings",
 };
 
 function timeTaken({ attempts }: SyncJob): string {
@@ -22,9 +24,10 @@ function timeTaken({ attempts }: SyncJob): string {
   return last?.endedAt ? formatDuration(Date.parse(last.endedAt) - Date.parse(last.startedAt)) : "–";
 }
 
-export function SyncHistory({ connection }: { connection: string }): JSX.Element {
+export function SyncHistory({ connection, pending }: { connection: string; pending: boolean }): JSX.Element {
   const list = useList<SyncJob>("/jobs", { connection }, JOBS_AT_ONCE);
   useRefresh(list.reload, REFRESH_SECONDS);
+  useEffect(list.reload, [pending]);
   const { data: jobs = [] } = list;
   return (
     <>

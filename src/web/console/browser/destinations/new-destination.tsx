@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { api, route } from "../api.ts";
-import { useAction } from "../loading.ts";
+import { useAction, useGet } from "../loading.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { type Choice, Input, Select, submitting } from "../ui/fields.tsx";
-import { Problem } from "../ui/states.tsx";
+import { Await, Notice, Problem } from "../ui/states.tsx";
 import { MODES, TYPES } from "./labels.tsx";
 
 const INTERVALS: Choice[] = [
@@ -20,7 +20,16 @@ const S3_FIELDS = {
   secretAccessKey: "Secret access key",
 };
 
-export function NewDestination({ onClose }: { onClose: () => void }): JSX.Element {
+function NoLocalPaths(): JSX.Element {
+  return (
+    <Notice tone="info">
+      This server writes only to PostgreSQL and S3. For its own disk too, add the line{" "}
+      <code>workspaceFiles: ./workspace-files</code> to attache.yaml, in the folder where it starts, and restart it.
+    </Notice>
+  );
+}
+
+function Form({ localPaths }: { localPaths: boolean }): JSX.Element {
   const [form, setForm] = useState<Record<string, string>>({ type: "postgres", mode: "append_dedup" });
   const { busy, error, run } = useAction();
   const bound = (name: string): { value: string | undefined; onChange: (to: string) => void } => ({
@@ -29,8 +38,10 @@ export function NewDestination({ onClose }: { onClose: () => void }): JSX.Elemen
   });
   const given = (name: string): string | undefined => form[name]?.trim() || undefined;
   const isDatabase = form.type === "postgres";
-  const isOnS3 = !isDatabase && form.type !== "sqlite" && given("path")?.startsWith("s3://");
+  const isOnS3 = !isDatabase && form.type !== "sqlite" && (!localPaths || given("path")?.startsWith("s3://"));
+  const types = Object.entries(TYPES).filter(([type]) => localPaths || type !== "sqlite");
   async function add(): Promise<void> {
+    if (isOnS3 && !given("path")?.startsWith("s3://")) throw new Error("On this server, the path must start with s3://.");
     const s3 = Object.fromEntries(Object.keys(S3_FIELDS).map((name) => [name, given(name)]));
     const place = isDatabase
       ? { settings: { url: given("url"), schema: given("schema") } }
@@ -47,11 +58,11 @@ export function NewDestination({ onClose }: { onClose: () => void }): JSX.Elemen
     location.hash = route`#/destinations/${name}`;
   }
   return (
-    <Dialog title="Add a destination" onClose={onClose}>
       <form class="stack" onSubmit={submitting(() => run(add))}>
+        {!localPaths && <NoLocalPaths />}
         <div class="filters">
           <Input label="Name" required maxLength={64} {...bound("name")} />
-          <Select label="Type" choices={Object.entries(TYPES)} {...bound("type")} />
+          <Select label="Type" choices={types} {...bound("type")} />
         </div>
         {isDatabase ? (
           <>
@@ -59,7 +70,7 @@ export function NewDestination({ onClose }: { onClose: () => void }): JSX.Elemen
               label="URL"
               type="password"
               required
-              hint="postgres://user:password@host/database"
+              hint="postgres://user:password@host/database. A local or private host must be under outbound.allow in attache.yaml."
               {...bound("url")}
             />
             <Input label="Schema" hint="Optional. It is made if it is missing." {...bound("schema")} />
@@ -70,8 +81,8 @@ export function NewDestination({ onClose }: { onClose: () => void }): JSX.Elemen
             required
             hint={
               form.type === "sqlite"
-                ? "A file in this workspace's folder."
-                : "s3://BUCKET/PREFIX, or a folder in this workspace's own."
+                ? "A file's name, such as accounts.db. It is made in this workspace's folder on the server."
+                : `s3://BUCKET/PREFIX${localPaths ? ", or a name for a folder inside this workspace's folder on the server." : ""}`
             }
             {...bound("path")}
           />
@@ -95,6 +106,14 @@ export function NewDestination({ onClose }: { onClose: () => void }): JSX.Elemen
           </button>
         </div>
       </form>
+  );
+}
+
+export function NewDestination({ onClose }: { onClose: () => void }): JSX.Element {
+  const server = useGet<{ meta: { localPaths: boolean } }>("/destinations?limit=1");
+  return (
+    <Dialog title="Add a destination" onClose={onClose}>
+      <Await loaded={server}>{({ meta }) => <Form localPaths={meta.localPaths} />}</Await>
     </Dialog>
   );
 }

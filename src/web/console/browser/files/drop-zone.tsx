@@ -1,10 +1,13 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { messageOf, request, route, withQuery } from "../api.ts";
+import { api, messageOf, request, route, withQuery } from "../api.ts";
 import { count } from "../format.ts";
 import { useAction } from "../loading.ts";
+import type { Page } from "../shapes.ts";
+import { Dialog } from "../ui/dialog.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { Problem } from "../ui/states.tsx";
+import { originalsOf } from "./copies.ts";
 
 const UPLOAD_MINUTES = 30;
 /** What a folder holds that nobody means to send. */
@@ -40,6 +43,48 @@ export function upload(connection: string, name: string, file: File): Promise<un
   const modifiedAt = new Date(file.lastModified).toISOString();
   const path = withQuery(route`/api/v1/connections/${connection}/files/${name}`, { modifiedAt });
   return request("PUT", path, { body: file, signal: AbortSignal.timeout(UPLOAD_MINUTES * 60_000) });
+}
+
+async function storedNames(connection: string): Promise<string[]> {
+  const names: string[] = [];
+  for (let cursor: string | null = ""; cursor !== null; ) {
+    const path = withQuery(route`/connections/${connection}/files`, { limit: 1000, cursor });
+    const page: Page<{ file: string }> = await api("GET", path);
+    names.push(...page.data.map(({ file }) => file));
+    cursor = page.meta.cursor;
+  }
+  return names;
+}
+
+interface Offer {
+  /** The stored file that each arriving one seems a copy of. */
+  originals: Map<string, string>;
+  answer: (choice: "replace" | "keep" | "cancel") => void;
+}
+
+function ReplaceOffer({ originals, answer }: Offer): JSX.Element {
+  const [first] = originals.values();
+  const title = `Replace ${originals.size === 1 ? first : count(originals.size, "file")}?`;
+  return (
+    <Dialog title={title} onClose={() => answer("cancel")}>
+      {[...originals].map(([name, original]) => (
+        <p key={name}>
+          <strong>{name}</strong> looks like another download of <strong>{original}</strong>.
+        </p>
+      ))}
+      <p class="soft">
+        Replacing keeps the name, corrections and history. If you keep both, a record that is in both counts once.
+      </p>
+      <div class="actions end">
+        <button type="button" onClick={() => answer("keep")}>
+          Keep both
+        </button>
+        <button type="button" class="primary" onClick={() => answer("replace")}>
+          Replace
+        </button>
+      </div>
+    </Dialog>
+  );
 }
 
 interface PickerProps {
@@ -82,11 +127,24 @@ export function DropZone({ target, onSent }: DropProps): JSX.Element {
   const [isOver, setOver] = useState(false);
   const [progress, setProgress] = useState("");
   const [refusals, setRefusals] = useState<string[]>([]);
+  const [offer, setOffer] = useState<Offer>();
 
+  /** The names to store the files under. Null if the person backs out. */
+  async function settleNames(files: Picked[], connection: string): Promise<Picked[] | null> {
+    const arriving = files.map(([name, file]) => ({ name, time: file.lastModified }));
+    const originals = originalsOf(arriving, await storedNames(connection));
+    if (originals.size === 0) return files;
+    const choice = await new Promise((answer) => setOffer({ originals, answer }));
+    setOffer(undefined);
+    if (choice === "cancel") return null;
+    return choice === "keep" ? files : files.map(([name, file]) => [originals.get(name) ?? name, file]);
+  }
   async function send(picked: Picked[]): Promise<void> {
-    const files = picked.filter(([name]) => !CLUTTER.test(name));
-    if (files.length === 0) throw new Error("There was no file to send. Hidden files are left out.");
+    const wanted = picked.filter(([name]) => !CLUTTER.test(name));
+    if (wanted.length === 0) throw new Error("There was no file to send. Hidden files are left out.");
     const connection = await target();
+    const files = await settleNames(wanted, connection);
+    if (!files) return setProgress("Nothing was sent.");
     const refused: string[] = [];
     setRefusals([]);
     for (const [at, [name, file]] of files.entries()) {
@@ -122,6 +180,7 @@ export function DropZone({ target, onSent }: DropProps): JSX.Element {
         </div>
         <small role="status">{progress}</small>
       </section>
+      {offer && <ReplaceOffer {...offer} />}
       <Problem>{error}</Problem>
       {refusals.map((refusal) => (
         <Problem key={refusal}>{refusal}</Problem>

@@ -11,6 +11,7 @@ import { Await, Notice } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { DropZone } from "./drop-zone.tsx";
 import { FilePanel, ProblemList } from "./file-panel.tsx";
+import { inPlainWords } from "./plain-words.ts";
 import { type FileReading, type FilesDescription, nameOf, takesUploads } from "./reading.ts";
 
 const FILES_AT_ONCE = 25;
@@ -33,14 +34,23 @@ function linkedShare({ entity, ledger: { linked, unlinked } }: FileReading): str
     : `${Math.floor((100 * linked) / (linked + unlinked))}%`;
 }
 
-function FilesTable({ files, open }: { files: FileReading[]; open: (name: string) => void }): JSX.Element {
+interface TableProps {
+  files: FileReading[];
+  worded: (text: string) => string;
+  open: (name: string) => void;
+}
+
+function FilesTable({ files, worded, open }: TableProps): JSX.Element {
   const [shown, setShown] = useState(FILES_AT_ONCE);
   const fileCell = (one: FileReading): JSX.Element => (
     <>
       <button type="button" class="file-name" onClick={() => open(nameOf(one))}>
         {nameOf(one)}
       </button>
-      <small>{one.entity ? labelOf(one.entity) : one.reason}</small>
+      <small>
+        {one.entity ? labelOf(one.entity) : worded(one.reason ?? "")}
+        {one.ledger.repeated > 0 && ` · ${count(one.ledger.repeated, "row")} merged into others`}
+      </small>
     </>
   );
   return (
@@ -80,7 +90,8 @@ export function FilesCard({ connection, onChange }: { connection: Connection; on
     onChange();
   }
   // Gaps that only a sync finds are listed once the files have no problem of their own.
-  const gaps = gapsOf(connection);
+  const gaps = connection.sync?.pending ? [] : gapsOf(connection);
+  const worded = (text: string): string => (source === "api" ? inPlainWords(text) : text);
   function show({ files = [], problems: own = [], entities }: FilesDescription): JSX.Element {
     const problems = own.length > 0 ? own : gaps;
     const reading = files.find((one) => nameOf(one) === opened);
@@ -91,7 +102,7 @@ export function FilesCard({ connection, onChange }: { connection: Connection; on
             Open a file to check how it was read. Then <a href="#/accounts">pick an account for its brief</a>.
           </Notice>
         )}
-        {files.length > 0 && <FilesTable files={files} open={setOpened} />}
+        {files.length > 0 && <FilesTable files={files} worded={worded} open={setOpened} />}
         {problems.length > 0 && (
           <Card title="Problems in the files">
             {source === "config" && (
@@ -99,7 +110,8 @@ export function FilesCard({ connection, onChange }: { connection: Connection; on
                 On the server, <code>attache connectors map</code> finds the settings that mend them.
               </p>
             )}
-            <ProblemList problems={problems} />
+            {source === "api" && may("manage") && <p class="soft">Open a file above to mend it.</p>}
+            <ProblemList problems={problems.map(worded)} />
           </Card>
         )}
         {reading && (

@@ -21,7 +21,7 @@ export interface FileReading {
 export interface FilesDescription {
   problems?: string[];
   files?: FileReading[];
-  entities: { name: string; mappableFields?: string[] }[];
+  entities: { name: string; kind: string | null; mappableFields?: string[] }[];
 }
 
 /** A setting's path under a file's entry, and its value. Undefined takes the setting away. */
@@ -35,15 +35,34 @@ export function takesUploads({ source, settings }: Connection): boolean {
   return source === "api" && isObject(settings?.config) && settings.config.uploads === true;
 }
 
+function leavesOf(value: unknown, setting: string[]): Change[] {
+  if (!isObject(value)) return [[setting, value as Change[1]]];
+  return Object.entries(value).flatMap(([key, inner]) => leavesOf(inner, [...setting, key]));
+}
+
+function ownOf(holder: unknown, key: string): Record<string, unknown> {
+  const own = isObject(holder) && Object.hasOwn(holder, key) && holder[key];
+  return isObject(own) ? own : {};
+}
+
+/** The settings that `correct` has stored for a file or sheet. */
+export function correctionsOf({ settings }: Connection, { file, sheet }: FileReading): Change[] {
+  const { sheets, ...own } = ownOf(ownOf(settings?.config, "files"), file);
+  if (sheet === undefined) return leavesOf(own, []);
+  const ofFile = leavesOf(own, []).filter(([[first = ""]]) => OF_WHOLE_FILE.includes(first));
+  return [...leavesOf(ownOf(sheets, sheet), []), ...ofFile];
+}
+
 export function isCorrected({ settings }: Connection, file: string): boolean {
   const config = settings?.config;
   return isObject(config) && isObject(config.files) && Object.hasOwn(config.files, file);
 }
 
+/** Leaves no empty holder behind, so that a file whose last correction is removed has none. */
 function withSetting(holder: unknown, [key = "", ...rest]: string[], value: unknown): Record<string, unknown> {
   const own = isObject(holder) ? holder : {};
-  const inner = Object.hasOwn(own, key) ? own[key] : undefined;
-  return { ...own, [key]: rest.length === 0 ? value : withSetting(inner, rest, value) };
+  const inner = rest.length === 0 ? value : withSetting(ownOf(own, key), rest, value);
+  return { ...own, [key]: isObject(inner) && Object.values(inner).every((one) => one === undefined) ? undefined : inner };
 }
 
 export async function correct(

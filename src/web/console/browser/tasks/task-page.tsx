@@ -11,6 +11,7 @@ import { Icon } from "../ui/icon.tsx";
 import { Ago, Card, PageHead, Tabs } from "../ui/layout.tsx";
 import { Markdown } from "../ui/markdown.tsx";
 import { Await, Notice, Problem } from "../ui/states.tsx";
+import { isReceipt, Receipt } from "../watches/receipt.tsx";
 import { Activity } from "./activity.tsx";
 import { useLiveTask } from "./live-task.ts";
 import { textOf } from "./parts.tsx";
@@ -78,10 +79,10 @@ export function Result({ task, own, reload, page }: Props): JSX.Element {
       {stands && !ended && (
         <Notice tone="info">This task stands until it is canceled. What it adds appears here, newest first.</Notice>
       )}
-      {(stands ? artifacts.toReversed() : artifacts).map((artifact) => (
+      {(stands ? artifacts.toReversed() : artifacts).map((artifact) => isReceipt(artifact) ? <Receipt key={artifact.artifactId} artifact={artifact} /> : (
         <ArtifactView key={artifact.artifactId} artifact={artifact} />
       ))}
-      {delivered && status.message && !page && <Ending task={task} />}
+      {delivered && status.message && !page && !artifacts.some(isReceipt) && <Ending task={task} />}
       {own && ended && <FollowUp task={task} page={page} />}
     </div>
   );
