@@ -137,6 +137,13 @@ export class ContextStore {
     return this.job(workspace, await scheduler.request(source, "manual", full));
   }
 
+  /** Syncs a source that is known to have changed. A folder's watch misses a change that comes during its first sync. */
+  async noteChanged(workspace: string, connection: string): Promise<void> {
+    const { connections, sources, scheduler } = this.#parts;
+    const entry = connections.find(workspace, connection);
+    if (entry && syncSettings(entry)) await scheduler.request(await sources.rowOf(entry), "freshness");
+  }
+
   async job(workspace: string, id: string): Promise<SyncJob> {
     const [job] = await this.jobs(workspace, { id });
     if (job) return job;

@@ -29,9 +29,13 @@ async function holderOf(name: string, call: ApiCall): Promise<Holder> {
   throw new AttacheError("conflict", `The connection "${name}" takes no uploads. ${remedy}`);
 }
 
-async function afterChange(row: UploadRow, { stored, workspace }: ApiCall): Promise<z.input<typeof uploadSchema>> {
+async function afterChange(
+  row: UploadRow,
+  { stored, context, workspace }: ApiCall,
+): Promise<z.input<typeof uploadSchema>> {
   await stored.refresh(workspace);
   stored.announce(workspace);
+  await context.noteChanged(workspace, row.connection);
   return shown(row);
 }
 

@@ -1,6 +1,5 @@
 import { z } from "zod";
 import type { WorkspaceConnection } from "../../connections/connections.ts";
-import { takesUploads } from "../../connections/uploads/upload-folders.ts";
 import { GRANT_GAPS } from "../../connectors/connection.ts";
 import type { Db } from "../../storage/tables.ts";
 import { isoOrNull } from "../../support/time.ts";
@@ -15,7 +14,7 @@ const text = z.string().nullable();
 export const syncStatusSchema = z.object({
   replicated: z.boolean(),
   running: z.boolean(),
-  pending: z.boolean().describe("A sync is running or due, or an upload awaits one, so the counts may soon change."),
+  pending: z.boolean().describe("A sync is running or due, so the counts may soon change."),
   nextSyncAt: text,
   error: text,
   entities: z.array(
@@ -26,21 +25,6 @@ export const syncStatusSchema = z.object({
   findings: readingProgressSchema,
 });
 export type SyncStatus = z.output<typeof syncStatusSchema> & { connection: string };
-
-/** An upload starts a sync only once the folder has been quiet for a moment. */
-async function hasUnsyncedUpload(db: Db, { id, workspace, connection }: SourceRow): Promise<boolean> {
-  const began = await db
-    .selectFrom("context_attempts")
-    .select(db.fn.max("started_at").as("at"))
-    .where("job", "in", db.selectFrom("context_jobs").select("id").where("source", "=", id))
-    .executeTakeFirst();
-  const later = db
-    .selectFrom("uploads")
-    .select("id")
-    .where((eb) => eb.and({ workspace, connection, whole: 1 }))
-    .where("uploaded_at", ">", began?.at ?? 0);
-  return (await later.limit(1).executeTakeFirst()) !== undefined;
-}
 
 export async function statusOf(
   db: Db,
@@ -69,12 +53,11 @@ export async function statusOf(
     .executeTakeFirst();
   const replicated = syncSettings(entry) !== null;
   const running = source.lease_until > Date.now();
-  const isDue = source.due_at <= Date.now() || (takesUploads(entry.config) && (await hasUnsyncedUpload(db, source)));
   return {
     connection: source.connection,
     replicated,
     running,
-    pending: replicated && (running || isDue),
+    pending: replicated && (running || source.due_at <= Date.now()),
     nextSyncAt: replicated ? isoOrNull(Math.max(source.due_at, Date.now())) : null,
     error: source.error,
     entities: streams.map((stream) => ({
