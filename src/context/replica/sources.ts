@@ -6,8 +6,9 @@ import { withSortedKeys } from "../../support/collections.ts";
 import { DEFAULT_SYNC } from "../../support/config/config-schema.ts";
 import { forgetConnection } from "../erasure/deleted-records.ts";
 import { hasPersonalPermissions } from "../permissions/access.ts";
+import { handOverJobs } from "../sync/jobs.ts";
 import { keptCopy } from "./kept-copy.ts";
-import { addSource, handOverJobs, holdForSuccessor, releaseHeld } from "./succession.ts";
+import { addSource, holdForSuccessor, releaseHeld } from "./succession.ts";
 
 /** The latest time that a Date can hold. */
 const MAX_TIME = 8.64e15;
@@ -177,7 +178,7 @@ export class Sources {
       await holdForSuccessor(tx, retired);
       if (!syncSettings(entry)) await releaseHeld(tx, place);
       const successor = await sourceAt(tx, place);
-      await handOverJobs(tx, retired, successor.id);
+      await handOverJobs(tx, retired, successor, syncSettings(entry) !== null);
       return successor.id;
     });
     // Bring the next sync forward if it was scheduled under a longer interval than the current one.

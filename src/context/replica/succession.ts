@@ -28,17 +28,6 @@ export async function holdForSuccessor(tx: Db, retired: number[]): Promise<void>
     .execute();
 }
 
-/** The syncs that have ended are the connection's history, and so outlast the replicas that they filled. */
-export async function handOverJobs(tx: Db, retired: number[], successor: number): Promise<void> {
-  if (retired.length === 0) return;
-  await tx
-    .updateTable("context_jobs")
-    .set({ source: successor })
-    .where("source", "in", retired)
-    .where("state", "in", ["succeeded", "failed"])
-    .execute();
-}
-
 export function heldReplica(db: Db, { workspace, connection }: Place): Promise<Source | undefined> {
   return db
     .selectFrom("context_sources")

@@ -1,15 +1,15 @@
-import type { CompiledQuery } from "kysely";
+import type { CompiledQuery, Selectable } from "kysely";
 import { z } from "zod";
 import type { NewJob } from "../../storage/cluster/cluster.ts";
 import type { Storage } from "../../storage/database.ts";
 import type { Db, Tables } from "../../storage/tables.ts";
 import { isoOrNull, isoTime, timeOrderedId } from "../../support/time.ts";
-import type { SourceRow } from "../replica/sources.ts";
 import { storable } from "../replica/storable.ts";
 
 const MAX_JOBS_KEPT = 200;
 
 type JobRow = Tables["context_jobs"];
+type SourceRow = Selectable<Tables["context_sources"]>;
 
 const text = z.string().nullable();
 /** `entity` is the one being read, and is null before the first and after the last. `written` counts the new or changed. */
@@ -68,6 +68,19 @@ async function addJob(tx: Db, source: SourceRow, reason: JobRow["reason"], full:
   return job;
 }
 
+/** The syncs that have ended are the connection's history, and so outlast the replicas that they filled. */
+export async function handOverJobs(tx: Db, retired: number[], successor: SourceRow, willSync: boolean): Promise<void> {
+  if (retired.length === 0) return;
+  await tx
+    .updateTable("context_jobs")
+    .set({ source: successor.id })
+    .where("source", "in", retired)
+    .where("state", "in", ["succeeded", "failed"])
+    .execute();
+  if (willSync && successor.due_at === 0 && !(await hasQueuedJob(tx, successor.id)))
+    await addJob(tx, successor, "settings", false);
+}
+
 export function syncJob(source: number): NewJob {
   return { key: String(source) };
 }
@@ -94,13 +107,6 @@ export function queueJob(
   });
 }
 
-/** Why a sync that nobody asked for is due. A new replica that already has jobs took them over from the one before. */
-async function reasonDue(tx: Db, { id, failures, due_at }: SourceRow): Promise<JobRow["reason"]> {
-  if (failures > 0) return "retry";
-  if (due_at !== 0) return "schedule";
-  return ((await jobsIn(tx, id, "succeeded")) ?? (await jobsIn(tx, id, "failed"))) ? "settings" : "first";
-}
-
 /** One run of a job, by the holder of its source's lease. */
 export class Attempt {
   readonly job: JobRow;
@@ -109,10 +115,11 @@ export class Attempt {
 
   /** Takes up the job that was interrupted, or else the one that is queued, or else a new one. */
   static async begin(tx: Db, source: SourceRow): Promise<Attempt> {
+    const reason = source.failures > 0 ? "retry" : source.due_at === 0 ? "first" : "schedule";
     const job =
       (await jobsIn(tx, source.id, "running")) ??
       (await jobsIn(tx, source.id, "queued")) ??
-      (await addJob(tx, source, await reasonDue(tx, source), false));
+      (await addJob(tx, source, reason, false));
     const now = Date.now();
     const [interrupted] = await tx
       .updateTable("context_attempts")

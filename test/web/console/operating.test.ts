@@ -37,9 +37,13 @@ describe.skipIf(noBrowser)("operating in the console", () => {
   });
 
   test("without workspaceFiles, the destination form says so first, and offers no local path", async () => {
-    const { page, see, press, sound } = await openConsole((await testServer({ auth: "none" })).url, undefined, "/destinations");
+    const { page, see, press, sound } = await openConsole(
+      (await testServer({ auth: "none" })).url,
+      undefined,
+      "/destinations",
+    );
     await press("Add a destination");
-    await see("workspaceFiles: ./workspace-files");
+    await see("workspaceFiles: ./workspaces");
     expect(await page.getByLabel("Type").innerText()).not.toContain("SQLite");
     await page.getByLabel("Type").selectOption("csv");
     await see("Secret access key");

@@ -37,7 +37,7 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     await page.getByLabel(/What does "Wombat" mean/).selectOption({ label: "urgent" });
     await sound();
     await press("Save and read again");
-    await page.getByLabel(/Wombat/).waitFor({ state: "detached" });
+    await page.getByLabel(/What does "Wombat"/).waitFor({ state: "detached" });
     await page.keyboard.press("Escape");
     await press(/deals\.csv$/);
     await page.getByLabel(/Zebra/).selectOption({ label: "open" });

@@ -24,7 +24,7 @@ function NoLocalPaths(): JSX.Element {
   return (
     <Notice tone="info">
       This server writes only to PostgreSQL and S3. For its own disk too, add the line{" "}
-      <code>workspaceFiles: ./workspace-files</code> to attache.yaml, in the folder where it starts, and restart it.
+      <code>workspaceFiles: ./workspaces</code> to attache.yaml, in the folder where it starts, and restart it.
     </Notice>
   );
 }
@@ -41,7 +41,8 @@ function Form({ localPaths }: { localPaths: boolean }): JSX.Element {
   const isOnS3 = !isDatabase && form.type !== "sqlite" && (!localPaths || given("path")?.startsWith("s3://"));
   const types = Object.entries(TYPES).filter(([type]) => localPaths || type !== "sqlite");
   async function add(): Promise<void> {
-    if (isOnS3 && !given("path")?.startsWith("s3://")) throw new Error("On this server, the path must start with s3://.");
+    if (isOnS3 && !given("path")?.startsWith("s3://"))
+      throw new Error("On this server, the path must start with s3://.");
     const s3 = Object.fromEntries(Object.keys(S3_FIELDS).map((name) => [name, given(name)]));
     const place = isDatabase
       ? { settings: { url: given("url"), schema: given("schema") } }
@@ -58,54 +59,54 @@ function Form({ localPaths }: { localPaths: boolean }): JSX.Element {
     location.hash = route`#/destinations/${name}`;
   }
   return (
-      <form class="stack" onSubmit={submitting(() => run(add))}>
-        {!localPaths && <NoLocalPaths />}
-        <div class="filters">
-          <Input label="Name" required maxLength={64} {...bound("name")} />
-          <Select label="Type" choices={types} {...bound("type")} />
-        </div>
-        {isDatabase ? (
-          <>
-            <Input
-              label="URL"
-              type="password"
-              required
-              hint="postgres://user:password@host/database. A local or private host must be under outbound.allow in attache.yaml."
-              {...bound("url")}
-            />
-            <Input label="Schema" hint="Optional. It is made if it is missing." {...bound("schema")} />
-          </>
-        ) : (
+    <form class="stack" onSubmit={submitting(() => run(add))}>
+      {!localPaths && <NoLocalPaths />}
+      <div class="filters">
+        <Input label="Name" required maxLength={64} {...bound("name")} />
+        <Select label="Type" choices={types} {...bound("type")} />
+      </div>
+      {isDatabase ? (
+        <>
           <Input
-            label="Path"
+            label="URL"
+            type="password"
             required
-            hint={
-              form.type === "sqlite"
-                ? "A file's name, such as accounts.db. It is made in this workspace's folder on the server."
-                : `s3://BUCKET/PREFIX${localPaths ? ", or a name for a folder inside this workspace's folder on the server." : ""}`
-            }
-            {...bound("path")}
+            hint="postgres://user:password@host/database. A local or private host must be under outbound.allow in attache.yaml."
+            {...bound("url")}
           />
-        )}
-        {isOnS3 &&
-          Object.entries(S3_FIELDS).map(([name, label]) => (
-            <Input key={name} label={label} type={name === "secretAccessKey" ? "password" : "text"} {...bound(name)} />
-          ))}
-        <Select label="It holds" choices={Object.entries(MODES)} {...bound("mode")} />
-        <Select label="It runs" choices={INTERVALS} {...bound("every")} />
+          <Input label="Schema" hint="Optional. It is made if it is missing." {...bound("schema")} />
+        </>
+      ) : (
         <Input
-          label="Reads as"
-          type="email"
-          hint="Optional. With no person, it gets only what is open to the whole workspace."
-          {...bound("user")}
+          label="Path"
+          required
+          hint={
+            form.type === "sqlite"
+              ? "A file's name, such as accounts.db. It is made in this workspace's folder on the server."
+              : `s3://BUCKET/PREFIX${localPaths ? ", or a name for a folder inside this workspace's folder on the server." : ""}`
+          }
+          {...bound("path")}
         />
-        <Problem>{error}</Problem>
-        <div class="actions end">
-          <button type="submit" class="primary" aria-disabled={busy}>
-            Add
-          </button>
-        </div>
-      </form>
+      )}
+      {isOnS3 &&
+        Object.entries(S3_FIELDS).map(([name, label]) => (
+          <Input key={name} label={label} type={name === "secretAccessKey" ? "password" : "text"} {...bound(name)} />
+        ))}
+      <Select label="It holds" choices={Object.entries(MODES)} {...bound("mode")} />
+      <Select label="It runs" choices={INTERVALS} {...bound("every")} />
+      <Input
+        label="Reads as"
+        type="email"
+        hint="Optional. With no person, it gets only what is open to the whole workspace."
+        {...bound("user")}
+      />
+      <Problem>{error}</Problem>
+      <div class="actions end">
+        <button type="submit" class="primary" aria-disabled={busy}>
+          Add
+        </button>
+      </div>
+    </form>
   );
 }
 
