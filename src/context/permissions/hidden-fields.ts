@@ -63,7 +63,7 @@ export function reachesAny(name: string, kind: RecordKind | null, fields: string
   const known = fields.flatMap((field) => [plain(field), ...stepsOf(field)]);
   if (overlaps([whole, last], known) || whole === "raw") return true;
   if (isCustom(name)) return false;
-  return overlaps(/^raw\./.test(name) ? [last] : [steps[0] ?? "", last], commonFieldsOf(kind).map(plain));
+  return overlaps(name.startsWith("raw.") ? [last] : [steps[0] ?? "", last], commonFieldsOf(kind).map(plain));
 }
 
 /** The fields of one entity that policy keeps from one caller. */

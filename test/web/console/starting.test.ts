@@ -64,7 +64,7 @@ describe.skipIf(noBrowser)("starting in the console", () => {
     await press("Choose files");
     const buffer = Buffer.from(EXPORTS["deals.csv"].replace("Looms", "Wide looms"));
     await (await again).setFiles({ name: "deals (1).csv", mimeType: "text/csv", buffer });
-    await see("Replace deals.csv?");
+    await see(/^Replace .*deals\.csv\?$/);
     await sound();
     await press("Replace");
     await see("Stored 1 file.");

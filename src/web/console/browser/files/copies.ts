@@ -15,10 +15,19 @@ export function originalsOf(arriving: Dated[], stored: string[]): Map<string, st
   const [held, sent] = [new Set(stored), new Set(arriving.map(({ name }) => name))];
   const free = new Set(stored.filter((name) => !sent.has(name)));
   const byStem = Map.groupBy(free, (name) => name.replace(COPY, ""));
+  const byBareStem = Map.groupBy(free, (name) => name.replace(/^.*\//s, "").replace(COPY, ""));
   const originals = new Map<string, string>();
   for (const { name } of arriving.filter((one) => !held.has(one.name)).toSorted((a, b) => b.time - a.time)) {
     const stem = name.replace(COPY, "");
-    const original = [stem, ...(byStem.get(stem) ?? []), name.replace(NUMBER, "")].find((one) => free.has(one));
+    // A file that comes alone may be meant for one that came in a folder, if only one folder has its name.
+    const inFolders = byBareStem.get(stem) ?? [];
+    const alike = [
+      stem,
+      ...(byStem.get(stem) ?? []),
+      name.replace(NUMBER, ""),
+      ...(inFolders.length === 1 ? inFolders : []),
+    ];
+    const original = alike.find((one) => free.has(one));
     if (original === undefined) continue;
     free.delete(original);
     originals.set(name, original);
