@@ -46,7 +46,8 @@ async function sectionOf(name: string): Promise<[string, ...string[]]> {
     name,
     facts.filter(Boolean).join(" "),
     schemes.length > 0 ? table(["Scheme", "Keys of `auth`"], schemes) : "",
-    schemaTable(config, "config"),
+    // The types that settings share with connector files are described there.
+    schemaTable(config, "config").replaceAll("](#", "](connector-file.md#"),
     actions.length > 0 ? table(["Entity", "Kind", "Action", "Parameters"], actions) : "",
   ];
 }

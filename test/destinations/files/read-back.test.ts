@@ -1,3 +1,4 @@
+import { readdirSync, rmSync } from "node:fs";
 import path from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, it } from "vitest";
@@ -25,6 +26,19 @@ it.each([
     { id: "D2", status: "lost", amount: { amount: "99999999999999.99", currency: "EUR" } },
     { id: "D3", name: "=Dyes", status: "open", amount: { amount: "-1.125", currency: "KWD" } },
   ]);
+});
+
+it("starts from a reload, so a deletion that a restore lost brings no record back", async () => {
+  const house = await warehouse({ type: "csv", mode: "append", path: "out", tables: ["accounts", "deals"] });
+  await house.run();
+  await house.edit("deals.csv", dealsFile([DEALS[1]!]));
+  await house.run();
+  const deals = path.join(house.folder, "out/deals");
+  rmSync(path.join(deals, readdirSync(deals).sort().at(-1)!));
+  expect(await house.run({ reload: true })).toMatchObject({ state: "succeeded" });
+  const back = openFiles({}, { path: path.join(house.folder, "out") });
+  expect(await back.of("crm:A1")).toEqual({ ids: [], gaps: [] });
+  expect(await back.of("crm:A2")).toEqual({ ids: ["D2"], gaps: [] });
 });
 
 it.each(["snappy", "gzip", "zstd"])("reads DuckDB's Parquet in %s exactly", async (codec) => {

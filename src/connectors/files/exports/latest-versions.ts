@@ -1,5 +1,6 @@
 // Joins the files of one exported table. Their names sort by age, and a record's last version is the one that counts.
 import path from "node:path";
+import { WHOLE_LOAD } from "../../../records/tables.ts";
 import { eachPaced } from "../../../support/async.ts";
 import type { InputFile } from "../input-file.ts";
 import type { Draft } from "../mapping/draft.ts";
@@ -11,14 +12,16 @@ async function latestOf(files: InputFile[]): Promise<[InputFile, InputFile][]> {
   for (const { versions = [] } of files) await eachPaced(versions, ([key]) => later.count(key));
   const revised: [InputFile, InputFile][] = [];
   const kept = new Map<InputFile, number[]>();
-  for (const inputFile of files) {
+  // A reload has every record that still exists, and the files before it may hold one whose deletion was lost.
+  const start = files.findLastIndex(({ file }) => path.posix.parse(file).name.endsWith(WHOLE_LOAD));
+  for (const [order, inputFile] of files.entries()) {
     const places: number[] = [];
     let at = 0;
     await eachPaced(inputFile.versions ?? [], ([key, id]) => {
       const isLast = later.get(key) === 1;
       if (!isLast) later.update(key, (count) => count - 1);
       if (id === null) return;
-      if (isLast) {
+      if (isLast && order >= start) {
         places.push(at);
         ids.count(id);
       }
