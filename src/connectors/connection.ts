@@ -15,7 +15,7 @@ export interface CallOptions {
   priority?: "interactive" | "background";
   /** For `execute`: entities that the caller may not read. An account that only their rows name is left out. */
   hiddenEntities?: string[];
-  /** For a connection that `readsWebsites`: the origins of the account concerned, which the caller may read. */
+  /** For a connection that `readsWebsites`: the sites of the account concerned, which the caller may read. */
   websites?: string[] | undefined;
   /** Marks a reading of permissions, which may spend what is held back for it, and adds up its cost. */
   permissions?: { spent: number };
@@ -31,6 +31,8 @@ export interface CallOptions {
 export interface AccountSite {
   home: string;
   account: Partial<AccountLink>;
+  /** The index terms of the account. Its stored pages are for those who may read an account that has one. */
+  readers: string[];
 }
 
 export interface HeldPage {
@@ -39,7 +41,7 @@ export interface HeldPage {
 }
 
 export interface ChangeOptions extends CallOptions {
-  /** For a connection that `syncsSites`: every site whose pages may be stored, and every page that is. */
+  /** For a connection that `readsWebsites`: every site whose pages may be stored, and every page that is. */
   sites?: { open: AccountSite[]; held: HeldPage[] } | undefined;
   /** Looks up records that the replica already holds, which a pass may give back unchanged. */
   stored?: (ids: string[]) => Promise<CommonRecord[]>;
@@ -48,7 +50,7 @@ export interface ChangeOptions extends CallOptions {
 }
 
 export interface AccountOptions extends CallOptions {
-  /** For a connection that `syncsSites`: the stored pages that may be the account's. */
+  /** For a connection that `readsWebsites`: the stored pages that may be the account's. */
   synced?: CommonRecord[] | undefined;
   /** Only these entities' records are needed. A connection may give others too. */
   entities?: string[] | undefined;
@@ -182,6 +184,8 @@ export interface ChangePage extends RecordSet {
   torn?: { table: string; id: string }[];
   /** How the gaps of earlier pages begin that no longer hold. */
   mended?: string[];
+  /** For the job's report alone: what could not be read, and was left as it is stored. */
+  warnings?: string[];
 }
 
 /** Records that were read by id, as a sync would store them. */
@@ -261,9 +265,12 @@ export interface Connection {
    * tools leaves no gap in a brief while it is down. Default: true.
    */
   readonly holdsRecords?: boolean;
-  /** It reads an account's own sites, and must be told which they are. Changes to pages enter no feed. */
+  /**
+   * It reads an account's own sites, and must be told which they are. Changes to pages enter no feed.
+   * A pass reads only some sites, so it names each page that is gone.
+   */
   readonly readsWebsites?: boolean;
-  /** Its sync must be handed accounts' sites. A pass reads only some, so it names each page that is gone. */
+  /** Its sync must be handed accounts' sites. */
   readonly syncsSites?: boolean;
   /** Whether it needs Chromium. */
   readonly usesBrowser?: boolean;

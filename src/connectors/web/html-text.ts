@@ -1,21 +1,48 @@
 import { Parser } from "htmlparser2";
 import { pauseIfDue } from "../../support/async.ts";
 import { AttacheError } from "../../support/errors.ts";
+import { type Attributes, hides, isAround, isFurniture, isQuoted } from "./markup.ts";
 
 const MAX_DEPTH = 500;
 const MAX_LINKS = 300;
 const CHUNK_LENGTH = 4096;
-const UNSEEN = /^(script|style|template|noscript|svg|iframe|object|canvas|select|textarea|title)$/;
-const AROUND = /^(nav|footer|aside|dialog|button)$/;
-const BLOCK = /^(p|div|li|tr|br|hr|h[1-6]|d[dt]|ul|ol|table|section|article|main|header|blockquote|pre|figcaption)$/;
-const HIDING_STYLE =
-  /display\s*:\s*none|visibility\s*:\s*hidden|(opacity|font-size)\s*:\s*0(?![.\d])|(left|top|indent)\s*:\s*-\d{4}/i;
-const HIDING_CLASS = /(^|\s)(sr-only|visually-?hidden|screen-reader-text)(\s|$)/;
-const CONSENT = /cookie-?(banner|bar|notice|consent)|onetrust|cookiebot/i;
+const MAX_BLOCKS = 2000;
+const MAX_DESCRIPTION_LENGTH = 1000;
+/** A box with a control or a citation and more words than this is a part of the page, and no banner or card. */
+const MAX_BOX_LENGTH = 700;
+/** A box with fewer words than this is only a row of buttons or a caption, and belongs to the box around it. */
+const MIN_BOX_LENGTH = 60;
+const BLOCK =
+  /^(p|div|li|tr|br|hr|h[1-6]|d[dlt]|ul|ol|table|section|article|main|header|blockquote|pre|figure|figcaption|form|address|cite)$/;
+const WHOLE = /^(html|body|main)$/;
 
 export interface Link {
   url: string;
   text: string;
+}
+
+/** A line of a page's text, with what its markup tells of it. */
+export interface Block {
+  text: string;
+  /** How many of its characters are in links. */
+  linked: number;
+  /** 1 to 6 for a heading, and otherwise 0. */
+  level: number;
+  inMain: boolean;
+  /** Which `<article>` holds it, counting from 1, or 0. */
+  article: number;
+  /** It is in a banner, a form, a notice or another party's quoted words. */
+  isAside: boolean;
+}
+
+export interface Outline {
+  blocks: Block[];
+  /** What the page tells search engines of itself. */
+  description: string;
+  /** The machine-readable date of each `<article>` that has one. */
+  dates: Map<number, number>;
+  /** It asks search engines to leave it out, as error, challenge and holding pages do. */
+  isUnlisted: boolean;
 }
 
 export interface PageText {
@@ -23,16 +50,34 @@ export interface PageText {
   /** One block a line. */
   text: string;
   links: Link[];
+  outline: Outline;
+  /** The addresses of its scripts, frames and forms. */
+  loads: string[];
   hasScripts: boolean;
   asksPassword: boolean;
 }
 
-interface Place {
+interface Place extends Pick<Block, "level" | "inMain" | "article"> {
   isHidden: boolean;
   /** Menus and footers, whose links count and whose words do not. */
   isAround: boolean;
+  inLink: boolean;
   link?: Link | undefined;
+  /** Its markup calls it a banner, a notice or the like. */
+  isFurniture: boolean;
+  isQuoted: boolean;
+  /** It holds a control or a citation that no smaller box has claimed. */
+  isMarked: boolean;
+  /** It holds an `<h1>` or the main content. */
+  hasTitle: boolean;
+  /** An `<h1>` came before it. */
+  followsTitle: boolean;
+  /** Where it began: the block, and the count of characters before it. */
+  from: number;
+  seen: number;
 }
+
+const OUTERMOST = { level: 0, inMain: false, article: 0, isHidden: false, isAround: false, inLink: false } as Place;
 
 function tidy(text: string): string {
   // Zero-width and tag characters are words that no reader sees.
@@ -42,69 +87,133 @@ function tidy(text: string): string {
     .trim();
 }
 
+/** Gathers a page's text, links and outline from the parser's events. */
+class Gatherer {
+  readonly #outline: Outline = { blocks: [], description: "", dates: new Map(), isUnlisted: false };
+  readonly #page = { title: "", links: [] as Link[], loads: [] as string[], hasScripts: false, asksPassword: false };
+  readonly #places: Place[] = [];
+  #base: URL;
+  #block: Block | undefined;
+  #inTitle = false;
+  #isTitled = false;
+  #articles = 0;
+  #seen = 0;
+
+  constructor(address: URL) {
+    this.#base = address;
+  }
+
+  onopentag(tag: string, attributes: Attributes): void {
+    if (this.#places.length >= MAX_DEPTH)
+      throw new AttacheError("limit_exceeded", `The page nests more than ${MAX_DEPTH} elements.`);
+    const outer = this.#places.at(-1) ?? OUTERMOST;
+    const isWhole = WHOLE.test(tag) || attributes.role === "main";
+    const [furniture, quoted] = [isFurniture, isQuoted].map((test) => !isWhole && test(tag, attributes));
+    this.#separate(tag);
+    const isHidden = outer.isHidden || hides(tag, attributes);
+    const isControl = /^(button|input|textarea)$/.test(tag) && attributes.type !== "hidden";
+    const place: Place = {
+      isHidden,
+      isAround: outer.isAround || (!isWhole && isAround(tag, attributes)),
+      link: outer.link,
+      inLink: outer.inLink || (tag === "a" && attributes.href !== undefined),
+      level: /^h[1-6]$/.test(tag) ? Number(tag[1]) : outer.level,
+      inMain: outer.inMain || tag === "main" || attributes.role === "main",
+      article: tag === "article" ? ++this.#articles : outer.article,
+      isFurniture: furniture === true,
+      isQuoted: quoted === true,
+      isMarked: !outer.isHidden && !outer.isAround && (isControl || tag === "cite"),
+      hasTitle: tag === "h1" || (isWhole && tag !== "body" && tag !== "html"),
+      followsTitle: this.#isTitled,
+      from: this.#outline.blocks.length,
+      seen: this.#seen,
+    };
+    this.#inTitle = tag === "title" && this.#page.title === "" && !outer.isHidden;
+    this.#isTitled ||= tag === "h1";
+    this.#note(tag, attributes, place);
+    this.#places.push(place);
+  }
+
+  onclosetag(tag: string): void {
+    const place = this.#places.pop();
+    this.#inTitle = false;
+    this.#separate(tag);
+    if (!place) return;
+    const length = this.#seen - place.seen;
+    const isBox = place.isMarked && length >= MIN_BOX_LENGTH && tag !== "cite";
+    // A theme may give the wrapper of the whole page a class such as "has-sidebar", so one that holds the title is kept.
+    const isSmallBox = isBox && length <= MAX_BOX_LENGTH && !WHOLE.test(tag);
+    const isQuotation = tag === "blockquote" || (place.isQuoted && (place.followsTitle || !place.hasTitle));
+    if (isQuotation || (!place.hasTitle && (place.isFurniture || isSmallBox)))
+      for (const block of this.#outline.blocks.slice(place.from, MAX_BLOCKS)) block.isAside = true;
+    const outer = this.#places.at(-1);
+    if (!outer) return;
+    outer.isMarked ||= place.isMarked && (tag === "cite" || !(isBox || place.isFurniture || place.isQuoted));
+    outer.hasTitle ||= place.hasTitle && !place.isHidden;
+  }
+
+  ontext(text: string): void {
+    const { isHidden, isAround, link, inLink, level, inMain, article } = this.#places.at(-1) ?? OUTERMOST;
+    if (this.#inTitle) this.#page.title += text;
+    if (isHidden) return;
+    if (link) link.text += text;
+    const { length } = tidy(text);
+    if (isAround || (length === 0 && !this.#block)) return;
+    if (!this.#block)
+      this.#outline.blocks.push((this.#block = { text: "", linked: 0, level, inMain, article, isAside: false }));
+    this.#block.text += text;
+    this.#seen += length;
+    if (inLink) this.#block.linked += length;
+  }
+
+  get page(): PageText {
+    const { title, links } = this.#page;
+    const { blocks } = this.#outline;
+    for (const block of blocks) block.text = tidy(block.text);
+    return {
+      ...this.#page,
+      title: tidy(title).slice(0, 300),
+      text: blocks.map(({ text }) => text).join("\n"),
+      links: links.map(({ url, text }) => ({ url, text: tidy(text).slice(0, 100) })),
+      outline: { ...this.#outline, blocks: blocks.slice(0, MAX_BLOCKS) },
+    };
+  }
+
+  #separate(tag: string): void {
+    if (BLOCK.test(tag)) this.#block = undefined;
+    else if (this.#block && (tag === "td" || tag === "th")) this.#block.text += " ";
+  }
+
+  #note(tag: string, attributes: Attributes, place: Place): void {
+    const { href, src, action, type, name, property, content = "", datetime = "" } = attributes;
+    const [page, outline] = [this.#page, this.#outline];
+    page.hasScripts ||= tag === "script";
+    page.asksPassword ||= tag === "input" && type === "password" && !place.isHidden;
+    const loaded = /^(script|i?frame|form)$/.test(tag) && (src ?? action);
+    if (loaded && page.loads.length < MAX_LINKS) page.loads.push(loaded);
+    const meta = tag === "meta" && (name ?? property)?.toLowerCase();
+    if ((meta === "description" || (meta === "og:description" && !outline.description)) && content.trim())
+      outline.description = tidy(content).slice(0, MAX_DESCRIPTION_LENGTH);
+    outline.isUnlisted ||= meta === "robots" && /noindex/i.test(content);
+    if (tag === "time" && /^\d{4}-\d\d/.test(datetime) && !outline.dates.has(place.article))
+      outline.dates.set(place.article, Date.parse(datetime) || 0);
+    const url = href === undefined ? null : URL.parse(href, this.#base.href);
+    if (url && tag === "base") this.#base = url;
+    if (url && tag === "a" && /^https?:$/.test(url.protocol) && page.links.length < MAX_LINKS) {
+      url.hash = "";
+      page.links.push((place.link = { url: url.href, text: "" }));
+    }
+  }
+}
+
 /** What a reader sees of a page. It is parsed as a stream, with pauses, so a large one holds up no request. */
 export async function htmlText(html: string, address: URL): Promise<PageText> {
-  const page: PageText = { title: "", text: "", links: [], hasScripts: false, asksPassword: false };
-  const places: Place[] = [];
-  const lines = [""];
-  let [base, inTitle] = [address, false];
-  const separate = (tag: string): void => {
-    if (BLOCK.test(tag)) lines.push("");
-    else if (tag === "td" || tag === "th") lines[lines.length - 1] += " ";
-  };
-  const parser = new Parser({
-    onopentag(tag, { hidden, style = "", class: classes = "", id = "", role, href, type, ...rest }) {
-      if (places.length >= MAX_DEPTH)
-        throw new AttacheError("limit_exceeded", `The page nests more than ${MAX_DEPTH} elements.`);
-      const outer = places.at(-1);
-      const hides =
-        hidden !== undefined ||
-        rest["aria-hidden"] === "true" ||
-        HIDING_STYLE.test(style) ||
-        HIDING_CLASS.test(classes);
-      const frames =
-        AROUND.test(tag) ||
-        role === "navigation" ||
-        (tag !== "body" && tag !== "html" && CONSENT.test(`${id} ${classes}`));
-      const place: Place = {
-        isHidden: outer?.isHidden === true || hides || UNSEEN.test(tag),
-        isAround: outer?.isAround === true || frames,
-        link: outer?.link,
-      };
-      inTitle = tag === "title" && page.title === "" && outer?.isHidden !== true;
-      page.hasScripts ||= tag === "script";
-      page.asksPassword ||= tag === "input" && type === "password" && !place.isHidden;
-      const url = href === undefined ? null : URL.parse(href, base.href);
-      if (url && tag === "base") base = url;
-      if (url && tag === "a" && /^https?:$/.test(url.protocol) && page.links.length < MAX_LINKS) {
-        url.hash = "";
-        page.links.push((place.link = { url: url.href, text: "" }));
-      }
-      places.push(place);
-      separate(tag);
-    },
-    onclosetag(tag) {
-      places.pop();
-      inTitle = false;
-      separate(tag);
-    },
-    ontext(text) {
-      const place = places.at(-1);
-      if (inTitle) page.title += text;
-      if (place?.isHidden) return;
-      if (place?.link) place.link.text += text;
-      if (!place?.isAround) lines[lines.length - 1] += text;
-    },
-  });
+  const gatherer = new Gatherer(address);
+  const parser = new Parser(gatherer);
   for (let at = 0; at < html.length; at += CHUNK_LENGTH) {
     parser.write(html.slice(at, at + CHUNK_LENGTH));
     await pauseIfDue();
   }
   parser.end();
-  return {
-    ...page,
-    title: tidy(page.title).slice(0, 300),
-    text: lines.map(tidy).filter(Boolean).join("\n"),
-    links: page.links.map(({ url, text }) => ({ url, text: tidy(text).slice(0, 100) })),
-  };
+  return gatherer.page;
 }

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { AttacheError } from "../../support/errors.ts";
 import type { Outbound } from "../../support/http/outbound.ts";
 import { type Download, decoded, download, USER_AGENT } from "./download.ts";
-import { htmlText, type Link, type PageText } from "./html-text.ts";
+import { htmlText, type Link, type Outline } from "./html-text.ts";
+import { type StandIn, standInOf } from "./stand-ins.ts";
 
 const MAX_REDIRECTS = 5;
 const MAX_TEXT_LENGTH = 100_000;
@@ -12,10 +13,6 @@ const MAX_ORIGINS_KEPT = 500;
 const MAX_WAIT_MS = 30_000;
 const ROBOTS_KEPT_MS = 3_600_000;
 const PAUSE_MS = 200;
-/** A page with more words than this has something to say, whatever else it holds. */
-const SLIGHT_LENGTH = 400;
-const NOT_FOUND =
-  /^(error )?404\b|\bpage not found\b|^not found\b|seite nicht gefunden|page introuvable|página no encontrada/im;
 
 interface Robots {
   isAllowed(url: string, agent: string): boolean | undefined;
@@ -31,29 +28,25 @@ export interface Page {
   fetchedAt: string;
   /** Why `text` is not the whole of the page. */
   unread?: string;
+  /** Set when what was served only stands in for the page. */
+  verdict?: StandIn["verdict"];
+  outline?: Outline;
 }
 
 /** Where a read may go, and with which client. Undefined for an address that is out of bounds. */
-export type Reach = (url: URL) => Outbound | undefined;
-
-function whyUnread({ title, text, hasScripts, asksPassword }: PageText): string | undefined {
-  if (text.length > SLIGHT_LENGTH) return undefined;
-  if (asksPassword) return "It asks for a sign-in.";
-  if (NOT_FOUND.test(`${title}\n${text}`)) return "It says that the page was not found.";
-  const isShell = hasScripts && (text === "" || /^loading\W*$|enable javascript/i.test(text));
-  return isShell ? "It shows nothing until its scripts run." : undefined;
-}
+export type Reach = (url: URL, isRobots?: boolean) => Outbound | undefined;
 
 async function pageOf(url: URL, got: Download): Promise<Page> {
   const type = got.type.split(";")[0]?.trim().toLowerCase();
-  const page = { url: url.href, title: "", text: "", links: [] as Link[], fetchedAt: new Date().toISOString() };
+  const page: Page = { url: url.href, title: "", text: "", links: [], fetchedAt: new Date().toISOString() };
   if (type === "text/plain" || type === "text/markdown") page.text = decoded(got);
   else if (!type || type.includes("html")) {
     const read = await htmlText(decoded(got), url);
-    Object.assign(page, { title: read.title, links: read.links });
-    const unread = whyUnread(read);
-    if (unread) return { ...page, unread };
-    page.text = read.text;
+    const standIn = standInOf(read, url);
+    // A parked domain's links lead to its seller's pages.
+    if (standIn)
+      return { ...page, ...standIn, title: read.title, links: standIn.verdict === "closed" ? read.links : [] };
+    Object.assign(page, { title: read.title, links: read.links, text: read.text, outline: read.outline });
   } else return { ...page, unread: `It is ${type.slice(0, 80)}, which is not read.` };
   if (page.text.length <= MAX_TEXT_LENGTH) return page;
   const unread = `Only its first ${MAX_TEXT_LENGTH} characters were read.`;
@@ -110,7 +103,7 @@ export class PageReader {
     const home = new URL("/robots.txt", page.origin);
     let url: URL | null = home;
     for (let hops = 0; url && hops <= MAX_REDIRECTS; hops++) {
-      const outbound = reach(url);
+      const outbound = reach(url, true);
       if (!outbound) break;
       const got = await download(url, outbound, signal);
       if (got.status < 300) return parseRobots(home.href, got.bytes.toString("utf8", 0, MAX_ROBOTS_BYTES));

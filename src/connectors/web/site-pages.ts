@@ -1,5 +1,7 @@
+import { isOnSite } from "../../records/websites.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Link } from "./html-text.ts";
+import { withQuotes } from "./own-words.ts";
 import type { Page, PageReader, Reach } from "./page-reader.ts";
 
 /** The words that name each sort of page, in a link's text or in its path. */
@@ -11,13 +13,23 @@ const TOPICS = {
     /\b(careers?|jobs|join us|hiring|vacancies|karriere|stellenangebote|carrieres?|recrutement|empleo|carreiras|lavora con noi|vacatures|werken bij|kariera)\b|採用|招聘/,
 };
 
+/** Folders whose pages are about someone or something else, as "About Acme" among a vendor's customers is. */
+const OF_OTHERS =
+  /\/(customers?|clients?|case-stud(y|ies)|(success-)?stories|partners?|members?|kunden|referenzen|blog|news|authors?|tags?)\/[^/]/i;
+
+export interface SitePage extends Pick<Page, "url" | "title" | "text" | "fetchedAt" | "unread"> {
+  topic: string;
+  /** A passage of `text` that is plainly the site's own account of itself, if one is. */
+  quote: string | null;
+}
+
 export interface SitePages {
-  pages: (Page & { topic: string })[];
+  pages: SitePage[];
   gaps: string[];
   /** A page that exists may have been missed. */
   failed: boolean;
-  /** The addresses that robots.txt forbids. */
-  forbidden: string[];
+  /** The addresses that robots.txt forbids, or that the site says are gone. */
+  withdrawn: string[];
 }
 
 function plain(text: string): string {
@@ -30,10 +42,11 @@ function plain(text: string): string {
 }
 
 /** The link nearest the top of the site, since a section's own page lies above its articles. */
-function linkTo(words: RegExp, links: Link[]): string | undefined {
+function linkTo(words: RegExp, links: Link[], home: URL): string | undefined {
   const depth = (url: string): number => new URL(url).pathname.split("/").filter(Boolean).length;
   const lastPart = (url: string): string => new URL(url).pathname.split("/").findLast(Boolean) ?? "";
   return links
+    .filter(({ url }) => !OF_OTHERS.test(new URL(url).pathname.slice(home.pathname.length - 1)))
     .filter(({ url, text }) => [text, lastPart(url)].some((name) => name.length <= 30 && words.test(plain(name))))
     .toSorted((left, right) => depth(left.url) - depth(right.url))[0]?.url;
 }
@@ -45,13 +58,18 @@ export async function readSite(
   reach: Reach,
   signal: AbortSignal | undefined,
 ): Promise<SitePages> {
-  const site: SitePages = { pages: [], gaps: [], failed: false, forbidden: [] };
+  const site: SitePages = { pages: [], gaps: [], failed: false, withdrawn: [] };
+  const pages: (Page & { topic: string })[] = [];
   const read = async (topic: string, url: URL): Promise<Link[]> => {
     try {
       const page = await reader.read(url, reach, signal);
       if (page.unread) site.gaps.push(`${page.url}: ${page.unread}`);
-      if (page.text !== "" && !site.pages.some((one) => one.url === page.url)) site.pages.push({ ...page, topic });
-      return page.links;
+      site.failed ||= page.verdict === "passing";
+      const isNew = !pages.some((one) => one.url === page.url || one.text === page.text);
+      if (page.text !== "" && isNew) pages.push({ ...page, topic });
+      // A link to another listed origin is within bounds, but leads to another party's words.
+      const homes = [home, ...(isOnSite(new URL(page.url), home) ? [] : [new URL("/", page.url)])];
+      return page.links.filter((link) => homes.some((one) => isOnSite(new URL(link.url), one)));
     } catch (error) {
       if (signal?.aborted) {
         site.gaps.push(`There was no time to read ${url.href}.`);
@@ -60,7 +78,7 @@ export async function readSite(
       }
       if (!(error instanceof AttacheError)) throw error;
       site.gaps.push(error.message);
-      if (error.code === "forbidden") site.forbidden.push(url.href);
+      if (error.code === "forbidden" || error.code === "not_found") site.withdrawn.push(url.href);
       site.failed ||= error.code === "unavailable";
       return [];
     }
@@ -68,8 +86,8 @@ export async function readSite(
   const links = (await read("home", home)).filter(({ url }) => url !== home.href && reach(new URL(url)));
   for (const [topic, words] of Object.entries(TOPICS)) {
     // With no link to follow, as when robots.txt closes the home page, nothing is guessed.
-    const url = linkTo(words, links);
+    const url = linkTo(words, links, home);
     if (url) await read(topic, new URL(url));
   }
-  return site;
+  return { ...site, pages: withQuotes(pages) };
 }

@@ -1,4 +1,4 @@
-import { siteKey } from "../../records/websites.ts";
+import { siteKey, siteKeysOf } from "../../records/websites.ts";
 import { eachPaced } from "../../support/async.ts";
 import { addTo } from "../../support/collections.ts";
 import type { AccountSite, HeldPage } from "../connection.ts";
@@ -26,9 +26,13 @@ export class SiteTurns {
   }
 
   /** The sites to read now, longest unread first, and the stored pages that belong to none of `sites`. */
-  async plan(sites: AccountSite[], held: HeldPage[], isFull: boolean): Promise<{ due: Turn[]; gone: string[] }> {
+  async plan(sites: AccountSite[], held: HeldPage[], isFull: boolean): Promise<{ due: Turn[]; others: string[] }> {
     const pages = new Map<string, HeldPage[]>();
-    await eachPaced(held, (page) => addTo(pages, siteKey(page.id), page));
+    const keys = new Set<string>();
+    await eachPaced(sites, ({ home }) => void keys.add(siteKey(home)));
+    await eachPaced(held, (page) =>
+      addTo(pages, siteKeysOf(new URL(page.id)).find((key) => keys.has(key)) ?? "", page),
+    );
     const before = this.#tried;
     const tried: typeof before = new Map();
     const due: (Turn & { readAt: number })[] = [];
@@ -43,7 +47,7 @@ export class SiteTurns {
     this.#tried = tried;
     return {
       due: due.sort((left, right) => left.readAt - right.readAt).slice(0, MAX_SITES_A_PASS),
-      gone: [...pages.values()].flat().map(({ id }) => id),
+      others: [...pages.values()].flat().map(({ id }) => id),
     };
   }
 }

@@ -1,6 +1,6 @@
 import { companyDomain } from "../../records/company-name.ts";
 import { type AccountLink, type CommonRecord, mappedRecordSchema } from "../../records/schemas.ts";
-import { isOnSite, PUBLIC_PAGE, siteKey } from "../../records/websites.ts";
+import { isOnSite, PUBLIC_PAGE } from "../../records/websites.ts";
 import { untilAborted } from "../../support/async.ts";
 import { chunks, unique } from "../../support/collections.ts";
 import type { ConnectionConfig } from "../../support/config/config-schema.ts";
@@ -46,9 +46,16 @@ function byId(records: CommonRecord[]): CommonRecord[] {
   return [...new Map(records.map((record) => [record.id, record])).values()];
 }
 
-/** Those of a site's stored pages that it no longer gives. A site that fails keeps all that robots.txt allows. */
-function pagesGone({ pages, failed, forbidden }: SitePages, held: string[]): string[] {
-  return held.filter((id) => (failed ? forbidden.includes(id) : !pages.some(({ url }) => url === id)));
+/** Those of a site's stored pages that it no longer gives. One that fails loses only those it forbids or calls gone. */
+function pagesGone({ pages, failed, withdrawn }: SitePages, held: string[]): string[] {
+  return held.filter((id) => (failed ? withdrawn.includes(id) : !pages.some(({ url }) => url === id)));
+}
+
+/** What to say of a site whose stored pages stand in for some that could not be read. */
+function keptNote(site: SitePages, held: string[]): string[] {
+  const gone = pagesGone(site, held);
+  const kept = held.filter((id) => !gone.includes(id) && !site.pages.some(({ url }) => url === id));
+  return kept.length > 0 ? [`${site.gaps.join(" ")} Stored pages that were kept: ${kept.length}.`] : [];
 }
 
 /**
@@ -78,7 +85,10 @@ export class WebConnection implements Connection {
     const { origins, browser, signIn, readPosts, timeoutSeconds, credentials } = this.#settings;
     this.holdsRecords = !signIn;
     this.usesBrowser = browser;
-    this.syncsSites = this.timesFullPasses = this.#settings.accountSites;
+    this.timesFullPasses = this.#settings.accountSites;
+    // A listed origin that has no domain is tied to its account only by that account's website.
+    const lacksDomain = origins.some((origin) => companyDomain(origin) === null);
+    this.syncsSites = this.#settings.accountSites || (this.holdsRecords && lacksDomain);
     if (!browser) return;
     const site = siteOf({
       connection: name,
@@ -131,14 +141,14 @@ export class WebConnection implements Connection {
     const { origins } = this.#settings;
     if (action === "list") {
       const sites = await Promise.all(origins.map((origin) => untilAborted(this.#site(origin), options.signal)));
-      const data = sites.flatMap(({ pages }) => pages.map((page) => ({ ...page, links: undefined })));
+      const data = sites.flatMap(({ pages }) => pages);
       return { data, meta: { cursor: null, gaps: sites.flatMap(({ gaps }) => gaps) } };
     }
     const url = URL.parse(parseOrThrow(pageParams, params, "The params of pages.get").url, origins[0]);
     if (!url) throw new AttacheError("invalid_input", "Give a whole address, which starts with https://.");
     url.hash = "";
     const data = await this.#reader.read(url, this.#reach(options.websites ?? []), options.signal);
-    return { data, meta: { cursor: null } };
+    return { data: { ...data, outline: undefined, verdict: undefined }, meta: { cursor: null } };
   }
 
   checkWrite(entity: string, action: Action, params: Params): CheckedWrite {
@@ -158,7 +168,8 @@ export class WebConnection implements Connection {
     const { origins, accountSites } = this.#settings;
     const homes = websites.flatMap((site) => {
       const listed = origins.filter((origin) => isOnSite(new URL(origin), new URL(site)));
-      return listed.length > 0 || !accountSites ? listed : [site];
+      if (listed.length > 0) return listed;
+      return accountSites || origins.includes(new URL(site).origin) ? [site] : [];
     });
     const read = unique(homes).slice(0, MAX_SITES_AN_ACCOUNT);
     const reading = read.map((home) => this.#pagesOf(home, { crmIds, domains, names }, synced));
@@ -170,61 +181,68 @@ export class WebConnection implements Connection {
 
   async *changes(_entity: string, cursor: string | null, options: ChangeOptions = {}): AsyncIterable<ChangePage> {
     const { signal, sites } = options;
-    const { origins } = this.#settings;
+    const { origins, accountSites } = this.#settings;
     const page = { records: [], gaps: [], removed: [], cursor: "read", startsFullPass: false, listsAll: true };
     const pass: ChangePage = { ...page, records: [], gaps: [] };
     // A reader of its own asks for each robots.txt anew.
     const reader = sites ? new PageReader() : this.#reader;
-    const isListed = ({ id }: { id: string }): boolean => origins.includes(new URL(id).origin);
     const onListed = (home: string): boolean => origins.some((origin) => isOnSite(new URL(origin), new URL(home)));
-    const { due, gone } = await this.#turns.plan(
-      sites?.open.filter(({ home }) => !onListed(home)) ?? [],
-      sites?.held.filter((one) => !isListed(one)) ?? [],
-      cursor === null,
-    );
+    const open = accountSites ? (sites?.open.filter(({ home }) => !onListed(home)) ?? []) : [];
+    const { due, others } = sites ? await this.#turns.plan(open, sites.held, cursor === null) : { due: [], others: [] };
+    const gone = others.filter((id) => !origins.some((origin) => id.startsWith(`${origin}/`)));
     if (gone.length > 0) yield { ...page, removed: gone };
 
-    let failed = false;
+    const faults: string[] = [];
     for (const origin of origins) {
       const site = await untilAborted(this.#read(origin, MAX_SYNCED_SITE_MS, signal, reader), signal);
       const domain = companyDomain(new URL(origin).hostname);
-      const owner = sites?.open.find(({ home }) => home === origin)?.account;
-      pass.records.push(...this.#recordsOf(site, owner ?? { domains: domain === null ? [] : [domain] }));
+      const owner = domain === null ? sites?.open.find(({ home }) => home === origin) : undefined;
+      const account = owner?.account ?? { domains: domain === null ? [] : [domain] };
+      pass.records.push(...this.#recordsOf(site, account, owner?.readers));
       pass.gaps.push(...site.gaps);
-      const held = sites?.held.filter(({ id }) => id.startsWith(`${origin}/`)).map(({ id }) => id) ?? [];
+      const held = others.filter((id) => id.startsWith(`${origin}/`));
       pass.removed = [...pass.removed, ...pagesGone(site, held)];
-      failed ||= site.failed;
+      faults.push(...keptNote(site, held));
     }
     const records = byId(pass.records);
     const removed = pass.removed.filter((id) => !records.some((record) => record.id === id));
-    // The pages of a site that is down are not gone.
-    yield { ...pass, records, removed, startsFullPass: sites !== undefined || !failed };
+    // A live read is handed no sites, so what it leaves out is not gone.
+    yield { ...pass, records, removed, warnings: pass.gaps, startsFullPass: sites !== undefined };
 
     const until = Date.now() + MAX_PASS_MS;
     for (const turns of chunks(due, MAX_SITES_AT_ONCE)) {
-      if (Date.now() > until) return;
+      if (Date.now() > until) break;
       const read = await Promise.all(turns.map((turn) => this.#takeTurn(turn, reader, signal)));
-      // An account's gaps are left out, since those of a sync are shown with every search.
-      yield { ...page, records: byId(read.flatMap((one) => one.records)), removed: read.flatMap((one) => one.removed) };
+      // An account's gaps are only warnings, since a sync's gaps are shown with every search.
+      yield {
+        ...page,
+        records: byId(read.flatMap((one) => one.records)),
+        removed: read.flatMap((one) => one.removed),
+        warnings: read.flatMap((one) => one.warnings),
+      };
     }
+    if (faults.length > 0) throw new AttacheError("unavailable", faults.join(" "));
   }
 
   async #takeTurn(
-    { home, account, held }: Turn,
+    { home, account, readers, held }: Turn,
     reader: PageReader,
     signal: AbortSignal | undefined,
-  ): Promise<Pick<ChangePage, "records" | "removed">> {
+  ): Promise<Required<Pick<ChangePage, "records" | "removed" | "warnings">>> {
     const site = await untilAborted(this.#read(home, MAX_TURN_MS, signal, reader), signal);
     this.#turns.note(home, site.failed);
-    return { records: this.#recordsOf(site, account), removed: pagesGone(site, held) };
+    const records = this.#recordsOf(site, account, readers);
+    return { records, removed: pagesGone(site, held), warnings: keptNote(site, held) };
   }
 
   /** One site of an account: its stored pages while they are current, or when the site fails. */
   async #pagesOf(home: string, account: Partial<AccountLink>, synced: CommonRecord[]): Promise<RecordSet> {
     const isListed = this.#settings.origins.includes(home);
-    const own = synced.filter(({ id }) => (isListed ? new URL(id).origin === home : siteKey(id) === siteKey(home)));
+    const own = synced.filter(({ id }) =>
+      isListed ? new URL(id).origin === home : isOnSite(new URL(id), new URL(home)),
+    );
     const stored = own.flatMap((record) =>
-      record.kind === "document" ? [{ ...record, account: { ...record.account, ...account } }] : [],
+      record.kind === "document" ? [{ ...record, readers: null, account: { ...record.account, ...account } }] : [],
     );
     if (!isListed && this.#turns.isCurrent(home, stored))
       return { records: stored, gaps: unique(stored.flatMap(({ raw }) => (raw.siteGaps ?? []) as string[])) };
@@ -244,12 +262,11 @@ export class WebConnection implements Connection {
   /** The connection's bounds. An account's address comes from a record, so a caller's outbound rules apply to it. */
   #reach(websites: string[]): Reach {
     const { origins, accountSites } = this.#settings;
-    return (url) => {
+    return (url, isRobots) => {
       if (url.username || url.password || !/^https?:$/.test(url.protocol)) return undefined;
       if (origins.includes(url.origin)) return this.#outbound;
-      return accountSites && websites.some((site) => isOnSite(url, new URL(site)))
-        ? this.#outbound.forCallers
-        : undefined;
+      const covers = (site: URL): boolean => isOnSite(url, isRobots ? new URL(site.origin) : site);
+      return accountSites && websites.some((site) => covers(new URL(site))) ? this.#outbound.forCallers : undefined;
     };
   }
 
@@ -260,7 +277,11 @@ export class WebConnection implements Connection {
 
   #read(home: string, limitMs: number, stop?: AbortSignal, reader = this.#reader): Promise<SitePages> {
     const signal = AbortSignal.any([AbortSignal.timeout(limitMs), ...(stop ? [stop] : [])]);
-    const reach = this.#reach(this.#settings.origins.includes(home) ? [] : [home]);
+    const isListed = this.#settings.origins.includes(home);
+    const bounds = this.#reach(isListed ? [] : [home]);
+    // An account's site does not run on into a listed origin, which is another party's.
+    const reach: Reach = (url, isRobots) =>
+      isListed || isRobots || isOnSite(url, new URL(home)) ? bounds(url, isRobots) : undefined;
     const reading = readSite(reader, new URL(home), reach, signal).then((site) => {
       if (!site.failed) kept.until = Date.now() + SITE_KEPT_MS;
       return site;
@@ -272,8 +293,8 @@ export class WebConnection implements Connection {
     return reading;
   }
 
-  #recordsOf({ pages, gaps }: SitePages, account: Partial<AccountLink>): CommonRecord[] {
-    return pages.map(({ url, title, text, topic, fetchedAt }) => ({
+  #recordsOf({ pages, gaps }: SitePages, account: Partial<AccountLink>, readers?: string[]): CommonRecord[] {
+    return pages.map(({ url, title, text, topic, quote, fetchedAt }) => ({
       ...mappedRecordSchema.parse({
         kind: "document",
         id: url,
@@ -285,8 +306,9 @@ export class WebConnection implements Connection {
       }),
       connection: this.name,
       entity: PAGES.name,
+      readers: readers ?? null,
       fetchedAt,
-      raw: { url, title, text, topic, ...(gaps.length > 0 && { siteGaps: gaps }) },
+      raw: { url, title, text, topic, quote, ...(gaps.length > 0 && { siteGaps: gaps }) },
     }));
   }
 }

@@ -3,7 +3,7 @@ import { policyRefusal, READ_ACTIONS } from "../../access/policy/policy.ts";
 import type { Action, EntityDescription, ExecuteResult, Params } from "../../connectors/connection.ts";
 import { companyDomain } from "../../records/company-name.ts";
 import type { Coverage } from "../../records/coverage.ts";
-import { sitesAt } from "../../records/websites.ts";
+import { isOnSite, websitesOf } from "../../records/websites.ts";
 import { AttacheError, parseOrThrow } from "../../support/errors.ts";
 import { type Access, hasPersonalPermissions, hiddenAdvice } from "../permissions/access.ts";
 import { idRange } from "../replica/record-rows.ts";
@@ -12,7 +12,6 @@ import type { FoundRecord } from "../search/found-records.ts";
 import { searchParamsSchema } from "../search/requests.ts";
 import { CURSOR_PREFIX, searchRecords } from "../search/search-records.ts";
 import { denialOf } from "./coverage.ts";
-import { findAccounts } from "./find-accounts.ts";
 import { getRecord } from "./get-record.ts";
 import type { ReadContext } from "./read-context.ts";
 import { readableRows } from "./readable-rows.ts";
@@ -31,7 +30,8 @@ function searchesReplica({ kind, actions }: EntityDescription, params: Params): 
 
 /** Whether the caller may read only some of the connection's records. A vendor's raw answer does not say which. */
 async function isGuarded({ parts }: ReadContext, view: SourceView): Promise<boolean> {
-  if (view.entry.config.access === "workspace") return false;
+  // Only stored pages have readers, and a live read is bound by `websitesAt`.
+  if (view.entry.config.access === "workspace" || view.connection.readsWebsites) return false;
   if (hasPersonalPermissions(view.entry)) return true;
   const [first, last] = idRange(view.row.id);
   const restricted = parts.storage.db
@@ -118,12 +118,19 @@ function checkUnmapped(
   }
 }
 
-/** The site at an address, if its domain is that of an account which the caller may read. */
-async function websitesAt(context: ReadContext, url: unknown): Promise<string[]> {
-  const domain = typeof url === "string" ? companyDomain(url) : null;
-  if (domain === null) return [];
-  const { accounts } = await findAccounts(context, { domain });
-  return accounts.some(({ domains }) => domains.includes(domain)) ? sitesAt([domain]) : [];
+/** The sites that may hold an address, of accounts which the caller may read. */
+async function websitesAt(context: ReadContext, view: SourceView, address: unknown): Promise<string[]> {
+  const url = typeof address === "string" ? URL.parse(address) : null;
+  if (!url) return [];
+  const domain = companyDomain(url.hostname);
+  if (domain === null) {
+    // No account is found by a host that has no domain, so a page that the caller may read must vouch for the site.
+    const stored = await (await context.replica([view])).withIds([url.href, `${url.origin}/`]);
+    return stored.map(({ record }) => record.id);
+  }
+  const holders = context.views.filter((one) => one.mayHold("account"));
+  const found = await Promise.all(holders.map((one) => one.findAccounts({ domain })));
+  return found.flatMap(({ records }) => records.flatMap(websitesOf)).filter((home) => isOnSite(url, new URL(home)));
 }
 
 export async function executeRead(
@@ -166,7 +173,7 @@ export async function executeRead(
     throw new AttacheError("forbidden", policyRefusal(`a request that could reveal ${hidden.names.join(", ")}`));
   }
   const { hiddenEntities } = access;
-  const websites = view.connection.readsWebsites ? await websitesAt(context, params.url) : undefined;
+  const websites = view.connection.readsWebsites ? await websitesAt(context, view, params.url) : undefined;
   const answer = await view.connection.execute(entity, action, params, {
     signal: options.signal,
     hiddenEntities,

@@ -89,6 +89,10 @@ export class ReadContext {
       parts.policies.of(principal),
     ]);
     const operation = { parts, options, corrections, isSearch };
+    const accounts = async (): Promise<Replica> => {
+      const open = await Promise.all(ordered.map((view) => view.openStreams("account")));
+      return new Replica(storage, principal.workspace, open.flat());
+    };
     const views = [...rows].map(async ([entry, row]) => {
       const own = streams.filter(({ source }) => source === row.id);
       const lookUp = permissions.lookUpIn(entry, row, options.signal);
@@ -98,9 +102,20 @@ export class ReadContext {
       const decideAccess = async (): Promise<Access> =>
         withRecordAccess(await accessTo(entry, principal.user, lookUp, limits, parts.need.fields), asker);
       const standing = standings[entries.indexOf(entry)] as Standing;
-      return new SourceView(operation, { entry, row, standing, streams: own, entities, limits, decideAccess });
+      return new SourceView(operation, {
+        entry,
+        row,
+        standing,
+        streams: own,
+        entities,
+        limits,
+        decideAccess,
+        accounts,
+      });
     });
-    const ordered = (await Promise.all(views)).sort((left, right) => precedence(left) - precedence(right));
+    const ordered: SourceView[] = (await Promise.all(views)).sort(
+      (left, right) => precedence(left) - precedence(right),
+    );
     return new ReadContext(parts, options, ordered, corrections);
   }
 

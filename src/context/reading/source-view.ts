@@ -66,6 +66,8 @@ interface Source {
   entities: MappedEntity[] | null;
   limits: PolicyLimits;
   decideAccess: () => Promise<Access>;
+  /** The synced accounts that the caller may read, in every connection. */
+  accounts: () => Promise<Replica>;
 }
 
 export interface FoundAccounts {
@@ -116,10 +118,12 @@ export class SourceView {
   caughtUp: StreamRow[] | undefined;
   readonly #operation: Operation;
   readonly #decideAccess: () => Promise<Access>;
+  readonly #accounts: () => Promise<Replica>;
   #access: Promise<Access> | undefined;
   #searchFailed = false;
 
-  constructor(operation: Operation, { entry, row, standing, streams, entities, limits, decideAccess }: Source) {
+  constructor(operation: Operation, source: Source) {
+    const { entry, row, standing, streams, entities, limits, decideAccess, accounts } = source;
     this.entry = entry;
     this.connection = entry.connection;
     this.name = entry.connection.name;
@@ -132,6 +136,7 @@ export class SourceView {
     this.limits = limits;
     this.#operation = operation;
     this.#decideAccess = decideAccess;
+    this.#accounts = accounts;
   }
 
   /** Access is decided when first needed, since deciding can wait for the vendor. */
@@ -270,6 +275,7 @@ export class SourceView {
     const streams = this.streams.filter((stream) => kind === undefined || stream.kind === kind);
     if (streams.length === 0) return [];
     const { denial, hiddenEntities, grants, ask } = await this.access();
+    const accounts = this.connection.readsWebsites ? await this.#accounts() : undefined;
     return streams
       .filter(({ entity }) => denial === null && !hiddenEntities.includes(entity))
       .map(({ id, source, entity, kind }) => ({
@@ -282,6 +288,7 @@ export class SourceView {
         hiddenEntities,
         usesAccountLink: this.#operation.parts.need.fields.some((field) => field.split(".")[0] === "account"),
         ask,
+        accounts,
         hiddenFields: this.limits.fields.get(entity),
       }));
   }
@@ -438,7 +445,7 @@ export class SourceView {
     try {
       const { keys, doubts } = this.#liveKeys(company, owners);
       const websites = this.connection.readsWebsites ? company.members.flatMap(websitesOf) : undefined;
-      const isSynced = this.connection.syncsSites && this.replicaServes(options.maxAgeSeconds);
+      const isSynced = this.connection.readsWebsites && this.replicaServes(options.maxAgeSeconds);
       const synced = isSynced ? (await this.#replicaRecords(company)).records : undefined;
       const found = await within(LIVE_LIMIT_MS, options.signal, (signal) =>
         this.connection.accountRecords(keys, { signal, entities, websites, synced }),

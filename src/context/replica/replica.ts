@@ -32,6 +32,8 @@ export interface OpenStream {
   usesAccountLink: boolean;
   ask?: Access["ask"];
   hiddenFields: HiddenFields | undefined;
+  /** For pages of accounts' sites, whose readers are index terms: the caller's accounts, which must have one. */
+  accounts?: Replica | undefined;
 }
 
 export interface StoredRecord {
@@ -78,12 +80,22 @@ export class Replica {
       const streams = this.streams.filter((stream) => stream.source === source);
       const grants = streams[0]?.grants?.map(storableKey);
       const open = joined([this.inStreamsOf(source), ...this.#notOnlyImplied(source, streams)], "and");
-      if (!grants) return open;
-      const held = this.sql.oneOf(this.sql.unindexed("g.grant_name"), grants);
+      const accounts = streams[0]?.accounts;
+      const held = accounts
+        ? accounts.#hasTerm(sql`g.grant_name`)
+        : grants && this.sql.oneOf(this.sql.unindexed("g.grant_name"), grants);
+      if (!held) return open;
       return sql`(${open}
         and (r.restricted = 0 or exists (select 1 from context_readers g where g.record = r.id and ${held})))`;
     });
     return this.sql.stoppable("r.id", joined(bySource, "or"));
+  }
+
+  /** Whether a readable record has an index term. One that its vendor has not been asked about counts as unreadable. */
+  #hasTerm(term: Sql): Sql {
+    if (this.streams.length === 0) return sql`false`;
+    return sql`exists (select 1 from context_terms held where held.source in (${sql.join(this.sources)})
+      and held.term = ${term} and (select true from context_records r where r.id = held.record and ${this.readable()}))`;
   }
 
   /**

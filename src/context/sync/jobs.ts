@@ -20,6 +20,7 @@ const progressSchema = z.object({
   read: z.int(),
   written: z.int(),
   removed: z.int(),
+  warnings: z.array(z.string()).optional(),
 });
 type SyncProgress = z.output<typeof progressSchema>;
 
@@ -110,7 +111,7 @@ export function queueJob(
 /** One run of a job, by the holder of its source's lease. */
 export class Attempt {
   readonly job: JobRow;
-  readonly progress = { ...NO_PROGRESS };
+  readonly progress: SyncProgress = { ...NO_PROGRESS };
   readonly #number: number;
 
   /** Takes up the job that was interrupted, or else the one that is queued, or else a new one. */

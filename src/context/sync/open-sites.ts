@@ -6,6 +6,7 @@ import { siteKey, websitesOf } from "../../records/websites.ts";
 import { chunks, unique } from "../../support/collections.ts";
 import { keysOf } from "../linking/keys.ts";
 import { ReadContext, type ReaderParts } from "../reading/read-context.ts";
+import { accountTerms } from "../replica/index-terms.ts";
 import { syncSettings } from "../replica/sources.ts";
 
 const MAX_FIRST_SYNC_WAIT_MS = 30_000;
@@ -43,10 +44,11 @@ export async function openSites(parts: ReaderParts, signal: AbortSignal): Promis
         if (sites.has(key)) continue;
         // A domain ties a page to its account, and tells nothing that the page's own address does not.
         const { ids, names } = keysOf(record);
-        const account = companyDomain(new URL(home).hostname)
-          ? { domains: [key] }
-          : { crmIds: ids, names: unique([record.name, ...names]) };
-        sites.set(key, { home, account });
+        const hasDomain = companyDomain(new URL(home).hostname) === key;
+        const account = hasDomain ? { domains: [key] } : { crmIds: ids, names: unique([record.name, ...names]) };
+        // Ids are left out, since another connection may give the same one to another company.
+        const readers = accountTerms({ ids: [], domains: hasDomain ? [key] : [], names: hasDomain ? [] : names });
+        sites.set(key, { home, account, readers });
       }
     }
   }

@@ -59,7 +59,7 @@ export class StreamPass {
   }
 
   /** @param readHints For a connection with a webhook. It runs while no page is being read or written. */
-  async run(full: boolean, readHints?: () => Promise<void>, open?: AccountSite[]): Promise<void> {
+  async run(full: boolean, readHints?: () => Promise<void>, open: AccountSite[] = []): Promise<void> {
     const cursor = full ? null : this.#stream.cursor;
     // A heavy page is written while the next is fetched and prepared.
     let writing = Promise.resolve();
@@ -68,7 +68,7 @@ export class StreamPass {
       return storedRecords(this.#lease.db, this.#lease.sql, this.#stream, ids);
     };
     const fullEverySeconds = syncSettings(this.#entry)?.fullEverySeconds;
-    const sites = open && { open, held: await this.#heldPages() };
+    const sites = this.#entry.connection.readsWebsites ? { open, held: await this.#heldPages() } : undefined;
     const options = { signal: this.#lease.signal, priority: "background", stored, sites, fullEverySeconds } as const;
     let mustBegin = cursor === null;
     try {
@@ -146,6 +146,7 @@ export class StreamPass {
     const ready = listed.filter(({ recordId }) => !torn.includes(recordId));
     const lease = this.#lease;
     const { progress } = this.#attempt;
+    if (page.warnings?.length) progress.warnings = [...(progress.warnings ?? []), ...page.warnings].slice(0, MAX_GAPS);
     progress.removed += await removeRows(
       lease,
       await storedRows(lease.db, lease.sql, this.#stream, removed.map(storableKey)),
@@ -178,7 +179,7 @@ export class StreamPass {
     const { pass_started_at, pass_gaps, pass_unread: unread, history_from } = this.#stream;
     const wasFull = pass_started_at !== null;
     if (wasFull && this.#entry.config.webhook) await keepUnlisted(this.#lease, this.#entry, this.#stream);
-    if (wasFull && !this.#entry.connection.syncsSites) await this.#sweep();
+    if (wasFull && !this.#entry.connection.readsWebsites) await this.#sweep();
     await this.#endGrace();
     const ended = wasFull ? { pass_started_at: null, full_at: Date.now(), gaps: pass_gaps, unread } : {};
     const begun = history_from === null && {

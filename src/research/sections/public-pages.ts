@@ -1,4 +1,5 @@
 import type { RecordOf } from "../../records/schemas.ts";
+import { siteKey } from "../../records/websites.ts";
 import { formatDay } from "../../text/dates.ts";
 import { excerpt, quoted } from "../../text/wording.ts";
 import type { Dossier } from "../dossier/dossier.ts";
@@ -7,29 +8,32 @@ import type { DraftClaim } from "../report/evidence.ts";
 const QUOTE_LENGTH = 240;
 const MAX_PAGES = 4;
 const LABELS: Record<string, string> = { about: "About", news: "News", careers: "Careers", home: "Home" };
-const SMALL_PRINT = /cookie|all rights reserved|©|javascript|privacy policy/i;
 
-/** The first line that reads as prose or, on a page that is a list, its longest. */
-function passageOf(text: string): string | undefined {
-  const lines = text.split("\n").filter((line) => line.trim() !== "" && !SMALL_PRINT.test(line));
-  const prose = lines.find((line) => line.length >= 60 || (line.length >= 30 && /[.。]$/.test(line)));
-  return prose ?? lines.toSorted((left, right) => right.length - left.length)[0];
+/** A page on which no passage is plainly the company's own is cited with no quote. */
+function describePage(record: RecordOf<"document">, quote: string | null): DraftClaim {
+  const page = `${LABELS[String(record.raw.topic)] ?? "A"} page (public, fetched ${formatDay(record.fetchedAt)})`;
+  if (quote === null)
+    return {
+      text: `${page}${record.title ? `, titled ${quoted(record.title)}` : ""}: not quoted.`,
+      cites: [{ record }],
+    };
+  return { text: `${page}: ${quoted(quote, QUOTE_LENGTH)}`, cites: [{ record, quote: excerpt(quote, QUOTE_LENGTH) }] };
 }
 
-function describePage(record: RecordOf<"document">): DraftClaim[] {
-  const passage = passageOf(record.text ?? "");
-  if (passage === undefined) return [];
-  const label = LABELS[String(record.raw.topic)] ?? "A";
-  const text = `${label} page (public, fetched ${formatDay(record.fetchedAt)}): ${quoted(passage, QUOTE_LENGTH)}`;
-  return [{ text, cites: [{ record, quote: excerpt(passage, QUOTE_LENGTH) }] }];
+/** The quote must be in the text, so that it is not shown where policy hides that. */
+function quoteOf({ raw: { quote }, text }: RecordOf<"document">): string | null {
+  return typeof quote === "string" && text?.includes(quote) ? quote : null;
 }
 
 /** What the company says of itself. A page's words are today's, so a brief of an earlier day has none. */
 export function publicSection({ publicPages, isPast }: Dossier): DraftClaim[] {
   const rank = ({ raw }: RecordOf<"document">): number => Object.keys(LABELS).indexOf(String(raw.topic));
   if (isPast) return [];
-  return publicPages
-    .toSorted((left, right) => rank(left) - rank(right))
-    .flatMap(describePage)
-    .slice(0, MAX_PAGES);
+  // Two connections may have read one site.
+  const byAddress = Map.groupBy(publicPages, ({ id }) => siteKey(id));
+  return [...byAddress.values()]
+    .flatMap((copies) => copies.toSorted((left, right) => right.fetchedAt.localeCompare(left.fetchedAt)).slice(0, 1))
+    .sort((left, right) => rank(left) - rank(right))
+    .slice(0, MAX_PAGES)
+    .map((record) => describePage(record, quoteOf(record)));
 }

@@ -6,6 +6,7 @@ import { withIdsStored } from "../../research/report/opening.ts";
 import { partsOf } from "../../research/report/report-task.ts";
 import { MAX_CODE_LENGTH } from "../../sandbox/limits.ts";
 import { faultWords, LANGUAGES, type Outcome, type Program } from "../../sandbox/program.ts";
+import { unique } from "../../support/collections.ts";
 import { AttacheError, describeIssues } from "../../support/errors.ts";
 import { escapeMarkdown, jsonBlock } from "../../text/markdown-text.ts";
 import { joined } from "../../text/wording.ts";
@@ -41,6 +42,11 @@ async function show(task: RunningTask, program: Program, outcome: Outcome, asOf:
   await task.artifact({ id: "result", name: "Result", parts: partsOf(task, markdown, data), last: true });
 }
 
+function hasReadPages({ records }: RunningTask, { reads, recordsRead }: Outcome): boolean {
+  const sources = [...reads.filter(({ count }) => count !== 0), ...recordsRead].map(({ connection }) => connection);
+  return unique(sources).some((connection) => records.connectorOf(connection) === "web");
+}
+
 export async function runCode(task: RunningTask): Promise<string> {
   const request = requestSchema.safeParse(task.message.request.data ?? {});
   if (!request.success) return task.reject(escapeMarkdown(`${describeIssues(request.error)}. ${USAGE}`));
@@ -63,6 +69,8 @@ export async function runCode(task: RunningTask): Promise<string> {
   const cautions = cautionsOf(program, outcome);
   if (proposals.length === 0) return escapeMarkdown(joined(["The program has run.", ...cautions], " "));
 
+  if (hasReadPages(task, outcome))
+    return task.reject("The program read a web page, whose words may not lead to a write. No write was sent.");
   const { status, detail, writes } = await task.writeBatch(proposals, joined(cautions, " "));
   await task.annotate({ write: status });
   const words = escapeMarkdown(joined([detail, ...cautions], " "));
