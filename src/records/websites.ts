@@ -78,7 +78,9 @@ export function websitesOf(account: RecordOf<"account">): string[] {
         .filter(isAt)
         .sort((left, right) => depth(right) - depth(left) || Number(isPlain(left)) - Number(isPlain(right)));
       if (website) return website;
-      const others = fields.flatMap(([, value]) => addressIn(value));
+      const others = fields.flatMap(([, value]) =>
+        typeof value === "string" && value.toLowerCase().includes(domain) ? addressIn(value) : [],
+      );
       return others.filter(isAt).sort((left, right) => depth(left) - depth(right))[0] ?? new URL(`https://${domain}`);
     });
   const given = [...stated.filter(({ hostname }) => NO_DOMAIN.test(hostname)), ...byDomain];

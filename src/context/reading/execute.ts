@@ -11,6 +11,7 @@ import { syncSettings } from "../replica/sources.ts";
 import type { FoundRecord } from "../search/found-records.ts";
 import { searchParamsSchema } from "../search/requests.ts";
 import { CURSOR_PREFIX, searchRecords } from "../search/search-records.ts";
+import { SearchSpace } from "../search/search-space.ts";
 import { denialOf } from "./coverage.ts";
 import { getRecord } from "./get-record.ts";
 import type { ReadContext } from "./read-context.ts";
@@ -122,10 +123,14 @@ function checkUnmapped(
 async function websitesAt(context: ReadContext, view: SourceView, address: unknown): Promise<string[]> {
   const url = typeof address === "string" ? URL.parse(address) : null;
   if (!url) return [];
+  const { origins } = await view.connection.describe();
+  if ((origins as string[]).includes(url.origin)) return [];
   const domain = companyDomain(url.hostname);
   if (domain === null) {
     // No account is found by a host that has no domain, so a page that the caller may read must vouch for the site.
-    const stored = await (await context.replica([view])).withIds([url.href, `${url.origin}/`]);
+    if (!view.connection.syncsSites || !view.mayHold("document")) return [];
+    const { replica } = await SearchSpace.open(context.parts, [], { connection: view.name }, context.options);
+    const stored = await replica.withIds([url.href, `${url.origin}/`]);
     return stored.map(({ record }) => record.id);
   }
   const holders = context.views.filter((one) => one.mayHold("account"));

@@ -90,18 +90,15 @@ test.each(DIALECTS)(
 
 async function tidewell(web: (url: string) => object, dialect?: (typeof DIALECTS)[number]) {
   const own = await site("We have built tide gauges since 1987.");
-  const folder = tempFolder({ "accounts.csv": `Account Name,Website\nTidewell,${own.url}\n` });
-  const server = await testServer(
-    { workspaceFiles: path.dirname(folder), outbound: { allow: ["127.0.0.1"] } },
-    { dialect },
-  );
+  const folder = tempFolder({ "default/accounts.csv": `Account Name,Website\nTidewell,${own.url}\n` });
+  const server = await testServer({ workspaceFiles: folder, outbound: { allow: ["127.0.0.1"] } }, { dialect });
   const operator = await operatorOf(server);
   const sync = async (name: string): Promise<any> => {
     const { id } = await operator(`POST /connections/${name}/sync`, { full: true });
     await vi.waitFor(async () => expect((await operator(`GET /jobs/${id}`)).state).toMatch(/succ|fail/), 20_000);
     return operator(`GET /jobs/${id}`);
   };
-  await operator("POST /connections", { name: "crm", connector: "files", config: { path: folder } });
+  await operator("POST /connections", { name: "crm", connector: "files", config: { path: "." } });
   await sync("crm");
   await operator("POST /connections", { name: "web", connector: "web", config: web(own.url) });
   await sync("web");
@@ -115,11 +112,13 @@ test("a listed origin that is down keeps its pages and fails the sync, and two c
   const { state, error, progress } = await sync("web");
   expect([state, progress.removed]).toEqual(["failed", 0]);
   expect(error).toMatch(/could not be read.*Stored pages that were kept: 1/);
-  expect((await ask(client, "Brief me on Tidewell")).claims("public")).toEqual([expect.stringContaining("gauges")]);
+  expect((await ask(client, "Brief me on Tidewell", { asOf: undefined })).claims("public")).toEqual([
+    expect.stringContaining("gauges"),
+  ]);
 
   own.status = 200;
   await operator("POST /connections", { name: "again", connector: "web", config: { accountSites: true } });
-  expect((await ask(client, "Brief me on Tidewell")).claims("public")).toHaveLength(1);
+  expect((await ask(client, "Brief me on Tidewell", { asOf: undefined })).claims("public")).toHaveLength(1);
   own.status = 404;
   expect(await sync("web")).toMatchObject({ state: "succeeded", progress: { removed: 1 } });
 }, 60_000);
