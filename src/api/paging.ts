@@ -41,7 +41,12 @@ export async function pageBy<Item>(
 }
 
 /** For a list that is already in memory. */
-export function pageOfAll<Item>(page: PageRequest, keyOf: (item: Item) => string, items: Item[], form?: RegExp): Page<Item> {
+export function pageOfAll<Item>(
+  page: PageRequest,
+  keyOf: (item: Item) => string,
+  items: Item[],
+  form?: RegExp,
+): Page<Item> {
   const after = positionOf(page.cursor, form);
   const rest = items.filter((item) => keyOf(item) > after).sort((left, right) => (keyOf(left) < keyOf(right) ? -1 : 1));
   return firstPage(rest, page.limit, keyOf);

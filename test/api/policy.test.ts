@@ -23,8 +23,15 @@ async function sampleUnder(policy: object[]) {
 describe("policy", () => {
   test("saves names that match nothing, and warns of each", async () => {
     const path = tempFolder({ "accounts.csv": "id,name,Secret Score\nA1,Fern Ltd,7\n" });
-    const operator = await operatorOf(await testServer({ connections: { mine: { connector: "files", config: { path } } } }));
-    const hide = ["mine/accounts/arr", "*/*/amount.currency", "mine/accounts/raw.secret_score", "mine/deals/Close Date"];
+    const operator = await operatorOf(
+      await testServer({ connections: { mine: { connector: "files", config: { path } } } }),
+    );
+    const hide = [
+      "mine/accounts/arr",
+      "*/*/amount.currency",
+      "mine/accounts/raw.secret_score",
+      "mine/deals/Close Date",
+    ];
     const sound = { hide, deny: ["mine/tickets", "*/*/delete"], allow: ["mine", "*/deals/read"] };
     expect(await operator("PUT /policy", { rules: [sound] })).toEqual({ rules: [sound] });
 

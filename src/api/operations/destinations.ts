@@ -160,7 +160,8 @@ export const destinationOperations: Operation[] = [
     input: named.extend({ reload: z.boolean().default(false).describe("Send every record again.") }),
     output: runSchema,
     audit: ({ name, reload }, run) => ({ detail: `${name}, run ${run?.id}${reload ? ", reload" : ""}` }),
-    run: async ({ name, reload }, { destinations, workspace }) => runOf(await destinations.run(workspace, name, reload)),
+    run: async ({ name, reload }, { destinations, workspace }) =>
+      runOf(await destinations.run(workspace, name, reload)),
   }),
   operation({
     id: "destinations.cancel",
@@ -171,7 +172,9 @@ export const destinationOperations: Operation[] = [
     input: named,
     output: z.object({ data: z.array(runSchema) }),
     audit: ({ name }) => ({ detail: name }),
-    run: async ({ name }, { destinations, workspace }) => ({ data: (await destinations.cancel(workspace, name)).map(runOf) }),
+    run: async ({ name }, { destinations, workspace }) => ({
+      data: (await destinations.cancel(workspace, name)).map(runOf),
+    }),
   }),
   operation({
     id: "destinations.runs",

@@ -162,11 +162,18 @@ describe("rows that lose to another file's", () => {
     ["accounts", "id,name,employees", (at: number, value: number) => `N${at},Firm ${at},${value}`],
   ])("are one problem of their own file, with a count, and a later download of %s wins", async (entity, head, row) => {
     const file = (value: number) => table(head, row(1, value), row(2, value), row(3, value), row(4, 5));
-    const { connection, list } = openFiles({ ...ACCOUNTS, [`x ${entity}.csv`]: file(10), [`x ${entity} (1).csv`]: file(20) });
+    const { connection, list } = openFiles({
+      ...ACCOUNTS,
+      [`x ${entity}.csv`]: file(10),
+      [`x ${entity} (1).csv`]: file(20),
+    });
     const { problems, files }: any = await connection.describe();
     const start = `x ${entity}.csv: 3 rows (the first is x ${entity}.csv, line 2) repeat records of x ${entity} (1).csv but differ in`;
     expect(problems).toEqual([expect.stringContaining(start)]);
-    expect(files.find(({ file }: any) => file === `x ${entity}.csv`)).toMatchObject({ problems, ledger: { repeated: 4 } });
+    expect(files.find(({ file }: any) => file === `x ${entity}.csv`)).toMatchObject({
+      problems,
+      ledger: { repeated: 4 },
+    });
     const values = (await list(entity)).flatMap(({ amount, employees }) => amount?.amount ?? employees ?? []);
     expect(values.map(Number)).toEqual([20, 20, 20, 5]);
   });

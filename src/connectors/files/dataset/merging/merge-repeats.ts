@@ -4,7 +4,14 @@ import type { CommonRecord } from "../../../../records/schemas.ts";
 import { eachPaced } from "../../../../support/async.ts";
 import type { Draft } from "../../mapping/draft.ts";
 import { Disputes } from "./disputes.ts";
-import { compareCopies, compareFileDates, findEarlierDeals, isClosedDeal, isNamedAfter, Snapshots } from "./snapshots.ts";
+import {
+  compareCopies,
+  compareFileDates,
+  findEarlierDeals,
+  isClosedDeal,
+  isNamedAfter,
+  Snapshots,
+} from "./snapshots.ts";
 
 const STATES = ["status", "stage"];
 
@@ -153,7 +160,10 @@ function newer<Item extends Draft>(earlier: Item, later: Item, repeats: Repeats)
   if (differing.length === 0) return { ...winner, record };
   const problem = `${winner.place} and ${loser.place} ${winner.hasId && loser.hasId ? "have the same id" : "seem to be one deal"} but differ in ${differing.join(", ")}, and nothing says which is later. Only the former was counted. Remove one, or set its "entity" to ignore.`;
   const verdict = `, and nothing says which is later. Only ${winner.inputName} was counted. Remove one file, or set its "entity" to ignore.`;
-  return { ...winner, problems: [...winner.problems, repeats.disputes.add(loser, winner, differing, problem, verdict)] };
+  return {
+    ...winner,
+    problems: [...winner.problems, repeats.disputes.add(loser, winner, differing, problem, verdict)],
+  };
 }
 
 /** A file whose name dates it after the other's last update, or marks it a later download, is likelier the newer. */

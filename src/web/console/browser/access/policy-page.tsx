@@ -65,27 +65,29 @@ export function PolicyPage(): JSX.Element {
               {rules.map((rule, at) => (
                 <Card key={at} title={`Rule ${at + 1}`}>
                   <div class="stack">
-                  <Rule rule={rule} />
-                  {warningsOf(at).map((warning) => (
-                    <Notice key={warning} tone="warn">{warning}</Notice>
-                  ))}
-                  <div class="actions end">
-                    <button
-                      type="button"
-                      aria-label={`Edit rule ${at + 1}`}
-                      onClick={() => setStep({ is: "edit", at })}
-                    >
-                      Edit
-                    </button>
-                    <button
-                      type="button"
-                      aria-label={`Remove rule ${at + 1}`}
-                      onClick={() => setStep({ is: "remove", at })}
-                    >
-                      Remove
-                    </button>
+                    <Rule rule={rule} />
+                    {warningsOf(at).map((warning) => (
+                      <Notice key={warning} tone="warn">
+                        {warning}
+                      </Notice>
+                    ))}
+                    <div class="actions end">
+                      <button
+                        type="button"
+                        aria-label={`Edit rule ${at + 1}`}
+                        onClick={() => setStep({ is: "edit", at })}
+                      >
+                        Edit
+                      </button>
+                      <button
+                        type="button"
+                        aria-label={`Remove rule ${at + 1}`}
+                        onClick={() => setStep({ is: "remove", at })}
+                      >
+                        Remove
+                      </button>
+                    </div>
                   </div>
-</div>
                 </Card>
               ))}
             </div>

@@ -33,7 +33,9 @@ function KeyForm({ reason, signIn }: Pick<Props, "signIn"> & { reason: string | 
       <pre>attache sign-in</pre>
       <p class="soft small">And this makes a key that lasts:</p>
       <pre>attache keys create me --role operator</pre>
-<p class="soft small">In a checkout, write <code>node bin/attache.js</code> for <code>attache</code>.</p>
+      <p class="soft small">
+        In a checkout, write <code>node bin/attache.js</code> for <code>attache</code>.
+      </p>
     </form>
   );
 }

@@ -65,7 +65,9 @@ function syncFigures(sync: Connection["sync"]): Figure[] {
   if (sync.pending) {
     const isFirst = records === 0 || sync.entities.some(({ syncedAt, error }) => !syncedAt && !error);
     return [
-      isFirst ? ["Records", "Reading…", records > 0 && `${groupDigits(records)} so far`] : ["Records", groupDigits(records), "Being updated"],
+      isFirst
+        ? ["Records", "Reading…", records > 0 && `${groupDigits(records)} so far`]
+        : ["Records", groupDigits(records), "Being updated"],
       isFirst || !last ? ["Last sync", "Under way"] : ["Last sync", <Ago time={last} />, "Another is under way"],
     ];
   }

@@ -100,7 +100,12 @@ export function FilePanel({ connection, reading, entities, onChange, onClose }: 
         </div>
       )}
       {asking === "undo" && (
-        <Confirm title={`Undo all corrections to ${file}?`} verb="Undo them" act={undo} onClose={() => setAsking(undefined)}>
+        <Confirm
+          title={`Undo all corrections to ${file}?`}
+          verb="Undo them"
+          act={undo}
+          onClose={() => setAsking(undefined)}
+        >
           <HistoryWarning {...{ connection, reading, entities }} settings={corrections.map(([setting]) => setting)} />
         </Confirm>
       )}

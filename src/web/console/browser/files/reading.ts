@@ -62,7 +62,10 @@ export function isCorrected({ settings }: Connection, file: string): boolean {
 function withSetting(holder: unknown, [key = "", ...rest]: string[], value: unknown): Record<string, unknown> {
   const own = isObject(holder) ? holder : {};
   const inner = rest.length === 0 ? value : withSetting(ownOf(own, key), rest, value);
-  return { ...own, [key]: isObject(inner) && Object.values(inner).every((one) => one === undefined) ? undefined : inner };
+  return {
+    ...own,
+    [key]: isObject(inner) && Object.values(inner).every((one) => one === undefined) ? undefined : inner,
+  };
 }
 
 export async function correct(

@@ -22,10 +22,36 @@ const STATUSES: Record<string, readonly string[]> = {
 
 /** Those that are neither a column nor a label. One with no options is typed. */
 export const FORMATS: Record<string, [label: string, options?: Option[]]> = {
-  dateOrder: ["Order of dates", [["dmy", "Day, month, year"], ["mdy", "Month, day, year"], ["ymd", "Year, month, day"]]],
-  decimalMark: ["Decimal mark", [[".", "Point, as in 1,234.50"], [",", "Comma, as in 1.234,50"]]],
-  minorUnits: ["Amounts are in cents", [[true, "Yes"], [false, "No"]]],
-  repeatedRows: ["Repeated rows", [["once", "Count once"], ["sum", "Add up"], ["separate", "Keep apart"]]],
+  dateOrder: [
+    "Order of dates",
+    [
+      ["dmy", "Day, month, year"],
+      ["mdy", "Month, day, year"],
+      ["ymd", "Year, month, day"],
+    ],
+  ],
+  decimalMark: [
+    "Decimal mark",
+    [
+      [".", "Point, as in 1,234.50"],
+      [",", "Comma, as in 1.234,50"],
+    ],
+  ],
+  minorUnits: [
+    "Amounts are in cents",
+    [
+      [true, "Yes"],
+      [false, "No"],
+    ],
+  ],
+  repeatedRows: [
+    "Repeated rows",
+    [
+      ["once", "Count once"],
+      ["sum", "Add up"],
+      ["separate", "Keep apart"],
+    ],
+  ],
   encoding: [
     "Encoding",
     [

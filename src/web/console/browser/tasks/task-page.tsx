@@ -79,9 +79,13 @@ export function Result({ task, own, reload, page }: Props): JSX.Element {
       {stands && !ended && (
         <Notice tone="info">This task stands until it is canceled. What it adds appears here, newest first.</Notice>
       )}
-      {(stands ? artifacts.toReversed() : artifacts).map((artifact) => isReceipt(artifact) ? <Receipt key={artifact.artifactId} artifact={artifact} /> : (
-        <ArtifactView key={artifact.artifactId} artifact={artifact} />
-      ))}
+      {(stands ? artifacts.toReversed() : artifacts).map((artifact) =>
+        isReceipt(artifact) ? (
+          <Receipt key={artifact.artifactId} artifact={artifact} />
+        ) : (
+          <ArtifactView key={artifact.artifactId} artifact={artifact} />
+        ),
+      )}
       {delivered && status.message && !page && !artifacts.some(isReceipt) && <Ending task={task} />}
       {own && ended && <FollowUp task={task} page={page} />}
     </div>
