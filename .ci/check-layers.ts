@@ -70,7 +70,7 @@ function faultsIn(file: string, imports: Import[]): string[] {
     if (!target) {
       const owners = PACKAGE_OWNERS[specifier]?.map((owner) => `${owner}/`);
       if (!owners || owners.some((owner) => file.startsWith(owner))) return [];
-      return [`${file}: only ${owners.join(" and ")} may import ${specifier}`];
+      return [`${file}: only ${new Intl.ListFormat("en-GB").format(owners)} may import ${specifier}`];
     }
     if (skillOf(file) && skillOf(target) && skillOf(file) !== skillOf(target))
       return [`${file}: may not import ${target}, which is another skill's. Move what they share to research/`];

@@ -54,7 +54,8 @@ export class Destinations {
   async start(): Promise<void> {
     const { storage, log } = this.#parts;
     // SQLite has one server, so a lease that it finds is a dead one's.
-    if (!storage.cluster) await this.#db.updateTable("destinations").set({ lease_until: 0 }).where("lease_until", ">", 0).execute();
+    if (!storage.cluster)
+      await this.#db.updateTable("destinations").set({ lease_until: 0 }).where("lease_until", ">", 0).execute();
     this.#unsubscribe = storage.notifications.subscribe(RUN_TOPIC, () => {
       this.#wake().catch((err: unknown) => log.error({ err }, "destinations could not be started"));
     });
@@ -93,7 +94,8 @@ export class Destinations {
     const resolved = await this.#resolveOwn(workspace, name, settings);
     const all = await this.list(workspace);
     if (replaces) await this.get(workspace, name);
-    else if (all.some((one) => one.name === name)) throw new AttacheError("conflict", `The destination ${name} exists.`);
+    else if (all.some((one) => one.name === name))
+      throw new AttacheError("conflict", `The destination ${name} exists.`);
     else if (all.length >= MAX_A_WORKSPACE)
       throw new AttacheError("limit_exceeded", `A workspace may have ${MAX_A_WORKSPACE} destinations.`);
     await this.#parts.vault.write(workspace, secretName(name), JSON.stringify(resolved.settings));
@@ -106,7 +108,10 @@ export class Destinations {
   async remove(workspace: string, name: string): Promise<void> {
     this.#refuseConfigured(workspace, name);
     await this.get(workspace, name);
-    await this.#db.deleteFrom("destinations").where((eb) => eb.and({ workspace, name })).execute();
+    await this.#db
+      .deleteFrom("destinations")
+      .where((eb) => eb.and({ workspace, name }))
+      .execute();
     await this.#parts.vault.forget(workspace, secretName(name));
     this.#parts.storage.notifications.publish(RUN_TOPIC, "");
   }
@@ -139,7 +144,11 @@ export class Destinations {
     // A scheduled run that never started would otherwise be the last.
     if (runs.length > 0 && row.due_at === null) {
       const due_at = await (await resolving()).nextRunOf((await this.resolve(row)).settings);
-      await this.#db.updateTable("destinations").set({ due_at }).where((eb) => eb.and({ workspace, name })).execute();
+      await this.#db
+        .updateTable("destinations")
+        .set({ due_at })
+        .where((eb) => eb.and({ workspace, name }))
+        .execute();
     }
     return runs;
   }
@@ -160,7 +169,11 @@ export class Destinations {
   async #store({ workspace, name, settings, place }: Resolved): Promise<void> {
     const { everySeconds, cron, timeZone } = settings;
     const due_at = everySeconds === undefined ? await (await resolving()).nextRunOf(settings) : Date.now();
-    const values = { is_configured: Number(place.isConfigured), schedule: digestOf([everySeconds, cron, timeZone]), due_at };
+    const values = {
+      is_configured: Number(place.isConfigured),
+      schedule: digestOf([everySeconds, cron, timeZone]),
+      due_at,
+    };
     await this.#db
       .insertInto("destinations")
       .values({ workspace, name, lease_owner: null, lease_until: 0, ...values })
@@ -169,14 +182,19 @@ export class Destinations {
           .columns(["workspace", "name"])
           .doUpdateSet(values)
           .where((eb) =>
-            eb("destinations.schedule", "!=", values.schedule).or("destinations.is_configured", "!=", values.is_configured),
+            eb("destinations.schedule", "!=", values.schedule).or(
+              "destinations.is_configured",
+              "!=",
+              values.is_configured,
+            ),
           ),
       )
       .execute();
   }
 
   async #wake(): Promise<void> {
-    if (!this.#runner && !(await this.#db.selectFrom("destinations").select("name").limit(1).executeTakeFirst())) return;
+    if (!this.#runner && !(await this.#db.selectFrom("destinations").select("name").limit(1).executeTakeFirst()))
+      return;
     if (!this.#unsubscribe) return;
     this.#runner ??= import("./runs/runner.ts").then(
       ({ Runner }) =>

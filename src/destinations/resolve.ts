@@ -54,7 +54,8 @@ function secretsIn(own: object): Secrets {
   for (const [key, text] of textsIn(own)) {
     if (SECRET_KEY.test(key)) secrets.addConfigured(text);
     const password = URL.parse(text)?.password;
-    if (password) for (const one of [password, new URLSearchParams(`p=${password}`).get("p")]) secrets.addConfigured(`${one}`);
+    if (password)
+      for (const one of [password, new URLSearchParams(`p=${password}`).get("p")]) secrets.addConfigured(`${one}`);
   }
   return secrets;
 }
@@ -124,7 +125,16 @@ export async function resolve(
   settings: DestinationConfig,
   types: Types,
 ): Promise<Resolved> {
-  const { type, mode: _mode, tables, user = null, everySeconds: _every, cron: _cron, timeZone: _zone, ...own } = settings;
+  const {
+    type,
+    mode: _mode,
+    tables,
+    user = null,
+    everySeconds: _every,
+    cron: _cron,
+    timeZone: _zone,
+    ...own
+  } = settings;
   const folder = isConfigured ? types.bounds.baseDir : folderOf(workspace, types.bounds);
   const place = { owner: `${workspace}/${name}`, isConfigured, folder };
   const caller = `destination:${name}`;

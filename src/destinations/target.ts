@@ -39,6 +39,11 @@ export function localPathIn({ isConfigured, folder }: Place, given: string): str
   throw new AttacheError("forbidden", "A local path must be inside this workspace's own folder, under workspaceFiles.");
 }
 
-export function targetOf<Config>(config: Config, place: Place, outbound: Outbound, signal: AbortSignal): Target<Config> {
+export function targetOf<Config>(
+  config: Config,
+  place: Place,
+  outbound: Outbound,
+  signal: AbortSignal,
+): Target<Config> {
   return { config, owner: place.owner, fetch: outbound.fetch, localPath: (given) => localPathIn(place, given), signal };
 }

@@ -50,7 +50,7 @@ export async function useSignInLink(db: Db, secret: string): Promise<{ token: st
   const link = await links.returningAll().executeTakeFirst();
   if (!link || link.expires_at <= Date.now()) {
     const message =
-      "This sign-in link was used already, or has expired. On the server, attache sign-in makes a new one.";
+      "This sign-in link was used already, has expired or was not copied whole. On the server, attache sign-in makes a new one.";
     throw new AttacheError("unauthenticated", message);
   }
   const principal = await signInPrincipal(db, link.workspace);

@@ -1,10 +1,5 @@
 import { z } from "zod";
-import {
-  type Dismissal,
-  deleteDismissal,
-  listDismissals,
-  saveDismissal,
-} from "../../context/findings/dismissals.ts";
+import { type Dismissal, deleteDismissal, listDismissals, saveDismissal } from "../../context/findings/dismissals.ts";
 import { isConversation } from "../../findings/utterances.ts";
 import { FINDING_TYPES } from "../../records/findings.ts";
 import { sinceSchema } from "../../research/history/changes-report.ts";

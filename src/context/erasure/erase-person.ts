@@ -84,7 +84,12 @@ async function rewrite(lease: Lease, people: ErasedPeople, batch: HeldRecord[], 
     }
     // Once this commits, nothing else shows that these records were theirs.
     await noteCitations(tx, workspace, theirs);
-    await eraseDismissals(tx, workspace, people, changed.map(({ record, next }) => [record, next.record]));
+    await eraseDismissals(
+      tx,
+      workspace,
+      people,
+      changed.map(({ record, next }) => [record, next.record]),
+    );
     tally.contacts += dropped.length;
     if (dropped.length > 0) tally.corrections += await eraseCorrections(tx, workspace, people, dropped);
   });

@@ -165,5 +165,6 @@ export async function writeLoad(
   }
   await sweep(files, catalog, known);
   // The file that a killed run was writing may hold erased rows too.
-  if (load.purge) await files.folder.remove((await files.folder.list(temporaryFolderOf(load.table))).map(({ name }) => name));
+  if (load.purge)
+    await files.folder.remove((await files.folder.list(temporaryFolderOf(load.table))).map(({ name }) => name));
 }

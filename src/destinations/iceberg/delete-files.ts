@@ -15,7 +15,9 @@ const FIELDS: Field[] = [
 /** The deleted rows of each data file, by its location. */
 export type Positions = Map<string, Set<number>>;
 
-const cache = new FileCache<Positions>(MAX_POSITIONS_KEPT, (all) => [...all.values()].reduce((sum, some) => sum + some.size, 0));
+const cache = new FileCache<Positions>(MAX_POSITIONS_KEPT, (all) =>
+  [...all.values()].reduce((sum, some) => sum + some.size, 0),
+);
 
 export function addPositions(to: Positions, path: string, positions: Iterable<number>): void {
   const all = to.get(path) ?? new Set();

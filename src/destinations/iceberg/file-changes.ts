@@ -42,9 +42,15 @@ function requireUnderstood({ table }: TableFolder, present: DataFile[]): void {
 }
 
 /** The data files to rewrite. One with values in someone else's column stays, since they would be lost. */
-async function toRewrite(files: TableFolder, { layout, load, deleted }: Inputs, data: DataFile[], dead: Positions): Promise<DataFile[]> {
+async function toRewrite(
+  files: TableFolder,
+  { layout, load, deleted }: Inputs,
+  data: DataFile[],
+  dead: Positions,
+): Promise<DataFile[]> {
   const deadIn = (file: DataFile): number => dead.get(file.file_path)?.size ?? 0;
-  const isSmall = (file: DataFile): boolean => file.record_count < MAX_SMALL_FILE_ROWS && file.file_size_in_bytes < MAX_SMALL_FILE_BYTES;
+  const isSmall = (file: DataFile): boolean =>
+    file.record_count < MAX_SMALL_FILE_ROWS && file.file_size_in_bytes < MAX_SMALL_FILE_BYTES;
   const worn = data.filter((file) => deadIn(file) > (load.purge ? 0 : MAX_DELETED_SHARE * file.record_count));
   const chosen: DataFile[] = [];
   for (const file of new Set([...toMerge(data.filter(isSmall)), ...worn])) {
@@ -53,7 +59,10 @@ async function toRewrite(files: TableFolder, { layout, load, deleted }: Inputs, 
     const foreign = await foreignColumnIn(files, file, layout);
     if (foreign === undefined) chosen.push(file);
     else if (load.purge && deadIn(file) > 0)
-      throw refusal(files.table, `has values in the column ${foreign}, which an erasure would lose. Drop it, or run with --reload.`);
+      throw refusal(
+        files.table,
+        `has values in the column ${foreign}, which an erasure would lose. Drop it, or run with --reload.`,
+      );
   }
   return chosen;
 }
@@ -64,7 +73,8 @@ async function changesTo(files: TableFolder, inputs: Inputs): Promise<FileChange
   const data = present.filter((file) => file.content === CONTENT.data);
   const deletes = new Map<DataFile, Positions>();
   const [dead, toWrite]: [Positions, Positions] = [new Map(), new Map()];
-  for (const file of present) if (file.content === CONTENT.positionDeletes) deletes.set(file, await positionsIn(files, file));
+  for (const file of present)
+    if (file.content === CONTENT.positionDeletes) deletes.set(file, await positionsIn(files, file));
   for (const some of deletes.values()) for (const [path, positions] of some) addPositions(dead, path, positions);
 
   const [find, key] = [deleted.finder(), layout.fields.find(({ name }) => name === KEY) as Field];
@@ -78,9 +88,12 @@ async function changesTo(files: TableFolder, inputs: Inputs): Promise<FileChange
   const rewritten = await toRewrite(files, inputs, alive, dead);
   const staying = new Set(alive.filter((file) => !rewritten.includes(file)).map((file) => file.file_path));
   // No delete outlives its data file: some readers count rows by taking one total from the other.
-  const dangling = [...deletes].filter(([, some]) => [...some.keys()].some((path) => !staying.has(path))).map(([file]) => file);
+  const dangling = [...deletes]
+    .filter(([, some]) => [...some.keys()].some((path) => !staying.has(path)))
+    .map(([file]) => file);
   const merged = new Set([...dangling, ...toMerge([...deletes.keys()])]);
-  for (const file of merged) for (const [path, positions] of deletes.get(file) as Positions) addPositions(toWrite, path, positions);
+  for (const file of merged)
+    for (const [path, positions] of deletes.get(file) as Positions) addPositions(toWrite, path, positions);
   for (const path of toWrite.keys()) if (!staying.has(path)) toWrite.delete(path);
 
   const compacted = await rewrite(files, rewritten, { from: layout.fields, to: layout.fields, dead });
@@ -95,6 +108,7 @@ export async function fileChanges(files: TableFolder, inputs: Inputs): Promise<F
   const changes = load.replace ? { added: [...written], removed: new Set(present) } : await changesTo(files, inputs);
   forgetKeys(changes.removed);
   // Some readers fail on a snapshot with no data file.
-  if (changes.added.length === 0 && changes.removed.size === present.length) changes.added.push(await writeEmptyData(files, layout.fields));
+  if (changes.added.length === 0 && changes.removed.size === present.length)
+    changes.added.push(await writeEmptyData(files, layout.fields));
   return changes;
 }

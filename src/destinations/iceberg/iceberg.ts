@@ -28,7 +28,10 @@ async function openCatalog(target: BuiltInTarget<IcebergSettings>): Promise<Cata
   return sqlCatalog(await sqliteDatabase(file), { ...names, isInFolder: catalog?.path === undefined });
 }
 
-async function using<Result>(target: BuiltInTarget<IcebergSettings>, work: (folder: Folder, catalog: Catalog) => Promise<Result>): Promise<Result> {
+async function using<Result>(
+  target: BuiltInTarget<IcebergSettings>,
+  work: (folder: Folder, catalog: Catalog) => Promise<Result>,
+): Promise<Result> {
   const folder = await openFolder(target);
   const catalog = await openCatalog(target);
   try {
@@ -55,6 +58,9 @@ const iceberg: BuiltIn<IcebergSettings> = {
       await folder.remove([probe]);
       return held;
     }),
-  write: (target, load) => using(target, (folder, catalog) => writeLoad(new TableFolder(folder, load.table, load.previous), catalog, target, load)),
+  write: (target, load) =>
+    using(target, (folder, catalog) =>
+      writeLoad(new TableFolder(folder, load.table, load.previous), catalog, target, load),
+    ),
 };
 export default iceberg;

@@ -11,7 +11,10 @@ export const STATUS = { existing: 0, added: 1, deleted: 2 };
 export const CONTENT = { data: 0, positionDeletes: 1, equalityDeletes: 2 };
 
 const field = (id: number, name: string, type: unknown): object => ({ name, type, "field-id": id });
-const optional = (id: number, name: string, type: unknown): object => ({ ...field(id, name, ["null", type]), default: null });
+const optional = (id: number, name: string, type: unknown): object => ({
+  ...field(id, name, ["null", type]),
+  default: null,
+});
 const record = (name: string, fields: object[]): object => ({ type: "record", name, fields });
 const list = (id: number, items: unknown): object => ({ type: "array", items, "element-id": id });
 const byColumn = (key: number, type: string): object => ({
@@ -146,12 +149,19 @@ export async function liveEntriesOf(files: TableFolder, manifest: Manifest): Pro
 }
 
 export function livePathsOf(files: TableFolder, manifest: Manifest): Promise<string[]> {
-  return paths.get(manifest.manifest_path, async () => (await liveEntriesOf(files, manifest)).map((entry) => entry.data_file.file_path));
+  return paths.get(manifest.manifest_path, async () =>
+    (await liveEntriesOf(files, manifest)).map((entry) => entry.data_file.file_path),
+  );
 }
 
 export const rowsIn = (files: DataFile[]): number => files.reduce((sum, file) => sum + file.record_count, 0);
 
-async function writeManifest(files: TableFolder, commit: Commit, content: "data" | "deletes", entries: Entry[]): Promise<object> {
+async function writeManifest(
+  files: TableFolder,
+  commit: Commit,
+  content: "data" | "deletes",
+  entries: Entry[],
+): Promise<object> {
   const name = files.newName("metadata/", "-m0.avro");
   const records = entries.map((entry) => ({ ...entry, data_file: { ...entry.data_file, partition: {} } }));
   const bytes = encodeAvro(ENTRY, records, {
@@ -164,7 +174,10 @@ async function writeManifest(files: TableFolder, commit: Commit, content: "data"
   });
   const totals = Object.entries(STATUS).flatMap(([word, status]): [string, number][] => {
     const some = entries.filter((entry) => entry.status === status).map((entry) => entry.data_file);
-    return [[`${word}_files_count`, some.length], [`${word}_rows_count`, rowsIn(some)]];
+    return [
+      [`${word}_files_count`, some.length],
+      [`${word}_rows_count`, rowsIn(some)],
+    ];
   });
   const live = entries.filter(({ status }) => status !== STATUS.deleted);
   return {

@@ -18,7 +18,12 @@ function storedName(name: string): string {
   return name.replace(/^\d/, "_$&").replace(/\W/g, (one) => `_x${one.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
-export async function writeParquet(files: TableFolder, content: number, fields: Field[], batches: AsyncIterable<Row[]>): Promise<DataFile> {
+export async function writeParquet(
+  files: TableFolder,
+  content: number,
+  fields: Field[],
+  batches: AsyncIterable<Row[]>,
+): Promise<DataFile> {
   const isData = content === CONTENT.data;
   const taken = new Set<string>();
   const columns = fields.map((field) => {
@@ -26,7 +31,11 @@ export async function writeParquet(files: TableFolder, content: number, fields: 
     taken.add(stored);
     return { ...field, stored, required: !isData || icebergField(field).required };
   });
-  const schema = { type: "struct", "schema-id": 0, fields: columns.map((one) => ({ ...icebergField(one), name: one.stored, required: one.required })) };
+  const schema = {
+    type: "struct",
+    "schema-id": 0,
+    fields: columns.map((one) => ({ ...icebergField(one), name: one.stored, required: one.required })),
+  };
   const statistics = new Statistics(fields);
   async function* counted(): AsyncGenerator<Row[]> {
     for await (const rows of batches) {
@@ -35,8 +44,17 @@ export async function writeParquet(files: TableFolder, content: number, fields: 
     }
   }
   const name = files.newName("data/", isData ? ".parquet" : "-deletes.parquet");
-  const size = await files.folder.write(name, encodeParquet(columns, counted(), { "iceberg.schema": JSON.stringify(schema) }));
-  return { content, file_path: files.folder.locationOf(name), file_format: "PARQUET", file_size_in_bytes: size, ...statistics.forManifest(isData) };
+  const size = await files.folder.write(
+    name,
+    encodeParquet(columns, counted(), { "iceberg.schema": JSON.stringify(schema) }),
+  );
+  return {
+    content,
+    file_path: files.folder.locationOf(name),
+    file_format: "PARQUET",
+    file_size_in_bytes: size,
+    ...statistics.forManifest(isData),
+  };
 }
 
 function decimalText(stored: Uint8Array): string {
@@ -59,7 +77,8 @@ function cellOf(field: Field, stored: unknown): Cell {
   if (field.type === "decimal") return decimalText(stored as Uint8Array);
   if (field.type === "integer") return exactly(BigInt(stored as bigint), 1n, field);
   if (field.type === "date") return (stored as Date).toISOString().slice(0, -14);
-  if (field.type === "timestamp") return (stored instanceof Date ? stored : new Date(exactly(stored as bigint, 1000n, field))).toISOString();
+  if (field.type === "timestamp")
+    return (stored instanceof Date ? stored : new Date(exactly(stored as bigint, 1000n, field))).toISOString();
   return stored as Cell;
 }
 
@@ -75,7 +94,10 @@ export interface ParquetFile {
   rows(fields: Field[]): AsyncIterable<Row[]>;
 }
 
-export async function openParquet(files: TableFolder, { file_path: location, file_size_in_bytes: size }: DataFile): Promise<ParquetFile> {
+export async function openParquet(
+  files: TableFolder,
+  { file_path: location, file_size_in_bytes: size }: DataFile,
+): Promise<ParquetFile> {
   const file: AsyncBuffer = {
     byteLength: size,
     slice: async (start, end = size) => new Uint8Array(await files.read(location, { start, end })).buffer,
@@ -101,9 +123,20 @@ export async function openParquet(files: TableFolder, { file_path: location, fil
         const [name, cells] = [names.get(field.id), Array.from<Cell>({ length: rowEnd - rowStart })];
         if (name === undefined) return cells;
         const parts: { rowStart: number; columnData: ArrayLike<unknown> }[] = [];
-        await parquetRead({ file, metadata, compressors, parsers, utf8: false, columns: [name], rowStart, rowEnd, onChunk: (part) => void parts.push(part) });
+        await parquetRead({
+          file,
+          metadata,
+          compressors,
+          parsers,
+          utf8: false,
+          columns: [name],
+          rowStart,
+          rowEnd,
+          onChunk: (part) => void parts.push(part),
+        });
         for (const { rowStart: first, columnData } of parts)
-          for (let index = 0; index < columnData.length; index++) cells[first - rowStart + index] = cellOf(field, columnData[index]);
+          for (let index = 0; index < columnData.length; index++)
+            cells[first - rowStart + index] = cellOf(field, columnData[index]);
         return cells;
       };
       yield await files.decoding(location, () => Promise.all(fields.map(read)));
@@ -121,7 +154,9 @@ export async function openParquet(files: TableFolder, { file_path: location, fil
         const first = columns[0] as Cell[];
         for (let start = 0; start < first.length; start += MAX_ROWS_AT_ONCE) {
           const some = first.slice(start, start + MAX_ROWS_AT_ONCE);
-          yield some.map((_, index) => Object.fromEntries(fields.map(({ name }, column) => [name, columns[column]?.[start + index]])));
+          yield some.map((_, index) =>
+            Object.fromEntries(fields.map(({ name }, column) => [name, columns[column]?.[start + index]])),
+          );
         }
       }
     },

@@ -48,5 +48,8 @@ export function layoutOf(metadata: Metadata, { table, columns }: Load): Layout {
   if (required) throw refusal(table, `requires a value in the column ${required.name}. Make that column optional.`);
   if (current && added.length === 0) return { schema: current, fields };
   const id = Math.max(-1, ...metadata.schemas.map((one) => one["schema-id"])) + 1;
-  return { schema: { ...current, type: "struct", "schema-id": id, fields: [...(current?.fields ?? []), ...added] }, fields };
+  return {
+    schema: { ...current, type: "struct", "schema-id": id, fields: [...(current?.fields ?? []), ...added] },
+    fields,
+  };
 }

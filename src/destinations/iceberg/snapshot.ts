@@ -1,7 +1,16 @@
 // Reads the files of a table's current snapshot, and writes the next one.
 import { randomBytes } from "node:crypto";
 import type { Load } from "../destination.ts";
-import { CONTENT, type DataFile, type Entry, liveEntriesOf, manifestsOf, rowsIn, STATUS, writeManifests } from "./manifests.ts";
+import {
+  CONTENT,
+  type DataFile,
+  type Entry,
+  liveEntriesOf,
+  manifestsOf,
+  rowsIn,
+  STATUS,
+  writeManifests,
+} from "./manifests.ts";
 import { ancestry, CHECKPOINT, type Metadata, refusal, type Schema, type Snapshot } from "./metadata.ts";
 import type { TableFolder } from "./table-folder.ts";
 
@@ -16,7 +25,10 @@ export async function currentEntries(files: TableFolder, metadata: Metadata): Pr
   for (const manifest of current ? await manifestsOf(files, current) : []) {
     const live = await liveEntriesOf(files, manifest);
     if (live.length > 0 && manifest.partition_spec_id !== metadata["default-spec-id"])
-      throw refusal(files.table, "has files from when it was partitioned. Rewrite them with the engine that wrote them.");
+      throw refusal(
+        files.table,
+        "has files from when it was partitioned. Rewrite them with the engine that wrote them.",
+      );
     entries.push(live);
   }
   return entries.flat();
@@ -57,12 +69,19 @@ export async function writeSnapshot(
   const id = Number(randomBytes(8).readBigUInt64LE() >> 12n) + 1;
   const [[parent], sequence] = [ancestry(metadata), metadata["last-sequence-number"] + 1];
   const next = [
-    ...entries.map((entry): Entry =>
-      removed.has(entry.data_file)
-        ? { ...entry, status: STATUS.deleted, snapshot_id: id, data_file: withoutBounds(entry.data_file) }
-        : { ...entry, status: STATUS.existing },
+    ...entries.map(
+      (entry): Entry =>
+        removed.has(entry.data_file)
+          ? { ...entry, status: STATUS.deleted, snapshot_id: id, data_file: withoutBounds(entry.data_file) }
+          : { ...entry, status: STATUS.existing },
     ),
-    ...added.map((file) => ({ status: STATUS.added, snapshot_id: id, sequence_number: sequence, file_sequence_number: sequence, data_file: file })),
+    ...added.map((file) => ({
+      status: STATUS.added,
+      snapshot_id: id,
+      sequence_number: sequence,
+      file_sequence_number: sequence,
+      data_file: file,
+    })),
   ];
   const live = next.filter(({ status }) => status !== STATUS.deleted).map((entry) => entry.data_file);
   return {
@@ -70,7 +89,11 @@ export async function writeSnapshot(
     ...(parent && { "parent-snapshot-id": parent["snapshot-id"] }),
     "sequence-number": sequence,
     "timestamp-ms": Math.max(Date.now(), metadata["last-updated-ms"] + 1),
-    "manifest-list": await writeManifests(files, { id, parent, sequence, schema, specId: metadata["default-spec-id"] }, next),
+    "manifest-list": await writeManifests(
+      files,
+      { id, parent, sequence, schema, specId: metadata["default-spec-id"] },
+      next,
+    ),
     summary: summaryOf(load, added, [...removed], live),
     "schema-id": schema["schema-id"],
   };

@@ -15,7 +15,8 @@ function unscaled(text: string): bigint {
 
 /** Iceberg orders text by code point, where JavaScript puts a surrogate pair before U+E000. */
 function isBefore(left: Value, right: Value): boolean {
-  if (typeof left !== "string" || typeof right !== "string") return left < right || (Object.is(left, -0) && Object.is(right, 0));
+  if (typeof left !== "string" || typeof right !== "string")
+    return left < right || (Object.is(left, -0) && Object.is(right, 0));
   let at = 0;
   while (at < left.length && left.charCodeAt(at) === right.charCodeAt(at)) at++;
   return (left.codePointAt(at) ?? -1) < (right.codePointAt(at) ?? -1);
@@ -28,13 +29,20 @@ function textBound(text: string, isUpper: boolean): string | undefined {
   points.length = MAX_BOUND_CHARACTERS;
   if (!isUpper) return String.fromCodePoint(...points);
   const at = points.findLastIndex((point) => point < MAX_CODE_POINT);
-  return at < 0 ? undefined : String.fromCodePoint(...points.slice(0, at), points[at] === 0xd7ff ? 0xe000 : (points[at] as number) + 1);
+  return at < 0
+    ? undefined
+    : String.fromCodePoint(...points.slice(0, at), points[at] === 0xd7ff ? 0xe000 : (points[at] as number) + 1);
 }
 
 function shortestBytes(value: bigint): Buffer {
   let length = 1;
   while (BigInt.asIntN(8 * length, value) !== value) length++;
-  return Buffer.from(BigInt.asUintN(8 * length, value).toString(16).padStart(2 * length, "0"), "hex");
+  return Buffer.from(
+    BigInt.asUintN(8 * length, value)
+      .toString(16)
+      .padStart(2 * length, "0"),
+    "hex",
+  );
 }
 
 function bytesOf({ type }: Field, value: Value): Buffer {
@@ -73,7 +81,14 @@ export class Statistics {
         if (cell === undefined) tally.nulls++;
         else if (Number.isNaN(cell)) tally.nans++;
         else {
-          const value = typeof cell === "boolean" ? Number(cell) : type === "decimal" ? unscaled(cell as string) : typeof cell === "string" ? cell.toWellFormed() : cell;
+          const value =
+            typeof cell === "boolean"
+              ? Number(cell)
+              : type === "decimal"
+                ? unscaled(cell as string)
+                : typeof cell === "string"
+                  ? cell.toWellFormed()
+                  : cell;
           if (tally.least === undefined || isBefore(value, tally.least)) tally.least = value;
           if (tally.most === undefined || isBefore(tally.most, value)) tally.most = value;
         }
@@ -95,7 +110,9 @@ export class Statistics {
       record_count: this.#rows,
       value_counts: tallies.map(({ field }) => ({ key: field.id, value: this.#rows })),
       null_value_counts: tallies.map(({ field, nulls }) => ({ key: field.id, value: nulls })),
-      nan_value_counts: tallies.filter(({ field }) => field.type === "double").map(({ field, nans }) => ({ key: field.id, value: nans })),
+      nan_value_counts: tallies
+        .filter(({ field }) => field.type === "double")
+        .map(({ field, nans }) => ({ key: field.id, value: nans })),
       lower_bounds: bounds(false),
       upper_bounds: bounds(true),
     };

@@ -10,7 +10,8 @@ const OWN_FILE = /attache-([\da-f]{12})-[\da-f-]{36}/;
 const plain = (location: string): string => location.replace(/^file:(\/\/)?(?=\/)/, "").replace(/^s3[an]:/, "s3:");
 
 /** Names the checkpoint that a load starts from. Once the table is past it, that load can never commit. */
-export const tagOf = (checkpoint: string | null): string => createHash("sha256").update(`${checkpoint}`).digest("hex").slice(0, 12);
+export const tagOf = (checkpoint: string | null): string =>
+  createHash("sha256").update(`${checkpoint}`).digest("hex").slice(0, 12);
 
 /** Undefined for a file that Attaché did not name. */
 export const tagIn = (name: string): string | undefined => OWN_FILE.exec(name)?.[1];
@@ -57,7 +58,10 @@ export class TableFolder {
   async read(location: string, range?: { start: number; end: number }): Promise<Uint8Array> {
     const bytes = await this.folder.read(this.nameOf(location), range);
     if (bytes) return bytes;
-    throw new AttacheError("not_found", `The table ${this.table} has lost its file ${location}. Put it back, or drop the table from the catalog and remove its folder.`);
+    throw new AttacheError(
+      "not_found",
+      `The table ${this.table} has lost its file ${location}. Put it back, or drop the table from the catalog and remove its folder.`,
+    );
   }
 
   /** Names the file in whatever `decode` throws. */

@@ -63,7 +63,10 @@ export class Delivery {
     await worker?.terminate();
   }
 
-  async #inDefined<Value>(signal: AbortSignal, work: (target: ReturnType<typeof targetOf>) => Value): Promise<Awaited<Value>> {
+  async #inDefined<Value>(
+    signal: AbortSignal,
+    work: (target: ReturnType<typeof targetOf>) => Value,
+  ): Promise<Awaited<Value>> {
     const { config, place } = this.resolved;
     const target = targetOf(config, place, this.#reach[place.isConfigured ? "operator" : "caller"], signal);
     try {

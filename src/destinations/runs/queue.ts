@@ -9,7 +9,12 @@ export const RUN_TOPIC = "destinations";
 
 type Named = Pick<Tables["destinations"], "workspace" | "name">;
 
-async function addRun(tx: Db, { workspace, name: destination }: Named, cause: RunRow["cause"], reload: boolean): Promise<RunRow> {
+async function addRun(
+  tx: Db,
+  { workspace, name: destination }: Named,
+  cause: RunRow["cause"],
+  reload: boolean,
+): Promise<RunRow> {
   const waiting = await tx
     .updateTable("destination_runs")
     .set((eb) => ({ reload: reload ? 1 : eb.ref("reload") }))
@@ -37,7 +42,10 @@ async function addRun(tx: Db, { workspace, name: destination }: Named, cause: Ru
 export function enqueue(db: Db, { workspace, name }: Named, reload: boolean): Promise<RunRow> {
   return db.transaction().execute(async (tx) => {
     // The update changes nothing. It locks the row, so that two requests queue one run.
-    const locked = tx.updateTable("destinations").set({ name }).where((eb) => eb.and({ workspace, name }));
+    const locked = tx
+      .updateTable("destinations")
+      .set({ name })
+      .where((eb) => eb.and({ workspace, name }));
     if (await locked.returning("name").executeTakeFirst()) return addRun(tx, { workspace, name }, "request", reload);
     throw new AttacheError("not_found", `There is no destination "${name}".`);
   });
@@ -46,7 +54,10 @@ export function enqueue(db: Db, { workspace, name }: Named, reload: boolean): Pr
 /** Queues a scheduled run, unless another node was first. The run's end sets the next time. */
 export async function enqueueDue(db: Db, { workspace, name, due_at }: Tables["destinations"]): Promise<void> {
   await db.transaction().execute(async (tx) => {
-    const taken = tx.updateTable("destinations").set({ due_at: null }).where((eb) => eb.and({ workspace, name, due_at }));
+    const taken = tx
+      .updateTable("destinations")
+      .set({ due_at: null })
+      .where((eb) => eb.and({ workspace, name, due_at }));
     if (await taken.returning("name").executeTakeFirst()) await addRun(tx, { workspace, name }, "schedule", false);
   });
 }

@@ -42,7 +42,12 @@ export type RunRow = Tables["destination_runs"];
 
 export function newReport(tables: string[]): Report {
   const counts = { reloaded: false, read: 0, inserted: 0, updated: 0, deleted: 0, rows: null, error: null };
-  return { tables: tables.map((table) => ({ table, state: "waiting", ...counts })), notes: [], coverage: [], error: null };
+  return {
+    tables: tables.map((table) => ({ table, state: "waiting", ...counts })),
+    notes: [],
+    coverage: [],
+    error: null,
+  };
 }
 
 export function runOf({ id, destination, state, cause, created_at, started_at, ended_at, report }: RunRow): Run {

@@ -27,7 +27,8 @@ const TYPES: SqlDatabase["types"] = {
 };
 
 function databaseOf(client: pg.Client, schema: string, lock: string): SqlDatabase {
-  const run = async <Result>(text: string, values?: unknown[]): Promise<Result[]> => (await client.query(text, values)).rows as Result[];
+  const run = async <Result>(text: string, values?: unknown[]): Promise<Result[]> =>
+    (await client.query(text, values)).rows as Result[];
   const qualified = (table: string): string => `${quoted(schema)}.${quoted(table)}`;
   return {
     types: TYPES,
@@ -53,7 +54,10 @@ function databaseOf(client: pg.Client, schema: string, lock: string): SqlDatabas
     async insert(table, columns, rows) {
       const names = columns.map(({ name }) => quoted(name)).join();
       const declared = columns.map(({ name, type }) => `${quoted(name)} ${TYPES[type]}`).join();
-      await run(`insert into ${qualified(table)} (${names}) select * from json_to_recordset($1) as given(${declared})`, [JSON.stringify(rows)]);
+      await run(
+        `insert into ${qualified(table)} (${names}) select * from json_to_recordset($1) as given(${declared})`,
+        [JSON.stringify(rows)],
+      );
     },
     async remove(table, keys) {
       await run(`delete from ${qualified(table)} where ${KEY} = any($1)`, [keys]);
@@ -61,7 +65,10 @@ function databaseOf(client: pg.Client, schema: string, lock: string): SqlDatabas
   };
 }
 
-async function using<Result>(target: BuiltInTarget<Settings>, work: (database: SqlDatabase) => Promise<Result>): Promise<Result> {
+async function using<Result>(
+  target: BuiltInTarget<Settings>,
+  work: (database: SqlDatabase) => Promise<Result>,
+): Promise<Result> {
   const { url, ca } = target.config;
   const client = await connectPostgres(url, target, ca);
   try {

@@ -46,7 +46,10 @@ async function markOf(database: SqlDatabase, table: string, owner: string): Prom
   const isMarked = mark !== undefined && (await database.hasIndex(table, mark.key_index));
   if (isMarked && mark.owner === owner) return mark;
   const whose = isMarked ? "belongs to another destination" : "was not created by Attaché";
-  throw new AttacheError("conflict", `The table ${table} ${whose}, so it is left alone. Choose another place, or leave it out of tables.`);
+  throw new AttacheError(
+    "conflict",
+    `The table ${table} ${whose}, so it is left alone. Choose another place, or leave it out of tables.`,
+  );
 }
 
 export async function checkTables(database: SqlDatabase, owner: string, tables: string[]): Promise<Checkpoints> {
@@ -55,7 +58,8 @@ export async function checkTables(database: SqlDatabase, owner: string, tables: 
   for (const table of tables) held[table] = (await markOf(database, table, owner))?.checkpoint ?? null;
   // These prove the rights that a load needs, and are rolled back.
   await database.run(`delete from ${database.qualified(MARKS)} where name = ''`);
-  if (Object.values(held).includes(null)) await database.run(`create table ${database.qualified("_attache_check")} (one integer)`);
+  if (Object.values(held).includes(null))
+    await database.run(`create table ${database.qualified("_attache_check")} (one integer)`);
   await database.run("rollback");
   return held;
 }
@@ -64,7 +68,8 @@ async function addColumns(database: SqlDatabase, { table, columns }: Load): Prom
   const present = new Map((await database.columnsOf(table)).map(({ name, type }) => [name.toLowerCase(), type]));
   for (const { name, type } of columns) {
     const [found, wanted] = [present.get(name.toLowerCase()), database.types[type]];
-    if (found === undefined) await database.run(`alter table ${database.qualified(table)} add column ${quoted(name)} ${wanted}`);
+    if (found === undefined)
+      await database.run(`alter table ${database.qualified(table)} add column ${quoted(name)} ${wanted}`);
     else if (found.toLowerCase() !== wanted.toLowerCase()) {
       const remedy = "Nothing was written. Change it back, or rename it and run with --reload.";
       throw new AttacheError("conflict", `The column ${name} is ${found} there, and must be ${wanted}. ${remedy}`);
@@ -81,9 +86,15 @@ export async function writeTable(database: SqlDatabase, owner: string, load: Loa
   if ((mark?.checkpoint ?? null) !== load.previous)
     throw new AttacheError("conflict", `Another run wrote to the table ${table} meanwhile, so this one wrote nothing.`);
   if (mark && mark.is_append !== Number(isAppend))
-    throw new AttacheError("conflict", `The table ${table} was written in another mode. Choose another place, or drop it.`);
+    throw new AttacheError(
+      "conflict",
+      `The table ${table} was written in another mode. Choose another place, or drop it.`,
+    );
   if (mark) await addColumns(database, load);
-  else await database.run(`create table ${name} (${columns.map((one) => `${quoted(one.name)} ${database.types[one.type]}`).join(", ")})`);
+  else
+    await database.run(
+      `create table ${name} (${columns.map((one) => `${quoted(one.name)} ${database.types[one.type]}`).join(", ")})`,
+    );
   // Unlike a new table or TRUNCATE, this keeps views, grants and what open transactions see.
   if (mark && load.replace) await database.run(`delete from ${name}`);
   for await (const { deleted, rows } of load.batches) {
@@ -91,8 +102,14 @@ export async function writeTable(database: SqlDatabase, owner: string, load: Loa
     if (rows.length > 0) await database.insert(table, columns, rows);
   }
   const index = mark?.key_index ?? `_attache_${table}_${randomBytes(4).toString("hex")}`;
-  if (!mark) await database.run(`create ${isAppend ? "" : "unique"} index ${quoted(index)} on ${name} (${quoted(KEY)})`);
+  if (!mark)
+    await database.run(`create ${isAppend ? "" : "unique"} index ${quoted(index)} on ${name} (${quoted(KEY)})`);
   await database.run(`delete from ${marks} where name = $1`, [table]);
-  await database.run(`insert into ${marks} values ($1, $2, $3, $4, ${Number(isAppend)})`, [table, owner, checkpoint, index]);
+  await database.run(`insert into ${marks} values ($1, $2, $3, $4, ${Number(isAppend)})`, [
+    table,
+    owner,
+    checkpoint,
+    index,
+  ]);
   await database.run("commit");
 }

@@ -37,22 +37,30 @@ function databaseOf(db: Database.Database): SqlDatabase {
     run,
     begin: async () => void db.exec("begin immediate"),
     columnsOf: (table) => run("select name, type from pragma_table_info($1)", [table]),
-    hasIndex: async (table, index) => (await run("select 1 from pragma_index_list($1) where name = $2", [table, index])).length > 0,
+    hasIndex: async (table, index) =>
+      (await run("select 1 from pragma_index_list($1) where name = $2", [table, index])).length > 0,
     async insert(table, columns, rows) {
       const names = columns.map(({ name }) => name);
-      const insert = db.prepare(`insert into ${quoted(table)} (${names.map(quoted).join()}) values (${names.map(() => "?").join()})`);
+      const insert = db.prepare(
+        `insert into ${quoted(table)} (${names.map(quoted).join()}) values (${names.map(() => "?").join()})`,
+      );
       for (const row of rows) {
         const cells = names.map((name) => (Object.hasOwn(row, name) ? (row[name] ?? null) : null));
         insert.run(cells.map((cell) => (typeof cell === "boolean" ? Number(cell) : cell)));
       }
     },
     async remove(table, keys) {
-      await run(`delete from ${quoted(table)} where ${KEY} in (select value from json_each($1))`, [JSON.stringify(keys)]);
+      await run(`delete from ${quoted(table)} where ${KEY} in (select value from json_each($1))`, [
+        JSON.stringify(keys),
+      ]);
     },
   };
 }
 
-async function using<Result>(target: BuiltInTarget<Settings>, work: (database: SqlDatabase) => Promise<Result>): Promise<Result> {
+async function using<Result>(
+  target: BuiltInTarget<Settings>,
+  work: (database: SqlDatabase) => Promise<Result>,
+): Promise<Result> {
   const file = target.localPath(target.config.path);
   let db: Database.Database | undefined;
   try {
@@ -64,7 +72,9 @@ async function using<Result>(target: BuiltInTarget<Settings>, work: (database: S
     return await work(databaseOf(db));
   } catch (cause) {
     if (cause instanceof AttacheError) throw cause;
-    throw new AttacheError("unavailable", `${target.config.path} could not be written: ${messageOf(cause)}.`, { cause });
+    throw new AttacheError("unavailable", `${target.config.path} could not be written: ${messageOf(cause)}.`, {
+      cause,
+    });
   } finally {
     db?.close();
   }

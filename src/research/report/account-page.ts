@@ -28,7 +28,10 @@ const CHANGES_DAYS = 30;
 
 export type Source = Omit<Evidence, "id" | "recordId"> & { recordId: string; title: string };
 
-export type PageFinding = Pick<TrackedFinding, "type" | "asserted" | "status" | "speaker" | "side" | "name" | "due" | "times"> & {
+export type PageFinding = Pick<
+  TrackedFinding,
+  "type" | "asserted" | "status" | "speaker" | "side" | "name" | "due" | "times"
+> & {
   source: Source & { quote: string };
 };
 
@@ -79,7 +82,13 @@ async function dismissedIn({ records }: Task, { known }: Dossier): Promise<Accou
     (dismissals[at] ?? []).flatMap((dismissal) => {
       const [{ id, type, createdAt }, words] = [dismissal, wordsOf(dismissal, record)];
       if (!words) return [];
-      return { id, type, createdAt, speaker: words.speaker, source: { ...sourceFor(record, words), quote: words.text } };
+      return {
+        id,
+        type,
+        createdAt,
+        speaker: words.speaker,
+        source: { ...sourceFor(record, words), quote: words.text },
+      };
     }),
   );
 }
@@ -108,7 +117,17 @@ export async function accountPage(task: Task, member: AccountRef, since: string 
     changes: writeChanges(scope, span).report,
     findings: dossier.findings.map((finding) => {
       const { type, asserted, status, speaker, side, name, due, times, record, quote } = finding;
-      return { type, asserted, status, speaker, side, name, due, times, source: { ...sourceFor(record, finding), quote } };
+      return {
+        type,
+        asserted,
+        status,
+        speaker,
+        side,
+        name,
+        due,
+        times,
+        source: { ...sourceFor(record, finding), quote },
+      };
     }),
     dismissed: await dismissedIn(task, dossier),
     usage: seriesOf(dossier.usages).map(({ points, ...series }) => ({

@@ -25,9 +25,22 @@ export interface DestinationTables {
     report: string;
   };
   /** What each table was last known to hold, as JSON. `pending` is a load that the destination may have committed. */
-  destination_tables: { workspace: string; destination: string; name: string; state: string | null; pending: string | null };
+  destination_tables: {
+    workspace: string;
+    destination: string;
+    name: string;
+    state: string | null;
+    pending: string | null;
+  };
   /** The ledger of rows that were delivered: each one's key and a digest, compressed, in the order of their loads. */
-  destination_ledgers: { workspace: string; destination: string; name: string; load: number; part: number; body: string };
+  destination_ledgers: {
+    workspace: string;
+    destination: string;
+    name: string;
+    load: number;
+    part: number;
+    body: string;
+  };
 }
 
 export function destinations(): string[] {

@@ -31,7 +31,8 @@ function checker(): (name: string, body: any) => string[] {
 const HOLDS: Record<string, (table: any, wanted: any) => boolean> = {
   "assert-create": (table) => !table,
   "assert-table-uuid": (table, { uuid }) => table["table-uuid"] === uuid,
-  "assert-ref-snapshot-id": (table, wanted) => (table.refs[wanted.ref]?.["snapshot-id"] ?? null) === wanted["snapshot-id"],
+  "assert-ref-snapshot-id": (table, wanted) =>
+    (table.refs[wanted.ref]?.["snapshot-id"] ?? null) === wanted["snapshot-id"],
   "assert-current-schema-id": (table, wanted) => table["current-schema-id"] === wanted["current-schema-id"],
   "assert-last-assigned-field-id": (table, wanted) => table["last-column-id"] === wanted["last-assigned-field-id"],
   "assert-default-spec-id": (table, wanted) => table["default-spec-id"] === wanted["default-spec-id"],
@@ -69,7 +70,16 @@ const UPDATES: Record<string, (table: any, update: any) => unknown> = {
   },
 };
 
-const blank = () => ({ schemas: [], snapshots: [], "snapshot-log": [], refs: {}, properties: {}, "last-column-id": 0, "last-sequence-number": 0, "last-partition-id": 999 });
+const blank = () => ({
+  schemas: [],
+  snapshots: [],
+  "snapshot-log": [],
+  refs: {},
+  properties: {},
+  "last-column-id": 0,
+  "last-sequence-number": 0,
+  "last-partition-id": 999,
+});
 
 type Reply = [status: number, body?: object];
 
@@ -102,10 +112,13 @@ export async function restStandIn() {
     if (url.pathname === "/v1/oauth/tokens") {
       const form = Object.fromEntries(new URLSearchParams(raw));
       state.problems.push(...problemsIn("OAuthClientCredentialsRequest", form));
-      return form.client_secret === CLIENT.clientSecret ? [200, { access_token: state.token, token_type: "bearer" }] : [401];
+      return form.client_secret === CLIENT.clientSecret
+        ? [200, { access_token: state.token, token_type: "bearer" }]
+        : [401];
     }
     if (authorization !== `Bearer ${state.token}`) return [401];
-    if (url.pathname === "/v1/config") return [200, { defaults: { prefix: "wrong" }, overrides: { prefix: `of/${url.searchParams.get("warehouse")}` } }];
+    if (url.pathname === "/v1/config")
+      return [200, { defaults: { prefix: "wrong" }, overrides: { prefix: `of/${url.searchParams.get("warehouse")}` } }];
     const route = /^\/v1\/of\/sales\/namespaces(?:\/([^/]+)(\/tables(?:\/([^/]+))?)?)?$/.exec(url.pathname);
     if (!route) return [400];
     const [, encoded, isTables, name] = route;
@@ -116,7 +129,10 @@ export async function restStandIn() {
     const namespace = decodeURIComponent(encoded);
     if (!namespaces.has(namespace)) return [404];
     if (!isTables) return [200, {}];
-    if (!name) return tables.has(`${namespace}/${bodyAs("CreateTableRequest").name}`) ? [409] : [200, { metadata: { "table-uuid": randomUUID() } }];
+    if (!name)
+      return tables.has(`${namespace}/${bodyAs("CreateTableRequest").name}`)
+        ? [409]
+        : [200, { metadata: { "table-uuid": randomUUID() } }];
     const key = `${namespace}/${name}`;
     if (!raw) return tables.has(key) ? [200, tables.get(key)!] : [404];
     const make = (): Reply => commit(key, bodyAs("CommitTableRequest"));
@@ -133,5 +149,9 @@ export async function restStandIn() {
   });
   const url = `http://127.0.0.1:${await listen(server, "127.0.0.1", 0)}`;
   const close = (): void => server.close().closeAllConnections();
-  return Object.assign(state, { tables, close, catalog: { type: "rest" as const, url, warehouse: "sales", ...CLIENT } });
+  return Object.assign(state, {
+    tables,
+    close,
+    catalog: { type: "rest" as const, url, warehouse: "sales", ...CLIENT },
+  });
 }

@@ -162,6 +162,10 @@ it("carries a value in every column of every table, whatever later migrations ad
   }
   sqlite.exec("update sqlite_sequence set seq = 40; commit");
 
+  // An upload's blob is bytes, where every other is JSON.
+  const bytes = sqlite.prepare("select lower(hex(data)) from upload_chunks").pluck().get() as string;
+  Object.assign(expected.get("upload_chunks") as object, { data: `\\x${bytes}` });
+
   const copied = await moveToPostgres(source.dataDir, target.database, silentLog);
   expect(copied.map(({ table }) => table).sort()).toEqual(tables.sort());
   for (const [table, row] of expected) {

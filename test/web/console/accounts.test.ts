@@ -78,15 +78,14 @@ D4,Alder Mills,Discovery,30,USD,${day(5)},${day(-9)},
 D5,Kitsune Post,Proposal,0,USD,,${day(-3000)},
 ${[1, 2, 3, 4].map((at) => `W${at},Kitsune Post,Closed Won,${at}0,USD,${day(-2900 - 9 * at)},${day(-3000)},`).join("\n")}
 `;
-    const solved = (priority: string) =>
-      tickets(...[2, 3, 4, 5].map((at) => `T${at},Kitsune Post,Reset ${at},Solved,${priority}`));
+    const odd = (at: number) =>
+      `Ticket ID,Account,Subject,Status,Created\nT${at},Kitsune Post,Reset,Solved,some time in week ${at} of last spring\n`;
     const { server, client, write, sync } = await start(
       "sqlite",
       {
         ...ACCOUNT_EXPORTS,
         "deals.csv": deals(40),
-        "old tickets.csv": solved("Low"),
-        "other tickets.csv": solved("Normal"),
+        ...Object.fromEntries([2, 3, 4, 5, 6].map((at) => [`tickets of region ${at}.csv`, odd(at)])),
       },
       RIVALS,
     );
@@ -110,7 +109,7 @@ ${[1, 2, 3, 4].map((at) => `W${at},Kitsune Post,Closed Won,${at}0,USD,${day(-290
       await rowsOf(page, "Accounts").filter({ hasText: name }).getByText(`· ${score}`).waitFor();
     await follow("Kitsune Post");
     await page.getByText(/^\d+ more remarks$/).click();
-    expect(await page.getByRole("table", { name: "Coverage" }).innerText()).toMatch(/line 2 .*\n.*line 5 /s);
+    expect(await page.getByRole("table", { name: "Coverage" }).innerText()).toMatch(/region 2.*\n.*region 6/s);
     await see(/Dashed and drawn short/);
     expect(await page.locator(".deal-chart b").allInnerTexts()).toEqual(["USD 10", "USD 20", "USD 30", "USD 40"]);
     const dots = await Promise.all((await page.locator(".lanes circle").all()).map((dot) => dot.getAttribute("cx")));

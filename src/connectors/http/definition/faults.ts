@@ -116,7 +116,8 @@ class Checker {
     for (const [at, step] of (browser?.signIn ?? []).entries()) {
       if ("credential" in step) yield* unknownName(step.credential, fields, ["browser", "signIn", at, "credential"]);
     }
-    for (const { name } of browser?.signIn ? [] : forms) yield { path: ["auth", name], message: "needs browser.signIn" };
+    for (const { name } of browser?.signIn ? [] : forms)
+      yield { path: ["auth", name], message: "needs browser.signIn" };
     for (const operation of this.#operations.values()) {
       if (!operation.browse) continue;
       const path = ["entities", operation.entity, "actions", operation.action];

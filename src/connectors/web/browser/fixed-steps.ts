@@ -30,10 +30,7 @@ export function locate(page: Page, target: Target, as: "control" | "field" | "ta
         page.getByRole("button", named),
       ),
     field: () =>
-      page
-        .getByLabel(target, named)
-        .or(page.getByPlaceholder(target, named))
-        .or(page.getByRole("combobox", named)),
+      page.getByLabel(target, named).or(page.getByPlaceholder(target, named)).or(page.getByRole("combobox", named)),
     table: () => page.getByRole("table", named).or(page.getByRole("grid", named)),
     text: () => page.getByText(target),
   };
@@ -52,7 +49,8 @@ async function fillCredential(tab: Tab, target: Target, credential: string): Pro
   requireOwn(tab.page.url());
   // A handle stays with its document, where a locator would follow the page to another origin.
   const field = await locate(tab.page, target, "field").elementHandle();
-  for (const address of [tab.page.url(), ...(await field.evaluate(inPage<string[]>(FORM_TARGETS)))]) requireOwn(address);
+  for (const address of [tab.page.url(), ...(await field.evaluate(inPage<string[]>(FORM_TARGETS)))])
+    requireOwn(address);
   tab.gate.signingIn = "filled";
   await field.fill(value);
 }

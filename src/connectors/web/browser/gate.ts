@@ -166,7 +166,8 @@ export class Gate {
     }
     const mattersMore = traffic.held?.method === "GET" && (!isRead || resourceType === "Document");
     if (isContent && (!traffic.held || mattersMore)) traffic.held = sending;
-    const remedy = method === "POST" || (this.wary && isContent) ? " If it only reads, list its path in readPosts." : "";
+    const remedy =
+      method === "POST" || (this.wary && isContent) ? " If it only reads, list its path in readPosts." : "";
     throw new AttacheError("forbidden", `it could change the site or carry text out, and was not approved.${remedy}`);
   }
 

@@ -123,7 +123,9 @@ export function rowsOf(grid: Grid, columns: string[], saysEmpty: boolean): Table
   const headAt = lines.findIndex((line, at) => isHeadings(line) && !isHeadings(lines[at + 1]));
   const head = lines[headAt]?.cells;
   if (!head) {
-    const heads = lines.filter(({ cells, isHead }) => isHead || (cells.length > 0 && cells.every((cell) => cell.isHeading)));
+    const heads = lines.filter(
+      ({ cells, isHead }) => isHead || (cells.length > 0 && cells.every((cell) => cell.isHeading)),
+    );
     const [nearest = lines[0]] = heads.sort((a, b) => lacking(a).length - lacking(b).length);
     const has = nearest?.cells.map((cell) => JSON.stringify(namesOf(cell)[0] ?? "")).join(", ") ?? "none";
     const missing = nearest ? lacking(nearest) : columns;

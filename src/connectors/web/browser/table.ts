@@ -81,7 +81,10 @@ async function turn({ page }: Tab, { next }: Browse): Promise<"turned" | "disabl
   if (next === undefined) return "missing";
   const controls = locate(page, next, "control");
   const isControl = typeof next !== "string" || (await controls.count()) > 0;
-  const candidates = await (isControl ? controls : page.getByText(next, { exact: true }).filter({ visible: true })).all();
+  const candidates = await (isControl
+    ? controls
+    : page.getByText(next, { exact: true }).filter({ visible: true })
+  ).all();
   const states = await Promise.all(candidates.map((one) => one.evaluate(inPage<string>(STATE))));
   // Another list on the page may have a disabled control of the same name.
   const live = candidates.find((_, at) => states[at] === "pointer" || (isControl && states[at] !== "off"));
@@ -93,7 +96,9 @@ async function turn({ page }: Tab, { next }: Browse): Promise<"turned" | "disabl
 async function requireEnd(tab: Tab, browse: Browse, seen: Set<string>): Promise<void> {
   const { next, endsWithoutNext } = browse;
   if (next !== undefined && !endsWithoutNext)
-    throw fault(`The page has no ${nameOf(next)}, so the listing may be cut off. Set \`total\` or \`endsWithoutNext\`.`);
+    throw fault(
+      `The page has no ${nameOf(next)}, so the listing may be cut off. Set \`total\` or \`endsWithoutNext\`.`,
+    );
   const pager = await tab.page.evaluate<string | undefined>(PAGER);
   if (pager !== undefined)
     throw fault(`The page has the control ${nameOf(pager)}, so the listing may go on. Set \`next\` or \`total\`.`);

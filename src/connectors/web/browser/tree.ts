@@ -55,9 +55,9 @@ export function partsOf(lines: TreeLine[]): TreeLine[][] {
     for (let at = 0; at < line.text.length; at += MAX_PART_CHARACTERS) {
       const text = line.text.slice(at, at + MAX_PART_CHARACTERS).toWellFormed();
       if (size > 0 && size + text.length > MAX_PART_CHARACTERS) {
- parts.push([]);
- size = 0;
- }
+        parts.push([]);
+        size = 0;
+      }
       size += text.length + 1;
       parts.at(-1)?.push({ ...line, text });
     }

@@ -18,7 +18,11 @@ function requirementsOf(base: Metadata): object[] {
   const refs = { ...base.refs, main: ancestry(base)[0] };
   return [
     { type: "assert-table-uuid", uuid: base["table-uuid"] },
-    ...Object.entries(refs).map(([ref, at]) => ({ type: "assert-ref-snapshot-id", ref, "snapshot-id": at?.["snapshot-id"] ?? null })),
+    ...Object.entries(refs).map(([ref, at]) => ({
+      type: "assert-ref-snapshot-id",
+      ref,
+      "snapshot-id": at?.["snapshot-id"] ?? null,
+    })),
     { type: "assert-current-schema-id", "current-schema-id": base["current-schema-id"] },
     { type: "assert-last-assigned-field-id", "last-assigned-field-id": base["last-column-id"] },
     { type: "assert-default-spec-id", "default-spec-id": base["default-spec-id"] },
@@ -34,22 +38,39 @@ function schemaUpdates(base: Metadata | undefined, { schema }: Change): object[]
   ];
 }
 
-function snapshotUpdates(base: Metadata | undefined, { snapshot, expired, purge, properties: updates }: Change): object[] {
+function snapshotUpdates(
+  base: Metadata | undefined,
+  { snapshot, expired, purge, properties: updates }: Change,
+): object[] {
   const dropped = purge && base ? Object.keys(base.refs).filter((name) => name !== "main") : [];
   return [
     { action: "set-properties", updates },
     { action: "add-snapshot", snapshot },
-    { ...base?.refs.main, action: "set-snapshot-ref", "ref-name": "main", type: "branch", "snapshot-id": snapshot["snapshot-id"] },
+    {
+      ...base?.refs.main,
+      action: "set-snapshot-ref",
+      "ref-name": "main",
+      type: "branch",
+      "snapshot-id": snapshot["snapshot-id"],
+    },
     ...dropped.map((name) => ({ action: "remove-snapshot-ref", "ref-name": name })),
     // Servers built on older Java libraries take only one id in each update.
     ...expired.map((id) => ({ action: "remove-snapshots", "snapshot-ids": [id] })),
   ];
 }
 
-export async function restCatalog(settings: RestSettings, namespace: string, target: Target<unknown>): Promise<Catalog> {
+export async function restCatalog(
+  settings: RestSettings,
+  namespace: string,
+  target: Target<unknown>,
+): Promise<Catalog> {
   const client = new RestClient(settings, target);
   const query = settings.warehouse === undefined ? "" : `?warehouse=${encodeURIComponent(settings.warehouse)}`;
-  const { defaults, overrides } = client.bodyOf(await client.send(`config${query}`), configSchema, "give its configuration");
+  const { defaults, overrides } = client.bodyOf(
+    await client.send(`config${query}`),
+    configSchema,
+    "give its configuration",
+  );
   const { prefix, "namespace-separator": separator = "%1F" } = { ...defaults, ...overrides };
   const namespaces = prefix ? `${prefix.replace(/^\/|\/$/g, "")}/namespaces` : "namespaces";
   const levels = namespace.split(".");
@@ -66,11 +87,20 @@ export async function restCatalog(settings: RestSettings, namespace: string, tar
   /** A staged table appears only with its first snapshot. Undefined if someone else has made the table. */
   async function staged({ table, location }: TableFolder, change: Change): Promise<object[] | undefined> {
     await createNamespace(levels);
-    const request = { name: table, location, schema: change.schema, "stage-create": true, properties: { "format-version": "2" } };
+    const request = {
+      name: table,
+      location,
+      schema: change.schema,
+      "stage-create": true,
+      properties: { "format-version": "2" },
+    };
     const answer = await client.send(tables, request);
     if (answer.status === 409) return undefined;
     return [
-      { action: "assign-uuid", uuid: client.bodyOf(answer, stagedSchema, `create the table ${table}`).metadata["table-uuid"] },
+      {
+        action: "assign-uuid",
+        uuid: client.bodyOf(answer, stagedSchema, `create the table ${table}`).metadata["table-uuid"],
+      },
       { action: "upgrade-format-version", "format-version": 2 },
       ...schemaUpdates(undefined, change),
       { action: "add-spec", spec: { "spec-id": 0, fields: [] } },
@@ -102,7 +132,9 @@ export async function restCatalog(settings: RestSettings, namespace: string, tar
     },
     async publish(files, version) {
       const number = numberOf(version);
-      await writeHint(files, number, () => writeVersion(files, number, Buffer.from(stringifyExactly(version.metadata))));
+      await writeHint(files, number, () =>
+        writeVersion(files, number, Buffer.from(stringifyExactly(version.metadata))),
+      );
       return version;
     },
   };
