@@ -37,7 +37,7 @@ try {
   for (let turn = 0; turn <= RUNS; turn++)
     for (const { launcher, folder, runs } of cases) runs.push(await start(launcher, folder));
   for (const { launcher, runs } of cases) {
-    const [[first = 0] = [], ...later] = runs;
+    const [first, later] = [runs[0]?.[0] ?? 0, runs.slice(1)];
     const median = (at: 0 | 1): string =>
       percentile(
         later.map((run) => run[at]),

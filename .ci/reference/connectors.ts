@@ -26,14 +26,8 @@ function actionRows({ name, kind, actions }: EntityDescription): string[][] {
   });
 }
 
-async function sectionOf(name: string): Promise<[string, ...string[]]> {
-  const {
-    access,
-    auth = [],
-    config = {},
-    quota = {},
-    entities,
-  } = (await describeConnector(name)) as unknown as Details;
+function sectionOf(name: string): [string, ...string[]] {
+  const { access, auth = [], config = {}, quota = {}, entities } = describeConnector(name) as unknown as Details;
   const facts = [
     access.summary,
     access.scopes.length > 0 && `Reading needs ${access.scopes.map(code).join(", ")}.`,
@@ -52,11 +46,11 @@ async function sectionOf(name: string): Promise<[string, ...string[]]> {
   ];
 }
 
-export async function connectorsPage(): Promise<string> {
+export function connectorsPage(): string {
   const lead =
     "Each built-in connector's settings and actions. A name with `?` is optional, and lists also take `limit` and `cursor`.";
   return page("Connectors reference", `${lead} [Their pages](../connectors/README.md) say how to set them up.`, [
     ["Every HTTP connector", schemaTable(jsonSchemaOf(reservedSchema), "config")],
-    ...(await Promise.all(catalogNames().map(sectionOf))),
+    ...catalogNames().map(sectionOf),
   ]);
 }

@@ -120,7 +120,11 @@ export class Destinations {
   async check(resolved: Resolved, signal: AbortSignal): Promise<void> {
     const { Delivery } = await import("./runs/delivery.ts");
     const delivery = new Delivery(resolved, this.#parts.reach, this.#parts.log);
-    await within(MAX_CHECK_MS, signal, (limit) => delivery.check(limit)).finally(() => delivery.close());
+    try {
+      await within(MAX_CHECK_MS, signal, (limit) => delivery.check(limit));
+    } finally {
+      await delivery.close();
+    }
   }
 
   async run(workspace: string, name: string, reload: boolean): Promise<RunRow> {

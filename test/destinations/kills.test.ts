@@ -57,9 +57,9 @@ test("a server that is killed during its runs loses and doubles no row", async (
     )
     .map((line) => JSON.parse(line));
   expect(lines.map(({ id, amount }) => `${id} ${Number(amount)}`).sort()).toEqual([...versions].sort());
-  expect(inSqlite(path.join(folder, "out.db"), "select id || ' ' || amount from deals").flat().sort()).toEqual(
-    [...versions].sort(),
-  );
+  expect(
+    inSqlite(path.join(folder, "out.db"), "select id || ' ' || amount from deals").flat().map(String).sort(),
+  ).toEqual([...versions].sort());
 });
 
 test("two nodes take a destination's runs in turn", async () => {

@@ -34,9 +34,9 @@ const inPostgres: Run = async ({ config }, sql) => {
 
 function postgresConfig() {
   const config = { url: process.env.ATTACHE_TEST_POSTGRES, schema: `Lake ${randomUUID()}` };
-  onTestFinished(
-    async () => void (await inPostgres(testTarget(config), `drop schema if exists "${config.schema}" cascade`)),
-  );
+  onTestFinished(async () => {
+    await inPostgres(testTarget(config), `drop schema if exists "${config.schema}" cascade`);
+  });
   return config;
 }
 

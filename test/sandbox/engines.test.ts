@@ -191,6 +191,18 @@ describe("the clock", () => {
   });
 });
 
+test.each([
+  ["echo a,1 | awk -F, -v OFS=, '{$2=$2*2}1'", "a,2\n"],
+  ["echo a,1 | awk -vFS=, -v n=2 '{print $n}'", "1\n"],
+  [String.raw`echo a b | awk -v OFS='\t"' '{print $1,$2}'`, 'a\t"b\n'],
+  [String.raw`echo 'a\U' | sed 's/\\U/u/'`, "au\n"],
+  [String.raw`echo acme | sed 's/.*/\U&/'`, undefined],
+  [String.raw`printf '\x00\xff\x80' > out.bin`, undefined],
+])("%s gives what Bash does, or fails", async (code, printed) => {
+  const { result, fault } = await bash(code);
+  expect([result, fault?.line]).toEqual(printed ? [printed, undefined] : [null, 1]);
+});
+
 describe("a locale", () => {
   test.each([
     ["(10005534).toLocaleString()", "10,005,534"],

@@ -91,8 +91,7 @@ export class Runner {
     if (this.#running.has(key) || this.#running.size >= MAX_RUNNING || own.length >= MAX_RUNNING_A_WORKSPACE) return;
     const lease = await RunLease.take(this.#parts.storage.db, workspace, destination);
     if (!lease) return;
-    const done = this.#run(id, lease)
-      .finally(() => lease.release())
+    const done = this.#runAndRelease(id, lease)
       .catch((err: unknown) =>
         this.#parts.log.error({ err, workspace, destination }, "a run's end could not be stored"),
       )
@@ -101,6 +100,14 @@ export class Runner {
         this.#parts.storage.notifications.publish(RUN_TOPIC, "");
       });
     this.#running.set(key, { workspace, done });
+  }
+
+  async #runAndRelease(id: string, lease: RunLease): Promise<void> {
+    try {
+      await this.#run(id, lease);
+    } finally {
+      await lease.release();
+    }
   }
 
   async #run(id: string, lease: RunLease): Promise<void> {

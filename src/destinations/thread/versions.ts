@@ -67,7 +67,7 @@ export class Versions {
     for (const change of fields) {
       const { field, old, added } = change;
       const columns = this.#columnsOf(field);
-      const [{ name = "" } = {}] = columns;
+      const name = columns[0]?.name ?? "";
       const text = row[name];
       if (added !== undefined && typeof text === "string") {
         row[name] = text.slice(0, -added) || undefined;

@@ -1,5 +1,4 @@
 // The commands that Attaché gives a shell program, above all those through which it reaches the records.
-import { isUtf8 } from "node:buffer";
 import { type Command, decodeBytesToUtf8 } from "just-bash";
 import type { QueryResult } from "../../query/result.ts";
 import { isObject } from "../../support/collections.ts";
@@ -20,35 +19,6 @@ function csvCell(cell: unknown): string {
 function argumentOf(word: string): unknown {
   return /^\s*[[{]/.test(word) ? JSON.parse(word) : word;
 }
-
-/** just-bash's `echo -e` takes each escaped byte of a letter for a letter. */
-export const echo: Command = {
-  name: "echo",
-  trusted: true,
-  execute(args, { origCommand }) {
-    if (!origCommand) throw new Error("just-bash has no command echo.");
-    const letters = (escapes: string): string => {
-      const bytes = Buffer.from(escapes.replaceAll("\\x", ""), "hex");
-      return isUtf8(bytes) ? bytes.toString() : escapes;
-    };
-    const hasEscapes = /^-n?en?$/.test(args[args[0] === "-n" ? 1 : 0] ?? "");
-    return origCommand(
-      hasEscapes ? args.map((word) => word.replace(/(?<!\\)(?:\\x[89a-fA-F][\da-fA-F])+/g, letters)) : args,
-    );
-  },
-};
-
-/** just-bash's `printf` drops a byte order mark, which Excel needs to read a CSV file as UTF-8. */
-export const printf: Command = {
-  name: "printf",
-  trusted: true,
-  execute([format, ...rest], { origCommand }) {
-    if (!origCommand) throw new Error("just-bash has no command printf.");
-    return origCommand(
-      format === undefined ? [] : [format.replace(/^(?:\\xef\\xbb\\xbf|\\357\\273\\277)/i, "\ufeff"), ...rest],
-    );
-  },
-};
 
 /** @param stop Ends the program, once it has reached a limit. */
 export function commandsFor(host: Host, stop: () => void): Command[] {

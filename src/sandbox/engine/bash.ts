@@ -3,10 +3,11 @@ import { Bash, type CommandName, getCommandNames } from "just-bash";
 import { FOLDER } from "../files.ts";
 import type { Limit } from "../limits.ts";
 import type { Ending } from "../protocol.ts";
-import { commandsFor, echo, printf } from "./bash-commands.ts";
+import { commandsFor } from "./bash-commands.ts";
 import { date } from "./bash-date.ts";
 import { ShellFiles } from "./bash-files.ts";
 import { followLines, syntaxFault } from "./bash-lines.ts";
+import { TEXT_COMMANDS } from "./bash-text.ts";
 import { setClock } from "./clock.ts";
 import { loadDecoders, textsOf } from "./file-text.ts";
 import type { Host } from "./host.ts";
@@ -45,7 +46,7 @@ export async function run(host: Host): Promise<Ending> {
     cwd: FOLDER,
     env: { HOME: FOLDER },
     commands: COMMANDS,
-    customCommands: [...commandsFor(host, () => stopped.abort()), ...fs.byteCommands, date, echo, printf],
+    customCommands: [...commandsFor(host, () => stopped.abort()), ...fs.byteCommands, date, ...TEXT_COMMANDS],
     executionLimits: {
       maxCommandCount: MAX_STEPS,
       maxLoopIterations: MAX_LOOP_TURNS,

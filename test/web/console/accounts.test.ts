@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { ACCOUNT_EXPORTS, ODD_NAME, PROMISE, RIVAL, RIVALS } from "../../fixtures/account-exports.ts";
 import { reportOf } from "../../fixtures/client.ts";
 import { noBrowser } from "../../fixtures/clients/browser.ts";
-import { day, start, tickets } from "../../watches/fixture.ts";
+import { day, start } from "../../watches/fixture.ts";
 import { DARK_PHONE, figure, openConsole, poll, rowsOf } from "./support.ts";
 
 describe.skipIf(noBrowser)("accounts and questions in the console", () => {
