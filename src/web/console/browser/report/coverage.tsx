@@ -32,8 +32,10 @@ type CoverageProps = Pick<Brief, "coverage" | "evidence"> & { heading?: "h2" | "
 
 export function Coverage({ coverage, evidence, heading: Heading = "h3" }: CoverageProps): JSX.Element | null {
   if (coverage.length === 0) return null;
+  // A query's time is when it ran, and says nothing of its records' age.
+  const copies = evidence.filter(({ recordId }) => recordId !== null);
   const oldest = ({ connection }: Covered): string | undefined => {
-    const [time] = evidence.flatMap((item) => (item.connection === connection ? item.fetchedAt : [])).sort();
+    const [time] = copies.flatMap((item) => (item.connection === connection ? item.fetchedAt : [])).sort();
     return time && formatInstant(time);
   };
   return (
@@ -47,7 +49,7 @@ export function Coverage({ coverage, evidence, heading: Heading = "h3" }: Covera
           ["Source", ({ connection }) => <strong>{connection}</strong>],
           ["Status", ({ status }) => <Badge tone={STATUSES[status][1]}>{STATUSES[status][0]}</Badge>],
           ["When this was written", ({ detail }) => <Detail text={detail} />, "wide"],
-          ...(evidence.length > 0 ? [["Oldest cited copy", oldest, "number"] satisfies Column<Covered>] : []),
+          ...(copies.length > 0 ? [["Oldest cited copy", oldest, "number"] satisfies Column<Covered>] : []),
         ]}
       />
     </section>
