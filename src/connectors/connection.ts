@@ -30,6 +30,8 @@ export interface CallOptions {
 /** The site of an account that the whole workspace may read, and what ties a page to that account. */
 export interface AccountSite {
   home: string;
+  /** The account's name, by which a quote is chosen. It is not stored with the pages. */
+  name: string;
   account: Partial<AccountLink>;
   /** The index terms of the account. Its stored pages are for those who may read an account that has one. */
   readers: string[];

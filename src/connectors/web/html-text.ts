@@ -24,23 +24,30 @@ export interface Link {
 /** A line of a page's text, with what its markup tells of it. */
 export interface Block {
   text: string;
-  /** How many of its characters are in links. */
-  linked: number;
-  /** 1 to 6 for a heading, and otherwise 0. */
+  /** Its place on the page, as a count of the tags before it. */
+  at: number;
+  /** 1 to 6 for a heading, 7 for a term of a list, and otherwise 0. */
   level: number;
-  inMain: boolean;
-  /** Which `<article>` holds it, counting from 1, or 0. */
-  article: number;
   /** It is in a banner, a form, a notice or another party's quoted words. */
   isAside: boolean;
+}
+
+/** An element that may hold one item of a list, from one place to another. */
+export interface Box {
+  from: number;
+  to: number;
+  /** Its tag says that it is one. */
+  isItem: boolean;
 }
 
 export interface Outline {
   blocks: Block[];
   /** What the page tells search engines of itself. */
   description: string;
-  /** The machine-readable date of each `<article>` that has one. */
-  dates: Map<number, number>;
+  /** Each `<time>`, by its machine-readable value if it has one. */
+  times: { text: string; at: number }[];
+  /** A box comes before those around it. */
+  boxes: Box[];
   /** It asks search engines to leave it out, as error, challenge and holding pages do. */
   isUnlisted: boolean;
 }
@@ -57,11 +64,12 @@ export interface PageText {
   asksPassword: boolean;
 }
 
-interface Place extends Pick<Block, "level" | "inMain" | "article"> {
+interface Place extends Pick<Block, "level" | "at"> {
   isHidden: boolean;
   /** Menus and footers, whose links count and whose words do not. */
   isAround: boolean;
-  inLink: boolean;
+  /** A `<time>` that only its words can date. */
+  time?: { text: string } | undefined;
   link?: Link | undefined;
   /** Its markup calls it a banner, a notice or the like. */
   isFurniture: boolean;
@@ -77,7 +85,7 @@ interface Place extends Pick<Block, "level" | "inMain" | "article"> {
   seen: number;
 }
 
-const OUTERMOST = { level: 0, inMain: false, article: 0, isHidden: false, isAround: false, inLink: false } as Place;
+const OUTERMOST = { level: 0, isHidden: false, isAround: false } as Place;
 
 function tidy(text: string): string {
   // Zero-width and tag characters are words that no reader sees.
@@ -89,14 +97,14 @@ function tidy(text: string): string {
 
 /** Gathers a page's text, links and outline from the parser's events. */
 class Gatherer {
-  readonly #outline: Outline = { blocks: [], description: "", dates: new Map(), isUnlisted: false };
+  readonly #outline: Outline = { blocks: [], description: "", times: [], boxes: [], isUnlisted: false };
   readonly #page = { title: "", links: [] as Link[], loads: [] as string[], hasScripts: false, asksPassword: false };
   readonly #places: Place[] = [];
   #base: URL;
   #block: Block | undefined;
   #inTitle = false;
   #isTitled = false;
-  #articles = 0;
+  #tags = 0;
   #seen = 0;
 
   constructor(address: URL) {
@@ -116,10 +124,9 @@ class Gatherer {
       isHidden,
       isAround: outer.isAround || (!isWhole && isAround(tag, attributes)),
       link: outer.link,
-      inLink: outer.inLink || (tag === "a" && attributes.href !== undefined),
-      level: /^h[1-6]$/.test(tag) ? Number(tag[1]) : outer.level,
-      inMain: outer.inMain || tag === "main" || attributes.role === "main",
-      article: tag === "article" ? ++this.#articles : outer.article,
+      time: outer.time,
+      level: /^h[1-6]$/.test(tag) ? Number(tag[1]) : tag === "dt" ? 7 : outer.level,
+      at: ++this.#tags,
       isFurniture: furniture === true,
       isQuoted: quoted === true,
       isMarked: !outer.isHidden && !outer.isAround && (isControl || tag === "cite"),
@@ -140,6 +147,11 @@ class Gatherer {
     this.#separate(tag);
     if (!place) return;
     const length = this.#seen - place.seen;
+    const { boxes } = this.#outline;
+    const isItem = /^(article|li|tr)$/.test(tag);
+    if ((isItem || /^(div|section|a)$/.test(tag)) && length > 0 && boxes.length < MAX_BLOCKS)
+      boxes.push({ from: place.at, to: this.#tags, isItem });
+    this.#tags++;
     const isBox = place.isMarked && length >= MIN_BOX_LENGTH && tag !== "cite";
     // A theme may give the wrapper of the whole page a class such as "has-sidebar", so one that holds the title is kept.
     const isSmallBox = isBox && length <= MAX_BOX_LENGTH && !WHOLE.test(tag);
@@ -153,23 +165,22 @@ class Gatherer {
   }
 
   ontext(text: string): void {
-    const { isHidden, isAround, link, inLink, level, inMain, article } = this.#places.at(-1) ?? OUTERMOST;
+    const { isHidden, isAround, link, time, level } = this.#places.at(-1) ?? OUTERMOST;
     if (this.#inTitle) this.#page.title += text;
     if (isHidden) return;
     if (link) link.text += text;
+    if (time) time.text += text;
     const { length } = tidy(text);
     if (isAround || (length === 0 && !this.#block)) return;
-    if (!this.#block)
-      this.#outline.blocks.push((this.#block = { text: "", linked: 0, level, inMain, article, isAside: false }));
+    if (!this.#block) this.#outline.blocks.push((this.#block = { text: "", at: this.#tags, level, isAside: false }));
     this.#block.text += text;
     this.#seen += length;
-    if (inLink) this.#block.linked += length;
   }
 
   get page(): PageText {
     const { title, links } = this.#page;
     const { blocks } = this.#outline;
-    for (const block of blocks) block.text = tidy(block.text);
+    for (const block of [...blocks, ...this.#outline.times]) block.text = tidy(block.text);
     return {
       ...this.#page,
       title: tidy(title).slice(0, 300),
@@ -185,7 +196,7 @@ class Gatherer {
   }
 
   #note(tag: string, attributes: Attributes, place: Place): void {
-    const { href, src, action, type, name, property, content = "", datetime = "" } = attributes;
+    const { href, src, action, type, name, property, content = "", datetime = "", class: classes = "" } = attributes;
     const [page, outline] = [this.#page, this.#outline];
     page.hasScripts ||= tag === "script";
     page.asksPassword ||= tag === "input" && type === "password" && !place.isHidden;
@@ -195,8 +206,13 @@ class Gatherer {
     if ((meta === "description" || (meta === "og:description" && !outline.description)) && content.trim())
       outline.description = tidy(content).slice(0, MAX_DESCRIPTION_LENGTH);
     outline.isUnlisted ||= meta === "robots" && /noindex/i.test(content);
-    if (tag === "time" && /^\d{4}-\d\d/.test(datetime) && !outline.dates.has(place.article))
-      outline.dates.set(place.article, Date.parse(datetime) || 0);
+    // Blogs mark the day of an item's last edit too, which does not make it news.
+    const isEdit = /updated|modified/i.test(classes) && !/published/.test(classes);
+    if (tag === "time" && !place.isHidden && !isEdit && outline.times.length < MAX_BLOCKS) {
+      const time = { text: datetime, at: place.at };
+      outline.times.push(time);
+      if (datetime === "") place.time = time;
+    }
     const url = href === undefined ? null : URL.parse(href, this.#base.href);
     if (url && tag === "base") this.#base = url;
     if (url && tag === "a" && /^https?:$/.test(url.protocol) && page.links.length < MAX_LINKS) {

@@ -1,30 +1,25 @@
 import { isOnSite } from "../../records/websites.ts";
 import { AttacheError } from "../../support/errors.ts";
 import type { Link } from "./html-text.ts";
-import { withQuotes } from "./own-words.ts";
+import { type QuotablePage, quotablePages } from "./own-words.ts";
 import type { Page, PageReader, Reach } from "./page-reader.ts";
 
 /** The words that name each sort of page, in a link's text or in its path. */
 const TOPICS = {
   about:
-    /\b(about|who we are|our story|company|ue?ber uns|unternehmen|a propos|qui sommes nous|quienes somos|nosotros|empresa|chi siamo|over ons|om oss|o nas)\b|会社概要|企業情報|关于/,
+    /\b(about|who we are|our story|company|ue?ber uns|unternehmen|a propos|qui sommes nous|quienes somos|nosotros|sobre nos|quem somos|empresa|chi siamo|over ons|om oss|o nas)\b|会社概要|企業情報|关于/,
   news: /\b(news|newsroom|press|presse|blog|aktuelles|neuigkeiten|actualites|noticias|prensa|notizie|nieuws|nyheter)\b|ニュース|お知らせ|新闻/,
   careers:
-    /\b(careers?|jobs|join us|hiring|vacancies|karriere|stellenangebote|carrieres?|recrutement|empleo|carreiras|lavora con noi|vacatures|werken bij|kariera)\b|採用|招聘/,
+    /\b(careers?|jobs|join us|hiring|vacancies|karriere|stellenangebote|carrieres?|recrutement|nous rejoindre|empleo|carreiras|trabalhe conosco|lavora con noi|vacatures|werken bij|kariera)\b|採用|招聘/,
 };
 
 /** Folders whose pages are about someone or something else, as "About Acme" among a vendor's customers is. */
 const OF_OTHERS =
   /\/(customers?|clients?|case-stud(y|ies)|(success-)?stories|partners?|members?|kunden|referenzen|blog|news|authors?|tags?)\/[^/]/i;
 
-export interface SitePage extends Pick<Page, "url" | "title" | "text" | "fetchedAt" | "unread"> {
-  topic: string;
-  /** A passage of `text` that is plainly the site's own account of itself, if one is. */
-  quote: string | null;
-}
-
 export interface SitePages {
-  pages: SitePage[];
+  home: string;
+  pages: QuotablePage[];
   gaps: string[];
   /** A page that exists may have been missed. */
   failed: boolean;
@@ -58,7 +53,7 @@ export async function readSite(
   reach: Reach,
   signal: AbortSignal | undefined,
 ): Promise<SitePages> {
-  const site: SitePages = { pages: [], gaps: [], failed: false, withdrawn: [] };
+  const site: SitePages = { home: home.href, pages: [], gaps: [], failed: false, withdrawn: [] };
   const pages: (Page & { topic: string })[] = [];
   const read = async (topic: string, url: URL): Promise<Link[]> => {
     try {
@@ -89,5 +84,5 @@ export async function readSite(
     const url = linkTo(words, links, home);
     if (url) await read(topic, new URL(url));
   }
-  return { ...site, pages: withQuotes(pages) };
+  return { ...site, pages: quotablePages(pages) };
 }

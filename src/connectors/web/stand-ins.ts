@@ -1,6 +1,6 @@
 // Pages that are served with HTTP 200 in place of the one that was asked for.
 import type { PageText } from "./html-text.ts";
-import { isProse } from "./own-words.ts";
+import { isProse } from "./sentences.ts";
 
 /** A page with more words than this has something to say, whatever else it holds. */
 const SLIGHT_LENGTH = 400;
@@ -9,6 +9,7 @@ const NOT_FOUND =
   /^(error )?404\b|\bpage not found\b|^not found\b|seite nicht gefunden|page introuvable|página no encontrada/im;
 const SIGN_IN =
   /\b((sign|log)(ged|ed)?[ -]?(in|on)|password|passwort|anmeld\w+|connexion|mot de passe|sesión|contraseña)\b/i;
+const SMALL_PRINT = /cookie|all rights reserved|©|javascript|privacy policy|datenschutz|browser/i;
 const FOR_SALE =
   /\b(this|the) (web ?site|domain)( name)?( \S+\.\S+)? (is|may be|might be|has) (now |currently |been )?(for sale|available for (sale|purchase)|parked|expired)|\b(buy|purchase|get) this domain|\b(web ?page is parked|is parked free, courtesy)|^domain (name )?(is )?(for sale|parked|expired)|diese domain (steht zum verkauf|kaufen|ist geparkt|wurde .{0,30}registriert)|(ce|le) (nom de )?domaine .{0,40}(à vendre|en vente)|este dominio .{0,20}(en venta|a la venta)|questo dominio è in vendita|(dit|deze) domein(naam)? is (te koop|gereserveerd)/im;
 const HOST_FOR_SALE = /^\W{0,3}(is|may be|steht|est|está) (for sale|zum verkauf|à vendre|en venta)/i;
@@ -31,7 +32,7 @@ export interface StandIn {
 function asksSignIn({ asksPassword, title, outline: { blocks } }: PageText): boolean {
   if (!asksPassword) return false;
   const headings = [title, ...blocks.filter(({ level }) => level === 1).map(({ text }) => text)];
-  const says = blocks.some(({ text }) => isProse(text) && !SIGN_IN.test(text));
+  const says = blocks.some(({ text }) => isProse(text) && !SIGN_IN.test(text) && !SMALL_PRINT.test(text));
   return !says || headings.some((heading) => SIGN_IN.test(heading));
 }
 

@@ -1,6 +1,6 @@
 import { companyDomain } from "../../records/company-name.ts";
 import { type AccountLink, type CommonRecord, mappedRecordSchema } from "../../records/schemas.ts";
-import { isOnSite, PUBLIC_PAGE } from "../../records/websites.ts";
+import { isOnSite, PUBLIC_PAGE, siteKey } from "../../records/websites.ts";
 import { untilAborted } from "../../support/async.ts";
 import { chunks, unique } from "../../support/collections.ts";
 import type { ConnectionConfig } from "../../support/config/config-schema.ts";
@@ -9,6 +9,7 @@ import type { Outbound } from "../../support/http/outbound.ts";
 import type {
   AccountKeys,
   AccountOptions,
+  AccountSite,
   Action,
   CallOptions,
   ChangeOptions,
@@ -26,6 +27,7 @@ import { checkFailure } from "../http/lookup/check.ts";
 import { BROWSER_ENTITY } from "./browser/schema.ts";
 import { siteOf } from "./browser/site.ts";
 import { SiteBrowser } from "./browser/site-browser.ts";
+import { withQuotes } from "./own-words.ts";
 import { PageReader, type Reach } from "./page-reader.ts";
 import { describeWebConnector, PAGES, pageParams, type WebSettings, webSettings } from "./settings.ts";
 import { readSite, type SitePages } from "./site-pages.ts";
@@ -44,6 +46,12 @@ const FAILURE_KEPT_MS = 30_000;
 
 function byId(records: CommonRecord[]): CommonRecord[] {
   return [...new Map(records.map((record) => [record.id, record])).values()];
+}
+
+/** The names by which a site may speak of itself. A domain is one only for a site that has all of it. */
+function namesOf({ home }: SitePages, names: string[] = []): string[] {
+  const domain = companyDomain(home);
+  return domain === siteKey(home) ? [...names, domain.replace(/\..*/, "")] : names;
 }
 
 /** Those of a site's stored pages that it no longer gives. One that fails loses only those it forbids or calls gone. */
@@ -141,7 +149,7 @@ export class WebConnection implements Connection {
     const { origins } = this.#settings;
     if (action === "list") {
       const sites = await Promise.all(origins.map((origin) => untilAborted(this.#site(origin), options.signal)));
-      const data = sites.flatMap(({ pages }) => pages);
+      const data = sites.flatMap((site) => withQuotes(site.pages, namesOf(site)));
       return { data, meta: { cursor: null, gaps: sites.flatMap(({ gaps }) => gaps) } };
     }
     const url = URL.parse(parseOrThrow(pageParams, params, "The params of pages.get").url, origins[0]);
@@ -198,7 +206,7 @@ export class WebConnection implements Connection {
       const domain = companyDomain(new URL(origin).hostname);
       const owner = domain === null ? sites?.open.find(({ home }) => home === origin) : undefined;
       const account = owner?.account ?? { domains: domain === null ? [] : [domain] };
-      pass.records.push(...this.#recordsOf(site, account, owner?.readers));
+      pass.records.push(...this.#recordsOf(site, account, owner));
       pass.gaps.push(...site.gaps);
       const held = others.filter((id) => id.startsWith(`${origin}/`));
       pass.removed = [...pass.removed, ...pagesGone(site, held)];
@@ -225,13 +233,14 @@ export class WebConnection implements Connection {
   }
 
   async #takeTurn(
-    { home, account, readers, held }: Turn,
+    turn: Turn,
     reader: PageReader,
     signal: AbortSignal | undefined,
   ): Promise<Required<Pick<ChangePage, "records" | "removed" | "warnings">>> {
+    const { home, account, held } = turn;
     const site = await untilAborted(this.#read(home, MAX_TURN_MS, signal, reader), signal);
     this.#turns.note(home, site.failed);
-    const records = this.#recordsOf(site, account, readers);
+    const records = this.#recordsOf(site, account, turn);
     return { records, removed: pagesGone(site, held), warnings: keptNote(site, held) };
   }
 
@@ -293,8 +302,14 @@ export class WebConnection implements Connection {
     return reading;
   }
 
-  #recordsOf({ pages, gaps }: SitePages, account: Partial<AccountLink>, readers?: string[]): CommonRecord[] {
-    return pages.map(({ url, title, text, topic, quote, fetchedAt }) => ({
+  #recordsOf(
+    site: SitePages,
+    account: Partial<AccountLink>,
+    { name, readers }: Partial<AccountSite> = {},
+  ): CommonRecord[] {
+    const { gaps } = site;
+    const pages = withQuotes(site.pages, namesOf(site, name ? [name] : account.names));
+    return pages.map(({ url, title, text, topic, quote, quoteDay, fetchedAt }) => ({
       ...mappedRecordSchema.parse({
         kind: "document",
         id: url,
@@ -308,7 +323,15 @@ export class WebConnection implements Connection {
       entity: PAGES.name,
       readers: readers ?? null,
       fetchedAt,
-      raw: { url, title, text, topic, quote, ...(gaps.length > 0 && { siteGaps: gaps }) },
+      raw: {
+        url,
+        title,
+        text,
+        topic,
+        quote,
+        ...(quoteDay && { quoteDay }),
+        ...(gaps.length > 0 && { siteGaps: gaps }),
+      },
     }));
   }
 }

@@ -48,7 +48,7 @@ export async function openSites(parts: ReaderParts, signal: AbortSignal): Promis
         const account = hasDomain ? { domains: [key] } : { crmIds: ids, names: unique([record.name, ...names]) };
         // Ids are left out, since another connection may give the same one to another company.
         const readers = accountTerms({ ids: [], domains: hasDomain ? [key] : [], names: hasDomain ? [] : names });
-        sites.set(key, { home, account, readers });
+        sites.set(key, { home, name: record.name, account, readers });
       }
     }
   }

@@ -17,7 +17,12 @@ function describePage(record: RecordOf<"document">, quote: string | null): Draft
       text: `${page}${record.title ? `, titled ${quoted(record.title)}` : ""}: not quoted.`,
       cites: [{ record }],
     };
-  return { text: `${page}: ${quoted(quote, QUOTE_LENGTH)}`, cites: [{ record, quote: excerpt(quote, QUOTE_LENGTH) }] };
+  const { quoteDay } = record.raw;
+  const item = typeof quoteDay === "string" ? `, item of ${formatDay(quoteDay)}` : "";
+  return {
+    text: `${page}${item}: ${quoted(quote, QUOTE_LENGTH)}`,
+    cites: [{ record, quote: excerpt(quote, QUOTE_LENGTH) }],
+  };
 }
 
 /** The quote must be in the text, so that it is not shown where policy hides that. */

@@ -29,7 +29,10 @@ async function site(words: string) {
 test.each(DIALECTS)(
   "sync stores the pages of open accounts alone, on %s",
   async (dialect) => {
-    const [open, closed] = [await site("We have built tide gauges since 1987."), await site("We cast bells.")];
+    const [open, closed] = [
+      await site("Tidewell has built tide gauges since 1987."),
+      await site("Bellmoor casts bells for churches."),
+    ];
     const accounts = (name: string, url: string) => ({ "accounts.csv": `Account Name,Website\n${name},${url}\n` });
     const folder = tempFolder(accounts("Tidewell", open.url));
     const connections = {
@@ -67,7 +70,7 @@ test.each(DIALECTS)(
     expect(JSON.stringify(mentions.report)).toContain("Tidewell");
     expect(mentions.claims("mentions").join()).toContain("none in a customer's own words");
     const ana = await server.connect("JSONRPC", await server.newKey({ user: "ana@seller.example" }));
-    expect(JSON.stringify(await ana.send("Brief me on Bellmoor"))).toContain("We cast bells.");
+    expect(JSON.stringify(await ana.send("Brief me on Bellmoor"))).toContain("Bellmoor casts bells for churches.");
 
     open.status = 503;
     expect(await sync("web", true)).toEqual([`${open.url}/`]);
@@ -89,7 +92,7 @@ test.each(DIALECTS)(
 );
 
 async function tidewell(web: (url: string) => object, dialect?: (typeof DIALECTS)[number]) {
-  const own = await site("We have built tide gauges since 1987.");
+  const own = await site("Tidewell has built tide gauges since 1987.");
   const folder = tempFolder({ "default/accounts.csv": `Account Name,Website\nTidewell,${own.url}\n` });
   const server = await testServer({ workspaceFiles: folder, outbound: { allow: ["127.0.0.1"] } }, { dialect });
   const operator = await operatorOf(server);
@@ -148,7 +151,7 @@ test.each(DIALECTS)(
 );
 
 test("a program that reads a page proposes no write, be it the model's or the caller's", async () => {
-  const { url } = await site("We have built tide gauges since 1987.");
+  const { url } = await site("Tidewell has built tide gauges since 1987.");
   const connections = {
     web: { connector: "web", config: { origins: [url] } },
     other: { connector: "mcp", baseUrl: url },
@@ -175,6 +178,7 @@ test("a program that reads a page proposes no write, be it the model's or the ca
 test("a pass takes 200 sites, the longest unread first", async () => {
   const sites = Array.from({ length: 300 }, (_, at) => ({
     home: `https://site${at}.example`,
+    name: "Site",
     account: {},
     readers: [],
   }));
@@ -184,7 +188,7 @@ test("a pass takes 200 sites, the longest unread first", async () => {
 });
 
 test("the model makes no write after a search that found a page", async () => {
-  const { url } = await site("We have built tide gauges since 1987.");
+  const { url } = await site("Tidewell has built tide gauges since 1987.");
   const connections = {
     crm: {
       connector: "files",
@@ -197,7 +201,7 @@ test("the model makes no write after a search that found a page", async () => {
     [
       call("search", { text: "gauges" }),
       call("execute", { connection: "other", entity: "notes", action: "create", params: {} }),
-      ({ id }) => answer(["The site says “We have built tide gauges since 1987.”", id("tide gauges")]),
+      ({ id }) => answer(["The site says “Tidewell has built tide gauges since 1987.”", id("tide gauges")]),
     ],
     { config: { connections, outbound: { allow: ["127.0.0.1"] } } },
   );
