@@ -230,6 +230,29 @@ test("a vendor that cannot say who may read deletes nothing", async () => {
   expect(lake.select("select name from deals")).toEqual([["Looms"]]);
 });
 
+test.each(["append_dedup", "overwrite"])(
+  "%s says which rows left through a missing file or connection",
+  async (mode) => {
+    const lake = await warehouse({ mode, tables: ["accounts", "deals"] });
+    await lake.run();
+    rmSync(path.join(lake.folder, "crm/deals.csv"));
+    await lake.edit("accounts.csv", `${ACCOUNTS}\n`);
+    expect((await lake.run()).notes).toEqual([
+      expect.stringMatching(/^Records of deals that went out of sight.*: 2\./),
+    ]);
+    await lake.edit("deals.csv", dealsFile(DEALS));
+    expect(await lake.run()).toMatchObject({ notes: [], tables: [{ rows: 2 }, { rows: 2 }] });
+    await lake.restart(undefined, { restrict: { to: ["ann@example.com"] } });
+    expect(await lake.run()).toMatchObject({
+      notes: [expect.stringMatching(/^crm was removed, renamed or closed/)],
+      tables: [
+        { rows: 0, reloaded: true },
+        { rows: 0, reloaded: true },
+      ],
+    });
+  },
+);
+
 test("a connection that cannot be read again empties no table", async () => {
   const lake = await warehouse({ mode: "overwrite" });
   await lake.run();

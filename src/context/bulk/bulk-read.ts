@@ -42,6 +42,8 @@ export interface SourceState {
   prunedTo: number;
   /** False until its first sync has ended, while its replica is being made anew, and while rights are unknown. */
   isRead: boolean;
+  /** A fault may be hiding some of its records. */
+  hasLost: boolean;
   /** Why the caller's rights in it could not be learnt. */
   unlearnt: string | null;
   /** A first sync, or that of a folder which has changed, is under way. */
@@ -63,6 +65,7 @@ function stateOf({ view, unlearnt }: Synced): SourceState {
     position: [feedIdOf(row), row.changes_to],
     prunedTo: row.pruned_to,
     isRead: isRead && unlearnt === null,
+    hasLost: streams.some(({ lost_to }) => lost_to !== null),
     unlearnt,
     isSyncing,
   };

@@ -16,14 +16,15 @@ export function feedsOf(sources: SourceState[]): Feeds {
   return Object.fromEntries(sources.map(({ connection, position }) => [connection, position]));
 }
 
-/** The connections whose entries after the cursor are no longer all held. */
-export function fallenBehind(feeds: Feeds, sources: SourceState[]): string[] {
-  return sources
-    .filter(({ connection, position: [feed], prunedTo }) => {
-      const cursor = Object.hasOwn(feeds, connection) ? feeds[connection] : undefined;
-      return cursor !== undefined && (cursor[0] !== feed || cursor[1] < prunedTo);
-    })
-    .map(({ connection }) => connection);
+/** The connections whose entries after the cursor are no longer all held: they expired, or the feed began anew. */
+export function fallenBehind(feeds: Feeds, sources: SourceState[]): Record<"expired" | "replaced", string[]> {
+  const behind = { expired: [] as string[], replaced: [] as string[] };
+  for (const { connection, position, prunedTo } of sources) {
+    const cursor = Object.hasOwn(feeds, connection) ? feeds[connection] : undefined;
+    if (cursor && cursor[0] !== position[0]) behind.replaced.push(connection);
+    else if (cursor && cursor[1] < prunedTo) behind.expired.push(connection);
+  }
+  return behind;
 }
 
 /** The readable entries of one kind after `feeds`, or null if there are too many. */

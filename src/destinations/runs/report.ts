@@ -8,7 +8,7 @@ const tableReportSchema = z.object({
   state: z.enum(["waiting", "running", "written", "unchanged", "failed"]),
   reloaded: z.boolean().describe("Every row was sent again. The run's notes say why."),
   read: z.int().describe("Rows that were compared."),
-  inserted: z.int(),
+  inserted: z.int().describe("When a table is written again whole, all its rows."),
   updated: z.int(),
   deleted: z.int(),
   rows: z.int().nullable().describe("Records that the table stands for, once it is done."),

@@ -7,6 +7,7 @@ import { NO_CONNECTION } from "../../query/tables/coverage.ts";
 import type { CallerTables, TableSource } from "../../query/tables/table-source.ts";
 import { type Coverage, isGap } from "../../records/coverage.ts";
 import type { TableName } from "../../records/tables.ts";
+import { unique } from "../../support/collections.ts";
 import { causeOf, type Logger } from "../../support/log.ts";
 import { counts } from "../../support/telemetry/counts.ts";
 import { DAY_MS } from "../../support/time.ts";
@@ -86,7 +87,7 @@ async function runTable(
       if (error instanceof Overtaken && tries < MAX_TRIES) continue;
       throw error;
     }
-    job.report.notes.push(...run.notes);
+    job.report.notes = unique([...job.report.notes, ...run.notes]);
     addGaps(job.report, await tables.coverage());
     return;
   }

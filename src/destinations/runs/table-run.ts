@@ -74,12 +74,16 @@ export class TableRun {
     this.#requireSources();
     const behind = state && !start.isFresh ? this.#noteBehind(state) : false;
     if (start.note) this.notes.push(start.note);
-    report.reloaded = behind || start.note !== undefined;
+    for (const name of this.#gone)
+      this.notes.push(`${name} was removed, renamed or closed to this destination, so its records count as deleted.`);
+    const isPurged = mode !== "append" && this.#wasErased;
+    if (isPurged && this.#gone.length === 0) this.notes.push("A person was erased, so the tables were reloaded.");
+    report.reloaded = behind || isPurged || start.note !== undefined;
 
     const warm = delivery.marks.get(table);
     delivery.marks.delete(table);
     const isWarm = warm !== undefined && warm.checkpoint === state?.checkpoint && warm.rightsKey === tables.rightsKey;
-    const isFresh = start.isFresh || (mode !== "append" && (behind || this.#wasErased));
+    const isFresh = start.isFresh || isPurged || (mode !== "append" && behind);
     const { resends = false, mayHoldStrays = false } = start;
     this.#mayHoldStrays = mayHoldStrays;
     const since = isWarm && !isFresh && !behind && !resends ? warm.mark : undefined;
@@ -90,6 +94,7 @@ export class TableRun {
       summary = await this.#deliver({ isFresh: true, isProbe: false, resends }, undefined);
 
     const { read, inserted, updated, deleted, rows, unbuilt, differs } = summary;
+    if (state && !behind && (deleted > 0 || this.#sealed?.replaced)) await this.#noteLost(state);
     const done = this.#sealed ?? { ...(state as TableState), ...this.#cursor() };
     if (differs || !isDeepStrictEqual(done, state)) await store.commit(done);
     if (this.#mark && !summary.wasOvertaken)
@@ -103,10 +108,12 @@ export class TableRun {
 
   /** A person was erased, or a whole connection was removed or closed to the reader. */
   get #wasErased(): boolean {
-    const { sources, erasures } = this.#job.tables;
-    if (!this.#state) return false;
-    const isGone = (name: string): boolean => sources.every(({ connection }) => connection !== name);
-    return this.#state.erasures !== erasures || Object.keys(this.#state.feeds).some(isGone);
+    return this.#state !== null && (this.#state.erasures !== this.#job.tables.erasures || this.#gone.length > 0);
+  }
+
+  get #gone(): string[] {
+    const { sources } = this.#job.tables;
+    return Object.keys(this.#state?.feeds ?? {}).filter((name) => sources.every((one) => one.connection !== name));
   }
 
   /** A replica that is being made again, or a vendor's outage, hides records that must not be deleted for that. */
@@ -122,11 +129,24 @@ export class TableRun {
 
   #noteBehind({ feeds, mode }: TableState): boolean {
     const { table, tables } = this.#job;
-    const behind = fallenBehind(feeds, tables.sources);
-    if (behind.length === 0) return false;
-    const lost = mode === "append" ? " Only what differs was added, and versions in between are missing." : "";
-    this.notes.push(`${table} fell behind the change feed of ${behind.join(", ")}, and was reloaded.${lost}`);
-    return true;
+    const { expired, replaced } = fallenBehind(feeds, tables.sources);
+    const lost = mode === "append" ? " Only what differs was added, so versions in between may be missing." : "";
+    if (expired.length > 0)
+      this.notes.push(`${table} fell behind the change feed of ${expired.join(", ")}, and was reloaded.${lost}`);
+    for (const name of replaced) this.notes.push(`${name} was set up anew, so its records were reloaded.${lost}`);
+    return expired.length + replaced.length > 0;
+  }
+
+  /** A record that a fault hides has no row to send, so it leaves like a deleted one, and that must be said. */
+  async #noteLost({ feeds }: TableState): Promise<void> {
+    const { table, tables, reader, signal } = this.#job;
+    const { kind } = TABLES[table];
+    if (!kind || !tables.sources.some(({ hasLost }) => hasLost)) return;
+    const lost = (await changesAfter(reader, kind, feeds, signal))?.filter(({ type }) => type === "lost");
+    if (lost?.length === 0) return;
+    const cause = "went out of sight by a fault, such as a missing or cut-off file";
+    const count = lost?.length ?? "too many changes to count them";
+    this.notes.push(`Records of ${table} that ${cause}: ${count}. They count as deleted until they are found again.`);
   }
 
   #cursor(): Pick<TableState, "feeds" | "erasures"> {
