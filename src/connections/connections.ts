@@ -18,6 +18,8 @@ export interface WorkspaceConnection {
   catalogEntry?: CatalogEntry | undefined;
   /** Changes with each save of a connection made through the API. One from the configuration has none. */
   revision?: string;
+  /** It could not be opened, through a fault of this server's disk that may pass. */
+  mayOpenLater?: boolean;
 }
 
 /** The open connections of every workspace. */

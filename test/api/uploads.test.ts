@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import path from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { makeSignInLink } from "../../src/access/credentials/sign-in-links.ts";
 import { fileNameSchema } from "../../src/connections/uploads/file-name.ts";
@@ -32,6 +33,24 @@ test("a move takes the uploaded files along", async () => {
   const after = await operatorOf(await testServer({}, { location: to }));
   const listed = await after("POST /connections/crm/execute", { entity: "accounts", action: "list" });
   expect(JSON.stringify(listed)).toContain("Café Osprey");
+});
+
+test("working copies come back after a cleaner removed them, and after a fault of the disk", async () => {
+  const server = await testServer();
+  const api = await operatorOf(server);
+  await api("POST /connections", CRM);
+  await api(`PUT ${FILE}`, { text: accounts("Osprey Freight") });
+  const { dataDir } = server.location;
+  const folder = path.join(dataDir, readdirSync(dataDir).find((name) => name.includes("uploads"))!, "default/crm");
+  rmSync(folder, { recursive: true });
+  // A file in the folder's place stands for a disk that cannot be written.
+  writeFileSync(folder, "");
+  await api("PUT /connections/crm/files/notes.csv", { text: "id,account_id,note\nN1,A1,Call back\n" }).catch(() => {});
+  const list = () =>
+    api("POST /connections/crm/execute", { entity: "accounts", action: "list" }).then(JSON.stringify, String);
+  expect(await list()).toMatch(/could not be copied/);
+  rmSync(folder);
+  await expect.poll(list, { timeout: 30_000 }).toContain("Osprey Freight");
 });
 
 describe.each(DIALECTS)("on %s", (dialect) => {

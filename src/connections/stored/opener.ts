@@ -79,7 +79,9 @@ export async function loadRow(parts: OpenerParts, row: ConnectionRow, view: Cata
     if (!(error instanceof AttacheError)) throw error;
     log.error({ err: error, workspace, connection: name }, "a stored connection cannot be opened");
     const connection = brokenConnection(name, parseReference(connector).name, error.message);
-    return { workspace, revision, config: settings, connection, catalogEntry: view.find(connector, workspace) };
+    const mayOpenLater = takesUploads(settings) && error.code === "unavailable" && error.cause !== undefined;
+    const catalogEntry = view.find(connector, workspace);
+    return { workspace, revision, config: settings, connection, catalogEntry, mayOpenLater };
   });
 }
 

@@ -119,8 +119,8 @@ export class StoredConnections {
       if (open?.revision === row.revision) adopt(open, row.refused);
       // The configuration wins over a stored connection of the same name.
       if (!view || (open && open.revision === undefined)) continue;
-      if (open?.revision === row.revision && isSame(open.catalogEntry, view.find(row.connector, row.workspace)))
-        continue;
+      const isCurrent = open?.revision === row.revision && !open.mayOpenLater;
+      if (isCurrent && isSame(open.catalogEntry, view.find(row.connector, row.workspace))) continue;
       await loadRow(this.#parts, row, view).then(
         (entry) => {
           if (entry.health) entry.health.needsAuth = row.refused === 1;
@@ -138,6 +138,7 @@ export class StoredConnections {
       if (connections.find(entry.workspace, name) !== entry) await entry.connection.close?.().catch(() => {});
       if (isGone) await this.#parts.uploadFolders.drop({ workspace: entry.workspace, connection: name });
     }
+    await this.#parts.uploadFolders.restore().catch((err: unknown) => log.error({ err }, "uploads were not restored"));
   }
 
   #requireRoom(workspace: string, name: string): void {

@@ -1,4 +1,4 @@
-import { createWriteStream } from "node:fs";
+import { createWriteStream, existsSync } from "node:fs";
 import { mkdir, mkdtemp, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import path from "node:path";
 import { pipeline } from "node:stream/promises";
@@ -8,6 +8,7 @@ import { AttacheError } from "../../support/errors.ts";
 import { contentOf, type Holder, type UploadRow, uploadsOf } from "./upload-rows.ts";
 
 const PREFIX = "attache-uploads-";
+const CHECK_EVERY_MS = 3_600_000;
 const OWNER = new RegExp(`^${PREFIX}(\\d+)-`);
 /** The roots of this process's servers. Another with its id was left by an earlier process, as in a container. */
 const inUse = new Set<string>();
@@ -31,6 +32,7 @@ export class UploadFolders {
   /** For each folder, the upload that each of its files is a copy of. */
   readonly #held = new Map<string, Map<string, string>>();
   #root: string | undefined;
+  #checkedAt = Date.now();
   #work: Promise<unknown> = Promise.resolve();
 
   constructor(db: Db, parent: string) {
@@ -45,6 +47,14 @@ export class UploadFolders {
       if (!syscall) throw cause;
       throw new AttacheError("unavailable", `Its files could not be copied to the server's disk (${code}).`, { cause });
     });
+  }
+
+  /** Once an hour, copies again what a cleaner of the temporary folder has removed. */
+  async restore(): Promise<void> {
+    if (Date.now() - this.#checkedAt < CHECK_EVERY_MS) return;
+    this.#checkedAt = Date.now();
+    for (const folder of this.#held.keys())
+      await this.open({ workspace: path.basename(path.dirname(folder)), connection: path.basename(folder) });
   }
 
   drop(holder: Holder): Promise<void> {
@@ -93,7 +103,7 @@ export class UploadFolders {
       await rm(path.join(folder, name), { force: true });
       held.delete(name);
     }
-    for (const row of rows.filter(({ name, id }) => held.get(name) !== id)) {
+    for (const row of rows.filter(({ name, id }) => held.get(name) !== id || !existsSync(path.join(folder, name)))) {
       if (!(await this.#copy(row, path.join(this.#root, ".arriving"), path.join(folder, row.name))))
         return this.#update(holder);
       held.set(row.name, row.id);

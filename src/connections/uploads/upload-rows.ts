@@ -122,7 +122,8 @@ export async function storeUpload(db: Db, holder: Holder, file: Arriving): Promi
     await publish(db, whole);
     return whole;
   } catch (error) {
-    await db.deleteFrom("uploads").where("id", "=", row.id).execute();
+    // A commit whose reply was lost has already replaced the earlier file.
+    await db.deleteFrom("uploads").where("id", "=", row.id).where("whole", "=", 0).execute();
     throw error;
   } finally {
     await sweepUploads(db, holder.workspace);

@@ -7,7 +7,7 @@ import { Host } from "./host.ts";
 
 const ENGINES = {
   javascript: () => import("./javascript.ts"),
-  bash: () => import("./bash-patch.ts").then(() => import("./bash.ts")),
+  bash: () => import("./bash/patch.ts").then(() => import("./bash/bash.ts")),
 };
 
 const send = (message: FromSandbox): void => parentPort?.postMessage(message);

@@ -44,7 +44,10 @@ async function show(task: RunningTask, program: Program, outcome: Outcome, asOf:
 
 function hasReadPages({ records }: RunningTask, { reads, recordsRead }: Outcome): boolean {
   const sources = [...reads.filter(({ count }) => count !== 0), ...recordsRead].map(({ connection }) => connection);
-  return unique(sources).some((connection) => records.connectorOf(connection) === "web");
+  // A total over several connections names them all in one.
+  return unique(sources.flatMap((names) => names.split(", "))).some(
+    (connection) => records.connectorOf(connection) === "web",
+  );
 }
 
 export async function runCode(task: RunningTask): Promise<string> {

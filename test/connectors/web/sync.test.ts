@@ -154,14 +154,14 @@ test("a program that reads a page proposes no write, be it the model's or the ca
   const { url } = await site("Tidewell has built tide gauges since 1987.");
   const connections = {
     web: { connector: "web", config: { origins: [url] } },
+    twin: { connector: "web", config: { origins: [url] } },
     other: { connector: "mcp", baseUrl: url },
   };
-  const [live, stored] = ['execute("web", "pages", "get", { url: "/" })', 'searchText({ text: "gauges" })'].map(
-    (read) => ({
-      language: "javascript",
-      code: `await records.${read}; propose({ connection: "other", entity: "notes", action: "create", params: {} });`,
-    }),
-  );
+  const reads = ['execute("web", "pages", "get", { url: "/" })', 'searchText({ text: "gauges" })'];
+  const [live, stored, total] = [...reads, 'aggregate({ kind: "document", groupBy: ["title"] })'].map((read) => ({
+    language: "javascript",
+    code: `await records.${read}; propose({ connection: "other", entity: "notes", action: "create", params: {} });`,
+  }));
   const turns = [call("run_code", live!), call("run_code", stored!), answer()];
   const { client, seen } = await modelServer(turns, { config: { connections } });
   expect(stateOf(await client.send("What does the site say they build?"))).not.toBe("INPUT_REQUIRED");
@@ -169,7 +169,7 @@ test("a program that reads a page proposes no write, be it the model's or the ca
     expect.stringContaining("program cannot call web"),
     expect.stringContaining("so it makes no other write"),
   ]);
-  for (const data of [live, stored]) {
+  for (const data of [live, stored, total]) {
     const task = await client.send({ parts: [{ data }] });
     expect([stateOf(task), said(task)]).toEqual(["REJECTED", expect.stringContaining("read a web page")]);
   }

@@ -47,7 +47,9 @@ export function advice(error: string): { text: string } {
 /** Whether the model may have seen a page's words: in the browser, or by any tool that read a web connection. */
 export function hasReadPages({ task, retrieved }: ToolScope): boolean {
   const read = [...[...retrieved.items.values()].map(({ origin }) => origin.connection), ...retrieved.answered];
-  return retrieved.hasReadPages || read.some((connection) => task.records.connectorOf(connection) === "web");
+  // A total over several connections names them all in one.
+  const each = read.flatMap((names) => names.split(", "));
+  return retrieved.hasReadPages || each.some((connection) => task.records.connectorOf(connection) === "web");
 }
 
 /** Why the task may make no more writes, if so. `inBrowser` is a request to the site itself, which is always approved. */

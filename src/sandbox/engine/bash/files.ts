@@ -2,11 +2,11 @@
 import { isUtf8 } from "node:buffer";
 import path from "node:path";
 import { type Command, InMemoryFs } from "just-bash";
-import { clip, quoted } from "../../text/wording.ts";
-import { FOLDER } from "../files.ts";
-import type { Files } from "../program.ts";
-import { bufferOf, encodingNote, type FileText, textOf } from "./file-text.ts";
-import type { Host } from "./host.ts";
+import { clip, quoted } from "../../../text/wording.ts";
+import { FOLDER } from "../../files.ts";
+import type { Files } from "../../program.ts";
+import { bufferOf, encodingNote, type FileText, textOf } from "../file-text.ts";
+import type { Host } from "../host.ts";
 
 /** These work on bytes, and so get a file that they name as it is. `cp` and `mv` do not read it at all. */
 const BYTE_COMMANDS = "base64 file gunzip gzip md5sum od sha1sum sha256sum strings tar wc zcat".split(" ");

@@ -1,11 +1,11 @@
 // The commands that Attaché gives a shell program, above all those through which it reaches the records.
 import { type Command, decodeBytesToUtf8 } from "just-bash";
-import type { QueryResult } from "../../query/result.ts";
-import { isObject } from "../../support/collections.ts";
-import { messageOf } from "../../support/errors.ts";
-import type { Fault } from "../program.ts";
-import type { Host } from "./host.ts";
-import { RECORD_METHODS } from "./prelude.ts";
+import type { QueryResult } from "../../../query/result.ts";
+import { isObject } from "../../../support/collections.ts";
+import { messageOf } from "../../../support/errors.ts";
+import type { Fault } from "../../program.ts";
+import type { Host } from "../host.ts";
+import { RECORD_METHODS } from "../prelude.ts";
 
 const RECORDS_USAGE = `usage: records METHOD [ARGUMENT...], where METHOD is connections, ${RECORD_METHODS.join(", ")}`;
 

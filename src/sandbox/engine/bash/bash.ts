@@ -1,16 +1,16 @@
 // Runs a shell program in just-bash, over a file system in memory. Its network, Python, JavaScript and SQLite stay off.
 import { Bash, type CommandName, getCommandNames } from "just-bash";
-import { FOLDER } from "../files.ts";
-import type { Limit } from "../limits.ts";
-import type { Ending } from "../protocol.ts";
-import { commandsFor } from "./bash-commands.ts";
-import { date } from "./bash-date.ts";
-import { ShellFiles } from "./bash-files.ts";
-import { followLines, syntaxFault } from "./bash-lines.ts";
-import { TEXT_COMMANDS } from "./bash-text.ts";
-import { setClock } from "./clock.ts";
-import { loadDecoders, textsOf } from "./file-text.ts";
-import type { Host } from "./host.ts";
+import { FOLDER } from "../../files.ts";
+import type { Limit } from "../../limits.ts";
+import type { Ending } from "../../protocol.ts";
+import { commandsFor } from "./commands.ts";
+import { date } from "./date.ts";
+import { ShellFiles } from "./files.ts";
+import { followLines, syntaxFault } from "./lines.ts";
+import { TEXT_COMMANDS } from "./text.ts";
+import { setClock } from "../clock.ts";
+import { loadDecoders, textsOf } from "../file-text.ts";
+import type { Host } from "../host.ts";
 
 const COMMANDS = getCommandNames().filter((name) => name !== "sqlite3") as CommandName[];
 const MAX_STEPS = 10_000_000;

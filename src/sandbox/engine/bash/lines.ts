@@ -1,9 +1,9 @@
 // just-bash gives no line for an error at run time, and a wrong one for some syntax errors. This file finds them.
 import { type Bash, parse, type ScriptNode } from "just-bash";
-import { isObject, type Row } from "../../support/collections.ts";
-import { messageOf } from "../../support/errors.ts";
-import type { Fault } from "../program.ts";
-import type { Host } from "./host.ts";
+import { isObject, type Row } from "../../../support/collections.ts";
+import { messageOf } from "../../../support/errors.ts";
+import type { Fault } from "../../program.ts";
+import type { Host } from "../host.ts";
 
 const MAX_MESSAGES_PLACED = 1000;
 
