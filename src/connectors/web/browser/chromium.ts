@@ -22,6 +22,13 @@ const NO_NETWORK = [
   "--disable-quic",
   "--js-flags=--max-old-space-size=512",
 ];
+/** Each context otherwise spends seconds on an address bar that nobody sees. The flag replaces Playwright's, so it repeats that. */
+export const WITHOUT_FEATURES = `--disable-features=${[
+  "WebUIOmniboxPopup,WebUIOmniboxAimPopup",
+  "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,HttpsFirstBalancedModeAutoEnable",
+  "LensOverlay,MediaRouter,PaintHolding,ThirdPartyStoragePartitioning,AvoidCorsURLLoaderRestartOnRedirect",
+  "OptimizationHints,NetworkTimeServiceQuerying,AimEnabled,PreconnectToSearch,SuppressFullscreenFromUnfocusedView",
+].join()}`;
 /** The end of a context's user agent, which tells whose request it is. It is never sent. */
 export const CONTEXT_MARK = / context\/([\w-]+)$/;
 
@@ -104,7 +111,7 @@ async function launch(): Promise<Chromium> {
     chromium.launch({
       executablePath,
       chromiumSandbox,
-      args: NO_NETWORK,
+      args: [...NO_NETWORK, WITHOUT_FEATURES],
       env: { PATH: "/usr/local/bin:/usr/bin:/bin", HOME: tmpdir(), LANG: "C.UTF-8" },
       timeout: LAUNCH_MS,
       handleSIGINT: false,
