@@ -31,6 +31,7 @@ try {
   let spec = process.argv[2] ?? "";
   if (!spec) await step("npm pack", async () => (spec = await pack(project)));
   await step(`npm install on Node ${installer.version}`, () => install(installer, project, spec));
+  console.log(`    ${(await run(THIS_NODE, project, "du", "-sm", "node_modules")).split("\t")[0]} MB installed`);
   await step("its files and imports", () => checkContents(path.join(project, "node_modules/attache-agent")));
   await step("its types, and each export's example", () => checkTypes(project));
   await step("the library", () => checkLibrary(project));

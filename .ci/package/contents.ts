@@ -38,8 +38,10 @@ function packagesIn(code: string): string[] {
 /** Imports are read and not only run, since npm hoists packages that were never declared, and much code loads late. */
 export function checkContents(installed: string): void {
   const tracked = new Set(execFileSync("git", ["ls-files", "-z"], { cwd: CHECKOUT, encoding: "utf8" }).split("\0"));
-  const { name, dependencies } = JSON.parse(readFileSync(path.join(installed, "package.json"), "utf8"));
-  const isDeclared = (used: string): boolean => used === name || used in dependencies;
+  const { name, dependencies, peerDependencies } = JSON.parse(
+    readFileSync(path.join(installed, "package.json"), "utf8"),
+  );
+  const isDeclared = (used: string): boolean => used === name || used in dependencies || used in peerDependencies;
   const faults = filesIn(installed).flatMap((file) => {
     if (NOT_FOR_USERS.test(file)) return [`${file} does not belong in the package`];
     if (!isFromTheRepository(file, tracked)) return [`${file} is packed, but is neither in git nor built from it`];
